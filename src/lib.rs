@@ -1,0 +1,10 @@
+//! A translator generator for Rust.
+
+#![forbid(unsafe_code)]
+#![allow(dead_code)]
+
+mod diagnostic;
+mod grammar;
+mod id;
+mod partition;
+mod scanner;
