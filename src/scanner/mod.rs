@@ -1,5 +1,18 @@
 //! From a grammar's tokens to one deterministic automaton over classes of characters.
+//!
+//! Each token gets a deterministic automaton of its own, so one that explodes is known by name.
+//! A scanner is their product, minimised.
 
+mod classes;
+mod fence;
+mod lexicon;
+mod machines;
 mod model;
+mod nfa;
+mod product;
+mod subsets;
+mod table;
+mod texts;
 
+pub use lexicon::Lexicon;
 pub use model::*;
