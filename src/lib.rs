@@ -4,6 +4,7 @@
 #![allow(dead_code)]
 
 mod diagnostic;
+mod general;
 mod grammar;
 mod id;
 mod partition;
