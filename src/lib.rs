@@ -9,3 +9,4 @@ mod grammar;
 mod id;
 mod partition;
 mod scanner;
+mod spec;

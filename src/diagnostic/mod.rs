@@ -1,8 +1,14 @@
 //! What rdtgen tells the author of a spec. Imports no other part of the crate.
 
 mod code;
+mod render;
+mod source;
+mod suggest;
 
 pub use code::Code;
+pub use render::{Colour, render};
+pub use source::Source;
+pub use suggest::{Suggester, abridged, closest};
 
 /// A range of bytes in the decoded text of a spec.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -12,6 +18,10 @@ pub struct Span {
 }
 
 impl Span {
+    pub fn new(start: usize, end: usize) -> Span {
+        Span { start, end }
+    }
+
     /// The smallest span that holds both.
     pub fn to(self, other: Span) -> Span {
         Span {

@@ -1,7 +1,32 @@
 //! A spec with its names resolved and its macro rules expanded.
+//!
+//! `names` and `uses` check what is written, once. `lower` then builds each rule and each expansion,
+//! and `precedence` and `productive` look at the rules together.
 
+mod expansion;
+mod fragments;
+mod habits;
+mod lower;
 mod model;
+mod names;
+mod pattern;
+mod precedence;
+mod productive;
+mod quote;
+mod resolve;
+mod rust;
+mod settings;
+mod template;
+#[cfg(test)]
+mod tests;
 mod token_set;
+mod tokens;
+mod uses;
+mod value;
 
 pub use model::*;
+pub use quote::{quote_literal, quote_name, quote_output};
+pub use resolve::read;
+#[cfg(test)]
+pub use tests::for_test;
 pub use token_set::TokenSet;

@@ -105,7 +105,7 @@ pub enum TokenKind {
     Skip(Matcher),
     /// Space, tab, CR and LF where no token matches: the skip of a spec with no `%skip`.
     DefaultSkip,
-    /// NEWLINE, INDENT or DEDENT.
+    /// NEWLINE, INDENT or DEDENT. In a spec with errors, also what stands for a faulty name or pattern.
     Layout,
 }
 
