@@ -17,8 +17,8 @@ ids! {
     Shape,
 }
 
-/// Items that expansions may hold beyond one for each byte of the spec.
-const ITEMS_ALLOWED: usize = 200_000;
+/// Items that expansions may hold beyond one for every four bytes of the spec.
+const ITEMS_ALLOWED: usize = 500_000;
 
 /// The expansion whose parameters are in sight.
 pub type Environment = Option<ExpansionId>;
@@ -60,7 +60,7 @@ impl<'a> Expansions<'a> {
             known: HashMap::new(),
             names_taken: HashSet::new(),
             shapes: Interner::default(),
-            items_left: ITEMS_ALLOWED + source.text.len(),
+            items_left: ITEMS_ALLOWED + source.text.len() / 4,
         }
     }
 
@@ -156,6 +156,9 @@ impl<'a> Expansions<'a> {
             && let Some(argument) = self.argument(environment, name)
         {
             return argument.clone();
+        }
+        if environment.is_some() {
+            self.spend((item.span.end - item.span.start) / 64);
         }
         Argument {
             item,

@@ -262,7 +262,7 @@ fn references(pattern: &str) -> impl Iterator<Item = (usize, &str)> {
         let backslashes = at - pattern[..at].trim_end_matches('\\').len();
         let rest = &pattern[at + opener.len()..];
         let end = rest.find(['(', ')', '[', ']'])?;
-        let is_reference = backslashes % 2 == 0 && end > 0 && rest[end..].starts_with(')');
+        let is_reference = backslashes.is_multiple_of(2) && end > 0 && rest[end..].starts_with(')');
         is_reference.then(|| (at, &rest[..end]))
     })
 }

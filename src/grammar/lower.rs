@@ -3,18 +3,16 @@
 //! Faults in the use of a name have been reported by `uses`; here such a name becomes a placeholder.
 
 use std::collections::HashMap;
-use std::rc::Rc;
 
+use super::blocks::{Blocks, Role, Sight};
 use super::expansion::{Environment, ExpansionId, Expansions};
 use super::names::{Meaning, Names, report_repeats};
-use super::rust::{self, Mentions};
+use super::rust;
 use super::template::{self, Referents};
 use super::tokens::{TokenIndex, placeholder};
 use super::value::{self, BindingFacts};
-use super::{
-    Alternative, Binding, BindingId, CodeId, Grammar, Item, ItemKind, Rule, RustCode, Times, Value,
-};
-use crate::diagnostic::{Code, Diagnostic, Source, Span};
+use super::{Alternative, Binding, BindingId, CodeId, Grammar, Item, ItemKind, Rule, Times, Value};
+use crate::diagnostic::{Code, Diagnostic, Source, Span, Suggester};
 use crate::id::Id;
 use crate::spec::NESTING_LIMIT;
 use crate::spec::syntax::{self, Ending, Text};
@@ -33,6 +31,7 @@ pub fn rules<'a>(
     reports: &'a mut Vec<Diagnostic>,
 ) -> Option<()> {
     let mut lowering = Lowering {
+        blocks: Blocks::new(grammar),
         names,
         tokens,
         grammar,
@@ -41,7 +40,7 @@ pub fn rules<'a>(
         building: None,
         scope: Scope::default(),
         facts: BindingFacts::default(),
-        mentions: HashMap::new(),
+        suggester: Suggester::default(),
         depth: 0,
     };
     for rule in names.rules.iter() {
@@ -70,8 +69,8 @@ struct Lowering<'a> {
     building: Environment,
     scope: Scope<'a>,
     facts: BindingFacts,
-    /// So that syn reads the code of a macro rule once.
-    mentions: HashMap<Span, Rc<Mentions>>,
+    blocks: Blocks,
+    suggester: Suggester,
     depth: usize,
 }
 
@@ -79,17 +78,9 @@ struct Lowering<'a> {
 #[derive(Default)]
 struct Scope<'a> {
     environment: Environment,
-    /// The labels that code may mention, innermost last.
-    labels: HashMap<&'a str, Vec<BindingId>>,
+    sight: Sight<'a>,
     /// The items that a template names, by where their label or name starts.
     named_by_template: HashMap<usize, BindingId>,
-}
-
-#[derive(Clone, Copy, PartialEq)]
-enum Role {
-    Guard,
-    Action,
-    Value,
 }
 
 /// Each method gives `None` when an expansion passes a limit.
@@ -98,13 +89,18 @@ impl<'a> Lowering<'a> {
         self.scope.environment = self.building;
         let type_length = rule.value_type.as_ref().map_or(0, |text| text.value.len());
         self.spend(RULE_COST, name.len() + type_length * 16)?;
+        let mut alternatives = Vec::new();
+        for alternative in &rule.alternatives {
+            self.scope.sight = Sight::within(alternative);
+            alternatives.push(self.alternative(alternative)?);
+        }
         let value_type = rule.value_type.as_ref();
         let mut rule = Rule {
             name,
             head: rule.name.span,
             span: rule.span,
             value_type: value_type.map(|text| rust::type_of(text, self.reports)),
-            alternatives: self.alternatives(&rule.alternatives)?,
+            alternatives,
         };
         value::assign(
             &mut rule,
@@ -126,7 +122,7 @@ impl<'a> Lowering<'a> {
             .items
             .last()
             .map_or(written.span.start, |item| item.span.end);
-        self.spend(1, written.span.end - items_end)?;
+        self.spend(1 + (written.span.end - items_end) / 4, 0)?;
         let labels = || written.items.iter().flat_map(labels_of);
         report_repeats("the label", labels(), self.reports);
         let template = match &written.ending {
@@ -147,11 +143,7 @@ impl<'a> Lowering<'a> {
             let mut bound = &lowered;
             for label in labels_of(item) {
                 if let ItemKind::Bind(binding, inner) = &bound.kind {
-                    self.scope
-                        .labels
-                        .entry(&label.value)
-                        .or_default()
-                        .push(*binding);
+                    self.scope.sight.show(&label.value, *binding);
                     bound = inner;
                 }
             }
@@ -162,7 +154,7 @@ impl<'a> Lowering<'a> {
             _ => None,
         };
         for label in labels() {
-            self.scope.labels.entry(&label.value).or_default().pop();
+            self.scope.sight.hide(&label.value);
         }
 
         if template.is_some() {
@@ -194,7 +186,7 @@ impl<'a> Lowering<'a> {
             let entry = self.scope.named_by_template.entry(span.start);
             *entry.or_insert_with(|| self.grammar.bindings.push(binding(name, span)))
         };
-        referents.resolve(parts, &mut bind, self.reports)
+        referents.resolve(parts, &mut self.suggester, &mut bind, self.reports)
     }
 
     fn item(&mut self, written: &'a syntax::Item) -> Option<Item> {
@@ -317,34 +309,11 @@ impl<'a> Lowering<'a> {
 
     fn code(&mut self, block: &Text, role: Role) -> Option<CodeId> {
         self.spend(1, block.value.len())?;
-        let mentions = self.mentions.entry(block.span).or_insert_with(|| {
-            Rc::new(rust::block(block).unwrap_or_else(|error| {
-                // `habits` has more to say about an action that is not Rust.
-                if role != Role::Action || error.code != Code::Syntax {
-                    self.reports.push(*error);
-                }
-                Mentions::default()
-            }))
-        });
-        let label = |name: &str| match role {
-            Role::Guard => None,
-            Role::Action | Role::Value => self.scope.labels.get(name)?.last().copied(),
-        };
-        let mut labels: Vec<_> = mentions
-            .names
-            .iter()
-            .filter_map(|name| label(name))
-            .collect();
-        labels.sort_unstable();
-        self.facts.mentioned.extend(&labels);
-        let mentions_own = |name| mentions.names.contains(name) && label(name).is_none();
-        Some(self.grammar.code.push(RustCode {
-            block: rust::kept(block),
-            labels,
-            mentions_span: mentions_own("span"),
-            mentions_out: role == Role::Action && mentions_own("out"),
-            leaves_early: mentions.leaves_early,
-        }))
+        let code = self
+            .blocks
+            .read(block, role, &self.scope.sight, self.reports);
+        self.facts.mentioned.extend(&code.labels);
+        Some(self.grammar.code.push(code))
     }
 
     fn spend(&mut self, items: usize, bytes: usize) -> Option<()> {

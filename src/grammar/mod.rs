@@ -3,6 +3,7 @@
 //! `names` and `uses` check what is written, once. `lower` then builds each rule and each expansion,
 //! and `precedence` and `productive` look at the rules together.
 
+mod blocks;
 mod expansion;
 mod fragments;
 mod habits;
@@ -15,6 +16,7 @@ mod productive;
 mod quote;
 mod resolve;
 mod rust;
+mod rust_nesting;
 mod settings;
 mod template;
 #[cfg(test)]

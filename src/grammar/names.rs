@@ -2,7 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 
-use super::RuleId;
+use super::{RuleId, Token, TokenKind};
 use crate::diagnostic::{Code, Diagnostic, Span};
 use crate::id::{IdVec, ids};
 use crate::spec::syntax::{self, DirectiveKind, Spec, Text};
@@ -80,6 +80,11 @@ impl<'a> Names<'a> {
 
     pub fn meaning(&self, name: &str) -> Option<Meaning> {
         self.first_definitions.get(name).map(|found| found.0)
+    }
+
+    /// Whether it is the placeholder for a name that is no token's.
+    pub fn is_undefined(&self, token: &Token) -> bool {
+        matches!(token.kind, TokenKind::Layout) && self.meaning(&token.name) != Some(Meaning::Token)
     }
 
     pub fn definition(&self, name: &str) -> Option<Span> {

@@ -2,7 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 
-use super::names::suggesting;
+use super::names::{Names, suggesting};
 use super::tokens::{TokenIndex, unread_literal};
 use super::{
     Alternative, Associativity, Grammar, Item, ItemKind, Level, RuleId, Times, TokenId,
@@ -14,6 +14,7 @@ use crate::spec::syntax::{self, DirectiveKind, Spec, Symbol};
 
 pub fn assign(
     spec: &Spec,
+    names: &Names,
     tokens: &TokenIndex,
     grammar: &mut Grammar,
     reports: &mut Vec<Diagnostic>,
@@ -28,6 +29,7 @@ pub fn assign(
         of_rules: HashMap::new(),
         depth: 0,
     };
+    let is_undefined = |item: &Item| matches!(item.kind, ItemKind::Token(token) if names.is_undefined(&grammar.tokens[token]));
     let mut assigned = Vec::new();
     for (id, rule) in grammar.rules.entries() {
         for (at, alternative) in rule.alternatives.iter().enumerate() {
@@ -39,7 +41,12 @@ pub fn assign(
                     continue;
                 }
                 Some(&(level, _)) => level,
-                None if is_recursive => operators.first_level(alternative, reports),
+                None if is_recursive => operators.first_level(alternative, reports).or_else(|| {
+                    // An undefined name may be a misspelt operator, whose conflicts would be false.
+                    let mut is_in_doubt = false;
+                    alternative.walk(&mut |item| is_in_doubt |= is_undefined(item));
+                    grammar.levels.ids().next().filter(|_| is_in_doubt)
+                }),
                 None => continue,
             };
             assigned.push((id, at, level));

@@ -31,14 +31,14 @@ fn resolve(source: &Source, spec: &Spec, reports: &mut Vec<Diagnostic>) -> Optio
     let mut grammar = settings::read(spec, &names, reports);
     let mut tokens = tokens::declare(spec, &names, &mut grammar, reports);
     if names.rules.is_empty() {
-        reports.push(no_rules(spec));
+        reports.extend(names.defined_twice.is_empty().then(|| no_rules(spec)));
         return None;
     }
     let habits = habits::check(source, spec, &names, reports);
     uses::check(spec, &names, &grammar.starts, &habits.names_meant, reports);
     lower::rules(source, &names, &mut tokens, &mut grammar, reports)?;
     tokens::mark_soft(spec, &tokens, &mut grammar, reports);
-    precedence::assign(spec, &tokens, &mut grammar, reports);
+    precedence::assign(spec, &names, &tokens, &mut grammar, reports);
     let is_productive = productive::check(&grammar, &names, reports);
     (is_productive && !habits.has_braces).then_some(grammar)
 }

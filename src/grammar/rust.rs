@@ -1,19 +1,18 @@
 //! Has syn check the Rust in a spec, and finds out what a block of it mentions.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
-use proc_macro2::{Delimiter, Spacing, TokenStream, TokenTree};
+use proc_macro2::{TokenStream, TokenTree};
 use syn::parse::Parse;
+use syn::visit::{self, Visit};
 
 use super::RustText;
+use super::rust_nesting::{LONGEST_CHAIN, check_nesting};
 use crate::diagnostic::{Code, Diagnostic, Span};
 use crate::spec::NESTING_LIMIT;
 use crate::spec::syntax::Text;
 
-/// syn recurses on operators as well as on brackets: `- - - x`, `a = b = c`, `a + b + c`.
-const LONGEST_CHAIN: usize = 4 * NESTING_LIMIT;
-
-const KEYWORDS: [&str; 36] = [
+pub const KEYWORDS: [&str; 36] = [
     "as", "async", "await", "become", "box", "break", "const", "continue", "crate", "dyn", "else",
     "enum", "extern", "false", "fn", "for", "if", "impl", "in", "let", "loop", "match", "mod",
     "move", "mut", "pub", "ref", "return", "static", "struct", "true", "type", "unsafe", "use",
@@ -26,6 +25,8 @@ type Checked<T> = Result<T, Box<Diagnostic>>;
 pub struct Mentions {
     /// All that may be variables, also inside format strings.
     pub names: BTreeSet<String>,
+    /// Names that are surely used as values and that the block does not declare, each with a use.
+    pub free: BTreeMap<String, Span>,
     pub leaves_early: bool,
 }
 
@@ -47,8 +48,20 @@ pub fn items(block: &Text, reports: &mut Vec<Diagnostic>) -> RustText {
 }
 
 pub fn block(text: &Text) -> Checked<Mentions> {
-    let mut mentions = Mentions::default();
-    mentions.collect(parse::<syn::Block>(&kept(text))?, Place::Code);
+    let (block, tokens) = parse::<syn::Block>(&kept(text))?;
+    let mut variables = Variables::default();
+    variables.visit_block(&block);
+    let free = variables
+        .used
+        .into_iter()
+        .filter(|(name, _)| !variables.declared.contains(name));
+    let mut mentions = Mentions {
+        free: free
+            .map(|(name, span)| (name, located(span, text.span)))
+            .collect(),
+        ..Mentions::default()
+    };
+    mentions.collect(tokens, Place::Code);
     Ok(mentions)
 }
 
@@ -76,11 +89,16 @@ fn checked<T: Parse>(code: RustText, reports: &mut Vec<Diagnostic>) -> RustText 
     code
 }
 
-fn parse<T: Parse>(code: &RustText) -> Checked<TokenStream> {
-    let place = |span: proc_macro2::Span| match span.byte_range() {
-        range if range.end == 0 => code.span,
-        range => Span::new(code.span.start + range.start, code.span.start + range.end),
-    };
+/// From a place in the code that stands at `whole` to a place in the spec.
+fn located(span: proc_macro2::Span, whole: Span) -> Span {
+    match span.byte_range() {
+        range if range.end == 0 => whole,
+        range => Span::new(whole.start + range.start, whole.start + range.end),
+    }
+}
+
+fn parse<T: Parse>(code: &RustText) -> Checked<(T, TokenStream)> {
+    let place = |span| located(span, code.span);
     let invalid = |cause: &str, span| {
         Diagnostic::new(Code::Syntax, format!("invalid Rust: {cause}")).label(place(span), "")
     };
@@ -101,104 +119,49 @@ fn parse<T: Parse>(code: &RustText) -> Checked<TokenStream> {
         return Err(error.into());
     }
     match syn::parse2::<T>(tokens.clone()) {
-        Ok(_) => Ok(tokens),
+        Ok(parsed) => Ok((parsed, tokens)),
         Err(error) => Err(invalid(&error.to_string(), error.span()).into()),
     }
 }
 
-/// Bounds the depth of the tree that syn would build, from the tokens alone.
-fn check_nesting(
-    tokens: TokenStream,
-    brackets: usize,
-    links_outside: usize,
-) -> Result<(), proc_macro2::Span> {
-    let mut chain = Chain::default();
-    for token in tokens {
-        chain.add(&token);
-        let links = links_outside + chain.links;
-        match token {
-            _ if links > LONGEST_CHAIN => return Err(token.span()),
-            TokenTree::Group(group) if brackets == NESTING_LIMIT => return Err(group.span_open()),
-            TokenTree::Group(group) => check_nesting(group.stream(), brackets + 1, links)?,
-            _ => {}
-        }
-    }
-    Ok(())
-}
-
-/// The operators, keywords and brackets since the start of a statement, an item or an element of a list.
 #[derive(Default)]
-struct Chain {
-    links: usize,
-    /// A comma inside `<…>` or `|…|` ends nothing.
-    open_angles: usize,
-    in_closure_head: bool,
-    previous: Previous,
+struct Variables {
+    used: BTreeMap<String, proc_macro2::Span>,
+    declared: BTreeSet<String>,
 }
 
-#[derive(Clone, Copy, Default, PartialEq)]
-enum Previous {
-    #[default]
-    Operator,
-    /// The first character of an operator such as `=>`.
-    Half(char),
-    Operand,
-    Braces,
-}
-
-impl Chain {
-    fn add(&mut self, token: &TokenTree) {
-        let previous = self.previous;
-        self.previous = match token {
-            TokenTree::Literal(_) => Previous::Operand,
-            TokenTree::Group(group) => {
-                self.links += 1;
-                match group.delimiter() {
-                    Delimiter::Brace => Previous::Braces,
-                    _ => Previous::Operand,
-                }
-            }
-            TokenTree::Ident(word) => {
-                let word = word.to_string();
-                if previous == Previous::Braces && !matches!(&*word, "else" | "as" | "in") {
-                    *self = Chain::default();
-                }
-                if KEYWORDS.contains(&&*word) {
-                    self.links += 1;
-                    Previous::Operator
-                } else {
-                    Previous::Operand
-                }
-            }
-            TokenTree::Punct(mark) => {
-                self.add_mark(mark.as_char(), previous);
-                match mark.spacing() {
-                    Spacing::Joint if mark.as_char() != '|' || previous == Previous::Operand => {
-                        Previous::Half(mark.as_char())
-                    }
-                    _ => Previous::Operator,
-                }
-            }
-        };
+impl Visit<'_> for Variables {
+    fn visit_expr_path(&mut self, expression: &syn::ExprPath) {
+        if let Some(name) = expression.path.get_ident() {
+            self.used.entry(name.to_string()).or_insert(name.span());
+        }
     }
 
-    fn add_mark(&mut self, mark: char, previous: Previous) {
-        self.links += 1;
-        match (previous, mark) {
-            (_, ';') | (Previous::Half('='), '>') | (Previous::Braces, '#') => {
-                *self = Chain::default();
-            }
-            // Attributes, of which a doc comment has one a line, stand side by side.
-            (_, '#') => self.links = self.links.saturating_sub(1),
-            (_, ',') if self.open_angles == 0 && !self.in_closure_head => self.links = 0,
-            (_, '<') => self.open_angles += 1,
-            (Previous::Half('-'), '>') => {}
-            (_, '>') => self.open_angles = self.open_angles.saturating_sub(1),
-            (_, '|') if self.in_closure_head => self.in_closure_head = false,
-            (Previous::Operand | Previous::Half('|'), '|') => {}
-            (_, '|') => self.in_closure_head = true,
-            _ => {}
+    fn visit_expr_call(&mut self, call: &syn::ExprCall) {
+        if !matches!(*call.func, syn::Expr::Path(_)) {
+            self.visit_expr(&call.func);
         }
+        call.args
+            .iter()
+            .for_each(|argument| self.visit_expr(argument));
+    }
+
+    fn visit_pat_ident(&mut self, pattern: &syn::PatIdent) {
+        self.declared.insert(pattern.ident.to_string());
+        visit::visit_pat_ident(self, pattern);
+    }
+
+    /// Any word of an item may be a name that it declares.
+    fn visit_item(&mut self, item: &syn::Item) {
+        Words(&mut self.declared).visit_item(item);
+    }
+}
+
+struct Words<'a>(&'a mut BTreeSet<String>);
+
+impl Visit<'_> for Words<'_> {
+    fn visit_ident(&mut self, word: &proc_macro2::Ident) {
+        self.0.insert(word.to_string());
     }
 }
 
@@ -250,8 +213,10 @@ impl Mentions {
             let counts = format.rsplit('$').skip(1);
             let counts = counts.filter_map(|before| before.rsplit(is_break).next());
             let counts = counts.map(|count| count.trim_start_matches('0'));
-            self.names
-                .extend(counts.chain([name.trim_end()]).map(str::to_owned));
+            let names = counts
+                .chain([name.trim_end()])
+                .filter(|name| !name.is_empty());
+            self.names.extend(names.map(str::to_owned));
         }
     }
 }
@@ -283,7 +248,7 @@ mod tests {
         let code = r#"{ if a != r#type { x::y { z: b.field, ..c } } else {
             m!("{d} {{no}} {{{e:?} {:0f$.g$}", 0..h); "{plain}" } }"#;
         let names = mentions(code).unwrap().names;
-        let names: Vec<_> = names.iter().filter(|name| !name.is_empty()).collect();
+        let names: Vec<_> = names.iter().collect();
         assert_eq!(names, ["a", "b", "c", "d", "e", "f", "g", "h", "type"]);
     }
 

@@ -18,8 +18,7 @@ const FILTERS: [(&str, &str); 8] = [
     ("replace", r#"replace(t, "old", "new")"#),
     ("indent", r#"indent(t, "  ")"#),
 ];
-/// Bounds the search for a suggestion, and the places shown, in a huge alternative.
-const MOST_CONSIDERED: usize = 50;
+const MOST_PLACES_SHOWN: usize = 4;
 
 /// What the template of one alternative can name.
 #[derive(Default)]
@@ -82,6 +81,7 @@ impl<'a> Referents<'a> {
     pub fn resolve(
         &self,
         written: &[syntax::Part],
+        suggester: &mut Suggester,
         bind: &mut impl FnMut(&str, Span) -> BindingId,
         reports: &mut Vec<Diagnostic>,
     ) -> Vec<Part> {
@@ -91,7 +91,7 @@ impl<'a> Referents<'a> {
                 syntax::Part::Text(text) if text.is_empty() => {}
                 syntax::Part::Text(text) => resolved.push(Part::Text(text.clone())),
                 syntax::Part::Name(name) => {
-                    let place = self.find(name, reports);
+                    let place = self.find(name, suggester, reports);
                     resolved.extend(place.map(|span| Part::Item(bind(&name.value, span))));
                 }
                 syntax::Part::Filtered {
@@ -100,7 +100,7 @@ impl<'a> Referents<'a> {
                     arguments,
                     span,
                 } => {
-                    let parts = self.resolve(parts, bind, reports);
+                    let parts = self.resolve(parts, suggester, bind, reports);
                     match filter(&name.value, arguments) {
                         Some(filter) => resolved.push(Part::Filtered(filter, parts)),
                         None => {
@@ -115,10 +115,15 @@ impl<'a> Referents<'a> {
     }
 
     /// A label comes before a rule or a token of the same name.
-    fn find(&self, name: &Text, reports: &mut Vec<Diagnostic>) -> Option<Span> {
+    fn find(
+        &self,
+        name: &Text,
+        suggester: &mut Suggester,
+        reports: &mut Vec<Diagnostic>,
+    ) -> Option<Span> {
         let word = name.value.as_str();
         let Some(places) = self.labels.get(word).or(self.symbols.get(word)) else {
-            reports.extend((!self.has_undefined_item).then(|| self.unknown(name)));
+            reports.extend((!self.has_undefined_item).then(|| self.unknown(name, suggester)));
             return None;
         };
         if places.len() > 1 && self.direct_labels.get(word) != Some(&places.len()) {
@@ -131,18 +136,18 @@ impl<'a> Referents<'a> {
             let error = Diagnostic::new(Code::Template, message)
                 .label(name.span, "which one is meant?")
                 .help(help);
-            let shown = places.iter().take(MOST_CONSIDERED);
+            let shown = places.iter().take(MOST_PLACES_SHOWN);
             reports.push(shown.fold(error, |error, &place| error.label(place, "")));
         }
         places.first().copied()
     }
 
-    fn unknown(&self, name: &Text) -> Diagnostic {
+    fn unknown(&self, name: &Text, suggester: &mut Suggester) -> Diagnostic {
         let word = &name.value;
         let known = self.labels.keys().chain(self.symbols.keys()).copied();
         let message = format!("this alternative has no label or item `{word}`");
         let error = Diagnostic::new(Code::Template, message).label(name.span, "");
-        match Suggester::default().closest(word, known.take(MOST_CONSIDERED)) {
+        match suggester.closest(word, known) {
             None => error
                 .note("a template cannot see into a group that has a template of its own")
                 .help(format!("to write this text, quote it: `\"{word}\"`")),

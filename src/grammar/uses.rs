@@ -5,7 +5,7 @@ use std::collections::{HashMap, HashSet};
 use super::names::{LAYOUT_NAMES, Meaning, Names, suggesting};
 use super::tokens::empty_literal;
 use super::{RuleId, quote_literal};
-use crate::diagnostic::{Code, Diagnostic, Label, Span, Suggester};
+use crate::diagnostic::{Code, Diagnostic, Label, Span, Suggester, abridged};
 use crate::spec::syntax::{DirectiveKind, ItemKind, Rule, Spec, Symbol};
 
 pub fn check(
@@ -50,7 +50,7 @@ pub fn check(
             _ => {}
         }
     }
-    uses.report_unused(roots, &names.rules[starts[0]].name.value);
+    uses.report_unused(roots, &abridged(&names.rules[starts[0]].name.value));
 }
 
 struct Uses<'a, 'r> {

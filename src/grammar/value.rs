@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use super::names::{LAYOUT_NAMES, Meaning, Names};
+use super::names::{LAYOUT_NAMES, Names};
 use super::{
     Alternative, Binding, BindingId, Grammar, Item, ItemKind, Rule, RustText, TokenKind, Value,
 };
@@ -161,11 +161,7 @@ impl Values<'_> {
     fn is_text(&self, item: &Item) -> bool {
         match &item.kind {
             ItemKind::Bind(_, item) => self.is_text(item),
-            ItemKind::Token(token) => {
-                let token = &self.grammar.tokens[*token];
-                matches!(token.kind, TokenKind::Literal { .. })
-                    || self.names.meaning(&token.name) == Some(Meaning::Token)
-            }
+            ItemKind::Token(token) => !self.names.is_undefined(&self.grammar.tokens[*token]),
             _ => false,
         }
     }

@@ -182,7 +182,11 @@ impl<'a> Lexer<'a> {
             _ => {
                 let help = "a name in angle brackets ends with `>` on the same line; \
                             to read this character, quote it: `'<'`";
-                self.invalid("this `<` does not begin a name", help, 1)
+                self.invalid(
+                    "this `<` does not begin a name",
+                    help,
+                    first_line(rest).len(),
+                )
             }
         }
     }
@@ -191,8 +195,7 @@ impl<'a> Lexer<'a> {
         if !["%token", "%skip", "%fragment"].contains(&self.directive) {
             let help = "a choice is written `|`; a pattern needs a name: `%token NAME = /…/;`";
             let error = "`/` has no meaning here";
-            let line = first_line(rest);
-            return self.invalid(error, help, pattern_length(line).unwrap_or(1));
+            return self.invalid(error, help, first_line(rest).len());
         }
         match pattern_length(rest) {
             Some(length) => (Kind::Pattern, length),
@@ -222,8 +225,8 @@ fn pattern_length(text: &str) -> Option<usize> {
             b'\\' => at += 1,
             b'\n' if !is_verbose => return None,
             b'#' if is_verbose && classes == 0 => {
-                let comment = first_line(&text[at..]);
-                at += comment.find("/;").unwrap_or(comment.len()) - 1;
+                let ends_comment = |pair: &[u8]| pair[0] == b'\n' || pair == b"/;";
+                at += bytes[at..].windows(2).position(ends_comment)? - 1;
             }
             b'/' if classes == 0 => return Some(at + 1),
             b'[' => {

@@ -6,7 +6,8 @@ use super::syntax::{Number, Spec, Symbol, Text};
 use crate::diagnostic::{Code, Diagnostic, Source, Span, abridged};
 
 /// An unclosed delimiter costs a search to the end of the text, so their number is bounded.
-const MOST_INVALID_TOKENS: usize = 500;
+const MOST_INVALID_TOKENS: usize = 200;
+const MOST_ERRORS: usize = 1_000;
 
 pub(super) type Parsed<T> = Result<T, Box<Diagnostic>>;
 
@@ -15,20 +16,25 @@ pub fn parse(source: &Source) -> (Spec, Vec<Diagnostic>) {
     let mut reader = Reader::new(&source.text);
     let mut spec = Spec::default();
     let mut errors = Vec::new();
-    while !reader.is(&Kind::End) {
+    while !reader.is(&Kind::End) && errors.len() < MOST_ERRORS {
         let start = reader.at;
         let read = if reader.is(&Kind::Keyword) {
             reader.directive().map(|new| spec.directives.push(new))
         } else {
             reader.rule().map(|new| spec.rules.push(new))
         };
-        if let Err(error) = read {
+        // Where the tokens were cut short, an error is only of that.
+        let is_cut = reader.is(&Kind::End) && reader.span().start < source.text.len();
+        if let Err(error) = read
+            && !is_cut
+        {
             record(&mut errors, *error);
             reader.recover(start);
         }
     }
     let end = reader.span();
-    if end.start < source.text.len() {
+    let is_one_cause = matches!(&errors[..], [only] if only.code == Code::Encoding);
+    if end.start < source.text.len() && !is_one_cause {
         let message = "there are too many errors to read further";
         errors.push(Diagnostic::new(Code::Limit, message).label(end, ""));
     }
