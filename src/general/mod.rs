@@ -11,6 +11,10 @@ mod forest;
 pub mod productions;
 mod rope;
 pub mod shortest;
+#[cfg(test)]
+pub mod testing;
+#[cfg(test)]
+mod tests;
 
 use std::collections::BTreeSet;
 use std::ops::Range;

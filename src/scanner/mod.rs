@@ -12,6 +12,8 @@ mod nfa;
 mod product;
 mod subsets;
 mod table;
+#[cfg(test)]
+mod tests;
 mod texts;
 
 pub use lexicon::Lexicon;

@@ -21,12 +21,14 @@ pub fn follow<Target: Copy>(edges: &[Edge<Target>], class: u32) -> Option<Target
     edge.classes.contains(&class).then_some(edge.target)
 }
 
+const MAX_WORK: usize = 40_000_000;
+
 /// Work left, in members of subsets handled. It bounds time and memory where states are few but large.
 pub struct Budget(usize);
 
 impl Budget {
     pub fn new() -> Self {
-        Self(100_000_000)
+        Self(MAX_WORK)
     }
 
     pub fn spend(&mut self, work: usize) {
@@ -58,6 +60,8 @@ pub struct Overflow<Member>(pub Vec<Member>);
 
 /// What a state costs beyond its members, so that many small states also exhaust a [`Budget`].
 const WORK_OF_A_STATE: usize = 50;
+/// Its bounds are sorted and searched for.
+const WORK_OF_AN_EDGE: usize = 16;
 
 pub fn determinise<Automaton: Nondeterministic>(
     automaton: &mut Automaton,
@@ -83,7 +87,7 @@ pub fn determinise<Automaton: Nondeterministic>(
         budget.spend(WORK_OF_A_STATE);
         for edge in &leaving {
             let pieces = pieces(&cuts, &edge.classes);
-            budget.spend(pieces.len());
+            budget.spend(WORK_OF_AN_EDGE + pieces.len());
             if budget.is_spent() {
                 return Err(Overflow(members[state].clone()));
             }
