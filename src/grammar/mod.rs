@@ -4,6 +4,8 @@
 //! and `precedence` and `productive` look at the rules together.
 
 mod blocks;
+#[cfg(feature = "cli")]
+pub mod bnf;
 mod expansion;
 mod fragments;
 mod habits;

@@ -1,0 +1,5 @@
+//! What `rdtgen explain` shows.
+
+mod columns;
+pub mod correspondence;
+pub mod distinction;
