@@ -49,10 +49,7 @@ impl<I: Id, T> IdVec<I, T> {
     }
 
     pub fn entries(&self) -> impl DoubleEndedIterator<Item = (I, &T)> + Clone {
-        self.0
-            .iter()
-            .enumerate()
-            .map(|(at, value)| (I::new(at), value))
+        self.0.iter().enumerate().map(|(at, value)| (I::new(at), value))
     }
 }
 
@@ -130,10 +127,7 @@ impl<I: Id, T: Clone + Eq + std::hash::Hash> Interner<I, T> {
 
 impl<I, T> Default for Interner<I, T> {
     fn default() -> Self {
-        Self {
-            values: IdVec::default(),
-            known: Default::default(),
-        }
+        Self { values: IdVec::default(), known: Default::default() }
     }
 }
 

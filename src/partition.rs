@@ -13,41 +13,27 @@ pub fn equivalent_states<Signature: Eq + Hash>(
     successors: &[Vec<usize>],
 ) -> Vec<usize> {
     let mut class = numbered(signatures);
-    let mut members: Vec<Vec<usize>> =
-        vec![Vec::new(); class.iter().max().map_or(0, |last| last + 1)];
+    let mut members: Vec<Vec<usize>> = vec![Vec::new(); class.iter().max().map_or(0, |last| last + 1)];
     let mut place = Vec::with_capacity(class.len());
     let mut predecessors = vec![Vec::new(); class.len()];
     for (state, targets) in successors.iter().enumerate() {
         place.push(members[class[state]].len());
         members[class[state]].push(state);
-        targets
-            .iter()
-            .for_each(|&target| predecessors[target].push(state));
+        targets.iter().for_each(|&target| predecessors[target].push(state));
     }
     let mut stale: Vec<usize> = (0..class.len()).collect();
     while !stale.is_empty() {
         let mut splits: BTreeMap<usize, BTreeMap<Vec<usize>, Vec<usize>>> = BTreeMap::new();
         for &state in &stale {
-            let targets = successors[state]
-                .iter()
-                .map(|&target| class[target])
-                .collect();
-            splits
-                .entry(class[state])
-                .or_default()
-                .entry(targets)
-                .or_default()
-                .push(state);
+            let targets = successors[state].iter().map(|&target| class[target]).collect();
+            splits.entry(class[state]).or_default().entry(targets).or_default().push(state);
         }
         let mut moved = Vec::new();
         for (old, parts) in splits {
             let mut parts: Vec<Vec<usize>> = parts.into_values().collect();
             parts.sort_by_key(Vec::len);
             let untouched = members[old].len() - parts.iter().map(Vec::len).sum::<usize>();
-            if parts
-                .last()
-                .is_some_and(|largest| largest.len() > untouched)
-            {
+            if parts.last().is_some_and(|largest| largest.len() > untouched) {
                 parts.pop();
                 parts.push(
                     members[old]
@@ -69,11 +55,7 @@ pub fn equivalent_states<Signature: Eq + Hash>(
                 members.push(part);
             }
         }
-        stale = moved
-            .iter()
-            .flat_map(|&state| &predecessors[state])
-            .copied()
-            .collect();
+        stale = moved.iter().flat_map(|&state| &predecessors[state]).copied().collect();
         stale.sort_unstable();
         stale.dedup();
     }

@@ -49,11 +49,7 @@ impl Node {
             end = child.leaves().end;
             children.push(child);
         }
-        Node {
-            production,
-            children,
-            leaves: first..end,
-        }
+        Node { production, children, leaves: first..end }
     }
 
     /// This node and all below it, in the order of a leftmost derivation: the paper's parse set.

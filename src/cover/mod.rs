@@ -52,13 +52,8 @@ struct Grammars<'g> {
 
 impl<'g> Grammars<'g> {
     fn new(source: &'g Grammar, target: &'g Grammar) -> Result<Self, Refusal> {
-        let plain = |side, grammar| {
-            Bnf::new(grammar, "`cover`").map_err(|report| Refusal::new(side, report))
-        };
-        Ok(Self {
-            source: plain(Side::Source, source)?,
-            target: plain(Side::Target, target)?,
-        })
+        let plain = |side, grammar| Bnf::new(grammar, "`cover`").map_err(|report| Refusal::new(side, report));
+        Ok(Self { source: plain(Side::Source, source)?, target: plain(Side::Target, target)? })
     }
 }
 

@@ -50,11 +50,7 @@ pub fn fragments(grammars: &Grammars, map: Option<&Map>) -> Result<Vec<Fragment>
     if source.starts.len() != target.starts.len() {
         let report = fault("the two specs have different numbers of entry points").label(
             start,
-            format!(
-                "the target has {}, the source {}",
-                target.starts.len(),
-                source.starts.len()
-            ),
+            format!("the target has {}, the source {}", target.starts.len(), source.starts.len()),
         );
         return Err(Refusal::new(Side::Target, report));
     }
@@ -80,23 +76,14 @@ pub fn fragments(grammars: &Grammars, map: Option<&Map>) -> Result<Vec<Fragment>
 /// For each token of the target, the source's token of that text or name.
 fn source_tokens(grammars: &Grammars) -> IdVec<TokenId, Option<TokenId>> {
     let (source, target) = (grammars.source.grammar, grammars.target.grammar);
-    let folds = [source, target]
-        .iter()
-        .any(|grammar| grammar.letter_case == LetterCase::Ignored);
+    let folds = [source, target].iter().any(|grammar| grammar.letter_case == LetterCase::Ignored);
     let key = |token: &Token| match token.kind {
         TokenKind::Literal { .. } if folds => token.name.to_lowercase(),
         _ => token.name.clone(),
     };
-    let readable = source
-        .tokens
-        .entries()
-        .filter(|(_, token)| !token.is_skip());
+    let readable = source.tokens.entries().filter(|(_, token)| !token.is_skip());
     let known: HashMap<String, TokenId> = readable.map(|(id, token)| (key(token), id)).collect();
-    target
-        .tokens
-        .iter()
-        .map(|token| known.get(&key(token)).copied())
-        .collect()
+    target.tokens.iter().map(|token| known.get(&key(token)).copied()).collect()
 }
 
 struct Search<'a> {
@@ -132,16 +119,13 @@ enum Pending {
 impl Search<'_> {
     fn settle(&mut self, starts: &[Pair]) -> Result<(), TooLarge> {
         let mut dependents: BTreeMap<Pair, BTreeSet<Pair>> = BTreeMap::new();
-        let mut pending: Vec<(Pair, Option<Pair>)> =
-            starts.iter().map(|&pair| (pair, None)).collect();
+        let mut pending: Vec<(Pair, Option<Pair>)> = starts.iter().map(|&pair| (pair, None)).collect();
         // What a pair lacks may be hidden in a rule that was wrongly taken for a leaf, so that verdict
         // waits until all below it is settled.
         let mut unchecked: Vec<(Pair, Option<Pair>)> = Vec::new();
         loop {
             let (pair, cause, failure) = if let Some((pair, cause)) = pending.pop() {
-                if self.failed.contains_key(&pair)
-                    || cause.is_none() && self.holding.contains_key(&pair)
-                {
+                if self.failed.contains_key(&pair) || cause.is_none() && self.holding.contains_key(&pair) {
                     continue;
                 }
                 match self.unfoldings(pair)? {
@@ -150,8 +134,7 @@ impl Search<'_> {
                             dependents.entry(relied).or_default().insert(pair);
                             pending.push((relied, None));
                         }
-                        let was_whole =
-                            self.holding.contains_key(&pair) && self.missing(pair).is_none();
+                        let was_whole = self.holding.contains_key(&pair) && self.missing(pair).is_none();
                         self.holding.insert(pair, unfoldings);
                         unchecked.push((pair, cause.filter(|_| was_whole)));
                         continue;
@@ -167,8 +150,7 @@ impl Search<'_> {
                 return Ok(());
             };
             self.holding.remove(&pair);
-            self.failed
-                .insert(pair, cause.map_or(failure, Failure::Because));
+            self.failed.insert(pair, cause.map_or(failure, Failure::Because));
             let affected = dependents.remove(&pair).into_iter().flatten();
             pending.extend(affected.map(|dependent| (dependent, Some(pair))));
         }
@@ -190,24 +172,15 @@ impl Search<'_> {
             (&Symbol::Rule(target), &Symbol::Rule(source)) => Some(Pair { target, source }),
             _ => None,
         };
-        unfolding
-            .leaves
-            .iter()
-            .zip(symbols)
-            .filter_map(pair)
-            .collect()
+        unfolding.leaves.iter().zip(symbols).filter_map(pair).collect()
     }
 
     /// An alternative of the source rule that no unfolding spells, while the pair holds.
     fn missing(&self, pair: Pair) -> Option<ProductionId> {
         let unfoldings = self.holding.get(&pair)?.iter();
-        let spelt: BTreeSet<_> = unfoldings
-            .flat_map(|unfolding| &unfolding.sources)
-            .collect();
+        let spelt: BTreeSet<_> = unfoldings.flat_map(|unfolding| &unfolding.sources).collect();
         let mut alternatives = self.grammars.source.of_rule[pair.source].iter();
-        alternatives
-            .find(|alternative| !spelt.contains(alternative))
-            .copied()
+        alternatives.find(|alternative| !spelt.contains(alternative)).copied()
     }
 
     /// All unfoldings of the target rule, or an alternative of it that has one that spells nothing.
@@ -244,18 +217,12 @@ impl Search<'_> {
         }
         let body = &self.grammars.target.productions[production];
         walk.pending.push(Pending::EndOf(body.rule));
-        walk.pending
-            .extend(body.symbols.iter().rev().copied().map(Pending::Symbol));
+        walk.pending.extend(body.symbols.iter().rev().copied().map(Pending::Symbol));
         self.finish(walk, rules + 1, found)
     }
 
     /// Whether every way to go on spells a source alternative. Adds those ways to `found`.
-    fn finish(
-        &mut self,
-        mut walk: Walk,
-        rules: usize,
-        found: &mut Vec<Unfolding>,
-    ) -> Result<bool, TooLarge> {
+    fn finish(&mut self, mut walk: Walk, rules: usize, found: &mut Vec<Unfolding>) -> Result<bool, TooLarge> {
         self.work += 1 + walk.pending.len() + walk.steps.len() + walk.sources.len();
         if self.work > MAX_WORK || rules > MAX_RULES {
             return Err(TooLarge);
@@ -293,9 +260,7 @@ impl Search<'_> {
         walk.sources.retain(|&source| {
             let symbols = &self.grammars.source.productions[source].symbols;
             match (leaf, symbols.get(walk.leaves.len())) {
-                (Symbol::Token(token), Some(&Symbol::Token(same))) => {
-                    self.tokens[token] == Some(same)
-                }
+                (Symbol::Token(token), Some(&Symbol::Token(same))) => self.tokens[token] == Some(same),
                 (Symbol::Rule(target), Some(&Symbol::Rule(source))) => {
                     !self.failed.contains_key(&Pair { target, source })
                 }
@@ -308,8 +273,7 @@ impl Search<'_> {
 
     fn conclude(&mut self, mut walk: Walk, found: &mut Vec<Unfolding>) -> bool {
         let productions = &self.grammars.source.productions;
-        walk.sources
-            .retain(|&source| productions[source].symbols.len() == walk.leaves.len());
+        walk.sources.retain(|&source| productions[source].symbols.len() == walk.leaves.len());
         // Each of these brings a pair for each of its rules.
         self.work += 8 * walk.sources.len() * walk.leaves.len();
         let spells = !walk.sources.is_empty() && walk.is_mapped == self.map.is_some();
@@ -333,19 +297,15 @@ impl Search<'_> {
             let Some(unfoldings) = self.holding.get(&pair) else {
                 return Err(self.refusal(pair, self.failed[&pair]));
             };
-            let mut unspelt: BTreeSet<_> =
-                self.grammars.source.of_rule[pair.source].iter().collect();
+            let mut unspelt: BTreeSet<_> = self.grammars.source.of_rule[pair.source].iter().collect();
             for unfolding in unfoldings {
                 // Rules that read alike may write differently. Then a shared name says which is meant.
                 let namesakes = |source| {
                     let pairs = self.pairs_at_leaves(unfolding, source).into_iter();
-                    pairs
-                        .filter(|&pair| matches!(self.names(pair), [one, other] if one == other))
-                        .count()
+                    pairs.filter(|&pair| matches!(self.names(pair), [one, other] if one == other)).count()
                 };
                 let sources = unfolding.sources.iter().copied().rev();
-                let best =
-                    sources.max_by_key(|source| (unspelt.contains(source), namesakes(*source)));
+                let best = sources.max_by_key(|source| (unspelt.contains(source), namesakes(*source)));
                 let Some(source) = best else { continue };
                 unspelt.remove(&source);
                 let relied = self.pairs_at_leaves(unfolding, source).into_iter();
@@ -363,10 +323,7 @@ impl Search<'_> {
 
     fn names(&self, pair: Pair) -> [&str; 2] {
         let Grammars { source, target } = self.grammars;
-        [
-            &target.grammar.rules[pair.target].name,
-            &source.grammar.rules[pair.source].name,
-        ]
+        [&target.grammar.rules[pair.target].name, &source.grammar.rules[pair.source].name]
     }
 
     fn refusal(&self, mut pair: Pair, mut failure: Failure) -> Refusal {
@@ -384,34 +341,16 @@ impl Search<'_> {
                         "`{}` does not answer to an alternative of the source's `{source_name}`",
                         target.show(stray)
                     );
-                    let counterpart = (
-                        Side::Source,
-                        source_name,
-                        source.grammar.rules[pair.source].head,
-                    );
-                    break (
-                        Side::Target,
-                        message,
-                        target.productions[stray].span,
-                        counterpart,
-                    );
+                    let counterpart = (Side::Source, source_name, source.grammar.rules[pair.source].head);
+                    break (Side::Target, message, target.productions[stray].span, counterpart);
                 }
                 Failure::Missing(missing) => {
                     let message = format!(
                         "nothing in the target's `{target_name}` answers to `{}`",
                         source.show(missing)
                     );
-                    let counterpart = (
-                        Side::Target,
-                        target_name,
-                        target.grammar.rules[pair.target].head,
-                    );
-                    break (
-                        Side::Source,
-                        message,
-                        source.productions[missing].span,
-                        counterpart,
-                    );
+                    let counterpart = (Side::Target, target_name, target.grammar.rules[pair.target].head);
+                    break (Side::Source, message, source.productions[missing].span, counterpart);
                 }
             }
         };
@@ -422,8 +361,8 @@ impl Search<'_> {
             report = report.help("the map must name just one of the alternatives that are written out together; leave `--map` out to have it inferred");
         }
         let (other_side, name, head) = counterpart;
-        let other = fault(format!("the rule that it was compared with is `{name}`"))
-            .label(head, "defined here");
+        let other =
+            fault(format!("the rule that it was compared with is `{name}`")).label(head, "defined here");
         Refusal::new(side, report).and(other_side, other)
     }
 }

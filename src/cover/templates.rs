@@ -24,25 +24,16 @@ const MAX_PLACES: usize = 16;
 
 pub fn share_out(grammars: &Grammars, fragments: &[Fragment]) -> Result<Templates, Refusal> {
     let mut uses: BTreeMap<ProductionId, usize> = BTreeMap::new();
-    for node in fragments
-        .iter()
-        .flat_map(|fragment| fragment.root.preorder())
-    {
+    for node in fragments.iter().flat_map(|fragment| fragment.root.preorder()) {
         *uses.entry(node.production).or_default() += 1;
     }
     let mut choices = Vec::new();
     for fragment in fragments {
         let nodes = fragment.root.preorder();
-        let owner = nodes
-            .iter()
-            .copied()
-            .find(|node| uses[&node.production] == 1);
+        let owner = nodes.iter().copied().find(|node| uses[&node.production] == 1);
         let translation = &grammars.source.productions[fragment.source].translation;
         let sharings = sharings(&fragment.root, owner.unwrap_or(&fragment.root), translation);
-        choices.push((
-            fragment.source,
-            sharings.map_err(|node| scattered(grammars, fragment, node))?,
-        ));
+        choices.push((fragment.source, sharings.map_err(|node| scattered(grammars, fragment, node))?));
     }
     choices.sort_by_key(|(_, sharings)| sharings.len());
     agree(&choices).map_err(|clash| clash.refusal(grammars))
@@ -50,17 +41,9 @@ pub fn share_out(grammars: &Grammars, fragments: &[Fragment]) -> Result<Template
 
 /// The ways to share `translation` out, the one that gives `owner` most first.
 /// Fails with a node whose leaves cannot be written in one piece.
-fn sharings<'f>(
-    root: &'f Node,
-    owner: &Node,
-    translation: &[Element],
-) -> Result<Vec<Sharing>, &'f Node> {
+fn sharings<'f>(root: &'f Node, owner: &Node, translation: &[Element]) -> Result<Vec<Sharing>, &'f Node> {
     let share = |place| {
-        let mut sharer = Sharer {
-            owner,
-            place,
-            sharing: Vec::new(),
-        };
+        let mut sharer = Sharer { owner, place, sharing: Vec::new() };
         sharer.share(root, translation).map(|()| sharer.sharing)
     };
     let mut sharings = vec![share(None)?];
@@ -84,7 +67,8 @@ impl Sharer<'_> {
     fn share<'f>(&mut self, node: &'f Node, text: &[Element]) -> Result<(), &'f Node> {
         let mut pieces: Vec<(Range<usize>, usize)> = Vec::new();
         for (number, child) in node.children.iter().enumerate() {
-            let is_own = |&at: &usize| matches!(text[at], Element::Symbol(leaf) if child.leaves().contains(&leaf));
+            let is_own =
+                |&at: &usize| matches!(text[at], Element::Symbol(leaf) if child.leaves().contains(&leaf));
             let written: Vec<usize> = (0..text.len()).filter(is_own).collect();
             let ranges = match child {
                 Child::Leaf(_) => written.iter().map(|&at| at..at + 1).collect(),
@@ -116,25 +100,17 @@ impl Sharer<'_> {
     }
 
     fn is_above_owner(&self, node: &Node) -> bool {
-        node.preorder()
-            .into_iter()
-            .any(|below| std::ptr::eq(below, self.owner))
+        node.preorder().into_iter().any(|below| std::ptr::eq(below, self.owner))
     }
 }
 
 /// Cuts the elements `written` into the shortest equal pieces of `text` that hold no other symbol.
 fn repeats(text: &[Element], written: &[usize]) -> Option<Vec<Range<usize>>> {
     let cut = |size: usize| {
-        let pieces: Vec<_> = written
-            .chunks(size)
-            .map(|piece| piece[0]..piece[piece.len() - 1] + 1)
-            .collect();
+        let pieces: Vec<_> = written.chunks(size).map(|piece| piece[0]..piece[piece.len() - 1] + 1).collect();
         let first = &text[pieces[0].clone()];
-        let symbols = first
-            .iter()
-            .filter(|element| matches!(element, Element::Symbol(_)));
-        let fits =
-            symbols.count() == size && pieces.iter().all(|piece| text[piece.clone()] == *first);
+        let symbols = first.iter().filter(|element| matches!(element, Element::Symbol(_)));
+        let fits = symbols.count() == size && pieces.iter().all(|piece| text[piece.clone()] == *first);
         fits.then_some(pieces)
     };
     match written.len() {
@@ -153,10 +129,7 @@ fn widen(pieces: &mut Vec<Range<usize>>, text: &[Element], place: usize) {
     match &mut pieces[..] {
         [only] => *only = around(only),
         [] => {
-            let mut gaps = (0..=text.len())
-                .rev()
-                .filter(|&at| !is_text(at))
-                .map(|at| around(&(at..at)));
+            let mut gaps = (0..=text.len()).rev().filter(|&at| !is_text(at)).map(|at| around(&(at..at)));
             pieces.extend(gaps.nth(place));
         }
         _ => {}
@@ -177,16 +150,11 @@ fn agree(choices: &[(ProductionId, Vec<Sharing>)]) -> Result<Templates, Clash> {
     let mut tries = 0;
     while let Some((source, sharings)) = choices.get(picks.len() - 1) {
         let fragment = picks.len() - 1;
-        let clash = sharings[picks[fragment]]
-            .iter()
-            .find_map(|(shared, template)| {
-                let &mut (by, earlier) = taken.entry(*shared).or_insert((fragment, template));
-                let sources = [*source, choices[by].0];
-                (earlier != template).then_some(Clash {
-                    shared: *shared,
-                    sources,
-                })
-            });
+        let clash = sharings[picks[fragment]].iter().find_map(|(shared, template)| {
+            let &mut (by, earlier) = taken.entry(*shared).or_insert((fragment, template));
+            let sources = [*source, choices[by].0];
+            (earlier != template).then_some(Clash { shared: *shared, sources })
+        });
         let Some(clash) = clash else {
             picks.push(0);
             continue;
@@ -210,36 +178,21 @@ fn agree(choices: &[(ProductionId, Vec<Sharing>)]) -> Result<Templates, Clash> {
         }
         first_clash = Some(clash);
     }
-    Ok(taken
-        .into_iter()
-        .map(|(id, (_, template))| (id, template.clone()))
-        .collect())
+    Ok(taken.into_iter().map(|(id, (_, template))| (id, template.clone())).collect())
 }
 
 impl Clash {
     fn refusal(&self, Grammars { source, target }: &Grammars) -> Refusal {
         let [one, other] = self.sources;
         let shared = target.show(self.shared);
-        let mut report = fault(format!(
-            "the translation of `{}` cannot be carried",
-            source.show(one)
-        ))
-        .label(
-            source.productions[one].span,
-            format!("this needs `{shared}` to write one thing"),
-        );
+        let mut report = fault(format!("the translation of `{}` cannot be carried", source.show(one)))
+            .label(source.productions[one].span, format!("this needs `{shared}` to write one thing"));
         report = match one == other {
             true => report.note("and in another place it needs it to write something else"),
-            false => report.label(
-                source.productions[other].span,
-                "and this needs it to write another",
-            ),
+            false => report.label(source.productions[other].span, "and this needs it to write another"),
         };
         let counterpart = fault(format!("`{shared}` can have only one template"))
-            .label(
-                target.productions[self.shared].span,
-                "this is used for both",
-            )
+            .label(target.productions[self.shared].span, "this is used for both")
             .help("give each use a rule of its own");
         Refusal::new(Side::Source, report).and(Side::Target, counterpart)
     }
@@ -247,24 +200,13 @@ impl Clash {
 
 fn scattered(Grammars { source, target }: &Grammars, fragment: &Fragment, node: &Node) -> Refusal {
     let production = &source.productions[fragment.source];
-    let names = production.symbols[node.leaves.clone()]
-        .iter()
-        .map(|&symbol| source.name(symbol));
+    let names = production.symbols[node.leaves.clone()].iter().map(|&symbol| source.name(symbol));
     let group = names.collect::<Vec<_>>().join(" ");
     let helper = target.show(node.production);
-    let report = fault(format!(
-        "the order of `{}` cannot be carried",
-        source.show(fragment.source)
-    ))
-    .label(
-        production.span,
-        format!("this does not write `{group}` in one piece"),
-    );
+    let report = fault(format!("the order of `{}` cannot be carried", source.show(fragment.source)))
+        .label(production.span, format!("this does not write `{group}` in one piece"));
     let counterpart = fault(format!("`{helper}` keeps `{group}` together"))
-        .label(
-            target.productions[node.production].span,
-            "nothing from outside can come between its outputs",
-        )
+        .label(target.productions[node.production].span, "nothing from outside can come between its outputs")
         .help("group only symbols whose outputs stay next to one another");
     Refusal::new(Side::Source, report).and(Side::Target, counterpart)
 }

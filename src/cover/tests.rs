@@ -25,11 +25,7 @@ fn carried(source: &str, target: &str) -> String {
         let Expectation::Output(output) = &test.expectation else {
             continue;
         };
-        assert_eq!(
-            oracle.translations(&test.input),
-            Ok(vec![output.clone()]),
-            "{spec}"
-        );
+        assert_eq!(oracle.translations(&test.input), Ok(vec![output.clone()]), "{spec}");
     }
     spec
 }
@@ -38,10 +34,7 @@ fn carried(source: &str, target: &str) -> String {
 fn blamed<'a>(source: &'a str, target: &'a str, map: Option<&[(usize, usize)]>) -> (Side, &'a str) {
     let (side, report) = run(source, target, map).unwrap_err().reports.remove(0);
     let text = if side == Side::Source { source } else { target };
-    (
-        side,
-        &text[report.labels[0].span.start..report.labels[0].span.end],
-    )
+    (side, &text[report.labels[0].span.start..report.labels[0].span.end])
 }
 
 #[test]
@@ -53,28 +46,19 @@ fn example_1_1_has_the_papers_associated_strings_and_parse_set() {
     for fragment in &fragments {
         let symbols = &grammars.source.productions[fragment.source].symbols;
         for node in fragment.root.preorder() {
-            let names = symbols[node.leaves.clone()]
-                .iter()
-                .map(|&symbol| grammars.source.name(symbol));
+            let names = symbols[node.leaves.clone()].iter().map(|&symbol| grammars.source.name(symbol));
             associated[node.production.number() - 1] = names.collect::<String>().replace('\'', "");
         }
     }
     assert_eq!(associated, ["0S1", "01", "S1", "0", "1"]);
-    let parse = fragments[0]
-        .root
-        .preorder()
-        .into_iter()
-        .map(|node| node.production.number());
+    let parse = fragments[0].root.preorder().into_iter().map(|node| node.production.number());
     assert_eq!(Vec::from_iter(parse), [1, 4, 3, 5]);
 }
 
 #[test]
 fn the_papers_translations_are_carried_with_or_without_a_map() {
     let spec = carried(BINARY_SOURCE, BINARY_TARGET);
-    assert_eq!(
-        run(BINARY_SOURCE, BINARY_TARGET, Some(&[(1, 1), (2, 2)])),
-        Ok(spec)
-    );
+    assert_eq!(run(BINARY_SOURCE, BINARY_TARGET, Some(&[(1, 1), (2, 2)])), Ok(spec));
     let spec = carried(ROTATE_SOURCE, GROUPED_TARGET);
     let map = [(1, 1), (3, 2), (4, 3), (5, 4)];
     assert_eq!(run(ROTATE_SOURCE, GROUPED_TARGET, Some(&map)), Ok(spec));
@@ -82,21 +66,12 @@ fn the_papers_translations_are_carried_with_or_without_a_map() {
 
 #[test]
 fn an_order_that_splits_a_group_is_refused() {
-    assert_eq!(
-        blamed(INTERLEAVE_SOURCE, GROUPED_TARGET, None),
-        (Side::Source, "B C D => C B D")
-    );
+    assert_eq!(blamed(INTERLEAVE_SOURCE, GROUPED_TARGET, None), (Side::Source, "B C D => C B D"));
 }
 
 #[test]
 fn a_map_that_is_no_cover_is_refused() {
-    let maps: [&[_]; 5] = [
-        &[(1, 2), (2, 1)],
-        &[(1, 1)],
-        &[(1, 1), (2, 2), (3, 1)],
-        &[(9, 1)],
-        &[(1, 0)],
-    ];
+    let maps: [&[_]; 5] = [&[(1, 2), (2, 1)], &[(1, 1)], &[(1, 1), (2, 2), (3, 1)], &[(9, 1)], &[(1, 0)]];
     for map in maps {
         let refusal = run(BINARY_SOURCE, BINARY_TARGET, Some(map)).unwrap_err();
         assert_eq!(refusal.reports[0].1.code, Code::Cover);
@@ -105,16 +80,10 @@ fn a_map_that_is_no_cover_is_refused() {
 
 #[test]
 fn the_rule_that_differs_is_blamed() {
-    let (two, three) = (
-        "s = 'x' t ; t = 'a' | 'b' ;",
-        "s = 'x' t ; t = 'a' | 'b' | 'c' ;",
-    );
+    let (two, three) = ("s = 'x' t ; t = 'a' | 'b' ;", "s = 'x' t ; t = 'a' | 'b' | 'c' ;");
     assert_eq!(blamed(two, three, None), (Side::Target, "'c'"));
     assert_eq!(blamed(three, two, None), (Side::Source, "'c'"));
-    assert_eq!(
-        blamed(two, "s = 'x' t* ; t = 'a' ;", None),
-        (Side::Target, "t*")
-    );
+    assert_eq!(blamed(two, "s = 'x' t* ; t = 'a' ;", None), (Side::Target, "t*"));
 }
 
 #[test]
@@ -122,8 +91,7 @@ fn left_factoring_carries_text_down() {
     let source = r#"s = t [p] [>] | t 'b' [q>] | t 'c' t [r] ; t = @'a' ;
         %test "a" => "ap>"; %test "a b" => "aq>"; %test "a c a" => "aar";"#;
     carried(source, "s = t rest ; rest = | 'b' | 'c' t ; t = 'a' ;");
-    let source =
-        r#"s = [p] t [>] | [q] t 'b' [>] ; t = @'a' ; %test "a" => "pa>"; %test "ab" => "qa>";"#;
+    let source = r#"s = [p] t [>] | [q] t 'b' [>] ; t = @'a' ; %test "a" => "pa>"; %test "ab" => "qa>";"#;
     carried(source, "s = t rest ; rest = | 'b' ; t = 'a' ;");
 }
 
@@ -150,8 +118,7 @@ fn a_grammar_covers_itself_however_long_its_chain() {
     let links = (0..5_000).map(|at| format!("r{at} = [x] r{} | 'k{at}' ;\n", at + 1));
     let spec = links.collect::<String>() + "r5000 = 'a' ;";
     assert!(run(&spec, &spec, None).is_ok());
-    let alike =
-        r#"s = a 'x' | b 'y' | c ; a = 'a' [1] ; b = 'a' [2] ; c = s '+' ; %test "ay+" => "2";"#;
+    let alike = r#"s = a 'x' | b 'y' | c ; a = 'a' [1] ; b = 'a' [2] ; c = s '+' ; %test "ay+" => "2";"#;
     carried(alike, &alike[..alike.find('%').unwrap()]);
 }
 
@@ -166,10 +133,7 @@ fn whatever_is_carried_onto_a_random_regrouping_translates_alike() {
                 at if at < count => symbols[at].to_owned(),
                 other => format!("[{}]", other % 2),
             };
-            format!(
-                "=> '' {}",
-                Vec::from_iter((0..seed % 6).map(part)).join(" ")
-            )
+            format!("=> '' {}", Vec::from_iter((0..seed % 6).map(part)).join(" "))
         };
         let leaves = "a = @'a' ; b = @'b' ; c = @'c' ; d = @'d' ;";
         let [two, three, four] = [2, 3, 4].map(&mut template);
@@ -184,11 +148,7 @@ fn whatever_is_carried_onto_a_random_regrouping_translates_alike() {
             };
             let (before, after) = (Oracle::new(&source), Oracle::new(&spec));
             for input in ["ab", "abc", "abcd"] {
-                assert_eq!(
-                    before.translations(input),
-                    after.translations(input),
-                    "{source}\n{spec}"
-                );
+                assert_eq!(before.translations(input), after.translations(input), "{source}\n{spec}");
             }
             carried_some += 1;
         }

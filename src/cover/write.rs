@@ -23,20 +23,12 @@ pub fn spec(
     let is_test = |directive: &&Directive| matches!(directive.kind, DirectiveKind::Test { .. });
     let line = |file: &Source, directive: &Directive| format!("{}\n", file.slice(directive.span));
 
-    let pairs: Vec<_> = map
-        .iter()
-        .map(|(from, to)| format!("{}={}", from.number(), to.number()))
-        .collect();
+    let pairs: Vec<_> = map.iter().map(|(from, to)| format!("{}={}", from.number(), to.number())).collect();
     let mut text = format!("// Carried by `rdtgen cover --map {}`.\n", pairs.join(","));
-    let own = target_spec
-        .directives
-        .iter()
-        .filter(|directive| !is_test(directive));
+    let own = target_spec.directives.iter().filter(|directive| !is_test(directive));
     text.extend(own.map(|directive| line(target, directive)));
     text.extend(
-        inherited(source, &source_spec, &target_spec)
-            .iter()
-            .map(|directive| line(source, directive)),
+        inherited(source, &source_spec, &target_spec).iter().map(|directive| line(source, directive)),
     );
     text.push('\n');
     text.push_str(&rules(target, &target_spec, bnf, templates));
@@ -51,10 +43,7 @@ pub fn spec(
         None => Ok(text),
         Some(error) => {
             let report = fault("the source's directives do not fit the target")
-                .label(
-                    bnf.grammar.rules[bnf.grammar.starts[0]].head,
-                    "in the grammar that starts here",
-                )
+                .label(bnf.grammar.rules[bnf.grammar.starts[0]].head, "in the grammar that starts here")
                 .note(format!("together they give the error: {}", error.message))
                 .help("give the target its own directives for scanning");
             Err(Refusal::new(Side::Target, report))
@@ -65,9 +54,7 @@ pub fn spec(
 /// The source's directives for scanning, of the kinds that the target does not have.
 fn inherited<'s>(text: &Source, source: &'s Spec, target: &Spec) -> Vec<&'s Directive> {
     let topic = |directive: &Directive| match directive.kind {
-        DirectiveKind::Skip(_) | DirectiveKind::SkipNone => {
-            Some(discriminant(&DirectiveKind::SkipNone))
-        }
+        DirectiveKind::Skip(_) | DirectiveKind::SkipNone => Some(discriminant(&DirectiveKind::SkipNone)),
         DirectiveKind::IgnoreCase
         | DirectiveKind::Soft(_)
         | DirectiveKind::Lexer(_)
@@ -75,8 +62,7 @@ fn inherited<'s>(text: &Source, source: &'s Spec, target: &Spec) -> Vec<&'s Dire
         _ => None,
     };
     let settled: HashSet<_> = target.directives.iter().filter_map(topic).collect();
-    let is_open =
-        |directive: &&Directive| topic(directive).is_some_and(|topic| !settled.contains(&topic));
+    let is_open = |directive: &&Directive| topic(directive).is_some_and(|topic| !settled.contains(&topic));
     let mut inherited: Vec<&Directive> = source.directives.iter().filter(is_open).collect();
 
     let mut defined: HashSet<&str> = target.directives.iter().filter_map(fragment_name).collect();
@@ -87,10 +73,7 @@ fn inherited<'s>(text: &Source, source: &'s Spec, target: &Spec) -> Vec<&'s Dire
         for (name, _) in after_openers.filter_map(|rest| rest.split_once(')')) {
             if defined.insert(name) {
                 inherited.extend(
-                    source
-                        .directives
-                        .iter()
-                        .find(|directive| fragment_name(directive) == Some(name)),
+                    source.directives.iter().find(|directive| fragment_name(directive) == Some(name)),
                 );
             }
         }
@@ -109,19 +92,13 @@ fn fragment_name(directive: &Directive) -> Option<&str> {
 fn rules(text: &Source, spec: &Spec, bnf: &Bnf, templates: &Templates) -> String {
     let rule_names = bnf.grammar.rules.iter().map(|rule| rule.name.as_str());
     let token_names = bnf.grammar.tokens.iter().map(|token| token.name.as_str());
-    let writer = Writer {
-        text,
-        bnf,
-        names: rule_names.chain(token_names).collect(),
-    };
+    let writer = Writer { text, bnf, names: rule_names.chain(token_names).collect() };
     let mut rules = String::new();
     let written = spec.rules.iter().filter(|rule| !rule.is_macro());
     for (rule, productions) in written.zip(bnf.of_rule.iter()) {
         let name = quote_name(&rule.name.value);
         let alternatives: Vec<String> = (rule.alternatives.iter().zip(productions))
-            .map(|(written, id)| {
-                writer.alternative(written, &bnf.productions[*id], templates.get(id))
-            })
+            .map(|(written, id)| writer.alternative(written, &bnf.productions[*id], templates.get(id)))
             .collect();
         let bar = format!("\n{} | ", " ".repeat(name.chars().count()));
         rules.push_str(&format!("{name} = {} ;\n", alternatives.join(&bar)));
@@ -148,10 +125,7 @@ impl Writer<'_> {
         let implied: Vec<Element> = rules.map(Element::Symbol).collect();
         let template = template.filter(|&template| *template != implied);
 
-        let mut items: Vec<String> = symbols
-            .iter()
-            .map(|&symbol| self.bnf.name(symbol))
-            .collect();
+        let mut items: Vec<String> = symbols.iter().map(|&symbol| self.bnf.name(symbol)).collect();
         let mut parts = Vec::new();
         for element in template.into_iter().flatten() {
             parts.push(match *element {

@@ -31,10 +31,7 @@ pub fn render(source: &Source, diagnostics: &[Diagnostic], colour: Colour) -> St
     let hidden = shown.split_off(shown.len().min(MOST_DIAGNOSTICS));
     shown.sort_unstable();
 
-    let mut groups: Vec<Group> = shown
-        .iter()
-        .map(|&at| report(source, &diagnostics[at]))
-        .collect();
+    let mut groups: Vec<Group> = shown.iter().map(|&at| report(source, &diagnostics[at])).collect();
     if !hidden.is_empty() {
         let errors = hidden.iter().filter(|&&at| diagnostics[at].is_error());
         let title = format!(
@@ -44,10 +41,7 @@ pub fn render(source: &Source, diagnostics: &[Diagnostic], colour: Colour) -> St
         );
         groups.push(Group::with_title(Level::NOTE.primary_title(title)));
     }
-    let reports: Vec<String> = groups
-        .into_iter()
-        .map(|group| renderer.render(&[group]) + "\n")
-        .collect();
+    let reports: Vec<String> = groups.into_iter().map(|group| renderer.render(&[group]) + "\n").collect();
     reports.join("\n")
 }
 
@@ -78,32 +72,25 @@ fn with_excerpts<'a>(group: Group<'a>, source: &'a Source, labels: &'a [Label]) 
     let Some(all) = spans.reduce(Span::to) else {
         return group.element(Origin::path(&source.name));
     };
-    let lines = source
-        .line_around(all.start)
-        .to(source.line_around(all.end));
+    let lines = source.line_around(all.start).to(source.line_around(all.end));
     if lines.end - lines.start <= LONGEST_EXCERPT {
         let annotations = labels.iter().enumerate();
         let annotations = annotations.map(|(rank, label)| annotation(source, lines, rank, label));
         let excerpt = excerpt(source, lines).path(&source.name);
         return group.element(excerpt.annotations(annotations));
     }
-    labels
-        .iter()
-        .enumerate()
-        .fold(group, |group, (rank, label)| {
-            let start = source.boundary(label.span.start);
-            let (line, column) = source.position(start);
-            let whole = source.line_around(start);
-            let window = Span::new(
-                source.boundary(start.saturating_sub(WINDOW_MARGIN).max(whole.start)),
-                source.boundary((start + WINDOW_MARGIN).min(whole.end)),
-            );
-            group
-                .element(Origin::path(&source.name).line(line).char_column(column))
-                .element(
-                    excerpt(source, window).annotation(annotation(source, window, rank, label)),
-                )
-        })
+    labels.iter().enumerate().fold(group, |group, (rank, label)| {
+        let start = source.boundary(label.span.start);
+        let (line, column) = source.position(start);
+        let whole = source.line_around(start);
+        let window = Span::new(
+            source.boundary(start.saturating_sub(WINDOW_MARGIN).max(whole.start)),
+            source.boundary((start + WINDOW_MARGIN).min(whole.end)),
+        );
+        group
+            .element(Origin::path(&source.name).line(line).char_column(column))
+            .element(excerpt(source, window).annotation(annotation(source, window, rank, label)))
+    })
 }
 
 fn excerpt(source: &Source, window: Span) -> Snippet<'_, Annotation<'_>> {
@@ -122,8 +109,7 @@ fn annotation<'a>(source: &Source, window: Span, rank: usize, label: &Label) -> 
     };
     let span = clamped(source, label.span);
     let text = (!label.text.is_empty()).then(|| Cow::Owned(printable(&label.text)));
-    kind.span(span.start - window.start..span.end.min(window.end) - window.start)
-        .label(text)
+    kind.span(span.start - window.start..span.end.min(window.end) - window.start).label(text)
 }
 
 fn clamped(source: &Source, span: Span) -> Span {
@@ -184,10 +170,7 @@ mod tests {
     #[test]
     fn a_huge_line_is_cut_and_keeps_its_column() {
         let text = plain(&"é".repeat(1_000_000), &[at(1_000_000, 1_900_000)]);
-        assert!(
-            text.contains("a.rtf:1:500001") && text.len() < 1_000,
-            "{text}"
-        );
+        assert!(text.contains("a.rtf:1:500001") && text.len() < 1_000, "{text}");
     }
 
     #[test]

@@ -54,9 +54,7 @@ impl Source {
 
     /// The last character boundary that is not after `offset`.
     pub(super) fn boundary(&self, offset: usize) -> usize {
-        (0..=offset.min(self.text.len()))
-            .rfind(|&at| self.text.is_char_boundary(at))
-            .unwrap_or(0)
+        (0..=offset.min(self.text.len())).rfind(|&at| self.text.is_char_boundary(at)).unwrap_or(0)
     }
 
     fn line_number(&self, offset: usize) -> usize {
@@ -65,8 +63,7 @@ impl Source {
 
     fn characters_before(&self, offset: usize) -> usize {
         let block = offset / BLOCK;
-        self.characters_before_block[block]
-            + count_characters(&self.text.as_bytes()[block * BLOCK..offset])
+        self.characters_before_block[block] + count_characters(&self.text.as_bytes()[block * BLOCK..offset])
     }
 }
 

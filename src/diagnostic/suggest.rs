@@ -10,9 +10,7 @@ pub struct Suggester {
 
 impl Default for Suggester {
     fn default() -> Self {
-        Self {
-            effort_left: 20_000_000,
-        }
+        Self { effort_left: 20_000_000 }
     }
 }
 

@@ -42,9 +42,7 @@ pub fn correspondence(grammar: &Grammar) -> Result<Table, Diagnostic> {
         rule: bnf.show(id),
         bracketed: bracketed(production),
     };
-    Ok(Table {
-        rows: bnf.productions.entries().map(row).collect(),
-    })
+    Ok(Table { rows: bnf.productions.entries().map(row).collect() })
 }
 
 fn group(production: &Production) -> Group {
@@ -108,14 +106,8 @@ impl fmt::Display for Table {
             [number, group, row.rule.clone(), row.bracketed.clone()]
         });
         write_columns(out, ["Number", "Group", "Rule", "Output"], rows)?;
-        writeln!(
-            out,
-            "\n{{Cn}} is the output of the nth symbol from the right."
-        )?;
-        writeln!(
-            out,
-            "I reads one token, II keeps outputs in place, III rewrites them."
-        )
+        writeln!(out, "\n{{Cn}} is the output of the nth symbol from the right.")?;
+        writeln!(out, "I reads one token, II keeps outputs in place, III rewrites them.")
     }
 }
 

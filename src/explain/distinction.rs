@@ -89,31 +89,24 @@ pub fn distinction(grammar: &Grammar) -> Result<Distinction, Diagnostic> {
     let mut places: BTreeMap<Symbol, Vec<Dotted>> = BTreeMap::new();
     for (production, body) in bnf.productions.entries() {
         for (&symbol, dot) in body.symbols.iter().zip(1..) {
-            places
-                .entry(symbol)
-                .or_default()
-                .push(Dotted { production, dot });
+            places.entry(symbol).or_default().push(Dotted { production, dot });
         }
     }
     let indexes = indexes(&bnf, &places).map_err(|failure| report(&bnf, &failure))?;
     let mut pairs = Vec::new();
     for (&symbol, places) in &places {
         let symbol = bnf.name(symbol);
-        pairs.extend(pairs_of(places).map(|(&one, &other)| Pair {
-            symbol: symbol.clone(),
-            places: [one, other].map(|after| Place {
-                alternative: after.production.number(),
-                position: after.dot,
-            }),
-            index: *indexes.get(&[one, other]).unwrap_or(&Index::Finite(0)),
+        pairs.extend(pairs_of(places).map(|(&one, &other)| {
+            Pair {
+                symbol: symbol.clone(),
+                places: [one, other]
+                    .map(|after| Place { alternative: after.production.number(), position: after.dot }),
+                index: *indexes.get(&[one, other]).unwrap_or(&Index::Finite(0)),
+            }
         }));
     }
     pairs.sort_by_key(|pair| pair.places);
-    Ok(Distinction {
-        lookahead: grammar.lookahead,
-        schema: schema(&bnf, &indexes),
-        pairs,
-    })
+    Ok(Distinction { lookahead: grammar.lookahead, schema: schema(&bnf, &indexes), pairs })
 }
 
 fn pairs_of<T>(all: &[T]) -> impl Iterator<Item = (&T, &T)> {
@@ -168,8 +161,7 @@ fn schema(bnf: &Bnf, indexes: &BTreeMap<[Dotted; 2], Index>) -> Vec<SchemaRow> {
     for (id, production) in bnf.productions.entries() {
         let names = production.symbols.iter().map(|&symbol| bnf.name(symbol));
         let names = names.chain(production.symbols.is_empty().then(|| "ε".to_owned()));
-        let numbers =
-            (first_place[id]..).map(|place| parameters.intern(equated.find(place)).0 as usize + 1);
+        let numbers = (first_place[id]..).map(|place| parameters.intern(equated.find(place)).0 as usize + 1);
         rows.push(SchemaRow {
             rule: bnf.name(Symbol::Rule(production.rule)),
             outputs: names.zip(numbers).collect(),
@@ -181,25 +173,18 @@ fn schema(bnf: &Bnf, indexes: &BTreeMap<[Dotted; 2], Index>) -> Vec<SchemaRow> {
 fn report(bnf: &Bnf, failure: &Failure) -> Diagnostic {
     let grammar = bnf.grammar;
     match *failure {
-        Failure::TooLarge => Diagnostic::new(
-            Code::Limit,
-            "the distinction indexes take too long to work out",
-        )
-        .label(
-            grammar.rules[grammar.starts[0]].head,
-            "in the grammar that starts here",
-        )
-        .help("try a smaller `%lookahead`, or a part of the grammar"),
+        Failure::TooLarge => {
+            Diagnostic::new(Code::Limit, "the distinction indexes take too long to work out")
+                .label(grammar.rules[grammar.starts[0]].head, "in the grammar that starts here")
+                .help("try a smaller `%lookahead`, or a part of the grammar")
+        }
         Failure::Conflict(productions) => {
             let k = grammar.lookahead;
             let [one, other] = productions.map(|production| bnf.productions[production].span);
-            Diagnostic::new(
-                Code::Unsupported,
-                format!("the distinction index needs an LR({k}) grammar"),
-            )
-            .label(one, "this may end")
-            .label(other, "where this may end or go on, before the same tokens")
-            .note("precedence and `%prefer` are not taken into account")
+            Diagnostic::new(Code::Unsupported, format!("the distinction index needs an LR({k}) grammar"))
+                .label(one, "this may end")
+                .label(other, "where this may end or go on, before the same tokens")
+                .note("precedence and `%prefer` are not taken into account")
         }
     }
 }
@@ -207,7 +192,8 @@ fn report(bnf: &Bnf, failure: &Failure) -> Diagnostic {
 impl Distinction {
     pub fn to_json(&self) -> Value {
         let pair = |pair: &Pair| {
-            let place = |place: Place| json!({ "alternative": place.alternative, "position": place.position });
+            let place =
+                |place: Place| json!({ "alternative": place.alternative, "position": place.position });
             let index = match pair.index {
                 Index::Finite(index) => json!(index),
                 Index::Infinite => json!("infinite"),
@@ -215,8 +201,7 @@ impl Distinction {
             json!({ "symbol": pair.symbol, "places": pair.places.map(place), "index": index })
         };
         let row = |row: &SchemaRow| {
-            let output =
-                |(symbol, output): &(String, usize)| json!({ "symbol": symbol, "output": output });
+            let output = |(symbol, output): &(String, usize)| json!({ "symbol": symbol, "output": output });
             json!({ "rule": row.rule, "outputs": row.outputs.iter().map(output).collect::<Value>() })
         };
         json!({
@@ -229,17 +214,11 @@ impl Distinction {
 
 impl fmt::Display for Distinction {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        let schema = self
-            .schema
-            .iter()
-            .zip(1..)
-            .map(|(row, number): (_, usize)| {
-                let outputs = row.outputs.iter();
-                let body: String = outputs
-                    .map(|(symbol, output)| format!(" {symbol} [w{output}]"))
-                    .collect();
-                [number.to_string(), format!("{} ={body}", row.rule)]
-            });
+        let schema = self.schema.iter().zip(1..).map(|(row, number): (_, usize)| {
+            let outputs = row.outputs.iter();
+            let body: String = outputs.map(|(symbol, output)| format!(" {symbol} [w{output}]")).collect();
+            [number.to_string(), format!("{} ={body}", row.rule)]
+        });
         write_columns(out, ["Number", "Schema"], schema)?;
         writeln!(
             out,
@@ -247,9 +226,7 @@ impl fmt::Display for Distinction {
             self.lookahead
         )?;
         let pairs = self.pairs.iter().map(|pair| {
-            let [one, other] = pair
-                .places
-                .map(|place| format!("{}.{}", place.alternative, place.position));
+            let [one, other] = pair.places.map(|place| format!("{}.{}", place.alternative, place.position));
             let index = match pair.index {
                 Index::Finite(index) => index.to_string(),
                 Index::Infinite => "∞".to_owned(),

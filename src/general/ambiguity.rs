@@ -65,9 +65,7 @@ impl Parser<'_> {
 
     fn chart(&self, start: RuleId, tokens: &[TokenId], work: Work) -> Result<Chart<'_>, Refusal> {
         let mut chart = Chart::new(&self.productions, start, work)?;
-        tokens
-            .iter()
-            .try_for_each(|&token| chart.scan(token, None))?;
+        tokens.iter().try_for_each(|&token| chart.scan(token, None))?;
         Ok(chart)
     }
 
@@ -145,10 +143,7 @@ impl Parser<'_> {
             } else if let Some(word) = words.next() {
                 let text = input.get(word.span.clone());
                 let visible = text.filter(|text| !text.trim().is_empty());
-                shown.extend([
-                    gap,
-                    visible.unwrap_or(&self.grammar.tokens[word.token].name),
-                ]);
+                shown.extend([gap, visible.unwrap_or(&self.grammar.tokens[word.token].name)]);
                 gap = " ";
             }
         }

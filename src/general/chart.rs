@@ -117,16 +117,10 @@ impl<'p> Chart<'p> {
         let productions = self.productions;
         for token in also.into_iter().chain([token]) {
             let waiting = self.here.before_tokens.iter();
-            readers.extend(
-                waiting
-                    .filter(|entry| entry.0 == token)
-                    .map(|entry| entry.1),
-            );
+            readers.extend(waiting.filter(|entry| entry.0 == token).map(|entry| entry.1));
             // These were not predicted: a choice among thousands of keywords would cost that many items.
             for call in self.calls_here() {
-                let opened = productions.heads[self.calls[call].head]
-                    .opened_by
-                    .get(&token);
+                let opened = productions.heads[self.calls[call].head].opened_by.get(&token);
                 let opened = opened.into_iter().flatten();
                 readers.extend(opened.map(|&production| self.add_item(production, 0, call)));
             }
@@ -134,10 +128,7 @@ impl<'p> Chart<'p> {
         if readers.is_empty() {
             return Err(self.rejection());
         }
-        self.here = Here {
-            first_call: self.calls.len(),
-            ..Here::default()
-        };
+        self.here = Here { first_call: self.calls.len(), ..Here::default() };
         self.position += 1;
         for reader in readers {
             self.advance(reader, Cause::Word(self.position - 1))?;
@@ -157,8 +148,7 @@ impl<'p> Chart<'p> {
 
     /// The start rule over all the words.
     pub fn root(&self) -> Result<NodeId, Refusal> {
-        self.node_here(CallId::START)
-            .ok_or_else(|| self.rejection())
+        self.node_here(CallId::START).ok_or_else(|| self.rejection())
     }
 
     pub fn finished_items(&self, node: NodeId) -> impl Iterator<Item = ItemId> {
@@ -176,11 +166,7 @@ impl<'p> Chart<'p> {
         let productions = self.productions;
         for call in self.calls_here() {
             let opened = productions.heads[self.calls[call].head].opened_by.values();
-            found.extend(
-                opened
-                    .flatten()
-                    .map(|&id| (&productions.all[id].symbols[..], call)),
-            );
+            found.extend(opened.flatten().map(|&id| (&productions.all[id].symbols[..], call)));
         }
         found
     }
@@ -200,10 +186,7 @@ impl<'p> Chart<'p> {
         let first = link(self.items[item].links);
         let links: Vec<Link> = std::iter::successors(first, |last| link(last.sibling)).collect();
         let mut known = HashMap::new();
-        if links
-            .iter()
-            .any(|link| matches!(link.cause, Cause::Shortcut(_)))
-        {
+        if links.iter().any(|link| matches!(link.cause, Cause::Shortcut(_))) {
             for link in &links {
                 if let Cause::Node(node) | Cause::Shortcut(node) = link.cause {
                     known.insert(self.nodes[node].call, node);
@@ -214,21 +197,13 @@ impl<'p> Chart<'p> {
             let node = match cause {
                 Cause::Word(word) => {
                     let (words, node) = (word..word + 1, None);
-                    return Some(Way {
-                        before,
-                        words,
-                        node,
-                    });
+                    return Some(Way { before, words, node });
                 }
                 Cause::Node(node) => node,
                 Cause::Shortcut(innermost) => self.unfold(innermost, before, &mut known)?,
             };
             let Node { call, end, .. } = self.nodes[node];
-            Some(Way {
-                before,
-                words: self.calls[call].position..end,
-                node: Some(node),
-            })
+            Some(Way { before, words: self.calls[call].position..end, node: Some(node) })
         };
         links.into_iter().filter_map(way).collect()
     }
@@ -246,23 +221,14 @@ impl<'p> Chart<'p> {
             if caller == outermost {
                 return Some(node);
             }
-            let Item {
-                production,
-                dot,
-                call,
-                ..
-            } = self.items[caller];
+            let Item { production, dot, call, .. } = self.items[caller];
             let finished = self.add_item(production, dot + 1, call);
             self.add_link(finished, caller, Cause::Node(node));
             if let Some(&joined) = known.get(&call) {
                 self.items[finished].sibling = self.nodes[joined].items.replace(finished);
                 return None;
             }
-            node = self.nodes.push(Node {
-                call,
-                end: self.nodes[node].end,
-                items: Some(finished),
-            });
+            node = self.nodes.push(Node { call, end: self.nodes[node].end, items: Some(finished) });
             known.insert(call, node);
         }
     }
@@ -286,13 +252,9 @@ impl<'p> Chart<'p> {
         for call in self.calls_here().filter(|&call| call != CallId::START) {
             let sole = self.calls[call].callers;
             let sole = sole.filter(|&caller| self.items[caller].sibling.is_none());
-            self.calls[call].outermost =
-                sole.filter(|&caller| self.rest(caller).len() == 1)
-                    .map(|caller| {
-                        self.calls[self.items[caller].call]
-                            .outermost
-                            .unwrap_or(caller)
-                    });
+            self.calls[call].outermost = sole
+                .filter(|&caller| self.rest(caller).len() == 1)
+                .map(|caller| self.calls[self.items[caller].call].outermost.unwrap_or(caller));
         }
         Ok(())
     }
@@ -323,11 +285,7 @@ impl<'p> Chart<'p> {
             self.items[item].sibling = self.nodes[node].items.replace(item);
             return Ok(());
         }
-        let node = self.nodes.push(Node {
-            call,
-            end: self.position,
-            items: Some(item),
-        });
+        let node = self.nodes.push(Node { call, end: self.position, items: Some(item) });
         self.calls[call].latest = Some(node);
         if let Some(outermost) = self.calls[call].outermost {
             return self.advance(outermost, Cause::Shortcut(node));
@@ -341,18 +299,9 @@ impl<'p> Chart<'p> {
     }
 
     fn advance(&mut self, before: ItemId, cause: Cause) -> Result<(), Refusal> {
-        let Item {
-            production,
-            dot,
-            call,
-            ..
-        } = self.items[before];
+        let Item { production, dot, call, .. } = self.items[before];
         let fresh = ItemId::new(self.items.len());
-        let item = *self
-            .here
-            .advanced
-            .entry((production, dot, call))
-            .or_insert(fresh);
+        let item = *self.here.advanced.entry((production, dot, call)).or_insert(fresh);
         if item == fresh {
             self.add_item(production, dot + 1, call);
             self.here.pending.push(item);
@@ -362,21 +311,12 @@ impl<'p> Chart<'p> {
     }
 
     fn add_item(&mut self, production: ProductionId, dot: u32, call: CallId) -> ItemId {
-        self.items.push(Item {
-            production,
-            dot,
-            call,
-            links: None,
-            sibling: None,
-        })
+        self.items.push(Item { production, dot, call, links: None, sibling: None })
     }
 
     fn add_link(&mut self, item: ItemId, before: ItemId, cause: Cause) {
-        self.items[item].links = Some(self.links.push(Link {
-            before,
-            cause,
-            sibling: self.items[item].links,
-        }));
+        self.items[item].links =
+            Some(self.links.push(Link { before, cause, sibling: self.items[item].links }));
     }
 
     fn siblings(&self, first: Option<ItemId>) -> impl Iterator<Item = ItemId> {
@@ -393,9 +333,6 @@ impl<'p> Chart<'p> {
     }
 
     fn rejection(&self) -> Refusal {
-        Refusal::Rejected {
-            at: self.position as usize,
-            expected: self.expected(),
-        }
+        Refusal::Rejected { at: self.position as usize, expected: self.expected() }
     }
 }

@@ -81,15 +81,7 @@ impl<'a> Evaluator<'a> {
         spans: &'a [Range<usize>],
         work: &'a mut Work,
     ) -> Self {
-        Self {
-            forest,
-            pieces,
-            input,
-            spans,
-            work,
-            ropes: Ropes::new(),
-            filters: Interner::default(),
-        }
+        Self { forest, pieces, input, spans, work, ropes: Ropes::new(), filters: Interner::default() }
     }
 
     /// The distinct texts of the root.
@@ -116,22 +108,14 @@ impl<'a> Evaluator<'a> {
                 return Ok(());
             }
             let longest = cycle.iter().flat_map(|&vertex| &drafts[vertex]);
-            if longest
-                .map(|draft| self.length(draft))
-                .any(|length| length == usize::MAX)
-            {
+            if longest.map(|draft| self.length(draft)).any(|length| length == usize::MAX) {
                 break;
             }
         }
         Err(Refusal::Endless)
     }
 
-    fn update_all(
-        &mut self,
-        cycle: &[VertexId],
-        keep: Keep,
-        drafts: &mut Drafts,
-    ) -> Result<bool, Refusal> {
+    fn update_all(&mut self, cycle: &[VertexId], keep: Keep, drafts: &mut Drafts) -> Result<bool, Refusal> {
         let mut changed = false;
         for &vertex in cycle {
             changed |= self.update(vertex, keep, drafts)?;
@@ -140,12 +124,7 @@ impl<'a> Evaluator<'a> {
     }
 
     /// Says whether the vertex gained a draft.
-    fn update(
-        &mut self,
-        vertex: VertexId,
-        keep: Keep,
-        drafts: &mut Drafts,
-    ) -> Result<bool, Refusal> {
+    fn update(&mut self, vertex: VertexId, keep: Keep, drafts: &mut Drafts) -> Result<bool, Refusal> {
         let mut found: BTreeSet<Draft> = drafts[vertex].iter().cloned().collect();
         let mut offer = |evaluator: &mut Self, draft: Draft| {
             evaluator.work.spend(1 + draft.len() / 8)?;
@@ -212,19 +191,11 @@ impl<'a> Evaluator<'a> {
     }
 
     /// `before`, once its child number `read` is known to be `whole`.
-    fn filled(
-        &mut self,
-        before: &Draft,
-        read: u32,
-        split: &Split,
-        whole: &Draft,
-    ) -> Result<Draft, Refusal> {
+    fn filled(&mut self, before: &Draft, read: u32, split: &Split, whole: &Draft) -> Result<Draft, Refusal> {
         let mut draft = Draft::with_capacity(before.len());
         for &cell in before {
             let cell = match cell {
-                Cell::Child { child, channel: at } if child == read => {
-                    Cell::Text(channel(whole, at))
-                }
+                Cell::Child { child, channel: at } if child == read => Cell::Text(channel(whole, at)),
                 Cell::Echo { first, last } if first == read => {
                     let word = split.words.start;
                     Cell::EchoFrom { word, last }
@@ -257,9 +228,7 @@ impl<'a> Evaluator<'a> {
                         return Err(Refusal::TooMany);
                     }
                     let result = self.ropes.leaf(filter::apply(filter, &operand))?;
-                    text = self
-                        .ropes
-                        .join(outer.pop().unwrap_or(TextId::EMPTY), result);
+                    text = self.ropes.join(outer.pop().unwrap_or(TextId::EMPTY), result);
                 }
                 Cell::End => channels.push(Cell::Text(std::mem::replace(&mut text, TextId::EMPTY))),
                 Cell::Child { .. } | Cell::Echo { .. } | Cell::EchoFrom { .. } => {}
@@ -279,9 +248,7 @@ impl<'a> Evaluator<'a> {
     fn echo(&self, words: Range<u32>) -> &'a str {
         match &self.spans[words.start as usize..words.end as usize] {
             [] => "",
-            [first, .., last] | [first @ last] => {
-                self.input.get(first.start..last.end).unwrap_or_default()
-            }
+            [first, .., last] | [first @ last] => self.input.get(first.start..last.end).unwrap_or_default(),
         }
     }
 

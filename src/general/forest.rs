@@ -46,10 +46,7 @@ enum Source {
 }
 
 impl Forest {
-    pub fn new(
-        chart: &mut Chart,
-        is_needed: impl Fn(ProductionId, u32) -> bool,
-    ) -> Result<Self, Refusal> {
+    pub fn new(chart: &mut Chart, is_needed: impl Fn(ProductionId, u32) -> bool) -> Result<Self, Refusal> {
         let source = |chart: &Chart, item: ItemId| match chart.items[item].dot {
             0 => Source::Unread(chart.items[item].production),
             _ => Source::Item(item),
@@ -63,11 +60,7 @@ impl Forest {
                 Source::Unread(production) => Vertex::Unread(production),
                 Source::Node(node) => {
                     let items = chart.finished_items(node);
-                    Vertex::Whole(
-                        items
-                            .map(|item| sources.intern(source(chart, item)))
-                            .collect(),
-                    )
+                    Vertex::Whole(items.map(|item| sources.intern(source(chart, item))).collect())
                 }
                 Source::Item(item) => {
                     let child = chart.items[item].dot - 1;
@@ -75,10 +68,7 @@ impl Forest {
                     let splits = chart.ways(item).into_iter().map(|way| Split {
                         before: sources.intern(source(chart, way.before)),
                         words: way.words,
-                        whole: way
-                            .node
-                            .filter(|_| needed)
-                            .map(|node| sources.intern(Source::Node(node))),
+                        whole: way.node.filter(|_| needed).map(|node| sources.intern(Source::Node(node))),
                     });
                     let splits = splits.collect();
                     Vertex::Partial { child, splits }

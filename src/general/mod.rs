@@ -77,11 +77,7 @@ pub struct Parse<'p> {
 impl<'g> Parser<'g> {
     pub fn new(grammar: &'g Grammar) -> Self {
         let productions = Productions::new(grammar);
-        Self {
-            grammar,
-            shortest: Shortest::new(&productions),
-            productions,
-        }
+        Self { grammar, shortest: Shortest::new(&productions), productions }
     }
 
     pub fn translations(

@@ -88,14 +88,9 @@ type Texts = BTreeMap<Channel, Vec<Piece>>;
 
 impl Productions {
     pub fn new(grammar: &Grammar) -> Self {
-        let head = |rule| Head {
-            rule: Some(rule),
-            ..Head::default()
-        };
-        let mut productions = Productions {
-            heads: grammar.rules.ids().map(head).collect(),
-            all: IdVec::default(),
-        };
+        let head = |rule| Head { rule: Some(rule), ..Head::default() };
+        let mut productions =
+            Productions { heads: grammar.rules.ids().map(head).collect(), all: IdVec::default() };
         let output = Wanted::from([Channel::Output]);
         for (id, rule) in grammar.rules.entries() {
             for alternative in &rule.alternatives {
@@ -174,11 +169,7 @@ impl Productions {
                 }
                 call(head, &wanted, symbols)
             }
-            ItemKind::Repeat {
-                item: inner,
-                times,
-                separator,
-            } => {
+            ItemKind::Repeat { item: inner, times, separator } => {
                 let wanted = yielded_by(item, wanted);
                 let mut head = self.heads.push(Head::default());
                 let mut once = Body::default();
@@ -200,13 +191,7 @@ impl Productions {
         }
     }
 
-    fn list(
-        &mut self,
-        element: HeadId,
-        separator: Option<&Item>,
-        wanted: &Wanted,
-        span: Span,
-    ) -> HeadId {
+    fn list(&mut self, element: HeadId, separator: Option<&Item>, wanted: &Wanted, span: Span) -> HeadId {
         let list = self.heads.push(Head::default());
         self.add(list, Body::calling(element, wanted), wanted, span);
         let mut longer = Body::calling(list, wanted);

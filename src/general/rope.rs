@@ -32,18 +32,10 @@ struct Digest {
 }
 
 impl Digest {
-    const EMPTY: Digest = Digest {
-        length: 0,
-        hashes: [0; 2],
-        shifts: [1; 2],
-    };
+    const EMPTY: Digest = Digest { length: 0, hashes: [0; 2], shifts: [1; 2] };
 
     fn of_byte(byte: u8) -> Digest {
-        Digest {
-            length: 1,
-            hashes: [byte.into(); 2],
-            shifts: BASES,
-        }
+        Digest { length: 1, hashes: [byte.into(); 2], shifts: BASES }
     }
 
     fn then(self, next: Digest) -> Digest {
@@ -73,11 +65,7 @@ pub struct Ropes<'a> {
 
 impl<'a> Ropes<'a> {
     pub fn new() -> Self {
-        let mut ropes = Self {
-            texts: IdVec::default(),
-            known: HashMap::new(),
-            bytes: Work(MAX_BYTES),
-        };
+        let mut ropes = Self { texts: IdVec::default(), known: HashMap::new(), bytes: Work(MAX_BYTES) };
         ropes.intern(Digest::EMPTY, Rope::Leaf("".into()));
         ropes
     }

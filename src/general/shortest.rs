@@ -15,9 +15,7 @@ pub struct Shortest {
 impl Shortest {
     pub fn new(productions: &Productions) -> Self {
         let heads = productions.heads.len();
-        let mut shortest = Shortest {
-            best: IdVec::filled(None, heads),
-        };
+        let mut shortest = Shortest { best: IdVec::filled(None, heads) };
         let mut users: IdVec<HeadId, Vec<ProductionId>> = IdVec::filled(Vec::new(), heads);
         let mut unknown: IdVec<ProductionId, usize> = IdVec::filled(0, productions.all.len());
         let mut ready = BinaryHeap::new();

@@ -45,28 +45,14 @@ fn an_echo_runs_from_the_first_token_to_the_last() {
 
 #[test]
 fn filters_do_as_the_manual_says() {
-    let through = |filter, text| {
-        one(
-            &format!("s = 'a' => {} ;", str::replace(filter, "T", text)),
-            "a",
-        )
-    };
+    let through = |filter, text| one(&format!("s = 'a' => {} ;", str::replace(filter, "T", text)), "a");
     assert_eq!(through("upper(T) lower(T)", "'ßA'"), "SSAßa");
     assert_eq!(through("trim(T)", r"' a b\n'"), "a b");
-    assert_eq!(
-        through("json(T)", r#"'"\\\n\u{8}\u{c}\u{1f}\u{7f}'"#),
-        "\\\"\\\\\\n\\b\\f\\u001f\u{7f}"
-    );
-    assert_eq!(
-        through("xml(T)", r#"'<&>"\''"#),
-        "&lt;&amp;&gt;&quot;&apos;"
-    );
+    assert_eq!(through("json(T)", r#"'"\\\n\u{8}\u{c}\u{1f}\u{7f}'"#), "\\\"\\\\\\n\\b\\f\\u001f\u{7f}");
+    assert_eq!(through("xml(T)", r#"'<&>"\''"#), "&lt;&amp;&gt;&quot;&apos;");
     assert_eq!(through("strip(T, 1, 2) strip(T, 3, 3)", "'éèàùç'"), "èà");
     assert_eq!(through("replace(T, 'aa', 'b')", "'aaa'"), "ba");
-    assert_eq!(
-        through("indent(T, '>')", r"'a\n\r\n\rb\rc'"),
-        ">a\n\r\n\r>b\rc"
-    );
+    assert_eq!(through("indent(T, '>')", r"'a\n\r\n\rb\rc'"), ">a\n\r\n\r>b\rc");
 }
 
 #[test]
@@ -84,14 +70,8 @@ fn only_a_cycle_that_writes_is_endless() {
 fn outputs_are_counted_and_derivations_are_not() {
     let input = "a".repeat(60);
     assert_eq!(one("s = s s | 'a' [x] ;", &input), "x".repeat(60));
-    assert_eq!(
-        all("s = ('a' ([x] | [y]))* ;", &input),
-        Err(Refusal::TooMany)
-    );
-    assert_eq!(
-        all("s = 'a' s => s s | [x] ;", &input),
-        Err(Refusal::TooMany)
-    );
+    assert_eq!(all("s = ('a' ([x] | [y]))* ;", &input), Err(Refusal::TooMany));
+    assert_eq!(all("s = 'a' s => s s | [x] ;", &input), Err(Refusal::TooMany));
 }
 
 #[test]
@@ -146,16 +126,10 @@ fn both_readings_of_an_ambiguity_are_found_and_shown() {
     let oracle = Oracle::new("stmt = 'if' stmt ('else' stmt)? | 'x' ;");
     let (parser, start) = (Parser::new(&oracle.grammar), oracle.grammar.starts[0]);
     let sentence = parser.find_ambiguity(start, &[oracle.words("if")[0].token]);
-    assert_eq!(
-        names(&oracle, sentence.unwrap()),
-        "'if' 'if' 'x' 'else' 'x'"
-    );
+    assert_eq!(names(&oracle, sentence.unwrap()), "'if' 'if' 'x' 'else' 'x'");
     let input = "if if x else x";
     let readings = parser.readings(start, input, &oracle.words(input));
-    let expected = [
-        "stmt(if stmt(if stmt(x) else stmt(x)))",
-        "stmt(if stmt(if stmt(x)) else stmt(x))",
-    ];
+    let expected = ["stmt(if stmt(if stmt(x) else stmt(x)))", "stmt(if stmt(if stmt(x)) else stmt(x))"];
     assert_eq!(readings.unwrap(), expected);
 }
 
@@ -164,10 +138,7 @@ fn one_tree_of_rules_is_one_reading() {
     for (spec, is_ambiguous) in [("s = 'a'* 'a'* | 'a' ;", false), ("s = s | 'a' ;", true)] {
         let oracle = Oracle::new(spec);
         let (parser, start) = (Parser::new(&oracle.grammar), oracle.grammar.starts[0]);
-        assert_eq!(
-            parser.readings(start, "a", &oracle.words("a")).is_some(),
-            is_ambiguous
-        );
+        assert_eq!(parser.readings(start, "a", &oracle.words("a")).is_some(), is_ambiguous);
         assert_eq!(parser.find_ambiguity(start, &[]).is_some(), is_ambiguous);
     }
 }
@@ -189,21 +160,13 @@ fn enumerate(rules: &Rules) -> Option<BTreeSet<(String, String)>> {
                     let token = BTreeSet::from([(symbol.to_string(), String::new())]);
                     let next = before.get(symbol as usize - 'A' as usize).unwrap_or(&token);
                     let joined = partial.iter().flat_map(|(input, output)| {
-                        let fits = next
-                            .iter()
-                            .filter(|more| input.len() + more.0.len() <= LONGEST_INPUT);
-                        fits.map(move |more| {
-                            (format!("{input}{}", more.0), format!("{output}{}", more.1))
-                        })
+                        let fits = next.iter().filter(|more| input.len() + more.0.len() <= LONGEST_INPUT);
+                        fits.map(move |more| (format!("{input}{}", more.0), format!("{output}{}", more.1)))
                     });
                     partial = joined.take(500).collect();
                     (partial.len() < 500).then_some(())?;
                 }
-                pairs[rule].extend(
-                    partial
-                        .into_iter()
-                        .map(|(input, output)| (input, output + ".")),
-                );
+                pairs[rule].extend(partial.into_iter().map(|(input, output)| (input, output + ".")));
             }
         }
         if pairs == before {
@@ -218,14 +181,8 @@ fn random_grammars_agree_with_enumeration() {
     let mut compared = 0;
     for seed in 0..1_000 {
         let mut below = seeded(seed);
-        let mut symbols = || {
-            (0..below(4))
-                .map(|_| b"aabbABC"[below(7)] as char)
-                .collect()
-        };
-        let rules: Rules = [3, 2, 2]
-            .map(|count| (0..count).map(|_| symbols()).collect())
-            .into();
+        let mut symbols = || (0..below(4)).map(|_| b"aabbABC"[below(7)] as char).collect();
+        let rules: Rules = [3, 2, 2].map(|count| (0..count).map(|_| symbols()).collect()).into();
         let Some(pairs) = enumerate(&rules) else {
             continue;
         };
@@ -233,10 +190,7 @@ fn random_grammars_agree_with_enumeration() {
         for (name, alternatives) in ('A'..).zip(&rules) {
             let written = alternatives.iter().enumerate().map(|(number, symbols)| {
                 let items: String = symbols.chars().map(|symbol| format!("{symbol} ")).collect();
-                format!(
-                    "[{number}] {} [.]",
-                    items.replace('a', "'a'").replace('b', "'b'")
-                )
+                format!("[{number}] {} [.]", items.replace('a', "'a'").replace('b', "'b'"))
             });
             spec += &format!("{name} = {} ;\n", Vec::from_iter(written).join(" | "));
         }
@@ -245,11 +199,7 @@ fn random_grammars_agree_with_enumeration() {
             let input = format!("{bits:b}")[1..].replace('0', "a").replace('1', "b");
             let outputs = pairs.iter().filter(|pair| pair.0 == input);
             let expected: Vec<_> = outputs.map(|pair| pair.1.clone()).collect();
-            assert_eq!(
-                oracle.translations(&input).unwrap_or_default(),
-                expected,
-                "{spec}on {input:?}"
-            );
+            assert_eq!(oracle.translations(&input).unwrap_or_default(), expected, "{spec}on {input:?}");
         }
         compared += 1;
     }

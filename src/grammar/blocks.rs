@@ -98,20 +98,13 @@ impl Blocks {
                 "next" => role == Role::Guard,
                 "out" => role == Role::Action,
                 "span" => true,
-                _ => self
-                    .known_to_rust
-                    .as_ref()
-                    .is_none_or(|known| known.contains(name)),
+                _ => self.known_to_rust.as_ref().is_none_or(|known| known.contains(name)),
             };
             if !is_given && label(name).is_none() {
                 reports.extend(out_of_sight(name, span, role, sight));
             }
         }
-        let mut labels: Vec<_> = mentions
-            .names
-            .iter()
-            .filter_map(|name| label(name))
-            .collect();
+        let mut labels: Vec<_> = mentions.names.iter().filter_map(|name| label(name)).collect();
         labels.sort_unstable();
         let mentions_own = |name| mentions.names.contains(name) && label(name).is_none();
         RustCode {
@@ -126,15 +119,14 @@ impl Blocks {
 
 /// rustc would refuse it too, but in the generated file, and with no word on the cure.
 fn out_of_sight(name: &str, span: Span, role: Role, sight: &Sight) -> Option<Diagnostic> {
-    let error =
-        Diagnostic::new(Code::Value, format!("this code cannot see `{name}`")).label(span, "");
+    let error = Diagnostic::new(Code::Value, format!("this code cannot see `{name}`")).label(span, "");
     Some(match (sight.labels.get(name), sight.symbols.get(name)) {
         (Some(_), _) | (_, Some(_)) if role == Role::Guard => {
             error.note("a guard runs before its alternative, and sees only `ctx` and `next`")
         }
-        (Some(&label), _) if label.start > span.start => error
-            .label(label, "this is read later")
-            .help("move the code after the item"),
+        (Some(&label), _) if label.start > span.start => {
+            error.label(label, "this is read later").help("move the code after the item")
+        }
         (Some(&label), _) => error
             .label(label, "this label is inside a group")
             .help(format!("label the group itself, as in `{name}:( … )?`")),

@@ -3,8 +3,8 @@
 use std::collections::BTreeMap;
 
 use super::{
-    Alternative, BindingId, Grammar, Item, ItemKind, Part, RuleId, Token, TokenId, TokenKind,
-    Value, quote_name,
+    Alternative, BindingId, Grammar, Item, ItemKind, Part, RuleId, Token, TokenId, TokenKind, Value,
+    quote_name,
 };
 use crate::diagnostic::{Code, Diagnostic, Span};
 use crate::id::{Id, IdVec, ids};
@@ -65,22 +65,14 @@ impl<'g> Bnf<'g> {
             }
             of_rule.push(own);
         }
-        Ok(Self {
-            grammar,
-            productions,
-            of_rule,
-        })
+        Ok(Self { grammar, productions, of_rule })
     }
 
     /// As a spec spells it.
     pub fn name(&self, symbol: Symbol) -> String {
         match symbol {
             Symbol::Token(token) => match &self.grammar.tokens[token] {
-                Token {
-                    kind: TokenKind::Literal { .. },
-                    name,
-                    ..
-                } => name.clone(),
+                Token { kind: TokenKind::Literal { .. }, name, .. } => name.clone(),
                 Token { name, .. } => quote_name(name),
             },
             Symbol::Rule(rule) => quote_name(&self.grammar.rules[rule].name),
@@ -91,11 +83,7 @@ impl<'g> Bnf<'g> {
     pub fn show(&self, production: ProductionId) -> String {
         let Production { rule, symbols, .. } = &self.productions[production];
         let names: Vec<String> = symbols.iter().map(|&symbol| self.name(symbol)).collect();
-        let body = if names.is_empty() {
-            "ε".to_owned()
-        } else {
-            names.join(" ")
-        };
+        let body = if names.is_empty() { "ε".to_owned() } else { names.join(" ") };
         format!("{} = {body}", self.name(Symbol::Rule(*rule)))
     }
 }
@@ -117,20 +105,13 @@ struct Extra {
 
 impl Extra {
     fn report(self, task: &str) -> Diagnostic {
-        Diagnostic::new(
-            Code::Unsupported,
-            format!("{task} needs a spec in plain BNF"),
-        )
-        .label(self.span, format!("this is {}", self.what))
-        .note("plain BNF has tokens, rules, outputs, `@` on a token, and templates without filters")
+        Diagnostic::new(Code::Unsupported, format!("{task} needs a spec in plain BNF"))
+            .label(self.span, format!("this is {}", self.what))
+            .note("plain BNF has tokens, rules, outputs, `@` on a token, and templates without filters")
     }
 }
 
-fn production(
-    grammar: &Grammar,
-    rule: RuleId,
-    alternative: &Alternative,
-) -> Result<Production, Extra> {
+fn production(grammar: &Grammar, rule: RuleId, alternative: &Alternative) -> Result<Production, Extra> {
     let span = alternative.span;
     let code = match alternative.value {
         Some(Value::Code(code)) => Some(code),
@@ -140,11 +121,7 @@ fn production(
         let (what, span) = ("Rust code", grammar.code[code].block.span);
         return Err(Extra { what, span });
     }
-    let mut reader = Reader {
-        grammar,
-        symbols: Vec::new(),
-        bound: BTreeMap::new(),
-    };
+    let mut reader = Reader { grammar, symbols: Vec::new(), bound: BTreeMap::new() };
     let mut elements = Vec::new();
     for item in &alternative.items {
         elements.extend(reader.item(item)?);
@@ -166,12 +143,7 @@ fn production(
     for element in elements {
         append(&mut translation, element);
     }
-    Ok(Production {
-        rule,
-        symbols: reader.symbols,
-        translation,
-        span,
-    })
+    Ok(Production { rule, symbols: reader.symbols, translation, span })
 }
 
 struct Reader<'g> {
@@ -189,9 +161,7 @@ impl Reader<'_> {
                 self.symbols.push(Symbol::Token(*token));
                 return Ok(None);
             }
-            ItemKind::Rule(rule) if self.grammar.rules[*rule].name.contains("!(") => {
-                "a use of a macro rule"
-            }
+            ItemKind::Rule(rule) if self.grammar.rules[*rule].name.contains("!(") => "a use of a macro rule",
             ItemKind::Rule(rule) => {
                 self.symbols.push(Symbol::Rule(*rule));
                 return Ok(Some(own));

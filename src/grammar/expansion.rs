@@ -77,10 +77,7 @@ impl<'a> Expansions<'a> {
         environment: Environment,
         user: Environment,
     ) -> RuleId {
-        let arguments: Vec<_> = items
-            .iter()
-            .map(|item| self.close(item, environment))
-            .collect();
+        let arguments: Vec<_> = items.iter().map(|item| self.close(item, environment)).collect();
         let key = (id, arguments.iter().map(|each| each.shape).collect());
         let expansion = self.known.get(&key).copied().unwrap_or_else(|| {
             let definition = self.names.macros[id];
@@ -116,8 +113,7 @@ impl<'a> Expansions<'a> {
 
     /// Names the culprit when a limit is passed in the expansion `id`.
     pub fn refusal(&self, id: ExpansionId) -> Diagnostic {
-        let users =
-            std::iter::successors(Some(&self.list[id]), |each| Some(&self.list[each.user?]));
+        let users = std::iter::successors(Some(&self.list[id]), |each| Some(&self.list[each.user?]));
         let chain: Vec<&Expansion> = users.collect();
         let origin = chain[chain.len() - 1];
         let mut counts = HashMap::new();
@@ -135,18 +131,12 @@ impl<'a> Expansions<'a> {
             };
             return Diagnostic::new(Code::Limit, message)
                 .label(origin.used_at, "")
-                .label(
-                    chain[0].definition.name.span,
-                    "the limit is passed in this rule",
-                )
+                .label(chain[0].definition.name.span, "the limit is passed in this rule")
                 .help("give a large argument a rule of its own, and pass that rule's name");
         };
         let name = &culprit.definition.name.value;
         Diagnostic::new(Code::Macro, format!("`{name}!` expands without end"))
-            .label(
-                culprit.used_at,
-                "each expansion asks for another, with a larger argument",
-            )
+            .label(culprit.used_at, "each expansion asks for another, with a larger argument")
             .label(origin.used_at, "the expansion starts here")
             .help("where a macro rule uses itself, pass its parameters on unchanged")
     }
@@ -195,26 +185,14 @@ impl<'a> Expansions<'a> {
                 None => format!("<{name}"),
             },
             ItemKind::Echo(item) => format!("@{}", inner(item)),
-            ItemKind::Labelled {
-                label,
-                mutable,
-                item,
-            } => format!(":{mutable} {} {}", inner(item), label.value),
-            ItemKind::Repeat {
-                item,
-                times,
-                separator,
-            } => format!(
-                "*{times:?} {} {:?}",
-                inner(item),
-                separator.as_deref().map(inner)
-            ),
+            ItemKind::Labelled { label, mutable, item } => {
+                format!(":{mutable} {} {}", inner(item), label.value)
+            }
+            ItemKind::Repeat { item, times, separator } => {
+                format!("*{times:?} {} {:?}", inner(item), separator.as_deref().map(inner))
+            }
             ItemKind::MacroUse { name, arguments } => {
-                format!(
-                    "!{:?}{}",
-                    Vec::from_iter(arguments.iter().map(inner)),
-                    name.value
-                )
+                format!("!{:?}{}", Vec::from_iter(arguments.iter().map(inner)), name.value)
             }
             ItemKind::Group(alternatives) => {
                 let each = |alternative| self.alternative_key(alternative, environment);
@@ -238,9 +216,7 @@ impl<'a> Expansions<'a> {
             (Some(Ending::Template(_)), None) => {
                 let start = alternative.span.start;
                 let items_end = alternative.items.last().map_or(start, |item| item.span.end);
-                key += self
-                    .source
-                    .slice(Span::new(items_end, alternative.span.end));
+                key += self.source.slice(Span::new(items_end, alternative.span.end));
             }
         }
         key

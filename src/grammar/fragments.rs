@@ -49,12 +49,9 @@ pub struct Fragments<'a> {
 impl<'a> Fragments<'a> {
     pub fn new(spec: &'a Spec, reports: &mut Vec<Diagnostic>) -> Self {
         let declared = spec.directives.iter().filter_map(|each| match &each.kind {
-            DirectiveKind::Fragment { name, pattern } => Some(Fragment {
-                name,
-                pattern,
-                parsed: None,
-                is_used: false,
-            }),
+            DirectiveKind::Fragment { name, pattern } => {
+                Some(Fragment { name, pattern, parsed: None, is_used: false })
+            }
             _ => None,
         });
         let list: Vec<Fragment> = declared.collect();
@@ -91,25 +88,18 @@ impl<'a> Fragments<'a> {
                 reports.push(names.fold(error, |error, name| error.label(name.span, "")));
             }
             for node in component {
-                self.list[node.index()].parsed =
-                    self.parse(self.list[node.index()].pattern, reports);
+                self.list[node.index()].parsed = self.parse(self.list[node.index()].pattern, reports);
             }
         }
     }
 
     /// The pattern with its fragments put in. Only its own groups capture.
     pub fn expand(&mut self, pattern: &Text, reports: &mut Vec<Diagnostic>) -> Option<Hir> {
-        let Parsed {
-            mut ast,
-            uses,
-            size,
-            ..
-        } = self.parse(pattern, reports)?;
+        let Parsed { mut ast, uses, size, .. } = self.parse(pattern, reports)?;
         self.spend(size, pattern, reports)?;
         self.put_in(&mut ast, &uses);
         let hir = Translator::new().translate(&pattern.value, &ast);
-        hir.map_err(|error| reports.push(invalid(error.kind(), pattern.span)))
-            .ok()
+        hir.map_err(|error| reports.push(invalid(error.kind(), pattern.span))).ok()
     }
 
     pub fn report_unused(&self, reports: &mut Vec<Diagnostic>) {
@@ -140,9 +130,7 @@ impl<'a> Fragments<'a> {
         let named_classes = [r"\w", r"\W", r"\p", r"\P"].map(|class| text.matches(class).count());
         let own_size = text.len() + named_classes.iter().sum::<usize>() * NAMED_CLASS_SIZE;
         self.spend(own_size, pattern, reports)?;
-        let mut ast = parse_alone(&masked, pattern)
-            .map_err(|error| reports.push(*error))
-            .ok()?;
+        let mut ast = parse_alone(&masked, pattern).map_err(|error| reports.push(*error)).ok()?;
 
         let mut unplaced = uses.clone();
         let mut first_anchor = None;
@@ -173,12 +161,7 @@ impl<'a> Fragments<'a> {
             reports.push(too_large(pattern, size));
             return None;
         }
-        Some(Parsed {
-            ast,
-            uses,
-            size,
-            depth,
-        })
+        Some(Parsed { ast, uses, size, depth })
     }
 
     fn find(&mut self, name: &str, span: Span, reports: &mut Vec<Diagnostic>) -> Option<usize> {
@@ -186,8 +169,8 @@ impl<'a> Fragments<'a> {
         let meant = found.or_else(|| {
             let names = self.list.iter().map(|each| &*each.name.value);
             let meant = self.suggester.closest(name, names);
-            let error = Diagnostic::new(Code::Undefined, format!("there is no fragment `{name}`"))
-                .label(span, "");
+            let error =
+                Diagnostic::new(Code::Undefined, format!("there is no fragment `{name}`")).label(span, "");
             reports.push(match meant {
                 None => error.help(format!("declare it: `%fragment {name} = /…/;`")),
                 _ => suggesting(error, meant),
@@ -232,10 +215,7 @@ fn drop_capture(node: &mut Ast) {
     if let Ast::Group(group) = node
         && group.is_capturing()
     {
-        group.kind = GroupKind::NonCapturing(ast::Flags {
-            span: group.span,
-            items: Vec::new(),
-        });
+        group.kind = GroupKind::NonCapturing(ast::Flags { span: group.span, items: Vec::new() });
     }
 }
 
@@ -248,10 +228,7 @@ fn visit(ast: &mut Ast, action: &mut impl FnMut(&mut Ast)) -> usize {
         Ast::Concat(concat) => &mut concat.asts,
         _ => &mut [],
     };
-    let depth = children
-        .iter_mut()
-        .map(|child| visit(child, action) + 1)
-        .max();
+    let depth = children.iter_mut().map(|child| visit(child, action) + 1).max();
     action(ast);
     depth.unwrap_or(0)
 }
@@ -269,9 +246,7 @@ fn references(pattern: &str) -> impl Iterator<Item = (usize, &str)> {
 
 fn parse_alone(masked: &str, pattern: &Text) -> Result<Ast, Box<Diagnostic>> {
     let place = |span: &ast::Span| inside(pattern, span.start.offset, span.end.offset);
-    let mut parser = ast::parse::ParserBuilder::new()
-        .nest_limit(NESTING_LIMIT as u32)
-        .build();
+    let mut parser = ast::parse::ParserBuilder::new().nest_limit(NESTING_LIMIT as u32).build();
     let ast = parser.parse(masked).map_err(|error| {
         let report = invalid(error.kind(), place(error.span()));
         match error.kind() {

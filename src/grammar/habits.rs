@@ -64,9 +64,6 @@ fn optional_brackets(inside: &str, span: Span) -> Diagnostic {
     let message = "square brackets write their text, and do not make it optional";
     Diagnostic::new(Code::OptionalBrackets, message)
         .label(span, "this is written to the output as it stands")
-        .help(format!(
-            "for an optional part, write `({})?`",
-            abridged(inside)
-        ))
+        .help(format!("for an optional part, write `({})?`", abridged(inside)))
         .help("if the output is meant, add `%allow optional-brackets;`")
 }

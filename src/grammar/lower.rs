@@ -102,13 +102,7 @@ impl<'a> Lowering<'a> {
             value_type: value_type.map(|text| rust::type_of(text, self.reports)),
             alternatives,
         };
-        value::assign(
-            &mut rule,
-            self.names,
-            self.grammar,
-            &self.facts,
-            self.reports,
-        );
+        value::assign(&mut rule, self.names, self.grammar, &self.facts, self.reports);
         self.grammar.rules.push(rule);
         Some(())
     }
@@ -118,10 +112,7 @@ impl<'a> Lowering<'a> {
     }
 
     fn alternative(&mut self, written: &'a syntax::Alternative) -> Option<Alternative> {
-        let items_end = written
-            .items
-            .last()
-            .map_or(written.span.start, |item| item.span.end);
+        let items_end = written.items.last().map_or(written.span.start, |item| item.span.end);
         self.spend(1 + (written.span.end - items_end) / 4, 0)?;
         let labels = || written.items.iter().flat_map(labels_of);
         report_repeats("the label", labels(), self.reports);
@@ -171,15 +162,10 @@ impl<'a> Lowering<'a> {
         })
     }
 
-    fn template(
-        &mut self,
-        parts: &[syntax::Part],
-        alternative: &'a syntax::Alternative,
-    ) -> Vec<super::Part> {
+    fn template(&mut self, parts: &[syntax::Part], alternative: &'a syntax::Alternative) -> Vec<super::Part> {
         let environment = self.scope.environment;
         let is_defined = |name: &str| {
-            self.names.meaning(name).is_some()
-                || self.expansions.argument(environment, name).is_some()
+            self.names.meaning(name).is_some() || self.expansions.argument(environment, name).is_some()
         };
         let referents = Referents::of(alternative, &is_defined);
         let mut bind = |name: &str, span: Span| {
@@ -201,30 +187,18 @@ impl<'a> Lowering<'a> {
             syntax::ItemKind::Empty => item(ItemKind::Group(vec![empty_alternative(span)])),
             syntax::ItemKind::Literal(text) => {
                 self.spend(0, text.len())?;
-                item(ItemKind::Token(self.tokens.literal(
-                    self.grammar,
-                    text,
-                    span,
-                )))
+                item(ItemKind::Token(self.tokens.literal(self.grammar, text, span)))
             }
             syntax::ItemKind::Output(text) => {
                 self.spend(0, text.len())?;
                 item(ItemKind::Output(text.clone()))
             }
             syntax::ItemKind::Name(name) => self.reference(name, &[], span)?,
-            syntax::ItemKind::MacroUse { name, arguments } => {
-                self.reference(&name.value, arguments, span)?
-            }
-            syntax::ItemKind::Action(code) => {
-                item(ItemKind::Action(self.code(code, Role::Action)?))
-            }
+            syntax::ItemKind::MacroUse { name, arguments } => self.reference(&name.value, arguments, span)?,
+            syntax::ItemKind::Action(code) => item(ItemKind::Action(self.code(code, Role::Action)?)),
             syntax::ItemKind::Echo(inner) => item(ItemKind::Echo(self.item(inner)?.into())),
             syntax::ItemKind::Group(inner) => item(ItemKind::Group(self.alternatives(inner)?)),
-            syntax::ItemKind::Repeat {
-                item: inner,
-                times,
-                separator,
-            } => item(ItemKind::Repeat {
+            syntax::ItemKind::Repeat { item: inner, times, separator } => item(ItemKind::Repeat {
                 item: self.item(inner)?.into(),
                 times: match times {
                     syntax::Times::AtMostOnce => Times::AtMostOnce,
@@ -236,11 +210,7 @@ impl<'a> Lowering<'a> {
                     None => None,
                 },
             }),
-            syntax::ItemKind::Labelled {
-                label,
-                mutable,
-                item: inner,
-            } => {
+            syntax::ItemKind::Labelled { label, mutable, item: inner } => {
                 let id = self.label(label);
                 self.grammar.bindings[id].mutable = *mutable;
                 item(ItemKind::Bind(id, self.item(inner)?.into()))
@@ -258,11 +228,7 @@ impl<'a> Lowering<'a> {
             self.reports.push(error);
         }
         let known = self.scope.named_by_template.remove(&label.span.start);
-        let id = known.unwrap_or_else(|| {
-            self.grammar
-                .bindings
-                .push(binding(&label.value, label.span))
-        });
+        let id = known.unwrap_or_else(|| self.grammar.bindings.push(binding(&label.value, label.span)));
         self.facts.labels.insert(id);
         id
     }
@@ -274,10 +240,7 @@ impl<'a> Lowering<'a> {
         let binding = self.scope.named_by_template.remove(&span.start);
         let item = if let Some(argument) = self.expansions.argument(environment, name) {
             let (item, environment) = (argument.item, argument.environment);
-            let inner = Scope {
-                environment,
-                ..Scope::default()
-            };
+            let inner = Scope { environment, ..Scope::default() };
             let outer = std::mem::replace(&mut self.scope, inner);
             let lowered = self.item(item);
             self.scope = outer;
@@ -285,33 +248,24 @@ impl<'a> Lowering<'a> {
         } else {
             let kind = match self.names.meaning(name) {
                 Some(Meaning::Rule(rule)) => ItemKind::Rule(rule),
-                Some(Meaning::Macro(id))
-                    if self.names.macros[id].parameters.len() == arguments.len() =>
-                {
+                Some(Meaning::Macro(id)) if self.names.macros[id].parameters.len() == arguments.len() => {
                     let (usage, user) = ((arguments, span), self.building);
                     ItemKind::Rule(self.expansions.rule_for(id, usage, environment, user))
                 }
-                _ if arguments.is_empty() => {
-                    ItemKind::Token(self.tokens.named(self.grammar, name, span))
-                }
+                _ if arguments.is_empty() => ItemKind::Token(self.tokens.named(self.grammar, name, span)),
                 _ => ItemKind::Token(placeholder(self.grammar, name, span)),
             };
             Item { kind, span }
         };
         Some(match binding {
-            Some(binding) => Item {
-                span: item.span,
-                kind: ItemKind::Bind(binding, item.into()),
-            },
+            Some(binding) => Item { span: item.span, kind: ItemKind::Bind(binding, item.into()) },
             None => item,
         })
     }
 
     fn code(&mut self, block: &Text, role: Role) -> Option<CodeId> {
         self.spend(1, block.value.len())?;
-        let code = self
-            .blocks
-            .read(block, role, &self.scope.sight, self.reports);
+        let code = self.blocks.read(block, role, &self.scope.sight, self.reports);
         self.facts.mentioned.extend(&code.labels);
         Some(self.grammar.code.push(code))
     }
@@ -324,9 +278,7 @@ impl<'a> Lowering<'a> {
 /// The labels that stand directly before an item.
 fn labels_of(mut item: &syntax::Item) -> impl Iterator<Item = &Text> {
     std::iter::from_fn(move || match &item.kind {
-        syntax::ItemKind::Labelled {
-            label, item: inner, ..
-        } => {
+        syntax::ItemKind::Labelled { label, item: inner, .. } => {
             item = inner;
             Some(label)
         }
@@ -335,11 +287,7 @@ fn labels_of(mut item: &syntax::Item) -> impl Iterator<Item = &Text> {
 }
 
 fn binding(name: &str, span: Span) -> Binding {
-    Binding {
-        name: name.to_owned(),
-        mutable: false,
-        span,
-    }
+    Binding { name: name.to_owned(), mutable: false, span }
 }
 
 fn empty_alternative(span: Span) -> Alternative {

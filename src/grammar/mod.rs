@@ -15,6 +15,7 @@ mod names;
 mod pattern;
 mod precedence;
 mod productive;
+mod queries;
 mod quote;
 mod resolve;
 mod rust;
@@ -29,6 +30,7 @@ mod uses;
 mod value;
 
 pub use model::*;
+pub use queries::LayoutRole;
 pub use quote::{quote_literal, quote_name, quote_output};
 pub use resolve::read;
 #[cfg(test)]

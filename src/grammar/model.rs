@@ -112,14 +112,8 @@ pub enum TokenKind {
 #[derive(Clone, Debug)]
 pub enum Matcher {
     Regex(Regex),
-    Nested {
-        open: String,
-        close: String,
-    },
-    Fenced {
-        opener: Regex,
-        closer: Vec<CloserPart>,
-    },
+    Nested { open: String, close: String },
+    Fenced { opener: Regex, closer: Vec<CloserPart> },
     Extern(RustText),
 }
 
@@ -292,12 +286,10 @@ impl Item {
         visit(self);
         match &self.kind {
             ItemKind::Echo(item) | ItemKind::Bind(_, item) => item.walk(visit),
-            ItemKind::Group(alternatives) => alternatives
-                .iter()
-                .for_each(|alternative| alternative.walk(visit)),
-            ItemKind::Repeat {
-                item, separator, ..
-            } => {
+            ItemKind::Group(alternatives) => {
+                alternatives.iter().for_each(|alternative| alternative.walk(visit))
+            }
+            ItemKind::Repeat { item, separator, .. } => {
                 item.walk(visit);
                 separator.iter().for_each(|separator| separator.walk(visit));
             }
@@ -311,13 +303,10 @@ impl Item {
         self.walk(&mut |item| {
             alone &= match &item.kind {
                 ItemKind::Token(_) | ItemKind::Repeat { .. } | ItemKind::Bind(..) => true,
-                ItemKind::Group(alternatives) => alternatives
-                    .iter()
-                    .all(|alternative| alternative.template.is_none()),
-                ItemKind::Rule(_)
-                | ItemKind::Output(_)
-                | ItemKind::Echo(_)
-                | ItemKind::Action(_) => false,
+                ItemKind::Group(alternatives) => {
+                    alternatives.iter().all(|alternative| alternative.template.is_none())
+                }
+                ItemKind::Rule(_) | ItemKind::Output(_) | ItemKind::Echo(_) | ItemKind::Action(_) => false,
             }
         });
         alone
@@ -332,8 +321,6 @@ impl Alternative {
 
 impl Rule {
     pub fn walk<'a>(&'a self, visit: &mut impl FnMut(&'a Item)) {
-        self.alternatives
-            .iter()
-            .for_each(|alternative| alternative.walk(visit));
+        self.alternatives.iter().for_each(|alternative| alternative.walk(visit));
     }
 }

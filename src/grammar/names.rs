@@ -32,9 +32,8 @@ impl<'a> Names<'a> {
     /// Of two definitions of a name, the first counts.
     pub fn declare(spec: &'a Spec, reports: &mut Vec<Diagnostic>) -> Self {
         let rules = spec.rules.iter();
-        let mut definitions: Vec<_> = rules
-            .map(|rule| (rule.name.span, rule.name.value.as_str(), Some(rule)))
-            .collect();
+        let mut definitions: Vec<_> =
+            rules.map(|rule| (rule.name.span, rule.name.value.as_str(), Some(rule))).collect();
         let mut indent = None;
         for directive in &spec.directives {
             match &directive.kind {

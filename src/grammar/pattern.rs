@@ -25,9 +25,7 @@ impl<'a> Patterns<'a> {
         reports: &mut Vec<Diagnostic>,
     ) -> Option<Matcher> {
         let checked = match matcher {
-            syntax::Matcher::Regex(pattern) => {
-                Ok(Matcher::Regex(self.regex(subject, pattern, reports)?))
-            }
+            syntax::Matcher::Regex(pattern) => Ok(Matcher::Regex(self.regex(subject, pattern, reports)?)),
             syntax::Matcher::Nested { open, close } => nested(open, close),
             syntax::Matcher::Fenced { opener, closer } => {
                 let subject = format!("the opener of {subject}");
@@ -42,23 +40,15 @@ impl<'a> Patterns<'a> {
         self.fragments.report_unused(reports);
     }
 
-    fn regex(
-        &mut self,
-        subject: &str,
-        pattern: &Text,
-        reports: &mut Vec<Diagnostic>,
-    ) -> Option<Regex> {
+    fn regex(&mut self, subject: &str, pattern: &Text, reports: &mut Vec<Diagnostic>) -> Option<Regex> {
         let hir = self.fragments.expand(pattern, reports)?;
         let span = pattern.span;
         if !matches_empty(&hir) {
             return Some(Regex { hir, span });
         }
-        let error = Diagnostic::new(
-            Code::EmptyToken,
-            format!("{subject} matches the empty string"),
-        )
-        .label(span, "")
-        .help("make it take at least one character, as with `+` in place of `*`");
+        let error = Diagnostic::new(Code::EmptyToken, format!("{subject} matches the empty string"))
+            .label(span, "")
+            .help("make it take at least one character, as with `+` in place of `*`");
         reports.push(error);
         None
     }
@@ -85,10 +75,7 @@ fn nested(open: &Text, close: &Text) -> Result<Matcher, Box<Diagnostic>> {
             .help("use `fenced`, or a pattern with a lazy quantifier, such as `/'.*?'/`");
         return Err(error.into());
     }
-    Ok(Matcher::Nested {
-        open: open.value.clone(),
-        close: close.value.clone(),
-    })
+    Ok(Matcher::Nested { open: open.value.clone(), close: close.value.clone() })
 }
 
 fn refuse_empty(delimiter: &Text) -> Result<(), Box<Diagnostic>> {
@@ -136,9 +123,7 @@ fn closer_parts(mut rest: &str) -> Vec<CloserPart> {
             rest = after;
             continue;
         }
-        rest = rest
-            .strip_prefix("$$")
-            .unwrap_or(&rest[character.len_utf8()..]);
+        rest = rest.strip_prefix("$$").unwrap_or(&rest[character.len_utf8()..]);
         match parts.last_mut() {
             Some(CloserPart::Text(text)) => text.push(character),
             _ => parts.push(CloserPart::Text(character.into())),

@@ -5,8 +5,7 @@ use std::collections::{HashMap, HashSet};
 use super::names::{Names, suggesting};
 use super::tokens::{TokenIndex, unread_literal};
 use super::{
-    Alternative, Associativity, Grammar, Item, ItemKind, Level, RuleId, Times, TokenId,
-    quote_literal,
+    Alternative, Associativity, Grammar, Item, ItemKind, Level, RuleId, Times, TokenId, quote_literal,
 };
 use crate::diagnostic::{Code, Diagnostic, Span, Suggester};
 use crate::spec::NESTING_LIMIT;
@@ -23,12 +22,7 @@ pub fn assign(
     let stated = table.stated_levels(spec, reports);
     table.report_unused(reports);
 
-    let mut operators = Operators {
-        grammar,
-        levels: &table.by_token,
-        of_rules: HashMap::new(),
-        depth: 0,
-    };
+    let mut operators = Operators { grammar, levels: &table.by_token, of_rules: HashMap::new(), depth: 0 };
     let is_undefined = |item: &Item| matches!(item.kind, ItemKind::Token(token) if names.is_undefined(&grammar.tokens[token]));
     let mut assigned = Vec::new();
     for (id, rule) in grammar.rules.entries() {
@@ -187,21 +181,15 @@ impl<'a> Table<'a> {
 
     fn report_unused(&self, reports: &mut Vec<Diagnostic>) {
         let is_unused = |symbol: &&&Symbol| !self.named_by_prec.contains(&spelling(symbol));
-        reports.extend(
-            self.for_prec
-                .iter()
-                .filter(is_unused)
-                .map(|symbol| match symbol {
-                    Symbol::Literal(literal) => unread_literal(literal),
-                    Symbol::Name(name) => {
-                        let message =
-                            format!("`{}` is no token, and no `%prec` names it", name.value);
-                        Diagnostic::new(Code::UnusedToken, message)
-                            .label(name.span, "listing it has no effect")
-                            .help("for a rule that is a choice of operators, list those operators")
-                    }
-                }),
-        );
+        reports.extend(self.for_prec.iter().filter(is_unused).map(|symbol| match symbol {
+            Symbol::Literal(literal) => unread_literal(literal),
+            Symbol::Name(name) => {
+                let message = format!("`{}` is no token, and no `%prec` names it", name.value);
+                Diagnostic::new(Code::UnusedToken, message)
+                    .label(name.span, "listing it has no effect")
+                    .help("for a rule that is a choice of operators, list those operators")
+            }
+        }));
     }
 }
 
@@ -224,31 +212,24 @@ struct Operators<'a> {
 }
 
 impl Operators<'_> {
-    fn first_level(
-        &mut self,
-        alternative: &Alternative,
-        reports: &mut Vec<Diagnostic>,
-    ) -> Option<Level> {
+    fn first_level(&mut self, alternative: &Alternative, reports: &mut Vec<Diagnostic>) -> Option<Level> {
         if self.levels.is_empty() {
             return None;
         }
-        alternative
-            .items
-            .iter()
-            .find_map(|item| match self.item(item) {
-                Operator::Uniform(level, _) => level,
-                Operator::Not => None,
-                Operator::Mixed(level, one, other) => {
-                    let message = "the tokens of this operator are not of one level of precedence";
-                    let error = Diagnostic::new(Code::Precedence, message)
-                        .label(item.span, "")
-                        .label(one, "this has one level")
-                        .label(other, "this has another, or none")
-                        .help("write one alternative for each level, or choose one with `%prec`");
-                    reports.push(error);
-                    Some(level)
-                }
-            })
+        alternative.items.iter().find_map(|item| match self.item(item) {
+            Operator::Uniform(level, _) => level,
+            Operator::Not => None,
+            Operator::Mixed(level, one, other) => {
+                let message = "the tokens of this operator are not of one level of precedence";
+                let error = Diagnostic::new(Code::Precedence, message)
+                    .label(item.span, "")
+                    .label(one, "this has one level")
+                    .label(other, "this has another, or none")
+                    .help("write one alternative for each level, or choose one with `%prec`");
+                reports.push(error);
+                Some(level)
+            }
+        })
     }
 
     fn item(&mut self, item: &Item) -> Operator {

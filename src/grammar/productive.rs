@@ -35,9 +35,7 @@ pub fn check(grammar: &Grammar, names: &Names, reports: &mut Vec<Diagnostic>) ->
     for mut cycle in kosaraju_scc(&unmet) {
         cycle.retain(|&node| needs.0[node] > 0);
         cycle.sort_unstable();
-        let rules = cycle
-            .iter()
-            .filter_map(|node| grammar.rules.get(node.index()));
+        let rules = cycle.iter().filter_map(|node| grammar.rules.get(node.index()));
         reports.extend(unproductive(&Vec::from_iter(rules)));
         cycle.into_iter().for_each(|node| needs.grant(node));
     }
@@ -83,8 +81,7 @@ impl Needs {
             }
             let node = self.0.add_node(needed.len());
             self.0.add_edge(choice, node, ());
-            self.0
-                .extend_with_edges(needed.into_iter().map(|needed| (node, needed)));
+            self.0.extend_with_edges(needed.into_iter().map(|needed| (node, needed)));
         }
     }
 
@@ -93,11 +90,7 @@ impl Needs {
             ItemKind::Rule(rule) => Some(NodeIndex::new(rule.index())),
             ItemKind::Echo(item)
             | ItemKind::Bind(_, item)
-            | ItemKind::Repeat {
-                item,
-                times: Times::AtLeastOnce,
-                ..
-            } => self.need(item, free),
+            | ItemKind::Repeat { item, times: Times::AtLeastOnce, .. } => self.need(item, free),
             ItemKind::Group(alternatives) => {
                 let group = self.0.add_node(1);
                 self.add_choice(group, alternatives, free);

@@ -15,11 +15,7 @@ pub fn quote_output(text: &str) -> String {
 
 /// In angle brackets, where the name needs them.
 pub fn quote_name(name: &str) -> String {
-    if is_identifier(name) && name != "ε" {
-        name.to_owned()
-    } else {
-        format!("<{name}>")
-    }
+    if is_identifier(name) && name != "ε" { name.to_owned() } else { format!("<{name}>") }
 }
 
 fn delimited(open: char, text: &str, close: char) -> String {

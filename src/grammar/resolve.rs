@@ -46,9 +46,9 @@ fn resolve(source: &Source, spec: &Spec, reports: &mut Vec<Diagnostic>) -> Optio
 fn no_rules(spec: &Spec) -> Diagnostic {
     let error = Diagnostic::new(Code::Syntax, "the spec has no rule to start from");
     match spec.rules.first() {
-        Some(rule) => error
-            .label(rule.name.span, "a macro rule cannot be the start")
-            .help("add a rule that uses it"),
+        Some(rule) => {
+            error.label(rule.name.span, "a macro rule cannot be the start").help("add a rule that uses it")
+        }
         None => error.help("a rule is written as in `greeting = 'hello' [hi] ;`"),
     }
 }

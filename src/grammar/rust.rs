@@ -13,10 +13,9 @@ use crate::spec::NESTING_LIMIT;
 use crate::spec::syntax::Text;
 
 pub const KEYWORDS: [&str; 36] = [
-    "as", "async", "await", "become", "box", "break", "const", "continue", "crate", "dyn", "else",
-    "enum", "extern", "false", "fn", "for", "if", "impl", "in", "let", "loop", "match", "mod",
-    "move", "mut", "pub", "ref", "return", "static", "struct", "true", "type", "unsafe", "use",
-    "while", "yield",
+    "as", "async", "await", "become", "box", "break", "const", "continue", "crate", "dyn", "else", "enum",
+    "extern", "false", "fn", "for", "if", "impl", "in", "let", "loop", "match", "mod", "move", "mut", "pub",
+    "ref", "return", "static", "struct", "true", "type", "unsafe", "use", "while", "yield",
 ];
 
 type Checked<T> = Result<T, Box<Diagnostic>>;
@@ -51,14 +50,9 @@ pub fn block(text: &Text) -> Checked<Mentions> {
     let (block, tokens) = parse::<syn::Block>(&kept(text))?;
     let mut variables = Variables::default();
     variables.visit_block(&block);
-    let free = variables
-        .used
-        .into_iter()
-        .filter(|(name, _)| !variables.declared.contains(name));
+    let free = variables.used.into_iter().filter(|(name, _)| !variables.declared.contains(name));
     let mut mentions = Mentions {
-        free: free
-            .map(|(name, span)| (name, located(span, text.span)))
-            .collect(),
+        free: free.map(|(name, span)| (name, located(span, text.span))).collect(),
         ..Mentions::default()
     };
     mentions.collect(tokens, Place::Code);
@@ -66,10 +60,7 @@ pub fn block(text: &Text) -> Checked<Mentions> {
 }
 
 pub fn kept(text: &Text) -> RustText {
-    RustText {
-        text: text.value.clone(),
-        span: text.span,
-    }
+    RustText { text: text.value.clone(), span: text.span }
 }
 
 /// Unlike `syn::File`, it takes no `#![…]`, which could not stand in the generated file.
@@ -103,10 +94,7 @@ fn parse<T: Parse>(code: &RustText) -> Checked<(T, TokenStream)> {
         Diagnostic::new(Code::Syntax, format!("invalid Rust: {cause}")).label(place(span), "")
     };
     let tokens: TokenStream = code.text.parse().map_err(|error: proc_macro2::LexError| {
-        invalid(
-            "an unmatched bracket, or text that is no token",
-            error.span(),
-        )
+        invalid("an unmatched bracket, or text that is no token", error.span())
     })?;
     if let Err(span) = check_nesting(tokens.clone(), 0, 0) {
         let error = Diagnostic::new(Code::Limit, "this Rust code nests too deeply")
@@ -141,9 +129,7 @@ impl Visit<'_> for Variables {
         if !matches!(*call.func, syn::Expr::Path(_)) {
             self.visit_expr(&call.func);
         }
-        call.args
-            .iter()
-            .for_each(|argument| self.visit_expr(argument));
+        call.args.iter().for_each(|argument| self.visit_expr(argument));
     }
 
     fn visit_pat_ident(&mut self, pattern: &syn::PatIdent) {
@@ -213,9 +199,7 @@ impl Mentions {
             let counts = format.rsplit('$').skip(1);
             let counts = counts.filter_map(|before| before.rsplit(is_break).next());
             let counts = counts.map(|count| count.trim_start_matches('0'));
-            let names = counts
-                .chain([name.trim_end()])
-                .filter(|name| !name.is_empty());
+            let names = counts.chain([name.trim_end()]).filter(|name| !name.is_empty());
             self.names.extend(names.map(str::to_owned));
         }
     }
@@ -237,10 +221,7 @@ mod tests {
     use super::*;
 
     fn mentions(code: &str) -> Checked<Mentions> {
-        block(&Text {
-            value: code.to_owned(),
-            span: Span::new(0, code.len()),
-        })
+        block(&Text { value: code.to_owned(), span: Span::new(0, code.len()) })
     }
 
     #[test]

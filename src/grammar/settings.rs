@@ -12,10 +12,7 @@ use crate::spec::syntax::{DirectiveKind, Number, Outcome, Spec, Text};
 const LOOKAHEADS: RangeInclusive<usize> = 1..=8;
 const DEPTHS: RangeInclusive<usize> = 1..=u32::MAX as usize;
 const ENGINES: [(&str, Engine); 2] = [("ll", Engine::Ll), ("lr", Engine::Lr)];
-const LEXERS: [(&str, Lexer); 2] = [
-    ("standard", Lexer::Standard),
-    ("contextual", Lexer::Contextual),
-];
+const LEXERS: [(&str, Lexer); 2] = [("standard", Lexer::Standard), ("contextual", Lexer::Contextual)];
 
 type Checked<T> = Result<T, Box<Diagnostic>>;
 
@@ -147,9 +144,7 @@ fn one_of<T: Copy>(setting: &str, word: &Text, choices: [(&str, T); 2]) -> Check
         let message = format!("there is no {setting} `{}`", word.value);
         Diagnostic::new(Code::Undefined, message)
             .label(word.span, "")
-            .help(format!(
-                "write `%{setting} {first};` or `%{setting} {second};`"
-            ))
+            .help(format!("write `%{setting} {first};` or `%{setting} {second};`"))
             .into()
     })
 }
@@ -180,10 +175,7 @@ fn warning_code(word: &Text) -> Checked<Code> {
     let message = format!("there is no warning `{}`", word.value);
     let error = Diagnostic::new(Code::Undefined, message).label(word.span, label);
     Err(Box::new(match closest(&word.value, warnings.clone()) {
-        None => error.help(format!(
-            "the warnings are {}",
-            Vec::from_iter(warnings).join(", ")
-        )),
+        None => error.help(format!("the warnings are {}", Vec::from_iter(warnings).join(", "))),
         meant => suggesting(error, meant),
     }))
 }

@@ -47,21 +47,15 @@ impl<'a> Referents<'a> {
     fn add(&mut self, item: &'a syntax::Item) {
         match &item.kind {
             syntax::ItemKind::Name(name)
-            | syntax::ItemKind::MacroUse {
-                name: Text { value: name, .. },
-                ..
-            } => self.symbols.entry(name).or_default().push(item.span),
+            | syntax::ItemKind::MacroUse { name: Text { value: name, .. }, .. } => {
+                self.symbols.entry(name).or_default().push(item.span)
+            }
             syntax::ItemKind::Labelled { label, item, .. } => {
-                self.labels
-                    .entry(&label.value)
-                    .or_default()
-                    .push(label.span);
+                self.labels.entry(&label.value).or_default().push(label.span);
                 self.add(item);
             }
             syntax::ItemKind::Echo(item) => self.add(item),
-            syntax::ItemKind::Repeat {
-                item, separator, ..
-            } => {
+            syntax::ItemKind::Repeat { item, separator, .. } => {
                 self.add(item);
                 separator.iter().for_each(|separator| self.add(separator));
             }
@@ -94,12 +88,7 @@ impl<'a> Referents<'a> {
                     let place = self.find(name, suggester, reports);
                     resolved.extend(place.map(|span| Part::Item(bind(&name.value, span))));
                 }
-                syntax::Part::Filtered {
-                    filter: name,
-                    parts,
-                    arguments,
-                    span,
-                } => {
+                syntax::Part::Filtered { filter: name, parts, arguments, span } => {
                     let parts = self.resolve(parts, suggester, bind, reports);
                     match filter(&name.value, arguments) {
                         Some(filter) => resolved.push(Part::Filtered(filter, parts)),
@@ -115,12 +104,7 @@ impl<'a> Referents<'a> {
     }
 
     /// A label comes before a rule or a token of the same name.
-    fn find(
-        &self,
-        name: &Text,
-        suggester: &mut Suggester,
-        reports: &mut Vec<Diagnostic>,
-    ) -> Option<Span> {
+    fn find(&self, name: &Text, suggester: &mut Suggester, reports: &mut Vec<Diagnostic>) -> Option<Span> {
         let word = name.value.as_str();
         let Some(places) = self.labels.get(word).or(self.symbols.get(word)) else {
             reports.extend((!self.has_undefined_item).then(|| self.unknown(name, suggester)));
@@ -133,9 +117,8 @@ impl<'a> Referents<'a> {
                 format!("label them, as in `a:{word}` and `b:{word}`, and use the labels")
             };
             let message = format!("`{word}` stands more than once in this alternative");
-            let error = Diagnostic::new(Code::Template, message)
-                .label(name.span, "which one is meant?")
-                .help(help);
+            let error =
+                Diagnostic::new(Code::Template, message).label(name.span, "which one is meant?").help(help);
             let shown = places.iter().take(MOST_PLACES_SHOWN);
             reports.push(shown.fold(error, |error, &place| error.label(place, "")));
         }
@@ -168,10 +151,9 @@ fn filter(name: &str, arguments: &[FilterArgument]) -> Option<Filter> {
         ("strip", &[Number(front), Number(back)]) if front.max(back) <= i32::MAX as usize => {
             Filter::Strip { front, back }
         }
-        ("replace", [Text(from), Text(to)]) if !from.is_empty() => Filter::Replace {
-            from: from.clone(),
-            to: to.clone(),
-        },
+        ("replace", [Text(from), Text(to)]) if !from.is_empty() => {
+            Filter::Replace { from: from.clone(), to: to.clone() }
+        }
         ("indent", [Text(prefix)]) => Filter::Indent(prefix.clone()),
         _ => return None,
     })
@@ -182,17 +164,14 @@ fn bad_filter(name: &Text, span: Span) -> Diagnostic {
     if let Some((_, form)) = FILTERS.iter().find(|filter| filter.0 == word) {
         let error = Diagnostic::new(Code::Template, format!("wrong arguments for `{word}`"))
             .label(span, "")
-            .help(format!(
-                "it is used as in `{form}`, where `t` is any template"
-            ));
+            .help(format!("it is used as in `{form}`, where `t` is any template"));
         return match word.as_str() {
             "replace" => error.note("the text to replace cannot be empty"),
             _ => error,
         };
     }
     let names = FILTERS.map(|filter| filter.0);
-    let error = Diagnostic::new(Code::Template, format!("there is no filter `{word}`"))
-        .label(name.span, "");
+    let error = Diagnostic::new(Code::Template, format!("there is no filter `{word}`")).label(name.span, "");
     match closest(word, names) {
         None => error.help(format!("the filters are {}", names.join(", "))),
         meant => suggesting(error, meant),
@@ -209,10 +188,9 @@ pub fn report_lost_output(items: &[Item], grammar: &Grammar, reports: &mut Vec<D
                 "what this `@` writes",
                 "remove the `@` from a token; else label it, as in `text:@item`, and use the label",
             ),
-            ItemKind::Action(code) if grammar.code[*code].mentions_out => (
-                "what this action writes",
-                "label it, as in `text:{ … }`, and use the label in the template",
-            ),
+            ItemKind::Action(code) if grammar.code[*code].mentions_out => {
+                ("what this action writes", "label it, as in `text:{ … }`, and use the label in the template")
+            }
             ItemKind::Group(inner) if inner.iter().any(|each| each.template.is_some()) => (
                 "the output of this group",
                 "label it, as in `part:( … )`, and use the label in the template",
@@ -221,9 +199,7 @@ pub fn report_lost_output(items: &[Item], grammar: &Grammar, reports: &mut Vec<D
                 pending.extend(inner.iter().flat_map(|each| &each.items));
                 continue;
             }
-            ItemKind::Repeat {
-                item, separator, ..
-            } => {
+            ItemKind::Repeat { item, separator, .. } => {
                 pending.push(item);
                 pending.extend(separator.as_deref());
                 continue;

@@ -12,9 +12,7 @@ pub struct TokenSet {
 
 impl TokenSet {
     pub fn of(token: TokenId) -> Self {
-        Self {
-            words: vec![(token.0 / 64, 1 << (token.0 % 64))],
-        }
+        Self { words: vec![(token.0 / 64, 1 << (token.0 % 64))] }
     }
 
     pub fn is_empty(&self) -> bool {
@@ -22,10 +20,7 @@ impl TokenSet {
     }
 
     pub fn len(&self) -> usize {
-        self.words
-            .iter()
-            .map(|(_, bits)| bits.count_ones() as usize)
-            .sum()
+        self.words.iter().map(|(_, bits)| bits.count_ones() as usize).sum()
     }
 
     pub fn contains(&self, token: TokenId) -> bool {
@@ -37,10 +32,7 @@ impl TokenSet {
     }
 
     pub fn add_all(&mut self, other: &TokenSet) {
-        other
-            .words
-            .iter()
-            .for_each(|&(number, bits)| self.add_word(number, bits));
+        other.words.iter().for_each(|&(number, bits)| self.add_word(number, bits));
     }
 
     pub fn intersection(&self, other: &TokenSet) -> TokenSet {
@@ -53,17 +45,13 @@ impl TokenSet {
 
     pub fn iter(&self) -> impl Iterator<Item = TokenId> + '_ {
         self.words.iter().flat_map(|&(number, bits)| {
-            std::iter::successors(Some(bits), |rest| {
-                Some(rest & (rest - 1)).filter(|&rest| rest != 0)
-            })
-            .map(move |rest| TokenId(number * 64 + rest.trailing_zeros()))
+            std::iter::successors(Some(bits), |rest| Some(rest & (rest - 1)).filter(|&rest| rest != 0))
+                .map(move |rest| TokenId(number * 64 + rest.trailing_zeros()))
         })
     }
 
     fn word(&self, number: u32) -> u64 {
-        self.words
-            .binary_search_by_key(&number, |word| word.0)
-            .map_or(0, |at| self.words[at].1)
+        self.words.binary_search_by_key(&number, |word| word.0).map_or(0, |at| self.words[at].1)
     }
 
     fn add_word(&mut self, number: u32, bits: u64) {
@@ -74,13 +62,8 @@ impl TokenSet {
     }
 
     fn masked(&self, mask: impl Fn(u32) -> u64) -> TokenSet {
-        let words = self
-            .words
-            .iter()
-            .map(|&(number, bits)| (number, bits & mask(number)));
-        TokenSet {
-            words: words.filter(|word| word.1 != 0).collect(),
-        }
+        let words = self.words.iter().map(|&(number, bits)| (number, bits & mask(number)));
+        TokenSet { words: words.filter(|word| word.1 != 0).collect() }
     }
 }
 

@@ -30,10 +30,7 @@ impl TokenIndex {
             return placeholder(grammar, "''", span);
         }
         *self.literals.entry(self.key(text)).or_insert_with(|| {
-            let kind = TokenKind::Literal {
-                text: text.to_owned(),
-                soft: None,
-            };
+            let kind = TokenKind::Literal { text: text.to_owned(), soft: None };
             grammar.tokens.push(token(&quote_literal(text), kind, span))
         })
     }
@@ -61,12 +58,7 @@ pub fn placeholder(grammar: &mut Grammar, name: &str, span: Span) -> TokenId {
 }
 
 fn token(name: &str, kind: TokenKind, span: Span) -> Token {
-    Token {
-        name: name.to_owned(),
-        description: name.to_owned(),
-        kind,
-        span,
-    }
+    Token { name: name.to_owned(), description: name.to_owned(), kind, span }
 }
 
 pub fn declare(
@@ -75,11 +67,8 @@ pub fn declare(
     grammar: &mut Grammar,
     reports: &mut Vec<Diagnostic>,
 ) -> TokenIndex {
-    let mut index = TokenIndex {
-        letter_case: grammar.letter_case,
-        literals: HashMap::new(),
-        named: HashMap::new(),
-    };
+    let mut index =
+        TokenIndex { letter_case: grammar.letter_case, literals: HashMap::new(), named: HashMap::new() };
     grammar.tokens.push(Token {
         description: "end of input".to_owned(),
         ..token("#", TokenKind::End, Span::default())
@@ -89,11 +78,7 @@ pub fn declare(
     for directive in &spec.directives {
         let span = directive.span;
         match &directive.kind {
-            DirectiveKind::Token {
-                name,
-                description,
-                matcher,
-            } => {
+            DirectiveKind::Token { name, description, matcher } => {
                 let matcher = patterns.matcher(&format!("`{}`", name.value), matcher, reports);
                 if names.definition(&name.value) == Some(name.span) {
                     let id = index.named(grammar, &name.value, span);
@@ -105,9 +90,7 @@ pub fn declare(
             DirectiveKind::Skip(matcher) => {
                 skip = skip.or(Some(span));
                 if let Some(matcher) = patterns.matcher("this skip", matcher, reports) {
-                    grammar
-                        .tokens
-                        .push(token("skip", TokenKind::Skip(matcher), span));
+                    grammar.tokens.push(token("skip", TokenKind::Skip(matcher), span));
                 }
             }
             DirectiveKind::SkipNone => skip_none = Some(span),
@@ -118,9 +101,7 @@ pub fn declare(
     patterns.report_unused(reports);
     match (skip, skip_none) {
         (None, None) => {
-            grammar
-                .tokens
-                .push(token("skip", TokenKind::DefaultSkip, Span::default()));
+            grammar.tokens.push(token("skip", TokenKind::DefaultSkip, Span::default()));
         }
         (Some(skip), Some(none)) => reports.push(
             Diagnostic::new(Code::Duplicate, "`%skip none` contradicts another `%skip`")
@@ -158,8 +139,7 @@ fn bracket_pairs(
         }
         Symbol::Name(Text { value, span }) => {
             if names.meaning(value) != Some(Meaning::Token) {
-                let error =
-                    Diagnostic::new(Code::Undefined, format!("there is no token `{value}`"));
+                let error = Diagnostic::new(Code::Undefined, format!("there is no token `{value}`"));
                 let meant = suggester.closest(value, names.all.iter().copied());
                 let meant = meant.filter(|meant| meant != value);
                 reports.push(suggesting(error.label(*span, ""), meant));
@@ -188,12 +168,7 @@ pub fn empty_literal(span: Span) -> Diagnostic {
 }
 
 /// Runs once all rules have brought their literals.
-pub fn mark_soft(
-    spec: &Spec,
-    index: &TokenIndex,
-    grammar: &mut Grammar,
-    reports: &mut Vec<Diagnostic>,
-) {
+pub fn mark_soft(spec: &Spec, index: &TokenIndex, grammar: &mut Grammar, reports: &mut Vec<Diagnostic>) {
     let listed = spec.directives.iter().flat_map(|each| match &each.kind {
         DirectiveKind::Soft(listed) => listed.as_slice(),
         _ => &[],

@@ -34,9 +34,7 @@ pub fn check(
     for directive in &spec.directives {
         match &directive.kind {
             DirectiveKind::Indent(brackets) => {
-                let named = brackets
-                    .iter()
-                    .filter(|each| matches!(each, Symbol::Name(_)));
+                let named = brackets.iter().filter(|each| matches!(each, Symbol::Name(_)));
                 roots.extend(named.map(|each| &*each.text().value));
                 roots.extend(LAYOUT_NAMES);
             }
@@ -71,9 +69,7 @@ impl<'a> Uses<'a, '_> {
         rule.walk(&mut |item| {
             let (name, span, arguments) = match &item.kind {
                 ItemKind::Name(name) => (name.as_str(), item.span, 0),
-                ItemKind::MacroUse { name, arguments } => {
-                    (&*name.value, name.span, arguments.len())
-                }
+                ItemKind::MacroUse { name, arguments } => (&*name.value, name.span, arguments.len()),
                 ItemKind::Literal(text) if text.is_empty() => {
                     return self.reports.push(empty_literal(item.span));
                 }
@@ -88,10 +84,7 @@ impl<'a> Uses<'a, '_> {
                 None => used.extend(self.report_undefined(name, span, rule)),
             }
         });
-        self.by_rule
-            .entry(&rule.name.value)
-            .or_default()
-            .extend(used);
+        self.by_rule.entry(&rule.name.value).or_default().extend(used);
     }
 
     /// A parameter has no `meaning`.
@@ -158,12 +151,7 @@ impl<'a> Uses<'a, '_> {
             .copied()
             .collect();
         let mut suspects = self.names.all.clone();
-        suspects.sort_by_key(|name| {
-            (
-                used_by_others.contains(name),
-                !self.by_rule.contains_key(name),
-            )
-        });
+        suspects.sort_by_key(|name| (used_by_others.contains(name), !self.by_rule.contains_key(name)));
         for name in suspects {
             if reached.contains(name) {
                 continue;
@@ -176,9 +164,7 @@ impl<'a> Uses<'a, '_> {
             self.reports.push(match self.names.meaning(name) {
                 _ if self.names.defined_twice.contains(name) => continue,
                 Some(Meaning::Rule(_)) => unused(Code::UnusedRule, "rule")
-                    .note(format!(
-                        "it cannot be reached from the start rule, `{start}`"
-                    ))
+                    .note(format!("it cannot be reached from the start rule, `{start}`"))
                     .help("use it, remove it, or list it in `%start`"),
                 Some(Meaning::Macro(_)) => unused(Code::UnusedRule, "macro rule"),
                 _ => unused(Code::UnusedToken, "token")

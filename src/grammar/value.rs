@@ -3,9 +3,7 @@
 use std::collections::HashSet;
 
 use super::names::{LAYOUT_NAMES, Names};
-use super::{
-    Alternative, Binding, BindingId, Grammar, Item, ItemKind, Rule, RustText, TokenKind, Value,
-};
+use super::{Alternative, Binding, BindingId, Grammar, Item, ItemKind, Rule, RustText, TokenKind, Value};
 use crate::diagnostic::{Code, Diagnostic};
 
 /// Types that are surely no `&str`, by the word that they begin with.
@@ -27,12 +25,7 @@ pub fn assign(
     facts: &BindingFacts,
     reports: &mut Vec<Diagnostic>,
 ) {
-    let mut values = Values {
-        names,
-        grammar,
-        facts,
-        reports,
-    };
+    let mut values = Values { names, grammar, facts, reports };
     let Some(value_type) = &rule.value_type else {
         values.refuse_code(rule);
         let alternatives = rule.alternatives.iter_mut();
@@ -41,11 +34,7 @@ pub fn assign(
     let is_unit = value_type.text.split_whitespace().collect::<String>() == "()";
     for alternative in &mut rule.alternatives {
         if alternative.value.is_none() {
-            let value = if is_unit {
-                None
-            } else {
-                values.typed(alternative, value_type)
-            };
+            let value = if is_unit { None } else { values.typed(alternative, value_type) };
             alternative.value = value.or(Some(Value::Unit));
         }
         values.descend(alternative);
@@ -85,8 +74,7 @@ impl Values<'_> {
         let value = self.implied(alternative);
         let is_text = match value {
             Some(Value::Item(binding)) => alternative.items.iter().any(|item| {
-                matches!(item.kind, ItemKind::Bind(bound, _) if bound == binding)
-                    && self.is_text(item)
+                matches!(item.kind, ItemKind::Bind(bound, _) if bound == binding) && self.is_text(item)
             }),
             _ => value.is_some(),
         };
@@ -102,16 +90,12 @@ impl Values<'_> {
                 .label(alternative.span, label)
                 .label(value_type.span, "the rule's type")
         };
-        let bearers = alternative
-            .items
-            .iter()
-            .filter(|item| self.bears_value(item));
+        let bearers = alternative.items.iter().filter(|item| self.bears_value(item));
         self.reports.push(match bearers.count() {
-            _ if is_text && !alternative.items.is_empty() => error(
-                "this alternative's value is text, which is not of the rule's type",
-                "a `&str`",
-            )
-            .help("end it with `=> { … }`, as in `digits:NUM => { digits.parse()? }`"),
+            _ if is_text && !alternative.items.is_empty() => {
+                error("this alternative's value is text, which is not of the rule's type", "a `&str`")
+                    .help("end it with `=> { … }`, as in `digits:NUM => { digits.parse()? }`")
+            }
             0 => error("this alternative has no value", "")
                 .help("end it with `=> { … }`, which holds a Rust expression"),
             _ => error("it is not clear which item is this alternative's value", "")
@@ -137,9 +121,7 @@ impl Values<'_> {
                 let token = &self.grammar.tokens[*token];
                 match token.kind {
                     TokenKind::Literal { .. } => false,
-                    _ => {
-                        !LAYOUT_NAMES.contains(&&*token.name) || self.grammar.indentation.is_none()
-                    }
+                    _ => !LAYOUT_NAMES.contains(&&*token.name) || self.grammar.indentation.is_none(),
                 }
             }
             ItemKind::Echo(item) | ItemKind::Bind(_, item) | ItemKind::Repeat { item, .. } => {
@@ -147,11 +129,7 @@ impl Values<'_> {
             }
             ItemKind::Group(alternatives) => alternatives.iter().any(|each| {
                 let is_bound = |item: &Item| matches!(item.kind, ItemKind::Bind(..));
-                each.value.is_some()
-                    || each
-                        .items
-                        .iter()
-                        .any(|item| is_bound(item) || self.bears_value(item))
+                each.value.is_some() || each.items.iter().any(|item| is_bound(item) || self.bears_value(item))
             }),
             ItemKind::Output(_) | ItemKind::Action(_) => false,
         }
@@ -200,16 +178,8 @@ impl Values<'_> {
             _ => None,
         };
         for item in &mut alternative.items {
-            let is_chosen =
-                matches!(item.kind, ItemKind::Bind(binding, _) if chosen == Some(binding));
-            self.visit(
-                item,
-                if is_chosen {
-                    Demand::Used
-                } else {
-                    Demand::Unused
-                },
-            );
+            let is_chosen = matches!(item.kind, ItemKind::Bind(binding, _) if chosen == Some(binding));
+            self.visit(item, if is_chosen { Demand::Used } else { Demand::Unused });
         }
     }
 
@@ -220,9 +190,7 @@ impl Values<'_> {
             }
             ItemKind::Bind(_, item) => self.visit(item, demand),
             ItemKind::Echo(item) => self.visit(item, Demand::Unused),
-            ItemKind::Repeat {
-                item, separator, ..
-            } => {
+            ItemKind::Repeat { item, separator, .. } => {
                 self.visit(item, demand);
                 if let Some(separator) = separator {
                     self.visit(separator, Demand::Unused);

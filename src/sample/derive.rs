@@ -100,10 +100,7 @@ impl<'a> Deriver<'a> {
     }
 
     pub fn derive(&mut self, mut ambition: Ambition, random: &mut Random) -> Derivation {
-        let leaf = |symbol| Node {
-            symbol,
-            children: Vec::new(),
-        };
+        let leaf = |symbol| Node { symbol, children: Vec::new() };
         let mut nodes: IdVec<NodeId, Node> = IdVec::default();
         let root = nodes.push(leaf(Symbol::Head(self.start)));
         let mut pending = vec![(root, self.start)];
@@ -136,8 +133,7 @@ impl<'a> Deriver<'a> {
                 }
             }
             // The nearest goes first. A list goes last, to grow for as long as its elements find more.
-            pending[older..]
-                .sort_by_key(|&(_, child)| Reverse((child == head, self.distance[child])));
+            pending[older..].sort_by_key(|&(_, child)| Reverse((child == head, self.distance[child])));
         }
         Derivation {
             tokens: pending.is_empty().then(|| frontier(&nodes, root)),
@@ -157,9 +153,7 @@ impl<'a> Deriver<'a> {
         }
         let openings = |choice| {
             let children = self.children(choice);
-            children
-                .filter(|&child| self.distance[child].is_some())
-                .count()
+            children.filter(|&child| self.distance[child].is_some()).count()
         };
         let is_useful = |&choice: &ProductionId| {
             let is_detour = detour == Detour::Allowed && openings(choice) > 1;
@@ -171,12 +165,7 @@ impl<'a> Deriver<'a> {
         })
     }
 
-    fn fill(
-        &self,
-        head: HeadId,
-        ambition: &mut Ambition,
-        random: &mut Random,
-    ) -> Option<ProductionId> {
+    fn fill(&self, head: HeadId, ambition: &mut Ambition, random: &mut Random) -> Option<ProductionId> {
         let choices = &self.productions.heads[head].productions;
         let shortest = self.shortest.production(head)?;
         if ambition.freedom == 0 || choices.len() == 1 {
@@ -200,18 +189,13 @@ impl<'a> Deriver<'a> {
     /// Whether one of its children is nearer to a wanted production than its head is.
     fn descends(&self, production: ProductionId) -> bool {
         let own = self.distance[self.productions.all[production].head];
-        let mut distances = self
-            .children(production)
-            .filter_map(|child| self.distance[child]);
+        let mut distances = self.children(production).filter_map(|child| self.distance[child]);
         distances.any(|distance| Some(distance) < own)
     }
 
     fn measure(&mut self) {
         let head = |production: ProductionId| self.productions.all[production].head;
-        let wanted = self
-            .status
-            .ids()
-            .filter(|&id| self.status[id] == Status::Wanted);
+        let wanted = self.status.ids().filter(|&id| self.status[id] == Status::Wanted);
         let mut pending: VecDeque<_> = wanted.map(|production| (head(production), 0)).collect();
         self.distance = IdVec::filled(None, self.productions.heads.len());
         while let Some((near, distance)) = pending.pop_front() {

@@ -42,11 +42,7 @@ impl<'a> Layout<'a> {
             .into_iter()
             .take(GAPS_TRIED)
             .flat_map(|gap| [Spacing::Everywhere(gap.clone()), Spacing::BetweenWords(gap)]);
-        Self {
-            grammar,
-            lexicon,
-            spacings: spacings.chain([Spacing::Nowhere]).collect(),
-        }
+        Self { grammar, lexicon, spacings: spacings.chain([Spacing::Nowhere]).collect() }
     }
 
     /// The sentence with one text for each token, in each spacing in turn.
@@ -56,12 +52,7 @@ impl<'a> Layout<'a> {
         random: &mut Random,
     ) -> impl Iterator<Item = String> + use<'_> {
         let mut below = |bound| random.below(bound);
-        let word = |&token| {
-            (
-                token,
-                self.lexicon.random_text(self.grammar, token, &mut below),
-            )
-        };
+        let word = |&token| (token, self.lexicon.random_text(self.grammar, token, &mut below));
         let words: Vec<(TokenId, String)> = tokens.iter().map(word).collect();
         let spacings = self.spacings.iter();
         spacings.map(move |spacing| self.joined(&words, spacing))
@@ -94,11 +85,7 @@ impl Spacing {
         let is_word = |character: char| character.is_alphanumeric() || character == '_';
         match self {
             Spacing::Everywhere(gap) => gap,
-            Spacing::BetweenWords(gap)
-                if before.ends_with(is_word) && after.starts_with(is_word) =>
-            {
-                gap
-            }
+            Spacing::BetweenWords(gap) if before.ends_with(is_word) && after.starts_with(is_word) => gap,
             Spacing::BetweenWords(_) | Spacing::Nowhere => "",
         }
     }

@@ -144,9 +144,6 @@ impl Sampler<'_> {
             }
             return Err(derivation.new);
         };
-        Ok(Sample {
-            input,
-            used: derivation.used,
-        })
+        Ok(Sample { input, used: derivation.used })
     }
 }

@@ -34,12 +34,7 @@ fn a_count_is_met_exactly() {
         assert_eq!(sample(JSON, Some(count), 1, |_| true).inputs.len(), count);
     }
     assert_eq!(sample("s = 'a' ;", Some(2), 1, |_| true).inputs, ["a", "a"]);
-    assert_eq!(
-        sample("s = 'a' | 'b' ;", Some(1), 1, |_| true)
-            .unreached
-            .len(),
-        1
-    );
+    assert_eq!(sample("s = 'a' | 'b' ;", Some(1), 1, |_| true).unreached.len(), 1);
 }
 
 #[test]
@@ -53,10 +48,7 @@ fn one_input_holds_all_that_a_list_can() {
 fn what_is_never_accepted_is_reported_and_spoils_nothing_else() {
     for count in [None, Some(4)] {
         let found = sample(JSON, count, 3, |input| !input.contains("null"));
-        let unreached = found
-            .unreached
-            .iter()
-            .map(|span| &JSON[span.start..span.end]);
+        let unreached = found.unreached.iter().map(|span| &JSON[span.start..span.end]);
         assert_eq!(Vec::from_iter(unreached), ["'null'"]);
     }
     assert!(sample(JSON, Some(3), 1, |_| false).inputs.is_empty());
@@ -71,8 +63,7 @@ fn tokens_are_joined_with_what_the_spec_skips() {
 
 #[test]
 fn blocks_are_indented() {
-    let oracle =
-        Oracle::new("%indent; s = 'a' ':' NEWLINE INDENT 'b' NEWLINE DEDENT 'c' NEWLINE ;");
+    let oracle = Oracle::new("%indent; s = 'a' ':' NEWLINE INDENT 'b' NEWLINE DEDENT 'c' NEWLINE ;");
     let found = samples(&oracle.grammar, &oracle.lexicon, None, 1, &|_| true);
     assert_eq!(found.inputs, ["a :\n  b\nc\n"]);
 }
@@ -84,13 +75,6 @@ fn chains_and_exponential_grammars_come_to_an_end() {
         let oracle = Oracle::new(&format!("{spec} r{rules} = 'z' ;"));
         samples(&oracle.grammar, &oracle.lexicon, None, 1, &|_| true)
     };
-    assert_eq!(
-        run(|at, next| format!("r{at} = 'a' r{next} ;"), 5_000).unreached,
-        []
-    );
-    assert!(
-        run(|at, next| format!("r{at} = r{next} r{next} ;"), 80)
-            .inputs
-            .is_empty()
-    );
+    assert_eq!(run(|at, next| format!("r{at} = 'a' r{next} ;"), 5_000).unreached, []);
+    assert!(run(|at, next| format!("r{at} = r{next} r{next} ;"), 80).inputs.is_empty());
 }

@@ -19,11 +19,7 @@ pub fn ordinal(character: char) -> u32 {
 }
 
 pub fn character(ordinal: u32) -> char {
-    let gap = if ordinal < FIRST_SURROGATE {
-        0
-    } else {
-        SURROGATES
-    };
+    let gap = if ordinal < FIRST_SURROGATE { 0 } else { SURROGATES };
     char::from_u32(ordinal + gap).unwrap_or(char::MAX)
 }
 
@@ -42,10 +38,7 @@ pub fn joined(mut ranges: Ranges) -> Ranges {
 
 /// Every bound of `ranges`, once, in rising order. Two neighbours enclose a piece.
 pub fn cuts<'a>(ranges: impl IntoIterator<Item = &'a Range<u32>>) -> Vec<u32> {
-    let mut cuts: Vec<u32> = ranges
-        .into_iter()
-        .flat_map(|range| [range.start, range.end])
-        .collect();
+    let mut cuts: Vec<u32> = ranges.into_iter().flat_map(|range| [range.start, range.end]).collect();
     cuts.sort_unstable();
     cuts.dedup();
     cuts

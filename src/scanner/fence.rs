@@ -59,8 +59,7 @@ impl Fence {
             saved.truncate(saves);
             match self.captures.get(step) {
                 Some(CaptureStep::Class(ranges, next)) => {
-                    let is_member =
-                        |c: &char| ranges.iter().any(|&(low, high)| (low..=high).contains(c));
+                    let is_member = |c: &char| ranges.iter().any(|&(low, high)| (low..=high).contains(c));
                     let read = opener[at..].chars().next().filter(is_member);
                     pending.extend(read.map(|read| (*next, at + read.len_utf8(), saves)));
                 }
@@ -93,10 +92,7 @@ fn margins(hir: &Hir, group: u32) -> Option<(usize, usize)> {
         HirKind::Capture(capture) => margins(&capture.sub, group),
         HirKind::Concat(parts) => parts.iter().enumerate().find_map(|(at, part)| {
             let (front, back) = margins(part, group)?;
-            Some((
-                front + fixed_length(&parts[..at])?,
-                back + fixed_length(&parts[at + 1..])?,
-            ))
+            Some((front + fixed_length(&parts[..at])?, back + fixed_length(&parts[at + 1..])?))
         }),
         _ => None,
     }
@@ -115,10 +111,7 @@ fn capture_steps(nfa: &Nfa, sets: &Sets) -> Vec<CaptureStep> {
                 CaptureStep::Class(ranges.collect(), number(next))
             }
             Step::Split(first, second) => CaptureStep::Split(number(first), number(second)),
-            Step::Save { bound, next } => CaptureStep::Save {
-                bound,
-                next: number(next),
-            },
+            Step::Save { bound, next } => CaptureStep::Save { bound, next: number(next) },
             Step::Match => CaptureStep::Match,
         });
     }

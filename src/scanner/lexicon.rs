@@ -54,17 +54,11 @@ impl Lexicon {
     }
 
     /// `candidates` is empty for the standard lexer. Skips compete in every set.
-    pub fn scanner(
-        &self,
-        grammar: &Grammar,
-        candidates: &[TokenSet],
-    ) -> Result<Scanner, Diagnostic> {
+    pub fn scanner(&self, grammar: &Grammar, candidates: &[TokenSet]) -> Result<Scanner, Diagnostic> {
         let keywords = self.keywords(grammar);
         let competitors = competitors(grammar, &keywords, candidates);
-        let mut starts: Vec<_> = competitors
-            .iter()
-            .map(|tokens| starting_threads(grammar, &self.machines, tokens))
-            .collect();
+        let mut starts: Vec<_> =
+            competitors.iter().map(|tokens| starting_threads(grammar, &self.machines, tokens)).collect();
         let opener = |token| vec![self.machines.starts[token]];
         starts.extend(self.fences.keys().map(opener));
         let product = Product::new(grammar, &self.machines, &starts)?;
@@ -114,9 +108,7 @@ impl Lexicon {
 
     fn unmatched_soft_literals(&self, grammar: &Grammar) -> Vec<Diagnostic> {
         let report = |(id, token): (TokenId, &Token)| match token.kind {
-            TokenKind::Literal {
-                soft: Some(span), ..
-            } if !self.soft.contains_key(&id) => {
+            TokenKind::Literal { soft: Some(span), .. } if !self.soft.contains_key(&id) => {
                 let message = format!("no pattern matches the soft literal {}", token.name);
                 let error = Diagnostic::new(Code::Pattern, message)
                     .label(span, "this has no other token to count as")
@@ -131,14 +123,10 @@ impl Lexicon {
     fn shadowed_tokens(&self, grammar: &Grammar) -> Vec<Diagnostic> {
         let soft_readings: TokenSet = self.soft.values().copied().collect();
         let is_shadowed = |&token: &TokenId| {
-            !is_special(&grammar.tokens[token])
-                && !self.texts.wins(token)
-                && !soft_readings.contains(token)
+            !is_special(&grammar.tokens[token]) && !self.texts.wins(token) && !soft_readings.contains(token)
         };
         let shadowed = self.machines.starts.keys().copied().filter(is_shadowed);
-        shadowed
-            .map(|token| self.shadow_warning(grammar, token))
-            .collect()
+        shadowed.map(|token| self.shadow_warning(grammar, token)).collect()
     }
 
     fn shadow_warning(&self, grammar: &Grammar, id: TokenId) -> Diagnostic {
@@ -146,18 +134,16 @@ impl Lexicon {
         let text = self.texts.shortest(&self.machines, id);
         let Some(winner) = self.winner(&text) else {
             let message = format!("`{}` matches no text", token.name);
-            return Diagnostic::new(Code::ShadowedToken, message)
-                .label(token.span, "this can never match");
+            return Diagnostic::new(Code::ShadowedToken, message).label(token.span, "this can never match");
         };
         let winner = &grammar.tokens[winner];
         let help = match (&winner.kind, &token.kind) {
             (TokenKind::Literal { .. }, TokenKind::Literal { .. }) => {
                 "under `%ignore_case` these are one word: spell it one way".to_owned()
             }
-            (TokenKind::Literal { .. }, _) => format!(
-                "a literal wins over a pattern; `%soft {};` lets it count as both",
-                winner.name
-            ),
+            (TokenKind::Literal { .. }, _) => {
+                format!("a literal wins over a pattern; `%soft {};` lets it count as both", winner.name)
+            }
             _ => format!(
                 "the earlier declaration wins a tie: declare `{}` before `{}`, or use `%lexer contextual;`",
                 token.name, winner.name
@@ -194,10 +180,9 @@ impl Lexicon {
         let special = |(id, token): (TokenId, &Token)| {
             let kind = match token.matcher()? {
                 Matcher::Regex(_) => return None,
-                Matcher::Nested { open, close } => SpecialKind::Nested {
-                    open: open.clone(),
-                    close: close.clone(),
-                },
+                Matcher::Nested { open, close } => {
+                    SpecialKind::Nested { open: open.clone(), close: close.clone() }
+                }
                 Matcher::Fenced { .. } => {
                     let (fence, &opener) = fences.next()?;
                     SpecialKind::Fenced {
@@ -206,9 +191,7 @@ impl Lexicon {
                         captures: fence.captures.clone(),
                     }
                 }
-                Matcher::Extern(path) => SpecialKind::Extern {
-                    path: path.text.clone(),
-                },
+                Matcher::Extern(path) => SpecialKind::Extern { path: path.text.clone() },
             };
             Some(Special { token: id, kind })
         };
@@ -256,9 +239,7 @@ fn machines(grammar: &Grammar) -> Result<(Machines, BTreeMap<TokenId, Fence>), V
     let mut total_steps = 0;
     for (id, token) in grammar.tokens.entries() {
         let nfa = match (&token.kind, token.matcher()) {
-            (TokenKind::Literal { text, .. }, _) => {
-                Nfa::of_literal(text, grammar.letter_case, &mut sets)
-            }
+            (TokenKind::Literal { text, .. }, _) => Nfa::of_literal(text, grammar.letter_case, &mut sets),
             (_, Some(Matcher::Regex(regex) | Matcher::Fenced { opener: regex, .. })) => {
                 Nfa::of_pattern(&regex.hir, &mut sets)
             }
@@ -308,10 +289,7 @@ fn machines(grammar: &Grammar) -> Result<(Machines, BTreeMap<TokenId, Fence>), V
 }
 
 fn limit(token: &Token, reason: String) -> Diagnostic {
-    Diagnostic::new(
-        Code::Limit,
-        format!("`{}` is too large to scan", token.name),
-    )
-    .label(token.span, reason)
-    .help("use `*` or `+` in place of large counts, or move some of the structure into rules")
+    Diagnostic::new(Code::Limit, format!("`{}` is too large to scan", token.name))
+        .label(token.span, reason)
+        .help("use `*` or `+` in place of large counts, or move some of the structure into rules")
 }

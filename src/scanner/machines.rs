@@ -47,12 +47,7 @@ pub struct Machines {
 
 impl Machines {
     pub fn new(classes: Classes) -> Self {
-        Self {
-            classes,
-            threads: IdVec::default(),
-            starts: BTreeMap::new(),
-            default_skips: Vec::new(),
-        }
+        Self { classes, threads: IdVec::default(), starts: BTreeMap::new(), default_skips: Vec::new() }
     }
 
     /// `sets` are ranges of classes. `None` past a limit.
@@ -63,27 +58,16 @@ impl Machines {
         sets: &IdVec<SetId, Ranges>,
         budget: &mut Budget,
     ) -> Option<()> {
-        let mut steps = Steps {
-            nfa,
-            sets,
-            seen_in_round: IdVec::filled(0, nfa.steps.len()),
-            round: 0,
-        };
+        let mut steps = Steps { nfa, sets, seen_in_round: IdVec::filled(0, nfa.steps.len()), round: 0 };
         let subsets = determinise(&mut steps, &[vec![nfa.start]], MAX_TOKEN_STATES, budget).ok()?;
         let distances = distances(nfa, &subsets);
         let first = self.threads.len();
         let thread = |state: ScanState| ThreadId::new(first + state.index());
         for (state, edges) in subsets.edges.entries() {
             let useful = edges.iter().filter(|edge| distances[edge.target].is_some());
-            let edges = useful.map(|edge| Edge {
-                classes: edge.classes.clone(),
-                target: thread(edge.target),
-            });
-            self.threads.push(Thread {
-                token,
-                edges: edges.collect(),
-                distance: distances[state],
-            });
+            let edges =
+                useful.map(|edge| Edge { classes: edge.classes.clone(), target: thread(edge.target) });
+            self.threads.push(Thread { token, edges: edges.collect(), distance: distances[state] });
         }
         self.starts.insert(token, thread(subsets.starts[0]));
         Some(())
@@ -91,20 +75,13 @@ impl Machines {
 
     /// A blank that may begin a token is skipped singly, so that the token gets its chance at each.
     pub fn add_default_skip(&mut self, token: TokenId) {
-        let thread = |edges, distance| Thread {
-            token,
-            edges,
-            distance: Some(distance),
-        };
+        let thread = |edges, distance| Thread { token, edges, distance: Some(distance) };
         let single = self.threads.push(thread(Vec::new(), 0));
         for beginners in 0..1 << BLANKS.len() {
             let run = ThreadId::new(self.threads.len());
             let edge = |(bit, &blank): (usize, &char)| {
                 let class = self.class(blank);
-                Edge {
-                    classes: class..class + 1,
-                    target: [run, single][beginners >> bit & 1],
-                }
+                Edge { classes: class..class + 1, target: [run, single][beginners >> bit & 1] }
             };
             let mut edges: Vec<_> = BLANKS.iter().enumerate().map(edge).collect();
             edges.sort_by_key(|edge| edge.classes.start);
@@ -147,9 +124,7 @@ impl Nondeterministic for Steps<'_> {
             Step::Read(set, next) => (&self.sets[set][..], next),
             _ => (&[][..], step),
         };
-        set.iter()
-            .cloned()
-            .map(move |classes| Edge { classes, target })
+        set.iter().cloned().map(move |classes| Edge { classes, target })
     }
 
     fn settle(&mut self, reached: &[StepId], budget: &mut Budget) -> Vec<StepId> {

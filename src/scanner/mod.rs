@@ -10,6 +10,7 @@ mod machines;
 mod model;
 mod nfa;
 mod product;
+mod standing;
 mod subsets;
 mod table;
 #[cfg(test)]
@@ -18,3 +19,4 @@ mod texts;
 
 pub use lexicon::Lexicon;
 pub use model::*;
+pub use standing::{Standing, standing};

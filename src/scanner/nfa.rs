@@ -67,23 +67,12 @@ struct Builder<'a> {
 }
 
 impl<'a> Builder<'a> {
-    fn build(
-        sets: &'a mut Sets,
-        body: impl FnOnce(&mut Self, StepId) -> Option<StepId>,
-    ) -> Option<Nfa> {
-        let mut builder = Builder {
-            steps: IdVec::default(),
-            extent: Extent::Longest,
-            sets,
-            set_of_class: HashMap::new(),
-        };
+    fn build(sets: &'a mut Sets, body: impl FnOnce(&mut Self, StepId) -> Option<StepId>) -> Option<Nfa> {
+        let mut builder =
+            Builder { steps: IdVec::default(), extent: Extent::Longest, sets, set_of_class: HashMap::new() };
         let end = builder.add(Step::Match)?;
         let start = body(&mut builder, end)?;
-        Some(Nfa {
-            steps: builder.steps,
-            start,
-            extent: builder.extent,
-        })
+        Some(Nfa { steps: builder.steps, start, extent: builder.extent })
     }
 
     fn add(&mut self, step: Step) -> Option<StepId> {
@@ -115,16 +104,11 @@ impl<'a> Builder<'a> {
             HirKind::Repetition(repetition) => self.repetition(repetition, next),
             HirKind::Capture(capture) => {
                 let bound = 2 * capture.index as usize;
-                let close = self.add(Step::Save {
-                    bound: bound + 1,
-                    next,
-                })?;
+                let close = self.add(Step::Save { bound: bound + 1, next })?;
                 let next = self.pattern(&capture.sub, close)?;
                 self.add(Step::Save { bound, next })
             }
-            HirKind::Concat(parts) => parts
-                .iter()
-                .try_rfold(next, |next, part| self.pattern(part, next)),
+            HirKind::Concat(parts) => parts.iter().try_rfold(next, |next, part| self.pattern(part, next)),
             HirKind::Alternation(choices) => {
                 let (last, earlier) = choices.split_last()?;
                 let last = self.pattern(last, next)?;
@@ -140,9 +124,7 @@ impl<'a> Builder<'a> {
         *self.set_of_class.entry(class).or_insert_with(|| {
             self.sets.intern(match class {
                 Class::Unicode(class) => ranges(class),
-                Class::Bytes(class) => class
-                    .to_unicode_class()
-                    .map_or_else(Vec::new, |class| ranges(&class)),
+                Class::Bytes(class) => class.to_unicode_class().map_or_else(Vec::new, |class| ranges(&class)),
             })
         })
     }
@@ -180,8 +162,5 @@ impl<'a> Builder<'a> {
 }
 
 fn ranges(class: &ClassUnicode) -> Ranges {
-    class
-        .iter()
-        .map(|range| ordinal(range.start())..ordinal(range.end()) + 1)
-        .collect()
+    class.iter().map(|range| ordinal(range.start())..ordinal(range.end()) + 1).collect()
 }

@@ -28,18 +28,11 @@ pub struct Winners {
 }
 
 impl Product {
-    pub fn new(
-        grammar: &Grammar,
-        machines: &Machines,
-        starts: &[Vec<ThreadId>],
-    ) -> Result<Self, Diagnostic> {
+    pub fn new(grammar: &Grammar, machines: &Machines, starts: &[Vec<ThreadId>]) -> Result<Self, Diagnostic> {
         let mut race = Race { grammar, machines };
-        let Subsets {
-            members,
-            edges,
-            starts,
-        } = determinise(&mut race, starts, MAX_STATES, &mut Budget::new())
-            .map_err(|Overflow(alive)| too_large(grammar, machines, &alive))?;
+        let Subsets { members, edges, starts } =
+            determinise(&mut race, starts, MAX_STATES, &mut Budget::new())
+                .map_err(|Overflow(alive)| too_large(grammar, machines, &alive))?;
         Ok(Self {
             winners: members.iter().map(|alive| race.winners(alive)).collect(),
             threads: members,
@@ -58,17 +51,11 @@ impl Product {
 }
 
 /// The threads with which a scan for `tokens` begins.
-pub fn starting_threads(
-    grammar: &Grammar,
-    machines: &Machines,
-    tokens: &[TokenId],
-) -> Vec<ThreadId> {
+pub fn starting_threads(grammar: &Grammar, machines: &Machines, tokens: &[TokenId]) -> Vec<ThreadId> {
     let may_begin = |token: TokenId, blank: char| match grammar.tokens[token].matcher() {
         Some(Matcher::Extern(_)) => true,
         Some(Matcher::Nested { open, .. }) => open.starts_with(blank),
-        _ => machines
-            .after(token, blank.encode_utf8(&mut [0; 4]))
-            .is_some(),
+        _ => machines.after(token, blank.encode_utf8(&mut [0; 4])).is_some(),
     };
     let start = |&token: &TokenId| match &grammar.tokens[token].kind {
         TokenKind::DefaultSkip => {
@@ -98,10 +85,7 @@ pub fn too_large(grammar: &Grammar, machines: &Machines, alive: &[ThreadId]) -> 
         .filter(|&token| !matches!(grammar.tokens[token].kind, TokenKind::DefaultSkip))
         .max_by_key(|&token| (sizes[token], Reverse(token)));
     let token = &grammar.tokens[culprit.unwrap_or(TokenId::END)];
-    let message = format!(
-        "the scanner is too large when `{}` competes with the other tokens",
-        token.name
-    );
+    let message = format!("the scanner is too large when `{}` competes with the other tokens", token.name);
     Diagnostic::new(Code::Limit, message)
         .label(token.span, "the largest of the tokens that overlap")
         .help("simplify the patterns that match the same text, or move some of their structure into rules")
@@ -141,9 +125,9 @@ impl Race<'_> {
             _ => (Rank::Declared, token),
         };
         let may_touch_word = |&token: &TokenId| match &self.grammar.tokens[token].kind {
-            TokenKind::Literal { text, .. } if self.is_contextual() => !text
-                .chars()
-                .all(|letter| letter.is_alphanumeric() || letter == '_'),
+            TokenKind::Literal { text, .. } if self.is_contextual() => {
+                !text.chars().all(|letter| letter.is_alphanumeric() || letter == '_')
+            }
             _ => true,
         };
         Winners {

@@ -70,18 +70,12 @@ pub fn determinise<Automaton: Nondeterministic>(
     budget: &mut Budget,
 ) -> Result<Subsets<Automaton::Member>, Overflow<Automaton::Member>> {
     let mut members: Interner<ScanState, Vec<Automaton::Member>> = Interner::default();
-    let starts = starts
-        .iter()
-        .map(|start| members.intern(automaton.settle(start, budget)))
-        .collect();
+    let starts = starts.iter().map(|start| members.intern(automaton.settle(start, budget))).collect();
     let mut all_edges = IdVec::default();
     let mut reached: Vec<Vec<Automaton::Member>> = Vec::new();
     while all_edges.len() < members.len() {
         let state = ScanState::new(all_edges.len());
-        let leaving: Vec<_> = members[state]
-            .iter()
-            .flat_map(|&member| automaton.edges(member))
-            .collect();
+        let leaving: Vec<_> = members[state].iter().flat_map(|&member| automaton.edges(member)).collect();
         let cuts = cuts(leaving.iter().map(|edge| &edge.classes));
         reached.resize_with(reached.len().max(cuts.len()), Vec::new);
         budget.spend(WORK_OF_A_STATE);
@@ -108,17 +102,10 @@ pub fn determinise<Automaton: Nondeterministic>(
                 Some(last) if last.target == target && last.classes.end == bounds[0] => {
                     last.classes.end = bounds[1];
                 }
-                _ => edges.push(Edge {
-                    classes: bounds[0]..bounds[1],
-                    target,
-                }),
+                _ => edges.push(Edge { classes: bounds[0]..bounds[1], target }),
             }
         }
         all_edges.push(edges);
     }
-    Ok(Subsets {
-        members: members.into_values(),
-        edges: all_edges,
-        starts,
-    })
+    Ok(Subsets { members: members.into_values(), edges: all_edges, starts })
 }

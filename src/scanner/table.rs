@@ -25,18 +25,11 @@ impl Table {
     pub fn new(product: &Product, classes: &Classes) -> Option<Table> {
         let merged = merged_states(product, classes)?;
         let rename = |state: ScanState| ScanState::new(merged[state.index()]);
-        let kept: Vec<ScanState> = representatives(&merged)
-            .into_iter()
-            .map(ScanState::new)
-            .collect();
-        let renamed = |edge: &Edge<ScanState>| Edge {
-            classes: edge.classes.clone(),
-            target: rename(edge.target),
-        };
-        let edges: Vec<Vec<_>> = kept
-            .iter()
-            .map(|&state| product.edges[state].iter().map(renamed).collect())
-            .collect();
+        let kept: Vec<ScanState> = representatives(&merged).into_iter().map(ScanState::new).collect();
+        let renamed =
+            |edge: &Edge<ScanState>| Edge { classes: edge.classes.clone(), target: rename(edge.target) };
+        let edges: Vec<Vec<_>> =
+            kept.iter().map(|&state| product.edges[state].iter().map(renamed).collect()).collect();
         let columns = columns(&edges, classes);
         let state = |(&old, edges): (&ScanState, &Vec<_>)| State {
             next: row(edges, &columns),
@@ -93,10 +86,8 @@ fn columns(states: &[Vec<Edge<ScanState>>], classes: &Classes) -> Columns {
             sets.insert(parallel.iter().map(bounds).collect::<Vec<_>>());
         }
     }
-    let sets: Vec<Ranges> = sets
-        .into_iter()
-        .map(|set| set.into_iter().map(|(start, end)| start..end).collect())
-        .collect();
+    let sets: Vec<Ranges> =
+        sets.into_iter().map(|set| set.into_iter().map(|(start, end)| start..end).collect()).collect();
     let groups = Classes::new(&sets, classes.count as u32);
     let mut leaders = Vec::new();
     for (run, column) in groups.runs() {
@@ -143,8 +134,7 @@ fn watch(states: &mut IdVec<ScanState, State>, edges: &[Vec<Edge<ScanState>>]) {
             pending.extend(targets(state));
         }
     }
-    let is_suspect =
-        |state: &ScanState| after_match[*state] && states[*state].accept_before_word.is_none();
+    let is_suspect = |state: &ScanState| after_match[*state] && states[*state].accept_before_word.is_none();
     let moves = states.ids().filter(is_suspect).flat_map(|state| {
         let suspects = targets(state).filter(is_suspect);
         suspects.map(move |target| (state.0, target.0))

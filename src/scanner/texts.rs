@@ -67,10 +67,7 @@ impl Texts {
             members.sort_by_key(|&member| oddness(member));
             members.truncate(MEMBERS_KEPT);
         }
-        let mut texts = Self {
-            members,
-            winning: BTreeMap::new(),
-        };
+        let mut texts = Self { members, winning: BTreeMap::new() };
         texts.find_winning_texts(everything);
         texts
     }
@@ -137,12 +134,7 @@ impl Texts {
         text
     }
 
-    fn random(
-        &self,
-        machines: &Machines,
-        token: TokenId,
-        below: &mut impl FnMut(usize) -> usize,
-    ) -> String {
+    fn random(&self, machines: &Machines, token: TokenId, below: &mut impl FnMut(usize) -> usize) -> String {
         let mut at = machines.starts[&token];
         let mut text = String::new();
         for _ in 0..=below(FREE_STEPS) {

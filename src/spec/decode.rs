@@ -85,10 +85,7 @@ fn from_utf16(bytes: &[u8], unit: UnitReader) -> (String, Option<Fault>) {
     let (mut text, mut fault) = (String::new(), None);
     for character in characters.chain(cut) {
         if let (Err(cause), None) = (character, &fault) {
-            fault = Some(Fault {
-                offset: text.len(),
-                cause: format!("is not valid UTF-16: {cause}"),
-            });
+            fault = Some(Fault { offset: text.len(), cause: format!("is not valid UTF-16: {cause}") });
         }
         text.push(character.unwrap_or(char::REPLACEMENT_CHARACTER));
     }

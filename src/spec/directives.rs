@@ -56,29 +56,19 @@ impl Reader<'_> {
                 let help = r"in a pattern a slash is `\/`, and flags come first, as in `/(?i)…/`";
                 self.expected_with_help("`;`", help)
             }
-            DirectiveKind::Test {
-                outcome: Outcome::Accepted,
-                ..
-            } => self.expected("`=>`, `fails` or `;`"),
+            DirectiveKind::Test { outcome: Outcome::Accepted, .. } => self.expected("`=>`, `fails` or `;`"),
             _ => self.expected("`;`"),
         }
     }
 
     fn token(&mut self) -> Parsed<DirectiveKind> {
         let name = self.name("the token's name")?;
-        let description = self
-            .is(&Kind::Literal)
-            .then(|| self.literal())
-            .transpose()?;
+        let description = self.is(&Kind::Literal).then(|| self.literal()).transpose()?;
         if !self.eat("=") && !self.eat("::=") {
             let help = "a token is declared as in `%token NUM = /[0-9]+/;`";
             return Err(self.expected_with_help("`=`", help));
         }
-        Ok(DirectiveKind::Token {
-            name,
-            description,
-            matcher: self.matcher()?,
-        })
+        Ok(DirectiveKind::Token { name, description, matcher: self.matcher()? })
     }
 
     fn matcher(&mut self) -> Parsed<Matcher> {
@@ -149,7 +139,5 @@ fn unknown_directive(keyword: &str, span: Span) -> Diagnostic {
         (_, None) => format!("the directives are {KEYWORDS}"),
     };
     let message = format!("there is no directive `{}`", abridged(keyword));
-    Diagnostic::new(Code::Syntax, message)
-        .label(span, "")
-        .help(help)
+    Diagnostic::new(Code::Syntax, message).label(span, "").help(help)
 }

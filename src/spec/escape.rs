@@ -49,9 +49,7 @@ fn bad_escape(escape: &str, backslash: usize) -> Diagnostic {
             r#"a backslash is `\\`; the other escapes are `\n \r \t \0 \' \" \] \u{…}`"#,
         ),
     };
-    Diagnostic::new(Code::Syntax, message)
-        .label(span, "")
-        .help(help)
+    Diagnostic::new(Code::Syntax, message).label(span, "").help(help)
 }
 
 #[cfg(test)]
@@ -66,15 +64,7 @@ mod tests {
 
     #[test]
     fn bad_escapes_are_refused_at_their_backslash() {
-        for escape in [
-            r"\d",
-            r"\é",
-            r"\u{d800}",
-            r"\u{}",
-            r"\u{+41}",
-            r"\u41",
-            r"\",
-        ] {
+        for escape in [r"\d", r"\é", r"\u{d800}", r"\u{}", r"\u{+41}", r"\u41", r"\"] {
             let error = unescape(&format!("a\\n{escape}"), 10).unwrap_err();
             assert_eq!(error.labels[0].span.start, 13);
         }

@@ -33,9 +33,8 @@ pub struct Token {
 }
 
 /// A mark stands before those that it begins with.
-const MARKS: [&str; 18] = [
-    "::=", "=>", "->", "**", "++", "=", ";", "|", "(", ")", "?", "*", "+", "@", ":", "!", ",", "&",
-];
+const MARKS: [&str; 18] =
+    ["::=", "=>", "->", "**", "++", "=", ";", "|", "(", ")", "?", "*", "+", "@", ":", "!", ",", "&"];
 
 pub struct Lexer<'a> {
     text: &'a str,
@@ -49,12 +48,7 @@ type Scanned = (Kind, usize);
 
 impl<'a> Lexer<'a> {
     pub fn new(text: &'a str) -> Self {
-        Self {
-            text,
-            at: 0,
-            directive: "",
-            previous: "",
-        }
+        Self { text, at: 0, directive: "", previous: "" }
     }
 
     pub fn next_token(&mut self) -> Token {
@@ -90,8 +84,7 @@ impl<'a> Lexer<'a> {
         let Some(first) = rest.chars().next() else {
             return (Kind::End, 0);
         };
-        if let ("%context", _) | ("->", _) | ("extern", "%token" | "%skip") =
-            (self.previous, self.directive)
+        if let ("%context", _) | ("->", _) | ("extern", "%token" | "%skip") = (self.previous, self.directive)
         {
             let help = "check that each `<`, `(` and `[` in it is closed";
             return match type_length(rest) {
@@ -106,11 +99,9 @@ impl<'a> Lexer<'a> {
             '\'' | '"' => self.literal(rest, first as u8),
             '[' => self.output(rest),
             '<' => self.angle_name(rest),
-            '/' if rest.starts_with("/*") => self.invalid(
-                "this comment is never closed",
-                "end it with `*/`",
-                rest.len(),
-            ),
+            '/' if rest.starts_with("/*") => {
+                self.invalid("this comment is never closed", "end it with `*/`", rest.len())
+            }
             '/' => self.pattern(rest),
             '{' => match block_length(rest) {
                 Some(length) => (Kind::Block, length),
@@ -143,9 +134,7 @@ impl<'a> Lexer<'a> {
             self.directive == "%test" && ["=>", ";", "fails"].iter().any(|x| after.starts_with(x))
         };
         match quoted_length(rest, quote) {
-            Some(length) if !rest[..length].contains('\n') || ends_example(length) => {
-                (Kind::Literal, length)
-            }
+            Some(length) if !rest[..length].contains('\n') || ends_example(length) => (Kind::Literal, length),
             _ => {
                 let line = first_line(rest);
                 let help = if line.contains(['‘', '’', '“', '”']) {
@@ -167,8 +156,7 @@ impl<'a> Lexer<'a> {
         match quoted_length(rest, b']') {
             Some(length) if !swallows_a_rule(length) => (Kind::Output, length),
             _ => {
-                let help =
-                    r"end it with `]`; inside it, a line end is `\n` and a backslash is `\\`";
+                let help = r"end it with `]`; inside it, a line end is `\n` and a backslash is `\\`";
                 self.invalid("this output is never closed", help, first_line(rest).len())
             }
         }
@@ -182,11 +170,7 @@ impl<'a> Lexer<'a> {
             _ => {
                 let help = "a name in angle brackets ends with `>` on the same line; \
                             to read this character, quote it: `'<'`";
-                self.invalid(
-                    "this `<` does not begin a name",
-                    help,
-                    first_line(rest).len(),
-                )
+                self.invalid("this `<` does not begin a name", help, first_line(rest).len())
             }
         }
     }
@@ -207,9 +191,8 @@ impl<'a> Lexer<'a> {
     }
 
     fn invalid(&self, message: &str, help: &str, length: usize) -> Scanned {
-        let error = Diagnostic::new(Code::Syntax, message)
-            .label(Span::new(self.at, self.at + 1), "")
-            .help(help);
+        let error =
+            Diagnostic::new(Code::Syntax, message).label(Span::new(self.at, self.at + 1), "").help(help);
         (Kind::Invalid(error.into()), length)
     }
 }
@@ -292,9 +275,7 @@ fn continues_identifier(character: char) -> bool {
         return character.is_ascii_alphanumeric() || character == '_';
     }
     let at = RANGES.partition_point(|range| range.end() < character);
-    RANGES
-        .get(at)
-        .is_some_and(|range| range.start() <= character)
+    RANGES.get(at).is_some_and(|range| range.start() <= character)
 }
 
 /// The codes of diagnostics have hyphens.

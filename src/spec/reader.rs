@@ -76,13 +76,7 @@ impl<'a> Reader<'a> {
         let mut lexer = Lexer::new(text);
         let mut tokens = Vec::new();
         let mut invalid = 0;
-        while !matches!(
-            tokens.last(),
-            Some(Token {
-                kind: Kind::End,
-                ..
-            })
-        ) {
+        while !matches!(tokens.last(), Some(Token { kind: Kind::End, .. })) {
             let mut token = lexer.next_token();
             invalid += usize::from(matches!(token.kind, Kind::Invalid(_)));
             if invalid > MOST_INVALID_TOKENS {
@@ -90,14 +84,7 @@ impl<'a> Reader<'a> {
             }
             tokens.push(token);
         }
-        Self {
-            text,
-            tokens,
-            at: 0,
-            notation: Notation::Plain,
-            depth: 0,
-            deepest: 0,
-        }
+        Self { text, tokens, at: 0, notation: Notation::Plain, depth: 0, deepest: 0 }
     }
 
     pub fn peek(&self, ahead: usize) -> &Token {
@@ -118,9 +105,7 @@ impl<'a> Reader<'a> {
     }
 
     pub fn previous_end(&self) -> usize {
-        self.at
-            .checked_sub(1)
-            .map_or(0, |at| self.tokens[at].span.end)
+        self.at.checked_sub(1).map_or(0, |at| self.tokens[at].span.end)
     }
 
     /// From `start` to the last token that was taken.
@@ -248,11 +233,8 @@ impl<'a> Reader<'a> {
     }
 
     pub fn missing_semicolon(&self, definition: &str) -> Box<Diagnostic> {
-        let error = Diagnostic::new(
-            Code::Syntax,
-            format!("this {definition} has no `;` at its end"),
-        )
-        .label(self.after_previous(), "add `;` here");
+        let error = Diagnostic::new(Code::Syntax, format!("this {definition} has no `;` at its end"))
+            .label(self.after_previous(), "add `;` here");
         Box::new(match self.peek(0).kind {
             Kind::End => error,
             Kind::Keyword => error.label(self.span(), "a directive begins here"),

@@ -35,13 +35,7 @@ impl Reader<'_> {
         if !self.eat(";") && !ends_as_in_paper {
             return Err(self.unended_rule());
         }
-        Ok(Rule {
-            span: self.since(name.span),
-            name,
-            parameters,
-            value_type,
-            alternatives,
-        })
+        Ok(Rule { span: self.since(name.span), name, parameters, value_type, alternatives })
     }
 
     fn unended_rule(&self) -> Box<Diagnostic> {
@@ -85,9 +79,7 @@ impl Reader<'_> {
     }
 
     fn is_choice_plus(&self) -> bool {
-        self.notation == Notation::Paper
-            && self.is_mark(0, "+")
-            && self.previous_end() < self.span().start
+        self.notation == Notation::Paper && self.is_mark(0, "+") && self.previous_end() < self.span().start
     }
 
     fn alternative(&mut self) -> Parsed<Alternative> {
@@ -157,11 +149,7 @@ impl Reader<'_> {
             Some(_) => self.nested(Self::item)?,
             None => self.repeated()?,
         });
-        let kind = ItemKind::Labelled {
-            label,
-            mutable,
-            item,
-        };
+        let kind = ItemKind::Labelled { label, mutable, item };
         Ok(self.item_since(start, kind))
     }
 
@@ -319,12 +307,7 @@ impl Reader<'_> {
             });
         }
         self.close(open)?;
-        Ok(Part::Filtered {
-            span: self.since(name.span),
-            filter: name,
-            parts,
-            arguments,
-        })
+        Ok(Part::Filtered { span: self.since(name.span), filter: name, parts, arguments })
     }
 
     fn parenthesised_list<T>(&mut self, read: fn(&mut Self) -> Parsed<T>) -> Parsed<Vec<T>> {

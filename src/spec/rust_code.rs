@@ -158,17 +158,7 @@ mod tests {
 
     #[test]
     fn an_unclosed_block_has_no_length() {
-        for text in [
-            "",
-            "}",
-            "{",
-            "{ {}",
-            "{ \"}",
-            "{ /* }",
-            "{ // }",
-            "{ r#\"\"}",
-            "{'",
-        ] {
+        for text in ["", "}", "{", "{ {}", "{ \"}", "{ /* }", "{ // }", "{ r#\"\"}", "{'"] {
             assert_eq!(block_length(text), None, "{text}");
         }
     }

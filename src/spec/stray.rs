@@ -20,10 +20,7 @@ pub fn stray_character(character: char, span: Span) -> Diagnostic {
             return pasted("a no-break space stands outside a literal", help);
         }
         '\u{ad}' | '\u{200b}'..='\u{200f}' | '\u{2060}' | '\u{feff}' => {
-            return pasted(
-                "an invisible character stands outside a literal",
-                "delete it",
-            );
+            return pasted("an invisible character stands outside a literal", "delete it");
         }
         '\0' => {
             return Diagnostic::new(Code::Encoding, "a zero byte stands outside a literal")
@@ -40,7 +37,5 @@ pub fn stray_character(character: char, span: Span) -> Diagnostic {
         '\\' => r"to read a backslash, write `'\\'`".to_owned(),
         _ => format!("to read this character, quote it: `'{character}'`"),
     };
-    Diagnostic::new(Code::Syntax, format!("unexpected character `{character}`"))
-        .label(span, "")
-        .help(help)
+    Diagnostic::new(Code::Syntax, format!("unexpected character `{character}`")).label(span, "").help(help)
 }

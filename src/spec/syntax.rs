@@ -94,12 +94,7 @@ pub enum Times {
 pub enum Part {
     Text(String),
     Name(Text),
-    Filtered {
-        filter: Text,
-        parts: Vec<Part>,
-        arguments: Vec<FilterArgument>,
-        span: Span,
-    },
+    Filtered { filter: Text, parts: Vec<Part>, arguments: Vec<FilterArgument>, span: Span },
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -123,15 +118,8 @@ pub struct Directive {
 
 #[derive(Clone, Debug)]
 pub enum DirectiveKind {
-    Token {
-        name: Text,
-        description: Option<Text>,
-        matcher: Matcher,
-    },
-    Fragment {
-        name: Text,
-        pattern: Text,
-    },
+    Token { name: Text, description: Option<Text>, matcher: Matcher },
+    Fragment { name: Text, pattern: Text },
     Skip(Matcher),
     SkipNone,
     IgnoreCase,
@@ -143,10 +131,7 @@ pub enum DirectiveKind {
     Nonassoc(Vec<Symbol>),
     Rust(Text),
     Context(Text),
-    Test {
-        input: Text,
-        outcome: Outcome,
-    },
+    Test { input: Text, outcome: Outcome },
     Start(Vec<Text>),
     Lookahead(Number),
     Engine(Text),
@@ -202,9 +187,7 @@ impl Item {
                 let items = alternatives.iter().flat_map(|each| &each.items);
                 items.for_each(|item| item.walk(visit));
             }
-            ItemKind::Repeat {
-                item, separator, ..
-            } => {
+            ItemKind::Repeat { item, separator, .. } => {
                 item.walk(visit);
                 separator.iter().for_each(|item| item.walk(visit));
             }

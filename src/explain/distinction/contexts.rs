@@ -59,11 +59,7 @@ impl Contexts {
             expanded += 1;
         }
         Ok(Self {
-            nullable: builder
-                .first
-                .iter()
-                .map(|first| first.contains(&Vec::new()))
-                .collect(),
+            nullable: builder.first.iter().map(|first| first.contains(&Vec::new())).collect(),
             kernels: builder.kernels.into_values(),
         })
     }
@@ -79,8 +75,7 @@ struct Builder<'a> {
 impl Builder<'_> {
     fn find_first(&mut self) -> Result<(), Failure> {
         let bnf = self.bnf;
-        let mut users: IdVec<RuleId, Vec<ProductionId>> =
-            IdVec::filled(Vec::new(), self.first.len());
+        let mut users: IdVec<RuleId, Vec<ProductionId>> = IdVec::filled(Vec::new(), self.first.len());
         for (id, production) in bnf.productions.entries() {
             for &symbol in &production.symbols {
                 if let Symbol::Rule(rule) = symbol {
@@ -114,12 +109,7 @@ impl Builder<'_> {
             for front in std::mem::take(&mut short) {
                 for back in next {
                     let string: Vec<TokenId> = front.iter().chain(back).take(k).copied().collect();
-                    if string.len() == k {
-                        &mut full
-                    } else {
-                        &mut short
-                    }
-                    .insert(string);
+                    if string.len() == k { &mut full } else { &mut short }.insert(string);
                 }
             }
             if short.is_empty() {
@@ -131,11 +121,7 @@ impl Builder<'_> {
     }
 
     /// Closes the state of `items` and of the rules `called`, checks it, and notes its successors.
-    fn expand(
-        &mut self,
-        mut items: Vec<Item>,
-        mut called: Vec<(RuleId, Strings)>,
-    ) -> Result<(), Failure> {
+    fn expand(&mut self, mut items: Vec<Item>, mut called: Vec<(RuleId, Strings)>) -> Result<(), Failure> {
         let bnf = self.bnf;
         let unread = |&production: &ProductionId| Dotted { production, dot: 0 };
         for (dotted, after) in &items {
@@ -151,21 +137,14 @@ impl Builder<'_> {
         }
         for (rule, after) in closure {
             self.work.spend(4 * after.len() * bnf.of_rule[rule].len())?;
-            items.extend(
-                bnf.of_rule[rule]
-                    .iter()
-                    .map(|id| (unread(id), after.clone())),
-            );
+            items.extend(bnf.of_rule[rule].iter().map(|id| (unread(id), after.clone())));
         }
         self.refuse_conflicts(&items)?;
         let mut successors: BTreeMap<Symbol, Vec<Item>> = BTreeMap::new();
         for (dotted, after) in items {
             self.work.spend(4 * after.len())?;
             if let Some(&symbol) = dotted.rest(bnf).first() {
-                successors
-                    .entry(symbol)
-                    .or_default()
-                    .push((dotted.advanced(), after));
+                successors.entry(symbol).or_default().push((dotted.advanced(), after));
             }
         }
         for mut kernel in successors.into_values() {
@@ -175,11 +154,7 @@ impl Builder<'_> {
         Ok(())
     }
 
-    fn call(
-        &mut self,
-        dotted: Dotted,
-        after: &Strings,
-    ) -> Result<Option<(RuleId, Strings)>, Failure> {
+    fn call(&mut self, dotted: Dotted, after: &Strings) -> Result<Option<(RuleId, Strings)>, Failure> {
         match dotted.rest(self.bnf) {
             [Symbol::Rule(rule), rest @ ..] => Ok(Some((*rule, self.first_of(rest, after)?))),
             _ => Ok(None),

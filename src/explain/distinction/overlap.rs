@@ -66,10 +66,7 @@ impl<'a> Overlap<'a> {
     pub fn index(&mut self, items: [&Item; 2]) -> Result<Index, Failure> {
         self.work.spend(items[0].1.len() + items[1].1.len())?;
         let starts = items.map(|(dotted, after)| Move {
-            stack: vec![
-                Frame::Lookahead(self.lookaheads.intern(after.clone())),
-                Frame::Rest(*dotted),
-            ],
+            stack: vec![Frame::Lookahead(self.lookaheads.intern(after.clone())), Frame::Rest(*dotted)],
             untouched: 0,
         });
         self.search(starts)
@@ -77,8 +74,7 @@ impl<'a> Overlap<'a> {
 
     fn search(&mut self, here: [Move; 2]) -> Result<Index, Failure> {
         let stacks = here.clone().map(|reached| reached.stack);
-        self.work
-            .spend(1 + self.path.len() + stacks[0].len() + stacks[1].len())?;
+        self.work.spend(1 + self.path.len() + stacks[0].len() + stacks[1].len())?;
         if let Some(&index) = self.known.get(&stacks) {
             return Ok(index);
         }
@@ -89,12 +85,9 @@ impl<'a> Overlap<'a> {
             return Err(Failure::TooLarge);
         }
         let (ours, theirs) = (self.moves(&stacks[0])?, self.moves(&stacks[1])?);
-        let shared = ours
-            .iter()
-            .filter_map(|(token, ours)| Some((ours, theirs.get(token)?)));
+        let shared = ours.iter().filter_map(|(token, ours)| Some((ours, theirs.get(token)?)));
         let pairs = shared.flat_map(|(ours, theirs)| {
-            ours.iter()
-                .flat_map(move |one| theirs.iter().map(move |other| [one.clone(), other.clone()]))
+            ours.iter().flat_map(move |one| theirs.iter().map(move |other| [one.clone(), other.clone()]))
         });
         self.path.push(here);
         let mut index = Index::Finite(1);
@@ -138,18 +131,12 @@ impl<'a> Overlap<'a> {
             let mut steps: Vec<(Option<TokenId>, Vec<Frame>)> = Vec::new();
             let climb = |goal, dotted: Dotted| {
                 let found = bnf.productions[dotted.production].rule;
-                [
-                    Frame::Corner { goal, found },
-                    Frame::Rest(dotted.advanced()),
-                ]
+                [Frame::Corner { goal, found }, Frame::Rest(dotted.advanced())]
             };
             match top {
                 Frame::Lookahead(strings) => {
                     for (token, tails) in tails(&self.lookaheads[strings]) {
-                        steps.push((
-                            Some(token),
-                            vec![Frame::Lookahead(self.lookaheads.intern(tails))],
-                        ));
+                        steps.push((Some(token), vec![Frame::Lookahead(self.lookaheads.intern(tails))]));
                     }
                 }
                 Frame::Rest(dotted) => {
@@ -161,10 +148,7 @@ impl<'a> Overlap<'a> {
                             steps.extend(self.nullable[goal].then(|| (None, vec![next])));
                             for &(symbol, corner) in self.corners(goal)?.iter() {
                                 if let Symbol::Token(token) = symbol {
-                                    steps.push((
-                                        Some(token),
-                                        [&[next][..], &climb(goal, corner)].concat(),
-                                    ));
+                                    steps.push((Some(token), [&[next][..], &climb(goal, corner)].concat()));
                                 }
                             }
                         }
@@ -183,10 +167,7 @@ impl<'a> Overlap<'a> {
             for (token, frames) in steps {
                 let stack = [&below[..], &frames].concat();
                 match token {
-                    Some(token) => moves
-                        .entry(token)
-                        .or_default()
-                        .extend([Move { stack, untouched }]),
+                    Some(token) => moves.entry(token).or_default().extend([Move { stack, untouched }]),
                     None => pending.push((stack, untouched)),
                 }
             }

@@ -64,12 +64,7 @@ fn rust_code_never_overflows_the_stack() {
         ("", "()"),
         ("", " as u8"),
     ] {
-        let spec = |times| {
-            format!(
-                "s -> u8 = => {{ x = {} }} ;",
-                wrapped(open, "{1}", close, times)
-            )
-        };
+        let spec = |times| format!("s -> u8 = => {{ x = {} }} ;", wrapped(open, "{1}", close, times));
         assert_eq!(codes(spec(200)), [], "{open}{close}");
         assert!(codes(spec(1_020)).len() <= 1);
         assert_eq!(codes(spec(20_000)), [Code::Limit], "{open}{close}");
@@ -85,9 +80,7 @@ fn rust_code_never_overflows_the_stack() {
 #[test]
 fn expansion_is_limited_in_depth_and_size() {
     let chain = |length, argument: &str| {
-        let rules = lines(length, |at, next| {
-            format!("m{at}!(x) = m{next}!({argument}) ;")
-        });
+        let rules = lines(length, |at, next| format!("m{at}!(x) = m{next}!({argument}) ;"));
         codes(format!("s = m0!('a') ;\n{rules}m{length}!(x) = x ;"))
     };
     assert_eq!(chain(255, "(x)"), []);
@@ -102,12 +95,8 @@ fn expansion_is_limited_in_depth_and_size() {
 fn fragments_are_limited_in_depth_and_size() {
     let chain = |length, copies| {
         let uses = |next| format!("(?&F{next})").repeat(copies);
-        let fragments = lines(length, |at, next| {
-            format!("%fragment F{at} = /{}/;", uses(next))
-        });
-        codes(format!(
-            "{fragments}%fragment F{length} = /a/; %skip /(?&F0)/; s = ;"
-        ))
+        let fragments = lines(length, |at, next| format!("%fragment F{at} = /{}/;", uses(next)));
+        codes(format!("{fragments}%fragment F{length} = /a/; %skip /(?&F0)/; s = ;"))
     };
     assert_eq!(chain(100, 1), []);
     assert_eq!(chain(5_000, 1), [Code::Limit]);
@@ -119,24 +108,12 @@ fn thousands_of_rules_give_only_their_own_reports() {
     const RULES: usize = 20_000;
     let chain = lines(RULES, |at, next| format!("r{at} = 'k{at}' r{next} ;"));
     assert_eq!(codes(format!("{chain}r{RULES} = ;")), []);
-    assert_eq!(
-        codes(format!("{chain}r{RULES} = r{RULES} ;")),
-        [Code::Unproductive]
-    );
-    assert_eq!(
-        codes(format!("{chain}r{RULES} = r0 ;")),
-        [Code::Unproductive]
-    );
-    assert_eq!(
-        codes(format!("s = ;{chain}r{RULES} = ;")),
-        [Code::UnusedRule]
-    );
+    assert_eq!(codes(format!("{chain}r{RULES} = r{RULES} ;")), [Code::Unproductive]);
+    assert_eq!(codes(format!("{chain}r{RULES} = r0 ;")), [Code::Unproductive]);
+    assert_eq!(codes(format!("s = ;{chain}r{RULES} = ;")), [Code::UnusedRule]);
 
     let misspelt = lines(RULES, |at, next| format!("r{at} = q{at} r{next} ;"));
-    assert_eq!(
-        codes(format!("{misspelt}r{RULES} = ;")),
-        [Code::Undefined; RULES]
-    );
+    assert_eq!(codes(format!("{misspelt}r{RULES} = ;")), [Code::Undefined; RULES]);
 }
 
 #[test]

@@ -24,18 +24,12 @@ pub fn for_test(text: &str) -> Grammar {
 fn read(source: &Source) -> (Option<Grammar>, Vec<Diagnostic>) {
     std::thread::scope(|scope| {
         let thread = std::thread::Builder::new().stack_size(64 << 20);
-        thread
-            .spawn_scoped(scope, || super::read(source))
-            .unwrap()
-            .join()
-            .unwrap()
+        thread.spawn_scoped(scope, || super::read(source)).unwrap().join().unwrap()
     })
 }
 
 fn folder(name: &str) -> PathBuf {
-    Path::new(env!("CARGO_MANIFEST_DIR"))
-        .join("tests/fixtures/reader")
-        .join(name)
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/reader").join(name)
 }
 
 fn fixtures(name: &str) -> Vec<Source> {

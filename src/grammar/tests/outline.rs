@@ -1,8 +1,7 @@
 //! A grammar as short text, in which every binding shows its number.
 
 use crate::grammar::{
-    Alternative, BindingId, CodeId, Grammar, Item, ItemKind, Matcher, Part, Times, Token, Value,
-    quote_output,
+    Alternative, BindingId, CodeId, Grammar, Item, ItemKind, Matcher, Part, Times, Token, Value, quote_output,
 };
 
 pub fn outline(grammar: &Grammar) -> String {
@@ -24,10 +23,7 @@ pub fn outline(grammar: &Grammar) -> String {
     lines.extend(tests.map(|test| format!("test {:?}: {:?}", test.input, test.expectation)));
     lines.extend(grammar.tokens.iter().skip(1).filter_map(token));
     for rule in grammar.rules.iter() {
-        let value_type = rule
-            .value_type
-            .iter()
-            .map(|each| format!(" -> {}", each.text));
+        let value_type = rule.value_type.iter().map(|each| format!(" -> {}", each.text));
         lines.push(format!("{}{} =", rule.name, String::from_iter(value_type)));
         let alternatives = rule.alternatives.iter();
         lines.extend(alternatives.map(|each| format!("  | {}", outline.alternative(each))));
@@ -45,10 +41,7 @@ fn token(token: &Token) -> Option<String> {
         (None, Literal { soft, .. }) => soft.map(|_| "soft".to_owned())?,
         (None, kind) => format!("{kind:?}"),
     };
-    Some(format!(
-        "token {} ({}): {meaning}",
-        token.name, token.description
-    ))
+    Some(format!("token {} ({}): {meaning}", token.name, token.description))
 }
 
 struct Outline<'a>(&'a Grammar);
@@ -57,11 +50,7 @@ impl Outline<'_> {
     fn alternative(&self, alternative: &Alternative) -> String {
         let mut words = Vec::new();
         words.extend(alternative.preferred.map(|_| "%prefer".to_owned()));
-        words.extend(
-            alternative
-                .guard
-                .map(|code| format!("&{}", self.code(code))),
-        );
+        words.extend(alternative.guard.map(|code| format!("&{}", self.code(code))));
         words.extend(alternative.items.iter().map(|item| self.item(item)));
         let level = alternative.level;
         words.extend(level.map(|level| format!("%{:?} {}", self.0.levels[level], level.0)));
@@ -72,11 +61,7 @@ impl Outline<'_> {
             Value::Item(binding) => format!("-> {}", self.binding(*binding)),
             Value::Text | Value::Unit => format!("-> {value:?}"),
         }));
-        if words.is_empty() {
-            "ε".to_owned()
-        } else {
-            words.join(" ")
-        }
+        if words.is_empty() { "ε".to_owned() } else { words.join(" ") }
     }
 
     fn item(&self, item: &Item) -> String {
@@ -89,19 +74,13 @@ impl Outline<'_> {
                 let each = alternatives.iter().map(|each| self.alternative(each));
                 format!("({})", Vec::from_iter(each).join(" | "))
             }
-            ItemKind::Repeat {
-                item,
-                times,
-                separator,
-            } => {
+            ItemKind::Repeat { item, times, separator } => {
                 let mark = match times {
                     Times::AtMostOnce => '?',
                     Times::Any => '*',
                     Times::AtLeastOnce => '+',
                 };
-                let separator = separator
-                    .iter()
-                    .map(|each| format!("{mark}{}", self.item(each)));
+                let separator = separator.iter().map(|each| format!("{mark}{}", self.item(each)));
                 format!("{}{mark}{}", self.item(item), String::from_iter(separator))
             }
             ItemKind::Bind(binding, item) => {
@@ -128,11 +107,7 @@ impl Outline<'_> {
 
     fn code(&self, id: CodeId) -> String {
         let code = &self.0.code[id];
-        let mut words: Vec<_> = code
-            .labels
-            .iter()
-            .map(|&label| self.binding(label))
-            .collect();
+        let mut words: Vec<_> = code.labels.iter().map(|&label| self.binding(label)).collect();
         words.extend(code.mentions_span.then(|| "span".to_owned()));
         words.extend(code.mentions_out.then(|| "out".to_owned()));
         words.extend(code.leaves_early.then(|| "?".to_owned()));

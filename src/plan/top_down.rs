@@ -1,0 +1,296 @@
+//! The plan for recursive descent: one function for each instance of a rule.
+
+use std::collections::BTreeMap;
+
+use super::decision::{DecisionId, Decisions, Gated};
+use super::nesting::{Nesting, climbs};
+use crate::automaton::{
+    Automata, Edge, Effects, Floor, Keep, Op, Program, Slot, SlotInfo, SlotKind, StateId, Step, StepId,
+    Symbol, Trail, Way,
+};
+use crate::descent::{Descent, Instance, InstanceId};
+use crate::grammar::{Grammar, Level, RuleId, TokenId, TokenSet};
+use crate::id::{Id, IdVec};
+use crate::lookahead::{Arm, Choice, Outcome};
+use crate::sets::shortest_ends;
+
+pub struct TopDown {
+    pub functions: IdVec<InstanceId, Function>,
+    /// One for each entry point.
+    pub starts: Vec<InstanceId>,
+    /// Requires the end of the input.
+    pub end: DecisionId,
+}
+
+pub struct Function {
+    pub rule: RuleId,
+    pub slots: IdVec<Slot, SlotInfo>,
+    pub result: Option<Slot>,
+    pub trail: Option<Trail>,
+    pub entry: Vec<Op>,
+    /// The first is the start.
+    pub nodes: IdVec<StepId, Node>,
+    /// What is left to do after each of the rule's last calls to itself.
+    pub resumptions: Vec<Resumption>,
+}
+
+pub struct Node {
+    /// `None` if there is one way on, and it does not need the next token.
+    pub decision: Option<DecisionId>,
+    pub ways: IdVec<Way, Route>,
+    /// The way to the rule's end that reads least.
+    pub escape: Way,
+}
+
+pub struct Route {
+    pub effects: Effects,
+    pub act: Act,
+    /// `None` after [`Act::Return`].
+    pub to: Option<StepId>,
+    /// It starts another round of a left-recursive rule, which makes a node of all read so far.
+    pub wraps: bool,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Act {
+    Take(TokenId),
+    Call(Call),
+    Nothing,
+    Return,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub struct Call {
+    pub function: InstanceId,
+    pub floor: Floor,
+    pub cost: Cost,
+    /// If the floor is the caller's own, the function starts again instead, and keeps this resumption for its end.
+    pub resumption: Option<usize>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Cost {
+    Free,
+    OneLevel,
+}
+
+pub struct Resumption {
+    /// The slots that `ops` need from before the call.
+    pub saved: Vec<Slot>,
+    pub ops: Vec<Op>,
+}
+
+impl Function {
+    /// Whether it has operators, and so needs to be told the floor.
+    pub fn has_floor(&self, plan: &super::Plan) -> bool {
+        self.nodes
+            .iter()
+            .filter_map(|node| node.decision)
+            .any(|decision| !plan.decisions[decision].gates.is_empty())
+    }
+
+    pub fn routes(&self) -> impl Iterator<Item = &Route> {
+        self.nodes.iter().flat_map(|node| node.ways.iter())
+    }
+
+    pub fn ops(&self) -> impl Iterator<Item = &Op> {
+        let routes = self.routes().flat_map(|route| route.effects.before.iter().chain(&route.effects.after));
+        self.entry
+            .iter()
+            .chain(routes)
+            .chain(self.trail.iter().flat_map(|trail| trail.blocks.iter().flatten()))
+    }
+}
+
+struct Planner<'a, 'd> {
+    grammar: &'a Grammar,
+    automata: &'a Automata,
+    descent: &'a Descent,
+    decisions: &'a mut Decisions<'d>,
+    nesting: Nesting,
+    escapes: IdVec<StateId, Way>,
+}
+
+pub(super) fn build(
+    grammar: &Grammar,
+    automata: &Automata,
+    descent: &Descent,
+    decisions: &mut Decisions,
+) -> TopDown {
+    let end = TokenSet::of(TokenId::END);
+    let arms = vec![Arm { tokens: end.clone(), outcome: Outcome::Take(Way(0)) }];
+    let end = decisions.add(&Choice { arms, default: None, expected: end.clone(), candidates: end }, &[]);
+    let nesting = Nesting::of(grammar, &automata.network);
+    let escapes = shortest_ends(&automata.network).iter().map(|shortest| shortest.way).collect();
+    let mut planner = Planner { grammar, automata, descent, decisions, nesting, escapes };
+    let functions =
+        descent.instances.entries().map(|(id, instance)| planner.function(id, instance)).collect();
+    TopDown { functions, starts: descent.starts.clone(), end }
+}
+
+impl Planner<'_, '_> {
+    fn function(&mut self, id: InstanceId, instance: &Instance) -> Function {
+        let program = &self.automata.programs[instance.rule];
+        let mut function = Function {
+            rule: instance.rule,
+            slots: program.slots.clone(),
+            result: program.result,
+            trail: program.trail.clone(),
+            entry: program.entry.clone(),
+            nodes: IdVec::default(),
+            resumptions: Vec::new(),
+        };
+        let node = self
+            .grammar
+            .tree
+            .map(|_| function.slots.push(SlotInfo { name: "node".to_owned(), kind: SlotKind::Offset }));
+        function.entry.extend(node.map(Op::NodeStart));
+        let leaving = |step: &Step| {
+            step.exit
+                .as_ref()
+                .map(|exit| exit.ops.iter().cloned().chain(node.map(Op::NodeEnd)).collect::<Vec<_>>())
+        };
+        let operators = operator_levels(program);
+        for (at, step) in program.steps.entries() {
+            let mut ways: IdVec<Way, Route> = IdVec::default();
+            for (edge, next) in self.automata.network.states[step.state].edges.iter().zip(&step.moves) {
+                let mut act = self.act(
+                    instance,
+                    step.state,
+                    Way::new(ways.len()),
+                    edge,
+                    edge.label.level().or(operators[at]),
+                );
+                let target = &program.steps[next.to];
+                if let (Act::Call(call), Some(exit)) = (&mut act, leaving(target)) {
+                    // Operators that the call has left alone are not for a caller with the same floor either.
+                    let is_last = target.moves.iter().all(|further| further.label.level().is_some());
+                    if call.function == id && is_last && call.floor.bars.is_none() && program.trail.is_none()
+                    {
+                        call.resumption = Some(function.resumptions.len());
+                        function.resumptions.push(resumption(&next.effects, exit, program.result));
+                    }
+                }
+                let mut effects = next.effects.clone();
+                let wraps = edge.label.gate.is_some();
+                effects.before.extend(node.filter(|_| wraps).map(Op::NodeEnd));
+                ways.push(Route { effects, act, to: Some(next.to), wraps });
+            }
+            if let Some(before) = leaving(step) {
+                ways.push(Route {
+                    effects: Effects { before, keep: Keep::Nothing, after: Vec::new() },
+                    act: Act::Return,
+                    to: None,
+                    wraps: false,
+                });
+            }
+            let decision = self.decision(instance, step.state, &ways);
+            function.nodes.push(Node { decision, ways, escape: self.escapes[step.state] });
+        }
+        function
+    }
+
+    fn act(
+        &self,
+        instance: &Instance,
+        state: StateId,
+        way: Way,
+        edge: &Edge,
+        operator: Option<Level>,
+    ) -> Act {
+        match edge.label.symbol {
+            Symbol::Token(token) => Act::Take(token),
+            Symbol::Rule(_, floor) => {
+                let counts =
+                    self.nesting.counts(&self.automata.network, state, edge) && !climbs(edge, operator);
+                let cost = if counts { Cost::OneLevel } else { Cost::Free };
+                Act::Call(Call { function: instance.callees[&(state, way)], floor, cost, resumption: None })
+            }
+            Symbol::Action(_) | Symbol::Guard(_) => Act::Nothing,
+        }
+    }
+
+    fn decision(&mut self, instance: &Instance, id: StateId, ways: &IdVec<Way, Route>) -> Option<DecisionId> {
+        let state = &self.automata.network.states[id];
+        let mut choice = self.descent.choices[instance.choices[&id]].clone();
+        if let [only] = &**ways {
+            let needs_position = only.effects.before.iter().any(|op| matches!(op, Op::MarkStart(_)));
+            if !matches!(only.act, Act::Take(_)) && !needs_position {
+                return None;
+            }
+        }
+        let mut levels: BTreeMap<Level, Gated> = BTreeMap::new();
+        for (way, edge) in state.ways().zip(&state.edges) {
+            if let Some(level) = edge.label.level() {
+                let gated = levels.entry(level).or_insert(Gated {
+                    level,
+                    tokens: TokenSet::default(),
+                    ways: Vec::new(),
+                });
+                gated.ways.push(way);
+                choice
+                    .arms
+                    .iter()
+                    .filter(|arm| arm.outcome == Outcome::Take(way))
+                    .for_each(|arm| gated.tokens.add_all(&arm.tokens));
+            }
+        }
+        leave_to_a_callee(&mut choice, ways);
+        Some(self.decisions.add(&choice, &levels.into_values().collect::<Vec<_>>()))
+    }
+}
+
+/// A choice with no default makes a call its default. The callee scans the token anyway, and refuses a wrong one.
+fn leave_to_a_callee(choice: &mut Choice, ways: &IdVec<Way, Route>) {
+    if choice.default.is_some() || choice.arms.iter().any(|arm| !matches!(arm.outcome, Outcome::Take(_))) {
+        return;
+    }
+    let way_of = |arm: &Arm| if let Outcome::Take(way) = arm.outcome { Some(way) } else { None };
+    let is_plain_call = |way: Way| {
+        let route = &ways[way];
+        matches!(route.act, Act::Call(_))
+            && !route.wraps
+            && !route.effects.before.iter().any(|op| matches!(op, Op::Run(_) | Op::Replay { .. }))
+    };
+    let calls: Vec<usize> =
+        (0..choice.arms.len()).filter(|&at| way_of(&choice.arms[at]).is_some_and(is_plain_call)).collect();
+    // Among several calls, a choice by first tokens reads better and is no slower.
+    if let [only] = calls[..] {
+        let arm = choice.arms.remove(only);
+        choice.default = way_of(&arm);
+    }
+}
+
+/// For each step that is reached only after an operator, the lowest level that this can have.
+fn operator_levels(program: &Program) -> IdVec<StepId, Option<Level>> {
+    // `Some(None)` is reached with no operator before it.
+    let mut levels: IdVec<StepId, Option<Option<Level>>> = IdVec::filled(None, program.steps.len());
+    let mut open = vec![(Program::START, None)];
+    while let Some((step, level)) = open.pop() {
+        let joined = match levels[step] {
+            None => level,
+            Some(known) => known.zip(level).map(|(known, level): (Level, Level)| known.min(level)),
+        };
+        if levels[step].replace(joined) != Some(joined) {
+            open.extend(
+                program.steps[step].moves.iter().map(|next| (next.to, next.label.level().or(joined))),
+            );
+        }
+    }
+    levels.iter().map(|level| level.flatten()).collect()
+}
+
+fn resumption(call: &Effects, exit: Vec<Op>, result: Option<Slot>) -> Resumption {
+    let kept =
+        call.keep.slot().zip(result).filter(|(to, from)| to != from).map(|(to, from)| Op::Move { to, from });
+    let ops: Vec<Op> = kept.into_iter().chain(call.after.iter().cloned()).chain(exit).collect();
+    let (mut saved, mut known) = (Vec::new(), Vec::from_iter(result));
+    for op in &ops {
+        for slot in op.reads().into_iter().filter(|slot| !known.contains(slot)).collect::<Vec<_>>() {
+            saved.push(slot);
+            known.push(slot);
+        }
+        known.extend(op.defines());
+    }
+    Resumption { saved, ops }
+}

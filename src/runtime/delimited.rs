@@ -1,0 +1,159 @@
+//! Tokens that no finite automaton matches: `nested`, `fenced` and `extern`.
+
+use super::*;
+
+/// A part of a fenced token's closer.
+pub(crate) enum Fence {
+    Text(&'static str),
+    /// The opener without so many bytes at its front and back.
+    Inner(usize, usize),
+    /// A group of the opener, and the steps that find it.
+    Group(usize, &'static [Capture]),
+}
+
+/// A step of a matcher for an opener. The numbers are those of other steps.
+pub(crate) enum Capture {
+    Class(&'static [(char, char)], usize),
+    Split(usize, usize),
+    /// Notes the position as a bound: twice the group's number, plus one for its end.
+    Save(usize, usize),
+    Match,
+}
+
+/// Finds a group by backtracking, which tries no step twice at one position.
+fn find_group(steps: &[Capture], opener: &str, group: usize) -> Range<usize> {
+    let mut tried = BTreeSet::new();
+    let mut open = vec![(0, 0, [0, 0])];
+    while let Some((step, at, mut bounds)) = open.pop() {
+        match steps[step] {
+            _ if !tried.insert((step, at)) => {}
+            Capture::Class(ranges, next) => {
+                let fits =
+                    |character: &char| ranges.iter().any(|range| (range.0..=range.1).contains(character));
+                open.extend(
+                    opener[at..]
+                        .chars()
+                        .next()
+                        .filter(fits)
+                        .map(|character| (next, at + character.len_utf8(), bounds)),
+                );
+            }
+            Capture::Split(first, second) => open.extend([(second, at, bounds), (first, at, bounds)]),
+            Capture::Save(bound, next) => {
+                if bound / 2 == group {
+                    bounds[bound % 2] = at;
+                }
+                open.push((next, at, bounds));
+            }
+            Capture::Match if at == opener.len() => return bounds[0]..bounds[1],
+            Capture::Match => {}
+        }
+    }
+    0..0
+}
+
+/// When a match beats one of another token at the same position.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Wins {
+    Always,
+    IfAsLong,
+    IfLonger,
+    Never,
+}
+
+impl Lexeme {
+    /// The winner of two matches. `wins` says how `rival` stands against a token.
+    pub(crate) fn against(self, rival: Lexeme, wins: impl Fn(Token) -> Wins) -> Lexeme {
+        match (self.token, rival.token, wins(self.token)) {
+            (_, Token::NONE, _) | (Token::UNCLOSED, ..) => self,
+            (Token::NONE, ..) | (.., Wins::Always) => rival,
+            (.., Wins::Never) => self,
+            (_, Token::UNCLOSED, _) => rival,
+            (.., wins) if rival.end > self.end || (rival.end == self.end && wins == Wins::IfAsLong) => rival,
+            _ => self,
+        }
+    }
+}
+
+impl<S: Source, M: Mode> Parser<S, M> {
+    /// The end of `text`, if it stands at `pos`.
+    fn past(&mut self, pos: usize, text: &str) -> Option<usize> {
+        text.bytes().try_fold(pos, |pos, byte| (self.byte(pos) == byte).then_some(pos + 1))
+    }
+
+    pub(crate) fn nested(&mut self, token: Token, start: usize, open: &str, close: &str) -> Lexeme {
+        let Some(inside) = self.past(start, open) else { return Lexeme::new(Token::NONE, start, start) };
+        let (mut pos, mut depth) = (inside, 1usize);
+        while self.byte(pos) != EOF {
+            if let Some(end) = self.past(pos, close) {
+                (pos, depth) = (end, depth - 1);
+            } else if let Some(end) = self.past(pos, open) {
+                (pos, depth) = (end, depth + 1);
+            } else {
+                pos += 1;
+            }
+            if depth == 0 {
+                return Lexeme::new(token, start, pos);
+            }
+        }
+        Lexeme::new(Token::UNCLOSED, start, inside)
+    }
+
+    /// Extends an opener to the first closer.
+    pub(crate) fn fenced(&mut self, opener: Lexeme, parts: &[Fence]) -> Lexeme {
+        if opener.token == Token::NONE {
+            return opener;
+        }
+        // Most closers are short, and need no allocation.
+        let (mut short, mut long, mut length) = ([0; 32], Vec::new(), 0);
+        let text = self.source.slice(opener.span());
+        for part in parts {
+            let part = match *part {
+                Fence::Text(part) => part,
+                Fence::Inner(front, back) => &text[front..text.len() - back],
+                Fence::Group(group, steps) => &text[find_group(steps, text, group)],
+            };
+            for byte in part.bytes() {
+                match short.get_mut(length) {
+                    Some(place) => *place = byte,
+                    None => long.push(byte),
+                }
+                length += 1;
+            }
+        }
+        let end = match short.get(..length) {
+            Some(closer) => self.find(opener.end, closer, &mut [0; 33]),
+            None => self.find(opener.end, &[&short[..], &long].concat(), &mut vec![0; length + 1]),
+        };
+        end.map_or(Lexeme { token: Token::UNCLOSED, ..opener }, |end| Lexeme { end, ..opener })
+    }
+
+    /// The end of the first `needle` from `pos` on, by Knuth, Morris and Pratt's search.
+    fn find(&mut self, mut pos: usize, needle: &[u8], borders: &mut [usize]) -> Option<usize> {
+        let extend = |borders: &[usize], mut matched: usize, byte: u8| {
+            while matched > 0 && needle[matched] != byte {
+                matched = borders[matched];
+            }
+            matched + usize::from(needle[matched] == byte)
+        };
+        for at in 1..needle.len() {
+            borders[at + 1] = extend(borders, borders[at], needle[at]);
+        }
+        let mut matched = 0;
+        while matched < needle.len() {
+            matched = extend(borders, matched, Some(self.byte(pos)).filter(|&byte| byte != EOF)?);
+            pos += 1;
+        }
+        Some(pos)
+    }
+
+    /// Asks the user's function, which must see all that is left of the input.
+    pub(crate) fn external(&mut self, token: Token, start: usize, scan: fn(&str) -> Option<usize>) -> Lexeme {
+        while S::STREAMS && self.byte(self.source.base() + self.source.window().len()) != EOF {}
+        let rest = &self.source.window()[start - self.source.base()..];
+        match scan(rest).filter(|&length| length > 0 && rest.is_char_boundary(length)) {
+            Some(length) => Lexeme::new(token, start, start + length),
+            None => Lexeme::new(Token::NONE, start, start),
+        }
+    }
+}

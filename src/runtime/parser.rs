@@ -1,0 +1,312 @@
+//! The state of one run, and what every translator needs of it.
+
+use super::*;
+
+/// A kind of token, by its number.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) struct Token(pub(crate) u32);
+
+impl Token {
+    pub(crate) const END: Token = Token(0);
+    /// No token, or none that was looked for.
+    pub(crate) const NONE: Token = Token(u32::MAX);
+    /// An opener that has no closer.
+    pub(crate) const UNCLOSED: Token = Token(u32::MAX - 1);
+    /// A line that is indented as no open block is.
+    pub(crate) const MISALIGNED: Token = Token(u32::MAX - 2);
+}
+
+/// A token in the input. Positions count bytes from its start.
+#[derive(Clone, Copy)]
+pub(crate) struct Lexeme {
+    pub(crate) token: Token,
+    pub(crate) start: usize,
+    pub(crate) end: usize,
+}
+
+impl Lexeme {
+    #[inline(always)]
+    pub(crate) const fn new(token: Token, start: usize, end: usize) -> Lexeme {
+        Lexeme { token, start, end }
+    }
+
+    #[inline(always)]
+    pub(crate) fn span(self) -> Span {
+        Span { start: self.start, end: self.end }
+    }
+}
+
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Span {
+    pub(crate) start: usize,
+    pub(crate) end: usize,
+}
+
+impl Span {
+    #[inline(always)]
+    pub(crate) fn at(pos: usize) -> Span {
+        Span { start: pos, end: pos }
+    }
+
+    #[inline(always)]
+    pub(crate) fn reach(&mut self, end: usize) {
+        self.end = self.start.max(end);
+    }
+
+    pub(crate) fn range(self) -> Range<usize> {
+        self.start..self.end
+    }
+}
+
+/// The parse has failed. What went wrong is worked out afterwards, off the hot path.
+pub(crate) struct Stop;
+
+pub(crate) type Step<T> = Result<T, Stop>;
+
+/// Where the input comes from.
+pub(crate) trait Source {
+    const STREAMS: bool;
+
+    /// The part of the input that is at hand.
+    fn window(&self) -> &str;
+
+    /// The position at which the window begins.
+    fn base(&self) -> usize {
+        0
+    }
+
+    /// The line and column at which the window begins.
+    fn origin(&self) -> Place {
+        Place::START
+    }
+
+    /// Reads on, and lets go of the input before `_keep`. False at the end.
+    fn read_on(&mut self, _keep: usize) -> bool {
+        false
+    }
+
+    /// Takes output that is final, if there is somewhere to send it.
+    fn hand_over(&mut self, _out: &mut String) {}
+
+    #[inline(always)]
+    fn slice(&self, span: Span) -> &str {
+        &self.window()[span.start - self.base()..span.end - self.base()]
+    }
+}
+
+impl Source for &str {
+    const STREAMS: bool = false;
+
+    #[inline(always)]
+    fn window(&self) -> &str {
+        self
+    }
+}
+
+/// What a run produces. What it does not is compiled out.
+pub(crate) trait Mode {
+    const WRITES: bool = false;
+    const BUILDS_TREE: bool = false;
+}
+
+pub(crate) struct Validating;
+
+impl Mode for Validating {}
+
+pub(crate) struct Translating;
+
+impl Mode for Translating {
+    const WRITES: bool = true;
+}
+
+pub(crate) struct Parser<S, M> {
+    pub(crate) source: S,
+    mode: PhantomData<M>,
+    pub(crate) host: Host,
+    pub(crate) out: String,
+    /// Input that is to be written. Neighbouring tokens are copied in one piece.
+    echoed: Span,
+    /// Where the last token ended.
+    pub(crate) end: usize,
+    /// The last token scanned, and by which function, for when the next rule looks at it again.
+    pub(crate) scanned: (u32, Lexeme),
+    /// A stream keeps its input from here on.
+    pub(crate) keep: usize,
+    pins: usize,
+    /// How many captures of output are alive.
+    pub(crate) holds: usize,
+    pub(crate) rope: Rope,
+    pub(crate) trail: Vec<Logged>,
+    pub(crate) layout: Layout,
+    pub(crate) blocks: Blocks,
+    /// The furthest token at which something was expected, and its rank in the input.
+    pub(crate) furthest: (usize, Lexeme),
+    pub(crate) memo: Memo,
+    pub(crate) elements: Vec<Element>,
+    /// The levels of nesting still allowed.
+    pub(crate) levels: usize,
+    /// The address below which the stack counts as used up.
+    stack_limit: usize,
+    /// A failure that is not one of syntax.
+    pub(crate) failure: Option<(Span, String)>,
+}
+
+impl<S: Source, M: Mode> Parser<S, M> {
+    #[inline]
+    pub(crate) fn new(source: S, host: Host, out: String) -> Self {
+        Parser {
+            source,
+            mode: PhantomData,
+            host,
+            out,
+            echoed: Span::at(0),
+            end: 0,
+            scanned: (u32::MAX, Lexeme::new(Token::NONE, 0, 0)),
+            keep: 0,
+            pins: 0,
+            holds: 0,
+            rope: Rope::default(),
+            trail: Vec::new(),
+            layout: Layout::default(),
+            blocks: Blocks::default(),
+            furthest: (0, Lexeme::new(Token::NONE, 0, 0)),
+            memo: Memo::default(),
+            elements: Vec::new(),
+            levels: 0,
+            stack_limit: 0,
+            failure: None,
+        }
+    }
+
+    /// The position of the first character, past a byte-order mark.
+    #[inline]
+    pub(crate) fn first_position(&mut self) -> usize {
+        let marked = self.byte(0) == 0xef && self.source.window().starts_with('\u{feff}');
+        if marked { 3 } else { 0 }
+    }
+
+    /// The byte at `pos`, or [`EOF`].
+    #[inline(always)]
+    pub(crate) fn byte(&mut self, pos: usize) -> u8 {
+        match self.source.window().as_bytes().get(pos - self.source.base()) {
+            Some(&byte) => byte,
+            None if S::STREAMS => self.byte_to_come(pos),
+            None => EOF,
+        }
+    }
+
+    #[cold]
+    fn byte_to_come(&mut self, pos: usize) -> u8 {
+        self.send_output();
+        while self.source.read_on(self.keep) {
+            if let Some(&byte) = self.source.window().as_bytes().get(pos - self.source.base()) {
+                return byte;
+            }
+        }
+        EOF
+    }
+
+    /// Writes what is pending, and gives a stream all output that is final.
+    pub(crate) fn send_output(&mut self) {
+        self.flush_echo();
+        if self.holds == 0 {
+            self.source.hand_over(&mut self.out);
+        }
+    }
+
+    /// Lets a stream forget the input before `pos`, unless it is pinned.
+    #[inline(always)]
+    pub(crate) fn forget_before(&mut self, pos: usize) {
+        if S::STREAMS && self.pins == 0 {
+            self.keep = pos;
+        }
+    }
+
+    #[inline(always)]
+    pub(crate) fn pin(&mut self) {
+        if S::STREAMS {
+            self.pins += 1;
+        }
+    }
+
+    #[inline(always)]
+    pub(crate) fn unpin(&mut self) {
+        if S::STREAMS {
+            self.pins -= 1;
+        }
+    }
+
+    #[inline(always)]
+    pub(crate) fn write(&mut self, text: &str) {
+        if M::WRITES {
+            self.flush_echo();
+            self.out.push_str(text);
+        }
+    }
+
+    /// Writes a part of the input.
+    #[inline(always)]
+    pub(crate) fn echo(&mut self, span: Span) {
+        if M::WRITES {
+            if span.start != self.echoed.end {
+                self.flush_echo();
+                self.echoed.start = span.start;
+            }
+            self.echoed.end = span.end;
+        }
+    }
+
+    #[inline(always)]
+    pub(crate) fn flush_echo(&mut self) {
+        if M::WRITES && self.echoed.start != self.echoed.end {
+            self.out.push_str(self.source.slice(self.echoed));
+            self.echoed.start = self.echoed.end;
+        }
+    }
+
+    /// Allows this many levels of nesting, as long as they fit the stack meant for them.
+    #[inline(always)]
+    pub(crate) fn allow_depth(&mut self, levels: usize) {
+        self.levels = levels;
+        self.stack_limit = stack_address().saturating_sub(stack_budget(levels));
+    }
+
+    /// Goes one level deeper. The caller comes back with [`Self::leave`].
+    #[inline(always)]
+    pub(crate) fn enter(&mut self, pos: usize) -> Step<()> {
+        if self.levels == 0 || stack_address() < self.stack_limit {
+            return Err(self.too_deep(pos));
+        }
+        self.levels -= 1;
+        Ok(())
+    }
+
+    #[inline(always)]
+    pub(crate) fn leave(&mut self) {
+        self.levels += 1;
+    }
+
+    #[cold]
+    pub(crate) fn too_deep(&mut self, pos: usize) -> Stop {
+        let message = match self.levels {
+            0 => "the input is nested too deeply: it passes the depth limit",
+            _ => "the input is nested too deeply for the stack",
+        };
+        self.failure = Some((Span::at(pos), message.into()));
+        Stop
+    }
+}
+
+/// What [`Parser::byte`] gives past the end. UTF-8 has no such byte.
+pub(crate) const EOF: u8 = 0xff;
+
+/// The bytes of stack that nesting may use: three quarters of a 2 MiB thread for each 1,000 levels.
+pub(crate) const fn stack_budget(levels: usize) -> usize {
+    (if levels < 1000 { 1000 } else { levels }).saturating_mul(1572)
+}
+
+#[inline(always)]
+fn stack_address() -> usize {
+    let marker = 0u8;
+    core::ptr::addr_of!(marker) as usize
+}

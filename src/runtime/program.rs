@@ -1,0 +1,126 @@
+//! What `--main` and `rdtgen run` share: reading a user's file, and reporting on it.
+
+use super::*;
+
+/// Passes UTF-8 through, and turns UTF-16 with a byte-order mark into it.
+pub(crate) struct Decoded<R> {
+    reader: R,
+    encoding: Encoding,
+    raw: Vec<u8>,
+    ready: io::Cursor<Vec<u8>>,
+}
+
+#[derive(Clone, Copy)]
+enum Encoding {
+    Unknown,
+    Utf8,
+    /// Passed through as UTF-8, but it starts as UTF-16 with no mark does.
+    Suspect,
+    Utf16(fn([u8; 2]) -> u16),
+}
+
+impl<R: io::Read> Decoded<R> {
+    pub(crate) fn from_reader(reader: R) -> Self {
+        Decoded { reader, encoding: Encoding::Unknown, raw: Vec::new(), ready: io::Cursor::default() }
+    }
+
+    /// The message and exit status for an error, or `None` for a closed pipe, which is no failure.
+    pub(crate) fn complaint(&self, name: &str, error: &StreamError) -> Option<(String, u8)> {
+        let hint = match self.encoding {
+            Encoding::Suspect => " (the input looks like UTF-16 with no byte-order mark; save it as UTF-8)",
+            _ => "",
+        };
+        match error {
+            StreamError::Input(error) => Some((format!("{name}:{error}{hint}"), 1)),
+            StreamError::Write(error) if error.kind() == io::ErrorKind::BrokenPipe => None,
+            _ => Some((format!("{name}: {error}"), 2)),
+        }
+    }
+
+    fn transcode(&mut self, unit: fn([u8; 2]) -> u16, ended: bool) -> Vec<u8> {
+        let mut units: Vec<u16> = self.raw.chunks_exact(2).map(|pair| unit([pair[0], pair[1]])).collect();
+        if !ended && units.last().is_some_and(|last| (0xd800..0xdc00).contains(last)) {
+            units.pop();
+        }
+        self.raw.drain(..2 * units.len());
+        let mut bytes = Vec::new();
+        for character in char::decode_utf16(units) {
+            // What is not UTF-16 becomes a byte that is not UTF-8, and is reported with its line.
+            match character {
+                Ok(character) => bytes.extend_from_slice(character.encode_utf8(&mut [0; 4]).as_bytes()),
+                Err(_) => bytes.push(0xff),
+            }
+        }
+        if ended && !core::mem::take(&mut self.raw).is_empty() {
+            bytes.push(0xff);
+        }
+        bytes
+    }
+}
+
+impl<R: io::Read> io::Read for Decoded<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        loop {
+            match (self.ready.read(buffer)?, self.encoding) {
+                (0, Encoding::Utf8 | Encoding::Suspect) => return self.reader.read(buffer),
+                (0, _) => {}
+                (count, _) => return Ok(count),
+            }
+            let count = self.reader.read(buffer)?;
+            self.raw.extend_from_slice(&buffer[..count]);
+            if let Encoding::Unknown = self.encoding {
+                self.encoding = match self.raw[..] {
+                    [0xff | 0xfe] if count > 0 => continue,
+                    [0xff, 0xfe, 0, 0, ..] => Encoding::Utf8,
+                    [0xff, 0xfe, ..] => Encoding::Utf16(u16::from_le_bytes),
+                    [0xfe, 0xff, ..] => Encoding::Utf16(u16::from_be_bytes),
+                    [1..=255, 0, 1..=255, 0, ..]
+                    | [0, 1..=255, 0, 1..=255, ..]
+                    | [1..=255, 0]
+                    | [0, 1..=255] => Encoding::Suspect,
+                    _ => Encoding::Utf8,
+                };
+            }
+            self.ready = io::Cursor::new(match self.encoding {
+                Encoding::Utf16(unit) => self.transcode(unit, count == 0),
+                _ => core::mem::take(&mut self.raw),
+            });
+            if count == 0 {
+                return self.ready.read(buffer);
+            }
+        }
+    }
+}
+
+/// Translates the file named on the command line, or standard input, to standard output.
+pub(crate) fn run_program(
+    levels: usize,
+    translate: fn(&mut dyn io::Read, &mut dyn io::Write) -> Result<(), StreamError>,
+) -> std::process::ExitCode {
+    let work = move || {
+        let arguments: Vec<std::path::PathBuf> = std::env::args_os().skip(1).map(Into::into).collect();
+        let (name, input): (String, Box<dyn io::Read>) = match &arguments[..] {
+            [path] if path.as_os_str() != "-" => match std::fs::File::open(path) {
+                Ok(file) => (path.display().to_string(), Box::new(file)),
+                Err(error) => {
+                    return Some((format!("{}: cannot read the input: {error}", path.display()), 2));
+                }
+            },
+            [] | [_] => ("<stdin>".into(), Box::new(io::stdin().lock())),
+            _ => return Some(("expected one argument at most: the file to translate".into(), 2)),
+        };
+        let mut input = Decoded::from_reader(input);
+        translate(&mut input, &mut io::stdout().lock()).err().and_then(|error| input.complaint(&name, &error))
+    };
+    let thread =
+        std::thread::Builder::new().stack_size(stack_budget(levels).saturating_add(8 << 20)).spawn(work);
+    let complaint = match thread.map(std::thread::JoinHandle::join) {
+        Ok(Ok(complaint)) => complaint,
+        Ok(Err(panic)) => std::panic::resume_unwind(panic),
+        Err(error) => Some((format!("cannot get a stack for {levels} levels of nesting: {error}"), 2)),
+    };
+    complaint.map_or(std::process::ExitCode::SUCCESS, |(message, status)| {
+        let _ = io::Write::write_all(&mut io::stderr(), (message + "\n").as_bytes());
+        status.into()
+    })
+}

@@ -1,0 +1,97 @@
+//! The pipeline: from the text of a spec to its plan, with all that there is to say about it.
+
+use crate::automaton::{self, Automata};
+use crate::conflict::{self, Analysis};
+use crate::diagnostic::{Diagnostic, Source};
+use crate::grammar::{self, Engine, Grammar};
+use crate::lookahead::{FULL_BUDGET, Task};
+use crate::plan::{self, Decided, Plan};
+use crate::scanner::Lexicon;
+use crate::sets::{Sets, cycles};
+use crate::{ascent, descent};
+
+/// A spec with no errors.
+pub struct Translator {
+    pub grammar: Grammar,
+    pub lexicon: Lexicon,
+    pub automata: Automata,
+    pub plan: Plan,
+}
+
+/// A stage's result, if there were no errors, and the diagnostics of all stages so far.
+pub struct Outcome<T> {
+    pub result: Option<T>,
+    pub diagnostics: Vec<Diagnostic>,
+}
+
+impl<T> Outcome<T> {
+    fn new(result: Option<T>, mut diagnostics: Vec<Diagnostic>, allowed: &[crate::diagnostic::Code]) -> Self {
+        diagnostics.retain(|diagnostic| diagnostic.is_error() || !allowed.contains(&diagnostic.code));
+        diagnostics.sort_by_key(|diagnostic| diagnostic.labels.first().map(|label| label.span.start));
+        Outcome { result: result.filter(|_| !diagnostics.iter().any(Diagnostic::is_error)), diagnostics }
+    }
+}
+
+pub fn compile(source: &Source) -> Outcome<Translator> {
+    compile_with(source, |_| {})
+}
+
+/// `adjust` may change the grammar's options before it is analysed.
+pub fn compile_with(source: &Source, adjust: impl FnOnce(&mut Grammar)) -> Outcome<Translator> {
+    let (grammar, mut diagnostics) = grammar::read(source);
+    let Some(mut grammar) = grammar else { return Outcome::new(None, diagnostics, &[]) };
+    adjust(&mut grammar);
+    let allowed = grammar.allowed.clone();
+    let translator = analyse(source, grammar, &mut diagnostics);
+    Outcome::new(translator, diagnostics, &allowed)
+}
+
+/// The grammar and its tokens alone, for what works on any context-free spec.
+pub fn read(source: &Source) -> Outcome<(Grammar, Lexicon)> {
+    let (grammar, mut diagnostics) = grammar::read(source);
+    let Some(grammar) = grammar else { return Outcome::new(None, diagnostics, &[]) };
+    let (lexicon, more) = Lexicon::compile(&grammar);
+    diagnostics.extend(more);
+    let allowed = grammar.allowed.clone();
+    Outcome::new(lexicon.map(|lexicon| (grammar, lexicon)), diagnostics, &allowed)
+}
+
+fn analyse(source: &Source, grammar: Grammar, diagnostics: &mut Vec<Diagnostic>) -> Option<Translator> {
+    let (lexicon, more) = Lexicon::compile(&grammar);
+    diagnostics.extend(more);
+    let automata = automaton::build(&grammar).map_err(|error| diagnostics.push(error)).ok()?;
+    let lexicon = lexicon?;
+    let sets = Sets::new(&automata.network, &grammar.starts, grammar.rules_in_use());
+    let task = Task { sets: &sets, soft: lexicon.soft(), k: grammar.lookahead, budget: FULL_BUDGET };
+    let analysis = Analysis { source, grammar: &grammar, lexicon: &lexicon, automata: &automata, task };
+    let cycles = cycles(&sets, grammar.engine);
+    diagnostics.extend(conflict::two_translations(&analysis));
+    diagnostics.extend(conflict::cycles(&analysis, &cycles));
+    let sound = |diagnostics: &[Diagnostic]| !diagnostics.iter().any(Diagnostic::is_error);
+    let plan = match grammar.engine {
+        Engine::Ll => {
+            let reached = descent::decide(Task { k: if cycles.is_empty() { task.k } else { 1 }, ..task });
+            diagnostics.extend(conflict::top_down(&analysis, reached.as_ref(), &cycles));
+            let reached = reached.filter(|_| sound(diagnostics))?;
+            plan::build(&grammar, &automata, &lexicon, Decided::Descent(&reached.result), &reached.looks)
+        }
+        Engine::Lr if !cycles.is_empty() => return None,
+        Engine::Lr => {
+            let reached = ascent::decide(&grammar, task);
+            diagnostics.extend(conflict::bottom_up(&analysis, reached.as_ref()));
+            let reached = reached.filter(|_| sound(diagnostics))?;
+            plan::build(&grammar, &automata, &lexicon, Decided::Ascent(&reached.result), &reached.looks)
+        }
+    };
+    let plan = plan.map_err(|error| diagnostics.push(error)).ok()?;
+    Some(Translator { grammar, lexicon, automata, plan })
+}
+
+/// Runs `work` on a stack large enough for a spec that is nested up to the limits.
+pub fn with_large_stack<T: Send>(work: impl FnOnce() -> T + Send) -> std::io::Result<T> {
+    const STACK: usize = 512 << 20;
+    std::thread::scope(|scope| {
+        let thread = std::thread::Builder::new().stack_size(STACK).spawn_scoped(scope, work)?;
+        Ok(thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
+    })
+}
