@@ -5,6 +5,8 @@
 
 mod ascent;
 mod automaton;
+#[cfg(feature = "cli")]
+mod cli;
 mod conflict;
 #[cfg(feature = "cli")]
 mod cover;
@@ -12,6 +14,7 @@ mod descent;
 mod diagnostic;
 #[cfg(feature = "cli")]
 mod explain;
+mod files;
 mod general;
 mod grammar;
 mod id;
@@ -25,4 +28,13 @@ mod sample;
 mod scanner;
 mod sets;
 mod spec;
+#[cfg(feature = "cli")]
+mod summary;
 mod translator;
+
+/// The `rdtgen` program. Not part of the API.
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub fn cli_main() -> std::process::ExitCode {
+    cli::main()
+}

@@ -1,0 +1,28 @@
+//! `rdtgen completions`.
+
+use clap::{Args, CommandFactory};
+use clap_complete::Shell;
+
+use super::{Arguments, Done, console};
+
+const EXAMPLES: &str = "\
+Examples:
+  source <(rdtgen completions bash)
+  rdtgen completions fish > ~/.config/fish/completions/rdtgen.fish";
+
+/// Print a completion script for a shell
+#[derive(Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Completions {
+    /// The shell that will read the script
+    shell: Shell,
+}
+
+impl Completions {
+    pub fn execute(self) -> Done {
+        // The generator panics if a write fails, so it is given memory.
+        let mut script = Vec::new();
+        clap_complete::generate(self.shell, &mut Arguments::command(), "rdtgen", &mut script);
+        console::print(String::from_utf8_lossy(&script))
+    }
+}

@@ -1,0 +1,70 @@
+//! The command line: one file a command. Results go to standard output, and all else to standard error.
+
+mod check;
+mod completions;
+mod console;
+mod cover;
+mod examples;
+mod progress;
+mod run;
+mod sample;
+mod spec;
+
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+use crate::translator::with_large_stack;
+
+const EXAMPLES: &str = "\
+Examples:
+  rdtgen check calc.rtf                  report faults and run the %test lines
+  echo '1+2' | rdtgen run calc.rtf       translate with no compiler
+
+`-` is standard input. Exit status: 0 done, 1 the spec or the input is at fault, 2 usage or I/O.";
+
+/// A translator generator: a grammar with its output written in becomes one Rust file.
+#[derive(Parser)]
+#[command(name = "rdtgen", version, after_help = EXAMPLES, arg_required_else_help = true)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Check(check::Check),
+    Run(run::Run),
+    Sample(sample::Sample),
+    Cover(cover::Cover),
+    Completions(completions::Completions),
+}
+
+/// Why a command did not succeed. The user has been told already. The worse one is the greater.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+enum Failure {
+    /// The spec or the input is at fault.
+    Fault = 1,
+    UsageOrIo = 2,
+}
+
+type Done<T = ()> = Result<T, Failure>;
+
+pub fn main() -> ExitCode {
+    let arguments = Arguments::parse();
+    let done = with_large_stack(|| arguments.execute())
+        .unwrap_or_else(|error| Err(console::trouble(format_args!("cannot start a thread: {error}"))));
+    done.map_or_else(|failure| ExitCode::from(failure as u8), |()| ExitCode::SUCCESS)
+}
+
+impl Arguments {
+    fn execute(self) -> Done {
+        match self.command {
+            Command::Check(command) => command.execute(),
+            Command::Run(command) => command.execute(),
+            Command::Sample(command) => command.execute(),
+            Command::Cover(command) => command.execute(),
+            Command::Completions(command) => command.execute(),
+        }
+    }
+}
