@@ -23,6 +23,8 @@ mod interpret;
 mod lookahead;
 mod partition;
 mod plan;
+#[cfg(all(test, feature = "cli"))]
+mod properties;
 #[cfg(feature = "cli")]
 mod sample;
 mod scanner;
