@@ -2,6 +2,7 @@
 //!
 //! The interpreter and the emitter take every decision from here, so they cannot drift apart.
 
+mod borrowing;
 mod bottom_up;
 mod decision;
 mod holding;
@@ -9,6 +10,7 @@ mod nesting;
 mod top_down;
 mod tree;
 
+pub use borrowing::{borrows, with_lifetimes};
 pub use bottom_up::*;
 pub use decision::{Decision, DecisionId, MarkId};
 pub use top_down::*;

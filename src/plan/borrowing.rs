@@ -1,0 +1,36 @@
+//! Whether Rust values hold on to the input, so that all of it must be in memory.
+
+use crate::automaton::{Automata, Made, Op, Program, Role, SlotKind};
+use crate::grammar::Grammar;
+
+pub fn borrows(grammar: &Grammar, automata: &Automata) -> bool {
+    let mut types = grammar.rules.iter().flat_map(|rule| &rule.value_type).chain(&grammar.context);
+    types.any(|written| with_lifetimes(&written.text).contains("'input"))
+        || grammar.code.iter().any(|code| code.block.text.contains("'input"))
+        || automata.programs.iter().any(keeps_text)
+}
+
+/// A type in which each lifetime that was left out is `'input`, the only one that it can be.
+pub fn with_lifetimes(written: &str) -> String {
+    if ["fn", "Fn"].iter().any(|function| written.contains(function) && written.contains('(')) {
+        return written.to_owned();
+    }
+    let mut parts = written.split('&');
+    let mut whole = parts.next().unwrap_or_default().to_owned();
+    for part in parts {
+        whole.extend([if part.trim_start().starts_with('\'') { "&" } else { "&'input " }, part]);
+    }
+    whole.replace("'_>", "'input>").replace("'_,", "'input,").replace("'_ ", "'input ")
+}
+
+/// A token's text outlives the code that sees it if it is put in a value whose type is not written down.
+fn keeps_text(program: &Program) -> bool {
+    program.ops().any(|op| match op {
+        Op::Make { value: Made::Text(_), .. } => true,
+        Op::Run(run) => {
+            matches!(run.role, Role::Value(Some(slot)) if Some(slot) != program.result)
+                && run.arguments.iter().any(|argument| program.slots[argument.slot].kind == SlotKind::Span)
+        }
+        _ => false,
+    })
+}
