@@ -67,12 +67,17 @@ fn analyse(source: &Source, grammar: Grammar, diagnostics: &mut Vec<Diagnostic>)
     let cycles = cycles(&sets, grammar.engine);
     diagnostics.extend(conflict::two_translations(&analysis));
     diagnostics.extend(conflict::cycles(&analysis, &cycles));
+    if let Some(refusal) = conflict::unsupported_guards(&analysis) {
+        diagnostics.push(refusal);
+        return None;
+    }
     let sound = |diagnostics: &[Diagnostic]| !diagnostics.iter().any(Diagnostic::is_error);
     let plan = match grammar.engine {
         Engine::Ll => {
             let reached = descent::decide(Task { k: if cycles.is_empty() { task.k } else { 1 }, ..task });
             diagnostics.extend(conflict::top_down(&analysis, reached.as_ref(), &cycles));
             let reached = reached.filter(|_| sound(diagnostics))?;
+            diagnostics.extend(conflict::unused_guards(&analysis, &reached.result));
             plan::build(&grammar, &automata, &lexicon, Decided::Descent(&reached.result), &reached.looks)
         }
         Engine::Lr if !cycles.is_empty() => return None,

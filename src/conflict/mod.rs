@@ -1,13 +1,46 @@
 //! Turns what the analysis finds into reports that teach.
+//!
+//! The clashes of either engine become [`dispute::Dispute`]s, those with one cause are joined, and each
+//! group gets one report. Advice that can be checked is given only once it has been.
+
+mod advice;
+mod causes;
+mod cycles;
+mod dispute;
+mod explorer;
+mod guards;
+mod operators;
+mod places;
+mod report;
+mod sentences;
+#[cfg(test)]
+mod tests;
+mod trail;
+mod translations;
+mod trials;
+mod wording;
+
+pub use cycles::cycles;
+pub use guards::{unsupported_guards, unused_guards};
+pub use translations::two_translations;
 
 use crate::ascent::Ascent;
-use crate::automaton::Automata;
+use crate::automaton::{Automata, Edge, StateId};
 use crate::descent::Descent;
 use crate::diagnostic::{Code, Diagnostic, Source};
 use crate::grammar::{Grammar, RuleId};
 use crate::lookahead::{Reached, Task};
 use crate::scanner::Lexicon;
 use crate::sets::Cycle;
+use dispute::Dispute;
+use explorer::Explorer;
+use report::Reporter;
+
+/// More reports of conflicts than this help nobody, and each costs searches.
+const MOST_REPORTS: usize = 50;
+
+/// An edge and the state that it leaves.
+type Link<'a> = (StateId, &'a Edge);
 
 pub struct Analysis<'a> {
     pub source: &'a Source,
@@ -17,60 +50,47 @@ pub struct Analysis<'a> {
     pub task: Task<'a>,
 }
 
-impl Analysis<'_> {
-    fn about(&self, code: Code, rule: RuleId, fault: &str) -> Diagnostic {
-        let rule = &self.grammar.rules[rule];
-        Diagnostic::new(code, format!("rule `{}` {fault}", rule.name)).label(rule.head, "")
-    }
-
-    fn too_large(&self) -> Vec<Diagnostic> {
-        vec![self.about(Code::Limit, self.grammar.starts[0], "needs too large a parser")]
-    }
-}
-
-pub fn two_translations(analysis: &Analysis) -> Vec<Diagnostic> {
-    let report = |found: &crate::automaton::Ambiguity| {
-        analysis.about(Code::TwoTranslations, found.rule, "has two translations")
-    };
-    analysis.automata.ambiguities.iter().map(report).collect()
-}
-
-pub fn cycles(analysis: &Analysis, cycles: &[Cycle]) -> Vec<Diagnostic> {
-    let rule = |state| analysis.automata.network.states[state].rule;
-    let report = |cycle: &Cycle| match cycle {
-        Cycle::EmptyLoop(links) => {
-            analysis.about(Code::Conflict, rule(links[0].0), "repeats what can match nothing")
-        }
-        Cycle::LeftRecursion(links) => {
-            analysis.about(Code::LeftRecursion, rule(links[0].0), "begins with itself")
-        }
-    };
-    cycles.iter().map(report).collect()
-}
-
 /// `reached` is `None` if the analysis ran out of budget at once.
 pub fn top_down(
     analysis: &Analysis,
     reached: Option<&Reached<Descent>>,
-    _cycles: &[Cycle],
+    cycles: &[Cycle],
 ) -> Vec<Diagnostic> {
-    let Some(reached) = reached else { return analysis.too_large() };
-    let rule = |state| analysis.automata.network.states[state].rule;
-    reached
-        .result
-        .conflicts
-        .iter()
-        .map(|conflict| analysis.about(Code::Conflict, rule(conflict.state), "has a conflict"))
-        .collect()
+    let Some(reached) = reached else { return vec![analysis.too_large()] };
+    analysis.reports(dispute::of_descent(&reached.result), reached.cut_short, cycles)
 }
 
 pub fn bottom_up(analysis: &Analysis, reached: Option<&Reached<Ascent>>) -> Vec<Diagnostic> {
-    let Some(reached) = reached else { return analysis.too_large() };
-    let clashing = reached.result.sets.iter().filter(|set| !set.clashes.is_empty());
-    let rule = |set: &crate::ascent::ItemSet| {
-        set.kernel
-            .first()
-            .map_or(analysis.grammar.starts[0], |&state| analysis.automata.network.states[state].rule)
-    };
-    clashing.map(|set| analysis.about(Code::Conflict, rule(set), "has a conflict")).collect()
+    let Some(reached) = reached else { return vec![analysis.too_large()] };
+    let disputes = dispute::of_ascent(&reached.result, analysis.task.sets);
+    analysis.reports(disputes, reached.cut_short, &[])
+}
+
+impl Analysis<'_> {
+    fn rule_of(&self, state: StateId) -> RuleId {
+        self.automata.network.states[state].rule
+    }
+
+    fn reports(&self, disputes: Vec<Dispute>, cut_short: Option<usize>, cycles: &[Cycle]) -> Vec<Diagnostic> {
+        if disputes.is_empty() {
+            return Vec::new();
+        }
+        let explorer = Explorer::new(self);
+        let mut groups = causes::group(&explorer, disputes, cycles);
+        let left_out = groups.split_off(groups.len().min(MOST_REPORTS)).len();
+        let reporter = Reporter::new(&explorer, cut_short, cycles);
+        let mut reports: Vec<Diagnostic> = groups.iter().map(|group| reporter.report(group)).collect();
+        if let (Some(last), 1..) = (reports.last_mut(), left_out) {
+            last.notes.push(format!("further conflicts that are not shown: {left_out}"));
+        }
+        reports
+    }
+
+    fn too_large(&self) -> Diagnostic {
+        let start = &self.grammar.rules[self.grammar.starts[0]];
+        Diagnostic::new(Code::Limit, format!("the parser for rule `{}` is too large", start.name))
+            .label(start.head, "")
+            .note("the parser must remember every way in which the input so far can be read, and here the ways multiply")
+            .help("rewrite rules that begin alike so that an early token tells them apart")
+    }
 }
