@@ -132,10 +132,12 @@ impl<'e, 'a> Reporter<'e, 'a> {
 
     fn trail(&self, dispute: &Dispute) -> Option<Trail<'a>> {
         let last = dispute.first_and_last()[1];
-        let sides: Vec<Side> =
-            dispute.sides.iter().copied().filter(|side| side.state == last.state).collect();
-        let upcoming = Upcoming::new(self.explorer, dispute.lookahead)?;
-        upcoming.trail(dispute.track, last.state, &sides)
+        // The sides of a bottom-up dispute share their input, but each may stand in calls of its own.
+        let sides = match self.analysis.grammar.engine {
+            Engine::Ll => &dispute.sides[..],
+            Engine::Lr => &[last],
+        };
+        Upcoming::new(self.explorer, dispute.lookahead)?.trail(dispute.track, last.state, sides)
     }
 
     fn with_sides(&self, mut report: Diagnostic, dispute: &Dispute) -> Diagnostic {
