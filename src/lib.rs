@@ -1,4 +1,20 @@
-//! A translator generator for Rust.
+//! A translator generator. It turns an RTF spec, an extended-BNF grammar with its output written in,
+//! into one Rust file with no dependency.
+//!
+//! Most users need only [`build`], in a build script:
+//!
+//! ```no_run
+//! fn main() -> Result<(), rdtgen::Error> {
+//!     rdtgen::build("src/calc.rtf")
+//! }
+//! ```
+//!
+//! ```text
+//! mod calc { include!(concat!(env!("OUT_DIR"), "/calc.rs")); }
+//! ```
+//!
+//! [`Generator`] has the options, and takes text in and gives text out. This crate does not parse your
+//! input itself, and your program does not depend on it at run time.
 
 #![forbid(unsafe_code)]
 #![allow(dead_code)]
@@ -12,10 +28,12 @@ mod conflict;
 mod cover;
 mod descent;
 mod diagnostic;
+mod emit;
 #[cfg(feature = "cli")]
 mod explain;
 mod files;
 mod general;
+mod generator;
 mod grammar;
 mod id;
 #[cfg(feature = "cli")]
@@ -33,6 +51,8 @@ mod spec;
 #[cfg(feature = "cli")]
 mod summary;
 mod translator;
+
+pub use generator::{Error, Generated, Generator, build};
 
 /// The `rdtgen` program. Not part of the API.
 #[cfg(feature = "cli")]

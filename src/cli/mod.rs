@@ -5,6 +5,7 @@ mod completions;
 mod console;
 mod cover;
 mod examples;
+mod generate;
 mod progress;
 mod run;
 mod sample;
@@ -18,6 +19,7 @@ use crate::translator::with_large_stack;
 
 const EXAMPLES: &str = "\
 Examples:
+  rdtgen calc.rtf -o src/calc.rs         write the translator
   rdtgen check calc.rtf                  report faults and run the %test lines
   echo '1+2' | rdtgen run calc.rtf       translate with no compiler
 
@@ -26,9 +28,12 @@ Examples:
 /// A translator generator: a grammar with its output written in becomes one Rust file.
 #[derive(Parser)]
 #[command(name = "rdtgen", version, after_help = EXAMPLES, arg_required_else_help = true)]
+#[command(args_conflicts_with_subcommands = true, subcommand_negates_reqs = true)]
 struct Arguments {
     #[command(subcommand)]
-    command: Command,
+    command: Option<Command>,
+    #[command(flatten)]
+    generate: generate::Generate,
 }
 
 #[derive(Subcommand)]
@@ -59,7 +64,8 @@ pub fn main() -> ExitCode {
 
 impl Arguments {
     fn execute(self) -> Done {
-        match self.command {
+        let Some(command) = self.command else { return self.generate.execute() };
+        match command {
             Command::Check(command) => command.execute(),
             Command::Run(command) => command.execute(),
             Command::Sample(command) => command.execute(),

@@ -72,7 +72,7 @@ pub(super) fn run<S: Source, M: Mode>(
         pos = next.start;
         let action = row.actions[way];
         let (arrow, symbol) = match action {
-            Action::Shift(arrow) => (arrow, parser.shift(next, &mut pos)),
+            Action::Shift(arrow) => (arrow, parser.token_symbol(next, &mut pos)),
             Action::Pass(arrow) => (arrow, parser.nothing_at(pos)),
             Action::Reduce(reduction) => {
                 reduction.bars.into_iter().for_each(|level| parser.host.barred[level.index()] = pos);

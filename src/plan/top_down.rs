@@ -154,18 +154,17 @@ impl Planner<'_, '_> {
         for (at, step) in program.steps.entries() {
             let mut ways: IdVec<Way, Route> = IdVec::default();
             for (edge, next) in self.automata.network.states[step.state].edges.iter().zip(&step.moves) {
-                let mut act = self.act(
-                    instance,
-                    step.state,
-                    Way::new(ways.len()),
-                    edge,
-                    edge.label.level().or(operators[at]),
-                );
+                let operator = edge.label.level().or(operators[at]);
+                let mut act = self.act(instance, step.state, Way::new(ways.len()), edge, operator);
                 let target = &program.steps[next.to];
                 if let (Act::Call(call), Some(exit)) = (&mut act, leaving(target)) {
-                    // Operators that the call has left alone are not for a caller with the same floor either.
+                    // Operators that the call leaves alone are not for a caller with the same floor either.
                     let is_last = target.moves.iter().all(|further| further.label.level().is_some());
-                    if call.function == id && is_last && call.floor.bars.is_none() && program.trail.is_none()
+                    if call.function == id
+                        && is_last
+                        && !climbs(edge, operator)
+                        && call.floor.bars.is_none()
+                        && program.trail.is_none()
                     {
                         call.resumption = Some(function.resumptions.len());
                         function.resumptions.push(resumption(&next.effects, exit, program.result));

@@ -90,6 +90,20 @@ impl<V> Stack<V> {
         self.top.arrow.to
     }
 
+    /// Takes a token, and moves over it.
+    #[inline(always)]
+    pub(crate) fn shift<S: Source, M: Mode>(
+        &mut self,
+        parser: &mut Parser<S, M>,
+        arrow: &'static Arrow,
+        next: Lexeme,
+        pos: &mut usize,
+        effects: &mut impl Effects<S, M, V>,
+    ) -> Step<()> {
+        let symbol = parser.token_symbol(next, pos);
+        self.advance(parser, arrow, symbol, effects)
+    }
+
     /// Moves over a symbol.
     #[inline(always)]
     pub(crate) fn advance<S: Source, M: Mode>(
@@ -121,7 +135,7 @@ impl<V> Stack<V> {
         } else if arrow.pins {
             parser.pin();
         }
-        if M::WRITES || M::BUILDS_TREE {
+        if M::HAS_RESULT {
             self.symbols.push(symbol);
         }
         if begins.is_none() && arrow.decided { self.catch_up(parser, 0, effects) } else { Ok(()) }
@@ -182,7 +196,7 @@ impl<V> Stack<V> {
                 }
                 self.pop_entry();
                 perform(parser, work, self.below.len(), &mut here, effects)?;
-                let frame = if M::WRITES || M::BUILDS_TREE { self.symbols.pop() } else { None };
+                let frame = if M::HAS_RESULT { self.symbols.pop() } else { None };
                 frame.map_or(parser.nothing_at(pos), |frame| Symbol {
                     end: here.end,
                     value: here.value,
@@ -250,7 +264,7 @@ impl<S: Source, M: Mode> Parser<S, M> {
 
     /// Takes a token, and makes a symbol of it.
     #[inline(always)]
-    pub(crate) fn shift<V>(&mut self, next: Lexeme, pos: &mut usize) -> Symbol<V> {
+    pub(crate) fn token_symbol<V>(&mut self, next: Lexeme, pos: &mut usize) -> Symbol<V> {
         let symbol = self.nothing_at(next.start);
         *pos = self.take(next);
         Symbol { end: if next.start < next.end { next.end } else { symbol.end }, ..symbol }

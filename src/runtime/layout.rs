@@ -13,7 +13,7 @@ pub(crate) struct Layout {
     /// What lies before the next token of the text, once it has been looked at.
     gap: Option<Gap>,
     /// How many layout tokens have been read. Added to a position, it tells them apart.
-    supplied: usize,
+    pub(crate) supplied: usize,
 }
 
 #[derive(Clone, Copy)]

@@ -107,6 +107,7 @@ impl Source for &str {
 pub(crate) trait Mode {
     const WRITES: bool = false;
     const BUILDS_TREE: bool = false;
+    const HAS_RESULT: bool = Self::WRITES || Self::BUILDS_TREE;
 }
 
 pub(crate) struct Validating;

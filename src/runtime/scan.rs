@@ -34,6 +34,27 @@ pub(crate) const fn byte_table(ranges: &[(u8, u8)]) -> [bool; 256] {
     table
 }
 
+/// A scanner that is too large to be coded directly.
+pub(crate) struct Automaton {
+    pub(crate) ascii: [u32; 128],
+    pub(crate) wide: &'static [u32],
+    pub(crate) states: &'static [Row],
+}
+
+/// A state: its token or 0, the same where a word character follows, whether failures from it are
+/// remembered, and for each run of classes the next state plus one.
+pub(crate) struct Row(pub(crate) u32, pub(crate) u32, pub(crate) bool, pub(crate) &'static [u32]);
+
+/// `runs` holds pairs: the first key of a run, and the value for that run.
+fn look_up(runs: &[u32], key: u32) -> u32 {
+    let (mut low, mut high) = (0, runs.len() / 2);
+    while high - low > 1 {
+        let middle = (low + high) / 2;
+        (low, high) = if runs[2 * middle] <= key { (middle, high) } else { (low, middle) };
+    }
+    runs[2 * low + 1]
+}
+
 impl Lexeme {
     /// The last match, or if there was none, the text up to where the scan failed.
     #[inline(always)]
@@ -68,6 +89,23 @@ impl<S: Source, M: Mode> Parser<S, M> {
         }
     }
 
+    /// The same for runs that are mostly short, where two bytes tested singly pay.
+    #[inline(always)]
+    pub(crate) fn short_run(
+        &mut self,
+        pos: usize,
+        goes_on: impl Fn(u8) -> bool,
+        stops: impl Fn(u64) -> u64,
+    ) -> usize {
+        if !goes_on(self.byte(pos)) {
+            pos
+        } else if !goes_on(self.byte(pos + 1)) {
+            pos + 1
+        } else {
+            self.run_until(pos + 2, stops)
+        }
+    }
+
     /// Runs over the bytes that the table holds.
     #[inline(always)]
     pub(crate) fn run_over(&mut self, mut pos: usize, table: &[bool; 256]) -> usize {
@@ -85,15 +123,65 @@ impl<S: Source, M: Mode> Parser<S, M> {
         }
     }
 
+    /// Moves over as much of `text` as stands at `pos`. True if all of it does.
+    #[inline(always)]
+    pub(crate) fn passes(&mut self, pos: &mut usize, text: &[u8]) -> bool {
+        let length =
+            if self.rest(*pos).starts_with(text) { text.len() } else { self.shared_length(*pos, text) };
+        *pos += length;
+        length == text.len()
+    }
+
+    #[cold]
+    fn shared_length(&mut self, pos: usize, text: &[u8]) -> usize {
+        (pos..).zip(text).take_while(|&(pos, &byte)| self.byte(pos) == byte).count()
+    }
+
     pub(crate) fn character(&mut self, pos: usize) -> Option<char> {
         self.byte(pos);
         self.source.window().get(pos - self.source.base()..)?.chars().next()
     }
 
-    /// The class of the non-ASCII character at `pos`. `runs` holds the first character of each run of one class.
-    pub(crate) fn wide_class(&mut self, pos: usize, runs: &[(u32, u32)]) -> u32 {
-        let character = self.character(pos).map_or(0x80, u32::from);
-        runs[runs.partition_point(|run| run.0 <= character) - 1].1
+    /// The class of the non-ASCII character at `pos`.
+    pub(crate) fn wide_class(&mut self, pos: usize, runs: &[u32]) -> u32 {
+        look_up(runs, self.character(pos).map_or(0x80, u32::from))
+    }
+
+    /// The longest match, by a table.
+    pub(crate) fn run_automaton(&mut self, automaton: &Automaton, mut state: u32, mut pos: usize) -> Lexeme {
+        let mut found = Lexeme::new(Token::NONE, pos, pos);
+        while let Row(.., runs @ ([_, 1..=u32::MAX] | [_, _, _, ..])) = automaton.states[state as usize] {
+            let (class, length) = match self.byte(pos) {
+                EOF => break,
+                byte @ 0..=0x7f => (automaton.ascii[usize::from(byte)], 1),
+                lead => (self.wide_class(pos, automaton.wide), width(lead)),
+            };
+            let Some(next) = look_up(runs, class).checked_sub(1) else { break };
+            (state, pos) = (next, pos + length);
+            let Row(usual, before_word, watched, _) = automaton.states[state as usize];
+            if watched && self.memo.is_hopeless(state, pos) {
+                break;
+            }
+            match if usual != before_word && self.is_word_at(pos) { before_word } else { usual } {
+                0 => {}
+                token => found = Lexeme::new(Token(token), found.start, pos),
+            }
+        }
+        self.memo.conclude(found, pos)
+    }
+
+    /// Scans at `pos`, unless this scan has just been done there.
+    #[inline(always)]
+    pub(crate) fn remembering(
+        &mut self,
+        number: u32,
+        pos: usize,
+        scan: impl FnOnce(&mut Self, usize) -> Lexeme,
+    ) -> Lexeme {
+        if self.scanned.1.start != pos || self.scanned.0 != number {
+            self.scanned = (number, scan(self, pos));
+        }
+        self.scanned.1
     }
 
     /// Whether a letter, a digit or `_` stands at `pos`.

@@ -49,6 +49,14 @@ impl<T> Local<T> {
     }
 
     #[inline]
+    pub(crate) fn copied(&self, frame: usize) -> T
+    where
+        T: Copy + Default,
+    {
+        self.0.get(frame).copied().flatten().unwrap_or_default()
+    }
+
+    #[inline]
     pub(crate) fn place(&mut self, frame: usize) -> &mut T {
         certain(self.0[frame].as_mut())
     }
@@ -67,5 +75,12 @@ impl<S: Source, M: Mode> Parser<S, M> {
             self.failure = Some((span, message));
             Stop
         })
+    }
+}
+
+impl<'input, M> Parser<&'input str, M> {
+    #[inline(always)]
+    pub(crate) fn text(&self, span: Span) -> &'input str {
+        &self.source[span.range()]
     }
 }

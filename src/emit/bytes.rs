@@ -1,0 +1,87 @@
+//! Sets of bytes as patterns, and the loops that run over them.
+
+use std::collections::BTreeSet;
+
+/// The lead bytes of all characters outside ASCII.
+pub const WIDE: &str = "0xc2..=0xf4";
+
+/// Ranges beyond this many are looked up in a table rather than computed in a word.
+const MOST_RANGES: usize = 4;
+
+pub type Bytes = BTreeSet<u8>;
+
+pub fn ranges<T: Copy + Into<u32>>(members: impl IntoIterator<Item = T>) -> Vec<(T, T)> {
+    let mut ranges: Vec<(T, T)> = Vec::new();
+    for member in members {
+        match ranges.last_mut() {
+            Some(last) if last.1.into() + 1 == member.into() => last.1 = member,
+            _ => ranges.push((member, member)),
+        }
+    }
+    ranges
+}
+
+fn literal(byte: u8) -> String {
+    match byte {
+        b'"' => "b'\"'".to_owned(),
+        b' '..=b'~' | b'\t' | b'\n' | b'\r' => format!("b'{}'", byte.escape_ascii()),
+        _ => format!("{byte:#04x}"),
+    }
+}
+
+pub fn pattern_of<T: Copy + Into<u32>>(
+    members: impl IntoIterator<Item = T>,
+    literal: impl Fn(T) -> String,
+) -> String {
+    let range = |(low, high): (T, T)| match high.into() - low.into() {
+        0 => literal(low),
+        _ => format!("{}..={}", literal(low), literal(high)),
+    };
+    ranges(members).into_iter().map(range).collect::<Vec<_>>().join(" | ")
+}
+
+pub fn pattern(bytes: &Bytes) -> String {
+    pattern_of(bytes.iter().copied(), literal)
+}
+
+/// The characters on which a state stays where it is.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub struct Run {
+    pub ascii: Bytes,
+    /// It holds every character outside ASCII. The input is valid UTF-8, so their bytes need no decoding.
+    pub all_wide: bool,
+}
+
+impl Run {
+    /// The position at which the run from `pos` ends. `table` names a table of the given ranges.
+    pub fn end(&self, table: impl FnOnce(String) -> String) -> String {
+        let within = |ranges: &[(u8, u8)]| {
+            let tests: Vec<String> = ranges
+                .iter()
+                .map(|&(low, high)| format!("within(word, {}, {})", literal(low), literal(high)))
+                .collect();
+            if tests.len() == 1 { tests.concat() } else { format!("({})", tests.join(" | ")) }
+        };
+        let stays = ranges(self.ascii.iter().copied());
+        let stops = ranges((0..0x80).filter(|byte| !self.ascii.contains(byte)));
+        match self.all_wide {
+            true if stops.is_empty() => "self.run_until(pos, |_| 0)".to_owned(),
+            true if stops.len() <= MOST_RANGES => {
+                format!("self.run_until(pos, |word| {} & !word)", within(&stops))
+            }
+            false if stays.len() < MOST_RANGES => {
+                format!(
+                    "self.short_run(pos, |byte| matches!(byte, {}), |word| !{} | word)",
+                    pattern(&self.ascii),
+                    within(&stays)
+                )
+            }
+            _ => {
+                let all = stays.into_iter().chain(self.all_wide.then_some((0x80, 0xf4)));
+                let pairs: Vec<String> =
+                    all.map(|(low, high)| format!("({}, {})", literal(low), literal(high))).collect();
+                format!("self.run_over(pos, &{})", table(pairs.join(", ")))
+            }
+        }
+    }
+}

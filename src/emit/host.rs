@@ -1,0 +1,92 @@
+//! Fills the template that joins the support code to one translator.
+
+use super::deciding::Deciding;
+use super::names::{Namer, camel};
+use super::table_text::numbers;
+use super::views::{Features, Host};
+use super::{Context, Library, Options, Product, list};
+use crate::automaton::{Op, Program};
+use crate::grammar::{Associativity, Engine, LayoutRole, TokenId, TokenSet};
+use crate::plan::{DEFAULT_DEPTH, Machine, NodeKind};
+use crate::scanner::EntryId;
+
+pub fn features(context: &Context, options: Options) -> Features {
+    let grammar = context.grammar;
+    Features {
+        std: options.library == Library::Std,
+        main: options.product == Product::Program,
+        streams: context.streams,
+        context_borrows: context.context_parameter().contains("'input"),
+        writes: context.automata.outputs.writes(grammar.starts[0]),
+        tree: grammar.tree.is_some(),
+        recovers: grammar.tree.is_some() && grammar.engine == Engine::Ll,
+        laid_out: grammar.indentation.is_some(),
+        tracks_end: context
+            .automata
+            .programs
+            .iter()
+            .flat_map(Program::ops)
+            .any(|op| matches!(op, Op::MarkEnd(_) | Op::LastEnd(_))),
+    }
+}
+
+pub fn view(context: &Context, features: Features, deciding: &mut Deciding) -> Host {
+    let Context { grammar, plan, names, .. } = context;
+    let constant = |token: TokenId| format!("Token::{}", names.tokens[token]);
+    let all: TokenSet = grammar.tokens.ids().collect();
+    let skips: TokenSet = all.iter().filter(|&token| grammar.tokens[token].is_skip()).collect();
+    let role_arm = |token| {
+        grammar.layout_role(token).map(|role: LayoutRole| format!("{} => Effect::{role:?},", constant(token)))
+    };
+    let scanning = &mut deciding.scanning;
+    let scan_any = scanning.dispatch(EntryId::EVERYTHING, &all);
+    let entry_arm = |entry: EntryId| match entry {
+        EntryId::EVERYTHING => format!("_ => {{ {} self.scan_any(pos) }}", scanning.skip(entry)),
+        _ => format!(
+            "{} => {{ {} {} }}",
+            entry.0,
+            scanning.skip(entry),
+            scanning.dispatch(entry, &all.without(&skips))
+        ),
+    };
+    Host {
+        features,
+        tokens: grammar
+            .tokens
+            .entries()
+            .map(|(id, token)| (names.tokens[id].clone(), id.0, format!("{:?}", token.description)))
+            .collect(),
+        marks: plan.marks.iter().map(numbers).collect(),
+        levels: if grammar.levels.contains(&Associativity::None) { grammar.levels.len() } else { 0 },
+        depth: if grammar.engine == Engine::Ll { plan.depth.unwrap_or(DEFAULT_DEPTH) } else { DEFAULT_DEPTH },
+        layout_tokens: list(
+            grammar
+                .indentation
+                .iter()
+                .flat_map(|layout| [layout.newline, layout.indent, layout.dedent])
+                .map(constant),
+        ),
+        layout_arms: grammar.tokens.ids().filter_map(role_arm).collect(),
+        skips: names.pattern("", &skips),
+        entry_arms: plan.scanner.entries.ids().rev().filter(|_| features.recovers).map(entry_arm).collect(),
+        scan_any,
+        kinds: if features.tree { kinds(context) } else { Vec::new() },
+        peek_end: match &plan.machine {
+            Machine::TopDown(machine) => Some(deciding.peek(&plan.decisions[machine.end])),
+            Machine::BottomUp(_) => None,
+        },
+    }
+}
+
+/// Tokens are in capitals and rules in camel case, so that adding one never renames another kind.
+fn kinds(context: &Context) -> Vec<(String, String)> {
+    let mut namer = Namer::avoiding(["Self"]);
+    let variant = |kind: NodeKind| {
+        let wish = match kind {
+            NodeKind::Skipped | NodeKind::Error | NodeKind::Rule(_) => camel(kind.name(context.grammar)),
+            NodeKind::Token(token) => context.names.tokens[token].clone(),
+        };
+        (namer.fresh(&wish), format!("{:?}", kind.name(context.grammar)))
+    };
+    NodeKind::all(context.grammar).map(variant).collect()
+}
