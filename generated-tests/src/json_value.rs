@@ -31,7 +31,7 @@ pub fn validate(input: &str) -> support::Result<(), support::Error> {
 #[rustfmt::skip]
 #[allow(dead_code, private_interfaces)]
 pub fn translate_stream(mut input: impl ::std::io::Read, mut out: impl ::std::io::Write) -> support::Result<(), support::StreamError> {
-    support::reading_whole(&mut input, &mut out, |text| translate(text))
+    support::reading_whole(&mut input, &mut out, translate)
 }
 
 /// Gives the value of the whole input.
