@@ -62,7 +62,14 @@ fn analyse(source: &Source, grammar: Grammar, diagnostics: &mut Vec<Diagnostic>)
     let automata = automaton::build(&grammar).map_err(|error| diagnostics.push(error)).ok()?;
     let lexicon = lexicon?;
     let sets = Sets::new(&automata.network, &grammar.starts, grammar.rules_in_use());
-    let task = Task { sets: &sets, soft: lexicon.soft(), k: grammar.lookahead, budget: FULL_BUDGET };
+    let rivals = lexicon.rivals(&grammar);
+    let task = Task {
+        sets: &sets,
+        soft: lexicon.soft(),
+        rivals: &rivals,
+        k: grammar.lookahead,
+        budget: FULL_BUDGET,
+    };
     let analysis = Analysis { source, grammar: &grammar, lexicon: &lexicon, automata: &automata, task };
     let cycles = cycles(&sets, grammar.engine);
     diagnostics.extend(conflict::two_translations(&analysis));

@@ -98,15 +98,7 @@ fn merged(ascent: Ascent) -> Ascent {
         let transitions: Vec<_> =
             set.transitions.iter().map(|transition| (transition.symbol, &transition.sources)).collect();
         let clashes: Vec<_> = set.clashes.iter().map(|clash| (&clash.ways, &clash.lookahead)).collect();
-        (
-            &set.kernel,
-            &set.actions,
-            transitions,
-            &set.choice.arms,
-            set.choice.default,
-            &set.choice.expected,
-            clashes,
-        )
+        (&set.kernel, &set.actions, transitions, set.choice.behaviour(), clashes)
     });
     let successors: Vec<Vec<usize>> = ascent
         .sets

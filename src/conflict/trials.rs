@@ -87,7 +87,7 @@ fn try_bottom_up(analysis: &Analysis) -> Option<usize> {
         return None;
     }
     for k in grammar.lookahead..=MOST_LOOKAHEAD.min(grammar.lookahead + MORE_WITH_ENGINE) {
-        let task = Task { sets: &sets, soft: analysis.task.soft, k, budget: TRIAL_BUDGET };
+        let task = Task { sets: &sets, k, budget: TRIAL_BUDGET, ..analysis.task };
         let reached = ascent::decide(&grammar, task)?;
         if reached.result.sets.iter().all(|set| set.clashes.is_empty()) {
             return Some(k);

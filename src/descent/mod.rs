@@ -128,9 +128,7 @@ fn instantiate(
 /// Also puts the instances in the order of their rules.
 fn merge_instances(descent: &mut Descent) {
     let Descent { instances, choices, starts, .. } = descent;
-    // Candidates steer only the contextual lexer, which is content with those of any caller.
-    let behaviour =
-        |choice: &ChoiceId| (&choices[*choice].arms, choices[*choice].default, &choices[*choice].expected);
+    let behaviour = |choice: &ChoiceId| choices[*choice].behaviour();
     let signatures = instances
         .iter()
         .map(|instance| (instance.rule, instance.choices.values().map(behaviour).collect::<Vec<_>>()));

@@ -11,6 +11,7 @@ use super::trie::TrieId;
 use crate::automaton::{Rank, Way};
 use crate::grammar::{CodeId, TokenId, TokenSet};
 use crate::id::{Interner, ids};
+use crate::scanner::Rivals;
 
 ids!(LookId);
 
@@ -23,6 +24,8 @@ pub struct Choice {
     pub expected: TokenSet,
     /// The union of the Director sets.
     pub candidates: TokenSet,
+    /// The candidates that can take a match away from an arm, under the contextual lexer.
+    pub contesting: TokenSet,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -93,6 +96,7 @@ pub struct Chooser<'c, 'a> {
     pub looks: Looks,
     /// Each soft keyword with the pattern token that it also counts as.
     pub soft: &'c BTreeMap<TokenId, TokenId>,
+    pub rivals: &'c Rivals,
     pub k: usize,
     /// The horizon that the choices so far would have needed.
     pub wanted: Horizon,
@@ -107,6 +111,19 @@ struct Question<'q> {
     answers: HashMap<(Vec<Alive>, usize), Outcome>,
     clashes: BTreeMap<Vec<Way>, Clash>,
     needs_context: bool,
+}
+
+impl Choice {
+    /// All that tells it from another. Further candidates do no harm.
+    pub fn behaviour(&self) -> impl Eq + std::hash::Hash {
+        (&self.arms, self.default, &self.expected, &self.contesting)
+    }
+
+    fn tokens(&self) -> TokenSet {
+        let mut tokens = TokenSet::default();
+        self.arms.iter().for_each(|arm| tokens.add_all(&arm.tokens));
+        tokens
+    }
 }
 
 impl Chooser<'_, '_> {
@@ -134,7 +151,7 @@ impl Chooser<'_, '_> {
             needs_context: false,
         };
         let choice = self.choice(&mut question, &alive);
-        let choice = self.with_default(&question, &alive, choice);
+        let choice = self.with_default(&mut question, &alive, choice);
         Verdict {
             choice,
             clashes: question.clashes.into_values().collect(),
@@ -196,10 +213,10 @@ impl Chooser<'_, '_> {
         arms.sort_by_key(|arm| !matches!(arm.outcome, Outcome::Guarded(..)));
         let candidates =
             alive.iter().flat_map(|one| self.forecast.tries.get(one.full).tokens.iter()).collect();
-        Choice { arms, default: None, expected: TokenSet::default(), candidates }
+        Choice { arms, candidates, ..Choice::default() }
     }
 
-    fn with_default(&self, question: &Question, alive: &[Alive], mut choice: Choice) -> Choice {
+    fn with_default(&self, question: &mut Question, alive: &[Alive], mut choice: Choice) -> Choice {
         let contender = |one: &Alive| &question.contenders[one.index];
         let may_be_default =
             |one: &&Alive| one.open && (contender(one).guard.is_none() || !question.path.is_empty());
@@ -218,6 +235,12 @@ impl Chooser<'_, '_> {
         }
         choice.default = default.map(|one| contender(one).way);
         choice.arms.retain(|arm| Some(arm.outcome) != choice.default.map(Outcome::Take));
+        choice.contesting = self.rivals.of(&choice.tokens()).intersection(&choice.candidates);
+        let locals = alive.iter().filter_map(|one| one.local);
+        let from_callers = locals.fold(choice.contesting.clone(), |rest, local| {
+            rest.without(&self.forecast.tries.get(local).tokens)
+        });
+        question.needs_context |= !from_callers.is_empty();
         choice
     }
 
@@ -250,15 +273,15 @@ impl Chooser<'_, '_> {
             return Outcome::Take(way);
         }
         let only_follow_competes = rivals.iter().all(|one| one == winners[0] || one.local.is_none());
+        let readings = || [token].into_iter().chain(self.soft.get(&token).copied());
         let is_dangling = || {
             depth == 1
                 && winners.len() == 1
                 && only_follow_competes
-                && (question.wins_at_once)(self.forecast, way, token)
+                && readings().all(|reading| (question.wins_at_once)(self.forecast, way, reading))
         };
         if depth < self.k && token != TokenId::END && !is_dangling() {
             let horizon = &self.forecast.horizon;
-            let readings = || [token].into_iter().chain(self.soft.get(&token).copied());
             if depth < horizon.depth && readings().all(|reading| horizon.through.contains(reading)) {
                 return self.look_further(question, rivals);
             }

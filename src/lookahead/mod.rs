@@ -11,6 +11,7 @@ pub use trie::{TrieId, Tries};
 use std::collections::BTreeMap;
 
 use crate::grammar::{TokenId, TokenSet};
+use crate::scanner::Rivals;
 use crate::sets::Sets;
 use forecast::Horizon;
 
@@ -19,6 +20,7 @@ use forecast::Horizon;
 pub struct Task<'a> {
     pub sets: &'a Sets<'a>,
     pub soft: &'a BTreeMap<TokenId, TokenId>,
+    pub rivals: &'a Rivals,
     pub k: usize,
     /// Units of work, each worth some tens of nanoseconds, for one horizon.
     pub budget: usize,
@@ -47,6 +49,7 @@ pub fn widen_until_decided<T>(task: Task, mut attempt: impl FnMut(&mut Chooser) 
             forecast: &mut forecast,
             looks: Looks::default(),
             soft: task.soft,
+            rivals: task.rivals,
             k: task.k,
             wanted: horizon.clone(),
         };

@@ -119,7 +119,8 @@ pub(super) fn build(
 ) -> TopDown {
     let end = TokenSet::of(TokenId::END);
     let arms = vec![Arm { tokens: end.clone(), outcome: Outcome::Take(Way(0)) }];
-    let end = decisions.add(&Choice { arms, default: None, expected: end.clone(), candidates: end }, &[]);
+    let end =
+        decisions.add(&Choice { arms, expected: end.clone(), candidates: end, ..Choice::default() }, &[]);
     let nesting = Nesting::of(grammar, &automata.network);
     let escapes = shortest_ends(&automata.network).iter().map(|shortest| shortest.way).collect();
     let mut planner = Planner { grammar, automata, descent, decisions, nesting, escapes };

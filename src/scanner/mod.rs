@@ -10,6 +10,7 @@ mod machines;
 mod model;
 mod nfa;
 mod product;
+mod rivals;
 mod standing;
 mod subsets;
 mod table;
@@ -19,4 +20,5 @@ mod texts;
 
 pub use lexicon::Lexicon;
 pub use model::*;
+pub use rivals::Rivals;
 pub use standing::{Standing, standing};
