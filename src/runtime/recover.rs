@@ -200,7 +200,9 @@ impl Recovery<'_, '_> {
             };
             let Some((way, next)) = chosen else { return Progress::Stuck };
             let (act, to, wraps) = state.ways[way as usize];
-            cursor.pos = next.start;
+            if state.choice.is_some() && !self.is_supplying(cursor) {
+                (cursor.pos, cursor.layout) = (next.start, self.parser.layout);
+            }
             current.state = to;
             if wraps {
                 self.parser.end_node(state.kind, current.node);

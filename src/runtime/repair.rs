@@ -73,10 +73,6 @@ impl Recovery<'_, '_> {
     /// The error at which the parse is stuck, and whether nothing is to be gained by going on.
     fn report(&mut self, now: &Snapshot, known: Place) -> (Error, bool) {
         self.rewind(now);
-        self.parser.clear_marks();
-        self.furthest = 0;
-        self.read_one(&mut { *now });
-        self.rewind(now);
         let too_deep = self.parser.failure.is_some();
         let error = self.parser.error_after(known);
         let at_end = error.span().start == self.parser.source.len();
@@ -103,6 +99,8 @@ impl Recovery<'_, '_> {
         let (_, repair, from) =
             search.best.unwrap_or((0, Repair { at: error, supply: Vec::new(), drop: 1 }, history.len() - 1));
         self.repair = repair;
+        self.parser.clear_marks();
+        self.furthest = 0;
         self.rewind(&history[from]);
         history[from].before_repair()
     }
