@@ -48,11 +48,13 @@ pub(super) struct Delay<'a> {
     pools: HashMap<SlotKind, Vec<Slot>>,
     /// The sets of nodes seen: as many as the automaton would have states with no effects.
     shapes: HashSet<Vec<super::nfa::NodeId>>,
+    /// If no effect has had to wait, the trail would do no better.
+    pub has_waited: bool,
 }
 
 impl<'a> Delay<'a> {
     pub fn new(outputs: &'a Outputs) -> Self {
-        Delay { outputs, pools: HashMap::new(), shapes: HashSet::new() }
+        Delay { outputs, pools: HashMap::new(), shapes: HashSet::new(), has_waited: false }
     }
 
     /// A slot that no waiting effect needs.
@@ -112,6 +114,7 @@ impl Waiting for Delay<'_> {
             ops.extend(held.span.map(|_| Op::Unpin));
         }
         effects.after.extend(take_common_prefix(&mut waiting));
+        self.has_waited |= waiting.iter().any(|ops| !ops.is_empty());
         if waiting.iter().any(|ops| {
             ops.iter().filter(|op| !matches!(op, Op::Pin | Op::Unpin)).count() > MOST_PENDING
                 || ops.len() > 4 * MOST_PENDING

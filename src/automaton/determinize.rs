@@ -15,8 +15,8 @@ use crate::id::{IdVec, Interner};
 
 /// The most states that one rule's automaton may have.
 pub const MOST_STATES: usize = 50_000;
-/// Bounds the time taken by a rule whose states are few but large.
-const MOST_ARCS: usize = 4_000_000;
+/// Bounds the time and memory taken by a rule whose states are few but large.
+pub(super) const MOST_ARCS: usize = 4_000_000;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(super) struct Reading {
@@ -87,6 +87,7 @@ pub(super) fn determinize(
     while let Some(subset) = subsets.get(steps.len()).cloned() {
         let arcs: Vec<_> = subset.readings.iter().map(|reading| cache.from(nfa, reading.node)).collect();
         work += arcs.iter().map(|arcs| arcs.len()).sum::<usize>();
+        work += 4 * subset.readings.iter().map(|reading| reading.pending.len()).sum::<usize>();
         if subsets.len() > MOST_STATES || work > MOST_ARCS || !waiting.may_go_on(subsets.len()) {
             return Err(TooLarge);
         }

@@ -58,7 +58,9 @@ impl Search<'_> {
             let [left, right] = pairs[next].nodes.map(|node| self.cache.from(self.nfa, node));
             let mut rights: HashMap<_, Vec<&Arc>> = HashMap::new();
             right.iter().for_each(|arc| rights.entry(arc.label()).or_default().push(arc));
-            for (one, other) in left.iter().flat_map(|one| {
+            // Exits first: what is read later may drop the output that differs.
+            let (exits, reads): (Vec<&Arc>, Vec<&Arc>) = left.iter().partition(|arc| arc.label().is_none());
+            for (one, other) in exits.into_iter().chain(reads).flat_map(|one| {
                 rights.get(&one.label()).into_iter().flatten().map(move |other| (one, *other))
             }) {
                 let meet = one.target() == other.target();

@@ -59,11 +59,15 @@ fn program_of(
     let mut nfa = recursion::lower_rule(grammar, outputs, rule);
     let mut cache = ArcCache::default();
     let own_slots = nfa.slots.clone();
-    let program = determinize(&mut nfa, &mut cache, &mut delay::Delay::new(outputs)).or_else(|TooLarge| {
+    let mut delay = delay::Delay::new(outputs);
+    let program = determinize(&mut nfa, &mut cache, &mut delay).or_else(|TooLarge| {
+        if !delay.has_waited {
+            return Err(TooLarge);
+        }
         nfa.slots = own_slots;
         let mut logging = trail::Logging::new(&mut nfa, outputs);
         let mut program = determinize(&mut nfa, &mut cache, &mut logging)?;
-        logging.finish(&mut program);
+        logging.finish(&mut program)?;
         Ok(program)
     })?;
     let has_effects = outputs.writes(rule)

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet, HashSet};
 
 use super::delay::Held;
-use super::determinize::{Advance, Reading, Subset, Taken, Waiting, take_common_prefix};
+use super::determinize::{Advance, MOST_ARCS, Reading, Subset, Taken, TooLarge, Waiting, take_common_prefix};
 use super::network::Symbol;
 use super::nfa::{Nfa, NodeKind};
 use super::op::{BlockId, Keep, LogId, LogSlots, Made, Op, Slot, SlotKind, Type, tidy};
@@ -50,7 +50,7 @@ impl<'a> Logging<'a> {
     }
 
     /// Gives the program its trail, and each replay the blocks that it can meet.
-    pub fn finish(self, program: &mut Program) {
+    pub fn finish(self, program: &mut Program) -> Result<(), TooLarge> {
         let trail =
             Trail { slots: self.slots, logs: self.logs.into_values(), blocks: self.blocks.into_values() };
         let mut arrivals: IdVec<StepId, Vec<(StepId, LogId)>> =
@@ -62,7 +62,9 @@ impl<'a> Logging<'a> {
                 }
             }
         }
+        let mut work = 0;
         for id in program.steps.ids() {
+            let mut known = BTreeMap::new();
             let step = &mut program.steps[id];
             let lists = step
                 .moves
@@ -71,11 +73,17 @@ impl<'a> Logging<'a> {
                 .chain(step.exit.iter_mut().map(|exit| &mut exit.ops));
             for op in lists.flatten() {
                 if let Op::Replay { reading, blocks } = op {
-                    *blocks = blocks_behind(&trail, &arrivals, id, *reading);
+                    let behind = || blocks_behind(&trail, &arrivals, (id, *reading), &mut work);
+                    blocks.clone_from(known.entry(*reading).or_insert_with(behind));
+                    work += blocks.len();
+                }
+                if work > 4 * MOST_ARCS {
+                    return Err(TooLarge);
                 }
             }
         }
         program.trail = Some(trail);
+        Ok(())
     }
 
     fn log(&mut self, taken: &[Taken], waiting: &[Vec<Op>], continues: bool, effects: &mut Effects) {
@@ -117,13 +125,14 @@ impl<'a> Logging<'a> {
 fn blocks_behind(
     trail: &Trail,
     arrivals: &IdVec<StepId, Vec<(StepId, LogId)>>,
-    step: StepId,
-    reading: usize,
+    last: (StepId, usize),
+    work: &mut usize,
 ) -> Vec<BlockId> {
     let mut blocks = BTreeSet::new();
-    let mut seen = HashSet::from([(step, reading)]);
-    let mut open = vec![(step, reading)];
+    let mut seen = HashSet::from([last]);
+    let mut open = vec![last];
     while let Some((step, reading)) = open.pop() {
+        *work += arrivals[step].len();
         for &(from, log) in &arrivals[step] {
             let (earlier, block) = trail.logs[log].readings[reading];
             blocks.insert(block);
