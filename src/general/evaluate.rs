@@ -246,10 +246,10 @@ impl<'a> Evaluator<'a> {
     }
 
     fn echo(&self, words: Range<u32>) -> &'a str {
-        match &self.spans[words.start as usize..words.end as usize] {
-            [] => "",
-            [first, .., last] | [first @ last] => self.input.get(first.start..last.end).unwrap_or_default(),
-        }
+        let spans = &self.spans[words.start as usize..words.end as usize];
+        // A DEDENT has no text, and stands behind the blank lines that follow its block.
+        let ends = spans.first().zip(spans.iter().rfind(|span| !span.is_empty()));
+        ends.and_then(|(first, last)| self.input.get(first.start..last.end)).unwrap_or_default()
     }
 
     fn length(&self, draft: &Draft) -> usize {

@@ -83,6 +83,9 @@ pub(super) fn run<S: Source, M: Mode>(
             }
             Action::Accept => {
                 stack.accept(parser);
+                if machine.pins_input {
+                    parser.unpin();
+                }
                 trace.iter_mut().for_each(|trace| trace.configuration(parser, machine, Some(action), pos));
                 return Ok(());
             }

@@ -7,6 +7,8 @@ mod host;
 // It sits beside the other stages because the emitter copies it too.
 #[path = "../runtime/mod.rs"]
 mod runtime;
+#[cfg(test)]
+mod scanning_tests;
 mod tables;
 #[cfg(test)]
 mod tests;
@@ -28,6 +30,8 @@ use runtime::{Building, Mode, Parser, Place, Source, Span, Step, Stream, Transla
 use tables::Tables;
 use trace::Trace;
 
+#[cfg(test)]
+pub use words::GeneralTranslator;
 pub use words::{NoTranslations, all_translations};
 
 /// Runs the default entry point.
@@ -106,6 +110,10 @@ impl<'t> Interpreter<'t> {
             Machine::TopDown(top_down) => top_down::run(parser, plan, top_down, trace),
             Machine::BottomUp(bottom_up) => bottom_up::run(parser, self.translator, bottom_up, trace),
         };
+        debug_assert!(
+            outcome.is_err() || (parser.holds, parser.pins, parser.trail.len()) == (0, 0, 0),
+            "output or input is still held at the end"
+        );
         parser.send_output();
         outcome.map_err(|_| parser.error_after(Place::START))
     }

@@ -41,33 +41,47 @@ pub enum Feature {
 
 /// What a spec may use. Each spec draws its own part of these.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Features(u32);
+pub struct Features {
+    allowed: u32,
+    /// Those that every spec draws.
+    certain: u32,
+}
+
+fn bits(features: &[Feature]) -> u32 {
+    features.iter().fold(0, |bits, &feature| bits | 1 << feature as u32)
+}
 
 impl Features {
-    pub const ALL: Features = Features((2 << Feature::BottomUp as u32) - 1);
+    pub const ALL: Features = Features { allowed: (2 << Feature::BottomUp as u32) - 1, certain: 0 };
 
     pub fn of(features: &[Feature]) -> Self {
-        Features(features.iter().fold(0, |bits, &feature| bits | 1 << feature as u32))
+        Features { allowed: bits(features), certain: 0 }
     }
 
     pub fn without(self, features: &[Feature]) -> Self {
-        Features(self.0 & !Self::of(features).0)
+        Features { allowed: self.allowed & !bits(features), ..self }
+    }
+
+    /// Every spec will draw this one.
+    pub fn with(self, feature: Feature) -> Self {
+        Features { allowed: self.allowed | bits(&[feature]), certain: self.certain | bits(&[feature]) }
     }
 
     pub fn has(self, feature: Feature) -> bool {
-        self.0 >> feature as u32 & 1 == 1
+        self.allowed & bits(&[feature]) != 0
     }
 
     fn drawn(self, random: &mut Random) -> Self {
         use Feature::*;
         let rare = [Precedence, Prefer, Macros, Soft, Contextual, Delimited, Indent, Tree, Starts, Depth];
         let uncommon = [LeftRecursion, LastCalls, Nullable, Lookahead, Patterns, BottomUp];
-        let percent = |bit| match (Self::of(&rare).0 & bit, Self::of(&uncommon).0 & bit) {
+        let percent = |bit| match (bits(&rare) & bit, bits(&uncommon) & bit) {
             (0, 0) => 80,
             (0, _) => 50,
             _ => 25,
         };
-        Features(self.0 & (0..32).map(|at| 1 << at).filter(|&bit| random.chance(percent(bit))).sum::<u32>())
+        let drawn: u32 = (0..32).map(|at| 1 << at).filter(|&bit| random.chance(percent(bit))).sum();
+        Features { allowed: self.allowed & (drawn | self.certain), ..self }
     }
 }
 

@@ -1,0 +1,58 @@
+//! Small specs on which a property once failed.
+
+use super::harness::{Case, Property, Verdict};
+use super::translations::{engines_agree, equals_the_general_parser};
+use super::trees::trees_are_sound;
+use crate::diagnostic::Code;
+use crate::grammar::Engine;
+
+fn holds(property: Property, spec: &str, inputs: &[&str]) {
+    let case = Case { spec: spec.to_owned(), inputs: inputs.iter().map(|&input| input.to_owned()).collect() };
+    assert_eq!(property(&case), Ok(Verdict::Holds), "{spec}");
+}
+
+#[test]
+fn an_echo_that_ends_a_block_leaves_out_the_blank_lines_behind_it() {
+    holds(equals_the_general_parser, "%indent; s = @('a' NEWLINE (INDENT s DEDENT)?) ;", &["a\n a\n\n"]);
+}
+
+#[test]
+fn a_keyword_that_follows_another_caller_does_not_compete() {
+    let spec = "%lexer contextual; %token NAME = /[a-z]/; s = r r ; r = 'a' 'b' NAME? ;";
+    holds(equals_the_general_parser, spec, &["a b a b a", "a b c a b", "a b a b a a"]);
+}
+
+#[test]
+fn a_pattern_that_follows_another_caller_does_not_beat_a_skip() {
+    let spec = "%lexer contextual; %token TEXT = /[ x]+/; s = '1' r TEXT | '2' r '.' ; r = 'a' (@'+')? ;";
+    holds(equals_the_general_parser, spec, &["2a +.", "1a+ x", "1a +"]);
+}
+
+#[test]
+fn lookahead_sees_past_a_soft_keyword_that_may_be_the_callers_name() {
+    let spec = "%lookahead 2; %soft 'a'; %token NAME = /[a-z]/; s = r NAME '1' ; r = 'c' 'a'* ;";
+    holds(equals_the_general_parser, spec, &["c a 1", "c a a 1"]);
+}
+
+#[test]
+fn the_engines_settle_a_dangling_else_alike() {
+    let spec = "s = 'if' [(] s (%prefer 'else' [|] s)? [)] | @'x' ;";
+    holds(engines_agree, spec, &["if if x else x", "if x else x else", "if x x", "if else"]);
+}
+
+#[test]
+fn recovery_keeps_the_indentation_that_it_has_measured() {
+    holds(trees_are_sound, "%tree; %indent; s = 'a'? ;", &[" a"]);
+}
+
+#[test]
+fn recovery_expects_what_an_earlier_lookahead_did() {
+    holds(trees_are_sound, "%tree; %lookahead 2; s = r 'b' ; r = 'a' 'b'* ;", &["a b ?"]);
+}
+
+#[test]
+fn a_rule_whose_waiting_output_multiplies_is_refused() {
+    let spec = format!("s = ('a' [x] | @'b')* 'a' {};", "(@'a' | 'b' [y]) ".repeat(30));
+    let outcome = Case { spec, inputs: Vec::new() }.compile(Engine::Ll);
+    assert_eq!(Vec::from_iter(outcome.diagnostics.iter().map(|found| found.code)), [Code::Limit]);
+}
