@@ -4,6 +4,8 @@
 //! over its input symbols alone. That gives its [`Program`]. Forgetting the effects and minimising
 //! gives its part of the [`Network`], so an output can never cause a conflict.
 
+#[cfg(feature = "cli")]
+pub mod anzai;
 mod delay;
 mod determinize;
 mod functional;

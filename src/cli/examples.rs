@@ -1,7 +1,7 @@
 //! Runs a spec's `%test` lines through the interpreter, as far as that can be done without its Rust code.
 
 use crate::diagnostic::{Code, Diagnostic, Span};
-use crate::grammar::{Expectation, Grammar, Test};
+use crate::grammar::{Expectation, Grammar, Item, ItemKind, LetterCase, RustCode, Test, TokenKind};
 use crate::interpret::{Error, Interpreter, indispensable_code};
 use crate::translator::Translator;
 
@@ -17,11 +17,11 @@ pub struct Results {
     pub obstacle: String,
 }
 
-/// What the code that is not run could do to an input whose syntax is right.
-#[derive(Clone, Copy)]
-struct Unknowns {
-    rejects: bool,
-    writes: bool,
+/// Code that could reject an input whose syntax is right, or write to the output.
+struct Doubt<'g> {
+    code: &'g RustCode,
+    /// The literals that its alternative must read. It does not run on an input that lacks one.
+    literals: Vec<&'g str>,
 }
 
 pub fn run(translator: &Translator) -> Results {
@@ -33,10 +33,10 @@ pub fn run(translator: &Translator) -> Results {
     }
     let mut results =
         Results { obstacle: "Rust code could change the result".to_owned(), ..Results::default() };
-    let (interpreter, unknowns) = (Interpreter::new(translator), Unknowns::of(grammar));
+    let (interpreter, doubts) = (Interpreter::new(translator), doubts(grammar));
     for test in &grammar.tests {
         let found = interpreter.translate(&test.input);
-        if found.is_ok() && unknowns.bear_on(&test.expectation) {
+        if found.is_ok() && doubts.iter().any(|doubt| doubt.bears_on(test)) {
             results.skipped.push(test.span);
         } else if let Some(failure) = judge(test, &found) {
             results.failed.push(failure);
@@ -47,16 +47,35 @@ pub fn run(translator: &Translator) -> Results {
     results
 }
 
-impl Unknowns {
-    fn of(grammar: &Grammar) -> Self {
-        Self {
-            rejects: grammar.code.iter().any(|code| code.leaves_early),
-            writes: grammar.code.iter().any(|code| code.mentions_out),
-        }
+fn doubts(grammar: &Grammar) -> Vec<Doubt<'_>> {
+    let in_use = grammar.rules_in_use();
+    let rules = grammar.rules.entries().filter(|&(id, _)| in_use[id]);
+    let mut doubts = Vec::new();
+    for alternative in rules.flat_map(|(_, rule)| rule.all_alternatives()) {
+        let code = alternative.own_code().map(|code| &grammar.code[code]);
+        doubts.extend(code.filter(|code| code.leaves_early || code.mentions_out).map(|code| {
+            let literals = alternative.items.iter().filter_map(|item| exact_literal(grammar, item));
+            Doubt { code, literals: literals.collect() }
+        }));
     }
+    doubts
+}
 
-    fn bear_on(self, expectation: &Expectation) -> bool {
-        self.rejects || self.writes && matches!(expectation, Expectation::Output(_))
+fn exact_literal<'g>(grammar: &'g Grammar, item: &Item) -> Option<&'g str> {
+    match &item.kind {
+        ItemKind::Bind(_, inner) | ItemKind::Echo(inner) => exact_literal(grammar, inner),
+        &ItemKind::Token(token) => match &grammar.tokens[token].kind {
+            TokenKind::Literal { text, .. } if grammar.letter_case == LetterCase::Exact => Some(text),
+            _ => None,
+        },
+        _ => None,
+    }
+}
+
+impl Doubt<'_> {
+    fn bears_on(&self, test: &Test) -> bool {
+        (self.code.leaves_early || matches!(test.expectation, Expectation::Output(_)))
+            && self.literals.iter().all(|literal| test.input.contains(literal))
     }
 }
 

@@ -5,6 +5,7 @@ mod completions;
 mod console;
 mod cover;
 mod examples;
+mod explain;
 mod generate;
 mod progress;
 mod run;
@@ -22,6 +23,7 @@ Examples:
   rdtgen calc.rtf -o src/calc.rs         write the translator
   rdtgen check calc.rtf                  report faults and run the %test lines
   echo '1+2' | rdtgen run calc.rtf       translate with no compiler
+  rdtgen explain calc.rtf --format html  draw the grammar
 
 `-` is standard input. Exit status: 0 done, 1 the spec or the input is at fault, 2 usage or I/O.";
 
@@ -40,6 +42,7 @@ struct Arguments {
 enum Command {
     Check(check::Check),
     Run(run::Run),
+    Explain(explain::Explain),
     Sample(sample::Sample),
     Cover(cover::Cover),
     Completions(completions::Completions),
@@ -68,6 +71,7 @@ impl Arguments {
         match command {
             Command::Check(command) => command.execute(),
             Command::Run(command) => command.execute(),
+            Command::Explain(command) => command.execute(),
             Command::Sample(command) => command.execute(),
             Command::Cover(command) => command.execute(),
             Command::Completions(command) => command.execute(),
