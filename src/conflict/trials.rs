@@ -7,13 +7,12 @@ use super::Analysis;
 use super::causes::Group;
 use super::dispute::{self, Dispute, Side};
 use super::guards::guards;
-use crate::grammar::{Engine, Grammar};
+use crate::grammar::{Engine, Grammar, MOST_LOOKAHEAD};
 use crate::lookahead::{FULL_BUDGET, Task};
 use crate::sets::{Sets, cycles};
 use crate::{ascent, automaton, descent};
 
 const TRIAL_BUDGET: usize = FULL_BUDGET / 6;
-const MOST_LOOKAHEAD: usize = 8;
 /// How many more tokens of lookahead are tried together with the other engine.
 const MORE_WITH_ENGINE: usize = 2;
 

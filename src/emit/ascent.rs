@@ -32,7 +32,9 @@ impl<'a> Ascent<'a> {
     pub fn new(context: &'a Context<'a>, machine: &'a BottomUp) -> Self {
         let mut ascent =
             Ascent { context, machine, constants: Interner::default(), arrows: IdVec::default() };
-        machine.starts.iter().for_each(|&start| drop(ascent.constant(start, false, &[])));
+        for &start in &machine.starts {
+            ascent.constant(start, false, &[]);
+        }
         ascent.arrows = machine
             .arrows
             .iter()

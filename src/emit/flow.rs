@@ -124,7 +124,9 @@ impl Graph {
 
     fn reverse_postorder(&self) -> (Vec<PointId>, DiGraph<(), ()>) {
         let mut graph = DiGraph::new();
-        self.points.iter().for_each(|_| drop(graph.add_node(())));
+        for _ in self.points.ids() {
+            graph.add_node(());
+        }
         for (from, point) in self.points.entries() {
             for to in point.branch.targets().into_iter().rev() {
                 graph.add_edge(NodeIndex::new(from.index()), NodeIndex::new(to.index()), ());

@@ -65,12 +65,12 @@ impl<'a> Matchers<'a> {
     pub fn steps_from(&self, state: ScanState) -> Steps {
         let (next, mut steps) = (&self.scanner.states[state].next, Steps::default());
         for (byte, &class) in self.scanner.alphabet.ascii.iter().enumerate() {
-            next[class]
-                .into_iter()
-                .for_each(|to| drop(steps.ascii.entry(to).or_default().insert(byte as u8)));
+            if let Some(to) = next[class] {
+                steps.ascii.entry(to).or_default().insert(byte as u8);
+            }
         }
-        for &class in &self.wide_classes {
-            next[class].into_iter().for_each(|to| drop(steps.wide.entry(to).or_default().insert(class)));
+        for (class, to) in self.wide_classes.iter().filter_map(|&class| Some((class, next[class]?))) {
+            steps.wide.entry(to).or_default().insert(class);
         }
         steps
     }

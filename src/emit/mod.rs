@@ -21,6 +21,8 @@ mod prune;
 mod scanning;
 mod simplify;
 mod table_text;
+#[cfg(all(test, feature = "cli"))]
+mod tests;
 mod user_code;
 mod views;
 

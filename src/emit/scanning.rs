@@ -67,7 +67,9 @@ impl<'a> Scanning<'a> {
                 .into_iter()
                 .map(|group| groups.intern(group))
                 .collect();
-            (starts.len()..groups.len()).for_each(|_| drop::<GroupId>(starts.push(entry.start)));
+            while starts.len() < groups.len() {
+                starts.push(entry.start);
+            }
             entries.push(own);
         }
         let (remembered, functions, openers, skips, text) = Default::default();
@@ -372,9 +374,9 @@ fn groups_of(
             groups[at].steps.wide = all.wide.clone();
             groups[at].bytes.extend(0xc2..=0xf4);
         } else {
-            target
-                .into_iter()
-                .for_each(|to| drop(groups[at].steps.ascii.entry(to).or_default().insert(byte)));
+            if let Some(to) = target {
+                groups[at].steps.ascii.entry(to).or_default().insert(byte);
+            }
             groups[at].bytes.insert(byte);
         }
     }

@@ -27,6 +27,8 @@ impl Parser<'_> {
     pub fn readings(&self, start: RuleId, input: &str, words: &[Word]) -> Option<[String; 2]> {
         let mut parse = self.parse(start, words).ok()?;
         let trees = two_trees(&mut parse.chart, &self.shapes()).ok()??;
+        let brief = trees.each_ref().map(|tree| without_chains(tree));
+        let trees = if brief[0] == brief[1] { trees } else { brief };
         let mut readings = trees.map(|tree| self.show(&tree, input, words));
         readings.sort();
         Some(readings)
@@ -149,6 +151,24 @@ impl Parser<'_> {
         }
         shown
     }
+}
+
+/// Leaves out each rule that holds just one other rule: under many levels of precedence they hide the difference.
+fn without_chains(tree: &str) -> String {
+    let mut marks: Vec<&str> = tree.split_whitespace().collect();
+    let (mut open, mut last_closed) = (Vec::new(), None);
+    for at in 0..marks.len() {
+        if marks[at] == CLOSE_MARK {
+            let start = open.pop().unwrap_or(0);
+            if last_closed.replace((start, at)) == Some((start + 1, at - 1)) {
+                (marks[start], marks[at]) = ("", "");
+            }
+        } else if marks[at] != WORD_MARK {
+            open.push(at);
+        }
+    }
+    marks.retain(|mark| !mark.is_empty());
+    marks.join(" ")
 }
 
 fn two_trees(chart: &mut Chart, shapes: &Shapes) -> Result<Option<[String; 2]>, Refusal> {

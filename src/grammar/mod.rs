@@ -36,3 +36,6 @@ pub use resolve::read;
 #[cfg(test)]
 pub use tests::for_test;
 pub use token_set::TokenSet;
+
+/// The greatest `%lookahead`.
+pub const MOST_LOOKAHEAD: usize = 8;

@@ -9,7 +9,7 @@ use crate::diagnostic::{Code, Diagnostic, Severity, Suggester, closest};
 use crate::id::IdVec;
 use crate::spec::syntax::{DirectiveKind, Number, Outcome, Spec, Text};
 
-const LOOKAHEADS: RangeInclusive<usize> = 1..=8;
+const LOOKAHEADS: RangeInclusive<usize> = 1..=super::MOST_LOOKAHEAD;
 const DEPTHS: RangeInclusive<usize> = 1..=u32::MAX as usize;
 const ENGINES: [(&str, Engine); 2] = [("ll", Engine::Ll), ("lr", Engine::Lr)];
 const LEXERS: [(&str, Lexer); 2] = [("standard", Lexer::Standard), ("contextual", Lexer::Contextual)];

@@ -54,7 +54,7 @@ impl Scope<'_> {
             }
             Op::Pin => parser.pin(),
             Op::Unpin => parser.unpin(),
-            Op::Open(slot) => self.cell(slot).piece = parser.open(),
+            Op::Open(slot) => self.cell(slot).piece = parser.capture(),
             Op::Close(slot) => self.cell(slot).piece = parser.close(self.cell(slot).piece),
             Op::Merge(slot) => parser.merge(self.cell(slot).piece),
             Op::Append(slot) => parser.append(self.cell(slot).piece),

@@ -165,7 +165,12 @@ impl Planner<'_, '_> {
                         && is_last
                         && !climbs(edge, operator)
                         && call.floor.bars.is_none()
-                        && program.trail.is_none()
+                        && !next
+                            .effects
+                            .after
+                            .iter()
+                            .chain(&exit)
+                            .any(|op| matches!(op, Op::Log(_) | Op::Replay { .. }))
                     {
                         call.resumption = Some(function.resumptions.len());
                         function.resumptions.push(resumption(&next.effects, exit, program.result));

@@ -242,7 +242,7 @@ fn begin<S: Source, M: Mode, V>(
     effects: &mut impl Effects<S, M, V>,
 ) -> Step<()> {
     let (Move::Continue(_, work) | Move::Begin(work) | Move::Capture(work)) = first;
-    let before = matches!(first, Move::Capture(_)).then(|| parser.open());
+    let before = matches!(first, Move::Capture(_)).then(|| parser.capture());
     perform(parser, work, frame, symbol, effects)?;
     symbol.piece = before;
     Ok(())

@@ -100,7 +100,7 @@ impl<S: Source, M: Mode> Parser<S, M> {
 
     /// Starts capturing output, and takes a hold. The result is for [`Self::close`].
     #[inline]
-    pub(crate) fn open(&mut self) -> Piece {
+    pub(crate) fn capture(&mut self) -> Piece {
         if !M::WRITES {
             return Piece::default();
         }

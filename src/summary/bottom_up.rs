@@ -37,7 +37,14 @@ impl Method {
 pub fn item_sets(translator: &Translator) -> Ascent {
     let Translator { grammar, automata, lexicon, .. } = translator;
     let sets = Sets::new(&automata.network, &grammar.starts, grammar.rules_in_use());
-    let task = Task { sets: &sets, soft: lexicon.soft(), k: grammar.lookahead, budget: FULL_BUDGET };
+    let rivals = lexicon.rivals(grammar);
+    let task = Task {
+        sets: &sets,
+        soft: lexicon.soft(),
+        rivals: &rivals,
+        k: grammar.lookahead,
+        budget: FULL_BUDGET,
+    };
     ascent::decide(grammar, task).map(|reached| reached.result).unwrap_or_default()
 }
 

@@ -1,0 +1,103 @@
+//! Generated code is compiled in batches and run beside the interpreter.
+//!
+//! `RDTGEN_BATCHES` sets how many batches of random specs are drawn.
+
+mod batch;
+mod typed;
+
+use std::path::Path;
+
+use crate::grammar::Expectation;
+use crate::properties::specs::{Features, Spec};
+use batch::Batch;
+
+fn batches() -> std::ops::Range<u64> {
+    0..std::env::var("RDTGEN_BATCHES").map_or(1, |count| count.parse().unwrap())
+}
+
+fn cases(folders: &[&str], directive: &str) {
+    let mut batch = Batch::default();
+    for folder in folders {
+        for entry in Path::new("tests/cases").join(folder).read_dir().unwrap() {
+            let text = std::fs::read_to_string(entry.unwrap().path()).unwrap() + directive;
+            let tests = crate::grammar::for_test(&text).tests;
+            let inputs: Vec<String> = tests.iter().map(|test| test.input.clone()).collect();
+            let results = batch.add(&text, &text, &inputs).unwrap_or_else(|| panic!("refused: {text}"));
+            for (test, result) in tests.iter().zip(results) {
+                match &test.expectation {
+                    Expectation::Output(output) => assert_eq!(result.as_ref(), Some(output), "{text}"),
+                    expectation => {
+                        assert_eq!(result.is_some(), *expectation == Expectation::Accepted, "{text}")
+                    }
+                }
+            }
+        }
+    }
+    batch.check();
+}
+
+#[test]
+fn the_examples_of_the_cases_hold() {
+    cases(&["core", "rewriting", "lexing", "bottom-up"], "");
+}
+
+#[test]
+fn they_hold_under_the_bottom_up_engine_too() {
+    cases(&["core", "rewriting", "lexing"], "%engine lr;");
+}
+
+/// Calls `add` with one seed after another, until enough specs have been accepted.
+fn random_batches(size: usize, add: impl Fn(&mut Batch, u64) -> bool) {
+    for number in batches() {
+        let mut batch = Batch::default();
+        assert_eq!((0..2000).filter(|seed| add(&mut batch, number * 2000 + seed)).take(size).count(), size);
+        batch.check();
+    }
+}
+
+#[test]
+fn random_specs_compile_and_agree_with_the_interpreter() {
+    random_batches(60, |batch, seed| {
+        let spec = Spec::new(seed, Features::ALL);
+        batch.add(&spec.text, &spec.text, &spec.inputs(16)).is_some()
+    });
+}
+
+#[test]
+fn random_values_are_those_that_templates_give() {
+    random_batches(30, |batch, seed| {
+        let twins = typed::Twins::new(seed);
+        batch.add(&twins.with_values, &twins.with_templates, &twins.inputs).is_some()
+    });
+}
+
+#[test]
+fn large_and_awkward_scanners_agree_with_the_interpreter() {
+    let words: Vec<String> = (0..400).map(|number| format!("k{}é", number * 37)).collect();
+    let many =
+        format!("s = ({})* ;", words.iter().map(|word| format!("@'{word}'")).collect::<Vec<_>>().join(" | "));
+    let long = "a".repeat(300);
+    let specs: [(&str, &[&str]); 6] = [
+        (&many, &["k37é k0é", "k37", "k14763é k38é"]),
+        (r"%token W = /\w{1,500}/; s = (@W [,] | 'if' [!])* ;", &["größe if ifs", &long.repeat(2), "a ×"]),
+        (
+            r"%token L = /(a|é)+b/; %tree; s = (L [l] | 'a' [a] | 'é')* ;",
+            &[&long, &(long.clone() + "b"), &"aé".repeat(99)],
+        ),
+        (
+            r"%token H = fenced(/<<-?([A-Z]+)\n/, '\n$1'); s = (@H | '<' [l])* ;",
+            &["<<-AB\nx\nA\nAB<", "<<A\n", "<<"],
+        ),
+        (r"%token T = /(ab|b)(a|bb)*c?|ba+/; %skip none; s = (@T [,])* ;", &["ababbc", "baab", "abab"]),
+        (
+            "%lexer contextual; %token N = /[a-zé]+/; s = ('é' [1] | 'ab' @N | '-')* ;",
+            &["é ab é", "éé", "ab-", "abé"],
+        ),
+    ];
+    let mut batch = Batch::default();
+    for (text, inputs) in specs {
+        let inputs: Vec<String> = inputs.iter().map(|input| (*input).to_owned()).collect();
+        assert!(batch.add(text, text, &inputs).is_some(), "refused: {text}");
+    }
+    batch.check();
+}
