@@ -82,7 +82,7 @@ impl Builder<'_> {
             ItemKind::Action(_) => self.station(Kind::Output, &spell(source, item.span), item.span),
             ItemKind::Echo(inner) => match inner.kind {
                 ItemKind::Token(token) => {
-                    self.station(Kind::Output, &format!("@{}", grammar.tokens[token].name), inner.span)
+                    self.station(Kind::Token, &format!("@{}", grammar.tokens[token].name), inner.span)
                 }
                 _ => self.boxed(inner, "@"),
             },
@@ -110,7 +110,7 @@ impl Builder<'_> {
         let class = format!("{}{}", kind.class(), if self.marks.cover(place) { " marked" } else { "" });
         let label = words::shortened(label, LONGEST_LABEL);
         // What is read from the input is round.
-        if kind == Kind::Token || label.starts_with('@') {
+        if kind == Kind::Token {
             let mut station = Terminal::new(label);
             station.attr(KIND.to_owned()).insert_entry(class);
             Box::new(station)
