@@ -204,3 +204,9 @@ fn what_is_too_large_to_draw_is_a_table() {
     let page = rdtgen("explain - --format html", format!("s = {};", "'a' ".repeat(700))).ends(0, &[]).out;
     assert!(!page.contains("<figure") && page.contains("<details open>"));
 }
+
+#[test]
+fn an_automaton_with_a_great_many_paths_is_drawn() {
+    let spec = format!("s = {};", "('a' | 'b' 'c') ".repeat(23));
+    assert!(rdtgen("explain - --format html", spec).ends(0, &[]).out.contains("class=\"automaton\""));
+}

@@ -82,12 +82,16 @@ pub fn draw(states: usize, transitions: &[Row]) -> Option<Drawing> {
     }
     let bundle =
         |((from, to), rows): (_, Vec<&Row>)| Bundle { from, to, class: class_of(&rows), lines: label(&rows) };
-    let (loops, others): (Vec<Bundle>, _) =
+    let (loops, mut others): (Vec<Bundle>, _) =
         groups.into_iter().map(bundle).partition(|each| each.from == each.to);
     let ranks = ranks(states, &others);
     let is_reversed = |bundle: &Bundle| ranks[bundle.to] < ranks[bundle.from];
 
+    // The crate's search for cycles tries every path. It finds none to try if edges come from left to
+    // right, and if it does not check the whole graph again after each.
+    others.sort_by_key(|bundle| ranks[bundle.from].min(ranks[bundle.to]));
     let mut graph = VisualGraph::new(Orientation::LeftToRight);
+    graph.dag.set_validate(false);
     let add_state = |state| {
         let room = loops.iter().find(|each| each.from == state).map_or(Point::zero(), Bundle::room_for_loop);
         add_node(&mut graph, ShapeKind::new_circle(""), Point::splat(2.0 * RADIUS), room)
