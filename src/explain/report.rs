@@ -16,12 +16,10 @@ use crate::automaton::Symbol;
 use crate::diagnostic::{Diagnostic, Source, Span};
 use crate::grammar::{RuleId, TokenSet};
 use crate::id::IdVec;
-use drawing::Drawing;
+use drawing::{Budget, Drawing};
 
 const MOST_DIAGNOSTICS: usize = 100;
 const MOST_LABELS: usize = 16;
-/// Later rules get a table in place of a drawing of their automaton: laying out is slow.
-const MOST_DRAWINGS: usize = 400;
 const MOST_TRANSITIONS: usize = 500;
 const MOST_TOKENS: usize = 200;
 /// In bytes. Each expansion of a macro rule shows the macro's text again.
@@ -130,10 +128,11 @@ pub fn page(analysis: &Analysis, diagnostics: &[Diagnostic]) -> String {
             users[callee].insert(user);
         }
     }
+    let mut budget = Budget::default();
     let rules = grammar.rules.entries().map(|(id, rule)| {
         let marks = Marks(marked.iter().copied().filter(|&mark| rule.span.contains(mark)).collect());
         let own = problems.iter().filter(|problem| problem.rule.as_ref().is_some_and(|link| link.id == id.0));
-        section(analysis, id, &marks, &users[id], own.cloned().collect())
+        section(analysis, id, &marks, &users[id], own.cloned().collect(), &mut budget)
     });
     let reasons = summary.iter().flat_map(|summary| &summary.reasons).map(|reason| Reason {
         rule: reason.rule.map(|rule| link(analysis, rule)),
@@ -183,6 +182,7 @@ fn section(
     marks: &Marks,
     users: &BTreeSet<RuleId>,
     problems: Vec<Problem>,
+    budget: &mut Budget,
 ) -> Rule {
     let Analysis { source, grammar, sets, .. } = analysis;
     let all = analysis.transitions(id);
@@ -194,14 +194,13 @@ fn section(
         (sets.is_nullable(id), "nullable"),
         (!sets.in_use[id], "unused"),
     ];
-    let may_draw = (id.0 as usize) < MOST_DRAWINGS && transitions_left_out == 0;
     Rule {
         link: link(analysis, id),
         badges: badges.into_iter().filter_map(|(holds, badge)| holds.then_some(badge)).collect(),
         is_faulty: !marks.0.is_empty(),
         text: marked_text(source, grammar.rules[id].span, marks),
         railroad: railroad::diagram(analysis, id, marks),
-        drawing: may_draw.then(|| drawing::draw(states, &transitions)).flatten(),
+        drawing: (transitions_left_out == 0).then(|| drawing::draw(states, &transitions, budget)).flatten(),
         states,
         transitions,
         transitions_left_out,

@@ -267,7 +267,7 @@ impl Table {
         json!({"alternatives": alternatives.collect::<Value>(), "sets": self.rows.iter().map(row).collect::<Value>()})
     }
 
-    fn columns<'t>(&'t self, part: fn(&Row) -> &Cells) -> BTreeMap<Column, &'t str> {
+    fn columns(&self, part: fn(&Row) -> &Cells) -> BTreeMap<Column, &str> {
         self.rows.iter().flat_map(part).map(|(&column, (name, _))| (column, name.as_str())).collect()
     }
 

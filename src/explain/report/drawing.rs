@@ -35,6 +35,15 @@ const LINE_LENGTH: usize = 26;
 const MOST_LINES_A_SET: usize = 3;
 const MOST_LINES: usize = 12;
 
+/// What is left for the drawings of one page. A layout takes time with the square of its arrows.
+pub struct Budget(usize);
+
+impl Default for Budget {
+    fn default() -> Self {
+        Budget(8 * MOST_ARROWS * MOST_ARROWS)
+    }
+}
+
 pub struct Drawing {
     pub frame: Frame,
     pub states: Vec<(i64, i64)>,
@@ -73,13 +82,14 @@ struct Bundle {
 /// A cubic spline as the crate gives it: a point and its control point, then pairs with the control point first.
 type Spline = Vec<(Point, Point)>;
 
-/// `None` if the automaton is too large to draw.
-pub fn draw(states: usize, transitions: &[Row]) -> Option<Drawing> {
+/// `None` if the automaton is too large to draw, or for what is left of the budget.
+pub fn draw(states: usize, transitions: &[Row], budget: &mut Budget) -> Option<Drawing> {
     let mut groups: BTreeMap<(usize, usize), Vec<&Row>> = BTreeMap::new();
     transitions.iter().for_each(|row| groups.entry((row.from - 1, row.to - 1)).or_default().push(row));
     if states > MOST_STATES || groups.len() > MOST_ARROWS {
         return None;
     }
+    budget.0 = budget.0.checked_sub(groups.len() * groups.len())?;
     let bundle =
         |((from, to), rows): (_, Vec<&Row>)| Bundle { from, to, class: class_of(&rows), lines: label(&rows) };
     let (loops, mut others): (Vec<Bundle>, _) =
