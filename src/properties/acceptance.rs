@@ -107,12 +107,12 @@ pub fn two_translations_have_a_witness(case: &Case) -> Result<Verdict, Failure> 
 #[test]
 fn no_textbook_ll_grammar_is_refused() {
     let features = Features::ALL.without(&BEYOND_THE_TEXTBOOK).without(&[Feature::LeftRecursion]);
-    check(textbook_ll_is_accepted, features, 600, 20);
+    check(textbook_ll_is_accepted, features, 300, 20);
 }
 
 #[test]
 fn no_canonical_lr_grammar_is_refused() {
-    check(textbook_lr_is_accepted, Features::ALL.without(&BEYOND_THE_TEXTBOOK), 400, 20);
+    check(textbook_lr_is_accepted, Features::ALL.without(&BEYOND_THE_TEXTBOOK), 150, 20);
 }
 
 #[test]

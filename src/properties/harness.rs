@@ -6,8 +6,12 @@ use std::panic::catch_unwind;
 
 use super::specs::{Features, Spec};
 use crate::diagnostic::Source;
-use crate::grammar::Engine;
-use crate::translator::{Outcome, Translator, compile_with};
+use crate::grammar::{Engine, Grammar};
+use crate::lookahead::Task;
+use crate::scanner::Lexicon;
+use crate::sets::{Sets, cycles};
+use crate::translator::{Outcome, Translator, compile_with, read};
+use crate::{ascent, automaton, descent};
 
 pub const ENGINES: [Engine; 2] = [Engine::Ll, Engine::Lr];
 const INPUTS: usize = 24;
@@ -50,7 +54,12 @@ impl Case {
 
     /// One for each engine that accepts the spec.
     pub fn translators(&self) -> Vec<Translator> {
-        ENGINES.into_iter().filter_map(|engine| self.compile(engine).result).collect()
+        let Some((mut grammar, lexicon)) = read(&self.source()).result else { return Vec::new() };
+        let engines = ENGINES.into_iter().filter(|&engine| {
+            grammar.engine = engine;
+            is_free_of_conflicts(&grammar, &lexicon)
+        });
+        engines.filter_map(|engine| self.compile(engine).result).collect()
     }
 
     /// Cases with one input, or with a run of words left out, or with a word made plainer.
@@ -66,6 +75,22 @@ impl Case {
         let inputs = self.inputs.iter().flat_map(|input| shortened(input));
         specs.chain(inputs.map(|input| Case { inputs: vec![input], ..self.clone() })).collect()
     }
+}
+
+/// Spares the search for a conflict's example, which costs far more than the analysis.
+fn is_free_of_conflicts(grammar: &Grammar, lexicon: &Lexicon) -> bool {
+    const BUDGET: usize = 100_000;
+    let Ok(automata) = automaton::build(grammar) else { return false };
+    let sets = &Sets::new(&automata.network, &grammar.starts, grammar.rules_in_use());
+    let rivals = &lexicon.rivals(grammar);
+    let task = Task { sets, soft: lexicon.soft(), rivals, k: grammar.lookahead, budget: BUDGET };
+    automata.ambiguities.is_empty()
+        && cycles(sets, grammar.engine).is_empty()
+        && match grammar.engine {
+            Engine::Ll => descent::decide(task).is_some_and(|reached| reached.result.conflicts.is_empty()),
+            Engine::Lr => ascent::decide(grammar, task)
+                .is_some_and(|reached| reached.result.sets.iter().all(|set| set.clashes.is_empty())),
+        }
 }
 
 fn shortened(text: &str) -> Vec<String> {

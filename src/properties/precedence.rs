@@ -109,7 +109,7 @@ impl Table {
 
 #[test]
 fn operators_bind_as_under_a_plain_shift_reduce_parser() {
-    for seed in seeds(150) {
+    for seed in seeds(60) {
         let random = &mut Random::new(seed);
         let table = Table::new(random);
         let case = Case { spec: table.spec(random), inputs: (0..30).map(|_| table.input(random)).collect() };

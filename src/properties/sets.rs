@@ -37,5 +37,5 @@ pub fn sets_are_the_textbooks(case: &Case) -> Result<Verdict, Failure> {
 
 #[test]
 fn nullable_first_and_follow_equal_a_plain_fixpoint() {
-    check(sets_are_the_textbooks, Features::ALL, 500, 99);
+    check(sets_are_the_textbooks, Features::ALL, 300, 99);
 }

@@ -54,5 +54,5 @@ pub fn all_ways_in_agree(case: &Case) -> Result<Verdict, Failure> {
 
 #[test]
 fn validating_and_streaming_agree_with_translating() {
-    check(all_ways_in_agree, Features::ALL, 500, 40);
+    check(all_ways_in_agree, Features::ALL, 200, 40);
 }

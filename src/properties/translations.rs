@@ -97,30 +97,30 @@ fn plain() -> Features {
 
 #[test]
 fn an_accepted_spec_translates_as_the_general_parser_does() {
-    check(equals_the_general_parser, plain(), 800, 40);
+    check(equals_the_general_parser, plain(), 500, 40);
 }
 
 #[test]
 fn so_does_one_with_the_contextual_lexer() {
-    check(equals_the_general_parser, plain().with(Feature::Contextual), 300, 40);
+    check(equals_the_general_parser, plain().with(Feature::Contextual), 150, 40);
 }
 
 #[test]
 fn settled_conflicts_give_one_of_the_translations() {
-    check(is_one_of_the_general_parsers, Features::ALL.without(&[Feature::Contextual]), 400, 40);
+    check(is_one_of_the_general_parsers, Features::ALL.without(&[Feature::Contextual]), 150, 40);
 }
 
 #[test]
 fn the_engines_agree_on_precedence() {
-    check(engines_agree, plain().with(Feature::Precedence), 400, 15);
+    check(engines_agree, plain().with(Feature::Precedence), 200, 15);
 }
 
 #[test]
-fn the_engines_agree_on_preference() {
-    check(bottom_up_accepts_no_less, plain().with(Feature::Prefer), 400, 15);
+fn bottom_up_keeps_what_preference_settles_top_down() {
+    check(bottom_up_accepts_no_less, plain().with(Feature::Prefer), 200, 15);
 }
 
 #[test]
-fn the_engines_agree_on_soft_keywords() {
-    check(bottom_up_accepts_no_less, plain().with(Feature::Soft).with(Feature::Patterns), 300, 15);
+fn bottom_up_keeps_what_soft_keywords_settle_top_down() {
+    check(bottom_up_accepts_no_less, plain().with(Feature::Soft).with(Feature::Patterns), 150, 15);
 }

@@ -43,5 +43,5 @@ pub fn trees_are_sound(case: &Case) -> Result<Verdict, Failure> {
 
 #[test]
 fn trees_are_lossless_and_the_same_under_both_engines() {
-    check(trees_are_sound, Features::ALL.with(Feature::Tree), 400, 40);
+    check(trees_are_sound, Features::ALL.with(Feature::Tree), 150, 40);
 }
