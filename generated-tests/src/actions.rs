@@ -771,7 +771,7 @@ impl<S_: support::Source, M_: support::Mode> support::Parser<S_, M_> {
         mut pos: usize,
         ctx: &mut Vec<String>,
     ) -> support::Step<usize> {
-        let mut a_output = self.open();
+        let mut a_output = self.capture();
         pos = self.parse_measured(pos, ctx)?;
         a_output = self.close(a_output);
         let next = self.peek_slash(&mut pos)?;
@@ -2254,7 +2254,7 @@ mod support {
         pub(crate) scanned: (u32, Lexeme),
         /// A stream keeps its input from here on.
         pub(crate) keep: usize,
-        pins: usize,
+        pub(crate) pins: usize,
         /// How many captures of output are alive.
         pub(crate) holds: usize,
         pub(crate) rope: Rope,
@@ -2864,7 +2864,7 @@ mod support {
 
         /// Starts capturing output, and takes a hold. The result is for [`Self::close`].
         #[inline]
-        pub(crate) fn open(&mut self) -> Piece {
+        pub(crate) fn capture(&mut self) -> Piece {
             if !M::WRITES {
                 return Piece::default();
             }

@@ -618,7 +618,7 @@ impl<S_: support::Source, M_: support::Mode> support::Parser<S_, M_> {
                 }
                 15 => {
                     {
-                        let new = this.open();
+                        let new = this.capture();
                         a_output.put(frame, new);
                     }
                     this.deliver(symbol);
@@ -4200,7 +4200,7 @@ mod support {
         pub(crate) scanned: (u32, Lexeme),
         /// A stream keeps its input from here on.
         pub(crate) keep: usize,
-        pins: usize,
+        pub(crate) pins: usize,
         /// How many captures of output are alive.
         pub(crate) holds: usize,
         pub(crate) rope: Rope,
@@ -4785,7 +4785,7 @@ mod support {
 
         /// Starts capturing output, and takes a hold. The result is for [`Self::close`].
         #[inline]
-        pub(crate) fn open(&mut self) -> Piece {
+        pub(crate) fn capture(&mut self) -> Piece {
             if !M::WRITES {
                 return Piece::default();
             }
@@ -5500,7 +5500,7 @@ mod support {
         effects: &mut impl Effects<S, M, V>,
     ) -> Step<()> {
         let (Move::Continue(_, work) | Move::Begin(work) | Move::Capture(work)) = first;
-        let before = matches!(first, Move::Capture(_)).then(|| parser.open());
+        let before = matches!(first, Move::Capture(_)).then(|| parser.capture());
         perform(parser, work, frame, symbol, effects)?;
         symbol.piece = before;
         Ok(())

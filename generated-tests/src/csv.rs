@@ -181,7 +181,7 @@ mod support {
                     let plain_span = next.span();
                     self.pin();
                     self.write("\"");
-                    let mut filtered_output = self.open();
+                    let mut filtered_output = self.capture();
                     self.echo(plain_span);
                     self.unpin();
                     filtered_output = self.close(filtered_output);
@@ -193,9 +193,9 @@ mod support {
                     let quoted_span = next.span();
                     self.pin();
                     self.write("\"");
-                    let mut filtered_output = self.open();
-                    let mut filtered_output_2 = self.open();
-                    let mut filtered_output_3 = self.open();
+                    let mut filtered_output = self.capture();
+                    let mut filtered_output_2 = self.capture();
+                    let mut filtered_output_3 = self.capture();
                     self.echo(quoted_span);
                     self.unpin();
                     filtered_output_3 = self.close(filtered_output_3);
@@ -673,7 +673,7 @@ mod support {
         pub(crate) scanned: (u32, Lexeme),
         /// A stream keeps its input from here on.
         pub(crate) keep: usize,
-        pins: usize,
+        pub(crate) pins: usize,
         /// How many captures of output are alive.
         pub(crate) holds: usize,
         pub(crate) rope: Rope,
@@ -1259,7 +1259,7 @@ mod support {
 
         /// Starts capturing output, and takes a hold. The result is for [`Self::close`].
         #[inline]
-        pub(crate) fn open(&mut self) -> Piece {
+        pub(crate) fn capture(&mut self) -> Piece {
             if !M::WRITES {
                 return Piece::default();
             }

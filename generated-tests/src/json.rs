@@ -795,7 +795,7 @@ mod support {
         pub(crate) end: usize,
         /// A stream keeps its input from here on.
         pub(crate) keep: usize,
-        pins: usize,
+        pub(crate) pins: usize,
         /// How many captures of output are alive.
         pub(crate) holds: usize,
         /// The levels of nesting still allowed.

@@ -78,7 +78,7 @@ mod support {
                             pos = self.take(next);
                             self.write("<object/>\n");
                         } else {
-                            let mut members_output = self.open();
+                            let mut members_output = self.capture();
                             pos = self.parse_member(pos)?;
                             loop {
                                 let next = self.peek_comma_or_rbrace(&mut pos)?;
@@ -107,7 +107,7 @@ mod support {
                             pos = self.take(next);
                             self.write("<array/>\n");
                         } else {
-                            let mut values_output = self.open();
+                            let mut values_output = self.capture();
                             self.enter(pos)?;
                             pos = self.parse_value(pos)?;
                             self.leave();
@@ -161,7 +161,7 @@ mod support {
             pos = self.parse_text(pos)?;
             let next = self.peek_colon(&mut pos)?;
             pos = self.take(next);
-            let mut value_output = self.open();
+            let mut value_output = self.capture();
             self.enter(pos)?;
             pos = self.parse_value(pos)?;
             self.leave();
@@ -182,10 +182,10 @@ mod support {
             pos = self.take(next);
             let string_span = next.span();
             self.pin();
-            let mut filtered_output = self.open();
-            let mut filtered_output_2 = self.open();
-            let mut filtered_output_3 = self.open();
-            let mut filtered_output_4 = self.open();
+            let mut filtered_output = self.capture();
+            let mut filtered_output_2 = self.capture();
+            let mut filtered_output_3 = self.capture();
+            let mut filtered_output_4 = self.capture();
             self.echo(string_span);
             self.unpin();
             filtered_output_4 = self.close(filtered_output_4);
@@ -832,7 +832,7 @@ mod support {
         pub(crate) end: usize,
         /// A stream keeps its input from here on.
         pub(crate) keep: usize,
-        pins: usize,
+        pub(crate) pins: usize,
         /// How many captures of output are alive.
         pub(crate) holds: usize,
         pub(crate) rope: Rope,
@@ -1415,7 +1415,7 @@ mod support {
 
         /// Starts capturing output, and takes a hold. The result is for [`Self::close`].
         #[inline]
-        pub(crate) fn open(&mut self) -> Piece {
+        pub(crate) fn capture(&mut self) -> Piece {
             if !M::WRITES {
                 return Piece::default();
             }

@@ -103,7 +103,7 @@ mod support {
             loop {
                 match state {
                     0 => {
-                        so_far_output = self.open();
+                        so_far_output = self.capture();
                         let next = self.peek_name_number_etc(&mut pos)?;
                         match next.token {
                             Token::NAME => {
@@ -143,7 +143,7 @@ mod support {
                                 Token::EQUALS if floor == 0 => {
                                     so_far_output = self.close(so_far_output);
                                     earlier_output = so_far_output;
-                                    so_far_output = self.open();
+                                    so_far_output = self.capture();
                                     self.write("(set ");
                                     self.append(earlier_output);
                                     self.release();
@@ -154,7 +154,7 @@ mod support {
                                 Token::BAR_BAR if floor <= 1 => {
                                     so_far_output = self.close(so_far_output);
                                     earlier_output_2 = so_far_output;
-                                    so_far_output = self.open();
+                                    so_far_output = self.capture();
                                     self.write("(or ");
                                     self.append(earlier_output_2);
                                     self.release();
@@ -167,7 +167,7 @@ mod support {
                                 Token::AMP_AMP if floor <= 2 => {
                                     so_far_output = self.close(so_far_output);
                                     earlier_output_3 = so_far_output;
-                                    so_far_output = self.open();
+                                    so_far_output = self.capture();
                                     self.write("(and ");
                                     self.append(earlier_output_3);
                                     self.release();
@@ -181,7 +181,7 @@ mod support {
                                     && self.host.barred[3] != pos => {
                                     so_far_output = self.close(so_far_output);
                                     earlier_output_4 = so_far_output;
-                                    so_far_output = self.open();
+                                    so_far_output = self.capture();
                                     a_output = earlier_output_4;
                                     self.write("(");
                                     pos = self.take(next);
@@ -196,7 +196,7 @@ mod support {
                                     && self.host.barred[3] != pos => {
                                     so_far_output = self.close(so_far_output);
                                     earlier_output_4 = so_far_output;
-                                    so_far_output = self.open();
+                                    so_far_output = self.capture();
                                     a_output = earlier_output_4;
                                     self.write("(");
                                     pos = self.take(next);
@@ -210,7 +210,7 @@ mod support {
                                 Token::LESS if floor <= 3 && self.host.barred[3] != pos => {
                                     so_far_output = self.close(so_far_output);
                                     earlier_output_4 = so_far_output;
-                                    so_far_output = self.open();
+                                    so_far_output = self.capture();
                                     a_output = earlier_output_4;
                                     self.write("(");
                                     pos = self.take(next);
@@ -225,7 +225,7 @@ mod support {
                                     && self.host.barred[3] != pos => {
                                     so_far_output = self.close(so_far_output);
                                     earlier_output_4 = so_far_output;
-                                    so_far_output = self.open();
+                                    so_far_output = self.capture();
                                     a_output = earlier_output_4;
                                     self.write("(");
                                     pos = self.take(next);
@@ -240,7 +240,7 @@ mod support {
                                     && self.host.barred[3] != pos => {
                                     so_far_output = self.close(so_far_output);
                                     earlier_output_4 = so_far_output;
-                                    so_far_output = self.open();
+                                    so_far_output = self.capture();
                                     a_output = earlier_output_4;
                                     self.write("(");
                                     pos = self.take(next);
@@ -255,7 +255,7 @@ mod support {
                                     && self.host.barred[3] != pos => {
                                     so_far_output = self.close(so_far_output);
                                     earlier_output_4 = so_far_output;
-                                    so_far_output = self.open();
+                                    so_far_output = self.capture();
                                     a_output = earlier_output_4;
                                     self.write("(");
                                     pos = self.take(next);
@@ -269,7 +269,7 @@ mod support {
                                 Token::LESS_LESS if floor <= 4 => {
                                     so_far_output = self.close(so_far_output);
                                     earlier_output_5 = so_far_output;
-                                    so_far_output = self.open();
+                                    so_far_output = self.capture();
                                     a_output = earlier_output_5;
                                     self.write("(");
                                     pos = self.take(next);
@@ -283,7 +283,7 @@ mod support {
                                 Token::GREATER_GREATER if floor <= 4 => {
                                     so_far_output = self.close(so_far_output);
                                     earlier_output_5 = so_far_output;
-                                    so_far_output = self.open();
+                                    so_far_output = self.capture();
                                     a_output = earlier_output_5;
                                     self.write("(");
                                     pos = self.take(next);
@@ -297,7 +297,7 @@ mod support {
                                 Token::PLUS if floor <= 5 => {
                                     so_far_output = self.close(so_far_output);
                                     earlier_output_6 = so_far_output;
-                                    so_far_output = self.open();
+                                    so_far_output = self.capture();
                                     a_output = earlier_output_6;
                                     self.write("(");
                                     pos = self.take(next);
@@ -311,7 +311,7 @@ mod support {
                                 Token::MINUS if floor <= 5 => {
                                     so_far_output = self.close(so_far_output);
                                     earlier_output_6 = so_far_output;
-                                    so_far_output = self.open();
+                                    so_far_output = self.capture();
                                     a_output = earlier_output_6;
                                     self.write("(");
                                     pos = self.take(next);
@@ -325,7 +325,7 @@ mod support {
                                 Token::STAR if floor <= 6 => {
                                     so_far_output = self.close(so_far_output);
                                     earlier_output_7 = so_far_output;
-                                    so_far_output = self.open();
+                                    so_far_output = self.capture();
                                     a_output = earlier_output_7;
                                     self.write("(");
                                     pos = self.take(next);
@@ -339,7 +339,7 @@ mod support {
                                 Token::SLASH if floor <= 6 => {
                                     so_far_output = self.close(so_far_output);
                                     earlier_output_7 = so_far_output;
-                                    so_far_output = self.open();
+                                    so_far_output = self.capture();
                                     a_output = earlier_output_7;
                                     self.write("(");
                                     pos = self.take(next);
@@ -353,7 +353,7 @@ mod support {
                                 Token::PERCENT if floor <= 6 => {
                                     so_far_output = self.close(so_far_output);
                                     earlier_output_7 = so_far_output;
-                                    so_far_output = self.open();
+                                    so_far_output = self.capture();
                                     a_output = earlier_output_7;
                                     self.write("(");
                                     pos = self.take(next);
@@ -367,7 +367,7 @@ mod support {
                                 Token::CARET if floor <= 8 => {
                                     so_far_output = self.close(so_far_output);
                                     earlier_output_8 = so_far_output;
-                                    so_far_output = self.open();
+                                    so_far_output = self.capture();
                                     self.write("(expt ");
                                     self.append(earlier_output_8);
                                     self.release();
@@ -378,7 +378,7 @@ mod support {
                                 Token::LPAREN if floor <= 9 => {
                                     so_far_output = self.close(so_far_output);
                                     earlier_output_9 = so_far_output;
-                                    so_far_output = self.open();
+                                    so_far_output = self.capture();
                                     self.write("(");
                                     self.append(earlier_output_9);
                                     self.release();
@@ -1143,7 +1143,7 @@ mod support {
         pub(crate) scanned: (u32, Lexeme),
         /// A stream keeps its input from here on.
         pub(crate) keep: usize,
-        pins: usize,
+        pub(crate) pins: usize,
         /// How many captures of output are alive.
         pub(crate) holds: usize,
         pub(crate) rope: Rope,
@@ -1742,7 +1742,7 @@ mod support {
 
         /// Starts capturing output, and takes a hold. The result is for [`Self::close`].
         #[inline]
-        pub(crate) fn open(&mut self) -> Piece {
+        pub(crate) fn capture(&mut self) -> Piece {
             if !M::WRITES {
                 return Piece::default();
             }

@@ -3822,7 +3822,7 @@ mod support {
         pub(crate) scanned: (u32, Lexeme),
         /// A stream keeps its input from here on.
         pub(crate) keep: usize,
-        pins: usize,
+        pub(crate) pins: usize,
         /// How many captures of output are alive.
         pub(crate) holds: usize,
         /// The levels of nesting still allowed.

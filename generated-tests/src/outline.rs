@@ -107,7 +107,7 @@ mod support {
             pos = self.take(next);
             let text_span = next.span();
             self.pin();
-            let mut filtered_output = self.open();
+            let mut filtered_output = self.capture();
             self.echo(text_span);
             self.unpin();
             filtered_output = self.close(filtered_output);
@@ -591,7 +591,7 @@ mod support {
         pub(crate) scanned: (u32, Lexeme),
         /// A stream keeps its input from here on.
         pub(crate) keep: usize,
-        pins: usize,
+        pub(crate) pins: usize,
         /// How many captures of output are alive.
         pub(crate) holds: usize,
         pub(crate) rope: Rope,
@@ -1453,7 +1453,7 @@ mod support {
 
         /// Starts capturing output, and takes a hold. The result is for [`Self::close`].
         #[inline]
-        pub(crate) fn open(&mut self) -> Piece {
+        pub(crate) fn capture(&mut self) -> Piece {
             if !M::WRITES {
                 return Piece::default();
             }

@@ -1207,7 +1207,7 @@ mod support {
         pub(crate) end: usize,
         /// A stream keeps its input from here on.
         pub(crate) keep: usize,
-        pins: usize,
+        pub(crate) pins: usize,
         /// How many captures of output are alive.
         pub(crate) holds: usize,
         pub(crate) layout: Layout,
@@ -2228,7 +2228,9 @@ mod support {
                 };
                 let Some((way, next)) = chosen else { return Progress::Stuck };
                 let (act, to, wraps) = state.ways[way as usize];
-                cursor.pos = next.start;
+                if state.choice.is_some() && !self.is_supplying(cursor) {
+                    (cursor.pos, cursor.layout) = (next.start, self.parser.layout);
+                }
                 current.state = to;
                 if wraps {
                     self.parser.end_node(state.kind, current.node);
@@ -2474,10 +2476,6 @@ mod support {
         /// The error at which the parse is stuck, and whether nothing is to be gained by going on.
         fn report(&mut self, now: &Snapshot, known: Place) -> (Error, bool) {
             self.rewind(now);
-            self.parser.clear_marks();
-            self.furthest = 0;
-            self.read_one(&mut { *now });
-            self.rewind(now);
             let too_deep = self.parser.failure.is_some();
             let error = self.parser.error_after(known);
             let at_end = error.span().start == self.parser.source.len();
@@ -2520,6 +2518,8 @@ mod support {
                     history.len() - 1,
                 ));
             self.repair = repair;
+            self.parser.clear_marks();
+            self.furthest = 0;
             self.rewind(&history[from]);
             history[from].before_repair()
         }
