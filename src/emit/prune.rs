@@ -7,7 +7,7 @@ use std::collections::HashSet;
 
 use proc_macro2::{TokenStream, TokenTree};
 use quote::ToTokens;
-use syn::{Expr, ImplItem, Item, Member, Stmt, TraitItem};
+use syn::{Expr, ImplItem, Item, Member, Stmt, TraitItem, UseTree};
 
 /// The struct whose fields are left out too.
 const PARSER: &str = "Parser";
@@ -91,6 +91,13 @@ pub fn name_of(item: &Item) -> Option<String> {
         Item::Enum(item) => Some(item.ident.to_string()),
         Item::Trait(item) => Some(item.ident.to_string()),
         Item::Type(item) => Some(item.ident.to_string()),
+        Item::Use(item) => {
+            let mut tree = &item.tree;
+            while let UseTree::Path(path) = tree {
+                tree = &path.tree;
+            }
+            if let UseTree::Name(name) = tree { Some(name.ident.to_string()) } else { None }
+        }
         _ => None,
     }
 }
