@@ -118,7 +118,7 @@ impl<'a> Ascent<'a> {
             "{documentation}
             fn ascend(&mut self, start: &'static {prefix}Arrow, mut pos: usize{ctx}) -> {prefix}Step<(usize, {option}<{value}>)> {{
                 {locals}
-                let mut effects = |this: &mut Self, work: u32, frame: usize, symbol: &mut {prefix}Symbol<{value}>| -> {prefix}Step<()> {{
+                let mut effects = |this_: &mut Self, work: u32, frame_: usize, symbol: &mut {prefix}Symbol<{value}>| -> {prefix}Step<()> {{
                     match work {{ {works} _ => {{}} }}
                     {ok}(())
                 }};
@@ -252,7 +252,7 @@ impl<'a> Ascent<'a> {
             (Reads::Token, keep) => statements.extend(effects.keep_token(keep, "symbol")),
             (Reads::Rule(callee), keep) => {
                 statements
-                    .extend(context.automata.outputs.writes(callee).then(|| line("this.deliver(symbol);")));
+                    .extend(context.automata.outputs.writes(callee).then(|| line("this_.deliver(symbol);")));
                 if let Keep::Into(slot) = keep {
                     let then = vec![effects.set(slot, "made_".to_owned(), Vec::new())];
                     let condition = format!(

@@ -10,7 +10,7 @@ use crate::plan::{Plan, borrows, with_lifetimes};
 use crate::translator::Translator;
 
 /// The locals that generated functions have of their own.
-const OWN_LOCALS: [&str; 3] = ["span", "pending", "logged"];
+const OWN_LOCALS: [&str; 15] = ["pos", "next", "floor", "state", "pending", "call", "block", "logged", "returned", "start", "stack", "effects", "work", "symbol", "rule"];
 
 pub struct Context<'a> {
     pub source: &'a Source,
@@ -91,7 +91,13 @@ impl<'a> Context<'a> {
     }
 
     pub fn code_marker(&self, code: CodeId) -> String {
-        format!("{MARKER}{}", code.0)
+        let labels = &self.grammar.code[code].labels;
+        let is_hidden = |name: &&String| {
+            OWN_LOCALS.contains(&name.as_str()) && labels.iter().all(|&label| self.grammar.bindings[label].name != **name)
+        };
+        // An import in an inner block brings back a function of the user's that a local hides.
+        let imports: String = self.items.names.iter().filter(is_hidden).map(|name| format!("use self::{name};")).collect();
+        if imports.is_empty() { format!("{MARKER}{}", code.0) } else { format!("{{ {imports} {MARKER}{} }}", code.0) }
     }
 
     /// The rule as the user wrote it, as a doc comment.
@@ -117,7 +123,7 @@ impl<'a> Context<'a> {
     pub fn namer_avoiding<'b>(&self, labels: impl Iterator<Item = &'b Binding>) -> Namer {
         let names =
             labels.map(|binding| binding.name.as_str()).chain(self.items.names.iter().map(String::as_str));
-        Namer::avoiding(names.chain(OWN_LOCALS))
+        Namer::avoiding(names.chain(OWN_LOCALS).chain(["span"]))
     }
 
     /// Sorts effects so that code comes after the code that gives its arguments their types.

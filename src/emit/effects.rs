@@ -105,14 +105,14 @@ impl Locals for Effects<'_> {
 impl Effects<'_> {
     /// The parser.
     fn me(&self) -> &'static str {
-        if self.storage == Storage::Frames { "this" } else { "self" }
+        if self.storage == Storage::Frames { "this_" } else { "self" }
     }
 
     /// The index of the slot's place, if it is not a plain local.
     fn frame(&self, slot: Slot) -> Option<&'static str> {
         self.used.borrow_mut().insert(slot);
         match self.storage {
-            Storage::Frames => Some("frame"),
+            Storage::Frames => Some("frame_"),
             Storage::Checked if matches!(self.slots[slot].kind, SlotKind::Value(_)) => Some("0"),
             _ => None,
         }

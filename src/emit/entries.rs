@@ -8,6 +8,7 @@ use super::ascent::Ascent;
 use super::descent::Descent;
 use super::effects::Purpose;
 use super::names::{Namer, identifier, printable};
+use super::user_code::MARKER;
 use super::views::{Api, Entry, Features};
 use super::{Context, list};
 use crate::automaton::Program;
@@ -103,7 +104,7 @@ fn guards(context: &Context) -> String {
         format!("next: &{}str{}", if context.borrows { "'input " } else { "" }, context.context_parameter());
     let mut text: String = codes
         .iter()
-        .map(|&code| format!("fn guard_{}({parameters}) -> bool {{ {} }}", code.0, context.code_marker(code)))
+        .map(|&code| format!("fn guard_{}({parameters}) -> bool {{ {MARKER}{0} }}", code.0))
         .collect();
     if grammar.tree.is_some() {
         let arguments = if grammar.context.is_some() { "next, ctx" } else { "next" };
