@@ -20,7 +20,9 @@ enum Cargo {
 
 fn pages() -> Vec<PathBuf> {
     let docs = Path::new(ROOT).join("docs").read_dir().unwrap().map(|entry| entry.unwrap().path());
-    docs.filter(|path| path.extension().is_some_and(|end| end == "md")).chain([Path::new(ROOT).join("README.md")]).collect()
+    docs.filter(|path| path.extension().is_some_and(|end| end == "md"))
+        .chain([Path::new(ROOT).join("README.md")])
+        .collect()
 }
 
 fn shell(folder: &Path, line: &str) -> String {
@@ -60,13 +62,26 @@ fn run_page(page: &Path, cargo: Cargo) -> usize {
                 count += 1;
             }
             "console" => {
-                for step in format!("\n{body}").split("\n$ ").skip(1).filter(|step| cargo == Cargo::Run || !step.starts_with("cargo")) {
+                for step in format!("\n{body}")
+                    .split("\n$ ")
+                    .skip(1)
+                    .filter(|step| cargo == Cargo::Run || !step.starts_with("cargo"))
+                {
                     let (line, expected) = step.split_once('\n').unwrap_or((step, ""));
-                    assert_eq!(trimmed(&shell(&folder, line)), trimmed(expected), "{}: {line}", page.display());
+                    assert_eq!(
+                        trimmed(&shell(&folder, line)),
+                        trimmed(expected),
+                        "{}: {line}",
+                        page.display()
+                    );
                     count += 1;
                 }
             }
-            other => assert!(["rust", "toml", "text", "sh"].contains(&other), "{}: a block of `{other}`", page.display()),
+            other => assert!(
+                ["rust", "toml", "text", "sh"].contains(&other),
+                "{}: a block of `{other}`",
+                page.display()
+            ),
         }
     }
     count
@@ -90,7 +105,10 @@ fn every_diagnostic_code_is_explained() {
     let codes: Vec<&str> = source.split('"').skip(1).step_by(2).collect();
     assert!(codes.len() > 20);
     for code in codes {
-        assert!(manual.contains(&format!("| `{code}` |")) || manual.contains(&format!("## {code}")), "{code}");
+        assert!(
+            manual.contains(&format!("| `{code}` |")) || manual.contains(&format!("## {code}")),
+            "{code}"
+        );
     }
 }
 
@@ -102,8 +120,14 @@ fn every_link_leads_somewhere() {
         for target in prose.split("](").skip(1).map(|rest| rest.split(')').next().unwrap()) {
             let (file, anchor) = target.split_once('#').unwrap_or((target, ""));
             let path = if file.is_empty() { page.clone() } else { page.with_file_name(file) };
-            let slug = |heading: &str| heading.trim().to_lowercase().replace(' ', "-").replace(['`', ',', '.'], "");
-            let has_anchor = || fs::read_to_string(&path).unwrap().lines().any(|line| line.strip_prefix("## ").is_some_and(|heading| slug(heading) == anchor));
+            let slug =
+                |heading: &str| heading.trim().to_lowercase().replace(' ', "-").replace(['`', ',', '.'], "");
+            let has_anchor = || {
+                fs::read_to_string(&path)
+                    .unwrap()
+                    .lines()
+                    .any(|line| line.strip_prefix("## ").is_some_and(|heading| slug(heading) == anchor))
+            };
             assert!(path.exists() && (anchor.is_empty() || has_anchor()), "{}: {target}", page.display());
         }
     }

@@ -10,7 +10,10 @@ use crate::plan::{Plan, borrows, with_lifetimes};
 use crate::translator::Translator;
 
 /// The locals that generated functions have of their own.
-const OWN_LOCALS: [&str; 15] = ["pos", "next", "floor", "state", "pending", "call", "block", "logged", "returned", "start", "stack", "effects", "work", "symbol", "rule"];
+const OWN_LOCALS: [&str; 15] = [
+    "pos", "next", "floor", "state", "pending", "call", "block", "logged", "returned", "start", "stack",
+    "effects", "work", "symbol", "rule",
+];
 
 pub struct Context<'a> {
     pub source: &'a Source,
@@ -93,11 +96,17 @@ impl<'a> Context<'a> {
     pub fn code_marker(&self, code: CodeId) -> String {
         let labels = &self.grammar.code[code].labels;
         let is_hidden = |name: &&String| {
-            OWN_LOCALS.contains(&name.as_str()) && labels.iter().all(|&label| self.grammar.bindings[label].name != **name)
+            OWN_LOCALS.contains(&name.as_str())
+                && labels.iter().all(|&label| self.grammar.bindings[label].name != **name)
         };
         // An import in an inner block brings back a function of the user's that a local hides.
-        let imports: String = self.items.names.iter().filter(is_hidden).map(|name| format!("use self::{name};")).collect();
-        if imports.is_empty() { format!("{MARKER}{}", code.0) } else { format!("{{ {imports} {MARKER}{} }}", code.0) }
+        let imports: String =
+            self.items.names.iter().filter(is_hidden).map(|name| format!("use self::{name};")).collect();
+        if imports.is_empty() {
+            format!("{MARKER}{}", code.0)
+        } else {
+            format!("{{ {imports} {MARKER}{} }}", code.0)
+        }
     }
 
     /// The rule as the user wrote it, as a doc comment.

@@ -183,14 +183,14 @@ impl Recovery<'_, '_> {
     pub(crate) fn read_one(&mut self, now: &mut Snapshot) -> Progress {
         let (mut frame, mut cursor) = (now.frame, now.cursor);
         self.barred.clear();
-        self.drop_tokens(&mut cursor, true);
+        let dropped = self.drop_tokens(&mut cursor);
         loop {
             self.work += 1;
             let Some(current) = &mut frame else {
                 if self.choose(self.machine.end, cursor, 0).is_none() {
                     return Progress::Stuck;
                 }
-                *now = self.snapshot(frame, cursor);
+                *now = self.snapshot(frame, now.cursor);
                 return Progress::Accepted;
             };
             let state = &self.machine.states[current.state as usize];
@@ -210,6 +210,7 @@ impl Recovery<'_, '_> {
             match act {
                 Act::Take(_) => {
                     if !self.is_supplying(cursor) {
+                        self.add_junk(dropped);
                         self.parser.add_leaf(Element::TOKENS + next.token.0, next.span());
                     }
                     self.pass(&mut cursor, next);
@@ -258,7 +259,7 @@ impl Recovery<'_, '_> {
                 Outcome::Look(further) => {
                     let mut ahead = cursor;
                     self.pass(&mut ahead, next);
-                    self.drop_tokens(&mut ahead, false);
+                    self.drop_tokens(&mut ahead);
                     let way = self.choose(further, ahead, floor).map(|(way, _)| way);
                     self.parser.layout = layout;
                     way
@@ -307,7 +308,7 @@ impl Recovery<'_, '_> {
     }
 
     /// Moves past the tokens that the repair drops, if they come next.
-    pub(crate) fn drop_tokens(&mut self, cursor: &mut Cursor, into_tree: bool) {
+    pub(crate) fn drop_tokens(&mut self, cursor: &mut Cursor) -> Option<Span> {
         let mut dropped: Option<Span> = None;
         while !self.is_supplying(*cursor)
             && (self.repair.at..self.repair.at + self.repair.drop).contains(&cursor.passed)
@@ -325,7 +326,11 @@ impl Recovery<'_, '_> {
             dropped.get_or_insert(next.span()).end = next.end;
             self.pass(cursor, next);
         }
-        if let Some(dropped) = dropped.filter(|dropped| into_tree && dropped.start < dropped.end) {
+        dropped
+    }
+
+    pub(crate) fn add_junk(&mut self, dropped: Option<Span>) {
+        if let Some(dropped) = dropped.filter(|dropped| dropped.start < dropped.end) {
             self.parser.add_leaf(Element::ERROR, dropped);
         }
     }

@@ -59,7 +59,8 @@ impl Recovery<'_, '_> {
                         return errors;
                     }
                     if history.is_empty() {
-                        self.drop_tokens(&mut now.cursor, true);
+                        let dropped = self.drop_tokens(&mut now.cursor);
+                        self.add_junk(dropped);
                         *now = self.snapshot(now.frame, now.cursor);
                         history.push(*now);
                     }
@@ -105,9 +106,10 @@ impl Recovery<'_, '_> {
         history[from].before_repair()
     }
 
+    /// Adding a token comes first: among repairs that are equally good, it loses none of the input.
     fn try_one_token(&mut self, search: &mut Search, at: usize) {
-        self.try_repair(search, Repair { at, supply: Vec::new(), drop: 1 });
         for drop in [0, 1] {
+            self.try_repair(search, Repair { at, supply: Vec::new(), drop });
             for &token in self.machine.tokens {
                 self.try_repair(search, Repair { at, supply: vec![token], drop });
             }
