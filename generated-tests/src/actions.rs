@@ -356,6 +356,7 @@ impl<S_: support::Source, M_: support::Mode> support::Parser<S_, M_> {
     ///                  | a:word ':' b:word '.' => { note(ctx, format!("{b}:{a}")) }
     ///                  | a:word '!' { note(ctx, format!("{a}!")); } b:word ';' => { b } ;
     /// ```
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn parse_bounded(
         &mut self,
         mut pos: usize,
@@ -411,6 +412,7 @@ impl<S_: support::Source, M_: support::Mode> support::Parser<S_, M_> {
     /// unbounded -> Noted = all:word+ ';' => { note(ctx, joined(all, "&")) }
     ///                    | all:word+ '.' last:word? ';' => { note(ctx, joined(all.into_iter().chain(last), "|")) } ;
     /// ```
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn parse_unbounded(
         &mut self,
         mut pos: usize,
@@ -458,6 +460,7 @@ impl<S_: support::Source, M_: support::Mode> support::Parser<S_, M_> {
     /// ```text
     /// left -> Noted = list:growing ';' ;
     /// ```
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn parse_left(
         &mut self,
         mut pos: usize,
@@ -537,6 +540,7 @@ impl<S_: support::Source, M_: support::Mode> support::Parser<S_, M_> {
     /// ```text
     /// arithmetic -> Noted = sum ';' ;
     /// ```
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn parse_arithmetic(
         &mut self,
         mut pos: usize,
@@ -744,6 +748,7 @@ impl<S_: support::Source, M_: support::Mode> support::Parser<S_, M_> {
     /// ```text
     /// macros -> Noted = a:between!('(', word, ')') b:between!('<', growing, '>') ';' => { note(ctx, format!("{a}{b}")) } ;
     /// ```
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn parse_macros(
         &mut self,
         mut pos: usize,
@@ -788,6 +793,7 @@ impl<S_: support::Source, M_: support::Mode> support::Parser<S_, M_> {
     /// ```text
     /// measured = [<] text:(WORD | COUNTED) { write!(out, "{}", text.len())?; note(ctx, text); } [>] ;
     /// ```
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn parse_measured(
         &mut self,
         mut pos: usize,
@@ -818,6 +824,7 @@ impl<S_: support::Source, M_: support::Mode> support::Parser<S_, M_> {
     /// ```text
     /// fallible -> Vec<u8> = bytes:byte* ';' ;
     /// ```
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn parse_fallible(
         &mut self,
         mut pos: usize,
@@ -930,6 +937,7 @@ impl<S_: support::Source, M_: support::Mode> support::Parser<S_, M_> {
     }
 
     /// Reads what [`Self::parse_bounded`] reads, and runs no action.
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn check_bounded(&mut self, mut pos: usize) -> support::Step<usize> {
         pos = self.check_word(pos)?;
         let next = self.peek_colon_or_bang(&mut pos)?;
@@ -949,6 +957,7 @@ impl<S_: support::Source, M_: support::Mode> support::Parser<S_, M_> {
     }
 
     /// Reads what [`Self::parse_unbounded`] reads, and runs no action.
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn check_unbounded(&mut self, mut pos: usize) -> support::Step<usize> {
         pos = self.check_word(pos)?;
         loop {
@@ -974,6 +983,7 @@ impl<S_: support::Source, M_: support::Mode> support::Parser<S_, M_> {
     }
 
     /// Reads what [`Self::parse_left`] reads, and runs no action.
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn check_left(&mut self, mut pos: usize) -> support::Step<usize> {
         pos = self.check_growing(pos)?;
         let next = self.peek_semi(&mut pos)?;
@@ -1006,6 +1016,7 @@ impl<S_: support::Source, M_: support::Mode> support::Parser<S_, M_> {
     }
 
     /// Reads what [`Self::parse_arithmetic`] reads, and runs no action.
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn check_arithmetic(&mut self, mut pos: usize) -> support::Step<usize> {
         pos = self.check_sum(pos, 0)?;
         let next = self.peek_semi(&mut pos)?;
@@ -1101,6 +1112,7 @@ impl<S_: support::Source, M_: support::Mode> support::Parser<S_, M_> {
     }
 
     /// Reads what [`Self::parse_macros`] reads, and runs no action.
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn check_macros(&mut self, mut pos: usize) -> support::Step<usize> {
         pos = self.check_between_word(pos)?;
         pos = self.check_between_growing(pos)?;
@@ -1121,6 +1133,7 @@ impl<S_: support::Source, M_: support::Mode> support::Parser<S_, M_> {
     }
 
     /// Reads what [`Self::parse_measured`] reads, and runs no action.
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn check_measured(&mut self, mut pos: usize) -> support::Step<usize> {
         let next = self.peek_word_or_counted(&mut pos)?;
         pos = self.take(next);
@@ -1128,6 +1141,7 @@ impl<S_: support::Source, M_: support::Mode> support::Parser<S_, M_> {
     }
 
     /// Reads what [`Self::parse_fallible`] reads, and runs no action.
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn check_fallible(&mut self, mut pos: usize) -> support::Step<usize> {
         loop {
             if let Ok(next) = self.peek_semi_3(&mut pos) {
@@ -1191,7 +1205,6 @@ impl support::Host {
 #[allow(clippy::complexity, clippy::style, clippy::large_enum_variant, clippy::never_loop, clippy::if_same_then_else)]
 mod support {
     extern crate alloc;
-    use self::alloc::collections::{BTreeMap, BTreeSet};
     use self::alloc::{format, vec};
     use core::{fmt, marker::PhantomData, ops::Range};
     use std::io;
@@ -1202,13 +1215,22 @@ mod support {
     impl<S: Source, M: Mode> Parser<S, M> {
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_colon_or_bang(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b'!' => self.remembering(2, pos, Self::scan_counted_or_bang),
-                b':' => self.remembering(13, pos, Self::scan_counted_or_colon),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\n' | b'\r' | b' ' => {
+                        match self.remembering(1, pos, Self::scan_counted_or_skip) {
+                            Lexeme { token: Token::SKIP, end, .. } => end,
+                            next => break next,
+                        }
+                    }
+                    b'!' => break self.remembering(2, pos, Self::scan_counted_or_bang),
+                    b':' => break self.remembering(13, pos, Self::scan_counted_or_colon),
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::COLON | Token::BANG = next.token {
                 return Ok(next);
             }
@@ -1218,13 +1240,22 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_semi_or_dot(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b'.' => self.remembering(10, pos, Self::scan_counted_or_dot),
-                b';' => self.remembering(14, pos, Self::scan_counted_or_semi),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\n' | b'\r' | b' ' => {
+                        match self.remembering(1, pos, Self::scan_counted_or_skip) {
+                            Lexeme { token: Token::SKIP, end, .. } => end,
+                            next => break next,
+                        }
+                    }
+                    b'.' => break self.remembering(10, pos, Self::scan_counted_or_dot),
+                    b';' => break self.remembering(14, pos, Self::scan_counted_or_semi),
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::SEMI | Token::DOT = next.token {
                 return Ok(next);
             }
@@ -1234,12 +1265,21 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_semi(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b';' => self.remembering(14, pos, Self::scan_counted_or_semi),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\n' | b'\r' | b' ' => {
+                        match self.remembering(1, pos, Self::scan_counted_or_skip) {
+                            Lexeme { token: Token::SKIP, end, .. } => end,
+                            next => break next,
+                        }
+                    }
+                    b';' => break self.remembering(14, pos, Self::scan_counted_or_semi),
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::SEMI = next.token {
                 return Ok(next);
             }
@@ -1249,13 +1289,22 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_semi_or_dot_2(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b'.' => self.remembering(10, pos, Self::scan_counted_or_dot),
-                b';' => self.remembering(14, pos, Self::scan_counted_or_semi),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\n' | b'\r' | b' ' => {
+                        match self.remembering(1, pos, Self::scan_counted_or_skip) {
+                            Lexeme { token: Token::SKIP, end, .. } => end,
+                            next => break next,
+                        }
+                    }
+                    b'.' => break self.remembering(10, pos, Self::scan_counted_or_dot),
+                    b';' => break self.remembering(14, pos, Self::scan_counted_or_semi),
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::SEMI | Token::DOT = next.token {
                 return Ok(next);
             }
@@ -1265,12 +1314,21 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_semi_2(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b';' => self.remembering(14, pos, Self::scan_counted_or_semi),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\n' | b'\r' | b' ' => {
+                        match self.remembering(1, pos, Self::scan_counted_or_skip) {
+                            Lexeme { token: Token::SKIP, end, .. } => end,
+                            next => break next,
+                        }
+                    }
+                    b';' => break self.remembering(14, pos, Self::scan_counted_or_semi),
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::SEMI = next.token {
                 return Ok(next);
             }
@@ -1280,12 +1338,21 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_comma(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b',' => self.remembering(8, pos, Self::scan_counted_or_comma),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\n' | b'\r' | b' ' => {
+                        match self.remembering(1, pos, Self::scan_counted_or_skip) {
+                            Lexeme { token: Token::SKIP, end, .. } => end,
+                            next => break next,
+                        }
+                    }
+                    b',' => break self.remembering(8, pos, Self::scan_counted_or_comma),
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::COMMA = next.token {
                 return Ok(next);
             }
@@ -1295,13 +1362,22 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_semi_or_comma(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b',' => self.remembering(8, pos, Self::scan_counted_or_comma),
-                b';' => self.remembering(14, pos, Self::scan_counted_or_semi),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\n' | b'\r' | b' ' => {
+                        match self.remembering(1, pos, Self::scan_counted_or_skip) {
+                            Lexeme { token: Token::SKIP, end, .. } => end,
+                            next => break next,
+                        }
+                    }
+                    b',' => break self.remembering(8, pos, Self::scan_counted_or_comma),
+                    b';' => break self.remembering(14, pos, Self::scan_counted_or_semi),
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::SEMI | Token::COMMA = next.token {
                 return Ok(next);
             }
@@ -1311,13 +1387,22 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_minus_or_lparen(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b'(' => self.remembering(4, pos, Self::scan_counted_or_lparen),
-                b'-' => self.remembering(9, pos, Self::scan_counted_or_minus),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\n' | b'\r' | b' ' => {
+                        match self.remembering(1, pos, Self::scan_counted_or_skip) {
+                            Lexeme { token: Token::SKIP, end, .. } => end,
+                            next => break next,
+                        }
+                    }
+                    b'(' => break self.remembering(4, pos, Self::scan_counted_or_lparen),
+                    b'-' => break self.remembering(9, pos, Self::scan_counted_or_minus),
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::MINUS | Token::LPAREN = next.token {
                 return Ok(next);
             }
@@ -1327,15 +1412,24 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_plus_minus_etc(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b'*' => self.remembering(6, pos, Self::scan_counted_or_star),
-                b'+' => self.remembering(7, pos, Self::scan_counted_or_plus),
-                b'-' => self.remembering(9, pos, Self::scan_counted_or_minus),
-                b'^' => self.remembering(18, pos, Self::scan_counted_or_caret),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\n' | b'\r' | b' ' => {
+                        match self.remembering(1, pos, Self::scan_counted_or_skip) {
+                            Lexeme { token: Token::SKIP, end, .. } => end,
+                            next => break next,
+                        }
+                    }
+                    b'*' => break self.remembering(6, pos, Self::scan_counted_or_star),
+                    b'+' => break self.remembering(7, pos, Self::scan_counted_or_plus),
+                    b'-' => break self.remembering(9, pos, Self::scan_counted_or_minus),
+                    b'^' => break self.remembering(18, pos, Self::scan_counted_or_caret),
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::PLUS | Token::MINUS | Token::STAR | Token::CARET = next.token {
                 return Ok(next);
             }
@@ -1345,12 +1439,21 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_rparen(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b')' => self.remembering(5, pos, Self::scan_counted_or_rparen),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\n' | b'\r' | b' ' => {
+                        match self.remembering(1, pos, Self::scan_counted_or_skip) {
+                            Lexeme { token: Token::SKIP, end, .. } => end,
+                            next => break next,
+                        }
+                    }
+                    b')' => break self.remembering(5, pos, Self::scan_counted_or_rparen),
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::RPAREN = next.token {
                 return Ok(next);
             }
@@ -1360,12 +1463,23 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_word(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b'a'..=b'z' => self.remembering(19, pos, Self::scan_word_or_counted),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\n' | b'\r' | b' ' => {
+                        match self.remembering(1, pos, Self::scan_counted_or_skip) {
+                            Lexeme { token: Token::SKIP, end, .. } => end,
+                            next => break next,
+                        }
+                    }
+                    b'a'..=b'z' => {
+                        break self.remembering(19, pos, Self::scan_word_or_counted);
+                    }
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::WORD = next.token {
                 return Ok(next);
             }
@@ -1375,12 +1489,21 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_equals(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b'=' => self.remembering(16, pos, Self::scan_counted_or_equals),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\n' | b'\r' | b' ' => {
+                        match self.remembering(1, pos, Self::scan_counted_or_skip) {
+                            Lexeme { token: Token::SKIP, end, .. } => end,
+                            next => break next,
+                        }
+                    }
+                    b'=' => break self.remembering(16, pos, Self::scan_counted_or_equals),
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::EQUALS = next.token {
                 return Ok(next);
             }
@@ -1390,12 +1513,21 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_slash(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b'/' => self.remembering(11, pos, Self::scan_counted_or_slash),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\n' | b'\r' | b' ' => {
+                        match self.remembering(1, pos, Self::scan_counted_or_skip) {
+                            Lexeme { token: Token::SKIP, end, .. } => end,
+                            next => break next,
+                        }
+                    }
+                    b'/' => break self.remembering(11, pos, Self::scan_counted_or_slash),
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::SLASH = next.token {
                 return Ok(next);
             }
@@ -1405,41 +1537,53 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_word_or_counted(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                0x00..=0x08
-                | 0x0b..=0x0c
-                | 0x0e..=0x1f
-                | b'"'
-                | b'$'..=b'\''
-                | b'?'..=b']'
-                | b'_'..=b'`'
-                | b'{'..=0x7f
-                | 0xc2..=0xf4 => self.remembering(0, pos, Self::scan_counted),
-                b'\t'..=b'\n' | b'\r' | b' ' => {
-                    self.remembering(1, pos, Self::scan_counted_or_skip)
-                }
-                b'!' => self.remembering(2, pos, Self::scan_counted_or_bang),
-                b'#' => self.remembering(3, pos, Self::scan_counted_or_hash),
-                b'(' => self.remembering(4, pos, Self::scan_counted_or_lparen),
-                b')' => self.remembering(5, pos, Self::scan_counted_or_rparen),
-                b'*' => self.remembering(6, pos, Self::scan_counted_or_star),
-                b'+' => self.remembering(7, pos, Self::scan_counted_or_plus),
-                b',' => self.remembering(8, pos, Self::scan_counted_or_comma),
-                b'-' => self.remembering(9, pos, Self::scan_counted_or_minus),
-                b'.' => self.remembering(10, pos, Self::scan_counted_or_dot),
-                b'/' => self.remembering(11, pos, Self::scan_counted_or_slash),
-                b'0'..=b'9' => self.remembering(12, pos, Self::scan_number_or_counted),
-                b':' => self.remembering(13, pos, Self::scan_counted_or_colon),
-                b';' => self.remembering(14, pos, Self::scan_counted_or_semi),
-                b'<' => self.remembering(15, pos, Self::scan_counted_or_less),
-                b'=' => self.remembering(16, pos, Self::scan_counted_or_equals),
-                b'>' => self.remembering(17, pos, Self::scan_counted_or_greater),
-                b'^' => self.remembering(18, pos, Self::scan_counted_or_caret),
-                b'a'..=b'z' => self.remembering(19, pos, Self::scan_word_or_counted),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    0x00..=0x08
+                    | 0x0b..=0x0c
+                    | 0x0e..=0x1f
+                    | b'"'
+                    | b'$'..=b'\''
+                    | b'?'..=b']'
+                    | b'_'..=b'`'
+                    | b'{'..=0x7f
+                    | 0xc2..=0xf4 => break self.remembering(0, pos, Self::scan_counted),
+                    b'\t'..=b'\n' | b'\r' | b' ' => {
+                        match self.remembering(1, pos, Self::scan_counted_or_skip) {
+                            Lexeme { token: Token::SKIP, end, .. } => end,
+                            next => break next,
+                        }
+                    }
+                    b'!' => break self.remembering(2, pos, Self::scan_counted_or_bang),
+                    b'#' => break self.remembering(3, pos, Self::scan_counted_or_hash),
+                    b'(' => break self.remembering(4, pos, Self::scan_counted_or_lparen),
+                    b')' => break self.remembering(5, pos, Self::scan_counted_or_rparen),
+                    b'*' => break self.remembering(6, pos, Self::scan_counted_or_star),
+                    b'+' => break self.remembering(7, pos, Self::scan_counted_or_plus),
+                    b',' => break self.remembering(8, pos, Self::scan_counted_or_comma),
+                    b'-' => break self.remembering(9, pos, Self::scan_counted_or_minus),
+                    b'.' => break self.remembering(10, pos, Self::scan_counted_or_dot),
+                    b'/' => break self.remembering(11, pos, Self::scan_counted_or_slash),
+                    b'0'..=b'9' => {
+                        break self.remembering(12, pos, Self::scan_number_or_counted);
+                    }
+                    b':' => break self.remembering(13, pos, Self::scan_counted_or_colon),
+                    b';' => break self.remembering(14, pos, Self::scan_counted_or_semi),
+                    b'<' => break self.remembering(15, pos, Self::scan_counted_or_less),
+                    b'=' => break self.remembering(16, pos, Self::scan_counted_or_equals),
+                    b'>' => {
+                        break self.remembering(17, pos, Self::scan_counted_or_greater);
+                    }
+                    b'^' => break self.remembering(18, pos, Self::scan_counted_or_caret),
+                    b'a'..=b'z' => {
+                        break self.remembering(19, pos, Self::scan_word_or_counted);
+                    }
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::WORD | Token::COUNTED = next.token {
                 return Ok(next);
             }
@@ -1449,12 +1593,21 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_semi_3(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b';' => self.remembering(14, pos, Self::scan_counted_or_semi),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\n' | b'\r' | b' ' => {
+                        match self.remembering(1, pos, Self::scan_counted_or_skip) {
+                            Lexeme { token: Token::SKIP, end, .. } => end,
+                            next => break next,
+                        }
+                    }
+                    b';' => break self.remembering(14, pos, Self::scan_counted_or_semi),
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::SEMI = next.token {
                 return Ok(next);
             }
@@ -1464,12 +1617,21 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_hash(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b'#' => self.remembering(3, pos, Self::scan_counted_or_hash),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\n' | b'\r' | b' ' => {
+                        match self.remembering(1, pos, Self::scan_counted_or_skip) {
+                            Lexeme { token: Token::SKIP, end, .. } => end,
+                            next => break next,
+                        }
+                    }
+                    b'#' => break self.remembering(3, pos, Self::scan_counted_or_hash),
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::HASH = next.token {
                 return Ok(next);
             }
@@ -1479,12 +1641,23 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_number(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b'0'..=b'9' => self.remembering(12, pos, Self::scan_number_or_counted),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\n' | b'\r' | b' ' => {
+                        match self.remembering(1, pos, Self::scan_counted_or_skip) {
+                            Lexeme { token: Token::SKIP, end, .. } => end,
+                            next => break next,
+                        }
+                    }
+                    b'0'..=b'9' => {
+                        break self.remembering(12, pos, Self::scan_number_or_counted);
+                    }
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::NUMBER = next.token {
                 return Ok(next);
             }
@@ -1494,12 +1667,21 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_lparen(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b'(' => self.remembering(4, pos, Self::scan_counted_or_lparen),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\n' | b'\r' | b' ' => {
+                        match self.remembering(1, pos, Self::scan_counted_or_skip) {
+                            Lexeme { token: Token::SKIP, end, .. } => end,
+                            next => break next,
+                        }
+                    }
+                    b'(' => break self.remembering(4, pos, Self::scan_counted_or_lparen),
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::LPAREN = next.token {
                 return Ok(next);
             }
@@ -1509,12 +1691,21 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_less(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b'<' => self.remembering(15, pos, Self::scan_counted_or_less),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\n' | b'\r' | b' ' => {
+                        match self.remembering(1, pos, Self::scan_counted_or_skip) {
+                            Lexeme { token: Token::SKIP, end, .. } => end,
+                            next => break next,
+                        }
+                    }
+                    b'<' => break self.remembering(15, pos, Self::scan_counted_or_less),
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::LESS = next.token {
                 return Ok(next);
             }
@@ -1524,12 +1715,23 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_greater(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b'>' => self.remembering(17, pos, Self::scan_counted_or_greater),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\n' | b'\r' | b' ' => {
+                        match self.remembering(1, pos, Self::scan_counted_or_skip) {
+                            Lexeme { token: Token::SKIP, end, .. } => end,
+                            next => break next,
+                        }
+                    }
+                    b'>' => {
+                        break self.remembering(17, pos, Self::scan_counted_or_greater);
+                    }
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::GREATER = next.token {
                 return Ok(next);
             }
@@ -1539,12 +1741,21 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_end(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                EOF => Lexeme::new(Token::END, pos, pos),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\n' | b'\r' | b' ' => {
+                        match self.remembering(1, pos, Self::scan_counted_or_skip) {
+                            Lexeme { token: Token::SKIP, end, .. } => end,
+                            next => break next,
+                        }
+                    }
+                    EOF => break Lexeme::new(Token::END, pos, pos),
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::END = next.token {
                 return Ok(next);
             }
@@ -1554,13 +1765,22 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_semi_or_equals(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b';' => self.remembering(14, pos, Self::scan_counted_or_semi),
-                b'=' => self.remembering(16, pos, Self::scan_counted_or_equals),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\n' | b'\r' | b' ' => {
+                        match self.remembering(1, pos, Self::scan_counted_or_skip) {
+                            Lexeme { token: Token::SKIP, end, .. } => end,
+                            next => break next,
+                        }
+                    }
+                    b';' => break self.remembering(14, pos, Self::scan_counted_or_semi),
+                    b'=' => break self.remembering(16, pos, Self::scan_counted_or_equals),
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::SEMI | Token::EQUALS = next.token {
                 return Ok(next);
             }
@@ -1574,32 +1794,6 @@ mod support {
                 Ok(next @ Lexeme { token: Token::EQUALS, .. }) => Some(0),
                 Ok(next @ Lexeme { token: Token::SEMI, .. }) => Some(1),
                 _ => None,
-            }
-        }
-
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        fn skip(&mut self, pos: usize) -> usize {
-            self.forget_before(pos);
-            if matches!(self.byte(pos), b'\t'..= b'\n' | b'\r' | b' ') {
-                self.skip_on(pos)
-            } else {
-                pos
-            }
-        }
-
-        #[inline]
-        fn skip_on(&mut self, mut pos: usize) -> usize {
-            loop {
-                pos = match self.byte(pos) {
-                    b'\t'..=b'\n' | b'\r' | b' ' => {
-                        match self.remembering(1, pos, Self::scan_counted_or_skip) {
-                            Lexeme { token: Token::SKIP, end, .. } => end,
-                            _ => return pos,
-                        }
-                    }
-                    _ => return pos,
-                };
-                self.forget_before(pos);
             }
         }
 
@@ -1775,12 +1969,7 @@ mod support {
         #[inline]
         fn scan_number_or_counted_plain(&mut self, start: usize) -> Lexeme {
             let mut pos = start + 1;
-            pos = self
-                .short_run(
-                    pos,
-                    |byte| matches!(byte, b'0'..= b'9'),
-                    |word| !within(word, b'0', b'9') | word,
-                );
+            pos = self.short_run(pos, b'0', b'9');
             Lexeme::new(Token::NUMBER, start, pos)
         }
 
@@ -1879,12 +2068,7 @@ mod support {
         #[inline]
         fn scan_word_or_counted_plain(&mut self, start: usize) -> Lexeme {
             let mut pos = start + 1;
-            pos = self
-                .short_run(
-                    pos,
-                    |byte| matches!(byte, b'a'..= b'z'),
-                    |word| !within(word, b'a', b'z') | word,
-                );
+            pos = self.short_run(pos, b'a', b'z');
             Lexeme::new(Token::WORD, start, pos)
         }
 
@@ -2301,7 +2485,10 @@ mod support {
             match self.source.window().as_bytes().get(pos - self.source.base()) {
                 Some(&byte) => byte,
                 None if S::STREAMS => self.byte_to_come(pos),
-                None => EOF,
+                None => {
+                    rarely();
+                    EOF
+                }
             }
         }
 
@@ -2400,6 +2587,10 @@ mod support {
         }
     }
 
+    /// Tells the compiler that a path is seldom taken.
+    #[cold]
+    #[inline]
+    pub(crate) fn rarely() {}
     /// What [`Parser::byte`] gives past the end. UTF-8 has no such byte.
     pub(crate) const EOF: u8 = 0xff;
 
@@ -2618,13 +2809,6 @@ mod support {
     /// The top bit of each byte in a word.
     pub(crate) const TOPS: u64 = 0x80 * ONES;
 
-    /// Sets the top bit of each byte whose low seven bits lie in `low..=high`. The other bits mean nothing.
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(crate) const fn within(word: u64, low: u8, high: u8) -> u64 {
-        let sevens = word & !TOPS;
-        (sevens + (0x80 - low as u64) * ONES) & !(sevens + (0x7f - high as u64) * ONES)
-    }
-
     /// The bytes of the character that begins with `lead`.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn width(lead: u8) -> usize {
@@ -2642,6 +2826,13 @@ mod support {
                 .unwrap_or_default()
         }
 
+        /// The next eight bytes, if they are at hand.
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        fn eight(&self, pos: usize) -> Option<&[u8; 8]> {
+            let at = pos - self.source.base();
+            self.source.window().as_bytes().get(at..at.wrapping_add(8))?.first_chunk()
+        }
+
         /// Runs over eight bytes at a time, to the first whose top bit `stops` sets.
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn run_until(
@@ -2650,13 +2841,14 @@ mod support {
             stops: impl Fn(u64) -> u64,
         ) -> usize {
             loop {
-                while let Some(&chunk) = self.rest(pos).first_chunk() {
+                while let Some(&chunk) = self.eight(pos) {
                     let found = stops(u64::from_le_bytes(chunk)) & TOPS;
                     if found != 0 {
                         return pos + found.trailing_zeros() as usize / 8;
                     }
                     pos += 8;
                 }
+                rarely();
                 let byte = self.byte(pos);
                 if byte == EOF || stops(byte.into()) & 0x80 != 0 {
                     return pos;
@@ -2665,20 +2857,22 @@ mod support {
             }
         }
 
-        /// The same for runs that are mostly short, where two bytes tested singly pay.
+        /// Runs over the bytes in `low..=high`. Such runs are mostly short, so two bytes are tested singly first.
         #[cfg_attr(not(debug_assertions), inline(always))]
-        pub(crate) fn short_run(
-            &mut self,
-            pos: usize,
-            goes_on: impl Fn(u8) -> bool,
-            stops: impl Fn(u64) -> u64,
-        ) -> usize {
-            if !goes_on(self.byte(pos)) {
+        pub(crate) fn short_run(&mut self, pos: usize, low: u8, high: u8) -> usize {
+            if !(low..=high).contains(&self.byte(pos)) {
                 pos
-            } else if !goes_on(self.byte(pos + 1)) {
+            } else if !(low..=high).contains(&self.byte(pos + 1)) {
                 pos + 1
             } else {
-                self.run_until(pos + 2, stops)
+                let (below, above) = (
+                    u64::from(low) * ONES,
+                    u64::from(0x7f - high) * ONES,
+                );
+                self.run_until(
+                    pos + 2,
+                    |word| word.wrapping_sub(below) | word.wrapping_add(above) | word,
+                )
             }
         }
 

@@ -512,9 +512,9 @@ impl<S_: support::Source, M_: support::Mode> support::Parser<S_, M_> {
         let mut value_16 = support::Local::<Noted>::unset();
         let mut inner_value_2 = support::Local::<Noted>::unset();
         let mut effects = |
-            this: &mut Self,
+            this_: &mut Self,
             work: u32,
-            frame: usize,
+            frame_: usize,
             symbol: &mut support::Symbol<RuleValue_>,
         | -> support::Step<()> {
             match work {
@@ -522,28 +522,28 @@ impl<S_: support::Source, M_: support::Mode> support::Parser<S_, M_> {
                     if let Some(RuleValue_::Word13(made_)) = symbol.value.take() {
                         {
                             let new = made_;
-                            a_value.put(frame, new);
+                            a_value.put(frame_, new);
                         }
                     }
                 }
                 3 => {
                     {
                         let new = support::Vec::new();
-                        all_value.put(frame, new);
+                        all_value.put(frame_, new);
                     }
                     if let Some(RuleValue_::Word13(made_)) = symbol.value.take() {
                         {
                             let new = made_;
-                            item_value.put(frame, new);
+                            item_value.put(frame_, new);
                         }
                     }
-                    all_value.place(frame).push(item_value.take_out(frame));
+                    all_value.place(frame_).push(item_value.take_out(frame_));
                 }
                 4 => {
                     if let Some(RuleValue_::Growing3(made_)) = symbol.value.take() {
                         {
                             let new = made_;
-                            value_4.put(frame, new);
+                            value_4.put(frame_, new);
                         }
                     }
                 }
@@ -551,7 +551,7 @@ impl<S_: support::Source, M_: support::Mode> support::Parser<S_, M_> {
                     if let Some(RuleValue_::Growing3(made_)) = symbol.value.take() {
                         {
                             let new = made_;
-                            a_value_2.put(frame, new);
+                            a_value_2.put(frame_, new);
                         }
                     }
                 }
@@ -559,7 +559,7 @@ impl<S_: support::Source, M_: support::Mode> support::Parser<S_, M_> {
                     if let Some(RuleValue_::Word13(made_)) = symbol.value.take() {
                         {
                             let new = made_;
-                            value_5.put(frame, new);
+                            value_5.put(frame_, new);
                         }
                     }
                 }
@@ -567,7 +567,7 @@ impl<S_: support::Source, M_: support::Mode> support::Parser<S_, M_> {
                     if let Some(RuleValue_::Word13(made_)) = symbol.value.take() {
                         {
                             let new = made_;
-                            held_value.put(frame, new);
+                            held_value.put(frame_, new);
                         }
                     }
                 }
@@ -575,7 +575,7 @@ impl<S_: support::Source, M_: support::Mode> support::Parser<S_, M_> {
                     if let Some(RuleValue_::Sum6(made_)) = symbol.value.take() {
                         {
                             let new = made_;
-                            value_7.put(frame, new);
+                            value_7.put(frame_, new);
                         }
                     }
                 }
@@ -583,7 +583,7 @@ impl<S_: support::Source, M_: support::Mode> support::Parser<S_, M_> {
                     if let Some(RuleValue_::Sum6(made_)) = symbol.value.take() {
                         {
                             let new = made_;
-                            a_value_4.put(frame, new);
+                            a_value_4.put(frame_, new);
                         }
                     }
                 }
@@ -591,7 +591,7 @@ impl<S_: support::Source, M_: support::Mode> support::Parser<S_, M_> {
                     if let Some(RuleValue_::Word13(made_)) = symbol.value.take() {
                         {
                             let new = made_;
-                            value_8.put(frame, new);
+                            value_8.put(frame_, new);
                         }
                     }
                 }
@@ -599,104 +599,104 @@ impl<S_: support::Source, M_: support::Mode> support::Parser<S_, M_> {
                     if let Some(RuleValue_::BetweenWord14(made_)) = symbol.value.take() {
                         {
                             let new = made_;
-                            a_value_5.put(frame, new);
+                            a_value_5.put(frame_, new);
                         }
                     }
                 }
                 14 => {
                     {
                         let new = support::Span::at(symbol.start);
-                        span_2.put(frame, new);
+                        span_2.put(frame_, new);
                     }
-                    this.pin();
-                    this.write("<");
+                    this_.pin();
+                    this_.write("<");
                     {
                         let new = symbol.span();
-                        text_span.put(frame, new);
+                        text_span.put(frame_, new);
                     }
-                    this.pin();
+                    this_.pin();
                 }
                 15 => {
                     {
-                        let new = this.capture();
-                        a_output.put(frame, new);
+                        let new = this_.capture();
+                        a_output.put(frame_, new);
                     }
-                    this.deliver(symbol);
+                    this_.deliver(symbol);
                     {
-                        let new = this.close(a_output.copied(frame));
-                        a_output.put(frame, new);
+                        let new = this_.close(a_output.copied(frame_));
+                        a_output.put(frame_, new);
                     }
                 }
                 16 => {
                     let new = support::Vec::new();
-                    value_12.put(frame, new);
+                    value_12.put(frame_, new);
                 }
                 17 => {
                     {
                         let new = support::Span::at(symbol.start);
-                        span_3.put(frame, new);
+                        span_3.put(frame_, new);
                     }
-                    this.pin();
+                    this_.pin();
                 }
                 18 => {
                     {
                         let new = support::Vec::new();
-                        value_12.put(frame, new);
+                        value_12.put(frame_, new);
                     }
                     if let Some(RuleValue_::Byte12(made_)) = symbol.value.take() {
                         {
                             let new = made_;
-                            item_value_2.put(frame, new);
+                            item_value_2.put(frame_, new);
                         }
                     }
-                    value_12.place(frame).push(item_value_2.take_out(frame));
+                    value_12.place(frame_).push(item_value_2.take_out(frame_));
                 }
                 19 => {
-                    symbol.value = Some(RuleValue_::Word13(value_14.take_out(frame)));
+                    symbol.value = Some(RuleValue_::Word13(value_14.take_out(frame_)));
                 }
                 21 => {
                     if let Some(RuleValue_::Word13(made_)) = symbol.value.take() {
                         {
                             let new = made_;
-                            item_value.put(frame, new);
+                            item_value.put(frame_, new);
                         }
                     }
-                    all_value.place(frame).push(item_value.take_out(frame));
+                    all_value.place(frame_).push(item_value.take_out(frame_));
                 }
                 22 => {
-                    symbol.value = Some(RuleValue_::Growing3(value_5.take_out(frame)));
+                    symbol.value = Some(RuleValue_::Growing3(value_5.take_out(frame_)));
                 }
                 23 => {
-                    let new = held_value.take_out(frame);
-                    value_6.put(frame, new);
+                    let new = held_value.take_out(frame_);
+                    value_6.put(frame_, new);
                 }
                 24 => {
-                    let new = held_value.take_out(frame);
-                    a_value_3.put(frame, new);
+                    let new = held_value.take_out(frame_);
+                    a_value_3.put(frame_, new);
                 }
                 26 => {
                     if let Some(RuleValue_::Sum6(made_)) = symbol.value.take() {
                         {
                             let new = made_;
-                            value_8.put(frame, new);
+                            value_8.put(frame_, new);
                         }
                     }
                 }
                 27 => {
                     {
                         let new = symbol.span();
-                        op_span.put(frame, new);
+                        op_span.put(frame_, new);
                     }
-                    this.pin();
+                    this_.pin();
                 }
                 28 => {
-                    symbol.value = Some(RuleValue_::Sum6(value_8.take_out(frame)));
+                    symbol.value = Some(RuleValue_::Sum6(value_8.take_out(frame_)));
                 }
                 29 => {
                     if let Some(RuleValue_::Word13(made_)) = symbol.value.take() {
                         {
                             let new = made_;
-                            value_10.put(frame, new);
+                            value_10.put(frame_, new);
                         }
                     }
                 }
@@ -707,257 +707,259 @@ impl<S_: support::Source, M_: support::Mode> support::Parser<S_, M_> {
                     {
                         {
                             let new = made_;
-                            b_value_5.put(frame, new);
+                            b_value_5.put(frame_, new);
                         }
                     }
                 }
                 33 => {
                     symbol.value = Some(
-                        RuleValue_::Fallible11(value_12.take_out(frame)),
+                        RuleValue_::Fallible11(value_12.take_out(frame_)),
                     );
                 }
                 35 => {
                     if let Some(RuleValue_::Byte12(made_)) = symbol.value.take() {
                         {
                             let new = made_;
-                            item_value_2.put(frame, new);
+                            item_value_2.put(frame_, new);
                         }
                     }
-                    value_12.place(frame).push(item_value_2.take_out(frame));
+                    value_12.place(frame_).push(item_value_2.take_out(frame_));
                 }
                 36 => {
                     if let Some(RuleValue_::Word13(made_)) = symbol.value.take() {
                         {
                             let new = made_;
-                            b_value.put(frame, new);
+                            b_value.put(frame_, new);
                         }
                     }
                 }
                 38 => {
-                    symbol.value = Some(RuleValue_::Unbounded1(value_3.take_out(frame)));
+                    symbol.value = Some(
+                        RuleValue_::Unbounded1(value_3.take_out(frame_)),
+                    );
                 }
                 40 => {
                     if let Some(RuleValue_::Word13(made_)) = symbol.value.take() {
                         {
                             let new = made_;
-                            item_value.put(frame, new);
+                            item_value.put(frame_, new);
                         }
                     }
                     {
-                        let new = Some(item_value.take_out(frame));
-                        last_value.put(frame, new);
+                        let new = Some(item_value.take_out(frame_));
+                        last_value.put(frame_, new);
                     }
                 }
                 41 => {
-                    symbol.value = Some(RuleValue_::Left2(value_4.take_out(frame)));
+                    symbol.value = Some(RuleValue_::Left2(value_4.take_out(frame_)));
                 }
                 43 => {
-                    symbol.value = Some(RuleValue_::Right4(value_6.take_out(frame)));
+                    symbol.value = Some(RuleValue_::Right4(value_6.take_out(frame_)));
                 }
                 45 => {
                     symbol.value = Some(
-                        RuleValue_::Arithmetic5(value_7.take_out(frame)),
+                        RuleValue_::Arithmetic5(value_7.take_out(frame_)),
                     );
                 }
                 50 => {
                     if let Some(RuleValue_::Word13(made_)) = symbol.value.take() {
                         {
                             let new = made_;
-                            inner_value.put(frame, new);
+                            inner_value.put(frame_, new);
                         }
                     }
                 }
                 53 => {
-                    symbol.value = Some(RuleValue_::Byte12(value_13.take_out(frame)));
+                    symbol.value = Some(RuleValue_::Byte12(value_13.take_out(frame_)));
                 }
                 57 => {
-                    symbol.value = Some(RuleValue_::Ahead7(value_9.take_out(frame)));
+                    symbol.value = Some(RuleValue_::Ahead7(value_9.take_out(frame_)));
                 }
                 59 => {
                     if let Some(RuleValue_::Growing3(made_)) = symbol.value.take() {
                         {
                             let new = made_;
-                            inner_value_2.put(frame, new);
+                            inner_value_2.put(frame_, new);
                         }
                     }
                 }
                 60 => {
-                    symbol.value = Some(RuleValue_::Macros8(value_11.take_out(frame)));
+                    symbol.value = Some(RuleValue_::Macros8(value_11.take_out(frame_)));
                 }
                 61 => {
-                    this.write("/");
-                    this.append(a_output.copied(frame));
-                    this.release();
+                    this_.write("/");
+                    this_.append(a_output.copied(frame_));
+                    this_.release();
                 }
                 62 => {
-                    symbol.value = Some(RuleValue_::Bounded0(value_2.take_out(frame)));
+                    symbol.value = Some(RuleValue_::Bounded0(value_2.take_out(frame_)));
                 }
                 65 => {
                     symbol.value = Some(
-                        RuleValue_::BetweenWord14(value_15.take_out(frame)),
+                        RuleValue_::BetweenWord14(value_15.take_out(frame_)),
                     );
                 }
                 67 => {
                     symbol.value = Some(
-                        RuleValue_::BetweenGrowing15(value_16.take_out(frame)),
+                        RuleValue_::BetweenGrowing15(value_16.take_out(frame_)),
                     );
                 }
                 54 => {
                     let new = {
-                        let a = a_value.take_out(frame);
-                        let b = b_value.take_out(frame);
+                        let a = a_value.take_out(frame_);
+                        let b = b_value.take_out(frame_);
                         /* actions.rtf:16 */ { note(ctx, format!("{a}:{b}")) }
                     };
-                    value_2.put(frame, new);
+                    value_2.put(frame_, new);
                 }
                 55 => {
                     let new = {
-                        let a = a_value.take_out(frame);
-                        let b = b_value.take_out(frame);
+                        let a = a_value.take_out(frame_);
+                        let b = b_value.take_out(frame_);
                         /* actions.rtf:17 */ { note(ctx, format!("{b}:{a}")) }
                     };
-                    value_2.put(frame, new);
+                    value_2.put(frame_, new);
                 }
                 37 => {
                     let _ = {
-                        let a = a_value.take_out(frame);
+                        let a = a_value.take_out(frame_);
                         /* actions.rtf:18 */ { note(ctx, format!("{a}!")); }
                     };
                 }
                 63 => {
                     let new = {
-                        let b = b_value.take_out(frame);
+                        let b = b_value.take_out(frame_);
                         /* actions.rtf:18 */ { b }
                     };
-                    value_2.put(frame, new);
+                    value_2.put(frame_, new);
                 }
                 20 => {
                     let new = {
-                        let all = all_value.take_out(frame);
+                        let all = all_value.take_out(frame_);
                         /* actions.rtf:20 */ { note(ctx, joined(all, "&")) }
                     };
-                    value_3.put(frame, new);
+                    value_3.put(frame_, new);
                 }
                 39 => {
                     {
                         let new = None;
-                        last_value.put(frame, new);
+                        last_value.put(frame_, new);
                     }
                     {
                         let new = {
-                            let all = all_value.take_out(frame);
-                            let last = last_value.take_out(frame);
+                            let all = all_value.take_out(frame_);
+                            let last = last_value.take_out(frame_);
                             /* actions.rtf:21 */ { note(ctx, joined(all.into_iter().chain(last), "|")) }
                         };
-                        value_3.put(frame, new);
+                        value_3.put(frame_, new);
                     }
                 }
                 56 => {
                     let new = {
-                        let all = all_value.take_out(frame);
-                        let last = last_value.take_out(frame);
+                        let all = all_value.take_out(frame_);
+                        let last = last_value.take_out(frame_);
                         /* actions.rtf:21 */ { note(ctx, joined(all.into_iter().chain(last), "|")) }
                     };
-                    value_3.put(frame, new);
+                    value_3.put(frame_, new);
                 }
                 42 => {
                     if let Some(RuleValue_::Word13(made_)) = symbol.value.take() {
                         {
                             let new = made_;
-                            b_value_2.put(frame, new);
+                            b_value_2.put(frame_, new);
                         }
                     }
                     {
                         let new = {
-                            let a = a_value_2.take_out(frame);
-                            let b = b_value_2.take_out(frame);
+                            let a = a_value_2.take_out(frame_);
+                            let b = b_value_2.take_out(frame_);
                             /* actions.rtf:24 */ { note(ctx, format!("({a},{b})")) }
                         };
-                        value_5.put(frame, new);
+                        value_5.put(frame_, new);
                     }
                 }
                 44 => {
                     if let Some(RuleValue_::Right4(made_)) = symbol.value.take() {
                         {
                             let new = made_;
-                            b_value_3.put(frame, new);
+                            b_value_3.put(frame_, new);
                         }
                     }
                     {
                         let new = {
-                            let a = a_value_3.take_out(frame);
-                            let b = b_value_3.take_out(frame);
+                            let a = a_value_3.take_out(frame_);
+                            let b = b_value_3.take_out(frame_);
                             /* actions.rtf:26 */ { note(ctx, format!("({a},{b})")) }
                         };
-                        value_6.put(frame, new);
+                        value_6.put(frame_, new);
                     }
                 }
                 46 => {
                     if let Some(RuleValue_::Sum6(made_)) = symbol.value.take() {
                         {
                             let new = made_;
-                            b_value_4.put(frame, new);
+                            b_value_4.put(frame_, new);
                         }
                     }
                     {
                         let new = {
-                            let a = a_value_4.take_out(frame);
+                            let a = a_value_4.take_out(frame_);
                             let op = support::Source::slice(
-                                &this.source,
-                                op_span.copied(frame),
+                                &this_.source,
+                                op_span.copied(frame_),
                             );
-                            let b = b_value_4.take_out(frame);
+                            let b = b_value_4.take_out(frame_);
                             /* actions.rtf:29 */ { note(ctx, format!("({a}{op}{b})")) }
                         };
-                        value_8.put(frame, new);
+                        value_8.put(frame_, new);
                     }
-                    this.unpin();
+                    this_.unpin();
                 }
                 47 => {
                     if let Some(RuleValue_::Sum6(made_)) = symbol.value.take() {
                         {
                             let new = made_;
-                            b_value_4.put(frame, new);
+                            b_value_4.put(frame_, new);
                         }
                     }
                     {
                         let new = {
-                            let a = a_value_4.take_out(frame);
-                            let b = b_value_4.take_out(frame);
+                            let a = a_value_4.take_out(frame_);
+                            let b = b_value_4.take_out(frame_);
                             /* actions.rtf:30 */ { note(ctx, format!("({a}*{b})")) }
                         };
-                        value_8.put(frame, new);
+                        value_8.put(frame_, new);
                     }
                 }
                 48 => {
                     if let Some(RuleValue_::Sum6(made_)) = symbol.value.take() {
                         {
                             let new = made_;
-                            b_value_4.put(frame, new);
+                            b_value_4.put(frame_, new);
                         }
                     }
                     {
                         let new = {
-                            let a = a_value_4.take_out(frame);
-                            let b = b_value_4.take_out(frame);
+                            let a = a_value_4.take_out(frame_);
+                            let b = b_value_4.take_out(frame_);
                             /* actions.rtf:31 */ { note(ctx, format!("({a}^{b})")) }
                         };
-                        value_8.put(frame, new);
+                        value_8.put(frame_, new);
                     }
                 }
                 25 => {
                     if let Some(RuleValue_::Sum6(made_)) = symbol.value.take() {
                         {
                             let new = made_;
-                            a_value_4.put(frame, new);
+                            a_value_4.put(frame_, new);
                         }
                     }
                     {
                         let new = {
-                            let a = a_value_4.take_out(frame);
+                            let a = a_value_4.take_out(frame_);
                             /* actions.rtf:32 */ { note(ctx, format!("(-{a})")) }
                         };
-                        value_8.put(frame, new);
+                        value_8.put(frame_, new);
                     }
                 }
                 11 => {
@@ -965,28 +967,28 @@ impl<S_: support::Source, M_: support::Mode> support::Parser<S_, M_> {
                 }
                 64 => {
                     let new = {
-                        let value = value_10.take_out(frame);
+                        let value = value_10.take_out(frame_);
                         /* actions.rtf:37 */ { value }
                     };
-                    value_9.put(frame, new);
+                    value_9.put(frame_, new);
                 }
                 12 => {
                     let _ = /* actions.rtf:38 */ { note(ctx, "lone"); };
                 }
                 49 => {
                     let new = {
-                        let value = value_10.take_out(frame);
+                        let value = value_10.take_out(frame_);
                         /* actions.rtf:38 */ { value }
                     };
-                    value_9.put(frame, new);
+                    value_9.put(frame_, new);
                 }
                 52 => {
                     let new = {
-                        let a = a_value_5.take_out(frame);
-                        let b = b_value_5.take_out(frame);
+                        let a = a_value_5.take_out(frame_);
+                        let b = b_value_5.take_out(frame_);
                         /* actions.rtf:40 */ { note(ctx, format!("{a}{b}")) }
                     };
-                    value_11.put(frame, new);
+                    value_11.put(frame_, new);
                 }
                 30 => {
                     let _ = /* actions.rtf:41 */ { note(ctx, "open"); };
@@ -996,74 +998,74 @@ impl<S_: support::Source, M_: support::Mode> support::Parser<S_, M_> {
                 }
                 58 => {
                     let new = {
-                        let inner = inner_value.take_out(frame);
+                        let inner = inner_value.take_out(frame_);
                         /* actions.rtf:41 */ { note(ctx, format!("[{inner}]")) }
                     };
-                    value_15.put(frame, new);
+                    value_15.put(frame_, new);
                 }
                 66 => {
                     let new = {
-                        let inner = inner_value_2.take_out(frame);
+                        let inner = inner_value_2.take_out(frame_);
                         /* actions.rtf:41 */ { note(ctx, format!("[{inner}]")) }
                     };
-                    value_16.put(frame, new);
+                    value_16.put(frame_, new);
                 }
                 32 => {
-                    span_2.place(frame).reach(symbol.end);
+                    span_2.place(frame_).reach(symbol.end);
                     let _ = {
-                        this.flush_echo();
+                        this_.flush_echo();
                         let text = support::Source::slice(
-                            &this.source,
-                            text_span.copied(frame),
+                            &this_.source,
+                            text_span.copied(frame_),
                         );
                         use ::core::fmt::Write as _;
-                        let out = &mut support::Out(&mut this.out);
+                        let out = &mut support::Out(&mut this_.out);
                         let outcome_ = support::attempt::<_>(|| Ok(/* actions.rtf:45 */ { write!(out, "{}", text.len())?; note(ctx, text); }));
-                        this.checked(span_2.copied(frame), outcome_)?
+                        this_.checked(span_2.copied(frame_), outcome_)?
                     };
-                    this.write(">");
-                    this.unpin();
-                    this.unpin();
+                    this_.write(">");
+                    this_.unpin();
+                    this_.unpin();
                 }
                 34 => {
                     {
                         let new = symbol.span();
-                        digits_span.put(frame, new);
+                        digits_span.put(frame_, new);
                     }
-                    this.pin();
-                    span_3.place(frame).reach(symbol.end);
+                    this_.pin();
+                    span_3.place(frame_).reach(symbol.end);
                     {
                         let new = {
                             let digits = support::Source::slice(
-                                &this.source,
-                                digits_span.copied(frame),
+                                &this_.source,
+                                digits_span.copied(frame_),
                             );
-                            let span = span_3.copied(frame).range();
+                            let span = span_3.copied(frame_).range();
                             let outcome_ = support::attempt::<u8>(|| Ok(/* actions.rtf:48 */ { note(ctx, format!("{span:?}")); digits.parse()? }));
-                            this.checked(span_3.copied(frame), outcome_)?
+                            this_.checked(span_3.copied(frame_), outcome_)?
                         };
-                        value_13.put(frame, new);
+                        value_13.put(frame_, new);
                     }
-                    this.unpin();
-                    this.unpin();
+                    this_.unpin();
+                    this_.unpin();
                 }
                 1 => {
                     {
                         let new = symbol.span();
-                        text_span_2.put(frame, new);
+                        text_span_2.put(frame_, new);
                     }
-                    this.pin();
+                    this_.pin();
                     {
                         let new = {
                             let text = support::Source::slice(
-                                &this.source,
-                                text_span_2.copied(frame),
+                                &this_.source,
+                                text_span_2.copied(frame_),
                             );
                             /* actions.rtf:50 */ { note(ctx, text) }
                         };
-                        value_14.put(frame, new);
+                        value_14.put(frame_, new);
                     }
-                    this.unpin();
+                    this_.unpin();
                 }
                 _ => {}
             }
@@ -2407,7 +2409,6 @@ impl support::Host {
 #[allow(clippy::complexity, clippy::style, clippy::large_enum_variant, clippy::never_loop, clippy::if_same_then_else)]
 mod support {
     extern crate alloc;
-    use self::alloc::collections::{BTreeMap, BTreeSet};
     use self::alloc::{format, vec};
     use core::{fmt, marker::PhantomData, ops::Range};
     use std::io;
@@ -2418,12 +2419,23 @@ mod support {
     impl<S: Source, M: Mode> Parser<S, M> {
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_word(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b'a'..=b'z' => self.remembering(19, pos, Self::scan_word_or_counted),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\n' | b'\r' | b' ' => {
+                        match self.remembering(1, pos, Self::scan_counted_or_skip) {
+                            Lexeme { token: Token::SKIP, end, .. } => end,
+                            next => break next,
+                        }
+                    }
+                    b'a'..=b'z' => {
+                        break self.remembering(19, pos, Self::scan_word_or_counted);
+                    }
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::WORD = next.token {
                 return Ok(next);
             }
@@ -2433,14 +2445,25 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_word_minus_etc(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b'(' => self.remembering(4, pos, Self::scan_counted_or_lparen),
-                b'-' => self.remembering(9, pos, Self::scan_counted_or_minus),
-                b'a'..=b'z' => self.remembering(19, pos, Self::scan_word_or_counted),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\n' | b'\r' | b' ' => {
+                        match self.remembering(1, pos, Self::scan_counted_or_skip) {
+                            Lexeme { token: Token::SKIP, end, .. } => end,
+                            next => break next,
+                        }
+                    }
+                    b'(' => break self.remembering(4, pos, Self::scan_counted_or_lparen),
+                    b'-' => break self.remembering(9, pos, Self::scan_counted_or_minus),
+                    b'a'..=b'z' => {
+                        break self.remembering(19, pos, Self::scan_word_or_counted);
+                    }
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::WORD | Token::MINUS | Token::LPAREN = next.token {
                 return Ok(next);
             }
@@ -2450,12 +2473,21 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_lparen(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b'(' => self.remembering(4, pos, Self::scan_counted_or_lparen),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\n' | b'\r' | b' ' => {
+                        match self.remembering(1, pos, Self::scan_counted_or_skip) {
+                            Lexeme { token: Token::SKIP, end, .. } => end,
+                            next => break next,
+                        }
+                    }
+                    b'(' => break self.remembering(4, pos, Self::scan_counted_or_lparen),
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::LPAREN = next.token {
                 return Ok(next);
             }
@@ -2465,41 +2497,53 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_word_or_counted(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                0x00..=0x08
-                | 0x0b..=0x0c
-                | 0x0e..=0x1f
-                | b'"'
-                | b'$'..=b'\''
-                | b'?'..=b']'
-                | b'_'..=b'`'
-                | b'{'..=0x7f
-                | 0xc2..=0xf4 => self.remembering(0, pos, Self::scan_counted),
-                b'\t'..=b'\n' | b'\r' | b' ' => {
-                    self.remembering(1, pos, Self::scan_counted_or_skip)
-                }
-                b'!' => self.remembering(2, pos, Self::scan_counted_or_bang),
-                b'#' => self.remembering(3, pos, Self::scan_counted_or_hash),
-                b'(' => self.remembering(4, pos, Self::scan_counted_or_lparen),
-                b')' => self.remembering(5, pos, Self::scan_counted_or_rparen),
-                b'*' => self.remembering(6, pos, Self::scan_counted_or_star),
-                b'+' => self.remembering(7, pos, Self::scan_counted_or_plus),
-                b',' => self.remembering(8, pos, Self::scan_counted_or_comma),
-                b'-' => self.remembering(9, pos, Self::scan_counted_or_minus),
-                b'.' => self.remembering(10, pos, Self::scan_counted_or_dot),
-                b'/' => self.remembering(11, pos, Self::scan_counted_or_slash),
-                b'0'..=b'9' => self.remembering(12, pos, Self::scan_number_or_counted),
-                b':' => self.remembering(13, pos, Self::scan_counted_or_colon),
-                b';' => self.remembering(14, pos, Self::scan_counted_or_semi),
-                b'<' => self.remembering(15, pos, Self::scan_counted_or_less),
-                b'=' => self.remembering(16, pos, Self::scan_counted_or_equals),
-                b'>' => self.remembering(17, pos, Self::scan_counted_or_greater),
-                b'^' => self.remembering(18, pos, Self::scan_counted_or_caret),
-                b'a'..=b'z' => self.remembering(19, pos, Self::scan_word_or_counted),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    0x00..=0x08
+                    | 0x0b..=0x0c
+                    | 0x0e..=0x1f
+                    | b'"'
+                    | b'$'..=b'\''
+                    | b'?'..=b']'
+                    | b'_'..=b'`'
+                    | b'{'..=0x7f
+                    | 0xc2..=0xf4 => break self.remembering(0, pos, Self::scan_counted),
+                    b'\t'..=b'\n' | b'\r' | b' ' => {
+                        match self.remembering(1, pos, Self::scan_counted_or_skip) {
+                            Lexeme { token: Token::SKIP, end, .. } => end,
+                            next => break next,
+                        }
+                    }
+                    b'!' => break self.remembering(2, pos, Self::scan_counted_or_bang),
+                    b'#' => break self.remembering(3, pos, Self::scan_counted_or_hash),
+                    b'(' => break self.remembering(4, pos, Self::scan_counted_or_lparen),
+                    b')' => break self.remembering(5, pos, Self::scan_counted_or_rparen),
+                    b'*' => break self.remembering(6, pos, Self::scan_counted_or_star),
+                    b'+' => break self.remembering(7, pos, Self::scan_counted_or_plus),
+                    b',' => break self.remembering(8, pos, Self::scan_counted_or_comma),
+                    b'-' => break self.remembering(9, pos, Self::scan_counted_or_minus),
+                    b'.' => break self.remembering(10, pos, Self::scan_counted_or_dot),
+                    b'/' => break self.remembering(11, pos, Self::scan_counted_or_slash),
+                    b'0'..=b'9' => {
+                        break self.remembering(12, pos, Self::scan_number_or_counted);
+                    }
+                    b':' => break self.remembering(13, pos, Self::scan_counted_or_colon),
+                    b';' => break self.remembering(14, pos, Self::scan_counted_or_semi),
+                    b'<' => break self.remembering(15, pos, Self::scan_counted_or_less),
+                    b'=' => break self.remembering(16, pos, Self::scan_counted_or_equals),
+                    b'>' => {
+                        break self.remembering(17, pos, Self::scan_counted_or_greater);
+                    }
+                    b'^' => break self.remembering(18, pos, Self::scan_counted_or_caret),
+                    b'a'..=b'z' => {
+                        break self.remembering(19, pos, Self::scan_word_or_counted);
+                    }
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::WORD | Token::COUNTED = next.token {
                 return Ok(next);
             }
@@ -2509,13 +2553,22 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_semi_or_hash(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b'#' => self.remembering(3, pos, Self::scan_counted_or_hash),
-                b';' => self.remembering(14, pos, Self::scan_counted_or_semi),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\n' | b'\r' | b' ' => {
+                        match self.remembering(1, pos, Self::scan_counted_or_skip) {
+                            Lexeme { token: Token::SKIP, end, .. } => end,
+                            next => break next,
+                        }
+                    }
+                    b'#' => break self.remembering(3, pos, Self::scan_counted_or_hash),
+                    b';' => break self.remembering(14, pos, Self::scan_counted_or_semi),
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::SEMI | Token::HASH = next.token {
                 return Ok(next);
             }
@@ -2525,12 +2578,21 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_end(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                EOF => Lexeme::new(Token::END, pos, pos),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\n' | b'\r' | b' ' => {
+                        match self.remembering(1, pos, Self::scan_counted_or_skip) {
+                            Lexeme { token: Token::SKIP, end, .. } => end,
+                            next => break next,
+                        }
+                    }
+                    EOF => break Lexeme::new(Token::END, pos, pos),
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::END = next.token {
                 return Ok(next);
             }
@@ -2540,13 +2602,22 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_colon_or_bang(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b'!' => self.remembering(2, pos, Self::scan_counted_or_bang),
-                b':' => self.remembering(13, pos, Self::scan_counted_or_colon),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\n' | b'\r' | b' ' => {
+                        match self.remembering(1, pos, Self::scan_counted_or_skip) {
+                            Lexeme { token: Token::SKIP, end, .. } => end,
+                            next => break next,
+                        }
+                    }
+                    b'!' => break self.remembering(2, pos, Self::scan_counted_or_bang),
+                    b':' => break self.remembering(13, pos, Self::scan_counted_or_colon),
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::COLON | Token::BANG = next.token {
                 return Ok(next);
             }
@@ -2556,14 +2627,25 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_word_semi_etc(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b'.' => self.remembering(10, pos, Self::scan_counted_or_dot),
-                b';' => self.remembering(14, pos, Self::scan_counted_or_semi),
-                b'a'..=b'z' => self.remembering(19, pos, Self::scan_word_or_counted),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\n' | b'\r' | b' ' => {
+                        match self.remembering(1, pos, Self::scan_counted_or_skip) {
+                            Lexeme { token: Token::SKIP, end, .. } => end,
+                            next => break next,
+                        }
+                    }
+                    b'.' => break self.remembering(10, pos, Self::scan_counted_or_dot),
+                    b';' => break self.remembering(14, pos, Self::scan_counted_or_semi),
+                    b'a'..=b'z' => {
+                        break self.remembering(19, pos, Self::scan_word_or_counted);
+                    }
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::WORD | Token::SEMI | Token::DOT = next.token {
                 return Ok(next);
             }
@@ -2573,13 +2655,22 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_semi_or_comma(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b',' => self.remembering(8, pos, Self::scan_counted_or_comma),
-                b';' => self.remembering(14, pos, Self::scan_counted_or_semi),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\n' | b'\r' | b' ' => {
+                        match self.remembering(1, pos, Self::scan_counted_or_skip) {
+                            Lexeme { token: Token::SKIP, end, .. } => end,
+                            next => break next,
+                        }
+                    }
+                    b',' => break self.remembering(8, pos, Self::scan_counted_or_comma),
+                    b';' => break self.remembering(14, pos, Self::scan_counted_or_semi),
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::SEMI | Token::COMMA = next.token {
                 return Ok(next);
             }
@@ -2589,16 +2680,25 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_semi_plus_etc(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b'*' => self.remembering(6, pos, Self::scan_counted_or_star),
-                b'+' => self.remembering(7, pos, Self::scan_counted_or_plus),
-                b'-' => self.remembering(9, pos, Self::scan_counted_or_minus),
-                b';' => self.remembering(14, pos, Self::scan_counted_or_semi),
-                b'^' => self.remembering(18, pos, Self::scan_counted_or_caret),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\n' | b'\r' | b' ' => {
+                        match self.remembering(1, pos, Self::scan_counted_or_skip) {
+                            Lexeme { token: Token::SKIP, end, .. } => end,
+                            next => break next,
+                        }
+                    }
+                    b'*' => break self.remembering(6, pos, Self::scan_counted_or_star),
+                    b'+' => break self.remembering(7, pos, Self::scan_counted_or_plus),
+                    b'-' => break self.remembering(9, pos, Self::scan_counted_or_minus),
+                    b';' => break self.remembering(14, pos, Self::scan_counted_or_semi),
+                    b'^' => break self.remembering(18, pos, Self::scan_counted_or_caret),
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::SEMI
             | Token::PLUS
             | Token::MINUS
@@ -2613,12 +2713,21 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_less(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b'<' => self.remembering(15, pos, Self::scan_counted_or_less),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\n' | b'\r' | b' ' => {
+                        match self.remembering(1, pos, Self::scan_counted_or_skip) {
+                            Lexeme { token: Token::SKIP, end, .. } => end,
+                            next => break next,
+                        }
+                    }
+                    b'<' => break self.remembering(15, pos, Self::scan_counted_or_less),
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::LESS = next.token {
                 return Ok(next);
             }
@@ -2628,21 +2737,41 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_nothing(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\n' | b'\r' | b' ' => {
+                        match self.remembering(1, pos, Self::scan_counted_or_skip) {
+                            Lexeme { token: Token::SKIP, end, .. } => end,
+                            next => break next,
+                        }
+                    }
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
+            };
             *at = pos;
-            let next = Lexeme::new(Token::NONE, pos, pos);
             self.host.marks[12] = pos + 1;
             Err(Stop)
         }
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_slash(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b'/' => self.remembering(11, pos, Self::scan_counted_or_slash),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\n' | b'\r' | b' ' => {
+                        match self.remembering(1, pos, Self::scan_counted_or_skip) {
+                            Lexeme { token: Token::SKIP, end, .. } => end,
+                            next => break next,
+                        }
+                    }
+                    b'/' => break self.remembering(11, pos, Self::scan_counted_or_slash),
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::SLASH = next.token {
                 return Ok(next);
             }
@@ -2652,12 +2781,23 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_number(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b'0'..=b'9' => self.remembering(12, pos, Self::scan_number_or_counted),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\n' | b'\r' | b' ' => {
+                        match self.remembering(1, pos, Self::scan_counted_or_skip) {
+                            Lexeme { token: Token::SKIP, end, .. } => end,
+                            next => break next,
+                        }
+                    }
+                    b'0'..=b'9' => {
+                        break self.remembering(12, pos, Self::scan_number_or_counted);
+                    }
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::NUMBER = next.token {
                 return Ok(next);
             }
@@ -2667,13 +2807,24 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_word_or_semi(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b';' => self.remembering(14, pos, Self::scan_counted_or_semi),
-                b'a'..=b'z' => self.remembering(19, pos, Self::scan_word_or_counted),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\n' | b'\r' | b' ' => {
+                        match self.remembering(1, pos, Self::scan_counted_or_skip) {
+                            Lexeme { token: Token::SKIP, end, .. } => end,
+                            next => break next,
+                        }
+                    }
+                    b';' => break self.remembering(14, pos, Self::scan_counted_or_semi),
+                    b'a'..=b'z' => {
+                        break self.remembering(19, pos, Self::scan_word_or_counted);
+                    }
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::WORD | Token::SEMI = next.token {
                 return Ok(next);
             }
@@ -2683,12 +2834,21 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_caret(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b'^' => self.remembering(18, pos, Self::scan_counted_or_caret),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\n' | b'\r' | b' ' => {
+                        match self.remembering(1, pos, Self::scan_counted_or_skip) {
+                            Lexeme { token: Token::SKIP, end, .. } => end,
+                            next => break next,
+                        }
+                    }
+                    b'^' => break self.remembering(18, pos, Self::scan_counted_or_caret),
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::CARET = next.token {
                 return Ok(next);
             }
@@ -2698,16 +2858,25 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_plus_minus_etc(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b')' => self.remembering(5, pos, Self::scan_counted_or_rparen),
-                b'*' => self.remembering(6, pos, Self::scan_counted_or_star),
-                b'+' => self.remembering(7, pos, Self::scan_counted_or_plus),
-                b'-' => self.remembering(9, pos, Self::scan_counted_or_minus),
-                b'^' => self.remembering(18, pos, Self::scan_counted_or_caret),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\n' | b'\r' | b' ' => {
+                        match self.remembering(1, pos, Self::scan_counted_or_skip) {
+                            Lexeme { token: Token::SKIP, end, .. } => end,
+                            next => break next,
+                        }
+                    }
+                    b')' => break self.remembering(5, pos, Self::scan_counted_or_rparen),
+                    b'*' => break self.remembering(6, pos, Self::scan_counted_or_star),
+                    b'+' => break self.remembering(7, pos, Self::scan_counted_or_plus),
+                    b'-' => break self.remembering(9, pos, Self::scan_counted_or_minus),
+                    b'^' => break self.remembering(18, pos, Self::scan_counted_or_caret),
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::PLUS
             | Token::MINUS
             | Token::STAR
@@ -2722,12 +2891,21 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_equals(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b'=' => self.remembering(16, pos, Self::scan_counted_or_equals),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\n' | b'\r' | b' ' => {
+                        match self.remembering(1, pos, Self::scan_counted_or_skip) {
+                            Lexeme { token: Token::SKIP, end, .. } => end,
+                            next => break next,
+                        }
+                    }
+                    b'=' => break self.remembering(16, pos, Self::scan_counted_or_equals),
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::EQUALS = next.token {
                 return Ok(next);
             }
@@ -2737,12 +2915,21 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_semi(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b';' => self.remembering(14, pos, Self::scan_counted_or_semi),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\n' | b'\r' | b' ' => {
+                        match self.remembering(1, pos, Self::scan_counted_or_skip) {
+                            Lexeme { token: Token::SKIP, end, .. } => end,
+                            next => break next,
+                        }
+                    }
+                    b';' => break self.remembering(14, pos, Self::scan_counted_or_semi),
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::SEMI = next.token {
                 return Ok(next);
             }
@@ -2752,13 +2939,22 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_semi_or_dot(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b'.' => self.remembering(10, pos, Self::scan_counted_or_dot),
-                b';' => self.remembering(14, pos, Self::scan_counted_or_semi),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\n' | b'\r' | b' ' => {
+                        match self.remembering(1, pos, Self::scan_counted_or_skip) {
+                            Lexeme { token: Token::SKIP, end, .. } => end,
+                            next => break next,
+                        }
+                    }
+                    b'.' => break self.remembering(10, pos, Self::scan_counted_or_dot),
+                    b';' => break self.remembering(14, pos, Self::scan_counted_or_semi),
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::SEMI | Token::DOT = next.token {
                 return Ok(next);
             }
@@ -2768,13 +2964,22 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_star_or_caret(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b'*' => self.remembering(6, pos, Self::scan_counted_or_star),
-                b'^' => self.remembering(18, pos, Self::scan_counted_or_caret),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\n' | b'\r' | b' ' => {
+                        match self.remembering(1, pos, Self::scan_counted_or_skip) {
+                            Lexeme { token: Token::SKIP, end, .. } => end,
+                            next => break next,
+                        }
+                    }
+                    b'*' => break self.remembering(6, pos, Self::scan_counted_or_star),
+                    b'^' => break self.remembering(18, pos, Self::scan_counted_or_caret),
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::STAR | Token::CARET = next.token {
                 return Ok(next);
             }
@@ -2784,12 +2989,21 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_rparen(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b')' => self.remembering(5, pos, Self::scan_counted_or_rparen),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\n' | b'\r' | b' ' => {
+                        match self.remembering(1, pos, Self::scan_counted_or_skip) {
+                            Lexeme { token: Token::SKIP, end, .. } => end,
+                            next => break next,
+                        }
+                    }
+                    b')' => break self.remembering(5, pos, Self::scan_counted_or_rparen),
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::RPAREN = next.token {
                 return Ok(next);
             }
@@ -2799,13 +3013,24 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_comma_or_greater(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b',' => self.remembering(8, pos, Self::scan_counted_or_comma),
-                b'>' => self.remembering(17, pos, Self::scan_counted_or_greater),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\n' | b'\r' | b' ' => {
+                        match self.remembering(1, pos, Self::scan_counted_or_skip) {
+                            Lexeme { token: Token::SKIP, end, .. } => end,
+                            next => break next,
+                        }
+                    }
+                    b',' => break self.remembering(8, pos, Self::scan_counted_or_comma),
+                    b'>' => {
+                        break self.remembering(17, pos, Self::scan_counted_or_greater);
+                    }
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::COMMA | Token::GREATER = next.token {
                 return Ok(next);
             }
@@ -2815,13 +3040,22 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_semi_or_equals(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b';' => self.remembering(14, pos, Self::scan_counted_or_semi),
-                b'=' => self.remembering(16, pos, Self::scan_counted_or_equals),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\n' | b'\r' | b' ' => {
+                        match self.remembering(1, pos, Self::scan_counted_or_skip) {
+                            Lexeme { token: Token::SKIP, end, .. } => end,
+                            next => break next,
+                        }
+                    }
+                    b';' => break self.remembering(14, pos, Self::scan_counted_or_semi),
+                    b'=' => break self.remembering(16, pos, Self::scan_counted_or_equals),
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::SEMI | Token::EQUALS = next.token {
                 return Ok(next);
             }
@@ -2835,32 +3069,6 @@ mod support {
                 Ok(next @ Lexeme { token: Token::EQUALS, .. }) => Some(0),
                 Ok(next @ Lexeme { token: Token::SEMI, .. }) => Some(1),
                 _ => None,
-            }
-        }
-
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        fn skip(&mut self, pos: usize) -> usize {
-            self.forget_before(pos);
-            if matches!(self.byte(pos), b'\t'..= b'\n' | b'\r' | b' ') {
-                self.skip_on(pos)
-            } else {
-                pos
-            }
-        }
-
-        #[inline]
-        fn skip_on(&mut self, mut pos: usize) -> usize {
-            loop {
-                pos = match self.byte(pos) {
-                    b'\t'..=b'\n' | b'\r' | b' ' => {
-                        match self.remembering(1, pos, Self::scan_counted_or_skip) {
-                            Lexeme { token: Token::SKIP, end, .. } => end,
-                            _ => return pos,
-                        }
-                    }
-                    _ => return pos,
-                };
-                self.forget_before(pos);
             }
         }
 
@@ -3036,12 +3244,7 @@ mod support {
         #[inline]
         fn scan_number_or_counted_plain(&mut self, start: usize) -> Lexeme {
             let mut pos = start + 1;
-            pos = self
-                .short_run(
-                    pos,
-                    |byte| matches!(byte, b'0'..= b'9'),
-                    |word| !within(word, b'0', b'9') | word,
-                );
+            pos = self.short_run(pos, b'0', b'9');
             Lexeme::new(Token::NUMBER, start, pos)
         }
 
@@ -3140,12 +3343,7 @@ mod support {
         #[inline]
         fn scan_word_or_counted_plain(&mut self, start: usize) -> Lexeme {
             let mut pos = start + 1;
-            pos = self
-                .short_run(
-                    pos,
-                    |byte| matches!(byte, b'a'..= b'z'),
-                    |word| !within(word, b'a', b'z') | word,
-                );
+            pos = self.short_run(pos, b'a', b'z');
             Lexeme::new(Token::WORD, start, pos)
         }
 
@@ -4246,7 +4444,10 @@ mod support {
             match self.source.window().as_bytes().get(pos - self.source.base()) {
                 Some(&byte) => byte,
                 None if S::STREAMS => self.byte_to_come(pos),
-                None => EOF,
+                None => {
+                    rarely();
+                    EOF
+                }
             }
         }
 
@@ -4323,6 +4524,10 @@ mod support {
         }
     }
 
+    /// Tells the compiler that a path is seldom taken.
+    #[cold]
+    #[inline]
+    pub(crate) fn rarely() {}
     /// What [`Parser::byte`] gives past the end. UTF-8 has no such byte.
     pub(crate) const EOF: u8 = 0xff;
 
@@ -4530,13 +4735,6 @@ mod support {
     /// The top bit of each byte in a word.
     pub(crate) const TOPS: u64 = 0x80 * ONES;
 
-    /// Sets the top bit of each byte whose low seven bits lie in `low..=high`. The other bits mean nothing.
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(crate) const fn within(word: u64, low: u8, high: u8) -> u64 {
-        let sevens = word & !TOPS;
-        (sevens + (0x80 - low as u64) * ONES) & !(sevens + (0x7f - high as u64) * ONES)
-    }
-
     /// The bytes of the character that begins with `lead`.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn width(lead: u8) -> usize {
@@ -4554,6 +4752,13 @@ mod support {
                 .unwrap_or_default()
         }
 
+        /// The next eight bytes, if they are at hand.
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        fn eight(&self, pos: usize) -> Option<&[u8; 8]> {
+            let at = pos - self.source.base();
+            self.source.window().as_bytes().get(at..at.wrapping_add(8))?.first_chunk()
+        }
+
         /// Runs over eight bytes at a time, to the first whose top bit `stops` sets.
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn run_until(
@@ -4562,13 +4767,14 @@ mod support {
             stops: impl Fn(u64) -> u64,
         ) -> usize {
             loop {
-                while let Some(&chunk) = self.rest(pos).first_chunk() {
+                while let Some(&chunk) = self.eight(pos) {
                     let found = stops(u64::from_le_bytes(chunk)) & TOPS;
                     if found != 0 {
                         return pos + found.trailing_zeros() as usize / 8;
                     }
                     pos += 8;
                 }
+                rarely();
                 let byte = self.byte(pos);
                 if byte == EOF || stops(byte.into()) & 0x80 != 0 {
                     return pos;
@@ -4577,20 +4783,22 @@ mod support {
             }
         }
 
-        /// The same for runs that are mostly short, where two bytes tested singly pay.
+        /// Runs over the bytes in `low..=high`. Such runs are mostly short, so two bytes are tested singly first.
         #[cfg_attr(not(debug_assertions), inline(always))]
-        pub(crate) fn short_run(
-            &mut self,
-            pos: usize,
-            goes_on: impl Fn(u8) -> bool,
-            stops: impl Fn(u64) -> u64,
-        ) -> usize {
-            if !goes_on(self.byte(pos)) {
+        pub(crate) fn short_run(&mut self, pos: usize, low: u8, high: u8) -> usize {
+            if !(low..=high).contains(&self.byte(pos)) {
                 pos
-            } else if !goes_on(self.byte(pos + 1)) {
+            } else if !(low..=high).contains(&self.byte(pos + 1)) {
                 pos + 1
             } else {
-                self.run_until(pos + 2, stops)
+                let (below, above) = (
+                    u64::from(low) * ONES,
+                    u64::from(0x7f - high) * ONES,
+                );
+                self.run_until(
+                    pos + 2,
+                    |word| word.wrapping_sub(below) | word.wrapping_add(above) | word,
+                )
             }
         }
 

@@ -68,6 +68,7 @@ impl<S_: support::Source, M_: support::Mode> support::Parser<S_, M_> {
     /// ```text
     /// program -> f64 = mut last:statement (';' next:statement { last = next; })* => { last } ;
     /// ```
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn parse_program(
         &mut self,
         mut pos: usize,
@@ -336,6 +337,7 @@ impl<S_: support::Source, M_: support::Mode> support::Parser<S_, M_> {
     }
 
     /// Reads what [`Self::parse_program`] reads, and runs no action.
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn check_program(&mut self, mut pos: usize) -> support::Step<usize> {
         pos = self.check_statement(pos)?;
         while let Ok(next) = self.peek_semi(&mut pos) {
@@ -444,7 +446,6 @@ impl<S_: support::Source, M_: support::Mode> support::Parser<S_, M_> {
 #[allow(clippy::complexity, clippy::style, clippy::large_enum_variant, clippy::never_loop, clippy::if_same_then_else)]
 mod support {
     extern crate alloc;
-    use self::alloc::collections::{BTreeMap, BTreeSet};
     use self::alloc::{format, vec};
     use core::{fmt, marker::PhantomData, ops::Range};
     use std::io;
@@ -455,12 +456,16 @@ mod support {
     impl<S: Source, M: Mode> Parser<S, M> {
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_semi(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b';' => Lexeme::new(Token::SEMI, pos, pos + 1),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\n' | b'\r' | b' ' => self.scan_skip(pos).end,
+                    b';' => break Lexeme::new(Token::SEMI, pos, pos + 1),
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::SEMI = next.token {
                 return Ok(next);
             }
@@ -470,17 +475,21 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_name_number_etc(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b'(' => Lexeme::new(Token::LPAREN, pos, pos + 1),
-                b'-' => Lexeme::new(Token::MINUS, pos, pos + 1),
-                b'0'..=b'9' => self.remembering(7, pos, Self::scan_number),
-                b'A'..=b'Z' | b'_' | b'a'..=b'z' => {
-                    self.remembering(10, pos, Self::scan_name)
-                }
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\n' | b'\r' | b' ' => self.scan_skip(pos).end,
+                    b'(' => break Lexeme::new(Token::LPAREN, pos, pos + 1),
+                    b'-' => break Lexeme::new(Token::MINUS, pos, pos + 1),
+                    b'0'..=b'9' => break self.remembering(7, pos, Self::scan_number),
+                    b'A'..=b'Z' | b'_' | b'a'..=b'z' => {
+                        break self.remembering(10, pos, Self::scan_name);
+                    }
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::NAME | Token::NUMBER | Token::MINUS | Token::LPAREN = next
                 .token
             {
@@ -492,12 +501,16 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_equals(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b'=' => Lexeme::new(Token::EQUALS, pos, pos + 1),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\n' | b'\r' | b' ' => self.scan_skip(pos).end,
+                    b'=' => break Lexeme::new(Token::EQUALS, pos, pos + 1),
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::EQUALS = next.token {
                 return Ok(next);
             }
@@ -507,16 +520,20 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_plus_minus_etc(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b'*' => Lexeme::new(Token::STAR, pos, pos + 1),
-                b'+' => Lexeme::new(Token::PLUS, pos, pos + 1),
-                b'-' => Lexeme::new(Token::MINUS, pos, pos + 1),
-                b'/' => Lexeme::new(Token::SLASH, pos, pos + 1),
-                b'^' => Lexeme::new(Token::CARET, pos, pos + 1),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\n' | b'\r' | b' ' => self.scan_skip(pos).end,
+                    b'*' => break Lexeme::new(Token::STAR, pos, pos + 1),
+                    b'+' => break Lexeme::new(Token::PLUS, pos, pos + 1),
+                    b'-' => break Lexeme::new(Token::MINUS, pos, pos + 1),
+                    b'/' => break Lexeme::new(Token::SLASH, pos, pos + 1),
+                    b'^' => break Lexeme::new(Token::CARET, pos, pos + 1),
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::PLUS
             | Token::MINUS
             | Token::STAR
@@ -531,12 +548,16 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_rparen(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b')' => Lexeme::new(Token::RPAREN, pos, pos + 1),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\n' | b'\r' | b' ' => self.scan_skip(pos).end,
+                    b')' => break Lexeme::new(Token::RPAREN, pos, pos + 1),
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::RPAREN = next.token {
                 return Ok(next);
             }
@@ -546,12 +567,16 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_end(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                EOF => Lexeme::new(Token::END, pos, pos),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\n' | b'\r' | b' ' => self.scan_skip(pos).end,
+                    EOF => break Lexeme::new(Token::END, pos, pos),
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::END = next.token {
                 return Ok(next);
             }
@@ -561,12 +586,16 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_equals_2(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b'=' => Lexeme::new(Token::EQUALS, pos, pos + 1),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\n' | b'\r' | b' ' => self.scan_skip(pos).end,
+                    b'=' => break Lexeme::new(Token::EQUALS, pos, pos + 1),
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::EQUALS = next.token {
                 return Ok(next);
             }
@@ -583,51 +612,18 @@ mod support {
         }
 
         #[cfg_attr(not(debug_assertions), inline(always))]
-        fn skip(&mut self, pos: usize) -> usize {
-            self.forget_before(pos);
-            if matches!(self.byte(pos), b'\t'..= b'\n' | b'\r' | b' ') {
-                self.skip_on(pos)
-            } else {
-                pos
-            }
-        }
-
-        #[inline]
-        fn skip_on(&mut self, mut pos: usize) -> usize {
-            loop {
-                pos = match self.byte(pos) {
-                    b'\t'..=b'\n' | b'\r' | b' ' => self.scan_skip(pos).end,
-                    _ => return pos,
-                };
-                self.forget_before(pos);
-            }
-        }
-
-        #[inline]
         fn scan_skip(&mut self, start: usize) -> Lexeme {
             let mut pos = start + 1;
             pos = self
-                .short_run(
-                    pos,
-                    |byte| matches!(byte, b'\t'..= b'\n' | b'\r' | b' '),
-                    |word| {
-                        !(within(word, b'\t', b'\n') | within(word, b'\r', b'\r')
-                            | within(word, b' ', b' ')) | word
-                    },
-                );
+                .blank_run(pos, |byte| matches!(byte, b'\t'..= b'\n' | b'\r' | b' '));
             Lexeme::new(Token::SKIP, start, pos)
         }
 
-        #[inline]
+        #[cfg_attr(not(debug_assertions), inline(always))]
         fn scan_number(&mut self, start: usize) -> Lexeme {
             let mut found = Lexeme::new(Token::NONE, start, start);
             let mut pos = start + 1;
-            pos = self
-                .short_run(
-                    pos,
-                    |byte| matches!(byte, b'0'..= b'9'),
-                    |word| !within(word, b'0', b'9') | word,
-                );
+            pos = self.short_run(pos, b'0', b'9');
             found = Lexeme::new(Token::NUMBER, start, pos);
             match self.byte(pos) {
                 b'.' => {
@@ -636,12 +632,7 @@ mod support {
                         b'0'..=b'9' => pos += 1,
                         _ => return found.or_failed_at(pos),
                     }
-                    pos = self
-                        .short_run(
-                            pos,
-                            |byte| matches!(byte, b'0'..= b'9'),
-                            |word| !within(word, b'0', b'9') | word,
-                        );
+                    pos = self.short_run(pos, b'0', b'9');
                     found = Lexeme::new(Token::NUMBER, start, pos);
                     match self.byte(pos) {
                         b'E' | b'e' => pos += 1,
@@ -662,16 +653,11 @@ mod support {
                 b'0'..=b'9' => pos += 1,
                 _ => return found.or_failed_at(pos),
             }
-            pos = self
-                .short_run(
-                    pos,
-                    |byte| matches!(byte, b'0'..= b'9'),
-                    |word| !within(word, b'0', b'9') | word,
-                );
+            pos = self.short_run(pos, b'0', b'9');
             Lexeme::new(Token::NUMBER, start, pos)
         }
 
-        #[inline]
+        #[cfg_attr(not(debug_assertions), inline(always))]
         fn scan_name(&mut self, start: usize) -> Lexeme {
             let mut pos = start + 1;
             pos = self.run_over(pos, &BYTES_0);
@@ -1034,7 +1020,10 @@ mod support {
             match self.source.window().as_bytes().get(pos - self.source.base()) {
                 Some(&byte) => byte,
                 None if S::STREAMS => self.byte_to_come(pos),
-                None => EOF,
+                None => {
+                    rarely();
+                    EOF
+                }
             }
         }
 
@@ -1125,6 +1114,10 @@ mod support {
         }
     }
 
+    /// Tells the compiler that a path is seldom taken.
+    #[cold]
+    #[inline]
+    pub(crate) fn rarely() {}
     /// What [`Parser::byte`] gives past the end. UTF-8 has no such byte.
     pub(crate) const EOF: u8 = 0xff;
 
@@ -1343,13 +1336,6 @@ mod support {
     /// The top bit of each byte in a word.
     pub(crate) const TOPS: u64 = 0x80 * ONES;
 
-    /// Sets the top bit of each byte whose low seven bits lie in `low..=high`. The other bits mean nothing.
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(crate) const fn within(word: u64, low: u8, high: u8) -> u64 {
-        let sevens = word & !TOPS;
-        (sevens + (0x80 - low as u64) * ONES) & !(sevens + (0x7f - high as u64) * ONES)
-    }
-
     /// The bytes of the character that begins with `lead`.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn width(lead: u8) -> usize {
@@ -1390,6 +1376,13 @@ mod support {
                 .unwrap_or_default()
         }
 
+        /// The next eight bytes, if they are at hand.
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        fn eight(&self, pos: usize) -> Option<&[u8; 8]> {
+            let at = pos - self.source.base();
+            self.source.window().as_bytes().get(at..at.wrapping_add(8))?.first_chunk()
+        }
+
         /// Runs over eight bytes at a time, to the first whose top bit `stops` sets.
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn run_until(
@@ -1398,13 +1391,14 @@ mod support {
             stops: impl Fn(u64) -> u64,
         ) -> usize {
             loop {
-                while let Some(&chunk) = self.rest(pos).first_chunk() {
+                while let Some(&chunk) = self.eight(pos) {
                     let found = stops(u64::from_le_bytes(chunk)) & TOPS;
                     if found != 0 {
                         return pos + found.trailing_zeros() as usize / 8;
                     }
                     pos += 8;
                 }
+                rarely();
                 let byte = self.byte(pos);
                 if byte == EOF || stops(byte.into()) & 0x80 != 0 {
                     return pos;
@@ -1413,20 +1407,48 @@ mod support {
             }
         }
 
-        /// The same for runs that are mostly short, where two bytes tested singly pay.
+        /// Runs over the bytes in `low..=high`. Such runs are mostly short, so two bytes are tested singly first.
         #[cfg_attr(not(debug_assertions), inline(always))]
-        pub(crate) fn short_run(
-            &mut self,
-            pos: usize,
-            goes_on: impl Fn(u8) -> bool,
-            stops: impl Fn(u64) -> u64,
-        ) -> usize {
-            if !goes_on(self.byte(pos)) {
+        pub(crate) fn short_run(&mut self, pos: usize, low: u8, high: u8) -> usize {
+            if !(low..=high).contains(&self.byte(pos)) {
                 pos
-            } else if !goes_on(self.byte(pos + 1)) {
+            } else if !(low..=high).contains(&self.byte(pos + 1)) {
                 pos + 1
             } else {
-                self.run_until(pos + 2, stops)
+                let (below, above) = (
+                    u64::from(low) * ONES,
+                    u64::from(0x7f - high) * ONES,
+                );
+                self.run_until(
+                    pos + 2,
+                    |word| word.wrapping_sub(below) | word.wrapping_add(above) | word,
+                )
+            }
+        }
+
+        /// Runs over white space, of which only spaces come in long runs.
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        pub(crate) fn blank_run(
+            &mut self,
+            mut pos: usize,
+            goes_on: impl Fn(u8) -> bool,
+        ) -> usize {
+            loop {
+                match self.byte(pos) {
+                    b'!'..=EOF => return pos,
+                    b' ' => {
+                        match self
+                            .eight(pos)
+                            .map(|&chunk| u64::from_le_bytes(chunk) ^ (0x20 * ONES))
+                        {
+                            Some(0) => pos += 8,
+                            Some(others) => pos += others.trailing_zeros() as usize / 8,
+                            None => pos += 1,
+                        }
+                    }
+                    byte if goes_on(byte) => pos += 1,
+                    _ => return pos,
+                }
             }
         }
 
@@ -1434,7 +1456,7 @@ mod support {
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn run_over(&mut self, mut pos: usize, table: &[bool; 256]) -> usize {
             loop {
-                while let Some(chunk) = self.rest(pos).first_chunk::<8>() {
+                while let Some(chunk) = self.eight(pos) {
                     if let Some(length) = chunk
                         .iter()
                         .position(|&byte| !table[usize::from(byte)])
@@ -1443,6 +1465,7 @@ mod support {
                     }
                     pos += 8;
                 }
+                rarely();
                 if !table[usize::from(self.byte(pos))] {
                     return pos;
                 }

@@ -40,7 +40,7 @@ pub fn translate_stream(mut input: impl ::std::io::Read, mut out: impl ::std::io
 #[allow(clippy::complexity, clippy::style, clippy::large_enum_variant, clippy::never_loop, clippy::if_same_then_else)]
 mod support {
     extern crate alloc;
-    use self::alloc::collections::{BTreeMap, BTreeSet};
+    use self::alloc::collections::BTreeSet;
     use self::alloc::{format, vec};
     use core::{fmt, marker::PhantomData, ops::Range};
     use std::io;
@@ -56,6 +56,7 @@ mod support {
         /// ```text
         /// file = [[] (((record | [[""\]]) EOL [,])* (record EOL? | [[""\]] EOL))? [\]] ;
         /// ```
+        #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn parse_file(&mut self, mut pos: usize) -> Step<usize> {
             let mut state = 0;
             loop {
@@ -173,6 +174,7 @@ mod support {
         /// field = PLAIN  => '"' json(PLAIN) '"'
         ///       | QUOTED => '"' json(replace(strip(QUOTED, 1, 1), '""', '"')) '"' ;
         /// ```
+        #[cfg_attr(not(debug_assertions), inline(always))]
         fn parse_field(&mut self, mut pos: usize) -> Step<usize> {
             let next = self.peek_plain_or_quoted(&mut pos)?;
             pos = self.take(next);
@@ -220,9 +222,8 @@ mod support {
     impl<S: Source, M: Mode> Parser<S, M> {
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_plain_quoted_etc(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = *at;
+            let mut pos = *at;
             self.forget_before(pos);
-            *at = pos;
             let next = match self.byte(pos) {
                 0x00..=b'\t'
                 | 0x0b..=0x0c
@@ -235,6 +236,7 @@ mod support {
                 b',' => Lexeme::new(Token::COMMA, pos, pos + 1),
                 _ => Lexeme::new(Token::NONE, pos, pos),
             };
+            *at = pos;
             if let Token::PLAIN | Token::QUOTED | Token::EOL | Token::COMMA = next.token
             {
                 return Ok(next);
@@ -245,13 +247,13 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_eol(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = *at;
+            let mut pos = *at;
             self.forget_before(pos);
-            *at = pos;
             let next = match self.byte(pos) {
                 b'\n' | b'\r' => self.scan_eol(pos),
                 _ => Lexeme::new(Token::NONE, pos, pos),
             };
+            *at = pos;
             if let Token::EOL = next.token {
                 return Ok(next);
             }
@@ -261,13 +263,13 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_comma(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = *at;
+            let mut pos = *at;
             self.forget_before(pos);
-            *at = pos;
             let next = match self.byte(pos) {
                 b',' => Lexeme::new(Token::COMMA, pos, pos + 1),
                 _ => Lexeme::new(Token::NONE, pos, pos),
             };
+            *at = pos;
             if let Token::COMMA = next.token {
                 return Ok(next);
             }
@@ -280,9 +282,8 @@ mod support {
             &mut self,
             at: &mut usize,
         ) -> Step<Lexeme> {
-            let pos = *at;
+            let mut pos = *at;
             self.forget_before(pos);
-            *at = pos;
             let next = match self.byte(pos) {
                 0x00..=b'\t'
                 | 0x0b..=0x0c
@@ -294,6 +295,7 @@ mod support {
                 b',' => Lexeme::new(Token::COMMA, pos, pos + 1),
                 _ => Lexeme::new(Token::NONE, pos, pos),
             };
+            *at = pos;
             if let Token::PLAIN | Token::QUOTED | Token::COMMA = next.token {
                 return Ok(next);
             }
@@ -303,13 +305,13 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_comma_2(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = *at;
+            let mut pos = *at;
             self.forget_before(pos);
-            *at = pos;
             let next = match self.byte(pos) {
                 b',' => Lexeme::new(Token::COMMA, pos, pos + 1),
                 _ => Lexeme::new(Token::NONE, pos, pos),
             };
+            *at = pos;
             if let Token::COMMA = next.token {
                 return Ok(next);
             }
@@ -319,9 +321,8 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_plain_or_quoted(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = *at;
+            let mut pos = *at;
             self.forget_before(pos);
-            *at = pos;
             let next = match self.byte(pos) {
                 0x00..=b'\t'
                 | 0x0b..=0x0c
@@ -332,6 +333,7 @@ mod support {
                 b'"' => self.remembering(2, pos, Self::scan_quoted),
                 _ => Lexeme::new(Token::NONE, pos, pos),
             };
+            *at = pos;
             if let Token::PLAIN | Token::QUOTED = next.token {
                 return Ok(next);
             }
@@ -341,13 +343,13 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_end(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = *at;
+            let mut pos = *at;
             self.forget_before(pos);
-            *at = pos;
             let next = match self.byte(pos) {
                 EOF => Lexeme::new(Token::END, pos, pos),
                 _ => Lexeme::new(Token::NONE, pos, pos),
             };
+            *at = pos;
             if let Token::END = next.token {
                 return Ok(next);
             }
@@ -355,7 +357,7 @@ mod support {
             Err(Stop)
         }
 
-        #[inline]
+        #[cfg_attr(not(debug_assertions), inline(always))]
         fn scan_plain(&mut self, start: usize) -> Lexeme {
             let mut found = Lexeme::new(Token::NONE, start, start);
             let mut pos = start;
@@ -370,15 +372,14 @@ mod support {
                 .run_until(
                     pos,
                     |word| {
-                        (within(word, b'\n', b'\n') | within(word, b'\r', b'\r')
-                            | within(word, b'"', b'"') | within(word, b',', b','))
-                            & !word
+                        (equal(word, b'\n') | equal(word, b'\r') | equal(word, b'"')
+                            | equal(word, b',')) & !word
                     },
                 );
             Lexeme::new(Token::PLAIN, start, pos)
         }
 
-        #[inline]
+        #[cfg_attr(not(debug_assertions), inline(always))]
         fn scan_eol(&mut self, start: usize) -> Lexeme {
             let mut found = Lexeme::new(Token::NONE, start, start);
             let mut pos = start;
@@ -396,7 +397,7 @@ mod support {
             Lexeme::new(Token::EOL, start, pos)
         }
 
-        #[inline]
+        #[cfg_attr(not(debug_assertions), inline(always))]
         fn scan_quoted(&mut self, start: usize) -> Lexeme {
             let mut found = Lexeme::new(Token::NONE, start, start);
             let mut pos = start + 1;
@@ -722,7 +723,10 @@ mod support {
             match self.source.window().as_bytes().get(pos - self.source.base()) {
                 Some(&byte) => byte,
                 None if S::STREAMS => self.byte_to_come(pos),
-                None => EOF,
+                None => {
+                    rarely();
+                    EOF
+                }
             }
         }
 
@@ -808,6 +812,10 @@ mod support {
         }
     }
 
+    /// Tells the compiler that a path is seldom taken.
+    #[cold]
+    #[inline]
+    pub(crate) fn rarely() {}
     /// What [`Parser::byte`] gives past the end. UTF-8 has no such byte.
     pub(crate) const EOF: u8 = 0xff;
 
@@ -1026,11 +1034,16 @@ mod support {
     /// The top bit of each byte in a word.
     pub(crate) const TOPS: u64 = 0x80 * ONES;
 
-    /// Sets the top bit of each byte whose low seven bits lie in `low..=high`. The other bits mean nothing.
+    /// Sets the top bit of the first ASCII byte up to `high`, and of no ASCII byte before it.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(crate) const fn within(word: u64, low: u8, high: u8) -> u64 {
-        let sevens = word & !TOPS;
-        (sevens + (0x80 - low as u64) * ONES) & !(sevens + (0x7f - high as u64) * ONES)
+    pub(crate) const fn up_to(word: u64, high: u8) -> u64 {
+        word.wrapping_sub((high as u64 + 1) * ONES)
+    }
+
+    /// The same for the first that equals `byte`.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(crate) const fn equal(word: u64, byte: u8) -> u64 {
+        up_to(word ^ (byte as u64 * ONES), 0)
     }
 
     /// The bytes of the character that begins with `lead`.
@@ -1058,6 +1071,13 @@ mod support {
                 .unwrap_or_default()
         }
 
+        /// The next eight bytes, if they are at hand.
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        fn eight(&self, pos: usize) -> Option<&[u8; 8]> {
+            let at = pos - self.source.base();
+            self.source.window().as_bytes().get(at..at.wrapping_add(8))?.first_chunk()
+        }
+
         /// Runs over eight bytes at a time, to the first whose top bit `stops` sets.
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn run_until(
@@ -1066,13 +1086,14 @@ mod support {
             stops: impl Fn(u64) -> u64,
         ) -> usize {
             loop {
-                while let Some(&chunk) = self.rest(pos).first_chunk() {
+                while let Some(&chunk) = self.eight(pos) {
                     let found = stops(u64::from_le_bytes(chunk)) & TOPS;
                     if found != 0 {
                         return pos + found.trailing_zeros() as usize / 8;
                     }
                     pos += 8;
                 }
+                rarely();
                 let byte = self.byte(pos);
                 if byte == EOF || stops(byte.into()) & 0x80 != 0 {
                     return pos;

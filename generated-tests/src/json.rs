@@ -40,7 +40,6 @@ pub fn translate_stream(mut input: impl ::std::io::Read, mut out: impl ::std::io
 #[allow(clippy::complexity, clippy::style, clippy::large_enum_variant, clippy::never_loop, clippy::if_same_then_else)]
 mod support {
     extern crate alloc;
-    use self::alloc::collections::{BTreeMap, BTreeSet};
     use self::alloc::{format, vec};
     use core::{fmt, marker::PhantomData, ops::Range};
     use std::io;
@@ -56,6 +55,7 @@ mod support {
         /// ```text
         /// value = object | array | @(STRING | NUMBER | 'true' | 'false' | 'null') ;
         /// ```
+        #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn parse_value(&mut self, mut pos: usize) -> Step<usize> {
             let next = self.peek_string_number_etc(&mut pos)?;
             match next.token {
@@ -145,18 +145,22 @@ mod support {
     impl<S: Source, M: Mode> Parser<S, M> {
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_string_number_etc(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b'"' => self.scan_string(pos),
-                b'-' | b'0'..=b'9' => self.scan_number(pos),
-                b'[' => Lexeme::new(Token::LBRACKET, pos, pos + 1),
-                b'f' => self.scan_false(pos),
-                b'n' => self.scan_null(pos),
-                b't' => self.scan_true(pos),
-                b'{' => Lexeme::new(Token::LBRACE, pos, pos + 1),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\n' | b'\r' | b' ' => self.scan_skip(pos).end,
+                    b'"' => break self.scan_string(pos),
+                    b'-' | b'0'..=b'9' => break self.scan_number(pos),
+                    b'[' => break Lexeme::new(Token::LBRACKET, pos, pos + 1),
+                    b'f' => break self.scan_false(pos),
+                    b'n' => break self.scan_null(pos),
+                    b't' => break self.scan_true(pos),
+                    b'{' => break Lexeme::new(Token::LBRACE, pos, pos + 1),
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::STRING
             | Token::NUMBER
             | Token::TRUE
@@ -173,12 +177,16 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_lbrace(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b'{' => Lexeme::new(Token::LBRACE, pos, pos + 1),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\n' | b'\r' | b' ' => self.scan_skip(pos).end,
+                    b'{' => break Lexeme::new(Token::LBRACE, pos, pos + 1),
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::LBRACE = next.token {
                 return Ok(next);
             }
@@ -188,13 +196,17 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_string_or_rbrace(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b'"' => self.scan_string(pos),
-                b'}' => Lexeme::new(Token::RBRACE, pos, pos + 1),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\n' | b'\r' | b' ' => self.scan_skip(pos).end,
+                    b'"' => break self.scan_string(pos),
+                    b'}' => break Lexeme::new(Token::RBRACE, pos, pos + 1),
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::STRING | Token::RBRACE = next.token {
                 return Ok(next);
             }
@@ -204,12 +216,16 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_colon(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b':' => Lexeme::new(Token::COLON, pos, pos + 1),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\n' | b'\r' | b' ' => self.scan_skip(pos).end,
+                    b':' => break Lexeme::new(Token::COLON, pos, pos + 1),
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::COLON = next.token {
                 return Ok(next);
             }
@@ -219,13 +235,17 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_comma_or_rbrace(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b',' => Lexeme::new(Token::COMMA, pos, pos + 1),
-                b'}' => Lexeme::new(Token::RBRACE, pos, pos + 1),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\n' | b'\r' | b' ' => self.scan_skip(pos).end,
+                    b',' => break Lexeme::new(Token::COMMA, pos, pos + 1),
+                    b'}' => break Lexeme::new(Token::RBRACE, pos, pos + 1),
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::COMMA | Token::RBRACE = next.token {
                 return Ok(next);
             }
@@ -235,12 +255,16 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_string(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b'"' => self.scan_string(pos),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\n' | b'\r' | b' ' => self.scan_skip(pos).end,
+                    b'"' => break self.scan_string(pos),
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::STRING = next.token {
                 return Ok(next);
             }
@@ -250,12 +274,16 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_lbracket(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b'[' => Lexeme::new(Token::LBRACKET, pos, pos + 1),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\n' | b'\r' | b' ' => self.scan_skip(pos).end,
+                    b'[' => break Lexeme::new(Token::LBRACKET, pos, pos + 1),
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::LBRACKET = next.token {
                 return Ok(next);
             }
@@ -265,12 +293,16 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_rbracket(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b']' => Lexeme::new(Token::RBRACKET, pos, pos + 1),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\n' | b'\r' | b' ' => self.scan_skip(pos).end,
+                    b']' => break Lexeme::new(Token::RBRACKET, pos, pos + 1),
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::RBRACKET = next.token {
                 return Ok(next);
             }
@@ -280,13 +312,17 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_comma_or_rbracket(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b',' => Lexeme::new(Token::COMMA, pos, pos + 1),
-                b']' => Lexeme::new(Token::RBRACKET, pos, pos + 1),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\n' | b'\r' | b' ' => self.scan_skip(pos).end,
+                    b',' => break Lexeme::new(Token::COMMA, pos, pos + 1),
+                    b']' => break Lexeme::new(Token::RBRACKET, pos, pos + 1),
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::COMMA | Token::RBRACKET = next.token {
                 return Ok(next);
             }
@@ -296,12 +332,16 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_end(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                EOF => Lexeme::new(Token::END, pos, pos),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\n' | b'\r' | b' ' => self.scan_skip(pos).end,
+                    EOF => break Lexeme::new(Token::END, pos, pos),
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::END = next.token {
                 return Ok(next);
             }
@@ -310,42 +350,14 @@ mod support {
         }
 
         #[cfg_attr(not(debug_assertions), inline(always))]
-        fn skip(&mut self, pos: usize) -> usize {
-            self.forget_before(pos);
-            if matches!(self.byte(pos), b'\t'..= b'\n' | b'\r' | b' ') {
-                self.skip_on(pos)
-            } else {
-                pos
-            }
-        }
-
-        #[inline]
-        fn skip_on(&mut self, mut pos: usize) -> usize {
-            loop {
-                pos = match self.byte(pos) {
-                    b'\t'..=b'\n' | b'\r' | b' ' => self.scan_skip(pos).end,
-                    _ => return pos,
-                };
-                self.forget_before(pos);
-            }
-        }
-
-        #[inline]
         fn scan_skip(&mut self, start: usize) -> Lexeme {
             let mut pos = start + 1;
             pos = self
-                .short_run(
-                    pos,
-                    |byte| matches!(byte, b'\t'..= b'\n' | b'\r' | b' '),
-                    |word| {
-                        !(within(word, b'\t', b'\n') | within(word, b'\r', b'\r')
-                            | within(word, b' ', b' ')) | word
-                    },
-                );
+                .blank_run(pos, |byte| matches!(byte, b'\t'..= b'\n' | b'\r' | b' '));
             Lexeme::new(Token::SKIP, start, pos)
         }
 
-        #[inline]
+        #[cfg_attr(not(debug_assertions), inline(always))]
         fn scan_string(&mut self, start: usize) -> Lexeme {
             let mut found = Lexeme::new(Token::NONE, start, start);
             let mut pos = start + 1;
@@ -354,8 +366,8 @@ mod support {
                     .run_until(
                         pos,
                         |word| {
-                            (within(word, 0x00, 0x1f) | within(word, b'"', b'"')
-                                | within(word, b'\\', b'\\')) & !word
+                            (up_to(word, 0x1f) | equal(word, b'"') | equal(word, b'\\'))
+                                & !word
                         },
                     );
                 match self.byte(pos) {
@@ -397,7 +409,7 @@ mod support {
             Lexeme::new(Token::STRING, start, pos)
         }
 
-        #[inline]
+        #[cfg_attr(not(debug_assertions), inline(always))]
         fn scan_number(&mut self, start: usize) -> Lexeme {
             let mut found = Lexeme::new(Token::NONE, start, start);
             let mut pos = start;
@@ -436,12 +448,7 @@ mod support {
                             _ => return Lexeme::new(Token::NUMBER, start, pos),
                         }
                     }
-                    pos = self
-                        .short_run(
-                            pos,
-                            |byte| matches!(byte, b'0'..= b'9'),
-                            |word| !within(word, b'0', b'9') | word,
-                        );
+                    pos = self.short_run(pos, b'0', b'9');
                     found = Lexeme::new(Token::NUMBER, start, pos);
                     match self.byte(pos) {
                         b'.' => pos += 1,
@@ -456,12 +463,7 @@ mod support {
                     b'0'..=b'9' => pos += 1,
                     _ => return found.or_failed_at(pos),
                 }
-                pos = self
-                    .short_run(
-                        pos,
-                        |byte| matches!(byte, b'0'..= b'9'),
-                        |word| !within(word, b'0', b'9') | word,
-                    );
+                pos = self.short_run(pos, b'0', b'9');
                 found = Lexeme::new(Token::NUMBER, start, pos);
                 match self.byte(pos) {
                     b'E' | b'e' => pos += 1,
@@ -479,16 +481,11 @@ mod support {
                 b'0'..=b'9' => pos += 1,
                 _ => return found.or_failed_at(pos),
             }
-            pos = self
-                .short_run(
-                    pos,
-                    |byte| matches!(byte, b'0'..= b'9'),
-                    |word| !within(word, b'0', b'9') | word,
-                );
+            pos = self.short_run(pos, b'0', b'9');
             Lexeme::new(Token::NUMBER, start, pos)
         }
 
-        #[inline]
+        #[cfg_attr(not(debug_assertions), inline(always))]
         fn scan_false(&mut self, start: usize) -> Lexeme {
             let mut found = Lexeme::new(Token::NONE, start, start);
             let mut pos = start + 1;
@@ -498,7 +495,7 @@ mod support {
             Lexeme::new(Token::FALSE, start, pos)
         }
 
-        #[inline]
+        #[cfg_attr(not(debug_assertions), inline(always))]
         fn scan_null(&mut self, start: usize) -> Lexeme {
             let mut found = Lexeme::new(Token::NONE, start, start);
             let mut pos = start + 1;
@@ -508,7 +505,7 @@ mod support {
             Lexeme::new(Token::NULL, start, pos)
         }
 
-        #[inline]
+        #[cfg_attr(not(debug_assertions), inline(always))]
         fn scan_true(&mut self, start: usize) -> Lexeme {
             let mut found = Lexeme::new(Token::NONE, start, start);
             let mut pos = start + 1;
@@ -839,7 +836,10 @@ mod support {
             match self.source.window().as_bytes().get(pos - self.source.base()) {
                 Some(&byte) => byte,
                 None if S::STREAMS => self.byte_to_come(pos),
-                None => EOF,
+                None => {
+                    rarely();
+                    EOF
+                }
             }
         }
 
@@ -928,6 +928,10 @@ mod support {
         }
     }
 
+    /// Tells the compiler that a path is seldom taken.
+    #[cold]
+    #[inline]
+    pub(crate) fn rarely() {}
     /// What [`Parser::byte`] gives past the end. UTF-8 has no such byte.
     pub(crate) const EOF: u8 = 0xff;
 
@@ -1146,11 +1150,16 @@ mod support {
     /// The top bit of each byte in a word.
     pub(crate) const TOPS: u64 = 0x80 * ONES;
 
-    /// Sets the top bit of each byte whose low seven bits lie in `low..=high`. The other bits mean nothing.
+    /// Sets the top bit of the first ASCII byte up to `high`, and of no ASCII byte before it.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(crate) const fn within(word: u64, low: u8, high: u8) -> u64 {
-        let sevens = word & !TOPS;
-        (sevens + (0x80 - low as u64) * ONES) & !(sevens + (0x7f - high as u64) * ONES)
+    pub(crate) const fn up_to(word: u64, high: u8) -> u64 {
+        word.wrapping_sub((high as u64 + 1) * ONES)
+    }
+
+    /// The same for the first that equals `byte`.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(crate) const fn equal(word: u64, byte: u8) -> u64 {
+        up_to(word ^ (byte as u64 * ONES), 0)
     }
 
     /// The bytes of the character that begins with `lead`.
@@ -1178,6 +1187,13 @@ mod support {
                 .unwrap_or_default()
         }
 
+        /// The next eight bytes, if they are at hand.
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        fn eight(&self, pos: usize) -> Option<&[u8; 8]> {
+            let at = pos - self.source.base();
+            self.source.window().as_bytes().get(at..at.wrapping_add(8))?.first_chunk()
+        }
+
         /// Runs over eight bytes at a time, to the first whose top bit `stops` sets.
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn run_until(
@@ -1186,13 +1202,14 @@ mod support {
             stops: impl Fn(u64) -> u64,
         ) -> usize {
             loop {
-                while let Some(&chunk) = self.rest(pos).first_chunk() {
+                while let Some(&chunk) = self.eight(pos) {
                     let found = stops(u64::from_le_bytes(chunk)) & TOPS;
                     if found != 0 {
                         return pos + found.trailing_zeros() as usize / 8;
                     }
                     pos += 8;
                 }
+                rarely();
                 let byte = self.byte(pos);
                 if byte == EOF || stops(byte.into()) & 0x80 != 0 {
                     return pos;
@@ -1201,27 +1218,61 @@ mod support {
             }
         }
 
-        /// The same for runs that are mostly short, where two bytes tested singly pay.
+        /// Runs over the bytes in `low..=high`. Such runs are mostly short, so two bytes are tested singly first.
         #[cfg_attr(not(debug_assertions), inline(always))]
-        pub(crate) fn short_run(
-            &mut self,
-            pos: usize,
-            goes_on: impl Fn(u8) -> bool,
-            stops: impl Fn(u64) -> u64,
-        ) -> usize {
-            if !goes_on(self.byte(pos)) {
+        pub(crate) fn short_run(&mut self, pos: usize, low: u8, high: u8) -> usize {
+            if !(low..=high).contains(&self.byte(pos)) {
                 pos
-            } else if !goes_on(self.byte(pos + 1)) {
+            } else if !(low..=high).contains(&self.byte(pos + 1)) {
                 pos + 1
             } else {
-                self.run_until(pos + 2, stops)
+                let (below, above) = (
+                    u64::from(low) * ONES,
+                    u64::from(0x7f - high) * ONES,
+                );
+                self.run_until(
+                    pos + 2,
+                    |word| word.wrapping_sub(below) | word.wrapping_add(above) | word,
+                )
+            }
+        }
+
+        /// Runs over white space, of which only spaces come in long runs.
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        pub(crate) fn blank_run(
+            &mut self,
+            mut pos: usize,
+            goes_on: impl Fn(u8) -> bool,
+        ) -> usize {
+            loop {
+                match self.byte(pos) {
+                    b'!'..=EOF => return pos,
+                    b' ' => {
+                        match self
+                            .eight(pos)
+                            .map(|&chunk| u64::from_le_bytes(chunk) ^ (0x20 * ONES))
+                        {
+                            Some(0) => pos += 8,
+                            Some(others) => pos += others.trailing_zeros() as usize / 8,
+                            None => pos += 1,
+                        }
+                    }
+                    byte if goes_on(byte) => pos += 1,
+                    _ => return pos,
+                }
             }
         }
 
         /// Moves over as much of `text` as stands at `pos`. True if all of it does.
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn passes(&mut self, pos: &mut usize, text: &[u8]) -> bool {
-            let length = if self.rest(*pos).starts_with(text) {
+            let at = *pos - self.source.base();
+            let length = if self
+                .source
+                .window()
+                .as_bytes()
+                .get(at..at.wrapping_add(text.len())) == Some(text)
+            {
                 text.len()
             } else {
                 self.shared_length(*pos, text)

@@ -40,7 +40,6 @@ pub fn translate_stream(mut input: impl ::std::io::Read, mut out: impl ::std::io
 #[allow(clippy::complexity, clippy::style, clippy::large_enum_variant, clippy::never_loop, clippy::if_same_then_else)]
 mod support {
     extern crate alloc;
-    use self::alloc::collections::{BTreeMap, BTreeSet};
     use self::alloc::{format, vec};
     use core::{fmt, marker::PhantomData, ops::Range};
     use std::io;
@@ -56,6 +55,7 @@ mod support {
         /// ```text
         /// program = expr ++ (';' [\n]) ;
         /// ```
+        #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn parse_program(&mut self, mut pos: usize) -> Step<usize> {
             loop {
                 pos = self.parse_expr(pos, 0)?;
@@ -506,12 +506,16 @@ mod support {
     impl<S: Source, M: Mode> Parser<S, M> {
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_semi(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b';' => Lexeme::new(Token::SEMI, pos, pos + 1),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\n' | b'\r' | b' ' => self.scan_skip(pos).end,
+                    b';' => break Lexeme::new(Token::SEMI, pos, pos + 1),
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::SEMI = next.token {
                 return Ok(next);
             }
@@ -521,16 +525,22 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_name_number_etc(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b'!' => self.remembering(1, pos, Self::scan_bang_equals_or_bang),
-                b'(' => Lexeme::new(Token::LPAREN, pos, pos + 1),
-                b'-' => Lexeme::new(Token::MINUS, pos, pos + 1),
-                b'0'..=b'9' => self.scan_number(pos),
-                b'A'..=b'Z' | b'_' | b'a'..=b'z' => self.scan_name(pos),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\n' | b'\r' | b' ' => self.scan_skip(pos).end,
+                    b'!' => {
+                        break self.remembering(1, pos, Self::scan_bang_equals_or_bang);
+                    }
+                    b'(' => break Lexeme::new(Token::LPAREN, pos, pos + 1),
+                    b'-' => break Lexeme::new(Token::MINUS, pos, pos + 1),
+                    b'0'..=b'9' => break self.scan_number(pos),
+                    b'A'..=b'Z' | b'_' | b'a'..=b'z' => break self.scan_name(pos),
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::NAME
             | Token::NUMBER
             | Token::MINUS
@@ -548,24 +558,30 @@ mod support {
             &mut self,
             at: &mut usize,
         ) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b'!' => self.remembering(1, pos, Self::scan_bang_equals_or_bang),
-                b'%' => Lexeme::new(Token::PERCENT, pos, pos + 1),
-                b'&' => self.scan_amp_amp(pos),
-                b'(' => Lexeme::new(Token::LPAREN, pos, pos + 1),
-                b'*' => Lexeme::new(Token::STAR, pos, pos + 1),
-                b'+' => Lexeme::new(Token::PLUS, pos, pos + 1),
-                b'-' => Lexeme::new(Token::MINUS, pos, pos + 1),
-                b'/' => Lexeme::new(Token::SLASH, pos, pos + 1),
-                b'<' => self.scan_less_less_equals_etc(pos),
-                b'=' => self.scan_equals_or_equals_equals(pos),
-                b'>' => self.scan_greater_greater_equals_etc(pos),
-                b'^' => Lexeme::new(Token::CARET, pos, pos + 1),
-                b'|' => self.scan_bar_bar(pos),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\n' | b'\r' | b' ' => self.scan_skip(pos).end,
+                    b'!' => {
+                        break self.remembering(1, pos, Self::scan_bang_equals_or_bang);
+                    }
+                    b'%' => break Lexeme::new(Token::PERCENT, pos, pos + 1),
+                    b'&' => break self.scan_amp_amp(pos),
+                    b'(' => break Lexeme::new(Token::LPAREN, pos, pos + 1),
+                    b'*' => break Lexeme::new(Token::STAR, pos, pos + 1),
+                    b'+' => break Lexeme::new(Token::PLUS, pos, pos + 1),
+                    b'-' => break Lexeme::new(Token::MINUS, pos, pos + 1),
+                    b'/' => break Lexeme::new(Token::SLASH, pos, pos + 1),
+                    b'<' => break self.scan_less_less_equals_etc(pos),
+                    b'=' => break self.scan_equals_or_equals_equals(pos),
+                    b'>' => break self.scan_greater_greater_equals_etc(pos),
+                    b'^' => break Lexeme::new(Token::CARET, pos, pos + 1),
+                    b'|' => break self.scan_bar_bar(pos),
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::EQUALS
             | Token::BAR_BAR
             | Token::AMP_AMP
@@ -593,12 +609,16 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_rparen(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b')' => Lexeme::new(Token::RPAREN, pos, pos + 1),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\n' | b'\r' | b' ' => self.scan_skip(pos).end,
+                    b')' => break Lexeme::new(Token::RPAREN, pos, pos + 1),
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::RPAREN = next.token {
                 return Ok(next);
             }
@@ -608,12 +628,16 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_rparen_2(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b')' => Lexeme::new(Token::RPAREN, pos, pos + 1),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\n' | b'\r' | b' ' => self.scan_skip(pos).end,
+                    b')' => break Lexeme::new(Token::RPAREN, pos, pos + 1),
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::RPAREN = next.token {
                 return Ok(next);
             }
@@ -623,13 +647,17 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_comma_or_rparen(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b')' => Lexeme::new(Token::RPAREN, pos, pos + 1),
-                b',' => Lexeme::new(Token::COMMA, pos, pos + 1),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\n' | b'\r' | b' ' => self.scan_skip(pos).end,
+                    b')' => break Lexeme::new(Token::RPAREN, pos, pos + 1),
+                    b',' => break Lexeme::new(Token::COMMA, pos, pos + 1),
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::COMMA | Token::RPAREN = next.token {
                 return Ok(next);
             }
@@ -639,12 +667,16 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_end(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                EOF => Lexeme::new(Token::END, pos, pos),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\n' | b'\r' | b' ' => self.scan_skip(pos).end,
+                    EOF => break Lexeme::new(Token::END, pos, pos),
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::END = next.token {
                 return Ok(next);
             }
@@ -653,42 +685,14 @@ mod support {
         }
 
         #[cfg_attr(not(debug_assertions), inline(always))]
-        fn skip(&mut self, pos: usize) -> usize {
-            self.forget_before(pos);
-            if matches!(self.byte(pos), b'\t'..= b'\n' | b'\r' | b' ') {
-                self.skip_on(pos)
-            } else {
-                pos
-            }
-        }
-
-        #[inline]
-        fn skip_on(&mut self, mut pos: usize) -> usize {
-            loop {
-                pos = match self.byte(pos) {
-                    b'\t'..=b'\n' | b'\r' | b' ' => self.scan_skip(pos).end,
-                    _ => return pos,
-                };
-                self.forget_before(pos);
-            }
-        }
-
-        #[inline]
         fn scan_skip(&mut self, start: usize) -> Lexeme {
             let mut pos = start + 1;
             pos = self
-                .short_run(
-                    pos,
-                    |byte| matches!(byte, b'\t'..= b'\n' | b'\r' | b' '),
-                    |word| {
-                        !(within(word, b'\t', b'\n') | within(word, b'\r', b'\r')
-                            | within(word, b' ', b' ')) | word
-                    },
-                );
+                .blank_run(pos, |byte| matches!(byte, b'\t'..= b'\n' | b'\r' | b' '));
             Lexeme::new(Token::SKIP, start, pos)
         }
 
-        #[inline]
+        #[cfg_attr(not(debug_assertions), inline(always))]
         fn scan_bang_equals_or_bang(&mut self, start: usize) -> Lexeme {
             let mut pos = start + 1;
             match self.byte(pos) {
@@ -700,7 +704,7 @@ mod support {
             }
         }
 
-        #[inline]
+        #[cfg_attr(not(debug_assertions), inline(always))]
         fn scan_amp_amp(&mut self, start: usize) -> Lexeme {
             let mut found = Lexeme::new(Token::NONE, start, start);
             let mut pos = start + 1;
@@ -713,16 +717,11 @@ mod support {
             }
         }
 
-        #[inline]
+        #[cfg_attr(not(debug_assertions), inline(always))]
         fn scan_number(&mut self, start: usize) -> Lexeme {
             let mut found = Lexeme::new(Token::NONE, start, start);
             let mut pos = start + 1;
-            pos = self
-                .short_run(
-                    pos,
-                    |byte| matches!(byte, b'0'..= b'9'),
-                    |word| !within(word, b'0', b'9') | word,
-                );
+            pos = self.short_run(pos, b'0', b'9');
             found = Lexeme::new(Token::NUMBER, start, pos);
             match self.byte(pos) {
                 b'.' => pos += 1,
@@ -731,19 +730,14 @@ mod support {
             match self.byte(pos) {
                 b'0'..=b'9' => {
                     pos += 1;
-                    pos = self
-                        .short_run(
-                            pos,
-                            |byte| matches!(byte, b'0'..= b'9'),
-                            |word| !within(word, b'0', b'9') | word,
-                        );
+                    pos = self.short_run(pos, b'0', b'9');
                     return Lexeme::new(Token::NUMBER, start, pos);
                 }
                 _ => return found.or_failed_at(pos),
             }
         }
 
-        #[inline]
+        #[cfg_attr(not(debug_assertions), inline(always))]
         fn scan_less_less_equals_etc(&mut self, start: usize) -> Lexeme {
             let mut pos = start + 1;
             match self.byte(pos) {
@@ -759,7 +753,7 @@ mod support {
             }
         }
 
-        #[inline]
+        #[cfg_attr(not(debug_assertions), inline(always))]
         fn scan_equals_or_equals_equals(&mut self, start: usize) -> Lexeme {
             let mut pos = start + 1;
             match self.byte(pos) {
@@ -771,7 +765,7 @@ mod support {
             }
         }
 
-        #[inline]
+        #[cfg_attr(not(debug_assertions), inline(always))]
         fn scan_greater_greater_equals_etc(&mut self, start: usize) -> Lexeme {
             let mut pos = start + 1;
             match self.byte(pos) {
@@ -787,14 +781,14 @@ mod support {
             }
         }
 
-        #[inline]
+        #[cfg_attr(not(debug_assertions), inline(always))]
         fn scan_name(&mut self, start: usize) -> Lexeme {
             let mut pos = start + 1;
             pos = self.run_over(pos, &BYTES_0);
             Lexeme::new(Token::NAME, start, pos)
         }
 
-        #[inline]
+        #[cfg_attr(not(debug_assertions), inline(always))]
         fn scan_bar_bar(&mut self, start: usize) -> Lexeme {
             let mut found = Lexeme::new(Token::NONE, start, start);
             let mut pos = start + 1;
@@ -1190,7 +1184,10 @@ mod support {
             match self.source.window().as_bytes().get(pos - self.source.base()) {
                 Some(&byte) => byte,
                 None if S::STREAMS => self.byte_to_come(pos),
-                None => EOF,
+                None => {
+                    rarely();
+                    EOF
+                }
             }
         }
 
@@ -1287,6 +1284,10 @@ mod support {
         }
     }
 
+    /// Tells the compiler that a path is seldom taken.
+    #[cold]
+    #[inline]
+    pub(crate) fn rarely() {}
     /// What [`Parser::byte`] gives past the end. UTF-8 has no such byte.
     pub(crate) const EOF: u8 = 0xff;
 
@@ -1505,13 +1506,6 @@ mod support {
     /// The top bit of each byte in a word.
     pub(crate) const TOPS: u64 = 0x80 * ONES;
 
-    /// Sets the top bit of each byte whose low seven bits lie in `low..=high`. The other bits mean nothing.
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(crate) const fn within(word: u64, low: u8, high: u8) -> u64 {
-        let sevens = word & !TOPS;
-        (sevens + (0x80 - low as u64) * ONES) & !(sevens + (0x7f - high as u64) * ONES)
-    }
-
     /// The bytes of the character that begins with `lead`.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn width(lead: u8) -> usize {
@@ -1552,6 +1546,13 @@ mod support {
                 .unwrap_or_default()
         }
 
+        /// The next eight bytes, if they are at hand.
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        fn eight(&self, pos: usize) -> Option<&[u8; 8]> {
+            let at = pos - self.source.base();
+            self.source.window().as_bytes().get(at..at.wrapping_add(8))?.first_chunk()
+        }
+
         /// Runs over eight bytes at a time, to the first whose top bit `stops` sets.
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn run_until(
@@ -1560,13 +1561,14 @@ mod support {
             stops: impl Fn(u64) -> u64,
         ) -> usize {
             loop {
-                while let Some(&chunk) = self.rest(pos).first_chunk() {
+                while let Some(&chunk) = self.eight(pos) {
                     let found = stops(u64::from_le_bytes(chunk)) & TOPS;
                     if found != 0 {
                         return pos + found.trailing_zeros() as usize / 8;
                     }
                     pos += 8;
                 }
+                rarely();
                 let byte = self.byte(pos);
                 if byte == EOF || stops(byte.into()) & 0x80 != 0 {
                     return pos;
@@ -1575,20 +1577,48 @@ mod support {
             }
         }
 
-        /// The same for runs that are mostly short, where two bytes tested singly pay.
+        /// Runs over the bytes in `low..=high`. Such runs are mostly short, so two bytes are tested singly first.
         #[cfg_attr(not(debug_assertions), inline(always))]
-        pub(crate) fn short_run(
-            &mut self,
-            pos: usize,
-            goes_on: impl Fn(u8) -> bool,
-            stops: impl Fn(u64) -> u64,
-        ) -> usize {
-            if !goes_on(self.byte(pos)) {
+        pub(crate) fn short_run(&mut self, pos: usize, low: u8, high: u8) -> usize {
+            if !(low..=high).contains(&self.byte(pos)) {
                 pos
-            } else if !goes_on(self.byte(pos + 1)) {
+            } else if !(low..=high).contains(&self.byte(pos + 1)) {
                 pos + 1
             } else {
-                self.run_until(pos + 2, stops)
+                let (below, above) = (
+                    u64::from(low) * ONES,
+                    u64::from(0x7f - high) * ONES,
+                );
+                self.run_until(
+                    pos + 2,
+                    |word| word.wrapping_sub(below) | word.wrapping_add(above) | word,
+                )
+            }
+        }
+
+        /// Runs over white space, of which only spaces come in long runs.
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        pub(crate) fn blank_run(
+            &mut self,
+            mut pos: usize,
+            goes_on: impl Fn(u8) -> bool,
+        ) -> usize {
+            loop {
+                match self.byte(pos) {
+                    b'!'..=EOF => return pos,
+                    b' ' => {
+                        match self
+                            .eight(pos)
+                            .map(|&chunk| u64::from_le_bytes(chunk) ^ (0x20 * ONES))
+                        {
+                            Some(0) => pos += 8,
+                            Some(others) => pos += others.trailing_zeros() as usize / 8,
+                            None => pos += 1,
+                        }
+                    }
+                    byte if goes_on(byte) => pos += 1,
+                    _ => return pos,
+                }
             }
         }
 
@@ -1596,7 +1626,7 @@ mod support {
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn run_over(&mut self, mut pos: usize, table: &[bool; 256]) -> usize {
             loop {
-                while let Some(chunk) = self.rest(pos).first_chunk::<8>() {
+                while let Some(chunk) = self.eight(pos) {
                     if let Some(length) = chunk
                         .iter()
                         .position(|&byte| !table[usize::from(byte)])
@@ -1605,6 +1635,7 @@ mod support {
                     }
                     pos += 8;
                 }
+                rarely();
                 if !table[usize::from(self.byte(pos))] {
                     return pos;
                 }

@@ -40,7 +40,7 @@ pub fn translate_stream(mut input: impl ::std::io::Read, mut out: impl ::std::io
 #[allow(clippy::complexity, clippy::style, clippy::large_enum_variant, clippy::never_loop, clippy::if_same_then_else)]
 mod support {
     extern crate alloc;
-    use self::alloc::collections::{BTreeMap, BTreeSet};
+    use self::alloc::collections::BTreeSet;
     use self::alloc::{format, vec};
     use core::{fmt, marker::PhantomData, ops::Range};
     use std::io;
@@ -56,6 +56,7 @@ mod support {
         /// ```text
         /// chunk = (@SHEBANG [\n])? block ;
         /// ```
+        #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn parse_chunk(&mut self, mut pos: usize) -> Step<usize> {
             if let Ok(next) = self.peek_shebang(&mut pos) {
                 pos = self.take(next);
@@ -315,6 +316,7 @@ mod support {
         /// ```text
         /// stop = %prefer @';' | [ ] ;
         /// ```
+        #[cfg_attr(not(debug_assertions), inline(always))]
         fn parse_stop(&mut self, mut pos: usize) -> Step<usize> {
             if let Ok(next) = self.peek_semi(&mut pos) {
                 pos = self.take(next);
@@ -328,6 +330,7 @@ mod support {
         /// ```text
         /// range = @'=' expression!(ε) @',' expression!(ε) (@',' expression!(ε))? ;
         /// ```
+        #[cfg_attr(not(debug_assertions), inline(always))]
         fn parse_range(&mut self, mut pos: usize) -> Step<usize> {
             let next = self.peek_equals(&mut pos)?;
             pos = self.take(next);
@@ -348,6 +351,7 @@ mod support {
         /// ```text
         /// attribute = @'<' @NAME @'>' ;
         /// ```
+        #[cfg_attr(not(debug_assertions), inline(always))]
         fn parse_attribute(&mut self, mut pos: usize) -> Step<usize> {
             let next = self.peek_less(&mut pos)?;
             pos = self.take(next);
@@ -364,6 +368,7 @@ mod support {
         /// ```text
         /// values = @'=' expressions!(ε) ;
         /// ```
+        #[cfg_attr(not(debug_assertions), inline(always))]
         fn parse_values(&mut self, mut pos: usize) -> Step<usize> {
             let next = self.peek_equals(&mut pos)?;
             pos = self.take(next);
@@ -561,6 +566,7 @@ mod support {
         /// ```text
         /// group = @'(' expression!(ε) @')' ;
         /// ```
+        #[cfg_attr(not(debug_assertions), inline(always))]
         fn parse_group(&mut self, mut pos: usize) -> Step<usize> {
             let next = self.peek_lparen(&mut pos)?;
             pos = self.take(next);
@@ -665,6 +671,7 @@ mod support {
         /// ```text
         /// field = (key | @NAME) @'=' expression!(ε) | expression!(ε) ;
         /// ```
+        #[cfg_attr(not(debug_assertions), inline(always))]
         fn parse_field(&mut self, mut pos: usize) -> Step<usize> {
             let next = self.peek_name_number_etc_2(&mut pos)?;
             match next.token {
@@ -719,6 +726,7 @@ mod support {
         ///           | [ ] @('and' | 'or') operand!([ ])
         ///           | minus | concatenation ;
         /// ```
+        #[cfg_attr(not(debug_assertions), inline(always))]
         fn parse_operation(&mut self, mut pos: usize) -> Step<usize> {
             let next = self.peek_less_greater_etc(&mut pos)?;
             'done_3: {
@@ -814,6 +822,7 @@ mod support {
         /// ```text
         /// dotted = @'...' | @FRACTION (%prefer [ ] concatenation)? ;
         /// ```
+        #[cfg_attr(not(debug_assertions), inline(always))]
         fn parse_dotted(&mut self, mut pos: usize) -> Step<usize> {
             let next = self.peek_fraction_or_dot_dot_dot(&mut pos)?;
             pos = self.take(next);
@@ -866,6 +875,7 @@ mod support {
         /// ```text
         /// expressions!(gap) = expression!(gap) (@',' expression!(ε))* ;
         /// ```
+        #[cfg_attr(not(debug_assertions), inline(always))]
         fn parse_expressions(&mut self, mut pos: usize) -> Step<usize> {
             pos = self.parse_expression(pos)?;
             while let Ok(next) = self.peek_comma(&mut pos) {
@@ -1097,12 +1107,24 @@ mod support {
     impl<S: Source, M: Mode> Parser<S, M> {
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_shebang(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b'#' => self.remembering(2, pos, Self::scan_shebang_or_hash),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
+                    b'#' => break self.remembering(2, pos, Self::scan_shebang_or_hash),
+                    b'-' => {
+                        match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
+                            Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
+                                end
+                            }
+                            next => break next,
+                        }
+                    }
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::SHEBANG = next.token {
                 return Ok(next);
             }
@@ -1112,17 +1134,31 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_name_return_etc(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b'(' => Lexeme::new(Token::LPAREN, pos, pos + 1),
-                b':' => self.remembering(14, pos, Self::scan_colon_colon_or_colon),
-                b';' => Lexeme::new(Token::SEMI, pos, pos + 1),
-                b'A'..=b'Z' | b'_' | b'a'..=b'z' => {
-                    self.remembering(19, pos, Self::scan_name)
-                }
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
+                    b'(' => break Lexeme::new(Token::LPAREN, pos, pos + 1),
+                    b'-' => {
+                        match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
+                            Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
+                                end
+                            }
+                            next => break next,
+                        }
+                    }
+                    b':' => {
+                        break self.remembering(14, pos, Self::scan_colon_colon_or_colon);
+                    }
+                    b';' => break Lexeme::new(Token::SEMI, pos, pos + 1),
+                    b'A'..=b'Z' | b'_' | b'a'..=b'z' => {
+                        break self.remembering(19, pos, Self::scan_name);
+                    }
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::NAME
             | Token::RETURN
             | Token::SEMI
@@ -1146,27 +1182,49 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_name_number_etc(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b'"' | b'\'' => self.remembering(1, pos, Self::scan_string),
-                b'#' => self.remembering(2, pos, Self::scan_shebang_or_hash),
-                b'(' => Lexeme::new(Token::LPAREN, pos, pos + 1),
-                b'-' => self.remembering(10, pos, Self::scan_skip_2_skip_3_etc),
-                b'.' => {
-                    self.remembering(11, pos, Self::scan_fraction_malformed_number_etc)
-                }
-                b'0'..=b'9' => {
-                    self.remembering(13, pos, Self::scan_number_or_malformed_number)
-                }
-                b'A'..=b'Z' | b'_' | b'a'..=b'z' => {
-                    self.remembering(19, pos, Self::scan_name)
-                }
-                b'[' => self.remembering(20, pos, Self::scan_long_string_or_lbracket),
-                b'{' => Lexeme::new(Token::LBRACE, pos, pos + 1),
-                b'~' => self.remembering(26, pos, Self::scan_tilde_or_tilde_equals),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
+                    b'"' | b'\'' => break self.remembering(1, pos, Self::scan_string),
+                    b'#' => break self.remembering(2, pos, Self::scan_shebang_or_hash),
+                    b'(' => break Lexeme::new(Token::LPAREN, pos, pos + 1),
+                    b'-' => {
+                        match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
+                            Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
+                                end
+                            }
+                            next => break next,
+                        }
+                    }
+                    b'.' => {
+                        break self
+                            .remembering(
+                                11,
+                                pos,
+                                Self::scan_fraction_malformed_number_etc,
+                            );
+                    }
+                    b'0'..=b'9' => {
+                        break self
+                            .remembering(13, pos, Self::scan_number_or_malformed_number);
+                    }
+                    b'A'..=b'Z' | b'_' | b'a'..=b'z' => {
+                        break self.remembering(19, pos, Self::scan_name);
+                    }
+                    b'[' => {
+                        break self
+                            .remembering(20, pos, Self::scan_long_string_or_lbracket);
+                    }
+                    b'{' => break Lexeme::new(Token::LBRACE, pos, pos + 1),
+                    b'~' => {
+                        break self.remembering(26, pos, Self::scan_tilde_or_tilde_equals);
+                    }
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::NAME
             | Token::NUMBER
             | Token::FRACTION
@@ -1195,16 +1253,30 @@ mod support {
             &mut self,
             at: &mut usize,
         ) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b':' => self.remembering(14, pos, Self::scan_colon_colon_or_colon),
-                b';' => Lexeme::new(Token::SEMI, pos, pos + 1),
-                b'b' | b'd' | b'f'..=b'g' | b'i' | b'l' | b'r' | b'w' => {
-                    self.remembering(19, pos, Self::scan_name)
-                }
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
+                    b'-' => {
+                        match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
+                            Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
+                                end
+                            }
+                            next => break next,
+                        }
+                    }
+                    b':' => {
+                        break self.remembering(14, pos, Self::scan_colon_colon_or_colon);
+                    }
+                    b';' => break Lexeme::new(Token::SEMI, pos, pos + 1),
+                    b'b' | b'd' | b'f'..=b'g' | b'i' | b'l' | b'r' | b'w' => {
+                        break self.remembering(19, pos, Self::scan_name);
+                    }
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::SEMI
             | Token::COLON_COLON
             | Token::BREAK
@@ -1225,14 +1297,26 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_name(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b'A'..=b'Z' | b'_' | b'a'..=b'z' => {
-                    self.remembering(19, pos, Self::scan_name)
-                }
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
+                    b'-' => {
+                        match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
+                            Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
+                                end
+                            }
+                            next => break next,
+                        }
+                    }
+                    b'A'..=b'Z' | b'_' | b'a'..=b'z' => {
+                        break self.remembering(19, pos, Self::scan_name);
+                    }
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::NAME = next.token {
                 return Ok(next);
             }
@@ -1242,14 +1326,26 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_name_or_function(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b'A'..=b'Z' | b'_' | b'a'..=b'z' => {
-                    self.remembering(19, pos, Self::scan_name)
-                }
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
+                    b'-' => {
+                        match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
+                            Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
+                                end
+                            }
+                            next => break next,
+                        }
+                    }
+                    b'A'..=b'Z' | b'_' | b'a'..=b'z' => {
+                        break self.remembering(19, pos, Self::scan_name);
+                    }
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::NAME | Token::FUNCTION = next.token {
                 return Ok(next);
             }
@@ -1259,12 +1355,26 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_colon_colon(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b':' => self.remembering(14, pos, Self::scan_colon_colon_or_colon),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
+                    b'-' => {
+                        match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
+                            Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
+                                end
+                            }
+                            next => break next,
+                        }
+                    }
+                    b':' => {
+                        break self.remembering(14, pos, Self::scan_colon_colon_or_colon);
+                    }
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::COLON_COLON = next.token {
                 return Ok(next);
             }
@@ -1274,12 +1384,24 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_end_keyword(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b'e' => self.remembering(19, pos, Self::scan_name),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
+                    b'-' => {
+                        match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
+                            Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
+                                end
+                            }
+                            next => break next,
+                        }
+                    }
+                    b'e' => break self.remembering(19, pos, Self::scan_name),
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::END_KEYWORD = next.token {
                 return Ok(next);
             }
@@ -1289,12 +1411,24 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_do(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b'd' => self.remembering(19, pos, Self::scan_name),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
+                    b'-' => {
+                        match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
+                            Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
+                                end
+                            }
+                            next => break next,
+                        }
+                    }
+                    b'd' => break self.remembering(19, pos, Self::scan_name),
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::DO = next.token {
                 return Ok(next);
             }
@@ -1304,12 +1438,24 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_until(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b'u' => self.remembering(19, pos, Self::scan_name),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
+                    b'-' => {
+                        match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
+                            Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
+                                end
+                            }
+                            next => break next,
+                        }
+                    }
+                    b'u' => break self.remembering(19, pos, Self::scan_name),
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::UNTIL = next.token {
                 return Ok(next);
             }
@@ -1319,12 +1465,24 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_then(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b't' => self.remembering(19, pos, Self::scan_name),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
+                    b'-' => {
+                        match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
+                            Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
+                                end
+                            }
+                            next => break next,
+                        }
+                    }
+                    b't' => break self.remembering(19, pos, Self::scan_name),
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::THEN = next.token {
                 return Ok(next);
             }
@@ -1334,13 +1492,25 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_comma_or_in(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b',' => Lexeme::new(Token::COMMA, pos, pos + 1),
-                b'i' => self.remembering(19, pos, Self::scan_name),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
+                    b',' => break Lexeme::new(Token::COMMA, pos, pos + 1),
+                    b'-' => {
+                        match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
+                            Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
+                                end
+                            }
+                            next => break next,
+                        }
+                    }
+                    b'i' => break self.remembering(19, pos, Self::scan_name),
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::COMMA | Token::IN = next.token {
                 return Ok(next);
             }
@@ -1350,15 +1520,34 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_dot_or_colon(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b'.' => {
-                    self.remembering(11, pos, Self::scan_fraction_malformed_number_etc)
-                }
-                b':' => self.remembering(14, pos, Self::scan_colon_colon_or_colon),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
+                    b'-' => {
+                        match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
+                            Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
+                                end
+                            }
+                            next => break next,
+                        }
+                    }
+                    b'.' => {
+                        break self
+                            .remembering(
+                                11,
+                                pos,
+                                Self::scan_fraction_malformed_number_etc,
+                            );
+                    }
+                    b':' => {
+                        break self.remembering(14, pos, Self::scan_colon_colon_or_colon);
+                    }
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::DOT | Token::COLON = next.token {
                 return Ok(next);
             }
@@ -1368,14 +1557,31 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_comma_equals_etc(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b',' => Lexeme::new(Token::COMMA, pos, pos + 1),
-                b'<' => self.remembering(16, pos, Self::scan_less_less_less_etc),
-                b'=' => self.remembering(17, pos, Self::scan_equals_or_equals_equals),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
+                    b',' => break Lexeme::new(Token::COMMA, pos, pos + 1),
+                    b'-' => {
+                        match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
+                            Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
+                                end
+                            }
+                            next => break next,
+                        }
+                    }
+                    b'<' => {
+                        break self.remembering(16, pos, Self::scan_less_less_less_etc);
+                    }
+                    b'=' => {
+                        break self
+                            .remembering(17, pos, Self::scan_equals_or_equals_equals);
+                    }
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::COMMA | Token::EQUALS | Token::LESS = next.token {
                 return Ok(next);
             }
@@ -1385,13 +1591,28 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_comma_or_equals(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b',' => Lexeme::new(Token::COMMA, pos, pos + 1),
-                b'=' => self.remembering(17, pos, Self::scan_equals_or_equals_equals),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
+                    b',' => break Lexeme::new(Token::COMMA, pos, pos + 1),
+                    b'-' => {
+                        match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
+                            Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
+                                end
+                            }
+                            next => break next,
+                        }
+                    }
+                    b'=' => {
+                        break self
+                            .remembering(17, pos, Self::scan_equals_or_equals_equals);
+                    }
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::COMMA | Token::EQUALS = next.token {
                 return Ok(next);
             }
@@ -1404,12 +1625,24 @@ mod support {
             &mut self,
             at: &mut usize,
         ) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b'e' => self.remembering(19, pos, Self::scan_name),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
+                    b'-' => {
+                        match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
+                            Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
+                                end
+                            }
+                            next => break next,
+                        }
+                    }
+                    b'e' => break self.remembering(19, pos, Self::scan_name),
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::END_KEYWORD | Token::ELSEIF | Token::ELSE = next.token {
                 return Ok(next);
             }
@@ -1419,13 +1652,25 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_comma_or_in_2(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b',' => Lexeme::new(Token::COMMA, pos, pos + 1),
-                b'i' => self.remembering(19, pos, Self::scan_name),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
+                    b',' => break Lexeme::new(Token::COMMA, pos, pos + 1),
+                    b'-' => {
+                        match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
+                            Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
+                                end
+                            }
+                            next => break next,
+                        }
+                    }
+                    b'i' => break self.remembering(19, pos, Self::scan_name),
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::COMMA | Token::IN = next.token {
                 return Ok(next);
             }
@@ -1435,12 +1680,24 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_semi(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b';' => Lexeme::new(Token::SEMI, pos, pos + 1),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
+                    b'-' => {
+                        match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
+                            Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
+                                end
+                            }
+                            next => break next,
+                        }
+                    }
+                    b';' => break Lexeme::new(Token::SEMI, pos, pos + 1),
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::SEMI = next.token {
                 return Ok(next);
             }
@@ -1450,12 +1707,27 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_equals(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b'=' => self.remembering(17, pos, Self::scan_equals_or_equals_equals),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
+                    b'-' => {
+                        match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
+                            Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
+                                end
+                            }
+                            next => break next,
+                        }
+                    }
+                    b'=' => {
+                        break self
+                            .remembering(17, pos, Self::scan_equals_or_equals_equals);
+                    }
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::EQUALS = next.token {
                 return Ok(next);
             }
@@ -1465,12 +1737,24 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_comma(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b',' => Lexeme::new(Token::COMMA, pos, pos + 1),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
+                    b',' => break Lexeme::new(Token::COMMA, pos, pos + 1),
+                    b'-' => {
+                        match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
+                            Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
+                                end
+                            }
+                            next => break next,
+                        }
+                    }
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::COMMA = next.token {
                 return Ok(next);
             }
@@ -1480,12 +1764,26 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_less(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b'<' => self.remembering(16, pos, Self::scan_less_less_less_etc),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
+                    b'-' => {
+                        match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
+                            Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
+                                end
+                            }
+                            next => break next,
+                        }
+                    }
+                    b'<' => {
+                        break self.remembering(16, pos, Self::scan_less_less_less_etc);
+                    }
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::LESS = next.token {
                 return Ok(next);
             }
@@ -1495,12 +1793,27 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_greater(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b'>' => self.remembering(18, pos, Self::scan_greater_greater_greater_etc),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
+                    b'-' => {
+                        match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
+                            Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
+                                end
+                            }
+                            next => break next,
+                        }
+                    }
+                    b'>' => {
+                        break self
+                            .remembering(18, pos, Self::scan_greater_greater_greater_etc);
+                    }
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::GREATER = next.token {
                 return Ok(next);
             }
@@ -1510,12 +1823,24 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_lparen(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b'(' => Lexeme::new(Token::LPAREN, pos, pos + 1),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
+                    b'(' => break Lexeme::new(Token::LPAREN, pos, pos + 1),
+                    b'-' => {
+                        match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
+                            Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
+                                end
+                            }
+                            next => break next,
+                        }
+                    }
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::LPAREN = next.token {
                 return Ok(next);
             }
@@ -1528,18 +1853,35 @@ mod support {
             &mut self,
             at: &mut usize,
         ) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b')' => Lexeme::new(Token::RPAREN, pos, pos + 1),
-                b'.' => {
-                    self.remembering(11, pos, Self::scan_fraction_malformed_number_etc)
-                }
-                b'A'..=b'Z' | b'_' | b'a'..=b'z' => {
-                    self.remembering(19, pos, Self::scan_name)
-                }
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
+                    b')' => break Lexeme::new(Token::RPAREN, pos, pos + 1),
+                    b'-' => {
+                        match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
+                            Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
+                                end
+                            }
+                            next => break next,
+                        }
+                    }
+                    b'.' => {
+                        break self
+                            .remembering(
+                                11,
+                                pos,
+                                Self::scan_fraction_malformed_number_etc,
+                            );
+                    }
+                    b'A'..=b'Z' | b'_' | b'a'..=b'z' => {
+                        break self.remembering(19, pos, Self::scan_name);
+                    }
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::NAME | Token::DOT_DOT_DOT | Token::RPAREN = next.token {
                 return Ok(next);
             }
@@ -1549,13 +1891,25 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_comma_or_rparen(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b')' => Lexeme::new(Token::RPAREN, pos, pos + 1),
-                b',' => Lexeme::new(Token::COMMA, pos, pos + 1),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
+                    b')' => break Lexeme::new(Token::RPAREN, pos, pos + 1),
+                    b',' => break Lexeme::new(Token::COMMA, pos, pos + 1),
+                    b'-' => {
+                        match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
+                            Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
+                                end
+                            }
+                            next => break next,
+                        }
+                    }
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::COMMA | Token::RPAREN = next.token {
                 return Ok(next);
             }
@@ -1565,12 +1919,24 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_rparen(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b')' => Lexeme::new(Token::RPAREN, pos, pos + 1),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
+                    b')' => break Lexeme::new(Token::RPAREN, pos, pos + 1),
+                    b'-' => {
+                        match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
+                            Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
+                                end
+                            }
+                            next => break next,
+                        }
+                    }
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::RPAREN = next.token {
                 return Ok(next);
             }
@@ -1583,17 +1949,34 @@ mod support {
             &mut self,
             at: &mut usize,
         ) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b'.' => {
-                    self.remembering(11, pos, Self::scan_fraction_malformed_number_etc)
-                }
-                b'A'..=b'Z' | b'_' | b'a'..=b'z' => {
-                    self.remembering(19, pos, Self::scan_name)
-                }
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
+                    b'-' => {
+                        match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
+                            Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
+                                end
+                            }
+                            next => break next,
+                        }
+                    }
+                    b'.' => {
+                        break self
+                            .remembering(
+                                11,
+                                pos,
+                                Self::scan_fraction_malformed_number_etc,
+                            );
+                    }
+                    b'A'..=b'Z' | b'_' | b'a'..=b'z' => {
+                        break self.remembering(19, pos, Self::scan_name);
+                    }
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::NAME | Token::DOT_DOT_DOT = next.token {
                 return Ok(next);
             }
@@ -1603,14 +1986,26 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_name_2(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b'A'..=b'Z' | b'_' | b'a'..=b'z' => {
-                    self.remembering(19, pos, Self::scan_name)
-                }
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
+                    b'-' => {
+                        match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
+                            Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
+                                end
+                            }
+                            next => break next,
+                        }
+                    }
+                    b'A'..=b'Z' | b'_' | b'a'..=b'z' => {
+                        break self.remembering(19, pos, Self::scan_name);
+                    }
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::NAME = next.token {
                 return Ok(next);
             }
@@ -1623,21 +2018,46 @@ mod support {
             &mut self,
             at: &mut usize,
         ) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b'"' | b'\'' => self.remembering(1, pos, Self::scan_string),
-                b'(' => Lexeme::new(Token::LPAREN, pos, pos + 1),
-                b',' => Lexeme::new(Token::COMMA, pos, pos + 1),
-                b'.' => {
-                    self.remembering(11, pos, Self::scan_fraction_malformed_number_etc)
-                }
-                b':' => self.remembering(14, pos, Self::scan_colon_colon_or_colon),
-                b'=' => self.remembering(17, pos, Self::scan_equals_or_equals_equals),
-                b'[' => self.remembering(20, pos, Self::scan_long_string_or_lbracket),
-                b'{' => Lexeme::new(Token::LBRACE, pos, pos + 1),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
+                    b'"' | b'\'' => break self.remembering(1, pos, Self::scan_string),
+                    b'(' => break Lexeme::new(Token::LPAREN, pos, pos + 1),
+                    b',' => break Lexeme::new(Token::COMMA, pos, pos + 1),
+                    b'-' => {
+                        match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
+                            Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
+                                end
+                            }
+                            next => break next,
+                        }
+                    }
+                    b'.' => {
+                        break self
+                            .remembering(
+                                11,
+                                pos,
+                                Self::scan_fraction_malformed_number_etc,
+                            );
+                    }
+                    b':' => {
+                        break self.remembering(14, pos, Self::scan_colon_colon_or_colon);
+                    }
+                    b'=' => {
+                        break self
+                            .remembering(17, pos, Self::scan_equals_or_equals_equals);
+                    }
+                    b'[' => {
+                        break self
+                            .remembering(20, pos, Self::scan_long_string_or_lbracket);
+                    }
+                    b'{' => break Lexeme::new(Token::LBRACE, pos, pos + 1),
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::STRING
             | Token::LONG_STRING
             | Token::COMMA
@@ -1659,19 +2079,41 @@ mod support {
             &mut self,
             at: &mut usize,
         ) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b'"' | b'\'' => self.remembering(1, pos, Self::scan_string),
-                b'(' => Lexeme::new(Token::LPAREN, pos, pos + 1),
-                b'.' => {
-                    self.remembering(11, pos, Self::scan_fraction_malformed_number_etc)
-                }
-                b':' => self.remembering(14, pos, Self::scan_colon_colon_or_colon),
-                b'[' => self.remembering(20, pos, Self::scan_long_string_or_lbracket),
-                b'{' => Lexeme::new(Token::LBRACE, pos, pos + 1),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
+                    b'"' | b'\'' => break self.remembering(1, pos, Self::scan_string),
+                    b'(' => break Lexeme::new(Token::LPAREN, pos, pos + 1),
+                    b'-' => {
+                        match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
+                            Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
+                                end
+                            }
+                            next => break next,
+                        }
+                    }
+                    b'.' => {
+                        break self
+                            .remembering(
+                                11,
+                                pos,
+                                Self::scan_fraction_malformed_number_etc,
+                            );
+                    }
+                    b':' => {
+                        break self.remembering(14, pos, Self::scan_colon_colon_or_colon);
+                    }
+                    b'[' => {
+                        break self
+                            .remembering(20, pos, Self::scan_long_string_or_lbracket);
+                    }
+                    b'{' => break Lexeme::new(Token::LBRACE, pos, pos + 1),
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::STRING
             | Token::LONG_STRING
             | Token::DOT
@@ -1688,12 +2130,24 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_comma_2(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b',' => Lexeme::new(Token::COMMA, pos, pos + 1),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
+                    b',' => break Lexeme::new(Token::COMMA, pos, pos + 1),
+                    b'-' => {
+                        match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
+                            Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
+                                end
+                            }
+                            next => break next,
+                        }
+                    }
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::COMMA = next.token {
                 return Ok(next);
             }
@@ -1703,14 +2157,31 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_dot(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b'.' => {
-                    self.remembering(11, pos, Self::scan_fraction_malformed_number_etc)
-                }
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
+                    b'-' => {
+                        match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
+                            Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
+                                end
+                            }
+                            next => break next,
+                        }
+                    }
+                    b'.' => {
+                        break self
+                            .remembering(
+                                11,
+                                pos,
+                                Self::scan_fraction_malformed_number_etc,
+                            );
+                    }
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::DOT = next.token {
                 return Ok(next);
             }
@@ -1723,15 +2194,32 @@ mod support {
             &mut self,
             at: &mut usize,
         ) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b'"' | b'\'' => self.remembering(1, pos, Self::scan_string),
-                b'(' => Lexeme::new(Token::LPAREN, pos, pos + 1),
-                b':' => self.remembering(14, pos, Self::scan_colon_colon_or_colon),
-                b'[' => self.remembering(20, pos, Self::scan_long_string_or_lbracket),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
+                    b'"' | b'\'' => break self.remembering(1, pos, Self::scan_string),
+                    b'(' => break Lexeme::new(Token::LPAREN, pos, pos + 1),
+                    b'-' => {
+                        match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
+                            Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
+                                end
+                            }
+                            next => break next,
+                        }
+                    }
+                    b':' => {
+                        break self.remembering(14, pos, Self::scan_colon_colon_or_colon);
+                    }
+                    b'[' => {
+                        break self
+                            .remembering(20, pos, Self::scan_long_string_or_lbracket);
+                    }
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::STRING | Token::LONG_STRING | Token::COLON | Token::LPAREN = next
                 .token
             {
@@ -1743,12 +2231,24 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_rparen_2(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b')' => Lexeme::new(Token::RPAREN, pos, pos + 1),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
+                    b')' => break Lexeme::new(Token::RPAREN, pos, pos + 1),
+                    b'-' => {
+                        match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
+                            Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
+                                end
+                            }
+                            next => break next,
+                        }
+                    }
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::RPAREN = next.token {
                 return Ok(next);
             }
@@ -1761,14 +2261,29 @@ mod support {
             &mut self,
             at: &mut usize,
         ) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b'"' | b'\'' => self.remembering(1, pos, Self::scan_string),
-                b'(' => Lexeme::new(Token::LPAREN, pos, pos + 1),
-                b'[' => self.remembering(20, pos, Self::scan_long_string_or_lbracket),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
+                    b'"' | b'\'' => break self.remembering(1, pos, Self::scan_string),
+                    b'(' => break Lexeme::new(Token::LPAREN, pos, pos + 1),
+                    b'-' => {
+                        match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
+                            Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
+                                end
+                            }
+                            next => break next,
+                        }
+                    }
+                    b'[' => {
+                        break self
+                            .remembering(20, pos, Self::scan_long_string_or_lbracket);
+                    }
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::STRING | Token::LONG_STRING | Token::LPAREN = next.token {
                 return Ok(next);
             }
@@ -1778,12 +2293,24 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_lbrace(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b'{' => Lexeme::new(Token::LBRACE, pos, pos + 1),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
+                    b'-' => {
+                        match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
+                            Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
+                                end
+                            }
+                            next => break next,
+                        }
+                    }
+                    b'{' => break Lexeme::new(Token::LBRACE, pos, pos + 1),
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::LBRACE = next.token {
                 return Ok(next);
             }
@@ -1793,12 +2320,24 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_rbrace(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b'}' => Lexeme::new(Token::RBRACE, pos, pos + 1),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
+                    b'-' => {
+                        match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
+                            Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
+                                end
+                            }
+                            next => break next,
+                        }
+                    }
+                    b'}' => break Lexeme::new(Token::RBRACE, pos, pos + 1),
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::RBRACE = next.token {
                 return Ok(next);
             }
@@ -1808,14 +2347,26 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_semi_comma_etc(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b',' => Lexeme::new(Token::COMMA, pos, pos + 1),
-                b';' => Lexeme::new(Token::SEMI, pos, pos + 1),
-                b'}' => Lexeme::new(Token::RBRACE, pos, pos + 1),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
+                    b',' => break Lexeme::new(Token::COMMA, pos, pos + 1),
+                    b'-' => {
+                        match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
+                            Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
+                                end
+                            }
+                            next => break next,
+                        }
+                    }
+                    b';' => break Lexeme::new(Token::SEMI, pos, pos + 1),
+                    b'}' => break Lexeme::new(Token::RBRACE, pos, pos + 1),
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::SEMI | Token::COMMA | Token::RBRACE = next.token {
                 return Ok(next);
             }
@@ -1825,27 +2376,49 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_name_number_etc_2(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b'"' | b'\'' => self.remembering(1, pos, Self::scan_string),
-                b'#' => self.remembering(2, pos, Self::scan_shebang_or_hash),
-                b'(' => Lexeme::new(Token::LPAREN, pos, pos + 1),
-                b'-' => self.remembering(10, pos, Self::scan_skip_2_skip_3_etc),
-                b'.' => {
-                    self.remembering(11, pos, Self::scan_fraction_malformed_number_etc)
-                }
-                b'0'..=b'9' => {
-                    self.remembering(13, pos, Self::scan_number_or_malformed_number)
-                }
-                b'A'..=b'Z' | b'_' | b'a'..=b'z' => {
-                    self.remembering(19, pos, Self::scan_name)
-                }
-                b'[' => self.remembering(20, pos, Self::scan_long_string_or_lbracket),
-                b'{' => Lexeme::new(Token::LBRACE, pos, pos + 1),
-                b'~' => self.remembering(26, pos, Self::scan_tilde_or_tilde_equals),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
+                    b'"' | b'\'' => break self.remembering(1, pos, Self::scan_string),
+                    b'#' => break self.remembering(2, pos, Self::scan_shebang_or_hash),
+                    b'(' => break Lexeme::new(Token::LPAREN, pos, pos + 1),
+                    b'-' => {
+                        match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
+                            Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
+                                end
+                            }
+                            next => break next,
+                        }
+                    }
+                    b'.' => {
+                        break self
+                            .remembering(
+                                11,
+                                pos,
+                                Self::scan_fraction_malformed_number_etc,
+                            );
+                    }
+                    b'0'..=b'9' => {
+                        break self
+                            .remembering(13, pos, Self::scan_number_or_malformed_number);
+                    }
+                    b'A'..=b'Z' | b'_' | b'a'..=b'z' => {
+                        break self.remembering(19, pos, Self::scan_name);
+                    }
+                    b'[' => {
+                        break self
+                            .remembering(20, pos, Self::scan_long_string_or_lbracket);
+                    }
+                    b'{' => break Lexeme::new(Token::LBRACE, pos, pos + 1),
+                    b'~' => {
+                        break self.remembering(26, pos, Self::scan_tilde_or_tilde_equals);
+                    }
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::NAME
             | Token::NUMBER
             | Token::FRACTION
@@ -1872,27 +2445,55 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_less_greater_etc(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b'%' => Lexeme::new(Token::PERCENT, pos, pos + 1),
-                b'&' => Lexeme::new(Token::AMP, pos, pos + 1),
-                b'*' => Lexeme::new(Token::STAR, pos, pos + 1),
-                b'+' => Lexeme::new(Token::PLUS, pos, pos + 1),
-                b'-' => self.remembering(10, pos, Self::scan_skip_2_skip_3_etc),
-                b'.' => {
-                    self.remembering(11, pos, Self::scan_fraction_malformed_number_etc)
-                }
-                b'/' => self.remembering(12, pos, Self::scan_slash_or_slash_slash),
-                b'<' => self.remembering(16, pos, Self::scan_less_less_less_etc),
-                b'=' => self.remembering(17, pos, Self::scan_equals_or_equals_equals),
-                b'>' => self.remembering(18, pos, Self::scan_greater_greater_greater_etc),
-                b'a' | b'o' => self.remembering(19, pos, Self::scan_name),
-                b'^' => Lexeme::new(Token::CARET, pos, pos + 1),
-                b'|' => Lexeme::new(Token::BAR, pos, pos + 1),
-                b'~' => self.remembering(26, pos, Self::scan_tilde_or_tilde_equals),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
+                    b'%' => break Lexeme::new(Token::PERCENT, pos, pos + 1),
+                    b'&' => break Lexeme::new(Token::AMP, pos, pos + 1),
+                    b'*' => break Lexeme::new(Token::STAR, pos, pos + 1),
+                    b'+' => break Lexeme::new(Token::PLUS, pos, pos + 1),
+                    b'-' => {
+                        match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
+                            Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
+                                end
+                            }
+                            next => break next,
+                        }
+                    }
+                    b'.' => {
+                        break self
+                            .remembering(
+                                11,
+                                pos,
+                                Self::scan_fraction_malformed_number_etc,
+                            );
+                    }
+                    b'/' => {
+                        break self.remembering(12, pos, Self::scan_slash_or_slash_slash);
+                    }
+                    b'<' => {
+                        break self.remembering(16, pos, Self::scan_less_less_less_etc);
+                    }
+                    b'=' => {
+                        break self
+                            .remembering(17, pos, Self::scan_equals_or_equals_equals);
+                    }
+                    b'>' => {
+                        break self
+                            .remembering(18, pos, Self::scan_greater_greater_greater_etc);
+                    }
+                    b'a' | b'o' => break self.remembering(19, pos, Self::scan_name),
+                    b'^' => break Lexeme::new(Token::CARET, pos, pos + 1),
+                    b'|' => break Lexeme::new(Token::BAR, pos, pos + 1),
+                    b'~' => {
+                        break self.remembering(26, pos, Self::scan_tilde_or_tilde_equals);
+                    }
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::LESS
             | Token::GREATER
             | Token::PLUS
@@ -1923,12 +2524,23 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_minus(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b'-' => self.remembering(10, pos, Self::scan_skip_2_skip_3_etc),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
+                    b'-' => {
+                        match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
+                            Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
+                                end
+                            }
+                            next => break next,
+                        }
+                    }
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::MINUS = next.token {
                 return Ok(next);
             }
@@ -1938,14 +2550,31 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_dot_dot(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b'.' => {
-                    self.remembering(11, pos, Self::scan_fraction_malformed_number_etc)
-                }
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
+                    b'-' => {
+                        match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
+                            Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
+                                end
+                            }
+                            next => break next,
+                        }
+                    }
+                    b'.' => {
+                        break self
+                            .remembering(
+                                11,
+                                pos,
+                                Self::scan_fraction_malformed_number_etc,
+                            );
+                    }
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::DOT_DOT = next.token {
                 return Ok(next);
             }
@@ -1958,14 +2587,31 @@ mod support {
             &mut self,
             at: &mut usize,
         ) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b'.' => {
-                    self.remembering(11, pos, Self::scan_fraction_malformed_number_etc)
-                }
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
+                    b'-' => {
+                        match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
+                            Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
+                                end
+                            }
+                            next => break next,
+                        }
+                    }
+                    b'.' => {
+                        break self
+                            .remembering(
+                                11,
+                                pos,
+                                Self::scan_fraction_malformed_number_etc,
+                            );
+                    }
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::FRACTION | Token::DOT_DOT_DOT = next.token {
                 return Ok(next);
             }
@@ -1975,12 +2621,27 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_lbracket(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b'[' => self.remembering(20, pos, Self::scan_long_string_or_lbracket),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
+                    b'-' => {
+                        match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
+                            Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
+                                end
+                            }
+                            next => break next,
+                        }
+                    }
+                    b'[' => {
+                        break self
+                            .remembering(20, pos, Self::scan_long_string_or_lbracket);
+                    }
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::LBRACKET = next.token {
                 return Ok(next);
             }
@@ -1990,12 +2651,27 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_long_string(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b'[' => self.remembering(20, pos, Self::scan_long_string_or_lbracket),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
+                    b'-' => {
+                        match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
+                            Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
+                                end
+                            }
+                            next => break next,
+                        }
+                    }
+                    b'[' => {
+                        break self
+                            .remembering(20, pos, Self::scan_long_string_or_lbracket);
+                    }
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::LONG_STRING = next.token {
                 return Ok(next);
             }
@@ -2005,12 +2681,24 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_rbracket(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b']' => Lexeme::new(Token::RBRACKET, pos, pos + 1),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
+                    b'-' => {
+                        match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
+                            Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
+                                end
+                            }
+                            next => break next,
+                        }
+                    }
+                    b']' => break Lexeme::new(Token::RBRACKET, pos, pos + 1),
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::RBRACKET = next.token {
                 return Ok(next);
             }
@@ -2020,12 +2708,24 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_rbracket_2(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b']' => Lexeme::new(Token::RBRACKET, pos, pos + 1),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
+                    b'-' => {
+                        match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
+                            Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
+                                end
+                            }
+                            next => break next,
+                        }
+                    }
+                    b']' => break Lexeme::new(Token::RBRACKET, pos, pos + 1),
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::RBRACKET = next.token {
                 return Ok(next);
             }
@@ -2035,12 +2735,24 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_end(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                EOF => Lexeme::new(Token::END, pos, pos),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
+                    b'-' => {
+                        match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
+                            Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
+                                end
+                            }
+                            next => break next,
+                        }
+                    }
+                    EOF => break Lexeme::new(Token::END, pos, pos),
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::END = next.token {
                 return Ok(next);
             }
@@ -2050,12 +2762,27 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_equals_2(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b'=' => self.remembering(17, pos, Self::scan_equals_or_equals_equals),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
+                    b'-' => {
+                        match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
+                            Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
+                                end
+                            }
+                            next => break next,
+                        }
+                    }
+                    b'=' => {
+                        break self
+                            .remembering(17, pos, Self::scan_equals_or_equals_equals);
+                    }
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::EQUALS = next.token {
                 return Ok(next);
             }
@@ -2072,45 +2799,9 @@ mod support {
         }
 
         #[cfg_attr(not(debug_assertions), inline(always))]
-        fn skip(&mut self, pos: usize) -> usize {
-            self.forget_before(pos);
-            if matches!(self.byte(pos), b'\t'..= b'\r' | b' ' | b'-') {
-                self.skip_on(pos)
-            } else {
-                pos
-            }
-        }
-
-        #[inline]
-        fn skip_on(&mut self, mut pos: usize) -> usize {
-            loop {
-                pos = match self.byte(pos) {
-                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
-                    b'-' => {
-                        match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
-                            Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
-                                end
-                            }
-                            _ => return pos,
-                        }
-                    }
-                    _ => return pos,
-                };
-                self.forget_before(pos);
-            }
-        }
-
-        #[inline]
         fn scan_skip(&mut self, start: usize) -> Lexeme {
             let mut pos = start + 1;
-            pos = self
-                .short_run(
-                    pos,
-                    |byte| matches!(byte, b'\t'..= b'\r' | b' '),
-                    |word| {
-                        !(within(word, b'\t', b'\r') | within(word, b' ', b' ')) | word
-                    },
-                );
+            pos = self.blank_run(pos, |byte| matches!(byte, b'\t'..= b'\r' | b' '));
             Lexeme::new(Token::SKIP, start, pos)
         }
 
@@ -2126,9 +2817,8 @@ mod support {
                             .run_until(
                                 pos,
                                 |word| {
-                                    (within(word, b'\n', b'\n') | within(word, b'\r', b'\r')
-                                        | within(word, b'"', b'"') | within(word, b'\\', b'\\'))
-                                        & !word
+                                    (equal(word, b'\n') | equal(word, b'\r') | equal(word, b'"')
+                                        | equal(word, b'\\')) & !word
                                 },
                             );
                         match self.byte(pos) {
@@ -2290,12 +2980,7 @@ mod support {
                                                 match self.byte(pos) {
                                                     b'0' => {
                                                         pos += 1;
-                                                        pos = self
-                                                            .short_run(
-                                                                pos,
-                                                                |byte| matches!(byte, b'0'),
-                                                                |word| !within(word, b'0', b'0') | word,
-                                                            );
+                                                        pos = self.short_run(pos, b'0', b'0');
                                                         match self.byte(pos) {
                                                             b'1'..=b'7' => pos += 1,
                                                             b'8'..=b'9' | b'A'..=b'F' | b'a'..=b'f' => {
@@ -2410,13 +3095,9 @@ mod support {
                                         b'z' => {
                                             pos += 1;
                                             pos = self
-                                                .short_run(
+                                                .blank_run(
                                                     pos,
                                                     |byte| matches!(byte, b'\t'..= b'\r' | b' '),
-                                                    |word| {
-                                                        !(within(word, b'\t', b'\r') | within(word, b' ', b' '))
-                                                            | word
-                                                    },
                                                 );
                                             match self.byte(pos) {
                                                 0x00..=0x08
@@ -2478,9 +3159,8 @@ mod support {
                             .run_until(
                                 pos,
                                 |word| {
-                                    (within(word, b'\n', b'\n') | within(word, b'\r', b'\r')
-                                        | within(word, b'\'', b'\'') | within(word, b'\\', b'\\'))
-                                        & !word
+                                    (equal(word, b'\n') | equal(word, b'\r')
+                                        | equal(word, b'\'') | equal(word, b'\\')) & !word
                                 },
                             );
                         match self.byte(pos) {
@@ -2642,12 +3322,7 @@ mod support {
                                                 match self.byte(pos) {
                                                     b'0' => {
                                                         pos += 1;
-                                                        pos = self
-                                                            .short_run(
-                                                                pos,
-                                                                |byte| matches!(byte, b'0'),
-                                                                |word| !within(word, b'0', b'0') | word,
-                                                            );
+                                                        pos = self.short_run(pos, b'0', b'0');
                                                         match self.byte(pos) {
                                                             b'1'..=b'7' => pos += 1,
                                                             b'8'..=b'9' | b'A'..=b'F' | b'a'..=b'f' => {
@@ -2762,13 +3437,9 @@ mod support {
                                         b'z' => {
                                             pos += 1;
                                             pos = self
-                                                .short_run(
+                                                .blank_run(
                                                     pos,
                                                     |byte| matches!(byte, b'\t'..= b'\r' | b' '),
-                                                    |word| {
-                                                        !(within(word, b'\t', b'\r') | within(word, b' ', b' '))
-                                                            | word
-                                                    },
                                                 );
                                             match self.byte(pos) {
                                                 0x00..=0x08
@@ -2828,13 +3499,13 @@ mod support {
             Lexeme::new(Token::STRING, start, pos)
         }
 
-        #[inline]
+        #[cfg_attr(not(debug_assertions), inline(always))]
         fn scan_shebang_or_hash(&mut self, start: usize) -> Lexeme {
             let mut pos = start + 1;
             match self.byte(pos) {
                 b'!' => {
                     pos += 1;
-                    pos = self.run_until(pos, |word| within(word, b'\n', b'\n') & !word);
+                    pos = self.run_until(pos, |word| (equal(word, b'\n')) & !word);
                     return Lexeme::new(Token::SHEBANG, start, pos);
                 }
                 _ => return Lexeme::new(Token::HASH, start, pos),
@@ -2852,12 +3523,7 @@ mod support {
                 0x00..=b'\t' | 0x0b..=0x0c | 0x0e..=b'Z' | b'\\'..=0x7f => pos += 1,
                 b'[' => {
                     pos += 1;
-                    pos = self
-                        .short_run(
-                            pos,
-                            |byte| matches!(byte, b'='),
-                            |word| !within(word, b'=', b'=') | word,
-                        );
+                    pos = self.short_run(pos, b'=', b'=');
                     match self.byte(pos) {
                         0x00..=b'\t'
                         | 0x0b..=0x0c
@@ -2874,9 +3540,7 @@ mod support {
             pos = self
                 .run_until(
                     pos,
-                    |word| {
-                        (within(word, b'\n', b'\n') | within(word, b'\r', b'\r')) & !word
-                    },
+                    |word| (equal(word, b'\n') | equal(word, b'\r')) & !word,
                 );
             Lexeme::new(Token::SKIP_3, start, pos)
         }
@@ -2918,12 +3582,7 @@ mod support {
                 }
                 b'0'..=b'9' => {
                     pos += 1;
-                    pos = self
-                        .short_run(
-                            pos,
-                            |byte| matches!(byte, b'0'..= b'9'),
-                            |word| !within(word, b'0', b'9') | word,
-                        );
+                    pos = self.short_run(pos, b'0', b'9');
                     'done_4: {
                         match self.byte(pos) {
                             b'.'
@@ -2950,12 +3609,7 @@ mod support {
                                     b'0'..=b'9' => pos += 1,
                                     _ => return Lexeme::new(Token::MALFORMED_NUMBER, start, pos),
                                 }
-                                pos = self
-                                    .short_run(
-                                        pos,
-                                        |byte| matches!(byte, b'0'..= b'9'),
-                                        |word| !within(word, b'0', b'9') | word,
-                                    );
+                                pos = self.short_run(pos, b'0', b'9');
                                 match self.byte(pos) {
                                     b'.' | b'A'..=b'Z' | b'_' | b'a'..=b'z' => pos += 1,
                                     _ => return Lexeme::new(Token::FRACTION, start, pos),
@@ -2971,7 +3625,7 @@ mod support {
             }
         }
 
-        #[inline]
+        #[cfg_attr(not(debug_assertions), inline(always))]
         fn scan_slash_or_slash_slash(&mut self, start: usize) -> Lexeme {
             let mut pos = start + 1;
             match self.byte(pos) {
@@ -2983,7 +3637,7 @@ mod support {
             }
         }
 
-        #[inline]
+        #[cfg_attr(not(debug_assertions), inline(always))]
         fn scan_number_or_malformed_number(&mut self, start: usize) -> Lexeme {
             let mut found = Lexeme::new(Token::NONE, start, start);
             let mut pos = start;
@@ -3029,17 +3683,7 @@ mod support {
                                             }
                                             b'0'..=b'9' | b'A'..=b'F' | b'a'..=b'f' => {
                                                 pos += 1;
-                                                pos = self
-                                                    .short_run(
-                                                        pos,
-                                                        |byte| {
-                                                            matches!(byte, b'0'..= b'9' | b'A'..= b'F' | b'a'..= b'f')
-                                                        },
-                                                        |word| {
-                                                            !(within(word, b'0', b'9') | within(word, b'A', b'F')
-                                                                | within(word, b'a', b'f')) | word
-                                                        },
-                                                    );
+                                                pos = self.run_over(pos, &BYTES_1);
                                                 match self.byte(pos) {
                                                     b'.' => pos += 1,
                                                     b'G'..=b'O'
@@ -3063,17 +3707,7 @@ mod support {
                                             }
                                             _ => return Lexeme::new(Token::MALFORMED_NUMBER, start, pos),
                                         }
-                                        pos = self
-                                            .short_run(
-                                                pos,
-                                                |byte| {
-                                                    matches!(byte, b'0'..= b'9' | b'A'..= b'F' | b'a'..= b'f')
-                                                },
-                                                |word| {
-                                                    !(within(word, b'0', b'9') | within(word, b'A', b'F')
-                                                        | within(word, b'a', b'f')) | word
-                                                },
-                                            );
+                                        pos = self.run_over(pos, &BYTES_1);
                                         match self.byte(pos) {
                                             b'.'
                                             | b'G'..=b'O'
@@ -3097,12 +3731,7 @@ mod support {
                             b'1'..=b'9' => pos += 1,
                             _ => return found.or_failed_at(pos),
                         }
-                        pos = self
-                            .short_run(
-                                pos,
-                                |byte| matches!(byte, b'0'..= b'9'),
-                                |word| !within(word, b'0', b'9') | word,
-                            );
+                        pos = self.short_run(pos, b'0', b'9');
                         match self.byte(pos) {
                             b'.' => pos += 1,
                             b'A'..=b'D'
@@ -3120,12 +3749,7 @@ mod support {
                             _ => return Lexeme::new(Token::NUMBER, start, pos),
                         }
                     }
-                    pos = self
-                        .short_run(
-                            pos,
-                            |byte| matches!(byte, b'0'..= b'9'),
-                            |word| !within(word, b'0', b'9') | word,
-                        );
+                    pos = self.short_run(pos, b'0', b'9');
                     match self.byte(pos) {
                         b'.'
                         | b'A'..=b'D'
@@ -3156,12 +3780,7 @@ mod support {
                     b'0'..=b'9' => pos += 1,
                     _ => return Lexeme::new(Token::MALFORMED_NUMBER, start, pos),
                 }
-                pos = self
-                    .short_run(
-                        pos,
-                        |byte| matches!(byte, b'0'..= b'9'),
-                        |word| !within(word, b'0', b'9') | word,
-                    );
+                pos = self.short_run(pos, b'0', b'9');
                 match self.byte(pos) {
                     b'.' | b'A'..=b'Z' | b'_' | b'a'..=b'z' => pos += 1,
                     _ => return Lexeme::new(Token::NUMBER, start, pos),
@@ -3171,7 +3790,7 @@ mod support {
             Lexeme::new(Token::MALFORMED_NUMBER, start, pos)
         }
 
-        #[inline]
+        #[cfg_attr(not(debug_assertions), inline(always))]
         fn scan_colon_colon_or_colon(&mut self, start: usize) -> Lexeme {
             let mut pos = start + 1;
             match self.byte(pos) {
@@ -3183,7 +3802,7 @@ mod support {
             }
         }
 
-        #[inline]
+        #[cfg_attr(not(debug_assertions), inline(always))]
         fn scan_less_less_less_etc(&mut self, start: usize) -> Lexeme {
             let mut pos = start + 1;
             match self.byte(pos) {
@@ -3199,7 +3818,7 @@ mod support {
             }
         }
 
-        #[inline]
+        #[cfg_attr(not(debug_assertions), inline(always))]
         fn scan_equals_or_equals_equals(&mut self, start: usize) -> Lexeme {
             let mut pos = start + 1;
             match self.byte(pos) {
@@ -3211,7 +3830,7 @@ mod support {
             }
         }
 
-        #[inline]
+        #[cfg_attr(not(debug_assertions), inline(always))]
         fn scan_greater_greater_greater_etc(&mut self, start: usize) -> Lexeme {
             let mut pos = start + 1;
             match self.byte(pos) {
@@ -3227,10 +3846,10 @@ mod support {
             }
         }
 
-        #[inline]
+        #[cfg_attr(not(debug_assertions), inline(always))]
         fn scan_name(&mut self, start: usize) -> Lexeme {
             let mut pos = start + 1;
-            pos = self.run_over(pos, &BYTES_1);
+            pos = self.run_over(pos, &BYTES_2);
             self.keyword_or_name(start, pos)
         }
 
@@ -3253,7 +3872,7 @@ mod support {
             found
         }
 
-        #[inline]
+        #[cfg_attr(not(debug_assertions), inline(always))]
         fn scan_tilde_or_tilde_equals(&mut self, start: usize) -> Lexeme {
             let mut pos = start + 1;
             match self.byte(pos) {
@@ -3273,12 +3892,7 @@ mod support {
                 b'[' => pos += 1,
                 _ => return found.or_failed_at(pos),
             }
-            pos = self
-                .short_run(
-                    pos,
-                    |byte| matches!(byte, b'='),
-                    |word| !within(word, b'=', b'=') | word,
-                );
+            pos = self.short_run(pos, b'=', b'=');
             match self.byte(pos) {
                 b'[' => {
                     pos += 1;
@@ -3299,12 +3913,7 @@ mod support {
             if !self.passes(&mut pos, b"-[") {
                 return found.or_failed_at(pos);
             }
-            pos = self
-                .short_run(
-                    pos,
-                    |byte| matches!(byte, b'='),
-                    |word| !within(word, b'=', b'=') | word,
-                );
+            pos = self.short_run(pos, b'=', b'=');
             match self.byte(pos) {
                 b'[' => {
                     pos += 1;
@@ -3350,6 +3959,10 @@ mod support {
     );
 
     static BYTES_1: [bool; 256] = byte_table(
+        &[(b'0', b'9'), (b'A', b'F'), (b'a', b'f')],
+    );
+
+    static BYTES_2: [bool; 256] = byte_table(
         &[(b'0', b'9'), (b'A', b'Z'), (b'_', b'_'), (b'a', b'z')],
     );
 
@@ -3867,7 +4480,10 @@ mod support {
             match self.source.window().as_bytes().get(pos - self.source.base()) {
                 Some(&byte) => byte,
                 None if S::STREAMS => self.byte_to_come(pos),
-                None => EOF,
+                None => {
+                    rarely();
+                    EOF
+                }
             }
         }
 
@@ -3978,6 +4594,10 @@ mod support {
         }
     }
 
+    /// Tells the compiler that a path is seldom taken.
+    #[cold]
+    #[inline]
+    pub(crate) fn rarely() {}
     /// What [`Parser::byte`] gives past the end. UTF-8 has no such byte.
     pub(crate) const EOF: u8 = 0xff;
 
@@ -4196,11 +4816,16 @@ mod support {
     /// The top bit of each byte in a word.
     pub(crate) const TOPS: u64 = 0x80 * ONES;
 
-    /// Sets the top bit of each byte whose low seven bits lie in `low..=high`. The other bits mean nothing.
+    /// Sets the top bit of the first ASCII byte up to `high`, and of no ASCII byte before it.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(crate) const fn within(word: u64, low: u8, high: u8) -> u64 {
-        let sevens = word & !TOPS;
-        (sevens + (0x80 - low as u64) * ONES) & !(sevens + (0x7f - high as u64) * ONES)
+    pub(crate) const fn up_to(word: u64, high: u8) -> u64 {
+        word.wrapping_sub((high as u64 + 1) * ONES)
+    }
+
+    /// The same for the first that equals `byte`.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(crate) const fn equal(word: u64, byte: u8) -> u64 {
+        up_to(word ^ (byte as u64 * ONES), 0)
     }
 
     /// The bytes of the character that begins with `lead`.
@@ -4243,6 +4868,13 @@ mod support {
                 .unwrap_or_default()
         }
 
+        /// The next eight bytes, if they are at hand.
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        fn eight(&self, pos: usize) -> Option<&[u8; 8]> {
+            let at = pos - self.source.base();
+            self.source.window().as_bytes().get(at..at.wrapping_add(8))?.first_chunk()
+        }
+
         /// Runs over eight bytes at a time, to the first whose top bit `stops` sets.
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn run_until(
@@ -4251,13 +4883,14 @@ mod support {
             stops: impl Fn(u64) -> u64,
         ) -> usize {
             loop {
-                while let Some(&chunk) = self.rest(pos).first_chunk() {
+                while let Some(&chunk) = self.eight(pos) {
                     let found = stops(u64::from_le_bytes(chunk)) & TOPS;
                     if found != 0 {
                         return pos + found.trailing_zeros() as usize / 8;
                     }
                     pos += 8;
                 }
+                rarely();
                 let byte = self.byte(pos);
                 if byte == EOF || stops(byte.into()) & 0x80 != 0 {
                     return pos;
@@ -4266,20 +4899,48 @@ mod support {
             }
         }
 
-        /// The same for runs that are mostly short, where two bytes tested singly pay.
+        /// Runs over the bytes in `low..=high`. Such runs are mostly short, so two bytes are tested singly first.
         #[cfg_attr(not(debug_assertions), inline(always))]
-        pub(crate) fn short_run(
-            &mut self,
-            pos: usize,
-            goes_on: impl Fn(u8) -> bool,
-            stops: impl Fn(u64) -> u64,
-        ) -> usize {
-            if !goes_on(self.byte(pos)) {
+        pub(crate) fn short_run(&mut self, pos: usize, low: u8, high: u8) -> usize {
+            if !(low..=high).contains(&self.byte(pos)) {
                 pos
-            } else if !goes_on(self.byte(pos + 1)) {
+            } else if !(low..=high).contains(&self.byte(pos + 1)) {
                 pos + 1
             } else {
-                self.run_until(pos + 2, stops)
+                let (below, above) = (
+                    u64::from(low) * ONES,
+                    u64::from(0x7f - high) * ONES,
+                );
+                self.run_until(
+                    pos + 2,
+                    |word| word.wrapping_sub(below) | word.wrapping_add(above) | word,
+                )
+            }
+        }
+
+        /// Runs over white space, of which only spaces come in long runs.
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        pub(crate) fn blank_run(
+            &mut self,
+            mut pos: usize,
+            goes_on: impl Fn(u8) -> bool,
+        ) -> usize {
+            loop {
+                match self.byte(pos) {
+                    b'!'..=EOF => return pos,
+                    b' ' => {
+                        match self
+                            .eight(pos)
+                            .map(|&chunk| u64::from_le_bytes(chunk) ^ (0x20 * ONES))
+                        {
+                            Some(0) => pos += 8,
+                            Some(others) => pos += others.trailing_zeros() as usize / 8,
+                            None => pos += 1,
+                        }
+                    }
+                    byte if goes_on(byte) => pos += 1,
+                    _ => return pos,
+                }
             }
         }
 
@@ -4287,7 +4948,7 @@ mod support {
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn run_over(&mut self, mut pos: usize, table: &[bool; 256]) -> usize {
             loop {
-                while let Some(chunk) = self.rest(pos).first_chunk::<8>() {
+                while let Some(chunk) = self.eight(pos) {
                     if let Some(length) = chunk
                         .iter()
                         .position(|&byte| !table[usize::from(byte)])
@@ -4296,6 +4957,7 @@ mod support {
                     }
                     pos += 8;
                 }
+                rarely();
                 if !table[usize::from(self.byte(pos))] {
                     return pos;
                 }
@@ -4306,7 +4968,13 @@ mod support {
         /// Moves over as much of `text` as stands at `pos`. True if all of it does.
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn passes(&mut self, pos: &mut usize, text: &[u8]) -> bool {
-            let length = if self.rest(*pos).starts_with(text) {
+            let at = *pos - self.source.base();
+            let length = if self
+                .source
+                .window()
+                .as_bytes()
+                .get(at..at.wrapping_add(text.len())) == Some(text)
+            {
                 text.len()
             } else {
                 self.shared_length(*pos, text)

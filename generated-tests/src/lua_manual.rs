@@ -40,7 +40,7 @@ pub fn translate_stream(mut input: impl ::std::io::Read, mut out: impl ::std::io
 #[allow(clippy::complexity, clippy::style, clippy::large_enum_variant, clippy::never_loop, clippy::if_same_then_else)]
 mod support {
     extern crate alloc;
-    use self::alloc::collections::{BTreeMap, BTreeSet};
+    use self::alloc::collections::BTreeSet;
     use self::alloc::{format, vec};
     use core::{fmt, marker::PhantomData, ops::Range};
     use std::io;
@@ -155,9 +155,9 @@ mod support {
             mut pos: usize,
         ) -> Step<(usize, Option<()>)> {
             let mut effects = |
-                this: &mut Self,
+                this_: &mut Self,
                 work: u32,
-                frame: usize,
+                frame_: usize,
                 symbol: &mut Symbol<()>,
             | -> Step<()> {
                 match work {
@@ -6014,18 +6014,32 @@ mod support {
     impl<S: Source, M: Mode> Parser<S, M> {
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_name_shebang_etc(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b'#' => self.remembering(2, pos, Self::scan_shebang_or_hash),
-                b'(' => Lexeme::new(Token::LPAREN, pos, pos + 1),
-                b':' => self.remembering(14, pos, Self::scan_colon_colon_or_colon),
-                b';' => Lexeme::new(Token::SEMI, pos, pos + 1),
-                b'A'..=b'Z' | b'_' | b'a'..=b'z' => {
-                    self.remembering(19, pos, Self::scan_name)
-                }
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
+                    b'#' => break self.remembering(2, pos, Self::scan_shebang_or_hash),
+                    b'(' => break Lexeme::new(Token::LPAREN, pos, pos + 1),
+                    b'-' => {
+                        match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
+                            Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
+                                end
+                            }
+                            next => break next,
+                        }
+                    }
+                    b':' => {
+                        break self.remembering(14, pos, Self::scan_colon_colon_or_colon);
+                    }
+                    b';' => break Lexeme::new(Token::SEMI, pos, pos + 1),
+                    b'A'..=b'Z' | b'_' | b'a'..=b'z' => {
+                        break self.remembering(19, pos, Self::scan_name);
+                    }
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::NAME
             | Token::SHEBANG
             | Token::SEMI
@@ -6050,17 +6064,31 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_name_semi_etc(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b'(' => Lexeme::new(Token::LPAREN, pos, pos + 1),
-                b':' => self.remembering(14, pos, Self::scan_colon_colon_or_colon),
-                b';' => Lexeme::new(Token::SEMI, pos, pos + 1),
-                b'A'..=b'Z' | b'_' | b'a'..=b'z' => {
-                    self.remembering(19, pos, Self::scan_name)
-                }
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
+                    b'(' => break Lexeme::new(Token::LPAREN, pos, pos + 1),
+                    b'-' => {
+                        match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
+                            Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
+                                end
+                            }
+                            next => break next,
+                        }
+                    }
+                    b':' => {
+                        break self.remembering(14, pos, Self::scan_colon_colon_or_colon);
+                    }
+                    b';' => break Lexeme::new(Token::SEMI, pos, pos + 1),
+                    b'A'..=b'Z' | b'_' | b'a'..=b'z' => {
+                        break self.remembering(19, pos, Self::scan_name);
+                    }
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::NAME
             | Token::SEMI
             | Token::BREAK
@@ -6084,14 +6112,26 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_name(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b'A'..=b'Z' | b'_' | b'a'..=b'z' => {
-                    self.remembering(19, pos, Self::scan_name)
-                }
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
+                    b'-' => {
+                        match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
+                            Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
+                                end
+                            }
+                            next => break next,
+                        }
+                    }
+                    b'A'..=b'Z' | b'_' | b'a'..=b'z' => {
+                        break self.remembering(19, pos, Self::scan_name);
+                    }
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::NAME = next.token {
                 return Ok(next);
             }
@@ -6101,25 +6141,45 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_name_number_etc(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b'"' | b'\'' => self.scan_string(pos),
-                b'#' => self.remembering(2, pos, Self::scan_shebang_or_hash),
-                b'(' => Lexeme::new(Token::LPAREN, pos, pos + 1),
-                b'-' => self.remembering(10, pos, Self::scan_skip_2_skip_3_etc),
-                b'.' => self.remembering(11, pos, Self::scan_number_malformed_number_etc),
-                b'0'..=b'9' => {
-                    self.remembering(13, pos, Self::scan_number_or_malformed_number)
-                }
-                b'A'..=b'Z' | b'_' | b'a'..=b'z' => {
-                    self.remembering(19, pos, Self::scan_name)
-                }
-                b'[' => self.remembering(20, pos, Self::scan_long_string_or_lbracket),
-                b'{' => Lexeme::new(Token::LBRACE, pos, pos + 1),
-                b'~' => self.remembering(26, pos, Self::scan_tilde_equals_or_tilde),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
+                    b'"' | b'\'' => break self.scan_string(pos),
+                    b'#' => break self.remembering(2, pos, Self::scan_shebang_or_hash),
+                    b'(' => break Lexeme::new(Token::LPAREN, pos, pos + 1),
+                    b'-' => {
+                        match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
+                            Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
+                                end
+                            }
+                            next => break next,
+                        }
+                    }
+                    b'.' => {
+                        break self
+                            .remembering(11, pos, Self::scan_number_malformed_number_etc);
+                    }
+                    b'0'..=b'9' => {
+                        break self
+                            .remembering(13, pos, Self::scan_number_or_malformed_number);
+                    }
+                    b'A'..=b'Z' | b'_' | b'a'..=b'z' => {
+                        break self.remembering(19, pos, Self::scan_name);
+                    }
+                    b'[' => {
+                        break self
+                            .remembering(20, pos, Self::scan_long_string_or_lbracket);
+                    }
+                    b'{' => break Lexeme::new(Token::LBRACE, pos, pos + 1),
+                    b'~' => {
+                        break self.remembering(26, pos, Self::scan_tilde_equals_or_tilde);
+                    }
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::NAME
             | Token::NUMBER
             | Token::STRING
@@ -6144,14 +6204,26 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_name_or_function(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b'A'..=b'Z' | b'_' | b'a'..=b'z' => {
-                    self.remembering(19, pos, Self::scan_name)
-                }
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
+                    b'-' => {
+                        match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
+                            Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
+                                end
+                            }
+                            next => break next,
+                        }
+                    }
+                    b'A'..=b'Z' | b'_' | b'a'..=b'z' => {
+                        break self.remembering(19, pos, Self::scan_name);
+                    }
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::NAME | Token::FUNCTION = next.token {
                 return Ok(next);
             }
@@ -6161,26 +6233,46 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_name_number_etc_2(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b'"' | b'\'' => self.scan_string(pos),
-                b'#' => self.remembering(2, pos, Self::scan_shebang_or_hash),
-                b'(' => Lexeme::new(Token::LPAREN, pos, pos + 1),
-                b'-' => self.remembering(10, pos, Self::scan_skip_2_skip_3_etc),
-                b'.' => self.remembering(11, pos, Self::scan_number_malformed_number_etc),
-                b'0'..=b'9' => {
-                    self.remembering(13, pos, Self::scan_number_or_malformed_number)
-                }
-                b';' => Lexeme::new(Token::SEMI, pos, pos + 1),
-                b'A'..=b'Z' | b'_' | b'a'..=b'z' => {
-                    self.remembering(19, pos, Self::scan_name)
-                }
-                b'[' => self.remembering(20, pos, Self::scan_long_string_or_lbracket),
-                b'{' => Lexeme::new(Token::LBRACE, pos, pos + 1),
-                b'~' => self.remembering(26, pos, Self::scan_tilde_equals_or_tilde),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
+                    b'"' | b'\'' => break self.scan_string(pos),
+                    b'#' => break self.remembering(2, pos, Self::scan_shebang_or_hash),
+                    b'(' => break Lexeme::new(Token::LPAREN, pos, pos + 1),
+                    b'-' => {
+                        match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
+                            Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
+                                end
+                            }
+                            next => break next,
+                        }
+                    }
+                    b'.' => {
+                        break self
+                            .remembering(11, pos, Self::scan_number_malformed_number_etc);
+                    }
+                    b'0'..=b'9' => {
+                        break self
+                            .remembering(13, pos, Self::scan_number_or_malformed_number);
+                    }
+                    b';' => break Lexeme::new(Token::SEMI, pos, pos + 1),
+                    b'A'..=b'Z' | b'_' | b'a'..=b'z' => {
+                        break self.remembering(19, pos, Self::scan_name);
+                    }
+                    b'[' => {
+                        break self
+                            .remembering(20, pos, Self::scan_long_string_or_lbracket);
+                    }
+                    b'{' => break Lexeme::new(Token::LBRACE, pos, pos + 1),
+                    b'~' => {
+                        break self.remembering(26, pos, Self::scan_tilde_equals_or_tilde);
+                    }
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::NAME
             | Token::NUMBER
             | Token::STRING
@@ -6206,12 +6298,24 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_end(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                EOF => Lexeme::new(Token::END, pos, pos),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
+                    b'-' => {
+                        match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
+                            Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
+                                end
+                            }
+                            next => break next,
+                        }
+                    }
+                    EOF => break Lexeme::new(Token::END, pos, pos),
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::END = next.token {
                 return Ok(next);
             }
@@ -6221,12 +6325,27 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_equals(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b'=' => self.remembering(17, pos, Self::scan_equals_or_equals_equals),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
+                    b'-' => {
+                        match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
+                            Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
+                                end
+                            }
+                            next => break next,
+                        }
+                    }
+                    b'=' => {
+                        break self
+                            .remembering(17, pos, Self::scan_equals_or_equals_equals);
+                    }
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::EQUALS = next.token {
                 return Ok(next);
             }
@@ -6236,13 +6355,28 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_equals_or_comma(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b',' => Lexeme::new(Token::COMMA, pos, pos + 1),
-                b'=' => self.remembering(17, pos, Self::scan_equals_or_equals_equals),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
+                    b',' => break Lexeme::new(Token::COMMA, pos, pos + 1),
+                    b'-' => {
+                        match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
+                            Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
+                                end
+                            }
+                            next => break next,
+                        }
+                    }
+                    b'=' => {
+                        break self
+                            .remembering(17, pos, Self::scan_equals_or_equals_equals);
+                    }
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::EQUALS | Token::COMMA = next.token {
                 return Ok(next);
             }
@@ -6255,17 +6389,37 @@ mod support {
             &mut self,
             at: &mut usize,
         ) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b'"' | b'\'' => self.scan_string(pos),
-                b'(' => Lexeme::new(Token::LPAREN, pos, pos + 1),
-                b'.' => self.remembering(11, pos, Self::scan_number_malformed_number_etc),
-                b':' => self.remembering(14, pos, Self::scan_colon_colon_or_colon),
-                b'[' => self.remembering(20, pos, Self::scan_long_string_or_lbracket),
-                b'{' => Lexeme::new(Token::LBRACE, pos, pos + 1),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
+                    b'"' | b'\'' => break self.scan_string(pos),
+                    b'(' => break Lexeme::new(Token::LPAREN, pos, pos + 1),
+                    b'-' => {
+                        match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
+                            Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
+                                end
+                            }
+                            next => break next,
+                        }
+                    }
+                    b'.' => {
+                        break self
+                            .remembering(11, pos, Self::scan_number_malformed_number_etc);
+                    }
+                    b':' => {
+                        break self.remembering(14, pos, Self::scan_colon_colon_or_colon);
+                    }
+                    b'[' => {
+                        break self
+                            .remembering(20, pos, Self::scan_long_string_or_lbracket);
+                    }
+                    b'{' => break Lexeme::new(Token::LBRACE, pos, pos + 1),
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::STRING
             | Token::LONG_STRING
             | Token::DOT
@@ -6282,17 +6436,31 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_end_name_etc(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b':' => self.remembering(14, pos, Self::scan_colon_colon_or_colon),
-                b';' => Lexeme::new(Token::SEMI, pos, pos + 1),
-                b'A'..=b'Z' | b'_' | b'a'..=b'z' => {
-                    self.remembering(19, pos, Self::scan_name)
-                }
-                EOF => Lexeme::new(Token::END, pos, pos),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
+                    b'-' => {
+                        match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
+                            Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
+                                end
+                            }
+                            next => break next,
+                        }
+                    }
+                    b':' => {
+                        break self.remembering(14, pos, Self::scan_colon_colon_or_colon);
+                    }
+                    b';' => break Lexeme::new(Token::SEMI, pos, pos + 1),
+                    b'A'..=b'Z' | b'_' | b'a'..=b'z' => {
+                        break self.remembering(19, pos, Self::scan_name);
+                    }
+                    EOF => break Lexeme::new(Token::END, pos, pos),
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::END
             | Token::NAME
             | Token::SEMI
@@ -6316,12 +6484,24 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_end_keyword(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b'e' => self.remembering(19, pos, Self::scan_name),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
+                    b'-' => {
+                        match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
+                            Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
+                                end
+                            }
+                            next => break next,
+                        }
+                    }
+                    b'e' => break self.remembering(19, pos, Self::scan_name),
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::END_KEYWORD = next.token {
                 return Ok(next);
             }
@@ -6331,16 +6511,30 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_name_semi_etc_2(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b':' => self.remembering(14, pos, Self::scan_colon_colon_or_colon),
-                b';' => Lexeme::new(Token::SEMI, pos, pos + 1),
-                b'A'..=b'Z' | b'_' | b'a'..=b'z' => {
-                    self.remembering(19, pos, Self::scan_name)
-                }
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
+                    b'-' => {
+                        match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
+                            Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
+                                end
+                            }
+                            next => break next,
+                        }
+                    }
+                    b':' => {
+                        break self.remembering(14, pos, Self::scan_colon_colon_or_colon);
+                    }
+                    b';' => break Lexeme::new(Token::SEMI, pos, pos + 1),
+                    b'A'..=b'Z' | b'_' | b'a'..=b'z' => {
+                        break self.remembering(19, pos, Self::scan_name);
+                    }
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::NAME
             | Token::SEMI
             | Token::BREAK
@@ -6364,12 +6558,24 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_lparen(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b'(' => Lexeme::new(Token::LPAREN, pos, pos + 1),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
+                    b'(' => break Lexeme::new(Token::LPAREN, pos, pos + 1),
+                    b'-' => {
+                        match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
+                            Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
+                                end
+                            }
+                            next => break next,
+                        }
+                    }
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::LPAREN = next.token {
                 return Ok(next);
             }
@@ -6379,26 +6585,46 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_name_number_etc_3(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b'"' | b'\'' => self.scan_string(pos),
-                b'#' => self.remembering(2, pos, Self::scan_shebang_or_hash),
-                b'(' => Lexeme::new(Token::LPAREN, pos, pos + 1),
-                b'-' => self.remembering(10, pos, Self::scan_skip_2_skip_3_etc),
-                b'.' => self.remembering(11, pos, Self::scan_number_malformed_number_etc),
-                b'0'..=b'9' => {
-                    self.remembering(13, pos, Self::scan_number_or_malformed_number)
-                }
-                b'A'..=b'Z' | b'_' | b'a'..=b'z' => {
-                    self.remembering(19, pos, Self::scan_name)
-                }
-                b'[' => self.remembering(20, pos, Self::scan_long_string_or_lbracket),
-                b'{' => Lexeme::new(Token::LBRACE, pos, pos + 1),
-                b'}' => Lexeme::new(Token::RBRACE, pos, pos + 1),
-                b'~' => self.remembering(26, pos, Self::scan_tilde_equals_or_tilde),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
+                    b'"' | b'\'' => break self.scan_string(pos),
+                    b'#' => break self.remembering(2, pos, Self::scan_shebang_or_hash),
+                    b'(' => break Lexeme::new(Token::LPAREN, pos, pos + 1),
+                    b'-' => {
+                        match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
+                            Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
+                                end
+                            }
+                            next => break next,
+                        }
+                    }
+                    b'.' => {
+                        break self
+                            .remembering(11, pos, Self::scan_number_malformed_number_etc);
+                    }
+                    b'0'..=b'9' => {
+                        break self
+                            .remembering(13, pos, Self::scan_number_or_malformed_number);
+                    }
+                    b'A'..=b'Z' | b'_' | b'a'..=b'z' => {
+                        break self.remembering(19, pos, Self::scan_name);
+                    }
+                    b'[' => {
+                        break self
+                            .remembering(20, pos, Self::scan_long_string_or_lbracket);
+                    }
+                    b'{' => break Lexeme::new(Token::LBRACE, pos, pos + 1),
+                    b'}' => break Lexeme::new(Token::RBRACE, pos, pos + 1),
+                    b'~' => {
+                        break self.remembering(26, pos, Self::scan_tilde_equals_or_tilde);
+                    }
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::NAME
             | Token::NUMBER
             | Token::STRING
@@ -6425,25 +6651,51 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_do_less_etc(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b'%' => Lexeme::new(Token::PERCENT, pos, pos + 1),
-                b'&' => Lexeme::new(Token::AMP, pos, pos + 1),
-                b'*' => Lexeme::new(Token::STAR, pos, pos + 1),
-                b'+' => Lexeme::new(Token::PLUS, pos, pos + 1),
-                b'-' => self.remembering(10, pos, Self::scan_skip_2_skip_3_etc),
-                b'.' => self.remembering(11, pos, Self::scan_number_malformed_number_etc),
-                b'/' => self.scan_slash_or_slash_slash(pos),
-                b'<' => self.remembering(16, pos, Self::scan_less_less_equals_etc),
-                b'=' => self.remembering(17, pos, Self::scan_equals_or_equals_equals),
-                b'>' => self.remembering(18, pos, Self::scan_greater_greater_equals_etc),
-                b'a' | b'd' | b'o' => self.remembering(19, pos, Self::scan_name),
-                b'^' => Lexeme::new(Token::CARET, pos, pos + 1),
-                b'|' => Lexeme::new(Token::BAR, pos, pos + 1),
-                b'~' => self.remembering(26, pos, Self::scan_tilde_equals_or_tilde),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
+                    b'%' => break Lexeme::new(Token::PERCENT, pos, pos + 1),
+                    b'&' => break Lexeme::new(Token::AMP, pos, pos + 1),
+                    b'*' => break Lexeme::new(Token::STAR, pos, pos + 1),
+                    b'+' => break Lexeme::new(Token::PLUS, pos, pos + 1),
+                    b'-' => {
+                        match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
+                            Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
+                                end
+                            }
+                            next => break next,
+                        }
+                    }
+                    b'.' => {
+                        break self
+                            .remembering(11, pos, Self::scan_number_malformed_number_etc);
+                    }
+                    b'/' => break self.scan_slash_or_slash_slash(pos),
+                    b'<' => {
+                        break self.remembering(16, pos, Self::scan_less_less_equals_etc);
+                    }
+                    b'=' => {
+                        break self
+                            .remembering(17, pos, Self::scan_equals_or_equals_equals);
+                    }
+                    b'>' => {
+                        break self
+                            .remembering(18, pos, Self::scan_greater_greater_equals_etc);
+                    }
+                    b'a' | b'd' | b'o' => {
+                        break self.remembering(19, pos, Self::scan_name);
+                    }
+                    b'^' => break Lexeme::new(Token::CARET, pos, pos + 1),
+                    b'|' => break Lexeme::new(Token::BAR, pos, pos + 1),
+                    b'~' => {
+                        break self.remembering(26, pos, Self::scan_tilde_equals_or_tilde);
+                    }
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::DO
             | Token::LESS
             | Token::GREATER
@@ -6475,12 +6727,24 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_until(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b'u' => self.remembering(19, pos, Self::scan_name),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
+                    b'-' => {
+                        match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
+                            Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
+                                end
+                            }
+                            next => break next,
+                        }
+                    }
+                    b'u' => break self.remembering(19, pos, Self::scan_name),
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::UNTIL = next.token {
                 return Ok(next);
             }
@@ -6490,16 +6754,30 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_name_semi_etc_3(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b':' => self.remembering(14, pos, Self::scan_colon_colon_or_colon),
-                b';' => Lexeme::new(Token::SEMI, pos, pos + 1),
-                b'A'..=b'Z' | b'_' | b'a'..=b'z' => {
-                    self.remembering(19, pos, Self::scan_name)
-                }
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
+                    b'-' => {
+                        match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
+                            Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
+                                end
+                            }
+                            next => break next,
+                        }
+                    }
+                    b':' => {
+                        break self.remembering(14, pos, Self::scan_colon_colon_or_colon);
+                    }
+                    b';' => break Lexeme::new(Token::SEMI, pos, pos + 1),
+                    b'A'..=b'Z' | b'_' | b'a'..=b'z' => {
+                        break self.remembering(19, pos, Self::scan_name);
+                    }
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::NAME
             | Token::SEMI
             | Token::BREAK
@@ -6523,25 +6801,51 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_then_less_etc(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b'%' => Lexeme::new(Token::PERCENT, pos, pos + 1),
-                b'&' => Lexeme::new(Token::AMP, pos, pos + 1),
-                b'*' => Lexeme::new(Token::STAR, pos, pos + 1),
-                b'+' => Lexeme::new(Token::PLUS, pos, pos + 1),
-                b'-' => self.remembering(10, pos, Self::scan_skip_2_skip_3_etc),
-                b'.' => self.remembering(11, pos, Self::scan_number_malformed_number_etc),
-                b'/' => self.scan_slash_or_slash_slash(pos),
-                b'<' => self.remembering(16, pos, Self::scan_less_less_equals_etc),
-                b'=' => self.remembering(17, pos, Self::scan_equals_or_equals_equals),
-                b'>' => self.remembering(18, pos, Self::scan_greater_greater_equals_etc),
-                b'a' | b'o' | b't' => self.remembering(19, pos, Self::scan_name),
-                b'^' => Lexeme::new(Token::CARET, pos, pos + 1),
-                b'|' => Lexeme::new(Token::BAR, pos, pos + 1),
-                b'~' => self.remembering(26, pos, Self::scan_tilde_equals_or_tilde),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
+                    b'%' => break Lexeme::new(Token::PERCENT, pos, pos + 1),
+                    b'&' => break Lexeme::new(Token::AMP, pos, pos + 1),
+                    b'*' => break Lexeme::new(Token::STAR, pos, pos + 1),
+                    b'+' => break Lexeme::new(Token::PLUS, pos, pos + 1),
+                    b'-' => {
+                        match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
+                            Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
+                                end
+                            }
+                            next => break next,
+                        }
+                    }
+                    b'.' => {
+                        break self
+                            .remembering(11, pos, Self::scan_number_malformed_number_etc);
+                    }
+                    b'/' => break self.scan_slash_or_slash_slash(pos),
+                    b'<' => {
+                        break self.remembering(16, pos, Self::scan_less_less_equals_etc);
+                    }
+                    b'=' => {
+                        break self
+                            .remembering(17, pos, Self::scan_equals_or_equals_equals);
+                    }
+                    b'>' => {
+                        break self
+                            .remembering(18, pos, Self::scan_greater_greater_equals_etc);
+                    }
+                    b'a' | b'o' | b't' => {
+                        break self.remembering(19, pos, Self::scan_name);
+                    }
+                    b'^' => break Lexeme::new(Token::CARET, pos, pos + 1),
+                    b'|' => break Lexeme::new(Token::BAR, pos, pos + 1),
+                    b'~' => {
+                        break self.remembering(26, pos, Self::scan_tilde_equals_or_tilde);
+                    }
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::THEN
             | Token::LESS
             | Token::GREATER
@@ -6573,12 +6877,24 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_in(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b'i' => self.remembering(19, pos, Self::scan_name),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
+                    b'-' => {
+                        match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
+                            Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
+                                end
+                            }
+                            next => break next,
+                        }
+                    }
+                    b'i' => break self.remembering(19, pos, Self::scan_name),
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::IN = next.token {
                 return Ok(next);
             }
@@ -6588,13 +6904,30 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_dot_or_colon(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b'.' => self.remembering(11, pos, Self::scan_number_malformed_number_etc),
-                b':' => self.remembering(14, pos, Self::scan_colon_colon_or_colon),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
+                    b'-' => {
+                        match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
+                            Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
+                                end
+                            }
+                            next => break next,
+                        }
+                    }
+                    b'.' => {
+                        break self
+                            .remembering(11, pos, Self::scan_number_malformed_number_etc);
+                    }
+                    b':' => {
+                        break self.remembering(14, pos, Self::scan_colon_colon_or_colon);
+                    }
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::DOT | Token::COLON = next.token {
                 return Ok(next);
             }
@@ -6604,12 +6937,26 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_less(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b'<' => self.remembering(16, pos, Self::scan_less_less_equals_etc),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
+                    b'-' => {
+                        match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
+                            Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
+                                end
+                            }
+                            next => break next,
+                        }
+                    }
+                    b'<' => {
+                        break self.remembering(16, pos, Self::scan_less_less_equals_etc);
+                    }
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::LESS = next.token {
                 return Ok(next);
             }
@@ -6619,12 +6966,24 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_semi(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b';' => Lexeme::new(Token::SEMI, pos, pos + 1),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
+                    b'-' => {
+                        match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
+                            Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
+                                end
+                            }
+                            next => break next,
+                        }
+                    }
+                    b';' => break Lexeme::new(Token::SEMI, pos, pos + 1),
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::SEMI = next.token {
                 return Ok(next);
             }
@@ -6634,26 +6993,50 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_comma_less_etc(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b'%' => Lexeme::new(Token::PERCENT, pos, pos + 1),
-                b'&' => Lexeme::new(Token::AMP, pos, pos + 1),
-                b'*' => Lexeme::new(Token::STAR, pos, pos + 1),
-                b'+' => Lexeme::new(Token::PLUS, pos, pos + 1),
-                b',' => Lexeme::new(Token::COMMA, pos, pos + 1),
-                b'-' => self.remembering(10, pos, Self::scan_skip_2_skip_3_etc),
-                b'.' => self.remembering(11, pos, Self::scan_number_malformed_number_etc),
-                b'/' => self.scan_slash_or_slash_slash(pos),
-                b'<' => self.remembering(16, pos, Self::scan_less_less_equals_etc),
-                b'=' => self.remembering(17, pos, Self::scan_equals_or_equals_equals),
-                b'>' => self.remembering(18, pos, Self::scan_greater_greater_equals_etc),
-                b'a' | b'o' => self.remembering(19, pos, Self::scan_name),
-                b'^' => Lexeme::new(Token::CARET, pos, pos + 1),
-                b'|' => Lexeme::new(Token::BAR, pos, pos + 1),
-                b'~' => self.remembering(26, pos, Self::scan_tilde_equals_or_tilde),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
+                    b'%' => break Lexeme::new(Token::PERCENT, pos, pos + 1),
+                    b'&' => break Lexeme::new(Token::AMP, pos, pos + 1),
+                    b'*' => break Lexeme::new(Token::STAR, pos, pos + 1),
+                    b'+' => break Lexeme::new(Token::PLUS, pos, pos + 1),
+                    b',' => break Lexeme::new(Token::COMMA, pos, pos + 1),
+                    b'-' => {
+                        match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
+                            Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
+                                end
+                            }
+                            next => break next,
+                        }
+                    }
+                    b'.' => {
+                        break self
+                            .remembering(11, pos, Self::scan_number_malformed_number_etc);
+                    }
+                    b'/' => break self.scan_slash_or_slash_slash(pos),
+                    b'<' => {
+                        break self.remembering(16, pos, Self::scan_less_less_equals_etc);
+                    }
+                    b'=' => {
+                        break self
+                            .remembering(17, pos, Self::scan_equals_or_equals_equals);
+                    }
+                    b'>' => {
+                        break self
+                            .remembering(18, pos, Self::scan_greater_greater_equals_etc);
+                    }
+                    b'a' | b'o' => break self.remembering(19, pos, Self::scan_name),
+                    b'^' => break Lexeme::new(Token::CARET, pos, pos + 1),
+                    b'|' => break Lexeme::new(Token::BAR, pos, pos + 1),
+                    b'~' => {
+                        break self.remembering(26, pos, Self::scan_tilde_equals_or_tilde);
+                    }
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::COMMA
             | Token::LESS
             | Token::GREATER
@@ -6685,12 +7068,26 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_colon_colon(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b':' => self.remembering(14, pos, Self::scan_colon_colon_or_colon),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
+                    b'-' => {
+                        match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
+                            Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
+                                end
+                            }
+                            next => break next,
+                        }
+                    }
+                    b':' => {
+                        break self.remembering(14, pos, Self::scan_colon_colon_or_colon);
+                    }
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::COLON_COLON = next.token {
                 return Ok(next);
             }
@@ -6700,26 +7097,50 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_less_greater_etc(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b'%' => Lexeme::new(Token::PERCENT, pos, pos + 1),
-                b'&' => Lexeme::new(Token::AMP, pos, pos + 1),
-                b')' => Lexeme::new(Token::RPAREN, pos, pos + 1),
-                b'*' => Lexeme::new(Token::STAR, pos, pos + 1),
-                b'+' => Lexeme::new(Token::PLUS, pos, pos + 1),
-                b'-' => self.remembering(10, pos, Self::scan_skip_2_skip_3_etc),
-                b'.' => self.remembering(11, pos, Self::scan_number_malformed_number_etc),
-                b'/' => self.scan_slash_or_slash_slash(pos),
-                b'<' => self.remembering(16, pos, Self::scan_less_less_equals_etc),
-                b'=' => self.remembering(17, pos, Self::scan_equals_or_equals_equals),
-                b'>' => self.remembering(18, pos, Self::scan_greater_greater_equals_etc),
-                b'a' | b'o' => self.remembering(19, pos, Self::scan_name),
-                b'^' => Lexeme::new(Token::CARET, pos, pos + 1),
-                b'|' => Lexeme::new(Token::BAR, pos, pos + 1),
-                b'~' => self.remembering(26, pos, Self::scan_tilde_equals_or_tilde),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
+                    b'%' => break Lexeme::new(Token::PERCENT, pos, pos + 1),
+                    b'&' => break Lexeme::new(Token::AMP, pos, pos + 1),
+                    b')' => break Lexeme::new(Token::RPAREN, pos, pos + 1),
+                    b'*' => break Lexeme::new(Token::STAR, pos, pos + 1),
+                    b'+' => break Lexeme::new(Token::PLUS, pos, pos + 1),
+                    b'-' => {
+                        match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
+                            Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
+                                end
+                            }
+                            next => break next,
+                        }
+                    }
+                    b'.' => {
+                        break self
+                            .remembering(11, pos, Self::scan_number_malformed_number_etc);
+                    }
+                    b'/' => break self.scan_slash_or_slash_slash(pos),
+                    b'<' => {
+                        break self.remembering(16, pos, Self::scan_less_less_equals_etc);
+                    }
+                    b'=' => {
+                        break self
+                            .remembering(17, pos, Self::scan_equals_or_equals_equals);
+                    }
+                    b'>' => {
+                        break self
+                            .remembering(18, pos, Self::scan_greater_greater_equals_etc);
+                    }
+                    b'a' | b'o' => break self.remembering(19, pos, Self::scan_name),
+                    b'^' => break Lexeme::new(Token::CARET, pos, pos + 1),
+                    b'|' => break Lexeme::new(Token::BAR, pos, pos + 1),
+                    b'~' => {
+                        break self.remembering(26, pos, Self::scan_tilde_equals_or_tilde);
+                    }
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::LESS
             | Token::GREATER
             | Token::OR
@@ -6751,15 +7172,27 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_name_or_lparen(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b'(' => Lexeme::new(Token::LPAREN, pos, pos + 1),
-                b'A'..=b'Z' | b'_' | b'a'..=b'z' => {
-                    self.remembering(19, pos, Self::scan_name)
-                }
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
+                    b'(' => break Lexeme::new(Token::LPAREN, pos, pos + 1),
+                    b'-' => {
+                        match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
+                            Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
+                                end
+                            }
+                            next => break next,
+                        }
+                    }
+                    b'A'..=b'Z' | b'_' | b'a'..=b'z' => {
+                        break self.remembering(19, pos, Self::scan_name);
+                    }
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::NAME | Token::LPAREN = next.token {
                 return Ok(next);
             }
@@ -6769,26 +7202,46 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_name_number_etc_4(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b'"' | b'\'' => self.scan_string(pos),
-                b'#' => self.remembering(2, pos, Self::scan_shebang_or_hash),
-                b'(' => Lexeme::new(Token::LPAREN, pos, pos + 1),
-                b')' => Lexeme::new(Token::RPAREN, pos, pos + 1),
-                b'-' => self.remembering(10, pos, Self::scan_skip_2_skip_3_etc),
-                b'.' => self.remembering(11, pos, Self::scan_number_malformed_number_etc),
-                b'0'..=b'9' => {
-                    self.remembering(13, pos, Self::scan_number_or_malformed_number)
-                }
-                b'A'..=b'Z' | b'_' | b'a'..=b'z' => {
-                    self.remembering(19, pos, Self::scan_name)
-                }
-                b'[' => self.remembering(20, pos, Self::scan_long_string_or_lbracket),
-                b'{' => Lexeme::new(Token::LBRACE, pos, pos + 1),
-                b'~' => self.remembering(26, pos, Self::scan_tilde_equals_or_tilde),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
+                    b'"' | b'\'' => break self.scan_string(pos),
+                    b'#' => break self.remembering(2, pos, Self::scan_shebang_or_hash),
+                    b'(' => break Lexeme::new(Token::LPAREN, pos, pos + 1),
+                    b')' => break Lexeme::new(Token::RPAREN, pos, pos + 1),
+                    b'-' => {
+                        match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
+                            Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
+                                end
+                            }
+                            next => break next,
+                        }
+                    }
+                    b'.' => {
+                        break self
+                            .remembering(11, pos, Self::scan_number_malformed_number_etc);
+                    }
+                    b'0'..=b'9' => {
+                        break self
+                            .remembering(13, pos, Self::scan_number_or_malformed_number);
+                    }
+                    b'A'..=b'Z' | b'_' | b'a'..=b'z' => {
+                        break self.remembering(19, pos, Self::scan_name);
+                    }
+                    b'[' => {
+                        break self
+                            .remembering(20, pos, Self::scan_long_string_or_lbracket);
+                    }
+                    b'{' => break Lexeme::new(Token::LBRACE, pos, pos + 1),
+                    b'~' => {
+                        break self.remembering(26, pos, Self::scan_tilde_equals_or_tilde);
+                    }
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::NAME
             | Token::NUMBER
             | Token::STRING
@@ -6817,16 +7270,31 @@ mod support {
             &mut self,
             at: &mut usize,
         ) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b')' => Lexeme::new(Token::RPAREN, pos, pos + 1),
-                b'.' => self.remembering(11, pos, Self::scan_number_malformed_number_etc),
-                b'A'..=b'Z' | b'_' | b'a'..=b'z' => {
-                    self.remembering(19, pos, Self::scan_name)
-                }
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
+                    b')' => break Lexeme::new(Token::RPAREN, pos, pos + 1),
+                    b'-' => {
+                        match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
+                            Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
+                                end
+                            }
+                            next => break next,
+                        }
+                    }
+                    b'.' => {
+                        break self
+                            .remembering(11, pos, Self::scan_number_malformed_number_etc);
+                    }
+                    b'A'..=b'Z' | b'_' | b'a'..=b'z' => {
+                        break self.remembering(19, pos, Self::scan_name);
+                    }
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::NAME | Token::DOT_DOT_DOT | Token::RPAREN = next.token {
                 return Ok(next);
             }
@@ -6836,12 +7304,24 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_caret(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b'^' => Lexeme::new(Token::CARET, pos, pos + 1),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
+                    b'-' => {
+                        match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
+                            Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
+                                end
+                            }
+                            next => break next,
+                        }
+                    }
+                    b'^' => break Lexeme::new(Token::CARET, pos, pos + 1),
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::CARET = next.token {
                 return Ok(next);
             }
@@ -6854,25 +7334,49 @@ mod support {
             &mut self,
             at: &mut usize,
         ) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b'%' => Lexeme::new(Token::PERCENT, pos, pos + 1),
-                b'&' => Lexeme::new(Token::AMP, pos, pos + 1),
-                b'*' => Lexeme::new(Token::STAR, pos, pos + 1),
-                b'+' => Lexeme::new(Token::PLUS, pos, pos + 1),
-                b'-' => self.remembering(10, pos, Self::scan_skip_2_skip_3_etc),
-                b'.' => self.remembering(11, pos, Self::scan_number_malformed_number_etc),
-                b'/' => self.scan_slash_or_slash_slash(pos),
-                b'<' => self.remembering(16, pos, Self::scan_less_less_equals_etc),
-                b'=' => self.remembering(17, pos, Self::scan_equals_or_equals_equals),
-                b'>' => self.remembering(18, pos, Self::scan_greater_greater_equals_etc),
-                b'a' | b'o' => self.remembering(19, pos, Self::scan_name),
-                b'^' => Lexeme::new(Token::CARET, pos, pos + 1),
-                b'|' => Lexeme::new(Token::BAR, pos, pos + 1),
-                b'~' => self.remembering(26, pos, Self::scan_tilde_equals_or_tilde),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
+                    b'%' => break Lexeme::new(Token::PERCENT, pos, pos + 1),
+                    b'&' => break Lexeme::new(Token::AMP, pos, pos + 1),
+                    b'*' => break Lexeme::new(Token::STAR, pos, pos + 1),
+                    b'+' => break Lexeme::new(Token::PLUS, pos, pos + 1),
+                    b'-' => {
+                        match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
+                            Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
+                                end
+                            }
+                            next => break next,
+                        }
+                    }
+                    b'.' => {
+                        break self
+                            .remembering(11, pos, Self::scan_number_malformed_number_etc);
+                    }
+                    b'/' => break self.scan_slash_or_slash_slash(pos),
+                    b'<' => {
+                        break self.remembering(16, pos, Self::scan_less_less_equals_etc);
+                    }
+                    b'=' => {
+                        break self
+                            .remembering(17, pos, Self::scan_equals_or_equals_equals);
+                    }
+                    b'>' => {
+                        break self
+                            .remembering(18, pos, Self::scan_greater_greater_equals_etc);
+                    }
+                    b'a' | b'o' => break self.remembering(19, pos, Self::scan_name),
+                    b'^' => break Lexeme::new(Token::CARET, pos, pos + 1),
+                    b'|' => break Lexeme::new(Token::BAR, pos, pos + 1),
+                    b'~' => {
+                        break self.remembering(26, pos, Self::scan_tilde_equals_or_tilde);
+                    }
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::LESS
             | Token::GREATER
             | Token::OR
@@ -6903,12 +7407,24 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_rbrace(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b'}' => Lexeme::new(Token::RBRACE, pos, pos + 1),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
+                    b'-' => {
+                        match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
+                            Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
+                                end
+                            }
+                            next => break next,
+                        }
+                    }
+                    b'}' => break Lexeme::new(Token::RBRACE, pos, pos + 1),
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::RBRACE = next.token {
                 return Ok(next);
             }
@@ -6918,13 +7434,25 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_semi_or_comma(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b',' => Lexeme::new(Token::COMMA, pos, pos + 1),
-                b';' => Lexeme::new(Token::SEMI, pos, pos + 1),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
+                    b',' => break Lexeme::new(Token::COMMA, pos, pos + 1),
+                    b'-' => {
+                        match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
+                            Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
+                                end
+                            }
+                            next => break next,
+                        }
+                    }
+                    b';' => break Lexeme::new(Token::SEMI, pos, pos + 1),
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::SEMI | Token::COMMA = next.token {
                 return Ok(next);
             }
@@ -6934,12 +7462,24 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_comma(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b',' => Lexeme::new(Token::COMMA, pos, pos + 1),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
+                    b',' => break Lexeme::new(Token::COMMA, pos, pos + 1),
+                    b'-' => {
+                        match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
+                            Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
+                                end
+                            }
+                            next => break next,
+                        }
+                    }
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::COMMA = next.token {
                 return Ok(next);
             }
@@ -6952,15 +7492,30 @@ mod support {
             &mut self,
             at: &mut usize,
         ) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b'"' | b'\'' => self.scan_string(pos),
-                b'(' => Lexeme::new(Token::LPAREN, pos, pos + 1),
-                b'[' => self.remembering(20, pos, Self::scan_long_string_or_lbracket),
-                b'{' => Lexeme::new(Token::LBRACE, pos, pos + 1),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
+                    b'"' | b'\'' => break self.scan_string(pos),
+                    b'(' => break Lexeme::new(Token::LPAREN, pos, pos + 1),
+                    b'-' => {
+                        match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
+                            Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
+                                end
+                            }
+                            next => break next,
+                        }
+                    }
+                    b'[' => {
+                        break self
+                            .remembering(20, pos, Self::scan_long_string_or_lbracket);
+                    }
+                    b'{' => break Lexeme::new(Token::LBRACE, pos, pos + 1),
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::STRING | Token::LONG_STRING | Token::LPAREN | Token::LBRACE = next
                 .token
             {
@@ -6975,26 +7530,50 @@ mod support {
             &mut self,
             at: &mut usize,
         ) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b'%' => Lexeme::new(Token::PERCENT, pos, pos + 1),
-                b'&' => Lexeme::new(Token::AMP, pos, pos + 1),
-                b'*' => Lexeme::new(Token::STAR, pos, pos + 1),
-                b'+' => Lexeme::new(Token::PLUS, pos, pos + 1),
-                b'-' => self.remembering(10, pos, Self::scan_skip_2_skip_3_etc),
-                b'.' => self.remembering(11, pos, Self::scan_number_malformed_number_etc),
-                b'/' => self.scan_slash_or_slash_slash(pos),
-                b'<' => self.remembering(16, pos, Self::scan_less_less_equals_etc),
-                b'=' => self.remembering(17, pos, Self::scan_equals_or_equals_equals),
-                b'>' => self.remembering(18, pos, Self::scan_greater_greater_equals_etc),
-                b'a' | b'o' => self.remembering(19, pos, Self::scan_name),
-                b']' => Lexeme::new(Token::RBRACKET, pos, pos + 1),
-                b'^' => Lexeme::new(Token::CARET, pos, pos + 1),
-                b'|' => Lexeme::new(Token::BAR, pos, pos + 1),
-                b'~' => self.remembering(26, pos, Self::scan_tilde_equals_or_tilde),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
+                    b'%' => break Lexeme::new(Token::PERCENT, pos, pos + 1),
+                    b'&' => break Lexeme::new(Token::AMP, pos, pos + 1),
+                    b'*' => break Lexeme::new(Token::STAR, pos, pos + 1),
+                    b'+' => break Lexeme::new(Token::PLUS, pos, pos + 1),
+                    b'-' => {
+                        match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
+                            Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
+                                end
+                            }
+                            next => break next,
+                        }
+                    }
+                    b'.' => {
+                        break self
+                            .remembering(11, pos, Self::scan_number_malformed_number_etc);
+                    }
+                    b'/' => break self.scan_slash_or_slash_slash(pos),
+                    b'<' => {
+                        break self.remembering(16, pos, Self::scan_less_less_equals_etc);
+                    }
+                    b'=' => {
+                        break self
+                            .remembering(17, pos, Self::scan_equals_or_equals_equals);
+                    }
+                    b'>' => {
+                        break self
+                            .remembering(18, pos, Self::scan_greater_greater_equals_etc);
+                    }
+                    b'a' | b'o' => break self.remembering(19, pos, Self::scan_name),
+                    b']' => break Lexeme::new(Token::RBRACKET, pos, pos + 1),
+                    b'^' => break Lexeme::new(Token::CARET, pos, pos + 1),
+                    b'|' => break Lexeme::new(Token::BAR, pos, pos + 1),
+                    b'~' => {
+                        break self.remembering(26, pos, Self::scan_tilde_equals_or_tilde);
+                    }
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::LESS
             | Token::GREATER
             | Token::RBRACKET
@@ -7026,12 +7605,24 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_rparen(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b')' => Lexeme::new(Token::RPAREN, pos, pos + 1),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
+                    b')' => break Lexeme::new(Token::RPAREN, pos, pos + 1),
+                    b'-' => {
+                        match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
+                            Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
+                                end
+                            }
+                            next => break next,
+                        }
+                    }
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::RPAREN = next.token {
                 return Ok(next);
             }
@@ -7041,25 +7632,45 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_name_number_etc_5(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b'"' | b'\'' => self.scan_string(pos),
-                b'#' => self.remembering(2, pos, Self::scan_shebang_or_hash),
-                b'(' => Lexeme::new(Token::LPAREN, pos, pos + 1),
-                b'-' => self.remembering(10, pos, Self::scan_skip_2_skip_3_etc),
-                b'.' => self.remembering(11, pos, Self::scan_number_malformed_number_etc),
-                b'0'..=b'9' => {
-                    self.remembering(13, pos, Self::scan_number_or_malformed_number)
-                }
-                b'A'..=b'Z' | b'_' | b'a'..=b'z' => {
-                    self.remembering(19, pos, Self::scan_name)
-                }
-                b'[' => self.remembering(20, pos, Self::scan_long_string_or_lbracket),
-                b'{' => Lexeme::new(Token::LBRACE, pos, pos + 1),
-                b'~' => self.remembering(26, pos, Self::scan_tilde_equals_or_tilde),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
+                    b'"' | b'\'' => break self.scan_string(pos),
+                    b'#' => break self.remembering(2, pos, Self::scan_shebang_or_hash),
+                    b'(' => break Lexeme::new(Token::LPAREN, pos, pos + 1),
+                    b'-' => {
+                        match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
+                            Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
+                                end
+                            }
+                            next => break next,
+                        }
+                    }
+                    b'.' => {
+                        break self
+                            .remembering(11, pos, Self::scan_number_malformed_number_etc);
+                    }
+                    b'0'..=b'9' => {
+                        break self
+                            .remembering(13, pos, Self::scan_number_or_malformed_number);
+                    }
+                    b'A'..=b'Z' | b'_' | b'a'..=b'z' => {
+                        break self.remembering(19, pos, Self::scan_name);
+                    }
+                    b'[' => {
+                        break self
+                            .remembering(20, pos, Self::scan_long_string_or_lbracket);
+                    }
+                    b'{' => break Lexeme::new(Token::LBRACE, pos, pos + 1),
+                    b'~' => {
+                        break self.remembering(26, pos, Self::scan_tilde_equals_or_tilde);
+                    }
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::NAME
             | Token::NUMBER
             | Token::STRING
@@ -7085,23 +7696,44 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_bar_tilde_etc(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b'%' => Lexeme::new(Token::PERCENT, pos, pos + 1),
-                b'&' => Lexeme::new(Token::AMP, pos, pos + 1),
-                b'*' => Lexeme::new(Token::STAR, pos, pos + 1),
-                b'+' => Lexeme::new(Token::PLUS, pos, pos + 1),
-                b'-' => self.remembering(10, pos, Self::scan_skip_2_skip_3_etc),
-                b'.' => self.remembering(11, pos, Self::scan_number_malformed_number_etc),
-                b'/' => self.scan_slash_or_slash_slash(pos),
-                b'<' => self.remembering(16, pos, Self::scan_less_less_equals_etc),
-                b'>' => self.remembering(18, pos, Self::scan_greater_greater_equals_etc),
-                b'^' => Lexeme::new(Token::CARET, pos, pos + 1),
-                b'|' => Lexeme::new(Token::BAR, pos, pos + 1),
-                b'~' => self.remembering(26, pos, Self::scan_tilde_equals_or_tilde),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
+                    b'%' => break Lexeme::new(Token::PERCENT, pos, pos + 1),
+                    b'&' => break Lexeme::new(Token::AMP, pos, pos + 1),
+                    b'*' => break Lexeme::new(Token::STAR, pos, pos + 1),
+                    b'+' => break Lexeme::new(Token::PLUS, pos, pos + 1),
+                    b'-' => {
+                        match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
+                            Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
+                                end
+                            }
+                            next => break next,
+                        }
+                    }
+                    b'.' => {
+                        break self
+                            .remembering(11, pos, Self::scan_number_malformed_number_etc);
+                    }
+                    b'/' => break self.scan_slash_or_slash_slash(pos),
+                    b'<' => {
+                        break self.remembering(16, pos, Self::scan_less_less_equals_etc);
+                    }
+                    b'>' => {
+                        break self
+                            .remembering(18, pos, Self::scan_greater_greater_equals_etc);
+                    }
+                    b'^' => break Lexeme::new(Token::CARET, pos, pos + 1),
+                    b'|' => break Lexeme::new(Token::BAR, pos, pos + 1),
+                    b'~' => {
+                        break self.remembering(26, pos, Self::scan_tilde_equals_or_tilde);
+                    }
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::BAR
             | Token::TILDE
             | Token::AMP
@@ -7127,25 +7759,49 @@ mod support {
             &mut self,
             at: &mut usize,
         ) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b'%' => Lexeme::new(Token::PERCENT, pos, pos + 1),
-                b'&' => Lexeme::new(Token::AMP, pos, pos + 1),
-                b'*' => Lexeme::new(Token::STAR, pos, pos + 1),
-                b'+' => Lexeme::new(Token::PLUS, pos, pos + 1),
-                b'-' => self.remembering(10, pos, Self::scan_skip_2_skip_3_etc),
-                b'.' => self.remembering(11, pos, Self::scan_number_malformed_number_etc),
-                b'/' => self.scan_slash_or_slash_slash(pos),
-                b'<' => self.remembering(16, pos, Self::scan_less_less_equals_etc),
-                b'=' => self.remembering(17, pos, Self::scan_equals_or_equals_equals),
-                b'>' => self.remembering(18, pos, Self::scan_greater_greater_equals_etc),
-                b'a' => self.remembering(19, pos, Self::scan_name),
-                b'^' => Lexeme::new(Token::CARET, pos, pos + 1),
-                b'|' => Lexeme::new(Token::BAR, pos, pos + 1),
-                b'~' => self.remembering(26, pos, Self::scan_tilde_equals_or_tilde),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
+                    b'%' => break Lexeme::new(Token::PERCENT, pos, pos + 1),
+                    b'&' => break Lexeme::new(Token::AMP, pos, pos + 1),
+                    b'*' => break Lexeme::new(Token::STAR, pos, pos + 1),
+                    b'+' => break Lexeme::new(Token::PLUS, pos, pos + 1),
+                    b'-' => {
+                        match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
+                            Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
+                                end
+                            }
+                            next => break next,
+                        }
+                    }
+                    b'.' => {
+                        break self
+                            .remembering(11, pos, Self::scan_number_malformed_number_etc);
+                    }
+                    b'/' => break self.scan_slash_or_slash_slash(pos),
+                    b'<' => {
+                        break self.remembering(16, pos, Self::scan_less_less_equals_etc);
+                    }
+                    b'=' => {
+                        break self
+                            .remembering(17, pos, Self::scan_equals_or_equals_equals);
+                    }
+                    b'>' => {
+                        break self
+                            .remembering(18, pos, Self::scan_greater_greater_equals_etc);
+                    }
+                    b'a' => break self.remembering(19, pos, Self::scan_name),
+                    b'^' => break Lexeme::new(Token::CARET, pos, pos + 1),
+                    b'|' => break Lexeme::new(Token::BAR, pos, pos + 1),
+                    b'~' => {
+                        break self.remembering(26, pos, Self::scan_tilde_equals_or_tilde);
+                    }
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::LESS
             | Token::GREATER
             | Token::AND
@@ -7178,24 +7834,48 @@ mod support {
             &mut self,
             at: &mut usize,
         ) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b'%' => Lexeme::new(Token::PERCENT, pos, pos + 1),
-                b'&' => Lexeme::new(Token::AMP, pos, pos + 1),
-                b'*' => Lexeme::new(Token::STAR, pos, pos + 1),
-                b'+' => Lexeme::new(Token::PLUS, pos, pos + 1),
-                b'-' => self.remembering(10, pos, Self::scan_skip_2_skip_3_etc),
-                b'.' => self.remembering(11, pos, Self::scan_number_malformed_number_etc),
-                b'/' => self.scan_slash_or_slash_slash(pos),
-                b'<' => self.remembering(16, pos, Self::scan_less_less_equals_etc),
-                b'=' => self.remembering(17, pos, Self::scan_equals_or_equals_equals),
-                b'>' => self.remembering(18, pos, Self::scan_greater_greater_equals_etc),
-                b'^' => Lexeme::new(Token::CARET, pos, pos + 1),
-                b'|' => Lexeme::new(Token::BAR, pos, pos + 1),
-                b'~' => self.remembering(26, pos, Self::scan_tilde_equals_or_tilde),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
+                    b'%' => break Lexeme::new(Token::PERCENT, pos, pos + 1),
+                    b'&' => break Lexeme::new(Token::AMP, pos, pos + 1),
+                    b'*' => break Lexeme::new(Token::STAR, pos, pos + 1),
+                    b'+' => break Lexeme::new(Token::PLUS, pos, pos + 1),
+                    b'-' => {
+                        match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
+                            Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
+                                end
+                            }
+                            next => break next,
+                        }
+                    }
+                    b'.' => {
+                        break self
+                            .remembering(11, pos, Self::scan_number_malformed_number_etc);
+                    }
+                    b'/' => break self.scan_slash_or_slash_slash(pos),
+                    b'<' => {
+                        break self.remembering(16, pos, Self::scan_less_less_equals_etc);
+                    }
+                    b'=' => {
+                        break self
+                            .remembering(17, pos, Self::scan_equals_or_equals_equals);
+                    }
+                    b'>' => {
+                        break self
+                            .remembering(18, pos, Self::scan_greater_greater_equals_etc);
+                    }
+                    b'^' => break Lexeme::new(Token::CARET, pos, pos + 1),
+                    b'|' => break Lexeme::new(Token::BAR, pos, pos + 1),
+                    b'~' => {
+                        break self.remembering(26, pos, Self::scan_tilde_equals_or_tilde);
+                    }
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::LESS
             | Token::GREATER
             | Token::LESS_EQUALS
@@ -7224,22 +7904,43 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_tilde_amp_etc(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b'%' => Lexeme::new(Token::PERCENT, pos, pos + 1),
-                b'&' => Lexeme::new(Token::AMP, pos, pos + 1),
-                b'*' => Lexeme::new(Token::STAR, pos, pos + 1),
-                b'+' => Lexeme::new(Token::PLUS, pos, pos + 1),
-                b'-' => self.remembering(10, pos, Self::scan_skip_2_skip_3_etc),
-                b'.' => self.remembering(11, pos, Self::scan_number_malformed_number_etc),
-                b'/' => self.scan_slash_or_slash_slash(pos),
-                b'<' => self.remembering(16, pos, Self::scan_less_less_equals_etc),
-                b'>' => self.remembering(18, pos, Self::scan_greater_greater_equals_etc),
-                b'^' => Lexeme::new(Token::CARET, pos, pos + 1),
-                b'~' => self.remembering(26, pos, Self::scan_tilde_equals_or_tilde),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
+                    b'%' => break Lexeme::new(Token::PERCENT, pos, pos + 1),
+                    b'&' => break Lexeme::new(Token::AMP, pos, pos + 1),
+                    b'*' => break Lexeme::new(Token::STAR, pos, pos + 1),
+                    b'+' => break Lexeme::new(Token::PLUS, pos, pos + 1),
+                    b'-' => {
+                        match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
+                            Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
+                                end
+                            }
+                            next => break next,
+                        }
+                    }
+                    b'.' => {
+                        break self
+                            .remembering(11, pos, Self::scan_number_malformed_number_etc);
+                    }
+                    b'/' => break self.scan_slash_or_slash_slash(pos),
+                    b'<' => {
+                        break self.remembering(16, pos, Self::scan_less_less_equals_etc);
+                    }
+                    b'>' => {
+                        break self
+                            .remembering(18, pos, Self::scan_greater_greater_equals_etc);
+                    }
+                    b'^' => break Lexeme::new(Token::CARET, pos, pos + 1),
+                    b'~' => {
+                        break self.remembering(26, pos, Self::scan_tilde_equals_or_tilde);
+                    }
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::TILDE
             | Token::AMP
             | Token::LESS_LESS
@@ -7261,21 +7962,40 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_amp_less_less_etc(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b'%' => Lexeme::new(Token::PERCENT, pos, pos + 1),
-                b'&' => Lexeme::new(Token::AMP, pos, pos + 1),
-                b'*' => Lexeme::new(Token::STAR, pos, pos + 1),
-                b'+' => Lexeme::new(Token::PLUS, pos, pos + 1),
-                b'-' => self.remembering(10, pos, Self::scan_skip_2_skip_3_etc),
-                b'.' => self.remembering(11, pos, Self::scan_number_malformed_number_etc),
-                b'/' => self.scan_slash_or_slash_slash(pos),
-                b'<' => self.remembering(16, pos, Self::scan_less_less_equals_etc),
-                b'>' => self.remembering(18, pos, Self::scan_greater_greater_equals_etc),
-                b'^' => Lexeme::new(Token::CARET, pos, pos + 1),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
+                    b'%' => break Lexeme::new(Token::PERCENT, pos, pos + 1),
+                    b'&' => break Lexeme::new(Token::AMP, pos, pos + 1),
+                    b'*' => break Lexeme::new(Token::STAR, pos, pos + 1),
+                    b'+' => break Lexeme::new(Token::PLUS, pos, pos + 1),
+                    b'-' => {
+                        match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
+                            Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
+                                end
+                            }
+                            next => break next,
+                        }
+                    }
+                    b'.' => {
+                        break self
+                            .remembering(11, pos, Self::scan_number_malformed_number_etc);
+                    }
+                    b'/' => break self.scan_slash_or_slash_slash(pos),
+                    b'<' => {
+                        break self.remembering(16, pos, Self::scan_less_less_equals_etc);
+                    }
+                    b'>' => {
+                        break self
+                            .remembering(18, pos, Self::scan_greater_greater_equals_etc);
+                    }
+                    b'^' => break Lexeme::new(Token::CARET, pos, pos + 1),
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::AMP
             | Token::LESS_LESS
             | Token::GREATER_GREATER
@@ -7299,20 +8019,39 @@ mod support {
             &mut self,
             at: &mut usize,
         ) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b'%' => Lexeme::new(Token::PERCENT, pos, pos + 1),
-                b'*' => Lexeme::new(Token::STAR, pos, pos + 1),
-                b'+' => Lexeme::new(Token::PLUS, pos, pos + 1),
-                b'-' => self.remembering(10, pos, Self::scan_skip_2_skip_3_etc),
-                b'.' => self.remembering(11, pos, Self::scan_number_malformed_number_etc),
-                b'/' => self.scan_slash_or_slash_slash(pos),
-                b'<' => self.remembering(16, pos, Self::scan_less_less_equals_etc),
-                b'>' => self.remembering(18, pos, Self::scan_greater_greater_equals_etc),
-                b'^' => Lexeme::new(Token::CARET, pos, pos + 1),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
+                    b'%' => break Lexeme::new(Token::PERCENT, pos, pos + 1),
+                    b'*' => break Lexeme::new(Token::STAR, pos, pos + 1),
+                    b'+' => break Lexeme::new(Token::PLUS, pos, pos + 1),
+                    b'-' => {
+                        match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
+                            Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
+                                end
+                            }
+                            next => break next,
+                        }
+                    }
+                    b'.' => {
+                        break self
+                            .remembering(11, pos, Self::scan_number_malformed_number_etc);
+                    }
+                    b'/' => break self.scan_slash_or_slash_slash(pos),
+                    b'<' => {
+                        break self.remembering(16, pos, Self::scan_less_less_equals_etc);
+                    }
+                    b'>' => {
+                        break self
+                            .remembering(18, pos, Self::scan_greater_greater_equals_etc);
+                    }
+                    b'^' => break Lexeme::new(Token::CARET, pos, pos + 1),
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::LESS_LESS
             | Token::GREATER_GREATER
             | Token::DOT_DOT
@@ -7332,18 +8071,32 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_dot_dot_plus_etc(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b'%' => Lexeme::new(Token::PERCENT, pos, pos + 1),
-                b'*' => Lexeme::new(Token::STAR, pos, pos + 1),
-                b'+' => Lexeme::new(Token::PLUS, pos, pos + 1),
-                b'-' => self.remembering(10, pos, Self::scan_skip_2_skip_3_etc),
-                b'.' => self.remembering(11, pos, Self::scan_number_malformed_number_etc),
-                b'/' => self.scan_slash_or_slash_slash(pos),
-                b'^' => Lexeme::new(Token::CARET, pos, pos + 1),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
+                    b'%' => break Lexeme::new(Token::PERCENT, pos, pos + 1),
+                    b'*' => break Lexeme::new(Token::STAR, pos, pos + 1),
+                    b'+' => break Lexeme::new(Token::PLUS, pos, pos + 1),
+                    b'-' => {
+                        match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
+                            Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
+                                end
+                            }
+                            next => break next,
+                        }
+                    }
+                    b'.' => {
+                        break self
+                            .remembering(11, pos, Self::scan_number_malformed_number_etc);
+                    }
+                    b'/' => break self.scan_slash_or_slash_slash(pos),
+                    b'^' => break Lexeme::new(Token::CARET, pos, pos + 1),
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::DOT_DOT
             | Token::PLUS
             | Token::MINUS
@@ -7361,15 +8114,27 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_star_slash_etc(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b'%' => Lexeme::new(Token::PERCENT, pos, pos + 1),
-                b'*' => Lexeme::new(Token::STAR, pos, pos + 1),
-                b'/' => self.scan_slash_or_slash_slash(pos),
-                b'^' => Lexeme::new(Token::CARET, pos, pos + 1),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
+                    b'%' => break Lexeme::new(Token::PERCENT, pos, pos + 1),
+                    b'*' => break Lexeme::new(Token::STAR, pos, pos + 1),
+                    b'-' => {
+                        match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
+                            Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
+                                end
+                            }
+                            next => break next,
+                        }
+                    }
+                    b'/' => break self.scan_slash_or_slash_slash(pos),
+                    b'^' => break Lexeme::new(Token::CARET, pos, pos + 1),
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::STAR
             | Token::SLASH
             | Token::SLASH_SLASH
@@ -7387,12 +8152,24 @@ mod support {
             &mut self,
             at: &mut usize,
         ) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b'e' => self.remembering(19, pos, Self::scan_name),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
+                    b'-' => {
+                        match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
+                            Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
+                                end
+                            }
+                            next => break next,
+                        }
+                    }
+                    b'e' => break self.remembering(19, pos, Self::scan_name),
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::END_KEYWORD | Token::ELSEIF | Token::ELSE = next.token {
                 return Ok(next);
             }
@@ -7402,16 +8179,30 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_name_semi_etc_4(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b':' => self.remembering(14, pos, Self::scan_colon_colon_or_colon),
-                b';' => Lexeme::new(Token::SEMI, pos, pos + 1),
-                b'A'..=b'Z' | b'_' | b'a'..=b'z' => {
-                    self.remembering(19, pos, Self::scan_name)
-                }
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
+                    b'-' => {
+                        match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
+                            Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
+                                end
+                            }
+                            next => break next,
+                        }
+                    }
+                    b':' => {
+                        break self.remembering(14, pos, Self::scan_colon_colon_or_colon);
+                    }
+                    b';' => break Lexeme::new(Token::SEMI, pos, pos + 1),
+                    b'A'..=b'Z' | b'_' | b'a'..=b'z' => {
+                        break self.remembering(19, pos, Self::scan_name);
+                    }
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::NAME
             | Token::SEMI
             | Token::BREAK
@@ -7437,12 +8228,24 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_do(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b'd' => self.remembering(19, pos, Self::scan_name),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
+                    b'-' => {
+                        match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
+                            Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
+                                end
+                            }
+                            next => break next,
+                        }
+                    }
+                    b'd' => break self.remembering(19, pos, Self::scan_name),
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::DO = next.token {
                 return Ok(next);
             }
@@ -7452,12 +8255,27 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_greater(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b'>' => self.remembering(18, pos, Self::scan_greater_greater_equals_etc),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
+                    b'-' => {
+                        match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
+                            Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
+                                end
+                            }
+                            next => break next,
+                        }
+                    }
+                    b'>' => {
+                        break self
+                            .remembering(18, pos, Self::scan_greater_greater_equals_etc);
+                    }
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::GREATER = next.token {
                 return Ok(next);
             }
@@ -7467,12 +8285,27 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_dot_dot_dot(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b'.' => self.remembering(11, pos, Self::scan_number_malformed_number_etc),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
+                    b'-' => {
+                        match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
+                            Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
+                                end
+                            }
+                            next => break next,
+                        }
+                    }
+                    b'.' => {
+                        break self
+                            .remembering(11, pos, Self::scan_number_malformed_number_etc);
+                    }
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::DOT_DOT_DOT = next.token {
                 return Ok(next);
             }
@@ -7482,26 +8315,52 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_do_comma_etc(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b'%' => Lexeme::new(Token::PERCENT, pos, pos + 1),
-                b'&' => Lexeme::new(Token::AMP, pos, pos + 1),
-                b'*' => Lexeme::new(Token::STAR, pos, pos + 1),
-                b'+' => Lexeme::new(Token::PLUS, pos, pos + 1),
-                b',' => Lexeme::new(Token::COMMA, pos, pos + 1),
-                b'-' => self.remembering(10, pos, Self::scan_skip_2_skip_3_etc),
-                b'.' => self.remembering(11, pos, Self::scan_number_malformed_number_etc),
-                b'/' => self.scan_slash_or_slash_slash(pos),
-                b'<' => self.remembering(16, pos, Self::scan_less_less_equals_etc),
-                b'=' => self.remembering(17, pos, Self::scan_equals_or_equals_equals),
-                b'>' => self.remembering(18, pos, Self::scan_greater_greater_equals_etc),
-                b'a' | b'd' | b'o' => self.remembering(19, pos, Self::scan_name),
-                b'^' => Lexeme::new(Token::CARET, pos, pos + 1),
-                b'|' => Lexeme::new(Token::BAR, pos, pos + 1),
-                b'~' => self.remembering(26, pos, Self::scan_tilde_equals_or_tilde),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
+                    b'%' => break Lexeme::new(Token::PERCENT, pos, pos + 1),
+                    b'&' => break Lexeme::new(Token::AMP, pos, pos + 1),
+                    b'*' => break Lexeme::new(Token::STAR, pos, pos + 1),
+                    b'+' => break Lexeme::new(Token::PLUS, pos, pos + 1),
+                    b',' => break Lexeme::new(Token::COMMA, pos, pos + 1),
+                    b'-' => {
+                        match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
+                            Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
+                                end
+                            }
+                            next => break next,
+                        }
+                    }
+                    b'.' => {
+                        break self
+                            .remembering(11, pos, Self::scan_number_malformed_number_etc);
+                    }
+                    b'/' => break self.scan_slash_or_slash_slash(pos),
+                    b'<' => {
+                        break self.remembering(16, pos, Self::scan_less_less_equals_etc);
+                    }
+                    b'=' => {
+                        break self
+                            .remembering(17, pos, Self::scan_equals_or_equals_equals);
+                    }
+                    b'>' => {
+                        break self
+                            .remembering(18, pos, Self::scan_greater_greater_equals_etc);
+                    }
+                    b'a' | b'd' | b'o' => {
+                        break self.remembering(19, pos, Self::scan_name);
+                    }
+                    b'^' => break Lexeme::new(Token::CARET, pos, pos + 1),
+                    b'|' => break Lexeme::new(Token::BAR, pos, pos + 1),
+                    b'~' => {
+                        break self.remembering(26, pos, Self::scan_tilde_equals_or_tilde);
+                    }
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::DO
             | Token::COMMA
             | Token::LESS
@@ -7534,14 +8393,26 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_name_2(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b'A'..=b'Z' | b'_' | b'a'..=b'z' => {
-                    self.remembering(19, pos, Self::scan_name)
-                }
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
+                    b'-' => {
+                        match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
+                            Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
+                                end
+                            }
+                            next => break next,
+                        }
+                    }
+                    b'A'..=b'Z' | b'_' | b'a'..=b'z' => {
+                        break self.remembering(19, pos, Self::scan_name);
+                    }
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::NAME = next.token {
                 return Ok(next);
             }
@@ -7566,45 +8437,9 @@ mod support {
         }
 
         #[cfg_attr(not(debug_assertions), inline(always))]
-        fn skip(&mut self, pos: usize) -> usize {
-            self.forget_before(pos);
-            if matches!(self.byte(pos), b'\t'..= b'\r' | b' ' | b'-') {
-                self.skip_on(pos)
-            } else {
-                pos
-            }
-        }
-
-        #[inline]
-        fn skip_on(&mut self, mut pos: usize) -> usize {
-            loop {
-                pos = match self.byte(pos) {
-                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
-                    b'-' => {
-                        match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
-                            Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
-                                end
-                            }
-                            _ => return pos,
-                        }
-                    }
-                    _ => return pos,
-                };
-                self.forget_before(pos);
-            }
-        }
-
-        #[inline]
         fn scan_skip(&mut self, start: usize) -> Lexeme {
             let mut pos = start + 1;
-            pos = self
-                .short_run(
-                    pos,
-                    |byte| matches!(byte, b'\t'..= b'\r' | b' '),
-                    |word| {
-                        !(within(word, b'\t', b'\r') | within(word, b' ', b' ')) | word
-                    },
-                );
+            pos = self.blank_run(pos, |byte| matches!(byte, b'\t'..= b'\r' | b' '));
             Lexeme::new(Token::SKIP, start, pos)
         }
 
@@ -7620,9 +8455,8 @@ mod support {
                             .run_until(
                                 pos,
                                 |word| {
-                                    (within(word, b'\n', b'\n') | within(word, b'\r', b'\r')
-                                        | within(word, b'"', b'"') | within(word, b'\\', b'\\'))
-                                        & !word
+                                    (equal(word, b'\n') | equal(word, b'\r') | equal(word, b'"')
+                                        | equal(word, b'\\')) & !word
                                 },
                             );
                         match self.byte(pos) {
@@ -7784,12 +8618,7 @@ mod support {
                                                 match self.byte(pos) {
                                                     b'0' => {
                                                         pos += 1;
-                                                        pos = self
-                                                            .short_run(
-                                                                pos,
-                                                                |byte| matches!(byte, b'0'),
-                                                                |word| !within(word, b'0', b'0') | word,
-                                                            );
+                                                        pos = self.short_run(pos, b'0', b'0');
                                                         match self.byte(pos) {
                                                             b'1'..=b'7' => pos += 1,
                                                             b'8'..=b'9' | b'A'..=b'F' | b'a'..=b'f' => {
@@ -7904,13 +8733,9 @@ mod support {
                                         b'z' => {
                                             pos += 1;
                                             pos = self
-                                                .short_run(
+                                                .blank_run(
                                                     pos,
                                                     |byte| matches!(byte, b'\t'..= b'\r' | b' '),
-                                                    |word| {
-                                                        !(within(word, b'\t', b'\r') | within(word, b' ', b' '))
-                                                            | word
-                                                    },
                                                 );
                                             match self.byte(pos) {
                                                 0x00..=0x08
@@ -7972,9 +8797,8 @@ mod support {
                             .run_until(
                                 pos,
                                 |word| {
-                                    (within(word, b'\n', b'\n') | within(word, b'\r', b'\r')
-                                        | within(word, b'\'', b'\'') | within(word, b'\\', b'\\'))
-                                        & !word
+                                    (equal(word, b'\n') | equal(word, b'\r')
+                                        | equal(word, b'\'') | equal(word, b'\\')) & !word
                                 },
                             );
                         match self.byte(pos) {
@@ -8136,12 +8960,7 @@ mod support {
                                                 match self.byte(pos) {
                                                     b'0' => {
                                                         pos += 1;
-                                                        pos = self
-                                                            .short_run(
-                                                                pos,
-                                                                |byte| matches!(byte, b'0'),
-                                                                |word| !within(word, b'0', b'0') | word,
-                                                            );
+                                                        pos = self.short_run(pos, b'0', b'0');
                                                         match self.byte(pos) {
                                                             b'1'..=b'7' => pos += 1,
                                                             b'8'..=b'9' | b'A'..=b'F' | b'a'..=b'f' => {
@@ -8256,13 +9075,9 @@ mod support {
                                         b'z' => {
                                             pos += 1;
                                             pos = self
-                                                .short_run(
+                                                .blank_run(
                                                     pos,
                                                     |byte| matches!(byte, b'\t'..= b'\r' | b' '),
-                                                    |word| {
-                                                        !(within(word, b'\t', b'\r') | within(word, b' ', b' '))
-                                                            | word
-                                                    },
                                                 );
                                             match self.byte(pos) {
                                                 0x00..=0x08
@@ -8322,13 +9137,13 @@ mod support {
             Lexeme::new(Token::STRING, start, pos)
         }
 
-        #[inline]
+        #[cfg_attr(not(debug_assertions), inline(always))]
         fn scan_shebang_or_hash(&mut self, start: usize) -> Lexeme {
             let mut pos = start + 1;
             match self.byte(pos) {
                 b'!' => {
                     pos += 1;
-                    pos = self.run_until(pos, |word| within(word, b'\n', b'\n') & !word);
+                    pos = self.run_until(pos, |word| (equal(word, b'\n')) & !word);
                     return Lexeme::new(Token::SHEBANG, start, pos);
                 }
                 _ => return Lexeme::new(Token::HASH, start, pos),
@@ -8346,12 +9161,7 @@ mod support {
                 0x00..=b'\t' | 0x0b..=0x0c | 0x0e..=b'Z' | b'\\'..=0x7f => pos += 1,
                 b'[' => {
                     pos += 1;
-                    pos = self
-                        .short_run(
-                            pos,
-                            |byte| matches!(byte, b'='),
-                            |word| !within(word, b'=', b'=') | word,
-                        );
+                    pos = self.short_run(pos, b'=', b'=');
                     match self.byte(pos) {
                         0x00..=b'\t'
                         | 0x0b..=0x0c
@@ -8368,9 +9178,7 @@ mod support {
             pos = self
                 .run_until(
                     pos,
-                    |word| {
-                        (within(word, b'\n', b'\n') | within(word, b'\r', b'\r')) & !word
-                    },
+                    |word| (equal(word, b'\n') | equal(word, b'\r')) & !word,
                 );
             Lexeme::new(Token::SKIP_3, start, pos)
         }
@@ -8412,12 +9220,7 @@ mod support {
                 }
                 b'0'..=b'9' => {
                     pos += 1;
-                    pos = self
-                        .short_run(
-                            pos,
-                            |byte| matches!(byte, b'0'..= b'9'),
-                            |word| !within(word, b'0', b'9') | word,
-                        );
+                    pos = self.short_run(pos, b'0', b'9');
                     'done_4: {
                         match self.byte(pos) {
                             b'.'
@@ -8444,12 +9247,7 @@ mod support {
                                     b'0'..=b'9' => pos += 1,
                                     _ => return Lexeme::new(Token::MALFORMED_NUMBER, start, pos),
                                 }
-                                pos = self
-                                    .short_run(
-                                        pos,
-                                        |byte| matches!(byte, b'0'..= b'9'),
-                                        |word| !within(word, b'0', b'9') | word,
-                                    );
+                                pos = self.short_run(pos, b'0', b'9');
                                 match self.byte(pos) {
                                     b'.' | b'A'..=b'Z' | b'_' | b'a'..=b'z' => pos += 1,
                                     _ => return Lexeme::new(Token::NUMBER, start, pos),
@@ -8465,7 +9263,7 @@ mod support {
             }
         }
 
-        #[inline]
+        #[cfg_attr(not(debug_assertions), inline(always))]
         fn scan_slash_or_slash_slash(&mut self, start: usize) -> Lexeme {
             let mut pos = start + 1;
             match self.byte(pos) {
@@ -8523,17 +9321,7 @@ mod support {
                                             }
                                             b'0'..=b'9' | b'A'..=b'F' | b'a'..=b'f' => {
                                                 pos += 1;
-                                                pos = self
-                                                    .short_run(
-                                                        pos,
-                                                        |byte| {
-                                                            matches!(byte, b'0'..= b'9' | b'A'..= b'F' | b'a'..= b'f')
-                                                        },
-                                                        |word| {
-                                                            !(within(word, b'0', b'9') | within(word, b'A', b'F')
-                                                                | within(word, b'a', b'f')) | word
-                                                        },
-                                                    );
+                                                pos = self.run_over(pos, &BYTES_1);
                                                 match self.byte(pos) {
                                                     b'.' => pos += 1,
                                                     b'G'..=b'O'
@@ -8557,17 +9345,7 @@ mod support {
                                             }
                                             _ => return Lexeme::new(Token::MALFORMED_NUMBER, start, pos),
                                         }
-                                        pos = self
-                                            .short_run(
-                                                pos,
-                                                |byte| {
-                                                    matches!(byte, b'0'..= b'9' | b'A'..= b'F' | b'a'..= b'f')
-                                                },
-                                                |word| {
-                                                    !(within(word, b'0', b'9') | within(word, b'A', b'F')
-                                                        | within(word, b'a', b'f')) | word
-                                                },
-                                            );
+                                        pos = self.run_over(pos, &BYTES_1);
                                         match self.byte(pos) {
                                             b'.'
                                             | b'G'..=b'O'
@@ -8591,12 +9369,7 @@ mod support {
                             b'1'..=b'9' => pos += 1,
                             _ => return found.or_failed_at(pos),
                         }
-                        pos = self
-                            .short_run(
-                                pos,
-                                |byte| matches!(byte, b'0'..= b'9'),
-                                |word| !within(word, b'0', b'9') | word,
-                            );
+                        pos = self.short_run(pos, b'0', b'9');
                         match self.byte(pos) {
                             b'.' => pos += 1,
                             b'A'..=b'D'
@@ -8614,12 +9387,7 @@ mod support {
                             _ => return Lexeme::new(Token::NUMBER, start, pos),
                         }
                     }
-                    pos = self
-                        .short_run(
-                            pos,
-                            |byte| matches!(byte, b'0'..= b'9'),
-                            |word| !within(word, b'0', b'9') | word,
-                        );
+                    pos = self.short_run(pos, b'0', b'9');
                     match self.byte(pos) {
                         b'.'
                         | b'A'..=b'D'
@@ -8650,12 +9418,7 @@ mod support {
                     b'0'..=b'9' => pos += 1,
                     _ => return Lexeme::new(Token::MALFORMED_NUMBER, start, pos),
                 }
-                pos = self
-                    .short_run(
-                        pos,
-                        |byte| matches!(byte, b'0'..= b'9'),
-                        |word| !within(word, b'0', b'9') | word,
-                    );
+                pos = self.short_run(pos, b'0', b'9');
                 match self.byte(pos) {
                     b'.' | b'A'..=b'Z' | b'_' | b'a'..=b'z' => pos += 1,
                     _ => return Lexeme::new(Token::NUMBER, start, pos),
@@ -8665,7 +9428,7 @@ mod support {
             Lexeme::new(Token::MALFORMED_NUMBER, start, pos)
         }
 
-        #[inline]
+        #[cfg_attr(not(debug_assertions), inline(always))]
         fn scan_colon_colon_or_colon(&mut self, start: usize) -> Lexeme {
             let mut pos = start + 1;
             match self.byte(pos) {
@@ -8677,7 +9440,7 @@ mod support {
             }
         }
 
-        #[inline]
+        #[cfg_attr(not(debug_assertions), inline(always))]
         fn scan_less_less_equals_etc(&mut self, start: usize) -> Lexeme {
             let mut pos = start + 1;
             match self.byte(pos) {
@@ -8693,7 +9456,7 @@ mod support {
             }
         }
 
-        #[inline]
+        #[cfg_attr(not(debug_assertions), inline(always))]
         fn scan_equals_or_equals_equals(&mut self, start: usize) -> Lexeme {
             let mut pos = start + 1;
             match self.byte(pos) {
@@ -8705,7 +9468,7 @@ mod support {
             }
         }
 
-        #[inline]
+        #[cfg_attr(not(debug_assertions), inline(always))]
         fn scan_greater_greater_equals_etc(&mut self, start: usize) -> Lexeme {
             let mut pos = start + 1;
             match self.byte(pos) {
@@ -8721,10 +9484,10 @@ mod support {
             }
         }
 
-        #[inline]
+        #[cfg_attr(not(debug_assertions), inline(always))]
         fn scan_name(&mut self, start: usize) -> Lexeme {
             let mut pos = start + 1;
-            pos = self.run_over(pos, &BYTES_1);
+            pos = self.run_over(pos, &BYTES_2);
             self.keyword_or_name(start, pos)
         }
 
@@ -8747,7 +9510,7 @@ mod support {
             found
         }
 
-        #[inline]
+        #[cfg_attr(not(debug_assertions), inline(always))]
         fn scan_tilde_equals_or_tilde(&mut self, start: usize) -> Lexeme {
             let mut pos = start + 1;
             match self.byte(pos) {
@@ -8767,12 +9530,7 @@ mod support {
                 b'[' => pos += 1,
                 _ => return found.or_failed_at(pos),
             }
-            pos = self
-                .short_run(
-                    pos,
-                    |byte| matches!(byte, b'='),
-                    |word| !within(word, b'=', b'=') | word,
-                );
+            pos = self.short_run(pos, b'=', b'=');
             match self.byte(pos) {
                 b'[' => {
                     pos += 1;
@@ -8793,12 +9551,7 @@ mod support {
             if !self.passes(&mut pos, b"-[") {
                 return found.or_failed_at(pos);
             }
-            pos = self
-                .short_run(
-                    pos,
-                    |byte| matches!(byte, b'='),
-                    |word| !within(word, b'=', b'=') | word,
-                );
+            pos = self.short_run(pos, b'=', b'=');
             match self.byte(pos) {
                 b'[' => {
                     pos += 1;
@@ -8844,6 +9597,10 @@ mod support {
     );
 
     static BYTES_1: [bool; 256] = byte_table(
+        &[(b'0', b'9'), (b'A', b'F'), (b'a', b'f')],
+    );
+
+    static BYTES_2: [bool; 256] = byte_table(
         &[(b'0', b'9'), (b'A', b'Z'), (b'_', b'_'), (b'a', b'z')],
     );
 
@@ -10973,7 +11730,10 @@ mod support {
             match self.source.window().as_bytes().get(pos - self.source.base()) {
                 Some(&byte) => byte,
                 None if S::STREAMS => self.byte_to_come(pos),
-                None => EOF,
+                None => {
+                    rarely();
+                    EOF
+                }
             }
         }
 
@@ -11042,6 +11802,10 @@ mod support {
         }
     }
 
+    /// Tells the compiler that a path is seldom taken.
+    #[cold]
+    #[inline]
+    pub(crate) fn rarely() {}
     /// What [`Parser::byte`] gives past the end. UTF-8 has no such byte.
     pub(crate) const EOF: u8 = 0xff;
 
@@ -11249,11 +12013,16 @@ mod support {
     /// The top bit of each byte in a word.
     pub(crate) const TOPS: u64 = 0x80 * ONES;
 
-    /// Sets the top bit of each byte whose low seven bits lie in `low..=high`. The other bits mean nothing.
+    /// Sets the top bit of the first ASCII byte up to `high`, and of no ASCII byte before it.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(crate) const fn within(word: u64, low: u8, high: u8) -> u64 {
-        let sevens = word & !TOPS;
-        (sevens + (0x80 - low as u64) * ONES) & !(sevens + (0x7f - high as u64) * ONES)
+    pub(crate) const fn up_to(word: u64, high: u8) -> u64 {
+        word.wrapping_sub((high as u64 + 1) * ONES)
+    }
+
+    /// The same for the first that equals `byte`.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(crate) const fn equal(word: u64, byte: u8) -> u64 {
+        up_to(word ^ (byte as u64 * ONES), 0)
     }
 
     /// The bytes of the character that begins with `lead`.
@@ -11296,6 +12065,13 @@ mod support {
                 .unwrap_or_default()
         }
 
+        /// The next eight bytes, if they are at hand.
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        fn eight(&self, pos: usize) -> Option<&[u8; 8]> {
+            let at = pos - self.source.base();
+            self.source.window().as_bytes().get(at..at.wrapping_add(8))?.first_chunk()
+        }
+
         /// Runs over eight bytes at a time, to the first whose top bit `stops` sets.
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn run_until(
@@ -11304,13 +12080,14 @@ mod support {
             stops: impl Fn(u64) -> u64,
         ) -> usize {
             loop {
-                while let Some(&chunk) = self.rest(pos).first_chunk() {
+                while let Some(&chunk) = self.eight(pos) {
                     let found = stops(u64::from_le_bytes(chunk)) & TOPS;
                     if found != 0 {
                         return pos + found.trailing_zeros() as usize / 8;
                     }
                     pos += 8;
                 }
+                rarely();
                 let byte = self.byte(pos);
                 if byte == EOF || stops(byte.into()) & 0x80 != 0 {
                     return pos;
@@ -11319,20 +12096,48 @@ mod support {
             }
         }
 
-        /// The same for runs that are mostly short, where two bytes tested singly pay.
+        /// Runs over the bytes in `low..=high`. Such runs are mostly short, so two bytes are tested singly first.
         #[cfg_attr(not(debug_assertions), inline(always))]
-        pub(crate) fn short_run(
-            &mut self,
-            pos: usize,
-            goes_on: impl Fn(u8) -> bool,
-            stops: impl Fn(u64) -> u64,
-        ) -> usize {
-            if !goes_on(self.byte(pos)) {
+        pub(crate) fn short_run(&mut self, pos: usize, low: u8, high: u8) -> usize {
+            if !(low..=high).contains(&self.byte(pos)) {
                 pos
-            } else if !goes_on(self.byte(pos + 1)) {
+            } else if !(low..=high).contains(&self.byte(pos + 1)) {
                 pos + 1
             } else {
-                self.run_until(pos + 2, stops)
+                let (below, above) = (
+                    u64::from(low) * ONES,
+                    u64::from(0x7f - high) * ONES,
+                );
+                self.run_until(
+                    pos + 2,
+                    |word| word.wrapping_sub(below) | word.wrapping_add(above) | word,
+                )
+            }
+        }
+
+        /// Runs over white space, of which only spaces come in long runs.
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        pub(crate) fn blank_run(
+            &mut self,
+            mut pos: usize,
+            goes_on: impl Fn(u8) -> bool,
+        ) -> usize {
+            loop {
+                match self.byte(pos) {
+                    b'!'..=EOF => return pos,
+                    b' ' => {
+                        match self
+                            .eight(pos)
+                            .map(|&chunk| u64::from_le_bytes(chunk) ^ (0x20 * ONES))
+                        {
+                            Some(0) => pos += 8,
+                            Some(others) => pos += others.trailing_zeros() as usize / 8,
+                            None => pos += 1,
+                        }
+                    }
+                    byte if goes_on(byte) => pos += 1,
+                    _ => return pos,
+                }
             }
         }
 
@@ -11340,7 +12145,7 @@ mod support {
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn run_over(&mut self, mut pos: usize, table: &[bool; 256]) -> usize {
             loop {
-                while let Some(chunk) = self.rest(pos).first_chunk::<8>() {
+                while let Some(chunk) = self.eight(pos) {
                     if let Some(length) = chunk
                         .iter()
                         .position(|&byte| !table[usize::from(byte)])
@@ -11349,6 +12154,7 @@ mod support {
                     }
                     pos += 8;
                 }
+                rarely();
                 if !table[usize::from(self.byte(pos))] {
                     return pos;
                 }
@@ -11359,7 +12165,13 @@ mod support {
         /// Moves over as much of `text` as stands at `pos`. True if all of it does.
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn passes(&mut self, pos: &mut usize, text: &[u8]) -> bool {
-            let length = if self.rest(*pos).starts_with(text) {
+            let at = *pos - self.source.base();
+            let length = if self
+                .source
+                .window()
+                .as_bytes()
+                .get(at..at.wrapping_add(text.len())) == Some(text)
+            {
                 text.len()
             } else {
                 self.shared_length(*pos, text)

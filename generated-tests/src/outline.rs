@@ -40,7 +40,8 @@ pub fn translate_stream(mut input: impl ::std::io::Read, mut out: impl ::std::io
 #[allow(clippy::complexity, clippy::style, clippy::large_enum_variant, clippy::never_loop, clippy::if_same_then_else)]
 mod support {
     extern crate alloc;
-    use self::alloc::collections::{BTreeMap, BTreeSet};
+    use self::alloc::collections::BTreeMap;
+    use self::alloc::collections::BTreeSet;
     use self::alloc::{format, vec};
     use core::{fmt, marker::PhantomData, ops::Range};
     use std::io;
@@ -56,6 +57,7 @@ mod support {
         /// ```text
         /// outline = list? ;
         /// ```
+        #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn parse_outline(&mut self, mut pos: usize) -> Step<usize> {
             if let Ok(next) = self.peek_text(&mut pos) {
                 pos = self.parse_list(pos)?;
@@ -102,6 +104,7 @@ mod support {
         /// ```text
         /// text = TEXT => xml(TEXT) ;
         /// ```
+        #[cfg_attr(not(debug_assertions), inline(always))]
         fn parse_text(&mut self, mut pos: usize) -> Step<usize> {
             let next = self.peek_text(&mut pos)?;
             pos = self.take(next);
@@ -118,17 +121,21 @@ mod support {
     }
 
     impl<S: Source, M: Mode> Parser<S, M> {
-        fn find_for_peek_text(&mut self, pos: usize) -> Lexeme {
-            let pos = self.skip(pos);
-            match self.byte(pos) {
-                0x00..=0x08
-                | 0x0b..=0x0c
-                | 0x0e..=0x1f
-                | b'!'..=b'"'
-                | b'$'..=0x7f
-                | 0xc2..=0xf4 => self.remembering(0, pos, Self::scan_text),
-                _ => Lexeme::new(Token::NONE, pos, pos),
-            }
+        fn find_for_peek_text(&mut self, mut pos: usize) -> Lexeme {
+            let next = loop {
+                pos = match self.byte(pos) {
+                    0x00..=0x08
+                    | 0x0b..=0x0c
+                    | 0x0e..=0x1f
+                    | b'!'..=b'"'
+                    | b'$'..=0x7f
+                    | 0xc2..=0xf4 => break self.remembering(0, pos, Self::scan_text),
+                    b'\t' | b' ' => self.scan_skip(pos).end,
+                    b'#' => self.scan_skip_2(pos).end,
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
+            };
+            next
         }
 
         #[cfg_attr(not(debug_assertions), inline(always))]
@@ -143,9 +150,15 @@ mod support {
             Err(Stop)
         }
 
-        fn find_for_peek_newline(&mut self, pos: usize) -> Lexeme {
-            let pos = self.skip(pos);
-            Lexeme::new(Token::NONE, pos, pos)
+        fn find_for_peek_newline(&mut self, mut pos: usize) -> Lexeme {
+            let next = loop {
+                pos = match self.byte(pos) {
+                    b'\t' | b' ' => self.scan_skip(pos).end,
+                    b'#' => self.scan_skip_2(pos).end,
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
+            };
+            next
         }
 
         #[cfg_attr(not(debug_assertions), inline(always))]
@@ -160,9 +173,15 @@ mod support {
             Err(Stop)
         }
 
-        fn find_for_peek_indent(&mut self, pos: usize) -> Lexeme {
-            let pos = self.skip(pos);
-            Lexeme::new(Token::NONE, pos, pos)
+        fn find_for_peek_indent(&mut self, mut pos: usize) -> Lexeme {
+            let next = loop {
+                pos = match self.byte(pos) {
+                    b'\t' | b' ' => self.scan_skip(pos).end,
+                    b'#' => self.scan_skip_2(pos).end,
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
+            };
+            next
         }
 
         #[cfg_attr(not(debug_assertions), inline(always))]
@@ -177,9 +196,15 @@ mod support {
             Err(Stop)
         }
 
-        fn find_for_peek_dedent(&mut self, pos: usize) -> Lexeme {
-            let pos = self.skip(pos);
-            Lexeme::new(Token::NONE, pos, pos)
+        fn find_for_peek_dedent(&mut self, mut pos: usize) -> Lexeme {
+            let next = loop {
+                pos = match self.byte(pos) {
+                    b'\t' | b' ' => self.scan_skip(pos).end,
+                    b'#' => self.scan_skip_2(pos).end,
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
+            };
+            next
         }
 
         #[cfg_attr(not(debug_assertions), inline(always))]
@@ -194,12 +219,16 @@ mod support {
             Err(Stop)
         }
 
-        fn find_for_peek_end(&mut self, pos: usize) -> Lexeme {
-            let pos = self.skip(pos);
-            match self.byte(pos) {
-                EOF => Lexeme::new(Token::END, pos, pos),
-                _ => Lexeme::new(Token::NONE, pos, pos),
-            }
+        fn find_for_peek_end(&mut self, mut pos: usize) -> Lexeme {
+            let next = loop {
+                pos = match self.byte(pos) {
+                    b'\t' | b' ' => self.scan_skip(pos).end,
+                    b'#' => self.scan_skip_2(pos).end,
+                    EOF => break Lexeme::new(Token::END, pos, pos),
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
+            };
+            next
         }
 
         #[cfg_attr(not(debug_assertions), inline(always))]
@@ -215,26 +244,6 @@ mod support {
         }
 
         #[cfg_attr(not(debug_assertions), inline(always))]
-        fn skip(&mut self, pos: usize) -> usize {
-            if matches!(self.byte(pos), b'\t' | b' ' | b'#') {
-                self.skip_on(pos)
-            } else {
-                pos
-            }
-        }
-
-        #[inline]
-        fn skip_on(&mut self, mut pos: usize) -> usize {
-            loop {
-                pos = match self.byte(pos) {
-                    b'\t' | b' ' => self.scan_skip(pos).end,
-                    b'#' => self.scan_skip_2(pos).end,
-                    _ => return pos,
-                };
-            }
-        }
-
-        #[inline]
         fn scan_text(&mut self, start: usize) -> Lexeme {
             let mut found = Lexeme::new(Token::NONE, start, start);
             let mut pos = start;
@@ -250,8 +259,8 @@ mod support {
                     .run_until(
                         pos,
                         |word| {
-                            (within(word, b'\t', b'\n') | within(word, b'\r', b'\r')
-                                | within(word, b' ', b' ')) & !word
+                            (within(word, b'\t', b'\n') | equal(word, b'\r')
+                                | equal(word, b' ')) & !word
                         },
                     );
                 found = Lexeme::new(Token::TEXT, start, pos);
@@ -279,29 +288,20 @@ mod support {
             }
         }
 
-        #[inline]
+        #[cfg_attr(not(debug_assertions), inline(always))]
         fn scan_skip(&mut self, start: usize) -> Lexeme {
             let mut pos = start + 1;
-            pos = self
-                .short_run(
-                    pos,
-                    |byte| matches!(byte, b'\t' | b' '),
-                    |word| {
-                        !(within(word, b'\t', b'\t') | within(word, b' ', b' ')) | word
-                    },
-                );
+            pos = self.blank_run(pos, |byte| matches!(byte, b'\t' | b' '));
             Lexeme::new(Token::SKIP, start, pos)
         }
 
-        #[inline]
+        #[cfg_attr(not(debug_assertions), inline(always))]
         fn scan_skip_2(&mut self, start: usize) -> Lexeme {
             let mut pos = start + 1;
             pos = self
                 .run_until(
                     pos,
-                    |word| {
-                        (within(word, b'\n', b'\n') | within(word, b'\r', b'\r')) & !word
-                    },
+                    |word| (equal(word, b'\n') | equal(word, b'\r')) & !word,
                 );
             Lexeme::new(Token::SKIP_2, start, pos)
         }
@@ -647,7 +647,10 @@ mod support {
             match self.source.window().as_bytes().get(pos - self.source.base()) {
                 Some(&byte) => byte,
                 None if S::STREAMS => self.byte_to_come(pos),
-                None => EOF,
+                None => {
+                    rarely();
+                    EOF
+                }
             }
         }
 
@@ -758,6 +761,10 @@ mod support {
         }
     }
 
+    /// Tells the compiler that a path is seldom taken.
+    #[cold]
+    #[inline]
+    pub(crate) fn rarely() {}
     /// What [`Parser::byte`] gives past the end. UTF-8 has no such byte.
     pub(crate) const EOF: u8 = 0xff;
 
@@ -983,6 +990,18 @@ mod support {
         (sevens + (0x80 - low as u64) * ONES) & !(sevens + (0x7f - high as u64) * ONES)
     }
 
+    /// Sets the top bit of the first ASCII byte up to `high`, and of no ASCII byte before it.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(crate) const fn up_to(word: u64, high: u8) -> u64 {
+        word.wrapping_sub((high as u64 + 1) * ONES)
+    }
+
+    /// The same for the first that equals `byte`.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(crate) const fn equal(word: u64, byte: u8) -> u64 {
+        up_to(word ^ (byte as u64 * ONES), 0)
+    }
+
     /// The bytes of the character that begins with `lead`.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn width(lead: u8) -> usize {
@@ -1008,6 +1027,13 @@ mod support {
                 .unwrap_or_default()
         }
 
+        /// The next eight bytes, if they are at hand.
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        fn eight(&self, pos: usize) -> Option<&[u8; 8]> {
+            let at = pos - self.source.base();
+            self.source.window().as_bytes().get(at..at.wrapping_add(8))?.first_chunk()
+        }
+
         /// Runs over eight bytes at a time, to the first whose top bit `stops` sets.
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn run_until(
@@ -1016,13 +1042,14 @@ mod support {
             stops: impl Fn(u64) -> u64,
         ) -> usize {
             loop {
-                while let Some(&chunk) = self.rest(pos).first_chunk() {
+                while let Some(&chunk) = self.eight(pos) {
                     let found = stops(u64::from_le_bytes(chunk)) & TOPS;
                     if found != 0 {
                         return pos + found.trailing_zeros() as usize / 8;
                     }
                     pos += 8;
                 }
+                rarely();
                 let byte = self.byte(pos);
                 if byte == EOF || stops(byte.into()) & 0x80 != 0 {
                     return pos;
@@ -1031,20 +1058,29 @@ mod support {
             }
         }
 
-        /// The same for runs that are mostly short, where two bytes tested singly pay.
+        /// Runs over white space, of which only spaces come in long runs.
         #[cfg_attr(not(debug_assertions), inline(always))]
-        pub(crate) fn short_run(
+        pub(crate) fn blank_run(
             &mut self,
-            pos: usize,
+            mut pos: usize,
             goes_on: impl Fn(u8) -> bool,
-            stops: impl Fn(u64) -> u64,
         ) -> usize {
-            if !goes_on(self.byte(pos)) {
-                pos
-            } else if !goes_on(self.byte(pos + 1)) {
-                pos + 1
-            } else {
-                self.run_until(pos + 2, stops)
+            loop {
+                match self.byte(pos) {
+                    b'!'..=EOF => return pos,
+                    b' ' => {
+                        match self
+                            .eight(pos)
+                            .map(|&chunk| u64::from_le_bytes(chunk) ^ (0x20 * ONES))
+                        {
+                            Some(0) => pos += 8,
+                            Some(others) => pos += others.trailing_zeros() as usize / 8,
+                            None => pos += 1,
+                        }
+                    }
+                    byte if goes_on(byte) => pos += 1,
+                    _ => return pos,
+                }
             }
         }
 

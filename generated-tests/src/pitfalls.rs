@@ -117,7 +117,7 @@ pub mod sum {
 #[allow(clippy::complexity, clippy::style, clippy::large_enum_variant, clippy::never_loop, clippy::if_same_then_else)]
 mod support {
     extern crate alloc;
-    use self::alloc::collections::{BTreeMap, BTreeSet};
+    use self::alloc::collections::BTreeSet;
     use self::alloc::{format, vec};
     use core::{fmt, marker::PhantomData, ops::Range};
     use std::io;
@@ -149,6 +149,7 @@ mod support {
         /// ```text
         /// tokens = ([<] @(INTEGER | REAL | '..' | 'a' | RUN | QUOTED | '\0' | '\u{10FFFF}') [>])* ;
         /// ```
+        #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn parse_tokens(&mut self, mut pos: usize) -> Step<usize> {
             let node_at = self.start_node();
             while let Ok(next) = self.peek_integer_real_etc(&mut pos) {
@@ -164,6 +165,7 @@ mod support {
         /// ```text
         /// callers = '(' optional ')' | '[' optional ']' ;
         /// ```
+        #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn parse_callers(&mut self, mut pos: usize) -> Step<usize> {
             let node_at = self.start_node();
             let next = self.peek_lparen_or_lbracket(&mut pos)?;
@@ -203,6 +205,7 @@ mod support {
         /// ```text
         /// spans = optional* ';' ;
         /// ```
+        #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn parse_spans(&mut self, mut pos: usize) -> Step<usize> {
             let node_at = self.start_node();
             loop {
@@ -220,6 +223,7 @@ mod support {
         /// ```text
         /// sum = sum '+' INTEGER | INTEGER ;
         /// ```
+        #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn parse_sum(&mut self, mut pos: usize) -> Step<usize> {
             let node_at = self.start_node();
             loop {
@@ -240,17 +244,21 @@ mod support {
     impl<S: Source, M: Mode> Parser<S, M> {
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_integer_real_etc(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                0x00 => Lexeme::new(Token::U0, pos, pos + 1),
-                b'"' => self.scan_quoted(pos),
-                b'.' => self.scan_dot_dot(pos),
-                b'0'..=b'9' => self.scan_integer_or_real(pos),
-                b'a' => self.scan_run_or_a(pos),
-                0xc2..=0xf4 => self.scan_u10ffff(pos),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    0x00 => break Lexeme::new(Token::U0, pos, pos + 1),
+                    b'\t'..=b'\n' | b'\r' | b' ' => self.scan_skip(pos).end,
+                    b'"' => break self.scan_quoted(pos),
+                    b'.' => break self.scan_dot_dot(pos),
+                    b'0'..=b'9' => break self.scan_integer_or_real(pos),
+                    b'a' => break self.scan_run_or_a(pos),
+                    0xc2..=0xf4 => break self.scan_u10ffff(pos),
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::INTEGER
             | Token::REAL
             | Token::RUN
@@ -271,13 +279,17 @@ mod support {
             &mut self,
             at: &mut usize,
         ) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b'(' => Lexeme::new(Token::LPAREN, pos, pos + 1),
-                b'[' => Lexeme::new(Token::LBRACKET, pos, pos + 1),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\n' | b'\r' | b' ' => self.scan_skip(pos).end,
+                    b'(' => break Lexeme::new(Token::LPAREN, pos, pos + 1),
+                    b'[' => break Lexeme::new(Token::LBRACKET, pos, pos + 1),
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::LPAREN | Token::LBRACKET = next.token {
                 return Ok(next);
             }
@@ -287,12 +299,16 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_rparen(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b')' => Lexeme::new(Token::RPAREN, pos, pos + 1),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\n' | b'\r' | b' ' => self.scan_skip(pos).end,
+                    b')' => break Lexeme::new(Token::RPAREN, pos, pos + 1),
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::RPAREN = next.token {
                 return Ok(next);
             }
@@ -302,12 +318,16 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_rbracket(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b']' => Lexeme::new(Token::RBRACKET, pos, pos + 1),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\n' | b'\r' | b' ' => self.scan_skip(pos).end,
+                    b']' => break Lexeme::new(Token::RBRACKET, pos, pos + 1),
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::RBRACKET = next.token {
                 return Ok(next);
             }
@@ -317,12 +337,16 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_x(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b'x' => Lexeme::new(Token::X, pos, pos + 1),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\n' | b'\r' | b' ' => self.scan_skip(pos).end,
+                    b'x' => break Lexeme::new(Token::X, pos, pos + 1),
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::X = next.token {
                 return Ok(next);
             }
@@ -332,12 +356,16 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_y(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b'y' => Lexeme::new(Token::Y, pos, pos + 1),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\n' | b'\r' | b' ' => self.scan_skip(pos).end,
+                    b'y' => break Lexeme::new(Token::Y, pos, pos + 1),
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::Y = next.token {
                 return Ok(next);
             }
@@ -347,12 +375,16 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_semi(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b';' => Lexeme::new(Token::SEMI, pos, pos + 1),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\n' | b'\r' | b' ' => self.scan_skip(pos).end,
+                    b';' => break Lexeme::new(Token::SEMI, pos, pos + 1),
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::SEMI = next.token {
                 return Ok(next);
             }
@@ -362,12 +394,16 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_integer(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b'0'..=b'9' => self.scan_integer_or_real(pos),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\n' | b'\r' | b' ' => self.scan_skip(pos).end,
+                    b'0'..=b'9' => break self.scan_integer_or_real(pos),
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::INTEGER = next.token {
                 return Ok(next);
             }
@@ -377,12 +413,16 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_plus(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b'+' => Lexeme::new(Token::PLUS, pos, pos + 1),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\n' | b'\r' | b' ' => self.scan_skip(pos).end,
+                    b'+' => break Lexeme::new(Token::PLUS, pos, pos + 1),
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::PLUS = next.token {
                 return Ok(next);
             }
@@ -392,12 +432,16 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_end(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                EOF => Lexeme::new(Token::END, pos, pos),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\n' | b'\r' | b' ' => self.scan_skip(pos).end,
+                    EOF => break Lexeme::new(Token::END, pos, pos),
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::END = next.token {
                 return Ok(next);
             }
@@ -406,46 +450,18 @@ mod support {
         }
 
         #[cfg_attr(not(debug_assertions), inline(always))]
-        fn skip(&mut self, pos: usize) -> usize {
-            self.forget_before(pos);
-            if matches!(self.byte(pos), b'\t'..= b'\n' | b'\r' | b' ') {
-                self.skip_on(pos)
-            } else {
-                pos
-            }
-        }
-
-        #[inline]
-        fn skip_on(&mut self, mut pos: usize) -> usize {
-            loop {
-                pos = match self.byte(pos) {
-                    b'\t'..=b'\n' | b'\r' | b' ' => self.scan_skip(pos).end,
-                    _ => return pos,
-                };
-                self.forget_before(pos);
-            }
-        }
-
-        #[inline]
         fn scan_skip(&mut self, start: usize) -> Lexeme {
             let mut pos = start + 1;
             pos = self
-                .short_run(
-                    pos,
-                    |byte| matches!(byte, b'\t'..= b'\n' | b'\r' | b' '),
-                    |word| {
-                        !(within(word, b'\t', b'\n') | within(word, b'\r', b'\r')
-                            | within(word, b' ', b' ')) | word
-                    },
-                );
+                .blank_run(pos, |byte| matches!(byte, b'\t'..= b'\n' | b'\r' | b' '));
             Lexeme::new(Token::SKIP, start, pos)
         }
 
-        #[inline]
+        #[cfg_attr(not(debug_assertions), inline(always))]
         fn scan_quoted(&mut self, start: usize) -> Lexeme {
             let mut found = Lexeme::new(Token::NONE, start, start);
             let mut pos = start + 1;
-            pos = self.run_until(pos, |word| within(word, b'"', b'"') & !word);
+            pos = self.run_until(pos, |word| (equal(word, b'"')) & !word);
             match self.byte(pos) {
                 b'"' => {
                     pos += 1;
@@ -455,7 +471,7 @@ mod support {
             }
         }
 
-        #[inline]
+        #[cfg_attr(not(debug_assertions), inline(always))]
         fn scan_dot_dot(&mut self, start: usize) -> Lexeme {
             let mut found = Lexeme::new(Token::NONE, start, start);
             let mut pos = start + 1;
@@ -468,16 +484,11 @@ mod support {
             }
         }
 
-        #[inline]
+        #[cfg_attr(not(debug_assertions), inline(always))]
         fn scan_integer_or_real(&mut self, start: usize) -> Lexeme {
             let mut found = Lexeme::new(Token::NONE, start, start);
             let mut pos = start + 1;
-            pos = self
-                .short_run(
-                    pos,
-                    |byte| matches!(byte, b'0'..= b'9'),
-                    |word| !within(word, b'0', b'9') | word,
-                );
+            pos = self.short_run(pos, b'0', b'9');
             found = Lexeme::new(Token::INTEGER, start, pos);
             match self.byte(pos) {
                 b'.' => pos += 1,
@@ -486,19 +497,14 @@ mod support {
             match self.byte(pos) {
                 b'0'..=b'9' => {
                     pos += 1;
-                    pos = self
-                        .short_run(
-                            pos,
-                            |byte| matches!(byte, b'0'..= b'9'),
-                            |word| !within(word, b'0', b'9') | word,
-                        );
+                    pos = self.short_run(pos, b'0', b'9');
                     return Lexeme::new(Token::REAL, start, pos);
                 }
                 _ => return found.or_failed_at(pos),
             }
         }
 
-        #[inline]
+        #[cfg_attr(not(debug_assertions), inline(always))]
         fn scan_run_or_a(&mut self, start: usize) -> Lexeme {
             let mut found = Lexeme::new(Token::NONE, start, start);
             let mut pos = start + 1;
@@ -527,7 +533,7 @@ mod support {
             self.memo.conclude(found, pos)
         }
 
-        #[inline]
+        #[cfg_attr(not(debug_assertions), inline(always))]
         fn scan_u10ffff(&mut self, start: usize) -> Lexeme {
             let mut found = Lexeme::new(Token::NONE, start, start);
             let mut pos = start;
@@ -1069,11 +1075,32 @@ mod support {
         }
 
         /// The next token that is not skipped, among those of an entry of the scanner.
-        fn scan_entry(&mut self, entry: u32, pos: usize) -> Lexeme {
+        fn scan_entry(&mut self, entry: u32, mut pos: usize) -> Lexeme {
             match entry {
                 _ => {
-                    let pos = self.skip(pos);
-                    self.scan_any(pos)
+                    let next = loop {
+                        self.forget_before(pos);
+                        pos = match self.byte(pos) {
+                            0x00 => break Lexeme::new(Token::U0, pos, pos + 1),
+                            b'\t'..=b'\n' | b'\r' | b' ' => self.scan_skip(pos).end,
+                            b'"' => break self.scan_quoted(pos),
+                            b'(' => break Lexeme::new(Token::LPAREN, pos, pos + 1),
+                            b')' => break Lexeme::new(Token::RPAREN, pos, pos + 1),
+                            b'+' => break Lexeme::new(Token::PLUS, pos, pos + 1),
+                            b'.' => break self.scan_dot_dot(pos),
+                            b'0'..=b'9' => break self.scan_integer_or_real(pos),
+                            b';' => break Lexeme::new(Token::SEMI, pos, pos + 1),
+                            b'[' => break Lexeme::new(Token::LBRACKET, pos, pos + 1),
+                            b']' => break Lexeme::new(Token::RBRACKET, pos, pos + 1),
+                            b'a' => break self.scan_run_or_a(pos),
+                            b'x' => break Lexeme::new(Token::X, pos, pos + 1),
+                            b'y' => break Lexeme::new(Token::Y, pos, pos + 1),
+                            0xc2..=0xf4 => break self.scan_u10ffff(pos),
+                            EOF => break Lexeme::new(Token::END, pos, pos),
+                            _ => break Lexeme::new(Token::NONE, pos, pos),
+                        };
+                    };
+                    next
                 }
             }
         }
@@ -1260,7 +1287,10 @@ mod support {
             match self.source.window().as_bytes().get(pos - self.source.base()) {
                 Some(&byte) => byte,
                 None if S::STREAMS => self.byte_to_come(pos),
-                None => EOF,
+                None => {
+                    rarely();
+                    EOF
+                }
             }
         }
 
@@ -1342,6 +1372,10 @@ mod support {
         }
     }
 
+    /// Tells the compiler that a path is seldom taken.
+    #[cold]
+    #[inline]
+    pub(crate) fn rarely() {}
     /// What [`Parser::byte`] gives past the end. UTF-8 has no such byte.
     pub(crate) const EOF: u8 = 0xff;
 
@@ -1560,11 +1594,16 @@ mod support {
     /// The top bit of each byte in a word.
     pub(crate) const TOPS: u64 = 0x80 * ONES;
 
-    /// Sets the top bit of each byte whose low seven bits lie in `low..=high`. The other bits mean nothing.
+    /// Sets the top bit of the first ASCII byte up to `high`, and of no ASCII byte before it.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(crate) const fn within(word: u64, low: u8, high: u8) -> u64 {
-        let sevens = word & !TOPS;
-        (sevens + (0x80 - low as u64) * ONES) & !(sevens + (0x7f - high as u64) * ONES)
+    pub(crate) const fn up_to(word: u64, high: u8) -> u64 {
+        word.wrapping_sub((high as u64 + 1) * ONES)
+    }
+
+    /// The same for the first that equals `byte`.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(crate) const fn equal(word: u64, byte: u8) -> u64 {
+        up_to(word ^ (byte as u64 * ONES), 0)
     }
 
     /// The bytes of the character that begins with `lead`.
@@ -1606,6 +1645,13 @@ mod support {
                 .unwrap_or_default()
         }
 
+        /// The next eight bytes, if they are at hand.
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        fn eight(&self, pos: usize) -> Option<&[u8; 8]> {
+            let at = pos - self.source.base();
+            self.source.window().as_bytes().get(at..at.wrapping_add(8))?.first_chunk()
+        }
+
         /// Runs over eight bytes at a time, to the first whose top bit `stops` sets.
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn run_until(
@@ -1614,13 +1660,14 @@ mod support {
             stops: impl Fn(u64) -> u64,
         ) -> usize {
             loop {
-                while let Some(&chunk) = self.rest(pos).first_chunk() {
+                while let Some(&chunk) = self.eight(pos) {
                     let found = stops(u64::from_le_bytes(chunk)) & TOPS;
                     if found != 0 {
                         return pos + found.trailing_zeros() as usize / 8;
                     }
                     pos += 8;
                 }
+                rarely();
                 let byte = self.byte(pos);
                 if byte == EOF || stops(byte.into()) & 0x80 != 0 {
                     return pos;
@@ -1629,20 +1676,48 @@ mod support {
             }
         }
 
-        /// The same for runs that are mostly short, where two bytes tested singly pay.
+        /// Runs over the bytes in `low..=high`. Such runs are mostly short, so two bytes are tested singly first.
         #[cfg_attr(not(debug_assertions), inline(always))]
-        pub(crate) fn short_run(
-            &mut self,
-            pos: usize,
-            goes_on: impl Fn(u8) -> bool,
-            stops: impl Fn(u64) -> u64,
-        ) -> usize {
-            if !goes_on(self.byte(pos)) {
+        pub(crate) fn short_run(&mut self, pos: usize, low: u8, high: u8) -> usize {
+            if !(low..=high).contains(&self.byte(pos)) {
                 pos
-            } else if !goes_on(self.byte(pos + 1)) {
+            } else if !(low..=high).contains(&self.byte(pos + 1)) {
                 pos + 1
             } else {
-                self.run_until(pos + 2, stops)
+                let (below, above) = (
+                    u64::from(low) * ONES,
+                    u64::from(0x7f - high) * ONES,
+                );
+                self.run_until(
+                    pos + 2,
+                    |word| word.wrapping_sub(below) | word.wrapping_add(above) | word,
+                )
+            }
+        }
+
+        /// Runs over white space, of which only spaces come in long runs.
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        pub(crate) fn blank_run(
+            &mut self,
+            mut pos: usize,
+            goes_on: impl Fn(u8) -> bool,
+        ) -> usize {
+            loop {
+                match self.byte(pos) {
+                    b'!'..=EOF => return pos,
+                    b' ' => {
+                        match self
+                            .eight(pos)
+                            .map(|&chunk| u64::from_le_bytes(chunk) ^ (0x20 * ONES))
+                        {
+                            Some(0) => pos += 8,
+                            Some(others) => pos += others.trailing_zeros() as usize / 8,
+                            None => pos += 1,
+                        }
+                    }
+                    byte if goes_on(byte) => pos += 1,
+                    _ => return pos,
+                }
             }
         }
 
@@ -2211,14 +2286,14 @@ mod support {
         pub(crate) fn read_one(&mut self, now: &mut Snapshot) -> Progress {
             let (mut frame, mut cursor) = (now.frame, now.cursor);
             self.barred.clear();
-            self.drop_tokens(&mut cursor, true);
+            let dropped = self.drop_tokens(&mut cursor);
             loop {
                 self.work += 1;
                 let Some(current) = &mut frame else {
                     if self.choose(self.machine.end, cursor, 0).is_none() {
                         return Progress::Stuck;
                     }
-                    *now = self.snapshot(frame, cursor);
+                    *now = self.snapshot(frame, now.cursor);
                     return Progress::Accepted;
                 };
                 let state = &self.machine.states[current.state as usize];
@@ -2238,6 +2313,7 @@ mod support {
                 match act {
                     Act::Take(_) => {
                         if !self.is_supplying(cursor) {
+                            self.add_junk(dropped);
                             self.parser
                                 .add_leaf(Element::TOKENS + next.token.0, next.span());
                         }
@@ -2304,7 +2380,7 @@ mod support {
                     Outcome::Look(further) => {
                         let mut ahead = cursor;
                         self.pass(&mut ahead, next);
-                        self.drop_tokens(&mut ahead, false);
+                        self.drop_tokens(&mut ahead);
                         let way = self.choose(further, ahead, floor).map(|(way, _)| way);
                         self.parser.layout = layout;
                         way
@@ -2362,7 +2438,7 @@ mod support {
         }
 
         /// Moves past the tokens that the repair drops, if they come next.
-        pub(crate) fn drop_tokens(&mut self, cursor: &mut Cursor, into_tree: bool) {
+        pub(crate) fn drop_tokens(&mut self, cursor: &mut Cursor) -> Option<Span> {
             let mut dropped: Option<Span> = None;
             while !self.is_supplying(*cursor)
                 && (self.repair.at..self.repair.at + self.repair.drop)
@@ -2388,8 +2464,11 @@ mod support {
                 dropped.get_or_insert(next.span()).end = next.end;
                 self.pass(cursor, next);
             }
-            if let Some(dropped) = dropped
-                .filter(|dropped| into_tree && dropped.start < dropped.end)
+            dropped
+        }
+
+        pub(crate) fn add_junk(&mut self, dropped: Option<Span>) {
+            if let Some(dropped) = dropped.filter(|dropped| dropped.start < dropped.end)
             {
                 self.parser.add_leaf(Element::ERROR, dropped);
             }
@@ -2462,7 +2541,8 @@ mod support {
                             return errors;
                         }
                         if history.is_empty() {
-                            self.drop_tokens(&mut now.cursor, true);
+                            let dropped = self.drop_tokens(&mut now.cursor);
+                            self.add_junk(dropped);
                             *now = self.snapshot(now.frame, now.cursor);
                             history.push(*now);
                         }
@@ -2524,16 +2604,17 @@ mod support {
             history[from].before_repair()
         }
 
+        /// Adding a token comes first: among repairs that are equally good, it loses none of the input.
         fn try_one_token(&mut self, search: &mut Search, at: usize) {
-            self.try_repair(
-                search,
-                Repair {
-                    at,
-                    supply: Vec::new(),
-                    drop: 1,
-                },
-            );
             for drop in [0, 1] {
+                self.try_repair(
+                    search,
+                    Repair {
+                        at,
+                        supply: Vec::new(),
+                        drop,
+                    },
+                );
                 for &token in self.machine.tokens {
                     self.try_repair(
                         search,

@@ -144,6 +144,7 @@ impl<S_: support::Source, M_: support::Mode> support::Parser<S_, M_> {
     /// ```text
     /// program = { *ctx = Symbols::default(); } block '.' ;
     /// ```
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn parse_program(
         &mut self,
         mut pos: usize,
@@ -310,6 +311,7 @@ impl<S_: support::Source, M_: support::Mode> support::Parser<S_, M_> {
     /// ```text
     /// constant = name:NAME '=' digits:NUMBER { ctx.declare(name, Symbol::Constant(digits.parse()?))?; } ;
     /// ```
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn parse_constant(
         &mut self,
         mut pos: usize,
@@ -345,6 +347,7 @@ impl<S_: support::Source, M_: support::Mode> support::Parser<S_, M_> {
     /// ```text
     /// variable = name:NAME { ctx.declare_variable(name)?; } ;
     /// ```
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn parse_variable(
         &mut self,
         mut pos: usize,
@@ -372,6 +375,7 @@ impl<S_: support::Source, M_: support::Mode> support::Parser<S_, M_> {
     /// ```text
     /// procedure = entry:label name:NAME { ctx.declare(name, Symbol::Procedure(entry))?; writeln!(out, "{entry}:")?; } ;
     /// ```
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn parse_procedure(
         &mut self,
         mut pos: usize,
@@ -585,6 +589,7 @@ impl<S_: support::Source, M_: support::Mode> support::Parser<S_, M_> {
     ///                        | '<' expression [lt\n] | '<=' expression [le\n]
     ///                        | '>' expression [gt\n] | '>=' expression [ge\n] ) ;
     /// ```
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn parse_condition(
         &mut self,
         mut pos: usize,
@@ -665,6 +670,7 @@ impl<S_: support::Source, M_: support::Mode> support::Parser<S_, M_> {
     /// ```text
     /// term = factor ('*' factor [mul\n] | '/' factor [div\n])* ;
     /// ```
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn parse_term(&mut self, mut pos: usize, ctx: &mut Symbols) -> support::Step<usize> {
         let node_at = self.start_node();
         pos = self.parse_factor(pos, ctx)?;
@@ -747,6 +753,7 @@ impl<S_: support::Source, M_: support::Mode> support::Parser<S_, M_> {
     /// ```text
     /// target -> String = name:NAME => { ctx.store(name)? } ;
     /// ```
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn parse_target(
         &mut self,
         mut pos: usize,
@@ -774,6 +781,7 @@ impl<S_: support::Source, M_: support::Mode> support::Parser<S_, M_> {
     /// ```text
     /// callee = name:NAME { writeln!(out, "{}", ctx.call(name)?)?; } ;
     /// ```
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn parse_callee(
         &mut self,
         mut pos: usize,
@@ -804,6 +812,7 @@ impl<S_: support::Source, M_: support::Mode> support::Parser<S_, M_> {
     /// ```text
     /// label -> usize = ε => { ctx.labels += 1; ctx.labels } ;
     /// ```
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn parse_label(
         &mut self,
         mut pos: usize,
@@ -816,6 +825,7 @@ impl<S_: support::Source, M_: support::Mode> support::Parser<S_, M_> {
     }
 
     /// Reads what [`Self::parse_program`] reads, and runs no action.
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn check_program(&mut self, mut pos: usize) -> support::Step<usize> {
         let node_at = self.start_node();
         pos = self.check_block(pos)?;
@@ -930,6 +940,7 @@ impl<S_: support::Source, M_: support::Mode> support::Parser<S_, M_> {
     }
 
     /// Reads what [`Self::parse_constant`] reads, and runs no action.
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn check_constant(&mut self, mut pos: usize) -> support::Step<usize> {
         let node_at = self.start_node();
         let next = self.peek_name(&mut pos)?;
@@ -943,6 +954,7 @@ impl<S_: support::Source, M_: support::Mode> support::Parser<S_, M_> {
     }
 
     /// Reads what [`Self::parse_variable`] reads, and runs no action.
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn check_variable(&mut self, mut pos: usize) -> support::Step<usize> {
         let node_at = self.start_node();
         let next = self.peek_name(&mut pos)?;
@@ -952,6 +964,7 @@ impl<S_: support::Source, M_: support::Mode> support::Parser<S_, M_> {
     }
 
     /// Reads what [`Self::parse_procedure`] reads, and runs no action.
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn check_procedure(&mut self, mut pos: usize) -> support::Step<usize> {
         let node_at = self.start_node();
         let _ = self.peek_nothing_2(&mut pos);
@@ -1035,6 +1048,7 @@ impl<S_: support::Source, M_: support::Mode> support::Parser<S_, M_> {
     }
 
     /// Reads what [`Self::parse_condition`] reads, and runs no action.
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn check_condition(&mut self, mut pos: usize) -> support::Step<usize> {
         let node_at = self.start_node();
         if let Ok(next) = self.peek_odd(&mut pos) {
@@ -1069,6 +1083,7 @@ impl<S_: support::Source, M_: support::Mode> support::Parser<S_, M_> {
     }
 
     /// Reads what [`Self::parse_term`] reads, and runs no action.
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn check_term(&mut self, mut pos: usize) -> support::Step<usize> {
         let node_at = self.start_node();
         pos = self.check_factor(pos)?;
@@ -1100,6 +1115,7 @@ impl<S_: support::Source, M_: support::Mode> support::Parser<S_, M_> {
     }
 
     /// Reads what [`Self::parse_target`] reads, and runs no action.
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn check_target(&mut self, mut pos: usize) -> support::Step<usize> {
         let node_at = self.start_node();
         let next = self.peek_name(&mut pos)?;
@@ -1109,6 +1125,7 @@ impl<S_: support::Source, M_: support::Mode> support::Parser<S_, M_> {
     }
 
     /// Reads what [`Self::parse_callee`] reads, and runs no action.
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn check_callee(&mut self, mut pos: usize) -> support::Step<usize> {
         let node_at = self.start_node();
         let next = self.peek_name(&mut pos)?;
@@ -1118,6 +1135,7 @@ impl<S_: support::Source, M_: support::Mode> support::Parser<S_, M_> {
     }
 
     /// Reads what [`Self::parse_label`] reads, and runs no action.
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn check_label(&mut self, mut pos: usize) -> support::Step<usize> {
         let node_at = self.start_node();
         self.end_node(48, node_at);
@@ -1131,7 +1149,6 @@ impl<S_: support::Source, M_: support::Mode> support::Parser<S_, M_> {
 #[allow(clippy::complexity, clippy::style, clippy::large_enum_variant, clippy::never_loop, clippy::if_same_then_else)]
 mod support {
     extern crate alloc;
-    use self::alloc::collections::{BTreeMap, BTreeSet};
     use self::alloc::{format, vec};
     use core::{fmt, marker::PhantomData, ops::Range};
     use std::io;
@@ -1142,12 +1159,22 @@ mod support {
     impl<S: Source, M: Mode> Parser<S, M> {
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_dot(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b'.' => Lexeme::new(Token::DOT, pos, pos + 1),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\n' | b'\r' | b' ' => self.scan_skip(pos).end,
+                    b'.' => break Lexeme::new(Token::DOT, pos, pos + 1),
+                    b'{' => {
+                        match self.scan_skip_2(pos) {
+                            Lexeme { token: Token::SKIP_2, end, .. } => end,
+                            next => break next,
+                        }
+                    }
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::DOT = next.token {
                 return Ok(next);
             }
@@ -1157,23 +1184,51 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_nothing(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\n' | b'\r' | b' ' => self.scan_skip(pos).end,
+                    b'{' => {
+                        match self.scan_skip_2(pos) {
+                            Lexeme { token: Token::SKIP_2, end, .. } => end,
+                            next => break next,
+                        }
+                    }
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
+            };
             *at = pos;
-            let next = Lexeme::new(Token::NONE, pos, pos);
             self.host.marks[2] = pos + 1;
             Err(Stop)
         }
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_const_var_etc(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b'C' | b'c' => self.remembering(20, pos, Self::scan_name_const_etc),
-                b'P' | b'p' => self.remembering(25, pos, Self::scan_name_or_procedure),
-                b'V' | b'v' => self.remembering(27, pos, Self::scan_name_or_var),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\n' | b'\r' | b' ' => self.scan_skip(pos).end,
+                    b'C' | b'c' => {
+                        break self.remembering(20, pos, Self::scan_name_const_etc);
+                    }
+                    b'P' | b'p' => {
+                        break self.remembering(25, pos, Self::scan_name_or_procedure);
+                    }
+                    b'V' | b'v' => {
+                        break self.remembering(27, pos, Self::scan_name_or_var);
+                    }
+                    b'{' => {
+                        match self.scan_skip_2(pos) {
+                            Lexeme { token: Token::SKIP_2, end, .. } => end,
+                            next => break next,
+                        }
+                    }
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::CONST | Token::VAR | Token::PROCEDURE = next.token {
                 return Ok(next);
             }
@@ -1183,13 +1238,23 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_comma_or_semi(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b',' => Lexeme::new(Token::COMMA, pos, pos + 1),
-                b';' => Lexeme::new(Token::SEMI, pos, pos + 1),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\n' | b'\r' | b' ' => self.scan_skip(pos).end,
+                    b',' => break Lexeme::new(Token::COMMA, pos, pos + 1),
+                    b';' => break Lexeme::new(Token::SEMI, pos, pos + 1),
+                    b'{' => {
+                        match self.scan_skip_2(pos) {
+                            Lexeme { token: Token::SKIP_2, end, .. } => end,
+                            next => break next,
+                        }
+                    }
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::COMMA | Token::SEMI = next.token {
                 return Ok(next);
             }
@@ -1199,12 +1264,22 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_semi(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b';' => Lexeme::new(Token::SEMI, pos, pos + 1),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\n' | b'\r' | b' ' => self.scan_skip(pos).end,
+                    b';' => break Lexeme::new(Token::SEMI, pos, pos + 1),
+                    b'{' => {
+                        match self.scan_skip_2(pos) {
+                            Lexeme { token: Token::SKIP_2, end, .. } => end,
+                            next => break next,
+                        }
+                    }
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::SEMI = next.token {
                 return Ok(next);
             }
@@ -1214,13 +1289,27 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_var_or_procedure(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b'P' | b'p' => self.remembering(25, pos, Self::scan_name_or_procedure),
-                b'V' | b'v' => self.remembering(27, pos, Self::scan_name_or_var),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\n' | b'\r' | b' ' => self.scan_skip(pos).end,
+                    b'P' | b'p' => {
+                        break self.remembering(25, pos, Self::scan_name_or_procedure);
+                    }
+                    b'V' | b'v' => {
+                        break self.remembering(27, pos, Self::scan_name_or_var);
+                    }
+                    b'{' => {
+                        match self.scan_skip_2(pos) {
+                            Lexeme { token: Token::SKIP_2, end, .. } => end,
+                            next => break next,
+                        }
+                    }
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::VAR | Token::PROCEDURE = next.token {
                 return Ok(next);
             }
@@ -1230,12 +1319,24 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_procedure(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b'P' | b'p' => self.remembering(25, pos, Self::scan_name_or_procedure),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\n' | b'\r' | b' ' => self.scan_skip(pos).end,
+                    b'P' | b'p' => {
+                        break self.remembering(25, pos, Self::scan_name_or_procedure);
+                    }
+                    b'{' => {
+                        match self.scan_skip_2(pos) {
+                            Lexeme { token: Token::SKIP_2, end, .. } => end,
+                            next => break next,
+                        }
+                    }
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::PROCEDURE = next.token {
                 return Ok(next);
             }
@@ -1245,33 +1346,59 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_name(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b'A'
-                | b'F'..=b'H'
-                | b'J'..=b'N'
-                | b'Q'..=b'S'
-                | b'U'
-                | b'X'..=b'Z'
-                | b'a'
-                | b'f'..=b'h'
-                | b'j'..=b'n'
-                | b'q'..=b's'
-                | b'u'
-                | b'x'..=b'z' => self.remembering(18, pos, Self::scan_name),
-                b'B' | b'b' => self.remembering(19, pos, Self::scan_name_or_begin),
-                b'C' | b'c' => self.remembering(20, pos, Self::scan_name_const_etc),
-                b'D' | b'd' => self.remembering(21, pos, Self::scan_name_or_do),
-                b'E' | b'e' => self.remembering(22, pos, Self::scan_name_or_end_keyword),
-                b'I' | b'i' => self.remembering(23, pos, Self::scan_name_or_if),
-                b'O' | b'o' => self.remembering(24, pos, Self::scan_name_or_odd),
-                b'P' | b'p' => self.remembering(25, pos, Self::scan_name_or_procedure),
-                b'T' | b't' => self.remembering(26, pos, Self::scan_name_or_then),
-                b'V' | b'v' => self.remembering(27, pos, Self::scan_name_or_var),
-                b'W' | b'w' => self.remembering(28, pos, Self::scan_name_or_while),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\n' | b'\r' | b' ' => self.scan_skip(pos).end,
+                    b'A'
+                    | b'F'..=b'H'
+                    | b'J'..=b'N'
+                    | b'Q'..=b'S'
+                    | b'U'
+                    | b'X'..=b'Z'
+                    | b'a'
+                    | b'f'..=b'h'
+                    | b'j'..=b'n'
+                    | b'q'..=b's'
+                    | b'u'
+                    | b'x'..=b'z' => break self.remembering(18, pos, Self::scan_name),
+                    b'B' | b'b' => {
+                        break self.remembering(19, pos, Self::scan_name_or_begin);
+                    }
+                    b'C' | b'c' => {
+                        break self.remembering(20, pos, Self::scan_name_const_etc);
+                    }
+                    b'D' | b'd' => break self.remembering(21, pos, Self::scan_name_or_do),
+                    b'E' | b'e' => {
+                        break self.remembering(22, pos, Self::scan_name_or_end_keyword);
+                    }
+                    b'I' | b'i' => break self.remembering(23, pos, Self::scan_name_or_if),
+                    b'O' | b'o' => {
+                        break self.remembering(24, pos, Self::scan_name_or_odd);
+                    }
+                    b'P' | b'p' => {
+                        break self.remembering(25, pos, Self::scan_name_or_procedure);
+                    }
+                    b'T' | b't' => {
+                        break self.remembering(26, pos, Self::scan_name_or_then);
+                    }
+                    b'V' | b'v' => {
+                        break self.remembering(27, pos, Self::scan_name_or_var);
+                    }
+                    b'W' | b'w' => {
+                        break self.remembering(28, pos, Self::scan_name_or_while);
+                    }
+                    b'{' => {
+                        match self.scan_skip_2(pos) {
+                            Lexeme { token: Token::SKIP_2, end, .. } => end,
+                            next => break next,
+                        }
+                    }
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::NAME = next.token {
                 return Ok(next);
             }
@@ -1281,12 +1408,22 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_equals(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b'=' => Lexeme::new(Token::EQUALS, pos, pos + 1),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\n' | b'\r' | b' ' => self.scan_skip(pos).end,
+                    b'=' => break Lexeme::new(Token::EQUALS, pos, pos + 1),
+                    b'{' => {
+                        match self.scan_skip_2(pos) {
+                            Lexeme { token: Token::SKIP_2, end, .. } => end,
+                            next => break next,
+                        }
+                    }
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::EQUALS = next.token {
                 return Ok(next);
             }
@@ -1296,12 +1433,22 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_number(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b'0'..=b'9' => self.scan_number(pos),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\n' | b'\r' | b' ' => self.scan_skip(pos).end,
+                    b'0'..=b'9' => break self.scan_number(pos),
+                    b'{' => {
+                        match self.scan_skip_2(pos) {
+                            Lexeme { token: Token::SKIP_2, end, .. } => end,
+                            next => break next,
+                        }
+                    }
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::NUMBER = next.token {
                 return Ok(next);
             }
@@ -1311,44 +1458,82 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_nothing_2(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\n' | b'\r' | b' ' => self.scan_skip(pos).end,
+                    b'{' => {
+                        match self.scan_skip_2(pos) {
+                            Lexeme { token: Token::SKIP_2, end, .. } => end,
+                            next => break next,
+                        }
+                    }
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
+            };
             *at = pos;
-            let next = Lexeme::new(Token::NONE, pos, pos);
             self.host.marks[8] = pos + 1;
             Err(Stop)
         }
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_name_question_etc(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b'!' => Lexeme::new(Token::BANG, pos, pos + 1),
-                b'?' => Lexeme::new(Token::QUESTION, pos, pos + 1),
-                b'A'
-                | b'F'..=b'H'
-                | b'J'..=b'N'
-                | b'Q'..=b'S'
-                | b'U'
-                | b'X'..=b'Z'
-                | b'a'
-                | b'f'..=b'h'
-                | b'j'..=b'n'
-                | b'q'..=b's'
-                | b'u'
-                | b'x'..=b'z' => self.remembering(18, pos, Self::scan_name),
-                b'B' | b'b' => self.remembering(19, pos, Self::scan_name_or_begin),
-                b'C' | b'c' => self.remembering(20, pos, Self::scan_name_const_etc),
-                b'D' | b'd' => self.remembering(21, pos, Self::scan_name_or_do),
-                b'E' | b'e' => self.remembering(22, pos, Self::scan_name_or_end_keyword),
-                b'I' | b'i' => self.remembering(23, pos, Self::scan_name_or_if),
-                b'O' | b'o' => self.remembering(24, pos, Self::scan_name_or_odd),
-                b'P' | b'p' => self.remembering(25, pos, Self::scan_name_or_procedure),
-                b'T' | b't' => self.remembering(26, pos, Self::scan_name_or_then),
-                b'V' | b'v' => self.remembering(27, pos, Self::scan_name_or_var),
-                b'W' | b'w' => self.remembering(28, pos, Self::scan_name_or_while),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\n' | b'\r' | b' ' => self.scan_skip(pos).end,
+                    b'!' => break Lexeme::new(Token::BANG, pos, pos + 1),
+                    b'?' => break Lexeme::new(Token::QUESTION, pos, pos + 1),
+                    b'A'
+                    | b'F'..=b'H'
+                    | b'J'..=b'N'
+                    | b'Q'..=b'S'
+                    | b'U'
+                    | b'X'..=b'Z'
+                    | b'a'
+                    | b'f'..=b'h'
+                    | b'j'..=b'n'
+                    | b'q'..=b's'
+                    | b'u'
+                    | b'x'..=b'z' => break self.remembering(18, pos, Self::scan_name),
+                    b'B' | b'b' => {
+                        break self.remembering(19, pos, Self::scan_name_or_begin);
+                    }
+                    b'C' | b'c' => {
+                        break self.remembering(20, pos, Self::scan_name_const_etc);
+                    }
+                    b'D' | b'd' => break self.remembering(21, pos, Self::scan_name_or_do),
+                    b'E' | b'e' => {
+                        break self.remembering(22, pos, Self::scan_name_or_end_keyword);
+                    }
+                    b'I' | b'i' => break self.remembering(23, pos, Self::scan_name_or_if),
+                    b'O' | b'o' => {
+                        break self.remembering(24, pos, Self::scan_name_or_odd);
+                    }
+                    b'P' | b'p' => {
+                        break self.remembering(25, pos, Self::scan_name_or_procedure);
+                    }
+                    b'T' | b't' => {
+                        break self.remembering(26, pos, Self::scan_name_or_then);
+                    }
+                    b'V' | b'v' => {
+                        break self.remembering(27, pos, Self::scan_name_or_var);
+                    }
+                    b'W' | b'w' => {
+                        break self.remembering(28, pos, Self::scan_name_or_while);
+                    }
+                    b'{' => {
+                        match self.scan_skip_2(pos) {
+                            Lexeme { token: Token::SKIP_2, end, .. } => end,
+                            next => break next,
+                        }
+                    }
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::NAME
             | Token::QUESTION
             | Token::BANG
@@ -1365,12 +1550,22 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_colon_equals(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b':' => self.scan_colon_equals(pos),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\n' | b'\r' | b' ' => self.scan_skip(pos).end,
+                    b':' => break self.scan_colon_equals(pos),
+                    b'{' => {
+                        match self.scan_skip_2(pos) {
+                            Lexeme { token: Token::SKIP_2, end, .. } => end,
+                            next => break next,
+                        }
+                    }
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::COLON_EQUALS = next.token {
                 return Ok(next);
             }
@@ -1383,13 +1578,25 @@ mod support {
             &mut self,
             at: &mut usize,
         ) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b';' => Lexeme::new(Token::SEMI, pos, pos + 1),
-                b'E' | b'e' => self.remembering(22, pos, Self::scan_name_or_end_keyword),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\n' | b'\r' | b' ' => self.scan_skip(pos).end,
+                    b';' => break Lexeme::new(Token::SEMI, pos, pos + 1),
+                    b'E' | b'e' => {
+                        break self.remembering(22, pos, Self::scan_name_or_end_keyword);
+                    }
+                    b'{' => {
+                        match self.scan_skip_2(pos) {
+                            Lexeme { token: Token::SKIP_2, end, .. } => end,
+                            next => break next,
+                        }
+                    }
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::SEMI | Token::END_KEYWORD = next.token {
                 return Ok(next);
             }
@@ -1399,12 +1606,24 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_then(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b'T' | b't' => self.remembering(26, pos, Self::scan_name_or_then),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\n' | b'\r' | b' ' => self.scan_skip(pos).end,
+                    b'T' | b't' => {
+                        break self.remembering(26, pos, Self::scan_name_or_then);
+                    }
+                    b'{' => {
+                        match self.scan_skip_2(pos) {
+                            Lexeme { token: Token::SKIP_2, end, .. } => end,
+                            next => break next,
+                        }
+                    }
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::THEN = next.token {
                 return Ok(next);
             }
@@ -1414,12 +1633,22 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_do(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b'D' | b'd' => self.remembering(21, pos, Self::scan_name_or_do),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\n' | b'\r' | b' ' => self.scan_skip(pos).end,
+                    b'D' | b'd' => break self.remembering(21, pos, Self::scan_name_or_do),
+                    b'{' => {
+                        match self.scan_skip_2(pos) {
+                            Lexeme { token: Token::SKIP_2, end, .. } => end,
+                            next => break next,
+                        }
+                    }
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::DO = next.token {
                 return Ok(next);
             }
@@ -1429,12 +1658,24 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_odd(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b'O' | b'o' => self.remembering(24, pos, Self::scan_name_or_odd),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\n' | b'\r' | b' ' => self.scan_skip(pos).end,
+                    b'O' | b'o' => {
+                        break self.remembering(24, pos, Self::scan_name_or_odd);
+                    }
+                    b'{' => {
+                        match self.scan_skip_2(pos) {
+                            Lexeme { token: Token::SKIP_2, end, .. } => end,
+                            next => break next,
+                        }
+                    }
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::ODD = next.token {
                 return Ok(next);
             }
@@ -1444,15 +1685,25 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_equals_hash_etc(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b'#' => Lexeme::new(Token::HASH, pos, pos + 1),
-                b'<' => self.scan_less_or_less_equals(pos),
-                b'=' => Lexeme::new(Token::EQUALS, pos, pos + 1),
-                b'>' => self.scan_greater_or_greater_equals(pos),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\n' | b'\r' | b' ' => self.scan_skip(pos).end,
+                    b'#' => break Lexeme::new(Token::HASH, pos, pos + 1),
+                    b'<' => break self.scan_less_or_less_equals(pos),
+                    b'=' => break Lexeme::new(Token::EQUALS, pos, pos + 1),
+                    b'>' => break self.scan_greater_or_greater_equals(pos),
+                    b'{' => {
+                        match self.scan_skip_2(pos) {
+                            Lexeme { token: Token::SKIP_2, end, .. } => end,
+                            next => break next,
+                        }
+                    }
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::EQUALS
             | Token::HASH
             | Token::LESS
@@ -1468,13 +1719,23 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_plus_or_minus(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b'+' => Lexeme::new(Token::PLUS, pos, pos + 1),
-                b'-' => Lexeme::new(Token::MINUS, pos, pos + 1),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\n' | b'\r' | b' ' => self.scan_skip(pos).end,
+                    b'+' => break Lexeme::new(Token::PLUS, pos, pos + 1),
+                    b'-' => break Lexeme::new(Token::MINUS, pos, pos + 1),
+                    b'{' => {
+                        match self.scan_skip_2(pos) {
+                            Lexeme { token: Token::SKIP_2, end, .. } => end,
+                            next => break next,
+                        }
+                    }
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::PLUS | Token::MINUS = next.token {
                 return Ok(next);
             }
@@ -1484,13 +1745,23 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_plus_or_minus_2(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b'+' => Lexeme::new(Token::PLUS, pos, pos + 1),
-                b'-' => Lexeme::new(Token::MINUS, pos, pos + 1),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\n' | b'\r' | b' ' => self.scan_skip(pos).end,
+                    b'+' => break Lexeme::new(Token::PLUS, pos, pos + 1),
+                    b'-' => break Lexeme::new(Token::MINUS, pos, pos + 1),
+                    b'{' => {
+                        match self.scan_skip_2(pos) {
+                            Lexeme { token: Token::SKIP_2, end, .. } => end,
+                            next => break next,
+                        }
+                    }
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::PLUS | Token::MINUS = next.token {
                 return Ok(next);
             }
@@ -1500,13 +1771,23 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_star_or_slash(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b'*' => Lexeme::new(Token::STAR, pos, pos + 1),
-                b'/' => Lexeme::new(Token::SLASH, pos, pos + 1),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\n' | b'\r' | b' ' => self.scan_skip(pos).end,
+                    b'*' => break Lexeme::new(Token::STAR, pos, pos + 1),
+                    b'/' => break Lexeme::new(Token::SLASH, pos, pos + 1),
+                    b'{' => {
+                        match self.scan_skip_2(pos) {
+                            Lexeme { token: Token::SKIP_2, end, .. } => end,
+                            next => break next,
+                        }
+                    }
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::STAR | Token::SLASH = next.token {
                 return Ok(next);
             }
@@ -1516,35 +1797,61 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_name_number_etc(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b'(' => Lexeme::new(Token::LPAREN, pos, pos + 1),
-                b'0'..=b'9' => self.scan_number(pos),
-                b'A'
-                | b'F'..=b'H'
-                | b'J'..=b'N'
-                | b'Q'..=b'S'
-                | b'U'
-                | b'X'..=b'Z'
-                | b'a'
-                | b'f'..=b'h'
-                | b'j'..=b'n'
-                | b'q'..=b's'
-                | b'u'
-                | b'x'..=b'z' => self.remembering(18, pos, Self::scan_name),
-                b'B' | b'b' => self.remembering(19, pos, Self::scan_name_or_begin),
-                b'C' | b'c' => self.remembering(20, pos, Self::scan_name_const_etc),
-                b'D' | b'd' => self.remembering(21, pos, Self::scan_name_or_do),
-                b'E' | b'e' => self.remembering(22, pos, Self::scan_name_or_end_keyword),
-                b'I' | b'i' => self.remembering(23, pos, Self::scan_name_or_if),
-                b'O' | b'o' => self.remembering(24, pos, Self::scan_name_or_odd),
-                b'P' | b'p' => self.remembering(25, pos, Self::scan_name_or_procedure),
-                b'T' | b't' => self.remembering(26, pos, Self::scan_name_or_then),
-                b'V' | b'v' => self.remembering(27, pos, Self::scan_name_or_var),
-                b'W' | b'w' => self.remembering(28, pos, Self::scan_name_or_while),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\n' | b'\r' | b' ' => self.scan_skip(pos).end,
+                    b'(' => break Lexeme::new(Token::LPAREN, pos, pos + 1),
+                    b'0'..=b'9' => break self.scan_number(pos),
+                    b'A'
+                    | b'F'..=b'H'
+                    | b'J'..=b'N'
+                    | b'Q'..=b'S'
+                    | b'U'
+                    | b'X'..=b'Z'
+                    | b'a'
+                    | b'f'..=b'h'
+                    | b'j'..=b'n'
+                    | b'q'..=b's'
+                    | b'u'
+                    | b'x'..=b'z' => break self.remembering(18, pos, Self::scan_name),
+                    b'B' | b'b' => {
+                        break self.remembering(19, pos, Self::scan_name_or_begin);
+                    }
+                    b'C' | b'c' => {
+                        break self.remembering(20, pos, Self::scan_name_const_etc);
+                    }
+                    b'D' | b'd' => break self.remembering(21, pos, Self::scan_name_or_do),
+                    b'E' | b'e' => {
+                        break self.remembering(22, pos, Self::scan_name_or_end_keyword);
+                    }
+                    b'I' | b'i' => break self.remembering(23, pos, Self::scan_name_or_if),
+                    b'O' | b'o' => {
+                        break self.remembering(24, pos, Self::scan_name_or_odd);
+                    }
+                    b'P' | b'p' => {
+                        break self.remembering(25, pos, Self::scan_name_or_procedure);
+                    }
+                    b'T' | b't' => {
+                        break self.remembering(26, pos, Self::scan_name_or_then);
+                    }
+                    b'V' | b'v' => {
+                        break self.remembering(27, pos, Self::scan_name_or_var);
+                    }
+                    b'W' | b'w' => {
+                        break self.remembering(28, pos, Self::scan_name_or_while);
+                    }
+                    b'{' => {
+                        match self.scan_skip_2(pos) {
+                            Lexeme { token: Token::SKIP_2, end, .. } => end,
+                            next => break next,
+                        }
+                    }
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::NAME | Token::NUMBER | Token::LPAREN = next.token {
                 return Ok(next);
             }
@@ -1554,12 +1861,22 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_rparen(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b')' => Lexeme::new(Token::RPAREN, pos, pos + 1),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\n' | b'\r' | b' ' => self.scan_skip(pos).end,
+                    b')' => break Lexeme::new(Token::RPAREN, pos, pos + 1),
+                    b'{' => {
+                        match self.scan_skip_2(pos) {
+                            Lexeme { token: Token::SKIP_2, end, .. } => end,
+                            next => break next,
+                        }
+                    }
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::RPAREN = next.token {
                 return Ok(next);
             }
@@ -1569,12 +1886,22 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_end(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                EOF => Lexeme::new(Token::END, pos, pos),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\n' | b'\r' | b' ' => self.scan_skip(pos).end,
+                    b'{' => {
+                        match self.scan_skip_2(pos) {
+                            Lexeme { token: Token::SKIP_2, end, .. } => end,
+                            next => break next,
+                        }
+                    }
+                    EOF => break Lexeme::new(Token::END, pos, pos),
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::END = next.token {
                 return Ok(next);
             }
@@ -1583,60 +1910,21 @@ mod support {
         }
 
         #[cfg_attr(not(debug_assertions), inline(always))]
-        fn skip(&mut self, pos: usize) -> usize {
-            self.forget_before(pos);
-            if matches!(self.byte(pos), b'\t'..= b'\n' | b'\r' | b' ' | b'{') {
-                self.skip_on(pos)
-            } else {
-                pos
-            }
-        }
-
-        #[inline]
-        fn skip_on(&mut self, mut pos: usize) -> usize {
-            loop {
-                pos = match self.byte(pos) {
-                    b'\t'..=b'\n' | b'\r' | b' ' => self.scan_skip(pos).end,
-                    b'{' => {
-                        match self.scan_skip_2(pos) {
-                            Lexeme { token: Token::SKIP_2, end, .. } => end,
-                            _ => return pos,
-                        }
-                    }
-                    _ => return pos,
-                };
-                self.forget_before(pos);
-            }
-        }
-
-        #[inline]
         fn scan_skip(&mut self, start: usize) -> Lexeme {
             let mut pos = start + 1;
             pos = self
-                .short_run(
-                    pos,
-                    |byte| matches!(byte, b'\t'..= b'\n' | b'\r' | b' '),
-                    |word| {
-                        !(within(word, b'\t', b'\n') | within(word, b'\r', b'\r')
-                            | within(word, b' ', b' ')) | word
-                    },
-                );
+                .blank_run(pos, |byte| matches!(byte, b'\t'..= b'\n' | b'\r' | b' '));
             Lexeme::new(Token::SKIP, start, pos)
         }
 
-        #[inline]
+        #[cfg_attr(not(debug_assertions), inline(always))]
         fn scan_number(&mut self, start: usize) -> Lexeme {
             let mut pos = start + 1;
-            pos = self
-                .short_run(
-                    pos,
-                    |byte| matches!(byte, b'0'..= b'9'),
-                    |word| !within(word, b'0', b'9') | word,
-                );
+            pos = self.short_run(pos, b'0', b'9');
             Lexeme::new(Token::NUMBER, start, pos)
         }
 
-        #[inline]
+        #[cfg_attr(not(debug_assertions), inline(always))]
         fn scan_colon_equals(&mut self, start: usize) -> Lexeme {
             let mut found = Lexeme::new(Token::NONE, start, start);
             let mut pos = start + 1;
@@ -1649,7 +1937,7 @@ mod support {
             }
         }
 
-        #[inline]
+        #[cfg_attr(not(debug_assertions), inline(always))]
         fn scan_less_or_less_equals(&mut self, start: usize) -> Lexeme {
             let mut pos = start + 1;
             match self.byte(pos) {
@@ -1661,7 +1949,7 @@ mod support {
             }
         }
 
-        #[inline]
+        #[cfg_attr(not(debug_assertions), inline(always))]
         fn scan_greater_or_greater_equals(&mut self, start: usize) -> Lexeme {
             let mut pos = start + 1;
             match self.byte(pos) {
@@ -1673,22 +1961,14 @@ mod support {
             }
         }
 
-        #[inline]
+        #[cfg_attr(not(debug_assertions), inline(always))]
         fn scan_name(&mut self, start: usize) -> Lexeme {
             let mut pos = start + 1;
-            pos = self
-                .short_run(
-                    pos,
-                    |byte| matches!(byte, b'0'..= b'9' | b'A'..= b'Z' | b'a'..= b'z'),
-                    |word| {
-                        !(within(word, b'0', b'9') | within(word, b'A', b'Z')
-                            | within(word, b'a', b'z')) | word
-                    },
-                );
+            pos = self.run_over(pos, &BYTES_0);
             Lexeme::new(Token::NAME, start, pos)
         }
 
-        #[inline]
+        #[cfg_attr(not(debug_assertions), inline(always))]
         fn scan_name_or_begin(&mut self, start: usize) -> Lexeme {
             let mut pos = start + 1;
             match self.byte(pos) {
@@ -1737,15 +2017,7 @@ mod support {
                 }
                 _ => return Lexeme::new(Token::NAME, start, pos),
             }
-            pos = self
-                .short_run(
-                    pos,
-                    |byte| matches!(byte, b'0'..= b'9' | b'A'..= b'Z' | b'a'..= b'z'),
-                    |word| {
-                        !(within(word, b'0', b'9') | within(word, b'A', b'Z')
-                            | within(word, b'a', b'z')) | word
-                    },
-                );
+            pos = self.run_over(pos, &BYTES_0);
             Lexeme::new(Token::NAME, start, pos)
         }
 
@@ -1842,19 +2114,11 @@ mod support {
                 }
                 _ => return Lexeme::new(Token::NAME, start, pos),
             }
-            pos = self
-                .short_run(
-                    pos,
-                    |byte| matches!(byte, b'0'..= b'9' | b'A'..= b'Z' | b'a'..= b'z'),
-                    |word| {
-                        !(within(word, b'0', b'9') | within(word, b'A', b'Z')
-                            | within(word, b'a', b'z')) | word
-                    },
-                );
+            pos = self.run_over(pos, &BYTES_0);
             Lexeme::new(Token::NAME, start, pos)
         }
 
-        #[inline]
+        #[cfg_attr(not(debug_assertions), inline(always))]
         fn scan_name_or_do(&mut self, start: usize) -> Lexeme {
             let mut pos = start + 1;
             match self.byte(pos) {
@@ -1870,19 +2134,11 @@ mod support {
                 }
                 _ => return Lexeme::new(Token::NAME, start, pos),
             }
-            pos = self
-                .short_run(
-                    pos,
-                    |byte| matches!(byte, b'0'..= b'9' | b'A'..= b'Z' | b'a'..= b'z'),
-                    |word| {
-                        !(within(word, b'0', b'9') | within(word, b'A', b'Z')
-                            | within(word, b'a', b'z')) | word
-                    },
-                );
+            pos = self.run_over(pos, &BYTES_0);
             Lexeme::new(Token::NAME, start, pos)
         }
 
-        #[inline]
+        #[cfg_attr(not(debug_assertions), inline(always))]
         fn scan_name_or_end_keyword(&mut self, start: usize) -> Lexeme {
             let mut pos = start + 1;
             match self.byte(pos) {
@@ -1909,19 +2165,11 @@ mod support {
                 }
                 _ => return Lexeme::new(Token::NAME, start, pos),
             }
-            pos = self
-                .short_run(
-                    pos,
-                    |byte| matches!(byte, b'0'..= b'9' | b'A'..= b'Z' | b'a'..= b'z'),
-                    |word| {
-                        !(within(word, b'0', b'9') | within(word, b'A', b'Z')
-                            | within(word, b'a', b'z')) | word
-                    },
-                );
+            pos = self.run_over(pos, &BYTES_0);
             Lexeme::new(Token::NAME, start, pos)
         }
 
-        #[inline]
+        #[cfg_attr(not(debug_assertions), inline(always))]
         fn scan_name_or_if(&mut self, start: usize) -> Lexeme {
             let mut pos = start + 1;
             match self.byte(pos) {
@@ -1937,19 +2185,11 @@ mod support {
                 }
                 _ => return Lexeme::new(Token::NAME, start, pos),
             }
-            pos = self
-                .short_run(
-                    pos,
-                    |byte| matches!(byte, b'0'..= b'9' | b'A'..= b'Z' | b'a'..= b'z'),
-                    |word| {
-                        !(within(word, b'0', b'9') | within(word, b'A', b'Z')
-                            | within(word, b'a', b'z')) | word
-                    },
-                );
+            pos = self.run_over(pos, &BYTES_0);
             Lexeme::new(Token::NAME, start, pos)
         }
 
-        #[inline]
+        #[cfg_attr(not(debug_assertions), inline(always))]
         fn scan_name_or_odd(&mut self, start: usize) -> Lexeme {
             let mut pos = start + 1;
             match self.byte(pos) {
@@ -1976,15 +2216,7 @@ mod support {
                 }
                 _ => return Lexeme::new(Token::NAME, start, pos),
             }
-            pos = self
-                .short_run(
-                    pos,
-                    |byte| matches!(byte, b'0'..= b'9' | b'A'..= b'Z' | b'a'..= b'z'),
-                    |word| {
-                        !(within(word, b'0', b'9') | within(word, b'A', b'Z')
-                            | within(word, b'a', b'z')) | word
-                    },
-                );
+            pos = self.run_over(pos, &BYTES_0);
             Lexeme::new(Token::NAME, start, pos)
         }
 
@@ -2081,19 +2313,11 @@ mod support {
                 }
                 _ => return Lexeme::new(Token::NAME, start, pos),
             }
-            pos = self
-                .short_run(
-                    pos,
-                    |byte| matches!(byte, b'0'..= b'9' | b'A'..= b'Z' | b'a'..= b'z'),
-                    |word| {
-                        !(within(word, b'0', b'9') | within(word, b'A', b'Z')
-                            | within(word, b'a', b'z')) | word
-                    },
-                );
+            pos = self.run_over(pos, &BYTES_0);
             Lexeme::new(Token::NAME, start, pos)
         }
 
-        #[inline]
+        #[cfg_attr(not(debug_assertions), inline(always))]
         fn scan_name_or_then(&mut self, start: usize) -> Lexeme {
             let mut pos = start + 1;
             match self.byte(pos) {
@@ -2131,19 +2355,11 @@ mod support {
                 }
                 _ => return Lexeme::new(Token::NAME, start, pos),
             }
-            pos = self
-                .short_run(
-                    pos,
-                    |byte| matches!(byte, b'0'..= b'9' | b'A'..= b'Z' | b'a'..= b'z'),
-                    |word| {
-                        !(within(word, b'0', b'9') | within(word, b'A', b'Z')
-                            | within(word, b'a', b'z')) | word
-                    },
-                );
+            pos = self.run_over(pos, &BYTES_0);
             Lexeme::new(Token::NAME, start, pos)
         }
 
-        #[inline]
+        #[cfg_attr(not(debug_assertions), inline(always))]
         fn scan_name_or_var(&mut self, start: usize) -> Lexeme {
             let mut pos = start + 1;
             match self.byte(pos) {
@@ -2168,19 +2384,11 @@ mod support {
                 }
                 _ => return Lexeme::new(Token::NAME, start, pos),
             }
-            pos = self
-                .short_run(
-                    pos,
-                    |byte| matches!(byte, b'0'..= b'9' | b'A'..= b'Z' | b'a'..= b'z'),
-                    |word| {
-                        !(within(word, b'0', b'9') | within(word, b'A', b'Z')
-                            | within(word, b'a', b'z')) | word
-                    },
-                );
+            pos = self.run_over(pos, &BYTES_0);
             Lexeme::new(Token::NAME, start, pos)
         }
 
-        #[inline]
+        #[cfg_attr(not(debug_assertions), inline(always))]
         fn scan_name_or_while(&mut self, start: usize) -> Lexeme {
             let mut pos = start + 1;
             match self.byte(pos) {
@@ -2229,23 +2437,15 @@ mod support {
                 }
                 _ => return Lexeme::new(Token::NAME, start, pos),
             }
-            pos = self
-                .short_run(
-                    pos,
-                    |byte| matches!(byte, b'0'..= b'9' | b'A'..= b'Z' | b'a'..= b'z'),
-                    |word| {
-                        !(within(word, b'0', b'9') | within(word, b'A', b'Z')
-                            | within(word, b'a', b'z')) | word
-                    },
-                );
+            pos = self.run_over(pos, &BYTES_0);
             Lexeme::new(Token::NAME, start, pos)
         }
 
-        #[inline]
+        #[cfg_attr(not(debug_assertions), inline(always))]
         fn scan_skip_2(&mut self, start: usize) -> Lexeme {
             let mut found = Lexeme::new(Token::NONE, start, start);
             let mut pos = start + 1;
-            pos = self.run_until(pos, |word| within(word, b'}', b'}') & !word);
+            pos = self.run_until(pos, |word| (equal(word, b'}')) & !word);
             match self.byte(pos) {
                 b'}' => {
                     pos += 1;
@@ -2255,6 +2455,10 @@ mod support {
             }
         }
     }
+
+    static BYTES_0: [bool; 256] = byte_table(
+        &[(b'0', b'9'), (b'A', b'Z'), (b'a', b'z')],
+    );
 
     /// Pairs: the first character of a run, and the class of the run.
     const WIDE_CLASSES: &[u32] = &[0x80, 0, 0x17f, 41, 0x180, 0];
@@ -3952,11 +4156,87 @@ mod support {
         }
 
         /// The next token that is not skipped, among those of an entry of the scanner.
-        fn scan_entry(&mut self, entry: u32, pos: usize) -> Lexeme {
+        fn scan_entry(&mut self, entry: u32, mut pos: usize) -> Lexeme {
             match entry {
                 _ => {
-                    let pos = self.skip(pos);
-                    self.scan_any(pos)
+                    let next = loop {
+                        self.forget_before(pos);
+                        pos = match self.byte(pos) {
+                            b'\t'..=b'\n' | b'\r' | b' ' => self.scan_skip(pos).end,
+                            b'!' => break Lexeme::new(Token::BANG, pos, pos + 1),
+                            b'#' => break Lexeme::new(Token::HASH, pos, pos + 1),
+                            b'(' => break Lexeme::new(Token::LPAREN, pos, pos + 1),
+                            b')' => break Lexeme::new(Token::RPAREN, pos, pos + 1),
+                            b'*' => break Lexeme::new(Token::STAR, pos, pos + 1),
+                            b'+' => break Lexeme::new(Token::PLUS, pos, pos + 1),
+                            b',' => break Lexeme::new(Token::COMMA, pos, pos + 1),
+                            b'-' => break Lexeme::new(Token::MINUS, pos, pos + 1),
+                            b'.' => break Lexeme::new(Token::DOT, pos, pos + 1),
+                            b'/' => break Lexeme::new(Token::SLASH, pos, pos + 1),
+                            b'0'..=b'9' => break self.scan_number(pos),
+                            b':' => break self.scan_colon_equals(pos),
+                            b';' => break Lexeme::new(Token::SEMI, pos, pos + 1),
+                            b'<' => break self.scan_less_or_less_equals(pos),
+                            b'=' => break Lexeme::new(Token::EQUALS, pos, pos + 1),
+                            b'>' => break self.scan_greater_or_greater_equals(pos),
+                            b'?' => break Lexeme::new(Token::QUESTION, pos, pos + 1),
+                            b'A'
+                            | b'F'..=b'H'
+                            | b'J'..=b'N'
+                            | b'Q'..=b'S'
+                            | b'U'
+                            | b'X'..=b'Z'
+                            | b'a'
+                            | b'f'..=b'h'
+                            | b'j'..=b'n'
+                            | b'q'..=b's'
+                            | b'u'
+                            | b'x'..=b'z' => {
+                                break self.remembering(18, pos, Self::scan_name);
+                            }
+                            b'B' | b'b' => {
+                                break self.remembering(19, pos, Self::scan_name_or_begin);
+                            }
+                            b'C' | b'c' => {
+                                break self.remembering(20, pos, Self::scan_name_const_etc);
+                            }
+                            b'D' | b'd' => {
+                                break self.remembering(21, pos, Self::scan_name_or_do);
+                            }
+                            b'E' | b'e' => {
+                                break self
+                                    .remembering(22, pos, Self::scan_name_or_end_keyword);
+                            }
+                            b'I' | b'i' => {
+                                break self.remembering(23, pos, Self::scan_name_or_if);
+                            }
+                            b'O' | b'o' => {
+                                break self.remembering(24, pos, Self::scan_name_or_odd);
+                            }
+                            b'P' | b'p' => {
+                                break self
+                                    .remembering(25, pos, Self::scan_name_or_procedure);
+                            }
+                            b'T' | b't' => {
+                                break self.remembering(26, pos, Self::scan_name_or_then);
+                            }
+                            b'V' | b'v' => {
+                                break self.remembering(27, pos, Self::scan_name_or_var);
+                            }
+                            b'W' | b'w' => {
+                                break self.remembering(28, pos, Self::scan_name_or_while);
+                            }
+                            b'{' => {
+                                match self.scan_skip_2(pos) {
+                                    Lexeme { token: Token::SKIP_2, end, .. } => end,
+                                    next => break next,
+                                }
+                            }
+                            EOF => break Lexeme::new(Token::END, pos, pos),
+                            _ => break Lexeme::new(Token::NONE, pos, pos),
+                        };
+                    };
+                    next
                 }
             }
         }
@@ -4149,7 +4429,10 @@ mod support {
             match self.source.window().as_bytes().get(pos - self.source.base()) {
                 Some(&byte) => byte,
                 None if S::STREAMS => self.byte_to_come(pos),
-                None => EOF,
+                None => {
+                    rarely();
+                    EOF
+                }
             }
         }
 
@@ -4248,6 +4531,10 @@ mod support {
         }
     }
 
+    /// Tells the compiler that a path is seldom taken.
+    #[cold]
+    #[inline]
+    pub(crate) fn rarely() {}
     /// What [`Parser::byte`] gives past the end. UTF-8 has no such byte.
     pub(crate) const EOF: u8 = 0xff;
 
@@ -4466,17 +4753,37 @@ mod support {
     /// The top bit of each byte in a word.
     pub(crate) const TOPS: u64 = 0x80 * ONES;
 
-    /// Sets the top bit of each byte whose low seven bits lie in `low..=high`. The other bits mean nothing.
+    /// Sets the top bit of the first ASCII byte up to `high`, and of no ASCII byte before it.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(crate) const fn within(word: u64, low: u8, high: u8) -> u64 {
-        let sevens = word & !TOPS;
-        (sevens + (0x80 - low as u64) * ONES) & !(sevens + (0x7f - high as u64) * ONES)
+    pub(crate) const fn up_to(word: u64, high: u8) -> u64 {
+        word.wrapping_sub((high as u64 + 1) * ONES)
+    }
+
+    /// The same for the first that equals `byte`.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(crate) const fn equal(word: u64, byte: u8) -> u64 {
+        up_to(word ^ (byte as u64 * ONES), 0)
     }
 
     /// The bytes of the character that begins with `lead`.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn width(lead: u8) -> usize {
         (lead.leading_ones() as usize).max(1)
+    }
+
+    /// A table of the bytes in these ranges.
+    pub(crate) const fn byte_table(ranges: &[(u8, u8)]) -> [bool; 256] {
+        let mut table = [false; 256];
+        let mut at = 0;
+        while at < ranges.len() {
+            let mut byte = ranges[at].0 as usize;
+            while byte <= ranges[at].1 as usize {
+                table[byte] = true;
+                byte += 1;
+            }
+            at += 1;
+        }
+        table
     }
 
     /// `runs` holds pairs: the first key of a run, and the value for that run.
@@ -4512,6 +4819,13 @@ mod support {
                 .unwrap_or_default()
         }
 
+        /// The next eight bytes, if they are at hand.
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        fn eight(&self, pos: usize) -> Option<&[u8; 8]> {
+            let at = pos - self.source.base();
+            self.source.window().as_bytes().get(at..at.wrapping_add(8))?.first_chunk()
+        }
+
         /// Runs over eight bytes at a time, to the first whose top bit `stops` sets.
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn run_until(
@@ -4520,13 +4834,14 @@ mod support {
             stops: impl Fn(u64) -> u64,
         ) -> usize {
             loop {
-                while let Some(&chunk) = self.rest(pos).first_chunk() {
+                while let Some(&chunk) = self.eight(pos) {
                     let found = stops(u64::from_le_bytes(chunk)) & TOPS;
                     if found != 0 {
                         return pos + found.trailing_zeros() as usize / 8;
                     }
                     pos += 8;
                 }
+                rarely();
                 let byte = self.byte(pos);
                 if byte == EOF || stops(byte.into()) & 0x80 != 0 {
                     return pos;
@@ -4535,20 +4850,69 @@ mod support {
             }
         }
 
-        /// The same for runs that are mostly short, where two bytes tested singly pay.
+        /// Runs over the bytes in `low..=high`. Such runs are mostly short, so two bytes are tested singly first.
         #[cfg_attr(not(debug_assertions), inline(always))]
-        pub(crate) fn short_run(
-            &mut self,
-            pos: usize,
-            goes_on: impl Fn(u8) -> bool,
-            stops: impl Fn(u64) -> u64,
-        ) -> usize {
-            if !goes_on(self.byte(pos)) {
+        pub(crate) fn short_run(&mut self, pos: usize, low: u8, high: u8) -> usize {
+            if !(low..=high).contains(&self.byte(pos)) {
                 pos
-            } else if !goes_on(self.byte(pos + 1)) {
+            } else if !(low..=high).contains(&self.byte(pos + 1)) {
                 pos + 1
             } else {
-                self.run_until(pos + 2, stops)
+                let (below, above) = (
+                    u64::from(low) * ONES,
+                    u64::from(0x7f - high) * ONES,
+                );
+                self.run_until(
+                    pos + 2,
+                    |word| word.wrapping_sub(below) | word.wrapping_add(above) | word,
+                )
+            }
+        }
+
+        /// Runs over white space, of which only spaces come in long runs.
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        pub(crate) fn blank_run(
+            &mut self,
+            mut pos: usize,
+            goes_on: impl Fn(u8) -> bool,
+        ) -> usize {
+            loop {
+                match self.byte(pos) {
+                    b'!'..=EOF => return pos,
+                    b' ' => {
+                        match self
+                            .eight(pos)
+                            .map(|&chunk| u64::from_le_bytes(chunk) ^ (0x20 * ONES))
+                        {
+                            Some(0) => pos += 8,
+                            Some(others) => pos += others.trailing_zeros() as usize / 8,
+                            None => pos += 1,
+                        }
+                    }
+                    byte if goes_on(byte) => pos += 1,
+                    _ => return pos,
+                }
+            }
+        }
+
+        /// Runs over the bytes that the table holds.
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        pub(crate) fn run_over(&mut self, mut pos: usize, table: &[bool; 256]) -> usize {
+            loop {
+                while let Some(chunk) = self.eight(pos) {
+                    if let Some(length) = chunk
+                        .iter()
+                        .position(|&byte| !table[usize::from(byte)])
+                    {
+                        return pos + length;
+                    }
+                    pos += 8;
+                }
+                rarely();
+                if !table[usize::from(self.byte(pos))] {
+                    return pos;
+                }
+                pos += 1;
             }
         }
 
@@ -5164,14 +5528,14 @@ mod support {
         pub(crate) fn read_one(&mut self, now: &mut Snapshot) -> Progress {
             let (mut frame, mut cursor) = (now.frame, now.cursor);
             self.barred.clear();
-            self.drop_tokens(&mut cursor, true);
+            let dropped = self.drop_tokens(&mut cursor);
             loop {
                 self.work += 1;
                 let Some(current) = &mut frame else {
                     if self.choose(self.machine.end, cursor, 0).is_none() {
                         return Progress::Stuck;
                     }
-                    *now = self.snapshot(frame, cursor);
+                    *now = self.snapshot(frame, now.cursor);
                     return Progress::Accepted;
                 };
                 let state = &self.machine.states[current.state as usize];
@@ -5191,6 +5555,7 @@ mod support {
                 match act {
                     Act::Take(_) => {
                         if !self.is_supplying(cursor) {
+                            self.add_junk(dropped);
                             self.parser
                                 .add_leaf(Element::TOKENS + next.token.0, next.span());
                         }
@@ -5257,7 +5622,7 @@ mod support {
                     Outcome::Look(further) => {
                         let mut ahead = cursor;
                         self.pass(&mut ahead, next);
-                        self.drop_tokens(&mut ahead, false);
+                        self.drop_tokens(&mut ahead);
                         let way = self.choose(further, ahead, floor).map(|(way, _)| way);
                         self.parser.layout = layout;
                         way
@@ -5315,7 +5680,7 @@ mod support {
         }
 
         /// Moves past the tokens that the repair drops, if they come next.
-        pub(crate) fn drop_tokens(&mut self, cursor: &mut Cursor, into_tree: bool) {
+        pub(crate) fn drop_tokens(&mut self, cursor: &mut Cursor) -> Option<Span> {
             let mut dropped: Option<Span> = None;
             while !self.is_supplying(*cursor)
                 && (self.repair.at..self.repair.at + self.repair.drop)
@@ -5341,8 +5706,11 @@ mod support {
                 dropped.get_or_insert(next.span()).end = next.end;
                 self.pass(cursor, next);
             }
-            if let Some(dropped) = dropped
-                .filter(|dropped| into_tree && dropped.start < dropped.end)
+            dropped
+        }
+
+        pub(crate) fn add_junk(&mut self, dropped: Option<Span>) {
+            if let Some(dropped) = dropped.filter(|dropped| dropped.start < dropped.end)
             {
                 self.parser.add_leaf(Element::ERROR, dropped);
             }
@@ -5415,7 +5783,8 @@ mod support {
                             return errors;
                         }
                         if history.is_empty() {
-                            self.drop_tokens(&mut now.cursor, true);
+                            let dropped = self.drop_tokens(&mut now.cursor);
+                            self.add_junk(dropped);
                             *now = self.snapshot(now.frame, now.cursor);
                             history.push(*now);
                         }
@@ -5477,16 +5846,17 @@ mod support {
             history[from].before_repair()
         }
 
+        /// Adding a token comes first: among repairs that are equally good, it loses none of the input.
         fn try_one_token(&mut self, search: &mut Search, at: usize) {
-            self.try_repair(
-                search,
-                Repair {
-                    at,
-                    supply: Vec::new(),
-                    drop: 1,
-                },
-            );
             for drop in [0, 1] {
+                self.try_repair(
+                    search,
+                    Repair {
+                        at,
+                        supply: Vec::new(),
+                        drop,
+                    },
+                );
                 for &token in self.machine.tokens {
                     self.try_repair(
                         search,

@@ -40,7 +40,6 @@ pub fn translate_stream(mut input: impl ::std::io::Read, mut out: impl ::std::io
 #[allow(clippy::complexity, clippy::style, clippy::large_enum_variant, clippy::never_loop, clippy::if_same_then_else)]
 mod support {
     extern crate alloc;
-    use self::alloc::collections::{BTreeMap, BTreeSet};
     use self::alloc::{format, vec};
     use core::{fmt, marker::PhantomData, ops::Range};
     use std::io;
@@ -56,6 +55,7 @@ mod support {
         /// ```text
         /// <E> = <T> ('+' <T> [+])* [;]
         /// ```
+        #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn parse_e(&mut self, mut pos: usize) -> Step<usize> {
             pos = self.parse_t(pos)?;
             while let Ok(next) = self.peek_plus(&mut pos) {
@@ -89,12 +89,16 @@ mod support {
     impl<S: Source, M: Mode> Parser<S, M> {
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_plus(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b'+' => Lexeme::new(Token::PLUS, pos, pos + 1),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\n' | b'\r' | b' ' => self.scan_skip(pos).end,
+                    b'+' => break Lexeme::new(Token::PLUS, pos, pos + 1),
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::PLUS = next.token {
                 return Ok(next);
             }
@@ -104,13 +108,17 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_a_or_lparen(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b'(' => Lexeme::new(Token::LPAREN, pos, pos + 1),
-                b'a' => Lexeme::new(Token::A, pos, pos + 1),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\n' | b'\r' | b' ' => self.scan_skip(pos).end,
+                    b'(' => break Lexeme::new(Token::LPAREN, pos, pos + 1),
+                    b'a' => break Lexeme::new(Token::A, pos, pos + 1),
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::A | Token::LPAREN = next.token {
                 return Ok(next);
             }
@@ -120,12 +128,16 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_rparen(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b')' => Lexeme::new(Token::RPAREN, pos, pos + 1),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\n' | b'\r' | b' ' => self.scan_skip(pos).end,
+                    b')' => break Lexeme::new(Token::RPAREN, pos, pos + 1),
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::RPAREN = next.token {
                 return Ok(next);
             }
@@ -135,12 +147,16 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_end(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                EOF => Lexeme::new(Token::END, pos, pos),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\n' | b'\r' | b' ' => self.scan_skip(pos).end,
+                    EOF => break Lexeme::new(Token::END, pos, pos),
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::END = next.token {
                 return Ok(next);
             }
@@ -149,38 +165,10 @@ mod support {
         }
 
         #[cfg_attr(not(debug_assertions), inline(always))]
-        fn skip(&mut self, pos: usize) -> usize {
-            self.forget_before(pos);
-            if matches!(self.byte(pos), b'\t'..= b'\n' | b'\r' | b' ') {
-                self.skip_on(pos)
-            } else {
-                pos
-            }
-        }
-
-        #[inline]
-        fn skip_on(&mut self, mut pos: usize) -> usize {
-            loop {
-                pos = match self.byte(pos) {
-                    b'\t'..=b'\n' | b'\r' | b' ' => self.scan_skip(pos).end,
-                    _ => return pos,
-                };
-                self.forget_before(pos);
-            }
-        }
-
-        #[inline]
         fn scan_skip(&mut self, start: usize) -> Lexeme {
             let mut pos = start + 1;
             pos = self
-                .short_run(
-                    pos,
-                    |byte| matches!(byte, b'\t'..= b'\n' | b'\r' | b' '),
-                    |word| {
-                        !(within(word, b'\t', b'\n') | within(word, b'\r', b'\r')
-                            | within(word, b' ', b' ')) | word
-                    },
-                );
+                .blank_run(pos, |byte| matches!(byte, b'\t'..= b'\n' | b'\r' | b' '));
             Lexeme::new(Token::SKIP, start, pos)
         }
     }
@@ -466,7 +454,10 @@ mod support {
             match self.source.window().as_bytes().get(pos - self.source.base()) {
                 Some(&byte) => byte,
                 None if S::STREAMS => self.byte_to_come(pos),
-                None => EOF,
+                None => {
+                    rarely();
+                    EOF
+                }
             }
         }
 
@@ -551,6 +542,10 @@ mod support {
         }
     }
 
+    /// Tells the compiler that a path is seldom taken.
+    #[cold]
+    #[inline]
+    pub(crate) fn rarely() {}
     /// What [`Parser::byte`] gives past the end. UTF-8 has no such byte.
     pub(crate) const EOF: u8 = 0xff;
 
@@ -766,16 +761,6 @@ mod support {
 
     const ONES: u64 = 0x0101_0101_0101_0101;
 
-    /// The top bit of each byte in a word.
-    pub(crate) const TOPS: u64 = 0x80 * ONES;
-
-    /// Sets the top bit of each byte whose low seven bits lie in `low..=high`. The other bits mean nothing.
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(crate) const fn within(word: u64, low: u8, high: u8) -> u64 {
-        let sevens = word & !TOPS;
-        (sevens + (0x80 - low as u64) * ONES) & !(sevens + (0x7f - high as u64) * ONES)
-    }
-
     /// The bytes of the character that begins with `lead`.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn width(lead: u8) -> usize {
@@ -793,43 +778,36 @@ mod support {
                 .unwrap_or_default()
         }
 
-        /// Runs over eight bytes at a time, to the first whose top bit `stops` sets.
+        /// The next eight bytes, if they are at hand.
         #[cfg_attr(not(debug_assertions), inline(always))]
-        pub(crate) fn run_until(
-            &mut self,
-            mut pos: usize,
-            stops: impl Fn(u64) -> u64,
-        ) -> usize {
-            loop {
-                while let Some(&chunk) = self.rest(pos).first_chunk() {
-                    let found = stops(u64::from_le_bytes(chunk)) & TOPS;
-                    if found != 0 {
-                        return pos + found.trailing_zeros() as usize / 8;
-                    }
-                    pos += 8;
-                }
-                let byte = self.byte(pos);
-                if byte == EOF || stops(byte.into()) & 0x80 != 0 {
-                    return pos;
-                }
-                pos += 1;
-            }
+        fn eight(&self, pos: usize) -> Option<&[u8; 8]> {
+            let at = pos - self.source.base();
+            self.source.window().as_bytes().get(at..at.wrapping_add(8))?.first_chunk()
         }
 
-        /// The same for runs that are mostly short, where two bytes tested singly pay.
+        /// Runs over white space, of which only spaces come in long runs.
         #[cfg_attr(not(debug_assertions), inline(always))]
-        pub(crate) fn short_run(
+        pub(crate) fn blank_run(
             &mut self,
-            pos: usize,
+            mut pos: usize,
             goes_on: impl Fn(u8) -> bool,
-            stops: impl Fn(u64) -> u64,
         ) -> usize {
-            if !goes_on(self.byte(pos)) {
-                pos
-            } else if !goes_on(self.byte(pos + 1)) {
-                pos + 1
-            } else {
-                self.run_until(pos + 2, stops)
+            loop {
+                match self.byte(pos) {
+                    b'!'..=EOF => return pos,
+                    b' ' => {
+                        match self
+                            .eight(pos)
+                            .map(|&chunk| u64::from_le_bytes(chunk) ^ (0x20 * ONES))
+                        {
+                            Some(0) => pos += 8,
+                            Some(others) => pos += others.trailing_zeros() as usize / 8,
+                            None => pos += 1,
+                        }
+                    }
+                    byte if goes_on(byte) => pos += 1,
+                    _ => return pos,
+                }
             }
         }
 

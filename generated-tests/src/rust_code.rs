@@ -189,6 +189,7 @@ impl<'input, M_: support::Mode> support::Parser<&'input str, M_> {
     ///                        'found: { if word.len() > 1 { break 'found tail(word, "}").to_owned(); } '}'.into() }
     ///                    } ;
     /// ```
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn parse_braces(
         &mut self,
         mut pos: usize,
@@ -239,6 +240,7 @@ impl<'input, M_: support::Mode> support::Parser<&'input str, M_> {
     ///     Result(first.map_or(Option::None, |word| Option::Some(word.len())), Ok, fault)
     /// } ;
     /// ```
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn parse_shadows(
         &mut self,
         mut pos: usize,
@@ -280,6 +282,7 @@ impl<'input, M_: support::Mode> support::Parser<&'input str, M_> {
     /// ```text
     /// guarded = statement* ;
     /// ```
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn parse_guarded(
         &mut self,
         mut pos: usize,
@@ -346,6 +349,7 @@ impl<'input, M_: support::Mode> support::Parser<&'input str, M_> {
     }
 
     /// Reads what [`Self::parse_braces`] reads, and runs no action.
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn check_braces(&mut self, mut pos: usize) -> support::Step<usize> {
         let next = self.peek_string_char_etc(&mut pos)?;
         pos = self.take(next);
@@ -364,6 +368,7 @@ impl<'input, M_: support::Mode> support::Parser<&'input str, M_> {
     }
 
     /// Reads what [`Self::parse_shadows`] reads, and runs no action.
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn check_shadows(&mut self, mut pos: usize) -> support::Step<usize> {
         let next = self.peek_word_or_comma(&mut pos)?;
         pos = self.take(next);
@@ -380,6 +385,7 @@ impl<'input, M_: support::Mode> support::Parser<&'input str, M_> {
     }
 
     /// Reads what [`Self::parse_guarded`] reads, and runs no action.
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn check_guarded(
         &mut self,
         mut pos: usize,
@@ -437,7 +443,6 @@ impl<'input, M_: support::Mode> support::Parser<&'input str, M_> {
 #[allow(clippy::complexity, clippy::style, clippy::large_enum_variant, clippy::never_loop, clippy::if_same_then_else)]
 mod support {
     extern crate alloc;
-    use self::alloc::collections::{BTreeMap, BTreeSet};
     use self::alloc::{format, vec};
     use core::{fmt, marker::PhantomData, ops::Range};
     use std::io;
@@ -448,14 +453,18 @@ mod support {
     impl<S: Source, M: Mode> Parser<S, M> {
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_string_char_etc(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b'b'..=b'c' | b'l' | b'r'..=b's' => {
-                    self.remembering(4, pos, Self::scan_word)
-                }
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\n' | b'\r' | b' ' => self.scan_skip(pos).end,
+                    b'b'..=b'c' | b'l' | b'r'..=b's' => {
+                        break self.remembering(4, pos, Self::scan_word);
+                    }
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::STRING
             | Token::CHAR
             | Token::RAW
@@ -471,12 +480,16 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_word(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b'a'..=b'z' => self.remembering(4, pos, Self::scan_word),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\n' | b'\r' | b' ' => self.scan_skip(pos).end,
+                    b'a'..=b'z' => break self.remembering(4, pos, Self::scan_word),
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::WORD = next.token {
                 return Ok(next);
             }
@@ -486,13 +499,17 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_word_or_comma(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b',' => Lexeme::new(Token::COMMA, pos, pos + 1),
-                b'a'..=b'z' => self.remembering(4, pos, Self::scan_word),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\n' | b'\r' | b' ' => self.scan_skip(pos).end,
+                    b',' => break Lexeme::new(Token::COMMA, pos, pos + 1),
+                    b'a'..=b'z' => break self.remembering(4, pos, Self::scan_word),
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::WORD | Token::COMMA = next.token {
                 return Ok(next);
             }
@@ -502,12 +519,16 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_comma(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b',' => Lexeme::new(Token::COMMA, pos, pos + 1),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\n' | b'\r' | b' ' => self.scan_skip(pos).end,
+                    b',' => break Lexeme::new(Token::COMMA, pos, pos + 1),
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::COMMA = next.token {
                 return Ok(next);
             }
@@ -517,12 +538,16 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_word_or_type(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b'a'..=b'z' => self.remembering(4, pos, Self::scan_word),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\n' | b'\r' | b' ' => self.scan_skip(pos).end,
+                    b'a'..=b'z' => break self.remembering(4, pos, Self::scan_word),
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::WORD | Token::TYPE = next.token {
                 return Ok(next);
             }
@@ -532,12 +557,16 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_star(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b'*' => Lexeme::new(Token::STAR, pos, pos + 1),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\n' | b'\r' | b' ' => self.scan_skip(pos).end,
+                    b'*' => break Lexeme::new(Token::STAR, pos, pos + 1),
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::STAR = next.token {
                 return Ok(next);
             }
@@ -547,12 +576,16 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_semi(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b';' => Lexeme::new(Token::SEMI, pos, pos + 1),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\n' | b'\r' | b' ' => self.scan_skip(pos).end,
+                    b';' => break Lexeme::new(Token::SEMI, pos, pos + 1),
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::SEMI = next.token {
                 return Ok(next);
             }
@@ -562,12 +595,16 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_end(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                EOF => Lexeme::new(Token::END, pos, pos),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\n' | b'\r' | b' ' => self.scan_skip(pos).end,
+                    EOF => break Lexeme::new(Token::END, pos, pos),
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::END = next.token {
                 return Ok(next);
             }
@@ -576,50 +613,17 @@ mod support {
         }
 
         #[cfg_attr(not(debug_assertions), inline(always))]
-        fn skip(&mut self, pos: usize) -> usize {
-            self.forget_before(pos);
-            if matches!(self.byte(pos), b'\t'..= b'\n' | b'\r' | b' ') {
-                self.skip_on(pos)
-            } else {
-                pos
-            }
-        }
-
-        #[inline]
-        fn skip_on(&mut self, mut pos: usize) -> usize {
-            loop {
-                pos = match self.byte(pos) {
-                    b'\t'..=b'\n' | b'\r' | b' ' => self.scan_skip(pos).end,
-                    _ => return pos,
-                };
-                self.forget_before(pos);
-            }
-        }
-
-        #[inline]
         fn scan_skip(&mut self, start: usize) -> Lexeme {
             let mut pos = start + 1;
             pos = self
-                .short_run(
-                    pos,
-                    |byte| matches!(byte, b'\t'..= b'\n' | b'\r' | b' '),
-                    |word| {
-                        !(within(word, b'\t', b'\n') | within(word, b'\r', b'\r')
-                            | within(word, b' ', b' ')) | word
-                    },
-                );
+                .blank_run(pos, |byte| matches!(byte, b'\t'..= b'\n' | b'\r' | b' '));
             Lexeme::new(Token::SKIP, start, pos)
         }
 
-        #[inline]
+        #[cfg_attr(not(debug_assertions), inline(always))]
         fn scan_word(&mut self, start: usize) -> Lexeme {
             let mut pos = start + 1;
-            pos = self
-                .short_run(
-                    pos,
-                    |byte| matches!(byte, b'a'..= b'z'),
-                    |word| !within(word, b'a', b'z') | word,
-                );
+            pos = self.short_run(pos, b'a', b'z');
             self.keyword_or_word(start, pos)
         }
 
@@ -971,7 +975,10 @@ mod support {
             match self.source.window().as_bytes().get(pos - self.source.base()) {
                 Some(&byte) => byte,
                 None if S::STREAMS => self.byte_to_come(pos),
-                None => EOF,
+                None => {
+                    rarely();
+                    EOF
+                }
             }
         }
 
@@ -1043,6 +1050,10 @@ mod support {
         }
     }
 
+    /// Tells the compiler that a path is seldom taken.
+    #[cold]
+    #[inline]
+    pub(crate) fn rarely() {}
     /// What [`Parser::byte`] gives past the end. UTF-8 has no such byte.
     pub(crate) const EOF: u8 = 0xff;
 
@@ -1261,13 +1272,6 @@ mod support {
     /// The top bit of each byte in a word.
     pub(crate) const TOPS: u64 = 0x80 * ONES;
 
-    /// Sets the top bit of each byte whose low seven bits lie in `low..=high`. The other bits mean nothing.
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(crate) const fn within(word: u64, low: u8, high: u8) -> u64 {
-        let sevens = word & !TOPS;
-        (sevens + (0x80 - low as u64) * ONES) & !(sevens + (0x7f - high as u64) * ONES)
-    }
-
     /// The bytes of the character that begins with `lead`.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn width(lead: u8) -> usize {
@@ -1285,6 +1289,13 @@ mod support {
                 .unwrap_or_default()
         }
 
+        /// The next eight bytes, if they are at hand.
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        fn eight(&self, pos: usize) -> Option<&[u8; 8]> {
+            let at = pos - self.source.base();
+            self.source.window().as_bytes().get(at..at.wrapping_add(8))?.first_chunk()
+        }
+
         /// Runs over eight bytes at a time, to the first whose top bit `stops` sets.
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn run_until(
@@ -1293,13 +1304,14 @@ mod support {
             stops: impl Fn(u64) -> u64,
         ) -> usize {
             loop {
-                while let Some(&chunk) = self.rest(pos).first_chunk() {
+                while let Some(&chunk) = self.eight(pos) {
                     let found = stops(u64::from_le_bytes(chunk)) & TOPS;
                     if found != 0 {
                         return pos + found.trailing_zeros() as usize / 8;
                     }
                     pos += 8;
                 }
+                rarely();
                 let byte = self.byte(pos);
                 if byte == EOF || stops(byte.into()) & 0x80 != 0 {
                     return pos;
@@ -1308,20 +1320,48 @@ mod support {
             }
         }
 
-        /// The same for runs that are mostly short, where two bytes tested singly pay.
+        /// Runs over the bytes in `low..=high`. Such runs are mostly short, so two bytes are tested singly first.
         #[cfg_attr(not(debug_assertions), inline(always))]
-        pub(crate) fn short_run(
-            &mut self,
-            pos: usize,
-            goes_on: impl Fn(u8) -> bool,
-            stops: impl Fn(u64) -> u64,
-        ) -> usize {
-            if !goes_on(self.byte(pos)) {
+        pub(crate) fn short_run(&mut self, pos: usize, low: u8, high: u8) -> usize {
+            if !(low..=high).contains(&self.byte(pos)) {
                 pos
-            } else if !goes_on(self.byte(pos + 1)) {
+            } else if !(low..=high).contains(&self.byte(pos + 1)) {
                 pos + 1
             } else {
-                self.run_until(pos + 2, stops)
+                let (below, above) = (
+                    u64::from(low) * ONES,
+                    u64::from(0x7f - high) * ONES,
+                );
+                self.run_until(
+                    pos + 2,
+                    |word| word.wrapping_sub(below) | word.wrapping_add(above) | word,
+                )
+            }
+        }
+
+        /// Runs over white space, of which only spaces come in long runs.
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        pub(crate) fn blank_run(
+            &mut self,
+            mut pos: usize,
+            goes_on: impl Fn(u8) -> bool,
+        ) -> usize {
+            loop {
+                match self.byte(pos) {
+                    b'!'..=EOF => return pos,
+                    b' ' => {
+                        match self
+                            .eight(pos)
+                            .map(|&chunk| u64::from_le_bytes(chunk) ^ (0x20 * ONES))
+                        {
+                            Some(0) => pos += 8,
+                            Some(others) => pos += others.trailing_zeros() as usize / 8,
+                            None => pos += 1,
+                        }
+                    }
+                    byte if goes_on(byte) => pos += 1,
+                    _ => return pos,
+                }
             }
         }
 

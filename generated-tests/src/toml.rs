@@ -40,7 +40,7 @@ pub fn translate_stream(mut input: impl ::std::io::Read, mut out: impl ::std::io
 #[allow(clippy::complexity, clippy::style, clippy::large_enum_variant, clippy::never_loop, clippy::if_same_then_else)]
 mod support {
     extern crate alloc;
-    use self::alloc::collections::{BTreeMap, BTreeSet};
+    use self::alloc::collections::BTreeSet;
     use self::alloc::{format, vec};
     use core::{fmt, marker::PhantomData, ops::Range};
     use std::io;
@@ -56,6 +56,7 @@ mod support {
         /// ```text
         /// document = (expression [\n])? ++ EOL ;
         /// ```
+        #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn parse_document(&mut self, mut pos: usize) -> Step<usize> {
             while let Ok(next) = self.peek_bare_key_string_etc(&mut pos) {
                 match next.token {
@@ -103,6 +104,7 @@ mod support {
         /// ```text
         /// pair = key '=' [ = ] value ;
         /// ```
+        #[cfg_attr(not(debug_assertions), inline(always))]
         fn parse_pair(&mut self, mut pos: usize) -> Step<usize> {
             pos = self.parse_key(pos)?;
             let next = self.peek_equals(&mut pos)?;
@@ -246,19 +248,29 @@ mod support {
             &mut self,
             at: &mut usize,
         ) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b'\n' | b'\r' => self.scan_eol(pos),
-                b'"' | b'\'' => self.remembering(18, pos, Self::scan_string),
-                b'-' | b'0'..=b'9' | b'A'..=b'Z' | b'_' | b'a'..=b'z' => {
-                    self.remembering(19, pos, Self::scan_bare_key)
-                }
-                b'[' => {
-                    self.remembering(12, pos, Self::scan_lbracket_or_lbracket_lbracket)
-                }
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t' | b' ' => self.scan_skip(pos).end,
+                    b'\n' | b'\r' => break self.scan_eol(pos),
+                    b'"' | b'\'' => break self.remembering(18, pos, Self::scan_string),
+                    b'#' => self.scan_skip_2(pos).end,
+                    b'-' | b'0'..=b'9' | b'A'..=b'Z' | b'_' | b'a'..=b'z' => {
+                        break self.remembering(19, pos, Self::scan_bare_key);
+                    }
+                    b'[' => {
+                        break self
+                            .remembering(
+                                12,
+                                pos,
+                                Self::scan_lbracket_or_lbracket_lbracket,
+                            );
+                    }
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::BARE_KEY
             | Token::STRING
             | Token::EOL
@@ -273,12 +285,17 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_eol(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b'\n' | b'\r' => self.scan_eol(pos),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t' | b' ' => self.scan_skip(pos).end,
+                    b'\n' | b'\r' => break self.scan_eol(pos),
+                    b'#' => self.scan_skip_2(pos).end,
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::EOL = next.token {
                 return Ok(next);
             }
@@ -291,14 +308,24 @@ mod support {
             &mut self,
             at: &mut usize,
         ) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b'[' => {
-                    self.remembering(12, pos, Self::scan_lbracket_or_lbracket_lbracket)
-                }
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t' | b' ' => self.scan_skip(pos).end,
+                    b'#' => self.scan_skip_2(pos).end,
+                    b'[' => {
+                        break self
+                            .remembering(
+                                12,
+                                pos,
+                                Self::scan_lbracket_or_lbracket_lbracket,
+                            );
+                    }
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::LBRACKET | Token::LBRACKET_LBRACKET = next.token {
                 return Ok(next);
             }
@@ -308,12 +335,17 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_rbracket(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b']' => Lexeme::new(Token::RBRACKET, pos, pos + 1),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t' | b' ' => self.scan_skip(pos).end,
+                    b'#' => self.scan_skip_2(pos).end,
+                    b']' => break Lexeme::new(Token::RBRACKET, pos, pos + 1),
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::RBRACKET = next.token {
                 return Ok(next);
             }
@@ -323,12 +355,17 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_rbracket_rbracket(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b']' => self.scan_rbracket_rbracket(pos),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t' | b' ' => self.scan_skip(pos).end,
+                    b'#' => self.scan_skip_2(pos).end,
+                    b']' => break self.scan_rbracket_rbracket(pos),
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::RBRACKET_RBRACKET = next.token {
                 return Ok(next);
             }
@@ -338,12 +375,17 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_equals(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b'=' => Lexeme::new(Token::EQUALS, pos, pos + 1),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t' | b' ' => self.scan_skip(pos).end,
+                    b'#' => self.scan_skip_2(pos).end,
+                    b'=' => break Lexeme::new(Token::EQUALS, pos, pos + 1),
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::EQUALS = next.token {
                 return Ok(next);
             }
@@ -356,15 +398,20 @@ mod support {
             &mut self,
             at: &mut usize,
         ) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b'"' | b'\'' => self.remembering(18, pos, Self::scan_string),
-                b'-' | b'0'..=b'9' | b'A'..=b'Z' | b'_' | b'a'..=b'z' => {
-                    self.remembering(19, pos, Self::scan_bare_key)
-                }
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t' | b' ' => self.scan_skip(pos).end,
+                    b'"' | b'\'' => break self.remembering(18, pos, Self::scan_string),
+                    b'#' => self.scan_skip_2(pos).end,
+                    b'-' | b'0'..=b'9' | b'A'..=b'Z' | b'_' | b'a'..=b'z' => {
+                        break self.remembering(19, pos, Self::scan_bare_key);
+                    }
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::BARE_KEY | Token::STRING = next.token {
                 return Ok(next);
             }
@@ -374,12 +421,17 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_dot(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b'.' => Lexeme::new(Token::DOT, pos, pos + 1),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t' | b' ' => self.scan_skip(pos).end,
+                    b'#' => self.scan_skip_2(pos).end,
+                    b'.' => break Lexeme::new(Token::DOT, pos, pos + 1),
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::DOT = next.token {
                 return Ok(next);
             }
@@ -392,19 +444,24 @@ mod support {
             &mut self,
             at: &mut usize,
         ) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b'"' => self.scan_string_or_long_basic(pos),
-                b'\'' => self.scan_string_or_long_literal(pos),
-                b'+' | b'-' | b'i' | b'n' => self.scan_number(pos),
-                b'0'..=b'9' => self.scan_number_or_moment(pos),
-                b'[' => Lexeme::new(Token::LBRACKET, pos, pos + 1),
-                b'f' => self.scan_false(pos),
-                b't' => self.scan_true(pos),
-                b'{' => Lexeme::new(Token::LBRACE, pos, pos + 1),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t' | b' ' => self.scan_skip(pos).end,
+                    b'"' => break self.scan_string_or_long_basic(pos),
+                    b'#' => self.scan_skip_2(pos).end,
+                    b'\'' => break self.scan_string_or_long_literal(pos),
+                    b'+' | b'-' | b'i' | b'n' => break self.scan_number(pos),
+                    b'0'..=b'9' => break self.scan_number_or_moment(pos),
+                    b'[' => break Lexeme::new(Token::LBRACKET, pos, pos + 1),
+                    b'f' => break self.scan_false(pos),
+                    b't' => break self.scan_true(pos),
+                    b'{' => break Lexeme::new(Token::LBRACE, pos, pos + 1),
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::STRING
             | Token::LONG_BASIC
             | Token::LONG_LITERAL
@@ -423,12 +480,17 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_lbracket(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b'[' => Lexeme::new(Token::LBRACKET, pos, pos + 1),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t' | b' ' => self.scan_skip(pos).end,
+                    b'#' => self.scan_skip_2(pos).end,
+                    b'[' => break Lexeme::new(Token::LBRACKET, pos, pos + 1),
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::LBRACKET = next.token {
                 return Ok(next);
             }
@@ -438,13 +500,18 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_eol_or_rbracket(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b'\n' | b'\r' => self.scan_eol(pos),
-                b']' => Lexeme::new(Token::RBRACKET, pos, pos + 1),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t' | b' ' => self.scan_skip(pos).end,
+                    b'\n' | b'\r' => break self.scan_eol(pos),
+                    b'#' => self.scan_skip_2(pos).end,
+                    b']' => break Lexeme::new(Token::RBRACKET, pos, pos + 1),
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::EOL | Token::RBRACKET = next.token {
                 return Ok(next);
             }
@@ -454,14 +521,19 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_eol_rbracket_etc(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b'\n' | b'\r' => self.scan_eol(pos),
-                b',' => Lexeme::new(Token::COMMA, pos, pos + 1),
-                b']' => Lexeme::new(Token::RBRACKET, pos, pos + 1),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t' | b' ' => self.scan_skip(pos).end,
+                    b'\n' | b'\r' => break self.scan_eol(pos),
+                    b'#' => self.scan_skip_2(pos).end,
+                    b',' => break Lexeme::new(Token::COMMA, pos, pos + 1),
+                    b']' => break Lexeme::new(Token::RBRACKET, pos, pos + 1),
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::EOL | Token::RBRACKET | Token::COMMA = next.token {
                 return Ok(next);
             }
@@ -471,12 +543,17 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_lbrace(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b'{' => Lexeme::new(Token::LBRACE, pos, pos + 1),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t' | b' ' => self.scan_skip(pos).end,
+                    b'#' => self.scan_skip_2(pos).end,
+                    b'{' => break Lexeme::new(Token::LBRACE, pos, pos + 1),
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::LBRACE = next.token {
                 return Ok(next);
             }
@@ -486,12 +563,17 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_rbrace(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b'}' => Lexeme::new(Token::RBRACE, pos, pos + 1),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t' | b' ' => self.scan_skip(pos).end,
+                    b'#' => self.scan_skip_2(pos).end,
+                    b'}' => break Lexeme::new(Token::RBRACE, pos, pos + 1),
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::RBRACE = next.token {
                 return Ok(next);
             }
@@ -501,13 +583,18 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_comma_or_rbrace(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                b',' => Lexeme::new(Token::COMMA, pos, pos + 1),
-                b'}' => Lexeme::new(Token::RBRACE, pos, pos + 1),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t' | b' ' => self.scan_skip(pos).end,
+                    b'#' => self.scan_skip_2(pos).end,
+                    b',' => break Lexeme::new(Token::COMMA, pos, pos + 1),
+                    b'}' => break Lexeme::new(Token::RBRACE, pos, pos + 1),
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::COMMA | Token::RBRACE = next.token {
                 return Ok(next);
             }
@@ -517,12 +604,17 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_end(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let pos = self.skip(*at);
-            *at = pos;
-            let next = match self.byte(pos) {
-                EOF => Lexeme::new(Token::END, pos, pos),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t' | b' ' => self.scan_skip(pos).end,
+                    b'#' => self.scan_skip_2(pos).end,
+                    EOF => break Lexeme::new(Token::END, pos, pos),
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
             };
+            *at = pos;
             if let Token::END = next.token {
                 return Ok(next);
             }
@@ -531,42 +623,13 @@ mod support {
         }
 
         #[cfg_attr(not(debug_assertions), inline(always))]
-        fn skip(&mut self, pos: usize) -> usize {
-            self.forget_before(pos);
-            if matches!(self.byte(pos), b'\t' | b' ' | b'#') {
-                self.skip_on(pos)
-            } else {
-                pos
-            }
-        }
-
-        #[inline]
-        fn skip_on(&mut self, mut pos: usize) -> usize {
-            loop {
-                pos = match self.byte(pos) {
-                    b'\t' | b' ' => self.scan_skip(pos).end,
-                    b'#' => self.scan_skip_2(pos).end,
-                    _ => return pos,
-                };
-                self.forget_before(pos);
-            }
-        }
-
-        #[inline]
         fn scan_skip(&mut self, start: usize) -> Lexeme {
             let mut pos = start + 1;
-            pos = self
-                .short_run(
-                    pos,
-                    |byte| matches!(byte, b'\t' | b' '),
-                    |word| {
-                        !(within(word, b'\t', b'\t') | within(word, b' ', b' ')) | word
-                    },
-                );
+            pos = self.blank_run(pos, |byte| matches!(byte, b'\t' | b' '));
             Lexeme::new(Token::SKIP, start, pos)
         }
 
-        #[inline]
+        #[cfg_attr(not(debug_assertions), inline(always))]
         fn scan_eol(&mut self, start: usize) -> Lexeme {
             let mut found = Lexeme::new(Token::NONE, start, start);
             let mut pos = start;
@@ -584,7 +647,7 @@ mod support {
             Lexeme::new(Token::EOL, start, pos)
         }
 
-        #[inline]
+        #[cfg_attr(not(debug_assertions), inline(always))]
         fn scan_string_or_long_basic(&mut self, start: usize) -> Lexeme {
             let mut found = Lexeme::new(Token::NONE, start, start);
             let mut pos = start + 1;
@@ -937,7 +1000,15 @@ mod support {
                         }
                     }
                     22 => {
-                        pos = self.run_over(pos, &BYTES_0);
+                        pos = self
+                            .run_until(
+                                pos,
+                                |word| {
+                                    (up_to(word, 0x08) | within(word, b'\n', 0x1f)
+                                        | equal(word, b'"') | equal(word, b'\\')
+                                        | equal(word, 0x7f)) & !word
+                                },
+                            );
                         match self.byte(pos) {
                             b'"' => {
                                 pos += 1;
@@ -1076,21 +1147,21 @@ mod support {
             }
         }
 
-        #[inline]
+        #[cfg_attr(not(debug_assertions), inline(always))]
         fn scan_skip_2(&mut self, start: usize) -> Lexeme {
             let mut pos = start + 1;
             pos = self
                 .run_until(
                     pos,
                     |word| {
-                        (within(word, 0x00, 0x08) | within(word, b'\n', 0x1f)
-                            | within(word, 0x7f, 0x7f)) & !word
+                        (up_to(word, 0x08) | within(word, b'\n', 0x1f)
+                            | equal(word, 0x7f)) & !word
                     },
                 );
             Lexeme::new(Token::SKIP_2, start, pos)
         }
 
-        #[inline]
+        #[cfg_attr(not(debug_assertions), inline(always))]
         fn scan_string_or_long_literal(&mut self, start: usize) -> Lexeme {
             let mut found = Lexeme::new(Token::NONE, start, start);
             let mut pos = start + 1;
@@ -1193,9 +1264,8 @@ mod support {
                 .run_until(
                     pos,
                     |word| {
-                        (within(word, 0x00, 0x08) | within(word, b'\n', 0x1f)
-                            | within(word, b'\'', b'\'') | within(word, 0x7f, 0x7f))
-                            & !word
+                        (up_to(word, 0x08) | within(word, b'\n', 0x1f)
+                            | equal(word, b'\'') | equal(word, 0x7f)) & !word
                     },
                 );
             match self.byte(pos) {
@@ -1208,7 +1278,7 @@ mod support {
             self.memo.conclude(found, pos)
         }
 
-        #[inline]
+        #[cfg_attr(not(debug_assertions), inline(always))]
         fn scan_number_2(&mut self, start: usize) -> Lexeme {
             let mut found = Lexeme::new(Token::NONE, start, start);
             let mut pos = start + 1;
@@ -1252,12 +1322,7 @@ mod support {
                         }
                     }
                     3 => {
-                        pos = self
-                            .short_run(
-                                pos,
-                                |byte| matches!(byte, b'0'..= b'9'),
-                                |word| !within(word, b'0', b'9') | word,
-                            );
+                        pos = self.short_run(pos, b'0', b'9');
                         found = Lexeme::new(Token::NUMBER, start, pos);
                         match self.byte(pos) {
                             b'.' => {
@@ -1285,12 +1350,7 @@ mod support {
                         }
                     }
                     5 => {
-                        pos = self
-                            .short_run(
-                                pos,
-                                |byte| matches!(byte, b'0'..= b'9'),
-                                |word| !within(word, b'0', b'9') | word,
-                            );
+                        pos = self.short_run(pos, b'0', b'9');
                         found = Lexeme::new(Token::NUMBER, start, pos);
                         match self.byte(pos) {
                             b'E' | b'e' => {
@@ -1318,12 +1378,7 @@ mod support {
                         }
                     }
                     7 => {
-                        pos = self
-                            .short_run(
-                                pos,
-                                |byte| matches!(byte, b'0'..= b'9'),
-                                |word| !within(word, b'0', b'9') | word,
-                            );
+                        pos = self.short_run(pos, b'0', b'9');
                         found = Lexeme::new(Token::NUMBER, start, pos);
                         match self.byte(pos) {
                             b'_' => {
@@ -1370,7 +1425,7 @@ mod support {
             }
         }
 
-        #[inline]
+        #[cfg_attr(not(debug_assertions), inline(always))]
         fn scan_bare_key_or_number(&mut self, start: usize) -> Lexeme {
             let mut found = Lexeme::new(Token::NONE, start, start);
             let mut pos = start + 1;
@@ -1420,12 +1475,7 @@ mod support {
                         }
                     }
                     3 => {
-                        pos = self
-                            .short_run(
-                                pos,
-                                |byte| matches!(byte, b'0'..= b'9'),
-                                |word| !within(word, b'0', b'9') | word,
-                            );
+                        pos = self.short_run(pos, b'0', b'9');
                         found = Lexeme::new(Token::BARE_KEY, start, pos);
                         match self.byte(pos) {
                             b'-'
@@ -1461,12 +1511,7 @@ mod support {
                         }
                     }
                     5 => {
-                        pos = self
-                            .short_run(
-                                pos,
-                                |byte| matches!(byte, b'0'..= b'9'),
-                                |word| !within(word, b'0', b'9') | word,
-                            );
+                        pos = self.short_run(pos, b'0', b'9');
                         found = Lexeme::new(Token::NUMBER, start, pos);
                         match self.byte(pos) {
                             b'E' | b'e' => {
@@ -1517,12 +1562,7 @@ mod support {
                         }
                     }
                     9 => {
-                        pos = self
-                            .short_run(
-                                pos,
-                                |byte| matches!(byte, b'0'..= b'9'),
-                                |word| !within(word, b'0', b'9') | word,
-                            );
+                        pos = self.short_run(pos, b'0', b'9');
                         found = Lexeme::new(Token::NUMBER, start, pos);
                         match self.byte(pos) {
                             b'_' => {
@@ -1546,14 +1586,14 @@ mod support {
                         }
                     }
                     _ => {
-                        pos = self.run_over(pos, &BYTES_1);
+                        pos = self.run_over(pos, &BYTES_0);
                         return Lexeme::new(Token::BARE_KEY, start, pos);
                     }
                 }
             }
         }
 
-        #[inline]
+        #[cfg_attr(not(debug_assertions), inline(always))]
         fn scan_bare_key_number_etc(&mut self, start: usize) -> Lexeme {
             let mut found = Lexeme::new(Token::NONE, start, start);
             let mut pos = start;
@@ -1822,12 +1862,7 @@ mod support {
                         match self.byte(pos) {
                             b'0'..=b'9' => {
                                 pos += 1;
-                                pos = self
-                                    .short_run(
-                                        pos,
-                                        |byte| matches!(byte, b'0'..= b'9'),
-                                        |word| !within(word, b'0', b'9') | word,
-                                    );
+                                pos = self.short_run(pos, b'0', b'9');
                                 return Lexeme::new(Token::MOMENT, start, pos);
                             }
                             _ => return found.or_failed_at(pos),
@@ -2276,12 +2311,7 @@ mod support {
                         }
                     }
                     45 => {
-                        pos = self
-                            .short_run(
-                                pos,
-                                |byte| matches!(byte, b'0'..= b'9'),
-                                |word| !within(word, b'0', b'9') | word,
-                            );
+                        pos = self.short_run(pos, b'0', b'9');
                         found = Lexeme::new(Token::MOMENT, start, pos);
                         match self.byte(pos) {
                             b'+' | b'-' => {
@@ -2368,12 +2398,7 @@ mod support {
                         }
                     }
                     54 => {
-                        pos = self
-                            .short_run(
-                                pos,
-                                |byte| matches!(byte, b'0'..= b'9'),
-                                |word| !within(word, b'0', b'9') | word,
-                            );
+                        pos = self.short_run(pos, b'0', b'9');
                         found = Lexeme::new(Token::BARE_KEY, start, pos);
                         match self.byte(pos) {
                             b'-'
@@ -2409,12 +2434,7 @@ mod support {
                         }
                     }
                     56 => {
-                        pos = self
-                            .short_run(
-                                pos,
-                                |byte| matches!(byte, b'0'..= b'9'),
-                                |word| !within(word, b'0', b'9') | word,
-                            );
+                        pos = self.short_run(pos, b'0', b'9');
                         found = Lexeme::new(Token::NUMBER, start, pos);
                         match self.byte(pos) {
                             b'E' | b'e' => {
@@ -2465,12 +2485,7 @@ mod support {
                         }
                     }
                     60 => {
-                        pos = self
-                            .short_run(
-                                pos,
-                                |byte| matches!(byte, b'0'..= b'9'),
-                                |word| !within(word, b'0', b'9') | word,
-                            );
+                        pos = self.short_run(pos, b'0', b'9');
                         found = Lexeme::new(Token::NUMBER, start, pos);
                         match self.byte(pos) {
                             b'_' => {
@@ -2481,21 +2496,21 @@ mod support {
                         }
                     }
                     _ => {
-                        pos = self.run_over(pos, &BYTES_1);
+                        pos = self.run_over(pos, &BYTES_0);
                         return Lexeme::new(Token::BARE_KEY, start, pos);
                     }
                 }
             }
         }
 
-        #[inline]
+        #[cfg_attr(not(debug_assertions), inline(always))]
         fn scan_bare_key_2(&mut self, start: usize) -> Lexeme {
             let mut pos = start + 1;
-            pos = self.run_over(pos, &BYTES_1);
+            pos = self.run_over(pos, &BYTES_0);
             Lexeme::new(Token::BARE_KEY, start, pos)
         }
 
-        #[inline]
+        #[cfg_attr(not(debug_assertions), inline(always))]
         fn scan_lbracket_or_lbracket_lbracket(&mut self, start: usize) -> Lexeme {
             let mut pos = start + 1;
             match self.byte(pos) {
@@ -2507,7 +2522,7 @@ mod support {
             }
         }
 
-        #[inline]
+        #[cfg_attr(not(debug_assertions), inline(always))]
         fn scan_rbracket_or_rbracket_rbracket(&mut self, start: usize) -> Lexeme {
             let mut pos = start + 1;
             match self.byte(pos) {
@@ -2519,7 +2534,7 @@ mod support {
             }
         }
 
-        #[inline]
+        #[cfg_attr(not(debug_assertions), inline(always))]
         fn scan_bare_key_or_false(&mut self, start: usize) -> Lexeme {
             let mut found = Lexeme::new(Token::NONE, start, start);
             let mut pos = start + 1;
@@ -2577,11 +2592,11 @@ mod support {
                 }
                 _ => return Lexeme::new(Token::BARE_KEY, start, pos),
             }
-            pos = self.run_over(pos, &BYTES_1);
+            pos = self.run_over(pos, &BYTES_0);
             Lexeme::new(Token::BARE_KEY, start, pos)
         }
 
-        #[inline]
+        #[cfg_attr(not(debug_assertions), inline(always))]
         fn scan_bare_key_or_true(&mut self, start: usize) -> Lexeme {
             let mut found = Lexeme::new(Token::NONE, start, start);
             let mut pos = start + 1;
@@ -2629,11 +2644,11 @@ mod support {
                 }
                 _ => return Lexeme::new(Token::BARE_KEY, start, pos),
             }
-            pos = self.run_over(pos, &BYTES_1);
+            pos = self.run_over(pos, &BYTES_0);
             Lexeme::new(Token::BARE_KEY, start, pos)
         }
 
-        #[inline]
+        #[cfg_attr(not(debug_assertions), inline(always))]
         fn scan_string(&mut self, start: usize) -> Lexeme {
             let mut found = Lexeme::new(Token::NONE, start, start);
             let mut pos = start;
@@ -2641,7 +2656,15 @@ mod support {
                 b'"' => {
                     pos += 1;
                     'again_1: loop {
-                        pos = self.run_over(pos, &BYTES_0);
+                        pos = self
+                            .run_until(
+                                pos,
+                                |word| {
+                                    (up_to(word, 0x08) | within(word, b'\n', 0x1f)
+                                        | equal(word, b'"') | equal(word, b'\\')
+                                        | equal(word, 0x7f)) & !word
+                                },
+                            );
                         match self.byte(pos) {
                             b'"' => {
                                 pos += 1;
@@ -2738,9 +2761,8 @@ mod support {
                         .run_until(
                             pos,
                             |word| {
-                                (within(word, 0x00, 0x08) | within(word, b'\n', 0x1f)
-                                    | within(word, b'\'', b'\'') | within(word, 0x7f, 0x7f))
-                                    & !word
+                                (up_to(word, 0x08) | within(word, b'\n', 0x1f)
+                                    | equal(word, b'\'') | equal(word, 0x7f)) & !word
                             },
                         );
                     match self.byte(pos) {
@@ -2753,14 +2775,14 @@ mod support {
             Lexeme::new(Token::STRING, start, pos)
         }
 
-        #[inline]
+        #[cfg_attr(not(debug_assertions), inline(always))]
         fn scan_bare_key(&mut self, start: usize) -> Lexeme {
             let mut pos = start + 1;
-            pos = self.run_over(pos, &BYTES_1);
+            pos = self.run_over(pos, &BYTES_0);
             Lexeme::new(Token::BARE_KEY, start, pos)
         }
 
-        #[inline]
+        #[cfg_attr(not(debug_assertions), inline(always))]
         fn scan_rbracket_rbracket(&mut self, start: usize) -> Lexeme {
             let mut found = Lexeme::new(Token::NONE, start, start);
             let mut pos = start + 1;
@@ -2773,7 +2795,7 @@ mod support {
             }
         }
 
-        #[inline]
+        #[cfg_attr(not(debug_assertions), inline(always))]
         fn scan_number(&mut self, start: usize) -> Lexeme {
             let mut found = Lexeme::new(Token::NONE, start, start);
             let mut pos = start;
@@ -2833,12 +2855,7 @@ mod support {
                         }
                     }
                     3 => {
-                        pos = self
-                            .short_run(
-                                pos,
-                                |byte| matches!(byte, b'0'..= b'9'),
-                                |word| !within(word, b'0', b'9') | word,
-                            );
+                        pos = self.short_run(pos, b'0', b'9');
                         found = Lexeme::new(Token::NUMBER, start, pos);
                         match self.byte(pos) {
                             b'.' => {
@@ -2866,12 +2883,7 @@ mod support {
                         }
                     }
                     5 => {
-                        pos = self
-                            .short_run(
-                                pos,
-                                |byte| matches!(byte, b'0'..= b'9'),
-                                |word| !within(word, b'0', b'9') | word,
-                            );
+                        pos = self.short_run(pos, b'0', b'9');
                         found = Lexeme::new(Token::NUMBER, start, pos);
                         match self.byte(pos) {
                             b'E' | b'e' => {
@@ -2899,12 +2911,7 @@ mod support {
                         }
                     }
                     7 => {
-                        pos = self
-                            .short_run(
-                                pos,
-                                |byte| matches!(byte, b'0'..= b'9'),
-                                |word| !within(word, b'0', b'9') | word,
-                            );
+                        pos = self.short_run(pos, b'0', b'9');
                         found = Lexeme::new(Token::NUMBER, start, pos);
                         match self.byte(pos) {
                             b'_' => {
@@ -2951,7 +2958,7 @@ mod support {
             }
         }
 
-        #[inline]
+        #[cfg_attr(not(debug_assertions), inline(always))]
         fn scan_number_or_moment(&mut self, start: usize) -> Lexeme {
             let mut found = Lexeme::new(Token::NONE, start, start);
             let mut pos = start;
@@ -3050,12 +3057,7 @@ mod support {
                         }
                     }
                     6 => {
-                        pos = self
-                            .short_run(
-                                pos,
-                                |byte| matches!(byte, b'0'..= b'1'),
-                                |word| !within(word, b'0', b'1') | word,
-                            );
+                        pos = self.short_run(pos, b'0', b'1');
                         found = Lexeme::new(Token::NUMBER, start, pos);
                         match self.byte(pos) {
                             b'_' => {
@@ -3075,12 +3077,7 @@ mod support {
                         }
                     }
                     8 => {
-                        pos = self
-                            .short_run(
-                                pos,
-                                |byte| matches!(byte, b'0'..= b'7'),
-                                |word| !within(word, b'0', b'7') | word,
-                            );
+                        pos = self.short_run(pos, b'0', b'7');
                         found = Lexeme::new(Token::NUMBER, start, pos);
                         match self.byte(pos) {
                             b'_' => {
@@ -3100,17 +3097,7 @@ mod support {
                         }
                     }
                     10 => {
-                        pos = self
-                            .short_run(
-                                pos,
-                                |byte| {
-                                    matches!(byte, b'0'..= b'9' | b'A'..= b'F' | b'a'..= b'f')
-                                },
-                                |word| {
-                                    !(within(word, b'0', b'9') | within(word, b'A', b'F')
-                                        | within(word, b'a', b'f')) | word
-                                },
-                            );
+                        pos = self.run_over(pos, &BYTES_1);
                         found = Lexeme::new(Token::NUMBER, start, pos);
                         match self.byte(pos) {
                             b'_' => {
@@ -3266,12 +3253,7 @@ mod support {
                         match self.byte(pos) {
                             b'0'..=b'9' => {
                                 pos += 1;
-                                pos = self
-                                    .short_run(
-                                        pos,
-                                        |byte| matches!(byte, b'0'..= b'9'),
-                                        |word| !within(word, b'0', b'9') | word,
-                                    );
+                                pos = self.short_run(pos, b'0', b'9');
                                 return Lexeme::new(Token::MOMENT, start, pos);
                             }
                             _ => return found.or_failed_at(pos),
@@ -3589,12 +3571,7 @@ mod support {
                         }
                     }
                     47 => {
-                        pos = self
-                            .short_run(
-                                pos,
-                                |byte| matches!(byte, b'0'..= b'9'),
-                                |word| !within(word, b'0', b'9') | word,
-                            );
+                        pos = self.short_run(pos, b'0', b'9');
                         found = Lexeme::new(Token::MOMENT, start, pos);
                         match self.byte(pos) {
                             b'+' | b'-' => {
@@ -3677,12 +3654,7 @@ mod support {
                         }
                     }
                     56 => {
-                        pos = self
-                            .short_run(
-                                pos,
-                                |byte| matches!(byte, b'0'..= b'9'),
-                                |word| !within(word, b'0', b'9') | word,
-                            );
+                        pos = self.short_run(pos, b'0', b'9');
                         found = Lexeme::new(Token::NUMBER, start, pos);
                         match self.byte(pos) {
                             b'.' => {
@@ -3710,12 +3682,7 @@ mod support {
                         }
                     }
                     58 => {
-                        pos = self
-                            .short_run(
-                                pos,
-                                |byte| matches!(byte, b'0'..= b'9'),
-                                |word| !within(word, b'0', b'9') | word,
-                            );
+                        pos = self.short_run(pos, b'0', b'9');
                         found = Lexeme::new(Token::NUMBER, start, pos);
                         match self.byte(pos) {
                             b'E' | b'e' => {
@@ -3743,12 +3710,7 @@ mod support {
                         }
                     }
                     60 => {
-                        pos = self
-                            .short_run(
-                                pos,
-                                |byte| matches!(byte, b'0'..= b'9'),
-                                |word| !within(word, b'0', b'9') | word,
-                            );
+                        pos = self.short_run(pos, b'0', b'9');
                         found = Lexeme::new(Token::NUMBER, start, pos);
                         match self.byte(pos) {
                             b'_' => {
@@ -3771,7 +3733,7 @@ mod support {
             }
         }
 
-        #[inline]
+        #[cfg_attr(not(debug_assertions), inline(always))]
         fn scan_false(&mut self, start: usize) -> Lexeme {
             let mut found = Lexeme::new(Token::NONE, start, start);
             let mut pos = start + 1;
@@ -3783,7 +3745,7 @@ mod support {
             found.or_failed_at(pos)
         }
 
-        #[inline]
+        #[cfg_attr(not(debug_assertions), inline(always))]
         fn scan_true(&mut self, start: usize) -> Lexeme {
             let mut found = Lexeme::new(Token::NONE, start, start);
             let mut pos = start + 1;
@@ -3797,11 +3759,11 @@ mod support {
     }
 
     static BYTES_0: [bool; 256] = byte_table(
-        &[(b'\t', b'\t'), (b' ', b'!'), (b'#', b'['), (b']', b'~'), (0x80, 0xf4)],
+        &[(b'-', b'-'), (b'0', b'9'), (b'A', b'Z'), (b'_', b'_'), (b'a', b'z')],
     );
 
     static BYTES_1: [bool; 256] = byte_table(
-        &[(b'-', b'-'), (b'0', b'9'), (b'A', b'Z'), (b'_', b'_'), (b'a', b'z')],
+        &[(b'0', b'9'), (b'A', b'F'), (b'a', b'f')],
     );
 
     /// The levels of nesting allowed.
@@ -4161,7 +4123,10 @@ mod support {
             match self.source.window().as_bytes().get(pos - self.source.base()) {
                 Some(&byte) => byte,
                 None if S::STREAMS => self.byte_to_come(pos),
-                None => EOF,
+                None => {
+                    rarely();
+                    EOF
+                }
             }
         }
 
@@ -4258,6 +4223,10 @@ mod support {
         }
     }
 
+    /// Tells the compiler that a path is seldom taken.
+    #[cold]
+    #[inline]
+    pub(crate) fn rarely() {}
     /// What [`Parser::byte`] gives past the end. UTF-8 has no such byte.
     pub(crate) const EOF: u8 = 0xff;
 
@@ -4483,6 +4452,18 @@ mod support {
         (sevens + (0x80 - low as u64) * ONES) & !(sevens + (0x7f - high as u64) * ONES)
     }
 
+    /// Sets the top bit of the first ASCII byte up to `high`, and of no ASCII byte before it.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(crate) const fn up_to(word: u64, high: u8) -> u64 {
+        word.wrapping_sub((high as u64 + 1) * ONES)
+    }
+
+    /// The same for the first that equals `byte`.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(crate) const fn equal(word: u64, byte: u8) -> u64 {
+        up_to(word ^ (byte as u64 * ONES), 0)
+    }
+
     /// The bytes of the character that begins with `lead`.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn width(lead: u8) -> usize {
@@ -4523,6 +4504,13 @@ mod support {
                 .unwrap_or_default()
         }
 
+        /// The next eight bytes, if they are at hand.
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        fn eight(&self, pos: usize) -> Option<&[u8; 8]> {
+            let at = pos - self.source.base();
+            self.source.window().as_bytes().get(at..at.wrapping_add(8))?.first_chunk()
+        }
+
         /// Runs over eight bytes at a time, to the first whose top bit `stops` sets.
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn run_until(
@@ -4531,13 +4519,14 @@ mod support {
             stops: impl Fn(u64) -> u64,
         ) -> usize {
             loop {
-                while let Some(&chunk) = self.rest(pos).first_chunk() {
+                while let Some(&chunk) = self.eight(pos) {
                     let found = stops(u64::from_le_bytes(chunk)) & TOPS;
                     if found != 0 {
                         return pos + found.trailing_zeros() as usize / 8;
                     }
                     pos += 8;
                 }
+                rarely();
                 let byte = self.byte(pos);
                 if byte == EOF || stops(byte.into()) & 0x80 != 0 {
                     return pos;
@@ -4546,20 +4535,48 @@ mod support {
             }
         }
 
-        /// The same for runs that are mostly short, where two bytes tested singly pay.
+        /// Runs over the bytes in `low..=high`. Such runs are mostly short, so two bytes are tested singly first.
         #[cfg_attr(not(debug_assertions), inline(always))]
-        pub(crate) fn short_run(
-            &mut self,
-            pos: usize,
-            goes_on: impl Fn(u8) -> bool,
-            stops: impl Fn(u64) -> u64,
-        ) -> usize {
-            if !goes_on(self.byte(pos)) {
+        pub(crate) fn short_run(&mut self, pos: usize, low: u8, high: u8) -> usize {
+            if !(low..=high).contains(&self.byte(pos)) {
                 pos
-            } else if !goes_on(self.byte(pos + 1)) {
+            } else if !(low..=high).contains(&self.byte(pos + 1)) {
                 pos + 1
             } else {
-                self.run_until(pos + 2, stops)
+                let (below, above) = (
+                    u64::from(low) * ONES,
+                    u64::from(0x7f - high) * ONES,
+                );
+                self.run_until(
+                    pos + 2,
+                    |word| word.wrapping_sub(below) | word.wrapping_add(above) | word,
+                )
+            }
+        }
+
+        /// Runs over white space, of which only spaces come in long runs.
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        pub(crate) fn blank_run(
+            &mut self,
+            mut pos: usize,
+            goes_on: impl Fn(u8) -> bool,
+        ) -> usize {
+            loop {
+                match self.byte(pos) {
+                    b'!'..=EOF => return pos,
+                    b' ' => {
+                        match self
+                            .eight(pos)
+                            .map(|&chunk| u64::from_le_bytes(chunk) ^ (0x20 * ONES))
+                        {
+                            Some(0) => pos += 8,
+                            Some(others) => pos += others.trailing_zeros() as usize / 8,
+                            None => pos += 1,
+                        }
+                    }
+                    byte if goes_on(byte) => pos += 1,
+                    _ => return pos,
+                }
             }
         }
 
@@ -4567,7 +4584,7 @@ mod support {
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn run_over(&mut self, mut pos: usize, table: &[bool; 256]) -> usize {
             loop {
-                while let Some(chunk) = self.rest(pos).first_chunk::<8>() {
+                while let Some(chunk) = self.eight(pos) {
                     if let Some(length) = chunk
                         .iter()
                         .position(|&byte| !table[usize::from(byte)])
@@ -4576,6 +4593,7 @@ mod support {
                     }
                     pos += 8;
                 }
+                rarely();
                 if !table[usize::from(self.byte(pos))] {
                     return pos;
                 }
@@ -4586,7 +4604,13 @@ mod support {
         /// Moves over as much of `text` as stands at `pos`. True if all of it does.
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn passes(&mut self, pos: &mut usize, text: &[u8]) -> bool {
-            let length = if self.rest(*pos).starts_with(text) {
+            let at = *pos - self.source.base();
+            let length = if self
+                .source
+                .window()
+                .as_bytes()
+                .get(at..at.wrapping_add(text.len())) == Some(text)
+            {
                 text.len()
             } else {
                 self.shared_length(*pos, text)

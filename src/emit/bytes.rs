@@ -6,7 +6,7 @@ use std::collections::BTreeSet;
 pub const WIDE: &str = "0xc2..=0xf4";
 
 /// Ranges beyond this many are looked up in a table rather than computed in a word.
-const MOST_RANGES: usize = 4;
+const MOST_RANGES: usize = 6;
 
 pub type Bytes = BTreeSet<u8>;
 
@@ -55,27 +55,26 @@ pub struct Run {
 impl Run {
     /// The position at which the run from `pos` ends. `table` names a table of the given ranges.
     pub fn end(&self, table: impl FnOnce(String) -> String) -> String {
-        let within = |ranges: &[(u8, u8)]| {
-            let tests: Vec<String> = ranges
-                .iter()
-                .map(|&(low, high)| format!("within(word, {}, {})", literal(low), literal(high)))
-                .collect();
-            if tests.len() == 1 { tests.concat() } else { format!("({})", tests.join(" | ")) }
-        };
         let stays = ranges(self.ascii.iter().copied());
         let stops = ranges((0..0x80).filter(|byte| !self.ascii.contains(byte)));
-        match self.all_wide {
-            true if stops.is_empty() => "self.run_until(pos, |_| 0)".to_owned(),
-            true if stops.len() <= MOST_RANGES => {
-                format!("self.run_until(pos, |word| {} & !word)", within(&stops))
-            }
-            false if stays.len() < MOST_RANGES => {
+        let test = |&(low, high): &(u8, u8)| match (low, high) {
+            _ if low == high => format!("equal(word, {})", literal(low)),
+            (0, _) => format!("up_to(word, {})", literal(high)),
+            _ => format!("within(word, {}, {})", literal(low), literal(high)),
+        };
+        let goes_on = format!("|byte| matches!(byte, {})", pattern(&self.ascii));
+        match (self.all_wide, &stays[..]) {
+            (true, _) if stops.is_empty() => "self.run_until(pos, |_| 0)".to_owned(),
+            (true, _) if stops.len() <= MOST_RANGES => {
                 format!(
-                    "self.short_run(pos, |byte| matches!(byte, {}), |word| !{} | word)",
-                    pattern(&self.ascii),
-                    within(&stays)
+                    "self.run_until(pos, |word| ({}) & !word)",
+                    stops.iter().map(test).collect::<Vec<_>>().join(" | ")
                 )
             }
+            (false, _) if self.ascii.contains(&b' ') && self.ascii.iter().all(|&byte| byte <= b' ') => {
+                format!("self.blank_run(pos, {goes_on})")
+            }
+            (false, &[(low, high)]) => format!("self.short_run(pos, {}, {})", literal(low), literal(high)),
             _ => {
                 let all = stays.into_iter().chain(self.all_wide.then_some((0x80, 0xf4)));
                 let pairs: Vec<String> =

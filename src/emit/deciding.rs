@@ -73,26 +73,25 @@ impl<'a> Deciding<'a> {
     /// decision's tokens is next.
     pub fn peek(&mut self, decision: &Decision) -> String {
         let wanted = decision.tokens();
+        self.scanning.count_use(decision.entry, &wanted);
         let key = (decision.entry, wanted.clone(), decision.mark);
         if let Some(name) = self.peeks.get(&key) {
             return name.clone();
         }
         let names = &self.context.names;
         let name = self.namer.fresh(&format!("peek_{}", names.of_set(&wanted)));
-        let (skip, dispatch) =
-            (self.scanning.skip(decision.entry), self.scanning.dispatch(decision.entry, &wanted));
+        let find = self.scanning.find(decision.entry, &wanted);
         let is_laid_out = self.context.grammar.indentation.is_some();
         let find = if is_laid_out {
             let _ = write!(
                 self.text,
-                "fn find_for_{name}(&mut self, pos: usize) -> Lexeme {{ {skip} {dispatch} }}"
+                "fn find_for_{name}(&mut self, mut pos: usize) -> Lexeme {{ {find} next }}"
             );
             format!(
                 "self.forget_before(*at); let next = self.laid_out(*at, LAYOUT, Self::find_for_{name}); *at = next.start;"
             )
         } else {
-            format!("let pos = *at; {skip} *at = pos; let next = {dispatch};")
-                .replace("let pos = *at; let pos = self.skip(pos);", "let pos = self.skip(*at);")
+            format!("let mut pos = *at; {find} *at = pos;")
         };
         let mark = decision.mark.0;
         let note = if is_laid_out || self.later_marks.contains(&decision.mark) {

@@ -23,6 +23,7 @@ pub struct Descent<'a> {
     /// It runs Rust code or has a value, itself or through others, and so has a twin that only recognises.
     has_twin: IdVec<RuleId, bool>,
     has_guard: IdVec<RuleId, bool>,
+    inlined: IdVec<InstanceId, bool>,
 }
 
 impl<'a> Descent<'a> {
@@ -41,6 +42,7 @@ impl<'a> Descent<'a> {
                 .map(|function| namer.fresh(&context.names.rules[function.rule]))
                 .collect(),
             floors: machine.functions.iter().map(floors).collect(),
+            inlined: super::inlining::worth_inlining(machine),
             has_twin: grammar.rules_that_reach(|rule| {
                 grammar.rules[rule].value_type.is_some() || !grammar.rules[rule].code().is_empty()
             }),
@@ -113,9 +115,10 @@ impl<'a> Descent<'a> {
                 self.name(id, Purpose::Translate)
             ),
         };
+        let inline = if self.inlined[id] { "#[inline(always)]" } else { "" };
         let visibility = if self.machine.starts.contains(&id) { "pub(crate)" } else { "" };
         format!(
-            "{documentation} {visibility} fn {}(&mut self, mut pos: usize{floor}{ctx}) -> {}Step<{result}>",
+            "{documentation} {inline} {visibility} fn {}(&mut self, mut pos: usize{floor}{ctx}) -> {}Step<{result}>",
             self.name(id, purpose),
             context.prefix
         )

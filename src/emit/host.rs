@@ -40,14 +40,9 @@ pub fn view(context: &Context, features: Features, deciding: &mut Deciding) -> H
     };
     let scanning = &mut deciding.scanning;
     let scan_any = scanning.dispatch(EntryId::EVERYTHING, &all);
-    let entry_arm = |entry: EntryId| match entry {
-        EntryId::EVERYTHING => format!("_ => {{ {} self.scan_any(pos) }}", scanning.skip(entry)),
-        _ => format!(
-            "{} => {{ {} {} }}",
-            entry.0,
-            scanning.skip(entry),
-            scanning.dispatch(entry, &all.without(&skips))
-        ),
+    let entry_arm = |entry: EntryId| {
+        let pattern = if entry == EntryId::EVERYTHING { "_".to_owned() } else { entry.0.to_string() };
+        format!("{pattern} => {{ {} next }}", scanning.find(entry, &all))
     };
     Host {
         features,

@@ -14,6 +14,7 @@ mod effects;
 mod entries;
 mod flow;
 mod host;
+mod inlining;
 mod matcher;
 mod names;
 mod print;

@@ -3,7 +3,7 @@
 //! A decision looks only at the first bytes with which its own tokens can begin. Behind a byte the whole
 //! automaton runs, so this changes the speed and never which token wins.
 
-use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::collections::{BTreeMap, BTreeSet};
 use std::fmt::Write;
 
 use super::bytes::{self, Bytes};
@@ -16,6 +16,9 @@ use crate::scanner::{EntryId, ScanState, Scanner, SpecialId, SpecialKind, Standi
 use crate::sets::closure;
 
 ids!(GroupId);
+
+/// How many bytes of code the copies of one scanning function may come to.
+const MOST_INLINED: usize = 30_000;
 
 /// First characters behind which the same tokens can win. They share one function.
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -40,7 +43,8 @@ pub struct Scanning<'a> {
     remembered: BTreeSet<GroupId>,
     functions: BTreeMap<GroupId, String>,
     openers: BTreeSet<SpecialId>,
-    skips: HashMap<String, String>,
+    skips: TokenSet,
+    uses: IdVec<GroupId, usize>,
     namer: Namer,
     text: String,
 }
@@ -72,7 +76,9 @@ impl<'a> Scanning<'a> {
             }
             entries.push(own);
         }
-        let (remembered, functions, openers, skips, text) = Default::default();
+        let (remembered, functions, openers, text) = Default::default();
+        let skips = grammar.tokens.entries().filter(|(_, token)| token.is_skip()).map(|(id, _)| id).collect();
+        let uses = IdVec::filled(0, groups.len());
         let namer = Namer::avoiding(["scan_any", "scan_entry", "skip_one"]);
         Scanning {
             grammar,
@@ -86,6 +92,7 @@ impl<'a> Scanning<'a> {
             functions,
             openers,
             skips,
+            uses,
             namer,
             text,
         }
@@ -176,52 +183,59 @@ impl<'a> Scanning<'a> {
         }
     }
 
-    /// Statements that move `pos` past what is skipped.
-    pub fn skip(&mut self, entry: EntryId) -> String {
-        let skips: TokenSet =
-            self.grammar.tokens.entries().filter(|(_, token)| token.is_skip()).map(|(id, _)| id).collect();
+    /// Statements that move `pos` past what is skipped, and set `next` to the lexeme there, if that can be one
+    /// of `wanted`. A token that needs no skipping is tried first.
+    pub fn find(&mut self, entry: EntryId, wanted: &TokenSet) -> String {
         // Line ends are looked for in what has been skipped, so a stream must keep that.
         let forget = if self.grammar.indentation.is_some() { "" } else { "self.forget_before(pos);" };
-        let (mut arms, mut all) = (String::new(), Bytes::new());
+        if self.entries[entry].iter().all(|&id| self.groups[id].winners.intersection(&self.skips).is_empty())
+        {
+            return format!("{forget} let next = {};", self.dispatch(entry, wanted));
+        }
+        let mut arms = String::new();
         for id in self.entries[entry].clone() {
             let group = self.groups[id].clone();
-            let own = group.winners.intersection(&skips);
-            if own.is_empty() {
+            let skips = group.winners.intersection(&self.skips);
+            let bytes = if skips.is_empty() { self.bytes_for(&group, wanted) } else { group.bytes.clone() };
+            if bytes.is_empty() {
                 continue;
             }
-            let is_sure = self.only_skips(&group)
-                && group.specials.is_empty()
-                && group.steps.wide.is_empty()
-                && group.steps.targets().all(|to| self.scanner.states[to].accept.is_some());
-            let (pattern, scan) = (bytes::pattern(&group.bytes), self.scan(id));
-            let _ = match is_sure {
-                true => write!(arms, "{pattern} => {scan}.end,"),
-                false => write!(
+            let (pattern, scan) = (bytes::pattern(&bytes), self.scan(id));
+            let _ = if skips.is_empty() {
+                write!(arms, "{pattern} => break {scan},")
+            } else if self.always_skips(&group) {
+                write!(arms, "{pattern} => {scan}.end,")
+            } else {
+                let skips = self.names.pattern("", &skips);
+                write!(
                     arms,
-                    "{pattern} => match {scan} {{ Lexeme {{ token: {}, end, .. }} => end, _ => return pos, }},",
-                    self.names.pattern("", &own)
-                ),
+                    "{pattern} => match {scan} {{ Lexeme {{ token: {skips}, end, .. }} => end, next => break next, }},"
+                )
             };
-            all.extend(&group.bytes);
         }
-        if arms.is_empty() {
-            return forget.to_owned();
+        if wanted.contains(TokenId::END) {
+            arms += "EOF => break Lexeme::new(Token::END, pos, pos),";
         }
-        let name = self.skips.entry(arms).or_insert_with_key(|arms| {
-            let (name, rest) = (self.namer.fresh("skip"), self.namer.fresh("skip_on"));
-            let _ = write!(
-                self.text,
-                "#[inline(always)] fn {name}(&mut self, pos: usize) -> usize {{
-                    {forget} if matches!(self.byte(pos), {}) {{ self.{rest}(pos) }} else {{ pos }}
-                }}
-                #[inline] fn {rest}(&mut self, mut pos: usize) -> usize {{
-                    loop {{ pos = match self.byte(pos) {{ {arms} _ => return pos, }}; {forget} }}
-                }}",
-                bytes::pattern(&all),
-            );
-            name
-        });
-        format!("let pos = self.{name}(pos);")
+        format!(
+            "let next = loop {{ {forget} pos = match self.byte(pos) {{ {arms} _ => break Lexeme::new(Token::NONE, pos, pos), }}; }};"
+        )
+    }
+
+    fn always_skips(&self, group: &Group) -> bool {
+        self.only_skips(group)
+            && group.specials.is_empty()
+            && group.steps.wide.is_empty()
+            && group.steps.targets().all(|to| self.scanner.states[to].accept.is_some())
+    }
+
+    /// Notes one more place in the rules that looks for `wanted`.
+    pub fn count_use(&mut self, entry: EntryId, wanted: &TokenSet) {
+        for &id in &self.entries[entry] {
+            let group = &self.groups[id];
+            let is_used = !group.winners.intersection(&self.skips).is_empty()
+                || !self.bytes_for(group, wanted).is_empty();
+            self.uses[id] += usize::from(is_used);
+        }
     }
 
     /// The methods, and the constants that they need.
@@ -230,7 +244,12 @@ impl<'a> Scanning<'a> {
             let group = self.groups[id].clone();
             if group.specials.is_empty() {
                 let body = self.matchers.body(self.starts[id], &group.steps, Certainty::FirstByteFits);
-                self.method(&name, &body);
+                // In a caller the scan's outcome joins the branch on it, and its result stays in registers.
+                let always = if self.uses[id] * body.len() <= MOST_INLINED { "(always)" } else { "" };
+                let _ = write!(
+                    self.text,
+                    "#[inline{always}] fn {name}(&mut self, start: usize) -> Lexeme {{ {body} }}"
+                );
                 continue;
             }
             let mut body = "let mut found = Lexeme::new(Token::NONE, start, start);".to_owned();

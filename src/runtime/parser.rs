@@ -192,7 +192,10 @@ impl<S: Source, M: Mode> Parser<S, M> {
         match self.source.window().as_bytes().get(pos - self.source.base()) {
             Some(&byte) => byte,
             None if S::STREAMS => self.byte_to_come(pos),
-            None => EOF,
+            None => {
+                rarely();
+                EOF
+            }
         }
     }
 
@@ -297,6 +300,11 @@ impl<S: Source, M: Mode> Parser<S, M> {
         Stop
     }
 }
+
+/// Tells the compiler that a path is seldom taken.
+#[cold]
+#[inline]
+pub(crate) fn rarely() {}
 
 /// What [`Parser::byte`] gives past the end. UTF-8 has no such byte.
 pub(crate) const EOF: u8 = 0xff;

@@ -13,6 +13,18 @@ pub(crate) const fn within(word: u64, low: u8, high: u8) -> u64 {
     (sevens + (0x80 - low as u64) * ONES) & !(sevens + (0x7f - high as u64) * ONES)
 }
 
+/// Sets the top bit of the first ASCII byte up to `high`, and of no ASCII byte before it.
+#[inline(always)]
+pub(crate) const fn up_to(word: u64, high: u8) -> u64 {
+    word.wrapping_sub((high as u64 + 1) * ONES)
+}
+
+/// The same for the first that equals `byte`.
+#[inline(always)]
+pub(crate) const fn equal(word: u64, byte: u8) -> u64 {
+    up_to(word ^ (byte as u64 * ONES), 0)
+}
+
 /// The bytes of the character that begins with `lead`.
 #[inline(always)]
 pub(crate) fn width(lead: u8) -> usize {
@@ -70,17 +82,25 @@ impl<S: Source, M: Mode> Parser<S, M> {
         self.source.window().as_bytes().get(pos - self.source.base()..).unwrap_or_default()
     }
 
+    /// The next eight bytes, if they are at hand.
+    #[inline(always)]
+    fn eight(&self, pos: usize) -> Option<&[u8; 8]> {
+        let at = pos - self.source.base();
+        self.source.window().as_bytes().get(at..at.wrapping_add(8))?.first_chunk()
+    }
+
     /// Runs over eight bytes at a time, to the first whose top bit `stops` sets.
     #[inline(always)]
     pub(crate) fn run_until(&mut self, mut pos: usize, stops: impl Fn(u64) -> u64) -> usize {
         loop {
-            while let Some(&chunk) = self.rest(pos).first_chunk() {
+            while let Some(&chunk) = self.eight(pos) {
                 let found = stops(u64::from_le_bytes(chunk)) & TOPS;
                 if found != 0 {
                     return pos + found.trailing_zeros() as usize / 8;
                 }
                 pos += 8;
             }
+            rarely();
             let byte = self.byte(pos);
             if byte == EOF || stops(byte.into()) & 0x80 != 0 {
                 return pos;
@@ -89,20 +109,33 @@ impl<S: Source, M: Mode> Parser<S, M> {
         }
     }
 
-    /// The same for runs that are mostly short, where two bytes tested singly pay.
+    /// Runs over the bytes in `low..=high`. Such runs are mostly short, so two bytes are tested singly first.
     #[inline(always)]
-    pub(crate) fn short_run(
-        &mut self,
-        pos: usize,
-        goes_on: impl Fn(u8) -> bool,
-        stops: impl Fn(u64) -> u64,
-    ) -> usize {
-        if !goes_on(self.byte(pos)) {
+    pub(crate) fn short_run(&mut self, pos: usize, low: u8, high: u8) -> usize {
+        if !(low..=high).contains(&self.byte(pos)) {
             pos
-        } else if !goes_on(self.byte(pos + 1)) {
+        } else if !(low..=high).contains(&self.byte(pos + 1)) {
             pos + 1
         } else {
-            self.run_until(pos + 2, stops)
+            let (below, above) = (u64::from(low) * ONES, u64::from(0x7f - high) * ONES);
+            self.run_until(pos + 2, |word| word.wrapping_sub(below) | word.wrapping_add(above) | word)
+        }
+    }
+
+    /// Runs over white space, of which only spaces come in long runs.
+    #[inline(always)]
+    pub(crate) fn blank_run(&mut self, mut pos: usize, goes_on: impl Fn(u8) -> bool) -> usize {
+        loop {
+            match self.byte(pos) {
+                b'!'..=EOF => return pos,
+                b' ' => match self.eight(pos).map(|&chunk| u64::from_le_bytes(chunk) ^ (0x20 * ONES)) {
+                    Some(0) => pos += 8,
+                    Some(others) => pos += others.trailing_zeros() as usize / 8,
+                    None => pos += 1,
+                },
+                byte if goes_on(byte) => pos += 1,
+                _ => return pos,
+            }
         }
     }
 
@@ -110,12 +143,13 @@ impl<S: Source, M: Mode> Parser<S, M> {
     #[inline(always)]
     pub(crate) fn run_over(&mut self, mut pos: usize, table: &[bool; 256]) -> usize {
         loop {
-            while let Some(chunk) = self.rest(pos).first_chunk::<8>() {
+            while let Some(chunk) = self.eight(pos) {
                 if let Some(length) = chunk.iter().position(|&byte| !table[usize::from(byte)]) {
                     return pos + length;
                 }
                 pos += 8;
             }
+            rarely();
             if !table[usize::from(self.byte(pos))] {
                 return pos;
             }
@@ -126,8 +160,12 @@ impl<S: Source, M: Mode> Parser<S, M> {
     /// Moves over as much of `text` as stands at `pos`. True if all of it does.
     #[inline(always)]
     pub(crate) fn passes(&mut self, pos: &mut usize, text: &[u8]) -> bool {
-        let length =
-            if self.rest(*pos).starts_with(text) { text.len() } else { self.shared_length(*pos, text) };
+        let at = *pos - self.source.base();
+        let length = if self.source.window().as_bytes().get(at..at.wrapping_add(text.len())) == Some(text) {
+            text.len()
+        } else {
+            self.shared_length(*pos, text)
+        };
         *pos += length;
         length == text.len()
     }
