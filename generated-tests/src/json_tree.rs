@@ -175,7 +175,6 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'\t'..=b'\n' | b'\r' | b' ' => self.scan_skip(pos).end,
                     b'"' => break self.scan_string(pos),
                     b'-' | b'0'..=b'9' => break self.scan_number(pos),
                     b'[' => break Lexeme::new(Token::LBRACKET, pos, pos + 1),
@@ -183,6 +182,7 @@ mod support {
                     b'n' => break self.scan_null(pos),
                     b't' => break self.scan_true(pos),
                     b'{' => break Lexeme::new(Token::LBRACE, pos, pos + 1),
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -207,8 +207,8 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'\t'..=b'\n' | b'\r' | b' ' => self.scan_skip(pos).end,
                     b'{' => break Lexeme::new(Token::LBRACE, pos, pos + 1),
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -226,9 +226,9 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'\t'..=b'\n' | b'\r' | b' ' => self.scan_skip(pos).end,
                     b'"' => break self.scan_string(pos),
                     b'}' => break Lexeme::new(Token::RBRACE, pos, pos + 1),
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -246,8 +246,8 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'\t'..=b'\n' | b'\r' | b' ' => self.scan_skip(pos).end,
                     b':' => break Lexeme::new(Token::COLON, pos, pos + 1),
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -265,9 +265,9 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'\t'..=b'\n' | b'\r' | b' ' => self.scan_skip(pos).end,
                     b',' => break Lexeme::new(Token::COMMA, pos, pos + 1),
                     b'}' => break Lexeme::new(Token::RBRACE, pos, pos + 1),
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -285,8 +285,8 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'\t'..=b'\n' | b'\r' | b' ' => self.scan_skip(pos).end,
                     b'"' => break self.scan_string(pos),
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -304,8 +304,8 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'\t'..=b'\n' | b'\r' | b' ' => self.scan_skip(pos).end,
                     b'[' => break Lexeme::new(Token::LBRACKET, pos, pos + 1),
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -323,8 +323,8 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'\t'..=b'\n' | b'\r' | b' ' => self.scan_skip(pos).end,
                     b']' => break Lexeme::new(Token::RBRACKET, pos, pos + 1),
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -342,9 +342,9 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'\t'..=b'\n' | b'\r' | b' ' => self.scan_skip(pos).end,
                     b',' => break Lexeme::new(Token::COMMA, pos, pos + 1),
                     b']' => break Lexeme::new(Token::RBRACKET, pos, pos + 1),
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -362,8 +362,8 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'\t'..=b'\n' | b'\r' | b' ' => self.scan_skip(pos).end,
                     EOF => break Lexeme::new(Token::END, pos, pos),
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -378,8 +378,7 @@ mod support {
         #[cfg_attr(not(debug_assertions), inline(always))]
         fn scan_skip(&mut self, start: usize) -> Lexeme {
             let mut pos = start + 1;
-            pos = self
-                .blank_run(pos, |byte| matches!(byte, b'\t'..= b'\n' | b'\r' | b' '));
+            pos = self.blank_run(pos, &BYTES_0);
             Lexeme::new(Token::SKIP, start, pos)
         }
 
@@ -541,6 +540,10 @@ mod support {
             Lexeme::new(Token::TRUE, start, pos)
         }
     }
+
+    static BYTES_0: [bool; 256] = byte_table(
+        &[(b'\t', b'\n'), (b'\r', b'\r'), (b' ', b' ')],
+    );
 
     static MACHINE: Machine = Machine {
         states: &[
@@ -1052,7 +1055,6 @@ mod support {
                     let next = loop {
                         self.forget_before(pos);
                         pos = match self.byte(pos) {
-                            b'\t'..=b'\n' | b'\r' | b' ' => self.scan_skip(pos).end,
                             b'"' => break self.scan_string(pos),
                             b',' => break Lexeme::new(Token::COMMA, pos, pos + 1),
                             b'-' | b'0'..=b'9' => break self.scan_number(pos),
@@ -1065,6 +1067,7 @@ mod support {
                             b'{' => break Lexeme::new(Token::LBRACE, pos, pos + 1),
                             b'}' => break Lexeme::new(Token::RBRACE, pos, pos + 1),
                             EOF => break Lexeme::new(Token::END, pos, pos),
+                            byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
                             _ => break Lexeme::new(Token::NONE, pos, pos),
                         };
                     };
@@ -1585,6 +1588,21 @@ mod support {
         (lead.leading_ones() as usize).max(1)
     }
 
+    /// A table of the bytes in these ranges.
+    pub(crate) const fn byte_table(ranges: &[(u8, u8)]) -> [bool; 256] {
+        let mut table = [false; 256];
+        let mut at = 0;
+        while at < ranges.len() {
+            let mut byte = ranges[at].0 as usize;
+            while byte <= ranges[at].1 as usize {
+                table[byte] = true;
+                byte += 1;
+            }
+            at += 1;
+        }
+        table
+    }
+
     impl Lexeme {
         /// The last match, or if there was none, the text up to where the scan failed.
         #[cfg_attr(not(debug_assertions), inline(always))]
@@ -1659,7 +1677,7 @@ mod support {
         pub(crate) fn blank_run(
             &mut self,
             mut pos: usize,
-            goes_on: impl Fn(u8) -> bool,
+            blanks: &[bool; 256],
         ) -> usize {
             loop {
                 match self.byte(pos) {
@@ -1674,7 +1692,7 @@ mod support {
                             None => pos += 1,
                         }
                     }
-                    byte if goes_on(byte) => pos += 1,
+                    byte if blanks[usize::from(byte)] => pos += 1,
                     _ => return pos,
                 }
             }

@@ -510,8 +510,8 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'\t'..=b'\n' | b'\r' | b' ' => self.scan_skip(pos).end,
                     b';' => break Lexeme::new(Token::SEMI, pos, pos + 1),
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -529,7 +529,6 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'\t'..=b'\n' | b'\r' | b' ' => self.scan_skip(pos).end,
                     b'!' => {
                         break self.remembering(1, pos, Self::scan_bang_equals_or_bang);
                     }
@@ -537,6 +536,7 @@ mod support {
                     b'-' => break Lexeme::new(Token::MINUS, pos, pos + 1),
                     b'0'..=b'9' => break self.scan_number(pos),
                     b'A'..=b'Z' | b'_' | b'a'..=b'z' => break self.scan_name(pos),
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -562,7 +562,6 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'\t'..=b'\n' | b'\r' | b' ' => self.scan_skip(pos).end,
                     b'!' => {
                         break self.remembering(1, pos, Self::scan_bang_equals_or_bang);
                     }
@@ -578,6 +577,7 @@ mod support {
                     b'>' => break self.scan_greater_greater_equals_etc(pos),
                     b'^' => break Lexeme::new(Token::CARET, pos, pos + 1),
                     b'|' => break self.scan_bar_bar(pos),
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -613,8 +613,8 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'\t'..=b'\n' | b'\r' | b' ' => self.scan_skip(pos).end,
                     b')' => break Lexeme::new(Token::RPAREN, pos, pos + 1),
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -632,8 +632,8 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'\t'..=b'\n' | b'\r' | b' ' => self.scan_skip(pos).end,
                     b')' => break Lexeme::new(Token::RPAREN, pos, pos + 1),
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -651,9 +651,9 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'\t'..=b'\n' | b'\r' | b' ' => self.scan_skip(pos).end,
                     b')' => break Lexeme::new(Token::RPAREN, pos, pos + 1),
                     b',' => break Lexeme::new(Token::COMMA, pos, pos + 1),
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -671,8 +671,8 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'\t'..=b'\n' | b'\r' | b' ' => self.scan_skip(pos).end,
                     EOF => break Lexeme::new(Token::END, pos, pos),
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -687,8 +687,7 @@ mod support {
         #[cfg_attr(not(debug_assertions), inline(always))]
         fn scan_skip(&mut self, start: usize) -> Lexeme {
             let mut pos = start + 1;
-            pos = self
-                .blank_run(pos, |byte| matches!(byte, b'\t'..= b'\n' | b'\r' | b' '));
+            pos = self.blank_run(pos, &BYTES_0);
             Lexeme::new(Token::SKIP, start, pos)
         }
 
@@ -784,7 +783,7 @@ mod support {
         #[cfg_attr(not(debug_assertions), inline(always))]
         fn scan_name(&mut self, start: usize) -> Lexeme {
             let mut pos = start + 1;
-            pos = self.run_over(pos, &BYTES_0);
+            pos = self.run_over(pos, &BYTES_1);
             Lexeme::new(Token::NAME, start, pos)
         }
 
@@ -803,6 +802,10 @@ mod support {
     }
 
     static BYTES_0: [bool; 256] = byte_table(
+        &[(b'\t', b'\n'), (b'\r', b'\r'), (b' ', b' ')],
+    );
+
+    static BYTES_1: [bool; 256] = byte_table(
         &[(b'0', b'9'), (b'A', b'Z'), (b'_', b'_'), (b'a', b'z')],
     );
 
@@ -1601,7 +1604,7 @@ mod support {
         pub(crate) fn blank_run(
             &mut self,
             mut pos: usize,
-            goes_on: impl Fn(u8) -> bool,
+            blanks: &[bool; 256],
         ) -> usize {
             loop {
                 match self.byte(pos) {
@@ -1616,7 +1619,7 @@ mod support {
                             None => pos += 1,
                         }
                     }
-                    byte if goes_on(byte) => pos += 1,
+                    byte if blanks[usize::from(byte)] => pos += 1,
                     _ => return pos,
                 }
             }

@@ -1111,7 +1111,6 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
                     b'#' => break self.remembering(2, pos, Self::scan_shebang_or_hash),
                     b'-' => {
                         match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
@@ -1121,6 +1120,7 @@ mod support {
                             next => break next,
                         }
                     }
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -1138,7 +1138,6 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
                     b'(' => break Lexeme::new(Token::LPAREN, pos, pos + 1),
                     b'-' => {
                         match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
@@ -1155,6 +1154,7 @@ mod support {
                     b'A'..=b'Z' | b'_' | b'a'..=b'z' => {
                         break self.remembering(19, pos, Self::scan_name);
                     }
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -1186,7 +1186,6 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
                     b'"' | b'\'' => break self.remembering(1, pos, Self::scan_string),
                     b'#' => break self.remembering(2, pos, Self::scan_shebang_or_hash),
                     b'(' => break Lexeme::new(Token::LPAREN, pos, pos + 1),
@@ -1221,6 +1220,7 @@ mod support {
                     b'~' => {
                         break self.remembering(26, pos, Self::scan_tilde_or_tilde_equals);
                     }
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -1257,7 +1257,6 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
                     b'-' => {
                         match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
                             Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
@@ -1273,6 +1272,7 @@ mod support {
                     b'b' | b'd' | b'f'..=b'g' | b'i' | b'l' | b'r' | b'w' => {
                         break self.remembering(19, pos, Self::scan_name);
                     }
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -1301,7 +1301,6 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
                     b'-' => {
                         match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
                             Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
@@ -1313,6 +1312,7 @@ mod support {
                     b'A'..=b'Z' | b'_' | b'a'..=b'z' => {
                         break self.remembering(19, pos, Self::scan_name);
                     }
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -1330,7 +1330,6 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
                     b'-' => {
                         match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
                             Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
@@ -1342,6 +1341,7 @@ mod support {
                     b'A'..=b'Z' | b'_' | b'a'..=b'z' => {
                         break self.remembering(19, pos, Self::scan_name);
                     }
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -1359,7 +1359,6 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
                     b'-' => {
                         match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
                             Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
@@ -1371,6 +1370,7 @@ mod support {
                     b':' => {
                         break self.remembering(14, pos, Self::scan_colon_colon_or_colon);
                     }
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -1388,7 +1388,6 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
                     b'-' => {
                         match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
                             Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
@@ -1398,6 +1397,7 @@ mod support {
                         }
                     }
                     b'e' => break self.remembering(19, pos, Self::scan_name),
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -1415,7 +1415,6 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
                     b'-' => {
                         match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
                             Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
@@ -1425,6 +1424,7 @@ mod support {
                         }
                     }
                     b'd' => break self.remembering(19, pos, Self::scan_name),
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -1442,7 +1442,6 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
                     b'-' => {
                         match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
                             Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
@@ -1452,6 +1451,7 @@ mod support {
                         }
                     }
                     b'u' => break self.remembering(19, pos, Self::scan_name),
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -1469,7 +1469,6 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
                     b'-' => {
                         match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
                             Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
@@ -1479,6 +1478,7 @@ mod support {
                         }
                     }
                     b't' => break self.remembering(19, pos, Self::scan_name),
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -1496,7 +1496,6 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
                     b',' => break Lexeme::new(Token::COMMA, pos, pos + 1),
                     b'-' => {
                         match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
@@ -1507,6 +1506,7 @@ mod support {
                         }
                     }
                     b'i' => break self.remembering(19, pos, Self::scan_name),
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -1524,7 +1524,6 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
                     b'-' => {
                         match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
                             Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
@@ -1544,6 +1543,7 @@ mod support {
                     b':' => {
                         break self.remembering(14, pos, Self::scan_colon_colon_or_colon);
                     }
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -1561,7 +1561,6 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
                     b',' => break Lexeme::new(Token::COMMA, pos, pos + 1),
                     b'-' => {
                         match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
@@ -1578,6 +1577,7 @@ mod support {
                         break self
                             .remembering(17, pos, Self::scan_equals_or_equals_equals);
                     }
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -1595,7 +1595,6 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
                     b',' => break Lexeme::new(Token::COMMA, pos, pos + 1),
                     b'-' => {
                         match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
@@ -1609,6 +1608,7 @@ mod support {
                         break self
                             .remembering(17, pos, Self::scan_equals_or_equals_equals);
                     }
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -1629,7 +1629,6 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
                     b'-' => {
                         match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
                             Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
@@ -1639,6 +1638,7 @@ mod support {
                         }
                     }
                     b'e' => break self.remembering(19, pos, Self::scan_name),
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -1656,7 +1656,6 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
                     b',' => break Lexeme::new(Token::COMMA, pos, pos + 1),
                     b'-' => {
                         match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
@@ -1667,6 +1666,7 @@ mod support {
                         }
                     }
                     b'i' => break self.remembering(19, pos, Self::scan_name),
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -1684,7 +1684,6 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
                     b'-' => {
                         match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
                             Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
@@ -1694,6 +1693,7 @@ mod support {
                         }
                     }
                     b';' => break Lexeme::new(Token::SEMI, pos, pos + 1),
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -1711,7 +1711,6 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
                     b'-' => {
                         match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
                             Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
@@ -1724,6 +1723,7 @@ mod support {
                         break self
                             .remembering(17, pos, Self::scan_equals_or_equals_equals);
                     }
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -1741,7 +1741,6 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
                     b',' => break Lexeme::new(Token::COMMA, pos, pos + 1),
                     b'-' => {
                         match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
@@ -1751,6 +1750,7 @@ mod support {
                             next => break next,
                         }
                     }
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -1768,7 +1768,6 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
                     b'-' => {
                         match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
                             Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
@@ -1780,6 +1779,7 @@ mod support {
                     b'<' => {
                         break self.remembering(16, pos, Self::scan_less_less_less_etc);
                     }
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -1797,7 +1797,6 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
                     b'-' => {
                         match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
                             Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
@@ -1810,6 +1809,7 @@ mod support {
                         break self
                             .remembering(18, pos, Self::scan_greater_greater_greater_etc);
                     }
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -1827,7 +1827,6 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
                     b'(' => break Lexeme::new(Token::LPAREN, pos, pos + 1),
                     b'-' => {
                         match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
@@ -1837,6 +1836,7 @@ mod support {
                             next => break next,
                         }
                     }
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -1857,7 +1857,6 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
                     b')' => break Lexeme::new(Token::RPAREN, pos, pos + 1),
                     b'-' => {
                         match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
@@ -1878,6 +1877,7 @@ mod support {
                     b'A'..=b'Z' | b'_' | b'a'..=b'z' => {
                         break self.remembering(19, pos, Self::scan_name);
                     }
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -1895,7 +1895,6 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
                     b')' => break Lexeme::new(Token::RPAREN, pos, pos + 1),
                     b',' => break Lexeme::new(Token::COMMA, pos, pos + 1),
                     b'-' => {
@@ -1906,6 +1905,7 @@ mod support {
                             next => break next,
                         }
                     }
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -1923,7 +1923,6 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
                     b')' => break Lexeme::new(Token::RPAREN, pos, pos + 1),
                     b'-' => {
                         match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
@@ -1933,6 +1932,7 @@ mod support {
                             next => break next,
                         }
                     }
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -1953,7 +1953,6 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
                     b'-' => {
                         match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
                             Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
@@ -1973,6 +1972,7 @@ mod support {
                     b'A'..=b'Z' | b'_' | b'a'..=b'z' => {
                         break self.remembering(19, pos, Self::scan_name);
                     }
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -1990,7 +1990,6 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
                     b'-' => {
                         match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
                             Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
@@ -2002,6 +2001,7 @@ mod support {
                     b'A'..=b'Z' | b'_' | b'a'..=b'z' => {
                         break self.remembering(19, pos, Self::scan_name);
                     }
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -2022,7 +2022,6 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
                     b'"' | b'\'' => break self.remembering(1, pos, Self::scan_string),
                     b'(' => break Lexeme::new(Token::LPAREN, pos, pos + 1),
                     b',' => break Lexeme::new(Token::COMMA, pos, pos + 1),
@@ -2054,6 +2053,7 @@ mod support {
                             .remembering(20, pos, Self::scan_long_string_or_lbracket);
                     }
                     b'{' => break Lexeme::new(Token::LBRACE, pos, pos + 1),
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -2083,7 +2083,6 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
                     b'"' | b'\'' => break self.remembering(1, pos, Self::scan_string),
                     b'(' => break Lexeme::new(Token::LPAREN, pos, pos + 1),
                     b'-' => {
@@ -2110,6 +2109,7 @@ mod support {
                             .remembering(20, pos, Self::scan_long_string_or_lbracket);
                     }
                     b'{' => break Lexeme::new(Token::LBRACE, pos, pos + 1),
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -2134,7 +2134,6 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
                     b',' => break Lexeme::new(Token::COMMA, pos, pos + 1),
                     b'-' => {
                         match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
@@ -2144,6 +2143,7 @@ mod support {
                             next => break next,
                         }
                     }
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -2161,7 +2161,6 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
                     b'-' => {
                         match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
                             Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
@@ -2178,6 +2177,7 @@ mod support {
                                 Self::scan_fraction_malformed_number_etc,
                             );
                     }
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -2198,7 +2198,6 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
                     b'"' | b'\'' => break self.remembering(1, pos, Self::scan_string),
                     b'(' => break Lexeme::new(Token::LPAREN, pos, pos + 1),
                     b'-' => {
@@ -2216,6 +2215,7 @@ mod support {
                         break self
                             .remembering(20, pos, Self::scan_long_string_or_lbracket);
                     }
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -2235,7 +2235,6 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
                     b')' => break Lexeme::new(Token::RPAREN, pos, pos + 1),
                     b'-' => {
                         match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
@@ -2245,6 +2244,7 @@ mod support {
                             next => break next,
                         }
                     }
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -2265,7 +2265,6 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
                     b'"' | b'\'' => break self.remembering(1, pos, Self::scan_string),
                     b'(' => break Lexeme::new(Token::LPAREN, pos, pos + 1),
                     b'-' => {
@@ -2280,6 +2279,7 @@ mod support {
                         break self
                             .remembering(20, pos, Self::scan_long_string_or_lbracket);
                     }
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -2297,7 +2297,6 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
                     b'-' => {
                         match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
                             Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
@@ -2307,6 +2306,7 @@ mod support {
                         }
                     }
                     b'{' => break Lexeme::new(Token::LBRACE, pos, pos + 1),
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -2324,7 +2324,6 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
                     b'-' => {
                         match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
                             Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
@@ -2334,6 +2333,7 @@ mod support {
                         }
                     }
                     b'}' => break Lexeme::new(Token::RBRACE, pos, pos + 1),
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -2351,7 +2351,6 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
                     b',' => break Lexeme::new(Token::COMMA, pos, pos + 1),
                     b'-' => {
                         match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
@@ -2363,6 +2362,7 @@ mod support {
                     }
                     b';' => break Lexeme::new(Token::SEMI, pos, pos + 1),
                     b'}' => break Lexeme::new(Token::RBRACE, pos, pos + 1),
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -2380,7 +2380,6 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
                     b'"' | b'\'' => break self.remembering(1, pos, Self::scan_string),
                     b'#' => break self.remembering(2, pos, Self::scan_shebang_or_hash),
                     b'(' => break Lexeme::new(Token::LPAREN, pos, pos + 1),
@@ -2415,6 +2414,7 @@ mod support {
                     b'~' => {
                         break self.remembering(26, pos, Self::scan_tilde_or_tilde_equals);
                     }
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -2449,7 +2449,6 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
                     b'%' => break Lexeme::new(Token::PERCENT, pos, pos + 1),
                     b'&' => break Lexeme::new(Token::AMP, pos, pos + 1),
                     b'*' => break Lexeme::new(Token::STAR, pos, pos + 1),
@@ -2490,6 +2489,7 @@ mod support {
                     b'~' => {
                         break self.remembering(26, pos, Self::scan_tilde_or_tilde_equals);
                     }
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -2528,7 +2528,6 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
                     b'-' => {
                         match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
                             Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
@@ -2537,6 +2536,7 @@ mod support {
                             next => break next,
                         }
                     }
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -2554,7 +2554,6 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
                     b'-' => {
                         match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
                             Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
@@ -2571,6 +2570,7 @@ mod support {
                                 Self::scan_fraction_malformed_number_etc,
                             );
                     }
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -2591,7 +2591,6 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
                     b'-' => {
                         match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
                             Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
@@ -2608,6 +2607,7 @@ mod support {
                                 Self::scan_fraction_malformed_number_etc,
                             );
                     }
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -2625,7 +2625,6 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
                     b'-' => {
                         match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
                             Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
@@ -2638,6 +2637,7 @@ mod support {
                         break self
                             .remembering(20, pos, Self::scan_long_string_or_lbracket);
                     }
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -2655,7 +2655,6 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
                     b'-' => {
                         match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
                             Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
@@ -2668,6 +2667,7 @@ mod support {
                         break self
                             .remembering(20, pos, Self::scan_long_string_or_lbracket);
                     }
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -2685,7 +2685,6 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
                     b'-' => {
                         match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
                             Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
@@ -2695,6 +2694,7 @@ mod support {
                         }
                     }
                     b']' => break Lexeme::new(Token::RBRACKET, pos, pos + 1),
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -2712,7 +2712,6 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
                     b'-' => {
                         match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
                             Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
@@ -2722,6 +2721,7 @@ mod support {
                         }
                     }
                     b']' => break Lexeme::new(Token::RBRACKET, pos, pos + 1),
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -2739,7 +2739,6 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
                     b'-' => {
                         match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
                             Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
@@ -2749,6 +2748,7 @@ mod support {
                         }
                     }
                     EOF => break Lexeme::new(Token::END, pos, pos),
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -2766,7 +2766,6 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
                     b'-' => {
                         match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
                             Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
@@ -2779,6 +2778,7 @@ mod support {
                         break self
                             .remembering(17, pos, Self::scan_equals_or_equals_equals);
                     }
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -2801,7 +2801,7 @@ mod support {
         #[cfg_attr(not(debug_assertions), inline(always))]
         fn scan_skip(&mut self, start: usize) -> Lexeme {
             let mut pos = start + 1;
-            pos = self.blank_run(pos, |byte| matches!(byte, b'\t'..= b'\r' | b' '));
+            pos = self.blank_run(pos, &BYTES_0);
             Lexeme::new(Token::SKIP, start, pos)
         }
 
@@ -3094,11 +3094,7 @@ mod support {
                                         }
                                         b'z' => {
                                             pos += 1;
-                                            pos = self
-                                                .blank_run(
-                                                    pos,
-                                                    |byte| matches!(byte, b'\t'..= b'\r' | b' '),
-                                                );
+                                            pos = self.blank_run(pos, &BYTES_0);
                                             match self.byte(pos) {
                                                 0x00..=0x08
                                                 | 0x0e..=0x1f
@@ -3436,11 +3432,7 @@ mod support {
                                         }
                                         b'z' => {
                                             pos += 1;
-                                            pos = self
-                                                .blank_run(
-                                                    pos,
-                                                    |byte| matches!(byte, b'\t'..= b'\r' | b' '),
-                                                );
+                                            pos = self.blank_run(pos, &BYTES_0);
                                             match self.byte(pos) {
                                                 0x00..=0x08
                                                 | 0x0e..=0x1f
@@ -3618,7 +3610,7 @@ mod support {
                             _ => return Lexeme::new(Token::FRACTION, start, pos),
                         }
                     }
-                    pos = self.run_over(pos, &BYTES_0);
+                    pos = self.run_over(pos, &BYTES_1);
                     return Lexeme::new(Token::MALFORMED_NUMBER, start, pos);
                 }
                 _ => return Lexeme::new(Token::DOT, start, pos),
@@ -3683,7 +3675,7 @@ mod support {
                                             }
                                             b'0'..=b'9' | b'A'..=b'F' | b'a'..=b'f' => {
                                                 pos += 1;
-                                                pos = self.run_over(pos, &BYTES_1);
+                                                pos = self.run_over(pos, &BYTES_2);
                                                 match self.byte(pos) {
                                                     b'.' => pos += 1,
                                                     b'G'..=b'O'
@@ -3707,7 +3699,7 @@ mod support {
                                             }
                                             _ => return Lexeme::new(Token::MALFORMED_NUMBER, start, pos),
                                         }
-                                        pos = self.run_over(pos, &BYTES_1);
+                                        pos = self.run_over(pos, &BYTES_2);
                                         match self.byte(pos) {
                                             b'.'
                                             | b'G'..=b'O'
@@ -3786,7 +3778,7 @@ mod support {
                     _ => return Lexeme::new(Token::NUMBER, start, pos),
                 }
             }
-            pos = self.run_over(pos, &BYTES_0);
+            pos = self.run_over(pos, &BYTES_1);
             Lexeme::new(Token::MALFORMED_NUMBER, start, pos)
         }
 
@@ -3849,7 +3841,7 @@ mod support {
         #[cfg_attr(not(debug_assertions), inline(always))]
         fn scan_name(&mut self, start: usize) -> Lexeme {
             let mut pos = start + 1;
-            pos = self.run_over(pos, &BYTES_2);
+            pos = self.run_over(pos, &BYTES_3);
             self.keyword_or_name(start, pos)
         }
 
@@ -3954,15 +3946,17 @@ mod support {
         }
     }
 
-    static BYTES_0: [bool; 256] = byte_table(
+    static BYTES_0: [bool; 256] = byte_table(&[(b'\t', b'\r'), (b' ', b' ')]);
+
+    static BYTES_1: [bool; 256] = byte_table(
         &[(b'.', b'.'), (b'0', b'9'), (b'A', b'Z'), (b'_', b'_'), (b'a', b'z')],
     );
 
-    static BYTES_1: [bool; 256] = byte_table(
+    static BYTES_2: [bool; 256] = byte_table(
         &[(b'0', b'9'), (b'A', b'F'), (b'a', b'f')],
     );
 
-    static BYTES_2: [bool; 256] = byte_table(
+    static BYTES_3: [bool; 256] = byte_table(
         &[(b'0', b'9'), (b'A', b'Z'), (b'_', b'_'), (b'a', b'z')],
     );
 
@@ -4923,7 +4917,7 @@ mod support {
         pub(crate) fn blank_run(
             &mut self,
             mut pos: usize,
-            goes_on: impl Fn(u8) -> bool,
+            blanks: &[bool; 256],
         ) -> usize {
             loop {
                 match self.byte(pos) {
@@ -4938,7 +4932,7 @@ mod support {
                             None => pos += 1,
                         }
                     }
-                    byte if goes_on(byte) => pos += 1,
+                    byte if blanks[usize::from(byte)] => pos += 1,
                     _ => return pos,
                 }
             }

@@ -6018,7 +6018,6 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
                     b'#' => break self.remembering(2, pos, Self::scan_shebang_or_hash),
                     b'(' => break Lexeme::new(Token::LPAREN, pos, pos + 1),
                     b'-' => {
@@ -6036,6 +6035,7 @@ mod support {
                     b'A'..=b'Z' | b'_' | b'a'..=b'z' => {
                         break self.remembering(19, pos, Self::scan_name);
                     }
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -6068,7 +6068,6 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
                     b'(' => break Lexeme::new(Token::LPAREN, pos, pos + 1),
                     b'-' => {
                         match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
@@ -6085,6 +6084,7 @@ mod support {
                     b'A'..=b'Z' | b'_' | b'a'..=b'z' => {
                         break self.remembering(19, pos, Self::scan_name);
                     }
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -6116,7 +6116,6 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
                     b'-' => {
                         match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
                             Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
@@ -6128,6 +6127,7 @@ mod support {
                     b'A'..=b'Z' | b'_' | b'a'..=b'z' => {
                         break self.remembering(19, pos, Self::scan_name);
                     }
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -6145,7 +6145,6 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
                     b'"' | b'\'' => break self.scan_string(pos),
                     b'#' => break self.remembering(2, pos, Self::scan_shebang_or_hash),
                     b'(' => break Lexeme::new(Token::LPAREN, pos, pos + 1),
@@ -6176,6 +6175,7 @@ mod support {
                     b'~' => {
                         break self.remembering(26, pos, Self::scan_tilde_equals_or_tilde);
                     }
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -6208,7 +6208,6 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
                     b'-' => {
                         match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
                             Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
@@ -6220,6 +6219,7 @@ mod support {
                     b'A'..=b'Z' | b'_' | b'a'..=b'z' => {
                         break self.remembering(19, pos, Self::scan_name);
                     }
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -6237,7 +6237,6 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
                     b'"' | b'\'' => break self.scan_string(pos),
                     b'#' => break self.remembering(2, pos, Self::scan_shebang_or_hash),
                     b'(' => break Lexeme::new(Token::LPAREN, pos, pos + 1),
@@ -6269,6 +6268,7 @@ mod support {
                     b'~' => {
                         break self.remembering(26, pos, Self::scan_tilde_equals_or_tilde);
                     }
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -6302,7 +6302,6 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
                     b'-' => {
                         match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
                             Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
@@ -6312,6 +6311,7 @@ mod support {
                         }
                     }
                     EOF => break Lexeme::new(Token::END, pos, pos),
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -6329,7 +6329,6 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
                     b'-' => {
                         match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
                             Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
@@ -6342,6 +6341,7 @@ mod support {
                         break self
                             .remembering(17, pos, Self::scan_equals_or_equals_equals);
                     }
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -6359,7 +6359,6 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
                     b',' => break Lexeme::new(Token::COMMA, pos, pos + 1),
                     b'-' => {
                         match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
@@ -6373,6 +6372,7 @@ mod support {
                         break self
                             .remembering(17, pos, Self::scan_equals_or_equals_equals);
                     }
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -6393,7 +6393,6 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
                     b'"' | b'\'' => break self.scan_string(pos),
                     b'(' => break Lexeme::new(Token::LPAREN, pos, pos + 1),
                     b'-' => {
@@ -6416,6 +6415,7 @@ mod support {
                             .remembering(20, pos, Self::scan_long_string_or_lbracket);
                     }
                     b'{' => break Lexeme::new(Token::LBRACE, pos, pos + 1),
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -6440,7 +6440,6 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
                     b'-' => {
                         match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
                             Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
@@ -6457,6 +6456,7 @@ mod support {
                         break self.remembering(19, pos, Self::scan_name);
                     }
                     EOF => break Lexeme::new(Token::END, pos, pos),
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -6488,7 +6488,6 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
                     b'-' => {
                         match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
                             Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
@@ -6498,6 +6497,7 @@ mod support {
                         }
                     }
                     b'e' => break self.remembering(19, pos, Self::scan_name),
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -6515,7 +6515,6 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
                     b'-' => {
                         match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
                             Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
@@ -6531,6 +6530,7 @@ mod support {
                     b'A'..=b'Z' | b'_' | b'a'..=b'z' => {
                         break self.remembering(19, pos, Self::scan_name);
                     }
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -6562,7 +6562,6 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
                     b'(' => break Lexeme::new(Token::LPAREN, pos, pos + 1),
                     b'-' => {
                         match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
@@ -6572,6 +6571,7 @@ mod support {
                             next => break next,
                         }
                     }
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -6589,7 +6589,6 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
                     b'"' | b'\'' => break self.scan_string(pos),
                     b'#' => break self.remembering(2, pos, Self::scan_shebang_or_hash),
                     b'(' => break Lexeme::new(Token::LPAREN, pos, pos + 1),
@@ -6621,6 +6620,7 @@ mod support {
                     b'~' => {
                         break self.remembering(26, pos, Self::scan_tilde_equals_or_tilde);
                     }
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -6655,7 +6655,6 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
                     b'%' => break Lexeme::new(Token::PERCENT, pos, pos + 1),
                     b'&' => break Lexeme::new(Token::AMP, pos, pos + 1),
                     b'*' => break Lexeme::new(Token::STAR, pos, pos + 1),
@@ -6692,6 +6691,7 @@ mod support {
                     b'~' => {
                         break self.remembering(26, pos, Self::scan_tilde_equals_or_tilde);
                     }
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -6731,7 +6731,6 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
                     b'-' => {
                         match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
                             Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
@@ -6741,6 +6740,7 @@ mod support {
                         }
                     }
                     b'u' => break self.remembering(19, pos, Self::scan_name),
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -6758,7 +6758,6 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
                     b'-' => {
                         match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
                             Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
@@ -6774,6 +6773,7 @@ mod support {
                     b'A'..=b'Z' | b'_' | b'a'..=b'z' => {
                         break self.remembering(19, pos, Self::scan_name);
                     }
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -6805,7 +6805,6 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
                     b'%' => break Lexeme::new(Token::PERCENT, pos, pos + 1),
                     b'&' => break Lexeme::new(Token::AMP, pos, pos + 1),
                     b'*' => break Lexeme::new(Token::STAR, pos, pos + 1),
@@ -6842,6 +6841,7 @@ mod support {
                     b'~' => {
                         break self.remembering(26, pos, Self::scan_tilde_equals_or_tilde);
                     }
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -6881,7 +6881,6 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
                     b'-' => {
                         match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
                             Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
@@ -6891,6 +6890,7 @@ mod support {
                         }
                     }
                     b'i' => break self.remembering(19, pos, Self::scan_name),
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -6908,7 +6908,6 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
                     b'-' => {
                         match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
                             Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
@@ -6924,6 +6923,7 @@ mod support {
                     b':' => {
                         break self.remembering(14, pos, Self::scan_colon_colon_or_colon);
                     }
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -6941,7 +6941,6 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
                     b'-' => {
                         match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
                             Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
@@ -6953,6 +6952,7 @@ mod support {
                     b'<' => {
                         break self.remembering(16, pos, Self::scan_less_less_equals_etc);
                     }
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -6970,7 +6970,6 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
                     b'-' => {
                         match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
                             Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
@@ -6980,6 +6979,7 @@ mod support {
                         }
                     }
                     b';' => break Lexeme::new(Token::SEMI, pos, pos + 1),
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -6997,7 +6997,6 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
                     b'%' => break Lexeme::new(Token::PERCENT, pos, pos + 1),
                     b'&' => break Lexeme::new(Token::AMP, pos, pos + 1),
                     b'*' => break Lexeme::new(Token::STAR, pos, pos + 1),
@@ -7033,6 +7032,7 @@ mod support {
                     b'~' => {
                         break self.remembering(26, pos, Self::scan_tilde_equals_or_tilde);
                     }
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -7072,7 +7072,6 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
                     b'-' => {
                         match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
                             Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
@@ -7084,6 +7083,7 @@ mod support {
                     b':' => {
                         break self.remembering(14, pos, Self::scan_colon_colon_or_colon);
                     }
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -7101,7 +7101,6 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
                     b'%' => break Lexeme::new(Token::PERCENT, pos, pos + 1),
                     b'&' => break Lexeme::new(Token::AMP, pos, pos + 1),
                     b')' => break Lexeme::new(Token::RPAREN, pos, pos + 1),
@@ -7137,6 +7136,7 @@ mod support {
                     b'~' => {
                         break self.remembering(26, pos, Self::scan_tilde_equals_or_tilde);
                     }
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -7176,7 +7176,6 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
                     b'(' => break Lexeme::new(Token::LPAREN, pos, pos + 1),
                     b'-' => {
                         match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
@@ -7189,6 +7188,7 @@ mod support {
                     b'A'..=b'Z' | b'_' | b'a'..=b'z' => {
                         break self.remembering(19, pos, Self::scan_name);
                     }
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -7206,7 +7206,6 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
                     b'"' | b'\'' => break self.scan_string(pos),
                     b'#' => break self.remembering(2, pos, Self::scan_shebang_or_hash),
                     b'(' => break Lexeme::new(Token::LPAREN, pos, pos + 1),
@@ -7238,6 +7237,7 @@ mod support {
                     b'~' => {
                         break self.remembering(26, pos, Self::scan_tilde_equals_or_tilde);
                     }
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -7274,7 +7274,6 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
                     b')' => break Lexeme::new(Token::RPAREN, pos, pos + 1),
                     b'-' => {
                         match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
@@ -7291,6 +7290,7 @@ mod support {
                     b'A'..=b'Z' | b'_' | b'a'..=b'z' => {
                         break self.remembering(19, pos, Self::scan_name);
                     }
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -7308,7 +7308,6 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
                     b'-' => {
                         match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
                             Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
@@ -7318,6 +7317,7 @@ mod support {
                         }
                     }
                     b'^' => break Lexeme::new(Token::CARET, pos, pos + 1),
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -7338,7 +7338,6 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
                     b'%' => break Lexeme::new(Token::PERCENT, pos, pos + 1),
                     b'&' => break Lexeme::new(Token::AMP, pos, pos + 1),
                     b'*' => break Lexeme::new(Token::STAR, pos, pos + 1),
@@ -7373,6 +7372,7 @@ mod support {
                     b'~' => {
                         break self.remembering(26, pos, Self::scan_tilde_equals_or_tilde);
                     }
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -7411,7 +7411,6 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
                     b'-' => {
                         match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
                             Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
@@ -7421,6 +7420,7 @@ mod support {
                         }
                     }
                     b'}' => break Lexeme::new(Token::RBRACE, pos, pos + 1),
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -7438,7 +7438,6 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
                     b',' => break Lexeme::new(Token::COMMA, pos, pos + 1),
                     b'-' => {
                         match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
@@ -7449,6 +7448,7 @@ mod support {
                         }
                     }
                     b';' => break Lexeme::new(Token::SEMI, pos, pos + 1),
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -7466,7 +7466,6 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
                     b',' => break Lexeme::new(Token::COMMA, pos, pos + 1),
                     b'-' => {
                         match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
@@ -7476,6 +7475,7 @@ mod support {
                             next => break next,
                         }
                     }
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -7496,7 +7496,6 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
                     b'"' | b'\'' => break self.scan_string(pos),
                     b'(' => break Lexeme::new(Token::LPAREN, pos, pos + 1),
                     b'-' => {
@@ -7512,6 +7511,7 @@ mod support {
                             .remembering(20, pos, Self::scan_long_string_or_lbracket);
                     }
                     b'{' => break Lexeme::new(Token::LBRACE, pos, pos + 1),
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -7534,7 +7534,6 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
                     b'%' => break Lexeme::new(Token::PERCENT, pos, pos + 1),
                     b'&' => break Lexeme::new(Token::AMP, pos, pos + 1),
                     b'*' => break Lexeme::new(Token::STAR, pos, pos + 1),
@@ -7570,6 +7569,7 @@ mod support {
                     b'~' => {
                         break self.remembering(26, pos, Self::scan_tilde_equals_or_tilde);
                     }
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -7609,7 +7609,6 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
                     b')' => break Lexeme::new(Token::RPAREN, pos, pos + 1),
                     b'-' => {
                         match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
@@ -7619,6 +7618,7 @@ mod support {
                             next => break next,
                         }
                     }
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -7636,7 +7636,6 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
                     b'"' | b'\'' => break self.scan_string(pos),
                     b'#' => break self.remembering(2, pos, Self::scan_shebang_or_hash),
                     b'(' => break Lexeme::new(Token::LPAREN, pos, pos + 1),
@@ -7667,6 +7666,7 @@ mod support {
                     b'~' => {
                         break self.remembering(26, pos, Self::scan_tilde_equals_or_tilde);
                     }
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -7700,7 +7700,6 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
                     b'%' => break Lexeme::new(Token::PERCENT, pos, pos + 1),
                     b'&' => break Lexeme::new(Token::AMP, pos, pos + 1),
                     b'*' => break Lexeme::new(Token::STAR, pos, pos + 1),
@@ -7730,6 +7729,7 @@ mod support {
                     b'~' => {
                         break self.remembering(26, pos, Self::scan_tilde_equals_or_tilde);
                     }
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -7763,7 +7763,6 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
                     b'%' => break Lexeme::new(Token::PERCENT, pos, pos + 1),
                     b'&' => break Lexeme::new(Token::AMP, pos, pos + 1),
                     b'*' => break Lexeme::new(Token::STAR, pos, pos + 1),
@@ -7798,6 +7797,7 @@ mod support {
                     b'~' => {
                         break self.remembering(26, pos, Self::scan_tilde_equals_or_tilde);
                     }
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -7838,7 +7838,6 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
                     b'%' => break Lexeme::new(Token::PERCENT, pos, pos + 1),
                     b'&' => break Lexeme::new(Token::AMP, pos, pos + 1),
                     b'*' => break Lexeme::new(Token::STAR, pos, pos + 1),
@@ -7872,6 +7871,7 @@ mod support {
                     b'~' => {
                         break self.remembering(26, pos, Self::scan_tilde_equals_or_tilde);
                     }
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -7908,7 +7908,6 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
                     b'%' => break Lexeme::new(Token::PERCENT, pos, pos + 1),
                     b'&' => break Lexeme::new(Token::AMP, pos, pos + 1),
                     b'*' => break Lexeme::new(Token::STAR, pos, pos + 1),
@@ -7937,6 +7936,7 @@ mod support {
                     b'~' => {
                         break self.remembering(26, pos, Self::scan_tilde_equals_or_tilde);
                     }
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -7966,7 +7966,6 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
                     b'%' => break Lexeme::new(Token::PERCENT, pos, pos + 1),
                     b'&' => break Lexeme::new(Token::AMP, pos, pos + 1),
                     b'*' => break Lexeme::new(Token::STAR, pos, pos + 1),
@@ -7992,6 +7991,7 @@ mod support {
                             .remembering(18, pos, Self::scan_greater_greater_equals_etc);
                     }
                     b'^' => break Lexeme::new(Token::CARET, pos, pos + 1),
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -8023,7 +8023,6 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
                     b'%' => break Lexeme::new(Token::PERCENT, pos, pos + 1),
                     b'*' => break Lexeme::new(Token::STAR, pos, pos + 1),
                     b'+' => break Lexeme::new(Token::PLUS, pos, pos + 1),
@@ -8048,6 +8047,7 @@ mod support {
                             .remembering(18, pos, Self::scan_greater_greater_equals_etc);
                     }
                     b'^' => break Lexeme::new(Token::CARET, pos, pos + 1),
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -8075,7 +8075,6 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
                     b'%' => break Lexeme::new(Token::PERCENT, pos, pos + 1),
                     b'*' => break Lexeme::new(Token::STAR, pos, pos + 1),
                     b'+' => break Lexeme::new(Token::PLUS, pos, pos + 1),
@@ -8093,6 +8092,7 @@ mod support {
                     }
                     b'/' => break self.scan_slash_or_slash_slash(pos),
                     b'^' => break Lexeme::new(Token::CARET, pos, pos + 1),
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -8118,7 +8118,6 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
                     b'%' => break Lexeme::new(Token::PERCENT, pos, pos + 1),
                     b'*' => break Lexeme::new(Token::STAR, pos, pos + 1),
                     b'-' => {
@@ -8131,6 +8130,7 @@ mod support {
                     }
                     b'/' => break self.scan_slash_or_slash_slash(pos),
                     b'^' => break Lexeme::new(Token::CARET, pos, pos + 1),
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -8156,7 +8156,6 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
                     b'-' => {
                         match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
                             Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
@@ -8166,6 +8165,7 @@ mod support {
                         }
                     }
                     b'e' => break self.remembering(19, pos, Self::scan_name),
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -8183,7 +8183,6 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
                     b'-' => {
                         match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
                             Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
@@ -8199,6 +8198,7 @@ mod support {
                     b'A'..=b'Z' | b'_' | b'a'..=b'z' => {
                         break self.remembering(19, pos, Self::scan_name);
                     }
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -8232,7 +8232,6 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
                     b'-' => {
                         match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
                             Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
@@ -8242,6 +8241,7 @@ mod support {
                         }
                     }
                     b'd' => break self.remembering(19, pos, Self::scan_name),
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -8259,7 +8259,6 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
                     b'-' => {
                         match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
                             Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
@@ -8272,6 +8271,7 @@ mod support {
                         break self
                             .remembering(18, pos, Self::scan_greater_greater_equals_etc);
                     }
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -8289,7 +8289,6 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
                     b'-' => {
                         match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
                             Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
@@ -8302,6 +8301,7 @@ mod support {
                         break self
                             .remembering(11, pos, Self::scan_number_malformed_number_etc);
                     }
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -8319,7 +8319,6 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
                     b'%' => break Lexeme::new(Token::PERCENT, pos, pos + 1),
                     b'&' => break Lexeme::new(Token::AMP, pos, pos + 1),
                     b'*' => break Lexeme::new(Token::STAR, pos, pos + 1),
@@ -8357,6 +8356,7 @@ mod support {
                     b'~' => {
                         break self.remembering(26, pos, Self::scan_tilde_equals_or_tilde);
                     }
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -8397,7 +8397,6 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
                     b'-' => {
                         match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
                             Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
@@ -8409,6 +8408,7 @@ mod support {
                     b'A'..=b'Z' | b'_' | b'a'..=b'z' => {
                         break self.remembering(19, pos, Self::scan_name);
                     }
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -8439,7 +8439,7 @@ mod support {
         #[cfg_attr(not(debug_assertions), inline(always))]
         fn scan_skip(&mut self, start: usize) -> Lexeme {
             let mut pos = start + 1;
-            pos = self.blank_run(pos, |byte| matches!(byte, b'\t'..= b'\r' | b' '));
+            pos = self.blank_run(pos, &BYTES_0);
             Lexeme::new(Token::SKIP, start, pos)
         }
 
@@ -8732,11 +8732,7 @@ mod support {
                                         }
                                         b'z' => {
                                             pos += 1;
-                                            pos = self
-                                                .blank_run(
-                                                    pos,
-                                                    |byte| matches!(byte, b'\t'..= b'\r' | b' '),
-                                                );
+                                            pos = self.blank_run(pos, &BYTES_0);
                                             match self.byte(pos) {
                                                 0x00..=0x08
                                                 | 0x0e..=0x1f
@@ -9074,11 +9070,7 @@ mod support {
                                         }
                                         b'z' => {
                                             pos += 1;
-                                            pos = self
-                                                .blank_run(
-                                                    pos,
-                                                    |byte| matches!(byte, b'\t'..= b'\r' | b' '),
-                                                );
+                                            pos = self.blank_run(pos, &BYTES_0);
                                             match self.byte(pos) {
                                                 0x00..=0x08
                                                 | 0x0e..=0x1f
@@ -9256,7 +9248,7 @@ mod support {
                             _ => return Lexeme::new(Token::NUMBER, start, pos),
                         }
                     }
-                    pos = self.run_over(pos, &BYTES_0);
+                    pos = self.run_over(pos, &BYTES_1);
                     return Lexeme::new(Token::MALFORMED_NUMBER, start, pos);
                 }
                 _ => return Lexeme::new(Token::DOT, start, pos),
@@ -9321,7 +9313,7 @@ mod support {
                                             }
                                             b'0'..=b'9' | b'A'..=b'F' | b'a'..=b'f' => {
                                                 pos += 1;
-                                                pos = self.run_over(pos, &BYTES_1);
+                                                pos = self.run_over(pos, &BYTES_2);
                                                 match self.byte(pos) {
                                                     b'.' => pos += 1,
                                                     b'G'..=b'O'
@@ -9345,7 +9337,7 @@ mod support {
                                             }
                                             _ => return Lexeme::new(Token::MALFORMED_NUMBER, start, pos),
                                         }
-                                        pos = self.run_over(pos, &BYTES_1);
+                                        pos = self.run_over(pos, &BYTES_2);
                                         match self.byte(pos) {
                                             b'.'
                                             | b'G'..=b'O'
@@ -9424,7 +9416,7 @@ mod support {
                     _ => return Lexeme::new(Token::NUMBER, start, pos),
                 }
             }
-            pos = self.run_over(pos, &BYTES_0);
+            pos = self.run_over(pos, &BYTES_1);
             Lexeme::new(Token::MALFORMED_NUMBER, start, pos)
         }
 
@@ -9487,7 +9479,7 @@ mod support {
         #[cfg_attr(not(debug_assertions), inline(always))]
         fn scan_name(&mut self, start: usize) -> Lexeme {
             let mut pos = start + 1;
-            pos = self.run_over(pos, &BYTES_2);
+            pos = self.run_over(pos, &BYTES_3);
             self.keyword_or_name(start, pos)
         }
 
@@ -9592,15 +9584,17 @@ mod support {
         }
     }
 
-    static BYTES_0: [bool; 256] = byte_table(
+    static BYTES_0: [bool; 256] = byte_table(&[(b'\t', b'\r'), (b' ', b' ')]);
+
+    static BYTES_1: [bool; 256] = byte_table(
         &[(b'.', b'.'), (b'0', b'9'), (b'A', b'Z'), (b'_', b'_'), (b'a', b'z')],
     );
 
-    static BYTES_1: [bool; 256] = byte_table(
+    static BYTES_2: [bool; 256] = byte_table(
         &[(b'0', b'9'), (b'A', b'F'), (b'a', b'f')],
     );
 
-    static BYTES_2: [bool; 256] = byte_table(
+    static BYTES_3: [bool; 256] = byte_table(
         &[(b'0', b'9'), (b'A', b'Z'), (b'_', b'_'), (b'a', b'z')],
     );
 
@@ -12120,7 +12114,7 @@ mod support {
         pub(crate) fn blank_run(
             &mut self,
             mut pos: usize,
-            goes_on: impl Fn(u8) -> bool,
+            blanks: &[bool; 256],
         ) -> usize {
             loop {
                 match self.byte(pos) {
@@ -12135,7 +12129,7 @@ mod support {
                             None => pos += 1,
                         }
                     }
-                    byte if goes_on(byte) => pos += 1,
+                    byte if blanks[usize::from(byte)] => pos += 1,
                     _ => return pos,
                 }
             }

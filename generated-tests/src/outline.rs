@@ -130,8 +130,8 @@ mod support {
                     | b'!'..=b'"'
                     | b'$'..=0x7f
                     | 0xc2..=0xf4 => break self.remembering(0, pos, Self::scan_text),
-                    b'\t' | b' ' => self.scan_skip(pos).end,
-                    b'#' => self.scan_skip_2(pos).end,
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
+                    byte if BYTES_1[usize::from(byte)] => self.scan_skip_2(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -153,8 +153,8 @@ mod support {
         fn find_for_peek_newline(&mut self, mut pos: usize) -> Lexeme {
             let next = loop {
                 pos = match self.byte(pos) {
-                    b'\t' | b' ' => self.scan_skip(pos).end,
-                    b'#' => self.scan_skip_2(pos).end,
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
+                    byte if BYTES_1[usize::from(byte)] => self.scan_skip_2(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -176,8 +176,8 @@ mod support {
         fn find_for_peek_indent(&mut self, mut pos: usize) -> Lexeme {
             let next = loop {
                 pos = match self.byte(pos) {
-                    b'\t' | b' ' => self.scan_skip(pos).end,
-                    b'#' => self.scan_skip_2(pos).end,
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
+                    byte if BYTES_1[usize::from(byte)] => self.scan_skip_2(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -199,8 +199,8 @@ mod support {
         fn find_for_peek_dedent(&mut self, mut pos: usize) -> Lexeme {
             let next = loop {
                 pos = match self.byte(pos) {
-                    b'\t' | b' ' => self.scan_skip(pos).end,
-                    b'#' => self.scan_skip_2(pos).end,
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
+                    byte if BYTES_1[usize::from(byte)] => self.scan_skip_2(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -222,9 +222,9 @@ mod support {
         fn find_for_peek_end(&mut self, mut pos: usize) -> Lexeme {
             let next = loop {
                 pos = match self.byte(pos) {
-                    b'\t' | b' ' => self.scan_skip(pos).end,
-                    b'#' => self.scan_skip_2(pos).end,
                     EOF => break Lexeme::new(Token::END, pos, pos),
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
+                    byte if BYTES_1[usize::from(byte)] => self.scan_skip_2(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -291,7 +291,7 @@ mod support {
         #[cfg_attr(not(debug_assertions), inline(always))]
         fn scan_skip(&mut self, start: usize) -> Lexeme {
             let mut pos = start + 1;
-            pos = self.blank_run(pos, |byte| matches!(byte, b'\t' | b' '));
+            pos = self.blank_run(pos, &BYTES_0);
             Lexeme::new(Token::SKIP, start, pos)
         }
 
@@ -306,6 +306,10 @@ mod support {
             Lexeme::new(Token::SKIP_2, start, pos)
         }
     }
+
+    static BYTES_0: [bool; 256] = byte_table(&[(b'\t', b'\t'), (b' ', b' ')]);
+
+    static BYTES_1: [bool; 256] = byte_table(&[(b'#', b'#')]);
 
     /// The levels of nesting allowed.
     pub(crate) const DEPTH: usize = 1000;
@@ -1008,6 +1012,21 @@ mod support {
         (lead.leading_ones() as usize).max(1)
     }
 
+    /// A table of the bytes in these ranges.
+    pub(crate) const fn byte_table(ranges: &[(u8, u8)]) -> [bool; 256] {
+        let mut table = [false; 256];
+        let mut at = 0;
+        while at < ranges.len() {
+            let mut byte = ranges[at].0 as usize;
+            while byte <= ranges[at].1 as usize {
+                table[byte] = true;
+                byte += 1;
+            }
+            at += 1;
+        }
+        table
+    }
+
     impl Lexeme {
         /// The last match, or if there was none, the text up to where the scan failed.
         #[cfg_attr(not(debug_assertions), inline(always))]
@@ -1063,7 +1082,7 @@ mod support {
         pub(crate) fn blank_run(
             &mut self,
             mut pos: usize,
-            goes_on: impl Fn(u8) -> bool,
+            blanks: &[bool; 256],
         ) -> usize {
             loop {
                 match self.byte(pos) {
@@ -1078,7 +1097,7 @@ mod support {
                             None => pos += 1,
                         }
                     }
-                    byte if goes_on(byte) => pos += 1,
+                    byte if blanks[usize::from(byte)] => pos += 1,
                     _ => return pos,
                 }
             }

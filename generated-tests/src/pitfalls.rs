@@ -249,12 +249,12 @@ mod support {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
                     0x00 => break Lexeme::new(Token::U0, pos, pos + 1),
-                    b'\t'..=b'\n' | b'\r' | b' ' => self.scan_skip(pos).end,
                     b'"' => break self.scan_quoted(pos),
                     b'.' => break self.scan_dot_dot(pos),
                     b'0'..=b'9' => break self.scan_integer_or_real(pos),
                     b'a' => break self.scan_run_or_a(pos),
                     0xc2..=0xf4 => break self.scan_u10ffff(pos),
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -283,9 +283,9 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'\t'..=b'\n' | b'\r' | b' ' => self.scan_skip(pos).end,
                     b'(' => break Lexeme::new(Token::LPAREN, pos, pos + 1),
                     b'[' => break Lexeme::new(Token::LBRACKET, pos, pos + 1),
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -303,8 +303,8 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'\t'..=b'\n' | b'\r' | b' ' => self.scan_skip(pos).end,
                     b')' => break Lexeme::new(Token::RPAREN, pos, pos + 1),
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -322,8 +322,8 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'\t'..=b'\n' | b'\r' | b' ' => self.scan_skip(pos).end,
                     b']' => break Lexeme::new(Token::RBRACKET, pos, pos + 1),
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -341,8 +341,8 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'\t'..=b'\n' | b'\r' | b' ' => self.scan_skip(pos).end,
                     b'x' => break Lexeme::new(Token::X, pos, pos + 1),
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -360,8 +360,8 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'\t'..=b'\n' | b'\r' | b' ' => self.scan_skip(pos).end,
                     b'y' => break Lexeme::new(Token::Y, pos, pos + 1),
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -379,8 +379,8 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'\t'..=b'\n' | b'\r' | b' ' => self.scan_skip(pos).end,
                     b';' => break Lexeme::new(Token::SEMI, pos, pos + 1),
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -398,8 +398,8 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'\t'..=b'\n' | b'\r' | b' ' => self.scan_skip(pos).end,
                     b'0'..=b'9' => break self.scan_integer_or_real(pos),
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -417,8 +417,8 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'\t'..=b'\n' | b'\r' | b' ' => self.scan_skip(pos).end,
                     b'+' => break Lexeme::new(Token::PLUS, pos, pos + 1),
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -436,8 +436,8 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'\t'..=b'\n' | b'\r' | b' ' => self.scan_skip(pos).end,
                     EOF => break Lexeme::new(Token::END, pos, pos),
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -452,8 +452,7 @@ mod support {
         #[cfg_attr(not(debug_assertions), inline(always))]
         fn scan_skip(&mut self, start: usize) -> Lexeme {
             let mut pos = start + 1;
-            pos = self
-                .blank_run(pos, |byte| matches!(byte, b'\t'..= b'\n' | b'\r' | b' '));
+            pos = self.blank_run(pos, &BYTES_0);
             Lexeme::new(Token::SKIP, start, pos)
         }
 
@@ -550,6 +549,10 @@ mod support {
             }
         }
     }
+
+    static BYTES_0: [bool; 256] = byte_table(
+        &[(b'\t', b'\n'), (b'\r', b'\r'), (b' ', b' ')],
+    );
 
     /// Pairs: the first character of a run, and the class of the run.
     const WIDE_CLASSES: &[u32] = &[0x80, 1, 0x10ffff, 16];
@@ -1082,7 +1085,6 @@ mod support {
                         self.forget_before(pos);
                         pos = match self.byte(pos) {
                             0x00 => break Lexeme::new(Token::U0, pos, pos + 1),
-                            b'\t'..=b'\n' | b'\r' | b' ' => self.scan_skip(pos).end,
                             b'"' => break self.scan_quoted(pos),
                             b'(' => break Lexeme::new(Token::LPAREN, pos, pos + 1),
                             b')' => break Lexeme::new(Token::RPAREN, pos, pos + 1),
@@ -1097,6 +1099,7 @@ mod support {
                             b'y' => break Lexeme::new(Token::Y, pos, pos + 1),
                             0xc2..=0xf4 => break self.scan_u10ffff(pos),
                             EOF => break Lexeme::new(Token::END, pos, pos),
+                            byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
                             _ => break Lexeme::new(Token::NONE, pos, pos),
                         };
                     };
@@ -1612,6 +1615,21 @@ mod support {
         (lead.leading_ones() as usize).max(1)
     }
 
+    /// A table of the bytes in these ranges.
+    pub(crate) const fn byte_table(ranges: &[(u8, u8)]) -> [bool; 256] {
+        let mut table = [false; 256];
+        let mut at = 0;
+        while at < ranges.len() {
+            let mut byte = ranges[at].0 as usize;
+            while byte <= ranges[at].1 as usize {
+                table[byte] = true;
+                byte += 1;
+            }
+            at += 1;
+        }
+        table
+    }
+
     /// `runs` holds pairs: the first key of a run, and the value for that run.
     fn look_up(runs: &[u32], key: u32) -> u32 {
         let (mut low, mut high) = (0, runs.len() / 2);
@@ -1700,7 +1718,7 @@ mod support {
         pub(crate) fn blank_run(
             &mut self,
             mut pos: usize,
-            goes_on: impl Fn(u8) -> bool,
+            blanks: &[bool; 256],
         ) -> usize {
             loop {
                 match self.byte(pos) {
@@ -1715,7 +1733,7 @@ mod support {
                             None => pos += 1,
                         }
                     }
-                    byte if goes_on(byte) => pos += 1,
+                    byte if blanks[usize::from(byte)] => pos += 1,
                     _ => return pos,
                 }
             }

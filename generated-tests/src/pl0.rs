@@ -1163,7 +1163,6 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'\t'..=b'\n' | b'\r' | b' ' => self.scan_skip(pos).end,
                     b'.' => break Lexeme::new(Token::DOT, pos, pos + 1),
                     b'{' => {
                         match self.scan_skip_2(pos) {
@@ -1171,6 +1170,7 @@ mod support {
                             next => break next,
                         }
                     }
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -1188,13 +1188,13 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'\t'..=b'\n' | b'\r' | b' ' => self.scan_skip(pos).end,
                     b'{' => {
                         match self.scan_skip_2(pos) {
                             Lexeme { token: Token::SKIP_2, end, .. } => end,
                             next => break next,
                         }
                     }
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -1209,7 +1209,6 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'\t'..=b'\n' | b'\r' | b' ' => self.scan_skip(pos).end,
                     b'C' | b'c' => {
                         break self.remembering(20, pos, Self::scan_name_const_etc);
                     }
@@ -1225,6 +1224,7 @@ mod support {
                             next => break next,
                         }
                     }
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -1242,7 +1242,6 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'\t'..=b'\n' | b'\r' | b' ' => self.scan_skip(pos).end,
                     b',' => break Lexeme::new(Token::COMMA, pos, pos + 1),
                     b';' => break Lexeme::new(Token::SEMI, pos, pos + 1),
                     b'{' => {
@@ -1251,6 +1250,7 @@ mod support {
                             next => break next,
                         }
                     }
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -1268,7 +1268,6 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'\t'..=b'\n' | b'\r' | b' ' => self.scan_skip(pos).end,
                     b';' => break Lexeme::new(Token::SEMI, pos, pos + 1),
                     b'{' => {
                         match self.scan_skip_2(pos) {
@@ -1276,6 +1275,7 @@ mod support {
                             next => break next,
                         }
                     }
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -1293,7 +1293,6 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'\t'..=b'\n' | b'\r' | b' ' => self.scan_skip(pos).end,
                     b'P' | b'p' => {
                         break self.remembering(25, pos, Self::scan_name_or_procedure);
                     }
@@ -1306,6 +1305,7 @@ mod support {
                             next => break next,
                         }
                     }
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -1323,7 +1323,6 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'\t'..=b'\n' | b'\r' | b' ' => self.scan_skip(pos).end,
                     b'P' | b'p' => {
                         break self.remembering(25, pos, Self::scan_name_or_procedure);
                     }
@@ -1333,6 +1332,7 @@ mod support {
                             next => break next,
                         }
                     }
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -1350,7 +1350,6 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'\t'..=b'\n' | b'\r' | b' ' => self.scan_skip(pos).end,
                     b'A'
                     | b'F'..=b'H'
                     | b'J'..=b'N'
@@ -1395,6 +1394,7 @@ mod support {
                             next => break next,
                         }
                     }
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -1412,7 +1412,6 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'\t'..=b'\n' | b'\r' | b' ' => self.scan_skip(pos).end,
                     b'=' => break Lexeme::new(Token::EQUALS, pos, pos + 1),
                     b'{' => {
                         match self.scan_skip_2(pos) {
@@ -1420,6 +1419,7 @@ mod support {
                             next => break next,
                         }
                     }
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -1437,7 +1437,6 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'\t'..=b'\n' | b'\r' | b' ' => self.scan_skip(pos).end,
                     b'0'..=b'9' => break self.scan_number(pos),
                     b'{' => {
                         match self.scan_skip_2(pos) {
@@ -1445,6 +1444,7 @@ mod support {
                             next => break next,
                         }
                     }
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -1462,13 +1462,13 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'\t'..=b'\n' | b'\r' | b' ' => self.scan_skip(pos).end,
                     b'{' => {
                         match self.scan_skip_2(pos) {
                             Lexeme { token: Token::SKIP_2, end, .. } => end,
                             next => break next,
                         }
                     }
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -1483,7 +1483,6 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'\t'..=b'\n' | b'\r' | b' ' => self.scan_skip(pos).end,
                     b'!' => break Lexeme::new(Token::BANG, pos, pos + 1),
                     b'?' => break Lexeme::new(Token::QUESTION, pos, pos + 1),
                     b'A'
@@ -1530,6 +1529,7 @@ mod support {
                             next => break next,
                         }
                     }
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -1554,7 +1554,6 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'\t'..=b'\n' | b'\r' | b' ' => self.scan_skip(pos).end,
                     b':' => break self.scan_colon_equals(pos),
                     b'{' => {
                         match self.scan_skip_2(pos) {
@@ -1562,6 +1561,7 @@ mod support {
                             next => break next,
                         }
                     }
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -1582,7 +1582,6 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'\t'..=b'\n' | b'\r' | b' ' => self.scan_skip(pos).end,
                     b';' => break Lexeme::new(Token::SEMI, pos, pos + 1),
                     b'E' | b'e' => {
                         break self.remembering(22, pos, Self::scan_name_or_end_keyword);
@@ -1593,6 +1592,7 @@ mod support {
                             next => break next,
                         }
                     }
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -1610,7 +1610,6 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'\t'..=b'\n' | b'\r' | b' ' => self.scan_skip(pos).end,
                     b'T' | b't' => {
                         break self.remembering(26, pos, Self::scan_name_or_then);
                     }
@@ -1620,6 +1619,7 @@ mod support {
                             next => break next,
                         }
                     }
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -1637,7 +1637,6 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'\t'..=b'\n' | b'\r' | b' ' => self.scan_skip(pos).end,
                     b'D' | b'd' => break self.remembering(21, pos, Self::scan_name_or_do),
                     b'{' => {
                         match self.scan_skip_2(pos) {
@@ -1645,6 +1644,7 @@ mod support {
                             next => break next,
                         }
                     }
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -1662,7 +1662,6 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'\t'..=b'\n' | b'\r' | b' ' => self.scan_skip(pos).end,
                     b'O' | b'o' => {
                         break self.remembering(24, pos, Self::scan_name_or_odd);
                     }
@@ -1672,6 +1671,7 @@ mod support {
                             next => break next,
                         }
                     }
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -1689,7 +1689,6 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'\t'..=b'\n' | b'\r' | b' ' => self.scan_skip(pos).end,
                     b'#' => break Lexeme::new(Token::HASH, pos, pos + 1),
                     b'<' => break self.scan_less_or_less_equals(pos),
                     b'=' => break Lexeme::new(Token::EQUALS, pos, pos + 1),
@@ -1700,6 +1699,7 @@ mod support {
                             next => break next,
                         }
                     }
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -1723,7 +1723,6 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'\t'..=b'\n' | b'\r' | b' ' => self.scan_skip(pos).end,
                     b'+' => break Lexeme::new(Token::PLUS, pos, pos + 1),
                     b'-' => break Lexeme::new(Token::MINUS, pos, pos + 1),
                     b'{' => {
@@ -1732,6 +1731,7 @@ mod support {
                             next => break next,
                         }
                     }
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -1749,7 +1749,6 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'\t'..=b'\n' | b'\r' | b' ' => self.scan_skip(pos).end,
                     b'+' => break Lexeme::new(Token::PLUS, pos, pos + 1),
                     b'-' => break Lexeme::new(Token::MINUS, pos, pos + 1),
                     b'{' => {
@@ -1758,6 +1757,7 @@ mod support {
                             next => break next,
                         }
                     }
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -1775,7 +1775,6 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'\t'..=b'\n' | b'\r' | b' ' => self.scan_skip(pos).end,
                     b'*' => break Lexeme::new(Token::STAR, pos, pos + 1),
                     b'/' => break Lexeme::new(Token::SLASH, pos, pos + 1),
                     b'{' => {
@@ -1784,6 +1783,7 @@ mod support {
                             next => break next,
                         }
                     }
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -1801,7 +1801,6 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'\t'..=b'\n' | b'\r' | b' ' => self.scan_skip(pos).end,
                     b'(' => break Lexeme::new(Token::LPAREN, pos, pos + 1),
                     b'0'..=b'9' => break self.scan_number(pos),
                     b'A'
@@ -1848,6 +1847,7 @@ mod support {
                             next => break next,
                         }
                     }
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -1865,7 +1865,6 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'\t'..=b'\n' | b'\r' | b' ' => self.scan_skip(pos).end,
                     b')' => break Lexeme::new(Token::RPAREN, pos, pos + 1),
                     b'{' => {
                         match self.scan_skip_2(pos) {
@@ -1873,6 +1872,7 @@ mod support {
                             next => break next,
                         }
                     }
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -1890,7 +1890,6 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'\t'..=b'\n' | b'\r' | b' ' => self.scan_skip(pos).end,
                     b'{' => {
                         match self.scan_skip_2(pos) {
                             Lexeme { token: Token::SKIP_2, end, .. } => end,
@@ -1898,6 +1897,7 @@ mod support {
                         }
                     }
                     EOF => break Lexeme::new(Token::END, pos, pos),
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -1912,8 +1912,7 @@ mod support {
         #[cfg_attr(not(debug_assertions), inline(always))]
         fn scan_skip(&mut self, start: usize) -> Lexeme {
             let mut pos = start + 1;
-            pos = self
-                .blank_run(pos, |byte| matches!(byte, b'\t'..= b'\n' | b'\r' | b' '));
+            pos = self.blank_run(pos, &BYTES_0);
             Lexeme::new(Token::SKIP, start, pos)
         }
 
@@ -1964,7 +1963,7 @@ mod support {
         #[cfg_attr(not(debug_assertions), inline(always))]
         fn scan_name(&mut self, start: usize) -> Lexeme {
             let mut pos = start + 1;
-            pos = self.run_over(pos, &BYTES_0);
+            pos = self.run_over(pos, &BYTES_1);
             Lexeme::new(Token::NAME, start, pos)
         }
 
@@ -2017,7 +2016,7 @@ mod support {
                 }
                 _ => return Lexeme::new(Token::NAME, start, pos),
             }
-            pos = self.run_over(pos, &BYTES_0);
+            pos = self.run_over(pos, &BYTES_1);
             Lexeme::new(Token::NAME, start, pos)
         }
 
@@ -2114,7 +2113,7 @@ mod support {
                 }
                 _ => return Lexeme::new(Token::NAME, start, pos),
             }
-            pos = self.run_over(pos, &BYTES_0);
+            pos = self.run_over(pos, &BYTES_1);
             Lexeme::new(Token::NAME, start, pos)
         }
 
@@ -2134,7 +2133,7 @@ mod support {
                 }
                 _ => return Lexeme::new(Token::NAME, start, pos),
             }
-            pos = self.run_over(pos, &BYTES_0);
+            pos = self.run_over(pos, &BYTES_1);
             Lexeme::new(Token::NAME, start, pos)
         }
 
@@ -2165,7 +2164,7 @@ mod support {
                 }
                 _ => return Lexeme::new(Token::NAME, start, pos),
             }
-            pos = self.run_over(pos, &BYTES_0);
+            pos = self.run_over(pos, &BYTES_1);
             Lexeme::new(Token::NAME, start, pos)
         }
 
@@ -2185,7 +2184,7 @@ mod support {
                 }
                 _ => return Lexeme::new(Token::NAME, start, pos),
             }
-            pos = self.run_over(pos, &BYTES_0);
+            pos = self.run_over(pos, &BYTES_1);
             Lexeme::new(Token::NAME, start, pos)
         }
 
@@ -2216,7 +2215,7 @@ mod support {
                 }
                 _ => return Lexeme::new(Token::NAME, start, pos),
             }
-            pos = self.run_over(pos, &BYTES_0);
+            pos = self.run_over(pos, &BYTES_1);
             Lexeme::new(Token::NAME, start, pos)
         }
 
@@ -2313,7 +2312,7 @@ mod support {
                 }
                 _ => return Lexeme::new(Token::NAME, start, pos),
             }
-            pos = self.run_over(pos, &BYTES_0);
+            pos = self.run_over(pos, &BYTES_1);
             Lexeme::new(Token::NAME, start, pos)
         }
 
@@ -2355,7 +2354,7 @@ mod support {
                 }
                 _ => return Lexeme::new(Token::NAME, start, pos),
             }
-            pos = self.run_over(pos, &BYTES_0);
+            pos = self.run_over(pos, &BYTES_1);
             Lexeme::new(Token::NAME, start, pos)
         }
 
@@ -2384,7 +2383,7 @@ mod support {
                 }
                 _ => return Lexeme::new(Token::NAME, start, pos),
             }
-            pos = self.run_over(pos, &BYTES_0);
+            pos = self.run_over(pos, &BYTES_1);
             Lexeme::new(Token::NAME, start, pos)
         }
 
@@ -2437,7 +2436,7 @@ mod support {
                 }
                 _ => return Lexeme::new(Token::NAME, start, pos),
             }
-            pos = self.run_over(pos, &BYTES_0);
+            pos = self.run_over(pos, &BYTES_1);
             Lexeme::new(Token::NAME, start, pos)
         }
 
@@ -2457,6 +2456,10 @@ mod support {
     }
 
     static BYTES_0: [bool; 256] = byte_table(
+        &[(b'\t', b'\n'), (b'\r', b'\r'), (b' ', b' ')],
+    );
+
+    static BYTES_1: [bool; 256] = byte_table(
         &[(b'0', b'9'), (b'A', b'Z'), (b'a', b'z')],
     );
 
@@ -4162,7 +4165,6 @@ mod support {
                     let next = loop {
                         self.forget_before(pos);
                         pos = match self.byte(pos) {
-                            b'\t'..=b'\n' | b'\r' | b' ' => self.scan_skip(pos).end,
                             b'!' => break Lexeme::new(Token::BANG, pos, pos + 1),
                             b'#' => break Lexeme::new(Token::HASH, pos, pos + 1),
                             b'(' => break Lexeme::new(Token::LPAREN, pos, pos + 1),
@@ -4233,6 +4235,7 @@ mod support {
                                 }
                             }
                             EOF => break Lexeme::new(Token::END, pos, pos),
+                            byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
                             _ => break Lexeme::new(Token::NONE, pos, pos),
                         };
                     };
@@ -4874,7 +4877,7 @@ mod support {
         pub(crate) fn blank_run(
             &mut self,
             mut pos: usize,
-            goes_on: impl Fn(u8) -> bool,
+            blanks: &[bool; 256],
         ) -> usize {
             loop {
                 match self.byte(pos) {
@@ -4889,7 +4892,7 @@ mod support {
                             None => pos += 1,
                         }
                     }
-                    byte if goes_on(byte) => pos += 1,
+                    byte if blanks[usize::from(byte)] => pos += 1,
                     _ => return pos,
                 }
             }

@@ -457,10 +457,10 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'\t'..=b'\n' | b'\r' | b' ' => self.scan_skip(pos).end,
                     b'b'..=b'c' | b'l' | b'r'..=b's' => {
                         break self.remembering(4, pos, Self::scan_word);
                     }
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -484,8 +484,8 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'\t'..=b'\n' | b'\r' | b' ' => self.scan_skip(pos).end,
                     b'a'..=b'z' => break self.remembering(4, pos, Self::scan_word),
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -503,9 +503,9 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'\t'..=b'\n' | b'\r' | b' ' => self.scan_skip(pos).end,
                     b',' => break Lexeme::new(Token::COMMA, pos, pos + 1),
                     b'a'..=b'z' => break self.remembering(4, pos, Self::scan_word),
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -523,8 +523,8 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'\t'..=b'\n' | b'\r' | b' ' => self.scan_skip(pos).end,
                     b',' => break Lexeme::new(Token::COMMA, pos, pos + 1),
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -542,8 +542,8 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'\t'..=b'\n' | b'\r' | b' ' => self.scan_skip(pos).end,
                     b'a'..=b'z' => break self.remembering(4, pos, Self::scan_word),
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -561,8 +561,8 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'\t'..=b'\n' | b'\r' | b' ' => self.scan_skip(pos).end,
                     b'*' => break Lexeme::new(Token::STAR, pos, pos + 1),
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -580,8 +580,8 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'\t'..=b'\n' | b'\r' | b' ' => self.scan_skip(pos).end,
                     b';' => break Lexeme::new(Token::SEMI, pos, pos + 1),
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -599,8 +599,8 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'\t'..=b'\n' | b'\r' | b' ' => self.scan_skip(pos).end,
                     EOF => break Lexeme::new(Token::END, pos, pos),
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -615,8 +615,7 @@ mod support {
         #[cfg_attr(not(debug_assertions), inline(always))]
         fn scan_skip(&mut self, start: usize) -> Lexeme {
             let mut pos = start + 1;
-            pos = self
-                .blank_run(pos, |byte| matches!(byte, b'\t'..= b'\n' | b'\r' | b' '));
+            pos = self.blank_run(pos, &BYTES_0);
             Lexeme::new(Token::SKIP, start, pos)
         }
 
@@ -642,6 +641,10 @@ mod support {
             Lexeme::new(token, start, end)
         }
     }
+
+    static BYTES_0: [bool; 256] = byte_table(
+        &[(b'\t', b'\n'), (b'\r', b'\r'), (b' ', b' ')],
+    );
 
     /// The levels of nesting allowed.
     pub(crate) const DEPTH: usize = 1000;
@@ -1278,6 +1281,21 @@ mod support {
         (lead.leading_ones() as usize).max(1)
     }
 
+    /// A table of the bytes in these ranges.
+    pub(crate) const fn byte_table(ranges: &[(u8, u8)]) -> [bool; 256] {
+        let mut table = [false; 256];
+        let mut at = 0;
+        while at < ranges.len() {
+            let mut byte = ranges[at].0 as usize;
+            while byte <= ranges[at].1 as usize {
+                table[byte] = true;
+                byte += 1;
+            }
+            at += 1;
+        }
+        table
+    }
+
     impl<S: Source, M: Mode> Parser<S, M> {
         /// All that is at hand from `pos` on.
         #[cfg_attr(not(debug_assertions), inline(always))]
@@ -1344,7 +1362,7 @@ mod support {
         pub(crate) fn blank_run(
             &mut self,
             mut pos: usize,
-            goes_on: impl Fn(u8) -> bool,
+            blanks: &[bool; 256],
         ) -> usize {
             loop {
                 match self.byte(pos) {
@@ -1359,7 +1377,7 @@ mod support {
                             None => pos += 1,
                         }
                     }
-                    byte if goes_on(byte) => pos += 1,
+                    byte if blanks[usize::from(byte)] => pos += 1,
                     _ => return pos,
                 }
             }

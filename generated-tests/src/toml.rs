@@ -252,10 +252,8 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'\t' | b' ' => self.scan_skip(pos).end,
                     b'\n' | b'\r' => break self.scan_eol(pos),
                     b'"' | b'\'' => break self.remembering(18, pos, Self::scan_string),
-                    b'#' => self.scan_skip_2(pos).end,
                     b'-' | b'0'..=b'9' | b'A'..=b'Z' | b'_' | b'a'..=b'z' => {
                         break self.remembering(19, pos, Self::scan_bare_key);
                     }
@@ -267,6 +265,8 @@ mod support {
                                 Self::scan_lbracket_or_lbracket_lbracket,
                             );
                     }
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
+                    byte if BYTES_1[usize::from(byte)] => self.scan_skip_2(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -289,9 +289,9 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'\t' | b' ' => self.scan_skip(pos).end,
                     b'\n' | b'\r' => break self.scan_eol(pos),
-                    b'#' => self.scan_skip_2(pos).end,
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
+                    byte if BYTES_1[usize::from(byte)] => self.scan_skip_2(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -312,8 +312,6 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'\t' | b' ' => self.scan_skip(pos).end,
-                    b'#' => self.scan_skip_2(pos).end,
                     b'[' => {
                         break self
                             .remembering(
@@ -322,6 +320,8 @@ mod support {
                                 Self::scan_lbracket_or_lbracket_lbracket,
                             );
                     }
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
+                    byte if BYTES_1[usize::from(byte)] => self.scan_skip_2(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -339,9 +339,9 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'\t' | b' ' => self.scan_skip(pos).end,
-                    b'#' => self.scan_skip_2(pos).end,
                     b']' => break Lexeme::new(Token::RBRACKET, pos, pos + 1),
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
+                    byte if BYTES_1[usize::from(byte)] => self.scan_skip_2(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -359,9 +359,9 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'\t' | b' ' => self.scan_skip(pos).end,
-                    b'#' => self.scan_skip_2(pos).end,
                     b']' => break self.scan_rbracket_rbracket(pos),
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
+                    byte if BYTES_1[usize::from(byte)] => self.scan_skip_2(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -379,9 +379,9 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'\t' | b' ' => self.scan_skip(pos).end,
-                    b'#' => self.scan_skip_2(pos).end,
                     b'=' => break Lexeme::new(Token::EQUALS, pos, pos + 1),
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
+                    byte if BYTES_1[usize::from(byte)] => self.scan_skip_2(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -402,12 +402,12 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'\t' | b' ' => self.scan_skip(pos).end,
                     b'"' | b'\'' => break self.remembering(18, pos, Self::scan_string),
-                    b'#' => self.scan_skip_2(pos).end,
                     b'-' | b'0'..=b'9' | b'A'..=b'Z' | b'_' | b'a'..=b'z' => {
                         break self.remembering(19, pos, Self::scan_bare_key);
                     }
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
+                    byte if BYTES_1[usize::from(byte)] => self.scan_skip_2(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -425,9 +425,9 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'\t' | b' ' => self.scan_skip(pos).end,
-                    b'#' => self.scan_skip_2(pos).end,
                     b'.' => break Lexeme::new(Token::DOT, pos, pos + 1),
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
+                    byte if BYTES_1[usize::from(byte)] => self.scan_skip_2(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -448,9 +448,7 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'\t' | b' ' => self.scan_skip(pos).end,
                     b'"' => break self.scan_string_or_long_basic(pos),
-                    b'#' => self.scan_skip_2(pos).end,
                     b'\'' => break self.scan_string_or_long_literal(pos),
                     b'+' | b'-' | b'i' | b'n' => break self.scan_number(pos),
                     b'0'..=b'9' => break self.scan_number_or_moment(pos),
@@ -458,6 +456,8 @@ mod support {
                     b'f' => break self.scan_false(pos),
                     b't' => break self.scan_true(pos),
                     b'{' => break Lexeme::new(Token::LBRACE, pos, pos + 1),
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
+                    byte if BYTES_1[usize::from(byte)] => self.scan_skip_2(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -484,9 +484,9 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'\t' | b' ' => self.scan_skip(pos).end,
-                    b'#' => self.scan_skip_2(pos).end,
                     b'[' => break Lexeme::new(Token::LBRACKET, pos, pos + 1),
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
+                    byte if BYTES_1[usize::from(byte)] => self.scan_skip_2(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -504,10 +504,10 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'\t' | b' ' => self.scan_skip(pos).end,
                     b'\n' | b'\r' => break self.scan_eol(pos),
-                    b'#' => self.scan_skip_2(pos).end,
                     b']' => break Lexeme::new(Token::RBRACKET, pos, pos + 1),
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
+                    byte if BYTES_1[usize::from(byte)] => self.scan_skip_2(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -525,11 +525,11 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'\t' | b' ' => self.scan_skip(pos).end,
                     b'\n' | b'\r' => break self.scan_eol(pos),
-                    b'#' => self.scan_skip_2(pos).end,
                     b',' => break Lexeme::new(Token::COMMA, pos, pos + 1),
                     b']' => break Lexeme::new(Token::RBRACKET, pos, pos + 1),
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
+                    byte if BYTES_1[usize::from(byte)] => self.scan_skip_2(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -547,9 +547,9 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'\t' | b' ' => self.scan_skip(pos).end,
-                    b'#' => self.scan_skip_2(pos).end,
                     b'{' => break Lexeme::new(Token::LBRACE, pos, pos + 1),
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
+                    byte if BYTES_1[usize::from(byte)] => self.scan_skip_2(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -567,9 +567,9 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'\t' | b' ' => self.scan_skip(pos).end,
-                    b'#' => self.scan_skip_2(pos).end,
                     b'}' => break Lexeme::new(Token::RBRACE, pos, pos + 1),
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
+                    byte if BYTES_1[usize::from(byte)] => self.scan_skip_2(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -587,10 +587,10 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'\t' | b' ' => self.scan_skip(pos).end,
-                    b'#' => self.scan_skip_2(pos).end,
                     b',' => break Lexeme::new(Token::COMMA, pos, pos + 1),
                     b'}' => break Lexeme::new(Token::RBRACE, pos, pos + 1),
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
+                    byte if BYTES_1[usize::from(byte)] => self.scan_skip_2(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -608,9 +608,9 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'\t' | b' ' => self.scan_skip(pos).end,
-                    b'#' => self.scan_skip_2(pos).end,
                     EOF => break Lexeme::new(Token::END, pos, pos),
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
+                    byte if BYTES_1[usize::from(byte)] => self.scan_skip_2(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -625,7 +625,7 @@ mod support {
         #[cfg_attr(not(debug_assertions), inline(always))]
         fn scan_skip(&mut self, start: usize) -> Lexeme {
             let mut pos = start + 1;
-            pos = self.blank_run(pos, |byte| matches!(byte, b'\t' | b' '));
+            pos = self.blank_run(pos, &BYTES_0);
             Lexeme::new(Token::SKIP, start, pos)
         }
 
@@ -1586,7 +1586,7 @@ mod support {
                         }
                     }
                     _ => {
-                        pos = self.run_over(pos, &BYTES_0);
+                        pos = self.run_over(pos, &BYTES_2);
                         return Lexeme::new(Token::BARE_KEY, start, pos);
                     }
                 }
@@ -2496,7 +2496,7 @@ mod support {
                         }
                     }
                     _ => {
-                        pos = self.run_over(pos, &BYTES_0);
+                        pos = self.run_over(pos, &BYTES_2);
                         return Lexeme::new(Token::BARE_KEY, start, pos);
                     }
                 }
@@ -2506,7 +2506,7 @@ mod support {
         #[cfg_attr(not(debug_assertions), inline(always))]
         fn scan_bare_key_2(&mut self, start: usize) -> Lexeme {
             let mut pos = start + 1;
-            pos = self.run_over(pos, &BYTES_0);
+            pos = self.run_over(pos, &BYTES_2);
             Lexeme::new(Token::BARE_KEY, start, pos)
         }
 
@@ -2592,7 +2592,7 @@ mod support {
                 }
                 _ => return Lexeme::new(Token::BARE_KEY, start, pos),
             }
-            pos = self.run_over(pos, &BYTES_0);
+            pos = self.run_over(pos, &BYTES_2);
             Lexeme::new(Token::BARE_KEY, start, pos)
         }
 
@@ -2644,7 +2644,7 @@ mod support {
                 }
                 _ => return Lexeme::new(Token::BARE_KEY, start, pos),
             }
-            pos = self.run_over(pos, &BYTES_0);
+            pos = self.run_over(pos, &BYTES_2);
             Lexeme::new(Token::BARE_KEY, start, pos)
         }
 
@@ -2778,7 +2778,7 @@ mod support {
         #[cfg_attr(not(debug_assertions), inline(always))]
         fn scan_bare_key(&mut self, start: usize) -> Lexeme {
             let mut pos = start + 1;
-            pos = self.run_over(pos, &BYTES_0);
+            pos = self.run_over(pos, &BYTES_2);
             Lexeme::new(Token::BARE_KEY, start, pos)
         }
 
@@ -3097,7 +3097,7 @@ mod support {
                         }
                     }
                     10 => {
-                        pos = self.run_over(pos, &BYTES_1);
+                        pos = self.run_over(pos, &BYTES_3);
                         found = Lexeme::new(Token::NUMBER, start, pos);
                         match self.byte(pos) {
                             b'_' => {
@@ -3758,11 +3758,15 @@ mod support {
         }
     }
 
-    static BYTES_0: [bool; 256] = byte_table(
+    static BYTES_0: [bool; 256] = byte_table(&[(b'\t', b'\t'), (b' ', b' ')]);
+
+    static BYTES_1: [bool; 256] = byte_table(&[(b'#', b'#')]);
+
+    static BYTES_2: [bool; 256] = byte_table(
         &[(b'-', b'-'), (b'0', b'9'), (b'A', b'Z'), (b'_', b'_'), (b'a', b'z')],
     );
 
-    static BYTES_1: [bool; 256] = byte_table(
+    static BYTES_3: [bool; 256] = byte_table(
         &[(b'0', b'9'), (b'A', b'F'), (b'a', b'f')],
     );
 
@@ -4559,7 +4563,7 @@ mod support {
         pub(crate) fn blank_run(
             &mut self,
             mut pos: usize,
-            goes_on: impl Fn(u8) -> bool,
+            blanks: &[bool; 256],
         ) -> usize {
             loop {
                 match self.byte(pos) {
@@ -4574,7 +4578,7 @@ mod support {
                             None => pos += 1,
                         }
                     }
-                    byte if goes_on(byte) => pos += 1,
+                    byte if blanks[usize::from(byte)] => pos += 1,
                     _ => return pos,
                 }
             }

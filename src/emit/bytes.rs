@@ -53,8 +53,8 @@ pub struct Run {
 }
 
 impl Run {
-    /// The position at which the run from `pos` ends. `table` names a table of the given ranges.
-    pub fn end(&self, table: impl FnOnce(String) -> String) -> String {
+    /// The position at which the run from `pos` ends. `table` names a table of the given bytes.
+    pub fn end(&self, table: impl FnOnce(&Bytes) -> String) -> String {
         let stays = ranges(self.ascii.iter().copied());
         let stops = ranges((0..0x80).filter(|byte| !self.ascii.contains(byte)));
         let test = |&(low, high): &(u8, u8)| match (low, high) {
@@ -62,7 +62,6 @@ impl Run {
             (0, _) => format!("up_to(word, {})", literal(high)),
             _ => format!("within(word, {}, {})", literal(low), literal(high)),
         };
-        let goes_on = format!("|byte| matches!(byte, {})", pattern(&self.ascii));
         match (self.all_wide, &stays[..]) {
             (true, _) if stops.is_empty() => "self.run_until(pos, |_| 0)".to_owned(),
             (true, _) if stops.len() <= MOST_RANGES => {
@@ -72,15 +71,19 @@ impl Run {
                 )
             }
             (false, _) if self.ascii.contains(&b' ') && self.ascii.iter().all(|&byte| byte <= b' ') => {
-                format!("self.blank_run(pos, {goes_on})")
+                format!("self.blank_run(pos, &{})", table(&self.ascii))
             }
             (false, &[(low, high)]) => format!("self.short_run(pos, {}, {})", literal(low), literal(high)),
             _ => {
-                let all = stays.into_iter().chain(self.all_wide.then_some((0x80, 0xf4)));
-                let pairs: Vec<String> =
-                    all.map(|(low, high)| format!("({}, {})", literal(low), literal(high))).collect();
-                format!("self.run_over(pos, &{})", table(pairs.join(", ")))
+                let wide = (0x80..=0xf4).filter(|_| self.all_wide);
+                format!("self.run_over(pos, &{})", table(&self.ascii.iter().copied().chain(wide).collect()))
             }
         }
     }
+}
+
+/// An expression for a table of these bytes.
+pub fn table(bytes: &Bytes) -> String {
+    let pair = |(low, high)| format!("({}, {})", literal(low), literal(high));
+    format!("byte_table(&[{}])", super::list(ranges(bytes.iter().copied()).into_iter().map(pair)))
 }

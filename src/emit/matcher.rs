@@ -25,7 +25,7 @@ pub struct Steps {
 /// The constants that matchers share.
 #[derive(Default)]
 pub struct Shared {
-    pub byte_tables: Interner<TableId, String>,
+    pub byte_tables: Interner<TableId, Bytes>,
     pub needs_classes: bool,
     pub needs_automaton: bool,
     pub keyword_patterns: BTreeSet<TokenId>,
@@ -44,6 +44,13 @@ struct Coding {
     /// What a scan gives when it has to fall back.
     fallback: &'static str,
     watched: bool,
+}
+
+impl Shared {
+    /// The name of a `[bool; 256]` that holds these bytes.
+    pub fn table(&mut self, bytes: &Bytes) -> String {
+        format!("BYTES_{}", self.byte_tables.intern(bytes.clone()).index())
+    }
 }
 
 impl Steps {
@@ -194,7 +201,7 @@ impl<'a> Matchers<'a> {
         } else if ascii.is_empty() {
             return None;
         }
-        let table = |ranges| format!("BYTES_{}", self.shared.byte_tables.intern(ranges).index());
+        let table = |bytes: &Bytes| self.shared.table(bytes);
         Some(line(format!("pos = {};", Run { ascii, all_wide }.end(table))))
     }
 

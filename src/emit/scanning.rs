@@ -192,7 +192,8 @@ impl<'a> Scanning<'a> {
         {
             return format!("{forget} let next = {};", self.dispatch(entry, wanted));
         }
-        let mut arms = String::new();
+        // A lookup in a table keeps the compiler from testing for skipped bytes before the wanted ones.
+        let (mut arms, mut last_arms) = (String::new(), String::new());
         for id in self.entries[entry].clone() {
             let group = self.groups[id].clone();
             let skips = group.winners.intersection(&self.skips);
@@ -204,7 +205,11 @@ impl<'a> Scanning<'a> {
             let _ = if skips.is_empty() {
                 write!(arms, "{pattern} => break {scan},")
             } else if self.always_skips(&group) {
-                write!(arms, "{pattern} => {scan}.end,")
+                write!(
+                    last_arms,
+                    "byte if {}[usize::from(byte)] => {scan}.end,",
+                    self.matchers.shared.table(&bytes)
+                )
             } else {
                 let skips = self.names.pattern("", &skips);
                 write!(
@@ -217,7 +222,7 @@ impl<'a> Scanning<'a> {
             arms += "EOF => break Lexeme::new(Token::END, pos, pos),";
         }
         format!(
-            "let next = loop {{ {forget} pos = match self.byte(pos) {{ {arms} _ => break Lexeme::new(Token::NONE, pos, pos), }}; }};"
+            "let next = loop {{ {forget} pos = match self.byte(pos) {{ {arms} {last_arms} _ => break Lexeme::new(Token::NONE, pos, pos), }}; }};"
         )
     }
 

@@ -16,8 +16,8 @@ pub fn numbers(tokens: &TokenSet) -> String {
 
 pub fn scanner_constants(scanner: &Scanner, shared: &Shared) -> String {
     let mut text = String::new();
-    for (id, ranges) in shared.byte_tables.entries() {
-        let _ = write!(text, "static BYTES_{}: [bool; 256] = byte_table(&[{ranges}]);", id.0);
+    for (id, bytes) in shared.byte_tables.entries() {
+        let _ = write!(text, "static BYTES_{}: [bool; 256] = {};", id.0, super::bytes::table(bytes));
     }
     if shared.needs_classes || shared.needs_automaton {
         let runs = list(

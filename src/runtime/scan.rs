@@ -124,7 +124,7 @@ impl<S: Source, M: Mode> Parser<S, M> {
 
     /// Runs over white space, of which only spaces come in long runs.
     #[inline(always)]
-    pub(crate) fn blank_run(&mut self, mut pos: usize, goes_on: impl Fn(u8) -> bool) -> usize {
+    pub(crate) fn blank_run(&mut self, mut pos: usize, blanks: &[bool; 256]) -> usize {
         loop {
             match self.byte(pos) {
                 b'!'..=EOF => return pos,
@@ -133,7 +133,7 @@ impl<S: Source, M: Mode> Parser<S, M> {
                     Some(others) => pos += others.trailing_zeros() as usize / 8,
                     None => pos += 1,
                 },
-                byte if goes_on(byte) => pos += 1,
+                byte if blanks[usize::from(byte)] => pos += 1,
                 _ => return pos,
             }
         }
