@@ -1,51 +1,33 @@
-//! Generates every parser that the benchmark times: rdtgen's, LALRPOP's and lelwel's.
+//! Generates the translators that the benchmark times.
 
 use std::error::Error;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::{env, fs};
-
-type Result<T> = std::result::Result<T, Box<dyn Error>>;
 
 /// The module, its spec, and the directives added to that.
 const TRANSLATORS: &[(&str, &str, &str)] = &[
     ("json", "../../specs/json.rtf", ""),
     ("json_lr", "../../specs/json.rtf", "%engine lr;"),
     ("json_tree", "../../specs/json.rtf", "%tree;"),
+    ("json_value", "../../specs/json-value.rtf", ""),
+    ("lua", "../../specs/lua.rtf", ""),
+    ("lua_tree", "../../specs/lua.rtf", "%tree;"),
+    ("toml", "../../specs/toml.rtf", ""),
+    ("csv", "../../specs/csv.rtf", ""),
+    ("lisp", "../../specs/lisp.rtf", ""),
+    ("prefix", "specs/prefix.rtf", ""),
+    ("reversal", "specs/reversal.rtf", ""),
+    ("right_list", "specs/right-list.rtf", ""),
 ];
 
-/// The module, its grammar, and the attribute put before that.
-const LALRPOP_PARSERS: &[(&str, &str, &str)] = &[
-    ("lalrpop_json", "grammars/json.lalrpop", ""),
-    ("lalrpop_json_table", "grammars/json-logos.lalrpop", "#[table_driven]"),
-    ("lalrpop_json_ascent", "grammars/json-logos.lalrpop", "#[recursive_ascent]"),
-];
-
-fn main() -> Result<()> {
+fn main() -> Result<(), Box<dyn Error>> {
     let out = PathBuf::from(env::var("OUT_DIR")?);
     for (module, spec, directives) in TRANSLATORS {
-        let generated = rdtgen::Generator::new().generate(spec, format!("{}\n{directives}", read(spec)?))?;
+        println!("cargo::rerun-if-changed={spec}");
+        let text = fs::read_to_string(spec).map_err(|error| format!("cannot read {spec}: {error}"))?;
+        let generated = rdtgen::Generator::new().generate(spec, format!("{}\n{directives}", text))?;
         generated.warnings().lines().for_each(|line| println!("cargo::warning={line}"));
         fs::write(out.join(module).with_extension("rs"), generated.code())?;
     }
-    for (module, grammar, attribute) in LALRPOP_PARSERS {
-        let copy = out.join(module).with_extension("lalrpop");
-        fs::write(&copy, read(grammar)?.replacen("\ngrammar", &format!("\n{attribute} grammar"), 1))?;
-        lalrpop::Configuration::new().set_out_dir(&out).process_file(copy)?;
-    }
-    lelwel(&out)
-}
-
-/// lelwel writes skeleton files beside its grammar, so it gets a copy.
-fn lelwel(out: &Path) -> Result<()> {
-    let copy = out.join("json.llw");
-    fs::write(&copy, read("grammars/json.llw")?)?;
-    let (check, format, verbosity, graph, short) = (false, false, 0, false, false);
-    let (grammar, out) = (copy.to_string_lossy(), out.to_string_lossy());
-    let built = lelwel::compile(&grammar, &out, check, format, verbosity, graph, short)?;
-    if built { Ok(()) } else { Err("lelwel refused grammars/json.llw".into()) }
-}
-
-fn read(path: &str) -> Result<String> {
-    println!("cargo::rerun-if-changed={path}");
-    Ok(fs::read_to_string(path).map_err(|error| format!("cannot read {path}: {error}"))?)
+    Ok(())
 }

@@ -65,13 +65,20 @@ pub fn files(folder: &Path, extension: &str) -> Result<Vec<(PathBuf, String)>> {
     Ok(found)
 }
 
+/// Copies of the text that are cut short.
+pub fn truncated(text: &str, places: usize) -> Vec<String> {
+    characters(text, places).map(|(start, _)| text[..start].to_owned()).collect()
+}
+
 /// Copies of the text that are cut short, or lack a character, or have one twice. Many are invalid.
 pub fn damaged(text: &str, places: usize) -> Vec<String> {
-    let mut random = fastrand::Rng::with_seed(text.len() as u64);
-    let characters = random.choose_multiple(text.char_indices(), places);
     let damage = |(start, character): (usize, char)| {
         let (before, after) = (&text[..start], &text[start + character.len_utf8()..]);
-        [before.to_owned(), format!("{before}{after}"), format!("{before}{character}{character}{after}")]
+        [format!("{before}{after}"), format!("{before}{character}{character}{after}")]
     };
-    characters.into_iter().flat_map(damage).collect()
+    characters(text, places).flat_map(damage).chain(truncated(text, places)).collect()
+}
+
+fn characters(text: &str, count: usize) -> impl Iterator<Item = (usize, char)> {
+    fastrand::Rng::with_seed(text.len() as u64).choose_multiple(text.char_indices(), count).into_iter()
 }

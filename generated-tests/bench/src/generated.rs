@@ -8,8 +8,4 @@ macro_rules! translators {
     )*};
 }
 
-translators!(json json_lr json_tree);
-
-lalrpop_util::lalrpop_mod!(pub lalrpop_json);
-lalrpop_util::lalrpop_mod!(pub lalrpop_json_table);
-lalrpop_util::lalrpop_mod!(pub lalrpop_json_ascent);
+translators!(json json_lr json_tree json_value lua lua_tree toml csv lisp prefix reversal right_list);

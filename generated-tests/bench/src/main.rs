@@ -1,11 +1,21 @@
 //! Times generated translators beside their peers, and prints Markdown tables.
 
+mod clean_build;
 mod corpus;
+mod csv;
 mod generated;
+mod generator;
+mod growth;
+mod interpreter;
 mod json;
+mod lisp;
+mod lua;
+mod process;
 mod race;
+mod stream;
 mod table;
 mod timing;
+mod toml;
 
 use std::process::ExitCode;
 use std::time::Duration;
@@ -13,9 +23,6 @@ use std::time::Duration;
 use clap::Parser;
 
 type Result<T> = std::result::Result<T, Box<dyn std::error::Error>>;
-
-/// The nesting that hand-written peers allow, which is rdtgen's default.
-const DEPTH: usize = 1000;
 
 /// One row of the benchmark, with its inputs ready.
 trait Experiment {
@@ -34,6 +41,23 @@ const ROWS: &[(&str, Prepare)] = &[
     ("lr-validate", json::lr_validate),
     ("lr-minify", json::lr_minify),
     ("tree-json", json::tree),
+    ("tree-lua", lua::tree),
+    ("value-json", json::value),
+    ("lua-validate", lua::validate),
+    ("toml-validate", toml::validate),
+    ("csv-validate", csv::validate),
+    ("lisp-translate", lisp::translate),
+    ("run-json", interpreter::json),
+    ("growth-prefix", growth::prefix),
+    ("growth-reversal", growth::reversal),
+    ("growth-right-list", growth::right_list),
+    ("stream-json", stream::json),
+    ("generator-lua", generator::lua),
+    ("generator-rules", generator::rules),
+    ("generator-entry-points", generator::entry_points),
+    ("generator-exploding", generator::exploding::specs),
+    ("clean-build", clean_build::json),
+    ("rustc-rules", generator::rustc),
 ];
 
 /// Times generated translators beside their peers, after checking that all agree.
@@ -52,6 +76,9 @@ struct Arguments {
     /// Only does rdtgen's side of one row N times, for callgrind or perf; 0 gives the cost of setting up
     #[arg(long, value_name = "N")]
     repeat: Option<u32>,
+
+    #[arg(long, hide = true)]
+    child: Option<process::Child>,
 }
 
 fn row_names() -> String {
@@ -69,6 +96,9 @@ fn main() -> ExitCode {
 }
 
 fn run(arguments: &Arguments) -> Result<()> {
+    if let Some(child) = arguments.child {
+        return child.run();
+    }
     let rows = select(&arguments.filters)?;
     if let Some(times) = arguments.repeat {
         let [(_, prepare)] = rows[..] else {

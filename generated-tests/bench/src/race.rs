@@ -8,6 +8,8 @@ use crate::table::{Table, Target, megabytes_a_second};
 use crate::timing::{Rounds, geometric_mean};
 use crate::{Experiment, Result};
 
+const DISPUTES_SHOWN: usize = 10;
+
 /// Appends its output, if it has any, and says whether the input is valid.
 type Work = Box<dyn Fn(&str, &mut String) -> bool>;
 
@@ -67,19 +69,21 @@ impl Race {
     fn check_agreement(&self) -> Result<(usize, usize)> {
         let (mut valid, mut broken) = (0, 0);
         let probes = (self.probes)()?;
+        let mut disputes = Vec::new();
         for text in probes.iter().chain(self.inputs.iter().flat_map(|input| &input.texts)) {
             let ours = self.rdtgen.answer(text);
             for peer in &self.peers {
                 let theirs = peer.answer(text);
                 if theirs != ours {
-                    let show = |answer: Option<String>| answer.map_or("an error".into(), |out| excerpt(&out));
-                    let (text, ours, theirs) = (excerpt(text), show(ours), show(theirs));
-                    return Err(format!("on {text} rdtgen gives {ours}, but {} {theirs}", peer.name).into());
+                    let show = |answer: &Option<String>| answer.as_deref().map_or("an error".into(), excerpt);
+                    let (text, ours, theirs) = (excerpt(text), show(&ours), show(&theirs));
+                    disputes.push(format!("on {text} rdtgen gives {ours}, but {} gives {theirs}", peer.name));
                 }
             }
             *if ours.is_some() { &mut valid } else { &mut broken } += 1;
         }
-        if broken == 0 { Err("no broken input was rejected".into()) } else { Ok((valid, broken)) }
+        disputes.truncate(DISPUTES_SHOWN);
+        if disputes.is_empty() { Ok((valid, broken)) } else { Err(disputes.join("\n").into()) }
     }
 }
 

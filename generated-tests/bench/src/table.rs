@@ -46,6 +46,9 @@ pub enum Target {
     None,
 }
 
+/// The growth that counts as linear, for ten times the work.
+pub const TENFOLD_WORK: Target = Target::AtMost(15.0);
+
 impl Target {
     /// The cells for a figure and for this target, which says so if the figure misses it.
     pub fn judge(self, figure: f64, unit: &str) -> [String; 2] {
@@ -61,5 +64,6 @@ impl Target {
 }
 
 pub fn megabytes_a_second(bytes: usize, seconds: f64) -> String {
-    format!("{:.0}", bytes as f64 / 1e6 / seconds)
+    let speed = bytes as f64 / 1e6 / seconds;
+    format!("{speed:.0$}", usize::from(speed < 100.0))
 }

@@ -1,19 +1,18 @@
 //! The rows on JSON.
 
-pub mod descent;
-mod lalrpop;
-mod lelwel;
-pub mod pest;
+mod value;
 
 use std::hint::black_box;
 use std::ops::Range;
 
+use peers::DEPTH;
+use peers::json::{descent, lalrpop, lelwel, pest};
 use serde::de::IgnoredAny;
 
 use crate::corpus::{self, Input};
-use crate::generated::{json, json_lr, json_tree};
+use crate::generated::{json, json_lr, json_tree, json_value};
 use crate::race::{Entrant, Race};
-use crate::{DEPTH, Experiment, Result};
+use crate::{Experiment, Result};
 
 const DESCENT: &str = "logos, hand-written descent";
 const TABLE: &str = "LALRPOP with logos, table-driven";
@@ -69,6 +68,14 @@ pub fn tree() -> Result<Box<dyn Experiment>> {
     race(Entrant::silent("rdtgen", parse).described(listing(containers)), peers)
 }
 
+/// Dropping the value is part of the work.
+pub fn value() -> Result<Box<dyn Experiment>> {
+    let serde = |text: &str| black_box(serde_json::from_str::<serde_json::Value>(text)).is_ok();
+    let rdtgen = Entrant::silent("rdtgen", |text| black_box(json_value::parse(text)).is_ok());
+    let peer = Entrant::silent("serde_json, `Value`", serde).described(value::by_serde);
+    race(rdtgen.described(value::by_rdtgen), vec![peer])
+}
+
 fn containers(text: &str) -> Option<Vec<Range<usize>>> {
     let (tree, errors) = json_tree::parse_tree(text);
     let containers = tree.root().descendants().filter(|node| matches!(node.name(), "object" | "array"));
@@ -98,7 +105,7 @@ pub fn document(bytes: usize) -> Result<String> {
 
 /// JSONTestSuite, but for the files on which parsers may differ, and the deep ones, which overflow the
 /// stack of a peer that has no depth limit.
-fn probes() -> Result<Vec<String>> {
+pub fn probes() -> Result<Vec<String>> {
     let mut files = corpus::files(&corpus::data("json-suite")?, "json")?;
     files.retain(|(path, text)| {
         text.len() < DEPTH && path.file_name().is_some_and(|name| !name.as_encoded_bytes().starts_with(b"i_"))

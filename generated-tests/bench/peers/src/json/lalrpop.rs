@@ -1,9 +1,16 @@
 //! JSON by LALRPOP, with its own lexer and with logos.
 
+use lalrpop_util::lalrpop_mod;
 use logos::Logos;
 
 use super::descent::Token;
-use crate::generated::{lalrpop_json, lalrpop_json_ascent, lalrpop_json_table};
+
+lalrpop_mod!(
+    #[allow(clippy::ptr_arg)]
+    lalrpop_json
+);
+lalrpop_mod!(lalrpop_json_table);
+lalrpop_mod!(lalrpop_json_ascent);
 
 /// Making a parser compiles its lexer, so that is done once.
 pub fn validator() -> impl Fn(&str) -> bool {

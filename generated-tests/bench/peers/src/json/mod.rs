@@ -1,0 +1,6 @@
+//! Strict JSON by each peer.
+
+pub mod descent;
+pub mod lalrpop;
+pub mod lelwel;
+pub mod pest;
