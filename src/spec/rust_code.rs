@@ -31,6 +31,8 @@ pub fn type_length(text: &str) -> Option<usize> {
         let innermost = open.last().copied();
         let in_expression = matches!(innermost, Some('{' | ';'));
         match piece {
+            // That is for the spec's own skips.
+            Piece::Blank if end == 0 => return None,
             Piece::Blank => continue,
             _ if rest.starts_with("::=") => break,
             Piece::Mark('=' | '%') if open.is_empty() => break,

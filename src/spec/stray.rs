@@ -1,6 +1,54 @@
-//! What to say about a character that has no meaning where it stands.
+//! What to say about text that is no token.
 
+use super::tokens::{Token, TokenKind};
 use crate::diagnostic::{Code, Diagnostic, Span};
+
+pub fn faulty_token(token: Token) -> Option<Diagnostic> {
+    let first = token.written.chars().next()?;
+    let span = Span::new(token.start, token.start + first.len_utf8());
+    let (message, help) = match token.kind {
+        TokenKind::Stray => return Some(stray_character(first, span)),
+        TokenKind::Unclosed => unclosed(token.written),
+        TokenKind::NoType => {
+            ("expected a Rust type or path", "check that each `<`, `(` and `[` in it is closed")
+        }
+        TokenKind::Slash => (
+            "`/` has no meaning here",
+            "a choice is written `|`; a pattern needs a name: `%token NAME = /…/;`",
+        ),
+        _ => return None,
+    };
+    Some(Diagnostic::new(Code::Syntax, message).label(span, "").help(help))
+}
+
+/// The message and the help.
+fn unclosed(written: &str) -> (&'static str, &'static str) {
+    match written.as_bytes() {
+        [b'/', b'*', ..] => ("this comment is never closed", "end it with `*/`"),
+        [b'/', ..] => (
+            "this pattern is never closed",
+            "end it with `/` on the same line, and close each `[` in it with `]`",
+        ),
+        [b'{', ..] => {
+            ("this `{` is never closed", "braces hold Rust code: check its braces, strings and comments")
+        }
+        [b'[', ..] => (
+            "this output is never closed",
+            r"end it with `]`; inside it, a line end is `\n` and a backslash is `\\`",
+        ),
+        [b'<', ..] => (
+            "this `<` does not begin a name",
+            "a name in angle brackets ends with `>` on the same line; to read this character, quote it: `'<'`",
+        ),
+        _ if written.contains(['‘', '’', '“', '”']) => {
+            ("this literal is never closed", "a curly quote does not close it: use a straight one")
+        }
+        _ => (
+            "this literal is never closed",
+            r"close it on the same line; inside it, a line end is `\n` and a backslash is `\\`",
+        ),
+    }
+}
 
 pub fn stray_character(character: char, span: Span) -> Diagnostic {
     let code = character as u32;

@@ -4,8 +4,12 @@ use std::fs;
 
 use crate::root;
 
+/// Every user's build script compiles it, so it goes without the code for streams.
+const READER: &str = "src/spec/generated.rs";
+
 /// A spec, directives to add to it, and the file that it gives.
 const FILES: &[(&str, &str, &str)] = &[
+    ("specs/rtf.rtf", "", READER),
     ("specs/calc.rtf", "", "generated-tests/src/calc.rs"),
     ("specs/csv.rtf", "", "generated-tests/src/csv.rs"),
     ("specs/json.rtf", "", "generated-tests/src/json.rs"),
@@ -48,6 +52,7 @@ fn refresh(spec: &str, directives: &str, file: &str, mode: Mode) -> Result<(), S
         fs::read_to_string(root().join(spec)).map_err(|error| format!("cannot read {spec}: {error}"))?;
     // The directives go last, so that line numbers stay those of the spec.
     let generated = rdtgen::Generator::new()
+        .no_std(file == READER)
         .generate(spec, format!("{text}\n{directives}"))
         .map_err(|error| error.to_string())?;
     if !generated.warnings().is_empty() {
