@@ -6,7 +6,6 @@ use crate::diagnostic::{Code, Diagnostic, Source, Span};
 const SAVE_AS_UTF8: &str = "save the file as plain text in UTF-8";
 
 /// On failure, the source holds as much text as the diagnostic needs to be shown.
-#[expect(clippy::result_large_err, reason = "called once for a file")]
 pub fn decode(name: &str, bytes: &[u8]) -> Result<Source, (Source, Diagnostic)> {
     if bytes.len() > SIZE_LIMIT {
         let error = Diagnostic::new(Code::Limit, "the spec is larger than the limit of 16 MiB")

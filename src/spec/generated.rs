@@ -4081,7 +4081,6 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
                     b'/' => {
                         match self.scan_skip_2_or_skip_3(pos) {
                             Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
@@ -4100,6 +4099,7 @@ mod support {
                             next => break next,
                         }
                     }
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -4223,7 +4223,6 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
                     b'/' => {
                         match self.scan_skip_2_or_skip_3(pos) {
                             Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
@@ -4241,6 +4240,7 @@ mod support {
                             next => break next,
                         }
                     }
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -4501,7 +4501,6 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
                     b')' => break Lexeme::new(Token::RPAREN, pos, pos + 1),
                     b'/' => {
                         match self.scan_skip_2_or_skip_3(pos) {
@@ -4517,6 +4516,7 @@ mod support {
                             next => break next,
                         }
                     }
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -5987,7 +5987,6 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
                     b'"' | b'\'' => break self.remembering(105, pos, Self::scan_literal),
                     b'/' => {
                         match self.scan_skip_2_or_skip_3(pos) {
@@ -6016,6 +6015,7 @@ mod support {
                             next => break next,
                         }
                     }
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -6043,7 +6043,6 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
                     b'"' | b'\'' => break self.remembering(105, pos, Self::scan_literal),
                     b'/' => {
                         match self.scan_skip_2_or_skip_3(pos) {
@@ -6072,6 +6071,7 @@ mod support {
                             next => break next,
                         }
                     }
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -6096,7 +6096,6 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
                     b'(' => break Lexeme::new(Token::LPAREN, pos, pos + 1),
                     b'/' => {
                         match self.scan_skip_2_or_skip_3(pos) {
@@ -6112,6 +6111,7 @@ mod support {
                             next => break next,
                         }
                     }
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -6312,7 +6312,6 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
                     b'"' | b'\'' => break self.remembering(105, pos, Self::scan_literal),
                     b'/' => {
                         match self.scan_skip_2_or_skip_3(pos) {
@@ -6333,6 +6332,7 @@ mod support {
                             next => break next,
                         }
                     }
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -6455,7 +6455,6 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
                     b'/' => {
                         match self.scan_skip_2_or_skip_3(pos) {
                             Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
@@ -6475,6 +6474,7 @@ mod support {
                             next => break next,
                         }
                     }
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -6637,7 +6637,6 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
                     b'"' | b'\'' => break self.remembering(105, pos, Self::scan_literal),
                     b'/' => {
                         match self.scan_skip_2_or_skip_3(pos) {
@@ -6658,6 +6657,7 @@ mod support {
                             next => break next,
                         }
                     }
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -6680,7 +6680,6 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'\t'..=b'\r' | b' ' => self.scan_skip(pos).end,
                     b'/' => {
                         match self.scan_skip_2_or_skip_3(pos) {
                             Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
@@ -6700,6 +6699,7 @@ mod support {
                             next => break next,
                         }
                     }
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -7850,7 +7850,7 @@ mod support {
         fn scan_keyword_pattern_etc_2_plain(&mut self, start: usize) -> Lexeme {
             let mut pos = start + 1;
             loop {
-                pos = self.blank_run(pos, |byte| matches!(byte, b'\t'..= b'\r' | b' '));
+                pos = self.blank_run(pos, &BYTES_0);
                 match self.byte(pos) {
                     0xc2..=0xf4 => {}
                     _ => return Lexeme::new(Token::SKIP, start, pos),
@@ -9035,7 +9035,7 @@ mod support {
         #[inline]
         fn scan_keyword_number_etc_2_plain(&mut self, start: usize) -> Lexeme {
             let mut pos = start + 1;
-            pos = self.run_over(pos, &BYTES_0);
+            pos = self.run_over(pos, &BYTES_1);
             Lexeme::new(Token::NUMBER, start, pos)
         }
 
@@ -9484,11 +9484,11 @@ mod support {
         #[inline]
         fn scan_name_keyword_etc_4_plain(&mut self, start: usize) -> Lexeme {
             let mut pos = start + 1;
-            pos = self.run_over(pos, &BYTES_1);
+            pos = self.run_over(pos, &BYTES_2);
             match self.byte(pos) {
                 b'-' => {
                     pos += 1;
-                    pos = self.run_over(pos, &BYTES_2);
+                    pos = self.run_over(pos, &BYTES_3);
                     return Lexeme::new(Token::CODE, start, pos);
                 }
                 0xc2..=0xf4 => {
@@ -9497,7 +9497,7 @@ mod support {
                         _ => return Lexeme::new(Token::NAME, start, pos),
                     }
                     loop {
-                        pos = self.run_over(pos, &BYTES_1);
+                        pos = self.run_over(pos, &BYTES_2);
                         match self.byte(pos) {
                             0xc2..=0xf4 => {}
                             _ => return Lexeme::new(Token::NAME, start, pos),
@@ -9865,7 +9865,7 @@ mod support {
                         }
                         _ => return Lexeme::new(Token::NAME, start, pos),
                     }
-                    pos = self.run_over(pos, &BYTES_1);
+                    pos = self.run_over(pos, &BYTES_2);
                     match self.byte(pos) {
                         b'-' => pos += 1,
                         0xc2..=0xf4 => {
@@ -9880,11 +9880,11 @@ mod support {
                         _ => return Lexeme::new(Token::NAME, start, pos),
                     }
                 }
-                pos = self.run_over(pos, &BYTES_2);
+                pos = self.run_over(pos, &BYTES_3);
                 return Lexeme::new(Token::CODE, start, pos);
             }
             loop {
-                pos = self.run_over(pos, &BYTES_1);
+                pos = self.run_over(pos, &BYTES_2);
                 match self.byte(pos) {
                     0xc2..=0xf4 => {}
                     _ => return Lexeme::new(Token::NAME, start, pos),
@@ -10187,7 +10187,7 @@ mod support {
                         }
                         _ => return Lexeme::new(Token::NAME, start, pos),
                     }
-                    pos = self.run_over(pos, &BYTES_1);
+                    pos = self.run_over(pos, &BYTES_2);
                     match self.byte(pos) {
                         b'-' => pos += 1,
                         0xc2..=0xf4 => {
@@ -10202,11 +10202,11 @@ mod support {
                         _ => return Lexeme::new(Token::NAME, start, pos),
                     }
                 }
-                pos = self.run_over(pos, &BYTES_2);
+                pos = self.run_over(pos, &BYTES_3);
                 return Lexeme::new(Token::CODE, start, pos);
             }
             loop {
-                pos = self.run_over(pos, &BYTES_1);
+                pos = self.run_over(pos, &BYTES_2);
                 match self.byte(pos) {
                     0xc2..=0xf4 => {}
                     _ => return Lexeme::new(Token::NAME, start, pos),
@@ -10340,7 +10340,7 @@ mod support {
                         }
                         _ => return Lexeme::new(Token::NAME, start, pos),
                     }
-                    pos = self.run_over(pos, &BYTES_1);
+                    pos = self.run_over(pos, &BYTES_2);
                     match self.byte(pos) {
                         b'-' => pos += 1,
                         0xc2..=0xf4 => {
@@ -10355,11 +10355,11 @@ mod support {
                         _ => return Lexeme::new(Token::NAME, start, pos),
                     }
                 }
-                pos = self.run_over(pos, &BYTES_2);
+                pos = self.run_over(pos, &BYTES_3);
                 return Lexeme::new(Token::CODE, start, pos);
             }
             loop {
-                pos = self.run_over(pos, &BYTES_1);
+                pos = self.run_over(pos, &BYTES_2);
                 match self.byte(pos) {
                     0xc2..=0xf4 => {}
                     _ => return Lexeme::new(Token::NAME, start, pos),
@@ -10641,7 +10641,7 @@ mod support {
                         }
                         _ => return Lexeme::new(Token::NAME, start, pos),
                     }
-                    pos = self.run_over(pos, &BYTES_1);
+                    pos = self.run_over(pos, &BYTES_2);
                     match self.byte(pos) {
                         b'-' => pos += 1,
                         0xc2..=0xf4 => {
@@ -10656,11 +10656,11 @@ mod support {
                         _ => return Lexeme::new(Token::NAME, start, pos),
                     }
                 }
-                pos = self.run_over(pos, &BYTES_2);
+                pos = self.run_over(pos, &BYTES_3);
                 return Lexeme::new(Token::CODE, start, pos);
             }
             loop {
-                pos = self.run_over(pos, &BYTES_1);
+                pos = self.run_over(pos, &BYTES_2);
                 match self.byte(pos) {
                     0xc2..=0xf4 => {}
                     _ => return Lexeme::new(Token::NAME, start, pos),
@@ -10788,11 +10788,7 @@ mod support {
                 1 => {
                     pos += width(self.byte(pos));
                     loop {
-                        pos = self
-                            .blank_run(
-                                pos,
-                                |byte| matches!(byte, b'\t'..= b'\r' | b' '),
-                            );
+                        pos = self.blank_run(pos, &BYTES_0);
                         match self.byte(pos) {
                             0xc2..=0xf4 => {}
                             _ => return Lexeme::new(Token::SKIP, start, pos),
@@ -10825,7 +10821,7 @@ mod support {
                 _ => return found.or_failed_at(pos),
             }
             loop {
-                pos = self.run_over(pos, &BYTES_1);
+                pos = self.run_over(pos, &BYTES_2);
                 match self.byte(pos) {
                     0xc2..=0xf4 => {}
                     _ => return Lexeme::new(Token::NAME, start, pos),
@@ -10913,7 +10909,7 @@ mod support {
                 _ => return found.or_failed_at(pos),
             }
             loop {
-                pos = self.blank_run(pos, |byte| matches!(byte, b'\t'..= b'\r' | b' '));
+                pos = self.blank_run(pos, &BYTES_0);
                 match self.byte(pos) {
                     0xc2..=0xf4 => {}
                     _ => return Lexeme::new(Token::SKIP, start, pos),
@@ -10990,7 +10986,7 @@ mod support {
         fn scan_keyword_or_skip_plain(&mut self, start: usize) -> Lexeme {
             let mut pos = start + 1;
             loop {
-                pos = self.blank_run(pos, |byte| matches!(byte, b'\t'..= b'\r' | b' '));
+                pos = self.blank_run(pos, &BYTES_0);
                 match self.byte(pos) {
                     0xc2..=0xf4 => {}
                     _ => return Lexeme::new(Token::SKIP, start, pos),
@@ -11331,7 +11327,7 @@ mod support {
         fn scan_name_or_keyword_plain(&mut self, start: usize) -> Lexeme {
             let mut pos = start + 1;
             loop {
-                pos = self.run_over(pos, &BYTES_1);
+                pos = self.run_over(pos, &BYTES_2);
                 match self.byte(pos) {
                     0xc2..=0xf4 => {}
                     _ => return Lexeme::new(Token::NAME, start, pos),
@@ -11363,11 +11359,7 @@ mod support {
                 1 => {
                     pos += width(self.byte(pos));
                     loop {
-                        pos = self
-                            .blank_run(
-                                pos,
-                                |byte| matches!(byte, b'\t'..= b'\r' | b' '),
-                            );
+                        pos = self.blank_run(pos, &BYTES_0);
                         match self.byte(pos) {
                             0xc2..=0xf4 => {}
                             _ => return Lexeme::new(Token::SKIP, start, pos),
@@ -11381,7 +11373,7 @@ mod support {
                 50 | 52 => {
                     pos += width(self.byte(pos));
                     loop {
-                        pos = self.run_over(pos, &BYTES_1);
+                        pos = self.run_over(pos, &BYTES_2);
                         match self.byte(pos) {
                             0xc2..=0xf4 => {}
                             _ => return Lexeme::new(Token::NAME, start, pos),
@@ -11415,7 +11407,7 @@ mod support {
         fn scan_skip(&mut self, start: usize) -> Lexeme {
             let mut pos = start + 1;
             loop {
-                pos = self.blank_run(pos, |byte| matches!(byte, b'\t'..= b'\r' | b' '));
+                pos = self.blank_run(pos, &BYTES_0);
                 match self.byte(pos) {
                     0xc2..=0xf4 => {}
                     _ => return Lexeme::new(Token::SKIP, start, pos),
@@ -11476,7 +11468,7 @@ mod support {
         fn scan_name(&mut self, start: usize) -> Lexeme {
             let mut pos = start + 1;
             loop {
-                pos = self.run_over(pos, &BYTES_1);
+                pos = self.run_over(pos, &BYTES_2);
                 match self.byte(pos) {
                     0xc2..=0xf4 => {}
                     _ => return Lexeme::new(Token::NAME, start, pos),
@@ -11500,11 +11492,7 @@ mod support {
                 1 => {
                     pos += width(self.byte(pos));
                     loop {
-                        pos = self
-                            .blank_run(
-                                pos,
-                                |byte| matches!(byte, b'\t'..= b'\r' | b' '),
-                            );
+                        pos = self.blank_run(pos, &BYTES_0);
                         match self.byte(pos) {
                             0xc2..=0xf4 => {}
                             _ => return Lexeme::new(Token::SKIP, start, pos),
@@ -11518,7 +11506,7 @@ mod support {
                 50 | 52 => {
                     pos += width(self.byte(pos));
                     loop {
-                        pos = self.run_over(pos, &BYTES_1);
+                        pos = self.run_over(pos, &BYTES_2);
                         match self.byte(pos) {
                             0xc2..=0xf4 => {}
                             _ => return Lexeme::new(Token::NAME, start, pos),
@@ -11584,7 +11572,7 @@ mod support {
         fn scan_name_2(&mut self, start: usize) -> Lexeme {
             let mut pos = start + 1;
             loop {
-                pos = self.run_over(pos, &BYTES_1);
+                pos = self.run_over(pos, &BYTES_2);
                 match self.byte(pos) {
                     0xc2..=0xf4 => {}
                     _ => return Lexeme::new(Token::NAME, start, pos),
@@ -11644,7 +11632,7 @@ mod support {
                 _ => return Lexeme::new(Token::NAME, start, pos),
             }
             loop {
-                pos = self.run_over(pos, &BYTES_1);
+                pos = self.run_over(pos, &BYTES_2);
                 match self.byte(pos) {
                     0xc2..=0xf4 => {}
                     _ => return Lexeme::new(Token::NAME, start, pos),
@@ -11660,7 +11648,7 @@ mod support {
         fn scan_block_or_skip_plain(&mut self, start: usize) -> Lexeme {
             let mut pos = start + 1;
             loop {
-                pos = self.blank_run(pos, |byte| matches!(byte, b'\t'..= b'\r' | b' '));
+                pos = self.blank_run(pos, &BYTES_0);
                 match self.byte(pos) {
                     0xc2..=0xf4 => {}
                     _ => return Lexeme::new(Token::SKIP, start, pos),
@@ -12041,7 +12029,7 @@ mod support {
         fn scan_name_or_block_plain(&mut self, start: usize) -> Lexeme {
             let mut pos = start + 1;
             loop {
-                pos = self.run_over(pos, &BYTES_1);
+                pos = self.run_over(pos, &BYTES_2);
                 match self.byte(pos) {
                     0xc2..=0xf4 => {}
                     _ => return Lexeme::new(Token::NAME, start, pos),
@@ -12224,7 +12212,7 @@ mod support {
                 _ => return Lexeme::new(Token::NAME, start, pos),
             }
             loop {
-                pos = self.run_over(pos, &BYTES_1);
+                pos = self.run_over(pos, &BYTES_2);
                 match self.byte(pos) {
                     0xc2..=0xf4 => {}
                     _ => return Lexeme::new(Token::NAME, start, pos),
@@ -12270,11 +12258,7 @@ mod support {
                 1 => {
                     pos += width(self.byte(pos));
                     loop {
-                        pos = self
-                            .blank_run(
-                                pos,
-                                |byte| matches!(byte, b'\t'..= b'\r' | b' '),
-                            );
+                        pos = self.blank_run(pos, &BYTES_0);
                         match self.byte(pos) {
                             0xc2..=0xf4 => {}
                             _ => return Lexeme::new(Token::SKIP, start, pos),
@@ -12307,7 +12291,7 @@ mod support {
                 _ => return found.or_failed_at(pos),
             }
             loop {
-                pos = self.run_over(pos, &BYTES_1);
+                pos = self.run_over(pos, &BYTES_2);
                 match self.byte(pos) {
                     0xc2..=0xf4 => {}
                     _ => return Lexeme::new(Token::NAME, start, pos),
@@ -12759,11 +12743,7 @@ mod support {
                 1 => {
                     pos += width(self.byte(pos));
                     loop {
-                        pos = self
-                            .blank_run(
-                                pos,
-                                |byte| matches!(byte, b'\t'..= b'\r' | b' '),
-                            );
+                        pos = self.blank_run(pos, &BYTES_0);
                         match self.byte(pos) {
                             0xc2..=0xf4 => {}
                             _ => return Lexeme::new(Token::SKIP, start, pos),
@@ -12796,7 +12776,7 @@ mod support {
                 _ => return found.or_failed_at(pos),
             }
             loop {
-                pos = self.run_over(pos, &BYTES_1);
+                pos = self.run_over(pos, &BYTES_2);
                 match self.byte(pos) {
                     0xc2..=0xf4 => {}
                     _ => return Lexeme::new(Token::NAME, start, pos),
@@ -12811,7 +12791,7 @@ mod support {
         #[cfg_attr(not(debug_assertions), inline(always))]
         fn scan_number(&mut self, start: usize) -> Lexeme {
             let mut pos = start + 1;
-            pos = self.run_over(pos, &BYTES_0);
+            pos = self.run_over(pos, &BYTES_1);
             Lexeme::new(Token::NUMBER, start, pos)
         }
 
@@ -12838,7 +12818,7 @@ mod support {
                 _ => return found.or_failed_at(pos),
             }
             loop {
-                pos = self.blank_run(pos, |byte| matches!(byte, b'\t'..= b'\r' | b' '));
+                pos = self.blank_run(pos, &BYTES_0);
                 match self.byte(pos) {
                     0xc2..=0xf4 => {}
                     _ => return Lexeme::new(Token::SKIP, start, pos),
@@ -13048,7 +13028,7 @@ mod support {
                 _ => return found.or_failed_at(pos),
             }
             loop {
-                pos = self.blank_run(pos, |byte| matches!(byte, b'\t'..= b'\r' | b' '));
+                pos = self.blank_run(pos, &BYTES_0);
                 match self.byte(pos) {
                     0xc2..=0xf4 => {}
                     _ => return Lexeme::new(Token::SKIP, start, pos),
@@ -13220,7 +13200,7 @@ mod support {
         #[cfg_attr(not(debug_assertions), inline(always))]
         fn scan_code(&mut self, start: usize) -> Lexeme {
             let mut pos = start + 1;
-            pos = self.run_over(pos, &BYTES_2);
+            pos = self.run_over(pos, &BYTES_3);
             Lexeme::new(Token::CODE, start, pos)
         }
 
@@ -13354,7 +13334,7 @@ mod support {
                 _ => return found.or_failed_at(pos),
             }
             loop {
-                pos = self.blank_run(pos, |byte| matches!(byte, b'\t'..= b'\r' | b' '));
+                pos = self.blank_run(pos, &BYTES_0);
                 match self.byte(pos) {
                     0xc2..=0xf4 => {}
                     _ => return Lexeme::new(Token::SKIP, start, pos),
@@ -13404,7 +13384,7 @@ mod support {
                 _ => return found.or_failed_at(pos),
             }
             loop {
-                pos = self.blank_run(pos, |byte| matches!(byte, b'\t'..= b'\r' | b' '));
+                pos = self.blank_run(pos, &BYTES_0);
                 match self.byte(pos) {
                     0xc2..=0xf4 => {}
                     _ => return Lexeme::new(Token::SKIP, start, pos),
@@ -13533,7 +13513,7 @@ mod support {
         fn scan_keyword_block_etc_2_plain(&mut self, start: usize) -> Lexeme {
             let mut pos = start + 1;
             loop {
-                pos = self.blank_run(pos, |byte| matches!(byte, b'\t'..= b'\r' | b' '));
+                pos = self.blank_run(pos, &BYTES_0);
                 match self.byte(pos) {
                     0xc2..=0xf4 => {}
                     _ => return Lexeme::new(Token::SKIP, start, pos),
@@ -14037,7 +14017,7 @@ mod support {
         #[inline]
         fn scan_keyword_number_etc_plain(&mut self, start: usize) -> Lexeme {
             let mut pos = start + 1;
-            pos = self.run_over(pos, &BYTES_0);
+            pos = self.run_over(pos, &BYTES_1);
             Lexeme::new(Token::NUMBER, start, pos)
         }
 
@@ -14285,7 +14265,7 @@ mod support {
         fn scan_name_keyword_etc_2_plain(&mut self, start: usize) -> Lexeme {
             let mut pos = start + 1;
             loop {
-                pos = self.run_over(pos, &BYTES_1);
+                pos = self.run_over(pos, &BYTES_2);
                 match self.byte(pos) {
                     0xc2..=0xf4 => {}
                     _ => return Lexeme::new(Token::NAME, start, pos),
@@ -14455,11 +14435,7 @@ mod support {
                 1 => {
                     pos += width(self.byte(pos));
                     loop {
-                        pos = self
-                            .blank_run(
-                                pos,
-                                |byte| matches!(byte, b'\t'..= b'\r' | b' '),
-                            );
+                        pos = self.blank_run(pos, &BYTES_0);
                         match self.byte(pos) {
                             0xc2..=0xf4 => {}
                             _ => return Lexeme::new(Token::SKIP, start, pos),
@@ -14473,7 +14449,7 @@ mod support {
                 50 | 52 => {
                     pos += width(self.byte(pos));
                     loop {
-                        pos = self.run_over(pos, &BYTES_1);
+                        pos = self.run_over(pos, &BYTES_2);
                         match self.byte(pos) {
                             0xc2..=0xf4 => {}
                             _ => return Lexeme::new(Token::NAME, start, pos),
@@ -14537,7 +14513,7 @@ mod support {
                 _ => return found.or_failed_at(pos),
             }
             loop {
-                pos = self.blank_run(pos, |byte| matches!(byte, b'\t'..= b'\r' | b' '));
+                pos = self.blank_run(pos, &BYTES_0);
                 match self.byte(pos) {
                     0xc2..=0xf4 => {}
                     _ => return Lexeme::new(Token::SKIP, start, pos),
@@ -14643,13 +14619,15 @@ mod support {
         }
     }
 
-    static BYTES_0: [bool; 256] = byte_table(&[(b'0', b'9'), (b'_', b'_')]);
+    static BYTES_0: [bool; 256] = byte_table(&[(b'\t', b'\r'), (b' ', b' ')]);
 
-    static BYTES_1: [bool; 256] = byte_table(
+    static BYTES_1: [bool; 256] = byte_table(&[(b'0', b'9'), (b'_', b'_')]);
+
+    static BYTES_2: [bool; 256] = byte_table(
         &[(b'0', b'9'), (b'A', b'Z'), (b'_', b'_'), (b'a', b'z')],
     );
 
-    static BYTES_2: [bool; 256] = byte_table(
+    static BYTES_3: [bool; 256] = byte_table(
         &[(b'-', b'-'), (b'0', b'9'), (b'A', b'Z'), (b'_', b'_'), (b'a', b'z')],
     );
 
@@ -15877,7 +15855,7 @@ mod support {
         pub(crate) fn blank_run(
             &mut self,
             mut pos: usize,
-            goes_on: impl Fn(u8) -> bool,
+            blanks: &[bool; 256],
         ) -> usize {
             loop {
                 match self.byte(pos) {
@@ -15892,7 +15870,7 @@ mod support {
                             None => pos += 1,
                         }
                     }
-                    byte if goes_on(byte) => pos += 1,
+                    byte if blanks[usize::from(byte)] => pos += 1,
                     _ => return pos,
                 }
             }
