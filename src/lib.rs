@@ -17,7 +17,9 @@
 //! input itself, and your program does not depend on it at run time.
 
 #![forbid(unsafe_code)]
-#![allow(dead_code)]
+#![warn(missing_docs)]
+// Some of what the shared stages offer serves only the commands.
+#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 
 mod ascent;
 mod automaton;

@@ -16,7 +16,6 @@ use crate::grammar::{Engine, Grammar, RuleId};
 use crate::plan::Machine;
 use crate::translator::Translator;
 use bottom_up::Method;
-pub use bottom_up::item_sets;
 use class::Class;
 use holds::{Cause, Extent, Holds};
 pub use leads::Leads;

@@ -16,6 +16,8 @@ pub struct Translator {
     pub lexicon: Lexicon,
     pub automata: Automata,
     pub plan: Plan,
+    /// What the plan was made from, under the bottom-up engine.
+    pub item_sets: ascent::Ascent,
 }
 
 /// A stage's result, if there were no errors, and the diagnostics of all stages so far.
@@ -79,6 +81,7 @@ fn analyse(source: &Source, grammar: Grammar, diagnostics: &mut Vec<Diagnostic>)
         return None;
     }
     let sound = |diagnostics: &[Diagnostic]| !diagnostics.iter().any(Diagnostic::is_error);
+    let mut item_sets = ascent::Ascent::default();
     let plan = match grammar.engine {
         Engine::Ll => {
             let reached = descent::decide(Task { k: if cycles.is_empty() { task.k } else { 1 }, ..task });
@@ -92,11 +95,12 @@ fn analyse(source: &Source, grammar: Grammar, diagnostics: &mut Vec<Diagnostic>)
             let reached = ascent::decide(&grammar, task);
             diagnostics.extend(conflict::bottom_up(&analysis, reached.as_ref()));
             let reached = reached.filter(|_| sound(diagnostics))?;
-            plan::build(&grammar, &automata, &lexicon, Decided::Ascent(&reached.result), &reached.looks)
+            item_sets = reached.result;
+            plan::build(&grammar, &automata, &lexicon, Decided::Ascent(&item_sets), &reached.looks)
         }
     };
     let plan = plan.map_err(|error| diagnostics.push(error)).ok()?;
-    Some(Translator { grammar, lexicon, automata, plan })
+    Some(Translator { grammar, lexicon, automata, plan, item_sets })
 }
 
 /// Runs `work` on a stack large enough for a spec that is nested up to the limits.

@@ -24,7 +24,7 @@ pub fn translate_into(input: &str, out: &mut support::String, ctx: &mut Vec<Stri
 #[rustfmt::skip]
 #[allow(dead_code, private_interfaces)]
 pub fn validate(input: &str, ctx: &mut Vec<String>) -> support::Result<(), support::Error> {
-    support::validating(input).only_check_bounded(ctx)
+    support::validating(input, |parser| parser.only_check_bounded(ctx))
 }
 
 /// Translates UTF-8 from a reader to a writer, and writes output as soon as it is final.
@@ -67,7 +67,7 @@ macro_rules! entry_point {
         #[rustfmt::skip]
         #[allow(dead_code, private_interfaces)]
         pub fn validate(input: &str, ctx: &mut Vec<String>) -> support::Result<(), support::Error> {
-            support::validating(input).$validate(ctx)
+            support::validating(input, |parser| parser.$validate(ctx))
         }
 
         /// Translates UTF-8 from a reader to a writer, and writes output as soon as it is final.
@@ -1218,17 +1218,10 @@ mod support {
             let mut pos = *at;
             let next = loop {
                 self.forget_before(pos);
-                pos = match self.byte(pos) {
-                    b'\t'..=b'\n' | b'\r' | b' ' => {
-                        match self.remembering(1, pos, Self::scan_counted_or_skip) {
-                            Lexeme { token: Token::SKIP, end, .. } => end,
-                            next => break next,
-                        }
-                    }
-                    b'!' => break self.remembering(2, pos, Self::scan_counted_or_bang),
-                    b':' => break self.remembering(13, pos, Self::scan_counted_or_colon),
-                    _ => break Lexeme::new(Token::NONE, pos, pos),
-                };
+                match self.remembering(19, pos, Self::with_externs_0) {
+                    Lexeme { token: Token::SKIP, end, .. } => pos = end,
+                    next => break next,
+                }
             };
             *at = pos;
             if let Token::COLON | Token::BANG = next.token {
@@ -1243,17 +1236,10 @@ mod support {
             let mut pos = *at;
             let next = loop {
                 self.forget_before(pos);
-                pos = match self.byte(pos) {
-                    b'\t'..=b'\n' | b'\r' | b' ' => {
-                        match self.remembering(1, pos, Self::scan_counted_or_skip) {
-                            Lexeme { token: Token::SKIP, end, .. } => end,
-                            next => break next,
-                        }
-                    }
-                    b'.' => break self.remembering(10, pos, Self::scan_counted_or_dot),
-                    b';' => break self.remembering(14, pos, Self::scan_counted_or_semi),
-                    _ => break Lexeme::new(Token::NONE, pos, pos),
-                };
+                match self.remembering(19, pos, Self::with_externs_0) {
+                    Lexeme { token: Token::SKIP, end, .. } => pos = end,
+                    next => break next,
+                }
             };
             *at = pos;
             if let Token::SEMI | Token::DOT = next.token {
@@ -1268,16 +1254,10 @@ mod support {
             let mut pos = *at;
             let next = loop {
                 self.forget_before(pos);
-                pos = match self.byte(pos) {
-                    b'\t'..=b'\n' | b'\r' | b' ' => {
-                        match self.remembering(1, pos, Self::scan_counted_or_skip) {
-                            Lexeme { token: Token::SKIP, end, .. } => end,
-                            next => break next,
-                        }
-                    }
-                    b';' => break self.remembering(14, pos, Self::scan_counted_or_semi),
-                    _ => break Lexeme::new(Token::NONE, pos, pos),
-                };
+                match self.remembering(19, pos, Self::with_externs_0) {
+                    Lexeme { token: Token::SKIP, end, .. } => pos = end,
+                    next => break next,
+                }
             };
             *at = pos;
             if let Token::SEMI = next.token {
@@ -1292,17 +1272,10 @@ mod support {
             let mut pos = *at;
             let next = loop {
                 self.forget_before(pos);
-                pos = match self.byte(pos) {
-                    b'\t'..=b'\n' | b'\r' | b' ' => {
-                        match self.remembering(1, pos, Self::scan_counted_or_skip) {
-                            Lexeme { token: Token::SKIP, end, .. } => end,
-                            next => break next,
-                        }
-                    }
-                    b'.' => break self.remembering(10, pos, Self::scan_counted_or_dot),
-                    b';' => break self.remembering(14, pos, Self::scan_counted_or_semi),
-                    _ => break Lexeme::new(Token::NONE, pos, pos),
-                };
+                match self.remembering(19, pos, Self::with_externs_0) {
+                    Lexeme { token: Token::SKIP, end, .. } => pos = end,
+                    next => break next,
+                }
             };
             *at = pos;
             if let Token::SEMI | Token::DOT = next.token {
@@ -1317,16 +1290,10 @@ mod support {
             let mut pos = *at;
             let next = loop {
                 self.forget_before(pos);
-                pos = match self.byte(pos) {
-                    b'\t'..=b'\n' | b'\r' | b' ' => {
-                        match self.remembering(1, pos, Self::scan_counted_or_skip) {
-                            Lexeme { token: Token::SKIP, end, .. } => end,
-                            next => break next,
-                        }
-                    }
-                    b';' => break self.remembering(14, pos, Self::scan_counted_or_semi),
-                    _ => break Lexeme::new(Token::NONE, pos, pos),
-                };
+                match self.remembering(19, pos, Self::with_externs_0) {
+                    Lexeme { token: Token::SKIP, end, .. } => pos = end,
+                    next => break next,
+                }
             };
             *at = pos;
             if let Token::SEMI = next.token {
@@ -1341,16 +1308,10 @@ mod support {
             let mut pos = *at;
             let next = loop {
                 self.forget_before(pos);
-                pos = match self.byte(pos) {
-                    b'\t'..=b'\n' | b'\r' | b' ' => {
-                        match self.remembering(1, pos, Self::scan_counted_or_skip) {
-                            Lexeme { token: Token::SKIP, end, .. } => end,
-                            next => break next,
-                        }
-                    }
-                    b',' => break self.remembering(8, pos, Self::scan_counted_or_comma),
-                    _ => break Lexeme::new(Token::NONE, pos, pos),
-                };
+                match self.remembering(19, pos, Self::with_externs_0) {
+                    Lexeme { token: Token::SKIP, end, .. } => pos = end,
+                    next => break next,
+                }
             };
             *at = pos;
             if let Token::COMMA = next.token {
@@ -1365,17 +1326,10 @@ mod support {
             let mut pos = *at;
             let next = loop {
                 self.forget_before(pos);
-                pos = match self.byte(pos) {
-                    b'\t'..=b'\n' | b'\r' | b' ' => {
-                        match self.remembering(1, pos, Self::scan_counted_or_skip) {
-                            Lexeme { token: Token::SKIP, end, .. } => end,
-                            next => break next,
-                        }
-                    }
-                    b',' => break self.remembering(8, pos, Self::scan_counted_or_comma),
-                    b';' => break self.remembering(14, pos, Self::scan_counted_or_semi),
-                    _ => break Lexeme::new(Token::NONE, pos, pos),
-                };
+                match self.remembering(19, pos, Self::with_externs_0) {
+                    Lexeme { token: Token::SKIP, end, .. } => pos = end,
+                    next => break next,
+                }
             };
             *at = pos;
             if let Token::SEMI | Token::COMMA = next.token {
@@ -1390,17 +1344,10 @@ mod support {
             let mut pos = *at;
             let next = loop {
                 self.forget_before(pos);
-                pos = match self.byte(pos) {
-                    b'\t'..=b'\n' | b'\r' | b' ' => {
-                        match self.remembering(1, pos, Self::scan_counted_or_skip) {
-                            Lexeme { token: Token::SKIP, end, .. } => end,
-                            next => break next,
-                        }
-                    }
-                    b'(' => break self.remembering(4, pos, Self::scan_counted_or_lparen),
-                    b'-' => break self.remembering(9, pos, Self::scan_counted_or_minus),
-                    _ => break Lexeme::new(Token::NONE, pos, pos),
-                };
+                match self.remembering(19, pos, Self::with_externs_0) {
+                    Lexeme { token: Token::SKIP, end, .. } => pos = end,
+                    next => break next,
+                }
             };
             *at = pos;
             if let Token::MINUS | Token::LPAREN = next.token {
@@ -1415,19 +1362,10 @@ mod support {
             let mut pos = *at;
             let next = loop {
                 self.forget_before(pos);
-                pos = match self.byte(pos) {
-                    b'\t'..=b'\n' | b'\r' | b' ' => {
-                        match self.remembering(1, pos, Self::scan_counted_or_skip) {
-                            Lexeme { token: Token::SKIP, end, .. } => end,
-                            next => break next,
-                        }
-                    }
-                    b'*' => break self.remembering(6, pos, Self::scan_counted_or_star),
-                    b'+' => break self.remembering(7, pos, Self::scan_counted_or_plus),
-                    b'-' => break self.remembering(9, pos, Self::scan_counted_or_minus),
-                    b'^' => break self.remembering(18, pos, Self::scan_counted_or_caret),
-                    _ => break Lexeme::new(Token::NONE, pos, pos),
-                };
+                match self.remembering(19, pos, Self::with_externs_0) {
+                    Lexeme { token: Token::SKIP, end, .. } => pos = end,
+                    next => break next,
+                }
             };
             *at = pos;
             if let Token::PLUS | Token::MINUS | Token::STAR | Token::CARET = next.token {
@@ -1442,16 +1380,10 @@ mod support {
             let mut pos = *at;
             let next = loop {
                 self.forget_before(pos);
-                pos = match self.byte(pos) {
-                    b'\t'..=b'\n' | b'\r' | b' ' => {
-                        match self.remembering(1, pos, Self::scan_counted_or_skip) {
-                            Lexeme { token: Token::SKIP, end, .. } => end,
-                            next => break next,
-                        }
-                    }
-                    b')' => break self.remembering(5, pos, Self::scan_counted_or_rparen),
-                    _ => break Lexeme::new(Token::NONE, pos, pos),
-                };
+                match self.remembering(19, pos, Self::with_externs_0) {
+                    Lexeme { token: Token::SKIP, end, .. } => pos = end,
+                    next => break next,
+                }
             };
             *at = pos;
             if let Token::RPAREN = next.token {
@@ -1466,18 +1398,10 @@ mod support {
             let mut pos = *at;
             let next = loop {
                 self.forget_before(pos);
-                pos = match self.byte(pos) {
-                    b'\t'..=b'\n' | b'\r' | b' ' => {
-                        match self.remembering(1, pos, Self::scan_counted_or_skip) {
-                            Lexeme { token: Token::SKIP, end, .. } => end,
-                            next => break next,
-                        }
-                    }
-                    b'a'..=b'z' => {
-                        break self.remembering(19, pos, Self::scan_word_or_counted);
-                    }
-                    _ => break Lexeme::new(Token::NONE, pos, pos),
-                };
+                match self.remembering(19, pos, Self::with_externs_0) {
+                    Lexeme { token: Token::SKIP, end, .. } => pos = end,
+                    next => break next,
+                }
             };
             *at = pos;
             if let Token::WORD = next.token {
@@ -1492,16 +1416,10 @@ mod support {
             let mut pos = *at;
             let next = loop {
                 self.forget_before(pos);
-                pos = match self.byte(pos) {
-                    b'\t'..=b'\n' | b'\r' | b' ' => {
-                        match self.remembering(1, pos, Self::scan_counted_or_skip) {
-                            Lexeme { token: Token::SKIP, end, .. } => end,
-                            next => break next,
-                        }
-                    }
-                    b'=' => break self.remembering(16, pos, Self::scan_counted_or_equals),
-                    _ => break Lexeme::new(Token::NONE, pos, pos),
-                };
+                match self.remembering(19, pos, Self::with_externs_0) {
+                    Lexeme { token: Token::SKIP, end, .. } => pos = end,
+                    next => break next,
+                }
             };
             *at = pos;
             if let Token::EQUALS = next.token {
@@ -1516,16 +1434,10 @@ mod support {
             let mut pos = *at;
             let next = loop {
                 self.forget_before(pos);
-                pos = match self.byte(pos) {
-                    b'\t'..=b'\n' | b'\r' | b' ' => {
-                        match self.remembering(1, pos, Self::scan_counted_or_skip) {
-                            Lexeme { token: Token::SKIP, end, .. } => end,
-                            next => break next,
-                        }
-                    }
-                    b'/' => break self.remembering(11, pos, Self::scan_counted_or_slash),
-                    _ => break Lexeme::new(Token::NONE, pos, pos),
-                };
+                match self.remembering(19, pos, Self::with_externs_0) {
+                    Lexeme { token: Token::SKIP, end, .. } => pos = end,
+                    next => break next,
+                }
             };
             *at = pos;
             if let Token::SLASH = next.token {
@@ -1540,48 +1452,10 @@ mod support {
             let mut pos = *at;
             let next = loop {
                 self.forget_before(pos);
-                pos = match self.byte(pos) {
-                    0x00..=0x08
-                    | 0x0b..=0x0c
-                    | 0x0e..=0x1f
-                    | b'"'
-                    | b'$'..=b'\''
-                    | b'?'..=b']'
-                    | b'_'..=b'`'
-                    | b'{'..=0x7f
-                    | 0xc2..=0xf4 => break self.remembering(0, pos, Self::scan_counted),
-                    b'\t'..=b'\n' | b'\r' | b' ' => {
-                        match self.remembering(1, pos, Self::scan_counted_or_skip) {
-                            Lexeme { token: Token::SKIP, end, .. } => end,
-                            next => break next,
-                        }
-                    }
-                    b'!' => break self.remembering(2, pos, Self::scan_counted_or_bang),
-                    b'#' => break self.remembering(3, pos, Self::scan_counted_or_hash),
-                    b'(' => break self.remembering(4, pos, Self::scan_counted_or_lparen),
-                    b')' => break self.remembering(5, pos, Self::scan_counted_or_rparen),
-                    b'*' => break self.remembering(6, pos, Self::scan_counted_or_star),
-                    b'+' => break self.remembering(7, pos, Self::scan_counted_or_plus),
-                    b',' => break self.remembering(8, pos, Self::scan_counted_or_comma),
-                    b'-' => break self.remembering(9, pos, Self::scan_counted_or_minus),
-                    b'.' => break self.remembering(10, pos, Self::scan_counted_or_dot),
-                    b'/' => break self.remembering(11, pos, Self::scan_counted_or_slash),
-                    b'0'..=b'9' => {
-                        break self.remembering(12, pos, Self::scan_number_or_counted);
-                    }
-                    b':' => break self.remembering(13, pos, Self::scan_counted_or_colon),
-                    b';' => break self.remembering(14, pos, Self::scan_counted_or_semi),
-                    b'<' => break self.remembering(15, pos, Self::scan_counted_or_less),
-                    b'=' => break self.remembering(16, pos, Self::scan_counted_or_equals),
-                    b'>' => {
-                        break self.remembering(17, pos, Self::scan_counted_or_greater);
-                    }
-                    b'^' => break self.remembering(18, pos, Self::scan_counted_or_caret),
-                    b'a'..=b'z' => {
-                        break self.remembering(19, pos, Self::scan_word_or_counted);
-                    }
-                    _ => break Lexeme::new(Token::NONE, pos, pos),
-                };
+                match self.remembering(19, pos, Self::with_externs_0) {
+                    Lexeme { token: Token::SKIP, end, .. } => pos = end,
+                    next => break next,
+                }
             };
             *at = pos;
             if let Token::WORD | Token::COUNTED = next.token {
@@ -1596,16 +1470,10 @@ mod support {
             let mut pos = *at;
             let next = loop {
                 self.forget_before(pos);
-                pos = match self.byte(pos) {
-                    b'\t'..=b'\n' | b'\r' | b' ' => {
-                        match self.remembering(1, pos, Self::scan_counted_or_skip) {
-                            Lexeme { token: Token::SKIP, end, .. } => end,
-                            next => break next,
-                        }
-                    }
-                    b';' => break self.remembering(14, pos, Self::scan_counted_or_semi),
-                    _ => break Lexeme::new(Token::NONE, pos, pos),
-                };
+                match self.remembering(19, pos, Self::with_externs_0) {
+                    Lexeme { token: Token::SKIP, end, .. } => pos = end,
+                    next => break next,
+                }
             };
             *at = pos;
             if let Token::SEMI = next.token {
@@ -1620,16 +1488,10 @@ mod support {
             let mut pos = *at;
             let next = loop {
                 self.forget_before(pos);
-                pos = match self.byte(pos) {
-                    b'\t'..=b'\n' | b'\r' | b' ' => {
-                        match self.remembering(1, pos, Self::scan_counted_or_skip) {
-                            Lexeme { token: Token::SKIP, end, .. } => end,
-                            next => break next,
-                        }
-                    }
-                    b'#' => break self.remembering(3, pos, Self::scan_counted_or_hash),
-                    _ => break Lexeme::new(Token::NONE, pos, pos),
-                };
+                match self.remembering(19, pos, Self::with_externs_0) {
+                    Lexeme { token: Token::SKIP, end, .. } => pos = end,
+                    next => break next,
+                }
             };
             *at = pos;
             if let Token::HASH = next.token {
@@ -1644,18 +1506,10 @@ mod support {
             let mut pos = *at;
             let next = loop {
                 self.forget_before(pos);
-                pos = match self.byte(pos) {
-                    b'\t'..=b'\n' | b'\r' | b' ' => {
-                        match self.remembering(1, pos, Self::scan_counted_or_skip) {
-                            Lexeme { token: Token::SKIP, end, .. } => end,
-                            next => break next,
-                        }
-                    }
-                    b'0'..=b'9' => {
-                        break self.remembering(12, pos, Self::scan_number_or_counted);
-                    }
-                    _ => break Lexeme::new(Token::NONE, pos, pos),
-                };
+                match self.remembering(19, pos, Self::with_externs_0) {
+                    Lexeme { token: Token::SKIP, end, .. } => pos = end,
+                    next => break next,
+                }
             };
             *at = pos;
             if let Token::NUMBER = next.token {
@@ -1670,16 +1524,10 @@ mod support {
             let mut pos = *at;
             let next = loop {
                 self.forget_before(pos);
-                pos = match self.byte(pos) {
-                    b'\t'..=b'\n' | b'\r' | b' ' => {
-                        match self.remembering(1, pos, Self::scan_counted_or_skip) {
-                            Lexeme { token: Token::SKIP, end, .. } => end,
-                            next => break next,
-                        }
-                    }
-                    b'(' => break self.remembering(4, pos, Self::scan_counted_or_lparen),
-                    _ => break Lexeme::new(Token::NONE, pos, pos),
-                };
+                match self.remembering(19, pos, Self::with_externs_0) {
+                    Lexeme { token: Token::SKIP, end, .. } => pos = end,
+                    next => break next,
+                }
             };
             *at = pos;
             if let Token::LPAREN = next.token {
@@ -1694,16 +1542,10 @@ mod support {
             let mut pos = *at;
             let next = loop {
                 self.forget_before(pos);
-                pos = match self.byte(pos) {
-                    b'\t'..=b'\n' | b'\r' | b' ' => {
-                        match self.remembering(1, pos, Self::scan_counted_or_skip) {
-                            Lexeme { token: Token::SKIP, end, .. } => end,
-                            next => break next,
-                        }
-                    }
-                    b'<' => break self.remembering(15, pos, Self::scan_counted_or_less),
-                    _ => break Lexeme::new(Token::NONE, pos, pos),
-                };
+                match self.remembering(19, pos, Self::with_externs_0) {
+                    Lexeme { token: Token::SKIP, end, .. } => pos = end,
+                    next => break next,
+                }
             };
             *at = pos;
             if let Token::LESS = next.token {
@@ -1718,18 +1560,10 @@ mod support {
             let mut pos = *at;
             let next = loop {
                 self.forget_before(pos);
-                pos = match self.byte(pos) {
-                    b'\t'..=b'\n' | b'\r' | b' ' => {
-                        match self.remembering(1, pos, Self::scan_counted_or_skip) {
-                            Lexeme { token: Token::SKIP, end, .. } => end,
-                            next => break next,
-                        }
-                    }
-                    b'>' => {
-                        break self.remembering(17, pos, Self::scan_counted_or_greater);
-                    }
-                    _ => break Lexeme::new(Token::NONE, pos, pos),
-                };
+                match self.remembering(19, pos, Self::with_externs_0) {
+                    Lexeme { token: Token::SKIP, end, .. } => pos = end,
+                    next => break next,
+                }
             };
             *at = pos;
             if let Token::GREATER = next.token {
@@ -1744,16 +1578,10 @@ mod support {
             let mut pos = *at;
             let next = loop {
                 self.forget_before(pos);
-                pos = match self.byte(pos) {
-                    b'\t'..=b'\n' | b'\r' | b' ' => {
-                        match self.remembering(1, pos, Self::scan_counted_or_skip) {
-                            Lexeme { token: Token::SKIP, end, .. } => end,
-                            next => break next,
-                        }
-                    }
-                    EOF => break Lexeme::new(Token::END, pos, pos),
-                    _ => break Lexeme::new(Token::NONE, pos, pos),
-                };
+                match self.remembering(19, pos, Self::with_externs_0) {
+                    Lexeme { token: Token::SKIP, end, .. } => pos = end,
+                    next => break next,
+                }
             };
             *at = pos;
             if let Token::END = next.token {
@@ -1768,17 +1596,10 @@ mod support {
             let mut pos = *at;
             let next = loop {
                 self.forget_before(pos);
-                pos = match self.byte(pos) {
-                    b'\t'..=b'\n' | b'\r' | b' ' => {
-                        match self.remembering(1, pos, Self::scan_counted_or_skip) {
-                            Lexeme { token: Token::SKIP, end, .. } => end,
-                            next => break next,
-                        }
-                    }
-                    b';' => break self.remembering(14, pos, Self::scan_counted_or_semi),
-                    b'=' => break self.remembering(16, pos, Self::scan_counted_or_equals),
-                    _ => break Lexeme::new(Token::NONE, pos, pos),
-                };
+                match self.remembering(19, pos, Self::with_externs_0) {
+                    Lexeme { token: Token::SKIP, end, .. } => pos = end,
+                    next => break next,
+                }
             };
             *at = pos;
             if let Token::SEMI | Token::EQUALS = next.token {
@@ -1797,23 +1618,48 @@ mod support {
             }
         }
 
-        #[inline]
-        fn scan_counted(&mut self, start: usize) -> Lexeme {
-            let mut found = Lexeme::new(Token::NONE, start, start);
-            let rival = self.external(Token::COUNTED, start, Host::EXTERN_3);
-            found = found.against(rival, |_| Wins::IfLonger);
-            found
-        }
-
-        #[inline]
-        fn scan_counted_or_skip_plain(&mut self, start: usize) -> Lexeme {
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        fn scan_number(&mut self, start: usize) -> Lexeme {
             let mut pos = start + 1;
-            Lexeme::new(Token::SKIP, start, pos)
+            pos = self.short_run(pos, b'0', b'9');
+            Lexeme::new(Token::NUMBER, start, pos)
+        }
+
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        fn scan_word(&mut self, start: usize) -> Lexeme {
+            let mut pos = start + 1;
+            pos = self.short_run(pos, b'a', b'z');
+            Lexeme::new(Token::WORD, start, pos)
         }
 
         #[inline]
-        fn scan_counted_or_skip(&mut self, start: usize) -> Lexeme {
-            let mut found = self.scan_counted_or_skip_plain(start);
+        fn with_externs_0(&mut self, start: usize) -> Lexeme {
+            let pos = start;
+            if self.byte(pos) == EOF {
+                return Lexeme::new(Token::END, pos, pos);
+            }
+            let mut found = match self.byte(pos) {
+                b'\t'..=b'\n' | b'\r' | b' ' => Lexeme::new(Token::SKIP, pos, pos + 1),
+                b'!' => Lexeme::new(Token::BANG, pos, pos + 1),
+                b'#' => Lexeme::new(Token::HASH, pos, pos + 1),
+                b'(' => Lexeme::new(Token::LPAREN, pos, pos + 1),
+                b')' => Lexeme::new(Token::RPAREN, pos, pos + 1),
+                b'*' => Lexeme::new(Token::STAR, pos, pos + 1),
+                b'+' => Lexeme::new(Token::PLUS, pos, pos + 1),
+                b',' => Lexeme::new(Token::COMMA, pos, pos + 1),
+                b'-' => Lexeme::new(Token::MINUS, pos, pos + 1),
+                b'.' => Lexeme::new(Token::DOT, pos, pos + 1),
+                b'/' => Lexeme::new(Token::SLASH, pos, pos + 1),
+                b'0'..=b'9' => self.scan_number(pos),
+                b':' => Lexeme::new(Token::COLON, pos, pos + 1),
+                b';' => Lexeme::new(Token::SEMI, pos, pos + 1),
+                b'<' => Lexeme::new(Token::LESS, pos, pos + 1),
+                b'=' => Lexeme::new(Token::EQUALS, pos, pos + 1),
+                b'>' => Lexeme::new(Token::GREATER, pos, pos + 1),
+                b'^' => Lexeme::new(Token::CARET, pos, pos + 1),
+                b'a'..=b'z' => self.remembering(18, pos, Self::scan_word),
+                _ => Lexeme::new(Token::NONE, pos, pos),
+            };
             let rival = self.external(Token::COUNTED, start, Host::EXTERN_3);
             found = found
                 .against(
@@ -1823,260 +1669,6 @@ mod support {
                         _ => Wins::IfLonger,
                     },
                 );
-            found
-        }
-
-        #[inline]
-        fn scan_counted_or_bang_plain(&mut self, start: usize) -> Lexeme {
-            let mut pos = start + 1;
-            Lexeme::new(Token::BANG, start, pos)
-        }
-
-        #[inline]
-        fn scan_counted_or_bang(&mut self, start: usize) -> Lexeme {
-            let mut found = self.scan_counted_or_bang_plain(start);
-            let rival = self.external(Token::COUNTED, start, Host::EXTERN_3);
-            found = found.against(rival, |_| Wins::IfLonger);
-            found
-        }
-
-        #[inline]
-        fn scan_counted_or_hash_plain(&mut self, start: usize) -> Lexeme {
-            let mut pos = start + 1;
-            Lexeme::new(Token::HASH, start, pos)
-        }
-
-        #[inline]
-        fn scan_counted_or_hash(&mut self, start: usize) -> Lexeme {
-            let mut found = self.scan_counted_or_hash_plain(start);
-            let rival = self.external(Token::COUNTED, start, Host::EXTERN_3);
-            found = found.against(rival, |_| Wins::IfLonger);
-            found
-        }
-
-        #[inline]
-        fn scan_counted_or_lparen_plain(&mut self, start: usize) -> Lexeme {
-            let mut pos = start + 1;
-            Lexeme::new(Token::LPAREN, start, pos)
-        }
-
-        #[inline]
-        fn scan_counted_or_lparen(&mut self, start: usize) -> Lexeme {
-            let mut found = self.scan_counted_or_lparen_plain(start);
-            let rival = self.external(Token::COUNTED, start, Host::EXTERN_3);
-            found = found.against(rival, |_| Wins::IfLonger);
-            found
-        }
-
-        #[inline]
-        fn scan_counted_or_rparen_plain(&mut self, start: usize) -> Lexeme {
-            let mut pos = start + 1;
-            Lexeme::new(Token::RPAREN, start, pos)
-        }
-
-        #[inline]
-        fn scan_counted_or_rparen(&mut self, start: usize) -> Lexeme {
-            let mut found = self.scan_counted_or_rparen_plain(start);
-            let rival = self.external(Token::COUNTED, start, Host::EXTERN_3);
-            found = found.against(rival, |_| Wins::IfLonger);
-            found
-        }
-
-        #[inline]
-        fn scan_counted_or_star_plain(&mut self, start: usize) -> Lexeme {
-            let mut pos = start + 1;
-            Lexeme::new(Token::STAR, start, pos)
-        }
-
-        #[inline]
-        fn scan_counted_or_star(&mut self, start: usize) -> Lexeme {
-            let mut found = self.scan_counted_or_star_plain(start);
-            let rival = self.external(Token::COUNTED, start, Host::EXTERN_3);
-            found = found.against(rival, |_| Wins::IfLonger);
-            found
-        }
-
-        #[inline]
-        fn scan_counted_or_plus_plain(&mut self, start: usize) -> Lexeme {
-            let mut pos = start + 1;
-            Lexeme::new(Token::PLUS, start, pos)
-        }
-
-        #[inline]
-        fn scan_counted_or_plus(&mut self, start: usize) -> Lexeme {
-            let mut found = self.scan_counted_or_plus_plain(start);
-            let rival = self.external(Token::COUNTED, start, Host::EXTERN_3);
-            found = found.against(rival, |_| Wins::IfLonger);
-            found
-        }
-
-        #[inline]
-        fn scan_counted_or_comma_plain(&mut self, start: usize) -> Lexeme {
-            let mut pos = start + 1;
-            Lexeme::new(Token::COMMA, start, pos)
-        }
-
-        #[inline]
-        fn scan_counted_or_comma(&mut self, start: usize) -> Lexeme {
-            let mut found = self.scan_counted_or_comma_plain(start);
-            let rival = self.external(Token::COUNTED, start, Host::EXTERN_3);
-            found = found.against(rival, |_| Wins::IfLonger);
-            found
-        }
-
-        #[inline]
-        fn scan_counted_or_minus_plain(&mut self, start: usize) -> Lexeme {
-            let mut pos = start + 1;
-            Lexeme::new(Token::MINUS, start, pos)
-        }
-
-        #[inline]
-        fn scan_counted_or_minus(&mut self, start: usize) -> Lexeme {
-            let mut found = self.scan_counted_or_minus_plain(start);
-            let rival = self.external(Token::COUNTED, start, Host::EXTERN_3);
-            found = found.against(rival, |_| Wins::IfLonger);
-            found
-        }
-
-        #[inline]
-        fn scan_counted_or_dot_plain(&mut self, start: usize) -> Lexeme {
-            let mut pos = start + 1;
-            Lexeme::new(Token::DOT, start, pos)
-        }
-
-        #[inline]
-        fn scan_counted_or_dot(&mut self, start: usize) -> Lexeme {
-            let mut found = self.scan_counted_or_dot_plain(start);
-            let rival = self.external(Token::COUNTED, start, Host::EXTERN_3);
-            found = found.against(rival, |_| Wins::IfLonger);
-            found
-        }
-
-        #[inline]
-        fn scan_counted_or_slash_plain(&mut self, start: usize) -> Lexeme {
-            let mut pos = start + 1;
-            Lexeme::new(Token::SLASH, start, pos)
-        }
-
-        #[inline]
-        fn scan_counted_or_slash(&mut self, start: usize) -> Lexeme {
-            let mut found = self.scan_counted_or_slash_plain(start);
-            let rival = self.external(Token::COUNTED, start, Host::EXTERN_3);
-            found = found.against(rival, |_| Wins::IfLonger);
-            found
-        }
-
-        #[inline]
-        fn scan_number_or_counted_plain(&mut self, start: usize) -> Lexeme {
-            let mut pos = start + 1;
-            pos = self.short_run(pos, b'0', b'9');
-            Lexeme::new(Token::NUMBER, start, pos)
-        }
-
-        #[inline]
-        fn scan_number_or_counted(&mut self, start: usize) -> Lexeme {
-            let mut found = self.scan_number_or_counted_plain(start);
-            let rival = self.external(Token::COUNTED, start, Host::EXTERN_3);
-            found = found.against(rival, |_| Wins::IfLonger);
-            found
-        }
-
-        #[inline]
-        fn scan_counted_or_colon_plain(&mut self, start: usize) -> Lexeme {
-            let mut pos = start + 1;
-            Lexeme::new(Token::COLON, start, pos)
-        }
-
-        #[inline]
-        fn scan_counted_or_colon(&mut self, start: usize) -> Lexeme {
-            let mut found = self.scan_counted_or_colon_plain(start);
-            let rival = self.external(Token::COUNTED, start, Host::EXTERN_3);
-            found = found.against(rival, |_| Wins::IfLonger);
-            found
-        }
-
-        #[inline]
-        fn scan_counted_or_semi_plain(&mut self, start: usize) -> Lexeme {
-            let mut pos = start + 1;
-            Lexeme::new(Token::SEMI, start, pos)
-        }
-
-        #[inline]
-        fn scan_counted_or_semi(&mut self, start: usize) -> Lexeme {
-            let mut found = self.scan_counted_or_semi_plain(start);
-            let rival = self.external(Token::COUNTED, start, Host::EXTERN_3);
-            found = found.against(rival, |_| Wins::IfLonger);
-            found
-        }
-
-        #[inline]
-        fn scan_counted_or_less_plain(&mut self, start: usize) -> Lexeme {
-            let mut pos = start + 1;
-            Lexeme::new(Token::LESS, start, pos)
-        }
-
-        #[inline]
-        fn scan_counted_or_less(&mut self, start: usize) -> Lexeme {
-            let mut found = self.scan_counted_or_less_plain(start);
-            let rival = self.external(Token::COUNTED, start, Host::EXTERN_3);
-            found = found.against(rival, |_| Wins::IfLonger);
-            found
-        }
-
-        #[inline]
-        fn scan_counted_or_equals_plain(&mut self, start: usize) -> Lexeme {
-            let mut pos = start + 1;
-            Lexeme::new(Token::EQUALS, start, pos)
-        }
-
-        #[inline]
-        fn scan_counted_or_equals(&mut self, start: usize) -> Lexeme {
-            let mut found = self.scan_counted_or_equals_plain(start);
-            let rival = self.external(Token::COUNTED, start, Host::EXTERN_3);
-            found = found.against(rival, |_| Wins::IfLonger);
-            found
-        }
-
-        #[inline]
-        fn scan_counted_or_greater_plain(&mut self, start: usize) -> Lexeme {
-            let mut pos = start + 1;
-            Lexeme::new(Token::GREATER, start, pos)
-        }
-
-        #[inline]
-        fn scan_counted_or_greater(&mut self, start: usize) -> Lexeme {
-            let mut found = self.scan_counted_or_greater_plain(start);
-            let rival = self.external(Token::COUNTED, start, Host::EXTERN_3);
-            found = found.against(rival, |_| Wins::IfLonger);
-            found
-        }
-
-        #[inline]
-        fn scan_counted_or_caret_plain(&mut self, start: usize) -> Lexeme {
-            let mut pos = start + 1;
-            Lexeme::new(Token::CARET, start, pos)
-        }
-
-        #[inline]
-        fn scan_counted_or_caret(&mut self, start: usize) -> Lexeme {
-            let mut found = self.scan_counted_or_caret_plain(start);
-            let rival = self.external(Token::COUNTED, start, Host::EXTERN_3);
-            found = found.against(rival, |_| Wins::IfLonger);
-            found
-        }
-
-        #[inline]
-        fn scan_word_or_counted_plain(&mut self, start: usize) -> Lexeme {
-            let mut pos = start + 1;
-            pos = self.short_run(pos, b'a', b'z');
-            Lexeme::new(Token::WORD, start, pos)
-        }
-
-        #[inline]
-        fn scan_word_or_counted(&mut self, start: usize) -> Lexeme {
-            let mut found = self.scan_word_or_counted_plain(start);
-            let rival = self.external(Token::COUNTED, start, Host::EXTERN_3);
-            found = found.against(rival, |_| Wins::IfLonger);
             found
         }
     }
@@ -2159,20 +1751,24 @@ mod support {
     ];
 
     pub(crate) struct Host {
+        stack: usize,
         /// For each set of tokens, where it was last looked for in vain, plus one.
         marks: [usize; 22],
     }
 
     impl Host {
         #[inline]
-        fn blank() -> Host {
-            Host { marks: [0; 22] }
+        fn with_stack(stack: usize) -> Host {
+            Host { stack, marks: [0; 22] }
         }
     }
 
     #[inline]
-    pub(crate) fn validating(input: &str) -> Parser<&str, Validating> {
-        Parser::new(input, Host::blank(), String::new())
+    pub(crate) fn validating<'input>(
+        input: &'input str,
+        run: impl FnOnce(&mut Parser<&'input str, Validating>) -> Result<(), Error>,
+    ) -> Result<(), Error> {
+        run(&mut Parser::new(input, Host::with_stack(callers_stack()), String::new()))
     }
 
     #[inline]
@@ -2181,8 +1777,27 @@ mod support {
         out: &mut String,
         run: impl FnOnce(&mut Parser<&'input str, Translating>) -> Result<T, Error>,
     ) -> Result<T, Error> {
+        appending(input, out, callers_stack(), run)
+    }
+
+    /// The bytes of stack that a run may use if it cannot be repeated. Who raises `%depth` must supply them.
+    fn callers_stack() -> usize {
+        STACK
+    }
+
+    #[inline]
+    fn appending<'input, T>(
+        input: &'input str,
+        out: &mut String,
+        stack: usize,
+        run: impl FnOnce(&mut Parser<&'input str, Translating>) -> Result<T, Error>,
+    ) -> Result<T, Error> {
         let length = out.len();
-        let mut parser = Parser::new(input, Host::blank(), core::mem::take(out));
+        let mut parser = Parser::new(
+            input,
+            Host::with_stack(stack),
+            core::mem::take(out),
+        );
         let outcome = run(&mut parser);
         *out = parser.out;
         if outcome.is_err() {
@@ -2198,7 +1813,7 @@ mod support {
     ) -> Result<(), StreamError> {
         let mut parser = Parser::new(
             Stream::between(input, out),
-            Host::blank(),
+            Host::with_stack(callers_stack()),
             String::new(),
         );
         let outcome = run(&mut parser);
@@ -2213,7 +1828,7 @@ mod support {
             rule: impl FnOnce(&mut Self, usize) -> Step<(usize, T)>,
         ) -> Result<T, Error> {
             let pos = self.first_position();
-            self.allow_depth(DEPTH);
+            self.allow_depth(DEPTH, self.host.stack);
             let outcome = rule(self, pos)
                 .and_then(|(mut end, value)| self.peek_end(&mut end).map(|_| value));
             self.send_output();
@@ -2266,40 +1881,7 @@ mod support {
 
         /// The token or the skipped text at `pos`, where all compete.
         fn scan_any(&mut self, pos: usize) -> Lexeme {
-            match self.byte(pos) {
-                0x00..=0x08
-                | 0x0b..=0x0c
-                | 0x0e..=0x1f
-                | b'"'
-                | b'$'..=b'\''
-                | b'?'..=b']'
-                | b'_'..=b'`'
-                | b'{'..=0x7f
-                | 0xc2..=0xf4 => self.remembering(0, pos, Self::scan_counted),
-                b'\t'..=b'\n' | b'\r' | b' ' => {
-                    self.remembering(1, pos, Self::scan_counted_or_skip)
-                }
-                b'!' => self.remembering(2, pos, Self::scan_counted_or_bang),
-                b'#' => self.remembering(3, pos, Self::scan_counted_or_hash),
-                b'(' => self.remembering(4, pos, Self::scan_counted_or_lparen),
-                b')' => self.remembering(5, pos, Self::scan_counted_or_rparen),
-                b'*' => self.remembering(6, pos, Self::scan_counted_or_star),
-                b'+' => self.remembering(7, pos, Self::scan_counted_or_plus),
-                b',' => self.remembering(8, pos, Self::scan_counted_or_comma),
-                b'-' => self.remembering(9, pos, Self::scan_counted_or_minus),
-                b'.' => self.remembering(10, pos, Self::scan_counted_or_dot),
-                b'/' => self.remembering(11, pos, Self::scan_counted_or_slash),
-                b'0'..=b'9' => self.remembering(12, pos, Self::scan_number_or_counted),
-                b':' => self.remembering(13, pos, Self::scan_counted_or_colon),
-                b';' => self.remembering(14, pos, Self::scan_counted_or_semi),
-                b'<' => self.remembering(15, pos, Self::scan_counted_or_less),
-                b'=' => self.remembering(16, pos, Self::scan_counted_or_equals),
-                b'>' => self.remembering(17, pos, Self::scan_counted_or_greater),
-                b'^' => self.remembering(18, pos, Self::scan_counted_or_caret),
-                b'a'..=b'z' => self.remembering(19, pos, Self::scan_word_or_counted),
-                EOF => Lexeme::new(Token::END, pos, pos),
-                _ => Lexeme::new(Token::NONE, pos, pos),
-            }
+            self.remembering(19, pos, Self::with_externs_0)
         }
     }
 
@@ -2554,11 +2136,11 @@ mod support {
             }
         }
 
-        /// Allows this many levels of nesting, as long as they fit the stack meant for them.
+        /// Allows this many levels of nesting, as long as they fit into so many bytes of stack.
         #[cfg_attr(not(debug_assertions), inline(always))]
-        pub(crate) fn allow_depth(&mut self, levels: usize) {
+        pub(crate) fn allow_depth(&mut self, levels: usize, stack: usize) {
             self.levels = levels;
-            self.stack_limit = stack_address().saturating_sub(stack_budget(levels));
+            self.stack_limit = stack_address().saturating_sub(stack);
         }
 
         /// Goes one level deeper. The caller comes back with [`Self::leave`].
@@ -2580,7 +2162,7 @@ mod support {
         pub(crate) fn too_deep(&mut self, pos: usize) -> Stop {
             let message = match self.levels {
                 0 => "the input is nested too deeply: it passes the depth limit",
-                _ => "the input is nested too deeply for the stack",
+                _ => OUT_OF_STACK,
             };
             self.failure = Some((Span::at(pos), message.into()));
             Stop
@@ -2593,11 +2175,9 @@ mod support {
     pub(crate) fn rarely() {}
     /// What [`Parser::byte`] gives past the end. UTF-8 has no such byte.
     pub(crate) const EOF: u8 = 0xff;
-
-    /// The bytes of stack that nesting may use: three quarters of a 2 MiB thread for each 1,000 levels.
-    pub(crate) const fn stack_budget(levels: usize) -> usize {
-        (if levels < 1000 { 1000 } else { levels }).saturating_mul(1572)
-    }
+    pub(crate) const OUT_OF_STACK: &str = "the input is nested too deeply for the stack";
+    /// The bytes of stack that nesting may use on the caller's thread: seven eighths of the usual 2 MiB.
+    pub(crate) const STACK: usize = 7 << 18;
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn stack_address() -> usize {

@@ -24,7 +24,7 @@ pub fn translate_into(input: &str, out: &mut support::String) -> support::Result
 #[rustfmt::skip]
 #[allow(dead_code, private_interfaces)]
 pub fn validate(input: &str) -> support::Result<(), support::Error> {
-    support::validating(input).whole_chunk()
+    support::validating(input, |parser| parser.whole_chunk())
 }
 
 /// Translates UTF-8 from a reader to a writer, and writes output as soon as it is final.
@@ -8439,7 +8439,7 @@ mod support {
         #[cfg_attr(not(debug_assertions), inline(always))]
         fn scan_skip(&mut self, start: usize) -> Lexeme {
             let mut pos = start + 1;
-            pos = self.blank_run(pos, &BYTES_0);
+            pos = self.skip_blanks(pos, &BYTES_0);
             Lexeme::new(Token::SKIP, start, pos)
         }
 
@@ -8732,7 +8732,7 @@ mod support {
                                         }
                                         b'z' => {
                                             pos += 1;
-                                            pos = self.blank_run(pos, &BYTES_0);
+                                            pos = self.run_over(pos, &BYTES_0);
                                             match self.byte(pos) {
                                                 0x00..=0x08
                                                 | 0x0e..=0x1f
@@ -9070,7 +9070,7 @@ mod support {
                                         }
                                         b'z' => {
                                             pos += 1;
-                                            pos = self.blank_run(pos, &BYTES_0);
+                                            pos = self.run_over(pos, &BYTES_0);
                                             match self.byte(pos) {
                                                 0x00..=0x08
                                                 | 0x0e..=0x1f
@@ -9489,7 +9489,7 @@ mod support {
             Lexeme::new(Token::LBRACKET, start, pos)
         }
 
-        #[inline]
+        #[cfg_attr(not(debug_assertions), inline(always))]
         fn scan_long_string_or_lbracket(&mut self, start: usize) -> Lexeme {
             let mut found = self.scan_long_string_or_lbracket_plain(start);
             let opener = self.opener_0(start);
@@ -11408,20 +11408,24 @@ mod support {
     ];
 
     pub(crate) struct Host {
+        stack: usize,
         /// For each set of tokens, where it was last looked for in vain, plus one.
         marks: [usize; 53],
     }
 
     impl Host {
         #[inline]
-        fn blank() -> Host {
-            Host { marks: [0; 53] }
+        fn with_stack(stack: usize) -> Host {
+            Host { stack, marks: [0; 53] }
         }
     }
 
     #[inline]
-    pub(crate) fn validating(input: &str) -> Parser<&str, Validating> {
-        Parser::new(input, Host::blank(), String::new())
+    pub(crate) fn validating<'input>(
+        input: &'input str,
+        run: impl FnOnce(&mut Parser<&'input str, Validating>) -> Result<(), Error>,
+    ) -> Result<(), Error> {
+        run(&mut Parser::new(input, Host::with_stack(callers_stack()), String::new()))
     }
 
     #[inline]
@@ -11430,8 +11434,27 @@ mod support {
         out: &mut String,
         run: impl FnOnce(&mut Parser<&'input str, Translating>) -> Result<T, Error>,
     ) -> Result<T, Error> {
+        appending(input, out, callers_stack(), run)
+    }
+
+    /// The bytes of stack that a run may use if it cannot be repeated. Who raises `%depth` must supply them.
+    fn callers_stack() -> usize {
+        STACK
+    }
+
+    #[inline]
+    fn appending<'input, T>(
+        input: &'input str,
+        out: &mut String,
+        stack: usize,
+        run: impl FnOnce(&mut Parser<&'input str, Translating>) -> Result<T, Error>,
+    ) -> Result<T, Error> {
         let length = out.len();
-        let mut parser = Parser::new(input, Host::blank(), core::mem::take(out));
+        let mut parser = Parser::new(
+            input,
+            Host::with_stack(stack),
+            core::mem::take(out),
+        );
         let outcome = run(&mut parser);
         *out = parser.out;
         if outcome.is_err() {
@@ -11447,7 +11470,7 @@ mod support {
     ) -> Result<(), StreamError> {
         let mut parser = Parser::new(
             Stream::between(input, out),
-            Host::blank(),
+            Host::with_stack(callers_stack()),
             String::new(),
         );
         let outcome = run(&mut parser);
@@ -11789,7 +11812,7 @@ mod support {
         pub(crate) fn too_deep(&mut self, pos: usize) -> Stop {
             let message = match self.levels {
                 0 => "the input is nested too deeply: it passes the depth limit",
-                _ => "the input is nested too deeply for the stack",
+                _ => OUT_OF_STACK,
             };
             self.failure = Some((Span::at(pos), message.into()));
             Stop
@@ -11802,6 +11825,9 @@ mod support {
     pub(crate) fn rarely() {}
     /// What [`Parser::byte`] gives past the end. UTF-8 has no such byte.
     pub(crate) const EOF: u8 = 0xff;
+    pub(crate) const OUT_OF_STACK: &str = "the input is nested too deeply for the stack";
+    /// The bytes of stack that nesting may use on the caller's thread: seven eighths of the usual 2 MiB.
+    pub(crate) const STACK: usize = 7 << 18;
 
     /// Why the input was refused, and where.
     #[derive(Clone, Debug, PartialEq, Eq)]
@@ -12109,16 +12135,23 @@ mod support {
             }
         }
 
-        /// Runs over white space, of which only spaces come in long runs.
+        /// Runs over as much white space as is at hand. Only spaces come in long runs.
         #[cfg_attr(not(debug_assertions), inline(always))]
-        pub(crate) fn blank_run(
+        pub(crate) fn skip_blanks(
             &mut self,
             mut pos: usize,
             blanks: &[bool; 256],
         ) -> usize {
             loop {
-                match self.byte(pos) {
-                    b'!'..=EOF => return pos,
+                let Some(&byte) = self
+                    .source
+                    .window()
+                    .as_bytes()
+                    .get(pos - self.source.base()) else {
+                    return pos;
+                };
+                match byte {
+                    b'!'.. => return pos,
                     b' ' => {
                         match self
                             .eight(pos)
@@ -12129,7 +12162,7 @@ mod support {
                             None => pos += 1,
                         }
                     }
-                    byte if blanks[usize::from(byte)] => pos += 1,
+                    _ if blanks[usize::from(byte)] => pos += 1,
                     _ => return pos,
                 }
             }

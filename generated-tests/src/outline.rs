@@ -24,7 +24,7 @@ pub fn translate_into(input: &str, out: &mut support::String) -> support::Result
 #[rustfmt::skip]
 #[allow(dead_code, private_interfaces)]
 pub fn validate(input: &str) -> support::Result<(), support::Error> {
-    support::validating(input).whole_outline()
+    support::validating(input, |parser| parser.whole_outline())
 }
 
 /// Translates UTF-8 from a reader to a writer, and writes output as soon as it is final.
@@ -291,7 +291,7 @@ mod support {
         #[cfg_attr(not(debug_assertions), inline(always))]
         fn scan_skip(&mut self, start: usize) -> Lexeme {
             let mut pos = start + 1;
-            pos = self.blank_run(pos, &BYTES_0);
+            pos = self.skip_blanks(pos, &BYTES_0);
             Lexeme::new(Token::SKIP, start, pos)
         }
 
@@ -339,30 +339,82 @@ mod support {
     const LAYOUT: [Token; 3] = [Token::NEWLINE, Token::INDENT, Token::DEDENT];
 
     pub(crate) struct Host {
+        stack: usize,
         /// For each set of tokens, where it was last looked for in vain, plus one.
         marks: [usize; 5],
     }
 
     impl Host {
         #[inline]
-        fn blank() -> Host {
-            Host { marks: [0; 5] }
+        fn with_stack(stack: usize) -> Host {
+            Host { stack, marks: [0; 5] }
+        }
+    }
+
+    /// Runs `work` with the bytes of stack that it may use. If that is too little, it runs again on a thread with more.
+    #[inline]
+    fn with_enough_stack(
+        mut work: impl FnMut(usize) -> Result<(), Error> + Send,
+    ) -> Result<(), Error> {
+        #[cold]
+        fn on_a_thread(
+            work: &mut (dyn FnMut(usize) -> Result<(), Error> + Send),
+        ) -> Option<Result<(), Error>> {
+            let (stack, thread) = (ample_stack(DEPTH), std::thread::Builder::new());
+            std::thread::scope(|scope| {
+                thread
+                    .stack_size(stack + (1 << 20))
+                    .spawn_scoped(scope, || work(stack))
+                    .ok()?
+                    .join()
+                    .ok()
+            })
+        }
+        match work(STACK) {
+            Err(error) if error.message() == OUT_OF_STACK => {
+                on_a_thread(&mut work).unwrap_or(Err(error))
+            }
+            outcome => outcome,
         }
     }
 
     #[inline]
-    pub(crate) fn validating(input: &str) -> Parser<&str, Validating> {
-        Parser::new(input, Host::blank(), String::new())
+    pub(crate) fn validating(
+        input: &str,
+        run: impl Fn(&mut Parser<&str, Validating>) -> Result<(), Error> + Sync,
+    ) -> Result<(), Error> {
+        with_enough_stack(|stack| run(
+            &mut Parser::new(input, Host::with_stack(stack), String::new()),
+        ))
     }
 
     #[inline]
-    pub(crate) fn translating<'input, T>(
+    pub(crate) fn translating(
+        input: &str,
+        out: &mut String,
+        run: impl Fn(&mut Parser<&str, Translating>) -> Result<(), Error> + Sync,
+    ) -> Result<(), Error> {
+        with_enough_stack(|stack| appending(input, out, stack, &run))
+    }
+
+    /// The bytes of stack that a run may use if it cannot be repeated. Who raises `%depth` must supply them.
+    fn callers_stack() -> usize {
+        STACK
+    }
+
+    #[inline]
+    fn appending<'input, T>(
         input: &'input str,
         out: &mut String,
+        stack: usize,
         run: impl FnOnce(&mut Parser<&'input str, Translating>) -> Result<T, Error>,
     ) -> Result<T, Error> {
         let length = out.len();
-        let mut parser = Parser::new(input, Host::blank(), core::mem::take(out));
+        let mut parser = Parser::new(
+            input,
+            Host::with_stack(stack),
+            core::mem::take(out),
+        );
         let outcome = run(&mut parser);
         *out = parser.out;
         if outcome.is_err() {
@@ -378,7 +430,7 @@ mod support {
     ) -> Result<(), StreamError> {
         let mut parser = Parser::new(
             Stream::between(input, out),
-            Host::blank(),
+            Host::with_stack(callers_stack()),
             String::new(),
         );
         let outcome = run(&mut parser);
@@ -393,7 +445,7 @@ mod support {
             rule: impl FnOnce(&mut Self, usize) -> Step<(usize, T)>,
         ) -> Result<T, Error> {
             let pos = self.first_position();
-            self.allow_depth(DEPTH);
+            self.allow_depth(DEPTH, self.host.stack);
             let outcome = rule(self, pos)
                 .and_then(|(mut end, value)| self.peek_end(&mut end).map(|_| value));
             self.send_output();
@@ -732,11 +784,11 @@ mod support {
             }
         }
 
-        /// Allows this many levels of nesting, as long as they fit the stack meant for them.
+        /// Allows this many levels of nesting, as long as they fit into so many bytes of stack.
         #[cfg_attr(not(debug_assertions), inline(always))]
-        pub(crate) fn allow_depth(&mut self, levels: usize) {
+        pub(crate) fn allow_depth(&mut self, levels: usize, stack: usize) {
             self.levels = levels;
-            self.stack_limit = stack_address().saturating_sub(stack_budget(levels));
+            self.stack_limit = stack_address().saturating_sub(stack);
         }
 
         /// Goes one level deeper. The caller comes back with [`Self::leave`].
@@ -758,7 +810,7 @@ mod support {
         pub(crate) fn too_deep(&mut self, pos: usize) -> Stop {
             let message = match self.levels {
                 0 => "the input is nested too deeply: it passes the depth limit",
-                _ => "the input is nested too deeply for the stack",
+                _ => OUT_OF_STACK,
             };
             self.failure = Some((Span::at(pos), message.into()));
             Stop
@@ -771,10 +823,13 @@ mod support {
     pub(crate) fn rarely() {}
     /// What [`Parser::byte`] gives past the end. UTF-8 has no such byte.
     pub(crate) const EOF: u8 = 0xff;
+    pub(crate) const OUT_OF_STACK: &str = "the input is nested too deeply for the stack";
+    /// The bytes of stack that nesting may use on the caller's thread: seven eighths of the usual 2 MiB.
+    pub(crate) const STACK: usize = 7 << 18;
 
-    /// The bytes of stack that nesting may use: three quarters of a 2 MiB thread for each 1,000 levels.
-    pub(crate) const fn stack_budget(levels: usize) -> usize {
-        (if levels < 1000 { 1000 } else { levels }).saturating_mul(1572)
+    /// The same for a thread of the parser's own. It is ample even for a debug build.
+    pub(crate) const fn ample_stack(levels: usize) -> usize {
+        if levels < 1 << 15 { (levels + 64) << 15 } else { 1 << 30 }
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
@@ -1077,16 +1132,23 @@ mod support {
             }
         }
 
-        /// Runs over white space, of which only spaces come in long runs.
+        /// Runs over as much white space as is at hand. Only spaces come in long runs.
         #[cfg_attr(not(debug_assertions), inline(always))]
-        pub(crate) fn blank_run(
+        pub(crate) fn skip_blanks(
             &mut self,
             mut pos: usize,
             blanks: &[bool; 256],
         ) -> usize {
             loop {
-                match self.byte(pos) {
-                    b'!'..=EOF => return pos,
+                let Some(&byte) = self
+                    .source
+                    .window()
+                    .as_bytes()
+                    .get(pos - self.source.base()) else {
+                    return pos;
+                };
+                match byte {
+                    b'!'.. => return pos,
                     b' ' => {
                         match self
                             .eight(pos)
@@ -1097,7 +1159,7 @@ mod support {
                             None => pos += 1,
                         }
                     }
-                    byte if blanks[usize::from(byte)] => pos += 1,
+                    _ if blanks[usize::from(byte)] => pos += 1,
                     _ => return pos,
                 }
             }

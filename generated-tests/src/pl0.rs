@@ -24,7 +24,7 @@ pub fn translate_into(input: &str, out: &mut support::String, ctx: &mut Symbols)
 #[rustfmt::skip]
 #[allow(dead_code, private_interfaces)]
 pub fn validate(input: &str, ctx: &mut Symbols) -> support::Result<(), support::Error> {
-    support::validating(input).only_check_program(ctx)
+    support::validating(input, |parser| parser.only_check_program(ctx))
 }
 
 /// Translates UTF-8 from a reader to a writer, and writes output as soon as it is final.
@@ -1912,7 +1912,7 @@ mod support {
         #[cfg_attr(not(debug_assertions), inline(always))]
         fn scan_skip(&mut self, start: usize) -> Lexeme {
             let mut pos = start + 1;
-            pos = self.blank_run(pos, &BYTES_0);
+            pos = self.skip_blanks(pos, &BYTES_0);
             Lexeme::new(Token::SKIP, start, pos)
         }
 
@@ -3828,20 +3828,24 @@ mod support {
     ];
 
     pub(crate) struct Host {
+        stack: usize,
         /// For each set of tokens, where it was last looked for in vain, plus one.
         marks: [usize; 23],
     }
 
     impl Host {
         #[inline]
-        fn blank() -> Host {
-            Host { marks: [0; 23] }
+        fn with_stack(stack: usize) -> Host {
+            Host { stack, marks: [0; 23] }
         }
     }
 
     #[inline]
-    pub(crate) fn validating(input: &str) -> Parser<&str, Validating> {
-        Parser::new(input, Host::blank(), String::new())
+    pub(crate) fn validating<'input>(
+        input: &'input str,
+        run: impl FnOnce(&mut Parser<&'input str, Validating>) -> Result<(), Error>,
+    ) -> Result<(), Error> {
+        run(&mut Parser::new(input, Host::with_stack(callers_stack()), String::new()))
     }
 
     #[inline]
@@ -3850,8 +3854,27 @@ mod support {
         out: &mut String,
         run: impl FnOnce(&mut Parser<&'input str, Translating>) -> Result<T, Error>,
     ) -> Result<T, Error> {
+        appending(input, out, callers_stack(), run)
+    }
+
+    /// The bytes of stack that a run may use if it cannot be repeated. Who raises `%depth` must supply them.
+    fn callers_stack() -> usize {
+        STACK
+    }
+
+    #[inline]
+    fn appending<'input, T>(
+        input: &'input str,
+        out: &mut String,
+        stack: usize,
+        run: impl FnOnce(&mut Parser<&'input str, Translating>) -> Result<T, Error>,
+    ) -> Result<T, Error> {
         let length = out.len();
-        let mut parser = Parser::new(input, Host::blank(), core::mem::take(out));
+        let mut parser = Parser::new(
+            input,
+            Host::with_stack(stack),
+            core::mem::take(out),
+        );
         let outcome = run(&mut parser);
         *out = parser.out;
         if outcome.is_err() {
@@ -3867,7 +3890,7 @@ mod support {
     ) -> Result<(), StreamError> {
         let mut parser = Parser::new(
             Stream::between(input, out),
-            Host::blank(),
+            Host::with_stack(callers_stack()),
             String::new(),
         );
         let outcome = run(&mut parser);
@@ -3876,115 +3899,64 @@ mod support {
 
     /// What a node of the tree is: tokens in capitals, rules in camel case.
     #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+    #[allow(missing_docs)]
     pub enum Kind {
-        ///skipped
         Skipped,
-        ///error
         Error,
-        ///#
-        END,
-        ///NAME
         NAME,
-        ///NUMBER
         NUMBER,
-        ///skip
-        SKIP,
-        ///skip
-        SKIP_2,
-        ///'.'
         DOT,
-        ///'const'
         CONST,
-        ///','
         COMMA,
-        ///';'
         SEMI,
-        ///'var'
         VAR,
-        ///'procedure'
         PROCEDURE,
-        ///'='
         EQUALS,
-        ///':='
         COLON_EQUALS,
-        ///'?'
         QUESTION,
-        ///'!'
         BANG,
-        ///'call'
         CALL,
-        ///'begin'
         BEGIN,
-        ///'end'
         END_KEYWORD,
-        ///'if'
         IF,
-        ///'then'
         THEN,
-        ///'while'
         WHILE,
-        ///'do'
         DO,
-        ///'odd'
         ODD,
-        ///'#'
         HASH,
-        ///'<'
         LESS,
-        ///'<='
         LESS_EQUALS,
-        ///'>'
         GREATER,
-        ///'>='
         GREATER_EQUALS,
-        ///'+'
         PLUS,
-        ///'-'
         MINUS,
-        ///'*'
         STAR,
-        ///'/'
         SLASH,
-        ///'('
         LPAREN,
-        ///')'
         RPAREN,
-        ///program
         Program,
-        ///block
         Block,
-        ///constant
         Constant,
-        ///variable
         Variable,
-        ///procedure
         Procedure,
-        ///statement
         Statement,
-        ///condition
         Condition,
-        ///expression
         Expression,
-        ///term
         Term,
-        ///factor
         Factor,
-        ///target
         Target,
-        ///callee
         Callee,
-        ///label
         Label,
     }
 
     const KINDS: &[(Kind, &str)] = &[
         (Kind::Skipped, "skipped"),
         (Kind::Error, "error"),
-        (Kind::END, "#"),
+        (Kind::Skipped, ""),
         (Kind::NAME, "NAME"),
         (Kind::NUMBER, "NUMBER"),
-        (Kind::SKIP, "skip"),
-        (Kind::SKIP_2, "skip"),
+        (Kind::Skipped, ""),
+        (Kind::Skipped, ""),
         (Kind::DOT, "'.'"),
         (Kind::CONST, "'const'"),
         (Kind::COMMA, "','"),
@@ -4033,7 +4005,7 @@ mod support {
 
     #[inline]
     pub(crate) fn building(input: &str) -> Builder<'_> {
-        let mut parser = Parser::new(input, Host::blank(), String::new());
+        let mut parser = Parser::new(input, Host::with_stack(STACK), String::new());
         parser.elements.reserve(input.len() / 8);
         parser
     }
@@ -4050,9 +4022,7 @@ mod support {
             let Err(error) = outcome else {
                 return (self.into_tree(root, Span::at(0), KINDS), Vec::new())
             };
-            let (tree, errors) = building(self.source)
-                .recover(&MACHINE, start, KINDS, guard);
-            (tree, if errors.is_empty() { vec![error] } else { errors })
+            building(self.source).recover(&MACHINE, start, KINDS, guard)
         }
     }
 
@@ -4064,7 +4034,7 @@ mod support {
             rule: impl FnOnce(&mut Self, usize) -> Step<(usize, T)>,
         ) -> Result<T, Error> {
             let pos = self.first_position();
-            self.allow_depth(DEPTH);
+            self.allow_depth(DEPTH, self.host.stack);
             let outcome = rule(self, pos)
                 .and_then(|(mut end, value)| self.peek_end(&mut end).map(|_| value));
             self.send_output();
@@ -4096,7 +4066,7 @@ mod support {
         }
 
         fn clear_marks(&mut self) {
-            self.host = Host::blank();
+            self.host.marks.fill(0);
         }
 
         fn describe(&self, token: Token) -> &'static str {
@@ -4501,11 +4471,11 @@ mod support {
             }
         }
 
-        /// Allows this many levels of nesting, as long as they fit the stack meant for them.
+        /// Allows this many levels of nesting, as long as they fit into so many bytes of stack.
         #[cfg_attr(not(debug_assertions), inline(always))]
-        pub(crate) fn allow_depth(&mut self, levels: usize) {
+        pub(crate) fn allow_depth(&mut self, levels: usize, stack: usize) {
             self.levels = levels;
-            self.stack_limit = stack_address().saturating_sub(stack_budget(levels));
+            self.stack_limit = stack_address().saturating_sub(stack);
         }
 
         /// Goes one level deeper. The caller comes back with [`Self::leave`].
@@ -4527,7 +4497,7 @@ mod support {
         pub(crate) fn too_deep(&mut self, pos: usize) -> Stop {
             let message = match self.levels {
                 0 => "the input is nested too deeply: it passes the depth limit",
-                _ => "the input is nested too deeply for the stack",
+                _ => OUT_OF_STACK,
             };
             self.failure = Some((Span::at(pos), message.into()));
             Stop
@@ -4540,11 +4510,9 @@ mod support {
     pub(crate) fn rarely() {}
     /// What [`Parser::byte`] gives past the end. UTF-8 has no such byte.
     pub(crate) const EOF: u8 = 0xff;
-
-    /// The bytes of stack that nesting may use: three quarters of a 2 MiB thread for each 1,000 levels.
-    pub(crate) const fn stack_budget(levels: usize) -> usize {
-        (if levels < 1000 { 1000 } else { levels }).saturating_mul(1572)
-    }
+    pub(crate) const OUT_OF_STACK: &str = "the input is nested too deeply for the stack";
+    /// The bytes of stack that nesting may use on the caller's thread: seven eighths of the usual 2 MiB.
+    pub(crate) const STACK: usize = 7 << 18;
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn stack_address() -> usize {
@@ -4872,16 +4840,23 @@ mod support {
             }
         }
 
-        /// Runs over white space, of which only spaces come in long runs.
+        /// Runs over as much white space as is at hand. Only spaces come in long runs.
         #[cfg_attr(not(debug_assertions), inline(always))]
-        pub(crate) fn blank_run(
+        pub(crate) fn skip_blanks(
             &mut self,
             mut pos: usize,
             blanks: &[bool; 256],
         ) -> usize {
             loop {
-                match self.byte(pos) {
-                    b'!'..=EOF => return pos,
+                let Some(&byte) = self
+                    .source
+                    .window()
+                    .as_bytes()
+                    .get(pos - self.source.base()) else {
+                    return pos;
+                };
+                match byte {
+                    b'!'.. => return pos,
                     b' ' => {
                         match self
                             .eight(pos)
@@ -4892,7 +4867,7 @@ mod support {
                             None => pos += 1,
                         }
                     }
-                    byte if blanks[usize::from(byte)] => pos += 1,
+                    _ if blanks[usize::from(byte)] => pos += 1,
                     _ => return pos,
                 }
             }
@@ -5811,9 +5786,9 @@ mod support {
         fn mend(&mut self, history: &[Snapshot]) -> Snapshot {
             let last = history[history.len() - 1];
             let error = self.furthest.max(last.cursor.passed);
-            let allowance = (1_000_000 + 100 * last.cursor.pos)
+            let allowance = (1_000_000 + 30 * last.cursor.pos)
                 .saturating_sub(self.work)
-                .clamp(300, 300_000);
+                .clamp(30, 300_000);
             let frames = self.frames.len();
             let mut search = Search {
                 history,
@@ -5852,6 +5827,9 @@ mod support {
         /// Adding a token comes first: among repairs that are equally good, it loses none of the input.
         fn try_one_token(&mut self, search: &mut Search, at: usize) {
             for drop in [0, 1] {
+                if self.has_searched_enough(search) {
+                    return;
+                }
                 self.try_repair(
                     search,
                     Repair {
@@ -5936,9 +5914,13 @@ mod support {
             }
         }
 
+        fn has_searched_enough(&self, search: &Search) -> bool {
+            search.score() >= PROOF || self.work > search.deadline
+        }
+
         /// Keeps the repair if it is the best so far. True if all its tokens were taken.
         fn try_repair(&mut self, search: &mut Search, repair: Repair) -> bool {
-            if search.score() >= PROOF || self.work > search.deadline {
+            if self.has_searched_enough(search) {
                 return false;
             }
             let history = search.history;

@@ -3,7 +3,7 @@
 
 #[rustfmt::skip]
 #[allow(unused_imports)]
-pub use self::support::{StreamError};
+pub use self::support::{Error as GeneratedError, StreamError};
 
 /// Translates the whole input.
 #[rustfmt::skip]
@@ -24,7 +24,7 @@ pub fn translate_into(input: &str, out: &mut support::String, ctx: &mut Vec<Stri
 #[rustfmt::skip]
 #[allow(dead_code, private_interfaces)]
 pub fn validate(input: &str, ctx: &mut Vec<String>) -> support::Result<(), support::Error> {
-    support::validating(input).only_check_braces(ctx)
+    support::validating(input, |parser| parser.only_check_braces(ctx))
 }
 
 /// Translates UTF-8 from a reader to a writer.
@@ -67,7 +67,7 @@ macro_rules! entry_point {
         #[rustfmt::skip]
         #[allow(dead_code, private_interfaces)]
         pub fn validate(input: &str, ctx: &mut Vec<String>) -> support::Result<(), support::Error> {
-            support::validating(input).$validate(ctx)
+            support::validating(input, |parser| parser.$validate(ctx))
         }
 
         /// Translates UTF-8 from a reader to a writer.
@@ -615,7 +615,7 @@ mod support {
         #[cfg_attr(not(debug_assertions), inline(always))]
         fn scan_skip(&mut self, start: usize) -> Lexeme {
             let mut pos = start + 1;
-            pos = self.blank_run(pos, &BYTES_0);
+            pos = self.skip_blanks(pos, &BYTES_0);
             Lexeme::new(Token::SKIP, start, pos)
         }
 
@@ -694,20 +694,24 @@ mod support {
     ];
 
     pub(crate) struct Host {
+        stack: usize,
         /// For each set of tokens, where it was last looked for in vain, plus one.
         marks: [usize; 8],
     }
 
     impl Host {
         #[inline]
-        fn blank() -> Host {
-            Host { marks: [0; 8] }
+        fn with_stack(stack: usize) -> Host {
+            Host { stack, marks: [0; 8] }
         }
     }
 
     #[inline]
-    pub(crate) fn validating(input: &str) -> Parser<&str, Validating> {
-        Parser::new(input, Host::blank(), String::new())
+    pub(crate) fn validating<'input>(
+        input: &'input str,
+        run: impl FnOnce(&mut Parser<&'input str, Validating>) -> Result<(), Error>,
+    ) -> Result<(), Error> {
+        run(&mut Parser::new(input, Host::with_stack(callers_stack()), String::new()))
     }
 
     #[inline]
@@ -716,8 +720,27 @@ mod support {
         out: &mut String,
         run: impl FnOnce(&mut Parser<&'input str, Translating>) -> Result<T, Error>,
     ) -> Result<T, Error> {
+        appending(input, out, callers_stack(), run)
+    }
+
+    /// The bytes of stack that a run may use if it cannot be repeated. Who raises `%depth` must supply them.
+    fn callers_stack() -> usize {
+        STACK
+    }
+
+    #[inline]
+    fn appending<'input, T>(
+        input: &'input str,
+        out: &mut String,
+        stack: usize,
+        run: impl FnOnce(&mut Parser<&'input str, Translating>) -> Result<T, Error>,
+    ) -> Result<T, Error> {
         let length = out.len();
-        let mut parser = Parser::new(input, Host::blank(), core::mem::take(out));
+        let mut parser = Parser::new(
+            input,
+            Host::with_stack(stack),
+            core::mem::take(out),
+        );
         let outcome = run(&mut parser);
         *out = parser.out;
         if outcome.is_err() {
@@ -746,7 +769,7 @@ mod support {
             rule: impl FnOnce(&mut Self, usize) -> Step<(usize, T)>,
         ) -> Result<T, Error> {
             let pos = self.first_position();
-            self.allow_depth(DEPTH);
+            self.allow_depth(DEPTH, self.host.stack);
             let outcome = rule(self, pos)
                 .and_then(|(mut end, value)| self.peek_end(&mut end).map(|_| value));
             self.send_output();
@@ -1045,11 +1068,11 @@ mod support {
             }
         }
 
-        /// Allows this many levels of nesting, as long as they fit the stack meant for them.
+        /// Allows this many levels of nesting, as long as they fit into so many bytes of stack.
         #[cfg_attr(not(debug_assertions), inline(always))]
-        pub(crate) fn allow_depth(&mut self, levels: usize) {
+        pub(crate) fn allow_depth(&mut self, levels: usize, stack: usize) {
             self.levels = levels;
-            self.stack_limit = stack_address().saturating_sub(stack_budget(levels));
+            self.stack_limit = stack_address().saturating_sub(stack);
         }
     }
 
@@ -1059,11 +1082,8 @@ mod support {
     pub(crate) fn rarely() {}
     /// What [`Parser::byte`] gives past the end. UTF-8 has no such byte.
     pub(crate) const EOF: u8 = 0xff;
-
-    /// The bytes of stack that nesting may use: three quarters of a 2 MiB thread for each 1,000 levels.
-    pub(crate) const fn stack_budget(levels: usize) -> usize {
-        (if levels < 1000 { 1000 } else { levels }).saturating_mul(1572)
-    }
+    /// The bytes of stack that nesting may use on the caller's thread: seven eighths of the usual 2 MiB.
+    pub(crate) const STACK: usize = 7 << 18;
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn stack_address() -> usize {
@@ -1357,16 +1377,23 @@ mod support {
             }
         }
 
-        /// Runs over white space, of which only spaces come in long runs.
+        /// Runs over as much white space as is at hand. Only spaces come in long runs.
         #[cfg_attr(not(debug_assertions), inline(always))]
-        pub(crate) fn blank_run(
+        pub(crate) fn skip_blanks(
             &mut self,
             mut pos: usize,
             blanks: &[bool; 256],
         ) -> usize {
             loop {
-                match self.byte(pos) {
-                    b'!'..=EOF => return pos,
+                let Some(&byte) = self
+                    .source
+                    .window()
+                    .as_bytes()
+                    .get(pos - self.source.base()) else {
+                    return pos;
+                };
+                match byte {
+                    b'!'.. => return pos,
                     b' ' => {
                         match self
                             .eight(pos)
@@ -1377,7 +1404,7 @@ mod support {
                             None => pos += 1,
                         }
                     }
-                    byte if blanks[usize::from(byte)] => pos += 1,
+                    _ if blanks[usize::from(byte)] => pos += 1,
                     _ => return pos,
                 }
             }

@@ -26,7 +26,6 @@ pub(super) enum Voice {
 pub(super) struct Lowering<'a> {
     pub grammar: &'a Grammar,
     pub outputs: &'a Outputs,
-    pub rule: RuleId,
     pub nfa: Nfa,
     pub at: NodeId,
     preference: u16,
@@ -50,7 +49,6 @@ impl<'a> Lowering<'a> {
         let mut lowering = Lowering {
             grammar,
             outputs,
-            rule,
             nfa,
             at,
             preference: 0,

@@ -72,7 +72,7 @@ enum End {
 
 /// The calls of `rule` that can be the alternative's first symbol, or that must be its last.
 fn edge_calls(alternative: &Alternative, rule: RuleId, end: End) -> Vec<&Item> {
-    fn within<'a>(item: &'a Item, rule: RuleId, end: End) -> Vec<&'a Item> {
+    fn within(item: &Item, rule: RuleId, end: End) -> Vec<&Item> {
         match &item.kind {
             ItemKind::Rule(callee) if *callee == rule => vec![item],
             ItemKind::Echo(item) | ItemKind::Bind(_, item) => within(item, rule, end),

@@ -50,6 +50,8 @@ pub struct Run {
     pub ascii: Bytes,
     /// It holds every character outside ASCII. The input is valid UTF-8, so their bytes need no decoding.
     pub all_wide: bool,
+    /// It is skipped, and a stream may take it in parts.
+    pub divisible: bool,
 }
 
 impl Run {
@@ -70,8 +72,12 @@ impl Run {
                     stops.iter().map(test).collect::<Vec<_>>().join(" | ")
                 )
             }
-            (false, _) if self.ascii.contains(&b' ') && self.ascii.iter().all(|&byte| byte <= b' ') => {
-                format!("self.blank_run(pos, &{})", table(&self.ascii))
+            (false, _)
+                if self.divisible
+                    && self.ascii.contains(&b' ')
+                    && self.ascii.iter().all(|&byte| byte <= b' ') =>
+            {
+                format!("self.skip_blanks(pos, &{})", table(&self.ascii))
             }
             (false, &[(low, high)]) => format!("self.short_run(pos, {}, {})", literal(low), literal(high)),
             _ => {

@@ -14,11 +14,17 @@ use crate::lookahead::{LookId, Outcome};
 use crate::plan::{Act, Action, Decision, DecisionId, Machine, MarkId};
 use crate::scanner::EntryId;
 
+/// With more sets of tokens than this, a scan for each would take rustc far too long, and they share one.
+const MOST_OWN_SCANS: usize = 120;
+
 pub struct Deciding<'a> {
     context: &'a Context<'a>,
     pub scanning: Scanning<'a>,
     peeks: HashMap<(EntryId, TokenSet, MarkId), String>,
     later_marks: BTreeSet<MarkId>,
+    is_large: bool,
+    /// The entries that have a scan for all their tokens.
+    shared: BTreeSet<EntryId>,
     namer: Namer,
     text: String,
 }
@@ -33,7 +39,11 @@ pub enum Floors {
 impl<'a> Deciding<'a> {
     pub fn new(context: &'a Context<'a>) -> Self {
         let plan = context.plan;
-        let mut scanning = Scanning::new(context.grammar, &plan.scanner, &context.names);
+        let mut scanning = Scanning::new(context);
+        let is_large = plan.marks.len() > MOST_OWN_SCANS;
+        if is_large {
+            scanning.remember_all();
+        }
         let mut seen = BTreeSet::new();
         let mut note = |id: Option<DecisionId>, takes: &dyn Fn(Way) -> bool| {
             let Some(decision) = id.filter(|&id| seen.insert(id)).map(|id| &plan.decisions[id]) else {
@@ -64,6 +74,8 @@ impl<'a> Deciding<'a> {
             scanning,
             peeks: HashMap::new(),
             later_marks,
+            is_large,
+            shared: BTreeSet::new(),
             namer: Namer::default(),
             text: String::new(),
         }
@@ -73,14 +85,20 @@ impl<'a> Deciding<'a> {
     /// decision's tokens is next.
     pub fn peek(&mut self, decision: &Decision) -> String {
         let wanted = decision.tokens();
-        self.scanning.count_use(decision.entry, &wanted);
+        if !self.is_large {
+            self.scanning.count_use(decision.entry, &wanted);
+        }
         let key = (decision.entry, wanted.clone(), decision.mark);
         if let Some(name) = self.peeks.get(&key) {
             return name.clone();
         }
         let names = &self.context.names;
         let name = self.namer.fresh(&format!("peek_{}", names.of_set(&wanted)));
-        let find = self.scanning.find(decision.entry, &wanted);
+        let find = if self.is_large {
+            self.shared_find(decision.entry)
+        } else {
+            self.scanning.find(decision.entry, &wanted)
+        };
         let is_laid_out = self.context.grammar.indentation.is_some();
         let find = if is_laid_out {
             let _ = write!(
@@ -110,6 +128,18 @@ impl<'a> Deciding<'a> {
         );
         self.peeks.insert(key, name.clone());
         name
+    }
+
+    fn shared_find(&mut self, entry: EntryId) -> String {
+        if self.shared.insert(entry) {
+            let find = self.scanning.find(entry, &self.context.grammar.tokens.ids().collect());
+            let _ = write!(
+                self.text,
+                "#[inline(never)] fn find_{}(&mut self, mut pos: usize) -> Lexeme {{ {find} next }}",
+                entry.0
+            );
+        }
+        format!("let next = self.find_{}(pos); pos = next.start;", entry.0)
     }
 
     /// Adds a decision to a graph. `way` adds what happens on a way, where `next` is the token; it is

@@ -144,16 +144,19 @@ pub fn rules_block(context: &Context, methods: &str, value_enum: Option<String>)
 
 pub fn api(context: &Context, entries: &[Entry], features: Features) -> askama::Result<String> {
     let tree = ["Kind", "Node", "Positions", "Tree"].into_iter().filter(|_| features.tree);
-    let mut exports: Vec<&str> =
-        ["Error"].into_iter().chain(features.std.then_some("StreamError")).chain(tree).collect();
+    let types = ["Error"].into_iter().chain(features.std.then_some("StreamError")).chain(tree);
+    let is_taken = |name: &str| {
+        context.items.names.iter().any(|own| own == name)
+            || entries[1..].iter().any(|entry| entry.module == name)
+    };
     // The user's own items keep their names.
-    exports.retain(|name| {
-        !context.items.names.iter().any(|own| own == name)
-            && !entries[1..].iter().any(|entry| entry.module == *name)
-    });
+    let export = |name: &str| match format!("Generated{name}") {
+        _ if !is_taken(name) => Some(name.to_owned()),
+        other => (!is_taken(&other)).then(|| format!("{name} as {other}")),
+    };
     let api = Api {
         module: &context.module,
-        exports: list(exports.into_iter().map(str::to_owned)),
+        exports: list(types.filter_map(export)),
         user_items: &context.items.text,
         default: &entries[0],
         others: &entries[1..],

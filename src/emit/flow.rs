@@ -230,6 +230,9 @@ impl Shape {
     }
 }
 
+/// Writes statements whose end leads to the given point.
+type Writing<'w, Writer> = dyn FnMut(&mut Writer, Option<PointId>, &mut Vec<Stmt>) + 'w;
+
 struct Structurer<'a> {
     graph: &'a Graph,
     shape: Shape,
@@ -285,7 +288,7 @@ impl Structurer<'_> {
         followers: &[PointId],
         next: Option<PointId>,
         out: &mut Vec<Stmt>,
-        first: &mut dyn FnMut(&mut Self, Option<PointId>, &mut Vec<Stmt>),
+        first: &mut Writing<Self>,
     ) {
         self.too_deep |= followers.len() > DEEPEST;
         let Some((&last, earlier)) = followers.split_last().filter(|_| !self.too_deep) else {

@@ -16,6 +16,7 @@ pub fn features(context: &Context, options: Options) -> Features {
         std: options.library == Library::Std,
         main: options.product == Product::Program,
         streams: context.streams,
+        retries: options.library == Library::Std && !grammar.has_rust() && grammar.engine == Engine::Ll,
         context_borrows: context.context_parameter().contains("'input"),
         writes: context.automata.outputs.writes(grammar.starts[0]),
         tree: grammar.tree.is_some(),
@@ -79,6 +80,10 @@ fn kinds(context: &Context) -> Vec<(String, String)> {
     let variant = |kind: NodeKind| {
         let wish = match kind {
             NodeKind::Skipped | NodeKind::Error | NodeKind::Rule(_) => camel(kind.name(context.grammar)),
+            // No node is made of these, but they have numbers.
+            NodeKind::Token(token) if token == TokenId::END || context.grammar.tokens[token].is_skip() => {
+                return ("Skipped".to_owned(), "\"\"".to_owned());
+            }
             NodeKind::Token(token) => context.names.tokens[token].clone(),
         };
         (namer.fresh(&wish), format!("{:?}", kind.name(context.grammar)))

@@ -35,6 +35,7 @@ pub struct Matchers<'a> {
     pub scanner: &'a Scanner,
     names: &'a Names,
     wide_classes: BTreeSet<ClassId>,
+    divisible: Vec<ScanState>,
     pub shared: Shared,
 }
 
@@ -60,11 +61,12 @@ impl Steps {
 }
 
 impl<'a> Matchers<'a> {
-    pub fn new(scanner: &'a Scanner, names: &'a Names) -> Self {
+    pub fn new(scanner: &'a Scanner, names: &'a Names, divisible: Vec<ScanState>) -> Self {
         Matchers {
             scanner,
             names,
             wide_classes: scanner.alphabet.wide.iter().map(|run| run.1).collect(),
+            divisible,
             shared: Shared::default(),
         }
     }
@@ -202,7 +204,10 @@ impl<'a> Matchers<'a> {
             return None;
         }
         let table = |bytes: &Bytes| self.shared.table(bytes);
-        Some(line(format!("pos = {};", Run { ascii, all_wide }.end(table))))
+        Some(line(format!(
+            "pos = {};",
+            Run { ascii, all_wide, divisible: self.divisible.contains(&id) }.end(table)
+        )))
     }
 
     fn recording(&mut self, state: &State) -> Option<Stmt> {

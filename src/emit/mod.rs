@@ -13,6 +13,7 @@ mod descent;
 mod effects;
 mod entries;
 mod flow;
+mod groups;
 mod host;
 mod inlining;
 mod matcher;
@@ -21,6 +22,7 @@ mod print;
 mod prune;
 mod scanning;
 mod simplify;
+mod specials;
 mod table_text;
 #[cfg(all(test, feature = "cli"))]
 mod tests;

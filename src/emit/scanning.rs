@@ -3,34 +3,27 @@
 //! A decision looks only at the first bytes with which its own tokens can begin. Behind a byte the whole
 //! automaton runs, so this changes the speed and never which token wins.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::fmt::Write;
 
 use super::bytes::{self, Bytes};
-use super::matcher::{Certainty, Matchers, Steps};
+use super::groups::{Group, groups_of};
+use super::matcher::{Certainty, Matchers};
 use super::names::{Namer, Names};
-use super::{list, table_text};
+use super::specials::competing;
+use super::{Context, table_text};
 use crate::grammar::{Grammar, TokenId, TokenSet};
 use crate::id::{IdVec, Interner, ids};
-use crate::scanner::{EntryId, ScanState, Scanner, SpecialId, SpecialKind, Standing, standing};
+use crate::scanner::{EntryId, ScanState, Scanner, SpecialId, SpecialKind};
 use crate::sets::closure;
 
-ids!(GroupId);
+ids!(GroupId, OpenScanId);
 
 /// How many bytes of code the copies of one scanning function may come to.
 const MOST_INLINED: usize = 30_000;
 
-/// First characters behind which the same tokens can win. They share one function.
-#[derive(Clone, PartialEq, Eq, Hash)]
-struct Group {
-    steps: Steps,
-    specials: Vec<SpecialId>,
-    /// Without the keywords of its patterns.
-    winners: TokenSet,
-    bytes: Bytes,
-}
-
 pub struct Scanning<'a> {
+    context: &'a Context<'a>,
     grammar: &'a Grammar,
     scanner: &'a Scanner,
     names: &'a Names,
@@ -42,7 +35,8 @@ pub struct Scanning<'a> {
     /// Groups whose token one place looks at and another takes.
     remembered: BTreeSet<GroupId>,
     functions: BTreeMap<GroupId, String>,
-    openers: BTreeSet<SpecialId>,
+    /// The bodies of the scans of entries with `extern` tokens, which may begin with any byte.
+    open_scans: Interner<OpenScanId, String>,
     skips: TokenSet,
     uses: IdVec<GroupId, usize>,
     namer: Namer,
@@ -50,8 +44,9 @@ pub struct Scanning<'a> {
 }
 
 impl<'a> Scanning<'a> {
-    pub fn new(grammar: &'a Grammar, scanner: &'a Scanner, names: &'a Names) -> Self {
-        let matchers = Matchers::new(scanner, names);
+    pub fn new(context: &'a Context<'a>) -> Self {
+        let (grammar, scanner, names) = (context.grammar, &context.plan.scanner, &context.names);
+        let matchers = Matchers::new(scanner, names, scanner.divisible_skips(grammar));
         let relation = scanner
             .states
             .iter()
@@ -76,7 +71,7 @@ impl<'a> Scanning<'a> {
             }
             entries.push(own);
         }
-        let (remembered, functions, openers, text) = Default::default();
+        let (remembered, functions, open_scans, text) = Default::default();
         let skips = grammar.tokens.entries().filter(|(_, token)| token.is_skip()).map(|(id, _)| id).collect();
         let uses = IdVec::filled(0, groups.len());
         let namer = Namer::avoiding(["scan_any", "scan_entry", "skip_one"]);
@@ -90,7 +85,8 @@ impl<'a> Scanning<'a> {
             entries,
             remembered,
             functions,
-            openers,
+            open_scans,
+            context,
             skips,
             uses,
             namer,
@@ -124,6 +120,10 @@ impl<'a> Scanning<'a> {
                 self.remembered.insert(id);
             }
         }
+    }
+
+    pub fn remember_all(&mut self) {
+        self.remembered.extend(self.groups.ids());
     }
 
     /// The token of a group that is settled by its first byte.
@@ -165,6 +165,30 @@ impl<'a> Scanning<'a> {
 
     /// An expression for the lexeme at `pos`, if that can be one of `wanted`.
     pub fn dispatch(&mut self, entry: EntryId, wanted: &TokenSet) -> String {
+        let externs = self.externs(entry);
+        if externs.is_empty() {
+            return self.by_first_byte(entry, wanted);
+        }
+        let mut rivals: TokenSet =
+            externs.iter().map(|&special| self.scanner.specials[special].token).collect();
+        self.entries[entry].iter().for_each(|&id| rivals.add_all(&self.groups[id].winners));
+        let found = self.by_first_byte(entry, &rivals);
+        let contest: String =
+            externs.iter().map(|&special| competing(self.context, special, &rivals)).collect();
+        let body = format!(
+            "let pos = start; if self.byte(pos) == EOF {{ return Lexeme::new(Token::END, pos, pos); }} let mut found = {found}; {contest} found"
+        );
+        let id = self.open_scans.intern(body).0;
+        format!("self.remembering({}, pos, Self::with_externs_{id})", self.groups.len() as u32 + id)
+    }
+
+    fn externs(&self, entry: EntryId) -> Vec<SpecialId> {
+        let is_extern =
+            |special: &SpecialId| matches!(self.scanner.specials[*special].kind, SpecialKind::Extern);
+        self.scanner.entries[entry].specials.iter().copied().filter(is_extern).collect()
+    }
+
+    fn by_first_byte(&mut self, entry: EntryId, wanted: &TokenSet) -> String {
         let mut arms = String::new();
         for id in self.entries[entry].clone() {
             let bytes = self.bytes_for(&self.groups[id], wanted);
@@ -188,9 +212,15 @@ impl<'a> Scanning<'a> {
     pub fn find(&mut self, entry: EntryId, wanted: &TokenSet) -> String {
         // Line ends are looked for in what has been skipped, so a stream must keep that.
         let forget = if self.grammar.indentation.is_some() { "" } else { "self.forget_before(pos);" };
-        if self.entries[entry].iter().all(|&id| self.groups[id].winners.intersection(&self.skips).is_empty())
-        {
+        let has_externs = !self.externs(entry).is_empty();
+        let may_skip = |&id: &GroupId| !self.groups[id].winners.intersection(&self.skips).is_empty();
+        if self.skips.is_empty() || !(has_externs || self.entries[entry].iter().any(may_skip)) {
             return format!("{forget} let next = {};", self.dispatch(entry, wanted));
+        } else if has_externs {
+            let (scan, skips) = (self.dispatch(entry, wanted), self.names.pattern("", &self.skips));
+            return format!(
+                "let next = loop {{ {forget} match {scan} {{ Lexeme {{ token: {skips}, end, .. }} => pos = end, next => break next, }} }};"
+            );
         }
         // A lookup in a table keeps the compiler from testing for skipped bytes before the wanted ones.
         let (mut arms, mut last_arms) = (String::new(), String::new());
@@ -245,35 +275,40 @@ impl<'a> Scanning<'a> {
 
     /// The methods, and the constants that they need.
     pub fn finish(mut self) -> (String, String) {
+        // Entries of the contextual lexer often differ in nothing that matters behind a first byte.
+        let mut written: HashMap<String, String> = HashMap::new();
+        let mut openers = BTreeSet::new();
         for (id, name) in std::mem::take(&mut self.functions) {
             let group = self.groups[id].clone();
-            if group.specials.is_empty() {
-                let body = self.matchers.body(self.starts[id], &group.steps, Certainty::FirstByteFits);
-                // In a caller the scan's outcome joins the branch on it, and its result stays in registers.
-                let always = if self.uses[id] * body.len() <= MOST_INLINED { "(always)" } else { "" };
-                let _ = write!(
-                    self.text,
-                    "#[inline{always}] fn {name}(&mut self, start: usize) -> Lexeme {{ {body} }}"
-                );
-                continue;
+            let mut body = match group.steps.targets().next() {
+                Some(_) => self.matchers.body(self.starts[id], &group.steps, Certainty::FirstByteFits),
+                None => "Lexeme::new(Token::NONE, start, start)".to_owned(),
+            };
+            if !group.specials.is_empty() {
+                let plain = written.entry(body).or_insert_with_key(|body| {
+                    let plain = self.namer.fresh(&format!("{name}_plain"));
+                    self.text += &method(&plain, body, 0);
+                    plain
+                });
+                let contest: String = group
+                    .specials
+                    .iter()
+                    .map(|&special| competing(self.context, special, &group.winners))
+                    .collect();
+                body = format!("let mut found = self.{plain}(start); {contest} found");
+                openers.extend(group.specials);
             }
-            let mut body = "let mut found = Lexeme::new(Token::NONE, start, start);".to_owned();
-            if group.steps.targets().next().is_some() {
-                let (plain, matcher) = (
-                    format!("{name}_plain"),
-                    self.matchers.body(self.starts[id], &group.steps, Certainty::FirstByteFits),
-                );
-                let plain = self.namer.fresh(&plain);
-                self.method(&plain, &matcher);
-                body = format!("let mut found = self.{plain}(start);");
-            }
-            group.specials.iter().for_each(|&special| body += &self.competing(special, &group.winners));
-            self.method(&name, &(body + "found"));
+            let first = written.entry(body.clone()).or_insert_with(|| name.clone());
+            let body = if *first == name { body } else { format!("self.{first}(start)") };
+            self.text += &method(&name, &body, self.uses[id]);
         }
-        for special in std::mem::take(&mut self.openers) {
+        for (id, body) in self.open_scans.entries() {
+            self.text += &method(&format!("with_externs_{}", id.0), body, 0);
+        }
+        for special in openers {
             if let SpecialKind::Fenced { opener, .. } = self.scanner.specials[special].kind {
                 let body = self.matchers.body(opener, &self.matchers.steps_from(opener), Certainty::AnyByte);
-                self.method(&format!("opener_{}", special.0), &body);
+                self.text += &method(&format!("opener_{}", special.0), &body, 0);
             }
         }
         for token in std::mem::take(&mut self.matchers.shared.keyword_patterns) {
@@ -294,115 +329,11 @@ impl<'a> Scanning<'a> {
         let constants = table_text::scanner_constants(self.scanner, &self.matchers.shared);
         (self.text, constants)
     }
-
-    fn method(&mut self, name: &str, body: &str) {
-        let _ = write!(self.text, "#[inline] fn {name}(&mut self, start: usize) -> Lexeme {{ {body} }}");
-    }
-
-    fn competing(&mut self, id: SpecialId, rivals: &TokenSet) -> String {
-        let special = &self.scanner.specials[id];
-        let token = format!("Token::{}", self.names.tokens[special.token]);
-        let rival = match &special.kind {
-            SpecialKind::Nested { open, close } => {
-                format!("let rival = self.nested({token}, start, {open:?}, {close:?});")
-            }
-            SpecialKind::Extern { .. } => {
-                format!("let rival = self.external({token}, start, Host::EXTERN_{});", special.token.0)
-            }
-            SpecialKind::Fenced { closer, captures, .. } => {
-                self.openers.insert(id);
-                let parts = list(closer.iter().map(|part| table_text::fence(part, captures)));
-                format!(
-                    "let opener = self.opener_{}(start); let rival = self.fenced(opener, &[{parts}]);",
-                    id.0
-                )
-            }
-        };
-        let mut standings: BTreeMap<Standing, TokenSet> = BTreeMap::new();
-        rivals.iter().for_each(|other| {
-            standings.entry(standing(self.grammar, special.token, other)).or_default().insert(other)
-        });
-        standings.remove(&Standing::IfLonger);
-        let arms: String = standings
-            .iter()
-            .map(|(standing, tokens)| format!("{} => Wins::{standing:?},", self.names.pattern("", tokens)))
-            .collect();
-        let wins = if arms.is_empty() {
-            "|_| Wins::IfLonger".to_owned()
-        } else {
-            format!("|token| match token {{ {arms} _ => Wins::IfLonger, }}")
-        };
-        format!("{rival} found = found.against(rival, {wins});")
-    }
 }
 
-fn groups_of(
-    scanner: &Scanner,
-    matchers: &Matchers,
-    entry: &crate::scanner::Entry,
-    winners: &IdVec<ScanState, TokenSet>,
-) -> Vec<Group> {
-    let all = matchers.steps_from(entry.start);
-    let openers: Vec<Option<Steps>> = (entry.specials.iter())
-        .map(|&special| {
-            if let SpecialKind::Fenced { opener, .. } = scanner.specials[special].kind {
-                Some(matchers.steps_from(opener))
-            } else {
-                None
-            }
-        })
-        .collect();
-    let specials_at = |byte: u8| -> Vec<SpecialId> {
-        let begins = |&(&special, opener): &(&SpecialId, &Option<Steps>)| match (
-            &scanner.specials[special].kind,
-            opener,
-        ) {
-            (SpecialKind::Nested { open, .. }, _) => open.as_bytes()[0].min(0x80) == byte,
-            (_, Some(steps)) if byte == 0x80 => !steps.wide.is_empty(),
-            (_, Some(steps)) => steps.ascii.values().any(|bytes| bytes.contains(&byte)),
-            (_, None) => true,
-        };
-        entry.specials.iter().zip(&openers).filter(begins).map(|(&special, _)| special).collect()
-    };
-    let mut groups: Vec<Group> = Vec::new();
-    // 0x80 stands for every character outside ASCII.
-    for byte in 0..=0x80u8 {
-        let target = scanner
-            .alphabet
-            .ascii
-            .get(usize::from(byte))
-            .and_then(|&class| scanner.states[entry.start].next[class]);
-        let targets: Vec<ScanState> =
-            if byte == 0x80 { all.wide.keys().copied().collect() } else { target.into_iter().collect() };
-        let specials = specials_at(byte);
-        let mut own: TokenSet = specials.iter().map(|&special| scanner.specials[special].token).collect();
-        targets.iter().for_each(|&to| own.add_all(&winners[to]));
-        if own.is_empty() {
-            continue;
-        }
-        let fits = |group: &Group| {
-            group.winners == own
-                && group.specials == specials
-                && group.steps.targets().next().is_some() != targets.is_empty()
-        };
-        let at = groups.iter().position(fits).unwrap_or_else(|| {
-            groups.push(Group {
-                steps: Steps::default(),
-                specials: specials.clone(),
-                winners: own.clone(),
-                bytes: Bytes::new(),
-            });
-            groups.len() - 1
-        });
-        if byte == 0x80 {
-            groups[at].steps.wide = all.wide.clone();
-            groups[at].bytes.extend(0xc2..=0xf4);
-        } else {
-            if let Some(to) = target {
-                groups[at].steps.ascii.entry(to).or_default().insert(byte);
-            }
-            groups[at].bytes.insert(byte);
-        }
-    }
-    groups
+/// `uses` counts the places in the rules that call it. There the scan's outcome joins the branch on it,
+/// and its result stays in registers.
+fn method(name: &str, body: &str, uses: usize) -> String {
+    let always = if (1..=MOST_INLINED).contains(&(uses * body.len())) { "(always)" } else { "" };
+    format!("#[inline{always}] fn {name}(&mut self, start: usize) -> Lexeme {{ {body} }}")
 }

@@ -37,6 +37,8 @@ pub struct Features {
     pub main: bool,
     /// The rules run on a stream, and not on all of the input at once.
     pub streams: bool,
+    /// A run has no effects but its result, so it can be repeated with more stack.
+    pub retries: bool,
     pub context_borrows: bool,
     pub writes: bool,
     pub tree: bool,

@@ -18,7 +18,6 @@ use crate::id::{Id, IdVec};
 use crate::lookahead::Outcome;
 use crate::plan::{Action, ArrowId, BottomUp};
 use crate::sets::Sets;
-use crate::summary::item_sets;
 use crate::translator::Translator;
 use items::{Items, symbol_name};
 use lookahead::{Lookaheads, items_of};
@@ -78,7 +77,7 @@ pub fn table(
     machine: &BottomUp,
 ) -> Result<Table, Diagnostic> {
     let Translator { grammar, automata, .. } = translator;
-    let ascent = item_sets(translator);
+    let ascent = &translator.item_sets;
     let sets = Sets::new(&automata.network, &grammar.starts, grammar.rules_in_use());
     let mut augmented = BTreeMap::new();
     for (&set, &rule) in machine.starts.iter().zip(&grammar.starts) {
@@ -99,8 +98,8 @@ pub fn table(
     let reader = Reader {
         translator,
         machine,
-        ascent: &ascent,
-        lookaheads: Lookaheads::new(&ascent, &sets),
+        ascent,
+        lookaheads: Lookaheads::new(ascent, &sets),
         items: Items::new(grammar, &automata.network),
         names: machine.names(grammar).iter().map(|name| words::name(name)).collect(),
         augmented,

@@ -170,7 +170,7 @@ impl<'a> Lowering<'a> {
         let referents = Referents::of(alternative, &is_defined);
         let mut bind = |name: &str, span: Span| {
             let entry = self.scope.named_by_template.entry(span.start);
-            *entry.or_insert_with(|| self.grammar.bindings.push(binding(name, span)))
+            *entry.or_insert_with(|| self.grammar.bindings.push(binding(name)))
         };
         referents.resolve(parts, &mut self.suggester, &mut bind, self.reports)
     }
@@ -228,7 +228,7 @@ impl<'a> Lowering<'a> {
             self.reports.push(error);
         }
         let known = self.scope.named_by_template.remove(&label.span.start);
-        let id = known.unwrap_or_else(|| self.grammar.bindings.push(binding(&label.value, label.span)));
+        let id = known.unwrap_or_else(|| self.grammar.bindings.push(binding(&label.value)));
         self.facts.labels.insert(id);
         id
     }
@@ -286,8 +286,8 @@ fn labels_of(mut item: &syntax::Item) -> impl Iterator<Item = &Text> {
     })
 }
 
-fn binding(name: &str, span: Span) -> Binding {
-    Binding { name: name.to_owned(), mutable: false, span }
+fn binding(name: &str) -> Binding {
+    Binding { name: name.to_owned(), mutable: false }
 }
 
 fn empty_alternative(span: Span) -> Alternative {

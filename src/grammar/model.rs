@@ -203,7 +203,6 @@ pub struct Binding {
     /// The label, or the name of the rule or token.
     pub name: String,
     pub mutable: bool,
-    pub span: Span,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]

@@ -149,11 +149,8 @@ impl Values<'_> {
             return binding;
         }
         let span = item.span;
-        let binding = self.grammar.bindings.push(Binding {
-            name: self.name_for(item).to_owned(),
-            mutable: false,
-            span,
-        });
+        let binding =
+            self.grammar.bindings.push(Binding { name: self.name_for(item).to_owned(), mutable: false });
         let kind = std::mem::replace(&mut item.kind, ItemKind::Group(Vec::new()));
         item.kind = ItemKind::Bind(binding, Box::new(Item { kind, span }));
         binding

@@ -112,8 +112,10 @@ impl<S: Source, M: Mode> Parser<S, M> {
             if let Some(TokenId(token)) = if before_word { state.accept_before_word } else { state.accept } {
                 found = Lexeme::new(Token(token), found.start, pos);
             }
-            // A stream must not wait for a character that cannot matter.
-            if tables.dead_ends[next] {
+            // A stream must not wait for a character that cannot matter, nor keep what it skips.
+            if tables.dead_ends[next]
+                || (S::STREAMS && self.rest(pos).is_empty() && tables.divisible.contains(&next))
+            {
                 break;
             }
         }

@@ -20,6 +20,7 @@ use crate::translator::Translator;
 pub(crate) struct Tables {
     pub scanner: Scanner,
     pub dead_ends: IdVec<ScanState, bool>,
+    pub divisible: Vec<ScanState>,
     /// Each with how it stands against every token.
     pub specials: IdVec<SpecialId, (Token, Delimited, Vec<Wins>)>,
     /// These four are indexed by token.
@@ -95,6 +96,7 @@ impl Tables {
         };
         Tables {
             dead_ends: scanner.states.iter().map(|state| state.next.iter().all(Option::is_none)).collect(),
+            divisible: scanner.divisible_skips(grammar),
             specials: scanner.specials.iter().map(|kind| special(grammar, kind)).collect(),
             skips: grammar.tokens.iter().map(|token| token.is_skip()).collect(),
             keywords: grammar.tokens.ids().map(keywords).collect(),
@@ -130,7 +132,7 @@ fn special(grammar: &Grammar, special: &Special) -> (Token, Delimited, Vec<Wins>
             };
             Delimited::Fenced(*opener, closer.iter().map(part).collect())
         }
-        SpecialKind::Extern { .. } => Delimited::Extern,
+        SpecialKind::Extern => Delimited::Extern,
     };
     let wins = |other| match standing(grammar, special.token, other) {
         Standing::Always => Wins::Always,

@@ -92,14 +92,6 @@ impl Function {
     pub fn routes(&self) -> impl Iterator<Item = &Route> {
         self.nodes.iter().flat_map(|node| node.ways.iter())
     }
-
-    pub fn ops(&self) -> impl Iterator<Item = &Op> {
-        let routes = self.routes().flat_map(|route| route.effects.before.iter().chain(&route.effects.after));
-        self.entry
-            .iter()
-            .chain(routes)
-            .chain(self.trail.iter().flat_map(|trail| trail.blocks.iter().flatten()))
-    }
 }
 
 struct Planner<'a, 'd> {

@@ -1,13 +1,10 @@
 //! Random specs, as text from a seed, and inputs for them.
 //!
-//! It needs only `std`, so that other crates can take it in with `#[path]`. A grammar is first drawn over
+//! A grammar is first drawn over
 //! input symbols alone and then given its outputs, so that alternatives which start alike write differently.
 
-#[path = "specs/inputs.rs"]
 mod inputs;
-#[path = "specs/outputs.rs"]
 mod outputs;
-#[path = "specs/shapes.rs"]
 mod shapes;
 
 use std::fmt::{self, Display, Formatter};
@@ -53,10 +50,6 @@ fn bits(features: &[Feature]) -> u32 {
 
 impl Features {
     pub const ALL: Features = Features { allowed: (2 << Feature::BottomUp as u32) - 1, certain: 0 };
-
-    pub fn of(features: &[Feature]) -> Self {
-        Features { allowed: bits(features), certain: 0 }
-    }
 
     pub fn without(self, features: &[Feature]) -> Self {
         Features { allowed: self.allowed & !bits(features), ..self }
@@ -114,8 +107,6 @@ pub struct Spec {
     pub text: String,
     /// The features that it drew.
     pub features: Features,
-    /// The names of its entry points, the default first.
-    pub starts: Vec<String>,
     rules: Vec<Vec<Alternative>>,
     random: Random,
 }
@@ -191,7 +182,7 @@ impl Spec {
         ];
         let used = directives.into_iter().filter_map(|(used, directive)| used.then_some(directive));
         let head: String = used.chain(levels).map(|line| line + "\n").collect();
-        Spec { text: head + &body, features, starts, rules, random }
+        Spec { text: head + &body, features, rules, random }
     }
 }
 

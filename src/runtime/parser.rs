@@ -268,11 +268,11 @@ impl<S: Source, M: Mode> Parser<S, M> {
         }
     }
 
-    /// Allows this many levels of nesting, as long as they fit the stack meant for them.
+    /// Allows this many levels of nesting, as long as they fit into so many bytes of stack.
     #[inline(always)]
-    pub(crate) fn allow_depth(&mut self, levels: usize) {
+    pub(crate) fn allow_depth(&mut self, levels: usize, stack: usize) {
         self.levels = levels;
-        self.stack_limit = stack_address().saturating_sub(stack_budget(levels));
+        self.stack_limit = stack_address().saturating_sub(stack);
     }
 
     /// Goes one level deeper. The caller comes back with [`Self::leave`].
@@ -294,7 +294,7 @@ impl<S: Source, M: Mode> Parser<S, M> {
     pub(crate) fn too_deep(&mut self, pos: usize) -> Stop {
         let message = match self.levels {
             0 => "the input is nested too deeply: it passes the depth limit",
-            _ => "the input is nested too deeply for the stack",
+            _ => OUT_OF_STACK,
         };
         self.failure = Some((Span::at(pos), message.into()));
         Stop
@@ -309,9 +309,14 @@ pub(crate) fn rarely() {}
 /// What [`Parser::byte`] gives past the end. UTF-8 has no such byte.
 pub(crate) const EOF: u8 = 0xff;
 
-/// The bytes of stack that nesting may use: three quarters of a 2 MiB thread for each 1,000 levels.
-pub(crate) const fn stack_budget(levels: usize) -> usize {
-    (if levels < 1000 { 1000 } else { levels }).saturating_mul(1572)
+pub(crate) const OUT_OF_STACK: &str = "the input is nested too deeply for the stack";
+
+/// The bytes of stack that nesting may use on the caller's thread: seven eighths of the usual 2 MiB.
+pub(crate) const STACK: usize = 7 << 18;
+
+/// The same for a thread of the parser's own. It is ample even for a debug build.
+pub(crate) const fn ample_stack(levels: usize) -> usize {
+    if levels < 1 << 15 { (levels + 64) << 15 } else { 1 << 30 }
 }
 
 #[inline(always)]

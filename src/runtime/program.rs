@@ -112,8 +112,7 @@ pub(crate) fn run_program(
         let mut input = Decoded::from_reader(input);
         translate(&mut input, &mut io::stdout().lock()).err().and_then(|error| input.complaint(&name, &error))
     };
-    let thread =
-        std::thread::Builder::new().stack_size(stack_budget(levels).saturating_add(8 << 20)).spawn(work);
+    let thread = std::thread::Builder::new().stack_size(ample_stack(levels) + (8 << 20)).spawn(work);
     let complaint = match thread.map(std::thread::JoinHandle::join) {
         Ok(Ok(complaint)) => complaint,
         Ok(Err(panic)) => std::panic::resume_unwind(panic),

@@ -84,7 +84,7 @@ impl Recovery<'_, '_> {
     fn mend(&mut self, history: &[Snapshot]) -> Snapshot {
         let last = history[history.len() - 1];
         let error = self.furthest.max(last.cursor.passed);
-        let allowance = (1_000_000 + 100 * last.cursor.pos).saturating_sub(self.work).clamp(300, 300_000);
+        let allowance = (1_000_000 + 30 * last.cursor.pos).saturating_sub(self.work).clamp(30, 300_000);
         let frames = self.frames.len();
         let mut search = Search { history, error, best: None, deadline: self.work + allowance };
         self.try_one_token(&mut search, error);
@@ -109,6 +109,9 @@ impl Recovery<'_, '_> {
     /// Adding a token comes first: among repairs that are equally good, it loses none of the input.
     fn try_one_token(&mut self, search: &mut Search, at: usize) {
         for drop in [0, 1] {
+            if self.has_searched_enough(search) {
+                return;
+            }
             self.try_repair(search, Repair { at, supply: Vec::new(), drop });
             for &token in self.machine.tokens {
                 self.try_repair(search, Repair { at, supply: vec![token], drop });
@@ -159,9 +162,13 @@ impl Recovery<'_, '_> {
         }
     }
 
+    fn has_searched_enough(&self, search: &Search) -> bool {
+        search.score() >= PROOF || self.work > search.deadline
+    }
+
     /// Keeps the repair if it is the best so far. True if all its tokens were taken.
     fn try_repair(&mut self, search: &mut Search, repair: Repair) -> bool {
-        if search.score() >= PROOF || self.work > search.deadline {
+        if self.has_searched_enough(search) {
             return false;
         }
         let history = search.history;

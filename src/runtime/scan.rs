@@ -122,18 +122,21 @@ impl<S: Source, M: Mode> Parser<S, M> {
         }
     }
 
-    /// Runs over white space, of which only spaces come in long runs.
+    /// Runs over as much white space as is at hand. Only spaces come in long runs.
     #[inline(always)]
-    pub(crate) fn blank_run(&mut self, mut pos: usize, blanks: &[bool; 256]) -> usize {
+    pub(crate) fn skip_blanks(&mut self, mut pos: usize, blanks: &[bool; 256]) -> usize {
         loop {
-            match self.byte(pos) {
-                b'!'..=EOF => return pos,
+            let Some(&byte) = self.source.window().as_bytes().get(pos - self.source.base()) else {
+                return pos;
+            };
+            match byte {
+                b'!'.. => return pos,
                 b' ' => match self.eight(pos).map(|&chunk| u64::from_le_bytes(chunk) ^ (0x20 * ONES)) {
                     Some(0) => pos += 8,
                     Some(others) => pos += others.trailing_zeros() as usize / 8,
                     None => pos += 1,
                 },
-                byte if blanks[usize::from(byte)] => pos += 1,
+                _ if blanks[usize::from(byte)] => pos += 1,
                 _ => return pos,
             }
         }

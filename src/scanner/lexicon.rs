@@ -191,7 +191,7 @@ impl Lexicon {
                         captures: fence.captures.clone(),
                     }
                 }
-                Matcher::Extern(path) => SpecialKind::Extern { path: path.text.clone() },
+                Matcher::Extern(_) => SpecialKind::Extern,
             };
             Some(Special { token: id, kind })
         };

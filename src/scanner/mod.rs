@@ -3,6 +3,7 @@
 //! Each token gets a deterministic automaton of its own, so one that explodes is known by name.
 //! A scanner is their product, minimised.
 
+mod blanks;
 mod classes;
 mod fence;
 mod lexicon;

@@ -39,7 +39,6 @@ pub struct Alphabet {
     pub ascii: [ClassId; 128],
     /// The first character of each run of one class, rising from U+0080.
     pub wide: Vec<(char, ClassId)>,
-    pub classes: usize,
 }
 
 #[derive(Clone, Debug)]
@@ -80,9 +79,7 @@ pub enum SpecialKind {
         closer: Vec<FencePart>,
         captures: Vec<CaptureStep>,
     },
-    Extern {
-        path: String,
-    },
+    Extern,
 }
 
 #[derive(Clone, Debug)]

@@ -116,11 +116,7 @@ fn alphabet(classes: &Classes, columns: &Columns) -> Alphabet {
         .map(|(run, class)| (character(run.start.max(FIRST_WIDE)), column(class)))
         .collect();
     wide.dedup_by_key(|run| run.1);
-    Alphabet {
-        ascii: std::array::from_fn(|code| column(classes.of(code as u32))),
-        wide,
-        classes: columns.len(),
-    }
+    Alphabet { ascii: std::array::from_fn(|code| column(classes.of(code as u32))), wide }
 }
 
 /// Sets [`State::watched`].

@@ -166,7 +166,7 @@ fn the_default_skip_gives_way_to_tokens() {
 fn keywords_cost_no_states_unless_case_is_ignored() {
     let spec = "%skip none; %token N = /[a-zA-Z]+/; s = 'if' 'else' N ;";
     let (_, _, scanner) = build(spec);
-    assert_eq!((scanner.states.len(), scanner.alphabet.classes), (2, 2));
+    assert_eq!((scanner.states.len(), scanner.states[super::ScanState(0)].next.len()), (2, 2));
     let (grammar, _, scanner) = build(&format!("%ignore_case; {spec}"));
     assert_eq!(scan(&scanner, EntryId::EVERYTHING, "eLSe"), Some((token(&grammar, "'else'"), 4)));
 }

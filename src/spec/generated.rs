@@ -24,7 +24,7 @@ pub fn translate_into<'input>(input: &'input str, out: &mut support::String, ctx
 #[rustfmt::skip]
 #[allow(dead_code, private_interfaces)]
 pub fn validate<'input>(input: &'input str, ctx: &mut Builder<'input>) -> support::Result<(), support::Error> {
-    support::validating(input).only_check_spec(ctx)
+    support::validating(input, |parser| parser.only_check_spec(ctx))
 }
 
 /// Gives the value of the whole input.
@@ -60,7 +60,7 @@ macro_rules! entry_point {
         #[rustfmt::skip]
         #[allow(dead_code, private_interfaces)]
         pub fn validate<'input>(input: &'input str, ctx: &mut Builder<'input>) -> support::Result<(), support::Error> {
-            support::validating(input).$validate(ctx)
+            support::validating(input, |parser| parser.$validate(ctx))
         }
     };
 }
@@ -3999,48 +3999,14 @@ mod support {
             let mut pos = *at;
             let next = loop {
                 self.forget_before(pos);
-                pos = match self.byte(pos) {
-                    0x00..=0x08
-                    | 0x0e..=0x1f
-                    | b'!'..=b'$'
-                    | b'&'..=b'.'
-                    | b'0'..=b';'
-                    | b'='..=b'@'
-                    | b'['..=b'^'
-                    | b'`'
-                    | b'{'..=0x7f => break self.remembering(30, pos, Self::scan_keyword),
-                    b'\t'..=b'\r' | b' ' => {
-                        match self.remembering(31, pos, Self::scan_keyword_or_skip) {
-                            Lexeme { token: Token::SKIP, end, .. } => end,
-                            next => break next,
-                        }
-                    }
-                    b'%' => {
-                        break self
-                            .remembering(32, pos, Self::scan_keyword_percent_rust_etc);
-                    }
-                    b'/' => {
-                        match self.remembering(33, pos, Self::scan_keyword_skip_2_etc) {
-                            Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
-                                end
-                            }
-                            next => break next,
-                        }
-                    }
-                    b'<' => {
-                        break self.remembering(34, pos, Self::scan_angle_name_or_keyword);
-                    }
-                    b'A'..=b'Z' | b'_' | b'a'..=b'z' => {
-                        break self.remembering(35, pos, Self::scan_name_or_keyword);
-                    }
-                    0xc2..=0xf4 => {
-                        match self.remembering(36, pos, Self::scan_name_keyword_etc) {
-                            Lexeme { token: Token::SKIP, end, .. } => end,
-                            next => break next,
-                        }
-                    }
-                    _ => break Lexeme::new(Token::NONE, pos, pos),
-                };
+                match self.remembering(61, pos, Self::with_externs_0) {
+                    Lexeme {
+                        token: Token::SKIP | Token::SKIP_2 | Token::SKIP_3,
+                        end,
+                        ..
+                    } => pos = end,
+                    next => break next,
+                }
             };
             *at = pos;
             if let Token::NAME
@@ -4089,12 +4055,12 @@ mod support {
                             next => break next,
                         }
                     }
-                    b'<' => break self.remembering(38, pos, Self::scan_angle_name),
+                    b'<' => break self.remembering(31, pos, Self::scan_angle_name),
                     b'A'..=b'Z' | b'_' | b'a'..=b'z' => {
-                        break self.remembering(39, pos, Self::scan_name);
+                        break self.remembering(32, pos, Self::scan_name);
                     }
                     0xc2..=0xf4 => {
-                        match self.remembering(40, pos, Self::scan_name_or_skip) {
+                        match self.remembering(33, pos, Self::scan_name_or_skip) {
                             Lexeme { token: Token::SKIP, end, .. } => end,
                             next => break next,
                         }
@@ -4184,30 +4150,14 @@ mod support {
             let mut pos = *at;
             let next = loop {
                 self.forget_before(pos);
-                pos = match self.byte(pos) {
-                    b'\t'..=b'\r' | b' ' => {
-                        match self.remembering(31, pos, Self::scan_keyword_or_skip) {
-                            Lexeme { token: Token::SKIP, end, .. } => end,
-                            next => break next,
-                        }
-                    }
-                    b'/' => {
-                        match self.remembering(33, pos, Self::scan_keyword_skip_2_etc) {
-                            Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
-                                end
-                            }
-                            next => break next,
-                        }
-                    }
-                    b';' => break self.remembering(44, pos, Self::scan_keyword_or_semi),
-                    0xc2..=0xf4 => {
-                        match self.remembering(36, pos, Self::scan_name_keyword_etc) {
-                            Lexeme { token: Token::SKIP, end, .. } => end,
-                            next => break next,
-                        }
-                    }
-                    _ => break Lexeme::new(Token::NONE, pos, pos),
-                };
+                match self.remembering(62, pos, Self::with_externs_1) {
+                    Lexeme {
+                        token: Token::SKIP | Token::SKIP_2 | Token::SKIP_3,
+                        end,
+                        ..
+                    } => pos = end,
+                    next => break next,
+                }
             };
             *at = pos;
             if let Token::SEMI = next.token {
@@ -4232,10 +4182,10 @@ mod support {
                         }
                     }
                     b'A'..=b'Z' | b'_' | b'a'..=b'z' => {
-                        break self.remembering(39, pos, Self::scan_name);
+                        break self.remembering(32, pos, Self::scan_name);
                     }
                     0xc2..=0xf4 => {
-                        match self.remembering(40, pos, Self::scan_name_or_skip) {
+                        match self.remembering(33, pos, Self::scan_name_or_skip) {
                             Lexeme { token: Token::SKIP, end, .. } => end,
                             next => break next,
                         }
@@ -4272,7 +4222,7 @@ mod support {
                             next => break next,
                         }
                     }
-                    b'<' => break self.remembering(38, pos, Self::scan_angle_name),
+                    b'<' => break self.remembering(31, pos, Self::scan_angle_name),
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -4511,7 +4461,7 @@ mod support {
                         }
                     }
                     0xc2..=0xf4 => {
-                        match self.remembering(40, pos, Self::scan_name_or_skip) {
+                        match self.remembering(33, pos, Self::scan_name_or_skip) {
                             Lexeme { token: Token::SKIP, end, .. } => end,
                             next => break next,
                         }
@@ -4599,29 +4549,14 @@ mod support {
             let mut pos = *at;
             let next = loop {
                 self.forget_before(pos);
-                pos = match self.byte(pos) {
-                    b'\t'..=b'\r' | b' ' => {
-                        match self.remembering(57, pos, Self::scan_block_or_skip) {
-                            Lexeme { token: Token::SKIP, end, .. } => end,
-                            next => break next,
-                        }
-                    }
-                    b'/' => {
-                        match self.remembering(65, pos, Self::scan_block_skip_2_etc) {
-                            Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
-                                end
-                            }
-                            next => break next,
-                        }
-                    }
-                    0xc2..=0xf4 => {
-                        match self.remembering(74, pos, Self::scan_name_block_etc) {
-                            Lexeme { token: Token::SKIP, end, .. } => end,
-                            next => break next,
-                        }
-                    }
-                    _ => break Lexeme::new(Token::NONE, pos, pos),
-                };
+                match self.remembering(63, pos, Self::with_externs_2) {
+                    Lexeme {
+                        token: Token::SKIP | Token::SKIP_2 | Token::SKIP_3,
+                        end,
+                        ..
+                    } => pos = end,
+                    next => break next,
+                }
             };
             *at = pos;
             self.host.marks[15] = pos + 1;
@@ -4636,65 +4571,14 @@ mod support {
             let mut pos = *at;
             let next = loop {
                 self.forget_before(pos);
-                pos = match self.byte(pos) {
-                    0x00..=0x08
-                    | 0x0e..=0x1f
-                    | b'!'
-                    | b'#'..=b'$'
-                    | b'&'
-                    | b')'..=b'*'
-                    | b','..=b'.'
-                    | b'0'..=b':'
-                    | b'>'..=b'?'
-                    | b'\\'..=b'^'
-                    | b'`'
-                    | b'{'
-                    | b'}'..=0x7f => break self.remembering(75, pos, Self::scan_block),
-                    b'\t'..=b'\r' | b' ' => {
-                        match self.remembering(57, pos, Self::scan_block_or_skip) {
-                            Lexeme { token: Token::SKIP, end, .. } => end,
-                            next => break next,
-                        }
-                    }
-                    b'"' | b'\'' => {
-                        break self.remembering(58, pos, Self::scan_literal_or_block);
-                    }
-                    b'%' => {
-                        break self.remembering(76, pos, Self::scan_block_or_percent_prec);
-                    }
-                    b'(' => break self.remembering(61, pos, Self::scan_block_or_lparen),
-                    b'+' => break self.remembering(63, pos, Self::scan_block_or_plus),
-                    b'/' => {
-                        match self.remembering(65, pos, Self::scan_block_skip_2_etc) {
-                            Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
-                                end
-                            }
-                            next => break next,
-                        }
-                    }
-                    b';' => break self.remembering(66, pos, Self::scan_block_or_semi),
-                    b'<' => {
-                        break self.remembering(67, pos, Self::scan_angle_name_or_block);
-                    }
-                    b'=' => {
-                        break self
-                            .remembering(68, pos, Self::scan_block_or_equals_greater);
-                    }
-                    b'@' => break self.remembering(69, pos, Self::scan_block_or_at),
-                    b'A'..=b'Z' | b'_' | b'a'..=b'l' | b'n'..=b'z' => {
-                        break self.remembering(70, pos, Self::scan_name_or_block);
-                    }
-                    b'[' => break self.remembering(71, pos, Self::scan_output_block_etc),
-                    b'm' => break self.remembering(72, pos, Self::scan_name_block_etc_2),
-                    b'|' => break self.remembering(73, pos, Self::scan_block_or_bar),
-                    0xc2..=0xf4 => {
-                        match self.remembering(74, pos, Self::scan_name_block_etc) {
-                            Lexeme { token: Token::SKIP, end, .. } => end,
-                            next => break next,
-                        }
-                    }
-                    _ => break Lexeme::new(Token::NONE, pos, pos),
-                };
+                match self.remembering(64, pos, Self::with_externs_3) {
+                    Lexeme {
+                        token: Token::SKIP | Token::SKIP_2 | Token::SKIP_3,
+                        end,
+                        ..
+                    } => pos = end,
+                    next => break next,
+                }
             };
             *at = pos;
             if let Token::NAME
@@ -4722,65 +4606,14 @@ mod support {
             let mut pos = *at;
             let next = loop {
                 self.forget_before(pos);
-                pos = match self.byte(pos) {
-                    0x00..=0x08
-                    | 0x0e..=0x1f
-                    | b'!'
-                    | b'#'..=b'$'
-                    | b'&'
-                    | b'*'
-                    | b','..=b'.'
-                    | b'0'..=b';'
-                    | b'>'..=b'?'
-                    | b'\\'..=b'^'
-                    | b'`'
-                    | b'{'
-                    | b'}'..=0x7f => break self.remembering(77, pos, Self::scan_block_2),
-                    b'\t'..=b'\r' | b' ' => {
-                        match self.remembering(57, pos, Self::scan_block_or_skip) {
-                            Lexeme { token: Token::SKIP, end, .. } => end,
-                            next => break next,
-                        }
-                    }
-                    b'"' | b'\'' => {
-                        break self.remembering(58, pos, Self::scan_literal_or_block);
-                    }
-                    b'%' => {
-                        break self.remembering(76, pos, Self::scan_block_or_percent_prec);
-                    }
-                    b'(' => break self.remembering(61, pos, Self::scan_block_or_lparen),
-                    b')' => break self.remembering(62, pos, Self::scan_block_or_rparen),
-                    b'+' => break self.remembering(63, pos, Self::scan_block_or_plus),
-                    b'/' => {
-                        match self.remembering(65, pos, Self::scan_block_skip_2_etc) {
-                            Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
-                                end
-                            }
-                            next => break next,
-                        }
-                    }
-                    b'<' => {
-                        break self.remembering(67, pos, Self::scan_angle_name_or_block);
-                    }
-                    b'=' => {
-                        break self
-                            .remembering(68, pos, Self::scan_block_or_equals_greater);
-                    }
-                    b'@' => break self.remembering(69, pos, Self::scan_block_or_at),
-                    b'A'..=b'Z' | b'_' | b'a'..=b'l' | b'n'..=b'z' => {
-                        break self.remembering(70, pos, Self::scan_name_or_block);
-                    }
-                    b'[' => break self.remembering(71, pos, Self::scan_output_block_etc),
-                    b'm' => break self.remembering(72, pos, Self::scan_name_block_etc_2),
-                    b'|' => break self.remembering(73, pos, Self::scan_block_or_bar),
-                    0xc2..=0xf4 => {
-                        match self.remembering(74, pos, Self::scan_name_block_etc) {
-                            Lexeme { token: Token::SKIP, end, .. } => end,
-                            next => break next,
-                        }
-                    }
-                    _ => break Lexeme::new(Token::NONE, pos, pos),
-                };
+                match self.remembering(65, pos, Self::with_externs_4) {
+                    Lexeme {
+                        token: Token::SKIP | Token::SKIP_2 | Token::SKIP_3,
+                        end,
+                        ..
+                    } => pos = end,
+                    next => break next,
+                }
             };
             *at = pos;
             if let Token::NAME
@@ -4808,66 +4641,14 @@ mod support {
             let mut pos = *at;
             let next = loop {
                 self.forget_before(pos);
-                pos = match self.byte(pos) {
-                    0x00..=0x08
-                    | 0x0e..=0x1f
-                    | b'!'
-                    | b'#'..=b'$'
-                    | b'&'
-                    | b'*'
-                    | b'-'..=b'.'
-                    | b'0'..=b';'
-                    | b'>'..=b'?'
-                    | b'\\'..=b'^'
-                    | b'`'
-                    | b'{'
-                    | b'}'..=0x7f => break self.remembering(78, pos, Self::scan_block_3),
-                    b'\t'..=b'\r' | b' ' => {
-                        match self.remembering(57, pos, Self::scan_block_or_skip) {
-                            Lexeme { token: Token::SKIP, end, .. } => end,
-                            next => break next,
-                        }
-                    }
-                    b'"' | b'\'' => {
-                        break self.remembering(58, pos, Self::scan_literal_or_block);
-                    }
-                    b'%' => {
-                        break self.remembering(76, pos, Self::scan_block_or_percent_prec);
-                    }
-                    b'(' => break self.remembering(61, pos, Self::scan_block_or_lparen),
-                    b')' => break self.remembering(62, pos, Self::scan_block_or_rparen),
-                    b'+' => break self.remembering(63, pos, Self::scan_block_or_plus),
-                    b',' => break self.remembering(64, pos, Self::scan_block_or_comma),
-                    b'/' => {
-                        match self.remembering(65, pos, Self::scan_block_skip_2_etc) {
-                            Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
-                                end
-                            }
-                            next => break next,
-                        }
-                    }
-                    b'<' => {
-                        break self.remembering(67, pos, Self::scan_angle_name_or_block);
-                    }
-                    b'=' => {
-                        break self
-                            .remembering(68, pos, Self::scan_block_or_equals_greater);
-                    }
-                    b'@' => break self.remembering(69, pos, Self::scan_block_or_at),
-                    b'A'..=b'Z' | b'_' | b'a'..=b'l' | b'n'..=b'z' => {
-                        break self.remembering(70, pos, Self::scan_name_or_block);
-                    }
-                    b'[' => break self.remembering(71, pos, Self::scan_output_block_etc),
-                    b'm' => break self.remembering(72, pos, Self::scan_name_block_etc_2),
-                    b'|' => break self.remembering(73, pos, Self::scan_block_or_bar),
-                    0xc2..=0xf4 => {
-                        match self.remembering(74, pos, Self::scan_name_block_etc) {
-                            Lexeme { token: Token::SKIP, end, .. } => end,
-                            next => break next,
-                        }
-                    }
-                    _ => break Lexeme::new(Token::NONE, pos, pos),
-                };
+                match self.remembering(66, pos, Self::with_externs_5) {
+                    Lexeme {
+                        token: Token::SKIP | Token::SKIP_2 | Token::SKIP_3,
+                        end,
+                        ..
+                    } => pos = end,
+                    next => break next,
+                }
             };
             *at = pos;
             if let Token::NAME
@@ -4895,34 +4676,14 @@ mod support {
             let mut pos = *at;
             let next = loop {
                 self.forget_before(pos);
-                pos = match self.byte(pos) {
-                    b'\t'..=b'\r' | b' ' => {
-                        match self.remembering(57, pos, Self::scan_block_or_skip) {
-                            Lexeme { token: Token::SKIP, end, .. } => end,
-                            next => break next,
-                        }
-                    }
-                    b'%' => {
-                        break self
-                            .remembering(59, pos, Self::scan_block_percent_prefer_etc);
-                    }
-                    b'&' => break self.remembering(60, pos, Self::scan_block_or_amp),
-                    b'/' => {
-                        match self.remembering(65, pos, Self::scan_block_skip_2_etc) {
-                            Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
-                                end
-                            }
-                            next => break next,
-                        }
-                    }
-                    0xc2..=0xf4 => {
-                        match self.remembering(74, pos, Self::scan_name_block_etc) {
-                            Lexeme { token: Token::SKIP, end, .. } => end,
-                            next => break next,
-                        }
-                    }
-                    _ => break Lexeme::new(Token::NONE, pos, pos),
-                };
+                match self.remembering(63, pos, Self::with_externs_2) {
+                    Lexeme {
+                        token: Token::SKIP | Token::SKIP_2 | Token::SKIP_3,
+                        end,
+                        ..
+                    } => pos = end,
+                    next => break next,
+                }
             };
             *at = pos;
             if let Token::AMP | Token::PERCENT_PREFER = next.token {
@@ -4937,30 +4698,14 @@ mod support {
             let mut pos = *at;
             let next = loop {
                 self.forget_before(pos);
-                pos = match self.byte(pos) {
-                    b'\t'..=b'\r' | b' ' => {
-                        match self.remembering(57, pos, Self::scan_block_or_skip) {
-                            Lexeme { token: Token::SKIP, end, .. } => end,
-                            next => break next,
-                        }
-                    }
-                    b'&' => break self.remembering(60, pos, Self::scan_block_or_amp),
-                    b'/' => {
-                        match self.remembering(65, pos, Self::scan_block_skip_2_etc) {
-                            Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
-                                end
-                            }
-                            next => break next,
-                        }
-                    }
-                    0xc2..=0xf4 => {
-                        match self.remembering(74, pos, Self::scan_name_block_etc) {
-                            Lexeme { token: Token::SKIP, end, .. } => end,
-                            next => break next,
-                        }
-                    }
-                    _ => break Lexeme::new(Token::NONE, pos, pos),
-                };
+                match self.remembering(67, pos, Self::with_externs_6) {
+                    Lexeme {
+                        token: Token::SKIP | Token::SKIP_2 | Token::SKIP_3,
+                        end,
+                        ..
+                    } => pos = end,
+                    next => break next,
+                }
             };
             *at = pos;
             if let Token::AMP = next.token {
@@ -4975,33 +4720,14 @@ mod support {
             let mut pos = *at;
             let next = loop {
                 self.forget_before(pos);
-                pos = match self.byte(pos) {
-                    b'\t'..=b'\r' | b' ' => {
-                        match self.remembering(57, pos, Self::scan_block_or_skip) {
-                            Lexeme { token: Token::SKIP, end, .. } => end,
-                            next => break next,
-                        }
-                    }
-                    b'%' => {
-                        break self
-                            .remembering(59, pos, Self::scan_block_percent_prefer_etc);
-                    }
-                    b'/' => {
-                        match self.remembering(65, pos, Self::scan_block_skip_2_etc) {
-                            Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
-                                end
-                            }
-                            next => break next,
-                        }
-                    }
-                    0xc2..=0xf4 => {
-                        match self.remembering(74, pos, Self::scan_name_block_etc) {
-                            Lexeme { token: Token::SKIP, end, .. } => end,
-                            next => break next,
-                        }
-                    }
-                    _ => break Lexeme::new(Token::NONE, pos, pos),
-                };
+                match self.remembering(68, pos, Self::with_externs_7) {
+                    Lexeme {
+                        token: Token::SKIP | Token::SKIP_2 | Token::SKIP_3,
+                        end,
+                        ..
+                    } => pos = end,
+                    next => break next,
+                }
             };
             *at = pos;
             if let Token::PERCENT_PREFER = next.token {
@@ -5026,7 +4752,7 @@ mod support {
                             next => break next,
                         }
                     }
-                    b'%' => break self.remembering(80, pos, Self::scan_percent_prec),
+                    b'%' => break self.remembering(46, pos, Self::scan_percent_prec),
                     b'/' => {
                         match self.scan_skip_2_or_skip_3(pos) {
                             Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
@@ -5035,7 +4761,7 @@ mod support {
                             next => break next,
                         }
                     }
-                    b'=' => break self.remembering(81, pos, Self::scan_equals_greater),
+                    b'=' => break self.remembering(43, pos, Self::scan_equals_greater),
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -5067,7 +4793,7 @@ mod support {
                             next => break next,
                         }
                     }
-                    b'=' => break self.remembering(81, pos, Self::scan_equals_greater),
+                    b'=' => break self.remembering(43, pos, Self::scan_equals_greater),
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -5091,7 +4817,7 @@ mod support {
                             next => break next,
                         }
                     }
-                    b'%' => break self.remembering(80, pos, Self::scan_percent_prec),
+                    b'%' => break self.remembering(46, pos, Self::scan_percent_prec),
                     b'/' => {
                         match self.scan_skip_2_or_skip_3(pos) {
                             Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
@@ -5163,7 +4889,7 @@ mod support {
                             next => break next,
                         }
                     }
-                    b'=' => break self.remembering(81, pos, Self::scan_equals_greater),
+                    b'=' => break self.remembering(43, pos, Self::scan_equals_greater),
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -5180,59 +4906,14 @@ mod support {
             let mut pos = *at;
             let next = loop {
                 self.forget_before(pos);
-                pos = match self.byte(pos) {
-                    0x00..=0x08
-                    | 0x0e..=0x1f
-                    | b'!'
-                    | b'#'..=b'$'
-                    | b'&'
-                    | b'('..=b'*'
-                    | b','..=b'.'
-                    | b'0'..=b':'
-                    | b'='..=b'@'
-                    | b'\\'..=b'^'
-                    | b'`'
-                    | b'{'
-                    | b'}'..=0x7f => break self.remembering(83, pos, Self::scan_block_4),
-                    b'\t'..=b'\r' | b' ' => {
-                        match self.remembering(57, pos, Self::scan_block_or_skip) {
-                            Lexeme { token: Token::SKIP, end, .. } => end,
-                            next => break next,
-                        }
-                    }
-                    b'"' | b'\'' => {
-                        break self.remembering(58, pos, Self::scan_literal_or_block);
-                    }
-                    b'%' => {
-                        break self.remembering(76, pos, Self::scan_block_or_percent_prec);
-                    }
-                    b'+' => break self.remembering(63, pos, Self::scan_block_or_plus),
-                    b'/' => {
-                        match self.remembering(65, pos, Self::scan_block_skip_2_etc) {
-                            Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
-                                end
-                            }
-                            next => break next,
-                        }
-                    }
-                    b';' => break self.remembering(66, pos, Self::scan_block_or_semi),
-                    b'<' => {
-                        break self.remembering(67, pos, Self::scan_angle_name_or_block);
-                    }
-                    b'A'..=b'Z' | b'_' | b'a'..=b'l' | b'n'..=b'z' => {
-                        break self.remembering(70, pos, Self::scan_name_or_block);
-                    }
-                    b'[' => break self.remembering(71, pos, Self::scan_output_block_etc),
-                    b'm' => break self.remembering(72, pos, Self::scan_name_block_etc_2),
-                    b'|' => break self.remembering(73, pos, Self::scan_block_or_bar),
-                    0xc2..=0xf4 => {
-                        match self.remembering(74, pos, Self::scan_name_block_etc) {
-                            Lexeme { token: Token::SKIP, end, .. } => end,
-                            next => break next,
-                        }
-                    }
-                    _ => break Lexeme::new(Token::NONE, pos, pos),
-                };
+                match self.remembering(69, pos, Self::with_externs_8) {
+                    Lexeme {
+                        token: Token::SKIP | Token::SKIP_2 | Token::SKIP_3,
+                        end,
+                        ..
+                    } => pos = end,
+                    next => break next,
+                }
             };
             *at = pos;
             if let Token::BLOCK = next.token {
@@ -5247,55 +4928,14 @@ mod support {
             let mut pos = *at;
             let next = loop {
                 self.forget_before(pos);
-                pos = match self.byte(pos) {
-                    0x00..=0x08
-                    | 0x0e..=0x1f
-                    | b'!'
-                    | b'#'..=b'&'
-                    | b'('..=b'*'
-                    | b','..=b'.'
-                    | b'0'..=b':'
-                    | b'='..=b'@'
-                    | b'\\'..=b'^'
-                    | b'`'
-                    | b'{'
-                    | b'}'..=0x7f => break self.remembering(84, pos, Self::scan_block_5),
-                    b'\t'..=b'\r' | b' ' => {
-                        match self.remembering(57, pos, Self::scan_block_or_skip) {
-                            Lexeme { token: Token::SKIP, end, .. } => end,
-                            next => break next,
-                        }
-                    }
-                    b'"' | b'\'' => {
-                        break self.remembering(58, pos, Self::scan_literal_or_block);
-                    }
-                    b'+' => break self.remembering(63, pos, Self::scan_block_or_plus),
-                    b'/' => {
-                        match self.remembering(65, pos, Self::scan_block_skip_2_etc) {
-                            Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
-                                end
-                            }
-                            next => break next,
-                        }
-                    }
-                    b';' => break self.remembering(66, pos, Self::scan_block_or_semi),
-                    b'<' => {
-                        break self.remembering(67, pos, Self::scan_angle_name_or_block);
-                    }
-                    b'A'..=b'Z' | b'_' | b'a'..=b'l' | b'n'..=b'z' => {
-                        break self.remembering(70, pos, Self::scan_name_or_block);
-                    }
-                    b'[' => break self.remembering(71, pos, Self::scan_output_block_etc),
-                    b'm' => break self.remembering(72, pos, Self::scan_name_block_etc_2),
-                    b'|' => break self.remembering(73, pos, Self::scan_block_or_bar),
-                    0xc2..=0xf4 => {
-                        match self.remembering(74, pos, Self::scan_name_block_etc) {
-                            Lexeme { token: Token::SKIP, end, .. } => end,
-                            next => break next,
-                        }
-                    }
-                    _ => break Lexeme::new(Token::NONE, pos, pos),
-                };
+                match self.remembering(70, pos, Self::with_externs_9) {
+                    Lexeme {
+                        token: Token::SKIP | Token::SKIP_2 | Token::SKIP_3,
+                        end,
+                        ..
+                    } => pos = end,
+                    next => break next,
+                }
             };
             *at = pos;
             if let Token::BLOCK = next.token {
@@ -5310,60 +4950,14 @@ mod support {
             let mut pos = *at;
             let next = loop {
                 self.forget_before(pos);
-                pos = match self.byte(pos) {
-                    0x00..=0x08
-                    | 0x0e..=0x1f
-                    | b'!'
-                    | b'#'..=b'$'
-                    | b'&'
-                    | b'('
-                    | b'*'
-                    | b','..=b'.'
-                    | b'0'..=b';'
-                    | b'='..=b'@'
-                    | b'\\'..=b'^'
-                    | b'`'
-                    | b'{'
-                    | b'}'..=0x7f => break self.remembering(85, pos, Self::scan_block_6),
-                    b'\t'..=b'\r' | b' ' => {
-                        match self.remembering(57, pos, Self::scan_block_or_skip) {
-                            Lexeme { token: Token::SKIP, end, .. } => end,
-                            next => break next,
-                        }
-                    }
-                    b'"' | b'\'' => {
-                        break self.remembering(58, pos, Self::scan_literal_or_block);
-                    }
-                    b'%' => {
-                        break self.remembering(76, pos, Self::scan_block_or_percent_prec);
-                    }
-                    b')' => break self.remembering(62, pos, Self::scan_block_or_rparen),
-                    b'+' => break self.remembering(63, pos, Self::scan_block_or_plus),
-                    b'/' => {
-                        match self.remembering(65, pos, Self::scan_block_skip_2_etc) {
-                            Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
-                                end
-                            }
-                            next => break next,
-                        }
-                    }
-                    b'<' => {
-                        break self.remembering(67, pos, Self::scan_angle_name_or_block);
-                    }
-                    b'A'..=b'Z' | b'_' | b'a'..=b'l' | b'n'..=b'z' => {
-                        break self.remembering(70, pos, Self::scan_name_or_block);
-                    }
-                    b'[' => break self.remembering(71, pos, Self::scan_output_block_etc),
-                    b'm' => break self.remembering(72, pos, Self::scan_name_block_etc_2),
-                    b'|' => break self.remembering(73, pos, Self::scan_block_or_bar),
-                    0xc2..=0xf4 => {
-                        match self.remembering(74, pos, Self::scan_name_block_etc) {
-                            Lexeme { token: Token::SKIP, end, .. } => end,
-                            next => break next,
-                        }
-                    }
-                    _ => break Lexeme::new(Token::NONE, pos, pos),
-                };
+                match self.remembering(71, pos, Self::with_externs_10) {
+                    Lexeme {
+                        token: Token::SKIP | Token::SKIP_2 | Token::SKIP_3,
+                        end,
+                        ..
+                    } => pos = end,
+                    next => break next,
+                }
             };
             *at = pos;
             if let Token::BLOCK = next.token {
@@ -5378,56 +4972,14 @@ mod support {
             let mut pos = *at;
             let next = loop {
                 self.forget_before(pos);
-                pos = match self.byte(pos) {
-                    0x00..=0x08
-                    | 0x0e..=0x1f
-                    | b'!'
-                    | b'#'..=b'&'
-                    | b'('
-                    | b'*'
-                    | b','..=b'.'
-                    | b'0'..=b';'
-                    | b'='..=b'@'
-                    | b'\\'..=b'^'
-                    | b'`'
-                    | b'{'
-                    | b'}'..=0x7f => break self.remembering(86, pos, Self::scan_block_7),
-                    b'\t'..=b'\r' | b' ' => {
-                        match self.remembering(57, pos, Self::scan_block_or_skip) {
-                            Lexeme { token: Token::SKIP, end, .. } => end,
-                            next => break next,
-                        }
-                    }
-                    b'"' | b'\'' => {
-                        break self.remembering(58, pos, Self::scan_literal_or_block);
-                    }
-                    b')' => break self.remembering(62, pos, Self::scan_block_or_rparen),
-                    b'+' => break self.remembering(63, pos, Self::scan_block_or_plus),
-                    b'/' => {
-                        match self.remembering(65, pos, Self::scan_block_skip_2_etc) {
-                            Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
-                                end
-                            }
-                            next => break next,
-                        }
-                    }
-                    b'<' => {
-                        break self.remembering(67, pos, Self::scan_angle_name_or_block);
-                    }
-                    b'A'..=b'Z' | b'_' | b'a'..=b'l' | b'n'..=b'z' => {
-                        break self.remembering(70, pos, Self::scan_name_or_block);
-                    }
-                    b'[' => break self.remembering(71, pos, Self::scan_output_block_etc),
-                    b'm' => break self.remembering(72, pos, Self::scan_name_block_etc_2),
-                    b'|' => break self.remembering(73, pos, Self::scan_block_or_bar),
-                    0xc2..=0xf4 => {
-                        match self.remembering(74, pos, Self::scan_name_block_etc) {
-                            Lexeme { token: Token::SKIP, end, .. } => end,
-                            next => break next,
-                        }
-                    }
-                    _ => break Lexeme::new(Token::NONE, pos, pos),
-                };
+                match self.remembering(72, pos, Self::with_externs_11) {
+                    Lexeme {
+                        token: Token::SKIP | Token::SKIP_2 | Token::SKIP_3,
+                        end,
+                        ..
+                    } => pos = end,
+                    next => break next,
+                }
             };
             *at = pos;
             if let Token::BLOCK = next.token {
@@ -5442,61 +4994,14 @@ mod support {
             let mut pos = *at;
             let next = loop {
                 self.forget_before(pos);
-                pos = match self.byte(pos) {
-                    0x00..=0x08
-                    | 0x0e..=0x1f
-                    | b'!'
-                    | b'#'..=b'$'
-                    | b'&'
-                    | b'('
-                    | b'*'
-                    | b'-'..=b'.'
-                    | b'0'..=b';'
-                    | b'='..=b'@'
-                    | b'\\'..=b'^'
-                    | b'`'
-                    | b'{'
-                    | b'}'..=0x7f => break self.remembering(87, pos, Self::scan_block_8),
-                    b'\t'..=b'\r' | b' ' => {
-                        match self.remembering(57, pos, Self::scan_block_or_skip) {
-                            Lexeme { token: Token::SKIP, end, .. } => end,
-                            next => break next,
-                        }
-                    }
-                    b'"' | b'\'' => {
-                        break self.remembering(58, pos, Self::scan_literal_or_block);
-                    }
-                    b'%' => {
-                        break self.remembering(76, pos, Self::scan_block_or_percent_prec);
-                    }
-                    b')' => break self.remembering(62, pos, Self::scan_block_or_rparen),
-                    b'+' => break self.remembering(63, pos, Self::scan_block_or_plus),
-                    b',' => break self.remembering(64, pos, Self::scan_block_or_comma),
-                    b'/' => {
-                        match self.remembering(65, pos, Self::scan_block_skip_2_etc) {
-                            Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
-                                end
-                            }
-                            next => break next,
-                        }
-                    }
-                    b'<' => {
-                        break self.remembering(67, pos, Self::scan_angle_name_or_block);
-                    }
-                    b'A'..=b'Z' | b'_' | b'a'..=b'l' | b'n'..=b'z' => {
-                        break self.remembering(70, pos, Self::scan_name_or_block);
-                    }
-                    b'[' => break self.remembering(71, pos, Self::scan_output_block_etc),
-                    b'm' => break self.remembering(72, pos, Self::scan_name_block_etc_2),
-                    b'|' => break self.remembering(73, pos, Self::scan_block_or_bar),
-                    0xc2..=0xf4 => {
-                        match self.remembering(74, pos, Self::scan_name_block_etc) {
-                            Lexeme { token: Token::SKIP, end, .. } => end,
-                            next => break next,
-                        }
-                    }
-                    _ => break Lexeme::new(Token::NONE, pos, pos),
-                };
+                match self.remembering(73, pos, Self::with_externs_12) {
+                    Lexeme {
+                        token: Token::SKIP | Token::SKIP_2 | Token::SKIP_3,
+                        end,
+                        ..
+                    } => pos = end,
+                    next => break next,
+                }
             };
             *at = pos;
             if let Token::BLOCK = next.token {
@@ -5511,57 +5016,14 @@ mod support {
             let mut pos = *at;
             let next = loop {
                 self.forget_before(pos);
-                pos = match self.byte(pos) {
-                    0x00..=0x08
-                    | 0x0e..=0x1f
-                    | b'!'
-                    | b'#'..=b'&'
-                    | b'('
-                    | b'*'
-                    | b'-'..=b'.'
-                    | b'0'..=b';'
-                    | b'='..=b'@'
-                    | b'\\'..=b'^'
-                    | b'`'
-                    | b'{'
-                    | b'}'..=0x7f => break self.remembering(88, pos, Self::scan_block_9),
-                    b'\t'..=b'\r' | b' ' => {
-                        match self.remembering(57, pos, Self::scan_block_or_skip) {
-                            Lexeme { token: Token::SKIP, end, .. } => end,
-                            next => break next,
-                        }
-                    }
-                    b'"' | b'\'' => {
-                        break self.remembering(58, pos, Self::scan_literal_or_block);
-                    }
-                    b')' => break self.remembering(62, pos, Self::scan_block_or_rparen),
-                    b'+' => break self.remembering(63, pos, Self::scan_block_or_plus),
-                    b',' => break self.remembering(64, pos, Self::scan_block_or_comma),
-                    b'/' => {
-                        match self.remembering(65, pos, Self::scan_block_skip_2_etc) {
-                            Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
-                                end
-                            }
-                            next => break next,
-                        }
-                    }
-                    b'<' => {
-                        break self.remembering(67, pos, Self::scan_angle_name_or_block);
-                    }
-                    b'A'..=b'Z' | b'_' | b'a'..=b'l' | b'n'..=b'z' => {
-                        break self.remembering(70, pos, Self::scan_name_or_block);
-                    }
-                    b'[' => break self.remembering(71, pos, Self::scan_output_block_etc),
-                    b'm' => break self.remembering(72, pos, Self::scan_name_block_etc_2),
-                    b'|' => break self.remembering(73, pos, Self::scan_block_or_bar),
-                    0xc2..=0xf4 => {
-                        match self.remembering(74, pos, Self::scan_name_block_etc) {
-                            Lexeme { token: Token::SKIP, end, .. } => end,
-                            next => break next,
-                        }
-                    }
-                    _ => break Lexeme::new(Token::NONE, pos, pos),
-                };
+                match self.remembering(74, pos, Self::with_externs_13) {
+                    Lexeme {
+                        token: Token::SKIP | Token::SKIP_2 | Token::SKIP_3,
+                        end,
+                        ..
+                    } => pos = end,
+                    next => break next,
+                }
             };
             *at = pos;
             if let Token::BLOCK = next.token {
@@ -5579,52 +5041,14 @@ mod support {
             let mut pos = *at;
             let next = loop {
                 self.forget_before(pos);
-                pos = match self.byte(pos) {
-                    0x00..=0x08
-                    | 0x0e..=0x1f
-                    | b'!'
-                    | b'#'..=b'&'
-                    | b')'..=b'.'
-                    | b'0'..=b';'
-                    | b'='..=b'?'
-                    | b'\\'..=b'^'
-                    | b'`'
-                    | b'{'..=0x7f => break self.remembering(95, pos, Self::scan_block_10),
-                    b'\t'..=b'\r' | b' ' => {
-                        match self.remembering(57, pos, Self::scan_block_or_skip) {
-                            Lexeme { token: Token::SKIP, end, .. } => end,
-                            next => break next,
-                        }
-                    }
-                    b'"' | b'\'' => {
-                        break self.remembering(58, pos, Self::scan_literal_or_block);
-                    }
-                    b'(' => break self.remembering(61, pos, Self::scan_block_or_lparen),
-                    b'/' => {
-                        match self.remembering(65, pos, Self::scan_block_skip_2_etc) {
-                            Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
-                                end
-                            }
-                            next => break next,
-                        }
-                    }
-                    b'<' => {
-                        break self.remembering(67, pos, Self::scan_angle_name_or_block);
-                    }
-                    b'@' => break self.remembering(69, pos, Self::scan_block_or_at),
-                    b'A'..=b'Z' | b'_' | b'a'..=b'l' | b'n'..=b'z' => {
-                        break self.remembering(70, pos, Self::scan_name_or_block);
-                    }
-                    b'[' => break self.remembering(71, pos, Self::scan_output_block_etc),
-                    b'm' => break self.remembering(72, pos, Self::scan_name_block_etc_2),
-                    0xc2..=0xf4 => {
-                        match self.remembering(74, pos, Self::scan_name_block_etc) {
-                            Lexeme { token: Token::SKIP, end, .. } => end,
-                            next => break next,
-                        }
-                    }
-                    _ => break Lexeme::new(Token::NONE, pos, pos),
-                };
+                match self.remembering(75, pos, Self::with_externs_14) {
+                    Lexeme {
+                        token: Token::SKIP | Token::SKIP_2 | Token::SKIP_3,
+                        end,
+                        ..
+                    } => pos = end,
+                    next => break next,
+                }
             };
             *at = pos;
             if let Token::NAME
@@ -5681,29 +5105,14 @@ mod support {
             let mut pos = *at;
             let next = loop {
                 self.forget_before(pos);
-                pos = match self.byte(pos) {
-                    b'\t'..=b'\r' | b' ' => {
-                        match self.remembering(57, pos, Self::scan_block_or_skip) {
-                            Lexeme { token: Token::SKIP, end, .. } => end,
-                            next => break next,
-                        }
-                    }
-                    b'/' => {
-                        match self.remembering(65, pos, Self::scan_block_skip_2_etc) {
-                            Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
-                                end
-                            }
-                            next => break next,
-                        }
-                    }
-                    0xc2..=0xf4 => {
-                        match self.remembering(74, pos, Self::scan_name_block_etc) {
-                            Lexeme { token: Token::SKIP, end, .. } => end,
-                            next => break next,
-                        }
-                    }
-                    _ => break Lexeme::new(Token::NONE, pos, pos),
-                };
+                match self.remembering(75, pos, Self::with_externs_14) {
+                    Lexeme {
+                        token: Token::SKIP | Token::SKIP_2 | Token::SKIP_3,
+                        end,
+                        ..
+                    } => pos = end,
+                    next => break next,
+                }
             };
             *at = pos;
             self.host.marks[16] = pos + 1;
@@ -5715,32 +5124,14 @@ mod support {
             let mut pos = *at;
             let next = loop {
                 self.forget_before(pos);
-                pos = match self.byte(pos) {
-                    b'\t'..=b'\r' | b' ' => {
-                        match self.remembering(57, pos, Self::scan_block_or_skip) {
-                            Lexeme { token: Token::SKIP, end, .. } => end,
-                            next => break next,
-                        }
-                    }
-                    b'*' => break self.remembering(91, pos, Self::scan_block_star_etc),
-                    b'+' => break self.remembering(92, pos, Self::scan_block_plus_etc),
-                    b'/' => {
-                        match self.remembering(65, pos, Self::scan_block_skip_2_etc) {
-                            Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
-                                end
-                            }
-                            next => break next,
-                        }
-                    }
-                    b'?' => break self.remembering(94, pos, Self::scan_block_or_question),
-                    0xc2..=0xf4 => {
-                        match self.remembering(74, pos, Self::scan_name_block_etc) {
-                            Lexeme { token: Token::SKIP, end, .. } => end,
-                            next => break next,
-                        }
-                    }
-                    _ => break Lexeme::new(Token::NONE, pos, pos),
-                };
+                match self.remembering(76, pos, Self::with_externs_15) {
+                    Lexeme {
+                        token: Token::SKIP | Token::SKIP_2 | Token::SKIP_3,
+                        end,
+                        ..
+                    } => pos = end,
+                    next => break next,
+                }
             };
             *at = pos;
             if let Token::PLUS
@@ -5770,8 +5161,8 @@ mod support {
                             next => break next,
                         }
                     }
-                    b'*' => break self.scan_star_or_star_star(pos),
-                    b'+' => break self.scan_plus_or_plus_plus(pos),
+                    b'*' => break self.remembering(8, pos, Self::scan_star_or_star_star),
+                    b'+' => break self.remembering(9, pos, Self::scan_plus_or_plus_plus),
                     b'/' => {
                         match self.scan_skip_2_or_skip_3(pos) {
                             Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
@@ -5802,30 +5193,14 @@ mod support {
             let mut pos = *at;
             let next = loop {
                 self.forget_before(pos);
-                pos = match self.byte(pos) {
-                    b'\t'..=b'\r' | b' ' => {
-                        match self.remembering(57, pos, Self::scan_block_or_skip) {
-                            Lexeme { token: Token::SKIP, end, .. } => end,
-                            next => break next,
-                        }
-                    }
-                    b'/' => {
-                        match self.remembering(65, pos, Self::scan_block_skip_2_etc) {
-                            Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
-                                end
-                            }
-                            next => break next,
-                        }
-                    }
-                    b'@' => break self.remembering(69, pos, Self::scan_block_or_at),
-                    0xc2..=0xf4 => {
-                        match self.remembering(74, pos, Self::scan_name_block_etc) {
-                            Lexeme { token: Token::SKIP, end, .. } => end,
-                            next => break next,
-                        }
-                    }
-                    _ => break Lexeme::new(Token::NONE, pos, pos),
-                };
+                match self.remembering(75, pos, Self::with_externs_14) {
+                    Lexeme {
+                        token: Token::SKIP | Token::SKIP_2 | Token::SKIP_3,
+                        end,
+                        ..
+                    } => pos = end,
+                    next => break next,
+                }
             };
             *at = pos;
             if let Token::AT = next.token {
@@ -5843,53 +5218,14 @@ mod support {
             let mut pos = *at;
             let next = loop {
                 self.forget_before(pos);
-                pos = match self.byte(pos) {
-                    0x00..=0x08
-                    | 0x0e..=0x1f
-                    | b'!'
-                    | b'#'..=b'&'
-                    | b')'..=b'.'
-                    | b'0'..=b';'
-                    | b'='..=b'@'
-                    | b'\\'..=b'^'
-                    | b'`'
-                    | b'{'..=0x7f => {
-                        break self.remembering(103, pos, Self::scan_block_11);
-                    }
-                    b'\t'..=b'\r' | b' ' => {
-                        match self.remembering(57, pos, Self::scan_block_or_skip) {
-                            Lexeme { token: Token::SKIP, end, .. } => end,
-                            next => break next,
-                        }
-                    }
-                    b'"' | b'\'' => {
-                        break self.remembering(58, pos, Self::scan_literal_or_block);
-                    }
-                    b'(' => break self.remembering(61, pos, Self::scan_block_or_lparen),
-                    b'/' => {
-                        match self.remembering(65, pos, Self::scan_block_skip_2_etc) {
-                            Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
-                                end
-                            }
-                            next => break next,
-                        }
-                    }
-                    b'<' => {
-                        break self.remembering(67, pos, Self::scan_angle_name_or_block);
-                    }
-                    b'A'..=b'Z' | b'_' | b'a'..=b'l' | b'n'..=b'z' => {
-                        break self.remembering(70, pos, Self::scan_name_or_block);
-                    }
-                    b'[' => break self.remembering(71, pos, Self::scan_output_block_etc),
-                    b'm' => break self.remembering(72, pos, Self::scan_name_block_etc_2),
-                    0xc2..=0xf4 => {
-                        match self.remembering(74, pos, Self::scan_name_block_etc) {
-                            Lexeme { token: Token::SKIP, end, .. } => end,
-                            next => break next,
-                        }
-                    }
-                    _ => break Lexeme::new(Token::NONE, pos, pos),
-                };
+                match self.remembering(77, pos, Self::with_externs_16) {
+                    Lexeme {
+                        token: Token::SKIP | Token::SKIP_2 | Token::SKIP_3,
+                        end,
+                        ..
+                    } => pos = end,
+                    next => break next,
+                }
             };
             *at = pos;
             if let Token::NAME
@@ -5913,30 +5249,14 @@ mod support {
             let mut pos = *at;
             let next = loop {
                 self.forget_before(pos);
-                pos = match self.byte(pos) {
-                    b'\t'..=b'\r' | b' ' => {
-                        match self.remembering(57, pos, Self::scan_block_or_skip) {
-                            Lexeme { token: Token::SKIP, end, .. } => end,
-                            next => break next,
-                        }
-                    }
-                    b'!' => break self.remembering(90, pos, Self::scan_block_or_bang),
-                    b'/' => {
-                        match self.remembering(65, pos, Self::scan_block_skip_2_etc) {
-                            Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
-                                end
-                            }
-                            next => break next,
-                        }
-                    }
-                    0xc2..=0xf4 => {
-                        match self.remembering(74, pos, Self::scan_name_block_etc) {
-                            Lexeme { token: Token::SKIP, end, .. } => end,
-                            next => break next,
-                        }
-                    }
-                    _ => break Lexeme::new(Token::NONE, pos, pos),
-                };
+                match self.remembering(78, pos, Self::with_externs_17) {
+                    Lexeme {
+                        token: Token::SKIP | Token::SKIP_2 | Token::SKIP_3,
+                        end,
+                        ..
+                    } => pos = end,
+                    next => break next,
+                }
             };
             *at = pos;
             if let Token::BANG = next.token {
@@ -5987,7 +5307,7 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'"' | b'\'' => break self.remembering(105, pos, Self::scan_literal),
+                    b'"' | b'\'' => break self.remembering(41, pos, Self::scan_literal),
                     b'/' => {
                         match self.scan_skip_2_or_skip_3(pos) {
                             Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
@@ -5996,21 +5316,21 @@ mod support {
                             next => break next,
                         }
                     }
-                    b'<' => break self.remembering(38, pos, Self::scan_angle_name),
+                    b'<' => break self.remembering(31, pos, Self::scan_angle_name),
                     b'A'..=b'Z' | b'_' | b'a'..=b'l' | b'n'..=b'z' => {
-                        break self.remembering(52, pos, Self::scan_name_2);
+                        break self.remembering(38, pos, Self::scan_name_2);
                     }
                     b'[' => {
                         break self
                             .remembering(
-                                106,
+                                44,
                                 pos,
                                 Self::scan_output_or_lbracket_semi_rbracket,
                             );
                     }
-                    b'm' => break self.remembering(53, pos, Self::scan_name_or_mut),
+                    b'm' => break self.remembering(39, pos, Self::scan_name_or_mut),
                     0xc2..=0xf4 => {
-                        match self.remembering(107, pos, Self::scan_name_skip_etc) {
+                        match self.remembering(45, pos, Self::scan_name_skip_etc) {
                             Lexeme { token: Token::SKIP, end, .. } => end,
                             next => break next,
                         }
@@ -6043,7 +5363,7 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'"' | b'\'' => break self.remembering(105, pos, Self::scan_literal),
+                    b'"' | b'\'' => break self.remembering(41, pos, Self::scan_literal),
                     b'/' => {
                         match self.scan_skip_2_or_skip_3(pos) {
                             Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
@@ -6052,21 +5372,21 @@ mod support {
                             next => break next,
                         }
                     }
-                    b'<' => break self.remembering(38, pos, Self::scan_angle_name),
+                    b'<' => break self.remembering(31, pos, Self::scan_angle_name),
                     b'A'..=b'Z' | b'_' | b'a'..=b'l' | b'n'..=b'z' => {
-                        break self.remembering(52, pos, Self::scan_name_2);
+                        break self.remembering(38, pos, Self::scan_name_2);
                     }
                     b'[' => {
                         break self
                             .remembering(
-                                106,
+                                44,
                                 pos,
                                 Self::scan_output_or_lbracket_semi_rbracket,
                             );
                     }
-                    b'm' => break self.remembering(53, pos, Self::scan_name_or_mut),
+                    b'm' => break self.remembering(39, pos, Self::scan_name_or_mut),
                     0xc2..=0xf4 => {
-                        match self.remembering(107, pos, Self::scan_name_skip_etc) {
+                        match self.remembering(45, pos, Self::scan_name_skip_etc) {
                             Lexeme { token: Token::SKIP, end, .. } => end,
                             next => break next,
                         }
@@ -6106,7 +5426,7 @@ mod support {
                         }
                     }
                     0xc2..=0xf4 => {
-                        match self.remembering(107, pos, Self::scan_name_skip_etc) {
+                        match self.remembering(45, pos, Self::scan_name_skip_etc) {
                             Lexeme { token: Token::SKIP, end, .. } => end,
                             next => break next,
                         }
@@ -6138,7 +5458,7 @@ mod support {
                             next => break next,
                         }
                     }
-                    b'"' | b'\'' => break self.remembering(105, pos, Self::scan_literal),
+                    b'"' | b'\'' => break self.remembering(41, pos, Self::scan_literal),
                     b'/' => {
                         match self.scan_skip_2_or_skip_3(pos) {
                             Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
@@ -6147,11 +5467,11 @@ mod support {
                             next => break next,
                         }
                     }
-                    b'0'..=b'9' => break self.remembering(108, pos, Self::scan_number),
+                    b'0'..=b'9' => break self.remembering(13, pos, Self::scan_number),
                     b'[' => {
                         break self
                             .remembering(
-                                106,
+                                44,
                                 pos,
                                 Self::scan_output_or_lbracket_semi_rbracket,
                             );
@@ -6179,34 +5499,14 @@ mod support {
             let mut pos = *at;
             let next = loop {
                 self.forget_before(pos);
-                pos = match self.byte(pos) {
-                    0x00..=0x08
-                    | 0x0e..=0x1f
-                    | b'!'..=b'$'
-                    | b'&'..=b'.'
-                    | b'0'..=0x7f => {
-                        break self.remembering(109, pos, Self::scan_keyword_2);
-                    }
-                    b'\t'..=b'\r' | b' ' | 0xc2..=0xf4 => {
-                        match self.remembering(110, pos, Self::scan_keyword_or_skip_2) {
-                            Lexeme { token: Token::SKIP, end, .. } => end,
-                            next => break next,
-                        }
-                    }
-                    b'%' => {
-                        break self
-                            .remembering(32, pos, Self::scan_keyword_percent_rust_etc);
-                    }
-                    b'/' => {
-                        match self.remembering(33, pos, Self::scan_keyword_skip_2_etc) {
-                            Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
-                                end
-                            }
-                            next => break next,
-                        }
-                    }
-                    _ => break Lexeme::new(Token::NONE, pos, pos),
-                };
+                match self.remembering(79, pos, Self::with_externs_18) {
+                    Lexeme {
+                        token: Token::SKIP | Token::SKIP_2 | Token::SKIP_3,
+                        end,
+                        ..
+                    } => pos = end,
+                    next => break next,
+                }
             };
             *at = pos;
             if let Token::KEYWORD | Token::PERCENT_RUST = next.token {
@@ -6274,26 +5574,14 @@ mod support {
             let mut pos = *at;
             let next = loop {
                 self.forget_before(pos);
-                pos = match self.byte(pos) {
-                    b'\t'..=b'\r' | b' ' | 0xc2..=0xf4 => {
-                        match self.remembering(113, pos, Self::scan_pattern_or_skip) {
-                            Lexeme { token: Token::SKIP, end, .. } => end,
-                            next => break next,
-                        }
-                    }
-                    b'/' => {
-                        match self.remembering(114, pos, Self::scan_pattern_skip_2_etc) {
-                            Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
-                                end
-                            }
-                            next => break next,
-                        }
-                    }
-                    b'n' => {
-                        break self.remembering(117, pos, Self::scan_pattern_none_2_etc);
-                    }
-                    _ => break Lexeme::new(Token::NONE, pos, pos),
-                };
+                match self.remembering(80, pos, Self::with_externs_19) {
+                    Lexeme {
+                        token: Token::SKIP | Token::SKIP_2 | Token::SKIP_3,
+                        end,
+                        ..
+                    } => pos = end,
+                    next => break next,
+                }
             };
             *at = pos;
             if let Token::NONE_2 = next.token {
@@ -6312,7 +5600,7 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'"' | b'\'' => break self.remembering(105, pos, Self::scan_literal),
+                    b'"' | b'\'' => break self.remembering(41, pos, Self::scan_literal),
                     b'/' => {
                         match self.scan_skip_2_or_skip_3(pos) {
                             Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
@@ -6321,13 +5609,13 @@ mod support {
                             next => break next,
                         }
                     }
-                    b'<' => break self.remembering(38, pos, Self::scan_angle_name),
+                    b'<' => break self.remembering(31, pos, Self::scan_angle_name),
                     b'A'..=b'Z' | b'_' | b'a'..=b'l' | b'n'..=b'z' => {
-                        break self.remembering(52, pos, Self::scan_name_2);
+                        break self.remembering(38, pos, Self::scan_name_2);
                     }
-                    b'm' => break self.remembering(53, pos, Self::scan_name_or_mut),
+                    b'm' => break self.remembering(39, pos, Self::scan_name_or_mut),
                     0xc2..=0xf4 => {
-                        match self.remembering(40, pos, Self::scan_name_or_skip) {
+                        match self.remembering(33, pos, Self::scan_name_or_skip) {
                             Lexeme { token: Token::SKIP, end, .. } => end,
                             next => break next,
                         }
@@ -6426,7 +5714,7 @@ mod support {
                             next => break next,
                         }
                     }
-                    b'"' | b'\'' => break self.remembering(105, pos, Self::scan_literal),
+                    b'"' | b'\'' => break self.remembering(41, pos, Self::scan_literal),
                     b'/' => {
                         match self.scan_skip_2_or_skip_3(pos) {
                             Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
@@ -6463,13 +5751,13 @@ mod support {
                             next => break next,
                         }
                     }
-                    b'<' => break self.remembering(38, pos, Self::scan_angle_name),
+                    b'<' => break self.remembering(31, pos, Self::scan_angle_name),
                     b'A'..=b'Z' | b'_' | b'a'..=b'l' | b'n'..=b'z' => {
-                        break self.remembering(52, pos, Self::scan_name_2);
+                        break self.remembering(38, pos, Self::scan_name_2);
                     }
-                    b'm' => break self.remembering(53, pos, Self::scan_name_or_mut),
+                    b'm' => break self.remembering(39, pos, Self::scan_name_or_mut),
                     0xc2..=0xf4 => {
-                        match self.remembering(40, pos, Self::scan_name_or_skip) {
+                        match self.remembering(33, pos, Self::scan_name_or_skip) {
                             Lexeme { token: Token::SKIP, end, .. } => end,
                             next => break next,
                         }
@@ -6507,7 +5795,7 @@ mod support {
                         }
                     }
                     b'A'..=b'Z' | b'_' | b'a'..=b'z' => {
-                        break self.remembering(118, pos, Self::scan_code);
+                        break self.remembering(52, pos, Self::scan_code);
                     }
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
@@ -6525,32 +5813,14 @@ mod support {
             let mut pos = *at;
             let next = loop {
                 self.forget_before(pos);
-                pos = match self.byte(pos) {
-                    b'\t'..=b'\r' | b' ' | 0xc2..=0xf4 => {
-                        match self.remembering(113, pos, Self::scan_pattern_or_skip) {
-                            Lexeme { token: Token::SKIP, end, .. } => end,
-                            next => break next,
-                        }
-                    }
-                    b'/' => {
-                        match self.remembering(114, pos, Self::scan_pattern_skip_2_etc) {
-                            Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
-                                end
-                            }
-                            next => break next,
-                        }
-                    }
-                    b'e' => {
-                        break self.remembering(115, pos, Self::scan_pattern_or_extern);
-                    }
-                    b'f' => {
-                        break self.remembering(116, pos, Self::scan_pattern_or_fenced);
-                    }
-                    b'n' => {
-                        break self.remembering(119, pos, Self::scan_pattern_or_nested);
-                    }
-                    _ => break Lexeme::new(Token::NONE, pos, pos),
-                };
+                match self.remembering(81, pos, Self::with_externs_20) {
+                    Lexeme {
+                        token: Token::SKIP | Token::SKIP_2 | Token::SKIP_3,
+                        end,
+                        ..
+                    } => pos = end,
+                    next => break next,
+                }
             };
             *at = pos;
             if let Token::NESTED | Token::FENCED | Token::EXTERN = next.token {
@@ -6615,7 +5885,7 @@ mod support {
                             next => break next,
                         }
                     }
-                    b'=' => break self.remembering(81, pos, Self::scan_equals_greater),
+                    b'=' => break self.remembering(43, pos, Self::scan_equals_greater),
                     b'f' => break self.scan_fails(pos),
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
@@ -6637,7 +5907,7 @@ mod support {
             let next = loop {
                 self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'"' | b'\'' => break self.remembering(105, pos, Self::scan_literal),
+                    b'"' | b'\'' => break self.remembering(41, pos, Self::scan_literal),
                     b'/' => {
                         match self.scan_skip_2_or_skip_3(pos) {
                             Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
@@ -6646,13 +5916,13 @@ mod support {
                             next => break next,
                         }
                     }
-                    b'<' => break self.remembering(38, pos, Self::scan_angle_name),
+                    b'<' => break self.remembering(31, pos, Self::scan_angle_name),
                     b'A'..=b'Z' | b'_' | b'a'..=b'l' | b'n'..=b'z' => {
-                        break self.remembering(52, pos, Self::scan_name_2);
+                        break self.remembering(38, pos, Self::scan_name_2);
                     }
-                    b'm' => break self.remembering(53, pos, Self::scan_name_or_mut),
+                    b'm' => break self.remembering(39, pos, Self::scan_name_or_mut),
                     0xc2..=0xf4 => {
-                        match self.remembering(40, pos, Self::scan_name_or_skip) {
+                        match self.remembering(33, pos, Self::scan_name_or_skip) {
                             Lexeme { token: Token::SKIP, end, .. } => end,
                             next => break next,
                         }
@@ -6688,13 +5958,13 @@ mod support {
                             next => break next,
                         }
                     }
-                    b'<' => break self.remembering(38, pos, Self::scan_angle_name),
+                    b'<' => break self.remembering(31, pos, Self::scan_angle_name),
                     b'A'..=b'Z' | b'_' | b'a'..=b'l' | b'n'..=b'z' => {
-                        break self.remembering(52, pos, Self::scan_name_2);
+                        break self.remembering(38, pos, Self::scan_name_2);
                     }
-                    b'm' => break self.remembering(53, pos, Self::scan_name_or_mut),
+                    b'm' => break self.remembering(39, pos, Self::scan_name_or_mut),
                     0xc2..=0xf4 => {
-                        match self.remembering(40, pos, Self::scan_name_or_skip) {
+                        match self.remembering(33, pos, Self::scan_name_or_skip) {
                             Lexeme { token: Token::SKIP, end, .. } => end,
                             next => break next,
                         }
@@ -6732,7 +6002,7 @@ mod support {
                         }
                     }
                     b'A'..=b'Z' | b'_' | b'a'..=b'z' => {
-                        break self.remembering(118, pos, Self::scan_code);
+                        break self.remembering(52, pos, Self::scan_code);
                     }
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
@@ -6765,7 +6035,7 @@ mod support {
                             next => break next,
                         }
                     }
-                    b'0'..=b'9' => break self.remembering(108, pos, Self::scan_number),
+                    b'0'..=b'9' => break self.remembering(13, pos, Self::scan_number),
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -6792,7 +6062,7 @@ mod support {
                             next => break next,
                         }
                     }
-                    b'"' | b'\'' => break self.remembering(105, pos, Self::scan_literal),
+                    b'"' | b'\'' => break self.remembering(41, pos, Self::scan_literal),
                     b'/' => {
                         match self.scan_skip_2_or_skip_3(pos) {
                             Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
@@ -6804,7 +6074,7 @@ mod support {
                     b'[' => {
                         break self
                             .remembering(
-                                106,
+                                44,
                                 pos,
                                 Self::scan_output_or_lbracket_semi_rbracket,
                             );
@@ -6834,7 +6104,7 @@ mod support {
                             next => break next,
                         }
                     }
-                    b'"' | b'\'' => break self.remembering(105, pos, Self::scan_literal),
+                    b'"' | b'\'' => break self.remembering(41, pos, Self::scan_literal),
                     b'/' => {
                         match self.scan_skip_2_or_skip_3(pos) {
                             Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
@@ -6912,7 +6182,7 @@ mod support {
                     b'[' => {
                         break self
                             .remembering(
-                                106,
+                                44,
                                 pos,
                                 Self::scan_output_or_lbracket_semi_rbracket,
                             );
@@ -6933,26 +6203,14 @@ mod support {
             let mut pos = *at;
             let next = loop {
                 self.forget_before(pos);
-                pos = match self.byte(pos) {
-                    0x00..=0x08 | 0x0e..=0x1f | b'!'..=b'.' | b'0'..=0x7f => {
-                        break self.remembering(122, pos, Self::scan_pattern);
-                    }
-                    b'\t'..=b'\r' | b' ' | 0xc2..=0xf4 => {
-                        match self.remembering(113, pos, Self::scan_pattern_or_skip) {
-                            Lexeme { token: Token::SKIP, end, .. } => end,
-                            next => break next,
-                        }
-                    }
-                    b'/' => {
-                        match self.remembering(114, pos, Self::scan_pattern_skip_2_etc) {
-                            Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
-                                end
-                            }
-                            next => break next,
-                        }
-                    }
-                    _ => break Lexeme::new(Token::NONE, pos, pos),
-                };
+                match self.remembering(82, pos, Self::with_externs_21) {
+                    Lexeme {
+                        token: Token::SKIP | Token::SKIP_2 | Token::SKIP_3,
+                        end,
+                        ..
+                    } => pos = end,
+                    next => break next,
+                }
             };
             *at = pos;
             if let Token::PATTERN = next.token {
@@ -6967,26 +6225,14 @@ mod support {
             let mut pos = *at;
             let next = loop {
                 self.forget_before(pos);
-                pos = match self.byte(pos) {
-                    0x00..=0x08 | 0x0e..=0x1f | b'!'..=b'.' | b'0'..=0x7f => {
-                        break self.remembering(123, pos, Self::scan_block_12);
-                    }
-                    b'\t'..=b'\r' | b' ' | 0xc2..=0xf4 => {
-                        match self.remembering(124, pos, Self::scan_block_or_skip_2) {
-                            Lexeme { token: Token::SKIP, end, .. } => end,
-                            next => break next,
-                        }
-                    }
-                    b'/' => {
-                        match self.remembering(65, pos, Self::scan_block_skip_2_etc) {
-                            Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
-                                end
-                            }
-                            next => break next,
-                        }
-                    }
-                    _ => break Lexeme::new(Token::NONE, pos, pos),
-                };
+                match self.remembering(83, pos, Self::with_externs_22) {
+                    Lexeme {
+                        token: Token::SKIP | Token::SKIP_2 | Token::SKIP_3,
+                        end,
+                        ..
+                    } => pos = end,
+                    next => break next,
+                }
             };
             *at = pos;
             if let Token::BLOCK = next.token {
@@ -7001,26 +6247,14 @@ mod support {
             let mut pos = *at;
             let next = loop {
                 self.forget_before(pos);
-                pos = match self.byte(pos) {
-                    0x00..=0x08 | 0x0e..=0x1f | b'!'..=b'.' | b'0'..=0x7f => {
-                        break self.remembering(125, pos, Self::scan_type);
-                    }
-                    b'\t'..=b'\r' | b' ' | 0xc2..=0xf4 => {
-                        match self.remembering(126, pos, Self::scan_type_or_skip) {
-                            Lexeme { token: Token::SKIP, end, .. } => end,
-                            next => break next,
-                        }
-                    }
-                    b'/' => {
-                        match self.remembering(127, pos, Self::scan_type_skip_2_etc) {
-                            Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
-                                end
-                            }
-                            next => break next,
-                        }
-                    }
-                    _ => break Lexeme::new(Token::NONE, pos, pos),
-                };
+                match self.remembering(84, pos, Self::with_externs_23) {
+                    Lexeme {
+                        token: Token::SKIP | Token::SKIP_2 | Token::SKIP_3,
+                        end,
+                        ..
+                    } => pos = end,
+                    next => break next,
+                }
             };
             *at = pos;
             if let Token::TYPE = next.token {
@@ -7038,100 +6272,14 @@ mod support {
             let mut pos = *at;
             let next = loop {
                 self.forget_before(pos);
-                pos = match self.byte(pos) {
-                    0x00..=0x08
-                    | 0x0e..=0x1f
-                    | b'#'..=b'%'
-                    | b'.'
-                    | b'>'
-                    | b'\\'..=b'^'
-                    | b'`'
-                    | b'{'
-                    | b'}'..=0x7f => {
-                        break self.remembering(128, pos, Self::scan_keyword_block_etc);
-                    }
-                    b'\t'..=b'\r' | b' ' => {
-                        match self.remembering(129, pos, Self::scan_keyword_block_etc_2)
-                        {
-                            Lexeme { token: Token::SKIP, end, .. } => end,
-                            next => break next,
-                        }
-                    }
-                    b'!' => {
-                        break self.remembering(130, pos, Self::scan_keyword_block_etc_3);
-                    }
-                    b'"' | b'\'' => {
-                        break self.remembering(131, pos, Self::scan_keyword_literal_etc);
-                    }
-                    b'&' => {
-                        break self.remembering(132, pos, Self::scan_keyword_block_etc_4);
-                    }
-                    b'(' => {
-                        break self.remembering(133, pos, Self::scan_keyword_block_etc_5);
-                    }
-                    b')' => {
-                        break self.remembering(134, pos, Self::scan_keyword_block_etc_6);
-                    }
-                    b'*' => {
-                        break self.remembering(135, pos, Self::scan_keyword_block_etc_7);
-                    }
-                    b'+' => {
-                        break self.remembering(136, pos, Self::scan_keyword_block_etc_8);
-                    }
-                    b',' => {
-                        break self.remembering(137, pos, Self::scan_keyword_block_etc_9);
-                    }
-                    b'-' => {
-                        break self.remembering(138, pos, Self::scan_keyword_block_etc_10);
-                    }
-                    b'/' => {
-                        match self.remembering(139, pos, Self::scan_keyword_block_etc_11)
-                        {
-                            Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
-                                end
-                            }
-                            next => break next,
-                        }
-                    }
-                    b'0'..=b'9' => {
-                        break self.remembering(140, pos, Self::scan_keyword_number_etc);
-                    }
-                    b':' => {
-                        break self.remembering(141, pos, Self::scan_keyword_block_etc_12);
-                    }
-                    b';' => {
-                        break self.remembering(142, pos, Self::scan_keyword_block_etc_13);
-                    }
-                    b'<' => {
-                        break self
-                            .remembering(143, pos, Self::scan_angle_name_keyword_etc);
-                    }
-                    b'=' => {
-                        break self.remembering(144, pos, Self::scan_keyword_block_etc_14);
-                    }
-                    b'?' => {
-                        break self.remembering(145, pos, Self::scan_keyword_block_etc_15);
-                    }
-                    b'@' => {
-                        break self.remembering(146, pos, Self::scan_keyword_block_etc_16);
-                    }
-                    b'A'..=b'Z' | b'_' | b'a'..=b'z' => {
-                        break self.remembering(147, pos, Self::scan_name_keyword_etc_2);
-                    }
-                    b'[' => {
-                        break self.remembering(148, pos, Self::scan_keyword_output_etc);
-                    }
-                    b'|' => {
-                        break self.remembering(149, pos, Self::scan_keyword_block_etc_17);
-                    }
-                    0xc2..=0xf4 => {
-                        match self.remembering(150, pos, Self::scan_name_keyword_etc_3) {
-                            Lexeme { token: Token::SKIP, end, .. } => end,
-                            next => break next,
-                        }
-                    }
-                    _ => break Lexeme::new(Token::NONE, pos, pos),
-                };
+                match self.remembering(85, pos, Self::with_externs_24) {
+                    Lexeme {
+                        token: Token::SKIP | Token::SKIP_2 | Token::SKIP_3,
+                        end,
+                        ..
+                    } => pos = end,
+                    next => break next,
+                }
             };
             *at = pos;
             if let Token::NAME
@@ -7173,26 +6321,14 @@ mod support {
             let mut pos = *at;
             let next = loop {
                 self.forget_before(pos);
-                pos = match self.byte(pos) {
-                    0x00..=0x08 | 0x0e..=0x1f | b'!'..=b'.' | b'0'..=0x7f => {
-                        break self.remembering(151, pos, Self::scan_rest);
-                    }
-                    b'\t'..=b'\r' | b' ' | 0xc2..=0xf4 => {
-                        match self.remembering(152, pos, Self::scan_skip_or_rest) {
-                            Lexeme { token: Token::SKIP, end, .. } => end,
-                            next => break next,
-                        }
-                    }
-                    b'/' => {
-                        match self.remembering(153, pos, Self::scan_skip_2_skip_3_etc) {
-                            Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
-                                end
-                            }
-                            next => break next,
-                        }
-                    }
-                    _ => break Lexeme::new(Token::NONE, pos, pos),
-                };
+                match self.remembering(86, pos, Self::with_externs_25) {
+                    Lexeme {
+                        token: Token::SKIP | Token::SKIP_2 | Token::SKIP_3,
+                        end,
+                        ..
+                    } => pos = end,
+                    next => break next,
+                }
             };
             *at = pos;
             if let Token::REST = next.token {
@@ -7210,100 +6346,14 @@ mod support {
             let mut pos = *at;
             let next = loop {
                 self.forget_before(pos);
-                pos = match self.byte(pos) {
-                    0x00..=0x08
-                    | 0x0e..=0x1f
-                    | b'#'..=b'%'
-                    | b'.'
-                    | b'>'
-                    | b'\\'..=b'^'
-                    | b'`'
-                    | b'{'
-                    | b'}'..=0x7f => {
-                        break self.remembering(128, pos, Self::scan_keyword_block_etc);
-                    }
-                    b'\t'..=b'\r' | b' ' => {
-                        match self.remembering(129, pos, Self::scan_keyword_block_etc_2)
-                        {
-                            Lexeme { token: Token::SKIP, end, .. } => end,
-                            next => break next,
-                        }
-                    }
-                    b'!' => {
-                        break self.remembering(130, pos, Self::scan_keyword_block_etc_3);
-                    }
-                    b'"' | b'\'' => {
-                        break self.remembering(131, pos, Self::scan_keyword_literal_etc);
-                    }
-                    b'&' => {
-                        break self.remembering(132, pos, Self::scan_keyword_block_etc_4);
-                    }
-                    b'(' => {
-                        break self.remembering(133, pos, Self::scan_keyword_block_etc_5);
-                    }
-                    b')' => {
-                        break self.remembering(134, pos, Self::scan_keyword_block_etc_6);
-                    }
-                    b'*' => {
-                        break self.remembering(135, pos, Self::scan_keyword_block_etc_7);
-                    }
-                    b'+' => {
-                        break self.remembering(136, pos, Self::scan_keyword_block_etc_8);
-                    }
-                    b',' => {
-                        break self.remembering(137, pos, Self::scan_keyword_block_etc_9);
-                    }
-                    b'-' => {
-                        break self.remembering(138, pos, Self::scan_keyword_block_etc_10);
-                    }
-                    b'/' => {
-                        match self.remembering(139, pos, Self::scan_keyword_block_etc_11)
-                        {
-                            Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
-                                end
-                            }
-                            next => break next,
-                        }
-                    }
-                    b'0'..=b'9' => {
-                        break self.remembering(140, pos, Self::scan_keyword_number_etc);
-                    }
-                    b':' => {
-                        break self.remembering(141, pos, Self::scan_keyword_block_etc_12);
-                    }
-                    b';' => {
-                        break self.remembering(142, pos, Self::scan_keyword_block_etc_13);
-                    }
-                    b'<' => {
-                        break self
-                            .remembering(143, pos, Self::scan_angle_name_keyword_etc);
-                    }
-                    b'=' => {
-                        break self.remembering(144, pos, Self::scan_keyword_block_etc_14);
-                    }
-                    b'?' => {
-                        break self.remembering(145, pos, Self::scan_keyword_block_etc_15);
-                    }
-                    b'@' => {
-                        break self.remembering(146, pos, Self::scan_keyword_block_etc_16);
-                    }
-                    b'A'..=b'Z' | b'_' | b'a'..=b'z' => {
-                        break self.remembering(147, pos, Self::scan_name_keyword_etc_2);
-                    }
-                    b'[' => {
-                        break self.remembering(148, pos, Self::scan_keyword_output_etc);
-                    }
-                    b'|' => {
-                        break self.remembering(149, pos, Self::scan_keyword_block_etc_17);
-                    }
-                    0xc2..=0xf4 => {
-                        match self.remembering(150, pos, Self::scan_name_keyword_etc_3) {
-                            Lexeme { token: Token::SKIP, end, .. } => end,
-                            next => break next,
-                        }
-                    }
-                    _ => break Lexeme::new(Token::NONE, pos, pos),
-                };
+                match self.remembering(85, pos, Self::with_externs_24) {
+                    Lexeme {
+                        token: Token::SKIP | Token::SKIP_2 | Token::SKIP_3,
+                        end,
+                        ..
+                    } => pos = end,
+                    next => break next,
+                }
             };
             *at = pos;
             if let Token::NAME
@@ -7384,7 +6434,7 @@ mod support {
                             next => break next,
                         }
                     }
-                    b'%' => break self.remembering(80, pos, Self::scan_percent_prec),
+                    b'%' => break self.remembering(46, pos, Self::scan_percent_prec),
                     b'/' => {
                         match self.scan_skip_2_or_skip_3(pos) {
                             Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
@@ -7441,30 +6491,14 @@ mod support {
             let mut pos = *at;
             let next = loop {
                 self.forget_before(pos);
-                pos = match self.byte(pos) {
-                    b'\t'..=b'\r' | b' ' => {
-                        match self.remembering(57, pos, Self::scan_block_or_skip) {
-                            Lexeme { token: Token::SKIP, end, .. } => end,
-                            next => break next,
-                        }
-                    }
-                    b'/' => {
-                        match self.remembering(65, pos, Self::scan_block_skip_2_etc) {
-                            Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
-                                end
-                            }
-                            next => break next,
-                        }
-                    }
-                    b':' => break self.remembering(93, pos, Self::scan_block_or_colon),
-                    0xc2..=0xf4 => {
-                        match self.remembering(74, pos, Self::scan_name_block_etc) {
-                            Lexeme { token: Token::SKIP, end, .. } => end,
-                            next => break next,
-                        }
-                    }
-                    _ => break Lexeme::new(Token::NONE, pos, pos),
-                };
+                match self.remembering(88, pos, Self::with_externs_27) {
+                    Lexeme {
+                        token: Token::SKIP | Token::SKIP_2 | Token::SKIP_3,
+                        end,
+                        ..
+                    } => pos = end,
+                    next => break next,
+                }
             };
             *at = pos;
             if let Token::COLON = next.token {
@@ -7498,37 +6532,14 @@ mod support {
             let mut pos = *at;
             let next = loop {
                 self.forget_before(pos);
-                pos = match self.byte(pos) {
-                    b'\t'..=b'\r' | b' ' => {
-                        match self.remembering(57, pos, Self::scan_block_or_skip) {
-                            Lexeme { token: Token::SKIP, end, .. } => end,
-                            next => break next,
-                        }
-                    }
-                    b'/' => {
-                        match self.remembering(65, pos, Self::scan_block_skip_2_etc) {
-                            Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
-                                end
-                            }
-                            next => break next,
-                        }
-                    }
-                    b':' => break self.remembering(93, pos, Self::scan_block_or_colon),
-                    b'<' => {
-                        break self.remembering(67, pos, Self::scan_angle_name_or_block);
-                    }
-                    b'A'..=b'Z' | b'_' | b'a'..=b'l' | b'n'..=b'z' => {
-                        break self.remembering(70, pos, Self::scan_name_or_block);
-                    }
-                    b'm' => break self.remembering(72, pos, Self::scan_name_block_etc_2),
-                    0xc2..=0xf4 => {
-                        match self.remembering(74, pos, Self::scan_name_block_etc) {
-                            Lexeme { token: Token::SKIP, end, .. } => end,
-                            next => break next,
-                        }
-                    }
-                    _ => break Lexeme::new(Token::NONE, pos, pos),
-                };
+                match self.remembering(88, pos, Self::with_externs_27) {
+                    Lexeme {
+                        token: Token::SKIP | Token::SKIP_2 | Token::SKIP_3,
+                        end,
+                        ..
+                    } => pos = end,
+                    next => break next,
+                }
             };
             *at = pos;
             if let Token::NAME | Token::ANGLE_NAME | Token::MUT | Token::COLON = next
@@ -7559,30 +6570,14 @@ mod support {
             let mut pos = *at;
             let next = loop {
                 self.forget_before(pos);
-                pos = match self.byte(pos) {
-                    b'\t'..=b'\r' | b' ' => {
-                        match self.remembering(57, pos, Self::scan_block_or_skip) {
-                            Lexeme { token: Token::SKIP, end, .. } => end,
-                            next => break next,
-                        }
-                    }
-                    b'/' => {
-                        match self.remembering(65, pos, Self::scan_block_skip_2_etc) {
-                            Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
-                                end
-                            }
-                            next => break next,
-                        }
-                    }
-                    b':' => break self.remembering(93, pos, Self::scan_block_or_colon),
-                    0xc2..=0xf4 => {
-                        match self.remembering(74, pos, Self::scan_name_block_etc) {
-                            Lexeme { token: Token::SKIP, end, .. } => end,
-                            next => break next,
-                        }
-                    }
-                    _ => break Lexeme::new(Token::NONE, pos, pos),
-                };
+                match self.remembering(89, pos, Self::with_externs_28) {
+                    Lexeme {
+                        token: Token::SKIP | Token::SKIP_2 | Token::SKIP_3,
+                        end,
+                        ..
+                    } => pos = end,
+                    next => break next,
+                }
             };
             *at = pos;
             if let Token::COLON = next.token {
@@ -7616,37 +6611,14 @@ mod support {
             let mut pos = *at;
             let next = loop {
                 self.forget_before(pos);
-                pos = match self.byte(pos) {
-                    b'\t'..=b'\r' | b' ' => {
-                        match self.remembering(57, pos, Self::scan_block_or_skip) {
-                            Lexeme { token: Token::SKIP, end, .. } => end,
-                            next => break next,
-                        }
-                    }
-                    b'/' => {
-                        match self.remembering(65, pos, Self::scan_block_skip_2_etc) {
-                            Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
-                                end
-                            }
-                            next => break next,
-                        }
-                    }
-                    b':' => break self.remembering(93, pos, Self::scan_block_or_colon),
-                    b'<' => {
-                        break self.remembering(67, pos, Self::scan_angle_name_or_block);
-                    }
-                    b'A'..=b'Z' | b'_' | b'a'..=b'l' | b'n'..=b'z' => {
-                        break self.remembering(70, pos, Self::scan_name_or_block);
-                    }
-                    b'm' => break self.remembering(72, pos, Self::scan_name_block_etc_2),
-                    0xc2..=0xf4 => {
-                        match self.remembering(74, pos, Self::scan_name_block_etc) {
-                            Lexeme { token: Token::SKIP, end, .. } => end,
-                            next => break next,
-                        }
-                    }
-                    _ => break Lexeme::new(Token::NONE, pos, pos),
-                };
+                match self.remembering(89, pos, Self::with_externs_28) {
+                    Lexeme {
+                        token: Token::SKIP | Token::SKIP_2 | Token::SKIP_3,
+                        end,
+                        ..
+                    } => pos = end,
+                    next => break next,
+                }
             };
             *at = pos;
             if let Token::NAME | Token::ANGLE_NAME | Token::MUT | Token::COLON = next
@@ -7677,30 +6649,14 @@ mod support {
             let mut pos = *at;
             let next = loop {
                 self.forget_before(pos);
-                pos = match self.byte(pos) {
-                    b'\t'..=b'\r' | b' ' => {
-                        match self.remembering(57, pos, Self::scan_block_or_skip) {
-                            Lexeme { token: Token::SKIP, end, .. } => end,
-                            next => break next,
-                        }
-                    }
-                    b'/' => {
-                        match self.remembering(65, pos, Self::scan_block_skip_2_etc) {
-                            Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
-                                end
-                            }
-                            next => break next,
-                        }
-                    }
-                    b':' => break self.remembering(93, pos, Self::scan_block_or_colon),
-                    0xc2..=0xf4 => {
-                        match self.remembering(74, pos, Self::scan_name_block_etc) {
-                            Lexeme { token: Token::SKIP, end, .. } => end,
-                            next => break next,
-                        }
-                    }
-                    _ => break Lexeme::new(Token::NONE, pos, pos),
-                };
+                match self.remembering(90, pos, Self::with_externs_29) {
+                    Lexeme {
+                        token: Token::SKIP | Token::SKIP_2 | Token::SKIP_3,
+                        end,
+                        ..
+                    } => pos = end,
+                    next => break next,
+                }
             };
             *at = pos;
             if let Token::COLON = next.token {
@@ -7734,37 +6690,14 @@ mod support {
             let mut pos = *at;
             let next = loop {
                 self.forget_before(pos);
-                pos = match self.byte(pos) {
-                    b'\t'..=b'\r' | b' ' => {
-                        match self.remembering(57, pos, Self::scan_block_or_skip) {
-                            Lexeme { token: Token::SKIP, end, .. } => end,
-                            next => break next,
-                        }
-                    }
-                    b'/' => {
-                        match self.remembering(65, pos, Self::scan_block_skip_2_etc) {
-                            Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
-                                end
-                            }
-                            next => break next,
-                        }
-                    }
-                    b':' => break self.remembering(93, pos, Self::scan_block_or_colon),
-                    b'<' => {
-                        break self.remembering(67, pos, Self::scan_angle_name_or_block);
-                    }
-                    b'A'..=b'Z' | b'_' | b'a'..=b'l' | b'n'..=b'z' => {
-                        break self.remembering(70, pos, Self::scan_name_or_block);
-                    }
-                    b'm' => break self.remembering(72, pos, Self::scan_name_block_etc_2),
-                    0xc2..=0xf4 => {
-                        match self.remembering(74, pos, Self::scan_name_block_etc) {
-                            Lexeme { token: Token::SKIP, end, .. } => end,
-                            next => break next,
-                        }
-                    }
-                    _ => break Lexeme::new(Token::NONE, pos, pos),
-                };
+                match self.remembering(90, pos, Self::with_externs_29) {
+                    Lexeme {
+                        token: Token::SKIP | Token::SKIP_2 | Token::SKIP_3,
+                        end,
+                        ..
+                    } => pos = end,
+                    next => break next,
+                }
             };
             *at = pos;
             if let Token::NAME | Token::ANGLE_NAME | Token::MUT | Token::COLON = next
@@ -7790,67 +6723,11 @@ mod support {
             }
         }
 
-        #[inline]
-        fn scan_keyword_pattern_etc_plain(&mut self, start: usize) -> Lexeme {
-            let mut pos = start + 1;
-            Lexeme::new(Token::STRAY, start, pos)
-        }
-
-        #[inline]
-        fn scan_keyword_pattern_etc(&mut self, start: usize) -> Lexeme {
-            let mut found = self.scan_keyword_pattern_etc_plain(start);
-            let rival = self.external(Token::KEYWORD, start, Host::EXTERN_3);
-            found = found
-                .against(
-                    rival,
-                    |token| match token {
-                        Token::PATTERN
-                        | Token::BLOCK
-                        | Token::TYPE
-                        | Token::STRAY
-                        | Token::REST => Wins::IfAsLong,
-                        _ => Wins::IfLonger,
-                    },
-                );
-            let rival = self.external(Token::PATTERN, start, Host::EXTERN_9);
-            found = found
-                .against(
-                    rival,
-                    |token| match token {
-                        Token::BLOCK | Token::TYPE | Token::STRAY | Token::REST => {
-                            Wins::IfAsLong
-                        }
-                        _ => Wins::IfLonger,
-                    },
-                );
-            let rival = self.external(Token::BLOCK, start, Host::EXTERN_10);
-            found = found
-                .against(
-                    rival,
-                    |token| match token {
-                        Token::TYPE | Token::STRAY | Token::REST => Wins::IfAsLong,
-                        _ => Wins::IfLonger,
-                    },
-                );
-            let rival = self.external(Token::TYPE, start, Host::EXTERN_11);
-            found = found
-                .against(
-                    rival,
-                    |token| match token {
-                        Token::STRAY | Token::REST => Wins::IfAsLong,
-                        _ => Wins::IfLonger,
-                    },
-                );
-            let rival = self.external(Token::REST, start, Host::EXTERN_16);
-            found = found.against(rival, |_| Wins::IfLonger);
-            found
-        }
-
-        #[inline]
-        fn scan_keyword_pattern_etc_2_plain(&mut self, start: usize) -> Lexeme {
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        fn scan_skip(&mut self, start: usize) -> Lexeme {
             let mut pos = start + 1;
             loop {
-                pos = self.blank_run(pos, &BYTES_0);
+                pos = self.run_over(pos, &BYTES_0);
                 match self.byte(pos) {
                     0xc2..=0xf4 => {}
                     _ => return Lexeme::new(Token::SKIP, start, pos),
@@ -7863,116 +6740,7 @@ mod support {
         }
 
         #[inline]
-        fn scan_keyword_pattern_etc_2(&mut self, start: usize) -> Lexeme {
-            let mut found = self.scan_keyword_pattern_etc_2_plain(start);
-            let rival = self.external(Token::KEYWORD, start, Host::EXTERN_3);
-            found = found
-                .against(
-                    rival,
-                    |token| match token {
-                        Token::SKIP => Wins::Always,
-                        Token::PATTERN | Token::BLOCK | Token::TYPE | Token::REST => {
-                            Wins::IfAsLong
-                        }
-                        _ => Wins::IfLonger,
-                    },
-                );
-            let rival = self.external(Token::PATTERN, start, Host::EXTERN_9);
-            found = found
-                .against(
-                    rival,
-                    |token| match token {
-                        Token::SKIP => Wins::Always,
-                        Token::BLOCK | Token::TYPE | Token::REST => Wins::IfAsLong,
-                        _ => Wins::IfLonger,
-                    },
-                );
-            let rival = self.external(Token::BLOCK, start, Host::EXTERN_10);
-            found = found
-                .against(
-                    rival,
-                    |token| match token {
-                        Token::SKIP => Wins::Always,
-                        Token::TYPE | Token::REST => Wins::IfAsLong,
-                        _ => Wins::IfLonger,
-                    },
-                );
-            let rival = self.external(Token::TYPE, start, Host::EXTERN_11);
-            found = found
-                .against(
-                    rival,
-                    |token| match token {
-                        Token::SKIP => Wins::Always,
-                        Token::REST => Wins::IfAsLong,
-                        _ => Wins::IfLonger,
-                    },
-                );
-            let rival = self.external(Token::REST, start, Host::EXTERN_16);
-            found = found
-                .against(
-                    rival,
-                    |token| match token {
-                        Token::SKIP => Wins::Always,
-                        _ => Wins::IfLonger,
-                    },
-                );
-            found
-        }
-
-        #[inline]
-        fn scan_keyword_pattern_etc_3_plain(&mut self, start: usize) -> Lexeme {
-            let mut pos = start + 1;
-            Lexeme::new(Token::BANG, start, pos)
-        }
-
-        #[inline]
-        fn scan_keyword_pattern_etc_3(&mut self, start: usize) -> Lexeme {
-            let mut found = self.scan_keyword_pattern_etc_3_plain(start);
-            let rival = self.external(Token::KEYWORD, start, Host::EXTERN_3);
-            found = found
-                .against(
-                    rival,
-                    |token| match token {
-                        Token::PATTERN | Token::BLOCK | Token::TYPE | Token::REST => {
-                            Wins::IfAsLong
-                        }
-                        _ => Wins::IfLonger,
-                    },
-                );
-            let rival = self.external(Token::PATTERN, start, Host::EXTERN_9);
-            found = found
-                .against(
-                    rival,
-                    |token| match token {
-                        Token::BLOCK | Token::TYPE | Token::REST => Wins::IfAsLong,
-                        _ => Wins::IfLonger,
-                    },
-                );
-            let rival = self.external(Token::BLOCK, start, Host::EXTERN_10);
-            found = found
-                .against(
-                    rival,
-                    |token| match token {
-                        Token::TYPE | Token::REST => Wins::IfAsLong,
-                        _ => Wins::IfLonger,
-                    },
-                );
-            let rival = self.external(Token::TYPE, start, Host::EXTERN_11);
-            found = found
-                .against(
-                    rival,
-                    |token| match token {
-                        Token::REST => Wins::IfAsLong,
-                        _ => Wins::IfLonger,
-                    },
-                );
-            let rival = self.external(Token::REST, start, Host::EXTERN_16);
-            found = found.against(rival, |_| Wins::IfLonger);
-            found
-        }
-
-        #[inline]
-        fn scan_keyword_literal_etc_2_plain(&mut self, start: usize) -> Lexeme {
+        fn scan_literal_example_etc(&mut self, start: usize) -> Lexeme {
             let mut found = Lexeme::new(Token::NONE, start, start);
             let mut pos = start;
             let mut state = 0;
@@ -8232,59 +7000,7 @@ mod support {
         }
 
         #[inline]
-        fn scan_keyword_literal_etc_2(&mut self, start: usize) -> Lexeme {
-            let mut found = self.scan_keyword_literal_etc_2_plain(start);
-            let rival = self.external(Token::KEYWORD, start, Host::EXTERN_3);
-            found = found
-                .against(
-                    rival,
-                    |token| match token {
-                        Token::LITERAL
-                        | Token::EXAMPLE
-                        | Token::PATTERN
-                        | Token::BLOCK
-                        | Token::TYPE
-                        | Token::STRAY
-                        | Token::REST => Wins::IfAsLong,
-                        _ => Wins::IfLonger,
-                    },
-                );
-            let rival = self.external(Token::PATTERN, start, Host::EXTERN_9);
-            found = found
-                .against(
-                    rival,
-                    |token| match token {
-                        Token::BLOCK | Token::TYPE | Token::STRAY | Token::REST => {
-                            Wins::IfAsLong
-                        }
-                        _ => Wins::IfLonger,
-                    },
-                );
-            let rival = self.external(Token::BLOCK, start, Host::EXTERN_10);
-            found = found
-                .against(
-                    rival,
-                    |token| match token {
-                        Token::TYPE | Token::STRAY | Token::REST => Wins::IfAsLong,
-                        _ => Wins::IfLonger,
-                    },
-                );
-            let rival = self.external(Token::TYPE, start, Host::EXTERN_11);
-            found = found
-                .against(
-                    rival,
-                    |token| match token {
-                        Token::STRAY | Token::REST => Wins::IfAsLong,
-                        _ => Wins::IfLonger,
-                    },
-                );
-            let rival = self.external(Token::REST, start, Host::EXTERN_16);
-            found = found.against(rival, |_| Wins::IfLonger);
-            found
-        }
-
-        #[inline]
-        fn scan_keyword_pattern_etc_4_plain(&mut self, start: usize) -> Lexeme {
+        fn scan_stray_percent_rust_etc(&mut self, start: usize) -> Lexeme {
             let mut found = Lexeme::new(Token::NONE, start, start);
             let mut pos = start + 1;
             found = Lexeme::new(Token::STRAY, start, pos);
@@ -8485,214 +7201,8 @@ mod support {
             }
         }
 
-        #[inline]
-        fn scan_keyword_pattern_etc_4(&mut self, start: usize) -> Lexeme {
-            let mut found = self.scan_keyword_pattern_etc_4_plain(start);
-            let rival = self.external(Token::KEYWORD, start, Host::EXTERN_3);
-            found = found
-                .against(
-                    rival,
-                    |token| match token {
-                        Token::PATTERN
-                        | Token::BLOCK
-                        | Token::TYPE
-                        | Token::STRAY
-                        | Token::REST => Wins::IfAsLong,
-                        _ => Wins::IfLonger,
-                    },
-                );
-            let rival = self.external(Token::PATTERN, start, Host::EXTERN_9);
-            found = found
-                .against(
-                    rival,
-                    |token| match token {
-                        Token::BLOCK | Token::TYPE | Token::STRAY | Token::REST => {
-                            Wins::IfAsLong
-                        }
-                        _ => Wins::IfLonger,
-                    },
-                );
-            let rival = self.external(Token::BLOCK, start, Host::EXTERN_10);
-            found = found
-                .against(
-                    rival,
-                    |token| match token {
-                        Token::TYPE | Token::STRAY | Token::REST => Wins::IfAsLong,
-                        _ => Wins::IfLonger,
-                    },
-                );
-            let rival = self.external(Token::TYPE, start, Host::EXTERN_11);
-            found = found
-                .against(
-                    rival,
-                    |token| match token {
-                        Token::STRAY | Token::REST => Wins::IfAsLong,
-                        _ => Wins::IfLonger,
-                    },
-                );
-            let rival = self.external(Token::REST, start, Host::EXTERN_16);
-            found = found.against(rival, |_| Wins::IfLonger);
-            found
-        }
-
-        #[inline]
-        fn scan_keyword_pattern_etc_5_plain(&mut self, start: usize) -> Lexeme {
-            let mut pos = start + 1;
-            Lexeme::new(Token::AMP, start, pos)
-        }
-
-        #[inline]
-        fn scan_keyword_pattern_etc_5(&mut self, start: usize) -> Lexeme {
-            let mut found = self.scan_keyword_pattern_etc_5_plain(start);
-            let rival = self.external(Token::KEYWORD, start, Host::EXTERN_3);
-            found = found
-                .against(
-                    rival,
-                    |token| match token {
-                        Token::PATTERN | Token::BLOCK | Token::TYPE | Token::REST => {
-                            Wins::IfAsLong
-                        }
-                        _ => Wins::IfLonger,
-                    },
-                );
-            let rival = self.external(Token::PATTERN, start, Host::EXTERN_9);
-            found = found
-                .against(
-                    rival,
-                    |token| match token {
-                        Token::BLOCK | Token::TYPE | Token::REST => Wins::IfAsLong,
-                        _ => Wins::IfLonger,
-                    },
-                );
-            let rival = self.external(Token::BLOCK, start, Host::EXTERN_10);
-            found = found
-                .against(
-                    rival,
-                    |token| match token {
-                        Token::TYPE | Token::REST => Wins::IfAsLong,
-                        _ => Wins::IfLonger,
-                    },
-                );
-            let rival = self.external(Token::TYPE, start, Host::EXTERN_11);
-            found = found
-                .against(
-                    rival,
-                    |token| match token {
-                        Token::REST => Wins::IfAsLong,
-                        _ => Wins::IfLonger,
-                    },
-                );
-            let rival = self.external(Token::REST, start, Host::EXTERN_16);
-            found = found.against(rival, |_| Wins::IfLonger);
-            found
-        }
-
-        #[inline]
-        fn scan_keyword_pattern_etc_6_plain(&mut self, start: usize) -> Lexeme {
-            let mut pos = start + 1;
-            Lexeme::new(Token::LPAREN, start, pos)
-        }
-
-        #[inline]
-        fn scan_keyword_pattern_etc_6(&mut self, start: usize) -> Lexeme {
-            let mut found = self.scan_keyword_pattern_etc_6_plain(start);
-            let rival = self.external(Token::KEYWORD, start, Host::EXTERN_3);
-            found = found
-                .against(
-                    rival,
-                    |token| match token {
-                        Token::PATTERN | Token::BLOCK | Token::TYPE | Token::REST => {
-                            Wins::IfAsLong
-                        }
-                        _ => Wins::IfLonger,
-                    },
-                );
-            let rival = self.external(Token::PATTERN, start, Host::EXTERN_9);
-            found = found
-                .against(
-                    rival,
-                    |token| match token {
-                        Token::BLOCK | Token::TYPE | Token::REST => Wins::IfAsLong,
-                        _ => Wins::IfLonger,
-                    },
-                );
-            let rival = self.external(Token::BLOCK, start, Host::EXTERN_10);
-            found = found
-                .against(
-                    rival,
-                    |token| match token {
-                        Token::TYPE | Token::REST => Wins::IfAsLong,
-                        _ => Wins::IfLonger,
-                    },
-                );
-            let rival = self.external(Token::TYPE, start, Host::EXTERN_11);
-            found = found
-                .against(
-                    rival,
-                    |token| match token {
-                        Token::REST => Wins::IfAsLong,
-                        _ => Wins::IfLonger,
-                    },
-                );
-            let rival = self.external(Token::REST, start, Host::EXTERN_16);
-            found = found.against(rival, |_| Wins::IfLonger);
-            found
-        }
-
-        #[inline]
-        fn scan_keyword_pattern_etc_7_plain(&mut self, start: usize) -> Lexeme {
-            let mut pos = start + 1;
-            Lexeme::new(Token::RPAREN, start, pos)
-        }
-
-        #[inline]
-        fn scan_keyword_pattern_etc_7(&mut self, start: usize) -> Lexeme {
-            let mut found = self.scan_keyword_pattern_etc_7_plain(start);
-            let rival = self.external(Token::KEYWORD, start, Host::EXTERN_3);
-            found = found
-                .against(
-                    rival,
-                    |token| match token {
-                        Token::PATTERN | Token::BLOCK | Token::TYPE | Token::REST => {
-                            Wins::IfAsLong
-                        }
-                        _ => Wins::IfLonger,
-                    },
-                );
-            let rival = self.external(Token::PATTERN, start, Host::EXTERN_9);
-            found = found
-                .against(
-                    rival,
-                    |token| match token {
-                        Token::BLOCK | Token::TYPE | Token::REST => Wins::IfAsLong,
-                        _ => Wins::IfLonger,
-                    },
-                );
-            let rival = self.external(Token::BLOCK, start, Host::EXTERN_10);
-            found = found
-                .against(
-                    rival,
-                    |token| match token {
-                        Token::TYPE | Token::REST => Wins::IfAsLong,
-                        _ => Wins::IfLonger,
-                    },
-                );
-            let rival = self.external(Token::TYPE, start, Host::EXTERN_11);
-            found = found
-                .against(
-                    rival,
-                    |token| match token {
-                        Token::REST => Wins::IfAsLong,
-                        _ => Wins::IfLonger,
-                    },
-                );
-            let rival = self.external(Token::REST, start, Host::EXTERN_16);
-            found = found.against(rival, |_| Wins::IfLonger);
-            found
-        }
-
-        #[inline]
-        fn scan_keyword_pattern_etc_8_plain(&mut self, start: usize) -> Lexeme {
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        fn scan_star_or_star_star(&mut self, start: usize) -> Lexeme {
             let mut pos = start + 1;
             match self.byte(pos) {
                 b'*' => {
@@ -8703,54 +7213,8 @@ mod support {
             }
         }
 
-        #[inline]
-        fn scan_keyword_pattern_etc_8(&mut self, start: usize) -> Lexeme {
-            let mut found = self.scan_keyword_pattern_etc_8_plain(start);
-            let rival = self.external(Token::KEYWORD, start, Host::EXTERN_3);
-            found = found
-                .against(
-                    rival,
-                    |token| match token {
-                        Token::PATTERN | Token::BLOCK | Token::TYPE | Token::REST => {
-                            Wins::IfAsLong
-                        }
-                        _ => Wins::IfLonger,
-                    },
-                );
-            let rival = self.external(Token::PATTERN, start, Host::EXTERN_9);
-            found = found
-                .against(
-                    rival,
-                    |token| match token {
-                        Token::BLOCK | Token::TYPE | Token::REST => Wins::IfAsLong,
-                        _ => Wins::IfLonger,
-                    },
-                );
-            let rival = self.external(Token::BLOCK, start, Host::EXTERN_10);
-            found = found
-                .against(
-                    rival,
-                    |token| match token {
-                        Token::TYPE | Token::REST => Wins::IfAsLong,
-                        _ => Wins::IfLonger,
-                    },
-                );
-            let rival = self.external(Token::TYPE, start, Host::EXTERN_11);
-            found = found
-                .against(
-                    rival,
-                    |token| match token {
-                        Token::REST => Wins::IfAsLong,
-                        _ => Wins::IfLonger,
-                    },
-                );
-            let rival = self.external(Token::REST, start, Host::EXTERN_16);
-            found = found.against(rival, |_| Wins::IfLonger);
-            found
-        }
-
-        #[inline]
-        fn scan_keyword_pattern_etc_9_plain(&mut self, start: usize) -> Lexeme {
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        fn scan_plus_or_plus_plus(&mut self, start: usize) -> Lexeme {
             let mut pos = start + 1;
             match self.byte(pos) {
                 b'+' => {
@@ -8761,106 +7225,8 @@ mod support {
             }
         }
 
-        #[inline]
-        fn scan_keyword_pattern_etc_9(&mut self, start: usize) -> Lexeme {
-            let mut found = self.scan_keyword_pattern_etc_9_plain(start);
-            let rival = self.external(Token::KEYWORD, start, Host::EXTERN_3);
-            found = found
-                .against(
-                    rival,
-                    |token| match token {
-                        Token::PATTERN | Token::BLOCK | Token::TYPE | Token::REST => {
-                            Wins::IfAsLong
-                        }
-                        _ => Wins::IfLonger,
-                    },
-                );
-            let rival = self.external(Token::PATTERN, start, Host::EXTERN_9);
-            found = found
-                .against(
-                    rival,
-                    |token| match token {
-                        Token::BLOCK | Token::TYPE | Token::REST => Wins::IfAsLong,
-                        _ => Wins::IfLonger,
-                    },
-                );
-            let rival = self.external(Token::BLOCK, start, Host::EXTERN_10);
-            found = found
-                .against(
-                    rival,
-                    |token| match token {
-                        Token::TYPE | Token::REST => Wins::IfAsLong,
-                        _ => Wins::IfLonger,
-                    },
-                );
-            let rival = self.external(Token::TYPE, start, Host::EXTERN_11);
-            found = found
-                .against(
-                    rival,
-                    |token| match token {
-                        Token::REST => Wins::IfAsLong,
-                        _ => Wins::IfLonger,
-                    },
-                );
-            let rival = self.external(Token::REST, start, Host::EXTERN_16);
-            found = found.against(rival, |_| Wins::IfLonger);
-            found
-        }
-
-        #[inline]
-        fn scan_keyword_pattern_etc_10_plain(&mut self, start: usize) -> Lexeme {
-            let mut pos = start + 1;
-            Lexeme::new(Token::COMMA, start, pos)
-        }
-
-        #[inline]
-        fn scan_keyword_pattern_etc_10(&mut self, start: usize) -> Lexeme {
-            let mut found = self.scan_keyword_pattern_etc_10_plain(start);
-            let rival = self.external(Token::KEYWORD, start, Host::EXTERN_3);
-            found = found
-                .against(
-                    rival,
-                    |token| match token {
-                        Token::PATTERN | Token::BLOCK | Token::TYPE | Token::REST => {
-                            Wins::IfAsLong
-                        }
-                        _ => Wins::IfLonger,
-                    },
-                );
-            let rival = self.external(Token::PATTERN, start, Host::EXTERN_9);
-            found = found
-                .against(
-                    rival,
-                    |token| match token {
-                        Token::BLOCK | Token::TYPE | Token::REST => Wins::IfAsLong,
-                        _ => Wins::IfLonger,
-                    },
-                );
-            let rival = self.external(Token::BLOCK, start, Host::EXTERN_10);
-            found = found
-                .against(
-                    rival,
-                    |token| match token {
-                        Token::TYPE | Token::REST => Wins::IfAsLong,
-                        _ => Wins::IfLonger,
-                    },
-                );
-            let rival = self.external(Token::TYPE, start, Host::EXTERN_11);
-            found = found
-                .against(
-                    rival,
-                    |token| match token {
-                        Token::REST => Wins::IfAsLong,
-                        _ => Wins::IfLonger,
-                    },
-                );
-            let rival = self.external(Token::REST, start, Host::EXTERN_16);
-            found = found.against(rival, |_| Wins::IfLonger);
-            found
-        }
-
-        #[inline]
-        fn scan_keyword_pattern_etc_11_plain(&mut self, start: usize) -> Lexeme {
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        fn scan_stray_or_minus_greater(&mut self, start: usize) -> Lexeme {
             let mut pos = start + 1;
             match self.byte(pos) {
                 b'>' => {
@@ -8871,58 +7237,8 @@ mod support {
             }
         }
 
-        #[inline]
-        fn scan_keyword_pattern_etc_11(&mut self, start: usize) -> Lexeme {
-            let mut found = self.scan_keyword_pattern_etc_11_plain(start);
-            let rival = self.external(Token::KEYWORD, start, Host::EXTERN_3);
-            found = found
-                .against(
-                    rival,
-                    |token| match token {
-                        Token::PATTERN
-                        | Token::BLOCK
-                        | Token::TYPE
-                        | Token::STRAY
-                        | Token::REST => Wins::IfAsLong,
-                        _ => Wins::IfLonger,
-                    },
-                );
-            let rival = self.external(Token::PATTERN, start, Host::EXTERN_9);
-            found = found
-                .against(
-                    rival,
-                    |token| match token {
-                        Token::BLOCK | Token::TYPE | Token::STRAY | Token::REST => {
-                            Wins::IfAsLong
-                        }
-                        _ => Wins::IfLonger,
-                    },
-                );
-            let rival = self.external(Token::BLOCK, start, Host::EXTERN_10);
-            found = found
-                .against(
-                    rival,
-                    |token| match token {
-                        Token::TYPE | Token::STRAY | Token::REST => Wins::IfAsLong,
-                        _ => Wins::IfLonger,
-                    },
-                );
-            let rival = self.external(Token::TYPE, start, Host::EXTERN_11);
-            found = found
-                .against(
-                    rival,
-                    |token| match token {
-                        Token::STRAY | Token::REST => Wins::IfAsLong,
-                        _ => Wins::IfLonger,
-                    },
-                );
-            let rival = self.external(Token::REST, start, Host::EXTERN_16);
-            found = found.against(rival, |_| Wins::IfLonger);
-            found
-        }
-
-        #[inline]
-        fn scan_keyword_pattern_etc_12_plain(&mut self, start: usize) -> Lexeme {
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        fn scan_skip_2_skip_3_etc(&mut self, start: usize) -> Lexeme {
             let mut found = Lexeme::new(Token::NONE, start, start);
             let mut pos = start + 1;
             found = Lexeme::new(Token::SLASH, start, pos);
@@ -8975,120 +7291,15 @@ mod support {
             self.memo.conclude(found, pos)
         }
 
-        #[inline]
-        fn scan_keyword_pattern_etc_12(&mut self, start: usize) -> Lexeme {
-            let mut found = self.scan_keyword_pattern_etc_12_plain(start);
-            let rival = self.external(Token::KEYWORD, start, Host::EXTERN_3);
-            found = found
-                .against(
-                    rival,
-                    |token| match token {
-                        Token::SKIP_2 | Token::SKIP_3 => Wins::Always,
-                        Token::PATTERN | Token::BLOCK | Token::TYPE | Token::REST => {
-                            Wins::IfAsLong
-                        }
-                        _ => Wins::IfLonger,
-                    },
-                );
-            let rival = self.external(Token::PATTERN, start, Host::EXTERN_9);
-            found = found
-                .against(
-                    rival,
-                    |token| match token {
-                        Token::SKIP_2 | Token::SKIP_3 => Wins::Always,
-                        Token::BLOCK | Token::TYPE | Token::REST => Wins::IfAsLong,
-                        _ => Wins::IfLonger,
-                    },
-                );
-            let rival = self.external(Token::BLOCK, start, Host::EXTERN_10);
-            found = found
-                .against(
-                    rival,
-                    |token| match token {
-                        Token::SKIP_2 | Token::SKIP_3 => Wins::Always,
-                        Token::TYPE | Token::REST => Wins::IfAsLong,
-                        _ => Wins::IfLonger,
-                    },
-                );
-            let rival = self.external(Token::TYPE, start, Host::EXTERN_11);
-            found = found
-                .against(
-                    rival,
-                    |token| match token {
-                        Token::SKIP_2 | Token::SKIP_3 => Wins::Always,
-                        Token::REST => Wins::IfAsLong,
-                        _ => Wins::IfLonger,
-                    },
-                );
-            let rival = self.external(Token::REST, start, Host::EXTERN_16);
-            found = found
-                .against(
-                    rival,
-                    |token| match token {
-                        Token::SKIP_2 | Token::SKIP_3 => Wins::Always,
-                        _ => Wins::IfLonger,
-                    },
-                );
-            found
-        }
-
-        #[inline]
-        fn scan_keyword_number_etc_2_plain(&mut self, start: usize) -> Lexeme {
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        fn scan_number(&mut self, start: usize) -> Lexeme {
             let mut pos = start + 1;
             pos = self.run_over(pos, &BYTES_1);
             Lexeme::new(Token::NUMBER, start, pos)
         }
 
-        #[inline]
-        fn scan_keyword_number_etc_2(&mut self, start: usize) -> Lexeme {
-            let mut found = self.scan_keyword_number_etc_2_plain(start);
-            let rival = self.external(Token::KEYWORD, start, Host::EXTERN_3);
-            found = found
-                .against(
-                    rival,
-                    |token| match token {
-                        Token::NUMBER
-                        | Token::PATTERN
-                        | Token::BLOCK
-                        | Token::TYPE
-                        | Token::REST => Wins::IfAsLong,
-                        _ => Wins::IfLonger,
-                    },
-                );
-            let rival = self.external(Token::PATTERN, start, Host::EXTERN_9);
-            found = found
-                .against(
-                    rival,
-                    |token| match token {
-                        Token::BLOCK | Token::TYPE | Token::REST => Wins::IfAsLong,
-                        _ => Wins::IfLonger,
-                    },
-                );
-            let rival = self.external(Token::BLOCK, start, Host::EXTERN_10);
-            found = found
-                .against(
-                    rival,
-                    |token| match token {
-                        Token::TYPE | Token::REST => Wins::IfAsLong,
-                        _ => Wins::IfLonger,
-                    },
-                );
-            let rival = self.external(Token::TYPE, start, Host::EXTERN_11);
-            found = found
-                .against(
-                    rival,
-                    |token| match token {
-                        Token::REST => Wins::IfAsLong,
-                        _ => Wins::IfLonger,
-                    },
-                );
-            let rival = self.external(Token::REST, start, Host::EXTERN_16);
-            found = found.against(rival, |_| Wins::IfLonger);
-            found
-        }
-
-        #[inline]
-        fn scan_keyword_pattern_etc_13_plain(&mut self, start: usize) -> Lexeme {
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        fn scan_colon_colon_equals_or_colon(&mut self, start: usize) -> Lexeme {
             let mut found = Lexeme::new(Token::NONE, start, start);
             let mut pos = start + 1;
             found = Lexeme::new(Token::COLON, start, pos);
@@ -9105,106 +7316,8 @@ mod support {
             }
         }
 
-        #[inline]
-        fn scan_keyword_pattern_etc_13(&mut self, start: usize) -> Lexeme {
-            let mut found = self.scan_keyword_pattern_etc_13_plain(start);
-            let rival = self.external(Token::KEYWORD, start, Host::EXTERN_3);
-            found = found
-                .against(
-                    rival,
-                    |token| match token {
-                        Token::PATTERN | Token::BLOCK | Token::TYPE | Token::REST => {
-                            Wins::IfAsLong
-                        }
-                        _ => Wins::IfLonger,
-                    },
-                );
-            let rival = self.external(Token::PATTERN, start, Host::EXTERN_9);
-            found = found
-                .against(
-                    rival,
-                    |token| match token {
-                        Token::BLOCK | Token::TYPE | Token::REST => Wins::IfAsLong,
-                        _ => Wins::IfLonger,
-                    },
-                );
-            let rival = self.external(Token::BLOCK, start, Host::EXTERN_10);
-            found = found
-                .against(
-                    rival,
-                    |token| match token {
-                        Token::TYPE | Token::REST => Wins::IfAsLong,
-                        _ => Wins::IfLonger,
-                    },
-                );
-            let rival = self.external(Token::TYPE, start, Host::EXTERN_11);
-            found = found
-                .against(
-                    rival,
-                    |token| match token {
-                        Token::REST => Wins::IfAsLong,
-                        _ => Wins::IfLonger,
-                    },
-                );
-            let rival = self.external(Token::REST, start, Host::EXTERN_16);
-            found = found.against(rival, |_| Wins::IfLonger);
-            found
-        }
-
-        #[inline]
-        fn scan_keyword_pattern_etc_14_plain(&mut self, start: usize) -> Lexeme {
-            let mut pos = start + 1;
-            Lexeme::new(Token::SEMI, start, pos)
-        }
-
-        #[inline]
-        fn scan_keyword_pattern_etc_14(&mut self, start: usize) -> Lexeme {
-            let mut found = self.scan_keyword_pattern_etc_14_plain(start);
-            let rival = self.external(Token::KEYWORD, start, Host::EXTERN_3);
-            found = found
-                .against(
-                    rival,
-                    |token| match token {
-                        Token::PATTERN | Token::BLOCK | Token::TYPE | Token::REST => {
-                            Wins::IfAsLong
-                        }
-                        _ => Wins::IfLonger,
-                    },
-                );
-            let rival = self.external(Token::PATTERN, start, Host::EXTERN_9);
-            found = found
-                .against(
-                    rival,
-                    |token| match token {
-                        Token::BLOCK | Token::TYPE | Token::REST => Wins::IfAsLong,
-                        _ => Wins::IfLonger,
-                    },
-                );
-            let rival = self.external(Token::BLOCK, start, Host::EXTERN_10);
-            found = found
-                .against(
-                    rival,
-                    |token| match token {
-                        Token::TYPE | Token::REST => Wins::IfAsLong,
-                        _ => Wins::IfLonger,
-                    },
-                );
-            let rival = self.external(Token::TYPE, start, Host::EXTERN_11);
-            found = found
-                .against(
-                    rival,
-                    |token| match token {
-                        Token::REST => Wins::IfAsLong,
-                        _ => Wins::IfLonger,
-                    },
-                );
-            let rival = self.external(Token::REST, start, Host::EXTERN_16);
-            found = found.against(rival, |_| Wins::IfLonger);
-            found
-        }
-
-        #[inline]
-        fn scan_angle_name_keyword_etc_2_plain(&mut self, start: usize) -> Lexeme {
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        fn scan_angle_name_or_stray(&mut self, start: usize) -> Lexeme {
             let mut found = Lexeme::new(Token::NONE, start, start);
             let mut pos = start + 1;
             found = Lexeme::new(Token::STRAY, start, pos);
@@ -9269,58 +7382,8 @@ mod support {
             self.memo.conclude(found, pos)
         }
 
-        #[inline]
-        fn scan_angle_name_keyword_etc_2(&mut self, start: usize) -> Lexeme {
-            let mut found = self.scan_angle_name_keyword_etc_2_plain(start);
-            let rival = self.external(Token::KEYWORD, start, Host::EXTERN_3);
-            found = found
-                .against(
-                    rival,
-                    |token| match token {
-                        Token::PATTERN
-                        | Token::BLOCK
-                        | Token::TYPE
-                        | Token::STRAY
-                        | Token::REST => Wins::IfAsLong,
-                        _ => Wins::IfLonger,
-                    },
-                );
-            let rival = self.external(Token::PATTERN, start, Host::EXTERN_9);
-            found = found
-                .against(
-                    rival,
-                    |token| match token {
-                        Token::BLOCK | Token::TYPE | Token::STRAY | Token::REST => {
-                            Wins::IfAsLong
-                        }
-                        _ => Wins::IfLonger,
-                    },
-                );
-            let rival = self.external(Token::BLOCK, start, Host::EXTERN_10);
-            found = found
-                .against(
-                    rival,
-                    |token| match token {
-                        Token::TYPE | Token::STRAY | Token::REST => Wins::IfAsLong,
-                        _ => Wins::IfLonger,
-                    },
-                );
-            let rival = self.external(Token::TYPE, start, Host::EXTERN_11);
-            found = found
-                .against(
-                    rival,
-                    |token| match token {
-                        Token::STRAY | Token::REST => Wins::IfAsLong,
-                        _ => Wins::IfLonger,
-                    },
-                );
-            let rival = self.external(Token::REST, start, Host::EXTERN_16);
-            found = found.against(rival, |_| Wins::IfLonger);
-            found
-        }
-
-        #[inline]
-        fn scan_keyword_pattern_etc_15_plain(&mut self, start: usize) -> Lexeme {
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        fn scan_equals_or_equals_greater(&mut self, start: usize) -> Lexeme {
             let mut pos = start + 1;
             match self.byte(pos) {
                 b'>' => {
@@ -9332,157 +7395,7 @@ mod support {
         }
 
         #[inline]
-        fn scan_keyword_pattern_etc_15(&mut self, start: usize) -> Lexeme {
-            let mut found = self.scan_keyword_pattern_etc_15_plain(start);
-            let rival = self.external(Token::KEYWORD, start, Host::EXTERN_3);
-            found = found
-                .against(
-                    rival,
-                    |token| match token {
-                        Token::PATTERN | Token::BLOCK | Token::TYPE | Token::REST => {
-                            Wins::IfAsLong
-                        }
-                        _ => Wins::IfLonger,
-                    },
-                );
-            let rival = self.external(Token::PATTERN, start, Host::EXTERN_9);
-            found = found
-                .against(
-                    rival,
-                    |token| match token {
-                        Token::BLOCK | Token::TYPE | Token::REST => Wins::IfAsLong,
-                        _ => Wins::IfLonger,
-                    },
-                );
-            let rival = self.external(Token::BLOCK, start, Host::EXTERN_10);
-            found = found
-                .against(
-                    rival,
-                    |token| match token {
-                        Token::TYPE | Token::REST => Wins::IfAsLong,
-                        _ => Wins::IfLonger,
-                    },
-                );
-            let rival = self.external(Token::TYPE, start, Host::EXTERN_11);
-            found = found
-                .against(
-                    rival,
-                    |token| match token {
-                        Token::REST => Wins::IfAsLong,
-                        _ => Wins::IfLonger,
-                    },
-                );
-            let rival = self.external(Token::REST, start, Host::EXTERN_16);
-            found = found.against(rival, |_| Wins::IfLonger);
-            found
-        }
-
-        #[inline]
-        fn scan_keyword_pattern_etc_16_plain(&mut self, start: usize) -> Lexeme {
-            let mut pos = start + 1;
-            Lexeme::new(Token::QUESTION, start, pos)
-        }
-
-        #[inline]
-        fn scan_keyword_pattern_etc_16(&mut self, start: usize) -> Lexeme {
-            let mut found = self.scan_keyword_pattern_etc_16_plain(start);
-            let rival = self.external(Token::KEYWORD, start, Host::EXTERN_3);
-            found = found
-                .against(
-                    rival,
-                    |token| match token {
-                        Token::PATTERN | Token::BLOCK | Token::TYPE | Token::REST => {
-                            Wins::IfAsLong
-                        }
-                        _ => Wins::IfLonger,
-                    },
-                );
-            let rival = self.external(Token::PATTERN, start, Host::EXTERN_9);
-            found = found
-                .against(
-                    rival,
-                    |token| match token {
-                        Token::BLOCK | Token::TYPE | Token::REST => Wins::IfAsLong,
-                        _ => Wins::IfLonger,
-                    },
-                );
-            let rival = self.external(Token::BLOCK, start, Host::EXTERN_10);
-            found = found
-                .against(
-                    rival,
-                    |token| match token {
-                        Token::TYPE | Token::REST => Wins::IfAsLong,
-                        _ => Wins::IfLonger,
-                    },
-                );
-            let rival = self.external(Token::TYPE, start, Host::EXTERN_11);
-            found = found
-                .against(
-                    rival,
-                    |token| match token {
-                        Token::REST => Wins::IfAsLong,
-                        _ => Wins::IfLonger,
-                    },
-                );
-            let rival = self.external(Token::REST, start, Host::EXTERN_16);
-            found = found.against(rival, |_| Wins::IfLonger);
-            found
-        }
-
-        #[inline]
-        fn scan_keyword_pattern_etc_17_plain(&mut self, start: usize) -> Lexeme {
-            let mut pos = start + 1;
-            Lexeme::new(Token::AT, start, pos)
-        }
-
-        #[inline]
-        fn scan_keyword_pattern_etc_17(&mut self, start: usize) -> Lexeme {
-            let mut found = self.scan_keyword_pattern_etc_17_plain(start);
-            let rival = self.external(Token::KEYWORD, start, Host::EXTERN_3);
-            found = found
-                .against(
-                    rival,
-                    |token| match token {
-                        Token::PATTERN | Token::BLOCK | Token::TYPE | Token::REST => {
-                            Wins::IfAsLong
-                        }
-                        _ => Wins::IfLonger,
-                    },
-                );
-            let rival = self.external(Token::PATTERN, start, Host::EXTERN_9);
-            found = found
-                .against(
-                    rival,
-                    |token| match token {
-                        Token::BLOCK | Token::TYPE | Token::REST => Wins::IfAsLong,
-                        _ => Wins::IfLonger,
-                    },
-                );
-            let rival = self.external(Token::BLOCK, start, Host::EXTERN_10);
-            found = found
-                .against(
-                    rival,
-                    |token| match token {
-                        Token::TYPE | Token::REST => Wins::IfAsLong,
-                        _ => Wins::IfLonger,
-                    },
-                );
-            let rival = self.external(Token::TYPE, start, Host::EXTERN_11);
-            found = found
-                .against(
-                    rival,
-                    |token| match token {
-                        Token::REST => Wins::IfAsLong,
-                        _ => Wins::IfLonger,
-                    },
-                );
-            let rival = self.external(Token::REST, start, Host::EXTERN_16);
-            found = found.against(rival, |_| Wins::IfLonger);
-            found
-        }
-
-        #[inline]
-        fn scan_name_keyword_etc_4_plain(&mut self, start: usize) -> Lexeme {
+        fn scan_name_or_code(&mut self, start: usize) -> Lexeme {
             let mut pos = start + 1;
             pos = self.run_over(pos, &BYTES_2);
             match self.byte(pos) {
@@ -9513,55 +7426,7 @@ mod support {
         }
 
         #[inline]
-        fn scan_name_keyword_etc_4(&mut self, start: usize) -> Lexeme {
-            let mut found = self.scan_name_keyword_etc_4_plain(start);
-            let rival = self.external(Token::KEYWORD, start, Host::EXTERN_3);
-            found = found
-                .against(
-                    rival,
-                    |token| match token {
-                        Token::CODE
-                        | Token::PATTERN
-                        | Token::BLOCK
-                        | Token::TYPE
-                        | Token::REST => Wins::IfAsLong,
-                        _ => Wins::IfLonger,
-                    },
-                );
-            let rival = self.external(Token::PATTERN, start, Host::EXTERN_9);
-            found = found
-                .against(
-                    rival,
-                    |token| match token {
-                        Token::BLOCK | Token::TYPE | Token::REST => Wins::IfAsLong,
-                        _ => Wins::IfLonger,
-                    },
-                );
-            let rival = self.external(Token::BLOCK, start, Host::EXTERN_10);
-            found = found
-                .against(
-                    rival,
-                    |token| match token {
-                        Token::TYPE | Token::REST => Wins::IfAsLong,
-                        _ => Wins::IfLonger,
-                    },
-                );
-            let rival = self.external(Token::TYPE, start, Host::EXTERN_11);
-            found = found
-                .against(
-                    rival,
-                    |token| match token {
-                        Token::REST => Wins::IfAsLong,
-                        _ => Wins::IfLonger,
-                    },
-                );
-            let rival = self.external(Token::REST, start, Host::EXTERN_16);
-            found = found.against(rival, |_| Wins::IfLonger);
-            found
-        }
-
-        #[inline]
-        fn scan_keyword_output_etc_2_plain(&mut self, start: usize) -> Lexeme {
+        fn scan_output_stray_etc(&mut self, start: usize) -> Lexeme {
             let mut found = Lexeme::new(Token::NONE, start, start);
             let mut pos = start + 1;
             let mut state = 0;
@@ -9669,58 +7534,7 @@ mod support {
         }
 
         #[inline]
-        fn scan_keyword_output_etc_2(&mut self, start: usize) -> Lexeme {
-            let mut found = self.scan_keyword_output_etc_2_plain(start);
-            let rival = self.external(Token::KEYWORD, start, Host::EXTERN_3);
-            found = found
-                .against(
-                    rival,
-                    |token| match token {
-                        Token::OUTPUT
-                        | Token::PATTERN
-                        | Token::BLOCK
-                        | Token::TYPE
-                        | Token::STRAY
-                        | Token::REST => Wins::IfAsLong,
-                        _ => Wins::IfLonger,
-                    },
-                );
-            let rival = self.external(Token::PATTERN, start, Host::EXTERN_9);
-            found = found
-                .against(
-                    rival,
-                    |token| match token {
-                        Token::BLOCK | Token::TYPE | Token::STRAY | Token::REST => {
-                            Wins::IfAsLong
-                        }
-                        _ => Wins::IfLonger,
-                    },
-                );
-            let rival = self.external(Token::BLOCK, start, Host::EXTERN_10);
-            found = found
-                .against(
-                    rival,
-                    |token| match token {
-                        Token::TYPE | Token::STRAY | Token::REST => Wins::IfAsLong,
-                        _ => Wins::IfLonger,
-                    },
-                );
-            let rival = self.external(Token::TYPE, start, Host::EXTERN_11);
-            found = found
-                .against(
-                    rival,
-                    |token| match token {
-                        Token::STRAY | Token::REST => Wins::IfAsLong,
-                        _ => Wins::IfLonger,
-                    },
-                );
-            let rival = self.external(Token::REST, start, Host::EXTERN_16);
-            found = found.against(rival, |_| Wins::IfLonger);
-            found
-        }
-
-        #[inline]
-        fn scan_name_keyword_etc_5_plain(&mut self, start: usize) -> Lexeme {
+        fn scan_name_code_etc(&mut self, start: usize) -> Lexeme {
             let mut found = Lexeme::new(Token::NONE, start, start);
             let mut pos = start + 1;
             'done_3: {
@@ -9897,55 +7711,7 @@ mod support {
         }
 
         #[inline]
-        fn scan_name_keyword_etc_5(&mut self, start: usize) -> Lexeme {
-            let mut found = self.scan_name_keyword_etc_5_plain(start);
-            let rival = self.external(Token::KEYWORD, start, Host::EXTERN_3);
-            found = found
-                .against(
-                    rival,
-                    |token| match token {
-                        Token::CODE
-                        | Token::PATTERN
-                        | Token::BLOCK
-                        | Token::TYPE
-                        | Token::REST => Wins::IfAsLong,
-                        _ => Wins::IfLonger,
-                    },
-                );
-            let rival = self.external(Token::PATTERN, start, Host::EXTERN_9);
-            found = found
-                .against(
-                    rival,
-                    |token| match token {
-                        Token::BLOCK | Token::TYPE | Token::REST => Wins::IfAsLong,
-                        _ => Wins::IfLonger,
-                    },
-                );
-            let rival = self.external(Token::BLOCK, start, Host::EXTERN_10);
-            found = found
-                .against(
-                    rival,
-                    |token| match token {
-                        Token::TYPE | Token::REST => Wins::IfAsLong,
-                        _ => Wins::IfLonger,
-                    },
-                );
-            let rival = self.external(Token::TYPE, start, Host::EXTERN_11);
-            found = found
-                .against(
-                    rival,
-                    |token| match token {
-                        Token::REST => Wins::IfAsLong,
-                        _ => Wins::IfLonger,
-                    },
-                );
-            let rival = self.external(Token::REST, start, Host::EXTERN_16);
-            found = found.against(rival, |_| Wins::IfLonger);
-            found
-        }
-
-        #[inline]
-        fn scan_name_keyword_etc_6_plain(&mut self, start: usize) -> Lexeme {
+        fn scan_name_code_etc_2(&mut self, start: usize) -> Lexeme {
             let mut found = Lexeme::new(Token::NONE, start, start);
             let mut pos = start + 1;
             'done_3: {
@@ -10219,55 +7985,7 @@ mod support {
         }
 
         #[inline]
-        fn scan_name_keyword_etc_6(&mut self, start: usize) -> Lexeme {
-            let mut found = self.scan_name_keyword_etc_6_plain(start);
-            let rival = self.external(Token::KEYWORD, start, Host::EXTERN_3);
-            found = found
-                .against(
-                    rival,
-                    |token| match token {
-                        Token::CODE
-                        | Token::PATTERN
-                        | Token::BLOCK
-                        | Token::TYPE
-                        | Token::REST => Wins::IfAsLong,
-                        _ => Wins::IfLonger,
-                    },
-                );
-            let rival = self.external(Token::PATTERN, start, Host::EXTERN_9);
-            found = found
-                .against(
-                    rival,
-                    |token| match token {
-                        Token::BLOCK | Token::TYPE | Token::REST => Wins::IfAsLong,
-                        _ => Wins::IfLonger,
-                    },
-                );
-            let rival = self.external(Token::BLOCK, start, Host::EXTERN_10);
-            found = found
-                .against(
-                    rival,
-                    |token| match token {
-                        Token::TYPE | Token::REST => Wins::IfAsLong,
-                        _ => Wins::IfLonger,
-                    },
-                );
-            let rival = self.external(Token::TYPE, start, Host::EXTERN_11);
-            found = found
-                .against(
-                    rival,
-                    |token| match token {
-                        Token::REST => Wins::IfAsLong,
-                        _ => Wins::IfLonger,
-                    },
-                );
-            let rival = self.external(Token::REST, start, Host::EXTERN_16);
-            found = found.against(rival, |_| Wins::IfLonger);
-            found
-        }
-
-        #[inline]
-        fn scan_name_keyword_etc_7_plain(&mut self, start: usize) -> Lexeme {
+        fn scan_name_code_etc_3(&mut self, start: usize) -> Lexeme {
             let mut found = Lexeme::new(Token::NONE, start, start);
             let mut pos = start + 1;
             'done_3: {
@@ -10372,55 +8090,7 @@ mod support {
         }
 
         #[inline]
-        fn scan_name_keyword_etc_7(&mut self, start: usize) -> Lexeme {
-            let mut found = self.scan_name_keyword_etc_7_plain(start);
-            let rival = self.external(Token::KEYWORD, start, Host::EXTERN_3);
-            found = found
-                .against(
-                    rival,
-                    |token| match token {
-                        Token::CODE
-                        | Token::PATTERN
-                        | Token::BLOCK
-                        | Token::TYPE
-                        | Token::REST => Wins::IfAsLong,
-                        _ => Wins::IfLonger,
-                    },
-                );
-            let rival = self.external(Token::PATTERN, start, Host::EXTERN_9);
-            found = found
-                .against(
-                    rival,
-                    |token| match token {
-                        Token::BLOCK | Token::TYPE | Token::REST => Wins::IfAsLong,
-                        _ => Wins::IfLonger,
-                    },
-                );
-            let rival = self.external(Token::BLOCK, start, Host::EXTERN_10);
-            found = found
-                .against(
-                    rival,
-                    |token| match token {
-                        Token::TYPE | Token::REST => Wins::IfAsLong,
-                        _ => Wins::IfLonger,
-                    },
-                );
-            let rival = self.external(Token::TYPE, start, Host::EXTERN_11);
-            found = found
-                .against(
-                    rival,
-                    |token| match token {
-                        Token::REST => Wins::IfAsLong,
-                        _ => Wins::IfLonger,
-                    },
-                );
-            let rival = self.external(Token::REST, start, Host::EXTERN_16);
-            found = found.against(rival, |_| Wins::IfLonger);
-            found
-        }
-
-        #[inline]
-        fn scan_name_keyword_etc_8_plain(&mut self, start: usize) -> Lexeme {
+        fn scan_name_code_etc_4(&mut self, start: usize) -> Lexeme {
             let mut found = Lexeme::new(Token::NONE, start, start);
             let mut pos = start + 1;
             'done_3: {
@@ -10673,107 +8343,7 @@ mod support {
         }
 
         #[inline]
-        fn scan_name_keyword_etc_8(&mut self, start: usize) -> Lexeme {
-            let mut found = self.scan_name_keyword_etc_8_plain(start);
-            let rival = self.external(Token::KEYWORD, start, Host::EXTERN_3);
-            found = found
-                .against(
-                    rival,
-                    |token| match token {
-                        Token::CODE
-                        | Token::PATTERN
-                        | Token::BLOCK
-                        | Token::TYPE
-                        | Token::REST => Wins::IfAsLong,
-                        _ => Wins::IfLonger,
-                    },
-                );
-            let rival = self.external(Token::PATTERN, start, Host::EXTERN_9);
-            found = found
-                .against(
-                    rival,
-                    |token| match token {
-                        Token::BLOCK | Token::TYPE | Token::REST => Wins::IfAsLong,
-                        _ => Wins::IfLonger,
-                    },
-                );
-            let rival = self.external(Token::BLOCK, start, Host::EXTERN_10);
-            found = found
-                .against(
-                    rival,
-                    |token| match token {
-                        Token::TYPE | Token::REST => Wins::IfAsLong,
-                        _ => Wins::IfLonger,
-                    },
-                );
-            let rival = self.external(Token::TYPE, start, Host::EXTERN_11);
-            found = found
-                .against(
-                    rival,
-                    |token| match token {
-                        Token::REST => Wins::IfAsLong,
-                        _ => Wins::IfLonger,
-                    },
-                );
-            let rival = self.external(Token::REST, start, Host::EXTERN_16);
-            found = found.against(rival, |_| Wins::IfLonger);
-            found
-        }
-
-        #[inline]
-        fn scan_keyword_pattern_etc_18_plain(&mut self, start: usize) -> Lexeme {
-            let mut pos = start + 1;
-            Lexeme::new(Token::BAR, start, pos)
-        }
-
-        #[inline]
-        fn scan_keyword_pattern_etc_18(&mut self, start: usize) -> Lexeme {
-            let mut found = self.scan_keyword_pattern_etc_18_plain(start);
-            let rival = self.external(Token::KEYWORD, start, Host::EXTERN_3);
-            found = found
-                .against(
-                    rival,
-                    |token| match token {
-                        Token::PATTERN | Token::BLOCK | Token::TYPE | Token::REST => {
-                            Wins::IfAsLong
-                        }
-                        _ => Wins::IfLonger,
-                    },
-                );
-            let rival = self.external(Token::PATTERN, start, Host::EXTERN_9);
-            found = found
-                .against(
-                    rival,
-                    |token| match token {
-                        Token::BLOCK | Token::TYPE | Token::REST => Wins::IfAsLong,
-                        _ => Wins::IfLonger,
-                    },
-                );
-            let rival = self.external(Token::BLOCK, start, Host::EXTERN_10);
-            found = found
-                .against(
-                    rival,
-                    |token| match token {
-                        Token::TYPE | Token::REST => Wins::IfAsLong,
-                        _ => Wins::IfLonger,
-                    },
-                );
-            let rival = self.external(Token::TYPE, start, Host::EXTERN_11);
-            found = found
-                .against(
-                    rival,
-                    |token| match token {
-                        Token::REST => Wins::IfAsLong,
-                        _ => Wins::IfLonger,
-                    },
-                );
-            let rival = self.external(Token::REST, start, Host::EXTERN_16);
-            found = found.against(rival, |_| Wins::IfLonger);
-            found
-        }
-
-        #[inline]
-        fn scan_name_keyword_etc_9_plain(&mut self, start: usize) -> Lexeme {
+        fn scan_name_skip_etc_3(&mut self, start: usize) -> Lexeme {
             let mut found = Lexeme::new(Token::NONE, start, start);
             let mut pos = start;
             match self.byte(pos) {
@@ -10788,7 +8358,7 @@ mod support {
                 1 => {
                     pos += width(self.byte(pos));
                     loop {
-                        pos = self.blank_run(pos, &BYTES_0);
+                        pos = self.run_over(pos, &BYTES_0);
                         match self.byte(pos) {
                             0xc2..=0xf4 => {}
                             _ => return Lexeme::new(Token::SKIP, start, pos),
@@ -10834,67 +8404,6 @@ mod support {
         }
 
         #[inline]
-        fn scan_name_keyword_etc_9(&mut self, start: usize) -> Lexeme {
-            let mut found = self.scan_name_keyword_etc_9_plain(start);
-            let rival = self.external(Token::KEYWORD, start, Host::EXTERN_3);
-            found = found
-                .against(
-                    rival,
-                    |token| match token {
-                        Token::SKIP => Wins::Always,
-                        Token::PATTERN
-                        | Token::BLOCK
-                        | Token::TYPE
-                        | Token::STRAY
-                        | Token::REST => Wins::IfAsLong,
-                        _ => Wins::IfLonger,
-                    },
-                );
-            let rival = self.external(Token::PATTERN, start, Host::EXTERN_9);
-            found = found
-                .against(
-                    rival,
-                    |token| match token {
-                        Token::SKIP => Wins::Always,
-                        Token::BLOCK | Token::TYPE | Token::STRAY | Token::REST => {
-                            Wins::IfAsLong
-                        }
-                        _ => Wins::IfLonger,
-                    },
-                );
-            let rival = self.external(Token::BLOCK, start, Host::EXTERN_10);
-            found = found
-                .against(
-                    rival,
-                    |token| match token {
-                        Token::SKIP => Wins::Always,
-                        Token::TYPE | Token::STRAY | Token::REST => Wins::IfAsLong,
-                        _ => Wins::IfLonger,
-                    },
-                );
-            let rival = self.external(Token::TYPE, start, Host::EXTERN_11);
-            found = found
-                .against(
-                    rival,
-                    |token| match token {
-                        Token::SKIP => Wins::Always,
-                        Token::STRAY | Token::REST => Wins::IfAsLong,
-                        _ => Wins::IfLonger,
-                    },
-                );
-            let rival = self.external(Token::REST, start, Host::EXTERN_16);
-            found = found
-                .against(
-                    rival,
-                    |token| match token {
-                        Token::SKIP => Wins::Always,
-                        _ => Wins::IfLonger,
-                    },
-                );
-            found
-        }
-
-        #[inline]
         fn scan_skip_2(&mut self, start: usize) -> Lexeme {
             let mut found = Lexeme::new(Token::NONE, start, start);
             let mut pos = start;
@@ -10909,7 +8418,7 @@ mod support {
                 _ => return found.or_failed_at(pos),
             }
             loop {
-                pos = self.blank_run(pos, &BYTES_0);
+                pos = self.run_over(pos, &BYTES_0);
                 match self.byte(pos) {
                     0xc2..=0xf4 => {}
                     _ => return Lexeme::new(Token::SKIP, start, pos),
@@ -10974,47 +8483,8 @@ mod support {
             self.memo.conclude(found, pos)
         }
 
-        #[inline]
-        fn scan_keyword(&mut self, start: usize) -> Lexeme {
-            let mut found = Lexeme::new(Token::NONE, start, start);
-            let rival = self.external(Token::KEYWORD, start, Host::EXTERN_3);
-            found = found.against(rival, |_| Wins::IfLonger);
-            found
-        }
-
-        #[inline]
-        fn scan_keyword_or_skip_plain(&mut self, start: usize) -> Lexeme {
-            let mut pos = start + 1;
-            loop {
-                pos = self.blank_run(pos, &BYTES_0);
-                match self.byte(pos) {
-                    0xc2..=0xf4 => {}
-                    _ => return Lexeme::new(Token::SKIP, start, pos),
-                }
-                match self.wide_class(pos, WIDE_CLASSES) {
-                    1 => pos += width(self.byte(pos)),
-                    _ => return Lexeme::new(Token::SKIP, start, pos),
-                }
-            }
-        }
-
-        #[inline]
-        fn scan_keyword_or_skip(&mut self, start: usize) -> Lexeme {
-            let mut found = self.scan_keyword_or_skip_plain(start);
-            let rival = self.external(Token::KEYWORD, start, Host::EXTERN_3);
-            found = found
-                .against(
-                    rival,
-                    |token| match token {
-                        Token::SKIP => Wins::Always,
-                        _ => Wins::IfLonger,
-                    },
-                );
-            found
-        }
-
-        #[inline]
-        fn scan_keyword_percent_rust_etc_plain(&mut self, start: usize) -> Lexeme {
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        fn scan_percent_rust_percent_token_etc(&mut self, start: usize) -> Lexeme {
             let mut found = Lexeme::new(Token::NONE, start, start);
             let mut pos = start + 1;
             match self.byte(pos) {
@@ -11195,231 +8665,6 @@ mod support {
         }
 
         #[inline]
-        fn scan_keyword_percent_rust_etc(&mut self, start: usize) -> Lexeme {
-            let mut found = self.scan_keyword_percent_rust_etc_plain(start);
-            let rival = self.external(Token::KEYWORD, start, Host::EXTERN_3);
-            found = found.against(rival, |_| Wins::IfLonger);
-            found
-        }
-
-        #[inline]
-        fn scan_keyword_skip_2_etc_plain(&mut self, start: usize) -> Lexeme {
-            let mut found = Lexeme::new(Token::NONE, start, start);
-            let mut pos = start + 1;
-            match self.byte(pos) {
-                b'*' => {
-                    pos += 1;
-                    'again_2: loop {
-                        if self.memo.is_hopeless(151, pos) {
-                            return self.memo.conclude(found, pos);
-                        }
-                        match self.byte(pos) {
-                            0x00..=b')' | b'+'..=0x7f => pos += 1,
-                            b'*' => {
-                                pos += 1;
-                                loop {
-                                    if self.memo.is_hopeless(200, pos) {
-                                        return self.memo.conclude(found, pos);
-                                    }
-                                    match self.byte(pos) {
-                                        0x00..=b')' | b'+'..=b'.' | b'0'..=0x7f => {
-                                            pos += 1;
-                                            break;
-                                        }
-                                        b'*' => pos += 1,
-                                        b'/' => {
-                                            pos += 1;
-                                            break 'again_2;
-                                        }
-                                        0xc2..=0xf4 => {
-                                            pos += width(self.byte(pos));
-                                            break;
-                                        }
-                                        _ => return self.memo.conclude(found, pos),
-                                    }
-                                }
-                            }
-                            0xc2..=0xf4 => pos += width(self.byte(pos)),
-                            _ => return self.memo.conclude(found, pos),
-                        }
-                    }
-                    found = Lexeme::new(Token::SKIP_3, start, pos);
-                }
-                b'/' => {
-                    pos += 1;
-                    pos = self.run_until(pos, |word| (equal(word, b'\n')) & !word);
-                    found = Lexeme::new(Token::SKIP_2, start, pos);
-                }
-                _ => {}
-            }
-            self.memo.conclude(found, pos)
-        }
-
-        #[inline]
-        fn scan_keyword_skip_2_etc(&mut self, start: usize) -> Lexeme {
-            let mut found = self.scan_keyword_skip_2_etc_plain(start);
-            let rival = self.external(Token::KEYWORD, start, Host::EXTERN_3);
-            found = found
-                .against(
-                    rival,
-                    |token| match token {
-                        Token::SKIP_2 | Token::SKIP_3 => Wins::Always,
-                        _ => Wins::IfLonger,
-                    },
-                );
-            found
-        }
-
-        #[inline]
-        fn scan_angle_name_or_keyword_plain(&mut self, start: usize) -> Lexeme {
-            let mut found = Lexeme::new(Token::NONE, start, start);
-            let mut pos = start + 1;
-            loop {
-                if self.memo.is_hopeless(104, pos) {
-                    return self.memo.conclude(found, pos);
-                }
-                match self.byte(pos) {
-                    0x00..=0x08 | 0x0e..=0x1f | b'!'..=b'=' | b'?'..=0x7f => {
-                        pos += 1;
-                        break;
-                    }
-                    b'\t' | 0x0b..=b'\r' | b' ' => pos += 1,
-                    0xc2..=0xf4 => {
-                        match self.wide_class(pos, WIDE_CLASSES) {
-                            1 | 49 => pos += width(self.byte(pos)),
-                            0 | 50..=52 => {
-                                pos += width(self.byte(pos));
-                                break;
-                            }
-                            _ => return self.memo.conclude(found, pos),
-                        }
-                    }
-                    _ => return self.memo.conclude(found, pos),
-                }
-            }
-            loop {
-                if self.memo.is_hopeless(154, pos) {
-                    return self.memo.conclude(found, pos);
-                }
-                match self.byte(pos) {
-                    0x00..=b'\t' | 0x0b..=b'=' | b'?'..=0x7f => pos += 1,
-                    b'>' => {
-                        pos += 1;
-                        break;
-                    }
-                    0xc2..=0xf4 => pos += width(self.byte(pos)),
-                    _ => return self.memo.conclude(found, pos),
-                }
-            }
-            found = Lexeme::new(Token::ANGLE_NAME, start, pos);
-            self.memo.conclude(found, pos)
-        }
-
-        #[inline]
-        fn scan_angle_name_or_keyword(&mut self, start: usize) -> Lexeme {
-            let mut found = self.scan_angle_name_or_keyword_plain(start);
-            let rival = self.external(Token::KEYWORD, start, Host::EXTERN_3);
-            found = found.against(rival, |_| Wins::IfLonger);
-            found
-        }
-
-        #[inline]
-        fn scan_name_or_keyword_plain(&mut self, start: usize) -> Lexeme {
-            let mut pos = start + 1;
-            loop {
-                pos = self.run_over(pos, &BYTES_2);
-                match self.byte(pos) {
-                    0xc2..=0xf4 => {}
-                    _ => return Lexeme::new(Token::NAME, start, pos),
-                }
-                match self.wide_class(pos, WIDE_CLASSES) {
-                    50..=52 => pos += width(self.byte(pos)),
-                    _ => return Lexeme::new(Token::NAME, start, pos),
-                }
-            }
-        }
-
-        #[inline]
-        fn scan_name_or_keyword(&mut self, start: usize) -> Lexeme {
-            let mut found = self.scan_name_or_keyword_plain(start);
-            let rival = self.external(Token::KEYWORD, start, Host::EXTERN_3);
-            found = found.against(rival, |_| Wins::IfLonger);
-            found
-        }
-
-        #[inline]
-        fn scan_name_keyword_etc_plain(&mut self, start: usize) -> Lexeme {
-            let mut found = Lexeme::new(Token::NONE, start, start);
-            let mut pos = start;
-            match self.byte(pos) {
-                0xc2..=0xf4 => {}
-                _ => return found.or_failed_at(pos),
-            }
-            match self.wide_class(pos, WIDE_CLASSES) {
-                1 => {
-                    pos += width(self.byte(pos));
-                    loop {
-                        pos = self.blank_run(pos, &BYTES_0);
-                        match self.byte(pos) {
-                            0xc2..=0xf4 => {}
-                            _ => return Lexeme::new(Token::SKIP, start, pos),
-                        }
-                        match self.wide_class(pos, WIDE_CLASSES) {
-                            1 => pos += width(self.byte(pos)),
-                            _ => return Lexeme::new(Token::SKIP, start, pos),
-                        }
-                    }
-                }
-                50 | 52 => {
-                    pos += width(self.byte(pos));
-                    loop {
-                        pos = self.run_over(pos, &BYTES_2);
-                        match self.byte(pos) {
-                            0xc2..=0xf4 => {}
-                            _ => return Lexeme::new(Token::NAME, start, pos),
-                        }
-                        match self.wide_class(pos, WIDE_CLASSES) {
-                            50..=52 => pos += width(self.byte(pos)),
-                            _ => return Lexeme::new(Token::NAME, start, pos),
-                        }
-                    }
-                }
-                _ => return found.or_failed_at(pos),
-            }
-        }
-
-        #[inline]
-        fn scan_name_keyword_etc(&mut self, start: usize) -> Lexeme {
-            let mut found = self.scan_name_keyword_etc_plain(start);
-            let rival = self.external(Token::KEYWORD, start, Host::EXTERN_3);
-            found = found
-                .against(
-                    rival,
-                    |token| match token {
-                        Token::SKIP => Wins::Always,
-                        _ => Wins::IfLonger,
-                    },
-                );
-            found
-        }
-
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        fn scan_skip(&mut self, start: usize) -> Lexeme {
-            let mut pos = start + 1;
-            loop {
-                pos = self.blank_run(pos, &BYTES_0);
-                match self.byte(pos) {
-                    0xc2..=0xf4 => {}
-                    _ => return Lexeme::new(Token::SKIP, start, pos),
-                }
-                match self.wide_class(pos, WIDE_CLASSES) {
-                    1 => pos += width(self.byte(pos)),
-                    _ => return Lexeme::new(Token::SKIP, start, pos),
-                }
-            }
-        }
-
-        #[cfg_attr(not(debug_assertions), inline(always))]
         fn scan_angle_name(&mut self, start: usize) -> Lexeme {
             let mut found = Lexeme::new(Token::NONE, start, start);
             let mut pos = start + 1;
@@ -11492,7 +8737,7 @@ mod support {
                 1 => {
                     pos += width(self.byte(pos));
                     loop {
-                        pos = self.blank_run(pos, &BYTES_0);
+                        pos = self.run_over(pos, &BYTES_0);
                         match self.byte(pos) {
                             0xc2..=0xf4 => {}
                             _ => return Lexeme::new(Token::SKIP, start, pos),
@@ -11531,20 +8776,6 @@ mod support {
             Lexeme::new(Token::LBRACKET_SEMI_RBRACKET, start, pos)
         }
 
-        #[inline]
-        fn scan_keyword_or_semi_plain(&mut self, start: usize) -> Lexeme {
-            let mut pos = start + 1;
-            Lexeme::new(Token::SEMI, start, pos)
-        }
-
-        #[inline]
-        fn scan_keyword_or_semi(&mut self, start: usize) -> Lexeme {
-            let mut found = self.scan_keyword_or_semi_plain(start);
-            let rival = self.external(Token::KEYWORD, start, Host::EXTERN_3);
-            found = found.against(rival, |_| Wins::IfLonger);
-            found
-        }
-
         #[cfg_attr(not(debug_assertions), inline(always))]
         fn scan_minus_greater(&mut self, start: usize) -> Lexeme {
             let mut found = Lexeme::new(Token::NONE, start, start);
@@ -11570,21 +8801,10 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         fn scan_name_2(&mut self, start: usize) -> Lexeme {
-            let mut pos = start + 1;
-            loop {
-                pos = self.run_over(pos, &BYTES_2);
-                match self.byte(pos) {
-                    0xc2..=0xf4 => {}
-                    _ => return Lexeme::new(Token::NAME, start, pos),
-                }
-                match self.wide_class(pos, WIDE_CLASSES) {
-                    50..=52 => pos += width(self.byte(pos)),
-                    _ => return Lexeme::new(Token::NAME, start, pos),
-                }
-            }
+            self.scan_name(start)
         }
 
-        #[cfg_attr(not(debug_assertions), inline(always))]
+        #[inline]
         fn scan_name_or_mut(&mut self, start: usize) -> Lexeme {
             let mut found = Lexeme::new(Token::NONE, start, start);
             let mut pos = start + 1;
@@ -11642,915 +8862,6 @@ mod support {
                     _ => return Lexeme::new(Token::NAME, start, pos),
                 }
             }
-        }
-
-        #[inline]
-        fn scan_block_or_skip_plain(&mut self, start: usize) -> Lexeme {
-            let mut pos = start + 1;
-            loop {
-                pos = self.blank_run(pos, &BYTES_0);
-                match self.byte(pos) {
-                    0xc2..=0xf4 => {}
-                    _ => return Lexeme::new(Token::SKIP, start, pos),
-                }
-                match self.wide_class(pos, WIDE_CLASSES) {
-                    1 => pos += width(self.byte(pos)),
-                    _ => return Lexeme::new(Token::SKIP, start, pos),
-                }
-            }
-        }
-
-        #[inline]
-        fn scan_block_or_skip(&mut self, start: usize) -> Lexeme {
-            let mut found = self.scan_block_or_skip_plain(start);
-            let rival = self.external(Token::BLOCK, start, Host::EXTERN_10);
-            found = found
-                .against(
-                    rival,
-                    |token| match token {
-                        Token::SKIP => Wins::Always,
-                        _ => Wins::IfLonger,
-                    },
-                );
-            found
-        }
-
-        #[inline]
-        fn scan_literal_or_block_plain(&mut self, start: usize) -> Lexeme {
-            let mut found = Lexeme::new(Token::NONE, start, start);
-            let mut pos = start;
-            match self.byte(pos) {
-                b'"' => {
-                    pos += 1;
-                    loop {
-                        if self.memo.is_hopeless(111, pos) {
-                            return self.memo.conclude(found, pos);
-                        }
-                        match self.byte(pos) {
-                            0x00..=b'\t' | 0x0b..=b'!' | b'#'..=b'[' | b']'..=0x7f => {
-                                pos += 1;
-                            }
-                            b'"' => {
-                                pos += 1;
-                                break;
-                            }
-                            b'\\' => {
-                                pos += 1;
-                                if self.memo.is_hopeless(168, pos) {
-                                    return self.memo.conclude(found, pos);
-                                }
-                                match self.byte(pos) {
-                                    0x00..=b'\t' | 0x0b..=0x7f => pos += 1,
-                                    0xc2..=0xf4 => pos += width(self.byte(pos)),
-                                    _ => return self.memo.conclude(found, pos),
-                                }
-                            }
-                            0xc2..=0xf4 => pos += width(self.byte(pos)),
-                            _ => return self.memo.conclude(found, pos),
-                        }
-                    }
-                }
-                b'\'' => {
-                    pos += 1;
-                    loop {
-                        if self.memo.is_hopeless(113, pos) {
-                            return self.memo.conclude(found, pos);
-                        }
-                        match self.byte(pos) {
-                            0x00..=b'\t' | 0x0b..=b'&' | b'('..=b'[' | b']'..=0x7f => {
-                                pos += 1;
-                            }
-                            b'\'' => {
-                                pos += 1;
-                                break;
-                            }
-                            b'\\' => {
-                                pos += 1;
-                                if self.memo.is_hopeless(169, pos) {
-                                    return self.memo.conclude(found, pos);
-                                }
-                                match self.byte(pos) {
-                                    0x00..=b'\t' | 0x0b..=0x7f => pos += 1,
-                                    0xc2..=0xf4 => pos += width(self.byte(pos)),
-                                    _ => return self.memo.conclude(found, pos),
-                                }
-                            }
-                            0xc2..=0xf4 => pos += width(self.byte(pos)),
-                            _ => return self.memo.conclude(found, pos),
-                        }
-                    }
-                }
-                _ => return self.memo.conclude(found, pos),
-            }
-            found = Lexeme::new(Token::LITERAL, start, pos);
-            self.memo.conclude(found, pos)
-        }
-
-        #[inline]
-        fn scan_literal_or_block(&mut self, start: usize) -> Lexeme {
-            let mut found = self.scan_literal_or_block_plain(start);
-            let rival = self.external(Token::BLOCK, start, Host::EXTERN_10);
-            found = found.against(rival, |_| Wins::IfLonger);
-            found
-        }
-
-        #[inline]
-        fn scan_block_percent_prefer_etc_plain(&mut self, start: usize) -> Lexeme {
-            let mut found = Lexeme::new(Token::NONE, start, start);
-            let mut pos = start + 1;
-            if !self.passes(&mut pos, b"pre") {
-                return found.or_failed_at(pos);
-            }
-            match self.byte(pos) {
-                b'c' => {
-                    pos += 1;
-                    return Lexeme::new(Token::PERCENT_PREC, start, pos);
-                }
-                b'f' => {
-                    pos += 1;
-                    if !self.passes(&mut pos, b"er") {
-                        return found.or_failed_at(pos);
-                    }
-                    return Lexeme::new(Token::PERCENT_PREFER, start, pos);
-                }
-                _ => return found.or_failed_at(pos),
-            }
-        }
-
-        #[inline]
-        fn scan_block_percent_prefer_etc(&mut self, start: usize) -> Lexeme {
-            let mut found = self.scan_block_percent_prefer_etc_plain(start);
-            let rival = self.external(Token::BLOCK, start, Host::EXTERN_10);
-            found = found.against(rival, |_| Wins::IfLonger);
-            found
-        }
-
-        #[inline]
-        fn scan_block_or_amp_plain(&mut self, start: usize) -> Lexeme {
-            let mut pos = start + 1;
-            Lexeme::new(Token::AMP, start, pos)
-        }
-
-        #[inline]
-        fn scan_block_or_amp(&mut self, start: usize) -> Lexeme {
-            let mut found = self.scan_block_or_amp_plain(start);
-            let rival = self.external(Token::BLOCK, start, Host::EXTERN_10);
-            found = found.against(rival, |_| Wins::IfLonger);
-            found
-        }
-
-        #[inline]
-        fn scan_block_or_lparen_plain(&mut self, start: usize) -> Lexeme {
-            let mut pos = start + 1;
-            Lexeme::new(Token::LPAREN, start, pos)
-        }
-
-        #[inline]
-        fn scan_block_or_lparen(&mut self, start: usize) -> Lexeme {
-            let mut found = self.scan_block_or_lparen_plain(start);
-            let rival = self.external(Token::BLOCK, start, Host::EXTERN_10);
-            found = found.against(rival, |_| Wins::IfLonger);
-            found
-        }
-
-        #[inline]
-        fn scan_block_or_rparen_plain(&mut self, start: usize) -> Lexeme {
-            let mut pos = start + 1;
-            Lexeme::new(Token::RPAREN, start, pos)
-        }
-
-        #[inline]
-        fn scan_block_or_rparen(&mut self, start: usize) -> Lexeme {
-            let mut found = self.scan_block_or_rparen_plain(start);
-            let rival = self.external(Token::BLOCK, start, Host::EXTERN_10);
-            found = found.against(rival, |_| Wins::IfLonger);
-            found
-        }
-
-        #[inline]
-        fn scan_block_or_plus_plain(&mut self, start: usize) -> Lexeme {
-            let mut pos = start + 1;
-            Lexeme::new(Token::PLUS, start, pos)
-        }
-
-        #[inline]
-        fn scan_block_or_plus(&mut self, start: usize) -> Lexeme {
-            let mut found = self.scan_block_or_plus_plain(start);
-            let rival = self.external(Token::BLOCK, start, Host::EXTERN_10);
-            found = found.against(rival, |_| Wins::IfLonger);
-            found
-        }
-
-        #[inline]
-        fn scan_block_or_comma_plain(&mut self, start: usize) -> Lexeme {
-            let mut pos = start + 1;
-            Lexeme::new(Token::COMMA, start, pos)
-        }
-
-        #[inline]
-        fn scan_block_or_comma(&mut self, start: usize) -> Lexeme {
-            let mut found = self.scan_block_or_comma_plain(start);
-            let rival = self.external(Token::BLOCK, start, Host::EXTERN_10);
-            found = found.against(rival, |_| Wins::IfLonger);
-            found
-        }
-
-        #[inline]
-        fn scan_block_skip_2_etc_plain(&mut self, start: usize) -> Lexeme {
-            let mut found = Lexeme::new(Token::NONE, start, start);
-            let mut pos = start + 1;
-            match self.byte(pos) {
-                b'*' => {
-                    pos += 1;
-                    'again_2: loop {
-                        if self.memo.is_hopeless(151, pos) {
-                            return self.memo.conclude(found, pos);
-                        }
-                        match self.byte(pos) {
-                            0x00..=b')' | b'+'..=0x7f => pos += 1,
-                            b'*' => {
-                                pos += 1;
-                                loop {
-                                    if self.memo.is_hopeless(200, pos) {
-                                        return self.memo.conclude(found, pos);
-                                    }
-                                    match self.byte(pos) {
-                                        0x00..=b')' | b'+'..=b'.' | b'0'..=0x7f => {
-                                            pos += 1;
-                                            break;
-                                        }
-                                        b'*' => pos += 1,
-                                        b'/' => {
-                                            pos += 1;
-                                            break 'again_2;
-                                        }
-                                        0xc2..=0xf4 => {
-                                            pos += width(self.byte(pos));
-                                            break;
-                                        }
-                                        _ => return self.memo.conclude(found, pos),
-                                    }
-                                }
-                            }
-                            0xc2..=0xf4 => pos += width(self.byte(pos)),
-                            _ => return self.memo.conclude(found, pos),
-                        }
-                    }
-                    found = Lexeme::new(Token::SKIP_3, start, pos);
-                }
-                b'/' => {
-                    pos += 1;
-                    pos = self.run_until(pos, |word| (equal(word, b'\n')) & !word);
-                    found = Lexeme::new(Token::SKIP_2, start, pos);
-                }
-                _ => {}
-            }
-            self.memo.conclude(found, pos)
-        }
-
-        #[inline]
-        fn scan_block_skip_2_etc(&mut self, start: usize) -> Lexeme {
-            let mut found = self.scan_block_skip_2_etc_plain(start);
-            let rival = self.external(Token::BLOCK, start, Host::EXTERN_10);
-            found = found
-                .against(
-                    rival,
-                    |token| match token {
-                        Token::SKIP_2 | Token::SKIP_3 => Wins::Always,
-                        _ => Wins::IfLonger,
-                    },
-                );
-            found
-        }
-
-        #[inline]
-        fn scan_block_or_semi_plain(&mut self, start: usize) -> Lexeme {
-            let mut pos = start + 1;
-            Lexeme::new(Token::SEMI, start, pos)
-        }
-
-        #[inline]
-        fn scan_block_or_semi(&mut self, start: usize) -> Lexeme {
-            let mut found = self.scan_block_or_semi_plain(start);
-            let rival = self.external(Token::BLOCK, start, Host::EXTERN_10);
-            found = found.against(rival, |_| Wins::IfLonger);
-            found
-        }
-
-        #[inline]
-        fn scan_angle_name_or_block_plain(&mut self, start: usize) -> Lexeme {
-            let mut found = Lexeme::new(Token::NONE, start, start);
-            let mut pos = start + 1;
-            loop {
-                if self.memo.is_hopeless(104, pos) {
-                    return self.memo.conclude(found, pos);
-                }
-                match self.byte(pos) {
-                    0x00..=0x08 | 0x0e..=0x1f | b'!'..=b'=' | b'?'..=0x7f => {
-                        pos += 1;
-                        break;
-                    }
-                    b'\t' | 0x0b..=b'\r' | b' ' => pos += 1,
-                    0xc2..=0xf4 => {
-                        match self.wide_class(pos, WIDE_CLASSES) {
-                            1 | 49 => pos += width(self.byte(pos)),
-                            0 | 50..=52 => {
-                                pos += width(self.byte(pos));
-                                break;
-                            }
-                            _ => return self.memo.conclude(found, pos),
-                        }
-                    }
-                    _ => return self.memo.conclude(found, pos),
-                }
-            }
-            loop {
-                if self.memo.is_hopeless(154, pos) {
-                    return self.memo.conclude(found, pos);
-                }
-                match self.byte(pos) {
-                    0x00..=b'\t' | 0x0b..=b'=' | b'?'..=0x7f => pos += 1,
-                    b'>' => {
-                        pos += 1;
-                        break;
-                    }
-                    0xc2..=0xf4 => pos += width(self.byte(pos)),
-                    _ => return self.memo.conclude(found, pos),
-                }
-            }
-            found = Lexeme::new(Token::ANGLE_NAME, start, pos);
-            self.memo.conclude(found, pos)
-        }
-
-        #[inline]
-        fn scan_angle_name_or_block(&mut self, start: usize) -> Lexeme {
-            let mut found = self.scan_angle_name_or_block_plain(start);
-            let rival = self.external(Token::BLOCK, start, Host::EXTERN_10);
-            found = found.against(rival, |_| Wins::IfLonger);
-            found
-        }
-
-        #[inline]
-        fn scan_block_or_equals_greater_plain(&mut self, start: usize) -> Lexeme {
-            let mut found = Lexeme::new(Token::NONE, start, start);
-            let mut pos = start + 1;
-            match self.byte(pos) {
-                b'>' => {
-                    pos += 1;
-                    return Lexeme::new(Token::EQUALS_GREATER, start, pos);
-                }
-                _ => return found.or_failed_at(pos),
-            }
-        }
-
-        #[inline]
-        fn scan_block_or_equals_greater(&mut self, start: usize) -> Lexeme {
-            let mut found = self.scan_block_or_equals_greater_plain(start);
-            let rival = self.external(Token::BLOCK, start, Host::EXTERN_10);
-            found = found.against(rival, |_| Wins::IfLonger);
-            found
-        }
-
-        #[inline]
-        fn scan_block_or_at_plain(&mut self, start: usize) -> Lexeme {
-            let mut pos = start + 1;
-            Lexeme::new(Token::AT, start, pos)
-        }
-
-        #[inline]
-        fn scan_block_or_at(&mut self, start: usize) -> Lexeme {
-            let mut found = self.scan_block_or_at_plain(start);
-            let rival = self.external(Token::BLOCK, start, Host::EXTERN_10);
-            found = found.against(rival, |_| Wins::IfLonger);
-            found
-        }
-
-        #[inline]
-        fn scan_name_or_block_plain(&mut self, start: usize) -> Lexeme {
-            let mut pos = start + 1;
-            loop {
-                pos = self.run_over(pos, &BYTES_2);
-                match self.byte(pos) {
-                    0xc2..=0xf4 => {}
-                    _ => return Lexeme::new(Token::NAME, start, pos),
-                }
-                match self.wide_class(pos, WIDE_CLASSES) {
-                    50..=52 => pos += width(self.byte(pos)),
-                    _ => return Lexeme::new(Token::NAME, start, pos),
-                }
-            }
-        }
-
-        #[inline]
-        fn scan_name_or_block(&mut self, start: usize) -> Lexeme {
-            let mut found = self.scan_name_or_block_plain(start);
-            let rival = self.external(Token::BLOCK, start, Host::EXTERN_10);
-            found = found.against(rival, |_| Wins::IfLonger);
-            found
-        }
-
-        #[inline]
-        fn scan_output_block_etc_plain(&mut self, start: usize) -> Lexeme {
-            let mut found = Lexeme::new(Token::NONE, start, start);
-            let mut pos = start + 1;
-            let mut state = 0;
-            loop {
-                match state {
-                    0 => state = 1,
-                    1 => {
-                        match self.byte(pos) {
-                            0x00..=b':' | b'<'..=b'[' | b'^'..=0x7f => {
-                                pos += 1;
-                                state = 3;
-                            }
-                            b';' => {
-                                pos += 1;
-                                state = 2;
-                            }
-                            b'\\' => {
-                                pos += 1;
-                                state = 4;
-                            }
-                            b']' => {
-                                pos += 1;
-                                state = 5;
-                            }
-                            0xc2..=0xf4 => {
-                                pos += width(self.byte(pos));
-                                state = 3;
-                            }
-                            _ => return self.memo.conclude(found, pos),
-                        }
-                    }
-                    2 => {
-                        match self.byte(pos) {
-                            0x00..=b'[' | b'^'..=0x7f => {
-                                pos += 1;
-                                state = 3;
-                            }
-                            b'\\' => {
-                                pos += 1;
-                                state = 4;
-                            }
-                            b']' => {
-                                pos += 1;
-                                found = Lexeme::new(
-                                    Token::LBRACKET_SEMI_RBRACKET,
-                                    start,
-                                    pos,
-                                );
-                                return self.memo.conclude(found, pos);
-                            }
-                            0xc2..=0xf4 => {
-                                pos += width(self.byte(pos));
-                                state = 3;
-                            }
-                            _ => return self.memo.conclude(found, pos),
-                        }
-                    }
-                    3 => {
-                        if self.memo.is_hopeless(156, pos) {
-                            return self.memo.conclude(found, pos);
-                        }
-                        match self.byte(pos) {
-                            0x00..=b'[' | b'^'..=0x7f => {
-                                pos += 1;
-                                state = 3;
-                            }
-                            b'\\' => {
-                                pos += 1;
-                                state = 4;
-                            }
-                            b']' => {
-                                pos += 1;
-                                state = 5;
-                            }
-                            0xc2..=0xf4 => {
-                                pos += width(self.byte(pos));
-                                state = 3;
-                            }
-                            _ => return self.memo.conclude(found, pos),
-                        }
-                    }
-                    4 => {
-                        if self.memo.is_hopeless(158, pos) {
-                            return self.memo.conclude(found, pos);
-                        }
-                        match self.byte(pos) {
-                            0x00..=0x7f => {
-                                pos += 1;
-                                state = 3;
-                            }
-                            0xc2..=0xf4 => {
-                                pos += width(self.byte(pos));
-                                state = 3;
-                            }
-                            _ => return self.memo.conclude(found, pos),
-                        }
-                    }
-                    _ => {
-                        found = Lexeme::new(Token::OUTPUT, start, pos);
-                        return self.memo.conclude(found, pos);
-                    }
-                }
-            }
-        }
-
-        #[inline]
-        fn scan_output_block_etc(&mut self, start: usize) -> Lexeme {
-            let mut found = self.scan_output_block_etc_plain(start);
-            let rival = self.external(Token::BLOCK, start, Host::EXTERN_10);
-            found = found.against(rival, |_| Wins::IfLonger);
-            found
-        }
-
-        #[inline]
-        fn scan_name_block_etc_2_plain(&mut self, start: usize) -> Lexeme {
-            let mut found = Lexeme::new(Token::NONE, start, start);
-            let mut pos = start + 1;
-            match self.byte(pos) {
-                b'0'..=b'9' | b'A'..=b'Z' | b'_' | b'a'..=b't' | b'v'..=b'z' => pos += 1,
-                b'u' => {
-                    pos += 1;
-                    match self.byte(pos) {
-                        b'0'..=b'9' | b'A'..=b'Z' | b'_' | b'a'..=b's' | b'u'..=b'z' => {
-                            pos += 1;
-                        }
-                        b't' => {
-                            pos += 1;
-                            if self.is_word_at(pos) {
-                                found = Lexeme::new(Token::NAME, start, pos);
-                            } else {
-                                found = Lexeme::new(Token::MUT, start, pos);
-                            }
-                            match self.byte(pos) {
-                                b'0'..=b'9' | b'A'..=b'Z' | b'_' | b'a'..=b'z' => pos += 1,
-                                0xc2..=0xf4 => {
-                                    match self.wide_class(pos, WIDE_CLASSES) {
-                                        50..=52 => pos += width(self.byte(pos)),
-                                        _ => return found.or_failed_at(pos),
-                                    }
-                                }
-                                _ => return found.or_failed_at(pos),
-                            }
-                        }
-                        0xc2..=0xf4 => {
-                            match self.wide_class(pos, WIDE_CLASSES) {
-                                50..=52 => pos += width(self.byte(pos)),
-                                _ => return Lexeme::new(Token::NAME, start, pos),
-                            }
-                        }
-                        _ => return Lexeme::new(Token::NAME, start, pos),
-                    }
-                }
-                0xc2..=0xf4 => {
-                    match self.wide_class(pos, WIDE_CLASSES) {
-                        50..=52 => pos += width(self.byte(pos)),
-                        _ => return Lexeme::new(Token::NAME, start, pos),
-                    }
-                }
-                _ => return Lexeme::new(Token::NAME, start, pos),
-            }
-            loop {
-                pos = self.run_over(pos, &BYTES_2);
-                match self.byte(pos) {
-                    0xc2..=0xf4 => {}
-                    _ => return Lexeme::new(Token::NAME, start, pos),
-                }
-                match self.wide_class(pos, WIDE_CLASSES) {
-                    50..=52 => pos += width(self.byte(pos)),
-                    _ => return Lexeme::new(Token::NAME, start, pos),
-                }
-            }
-        }
-
-        #[inline]
-        fn scan_name_block_etc_2(&mut self, start: usize) -> Lexeme {
-            let mut found = self.scan_name_block_etc_2_plain(start);
-            let rival = self.external(Token::BLOCK, start, Host::EXTERN_10);
-            found = found.against(rival, |_| Wins::IfLonger);
-            found
-        }
-
-        #[inline]
-        fn scan_block_or_bar_plain(&mut self, start: usize) -> Lexeme {
-            let mut pos = start + 1;
-            Lexeme::new(Token::BAR, start, pos)
-        }
-
-        #[inline]
-        fn scan_block_or_bar(&mut self, start: usize) -> Lexeme {
-            let mut found = self.scan_block_or_bar_plain(start);
-            let rival = self.external(Token::BLOCK, start, Host::EXTERN_10);
-            found = found.against(rival, |_| Wins::IfLonger);
-            found
-        }
-
-        #[inline]
-        fn scan_name_block_etc_plain(&mut self, start: usize) -> Lexeme {
-            let mut found = Lexeme::new(Token::NONE, start, start);
-            let mut pos = start;
-            match self.byte(pos) {
-                0xc2..=0xf4 => {}
-                _ => return found.or_failed_at(pos),
-            }
-            match self.wide_class(pos, WIDE_CLASSES) {
-                1 => {
-                    pos += width(self.byte(pos));
-                    loop {
-                        pos = self.blank_run(pos, &BYTES_0);
-                        match self.byte(pos) {
-                            0xc2..=0xf4 => {}
-                            _ => return Lexeme::new(Token::SKIP, start, pos),
-                        }
-                        match self.wide_class(pos, WIDE_CLASSES) {
-                            1 => pos += width(self.byte(pos)),
-                            _ => return Lexeme::new(Token::SKIP, start, pos),
-                        }
-                    }
-                }
-                50 => pos += width(self.byte(pos)),
-                52 => {
-                    pos += width(self.byte(pos));
-                    if self.is_word_at(pos) {
-                        found = Lexeme::new(Token::NAME, start, pos);
-                    } else {
-                        found = Lexeme::new(Token::U3B5, start, pos);
-                    }
-                    match self.byte(pos) {
-                        b'0'..=b'9' | b'A'..=b'Z' | b'_' | b'a'..=b'z' => pos += 1,
-                        0xc2..=0xf4 => {
-                            match self.wide_class(pos, WIDE_CLASSES) {
-                                50..=52 => pos += width(self.byte(pos)),
-                                _ => return found.or_failed_at(pos),
-                            }
-                        }
-                        _ => return found.or_failed_at(pos),
-                    }
-                }
-                _ => return found.or_failed_at(pos),
-            }
-            loop {
-                pos = self.run_over(pos, &BYTES_2);
-                match self.byte(pos) {
-                    0xc2..=0xf4 => {}
-                    _ => return Lexeme::new(Token::NAME, start, pos),
-                }
-                match self.wide_class(pos, WIDE_CLASSES) {
-                    50..=52 => pos += width(self.byte(pos)),
-                    _ => return Lexeme::new(Token::NAME, start, pos),
-                }
-            }
-        }
-
-        #[inline]
-        fn scan_name_block_etc(&mut self, start: usize) -> Lexeme {
-            let mut found = self.scan_name_block_etc_plain(start);
-            let rival = self.external(Token::BLOCK, start, Host::EXTERN_10);
-            found = found
-                .against(
-                    rival,
-                    |token| match token {
-                        Token::SKIP => Wins::Always,
-                        _ => Wins::IfLonger,
-                    },
-                );
-            found
-        }
-
-        #[inline]
-        fn scan_block(&mut self, start: usize) -> Lexeme {
-            let mut found = Lexeme::new(Token::NONE, start, start);
-            let rival = self.external(Token::BLOCK, start, Host::EXTERN_10);
-            found = found.against(rival, |_| Wins::IfLonger);
-            found
-        }
-
-        #[inline]
-        fn scan_block_or_percent_prec_plain(&mut self, start: usize) -> Lexeme {
-            let mut found = Lexeme::new(Token::NONE, start, start);
-            let mut pos = start + 1;
-            if !self.passes(&mut pos, b"prec") {
-                return found.or_failed_at(pos);
-            }
-            Lexeme::new(Token::PERCENT_PREC, start, pos)
-        }
-
-        #[inline]
-        fn scan_block_or_percent_prec(&mut self, start: usize) -> Lexeme {
-            let mut found = self.scan_block_or_percent_prec_plain(start);
-            let rival = self.external(Token::BLOCK, start, Host::EXTERN_10);
-            found = found.against(rival, |_| Wins::IfLonger);
-            found
-        }
-
-        #[inline]
-        fn scan_block_2(&mut self, start: usize) -> Lexeme {
-            let mut found = Lexeme::new(Token::NONE, start, start);
-            let rival = self.external(Token::BLOCK, start, Host::EXTERN_10);
-            found = found.against(rival, |_| Wins::IfLonger);
-            found
-        }
-
-        #[inline]
-        fn scan_block_3(&mut self, start: usize) -> Lexeme {
-            let mut found = Lexeme::new(Token::NONE, start, start);
-            let rival = self.external(Token::BLOCK, start, Host::EXTERN_10);
-            found = found.against(rival, |_| Wins::IfLonger);
-            found
-        }
-
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        fn scan_percent_prec(&mut self, start: usize) -> Lexeme {
-            let mut found = Lexeme::new(Token::NONE, start, start);
-            let mut pos = start + 1;
-            if !self.passes(&mut pos, b"prec") {
-                return found.or_failed_at(pos);
-            }
-            Lexeme::new(Token::PERCENT_PREC, start, pos)
-        }
-
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        fn scan_equals_greater(&mut self, start: usize) -> Lexeme {
-            let mut found = Lexeme::new(Token::NONE, start, start);
-            let mut pos = start + 1;
-            match self.byte(pos) {
-                b'>' => {
-                    pos += 1;
-                    return Lexeme::new(Token::EQUALS_GREATER, start, pos);
-                }
-                _ => return found.or_failed_at(pos),
-            }
-        }
-
-        #[inline]
-        fn scan_block_4(&mut self, start: usize) -> Lexeme {
-            let mut found = Lexeme::new(Token::NONE, start, start);
-            let rival = self.external(Token::BLOCK, start, Host::EXTERN_10);
-            found = found.against(rival, |_| Wins::IfLonger);
-            found
-        }
-
-        #[inline]
-        fn scan_block_5(&mut self, start: usize) -> Lexeme {
-            let mut found = Lexeme::new(Token::NONE, start, start);
-            let rival = self.external(Token::BLOCK, start, Host::EXTERN_10);
-            found = found.against(rival, |_| Wins::IfLonger);
-            found
-        }
-
-        #[inline]
-        fn scan_block_6(&mut self, start: usize) -> Lexeme {
-            let mut found = Lexeme::new(Token::NONE, start, start);
-            let rival = self.external(Token::BLOCK, start, Host::EXTERN_10);
-            found = found.against(rival, |_| Wins::IfLonger);
-            found
-        }
-
-        #[inline]
-        fn scan_block_7(&mut self, start: usize) -> Lexeme {
-            let mut found = Lexeme::new(Token::NONE, start, start);
-            let rival = self.external(Token::BLOCK, start, Host::EXTERN_10);
-            found = found.against(rival, |_| Wins::IfLonger);
-            found
-        }
-
-        #[inline]
-        fn scan_block_8(&mut self, start: usize) -> Lexeme {
-            let mut found = Lexeme::new(Token::NONE, start, start);
-            let rival = self.external(Token::BLOCK, start, Host::EXTERN_10);
-            found = found.against(rival, |_| Wins::IfLonger);
-            found
-        }
-
-        #[inline]
-        fn scan_block_9(&mut self, start: usize) -> Lexeme {
-            let mut found = Lexeme::new(Token::NONE, start, start);
-            let rival = self.external(Token::BLOCK, start, Host::EXTERN_10);
-            found = found.against(rival, |_| Wins::IfLonger);
-            found
-        }
-
-        #[inline]
-        fn scan_block_or_bang_plain(&mut self, start: usize) -> Lexeme {
-            let mut pos = start + 1;
-            Lexeme::new(Token::BANG, start, pos)
-        }
-
-        #[inline]
-        fn scan_block_or_bang(&mut self, start: usize) -> Lexeme {
-            let mut found = self.scan_block_or_bang_plain(start);
-            let rival = self.external(Token::BLOCK, start, Host::EXTERN_10);
-            found = found.against(rival, |_| Wins::IfLonger);
-            found
-        }
-
-        #[inline]
-        fn scan_block_star_etc_plain(&mut self, start: usize) -> Lexeme {
-            let mut pos = start + 1;
-            match self.byte(pos) {
-                b'*' => {
-                    pos += 1;
-                    return Lexeme::new(Token::STAR_STAR, start, pos);
-                }
-                _ => return Lexeme::new(Token::STAR, start, pos),
-            }
-        }
-
-        #[inline]
-        fn scan_block_star_etc(&mut self, start: usize) -> Lexeme {
-            let mut found = self.scan_block_star_etc_plain(start);
-            let rival = self.external(Token::BLOCK, start, Host::EXTERN_10);
-            found = found.against(rival, |_| Wins::IfLonger);
-            found
-        }
-
-        #[inline]
-        fn scan_block_plus_etc_plain(&mut self, start: usize) -> Lexeme {
-            let mut pos = start + 1;
-            match self.byte(pos) {
-                b'+' => {
-                    pos += 1;
-                    return Lexeme::new(Token::PLUS_PLUS, start, pos);
-                }
-                _ => return Lexeme::new(Token::PLUS, start, pos),
-            }
-        }
-
-        #[inline]
-        fn scan_block_plus_etc(&mut self, start: usize) -> Lexeme {
-            let mut found = self.scan_block_plus_etc_plain(start);
-            let rival = self.external(Token::BLOCK, start, Host::EXTERN_10);
-            found = found.against(rival, |_| Wins::IfLonger);
-            found
-        }
-
-        #[inline]
-        fn scan_block_or_colon_plain(&mut self, start: usize) -> Lexeme {
-            let mut pos = start + 1;
-            Lexeme::new(Token::COLON, start, pos)
-        }
-
-        #[inline]
-        fn scan_block_or_colon(&mut self, start: usize) -> Lexeme {
-            let mut found = self.scan_block_or_colon_plain(start);
-            let rival = self.external(Token::BLOCK, start, Host::EXTERN_10);
-            found = found.against(rival, |_| Wins::IfLonger);
-            found
-        }
-
-        #[inline]
-        fn scan_block_or_question_plain(&mut self, start: usize) -> Lexeme {
-            let mut pos = start + 1;
-            Lexeme::new(Token::QUESTION, start, pos)
-        }
-
-        #[inline]
-        fn scan_block_or_question(&mut self, start: usize) -> Lexeme {
-            let mut found = self.scan_block_or_question_plain(start);
-            let rival = self.external(Token::BLOCK, start, Host::EXTERN_10);
-            found = found.against(rival, |_| Wins::IfLonger);
-            found
-        }
-
-        #[inline]
-        fn scan_block_10(&mut self, start: usize) -> Lexeme {
-            let mut found = Lexeme::new(Token::NONE, start, start);
-            let rival = self.external(Token::BLOCK, start, Host::EXTERN_10);
-            found = found.against(rival, |_| Wins::IfLonger);
-            found
-        }
-
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        fn scan_star_or_star_star(&mut self, start: usize) -> Lexeme {
-            let mut pos = start + 1;
-            match self.byte(pos) {
-                b'*' => {
-                    pos += 1;
-                    return Lexeme::new(Token::STAR_STAR, start, pos);
-                }
-                _ => return Lexeme::new(Token::STAR, start, pos),
-            }
-        }
-
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        fn scan_plus_or_plus_plus(&mut self, start: usize) -> Lexeme {
-            let mut pos = start + 1;
-            match self.byte(pos) {
-                b'+' => {
-                    pos += 1;
-                    return Lexeme::new(Token::PLUS_PLUS, start, pos);
-                }
-                _ => return Lexeme::new(Token::PLUS, start, pos),
-            }
-        }
-
-        #[inline]
-        fn scan_block_11(&mut self, start: usize) -> Lexeme {
-            let mut found = Lexeme::new(Token::NONE, start, start);
-            let rival = self.external(Token::BLOCK, start, Host::EXTERN_10);
-            found = found.against(rival, |_| Wins::IfLonger);
-            found
         }
 
         #[inline]
@@ -12625,6 +8936,42 @@ mod support {
         }
 
         #[cfg_attr(not(debug_assertions), inline(always))]
+        fn scan_percent_prefer_or_percent_prec(&mut self, start: usize) -> Lexeme {
+            let mut found = Lexeme::new(Token::NONE, start, start);
+            let mut pos = start + 1;
+            if !self.passes(&mut pos, b"pre") {
+                return found.or_failed_at(pos);
+            }
+            match self.byte(pos) {
+                b'c' => {
+                    pos += 1;
+                    return Lexeme::new(Token::PERCENT_PREC, start, pos);
+                }
+                b'f' => {
+                    pos += 1;
+                    if !self.passes(&mut pos, b"er") {
+                        return found.or_failed_at(pos);
+                    }
+                    return Lexeme::new(Token::PERCENT_PREFER, start, pos);
+                }
+                _ => return found.or_failed_at(pos),
+            }
+        }
+
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        fn scan_equals_greater(&mut self, start: usize) -> Lexeme {
+            let mut found = Lexeme::new(Token::NONE, start, start);
+            let mut pos = start + 1;
+            match self.byte(pos) {
+                b'>' => {
+                    pos += 1;
+                    return Lexeme::new(Token::EQUALS_GREATER, start, pos);
+                }
+                _ => return found.or_failed_at(pos),
+            }
+        }
+
+        #[inline]
         fn scan_output_or_lbracket_semi_rbracket(&mut self, start: usize) -> Lexeme {
             let mut found = Lexeme::new(Token::NONE, start, start);
             let mut pos = start + 1;
@@ -12731,7 +9078,7 @@ mod support {
             }
         }
 
-        #[cfg_attr(not(debug_assertions), inline(always))]
+        #[inline]
         fn scan_name_skip_etc(&mut self, start: usize) -> Lexeme {
             let mut found = Lexeme::new(Token::NONE, start, start);
             let mut pos = start;
@@ -12743,7 +9090,7 @@ mod support {
                 1 => {
                     pos += width(self.byte(pos));
                     loop {
-                        pos = self.blank_run(pos, &BYTES_0);
+                        pos = self.run_over(pos, &BYTES_0);
                         match self.byte(pos) {
                             0xc2..=0xf4 => {}
                             _ => return Lexeme::new(Token::SKIP, start, pos),
@@ -12789,60 +9136,13 @@ mod support {
         }
 
         #[cfg_attr(not(debug_assertions), inline(always))]
-        fn scan_number(&mut self, start: usize) -> Lexeme {
+        fn scan_percent_prec(&mut self, start: usize) -> Lexeme {
+            let mut found = Lexeme::new(Token::NONE, start, start);
             let mut pos = start + 1;
-            pos = self.run_over(pos, &BYTES_1);
-            Lexeme::new(Token::NUMBER, start, pos)
-        }
-
-        #[inline]
-        fn scan_keyword_2(&mut self, start: usize) -> Lexeme {
-            let mut found = Lexeme::new(Token::NONE, start, start);
-            let rival = self.external(Token::KEYWORD, start, Host::EXTERN_3);
-            found = found.against(rival, |_| Wins::IfLonger);
-            found
-        }
-
-        #[inline]
-        fn scan_keyword_or_skip_2_plain(&mut self, start: usize) -> Lexeme {
-            let mut found = Lexeme::new(Token::NONE, start, start);
-            let mut pos = start;
-            match self.byte(pos) {
-                b'\t'..=b'\r' | b' ' => pos += 1,
-                0xc2..=0xf4 => {
-                    match self.wide_class(pos, WIDE_CLASSES) {
-                        1 => pos += width(self.byte(pos)),
-                        _ => return found.or_failed_at(pos),
-                    }
-                }
-                _ => return found.or_failed_at(pos),
+            if !self.passes(&mut pos, b"prec") {
+                return found.or_failed_at(pos);
             }
-            loop {
-                pos = self.blank_run(pos, &BYTES_0);
-                match self.byte(pos) {
-                    0xc2..=0xf4 => {}
-                    _ => return Lexeme::new(Token::SKIP, start, pos),
-                }
-                match self.wide_class(pos, WIDE_CLASSES) {
-                    1 => pos += width(self.byte(pos)),
-                    _ => return Lexeme::new(Token::SKIP, start, pos),
-                }
-            }
-        }
-
-        #[inline]
-        fn scan_keyword_or_skip_2(&mut self, start: usize) -> Lexeme {
-            let mut found = self.scan_keyword_or_skip_2_plain(start);
-            let rival = self.external(Token::KEYWORD, start, Host::EXTERN_3);
-            found = found
-                .against(
-                    rival,
-                    |token| match token {
-                        Token::SKIP => Wins::Always,
-                        _ => Wins::IfLonger,
-                    },
-                );
-            found
+            Lexeme::new(Token::PERCENT_PREC, start, pos)
         }
 
         #[cfg_attr(not(debug_assertions), inline(always))]
@@ -13013,118 +9313,8 @@ mod support {
             }
         }
 
-        #[inline]
-        fn scan_pattern_or_skip_plain(&mut self, start: usize) -> Lexeme {
-            let mut found = Lexeme::new(Token::NONE, start, start);
-            let mut pos = start;
-            match self.byte(pos) {
-                b'\t'..=b'\r' | b' ' => pos += 1,
-                0xc2..=0xf4 => {
-                    match self.wide_class(pos, WIDE_CLASSES) {
-                        1 => pos += width(self.byte(pos)),
-                        _ => return found.or_failed_at(pos),
-                    }
-                }
-                _ => return found.or_failed_at(pos),
-            }
-            loop {
-                pos = self.blank_run(pos, &BYTES_0);
-                match self.byte(pos) {
-                    0xc2..=0xf4 => {}
-                    _ => return Lexeme::new(Token::SKIP, start, pos),
-                }
-                match self.wide_class(pos, WIDE_CLASSES) {
-                    1 => pos += width(self.byte(pos)),
-                    _ => return Lexeme::new(Token::SKIP, start, pos),
-                }
-            }
-        }
-
-        #[inline]
-        fn scan_pattern_or_skip(&mut self, start: usize) -> Lexeme {
-            let mut found = self.scan_pattern_or_skip_plain(start);
-            let rival = self.external(Token::PATTERN, start, Host::EXTERN_9);
-            found = found
-                .against(
-                    rival,
-                    |token| match token {
-                        Token::SKIP => Wins::Always,
-                        _ => Wins::IfLonger,
-                    },
-                );
-            found
-        }
-
-        #[inline]
-        fn scan_pattern_skip_2_etc_plain(&mut self, start: usize) -> Lexeme {
-            let mut found = Lexeme::new(Token::NONE, start, start);
-            let mut pos = start + 1;
-            match self.byte(pos) {
-                b'*' => {
-                    pos += 1;
-                    'again_2: loop {
-                        if self.memo.is_hopeless(151, pos) {
-                            return self.memo.conclude(found, pos);
-                        }
-                        match self.byte(pos) {
-                            0x00..=b')' | b'+'..=0x7f => pos += 1,
-                            b'*' => {
-                                pos += 1;
-                                loop {
-                                    if self.memo.is_hopeless(200, pos) {
-                                        return self.memo.conclude(found, pos);
-                                    }
-                                    match self.byte(pos) {
-                                        0x00..=b')' | b'+'..=b'.' | b'0'..=0x7f => {
-                                            pos += 1;
-                                            break;
-                                        }
-                                        b'*' => pos += 1,
-                                        b'/' => {
-                                            pos += 1;
-                                            break 'again_2;
-                                        }
-                                        0xc2..=0xf4 => {
-                                            pos += width(self.byte(pos));
-                                            break;
-                                        }
-                                        _ => return self.memo.conclude(found, pos),
-                                    }
-                                }
-                            }
-                            0xc2..=0xf4 => pos += width(self.byte(pos)),
-                            _ => return self.memo.conclude(found, pos),
-                        }
-                    }
-                    found = Lexeme::new(Token::SKIP_3, start, pos);
-                }
-                b'/' => {
-                    pos += 1;
-                    pos = self.run_until(pos, |word| (equal(word, b'\n')) & !word);
-                    found = Lexeme::new(Token::SKIP_2, start, pos);
-                }
-                _ => {}
-            }
-            self.memo.conclude(found, pos)
-        }
-
-        #[inline]
-        fn scan_pattern_skip_2_etc(&mut self, start: usize) -> Lexeme {
-            let mut found = self.scan_pattern_skip_2_etc_plain(start);
-            let rival = self.external(Token::PATTERN, start, Host::EXTERN_9);
-            found = found
-                .against(
-                    rival,
-                    |token| match token {
-                        Token::SKIP_2 | Token::SKIP_3 => Wins::Always,
-                        _ => Wins::IfLonger,
-                    },
-                );
-            found
-        }
-
-        #[inline]
-        fn scan_pattern_or_extern_plain(&mut self, start: usize) -> Lexeme {
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        fn scan_extern(&mut self, start: usize) -> Lexeme {
             let mut found = Lexeme::new(Token::NONE, start, start);
             let mut pos = start + 1;
             if !self.passes(&mut pos, b"xtern") {} else {
@@ -13135,16 +9325,8 @@ mod support {
             found.or_failed_at(pos)
         }
 
-        #[inline]
-        fn scan_pattern_or_extern(&mut self, start: usize) -> Lexeme {
-            let mut found = self.scan_pattern_or_extern_plain(start);
-            let rival = self.external(Token::PATTERN, start, Host::EXTERN_9);
-            found = found.against(rival, |_| Wins::IfLonger);
-            found
-        }
-
-        #[inline]
-        fn scan_pattern_or_fenced_plain(&mut self, start: usize) -> Lexeme {
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        fn scan_fenced(&mut self, start: usize) -> Lexeme {
             let mut found = Lexeme::new(Token::NONE, start, start);
             let mut pos = start + 1;
             if !self.passes(&mut pos, b"enced") {} else {
@@ -13155,16 +9337,8 @@ mod support {
             found.or_failed_at(pos)
         }
 
-        #[inline]
-        fn scan_pattern_or_fenced(&mut self, start: usize) -> Lexeme {
-            let mut found = self.scan_pattern_or_fenced_plain(start);
-            let rival = self.external(Token::PATTERN, start, Host::EXTERN_9);
-            found = found.against(rival, |_| Wins::IfLonger);
-            found
-        }
-
-        #[inline]
-        fn scan_pattern_none_2_etc_plain(&mut self, start: usize) -> Lexeme {
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        fn scan_none_2_or_nested(&mut self, start: usize) -> Lexeme {
             let mut found = Lexeme::new(Token::NONE, start, start);
             let mut pos = start + 1;
             match self.byte(pos) {
@@ -13189,14 +9363,6 @@ mod support {
             found.or_failed_at(pos)
         }
 
-        #[inline]
-        fn scan_pattern_none_2_etc(&mut self, start: usize) -> Lexeme {
-            let mut found = self.scan_pattern_none_2_etc_plain(start);
-            let rival = self.external(Token::PATTERN, start, Host::EXTERN_9);
-            found = found.against(rival, |_| Wins::IfLonger);
-            found
-        }
-
         #[cfg_attr(not(debug_assertions), inline(always))]
         fn scan_code(&mut self, start: usize) -> Lexeme {
             let mut pos = start + 1;
@@ -13204,8 +9370,8 @@ mod support {
             Lexeme::new(Token::CODE, start, pos)
         }
 
-        #[inline]
-        fn scan_pattern_or_nested_plain(&mut self, start: usize) -> Lexeme {
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        fn scan_nested(&mut self, start: usize) -> Lexeme {
             let mut found = Lexeme::new(Token::NONE, start, start);
             let mut pos = start + 1;
             if !self.passes(&mut pos, b"ested") {} else {
@@ -13214,14 +9380,6 @@ mod support {
                 }
             }
             found.or_failed_at(pos)
-        }
-
-        #[inline]
-        fn scan_pattern_or_nested(&mut self, start: usize) -> Lexeme {
-            let mut found = self.scan_pattern_or_nested_plain(start);
-            let rival = self.external(Token::PATTERN, start, Host::EXTERN_9);
-            found = found.against(rival, |_| Wins::IfLonger);
-            found
         }
 
         #[cfg_attr(not(debug_assertions), inline(always))]
@@ -13303,278 +9461,8 @@ mod support {
             self.memo.conclude(found, pos)
         }
 
-        #[inline]
-        fn scan_pattern(&mut self, start: usize) -> Lexeme {
-            let mut found = Lexeme::new(Token::NONE, start, start);
-            let rival = self.external(Token::PATTERN, start, Host::EXTERN_9);
-            found = found.against(rival, |_| Wins::IfLonger);
-            found
-        }
-
-        #[inline]
-        fn scan_block_12(&mut self, start: usize) -> Lexeme {
-            let mut found = Lexeme::new(Token::NONE, start, start);
-            let rival = self.external(Token::BLOCK, start, Host::EXTERN_10);
-            found = found.against(rival, |_| Wins::IfLonger);
-            found
-        }
-
-        #[inline]
-        fn scan_block_or_skip_2_plain(&mut self, start: usize) -> Lexeme {
-            let mut found = Lexeme::new(Token::NONE, start, start);
-            let mut pos = start;
-            match self.byte(pos) {
-                b'\t'..=b'\r' | b' ' => pos += 1,
-                0xc2..=0xf4 => {
-                    match self.wide_class(pos, WIDE_CLASSES) {
-                        1 => pos += width(self.byte(pos)),
-                        _ => return found.or_failed_at(pos),
-                    }
-                }
-                _ => return found.or_failed_at(pos),
-            }
-            loop {
-                pos = self.blank_run(pos, &BYTES_0);
-                match self.byte(pos) {
-                    0xc2..=0xf4 => {}
-                    _ => return Lexeme::new(Token::SKIP, start, pos),
-                }
-                match self.wide_class(pos, WIDE_CLASSES) {
-                    1 => pos += width(self.byte(pos)),
-                    _ => return Lexeme::new(Token::SKIP, start, pos),
-                }
-            }
-        }
-
-        #[inline]
-        fn scan_block_or_skip_2(&mut self, start: usize) -> Lexeme {
-            let mut found = self.scan_block_or_skip_2_plain(start);
-            let rival = self.external(Token::BLOCK, start, Host::EXTERN_10);
-            found = found
-                .against(
-                    rival,
-                    |token| match token {
-                        Token::SKIP => Wins::Always,
-                        _ => Wins::IfLonger,
-                    },
-                );
-            found
-        }
-
-        #[inline]
-        fn scan_type(&mut self, start: usize) -> Lexeme {
-            let mut found = Lexeme::new(Token::NONE, start, start);
-            let rival = self.external(Token::TYPE, start, Host::EXTERN_11);
-            found = found.against(rival, |_| Wins::IfLonger);
-            found
-        }
-
-        #[inline]
-        fn scan_type_or_skip_plain(&mut self, start: usize) -> Lexeme {
-            let mut found = Lexeme::new(Token::NONE, start, start);
-            let mut pos = start;
-            match self.byte(pos) {
-                b'\t'..=b'\r' | b' ' => pos += 1,
-                0xc2..=0xf4 => {
-                    match self.wide_class(pos, WIDE_CLASSES) {
-                        1 => pos += width(self.byte(pos)),
-                        _ => return found.or_failed_at(pos),
-                    }
-                }
-                _ => return found.or_failed_at(pos),
-            }
-            loop {
-                pos = self.blank_run(pos, &BYTES_0);
-                match self.byte(pos) {
-                    0xc2..=0xf4 => {}
-                    _ => return Lexeme::new(Token::SKIP, start, pos),
-                }
-                match self.wide_class(pos, WIDE_CLASSES) {
-                    1 => pos += width(self.byte(pos)),
-                    _ => return Lexeme::new(Token::SKIP, start, pos),
-                }
-            }
-        }
-
-        #[inline]
-        fn scan_type_or_skip(&mut self, start: usize) -> Lexeme {
-            let mut found = self.scan_type_or_skip_plain(start);
-            let rival = self.external(Token::TYPE, start, Host::EXTERN_11);
-            found = found
-                .against(
-                    rival,
-                    |token| match token {
-                        Token::SKIP => Wins::Always,
-                        _ => Wins::IfLonger,
-                    },
-                );
-            found
-        }
-
-        #[inline]
-        fn scan_type_skip_2_etc_plain(&mut self, start: usize) -> Lexeme {
-            let mut found = Lexeme::new(Token::NONE, start, start);
-            let mut pos = start + 1;
-            match self.byte(pos) {
-                b'*' => {
-                    pos += 1;
-                    'again_2: loop {
-                        if self.memo.is_hopeless(151, pos) {
-                            return self.memo.conclude(found, pos);
-                        }
-                        match self.byte(pos) {
-                            0x00..=b')' | b'+'..=0x7f => pos += 1,
-                            b'*' => {
-                                pos += 1;
-                                loop {
-                                    if self.memo.is_hopeless(200, pos) {
-                                        return self.memo.conclude(found, pos);
-                                    }
-                                    match self.byte(pos) {
-                                        0x00..=b')' | b'+'..=b'.' | b'0'..=0x7f => {
-                                            pos += 1;
-                                            break;
-                                        }
-                                        b'*' => pos += 1,
-                                        b'/' => {
-                                            pos += 1;
-                                            break 'again_2;
-                                        }
-                                        0xc2..=0xf4 => {
-                                            pos += width(self.byte(pos));
-                                            break;
-                                        }
-                                        _ => return self.memo.conclude(found, pos),
-                                    }
-                                }
-                            }
-                            0xc2..=0xf4 => pos += width(self.byte(pos)),
-                            _ => return self.memo.conclude(found, pos),
-                        }
-                    }
-                    found = Lexeme::new(Token::SKIP_3, start, pos);
-                }
-                b'/' => {
-                    pos += 1;
-                    pos = self.run_until(pos, |word| (equal(word, b'\n')) & !word);
-                    found = Lexeme::new(Token::SKIP_2, start, pos);
-                }
-                _ => {}
-            }
-            self.memo.conclude(found, pos)
-        }
-
-        #[inline]
-        fn scan_type_skip_2_etc(&mut self, start: usize) -> Lexeme {
-            let mut found = self.scan_type_skip_2_etc_plain(start);
-            let rival = self.external(Token::TYPE, start, Host::EXTERN_11);
-            found = found
-                .against(
-                    rival,
-                    |token| match token {
-                        Token::SKIP_2 | Token::SKIP_3 => Wins::Always,
-                        _ => Wins::IfLonger,
-                    },
-                );
-            found
-        }
-
-        #[inline]
-        fn scan_keyword_block_etc_plain(&mut self, start: usize) -> Lexeme {
-            let mut pos = start + 1;
-            Lexeme::new(Token::STRAY, start, pos)
-        }
-
-        #[inline]
-        fn scan_keyword_block_etc(&mut self, start: usize) -> Lexeme {
-            let mut found = self.scan_keyword_block_etc_plain(start);
-            let rival = self.external(Token::KEYWORD, start, Host::EXTERN_3);
-            found = found
-                .against(
-                    rival,
-                    |token| match token {
-                        Token::BLOCK | Token::STRAY => Wins::IfAsLong,
-                        _ => Wins::IfLonger,
-                    },
-                );
-            let rival = self.external(Token::BLOCK, start, Host::EXTERN_10);
-            found = found
-                .against(
-                    rival,
-                    |token| match token {
-                        Token::STRAY => Wins::IfAsLong,
-                        _ => Wins::IfLonger,
-                    },
-                );
-            found
-        }
-
-        #[inline]
-        fn scan_keyword_block_etc_2_plain(&mut self, start: usize) -> Lexeme {
-            let mut pos = start + 1;
-            loop {
-                pos = self.blank_run(pos, &BYTES_0);
-                match self.byte(pos) {
-                    0xc2..=0xf4 => {}
-                    _ => return Lexeme::new(Token::SKIP, start, pos),
-                }
-                match self.wide_class(pos, WIDE_CLASSES) {
-                    1 => pos += width(self.byte(pos)),
-                    _ => return Lexeme::new(Token::SKIP, start, pos),
-                }
-            }
-        }
-
-        #[inline]
-        fn scan_keyword_block_etc_2(&mut self, start: usize) -> Lexeme {
-            let mut found = self.scan_keyword_block_etc_2_plain(start);
-            let rival = self.external(Token::KEYWORD, start, Host::EXTERN_3);
-            found = found
-                .against(
-                    rival,
-                    |token| match token {
-                        Token::SKIP => Wins::Always,
-                        Token::BLOCK => Wins::IfAsLong,
-                        _ => Wins::IfLonger,
-                    },
-                );
-            let rival = self.external(Token::BLOCK, start, Host::EXTERN_10);
-            found = found
-                .against(
-                    rival,
-                    |token| match token {
-                        Token::SKIP => Wins::Always,
-                        _ => Wins::IfLonger,
-                    },
-                );
-            found
-        }
-
-        #[inline]
-        fn scan_keyword_block_etc_3_plain(&mut self, start: usize) -> Lexeme {
-            let mut pos = start + 1;
-            Lexeme::new(Token::BANG, start, pos)
-        }
-
-        #[inline]
-        fn scan_keyword_block_etc_3(&mut self, start: usize) -> Lexeme {
-            let mut found = self.scan_keyword_block_etc_3_plain(start);
-            let rival = self.external(Token::KEYWORD, start, Host::EXTERN_3);
-            found = found
-                .against(
-                    rival,
-                    |token| match token {
-                        Token::BLOCK => Wins::IfAsLong,
-                        _ => Wins::IfLonger,
-                    },
-                );
-            let rival = self.external(Token::BLOCK, start, Host::EXTERN_10);
-            found = found.against(rival, |_| Wins::IfLonger);
-            found
-        }
-
-        #[inline]
-        fn scan_keyword_literal_etc_plain(&mut self, start: usize) -> Lexeme {
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        fn scan_literal_or_stray(&mut self, start: usize) -> Lexeme {
             let mut found = Lexeme::new(Token::NONE, start, start);
             let mut pos = start;
             let mut state = 0;
@@ -13725,577 +9613,8 @@ mod support {
             }
         }
 
-        #[inline]
-        fn scan_keyword_literal_etc(&mut self, start: usize) -> Lexeme {
-            let mut found = self.scan_keyword_literal_etc_plain(start);
-            let rival = self.external(Token::KEYWORD, start, Host::EXTERN_3);
-            found = found
-                .against(
-                    rival,
-                    |token| match token {
-                        Token::LITERAL | Token::BLOCK | Token::STRAY => Wins::IfAsLong,
-                        _ => Wins::IfLonger,
-                    },
-                );
-            let rival = self.external(Token::BLOCK, start, Host::EXTERN_10);
-            found = found
-                .against(
-                    rival,
-                    |token| match token {
-                        Token::STRAY => Wins::IfAsLong,
-                        _ => Wins::IfLonger,
-                    },
-                );
-            found
-        }
-
-        #[inline]
-        fn scan_keyword_block_etc_4_plain(&mut self, start: usize) -> Lexeme {
-            let mut pos = start + 1;
-            Lexeme::new(Token::AMP, start, pos)
-        }
-
-        #[inline]
-        fn scan_keyword_block_etc_4(&mut self, start: usize) -> Lexeme {
-            let mut found = self.scan_keyword_block_etc_4_plain(start);
-            let rival = self.external(Token::KEYWORD, start, Host::EXTERN_3);
-            found = found
-                .against(
-                    rival,
-                    |token| match token {
-                        Token::BLOCK => Wins::IfAsLong,
-                        _ => Wins::IfLonger,
-                    },
-                );
-            let rival = self.external(Token::BLOCK, start, Host::EXTERN_10);
-            found = found.against(rival, |_| Wins::IfLonger);
-            found
-        }
-
-        #[inline]
-        fn scan_keyword_block_etc_5_plain(&mut self, start: usize) -> Lexeme {
-            let mut pos = start + 1;
-            Lexeme::new(Token::LPAREN, start, pos)
-        }
-
-        #[inline]
-        fn scan_keyword_block_etc_5(&mut self, start: usize) -> Lexeme {
-            let mut found = self.scan_keyword_block_etc_5_plain(start);
-            let rival = self.external(Token::KEYWORD, start, Host::EXTERN_3);
-            found = found
-                .against(
-                    rival,
-                    |token| match token {
-                        Token::BLOCK => Wins::IfAsLong,
-                        _ => Wins::IfLonger,
-                    },
-                );
-            let rival = self.external(Token::BLOCK, start, Host::EXTERN_10);
-            found = found.against(rival, |_| Wins::IfLonger);
-            found
-        }
-
-        #[inline]
-        fn scan_keyword_block_etc_6_plain(&mut self, start: usize) -> Lexeme {
-            let mut pos = start + 1;
-            Lexeme::new(Token::RPAREN, start, pos)
-        }
-
-        #[inline]
-        fn scan_keyword_block_etc_6(&mut self, start: usize) -> Lexeme {
-            let mut found = self.scan_keyword_block_etc_6_plain(start);
-            let rival = self.external(Token::KEYWORD, start, Host::EXTERN_3);
-            found = found
-                .against(
-                    rival,
-                    |token| match token {
-                        Token::BLOCK => Wins::IfAsLong,
-                        _ => Wins::IfLonger,
-                    },
-                );
-            let rival = self.external(Token::BLOCK, start, Host::EXTERN_10);
-            found = found.against(rival, |_| Wins::IfLonger);
-            found
-        }
-
-        #[inline]
-        fn scan_keyword_block_etc_7_plain(&mut self, start: usize) -> Lexeme {
-            let mut pos = start + 1;
-            match self.byte(pos) {
-                b'*' => {
-                    pos += 1;
-                    return Lexeme::new(Token::STAR_STAR, start, pos);
-                }
-                _ => return Lexeme::new(Token::STAR, start, pos),
-            }
-        }
-
-        #[inline]
-        fn scan_keyword_block_etc_7(&mut self, start: usize) -> Lexeme {
-            let mut found = self.scan_keyword_block_etc_7_plain(start);
-            let rival = self.external(Token::KEYWORD, start, Host::EXTERN_3);
-            found = found
-                .against(
-                    rival,
-                    |token| match token {
-                        Token::BLOCK => Wins::IfAsLong,
-                        _ => Wins::IfLonger,
-                    },
-                );
-            let rival = self.external(Token::BLOCK, start, Host::EXTERN_10);
-            found = found.against(rival, |_| Wins::IfLonger);
-            found
-        }
-
-        #[inline]
-        fn scan_keyword_block_etc_8_plain(&mut self, start: usize) -> Lexeme {
-            let mut pos = start + 1;
-            match self.byte(pos) {
-                b'+' => {
-                    pos += 1;
-                    return Lexeme::new(Token::PLUS_PLUS, start, pos);
-                }
-                _ => return Lexeme::new(Token::PLUS, start, pos),
-            }
-        }
-
-        #[inline]
-        fn scan_keyword_block_etc_8(&mut self, start: usize) -> Lexeme {
-            let mut found = self.scan_keyword_block_etc_8_plain(start);
-            let rival = self.external(Token::KEYWORD, start, Host::EXTERN_3);
-            found = found
-                .against(
-                    rival,
-                    |token| match token {
-                        Token::BLOCK => Wins::IfAsLong,
-                        _ => Wins::IfLonger,
-                    },
-                );
-            let rival = self.external(Token::BLOCK, start, Host::EXTERN_10);
-            found = found.against(rival, |_| Wins::IfLonger);
-            found
-        }
-
-        #[inline]
-        fn scan_keyword_block_etc_9_plain(&mut self, start: usize) -> Lexeme {
-            let mut pos = start + 1;
-            Lexeme::new(Token::COMMA, start, pos)
-        }
-
-        #[inline]
-        fn scan_keyword_block_etc_9(&mut self, start: usize) -> Lexeme {
-            let mut found = self.scan_keyword_block_etc_9_plain(start);
-            let rival = self.external(Token::KEYWORD, start, Host::EXTERN_3);
-            found = found
-                .against(
-                    rival,
-                    |token| match token {
-                        Token::BLOCK => Wins::IfAsLong,
-                        _ => Wins::IfLonger,
-                    },
-                );
-            let rival = self.external(Token::BLOCK, start, Host::EXTERN_10);
-            found = found.against(rival, |_| Wins::IfLonger);
-            found
-        }
-
-        #[inline]
-        fn scan_keyword_block_etc_10_plain(&mut self, start: usize) -> Lexeme {
-            let mut pos = start + 1;
-            match self.byte(pos) {
-                b'>' => {
-                    pos += 1;
-                    return Lexeme::new(Token::MINUS_GREATER, start, pos);
-                }
-                _ => return Lexeme::new(Token::STRAY, start, pos),
-            }
-        }
-
-        #[inline]
-        fn scan_keyword_block_etc_10(&mut self, start: usize) -> Lexeme {
-            let mut found = self.scan_keyword_block_etc_10_plain(start);
-            let rival = self.external(Token::KEYWORD, start, Host::EXTERN_3);
-            found = found
-                .against(
-                    rival,
-                    |token| match token {
-                        Token::BLOCK | Token::STRAY => Wins::IfAsLong,
-                        _ => Wins::IfLonger,
-                    },
-                );
-            let rival = self.external(Token::BLOCK, start, Host::EXTERN_10);
-            found = found
-                .against(
-                    rival,
-                    |token| match token {
-                        Token::STRAY => Wins::IfAsLong,
-                        _ => Wins::IfLonger,
-                    },
-                );
-            found
-        }
-
-        #[inline]
-        fn scan_keyword_block_etc_11_plain(&mut self, start: usize) -> Lexeme {
-            let mut found = Lexeme::new(Token::NONE, start, start);
-            let mut pos = start + 1;
-            found = Lexeme::new(Token::SLASH, start, pos);
-            match self.byte(pos) {
-                b'*' => {
-                    pos += 1;
-                    'again_2: loop {
-                        if self.memo.is_hopeless(151, pos) {
-                            return self.memo.conclude(found, pos);
-                        }
-                        match self.byte(pos) {
-                            0x00..=b')' | b'+'..=0x7f => pos += 1,
-                            b'*' => {
-                                pos += 1;
-                                loop {
-                                    if self.memo.is_hopeless(200, pos) {
-                                        return self.memo.conclude(found, pos);
-                                    }
-                                    match self.byte(pos) {
-                                        0x00..=b')' | b'+'..=b'.' | b'0'..=0x7f => {
-                                            pos += 1;
-                                            break;
-                                        }
-                                        b'*' => pos += 1,
-                                        b'/' => {
-                                            pos += 1;
-                                            break 'again_2;
-                                        }
-                                        0xc2..=0xf4 => {
-                                            pos += width(self.byte(pos));
-                                            break;
-                                        }
-                                        _ => return self.memo.conclude(found, pos),
-                                    }
-                                }
-                            }
-                            0xc2..=0xf4 => pos += width(self.byte(pos)),
-                            _ => return self.memo.conclude(found, pos),
-                        }
-                    }
-                    found = Lexeme::new(Token::SKIP_3, start, pos);
-                }
-                b'/' => {
-                    pos += 1;
-                    pos = self.run_until(pos, |word| (equal(word, b'\n')) & !word);
-                    found = Lexeme::new(Token::SKIP_2, start, pos);
-                }
-                _ => {}
-            }
-            self.memo.conclude(found, pos)
-        }
-
-        #[inline]
-        fn scan_keyword_block_etc_11(&mut self, start: usize) -> Lexeme {
-            let mut found = self.scan_keyword_block_etc_11_plain(start);
-            let rival = self.external(Token::KEYWORD, start, Host::EXTERN_3);
-            found = found
-                .against(
-                    rival,
-                    |token| match token {
-                        Token::SKIP_2 | Token::SKIP_3 => Wins::Always,
-                        Token::BLOCK => Wins::IfAsLong,
-                        _ => Wins::IfLonger,
-                    },
-                );
-            let rival = self.external(Token::BLOCK, start, Host::EXTERN_10);
-            found = found
-                .against(
-                    rival,
-                    |token| match token {
-                        Token::SKIP_2 | Token::SKIP_3 => Wins::Always,
-                        _ => Wins::IfLonger,
-                    },
-                );
-            found
-        }
-
-        #[inline]
-        fn scan_keyword_number_etc_plain(&mut self, start: usize) -> Lexeme {
-            let mut pos = start + 1;
-            pos = self.run_over(pos, &BYTES_1);
-            Lexeme::new(Token::NUMBER, start, pos)
-        }
-
-        #[inline]
-        fn scan_keyword_number_etc(&mut self, start: usize) -> Lexeme {
-            let mut found = self.scan_keyword_number_etc_plain(start);
-            let rival = self.external(Token::KEYWORD, start, Host::EXTERN_3);
-            found = found
-                .against(
-                    rival,
-                    |token| match token {
-                        Token::NUMBER | Token::BLOCK => Wins::IfAsLong,
-                        _ => Wins::IfLonger,
-                    },
-                );
-            let rival = self.external(Token::BLOCK, start, Host::EXTERN_10);
-            found = found.against(rival, |_| Wins::IfLonger);
-            found
-        }
-
-        #[inline]
-        fn scan_keyword_block_etc_12_plain(&mut self, start: usize) -> Lexeme {
-            let mut found = Lexeme::new(Token::NONE, start, start);
-            let mut pos = start + 1;
-            found = Lexeme::new(Token::COLON, start, pos);
-            match self.byte(pos) {
-                b':' => pos += 1,
-                _ => return Lexeme::new(Token::COLON, start, pos),
-            }
-            match self.byte(pos) {
-                b'=' => {
-                    pos += 1;
-                    return Lexeme::new(Token::COLON_COLON_EQUALS, start, pos);
-                }
-                _ => return found.or_failed_at(pos),
-            }
-        }
-
-        #[inline]
-        fn scan_keyword_block_etc_12(&mut self, start: usize) -> Lexeme {
-            let mut found = self.scan_keyword_block_etc_12_plain(start);
-            let rival = self.external(Token::KEYWORD, start, Host::EXTERN_3);
-            found = found
-                .against(
-                    rival,
-                    |token| match token {
-                        Token::BLOCK => Wins::IfAsLong,
-                        _ => Wins::IfLonger,
-                    },
-                );
-            let rival = self.external(Token::BLOCK, start, Host::EXTERN_10);
-            found = found.against(rival, |_| Wins::IfLonger);
-            found
-        }
-
-        #[inline]
-        fn scan_keyword_block_etc_13_plain(&mut self, start: usize) -> Lexeme {
-            let mut pos = start + 1;
-            Lexeme::new(Token::SEMI, start, pos)
-        }
-
-        #[inline]
-        fn scan_keyword_block_etc_13(&mut self, start: usize) -> Lexeme {
-            let mut found = self.scan_keyword_block_etc_13_plain(start);
-            let rival = self.external(Token::KEYWORD, start, Host::EXTERN_3);
-            found = found
-                .against(
-                    rival,
-                    |token| match token {
-                        Token::BLOCK => Wins::IfAsLong,
-                        _ => Wins::IfLonger,
-                    },
-                );
-            let rival = self.external(Token::BLOCK, start, Host::EXTERN_10);
-            found = found.against(rival, |_| Wins::IfLonger);
-            found
-        }
-
-        #[inline]
-        fn scan_angle_name_keyword_etc_plain(&mut self, start: usize) -> Lexeme {
-            let mut found = Lexeme::new(Token::NONE, start, start);
-            let mut pos = start + 1;
-            found = Lexeme::new(Token::STRAY, start, pos);
-            'done_3: {
-                match self.byte(pos) {
-                    0x00..=0x08 | 0x0e..=0x1f | b'!'..=b'=' | b'?'..=0x7f => {
-                        pos += 1;
-                        break 'done_3;
-                    }
-                    b'\t' | 0x0b..=b'\r' | b' ' => pos += 1,
-                    0xc2..=0xf4 => {
-                        match self.wide_class(pos, WIDE_CLASSES) {
-                            1 | 49 => pos += width(self.byte(pos)),
-                            0 | 50..=52 => {
-                                pos += width(self.byte(pos));
-                                break 'done_3;
-                            }
-                            _ => return self.memo.conclude(found, pos),
-                        }
-                    }
-                    _ => return self.memo.conclude(found, pos),
-                }
-                loop {
-                    if self.memo.is_hopeless(104, pos) {
-                        return self.memo.conclude(found, pos);
-                    }
-                    match self.byte(pos) {
-                        0x00..=0x08 | 0x0e..=0x1f | b'!'..=b'=' | b'?'..=0x7f => {
-                            pos += 1;
-                            break;
-                        }
-                        b'\t' | 0x0b..=b'\r' | b' ' => pos += 1,
-                        0xc2..=0xf4 => {
-                            match self.wide_class(pos, WIDE_CLASSES) {
-                                1 | 49 => pos += width(self.byte(pos)),
-                                0 | 50..=52 => {
-                                    pos += width(self.byte(pos));
-                                    break;
-                                }
-                                _ => return self.memo.conclude(found, pos),
-                            }
-                        }
-                        _ => return self.memo.conclude(found, pos),
-                    }
-                }
-            }
-            loop {
-                if self.memo.is_hopeless(154, pos) {
-                    return self.memo.conclude(found, pos);
-                }
-                match self.byte(pos) {
-                    0x00..=b'\t' | 0x0b..=b'=' | b'?'..=0x7f => pos += 1,
-                    b'>' => {
-                        pos += 1;
-                        break;
-                    }
-                    0xc2..=0xf4 => pos += width(self.byte(pos)),
-                    _ => return self.memo.conclude(found, pos),
-                }
-            }
-            found = Lexeme::new(Token::ANGLE_NAME, start, pos);
-            self.memo.conclude(found, pos)
-        }
-
-        #[inline]
-        fn scan_angle_name_keyword_etc(&mut self, start: usize) -> Lexeme {
-            let mut found = self.scan_angle_name_keyword_etc_plain(start);
-            let rival = self.external(Token::KEYWORD, start, Host::EXTERN_3);
-            found = found
-                .against(
-                    rival,
-                    |token| match token {
-                        Token::BLOCK | Token::STRAY => Wins::IfAsLong,
-                        _ => Wins::IfLonger,
-                    },
-                );
-            let rival = self.external(Token::BLOCK, start, Host::EXTERN_10);
-            found = found
-                .against(
-                    rival,
-                    |token| match token {
-                        Token::STRAY => Wins::IfAsLong,
-                        _ => Wins::IfLonger,
-                    },
-                );
-            found
-        }
-
-        #[inline]
-        fn scan_keyword_block_etc_14_plain(&mut self, start: usize) -> Lexeme {
-            let mut pos = start + 1;
-            match self.byte(pos) {
-                b'>' => {
-                    pos += 1;
-                    return Lexeme::new(Token::EQUALS_GREATER, start, pos);
-                }
-                _ => return Lexeme::new(Token::EQUALS, start, pos),
-            }
-        }
-
-        #[inline]
-        fn scan_keyword_block_etc_14(&mut self, start: usize) -> Lexeme {
-            let mut found = self.scan_keyword_block_etc_14_plain(start);
-            let rival = self.external(Token::KEYWORD, start, Host::EXTERN_3);
-            found = found
-                .against(
-                    rival,
-                    |token| match token {
-                        Token::BLOCK => Wins::IfAsLong,
-                        _ => Wins::IfLonger,
-                    },
-                );
-            let rival = self.external(Token::BLOCK, start, Host::EXTERN_10);
-            found = found.against(rival, |_| Wins::IfLonger);
-            found
-        }
-
-        #[inline]
-        fn scan_keyword_block_etc_15_plain(&mut self, start: usize) -> Lexeme {
-            let mut pos = start + 1;
-            Lexeme::new(Token::QUESTION, start, pos)
-        }
-
-        #[inline]
-        fn scan_keyword_block_etc_15(&mut self, start: usize) -> Lexeme {
-            let mut found = self.scan_keyword_block_etc_15_plain(start);
-            let rival = self.external(Token::KEYWORD, start, Host::EXTERN_3);
-            found = found
-                .against(
-                    rival,
-                    |token| match token {
-                        Token::BLOCK => Wins::IfAsLong,
-                        _ => Wins::IfLonger,
-                    },
-                );
-            let rival = self.external(Token::BLOCK, start, Host::EXTERN_10);
-            found = found.against(rival, |_| Wins::IfLonger);
-            found
-        }
-
-        #[inline]
-        fn scan_keyword_block_etc_16_plain(&mut self, start: usize) -> Lexeme {
-            let mut pos = start + 1;
-            Lexeme::new(Token::AT, start, pos)
-        }
-
-        #[inline]
-        fn scan_keyword_block_etc_16(&mut self, start: usize) -> Lexeme {
-            let mut found = self.scan_keyword_block_etc_16_plain(start);
-            let rival = self.external(Token::KEYWORD, start, Host::EXTERN_3);
-            found = found
-                .against(
-                    rival,
-                    |token| match token {
-                        Token::BLOCK => Wins::IfAsLong,
-                        _ => Wins::IfLonger,
-                    },
-                );
-            let rival = self.external(Token::BLOCK, start, Host::EXTERN_10);
-            found = found.against(rival, |_| Wins::IfLonger);
-            found
-        }
-
-        #[inline]
-        fn scan_name_keyword_etc_2_plain(&mut self, start: usize) -> Lexeme {
-            let mut pos = start + 1;
-            loop {
-                pos = self.run_over(pos, &BYTES_2);
-                match self.byte(pos) {
-                    0xc2..=0xf4 => {}
-                    _ => return Lexeme::new(Token::NAME, start, pos),
-                }
-                match self.wide_class(pos, WIDE_CLASSES) {
-                    50..=52 => pos += width(self.byte(pos)),
-                    _ => return Lexeme::new(Token::NAME, start, pos),
-                }
-            }
-        }
-
-        #[inline]
-        fn scan_name_keyword_etc_2(&mut self, start: usize) -> Lexeme {
-            let mut found = self.scan_name_keyword_etc_2_plain(start);
-            let rival = self.external(Token::KEYWORD, start, Host::EXTERN_3);
-            found = found
-                .against(
-                    rival,
-                    |token| match token {
-                        Token::BLOCK => Wins::IfAsLong,
-                        _ => Wins::IfLonger,
-                    },
-                );
-            let rival = self.external(Token::BLOCK, start, Host::EXTERN_10);
-            found = found.against(rival, |_| Wins::IfLonger);
-            found
-        }
-
-        #[inline]
-        fn scan_keyword_output_etc_plain(&mut self, start: usize) -> Lexeme {
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        fn scan_output_or_stray(&mut self, start: usize) -> Lexeme {
             let mut found = Lexeme::new(Token::NONE, start, start);
             let mut pos = start + 1;
             let mut state = 0;
@@ -14372,55 +9691,8 @@ mod support {
             }
         }
 
-        #[inline]
-        fn scan_keyword_output_etc(&mut self, start: usize) -> Lexeme {
-            let mut found = self.scan_keyword_output_etc_plain(start);
-            let rival = self.external(Token::KEYWORD, start, Host::EXTERN_3);
-            found = found
-                .against(
-                    rival,
-                    |token| match token {
-                        Token::OUTPUT | Token::BLOCK | Token::STRAY => Wins::IfAsLong,
-                        _ => Wins::IfLonger,
-                    },
-                );
-            let rival = self.external(Token::BLOCK, start, Host::EXTERN_10);
-            found = found
-                .against(
-                    rival,
-                    |token| match token {
-                        Token::STRAY => Wins::IfAsLong,
-                        _ => Wins::IfLonger,
-                    },
-                );
-            found
-        }
-
-        #[inline]
-        fn scan_keyword_block_etc_17_plain(&mut self, start: usize) -> Lexeme {
-            let mut pos = start + 1;
-            Lexeme::new(Token::BAR, start, pos)
-        }
-
-        #[inline]
-        fn scan_keyword_block_etc_17(&mut self, start: usize) -> Lexeme {
-            let mut found = self.scan_keyword_block_etc_17_plain(start);
-            let rival = self.external(Token::KEYWORD, start, Host::EXTERN_3);
-            found = found
-                .against(
-                    rival,
-                    |token| match token {
-                        Token::BLOCK => Wins::IfAsLong,
-                        _ => Wins::IfLonger,
-                    },
-                );
-            let rival = self.external(Token::BLOCK, start, Host::EXTERN_10);
-            found = found.against(rival, |_| Wins::IfLonger);
-            found
-        }
-
-        #[inline]
-        fn scan_name_keyword_etc_3_plain(&mut self, start: usize) -> Lexeme {
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        fn scan_name_skip_etc_2(&mut self, start: usize) -> Lexeme {
             let mut found = Lexeme::new(Token::NONE, start, start);
             let mut pos = start;
             match self.byte(pos) {
@@ -14435,7 +9707,7 @@ mod support {
                 1 => {
                     pos += width(self.byte(pos));
                     loop {
-                        pos = self.blank_run(pos, &BYTES_0);
+                        pos = self.run_over(pos, &BYTES_0);
                         match self.byte(pos) {
                             0xc2..=0xf4 => {}
                             _ => return Lexeme::new(Token::SKIP, start, pos),
@@ -14464,150 +9736,6 @@ mod support {
             }
         }
 
-        #[inline]
-        fn scan_name_keyword_etc_3(&mut self, start: usize) -> Lexeme {
-            let mut found = self.scan_name_keyword_etc_3_plain(start);
-            let rival = self.external(Token::KEYWORD, start, Host::EXTERN_3);
-            found = found
-                .against(
-                    rival,
-                    |token| match token {
-                        Token::SKIP => Wins::Always,
-                        Token::BLOCK | Token::STRAY => Wins::IfAsLong,
-                        _ => Wins::IfLonger,
-                    },
-                );
-            let rival = self.external(Token::BLOCK, start, Host::EXTERN_10);
-            found = found
-                .against(
-                    rival,
-                    |token| match token {
-                        Token::SKIP => Wins::Always,
-                        Token::STRAY => Wins::IfAsLong,
-                        _ => Wins::IfLonger,
-                    },
-                );
-            found
-        }
-
-        #[inline]
-        fn scan_rest(&mut self, start: usize) -> Lexeme {
-            let mut found = Lexeme::new(Token::NONE, start, start);
-            let rival = self.external(Token::REST, start, Host::EXTERN_16);
-            found = found.against(rival, |_| Wins::IfLonger);
-            found
-        }
-
-        #[inline]
-        fn scan_skip_or_rest_plain(&mut self, start: usize) -> Lexeme {
-            let mut found = Lexeme::new(Token::NONE, start, start);
-            let mut pos = start;
-            match self.byte(pos) {
-                b'\t'..=b'\r' | b' ' => pos += 1,
-                0xc2..=0xf4 => {
-                    match self.wide_class(pos, WIDE_CLASSES) {
-                        1 => pos += width(self.byte(pos)),
-                        _ => return found.or_failed_at(pos),
-                    }
-                }
-                _ => return found.or_failed_at(pos),
-            }
-            loop {
-                pos = self.blank_run(pos, &BYTES_0);
-                match self.byte(pos) {
-                    0xc2..=0xf4 => {}
-                    _ => return Lexeme::new(Token::SKIP, start, pos),
-                }
-                match self.wide_class(pos, WIDE_CLASSES) {
-                    1 => pos += width(self.byte(pos)),
-                    _ => return Lexeme::new(Token::SKIP, start, pos),
-                }
-            }
-        }
-
-        #[inline]
-        fn scan_skip_or_rest(&mut self, start: usize) -> Lexeme {
-            let mut found = self.scan_skip_or_rest_plain(start);
-            let rival = self.external(Token::REST, start, Host::EXTERN_16);
-            found = found
-                .against(
-                    rival,
-                    |token| match token {
-                        Token::SKIP => Wins::Always,
-                        _ => Wins::IfLonger,
-                    },
-                );
-            found
-        }
-
-        #[inline]
-        fn scan_skip_2_skip_3_etc_plain(&mut self, start: usize) -> Lexeme {
-            let mut found = Lexeme::new(Token::NONE, start, start);
-            let mut pos = start + 1;
-            match self.byte(pos) {
-                b'*' => {
-                    pos += 1;
-                    'again_2: loop {
-                        if self.memo.is_hopeless(151, pos) {
-                            return self.memo.conclude(found, pos);
-                        }
-                        match self.byte(pos) {
-                            0x00..=b')' | b'+'..=0x7f => pos += 1,
-                            b'*' => {
-                                pos += 1;
-                                loop {
-                                    if self.memo.is_hopeless(200, pos) {
-                                        return self.memo.conclude(found, pos);
-                                    }
-                                    match self.byte(pos) {
-                                        0x00..=b')' | b'+'..=b'.' | b'0'..=0x7f => {
-                                            pos += 1;
-                                            break;
-                                        }
-                                        b'*' => pos += 1,
-                                        b'/' => {
-                                            pos += 1;
-                                            break 'again_2;
-                                        }
-                                        0xc2..=0xf4 => {
-                                            pos += width(self.byte(pos));
-                                            break;
-                                        }
-                                        _ => return self.memo.conclude(found, pos),
-                                    }
-                                }
-                            }
-                            0xc2..=0xf4 => pos += width(self.byte(pos)),
-                            _ => return self.memo.conclude(found, pos),
-                        }
-                    }
-                    found = Lexeme::new(Token::SKIP_3, start, pos);
-                }
-                b'/' => {
-                    pos += 1;
-                    pos = self.run_until(pos, |word| (equal(word, b'\n')) & !word);
-                    found = Lexeme::new(Token::SKIP_2, start, pos);
-                }
-                _ => {}
-            }
-            self.memo.conclude(found, pos)
-        }
-
-        #[inline]
-        fn scan_skip_2_skip_3_etc(&mut self, start: usize) -> Lexeme {
-            let mut found = self.scan_skip_2_skip_3_etc_plain(start);
-            let rival = self.external(Token::REST, start, Host::EXTERN_16);
-            found = found
-                .against(
-                    rival,
-                    |token| match token {
-                        Token::SKIP_2 | Token::SKIP_3 => Wins::Always,
-                        _ => Wins::IfLonger,
-                    },
-                );
-            found
-        }
-
         #[cfg_attr(not(debug_assertions), inline(always))]
         fn scan_percent_prefer(&mut self, start: usize) -> Lexeme {
             let mut found = Lexeme::new(Token::NONE, start, start);
@@ -14616,6 +9744,1259 @@ mod support {
                 return found.or_failed_at(pos);
             }
             Lexeme::new(Token::PERCENT_PREFER, start, pos)
+        }
+
+        #[inline]
+        fn with_externs_0(&mut self, start: usize) -> Lexeme {
+            let pos = start;
+            if self.byte(pos) == EOF {
+                return Lexeme::new(Token::END, pos, pos);
+            }
+            let mut found = match self.byte(pos) {
+                b'\t'..=b'\r' | b' ' => self.scan_skip(pos),
+                b'%' => {
+                    self.remembering(30, pos, Self::scan_percent_rust_percent_token_etc)
+                }
+                b'/' => self.scan_skip_2_or_skip_3(pos),
+                b'<' => self.remembering(31, pos, Self::scan_angle_name),
+                b'A'..=b'Z' | b'_' | b'a'..=b'z' => {
+                    self.remembering(32, pos, Self::scan_name)
+                }
+                0xc2..=0xf4 => self.remembering(33, pos, Self::scan_name_or_skip),
+                _ => Lexeme::new(Token::NONE, pos, pos),
+            };
+            let rival = self.external(Token::KEYWORD, start, Host::EXTERN_3);
+            found = found
+                .against(
+                    rival,
+                    |token| match token {
+                        Token::SKIP | Token::SKIP_2 | Token::SKIP_3 => Wins::Always,
+                        _ => Wins::IfLonger,
+                    },
+                );
+            found
+        }
+
+        #[inline]
+        fn with_externs_1(&mut self, start: usize) -> Lexeme {
+            let pos = start;
+            if self.byte(pos) == EOF {
+                return Lexeme::new(Token::END, pos, pos);
+            }
+            let mut found = match self.byte(pos) {
+                b'\t'..=b'\r' | b' ' => self.scan_skip(pos),
+                b'%' => {
+                    self.remembering(30, pos, Self::scan_percent_rust_percent_token_etc)
+                }
+                b'/' => self.scan_skip_2_or_skip_3(pos),
+                b';' => Lexeme::new(Token::SEMI, pos, pos + 1),
+                b'<' => self.remembering(31, pos, Self::scan_angle_name),
+                b'A'..=b'Z' | b'_' | b'a'..=b'z' => {
+                    self.remembering(32, pos, Self::scan_name)
+                }
+                0xc2..=0xf4 => self.remembering(33, pos, Self::scan_name_or_skip),
+                _ => Lexeme::new(Token::NONE, pos, pos),
+            };
+            let rival = self.external(Token::KEYWORD, start, Host::EXTERN_3);
+            found = found
+                .against(
+                    rival,
+                    |token| match token {
+                        Token::SKIP | Token::SKIP_2 | Token::SKIP_3 => Wins::Always,
+                        _ => Wins::IfLonger,
+                    },
+                );
+            found
+        }
+
+        #[inline]
+        fn with_externs_2(&mut self, start: usize) -> Lexeme {
+            let pos = start;
+            if self.byte(pos) == EOF {
+                return Lexeme::new(Token::END, pos, pos);
+            }
+            let mut found = match self.byte(pos) {
+                b'\t'..=b'\r' | b' ' => self.scan_skip(pos),
+                b'"' | b'\'' => self.remembering(41, pos, Self::scan_literal),
+                b'%' => {
+                    self.remembering(42, pos, Self::scan_percent_prefer_or_percent_prec)
+                }
+                b'&' => Lexeme::new(Token::AMP, pos, pos + 1),
+                b'(' => Lexeme::new(Token::LPAREN, pos, pos + 1),
+                b')' => Lexeme::new(Token::RPAREN, pos, pos + 1),
+                b'+' => Lexeme::new(Token::PLUS, pos, pos + 1),
+                b',' => Lexeme::new(Token::COMMA, pos, pos + 1),
+                b'/' => self.scan_skip_2_or_skip_3(pos),
+                b';' => Lexeme::new(Token::SEMI, pos, pos + 1),
+                b'<' => self.remembering(31, pos, Self::scan_angle_name),
+                b'=' => self.remembering(43, pos, Self::scan_equals_greater),
+                b'@' => Lexeme::new(Token::AT, pos, pos + 1),
+                b'A'..=b'Z' | b'_' | b'a'..=b'l' | b'n'..=b'z' => {
+                    self.remembering(38, pos, Self::scan_name_2)
+                }
+                b'[' => {
+                    self.remembering(
+                        44,
+                        pos,
+                        Self::scan_output_or_lbracket_semi_rbracket,
+                    )
+                }
+                b'm' => self.remembering(39, pos, Self::scan_name_or_mut),
+                b'|' => Lexeme::new(Token::BAR, pos, pos + 1),
+                0xc2..=0xf4 => self.remembering(45, pos, Self::scan_name_skip_etc),
+                _ => Lexeme::new(Token::NONE, pos, pos),
+            };
+            let rival = self.external(Token::BLOCK, start, Host::EXTERN_10);
+            found = found
+                .against(
+                    rival,
+                    |token| match token {
+                        Token::SKIP | Token::SKIP_2 | Token::SKIP_3 => Wins::Always,
+                        _ => Wins::IfLonger,
+                    },
+                );
+            found
+        }
+
+        #[inline]
+        fn with_externs_3(&mut self, start: usize) -> Lexeme {
+            let pos = start;
+            if self.byte(pos) == EOF {
+                return Lexeme::new(Token::END, pos, pos);
+            }
+            let mut found = match self.byte(pos) {
+                b'\t'..=b'\r' | b' ' => self.scan_skip(pos),
+                b'"' | b'\'' => self.remembering(41, pos, Self::scan_literal),
+                b'%' => self.remembering(46, pos, Self::scan_percent_prec),
+                b'(' => Lexeme::new(Token::LPAREN, pos, pos + 1),
+                b'+' => Lexeme::new(Token::PLUS, pos, pos + 1),
+                b'/' => self.scan_skip_2_or_skip_3(pos),
+                b';' => Lexeme::new(Token::SEMI, pos, pos + 1),
+                b'<' => self.remembering(31, pos, Self::scan_angle_name),
+                b'=' => self.remembering(43, pos, Self::scan_equals_greater),
+                b'@' => Lexeme::new(Token::AT, pos, pos + 1),
+                b'A'..=b'Z' | b'_' | b'a'..=b'l' | b'n'..=b'z' => {
+                    self.remembering(38, pos, Self::scan_name_2)
+                }
+                b'[' => {
+                    self.remembering(
+                        44,
+                        pos,
+                        Self::scan_output_or_lbracket_semi_rbracket,
+                    )
+                }
+                b'm' => self.remembering(39, pos, Self::scan_name_or_mut),
+                b'|' => Lexeme::new(Token::BAR, pos, pos + 1),
+                0xc2..=0xf4 => self.remembering(45, pos, Self::scan_name_skip_etc),
+                _ => Lexeme::new(Token::NONE, pos, pos),
+            };
+            let rival = self.external(Token::BLOCK, start, Host::EXTERN_10);
+            found = found
+                .against(
+                    rival,
+                    |token| match token {
+                        Token::SKIP | Token::SKIP_2 | Token::SKIP_3 => Wins::Always,
+                        _ => Wins::IfLonger,
+                    },
+                );
+            found
+        }
+
+        #[inline]
+        fn with_externs_4(&mut self, start: usize) -> Lexeme {
+            let pos = start;
+            if self.byte(pos) == EOF {
+                return Lexeme::new(Token::END, pos, pos);
+            }
+            let mut found = match self.byte(pos) {
+                b'\t'..=b'\r' | b' ' => self.scan_skip(pos),
+                b'"' | b'\'' => self.remembering(41, pos, Self::scan_literal),
+                b'%' => self.remembering(46, pos, Self::scan_percent_prec),
+                b'(' => Lexeme::new(Token::LPAREN, pos, pos + 1),
+                b')' => Lexeme::new(Token::RPAREN, pos, pos + 1),
+                b'+' => Lexeme::new(Token::PLUS, pos, pos + 1),
+                b'/' => self.scan_skip_2_or_skip_3(pos),
+                b'<' => self.remembering(31, pos, Self::scan_angle_name),
+                b'=' => self.remembering(43, pos, Self::scan_equals_greater),
+                b'@' => Lexeme::new(Token::AT, pos, pos + 1),
+                b'A'..=b'Z' | b'_' | b'a'..=b'l' | b'n'..=b'z' => {
+                    self.remembering(38, pos, Self::scan_name_2)
+                }
+                b'[' => {
+                    self.remembering(
+                        44,
+                        pos,
+                        Self::scan_output_or_lbracket_semi_rbracket,
+                    )
+                }
+                b'm' => self.remembering(39, pos, Self::scan_name_or_mut),
+                b'|' => Lexeme::new(Token::BAR, pos, pos + 1),
+                0xc2..=0xf4 => self.remembering(45, pos, Self::scan_name_skip_etc),
+                _ => Lexeme::new(Token::NONE, pos, pos),
+            };
+            let rival = self.external(Token::BLOCK, start, Host::EXTERN_10);
+            found = found
+                .against(
+                    rival,
+                    |token| match token {
+                        Token::SKIP | Token::SKIP_2 | Token::SKIP_3 => Wins::Always,
+                        _ => Wins::IfLonger,
+                    },
+                );
+            found
+        }
+
+        #[inline]
+        fn with_externs_5(&mut self, start: usize) -> Lexeme {
+            let pos = start;
+            if self.byte(pos) == EOF {
+                return Lexeme::new(Token::END, pos, pos);
+            }
+            let mut found = match self.byte(pos) {
+                b'\t'..=b'\r' | b' ' => self.scan_skip(pos),
+                b'"' | b'\'' => self.remembering(41, pos, Self::scan_literal),
+                b'%' => self.remembering(46, pos, Self::scan_percent_prec),
+                b'(' => Lexeme::new(Token::LPAREN, pos, pos + 1),
+                b')' => Lexeme::new(Token::RPAREN, pos, pos + 1),
+                b'+' => Lexeme::new(Token::PLUS, pos, pos + 1),
+                b',' => Lexeme::new(Token::COMMA, pos, pos + 1),
+                b'/' => self.scan_skip_2_or_skip_3(pos),
+                b'<' => self.remembering(31, pos, Self::scan_angle_name),
+                b'=' => self.remembering(43, pos, Self::scan_equals_greater),
+                b'@' => Lexeme::new(Token::AT, pos, pos + 1),
+                b'A'..=b'Z' | b'_' | b'a'..=b'l' | b'n'..=b'z' => {
+                    self.remembering(38, pos, Self::scan_name_2)
+                }
+                b'[' => {
+                    self.remembering(
+                        44,
+                        pos,
+                        Self::scan_output_or_lbracket_semi_rbracket,
+                    )
+                }
+                b'm' => self.remembering(39, pos, Self::scan_name_or_mut),
+                b'|' => Lexeme::new(Token::BAR, pos, pos + 1),
+                0xc2..=0xf4 => self.remembering(45, pos, Self::scan_name_skip_etc),
+                _ => Lexeme::new(Token::NONE, pos, pos),
+            };
+            let rival = self.external(Token::BLOCK, start, Host::EXTERN_10);
+            found = found
+                .against(
+                    rival,
+                    |token| match token {
+                        Token::SKIP | Token::SKIP_2 | Token::SKIP_3 => Wins::Always,
+                        _ => Wins::IfLonger,
+                    },
+                );
+            found
+        }
+
+        #[inline]
+        fn with_externs_6(&mut self, start: usize) -> Lexeme {
+            let pos = start;
+            if self.byte(pos) == EOF {
+                return Lexeme::new(Token::END, pos, pos);
+            }
+            let mut found = match self.byte(pos) {
+                b'\t'..=b'\r' | b' ' => self.scan_skip(pos),
+                b'"' | b'\'' => self.remembering(41, pos, Self::scan_literal),
+                b'%' => self.remembering(46, pos, Self::scan_percent_prec),
+                b'&' => Lexeme::new(Token::AMP, pos, pos + 1),
+                b'(' => Lexeme::new(Token::LPAREN, pos, pos + 1),
+                b')' => Lexeme::new(Token::RPAREN, pos, pos + 1),
+                b'+' => Lexeme::new(Token::PLUS, pos, pos + 1),
+                b',' => Lexeme::new(Token::COMMA, pos, pos + 1),
+                b'/' => self.scan_skip_2_or_skip_3(pos),
+                b';' => Lexeme::new(Token::SEMI, pos, pos + 1),
+                b'<' => self.remembering(31, pos, Self::scan_angle_name),
+                b'=' => self.remembering(43, pos, Self::scan_equals_greater),
+                b'@' => Lexeme::new(Token::AT, pos, pos + 1),
+                b'A'..=b'Z' | b'_' | b'a'..=b'l' | b'n'..=b'z' => {
+                    self.remembering(38, pos, Self::scan_name_2)
+                }
+                b'[' => {
+                    self.remembering(
+                        44,
+                        pos,
+                        Self::scan_output_or_lbracket_semi_rbracket,
+                    )
+                }
+                b'm' => self.remembering(39, pos, Self::scan_name_or_mut),
+                b'|' => Lexeme::new(Token::BAR, pos, pos + 1),
+                0xc2..=0xf4 => self.remembering(45, pos, Self::scan_name_skip_etc),
+                _ => Lexeme::new(Token::NONE, pos, pos),
+            };
+            let rival = self.external(Token::BLOCK, start, Host::EXTERN_10);
+            found = found
+                .against(
+                    rival,
+                    |token| match token {
+                        Token::SKIP | Token::SKIP_2 | Token::SKIP_3 => Wins::Always,
+                        _ => Wins::IfLonger,
+                    },
+                );
+            found
+        }
+
+        #[inline]
+        fn with_externs_7(&mut self, start: usize) -> Lexeme {
+            let pos = start;
+            if self.byte(pos) == EOF {
+                return Lexeme::new(Token::END, pos, pos);
+            }
+            let mut found = match self.byte(pos) {
+                b'\t'..=b'\r' | b' ' => self.scan_skip(pos),
+                b'"' | b'\'' => self.remembering(41, pos, Self::scan_literal),
+                b'%' => {
+                    self.remembering(42, pos, Self::scan_percent_prefer_or_percent_prec)
+                }
+                b'(' => Lexeme::new(Token::LPAREN, pos, pos + 1),
+                b')' => Lexeme::new(Token::RPAREN, pos, pos + 1),
+                b'+' => Lexeme::new(Token::PLUS, pos, pos + 1),
+                b',' => Lexeme::new(Token::COMMA, pos, pos + 1),
+                b'/' => self.scan_skip_2_or_skip_3(pos),
+                b';' => Lexeme::new(Token::SEMI, pos, pos + 1),
+                b'<' => self.remembering(31, pos, Self::scan_angle_name),
+                b'=' => self.remembering(43, pos, Self::scan_equals_greater),
+                b'@' => Lexeme::new(Token::AT, pos, pos + 1),
+                b'A'..=b'Z' | b'_' | b'a'..=b'l' | b'n'..=b'z' => {
+                    self.remembering(38, pos, Self::scan_name_2)
+                }
+                b'[' => {
+                    self.remembering(
+                        44,
+                        pos,
+                        Self::scan_output_or_lbracket_semi_rbracket,
+                    )
+                }
+                b'm' => self.remembering(39, pos, Self::scan_name_or_mut),
+                b'|' => Lexeme::new(Token::BAR, pos, pos + 1),
+                0xc2..=0xf4 => self.remembering(45, pos, Self::scan_name_skip_etc),
+                _ => Lexeme::new(Token::NONE, pos, pos),
+            };
+            let rival = self.external(Token::BLOCK, start, Host::EXTERN_10);
+            found = found
+                .against(
+                    rival,
+                    |token| match token {
+                        Token::SKIP | Token::SKIP_2 | Token::SKIP_3 => Wins::Always,
+                        _ => Wins::IfLonger,
+                    },
+                );
+            found
+        }
+
+        #[inline]
+        fn with_externs_8(&mut self, start: usize) -> Lexeme {
+            let pos = start;
+            if self.byte(pos) == EOF {
+                return Lexeme::new(Token::END, pos, pos);
+            }
+            let mut found = match self.byte(pos) {
+                b'\t'..=b'\r' | b' ' => self.scan_skip(pos),
+                b'"' | b'\'' => self.remembering(41, pos, Self::scan_literal),
+                b'%' => self.remembering(46, pos, Self::scan_percent_prec),
+                b'+' => Lexeme::new(Token::PLUS, pos, pos + 1),
+                b'/' => self.scan_skip_2_or_skip_3(pos),
+                b';' => Lexeme::new(Token::SEMI, pos, pos + 1),
+                b'<' => self.remembering(31, pos, Self::scan_angle_name),
+                b'A'..=b'Z' | b'_' | b'a'..=b'l' | b'n'..=b'z' => {
+                    self.remembering(38, pos, Self::scan_name_2)
+                }
+                b'[' => {
+                    self.remembering(
+                        44,
+                        pos,
+                        Self::scan_output_or_lbracket_semi_rbracket,
+                    )
+                }
+                b'm' => self.remembering(39, pos, Self::scan_name_or_mut),
+                b'|' => Lexeme::new(Token::BAR, pos, pos + 1),
+                0xc2..=0xf4 => self.remembering(45, pos, Self::scan_name_skip_etc),
+                _ => Lexeme::new(Token::NONE, pos, pos),
+            };
+            let rival = self.external(Token::BLOCK, start, Host::EXTERN_10);
+            found = found
+                .against(
+                    rival,
+                    |token| match token {
+                        Token::SKIP | Token::SKIP_2 | Token::SKIP_3 => Wins::Always,
+                        _ => Wins::IfLonger,
+                    },
+                );
+            found
+        }
+
+        #[inline]
+        fn with_externs_9(&mut self, start: usize) -> Lexeme {
+            let pos = start;
+            if self.byte(pos) == EOF {
+                return Lexeme::new(Token::END, pos, pos);
+            }
+            let mut found = match self.byte(pos) {
+                b'\t'..=b'\r' | b' ' => self.scan_skip(pos),
+                b'"' | b'\'' => self.remembering(41, pos, Self::scan_literal),
+                b'+' => Lexeme::new(Token::PLUS, pos, pos + 1),
+                b'/' => self.scan_skip_2_or_skip_3(pos),
+                b';' => Lexeme::new(Token::SEMI, pos, pos + 1),
+                b'<' => self.remembering(31, pos, Self::scan_angle_name),
+                b'A'..=b'Z' | b'_' | b'a'..=b'l' | b'n'..=b'z' => {
+                    self.remembering(38, pos, Self::scan_name_2)
+                }
+                b'[' => {
+                    self.remembering(
+                        44,
+                        pos,
+                        Self::scan_output_or_lbracket_semi_rbracket,
+                    )
+                }
+                b'm' => self.remembering(39, pos, Self::scan_name_or_mut),
+                b'|' => Lexeme::new(Token::BAR, pos, pos + 1),
+                0xc2..=0xf4 => self.remembering(45, pos, Self::scan_name_skip_etc),
+                _ => Lexeme::new(Token::NONE, pos, pos),
+            };
+            let rival = self.external(Token::BLOCK, start, Host::EXTERN_10);
+            found = found
+                .against(
+                    rival,
+                    |token| match token {
+                        Token::SKIP | Token::SKIP_2 | Token::SKIP_3 => Wins::Always,
+                        _ => Wins::IfLonger,
+                    },
+                );
+            found
+        }
+
+        #[inline]
+        fn with_externs_10(&mut self, start: usize) -> Lexeme {
+            let pos = start;
+            if self.byte(pos) == EOF {
+                return Lexeme::new(Token::END, pos, pos);
+            }
+            let mut found = match self.byte(pos) {
+                b'\t'..=b'\r' | b' ' => self.scan_skip(pos),
+                b'"' | b'\'' => self.remembering(41, pos, Self::scan_literal),
+                b'%' => self.remembering(46, pos, Self::scan_percent_prec),
+                b')' => Lexeme::new(Token::RPAREN, pos, pos + 1),
+                b'+' => Lexeme::new(Token::PLUS, pos, pos + 1),
+                b'/' => self.scan_skip_2_or_skip_3(pos),
+                b'<' => self.remembering(31, pos, Self::scan_angle_name),
+                b'A'..=b'Z' | b'_' | b'a'..=b'l' | b'n'..=b'z' => {
+                    self.remembering(38, pos, Self::scan_name_2)
+                }
+                b'[' => {
+                    self.remembering(
+                        44,
+                        pos,
+                        Self::scan_output_or_lbracket_semi_rbracket,
+                    )
+                }
+                b'm' => self.remembering(39, pos, Self::scan_name_or_mut),
+                b'|' => Lexeme::new(Token::BAR, pos, pos + 1),
+                0xc2..=0xf4 => self.remembering(45, pos, Self::scan_name_skip_etc),
+                _ => Lexeme::new(Token::NONE, pos, pos),
+            };
+            let rival = self.external(Token::BLOCK, start, Host::EXTERN_10);
+            found = found
+                .against(
+                    rival,
+                    |token| match token {
+                        Token::SKIP | Token::SKIP_2 | Token::SKIP_3 => Wins::Always,
+                        _ => Wins::IfLonger,
+                    },
+                );
+            found
+        }
+
+        #[inline]
+        fn with_externs_11(&mut self, start: usize) -> Lexeme {
+            let pos = start;
+            if self.byte(pos) == EOF {
+                return Lexeme::new(Token::END, pos, pos);
+            }
+            let mut found = match self.byte(pos) {
+                b'\t'..=b'\r' | b' ' => self.scan_skip(pos),
+                b'"' | b'\'' => self.remembering(41, pos, Self::scan_literal),
+                b')' => Lexeme::new(Token::RPAREN, pos, pos + 1),
+                b'+' => Lexeme::new(Token::PLUS, pos, pos + 1),
+                b'/' => self.scan_skip_2_or_skip_3(pos),
+                b'<' => self.remembering(31, pos, Self::scan_angle_name),
+                b'A'..=b'Z' | b'_' | b'a'..=b'l' | b'n'..=b'z' => {
+                    self.remembering(38, pos, Self::scan_name_2)
+                }
+                b'[' => {
+                    self.remembering(
+                        44,
+                        pos,
+                        Self::scan_output_or_lbracket_semi_rbracket,
+                    )
+                }
+                b'm' => self.remembering(39, pos, Self::scan_name_or_mut),
+                b'|' => Lexeme::new(Token::BAR, pos, pos + 1),
+                0xc2..=0xf4 => self.remembering(45, pos, Self::scan_name_skip_etc),
+                _ => Lexeme::new(Token::NONE, pos, pos),
+            };
+            let rival = self.external(Token::BLOCK, start, Host::EXTERN_10);
+            found = found
+                .against(
+                    rival,
+                    |token| match token {
+                        Token::SKIP | Token::SKIP_2 | Token::SKIP_3 => Wins::Always,
+                        _ => Wins::IfLonger,
+                    },
+                );
+            found
+        }
+
+        #[inline]
+        fn with_externs_12(&mut self, start: usize) -> Lexeme {
+            let pos = start;
+            if self.byte(pos) == EOF {
+                return Lexeme::new(Token::END, pos, pos);
+            }
+            let mut found = match self.byte(pos) {
+                b'\t'..=b'\r' | b' ' => self.scan_skip(pos),
+                b'"' | b'\'' => self.remembering(41, pos, Self::scan_literal),
+                b'%' => self.remembering(46, pos, Self::scan_percent_prec),
+                b')' => Lexeme::new(Token::RPAREN, pos, pos + 1),
+                b'+' => Lexeme::new(Token::PLUS, pos, pos + 1),
+                b',' => Lexeme::new(Token::COMMA, pos, pos + 1),
+                b'/' => self.scan_skip_2_or_skip_3(pos),
+                b'<' => self.remembering(31, pos, Self::scan_angle_name),
+                b'A'..=b'Z' | b'_' | b'a'..=b'l' | b'n'..=b'z' => {
+                    self.remembering(38, pos, Self::scan_name_2)
+                }
+                b'[' => {
+                    self.remembering(
+                        44,
+                        pos,
+                        Self::scan_output_or_lbracket_semi_rbracket,
+                    )
+                }
+                b'm' => self.remembering(39, pos, Self::scan_name_or_mut),
+                b'|' => Lexeme::new(Token::BAR, pos, pos + 1),
+                0xc2..=0xf4 => self.remembering(45, pos, Self::scan_name_skip_etc),
+                _ => Lexeme::new(Token::NONE, pos, pos),
+            };
+            let rival = self.external(Token::BLOCK, start, Host::EXTERN_10);
+            found = found
+                .against(
+                    rival,
+                    |token| match token {
+                        Token::SKIP | Token::SKIP_2 | Token::SKIP_3 => Wins::Always,
+                        _ => Wins::IfLonger,
+                    },
+                );
+            found
+        }
+
+        #[inline]
+        fn with_externs_13(&mut self, start: usize) -> Lexeme {
+            let pos = start;
+            if self.byte(pos) == EOF {
+                return Lexeme::new(Token::END, pos, pos);
+            }
+            let mut found = match self.byte(pos) {
+                b'\t'..=b'\r' | b' ' => self.scan_skip(pos),
+                b'"' | b'\'' => self.remembering(41, pos, Self::scan_literal),
+                b')' => Lexeme::new(Token::RPAREN, pos, pos + 1),
+                b'+' => Lexeme::new(Token::PLUS, pos, pos + 1),
+                b',' => Lexeme::new(Token::COMMA, pos, pos + 1),
+                b'/' => self.scan_skip_2_or_skip_3(pos),
+                b'<' => self.remembering(31, pos, Self::scan_angle_name),
+                b'A'..=b'Z' | b'_' | b'a'..=b'l' | b'n'..=b'z' => {
+                    self.remembering(38, pos, Self::scan_name_2)
+                }
+                b'[' => {
+                    self.remembering(
+                        44,
+                        pos,
+                        Self::scan_output_or_lbracket_semi_rbracket,
+                    )
+                }
+                b'm' => self.remembering(39, pos, Self::scan_name_or_mut),
+                b'|' => Lexeme::new(Token::BAR, pos, pos + 1),
+                0xc2..=0xf4 => self.remembering(45, pos, Self::scan_name_skip_etc),
+                _ => Lexeme::new(Token::NONE, pos, pos),
+            };
+            let rival = self.external(Token::BLOCK, start, Host::EXTERN_10);
+            found = found
+                .against(
+                    rival,
+                    |token| match token {
+                        Token::SKIP | Token::SKIP_2 | Token::SKIP_3 => Wins::Always,
+                        _ => Wins::IfLonger,
+                    },
+                );
+            found
+        }
+
+        #[inline]
+        fn with_externs_14(&mut self, start: usize) -> Lexeme {
+            let pos = start;
+            if self.byte(pos) == EOF {
+                return Lexeme::new(Token::END, pos, pos);
+            }
+            let mut found = match self.byte(pos) {
+                b'\t'..=b'\r' | b' ' => self.scan_skip(pos),
+                b'"' | b'\'' => self.remembering(41, pos, Self::scan_literal),
+                b'(' => Lexeme::new(Token::LPAREN, pos, pos + 1),
+                b'/' => self.scan_skip_2_or_skip_3(pos),
+                b'<' => self.remembering(31, pos, Self::scan_angle_name),
+                b'@' => Lexeme::new(Token::AT, pos, pos + 1),
+                b'A'..=b'Z' | b'_' | b'a'..=b'l' | b'n'..=b'z' => {
+                    self.remembering(38, pos, Self::scan_name_2)
+                }
+                b'[' => {
+                    self.remembering(
+                        44,
+                        pos,
+                        Self::scan_output_or_lbracket_semi_rbracket,
+                    )
+                }
+                b'm' => self.remembering(39, pos, Self::scan_name_or_mut),
+                0xc2..=0xf4 => self.remembering(45, pos, Self::scan_name_skip_etc),
+                _ => Lexeme::new(Token::NONE, pos, pos),
+            };
+            let rival = self.external(Token::BLOCK, start, Host::EXTERN_10);
+            found = found
+                .against(
+                    rival,
+                    |token| match token {
+                        Token::SKIP | Token::SKIP_2 | Token::SKIP_3 => Wins::Always,
+                        _ => Wins::IfLonger,
+                    },
+                );
+            found
+        }
+
+        #[inline]
+        fn with_externs_15(&mut self, start: usize) -> Lexeme {
+            let pos = start;
+            if self.byte(pos) == EOF {
+                return Lexeme::new(Token::END, pos, pos);
+            }
+            let mut found = match self.byte(pos) {
+                b'\t'..=b'\r' | b' ' => self.scan_skip(pos),
+                b'"' | b'\'' => self.remembering(41, pos, Self::scan_literal),
+                b'%' => self.remembering(46, pos, Self::scan_percent_prec),
+                b'(' => Lexeme::new(Token::LPAREN, pos, pos + 1),
+                b')' => Lexeme::new(Token::RPAREN, pos, pos + 1),
+                b'*' => self.remembering(8, pos, Self::scan_star_or_star_star),
+                b'+' => self.remembering(9, pos, Self::scan_plus_or_plus_plus),
+                b',' => Lexeme::new(Token::COMMA, pos, pos + 1),
+                b'/' => self.scan_skip_2_or_skip_3(pos),
+                b';' => Lexeme::new(Token::SEMI, pos, pos + 1),
+                b'<' => self.remembering(31, pos, Self::scan_angle_name),
+                b'=' => self.remembering(43, pos, Self::scan_equals_greater),
+                b'?' => Lexeme::new(Token::QUESTION, pos, pos + 1),
+                b'@' => Lexeme::new(Token::AT, pos, pos + 1),
+                b'A'..=b'Z' | b'_' | b'a'..=b'l' | b'n'..=b'z' => {
+                    self.remembering(38, pos, Self::scan_name_2)
+                }
+                b'[' => {
+                    self.remembering(
+                        44,
+                        pos,
+                        Self::scan_output_or_lbracket_semi_rbracket,
+                    )
+                }
+                b'm' => self.remembering(39, pos, Self::scan_name_or_mut),
+                b'|' => Lexeme::new(Token::BAR, pos, pos + 1),
+                0xc2..=0xf4 => self.remembering(45, pos, Self::scan_name_skip_etc),
+                _ => Lexeme::new(Token::NONE, pos, pos),
+            };
+            let rival = self.external(Token::BLOCK, start, Host::EXTERN_10);
+            found = found
+                .against(
+                    rival,
+                    |token| match token {
+                        Token::SKIP | Token::SKIP_2 | Token::SKIP_3 => Wins::Always,
+                        _ => Wins::IfLonger,
+                    },
+                );
+            found
+        }
+
+        #[inline]
+        fn with_externs_16(&mut self, start: usize) -> Lexeme {
+            let pos = start;
+            if self.byte(pos) == EOF {
+                return Lexeme::new(Token::END, pos, pos);
+            }
+            let mut found = match self.byte(pos) {
+                b'\t'..=b'\r' | b' ' => self.scan_skip(pos),
+                b'"' | b'\'' => self.remembering(41, pos, Self::scan_literal),
+                b'(' => Lexeme::new(Token::LPAREN, pos, pos + 1),
+                b'/' => self.scan_skip_2_or_skip_3(pos),
+                b'<' => self.remembering(31, pos, Self::scan_angle_name),
+                b'A'..=b'Z' | b'_' | b'a'..=b'l' | b'n'..=b'z' => {
+                    self.remembering(38, pos, Self::scan_name_2)
+                }
+                b'[' => {
+                    self.remembering(
+                        44,
+                        pos,
+                        Self::scan_output_or_lbracket_semi_rbracket,
+                    )
+                }
+                b'm' => self.remembering(39, pos, Self::scan_name_or_mut),
+                0xc2..=0xf4 => self.remembering(45, pos, Self::scan_name_skip_etc),
+                _ => Lexeme::new(Token::NONE, pos, pos),
+            };
+            let rival = self.external(Token::BLOCK, start, Host::EXTERN_10);
+            found = found
+                .against(
+                    rival,
+                    |token| match token {
+                        Token::SKIP | Token::SKIP_2 | Token::SKIP_3 => Wins::Always,
+                        _ => Wins::IfLonger,
+                    },
+                );
+            found
+        }
+
+        #[inline]
+        fn with_externs_17(&mut self, start: usize) -> Lexeme {
+            let pos = start;
+            if self.byte(pos) == EOF {
+                return Lexeme::new(Token::END, pos, pos);
+            }
+            let mut found = match self.byte(pos) {
+                b'\t'..=b'\r' | b' ' => self.scan_skip(pos),
+                b'!' => Lexeme::new(Token::BANG, pos, pos + 1),
+                b'"' | b'\'' => self.remembering(41, pos, Self::scan_literal),
+                b'%' => self.remembering(46, pos, Self::scan_percent_prec),
+                b'(' => Lexeme::new(Token::LPAREN, pos, pos + 1),
+                b')' => Lexeme::new(Token::RPAREN, pos, pos + 1),
+                b'*' => self.remembering(8, pos, Self::scan_star_or_star_star),
+                b'+' => self.remembering(9, pos, Self::scan_plus_or_plus_plus),
+                b',' => Lexeme::new(Token::COMMA, pos, pos + 1),
+                b'/' => self.scan_skip_2_or_skip_3(pos),
+                b';' => Lexeme::new(Token::SEMI, pos, pos + 1),
+                b'<' => self.remembering(31, pos, Self::scan_angle_name),
+                b'=' => self.remembering(43, pos, Self::scan_equals_greater),
+                b'?' => Lexeme::new(Token::QUESTION, pos, pos + 1),
+                b'@' => Lexeme::new(Token::AT, pos, pos + 1),
+                b'A'..=b'Z' | b'_' | b'a'..=b'l' | b'n'..=b'z' => {
+                    self.remembering(38, pos, Self::scan_name_2)
+                }
+                b'[' => {
+                    self.remembering(
+                        44,
+                        pos,
+                        Self::scan_output_or_lbracket_semi_rbracket,
+                    )
+                }
+                b'm' => self.remembering(39, pos, Self::scan_name_or_mut),
+                b'|' => Lexeme::new(Token::BAR, pos, pos + 1),
+                0xc2..=0xf4 => self.remembering(45, pos, Self::scan_name_skip_etc),
+                _ => Lexeme::new(Token::NONE, pos, pos),
+            };
+            let rival = self.external(Token::BLOCK, start, Host::EXTERN_10);
+            found = found
+                .against(
+                    rival,
+                    |token| match token {
+                        Token::SKIP | Token::SKIP_2 | Token::SKIP_3 => Wins::Always,
+                        _ => Wins::IfLonger,
+                    },
+                );
+            found
+        }
+
+        #[inline]
+        fn with_externs_18(&mut self, start: usize) -> Lexeme {
+            let pos = start;
+            if self.byte(pos) == EOF {
+                return Lexeme::new(Token::END, pos, pos);
+            }
+            let mut found = match self.byte(pos) {
+                b'\t'..=b'\r' | b' ' | 0xc2..=0xf4 => self.scan_skip_2(pos),
+                b'%' => {
+                    self.remembering(30, pos, Self::scan_percent_rust_percent_token_etc)
+                }
+                b'/' => self.scan_skip_2_or_skip_3(pos),
+                _ => Lexeme::new(Token::NONE, pos, pos),
+            };
+            let rival = self.external(Token::KEYWORD, start, Host::EXTERN_3);
+            found = found
+                .against(
+                    rival,
+                    |token| match token {
+                        Token::SKIP | Token::SKIP_2 | Token::SKIP_3 => Wins::Always,
+                        _ => Wins::IfLonger,
+                    },
+                );
+            found
+        }
+
+        #[inline]
+        fn with_externs_19(&mut self, start: usize) -> Lexeme {
+            let pos = start;
+            if self.byte(pos) == EOF {
+                return Lexeme::new(Token::END, pos, pos);
+            }
+            let mut found = match self.byte(pos) {
+                b'\t'..=b'\r' | b' ' | 0xc2..=0xf4 => self.scan_skip_2(pos),
+                b'/' => self.scan_skip_2_or_skip_3(pos),
+                b'e' => self.scan_extern(pos),
+                b'f' => self.scan_fenced(pos),
+                b'n' => self.remembering(51, pos, Self::scan_none_2_or_nested),
+                _ => Lexeme::new(Token::NONE, pos, pos),
+            };
+            let rival = self.external(Token::PATTERN, start, Host::EXTERN_9);
+            found = found
+                .against(
+                    rival,
+                    |token| match token {
+                        Token::SKIP | Token::SKIP_2 | Token::SKIP_3 => Wins::Always,
+                        _ => Wins::IfLonger,
+                    },
+                );
+            found
+        }
+
+        #[inline]
+        fn with_externs_20(&mut self, start: usize) -> Lexeme {
+            let pos = start;
+            if self.byte(pos) == EOF {
+                return Lexeme::new(Token::END, pos, pos);
+            }
+            let mut found = match self.byte(pos) {
+                b'\t'..=b'\r' | b' ' | 0xc2..=0xf4 => self.scan_skip_2(pos),
+                b'/' => self.scan_skip_2_or_skip_3(pos),
+                b'e' => self.scan_extern(pos),
+                b'f' => self.scan_fenced(pos),
+                b'n' => self.scan_nested(pos),
+                _ => Lexeme::new(Token::NONE, pos, pos),
+            };
+            let rival = self.external(Token::PATTERN, start, Host::EXTERN_9);
+            found = found
+                .against(
+                    rival,
+                    |token| match token {
+                        Token::SKIP | Token::SKIP_2 | Token::SKIP_3 => Wins::Always,
+                        _ => Wins::IfLonger,
+                    },
+                );
+            found
+        }
+
+        #[inline]
+        fn with_externs_21(&mut self, start: usize) -> Lexeme {
+            let pos = start;
+            if self.byte(pos) == EOF {
+                return Lexeme::new(Token::END, pos, pos);
+            }
+            let mut found = match self.byte(pos) {
+                b'\t'..=b'\r' | b' ' | 0xc2..=0xf4 => self.scan_skip_2(pos),
+                b'/' => self.scan_skip_2_or_skip_3(pos),
+                _ => Lexeme::new(Token::NONE, pos, pos),
+            };
+            let rival = self.external(Token::PATTERN, start, Host::EXTERN_9);
+            found = found
+                .against(
+                    rival,
+                    |token| match token {
+                        Token::SKIP | Token::SKIP_2 | Token::SKIP_3 => Wins::Always,
+                        _ => Wins::IfLonger,
+                    },
+                );
+            found
+        }
+
+        #[inline]
+        fn with_externs_22(&mut self, start: usize) -> Lexeme {
+            let pos = start;
+            if self.byte(pos) == EOF {
+                return Lexeme::new(Token::END, pos, pos);
+            }
+            let mut found = match self.byte(pos) {
+                b'\t'..=b'\r' | b' ' | 0xc2..=0xf4 => self.scan_skip_2(pos),
+                b'/' => self.scan_skip_2_or_skip_3(pos),
+                _ => Lexeme::new(Token::NONE, pos, pos),
+            };
+            let rival = self.external(Token::BLOCK, start, Host::EXTERN_10);
+            found = found
+                .against(
+                    rival,
+                    |token| match token {
+                        Token::SKIP | Token::SKIP_2 | Token::SKIP_3 => Wins::Always,
+                        _ => Wins::IfLonger,
+                    },
+                );
+            found
+        }
+
+        #[inline]
+        fn with_externs_23(&mut self, start: usize) -> Lexeme {
+            let pos = start;
+            if self.byte(pos) == EOF {
+                return Lexeme::new(Token::END, pos, pos);
+            }
+            let mut found = match self.byte(pos) {
+                b'\t'..=b'\r' | b' ' | 0xc2..=0xf4 => self.scan_skip_2(pos),
+                b'/' => self.scan_skip_2_or_skip_3(pos),
+                _ => Lexeme::new(Token::NONE, pos, pos),
+            };
+            let rival = self.external(Token::TYPE, start, Host::EXTERN_11);
+            found = found
+                .against(
+                    rival,
+                    |token| match token {
+                        Token::SKIP | Token::SKIP_2 | Token::SKIP_3 => Wins::Always,
+                        _ => Wins::IfLonger,
+                    },
+                );
+            found
+        }
+
+        #[inline]
+        fn with_externs_24(&mut self, start: usize) -> Lexeme {
+            let pos = start;
+            if self.byte(pos) == EOF {
+                return Lexeme::new(Token::END, pos, pos);
+            }
+            let mut found = match self.byte(pos) {
+                0x00..=0x08
+                | 0x0e..=0x1f
+                | b'#'..=b'%'
+                | b'.'
+                | b'>'
+                | b'\\'..=b'^'
+                | b'`'
+                | b'{'
+                | b'}'..=0x7f => Lexeme::new(Token::STRAY, pos, pos + 1),
+                b'\t'..=b'\r' | b' ' => self.scan_skip(pos),
+                b'!' => Lexeme::new(Token::BANG, pos, pos + 1),
+                b'"' | b'\'' => self.remembering(57, pos, Self::scan_literal_or_stray),
+                b'&' => Lexeme::new(Token::AMP, pos, pos + 1),
+                b'(' => Lexeme::new(Token::LPAREN, pos, pos + 1),
+                b')' => Lexeme::new(Token::RPAREN, pos, pos + 1),
+                b'*' => self.remembering(8, pos, Self::scan_star_or_star_star),
+                b'+' => self.remembering(9, pos, Self::scan_plus_or_plus_plus),
+                b',' => Lexeme::new(Token::COMMA, pos, pos + 1),
+                b'-' => self.remembering(11, pos, Self::scan_stray_or_minus_greater),
+                b'/' => self.remembering(12, pos, Self::scan_skip_2_skip_3_etc),
+                b'0'..=b'9' => self.remembering(13, pos, Self::scan_number),
+                b':' => self.remembering(14, pos, Self::scan_colon_colon_equals_or_colon),
+                b';' => Lexeme::new(Token::SEMI, pos, pos + 1),
+                b'<' => self.remembering(16, pos, Self::scan_angle_name_or_stray),
+                b'=' => self.remembering(17, pos, Self::scan_equals_or_equals_greater),
+                b'?' => Lexeme::new(Token::QUESTION, pos, pos + 1),
+                b'@' => Lexeme::new(Token::AT, pos, pos + 1),
+                b'A'..=b'Z' | b'_' | b'a'..=b'z' => {
+                    self.remembering(32, pos, Self::scan_name)
+                }
+                b'[' => self.remembering(58, pos, Self::scan_output_or_stray),
+                b'|' => Lexeme::new(Token::BAR, pos, pos + 1),
+                0xc2..=0xf4 => self.remembering(59, pos, Self::scan_name_skip_etc_2),
+                _ => Lexeme::new(Token::NONE, pos, pos),
+            };
+            let rival = self.external(Token::KEYWORD, start, Host::EXTERN_3);
+            found = found
+                .against(
+                    rival,
+                    |token| match token {
+                        Token::SKIP | Token::SKIP_2 | Token::SKIP_3 => Wins::Always,
+                        Token::NUMBER
+                        | Token::LITERAL
+                        | Token::OUTPUT
+                        | Token::BLOCK
+                        | Token::STRAY => Wins::IfAsLong,
+                        _ => Wins::IfLonger,
+                    },
+                );
+            let rival = self.external(Token::BLOCK, start, Host::EXTERN_10);
+            found = found
+                .against(
+                    rival,
+                    |token| match token {
+                        Token::SKIP | Token::SKIP_2 | Token::SKIP_3 => Wins::Always,
+                        Token::STRAY => Wins::IfAsLong,
+                        _ => Wins::IfLonger,
+                    },
+                );
+            found
+        }
+
+        #[inline]
+        fn with_externs_25(&mut self, start: usize) -> Lexeme {
+            let pos = start;
+            if self.byte(pos) == EOF {
+                return Lexeme::new(Token::END, pos, pos);
+            }
+            let mut found = match self.byte(pos) {
+                b'\t'..=b'\r' | b' ' | 0xc2..=0xf4 => self.scan_skip_2(pos),
+                b'/' => self.scan_skip_2_or_skip_3(pos),
+                _ => Lexeme::new(Token::NONE, pos, pos),
+            };
+            let rival = self.external(Token::REST, start, Host::EXTERN_16);
+            found = found
+                .against(
+                    rival,
+                    |token| match token {
+                        Token::SKIP | Token::SKIP_2 | Token::SKIP_3 => Wins::Always,
+                        _ => Wins::IfLonger,
+                    },
+                );
+            found
+        }
+
+        #[inline]
+        fn with_externs_26(&mut self, start: usize) -> Lexeme {
+            let pos = start;
+            if self.byte(pos) == EOF {
+                return Lexeme::new(Token::END, pos, pos);
+            }
+            let mut found = match self.byte(pos) {
+                0x00..=0x08
+                | 0x0e..=0x1f
+                | b'#'..=b'$'
+                | b'.'
+                | b'>'
+                | b'\\'..=b'^'
+                | b'`'
+                | b'{'
+                | b'}'..=0x7f => Lexeme::new(Token::STRAY, pos, pos + 1),
+                b'\t'..=b'\r' | b' ' => self.scan_skip(pos),
+                b'!' => Lexeme::new(Token::BANG, pos, pos + 1),
+                b'"' | b'\'' => self.scan_literal_example_etc(pos),
+                b'%' => self.scan_stray_percent_rust_etc(pos),
+                b'&' => Lexeme::new(Token::AMP, pos, pos + 1),
+                b'(' => Lexeme::new(Token::LPAREN, pos, pos + 1),
+                b')' => Lexeme::new(Token::RPAREN, pos, pos + 1),
+                b'*' => self.remembering(8, pos, Self::scan_star_or_star_star),
+                b'+' => self.remembering(9, pos, Self::scan_plus_or_plus_plus),
+                b',' => Lexeme::new(Token::COMMA, pos, pos + 1),
+                b'-' => self.remembering(11, pos, Self::scan_stray_or_minus_greater),
+                b'/' => self.remembering(12, pos, Self::scan_skip_2_skip_3_etc),
+                b'0'..=b'9' => self.remembering(13, pos, Self::scan_number),
+                b':' => self.remembering(14, pos, Self::scan_colon_colon_equals_or_colon),
+                b';' => Lexeme::new(Token::SEMI, pos, pos + 1),
+                b'<' => self.remembering(16, pos, Self::scan_angle_name_or_stray),
+                b'=' => self.remembering(17, pos, Self::scan_equals_or_equals_greater),
+                b'?' => Lexeme::new(Token::QUESTION, pos, pos + 1),
+                b'@' => Lexeme::new(Token::AT, pos, pos + 1),
+                b'A'..=b'Z' | b'_' | b'a'..=b'd' | b'g'..=b'l' | b'o'..=b'z' => {
+                    self.scan_name_or_code(pos)
+                }
+                b'[' => self.scan_output_stray_etc(pos),
+                b'e' => self.scan_name_code_etc(pos),
+                b'f' => self.scan_name_code_etc_2(pos),
+                b'm' => self.scan_name_code_etc_3(pos),
+                b'n' => self.scan_name_code_etc_4(pos),
+                b'|' => Lexeme::new(Token::BAR, pos, pos + 1),
+                0xc2..=0xf4 => self.remembering(27, pos, Self::scan_name_skip_etc_3),
+                _ => Lexeme::new(Token::NONE, pos, pos),
+            };
+            let rival = self.external(Token::KEYWORD, start, Host::EXTERN_3);
+            found = found
+                .against(
+                    rival,
+                    |token| match token {
+                        Token::SKIP | Token::SKIP_2 | Token::SKIP_3 => Wins::Always,
+                        Token::CODE
+                        | Token::NUMBER
+                        | Token::LITERAL
+                        | Token::EXAMPLE
+                        | Token::OUTPUT
+                        | Token::PATTERN
+                        | Token::BLOCK
+                        | Token::TYPE
+                        | Token::STRAY
+                        | Token::REST => Wins::IfAsLong,
+                        _ => Wins::IfLonger,
+                    },
+                );
+            let rival = self.external(Token::PATTERN, start, Host::EXTERN_9);
+            found = found
+                .against(
+                    rival,
+                    |token| match token {
+                        Token::SKIP | Token::SKIP_2 | Token::SKIP_3 => Wins::Always,
+                        Token::BLOCK | Token::TYPE | Token::STRAY | Token::REST => {
+                            Wins::IfAsLong
+                        }
+                        _ => Wins::IfLonger,
+                    },
+                );
+            let rival = self.external(Token::BLOCK, start, Host::EXTERN_10);
+            found = found
+                .against(
+                    rival,
+                    |token| match token {
+                        Token::SKIP | Token::SKIP_2 | Token::SKIP_3 => Wins::Always,
+                        Token::TYPE | Token::STRAY | Token::REST => Wins::IfAsLong,
+                        _ => Wins::IfLonger,
+                    },
+                );
+            let rival = self.external(Token::TYPE, start, Host::EXTERN_11);
+            found = found
+                .against(
+                    rival,
+                    |token| match token {
+                        Token::SKIP | Token::SKIP_2 | Token::SKIP_3 => Wins::Always,
+                        Token::STRAY | Token::REST => Wins::IfAsLong,
+                        _ => Wins::IfLonger,
+                    },
+                );
+            let rival = self.external(Token::REST, start, Host::EXTERN_16);
+            found = found
+                .against(
+                    rival,
+                    |token| match token {
+                        Token::SKIP | Token::SKIP_2 | Token::SKIP_3 => Wins::Always,
+                        _ => Wins::IfLonger,
+                    },
+                );
+            found
+        }
+
+        #[inline]
+        fn with_externs_27(&mut self, start: usize) -> Lexeme {
+            let pos = start;
+            if self.byte(pos) == EOF {
+                return Lexeme::new(Token::END, pos, pos);
+            }
+            let mut found = match self.byte(pos) {
+                b'\t'..=b'\r' | b' ' => self.scan_skip(pos),
+                b'!' => Lexeme::new(Token::BANG, pos, pos + 1),
+                b'"' | b'\'' => self.remembering(41, pos, Self::scan_literal),
+                b'%' => self.remembering(46, pos, Self::scan_percent_prec),
+                b'(' => Lexeme::new(Token::LPAREN, pos, pos + 1),
+                b'*' => self.remembering(8, pos, Self::scan_star_or_star_star),
+                b'+' => self.remembering(9, pos, Self::scan_plus_or_plus_plus),
+                b'/' => self.scan_skip_2_or_skip_3(pos),
+                b':' => Lexeme::new(Token::COLON, pos, pos + 1),
+                b';' => Lexeme::new(Token::SEMI, pos, pos + 1),
+                b'<' => self.remembering(31, pos, Self::scan_angle_name),
+                b'=' => self.remembering(43, pos, Self::scan_equals_greater),
+                b'?' => Lexeme::new(Token::QUESTION, pos, pos + 1),
+                b'@' => Lexeme::new(Token::AT, pos, pos + 1),
+                b'A'..=b'Z' | b'_' | b'a'..=b'l' | b'n'..=b'z' => {
+                    self.remembering(38, pos, Self::scan_name_2)
+                }
+                b'[' => {
+                    self.remembering(
+                        44,
+                        pos,
+                        Self::scan_output_or_lbracket_semi_rbracket,
+                    )
+                }
+                b'm' => self.remembering(39, pos, Self::scan_name_or_mut),
+                b'|' => Lexeme::new(Token::BAR, pos, pos + 1),
+                0xc2..=0xf4 => self.remembering(45, pos, Self::scan_name_skip_etc),
+                _ => Lexeme::new(Token::NONE, pos, pos),
+            };
+            let rival = self.external(Token::BLOCK, start, Host::EXTERN_10);
+            found = found
+                .against(
+                    rival,
+                    |token| match token {
+                        Token::SKIP | Token::SKIP_2 | Token::SKIP_3 => Wins::Always,
+                        _ => Wins::IfLonger,
+                    },
+                );
+            found
+        }
+
+        #[inline]
+        fn with_externs_28(&mut self, start: usize) -> Lexeme {
+            let pos = start;
+            if self.byte(pos) == EOF {
+                return Lexeme::new(Token::END, pos, pos);
+            }
+            let mut found = match self.byte(pos) {
+                b'\t'..=b'\r' | b' ' => self.scan_skip(pos),
+                b'!' => Lexeme::new(Token::BANG, pos, pos + 1),
+                b'"' | b'\'' => self.remembering(41, pos, Self::scan_literal),
+                b'%' => self.remembering(46, pos, Self::scan_percent_prec),
+                b'(' => Lexeme::new(Token::LPAREN, pos, pos + 1),
+                b')' => Lexeme::new(Token::RPAREN, pos, pos + 1),
+                b'*' => self.remembering(8, pos, Self::scan_star_or_star_star),
+                b'+' => self.remembering(9, pos, Self::scan_plus_or_plus_plus),
+                b'/' => self.scan_skip_2_or_skip_3(pos),
+                b':' => Lexeme::new(Token::COLON, pos, pos + 1),
+                b'<' => self.remembering(31, pos, Self::scan_angle_name),
+                b'=' => self.remembering(43, pos, Self::scan_equals_greater),
+                b'?' => Lexeme::new(Token::QUESTION, pos, pos + 1),
+                b'@' => Lexeme::new(Token::AT, pos, pos + 1),
+                b'A'..=b'Z' | b'_' | b'a'..=b'l' | b'n'..=b'z' => {
+                    self.remembering(38, pos, Self::scan_name_2)
+                }
+                b'[' => {
+                    self.remembering(
+                        44,
+                        pos,
+                        Self::scan_output_or_lbracket_semi_rbracket,
+                    )
+                }
+                b'm' => self.remembering(39, pos, Self::scan_name_or_mut),
+                b'|' => Lexeme::new(Token::BAR, pos, pos + 1),
+                0xc2..=0xf4 => self.remembering(45, pos, Self::scan_name_skip_etc),
+                _ => Lexeme::new(Token::NONE, pos, pos),
+            };
+            let rival = self.external(Token::BLOCK, start, Host::EXTERN_10);
+            found = found
+                .against(
+                    rival,
+                    |token| match token {
+                        Token::SKIP | Token::SKIP_2 | Token::SKIP_3 => Wins::Always,
+                        _ => Wins::IfLonger,
+                    },
+                );
+            found
+        }
+
+        #[inline]
+        fn with_externs_29(&mut self, start: usize) -> Lexeme {
+            let pos = start;
+            if self.byte(pos) == EOF {
+                return Lexeme::new(Token::END, pos, pos);
+            }
+            let mut found = match self.byte(pos) {
+                b'\t'..=b'\r' | b' ' => self.scan_skip(pos),
+                b'!' => Lexeme::new(Token::BANG, pos, pos + 1),
+                b'"' | b'\'' => self.remembering(41, pos, Self::scan_literal),
+                b'%' => self.remembering(46, pos, Self::scan_percent_prec),
+                b'(' => Lexeme::new(Token::LPAREN, pos, pos + 1),
+                b')' => Lexeme::new(Token::RPAREN, pos, pos + 1),
+                b'*' => self.remembering(8, pos, Self::scan_star_or_star_star),
+                b'+' => self.remembering(9, pos, Self::scan_plus_or_plus_plus),
+                b',' => Lexeme::new(Token::COMMA, pos, pos + 1),
+                b'/' => self.scan_skip_2_or_skip_3(pos),
+                b':' => Lexeme::new(Token::COLON, pos, pos + 1),
+                b'<' => self.remembering(31, pos, Self::scan_angle_name),
+                b'=' => self.remembering(43, pos, Self::scan_equals_greater),
+                b'?' => Lexeme::new(Token::QUESTION, pos, pos + 1),
+                b'@' => Lexeme::new(Token::AT, pos, pos + 1),
+                b'A'..=b'Z' | b'_' | b'a'..=b'l' | b'n'..=b'z' => {
+                    self.remembering(38, pos, Self::scan_name_2)
+                }
+                b'[' => {
+                    self.remembering(
+                        44,
+                        pos,
+                        Self::scan_output_or_lbracket_semi_rbracket,
+                    )
+                }
+                b'm' => self.remembering(39, pos, Self::scan_name_or_mut),
+                b'|' => Lexeme::new(Token::BAR, pos, pos + 1),
+                0xc2..=0xf4 => self.remembering(45, pos, Self::scan_name_skip_etc),
+                _ => Lexeme::new(Token::NONE, pos, pos),
+            };
+            let rival = self.external(Token::BLOCK, start, Host::EXTERN_10);
+            found = found
+                .against(
+                    rival,
+                    |token| match token {
+                        Token::SKIP | Token::SKIP_2 | Token::SKIP_3 => Wins::Always,
+                        _ => Wins::IfLonger,
+                    },
+                );
+            found
         }
     }
 
@@ -15113,20 +11494,24 @@ mod support {
     ];
 
     pub(crate) struct Host {
+        stack: usize,
         /// For each set of tokens, where it was last looked for in vain, plus one.
         marks: [usize; 52],
     }
 
     impl Host {
         #[inline]
-        fn blank() -> Host {
-            Host { marks: [0; 52] }
+        fn with_stack(stack: usize) -> Host {
+            Host { stack, marks: [0; 52] }
         }
     }
 
     #[inline]
-    pub(crate) fn validating(input: &str) -> Parser<&str, Validating> {
-        Parser::new(input, Host::blank(), String::new())
+    pub(crate) fn validating<'input>(
+        input: &'input str,
+        run: impl FnOnce(&mut Parser<&'input str, Validating>) -> Result<(), Error>,
+    ) -> Result<(), Error> {
+        run(&mut Parser::new(input, Host::with_stack(callers_stack()), String::new()))
     }
 
     #[inline]
@@ -15135,8 +11520,27 @@ mod support {
         out: &mut String,
         run: impl FnOnce(&mut Parser<&'input str, Translating>) -> Result<T, Error>,
     ) -> Result<T, Error> {
+        appending(input, out, callers_stack(), run)
+    }
+
+    /// The bytes of stack that a run may use if it cannot be repeated. Who raises `%depth` must supply them.
+    fn callers_stack() -> usize {
+        (STACK / 1000).saturating_mul(DEPTH)
+    }
+
+    #[inline]
+    fn appending<'input, T>(
+        input: &'input str,
+        out: &mut String,
+        stack: usize,
+        run: impl FnOnce(&mut Parser<&'input str, Translating>) -> Result<T, Error>,
+    ) -> Result<T, Error> {
         let length = out.len();
-        let mut parser = Parser::new(input, Host::blank(), core::mem::take(out));
+        let mut parser = Parser::new(
+            input,
+            Host::with_stack(stack),
+            core::mem::take(out),
+        );
         let outcome = run(&mut parser);
         *out = parser.out;
         if outcome.is_err() {
@@ -15153,7 +11557,7 @@ mod support {
             rule: impl FnOnce(&mut Self, usize) -> Step<(usize, T)>,
         ) -> Result<T, Error> {
             let pos = self.first_position();
-            self.allow_depth(DEPTH);
+            self.allow_depth(DEPTH, self.host.stack);
             let outcome = rule(self, pos)
                 .and_then(|(mut end, value)| self.peek_end(&mut end).map(|_| value));
             self.send_output();
@@ -15206,52 +11610,7 @@ mod support {
 
         /// The token or the skipped text at `pos`, where all compete.
         fn scan_any(&mut self, pos: usize) -> Lexeme {
-            match self.byte(pos) {
-                0x00..=0x08
-                | 0x0e..=0x1f
-                | b'#'..=b'$'
-                | b'.'
-                | b'>'
-                | b'\\'..=b'^'
-                | b'`'
-                | b'{'
-                | b'}'..=0x7f => self.remembering(0, pos, Self::scan_keyword_pattern_etc),
-                b'\t'..=b'\r' | b' ' => {
-                    self.remembering(1, pos, Self::scan_keyword_pattern_etc_2)
-                }
-                b'!' => self.remembering(2, pos, Self::scan_keyword_pattern_etc_3),
-                b'"' | b'\'' => {
-                    self.remembering(3, pos, Self::scan_keyword_literal_etc_2)
-                }
-                b'%' => self.remembering(4, pos, Self::scan_keyword_pattern_etc_4),
-                b'&' => self.remembering(5, pos, Self::scan_keyword_pattern_etc_5),
-                b'(' => self.remembering(6, pos, Self::scan_keyword_pattern_etc_6),
-                b')' => self.remembering(7, pos, Self::scan_keyword_pattern_etc_7),
-                b'*' => self.remembering(8, pos, Self::scan_keyword_pattern_etc_8),
-                b'+' => self.remembering(9, pos, Self::scan_keyword_pattern_etc_9),
-                b',' => self.remembering(10, pos, Self::scan_keyword_pattern_etc_10),
-                b'-' => self.remembering(11, pos, Self::scan_keyword_pattern_etc_11),
-                b'/' => self.remembering(12, pos, Self::scan_keyword_pattern_etc_12),
-                b'0'..=b'9' => self.remembering(13, pos, Self::scan_keyword_number_etc_2),
-                b':' => self.remembering(14, pos, Self::scan_keyword_pattern_etc_13),
-                b';' => self.remembering(15, pos, Self::scan_keyword_pattern_etc_14),
-                b'<' => self.remembering(16, pos, Self::scan_angle_name_keyword_etc_2),
-                b'=' => self.remembering(17, pos, Self::scan_keyword_pattern_etc_15),
-                b'?' => self.remembering(18, pos, Self::scan_keyword_pattern_etc_16),
-                b'@' => self.remembering(19, pos, Self::scan_keyword_pattern_etc_17),
-                b'A'..=b'Z' | b'_' | b'a'..=b'd' | b'g'..=b'l' | b'o'..=b'z' => {
-                    self.remembering(20, pos, Self::scan_name_keyword_etc_4)
-                }
-                b'[' => self.remembering(21, pos, Self::scan_keyword_output_etc_2),
-                b'e' => self.remembering(22, pos, Self::scan_name_keyword_etc_5),
-                b'f' => self.remembering(23, pos, Self::scan_name_keyword_etc_6),
-                b'm' => self.remembering(24, pos, Self::scan_name_keyword_etc_7),
-                b'n' => self.remembering(25, pos, Self::scan_name_keyword_etc_8),
-                b'|' => self.remembering(26, pos, Self::scan_keyword_pattern_etc_18),
-                0xc2..=0xf4 => self.remembering(27, pos, Self::scan_name_keyword_etc_9),
-                EOF => Lexeme::new(Token::END, pos, pos),
-                _ => Lexeme::new(Token::NONE, pos, pos),
-            }
+            self.remembering(87, pos, Self::with_externs_26)
         }
     }
 
@@ -15498,11 +11857,11 @@ mod support {
             }
         }
 
-        /// Allows this many levels of nesting, as long as they fit the stack meant for them.
+        /// Allows this many levels of nesting, as long as they fit into so many bytes of stack.
         #[cfg_attr(not(debug_assertions), inline(always))]
-        pub(crate) fn allow_depth(&mut self, levels: usize) {
+        pub(crate) fn allow_depth(&mut self, levels: usize, stack: usize) {
             self.levels = levels;
-            self.stack_limit = stack_address().saturating_sub(stack_budget(levels));
+            self.stack_limit = stack_address().saturating_sub(stack);
         }
 
         /// Goes one level deeper. The caller comes back with [`Self::leave`].
@@ -15524,7 +11883,7 @@ mod support {
         pub(crate) fn too_deep(&mut self, pos: usize) -> Stop {
             let message = match self.levels {
                 0 => "the input is nested too deeply: it passes the depth limit",
-                _ => "the input is nested too deeply for the stack",
+                _ => OUT_OF_STACK,
             };
             self.failure = Some((Span::at(pos), message.into()));
             Stop
@@ -15537,11 +11896,9 @@ mod support {
     pub(crate) fn rarely() {}
     /// What [`Parser::byte`] gives past the end. UTF-8 has no such byte.
     pub(crate) const EOF: u8 = 0xff;
-
-    /// The bytes of stack that nesting may use: three quarters of a 2 MiB thread for each 1,000 levels.
-    pub(crate) const fn stack_budget(levels: usize) -> usize {
-        (if levels < 1000 { 1000 } else { levels }).saturating_mul(1572)
-    }
+    pub(crate) const OUT_OF_STACK: &str = "the input is nested too deeply for the stack";
+    /// The bytes of stack that nesting may use on the caller's thread: seven eighths of the usual 2 MiB.
+    pub(crate) const STACK: usize = 7 << 18;
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn stack_address() -> usize {
@@ -15847,32 +12204,6 @@ mod support {
                     return pos;
                 }
                 pos += 1;
-            }
-        }
-
-        /// Runs over white space, of which only spaces come in long runs.
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        pub(crate) fn blank_run(
-            &mut self,
-            mut pos: usize,
-            blanks: &[bool; 256],
-        ) -> usize {
-            loop {
-                match self.byte(pos) {
-                    b'!'..=EOF => return pos,
-                    b' ' => {
-                        match self
-                            .eight(pos)
-                            .map(|&chunk| u64::from_le_bytes(chunk) ^ (0x20 * ONES))
-                        {
-                            Some(0) => pos += 8,
-                            Some(others) => pos += others.trailing_zeros() as usize / 8,
-                            None => pos += 1,
-                        }
-                    }
-                    byte if blanks[usize::from(byte)] => pos += 1,
-                    _ => return pos,
-                }
             }
         }
 

@@ -5,14 +5,13 @@ use std::collections::BTreeSet;
 use super::Leads;
 use super::class::{Class, Verdict};
 use super::holds::{Cause, Extent, Holds, reaching_a_cycle};
-use crate::ascent::{self, Ascent, ItemSet, Origin, SetId, Transition};
+use crate::ascent::{Ascent, ItemSet, Origin, SetId, Transition};
 use crate::automaton::{Op, Symbol};
 use crate::diagnostic::Span;
 use crate::grammar::RuleId;
 use crate::id::IdVec;
-use crate::lookahead::{FULL_BUDGET, Task};
 use crate::plan::{Action, Arrow, BottomUp, From};
-use crate::sets::{Relation, Sets};
+use crate::sets::Relation;
 use crate::translator::Translator;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -33,21 +32,6 @@ impl Method {
     }
 }
 
-/// The plan forgets its items, so they are built again. They get the same numbers.
-pub fn item_sets(translator: &Translator) -> Ascent {
-    let Translator { grammar, automata, lexicon, .. } = translator;
-    let sets = Sets::new(&automata.network, &grammar.starts, grammar.rules_in_use());
-    let rivals = lexicon.rivals(grammar);
-    let task = Task {
-        sets: &sets,
-        soft: lexicon.soft(),
-        rivals: &rivals,
-        k: grammar.lookahead,
-        budget: FULL_BUDGET,
-    };
-    ascent::decide(grammar, task).map(|reached| reached.result).unwrap_or_default()
-}
-
 /// Also adds the holds that this engine has of its own.
 pub fn method(
     translator: &Translator,
@@ -62,9 +46,9 @@ pub fn method(
     if machine.pins_input {
         add_pinned_input(translator, holds);
     }
-    let ascent = item_sets(translator);
+    let ascent = &translator.item_sets;
     let leads = grammar.rules.iter().map(|rule| Leads::of(grammar, rule)).collect();
-    let survey = Survey { translator, leads, waits_long: waiting_long(&ascent, holds) };
+    let survey = Survey { translator, leads, waits_long: waiting_long(ascent, holds) };
     let mut arrows: &[Arrow] = &machine.arrows;
     for (set, row) in ascent.sets.iter().zip(machine.rows.iter()) {
         let (own, rest) = arrows.split_at(set.transitions.len());
