@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use super::causes::Group;
 use super::dispute::Dispute;
 use super::explorer::Explorer;
-use super::places::{holds, place, reading_items};
+use super::places::{Surroundings, holds, place, reading_items};
 use super::wording::list;
 use crate::diagnostic::{Diagnostic, Span};
 use crate::grammar::{Alternative, Engine, Item, ItemKind, RuleId, TokenSet};
@@ -63,6 +63,69 @@ pub fn operator_rule(explorer: &Explorer, dispute: &Dispute) -> Option<RuleId> {
     open_ended.any(|ending| ending.level.is_none() || extended.level.is_none()).then_some(rule)
 }
 
+/// For an operand that is closed by a token which is an operator too, as in `e 'between' e 'and' e`.
+/// Neither a level nor `%prefer` can stop it there.
+pub fn inner_operand(explorer: &Explorer, dispute: &Dispute) -> Option<String> {
+    let analysis = explorer.analysis;
+    let rule = analysis.rule_of(dispute.leaving_side(explorer.sets)?.state);
+    let alternatives = &explorer.grammar.rules[rule].alternatives;
+    let infix = infix_tokens(explorer, rule);
+    let reduced = |number| {
+        let exits = dispute.sides.iter().filter(|side| side.edge(explorer.network).is_none());
+        let exits = exits.map(|side| &explorer.network.states[side.state]).filter(|state| state.rule == rule);
+        let endings: Vec<_> = exits.filter_map(|state| state.exit.as_ref()?.alternative).collect();
+        endings.len() > 1 && endings.contains(&number)
+    };
+    let closer = alternatives.iter().enumerate().find_map(|(number, alternative)| {
+        let mut pairs = reading_items(alternative).zip(reading_items(alternative).skip(1)).skip(1);
+        pairs.find_map(|(operand, next)| match next.kind {
+            ItemKind::Token(token) if is_call(Some(operand), rule) && infix.contains(token) => {
+                (token == dispute.token() || reduced(number)).then_some(token)
+            }
+            _ => None,
+        })
+    })?;
+    let (name, closer) = (&explorer.grammar.rules[rule].name, analysis.token_name(closer));
+    Some(format!(
+        "{closer} both ends an inner `{name}` and is an operator of it, so split the rule: \
+         keep {closer} and the looser operators in `{name}`,\n\
+         move the other alternatives to a new rule, and use that one before the {closer}: \
+         `{name} = {name} {closer} {name} | tight ;`"
+    ))
+}
+
+/// For an operator that has a rule of its own, as in `sum = e '+' e`, where no level reaches it.
+pub fn apart_from_operands(explorer: &Explorer, dispute: &Dispute) -> Option<String> {
+    let Explorer { analysis, grammar, network, .. } = *explorer;
+    dispute.leaving_side(explorer.sets)?;
+    let reader = dispute.sides[0];
+    let rule = analysis.rule_of(reader.state);
+    let alternative = Surroundings::of(&grammar.rules[rule], place(reader.edge(network)?)).alternative?;
+    let ItemKind::Rule(operand) = reading_items(alternative).next()?.kind else { return None };
+    let is_whole = |each: &Alternative| reading_items(each).count() == 1 && begins_with(each, rule);
+    (operand != rule
+        && ends_with(alternative, operand)
+        && grammar.rules[operand].alternatives.iter().any(is_whole))
+    .then(|| {
+        format!(
+            "write `{}` in {} itself, and list {} in `%left` or `%right`: \
+                 precedence settles only a rule's own alternatives",
+            analysis.text(alternative.span),
+            analysis.rule_name(operand),
+            analysis.token_name(dispute.token())
+        )
+    })
+}
+
+fn infix_tokens(explorer: &Explorer, rule: RuleId) -> TokenSet {
+    let mut infix = TokenSet::default();
+    let alternatives = explorer.grammar.rules[rule].alternatives.iter();
+    for alternative in alternatives.filter(|alternative| begins_with(alternative, rule)) {
+        infix.add_all(&operator_tokens(explorer, alternative, rule));
+    }
+    infix
+}
+
 /// Points at the alternatives that need a level, and says how to give them one.
 pub fn explain(explorer: &Explorer, rule: RuleId, group: &Group, mut report: Diagnostic) -> Diagnostic {
     let analysis = explorer.analysis;
@@ -71,10 +134,7 @@ pub fn explain(explorer: &Explorer, rule: RuleId, group: &Group, mut report: Dia
     let extended = places.into_iter().filter_map(|place| extended_at(explorer, rule, place));
     let disputed: BTreeSet<Span> = extended.map(|alternative| alternative.span).collect();
     let alternatives = &explorer.grammar.rules[rule].alternatives;
-    let mut infix = TokenSet::default();
-    for alternative in alternatives.iter().filter(|alternative| begins_with(alternative, rule)) {
-        infix.add_all(&operator_tokens(explorer, alternative, rule));
-    }
+    let infix = infix_tokens(explorer, rule);
     let lacking = alternatives.iter().filter(|alternative| {
         alternative.level.is_none() && (ends_with(alternative, rule) || disputed.contains(&alternative.span))
     });
@@ -114,10 +174,17 @@ pub fn explain(explorer: &Explorer, rule: RuleId, group: &Group, mut report: Dia
     report
 }
 
-/// The tokens of the alternative's first item other than its leading operand.
+/// The tokens of the first item that the alternative must read, other than its leading operand.
 fn operator_tokens(explorer: &Explorer, alternative: &Alternative, rule: RuleId) -> TokenSet {
     let mut tokens = TokenSet::default();
-    if let Some(operator) = reading_items(alternative).nth(usize::from(begins_with(alternative, rule))) {
+    let is_optional = |item: &Item| match item.kind {
+        ItemKind::Rule(callee) => {
+            explorer.grammar.rules[callee].alternatives.iter().any(Alternative::is_plainly_optional)
+        }
+        _ => item.is_plainly_optional(),
+    };
+    let mut items = reading_items(alternative).skip(usize::from(begins_with(alternative, rule)));
+    if let Some(operator) = items.find(|item| !is_optional(item)) {
         operator.walk(&mut |item| match item.kind {
             ItemKind::Token(token) => tokens.insert(token),
             ItemKind::Rule(callee) if explorer.grammar.rules[callee].callees().is_empty() => {

@@ -69,7 +69,10 @@ impl<'e, 'a> Reporter<'e, 'a> {
                 ));
             }
         }
-        match advice::open_end(self.explorer, group, &chain) {
+        let particular = operators::inner_operand(self.explorer, dispute)
+            .or_else(|| operators::apart_from_operands(self.explorer, dispute))
+            .or_else(|| advice::open_end(self.explorer, group, &chain));
+        match particular {
             Some(cure) => cures.push(cure),
             None => cures.extend(advice::rewrites(self.explorer, dispute, ambiguous)),
         }
@@ -105,7 +108,12 @@ impl<'e, 'a> Reporter<'e, 'a> {
         let mut tokens = TokenSet::default();
         let alike = group.disputes.iter().filter(|other| other.sides == dispute.sides);
         alike.for_each(|other| tokens.add_all(other.tokens));
-        let next = list(tokens.iter().map(|token| analysis.token_name(token)), "or");
+        // A soft keyword goes without saying beside the token that it counts as.
+        let is_implied = |token| analysis.task.soft.get(&token).is_some_and(|&name| tokens.contains(name));
+        let next = list(
+            tokens.iter().filter(|&token| !is_implied(token)).map(|token| analysis.token_name(token)),
+            "or",
+        );
         let reads = [first, last].map(|side| side.edge(explorer.network).is_some());
         match (analysis.grammar.engine, reads) {
             _ if advice::action(explorer, dispute).is_some() => {

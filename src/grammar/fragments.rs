@@ -252,6 +252,11 @@ fn parse_alone(masked: &str, pattern: &Text) -> Result<Ast, Box<Diagnostic>> {
         match error.kind() {
             ast::ErrorKind::NestLimitExceeded(_) => too_large(pattern, 0),
             ast::ErrorKind::UnsupportedLookAround => report.help(NO_CONTEXT),
+            ast::ErrorKind::UnsupportedBackreference
+                if masked[error.span().end.offset..].starts_with(|c: char| c.is_ascii_digit()) =>
+            {
+                report.help(r"there are no octal escapes: write `\x7F` or `\u{E9}`, and `[^\x00-\x7F]` for all beyond ASCII")
+            }
             ast::ErrorKind::UnsupportedBackreference => {
                 report.help(r#"a closer repeats its opener in `fenced(/r(#*)"/, '"$1')`"#)
             }

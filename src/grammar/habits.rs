@@ -1,4 +1,4 @@
-//! Catches ISO EBNF, whose `[ … ]` and `{ … }` mean something else here.
+//! Catches `[ … ]` and `{ … }` as ISO EBNF, regular expressions and yacc mean them.
 
 use std::collections::HashSet;
 
@@ -7,6 +7,10 @@ use super::rust;
 use crate::diagnostic::{Code, Diagnostic, Source, Span, abridged};
 use crate::spec::bare_symbols;
 use crate::spec::syntax::{ItemKind, Spec};
+
+const WRITTEN: &str = "this is written to the output as it stands";
+const IF_MEANT: &str =
+    "if the output is meant, quote it in a template, `=> \"…\"`, or add `%allow optional-brackets;`";
 
 #[derive(Default)]
 pub struct Habits<'a> {
@@ -33,25 +37,34 @@ pub fn check<'a>(
                 if let Some(used) = as_grammar(inside(item.span)) {
                     habits.names_meant.extend(used);
                     reports.push(optional_brackets(inside(item.span), item.span));
+                } else if is_character_class(inside(item.span)) {
+                    reports.push(character_class(source.slice(item.span), item.span));
                 }
             }
             ItemKind::Action(code) => {
                 let text = inside(item.span);
-                let error = match as_grammar(text) {
-                    Some(_) => {
-                        let message = "braces hold Rust code, and do not repeat";
-                        Diagnostic::new(Code::Syntax, message).label(item.span, "")
-                    }
-                    None => match rust::block(code) {
+                let is_count =
+                    is_count(text) && !source.text[..item.span.start].ends_with(char::is_whitespace);
+                let error = if is_count || as_grammar(text).is_some() {
+                    let message = "braces hold Rust code, and do not repeat";
+                    Diagnostic::new(Code::Syntax, message).label(item.span, "")
+                } else {
+                    match rust::block(code) {
                         Err(error) if error.code == Code::Syntax => *error,
                         _ => return,
-                    },
+                    }
                 };
                 let words = text.split(|c: char| !c.is_alphanumeric() && c != '_');
                 habits.names_meant.extend(words);
                 habits.has_braces = true;
                 let shown = if text.contains('\n') { "…" } else { text };
-                let help = format!("to repeat items, write `({})*`", abridged(shown));
+                let help = if is_count {
+                    "only a pattern can count: in a rule, write the item out, as in `x x x?`".to_owned()
+                } else if text.contains("$$") || text.contains("$1") {
+                    "code sees labels, and a value follows `=>`, as in `a:e '+' b:e => { a + b }`".to_owned()
+                } else {
+                    format!("to repeat items, write `({})*`", abridged(shown))
+                };
                 reports.push(error.help(help));
             }
             _ => {}
@@ -63,7 +76,25 @@ pub fn check<'a>(
 fn optional_brackets(inside: &str, span: Span) -> Diagnostic {
     let message = "square brackets write their text, and do not make it optional";
     Diagnostic::new(Code::OptionalBrackets, message)
-        .label(span, "this is written to the output as it stands")
+        .label(span, WRITTEN)
         .help(format!("for an optional part, write `({})?`", abridged(inside)))
-        .help("if the output is meant, add `%allow optional-brackets;`")
+        .help(IF_MEANT)
+}
+
+/// `2`, `2,` or `2,3`.
+fn is_count(text: &str) -> bool {
+    text.starts_with(|c: char| c.is_ascii_digit())
+        && text.chars().all(|c| c.is_ascii_digit() || ", ".contains(c))
+}
+
+fn is_character_class(text: &str) -> bool {
+    !text.contains(' ') && ["a-z", "A-Z", "0-9", "1-9"].iter().any(|range| text.contains(range))
+}
+
+fn character_class(written: &str, span: Span) -> Diagnostic {
+    let message = "square brackets write their text, and are no class of characters";
+    Diagnostic::new(Code::OptionalBrackets, message)
+        .label(span, WRITTEN)
+        .help(format!("to read characters, declare a token, as in `%token NAME = /{}+/;`", abridged(written)))
+        .help(IF_MEANT)
 }

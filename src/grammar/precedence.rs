@@ -272,7 +272,13 @@ impl Operators<'_> {
             }
             _ => first,
         });
-        joined.unwrap_or(Not)
+        match joined {
+            // Like `x?`, it leaves the level to the next operator: the `'join'` of `t kind 'join' t`.
+            Some(Mixed(_, span, _)) if alternatives.iter().any(Alternative::is_plainly_optional) => {
+                Uniform(None, span)
+            }
+            _ => joined.unwrap_or(Not),
+        }
     }
 
     /// An operator of several tokens, such as `'is' 'not'`, goes by the first that is listed.

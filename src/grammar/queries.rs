@@ -1,6 +1,6 @@
 //! Questions about a grammar that several stages ask.
 
-use super::{Alternative, CodeId, Grammar, ItemKind, Rule, RuleId, TokenId, Value};
+use super::{Alternative, CodeId, Grammar, Item, ItemKind, Rule, RuleId, Times, TokenId, Value};
 use crate::id::IdVec;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -98,6 +98,10 @@ impl Rule {
 }
 
 impl Alternative {
+    pub fn is_plainly_optional(&self) -> bool {
+        self.items.iter().all(Item::is_plainly_optional)
+    }
+
     pub fn has_value_code(&self) -> bool {
         matches!(self.value, Some(Value::Code(_)))
     }
@@ -116,5 +120,18 @@ impl Alternative {
             }
         });
         actions.chain(if let Some(Value::Code(code)) = self.value { Some(code) } else { None })
+    }
+}
+
+impl Item {
+    /// Whether it can match nothing, as far as can be seen without a look into other rules.
+    pub fn is_plainly_optional(&self) -> bool {
+        match &self.kind {
+            ItemKind::Output(_) | ItemKind::Action(_) => true,
+            ItemKind::Repeat { times, .. } => *times != Times::AtLeastOnce,
+            ItemKind::Bind(_, item) | ItemKind::Echo(item) => item.is_plainly_optional(),
+            ItemKind::Group(alternatives) => alternatives.iter().any(Alternative::is_plainly_optional),
+            ItemKind::Token(_) | ItemKind::Rule(_) => false,
+        }
     }
 }

@@ -173,6 +173,7 @@ fn bad_filter(name: &Text, span: Span) -> Diagnostic {
     let names = FILTERS.map(|filter| filter.0);
     let error = Diagnostic::new(Code::Template, format!("there is no filter `{word}`")).label(name.span, "");
     match closest(word, names) {
+        _ if word == "join" => error.help("let the separator write the text, as in `@NAME ++ (',' [, ])`"),
         None => error.help(format!("the filters are {}", names.join(", "))),
         meant => suggesting(error, meant),
     }

@@ -91,7 +91,11 @@ impl Values<'_> {
                 .label(value_type.span, "the rule's type")
         };
         let bearers = alternative.items.iter().filter(|item| self.bears_value(item));
+        let ends_with_action =
+            matches!(alternative.items.last(), Some(Item { kind: ItemKind::Action(_), .. }));
         self.reports.push(match bearers.count() {
+            _ if ends_with_action => error("this alternative ends with an action, not with a value", "")
+                .help("a value is written `=> { … }`; braces with no `=>` only run their code"),
             _ if is_text && !alternative.items.is_empty() => {
                 error("this alternative's value is text, which is not of the rule's type", "a `&str`")
                     .help("end it with `=> { … }`, as in `digits:NUM => { digits.parse()? }`")

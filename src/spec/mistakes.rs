@@ -1,6 +1,7 @@
 //! Puts a syntax error into words that teach, from what the parser expected and the tokens around it.
 
 use super::builder::{Cause, Failure};
+use super::foreign;
 use super::stray::faulty_token;
 use super::tokens::{Token, TokenKind, Tokens};
 use crate::diagnostic::{Code, Diagnostic, Span, abridged, closest};
@@ -34,7 +35,11 @@ impl<'a> Mistake<'a> {
                     _ => expected,
                 };
                 mistake.at = mistake.earlier_cause().unwrap_or(at);
-                mistake.report()
+                let mut report = mistake.report();
+                if let Some(cure) = foreign::cure(tokens, first, mistake.at) {
+                    report.help = vec![cure.to_owned()];
+                }
+                report
             }
         };
         (report, tokens.next_definition(mistake.at.max(first + 1)).span())
@@ -258,11 +263,14 @@ fn starts_item(token: Token) -> bool {
 
 fn unknown_directive(token: Token) -> Diagnostic {
     let keyword = token.written;
-    let help = match (keyword, closest(keyword, KEYWORDS.split(' ').chain(INNER_KEYWORDS))) {
-        ("%prefer" | "%prec", _) => format!("`{keyword}` stands inside an alternative of a rule"),
-        ("%ignore", _) => "text between tokens is declared with `%skip /…/;`".to_owned(),
-        (_, Some(meant)) => format!("did you mean `{meant}`?"),
-        (_, None) => format!("the directives are {KEYWORDS}"),
+    let meant = closest(keyword, KEYWORDS.split(' ').chain(INNER_KEYWORDS));
+    let help = match (foreign::directive(keyword), meant) {
+        _ if INNER_KEYWORDS.contains(&keyword) => {
+            format!("`{keyword}` stands inside an alternative of a rule")
+        }
+        (Some(cure), _) => cure.to_owned(),
+        (None, Some(meant)) => format!("did you mean `{meant}`?"),
+        (None, None) => format!("the directives are {KEYWORDS}"),
     };
     let message = format!("there is no directive `{}`", abridged(keyword));
     Diagnostic::new(Code::Syntax, message).label(token.span(), "").help(help)

@@ -7,6 +7,7 @@ mod builder;
 mod decode;
 mod delimited;
 mod escape;
+mod foreign;
 mod generated;
 mod mistakes;
 mod rust_code;

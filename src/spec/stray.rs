@@ -75,6 +75,7 @@ pub fn stray_character(character: char, span: Span) -> Diagnostic {
                 .label(span, "")
                 .help("the file may be partly in UTF-16; save it as plain text in UTF-8");
         }
+        '\u{1b}' => "it begins a terminal's colour code: save the spec without colours".to_owned(),
         '#' => "a comment starts with `//`".to_owned(),
         '.' => "a rule ends with `;`; a range of characters needs a pattern, as in \
                 `%token DIGIT = /[0-9]/;`"
