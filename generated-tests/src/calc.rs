@@ -659,17 +659,20 @@ mod support {
         #[cfg_attr(not(debug_assertions), inline(always))]
         fn scan_name(&mut self, start: usize) -> Lexeme {
             let mut pos = start + 1;
-            pos = self.run_over(pos, &BYTES_1);
+            pos = self
+                .run_until(
+                    pos,
+                    |word| {
+                        !(within(word, b'0', b'9') | within(word, b'_', b'_')
+                            | within(lower_case(word), b'a', b'z')) | word
+                    },
+                );
             Lexeme::new(Token::NAME, start, pos)
         }
     }
 
     static BYTES_0: [bool; 256] = byte_table(
         &[(b'\t', b'\n'), (b'\r', b'\r'), (b' ', b' ')],
-    );
-
-    static BYTES_1: [bool; 256] = byte_table(
-        &[(b'0', b'9'), (b'A', b'Z'), (b'_', b'_'), (b'a', b'z')],
     );
 
     /// The levels of nesting allowed.
@@ -1360,6 +1363,18 @@ mod support {
     /// The top bit of each byte in a word.
     pub(crate) const TOPS: u64 = 0x80 * ONES;
 
+    /// Sets the top bit of each byte whose low seven bits lie in `low..=high`. The other bits mean nothing.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(crate) const fn within(word: u64, low: u8, high: u8) -> u64 {
+        let sevens = word & !TOPS;
+        (sevens + (0x80 - low as u64) * ONES) & !(sevens + (0x7f - high as u64) * ONES)
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(crate) const fn lower_case(word: u64) -> u64 {
+        word | (0x20 * ONES)
+    }
+
     /// The bytes of the character that begins with `lead`.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn width(lead: u8) -> usize {
@@ -1480,27 +1495,6 @@ mod support {
                     _ if blanks[usize::from(byte)] => pos += 1,
                     _ => return pos,
                 }
-            }
-        }
-
-        /// Runs over the bytes that the table holds.
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        pub(crate) fn run_over(&mut self, mut pos: usize, table: &[bool; 256]) -> usize {
-            loop {
-                while let Some(chunk) = self.eight(pos) {
-                    if let Some(length) = chunk
-                        .iter()
-                        .position(|&byte| !table[usize::from(byte)])
-                    {
-                        return pos + length;
-                    }
-                    pos += 8;
-                }
-                rarely();
-                if !table[usize::from(self.byte(pos))] {
-                    return pos;
-                }
-                pos += 1;
             }
         }
 

@@ -58,116 +58,93 @@ mod support {
         /// ```
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn parse_file(&mut self, mut pos: usize) -> Step<usize> {
-            let mut state = 0;
-            loop {
-                match state {
-                    0 => {
-                        self.write("[");
-                        state = 1;
-                    }
-                    1 => {
-                        if let Ok(next) = self.peek_plain_quoted_etc(&mut pos) {
-                            match next.token {
-                                Token::EOL => {
-                                    self.write("[\"\"]");
-                                    pos = self.take(next);
-                                    state = 3;
-                                }
-                                _ => {
-                                    pos = self.parse_record(pos)?;
-                                    state = 2;
-                                }
-                            }
-                        } else {
-                            self.write("]");
-                            return Ok(pos);
-                        }
-                    }
-                    2 => {
-                        if let Ok(next) = self.peek_eol(&mut pos) {
-                            pos = self.take(next);
-                            state = 3;
-                        } else {
-                            self.write("]");
-                            return Ok(pos);
-                        }
+            self.write("[");
+            if let Ok(next) = self.peek_plain_quoted_etc(&mut pos) {
+                match next.token {
+                    Token::EOL => {
+                        self.write("[\"\"]");
+                        pos = self.take(next);
                     }
                     _ => {
-                        if let Ok(next) = self.peek_plain_quoted_etc(&mut pos) {
-                            match next.token {
-                                Token::EOL => {
-                                    self.write(",[\"\"]");
-                                    pos = self.take(next);
-                                    state = 3;
-                                }
-                                _ => {
-                                    self.write(",");
-                                    pos = self.parse_record(pos)?;
-                                    state = 2;
-                                }
-                            }
+                        pos = self.parse_record(next)?;
+                        if let Ok(next) = self.peek_eol(&mut pos) {
+                            pos = self.take(next);
                         } else {
                             self.write("]");
                             return Ok(pos);
                         }
                     }
                 }
+                while let Ok(next) = self.peek_plain_quoted_etc(&mut pos) {
+                    match next.token {
+                        Token::EOL => {
+                            self.write(",[\"\"]");
+                            pos = self.take(next);
+                        }
+                        _ => {
+                            self.write(",");
+                            pos = self.parse_record(next)?;
+                            if let Ok(next) = self.peek_eol(&mut pos) {
+                                pos = self.take(next);
+                            } else {
+                                self.write("]");
+                                return Ok(pos);
+                            }
+                        }
+                    }
+                }
+                self.write("]");
+            } else {
+                self.write("]");
             }
+            Ok(pos)
         }
 
         /// ```text
         /// record = [[] (field | [""] @',' (field | [""])) (@',' (field | [""]))* [\]] ;
         /// ```
-        fn parse_record(&mut self, mut pos: usize) -> Step<usize> {
-            let mut state = 0;
-            loop {
-                match state {
-                    0 => {
-                        self.write("[");
-                        state = 1;
+        fn parse_record(&mut self, next: Lexeme) -> Step<usize> {
+            let mut pos = next.start;
+            self.write("[");
+            match next.token {
+                Token::COMMA => {
+                    self.write("\"\"");
+                    pos = self.take(next);
+                    self.echo(next.span());
+                }
+                _ => {
+                    let next = self.peek_plain_or_quoted(&mut pos)?;
+                    pos = self.parse_field(next)?;
+                    if let Ok(next) = self.peek_comma(&mut pos) {
+                        pos = self.take(next);
+                        self.echo(next.span());
+                    } else {
+                        self.write("]");
+                        return Ok(pos);
                     }
-                    1 => {
+                }
+            }
+            while let Ok(next) = self.peek_plain_quoted_etc_2(&mut pos) {
+                match next.token {
+                    Token::COMMA => {
+                        self.write("\"\"");
+                        pos = self.take(next);
+                        self.echo(next.span());
+                    }
+                    _ => {
+                        pos = self.parse_field(next)?;
                         if let Ok(next) = self.peek_comma(&mut pos) {
-                            self.write("\"\"");
                             pos = self.take(next);
                             self.echo(next.span());
-                            state = 3;
-                        } else {
-                            pos = self.parse_field(pos)?;
-                            state = 2;
-                        }
-                    }
-                    2 => {
-                        if let Ok(next) = self.peek_comma_2(&mut pos) {
-                            pos = self.take(next);
-                            self.echo(next.span());
-                            state = 3;
                         } else {
                             self.write("]");
                             return Ok(pos);
                         }
                     }
-                    _ => {
-                        if let Ok(next) = self.peek_plain_quoted_etc_2(&mut pos) {
-                            match next.token {
-                                Token::COMMA => {
-                                    self.write("\"\"");
-                                    pos = self.take(next);
-                                    self.echo(next.span());
-                                    state = 3;
-                                }
-                                _ => {
-                                    pos = self.parse_field(pos)?;
-                                    state = 2;
-                                }
-                            }
-                        } else {
-                            self.write("\"\"]");
-                            return Ok(pos);
-                        }
-                    }
                 }
             }
+            self.write("\"\"]");
+            Ok(pos)
         }
 
         /// ```text
@@ -175,8 +152,8 @@ mod support {
         ///       | QUOTED => '"' json(replace(strip(QUOTED, 1, 1), '""', '"')) '"' ;
         /// ```
         #[cfg_attr(not(debug_assertions), inline(always))]
-        fn parse_field(&mut self, mut pos: usize) -> Step<usize> {
-            let next = self.peek_plain_or_quoted(&mut pos)?;
+        fn parse_field(&mut self, next: Lexeme) -> Step<usize> {
+            let mut pos = next.start;
             pos = self.take(next);
             match next.token {
                 Token::PLAIN => {
@@ -262,18 +239,24 @@ mod support {
         }
 
         #[cfg_attr(not(debug_assertions), inline(always))]
-        pub(crate) fn peek_comma(&mut self, at: &mut usize) -> Step<Lexeme> {
+        pub(crate) fn peek_plain_or_quoted(&mut self, at: &mut usize) -> Step<Lexeme> {
             let mut pos = *at;
             self.forget_before(pos);
             let next = match self.byte(pos) {
-                b',' => Lexeme::new(Token::COMMA, pos, pos + 1),
+                0x00..=b'\t'
+                | 0x0b..=0x0c
+                | 0x0e..=b'!'
+                | b'#'..=b'+'
+                | b'-'..=0x7f
+                | 0xc2..=0xf4 => self.remembering(0, pos, Self::scan_plain),
+                b'"' => self.remembering(2, pos, Self::scan_quoted),
                 _ => Lexeme::new(Token::NONE, pos, pos),
             };
             *at = pos;
-            if let Token::COMMA = next.token {
+            if let Token::PLAIN | Token::QUOTED = next.token {
                 return Ok(next);
             }
-            self.host.marks[3] = pos + 1;
+            self.host.marks[5] = pos + 1;
             Err(Stop)
         }
 
@@ -304,7 +287,7 @@ mod support {
         }
 
         #[cfg_attr(not(debug_assertions), inline(always))]
-        pub(crate) fn peek_comma_2(&mut self, at: &mut usize) -> Step<Lexeme> {
+        pub(crate) fn peek_comma(&mut self, at: &mut usize) -> Step<Lexeme> {
             let mut pos = *at;
             self.forget_before(pos);
             let next = match self.byte(pos) {
@@ -316,28 +299,6 @@ mod support {
                 return Ok(next);
             }
             self.host.marks[4] = pos + 1;
-            Err(Stop)
-        }
-
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        pub(crate) fn peek_plain_or_quoted(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let mut pos = *at;
-            self.forget_before(pos);
-            let next = match self.byte(pos) {
-                0x00..=b'\t'
-                | 0x0b..=0x0c
-                | 0x0e..=b'!'
-                | b'#'..=b'+'
-                | b'-'..=0x7f
-                | 0xc2..=0xf4 => self.remembering(0, pos, Self::scan_plain),
-                b'"' => self.remembering(2, pos, Self::scan_quoted),
-                _ => Lexeme::new(Token::NONE, pos, pos),
-            };
-            *at = pos;
-            if let Token::PLAIN | Token::QUOTED = next.token {
-                return Ok(next);
-            }
-            self.host.marks[5] = pos + 1;
             Err(Stop)
         }
 

@@ -67,8 +67,8 @@ mod support {
                     pos = self.take(next);
                     self.echo(next.span());
                 }
-                Token::LBRACE => pos = self.parse_object(pos)?,
-                _ => pos = self.parse_array(pos)?,
+                Token::LBRACE => pos = self.parse_object(next)?,
+                _ => pos = self.parse_array(next)?,
             }
             Ok(pos)
         }
@@ -76,8 +76,8 @@ mod support {
         /// ```text
         /// object = @'{' (@STRING @':' value) ** @',' @'}' ;
         /// ```
-        fn parse_object(&mut self, mut pos: usize) -> Step<usize> {
-            let next = self.peek_lbrace(&mut pos)?;
+        fn parse_object(&mut self, next: Lexeme) -> Step<usize> {
+            let mut pos = next.start;
             pos = self.take(next);
             self.echo(next.span());
             let next = self.peek_string_or_rbrace(&mut pos)?;
@@ -113,8 +113,8 @@ mod support {
         /// ```text
         /// array = @'[' value ** @',' @']' ;
         /// ```
-        fn parse_array(&mut self, mut pos: usize) -> Step<usize> {
-            let next = self.peek_lbracket(&mut pos)?;
+        fn parse_array(&mut self, next: Lexeme) -> Step<usize> {
+            let mut pos = next.start;
             pos = self.take(next);
             self.echo(next.span());
             if let Ok(next) = self.peek_rbracket(&mut pos) {
@@ -172,25 +172,6 @@ mod support {
                 return Ok(next);
             }
             self.host.marks[1] = pos + 1;
-            Err(Stop)
-        }
-
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        pub(crate) fn peek_lbrace(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let mut pos = *at;
-            let next = loop {
-                self.forget_before(pos);
-                pos = match self.byte(pos) {
-                    b'{' => break Lexeme::new(Token::LBRACE, pos, pos + 1),
-                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
-                    _ => break Lexeme::new(Token::NONE, pos, pos),
-                };
-            };
-            *at = pos;
-            if let Token::LBRACE = next.token {
-                return Ok(next);
-            }
-            self.host.marks[2] = pos + 1;
             Err(Stop)
         }
 
@@ -269,25 +250,6 @@ mod support {
                 return Ok(next);
             }
             self.host.marks[6] = pos + 1;
-            Err(Stop)
-        }
-
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        pub(crate) fn peek_lbracket(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let mut pos = *at;
-            let next = loop {
-                self.forget_before(pos);
-                pos = match self.byte(pos) {
-                    b'[' => break Lexeme::new(Token::LBRACKET, pos, pos + 1),
-                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
-                    _ => break Lexeme::new(Token::NONE, pos, pos),
-                };
-            };
-            *at = pos;
-            if let Token::LBRACKET = next.token {
-                return Ok(next);
-            }
-            self.host.marks[7] = pos + 1;
             Err(Stop)
         }
 

@@ -83,11 +83,11 @@ mod support {
                     self.end_node(15, node_at);
                 }
                 Token::LBRACE => {
-                    pos = self.parse_object(pos)?;
+                    pos = self.parse_object(next)?;
                     self.end_node(15, node_at);
                 }
                 _ => {
-                    pos = self.parse_array(pos)?;
+                    pos = self.parse_array(next)?;
                     self.end_node(15, node_at);
                 }
             }
@@ -97,9 +97,9 @@ mod support {
         /// ```text
         /// object = @'{' (@STRING @':' value) ** @',' @'}' ;
         /// ```
-        fn parse_object(&mut self, mut pos: usize) -> Step<usize> {
+        fn parse_object(&mut self, next: Lexeme) -> Step<usize> {
+            let mut pos = next.start;
             let node_at = self.start_node();
-            let next = self.peek_lbrace(&mut pos)?;
             pos = self.take(next);
             self.echo(next.span());
             let next = self.peek_string_or_rbrace(&mut pos)?;
@@ -136,9 +136,9 @@ mod support {
         /// ```text
         /// array = @'[' value ** @',' @']' ;
         /// ```
-        fn parse_array(&mut self, mut pos: usize) -> Step<usize> {
+        fn parse_array(&mut self, next: Lexeme) -> Step<usize> {
+            let mut pos = next.start;
             let node_at = self.start_node();
-            let next = self.peek_lbracket(&mut pos)?;
             pos = self.take(next);
             self.echo(next.span());
             if let Ok(next) = self.peek_rbracket(&mut pos) {
@@ -198,25 +198,6 @@ mod support {
                 return Ok(next);
             }
             self.host.marks[1] = pos + 1;
-            Err(Stop)
-        }
-
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        pub(crate) fn peek_lbrace(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let mut pos = *at;
-            let next = loop {
-                self.forget_before(pos);
-                pos = match self.byte(pos) {
-                    b'{' => break Lexeme::new(Token::LBRACE, pos, pos + 1),
-                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
-                    _ => break Lexeme::new(Token::NONE, pos, pos),
-                };
-            };
-            *at = pos;
-            if let Token::LBRACE = next.token {
-                return Ok(next);
-            }
-            self.host.marks[2] = pos + 1;
             Err(Stop)
         }
 
@@ -295,25 +276,6 @@ mod support {
                 return Ok(next);
             }
             self.host.marks[6] = pos + 1;
-            Err(Stop)
-        }
-
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        pub(crate) fn peek_lbracket(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let mut pos = *at;
-            let next = loop {
-                self.forget_before(pos);
-                pos = match self.byte(pos) {
-                    b'[' => break Lexeme::new(Token::LBRACKET, pos, pos + 1),
-                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
-                    _ => break Lexeme::new(Token::NONE, pos, pos),
-                };
-            };
-            *at = pos;
-            if let Token::LBRACKET = next.token {
-                return Ok(next);
-            }
-            self.host.marks[7] = pos + 1;
             Err(Stop)
         }
 

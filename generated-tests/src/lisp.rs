@@ -85,421 +85,428 @@ mod support {
         ///      | @(NAME | NUMBER) ;
         /// ```
         fn parse_expr(&mut self, mut pos: usize, floor: u32) -> Step<usize> {
-            let mut a_output = Piece::default();
-            let mut earlier_output = Piece::default();
-            let mut so_far_output = Piece::default();
-            let mut earlier_output_2 = Piece::default();
-            let mut earlier_output_3 = Piece::default();
-            let mut earlier_output_4 = Piece::default();
-            let mut earlier_output_5 = Piece::default();
-            let mut earlier_output_6 = Piece::default();
-            let mut earlier_output_7 = Piece::default();
-            let mut earlier_output_8 = Piece::default();
-            let mut earlier_output_9 = Piece::default();
+            let mut so_far_output;
             let mut pending_0 = Vec::new();
             let mut pending_1 = Vec::new();
             let mut pending = Vec::new();
-            let mut state = 0;
-            loop {
-                match state {
-                    0 => {
-                        so_far_output = self.capture();
-                        let next = self.peek_name_number_etc(&mut pos)?;
-                        match next.token {
-                            Token::NAME => {
-                                pos = self.take(next);
-                                self.echo(next.span());
-                                state = 1;
-                            }
-                            Token::NUMBER => {
-                                pos = self.take(next);
-                                self.echo(next.span());
-                                state = 1;
-                            }
-                            Token::MINUS => {
-                                pos = self.take(next);
-                                self.write("(- ");
-                                state = 6;
-                            }
-                            Token::BANG => {
-                                pos = self.take(next);
-                                self.write("(not ");
-                                state = 6;
-                            }
-                            _ => {
-                                pos = self.take(next);
-                                self.enter(pos)?;
-                                pos = self.parse_expr(pos, 0)?;
-                                self.leave();
-                                let next = self.peek_rparen_2(&mut pos)?;
-                                pos = self.take(next);
-                                state = 1;
-                            }
-                        }
-                    }
-                    1 => {
-                        if let Ok(next) = self.peek_equals_bar_bar_etc(&mut pos) {
-                            match next.token {
-                                Token::EQUALS if floor == 0 => {
-                                    so_far_output = self.close(so_far_output);
-                                    earlier_output = so_far_output;
-                                    so_far_output = self.capture();
-                                    self.write("(set ");
-                                    self.append(earlier_output);
-                                    self.release();
-                                    pos = self.take(next);
-                                    self.write(" ");
-                                    state = 2;
-                                }
-                                Token::BAR_BAR if floor <= 1 => {
-                                    so_far_output = self.close(so_far_output);
-                                    earlier_output_2 = so_far_output;
-                                    so_far_output = self.capture();
-                                    self.write("(or ");
-                                    self.append(earlier_output_2);
-                                    self.release();
-                                    pos = self.take(next);
-                                    self.write(" ");
-                                    pos = self.parse_expr(pos, 2)?;
-                                    self.write(")");
-                                    state = 1;
-                                }
-                                Token::AMP_AMP if floor <= 2 => {
-                                    so_far_output = self.close(so_far_output);
-                                    earlier_output_3 = so_far_output;
-                                    so_far_output = self.capture();
-                                    self.write("(and ");
-                                    self.append(earlier_output_3);
-                                    self.release();
-                                    pos = self.take(next);
-                                    self.write(" ");
-                                    pos = self.parse_expr(pos, 3)?;
-                                    self.write(")");
-                                    state = 1;
-                                }
-                                Token::EQUALS_EQUALS if floor <= 3
-                                    && self.host.barred[3] != pos => {
-                                    so_far_output = self.close(so_far_output);
-                                    earlier_output_4 = so_far_output;
-                                    so_far_output = self.capture();
-                                    a_output = earlier_output_4;
-                                    self.write("(");
-                                    pos = self.take(next);
-                                    self.echo(next.span());
-                                    self.write(" ");
-                                    self.append(a_output);
-                                    self.release();
-                                    self.write(" ");
-                                    state = 3;
-                                }
-                                Token::BANG_EQUALS if floor <= 3
-                                    && self.host.barred[3] != pos => {
-                                    so_far_output = self.close(so_far_output);
-                                    earlier_output_4 = so_far_output;
-                                    so_far_output = self.capture();
-                                    a_output = earlier_output_4;
-                                    self.write("(");
-                                    pos = self.take(next);
-                                    self.echo(next.span());
-                                    self.write(" ");
-                                    self.append(a_output);
-                                    self.release();
-                                    self.write(" ");
-                                    state = 3;
-                                }
-                                Token::LESS if floor <= 3 && self.host.barred[3] != pos => {
-                                    so_far_output = self.close(so_far_output);
-                                    earlier_output_4 = so_far_output;
-                                    so_far_output = self.capture();
-                                    a_output = earlier_output_4;
-                                    self.write("(");
-                                    pos = self.take(next);
-                                    self.echo(next.span());
-                                    self.write(" ");
-                                    self.append(a_output);
-                                    self.release();
-                                    self.write(" ");
-                                    state = 3;
-                                }
-                                Token::LESS_EQUALS if floor <= 3
-                                    && self.host.barred[3] != pos => {
-                                    so_far_output = self.close(so_far_output);
-                                    earlier_output_4 = so_far_output;
-                                    so_far_output = self.capture();
-                                    a_output = earlier_output_4;
-                                    self.write("(");
-                                    pos = self.take(next);
-                                    self.echo(next.span());
-                                    self.write(" ");
-                                    self.append(a_output);
-                                    self.release();
-                                    self.write(" ");
-                                    state = 3;
-                                }
-                                Token::GREATER if floor <= 3
-                                    && self.host.barred[3] != pos => {
-                                    so_far_output = self.close(so_far_output);
-                                    earlier_output_4 = so_far_output;
-                                    so_far_output = self.capture();
-                                    a_output = earlier_output_4;
-                                    self.write("(");
-                                    pos = self.take(next);
-                                    self.echo(next.span());
-                                    self.write(" ");
-                                    self.append(a_output);
-                                    self.release();
-                                    self.write(" ");
-                                    state = 3;
-                                }
-                                Token::GREATER_EQUALS if floor <= 3
-                                    && self.host.barred[3] != pos => {
-                                    so_far_output = self.close(so_far_output);
-                                    earlier_output_4 = so_far_output;
-                                    so_far_output = self.capture();
-                                    a_output = earlier_output_4;
-                                    self.write("(");
-                                    pos = self.take(next);
-                                    self.echo(next.span());
-                                    self.write(" ");
-                                    self.append(a_output);
-                                    self.release();
-                                    self.write(" ");
-                                    state = 3;
-                                }
-                                Token::LESS_LESS if floor <= 4 => {
-                                    so_far_output = self.close(so_far_output);
-                                    earlier_output_5 = so_far_output;
-                                    so_far_output = self.capture();
-                                    a_output = earlier_output_5;
-                                    self.write("(");
-                                    pos = self.take(next);
-                                    self.echo(next.span());
-                                    self.write(" ");
-                                    self.append(a_output);
-                                    self.release();
-                                    self.write(" ");
-                                    state = 4;
-                                }
-                                Token::GREATER_GREATER if floor <= 4 => {
-                                    so_far_output = self.close(so_far_output);
-                                    earlier_output_5 = so_far_output;
-                                    so_far_output = self.capture();
-                                    a_output = earlier_output_5;
-                                    self.write("(");
-                                    pos = self.take(next);
-                                    self.echo(next.span());
-                                    self.write(" ");
-                                    self.append(a_output);
-                                    self.release();
-                                    self.write(" ");
-                                    state = 4;
-                                }
-                                Token::PLUS if floor <= 5 => {
-                                    so_far_output = self.close(so_far_output);
-                                    earlier_output_6 = so_far_output;
-                                    so_far_output = self.capture();
-                                    a_output = earlier_output_6;
-                                    self.write("(");
-                                    pos = self.take(next);
-                                    self.echo(next.span());
-                                    self.write(" ");
-                                    self.append(a_output);
-                                    self.release();
-                                    self.write(" ");
-                                    state = 5;
-                                }
-                                Token::MINUS if floor <= 5 => {
-                                    so_far_output = self.close(so_far_output);
-                                    earlier_output_6 = so_far_output;
-                                    so_far_output = self.capture();
-                                    a_output = earlier_output_6;
-                                    self.write("(");
-                                    pos = self.take(next);
-                                    self.echo(next.span());
-                                    self.write(" ");
-                                    self.append(a_output);
-                                    self.release();
-                                    self.write(" ");
-                                    state = 5;
-                                }
-                                Token::STAR if floor <= 6 => {
-                                    so_far_output = self.close(so_far_output);
-                                    earlier_output_7 = so_far_output;
-                                    so_far_output = self.capture();
-                                    a_output = earlier_output_7;
-                                    self.write("(");
-                                    pos = self.take(next);
-                                    self.echo(next.span());
-                                    self.write(" ");
-                                    self.append(a_output);
-                                    self.release();
-                                    self.write(" ");
-                                    state = 6;
-                                }
-                                Token::SLASH if floor <= 6 => {
-                                    so_far_output = self.close(so_far_output);
-                                    earlier_output_7 = so_far_output;
-                                    so_far_output = self.capture();
-                                    a_output = earlier_output_7;
-                                    self.write("(");
-                                    pos = self.take(next);
-                                    self.echo(next.span());
-                                    self.write(" ");
-                                    self.append(a_output);
-                                    self.release();
-                                    self.write(" ");
-                                    state = 6;
-                                }
-                                Token::PERCENT if floor <= 6 => {
-                                    so_far_output = self.close(so_far_output);
-                                    earlier_output_7 = so_far_output;
-                                    so_far_output = self.capture();
-                                    a_output = earlier_output_7;
-                                    self.write("(");
-                                    pos = self.take(next);
-                                    self.echo(next.span());
-                                    self.write(" ");
-                                    self.append(a_output);
-                                    self.release();
-                                    self.write(" ");
-                                    state = 6;
-                                }
-                                Token::CARET if floor <= 8 => {
-                                    so_far_output = self.close(so_far_output);
-                                    earlier_output_8 = so_far_output;
-                                    so_far_output = self.capture();
-                                    self.write("(expt ");
-                                    self.append(earlier_output_8);
-                                    self.release();
-                                    pos = self.take(next);
-                                    self.write(" ");
-                                    state = 6;
-                                }
-                                Token::LPAREN if floor <= 9 => {
-                                    so_far_output = self.close(so_far_output);
-                                    earlier_output_9 = so_far_output;
-                                    so_far_output = self.capture();
-                                    self.write("(");
-                                    self.append(earlier_output_9);
-                                    self.release();
-                                    pos = self.take(next);
-                                    state = 7;
-                                }
-                                _ => {
-                                    self.note(4, next);
-                                    state = 9;
-                                }
-                            }
-                        } else {
-                            state = 9;
-                        }
-                    }
-                    2 => {
-                        if floor == 0 {
-                            if M::HAS_RESULT {
-                                pending_1.push((so_far_output,));
-                                pending.push(1u32);
-                            }
-                            state = 0;
-                        } else {
-                            self.enter(pos)?;
-                            pos = self.parse_expr(pos, 0)?;
-                            self.leave();
-                            self.write(")");
-                            state = 1;
-                        }
-                    }
-                    3 => {
-                        pos = self.parse_expr(pos, 4)?;
-                        self.host.barred[3] = pos;
-                        self.write(")");
-                        state = 1;
-                    }
-                    4 => {
-                        pos = self.parse_expr(pos, 5)?;
-                        self.write(")");
-                        state = 1;
-                    }
-                    5 => {
-                        pos = self.parse_expr(pos, 6)?;
-                        self.write(")");
-                        state = 1;
-                    }
-                    6 => {
+            'again_0: loop {
+                so_far_output = self.capture();
+                let next = self.peek_name_number_etc(&mut pos)?;
+                pos = self.take(next);
+                match next.token {
+                    Token::NAME | Token::NUMBER => self.echo(next.span()),
+                    Token::MINUS => {
+                        self.write("(- ");
                         if floor == 7 {
                             if M::HAS_RESULT {
                                 pending_0.push((so_far_output,));
                                 pending.push(0u32);
                             }
-                            state = 0;
+                            continue;
                         } else {
                             self.enter(pos)?;
                             pos = self.parse_expr(pos, 7)?;
                             self.leave();
                             self.write(")");
-                            state = 1;
                         }
                     }
-                    7 => {
-                        if let Ok(next) = self.peek_rparen(&mut pos) {
-                            pos = self.take(next);
-                            self.write(")");
-                            state = 1;
+                    Token::BANG => {
+                        self.write("(not ");
+                        if floor == 7 {
+                            if M::HAS_RESULT {
+                                pending_0.push((so_far_output,));
+                                pending.push(0u32);
+                            }
+                            continue;
                         } else {
-                            self.write(" ");
                             self.enter(pos)?;
-                            pos = self.parse_expr(pos, 0)?;
+                            pos = self.parse_expr(pos, 7)?;
                             self.leave();
-                            state = 8;
-                        }
-                    }
-                    8 => {
-                        let next = self.peek_comma_or_rparen(&mut pos)?;
-                        match next.token {
-                            Token::COMMA => {
-                                pos = self.take(next);
-                                self.write(" ");
-                                self.enter(pos)?;
-                                pos = self.parse_expr(pos, 0)?;
-                                self.leave();
-                                state = 8;
-                            }
-                            _ => {
-                                pos = self.take(next);
-                                self.write(")");
-                                state = 1;
-                            }
+                            self.write(")");
                         }
                     }
                     _ => {
-                        if floor <= 3 && self.host.barred[3] != pos {
-                            self.note_at(3, pos);
-                        }
-                        self.merge(so_far_output);
-                        self.release();
-                        while let Some(call) = pending.pop() {
-                            match call {
-                                0 => {
-                                    if let Some((mut so_far_output,)) = pending_0.pop() {
-                                        self.write(")");
-                                        self.merge(so_far_output);
+                        self.enter(pos)?;
+                        pos = self.parse_expr(pos, 0)?;
+                        self.leave();
+                        let next = self.peek_rparen_2(&mut pos)?;
+                        pos = self.take(next);
+                    }
+                }
+                'again_2: loop {
+                    if let Ok(next) = self.peek_equals_bar_bar_etc(&mut pos) {
+                        'done_10: {
+                            'done_9: {
+                                match next.token {
+                                    Token::EQUALS if floor == 0 => {
+                                        so_far_output = self.close(so_far_output);
+                                        let earlier_output = so_far_output;
+                                        so_far_output = self.capture();
+                                        self.write("(set ");
+                                        self.append(earlier_output);
                                         self.release();
+                                        pos = self.take(next);
+                                        self.write(" ");
+                                        if floor == 0 {
+                                            if M::HAS_RESULT {
+                                                pending_1.push((so_far_output,));
+                                                pending.push(1u32);
+                                            }
+                                            break 'again_2;
+                                        } else {
+                                            self.enter(pos)?;
+                                            pos = self.parse_expr(pos, 0)?;
+                                            self.leave();
+                                            self.write(")");
+                                            continue 'again_2;
+                                        }
+                                    }
+                                    Token::BAR_BAR if floor <= 1 => {
+                                        so_far_output = self.close(so_far_output);
+                                        let earlier_output = so_far_output;
+                                        so_far_output = self.capture();
+                                        self.write("(or ");
+                                        self.append(earlier_output);
+                                        self.release();
+                                        pos = self.take(next);
+                                        self.write(" ");
+                                        pos = self.parse_expr(pos, 2)?;
+                                        self.write(")");
+                                        continue 'again_2;
+                                    }
+                                    Token::AMP_AMP if floor <= 2 => {
+                                        so_far_output = self.close(so_far_output);
+                                        let earlier_output = so_far_output;
+                                        so_far_output = self.capture();
+                                        self.write("(and ");
+                                        self.append(earlier_output);
+                                        self.release();
+                                        pos = self.take(next);
+                                        self.write(" ");
+                                        pos = self.parse_expr(pos, 3)?;
+                                        self.write(")");
+                                        continue 'again_2;
+                                    }
+                                    Token::EQUALS_EQUALS if floor <= 3
+                                        && self.host.barred[3] != pos => {
+                                        so_far_output = self.close(so_far_output);
+                                        let earlier_output = so_far_output;
+                                        so_far_output = self.capture();
+                                        let a_output = earlier_output;
+                                        self.write("(");
+                                        pos = self.take(next);
+                                        self.echo(next.span());
+                                        self.write(" ");
+                                        self.append(a_output);
+                                        self.release();
+                                        self.write(" ");
+                                    }
+                                    Token::BANG_EQUALS if floor <= 3
+                                        && self.host.barred[3] != pos => {
+                                        so_far_output = self.close(so_far_output);
+                                        let earlier_output = so_far_output;
+                                        so_far_output = self.capture();
+                                        let a_output = earlier_output;
+                                        self.write("(");
+                                        pos = self.take(next);
+                                        self.echo(next.span());
+                                        self.write(" ");
+                                        self.append(a_output);
+                                        self.release();
+                                        self.write(" ");
+                                    }
+                                    Token::LESS if floor <= 3 && self.host.barred[3] != pos => {
+                                        so_far_output = self.close(so_far_output);
+                                        let earlier_output = so_far_output;
+                                        so_far_output = self.capture();
+                                        let a_output = earlier_output;
+                                        self.write("(");
+                                        pos = self.take(next);
+                                        self.echo(next.span());
+                                        self.write(" ");
+                                        self.append(a_output);
+                                        self.release();
+                                        self.write(" ");
+                                    }
+                                    Token::LESS_EQUALS if floor <= 3
+                                        && self.host.barred[3] != pos => {
+                                        so_far_output = self.close(so_far_output);
+                                        let earlier_output = so_far_output;
+                                        so_far_output = self.capture();
+                                        let a_output = earlier_output;
+                                        self.write("(");
+                                        pos = self.take(next);
+                                        self.echo(next.span());
+                                        self.write(" ");
+                                        self.append(a_output);
+                                        self.release();
+                                        self.write(" ");
+                                    }
+                                    Token::GREATER if floor <= 3
+                                        && self.host.barred[3] != pos => {
+                                        so_far_output = self.close(so_far_output);
+                                        let earlier_output = so_far_output;
+                                        so_far_output = self.capture();
+                                        let a_output = earlier_output;
+                                        self.write("(");
+                                        pos = self.take(next);
+                                        self.echo(next.span());
+                                        self.write(" ");
+                                        self.append(a_output);
+                                        self.release();
+                                        self.write(" ");
+                                    }
+                                    Token::GREATER_EQUALS if floor <= 3
+                                        && self.host.barred[3] != pos => {
+                                        so_far_output = self.close(so_far_output);
+                                        let earlier_output = so_far_output;
+                                        so_far_output = self.capture();
+                                        let a_output = earlier_output;
+                                        self.write("(");
+                                        pos = self.take(next);
+                                        self.echo(next.span());
+                                        self.write(" ");
+                                        self.append(a_output);
+                                        self.release();
+                                        self.write(" ");
+                                    }
+                                    Token::LESS_LESS if floor <= 4 => {
+                                        so_far_output = self.close(so_far_output);
+                                        let earlier_output = so_far_output;
+                                        so_far_output = self.capture();
+                                        let a_output = earlier_output;
+                                        self.write("(");
+                                        pos = self.take(next);
+                                        self.echo(next.span());
+                                        self.write(" ");
+                                        self.append(a_output);
+                                        self.release();
+                                        self.write(" ");
+                                        break 'done_9;
+                                    }
+                                    Token::GREATER_GREATER if floor <= 4 => {
+                                        so_far_output = self.close(so_far_output);
+                                        let earlier_output = so_far_output;
+                                        so_far_output = self.capture();
+                                        let a_output = earlier_output;
+                                        self.write("(");
+                                        pos = self.take(next);
+                                        self.echo(next.span());
+                                        self.write(" ");
+                                        self.append(a_output);
+                                        self.release();
+                                        self.write(" ");
+                                        break 'done_9;
+                                    }
+                                    Token::PLUS if floor <= 5 => {
+                                        so_far_output = self.close(so_far_output);
+                                        let earlier_output = so_far_output;
+                                        so_far_output = self.capture();
+                                        let a_output = earlier_output;
+                                        self.write("(");
+                                        pos = self.take(next);
+                                        self.echo(next.span());
+                                        self.write(" ");
+                                        self.append(a_output);
+                                        self.release();
+                                        self.write(" ");
+                                        break 'done_10;
+                                    }
+                                    Token::MINUS if floor <= 5 => {
+                                        so_far_output = self.close(so_far_output);
+                                        let earlier_output = so_far_output;
+                                        so_far_output = self.capture();
+                                        let a_output = earlier_output;
+                                        self.write("(");
+                                        pos = self.take(next);
+                                        self.echo(next.span());
+                                        self.write(" ");
+                                        self.append(a_output);
+                                        self.release();
+                                        self.write(" ");
+                                        break 'done_10;
+                                    }
+                                    Token::STAR if floor <= 6 => {
+                                        so_far_output = self.close(so_far_output);
+                                        let earlier_output = so_far_output;
+                                        so_far_output = self.capture();
+                                        let a_output = earlier_output;
+                                        self.write("(");
+                                        pos = self.take(next);
+                                        self.echo(next.span());
+                                        self.write(" ");
+                                        self.append(a_output);
+                                        self.release();
+                                        self.write(" ");
+                                        if floor == 7 {
+                                            if M::HAS_RESULT {
+                                                pending_0.push((so_far_output,));
+                                                pending.push(0u32);
+                                            }
+                                            break 'again_2;
+                                        } else {
+                                            self.enter(pos)?;
+                                            pos = self.parse_expr(pos, 7)?;
+                                            self.leave();
+                                            self.write(")");
+                                            continue 'again_2;
+                                        }
+                                    }
+                                    Token::SLASH if floor <= 6 => {
+                                        so_far_output = self.close(so_far_output);
+                                        let earlier_output = so_far_output;
+                                        so_far_output = self.capture();
+                                        let a_output = earlier_output;
+                                        self.write("(");
+                                        pos = self.take(next);
+                                        self.echo(next.span());
+                                        self.write(" ");
+                                        self.append(a_output);
+                                        self.release();
+                                        self.write(" ");
+                                        if floor == 7 {
+                                            if M::HAS_RESULT {
+                                                pending_0.push((so_far_output,));
+                                                pending.push(0u32);
+                                            }
+                                            break 'again_2;
+                                        } else {
+                                            self.enter(pos)?;
+                                            pos = self.parse_expr(pos, 7)?;
+                                            self.leave();
+                                            self.write(")");
+                                            continue 'again_2;
+                                        }
+                                    }
+                                    Token::PERCENT if floor <= 6 => {
+                                        so_far_output = self.close(so_far_output);
+                                        let earlier_output = so_far_output;
+                                        so_far_output = self.capture();
+                                        let a_output = earlier_output;
+                                        self.write("(");
+                                        pos = self.take(next);
+                                        self.echo(next.span());
+                                        self.write(" ");
+                                        self.append(a_output);
+                                        self.release();
+                                        self.write(" ");
+                                        if floor == 7 {
+                                            if M::HAS_RESULT {
+                                                pending_0.push((so_far_output,));
+                                                pending.push(0u32);
+                                            }
+                                            break 'again_2;
+                                        } else {
+                                            self.enter(pos)?;
+                                            pos = self.parse_expr(pos, 7)?;
+                                            self.leave();
+                                            self.write(")");
+                                            continue 'again_2;
+                                        }
+                                    }
+                                    Token::CARET if floor <= 8 => {
+                                        so_far_output = self.close(so_far_output);
+                                        let earlier_output = so_far_output;
+                                        so_far_output = self.capture();
+                                        self.write("(expt ");
+                                        self.append(earlier_output);
+                                        self.release();
+                                        pos = self.take(next);
+                                        self.write(" ");
+                                        if floor == 7 {
+                                            if M::HAS_RESULT {
+                                                pending_0.push((so_far_output,));
+                                                pending.push(0u32);
+                                            }
+                                            break 'again_2;
+                                        } else {
+                                            self.enter(pos)?;
+                                            pos = self.parse_expr(pos, 7)?;
+                                            self.leave();
+                                            self.write(")");
+                                            continue 'again_2;
+                                        }
+                                    }
+                                    Token::LPAREN if floor <= 9 => {
+                                        so_far_output = self.close(so_far_output);
+                                        let earlier_output = so_far_output;
+                                        so_far_output = self.capture();
+                                        self.write("(");
+                                        self.append(earlier_output);
+                                        self.release();
+                                        pos = self.take(next);
+                                        if let Ok(next) = self.peek_rparen(&mut pos) {
+                                            pos = self.take(next);
+                                            self.write(")");
+                                            continue 'again_2;
+                                        } else {
+                                            self.write(" ");
+                                            self.enter(pos)?;
+                                            pos = self.parse_expr(pos, 0)?;
+                                            self.leave();
+                                            loop {
+                                                let next = self.peek_comma_or_rparen(&mut pos)?;
+                                                pos = self.take(next);
+                                                match next.token {
+                                                    Token::COMMA => {
+                                                        self.write(" ");
+                                                        self.enter(pos)?;
+                                                        pos = self.parse_expr(pos, 0)?;
+                                                        self.leave();
+                                                    }
+                                                    _ => break,
+                                                }
+                                            }
+                                            self.write(")");
+                                            continue 'again_2;
+                                        }
+                                    }
+                                    _ => {
+                                        self.note(4, next);
+                                        break 'again_0;
                                     }
                                 }
-                                1 => {
-                                    if let Some((mut so_far_output,)) = pending_1.pop() {
-                                        self.write(")");
-                                        self.merge(so_far_output);
-                                        self.release();
-                                    }
-                                }
-                                _ => {}
+                                pos = self.parse_expr(pos, 4)?;
+                                self.host.barred[3] = pos;
+                                self.write(")");
+                                continue 'again_2;
                             }
+                            pos = self.parse_expr(pos, 5)?;
+                            self.write(")");
+                            continue 'again_2;
                         }
-                        return Ok(pos);
+                        pos = self.parse_expr(pos, 6)?;
+                        self.write(")");
+                    } else {
+                        break 'again_0;
                     }
                 }
             }
+            if floor <= 3 && self.host.barred[3] != pos {
+                self.note_at(3, pos);
+            }
+            self.merge(so_far_output);
+            self.release();
+            while let Some(call) = pending.pop() {
+                match call {
+                    0 => {
+                        if let Some((mut so_far_output,)) = pending_0.pop() {
+                            self.write(")");
+                            self.merge(so_far_output);
+                            self.release();
+                        }
+                    }
+                    1 => {
+                        if let Some((mut so_far_output,)) = pending_1.pop() {
+                            self.write(")");
+                            self.merge(so_far_output);
+                            self.release();
+                        }
+                    }
+                    _ => {}
+                }
+            }
+            Ok(pos)
         }
     }
 
@@ -783,7 +790,14 @@ mod support {
         #[cfg_attr(not(debug_assertions), inline(always))]
         fn scan_name(&mut self, start: usize) -> Lexeme {
             let mut pos = start + 1;
-            pos = self.run_over(pos, &BYTES_1);
+            pos = self
+                .run_until(
+                    pos,
+                    |word| {
+                        !(within(word, b'0', b'9') | within(word, b'_', b'_')
+                            | within(lower_case(word), b'a', b'z')) | word
+                    },
+                );
             Lexeme::new(Token::NAME, start, pos)
         }
 
@@ -803,10 +817,6 @@ mod support {
 
     static BYTES_0: [bool; 256] = byte_table(
         &[(b'\t', b'\n'), (b'\r', b'\r'), (b' ', b' ')],
-    );
-
-    static BYTES_1: [bool; 256] = byte_table(
-        &[(b'0', b'9'), (b'A', b'Z'), (b'_', b'_'), (b'a', b'z')],
     );
 
     /// The levels of nesting allowed.
@@ -1565,6 +1575,18 @@ mod support {
     /// The top bit of each byte in a word.
     pub(crate) const TOPS: u64 = 0x80 * ONES;
 
+    /// Sets the top bit of each byte whose low seven bits lie in `low..=high`. The other bits mean nothing.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(crate) const fn within(word: u64, low: u8, high: u8) -> u64 {
+        let sevens = word & !TOPS;
+        (sevens + (0x80 - low as u64) * ONES) & !(sevens + (0x7f - high as u64) * ONES)
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(crate) const fn lower_case(word: u64) -> u64 {
+        word | (0x20 * ONES)
+    }
+
     /// The bytes of the character that begins with `lead`.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn width(lead: u8) -> usize {
@@ -1685,27 +1707,6 @@ mod support {
                     _ if blanks[usize::from(byte)] => pos += 1,
                     _ => return pos,
                 }
-            }
-        }
-
-        /// Runs over the bytes that the table holds.
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        pub(crate) fn run_over(&mut self, mut pos: usize, table: &[bool; 256]) -> usize {
-            loop {
-                while let Some(chunk) = self.eight(pos) {
-                    if let Some(length) = chunk
-                        .iter()
-                        .position(|&byte| !table[usize::from(byte)])
-                    {
-                        return pos + length;
-                    }
-                    pos += 8;
-                }
-                rarely();
-                if !table[usize::from(self.byte(pos))] {
-                    return pos;
-                }
-                pos += 1;
             }
         }
 

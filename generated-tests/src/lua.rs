@@ -86,7 +86,7 @@ mod support {
                         }
                         return Ok(pos);
                     }
-                    _ => pos = self.parse_statement(pos)?,
+                    _ => pos = self.parse_statement(next)?,
                 }
             }
             Ok(pos)
@@ -107,209 +107,234 @@ mod support {
         ///           | @'local' [ ] @'function' [ ] @NAME body stop
         ///           | @'local' [ ] (@NAME attribute? @',')* @NAME (values? stop | attribute ([ ] values stop)?) ;
         /// ```
-        fn parse_statement(&mut self, mut pos: usize) -> Step<usize> {
-            if let Ok(next) = self.peek_semi_colon_colon_etc(&mut pos) {
-                'done_4: {
-                    'done_21: {
-                        'done_6: {
-                            pos = self.take(next);
-                            self.echo(next.span());
-                            match next.token {
-                                Token::SEMI => return Ok(pos),
-                                Token::COLON_COLON => {
-                                    let next = self.peek_name(&mut pos)?;
-                                    pos = self.take(next);
-                                    self.echo(next.span());
-                                    let next = self.peek_colon_colon(&mut pos)?;
-                                    pos = self.take(next);
-                                    self.echo(next.span());
-                                    return Ok(pos);
-                                }
-                                Token::BREAK => break 'done_4,
-                                Token::GOTO => {
-                                    self.write(" ");
-                                    let next = self.peek_name(&mut pos)?;
-                                    pos = self.take(next);
-                                    self.echo(next.span());
-                                    break 'done_4;
-                                }
-                                Token::DO => {
-                                    self.write(" ");
-                                    break 'done_6;
-                                }
-                                Token::WHILE => {
+        fn parse_statement(&mut self, next: Lexeme) -> Step<usize> {
+            let mut pos = next.start;
+            'done_4: {
+                'done_21: {
+                    'done_6: {
+                        match next.token {
+                            Token::SEMI => {
+                                pos = self.take(next);
+                                self.echo(next.span());
+                                return Ok(pos);
+                            }
+                            Token::COLON_COLON => {
+                                pos = self.take(next);
+                                self.echo(next.span());
+                                let next = self.peek_name(&mut pos)?;
+                                pos = self.take(next);
+                                self.echo(next.span());
+                                let next = self.peek_colon_colon(&mut pos)?;
+                                pos = self.take(next);
+                                self.echo(next.span());
+                                return Ok(pos);
+                            }
+                            Token::BREAK => {
+                                pos = self.take(next);
+                                self.echo(next.span());
+                                break 'done_4;
+                            }
+                            Token::GOTO => {
+                                pos = self.take(next);
+                                self.echo(next.span());
+                                self.write(" ");
+                                let next = self.peek_name(&mut pos)?;
+                                pos = self.take(next);
+                                self.echo(next.span());
+                                break 'done_4;
+                            }
+                            Token::DO => {
+                                pos = self.take(next);
+                                self.echo(next.span());
+                                self.write(" ");
+                                break 'done_6;
+                            }
+                            Token::WHILE => {
+                                pos = self.take(next);
+                                self.echo(next.span());
+                                pos = self.parse_expression(pos)?;
+                                self.write(" ");
+                            }
+                            Token::REPEAT => {
+                                pos = self.take(next);
+                                self.echo(next.span());
+                                self.write(" ");
+                                self.enter(pos)?;
+                                pos = self.parse_block(pos)?;
+                                self.leave();
+                                let next = self.peek_until(&mut pos)?;
+                                pos = self.take(next);
+                                self.echo(next.span());
+                                pos = self.parse_expression(pos)?;
+                                break 'done_4;
+                            }
+                            Token::IF => {
+                                pos = self.take(next);
+                                self.echo(next.span());
+                                loop {
                                     pos = self.parse_expression(pos)?;
                                     self.write(" ");
-                                }
-                                Token::REPEAT => {
+                                    let next = self.peek_then(&mut pos)?;
+                                    pos = self.take(next);
+                                    self.echo(next.span());
                                     self.write(" ");
                                     self.enter(pos)?;
                                     pos = self.parse_block(pos)?;
                                     self.leave();
-                                    let next = self.peek_until(&mut pos)?;
-                                    pos = self.take(next);
-                                    self.echo(next.span());
-                                    pos = self.parse_expression(pos)?;
-                                    break 'done_4;
-                                }
-                                Token::IF => {
-                                    loop {
-                                        pos = self.parse_expression(pos)?;
-                                        self.write(" ");
-                                        let next = self.peek_then(&mut pos)?;
-                                        pos = self.take(next);
-                                        self.echo(next.span());
-                                        self.write(" ");
-                                        self.enter(pos)?;
-                                        pos = self.parse_block(pos)?;
-                                        self.leave();
-                                        let next = self.peek_end_keyword_elseif_etc(&mut pos)?;
-                                        pos = self.take(next);
-                                        self.echo(next.span());
-                                        match next.token {
-                                            Token::END_KEYWORD => break 'done_4,
-                                            Token::ELSEIF => {}
-                                            _ => {
-                                                self.write(" ");
-                                                break 'done_6;
-                                            }
-                                        }
-                                    }
-                                }
-                                Token::FOR => {
-                                    self.write(" ");
-                                    let next = self.peek_name(&mut pos)?;
-                                    pos = self.take(next);
-                                    self.echo(next.span());
-                                    if let Ok(next) = self.peek_comma_or_in(&mut pos) {
-                                        match next.token {
-                                            Token::COMMA => {
-                                                pos = self.take(next);
-                                                self.echo(next.span());
-                                                loop {
-                                                    let next = self.peek_name(&mut pos)?;
-                                                    pos = self.take(next);
-                                                    self.echo(next.span());
-                                                    let next = self.peek_comma_or_in_2(&mut pos)?;
-                                                    match next.token {
-                                                        Token::COMMA => {
-                                                            pos = self.take(next);
-                                                            self.echo(next.span());
-                                                        }
-                                                        _ => {
-                                                            self.write(" ");
-                                                            pos = self.take(next);
-                                                            self.echo(next.span());
-                                                            break;
-                                                        }
-                                                    }
-                                                }
-                                            }
-                                            _ => {
-                                                self.write(" ");
-                                                pos = self.take(next);
-                                                self.echo(next.span());
-                                            }
-                                        }
-                                        pos = self.parse_expressions(pos)?;
-                                        self.write(" ");
-                                    } else {
-                                        pos = self.parse_range(pos)?;
-                                        self.write(" ");
-                                    }
-                                }
-                                Token::FUNCTION => {
-                                    self.write(" ");
-                                    loop {
-                                        let next = self.peek_name(&mut pos)?;
-                                        pos = self.take(next);
-                                        self.echo(next.span());
-                                        if let Ok(next) = self.peek_dot_or_colon(&mut pos) {
-                                            pos = self.take(next);
-                                            self.echo(next.span());
-                                            match next.token {
-                                                Token::DOT => {}
-                                                _ => break 'done_21,
-                                            }
-                                        } else {
-                                            break;
-                                        }
-                                    }
-                                    pos = self.parse_body(pos)?;
-                                    break 'done_4;
-                                }
-                                _ => {
-                                    self.write(" ");
-                                    let next = self.peek_name_or_function(&mut pos)?;
+                                    let next = self.peek_end_keyword_elseif_etc(&mut pos)?;
                                     pos = self.take(next);
                                     self.echo(next.span());
                                     match next.token {
-                                        Token::NAME => {
-                                            while let Ok(next) = self.peek_comma_equals_etc(&mut pos) {
+                                        Token::END_KEYWORD => break 'done_4,
+                                        Token::ELSEIF => {}
+                                        _ => {
+                                            self.write(" ");
+                                            break 'done_6;
+                                        }
+                                    }
+                                }
+                            }
+                            Token::FOR => {
+                                pos = self.take(next);
+                                self.echo(next.span());
+                                self.write(" ");
+                                let next = self.peek_name(&mut pos)?;
+                                pos = self.take(next);
+                                self.echo(next.span());
+                                if let Ok(next) = self.peek_comma_or_in(&mut pos) {
+                                    match next.token {
+                                        Token::COMMA => {
+                                            pos = self.take(next);
+                                            self.echo(next.span());
+                                            loop {
+                                                let next = self.peek_name(&mut pos)?;
+                                                pos = self.take(next);
+                                                self.echo(next.span());
+                                                let next = self.peek_comma_or_in_2(&mut pos)?;
                                                 match next.token {
                                                     Token::COMMA => {
                                                         pos = self.take(next);
                                                         self.echo(next.span());
                                                     }
-                                                    Token::LESS => {
-                                                        pos = self.parse_attribute(pos)?;
-                                                        if let Ok(next) = self.peek_comma_or_equals(&mut pos) {
-                                                            match next.token {
-                                                                Token::COMMA => {
-                                                                    pos = self.take(next);
-                                                                    self.echo(next.span());
-                                                                }
-                                                                _ => {
-                                                                    self.write(" ");
-                                                                    pos = self.parse_values(pos)?;
-                                                                    break 'done_4;
-                                                                }
-                                                            }
-                                                        } else {
-                                                            return Ok(pos);
-                                                        }
-                                                    }
                                                     _ => {
-                                                        pos = self.parse_values(pos)?;
-                                                        break 'done_4;
+                                                        self.write(" ");
+                                                        pos = self.take(next);
+                                                        self.echo(next.span());
+                                                        break;
                                                     }
                                                 }
-                                                let next = self.peek_name(&mut pos)?;
-                                                pos = self.take(next);
-                                                self.echo(next.span());
                                             }
-                                            pos = self.parse_stop(pos)?;
-                                            return Ok(pos);
                                         }
                                         _ => {
                                             self.write(" ");
-                                            break 'done_21;
+                                            pos = self.take(next);
+                                            self.echo(next.span());
                                         }
+                                    }
+                                    pos = self.parse_expressions(pos)?;
+                                    self.write(" ");
+                                } else {
+                                    pos = self.parse_range(pos)?;
+                                    self.write(" ");
+                                }
+                            }
+                            Token::FUNCTION => {
+                                pos = self.take(next);
+                                self.echo(next.span());
+                                self.write(" ");
+                                loop {
+                                    let next = self.peek_name(&mut pos)?;
+                                    pos = self.take(next);
+                                    self.echo(next.span());
+                                    if let Ok(next) = self.peek_dot_or_colon(&mut pos) {
+                                        pos = self.take(next);
+                                        self.echo(next.span());
+                                        match next.token {
+                                            Token::DOT => {}
+                                            _ => break 'done_21,
+                                        }
+                                    } else {
+                                        break;
+                                    }
+                                }
+                                pos = self.parse_body(pos)?;
+                                break 'done_4;
+                            }
+                            Token::LOCAL => {
+                                pos = self.take(next);
+                                self.echo(next.span());
+                                self.write(" ");
+                                let next = self.peek_name_or_function(&mut pos)?;
+                                pos = self.take(next);
+                                self.echo(next.span());
+                                match next.token {
+                                    Token::NAME => {
+                                        while let Ok(next) = self.peek_comma_equals_etc(&mut pos) {
+                                            match next.token {
+                                                Token::COMMA => {
+                                                    pos = self.take(next);
+                                                    self.echo(next.span());
+                                                }
+                                                Token::LESS => {
+                                                    pos = self.parse_attribute(next)?;
+                                                    if let Ok(next) = self.peek_comma_or_equals(&mut pos) {
+                                                        match next.token {
+                                                            Token::COMMA => {
+                                                                pos = self.take(next);
+                                                                self.echo(next.span());
+                                                            }
+                                                            _ => {
+                                                                self.write(" ");
+                                                                pos = self.parse_values(next)?;
+                                                                break 'done_4;
+                                                            }
+                                                        }
+                                                    } else {
+                                                        return Ok(pos);
+                                                    }
+                                                }
+                                                _ => {
+                                                    pos = self.parse_values(next)?;
+                                                    break 'done_4;
+                                                }
+                                            }
+                                            let next = self.peek_name(&mut pos)?;
+                                            pos = self.take(next);
+                                            self.echo(next.span());
+                                        }
+                                        pos = self.parse_stop(pos)?;
+                                        return Ok(pos);
+                                    }
+                                    _ => {
+                                        self.write(" ");
+                                        break 'done_21;
                                     }
                                 }
                             }
-                            let next = self.peek_do(&mut pos)?;
-                            pos = self.take(next);
-                            self.echo(next.span());
-                            self.write(" ");
+                            _ => {
+                                pos = self.parse_call_or_assignment(pos)?;
+                                return Ok(pos);
+                            }
                         }
-                        self.enter(pos)?;
-                        pos = self.parse_block(pos)?;
-                        self.leave();
-                        let next = self.peek_end_keyword(&mut pos)?;
+                        let next = self.peek_do(&mut pos)?;
                         pos = self.take(next);
                         self.echo(next.span());
-                        break 'done_4;
+                        self.write(" ");
                     }
-                    let next = self.peek_name(&mut pos)?;
+                    self.enter(pos)?;
+                    pos = self.parse_block(pos)?;
+                    self.leave();
+                    let next = self.peek_end_keyword(&mut pos)?;
                     pos = self.take(next);
                     self.echo(next.span());
-                    pos = self.parse_body(pos)?;
+                    break 'done_4;
                 }
-                pos = self.parse_stop(pos)?;
-            } else {
-                pos = self.parse_call_or_assignment(pos)?;
+                let next = self.peek_name(&mut pos)?;
+                pos = self.take(next);
+                self.echo(next.span());
+                pos = self.parse_body(pos)?;
             }
+            pos = self.parse_stop(pos)?;
             Ok(pos)
         }
 
@@ -352,8 +377,8 @@ mod support {
         /// attribute = @'<' @NAME @'>' ;
         /// ```
         #[cfg_attr(not(debug_assertions), inline(always))]
-        fn parse_attribute(&mut self, mut pos: usize) -> Step<usize> {
-            let next = self.peek_less(&mut pos)?;
+        fn parse_attribute(&mut self, next: Lexeme) -> Step<usize> {
+            let mut pos = next.start;
             pos = self.take(next);
             self.echo(next.span());
             let next = self.peek_name(&mut pos)?;
@@ -369,8 +394,8 @@ mod support {
         /// values = @'=' expressions!(ε) ;
         /// ```
         #[cfg_attr(not(debug_assertions), inline(always))]
-        fn parse_values(&mut self, mut pos: usize) -> Step<usize> {
-            let next = self.peek_equals(&mut pos)?;
+        fn parse_values(&mut self, next: Lexeme) -> Step<usize> {
+            let mut pos = next.start;
             pos = self.take(next);
             self.echo(next.span());
             pos = self.parse_expressions_2(pos)?;
@@ -438,15 +463,16 @@ mod support {
                             self.echo(next.span());
                             state = 3;
                         } else {
-                            pos = self.parse_group(pos)?;
+                            let next = self.peek_lparen(&mut pos)?;
+                            pos = self.parse_group(next)?;
                             let next = self.peek_string_long_string_etc_2(&mut pos)?;
                             match next.token {
                                 Token::DOT | Token::LBRACKET => {
-                                    pos = self.parse_index(pos)?;
+                                    pos = self.parse_index(next)?;
                                     state = 3;
                                 }
                                 _ => {
-                                    pos = self.parse_call(pos)?;
+                                    pos = self.parse_call(next)?;
                                     state = 2;
                                 }
                             }
@@ -456,11 +482,11 @@ mod support {
                         if let Ok(next) = self.peek_string_long_string_etc_2(&mut pos) {
                             match next.token {
                                 Token::DOT | Token::LBRACKET => {
-                                    pos = self.parse_index(pos)?;
+                                    pos = self.parse_index(next)?;
                                     state = 3;
                                 }
                                 _ => {
-                                    pos = self.parse_call(pos)?;
+                                    pos = self.parse_call(next)?;
                                     state = 2;
                                 }
                             }
@@ -477,15 +503,15 @@ mod support {
                                 state = 4;
                             }
                             Token::EQUALS => {
-                                pos = self.parse_values(pos)?;
+                                pos = self.parse_values(next)?;
                                 state = 6;
                             }
                             Token::DOT | Token::LBRACKET => {
-                                pos = self.parse_index(pos)?;
+                                pos = self.parse_index(next)?;
                                 state = 3;
                             }
                             _ => {
-                                pos = self.parse_call(pos)?;
+                                pos = self.parse_call(next)?;
                                 state = 2;
                             }
                         }
@@ -500,7 +526,8 @@ mod support {
                             self.echo(next.span());
                             state = 4;
                         } else {
-                            pos = self.parse_values(pos)?;
+                            let next = self.peek_equals(&mut pos)?;
+                            pos = self.parse_values(next)?;
                             state = 6;
                         }
                     }
@@ -526,7 +553,8 @@ mod support {
                             self.echo(next.span());
                             state = 3;
                         } else {
-                            pos = self.parse_group(pos)?;
+                            let next = self.peek_lparen(&mut pos)?;
+                            pos = self.parse_group(next)?;
                             state = 2;
                         }
                     }
@@ -534,11 +562,11 @@ mod support {
                         let next = self.peek_string_long_string_etc_2(&mut pos)?;
                         match next.token {
                             Token::DOT | Token::LBRACKET => {
-                                pos = self.parse_index(pos)?;
+                                pos = self.parse_index(next)?;
                                 state = 3;
                             }
                             _ => {
-                                pos = self.parse_call(pos)?;
+                                pos = self.parse_call(next)?;
                                 state = 2;
                             }
                         }
@@ -547,11 +575,11 @@ mod support {
                         if let Ok(next) = self.peek_string_long_string_etc_2(&mut pos) {
                             match next.token {
                                 Token::DOT | Token::LBRACKET => {
-                                    pos = self.parse_index(pos)?;
+                                    pos = self.parse_index(next)?;
                                     state = 3;
                                 }
                                 _ => {
-                                    pos = self.parse_call(pos)?;
+                                    pos = self.parse_call(next)?;
                                     state = 2;
                                 }
                             }
@@ -567,8 +595,8 @@ mod support {
         /// group = @'(' expression!(ε) @')' ;
         /// ```
         #[cfg_attr(not(debug_assertions), inline(always))]
-        fn parse_group(&mut self, mut pos: usize) -> Step<usize> {
-            let next = self.peek_lparen(&mut pos)?;
+        fn parse_group(&mut self, next: Lexeme) -> Step<usize> {
+            let mut pos = next.start;
             pos = self.take(next);
             self.echo(next.span());
             pos = self.parse_expression_2(pos)?;
@@ -581,17 +609,22 @@ mod support {
         /// ```text
         /// index = @'.' @NAME | key ;
         /// ```
-        fn parse_index(&mut self, mut pos: usize) -> Step<usize> {
-            if let Ok(next) = self.peek_dot(&mut pos) {
-                pos = self.take(next);
-                self.echo(next.span());
-                let next = self.peek_name(&mut pos)?;
-                pos = self.take(next);
-                self.echo(next.span());
-            } else {
-                self.enter(pos)?;
-                pos = self.parse_key(pos)?;
-                self.leave();
+        fn parse_index(&mut self, next: Lexeme) -> Step<usize> {
+            let mut pos = next.start;
+            match next.token {
+                Token::DOT => {
+                    pos = self.take(next);
+                    self.echo(next.span());
+                    let next = self.peek_name(&mut pos)?;
+                    pos = self.take(next);
+                    self.echo(next.span());
+                }
+                _ => {
+                    self.enter(pos)?;
+                    let next = self.peek_lbracket(&mut pos)?;
+                    pos = self.parse_key(next)?;
+                    self.leave();
+                }
             }
             Ok(pos)
         }
@@ -599,45 +632,55 @@ mod support {
         /// ```text
         /// call = (@':' @NAME)? (@'(' (expressions!(ε))? @')' | table | @(STRING | LONG_STRING)) ;
         /// ```
-        fn parse_call(&mut self, mut pos: usize) -> Step<usize> {
-            if let Ok(next) = self.peek_string_long_string_etc_3(&mut pos) {
-                pos = self.take(next);
-                self.echo(next.span());
-                match next.token {
-                    Token::STRING | Token::LONG_STRING => return Ok(pos),
-                    Token::COLON => {
-                        let next = self.peek_name(&mut pos)?;
+        fn parse_call(&mut self, next: Lexeme) -> Step<usize> {
+            let mut pos = next.start;
+            match next.token {
+                Token::STRING | Token::LONG_STRING => {
+                    pos = self.take(next);
+                    self.echo(next.span());
+                    return Ok(pos);
+                }
+                Token::COLON => {
+                    pos = self.take(next);
+                    self.echo(next.span());
+                    let next = self.peek_name(&mut pos)?;
+                    pos = self.take(next);
+                    self.echo(next.span());
+                    if let Ok(next) = self.peek_string_long_string_etc_3(&mut pos) {
                         pos = self.take(next);
                         self.echo(next.span());
-                        if let Ok(next) = self.peek_string_long_string_etc_4(&mut pos) {
-                            pos = self.take(next);
-                            self.echo(next.span());
-                            match next.token {
-                                Token::STRING | Token::LONG_STRING => return Ok(pos),
-                                _ => {}
-                            }
-                        } else {
-                            self.enter(pos)?;
-                            pos = self.parse_table(pos)?;
-                            self.leave();
-                            return Ok(pos);
+                        match next.token {
+                            Token::STRING | Token::LONG_STRING => return Ok(pos),
+                            _ => {}
                         }
+                    } else {
+                        self.enter(pos)?;
+                        let next = self.peek_lbrace(&mut pos)?;
+                        pos = self.parse_table(next)?;
+                        self.leave();
+                        return Ok(pos);
                     }
-                    _ => {}
                 }
-                if let Ok(next) = self.peek_rparen_2(&mut pos) {
-                    pos = self.take(next);
-                    self.echo(next.span());
-                } else {
-                    pos = self.parse_expressions_2(pos)?;
-                    let next = self.peek_rparen(&mut pos)?;
+                Token::LPAREN => {
                     pos = self.take(next);
                     self.echo(next.span());
                 }
+                _ => {
+                    self.enter(pos)?;
+                    let next = self.peek_lbrace(&mut pos)?;
+                    pos = self.parse_table(next)?;
+                    self.leave();
+                    return Ok(pos);
+                }
+            }
+            if let Ok(next) = self.peek_rparen_2(&mut pos) {
+                pos = self.take(next);
+                self.echo(next.span());
             } else {
-                self.enter(pos)?;
-                pos = self.parse_table(pos)?;
-                self.leave();
+                pos = self.parse_expressions_2(pos)?;
+                let next = self.peek_rparen(&mut pos)?;
+                pos = self.take(next);
+                self.echo(next.span());
             }
             Ok(pos)
         }
@@ -645,8 +688,8 @@ mod support {
         /// ```text
         /// table = @'{' (field ++ @(',' | ';') @(',' | ';')?)? @'}' ;
         /// ```
-        fn parse_table(&mut self, mut pos: usize) -> Step<usize> {
-            let next = self.peek_lbrace(&mut pos)?;
+        fn parse_table(&mut self, next: Lexeme) -> Step<usize> {
+            let mut pos = next.start;
             pos = self.take(next);
             self.echo(next.span());
             loop {
@@ -675,7 +718,7 @@ mod support {
         fn parse_field(&mut self, mut pos: usize) -> Step<usize> {
             let next = self.peek_name_number_etc_2(&mut pos)?;
             match next.token {
-                Token::LBRACKET => pos = self.parse_key(pos)?,
+                Token::LBRACKET => pos = self.parse_key(next)?,
                 Token::NUMBER
                 | Token::FRACTION
                 | Token::STRING
@@ -727,8 +770,8 @@ mod support {
         ///           | minus | concatenation ;
         /// ```
         #[cfg_attr(not(debug_assertions), inline(always))]
-        fn parse_operation(&mut self, mut pos: usize) -> Step<usize> {
-            let next = self.peek_less_greater_etc(&mut pos)?;
+        fn parse_operation(&mut self, next: Lexeme) -> Step<usize> {
+            let mut pos = next.start;
             'done_3: {
                 match next.token {
                     Token::LESS
@@ -762,7 +805,7 @@ mod support {
                         return Ok(pos);
                     }
                     _ => {
-                        pos = self.parse_concatenation(pos)?;
+                        pos = self.parse_concatenation(next)?;
                         return Ok(pos);
                     }
                 }
@@ -800,15 +843,15 @@ mod support {
         /// ```text
         /// concatenation = @'..' (%prefer [ ] dotted | operand!(ε)) ;
         /// ```
-        fn parse_concatenation(&mut self, mut pos: usize) -> Step<usize> {
-            let next = self.peek_dot_dot(&mut pos)?;
+        fn parse_concatenation(&mut self, next: Lexeme) -> Step<usize> {
+            let mut pos = next.start;
             pos = self.take(next);
             self.echo(next.span());
             let next = self.peek_name_number_etc(&mut pos)?;
             match next.token {
                 Token::FRACTION | Token::DOT_DOT_DOT => {
                     self.write(" ");
-                    pos = self.parse_dotted(pos)?;
+                    pos = self.parse_dotted(next)?;
                 }
                 _ => {
                     self.enter(pos)?;
@@ -823,8 +866,8 @@ mod support {
         /// dotted = @'...' | @FRACTION (%prefer [ ] concatenation)? ;
         /// ```
         #[cfg_attr(not(debug_assertions), inline(always))]
-        fn parse_dotted(&mut self, mut pos: usize) -> Step<usize> {
-            let next = self.peek_fraction_or_dot_dot_dot(&mut pos)?;
+        fn parse_dotted(&mut self, next: Lexeme) -> Step<usize> {
+            let mut pos = next.start;
             pos = self.take(next);
             self.echo(next.span());
             match next.token {
@@ -832,7 +875,7 @@ mod support {
                     if let Ok(next) = self.peek_dot_dot(&mut pos) {
                         self.write(" ");
                         self.enter(pos)?;
-                        pos = self.parse_concatenation(pos)?;
+                        pos = self.parse_concatenation(next)?;
                         self.leave();
                     }
                 }
@@ -844,8 +887,8 @@ mod support {
         /// ```text
         /// key = @'[' (%prefer [ ] @LONG_STRING operation* | expression!(ε)) @']' ;
         /// ```
-        fn parse_key(&mut self, mut pos: usize) -> Step<usize> {
-            let next = self.peek_lbracket(&mut pos)?;
+        fn parse_key(&mut self, next: Lexeme) -> Step<usize> {
+            let mut pos = next.start;
             pos = self.take(next);
             self.echo(next.span());
             if let Ok(next) = self.peek_long_string(&mut pos) {
@@ -858,7 +901,8 @@ mod support {
                         self.echo(next.span());
                         break;
                     } else {
-                        pos = self.parse_operation(pos)?;
+                        let next = self.peek_less_greater_etc(&mut pos)?;
+                        pos = self.parse_operation(next)?;
                     }
                 }
             } else {
@@ -892,7 +936,7 @@ mod support {
         fn parse_expression(&mut self, mut pos: usize) -> Step<usize> {
             pos = self.parse_operand_2(pos)?;
             while let Ok(next) = self.peek_less_greater_etc(&mut pos) {
-                pos = self.parse_operation(pos)?;
+                pos = self.parse_operation(next)?;
             }
             Ok(pos)
         }
@@ -903,7 +947,7 @@ mod support {
         fn parse_expression_2(&mut self, mut pos: usize) -> Step<usize> {
             pos = self.parse_operand(pos)?;
             while let Ok(next) = self.peek_less_greater_etc(&mut pos) {
-                pos = self.parse_operation(pos)?;
+                pos = self.parse_operation(next)?;
             }
             Ok(pos)
         }
@@ -950,7 +994,7 @@ mod support {
                         self.echo(next.span());
                         if let Ok(next) = self.peek_dot_dot(&mut pos) {
                             self.write(" ");
-                            pos = self.parse_concatenation(pos)?;
+                            pos = self.parse_concatenation(next)?;
                         }
                         return Ok(pos);
                     }
@@ -981,12 +1025,12 @@ mod support {
                     }
                     Token::LPAREN => {
                         self.enter(pos)?;
-                        pos = self.parse_group(pos)?;
+                        pos = self.parse_group(next)?;
                         self.leave();
                         break;
                     }
                     Token::LBRACE => {
-                        pos = self.parse_table(pos)?;
+                        pos = self.parse_table(next)?;
                         return Ok(pos);
                     }
                     Token::MINUS => {
@@ -994,15 +1038,15 @@ mod support {
                         return Ok(pos);
                     }
                     _ => {
-                        pos = self.parse_dotted(pos)?;
+                        pos = self.parse_dotted(next)?;
                         return Ok(pos);
                     }
                 }
             }
             while let Ok(next) = self.peek_string_long_string_etc_2(&mut pos) {
                 match next.token {
-                    Token::DOT | Token::LBRACKET => pos = self.parse_index(pos)?,
-                    _ => pos = self.parse_call(pos)?,
+                    Token::DOT | Token::LBRACKET => pos = self.parse_index(next)?,
+                    _ => pos = self.parse_call(next)?,
                 }
             }
             Ok(pos)
@@ -1035,7 +1079,7 @@ mod support {
                             self.echo(next.span());
                             if let Ok(next) = self.peek_dot_dot(&mut pos) {
                                 self.write(" ");
-                                pos = self.parse_concatenation(pos)?;
+                                pos = self.parse_concatenation(next)?;
                             }
                             return Ok(pos);
                         }
@@ -1069,13 +1113,13 @@ mod support {
                         }
                         Token::LPAREN => {
                             self.enter(pos)?;
-                            pos = self.parse_group(pos)?;
+                            pos = self.parse_group(next)?;
                             self.leave();
                             break 'done_2;
                         }
                         Token::LBRACE => {
                             self.enter(pos)?;
-                            pos = self.parse_table(pos)?;
+                            pos = self.parse_table(next)?;
                             self.leave();
                             return Ok(pos);
                         }
@@ -1084,7 +1128,7 @@ mod support {
                             return Ok(pos);
                         }
                         _ => {
-                            pos = self.parse_dotted(pos)?;
+                            pos = self.parse_dotted(next)?;
                             return Ok(pos);
                         }
                     }
@@ -1096,8 +1140,8 @@ mod support {
             }
             while let Ok(next) = self.peek_string_long_string_etc_2(&mut pos) {
                 match next.token {
-                    Token::DOT | Token::LBRACKET => pos = self.parse_index(pos)?,
-                    _ => pos = self.parse_call(pos)?,
+                    Token::DOT | Token::LBRACKET => pos = self.parse_index(next)?,
+                    _ => pos = self.parse_call(next)?,
                 }
             }
             Ok(pos)
@@ -1245,53 +1289,6 @@ mod support {
                 return Ok(next);
             }
             self.host.marks[3] = pos + 1;
-            Err(Stop)
-        }
-
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        pub(crate) fn peek_semi_colon_colon_etc(
-            &mut self,
-            at: &mut usize,
-        ) -> Step<Lexeme> {
-            let mut pos = *at;
-            let next = loop {
-                self.forget_before(pos);
-                pos = match self.byte(pos) {
-                    b'-' => {
-                        match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
-                            Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
-                                end
-                            }
-                            next => break next,
-                        }
-                    }
-                    b':' => {
-                        break self.remembering(14, pos, Self::scan_colon_colon_or_colon);
-                    }
-                    b';' => break Lexeme::new(Token::SEMI, pos, pos + 1),
-                    b'b' | b'd' | b'f'..=b'g' | b'i' | b'l' | b'r' | b'w' => {
-                        break self.remembering(19, pos, Self::scan_name);
-                    }
-                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
-                    _ => break Lexeme::new(Token::NONE, pos, pos),
-                };
-            };
-            *at = pos;
-            if let Token::SEMI
-            | Token::COLON_COLON
-            | Token::BREAK
-            | Token::GOTO
-            | Token::DO
-            | Token::WHILE
-            | Token::REPEAT
-            | Token::IF
-            | Token::FOR
-            | Token::FUNCTION
-            | Token::LOCAL = next.token
-            {
-                return Ok(next);
-            }
-            self.host.marks[4] = pos + 1;
             Err(Stop)
         }
 
@@ -1763,35 +1760,6 @@ mod support {
         }
 
         #[cfg_attr(not(debug_assertions), inline(always))]
-        pub(crate) fn peek_less(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let mut pos = *at;
-            let next = loop {
-                self.forget_before(pos);
-                pos = match self.byte(pos) {
-                    b'-' => {
-                        match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
-                            Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
-                                end
-                            }
-                            next => break next,
-                        }
-                    }
-                    b'<' => {
-                        break self.remembering(16, pos, Self::scan_less_less_less_etc);
-                    }
-                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
-                    _ => break Lexeme::new(Token::NONE, pos, pos),
-                };
-            };
-            *at = pos;
-            if let Token::LESS = next.token {
-                return Ok(next);
-            }
-            self.host.marks[21] = pos + 1;
-            Err(Stop)
-        }
-
-        #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_greater(&mut self, at: &mut usize) -> Step<Lexeme> {
             let mut pos = *at;
             let next = loop {
@@ -2156,7 +2124,7 @@ mod support {
         }
 
         #[cfg_attr(not(debug_assertions), inline(always))]
-        pub(crate) fn peek_dot(&mut self, at: &mut usize) -> Step<Lexeme> {
+        pub(crate) fn peek_lbracket(&mut self, at: &mut usize) -> Step<Lexeme> {
             let mut pos = *at;
             let next = loop {
                 self.forget_before(pos);
@@ -2168,48 +2136,6 @@ mod support {
                             }
                             next => break next,
                         }
-                    }
-                    b'.' => {
-                        break self
-                            .remembering(
-                                11,
-                                pos,
-                                Self::scan_fraction_malformed_number_etc,
-                            );
-                    }
-                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
-                    _ => break Lexeme::new(Token::NONE, pos, pos),
-                };
-            };
-            *at = pos;
-            if let Token::DOT = next.token {
-                return Ok(next);
-            }
-            self.host.marks[31] = pos + 1;
-            Err(Stop)
-        }
-
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        pub(crate) fn peek_string_long_string_etc_3(
-            &mut self,
-            at: &mut usize,
-        ) -> Step<Lexeme> {
-            let mut pos = *at;
-            let next = loop {
-                self.forget_before(pos);
-                pos = match self.byte(pos) {
-                    b'"' | b'\'' => break self.remembering(1, pos, Self::scan_string),
-                    b'(' => break Lexeme::new(Token::LPAREN, pos, pos + 1),
-                    b'-' => {
-                        match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
-                            Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
-                                end
-                            }
-                            next => break next,
-                        }
-                    }
-                    b':' => {
-                        break self.remembering(14, pos, Self::scan_colon_colon_or_colon);
                     }
                     b'[' => {
                         break self
@@ -2220,12 +2146,37 @@ mod support {
                 };
             };
             *at = pos;
-            if let Token::STRING | Token::LONG_STRING | Token::COLON | Token::LPAREN = next
-                .token
-            {
+            if let Token::LBRACKET = next.token {
                 return Ok(next);
             }
-            self.host.marks[32] = pos + 1;
+            self.host.marks[44] = pos + 1;
+            Err(Stop)
+        }
+
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        pub(crate) fn peek_lbrace(&mut self, at: &mut usize) -> Step<Lexeme> {
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'-' => {
+                        match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
+                            Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
+                                end
+                            }
+                            next => break next,
+                        }
+                    }
+                    b'{' => break Lexeme::new(Token::LBRACE, pos, pos + 1),
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
+            };
+            *at = pos;
+            if let Token::LBRACE = next.token {
+                return Ok(next);
+            }
+            self.host.marks[35] = pos + 1;
             Err(Stop)
         }
 
@@ -2257,7 +2208,7 @@ mod support {
         }
 
         #[cfg_attr(not(debug_assertions), inline(always))]
-        pub(crate) fn peek_string_long_string_etc_4(
+        pub(crate) fn peek_string_long_string_etc_3(
             &mut self,
             at: &mut usize,
         ) -> Step<Lexeme> {
@@ -2288,33 +2239,6 @@ mod support {
                 return Ok(next);
             }
             self.host.marks[34] = pos + 1;
-            Err(Stop)
-        }
-
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        pub(crate) fn peek_lbrace(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let mut pos = *at;
-            let next = loop {
-                self.forget_before(pos);
-                pos = match self.byte(pos) {
-                    b'-' => {
-                        match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
-                            Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
-                                end
-                            }
-                            next => break next,
-                        }
-                    }
-                    b'{' => break Lexeme::new(Token::LBRACE, pos, pos + 1),
-                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
-                    _ => break Lexeme::new(Token::NONE, pos, pos),
-                };
-            };
-            *at = pos;
-            if let Token::LBRACE = next.token {
-                return Ok(next);
-            }
-            self.host.marks[35] = pos + 1;
             Err(Stop)
         }
 
@@ -2444,6 +2368,96 @@ mod support {
         }
 
         #[cfg_attr(not(debug_assertions), inline(always))]
+        pub(crate) fn peek_minus(&mut self, at: &mut usize) -> Step<Lexeme> {
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'-' => {
+                        match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
+                            Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
+                                end
+                            }
+                            next => break next,
+                        }
+                    }
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
+            };
+            *at = pos;
+            if let Token::MINUS = next.token {
+                return Ok(next);
+            }
+            self.host.marks[41] = pos + 1;
+            Err(Stop)
+        }
+
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        pub(crate) fn peek_dot_dot(&mut self, at: &mut usize) -> Step<Lexeme> {
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'-' => {
+                        match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
+                            Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
+                                end
+                            }
+                            next => break next,
+                        }
+                    }
+                    b'.' => {
+                        break self
+                            .remembering(
+                                11,
+                                pos,
+                                Self::scan_fraction_malformed_number_etc,
+                            );
+                    }
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
+            };
+            *at = pos;
+            if let Token::DOT_DOT = next.token {
+                return Ok(next);
+            }
+            self.host.marks[42] = pos + 1;
+            Err(Stop)
+        }
+
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        pub(crate) fn peek_long_string(&mut self, at: &mut usize) -> Step<Lexeme> {
+            let mut pos = *at;
+            let next = loop {
+                self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'-' => {
+                        match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
+                            Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
+                                end
+                            }
+                            next => break next,
+                        }
+                    }
+                    b'[' => {
+                        break self
+                            .remembering(20, pos, Self::scan_long_string_or_lbracket);
+                    }
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
+            };
+            *at = pos;
+            if let Token::LONG_STRING = next.token {
+                return Ok(next);
+            }
+            self.host.marks[3] = pos + 1;
+            Err(Stop)
+        }
+
+        #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_less_greater_etc(&mut self, at: &mut usize) -> Step<Lexeme> {
             let mut pos = *at;
             let next = loop {
@@ -2519,163 +2533,6 @@ mod support {
                 return Ok(next);
             }
             self.host.marks[40] = pos + 1;
-            Err(Stop)
-        }
-
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        pub(crate) fn peek_minus(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let mut pos = *at;
-            let next = loop {
-                self.forget_before(pos);
-                pos = match self.byte(pos) {
-                    b'-' => {
-                        match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
-                            Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
-                                end
-                            }
-                            next => break next,
-                        }
-                    }
-                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
-                    _ => break Lexeme::new(Token::NONE, pos, pos),
-                };
-            };
-            *at = pos;
-            if let Token::MINUS = next.token {
-                return Ok(next);
-            }
-            self.host.marks[41] = pos + 1;
-            Err(Stop)
-        }
-
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        pub(crate) fn peek_dot_dot(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let mut pos = *at;
-            let next = loop {
-                self.forget_before(pos);
-                pos = match self.byte(pos) {
-                    b'-' => {
-                        match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
-                            Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
-                                end
-                            }
-                            next => break next,
-                        }
-                    }
-                    b'.' => {
-                        break self
-                            .remembering(
-                                11,
-                                pos,
-                                Self::scan_fraction_malformed_number_etc,
-                            );
-                    }
-                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
-                    _ => break Lexeme::new(Token::NONE, pos, pos),
-                };
-            };
-            *at = pos;
-            if let Token::DOT_DOT = next.token {
-                return Ok(next);
-            }
-            self.host.marks[42] = pos + 1;
-            Err(Stop)
-        }
-
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        pub(crate) fn peek_fraction_or_dot_dot_dot(
-            &mut self,
-            at: &mut usize,
-        ) -> Step<Lexeme> {
-            let mut pos = *at;
-            let next = loop {
-                self.forget_before(pos);
-                pos = match self.byte(pos) {
-                    b'-' => {
-                        match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
-                            Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
-                                end
-                            }
-                            next => break next,
-                        }
-                    }
-                    b'.' => {
-                        break self
-                            .remembering(
-                                11,
-                                pos,
-                                Self::scan_fraction_malformed_number_etc,
-                            );
-                    }
-                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
-                    _ => break Lexeme::new(Token::NONE, pos, pos),
-                };
-            };
-            *at = pos;
-            if let Token::FRACTION | Token::DOT_DOT_DOT = next.token {
-                return Ok(next);
-            }
-            self.host.marks[43] = pos + 1;
-            Err(Stop)
-        }
-
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        pub(crate) fn peek_lbracket(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let mut pos = *at;
-            let next = loop {
-                self.forget_before(pos);
-                pos = match self.byte(pos) {
-                    b'-' => {
-                        match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
-                            Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
-                                end
-                            }
-                            next => break next,
-                        }
-                    }
-                    b'[' => {
-                        break self
-                            .remembering(20, pos, Self::scan_long_string_or_lbracket);
-                    }
-                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
-                    _ => break Lexeme::new(Token::NONE, pos, pos),
-                };
-            };
-            *at = pos;
-            if let Token::LBRACKET = next.token {
-                return Ok(next);
-            }
-            self.host.marks[44] = pos + 1;
-            Err(Stop)
-        }
-
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        pub(crate) fn peek_long_string(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let mut pos = *at;
-            let next = loop {
-                self.forget_before(pos);
-                pos = match self.byte(pos) {
-                    b'-' => {
-                        match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
-                            Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
-                                end
-                            }
-                            next => break next,
-                        }
-                    }
-                    b'[' => {
-                        break self
-                            .remembering(20, pos, Self::scan_long_string_or_lbracket);
-                    }
-                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
-                    _ => break Lexeme::new(Token::NONE, pos, pos),
-                };
-            };
-            *at = pos;
-            if let Token::LONG_STRING = next.token {
-                return Ok(next);
-            }
-            self.host.marks[3] = pos + 1;
             Err(Stop)
         }
 
@@ -3094,7 +2951,14 @@ mod support {
                                         }
                                         b'z' => {
                                             pos += 1;
-                                            pos = self.run_over(pos, &BYTES_0);
+                                            pos = self
+                                                .run_until(
+                                                    pos,
+                                                    |word| {
+                                                        !(within(word, b'\t', b'\r') | within(word, b' ', b' '))
+                                                            | word
+                                                    },
+                                                );
                                             match self.byte(pos) {
                                                 0x00..=0x08
                                                 | 0x0e..=0x1f
@@ -3432,7 +3296,14 @@ mod support {
                                         }
                                         b'z' => {
                                             pos += 1;
-                                            pos = self.run_over(pos, &BYTES_0);
+                                            pos = self
+                                                .run_until(
+                                                    pos,
+                                                    |word| {
+                                                        !(within(word, b'\t', b'\r') | within(word, b' ', b' '))
+                                                            | word
+                                                    },
+                                                );
                                             match self.byte(pos) {
                                                 0x00..=0x08
                                                 | 0x0e..=0x1f
@@ -3610,7 +3481,15 @@ mod support {
                             _ => return Lexeme::new(Token::FRACTION, start, pos),
                         }
                     }
-                    pos = self.run_over(pos, &BYTES_1);
+                    pos = self
+                        .run_until(
+                            pos,
+                            |word| {
+                                !(within(word, b'.', b'.') | within(word, b'0', b'9')
+                                    | within(word, b'_', b'_')
+                                    | within(lower_case(word), b'a', b'z')) | word
+                            },
+                        );
                     return Lexeme::new(Token::MALFORMED_NUMBER, start, pos);
                 }
                 _ => return Lexeme::new(Token::DOT, start, pos),
@@ -3675,7 +3554,14 @@ mod support {
                                             }
                                             b'0'..=b'9' | b'A'..=b'F' | b'a'..=b'f' => {
                                                 pos += 1;
-                                                pos = self.run_over(pos, &BYTES_2);
+                                                pos = self
+                                                    .run_until(
+                                                        pos,
+                                                        |word| {
+                                                            !(within(word, b'0', b'9')
+                                                                | within(lower_case(word), b'a', b'f')) | word
+                                                        },
+                                                    );
                                                 match self.byte(pos) {
                                                     b'.' => pos += 1,
                                                     b'G'..=b'O'
@@ -3699,7 +3585,14 @@ mod support {
                                             }
                                             _ => return Lexeme::new(Token::MALFORMED_NUMBER, start, pos),
                                         }
-                                        pos = self.run_over(pos, &BYTES_2);
+                                        pos = self
+                                            .run_until(
+                                                pos,
+                                                |word| {
+                                                    !(within(word, b'0', b'9')
+                                                        | within(lower_case(word), b'a', b'f')) | word
+                                                },
+                                            );
                                         match self.byte(pos) {
                                             b'.'
                                             | b'G'..=b'O'
@@ -3778,7 +3671,15 @@ mod support {
                     _ => return Lexeme::new(Token::NUMBER, start, pos),
                 }
             }
-            pos = self.run_over(pos, &BYTES_1);
+            pos = self
+                .run_until(
+                    pos,
+                    |word| {
+                        !(within(word, b'.', b'.') | within(word, b'0', b'9')
+                            | within(word, b'_', b'_')
+                            | within(lower_case(word), b'a', b'z')) | word
+                    },
+                );
             Lexeme::new(Token::MALFORMED_NUMBER, start, pos)
         }
 
@@ -3841,7 +3742,14 @@ mod support {
         #[cfg_attr(not(debug_assertions), inline(always))]
         fn scan_name(&mut self, start: usize) -> Lexeme {
             let mut pos = start + 1;
-            pos = self.run_over(pos, &BYTES_3);
+            pos = self
+                .run_until(
+                    pos,
+                    |word| {
+                        !(within(word, b'0', b'9') | within(word, b'_', b'_')
+                            | within(lower_case(word), b'a', b'z')) | word
+                    },
+                );
             self.keyword_or_name(start, pos)
         }
 
@@ -3915,50 +3823,42 @@ mod support {
             }
         }
 
-        #[inline]
+        #[cfg_attr(not(debug_assertions), inline(always))]
         fn keyword_or_name(&self, start: usize, end: usize) -> Lexeme {
-            let token = match &self.rest(start)[..end - start] {
-                b"return" => Token::RETURN,
-                b"break" => Token::BREAK,
-                b"goto" => Token::GOTO,
-                b"do" => Token::DO,
-                b"end" => Token::END_KEYWORD,
-                b"while" => Token::WHILE,
-                b"repeat" => Token::REPEAT,
-                b"until" => Token::UNTIL,
-                b"if" => Token::IF,
-                b"then" => Token::THEN,
-                b"elseif" => Token::ELSEIF,
-                b"else" => Token::ELSE,
-                b"for" => Token::FOR,
-                b"in" => Token::IN,
-                b"function" => Token::FUNCTION,
-                b"local" => Token::LOCAL,
-                b"and" => Token::AND,
-                b"or" => Token::OR,
-                b"nil" => Token::NIL,
-                b"true" => Token::TRUE,
-                b"false" => Token::FALSE,
-                b"not" => Token::NOT,
-                _ => Token::NAME,
-            };
+            static KEYWORDS: Keywords<64> = Keywords::hashed_by(
+                0x86d458ef5b01a7f5,
+                Token::NAME,
+                &[
+                    (b"return", Token::RETURN),
+                    (b"break", Token::BREAK),
+                    (b"goto", Token::GOTO),
+                    (b"do", Token::DO),
+                    (b"end", Token::END_KEYWORD),
+                    (b"while", Token::WHILE),
+                    (b"repeat", Token::REPEAT),
+                    (b"until", Token::UNTIL),
+                    (b"if", Token::IF),
+                    (b"then", Token::THEN),
+                    (b"elseif", Token::ELSEIF),
+                    (b"else", Token::ELSE),
+                    (b"for", Token::FOR),
+                    (b"in", Token::IN),
+                    (b"function", Token::FUNCTION),
+                    (b"local", Token::LOCAL),
+                    (b"and", Token::AND),
+                    (b"or", Token::OR),
+                    (b"nil", Token::NIL),
+                    (b"true", Token::TRUE),
+                    (b"false", Token::FALSE),
+                    (b"not", Token::NOT),
+                ],
+            );
+            let token = self.keyword(&KEYWORDS, start, end);
             Lexeme::new(token, start, end)
         }
     }
 
     static BYTES_0: [bool; 256] = byte_table(&[(b'\t', b'\r'), (b' ', b' ')]);
-
-    static BYTES_1: [bool; 256] = byte_table(
-        &[(b'.', b'.'), (b'0', b'9'), (b'A', b'Z'), (b'_', b'_'), (b'a', b'z')],
-    );
-
-    static BYTES_2: [bool; 256] = byte_table(
-        &[(b'0', b'9'), (b'A', b'F'), (b'a', b'f')],
-    );
-
-    static BYTES_3: [bool; 256] = byte_table(
-        &[(b'0', b'9'), (b'A', b'Z'), (b'_', b'_'), (b'a', b'z')],
-    );
 
     /// The levels of nesting allowed.
     pub(crate) const DEPTH: usize = 1000;
@@ -4865,6 +4765,18 @@ mod support {
     /// The top bit of each byte in a word.
     pub(crate) const TOPS: u64 = 0x80 * ONES;
 
+    /// Sets the top bit of each byte whose low seven bits lie in `low..=high`. The other bits mean nothing.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(crate) const fn within(word: u64, low: u8, high: u8) -> u64 {
+        let sevens = word & !TOPS;
+        (sevens + (0x80 - low as u64) * ONES) & !(sevens + (0x7f - high as u64) * ONES)
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(crate) const fn lower_case(word: u64) -> u64 {
+        word | (0x20 * ONES)
+    }
+
     /// Sets the top bit of the first ASCII byte up to `high`, and of no ASCII byte before it.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) const fn up_to(word: u64, high: u8) -> u64 {
@@ -4896,6 +4808,49 @@ mod support {
             at += 1;
         }
         table
+    }
+
+    /// Keywords of up to eight bytes in a perfect hash table, which finds them with no branch.
+    pub(crate) struct Keywords<const SIZE: usize> {
+        factor: u64,
+        /// What any other word is.
+        otherwise: Token,
+        /// A key is a word's bytes, filled up with 0xff.
+        places: [(u64, Token); SIZE],
+    }
+
+    impl<const SIZE: usize> Keywords<SIZE> {
+        pub(crate) const fn hashed_by(
+            factor: u64,
+            otherwise: Token,
+            keywords: &[(&[u8], Token)],
+        ) -> Self {
+            let mut table = Keywords {
+                factor,
+                otherwise,
+                places: [(0, otherwise); SIZE],
+            };
+            let mut at = 0;
+            while at < keywords.len() {
+                let key = Self::key_of(keywords[at].0);
+                table.places[table.place_of(key)] = (key, keywords[at].1);
+                at += 1;
+            }
+            table
+        }
+
+        const fn key_of(mut word: &[u8]) -> u64 {
+            let mut key = u64::MAX;
+            while let [rest @ .., last] = word {
+                (key, word) = (key << 8 | *last as u64, rest);
+            }
+            key
+        }
+
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        const fn place_of(&self, key: u64) -> usize {
+            (key.wrapping_mul(self.factor) >> (64 - SIZE.ilog2())) as usize
+        }
     }
 
     impl Lexeme {
@@ -5000,25 +4955,35 @@ mod support {
             }
         }
 
-        /// Runs over the bytes that the table holds.
         #[cfg_attr(not(debug_assertions), inline(always))]
-        pub(crate) fn run_over(&mut self, mut pos: usize, table: &[bool; 256]) -> usize {
-            loop {
-                while let Some(chunk) = self.eight(pos) {
-                    if let Some(length) = chunk
-                        .iter()
-                        .position(|&byte| !table[usize::from(byte)])
-                    {
-                        return pos + length;
-                    }
-                    pos += 8;
+        pub(crate) fn keyword<const SIZE: usize>(
+            &self,
+            table: &Keywords<SIZE>,
+            start: usize,
+            end: usize,
+        ) -> Token {
+            const FILLS: [u64; 10] = [
+                !0,
+                !0 << 8,
+                !0 << 16,
+                !0 << 24,
+                !0 << 32,
+                !0 << 40,
+                !0 << 48,
+                !0 << 56,
+                0,
+                !0,
+            ];
+            let bytes = match self.eight(start) {
+                Some(&chunk) => u64::from_le_bytes(chunk),
+                None => {
+                    rarely();
+                    Keywords::<SIZE>::key_of(self.rest(start))
                 }
-                rarely();
-                if !table[usize::from(self.byte(pos))] {
-                    return pos;
-                }
-                pos += 1;
-            }
+            };
+            let key = bytes | FILLS[(end - start).min(9)];
+            let (known, token) = table.places[table.place_of(key)];
+            core::hint::select_unpredictable(known == key, token, table.otherwise)
         }
 
         /// Moves over as much of `text` as stands at `pos`. True if all of it does.
@@ -5152,10 +5117,16 @@ mod support {
 
     impl<S: Source, M: Mode> Parser<S, M> {
         /// Extends an opener to the first closer.
+        #[inline]
         pub(crate) fn fenced(&mut self, opener: Lexeme, parts: &[Fence]) -> Lexeme {
             if opener.token == Token::NONE {
-                return opener;
+                opener
+            } else {
+                self.up_to_closer(opener, parts)
             }
+        }
+
+        fn up_to_closer(&mut self, opener: Lexeme, parts: &[Fence]) -> Lexeme {
             let (mut short, mut long, mut length) = ([0; 32], Vec::new(), 0);
             let text = self.source.slice(opener.span());
             for part in parts {
@@ -5209,6 +5180,9 @@ mod support {
             }
             let mut matched = 0;
             while matched < needle.len() {
+                if matched == 0 && needle[0].is_ascii() {
+                    pos = self.run_until(pos, |word| equal(word, needle[0]) & !word);
+                }
                 matched = extend(
                     borders,
                     matched,

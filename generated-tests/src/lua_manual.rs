@@ -8732,7 +8732,14 @@ mod support {
                                         }
                                         b'z' => {
                                             pos += 1;
-                                            pos = self.run_over(pos, &BYTES_0);
+                                            pos = self
+                                                .run_until(
+                                                    pos,
+                                                    |word| {
+                                                        !(within(word, b'\t', b'\r') | within(word, b' ', b' '))
+                                                            | word
+                                                    },
+                                                );
                                             match self.byte(pos) {
                                                 0x00..=0x08
                                                 | 0x0e..=0x1f
@@ -9070,7 +9077,14 @@ mod support {
                                         }
                                         b'z' => {
                                             pos += 1;
-                                            pos = self.run_over(pos, &BYTES_0);
+                                            pos = self
+                                                .run_until(
+                                                    pos,
+                                                    |word| {
+                                                        !(within(word, b'\t', b'\r') | within(word, b' ', b' '))
+                                                            | word
+                                                    },
+                                                );
                                             match self.byte(pos) {
                                                 0x00..=0x08
                                                 | 0x0e..=0x1f
@@ -9248,7 +9262,15 @@ mod support {
                             _ => return Lexeme::new(Token::NUMBER, start, pos),
                         }
                     }
-                    pos = self.run_over(pos, &BYTES_1);
+                    pos = self
+                        .run_until(
+                            pos,
+                            |word| {
+                                !(within(word, b'.', b'.') | within(word, b'0', b'9')
+                                    | within(word, b'_', b'_')
+                                    | within(lower_case(word), b'a', b'z')) | word
+                            },
+                        );
                     return Lexeme::new(Token::MALFORMED_NUMBER, start, pos);
                 }
                 _ => return Lexeme::new(Token::DOT, start, pos),
@@ -9313,7 +9335,14 @@ mod support {
                                             }
                                             b'0'..=b'9' | b'A'..=b'F' | b'a'..=b'f' => {
                                                 pos += 1;
-                                                pos = self.run_over(pos, &BYTES_2);
+                                                pos = self
+                                                    .run_until(
+                                                        pos,
+                                                        |word| {
+                                                            !(within(word, b'0', b'9')
+                                                                | within(lower_case(word), b'a', b'f')) | word
+                                                        },
+                                                    );
                                                 match self.byte(pos) {
                                                     b'.' => pos += 1,
                                                     b'G'..=b'O'
@@ -9337,7 +9366,14 @@ mod support {
                                             }
                                             _ => return Lexeme::new(Token::MALFORMED_NUMBER, start, pos),
                                         }
-                                        pos = self.run_over(pos, &BYTES_2);
+                                        pos = self
+                                            .run_until(
+                                                pos,
+                                                |word| {
+                                                    !(within(word, b'0', b'9')
+                                                        | within(lower_case(word), b'a', b'f')) | word
+                                                },
+                                            );
                                         match self.byte(pos) {
                                             b'.'
                                             | b'G'..=b'O'
@@ -9416,7 +9452,15 @@ mod support {
                     _ => return Lexeme::new(Token::NUMBER, start, pos),
                 }
             }
-            pos = self.run_over(pos, &BYTES_1);
+            pos = self
+                .run_until(
+                    pos,
+                    |word| {
+                        !(within(word, b'.', b'.') | within(word, b'0', b'9')
+                            | within(word, b'_', b'_')
+                            | within(lower_case(word), b'a', b'z')) | word
+                    },
+                );
             Lexeme::new(Token::MALFORMED_NUMBER, start, pos)
         }
 
@@ -9479,7 +9523,14 @@ mod support {
         #[cfg_attr(not(debug_assertions), inline(always))]
         fn scan_name(&mut self, start: usize) -> Lexeme {
             let mut pos = start + 1;
-            pos = self.run_over(pos, &BYTES_3);
+            pos = self
+                .run_until(
+                    pos,
+                    |word| {
+                        !(within(word, b'0', b'9') | within(word, b'_', b'_')
+                            | within(lower_case(word), b'a', b'z')) | word
+                    },
+                );
             self.keyword_or_name(start, pos)
         }
 
@@ -9553,50 +9604,42 @@ mod support {
             }
         }
 
-        #[inline]
+        #[cfg_attr(not(debug_assertions), inline(always))]
         fn keyword_or_name(&self, start: usize, end: usize) -> Lexeme {
-            let token = match &self.rest(start)[..end - start] {
-                b"break" => Token::BREAK,
-                b"goto" => Token::GOTO,
-                b"do" => Token::DO,
-                b"end" => Token::END_KEYWORD,
-                b"while" => Token::WHILE,
-                b"repeat" => Token::REPEAT,
-                b"until" => Token::UNTIL,
-                b"if" => Token::IF,
-                b"then" => Token::THEN,
-                b"elseif" => Token::ELSEIF,
-                b"else" => Token::ELSE,
-                b"for" => Token::FOR,
-                b"in" => Token::IN,
-                b"function" => Token::FUNCTION,
-                b"local" => Token::LOCAL,
-                b"return" => Token::RETURN,
-                b"nil" => Token::NIL,
-                b"false" => Token::FALSE,
-                b"true" => Token::TRUE,
-                b"or" => Token::OR,
-                b"and" => Token::AND,
-                b"not" => Token::NOT,
-                _ => Token::NAME,
-            };
+            static KEYWORDS: Keywords<64> = Keywords::hashed_by(
+                0x86d458ef5b01a7f5,
+                Token::NAME,
+                &[
+                    (b"break", Token::BREAK),
+                    (b"goto", Token::GOTO),
+                    (b"do", Token::DO),
+                    (b"end", Token::END_KEYWORD),
+                    (b"while", Token::WHILE),
+                    (b"repeat", Token::REPEAT),
+                    (b"until", Token::UNTIL),
+                    (b"if", Token::IF),
+                    (b"then", Token::THEN),
+                    (b"elseif", Token::ELSEIF),
+                    (b"else", Token::ELSE),
+                    (b"for", Token::FOR),
+                    (b"in", Token::IN),
+                    (b"function", Token::FUNCTION),
+                    (b"local", Token::LOCAL),
+                    (b"return", Token::RETURN),
+                    (b"nil", Token::NIL),
+                    (b"false", Token::FALSE),
+                    (b"true", Token::TRUE),
+                    (b"or", Token::OR),
+                    (b"and", Token::AND),
+                    (b"not", Token::NOT),
+                ],
+            );
+            let token = self.keyword(&KEYWORDS, start, end);
             Lexeme::new(token, start, end)
         }
     }
 
     static BYTES_0: [bool; 256] = byte_table(&[(b'\t', b'\r'), (b' ', b' ')]);
-
-    static BYTES_1: [bool; 256] = byte_table(
-        &[(b'.', b'.'), (b'0', b'9'), (b'A', b'Z'), (b'_', b'_'), (b'a', b'z')],
-    );
-
-    static BYTES_2: [bool; 256] = byte_table(
-        &[(b'0', b'9'), (b'A', b'F'), (b'a', b'f')],
-    );
-
-    static BYTES_3: [bool; 256] = byte_table(
-        &[(b'0', b'9'), (b'A', b'Z'), (b'_', b'_'), (b'a', b'z')],
-    );
 
     pub(crate) const ARROW_0: &Arrow = &Arrow {
         to: 0,
@@ -12033,6 +12076,18 @@ mod support {
     /// The top bit of each byte in a word.
     pub(crate) const TOPS: u64 = 0x80 * ONES;
 
+    /// Sets the top bit of each byte whose low seven bits lie in `low..=high`. The other bits mean nothing.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(crate) const fn within(word: u64, low: u8, high: u8) -> u64 {
+        let sevens = word & !TOPS;
+        (sevens + (0x80 - low as u64) * ONES) & !(sevens + (0x7f - high as u64) * ONES)
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(crate) const fn lower_case(word: u64) -> u64 {
+        word | (0x20 * ONES)
+    }
+
     /// Sets the top bit of the first ASCII byte up to `high`, and of no ASCII byte before it.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) const fn up_to(word: u64, high: u8) -> u64 {
@@ -12064,6 +12119,49 @@ mod support {
             at += 1;
         }
         table
+    }
+
+    /// Keywords of up to eight bytes in a perfect hash table, which finds them with no branch.
+    pub(crate) struct Keywords<const SIZE: usize> {
+        factor: u64,
+        /// What any other word is.
+        otherwise: Token,
+        /// A key is a word's bytes, filled up with 0xff.
+        places: [(u64, Token); SIZE],
+    }
+
+    impl<const SIZE: usize> Keywords<SIZE> {
+        pub(crate) const fn hashed_by(
+            factor: u64,
+            otherwise: Token,
+            keywords: &[(&[u8], Token)],
+        ) -> Self {
+            let mut table = Keywords {
+                factor,
+                otherwise,
+                places: [(0, otherwise); SIZE],
+            };
+            let mut at = 0;
+            while at < keywords.len() {
+                let key = Self::key_of(keywords[at].0);
+                table.places[table.place_of(key)] = (key, keywords[at].1);
+                at += 1;
+            }
+            table
+        }
+
+        const fn key_of(mut word: &[u8]) -> u64 {
+            let mut key = u64::MAX;
+            while let [rest @ .., last] = word {
+                (key, word) = (key << 8 | *last as u64, rest);
+            }
+            key
+        }
+
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        const fn place_of(&self, key: u64) -> usize {
+            (key.wrapping_mul(self.factor) >> (64 - SIZE.ilog2())) as usize
+        }
     }
 
     impl Lexeme {
@@ -12168,25 +12266,35 @@ mod support {
             }
         }
 
-        /// Runs over the bytes that the table holds.
         #[cfg_attr(not(debug_assertions), inline(always))]
-        pub(crate) fn run_over(&mut self, mut pos: usize, table: &[bool; 256]) -> usize {
-            loop {
-                while let Some(chunk) = self.eight(pos) {
-                    if let Some(length) = chunk
-                        .iter()
-                        .position(|&byte| !table[usize::from(byte)])
-                    {
-                        return pos + length;
-                    }
-                    pos += 8;
+        pub(crate) fn keyword<const SIZE: usize>(
+            &self,
+            table: &Keywords<SIZE>,
+            start: usize,
+            end: usize,
+        ) -> Token {
+            const FILLS: [u64; 10] = [
+                !0,
+                !0 << 8,
+                !0 << 16,
+                !0 << 24,
+                !0 << 32,
+                !0 << 40,
+                !0 << 48,
+                !0 << 56,
+                0,
+                !0,
+            ];
+            let bytes = match self.eight(start) {
+                Some(&chunk) => u64::from_le_bytes(chunk),
+                None => {
+                    rarely();
+                    Keywords::<SIZE>::key_of(self.rest(start))
                 }
-                rarely();
-                if !table[usize::from(self.byte(pos))] {
-                    return pos;
-                }
-                pos += 1;
-            }
+            };
+            let key = bytes | FILLS[(end - start).min(9)];
+            let (known, token) = table.places[table.place_of(key)];
+            core::hint::select_unpredictable(known == key, token, table.otherwise)
         }
 
         /// Moves over as much of `text` as stands at `pos`. True if all of it does.
@@ -12320,10 +12428,16 @@ mod support {
 
     impl<S: Source, M: Mode> Parser<S, M> {
         /// Extends an opener to the first closer.
+        #[inline]
         pub(crate) fn fenced(&mut self, opener: Lexeme, parts: &[Fence]) -> Lexeme {
             if opener.token == Token::NONE {
-                return opener;
+                opener
+            } else {
+                self.up_to_closer(opener, parts)
             }
+        }
+
+        fn up_to_closer(&mut self, opener: Lexeme, parts: &[Fence]) -> Lexeme {
             let (mut short, mut long, mut length) = ([0; 32], Vec::new(), 0);
             let text = self.source.slice(opener.span());
             for part in parts {
@@ -12377,6 +12491,9 @@ mod support {
             }
             let mut matched = 0;
             while matched < needle.len() {
+                if matched == 0 && needle[0].is_ascii() {
+                    pos = self.run_until(pos, |word| equal(word, needle[0]) & !word);
+                }
                 matched = extend(
                     borders,
                     matched,

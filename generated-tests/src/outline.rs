@@ -1249,6 +1249,9 @@ mod support {
             }
             let mut matched = 0;
             while matched < needle.len() {
+                if matched == 0 && needle[0].is_ascii() {
+                    pos = self.run_until(pos, |word| equal(word, needle[0]) & !word);
+                }
                 matched = extend(
                     borders,
                     matched,

@@ -172,103 +172,69 @@ impl<S_: support::Source, M_: support::Mode> support::Parser<S_, M_> {
         mut pos: usize,
         ctx: &mut Symbols,
     ) -> support::Step<usize> {
-        let mut span_2 = support::Span::default();
-        let mut body_value = support::Local::<usize>::unset();
-        let mut node_at = usize::default();
-        let mut state = 0;
-        loop {
-            match state {
-                0 => {
-                    node_at = self.start_node();
-                    let _ = self.peek_nothing(&mut pos);
-                    span_2 = support::Span::at(pos);
-                    self.pin();
-                    let returned = self.parse_label(pos, ctx)?;
-                    pos = returned.0;
-                    {
-                        let new = returned.1;
-                        body_value.put(0, new);
-                    }
-                    span_2.reach(self.end);
-                    let _ = {
-                        self.flush_echo();
-                        let body = body_value.take_out(0);
-                        use ::core::fmt::Write as _;
-                        let out = &mut support::Out(&mut self.out);
-                        let outcome_ = support::attempt::<_>(|| Ok(/* pl0.rtf:19 */ { ctx.scopes.push(Scope::default()); writeln!(out, "jump {body}")?; }));
-                        let made_ = self.checked(span_2, outcome_)?;
-                        body_value.put(0, body);
-                        made_
-                    };
-                    state = 1;
-                }
-                1 => {
-                    if let Ok(next) = self.peek_const_var_etc(&mut pos) {
-                        match next.token {
-                            support::Token::CONST => {
+        let node_at = self.start_node();
+        let _ = self.peek_nothing(&mut pos);
+        let mut span_2 = support::Span::at(pos);
+        self.pin();
+        let mut body_value: usize;
+        (pos, body_value) = self.parse_label(pos, ctx)?;
+        span_2.reach(self.end);
+        let _ = {
+            self.flush_echo();
+            let body = body_value;
+            use ::core::fmt::Write as _;
+            let out = &mut support::Out(&mut self.out);
+            let outcome_ = support::attempt::<_>(|| Ok(/* pl0.rtf:19 */ { ctx.scopes.push(Scope::default()); writeln!(out, "jump {body}")?; }));
+            let made_ = self.checked(span_2, outcome_)?;
+            body_value = body;
+            made_
+        };
+        'done_22: {
+            if let Ok(next) = self.peek_const_var_etc(&mut pos) {
+                'done_6: {
+                    pos = self.take(next);
+                    match next.token {
+                        support::Token::CONST => {
+                            loop {
+                                pos = self.parse_constant(pos, ctx)?;
+                                let next = self.peek_comma_or_semi(&mut pos)?;
                                 pos = self.take(next);
-                                state = 2;
+                                match next.token {
+                                    support::Token::COMMA => {}
+                                    _ => break,
+                                }
                             }
-                            support::Token::VAR => {
+                            if let Ok(next) = self.peek_var_or_procedure(&mut pos) {
                                 pos = self.take(next);
-                                state = 4;
-                            }
-                            _ => {
-                                pos = self.take(next);
-                                state = 5;
+                                match next.token {
+                                    support::Token::VAR => {}
+                                    _ => break 'done_6,
+                                }
+                            } else {
+                                span_2.reach(self.end);
+                                break 'done_22;
                             }
                         }
+                        support::Token::VAR => {}
+                        _ => break 'done_6,
+                    }
+                    loop {
+                        pos = self.parse_variable(pos, ctx)?;
+                        let next = self.peek_comma_or_semi(&mut pos)?;
+                        pos = self.take(next);
+                        match next.token {
+                            support::Token::COMMA => {}
+                            _ => break,
+                        }
+                    }
+                    if let Ok(next) = self.peek_procedure(&mut pos) {
+                        pos = self.take(next);
                     } else {
                         span_2.reach(self.end);
-                        state = 7;
+                        break 'done_22;
                     }
                 }
-                2 => {
-                    pos = self.parse_constant(pos, ctx)?;
-                    let next = self.peek_comma_or_semi(&mut pos)?;
-                    match next.token {
-                        support::Token::COMMA => {
-                            pos = self.take(next);
-                            state = 2;
-                        }
-                        _ => {
-                            pos = self.take(next);
-                            state = 3;
-                        }
-                    }
-                }
-                3 => {
-                    if let Ok(next) = self.peek_var_or_procedure(&mut pos) {
-                        match next.token {
-                            support::Token::VAR => {
-                                pos = self.take(next);
-                                state = 4;
-                            }
-                            _ => {
-                                pos = self.take(next);
-                                state = 5;
-                            }
-                        }
-                    } else {
-                        span_2.reach(self.end);
-                        state = 7;
-                    }
-                }
-                4 => {
-                    pos = self.parse_variable(pos, ctx)?;
-                    let next = self.peek_comma_or_semi(&mut pos)?;
-                    match next.token {
-                        support::Token::COMMA => {
-                            pos = self.take(next);
-                            state = 4;
-                        }
-                        _ => {
-                            pos = self.take(next);
-                            state = 6;
-                        }
-                    }
-                }
-                5 => {
+                loop {
                     pos = self.parse_procedure(pos, ctx)?;
                     let next = self.peek_semi(&mut pos)?;
                     pos = self.take(next);
@@ -277,35 +243,31 @@ impl<S_: support::Source, M_: support::Mode> support::Parser<S_, M_> {
                     self.leave();
                     let next = self.peek_semi(&mut pos)?;
                     pos = self.take(next);
-                    state = 6;
-                }
-                6 => {
                     if let Ok(next) = self.peek_procedure(&mut pos) {
                         pos = self.take(next);
-                        state = 5;
                     } else {
-                        span_2.reach(self.end);
-                        state = 7;
+                        break;
                     }
                 }
-                _ => {
-                    let _ = {
-                        self.flush_echo();
-                        let body = body_value.take_out(0);
-                        use ::core::fmt::Write as _;
-                        let out = &mut support::Out(&mut self.out);
-                        let outcome_ = support::attempt::<_>(|| Ok(/* pl0.rtf:23 */ { writeln!(out, "{body}:\nenter {}", ctx.innermost().slots)?; }));
-                        self.checked(span_2, outcome_)?
-                    };
-                    pos = self.parse_statement(pos, ctx)?;
-                    self.write("return\n");
-                    let _ = /* pl0.rtf:24 */ { ctx.scopes.pop(); };
-                    self.unpin();
-                    self.end_node(37, node_at);
-                    return Ok(pos);
-                }
+                span_2.reach(self.end);
+            } else {
+                span_2.reach(self.end);
             }
         }
+        let _ = {
+            self.flush_echo();
+            let body = body_value;
+            use ::core::fmt::Write as _;
+            let out = &mut support::Out(&mut self.out);
+            let outcome_ = support::attempt::<_>(|| Ok(/* pl0.rtf:23 */ { writeln!(out, "{body}:\nenter {}", ctx.innermost().slots)?; }));
+            self.checked(span_2, outcome_)?
+        };
+        pos = self.parse_statement(pos, ctx)?;
+        self.write("return\n");
+        let _ = /* pl0.rtf:24 */ { ctx.scopes.pop(); };
+        self.unpin();
+        self.end_node(37, node_at);
+        Ok(pos)
     }
 
     /// ```text
@@ -432,8 +394,9 @@ impl<S_: support::Source, M_: support::Mode> support::Parser<S_, M_> {
                     let mut span_2 = support::Span::at(pos);
                     self.pin();
                     pos = self.take(next);
+                    let next = self.peek_name(&mut pos)?;
                     let store_value: String;
-                    (pos, store_value) = self.parse_target(pos, ctx)?;
+                    (pos, store_value) = self.parse_target(next, ctx)?;
                     span_2.reach(self.end);
                     let _ = {
                         self.flush_echo();
@@ -560,7 +523,7 @@ impl<S_: support::Source, M_: support::Mode> support::Parser<S_, M_> {
                     let mut span_2 = support::Span::at(pos);
                     self.pin();
                     let store_value: String;
-                    (pos, store_value) = self.parse_target(pos, ctx)?;
+                    (pos, store_value) = self.parse_target(next, ctx)?;
                     let next = self.peek_colon_equals(&mut pos)?;
                     pos = self.take(next);
                     pos = self.parse_expression(pos, ctx)?;
@@ -756,11 +719,11 @@ impl<S_: support::Source, M_: support::Mode> support::Parser<S_, M_> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn parse_target(
         &mut self,
-        mut pos: usize,
+        next: support::Lexeme,
         ctx: &mut Symbols,
     ) -> support::Step<(usize, String)> {
+        let mut pos = next.start;
         let node_at = self.start_node();
-        let next = self.peek_name(&mut pos)?;
         let mut span_2 = support::Span::at(pos);
         self.pin();
         pos = self.take(next);
@@ -837,81 +800,53 @@ impl<S_: support::Source, M_: support::Mode> support::Parser<S_, M_> {
 
     /// Reads what [`Self::parse_block`] reads, and runs no action.
     fn check_block(&mut self, mut pos: usize) -> support::Step<usize> {
-        let mut node_at = usize::default();
-        let mut state = 0;
-        loop {
-            match state {
-                0 => {
-                    node_at = self.start_node();
-                    let _ = self.peek_nothing(&mut pos);
-                    pos = self.check_label(pos)?;
-                    state = 1;
-                }
-                1 => {
-                    if let Ok(next) = self.peek_const_var_etc(&mut pos) {
-                        match next.token {
-                            support::Token::CONST => {
-                                pos = self.take(next);
-                                state = 2;
-                            }
-                            support::Token::VAR => {
-                                pos = self.take(next);
-                                state = 4;
-                            }
-                            _ => {
-                                pos = self.take(next);
-                                state = 5;
-                            }
-                        }
-                    } else {
-                        state = 7;
-                    }
-                }
-                2 => {
-                    pos = self.check_constant(pos)?;
-                    let next = self.peek_comma_or_semi(&mut pos)?;
+        let node_at = self.start_node();
+        let _ = self.peek_nothing(&mut pos);
+        pos = self.check_label(pos)?;
+        'done_7: {
+            if let Ok(next) = self.peek_const_var_etc(&mut pos) {
+                'done_6: {
+                    pos = self.take(next);
                     match next.token {
-                        support::Token::COMMA => {
-                            pos = self.take(next);
-                            state = 2;
+                        support::Token::CONST => {
+                            loop {
+                                pos = self.check_constant(pos)?;
+                                let next = self.peek_comma_or_semi(&mut pos)?;
+                                pos = self.take(next);
+                                match next.token {
+                                    support::Token::COMMA => {}
+                                    _ => break,
+                                }
+                            }
+                            if let Ok(next) = self.peek_var_or_procedure(&mut pos) {
+                                pos = self.take(next);
+                                match next.token {
+                                    support::Token::VAR => {}
+                                    _ => break 'done_6,
+                                }
+                            } else {
+                                break 'done_7;
+                            }
                         }
-                        _ => {
-                            pos = self.take(next);
-                            state = 3;
-                        }
+                        support::Token::VAR => {}
+                        _ => break 'done_6,
                     }
-                }
-                3 => {
-                    if let Ok(next) = self.peek_var_or_procedure(&mut pos) {
+                    loop {
+                        pos = self.check_variable(pos)?;
+                        let next = self.peek_comma_or_semi(&mut pos)?;
+                        pos = self.take(next);
                         match next.token {
-                            support::Token::VAR => {
-                                pos = self.take(next);
-                                state = 4;
-                            }
-                            _ => {
-                                pos = self.take(next);
-                                state = 5;
-                            }
+                            support::Token::COMMA => {}
+                            _ => break,
                         }
+                    }
+                    if let Ok(next) = self.peek_procedure(&mut pos) {
+                        pos = self.take(next);
                     } else {
-                        state = 7;
+                        break 'done_7;
                     }
                 }
-                4 => {
-                    pos = self.check_variable(pos)?;
-                    let next = self.peek_comma_or_semi(&mut pos)?;
-                    match next.token {
-                        support::Token::COMMA => {
-                            pos = self.take(next);
-                            state = 4;
-                        }
-                        _ => {
-                            pos = self.take(next);
-                            state = 6;
-                        }
-                    }
-                }
-                5 => {
+                loop {
                     pos = self.check_procedure(pos)?;
                     let next = self.peek_semi(&mut pos)?;
                     pos = self.take(next);
@@ -920,23 +855,17 @@ impl<S_: support::Source, M_: support::Mode> support::Parser<S_, M_> {
                     self.leave();
                     let next = self.peek_semi(&mut pos)?;
                     pos = self.take(next);
-                    state = 6;
-                }
-                6 => {
                     if let Ok(next) = self.peek_procedure(&mut pos) {
                         pos = self.take(next);
-                        state = 5;
                     } else {
-                        state = 7;
+                        break;
                     }
-                }
-                _ => {
-                    pos = self.check_statement(pos)?;
-                    self.end_node(37, node_at);
-                    return Ok(pos);
                 }
             }
         }
+        pos = self.check_statement(pos)?;
+        self.end_node(37, node_at);
+        Ok(pos)
     }
 
     /// Reads what [`Self::parse_constant`] reads, and runs no action.
@@ -982,7 +911,8 @@ impl<S_: support::Source, M_: support::Mode> support::Parser<S_, M_> {
             match next.token {
                 support::Token::QUESTION => {
                     pos = self.take(next);
-                    pos = self.check_target(pos)?;
+                    let next = self.peek_name(&mut pos)?;
+                    pos = self.check_target(next)?;
                     self.end_node(41, node_at);
                 }
                 support::Token::BANG => {
@@ -1034,7 +964,7 @@ impl<S_: support::Source, M_: support::Mode> support::Parser<S_, M_> {
                     self.end_node(41, node_at);
                 }
                 _ => {
-                    pos = self.check_target(pos)?;
+                    pos = self.check_target(next)?;
                     let next = self.peek_colon_equals(&mut pos)?;
                     pos = self.take(next);
                     pos = self.check_expression(pos)?;
@@ -1116,9 +1046,9 @@ impl<S_: support::Source, M_: support::Mode> support::Parser<S_, M_> {
 
     /// Reads what [`Self::parse_target`] reads, and runs no action.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn check_target(&mut self, mut pos: usize) -> support::Step<usize> {
+    fn check_target(&mut self, next: support::Lexeme) -> support::Step<usize> {
+        let mut pos = next.start;
         let node_at = self.start_node();
-        let next = self.peek_name(&mut pos)?;
         pos = self.take(next);
         self.end_node(46, node_at);
         Ok(pos)
@@ -1963,7 +1893,14 @@ mod support {
         #[cfg_attr(not(debug_assertions), inline(always))]
         fn scan_name(&mut self, start: usize) -> Lexeme {
             let mut pos = start + 1;
-            pos = self.run_over(pos, &BYTES_1);
+            pos = self
+                .run_until(
+                    pos,
+                    |word| {
+                        !(within(word, b'0', b'9')
+                            | within(lower_case(word), b'a', b'z')) | word
+                    },
+                );
             Lexeme::new(Token::NAME, start, pos)
         }
 
@@ -2016,7 +1953,14 @@ mod support {
                 }
                 _ => return Lexeme::new(Token::NAME, start, pos),
             }
-            pos = self.run_over(pos, &BYTES_1);
+            pos = self
+                .run_until(
+                    pos,
+                    |word| {
+                        !(within(word, b'0', b'9')
+                            | within(lower_case(word), b'a', b'z')) | word
+                    },
+                );
             Lexeme::new(Token::NAME, start, pos)
         }
 
@@ -2113,7 +2057,14 @@ mod support {
                 }
                 _ => return Lexeme::new(Token::NAME, start, pos),
             }
-            pos = self.run_over(pos, &BYTES_1);
+            pos = self
+                .run_until(
+                    pos,
+                    |word| {
+                        !(within(word, b'0', b'9')
+                            | within(lower_case(word), b'a', b'z')) | word
+                    },
+                );
             Lexeme::new(Token::NAME, start, pos)
         }
 
@@ -2133,7 +2084,14 @@ mod support {
                 }
                 _ => return Lexeme::new(Token::NAME, start, pos),
             }
-            pos = self.run_over(pos, &BYTES_1);
+            pos = self
+                .run_until(
+                    pos,
+                    |word| {
+                        !(within(word, b'0', b'9')
+                            | within(lower_case(word), b'a', b'z')) | word
+                    },
+                );
             Lexeme::new(Token::NAME, start, pos)
         }
 
@@ -2164,7 +2122,14 @@ mod support {
                 }
                 _ => return Lexeme::new(Token::NAME, start, pos),
             }
-            pos = self.run_over(pos, &BYTES_1);
+            pos = self
+                .run_until(
+                    pos,
+                    |word| {
+                        !(within(word, b'0', b'9')
+                            | within(lower_case(word), b'a', b'z')) | word
+                    },
+                );
             Lexeme::new(Token::NAME, start, pos)
         }
 
@@ -2184,7 +2149,14 @@ mod support {
                 }
                 _ => return Lexeme::new(Token::NAME, start, pos),
             }
-            pos = self.run_over(pos, &BYTES_1);
+            pos = self
+                .run_until(
+                    pos,
+                    |word| {
+                        !(within(word, b'0', b'9')
+                            | within(lower_case(word), b'a', b'z')) | word
+                    },
+                );
             Lexeme::new(Token::NAME, start, pos)
         }
 
@@ -2215,7 +2187,14 @@ mod support {
                 }
                 _ => return Lexeme::new(Token::NAME, start, pos),
             }
-            pos = self.run_over(pos, &BYTES_1);
+            pos = self
+                .run_until(
+                    pos,
+                    |word| {
+                        !(within(word, b'0', b'9')
+                            | within(lower_case(word), b'a', b'z')) | word
+                    },
+                );
             Lexeme::new(Token::NAME, start, pos)
         }
 
@@ -2312,7 +2291,14 @@ mod support {
                 }
                 _ => return Lexeme::new(Token::NAME, start, pos),
             }
-            pos = self.run_over(pos, &BYTES_1);
+            pos = self
+                .run_until(
+                    pos,
+                    |word| {
+                        !(within(word, b'0', b'9')
+                            | within(lower_case(word), b'a', b'z')) | word
+                    },
+                );
             Lexeme::new(Token::NAME, start, pos)
         }
 
@@ -2354,7 +2340,14 @@ mod support {
                 }
                 _ => return Lexeme::new(Token::NAME, start, pos),
             }
-            pos = self.run_over(pos, &BYTES_1);
+            pos = self
+                .run_until(
+                    pos,
+                    |word| {
+                        !(within(word, b'0', b'9')
+                            | within(lower_case(word), b'a', b'z')) | word
+                    },
+                );
             Lexeme::new(Token::NAME, start, pos)
         }
 
@@ -2383,7 +2376,14 @@ mod support {
                 }
                 _ => return Lexeme::new(Token::NAME, start, pos),
             }
-            pos = self.run_over(pos, &BYTES_1);
+            pos = self
+                .run_until(
+                    pos,
+                    |word| {
+                        !(within(word, b'0', b'9')
+                            | within(lower_case(word), b'a', b'z')) | word
+                    },
+                );
             Lexeme::new(Token::NAME, start, pos)
         }
 
@@ -2436,7 +2436,14 @@ mod support {
                 }
                 _ => return Lexeme::new(Token::NAME, start, pos),
             }
-            pos = self.run_over(pos, &BYTES_1);
+            pos = self
+                .run_until(
+                    pos,
+                    |word| {
+                        !(within(word, b'0', b'9')
+                            | within(lower_case(word), b'a', b'z')) | word
+                    },
+                );
             Lexeme::new(Token::NAME, start, pos)
         }
 
@@ -2457,10 +2464,6 @@ mod support {
 
     static BYTES_0: [bool; 256] = byte_table(
         &[(b'\t', b'\n'), (b'\r', b'\r'), (b' ', b' ')],
-    );
-
-    static BYTES_1: [bool; 256] = byte_table(
-        &[(b'0', b'9'), (b'A', b'Z'), (b'a', b'z')],
     );
 
     /// Pairs: the first character of a run, and the class of the run.
@@ -4724,6 +4727,18 @@ mod support {
     /// The top bit of each byte in a word.
     pub(crate) const TOPS: u64 = 0x80 * ONES;
 
+    /// Sets the top bit of each byte whose low seven bits lie in `low..=high`. The other bits mean nothing.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(crate) const fn within(word: u64, low: u8, high: u8) -> u64 {
+        let sevens = word & !TOPS;
+        (sevens + (0x80 - low as u64) * ONES) & !(sevens + (0x7f - high as u64) * ONES)
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(crate) const fn lower_case(word: u64) -> u64 {
+        word | (0x20 * ONES)
+    }
+
     /// Sets the top bit of the first ASCII byte up to `high`, and of no ASCII byte before it.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) const fn up_to(word: u64, high: u8) -> u64 {
@@ -4873,27 +4888,6 @@ mod support {
             }
         }
 
-        /// Runs over the bytes that the table holds.
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        pub(crate) fn run_over(&mut self, mut pos: usize, table: &[bool; 256]) -> usize {
-            loop {
-                while let Some(chunk) = self.eight(pos) {
-                    if let Some(length) = chunk
-                        .iter()
-                        .position(|&byte| !table[usize::from(byte)])
-                    {
-                        return pos + length;
-                    }
-                    pos += 8;
-                }
-                rarely();
-                if !table[usize::from(self.byte(pos))] {
-                    return pos;
-                }
-                pos += 1;
-            }
-        }
-
         pub(crate) fn character(&mut self, pos: usize) -> Option<char> {
             self.byte(pos);
             self.source.window().get(pos - self.source.base()..)?.chars().next()
@@ -4968,41 +4962,6 @@ mod support {
             self.0.push_str(text);
             Ok(())
         }
-    }
-
-    /// A local of a rule whose uses the compiler cannot follow: one place for each use of the rule.
-    pub(crate) struct Local<T>(Vec<Option<T>>);
-
-    impl<T> Local<T> {
-        pub(crate) fn unset() -> Self {
-            Local(Vec::new())
-        }
-
-        #[inline]
-        pub(crate) fn put(&mut self, frame: usize, value: T) {
-            if self.0.len() <= frame {
-                self.0.resize_with(frame + 1, || None);
-            }
-            self.0[frame] = Some(value);
-        }
-
-        #[inline]
-        pub(crate) fn take_out(&mut self, frame: usize) -> T {
-            certain(self.0[frame].take())
-        }
-
-        #[inline]
-        pub(crate) fn copied(&self, frame: usize) -> T
-        where
-            T: Copy + Default,
-        {
-            self.0.get(frame).copied().flatten().unwrap_or_default()
-        }
-    }
-
-    #[inline]
-    pub(crate) fn certain<T>(value: Option<T>) -> T {
-        value.expect("the grammar sets every value before its use")
     }
 
     impl<S: Source, M: Mode> Parser<S, M> {

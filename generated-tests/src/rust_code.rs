@@ -289,7 +289,7 @@ impl<'input, M_: support::Mode> support::Parser<&'input str, M_> {
         ctx: &mut Vec<String>,
     ) -> support::Step<usize> {
         while let support::Ok(next) = self.peek_word_or_type(&mut pos) {
-            pos = self.parse_statement(pos, ctx)?;
+            pos = self.parse_statement(next, ctx)?;
         }
         support::Ok(pos)
     }
@@ -301,10 +301,10 @@ impl<'input, M_: support::Mode> support::Parser<&'input str, M_> {
     /// ```
     fn parse_statement(
         &mut self,
-        mut pos: usize,
+        next: support::Lexeme,
         ctx: &mut Vec<String>,
     ) -> support::Step<usize> {
-        let next = self.peek_word_or_type(&mut pos)?;
+        let mut pos = next.start;
         match next.token {
             support::Token::WORD if Self::guard_8(self.text(next.span()), ctx) => {
                 self.write("declare ");
@@ -392,7 +392,7 @@ impl<'input, M_: support::Mode> support::Parser<&'input str, M_> {
         ctx: &mut Vec<String>,
     ) -> support::Step<usize> {
         while let support::Ok(next) = self.peek_word_or_type(&mut pos) {
-            pos = self.check_statement(pos, ctx)?;
+            pos = self.check_statement(next, ctx)?;
         }
         support::Ok(pos)
     }
@@ -400,10 +400,10 @@ impl<'input, M_: support::Mode> support::Parser<&'input str, M_> {
     /// Reads what [`Self::parse_statement`] reads, and runs no action.
     fn check_statement(
         &mut self,
-        mut pos: usize,
+        next: support::Lexeme,
         ctx: &mut Vec<String>,
     ) -> support::Step<usize> {
-        let next = self.peek_word_or_type(&mut pos)?;
+        let mut pos = next.start;
         match next.token {
             support::Token::WORD if Self::guard_8(self.text(next.span()), ctx) => {
                 let next = self.peek_word(&mut pos)?;
@@ -626,18 +626,22 @@ mod support {
             self.keyword_or_word(start, pos)
         }
 
-        #[inline]
+        #[cfg_attr(not(debug_assertions), inline(always))]
         fn keyword_or_word(&self, start: usize, end: usize) -> Lexeme {
-            let token = match &self.rest(start)[..end - start] {
-                b"string" => Token::STRING,
-                b"char" => Token::CHAR,
-                b"raw" => Token::RAW,
-                b"byte" => Token::BYTE,
-                b"comment" => Token::COMMENT,
-                b"lifetime" => Token::LIFETIME,
-                b"type" => Token::TYPE,
-                _ => Token::WORD,
-            };
+            static KEYWORDS: Keywords<16> = Keywords::hashed_by(
+                0x48f0cf09b0ddeb85,
+                Token::WORD,
+                &[
+                    (b"string", Token::STRING),
+                    (b"char", Token::CHAR),
+                    (b"raw", Token::RAW),
+                    (b"byte", Token::BYTE),
+                    (b"comment", Token::COMMENT),
+                    (b"lifetime", Token::LIFETIME),
+                    (b"type", Token::TYPE),
+                ],
+            );
+            let token = self.keyword(&KEYWORDS, start, end);
             Lexeme::new(token, start, end)
         }
     }
@@ -1316,6 +1320,49 @@ mod support {
         table
     }
 
+    /// Keywords of up to eight bytes in a perfect hash table, which finds them with no branch.
+    pub(crate) struct Keywords<const SIZE: usize> {
+        factor: u64,
+        /// What any other word is.
+        otherwise: Token,
+        /// A key is a word's bytes, filled up with 0xff.
+        places: [(u64, Token); SIZE],
+    }
+
+    impl<const SIZE: usize> Keywords<SIZE> {
+        pub(crate) const fn hashed_by(
+            factor: u64,
+            otherwise: Token,
+            keywords: &[(&[u8], Token)],
+        ) -> Self {
+            let mut table = Keywords {
+                factor,
+                otherwise,
+                places: [(0, otherwise); SIZE],
+            };
+            let mut at = 0;
+            while at < keywords.len() {
+                let key = Self::key_of(keywords[at].0);
+                table.places[table.place_of(key)] = (key, keywords[at].1);
+                at += 1;
+            }
+            table
+        }
+
+        const fn key_of(mut word: &[u8]) -> u64 {
+            let mut key = u64::MAX;
+            while let [rest @ .., last] = word {
+                (key, word) = (key << 8 | *last as u64, rest);
+            }
+            key
+        }
+
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        const fn place_of(&self, key: u64) -> usize {
+            (key.wrapping_mul(self.factor) >> (64 - SIZE.ilog2())) as usize
+        }
+    }
+
     impl<S: Source, M: Mode> Parser<S, M> {
         /// All that is at hand from `pos` on.
         #[cfg_attr(not(debug_assertions), inline(always))]
@@ -1408,6 +1455,37 @@ mod support {
                     _ => return pos,
                 }
             }
+        }
+
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        pub(crate) fn keyword<const SIZE: usize>(
+            &self,
+            table: &Keywords<SIZE>,
+            start: usize,
+            end: usize,
+        ) -> Token {
+            const FILLS: [u64; 10] = [
+                !0,
+                !0 << 8,
+                !0 << 16,
+                !0 << 24,
+                !0 << 32,
+                !0 << 40,
+                !0 << 48,
+                !0 << 56,
+                0,
+                !0,
+            ];
+            let bytes = match self.eight(start) {
+                Some(&chunk) => u64::from_le_bytes(chunk),
+                None => {
+                    rarely();
+                    Keywords::<SIZE>::key_of(self.rest(start))
+                }
+            };
+            let key = bytes | FILLS[(end - start).min(9)];
+            let (known, token) = table.places[table.place_of(key)];
+            core::hint::select_unpredictable(known == key, token, table.otherwise)
         }
 
         pub(crate) fn character(&mut self, pos: usize) -> Option<char> {

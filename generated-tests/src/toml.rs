@@ -651,500 +651,421 @@ mod support {
         fn scan_string_or_long_basic(&mut self, start: usize) -> Lexeme {
             let mut found = Lexeme::new(Token::NONE, start, start);
             let mut pos = start + 1;
-            let mut state = 0;
-            loop {
-                match state {
-                    0 => state = 1,
-                    1 => {
-                        match self.byte(pos) {
-                            b'\t' | b' '..=b'!' | b'#'..=b'[' | b']'..=b'~' => {
-                                pos += 1;
-                                state = 22;
-                            }
-                            b'"' => {
-                                pos += 1;
-                                state = 2;
-                            }
-                            b'\\' => {
-                                pos += 1;
-                                state = 23;
-                            }
-                            0xc2..=0xf4 => {
-                                pos += width(self.byte(pos));
-                                state = 22;
-                            }
-                            _ => return self.memo.conclude(found, pos),
-                        }
-                    }
-                    2 => {
-                        found = Lexeme::new(Token::STRING, start, pos);
-                        match self.byte(pos) {
-                            b'"' => {
-                                pos += 1;
-                                state = 3;
-                            }
-                            _ => return self.memo.conclude(found, pos),
-                        }
-                    }
-                    3 => {
-                        if self.memo.is_hopeless(82, pos) {
+            match self.byte(pos) {
+                b'\t' | b' '..=b'!' | b'#'..=b'[' | b']'..=b'~' => {
+                    pos += 1;
+                    pos = self
+                        .run_until(
+                            pos,
+                            |word| {
+                                (up_to(word, 0x08) | within(word, b'\n', 0x1f)
+                                    | equal(word, b'"') | equal(word, b'\\')
+                                    | equal(word, 0x7f)) & !word
+                            },
+                        );
+                    match self.byte(pos) {
+                        b'"' => {
+                            pos += 1;
+                            found = Lexeme::new(Token::STRING, start, pos);
                             return self.memo.conclude(found, pos);
                         }
-                        match self.byte(pos) {
-                            b'\t'..=b'\n' | b' '..=b'!' | b'#'..=b'[' | b']'..=b'~' => {
-                                pos += 1;
-                                state = 3;
-                            }
-                            b'\r' => {
-                                pos += 1;
-                                state = 10;
-                            }
-                            b'"' => {
-                                pos += 1;
-                                state = 4;
-                            }
-                            b'\\' => {
-                                pos += 1;
-                                state = 8;
-                            }
-                            0xc2..=0xf4 => {
-                                pos += width(self.byte(pos));
-                                state = 3;
-                            }
-                            _ => return self.memo.conclude(found, pos),
-                        }
-                    }
-                    4 => {
-                        if self.memo.is_hopeless(103, pos) {
-                            return self.memo.conclude(found, pos);
-                        }
-                        match self.byte(pos) {
-                            b'\t'..=b'\n' | b' '..=b'!' | b'#'..=b'[' | b']'..=b'~' => {
-                                pos += 1;
-                                state = 3;
-                            }
-                            b'\r' => {
-                                pos += 1;
-                                state = 10;
-                            }
-                            b'"' => {
-                                pos += 1;
-                                state = 5;
-                            }
-                            b'\\' => {
-                                pos += 1;
-                                state = 8;
-                            }
-                            0xc2..=0xf4 => {
-                                pos += width(self.byte(pos));
-                                state = 3;
-                            }
-                            _ => return self.memo.conclude(found, pos),
-                        }
-                    }
-                    5 => {
-                        if self.memo.is_hopeless(119, pos) {
-                            return self.memo.conclude(found, pos);
-                        }
-                        match self.byte(pos) {
-                            b'\t'..=b'\n' | b' '..=b'!' | b'#'..=b'[' | b']'..=b'~' => {
-                                pos += 1;
-                                state = 3;
-                            }
-                            b'\r' => {
-                                pos += 1;
-                                state = 10;
-                            }
-                            b'"' => {
-                                pos += 1;
-                                state = 6;
-                            }
-                            b'\\' => {
-                                pos += 1;
-                                state = 8;
-                            }
-                            0xc2..=0xf4 => {
-                                pos += width(self.byte(pos));
-                                state = 3;
-                            }
-                            _ => return self.memo.conclude(found, pos),
-                        }
-                    }
-                    6 => {
-                        found = Lexeme::new(Token::LONG_BASIC, start, pos);
-                        match self.byte(pos) {
-                            b'"' => {
-                                pos += 1;
-                                state = 7;
-                            }
-                            _ => return self.memo.conclude(found, pos),
-                        }
-                    }
-                    7 => {
-                        found = Lexeme::new(Token::LONG_BASIC, start, pos);
-                        match self.byte(pos) {
-                            b'"' => {
-                                pos += 1;
-                                found = Lexeme::new(Token::LONG_BASIC, start, pos);
-                                return self.memo.conclude(found, pos);
-                            }
-                            _ => return self.memo.conclude(found, pos),
-                        }
-                    }
-                    8 => {
-                        if self.memo.is_hopeless(104, pos) {
-                            return self.memo.conclude(found, pos);
-                        }
-                        match self.byte(pos) {
-                            b'\t' | b' ' => {
-                                pos += 1;
-                                state = 9;
-                            }
-                            b'\n' | b'"' | b'\\' | b'b' | b'f' | b'n' | b'r' | b't' => {
-                                pos += 1;
-                                state = 3;
-                            }
-                            b'\r' => {
-                                pos += 1;
-                                state = 10;
-                            }
-                            b'U' => {
-                                pos += 1;
-                                state = 11;
-                            }
-                            b'u' => {
-                                pos += 1;
-                                state = 17;
-                            }
-                            _ => return self.memo.conclude(found, pos),
-                        }
-                    }
-                    9 => {
-                        if self.memo.is_hopeless(120, pos) {
-                            return self.memo.conclude(found, pos);
-                        }
-                        match self.byte(pos) {
-                            b'\t' | b' ' => {
-                                pos += 1;
-                                state = 9;
-                            }
-                            b'\n' => {
-                                pos += 1;
-                                state = 3;
-                            }
-                            b'\r' => {
-                                pos += 1;
-                                state = 10;
-                            }
-                            _ => return self.memo.conclude(found, pos),
-                        }
-                    }
-                    10 => {
-                        if self.memo.is_hopeless(102, pos) {
-                            return self.memo.conclude(found, pos);
-                        }
-                        match self.byte(pos) {
-                            b'\n' => {
-                                pos += 1;
-                                state = 3;
-                            }
-                            _ => return self.memo.conclude(found, pos),
-                        }
-                    }
-                    11 => {
-                        if self.memo.is_hopeless(121, pos) {
-                            return self.memo.conclude(found, pos);
-                        }
-                        match self.byte(pos) {
-                            b'0' => {
-                                pos += 1;
-                                state = 12;
-                            }
-                            _ => return self.memo.conclude(found, pos),
-                        }
-                    }
-                    12 => {
-                        if self.memo.is_hopeless(132, pos) {
-                            return self.memo.conclude(found, pos);
-                        }
-                        match self.byte(pos) {
-                            b'0' => {
-                                pos += 1;
-                                state = 13;
-                            }
-                            _ => return self.memo.conclude(found, pos),
-                        }
-                    }
-                    13 => {
-                        if self.memo.is_hopeless(145, pos) {
-                            return self.memo.conclude(found, pos);
-                        }
-                        match self.byte(pos) {
-                            b'0' => {
-                                pos += 1;
-                                state = 14;
-                            }
-                            b'1' => {
-                                pos += 1;
-                                state = 15;
-                            }
-                            _ => return self.memo.conclude(found, pos),
-                        }
-                    }
-                    14 => {
-                        if self.memo.is_hopeless(154, pos) {
-                            return self.memo.conclude(found, pos);
-                        }
-                        match self.byte(pos) {
-                            b'0' => {
-                                pos += 1;
-                                state = 17;
-                            }
-                            b'1'..=b'9' | b'A'..=b'F' | b'a'..=b'f' => {
-                                pos += 1;
-                                state = 16;
-                            }
-                            _ => return self.memo.conclude(found, pos),
-                        }
-                    }
-                    15 => {
-                        if self.memo.is_hopeless(155, pos) {
-                            return self.memo.conclude(found, pos);
-                        }
-                        match self.byte(pos) {
-                            b'0' => {
-                                pos += 1;
-                                state = 16;
-                            }
-                            _ => return self.memo.conclude(found, pos),
-                        }
-                    }
-                    16 => {
-                        if self.memo.is_hopeless(161, pos) {
-                            return self.memo.conclude(found, pos);
-                        }
-                        match self.byte(pos) {
-                            b'0'..=b'9' | b'A'..=b'F' | b'a'..=b'f' => {
-                                pos += 1;
-                                state = 18;
-                            }
-                            _ => return self.memo.conclude(found, pos),
-                        }
-                    }
-                    17 => {
-                        if self.memo.is_hopeless(122, pos) {
-                            return self.memo.conclude(found, pos);
-                        }
-                        match self.byte(pos) {
-                            b'0'..=b'9'
-                            | b'A'..=b'C'
-                            | b'E'..=b'F'
-                            | b'a'..=b'c'
-                            | b'e'..=b'f' => {
-                                pos += 1;
-                                state = 18;
-                            }
-                            b'D' | b'd' => {
-                                pos += 1;
-                                state = 19;
-                            }
-                            _ => return self.memo.conclude(found, pos),
-                        }
-                    }
-                    18 => {
-                        if self.memo.is_hopeless(133, pos) {
-                            return self.memo.conclude(found, pos);
-                        }
-                        match self.byte(pos) {
-                            b'0'..=b'9' | b'A'..=b'F' | b'a'..=b'f' => {
-                                pos += 1;
-                                state = 20;
-                            }
-                            _ => return self.memo.conclude(found, pos),
-                        }
-                    }
-                    19 => {
-                        if self.memo.is_hopeless(134, pos) {
-                            return self.memo.conclude(found, pos);
-                        }
-                        match self.byte(pos) {
-                            b'0'..=b'7' => {
-                                pos += 1;
-                                state = 20;
-                            }
-                            _ => return self.memo.conclude(found, pos),
-                        }
-                    }
-                    20 => {
-                        if self.memo.is_hopeless(146, pos) {
-                            return self.memo.conclude(found, pos);
-                        }
-                        match self.byte(pos) {
-                            b'0'..=b'9' | b'A'..=b'F' | b'a'..=b'f' => {
-                                pos += 1;
-                                state = 21;
-                            }
-                            _ => return self.memo.conclude(found, pos),
-                        }
-                    }
-                    21 => {
-                        if self.memo.is_hopeless(156, pos) {
-                            return self.memo.conclude(found, pos);
-                        }
-                        match self.byte(pos) {
-                            b'0'..=b'9' | b'A'..=b'F' | b'a'..=b'f' => {
-                                pos += 1;
-                                state = 3;
-                            }
-                            _ => return self.memo.conclude(found, pos),
-                        }
-                    }
-                    22 => {
-                        pos = self
-                            .run_until(
-                                pos,
-                                |word| {
-                                    (up_to(word, 0x08) | within(word, b'\n', 0x1f)
-                                        | equal(word, b'"') | equal(word, b'\\')
-                                        | equal(word, 0x7f)) & !word
-                                },
-                            );
-                        match self.byte(pos) {
-                            b'"' => {
-                                pos += 1;
-                                found = Lexeme::new(Token::STRING, start, pos);
-                                return self.memo.conclude(found, pos);
-                            }
-                            b'\\' => {
-                                pos += 1;
-                                state = 23;
-                            }
-                            _ => return self.memo.conclude(found, pos),
-                        }
-                    }
-                    23 => {
-                        match self.byte(pos) {
-                            b'"' | b'\\' | b'b' | b'f' | b'n' | b'r' | b't' => {
-                                pos += 1;
-                                state = 22;
-                            }
-                            b'U' => {
-                                pos += 1;
-                                state = 24;
-                            }
-                            b'u' => {
-                                pos += 1;
-                                state = 29;
-                            }
-                            _ => return self.memo.conclude(found, pos),
-                        }
-                    }
-                    24 => {
-                        if !self.passes(&mut pos, b"00") {
-                            return self.memo.conclude(found, pos);
-                        } else {
-                            state = 25;
-                        }
-                    }
-                    25 => {
-                        match self.byte(pos) {
-                            b'0' => {
-                                pos += 1;
-                                state = 26;
-                            }
-                            b'1' => {
-                                pos += 1;
-                                state = 27;
-                            }
-                            _ => return self.memo.conclude(found, pos),
-                        }
-                    }
-                    26 => {
-                        match self.byte(pos) {
-                            b'0' => {
-                                pos += 1;
-                                state = 29;
-                            }
-                            b'1'..=b'9' | b'A'..=b'F' | b'a'..=b'f' => {
-                                pos += 1;
-                                state = 28;
-                            }
-                            _ => return self.memo.conclude(found, pos),
-                        }
-                    }
-                    27 => {
-                        match self.byte(pos) {
-                            b'0' => {
-                                pos += 1;
-                                state = 28;
-                            }
-                            _ => return self.memo.conclude(found, pos),
-                        }
-                    }
-                    28 => {
-                        match self.byte(pos) {
-                            b'0'..=b'9' | b'A'..=b'F' | b'a'..=b'f' => {
-                                pos += 1;
-                                state = 30;
-                            }
-                            _ => return self.memo.conclude(found, pos),
-                        }
-                    }
-                    29 => {
-                        match self.byte(pos) {
-                            b'0'..=b'9'
-                            | b'A'..=b'C'
-                            | b'E'..=b'F'
-                            | b'a'..=b'c'
-                            | b'e'..=b'f' => {
-                                pos += 1;
-                                state = 30;
-                            }
-                            b'D' | b'd' => {
-                                pos += 1;
-                                state = 31;
-                            }
-                            _ => return self.memo.conclude(found, pos),
-                        }
-                    }
-                    30 => {
-                        match self.byte(pos) {
-                            b'0'..=b'9' | b'A'..=b'F' | b'a'..=b'f' => {
-                                pos += 1;
-                                state = 32;
-                            }
-                            _ => return self.memo.conclude(found, pos),
-                        }
-                    }
-                    31 => {
-                        match self.byte(pos) {
-                            b'0'..=b'7' => {
-                                pos += 1;
-                                state = 32;
-                            }
-                            _ => return self.memo.conclude(found, pos),
-                        }
-                    }
-                    32 => {
-                        match self.byte(pos) {
-                            b'0'..=b'9' | b'A'..=b'F' | b'a'..=b'f' => {
-                                pos += 1;
-                                state = 33;
-                            }
-                            _ => return self.memo.conclude(found, pos),
-                        }
-                    }
-                    _ => {
-                        match self.byte(pos) {
-                            b'0'..=b'9' | b'A'..=b'F' | b'a'..=b'f' => {
-                                pos += 1;
-                                state = 22;
-                            }
-                            _ => return self.memo.conclude(found, pos),
-                        }
+                        b'\\' => pos += 1,
+                        _ => return self.memo.conclude(found, pos),
                     }
                 }
+                b'"' => {
+                    pos += 1;
+                    found = Lexeme::new(Token::STRING, start, pos);
+                    match self.byte(pos) {
+                        b'"' => {
+                            pos += 1;
+                            'again_6: loop {
+                                if self.memo.is_hopeless(82, pos) {
+                                    return self.memo.conclude(found, pos);
+                                }
+                                'done_9: {
+                                    match self.byte(pos) {
+                                        b'\t'..=b'\n' | b' '..=b'!' | b'#'..=b'[' | b']'..=b'~' => {
+                                            pos += 1;
+                                            continue 'again_6;
+                                        }
+                                        b'\r' => {
+                                            pos += 1;
+                                            break 'done_9;
+                                        }
+                                        b'"' => {
+                                            pos += 1;
+                                            if self.memo.is_hopeless(103, pos) {
+                                                return self.memo.conclude(found, pos);
+                                            }
+                                            match self.byte(pos) {
+                                                b'\t'..=b'\n' | b' '..=b'!' | b'#'..=b'[' | b']'..=b'~' => {
+                                                    pos += 1;
+                                                    continue 'again_6;
+                                                }
+                                                b'\r' => {
+                                                    pos += 1;
+                                                    break 'done_9;
+                                                }
+                                                b'"' => {
+                                                    pos += 1;
+                                                    if self.memo.is_hopeless(119, pos) {
+                                                        return self.memo.conclude(found, pos);
+                                                    }
+                                                    match self.byte(pos) {
+                                                        b'\t'..=b'\n' | b' '..=b'!' | b'#'..=b'[' | b']'..=b'~' => {
+                                                            pos += 1;
+                                                            continue 'again_6;
+                                                        }
+                                                        b'\r' => {
+                                                            pos += 1;
+                                                            break 'done_9;
+                                                        }
+                                                        b'"' => {
+                                                            pos += 1;
+                                                            break 'again_6;
+                                                        }
+                                                        b'\\' => pos += 1,
+                                                        0xc2..=0xf4 => {
+                                                            pos += width(self.byte(pos));
+                                                            continue 'again_6;
+                                                        }
+                                                        _ => return self.memo.conclude(found, pos),
+                                                    }
+                                                }
+                                                b'\\' => pos += 1,
+                                                0xc2..=0xf4 => {
+                                                    pos += width(self.byte(pos));
+                                                    continue 'again_6;
+                                                }
+                                                _ => return self.memo.conclude(found, pos),
+                                            }
+                                        }
+                                        b'\\' => pos += 1,
+                                        0xc2..=0xf4 => {
+                                            pos += width(self.byte(pos));
+                                            continue 'again_6;
+                                        }
+                                        _ => return self.memo.conclude(found, pos),
+                                    }
+                                    if self.memo.is_hopeless(104, pos) {
+                                        return self.memo.conclude(found, pos);
+                                    }
+                                    'done_30: {
+                                        'done_23: {
+                                            'done_18: {
+                                                match self.byte(pos) {
+                                                    b'\t' | b' ' => {
+                                                        pos += 1;
+                                                        loop {
+                                                            if self.memo.is_hopeless(120, pos) {
+                                                                return self.memo.conclude(found, pos);
+                                                            }
+                                                            match self.byte(pos) {
+                                                                b'\t' | b' ' => pos += 1,
+                                                                b'\n' => {
+                                                                    pos += 1;
+                                                                    continue 'again_6;
+                                                                }
+                                                                b'\r' => {
+                                                                    pos += 1;
+                                                                    break 'done_9;
+                                                                }
+                                                                _ => return self.memo.conclude(found, pos),
+                                                            }
+                                                        }
+                                                    }
+                                                    b'\n' | b'"' | b'\\' | b'b' | b'f' | b'n' | b'r' | b't' => {
+                                                        pos += 1;
+                                                        continue 'again_6;
+                                                    }
+                                                    b'\r' => {
+                                                        pos += 1;
+                                                        break 'done_9;
+                                                    }
+                                                    b'U' => {
+                                                        pos += 1;
+                                                        if self.memo.is_hopeless(121, pos) {
+                                                            return self.memo.conclude(found, pos);
+                                                        }
+                                                        match self.byte(pos) {
+                                                            b'0' => pos += 1,
+                                                            _ => return self.memo.conclude(found, pos),
+                                                        }
+                                                        if self.memo.is_hopeless(132, pos) {
+                                                            return self.memo.conclude(found, pos);
+                                                        }
+                                                        match self.byte(pos) {
+                                                            b'0' => pos += 1,
+                                                            _ => return self.memo.conclude(found, pos),
+                                                        }
+                                                        if self.memo.is_hopeless(145, pos) {
+                                                            return self.memo.conclude(found, pos);
+                                                        }
+                                                        match self.byte(pos) {
+                                                            b'0' => {
+                                                                pos += 1;
+                                                                if self.memo.is_hopeless(154, pos) {
+                                                                    return self.memo.conclude(found, pos);
+                                                                }
+                                                                match self.byte(pos) {
+                                                                    b'0' => {
+                                                                        pos += 1;
+                                                                        break 'done_18;
+                                                                    }
+                                                                    b'1'..=b'9' | b'A'..=b'F' | b'a'..=b'f' => pos += 1,
+                                                                    _ => return self.memo.conclude(found, pos),
+                                                                }
+                                                            }
+                                                            b'1' => {
+                                                                pos += 1;
+                                                                if self.memo.is_hopeless(155, pos) {
+                                                                    return self.memo.conclude(found, pos);
+                                                                }
+                                                                match self.byte(pos) {
+                                                                    b'0' => pos += 1,
+                                                                    _ => return self.memo.conclude(found, pos),
+                                                                }
+                                                            }
+                                                            _ => return self.memo.conclude(found, pos),
+                                                        }
+                                                        if self.memo.is_hopeless(161, pos) {
+                                                            return self.memo.conclude(found, pos);
+                                                        }
+                                                        match self.byte(pos) {
+                                                            b'0'..=b'9' | b'A'..=b'F' | b'a'..=b'f' => {
+                                                                pos += 1;
+                                                                break 'done_23;
+                                                            }
+                                                            _ => return self.memo.conclude(found, pos),
+                                                        }
+                                                    }
+                                                    b'u' => pos += 1,
+                                                    _ => return self.memo.conclude(found, pos),
+                                                }
+                                            }
+                                            if self.memo.is_hopeless(122, pos) {
+                                                return self.memo.conclude(found, pos);
+                                            }
+                                            match self.byte(pos) {
+                                                b'0'..=b'9'
+                                                | b'A'..=b'C'
+                                                | b'E'..=b'F'
+                                                | b'a'..=b'c'
+                                                | b'e'..=b'f' => pos += 1,
+                                                b'D' | b'd' => {
+                                                    pos += 1;
+                                                    if self.memo.is_hopeless(134, pos) {
+                                                        return self.memo.conclude(found, pos);
+                                                    }
+                                                    match self.byte(pos) {
+                                                        b'0'..=b'7' => {
+                                                            pos += 1;
+                                                            break 'done_30;
+                                                        }
+                                                        _ => return self.memo.conclude(found, pos),
+                                                    }
+                                                }
+                                                _ => return self.memo.conclude(found, pos),
+                                            }
+                                        }
+                                        if self.memo.is_hopeless(133, pos) {
+                                            return self.memo.conclude(found, pos);
+                                        }
+                                        match self.byte(pos) {
+                                            b'0'..=b'9' | b'A'..=b'F' | b'a'..=b'f' => pos += 1,
+                                            _ => return self.memo.conclude(found, pos),
+                                        }
+                                    }
+                                    if self.memo.is_hopeless(146, pos) {
+                                        return self.memo.conclude(found, pos);
+                                    }
+                                    match self.byte(pos) {
+                                        b'0'..=b'9' | b'A'..=b'F' | b'a'..=b'f' => pos += 1,
+                                        _ => return self.memo.conclude(found, pos),
+                                    }
+                                    if self.memo.is_hopeless(156, pos) {
+                                        return self.memo.conclude(found, pos);
+                                    }
+                                    match self.byte(pos) {
+                                        b'0'..=b'9' | b'A'..=b'F' | b'a'..=b'f' => {
+                                            pos += 1;
+                                            continue 'again_6;
+                                        }
+                                        _ => return self.memo.conclude(found, pos),
+                                    }
+                                }
+                                if self.memo.is_hopeless(102, pos) {
+                                    return self.memo.conclude(found, pos);
+                                }
+                                match self.byte(pos) {
+                                    b'\n' => pos += 1,
+                                    _ => return self.memo.conclude(found, pos),
+                                }
+                            }
+                            found = Lexeme::new(Token::LONG_BASIC, start, pos);
+                            match self.byte(pos) {
+                                b'"' => {
+                                    pos += 1;
+                                    found = Lexeme::new(Token::LONG_BASIC, start, pos);
+                                    match self.byte(pos) {
+                                        b'"' => {
+                                            pos += 1;
+                                            found = Lexeme::new(Token::LONG_BASIC, start, pos);
+                                        }
+                                        _ => {}
+                                    }
+                                }
+                                _ => {}
+                            }
+                        }
+                        _ => {}
+                    }
+                    return self.memo.conclude(found, pos);
+                }
+                b'\\' => pos += 1,
+                0xc2..=0xf4 => {
+                    pos += width(self.byte(pos));
+                    pos = self
+                        .run_until(
+                            pos,
+                            |word| {
+                                (up_to(word, 0x08) | within(word, b'\n', 0x1f)
+                                    | equal(word, b'"') | equal(word, b'\\')
+                                    | equal(word, 0x7f)) & !word
+                            },
+                        );
+                    match self.byte(pos) {
+                        b'"' => {
+                            pos += 1;
+                            found = Lexeme::new(Token::STRING, start, pos);
+                            return self.memo.conclude(found, pos);
+                        }
+                        b'\\' => pos += 1,
+                        _ => return self.memo.conclude(found, pos),
+                    }
+                }
+                _ => return self.memo.conclude(found, pos),
             }
+            'again_4: loop {
+                'done_20: {
+                    'done_13: {
+                        'done_8: {
+                            match self.byte(pos) {
+                                b'"' | b'\\' | b'b' | b'f' | b'n' | b'r' | b't' => {
+                                    pos += 1;
+                                    pos = self
+                                        .run_until(
+                                            pos,
+                                            |word| {
+                                                (up_to(word, 0x08) | within(word, b'\n', 0x1f)
+                                                    | equal(word, b'"') | equal(word, b'\\')
+                                                    | equal(word, 0x7f)) & !word
+                                            },
+                                        );
+                                    match self.byte(pos) {
+                                        b'"' => {
+                                            pos += 1;
+                                            break 'again_4;
+                                        }
+                                        b'\\' => {
+                                            pos += 1;
+                                            continue 'again_4;
+                                        }
+                                        _ => return self.memo.conclude(found, pos),
+                                    }
+                                }
+                                b'U' => {
+                                    pos += 1;
+                                    if !self.passes(&mut pos, b"00") {
+                                        return self.memo.conclude(found, pos);
+                                    }
+                                    match self.byte(pos) {
+                                        b'0' => {
+                                            pos += 1;
+                                            match self.byte(pos) {
+                                                b'0' => {
+                                                    pos += 1;
+                                                    break 'done_8;
+                                                }
+                                                b'1'..=b'9' | b'A'..=b'F' | b'a'..=b'f' => pos += 1,
+                                                _ => return self.memo.conclude(found, pos),
+                                            }
+                                        }
+                                        b'1' => {
+                                            pos += 1;
+                                            match self.byte(pos) {
+                                                b'0' => pos += 1,
+                                                _ => return self.memo.conclude(found, pos),
+                                            }
+                                        }
+                                        _ => return self.memo.conclude(found, pos),
+                                    }
+                                    match self.byte(pos) {
+                                        b'0'..=b'9' | b'A'..=b'F' | b'a'..=b'f' => {
+                                            pos += 1;
+                                            break 'done_13;
+                                        }
+                                        _ => return self.memo.conclude(found, pos),
+                                    }
+                                }
+                                b'u' => pos += 1,
+                                _ => return self.memo.conclude(found, pos),
+                            }
+                        }
+                        match self.byte(pos) {
+                            b'0'..=b'9'
+                            | b'A'..=b'C'
+                            | b'E'..=b'F'
+                            | b'a'..=b'c'
+                            | b'e'..=b'f' => pos += 1,
+                            b'D' | b'd' => {
+                                pos += 1;
+                                match self.byte(pos) {
+                                    b'0'..=b'7' => {
+                                        pos += 1;
+                                        break 'done_20;
+                                    }
+                                    _ => return self.memo.conclude(found, pos),
+                                }
+                            }
+                            _ => return self.memo.conclude(found, pos),
+                        }
+                    }
+                    match self.byte(pos) {
+                        b'0'..=b'9' | b'A'..=b'F' | b'a'..=b'f' => pos += 1,
+                        _ => return self.memo.conclude(found, pos),
+                    }
+                }
+                match self.byte(pos) {
+                    b'0'..=b'9' | b'A'..=b'F' | b'a'..=b'f' => pos += 1,
+                    _ => return self.memo.conclude(found, pos),
+                }
+                match self.byte(pos) {
+                    b'0'..=b'9' | b'A'..=b'F' | b'a'..=b'f' => pos += 1,
+                    _ => return self.memo.conclude(found, pos),
+                }
+                pos = self
+                    .run_until(
+                        pos,
+                        |word| {
+                            (up_to(word, 0x08) | within(word, b'\n', 0x1f)
+                                | equal(word, b'"') | equal(word, b'\\')
+                                | equal(word, 0x7f)) & !word
+                        },
+                    );
+                match self.byte(pos) {
+                    b'"' => {
+                        pos += 1;
+                        found = Lexeme::new(Token::STRING, start, pos);
+                        return self.memo.conclude(found, pos);
+                    }
+                    b'\\' => pos += 1,
+                    _ => return self.memo.conclude(found, pos),
+                }
+            }
+            found = Lexeme::new(Token::STRING, start, pos);
+            self.memo.conclude(found, pos)
         }
 
         #[cfg_attr(not(debug_assertions), inline(always))]
@@ -1282,1231 +1203,1060 @@ mod support {
         fn scan_number_2(&mut self, start: usize) -> Lexeme {
             let mut found = Lexeme::new(Token::NONE, start, start);
             let mut pos = start + 1;
-            let mut state = 0;
-            loop {
-                match state {
-                    0 => state = 1,
-                    1 => {
+            'done_14: {
+                'done_7: {
+                    match self.byte(pos) {
+                        b'0' => {
+                            pos += 1;
+                            found = Lexeme::new(Token::NUMBER, start, pos);
+                            match self.byte(pos) {
+                                b'.' => pos += 1,
+                                b'E' | b'e' => {
+                                    pos += 1;
+                                    break 'done_7;
+                                }
+                                _ => return Lexeme::new(Token::NUMBER, start, pos),
+                            }
+                        }
+                        b'1'..=b'9' => {
+                            pos += 1;
+                            loop {
+                                pos = self.short_run(pos, b'0', b'9');
+                                found = Lexeme::new(Token::NUMBER, start, pos);
+                                match self.byte(pos) {
+                                    b'.' => {
+                                        pos += 1;
+                                        break;
+                                    }
+                                    b'E' | b'e' => {
+                                        pos += 1;
+                                        break 'done_7;
+                                    }
+                                    b'_' => {
+                                        pos += 1;
+                                        match self.byte(pos) {
+                                            b'0'..=b'9' => pos += 1,
+                                            _ => return found.or_failed_at(pos),
+                                        }
+                                    }
+                                    _ => return Lexeme::new(Token::NUMBER, start, pos),
+                                }
+                            }
+                        }
+                        b'i' => {
+                            pos += 1;
+                            if !self.passes(&mut pos, b"nf") {
+                                return found.or_failed_at(pos);
+                            }
+                            break 'done_14;
+                        }
+                        b'n' => {
+                            pos += 1;
+                            if !self.passes(&mut pos, b"an") {
+                                return found.or_failed_at(pos);
+                            }
+                            break 'done_14;
+                        }
+                        _ => return found.or_failed_at(pos),
+                    }
+                    loop {
                         match self.byte(pos) {
-                            b'0' => {
-                                pos += 1;
-                                state = 2;
-                            }
-                            b'1'..=b'9' => {
-                                pos += 1;
-                                state = 3;
-                            }
-                            b'i' => {
-                                pos += 1;
-                                state = 10;
-                            }
-                            b'n' => {
-                                pos += 1;
-                                state = 11;
-                            }
+                            b'0'..=b'9' => pos += 1,
                             _ => return found.or_failed_at(pos),
                         }
-                    }
-                    2 => {
-                        found = Lexeme::new(Token::NUMBER, start, pos);
-                        match self.byte(pos) {
-                            b'.' => {
-                                pos += 1;
-                                state = 4;
-                            }
-                            b'E' | b'e' => {
-                                pos += 1;
-                                state = 6;
-                            }
-                            _ => return Lexeme::new(Token::NUMBER, start, pos),
-                        }
-                    }
-                    3 => {
-                        pos = self.short_run(pos, b'0', b'9');
-                        found = Lexeme::new(Token::NUMBER, start, pos);
-                        match self.byte(pos) {
-                            b'.' => {
-                                pos += 1;
-                                state = 4;
-                            }
-                            b'E' | b'e' => {
-                                pos += 1;
-                                state = 6;
-                            }
-                            b'_' => {
-                                pos += 1;
-                                state = 9;
-                            }
-                            _ => return Lexeme::new(Token::NUMBER, start, pos),
-                        }
-                    }
-                    4 => {
-                        match self.byte(pos) {
-                            b'0'..=b'9' => {
-                                pos += 1;
-                                state = 5;
-                            }
-                            _ => return found.or_failed_at(pos),
-                        }
-                    }
-                    5 => {
                         pos = self.short_run(pos, b'0', b'9');
                         found = Lexeme::new(Token::NUMBER, start, pos);
                         match self.byte(pos) {
                             b'E' | b'e' => {
                                 pos += 1;
-                                state = 6;
+                                break;
                             }
-                            b'_' => {
-                                pos += 1;
-                                state = 4;
-                            }
+                            b'_' => pos += 1,
                             _ => return Lexeme::new(Token::NUMBER, start, pos),
                         }
                     }
-                    6 => {
+                }
+                match self.byte(pos) {
+                    b'+' | b'-' => {
+                        pos += 1;
                         match self.byte(pos) {
-                            b'+' | b'-' => {
-                                pos += 1;
-                                state = 8;
-                            }
-                            b'0'..=b'9' => {
-                                pos += 1;
-                                state = 7;
-                            }
+                            b'0'..=b'9' => pos += 1,
                             _ => return found.or_failed_at(pos),
                         }
                     }
-                    7 => {
-                        pos = self.short_run(pos, b'0', b'9');
-                        found = Lexeme::new(Token::NUMBER, start, pos);
-                        match self.byte(pos) {
-                            b'_' => {
-                                pos += 1;
-                                state = 8;
-                            }
-                            _ => return Lexeme::new(Token::NUMBER, start, pos),
-                        }
+                    b'0'..=b'9' => pos += 1,
+                    _ => return found.or_failed_at(pos),
+                }
+                loop {
+                    pos = self.short_run(pos, b'0', b'9');
+                    found = Lexeme::new(Token::NUMBER, start, pos);
+                    match self.byte(pos) {
+                        b'_' => pos += 1,
+                        _ => return Lexeme::new(Token::NUMBER, start, pos),
                     }
-                    8 => {
-                        match self.byte(pos) {
-                            b'0'..=b'9' => {
-                                pos += 1;
-                                state = 7;
-                            }
-                            _ => return found.or_failed_at(pos),
-                        }
+                    match self.byte(pos) {
+                        b'0'..=b'9' => pos += 1,
+                        _ => return found.or_failed_at(pos),
                     }
-                    9 => {
-                        match self.byte(pos) {
-                            b'0'..=b'9' => {
-                                pos += 1;
-                                state = 3;
-                            }
-                            _ => return found.or_failed_at(pos),
-                        }
-                    }
-                    10 => {
-                        if !self.passes(&mut pos, b"nf") {
-                            return found.or_failed_at(pos);
-                        } else {
-                            state = 12;
-                        }
-                    }
-                    11 => {
-                        if !self.passes(&mut pos, b"an") {
-                            return found.or_failed_at(pos);
-                        } else {
-                            state = 12;
-                        }
-                    }
-                    _ => return Lexeme::new(Token::NUMBER, start, pos),
                 }
             }
+            Lexeme::new(Token::NUMBER, start, pos)
         }
 
         #[inline]
         fn scan_bare_key_or_number(&mut self, start: usize) -> Lexeme {
             let mut found = Lexeme::new(Token::NONE, start, start);
             let mut pos = start + 1;
-            let mut state = 0;
-            loop {
-                match state {
-                    0 => state = 1,
-                    1 => {
+            'done_2: {
+                'done_11: {
+                    'done_6: {
                         match self.byte(pos) {
                             b'-' | b'A'..=b'Z' | b'_' | b'a'..=b'z' => {
                                 pos += 1;
-                                state = 11;
+                                break 'done_2;
                             }
                             b'0' => {
                                 pos += 1;
-                                state = 2;
+                                found = Lexeme::new(Token::BARE_KEY, start, pos);
+                                match self.byte(pos) {
+                                    b'-'
+                                    | b'0'..=b'9'
+                                    | b'A'..=b'D'
+                                    | b'F'..=b'Z'
+                                    | b'_'
+                                    | b'a'..=b'd'
+                                    | b'f'..=b'z' => {
+                                        pos += 1;
+                                        break 'done_2;
+                                    }
+                                    b'.' => pos += 1,
+                                    b'E' | b'e' => {
+                                        pos += 1;
+                                        break 'done_6;
+                                    }
+                                    _ => return Lexeme::new(Token::BARE_KEY, start, pos),
+                                }
                             }
                             b'1'..=b'9' => {
                                 pos += 1;
-                                state = 3;
+                                loop {
+                                    pos = self.short_run(pos, b'0', b'9');
+                                    found = Lexeme::new(Token::BARE_KEY, start, pos);
+                                    match self.byte(pos) {
+                                        b'-'
+                                        | b'A'..=b'D'
+                                        | b'F'..=b'Z'
+                                        | b'a'..=b'd'
+                                        | b'f'..=b'z' => {
+                                            pos += 1;
+                                            break 'done_2;
+                                        }
+                                        b'.' => {
+                                            pos += 1;
+                                            break;
+                                        }
+                                        b'E' | b'e' => {
+                                            pos += 1;
+                                            break 'done_6;
+                                        }
+                                        b'_' => {
+                                            pos += 1;
+                                            match self.byte(pos) {
+                                                b'-' | b'A'..=b'Z' | b'_' | b'a'..=b'z' => {
+                                                    pos += 1;
+                                                    break 'done_2;
+                                                }
+                                                b'0'..=b'9' => pos += 1,
+                                                _ => return Lexeme::new(Token::BARE_KEY, start, pos),
+                                            }
+                                        }
+                                        _ => return Lexeme::new(Token::BARE_KEY, start, pos),
+                                    }
+                                }
                             }
                             _ => return Lexeme::new(Token::BARE_KEY, start, pos),
                         }
-                    }
-                    2 => {
-                        found = Lexeme::new(Token::BARE_KEY, start, pos);
-                        match self.byte(pos) {
-                            b'-'
-                            | b'0'..=b'9'
-                            | b'A'..=b'D'
-                            | b'F'..=b'Z'
-                            | b'_'
-                            | b'a'..=b'd'
-                            | b'f'..=b'z' => {
-                                pos += 1;
-                                state = 11;
+                        loop {
+                            match self.byte(pos) {
+                                b'0'..=b'9' => pos += 1,
+                                _ => return found.or_failed_at(pos),
                             }
-                            b'.' => {
-                                pos += 1;
-                                state = 4;
+                            pos = self.short_run(pos, b'0', b'9');
+                            found = Lexeme::new(Token::NUMBER, start, pos);
+                            match self.byte(pos) {
+                                b'E' | b'e' => {
+                                    pos += 1;
+                                    break;
+                                }
+                                b'_' => pos += 1,
+                                _ => return Lexeme::new(Token::NUMBER, start, pos),
                             }
-                            b'E' | b'e' => {
-                                pos += 1;
-                                state = 7;
-                            }
-                            _ => return Lexeme::new(Token::BARE_KEY, start, pos),
                         }
-                    }
-                    3 => {
-                        pos = self.short_run(pos, b'0', b'9');
-                        found = Lexeme::new(Token::BARE_KEY, start, pos);
-                        match self.byte(pos) {
-                            b'-'
-                            | b'A'..=b'D'
-                            | b'F'..=b'Z'
-                            | b'a'..=b'd'
-                            | b'f'..=b'z' => {
-                                pos += 1;
-                                state = 11;
-                            }
-                            b'.' => {
-                                pos += 1;
-                                state = 4;
-                            }
-                            b'E' | b'e' => {
-                                pos += 1;
-                                state = 7;
-                            }
-                            b'_' => {
-                                pos += 1;
-                                state = 10;
-                            }
-                            _ => return Lexeme::new(Token::BARE_KEY, start, pos),
-                        }
-                    }
-                    4 => {
-                        match self.byte(pos) {
-                            b'0'..=b'9' => {
-                                pos += 1;
-                                state = 5;
-                            }
-                            _ => return found.or_failed_at(pos),
-                        }
-                    }
-                    5 => {
-                        pos = self.short_run(pos, b'0', b'9');
-                        found = Lexeme::new(Token::NUMBER, start, pos);
-                        match self.byte(pos) {
-                            b'E' | b'e' => {
-                                pos += 1;
-                                state = 6;
-                            }
-                            b'_' => {
-                                pos += 1;
-                                state = 4;
-                            }
-                            _ => return Lexeme::new(Token::NUMBER, start, pos),
-                        }
-                    }
-                    6 => {
                         match self.byte(pos) {
                             b'+' | b'-' => {
                                 pos += 1;
-                                state = 8;
+                                match self.byte(pos) {
+                                    b'0'..=b'9' => {
+                                        pos += 1;
+                                        break 'done_11;
+                                    }
+                                    _ => return found.or_failed_at(pos),
+                                }
                             }
                             b'0'..=b'9' => {
                                 pos += 1;
-                                state = 9;
+                                break 'done_11;
                             }
                             _ => return found.or_failed_at(pos),
                         }
                     }
-                    7 => {
-                        found = Lexeme::new(Token::BARE_KEY, start, pos);
-                        match self.byte(pos) {
-                            b'+' => {
-                                pos += 1;
-                                state = 8;
+                    found = Lexeme::new(Token::BARE_KEY, start, pos);
+                    match self.byte(pos) {
+                        b'+' => {
+                            pos += 1;
+                            match self.byte(pos) {
+                                b'0'..=b'9' => pos += 1,
+                                _ => return found.or_failed_at(pos),
                             }
-                            b'-' | b'0'..=b'9' | b'A'..=b'Z' | b'_' | b'a'..=b'z' => {
-                                pos += 1;
-                                state = 11;
-                            }
-                            _ => return Lexeme::new(Token::BARE_KEY, start, pos),
                         }
-                    }
-                    8 => {
-                        match self.byte(pos) {
-                            b'0'..=b'9' => {
-                                pos += 1;
-                                state = 9;
-                            }
-                            _ => return found.or_failed_at(pos),
+                        b'-' | b'0'..=b'9' | b'A'..=b'Z' | b'_' | b'a'..=b'z' => {
+                            pos += 1;
+                            break 'done_2;
                         }
+                        _ => return Lexeme::new(Token::BARE_KEY, start, pos),
                     }
-                    9 => {
-                        pos = self.short_run(pos, b'0', b'9');
-                        found = Lexeme::new(Token::NUMBER, start, pos);
-                        match self.byte(pos) {
-                            b'_' => {
-                                pos += 1;
-                                state = 8;
-                            }
-                            _ => return Lexeme::new(Token::NUMBER, start, pos),
-                        }
+                }
+                loop {
+                    pos = self.short_run(pos, b'0', b'9');
+                    found = Lexeme::new(Token::NUMBER, start, pos);
+                    match self.byte(pos) {
+                        b'_' => pos += 1,
+                        _ => return Lexeme::new(Token::NUMBER, start, pos),
                     }
-                    10 => {
-                        match self.byte(pos) {
-                            b'-' | b'A'..=b'Z' | b'_' | b'a'..=b'z' => {
-                                pos += 1;
-                                state = 11;
-                            }
-                            b'0'..=b'9' => {
-                                pos += 1;
-                                state = 3;
-                            }
-                            _ => return Lexeme::new(Token::BARE_KEY, start, pos),
-                        }
-                    }
-                    _ => {
-                        pos = self.run_over(pos, &BYTES_2);
-                        return Lexeme::new(Token::BARE_KEY, start, pos);
+                    match self.byte(pos) {
+                        b'0'..=b'9' => pos += 1,
+                        _ => return found.or_failed_at(pos),
                     }
                 }
             }
+            pos = self
+                .run_until(
+                    pos,
+                    |word| {
+                        !(within(word, b'-', b'-') | within(word, b'0', b'9')
+                            | within(word, b'_', b'_')
+                            | within(lower_case(word), b'a', b'z')) | word
+                    },
+                );
+            Lexeme::new(Token::BARE_KEY, start, pos)
         }
 
         #[inline]
         fn scan_bare_key_number_etc(&mut self, start: usize) -> Lexeme {
             let mut found = Lexeme::new(Token::NONE, start, start);
             let mut pos = start;
-            let mut state = 0;
-            loop {
-                match state {
-                    0 => {
-                        match self.byte(pos) {
-                            b'0' => {
-                                pos += 1;
-                                state = 1;
+            'done_5: {
+                'done_19: {
+                    'done_9: {
+                        'done_7: {
+                            'done_6: {
+                                'done_23: {
+                                    'done_18: {
+                                        'done_12: {
+                                            'done_16: {
+                                                match self.byte(pos) {
+                                                    b'0' => {
+                                                        pos += 1;
+                                                        found = Lexeme::new(Token::BARE_KEY, start, pos);
+                                                        match self.byte(pos) {
+                                                            b'-'
+                                                            | b'A'..=b'D'
+                                                            | b'F'..=b'Z'
+                                                            | b'_'
+                                                            | b'a'..=b'd'
+                                                            | b'f'..=b'z' => {
+                                                                pos += 1;
+                                                                break 'done_5;
+                                                            }
+                                                            b'.' => {
+                                                                pos += 1;
+                                                                break 'done_7;
+                                                            }
+                                                            b'0'..=b'9' => {
+                                                                pos += 1;
+                                                                found = Lexeme::new(Token::BARE_KEY, start, pos);
+                                                                match self.byte(pos) {
+                                                                    b'-' | b'A'..=b'Z' | b'_' | b'a'..=b'z' => {
+                                                                        pos += 1;
+                                                                        break 'done_5;
+                                                                    }
+                                                                    b'0'..=b'9' => {
+                                                                        pos += 1;
+                                                                        match self.byte(pos) {
+                                                                            b'-' | b'A'..=b'Z' | b'_' | b'a'..=b'z' => {
+                                                                                pos += 1;
+                                                                                break 'done_5;
+                                                                            }
+                                                                            b'0'..=b'9' => {
+                                                                                pos += 1;
+                                                                                match self.byte(pos) {
+                                                                                    b'-' => {
+                                                                                        pos += 1;
+                                                                                        break 'done_23;
+                                                                                    }
+                                                                                    b'0'..=b'9' | b'A'..=b'Z' | b'_' | b'a'..=b'z' => {
+                                                                                        pos += 1;
+                                                                                        break 'done_5;
+                                                                                    }
+                                                                                    _ => return Lexeme::new(Token::BARE_KEY, start, pos),
+                                                                                }
+                                                                            }
+                                                                            _ => return Lexeme::new(Token::BARE_KEY, start, pos),
+                                                                        }
+                                                                    }
+                                                                    b':' => {
+                                                                        pos += 1;
+                                                                        break 'done_16;
+                                                                    }
+                                                                    _ => return Lexeme::new(Token::BARE_KEY, start, pos),
+                                                                }
+                                                            }
+                                                            b'E' | b'e' => {
+                                                                pos += 1;
+                                                                break 'done_9;
+                                                            }
+                                                            _ => return Lexeme::new(Token::BARE_KEY, start, pos),
+                                                        }
+                                                    }
+                                                    b'1' => {
+                                                        pos += 1;
+                                                        found = Lexeme::new(Token::BARE_KEY, start, pos);
+                                                        match self.byte(pos) {
+                                                            b'-'
+                                                            | b'A'..=b'D'
+                                                            | b'F'..=b'Z'
+                                                            | b'a'..=b'd'
+                                                            | b'f'..=b'z' => {
+                                                                pos += 1;
+                                                                break 'done_5;
+                                                            }
+                                                            b'.' => {
+                                                                pos += 1;
+                                                                break 'done_7;
+                                                            }
+                                                            b'0'..=b'9' => pos += 1,
+                                                            b'E' | b'e' => {
+                                                                pos += 1;
+                                                                break 'done_9;
+                                                            }
+                                                            b'_' => {
+                                                                pos += 1;
+                                                                match self.byte(pos) {
+                                                                    b'-' | b'A'..=b'Z' | b'_' | b'a'..=b'z' => {
+                                                                        pos += 1;
+                                                                        break 'done_5;
+                                                                    }
+                                                                    b'0'..=b'9' => {
+                                                                        pos += 1;
+                                                                        break 'done_6;
+                                                                    }
+                                                                    _ => return Lexeme::new(Token::BARE_KEY, start, pos),
+                                                                }
+                                                            }
+                                                            _ => return Lexeme::new(Token::BARE_KEY, start, pos),
+                                                        }
+                                                    }
+                                                    b'2' => {
+                                                        pos += 1;
+                                                        found = Lexeme::new(Token::BARE_KEY, start, pos);
+                                                        match self.byte(pos) {
+                                                            b'-'
+                                                            | b'A'..=b'D'
+                                                            | b'F'..=b'Z'
+                                                            | b'a'..=b'd'
+                                                            | b'f'..=b'z' => {
+                                                                pos += 1;
+                                                                break 'done_5;
+                                                            }
+                                                            b'.' => {
+                                                                pos += 1;
+                                                                break 'done_7;
+                                                            }
+                                                            b'0'..=b'3' => pos += 1,
+                                                            b'4'..=b'9' => {
+                                                                pos += 1;
+                                                                break 'done_12;
+                                                            }
+                                                            b'E' | b'e' => {
+                                                                pos += 1;
+                                                                break 'done_9;
+                                                            }
+                                                            b'_' => {
+                                                                pos += 1;
+                                                                match self.byte(pos) {
+                                                                    b'-' | b'A'..=b'Z' | b'_' | b'a'..=b'z' => {
+                                                                        pos += 1;
+                                                                        break 'done_5;
+                                                                    }
+                                                                    b'0'..=b'9' => {
+                                                                        pos += 1;
+                                                                        break 'done_6;
+                                                                    }
+                                                                    _ => return Lexeme::new(Token::BARE_KEY, start, pos),
+                                                                }
+                                                            }
+                                                            _ => return Lexeme::new(Token::BARE_KEY, start, pos),
+                                                        }
+                                                    }
+                                                    b'3'..=b'9' => {
+                                                        pos += 1;
+                                                        found = Lexeme::new(Token::BARE_KEY, start, pos);
+                                                        match self.byte(pos) {
+                                                            b'-'
+                                                            | b'A'..=b'D'
+                                                            | b'F'..=b'Z'
+                                                            | b'a'..=b'd'
+                                                            | b'f'..=b'z' => {
+                                                                pos += 1;
+                                                                break 'done_5;
+                                                            }
+                                                            b'.' => {
+                                                                pos += 1;
+                                                                break 'done_7;
+                                                            }
+                                                            b'0'..=b'9' => {
+                                                                pos += 1;
+                                                                break 'done_12;
+                                                            }
+                                                            b'E' | b'e' => {
+                                                                pos += 1;
+                                                                break 'done_9;
+                                                            }
+                                                            b'_' => {
+                                                                pos += 1;
+                                                                match self.byte(pos) {
+                                                                    b'-' | b'A'..=b'Z' | b'_' | b'a'..=b'z' => {
+                                                                        pos += 1;
+                                                                        break 'done_5;
+                                                                    }
+                                                                    b'0'..=b'9' => {
+                                                                        pos += 1;
+                                                                        break 'done_6;
+                                                                    }
+                                                                    _ => return Lexeme::new(Token::BARE_KEY, start, pos),
+                                                                }
+                                                            }
+                                                            _ => return Lexeme::new(Token::BARE_KEY, start, pos),
+                                                        }
+                                                    }
+                                                    _ => return found.or_failed_at(pos),
+                                                }
+                                                found = Lexeme::new(Token::BARE_KEY, start, pos);
+                                                match self.byte(pos) {
+                                                    b'-'
+                                                    | b'A'..=b'D'
+                                                    | b'F'..=b'Z'
+                                                    | b'a'..=b'd'
+                                                    | b'f'..=b'z' => {
+                                                        pos += 1;
+                                                        break 'done_5;
+                                                    }
+                                                    b'.' => {
+                                                        pos += 1;
+                                                        break 'done_7;
+                                                    }
+                                                    b'0'..=b'9' => {
+                                                        pos += 1;
+                                                        break 'done_18;
+                                                    }
+                                                    b':' => pos += 1,
+                                                    b'E' | b'e' => {
+                                                        pos += 1;
+                                                        break 'done_9;
+                                                    }
+                                                    b'_' => {
+                                                        pos += 1;
+                                                        match self.byte(pos) {
+                                                            b'-' | b'A'..=b'Z' | b'_' | b'a'..=b'z' => {
+                                                                pos += 1;
+                                                                break 'done_5;
+                                                            }
+                                                            b'0'..=b'9' => {
+                                                                pos += 1;
+                                                                break 'done_6;
+                                                            }
+                                                            _ => return Lexeme::new(Token::BARE_KEY, start, pos),
+                                                        }
+                                                    }
+                                                    _ => return Lexeme::new(Token::BARE_KEY, start, pos),
+                                                }
+                                            }
+                                            match self.byte(pos) {
+                                                b'0'..=b'5' => pos += 1,
+                                                _ => return found.or_failed_at(pos),
+                                            }
+                                            match self.byte(pos) {
+                                                b'0'..=b'9' => pos += 1,
+                                                _ => return found.or_failed_at(pos),
+                                            }
+                                            match self.byte(pos) {
+                                                b':' => pos += 1,
+                                                _ => return found.or_failed_at(pos),
+                                            }
+                                            match self.byte(pos) {
+                                                b'0'..=b'5' => {
+                                                    pos += 1;
+                                                    match self.byte(pos) {
+                                                        b'0'..=b'9' => pos += 1,
+                                                        _ => return found.or_failed_at(pos),
+                                                    }
+                                                }
+                                                b'6' => {
+                                                    pos += 1;
+                                                    match self.byte(pos) {
+                                                        b'0' => pos += 1,
+                                                        _ => return found.or_failed_at(pos),
+                                                    }
+                                                }
+                                                _ => return found.or_failed_at(pos),
+                                            }
+                                            found = Lexeme::new(Token::MOMENT, start, pos);
+                                            match self.byte(pos) {
+                                                b'.' => pos += 1,
+                                                _ => return Lexeme::new(Token::MOMENT, start, pos),
+                                            }
+                                            match self.byte(pos) {
+                                                b'0'..=b'9' => {
+                                                    pos += 1;
+                                                    pos = self.short_run(pos, b'0', b'9');
+                                                    return Lexeme::new(Token::MOMENT, start, pos);
+                                                }
+                                                _ => return found.or_failed_at(pos),
+                                            }
+                                        }
+                                        found = Lexeme::new(Token::BARE_KEY, start, pos);
+                                        match self.byte(pos) {
+                                            b'-'
+                                            | b'A'..=b'D'
+                                            | b'F'..=b'Z'
+                                            | b'a'..=b'd'
+                                            | b'f'..=b'z' => {
+                                                pos += 1;
+                                                break 'done_5;
+                                            }
+                                            b'.' => {
+                                                pos += 1;
+                                                break 'done_7;
+                                            }
+                                            b'0'..=b'9' => pos += 1,
+                                            b'E' | b'e' => {
+                                                pos += 1;
+                                                break 'done_9;
+                                            }
+                                            b'_' => {
+                                                pos += 1;
+                                                match self.byte(pos) {
+                                                    b'-' | b'A'..=b'Z' | b'_' | b'a'..=b'z' => {
+                                                        pos += 1;
+                                                        break 'done_5;
+                                                    }
+                                                    b'0'..=b'9' => {
+                                                        pos += 1;
+                                                        break 'done_6;
+                                                    }
+                                                    _ => return Lexeme::new(Token::BARE_KEY, start, pos),
+                                                }
+                                            }
+                                            _ => return Lexeme::new(Token::BARE_KEY, start, pos),
+                                        }
+                                    }
+                                    found = Lexeme::new(Token::BARE_KEY, start, pos);
+                                    match self.byte(pos) {
+                                        b'-'
+                                        | b'A'..=b'D'
+                                        | b'F'..=b'Z'
+                                        | b'a'..=b'd'
+                                        | b'f'..=b'z' => {
+                                            pos += 1;
+                                            break 'done_5;
+                                        }
+                                        b'.' => {
+                                            pos += 1;
+                                            break 'done_7;
+                                        }
+                                        b'0'..=b'9' => {
+                                            pos += 1;
+                                            found = Lexeme::new(Token::BARE_KEY, start, pos);
+                                            match self.byte(pos) {
+                                                b'-' => pos += 1,
+                                                b'.' => {
+                                                    pos += 1;
+                                                    break 'done_7;
+                                                }
+                                                b'0'..=b'9' => {
+                                                    pos += 1;
+                                                    break 'done_6;
+                                                }
+                                                b'A'..=b'D' | b'F'..=b'Z' | b'a'..=b'd' | b'f'..=b'z' => {
+                                                    pos += 1;
+                                                    break 'done_5;
+                                                }
+                                                b'E' | b'e' => {
+                                                    pos += 1;
+                                                    break 'done_9;
+                                                }
+                                                b'_' => {
+                                                    pos += 1;
+                                                    match self.byte(pos) {
+                                                        b'-' | b'A'..=b'Z' | b'_' | b'a'..=b'z' => {
+                                                            pos += 1;
+                                                            break 'done_5;
+                                                        }
+                                                        b'0'..=b'9' => {
+                                                            pos += 1;
+                                                            break 'done_6;
+                                                        }
+                                                        _ => return Lexeme::new(Token::BARE_KEY, start, pos),
+                                                    }
+                                                }
+                                                _ => return Lexeme::new(Token::BARE_KEY, start, pos),
+                                            }
+                                        }
+                                        b'E' | b'e' => {
+                                            pos += 1;
+                                            break 'done_9;
+                                        }
+                                        b'_' => {
+                                            pos += 1;
+                                            match self.byte(pos) {
+                                                b'-' | b'A'..=b'Z' | b'_' | b'a'..=b'z' => {
+                                                    pos += 1;
+                                                    break 'done_5;
+                                                }
+                                                b'0'..=b'9' => {
+                                                    pos += 1;
+                                                    break 'done_6;
+                                                }
+                                                _ => return Lexeme::new(Token::BARE_KEY, start, pos),
+                                            }
+                                        }
+                                        _ => return Lexeme::new(Token::BARE_KEY, start, pos),
+                                    }
+                                }
+                                match self.byte(pos) {
+                                    b'-' | b'2'..=b'9' | b'A'..=b'Z' | b'_' | b'a'..=b'z' => {
+                                        pos += 1;
+                                        break 'done_5;
+                                    }
+                                    b'0' => {
+                                        pos += 1;
+                                        match self.byte(pos) {
+                                            b'-' | b'0' | b'A'..=b'Z' | b'_' | b'a'..=b'z' => {
+                                                pos += 1;
+                                                break 'done_5;
+                                            }
+                                            b'1'..=b'9' => pos += 1,
+                                            _ => return Lexeme::new(Token::BARE_KEY, start, pos),
+                                        }
+                                    }
+                                    b'1' => {
+                                        pos += 1;
+                                        match self.byte(pos) {
+                                            b'-' | b'3'..=b'9' | b'A'..=b'Z' | b'_' | b'a'..=b'z' => {
+                                                pos += 1;
+                                                break 'done_5;
+                                            }
+                                            b'0'..=b'2' => pos += 1,
+                                            _ => return Lexeme::new(Token::BARE_KEY, start, pos),
+                                        }
+                                    }
+                                    _ => return Lexeme::new(Token::BARE_KEY, start, pos),
+                                }
+                                match self.byte(pos) {
+                                    b'-' => {
+                                        pos += 1;
+                                        match self.byte(pos) {
+                                            b'-' | b'4'..=b'9' | b'A'..=b'Z' | b'_' | b'a'..=b'z' => {
+                                                pos += 1;
+                                                break 'done_5;
+                                            }
+                                            b'0' => {
+                                                pos += 1;
+                                                match self.byte(pos) {
+                                                    b'-' | b'0' | b'A'..=b'Z' | b'_' | b'a'..=b'z' => {
+                                                        pos += 1;
+                                                        break 'done_5;
+                                                    }
+                                                    b'1'..=b'9' => pos += 1,
+                                                    _ => return Lexeme::new(Token::BARE_KEY, start, pos),
+                                                }
+                                            }
+                                            b'1'..=b'2' => {
+                                                pos += 1;
+                                                match self.byte(pos) {
+                                                    b'-' | b'A'..=b'Z' | b'_' | b'a'..=b'z' => {
+                                                        pos += 1;
+                                                        break 'done_5;
+                                                    }
+                                                    b'0'..=b'9' => pos += 1,
+                                                    _ => return Lexeme::new(Token::BARE_KEY, start, pos),
+                                                }
+                                            }
+                                            b'3' => {
+                                                pos += 1;
+                                                match self.byte(pos) {
+                                                    b'-' | b'2'..=b'9' | b'A'..=b'Z' | b'_' | b'a'..=b'z' => {
+                                                        pos += 1;
+                                                        break 'done_5;
+                                                    }
+                                                    b'0'..=b'1' => pos += 1,
+                                                    _ => return Lexeme::new(Token::BARE_KEY, start, pos),
+                                                }
+                                            }
+                                            _ => return Lexeme::new(Token::BARE_KEY, start, pos),
+                                        }
+                                        found = Lexeme::new(Token::BARE_KEY, start, pos);
+                                        match self.byte(pos) {
+                                            b' ' => {
+                                                pos += 1;
+                                                match self.byte(pos) {
+                                                    b'0'..=b'1' => {
+                                                        pos += 1;
+                                                        match self.byte(pos) {
+                                                            b'0'..=b'9' => pos += 1,
+                                                            _ => return found.or_failed_at(pos),
+                                                        }
+                                                        match self.byte(pos) {
+                                                            b':' => pos += 1,
+                                                            _ => return found.or_failed_at(pos),
+                                                        }
+                                                    }
+                                                    b'2' => {
+                                                        pos += 1;
+                                                        match self.byte(pos) {
+                                                            b'0'..=b'3' => pos += 1,
+                                                            _ => return found.or_failed_at(pos),
+                                                        }
+                                                        match self.byte(pos) {
+                                                            b':' => pos += 1,
+                                                            _ => return found.or_failed_at(pos),
+                                                        }
+                                                    }
+                                                    _ => return found.or_failed_at(pos),
+                                                }
+                                            }
+                                            b'-'
+                                            | b'0'..=b'9'
+                                            | b'A'..=b'S'
+                                            | b'U'..=b'Z'
+                                            | b'_'
+                                            | b'a'..=b's'
+                                            | b'u'..=b'z' => {
+                                                pos += 1;
+                                                break 'done_5;
+                                            }
+                                            b'T' | b't' => {
+                                                pos += 1;
+                                                match self.byte(pos) {
+                                                    b'-' | b'3'..=b'9' | b'A'..=b'Z' | b'_' | b'a'..=b'z' => {
+                                                        pos += 1;
+                                                        break 'done_5;
+                                                    }
+                                                    b'0'..=b'1' => {
+                                                        pos += 1;
+                                                        match self.byte(pos) {
+                                                            b'-' | b'A'..=b'Z' | b'_' | b'a'..=b'z' => {
+                                                                pos += 1;
+                                                                break 'done_5;
+                                                            }
+                                                            b'0'..=b'9' => pos += 1,
+                                                            _ => return Lexeme::new(Token::BARE_KEY, start, pos),
+                                                        }
+                                                    }
+                                                    b'2' => {
+                                                        pos += 1;
+                                                        match self.byte(pos) {
+                                                            b'-' | b'4'..=b'9' | b'A'..=b'Z' | b'_' | b'a'..=b'z' => {
+                                                                pos += 1;
+                                                                break 'done_5;
+                                                            }
+                                                            b'0'..=b'3' => pos += 1,
+                                                            _ => return Lexeme::new(Token::BARE_KEY, start, pos),
+                                                        }
+                                                    }
+                                                    _ => return Lexeme::new(Token::BARE_KEY, start, pos),
+                                                }
+                                                found = Lexeme::new(Token::BARE_KEY, start, pos);
+                                                match self.byte(pos) {
+                                                    b'-' | b'0'..=b'9' | b'A'..=b'Z' | b'_' | b'a'..=b'z' => {
+                                                        pos += 1;
+                                                        break 'done_5;
+                                                    }
+                                                    b':' => pos += 1,
+                                                    _ => return Lexeme::new(Token::BARE_KEY, start, pos),
+                                                }
+                                            }
+                                            _ => return Lexeme::new(Token::BARE_KEY, start, pos),
+                                        }
+                                        match self.byte(pos) {
+                                            b'0'..=b'5' => pos += 1,
+                                            _ => return found.or_failed_at(pos),
+                                        }
+                                        match self.byte(pos) {
+                                            b'0'..=b'9' => pos += 1,
+                                            _ => return found.or_failed_at(pos),
+                                        }
+                                        match self.byte(pos) {
+                                            b':' => pos += 1,
+                                            _ => return found.or_failed_at(pos),
+                                        }
+                                        match self.byte(pos) {
+                                            b'0'..=b'5' => {
+                                                pos += 1;
+                                                match self.byte(pos) {
+                                                    b'0'..=b'9' => pos += 1,
+                                                    _ => return found.or_failed_at(pos),
+                                                }
+                                            }
+                                            b'6' => {
+                                                pos += 1;
+                                                match self.byte(pos) {
+                                                    b'0' => pos += 1,
+                                                    _ => return found.or_failed_at(pos),
+                                                }
+                                            }
+                                            _ => return found.or_failed_at(pos),
+                                        }
+                                        found = Lexeme::new(Token::MOMENT, start, pos);
+                                        'done_56: {
+                                            match self.byte(pos) {
+                                                b'+' | b'-' => pos += 1,
+                                                b'.' => {
+                                                    pos += 1;
+                                                    match self.byte(pos) {
+                                                        b'0'..=b'9' => pos += 1,
+                                                        _ => return found.or_failed_at(pos),
+                                                    }
+                                                    pos = self.short_run(pos, b'0', b'9');
+                                                    found = Lexeme::new(Token::MOMENT, start, pos);
+                                                    match self.byte(pos) {
+                                                        b'+' | b'-' => pos += 1,
+                                                        b'Z' | b'z' => {
+                                                            pos += 1;
+                                                            break 'done_56;
+                                                        }
+                                                        _ => return Lexeme::new(Token::MOMENT, start, pos),
+                                                    }
+                                                }
+                                                b'Z' | b'z' => {
+                                                    pos += 1;
+                                                    break 'done_56;
+                                                }
+                                                _ => return Lexeme::new(Token::MOMENT, start, pos),
+                                            }
+                                            match self.byte(pos) {
+                                                b'0'..=b'1' => {
+                                                    pos += 1;
+                                                    match self.byte(pos) {
+                                                        b'0'..=b'9' => pos += 1,
+                                                        _ => return found.or_failed_at(pos),
+                                                    }
+                                                }
+                                                b'2' => {
+                                                    pos += 1;
+                                                    match self.byte(pos) {
+                                                        b'0'..=b'3' => pos += 1,
+                                                        _ => return found.or_failed_at(pos),
+                                                    }
+                                                }
+                                                _ => return found.or_failed_at(pos),
+                                            }
+                                            match self.byte(pos) {
+                                                b':' => pos += 1,
+                                                _ => return found.or_failed_at(pos),
+                                            }
+                                            match self.byte(pos) {
+                                                b'0'..=b'5' => pos += 1,
+                                                _ => return found.or_failed_at(pos),
+                                            }
+                                            match self.byte(pos) {
+                                                b'0'..=b'9' => pos += 1,
+                                                _ => return found.or_failed_at(pos),
+                                            }
+                                        }
+                                        return Lexeme::new(Token::MOMENT, start, pos);
+                                    }
+                                    b'0'..=b'9' | b'A'..=b'Z' | b'_' | b'a'..=b'z' => {
+                                        pos += 1;
+                                        break 'done_5;
+                                    }
+                                    _ => return Lexeme::new(Token::BARE_KEY, start, pos),
+                                }
                             }
-                            b'1' => {
-                                pos += 1;
-                                state = 5;
+                            loop {
+                                pos = self.short_run(pos, b'0', b'9');
+                                found = Lexeme::new(Token::BARE_KEY, start, pos);
+                                match self.byte(pos) {
+                                    b'-'
+                                    | b'A'..=b'D'
+                                    | b'F'..=b'Z'
+                                    | b'a'..=b'd'
+                                    | b'f'..=b'z' => {
+                                        pos += 1;
+                                        break 'done_5;
+                                    }
+                                    b'.' => {
+                                        pos += 1;
+                                        break;
+                                    }
+                                    b'E' | b'e' => {
+                                        pos += 1;
+                                        break 'done_9;
+                                    }
+                                    b'_' => {
+                                        pos += 1;
+                                        match self.byte(pos) {
+                                            b'-' | b'A'..=b'Z' | b'_' | b'a'..=b'z' => {
+                                                pos += 1;
+                                                break 'done_5;
+                                            }
+                                            b'0'..=b'9' => pos += 1,
+                                            _ => return Lexeme::new(Token::BARE_KEY, start, pos),
+                                        }
+                                    }
+                                    _ => return Lexeme::new(Token::BARE_KEY, start, pos),
+                                }
                             }
-                            b'2' => {
-                                pos += 1;
-                                state = 6;
-                            }
-                            b'3'..=b'9' => {
-                                pos += 1;
-                                state = 16;
-                            }
-                            _ => return found.or_failed_at(pos),
                         }
-                    }
-                    1 => {
-                        found = Lexeme::new(Token::BARE_KEY, start, pos);
-                        match self.byte(pos) {
-                            b'-'
-                            | b'A'..=b'D'
-                            | b'F'..=b'Z'
-                            | b'_'
-                            | b'a'..=b'd'
-                            | b'f'..=b'z' => {
-                                pos += 1;
-                                state = 61;
+                        loop {
+                            match self.byte(pos) {
+                                b'0'..=b'9' => pos += 1,
+                                _ => return found.or_failed_at(pos),
                             }
-                            b'.' => {
-                                pos += 1;
-                                state = 55;
+                            pos = self.short_run(pos, b'0', b'9');
+                            found = Lexeme::new(Token::NUMBER, start, pos);
+                            match self.byte(pos) {
+                                b'E' | b'e' => {
+                                    pos += 1;
+                                    break;
+                                }
+                                b'_' => pos += 1,
+                                _ => return Lexeme::new(Token::NUMBER, start, pos),
                             }
-                            b'0'..=b'9' => {
-                                pos += 1;
-                                state = 2;
-                            }
-                            b'E' | b'e' => {
-                                pos += 1;
-                                state = 58;
-                            }
-                            _ => return Lexeme::new(Token::BARE_KEY, start, pos),
                         }
-                    }
-                    2 => {
-                        found = Lexeme::new(Token::BARE_KEY, start, pos);
                         match self.byte(pos) {
-                            b'-' | b'A'..=b'Z' | b'_' | b'a'..=b'z' => {
+                            b'+' | b'-' => {
                                 pos += 1;
-                                state = 61;
+                                match self.byte(pos) {
+                                    b'0'..=b'9' => pos += 1,
+                                    _ => return found.or_failed_at(pos),
+                                }
+                                pos = self.short_run(pos, b'0', b'9');
+                                found = Lexeme::new(Token::NUMBER, start, pos);
+                                match self.byte(pos) {
+                                    b'_' => pos += 1,
+                                    _ => return Lexeme::new(Token::NUMBER, start, pos),
+                                }
+                                match self.byte(pos) {
+                                    b'0'..=b'9' => {
+                                        pos += 1;
+                                        break 'done_19;
+                                    }
+                                    _ => return found.or_failed_at(pos),
+                                }
                             }
-                            b'0'..=b'9' => {
-                                pos += 1;
-                                state = 3;
-                            }
-                            b':' => {
-                                pos += 1;
-                                state = 8;
-                            }
-                            _ => return Lexeme::new(Token::BARE_KEY, start, pos),
-                        }
-                    }
-                    3 => {
-                        match self.byte(pos) {
-                            b'-' | b'A'..=b'Z' | b'_' | b'a'..=b'z' => {
-                                pos += 1;
-                                state = 61;
-                            }
-                            b'0'..=b'9' => {
-                                pos += 1;
-                                state = 4;
-                            }
-                            _ => return Lexeme::new(Token::BARE_KEY, start, pos),
-                        }
-                    }
-                    4 => {
-                        match self.byte(pos) {
-                            b'-' => {
-                                pos += 1;
-                                state = 20;
-                            }
-                            b'0'..=b'9' | b'A'..=b'Z' | b'_' | b'a'..=b'z' => {
-                                pos += 1;
-                                state = 61;
-                            }
-                            _ => return Lexeme::new(Token::BARE_KEY, start, pos),
-                        }
-                    }
-                    5 => {
-                        found = Lexeme::new(Token::BARE_KEY, start, pos);
-                        match self.byte(pos) {
-                            b'-'
-                            | b'A'..=b'D'
-                            | b'F'..=b'Z'
-                            | b'a'..=b'd'
-                            | b'f'..=b'z' => {
-                                pos += 1;
-                                state = 61;
-                            }
-                            b'.' => {
-                                pos += 1;
-                                state = 55;
-                            }
-                            b'0'..=b'9' => {
-                                pos += 1;
-                                state = 7;
-                            }
-                            b'E' | b'e' => {
-                                pos += 1;
-                                state = 58;
-                            }
-                            b'_' => {
-                                pos += 1;
-                                state = 53;
-                            }
-                            _ => return Lexeme::new(Token::BARE_KEY, start, pos),
-                        }
-                    }
-                    6 => {
-                        found = Lexeme::new(Token::BARE_KEY, start, pos);
-                        match self.byte(pos) {
-                            b'-'
-                            | b'A'..=b'D'
-                            | b'F'..=b'Z'
-                            | b'a'..=b'd'
-                            | b'f'..=b'z' => {
-                                pos += 1;
-                                state = 61;
-                            }
-                            b'.' => {
-                                pos += 1;
-                                state = 55;
-                            }
-                            b'0'..=b'3' => {
-                                pos += 1;
-                                state = 7;
-                            }
-                            b'4'..=b'9' => {
-                                pos += 1;
-                                state = 17;
-                            }
-                            b'E' | b'e' => {
-                                pos += 1;
-                                state = 58;
-                            }
-                            b'_' => {
-                                pos += 1;
-                                state = 53;
-                            }
-                            _ => return Lexeme::new(Token::BARE_KEY, start, pos),
-                        }
-                    }
-                    7 => {
-                        found = Lexeme::new(Token::BARE_KEY, start, pos);
-                        match self.byte(pos) {
-                            b'-'
-                            | b'A'..=b'D'
-                            | b'F'..=b'Z'
-                            | b'a'..=b'd'
-                            | b'f'..=b'z' => {
-                                pos += 1;
-                                state = 61;
-                            }
-                            b'.' => {
-                                pos += 1;
-                                state = 55;
-                            }
-                            b'0'..=b'9' => {
-                                pos += 1;
-                                state = 18;
-                            }
-                            b':' => {
-                                pos += 1;
-                                state = 8;
-                            }
-                            b'E' | b'e' => {
-                                pos += 1;
-                                state = 58;
-                            }
-                            b'_' => {
-                                pos += 1;
-                                state = 53;
-                            }
-                            _ => return Lexeme::new(Token::BARE_KEY, start, pos),
-                        }
-                    }
-                    8 => {
-                        match self.byte(pos) {
-                            b'0'..=b'5' => {
-                                pos += 1;
-                                state = 9;
-                            }
-                            _ => return found.or_failed_at(pos),
-                        }
-                    }
-                    9 => {
-                        match self.byte(pos) {
-                            b'0'..=b'9' => {
-                                pos += 1;
-                                state = 10;
-                            }
-                            _ => return found.or_failed_at(pos),
-                        }
-                    }
-                    10 => {
-                        match self.byte(pos) {
-                            b':' => {
-                                pos += 1;
-                                state = 11;
-                            }
-                            _ => return found.or_failed_at(pos),
-                        }
-                    }
-                    11 => {
-                        match self.byte(pos) {
-                            b'0'..=b'5' => {
-                                pos += 1;
-                                state = 12;
-                            }
-                            b'6' => {
-                                pos += 1;
-                                state = 13;
-                            }
-                            _ => return found.or_failed_at(pos),
-                        }
-                    }
-                    12 => {
-                        match self.byte(pos) {
-                            b'0'..=b'9' => {
-                                pos += 1;
-                                state = 14;
-                            }
-                            _ => return found.or_failed_at(pos),
-                        }
-                    }
-                    13 => {
-                        match self.byte(pos) {
-                            b'0' => {
-                                pos += 1;
-                                state = 14;
-                            }
-                            _ => return found.or_failed_at(pos),
-                        }
-                    }
-                    14 => {
-                        found = Lexeme::new(Token::MOMENT, start, pos);
-                        match self.byte(pos) {
-                            b'.' => {
-                                pos += 1;
-                                state = 15;
-                            }
-                            _ => return Lexeme::new(Token::MOMENT, start, pos),
-                        }
-                    }
-                    15 => {
-                        match self.byte(pos) {
                             b'0'..=b'9' => {
                                 pos += 1;
                                 pos = self.short_run(pos, b'0', b'9');
-                                return Lexeme::new(Token::MOMENT, start, pos);
+                                found = Lexeme::new(Token::NUMBER, start, pos);
+                                match self.byte(pos) {
+                                    b'_' => pos += 1,
+                                    _ => return Lexeme::new(Token::NUMBER, start, pos),
+                                }
+                                match self.byte(pos) {
+                                    b'0'..=b'9' => {
+                                        pos += 1;
+                                        break 'done_19;
+                                    }
+                                    _ => return found.or_failed_at(pos),
+                                }
                             }
                             _ => return found.or_failed_at(pos),
                         }
                     }
-                    16 => {
-                        found = Lexeme::new(Token::BARE_KEY, start, pos);
-                        match self.byte(pos) {
-                            b'-'
-                            | b'A'..=b'D'
-                            | b'F'..=b'Z'
-                            | b'a'..=b'd'
-                            | b'f'..=b'z' => {
-                                pos += 1;
-                                state = 61;
+                    found = Lexeme::new(Token::BARE_KEY, start, pos);
+                    match self.byte(pos) {
+                        b'+' => {
+                            pos += 1;
+                            match self.byte(pos) {
+                                b'0'..=b'9' => pos += 1,
+                                _ => return found.or_failed_at(pos),
                             }
-                            b'.' => {
-                                pos += 1;
-                                state = 55;
+                            pos = self.short_run(pos, b'0', b'9');
+                            found = Lexeme::new(Token::NUMBER, start, pos);
+                            match self.byte(pos) {
+                                b'_' => pos += 1,
+                                _ => return Lexeme::new(Token::NUMBER, start, pos),
                             }
-                            b'0'..=b'9' => {
-                                pos += 1;
-                                state = 17;
+                            match self.byte(pos) {
+                                b'0'..=b'9' => pos += 1,
+                                _ => return found.or_failed_at(pos),
                             }
-                            b'E' | b'e' => {
-                                pos += 1;
-                                state = 58;
-                            }
-                            b'_' => {
-                                pos += 1;
-                                state = 53;
-                            }
-                            _ => return Lexeme::new(Token::BARE_KEY, start, pos),
                         }
-                    }
-                    17 => {
-                        found = Lexeme::new(Token::BARE_KEY, start, pos);
-                        match self.byte(pos) {
-                            b'-'
-                            | b'A'..=b'D'
-                            | b'F'..=b'Z'
-                            | b'a'..=b'd'
-                            | b'f'..=b'z' => {
-                                pos += 1;
-                                state = 61;
-                            }
-                            b'.' => {
-                                pos += 1;
-                                state = 55;
-                            }
-                            b'0'..=b'9' => {
-                                pos += 1;
-                                state = 18;
-                            }
-                            b'E' | b'e' => {
-                                pos += 1;
-                                state = 58;
-                            }
-                            b'_' => {
-                                pos += 1;
-                                state = 53;
-                            }
-                            _ => return Lexeme::new(Token::BARE_KEY, start, pos),
+                        b'-' | b'0'..=b'9' | b'A'..=b'Z' | b'_' | b'a'..=b'z' => {
+                            pos += 1;
+                            break 'done_5;
                         }
+                        _ => return Lexeme::new(Token::BARE_KEY, start, pos),
                     }
-                    18 => {
-                        found = Lexeme::new(Token::BARE_KEY, start, pos);
-                        match self.byte(pos) {
-                            b'-'
-                            | b'A'..=b'D'
-                            | b'F'..=b'Z'
-                            | b'a'..=b'd'
-                            | b'f'..=b'z' => {
-                                pos += 1;
-                                state = 61;
-                            }
-                            b'.' => {
-                                pos += 1;
-                                state = 55;
-                            }
-                            b'0'..=b'9' => {
-                                pos += 1;
-                                state = 19;
-                            }
-                            b'E' | b'e' => {
-                                pos += 1;
-                                state = 58;
-                            }
-                            b'_' => {
-                                pos += 1;
-                                state = 53;
-                            }
-                            _ => return Lexeme::new(Token::BARE_KEY, start, pos),
-                        }
+                }
+                loop {
+                    pos = self.short_run(pos, b'0', b'9');
+                    found = Lexeme::new(Token::NUMBER, start, pos);
+                    match self.byte(pos) {
+                        b'_' => pos += 1,
+                        _ => return Lexeme::new(Token::NUMBER, start, pos),
                     }
-                    19 => {
-                        found = Lexeme::new(Token::BARE_KEY, start, pos);
-                        match self.byte(pos) {
-                            b'-' => {
-                                pos += 1;
-                                state = 20;
-                            }
-                            b'.' => {
-                                pos += 1;
-                                state = 55;
-                            }
-                            b'0'..=b'9' => {
-                                pos += 1;
-                                state = 54;
-                            }
-                            b'A'..=b'D' | b'F'..=b'Z' | b'a'..=b'd' | b'f'..=b'z' => {
-                                pos += 1;
-                                state = 61;
-                            }
-                            b'E' | b'e' => {
-                                pos += 1;
-                                state = 58;
-                            }
-                            b'_' => {
-                                pos += 1;
-                                state = 53;
-                            }
-                            _ => return Lexeme::new(Token::BARE_KEY, start, pos),
-                        }
+                    match self.byte(pos) {
+                        b'0'..=b'9' => pos += 1,
+                        _ => return found.or_failed_at(pos),
                     }
-                    20 => {
-                        match self.byte(pos) {
-                            b'-' | b'2'..=b'9' | b'A'..=b'Z' | b'_' | b'a'..=b'z' => {
-                                pos += 1;
-                                state = 61;
-                            }
-                            b'0' => {
-                                pos += 1;
-                                state = 21;
-                            }
-                            b'1' => {
-                                pos += 1;
-                                state = 22;
-                            }
-                            _ => return Lexeme::new(Token::BARE_KEY, start, pos),
-                        }
+                    pos = self.short_run(pos, b'0', b'9');
+                    found = Lexeme::new(Token::NUMBER, start, pos);
+                    match self.byte(pos) {
+                        b'_' => pos += 1,
+                        _ => return Lexeme::new(Token::NUMBER, start, pos),
                     }
-                    21 => {
-                        match self.byte(pos) {
-                            b'-' | b'0' | b'A'..=b'Z' | b'_' | b'a'..=b'z' => {
-                                pos += 1;
-                                state = 61;
-                            }
-                            b'1'..=b'9' => {
-                                pos += 1;
-                                state = 23;
-                            }
-                            _ => return Lexeme::new(Token::BARE_KEY, start, pos),
-                        }
-                    }
-                    22 => {
-                        match self.byte(pos) {
-                            b'-' | b'3'..=b'9' | b'A'..=b'Z' | b'_' | b'a'..=b'z' => {
-                                pos += 1;
-                                state = 61;
-                            }
-                            b'0'..=b'2' => {
-                                pos += 1;
-                                state = 23;
-                            }
-                            _ => return Lexeme::new(Token::BARE_KEY, start, pos),
-                        }
-                    }
-                    23 => {
-                        match self.byte(pos) {
-                            b'-' => {
-                                pos += 1;
-                                state = 24;
-                            }
-                            b'0'..=b'9' | b'A'..=b'Z' | b'_' | b'a'..=b'z' => {
-                                pos += 1;
-                                state = 61;
-                            }
-                            _ => return Lexeme::new(Token::BARE_KEY, start, pos),
-                        }
-                    }
-                    24 => {
-                        match self.byte(pos) {
-                            b'-' | b'4'..=b'9' | b'A'..=b'Z' | b'_' | b'a'..=b'z' => {
-                                pos += 1;
-                                state = 61;
-                            }
-                            b'0' => {
-                                pos += 1;
-                                state = 25;
-                            }
-                            b'1'..=b'2' => {
-                                pos += 1;
-                                state = 26;
-                            }
-                            b'3' => {
-                                pos += 1;
-                                state = 27;
-                            }
-                            _ => return Lexeme::new(Token::BARE_KEY, start, pos),
-                        }
-                    }
-                    25 => {
-                        match self.byte(pos) {
-                            b'-' | b'0' | b'A'..=b'Z' | b'_' | b'a'..=b'z' => {
-                                pos += 1;
-                                state = 61;
-                            }
-                            b'1'..=b'9' => {
-                                pos += 1;
-                                state = 28;
-                            }
-                            _ => return Lexeme::new(Token::BARE_KEY, start, pos),
-                        }
-                    }
-                    26 => {
-                        match self.byte(pos) {
-                            b'-' | b'A'..=b'Z' | b'_' | b'a'..=b'z' => {
-                                pos += 1;
-                                state = 61;
-                            }
-                            b'0'..=b'9' => {
-                                pos += 1;
-                                state = 28;
-                            }
-                            _ => return Lexeme::new(Token::BARE_KEY, start, pos),
-                        }
-                    }
-                    27 => {
-                        match self.byte(pos) {
-                            b'-' | b'2'..=b'9' | b'A'..=b'Z' | b'_' | b'a'..=b'z' => {
-                                pos += 1;
-                                state = 61;
-                            }
-                            b'0'..=b'1' => {
-                                pos += 1;
-                                state = 28;
-                            }
-                            _ => return Lexeme::new(Token::BARE_KEY, start, pos),
-                        }
-                    }
-                    28 => {
-                        found = Lexeme::new(Token::BARE_KEY, start, pos);
-                        match self.byte(pos) {
-                            b' ' => {
-                                pos += 1;
-                                state = 29;
-                            }
-                            b'-'
-                            | b'0'..=b'9'
-                            | b'A'..=b'S'
-                            | b'U'..=b'Z'
-                            | b'_'
-                            | b'a'..=b's'
-                            | b'u'..=b'z' => {
-                                pos += 1;
-                                state = 61;
-                            }
-                            b'T' | b't' => {
-                                pos += 1;
-                                state = 33;
-                            }
-                            _ => return Lexeme::new(Token::BARE_KEY, start, pos),
-                        }
-                    }
-                    29 => {
-                        match self.byte(pos) {
-                            b'0'..=b'1' => {
-                                pos += 1;
-                                state = 30;
-                            }
-                            b'2' => {
-                                pos += 1;
-                                state = 31;
-                            }
-                            _ => return found.or_failed_at(pos),
-                        }
-                    }
-                    30 => {
-                        match self.byte(pos) {
-                            b'0'..=b'9' => {
-                                pos += 1;
-                                state = 32;
-                            }
-                            _ => return found.or_failed_at(pos),
-                        }
-                    }
-                    31 => {
-                        match self.byte(pos) {
-                            b'0'..=b'3' => {
-                                pos += 1;
-                                state = 32;
-                            }
-                            _ => return found.or_failed_at(pos),
-                        }
-                    }
-                    32 => {
-                        match self.byte(pos) {
-                            b':' => {
-                                pos += 1;
-                                state = 37;
-                            }
-                            _ => return found.or_failed_at(pos),
-                        }
-                    }
-                    33 => {
-                        match self.byte(pos) {
-                            b'-' | b'3'..=b'9' | b'A'..=b'Z' | b'_' | b'a'..=b'z' => {
-                                pos += 1;
-                                state = 61;
-                            }
-                            b'0'..=b'1' => {
-                                pos += 1;
-                                state = 34;
-                            }
-                            b'2' => {
-                                pos += 1;
-                                state = 35;
-                            }
-                            _ => return Lexeme::new(Token::BARE_KEY, start, pos),
-                        }
-                    }
-                    34 => {
-                        match self.byte(pos) {
-                            b'-' | b'A'..=b'Z' | b'_' | b'a'..=b'z' => {
-                                pos += 1;
-                                state = 61;
-                            }
-                            b'0'..=b'9' => {
-                                pos += 1;
-                                state = 36;
-                            }
-                            _ => return Lexeme::new(Token::BARE_KEY, start, pos),
-                        }
-                    }
-                    35 => {
-                        match self.byte(pos) {
-                            b'-' | b'4'..=b'9' | b'A'..=b'Z' | b'_' | b'a'..=b'z' => {
-                                pos += 1;
-                                state = 61;
-                            }
-                            b'0'..=b'3' => {
-                                pos += 1;
-                                state = 36;
-                            }
-                            _ => return Lexeme::new(Token::BARE_KEY, start, pos),
-                        }
-                    }
-                    36 => {
-                        found = Lexeme::new(Token::BARE_KEY, start, pos);
-                        match self.byte(pos) {
-                            b'-' | b'0'..=b'9' | b'A'..=b'Z' | b'_' | b'a'..=b'z' => {
-                                pos += 1;
-                                state = 61;
-                            }
-                            b':' => {
-                                pos += 1;
-                                state = 37;
-                            }
-                            _ => return Lexeme::new(Token::BARE_KEY, start, pos),
-                        }
-                    }
-                    37 => {
-                        match self.byte(pos) {
-                            b'0'..=b'5' => {
-                                pos += 1;
-                                state = 38;
-                            }
-                            _ => return found.or_failed_at(pos),
-                        }
-                    }
-                    38 => {
-                        match self.byte(pos) {
-                            b'0'..=b'9' => {
-                                pos += 1;
-                                state = 39;
-                            }
-                            _ => return found.or_failed_at(pos),
-                        }
-                    }
-                    39 => {
-                        match self.byte(pos) {
-                            b':' => {
-                                pos += 1;
-                                state = 40;
-                            }
-                            _ => return found.or_failed_at(pos),
-                        }
-                    }
-                    40 => {
-                        match self.byte(pos) {
-                            b'0'..=b'5' => {
-                                pos += 1;
-                                state = 41;
-                            }
-                            b'6' => {
-                                pos += 1;
-                                state = 42;
-                            }
-                            _ => return found.or_failed_at(pos),
-                        }
-                    }
-                    41 => {
-                        match self.byte(pos) {
-                            b'0'..=b'9' => {
-                                pos += 1;
-                                state = 43;
-                            }
-                            _ => return found.or_failed_at(pos),
-                        }
-                    }
-                    42 => {
-                        match self.byte(pos) {
-                            b'0' => {
-                                pos += 1;
-                                state = 43;
-                            }
-                            _ => return found.or_failed_at(pos),
-                        }
-                    }
-                    43 => {
-                        found = Lexeme::new(Token::MOMENT, start, pos);
-                        match self.byte(pos) {
-                            b'+' | b'-' => {
-                                pos += 1;
-                                state = 46;
-                            }
-                            b'.' => {
-                                pos += 1;
-                                state = 44;
-                            }
-                            b'Z' | b'z' => {
-                                pos += 1;
-                                state = 52;
-                            }
-                            _ => return Lexeme::new(Token::MOMENT, start, pos),
-                        }
-                    }
-                    44 => {
-                        match self.byte(pos) {
-                            b'0'..=b'9' => {
-                                pos += 1;
-                                state = 45;
-                            }
-                            _ => return found.or_failed_at(pos),
-                        }
-                    }
-                    45 => {
-                        pos = self.short_run(pos, b'0', b'9');
-                        found = Lexeme::new(Token::MOMENT, start, pos);
-                        match self.byte(pos) {
-                            b'+' | b'-' => {
-                                pos += 1;
-                                state = 46;
-                            }
-                            b'Z' | b'z' => {
-                                pos += 1;
-                                state = 52;
-                            }
-                            _ => return Lexeme::new(Token::MOMENT, start, pos),
-                        }
-                    }
-                    46 => {
-                        match self.byte(pos) {
-                            b'0'..=b'1' => {
-                                pos += 1;
-                                state = 47;
-                            }
-                            b'2' => {
-                                pos += 1;
-                                state = 48;
-                            }
-                            _ => return found.or_failed_at(pos),
-                        }
-                    }
-                    47 => {
-                        match self.byte(pos) {
-                            b'0'..=b'9' => {
-                                pos += 1;
-                                state = 49;
-                            }
-                            _ => return found.or_failed_at(pos),
-                        }
-                    }
-                    48 => {
-                        match self.byte(pos) {
-                            b'0'..=b'3' => {
-                                pos += 1;
-                                state = 49;
-                            }
-                            _ => return found.or_failed_at(pos),
-                        }
-                    }
-                    49 => {
-                        match self.byte(pos) {
-                            b':' => {
-                                pos += 1;
-                                state = 50;
-                            }
-                            _ => return found.or_failed_at(pos),
-                        }
-                    }
-                    50 => {
-                        match self.byte(pos) {
-                            b'0'..=b'5' => {
-                                pos += 1;
-                                state = 51;
-                            }
-                            _ => return found.or_failed_at(pos),
-                        }
-                    }
-                    51 => {
-                        match self.byte(pos) {
-                            b'0'..=b'9' => {
-                                pos += 1;
-                                state = 52;
-                            }
-                            _ => return found.or_failed_at(pos),
-                        }
-                    }
-                    52 => return Lexeme::new(Token::MOMENT, start, pos),
-                    53 => {
-                        match self.byte(pos) {
-                            b'-' | b'A'..=b'Z' | b'_' | b'a'..=b'z' => {
-                                pos += 1;
-                                state = 61;
-                            }
-                            b'0'..=b'9' => {
-                                pos += 1;
-                                state = 54;
-                            }
-                            _ => return Lexeme::new(Token::BARE_KEY, start, pos),
-                        }
-                    }
-                    54 => {
-                        pos = self.short_run(pos, b'0', b'9');
-                        found = Lexeme::new(Token::BARE_KEY, start, pos);
-                        match self.byte(pos) {
-                            b'-'
-                            | b'A'..=b'D'
-                            | b'F'..=b'Z'
-                            | b'a'..=b'd'
-                            | b'f'..=b'z' => {
-                                pos += 1;
-                                state = 61;
-                            }
-                            b'.' => {
-                                pos += 1;
-                                state = 55;
-                            }
-                            b'E' | b'e' => {
-                                pos += 1;
-                                state = 58;
-                            }
-                            b'_' => {
-                                pos += 1;
-                                state = 53;
-                            }
-                            _ => return Lexeme::new(Token::BARE_KEY, start, pos),
-                        }
-                    }
-                    55 => {
-                        match self.byte(pos) {
-                            b'0'..=b'9' => {
-                                pos += 1;
-                                state = 56;
-                            }
-                            _ => return found.or_failed_at(pos),
-                        }
-                    }
-                    56 => {
-                        pos = self.short_run(pos, b'0', b'9');
-                        found = Lexeme::new(Token::NUMBER, start, pos);
-                        match self.byte(pos) {
-                            b'E' | b'e' => {
-                                pos += 1;
-                                state = 57;
-                            }
-                            b'_' => {
-                                pos += 1;
-                                state = 55;
-                            }
-                            _ => return Lexeme::new(Token::NUMBER, start, pos),
-                        }
-                    }
-                    57 => {
-                        match self.byte(pos) {
-                            b'+' | b'-' => {
-                                pos += 1;
-                                state = 59;
-                            }
-                            b'0'..=b'9' => {
-                                pos += 1;
-                                state = 60;
-                            }
-                            _ => return found.or_failed_at(pos),
-                        }
-                    }
-                    58 => {
-                        found = Lexeme::new(Token::BARE_KEY, start, pos);
-                        match self.byte(pos) {
-                            b'+' => {
-                                pos += 1;
-                                state = 59;
-                            }
-                            b'-' | b'0'..=b'9' | b'A'..=b'Z' | b'_' | b'a'..=b'z' => {
-                                pos += 1;
-                                state = 61;
-                            }
-                            _ => return Lexeme::new(Token::BARE_KEY, start, pos),
-                        }
-                    }
-                    59 => {
-                        match self.byte(pos) {
-                            b'0'..=b'9' => {
-                                pos += 1;
-                                state = 60;
-                            }
-                            _ => return found.or_failed_at(pos),
-                        }
-                    }
-                    60 => {
-                        pos = self.short_run(pos, b'0', b'9');
-                        found = Lexeme::new(Token::NUMBER, start, pos);
-                        match self.byte(pos) {
-                            b'_' => {
-                                pos += 1;
-                                state = 59;
-                            }
-                            _ => return Lexeme::new(Token::NUMBER, start, pos),
-                        }
-                    }
-                    _ => {
-                        pos = self.run_over(pos, &BYTES_2);
-                        return Lexeme::new(Token::BARE_KEY, start, pos);
+                    match self.byte(pos) {
+                        b'0'..=b'9' => pos += 1,
+                        _ => return found.or_failed_at(pos),
                     }
                 }
             }
+            pos = self
+                .run_until(
+                    pos,
+                    |word| {
+                        !(within(word, b'-', b'-') | within(word, b'0', b'9')
+                            | within(word, b'_', b'_')
+                            | within(lower_case(word), b'a', b'z')) | word
+                    },
+                );
+            Lexeme::new(Token::BARE_KEY, start, pos)
         }
 
         #[inline]
         fn scan_bare_key_2(&mut self, start: usize) -> Lexeme {
             let mut pos = start + 1;
-            pos = self.run_over(pos, &BYTES_2);
+            pos = self
+                .run_until(
+                    pos,
+                    |word| {
+                        !(within(word, b'-', b'-') | within(word, b'0', b'9')
+                            | within(word, b'_', b'_')
+                            | within(lower_case(word), b'a', b'z')) | word
+                    },
+                );
             Lexeme::new(Token::BARE_KEY, start, pos)
         }
 
@@ -2592,7 +2342,15 @@ mod support {
                 }
                 _ => return Lexeme::new(Token::BARE_KEY, start, pos),
             }
-            pos = self.run_over(pos, &BYTES_2);
+            pos = self
+                .run_until(
+                    pos,
+                    |word| {
+                        !(within(word, b'-', b'-') | within(word, b'0', b'9')
+                            | within(word, b'_', b'_')
+                            | within(lower_case(word), b'a', b'z')) | word
+                    },
+                );
             Lexeme::new(Token::BARE_KEY, start, pos)
         }
 
@@ -2644,7 +2402,15 @@ mod support {
                 }
                 _ => return Lexeme::new(Token::BARE_KEY, start, pos),
             }
-            pos = self.run_over(pos, &BYTES_2);
+            pos = self
+                .run_until(
+                    pos,
+                    |word| {
+                        !(within(word, b'-', b'-') | within(word, b'0', b'9')
+                            | within(word, b'_', b'_')
+                            | within(lower_case(word), b'a', b'z')) | word
+                    },
+                );
             Lexeme::new(Token::BARE_KEY, start, pos)
         }
 
@@ -2797,936 +2563,682 @@ mod support {
         fn scan_number(&mut self, start: usize) -> Lexeme {
             let mut found = Lexeme::new(Token::NONE, start, start);
             let mut pos = start;
-            let mut state = 0;
-            loop {
-                match state {
-                    0 => {
+            'done_14: {
+                'done_3: {
+                    'done_2: {
                         match self.byte(pos) {
                             b'+' | b'-' => {
                                 pos += 1;
-                                state = 1;
+                                'done_7: {
+                                    match self.byte(pos) {
+                                        b'0' => {
+                                            pos += 1;
+                                            found = Lexeme::new(Token::NUMBER, start, pos);
+                                            match self.byte(pos) {
+                                                b'.' => pos += 1,
+                                                b'E' | b'e' => {
+                                                    pos += 1;
+                                                    break 'done_7;
+                                                }
+                                                _ => return Lexeme::new(Token::NUMBER, start, pos),
+                                            }
+                                        }
+                                        b'1'..=b'9' => {
+                                            pos += 1;
+                                            loop {
+                                                pos = self.short_run(pos, b'0', b'9');
+                                                found = Lexeme::new(Token::NUMBER, start, pos);
+                                                match self.byte(pos) {
+                                                    b'.' => {
+                                                        pos += 1;
+                                                        break;
+                                                    }
+                                                    b'E' | b'e' => {
+                                                        pos += 1;
+                                                        break 'done_7;
+                                                    }
+                                                    b'_' => {
+                                                        pos += 1;
+                                                        match self.byte(pos) {
+                                                            b'0'..=b'9' => pos += 1,
+                                                            _ => return found.or_failed_at(pos),
+                                                        }
+                                                    }
+                                                    _ => return Lexeme::new(Token::NUMBER, start, pos),
+                                                }
+                                            }
+                                        }
+                                        b'i' => {
+                                            pos += 1;
+                                            break 'done_2;
+                                        }
+                                        b'n' => {
+                                            pos += 1;
+                                            break 'done_3;
+                                        }
+                                        _ => return found.or_failed_at(pos),
+                                    }
+                                    loop {
+                                        match self.byte(pos) {
+                                            b'0'..=b'9' => pos += 1,
+                                            _ => return found.or_failed_at(pos),
+                                        }
+                                        pos = self.short_run(pos, b'0', b'9');
+                                        found = Lexeme::new(Token::NUMBER, start, pos);
+                                        match self.byte(pos) {
+                                            b'E' | b'e' => {
+                                                pos += 1;
+                                                break;
+                                            }
+                                            b'_' => pos += 1,
+                                            _ => return Lexeme::new(Token::NUMBER, start, pos),
+                                        }
+                                    }
+                                }
+                                match self.byte(pos) {
+                                    b'+' | b'-' => {
+                                        pos += 1;
+                                        match self.byte(pos) {
+                                            b'0'..=b'9' => pos += 1,
+                                            _ => return found.or_failed_at(pos),
+                                        }
+                                    }
+                                    b'0'..=b'9' => pos += 1,
+                                    _ => return found.or_failed_at(pos),
+                                }
+                                loop {
+                                    pos = self.short_run(pos, b'0', b'9');
+                                    found = Lexeme::new(Token::NUMBER, start, pos);
+                                    match self.byte(pos) {
+                                        b'_' => pos += 1,
+                                        _ => return Lexeme::new(Token::NUMBER, start, pos),
+                                    }
+                                    match self.byte(pos) {
+                                        b'0'..=b'9' => pos += 1,
+                                        _ => return found.or_failed_at(pos),
+                                    }
+                                }
                             }
-                            b'i' => {
-                                pos += 1;
-                                state = 10;
-                            }
+                            b'i' => pos += 1,
                             b'n' => {
                                 pos += 1;
-                                state = 11;
+                                break 'done_3;
                             }
                             _ => return found.or_failed_at(pos),
                         }
                     }
-                    1 => {
-                        match self.byte(pos) {
-                            b'0' => {
-                                pos += 1;
-                                state = 2;
-                            }
-                            b'1'..=b'9' => {
-                                pos += 1;
-                                state = 3;
-                            }
-                            b'i' => {
-                                pos += 1;
-                                state = 10;
-                            }
-                            b'n' => {
-                                pos += 1;
-                                state = 11;
-                            }
-                            _ => return found.or_failed_at(pos),
-                        }
+                    if !self.passes(&mut pos, b"nf") {
+                        return found.or_failed_at(pos);
                     }
-                    2 => {
-                        found = Lexeme::new(Token::NUMBER, start, pos);
-                        match self.byte(pos) {
-                            b'.' => {
-                                pos += 1;
-                                state = 4;
-                            }
-                            b'E' | b'e' => {
-                                pos += 1;
-                                state = 6;
-                            }
-                            _ => return Lexeme::new(Token::NUMBER, start, pos),
-                        }
-                    }
-                    3 => {
-                        pos = self.short_run(pos, b'0', b'9');
-                        found = Lexeme::new(Token::NUMBER, start, pos);
-                        match self.byte(pos) {
-                            b'.' => {
-                                pos += 1;
-                                state = 4;
-                            }
-                            b'E' | b'e' => {
-                                pos += 1;
-                                state = 6;
-                            }
-                            b'_' => {
-                                pos += 1;
-                                state = 9;
-                            }
-                            _ => return Lexeme::new(Token::NUMBER, start, pos),
-                        }
-                    }
-                    4 => {
-                        match self.byte(pos) {
-                            b'0'..=b'9' => {
-                                pos += 1;
-                                state = 5;
-                            }
-                            _ => return found.or_failed_at(pos),
-                        }
-                    }
-                    5 => {
-                        pos = self.short_run(pos, b'0', b'9');
-                        found = Lexeme::new(Token::NUMBER, start, pos);
-                        match self.byte(pos) {
-                            b'E' | b'e' => {
-                                pos += 1;
-                                state = 6;
-                            }
-                            b'_' => {
-                                pos += 1;
-                                state = 4;
-                            }
-                            _ => return Lexeme::new(Token::NUMBER, start, pos),
-                        }
-                    }
-                    6 => {
-                        match self.byte(pos) {
-                            b'+' | b'-' => {
-                                pos += 1;
-                                state = 8;
-                            }
-                            b'0'..=b'9' => {
-                                pos += 1;
-                                state = 7;
-                            }
-                            _ => return found.or_failed_at(pos),
-                        }
-                    }
-                    7 => {
-                        pos = self.short_run(pos, b'0', b'9');
-                        found = Lexeme::new(Token::NUMBER, start, pos);
-                        match self.byte(pos) {
-                            b'_' => {
-                                pos += 1;
-                                state = 8;
-                            }
-                            _ => return Lexeme::new(Token::NUMBER, start, pos),
-                        }
-                    }
-                    8 => {
-                        match self.byte(pos) {
-                            b'0'..=b'9' => {
-                                pos += 1;
-                                state = 7;
-                            }
-                            _ => return found.or_failed_at(pos),
-                        }
-                    }
-                    9 => {
-                        match self.byte(pos) {
-                            b'0'..=b'9' => {
-                                pos += 1;
-                                state = 3;
-                            }
-                            _ => return found.or_failed_at(pos),
-                        }
-                    }
-                    10 => {
-                        if !self.passes(&mut pos, b"nf") {
-                            return found.or_failed_at(pos);
-                        } else {
-                            state = 12;
-                        }
-                    }
-                    11 => {
-                        if !self.passes(&mut pos, b"an") {
-                            return found.or_failed_at(pos);
-                        } else {
-                            state = 12;
-                        }
-                    }
-                    _ => return Lexeme::new(Token::NUMBER, start, pos),
+                    break 'done_14;
+                }
+                if !self.passes(&mut pos, b"an") {
+                    return found.or_failed_at(pos);
                 }
             }
+            Lexeme::new(Token::NUMBER, start, pos)
         }
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         fn scan_number_or_moment(&mut self, start: usize) -> Lexeme {
             let mut found = Lexeme::new(Token::NONE, start, start);
             let mut pos = start;
-            let mut state = 0;
-            loop {
-                match state {
-                    0 => {
+            'done_8: {
+                'done_6: {
+                    'done_5: {
+                        'done_28: {
+                            'done_23: {
+                                'done_14: {
+                                    'done_16: {
+                                        match self.byte(pos) {
+                                            b'0' => {
+                                                pos += 1;
+                                                found = Lexeme::new(Token::NUMBER, start, pos);
+                                                match self.byte(pos) {
+                                                    b'.' => {
+                                                        pos += 1;
+                                                        break 'done_6;
+                                                    }
+                                                    b'0'..=b'9' => {
+                                                        pos += 1;
+                                                        match self.byte(pos) {
+                                                            b'0'..=b'9' => {
+                                                                pos += 1;
+                                                                match self.byte(pos) {
+                                                                    b'0'..=b'9' => pos += 1,
+                                                                    _ => return found.or_failed_at(pos),
+                                                                }
+                                                                match self.byte(pos) {
+                                                                    b'-' => {
+                                                                        pos += 1;
+                                                                        break 'done_28;
+                                                                    }
+                                                                    _ => return found.or_failed_at(pos),
+                                                                }
+                                                            }
+                                                            b':' => {
+                                                                pos += 1;
+                                                                break 'done_16;
+                                                            }
+                                                            _ => return found.or_failed_at(pos),
+                                                        }
+                                                    }
+                                                    b'E' | b'e' => {
+                                                        pos += 1;
+                                                        break 'done_8;
+                                                    }
+                                                    b'b' => {
+                                                        pos += 1;
+                                                        loop {
+                                                            match self.byte(pos) {
+                                                                b'0'..=b'1' => pos += 1,
+                                                                _ => return found.or_failed_at(pos),
+                                                            }
+                                                            pos = self.short_run(pos, b'0', b'1');
+                                                            found = Lexeme::new(Token::NUMBER, start, pos);
+                                                            match self.byte(pos) {
+                                                                b'_' => pos += 1,
+                                                                _ => return Lexeme::new(Token::NUMBER, start, pos),
+                                                            }
+                                                        }
+                                                    }
+                                                    b'o' => {
+                                                        pos += 1;
+                                                        loop {
+                                                            match self.byte(pos) {
+                                                                b'0'..=b'7' => pos += 1,
+                                                                _ => return found.or_failed_at(pos),
+                                                            }
+                                                            pos = self.short_run(pos, b'0', b'7');
+                                                            found = Lexeme::new(Token::NUMBER, start, pos);
+                                                            match self.byte(pos) {
+                                                                b'_' => pos += 1,
+                                                                _ => return Lexeme::new(Token::NUMBER, start, pos),
+                                                            }
+                                                        }
+                                                    }
+                                                    b'x' => {
+                                                        pos += 1;
+                                                        loop {
+                                                            match self.byte(pos) {
+                                                                b'0'..=b'9' | b'A'..=b'F' | b'a'..=b'f' => pos += 1,
+                                                                _ => return found.or_failed_at(pos),
+                                                            }
+                                                            pos = self
+                                                                .run_until(
+                                                                    pos,
+                                                                    |word| {
+                                                                        !(within(word, b'0', b'9')
+                                                                            | within(lower_case(word), b'a', b'f')) | word
+                                                                    },
+                                                                );
+                                                            found = Lexeme::new(Token::NUMBER, start, pos);
+                                                            match self.byte(pos) {
+                                                                b'_' => pos += 1,
+                                                                _ => return Lexeme::new(Token::NUMBER, start, pos),
+                                                            }
+                                                        }
+                                                    }
+                                                    _ => return Lexeme::new(Token::NUMBER, start, pos),
+                                                }
+                                            }
+                                            b'1' => {
+                                                pos += 1;
+                                                found = Lexeme::new(Token::NUMBER, start, pos);
+                                                match self.byte(pos) {
+                                                    b'.' => {
+                                                        pos += 1;
+                                                        break 'done_6;
+                                                    }
+                                                    b'0'..=b'9' => pos += 1,
+                                                    b'E' | b'e' => {
+                                                        pos += 1;
+                                                        break 'done_8;
+                                                    }
+                                                    b'_' => {
+                                                        pos += 1;
+                                                        match self.byte(pos) {
+                                                            b'0'..=b'9' => {
+                                                                pos += 1;
+                                                                break 'done_5;
+                                                            }
+                                                            _ => return found.or_failed_at(pos),
+                                                        }
+                                                    }
+                                                    _ => return Lexeme::new(Token::NUMBER, start, pos),
+                                                }
+                                            }
+                                            b'2' => {
+                                                pos += 1;
+                                                found = Lexeme::new(Token::NUMBER, start, pos);
+                                                match self.byte(pos) {
+                                                    b'.' => {
+                                                        pos += 1;
+                                                        break 'done_6;
+                                                    }
+                                                    b'0'..=b'3' => pos += 1,
+                                                    b'4'..=b'9' => {
+                                                        pos += 1;
+                                                        break 'done_14;
+                                                    }
+                                                    b'E' | b'e' => {
+                                                        pos += 1;
+                                                        break 'done_8;
+                                                    }
+                                                    b'_' => {
+                                                        pos += 1;
+                                                        match self.byte(pos) {
+                                                            b'0'..=b'9' => {
+                                                                pos += 1;
+                                                                break 'done_5;
+                                                            }
+                                                            _ => return found.or_failed_at(pos),
+                                                        }
+                                                    }
+                                                    _ => return Lexeme::new(Token::NUMBER, start, pos),
+                                                }
+                                            }
+                                            b'3'..=b'9' => {
+                                                pos += 1;
+                                                found = Lexeme::new(Token::NUMBER, start, pos);
+                                                match self.byte(pos) {
+                                                    b'.' => {
+                                                        pos += 1;
+                                                        break 'done_6;
+                                                    }
+                                                    b'0'..=b'9' => {
+                                                        pos += 1;
+                                                        break 'done_14;
+                                                    }
+                                                    b'E' | b'e' => {
+                                                        pos += 1;
+                                                        break 'done_8;
+                                                    }
+                                                    b'_' => {
+                                                        pos += 1;
+                                                        match self.byte(pos) {
+                                                            b'0'..=b'9' => {
+                                                                pos += 1;
+                                                                break 'done_5;
+                                                            }
+                                                            _ => return found.or_failed_at(pos),
+                                                        }
+                                                    }
+                                                    _ => return Lexeme::new(Token::NUMBER, start, pos),
+                                                }
+                                            }
+                                            _ => return found.or_failed_at(pos),
+                                        }
+                                        found = Lexeme::new(Token::NUMBER, start, pos);
+                                        match self.byte(pos) {
+                                            b'.' => {
+                                                pos += 1;
+                                                break 'done_6;
+                                            }
+                                            b'0'..=b'9' => {
+                                                pos += 1;
+                                                break 'done_23;
+                                            }
+                                            b':' => pos += 1,
+                                            b'E' | b'e' => {
+                                                pos += 1;
+                                                break 'done_8;
+                                            }
+                                            b'_' => {
+                                                pos += 1;
+                                                match self.byte(pos) {
+                                                    b'0'..=b'9' => {
+                                                        pos += 1;
+                                                        break 'done_5;
+                                                    }
+                                                    _ => return found.or_failed_at(pos),
+                                                }
+                                            }
+                                            _ => return Lexeme::new(Token::NUMBER, start, pos),
+                                        }
+                                    }
+                                    match self.byte(pos) {
+                                        b'0'..=b'5' => pos += 1,
+                                        _ => return found.or_failed_at(pos),
+                                    }
+                                    match self.byte(pos) {
+                                        b'0'..=b'9' => pos += 1,
+                                        _ => return found.or_failed_at(pos),
+                                    }
+                                    match self.byte(pos) {
+                                        b':' => pos += 1,
+                                        _ => return found.or_failed_at(pos),
+                                    }
+                                    match self.byte(pos) {
+                                        b'0'..=b'5' => {
+                                            pos += 1;
+                                            match self.byte(pos) {
+                                                b'0'..=b'9' => pos += 1,
+                                                _ => return found.or_failed_at(pos),
+                                            }
+                                        }
+                                        b'6' => {
+                                            pos += 1;
+                                            match self.byte(pos) {
+                                                b'0' => pos += 1,
+                                                _ => return found.or_failed_at(pos),
+                                            }
+                                        }
+                                        _ => return found.or_failed_at(pos),
+                                    }
+                                    found = Lexeme::new(Token::MOMENT, start, pos);
+                                    match self.byte(pos) {
+                                        b'.' => pos += 1,
+                                        _ => return Lexeme::new(Token::MOMENT, start, pos),
+                                    }
+                                    match self.byte(pos) {
+                                        b'0'..=b'9' => {
+                                            pos += 1;
+                                            pos = self.short_run(pos, b'0', b'9');
+                                            return Lexeme::new(Token::MOMENT, start, pos);
+                                        }
+                                        _ => return found.or_failed_at(pos),
+                                    }
+                                }
+                                found = Lexeme::new(Token::NUMBER, start, pos);
+                                match self.byte(pos) {
+                                    b'.' => {
+                                        pos += 1;
+                                        break 'done_6;
+                                    }
+                                    b'0'..=b'9' => pos += 1,
+                                    b'E' | b'e' => {
+                                        pos += 1;
+                                        break 'done_8;
+                                    }
+                                    b'_' => {
+                                        pos += 1;
+                                        match self.byte(pos) {
+                                            b'0'..=b'9' => {
+                                                pos += 1;
+                                                break 'done_5;
+                                            }
+                                            _ => return found.or_failed_at(pos),
+                                        }
+                                    }
+                                    _ => return Lexeme::new(Token::NUMBER, start, pos),
+                                }
+                            }
+                            found = Lexeme::new(Token::NUMBER, start, pos);
+                            match self.byte(pos) {
+                                b'.' => {
+                                    pos += 1;
+                                    break 'done_6;
+                                }
+                                b'0'..=b'9' => {
+                                    pos += 1;
+                                    found = Lexeme::new(Token::NUMBER, start, pos);
+                                    match self.byte(pos) {
+                                        b'-' => pos += 1,
+                                        b'.' => {
+                                            pos += 1;
+                                            break 'done_6;
+                                        }
+                                        b'0'..=b'9' => {
+                                            pos += 1;
+                                            break 'done_5;
+                                        }
+                                        b'E' | b'e' => {
+                                            pos += 1;
+                                            break 'done_8;
+                                        }
+                                        b'_' => {
+                                            pos += 1;
+                                            match self.byte(pos) {
+                                                b'0'..=b'9' => {
+                                                    pos += 1;
+                                                    break 'done_5;
+                                                }
+                                                _ => return found.or_failed_at(pos),
+                                            }
+                                        }
+                                        _ => return Lexeme::new(Token::NUMBER, start, pos),
+                                    }
+                                }
+                                b'E' | b'e' => {
+                                    pos += 1;
+                                    break 'done_8;
+                                }
+                                b'_' => {
+                                    pos += 1;
+                                    match self.byte(pos) {
+                                        b'0'..=b'9' => {
+                                            pos += 1;
+                                            break 'done_5;
+                                        }
+                                        _ => return found.or_failed_at(pos),
+                                    }
+                                }
+                                _ => return Lexeme::new(Token::NUMBER, start, pos),
+                            }
+                        }
                         match self.byte(pos) {
                             b'0' => {
                                 pos += 1;
-                                state = 1;
+                                match self.byte(pos) {
+                                    b'1'..=b'9' => pos += 1,
+                                    _ => return found.or_failed_at(pos),
+                                }
                             }
                             b'1' => {
                                 pos += 1;
-                                state = 11;
-                            }
-                            b'2' => {
-                                pos += 1;
-                                state = 12;
-                            }
-                            b'3'..=b'9' => {
-                                pos += 1;
-                                state = 22;
+                                match self.byte(pos) {
+                                    b'0'..=b'2' => pos += 1,
+                                    _ => return found.or_failed_at(pos),
+                                }
                             }
                             _ => return found.or_failed_at(pos),
                         }
-                    }
-                    1 => {
-                        found = Lexeme::new(Token::NUMBER, start, pos);
                         match self.byte(pos) {
-                            b'.' => {
-                                pos += 1;
-                                state = 57;
-                            }
-                            b'0'..=b'9' => {
-                                pos += 1;
-                                state = 2;
-                            }
-                            b'E' | b'e' => {
-                                pos += 1;
-                                state = 59;
-                            }
-                            b'b' => {
-                                pos += 1;
-                                state = 5;
-                            }
-                            b'o' => {
-                                pos += 1;
-                                state = 7;
-                            }
-                            b'x' => {
-                                pos += 1;
-                                state = 9;
-                            }
-                            _ => return Lexeme::new(Token::NUMBER, start, pos),
-                        }
-                    }
-                    2 => {
-                        match self.byte(pos) {
-                            b'0'..=b'9' => {
-                                pos += 1;
-                                state = 3;
-                            }
-                            b':' => {
-                                pos += 1;
-                                state = 14;
-                            }
+                            b'-' => pos += 1,
                             _ => return found.or_failed_at(pos),
                         }
-                    }
-                    3 => {
-                        match self.byte(pos) {
-                            b'0'..=b'9' => {
-                                pos += 1;
-                                state = 4;
-                            }
-                            _ => return found.or_failed_at(pos),
-                        }
-                    }
-                    4 => {
-                        match self.byte(pos) {
-                            b'-' => {
-                                pos += 1;
-                                state = 26;
-                            }
-                            _ => return found.or_failed_at(pos),
-                        }
-                    }
-                    5 => {
-                        match self.byte(pos) {
-                            b'0'..=b'1' => {
-                                pos += 1;
-                                state = 6;
-                            }
-                            _ => return found.or_failed_at(pos),
-                        }
-                    }
-                    6 => {
-                        pos = self.short_run(pos, b'0', b'1');
-                        found = Lexeme::new(Token::NUMBER, start, pos);
-                        match self.byte(pos) {
-                            b'_' => {
-                                pos += 1;
-                                state = 5;
-                            }
-                            _ => return Lexeme::new(Token::NUMBER, start, pos),
-                        }
-                    }
-                    7 => {
-                        match self.byte(pos) {
-                            b'0'..=b'7' => {
-                                pos += 1;
-                                state = 8;
-                            }
-                            _ => return found.or_failed_at(pos),
-                        }
-                    }
-                    8 => {
-                        pos = self.short_run(pos, b'0', b'7');
-                        found = Lexeme::new(Token::NUMBER, start, pos);
-                        match self.byte(pos) {
-                            b'_' => {
-                                pos += 1;
-                                state = 7;
-                            }
-                            _ => return Lexeme::new(Token::NUMBER, start, pos),
-                        }
-                    }
-                    9 => {
-                        match self.byte(pos) {
-                            b'0'..=b'9' | b'A'..=b'F' | b'a'..=b'f' => {
-                                pos += 1;
-                                state = 10;
-                            }
-                            _ => return found.or_failed_at(pos),
-                        }
-                    }
-                    10 => {
-                        pos = self.run_over(pos, &BYTES_3);
-                        found = Lexeme::new(Token::NUMBER, start, pos);
-                        match self.byte(pos) {
-                            b'_' => {
-                                pos += 1;
-                                state = 9;
-                            }
-                            _ => return Lexeme::new(Token::NUMBER, start, pos),
-                        }
-                    }
-                    11 => {
-                        found = Lexeme::new(Token::NUMBER, start, pos);
-                        match self.byte(pos) {
-                            b'.' => {
-                                pos += 1;
-                                state = 57;
-                            }
-                            b'0'..=b'9' => {
-                                pos += 1;
-                                state = 13;
-                            }
-                            b'E' | b'e' => {
-                                pos += 1;
-                                state = 59;
-                            }
-                            b'_' => {
-                                pos += 1;
-                                state = 55;
-                            }
-                            _ => return Lexeme::new(Token::NUMBER, start, pos),
-                        }
-                    }
-                    12 => {
-                        found = Lexeme::new(Token::NUMBER, start, pos);
-                        match self.byte(pos) {
-                            b'.' => {
-                                pos += 1;
-                                state = 57;
-                            }
-                            b'0'..=b'3' => {
-                                pos += 1;
-                                state = 13;
-                            }
-                            b'4'..=b'9' => {
-                                pos += 1;
-                                state = 23;
-                            }
-                            b'E' | b'e' => {
-                                pos += 1;
-                                state = 59;
-                            }
-                            b'_' => {
-                                pos += 1;
-                                state = 55;
-                            }
-                            _ => return Lexeme::new(Token::NUMBER, start, pos),
-                        }
-                    }
-                    13 => {
-                        found = Lexeme::new(Token::NUMBER, start, pos);
-                        match self.byte(pos) {
-                            b'.' => {
-                                pos += 1;
-                                state = 57;
-                            }
-                            b'0'..=b'9' => {
-                                pos += 1;
-                                state = 24;
-                            }
-                            b':' => {
-                                pos += 1;
-                                state = 14;
-                            }
-                            b'E' | b'e' => {
-                                pos += 1;
-                                state = 59;
-                            }
-                            b'_' => {
-                                pos += 1;
-                                state = 55;
-                            }
-                            _ => return Lexeme::new(Token::NUMBER, start, pos),
-                        }
-                    }
-                    14 => {
-                        match self.byte(pos) {
-                            b'0'..=b'5' => {
-                                pos += 1;
-                                state = 15;
-                            }
-                            _ => return found.or_failed_at(pos),
-                        }
-                    }
-                    15 => {
-                        match self.byte(pos) {
-                            b'0'..=b'9' => {
-                                pos += 1;
-                                state = 16;
-                            }
-                            _ => return found.or_failed_at(pos),
-                        }
-                    }
-                    16 => {
-                        match self.byte(pos) {
-                            b':' => {
-                                pos += 1;
-                                state = 17;
-                            }
-                            _ => return found.or_failed_at(pos),
-                        }
-                    }
-                    17 => {
-                        match self.byte(pos) {
-                            b'0'..=b'5' => {
-                                pos += 1;
-                                state = 18;
-                            }
-                            b'6' => {
-                                pos += 1;
-                                state = 19;
-                            }
-                            _ => return found.or_failed_at(pos),
-                        }
-                    }
-                    18 => {
-                        match self.byte(pos) {
-                            b'0'..=b'9' => {
-                                pos += 1;
-                                state = 20;
-                            }
-                            _ => return found.or_failed_at(pos),
-                        }
-                    }
-                    19 => {
                         match self.byte(pos) {
                             b'0' => {
                                 pos += 1;
-                                state = 20;
-                            }
-                            _ => return found.or_failed_at(pos),
-                        }
-                    }
-                    20 => {
-                        found = Lexeme::new(Token::MOMENT, start, pos);
-                        match self.byte(pos) {
-                            b'.' => {
-                                pos += 1;
-                                state = 21;
-                            }
-                            _ => return Lexeme::new(Token::MOMENT, start, pos),
-                        }
-                    }
-                    21 => {
-                        match self.byte(pos) {
-                            b'0'..=b'9' => {
-                                pos += 1;
-                                pos = self.short_run(pos, b'0', b'9');
-                                return Lexeme::new(Token::MOMENT, start, pos);
-                            }
-                            _ => return found.or_failed_at(pos),
-                        }
-                    }
-                    22 => {
-                        found = Lexeme::new(Token::NUMBER, start, pos);
-                        match self.byte(pos) {
-                            b'.' => {
-                                pos += 1;
-                                state = 57;
-                            }
-                            b'0'..=b'9' => {
-                                pos += 1;
-                                state = 23;
-                            }
-                            b'E' | b'e' => {
-                                pos += 1;
-                                state = 59;
-                            }
-                            b'_' => {
-                                pos += 1;
-                                state = 55;
-                            }
-                            _ => return Lexeme::new(Token::NUMBER, start, pos),
-                        }
-                    }
-                    23 => {
-                        found = Lexeme::new(Token::NUMBER, start, pos);
-                        match self.byte(pos) {
-                            b'.' => {
-                                pos += 1;
-                                state = 57;
-                            }
-                            b'0'..=b'9' => {
-                                pos += 1;
-                                state = 24;
-                            }
-                            b'E' | b'e' => {
-                                pos += 1;
-                                state = 59;
-                            }
-                            b'_' => {
-                                pos += 1;
-                                state = 55;
-                            }
-                            _ => return Lexeme::new(Token::NUMBER, start, pos),
-                        }
-                    }
-                    24 => {
-                        found = Lexeme::new(Token::NUMBER, start, pos);
-                        match self.byte(pos) {
-                            b'.' => {
-                                pos += 1;
-                                state = 57;
-                            }
-                            b'0'..=b'9' => {
-                                pos += 1;
-                                state = 25;
-                            }
-                            b'E' | b'e' => {
-                                pos += 1;
-                                state = 59;
-                            }
-                            b'_' => {
-                                pos += 1;
-                                state = 55;
-                            }
-                            _ => return Lexeme::new(Token::NUMBER, start, pos),
-                        }
-                    }
-                    25 => {
-                        found = Lexeme::new(Token::NUMBER, start, pos);
-                        match self.byte(pos) {
-                            b'-' => {
-                                pos += 1;
-                                state = 26;
-                            }
-                            b'.' => {
-                                pos += 1;
-                                state = 57;
-                            }
-                            b'0'..=b'9' => {
-                                pos += 1;
-                                state = 56;
-                            }
-                            b'E' | b'e' => {
-                                pos += 1;
-                                state = 59;
-                            }
-                            b'_' => {
-                                pos += 1;
-                                state = 55;
-                            }
-                            _ => return Lexeme::new(Token::NUMBER, start, pos),
-                        }
-                    }
-                    26 => {
-                        match self.byte(pos) {
-                            b'0' => {
-                                pos += 1;
-                                state = 27;
-                            }
-                            b'1' => {
-                                pos += 1;
-                                state = 28;
-                            }
-                            _ => return found.or_failed_at(pos),
-                        }
-                    }
-                    27 => {
-                        match self.byte(pos) {
-                            b'1'..=b'9' => {
-                                pos += 1;
-                                state = 29;
-                            }
-                            _ => return found.or_failed_at(pos),
-                        }
-                    }
-                    28 => {
-                        match self.byte(pos) {
-                            b'0'..=b'2' => {
-                                pos += 1;
-                                state = 29;
-                            }
-                            _ => return found.or_failed_at(pos),
-                        }
-                    }
-                    29 => {
-                        match self.byte(pos) {
-                            b'-' => {
-                                pos += 1;
-                                state = 30;
-                            }
-                            _ => return found.or_failed_at(pos),
-                        }
-                    }
-                    30 => {
-                        match self.byte(pos) {
-                            b'0' => {
-                                pos += 1;
-                                state = 31;
+                                match self.byte(pos) {
+                                    b'1'..=b'9' => pos += 1,
+                                    _ => return found.or_failed_at(pos),
+                                }
                             }
                             b'1'..=b'2' => {
                                 pos += 1;
-                                state = 32;
+                                match self.byte(pos) {
+                                    b'0'..=b'9' => pos += 1,
+                                    _ => return found.or_failed_at(pos),
+                                }
                             }
                             b'3' => {
                                 pos += 1;
-                                state = 33;
+                                match self.byte(pos) {
+                                    b'0'..=b'1' => pos += 1,
+                                    _ => return found.or_failed_at(pos),
+                                }
                             }
                             _ => return found.or_failed_at(pos),
                         }
-                    }
-                    31 => {
-                        match self.byte(pos) {
-                            b'1'..=b'9' => {
-                                pos += 1;
-                                state = 34;
-                            }
-                            _ => return found.or_failed_at(pos),
-                        }
-                    }
-                    32 => {
-                        match self.byte(pos) {
-                            b'0'..=b'9' => {
-                                pos += 1;
-                                state = 34;
-                            }
-                            _ => return found.or_failed_at(pos),
-                        }
-                    }
-                    33 => {
-                        match self.byte(pos) {
-                            b'0'..=b'1' => {
-                                pos += 1;
-                                state = 34;
-                            }
-                            _ => return found.or_failed_at(pos),
-                        }
-                    }
-                    34 => {
                         found = Lexeme::new(Token::MOMENT, start, pos);
                         match self.byte(pos) {
                             b' ' | b'T' | b't' => {
                                 pos += 1;
-                                state = 35;
+                                match self.byte(pos) {
+                                    b'0'..=b'1' => {
+                                        pos += 1;
+                                        match self.byte(pos) {
+                                            b'0'..=b'9' => pos += 1,
+                                            _ => return found.or_failed_at(pos),
+                                        }
+                                    }
+                                    b'2' => {
+                                        pos += 1;
+                                        match self.byte(pos) {
+                                            b'0'..=b'3' => pos += 1,
+                                            _ => return found.or_failed_at(pos),
+                                        }
+                                    }
+                                    _ => return found.or_failed_at(pos),
+                                }
+                                match self.byte(pos) {
+                                    b':' => pos += 1,
+                                    _ => return found.or_failed_at(pos),
+                                }
+                                match self.byte(pos) {
+                                    b'0'..=b'5' => pos += 1,
+                                    _ => return found.or_failed_at(pos),
+                                }
+                                match self.byte(pos) {
+                                    b'0'..=b'9' => pos += 1,
+                                    _ => return found.or_failed_at(pos),
+                                }
+                                match self.byte(pos) {
+                                    b':' => pos += 1,
+                                    _ => return found.or_failed_at(pos),
+                                }
+                                match self.byte(pos) {
+                                    b'0'..=b'5' => {
+                                        pos += 1;
+                                        match self.byte(pos) {
+                                            b'0'..=b'9' => pos += 1,
+                                            _ => return found.or_failed_at(pos),
+                                        }
+                                    }
+                                    b'6' => {
+                                        pos += 1;
+                                        match self.byte(pos) {
+                                            b'0' => pos += 1,
+                                            _ => return found.or_failed_at(pos),
+                                        }
+                                    }
+                                    _ => return found.or_failed_at(pos),
+                                }
+                                found = Lexeme::new(Token::MOMENT, start, pos);
+                                'done_56: {
+                                    match self.byte(pos) {
+                                        b'+' | b'-' => pos += 1,
+                                        b'.' => {
+                                            pos += 1;
+                                            match self.byte(pos) {
+                                                b'0'..=b'9' => pos += 1,
+                                                _ => return found.or_failed_at(pos),
+                                            }
+                                            pos = self.short_run(pos, b'0', b'9');
+                                            found = Lexeme::new(Token::MOMENT, start, pos);
+                                            match self.byte(pos) {
+                                                b'+' | b'-' => pos += 1,
+                                                b'Z' | b'z' => {
+                                                    pos += 1;
+                                                    break 'done_56;
+                                                }
+                                                _ => return Lexeme::new(Token::MOMENT, start, pos),
+                                            }
+                                        }
+                                        b'Z' | b'z' => {
+                                            pos += 1;
+                                            break 'done_56;
+                                        }
+                                        _ => return Lexeme::new(Token::MOMENT, start, pos),
+                                    }
+                                    match self.byte(pos) {
+                                        b'0'..=b'1' => {
+                                            pos += 1;
+                                            match self.byte(pos) {
+                                                b'0'..=b'9' => pos += 1,
+                                                _ => return found.or_failed_at(pos),
+                                            }
+                                        }
+                                        b'2' => {
+                                            pos += 1;
+                                            match self.byte(pos) {
+                                                b'0'..=b'3' => pos += 1,
+                                                _ => return found.or_failed_at(pos),
+                                            }
+                                        }
+                                        _ => return found.or_failed_at(pos),
+                                    }
+                                    match self.byte(pos) {
+                                        b':' => pos += 1,
+                                        _ => return found.or_failed_at(pos),
+                                    }
+                                    match self.byte(pos) {
+                                        b'0'..=b'5' => pos += 1,
+                                        _ => return found.or_failed_at(pos),
+                                    }
+                                    match self.byte(pos) {
+                                        b'0'..=b'9' => pos += 1,
+                                        _ => return found.or_failed_at(pos),
+                                    }
+                                }
                             }
-                            _ => return Lexeme::new(Token::MOMENT, start, pos),
+                            _ => {}
                         }
+                        return Lexeme::new(Token::MOMENT, start, pos);
                     }
-                    35 => {
-                        match self.byte(pos) {
-                            b'0'..=b'1' => {
-                                pos += 1;
-                                state = 36;
-                            }
-                            b'2' => {
-                                pos += 1;
-                                state = 37;
-                            }
-                            _ => return found.or_failed_at(pos),
-                        }
-                    }
-                    36 => {
-                        match self.byte(pos) {
-                            b'0'..=b'9' => {
-                                pos += 1;
-                                state = 38;
-                            }
-                            _ => return found.or_failed_at(pos),
-                        }
-                    }
-                    37 => {
-                        match self.byte(pos) {
-                            b'0'..=b'3' => {
-                                pos += 1;
-                                state = 38;
-                            }
-                            _ => return found.or_failed_at(pos),
-                        }
-                    }
-                    38 => {
-                        match self.byte(pos) {
-                            b':' => {
-                                pos += 1;
-                                state = 39;
-                            }
-                            _ => return found.or_failed_at(pos),
-                        }
-                    }
-                    39 => {
-                        match self.byte(pos) {
-                            b'0'..=b'5' => {
-                                pos += 1;
-                                state = 40;
-                            }
-                            _ => return found.or_failed_at(pos),
-                        }
-                    }
-                    40 => {
-                        match self.byte(pos) {
-                            b'0'..=b'9' => {
-                                pos += 1;
-                                state = 41;
-                            }
-                            _ => return found.or_failed_at(pos),
-                        }
-                    }
-                    41 => {
-                        match self.byte(pos) {
-                            b':' => {
-                                pos += 1;
-                                state = 42;
-                            }
-                            _ => return found.or_failed_at(pos),
-                        }
-                    }
-                    42 => {
-                        match self.byte(pos) {
-                            b'0'..=b'5' => {
-                                pos += 1;
-                                state = 43;
-                            }
-                            b'6' => {
-                                pos += 1;
-                                state = 44;
-                            }
-                            _ => return found.or_failed_at(pos),
-                        }
-                    }
-                    43 => {
-                        match self.byte(pos) {
-                            b'0'..=b'9' => {
-                                pos += 1;
-                                state = 45;
-                            }
-                            _ => return found.or_failed_at(pos),
-                        }
-                    }
-                    44 => {
-                        match self.byte(pos) {
-                            b'0' => {
-                                pos += 1;
-                                state = 45;
-                            }
-                            _ => return found.or_failed_at(pos),
-                        }
-                    }
-                    45 => {
-                        found = Lexeme::new(Token::MOMENT, start, pos);
-                        match self.byte(pos) {
-                            b'+' | b'-' => {
-                                pos += 1;
-                                state = 48;
-                            }
-                            b'.' => {
-                                pos += 1;
-                                state = 46;
-                            }
-                            b'Z' | b'z' => {
-                                pos += 1;
-                                state = 54;
-                            }
-                            _ => return Lexeme::new(Token::MOMENT, start, pos),
-                        }
-                    }
-                    46 => {
-                        match self.byte(pos) {
-                            b'0'..=b'9' => {
-                                pos += 1;
-                                state = 47;
-                            }
-                            _ => return found.or_failed_at(pos),
-                        }
-                    }
-                    47 => {
-                        pos = self.short_run(pos, b'0', b'9');
-                        found = Lexeme::new(Token::MOMENT, start, pos);
-                        match self.byte(pos) {
-                            b'+' | b'-' => {
-                                pos += 1;
-                                state = 48;
-                            }
-                            b'Z' | b'z' => {
-                                pos += 1;
-                                state = 54;
-                            }
-                            _ => return Lexeme::new(Token::MOMENT, start, pos),
-                        }
-                    }
-                    48 => {
-                        match self.byte(pos) {
-                            b'0'..=b'1' => {
-                                pos += 1;
-                                state = 49;
-                            }
-                            b'2' => {
-                                pos += 1;
-                                state = 50;
-                            }
-                            _ => return found.or_failed_at(pos),
-                        }
-                    }
-                    49 => {
-                        match self.byte(pos) {
-                            b'0'..=b'9' => {
-                                pos += 1;
-                                state = 51;
-                            }
-                            _ => return found.or_failed_at(pos),
-                        }
-                    }
-                    50 => {
-                        match self.byte(pos) {
-                            b'0'..=b'3' => {
-                                pos += 1;
-                                state = 51;
-                            }
-                            _ => return found.or_failed_at(pos),
-                        }
-                    }
-                    51 => {
-                        match self.byte(pos) {
-                            b':' => {
-                                pos += 1;
-                                state = 52;
-                            }
-                            _ => return found.or_failed_at(pos),
-                        }
-                    }
-                    52 => {
-                        match self.byte(pos) {
-                            b'0'..=b'5' => {
-                                pos += 1;
-                                state = 53;
-                            }
-                            _ => return found.or_failed_at(pos),
-                        }
-                    }
-                    53 => {
-                        match self.byte(pos) {
-                            b'0'..=b'9' => {
-                                pos += 1;
-                                state = 54;
-                            }
-                            _ => return found.or_failed_at(pos),
-                        }
-                    }
-                    54 => return Lexeme::new(Token::MOMENT, start, pos),
-                    55 => {
-                        match self.byte(pos) {
-                            b'0'..=b'9' => {
-                                pos += 1;
-                                state = 56;
-                            }
-                            _ => return found.or_failed_at(pos),
-                        }
-                    }
-                    56 => {
+                    loop {
                         pos = self.short_run(pos, b'0', b'9');
                         found = Lexeme::new(Token::NUMBER, start, pos);
                         match self.byte(pos) {
                             b'.' => {
                                 pos += 1;
-                                state = 57;
+                                break;
                             }
                             b'E' | b'e' => {
                                 pos += 1;
-                                state = 59;
+                                break 'done_8;
                             }
                             b'_' => {
                                 pos += 1;
-                                state = 55;
+                                match self.byte(pos) {
+                                    b'0'..=b'9' => pos += 1,
+                                    _ => return found.or_failed_at(pos),
+                                }
                             }
                             _ => return Lexeme::new(Token::NUMBER, start, pos),
                         }
                     }
-                    57 => {
-                        match self.byte(pos) {
-                            b'0'..=b'9' => {
-                                pos += 1;
-                                state = 58;
-                            }
-                            _ => return found.or_failed_at(pos),
-                        }
+                }
+                loop {
+                    match self.byte(pos) {
+                        b'0'..=b'9' => pos += 1,
+                        _ => return found.or_failed_at(pos),
                     }
-                    58 => {
-                        pos = self.short_run(pos, b'0', b'9');
-                        found = Lexeme::new(Token::NUMBER, start, pos);
-                        match self.byte(pos) {
-                            b'E' | b'e' => {
-                                pos += 1;
-                                state = 59;
-                            }
-                            b'_' => {
-                                pos += 1;
-                                state = 57;
-                            }
-                            _ => return Lexeme::new(Token::NUMBER, start, pos),
+                    pos = self.short_run(pos, b'0', b'9');
+                    found = Lexeme::new(Token::NUMBER, start, pos);
+                    match self.byte(pos) {
+                        b'E' | b'e' => {
+                            pos += 1;
+                            break;
                         }
+                        b'_' => pos += 1,
+                        _ => return Lexeme::new(Token::NUMBER, start, pos),
                     }
-                    59 => {
-                        match self.byte(pos) {
-                            b'+' | b'-' => {
-                                pos += 1;
-                                state = 61;
-                            }
-                            b'0'..=b'9' => {
-                                pos += 1;
-                                state = 60;
-                            }
-                            _ => return found.or_failed_at(pos),
-                        }
+                }
+            }
+            match self.byte(pos) {
+                b'+' | b'-' => {
+                    pos += 1;
+                    match self.byte(pos) {
+                        b'0'..=b'9' => pos += 1,
+                        _ => return found.or_failed_at(pos),
                     }
-                    60 => {
-                        pos = self.short_run(pos, b'0', b'9');
-                        found = Lexeme::new(Token::NUMBER, start, pos);
-                        match self.byte(pos) {
-                            b'_' => {
-                                pos += 1;
-                                state = 61;
-                            }
-                            _ => return Lexeme::new(Token::NUMBER, start, pos),
-                        }
-                    }
-                    _ => {
-                        match self.byte(pos) {
-                            b'0'..=b'9' => {
-                                pos += 1;
-                                state = 60;
-                            }
-                            _ => return found.or_failed_at(pos),
-                        }
-                    }
+                }
+                b'0'..=b'9' => pos += 1,
+                _ => return found.or_failed_at(pos),
+            }
+            loop {
+                pos = self.short_run(pos, b'0', b'9');
+                found = Lexeme::new(Token::NUMBER, start, pos);
+                match self.byte(pos) {
+                    b'_' => pos += 1,
+                    _ => return Lexeme::new(Token::NUMBER, start, pos),
+                }
+                match self.byte(pos) {
+                    b'0'..=b'9' => pos += 1,
+                    _ => return found.or_failed_at(pos),
                 }
             }
         }
@@ -3759,14 +3271,6 @@ mod support {
     static BYTES_0: [bool; 256] = byte_table(&[(b'\t', b'\t'), (b' ', b' ')]);
 
     static BYTES_1: [bool; 256] = byte_table(&[(b'#', b'#')]);
-
-    static BYTES_2: [bool; 256] = byte_table(
-        &[(b'-', b'-'), (b'0', b'9'), (b'A', b'Z'), (b'_', b'_'), (b'a', b'z')],
-    );
-
-    static BYTES_3: [bool; 256] = byte_table(
-        &[(b'0', b'9'), (b'A', b'F'), (b'a', b'f')],
-    );
 
     /// The levels of nesting allowed.
     pub(crate) const DEPTH: usize = 1000;
@@ -4509,6 +4013,11 @@ mod support {
         (sevens + (0x80 - low as u64) * ONES) & !(sevens + (0x7f - high as u64) * ONES)
     }
 
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(crate) const fn lower_case(word: u64) -> u64 {
+        word | (0x20 * ONES)
+    }
+
     /// Sets the top bit of the first ASCII byte up to `high`, and of no ASCII byte before it.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) const fn up_to(word: u64, high: u8) -> u64 {
@@ -4641,27 +4150,6 @@ mod support {
                     _ if blanks[usize::from(byte)] => pos += 1,
                     _ => return pos,
                 }
-            }
-        }
-
-        /// Runs over the bytes that the table holds.
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        pub(crate) fn run_over(&mut self, mut pos: usize, table: &[bool; 256]) -> usize {
-            loop {
-                while let Some(chunk) = self.eight(pos) {
-                    if let Some(length) = chunk
-                        .iter()
-                        .position(|&byte| !table[usize::from(byte)])
-                    {
-                        return pos + length;
-                    }
-                    pos += 8;
-                }
-                rarely();
-                if !table[usize::from(self.byte(pos))] {
-                    return pos;
-                }
-                pos += 1;
             }
         }
 

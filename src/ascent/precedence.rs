@@ -30,7 +30,7 @@ impl Precedence<'_> {
         let endings: Vec<(usize, Level)> = edges
             .iter()
             .enumerate()
-            .filter_map(|(at, edge)| Some((at, self.ending_level((*edge)?)?)))
+            .filter_map(|(at, edge)| Some((at, self.ending_level(kernel, (*edge)?)?)))
             .collect();
         let operators = self.operators(kernel);
         for (&level, tokens) in &operators {
@@ -72,9 +72,13 @@ impl Precedence<'_> {
         self.sets.network.states[state].edge(way).is_none()
     }
 
-    /// The level of the alternative that this way ends, by a reduction or by a last action.
-    fn ending_level(&self, (id, way): (StateId, Way)) -> Option<Level> {
+    /// The level of the alternative that this way ends, by a reduction or by a last action, if the
+    /// operand that has just been read is of its own rule.
+    fn ending_level(&self, kernel: &[StateId], (id, way): (StateId, Way)) -> Option<Level> {
         let network = self.sets.network;
+        kernel.iter().find(|&&item| {
+            network.states[item].rule == network.states[id].rule && self.follows_own_call(item)
+        })?;
         let state = match network.states[id].edge(way) {
             Some(edge) if matches!(edge.label.symbol, Symbol::Action(_)) => &network.states[edge.to],
             Some(_) => return None,
@@ -83,15 +87,21 @@ impl Precedence<'_> {
         self.grammar.rules[state.rule].alternatives[state.exit.as_ref()?.alternative?].level
     }
 
+    fn follows_own_call(&self, id: StateId) -> bool {
+        let (network, rule) = (self.sets.network, self.sets.network.states[id].rule);
+        network.states[network.start(rule)]
+            .edges
+            .iter()
+            .any(|edge| edge.callee() == Some(rule) && edge.to == id)
+    }
+
     /// By level, the tokens with which the kernel goes on only as an operator of that level.
     fn operators(&self, kernel: &[StateId]) -> BTreeMap<Level, TokenSet> {
         let network = self.sets.network;
         let mut levels: BTreeMap<Option<Level>, TokenSet> = BTreeMap::new();
         for &id in kernel {
             let state = &network.states[id];
-            let first_edges = &network.states[network.start(state.rule)].edges;
-            let follows_own_call =
-                first_edges.iter().any(|edge| edge.callee() == Some(state.rule) && edge.to == id);
+            let follows_own_call = self.follows_own_call(id);
             for (way, edge) in state.ways().zip(&state.edges) {
                 let alternatives = &self.grammar.rules[state.rule].alternatives;
                 let owners = alternatives.iter().filter(|alternative| {

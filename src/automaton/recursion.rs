@@ -102,6 +102,8 @@ struct Joining<'a> {
     again: NodeId,
     /// The capture of all that the rule writes, where a round must put something before it.
     so_far: Option<Slot>,
+    /// That output, at the head of a round.
+    earlier: Option<Slot>,
     /// Where the rule began, where a round needs a span from there.
     start: Option<Slot>,
     pinned: bool,
@@ -110,7 +112,7 @@ struct Joining<'a> {
 impl<'a> Joining<'a> {
     fn new(nfa: &'a mut Nfa, rule: RuleId) -> Self {
         let again = nfa.add(NodeKind::Empty, 0);
-        Joining { nfa, rule, again, so_far: None, start: None, pinned: false }
+        Joining { nfa, rule, again, so_far: None, earlier: None, start: None, pinned: false }
     }
 
     fn join(mut self, grammar: &Grammar, branches: &[Branch]) {
@@ -149,7 +151,8 @@ impl<'a> Joining<'a> {
         };
         let writes_first = lead_ops().any(Op::touches_output);
         self.pinned |= lead_ops().any(|op| *op == Op::Pin);
-        let earlier = writes_first.then(|| self.nfa.add_slot("earlier", SlotKind::Piece));
+        let earlier = writes_first
+            .then(|| *self.earlier.get_or_insert_with(|| self.nfa.add_slot("earlier", SlotKind::Piece)));
         if let Some(earlier) = earlier {
             let so_far = *self.so_far.get_or_insert_with(|| self.nfa.add_slot("so_far", SlotKind::Piece));
             let ops = [Op::Close(so_far), Op::Move { to: earlier, from: so_far }, Op::Open(so_far)];

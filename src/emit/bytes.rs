@@ -8,6 +8,9 @@ pub const WIDE: &str = "0xc2..=0xf4";
 /// Ranges beyond this many are looked up in a table rather than computed in a word.
 const MOST_RANGES: usize = 6;
 
+/// The same for the ranges on which a run goes on, whose tests take longer.
+const MOST_WORD_TESTS: usize = 4;
+
 pub type Bytes = BTreeSet<u8>;
 
 pub fn ranges<T: Copy + Into<u32>>(members: impl IntoIterator<Item = T>) -> Vec<(T, T)> {
@@ -55,6 +58,19 @@ pub struct Run {
 }
 
 impl Run {
+    /// Tests that together find the run's ASCII bytes in a word. One serves both cases of a range of letters.
+    fn word_tests(&self) -> Vec<String> {
+        let stays = ranges(self.ascii.iter().copied());
+        let has_twin = |&(low, high): &(u8, u8)| {
+            low.is_ascii_alphabetic() && low >> 5 == high >> 5 && stays.contains(&(low ^ 0x20, high ^ 0x20))
+        };
+        let test = |range: &(u8, u8)| {
+            let word = if has_twin(range) { "lower_case(word)" } else { "word" };
+            format!("within({word}, {}, {})", literal(range.0), literal(range.1))
+        };
+        stays.iter().filter(|range| !(has_twin(range) && range.0.is_ascii_uppercase())).map(test).collect()
+    }
+
     /// The position at which the run from `pos` ends. `table` names a table of the given bytes.
     pub fn end(&self, table: impl FnOnce(&Bytes) -> String) -> String {
         let stays = ranges(self.ascii.iter().copied());
@@ -80,6 +96,9 @@ impl Run {
                 format!("self.skip_blanks(pos, &{})", table(&self.ascii))
             }
             (false, &[(low, high)]) => format!("self.short_run(pos, {}, {})", literal(low), literal(high)),
+            (false, _) if self.word_tests().len() <= MOST_WORD_TESTS => {
+                format!("self.run_until(pos, |word| !({}) | word)", self.word_tests().join(" | "))
+            }
             _ => {
                 let wide = (0x80..=0xf4).filter(|_| self.all_wide);
                 format!("self.run_over(pos, &{})", table(&self.ascii.iter().copied().chain(wide).collect()))

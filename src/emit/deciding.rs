@@ -29,6 +29,13 @@ pub struct Deciding<'a> {
     text: String,
 }
 
+/// Which tokens `next` can be.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Next {
+    InAnArm,
+    Anywhere,
+}
+
 /// Whether the code around a decision has a `floor`.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Floors {
@@ -150,19 +157,49 @@ impl<'a> Deciding<'a> {
         decision: &Decision,
         floors: Floors,
         default: Option<PointId>,
-        mut way: impl FnMut(&mut Graph, Way) -> PointId,
+        way: impl FnMut(&mut Graph, Way) -> PointId,
     ) -> PointId {
-        let prefix = &self.context.prefix;
         let peek = format!("self.{}(&mut pos)", self.peek(decision));
+        let otherwise = self.otherwise(graph, decision, floors, default);
+        let Some(chosen) = self.among_arms(graph, decision, floors, (otherwise, Next::InAnArm), way) else {
+            return graph.add(vec![line(format!("let _ = {peek};"))], Branch::Goto(otherwise));
+        };
+        if default.is_none() && decision.gated_marks.is_empty() {
+            return graph.add(vec![line(format!("let next = {peek}?;"))], Branch::Goto(chosen));
+        }
+        let condition = format!("let {}(next) = {peek}", self.context.prelude("Ok"));
+        graph.add(Vec::new(), Branch::If { condition, then: chosen, otherwise })
+    }
+
+    /// The same where the caller has found `next` already, and knows that it is valid.
+    pub fn branch_on_next(
+        &self,
+        graph: &mut Graph,
+        decision: &Decision,
+        default: Option<PointId>,
+        way: impl FnMut(&mut Graph, Way) -> PointId,
+    ) -> PointId {
+        let otherwise = self.otherwise(graph, decision, Floors::Absent, default);
+        let next = if default.is_some() { Next::Anywhere } else { Next::InAnArm };
+        self.among_arms(graph, decision, Floors::Absent, (otherwise, next), way).unwrap_or(otherwise)
+    }
+
+    /// `None` if there is no arm.
+    fn among_arms(
+        &self,
+        graph: &mut Graph,
+        decision: &Decision,
+        floors: Floors,
+        (otherwise, next): (PointId, Next),
+        mut way: impl FnMut(&mut Graph, Way) -> PointId,
+    ) -> Option<PointId> {
+        let prefix = &self.context.prefix;
         let mut arms: Vec<(String, PointId)> = Vec::new();
         let mut is_total = true;
         for arm in &decision.arms {
-            for (chosen, test) in self
-                .outcomes(arm.outcome)
-                .into_iter()
-                .filter(|(chosen, test)| test.is_some() || Some(*chosen) != decision.default)
-            {
+            for (chosen, test) in self.outcomes(arm.outcome) {
                 if matches!(arm.outcome, Outcome::Look(_)) && Some(chosen) == decision.default {
+                    is_total = false;
                     continue;
                 }
                 let gate = decision.gates.get(&chosen).and_then(|&level| self.gate(level, floors));
@@ -173,33 +210,15 @@ impl<'a> Deciding<'a> {
                 arms.push((self.context.names.pattern(prefix, &arm.tokens) + &guard, way(graph, chosen)));
             }
         }
-        let otherwise = self.otherwise(graph, decision, floors, default);
-        if !is_total {
-            let noted = graph.add_bound(
-                vec![line(format!("self.note({}, next);", decision.mark.0))],
-                Branch::Goto(otherwise),
-            );
-            arms.push(("_".to_owned(), noted));
+        if !is_total || next == Next::Anywhere {
+            let note = (!is_total).then(|| line(format!("self.note({}, next);", decision.mark.0)));
+            arms.push(("_".to_owned(), graph.add_bound(note.into_iter().collect(), Branch::Goto(otherwise))));
         }
-        let chosen = match &mut arms[..] {
-            [] => return graph.add(vec![line(format!("let _ = {peek};"))], Branch::Goto(otherwise)),
-            [(_, only)] => *only,
-            [.., last] => {
-                last.0 = "_".to_owned();
-                graph.add_bound(Vec::new(), Branch::Match { on: "next.token".to_owned(), arms })
-            }
-        };
-        if default.is_none() && decision.gated_marks.is_empty() {
-            return graph.add(vec![line(format!("let next = {peek}?;"))], Branch::Goto(chosen));
-        }
-        graph.add(
-            Vec::new(),
-            Branch::If {
-                condition: format!("let {}(next) = {peek}", self.context.prelude("Ok")),
-                then: chosen,
-                otherwise,
-            },
-        )
+        arms.last_mut()?.0 = "_".to_owned();
+        Some(match arms[..] {
+            [(_, only)] => only,
+            _ => graph.add_bound(Vec::new(), Branch::Match { on: "next.token".to_owned(), arms }),
+        })
     }
 
     fn otherwise(

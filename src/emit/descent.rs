@@ -3,13 +3,14 @@
 use std::collections::HashMap;
 use std::fmt::Write;
 
+use super::calls::{given_next, worth_inlining};
 use super::code::{self, Line, Locals, Stmt, line};
 use super::deciding::{Deciding, Floors};
 use super::effects::{Effects, Now, Purpose, Storage, slot_names};
 use super::flow::{Branch, Graph, PointId};
 use super::names::Namer;
 use super::{Context, list};
-use crate::automaton::{Op, Program, Slot, SlotKind, StepId};
+use crate::automaton::{Op, Program, Slot, SlotKind, StepId, Way};
 use crate::descent::InstanceId;
 use crate::grammar::RuleId;
 use crate::id::IdVec;
@@ -24,6 +25,7 @@ pub struct Descent<'a> {
     has_twin: IdVec<RuleId, bool>,
     has_guard: IdVec<RuleId, bool>,
     inlined: IdVec<InstanceId, bool>,
+    is_given_next: IdVec<InstanceId, bool>,
 }
 
 impl<'a> Descent<'a> {
@@ -42,7 +44,8 @@ impl<'a> Descent<'a> {
                 .map(|function| namer.fresh(&context.names.rules[function.rule]))
                 .collect(),
             floors: machine.functions.iter().map(floors).collect(),
-            inlined: super::inlining::worth_inlining(machine),
+            inlined: worth_inlining(machine),
+            is_given_next: given_next(context, machine),
             has_twin: grammar.rules_that_reach(|rule| {
                 grammar.rules[rule].value_type.is_some() || !grammar.rules[rule].code().is_empty()
             }),
@@ -77,7 +80,7 @@ impl<'a> Descent<'a> {
     /// The call, without its receiver.
     pub fn call(&self, function: InstanceId, purpose: Purpose, floor: u32) -> String {
         let floor = (self.floors[function] == Floors::Passed).then(|| floor.to_string());
-        let arguments = ["pos".to_owned()]
+        let arguments = [if self.is_given_next[function] { "next" } else { "pos" }.to_owned()]
             .into_iter()
             .chain(floor)
             .chain(self.takes_context(function, purpose).then(|| "ctx".to_owned()));
@@ -115,10 +118,15 @@ impl<'a> Descent<'a> {
                 self.name(id, Purpose::Translate)
             ),
         };
+        let start = if self.is_given_next[id] {
+            format!("next: {}Lexeme", context.prefix)
+        } else {
+            "mut pos: usize".to_owned()
+        };
         let inline = if self.inlined[id] { "#[inline(always)]" } else { "" };
         let visibility = if self.machine.starts.contains(&id) { "pub(crate)" } else { "" };
         format!(
-            "{documentation} {inline} {visibility} fn {}(&mut self, mut pos: usize{floor}{ctx}) -> {}Step<{result}>",
+            "{documentation} {inline} {visibility} fn {}(&mut self, {start}{floor}{ctx}) -> {}Step<{result}>",
             self.name(id, purpose),
             context.prefix
         )
@@ -202,20 +210,23 @@ impl<'b> Builder<'b> {
                 continue;
             }
             let first = match node.decision.map(|decision| &context.plan.decisions[decision]) {
-                None => self.route(&mut graph, &node.ways[crate::automaton::Way(0)]),
+                None => self.blind_route(&mut graph, &node.ways[Way(0)], deciding),
                 Some(decision) => {
-                    let default = decision.default.map(|way| self.route(&mut graph, &node.ways[way]));
-                    deciding.branch(
-                        &mut graph,
-                        decision,
+                    let default =
+                        decision.default.map(|way| self.blind_route(&mut graph, &node.ways[way], deciding));
+                    let (floors, has_next) = (
                         self.descent.floors[self.id],
-                        default,
-                        |graph, way| {
-                            let point = self.route(graph, &node.ways[way]);
-                            graph.points[point].bound = true;
-                            point
-                        },
-                    )
+                        at == Program::START && self.descent.is_given_next[self.id],
+                    );
+                    let way = |graph: &mut Graph, way| {
+                        let point = self.route(graph, &node.ways[way], None);
+                        graph.points[point].bound = true;
+                        point
+                    };
+                    match has_next {
+                        true => deciding.branch_on_next(&mut graph, decision, default, way),
+                        false => deciding.branch(&mut graph, decision, floors, default, way),
+                    }
                 }
             };
             graph.points[self.points[at]] = std::mem::take(&mut graph.points[first]);
@@ -225,10 +236,9 @@ impl<'b> Builder<'b> {
             .iter()
             .map(|(_, name)| name.as_str())
             .chain((self.stacks.len() > 1).then_some("pending"));
-        (
-            stacks.map(|name| line(format!("let mut {name} = {}::new();", context.prelude("Vec")))).collect(),
-            graph,
-        )
+        let stacks = stacks.map(|name| line(format!("let mut {name} = {}::new();", context.prelude("Vec"))));
+        let position = self.descent.is_given_next[self.id].then(|| line("let mut pos = next.start;"));
+        (position.into_iter().chain(stacks).collect(), graph)
     }
 
     /// The effects of a node at which the rule can only end.
@@ -240,7 +250,26 @@ impl<'b> Builder<'b> {
         }
     }
 
-    fn route(&mut self, graph: &mut Graph, route: &Route) -> PointId {
+    /// A route on which `next` is not known.
+    fn blind_route(&mut self, graph: &mut Graph, route: &Route, deciding: &mut Deciding) -> PointId {
+        let first = match route.act {
+            Act::Call(call) if self.descent.is_given_next[call.function] => {
+                self.descent.machine.functions[call.function].nodes[Program::START].decision
+            }
+            _ => None,
+        };
+        let peek = |decision| {
+            line(format!(
+                "let next = self.{}(&mut pos)?;",
+                deciding.peek(&self.descent.context.plan.decisions[decision])
+            ))
+        };
+        let look = first.map(peek);
+        self.route(graph, route, look)
+    }
+
+    /// `look` finds the token that a callee is handed.
+    fn route(&mut self, graph: &mut Graph, route: &Route, look: Option<Stmt>) -> PointId {
         let Some(to) = route.to else {
             let end = self.tail(graph, &route.effects.before, None);
             return graph.add(Vec::new(), Branch::Goto(end));
@@ -261,7 +290,7 @@ impl<'b> Builder<'b> {
                     return graph.add(body, Branch::Goto(again));
                 }
                 let rest = rest(self, graph);
-                let otherwise = graph.add(self.calling(call, route), Branch::Goto(rest));
+                let otherwise = graph.add(self.calling(call, route, look), Branch::Goto(rest));
                 return graph.add(
                     body,
                     Branch::If {
@@ -271,7 +300,7 @@ impl<'b> Builder<'b> {
                     },
                 );
             }
-            Act::Call(call) => body.extend(self.calling(call, route)),
+            Act::Call(call) => body.extend(self.calling(call, route, look)),
             Act::Nothing | Act::Return => {}
         }
         let rest = rest(self, graph);
@@ -311,11 +340,11 @@ impl<'b> Builder<'b> {
         })
     }
 
-    fn calling(&self, call: Call, route: &Route) -> Vec<Stmt> {
+    fn calling(&self, call: Call, route: &Route, look: Option<Stmt>) -> Vec<Stmt> {
         let purpose = self.effects.purpose;
         let text = format!("self.{}?", self.descent.call(call.function, purpose, call.floor.lowest.0));
         let nests = call.cost == Cost::OneLevel;
-        let mut statements = Vec::from_iter(nests.then(|| line("self.enter(pos)?;")));
+        let mut statements = Vec::from_iter(nests.then(|| line("self.enter(pos)?;")).into_iter().chain(look));
         match (self.descent.has_value(call.function, purpose), route.effects.keep.slot()) {
             (true, Some(slot)) => statements.extend(self.effects.set_with_position(slot, text)),
             (true, None) => statements.push(line(format!("pos = {text}.0;"))),

@@ -18,13 +18,13 @@ ids!(PointId);
 /// Deeper nesting reads worse than a state loop, and strains the compiler.
 const DEEPEST: usize = 40;
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Graph {
     /// The first is the entry.
     pub points: IdVec<PointId, Point>,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Point {
     pub body: Vec<Stmt>,
     pub branch: Branch,
@@ -32,7 +32,7 @@ pub struct Point {
     pub bound: bool,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub enum Branch {
     /// The body returns.
     #[default]
@@ -50,7 +50,16 @@ pub enum Branch {
 }
 
 impl Branch {
-    fn targets(&self) -> Vec<PointId> {
+    pub fn targets_mut(&mut self) -> Vec<&mut PointId> {
+        match self {
+            Branch::End => Vec::new(),
+            Branch::Goto(to) => vec![to],
+            Branch::If { then, otherwise, .. } => vec![then, otherwise],
+            Branch::Match { arms, .. } => arms.iter_mut().map(|arm| &mut arm.1).collect(),
+        }
+    }
+
+    pub fn targets(&self) -> Vec<PointId> {
         match self {
             Branch::End => Vec::new(),
             Branch::Goto(to) => vec![*to],
@@ -61,7 +70,7 @@ impl Branch {
 }
 
 impl Graph {
-    const ENTRY: PointId = PointId(0);
+    pub const ENTRY: PointId = PointId(0);
 
     pub fn add(&mut self, body: Vec<Stmt>, branch: Branch) -> PointId {
         self.points.push(Point { body, branch, bound: false })
@@ -73,6 +82,23 @@ impl Graph {
 
     /// `None` if a loop has two ways in, or the nesting would be too deep.
     pub fn structured(&self) -> Option<Vec<Stmt>> {
+        const LARGEST_UNTANGLED: usize = 500;
+        let untangled = || super::untangle::variants(self).find_map(|variant| variant.nested());
+        self.nested().or_else(|| (self.points.len() <= LARGEST_UNTANGLED).then(untangled)?)
+    }
+
+    /// How many ways lead into each point.
+    pub fn entries(&self) -> IdVec<PointId, usize> {
+        let mut entries: IdVec<PointId, usize> = IdVec::filled(0, self.points.len());
+        self.reverse_postorder()
+            .0
+            .into_iter()
+            .flat_map(|point| self.points[point].branch.targets())
+            .for_each(|to| entries[to] += 1);
+        entries
+    }
+
+    fn nested(&self) -> Option<Vec<Stmt>> {
         let mut writer =
             Structurer { graph: self, shape: Shape::of(self)?, open: Vec::new(), depth: 0, too_deep: false };
         let mut statements = Vec::new();
@@ -82,9 +108,7 @@ impl Graph {
 
     /// Works for any graph.
     pub fn state_loop(&self) -> Vec<Stmt> {
-        let order = self.reverse_postorder().0;
-        let mut entries: IdVec<PointId, usize> = IdVec::filled(0, self.points.len());
-        order.iter().flat_map(|&point| self.points[point].branch.targets()).for_each(|to| entries[to] += 1);
+        let (order, entries) = (self.reverse_postorder().0, self.entries());
         let is_state = |&point: &PointId| {
             let here = &self.points[point];
             point == Self::ENTRY || entries[point] > 1 || (!here.bound && here.branch.targets().len() > 1)

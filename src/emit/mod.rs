@@ -6,6 +6,7 @@
 
 mod ascent;
 mod bytes;
+mod calls;
 mod code;
 mod context;
 mod deciding;
@@ -15,7 +16,7 @@ mod entries;
 mod flow;
 mod groups;
 mod host;
-mod inlining;
+mod keywords;
 mod matcher;
 mod names;
 mod print;
@@ -26,6 +27,7 @@ mod specials;
 mod table_text;
 #[cfg(all(test, feature = "cli"))]
 mod tests;
+mod untangle;
 mod user_code;
 mod views;
 

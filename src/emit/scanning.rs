@@ -312,19 +312,7 @@ impl<'a> Scanning<'a> {
             }
         }
         for token in std::mem::take(&mut self.matchers.shared.keyword_patterns) {
-            let arm = |(text, keyword): &(String, TokenId)| {
-                format!("b\"{}\" => Token::{},", text.as_bytes().escape_ascii(), self.names.tokens[*keyword])
-            };
-            let (arms, name): (String, _) =
-                (self.scanner.keywords[&token].iter().map(arm).collect(), &self.names.tokens[token]);
-            let _ = write!(
-                self.text,
-                "#[inline] fn keyword_or_{}(&self, start: usize, end: usize) -> Lexeme {{
-                    let token = match &self.rest(start)[..end - start] {{ {arms} _ => Token::{name}, }};
-                    Lexeme::new(token, start, end)
-                }}",
-                name.to_lowercase(),
-            );
+            self.text += &super::keywords::method(self.names, token, &self.scanner.keywords[&token]);
         }
         let constants = table_text::scanner_constants(self.scanner, &self.matchers.shared);
         (self.text, constants)

@@ -56,3 +56,9 @@ fn a_rule_whose_waiting_output_multiplies_is_refused() {
     let outcome = Case { spec, inputs: Vec::new() }.compile(Engine::Ll);
     assert_eq!(Vec::from_iter(outcome.diagnostics.iter().map(|found| found.code)), [Code::Limit]);
 }
+
+#[test]
+fn a_level_does_not_reach_into_another_rules_operators() {
+    let spec = "%left 'and'; %left 'join'; t = t 'join' t 'on' e | 't' ; e = e 'and' e [&] | @'n' ;";
+    holds(engines_agree, spec, &["t join t on n and n", "t join t on n and n join t on n", "t and"]);
+}

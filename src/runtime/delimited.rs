@@ -100,10 +100,12 @@ impl<S: Source, M: Mode> Parser<S, M> {
     }
 
     /// Extends an opener to the first closer.
+    #[inline]
     pub(crate) fn fenced(&mut self, opener: Lexeme, parts: &[Fence]) -> Lexeme {
-        if opener.token == Token::NONE {
-            return opener;
-        }
+        if opener.token == Token::NONE { opener } else { self.up_to_closer(opener, parts) }
+    }
+
+    fn up_to_closer(&mut self, opener: Lexeme, parts: &[Fence]) -> Lexeme {
         // Most closers are short, and need no allocation.
         let (mut short, mut long, mut length) = ([0; 32], Vec::new(), 0);
         let text = self.source.slice(opener.span());
@@ -141,6 +143,9 @@ impl<S: Source, M: Mode> Parser<S, M> {
         }
         let mut matched = 0;
         while matched < needle.len() {
+            if matched == 0 && needle[0].is_ascii() {
+                pos = self.run_until(pos, |word| equal(word, needle[0]) & !word);
+            }
             matched = extend(borders, matched, Some(self.byte(pos)).filter(|&byte| byte != EOF)?);
             pos += 1;
         }

@@ -13,6 +13,11 @@ pub(crate) const fn within(word: u64, low: u8, high: u8) -> u64 {
     (sevens + (0x80 - low as u64) * ONES) & !(sevens + (0x7f - high as u64) * ONES)
 }
 
+#[inline(always)]
+pub(crate) const fn lower_case(word: u64) -> u64 {
+    word | (0x20 * ONES)
+}
+
 /// Sets the top bit of the first ASCII byte up to `high`, and of no ASCII byte before it.
 #[inline(always)]
 pub(crate) const fn up_to(word: u64, high: u8) -> u64 {
@@ -44,6 +49,41 @@ pub(crate) const fn byte_table(ranges: &[(u8, u8)]) -> [bool; 256] {
         at += 1;
     }
     table
+}
+
+/// Keywords of up to eight bytes in a perfect hash table, which finds them with no branch.
+pub(crate) struct Keywords<const SIZE: usize> {
+    factor: u64,
+    /// What any other word is.
+    otherwise: Token,
+    /// A key is a word's bytes, filled up with 0xff.
+    places: [(u64, Token); SIZE],
+}
+
+impl<const SIZE: usize> Keywords<SIZE> {
+    pub(crate) const fn hashed_by(factor: u64, otherwise: Token, keywords: &[(&[u8], Token)]) -> Self {
+        let mut table = Keywords { factor, otherwise, places: [(0, otherwise); SIZE] };
+        let mut at = 0;
+        while at < keywords.len() {
+            let key = Self::key_of(keywords[at].0);
+            table.places[table.place_of(key)] = (key, keywords[at].1);
+            at += 1;
+        }
+        table
+    }
+
+    const fn key_of(mut word: &[u8]) -> u64 {
+        let mut key = u64::MAX;
+        while let [rest @ .., last] = word {
+            (key, word) = (key << 8 | *last as u64, rest);
+        }
+        key
+    }
+
+    #[inline(always)]
+    const fn place_of(&self, key: u64) -> usize {
+        (key.wrapping_mul(self.factor) >> (64 - SIZE.ilog2())) as usize
+    }
 }
 
 /// A scanner that is too large to be coded directly.
@@ -158,6 +198,27 @@ impl<S: Source, M: Mode> Parser<S, M> {
             }
             pos += 1;
         }
+    }
+
+    #[inline(always)]
+    pub(crate) fn keyword<const SIZE: usize>(
+        &self,
+        table: &Keywords<SIZE>,
+        start: usize,
+        end: usize,
+    ) -> Token {
+        const FILLS: [u64; 10] =
+            [!0, !0 << 8, !0 << 16, !0 << 24, !0 << 32, !0 << 40, !0 << 48, !0 << 56, 0, !0];
+        let bytes = match self.eight(start) {
+            Some(&chunk) => u64::from_le_bytes(chunk),
+            None => {
+                rarely();
+                Keywords::<SIZE>::key_of(self.rest(start))
+            }
+        };
+        let key = bytes | FILLS[(end - start).min(9)];
+        let (known, token) = table.places[table.place_of(key)];
+        core::hint::select_unpredictable(known == key, token, table.otherwise)
     }
 
     /// Moves over as much of `text` as stands at `pos`. True if all of it does.

@@ -2670,8 +2670,8 @@ impl<'input, M_: support::Mode> support::Parser<&'input str, M_> {
     ) -> support::Step<(usize, (TokenKind, Span))> {
         let mut span_2;
         let next = self.peek_name_angle_name_etc_14(&mut pos)?;
-        'done_23: {
-            'done_11: {
+        'done_24: {
+            'done_12: {
                 span_2 = support::Span::at(pos);
                 pos = self.take(next);
                 span_2.reach(self.end);
@@ -2723,8 +2723,8 @@ impl<'input, M_: support::Mode> support::Parser<&'input str, M_> {
                     | support::Token::STAR
                     | support::Token::STAR_STAR
                     | support::Token::PLUS_PLUS
-                    | support::Token::AT => break 'done_11,
-                    _ => break 'done_23,
+                    | support::Token::AT => break 'done_12,
+                    _ => break 'done_24,
                 }
                 let value: (TokenKind, Span) = {
                     let span = span_2.range();
@@ -6723,11 +6723,18 @@ mod support {
             }
         }
 
-        #[cfg_attr(not(debug_assertions), inline(always))]
+        #[inline]
         fn scan_skip(&mut self, start: usize) -> Lexeme {
             let mut pos = start + 1;
             loop {
-                pos = self.run_over(pos, &BYTES_0);
+                pos = self
+                    .run_until(
+                        pos,
+                        |word| {
+                            !(within(word, b'\t', b'\r') | within(word, b' ', b' '))
+                                | word
+                        },
+                    );
                 match self.byte(pos) {
                     0xc2..=0xf4 => {}
                     _ => return Lexeme::new(Token::SKIP, start, pos),
@@ -6743,260 +6750,209 @@ mod support {
         fn scan_literal_example_etc(&mut self, start: usize) -> Lexeme {
             let mut found = Lexeme::new(Token::NONE, start, start);
             let mut pos = start;
-            let mut state = 0;
-            loop {
-                match state {
-                    0 => {
-                        match self.byte(pos) {
-                            b'"' => {
-                                pos += 1;
-                                state = 1;
+            'done_10: {
+                'done_6: {
+                    match self.byte(pos) {
+                        b'"' => {
+                            pos += 1;
+                            found = Lexeme::new(Token::STRAY, start, pos);
+                            'done_3: {
+                                match self.byte(pos) {
+                                    0x00..=b'\t' | 0x0b..=b'!' | b'#'..=b'[' | b']'..=0x7f => {
+                                        pos += 1;
+                                    }
+                                    b'\n' => {
+                                        pos += 1;
+                                        break 'done_3;
+                                    }
+                                    b'"' => {
+                                        pos += 1;
+                                        break 'done_6;
+                                    }
+                                    b'\\' => {
+                                        pos += 1;
+                                        if self.memo.is_hopeless(133, pos) {
+                                            return self.memo.conclude(found, pos);
+                                        }
+                                        match self.byte(pos) {
+                                            0x00..=b'\t' | 0x0b..=0x7f => pos += 1,
+                                            b'\n' => {
+                                                pos += 1;
+                                                break 'done_3;
+                                            }
+                                            0xc2..=0xf4 => pos += width(self.byte(pos)),
+                                            _ => return self.memo.conclude(found, pos),
+                                        }
+                                    }
+                                    0xc2..=0xf4 => pos += width(self.byte(pos)),
+                                    _ => return self.memo.conclude(found, pos),
+                                }
+                                loop {
+                                    if self.memo.is_hopeless(131, pos) {
+                                        return self.memo.conclude(found, pos);
+                                    }
+                                    match self.byte(pos) {
+                                        0x00..=b'\t' | 0x0b..=b'!' | b'#'..=b'[' | b']'..=0x7f => {
+                                            pos += 1;
+                                        }
+                                        b'\n' => {
+                                            pos += 1;
+                                            break;
+                                        }
+                                        b'"' => {
+                                            pos += 1;
+                                            break 'done_6;
+                                        }
+                                        b'\\' => {
+                                            pos += 1;
+                                            if self.memo.is_hopeless(133, pos) {
+                                                return self.memo.conclude(found, pos);
+                                            }
+                                            match self.byte(pos) {
+                                                0x00..=b'\t' | 0x0b..=0x7f => pos += 1,
+                                                b'\n' => {
+                                                    pos += 1;
+                                                    break;
+                                                }
+                                                0xc2..=0xf4 => pos += width(self.byte(pos)),
+                                                _ => return self.memo.conclude(found, pos),
+                                            }
+                                        }
+                                        0xc2..=0xf4 => pos += width(self.byte(pos)),
+                                        _ => return self.memo.conclude(found, pos),
+                                    }
+                                }
                             }
-                            b'\'' => {
-                                pos += 1;
-                                state = 6;
+                            loop {
+                                if self.memo.is_hopeless(125, pos) {
+                                    return self.memo.conclude(found, pos);
+                                }
+                                match self.byte(pos) {
+                                    0x00..=b'!' | b'#'..=b'[' | b']'..=0x7f => pos += 1,
+                                    b'"' => {
+                                        pos += 1;
+                                        break 'done_10;
+                                    }
+                                    b'\\' => {
+                                        pos += 1;
+                                        if self.memo.is_hopeless(178, pos) {
+                                            return self.memo.conclude(found, pos);
+                                        }
+                                        match self.byte(pos) {
+                                            0x00..=0x7f => pos += 1,
+                                            0xc2..=0xf4 => pos += width(self.byte(pos)),
+                                            _ => return self.memo.conclude(found, pos),
+                                        }
+                                    }
+                                    0xc2..=0xf4 => pos += width(self.byte(pos)),
+                                    _ => return self.memo.conclude(found, pos),
+                                }
                             }
-                            _ => return self.memo.conclude(found, pos),
                         }
-                    }
-                    1 => {
-                        found = Lexeme::new(Token::STRAY, start, pos);
-                        match self.byte(pos) {
-                            0x00..=b'\t' | 0x0b..=b'!' | b'#'..=b'[' | b']'..=0x7f => {
-                                pos += 1;
-                                state = 2;
+                        b'\'' => {
+                            pos += 1;
+                            found = Lexeme::new(Token::STRAY, start, pos);
+                            'done_4: {
+                                match self.byte(pos) {
+                                    0x00..=b'\t' | 0x0b..=b'&' | b'('..=b'[' | b']'..=0x7f => {
+                                        pos += 1;
+                                    }
+                                    b'\n' => {
+                                        pos += 1;
+                                        break 'done_4;
+                                    }
+                                    b'\'' => {
+                                        pos += 1;
+                                        break 'done_6;
+                                    }
+                                    b'\\' => {
+                                        pos += 1;
+                                        if self.memo.is_hopeless(147, pos) {
+                                            return self.memo.conclude(found, pos);
+                                        }
+                                        match self.byte(pos) {
+                                            0x00..=b'\t' | 0x0b..=0x7f => pos += 1,
+                                            b'\n' => {
+                                                pos += 1;
+                                                break 'done_4;
+                                            }
+                                            0xc2..=0xf4 => pos += width(self.byte(pos)),
+                                            _ => return self.memo.conclude(found, pos),
+                                        }
+                                    }
+                                    0xc2..=0xf4 => pos += width(self.byte(pos)),
+                                    _ => return self.memo.conclude(found, pos),
+                                }
+                                loop {
+                                    if self.memo.is_hopeless(146, pos) {
+                                        return self.memo.conclude(found, pos);
+                                    }
+                                    match self.byte(pos) {
+                                        0x00..=b'\t' | 0x0b..=b'&' | b'('..=b'[' | b']'..=0x7f => {
+                                            pos += 1;
+                                        }
+                                        b'\n' => {
+                                            pos += 1;
+                                            break;
+                                        }
+                                        b'\'' => {
+                                            pos += 1;
+                                            break 'done_6;
+                                        }
+                                        b'\\' => {
+                                            pos += 1;
+                                            if self.memo.is_hopeless(147, pos) {
+                                                return self.memo.conclude(found, pos);
+                                            }
+                                            match self.byte(pos) {
+                                                0x00..=b'\t' | 0x0b..=0x7f => pos += 1,
+                                                b'\n' => {
+                                                    pos += 1;
+                                                    break;
+                                                }
+                                                0xc2..=0xf4 => pos += width(self.byte(pos)),
+                                                _ => return self.memo.conclude(found, pos),
+                                            }
+                                        }
+                                        0xc2..=0xf4 => pos += width(self.byte(pos)),
+                                        _ => return self.memo.conclude(found, pos),
+                                    }
+                                }
                             }
-                            b'\n' => {
-                                pos += 1;
-                                state = 4;
+                            loop {
+                                if self.memo.is_hopeless(126, pos) {
+                                    return self.memo.conclude(found, pos);
+                                }
+                                match self.byte(pos) {
+                                    0x00..=b'&' | b'('..=b'[' | b']'..=0x7f => pos += 1,
+                                    b'\'' => {
+                                        pos += 1;
+                                        break 'done_10;
+                                    }
+                                    b'\\' => {
+                                        pos += 1;
+                                        if self.memo.is_hopeless(179, pos) {
+                                            return self.memo.conclude(found, pos);
+                                        }
+                                        match self.byte(pos) {
+                                            0x00..=0x7f => pos += 1,
+                                            0xc2..=0xf4 => pos += width(self.byte(pos)),
+                                            _ => return self.memo.conclude(found, pos),
+                                        }
+                                    }
+                                    0xc2..=0xf4 => pos += width(self.byte(pos)),
+                                    _ => return self.memo.conclude(found, pos),
+                                }
                             }
-                            b'"' => {
-                                pos += 1;
-                                state = 8;
-                            }
-                            b'\\' => {
-                                pos += 1;
-                                state = 3;
-                            }
-                            0xc2..=0xf4 => {
-                                pos += width(self.byte(pos));
-                                state = 2;
-                            }
-                            _ => return self.memo.conclude(found, pos),
                         }
-                    }
-                    2 => {
-                        if self.memo.is_hopeless(131, pos) {
-                            return self.memo.conclude(found, pos);
-                        }
-                        match self.byte(pos) {
-                            0x00..=b'\t' | 0x0b..=b'!' | b'#'..=b'[' | b']'..=0x7f => {
-                                pos += 1;
-                                state = 2;
-                            }
-                            b'\n' => {
-                                pos += 1;
-                                state = 4;
-                            }
-                            b'"' => {
-                                pos += 1;
-                                state = 8;
-                            }
-                            b'\\' => {
-                                pos += 1;
-                                state = 3;
-                            }
-                            0xc2..=0xf4 => {
-                                pos += width(self.byte(pos));
-                                state = 2;
-                            }
-                            _ => return self.memo.conclude(found, pos),
-                        }
-                    }
-                    3 => {
-                        if self.memo.is_hopeless(133, pos) {
-                            return self.memo.conclude(found, pos);
-                        }
-                        match self.byte(pos) {
-                            0x00..=b'\t' | 0x0b..=0x7f => {
-                                pos += 1;
-                                state = 2;
-                            }
-                            b'\n' => {
-                                pos += 1;
-                                state = 4;
-                            }
-                            0xc2..=0xf4 => {
-                                pos += width(self.byte(pos));
-                                state = 2;
-                            }
-                            _ => return self.memo.conclude(found, pos),
-                        }
-                    }
-                    4 => {
-                        if self.memo.is_hopeless(125, pos) {
-                            return self.memo.conclude(found, pos);
-                        }
-                        match self.byte(pos) {
-                            0x00..=b'!' | b'#'..=b'[' | b']'..=0x7f => {
-                                pos += 1;
-                                state = 4;
-                            }
-                            b'"' => {
-                                pos += 1;
-                                state = 11;
-                            }
-                            b'\\' => {
-                                pos += 1;
-                                state = 5;
-                            }
-                            0xc2..=0xf4 => {
-                                pos += width(self.byte(pos));
-                                state = 4;
-                            }
-                            _ => return self.memo.conclude(found, pos),
-                        }
-                    }
-                    5 => {
-                        if self.memo.is_hopeless(178, pos) {
-                            return self.memo.conclude(found, pos);
-                        }
-                        match self.byte(pos) {
-                            0x00..=0x7f => {
-                                pos += 1;
-                                state = 4;
-                            }
-                            0xc2..=0xf4 => {
-                                pos += width(self.byte(pos));
-                                state = 4;
-                            }
-                            _ => return self.memo.conclude(found, pos),
-                        }
-                    }
-                    6 => {
-                        found = Lexeme::new(Token::STRAY, start, pos);
-                        match self.byte(pos) {
-                            0x00..=b'\t' | 0x0b..=b'&' | b'('..=b'[' | b']'..=0x7f => {
-                                pos += 1;
-                                state = 7;
-                            }
-                            b'\n' => {
-                                pos += 1;
-                                state = 10;
-                            }
-                            b'\'' => {
-                                pos += 1;
-                                state = 8;
-                            }
-                            b'\\' => {
-                                pos += 1;
-                                state = 9;
-                            }
-                            0xc2..=0xf4 => {
-                                pos += width(self.byte(pos));
-                                state = 7;
-                            }
-                            _ => return self.memo.conclude(found, pos),
-                        }
-                    }
-                    7 => {
-                        if self.memo.is_hopeless(146, pos) {
-                            return self.memo.conclude(found, pos);
-                        }
-                        match self.byte(pos) {
-                            0x00..=b'\t' | 0x0b..=b'&' | b'('..=b'[' | b']'..=0x7f => {
-                                pos += 1;
-                                state = 7;
-                            }
-                            b'\n' => {
-                                pos += 1;
-                                state = 10;
-                            }
-                            b'\'' => {
-                                pos += 1;
-                                state = 8;
-                            }
-                            b'\\' => {
-                                pos += 1;
-                                state = 9;
-                            }
-                            0xc2..=0xf4 => {
-                                pos += width(self.byte(pos));
-                                state = 7;
-                            }
-                            _ => return self.memo.conclude(found, pos),
-                        }
-                    }
-                    8 => {
-                        found = Lexeme::new(Token::LITERAL, start, pos);
-                        return self.memo.conclude(found, pos);
-                    }
-                    9 => {
-                        if self.memo.is_hopeless(147, pos) {
-                            return self.memo.conclude(found, pos);
-                        }
-                        match self.byte(pos) {
-                            0x00..=b'\t' | 0x0b..=0x7f => {
-                                pos += 1;
-                                state = 7;
-                            }
-                            b'\n' => {
-                                pos += 1;
-                                state = 10;
-                            }
-                            0xc2..=0xf4 => {
-                                pos += width(self.byte(pos));
-                                state = 7;
-                            }
-                            _ => return self.memo.conclude(found, pos),
-                        }
-                    }
-                    10 => {
-                        if self.memo.is_hopeless(126, pos) {
-                            return self.memo.conclude(found, pos);
-                        }
-                        match self.byte(pos) {
-                            0x00..=b'&' | b'('..=b'[' | b']'..=0x7f => {
-                                pos += 1;
-                                state = 10;
-                            }
-                            b'\'' => {
-                                pos += 1;
-                                state = 11;
-                            }
-                            b'\\' => {
-                                pos += 1;
-                                state = 12;
-                            }
-                            0xc2..=0xf4 => {
-                                pos += width(self.byte(pos));
-                                state = 10;
-                            }
-                            _ => return self.memo.conclude(found, pos),
-                        }
-                    }
-                    11 => {
-                        found = Lexeme::new(Token::EXAMPLE, start, pos);
-                        return self.memo.conclude(found, pos);
-                    }
-                    _ => {
-                        if self.memo.is_hopeless(179, pos) {
-                            return self.memo.conclude(found, pos);
-                        }
-                        match self.byte(pos) {
-                            0x00..=0x7f => {
-                                pos += 1;
-                                state = 10;
-                            }
-                            0xc2..=0xf4 => {
-                                pos += width(self.byte(pos));
-                                state = 10;
-                            }
-                            _ => return self.memo.conclude(found, pos),
-                        }
+                        _ => return self.memo.conclude(found, pos),
                     }
                 }
+                found = Lexeme::new(Token::LITERAL, start, pos);
+                return self.memo.conclude(found, pos);
             }
+            found = Lexeme::new(Token::EXAMPLE, start, pos);
+            self.memo.conclude(found, pos)
         }
 
         #[inline]
@@ -7294,7 +7250,11 @@ mod support {
         #[cfg_attr(not(debug_assertions), inline(always))]
         fn scan_number(&mut self, start: usize) -> Lexeme {
             let mut pos = start + 1;
-            pos = self.run_over(pos, &BYTES_1);
+            pos = self
+                .run_until(
+                    pos,
+                    |word| !(within(word, b'0', b'9') | within(word, b'_', b'_')) | word,
+                );
             Lexeme::new(Token::NUMBER, start, pos)
         }
 
@@ -7397,11 +7357,26 @@ mod support {
         #[inline]
         fn scan_name_or_code(&mut self, start: usize) -> Lexeme {
             let mut pos = start + 1;
-            pos = self.run_over(pos, &BYTES_2);
+            pos = self
+                .run_until(
+                    pos,
+                    |word| {
+                        !(within(word, b'0', b'9') | within(word, b'_', b'_')
+                            | within(lower_case(word), b'a', b'z')) | word
+                    },
+                );
             match self.byte(pos) {
                 b'-' => {
                     pos += 1;
-                    pos = self.run_over(pos, &BYTES_3);
+                    pos = self
+                        .run_until(
+                            pos,
+                            |word| {
+                                !(within(word, b'-', b'-') | within(word, b'0', b'9')
+                                    | within(word, b'_', b'_')
+                                    | within(lower_case(word), b'a', b'z')) | word
+                            },
+                        );
                     return Lexeme::new(Token::CODE, start, pos);
                 }
                 0xc2..=0xf4 => {
@@ -7410,7 +7385,14 @@ mod support {
                         _ => return Lexeme::new(Token::NAME, start, pos),
                     }
                     loop {
-                        pos = self.run_over(pos, &BYTES_2);
+                        pos = self
+                            .run_until(
+                                pos,
+                                |word| {
+                                    !(within(word, b'0', b'9') | within(word, b'_', b'_')
+                                        | within(lower_case(word), b'a', b'z')) | word
+                                },
+                            );
                         match self.byte(pos) {
                             0xc2..=0xf4 => {}
                             _ => return Lexeme::new(Token::NAME, start, pos),
@@ -7429,45 +7411,24 @@ mod support {
         fn scan_output_stray_etc(&mut self, start: usize) -> Lexeme {
             let mut found = Lexeme::new(Token::NONE, start, start);
             let mut pos = start + 1;
-            let mut state = 0;
-            loop {
-                match state {
-                    0 => state = 1,
-                    1 => {
-                        found = Lexeme::new(Token::STRAY, start, pos);
+            found = Lexeme::new(Token::STRAY, start, pos);
+            'done_5: {
+                match self.byte(pos) {
+                    0x00..=b':' | b'<'..=b'[' | b'^'..=0x7f => pos += 1,
+                    b';' => {
+                        pos += 1;
                         match self.byte(pos) {
-                            0x00..=b':' | b'<'..=b'[' | b'^'..=0x7f => {
-                                pos += 1;
-                                state = 3;
-                            }
-                            b';' => {
-                                pos += 1;
-                                state = 2;
-                            }
+                            0x00..=b'[' | b'^'..=0x7f => pos += 1,
                             b'\\' => {
                                 pos += 1;
-                                state = 4;
-                            }
-                            b']' => {
-                                pos += 1;
-                                state = 5;
-                            }
-                            0xc2..=0xf4 => {
-                                pos += width(self.byte(pos));
-                                state = 3;
-                            }
-                            _ => return self.memo.conclude(found, pos),
-                        }
-                    }
-                    2 => {
-                        match self.byte(pos) {
-                            0x00..=b'[' | b'^'..=0x7f => {
-                                pos += 1;
-                                state = 3;
-                            }
-                            b'\\' => {
-                                pos += 1;
-                                state = 4;
+                                if self.memo.is_hopeless(158, pos) {
+                                    return self.memo.conclude(found, pos);
+                                }
+                                match self.byte(pos) {
+                                    0x00..=0x7f => pos += 1,
+                                    0xc2..=0xf4 => pos += width(self.byte(pos)),
+                                    _ => return self.memo.conclude(found, pos),
+                                }
                             }
                             b']' => {
                                 pos += 1;
@@ -7478,59 +7439,56 @@ mod support {
                                 );
                                 return self.memo.conclude(found, pos);
                             }
-                            0xc2..=0xf4 => {
-                                pos += width(self.byte(pos));
-                                state = 3;
-                            }
+                            0xc2..=0xf4 => pos += width(self.byte(pos)),
                             _ => return self.memo.conclude(found, pos),
                         }
                     }
-                    3 => {
-                        if self.memo.is_hopeless(156, pos) {
-                            return self.memo.conclude(found, pos);
-                        }
-                        match self.byte(pos) {
-                            0x00..=b'[' | b'^'..=0x7f => {
-                                pos += 1;
-                                state = 3;
-                            }
-                            b'\\' => {
-                                pos += 1;
-                                state = 4;
-                            }
-                            b']' => {
-                                pos += 1;
-                                state = 5;
-                            }
-                            0xc2..=0xf4 => {
-                                pos += width(self.byte(pos));
-                                state = 3;
-                            }
-                            _ => return self.memo.conclude(found, pos),
-                        }
-                    }
-                    4 => {
+                    b'\\' => {
+                        pos += 1;
                         if self.memo.is_hopeless(158, pos) {
                             return self.memo.conclude(found, pos);
                         }
                         match self.byte(pos) {
-                            0x00..=0x7f => {
-                                pos += 1;
-                                state = 3;
-                            }
-                            0xc2..=0xf4 => {
-                                pos += width(self.byte(pos));
-                                state = 3;
-                            }
+                            0x00..=0x7f => pos += 1,
+                            0xc2..=0xf4 => pos += width(self.byte(pos)),
                             _ => return self.memo.conclude(found, pos),
                         }
                     }
-                    _ => {
-                        found = Lexeme::new(Token::OUTPUT, start, pos);
+                    b']' => {
+                        pos += 1;
+                        break 'done_5;
+                    }
+                    0xc2..=0xf4 => pos += width(self.byte(pos)),
+                    _ => return self.memo.conclude(found, pos),
+                }
+                loop {
+                    if self.memo.is_hopeless(156, pos) {
                         return self.memo.conclude(found, pos);
+                    }
+                    match self.byte(pos) {
+                        0x00..=b'[' | b'^'..=0x7f => pos += 1,
+                        b'\\' => {
+                            pos += 1;
+                            if self.memo.is_hopeless(158, pos) {
+                                return self.memo.conclude(found, pos);
+                            }
+                            match self.byte(pos) {
+                                0x00..=0x7f => pos += 1,
+                                0xc2..=0xf4 => pos += width(self.byte(pos)),
+                                _ => return self.memo.conclude(found, pos),
+                            }
+                        }
+                        b']' => {
+                            pos += 1;
+                            break;
+                        }
+                        0xc2..=0xf4 => pos += width(self.byte(pos)),
+                        _ => return self.memo.conclude(found, pos),
                     }
                 }
             }
+            found = Lexeme::new(Token::OUTPUT, start, pos);
+            self.memo.conclude(found, pos)
         }
 
         #[inline]
@@ -7679,7 +7637,14 @@ mod support {
                         }
                         _ => return Lexeme::new(Token::NAME, start, pos),
                     }
-                    pos = self.run_over(pos, &BYTES_2);
+                    pos = self
+                        .run_until(
+                            pos,
+                            |word| {
+                                !(within(word, b'0', b'9') | within(word, b'_', b'_')
+                                    | within(lower_case(word), b'a', b'z')) | word
+                            },
+                        );
                     match self.byte(pos) {
                         b'-' => pos += 1,
                         0xc2..=0xf4 => {
@@ -7694,11 +7659,26 @@ mod support {
                         _ => return Lexeme::new(Token::NAME, start, pos),
                     }
                 }
-                pos = self.run_over(pos, &BYTES_3);
+                pos = self
+                    .run_until(
+                        pos,
+                        |word| {
+                            !(within(word, b'-', b'-') | within(word, b'0', b'9')
+                                | within(word, b'_', b'_')
+                                | within(lower_case(word), b'a', b'z')) | word
+                        },
+                    );
                 return Lexeme::new(Token::CODE, start, pos);
             }
             loop {
-                pos = self.run_over(pos, &BYTES_2);
+                pos = self
+                    .run_until(
+                        pos,
+                        |word| {
+                            !(within(word, b'0', b'9') | within(word, b'_', b'_')
+                                | within(lower_case(word), b'a', b'z')) | word
+                        },
+                    );
                 match self.byte(pos) {
                     0xc2..=0xf4 => {}
                     _ => return Lexeme::new(Token::NAME, start, pos),
@@ -7953,7 +7933,14 @@ mod support {
                         }
                         _ => return Lexeme::new(Token::NAME, start, pos),
                     }
-                    pos = self.run_over(pos, &BYTES_2);
+                    pos = self
+                        .run_until(
+                            pos,
+                            |word| {
+                                !(within(word, b'0', b'9') | within(word, b'_', b'_')
+                                    | within(lower_case(word), b'a', b'z')) | word
+                            },
+                        );
                     match self.byte(pos) {
                         b'-' => pos += 1,
                         0xc2..=0xf4 => {
@@ -7968,11 +7955,26 @@ mod support {
                         _ => return Lexeme::new(Token::NAME, start, pos),
                     }
                 }
-                pos = self.run_over(pos, &BYTES_3);
+                pos = self
+                    .run_until(
+                        pos,
+                        |word| {
+                            !(within(word, b'-', b'-') | within(word, b'0', b'9')
+                                | within(word, b'_', b'_')
+                                | within(lower_case(word), b'a', b'z')) | word
+                        },
+                    );
                 return Lexeme::new(Token::CODE, start, pos);
             }
             loop {
-                pos = self.run_over(pos, &BYTES_2);
+                pos = self
+                    .run_until(
+                        pos,
+                        |word| {
+                            !(within(word, b'0', b'9') | within(word, b'_', b'_')
+                                | within(lower_case(word), b'a', b'z')) | word
+                        },
+                    );
                 match self.byte(pos) {
                     0xc2..=0xf4 => {}
                     _ => return Lexeme::new(Token::NAME, start, pos),
@@ -8058,7 +8060,14 @@ mod support {
                         }
                         _ => return Lexeme::new(Token::NAME, start, pos),
                     }
-                    pos = self.run_over(pos, &BYTES_2);
+                    pos = self
+                        .run_until(
+                            pos,
+                            |word| {
+                                !(within(word, b'0', b'9') | within(word, b'_', b'_')
+                                    | within(lower_case(word), b'a', b'z')) | word
+                            },
+                        );
                     match self.byte(pos) {
                         b'-' => pos += 1,
                         0xc2..=0xf4 => {
@@ -8073,11 +8082,26 @@ mod support {
                         _ => return Lexeme::new(Token::NAME, start, pos),
                     }
                 }
-                pos = self.run_over(pos, &BYTES_3);
+                pos = self
+                    .run_until(
+                        pos,
+                        |word| {
+                            !(within(word, b'-', b'-') | within(word, b'0', b'9')
+                                | within(word, b'_', b'_')
+                                | within(lower_case(word), b'a', b'z')) | word
+                        },
+                    );
                 return Lexeme::new(Token::CODE, start, pos);
             }
             loop {
-                pos = self.run_over(pos, &BYTES_2);
+                pos = self
+                    .run_until(
+                        pos,
+                        |word| {
+                            !(within(word, b'0', b'9') | within(word, b'_', b'_')
+                                | within(lower_case(word), b'a', b'z')) | word
+                        },
+                    );
                 match self.byte(pos) {
                     0xc2..=0xf4 => {}
                     _ => return Lexeme::new(Token::NAME, start, pos),
@@ -8311,7 +8335,14 @@ mod support {
                         }
                         _ => return Lexeme::new(Token::NAME, start, pos),
                     }
-                    pos = self.run_over(pos, &BYTES_2);
+                    pos = self
+                        .run_until(
+                            pos,
+                            |word| {
+                                !(within(word, b'0', b'9') | within(word, b'_', b'_')
+                                    | within(lower_case(word), b'a', b'z')) | word
+                            },
+                        );
                     match self.byte(pos) {
                         b'-' => pos += 1,
                         0xc2..=0xf4 => {
@@ -8326,11 +8357,26 @@ mod support {
                         _ => return Lexeme::new(Token::NAME, start, pos),
                     }
                 }
-                pos = self.run_over(pos, &BYTES_3);
+                pos = self
+                    .run_until(
+                        pos,
+                        |word| {
+                            !(within(word, b'-', b'-') | within(word, b'0', b'9')
+                                | within(word, b'_', b'_')
+                                | within(lower_case(word), b'a', b'z')) | word
+                        },
+                    );
                 return Lexeme::new(Token::CODE, start, pos);
             }
             loop {
-                pos = self.run_over(pos, &BYTES_2);
+                pos = self
+                    .run_until(
+                        pos,
+                        |word| {
+                            !(within(word, b'0', b'9') | within(word, b'_', b'_')
+                                | within(lower_case(word), b'a', b'z')) | word
+                        },
+                    );
                 match self.byte(pos) {
                     0xc2..=0xf4 => {}
                     _ => return Lexeme::new(Token::NAME, start, pos),
@@ -8358,7 +8404,14 @@ mod support {
                 1 => {
                     pos += width(self.byte(pos));
                     loop {
-                        pos = self.run_over(pos, &BYTES_0);
+                        pos = self
+                            .run_until(
+                                pos,
+                                |word| {
+                                    !(within(word, b'\t', b'\r') | within(word, b' ', b' '))
+                                        | word
+                                },
+                            );
                         match self.byte(pos) {
                             0xc2..=0xf4 => {}
                             _ => return Lexeme::new(Token::SKIP, start, pos),
@@ -8391,7 +8444,14 @@ mod support {
                 _ => return found.or_failed_at(pos),
             }
             loop {
-                pos = self.run_over(pos, &BYTES_2);
+                pos = self
+                    .run_until(
+                        pos,
+                        |word| {
+                            !(within(word, b'0', b'9') | within(word, b'_', b'_')
+                                | within(lower_case(word), b'a', b'z')) | word
+                        },
+                    );
                 match self.byte(pos) {
                     0xc2..=0xf4 => {}
                     _ => return Lexeme::new(Token::NAME, start, pos),
@@ -8418,7 +8478,14 @@ mod support {
                 _ => return found.or_failed_at(pos),
             }
             loop {
-                pos = self.run_over(pos, &BYTES_0);
+                pos = self
+                    .run_until(
+                        pos,
+                        |word| {
+                            !(within(word, b'\t', b'\r') | within(word, b' ', b' '))
+                                | word
+                        },
+                    );
                 match self.byte(pos) {
                     0xc2..=0xf4 => {}
                     _ => return Lexeme::new(Token::SKIP, start, pos),
@@ -8713,7 +8780,14 @@ mod support {
         fn scan_name(&mut self, start: usize) -> Lexeme {
             let mut pos = start + 1;
             loop {
-                pos = self.run_over(pos, &BYTES_2);
+                pos = self
+                    .run_until(
+                        pos,
+                        |word| {
+                            !(within(word, b'0', b'9') | within(word, b'_', b'_')
+                                | within(lower_case(word), b'a', b'z')) | word
+                        },
+                    );
                 match self.byte(pos) {
                     0xc2..=0xf4 => {}
                     _ => return Lexeme::new(Token::NAME, start, pos),
@@ -8737,7 +8811,14 @@ mod support {
                 1 => {
                     pos += width(self.byte(pos));
                     loop {
-                        pos = self.run_over(pos, &BYTES_0);
+                        pos = self
+                            .run_until(
+                                pos,
+                                |word| {
+                                    !(within(word, b'\t', b'\r') | within(word, b' ', b' '))
+                                        | word
+                                },
+                            );
                         match self.byte(pos) {
                             0xc2..=0xf4 => {}
                             _ => return Lexeme::new(Token::SKIP, start, pos),
@@ -8751,7 +8832,14 @@ mod support {
                 50 | 52 => {
                     pos += width(self.byte(pos));
                     loop {
-                        pos = self.run_over(pos, &BYTES_2);
+                        pos = self
+                            .run_until(
+                                pos,
+                                |word| {
+                                    !(within(word, b'0', b'9') | within(word, b'_', b'_')
+                                        | within(lower_case(word), b'a', b'z')) | word
+                                },
+                            );
                         match self.byte(pos) {
                             0xc2..=0xf4 => {}
                             _ => return Lexeme::new(Token::NAME, start, pos),
@@ -8852,7 +8940,14 @@ mod support {
                 _ => return Lexeme::new(Token::NAME, start, pos),
             }
             loop {
-                pos = self.run_over(pos, &BYTES_2);
+                pos = self
+                    .run_until(
+                        pos,
+                        |word| {
+                            !(within(word, b'0', b'9') | within(word, b'_', b'_')
+                                | within(lower_case(word), b'a', b'z')) | word
+                        },
+                    );
                 match self.byte(pos) {
                     0xc2..=0xf4 => {}
                     _ => return Lexeme::new(Token::NAME, start, pos),
@@ -8975,44 +9070,23 @@ mod support {
         fn scan_output_or_lbracket_semi_rbracket(&mut self, start: usize) -> Lexeme {
             let mut found = Lexeme::new(Token::NONE, start, start);
             let mut pos = start + 1;
-            let mut state = 0;
-            loop {
-                match state {
-                    0 => state = 1,
-                    1 => {
+            'done_5: {
+                match self.byte(pos) {
+                    0x00..=b':' | b'<'..=b'[' | b'^'..=0x7f => pos += 1,
+                    b';' => {
+                        pos += 1;
                         match self.byte(pos) {
-                            0x00..=b':' | b'<'..=b'[' | b'^'..=0x7f => {
-                                pos += 1;
-                                state = 3;
-                            }
-                            b';' => {
-                                pos += 1;
-                                state = 2;
-                            }
+                            0x00..=b'[' | b'^'..=0x7f => pos += 1,
                             b'\\' => {
                                 pos += 1;
-                                state = 4;
-                            }
-                            b']' => {
-                                pos += 1;
-                                state = 5;
-                            }
-                            0xc2..=0xf4 => {
-                                pos += width(self.byte(pos));
-                                state = 3;
-                            }
-                            _ => return self.memo.conclude(found, pos),
-                        }
-                    }
-                    2 => {
-                        match self.byte(pos) {
-                            0x00..=b'[' | b'^'..=0x7f => {
-                                pos += 1;
-                                state = 3;
-                            }
-                            b'\\' => {
-                                pos += 1;
-                                state = 4;
+                                if self.memo.is_hopeless(158, pos) {
+                                    return self.memo.conclude(found, pos);
+                                }
+                                match self.byte(pos) {
+                                    0x00..=0x7f => pos += 1,
+                                    0xc2..=0xf4 => pos += width(self.byte(pos)),
+                                    _ => return self.memo.conclude(found, pos),
+                                }
                             }
                             b']' => {
                                 pos += 1;
@@ -9023,59 +9097,56 @@ mod support {
                                 );
                                 return self.memo.conclude(found, pos);
                             }
-                            0xc2..=0xf4 => {
-                                pos += width(self.byte(pos));
-                                state = 3;
-                            }
+                            0xc2..=0xf4 => pos += width(self.byte(pos)),
                             _ => return self.memo.conclude(found, pos),
                         }
                     }
-                    3 => {
-                        if self.memo.is_hopeless(156, pos) {
-                            return self.memo.conclude(found, pos);
-                        }
-                        match self.byte(pos) {
-                            0x00..=b'[' | b'^'..=0x7f => {
-                                pos += 1;
-                                state = 3;
-                            }
-                            b'\\' => {
-                                pos += 1;
-                                state = 4;
-                            }
-                            b']' => {
-                                pos += 1;
-                                state = 5;
-                            }
-                            0xc2..=0xf4 => {
-                                pos += width(self.byte(pos));
-                                state = 3;
-                            }
-                            _ => return self.memo.conclude(found, pos),
-                        }
-                    }
-                    4 => {
+                    b'\\' => {
+                        pos += 1;
                         if self.memo.is_hopeless(158, pos) {
                             return self.memo.conclude(found, pos);
                         }
                         match self.byte(pos) {
-                            0x00..=0x7f => {
-                                pos += 1;
-                                state = 3;
-                            }
-                            0xc2..=0xf4 => {
-                                pos += width(self.byte(pos));
-                                state = 3;
-                            }
+                            0x00..=0x7f => pos += 1,
+                            0xc2..=0xf4 => pos += width(self.byte(pos)),
                             _ => return self.memo.conclude(found, pos),
                         }
                     }
-                    _ => {
-                        found = Lexeme::new(Token::OUTPUT, start, pos);
+                    b']' => {
+                        pos += 1;
+                        break 'done_5;
+                    }
+                    0xc2..=0xf4 => pos += width(self.byte(pos)),
+                    _ => return self.memo.conclude(found, pos),
+                }
+                loop {
+                    if self.memo.is_hopeless(156, pos) {
                         return self.memo.conclude(found, pos);
+                    }
+                    match self.byte(pos) {
+                        0x00..=b'[' | b'^'..=0x7f => pos += 1,
+                        b'\\' => {
+                            pos += 1;
+                            if self.memo.is_hopeless(158, pos) {
+                                return self.memo.conclude(found, pos);
+                            }
+                            match self.byte(pos) {
+                                0x00..=0x7f => pos += 1,
+                                0xc2..=0xf4 => pos += width(self.byte(pos)),
+                                _ => return self.memo.conclude(found, pos),
+                            }
+                        }
+                        b']' => {
+                            pos += 1;
+                            break;
+                        }
+                        0xc2..=0xf4 => pos += width(self.byte(pos)),
+                        _ => return self.memo.conclude(found, pos),
                     }
                 }
             }
+            found = Lexeme::new(Token::OUTPUT, start, pos);
+            self.memo.conclude(found, pos)
         }
 
         #[inline]
@@ -9090,7 +9161,14 @@ mod support {
                 1 => {
                     pos += width(self.byte(pos));
                     loop {
-                        pos = self.run_over(pos, &BYTES_0);
+                        pos = self
+                            .run_until(
+                                pos,
+                                |word| {
+                                    !(within(word, b'\t', b'\r') | within(word, b' ', b' '))
+                                        | word
+                                },
+                            );
                         match self.byte(pos) {
                             0xc2..=0xf4 => {}
                             _ => return Lexeme::new(Token::SKIP, start, pos),
@@ -9123,7 +9201,14 @@ mod support {
                 _ => return found.or_failed_at(pos),
             }
             loop {
-                pos = self.run_over(pos, &BYTES_2);
+                pos = self
+                    .run_until(
+                        pos,
+                        |word| {
+                            !(within(word, b'0', b'9') | within(word, b'_', b'_')
+                                | within(lower_case(word), b'a', b'z')) | word
+                        },
+                    );
                 match self.byte(pos) {
                     0xc2..=0xf4 => {}
                     _ => return Lexeme::new(Token::NAME, start, pos),
@@ -9366,7 +9451,15 @@ mod support {
         #[cfg_attr(not(debug_assertions), inline(always))]
         fn scan_code(&mut self, start: usize) -> Lexeme {
             let mut pos = start + 1;
-            pos = self.run_over(pos, &BYTES_3);
+            pos = self
+                .run_until(
+                    pos,
+                    |word| {
+                        !(within(word, b'-', b'-') | within(word, b'0', b'9')
+                            | within(word, b'_', b'_')
+                            | within(lower_case(word), b'a', b'z')) | word
+                    },
+                );
             Lexeme::new(Token::CODE, start, pos)
         }
 
@@ -9465,230 +9558,175 @@ mod support {
         fn scan_literal_or_stray(&mut self, start: usize) -> Lexeme {
             let mut found = Lexeme::new(Token::NONE, start, start);
             let mut pos = start;
-            let mut state = 0;
-            loop {
-                match state {
-                    0 => {
-                        match self.byte(pos) {
-                            b'"' => {
-                                pos += 1;
-                                state = 1;
-                            }
-                            b'\'' => {
-                                pos += 1;
-                                state = 4;
-                            }
-                            _ => return self.memo.conclude(found, pos),
-                        }
-                    }
-                    1 => {
+            'done_5: {
+                match self.byte(pos) {
+                    b'"' => {
+                        pos += 1;
                         found = Lexeme::new(Token::STRAY, start, pos);
                         match self.byte(pos) {
                             0x00..=b'\t' | 0x0b..=b'!' | b'#'..=b'[' | b']'..=0x7f => {
                                 pos += 1;
-                                state = 2;
                             }
                             b'"' => {
                                 pos += 1;
-                                state = 6;
+                                break 'done_5;
                             }
                             b'\\' => {
                                 pos += 1;
-                                state = 3;
+                                if self.memo.is_hopeless(168, pos) {
+                                    return self.memo.conclude(found, pos);
+                                }
+                                match self.byte(pos) {
+                                    0x00..=b'\t' | 0x0b..=0x7f => pos += 1,
+                                    0xc2..=0xf4 => pos += width(self.byte(pos)),
+                                    _ => return self.memo.conclude(found, pos),
+                                }
                             }
-                            0xc2..=0xf4 => {
-                                pos += width(self.byte(pos));
-                                state = 2;
-                            }
+                            0xc2..=0xf4 => pos += width(self.byte(pos)),
                             _ => return self.memo.conclude(found, pos),
                         }
-                    }
-                    2 => {
-                        if self.memo.is_hopeless(111, pos) {
-                            return self.memo.conclude(found, pos);
-                        }
-                        match self.byte(pos) {
-                            0x00..=b'\t' | 0x0b..=b'!' | b'#'..=b'[' | b']'..=0x7f => {
-                                pos += 1;
-                                state = 2;
+                        loop {
+                            if self.memo.is_hopeless(111, pos) {
+                                return self.memo.conclude(found, pos);
                             }
-                            b'"' => {
-                                pos += 1;
-                                state = 6;
+                            match self.byte(pos) {
+                                0x00..=b'\t' | 0x0b..=b'!' | b'#'..=b'[' | b']'..=0x7f => {
+                                    pos += 1;
+                                }
+                                b'"' => {
+                                    pos += 1;
+                                    break;
+                                }
+                                b'\\' => {
+                                    pos += 1;
+                                    if self.memo.is_hopeless(168, pos) {
+                                        return self.memo.conclude(found, pos);
+                                    }
+                                    match self.byte(pos) {
+                                        0x00..=b'\t' | 0x0b..=0x7f => pos += 1,
+                                        0xc2..=0xf4 => pos += width(self.byte(pos)),
+                                        _ => return self.memo.conclude(found, pos),
+                                    }
+                                }
+                                0xc2..=0xf4 => pos += width(self.byte(pos)),
+                                _ => return self.memo.conclude(found, pos),
                             }
-                            b'\\' => {
-                                pos += 1;
-                                state = 3;
-                            }
-                            0xc2..=0xf4 => {
-                                pos += width(self.byte(pos));
-                                state = 2;
-                            }
-                            _ => return self.memo.conclude(found, pos),
-                        }
-                    }
-                    3 => {
-                        if self.memo.is_hopeless(168, pos) {
-                            return self.memo.conclude(found, pos);
-                        }
-                        match self.byte(pos) {
-                            0x00..=b'\t' | 0x0b..=0x7f => {
-                                pos += 1;
-                                state = 2;
-                            }
-                            0xc2..=0xf4 => {
-                                pos += width(self.byte(pos));
-                                state = 2;
-                            }
-                            _ => return self.memo.conclude(found, pos),
                         }
                     }
-                    4 => {
+                    b'\'' => {
+                        pos += 1;
                         found = Lexeme::new(Token::STRAY, start, pos);
                         match self.byte(pos) {
                             0x00..=b'\t' | 0x0b..=b'&' | b'('..=b'[' | b']'..=0x7f => {
                                 pos += 1;
-                                state = 5;
                             }
                             b'\'' => {
                                 pos += 1;
-                                state = 6;
+                                break 'done_5;
                             }
                             b'\\' => {
                                 pos += 1;
-                                state = 7;
+                                if self.memo.is_hopeless(169, pos) {
+                                    return self.memo.conclude(found, pos);
+                                }
+                                match self.byte(pos) {
+                                    0x00..=b'\t' | 0x0b..=0x7f => pos += 1,
+                                    0xc2..=0xf4 => pos += width(self.byte(pos)),
+                                    _ => return self.memo.conclude(found, pos),
+                                }
                             }
-                            0xc2..=0xf4 => {
-                                pos += width(self.byte(pos));
-                                state = 5;
-                            }
+                            0xc2..=0xf4 => pos += width(self.byte(pos)),
                             _ => return self.memo.conclude(found, pos),
                         }
-                    }
-                    5 => {
-                        if self.memo.is_hopeless(113, pos) {
-                            return self.memo.conclude(found, pos);
-                        }
-                        match self.byte(pos) {
-                            0x00..=b'\t' | 0x0b..=b'&' | b'('..=b'[' | b']'..=0x7f => {
-                                pos += 1;
-                                state = 5;
+                        loop {
+                            if self.memo.is_hopeless(113, pos) {
+                                return self.memo.conclude(found, pos);
                             }
-                            b'\'' => {
-                                pos += 1;
-                                state = 6;
+                            match self.byte(pos) {
+                                0x00..=b'\t' | 0x0b..=b'&' | b'('..=b'[' | b']'..=0x7f => {
+                                    pos += 1;
+                                }
+                                b'\'' => {
+                                    pos += 1;
+                                    break;
+                                }
+                                b'\\' => {
+                                    pos += 1;
+                                    if self.memo.is_hopeless(169, pos) {
+                                        return self.memo.conclude(found, pos);
+                                    }
+                                    match self.byte(pos) {
+                                        0x00..=b'\t' | 0x0b..=0x7f => pos += 1,
+                                        0xc2..=0xf4 => pos += width(self.byte(pos)),
+                                        _ => return self.memo.conclude(found, pos),
+                                    }
+                                }
+                                0xc2..=0xf4 => pos += width(self.byte(pos)),
+                                _ => return self.memo.conclude(found, pos),
                             }
-                            b'\\' => {
-                                pos += 1;
-                                state = 7;
-                            }
-                            0xc2..=0xf4 => {
-                                pos += width(self.byte(pos));
-                                state = 5;
-                            }
-                            _ => return self.memo.conclude(found, pos),
-                        }
-                    }
-                    6 => {
-                        found = Lexeme::new(Token::LITERAL, start, pos);
-                        return self.memo.conclude(found, pos);
-                    }
-                    _ => {
-                        if self.memo.is_hopeless(169, pos) {
-                            return self.memo.conclude(found, pos);
-                        }
-                        match self.byte(pos) {
-                            0x00..=b'\t' | 0x0b..=0x7f => {
-                                pos += 1;
-                                state = 5;
-                            }
-                            0xc2..=0xf4 => {
-                                pos += width(self.byte(pos));
-                                state = 5;
-                            }
-                            _ => return self.memo.conclude(found, pos),
                         }
                     }
+                    _ => return self.memo.conclude(found, pos),
                 }
             }
+            found = Lexeme::new(Token::LITERAL, start, pos);
+            self.memo.conclude(found, pos)
         }
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         fn scan_output_or_stray(&mut self, start: usize) -> Lexeme {
             let mut found = Lexeme::new(Token::NONE, start, start);
             let mut pos = start + 1;
-            let mut state = 0;
-            loop {
-                match state {
-                    0 => state = 1,
-                    1 => {
-                        found = Lexeme::new(Token::STRAY, start, pos);
-                        match self.byte(pos) {
-                            0x00..=b'[' | b'^'..=0x7f => {
-                                pos += 1;
-                                state = 2;
-                            }
-                            b'\\' => {
-                                pos += 1;
-                                state = 3;
-                            }
-                            b']' => {
-                                pos += 1;
-                                state = 4;
-                            }
-                            0xc2..=0xf4 => {
-                                pos += width(self.byte(pos));
-                                state = 2;
-                            }
-                            _ => return self.memo.conclude(found, pos),
-                        }
-                    }
-                    2 => {
-                        if self.memo.is_hopeless(156, pos) {
-                            return self.memo.conclude(found, pos);
-                        }
-                        match self.byte(pos) {
-                            0x00..=b'[' | b'^'..=0x7f => {
-                                pos += 1;
-                                state = 2;
-                            }
-                            b'\\' => {
-                                pos += 1;
-                                state = 3;
-                            }
-                            b']' => {
-                                pos += 1;
-                                state = 4;
-                            }
-                            0xc2..=0xf4 => {
-                                pos += width(self.byte(pos));
-                                state = 2;
-                            }
-                            _ => return self.memo.conclude(found, pos),
-                        }
-                    }
-                    3 => {
+            found = Lexeme::new(Token::STRAY, start, pos);
+            'done_4: {
+                match self.byte(pos) {
+                    0x00..=b'[' | b'^'..=0x7f => pos += 1,
+                    b'\\' => {
+                        pos += 1;
                         if self.memo.is_hopeless(158, pos) {
                             return self.memo.conclude(found, pos);
                         }
                         match self.byte(pos) {
-                            0x00..=0x7f => {
-                                pos += 1;
-                                state = 2;
-                            }
-                            0xc2..=0xf4 => {
-                                pos += width(self.byte(pos));
-                                state = 2;
-                            }
+                            0x00..=0x7f => pos += 1,
+                            0xc2..=0xf4 => pos += width(self.byte(pos)),
                             _ => return self.memo.conclude(found, pos),
                         }
                     }
-                    _ => {
-                        found = Lexeme::new(Token::OUTPUT, start, pos);
+                    b']' => {
+                        pos += 1;
+                        break 'done_4;
+                    }
+                    0xc2..=0xf4 => pos += width(self.byte(pos)),
+                    _ => return self.memo.conclude(found, pos),
+                }
+                loop {
+                    if self.memo.is_hopeless(156, pos) {
                         return self.memo.conclude(found, pos);
+                    }
+                    match self.byte(pos) {
+                        0x00..=b'[' | b'^'..=0x7f => pos += 1,
+                        b'\\' => {
+                            pos += 1;
+                            if self.memo.is_hopeless(158, pos) {
+                                return self.memo.conclude(found, pos);
+                            }
+                            match self.byte(pos) {
+                                0x00..=0x7f => pos += 1,
+                                0xc2..=0xf4 => pos += width(self.byte(pos)),
+                                _ => return self.memo.conclude(found, pos),
+                            }
+                        }
+                        b']' => {
+                            pos += 1;
+                            break;
+                        }
+                        0xc2..=0xf4 => pos += width(self.byte(pos)),
+                        _ => return self.memo.conclude(found, pos),
                     }
                 }
             }
+            found = Lexeme::new(Token::OUTPUT, start, pos);
+            self.memo.conclude(found, pos)
         }
 
         #[cfg_attr(not(debug_assertions), inline(always))]
@@ -9707,7 +9745,14 @@ mod support {
                 1 => {
                     pos += width(self.byte(pos));
                     loop {
-                        pos = self.run_over(pos, &BYTES_0);
+                        pos = self
+                            .run_until(
+                                pos,
+                                |word| {
+                                    !(within(word, b'\t', b'\r') | within(word, b' ', b' '))
+                                        | word
+                                },
+                            );
                         match self.byte(pos) {
                             0xc2..=0xf4 => {}
                             _ => return Lexeme::new(Token::SKIP, start, pos),
@@ -9721,7 +9766,14 @@ mod support {
                 50 | 52 => {
                     pos += width(self.byte(pos));
                     loop {
-                        pos = self.run_over(pos, &BYTES_2);
+                        pos = self
+                            .run_until(
+                                pos,
+                                |word| {
+                                    !(within(word, b'0', b'9') | within(word, b'_', b'_')
+                                        | within(lower_case(word), b'a', b'z')) | word
+                                },
+                            );
                         match self.byte(pos) {
                             0xc2..=0xf4 => {}
                             _ => return Lexeme::new(Token::NAME, start, pos),
@@ -11002,16 +11054,6 @@ mod support {
 
     static BYTES_0: [bool; 256] = byte_table(&[(b'\t', b'\r'), (b' ', b' ')]);
 
-    static BYTES_1: [bool; 256] = byte_table(&[(b'0', b'9'), (b'_', b'_')]);
-
-    static BYTES_2: [bool; 256] = byte_table(
-        &[(b'0', b'9'), (b'A', b'Z'), (b'_', b'_'), (b'a', b'z')],
-    );
-
-    static BYTES_3: [bool; 256] = byte_table(
-        &[(b'-', b'-'), (b'0', b'9'), (b'A', b'Z'), (b'_', b'_'), (b'a', b'z')],
-    );
-
     /// Pairs: the first character of a run, and the class of the run.
     const WIDE_CLASSES: &[u32] = &[
         0x80, 0, 0x85, 1, 0x86, 0, 0xa0, 49, 0xa1, 0, 0xaa, 50, 0xab, 0, 0xb5, 50, 0xb6,
@@ -12110,6 +12152,18 @@ mod support {
     /// The top bit of each byte in a word.
     pub(crate) const TOPS: u64 = 0x80 * ONES;
 
+    /// Sets the top bit of each byte whose low seven bits lie in `low..=high`. The other bits mean nothing.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(crate) const fn within(word: u64, low: u8, high: u8) -> u64 {
+        let sevens = word & !TOPS;
+        (sevens + (0x80 - low as u64) * ONES) & !(sevens + (0x7f - high as u64) * ONES)
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(crate) const fn lower_case(word: u64) -> u64 {
+        word | (0x20 * ONES)
+    }
+
     /// Sets the top bit of the first ASCII byte up to `high`, and of no ASCII byte before it.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) const fn up_to(word: u64, high: u8) -> u64 {
@@ -12201,27 +12255,6 @@ mod support {
                 rarely();
                 let byte = self.byte(pos);
                 if byte == EOF || stops(byte.into()) & 0x80 != 0 {
-                    return pos;
-                }
-                pos += 1;
-            }
-        }
-
-        /// Runs over the bytes that the table holds.
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        pub(crate) fn run_over(&mut self, mut pos: usize, table: &[bool; 256]) -> usize {
-            loop {
-                while let Some(chunk) = self.eight(pos) {
-                    if let Some(length) = chunk
-                        .iter()
-                        .position(|&byte| !table[usize::from(byte)])
-                    {
-                        return pos + length;
-                    }
-                    pos += 8;
-                }
-                rarely();
-                if !table[usize::from(self.byte(pos))] {
                     return pos;
                 }
                 pos += 1;
