@@ -412,6 +412,9 @@ mod support {
     }
 
     impl Host {
+        /// Whether so much of the input is written as it stands that copying it in long pieces pays.
+        const JOINS_ECHOES: bool = false;
+
         #[inline]
         fn with_stack(stack: usize) -> Host {
             Host { stack, marks: [0; 6] }
@@ -800,7 +803,9 @@ mod support {
         /// Writes a part of the input.
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn echo(&mut self, span: Span) {
-            if M::WRITES {
+            if M::WRITES && !Host::JOINS_ECHOES {
+                self.out.push_str(self.source.slice(span));
+            } else if M::WRITES {
                 if span.start != self.echoed.end {
                     self.flush_echo();
                     self.echoed.start = span.start;
@@ -811,7 +816,7 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn flush_echo(&mut self) {
-            if M::WRITES && self.echoed.start != self.echoed.end {
+            if M::WRITES && Host::JOINS_ECHOES && self.echoed.start != self.echoed.end {
                 self.out.push_str(self.source.slice(self.echoed));
                 self.echoed.start = self.echoed.end;
             }
@@ -1326,7 +1331,7 @@ mod support {
 
         #[inline]
         pub(crate) fn append(&mut self, piece: Piece) {
-            const WORTH_COPYING: usize = 128;
+            const WORTH_COPYING: usize = 256;
             if !M::WRITES || piece.is_blank() {
                 return;
             }

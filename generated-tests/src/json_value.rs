@@ -736,6 +736,9 @@ mod support {
     }
 
     impl Host {
+        /// Whether so much of the input is written as it stands that copying it in long pieces pays.
+        const JOINS_ECHOES: bool = false;
+
         #[inline]
         fn with_stack(stack: usize) -> Host {
             Host { stack, marks: [0; 8] }
@@ -1074,7 +1077,7 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn flush_echo(&mut self) {
-            if M::WRITES && self.echoed.start != self.echoed.end {
+            if M::WRITES && Host::JOINS_ECHOES && self.echoed.start != self.echoed.end {
                 self.out.push_str(self.source.slice(self.echoed));
                 self.echoed.start = self.echoed.end;
             }

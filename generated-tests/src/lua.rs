@@ -4065,6 +4065,9 @@ mod support {
     }
 
     impl Host {
+        /// Whether so much of the input is written as it stands that copying it in long pieces pays.
+        const JOINS_ECHOES: bool = true;
+
         #[inline]
         fn with_stack(stack: usize) -> Host {
             Host { stack, marks: [0; 47] }
@@ -4490,7 +4493,9 @@ mod support {
         /// Writes a part of the input.
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn echo(&mut self, span: Span) {
-            if M::WRITES {
+            if M::WRITES && !Host::JOINS_ECHOES {
+                self.out.push_str(self.source.slice(span));
+            } else if M::WRITES {
                 if span.start != self.echoed.end {
                     self.flush_echo();
                     self.echoed.start = span.start;
@@ -4501,7 +4506,7 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn flush_echo(&mut self) {
-            if M::WRITES && self.echoed.start != self.echoed.end {
+            if M::WRITES && Host::JOINS_ECHOES && self.echoed.start != self.echoed.end {
                 self.out.push_str(self.source.slice(self.echoed));
                 self.echoed.start = self.echoed.end;
             }

@@ -5,7 +5,7 @@ use super::names::{Namer, camel};
 use super::table_text::numbers;
 use super::views::{Features, Host};
 use super::{Context, Library, Options, Product, list};
-use crate::automaton::{Op, Program};
+use crate::automaton::{Keep, Op, Program, Symbol};
 use crate::grammar::{Associativity, Engine, LayoutRole, TokenId, TokenSet};
 use crate::plan::{DEFAULT_DEPTH, Machine, NodeKind};
 use crate::scanner::EntryId;
@@ -15,6 +15,7 @@ pub fn features(context: &Context, options: Options) -> Features {
     Features {
         std: options.library == Library::Std,
         main: options.product == Product::Program,
+        joins_echoes: mostly_echoes(context),
         streams: context.streams,
         retries: options.library == Library::Std && !grammar.has_rust() && grammar.engine == Engine::Ll,
         context_borrows: context.context_parameter().contains("'input"),
@@ -29,6 +30,24 @@ pub fn features(context: &Context, options: Options) -> Features {
             .flat_map(Program::ops)
             .any(|op| matches!(op, Op::MarkEnd(_) | Op::LastEnd(_))),
     }
+}
+
+fn mostly_echoes(context: &Context) -> bool {
+    let moves = context
+        .automata
+        .programs
+        .iter()
+        .flat_map(|program| program.steps.iter())
+        .flat_map(|step| &step.moves);
+    let (mut echoed, mut others) = (0, 0);
+    for effects in
+        moves.filter(|next| matches!(next.label.symbol, Symbol::Token(_))).map(|next| &next.effects)
+    {
+        let is_alone = effects.keep == Keep::Echo
+            && !effects.before.iter().chain(&effects.after).any(Op::touches_output);
+        *(if is_alone { &mut echoed } else { &mut others }) += 1;
+    }
+    echoed > others
 }
 
 pub fn view(context: &Context, features: Features, deciding: &mut Deciding) -> Host {

@@ -45,6 +45,7 @@ pub struct Features {
     pub recovers: bool,
     pub laid_out: bool,
     pub tracks_end: bool,
+    pub joins_echoes: bool,
 }
 
 /// What the support code needs of this translator.

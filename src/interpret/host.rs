@@ -19,6 +19,8 @@ pub(crate) struct Host {
 }
 
 impl Host {
+    pub const JOINS_ECHOES: bool = true;
+
     pub fn new(tables: Rc<Tables>) -> Self {
         Host { marks: vec![0; tables.marks.len()], barred: vec![usize::MAX; tables.levels], tables }
     }

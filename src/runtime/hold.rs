@@ -137,7 +137,7 @@ impl<S: Source, M: Mode> Parser<S, M> {
 
     #[inline]
     pub(crate) fn append(&mut self, piece: Piece) {
-        const WORTH_COPYING: usize = 128;
+        const WORTH_COPYING: usize = 256;
         if !M::WRITES || piece.is_blank() {
             return;
         }

@@ -251,7 +251,9 @@ impl<S: Source, M: Mode> Parser<S, M> {
     /// Writes a part of the input.
     #[inline(always)]
     pub(crate) fn echo(&mut self, span: Span) {
-        if M::WRITES {
+        if M::WRITES && !Host::JOINS_ECHOES {
+            self.out.push_str(self.source.slice(span));
+        } else if M::WRITES {
             if span.start != self.echoed.end {
                 self.flush_echo();
                 self.echoed.start = span.start;
@@ -262,7 +264,7 @@ impl<S: Source, M: Mode> Parser<S, M> {
 
     #[inline(always)]
     pub(crate) fn flush_echo(&mut self) {
-        if M::WRITES && self.echoed.start != self.echoed.end {
+        if M::WRITES && Host::JOINS_ECHOES && self.echoed.start != self.echoed.end {
             self.out.push_str(self.source.slice(self.echoed));
             self.echoed.start = self.echoed.end;
         }
