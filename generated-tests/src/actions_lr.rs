@@ -222,7 +222,7 @@ fn counted(rest: &str) -> Option<usize> {
 
 #[rustfmt::skip]
 #[allow(dead_code, non_camel_case_types, private_interfaces, unused_assignments, unused_braces, unused_imports)]
-#[allow(unreachable_code, unreachable_patterns, unused_labels, unused_mut, unused_variables)]
+#[allow(non_snake_case, unreachable_code, unreachable_patterns, unused_labels, unused_mut, unused_parens, unused_variables)]
 #[allow(clippy::complexity, clippy::style, clippy::large_enum_variant, clippy::never_loop, clippy::if_same_then_else)]
 impl<S_: support::Source, M_: support::Mode> support::Parser<S_, M_> {
     pub(crate) fn whole_bounded(
@@ -2376,7 +2376,7 @@ impl<S_: support::Source, M_: support::Mode> support::Parser<S_, M_> {
 
 #[rustfmt::skip]
 #[allow(dead_code, non_camel_case_types, private_interfaces, unused_assignments, unused_braces, unused_imports)]
-#[allow(unreachable_code, unreachable_patterns, unused_labels, unused_mut, unused_variables)]
+#[allow(non_snake_case, unreachable_code, unreachable_patterns, unused_labels, unused_mut, unused_parens, unused_variables)]
 #[allow(clippy::complexity, clippy::style, clippy::large_enum_variant, clippy::never_loop, clippy::if_same_then_else)]
 enum RuleValue_ {
     Bounded0(Noted),
@@ -2397,7 +2397,7 @@ enum RuleValue_ {
 
 #[rustfmt::skip]
 #[allow(dead_code, non_camel_case_types, private_interfaces, unused_assignments, unused_braces, unused_imports)]
-#[allow(unreachable_code, unreachable_patterns, unused_labels, unused_mut, unused_variables)]
+#[allow(non_snake_case, unreachable_code, unreachable_patterns, unused_labels, unused_mut, unused_parens, unused_variables)]
 #[allow(clippy::complexity, clippy::style, clippy::large_enum_variant, clippy::never_loop, clippy::if_same_then_else)]
 impl support::Host {
     pub(crate) const EXTERN_3: fn(&str) -> support::Option<usize> = counted;
@@ -2405,7 +2405,7 @@ impl support::Host {
 
 #[rustfmt::skip]
 #[allow(dead_code, non_camel_case_types, private_interfaces, unused_assignments, unused_braces, unused_imports)]
-#[allow(unreachable_code, unreachable_patterns, unused_labels, unused_mut, unused_variables)]
+#[allow(non_snake_case, unreachable_code, unreachable_patterns, unused_labels, unused_mut, unused_parens, unused_variables)]
 #[allow(clippy::complexity, clippy::style, clippy::large_enum_variant, clippy::never_loop, clippy::if_same_then_else)]
 mod support {
     extern crate alloc;
@@ -4636,6 +4636,8 @@ mod support {
         indents: Indents,
         /// The other filters: where each one's text begins, and the indents around it.
         open: Vec<(&'static dyn core::any::Any, usize, Indents)>,
+        /// A part of the text that this filter would leave as it is, so that nesting it reads that part once.
+        clean: Option<(&'static dyn core::any::Any, Range<usize>)>,
     }
 
     #[derive(Default)]

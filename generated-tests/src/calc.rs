@@ -48,7 +48,7 @@ pub type Variables = std::collections::HashMap<String, f64>;
 
 #[rustfmt::skip]
 #[allow(dead_code, non_camel_case_types, private_interfaces, unused_assignments, unused_braces, unused_imports)]
-#[allow(unreachable_code, unreachable_patterns, unused_labels, unused_mut, unused_variables)]
+#[allow(non_snake_case, unreachable_code, unreachable_patterns, unused_labels, unused_mut, unused_parens, unused_variables)]
 #[allow(clippy::complexity, clippy::style, clippy::large_enum_variant, clippy::never_loop, clippy::if_same_then_else)]
 impl<S_: support::Source, M_: support::Mode> support::Parser<S_, M_> {
     pub(crate) fn whole_program(
@@ -442,7 +442,7 @@ impl<S_: support::Source, M_: support::Mode> support::Parser<S_, M_> {
 
 #[rustfmt::skip]
 #[allow(dead_code, non_camel_case_types, private_interfaces, unused_assignments, unused_braces, unused_imports)]
-#[allow(unreachable_code, unreachable_patterns, unused_labels, unused_mut, unused_variables)]
+#[allow(non_snake_case, unreachable_code, unreachable_patterns, unused_labels, unused_mut, unused_parens, unused_variables)]
 #[allow(clippy::complexity, clippy::style, clippy::large_enum_variant, clippy::never_loop, clippy::if_same_then_else)]
 mod support {
     extern crate alloc;

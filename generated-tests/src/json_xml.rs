@@ -36,7 +36,7 @@ pub fn translate_stream(mut input: impl ::std::io::Read, mut out: impl ::std::io
 
 #[rustfmt::skip]
 #[allow(dead_code, non_camel_case_types, private_interfaces, unused_assignments, unused_braces, unused_imports)]
-#[allow(unreachable_code, unreachable_patterns, unused_labels, unused_mut, unused_variables)]
+#[allow(non_snake_case, unreachable_code, unreachable_patterns, unused_labels, unused_mut, unused_parens, unused_variables)]
 #[allow(clippy::complexity, clippy::style, clippy::large_enum_variant, clippy::never_loop, clippy::if_same_then_else)]
 mod support {
     extern crate alloc;
@@ -1648,6 +1648,8 @@ mod support {
         indents: Indents,
         /// The other filters: where each one's text begins, and the indents around it.
         open: Vec<(&'static dyn core::any::Any, usize, Indents)>,
+        /// A part of the text that this filter would leave as it is, so that nesting it reads that part once.
+        clean: Option<(&'static dyn core::any::Any, Range<usize>)>,
     }
 
     #[derive(Default)]
@@ -1713,13 +1715,19 @@ mod support {
                     .min(filters.indents.prefixes.len());
                 return;
             }
-            let Some((_, start, indents)) = filters.open.pop() else { return };
+            let Some((own, start, indents)) = filters.open.pop() else { return };
             filters.indents = indents;
             let outer = filters
                 .open
                 .last()
                 .and_then(|outer| outer.0.downcast_ref::<Filter>());
             let unindented = filters.indents.prefixes.is_empty();
+            let clean = filters
+                .clean
+                .take()
+                .filter(|clean| {
+                    clean.0.downcast_ref() == Some(self) && clean.1.start >= start
+                });
             let text = &joined.text[start..];
             let kept = match *self {
                 Filter::Upper | Filter::Lower if unindented && outer == Some(self) => {
@@ -1731,6 +1739,16 @@ mod support {
                     characters.by_ref().take(front).for_each(drop);
                     characters.by_ref().rev().take(back).for_each(drop);
                     characters.as_str()
+                }
+                Filter::Json | Filter::Xml | Filter::Replace(..) if unindented => {
+                    let clean = self
+                        .rewrite_around(
+                            &mut joined.text,
+                            start,
+                            clean.map(|clean| clean.1),
+                        );
+                    filters.clean = clean.map(|clean| (own, clean));
+                    return;
                 }
                 _ => {
                     let rewritten = self.rewritten(text);
@@ -1749,6 +1767,39 @@ mod support {
     }
 
     impl Filter {
+        /// Rewrites the text from `start` on, without reading its `clean` part if nothing before that changes.
+        /// Gives the part that is clean afterwards.
+        fn rewrite_around(
+            &self,
+            text: &mut String,
+            start: usize,
+            clean: Option<Range<usize>>,
+        ) -> Option<Range<usize>> {
+            let reach = if let Filter::Replace(from, _) = self { from.len() } else { 0 };
+            let is_clean = |part: &str| {
+                self.rewritten(part) == part
+                    && !matches!(self, Filter::Replace(from, _) if part.contains(from))
+            };
+            let inside = clean
+                .and_then(|clean| {
+                    let mut bounds = (clean.start
+                        + reach..=clean.end.checked_sub(reach)?)
+                        .filter(|&at| text.is_char_boundary(at));
+                    bounds.next().zip(bounds.next_back())
+                });
+            let from = inside
+                .filter(|inside| is_clean(&text[start..inside.0]))
+                .map_or(start, |inside| inside.1);
+            let rewritten = self.rewritten(&text[from..]);
+            text.truncate(from);
+            text.push_str(&rewritten);
+            let checked = (start..=from.saturating_sub(reach))
+                .rfind(|&at| text.is_char_boundary(at))
+                .unwrap_or(start);
+            Some(start..if is_clean(&text[checked..]) { text.len() } else { from })
+                .filter(|clean| !clean.is_empty())
+        }
+
         fn rewritten(&self, text: &str) -> String {
             let mut out = String::with_capacity(text.len());
             match *self {

@@ -36,7 +36,7 @@ pub fn translate_stream(mut input: impl ::std::io::Read, mut out: impl ::std::io
 
 #[rustfmt::skip]
 #[allow(dead_code, non_camel_case_types, private_interfaces, unused_assignments, unused_braces, unused_imports)]
-#[allow(unreachable_code, unreachable_patterns, unused_labels, unused_mut, unused_variables)]
+#[allow(non_snake_case, unreachable_code, unreachable_patterns, unused_labels, unused_mut, unused_parens, unused_variables)]
 #[allow(clippy::complexity, clippy::style, clippy::large_enum_variant, clippy::never_loop, clippy::if_same_then_else)]
 mod support {
     extern crate alloc;
@@ -12701,6 +12701,8 @@ mod support {
         indents: Indents,
         /// The other filters: where each one's text begins, and the indents around it.
         open: Vec<(&'static dyn core::any::Any, usize, Indents)>,
+        /// A part of the text that this filter would leave as it is, so that nesting it reads that part once.
+        clean: Option<(&'static dyn core::any::Any, Range<usize>)>,
     }
 
     #[derive(Default)]

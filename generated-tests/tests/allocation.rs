@@ -80,6 +80,7 @@ fn a_longer_stream_needs_no_more_memory() {
     }
     check!(json, "[", format!("{JSON},"), "0]");
     check!(json_lr, "[", format!("{JSON},"), "0]");
+    check!(json, "[", " \n", "]");
     check!(csv, "", "one,\"two \"\"2\"\"\",\n", "");
     check!(lisp, "", "a + f(b, 10) * c; ", "d");
     check!(lua, "return f { function() ", "a.b, c = d(1), { e = 2 } -- note\n", "end }");

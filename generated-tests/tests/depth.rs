@@ -92,3 +92,12 @@ fn long_chains_cost_no_depth() {
         assert_eq!(lua::validate(&nest("", "x = a", " == 1 or f(b).c - 2 and not d", TERMS)), Ok(()));
     });
 }
+
+#[test]
+fn a_large_grammar_gets_all_its_levels_in_a_debug_build_too() {
+    on_small_stack(|| {
+        let input = nest("f(", "x", ")", 1000);
+        assert_eq!(lisp::validate(&input), Ok(()));
+        assert_eq!(lisp::translate(&input), Ok(nest("(f ", "x", ")", 1000)));
+    });
+}

@@ -12,10 +12,11 @@ macro_rules! runtime {
     ($($name:literal),+) => { [$(include_str!(concat!("../runtime/", $name, ".rs"))),+] };
 }
 
-/// Lints that code made from an automaton cannot always satisfy.
+/// Lints that code made from an automaton cannot always satisfy. Whole groups of clippy's are allowed, since a
+/// file must stay quiet under lints that do not exist yet. Those on correctness and speed stay on.
 const ALLOWED: &str = "#[rustfmt::skip]
 #[allow(dead_code, non_camel_case_types, private_interfaces, unused_assignments, unused_braces, unused_imports)]
-#[allow(unreachable_code, unreachable_patterns, unused_labels, unused_mut, unused_variables)]
+#[allow(non_snake_case, unreachable_code, unreachable_patterns, unused_labels, unused_mut, unused_parens, unused_variables)]
 #[allow(clippy::complexity, clippy::style, clippy::large_enum_variant, clippy::never_loop, clippy::if_same_then_else)]
 ";
 

@@ -62,3 +62,47 @@ fn a_level_does_not_reach_into_another_rules_operators() {
     let spec = "%left 'and'; %left 'join'; t = t 'join' t 'on' e | 't' ; e = e 'and' e [&] | @'n' ;";
     holds(engines_agree, spec, &["t join t on n and n", "t join t on n and n join t on n", "t and"]);
 }
+
+#[test]
+fn a_filter_that_is_nested_in_itself_rewrites_all_that_it_should() {
+    let words = [
+        "a",
+        "a a a b b a b a a b b b a",
+        "b b b b b b a b c b b é b b a a b",
+        "c é b b b b b c b b a b b b",
+    ];
+    for filter in [
+        "xml(t)",
+        "json(t)",
+        "replace(t, 'ab', 'a')",
+        "replace(t, 'bb', 'b')",
+        "replace(t, 'é', 'bé')",
+        "replace(t, 'bab', 'bab')",
+    ] {
+        for template in ["s x", "x s", "x s x"] {
+            let spec = format!(
+                "s = s x => {} | x ; x = @'a' | @'b' | 'c' [\"] | @'é' ;",
+                filter.replacen('t', template, 1)
+            );
+            holds(equals_the_general_parser, &spec, &words);
+        }
+    }
+}
+
+#[test]
+fn nested_filters_take_linear_time() {
+    const TERMS: usize = 100_000;
+    for filter in [
+        "upper(s 'X')",
+        "trim(s 'X')",
+        "xml('X' s)",
+        "json(s 'X')",
+        "replace(s 'a', 'a', 'X')",
+        "indent(s, '') 'X'",
+    ] {
+        let source = crate::diagnostic::Source::new("deep.rtf", format!("s = s 'a' => {filter} | ε ;"));
+        let translator = crate::translator::compile(&source).result.unwrap();
+        let output = crate::interpret::Interpreter::new(&translator).translate(&"a".repeat(TERMS));
+        assert!(output == Ok("X".repeat(TERMS)), "{filter}");
+    }
+}

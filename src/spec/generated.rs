@@ -101,7 +101,7 @@ use crate::diagnostic::Span;
 
 #[rustfmt::skip]
 #[allow(dead_code, non_camel_case_types, private_interfaces, unused_assignments, unused_braces, unused_imports)]
-#[allow(unreachable_code, unreachable_patterns, unused_labels, unused_mut, unused_variables)]
+#[allow(non_snake_case, unreachable_code, unreachable_patterns, unused_labels, unused_mut, unused_parens, unused_variables)]
 #[allow(clippy::complexity, clippy::style, clippy::large_enum_variant, clippy::never_loop, clippy::if_same_then_else)]
 impl<'input, M_: support::Mode> support::Parser<&'input str, M_> {
     pub(crate) fn whole_spec(
@@ -3967,7 +3967,7 @@ impl<'input, M_: support::Mode> support::Parser<&'input str, M_> {
 
 #[rustfmt::skip]
 #[allow(dead_code, non_camel_case_types, private_interfaces, unused_assignments, unused_braces, unused_imports)]
-#[allow(unreachable_code, unreachable_patterns, unused_labels, unused_mut, unused_variables)]
+#[allow(non_snake_case, unreachable_code, unreachable_patterns, unused_labels, unused_mut, unused_parens, unused_variables)]
 #[allow(clippy::complexity, clippy::style, clippy::large_enum_variant, clippy::never_loop, clippy::if_same_then_else)]
 impl support::Host {
     pub(crate) const EXTERN_3: fn(&str) -> support::Option<usize> = delimited::keyword_length;
@@ -3979,7 +3979,7 @@ impl support::Host {
 
 #[rustfmt::skip]
 #[allow(dead_code, non_camel_case_types, private_interfaces, unused_assignments, unused_braces, unused_imports)]
-#[allow(unreachable_code, unreachable_patterns, unused_labels, unused_mut, unused_variables)]
+#[allow(non_snake_case, unreachable_code, unreachable_patterns, unused_labels, unused_mut, unused_parens, unused_variables)]
 #[allow(clippy::complexity, clippy::style, clippy::large_enum_variant, clippy::never_loop, clippy::if_same_then_else)]
 mod support {
     extern crate alloc;

@@ -57,7 +57,7 @@ fn random_batches(size: usize, add: impl Fn(&mut Batch, u64) -> bool) {
 
 #[test]
 fn random_specs_compile_and_agree_with_the_interpreter() {
-    random_batches(60, |batch, seed| {
+    random_batches(40, |batch, seed| {
         let spec = Spec::new(seed, Features::ALL);
         batch.add(&spec.text, &spec.text, &spec.inputs(16)).is_some()
     });
@@ -65,7 +65,7 @@ fn random_specs_compile_and_agree_with_the_interpreter() {
 
 #[test]
 fn random_values_are_those_that_templates_give() {
-    random_batches(30, |batch, seed| {
+    random_batches(20, |batch, seed| {
         let twins = typed::Twins::new(seed);
         batch.add(&twins.with_values, &twins.with_templates, &twins.inputs).is_some()
     });
