@@ -11,6 +11,8 @@ use crate::lookahead::{Chooser, Contender, Context, Forecast, TrieId};
 
 /// Bounds how far `%prefer` on calls adds up, which left recursion would otherwise do without end.
 const MOST_FAVOUR: u16 = 4;
+/// In units of the budget: a transition is built, kept and compared, where an item is only moved.
+const TRANSITION_COST: usize = 4;
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 struct Item {
@@ -89,7 +91,7 @@ impl Builder<'_, '_, '_> {
                 movers.entry(edge.label.symbol).or_default().push((origin, item, Way::new(way)));
             }
         }
-        self.chooser.forecast.tries.spend(movers.values().map(Vec::len).sum());
+        self.chooser.forecast.tries.spend(movers.values().map(|movers| TRANSITION_COST + movers.len()).sum());
 
         let (mut actions, mut groups, mut transitions) = (Vec::new(), Vec::new(), Vec::new());
         for (symbol, movers) in movers {

@@ -17,6 +17,8 @@ use crate::id::{IdVec, Interner};
 pub const MOST_STATES: usize = 50_000;
 /// Bounds the time and memory taken by a rule whose states are few but large.
 pub(super) const MOST_ARCS: usize = 4_000_000;
+/// What finding an arc costs, beside following one that is known.
+const NEW_ARC_COST: usize = 4;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(super) struct Reading {
@@ -85,11 +87,19 @@ pub(super) fn determinize(
     let mut undecided = Vec::new();
     let mut work = 0;
     while let Some(subset) = subsets.get(steps.len()).cloned() {
-        let arcs: Vec<_> = subset.readings.iter().map(|reading| cache.from(nfa, reading.node)).collect();
-        work += arcs.iter().map(|arcs| arcs.len()).sum::<usize>();
-        work += 4 * subset.readings.iter().map(|reading| reading.pending.len()).sum::<usize>();
-        if subsets.len() > MOST_STATES || work > MOST_ARCS || !waiting.may_go_on(subsets.len()) {
+        if subsets.len() > MOST_STATES || !waiting.may_go_on(subsets.len()) {
             return Err(TooLarge);
+        }
+        let mut arcs = Vec::new();
+        // One state alone can have more arcs than the budget, so each reading pays as it comes.
+        for reading in &subset.readings {
+            let cost = if cache.arcs.contains_key(&reading.node) { 1 } else { NEW_ARC_COST };
+            let own = cache.from(nfa, reading.node);
+            work += cost * own.len() + 4 * reading.pending.len();
+            if work > MOST_ARCS {
+                return Err(TooLarge);
+            }
+            arcs.push(own);
         }
         let mut step = Step { state: StateId(0), moves: Vec::new(), exit: None };
         for (label, rivals) in by_label(&arcs) {

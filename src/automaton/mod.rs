@@ -26,11 +26,16 @@ pub use op::*;
 pub use outputs::Outputs;
 pub use program::*;
 
+use std::collections::BTreeSet;
+
 use crate::diagnostic::{Code, Diagnostic};
 use crate::grammar::{Engine, Grammar, RuleId};
 use crate::id::{Id, IdVec};
 use crate::partition::{equivalent_states, representatives};
 use determinize::{ArcCache, MOST_STATES, TooLarge, determinize};
+
+/// The most edges that a rule may have beyond one for each place in its text. Each becomes code.
+const MOST_EDGES: usize = 150_000;
 
 pub struct Automata {
     pub network: Network,
@@ -46,6 +51,9 @@ pub fn build(grammar: &Grammar) -> Result<Automata, Diagnostic> {
         let (mut program, ambiguity) =
             program_of(grammar, &outputs, rule).map_err(|TooLarge| too_large(grammar, rule))?;
         merge_equal_steps(&mut program);
+        if repeated_edges(&program) > MOST_EDGES {
+            return Err(too_large(grammar, rule));
+        }
         add_states(&mut network, &mut program, rule, grammar.engine);
         programs.push(program);
         ambiguities.extend(ambiguity);
@@ -81,10 +89,16 @@ fn program_of(
     Ok((program, functional::Search { grammar, outputs, rule, nfa: &nfa, cache: &mut cache }.run()?))
 }
 
+fn repeated_edges(program: &Program) -> usize {
+    let moves = || program.steps.iter().flat_map(|step| &step.moves);
+    let places: BTreeSet<_> = moves().flat_map(|next| &next.places).collect();
+    moves().count().saturating_sub(places.len())
+}
+
 fn too_large(grammar: &Grammar, rule: RuleId) -> Diagnostic {
     let rule = &grammar.rules[rule];
     Diagnostic::new(Code::Limit, format!("the automaton of rule `{}` is too large", rule.name))
-        .label(rule.head, format!("a rule may have {MOST_STATES} states, with a few million edges in all"))
+        .label(rule.head, format!("a rule may have {MOST_STATES} states and {MOST_EDGES} edges, fewer if they are costly to find"))
         .note("the automaton must remember every way in which the input so far can be read, and here the ways multiply")
         .help("split the rule, or rewrite it so that each token says which part it belongs to")
 }
