@@ -34,6 +34,9 @@ mod emit;
 #[cfg(feature = "cli")]
 mod explain;
 mod files;
+#[cfg(all(any(fuzzing, test), feature = "cli"))]
+#[doc(hidden)]
+pub mod fuzzing;
 mod general;
 mod generator;
 mod grammar;
