@@ -5,6 +5,8 @@
 //! - `console`: each `$ ` line is run by `sh`, and must print the lines below it.
 //! - `sh`: commands for a clone, which `.ci/run` and `tests/consumer.rs` run.
 
+#![cfg(unix)]
+
 use std::fs;
 use std::os::unix::fs::symlink;
 use std::path::{Path, PathBuf};

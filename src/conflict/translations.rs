@@ -76,7 +76,11 @@ fn report(explorer: &Explorer, found: &Ambiguity) -> Diagnostic {
         (None, None) if rule.value_type.is_some() || !rule.code().is_empty() => {
             report = report.note("the two readings give different Rust values, or run different code");
         }
-        (None, None) => report = report.note("the two readings write their outputs differently"),
+        (None, None) => {
+            report = report.note(
+                "the two readings capture or echo different parts, and cannot be shown to write the same",
+            )
+        }
     }
     report = match found.places[..] {
         [one, other] => report
