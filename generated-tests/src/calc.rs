@@ -1108,8 +1108,27 @@ mod support {
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn flush_echo(&mut self) {
             if M::WRITES && Host::JOINS_ECHOES && self.echoed.start != self.echoed.end {
-                self.out.push_str(self.source.slice(self.echoed));
+                self.copy_input(self.echoed);
                 self.echoed.start = self.echoed.end;
+            }
+        }
+
+        /// Copying a fixed length and cutting it back is faster than copying just a short text.
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        fn copy_input(&mut self, span: Span) {
+            const BLOCK: usize = 32;
+            let (at, length, had) = (
+                span.start.wrapping_sub(self.source.base()),
+                span.end - span.start,
+                self.out.len(),
+            );
+            match self.source.window().get(at..at.wrapping_add(BLOCK)) {
+                Some(block) if length <= BLOCK && self.out.capacity() - had >= BLOCK => {
+                    self.out.push_str(block);
+                    self.out.truncate(had + length);
+                }
+                _ if S::STREAMS && length == 0 => {}
+                _ => self.out.push_str(self.source.slice(span)),
             }
         }
 

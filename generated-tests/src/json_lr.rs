@@ -546,10 +546,7 @@ mod support {
                 pos = self
                     .run_until(
                         pos,
-                        |word| {
-                            (up_to(word, 0x1f) | equal(word, b'"') | equal(word, b'\\'))
-                                & !word
-                        },
+                        |word| (control_or(word, b'"') | equal(word, b'\\')) & !word,
                     );
                 match self.byte(pos) {
                     b'"' => {
@@ -1295,21 +1292,40 @@ mod support {
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn echo(&mut self, span: Span) {
             if M::WRITES && !Host::JOINS_ECHOES {
-                self.out.push_str(self.source.slice(span));
+                self.copy_input(span);
             } else if M::WRITES {
-                if span.start != self.echoed.end {
-                    self.flush_echo();
-                    self.echoed.start = span.start;
+                let end = core::mem::replace(&mut self.echoed.end, span.end);
+                if span.start != end {
+                    let start = core::mem::replace(&mut self.echoed.start, span.start);
+                    self.copy_input(Span { start, end });
                 }
-                self.echoed.end = span.end;
             }
         }
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn flush_echo(&mut self) {
             if M::WRITES && Host::JOINS_ECHOES && self.echoed.start != self.echoed.end {
-                self.out.push_str(self.source.slice(self.echoed));
+                self.copy_input(self.echoed);
                 self.echoed.start = self.echoed.end;
+            }
+        }
+
+        /// Copying a fixed length and cutting it back is faster than copying just a short text.
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        fn copy_input(&mut self, span: Span) {
+            const BLOCK: usize = 32;
+            let (at, length, had) = (
+                span.start.wrapping_sub(self.source.base()),
+                span.end - span.start,
+                self.out.len(),
+            );
+            match self.source.window().get(at..at.wrapping_add(BLOCK)) {
+                Some(block) if length <= BLOCK && self.out.capacity() - had >= BLOCK => {
+                    self.out.push_str(block);
+                    self.out.truncate(had + length);
+                }
+                _ if S::STREAMS && length == 0 => {}
+                _ => self.out.push_str(self.source.slice(span)),
             }
         }
 
@@ -1550,6 +1566,12 @@ mod support {
         up_to(word ^ (byte as u64 * ONES), 0)
     }
 
+    /// The same for the first control character or `sign`, which is below 0x40. One test finds both.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(crate) const fn control_or(word: u64, sign: u8) -> u64 {
+        up_to(word ^ ((sign ^ 0x20) as u64 * ONES), 0x20)
+    }
+
     /// The bytes of the character that begins with `lead`.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn width(lead: u8) -> usize {
@@ -1711,6 +1733,9 @@ mod support {
         Match,
     }
 
+    /// A piece of up to so many bytes is copied, which is cheaper than a link.
+    const WORTH_COPYING: usize = 256;
+
     /// Captured output: that of a link, if any, and then a range of the buffer.
     #[derive(Clone, Copy, Default)]
     pub(crate) struct Piece {
@@ -1851,7 +1876,6 @@ mod support {
 
         #[inline]
         pub(crate) fn append(&mut self, piece: Piece) {
-            const WORTH_COPYING: usize = 256;
             if !M::WRITES || piece.is_blank() {
                 return;
             }
@@ -1887,7 +1911,9 @@ mod support {
 
         fn settle(&mut self) {
             let all = self.cut();
-            if all.link != 0 || all.start != self.rope.settled {
+            if all.link == 0 {
+                self.out.drain(self.rope.settled..all.start);
+            } else {
                 let spare = core::mem::take(&mut self.rope.joined);
                 self.rope.joined = self.rope.join_into(all, &self.out, spare);
                 self.out.truncate(self.rope.settled);

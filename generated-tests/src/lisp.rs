@@ -85,12 +85,12 @@ mod support {
         ///      | @(NAME | NUMBER) ;
         /// ```
         fn parse_expr(&mut self, mut pos: usize, floor: u32) -> Step<usize> {
-            let mut so_far_output;
+            let mut outer_output;
             let mut pending_0 = Vec::new();
             let mut pending_1 = Vec::new();
             let mut pending = Vec::new();
             'again_0: loop {
-                so_far_output = self.capture();
+                outer_output = self.capture();
                 let next = self.peek_name_number_etc(&mut pos)?;
                 pos = self.take(next);
                 match next.token {
@@ -99,7 +99,7 @@ mod support {
                         self.write("(- ");
                         if floor == 7 {
                             if M::HAS_RESULT {
-                                pending_0.push((so_far_output,));
+                                pending_0.push((outer_output,));
                                 pending.push(0u32);
                             }
                             continue;
@@ -114,7 +114,7 @@ mod support {
                         self.write("(not ");
                         if floor == 7 {
                             if M::HAS_RESULT {
-                                pending_0.push((so_far_output,));
+                                pending_0.push((outer_output,));
                                 pending.push(0u32);
                             }
                             continue;
@@ -139,9 +139,7 @@ mod support {
                             'done_9: {
                                 match next.token {
                                     Token::EQUALS if floor == 0 => {
-                                        so_far_output = self.close(so_far_output);
-                                        let earlier_output = so_far_output;
-                                        so_far_output = self.capture();
+                                        let earlier_output = self.captured_so_far();
                                         self.write("(set ");
                                         self.append(earlier_output);
                                         self.release();
@@ -149,7 +147,7 @@ mod support {
                                         self.write(" ");
                                         if floor == 0 {
                                             if M::HAS_RESULT {
-                                                pending_1.push((so_far_output,));
+                                                pending_1.push((outer_output,));
                                                 pending.push(1u32);
                                             }
                                             break 'again_2;
@@ -162,9 +160,7 @@ mod support {
                                         }
                                     }
                                     Token::BAR_BAR if floor <= 1 => {
-                                        so_far_output = self.close(so_far_output);
-                                        let earlier_output = so_far_output;
-                                        so_far_output = self.capture();
+                                        let earlier_output = self.captured_so_far();
                                         self.write("(or ");
                                         self.append(earlier_output);
                                         self.release();
@@ -175,9 +171,7 @@ mod support {
                                         continue 'again_2;
                                     }
                                     Token::AMP_AMP if floor <= 2 => {
-                                        so_far_output = self.close(so_far_output);
-                                        let earlier_output = so_far_output;
-                                        so_far_output = self.capture();
+                                        let earlier_output = self.captured_so_far();
                                         self.write("(and ");
                                         self.append(earlier_output);
                                         self.release();
@@ -189,9 +183,7 @@ mod support {
                                     }
                                     Token::EQUALS_EQUALS if floor <= 3
                                         && self.host.barred[3] != pos => {
-                                        so_far_output = self.close(so_far_output);
-                                        let earlier_output = so_far_output;
-                                        so_far_output = self.capture();
+                                        let earlier_output = self.captured_so_far();
                                         let a_output = earlier_output;
                                         self.write("(");
                                         pos = self.take(next);
@@ -203,9 +195,7 @@ mod support {
                                     }
                                     Token::BANG_EQUALS if floor <= 3
                                         && self.host.barred[3] != pos => {
-                                        so_far_output = self.close(so_far_output);
-                                        let earlier_output = so_far_output;
-                                        so_far_output = self.capture();
+                                        let earlier_output = self.captured_so_far();
                                         let a_output = earlier_output;
                                         self.write("(");
                                         pos = self.take(next);
@@ -216,9 +206,7 @@ mod support {
                                         self.write(" ");
                                     }
                                     Token::LESS if floor <= 3 && self.host.barred[3] != pos => {
-                                        so_far_output = self.close(so_far_output);
-                                        let earlier_output = so_far_output;
-                                        so_far_output = self.capture();
+                                        let earlier_output = self.captured_so_far();
                                         let a_output = earlier_output;
                                         self.write("(");
                                         pos = self.take(next);
@@ -230,9 +218,7 @@ mod support {
                                     }
                                     Token::LESS_EQUALS if floor <= 3
                                         && self.host.barred[3] != pos => {
-                                        so_far_output = self.close(so_far_output);
-                                        let earlier_output = so_far_output;
-                                        so_far_output = self.capture();
+                                        let earlier_output = self.captured_so_far();
                                         let a_output = earlier_output;
                                         self.write("(");
                                         pos = self.take(next);
@@ -244,9 +230,7 @@ mod support {
                                     }
                                     Token::GREATER if floor <= 3
                                         && self.host.barred[3] != pos => {
-                                        so_far_output = self.close(so_far_output);
-                                        let earlier_output = so_far_output;
-                                        so_far_output = self.capture();
+                                        let earlier_output = self.captured_so_far();
                                         let a_output = earlier_output;
                                         self.write("(");
                                         pos = self.take(next);
@@ -258,9 +242,7 @@ mod support {
                                     }
                                     Token::GREATER_EQUALS if floor <= 3
                                         && self.host.barred[3] != pos => {
-                                        so_far_output = self.close(so_far_output);
-                                        let earlier_output = so_far_output;
-                                        so_far_output = self.capture();
+                                        let earlier_output = self.captured_so_far();
                                         let a_output = earlier_output;
                                         self.write("(");
                                         pos = self.take(next);
@@ -271,9 +253,7 @@ mod support {
                                         self.write(" ");
                                     }
                                     Token::LESS_LESS if floor <= 4 => {
-                                        so_far_output = self.close(so_far_output);
-                                        let earlier_output = so_far_output;
-                                        so_far_output = self.capture();
+                                        let earlier_output = self.captured_so_far();
                                         let a_output = earlier_output;
                                         self.write("(");
                                         pos = self.take(next);
@@ -285,9 +265,7 @@ mod support {
                                         break 'done_9;
                                     }
                                     Token::GREATER_GREATER if floor <= 4 => {
-                                        so_far_output = self.close(so_far_output);
-                                        let earlier_output = so_far_output;
-                                        so_far_output = self.capture();
+                                        let earlier_output = self.captured_so_far();
                                         let a_output = earlier_output;
                                         self.write("(");
                                         pos = self.take(next);
@@ -299,9 +277,7 @@ mod support {
                                         break 'done_9;
                                     }
                                     Token::PLUS if floor <= 5 => {
-                                        so_far_output = self.close(so_far_output);
-                                        let earlier_output = so_far_output;
-                                        so_far_output = self.capture();
+                                        let earlier_output = self.captured_so_far();
                                         let a_output = earlier_output;
                                         self.write("(");
                                         pos = self.take(next);
@@ -313,9 +289,7 @@ mod support {
                                         break 'done_10;
                                     }
                                     Token::MINUS if floor <= 5 => {
-                                        so_far_output = self.close(so_far_output);
-                                        let earlier_output = so_far_output;
-                                        so_far_output = self.capture();
+                                        let earlier_output = self.captured_so_far();
                                         let a_output = earlier_output;
                                         self.write("(");
                                         pos = self.take(next);
@@ -327,9 +301,7 @@ mod support {
                                         break 'done_10;
                                     }
                                     Token::STAR if floor <= 6 => {
-                                        so_far_output = self.close(so_far_output);
-                                        let earlier_output = so_far_output;
-                                        so_far_output = self.capture();
+                                        let earlier_output = self.captured_so_far();
                                         let a_output = earlier_output;
                                         self.write("(");
                                         pos = self.take(next);
@@ -340,7 +312,7 @@ mod support {
                                         self.write(" ");
                                         if floor == 7 {
                                             if M::HAS_RESULT {
-                                                pending_0.push((so_far_output,));
+                                                pending_0.push((outer_output,));
                                                 pending.push(0u32);
                                             }
                                             break 'again_2;
@@ -353,9 +325,7 @@ mod support {
                                         }
                                     }
                                     Token::SLASH if floor <= 6 => {
-                                        so_far_output = self.close(so_far_output);
-                                        let earlier_output = so_far_output;
-                                        so_far_output = self.capture();
+                                        let earlier_output = self.captured_so_far();
                                         let a_output = earlier_output;
                                         self.write("(");
                                         pos = self.take(next);
@@ -366,7 +336,7 @@ mod support {
                                         self.write(" ");
                                         if floor == 7 {
                                             if M::HAS_RESULT {
-                                                pending_0.push((so_far_output,));
+                                                pending_0.push((outer_output,));
                                                 pending.push(0u32);
                                             }
                                             break 'again_2;
@@ -379,9 +349,7 @@ mod support {
                                         }
                                     }
                                     Token::PERCENT if floor <= 6 => {
-                                        so_far_output = self.close(so_far_output);
-                                        let earlier_output = so_far_output;
-                                        so_far_output = self.capture();
+                                        let earlier_output = self.captured_so_far();
                                         let a_output = earlier_output;
                                         self.write("(");
                                         pos = self.take(next);
@@ -392,7 +360,7 @@ mod support {
                                         self.write(" ");
                                         if floor == 7 {
                                             if M::HAS_RESULT {
-                                                pending_0.push((so_far_output,));
+                                                pending_0.push((outer_output,));
                                                 pending.push(0u32);
                                             }
                                             break 'again_2;
@@ -405,9 +373,7 @@ mod support {
                                         }
                                     }
                                     Token::CARET if floor <= 8 => {
-                                        so_far_output = self.close(so_far_output);
-                                        let earlier_output = so_far_output;
-                                        so_far_output = self.capture();
+                                        let earlier_output = self.captured_so_far();
                                         self.write("(expt ");
                                         self.append(earlier_output);
                                         self.release();
@@ -415,7 +381,7 @@ mod support {
                                         self.write(" ");
                                         if floor == 7 {
                                             if M::HAS_RESULT {
-                                                pending_0.push((so_far_output,));
+                                                pending_0.push((outer_output,));
                                                 pending.push(0u32);
                                             }
                                             break 'again_2;
@@ -428,9 +394,7 @@ mod support {
                                         }
                                     }
                                     Token::LPAREN if floor <= 9 => {
-                                        so_far_output = self.close(so_far_output);
-                                        let earlier_output = so_far_output;
-                                        so_far_output = self.capture();
+                                        let earlier_output = self.captured_so_far();
                                         self.write("(");
                                         self.append(earlier_output);
                                         self.release();
@@ -485,21 +449,21 @@ mod support {
             if floor <= 3 && self.host.barred[3] != pos {
                 self.note_at(3, pos);
             }
-            self.merge(so_far_output);
+            self.merge(outer_output);
             self.release();
             while let Some(call) = pending.pop() {
                 match call {
                     0 => {
-                        if let Some((mut so_far_output,)) = pending_0.pop() {
+                        if let Some((mut outer_output,)) = pending_0.pop() {
                             self.write(")");
-                            self.merge(so_far_output);
+                            self.merge(outer_output);
                             self.release();
                         }
                     }
                     1 => {
-                        if let Some((mut so_far_output,)) = pending_1.pop() {
+                        if let Some((mut outer_output,)) = pending_1.pop() {
                             self.write(")");
-                            self.merge(so_far_output);
+                            self.merge(outer_output);
                             self.release();
                         }
                     }
@@ -1304,21 +1268,40 @@ mod support {
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn echo(&mut self, span: Span) {
             if M::WRITES && !Host::JOINS_ECHOES {
-                self.out.push_str(self.source.slice(span));
+                self.copy_input(span);
             } else if M::WRITES {
-                if span.start != self.echoed.end {
-                    self.flush_echo();
-                    self.echoed.start = span.start;
+                let end = core::mem::replace(&mut self.echoed.end, span.end);
+                if span.start != end {
+                    let start = core::mem::replace(&mut self.echoed.start, span.start);
+                    self.copy_input(Span { start, end });
                 }
-                self.echoed.end = span.end;
             }
         }
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn flush_echo(&mut self) {
             if M::WRITES && Host::JOINS_ECHOES && self.echoed.start != self.echoed.end {
-                self.out.push_str(self.source.slice(self.echoed));
+                self.copy_input(self.echoed);
                 self.echoed.start = self.echoed.end;
+            }
+        }
+
+        /// Copying a fixed length and cutting it back is faster than copying just a short text.
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        fn copy_input(&mut self, span: Span) {
+            const BLOCK: usize = 32;
+            let (at, length, had) = (
+                span.start.wrapping_sub(self.source.base()),
+                span.end - span.start,
+                self.out.len(),
+            );
+            match self.source.window().get(at..at.wrapping_add(BLOCK)) {
+                Some(block) if length <= BLOCK && self.out.capacity() - had >= BLOCK => {
+                    self.out.push_str(block);
+                    self.out.truncate(had + length);
+                }
+                _ if S::STREAMS && length == 0 => {}
+                _ => self.out.push_str(self.source.slice(span)),
             }
         }
 
@@ -1735,6 +1718,9 @@ mod support {
         }
     }
 
+    /// A piece of up to so many bytes is copied, which is cheaper than a link.
+    const WORTH_COPYING: usize = 256;
+
     /// Captured output: that of a link, if any, and then a range of the buffer.
     #[derive(Clone, Copy, Default)]
     pub(crate) struct Piece {
@@ -1873,10 +1859,23 @@ mod support {
             captured
         }
 
-        /// Ends a capture, and leaves its output where it is.
+        /// Takes what the open capture has so far, and a hold for it.
+        #[inline]
+        pub(crate) fn captured_so_far(&mut self) -> Piece {
+            self.holds += usize::from(M::WRITES);
+            self.cut()
+        }
+
+        /// Ends a capture, and leaves its output where it is. All pieces made inside it have been released.
         #[inline]
         pub(crate) fn merge(&mut self, before: Piece) {
-            if self.rope.current.link == 0 && self.rope.current.start == before.end {
+            let current = self.rope.current;
+            if !M::WRITES || (current.link == 0 && current.start == before.end) {
+                self.rope.current = before;
+            } else if current.link == 0
+                && self.out.len() - current.start <= WORTH_COPYING
+            {
+                self.out.drain(before.end..current.start);
                 self.rope.current = before;
             } else {
                 let captured = self.close(before);
@@ -1886,7 +1885,6 @@ mod support {
 
         #[inline]
         pub(crate) fn append(&mut self, piece: Piece) {
-            const WORTH_COPYING: usize = 256;
             if !M::WRITES || piece.is_blank() {
                 return;
             }
@@ -1922,7 +1920,9 @@ mod support {
 
         fn settle(&mut self) {
             let all = self.cut();
-            if all.link != 0 || all.start != self.rope.settled {
+            if all.link == 0 {
+                self.out.drain(self.rope.settled..all.start);
+            } else {
                 let spare = core::mem::take(&mut self.rope.joined);
                 self.rope.joined = self.rope.join_into(all, &self.out, spare);
                 self.out.truncate(self.rope.settled);

@@ -771,21 +771,40 @@ mod support {
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn echo(&mut self, span: Span) {
             if M::WRITES && !Host::JOINS_ECHOES {
-                self.out.push_str(self.source.slice(span));
+                self.copy_input(span);
             } else if M::WRITES {
-                if span.start != self.echoed.end {
-                    self.flush_echo();
-                    self.echoed.start = span.start;
+                let end = core::mem::replace(&mut self.echoed.end, span.end);
+                if span.start != end {
+                    let start = core::mem::replace(&mut self.echoed.start, span.start);
+                    self.copy_input(Span { start, end });
                 }
-                self.echoed.end = span.end;
             }
         }
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn flush_echo(&mut self) {
             if M::WRITES && Host::JOINS_ECHOES && self.echoed.start != self.echoed.end {
-                self.out.push_str(self.source.slice(self.echoed));
+                self.copy_input(self.echoed);
                 self.echoed.start = self.echoed.end;
+            }
+        }
+
+        /// Copying a fixed length and cutting it back is faster than copying just a short text.
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        fn copy_input(&mut self, span: Span) {
+            const BLOCK: usize = 32;
+            let (at, length, had) = (
+                span.start.wrapping_sub(self.source.base()),
+                span.end - span.start,
+                self.out.len(),
+            );
+            match self.source.window().get(at..at.wrapping_add(BLOCK)) {
+                Some(block) if length <= BLOCK && self.out.capacity() - had >= BLOCK => {
+                    self.out.push_str(block);
+                    self.out.truncate(had + length);
+                }
+                _ if S::STREAMS && length == 0 => {}
+                _ => self.out.push_str(self.source.slice(span)),
             }
         }
 
@@ -1468,6 +1487,9 @@ mod support {
         }
     }
 
+    /// A piece of up to so many bytes is copied, which is cheaper than a link.
+    const WORTH_COPYING: usize = 256;
+
     /// Captured output: that of a link, if any, and then a range of the buffer.
     #[derive(Clone, Copy, Default)]
     pub(crate) struct Piece {
@@ -1608,7 +1630,6 @@ mod support {
 
         #[inline]
         pub(crate) fn append(&mut self, piece: Piece) {
-            const WORTH_COPYING: usize = 256;
             if !M::WRITES || piece.is_blank() {
                 return;
             }
@@ -1654,7 +1675,9 @@ mod support {
 
         fn settle(&mut self) {
             let all = self.cut();
-            if all.link != 0 || all.start != self.rope.settled {
+            if all.link == 0 {
+                self.out.drain(self.rope.settled..all.start);
+            } else {
                 let spare = core::mem::take(&mut self.rope.joined);
                 self.rope.joined = self.rope.join_into(all, &self.out, spare);
                 self.out.truncate(self.rope.settled);

@@ -80,6 +80,8 @@ pub enum Op {
     /// Starts capturing output, and takes a hold that [`Op::Release`] gives back.
     Open(Slot),
     Close(Slot),
+    /// Takes what the open capture has so far, and a hold for it. The capture goes on.
+    Cut(Slot),
     /// Closes a capture and leaves its output in place.
     Merge(Slot),
     Append(Slot),
@@ -182,7 +184,7 @@ impl Op {
     /// Whether it matters if a rule's output comes before this or after it.
     pub fn touches_output(&self) -> bool {
         match self {
-            Op::Write(_) | Op::Echo(_) | Op::Open(_) | Op::Close(_) | Op::Merge(_) => true,
+            Op::Write(_) | Op::Echo(_) | Op::Open(_) | Op::Close(_) | Op::Cut(_) | Op::Merge(_) => true,
             Op::Append(_) | Op::AppendFiltered(..) | Op::Replay { .. } => true,
             Op::Run(run) => run.role == Role::Action,
             _ => false,
@@ -208,7 +210,11 @@ impl Op {
     /// The slot that it fills anew.
     pub fn defines(&self) -> Option<Slot> {
         match *self {
-            Op::MarkStart(slot) | Op::LastEnd(slot) | Op::Open(slot) | Op::NodeStart(slot) => Some(slot),
+            Op::MarkStart(slot)
+            | Op::LastEnd(slot)
+            | Op::Open(slot)
+            | Op::Cut(slot)
+            | Op::NodeStart(slot) => Some(slot),
             Op::StartFrom { span: slot, .. } | Op::Move { to: slot, .. } | Op::Make { to: slot, .. } => {
                 Some(slot)
             }

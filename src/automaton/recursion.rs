@@ -154,9 +154,8 @@ impl<'a> Joining<'a> {
         let earlier = writes_first
             .then(|| *self.earlier.get_or_insert_with(|| self.nfa.add_slot("earlier", SlotKind::Piece)));
         if let Some(earlier) = earlier {
-            let so_far = *self.so_far.get_or_insert_with(|| self.nfa.add_slot("so_far", SlotKind::Piece));
-            let ops = [Op::Close(so_far), Op::Move { to: earlier, from: so_far }, Op::Open(so_far)];
-            head = self.chain(head, ops.map(NodeKind::Op));
+            self.so_far.get_or_insert_with(|| self.nfa.add_slot("outer", SlotKind::Piece));
+            head = self.chain(head, [NodeKind::Op(Op::Cut(earlier))]);
         }
         let copy = self.copy(leads, entry, |this, kind| match kind {
             NodeKind::Op(Op::MarkStart(span)) => {

@@ -83,10 +83,16 @@ impl Run {
         match (self.all_wide, &stays[..]) {
             (true, _) if stops.is_empty() => "self.run_until(pos, |_| 0)".to_owned(),
             (true, _) if stops.len() <= MOST_RANGES => {
-                format!(
-                    "self.run_until(pos, |word| ({}) & !word)",
-                    stops.iter().map(test).collect::<Vec<_>>().join(" | ")
-                )
+                let tests: Vec<String> = match stops[..] {
+                    [(0, 0x1f), (sign @ 0x21..0x40, last), ref others @ ..] if sign == last => {
+                        [format!("control_or(word, {})", literal(sign))]
+                            .into_iter()
+                            .chain(others.iter().map(test))
+                            .collect()
+                    }
+                    _ => stops.iter().map(test).collect(),
+                };
+                format!("self.run_until(pos, |word| ({}) & !word)", tests.join(" | "))
             }
             (false, _)
                 if self.divisible

@@ -220,6 +220,7 @@ impl Effects<'_> {
             Op::Pin => line(format!("{me}.pin();")),
             Op::Unpin => line(format!("{me}.unpin();")),
             Op::Open(slot) => set(slot, format!("{me}.capture()")),
+            Op::Cut(slot) => set(slot, format!("{me}.captured_so_far()")),
             Op::Close(slot) => set(slot, format!("{me}.close({})", self.get(slot))),
             Op::Merge(slot) => call("merge", slot),
             Op::Append(slot) => call("append", slot),

@@ -55,6 +55,7 @@ impl Scope<'_> {
             Op::Pin => parser.pin(),
             Op::Unpin => parser.unpin(),
             Op::Open(slot) => self.cell(slot).piece = parser.capture(),
+            Op::Cut(slot) => self.cell(slot).piece = parser.captured_so_far(),
             Op::Close(slot) => self.cell(slot).piece = parser.close(self.cell(slot).piece),
             Op::Merge(slot) => parser.merge(self.cell(slot).piece),
             Op::Append(slot) => parser.append(self.cell(slot).piece),

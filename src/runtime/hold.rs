@@ -5,6 +5,9 @@
 
 use super::*;
 
+/// A piece of up to so many bytes is copied, which is cheaper than a link.
+const WORTH_COPYING: usize = 256;
+
 /// Captured output: that of a link, if any, and then a range of the buffer.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Piece {
@@ -124,10 +127,21 @@ impl<S: Source, M: Mode> Parser<S, M> {
         captured
     }
 
-    /// Ends a capture, and leaves its output where it is.
+    /// Takes what the open capture has so far, and a hold for it.
+    #[inline]
+    pub(crate) fn captured_so_far(&mut self) -> Piece {
+        self.holds += usize::from(M::WRITES);
+        self.cut()
+    }
+
+    /// Ends a capture, and leaves its output where it is. All pieces made inside it have been released.
     #[inline]
     pub(crate) fn merge(&mut self, before: Piece) {
-        if self.rope.current.link == 0 && self.rope.current.start == before.end {
+        let current = self.rope.current;
+        if !M::WRITES || (current.link == 0 && current.start == before.end) {
+            self.rope.current = before;
+        } else if current.link == 0 && self.out.len() - current.start <= WORTH_COPYING {
+            self.out.drain(before.end..current.start);
             self.rope.current = before;
         } else {
             let captured = self.close(before);
@@ -137,7 +151,6 @@ impl<S: Source, M: Mode> Parser<S, M> {
 
     #[inline]
     pub(crate) fn append(&mut self, piece: Piece) {
-        const WORTH_COPYING: usize = 256;
         if !M::WRITES || piece.is_blank() {
             return;
         }
@@ -177,7 +190,9 @@ impl<S: Source, M: Mode> Parser<S, M> {
 
     fn settle(&mut self) {
         let all = self.cut();
-        if all.link != 0 || all.start != self.rope.settled {
+        if all.link == 0 {
+            self.out.drain(self.rope.settled..all.start);
+        } else {
             let spare = core::mem::take(&mut self.rope.joined);
             self.rope.joined = self.rope.join_into(all, &self.out, spare);
             self.out.truncate(self.rope.settled);

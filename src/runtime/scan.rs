@@ -30,6 +30,12 @@ pub(crate) const fn equal(word: u64, byte: u8) -> u64 {
     up_to(word ^ (byte as u64 * ONES), 0)
 }
 
+/// The same for the first control character or `sign`, which is below 0x40. One test finds both.
+#[inline(always)]
+pub(crate) const fn control_or(word: u64, sign: u8) -> u64 {
+    up_to(word ^ ((sign ^ 0x20) as u64 * ONES), 0x20)
+}
+
 /// The bytes of the character that begins with `lead`.
 #[inline(always)]
 pub(crate) fn width(lead: u8) -> usize {

@@ -274,7 +274,7 @@ impl Resource {
     fn count(self, start: usize, ops: &[Op]) -> (usize, usize) {
         ops.iter().fold((start, start), |(count, lowest), op| {
             let count = match (self, op) {
-                (Resource::Output, Op::Open(_)) | (Resource::Input, Op::Pin) => count + 1,
+                (Resource::Output, Op::Open(_) | Op::Cut(_)) | (Resource::Input, Op::Pin) => count + 1,
                 (Resource::Output, Op::Release) | (Resource::Input, Op::Unpin) => count.saturating_sub(1),
                 _ => count,
             };

@@ -44,6 +44,9 @@ impl Rounds {
 }
 
 pub fn seconds(job: impl FnOnce() -> Result<()>) -> Result<f64> {
+    // glibc puts off merging small freed blocks until a large one is asked for. Without this, a job would
+    // pay for the tree that the job before it has dropped.
+    drop(std::hint::black_box(Vec::<u8>::with_capacity(4096)));
     let start = Instant::now();
     job().map(|()| start.elapsed().as_secs_f64())
 }
