@@ -3,7 +3,7 @@
 //! A fenced block's info string is its language, then optionally a file name to save it under.
 //! - `rtf`: must pass `rdtgen check` with no warning, or fail with the code after `error=`.
 //! - `console`: each `$ ` line is run by `sh`, and must print the lines below it.
-//! - `sh`: commands for a clone, which `.ci/run` and `tests/consumer.rs` run.
+//! - `sh`: commands for a clone. Not run here: the README's are left to `.ci/run` and `tests/consumer.rs`.
 
 #![cfg(unix)]
 

@@ -77,8 +77,9 @@ fn report(explorer: &Explorer, found: &Ambiguity) -> Diagnostic {
             report = report.note("the two readings give different Rust values, or run different code");
         }
         (None, None) => {
+            report.message = format!("rule {name} reads one input in two ways, whose outputs may differ");
             report = report.note(
-                "the two readings capture or echo different parts, and cannot be shown to write the same",
+                "the two readings echo or hold back different parts, and cannot be shown to write the same",
             )
         }
     }
