@@ -3,7 +3,9 @@
 mod cli_support;
 
 use std::fs;
+use std::io::{Read, Write};
 use std::path::Path;
+use std::process::{self, Stdio};
 
 use assert_cmd::Command;
 use cli_support::{ANZAI, command, finish, rdtgen};
@@ -71,14 +73,44 @@ fn a_file_is_replaced_whole_or_not_at_all() {
     run("good.rtf --main --no-std").ends(2, &["cannot be used with"]);
 }
 
+/// A folder in which `main` is the compiled program.
+fn json_program() -> TempDir {
+    let folder = folder_with(&[("main.rs", &code(fs::read(JSON).unwrap(), "--main"))]);
+    tool(&folder, "rustc --edition 2021 -D warnings main.rs").ends(0, &[]);
+    folder
+}
+
+#[test]
+fn the_program_answers_and_refuses_while_its_input_is_still_open() {
+    let folder = json_program();
+    let mut program = process::Command::new(folder.path().join("main"));
+    program.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
+    let mut child = program.spawn().unwrap();
+    let (mut input, mut output) = (child.stdin.take().unwrap(), child.stdout.take().unwrap());
+    // More reads than the reading thread has buffers.
+    for (question, answer) in [("[ ", "[")].into_iter().chain([("1 ,\n", "1,"); 300]) {
+        input.write_all(question.as_bytes()).unwrap();
+        let mut heard = vec![0; answer.len()];
+        output.read_exact(&mut heard).unwrap();
+        assert_eq!(heard, answer.as_bytes());
+    }
+    input.write_all(b"}").unwrap();
+    let ended = child.wait_with_output().unwrap();
+    assert_eq!(ended.status.code(), Some(1));
+    assert!(ended.stderr.starts_with(b"<stdin>:301:1: expected"));
+}
+
 #[test]
 fn the_program_does_what_run_does() {
-    let folder =
-        folder_with(&[("main.rs", &code(fs::read(JSON).unwrap(), "--main")), ("in.json", "[1,\n 2 }")]);
-    tool(&folder, "rustc --edition 2021 -D warnings main.rs").ends(0, &[]);
+    let folder = json_program();
+    fs::write(folder.path().join("in.json"), "[1,\n 2 }").unwrap();
     let program = || Command::new(folder.path().join("main"));
     let deep = |depth| "[".repeat(depth) + "1" + &"]".repeat(depth);
-    let inputs: [(Vec<u8>, i32, &str); 9] = [
+    // Longer than the program reads ahead.
+    let long = format!("[{}", format!("\"{}\",\n", "é".repeat(500)).repeat(8_000));
+    let inputs: [(Vec<u8>, i32, &str); 11] = [
+        ([long.as_bytes(), b"0]"].concat(), 0, ""),
+        ([long.as_bytes(), b" \xff"].concat(), 1, "<stdin>:8001:2: the input is not valid UTF-8"),
         (b" [1, {\"a\": true}] ".into(), 0, ""),
         (utf16("[\"é😀\"]", u16::to_le_bytes), 0, ""),
         (utf16("[\n\"é\" 1]", u16::to_be_bytes), 1, "<stdin>:2:5: expected ',' or ']', found '1'"),

@@ -30,7 +30,8 @@ pub fn validate(input: &str) -> support::Result<(), support::Error> {
 /// Translates UTF-8 from a reader to a writer, and writes output as soon as it is final.
 #[rustfmt::skip]
 #[allow(dead_code, private_interfaces)]
-pub fn translate_stream(mut input: impl ::std::io::Read, mut out: impl ::std::io::Write) -> support::Result<(), support::StreamError> {
+pub fn translate_stream(input: impl ::std::io::Read, mut out: impl ::std::io::Write) -> support::Result<(), support::StreamError> {
+    let mut input = support::Reading::from_start(input);
     support::streaming(&mut input, &mut out, |parser| parser.whole_tokens().map(|_| ()))
 }
 
@@ -75,7 +76,8 @@ macro_rules! entry_point {
         /// Translates UTF-8 from a reader to a writer, and writes output as soon as it is final.
         #[rustfmt::skip]
         #[allow(dead_code, private_interfaces)]
-        pub fn translate_stream(mut input: impl ::std::io::Read, mut out: impl ::std::io::Write) -> support::Result<(), support::StreamError> {
+        pub fn translate_stream(input: impl ::std::io::Read, mut out: impl ::std::io::Write) -> support::Result<(), support::StreamError> {
+            let mut input = support::Reading::from_start(input);
             support::streaming(&mut input, &mut out, |parser| parser.$translate().map(|_| ()))
         }
 
@@ -936,7 +938,7 @@ mod support {
     }
 
     pub(crate) fn streaming<'a>(
-        input: &'a mut dyn io::Read,
+        input: &'a mut dyn Chunks,
         out: &'a mut dyn io::Write,
         run: impl FnOnce(&mut Parser<Stream<'a>, Translating>) -> Result<(), Error>,
     ) -> Result<(), StreamError> {
@@ -1205,12 +1207,13 @@ mod support {
         /// The part of the input that is at hand.
         fn window(&self) -> &str;
 
-        /// The position at which the window begins.
-        fn base(&self) -> usize {
-            0
+        /// Where a position lies in the window.
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        fn index(&self, pos: usize) -> usize {
+            pos
         }
 
-        /// The line and column at which the window begins.
+        /// The first place that is still at hand.
         fn origin(&self) -> Place {
             Place::START
         }
@@ -1224,7 +1227,7 @@ mod support {
         fn hand_over(&mut self, _out: &mut String) {}
         #[cfg_attr(not(debug_assertions), inline(always))]
         fn slice(&self, span: Span) -> &str {
-            &self.window()[span.start - self.base()..span.end - self.base()]
+            &self.window()[self.index(span.start)..self.index(span.end)]
         }
     }
 
@@ -1264,6 +1267,8 @@ mod support {
         pub(crate) end: usize,
         /// A stream keeps its input from here on.
         pub(crate) keep: usize,
+        /// The same, for as long as there are pins.
+        pinned: usize,
         pub(crate) pins: usize,
         /// How many captures of output are alive.
         pub(crate) holds: usize,
@@ -1291,6 +1296,7 @@ mod support {
                 echoed: Span::at(0),
                 end: 0,
                 keep: 0,
+                pinned: 0,
                 pins: 0,
                 holds: 0,
                 layout: Layout::default(),
@@ -1307,14 +1313,14 @@ mod support {
         #[inline]
         pub(crate) fn first_position(&mut self) -> usize {
             let marked = self.byte(0) == 0xef
-                && self.source.window().starts_with('\u{feff}');
+                && self.rest(0).starts_with("\u{feff}".as_bytes());
             if marked { 3 } else { 0 }
         }
 
         /// The byte at `pos`, or [`EOF`].
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn byte(&mut self, pos: usize) -> u8 {
-            match self.source.window().as_bytes().get(pos - self.source.base()) {
+            match self.source.window().as_bytes().get(self.source.index(pos)) {
                 Some(&byte) => byte,
                 None if S::STREAMS => self.byte_to_come(pos),
                 None => {
@@ -1327,12 +1333,15 @@ mod support {
         #[cold]
         fn byte_to_come(&mut self, pos: usize) -> u8 {
             self.send_output();
-            while self.source.read_on(self.keep) {
+            while self
+                .source
+                .read_on(if self.pins == 0 { self.keep } else { self.pinned })
+            {
                 if let Some(&byte) = self
                     .source
                     .window()
                     .as_bytes()
-                    .get(pos - self.source.base())
+                    .get(self.source.index(pos))
                 {
                     return byte;
                 }
@@ -1351,7 +1360,7 @@ mod support {
         /// Lets a stream forget the input before `pos`, unless it is pinned.
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn forget_before(&mut self, pos: usize) {
-            if S::STREAMS && self.pins == 0 {
+            if S::STREAMS {
                 self.keep = pos;
             }
         }
@@ -1391,7 +1400,7 @@ mod support {
         fn copy_input(&mut self, span: Span) {
             const BLOCK: usize = 32;
             let (at, length, had) = (
-                span.start.wrapping_sub(self.source.base()),
+                self.source.index(span.start),
                 span.end - span.start,
                 self.out.len(),
             );
@@ -1556,7 +1565,7 @@ mod support {
                 Some((span, message)) => (span, Vec::new(), message),
                 None => self.syntax_error(),
             };
-            let known = if (self.source.base()..=span.start).contains(&known.pos) {
+            let known = if (self.source.origin().pos..=span.start).contains(&known.pos) {
                 known
             } else {
                 self.source.origin()
@@ -1710,14 +1719,14 @@ mod support {
             self.source
                 .window()
                 .as_bytes()
-                .get(pos - self.source.base()..)
+                .get(self.source.index(pos)..)
                 .unwrap_or_default()
         }
 
         /// The next eight bytes, if they are at hand.
         #[cfg_attr(not(debug_assertions), inline(always))]
         fn eight(&self, pos: usize) -> Option<&[u8; 8]> {
-            let at = pos - self.source.base();
+            let at = self.source.index(pos);
             self.source.window().as_bytes().get(at..at.wrapping_add(8))?.first_chunk()
         }
 
@@ -1776,7 +1785,7 @@ mod support {
                     .source
                     .window()
                     .as_bytes()
-                    .get(pos - self.source.base()) else {
+                    .get(self.source.index(pos)) else {
                     return pos;
                 };
                 match byte {
@@ -1799,7 +1808,7 @@ mod support {
 
         pub(crate) fn character(&mut self, pos: usize) -> Option<char> {
             self.byte(pos);
-            self.source.window().get(pos - self.source.base()..)?.chars().next()
+            self.source.window().get(self.source.index(pos)..)?.chars().next()
         }
 
         /// The class of the non-ASCII character at `pos`.
@@ -2808,6 +2817,132 @@ mod support {
         }
     }
 
+    /// The bytes of filler before a chunk's text. The end of the chunk before takes their place, so that
+    /// nothing else need be copied.
+    pub(crate) const HEADROOM: usize = 512;
+
+    /// Room for all that a pipe holds, behind the start of a character.
+    const BUFFER: usize = HEADROOM + 4 + 64 * 1024;
+
+    pub(crate) struct Chunk {
+        /// Filler, and then at least one character.
+        pub(crate) text: String,
+        pub(crate) end: Place,
+    }
+
+    pub(crate) trait Chunks {
+        /// Gives `None` at the end. `spare` is the text of an earlier chunk, to be used again.
+        fn next_chunk(&mut self, spare: String) -> Result<Option<Chunk>, StreamError>;
+    }
+
+    pub(crate) struct Reading<R> {
+        pub(crate) reader: R,
+        buffer: Vec<u8>,
+        /// Between the headroom and here lie the bytes that have been read but are no whole character.
+        filled: usize,
+        place: Place,
+        ended: bool,
+        /// A byte that is not UTF-8, and stands at `place`.
+        stray: Option<u8>,
+    }
+
+    impl<R: io::Read> Reading<R> {
+        pub(crate) fn from_start(reader: R) -> Self {
+            let buffer = vec![0; BUFFER];
+            Reading {
+                reader,
+                buffer,
+                filled: HEADROOM,
+                place: Place::START,
+                ended: false,
+                stray: None,
+            }
+        }
+
+        /// Where the characters end that no read has cut in two.
+        fn whole_characters(&self) -> usize {
+            let bytes = &self.buffer[..self.filled];
+            let last = bytes.iter().rposition(|byte| byte & 0xc0 != 0x80).unwrap_or(0);
+            if last + width(bytes[last]).min(4) > self.filled {
+                last
+            } else {
+                self.filled
+            }
+        }
+
+        /// Takes the buffer up to `end`. Unless that is little, `spare` becomes the buffer in its place.
+        fn take_up_to(&mut self, end: usize, mut spare: Vec<u8>) -> Vec<u8> {
+            let rest = end..self.filled;
+            self.filled = HEADROOM + rest.len();
+            spare.truncate(BUFFER);
+            spare.shrink_to(BUFFER);
+            if end < BUFFER / 2 {
+                spare.clear();
+                spare.extend_from_slice(&self.buffer[..end]);
+                self.buffer.copy_within(rest, HEADROOM);
+            } else {
+                spare.resize(BUFFER, 0);
+                spare[..HEADROOM].fill(0);
+                spare[HEADROOM..self.filled].copy_from_slice(&self.buffer[rest]);
+                core::mem::swap(&mut self.buffer, &mut spare);
+                spare.truncate(end);
+            }
+            spare
+        }
+
+        /// The text up to the first byte that is not UTF-8.
+        fn decode(&mut self, bytes: Vec<u8>) -> String {
+            String::from_utf8(bytes)
+                .unwrap_or_else(|error| {
+                    let (valid, rest) = error
+                        .as_bytes()
+                        .split_at(error.utf8_error().valid_up_to());
+                    self.stray = Some(rest[0]);
+                    String::from_utf8_lossy(valid).into_owned()
+                })
+        }
+
+        fn encoding_error(&self, byte: u8) -> StreamError {
+            let cause = match byte {
+                0xfe | 0xff => "it looks like UTF-16, UTF-32 or binary data",
+                _ if self.ended => {
+                    "it is cut off inside a character, or is in a legacy encoding such as Latin-1"
+                }
+                _ => "it may be in a legacy encoding such as Latin-1 or Windows-1252",
+            };
+            let message = format!(
+                "the input is not valid UTF-8 (byte {byte:#04x}): {cause}; save it as UTF-8"
+            );
+            StreamError::Input(self.place.error(self.place.pos + 1, Vec::new(), message))
+        }
+    }
+
+    impl<R: io::Read> Chunks for Reading<R> {
+        fn next_chunk(
+            &mut self,
+            mut spare: String,
+        ) -> Result<Option<Chunk>, StreamError> {
+            while self.stray.is_none() && !self.ended {
+                match self.reader.read(&mut self.buffer[self.filled..]) {
+                    Ok(count) => {
+                        (self.filled, self.ended) = (self.filled + count, count == 0);
+                    }
+                    Err(error) if error.kind() == io::ErrorKind::Interrupted => continue,
+                    Err(error) => return Err(StreamError::Read(error)),
+                }
+                let end = if self.ended { self.filled } else { self.whole_characters() };
+                let bytes = self.take_up_to(end, spare.into_bytes());
+                let text = self.decode(bytes);
+                if text.len() > HEADROOM {
+                    self.place = self.place.after(&text.as_bytes()[HEADROOM..]);
+                    return Ok(Some(Chunk { text, end: self.place }));
+                }
+                spare = text;
+            }
+            self.stray.map_or(Ok(None), |byte| Err(self.encoding_error(byte)))
+        }
+    }
+
     /// Why a stream was not translated to its end.
     #[derive(Debug)]
     #[non_exhaustive]
@@ -2844,36 +2979,36 @@ mod support {
     }
 
     pub(crate) struct Stream<'a> {
-        reader: &'a mut dyn io::Read,
+        chunks: &'a mut dyn Chunks,
         writer: &'a mut dyn io::Write,
+        /// The input from `origin` to `end`. Filler may stand before it.
         window: String,
+        /// The position that the window's first byte stands for. With filler, that can wrap below zero.
+        base: usize,
         origin: Place,
-        buffer: Vec<u8>,
-        /// How many bytes at the front of the buffer have been read but are no whole character.
-        unread: usize,
+        end: Place,
+        spare: String,
         /// Final output that has not been written yet.
         ready: String,
-        ended: bool,
         fault: Option<StreamError>,
     }
 
     impl<'a> Stream<'a> {
-        const CHUNK: usize = 64 * 1024;
-
         pub(crate) fn between(
-            reader: &'a mut dyn io::Read,
+            chunks: &'a mut dyn Chunks,
             writer: &'a mut dyn io::Write,
         ) -> Self {
-            let buffer = vec![0; Self::CHUNK];
+            let (window, spare, ready) = Default::default();
+            let (origin, end) = (Place::START, Place::START);
             Stream {
-                reader,
+                chunks,
                 writer,
-                window: String::new(),
-                origin: Place::START,
-                buffer,
-                unread: 0,
-                ready: String::new(),
-                ended: false,
+                window,
+                base: 0,
+                origin,
+                end,
+                spare,
+                ready,
                 fault: None,
             }
         }
@@ -2898,39 +3033,39 @@ mod support {
             self.ready.clear();
         }
 
-        /// Moves the whole characters in the buffer to the window. False if the rest can never be one.
-        fn decode(&mut self) -> bool {
-            let bytes = &self.buffer[..self.unread];
-            let last = bytes.iter().rposition(|byte| byte & 0xc0 != 0x80).unwrap_or(0);
-            let cut = bytes
-                .get(last)
-                .is_some_and(|&lead| last + width(lead).min(4) > bytes.len());
-            let whole = &bytes[..if cut { last } else { bytes.len() }];
-            let text = core::str::from_utf8(whole)
-                .unwrap_or_else(|_| {
-                    whole.utf8_chunks().next().map_or("", |chunk| chunk.valid())
-                });
-            self.window.push_str(text);
-            let (taken, sound) = (text.len(), text.len() == whole.len());
-            self.buffer.copy_within(taken..self.unread, 0);
-            self.unread -= taken;
-            sound || taken > 0
+        /// The place of a position in the window. On the last line it is counted from the end, which is near.
+        fn place_of(&self, pos: usize) -> Place {
+            let (before, after) = self.window.as_bytes().split_at(self.index(pos));
+            if pos == self.origin.pos || after.contains(&b'\n') {
+                return self.origin.after(&before[self.index(self.origin.pos)..]);
+            }
+            let characters = after.iter().filter(|&byte| byte & 0xc0 != 0x80).count();
+            Place {
+                pos,
+                line: self.end.line,
+                column: self.end.column - characters,
+            }
         }
 
-        fn encoding_error(&self) -> StreamError {
-            let place = self.origin.after(self.window.as_bytes());
-            let byte = self.buffer[0];
-            let cause = match byte {
-                0xfe | 0xff => "it looks like UTF-16, UTF-32 or binary data",
-                _ if self.ended => {
-                    "it is cut off inside a character, or is in a legacy encoding such as Latin-1"
+        /// Makes the window reach from `keep`, or from before it, to the end of the chunk.
+        fn slide(&mut self, keep: usize, Chunk { mut text, end }: Chunk) {
+            let (stale, kept) = (self.index(keep), self.end.pos - keep);
+            if kept <= HEADROOM {
+                self.origin = self.place_of(keep);
+                text.replace_range(HEADROOM - kept..HEADROOM, &self.window[stale..]);
+                core::mem::swap(&mut self.window, &mut text);
+            } else {
+                if stale >= kept {
+                    self.origin = self.place_of(keep);
+                    self.window.drain(..stale);
                 }
-                _ => "it may be in a legacy encoding such as Latin-1 or Windows-1252",
-            };
-            let message = format!(
-                "the input is not valid UTF-8 (byte {byte:#04x}): {cause}; save it as UTF-8"
+                self.window.push_str(&text[HEADROOM..]);
+            }
+            (self.base, self.end, self.spare) = (
+                end.pos.wrapping_sub(self.window.len()),
+                end,
+                text,
             );
-            StreamError::Input(place.error(place.pos + 1, Vec::new(), message))
         }
     }
 
@@ -2943,8 +3078,8 @@ mod support {
         }
 
         #[cfg_attr(not(debug_assertions), inline(always))]
-        fn base(&self) -> usize {
-            self.origin.pos
+        fn index(&self, pos: usize) -> usize {
+            pos.wrapping_sub(self.base)
         }
 
         fn origin(&self) -> Place {
@@ -2953,31 +3088,16 @@ mod support {
 
         fn read_on(&mut self, keep: usize) -> bool {
             self.write_ready();
-            let stale = keep.saturating_sub(self.origin.pos);
-            if stale >= self.window.len() / 2 {
-                self.origin = self.origin.after(&self.window.as_bytes()[..stale]);
-                self.window.drain(..stale);
+            if self.fault.is_some() {
+                return false;
             }
-            let had = self.window.len();
-            while self.fault.is_none() {
-                let sound = self.decode();
-                if self.window.len() > had {
-                    return true;
-                } else if !sound || (self.ended && self.unread > 0) {
-                    self.fault = Some(self.encoding_error());
-                } else if self.ended {
-                    break;
-                } else {
-                    match self.reader.read(&mut self.buffer[self.unread..]) {
-                        Ok(count) => {
-                            (self.unread, self.ended) = (self.unread + count, count == 0);
-                        }
-                        Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
-                        Err(error) => self.fault = Some(StreamError::Read(error)),
-                    }
-                }
+            let had = self.end.pos;
+            match self.chunks.next_chunk(core::mem::take(&mut self.spare)) {
+                Ok(Some(chunk)) => self.slide(keep.max(self.origin.pos), chunk),
+                Ok(None) => {}
+                Err(fault) => self.fault = Some(fault),
             }
-            false
+            self.end.pos > had
         }
 
         fn hand_over(&mut self, out: &mut String) {

@@ -206,3 +206,40 @@ fn an_error_far_into_a_stream_has_its_position() {
     };
     assert_eq!((error.line(), error.column(), &input[error.span()]), (50_001, 100_004, "?"));
 }
+
+/// Long reads hand their buffer on, short ones are copied, and a long token makes the window grow.
+#[test]
+fn reads_of_every_size_meet_tokens_of_every_size() {
+    let lengths = [0, 1, 160, 169, 170, 171, 172, 3_000, 11_000, 22_000, 50_000];
+    let reads: [&[usize]; 6] = [
+        &[usize::MAX],
+        &[65_536],
+        &[32_257, 32_258, 32_259],
+        &[511, 512, 513],
+        &[40_001, 1, 2],
+        &[700, 60_002],
+    ];
+    for between in [",", ",\n", "\n,"] {
+        let strings = lengths.map(|length| format!("\"{}\"", "書".repeat(length))).join(between);
+        let start = format!("\u{feff}[{strings}{between}{strings}");
+        for (end, reads) in ["]", "?", ",\"é"].iter().flat_map(|end| reads.map(|reads| (end, reads))) {
+            let (input, mut out) = (format!("{start}{end}"), Vec::new());
+            let streamed = json::translate_stream(pieces(input.as_bytes(), reads), &mut out);
+            assert!(
+                streamed.map(|()| out).map_err(|error| error.to_string())
+                    == json::translate(&input).map(String::into_bytes).map_err(|error| error.to_string()),
+                "{between:?} and {end:?} in pieces of {reads:?}"
+            );
+        }
+    }
+}
+
+#[test]
+fn a_stray_byte_in_a_long_read_has_its_position_and_loses_no_output() {
+    let sound = format!("[{}\"é", "1,\n".repeat(40_000));
+    let input = [sound.as_bytes(), b"\xe9\"", &[b' '; 100_000]].concat();
+    let mut out = Vec::new();
+    let message = json::translate_stream(&input[..], &mut out).unwrap_err().to_string();
+    assert!(message.starts_with("40001:3: the input is not valid UTF-8 (byte 0xe9)"), "{message}");
+    assert_eq!(out.len(), 80_001);
+}

@@ -11,6 +11,7 @@ use crate::diagnostic::{Code, Diagnostic, Source, Span};
 use crate::grammar::Grammar;
 use crate::interpret::{
     Decoded, Interpreter, NoTranslations, StreamError, all_translations, indispensable_code, read_whole,
+    standard_output,
 };
 use crate::translator;
 
@@ -59,7 +60,7 @@ impl Run {
         } else if self.trace {
             trace(&interpreter, input)
         } else {
-            let outcome = interpreter.translate_stream(&mut input.reader, &mut io::stdout().lock());
+            let outcome = interpreter.translate_stream(&mut input.reader, &mut standard_output());
             outcome.or_else(|error| input.complain(&error))
         }
     }
@@ -105,7 +106,9 @@ impl Input {
 
     /// Reports the error in the words of a generated `--main`.
     fn complain(&mut self, error: &StreamError) -> Done {
-        let Some((message, status)) = self.reader.complaint(&self.name, error) else { return Ok(()) };
+        let Some((message, status)) = self.reader.encoding.complaint(&self.name, error) else {
+            return Ok(());
+        };
         console::say(message);
         Err(if status == Failure::Fault as u8 { Failure::Fault } else { Failure::UsageOrIo })
     }

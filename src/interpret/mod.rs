@@ -16,7 +16,7 @@ mod top_down;
 mod trace;
 mod words;
 
-pub(crate) use runtime::Decoded;
+pub(crate) use runtime::{Decoded, standard_output};
 pub(crate) use runtime::{Error, StreamError, Tree};
 
 use std::io;
@@ -26,7 +26,7 @@ use crate::grammar::{Grammar, Matcher};
 use crate::plan::{Machine, NodeKind, Plan};
 use crate::translator::Translator;
 use host::Host;
-use runtime::{Building, Mode, Parser, Place, Source, Span, Step, Stream, Translating, Validating};
+use runtime::{Building, Mode, Parser, Place, Reading, Source, Span, Step, Stream, Translating, Validating};
 use tables::Tables;
 use trace::Trace;
 
@@ -78,7 +78,8 @@ impl<'t> Interpreter<'t> {
         input: &mut dyn io::Read,
         out: &mut dyn io::Write,
     ) -> Result<(), StreamError> {
-        let mut parser = self.parser::<_, Translating>(Stream::between(input, out));
+        let mut chunks = Reading::from_start(input);
+        let mut parser = self.parser::<_, Translating>(Stream::between(&mut chunks, out));
         let outcome = self.run(&mut parser, None);
         parser.source.conclusion(outcome)
     }
@@ -121,5 +122,5 @@ impl<'t> Interpreter<'t> {
 
 /// Reads all of a user's input, with the errors that a stream would give.
 pub fn read_whole(input: &mut dyn io::Read) -> Result<String, StreamError> {
-    Stream::between(input, &mut io::sink()).read_whole()
+    runtime::whole_text(&mut Reading::from_start(input))
 }

@@ -4,7 +4,7 @@ use std::cell::Cell;
 use std::io;
 
 use super::Interpreter;
-use super::runtime::{Source, Stream, Translating};
+use super::runtime::{Reading, Source, Stream, Translating};
 use crate::diagnostic::{self, Colour, render};
 use crate::grammar::Engine;
 use crate::translator::compile_with;
@@ -107,7 +107,7 @@ fn a_stream_keeps_neither_its_input_nor_its_output() {
     under_both_engines(
         "%token W = /[a-z]+/; s = pair* ; pair = k:W '=' v:W ';' => v [:] k ;",
         |interpreter| {
-            let (mut reader, mut writer) = (input.as_bytes(), io::sink());
+            let (mut reader, mut writer) = (Reading::from_start(input.as_bytes()), io::sink());
             let mut parser = interpreter.parser::<_, Translating>(Stream::between(&mut reader, &mut writer));
             assert_eq!(interpreter.run(&mut parser, None), Ok(()));
             assert!(parser.source.window().len() + parser.out.capacity() < input.len() / 2);

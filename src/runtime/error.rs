@@ -94,8 +94,11 @@ impl<S: Source, M: Mode> Parser<S, M> {
             Some((span, message)) => (span, Vec::new(), message),
             None => self.syntax_error(),
         };
-        let known =
-            if (self.source.base()..=span.start).contains(&known.pos) { known } else { self.source.origin() };
+        let known = if (self.source.origin().pos..=span.start).contains(&known.pos) {
+            known
+        } else {
+            self.source.origin()
+        };
         known.after(&self.rest(known.pos)[..span.start - known.pos]).error(span.end, expected, message)
     }
 

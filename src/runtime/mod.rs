@@ -1,7 +1,7 @@
 //! The support code of a translator: compiled here for the interpreter, and copied into generated files.
 //!
-//! These files follow the generated file's rules: `core` and `alloc` only (but for `stream` and
-//! `program`), edition 2021, and no import but `super::*`. `pub` marks the generated API. All else is
+//! These files follow the generated file's rules: `core` and `alloc` only (but for `chunks`,
+//! `stream`, `ahead` and `program`), edition 2021, and no import but `super::*`. `pub` marks the generated API. All else is
 //! `pub(crate)` or private, and is left out of a file that does not use it. Plain comments are lost on
 //! the way, so what a reader of the generated file needs is in doc comments.
 //!
@@ -11,7 +11,9 @@
 // Some of it serves only generated code.
 #![allow(dead_code)]
 
+mod ahead;
 mod ascent;
+mod chunks;
 mod delimited;
 mod error;
 mod filter;
@@ -29,8 +31,8 @@ mod tree;
 mod values;
 
 pub(crate) use self::{
-    ascent::*, delimited::*, error::*, filter::*, hold::*, layout::*, memo::*, parser::*, program::*,
-    recover::*, scan::*, stream::*, trail::*, tree::*,
+    ahead::*, ascent::*, chunks::*, delimited::*, error::*, filter::*, hold::*, layout::*, memo::*,
+    parser::*, program::*, recover::*, scan::*, stream::*, trail::*, tree::*,
 };
 use super::host::{Host, Kind};
 use core::fmt;

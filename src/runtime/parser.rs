@@ -70,12 +70,13 @@ pub(crate) trait Source {
     /// The part of the input that is at hand.
     fn window(&self) -> &str;
 
-    /// The position at which the window begins.
-    fn base(&self) -> usize {
-        0
+    /// Where a position lies in the window.
+    #[inline(always)]
+    fn index(&self, pos: usize) -> usize {
+        pos
     }
 
-    /// The line and column at which the window begins.
+    /// The first place that is still at hand.
     fn origin(&self) -> Place {
         Place::START
     }
@@ -90,7 +91,7 @@ pub(crate) trait Source {
 
     #[inline(always)]
     fn slice(&self, span: Span) -> &str {
-        &self.window()[span.start - self.base()..span.end - self.base()]
+        &self.window()[self.index(span.start)..self.index(span.end)]
     }
 }
 
@@ -133,6 +134,8 @@ pub(crate) struct Parser<S, M> {
     pub(crate) scanned: (u32, Lexeme),
     /// A stream keeps its input from here on.
     pub(crate) keep: usize,
+    /// The same, for as long as there are pins.
+    pinned: usize,
     pub(crate) pins: usize,
     /// How many captures of output are alive.
     pub(crate) holds: usize,
@@ -164,6 +167,7 @@ impl<S: Source, M: Mode> Parser<S, M> {
             end: 0,
             scanned: (u32::MAX, Lexeme::new(Token::NONE, 0, 0)),
             keep: 0,
+            pinned: 0,
             pins: 0,
             holds: 0,
             rope: Rope::default(),
@@ -182,14 +186,14 @@ impl<S: Source, M: Mode> Parser<S, M> {
     /// The position of the first character, past a byte-order mark.
     #[inline]
     pub(crate) fn first_position(&mut self) -> usize {
-        let marked = self.byte(0) == 0xef && self.source.window().starts_with('\u{feff}');
+        let marked = self.byte(0) == 0xef && self.rest(0).starts_with("\u{feff}".as_bytes());
         if marked { 3 } else { 0 }
     }
 
     /// The byte at `pos`, or [`EOF`].
     #[inline(always)]
     pub(crate) fn byte(&mut self, pos: usize) -> u8 {
-        match self.source.window().as_bytes().get(pos - self.source.base()) {
+        match self.source.window().as_bytes().get(self.source.index(pos)) {
             Some(&byte) => byte,
             None if S::STREAMS => self.byte_to_come(pos),
             None => {
@@ -202,8 +206,8 @@ impl<S: Source, M: Mode> Parser<S, M> {
     #[cold]
     fn byte_to_come(&mut self, pos: usize) -> u8 {
         self.send_output();
-        while self.source.read_on(self.keep) {
-            if let Some(&byte) = self.source.window().as_bytes().get(pos - self.source.base()) {
+        while self.source.read_on(if self.pins == 0 { self.keep } else { self.pinned }) {
+            if let Some(&byte) = self.source.window().as_bytes().get(self.source.index(pos)) {
                 return byte;
             }
         }
@@ -221,7 +225,7 @@ impl<S: Source, M: Mode> Parser<S, M> {
     /// Lets a stream forget the input before `pos`, unless it is pinned.
     #[inline(always)]
     pub(crate) fn forget_before(&mut self, pos: usize) {
-        if S::STREAMS && self.pins == 0 {
+        if S::STREAMS {
             self.keep = pos;
         }
     }
@@ -229,6 +233,9 @@ impl<S: Source, M: Mode> Parser<S, M> {
     #[inline(always)]
     pub(crate) fn pin(&mut self) {
         if S::STREAMS {
+            if self.pins == 0 {
+                self.pinned = self.keep;
+            }
             self.pins += 1;
         }
     }
@@ -237,6 +244,9 @@ impl<S: Source, M: Mode> Parser<S, M> {
     pub(crate) fn unpin(&mut self) {
         if S::STREAMS {
             self.pins -= 1;
+            if self.pins == 0 {
+                self.keep = self.pinned;
+            }
         }
     }
 
@@ -274,8 +284,7 @@ impl<S: Source, M: Mode> Parser<S, M> {
     #[inline(always)]
     fn copy_input(&mut self, span: Span) {
         const BLOCK: usize = 32;
-        let (at, length, had) =
-            (span.start.wrapping_sub(self.source.base()), span.end - span.start, self.out.len());
+        let (at, length, had) = (self.source.index(span.start), span.end - span.start, self.out.len());
         match self.source.window().get(at..at.wrapping_add(BLOCK)) {
             Some(block) if length <= BLOCK && self.out.capacity() - had >= BLOCK => {
                 self.out.push_str(block);

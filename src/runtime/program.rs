@@ -5,13 +5,13 @@ use super::*;
 /// Passes UTF-8 through, and turns UTF-16 with a byte-order mark into it.
 pub(crate) struct Decoded<R> {
     reader: R,
-    encoding: Encoding,
+    pub(crate) encoding: Encoding,
     raw: Vec<u8>,
     ready: io::Cursor<Vec<u8>>,
 }
 
 #[derive(Clone, Copy)]
-enum Encoding {
+pub(crate) enum Encoding {
     Unknown,
     Utf8,
     /// Passed through as UTF-8, but it starts as UTF-16 with no mark does.
@@ -19,14 +19,10 @@ enum Encoding {
     Utf16(fn([u8; 2]) -> u16),
 }
 
-impl<R: io::Read> Decoded<R> {
-    pub(crate) fn from_reader(reader: R) -> Self {
-        Decoded { reader, encoding: Encoding::Unknown, raw: Vec::new(), ready: io::Cursor::default() }
-    }
-
+impl Encoding {
     /// The message and exit status for an error, or `None` for a closed pipe, which is no failure.
-    pub(crate) fn complaint(&self, name: &str, error: &StreamError) -> Option<(String, u8)> {
-        let hint = match self.encoding {
+    pub(crate) fn complaint(self, name: &str, error: &StreamError) -> Option<(String, u8)> {
+        let hint = match self {
             Encoding::Suspect => " (the input looks like UTF-16 with no byte-order mark; save it as UTF-8)",
             _ => "",
         };
@@ -35,6 +31,12 @@ impl<R: io::Read> Decoded<R> {
             StreamError::Write(error) if error.kind() == io::ErrorKind::BrokenPipe => None,
             _ => Some((format!("{name}: {error}"), 2)),
         }
+    }
+}
+
+impl<R: io::Read> Decoded<R> {
+    pub(crate) fn from_reader(reader: R) -> Self {
+        Decoded { reader, encoding: Encoding::Unknown, raw: Vec::new(), ready: io::Cursor::default() }
     }
 
     fn transcode(&mut self, unit: fn([u8; 2]) -> u16, ended: bool) -> Vec<u8> {
@@ -92,25 +94,39 @@ impl<R: io::Read> io::Read for Decoded<R> {
     }
 }
 
+/// Where it can, this goes round the standard buffer, which would search all output for line ends.
+pub(crate) fn standard_output() -> Box<dyn io::Write> {
+    #[cfg(unix)]
+    if let Ok(descriptor) = std::os::fd::AsFd::as_fd(&io::stdout()).try_clone_to_owned() {
+        return Box::new(std::fs::File::from(descriptor));
+    }
+    Box::new(io::stdout().lock())
+}
+
 /// Translates the file named on the command line, or standard input, to standard output.
 pub(crate) fn run_program(
     levels: usize,
-    translate: fn(&mut dyn io::Read, &mut dyn io::Write) -> Result<(), StreamError>,
+    translate: fn(&mut dyn Chunks, &mut dyn io::Write) -> Result<(), StreamError>,
 ) -> std::process::ExitCode {
     let work = move || {
         let arguments: Vec<std::path::PathBuf> = std::env::args_os().skip(1).map(Into::into).collect();
-        let (name, input): (String, Box<dyn io::Read>) = match &arguments[..] {
+        let (name, input): (String, Box<dyn io::Read + Send>) = match &arguments[..] {
             [path] if path.as_os_str() != "-" => match std::fs::File::open(path) {
                 Ok(file) => (path.display().to_string(), Box::new(file)),
                 Err(error) => {
                     return Some((format!("{}: cannot read the input: {error}", path.display()), 2));
                 }
             },
-            [] | [_] => ("<stdin>".into(), Box::new(io::stdin().lock())),
+            [] | [_] => ("<stdin>".into(), Box::new(io::stdin())),
             _ => return Some(("expected one argument at most: the file to translate".into(), 2)),
         };
-        let mut input = Decoded::from_reader(input);
-        translate(&mut input, &mut io::stdout().lock()).err().and_then(|error| input.complaint(&name, &error))
+        let mut chunks = Reading::from_start(Decoded::from_reader(input));
+        let first = chunks.next_chunk(String::new());
+        let encoding = chunks.reader.encoding;
+        let outcome = ReadAhead::following(first, chunks)
+            .map_err(StreamError::Read)
+            .and_then(|mut chunks| translate(&mut chunks, &mut standard_output()));
+        encoding.complaint(&name, &outcome.err()?)
     };
     let thread = std::thread::Builder::new().stack_size(ample_stack(levels) + (8 << 20)).spawn(work);
     let complaint = match thread.map(std::thread::JoinHandle::join) {

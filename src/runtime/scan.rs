@@ -125,13 +125,13 @@ impl<S: Source, M: Mode> Parser<S, M> {
     /// All that is at hand from `pos` on.
     #[inline(always)]
     pub(crate) fn rest(&self, pos: usize) -> &[u8] {
-        self.source.window().as_bytes().get(pos - self.source.base()..).unwrap_or_default()
+        self.source.window().as_bytes().get(self.source.index(pos)..).unwrap_or_default()
     }
 
     /// The next eight bytes, if they are at hand.
     #[inline(always)]
     fn eight(&self, pos: usize) -> Option<&[u8; 8]> {
-        let at = pos - self.source.base();
+        let at = self.source.index(pos);
         self.source.window().as_bytes().get(at..at.wrapping_add(8))?.first_chunk()
     }
 
@@ -172,7 +172,7 @@ impl<S: Source, M: Mode> Parser<S, M> {
     #[inline(always)]
     pub(crate) fn skip_blanks(&mut self, mut pos: usize, blanks: &[bool; 256]) -> usize {
         loop {
-            let Some(&byte) = self.source.window().as_bytes().get(pos - self.source.base()) else {
+            let Some(&byte) = self.source.window().as_bytes().get(self.source.index(pos)) else {
                 return pos;
             };
             match byte {
@@ -230,7 +230,7 @@ impl<S: Source, M: Mode> Parser<S, M> {
     /// Moves over as much of `text` as stands at `pos`. True if all of it does.
     #[inline(always)]
     pub(crate) fn passes(&mut self, pos: &mut usize, text: &[u8]) -> bool {
-        let at = *pos - self.source.base();
+        let at = self.source.index(*pos);
         let length = if self.source.window().as_bytes().get(at..at.wrapping_add(text.len())) == Some(text) {
             text.len()
         } else {
@@ -247,7 +247,7 @@ impl<S: Source, M: Mode> Parser<S, M> {
 
     pub(crate) fn character(&mut self, pos: usize) -> Option<char> {
         self.byte(pos);
-        self.source.window().get(pos - self.source.base()..)?.chars().next()
+        self.source.window().get(self.source.index(pos)..)?.chars().next()
     }
 
     /// The class of the non-ASCII character at `pos`.

@@ -34,41 +34,25 @@ impl core::error::Error for StreamError {
 }
 
 pub(crate) struct Stream<'a> {
-    reader: &'a mut dyn io::Read,
+    chunks: &'a mut dyn Chunks,
     writer: &'a mut dyn io::Write,
+    /// The input from `origin` to `end`. Filler may stand before it.
     window: String,
+    /// The position that the window's first byte stands for. With filler, that can wrap below zero.
+    base: usize,
     origin: Place,
-    buffer: Vec<u8>,
-    /// How many bytes at the front of the buffer have been read but are no whole character.
-    unread: usize,
+    end: Place,
+    spare: String,
     /// Final output that has not been written yet.
     ready: String,
-    ended: bool,
     fault: Option<StreamError>,
 }
 
 impl<'a> Stream<'a> {
-    const CHUNK: usize = 64 * 1024;
-
-    pub(crate) fn between(reader: &'a mut dyn io::Read, writer: &'a mut dyn io::Write) -> Self {
-        let buffer = vec![0; Self::CHUNK];
-        Stream {
-            reader,
-            writer,
-            window: String::new(),
-            origin: Place::START,
-            buffer,
-            unread: 0,
-            ready: String::new(),
-            ended: false,
-            fault: None,
-        }
-    }
-
-    /// All of the input, for a translator whose values borrow from it.
-    pub(crate) fn read_whole(&mut self) -> Result<String, StreamError> {
-        while self.read_on(0) {}
-        self.fault.take().map_or(Ok(core::mem::take(&mut self.window)), Err)
+    pub(crate) fn between(chunks: &'a mut dyn Chunks, writer: &'a mut dyn io::Write) -> Self {
+        let (window, spare, ready) = Default::default();
+        let (origin, end) = (Place::START, Place::START);
+        Stream { chunks, writer, window, base: 0, origin, end, spare, ready, fault: None }
     }
 
     /// Writes what is ready. A fault of the stream comes before `outcome`, which it may have caused.
@@ -85,32 +69,32 @@ impl<'a> Stream<'a> {
         self.ready.clear();
     }
 
-    /// Moves the whole characters in the buffer to the window. False if the rest can never be one.
-    fn decode(&mut self) -> bool {
-        let bytes = &self.buffer[..self.unread];
-        // A character that the read has cut in two is left for the next, so that the rest is checked only once.
-        let last = bytes.iter().rposition(|byte| byte & 0xc0 != 0x80).unwrap_or(0);
-        let cut = bytes.get(last).is_some_and(|&lead| last + width(lead).min(4) > bytes.len());
-        let whole = &bytes[..if cut { last } else { bytes.len() }];
-        let text = core::str::from_utf8(whole)
-            .unwrap_or_else(|_| whole.utf8_chunks().next().map_or("", |chunk| chunk.valid()));
-        self.window.push_str(text);
-        let (taken, sound) = (text.len(), text.len() == whole.len());
-        self.buffer.copy_within(taken..self.unread, 0);
-        self.unread -= taken;
-        sound || taken > 0
+    /// The place of a position in the window. On the last line it is counted from the end, which is near.
+    fn place_of(&self, pos: usize) -> Place {
+        let (before, after) = self.window.as_bytes().split_at(self.index(pos));
+        if pos == self.origin.pos || after.contains(&b'\n') {
+            return self.origin.after(&before[self.index(self.origin.pos)..]);
+        }
+        let characters = after.iter().filter(|&byte| byte & 0xc0 != 0x80).count();
+        Place { pos, line: self.end.line, column: self.end.column - characters }
     }
 
-    fn encoding_error(&self) -> StreamError {
-        let place = self.origin.after(self.window.as_bytes());
-        let byte = self.buffer[0];
-        let cause = match byte {
-            0xfe | 0xff => "it looks like UTF-16, UTF-32 or binary data",
-            _ if self.ended => "it is cut off inside a character, or is in a legacy encoding such as Latin-1",
-            _ => "it may be in a legacy encoding such as Latin-1 or Windows-1252",
-        };
-        let message = format!("the input is not valid UTF-8 (byte {byte:#04x}): {cause}; save it as UTF-8");
-        StreamError::Input(place.error(place.pos + 1, Vec::new(), message))
+    /// Makes the window reach from `keep`, or from before it, to the end of the chunk.
+    fn slide(&mut self, keep: usize, Chunk { mut text, end }: Chunk) {
+        let (stale, kept) = (self.index(keep), self.end.pos - keep);
+        if kept <= HEADROOM {
+            self.origin = self.place_of(keep);
+            text.replace_range(HEADROOM - kept..HEADROOM, &self.window[stale..]);
+            core::mem::swap(&mut self.window, &mut text);
+        } else {
+            // Moving the rest must not cost more than was read, or a long token would take quadratic time.
+            if stale >= kept {
+                self.origin = self.place_of(keep);
+                self.window.drain(..stale);
+            }
+            self.window.push_str(&text[HEADROOM..]);
+        }
+        (self.base, self.end, self.spare) = (end.pos.wrapping_sub(self.window.len()), end, text);
     }
 }
 
@@ -123,8 +107,8 @@ impl Source for Stream<'_> {
     }
 
     #[inline(always)]
-    fn base(&self) -> usize {
-        self.origin.pos
+    fn index(&self, pos: usize) -> usize {
+        pos.wrapping_sub(self.base)
     }
 
     fn origin(&self) -> Place {
@@ -133,30 +117,16 @@ impl Source for Stream<'_> {
 
     fn read_on(&mut self, keep: usize) -> bool {
         self.write_ready();
-        let stale = keep.saturating_sub(self.origin.pos);
-        // Moving the rest must not cost more than was read, or a long token would take quadratic time.
-        if stale >= self.window.len() / 2 {
-            self.origin = self.origin.after(&self.window.as_bytes()[..stale]);
-            self.window.drain(..stale);
+        if self.fault.is_some() {
+            return false;
         }
-        let had = self.window.len();
-        while self.fault.is_none() {
-            let sound = self.decode();
-            if self.window.len() > had {
-                return true;
-            } else if !sound || (self.ended && self.unread > 0) {
-                self.fault = Some(self.encoding_error());
-            } else if self.ended {
-                break;
-            } else {
-                match self.reader.read(&mut self.buffer[self.unread..]) {
-                    Ok(count) => (self.unread, self.ended) = (self.unread + count, count == 0),
-                    Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
-                    Err(error) => self.fault = Some(StreamError::Read(error)),
-                }
-            }
+        let had = self.end.pos;
+        match self.chunks.next_chunk(core::mem::take(&mut self.spare)) {
+            Ok(Some(chunk)) => self.slide(keep.max(self.origin.pos), chunk),
+            Ok(None) => {}
+            Err(fault) => self.fault = Some(fault),
         }
-        false
+        self.end.pos > had
     }
 
     fn hand_over(&mut self, out: &mut String) {

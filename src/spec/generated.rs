@@ -11733,12 +11733,13 @@ mod support {
         /// The part of the input that is at hand.
         fn window(&self) -> &str;
 
-        /// The position at which the window begins.
-        fn base(&self) -> usize {
-            0
+        /// Where a position lies in the window.
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        fn index(&self, pos: usize) -> usize {
+            pos
         }
 
-        /// The line and column at which the window begins.
+        /// The first place that is still at hand.
         fn origin(&self) -> Place {
             Place::START
         }
@@ -11752,7 +11753,7 @@ mod support {
         fn hand_over(&mut self, _out: &mut String) {}
         #[cfg_attr(not(debug_assertions), inline(always))]
         fn slice(&self, span: Span) -> &str {
-            &self.window()[span.start - self.base()..span.end - self.base()]
+            &self.window()[self.index(span.start)..self.index(span.end)]
         }
     }
 
@@ -11794,6 +11795,8 @@ mod support {
         pub(crate) scanned: (u32, Lexeme),
         /// A stream keeps its input from here on.
         pub(crate) keep: usize,
+        /// The same, for as long as there are pins.
+        pinned: usize,
         pub(crate) pins: usize,
         /// How many captures of output are alive.
         pub(crate) holds: usize,
@@ -11818,6 +11821,7 @@ mod support {
                 end: 0,
                 scanned: (u32::MAX, Lexeme::new(Token::NONE, 0, 0)),
                 keep: 0,
+                pinned: 0,
                 pins: 0,
                 holds: 0,
                 memo: Memo::default(),
@@ -11831,14 +11835,14 @@ mod support {
         #[inline]
         pub(crate) fn first_position(&mut self) -> usize {
             let marked = self.byte(0) == 0xef
-                && self.source.window().starts_with('\u{feff}');
+                && self.rest(0).starts_with("\u{feff}".as_bytes());
             if marked { 3 } else { 0 }
         }
 
         /// The byte at `pos`, or [`EOF`].
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn byte(&mut self, pos: usize) -> u8 {
-            match self.source.window().as_bytes().get(pos - self.source.base()) {
+            match self.source.window().as_bytes().get(self.source.index(pos)) {
                 Some(&byte) => byte,
                 None if S::STREAMS => self.byte_to_come(pos),
                 None => {
@@ -11851,12 +11855,15 @@ mod support {
         #[cold]
         fn byte_to_come(&mut self, pos: usize) -> u8 {
             self.send_output();
-            while self.source.read_on(self.keep) {
+            while self
+                .source
+                .read_on(if self.pins == 0 { self.keep } else { self.pinned })
+            {
                 if let Some(&byte) = self
                     .source
                     .window()
                     .as_bytes()
-                    .get(pos - self.source.base())
+                    .get(self.source.index(pos))
                 {
                     return byte;
                 }
@@ -11875,7 +11882,7 @@ mod support {
         /// Lets a stream forget the input before `pos`, unless it is pinned.
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn forget_before(&mut self, pos: usize) {
-            if S::STREAMS && self.pins == 0 {
+            if S::STREAMS {
                 self.keep = pos;
             }
         }
@@ -11883,6 +11890,9 @@ mod support {
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn pin(&mut self) {
             if S::STREAMS {
+                if self.pins == 0 {
+                    self.pinned = self.keep;
+                }
                 self.pins += 1;
             }
         }
@@ -11891,6 +11901,9 @@ mod support {
         pub(crate) fn unpin(&mut self) {
             if S::STREAMS {
                 self.pins -= 1;
+                if self.pins == 0 {
+                    self.keep = self.pinned;
+                }
             }
         }
 
@@ -11907,7 +11920,7 @@ mod support {
         fn copy_input(&mut self, span: Span) {
             const BLOCK: usize = 32;
             let (at, length, had) = (
-                span.start.wrapping_sub(self.source.base()),
+                self.source.index(span.start),
                 span.end - span.start,
                 self.out.len(),
             );
@@ -12082,7 +12095,7 @@ mod support {
                 Some((span, message)) => (span, Vec::new(), message),
                 None => self.syntax_error(),
             };
-            let known = if (self.source.base()..=span.start).contains(&known.pos) {
+            let known = if (self.source.origin().pos..=span.start).contains(&known.pos) {
                 known
             } else {
                 self.source.origin()
@@ -12248,14 +12261,14 @@ mod support {
             self.source
                 .window()
                 .as_bytes()
-                .get(pos - self.source.base()..)
+                .get(self.source.index(pos)..)
                 .unwrap_or_default()
         }
 
         /// The next eight bytes, if they are at hand.
         #[cfg_attr(not(debug_assertions), inline(always))]
         fn eight(&self, pos: usize) -> Option<&[u8; 8]> {
-            let at = pos - self.source.base();
+            let at = self.source.index(pos);
             self.source.window().as_bytes().get(at..at.wrapping_add(8))?.first_chunk()
         }
 
@@ -12286,7 +12299,7 @@ mod support {
         /// Moves over as much of `text` as stands at `pos`. True if all of it does.
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn passes(&mut self, pos: &mut usize, text: &[u8]) -> bool {
-            let at = *pos - self.source.base();
+            let at = self.source.index(*pos);
             let length = if self
                 .source
                 .window()
@@ -12308,7 +12321,7 @@ mod support {
 
         pub(crate) fn character(&mut self, pos: usize) -> Option<char> {
             self.byte(pos);
-            self.source.window().get(pos - self.source.base()..)?.chars().next()
+            self.source.window().get(self.source.index(pos)..)?.chars().next()
         }
 
         /// The class of the non-ASCII character at `pos`.
@@ -12424,10 +12437,8 @@ mod support {
             start: usize,
             scan: fn(&str) -> Option<usize>,
         ) -> Lexeme {
-            while S::STREAMS
-                && self.byte(self.source.base() + self.source.window().len()) != EOF
-            {}
-            let rest = &self.source.window()[start - self.source.base()..];
+            while S::STREAMS && self.byte(start + self.rest(start).len()) != EOF {}
+            let rest = &self.source.window()[self.source.index(start)..];
             match scan(rest)
                 .filter(|&length| length > 0 && rest.is_char_boundary(length))
             {

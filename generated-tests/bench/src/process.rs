@@ -1,6 +1,6 @@
 //! Other programs: cargo, `rdtgen`, and this one as its own child.
 
-use std::io::{self, Write};
+use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::{env, fs};
@@ -11,11 +11,13 @@ use tempfile::NamedTempFile;
 
 use crate::{Result, corpus, generated};
 
-/// What this program does as a child. Each minifies JSON from standard input to standard output.
+/// What this program does as a child. The first two minify JSON from standard input to standard output.
 #[derive(Clone, Copy, ValueEnum)]
 pub enum Child {
     Stream,
     Pest,
+    /// Reads its input, and nothing else: the speed of the pipe itself.
+    Drain,
 }
 
 impl Child {
@@ -26,9 +28,13 @@ impl Child {
     }
 
     pub fn run(self) -> Result<()> {
-        let (input, mut output) = (io::stdin().lock(), io::stdout().lock());
+        let (mut input, mut output) = (io::stdin().lock(), io::stdout().lock());
         match self {
             Child::Stream => generated::json::translate_stream(input, output)?,
+            Child::Drain => {
+                let mut buffer = vec![0; 64 * 1024];
+                while input.read(&mut buffer)? > 0 {}
+            }
             Child::Pest => {
                 let text = io::read_to_string(input)?;
                 let mut minified = String::with_capacity(text.len());

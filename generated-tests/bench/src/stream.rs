@@ -2,29 +2,35 @@
 
 use std::hint::black_box;
 use std::io::{self, Write};
+use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::thread;
 use std::time::Duration;
 
 use crate::generated::json::{translate, translate_into, translate_stream};
-use crate::process::{Child, MemoryGauge};
+use crate::process::{self, Child, MemoryGauge, succeed};
 use crate::table::{Table, Target, megabytes_a_second};
 use crate::timing::Rounds;
-use crate::{Experiment, Result, json};
+use crate::{Experiment, Result, corpus, json};
 
 const BYTES: usize = 1_000_000_000;
+/// A round takes seconds, so the usual budget would leave the median too few of them.
+const BUDGET_FACTOR: u32 = 12;
 
 #[derive(Clone, Copy)]
 enum Way {
     Memory,
+    Program,
     Reader,
-    Pipe,
+    Child(Child),
 }
 
-const WAYS: [(Way, &str, Target); 3] = [
+const WAYS: [(Way, &str, Target); 5] = [
     (Way::Memory, "`translate_into`, in memory", Target::None),
+    (Way::Program, "the `--main` program, from a pipe", Target::AtLeast(0.8)),
     (Way::Reader, "`translate_stream`, from a reader in this process", Target::None),
-    (Way::Pipe, "`translate_stream`, in a child, from a pipe", Target::AtLeast(0.8)),
+    (Way::Child(Child::Stream), "`translate_stream`, in a child, from a pipe", Target::None),
+    (Way::Child(Child::Drain), "a child that only reads the pipe", Target::None),
 ];
 
 struct Stream {
@@ -33,6 +39,15 @@ struct Stream {
 
 pub fn json() -> Result<Box<dyn Experiment>> {
     Ok(Box::new(Stream { document: json::document(BYTES)? }))
+}
+
+/// Generates the program, and compiles it as the release profile would.
+fn program_in(folder: &Path) -> Result<PathBuf> {
+    let mut generate = Command::new(process::rdtgen()?);
+    generate.arg(corpus::in_repository("specs/json.rtf")).args(["--main", "-o", "json.rs"]);
+    succeed(generate.current_dir(folder))?;
+    succeed(Command::new("rustc").args(["--edition=2024", "-Copt-level=3", "json.rs"]).current_dir(folder))?;
+    Ok(folder.join("json"))
 }
 
 impl Stream {
@@ -57,28 +72,30 @@ impl Experiment for Stream {
         let mut minified = translate(&self.document)?;
         let mut streamed = Vec::new();
         translate_stream(self.document.as_bytes(), &mut streamed)?;
-        let gauge = MemoryGauge::new()?;
-        let piped = self.pipe(gauge.watch(&Child::Stream.command()?), Stdio::piped())?;
+        let (folder, gauge) = (tempfile::tempdir()?, MemoryGauge::new()?);
+        let program = program_in(folder.path())?;
+        let piped = self.pipe(gauge.watch(&Command::new(&program)), Stdio::piped())?;
         if [streamed, piped].iter().any(|output| output != minified.as_bytes()) {
             return Err("streaming gives other output than `translate`".into());
         }
 
-        let rounds = Rounds::run(WAYS.len(), budget, |job| match WAYS[job].0 {
+        let rounds = Rounds::run(WAYS.len(), budget * BUDGET_FACTOR, |job| match WAYS[job].0 {
             Way::Memory => {
                 minified.clear();
                 Ok(translate_into(&self.document, black_box(&mut minified))?)
             }
             Way::Reader => self.exercise(),
-            Way::Pipe => self.pipe(Child::Stream.command()?, Stdio::null()).map(drop),
+            Way::Program => self.pipe(Command::new(&program), Stdio::null()).map(drop),
+            Way::Child(child) => self.pipe(child.command()?, Stdio::null()).map(drop),
         })?;
         let mut table = Table::new(["", "measured", "target", "MB/s"]);
         for (job, (_, name, target)) in WAYS.into_iter().enumerate() {
             let speed = megabytes_a_second(self.document.len(), rounds.seconds(job));
             table.row(name, target.judge(rounds.ratio(0, job), "×").into_iter().chain([speed]));
         }
-        table.row("the child's peak memory", Target::AtMost(16.0).judge(gauge.mebibytes()?, " MiB"));
+        table.row("the program's peak memory", Target::AtMost(16.0).judge(gauge.mebibytes()?, " MiB"));
         println!(
-            "{table}\nAll give the same output. While they are timed, the streams' output is discarded.\n"
+            "{table}\nThe translators give the same output. While they are timed, the streams' output is discarded.\n"
         );
         Ok(())
     }
