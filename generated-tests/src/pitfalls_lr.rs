@@ -433,7 +433,7 @@ mod support {
         pub(crate) fn peek_integer_real_etc(&mut self, at: &mut usize) -> Step<Lexeme> {
             let mut pos = *at;
             let next = loop {
-                self.forget_before(pos);
+                pos = self.forget_before(pos);
                 pos = match self.byte(pos) {
                     0x00 => break Lexeme::new(Token::U0, pos, pos + 1),
                     b'"' => break self.scan_quoted(pos),
@@ -468,7 +468,7 @@ mod support {
         ) -> Step<Lexeme> {
             let mut pos = *at;
             let next = loop {
-                self.forget_before(pos);
+                pos = self.forget_before(pos);
                 pos = match self.byte(pos) {
                     b'(' => break Lexeme::new(Token::LPAREN, pos, pos + 1),
                     b'[' => break Lexeme::new(Token::LBRACKET, pos, pos + 1),
@@ -488,7 +488,7 @@ mod support {
         pub(crate) fn peek_x_or_semi(&mut self, at: &mut usize) -> Step<Lexeme> {
             let mut pos = *at;
             let next = loop {
-                self.forget_before(pos);
+                pos = self.forget_before(pos);
                 pos = match self.byte(pos) {
                     b';' => break Lexeme::new(Token::SEMI, pos, pos + 1),
                     b'x' => break Lexeme::new(Token::X, pos, pos + 1),
@@ -508,7 +508,7 @@ mod support {
         pub(crate) fn peek_integer(&mut self, at: &mut usize) -> Step<Lexeme> {
             let mut pos = *at;
             let next = loop {
-                self.forget_before(pos);
+                pos = self.forget_before(pos);
                 pos = match self.byte(pos) {
                     b'0'..=b'9' => break self.scan_integer_or_real(pos),
                     byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
@@ -527,7 +527,7 @@ mod support {
         pub(crate) fn peek_end(&mut self, at: &mut usize) -> Step<Lexeme> {
             let mut pos = *at;
             let next = loop {
-                self.forget_before(pos);
+                pos = self.forget_before(pos);
                 pos = match self.byte(pos) {
                     EOF => break Lexeme::new(Token::END, pos, pos),
                     byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
@@ -546,7 +546,7 @@ mod support {
         pub(crate) fn peek_x(&mut self, at: &mut usize) -> Step<Lexeme> {
             let mut pos = *at;
             let next = loop {
-                self.forget_before(pos);
+                pos = self.forget_before(pos);
                 pos = match self.byte(pos) {
                     b'x' => break Lexeme::new(Token::X, pos, pos + 1),
                     byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
@@ -565,7 +565,7 @@ mod support {
         pub(crate) fn peek_y(&mut self, at: &mut usize) -> Step<Lexeme> {
             let mut pos = *at;
             let next = loop {
-                self.forget_before(pos);
+                pos = self.forget_before(pos);
                 pos = match self.byte(pos) {
                     b'y' => break Lexeme::new(Token::Y, pos, pos + 1),
                     byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
@@ -584,7 +584,7 @@ mod support {
         pub(crate) fn peek_end_or_plus(&mut self, at: &mut usize) -> Step<Lexeme> {
             let mut pos = *at;
             let next = loop {
-                self.forget_before(pos);
+                pos = self.forget_before(pos);
                 pos = match self.byte(pos) {
                     b'+' => break Lexeme::new(Token::PLUS, pos, pos + 1),
                     EOF => break Lexeme::new(Token::END, pos, pos),
@@ -604,7 +604,7 @@ mod support {
         pub(crate) fn peek_rparen(&mut self, at: &mut usize) -> Step<Lexeme> {
             let mut pos = *at;
             let next = loop {
-                self.forget_before(pos);
+                pos = self.forget_before(pos);
                 pos = match self.byte(pos) {
                     b')' => break Lexeme::new(Token::RPAREN, pos, pos + 1),
                     byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
@@ -623,7 +623,7 @@ mod support {
         pub(crate) fn peek_rbracket(&mut self, at: &mut usize) -> Step<Lexeme> {
             let mut pos = *at;
             let next = loop {
-                self.forget_before(pos);
+                pos = self.forget_before(pos);
                 pos = match self.byte(pos) {
                     b']' => break Lexeme::new(Token::RBRACKET, pos, pos + 1),
                     byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
@@ -995,6 +995,9 @@ mod support {
         /// Whether so much of the input is written as it stands that copying it in long pieces pays.
         const JOINS_ECHOES: bool = false;
 
+        /// Whether positions in a stream start again from 0 each time its window moves, which is faster.
+        const RENUMBERS: bool = false;
+
         #[inline]
         fn with_stack(stack: usize) -> Host {
             Host { stack, marks: [0; 10] }
@@ -1168,6 +1171,10 @@ mod support {
             &self.host.marks
         }
 
+        fn marks_mut(&mut self) -> &mut [usize] {
+            &mut self.host.marks
+        }
+
         fn describe(&self, token: Token) -> &'static str {
             DESCRIPTIONS[token.0 as usize]
         }
@@ -1219,7 +1226,7 @@ mod support {
         pub(crate) const MISALIGNED: Token = Token(u32::MAX - 2);
     }
 
-    /// A token in the input. Positions count bytes from its start.
+    /// A token in the input. Positions count bytes from its start, or from that of a stream's window.
     #[derive(Clone, Copy)]
     pub(crate) struct Lexeme {
         pub(crate) token: Token,
@@ -1277,14 +1284,25 @@ mod support {
             pos
         }
 
-        /// The first place that is still at hand.
+        /// The place in the input at which the window begins.
         fn origin(&self) -> Place {
             Place::START
         }
 
-        /// Reads on, and lets go of the input before `_keep`. False at the end.
-        fn read_on(&mut self, _keep: usize) -> bool {
+        /// Makes the window longer. False at the end of the input.
+        fn read_on(&mut self) -> bool {
             false
+        }
+
+        /// Whether there is enough input before a position to be worth letting go of.
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        fn can_move_on(&self, _pos: usize) -> bool {
+            false
+        }
+
+        /// Lets go of input before such a position, and gives the number of its bytes.
+        fn move_on(&mut self, _pos: usize) -> usize {
+            0
         }
 
         /// Takes output that is final, if there is somewhere to send it.
@@ -1329,10 +1347,9 @@ mod support {
         echoed: Span,
         /// Where the last token ended.
         pub(crate) end: usize,
-        /// A stream keeps its input from here on.
-        pub(crate) keep: usize,
-        /// The same, for as long as there are pins.
-        pinned: usize,
+        /// The last token scanned, and by which function, for when the next rule looks at it again.
+        pub(crate) scanned: (u32, Lexeme),
+        /// While there are any, a stream keeps all of its window.
         pub(crate) pins: usize,
         /// How many captures of output are alive.
         pub(crate) holds: usize,
@@ -1355,8 +1372,7 @@ mod support {
                 out,
                 echoed: Span::at(0),
                 end: 0,
-                keep: 0,
-                pinned: 0,
+                scanned: (u32::MAX, Lexeme::new(Token::NONE, 0, 0)),
                 pins: 0,
                 holds: 0,
                 rope: Rope::default(),
@@ -1391,10 +1407,7 @@ mod support {
         #[cold]
         fn byte_to_come(&mut self, pos: usize) -> u8 {
             self.send_output();
-            while self
-                .source
-                .read_on(if self.pins == 0 { self.keep } else { self.pinned })
-            {
+            while self.source.read_on() {
                 if let Some(&byte) = self
                     .source
                     .window()
@@ -1415,20 +1428,36 @@ mod support {
             }
         }
 
-        /// Lets a stream forget the input before `pos`, unless it is pinned.
+        /// Lets a stream forget the input before `pos`, unless it is pinned. Gives the number that `pos` has then.
         #[cfg_attr(not(debug_assertions), inline(always))]
-        pub(crate) fn forget_before(&mut self, pos: usize) {
-            if S::STREAMS {
-                self.keep = pos;
+        pub(crate) fn forget_before(&mut self, pos: usize) -> usize {
+            if self.source.can_move_on(pos) {
+                rarely();
+                if self.pins == 0 {
+                    return self.move_window(pos);
+                }
             }
+            pos
+        }
+
+        /// With no pin, the only other positions that still count are those changed here.
+        #[cold]
+        fn move_window(&mut self, pos: usize) -> usize {
+            self.flush_echo();
+            let gone = self.source.move_on(pos);
+            let shift = if Host::RENUMBERS { gone } else { 0 };
+            self.echoed = Span::at(pos - shift);
+            self.end = self.end.saturating_sub(shift);
+            self.scanned.0 = u32::MAX;
+            self.marks_mut()
+                .iter_mut()
+                .for_each(|mark| *mark = mark.saturating_sub(shift));
+            pos - shift
         }
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn pin(&mut self) {
             if S::STREAMS {
-                if self.pins == 0 {
-                    self.pinned = self.keep;
-                }
                 self.pins += 1;
             }
         }
@@ -1437,9 +1466,6 @@ mod support {
         pub(crate) fn unpin(&mut self) {
             if S::STREAMS {
                 self.pins -= 1;
-                if self.pins == 0 {
-                    self.keep = self.pinned;
-                }
             }
         }
 
@@ -1625,14 +1651,18 @@ mod support {
                 Some((span, message)) => (span, Vec::new(), message),
                 None => self.syntax_error(),
             };
-            let known = if (self.source.origin().pos..=span.start).contains(&known.pos) {
+            let origin = self.source.origin();
+            let start = origin.pos + self.source.index(span.start);
+            let known = if (origin.pos..=start).contains(&known.pos) {
                 known
             } else {
-                self.source.origin()
+                origin
             };
-            known
-                .after(&self.rest(known.pos)[..span.start - known.pos])
-                .error(span.end, expected, message)
+            let between = &self
+                .source
+                .window()
+                .as_bytes()[known.pos - origin.pos..start - origin.pos];
+            known.after(between).error(start + span.range().len(), expected, message)
         }
 
         /// Each decision that the next token did not satisfy has left its position, plus one, in a mark.
@@ -1835,35 +1865,31 @@ mod support {
 
         /// Runs over as much white space as is at hand. Only spaces come in long runs.
         #[cfg_attr(not(debug_assertions), inline(always))]
-        pub(crate) fn skip_blanks(
-            &mut self,
-            mut pos: usize,
-            blanks: &[bool; 256],
-        ) -> usize {
-            loop {
-                let Some(&byte) = self
-                    .source
-                    .window()
-                    .as_bytes()
-                    .get(self.source.index(pos)) else {
-                    return pos;
-                };
-                match byte {
-                    b'!'.. => return pos,
-                    b' ' => {
-                        match self
-                            .eight(pos)
-                            .map(|&chunk| u64::from_le_bytes(chunk) ^ (0x20 * ONES))
-                        {
-                            Some(0) => pos += 8,
-                            Some(others) => pos += others.trailing_zeros() as usize / 8,
-                            None => pos += 1,
+        pub(crate) fn skip_blanks(&mut self, pos: usize, blanks: &[bool; 256]) -> usize {
+            let (bytes, start) = (
+                self.source.window().as_bytes(),
+                self.source.index(pos),
+            );
+            let mut at = start;
+            while let Some(&byte) = bytes.get(at) {
+                at
+                    += match byte {
+                        b'!'.. => break,
+                        b' ' => {
+                            match bytes[at..]
+                                .first_chunk()
+                                .map(|&chunk| u64::from_le_bytes(chunk) ^ (0x20 * ONES))
+                            {
+                                Some(0) => 8,
+                                Some(others) => others.trailing_zeros() as usize / 8,
+                                None => 1,
+                            }
                         }
-                    }
-                    _ if blanks[usize::from(byte)] => pos += 1,
-                    _ => return pos,
-                }
+                        _ if blanks[usize::from(byte)] => 1,
+                        _ => break,
+                    };
             }
+            pos + (at - start)
         }
 
         pub(crate) fn character(&mut self, pos: usize) -> Option<char> {
@@ -2441,17 +2467,16 @@ mod support {
         }
     }
 
-    /// The bytes of filler before a chunk's text. The end of the chunk before takes their place, so that
-    /// nothing else need be copied.
-    pub(crate) const HEADROOM: usize = 512;
-
     /// Room for all that a pipe holds, behind the start of a character.
-    const BUFFER: usize = HEADROOM + 4 + 64 * 1024;
+    const BUFFER: usize = 4 + 64 * 1024;
+
+    /// The bytes of a chunk that a stream adds to the one before it. Most tokens end within them.
+    pub(crate) const HEAD: usize = 1024;
 
     pub(crate) struct Chunk {
-        /// Filler, and then at least one character.
+        pub(crate) start: Place,
+        /// Never empty.
         pub(crate) text: String,
-        pub(crate) end: Place,
     }
 
     pub(crate) trait Chunks {
@@ -2462,7 +2487,7 @@ mod support {
     pub(crate) struct Reading<R> {
         pub(crate) reader: R,
         buffer: Vec<u8>,
-        /// Between the headroom and here lie the bytes that have been read but are no whole character.
+        /// How many bytes at the front of the buffer have been read but are no whole character.
         filled: usize,
         place: Place,
         ended: bool,
@@ -2476,7 +2501,7 @@ mod support {
             Reading {
                 reader,
                 buffer,
-                filled: HEADROOM,
+                filled: 0,
                 place: Place::START,
                 ended: false,
                 stray: None,
@@ -2487,27 +2512,26 @@ mod support {
         fn whole_characters(&self) -> usize {
             let bytes = &self.buffer[..self.filled];
             let last = bytes.iter().rposition(|byte| byte & 0xc0 != 0x80).unwrap_or(0);
-            if last + width(bytes[last]).min(4) > self.filled {
-                last
-            } else {
-                self.filled
-            }
+            let is_cut = bytes
+                .get(last)
+                .is_some_and(|&lead| last + width(lead).min(4) > self.filled);
+            if is_cut { last } else { self.filled }
         }
 
         /// Takes the buffer up to `end`. Unless that is little, `spare` becomes the buffer in its place.
         fn take_up_to(&mut self, end: usize, mut spare: Vec<u8>) -> Vec<u8> {
             let rest = end..self.filled;
-            self.filled = HEADROOM + rest.len();
+            self.filled = rest.len();
             spare.truncate(BUFFER);
-            spare.shrink_to(BUFFER);
+            spare.shrink_to(BUFFER + HEAD);
             if end < BUFFER / 2 {
                 spare.clear();
                 spare.extend_from_slice(&self.buffer[..end]);
-                self.buffer.copy_within(rest, HEADROOM);
+                self.buffer.copy_within(rest, 0);
             } else {
+                spare.reserve_exact(BUFFER + HEAD - spare.len());
                 spare.resize(BUFFER, 0);
-                spare[..HEADROOM].fill(0);
-                spare[HEADROOM..self.filled].copy_from_slice(&self.buffer[rest]);
+                spare[..self.filled].copy_from_slice(&self.buffer[rest]);
                 core::mem::swap(&mut self.buffer, &mut spare);
                 spare.truncate(end);
             }
@@ -2557,9 +2581,10 @@ mod support {
                 let end = if self.ended { self.filled } else { self.whole_characters() };
                 let bytes = self.take_up_to(end, spare.into_bytes());
                 let text = self.decode(bytes);
-                if text.len() > HEADROOM {
-                    self.place = self.place.after(&text.as_bytes()[HEADROOM..]);
-                    return Ok(Some(Chunk { text, end: self.place }));
+                if !text.is_empty() {
+                    let start = self.place;
+                    self.place = start.after(text.as_bytes());
+                    return Ok(Some(Chunk { start, text }));
                 }
                 spare = text;
             }
@@ -2605,12 +2630,12 @@ mod support {
     pub(crate) struct Stream<'a> {
         chunks: &'a mut dyn Chunks,
         writer: &'a mut dyn io::Write,
-        /// The input from `origin` to `end`. Filler may stand before it.
         window: String,
-        /// The position that the window's first byte stands for. With filler, that can wrap below zero.
-        base: usize,
         origin: Place,
-        end: Place,
+        /// A chunk whose head ends the window.
+        ahead: Option<Chunk>,
+        /// From this index on it pays to move the window.
+        turn: usize,
         spare: String,
         /// Final output that has not been written yet.
         ready: String,
@@ -2623,14 +2648,13 @@ mod support {
             writer: &'a mut dyn io::Write,
         ) -> Self {
             let (window, spare, ready) = Default::default();
-            let (origin, end) = (Place::START, Place::START);
             Stream {
                 chunks,
                 writer,
                 window,
-                base: 0,
-                origin,
-                end,
+                origin: Place::START,
+                ahead: None,
+                turn: usize::MAX,
                 spare,
                 ready,
                 fault: None,
@@ -2657,39 +2681,14 @@ mod support {
             self.ready.clear();
         }
 
-        /// The place of a position in the window. On the last line it is counted from the end, which is near.
-        fn place_of(&self, pos: usize) -> Place {
-            let (before, after) = self.window.as_bytes().split_at(self.index(pos));
-            if pos == self.origin.pos || after.contains(&b'\n') {
-                return self.origin.after(&before[self.index(self.origin.pos)..]);
+        /// Before it waits for input, all final output is written.
+        fn fetch(&mut self) -> Option<Chunk> {
+            self.write_ready();
+            if self.fault.is_some() {
+                return None;
             }
-            let characters = after.iter().filter(|&byte| byte & 0xc0 != 0x80).count();
-            Place {
-                pos,
-                line: self.end.line,
-                column: self.end.column - characters,
-            }
-        }
-
-        /// Makes the window reach from `keep`, or from before it, to the end of the chunk.
-        fn slide(&mut self, keep: usize, Chunk { mut text, end }: Chunk) {
-            let (stale, kept) = (self.index(keep), self.end.pos - keep);
-            if kept <= HEADROOM {
-                self.origin = self.place_of(keep);
-                text.replace_range(HEADROOM - kept..HEADROOM, &self.window[stale..]);
-                core::mem::swap(&mut self.window, &mut text);
-            } else {
-                if stale >= kept {
-                    self.origin = self.place_of(keep);
-                    self.window.drain(..stale);
-                }
-                self.window.push_str(&text[HEADROOM..]);
-            }
-            (self.base, self.end, self.spare) = (
-                end.pos.wrapping_sub(self.window.len()),
-                end,
-                text,
-            );
+            let fetched = self.chunks.next_chunk(core::mem::take(&mut self.spare));
+            fetched.map_err(|fault| self.fault = Some(fault)).ok()?
         }
     }
 
@@ -2703,25 +2702,50 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         fn index(&self, pos: usize) -> usize {
-            pos.wrapping_sub(self.base)
+            if Host::RENUMBERS { pos } else { pos.wrapping_sub(self.origin.pos) }
         }
 
         fn origin(&self) -> Place {
             self.origin
         }
 
-        fn read_on(&mut self, keep: usize) -> bool {
-            self.write_ready();
-            if self.fault.is_some() {
-                return false;
+        fn read_on(&mut self) -> bool {
+            let Some(chunk) = self.ahead.take().or_else(|| self.fetch()) else {
+                return false
+            };
+            let start = chunk.start.pos - self.origin.pos;
+            let rest = &chunk.text[self.window.len() - start..];
+            if start == self.window.len() && rest.len() > HEAD {
+                let head = (0..=HEAD)
+                    .rfind(|&at| rest.is_char_boundary(at))
+                    .unwrap_or(0);
+                self.window.push_str(&rest[..head]);
+                (self.turn, self.ahead) = (start, Some(chunk));
+            } else {
+                self.window.push_str(rest);
+                (self.turn, self.spare) = (self.window.len().div_ceil(2), chunk.text);
             }
-            let had = self.end.pos;
-            match self.chunks.next_chunk(core::mem::take(&mut self.spare)) {
-                Ok(Some(chunk)) => self.slide(keep.max(self.origin.pos), chunk),
-                Ok(None) => {}
-                Err(fault) => self.fault = Some(fault),
+            true
+        }
+
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        fn can_move_on(&self, pos: usize) -> bool {
+            self.index(pos) >= self.turn
+        }
+
+        fn move_on(&mut self, pos: usize) -> usize {
+            let (was, stale) = (self.origin.pos, self.index(pos));
+            if let Some(chunk) = self.ahead.take() {
+                (self.origin, self.spare) = (
+                    chunk.start,
+                    core::mem::replace(&mut self.window, chunk.text),
+                );
+            } else {
+                self.origin = self.origin.after(&self.window.as_bytes()[..stale]);
+                self.window.drain(..stale);
             }
-            self.end.pos > had
+            self.turn = usize::MAX;
+            self.origin.pos - was
         }
 
         fn hand_over(&mut self, out: &mut String) {

@@ -457,7 +457,7 @@ mod support {
         pub(crate) fn peek_string_char_etc(&mut self, at: &mut usize) -> Step<Lexeme> {
             let mut pos = *at;
             let next = loop {
-                self.forget_before(pos);
+                pos = self.forget_before(pos);
                 pos = match self.byte(pos) {
                     b'b'..=b'c' | b'l' | b'r'..=b's' => {
                         break self.remembering(4, pos, Self::scan_word);
@@ -484,7 +484,7 @@ mod support {
         pub(crate) fn peek_word(&mut self, at: &mut usize) -> Step<Lexeme> {
             let mut pos = *at;
             let next = loop {
-                self.forget_before(pos);
+                pos = self.forget_before(pos);
                 pos = match self.byte(pos) {
                     b'a'..=b'z' => break self.remembering(4, pos, Self::scan_word),
                     byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
@@ -503,7 +503,7 @@ mod support {
         pub(crate) fn peek_word_or_comma(&mut self, at: &mut usize) -> Step<Lexeme> {
             let mut pos = *at;
             let next = loop {
-                self.forget_before(pos);
+                pos = self.forget_before(pos);
                 pos = match self.byte(pos) {
                     b',' => break Lexeme::new(Token::COMMA, pos, pos + 1),
                     b'a'..=b'z' => break self.remembering(4, pos, Self::scan_word),
@@ -523,7 +523,7 @@ mod support {
         pub(crate) fn peek_comma(&mut self, at: &mut usize) -> Step<Lexeme> {
             let mut pos = *at;
             let next = loop {
-                self.forget_before(pos);
+                pos = self.forget_before(pos);
                 pos = match self.byte(pos) {
                     b',' => break Lexeme::new(Token::COMMA, pos, pos + 1),
                     byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
@@ -542,7 +542,7 @@ mod support {
         pub(crate) fn peek_word_or_type(&mut self, at: &mut usize) -> Step<Lexeme> {
             let mut pos = *at;
             let next = loop {
-                self.forget_before(pos);
+                pos = self.forget_before(pos);
                 pos = match self.byte(pos) {
                     b'a'..=b'z' => break self.remembering(4, pos, Self::scan_word),
                     byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
@@ -561,7 +561,7 @@ mod support {
         pub(crate) fn peek_star(&mut self, at: &mut usize) -> Step<Lexeme> {
             let mut pos = *at;
             let next = loop {
-                self.forget_before(pos);
+                pos = self.forget_before(pos);
                 pos = match self.byte(pos) {
                     b'*' => break Lexeme::new(Token::STAR, pos, pos + 1),
                     byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
@@ -580,7 +580,7 @@ mod support {
         pub(crate) fn peek_semi(&mut self, at: &mut usize) -> Step<Lexeme> {
             let mut pos = *at;
             let next = loop {
-                self.forget_before(pos);
+                pos = self.forget_before(pos);
                 pos = match self.byte(pos) {
                     b';' => break Lexeme::new(Token::SEMI, pos, pos + 1),
                     byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
@@ -599,7 +599,7 @@ mod support {
         pub(crate) fn peek_end(&mut self, at: &mut usize) -> Step<Lexeme> {
             let mut pos = *at;
             let next = loop {
-                self.forget_before(pos);
+                pos = self.forget_before(pos);
                 pos = match self.byte(pos) {
                     EOF => break Lexeme::new(Token::END, pos, pos),
                     byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
@@ -709,6 +709,9 @@ mod support {
         /// Whether so much of the input is written as it stands that copying it in long pieces pays.
         const JOINS_ECHOES: bool = false;
 
+        /// Whether positions in a stream start again from 0 each time its window moves, which is faster.
+        const RENUMBERS: bool = true;
+
         #[inline]
         fn with_stack(stack: usize) -> Host {
             Host { stack, marks: [0; 8] }
@@ -806,6 +809,10 @@ mod support {
             &self.host.marks
         }
 
+        fn marks_mut(&mut self) -> &mut [usize] {
+            &mut self.host.marks
+        }
+
         fn describe(&self, token: Token) -> &'static str {
             DESCRIPTIONS[token.0 as usize]
         }
@@ -847,7 +854,7 @@ mod support {
         pub(crate) const MISALIGNED: Token = Token(u32::MAX - 2);
     }
 
-    /// A token in the input. Positions count bytes from its start.
+    /// A token in the input. Positions count bytes from its start, or from that of a stream's window.
     #[derive(Clone, Copy)]
     pub(crate) struct Lexeme {
         pub(crate) token: Token,
@@ -910,14 +917,25 @@ mod support {
             pos
         }
 
-        /// The first place that is still at hand.
+        /// The place in the input at which the window begins.
         fn origin(&self) -> Place {
             Place::START
         }
 
-        /// Reads on, and lets go of the input before `_keep`. False at the end.
-        fn read_on(&mut self, _keep: usize) -> bool {
+        /// Makes the window longer. False at the end of the input.
+        fn read_on(&mut self) -> bool {
             false
+        }
+
+        /// Whether there is enough input before a position to be worth letting go of.
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        fn can_move_on(&self, _pos: usize) -> bool {
+            false
+        }
+
+        /// Lets go of input before such a position, and gives the number of its bytes.
+        fn move_on(&mut self, _pos: usize) -> usize {
+            0
         }
 
         /// Takes output that is final, if there is somewhere to send it.
@@ -964,10 +982,7 @@ mod support {
         pub(crate) end: usize,
         /// The last token scanned, and by which function, for when the next rule looks at it again.
         pub(crate) scanned: (u32, Lexeme),
-        /// A stream keeps its input from here on.
-        pub(crate) keep: usize,
-        /// The same, for as long as there are pins.
-        pinned: usize,
+        /// While there are any, a stream keeps all of its window.
         pub(crate) pins: usize,
         /// How many captures of output are alive.
         pub(crate) holds: usize,
@@ -990,8 +1005,6 @@ mod support {
                 echoed: Span::at(0),
                 end: 0,
                 scanned: (u32::MAX, Lexeme::new(Token::NONE, 0, 0)),
-                keep: 0,
-                pinned: 0,
                 pins: 0,
                 holds: 0,
                 levels: 0,
@@ -1024,10 +1037,7 @@ mod support {
         #[cold]
         fn byte_to_come(&mut self, pos: usize) -> u8 {
             self.send_output();
-            while self
-                .source
-                .read_on(if self.pins == 0 { self.keep } else { self.pinned })
-            {
+            while self.source.read_on() {
                 if let Some(&byte) = self
                     .source
                     .window()
@@ -1048,12 +1058,31 @@ mod support {
             }
         }
 
-        /// Lets a stream forget the input before `pos`, unless it is pinned.
+        /// Lets a stream forget the input before `pos`, unless it is pinned. Gives the number that `pos` has then.
         #[cfg_attr(not(debug_assertions), inline(always))]
-        pub(crate) fn forget_before(&mut self, pos: usize) {
-            if S::STREAMS {
-                self.keep = pos;
+        pub(crate) fn forget_before(&mut self, pos: usize) -> usize {
+            if self.source.can_move_on(pos) {
+                rarely();
+                if self.pins == 0 {
+                    return self.move_window(pos);
+                }
             }
+            pos
+        }
+
+        /// With no pin, the only other positions that still count are those changed here.
+        #[cold]
+        fn move_window(&mut self, pos: usize) -> usize {
+            self.flush_echo();
+            let gone = self.source.move_on(pos);
+            let shift = if Host::RENUMBERS { gone } else { 0 };
+            self.echoed = Span::at(pos - shift);
+            self.end = self.end.saturating_sub(shift);
+            self.scanned.0 = u32::MAX;
+            self.marks_mut()
+                .iter_mut()
+                .for_each(|mark| *mark = mark.saturating_sub(shift));
+            pos - shift
         }
 
         #[cfg_attr(not(debug_assertions), inline(always))]
@@ -1240,14 +1269,18 @@ mod support {
                 Some((span, message)) => (span, Vec::new(), message),
                 None => self.syntax_error(),
             };
-            let known = if (self.source.origin().pos..=span.start).contains(&known.pos) {
+            let origin = self.source.origin();
+            let start = origin.pos + self.source.index(span.start);
+            let known = if (origin.pos..=start).contains(&known.pos) {
                 known
             } else {
-                self.source.origin()
+                origin
             };
-            known
-                .after(&self.rest(known.pos)[..span.start - known.pos])
-                .error(span.end, expected, message)
+            let between = &self
+                .source
+                .window()
+                .as_bytes()[known.pos - origin.pos..start - origin.pos];
+            known.after(between).error(start + span.range().len(), expected, message)
         }
 
         /// Each decision that the next token did not satisfy has left its position, plus one, in a mark.
@@ -1459,35 +1492,31 @@ mod support {
 
         /// Runs over as much white space as is at hand. Only spaces come in long runs.
         #[cfg_attr(not(debug_assertions), inline(always))]
-        pub(crate) fn skip_blanks(
-            &mut self,
-            mut pos: usize,
-            blanks: &[bool; 256],
-        ) -> usize {
-            loop {
-                let Some(&byte) = self
-                    .source
-                    .window()
-                    .as_bytes()
-                    .get(self.source.index(pos)) else {
-                    return pos;
-                };
-                match byte {
-                    b'!'.. => return pos,
-                    b' ' => {
-                        match self
-                            .eight(pos)
-                            .map(|&chunk| u64::from_le_bytes(chunk) ^ (0x20 * ONES))
-                        {
-                            Some(0) => pos += 8,
-                            Some(others) => pos += others.trailing_zeros() as usize / 8,
-                            None => pos += 1,
+        pub(crate) fn skip_blanks(&mut self, pos: usize, blanks: &[bool; 256]) -> usize {
+            let (bytes, start) = (
+                self.source.window().as_bytes(),
+                self.source.index(pos),
+            );
+            let mut at = start;
+            while let Some(&byte) = bytes.get(at) {
+                at
+                    += match byte {
+                        b'!'.. => break,
+                        b' ' => {
+                            match bytes[at..]
+                                .first_chunk()
+                                .map(|&chunk| u64::from_le_bytes(chunk) ^ (0x20 * ONES))
+                            {
+                                Some(0) => 8,
+                                Some(others) => others.trailing_zeros() as usize / 8,
+                                None => 1,
+                            }
                         }
-                    }
-                    _ if blanks[usize::from(byte)] => pos += 1,
-                    _ => return pos,
-                }
+                        _ if blanks[usize::from(byte)] => 1,
+                        _ => break,
+                    };
             }
+            pos + (at - start)
         }
 
         #[cfg_attr(not(debug_assertions), inline(always))]
@@ -1581,17 +1610,16 @@ mod support {
         }
     }
 
-    /// The bytes of filler before a chunk's text. The end of the chunk before takes their place, so that
-    /// nothing else need be copied.
-    pub(crate) const HEADROOM: usize = 512;
-
     /// Room for all that a pipe holds, behind the start of a character.
-    const BUFFER: usize = HEADROOM + 4 + 64 * 1024;
+    const BUFFER: usize = 4 + 64 * 1024;
+
+    /// The bytes of a chunk that a stream adds to the one before it. Most tokens end within them.
+    pub(crate) const HEAD: usize = 1024;
 
     pub(crate) struct Chunk {
-        /// Filler, and then at least one character.
+        pub(crate) start: Place,
+        /// Never empty.
         pub(crate) text: String,
-        pub(crate) end: Place,
     }
 
     pub(crate) trait Chunks {
@@ -1602,7 +1630,7 @@ mod support {
     pub(crate) struct Reading<R> {
         pub(crate) reader: R,
         buffer: Vec<u8>,
-        /// Between the headroom and here lie the bytes that have been read but are no whole character.
+        /// How many bytes at the front of the buffer have been read but are no whole character.
         filled: usize,
         place: Place,
         ended: bool,
@@ -1616,7 +1644,7 @@ mod support {
             Reading {
                 reader,
                 buffer,
-                filled: HEADROOM,
+                filled: 0,
                 place: Place::START,
                 ended: false,
                 stray: None,
@@ -1627,27 +1655,26 @@ mod support {
         fn whole_characters(&self) -> usize {
             let bytes = &self.buffer[..self.filled];
             let last = bytes.iter().rposition(|byte| byte & 0xc0 != 0x80).unwrap_or(0);
-            if last + width(bytes[last]).min(4) > self.filled {
-                last
-            } else {
-                self.filled
-            }
+            let is_cut = bytes
+                .get(last)
+                .is_some_and(|&lead| last + width(lead).min(4) > self.filled);
+            if is_cut { last } else { self.filled }
         }
 
         /// Takes the buffer up to `end`. Unless that is little, `spare` becomes the buffer in its place.
         fn take_up_to(&mut self, end: usize, mut spare: Vec<u8>) -> Vec<u8> {
             let rest = end..self.filled;
-            self.filled = HEADROOM + rest.len();
+            self.filled = rest.len();
             spare.truncate(BUFFER);
-            spare.shrink_to(BUFFER);
+            spare.shrink_to(BUFFER + HEAD);
             if end < BUFFER / 2 {
                 spare.clear();
                 spare.extend_from_slice(&self.buffer[..end]);
-                self.buffer.copy_within(rest, HEADROOM);
+                self.buffer.copy_within(rest, 0);
             } else {
+                spare.reserve_exact(BUFFER + HEAD - spare.len());
                 spare.resize(BUFFER, 0);
-                spare[..HEADROOM].fill(0);
-                spare[HEADROOM..self.filled].copy_from_slice(&self.buffer[rest]);
+                spare[..self.filled].copy_from_slice(&self.buffer[rest]);
                 core::mem::swap(&mut self.buffer, &mut spare);
                 spare.truncate(end);
             }
@@ -1697,9 +1724,10 @@ mod support {
                 let end = if self.ended { self.filled } else { self.whole_characters() };
                 let bytes = self.take_up_to(end, spare.into_bytes());
                 let text = self.decode(bytes);
-                if text.len() > HEADROOM {
-                    self.place = self.place.after(&text.as_bytes()[HEADROOM..]);
-                    return Ok(Some(Chunk { text, end: self.place }));
+                if !text.is_empty() {
+                    let start = self.place;
+                    self.place = start.after(text.as_bytes());
+                    return Ok(Some(Chunk { start, text }));
                 }
                 spare = text;
             }
@@ -1711,7 +1739,7 @@ mod support {
     pub(crate) fn whole_text(chunks: &mut dyn Chunks) -> Result<String, StreamError> {
         let (mut whole, mut spare) = (String::new(), String::new());
         while let Some(chunk) = chunks.next_chunk(spare)? {
-            whole.push_str(&chunk.text[HEADROOM..]);
+            whole.push_str(&chunk.text);
             spare = chunk.text;
         }
         Ok(whole)

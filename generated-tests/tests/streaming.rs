@@ -95,6 +95,29 @@ mod any_split {
     }
 
     #[test]
+    fn an_error_of_the_specs_code_has_its_span() {
+        use generated_tests::calc::{StreamError, Variables, translate, translate_stream};
+        let input = "a = 1;\n b = a + 2;\n  b + (a\n * 2) / (b - 3) + 1";
+        let expected = translate(input, &mut Variables::new()).unwrap_err();
+        assert_eq!(&input[expected.span()], "(a\n * 2) / (b - 3)");
+        for length in 1..input.len() {
+            let streamed =
+                translate_stream(pieces(input.as_bytes(), &[length]), io::sink(), &mut Variables::new());
+            assert!(matches!(streamed, Err(StreamError::Input(error)) if error == expected), "{length}");
+        }
+    }
+
+    #[test]
+    fn the_span_that_code_sees_counts_from_the_start_of_the_input() {
+        use generated_tests::actions::fallible::translate_stream;
+        for length in 1..16 {
+            let mut log = Vec::new();
+            translate_stream(pieces(b"#1  # 25  \n #3;", &[length]), io::sink(), &mut log).unwrap();
+            assert_eq!(log, ["0..2", "4..8", "12..14"]);
+        }
+    }
+
+    #[test]
     fn pl0() {
         use generated_tests::pl0::{Symbols, translate, translate_stream};
         for input in truncations(common::PRIMES) {
@@ -210,12 +233,12 @@ fn an_error_far_into_a_stream_has_its_position() {
 /// Long reads hand their buffer on, short ones are copied, and a long token makes the window grow.
 #[test]
 fn reads_of_every_size_meet_tokens_of_every_size() {
-    let lengths = [0, 1, 160, 169, 170, 171, 172, 3_000, 11_000, 22_000, 50_000];
+    let lengths = [0, 1, 160, 340, 341, 342, 3_000, 11_000, 22_000, 50_000];
     let reads: [&[usize]; 6] = [
         &[usize::MAX],
         &[65_536],
-        &[32_257, 32_258, 32_259],
-        &[511, 512, 513],
+        &[32_769, 32_770, 32_771],
+        &[1_023, 1_024, 1_025, 1_026],
         &[40_001, 1, 2],
         &[700, 60_002],
     ];

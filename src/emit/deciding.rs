@@ -113,7 +113,7 @@ impl<'a> Deciding<'a> {
                 "fn find_for_{name}(&mut self, mut pos: usize) -> Lexeme {{ {find} next }}"
             );
             format!(
-                "self.forget_before(*at); let next = self.laid_out(*at, LAYOUT, Self::find_for_{name}); *at = next.start;"
+                "*at = self.forget_before(*at); let next = self.laid_out(*at, LAYOUT, Self::find_for_{name}); *at = next.start;"
             )
         } else {
             format!("let mut pos = *at; {find} *at = pos;")

@@ -16,6 +16,7 @@ pub fn features(context: &Context, options: Options) -> Features {
         std: options.library == Library::Std,
         main: options.product == Product::Program,
         joins_echoes: mostly_echoes(context),
+        renumbers: !keeps_positions(context),
         streams: context.streams,
         retries: options.library == Library::Std && !grammar.has_rust() && grammar.engine == Engine::Ll,
         context_borrows: context.context_parameter().contains("'input"),
@@ -30,6 +31,15 @@ pub fn features(context: &Context, options: Options) -> Features {
             .flat_map(Program::ops)
             .any(|op| matches!(op, Op::MarkEnd(_) | Op::LastEnd(_))),
     }
+}
+
+/// Whether a position can outlast the input there, other than those that `Parser::move_window` knows.
+fn keeps_positions(context: &Context) -> bool {
+    let grammar = context.grammar;
+    grammar.code.iter().any(|code| code.mentions_span)
+        || grammar.indentation.is_some()
+        || grammar.levels.contains(&Associativity::None)
+        || context.plan.scanner.states.iter().any(|state| state.watched)
 }
 
 fn mostly_echoes(context: &Context) -> bool {

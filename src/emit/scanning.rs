@@ -211,7 +211,7 @@ impl<'a> Scanning<'a> {
     /// of `wanted`. A token that needs no skipping is tried first.
     pub fn find(&mut self, entry: EntryId, wanted: &TokenSet) -> String {
         // Line ends are looked for in what has been skipped, so a stream must keep that.
-        let forget = if self.grammar.indentation.is_some() { "" } else { "self.forget_before(pos);" };
+        let forget = if self.grammar.indentation.is_some() { "" } else { "pos = self.forget_before(pos);" };
         let has_externs = !self.externs(entry).is_empty();
         let may_skip = |&id: &GroupId| !self.groups[id].winners.intersection(&self.skips).is_empty();
         if self.skips.is_empty() || !(has_externs || self.entries[entry].iter().any(may_skip)) {

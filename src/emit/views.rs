@@ -46,6 +46,7 @@ pub struct Features {
     pub laid_out: bool,
     pub tracks_end: bool,
     pub joins_echoes: bool,
+    pub renumbers: bool,
 }
 
 /// What the support code needs of this translator.

@@ -20,6 +20,7 @@ pub(crate) struct Host {
 
 impl Host {
     pub const JOINS_ECHOES: bool = true;
+    pub const RENUMBERS: bool = false;
 
     pub fn new(tables: Rc<Tables>) -> Self {
         Host { marks: vec![0; tables.marks.len()], barred: vec![usize::MAX; tables.levels], tables }
@@ -29,7 +30,7 @@ impl Host {
 impl<S: Source, M: Mode> Parser<S, M> {
     /// The next token that is not skipped.
     pub(crate) fn scan_entry(&mut self, entry: u32, pos: usize) -> Lexeme {
-        self.forget_before(pos);
+        let pos = self.forget_before(pos);
         match self.host.tables.layout {
             Some(tokens) => self.laid_out(pos, tokens, |this, pos| this.scan_past_skips(EntryId(entry), pos)),
             None => self.scan_past_skips(EntryId(entry), pos),
@@ -44,7 +45,7 @@ impl<S: Source, M: Mode> Parser<S, M> {
             }
             pos = next.end;
             if self.host.tables.layout.is_none() {
-                self.forget_before(pos);
+                pos = self.forget_before(pos);
             }
         }
     }
@@ -151,6 +152,10 @@ impl<S: Source, M: Mode> Parser<S, M> {
 
     pub(crate) fn marks(&self) -> &[usize] {
         &self.host.marks
+    }
+
+    pub(crate) fn marks_mut(&mut self) -> &mut [usize] {
+        &mut self.host.marks
     }
 
     pub(crate) fn clear_marks(&mut self) {

@@ -2,17 +2,16 @@
 
 use super::*;
 
-/// The bytes of filler before a chunk's text. The end of the chunk before takes their place, so that
-/// nothing else need be copied.
-pub(crate) const HEADROOM: usize = 512;
-
 /// Room for all that a pipe holds, behind the start of a character.
-const BUFFER: usize = HEADROOM + 4 + 64 * 1024;
+const BUFFER: usize = 4 + 64 * 1024;
+
+/// The bytes of a chunk that a stream adds to the one before it. Most tokens end within them.
+pub(crate) const HEAD: usize = 1024;
 
 pub(crate) struct Chunk {
-    /// Filler, and then at least one character.
+    pub(crate) start: Place,
+    /// Never empty.
     pub(crate) text: String,
-    pub(crate) end: Place,
 }
 
 pub(crate) trait Chunks {
@@ -23,7 +22,7 @@ pub(crate) trait Chunks {
 pub(crate) struct Reading<R> {
     pub(crate) reader: R,
     buffer: Vec<u8>,
-    /// Between the headroom and here lie the bytes that have been read but are no whole character.
+    /// How many bytes at the front of the buffer have been read but are no whole character.
     filled: usize,
     place: Place,
     ended: bool,
@@ -34,31 +33,32 @@ pub(crate) struct Reading<R> {
 impl<R: io::Read> Reading<R> {
     pub(crate) fn from_start(reader: R) -> Self {
         let buffer = vec![0; BUFFER];
-        Reading { reader, buffer, filled: HEADROOM, place: Place::START, ended: false, stray: None }
+        Reading { reader, buffer, filled: 0, place: Place::START, ended: false, stray: None }
     }
 
     /// Where the characters end that no read has cut in two.
     fn whole_characters(&self) -> usize {
         let bytes = &self.buffer[..self.filled];
         let last = bytes.iter().rposition(|byte| byte & 0xc0 != 0x80).unwrap_or(0);
-        if last + width(bytes[last]).min(4) > self.filled { last } else { self.filled }
+        let is_cut = bytes.get(last).is_some_and(|&lead| last + width(lead).min(4) > self.filled);
+        if is_cut { last } else { self.filled }
     }
 
     /// Takes the buffer up to `end`. Unless that is little, `spare` becomes the buffer in its place.
     fn take_up_to(&mut self, end: usize, mut spare: Vec<u8>) -> Vec<u8> {
         let rest = end..self.filled;
-        self.filled = HEADROOM + rest.len();
+        self.filled = rest.len();
         // It may have grown around a long token.
         spare.truncate(BUFFER);
-        spare.shrink_to(BUFFER);
+        spare.shrink_to(BUFFER + HEAD);
         if end < BUFFER / 2 {
             spare.clear();
             spare.extend_from_slice(&self.buffer[..end]);
-            self.buffer.copy_within(rest, HEADROOM);
+            self.buffer.copy_within(rest, 0);
         } else {
+            spare.reserve_exact(BUFFER + HEAD - spare.len());
             spare.resize(BUFFER, 0);
-            spare[..HEADROOM].fill(0);
-            spare[HEADROOM..self.filled].copy_from_slice(&self.buffer[rest]);
+            spare[..self.filled].copy_from_slice(&self.buffer[rest]);
             core::mem::swap(&mut self.buffer, &mut spare);
             spare.truncate(end);
         }
@@ -96,9 +96,10 @@ impl<R: io::Read> Chunks for Reading<R> {
             let end = if self.ended { self.filled } else { self.whole_characters() };
             let bytes = self.take_up_to(end, spare.into_bytes());
             let text = self.decode(bytes);
-            if text.len() > HEADROOM {
-                self.place = self.place.after(&text.as_bytes()[HEADROOM..]);
-                return Ok(Some(Chunk { text, end: self.place }));
+            if !text.is_empty() {
+                let start = self.place;
+                self.place = start.after(text.as_bytes());
+                return Ok(Some(Chunk { start, text }));
             }
             spare = text;
         }
@@ -110,7 +111,7 @@ impl<R: io::Read> Chunks for Reading<R> {
 pub(crate) fn whole_text(chunks: &mut dyn Chunks) -> Result<String, StreamError> {
     let (mut whole, mut spare) = (String::new(), String::new());
     while let Some(chunk) = chunks.next_chunk(spare)? {
-        whole.push_str(&chunk.text[HEADROOM..]);
+        whole.push_str(&chunk.text);
         spare = chunk.text;
     }
     Ok(whole)

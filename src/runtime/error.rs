@@ -94,12 +94,11 @@ impl<S: Source, M: Mode> Parser<S, M> {
             Some((span, message)) => (span, Vec::new(), message),
             None => self.syntax_error(),
         };
-        let known = if (self.source.origin().pos..=span.start).contains(&known.pos) {
-            known
-        } else {
-            self.source.origin()
-        };
-        known.after(&self.rest(known.pos)[..span.start - known.pos]).error(span.end, expected, message)
+        let origin = self.source.origin();
+        let start = origin.pos + self.source.index(span.start);
+        let known = if (origin.pos..=start).contains(&known.pos) { known } else { origin };
+        let between = &self.source.window().as_bytes()[known.pos - origin.pos..start - origin.pos];
+        known.after(between).error(start + span.range().len(), expected, message)
     }
 
     /// Each decision that the next token did not satisfy has left its position, plus one, in a mark.

@@ -6,7 +6,7 @@
 //! the way, so what a reader of the generated file needs is in doc comments.
 //!
 //! The enclosing module is the *host*. It supplies the types `Host` and `Kind`, and these methods of [`Parser`]:
-//! `take`, `scan_any`, `scan_entry`, `skip_one`, `step_over`, `note`, `marks`, `clear_marks`, `describe` and `syntax_error`.
+//! `take`, `scan_any`, `scan_entry`, `skip_one`, `step_over`, `note`, `marks`, `marks_mut`, `clear_marks`, `describe` and `syntax_error`.
 
 // Some of it serves only generated code.
 #![allow(dead_code)]

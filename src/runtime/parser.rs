@@ -16,7 +16,7 @@ impl Token {
     pub(crate) const MISALIGNED: Token = Token(u32::MAX - 2);
 }
 
-/// A token in the input. Positions count bytes from its start.
+/// A token in the input. Positions count bytes from its start, or from that of a stream's window.
 #[derive(Clone, Copy)]
 pub(crate) struct Lexeme {
     pub(crate) token: Token,
@@ -76,14 +76,25 @@ pub(crate) trait Source {
         pos
     }
 
-    /// The first place that is still at hand.
+    /// The place in the input at which the window begins.
     fn origin(&self) -> Place {
         Place::START
     }
 
-    /// Reads on, and lets go of the input before `_keep`. False at the end.
-    fn read_on(&mut self, _keep: usize) -> bool {
+    /// Makes the window longer. False at the end of the input.
+    fn read_on(&mut self) -> bool {
         false
+    }
+
+    /// Whether there is enough input before a position to be worth letting go of.
+    #[inline(always)]
+    fn can_move_on(&self, _pos: usize) -> bool {
+        false
+    }
+
+    /// Lets go of input before such a position, and gives the number of its bytes.
+    fn move_on(&mut self, _pos: usize) -> usize {
+        0
     }
 
     /// Takes output that is final, if there is somewhere to send it.
@@ -132,10 +143,7 @@ pub(crate) struct Parser<S, M> {
     pub(crate) end: usize,
     /// The last token scanned, and by which function, for when the next rule looks at it again.
     pub(crate) scanned: (u32, Lexeme),
-    /// A stream keeps its input from here on.
-    pub(crate) keep: usize,
-    /// The same, for as long as there are pins.
-    pinned: usize,
+    /// While there are any, a stream keeps all of its window.
     pub(crate) pins: usize,
     /// How many captures of output are alive.
     pub(crate) holds: usize,
@@ -166,8 +174,6 @@ impl<S: Source, M: Mode> Parser<S, M> {
             echoed: Span::at(0),
             end: 0,
             scanned: (u32::MAX, Lexeme::new(Token::NONE, 0, 0)),
-            keep: 0,
-            pinned: 0,
             pins: 0,
             holds: 0,
             rope: Rope::default(),
@@ -206,7 +212,7 @@ impl<S: Source, M: Mode> Parser<S, M> {
     #[cold]
     fn byte_to_come(&mut self, pos: usize) -> u8 {
         self.send_output();
-        while self.source.read_on(if self.pins == 0 { self.keep } else { self.pinned }) {
+        while self.source.read_on() {
             if let Some(&byte) = self.source.window().as_bytes().get(self.source.index(pos)) {
                 return byte;
             }
@@ -222,20 +228,34 @@ impl<S: Source, M: Mode> Parser<S, M> {
         }
     }
 
-    /// Lets a stream forget the input before `pos`, unless it is pinned.
+    /// Lets a stream forget the input before `pos`, unless it is pinned. Gives the number that `pos` has then.
     #[inline(always)]
-    pub(crate) fn forget_before(&mut self, pos: usize) {
-        if S::STREAMS {
-            self.keep = pos;
+    pub(crate) fn forget_before(&mut self, pos: usize) -> usize {
+        if self.source.can_move_on(pos) {
+            rarely();
+            if self.pins == 0 {
+                return self.move_window(pos);
+            }
         }
+        pos
+    }
+
+    /// With no pin, the only other positions that still count are those changed here.
+    #[cold]
+    fn move_window(&mut self, pos: usize) -> usize {
+        self.flush_echo();
+        let gone = self.source.move_on(pos);
+        let shift = if Host::RENUMBERS { gone } else { 0 };
+        self.echoed = Span::at(pos - shift);
+        self.end = self.end.saturating_sub(shift);
+        self.scanned.0 = u32::MAX;
+        self.marks_mut().iter_mut().for_each(|mark| *mark = mark.saturating_sub(shift));
+        pos - shift
     }
 
     #[inline(always)]
     pub(crate) fn pin(&mut self) {
         if S::STREAMS {
-            if self.pins == 0 {
-                self.pinned = self.keep;
-            }
             self.pins += 1;
         }
     }
@@ -244,9 +264,6 @@ impl<S: Source, M: Mode> Parser<S, M> {
     pub(crate) fn unpin(&mut self) {
         if S::STREAMS {
             self.pins -= 1;
-            if self.pins == 0 {
-                self.keep = self.pinned;
-            }
         }
     }
 

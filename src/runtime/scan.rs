@@ -170,22 +170,24 @@ impl<S: Source, M: Mode> Parser<S, M> {
 
     /// Runs over as much white space as is at hand. Only spaces come in long runs.
     #[inline(always)]
-    pub(crate) fn skip_blanks(&mut self, mut pos: usize, blanks: &[bool; 256]) -> usize {
-        loop {
-            let Some(&byte) = self.source.window().as_bytes().get(self.source.index(pos)) else {
-                return pos;
+    pub(crate) fn skip_blanks(&mut self, pos: usize, blanks: &[bool; 256]) -> usize {
+        let (bytes, start) = (self.source.window().as_bytes(), self.source.index(pos));
+        let mut at = start;
+        while let Some(&byte) = bytes.get(at) {
+            at += match byte {
+                b'!'.. => break,
+                b' ' => {
+                    match bytes[at..].first_chunk().map(|&chunk| u64::from_le_bytes(chunk) ^ (0x20 * ONES)) {
+                        Some(0) => 8,
+                        Some(others) => others.trailing_zeros() as usize / 8,
+                        None => 1,
+                    }
+                }
+                _ if blanks[usize::from(byte)] => 1,
+                _ => break,
             };
-            match byte {
-                b'!'.. => return pos,
-                b' ' => match self.eight(pos).map(|&chunk| u64::from_le_bytes(chunk) ^ (0x20 * ONES)) {
-                    Some(0) => pos += 8,
-                    Some(others) => pos += others.trailing_zeros() as usize / 8,
-                    None => pos += 1,
-                },
-                _ if blanks[usize::from(byte)] => pos += 1,
-                _ => return pos,
-            }
         }
+        pos + (at - start)
     }
 
     /// Runs over the bytes that the table holds.

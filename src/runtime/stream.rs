@@ -1,4 +1,7 @@
 //! Translating from a reader to a writer, in bounded memory.
+//!
+//! Within a token the window only grows, and by just the head of the next chunk. Between two tokens it then
+//! moves on to that chunk, which is thus never copied whole.
 
 use super::*;
 
@@ -36,12 +39,12 @@ impl core::error::Error for StreamError {
 pub(crate) struct Stream<'a> {
     chunks: &'a mut dyn Chunks,
     writer: &'a mut dyn io::Write,
-    /// The input from `origin` to `end`. Filler may stand before it.
     window: String,
-    /// The position that the window's first byte stands for. With filler, that can wrap below zero.
-    base: usize,
     origin: Place,
-    end: Place,
+    /// A chunk whose head ends the window.
+    ahead: Option<Chunk>,
+    /// From this index on it pays to move the window.
+    turn: usize,
     spare: String,
     /// Final output that has not been written yet.
     ready: String,
@@ -51,8 +54,17 @@ pub(crate) struct Stream<'a> {
 impl<'a> Stream<'a> {
     pub(crate) fn between(chunks: &'a mut dyn Chunks, writer: &'a mut dyn io::Write) -> Self {
         let (window, spare, ready) = Default::default();
-        let (origin, end) = (Place::START, Place::START);
-        Stream { chunks, writer, window, base: 0, origin, end, spare, ready, fault: None }
+        Stream {
+            chunks,
+            writer,
+            window,
+            origin: Place::START,
+            ahead: None,
+            turn: usize::MAX,
+            spare,
+            ready,
+            fault: None,
+        }
     }
 
     /// Writes what is ready. A fault of the stream comes before `outcome`, which it may have caused.
@@ -69,32 +81,14 @@ impl<'a> Stream<'a> {
         self.ready.clear();
     }
 
-    /// The place of a position in the window. On the last line it is counted from the end, which is near.
-    fn place_of(&self, pos: usize) -> Place {
-        let (before, after) = self.window.as_bytes().split_at(self.index(pos));
-        if pos == self.origin.pos || after.contains(&b'\n') {
-            return self.origin.after(&before[self.index(self.origin.pos)..]);
+    /// Before it waits for input, all final output is written.
+    fn fetch(&mut self) -> Option<Chunk> {
+        self.write_ready();
+        if self.fault.is_some() {
+            return None;
         }
-        let characters = after.iter().filter(|&byte| byte & 0xc0 != 0x80).count();
-        Place { pos, line: self.end.line, column: self.end.column - characters }
-    }
-
-    /// Makes the window reach from `keep`, or from before it, to the end of the chunk.
-    fn slide(&mut self, keep: usize, Chunk { mut text, end }: Chunk) {
-        let (stale, kept) = (self.index(keep), self.end.pos - keep);
-        if kept <= HEADROOM {
-            self.origin = self.place_of(keep);
-            text.replace_range(HEADROOM - kept..HEADROOM, &self.window[stale..]);
-            core::mem::swap(&mut self.window, &mut text);
-        } else {
-            // Moving the rest must not cost more than was read, or a long token would take quadratic time.
-            if stale >= kept {
-                self.origin = self.place_of(keep);
-                self.window.drain(..stale);
-            }
-            self.window.push_str(&text[HEADROOM..]);
-        }
-        (self.base, self.end, self.spare) = (end.pos.wrapping_sub(self.window.len()), end, text);
+        let fetched = self.chunks.next_chunk(core::mem::take(&mut self.spare));
+        fetched.map_err(|fault| self.fault = Some(fault)).ok()?
     }
 }
 
@@ -108,25 +102,44 @@ impl Source for Stream<'_> {
 
     #[inline(always)]
     fn index(&self, pos: usize) -> usize {
-        pos.wrapping_sub(self.base)
+        if Host::RENUMBERS { pos } else { pos.wrapping_sub(self.origin.pos) }
     }
 
     fn origin(&self) -> Place {
         self.origin
     }
 
-    fn read_on(&mut self, keep: usize) -> bool {
-        self.write_ready();
-        if self.fault.is_some() {
-            return false;
+    fn read_on(&mut self) -> bool {
+        let Some(chunk) = self.ahead.take().or_else(|| self.fetch()) else { return false };
+        let start = chunk.start.pos - self.origin.pos;
+        let rest = &chunk.text[self.window.len() - start..];
+        if start == self.window.len() && rest.len() > HEAD {
+            let head = (0..=HEAD).rfind(|&at| rest.is_char_boundary(at)).unwrap_or(0);
+            self.window.push_str(&rest[..head]);
+            (self.turn, self.ahead) = (start, Some(chunk));
+        } else {
+            self.window.push_str(rest);
+            // Moving what is left must not cost more than was read, or time could grow quadratically.
+            (self.turn, self.spare) = (self.window.len().div_ceil(2), chunk.text);
         }
-        let had = self.end.pos;
-        match self.chunks.next_chunk(core::mem::take(&mut self.spare)) {
-            Ok(Some(chunk)) => self.slide(keep.max(self.origin.pos), chunk),
-            Ok(None) => {}
-            Err(fault) => self.fault = Some(fault),
+        true
+    }
+
+    #[inline(always)]
+    fn can_move_on(&self, pos: usize) -> bool {
+        self.index(pos) >= self.turn
+    }
+
+    fn move_on(&mut self, pos: usize) -> usize {
+        let (was, stale) = (self.origin.pos, self.index(pos));
+        if let Some(chunk) = self.ahead.take() {
+            (self.origin, self.spare) = (chunk.start, core::mem::replace(&mut self.window, chunk.text));
+        } else {
+            self.origin = self.origin.after(&self.window.as_bytes()[..stale]);
+            self.window.drain(..stale);
         }
-        self.end.pos > had
+        self.turn = usize::MAX;
+        self.origin.pos - was
     }
 
     fn hand_over(&mut self, out: &mut String) {

@@ -3998,7 +3998,7 @@ mod support {
         ) -> Step<Lexeme> {
             let mut pos = *at;
             let next = loop {
-                self.forget_before(pos);
+                pos = self.forget_before(pos);
                 match self.remembering(61, pos, Self::with_externs_0) {
                     Lexeme {
                         token: Token::SKIP | Token::SKIP_2 | Token::SKIP_3,
@@ -4045,7 +4045,7 @@ mod support {
         ) -> Step<Lexeme> {
             let mut pos = *at;
             let next = loop {
-                self.forget_before(pos);
+                pos = self.forget_before(pos);
                 pos = match self.byte(pos) {
                     b'/' => {
                         match self.scan_skip_2_or_skip_3(pos) {
@@ -4081,7 +4081,7 @@ mod support {
         pub(crate) fn peek_semi(&mut self, at: &mut usize) -> Step<Lexeme> {
             let mut pos = *at;
             let next = loop {
-                self.forget_before(pos);
+                pos = self.forget_before(pos);
                 pos = match self.byte(pos) {
                     b'\t'..=b'\r' | b' ' | 0xc2..=0xf4 => {
                         match self.scan_skip_2(pos) {
@@ -4116,7 +4116,7 @@ mod support {
         ) -> Step<Lexeme> {
             let mut pos = *at;
             let next = loop {
-                self.forget_before(pos);
+                pos = self.forget_before(pos);
                 pos = match self.byte(pos) {
                     b'\t'..=b'\r' | b' ' | 0xc2..=0xf4 => {
                         match self.scan_skip_2(pos) {
@@ -4149,7 +4149,7 @@ mod support {
         pub(crate) fn peek_semi_2(&mut self, at: &mut usize) -> Step<Lexeme> {
             let mut pos = *at;
             let next = loop {
-                self.forget_before(pos);
+                pos = self.forget_before(pos);
                 match self.remembering(62, pos, Self::with_externs_1) {
                     Lexeme {
                         token: Token::SKIP | Token::SKIP_2 | Token::SKIP_3,
@@ -4171,7 +4171,7 @@ mod support {
         pub(crate) fn peek_name(&mut self, at: &mut usize) -> Step<Lexeme> {
             let mut pos = *at;
             let next = loop {
-                self.forget_before(pos);
+                pos = self.forget_before(pos);
                 pos = match self.byte(pos) {
                     b'/' => {
                         match self.scan_skip_2_or_skip_3(pos) {
@@ -4206,7 +4206,7 @@ mod support {
         pub(crate) fn peek_angle_name(&mut self, at: &mut usize) -> Step<Lexeme> {
             let mut pos = *at;
             let next = loop {
-                self.forget_before(pos);
+                pos = self.forget_before(pos);
                 pos = match self.byte(pos) {
                     b'\t'..=b'\r' | b' ' | 0xc2..=0xf4 => {
                         match self.scan_skip_2(pos) {
@@ -4241,7 +4241,7 @@ mod support {
         ) -> Step<Lexeme> {
             let mut pos = *at;
             let next = loop {
-                self.forget_before(pos);
+                pos = self.forget_before(pos);
                 pos = match self.byte(pos) {
                     b'\t'..=b'\r' | b' ' | 0xc2..=0xf4 => {
                         match self.scan_skip_2(pos) {
@@ -4280,7 +4280,7 @@ mod support {
         ) -> Step<Lexeme> {
             let mut pos = *at;
             let next = loop {
-                self.forget_before(pos);
+                pos = self.forget_before(pos);
                 pos = match self.byte(pos) {
                     b'\t'..=b'\r' | b' ' | 0xc2..=0xf4 => {
                         match self.scan_skip_2(pos) {
@@ -4319,7 +4319,7 @@ mod support {
         ) -> Step<Lexeme> {
             let mut pos = *at;
             let next = loop {
-                self.forget_before(pos);
+                pos = self.forget_before(pos);
                 pos = match self.byte(pos) {
                     b'\t'..=b'\r' | b' ' | 0xc2..=0xf4 => {
                         match self.scan_skip_2(pos) {
@@ -4352,7 +4352,7 @@ mod support {
         pub(crate) fn peek_bang(&mut self, at: &mut usize) -> Step<Lexeme> {
             let mut pos = *at;
             let next = loop {
-                self.forget_before(pos);
+                pos = self.forget_before(pos);
                 pos = match self.byte(pos) {
                     b'\t'..=b'\r' | b' ' | 0xc2..=0xf4 => {
                         match self.scan_skip_2(pos) {
@@ -4384,7 +4384,7 @@ mod support {
         pub(crate) fn peek_lparen(&mut self, at: &mut usize) -> Step<Lexeme> {
             let mut pos = *at;
             let next = loop {
-                self.forget_before(pos);
+                pos = self.forget_before(pos);
                 pos = match self.byte(pos) {
                     b'\t'..=b'\r' | b' ' | 0xc2..=0xf4 => {
                         match self.scan_skip_2(pos) {
@@ -4416,7 +4416,7 @@ mod support {
         pub(crate) fn peek_comma_or_rparen(&mut self, at: &mut usize) -> Step<Lexeme> {
             let mut pos = *at;
             let next = loop {
-                self.forget_before(pos);
+                pos = self.forget_before(pos);
                 pos = match self.byte(pos) {
                     b'\t'..=b'\r' | b' ' | 0xc2..=0xf4 => {
                         match self.scan_skip_2(pos) {
@@ -4449,7 +4449,7 @@ mod support {
         pub(crate) fn peek_rparen(&mut self, at: &mut usize) -> Step<Lexeme> {
             let mut pos = *at;
             let next = loop {
-                self.forget_before(pos);
+                pos = self.forget_before(pos);
                 pos = match self.byte(pos) {
                     b')' => break Lexeme::new(Token::RPAREN, pos, pos + 1),
                     b'/' => {
@@ -4482,7 +4482,7 @@ mod support {
         pub(crate) fn peek_bar_or_plus(&mut self, at: &mut usize) -> Step<Lexeme> {
             let mut pos = *at;
             let next = loop {
-                self.forget_before(pos);
+                pos = self.forget_before(pos);
                 pos = match self.byte(pos) {
                     b'\t'..=b'\r' | b' ' | 0xc2..=0xf4 => {
                         match self.scan_skip_2(pos) {
@@ -4515,7 +4515,7 @@ mod support {
         pub(crate) fn peek_bar_or_plus_2(&mut self, at: &mut usize) -> Step<Lexeme> {
             let mut pos = *at;
             let next = loop {
-                self.forget_before(pos);
+                pos = self.forget_before(pos);
                 pos = match self.byte(pos) {
                     b'\t'..=b'\r' | b' ' | 0xc2..=0xf4 => {
                         match self.scan_skip_2(pos) {
@@ -4548,7 +4548,7 @@ mod support {
         pub(crate) fn peek_nothing(&mut self, at: &mut usize) -> Step<Lexeme> {
             let mut pos = *at;
             let next = loop {
-                self.forget_before(pos);
+                pos = self.forget_before(pos);
                 match self.remembering(63, pos, Self::with_externs_2) {
                     Lexeme {
                         token: Token::SKIP | Token::SKIP_2 | Token::SKIP_3,
@@ -4570,7 +4570,7 @@ mod support {
         ) -> Step<Lexeme> {
             let mut pos = *at;
             let next = loop {
-                self.forget_before(pos);
+                pos = self.forget_before(pos);
                 match self.remembering(64, pos, Self::with_externs_3) {
                     Lexeme {
                         token: Token::SKIP | Token::SKIP_2 | Token::SKIP_3,
@@ -4605,7 +4605,7 @@ mod support {
         ) -> Step<Lexeme> {
             let mut pos = *at;
             let next = loop {
-                self.forget_before(pos);
+                pos = self.forget_before(pos);
                 match self.remembering(65, pos, Self::with_externs_4) {
                     Lexeme {
                         token: Token::SKIP | Token::SKIP_2 | Token::SKIP_3,
@@ -4640,7 +4640,7 @@ mod support {
         ) -> Step<Lexeme> {
             let mut pos = *at;
             let next = loop {
-                self.forget_before(pos);
+                pos = self.forget_before(pos);
                 match self.remembering(66, pos, Self::with_externs_5) {
                     Lexeme {
                         token: Token::SKIP | Token::SKIP_2 | Token::SKIP_3,
@@ -4675,7 +4675,7 @@ mod support {
         ) -> Step<Lexeme> {
             let mut pos = *at;
             let next = loop {
-                self.forget_before(pos);
+                pos = self.forget_before(pos);
                 match self.remembering(63, pos, Self::with_externs_2) {
                     Lexeme {
                         token: Token::SKIP | Token::SKIP_2 | Token::SKIP_3,
@@ -4697,7 +4697,7 @@ mod support {
         pub(crate) fn peek_amp(&mut self, at: &mut usize) -> Step<Lexeme> {
             let mut pos = *at;
             let next = loop {
-                self.forget_before(pos);
+                pos = self.forget_before(pos);
                 match self.remembering(67, pos, Self::with_externs_6) {
                     Lexeme {
                         token: Token::SKIP | Token::SKIP_2 | Token::SKIP_3,
@@ -4719,7 +4719,7 @@ mod support {
         pub(crate) fn peek_percent_prefer(&mut self, at: &mut usize) -> Step<Lexeme> {
             let mut pos = *at;
             let next = loop {
-                self.forget_before(pos);
+                pos = self.forget_before(pos);
                 match self.remembering(68, pos, Self::with_externs_7) {
                     Lexeme {
                         token: Token::SKIP | Token::SKIP_2 | Token::SKIP_3,
@@ -4744,7 +4744,7 @@ mod support {
         ) -> Step<Lexeme> {
             let mut pos = *at;
             let next = loop {
-                self.forget_before(pos);
+                pos = self.forget_before(pos);
                 pos = match self.byte(pos) {
                     b'\t'..=b'\r' | b' ' | 0xc2..=0xf4 => {
                         match self.scan_skip_2(pos) {
@@ -4777,7 +4777,7 @@ mod support {
         pub(crate) fn peek_equals_greater(&mut self, at: &mut usize) -> Step<Lexeme> {
             let mut pos = *at;
             let next = loop {
-                self.forget_before(pos);
+                pos = self.forget_before(pos);
                 pos = match self.byte(pos) {
                     b'\t'..=b'\r' | b' ' | 0xc2..=0xf4 => {
                         match self.scan_skip_2(pos) {
@@ -4809,7 +4809,7 @@ mod support {
         pub(crate) fn peek_percent_prec(&mut self, at: &mut usize) -> Step<Lexeme> {
             let mut pos = *at;
             let next = loop {
-                self.forget_before(pos);
+                pos = self.forget_before(pos);
                 pos = match self.byte(pos) {
                     b'\t'..=b'\r' | b' ' | 0xc2..=0xf4 => {
                         match self.scan_skip_2(pos) {
@@ -4841,7 +4841,7 @@ mod support {
         pub(crate) fn peek_amp_2(&mut self, at: &mut usize) -> Step<Lexeme> {
             let mut pos = *at;
             let next = loop {
-                self.forget_before(pos);
+                pos = self.forget_before(pos);
                 pos = match self.byte(pos) {
                     b'\t'..=b'\r' | b' ' | 0xc2..=0xf4 => {
                         match self.scan_skip_2(pos) {
@@ -4873,7 +4873,7 @@ mod support {
         pub(crate) fn peek_equals_greater_2(&mut self, at: &mut usize) -> Step<Lexeme> {
             let mut pos = *at;
             let next = loop {
-                self.forget_before(pos);
+                pos = self.forget_before(pos);
                 pos = match self.byte(pos) {
                     b'\t'..=b'\r' | b' ' | 0xc2..=0xf4 => {
                         match self.scan_skip_2(pos) {
@@ -4905,7 +4905,7 @@ mod support {
         pub(crate) fn peek_block(&mut self, at: &mut usize) -> Step<Lexeme> {
             let mut pos = *at;
             let next = loop {
-                self.forget_before(pos);
+                pos = self.forget_before(pos);
                 match self.remembering(69, pos, Self::with_externs_8) {
                     Lexeme {
                         token: Token::SKIP | Token::SKIP_2 | Token::SKIP_3,
@@ -4927,7 +4927,7 @@ mod support {
         pub(crate) fn peek_block_2(&mut self, at: &mut usize) -> Step<Lexeme> {
             let mut pos = *at;
             let next = loop {
-                self.forget_before(pos);
+                pos = self.forget_before(pos);
                 match self.remembering(70, pos, Self::with_externs_9) {
                     Lexeme {
                         token: Token::SKIP | Token::SKIP_2 | Token::SKIP_3,
@@ -4949,7 +4949,7 @@ mod support {
         pub(crate) fn peek_block_3(&mut self, at: &mut usize) -> Step<Lexeme> {
             let mut pos = *at;
             let next = loop {
-                self.forget_before(pos);
+                pos = self.forget_before(pos);
                 match self.remembering(71, pos, Self::with_externs_10) {
                     Lexeme {
                         token: Token::SKIP | Token::SKIP_2 | Token::SKIP_3,
@@ -4971,7 +4971,7 @@ mod support {
         pub(crate) fn peek_block_4(&mut self, at: &mut usize) -> Step<Lexeme> {
             let mut pos = *at;
             let next = loop {
-                self.forget_before(pos);
+                pos = self.forget_before(pos);
                 match self.remembering(72, pos, Self::with_externs_11) {
                     Lexeme {
                         token: Token::SKIP | Token::SKIP_2 | Token::SKIP_3,
@@ -4993,7 +4993,7 @@ mod support {
         pub(crate) fn peek_block_5(&mut self, at: &mut usize) -> Step<Lexeme> {
             let mut pos = *at;
             let next = loop {
-                self.forget_before(pos);
+                pos = self.forget_before(pos);
                 match self.remembering(73, pos, Self::with_externs_12) {
                     Lexeme {
                         token: Token::SKIP | Token::SKIP_2 | Token::SKIP_3,
@@ -5015,7 +5015,7 @@ mod support {
         pub(crate) fn peek_block_6(&mut self, at: &mut usize) -> Step<Lexeme> {
             let mut pos = *at;
             let next = loop {
-                self.forget_before(pos);
+                pos = self.forget_before(pos);
                 match self.remembering(74, pos, Self::with_externs_13) {
                     Lexeme {
                         token: Token::SKIP | Token::SKIP_2 | Token::SKIP_3,
@@ -5040,7 +5040,7 @@ mod support {
         ) -> Step<Lexeme> {
             let mut pos = *at;
             let next = loop {
-                self.forget_before(pos);
+                pos = self.forget_before(pos);
                 match self.remembering(75, pos, Self::with_externs_14) {
                     Lexeme {
                         token: Token::SKIP | Token::SKIP_2 | Token::SKIP_3,
@@ -5072,7 +5072,7 @@ mod support {
         pub(crate) fn peek_colon(&mut self, at: &mut usize) -> Step<Lexeme> {
             let mut pos = *at;
             let next = loop {
-                self.forget_before(pos);
+                pos = self.forget_before(pos);
                 pos = match self.byte(pos) {
                     b'\t'..=b'\r' | b' ' | 0xc2..=0xf4 => {
                         match self.scan_skip_2(pos) {
@@ -5104,7 +5104,7 @@ mod support {
         pub(crate) fn peek_nothing_2(&mut self, at: &mut usize) -> Step<Lexeme> {
             let mut pos = *at;
             let next = loop {
-                self.forget_before(pos);
+                pos = self.forget_before(pos);
                 match self.remembering(75, pos, Self::with_externs_14) {
                     Lexeme {
                         token: Token::SKIP | Token::SKIP_2 | Token::SKIP_3,
@@ -5123,7 +5123,7 @@ mod support {
         pub(crate) fn peek_plus_question_etc(&mut self, at: &mut usize) -> Step<Lexeme> {
             let mut pos = *at;
             let next = loop {
-                self.forget_before(pos);
+                pos = self.forget_before(pos);
                 match self.remembering(76, pos, Self::with_externs_15) {
                     Lexeme {
                         token: Token::SKIP | Token::SKIP_2 | Token::SKIP_3,
@@ -5153,7 +5153,7 @@ mod support {
         ) -> Step<Lexeme> {
             let mut pos = *at;
             let next = loop {
-                self.forget_before(pos);
+                pos = self.forget_before(pos);
                 pos = match self.byte(pos) {
                     b'\t'..=b'\r' | b' ' | 0xc2..=0xf4 => {
                         match self.scan_skip_2(pos) {
@@ -5192,7 +5192,7 @@ mod support {
         pub(crate) fn peek_at(&mut self, at: &mut usize) -> Step<Lexeme> {
             let mut pos = *at;
             let next = loop {
-                self.forget_before(pos);
+                pos = self.forget_before(pos);
                 match self.remembering(75, pos, Self::with_externs_14) {
                     Lexeme {
                         token: Token::SKIP | Token::SKIP_2 | Token::SKIP_3,
@@ -5217,7 +5217,7 @@ mod support {
         ) -> Step<Lexeme> {
             let mut pos = *at;
             let next = loop {
-                self.forget_before(pos);
+                pos = self.forget_before(pos);
                 match self.remembering(77, pos, Self::with_externs_16) {
                     Lexeme {
                         token: Token::SKIP | Token::SKIP_2 | Token::SKIP_3,
@@ -5248,7 +5248,7 @@ mod support {
         pub(crate) fn peek_bang_2(&mut self, at: &mut usize) -> Step<Lexeme> {
             let mut pos = *at;
             let next = loop {
-                self.forget_before(pos);
+                pos = self.forget_before(pos);
                 match self.remembering(78, pos, Self::with_externs_17) {
                     Lexeme {
                         token: Token::SKIP | Token::SKIP_2 | Token::SKIP_3,
@@ -5270,7 +5270,7 @@ mod support {
         pub(crate) fn peek_rparen_2(&mut self, at: &mut usize) -> Step<Lexeme> {
             let mut pos = *at;
             let next = loop {
-                self.forget_before(pos);
+                pos = self.forget_before(pos);
                 pos = match self.byte(pos) {
                     b'\t'..=b'\r' | b' ' | 0xc2..=0xf4 => {
                         match self.scan_skip_2(pos) {
@@ -5305,7 +5305,7 @@ mod support {
         ) -> Step<Lexeme> {
             let mut pos = *at;
             let next = loop {
-                self.forget_before(pos);
+                pos = self.forget_before(pos);
                 pos = match self.byte(pos) {
                     b'"' | b'\'' => break self.remembering(41, pos, Self::scan_literal),
                     b'/' => {
@@ -5361,7 +5361,7 @@ mod support {
         ) -> Step<Lexeme> {
             let mut pos = *at;
             let next = loop {
-                self.forget_before(pos);
+                pos = self.forget_before(pos);
                 pos = match self.byte(pos) {
                     b'"' | b'\'' => break self.remembering(41, pos, Self::scan_literal),
                     b'/' => {
@@ -5414,7 +5414,7 @@ mod support {
         pub(crate) fn peek_lparen_2(&mut self, at: &mut usize) -> Step<Lexeme> {
             let mut pos = *at;
             let next = loop {
-                self.forget_before(pos);
+                pos = self.forget_before(pos);
                 pos = match self.byte(pos) {
                     b'(' => break Lexeme::new(Token::LPAREN, pos, pos + 1),
                     b'/' => {
@@ -5450,7 +5450,7 @@ mod support {
         ) -> Step<Lexeme> {
             let mut pos = *at;
             let next = loop {
-                self.forget_before(pos);
+                pos = self.forget_before(pos);
                 pos = match self.byte(pos) {
                     b'\t'..=b'\r' | b' ' | 0xc2..=0xf4 => {
                         match self.scan_skip_2(pos) {
@@ -5498,7 +5498,7 @@ mod support {
         ) -> Step<Lexeme> {
             let mut pos = *at;
             let next = loop {
-                self.forget_before(pos);
+                pos = self.forget_before(pos);
                 match self.remembering(79, pos, Self::with_externs_18) {
                     Lexeme {
                         token: Token::SKIP | Token::SKIP_2 | Token::SKIP_3,
@@ -5523,7 +5523,7 @@ mod support {
         ) -> Step<Lexeme> {
             let mut pos = *at;
             let next = loop {
-                self.forget_before(pos);
+                pos = self.forget_before(pos);
                 pos = match self.byte(pos) {
                     b'\t'..=b'\r' | b' ' | 0xc2..=0xf4 => {
                         match self.scan_skip_2(pos) {
@@ -5573,7 +5573,7 @@ mod support {
         pub(crate) fn peek_none_2(&mut self, at: &mut usize) -> Step<Lexeme> {
             let mut pos = *at;
             let next = loop {
-                self.forget_before(pos);
+                pos = self.forget_before(pos);
                 match self.remembering(80, pos, Self::with_externs_19) {
                     Lexeme {
                         token: Token::SKIP | Token::SKIP_2 | Token::SKIP_3,
@@ -5598,7 +5598,7 @@ mod support {
         ) -> Step<Lexeme> {
             let mut pos = *at;
             let next = loop {
-                self.forget_before(pos);
+                pos = self.forget_before(pos);
                 pos = match self.byte(pos) {
                     b'"' | b'\'' => break self.remembering(41, pos, Self::scan_literal),
                     b'/' => {
@@ -5641,7 +5641,7 @@ mod support {
         ) -> Step<Lexeme> {
             let mut pos = *at;
             let next = loop {
-                self.forget_before(pos);
+                pos = self.forget_before(pos);
                 pos = match self.byte(pos) {
                     b'\t'..=b'\r' | b' ' | 0xc2..=0xf4 => {
                         match self.scan_skip_2(pos) {
@@ -5674,7 +5674,7 @@ mod support {
         pub(crate) fn peek_equals(&mut self, at: &mut usize) -> Step<Lexeme> {
             let mut pos = *at;
             let next = loop {
-                self.forget_before(pos);
+                pos = self.forget_before(pos);
                 pos = match self.byte(pos) {
                     b'\t'..=b'\r' | b' ' | 0xc2..=0xf4 => {
                         match self.scan_skip_2(pos) {
@@ -5706,7 +5706,7 @@ mod support {
         pub(crate) fn peek_literal(&mut self, at: &mut usize) -> Step<Lexeme> {
             let mut pos = *at;
             let next = loop {
-                self.forget_before(pos);
+                pos = self.forget_before(pos);
                 pos = match self.byte(pos) {
                     b'\t'..=b'\r' | b' ' | 0xc2..=0xf4 => {
                         match self.scan_skip_2(pos) {
@@ -5741,7 +5741,7 @@ mod support {
         ) -> Step<Lexeme> {
             let mut pos = *at;
             let next = loop {
-                self.forget_before(pos);
+                pos = self.forget_before(pos);
                 pos = match self.byte(pos) {
                     b'/' => {
                         match self.scan_skip_2_or_skip_3(pos) {
@@ -5778,7 +5778,7 @@ mod support {
         pub(crate) fn peek_code(&mut self, at: &mut usize) -> Step<Lexeme> {
             let mut pos = *at;
             let next = loop {
-                self.forget_before(pos);
+                pos = self.forget_before(pos);
                 pos = match self.byte(pos) {
                     b'\t'..=b'\r' | b' ' | 0xc2..=0xf4 => {
                         match self.scan_skip_2(pos) {
@@ -5812,7 +5812,7 @@ mod support {
         pub(crate) fn peek_nested_fenced_etc(&mut self, at: &mut usize) -> Step<Lexeme> {
             let mut pos = *at;
             let next = loop {
-                self.forget_before(pos);
+                pos = self.forget_before(pos);
                 match self.remembering(81, pos, Self::with_externs_20) {
                     Lexeme {
                         token: Token::SKIP | Token::SKIP_2 | Token::SKIP_3,
@@ -5834,7 +5834,7 @@ mod support {
         pub(crate) fn peek_comma(&mut self, at: &mut usize) -> Step<Lexeme> {
             let mut pos = *at;
             let next = loop {
-                self.forget_before(pos);
+                pos = self.forget_before(pos);
                 pos = match self.byte(pos) {
                     b'\t'..=b'\r' | b' ' | 0xc2..=0xf4 => {
                         match self.scan_skip_2(pos) {
@@ -5869,7 +5869,7 @@ mod support {
         ) -> Step<Lexeme> {
             let mut pos = *at;
             let next = loop {
-                self.forget_before(pos);
+                pos = self.forget_before(pos);
                 pos = match self.byte(pos) {
                     b'\t'..=b'\r' | b' ' | 0xc2..=0xf4 => {
                         match self.scan_skip_2(pos) {
@@ -5905,7 +5905,7 @@ mod support {
         ) -> Step<Lexeme> {
             let mut pos = *at;
             let next = loop {
-                self.forget_before(pos);
+                pos = self.forget_before(pos);
                 pos = match self.byte(pos) {
                     b'"' | b'\'' => break self.remembering(41, pos, Self::scan_literal),
                     b'/' => {
@@ -5948,7 +5948,7 @@ mod support {
         ) -> Step<Lexeme> {
             let mut pos = *at;
             let next = loop {
-                self.forget_before(pos);
+                pos = self.forget_before(pos);
                 pos = match self.byte(pos) {
                     b'/' => {
                         match self.scan_skip_2_or_skip_3(pos) {
@@ -5985,7 +5985,7 @@ mod support {
         pub(crate) fn peek_code_2(&mut self, at: &mut usize) -> Step<Lexeme> {
             let mut pos = *at;
             let next = loop {
-                self.forget_before(pos);
+                pos = self.forget_before(pos);
                 pos = match self.byte(pos) {
                     b'\t'..=b'\r' | b' ' | 0xc2..=0xf4 => {
                         match self.scan_skip_2(pos) {
@@ -6019,7 +6019,7 @@ mod support {
         pub(crate) fn peek_number(&mut self, at: &mut usize) -> Step<Lexeme> {
             let mut pos = *at;
             let next = loop {
-                self.forget_before(pos);
+                pos = self.forget_before(pos);
                 pos = match self.byte(pos) {
                     b'\t'..=b'\r' | b' ' | 0xc2..=0xf4 => {
                         match self.scan_skip_2(pos) {
@@ -6054,7 +6054,7 @@ mod support {
         ) -> Step<Lexeme> {
             let mut pos = *at;
             let next = loop {
-                self.forget_before(pos);
+                pos = self.forget_before(pos);
                 pos = match self.byte(pos) {
                     b'\t'..=b'\r' | b' ' | 0xc2..=0xf4 => {
                         match self.scan_skip_2(pos) {
@@ -6096,7 +6096,7 @@ mod support {
         pub(crate) fn peek_literal_2(&mut self, at: &mut usize) -> Step<Lexeme> {
             let mut pos = *at;
             let next = loop {
-                self.forget_before(pos);
+                pos = self.forget_before(pos);
                 pos = match self.byte(pos) {
                     b'\t'..=b'\r' | b' ' | 0xc2..=0xf4 => {
                         match self.scan_skip_2(pos) {
@@ -6128,7 +6128,7 @@ mod support {
         pub(crate) fn peek_example(&mut self, at: &mut usize) -> Step<Lexeme> {
             let mut pos = *at;
             let next = loop {
-                self.forget_before(pos);
+                pos = self.forget_before(pos);
                 pos = match self.byte(pos) {
                     b'\t'..=b'\r' | b' ' | 0xc2..=0xf4 => {
                         match self.scan_skip_2(pos) {
@@ -6163,7 +6163,7 @@ mod support {
         ) -> Step<Lexeme> {
             let mut pos = *at;
             let next = loop {
-                self.forget_before(pos);
+                pos = self.forget_before(pos);
                 pos = match self.byte(pos) {
                     b'\t'..=b'\r' | b' ' | 0xc2..=0xf4 => {
                         match self.scan_skip_2(pos) {
@@ -6202,7 +6202,7 @@ mod support {
         pub(crate) fn peek_pattern(&mut self, at: &mut usize) -> Step<Lexeme> {
             let mut pos = *at;
             let next = loop {
-                self.forget_before(pos);
+                pos = self.forget_before(pos);
                 match self.remembering(82, pos, Self::with_externs_21) {
                     Lexeme {
                         token: Token::SKIP | Token::SKIP_2 | Token::SKIP_3,
@@ -6224,7 +6224,7 @@ mod support {
         pub(crate) fn peek_block_7(&mut self, at: &mut usize) -> Step<Lexeme> {
             let mut pos = *at;
             let next = loop {
-                self.forget_before(pos);
+                pos = self.forget_before(pos);
                 match self.remembering(83, pos, Self::with_externs_22) {
                     Lexeme {
                         token: Token::SKIP | Token::SKIP_2 | Token::SKIP_3,
@@ -6246,7 +6246,7 @@ mod support {
         pub(crate) fn peek_type(&mut self, at: &mut usize) -> Step<Lexeme> {
             let mut pos = *at;
             let next = loop {
-                self.forget_before(pos);
+                pos = self.forget_before(pos);
                 match self.remembering(84, pos, Self::with_externs_23) {
                     Lexeme {
                         token: Token::SKIP | Token::SKIP_2 | Token::SKIP_3,
@@ -6271,7 +6271,7 @@ mod support {
         ) -> Step<Lexeme> {
             let mut pos = *at;
             let next = loop {
-                self.forget_before(pos);
+                pos = self.forget_before(pos);
                 match self.remembering(85, pos, Self::with_externs_24) {
                     Lexeme {
                         token: Token::SKIP | Token::SKIP_2 | Token::SKIP_3,
@@ -6320,7 +6320,7 @@ mod support {
         pub(crate) fn peek_rest(&mut self, at: &mut usize) -> Step<Lexeme> {
             let mut pos = *at;
             let next = loop {
-                self.forget_before(pos);
+                pos = self.forget_before(pos);
                 match self.remembering(86, pos, Self::with_externs_25) {
                     Lexeme {
                         token: Token::SKIP | Token::SKIP_2 | Token::SKIP_3,
@@ -6345,7 +6345,7 @@ mod support {
         ) -> Step<Lexeme> {
             let mut pos = *at;
             let next = loop {
-                self.forget_before(pos);
+                pos = self.forget_before(pos);
                 match self.remembering(85, pos, Self::with_externs_24) {
                     Lexeme {
                         token: Token::SKIP | Token::SKIP_2 | Token::SKIP_3,
@@ -6394,7 +6394,7 @@ mod support {
         pub(crate) fn peek_percent_prefer_2(&mut self, at: &mut usize) -> Step<Lexeme> {
             let mut pos = *at;
             let next = loop {
-                self.forget_before(pos);
+                pos = self.forget_before(pos);
                 pos = match self.byte(pos) {
                     b'\t'..=b'\r' | b' ' | 0xc2..=0xf4 => {
                         match self.scan_skip_2(pos) {
@@ -6426,7 +6426,7 @@ mod support {
         pub(crate) fn peek_percent_prec_2(&mut self, at: &mut usize) -> Step<Lexeme> {
             let mut pos = *at;
             let next = loop {
-                self.forget_before(pos);
+                pos = self.forget_before(pos);
                 pos = match self.byte(pos) {
                     b'\t'..=b'\r' | b' ' | 0xc2..=0xf4 => {
                         match self.scan_skip_2(pos) {
@@ -6458,7 +6458,7 @@ mod support {
         pub(crate) fn peek_end(&mut self, at: &mut usize) -> Step<Lexeme> {
             let mut pos = *at;
             let next = loop {
-                self.forget_before(pos);
+                pos = self.forget_before(pos);
                 pos = match self.byte(pos) {
                     b'\t'..=b'\r' | b' ' | 0xc2..=0xf4 => {
                         match self.scan_skip_2(pos) {
@@ -6490,7 +6490,7 @@ mod support {
         pub(crate) fn peek_colon_2(&mut self, at: &mut usize) -> Step<Lexeme> {
             let mut pos = *at;
             let next = loop {
-                self.forget_before(pos);
+                pos = self.forget_before(pos);
                 match self.remembering(88, pos, Self::with_externs_27) {
                     Lexeme {
                         token: Token::SKIP | Token::SKIP_2 | Token::SKIP_3,
@@ -6531,7 +6531,7 @@ mod support {
         ) -> Step<Lexeme> {
             let mut pos = *at;
             let next = loop {
-                self.forget_before(pos);
+                pos = self.forget_before(pos);
                 match self.remembering(88, pos, Self::with_externs_27) {
                     Lexeme {
                         token: Token::SKIP | Token::SKIP_2 | Token::SKIP_3,
@@ -6569,7 +6569,7 @@ mod support {
         pub(crate) fn peek_colon_3(&mut self, at: &mut usize) -> Step<Lexeme> {
             let mut pos = *at;
             let next = loop {
-                self.forget_before(pos);
+                pos = self.forget_before(pos);
                 match self.remembering(89, pos, Self::with_externs_28) {
                     Lexeme {
                         token: Token::SKIP | Token::SKIP_2 | Token::SKIP_3,
@@ -6610,7 +6610,7 @@ mod support {
         ) -> Step<Lexeme> {
             let mut pos = *at;
             let next = loop {
-                self.forget_before(pos);
+                pos = self.forget_before(pos);
                 match self.remembering(89, pos, Self::with_externs_28) {
                     Lexeme {
                         token: Token::SKIP | Token::SKIP_2 | Token::SKIP_3,
@@ -6648,7 +6648,7 @@ mod support {
         pub(crate) fn peek_colon_4(&mut self, at: &mut usize) -> Step<Lexeme> {
             let mut pos = *at;
             let next = loop {
-                self.forget_before(pos);
+                pos = self.forget_before(pos);
                 match self.remembering(90, pos, Self::with_externs_29) {
                     Lexeme {
                         token: Token::SKIP | Token::SKIP_2 | Token::SKIP_3,
@@ -6689,7 +6689,7 @@ mod support {
         ) -> Step<Lexeme> {
             let mut pos = *at;
             let next = loop {
-                self.forget_before(pos);
+                pos = self.forget_before(pos);
                 match self.remembering(90, pos, Self::with_externs_29) {
                     Lexeme {
                         token: Token::SKIP | Token::SKIP_2 | Token::SKIP_3,
@@ -11545,6 +11545,9 @@ mod support {
         /// Whether so much of the input is written as it stands that copying it in long pieces pays.
         const JOINS_ECHOES: bool = false;
 
+        /// Whether positions in a stream start again from 0 each time its window moves, which is faster.
+        const RENUMBERS: bool = false;
+
         #[inline]
         fn with_stack(stack: usize) -> Host {
             Host { stack, marks: [0; 52] }
@@ -11643,6 +11646,10 @@ mod support {
             &self.host.marks
         }
 
+        fn marks_mut(&mut self) -> &mut [usize] {
+            &mut self.host.marks
+        }
+
         fn describe(&self, token: Token) -> &'static str {
             DESCRIPTIONS[token.0 as usize]
         }
@@ -11676,7 +11683,7 @@ mod support {
         pub(crate) const MISALIGNED: Token = Token(u32::MAX - 2);
     }
 
-    /// A token in the input. Positions count bytes from its start.
+    /// A token in the input. Positions count bytes from its start, or from that of a stream's window.
     #[derive(Clone, Copy)]
     pub(crate) struct Lexeme {
         pub(crate) token: Token,
@@ -11739,14 +11746,25 @@ mod support {
             pos
         }
 
-        /// The first place that is still at hand.
+        /// The place in the input at which the window begins.
         fn origin(&self) -> Place {
             Place::START
         }
 
-        /// Reads on, and lets go of the input before `_keep`. False at the end.
-        fn read_on(&mut self, _keep: usize) -> bool {
+        /// Makes the window longer. False at the end of the input.
+        fn read_on(&mut self) -> bool {
             false
+        }
+
+        /// Whether there is enough input before a position to be worth letting go of.
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        fn can_move_on(&self, _pos: usize) -> bool {
+            false
+        }
+
+        /// Lets go of input before such a position, and gives the number of its bytes.
+        fn move_on(&mut self, _pos: usize) -> usize {
+            0
         }
 
         /// Takes output that is final, if there is somewhere to send it.
@@ -11793,10 +11811,7 @@ mod support {
         pub(crate) end: usize,
         /// The last token scanned, and by which function, for when the next rule looks at it again.
         pub(crate) scanned: (u32, Lexeme),
-        /// A stream keeps its input from here on.
-        pub(crate) keep: usize,
-        /// The same, for as long as there are pins.
-        pinned: usize,
+        /// While there are any, a stream keeps all of its window.
         pub(crate) pins: usize,
         /// How many captures of output are alive.
         pub(crate) holds: usize,
@@ -11820,8 +11835,6 @@ mod support {
                 echoed: Span::at(0),
                 end: 0,
                 scanned: (u32::MAX, Lexeme::new(Token::NONE, 0, 0)),
-                keep: 0,
-                pinned: 0,
                 pins: 0,
                 holds: 0,
                 memo: Memo::default(),
@@ -11855,10 +11868,7 @@ mod support {
         #[cold]
         fn byte_to_come(&mut self, pos: usize) -> u8 {
             self.send_output();
-            while self
-                .source
-                .read_on(if self.pins == 0 { self.keep } else { self.pinned })
-            {
+            while self.source.read_on() {
                 if let Some(&byte) = self
                     .source
                     .window()
@@ -11879,20 +11889,36 @@ mod support {
             }
         }
 
-        /// Lets a stream forget the input before `pos`, unless it is pinned.
+        /// Lets a stream forget the input before `pos`, unless it is pinned. Gives the number that `pos` has then.
         #[cfg_attr(not(debug_assertions), inline(always))]
-        pub(crate) fn forget_before(&mut self, pos: usize) {
-            if S::STREAMS {
-                self.keep = pos;
+        pub(crate) fn forget_before(&mut self, pos: usize) -> usize {
+            if self.source.can_move_on(pos) {
+                rarely();
+                if self.pins == 0 {
+                    return self.move_window(pos);
+                }
             }
+            pos
+        }
+
+        /// With no pin, the only other positions that still count are those changed here.
+        #[cold]
+        fn move_window(&mut self, pos: usize) -> usize {
+            self.flush_echo();
+            let gone = self.source.move_on(pos);
+            let shift = if Host::RENUMBERS { gone } else { 0 };
+            self.echoed = Span::at(pos - shift);
+            self.end = self.end.saturating_sub(shift);
+            self.scanned.0 = u32::MAX;
+            self.marks_mut()
+                .iter_mut()
+                .for_each(|mark| *mark = mark.saturating_sub(shift));
+            pos - shift
         }
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn pin(&mut self) {
             if S::STREAMS {
-                if self.pins == 0 {
-                    self.pinned = self.keep;
-                }
                 self.pins += 1;
             }
         }
@@ -11901,9 +11927,6 @@ mod support {
         pub(crate) fn unpin(&mut self) {
             if S::STREAMS {
                 self.pins -= 1;
-                if self.pins == 0 {
-                    self.keep = self.pinned;
-                }
             }
         }
 
@@ -12095,14 +12118,18 @@ mod support {
                 Some((span, message)) => (span, Vec::new(), message),
                 None => self.syntax_error(),
             };
-            let known = if (self.source.origin().pos..=span.start).contains(&known.pos) {
+            let origin = self.source.origin();
+            let start = origin.pos + self.source.index(span.start);
+            let known = if (origin.pos..=start).contains(&known.pos) {
                 known
             } else {
-                self.source.origin()
+                origin
             };
-            known
-                .after(&self.rest(known.pos)[..span.start - known.pos])
-                .error(span.end, expected, message)
+            let between = &self
+                .source
+                .window()
+                .as_bytes()[known.pos - origin.pos..start - origin.pos];
+            known.after(between).error(start + span.range().len(), expected, message)
         }
 
         /// Each decision that the next token did not satisfy has left its position, plus one, in a mark.

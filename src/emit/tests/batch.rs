@@ -22,10 +22,10 @@ macro_rules! probe {
     ($module:ident, $inputs:expr, $whole:expr) => {
         for input in $inputs {
             let mut out = Vec::new();
-            let streamed = $module::translate_stream(Trickle(input.as_bytes()), &mut out).map_err(|error| error.to_string());
+            let streamed = $module::translate_stream(Trickle(input.as_bytes()), &mut out).map_err(|error| format!("{error:?}"));
             let streamed = streamed.map(|()| String::from_utf8(out).unwrap());
             let translated = $module::translate(input);
-            assert_eq!(streamed, translated.clone().map_err(|error| error.to_string()), "{}", stringify!($module));
+            assert_eq!(streamed, translated.clone().map_err(|error| format!("Input({error:?})")), "{}", stringify!($module));
             println!("{translated:?} {:?} {:?}", $module::validate(input), $whole(input));
         }
     };
