@@ -9,6 +9,7 @@ const DIRECTIVES: &[&str] = &[
     "%indent;",
     "%indent '(' ')';",
     "%ignore_case;",
+    "%separator ' ';",
     "%skip none;",
     "%skip nested('(', ')');",
     "%skip /#[^\\n]*/;",

@@ -3805,6 +3805,15 @@ mod support {
             *noted = rank.max(*noted);
         }
 
+        fn join_pieces(
+            &mut self,
+            piece: Piece,
+            text: String,
+            purpose: Joining,
+        ) -> String {
+            self.rope.join_into(piece, &self.out, text)
+        }
+
         fn marks(&self) -> &[usize] {
             &self.host.marks
         }
@@ -3919,6 +3928,7 @@ mod support {
             false
         }
 
+        fn read_to_end(&mut self) {}
         /// Whether there is enough input before a position to be worth letting go of.
         #[cfg_attr(not(debug_assertions), inline(always))]
         fn can_move_on(&self, _pos: usize) -> bool {
@@ -3969,7 +3979,7 @@ mod support {
         pub(crate) host: Host,
         pub(crate) out: String,
         /// Input that is to be written. Neighbouring tokens are copied in one piece.
-        echoed: Span,
+        pub(crate) echoed: Span,
         /// Where the last token ended.
         pub(crate) end: usize,
         /// The last token scanned, and by which function, for when the next rule looks at it again.
@@ -4491,7 +4501,10 @@ mod support {
             start: usize,
             scan: fn(&str) -> Option<usize>,
         ) -> Lexeme {
-            while S::STREAMS && self.byte(start + self.rest(start).len()) != EOF {}
+            if S::STREAMS {
+                self.send_output();
+                self.source.read_to_end();
+            }
             let rest = &self.source.window()[self.source.index(start)..];
             match scan(rest)
                 .filter(|&length| length > 0 && rest.is_char_boundary(length))
@@ -4533,9 +4546,9 @@ mod support {
         /// The piece being written. It reaches to the end of the buffer.
         current: Piece,
         /// The buffer is final up to here.
-        settled: usize,
+        pub(crate) settled: usize,
         /// Kept for their capacity.
-        tasks: Vec<Task>,
+        tasks: Vec<Part<Piece>>,
         joined: String,
     }
 
@@ -4554,46 +4567,78 @@ mod support {
         pub(crate) filters: Filters,
     }
 
-    enum Task {
-        Piece(Piece),
+    /// What pieces are joined for.
+    #[derive(Clone, Copy)]
+    pub(crate) enum Joining {
+        Output,
+        Value,
+    }
+
+    /// What a piece is made of.
+    pub(crate) enum Part<T> {
+        Text(T),
         Begin(&'static dyn Rewrite),
         Finish(&'static dyn Rewrite),
     }
 
     impl Rope {
-        fn join_into(&mut self, piece: Piece, buffer: &str, text: String) -> String {
-            let mut joined = Joined {
-                text,
-                ..Joined::default()
-            };
-            self.tasks.push(Task::Piece(piece));
+        /// Gives the parts of a piece in their order.
+        #[inline]
+        pub(crate) fn walk(
+            &mut self,
+            piece: Piece,
+            buffer: &str,
+            mut visit: impl FnMut(Part<&str>),
+        ) {
+            self.tasks.push(Part::Text(piece));
             while let Some(task) = self.tasks.pop() {
                 match task {
-                    Task::Piece(mut piece) => {
+                    Part::Text(mut piece) => {
                         while let Some(link) = self.links.get(piece.link.wrapping_sub(1))
                         {
                             let rest = Piece { link: 0, ..piece };
                             self.tasks
-                                .extend((!rest.is_blank()).then_some(Task::Piece(rest)));
+                                .extend((!rest.is_blank()).then_some(Part::Text(rest)));
                             match link.filter {
                                 Some(filter) => {
                                     self.tasks
                                         .extend([
-                                            Task::Finish(filter),
-                                            Task::Piece(link.back),
-                                            Task::Begin(filter),
+                                            Part::Finish(filter),
+                                            Part::Text(link.back),
+                                            Part::Begin(filter),
                                         ])
                                 }
-                                None => self.tasks.push(Task::Piece(link.back)),
+                                None => self.tasks.push(Part::Text(link.back)),
                             }
                             piece = link.front;
                         }
-                        joined.add(&buffer[piece.start..piece.end]);
+                        visit(Part::Text(&buffer[piece.start..piece.end]));
                     }
-                    Task::Begin(filter) => filter.begin(&mut joined),
-                    Task::Finish(filter) => filter.finish(&mut joined),
+                    Part::Begin(filter) => visit(Part::Begin(filter)),
+                    Part::Finish(filter) => visit(Part::Finish(filter)),
                 }
             }
+        }
+
+        pub(crate) fn join_into(
+            &mut self,
+            piece: Piece,
+            buffer: &str,
+            text: String,
+        ) -> String {
+            let mut joined = Joined {
+                text,
+                ..Joined::default()
+            };
+            self.walk(
+                piece,
+                buffer,
+                |part| match part {
+                    Part::Text(text) => joined.add(text),
+                    Part::Begin(filter) => filter.begin(&mut joined),
+                    Part::Finish(filter) => filter.finish(&mut joined),
+                },
+            );
             joined.text
         }
     }
@@ -4684,7 +4729,7 @@ mod support {
                 self.out.drain(self.rope.settled..all.start);
             } else {
                 let spare = core::mem::take(&mut self.rope.joined);
-                self.rope.joined = self.rope.join_into(all, &self.out, spare);
+                self.rope.joined = self.join_pieces(all, spare, Joining::Output);
                 self.out.truncate(self.rope.settled);
                 self.out.push_str(&self.rope.joined);
                 self.rope.joined.clear();
@@ -5047,6 +5092,8 @@ mod support {
         spare: String,
         /// Final output that has not been written yet.
         ready: String,
+        taken: usize,
+        ended: bool,
         fault: Option<StreamError>,
     }
 
@@ -5055,7 +5102,7 @@ mod support {
             chunks: &'a mut dyn Chunks,
             writer: &'a mut dyn io::Write,
         ) -> Self {
-            let (window, spare, ready) = Default::default();
+            let (window, spare, ready, taken, ended) = Default::default();
             Stream {
                 chunks,
                 writer,
@@ -5065,6 +5112,8 @@ mod support {
                 turn: usize::MAX,
                 spare,
                 ready,
+                taken,
+                ended,
                 fault: None,
             }
         }
@@ -5096,6 +5145,7 @@ mod support {
                 return None;
             }
             let fetched = self.chunks.next_chunk(core::mem::take(&mut self.spare));
+            self.ended = !matches!(fetched, Ok(Some(_)));
             fetched.map_err(|fault| self.fault = Some(fault)).ok()?
         }
     }
@@ -5136,6 +5186,10 @@ mod support {
             true
         }
 
+        fn read_to_end(&mut self) {
+            while !self.ended && self.read_on() {}
+        }
+
         #[cfg_attr(not(debug_assertions), inline(always))]
         fn can_move_on(&self, pos: usize) -> bool {
             self.index(pos) >= self.turn
@@ -5157,6 +5211,7 @@ mod support {
         }
 
         fn hand_over(&mut self, out: &mut String) {
+            self.taken = self.taken.wrapping_add(out.len());
             if self.ready.is_empty() {
                 core::mem::swap(&mut self.ready, out);
             } else {

@@ -1031,6 +1031,15 @@ mod support {
             next.end
         }
 
+        fn join_pieces(
+            &mut self,
+            piece: Piece,
+            text: String,
+            purpose: Joining,
+        ) -> String {
+            self.rope.join_into(piece, &self.out, text)
+        }
+
         fn marks(&self) -> &[usize] {
             &self.host.marks
         }
@@ -1205,7 +1214,7 @@ mod support {
         pub(crate) host: Host,
         pub(crate) out: String,
         /// Input that is to be written. Neighbouring tokens are copied in one piece.
-        echoed: Span,
+        pub(crate) echoed: Span,
         /// Where the last token ended.
         pub(crate) end: usize,
         /// The last token scanned, and by which function, for when the next rule looks at it again.
@@ -1804,9 +1813,9 @@ mod support {
         /// The piece being written. It reaches to the end of the buffer.
         current: Piece,
         /// The buffer is final up to here.
-        settled: usize,
+        pub(crate) settled: usize,
         /// Kept for their capacity.
-        tasks: Vec<Task>,
+        tasks: Vec<Part<Piece>>,
         joined: String,
     }
 
@@ -1825,46 +1834,78 @@ mod support {
         pub(crate) filters: Filters,
     }
 
-    enum Task {
-        Piece(Piece),
+    /// What pieces are joined for.
+    #[derive(Clone, Copy)]
+    pub(crate) enum Joining {
+        Output,
+        Value,
+    }
+
+    /// What a piece is made of.
+    pub(crate) enum Part<T> {
+        Text(T),
         Begin(&'static dyn Rewrite),
         Finish(&'static dyn Rewrite),
     }
 
     impl Rope {
-        fn join_into(&mut self, piece: Piece, buffer: &str, text: String) -> String {
-            let mut joined = Joined {
-                text,
-                ..Joined::default()
-            };
-            self.tasks.push(Task::Piece(piece));
+        /// Gives the parts of a piece in their order.
+        #[inline]
+        pub(crate) fn walk(
+            &mut self,
+            piece: Piece,
+            buffer: &str,
+            mut visit: impl FnMut(Part<&str>),
+        ) {
+            self.tasks.push(Part::Text(piece));
             while let Some(task) = self.tasks.pop() {
                 match task {
-                    Task::Piece(mut piece) => {
+                    Part::Text(mut piece) => {
                         while let Some(link) = self.links.get(piece.link.wrapping_sub(1))
                         {
                             let rest = Piece { link: 0, ..piece };
                             self.tasks
-                                .extend((!rest.is_blank()).then_some(Task::Piece(rest)));
+                                .extend((!rest.is_blank()).then_some(Part::Text(rest)));
                             match link.filter {
                                 Some(filter) => {
                                     self.tasks
                                         .extend([
-                                            Task::Finish(filter),
-                                            Task::Piece(link.back),
-                                            Task::Begin(filter),
+                                            Part::Finish(filter),
+                                            Part::Text(link.back),
+                                            Part::Begin(filter),
                                         ])
                                 }
-                                None => self.tasks.push(Task::Piece(link.back)),
+                                None => self.tasks.push(Part::Text(link.back)),
                             }
                             piece = link.front;
                         }
-                        joined.add(&buffer[piece.start..piece.end]);
+                        visit(Part::Text(&buffer[piece.start..piece.end]));
                     }
-                    Task::Begin(filter) => filter.begin(&mut joined),
-                    Task::Finish(filter) => filter.finish(&mut joined),
+                    Part::Begin(filter) => visit(Part::Begin(filter)),
+                    Part::Finish(filter) => visit(Part::Finish(filter)),
                 }
             }
+        }
+
+        pub(crate) fn join_into(
+            &mut self,
+            piece: Piece,
+            buffer: &str,
+            text: String,
+        ) -> String {
+            let mut joined = Joined {
+                text,
+                ..Joined::default()
+            };
+            self.walk(
+                piece,
+                buffer,
+                |part| match part {
+                    Part::Text(text) => joined.add(text),
+                    Part::Begin(filter) => filter.begin(&mut joined),
+                    Part::Finish(filter) => filter.finish(&mut joined),
+                },
+            );
             joined.text
         }
     }
@@ -1955,7 +1996,7 @@ mod support {
                 self.out.drain(self.rope.settled..all.start);
             } else {
                 let spare = core::mem::take(&mut self.rope.joined);
-                self.rope.joined = self.rope.join_into(all, &self.out, spare);
+                self.rope.joined = self.join_pieces(all, spare, Joining::Output);
                 self.out.truncate(self.rope.settled);
                 self.out.push_str(&self.rope.joined);
                 self.rope.joined.clear();
@@ -2455,6 +2496,8 @@ mod support {
         spare: String,
         /// Final output that has not been written yet.
         ready: String,
+        taken: usize,
+        ended: bool,
         fault: Option<StreamError>,
     }
 
@@ -2463,7 +2506,7 @@ mod support {
             chunks: &'a mut dyn Chunks,
             writer: &'a mut dyn io::Write,
         ) -> Self {
-            let (window, spare, ready) = Default::default();
+            let (window, spare, ready, taken, ended) = Default::default();
             Stream {
                 chunks,
                 writer,
@@ -2473,6 +2516,8 @@ mod support {
                 turn: usize::MAX,
                 spare,
                 ready,
+                taken,
+                ended,
                 fault: None,
             }
         }
@@ -2504,6 +2549,7 @@ mod support {
                 return None;
             }
             let fetched = self.chunks.next_chunk(core::mem::take(&mut self.spare));
+            self.ended = !matches!(fetched, Ok(Some(_)));
             fetched.map_err(|fault| self.fault = Some(fault)).ok()?
         }
     }
@@ -2565,6 +2611,7 @@ mod support {
         }
 
         fn hand_over(&mut self, out: &mut String) {
+            self.taken = self.taken.wrapping_add(out.len());
             if self.ready.is_empty() {
                 core::mem::swap(&mut self.ready, out);
             } else {

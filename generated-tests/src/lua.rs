@@ -45,6 +45,7 @@ mod support {
     use self::alloc::{format, vec};
     use core::{fmt, marker::PhantomData, ops::Range};
     use std::io;
+    use self::alloc::boxed::Box;
     pub(crate) use self::alloc::{string::String, vec::Vec};
     pub(crate) use core::option::Option::{self, None, Some};
     pub(crate) use core::result::Result::{self, Err, Ok};
@@ -61,7 +62,7 @@ mod support {
         pub(crate) fn parse_chunk(&mut self, mut pos: usize) -> Step<usize> {
             if let Ok(next) = self.peek_shebang(&mut pos) {
                 pos = self.take(next);
-                self.echo(next.span());
+                self.echo_token(next);
                 self.write("\n");
                 pos = self.parse_block(pos)?;
             } else {
@@ -71,19 +72,28 @@ mod support {
         }
 
         /// ```text
-        /// block = statement* (@'return' (expressions!([ ]))? stop)? ;
+        /// block = statement* (@'return' expressions? @';'?)? ;
         /// ```
         fn parse_block(&mut self, mut pos: usize) -> Step<usize> {
             while let Ok(next) = self.peek_name_return_etc(&mut pos) {
                 match next.token {
                     Token::RETURN => {
                         pos = self.take(next);
-                        self.echo(next.span());
+                        self.echo_token(next);
                         if let Ok(next) = self.peek_name_number_etc(&mut pos) {
-                            pos = self.parse_expressions(pos)?;
-                            pos = self.parse_stop(pos)?;
-                        } else {
-                            pos = self.parse_stop(pos)?;
+                            match next.token {
+                                Token::SEMI => {
+                                    pos = self.take(next);
+                                    self.echo_token(next);
+                                }
+                                _ => {
+                                    pos = self.parse_expressions(pos)?;
+                                    if let Ok(next) = self.peek_semi(&mut pos) {
+                                        pos = self.take(next);
+                                        self.echo_token(next);
+                                    }
+                                }
+                            }
                         }
                         return Ok(pos);
                     }
@@ -97,336 +107,256 @@ mod support {
         /// statement = @';'
         ///           | @'::' @NAME @'::'
         ///           | call_or_assignment
-        ///           | @'break' stop
-        ///           | @'goto' [ ] @NAME stop
-        ///           | @'do' [ ] block @'end' stop
-        ///           | @'while' expression!([ ]) [ ] @'do' [ ] block @'end' stop
-        ///           | @'repeat' [ ] block @'until' expression!([ ]) stop
-        ///           | @'if' (expression!([ ]) [ ] @'then' [ ] block) ++ @'elseif' (@'else' [ ] block)? @'end' stop
-        ///           | @'for' [ ] @NAME (range | (@',' @NAME)* [ ] @'in' expressions!([ ])) [ ] @'do' [ ] block @'end' stop
-        ///           | @'function' [ ] @NAME ++ @'.' (@':' @NAME)? body stop
-        ///           | @'local' [ ] @'function' [ ] @NAME body stop
-        ///           | @'local' [ ] (@NAME attribute? @',')* @NAME (values? stop | attribute ([ ] values stop)?) ;
+        ///           | @'break'
+        ///           | @'goto' @NAME
+        ///           | @'do' block @'end'
+        ///           | @'while' expression @'do' block @'end'
+        ///           | @'repeat' block @'until' expression
+        ///           | @'if' (expression @'then' block) ++ @'elseif' (@'else' block)? @'end'
+        ///           | @'for' @NAME @'=' expression @',' expression (@',' expression)? @'do' block @'end'
+        ///           | @'for' @NAME ++ @',' @'in' expressions @'do' block @'end'
+        ///           | @'function' @NAME ++ @'.' (@':' @NAME)? body
+        ///           | @'local' @'function' @NAME body
+        ///           | @'local' (@NAME (@'<' @NAME @'>')?) ++ @',' (@'=' expressions)? ;
         /// ```
         fn parse_statement(&mut self, next: Lexeme) -> Step<usize> {
             let mut pos = next.start;
-            'done_4: {
-                'done_21: {
-                    'done_6: {
-                        match next.token {
-                            Token::SEMI => {
-                                pos = self.take(next);
-                                self.echo(next.span());
-                                return Ok(pos);
-                            }
-                            Token::COLON_COLON => {
-                                pos = self.take(next);
-                                self.echo(next.span());
-                                let next = self.peek_name(&mut pos)?;
-                                pos = self.take(next);
-                                self.echo(next.span());
-                                let next = self.peek_colon_colon(&mut pos)?;
-                                pos = self.take(next);
-                                self.echo(next.span());
-                                return Ok(pos);
-                            }
-                            Token::BREAK => {
-                                pos = self.take(next);
-                                self.echo(next.span());
-                                break 'done_4;
-                            }
-                            Token::GOTO => {
-                                pos = self.take(next);
-                                self.echo(next.span());
-                                self.write(" ");
-                                let next = self.peek_name(&mut pos)?;
-                                pos = self.take(next);
-                                self.echo(next.span());
-                                break 'done_4;
-                            }
-                            Token::DO => {
-                                pos = self.take(next);
-                                self.echo(next.span());
-                                self.write(" ");
-                                break 'done_6;
-                            }
-                            Token::WHILE => {
-                                pos = self.take(next);
-                                self.echo(next.span());
-                                pos = self.parse_expression(pos)?;
-                                self.write(" ");
-                            }
-                            Token::REPEAT => {
-                                pos = self.take(next);
-                                self.echo(next.span());
-                                self.write(" ");
-                                self.enter(pos)?;
-                                pos = self.parse_block(pos)?;
-                                self.leave();
-                                let next = self.peek_until(&mut pos)?;
-                                pos = self.take(next);
-                                self.echo(next.span());
-                                pos = self.parse_expression(pos)?;
-                                break 'done_4;
-                            }
-                            Token::IF => {
-                                pos = self.take(next);
-                                self.echo(next.span());
-                                loop {
-                                    pos = self.parse_expression(pos)?;
-                                    self.write(" ");
-                                    let next = self.peek_then(&mut pos)?;
+            'done_20: {
+                'done_5: {
+                    'done_14: {
+                        'done_6: {
+                            match next.token {
+                                Token::COLON_COLON => {
                                     pos = self.take(next);
-                                    self.echo(next.span());
-                                    self.write(" ");
+                                    self.echo_token(next);
+                                    let next = self.peek_name(&mut pos)?;
+                                    pos = self.take(next);
+                                    self.echo_token(next);
+                                    let next = self.peek_colon_colon(&mut pos)?;
+                                    pos = self.take(next);
+                                    self.echo_token(next);
+                                    return Ok(pos);
+                                }
+                                Token::SEMI | Token::BREAK => {
+                                    pos = self.take(next);
+                                    self.echo_token(next);
+                                    return Ok(pos);
+                                }
+                                Token::GOTO => {
+                                    pos = self.take(next);
+                                    self.echo_token(next);
+                                    let next = self.peek_name(&mut pos)?;
+                                    pos = self.take(next);
+                                    self.echo_token(next);
+                                    return Ok(pos);
+                                }
+                                Token::DO => {
+                                    pos = self.take(next);
+                                    self.echo_token(next);
+                                    break 'done_5;
+                                }
+                                Token::WHILE => {
+                                    pos = self.take(next);
+                                    self.echo_token(next);
+                                }
+                                Token::REPEAT => {
+                                    pos = self.take(next);
+                                    self.echo_token(next);
                                     self.enter(pos)?;
                                     pos = self.parse_block(pos)?;
                                     self.leave();
-                                    let next = self.peek_end_keyword_elseif_etc(&mut pos)?;
+                                    let next = self.peek_until(&mut pos)?;
                                     pos = self.take(next);
-                                    self.echo(next.span());
-                                    match next.token {
-                                        Token::END_KEYWORD => break 'done_4,
-                                        Token::ELSEIF => {}
-                                        _ => {
-                                            self.write(" ");
-                                            break 'done_6;
+                                    self.echo_token(next);
+                                    pos = self.parse_expression(pos)?;
+                                    return Ok(pos);
+                                }
+                                Token::IF => {
+                                    pos = self.take(next);
+                                    self.echo_token(next);
+                                    loop {
+                                        pos = self.parse_expression(pos)?;
+                                        let next = self.peek_then(&mut pos)?;
+                                        pos = self.take(next);
+                                        self.echo_token(next);
+                                        self.enter(pos)?;
+                                        pos = self.parse_block(pos)?;
+                                        self.leave();
+                                        let next = self.peek_end_keyword_elseif_etc(&mut pos)?;
+                                        pos = self.take(next);
+                                        self.echo_token(next);
+                                        match next.token {
+                                            Token::END_KEYWORD => break,
+                                            Token::ELSEIF => {}
+                                            _ => break 'done_5,
                                         }
                                     }
+                                    return Ok(pos);
                                 }
-                            }
-                            Token::FOR => {
-                                pos = self.take(next);
-                                self.echo(next.span());
-                                self.write(" ");
-                                let next = self.peek_name(&mut pos)?;
-                                pos = self.take(next);
-                                self.echo(next.span());
-                                if let Ok(next) = self.peek_comma_or_in(&mut pos) {
+                                Token::FOR => {
+                                    pos = self.take(next);
+                                    self.echo_token(next);
+                                    let next = self.peek_name(&mut pos)?;
+                                    pos = self.take(next);
+                                    self.echo_token(next);
+                                    let next = self.peek_equals_comma_etc(&mut pos)?;
+                                    pos = self.take(next);
+                                    self.echo_token(next);
                                     match next.token {
-                                        Token::COMMA => {
+                                        Token::EQUALS => {
+                                            pos = self.parse_expression(pos)?;
+                                            let next = self.peek_comma(&mut pos)?;
                                             pos = self.take(next);
-                                            self.echo(next.span());
+                                            self.echo_token(next);
+                                            pos = self.parse_expression(pos)?;
+                                            let next = self.peek_do_or_comma(&mut pos)?;
+                                            pos = self.take(next);
+                                            self.echo_token(next);
+                                            match next.token {
+                                                Token::DO => break 'done_5,
+                                                _ => break 'done_6,
+                                            }
+                                        }
+                                        Token::COMMA => {
                                             loop {
                                                 let next = self.peek_name(&mut pos)?;
                                                 pos = self.take(next);
-                                                self.echo(next.span());
-                                                let next = self.peek_comma_or_in_2(&mut pos)?;
+                                                self.echo_token(next);
+                                                let next = self.peek_comma_or_in(&mut pos)?;
+                                                pos = self.take(next);
+                                                self.echo_token(next);
                                                 match next.token {
-                                                    Token::COMMA => {
-                                                        pos = self.take(next);
-                                                        self.echo(next.span());
-                                                    }
-                                                    _ => {
-                                                        self.write(" ");
-                                                        pos = self.take(next);
-                                                        self.echo(next.span());
-                                                        break;
-                                                    }
+                                                    Token::COMMA => {}
+                                                    _ => break,
                                                 }
                                             }
                                         }
-                                        _ => {
-                                            self.write(" ");
-                                            pos = self.take(next);
-                                            self.echo(next.span());
-                                        }
+                                        _ => {}
                                     }
                                     pos = self.parse_expressions(pos)?;
-                                    self.write(" ");
-                                } else {
-                                    pos = self.parse_range(pos)?;
-                                    self.write(" ");
+                                    break 'done_14;
                                 }
-                            }
-                            Token::FUNCTION => {
-                                pos = self.take(next);
-                                self.echo(next.span());
-                                self.write(" ");
-                                loop {
-                                    let next = self.peek_name(&mut pos)?;
+                                Token::FUNCTION => {
                                     pos = self.take(next);
-                                    self.echo(next.span());
-                                    if let Ok(next) = self.peek_dot_or_colon(&mut pos) {
+                                    self.echo_token(next);
+                                    loop {
+                                        let next = self.peek_name(&mut pos)?;
                                         pos = self.take(next);
-                                        self.echo(next.span());
-                                        match next.token {
-                                            Token::DOT => {}
-                                            _ => break 'done_21,
-                                        }
-                                    } else {
-                                        break;
-                                    }
-                                }
-                                pos = self.parse_body(pos)?;
-                                break 'done_4;
-                            }
-                            Token::LOCAL => {
-                                pos = self.take(next);
-                                self.echo(next.span());
-                                self.write(" ");
-                                let next = self.peek_name_or_function(&mut pos)?;
-                                pos = self.take(next);
-                                self.echo(next.span());
-                                match next.token {
-                                    Token::NAME => {
-                                        while let Ok(next) = self.peek_comma_equals_etc(&mut pos) {
+                                        self.echo_token(next);
+                                        if let Ok(next) = self.peek_dot_or_colon(&mut pos) {
+                                            pos = self.take(next);
+                                            self.echo_token(next);
                                             match next.token {
-                                                Token::COMMA => {
-                                                    pos = self.take(next);
-                                                    self.echo(next.span());
-                                                }
-                                                Token::LESS => {
-                                                    pos = self.parse_attribute(next)?;
-                                                    if let Ok(next) = self.peek_comma_or_equals(&mut pos) {
-                                                        match next.token {
-                                                            Token::COMMA => {
-                                                                pos = self.take(next);
-                                                                self.echo(next.span());
+                                                Token::DOT => {}
+                                                _ => break 'done_20,
+                                            }
+                                        } else {
+                                            break;
+                                        }
+                                    }
+                                    pos = self.parse_body(pos)?;
+                                    return Ok(pos);
+                                }
+                                Token::LOCAL => {
+                                    pos = self.take(next);
+                                    self.echo_token(next);
+                                    let next = self.peek_name_or_function(&mut pos)?;
+                                    pos = self.take(next);
+                                    self.echo_token(next);
+                                    match next.token {
+                                        Token::NAME => {}
+                                        _ => break 'done_20,
+                                    }
+                                    'done_106: {
+                                        loop {
+                                            if let Ok(next) = self.peek_equals_comma_etc_2(&mut pos) {
+                                                pos = self.take(next);
+                                                self.echo_token(next);
+                                                match next.token {
+                                                    Token::EQUALS => break,
+                                                    Token::COMMA => {}
+                                                    _ => {
+                                                        let next = self.peek_name(&mut pos)?;
+                                                        pos = self.take(next);
+                                                        self.echo_token(next);
+                                                        let next = self.peek_greater(&mut pos)?;
+                                                        pos = self.take(next);
+                                                        self.echo_token(next);
+                                                        if let Ok(next) = self.peek_equals_or_comma(&mut pos) {
+                                                            pos = self.take(next);
+                                                            self.echo_token(next);
+                                                            match next.token {
+                                                                Token::EQUALS => break,
+                                                                _ => {}
                                                             }
-                                                            _ => {
-                                                                self.write(" ");
-                                                                pos = self.parse_values(next)?;
-                                                                break 'done_4;
-                                                            }
+                                                        } else {
+                                                            return Ok(pos);
                                                         }
-                                                    } else {
-                                                        return Ok(pos);
                                                     }
                                                 }
-                                                _ => {
-                                                    pos = self.parse_values(next)?;
-                                                    break 'done_4;
-                                                }
+                                                let next = self.peek_name(&mut pos)?;
+                                                pos = self.take(next);
+                                                self.echo_token(next);
+                                            } else {
+                                                break 'done_106;
                                             }
-                                            let next = self.peek_name(&mut pos)?;
-                                            pos = self.take(next);
-                                            self.echo(next.span());
                                         }
-                                        pos = self.parse_stop(pos)?;
+                                        pos = self.parse_expressions(pos)?;
                                         return Ok(pos);
                                     }
-                                    _ => {
-                                        self.write(" ");
-                                        break 'done_21;
-                                    }
+                                    return Ok(pos);
+                                }
+                                _ => {
+                                    pos = self.parse_call_or_assignment(pos)?;
+                                    return Ok(pos);
                                 }
                             }
-                            _ => {
-                                pos = self.parse_call_or_assignment(pos)?;
-                                return Ok(pos);
-                            }
                         }
-                        let next = self.peek_do(&mut pos)?;
-                        pos = self.take(next);
-                        self.echo(next.span());
-                        self.write(" ");
+                        pos = self.parse_expression(pos)?;
                     }
-                    self.enter(pos)?;
-                    pos = self.parse_block(pos)?;
-                    self.leave();
-                    let next = self.peek_end_keyword(&mut pos)?;
+                    let next = self.peek_do(&mut pos)?;
                     pos = self.take(next);
-                    self.echo(next.span());
-                    break 'done_4;
+                    self.echo_token(next);
                 }
-                let next = self.peek_name(&mut pos)?;
+                self.enter(pos)?;
+                pos = self.parse_block(pos)?;
+                self.leave();
+                let next = self.peek_end_keyword(&mut pos)?;
                 pos = self.take(next);
-                self.echo(next.span());
-                pos = self.parse_body(pos)?;
+                self.echo_token(next);
+                return Ok(pos);
             }
-            pos = self.parse_stop(pos)?;
-            Ok(pos)
-        }
-
-        /// ```text
-        /// stop = %prefer @';' | [ ] ;
-        /// ```
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        fn parse_stop(&mut self, mut pos: usize) -> Step<usize> {
-            if let Ok(next) = self.peek_semi(&mut pos) {
-                pos = self.take(next);
-                self.echo(next.span());
-            } else {
-                self.write(" ");
-            }
-            Ok(pos)
-        }
-
-        /// ```text
-        /// range = @'=' expression!(ε) @',' expression!(ε) (@',' expression!(ε))? ;
-        /// ```
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        fn parse_range(&mut self, mut pos: usize) -> Step<usize> {
-            let next = self.peek_equals(&mut pos)?;
-            pos = self.take(next);
-            self.echo(next.span());
-            pos = self.parse_expression_2(pos)?;
-            let next = self.peek_comma(&mut pos)?;
-            pos = self.take(next);
-            self.echo(next.span());
-            pos = self.parse_expression_2(pos)?;
-            if let Ok(next) = self.peek_comma(&mut pos) {
-                pos = self.take(next);
-                self.echo(next.span());
-                pos = self.parse_expression_2(pos)?;
-            }
-            Ok(pos)
-        }
-
-        /// ```text
-        /// attribute = @'<' @NAME @'>' ;
-        /// ```
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        fn parse_attribute(&mut self, next: Lexeme) -> Step<usize> {
-            let mut pos = next.start;
-            pos = self.take(next);
-            self.echo(next.span());
             let next = self.peek_name(&mut pos)?;
             pos = self.take(next);
-            self.echo(next.span());
-            let next = self.peek_greater(&mut pos)?;
-            pos = self.take(next);
-            self.echo(next.span());
+            self.echo_token(next);
+            pos = self.parse_body(pos)?;
             Ok(pos)
         }
 
         /// ```text
-        /// values = @'=' expressions!(ε) ;
-        /// ```
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        fn parse_values(&mut self, next: Lexeme) -> Step<usize> {
-            let mut pos = next.start;
-            pos = self.take(next);
-            self.echo(next.span());
-            pos = self.parse_expressions_2(pos)?;
-            Ok(pos)
-        }
-
-        /// ```text
-        /// body = @'(' ((@NAME @',')* @(NAME | '...'))? @')' block @'end' ;
+        /// body = @'(' (@NAME ++ @',' (@',' @'...')? | @'...')? @')' block @'end' ;
         /// ```
         fn parse_body(&mut self, mut pos: usize) -> Step<usize> {
             let next = self.peek_lparen(&mut pos)?;
             pos = self.take(next);
-            self.echo(next.span());
+            self.echo_token(next);
             let next = self.peek_name_dot_dot_dot_etc(&mut pos)?;
             'done_5: {
                 pos = self.take(next);
-                self.echo(next.span());
+                self.echo_token(next);
                 match next.token {
                     Token::NAME => {
                         loop {
                             let next = self.peek_comma_or_rparen(&mut pos)?;
                             pos = self.take(next);
-                            self.echo(next.span());
+                            self.echo_token(next);
                             match next.token {
                                 Token::COMMA => {}
                                 _ => break 'done_5,
                             }
                             let next = self.peek_name_or_dot_dot_dot(&mut pos)?;
                             pos = self.take(next);
-                            self.echo(next.span());
+                            self.echo_token(next);
                             match next.token {
                                 Token::NAME => {}
                                 _ => break,
@@ -438,20 +368,20 @@ mod support {
                 }
                 let next = self.peek_rparen(&mut pos)?;
                 pos = self.take(next);
-                self.echo(next.span());
+                self.echo_token(next);
             }
             self.enter(pos)?;
             pos = self.parse_block(pos)?;
             self.leave();
             let next = self.peek_end_keyword(&mut pos)?;
             pos = self.take(next);
-            self.echo(next.span());
+            self.echo_token(next);
             Ok(pos)
         }
 
         /// ```text
         /// call_or_assignment = (@NAME | group) (index | %prefer call)* call
-        ///                    | (@NAME | (@NAME | group) (index | call)* index) (@',' variable)* values stop ;
+        ///                    | (@NAME | (@NAME | group) (index | call)* index) (@',' variable)* @'=' expressions ;
         /// ```
         fn parse_call_or_assignment(&mut self, mut pos: usize) -> Step<usize> {
             let mut state = 0;
@@ -461,7 +391,7 @@ mod support {
                     1 => {
                         if let Ok(next) = self.peek_name_2(&mut pos) {
                             pos = self.take(next);
-                            self.echo(next.span());
+                            self.echo_token(next);
                             state = 3;
                         } else {
                             let next = self.peek_lparen(&mut pos)?;
@@ -498,14 +428,15 @@ mod support {
                     3 => {
                         let next = self.peek_string_long_string_etc(&mut pos)?;
                         match next.token {
+                            Token::EQUALS => {
+                                pos = self.take(next);
+                                self.echo_token(next);
+                                state = 5;
+                            }
                             Token::COMMA => {
                                 pos = self.take(next);
-                                self.echo(next.span());
+                                self.echo_token(next);
                                 state = 4;
-                            }
-                            Token::EQUALS => {
-                                pos = self.parse_values(next)?;
-                                state = 6;
                             }
                             Token::DOT | Token::LBRACKET => {
                                 pos = self.parse_index(next)?;
@@ -519,21 +450,22 @@ mod support {
                     }
                     4 => {
                         pos = self.parse_variable(pos)?;
-                        state = 5;
-                    }
-                    5 => {
-                        if let Ok(next) = self.peek_comma_2(&mut pos) {
-                            pos = self.take(next);
-                            self.echo(next.span());
-                            state = 4;
-                        } else {
-                            let next = self.peek_equals(&mut pos)?;
-                            pos = self.parse_values(next)?;
-                            state = 6;
+                        let next = self.peek_equals_or_comma(&mut pos)?;
+                        match next.token {
+                            Token::EQUALS => {
+                                pos = self.take(next);
+                                self.echo_token(next);
+                                state = 5;
+                            }
+                            _ => {
+                                pos = self.take(next);
+                                self.echo_token(next);
+                                state = 4;
+                            }
                         }
                     }
                     _ => {
-                        pos = self.parse_stop(pos)?;
+                        pos = self.parse_expressions(pos)?;
                         return Ok(pos);
                     }
                 }
@@ -551,7 +483,7 @@ mod support {
                     1 => {
                         if let Ok(next) = self.peek_name_2(&mut pos) {
                             pos = self.take(next);
-                            self.echo(next.span());
+                            self.echo_token(next);
                             state = 3;
                         } else {
                             let next = self.peek_lparen(&mut pos)?;
@@ -593,95 +525,106 @@ mod support {
         }
 
         /// ```text
-        /// group = @'(' expression!(ε) @')' ;
+        /// group = @'(' expression @')' ;
         /// ```
         #[cfg_attr(not(debug_assertions), inline(always))]
         fn parse_group(&mut self, next: Lexeme) -> Step<usize> {
             let mut pos = next.start;
             pos = self.take(next);
-            self.echo(next.span());
-            pos = self.parse_expression_2(pos)?;
+            self.echo_token(next);
+            pos = self.parse_expression(pos)?;
             let next = self.peek_rparen(&mut pos)?;
             pos = self.take(next);
-            self.echo(next.span());
+            self.echo_token(next);
             Ok(pos)
         }
 
         /// ```text
         /// index = @'.' @NAME | key ;
         /// ```
+        #[cfg_attr(not(debug_assertions), inline(always))]
         fn parse_index(&mut self, next: Lexeme) -> Step<usize> {
             let mut pos = next.start;
             match next.token {
                 Token::DOT => {
                     pos = self.take(next);
-                    self.echo(next.span());
+                    self.echo_token(next);
                     let next = self.peek_name(&mut pos)?;
                     pos = self.take(next);
-                    self.echo(next.span());
+                    self.echo_token(next);
                 }
                 _ => {
-                    self.enter(pos)?;
                     let next = self.peek_lbracket(&mut pos)?;
                     pos = self.parse_key(next)?;
-                    self.leave();
                 }
             }
             Ok(pos)
         }
 
         /// ```text
-        /// call = (@':' @NAME)? (@'(' (expressions!(ε))? @')' | table | @(STRING | LONG_STRING)) ;
+        /// key = @'[' expression @']' ;
+        /// ```
+        fn parse_key(&mut self, next: Lexeme) -> Step<usize> {
+            let mut pos = next.start;
+            pos = self.take(next);
+            self.echo_token(next);
+            self.enter(pos)?;
+            pos = self.parse_expression(pos)?;
+            self.leave();
+            let next = self.peek_rbracket(&mut pos)?;
+            pos = self.take(next);
+            self.echo_token(next);
+            Ok(pos)
+        }
+
+        /// ```text
+        /// call = (@':' @NAME)? (@'(' expressions? @')' | table | @(STRING | LONG_STRING)) ;
         /// ```
         fn parse_call(&mut self, next: Lexeme) -> Step<usize> {
             let mut pos = next.start;
             match next.token {
                 Token::STRING | Token::LONG_STRING => {
                     pos = self.take(next);
-                    self.echo(next.span());
+                    self.echo_token(next);
                     return Ok(pos);
                 }
                 Token::COLON => {
                     pos = self.take(next);
-                    self.echo(next.span());
+                    self.echo_token(next);
                     let next = self.peek_name(&mut pos)?;
                     pos = self.take(next);
-                    self.echo(next.span());
+                    self.echo_token(next);
                     if let Ok(next) = self.peek_string_long_string_etc_3(&mut pos) {
                         pos = self.take(next);
-                        self.echo(next.span());
+                        self.echo_token(next);
                         match next.token {
                             Token::STRING | Token::LONG_STRING => return Ok(pos),
                             _ => {}
                         }
                     } else {
-                        self.enter(pos)?;
                         let next = self.peek_lbrace(&mut pos)?;
                         pos = self.parse_table(next)?;
-                        self.leave();
                         return Ok(pos);
                     }
                 }
                 Token::LPAREN => {
                     pos = self.take(next);
-                    self.echo(next.span());
+                    self.echo_token(next);
                 }
                 _ => {
-                    self.enter(pos)?;
                     let next = self.peek_lbrace(&mut pos)?;
                     pos = self.parse_table(next)?;
-                    self.leave();
                     return Ok(pos);
                 }
             }
             if let Ok(next) = self.peek_rparen_2(&mut pos) {
                 pos = self.take(next);
-                self.echo(next.span());
+                self.echo_token(next);
             } else {
-                pos = self.parse_expressions_2(pos)?;
+                pos = self.parse_expressions(pos)?;
                 let next = self.peek_rparen(&mut pos)?;
                 pos = self.take(next);
-                self.echo(next.span());
+                self.echo_token(next);
             }
             Ok(pos)
         }
@@ -692,17 +635,17 @@ mod support {
         fn parse_table(&mut self, next: Lexeme) -> Step<usize> {
             let mut pos = next.start;
             pos = self.take(next);
-            self.echo(next.span());
+            self.echo_token(next);
             loop {
                 if let Ok(next) = self.peek_rbrace(&mut pos) {
                     pos = self.take(next);
-                    self.echo(next.span());
+                    self.echo_token(next);
                     break;
                 } else {
                     pos = self.parse_field(pos)?;
                     let next = self.peek_semi_comma_etc(&mut pos)?;
                     pos = self.take(next);
-                    self.echo(next.span());
+                    self.echo_token(next);
                     match next.token {
                         Token::SEMI | Token::COMMA => {}
                         _ => return Ok(pos),
@@ -713,7 +656,7 @@ mod support {
         }
 
         /// ```text
-        /// field = (key | @NAME) @'=' expression!(ε) | expression!(ε) ;
+        /// field = (key | @NAME) @'=' expression | expression ;
         /// ```
         #[cfg_attr(not(debug_assertions), inline(always))]
         fn parse_field(&mut self, mut pos: usize) -> Step<usize> {
@@ -721,249 +664,60 @@ mod support {
             match next.token {
                 Token::LBRACKET => pos = self.parse_key(next)?,
                 Token::NUMBER
-                | Token::FRACTION
                 | Token::STRING
                 | Token::LONG_STRING
                 | Token::FUNCTION
                 | Token::LPAREN
                 | Token::DOT_DOT_DOT
                 | Token::LBRACE
-                | Token::TILDE
+                | Token::NOT
+                | Token::HASH
                 | Token::MINUS
+                | Token::TILDE
                 | Token::NIL
                 | Token::TRUE
-                | Token::FALSE
-                | Token::NOT
-                | Token::HASH => {
+                | Token::FALSE => {
                     self.enter(pos)?;
-                    pos = self.parse_expression_2(pos)?;
+                    pos = self.parse_expression(pos)?;
                     self.leave();
                     return Ok(pos);
                 }
                 Token::NAME if self.look_past(next, Self::look_0) == Some(0) => {
                     pos = self.take(next);
-                    self.echo(next.span());
+                    self.echo_token(next);
                 }
                 Token::NAME if self.look_past(next, Self::look_0) == Some(2) => {
                     self.enter(pos)?;
-                    pos = self.parse_expression_2(pos)?;
+                    pos = self.parse_expression(pos)?;
                     self.leave();
                     return Ok(pos);
                 }
                 _ => {
-                    self.note(39, next);
+                    self.note(40, next);
                     return Err(Stop);
                 }
             }
             let next = self.peek_equals(&mut pos)?;
             pos = self.take(next);
-            self.echo(next.span());
+            self.echo_token(next);
             self.enter(pos)?;
-            pos = self.parse_expression_2(pos)?;
+            pos = self.parse_expression(pos)?;
             self.leave();
             Ok(pos)
         }
 
         /// ```text
-        /// operation = @('+' | '*' | '/' | '//' | '%' | '^' | '&' | '|' | '~' | '<<' | '>>') operand!(ε)
-        ///           | @('<' | '<=' | '>' | '>=' | '==' | '~=') operand!(ε)
-        ///           | [ ] @('and' | 'or') operand!([ ])
-        ///           | minus | concatenation ;
-        /// ```
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        fn parse_operation(&mut self, next: Lexeme) -> Step<usize> {
-            let mut pos = next.start;
-            'done_3: {
-                match next.token {
-                    Token::LESS
-                    | Token::GREATER
-                    | Token::PLUS
-                    | Token::STAR
-                    | Token::SLASH
-                    | Token::SLASH_SLASH
-                    | Token::PERCENT
-                    | Token::CARET
-                    | Token::AMP
-                    | Token::BAR
-                    | Token::TILDE
-                    | Token::LESS_LESS
-                    | Token::GREATER_GREATER
-                    | Token::LESS_EQUALS
-                    | Token::GREATER_EQUALS
-                    | Token::EQUALS_EQUALS
-                    | Token::TILDE_EQUALS => {
-                        pos = self.take(next);
-                        self.echo(next.span());
-                    }
-                    Token::AND | Token::OR => {
-                        self.write(" ");
-                        pos = self.take(next);
-                        self.echo(next.span());
-                        break 'done_3;
-                    }
-                    Token::MINUS => {
-                        pos = self.parse_minus(pos)?;
-                        return Ok(pos);
-                    }
-                    _ => {
-                        pos = self.parse_concatenation(next)?;
-                        return Ok(pos);
-                    }
-                }
-                self.enter(pos)?;
-                pos = self.parse_operand(pos)?;
-                self.leave();
-                return Ok(pos);
-            }
-            pos = self.parse_operand_2(pos)?;
-            Ok(pos)
-        }
-
-        /// ```text
-        /// minus = @'-' (%prefer [ ] minus | operand!(ε)) ;
-        /// ```
-        fn parse_minus(&mut self, mut pos: usize) -> Step<usize> {
-            loop {
-                let next = self.peek_minus(&mut pos)?;
-                pos = self.take(next);
-                self.echo(next.span());
-                let next = self.peek_name_number_etc(&mut pos)?;
-                match next.token {
-                    Token::MINUS => self.write(" "),
-                    _ => {
-                        self.enter(pos)?;
-                        pos = self.parse_operand(pos)?;
-                        self.leave();
-                        break;
-                    }
-                }
-            }
-            Ok(pos)
-        }
-
-        /// ```text
-        /// concatenation = @'..' (%prefer [ ] dotted | operand!(ε)) ;
-        /// ```
-        fn parse_concatenation(&mut self, next: Lexeme) -> Step<usize> {
-            let mut pos = next.start;
-            pos = self.take(next);
-            self.echo(next.span());
-            let next = self.peek_name_number_etc(&mut pos)?;
-            match next.token {
-                Token::FRACTION | Token::DOT_DOT_DOT => {
-                    self.write(" ");
-                    pos = self.parse_dotted(next)?;
-                }
-                _ => {
-                    self.enter(pos)?;
-                    pos = self.parse_operand(pos)?;
-                    self.leave();
-                }
-            }
-            Ok(pos)
-        }
-
-        /// ```text
-        /// dotted = @'...' | @FRACTION (%prefer [ ] concatenation)? ;
-        /// ```
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        fn parse_dotted(&mut self, next: Lexeme) -> Step<usize> {
-            let mut pos = next.start;
-            pos = self.take(next);
-            self.echo(next.span());
-            match next.token {
-                Token::FRACTION => {
-                    if let Ok(next) = self.peek_dot_dot(&mut pos) {
-                        self.write(" ");
-                        self.enter(pos)?;
-                        pos = self.parse_concatenation(next)?;
-                        self.leave();
-                    }
-                }
-                _ => {}
-            }
-            Ok(pos)
-        }
-
-        /// ```text
-        /// key = @'[' (%prefer [ ] @LONG_STRING operation* | expression!(ε)) @']' ;
-        /// ```
-        fn parse_key(&mut self, next: Lexeme) -> Step<usize> {
-            let mut pos = next.start;
-            pos = self.take(next);
-            self.echo(next.span());
-            if let Ok(next) = self.peek_long_string(&mut pos) {
-                self.write(" ");
-                pos = self.take(next);
-                self.echo(next.span());
-                loop {
-                    if let Ok(next) = self.peek_rbracket(&mut pos) {
-                        pos = self.take(next);
-                        self.echo(next.span());
-                        break;
-                    } else {
-                        let next = self.peek_less_greater_etc(&mut pos)?;
-                        pos = self.parse_operation(next)?;
-                    }
-                }
-            } else {
-                self.enter(pos)?;
-                pos = self.parse_expression_2(pos)?;
-                self.leave();
-                let next = self.peek_rbracket_2(&mut pos)?;
-                pos = self.take(next);
-                self.echo(next.span());
-            }
-            Ok(pos)
-        }
-
-        /// ```text
-        /// expressions!(gap) = expression!(gap) (@',' expression!(ε))* ;
+        /// expressions = expression ++ @',' ;
         /// ```
         #[cfg_attr(not(debug_assertions), inline(always))]
         fn parse_expressions(&mut self, mut pos: usize) -> Step<usize> {
-            pos = self.parse_expression(pos)?;
-            while let Ok(next) = self.peek_comma(&mut pos) {
-                pos = self.take(next);
-                self.echo(next.span());
-                pos = self.parse_expression_2(pos)?;
-            }
-            Ok(pos)
-        }
-
-        /// ```text
-        /// expression!(gap) = operand!(gap) operation* ;
-        /// ```
-        fn parse_expression(&mut self, mut pos: usize) -> Step<usize> {
-            pos = self.parse_operand_2(pos)?;
-            while let Ok(next) = self.peek_less_greater_etc(&mut pos) {
-                pos = self.parse_operation(next)?;
-            }
-            Ok(pos)
-        }
-
-        /// ```text
-        /// expression!(gap) = operand!(gap) operation* ;
-        /// ```
-        fn parse_expression_2(&mut self, mut pos: usize) -> Step<usize> {
-            pos = self.parse_operand(pos)?;
-            while let Ok(next) = self.peek_less_greater_etc(&mut pos) {
-                pos = self.parse_operation(next)?;
-            }
-            Ok(pos)
-        }
-
-        /// ```text
-        /// expressions!(gap) = expression!(gap) (@',' expression!(ε))* ;
-        /// ```
-        fn parse_expressions_2(&mut self, mut pos: usize) -> Step<usize> {
             loop {
                 self.enter(pos)?;
-                pos = self.parse_expression_2(pos)?;
+                pos = self.parse_expression(pos)?;
                 self.leave();
                 if let Ok(next) = self.peek_comma(&mut pos) {
                     pos = self.take(next);
-                    self.echo(next.span());
+                    self.echo_token(next);
                 } else {
                     break;
                 }
@@ -972,76 +726,63 @@ mod support {
         }
 
         /// ```text
-        /// operand!(gap) = (gap @NAME | group) (index | %prefer call)*
-        ///               | gap @NUMBER (%prefer [ ] concatenation)?
-        ///               | gap @('nil' | 'true' | 'false')
-        ///               | gap @'function' body
-        ///               | gap @'not' operand!([ ])
-        ///               | @('#' | '~') operand!(ε)
-        ///               | @(STRING | LONG_STRING)
-        ///               | minus | dotted | table ;
+        /// expression = (@('not' | '#' | '-' | '~')* operand) ++ operator ;
+        /// ```
+        fn parse_expression(&mut self, mut pos: usize) -> Step<usize> {
+            loop {
+                if let Ok(next) = self.peek_not_hash_etc(&mut pos) {
+                    pos = self.take(next);
+                    self.echo_token(next);
+                } else {
+                    pos = self.parse_operand(pos)?;
+                    if let Ok(next) = self.peek_less_greater_etc(&mut pos) {
+                        pos = self.parse_operator(next)?;
+                    } else {
+                        break;
+                    }
+                }
+            }
+            Ok(pos)
+        }
+
+        /// ```text
+        /// operand = (@NAME | group) (index | %prefer call)*
+        ///         | @('nil' | 'true' | 'false' | '...' | NUMBER | STRING | LONG_STRING)
+        ///         | @'function' body
+        ///         | table ;
         /// ```
         fn parse_operand(&mut self, mut pos: usize) -> Step<usize> {
-            loop {
-                let next = self.peek_name_number_etc(&mut pos)?;
-                match next.token {
-                    Token::NAME => {
-                        pos = self.take(next);
-                        self.echo(next.span());
-                        break;
-                    }
-                    Token::NUMBER => {
-                        pos = self.take(next);
-                        self.echo(next.span());
-                        if let Ok(next) = self.peek_dot_dot(&mut pos) {
-                            self.write(" ");
-                            pos = self.parse_concatenation(next)?;
-                        }
-                        return Ok(pos);
-                    }
-                    Token::FUNCTION => {
-                        pos = self.take(next);
-                        self.echo(next.span());
-                        pos = self.parse_body(pos)?;
-                        return Ok(pos);
-                    }
-                    Token::STRING
-                    | Token::LONG_STRING
-                    | Token::NIL
-                    | Token::TRUE
-                    | Token::FALSE => {
-                        pos = self.take(next);
-                        self.echo(next.span());
-                        return Ok(pos);
-                    }
-                    Token::NOT => {
-                        pos = self.take(next);
-                        self.echo(next.span());
-                        pos = self.parse_operand_2(pos)?;
-                        return Ok(pos);
-                    }
-                    Token::TILDE | Token::HASH => {
-                        pos = self.take(next);
-                        self.echo(next.span());
-                    }
-                    Token::LPAREN => {
-                        self.enter(pos)?;
-                        pos = self.parse_group(next)?;
-                        self.leave();
-                        break;
-                    }
-                    Token::LBRACE => {
-                        pos = self.parse_table(next)?;
-                        return Ok(pos);
-                    }
-                    Token::MINUS => {
-                        pos = self.parse_minus(pos)?;
-                        return Ok(pos);
-                    }
-                    _ => {
-                        pos = self.parse_dotted(next)?;
-                        return Ok(pos);
-                    }
+            let next = self.peek_name_number_etc_3(&mut pos)?;
+            match next.token {
+                Token::NAME => {
+                    pos = self.take(next);
+                    self.echo_token(next);
+                }
+                Token::FUNCTION => {
+                    pos = self.take(next);
+                    self.echo_token(next);
+                    pos = self.parse_body(pos)?;
+                    return Ok(pos);
+                }
+                Token::NUMBER
+                | Token::STRING
+                | Token::LONG_STRING
+                | Token::DOT_DOT_DOT
+                | Token::NIL
+                | Token::TRUE
+                | Token::FALSE => {
+                    pos = self.take(next);
+                    self.echo_token(next);
+                    return Ok(pos);
+                }
+                Token::LPAREN => {
+                    self.enter(pos)?;
+                    pos = self.parse_group(next)?;
+                    self.leave();
+                }
+                _ => {
+                    pos = self.parse_table(next)?;
+                    return Ok(pos);
                 }
             }
             while let Ok(next) = self.peek_string_long_string_etc_2(&mut pos) {
@@ -1054,97 +795,14 @@ mod support {
         }
 
         /// ```text
-        /// operand!(gap) = (gap @NAME | group) (index | %prefer call)*
-        ///               | gap @NUMBER (%prefer [ ] concatenation)?
-        ///               | gap @('nil' | 'true' | 'false')
-        ///               | gap @'function' body
-        ///               | gap @'not' operand!([ ])
-        ///               | @('#' | '~') operand!(ε)
-        ///               | @(STRING | LONG_STRING)
-        ///               | minus | dotted | table ;
+        /// operator = @('+' | '-' | '*' | '/' | '//' | '%' | '^' | '&' | '|' | '~' | '<<' | '>>' | '..')
+        ///          | @('<' | '<=' | '>' | '>=' | '==' | '~=' | 'and' | 'or') ;
         /// ```
-        fn parse_operand_2(&mut self, mut pos: usize) -> Step<usize> {
-            'done_2: {
-                loop {
-                    let next = self.peek_name_number_etc(&mut pos)?;
-                    match next.token {
-                        Token::NAME => {
-                            self.write(" ");
-                            pos = self.take(next);
-                            self.echo(next.span());
-                            break 'done_2;
-                        }
-                        Token::NUMBER => {
-                            self.write(" ");
-                            pos = self.take(next);
-                            self.echo(next.span());
-                            if let Ok(next) = self.peek_dot_dot(&mut pos) {
-                                self.write(" ");
-                                pos = self.parse_concatenation(next)?;
-                            }
-                            return Ok(pos);
-                        }
-                        Token::STRING | Token::LONG_STRING => {
-                            pos = self.take(next);
-                            self.echo(next.span());
-                            return Ok(pos);
-                        }
-                        Token::FUNCTION => {
-                            self.write(" ");
-                            pos = self.take(next);
-                            self.echo(next.span());
-                            pos = self.parse_body(pos)?;
-                            return Ok(pos);
-                        }
-                        Token::NIL | Token::TRUE | Token::FALSE => {
-                            self.write(" ");
-                            pos = self.take(next);
-                            self.echo(next.span());
-                            return Ok(pos);
-                        }
-                        Token::NOT => {
-                            self.write(" ");
-                            pos = self.take(next);
-                            self.echo(next.span());
-                        }
-                        Token::TILDE | Token::HASH => {
-                            pos = self.take(next);
-                            self.echo(next.span());
-                            break;
-                        }
-                        Token::LPAREN => {
-                            self.enter(pos)?;
-                            pos = self.parse_group(next)?;
-                            self.leave();
-                            break 'done_2;
-                        }
-                        Token::LBRACE => {
-                            self.enter(pos)?;
-                            pos = self.parse_table(next)?;
-                            self.leave();
-                            return Ok(pos);
-                        }
-                        Token::MINUS => {
-                            pos = self.parse_minus(pos)?;
-                            return Ok(pos);
-                        }
-                        _ => {
-                            pos = self.parse_dotted(next)?;
-                            return Ok(pos);
-                        }
-                    }
-                }
-                self.enter(pos)?;
-                pos = self.parse_operand(pos)?;
-                self.leave();
-                return Ok(pos);
-            }
-            while let Ok(next) = self.peek_string_long_string_etc_2(&mut pos) {
-                match next.token {
-                    Token::DOT | Token::LBRACKET => pos = self.parse_index(next)?,
-                    _ => pos = self.parse_call(next)?,
-                }
-            }
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        fn parse_operator(&mut self, next: Lexeme) -> Step<usize> {
+            let mut pos = next.start;
+            pos = self.take(next);
+            self.echo_token(next);
             Ok(pos)
         }
     }
@@ -1244,16 +902,13 @@ mod support {
                     }
                     b'.' => {
                         break self
-                            .remembering(
-                                11,
-                                pos,
-                                Self::scan_fraction_malformed_number_etc,
-                            );
+                            .remembering(11, pos, Self::scan_number_malformed_number_etc);
                     }
                     b'0'..=b'9' => {
                         break self
                             .remembering(13, pos, Self::scan_number_or_malformed_number);
                     }
+                    b';' => break Lexeme::new(Token::SEMI, pos, pos + 1),
                     b'A'..=b'Z' | b'_' | b'a'..=b'z' => {
                         break self.remembering(19, pos, Self::scan_name);
                     }
@@ -1272,24 +927,51 @@ mod support {
             *at = pos;
             if let Token::NAME
             | Token::NUMBER
-            | Token::FRACTION
             | Token::STRING
             | Token::LONG_STRING
+            | Token::SEMI
             | Token::FUNCTION
             | Token::LPAREN
             | Token::DOT_DOT_DOT
             | Token::LBRACE
-            | Token::TILDE
+            | Token::NOT
+            | Token::HASH
             | Token::MINUS
+            | Token::TILDE
             | Token::NIL
             | Token::TRUE
-            | Token::FALSE
-            | Token::NOT
-            | Token::HASH = next.token
+            | Token::FALSE = next.token
             {
                 return Ok(next);
             }
             self.host.marks[3] = pos + 1;
+            Err(Stop)
+        }
+
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        pub(crate) fn peek_semi(&mut self, at: &mut usize) -> Step<Lexeme> {
+            let mut pos = *at;
+            let next = loop {
+                pos = self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'-' => {
+                        match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
+                            Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
+                                end
+                            }
+                            next => break next,
+                        }
+                    }
+                    b';' => break Lexeme::new(Token::SEMI, pos, pos + 1),
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
+            };
+            *at = pos;
+            if let Token::SEMI = next.token {
+                return Ok(next);
+            }
+            self.host.marks[4] = pos + 1;
             Err(Stop)
         }
 
@@ -1318,7 +1000,7 @@ mod support {
             if let Token::NAME = next.token {
                 return Ok(next);
             }
-            self.host.marks[5] = pos + 1;
+            self.host.marks[6] = pos + 1;
             Err(Stop)
         }
 
@@ -1347,7 +1029,7 @@ mod support {
             if let Token::NAME | Token::FUNCTION = next.token {
                 return Ok(next);
             }
-            self.host.marks[6] = pos + 1;
+            self.host.marks[7] = pos + 1;
             Err(Stop)
         }
 
@@ -1376,7 +1058,7 @@ mod support {
             if let Token::COLON_COLON = next.token {
                 return Ok(next);
             }
-            self.host.marks[7] = pos + 1;
+            self.host.marks[8] = pos + 1;
             Err(Stop)
         }
 
@@ -1403,7 +1085,7 @@ mod support {
             if let Token::END_KEYWORD = next.token {
                 return Ok(next);
             }
-            self.host.marks[8] = pos + 1;
+            self.host.marks[9] = pos + 1;
             Err(Stop)
         }
 
@@ -1430,7 +1112,7 @@ mod support {
             if let Token::DO = next.token {
                 return Ok(next);
             }
-            self.host.marks[9] = pos + 1;
+            self.host.marks[10] = pos + 1;
             Err(Stop)
         }
 
@@ -1457,7 +1139,7 @@ mod support {
             if let Token::UNTIL = next.token {
                 return Ok(next);
             }
-            self.host.marks[10] = pos + 1;
+            self.host.marks[11] = pos + 1;
             Err(Stop)
         }
 
@@ -1484,12 +1166,12 @@ mod support {
             if let Token::THEN = next.token {
                 return Ok(next);
             }
-            self.host.marks[11] = pos + 1;
+            self.host.marks[12] = pos + 1;
             Err(Stop)
         }
 
         #[cfg_attr(not(debug_assertions), inline(always))]
-        pub(crate) fn peek_comma_or_in(&mut self, at: &mut usize) -> Step<Lexeme> {
+        pub(crate) fn peek_equals_comma_etc(&mut self, at: &mut usize) -> Step<Lexeme> {
             let mut pos = *at;
             let next = loop {
                 pos = self.forget_before(pos);
@@ -1503,16 +1185,20 @@ mod support {
                             next => break next,
                         }
                     }
+                    b'=' => {
+                        break self
+                            .remembering(17, pos, Self::scan_equals_or_equals_equals);
+                    }
                     b'i' => break self.remembering(19, pos, Self::scan_name),
                     byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
             *at = pos;
-            if let Token::COMMA | Token::IN = next.token {
+            if let Token::EQUALS | Token::COMMA | Token::IN = next.token {
                 return Ok(next);
             }
-            self.host.marks[12] = pos + 1;
+            self.host.marks[13] = pos + 1;
             Err(Stop)
         }
 
@@ -1532,11 +1218,7 @@ mod support {
                     }
                     b'.' => {
                         break self
-                            .remembering(
-                                11,
-                                pos,
-                                Self::scan_fraction_malformed_number_etc,
-                            );
+                            .remembering(11, pos, Self::scan_number_malformed_number_etc);
                     }
                     b':' => {
                         break self.remembering(14, pos, Self::scan_colon_colon_or_colon);
@@ -1549,12 +1231,15 @@ mod support {
             if let Token::DOT | Token::COLON = next.token {
                 return Ok(next);
             }
-            self.host.marks[13] = pos + 1;
+            self.host.marks[14] = pos + 1;
             Err(Stop)
         }
 
         #[cfg_attr(not(debug_assertions), inline(always))]
-        pub(crate) fn peek_comma_equals_etc(&mut self, at: &mut usize) -> Step<Lexeme> {
+        pub(crate) fn peek_equals_comma_etc_2(
+            &mut self,
+            at: &mut usize,
+        ) -> Step<Lexeme> {
             let mut pos = *at;
             let next = loop {
                 pos = self.forget_before(pos);
@@ -1580,38 +1265,7 @@ mod support {
                 };
             };
             *at = pos;
-            if let Token::COMMA | Token::EQUALS | Token::LESS = next.token {
-                return Ok(next);
-            }
-            self.host.marks[14] = pos + 1;
-            Err(Stop)
-        }
-
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        pub(crate) fn peek_comma_or_equals(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let mut pos = *at;
-            let next = loop {
-                pos = self.forget_before(pos);
-                pos = match self.byte(pos) {
-                    b',' => break Lexeme::new(Token::COMMA, pos, pos + 1),
-                    b'-' => {
-                        match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
-                            Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
-                                end
-                            }
-                            next => break next,
-                        }
-                    }
-                    b'=' => {
-                        break self
-                            .remembering(17, pos, Self::scan_equals_or_equals_equals);
-                    }
-                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
-                    _ => break Lexeme::new(Token::NONE, pos, pos),
-                };
-            };
-            *at = pos;
-            if let Token::COMMA | Token::EQUALS = next.token {
+            if let Token::EQUALS | Token::COMMA | Token::LESS = next.token {
                 return Ok(next);
             }
             self.host.marks[15] = pos + 1;
@@ -1649,91 +1303,6 @@ mod support {
         }
 
         #[cfg_attr(not(debug_assertions), inline(always))]
-        pub(crate) fn peek_comma_or_in_2(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let mut pos = *at;
-            let next = loop {
-                pos = self.forget_before(pos);
-                pos = match self.byte(pos) {
-                    b',' => break Lexeme::new(Token::COMMA, pos, pos + 1),
-                    b'-' => {
-                        match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
-                            Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
-                                end
-                            }
-                            next => break next,
-                        }
-                    }
-                    b'i' => break self.remembering(19, pos, Self::scan_name),
-                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
-                    _ => break Lexeme::new(Token::NONE, pos, pos),
-                };
-            };
-            *at = pos;
-            if let Token::COMMA | Token::IN = next.token {
-                return Ok(next);
-            }
-            self.host.marks[17] = pos + 1;
-            Err(Stop)
-        }
-
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        pub(crate) fn peek_semi(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let mut pos = *at;
-            let next = loop {
-                pos = self.forget_before(pos);
-                pos = match self.byte(pos) {
-                    b'-' => {
-                        match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
-                            Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
-                                end
-                            }
-                            next => break next,
-                        }
-                    }
-                    b';' => break Lexeme::new(Token::SEMI, pos, pos + 1),
-                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
-                    _ => break Lexeme::new(Token::NONE, pos, pos),
-                };
-            };
-            *at = pos;
-            if let Token::SEMI = next.token {
-                return Ok(next);
-            }
-            self.host.marks[18] = pos + 1;
-            Err(Stop)
-        }
-
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        pub(crate) fn peek_equals(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let mut pos = *at;
-            let next = loop {
-                pos = self.forget_before(pos);
-                pos = match self.byte(pos) {
-                    b'-' => {
-                        match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
-                            Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
-                                end
-                            }
-                            next => break next,
-                        }
-                    }
-                    b'=' => {
-                        break self
-                            .remembering(17, pos, Self::scan_equals_or_equals_equals);
-                    }
-                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
-                    _ => break Lexeme::new(Token::NONE, pos, pos),
-                };
-            };
-            *at = pos;
-            if let Token::EQUALS = next.token {
-                return Ok(next);
-            }
-            self.host.marks[19] = pos + 1;
-            Err(Stop)
-        }
-
-        #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn peek_comma(&mut self, at: &mut usize) -> Step<Lexeme> {
             let mut pos = *at;
             let next = loop {
@@ -1756,7 +1325,35 @@ mod support {
             if let Token::COMMA = next.token {
                 return Ok(next);
             }
-            self.host.marks[20] = pos + 1;
+            self.host.marks[17] = pos + 1;
+            Err(Stop)
+        }
+
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        pub(crate) fn peek_comma_or_in(&mut self, at: &mut usize) -> Step<Lexeme> {
+            let mut pos = *at;
+            let next = loop {
+                pos = self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b',' => break Lexeme::new(Token::COMMA, pos, pos + 1),
+                    b'-' => {
+                        match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
+                            Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
+                                end
+                            }
+                            next => break next,
+                        }
+                    }
+                    b'i' => break self.remembering(19, pos, Self::scan_name),
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
+            };
+            *at = pos;
+            if let Token::COMMA | Token::IN = next.token {
+                return Ok(next);
+            }
+            self.host.marks[18] = pos + 1;
             Err(Stop)
         }
 
@@ -1786,7 +1383,66 @@ mod support {
             if let Token::GREATER = next.token {
                 return Ok(next);
             }
-            self.host.marks[22] = pos + 1;
+            self.host.marks[19] = pos + 1;
+            Err(Stop)
+        }
+
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        pub(crate) fn peek_equals_or_comma(&mut self, at: &mut usize) -> Step<Lexeme> {
+            let mut pos = *at;
+            let next = loop {
+                pos = self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b',' => break Lexeme::new(Token::COMMA, pos, pos + 1),
+                    b'-' => {
+                        match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
+                            Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
+                                end
+                            }
+                            next => break next,
+                        }
+                    }
+                    b'=' => {
+                        break self
+                            .remembering(17, pos, Self::scan_equals_or_equals_equals);
+                    }
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
+            };
+            *at = pos;
+            if let Token::EQUALS | Token::COMMA = next.token {
+                return Ok(next);
+            }
+            self.host.marks[20] = pos + 1;
+            Err(Stop)
+        }
+
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        pub(crate) fn peek_do_or_comma(&mut self, at: &mut usize) -> Step<Lexeme> {
+            let mut pos = *at;
+            let next = loop {
+                pos = self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b',' => break Lexeme::new(Token::COMMA, pos, pos + 1),
+                    b'-' => {
+                        match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
+                            Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
+                                end
+                            }
+                            next => break next,
+                        }
+                    }
+                    b'd' => break self.remembering(19, pos, Self::scan_name),
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
+            };
+            *at = pos;
+            if let Token::DO | Token::COMMA = next.token {
+                return Ok(next);
+            }
+            self.host.marks[21] = pos + 1;
             Err(Stop)
         }
 
@@ -1813,7 +1469,7 @@ mod support {
             if let Token::LPAREN = next.token {
                 return Ok(next);
             }
-            self.host.marks[23] = pos + 1;
+            self.host.marks[22] = pos + 1;
             Err(Stop)
         }
 
@@ -1837,11 +1493,7 @@ mod support {
                     }
                     b'.' => {
                         break self
-                            .remembering(
-                                11,
-                                pos,
-                                Self::scan_fraction_malformed_number_etc,
-                            );
+                            .remembering(11, pos, Self::scan_number_malformed_number_etc);
                     }
                     b'A'..=b'Z' | b'_' | b'a'..=b'z' => {
                         break self.remembering(19, pos, Self::scan_name);
@@ -1854,7 +1506,7 @@ mod support {
             if let Token::NAME | Token::DOT_DOT_DOT | Token::RPAREN = next.token {
                 return Ok(next);
             }
-            self.host.marks[24] = pos + 1;
+            self.host.marks[23] = pos + 1;
             Err(Stop)
         }
 
@@ -1882,7 +1534,7 @@ mod support {
             if let Token::COMMA | Token::RPAREN = next.token {
                 return Ok(next);
             }
-            self.host.marks[25] = pos + 1;
+            self.host.marks[24] = pos + 1;
             Err(Stop)
         }
 
@@ -1909,7 +1561,7 @@ mod support {
             if let Token::RPAREN = next.token {
                 return Ok(next);
             }
-            self.host.marks[26] = pos + 1;
+            self.host.marks[25] = pos + 1;
             Err(Stop)
         }
 
@@ -1932,11 +1584,7 @@ mod support {
                     }
                     b'.' => {
                         break self
-                            .remembering(
-                                11,
-                                pos,
-                                Self::scan_fraction_malformed_number_etc,
-                            );
+                            .remembering(11, pos, Self::scan_number_malformed_number_etc);
                     }
                     b'A'..=b'Z' | b'_' | b'a'..=b'z' => {
                         break self.remembering(19, pos, Self::scan_name);
@@ -1949,7 +1597,7 @@ mod support {
             if let Token::NAME | Token::DOT_DOT_DOT = next.token {
                 return Ok(next);
             }
-            self.host.marks[27] = pos + 1;
+            self.host.marks[26] = pos + 1;
             Err(Stop)
         }
 
@@ -1978,7 +1626,7 @@ mod support {
             if let Token::NAME = next.token {
                 return Ok(next);
             }
-            self.host.marks[28] = pos + 1;
+            self.host.marks[27] = pos + 1;
             Err(Stop)
         }
 
@@ -2004,11 +1652,7 @@ mod support {
                     }
                     b'.' => {
                         break self
-                            .remembering(
-                                11,
-                                pos,
-                                Self::scan_fraction_malformed_number_etc,
-                            );
+                            .remembering(11, pos, Self::scan_number_malformed_number_etc);
                     }
                     b':' => {
                         break self.remembering(14, pos, Self::scan_colon_colon_or_colon);
@@ -2029,17 +1673,17 @@ mod support {
             *at = pos;
             if let Token::STRING
             | Token::LONG_STRING
+            | Token::EQUALS
             | Token::COMMA
             | Token::DOT
             | Token::COLON
-            | Token::EQUALS
             | Token::LPAREN
-            | Token::LBRACE
-            | Token::LBRACKET = next.token
+            | Token::LBRACKET
+            | Token::LBRACE = next.token
             {
                 return Ok(next);
             }
-            self.host.marks[29] = pos + 1;
+            self.host.marks[28] = pos + 1;
             Err(Stop)
         }
 
@@ -2064,11 +1708,7 @@ mod support {
                     }
                     b'.' => {
                         break self
-                            .remembering(
-                                11,
-                                pos,
-                                Self::scan_fraction_malformed_number_etc,
-                            );
+                            .remembering(11, pos, Self::scan_number_malformed_number_etc);
                     }
                     b':' => {
                         break self.remembering(14, pos, Self::scan_colon_colon_or_colon);
@@ -2088,39 +1728,12 @@ mod support {
             | Token::DOT
             | Token::COLON
             | Token::LPAREN
-            | Token::LBRACE
-            | Token::LBRACKET = next.token
+            | Token::LBRACKET
+            | Token::LBRACE = next.token
             {
                 return Ok(next);
             }
-            self.host.marks[30] = pos + 1;
-            Err(Stop)
-        }
-
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        pub(crate) fn peek_comma_2(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let mut pos = *at;
-            let next = loop {
-                pos = self.forget_before(pos);
-                pos = match self.byte(pos) {
-                    b',' => break Lexeme::new(Token::COMMA, pos, pos + 1),
-                    b'-' => {
-                        match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
-                            Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
-                                end
-                            }
-                            next => break next,
-                        }
-                    }
-                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
-                    _ => break Lexeme::new(Token::NONE, pos, pos),
-                };
-            };
-            *at = pos;
-            if let Token::COMMA = next.token {
-                return Ok(next);
-            }
-            self.host.marks[15] = pos + 1;
+            self.host.marks[29] = pos + 1;
             Err(Stop)
         }
 
@@ -2150,7 +1763,34 @@ mod support {
             if let Token::LBRACKET = next.token {
                 return Ok(next);
             }
-            self.host.marks[44] = pos + 1;
+            self.host.marks[31] = pos + 1;
+            Err(Stop)
+        }
+
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        pub(crate) fn peek_rbracket(&mut self, at: &mut usize) -> Step<Lexeme> {
+            let mut pos = *at;
+            let next = loop {
+                pos = self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'-' => {
+                        match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
+                            Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
+                                end
+                            }
+                            next => break next,
+                        }
+                    }
+                    b']' => break Lexeme::new(Token::RBRACKET, pos, pos + 1),
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
+            };
+            *at = pos;
+            if let Token::RBRACKET = next.token {
+                return Ok(next);
+            }
+            self.host.marks[32] = pos + 1;
             Err(Stop)
         }
 
@@ -2177,7 +1817,7 @@ mod support {
             if let Token::LBRACE = next.token {
                 return Ok(next);
             }
-            self.host.marks[35] = pos + 1;
+            self.host.marks[36] = pos + 1;
             Err(Stop)
         }
 
@@ -2204,7 +1844,7 @@ mod support {
             if let Token::RPAREN = next.token {
                 return Ok(next);
             }
-            self.host.marks[33] = pos + 1;
+            self.host.marks[34] = pos + 1;
             Err(Stop)
         }
 
@@ -2239,7 +1879,7 @@ mod support {
             if let Token::STRING | Token::LONG_STRING | Token::LPAREN = next.token {
                 return Ok(next);
             }
-            self.host.marks[34] = pos + 1;
+            self.host.marks[35] = pos + 1;
             Err(Stop)
         }
 
@@ -2266,7 +1906,7 @@ mod support {
             if let Token::RBRACE = next.token {
                 return Ok(next);
             }
-            self.host.marks[36] = pos + 1;
+            self.host.marks[37] = pos + 1;
             Err(Stop)
         }
 
@@ -2295,7 +1935,7 @@ mod support {
             if let Token::SEMI | Token::COMMA | Token::RBRACE = next.token {
                 return Ok(next);
             }
-            self.host.marks[37] = pos + 1;
+            self.host.marks[38] = pos + 1;
             Err(Stop)
         }
 
@@ -2318,11 +1958,7 @@ mod support {
                     }
                     b'.' => {
                         break self
-                            .remembering(
-                                11,
-                                pos,
-                                Self::scan_fraction_malformed_number_etc,
-                            );
+                            .remembering(11, pos, Self::scan_number_malformed_number_etc);
                     }
                     b'0'..=b'9' => {
                         break self
@@ -2346,30 +1982,29 @@ mod support {
             *at = pos;
             if let Token::NAME
             | Token::NUMBER
-            | Token::FRACTION
             | Token::STRING
             | Token::LONG_STRING
             | Token::FUNCTION
             | Token::LPAREN
             | Token::DOT_DOT_DOT
-            | Token::LBRACE
-            | Token::TILDE
-            | Token::MINUS
             | Token::LBRACKET
+            | Token::LBRACE
+            | Token::NOT
+            | Token::HASH
+            | Token::MINUS
+            | Token::TILDE
             | Token::NIL
             | Token::TRUE
-            | Token::FALSE
-            | Token::NOT
-            | Token::HASH = next.token
+            | Token::FALSE = next.token
             {
                 return Ok(next);
             }
-            self.host.marks[39] = pos + 1;
+            self.host.marks[40] = pos + 1;
             Err(Stop)
         }
 
         #[cfg_attr(not(debug_assertions), inline(always))]
-        pub(crate) fn peek_minus(&mut self, at: &mut usize) -> Step<Lexeme> {
+        pub(crate) fn peek_equals(&mut self, at: &mut usize) -> Step<Lexeme> {
             let mut pos = *at;
             let next = loop {
                 pos = self.forget_before(pos);
@@ -2382,12 +2017,16 @@ mod support {
                             next => break next,
                         }
                     }
+                    b'=' => {
+                        break self
+                            .remembering(17, pos, Self::scan_equals_or_equals_equals);
+                    }
                     byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
             *at = pos;
-            if let Token::MINUS = next.token {
+            if let Token::EQUALS = next.token {
                 return Ok(next);
             }
             self.host.marks[41] = pos + 1;
@@ -2395,11 +2034,12 @@ mod support {
         }
 
         #[cfg_attr(not(debug_assertions), inline(always))]
-        pub(crate) fn peek_dot_dot(&mut self, at: &mut usize) -> Step<Lexeme> {
+        pub(crate) fn peek_not_hash_etc(&mut self, at: &mut usize) -> Step<Lexeme> {
             let mut pos = *at;
             let next = loop {
                 pos = self.forget_before(pos);
                 pos = match self.byte(pos) {
+                    b'#' => break self.remembering(2, pos, Self::scan_shebang_or_hash),
                     b'-' => {
                         match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
                             Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
@@ -2408,53 +2048,19 @@ mod support {
                             next => break next,
                         }
                     }
-                    b'.' => {
-                        break self
-                            .remembering(
-                                11,
-                                pos,
-                                Self::scan_fraction_malformed_number_etc,
-                            );
+                    b'n' => break self.remembering(19, pos, Self::scan_name),
+                    b'~' => {
+                        break self.remembering(26, pos, Self::scan_tilde_or_tilde_equals);
                     }
                     byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
             *at = pos;
-            if let Token::DOT_DOT = next.token {
+            if let Token::NOT | Token::HASH | Token::MINUS | Token::TILDE = next.token {
                 return Ok(next);
             }
             self.host.marks[42] = pos + 1;
-            Err(Stop)
-        }
-
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        pub(crate) fn peek_long_string(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let mut pos = *at;
-            let next = loop {
-                pos = self.forget_before(pos);
-                pos = match self.byte(pos) {
-                    b'-' => {
-                        match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
-                            Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
-                                end
-                            }
-                            next => break next,
-                        }
-                    }
-                    b'[' => {
-                        break self
-                            .remembering(20, pos, Self::scan_long_string_or_lbracket);
-                    }
-                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
-                    _ => break Lexeme::new(Token::NONE, pos, pos),
-                };
-            };
-            *at = pos;
-            if let Token::LONG_STRING = next.token {
-                return Ok(next);
-            }
-            self.host.marks[3] = pos + 1;
             Err(Stop)
         }
 
@@ -2478,11 +2084,7 @@ mod support {
                     }
                     b'.' => {
                         break self
-                            .remembering(
-                                11,
-                                pos,
-                                Self::scan_fraction_malformed_number_etc,
-                            );
+                            .remembering(11, pos, Self::scan_number_malformed_number_etc);
                     }
                     b'/' => {
                         break self.remembering(12, pos, Self::scan_slash_or_slash_slash);
@@ -2511,6 +2113,8 @@ mod support {
             *at = pos;
             if let Token::LESS
             | Token::GREATER
+            | Token::MINUS
+            | Token::TILDE
             | Token::PLUS
             | Token::STAR
             | Token::SLASH
@@ -2519,30 +2123,30 @@ mod support {
             | Token::CARET
             | Token::AMP
             | Token::BAR
-            | Token::TILDE
             | Token::LESS_LESS
             | Token::GREATER_GREATER
+            | Token::DOT_DOT
             | Token::LESS_EQUALS
             | Token::GREATER_EQUALS
             | Token::EQUALS_EQUALS
             | Token::TILDE_EQUALS
             | Token::AND
-            | Token::OR
-            | Token::MINUS
-            | Token::DOT_DOT = next.token
+            | Token::OR = next.token
             {
                 return Ok(next);
             }
-            self.host.marks[40] = pos + 1;
+            self.host.marks[43] = pos + 1;
             Err(Stop)
         }
 
         #[cfg_attr(not(debug_assertions), inline(always))]
-        pub(crate) fn peek_rbracket(&mut self, at: &mut usize) -> Step<Lexeme> {
+        pub(crate) fn peek_name_number_etc_3(&mut self, at: &mut usize) -> Step<Lexeme> {
             let mut pos = *at;
             let next = loop {
                 pos = self.forget_before(pos);
                 pos = match self.byte(pos) {
+                    b'"' | b'\'' => break self.remembering(1, pos, Self::scan_string),
+                    b'(' => break Lexeme::new(Token::LPAREN, pos, pos + 1),
                     b'-' => {
                         match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
                             Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
@@ -2551,43 +2155,42 @@ mod support {
                             next => break next,
                         }
                     }
-                    b']' => break Lexeme::new(Token::RBRACKET, pos, pos + 1),
-                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
-                    _ => break Lexeme::new(Token::NONE, pos, pos),
-                };
-            };
-            *at = pos;
-            if let Token::RBRACKET = next.token {
-                return Ok(next);
-            }
-            self.host.marks[45] = pos + 1;
-            Err(Stop)
-        }
-
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        pub(crate) fn peek_rbracket_2(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let mut pos = *at;
-            let next = loop {
-                pos = self.forget_before(pos);
-                pos = match self.byte(pos) {
-                    b'-' => {
-                        match self.remembering(10, pos, Self::scan_skip_2_skip_3_etc) {
-                            Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
-                                end
-                            }
-                            next => break next,
-                        }
+                    b'.' => {
+                        break self
+                            .remembering(11, pos, Self::scan_number_malformed_number_etc);
                     }
-                    b']' => break Lexeme::new(Token::RBRACKET, pos, pos + 1),
+                    b'0'..=b'9' => {
+                        break self
+                            .remembering(13, pos, Self::scan_number_or_malformed_number);
+                    }
+                    b'A'..=b'Z' | b'_' | b'a'..=b'z' => {
+                        break self.remembering(19, pos, Self::scan_name);
+                    }
+                    b'[' => {
+                        break self
+                            .remembering(20, pos, Self::scan_long_string_or_lbracket);
+                    }
+                    b'{' => break Lexeme::new(Token::LBRACE, pos, pos + 1),
                     byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
             *at = pos;
-            if let Token::RBRACKET = next.token {
+            if let Token::NAME
+            | Token::NUMBER
+            | Token::STRING
+            | Token::LONG_STRING
+            | Token::FUNCTION
+            | Token::LPAREN
+            | Token::DOT_DOT_DOT
+            | Token::LBRACE
+            | Token::NIL
+            | Token::TRUE
+            | Token::FALSE = next.token
+            {
                 return Ok(next);
             }
-            self.host.marks[46] = pos + 1;
+            self.host.marks[44] = pos + 1;
             Err(Stop)
         }
 
@@ -2644,7 +2247,7 @@ mod support {
             if let Token::EQUALS = next.token {
                 return Ok(next);
             }
-            self.note(38, next);
+            self.note(39, next);
             Err(Stop)
         }
 
@@ -3429,8 +3032,8 @@ mod support {
             found
         }
 
-        #[inline]
-        fn scan_fraction_malformed_number_etc(&mut self, start: usize) -> Lexeme {
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        fn scan_number_malformed_number_etc(&mut self, start: usize) -> Lexeme {
             let mut found = Lexeme::new(Token::NONE, start, start);
             let mut pos = start + 1;
             match self.byte(pos) {
@@ -3476,10 +3079,10 @@ mod support {
                                 pos = self.short_run(pos, b'0', b'9');
                                 match self.byte(pos) {
                                     b'.' | b'A'..=b'Z' | b'_' | b'a'..=b'z' => pos += 1,
-                                    _ => return Lexeme::new(Token::FRACTION, start, pos),
+                                    _ => return Lexeme::new(Token::NUMBER, start, pos),
                                 }
                             }
-                            _ => return Lexeme::new(Token::FRACTION, start, pos),
+                            _ => return Lexeme::new(Token::NUMBER, start, pos),
                         }
                     }
                     pos = self
@@ -3846,12 +3449,12 @@ mod support {
                     (b"in", Token::IN),
                     (b"function", Token::FUNCTION),
                     (b"local", Token::LOCAL),
-                    (b"and", Token::AND),
-                    (b"or", Token::OR),
+                    (b"not", Token::NOT),
                     (b"nil", Token::NIL),
                     (b"true", Token::TRUE),
                     (b"false", Token::FALSE),
-                    (b"not", Token::NOT),
+                    (b"and", Token::AND),
+                    (b"or", Token::OR),
                 ],
             );
             let token = self.keyword(&KEYWORDS, start, end);
@@ -3867,76 +3470,74 @@ mod support {
     impl Token {
         pub(crate) const NAME: Token = Token(1);
         pub(crate) const NUMBER: Token = Token(2);
-        pub(crate) const FRACTION: Token = Token(3);
-        pub(crate) const STRING: Token = Token(4);
-        pub(crate) const LONG_STRING: Token = Token(5);
-        pub(crate) const SHEBANG: Token = Token(6);
-        pub(crate) const MALFORMED_NUMBER: Token = Token(7);
-        pub(crate) const SKIP: Token = Token(8);
-        pub(crate) const SKIP_2: Token = Token(9);
-        pub(crate) const SKIP_3: Token = Token(10);
-        pub(crate) const RETURN: Token = Token(11);
-        pub(crate) const SEMI: Token = Token(12);
-        pub(crate) const COLON_COLON: Token = Token(13);
-        pub(crate) const BREAK: Token = Token(14);
-        pub(crate) const GOTO: Token = Token(15);
-        pub(crate) const DO: Token = Token(16);
-        pub(crate) const END_KEYWORD: Token = Token(17);
-        pub(crate) const WHILE: Token = Token(18);
-        pub(crate) const REPEAT: Token = Token(19);
-        pub(crate) const UNTIL: Token = Token(20);
-        pub(crate) const IF: Token = Token(21);
-        pub(crate) const THEN: Token = Token(22);
-        pub(crate) const ELSEIF: Token = Token(23);
-        pub(crate) const ELSE: Token = Token(24);
-        pub(crate) const FOR: Token = Token(25);
+        pub(crate) const STRING: Token = Token(3);
+        pub(crate) const LONG_STRING: Token = Token(4);
+        pub(crate) const SHEBANG: Token = Token(5);
+        pub(crate) const MALFORMED_NUMBER: Token = Token(6);
+        pub(crate) const SKIP: Token = Token(7);
+        pub(crate) const SKIP_2: Token = Token(8);
+        pub(crate) const SKIP_3: Token = Token(9);
+        pub(crate) const RETURN: Token = Token(10);
+        pub(crate) const SEMI: Token = Token(11);
+        pub(crate) const COLON_COLON: Token = Token(12);
+        pub(crate) const BREAK: Token = Token(13);
+        pub(crate) const GOTO: Token = Token(14);
+        pub(crate) const DO: Token = Token(15);
+        pub(crate) const END_KEYWORD: Token = Token(16);
+        pub(crate) const WHILE: Token = Token(17);
+        pub(crate) const REPEAT: Token = Token(18);
+        pub(crate) const UNTIL: Token = Token(19);
+        pub(crate) const IF: Token = Token(20);
+        pub(crate) const THEN: Token = Token(21);
+        pub(crate) const ELSEIF: Token = Token(22);
+        pub(crate) const ELSE: Token = Token(23);
+        pub(crate) const FOR: Token = Token(24);
+        pub(crate) const EQUALS: Token = Token(25);
         pub(crate) const COMMA: Token = Token(26);
         pub(crate) const IN: Token = Token(27);
         pub(crate) const FUNCTION: Token = Token(28);
         pub(crate) const DOT: Token = Token(29);
         pub(crate) const COLON: Token = Token(30);
         pub(crate) const LOCAL: Token = Token(31);
-        pub(crate) const EQUALS: Token = Token(32);
-        pub(crate) const LESS: Token = Token(33);
-        pub(crate) const GREATER: Token = Token(34);
-        pub(crate) const LPAREN: Token = Token(35);
-        pub(crate) const DOT_DOT_DOT: Token = Token(36);
-        pub(crate) const RPAREN: Token = Token(37);
-        pub(crate) const LBRACE: Token = Token(38);
-        pub(crate) const RBRACE: Token = Token(39);
-        pub(crate) const PLUS: Token = Token(40);
-        pub(crate) const STAR: Token = Token(41);
-        pub(crate) const SLASH: Token = Token(42);
-        pub(crate) const SLASH_SLASH: Token = Token(43);
-        pub(crate) const PERCENT: Token = Token(44);
-        pub(crate) const CARET: Token = Token(45);
-        pub(crate) const AMP: Token = Token(46);
-        pub(crate) const BAR: Token = Token(47);
-        pub(crate) const TILDE: Token = Token(48);
-        pub(crate) const LESS_LESS: Token = Token(49);
-        pub(crate) const GREATER_GREATER: Token = Token(50);
-        pub(crate) const LESS_EQUALS: Token = Token(51);
-        pub(crate) const GREATER_EQUALS: Token = Token(52);
-        pub(crate) const EQUALS_EQUALS: Token = Token(53);
-        pub(crate) const TILDE_EQUALS: Token = Token(54);
-        pub(crate) const AND: Token = Token(55);
-        pub(crate) const OR: Token = Token(56);
-        pub(crate) const MINUS: Token = Token(57);
+        pub(crate) const LESS: Token = Token(32);
+        pub(crate) const GREATER: Token = Token(33);
+        pub(crate) const LPAREN: Token = Token(34);
+        pub(crate) const DOT_DOT_DOT: Token = Token(35);
+        pub(crate) const RPAREN: Token = Token(36);
+        pub(crate) const LBRACKET: Token = Token(37);
+        pub(crate) const RBRACKET: Token = Token(38);
+        pub(crate) const LBRACE: Token = Token(39);
+        pub(crate) const RBRACE: Token = Token(40);
+        pub(crate) const NOT: Token = Token(41);
+        pub(crate) const HASH: Token = Token(42);
+        pub(crate) const MINUS: Token = Token(43);
+        pub(crate) const TILDE: Token = Token(44);
+        pub(crate) const NIL: Token = Token(45);
+        pub(crate) const TRUE: Token = Token(46);
+        pub(crate) const FALSE: Token = Token(47);
+        pub(crate) const PLUS: Token = Token(48);
+        pub(crate) const STAR: Token = Token(49);
+        pub(crate) const SLASH: Token = Token(50);
+        pub(crate) const SLASH_SLASH: Token = Token(51);
+        pub(crate) const PERCENT: Token = Token(52);
+        pub(crate) const CARET: Token = Token(53);
+        pub(crate) const AMP: Token = Token(54);
+        pub(crate) const BAR: Token = Token(55);
+        pub(crate) const LESS_LESS: Token = Token(56);
+        pub(crate) const GREATER_GREATER: Token = Token(57);
         pub(crate) const DOT_DOT: Token = Token(58);
-        pub(crate) const LBRACKET: Token = Token(59);
-        pub(crate) const RBRACKET: Token = Token(60);
-        pub(crate) const NIL: Token = Token(61);
-        pub(crate) const TRUE: Token = Token(62);
-        pub(crate) const FALSE: Token = Token(63);
-        pub(crate) const NOT: Token = Token(64);
-        pub(crate) const HASH: Token = Token(65);
+        pub(crate) const LESS_EQUALS: Token = Token(59);
+        pub(crate) const GREATER_EQUALS: Token = Token(60);
+        pub(crate) const EQUALS_EQUALS: Token = Token(61);
+        pub(crate) const TILDE_EQUALS: Token = Token(62);
+        pub(crate) const AND: Token = Token(63);
+        pub(crate) const OR: Token = Token(64);
     }
 
     /// How errors name each token.
     const DESCRIPTIONS: &[&str] = &[
         "end of input",
         "a name",
-        "a number",
         "a number",
         "a string",
         "a string",
@@ -3960,20 +3561,29 @@ mod support {
         "'elseif'",
         "'else'",
         "'for'",
+        "'='",
         "','",
         "'in'",
         "'function'",
         "'.'",
         "':'",
         "'local'",
-        "'='",
         "'<'",
         "'>'",
         "'('",
         "'...'",
         "')'",
+        "'['",
+        "']'",
         "'{'",
         "'}'",
+        "'not'",
+        "'#'",
+        "'-'",
+        "'~'",
+        "'nil'",
+        "'true'",
+        "'false'",
         "'+'",
         "'*'",
         "'/'",
@@ -3982,87 +3592,73 @@ mod support {
         "'^'",
         "'&'",
         "'|'",
-        "'~'",
         "'<<'",
         "'>>'",
+        "'..'",
         "'<='",
         "'>='",
         "'=='",
         "'~='",
         "'and'",
         "'or'",
-        "'-'",
-        "'..'",
-        "'['",
-        "']'",
-        "'nil'",
-        "'true'",
-        "'false'",
-        "'not'",
-        "'#'",
     ];
 
     /// The tokens that each mark stands for.
     const EXPECTED: &[&[u32]] = &[
         &[0],
-        &[6],
-        &[1, 11, 12, 13, 14, 15, 16, 18, 19, 21, 25, 28, 31, 35],
-        &[1, 2, 3, 4, 5, 28, 35, 36, 38, 48, 57, 61, 62, 63, 64, 65],
-        &[1, 12, 13, 14, 15, 16, 18, 19, 21, 25, 28, 31, 35],
+        &[5],
+        &[1, 10, 11, 12, 13, 14, 15, 17, 18, 20, 24, 28, 31, 34],
+        &[1, 2, 3, 4, 11, 28, 34, 35, 39, 41, 42, 43, 44, 45, 46, 47],
+        &[11],
+        &[1, 11, 12, 13, 14, 15, 17, 18, 20, 24, 28, 31, 34],
         &[1],
         &[1, 28],
-        &[13],
-        &[17],
-        &[16],
-        &[20],
-        &[22],
-        &[26, 27, 32],
-        &[29, 30, 35],
-        &[26, 32, 33],
-        &[26, 32],
-        &[17, 23, 24],
-        &[26, 27],
         &[12],
-        &[32],
+        &[16],
+        &[15],
+        &[19],
+        &[21],
+        &[25, 26, 27],
+        &[29, 30, 34],
+        &[25, 26, 32],
+        &[16, 22, 23],
         &[26],
+        &[26, 27],
         &[33],
+        &[25, 26],
+        &[15, 26],
         &[34],
-        &[35],
-        &[1, 36, 37],
-        &[26, 37],
-        &[37],
-        &[1, 36],
+        &[1, 35, 36],
+        &[26, 36],
+        &[36],
         &[1, 35],
-        &[4, 5, 26, 29, 30, 32, 35, 38, 59],
-        &[4, 5, 29, 30, 35, 38, 59],
-        &[29, 59],
-        &[4, 5, 30, 35, 38],
-        &[1, 2, 3, 4, 5, 28, 35, 36, 37, 38, 48, 57, 61, 62, 63, 64, 65],
-        &[4, 5, 35, 38],
+        &[1, 34],
+        &[3, 4, 25, 26, 29, 30, 34, 37, 39],
+        &[3, 4, 29, 30, 34, 37, 39],
+        &[29, 37],
+        &[37],
         &[38],
-        &[1, 2, 3, 4, 5, 28, 35, 36, 38, 39, 48, 57, 59, 61, 62, 63, 64, 65],
-        &[12, 26, 39],
-        &[32],
-        &[1, 2, 3, 4, 5, 28, 35, 36, 38, 48, 57, 59, 61, 62, 63, 64, 65],
+        &[3, 4, 30, 34, 39],
+        &[1, 2, 3, 4, 28, 34, 35, 36, 39, 41, 42, 43, 44, 45, 46, 47],
+        &[3, 4, 34, 39],
+        &[39],
+        &[1, 2, 3, 4, 28, 34, 35, 37, 39, 40, 41, 42, 43, 44, 45, 46, 47],
+        &[11, 26, 40],
+        &[25],
+        &[1, 2, 3, 4, 28, 34, 35, 37, 39, 41, 42, 43, 44, 45, 46, 47],
+        &[25],
+        &[1, 2, 3, 4, 28, 34, 35, 39, 41, 42, 43, 44, 45, 46, 47],
         &[
-            33, 34, 40, 41, 42, 43, 44, 45, 46, 47, 48, 49, 50, 51, 52, 53, 54, 55, 56,
-            57, 58,
+            32, 33, 43, 44, 48, 49, 50, 51, 52, 53, 54, 55, 56, 57, 58, 59, 60, 61, 62,
+            63, 64,
         ],
-        &[57],
-        &[58],
-        &[3, 36],
-        &[59],
-        &[
-            33, 34, 40, 41, 42, 43, 44, 45, 46, 47, 48, 49, 50, 51, 52, 53, 54, 55, 56,
-            57, 58, 60,
-        ],
-        &[60],
+        &[1, 2, 3, 4, 28, 34, 35, 39, 45, 46, 47],
     ];
 
     pub(crate) struct Host {
         stack: usize,
         /// For each set of tokens, where it was last looked for in vain, plus one.
-        marks: [usize; 47],
+        marks: [usize; 45],
     }
 
     impl Host {
@@ -4072,9 +3668,13 @@ mod support {
         /// Whether positions in a stream start again from 0 each time its window moves, which is faster.
         const RENUMBERS: bool = true;
 
+        fn another(&self) -> Host {
+            Host::with_stack(self.stack)
+        }
+
         #[inline]
         fn with_stack(stack: usize) -> Host {
-            Host { stack, marks: [0; 47] }
+            Host { stack, marks: [0; 45] }
         }
     }
 
@@ -4206,6 +3806,83 @@ mod support {
             *noted = rank.max(*noted);
         }
 
+        fn separator(&self) -> &'static str {
+            " "
+        }
+
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        fn enders_of(&self, token: Token) -> u128 {
+            match token {
+                Token::SHEBANG => 0x400,
+                Token::MALFORMED_NUMBER => 0xf800000178000001fc0097ffffffffff,
+                Token::NUMBER => 0xf800000178000001fc00bfffffffffff,
+                Token::NAME
+                | Token::RETURN
+                | Token::BREAK
+                | Token::GOTO
+                | Token::DO
+                | Token::END_KEYWORD
+                | Token::WHILE
+                | Token::REPEAT
+                | Token::UNTIL
+                | Token::IF
+                | Token::THEN
+                | Token::ELSEIF
+                | Token::ELSE
+                | Token::FOR
+                | Token::IN
+                | Token::FUNCTION
+                | Token::LOCAL
+                | Token::NOT
+                | Token::NIL
+                | Token::TRUE
+                | Token::FALSE
+                | Token::AND
+                | Token::OR => 0xf800000178000001fc00ffffffffffff,
+                Token::GREATER => 0xffffffffffffffff9fffffffffffffff,
+                Token::LESS => 0xffffffffffffffffcfffffffffffffff,
+                Token::EQUALS | Token::TILDE => 0xffffffffffffffffdfffffffffffffff,
+                Token::COLON => 0xfffffffffffffffffbffffffffffffff,
+                Token::DOT => 0xfffffffffffffffffc00bfffffffffff,
+                Token::SLASH => 0xffffffffffffffffffff7fffffffffff,
+                Token::DOT_DOT => 0xffffffffffffffffffffbfffffffffff,
+                Token::HASH => 0xfffffffffffffffffffffffdffffffff,
+                Token::STRING
+                | Token::SEMI
+                | Token::COLON_COLON
+                | Token::COMMA
+                | Token::LPAREN
+                | Token::DOT_DOT_DOT
+                | Token::RPAREN
+                | Token::RBRACKET
+                | Token::LBRACE
+                | Token::RBRACE
+                | Token::PLUS
+                | Token::STAR
+                | Token::SLASH_SLASH
+                | Token::PERCENT
+                | Token::CARET
+                | Token::AMP
+                | Token::BAR
+                | Token::LESS_LESS
+                | Token::GREATER_GREATER
+                | Token::LESS_EQUALS
+                | Token::GREATER_EQUALS
+                | Token::EQUALS_EQUALS
+                | Token::TILDE_EQUALS => 0xffffffffffffffffffffffffffffffff,
+                _ => 0,
+            }
+        }
+
+        fn join_pieces(
+            &mut self,
+            piece: Piece,
+            text: String,
+            purpose: Joining,
+        ) -> String {
+            self.join_apart(piece, text, purpose)
+        }
+
         fn marks(&self) -> &[usize] {
             &self.host.marks
         }
@@ -4238,9 +3915,7 @@ mod support {
                 b'+' => Lexeme::new(Token::PLUS, pos, pos + 1),
                 b',' => Lexeme::new(Token::COMMA, pos, pos + 1),
                 b'-' => self.remembering(10, pos, Self::scan_skip_2_skip_3_etc),
-                b'.' => {
-                    self.remembering(11, pos, Self::scan_fraction_malformed_number_etc)
-                }
+                b'.' => self.remembering(11, pos, Self::scan_number_malformed_number_etc),
                 b'/' => self.remembering(12, pos, Self::scan_slash_or_slash_slash),
                 b'0'..=b'9' => {
                     self.remembering(13, pos, Self::scan_number_or_malformed_number)
@@ -4364,6 +4039,11 @@ mod support {
 
         /// Takes output that is final, if there is somewhere to send it.
         fn hand_over(&mut self, _out: &mut String) {}
+        /// How many bytes of output it has taken.
+        fn handed_over(&self) -> usize {
+            0
+        }
+
         #[cfg_attr(not(debug_assertions), inline(always))]
         fn slice(&self, span: Span) -> &str {
             &self.window()[self.index(span.start)..self.index(span.end)]
@@ -4401,7 +4081,7 @@ mod support {
         pub(crate) host: Host,
         pub(crate) out: String,
         /// Input that is to be written. Neighbouring tokens are copied in one piece.
-        echoed: Span,
+        pub(crate) echoed: Span,
         /// Where the last token ended.
         pub(crate) end: usize,
         /// The last token scanned, and by which function, for when the next rule looks at it again.
@@ -4410,6 +4090,9 @@ mod support {
         pub(crate) pins: usize,
         /// How many captures of output are alive.
         pub(crate) holds: usize,
+        pub(crate) rope: Rope,
+        pub(crate) spacing: Spacing,
+        pub(crate) memo: Memo,
         /// The levels of nesting still allowed.
         pub(crate) levels: usize,
         /// The address below which the stack counts as used up.
@@ -4431,6 +4114,9 @@ mod support {
                 scanned: (u32::MAX, Lexeme::new(Token::NONE, 0, 0)),
                 pins: 0,
                 holds: 0,
+                rope: Rope::default(),
+                spacing: Spacing::default(),
+                memo: Memo::default(),
                 levels: 0,
                 stack_limit: 0,
                 failure: None,
@@ -5092,6 +4778,20 @@ mod support {
             }
             self.scanned.1
         }
+
+        /// For when the input or the automaton has changed.
+        pub(crate) fn forget_scans(&mut self) {
+            (self.memo, self.scanned.0) = (Memo::default(), u32::MAX);
+        }
+    }
+
+    /// The states and positions from which no match can be reached.
+    #[derive(Default)]
+    pub(crate) struct Memo {
+        /// How far a scan has gone in vain. Only input before this is ever scanned twice.
+        overrun: usize,
+        visited: Vec<(usize, u32)>,
+        hopeless: BTreeSet<(usize, u32)>,
     }
 
     /// A part of a fenced token's closer.
@@ -5259,10 +4959,510 @@ mod support {
         }
     }
 
+    /// A piece of up to so many bytes is copied, which is cheaper than a link.
+    const WORTH_COPYING: usize = 256;
+
+    /// Captured output: that of a link, if any, and then a range of the buffer.
+    #[derive(Clone, Copy, Default)]
+    pub(crate) struct Piece {
+        /// Counted from 1.
+        link: usize,
+        start: usize,
+        end: usize,
+    }
+
+    impl Piece {
+        fn is_blank(self) -> bool {
+            self.link == 0 && self.start == self.end
+        }
+    }
+
+    struct Link {
+        front: Piece,
+        back: Piece,
+        /// Applies to the back.
+        filter: Option<&'static dyn Rewrite>,
+    }
+
+    #[derive(Default)]
+    pub(crate) struct Rope {
+        links: Vec<Link>,
+        /// The piece being written. It reaches to the end of the buffer.
+        current: Piece,
+        /// The buffer is final up to here.
+        pub(crate) settled: usize,
+        /// Kept for their capacity.
+        tasks: Vec<Part<Piece>>,
+        joined: String,
+    }
+
+    /// A filter of a template, as the rope sees it.
+    pub(crate) trait Rewrite: Sync {
+        /// Called where the filter's text begins in `text`, and again where it ends.
+        fn begin(&'static self, text: &mut Joined);
+
+        fn finish(&self, text: &mut Joined);
+
+        /// It changes nothing, and only says that its text is one echo.
+        fn marks_echo(&self) -> bool {
+            false
+        }
+    }
+
+    /// The text into which pieces are joined, and the filters that are under way.
+    #[derive(Default)]
+    pub(crate) struct Joined {
+        pub(crate) text: String,
+        pub(crate) filters: Filters,
+    }
+
+    /// What pieces are joined for.
+    #[derive(Clone, Copy)]
+    pub(crate) enum Joining {
+        Output,
+        Value,
+    }
+
+    /// What a piece is made of.
+    pub(crate) enum Part<T> {
+        Text(T),
+        Begin(&'static dyn Rewrite),
+        Finish(&'static dyn Rewrite),
+    }
+
+    impl Rope {
+        /// Gives the parts of a piece in their order.
+        #[inline]
+        pub(crate) fn walk(
+            &mut self,
+            piece: Piece,
+            buffer: &str,
+            mut visit: impl FnMut(Part<&str>),
+        ) {
+            self.tasks.push(Part::Text(piece));
+            while let Some(task) = self.tasks.pop() {
+                match task {
+                    Part::Text(mut piece) => {
+                        while let Some(link) = self.links.get(piece.link.wrapping_sub(1))
+                        {
+                            let rest = Piece { link: 0, ..piece };
+                            self.tasks
+                                .extend((!rest.is_blank()).then_some(Part::Text(rest)));
+                            match link.filter {
+                                Some(filter) => {
+                                    self.tasks
+                                        .extend([
+                                            Part::Finish(filter),
+                                            Part::Text(link.back),
+                                            Part::Begin(filter),
+                                        ])
+                                }
+                                None => self.tasks.push(Part::Text(link.back)),
+                            }
+                            piece = link.front;
+                        }
+                        visit(Part::Text(&buffer[piece.start..piece.end]));
+                    }
+                    Part::Begin(filter) => visit(Part::Begin(filter)),
+                    Part::Finish(filter) => visit(Part::Finish(filter)),
+                }
+            }
+        }
+    }
+
+    impl<S: Source, M: Mode> Parser<S, M> {
+        /// Ends the piece being written, and starts an empty one.
+        #[inline]
+        fn cut(&mut self) -> Piece {
+            self.flush_echo();
+            let end = self.out.len();
+            Piece {
+                end,
+                ..core::mem::replace(
+                    &mut self.rope.current,
+                    Piece { link: 0, start: end, end },
+                )
+            }
+        }
+
+        /// Starts capturing output, and takes a hold. The result is for [`Self::close`].
+        #[inline]
+        pub(crate) fn capture(&mut self) -> Piece {
+            if !M::WRITES {
+                return Piece::default();
+            }
+            if self.holds == 0 {
+                self.send_output();
+                self.rope.settled = self.out.len();
+                self.rope.current = Piece {
+                    link: 0,
+                    start: self.out.len(),
+                    end: 0,
+                };
+            }
+            self.holds += 1;
+            self.cut()
+        }
+
+        /// Ends a capture, and goes on with the output from before it.
+        #[inline]
+        pub(crate) fn close(&mut self, before: Piece) -> Piece {
+            if !M::WRITES {
+                return before;
+            }
+            let captured = self.cut();
+            self.append(before);
+            captured
+        }
+
+        #[inline]
+        pub(crate) fn append(&mut self, piece: Piece) {
+            if !M::WRITES || piece.is_blank() {
+                return;
+            }
+            self.flush_echo();
+            let current = self.rope.current;
+            if current.link == 0 && current.start == self.out.len()
+                && piece.end == self.out.len()
+            {
+                self.rope.current = piece;
+            } else if piece.link == 0 && piece.end - piece.start <= WORTH_COPYING {
+                self.out.extend_from_within(piece.start..piece.end);
+            } else {
+                self.link(piece, None);
+            }
+        }
+
+        pub(crate) fn append_filtered(
+            &mut self,
+            piece: Piece,
+            filter: &'static dyn Rewrite,
+        ) {
+            if M::WRITES && !piece.is_blank() {
+                self.link(piece, Some(filter));
+            }
+        }
+
+        fn link(&mut self, back: Piece, filter: Option<&'static dyn Rewrite>) {
+            let front = self.cut();
+            self.rope.links.push(Link { front, back, filter });
+            self.rope.current.link = self.rope.links.len();
+        }
+
+        /// Gives back a hold. After the last, the output is put in its final order.
+        #[inline]
+        pub(crate) fn release(&mut self) {
+            if M::WRITES {
+                self.holds -= 1;
+                if self.holds == 0 {
+                    self.settle();
+                }
+            }
+        }
+
+        fn settle(&mut self) {
+            let all = self.cut();
+            if all.link == 0 {
+                self.out.drain(self.rope.settled..all.start);
+            } else {
+                let spare = core::mem::take(&mut self.rope.joined);
+                self.rope.joined = self.join_pieces(all, spare, Joining::Output);
+                self.out.truncate(self.rope.settled);
+                self.out.push_str(&self.rope.joined);
+                self.rope.joined.clear();
+            }
+            self.rope.links.clear();
+        }
+    }
+
+    #[derive(Default)]
+    pub(crate) struct Filters {
+        /// The prefixes of the `indent` filters inside the innermost other filter.
+        indents: Indents,
+        /// The other filters: where each one's text begins, and the indents around it.
+        open: Vec<(&'static dyn core::any::Any, usize, Indents)>,
+        /// A part of the text that this filter would leave as it is, so that nesting it reads that part once.
+        clean: Option<(&'static dyn core::any::Any, Range<usize>)>,
+    }
+
+    #[derive(Default)]
+    struct Indents {
+        prefixes: Vec<&'static str>,
+        /// How many of them the current line has been given.
+        given: usize,
+    }
+
+    impl Joined {
+        #[inline]
+        pub(crate) fn add(&mut self, text: &str) {
+            if self.filters.indents.prefixes.is_empty() {
+                self.text.push_str(text);
+            } else {
+                self.filters.indents.add_to(&mut self.text, text);
+            }
+        }
+    }
+
+    impl Indents {
+        fn add_to(&mut self, out: &mut String, text: &str) {
+            for line in text.split_inclusive('\n') {
+                let content = line.trim_start_matches(['\r', '\n']);
+                out.push_str(&line[..line.len() - content.len()]);
+                if !content.is_empty() {
+                    out.extend(self.prefixes[self.given..].iter().copied());
+                    self.given = self.prefixes.len();
+                }
+                out.push_str(content);
+                if line.ends_with('\n') {
+                    self.given = 0;
+                }
+            }
+        }
+    }
+
     impl<'input, M> Parser<&'input str, M> {
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn text(&self, span: Span) -> &'input str {
             &self.source[span.range()]
+        }
+    }
+
+    /// Echoes with nothing between, as input for the scanner.
+    #[derive(Default)]
+    pub(crate) struct Touching {
+        text: String,
+        /// Where the last echo begins.
+        last: usize,
+        /// A scan has asked for more, so what it finds depends on what will come.
+        starved: bool,
+    }
+
+    impl Source for Touching {
+        const STREAMS: bool = true;
+
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        fn window(&self) -> &str {
+            &self.text
+        }
+
+        fn read_on(&mut self) -> bool {
+            self.starved = true;
+            false
+        }
+    }
+
+    pub(crate) type Rereader = Parser<Touching, Validating>;
+
+    impl Rereader {
+        #[cold]
+        pub(crate) fn rereading(host: Host) -> Box<Self> {
+            Box::new(Parser::new(Touching::default(), host, String::new()))
+        }
+
+        /// The next echo has none before it.
+        #[inline]
+        pub(crate) fn interrupt(&mut self) {
+            self.source.last = self.source.text.len();
+        }
+
+        /// Makes `echo` the last one, whatever stood before it.
+        #[inline]
+        pub(crate) fn start_with(&mut self, echo: &str) {
+            self.interrupt();
+            self.source.text.push_str(echo);
+        }
+
+        /// Whether `echo` would run together with the one before it, whose place it takes.
+        #[inline]
+        pub(crate) fn clashes_with(&mut self, echo: &str) -> bool {
+            if self.source.starved || self.source.last > 4096 {
+                self.source.text.drain(..self.source.last);
+                (self.source.last, self.source.starved) = (0, false);
+                self.forget_scans();
+            }
+            let joint = self.source.text.len();
+            self.source.text.push_str(echo);
+            let (mut pos, mut broken) = (
+                core::mem::replace(&mut self.source.last, joint),
+                false,
+            );
+            while pos < joint {
+                let found = self.scan_any(pos);
+                broken
+                    |= found.end > pos
+                        && matches!(found.token, Token::NONE | Token::UNCLOSED);
+                pos = if found.end > pos {
+                    found.end
+                } else {
+                    pos + width(self.byte(pos))
+                };
+            }
+            pos > joint || broken || self.source.starved
+        }
+
+        /// Takes the last echo away, so that it can be made the last again.
+        fn take_last(&mut self) -> String {
+            let last = self.source.text[self.source.last..].into();
+            self.interrupt();
+            last
+        }
+    }
+
+    #[derive(Default)]
+    pub(crate) struct Spacing {
+        /// Made when it is first needed.
+        rereader: Option<Box<Rereader>>,
+        /// The last echo and its length, if the rereader has not seen it.
+        unseen: ([u8; 16], usize),
+        /// A bit for each ASCII character that is known not to run together with the last echo.
+        enders: u128,
+        /// How much output there was after the last echo.
+        end: usize,
+    }
+
+    impl Spacing {
+        /// It knows the echo that ends at this length of the output, if one does.
+        #[inline]
+        fn rereader_at(&mut self, length: usize, host: &Host) -> &mut Rereader {
+            let rereader = self
+                .rereader
+                .get_or_insert_with(|| Rereader::rereading(host.another()));
+            let unseen = &self.unseen.0[..core::mem::take(&mut self.unseen.1)];
+            if self.end != length {
+                rereader.interrupt();
+            } else if !unseen.is_empty() {
+                rereader.start_with(core::str::from_utf8(unseen).unwrap_or_default());
+            }
+            self.enders = 0;
+            rereader
+        }
+    }
+
+    struct HeldEcho;
+
+    impl Rewrite for HeldEcho {
+        fn begin(&'static self, _: &mut Joined) {}
+        fn finish(&self, _: &mut Joined) {}
+        fn marks_echo(&self) -> bool {
+            true
+        }
+    }
+
+    impl<S: Source, M: Mode> Parser<S, M> {
+        /// Does what [`Self::echo_apart`] does. Mostly the token before and one character show that no scan is needed.
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        pub(crate) fn echo_token(&mut self, next: Lexeme) {
+            if M::WRITES {
+                self.echo_lexeme(next.token, next.span());
+            }
+        }
+
+        fn echo_lexeme(&mut self, token: Token, span: Span) {
+            let length = span.end - span.start;
+            let is_safe = |first: u8| {
+                first.is_ascii() && self.spacing.enders >> first & 1 == 1
+            };
+            match self.rest(span.start).first_chunk::<16>() {
+                _ if self.holds > 0 || length == 0 => return self.echo_apart(span),
+                Some(&bytes) if length <= 16 && is_safe(bytes[0]) => {
+                    self.echo(span);
+                    (self.spacing.unseen, self.spacing.end) = (
+                        (bytes, length),
+                        self.written(),
+                    );
+                }
+                _ => self.echo_final(span),
+            }
+            self.spacing.enders = self.enders_of(token);
+        }
+
+        /// Writes a part of the input, and before it the separator if that is needed.
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        pub(crate) fn echo_apart(&mut self, span: Span) {
+            if !M::WRITES || span.start == span.end {} else if self.holds == 0 {
+                self.echo_final(span);
+            } else {
+                self.echo_held(span);
+            }
+        }
+
+        fn echo_final(&mut self, span: Span) {
+            let written = self.written();
+            let rereader = self.spacing.rereader_at(written, &self.host);
+            if rereader.clashes_with(self.source.slice(span)) {
+                self.write(self.separator());
+            }
+            self.echo(span);
+            self.spacing.end = self.written();
+        }
+
+        fn echo_held(&mut self, span: Span) {
+            let before = self.capture();
+            self.echo(span);
+            let piece = self.close(before);
+            self.append_filtered(piece, &HeldEcho);
+            self.release();
+        }
+
+        /// The length of all output so far.
+        fn written(&self) -> usize {
+            self.source
+                .handed_over()
+                .wrapping_add(self.out.len() + self.echoed.range().len())
+        }
+
+        /// Joins a piece with separators between its echoes.
+        pub(crate) fn join_apart(
+            &mut self,
+            piece: Piece,
+            text: String,
+            purpose: Joining,
+        ) -> String {
+            let start = self.source.handed_over().wrapping_add(self.rope.settled);
+            let (mut alone, separator) = (Spacing::default(), self.separator());
+            let spacing = match purpose {
+                Joining::Output => &mut self.spacing,
+                Joining::Value => &mut alone,
+            };
+            let rereader = spacing.rereader_at(start, &self.host);
+            let mut joined = Joined {
+                text,
+                ..Joined::default()
+            };
+            let (mut in_echo, mut filters) = (false, Vec::new());
+            self.rope
+                .walk(
+                    piece,
+                    &self.out,
+                    |part| match part {
+                        Part::Begin(mark) | Part::Finish(mark) if mark.marks_echo() => {
+                            in_echo = !in_echo;
+                        }
+                        Part::Text("") => {}
+                        Part::Text(text) => {
+                            if !in_echo {
+                                rereader.interrupt();
+                            } else if rereader.clashes_with(text) {
+                                joined.add(separator);
+                            }
+                            joined.add(text);
+                        }
+                        Part::Begin(filter) => {
+                            filters.push((joined.text.len(), rereader.take_last()));
+                            filter.begin(&mut joined);
+                        }
+                        Part::Finish(filter) => {
+                            filter.finish(&mut joined);
+                            let before = filters
+                                .pop()
+                                .filter(|before| before.0 == joined.text.len());
+                            rereader
+                                .start_with(before.as_ref().map_or("", |before| &before.1));
+                        }
+                    },
+                );
+            spacing.end = start.wrapping_add(joined.text.len());
+            joined.text
         }
     }
 
@@ -5438,6 +5638,8 @@ mod support {
         spare: String,
         /// Final output that has not been written yet.
         ready: String,
+        taken: usize,
+        ended: bool,
         fault: Option<StreamError>,
     }
 
@@ -5446,7 +5648,7 @@ mod support {
             chunks: &'a mut dyn Chunks,
             writer: &'a mut dyn io::Write,
         ) -> Self {
-            let (window, spare, ready) = Default::default();
+            let (window, spare, ready, taken, ended) = Default::default();
             Stream {
                 chunks,
                 writer,
@@ -5456,6 +5658,8 @@ mod support {
                 turn: usize::MAX,
                 spare,
                 ready,
+                taken,
+                ended,
                 fault: None,
             }
         }
@@ -5487,6 +5691,7 @@ mod support {
                 return None;
             }
             let fetched = self.chunks.next_chunk(core::mem::take(&mut self.spare));
+            self.ended = !matches!(fetched, Ok(Some(_)));
             fetched.map_err(|fault| self.fault = Some(fault)).ok()?
         }
     }
@@ -5547,7 +5752,12 @@ mod support {
             self.origin.pos - was
         }
 
+        fn handed_over(&self) -> usize {
+            self.taken
+        }
+
         fn hand_over(&mut self, out: &mut String) {
+            self.taken = self.taken.wrapping_add(out.len());
             if self.ready.is_empty() {
                 core::mem::swap(&mut self.ready, out);
             } else {

@@ -1280,7 +1280,7 @@ mod support {
         pub(crate) host: Host,
         pub(crate) out: String,
         /// Input that is to be written. Neighbouring tokens are copied in one piece.
-        echoed: Span,
+        pub(crate) echoed: Span,
         /// Where the last token ended.
         pub(crate) end: usize,
         /// The last token scanned, and by which function, for when the next rule looks at it again.
@@ -3021,6 +3021,8 @@ mod support {
         spare: String,
         /// Final output that has not been written yet.
         ready: String,
+        taken: usize,
+        ended: bool,
         fault: Option<StreamError>,
     }
 
@@ -3029,7 +3031,7 @@ mod support {
             chunks: &'a mut dyn Chunks,
             writer: &'a mut dyn io::Write,
         ) -> Self {
-            let (window, spare, ready) = Default::default();
+            let (window, spare, ready, taken, ended) = Default::default();
             Stream {
                 chunks,
                 writer,
@@ -3039,6 +3041,8 @@ mod support {
                 turn: usize::MAX,
                 spare,
                 ready,
+                taken,
+                ended,
                 fault: None,
             }
         }
@@ -3070,6 +3074,7 @@ mod support {
                 return None;
             }
             let fetched = self.chunks.next_chunk(core::mem::take(&mut self.spare));
+            self.ended = !matches!(fetched, Ok(Some(_)));
             fetched.map_err(|fault| self.fault = Some(fault)).ok()?
         }
     }
@@ -3131,6 +3136,7 @@ mod support {
         }
 
         fn hand_over(&mut self, out: &mut String) {
+            self.taken = self.taken.wrapping_add(out.len());
             if self.ready.is_empty() {
                 core::mem::swap(&mut self.ready, out);
             } else {

@@ -977,7 +977,7 @@ mod support {
         pub(crate) host: Host,
         pub(crate) out: String,
         /// Input that is to be written. Neighbouring tokens are copied in one piece.
-        echoed: Span,
+        pub(crate) echoed: Span,
         /// Where the last token ended.
         pub(crate) end: usize,
         /// The last token scanned, and by which function, for when the next rule looks at it again.

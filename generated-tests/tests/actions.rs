@@ -93,6 +93,14 @@ under_both_engines! { actions, actions_lr;
     }
 
     #[test]
+    fn an_extern_token_sees_beyond_the_read_that_it_begins_in() {
+        let input = std::io::Read::chain(&b"a / 5Hs"[..], &b"hort;"[..]);
+        let mut out = Vec::new();
+        subject::writing::translate_stream(input, &mut out, &mut Vec::new()).unwrap();
+        assert_eq!(out, b"<7>/<1>");
+    }
+
+    #[test]
     fn a_failing_action_is_the_last_to_run() {
         assert_eq!(subject::fallible::parse("#1 #255;", &mut Vec::new()), Ok(vec![1, 255]));
         let mut log = Vec::new();

@@ -119,11 +119,11 @@ impl Search<'_> {
     fn letters(&self, arc: &Arc) -> Vec<Letter> {
         let mut all: Vec<Letter> = arc.before.iter().flat_map(letters).collect();
         let ArcEnd::Read { read, after, .. } = &arc.end else { return all };
+        let echo_is_plain_text =
+            self.grammar.letter_case == LetterCase::Exact && self.grammar.separator.is_none();
         let text = match (read.symbol, read.keep) {
             (Symbol::Token(token), Keep::Echo) => match &self.grammar.tokens[token].kind {
-                TokenKind::Literal { text, .. } if self.grammar.letter_case == LetterCase::Exact => {
-                    Some(text.clone())
-                }
+                TokenKind::Literal { text, .. } if echo_is_plain_text => Some(text.clone()),
                 _ => None,
             },
             (Symbol::Rule(rule, _), Keep::Nothing) => self.outputs.constant(self.grammar, rule),

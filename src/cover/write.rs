@@ -56,6 +56,7 @@ fn inherited<'s>(text: &Source, source: &'s Spec, target: &Spec) -> Vec<&'s Dire
     let topic = |directive: &Directive| match directive.kind {
         DirectiveKind::Skip(_) | DirectiveKind::SkipNone => Some(discriminant(&DirectiveKind::SkipNone)),
         DirectiveKind::IgnoreCase
+        | DirectiveKind::Separator(_)
         | DirectiveKind::Soft(_)
         | DirectiveKind::Lexer(_)
         | DirectiveKind::Indent(_) => Some(discriminant(&directive.kind)),

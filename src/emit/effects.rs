@@ -181,9 +181,17 @@ impl Effects<'_> {
         match keep {
             _ if self.purpose == Purpose::Recognise => None,
             Keep::Nothing => None,
-            Keep::Echo => Some(line(format!("{}.echo({token}.span());", self.me()))),
+            // The bottom-up engine's symbols do not say which token they are.
+            Keep::Echo if self.context.grammar.separator.is_some() && self.storage != Storage::Frames => {
+                Some(line(format!("{}.echo_token({token});", self.me())))
+            }
+            Keep::Echo => Some(line(format!("{}.{}({token}.span());", self.me(), self.echo()))),
             Keep::Into(slot) => Some(self.set(slot, format!("{token}.span()"), Vec::new())),
         }
+    }
+
+    fn echo(&self) -> &'static str {
+        if self.context.grammar.separator.is_some() { "echo_apart" } else { "echo" }
     }
 
     pub fn keeps(&self, op: &Op) -> bool {
@@ -207,7 +215,7 @@ impl Effects<'_> {
         let set = |slot, value| self.set(slot, value, op.reads());
         match *op {
             Op::Write(ref text) => line(format!("{me}.write({text:?});")),
-            Op::Echo(slot) => call("echo", slot),
+            Op::Echo(slot) => call(self.echo(), slot),
             Op::MarkStart(slot) => set(slot, format!("{prefix}Span::at({})", now.pos)),
             Op::MarkEnd(slot) => plain(format!("{}.reach({});", self.place(slot), now.end), &[slot]),
             Op::LastEnd(slot) => set(slot, now.end.to_owned()),

@@ -1,5 +1,7 @@
 //! Fills the template that joins the support code to one translator.
 
+use std::collections::BTreeMap;
+
 use super::deciding::Deciding;
 use super::names::{Namer, camel};
 use super::table_text::numbers;
@@ -8,7 +10,7 @@ use super::{Context, Library, Options, Product, list};
 use crate::automaton::{Keep, Op, Program, Symbol};
 use crate::grammar::{Associativity, Engine, LayoutRole, TokenId, TokenSet};
 use crate::plan::{DEFAULT_DEPTH, Machine, NodeKind};
-use crate::scanner::EntryId;
+use crate::scanner::{AsciiSet, EntryId};
 
 pub fn features(context: &Context, options: Options) -> Features {
     let grammar = context.grammar;
@@ -95,12 +97,27 @@ pub fn view(context: &Context, features: Features, deciding: &mut Deciding) -> H
         skips: names.pattern("", &skips),
         entry_arms: plan.scanner.entries.ids().rev().filter(|_| features.recovers).map(entry_arm).collect(),
         scan_any,
+        ender_arms: if grammar.separator.is_some() { ender_arms(context) } else { String::new() },
+        separator: grammar.separator.as_ref().map(|text| format!("{text:?}")),
         kinds: if features.tree { kinds(context) } else { Vec::new() },
         peek_end: match &plan.machine {
             Machine::TopDown(machine) => Some(deciding.peek(&plan.decisions[machine.end])),
             Machine::BottomUp(_) => None,
         },
     }
+}
+
+fn ender_arms(context: &Context) -> String {
+    let mut alike: BTreeMap<AsciiSet, Vec<TokenId>> = BTreeMap::new();
+    for (token, &enders) in context.plan.scanner.enders(context.grammar).entries() {
+        if enders != 0 && !context.grammar.tokens[token].is_skip() {
+            alike.entry(enders).or_default().push(token);
+        }
+    }
+    let arm = |(enders, tokens): (AsciiSet, Vec<TokenId>)| {
+        format!("{} => {enders:#x},", context.names.pattern("", &tokens.into_iter().collect()))
+    };
+    alike.into_iter().map(arm).collect()
 }
 
 /// Tokens are in capitals and rules in camel case, so that adding one never renames another kind.

@@ -82,6 +82,7 @@ fn support_code(context: &Context, features: Features, inlines_stack: bool) -> S
         "tree"
     ]
     .to_vec();
+    files.extend(runtime!["spacing"].into_iter().filter(|_| context.grammar.separator.is_some()));
     files.extend(runtime!["recover", "repair"].into_iter().filter(|_| features.recovers));
     files.extend(runtime!["chunks", "stream"].into_iter().filter(|_| features.std));
     files.extend(runtime!["ahead", "program"].into_iter().filter(|_| features.main));

@@ -63,6 +63,9 @@ pub struct Host {
     pub layout_arms: String,
     pub skips: String,
     pub scan_any: String,
+    /// As a Rust literal.
+    pub separator: Option<String>,
+    pub ender_arms: String,
     pub entry_arms: String,
     /// Each kind's variant, and its name in the spec.
     pub kinds: Vec<(String, String)>,

@@ -177,6 +177,6 @@ fn two_trees(chart: &mut Chart, shapes: &Shapes) -> Result<Option<[String; 2]>, 
         return Ok(None);
     }
     let pieces = |production: ProductionId| &shapes[production][..];
-    let trees = Evaluator::new(&forest, &pieces, "", &[], &mut chart.work).texts(Keep::Two)?;
+    let trees = Evaluator::new(&forest, &pieces, "", &[], None, &mut chart.work).texts(Keep::Two)?;
     Ok(trees.try_into().ok())
 }

@@ -9,7 +9,7 @@ use std::ops::Range;
 use super::chart::Chart;
 use super::forest::{Forest, Split, Vertex, VertexId};
 use super::productions::{Piece, ProductionId};
-use super::rope::{Ropes, TextId};
+use super::rope::{Ropes, Spacing, TextId};
 use super::{Refusal, Work, filter};
 use crate::grammar::Filter;
 use crate::id::{IdVec, Interner, ids};
@@ -49,6 +49,7 @@ pub fn translations(
     chart: &mut Chart,
     input: &str,
     spans: &[Range<usize>],
+    spacing: Option<Spacing>,
 ) -> Result<BTreeSet<String>, Refusal> {
     let productions = chart.productions;
     let pieces = |production: ProductionId| &productions.all[production].pieces[..];
@@ -57,7 +58,8 @@ pub fn translations(
         pieces(production).iter().any(fills)
     };
     let forest = Forest::new(chart, is_needed)?;
-    let evaluator = Evaluator::new(&forest, &pieces, input, spans, &mut chart.work);
+    let spacing = spacing.map(|Spacing { separator, clash }| Spacing { separator, clash });
+    let evaluator = Evaluator::new(&forest, &pieces, input, spans, spacing, &mut chart.work);
     Ok(evaluator.texts(Keep::All)?.into_iter().collect())
 }
 
@@ -79,9 +81,10 @@ impl<'a> Evaluator<'a> {
         pieces: &'a dyn Fn(ProductionId) -> &'a [Piece],
         input: &'a str,
         spans: &'a [Range<usize>],
+        spacing: Option<Spacing<'a>>,
         work: &'a mut Work,
     ) -> Self {
-        Self { forest, pieces, input, spans, work, ropes: Ropes::new(), filters: Interner::default() }
+        Self { forest, pieces, input, spans, work, ropes: Ropes::new(spacing), filters: Interner::default() }
     }
 
     /// The distinct texts of the root.
@@ -204,7 +207,7 @@ impl<'a> Evaluator<'a> {
             };
             let cell = match cell {
                 Cell::EchoFrom { word, last } if last == read => {
-                    Cell::Text(self.ropes.leaf(self.echo(word..split.words.end))?)
+                    Cell::Text(self.ropes.echo(self.echo(word..split.words.end))?)
                 }
                 other => other,
             };

@@ -22,6 +22,7 @@ use std::ops::Range;
 use crate::grammar::{Grammar, RuleId, TokenId, TokenSet};
 use chart::Chart;
 use productions::Productions;
+pub use rope::Spacing;
 use shortest::Shortest;
 
 /// A token of the input.
@@ -80,13 +81,14 @@ impl<'g> Parser<'g> {
         Self { grammar, shortest: Shortest::new(&productions), productions }
     }
 
+    /// Has no scanner, and so writes no separators.
     pub fn translations(
         &self,
         start: RuleId,
         input: &str,
         words: &[Word],
     ) -> Result<BTreeSet<String>, Refusal> {
-        self.parse(start, words)?.translations(input)
+        self.parse(start, words)?.translations(input, None)
     }
 
     pub fn begin(&self, start: RuleId) -> Result<Parse<'_>, Refusal> {
@@ -122,8 +124,12 @@ impl Parse<'_> {
     }
 
     /// Ends the input.
-    pub fn translations(mut self, input: &str) -> Result<BTreeSet<String>, Refusal> {
+    pub fn translations(
+        mut self,
+        input: &str,
+        spacing: Option<Spacing>,
+    ) -> Result<BTreeSet<String>, Refusal> {
         self.chart.work = Work(4 * self.granted);
-        evaluate::translations(&mut self.chart, input, &self.spans)
+        evaluate::translations(&mut self.chart, input, &self.spans, spacing)
     }
 }

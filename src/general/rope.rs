@@ -6,11 +6,12 @@ use std::borrow::Cow;
 use std::collections::HashMap;
 
 use super::{Refusal, Work};
-use crate::id::{IdVec, ids};
+use crate::id::{IdVec, Interner, ids};
 
 ids! {
-    /// Equal texts have equal ids.
+    /// Equal texts have equal ids, if the same echoes stand at their ends.
     TextId,
+    EchoId,
 }
 
 impl TextId {
@@ -29,13 +30,15 @@ struct Digest {
     hashes: [u64; 2],
     /// Each base to the power of the length.
     shifts: [u64; 2],
+    /// The echoes with which the text begins and ends, if it does and there is a separator.
+    ends: [Option<EchoId>; 2],
 }
 
 impl Digest {
-    const EMPTY: Digest = Digest { length: 0, hashes: [0; 2], shifts: [1; 2] };
+    const EMPTY: Digest = Digest { length: 0, hashes: [0; 2], shifts: [1; 2], ends: [None; 2] };
 
     fn of_byte(byte: u8) -> Digest {
-        Digest { length: 1, hashes: [byte.into(); 2], shifts: BASES }
+        Digest { length: 1, hashes: [byte.into(); 2], shifts: BASES, ..Digest::EMPTY }
     }
 
     fn then(self, next: Digest) -> Digest {
@@ -47,6 +50,7 @@ impl Digest {
             length: self.length.saturating_add(next.length),
             hashes: [0, 1].map(|lane| scaled(self.hashes[lane], lane, next.hashes[lane])),
             shifts: [0, 1].map(|lane| scaled(self.shifts[lane], lane, 0)),
+            ends: [self.ends[0], next.ends[1]],
         }
     }
 }
@@ -57,15 +61,29 @@ enum Rope<'a> {
     Pair(TextId, TextId),
 }
 
+/// What `%separator` writes, and whether two echoes need it.
+pub struct Spacing<'a> {
+    pub separator: &'a str,
+    pub clash: &'a mut dyn FnMut(&str, &str) -> bool,
+}
+
 pub struct Ropes<'a> {
+    spacing: Option<Spacing<'a>>,
+    echoes: Interner<EchoId, &'a str>,
     texts: IdVec<TextId, (Digest, Rope<'a>)>,
     known: HashMap<Digest, TextId>,
     bytes: Work,
 }
 
 impl<'a> Ropes<'a> {
-    pub fn new() -> Self {
-        let mut ropes = Self { texts: IdVec::default(), known: HashMap::new(), bytes: Work(MAX_BYTES) };
+    pub fn new(spacing: Option<Spacing<'a>>) -> Self {
+        let mut ropes = Self {
+            spacing,
+            echoes: Interner::default(),
+            texts: IdVec::default(),
+            known: HashMap::new(),
+            bytes: Work(MAX_BYTES),
+        };
         ropes.intern(Digest::EMPTY, Rope::Leaf("".into()));
         ropes
     }
@@ -73,11 +91,41 @@ impl<'a> Ropes<'a> {
     pub fn leaf(&mut self, text: impl Into<Cow<'a, str>>) -> Result<TextId, Refusal> {
         let text = text.into();
         self.bytes.spend(text.len())?;
+        Ok(self.unmetered(text))
+    }
+
+    fn unmetered(&mut self, text: Cow<'a, str>) -> TextId {
         let bytes = text.bytes().map(Digest::of_byte);
-        Ok(self.intern(bytes.fold(Digest::EMPTY, Digest::then), Rope::Leaf(text)))
+        self.intern(bytes.fold(Digest::EMPTY, Digest::then), Rope::Leaf(text))
+    }
+
+    pub fn echo(&mut self, text: &'a str) -> Result<TextId, Refusal> {
+        let plain = self.leaf(text)?;
+        if self.spacing.is_none() || text.is_empty() {
+            return Ok(plain);
+        }
+        let ends = [Some(self.echoes.intern(text)); 2];
+        Ok(self.intern(Digest { ends, ..self.texts[plain].0 }, Rope::Leaf(text.into())))
     }
 
     pub fn join(&mut self, front: TextId, back: TextId) -> TextId {
+        let front = match self.separator_between(front, back) {
+            Some(separator) => {
+                let separator = self.unmetered(separator.into());
+                self.concatenated(front, separator)
+            }
+            None => front,
+        };
+        self.concatenated(front, back)
+    }
+
+    fn separator_between(&mut self, front: TextId, back: TextId) -> Option<&'a str> {
+        let Spacing { separator, clash } = self.spacing.as_mut()?;
+        let (last, first) = (self.texts[front].0.ends[1]?, self.texts[back].0.ends[0]?);
+        clash(self.echoes[last], self.echoes[first]).then_some(*separator)
+    }
+
+    fn concatenated(&mut self, front: TextId, back: TextId) -> TextId {
         match (front, back) {
             (TextId::EMPTY, only) | (only, TextId::EMPTY) => only,
             _ => {

@@ -94,7 +94,7 @@ fn a_caller_may_ask_before_each_word() {
         assert_eq!(parse.expected(), TokenSet::of(word.token));
         parse.push(&word).unwrap();
     }
-    assert_eq!(parse.translations("a b"), Ok(["ab".into()].into()));
+    assert_eq!(parse.translations("a b", None), Ok(["ab".into()].into()));
 }
 
 #[test]

@@ -38,6 +38,8 @@ pub struct Grammar {
     pub depth: Option<usize>,
     pub lexer: Lexer,
     pub letter_case: LetterCase,
+    /// What is written between two echoes that would run together.
+    pub separator: Option<String>,
     pub indentation: Option<Indentation>,
     /// Where `%tree` stands.
     pub tree: Option<Span>,

@@ -30,6 +30,7 @@ pub fn read(spec: &Spec, names: &Names, reports: &mut Vec<Diagnostic>) -> Gramma
         depth: None,
         lexer: Lexer::Standard,
         letter_case: LetterCase::Exact,
+        separator: None,
         indentation: None,
         tree: None,
         rust_items: Vec::new(),
@@ -49,6 +50,7 @@ pub fn read(spec: &Spec, names: &Names, reports: &mut Vec<Diagnostic>) -> Gramma
         }
         match &directive.kind {
             DirectiveKind::IgnoreCase => grammar.letter_case = LetterCase::Ignored,
+            DirectiveKind::Separator(text) => grammar.separator = Some(text.value.clone()),
             DirectiveKind::Tree => grammar.tree = Some(span),
             DirectiveKind::Lexer(word) => {
                 // After a fault, the setting that accepts most brings no errors in its wake.
@@ -94,6 +96,7 @@ fn single_use_keyword(kind: &DirectiveKind) -> Option<&'static str> {
         DirectiveKind::Depth(_) => Some("%depth"),
         DirectiveKind::Context(_) => Some("%context"),
         DirectiveKind::Indent(_) => Some("%indent"),
+        DirectiveKind::Separator(_) => Some("%separator"),
         _ => None,
     }
 }

@@ -48,7 +48,7 @@ pub(super) fn run<S: Source, M: Mode>(
             Scope { cells: &mut cells[frame * width..], trail, pos: symbol.start, end: symbol.before };
         scope.perform(parser, &work.effects.before);
         match work.reads {
-            Reads::Token => scope.keep_token(parser, work.effects.keep, symbol.span()),
+            Reads::Token => scope.keep_token(parser, work.effects.keep, Token::NONE, symbol.span()),
             Reads::Rule(_) => parser.deliver(symbol),
             Reads::Nothing | Reads::End => {}
         }

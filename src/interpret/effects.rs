@@ -1,6 +1,6 @@
 //! Does effects. Those on Rust values are passed over.
 
-use super::runtime::{Logged, Mode, Parser, Piece, Source, Span};
+use super::runtime::{Logged, Mode, Parser, Piece, Source, Span, Token};
 use crate::automaton::{BlockId, Keep, Op, Slot, Trail};
 use crate::id::Id;
 
@@ -27,10 +27,16 @@ impl Scope<'_> {
         }
     }
 
-    pub fn keep_token<S: Source, M: Mode>(&mut self, parser: &mut Parser<S, M>, keep: Keep, span: Span) {
+    pub fn keep_token<S: Source, M: Mode>(
+        &mut self,
+        parser: &mut Parser<S, M>,
+        keep: Keep,
+        token: Token,
+        span: Span,
+    ) {
         match keep {
             Keep::Nothing => {}
-            Keep::Echo => parser.echo(span),
+            Keep::Echo => parser.write_input(token, span),
             Keep::Into(slot) => self.cell(slot).span = span,
         }
     }
@@ -43,7 +49,7 @@ impl Scope<'_> {
         let (pos, end) = (self.pos, self.end);
         match *op {
             Op::Write(ref text) => parser.write(text),
-            Op::Echo(slot) => parser.echo(self.cell(slot).span),
+            Op::Echo(slot) => parser.write_input(Token::NONE, self.cell(slot).span),
             Op::MarkStart(slot) => self.cell(slot).span = Span::at(pos),
             Op::MarkEnd(slot) => self.cell(slot).span.reach(end),
             Op::LastEnd(slot) => self.cell(slot).span = Span::at(end),

@@ -2,10 +2,12 @@
 
 use std::rc::Rc;
 
-use super::runtime::{EOF, Effect, Element, Lexeme, Mode, Parser, Source, Span, Token, Wins, width};
+use super::runtime::{
+    EOF, Effect, Element, Joining, Lexeme, Mode, Parser, Piece, Source, Span, Token, Wins, width,
+};
 use super::tables::{Delimited, Tables};
 use crate::grammar::TokenId;
-use crate::scanner::{EntryId, ScanState};
+use crate::scanner::{AsciiSet, EntryId, ScanState};
 
 /// The interpreter's nodes have only names.
 #[derive(Clone, Copy)]
@@ -24,6 +26,10 @@ impl Host {
 
     pub fn new(tables: Rc<Tables>) -> Self {
         Host { marks: vec![0; tables.marks.len()], barred: vec![usize::MAX; tables.levels], tables }
+    }
+
+    pub fn another(&self) -> Self {
+        Host::new(Rc::clone(&self.tables))
     }
 }
 
@@ -148,6 +154,31 @@ impl<S: Source, M: Mode> Parser<S, M> {
         let rank = if self.host.tables.layout.is_some() { self.rank(next) } else { next.start + 1 };
         let noted = &mut self.host.marks[mark as usize];
         *noted = rank.max(*noted);
+    }
+
+    pub(crate) fn separator(&self) -> &'static str {
+        self.host.tables.separator.unwrap_or_default()
+    }
+
+    pub(crate) fn enders_of(&self, token: Token) -> AsciiSet {
+        self.host.tables.enders[TokenId(token.0)]
+    }
+
+    /// The token is [`Token::NONE`] if it is not known, or if there may be several.
+    #[inline]
+    pub(crate) fn write_input(&mut self, token: Token, span: Span) {
+        match self.host.tables.separator {
+            None => self.echo(span),
+            Some(_) if token == Token::NONE => self.echo_apart(span),
+            Some(_) => self.echo_token(Lexeme::new(token, span.start, span.end)),
+        }
+    }
+
+    pub(crate) fn join_pieces(&mut self, piece: Piece, text: String, purpose: Joining) -> String {
+        match self.host.tables.separator {
+            Some(_) => self.join_apart(piece, text, purpose),
+            None => self.rope.join_into(piece, &self.out, text),
+        }
     }
 
     pub(crate) fn marks(&self) -> &[usize] {

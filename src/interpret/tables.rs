@@ -13,7 +13,7 @@ use crate::id::IdVec;
 use crate::lookahead::Outcome;
 use crate::plan::{Act, Cost, Decision, NodeKind, Numbering, Plan, Route, TopDown};
 use crate::scanner::{
-    CaptureStep, FencePart, ScanState, Scanner, Special, SpecialId, SpecialKind, Standing, standing,
+    AsciiSet, CaptureStep, FencePart, ScanState, Scanner, Special, SpecialId, SpecialKind, Standing, standing,
 };
 use crate::translator::Translator;
 
@@ -31,6 +31,8 @@ pub(crate) struct Tables {
     pub layout: Option<[Token; 3]>,
     pub marks: Vec<&'static [u32]>,
     pub levels: usize,
+    pub separator: Option<&'static str>,
+    pub enders: IdVec<TokenId, AsciiSet>,
     pub filters: HashMap<Filter, &'static runtime::Filter>,
     pub readings: HashMap<Logged, Readings>,
     pub arrows: std::cell::OnceCell<IdVec<crate::plan::ArrowId, &'static runtime::Arrow>>,
@@ -107,6 +109,8 @@ impl Tables {
             }),
             marks: Vec::new(),
             levels: grammar.levels.len(),
+            enders: scanner.enders(grammar),
+            separator: grammar.separator.as_deref().map(text),
             filters: HashMap::new(),
             readings: HashMap::new(),
             arrows: std::cell::OnceCell::new(),

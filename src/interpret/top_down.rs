@@ -78,7 +78,7 @@ pub(super) fn run<S: Source, M: Mode>(
                 trace.iter_mut().for_each(|trace| trace.read(machine.parser, next));
                 machine.pos = machine.parser.take(next);
                 let (mut scope, parser) = machine.scope(&frame);
-                scope.keep_token(parser, route.effects.keep, next.span());
+                scope.keep_token(parser, route.effects.keep, next.token, next.span());
             }
             Act::Call(call) => {
                 let resumption = call

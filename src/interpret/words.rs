@@ -5,10 +5,10 @@ use std::collections::{BTreeSet, HashMap};
 use std::rc::Rc;
 
 use super::host::Host;
-use super::runtime::{Error, Parser, Place, Token, Validating};
+use super::runtime::{Error, Parser, Place, Rereader, Token, Validating};
 use super::tables::Tables;
 use crate::diagnostic::Diagnostic;
-use crate::general::{self, Refusal, Word};
+use crate::general::{self, Refusal, Spacing, Word};
 use crate::grammar::{Grammar, Lexer, TokenId, TokenSet};
 use crate::scanner::Lexicon;
 
@@ -71,9 +71,8 @@ impl<'g> GeneralTranslator<'g> {
         loop {
             let allowed = parse.expected();
             if grammar.lexer == Lexer::Contextual {
-                // What the scanner remembers belongs to the automaton that it had.
-                (scanner.host.tables, scanner.memo, scanner.scanned.0) =
-                    (tables(Some(allowed.clone()))?, Default::default(), u32::MAX);
+                scanner.host.tables = tables(Some(allowed.clone()))?;
+                scanner.forget_scans();
             }
             let next = scanner.scan_entry(u32::from(grammar.lexer == Lexer::Contextual), pos);
             let token = TokenId(next.token.0);
@@ -87,7 +86,14 @@ impl<'g> GeneralTranslator<'g> {
                 ));
             }
             if token == TokenId::END {
-                return parse.translations(input).map_err(refused);
+                let mut rereader = Rereader::rereading(Host::new(tables(None)?));
+                let mut clash = |front: &str, back: &str| {
+                    rereader.start_with(front);
+                    rereader.clashes_with(back)
+                };
+                let spacing =
+                    grammar.separator.as_deref().map(|separator| Spacing { separator, clash: &mut clash });
+                return parse.translations(input, spacing).map_err(refused);
             }
             parse.push(&word).map_err(refused)?;
             pos = scanner.take(next);

@@ -34,6 +34,8 @@ pub enum Feature {
     Starts,
     Depth,
     BottomUp,
+    /// Only on request: the oracles that have no scanner cannot follow it.
+    Separator,
 }
 
 /// What a spec may use. Each spec draws its own part of these.
@@ -167,6 +169,7 @@ impl Spec {
             (features.has(Feature::Lookahead), format!("%lookahead {};", 2 + random.below(2))),
             (features.has(Feature::Depth), format!("%depth {};", 1 + random.below(4))),
             (features.has(Feature::Tree), "%tree;".to_owned()),
+            (features.has(Feature::Separator), "%separator '_';".to_owned()),
             (entries > 1, format!("%start {};", starts.join(" "))),
             (features.has(Feature::Contextual), "%lexer contextual;".to_owned()),
             (features.has(Feature::Indent), "%indent;".to_owned()),

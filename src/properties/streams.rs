@@ -4,7 +4,7 @@
 use std::io;
 
 use super::harness::{Case, Failure, Verdict, check, ensure};
-use super::specs::{Features, Random};
+use super::specs::{Feature, Features, Random};
 use crate::interpret::{Interpreter, StreamError};
 
 /// Gives at most `most` bytes at a time, and is often interrupted.
@@ -55,4 +55,9 @@ pub fn all_ways_in_agree(case: &Case) -> Result<Verdict, Failure> {
 #[test]
 fn validating_and_streaming_agree_with_translating() {
     check(all_ways_in_agree, Features::ALL, 200, 40);
+}
+
+#[test]
+fn they_agree_on_separators() {
+    check(all_ways_in_agree, Features::ALL.with(Feature::Separator).with(Feature::Patterns), 60, 40);
 }

@@ -106,6 +106,13 @@ fn so_does_one_with_the_contextual_lexer() {
 }
 
 #[test]
+fn so_does_one_with_a_separator() {
+    let echoing = plain().with(Feature::Separator).with(Feature::Echoes).with(Feature::Patterns);
+    check(equals_the_general_parser, echoing, 200, 40);
+    check(equals_the_general_parser, echoing.with(Feature::Contextual), 50, 40);
+}
+
+#[test]
 fn settled_conflicts_give_one_of_the_translations() {
     check(is_one_of_the_general_parsers, Features::ALL.without(&[Feature::Contextual]), 150, 40);
 }

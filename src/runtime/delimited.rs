@@ -154,7 +154,10 @@ impl<S: Source, M: Mode> Parser<S, M> {
 
     /// Asks the user's function, which must see all that is left of the input.
     pub(crate) fn external(&mut self, token: Token, start: usize, scan: fn(&str) -> Option<usize>) -> Lexeme {
-        while S::STREAMS && self.byte(start + self.rest(start).len()) != EOF {}
+        if S::STREAMS {
+            self.send_output();
+            self.source.read_to_end();
+        }
         let rest = &self.source.window()[self.source.index(start)..];
         match scan(rest).filter(|&length| length > 0 && rest.is_char_boundary(length)) {
             Some(length) => Lexeme::new(token, start, start + length),

@@ -36,9 +36,9 @@ pub(crate) struct Rope {
     /// The piece being written. It reaches to the end of the buffer.
     current: Piece,
     /// The buffer is final up to here.
-    settled: usize,
+    pub(crate) settled: usize,
     /// Kept for their capacity.
-    tasks: Vec<Task>,
+    tasks: Vec<Part<Piece>>,
     joined: String,
 }
 
@@ -47,6 +47,11 @@ pub(crate) trait Rewrite: Sync {
     /// Called where the filter's text begins in `text`, and again where it ends.
     fn begin(&'static self, text: &mut Joined);
     fn finish(&self, text: &mut Joined);
+
+    /// It changes nothing, and only says that its text is one echo.
+    fn marks_echo(&self) -> bool {
+        false
+    }
 }
 
 /// The text into which pieces are joined, and the filters that are under way.
@@ -56,38 +61,56 @@ pub(crate) struct Joined {
     pub(crate) filters: Filters,
 }
 
-enum Task {
-    Piece(Piece),
+/// What pieces are joined for.
+#[derive(Clone, Copy)]
+pub(crate) enum Joining {
+    Output,
+    Value,
+}
+
+/// What a piece is made of.
+pub(crate) enum Part<T> {
+    Text(T),
     Begin(&'static dyn Rewrite),
     Finish(&'static dyn Rewrite),
 }
 
 impl Rope {
-    fn join_into(&mut self, piece: Piece, buffer: &str, text: String) -> String {
-        let mut joined = Joined { text, ..Joined::default() };
-        self.tasks.push(Task::Piece(piece));
+    /// Gives the parts of a piece in their order.
+    #[inline]
+    pub(crate) fn walk(&mut self, piece: Piece, buffer: &str, mut visit: impl FnMut(Part<&str>)) {
+        self.tasks.push(Part::Text(piece));
         while let Some(task) = self.tasks.pop() {
             match task {
-                Task::Piece(mut piece) => {
+                Part::Text(mut piece) => {
                     while let Some(link) = self.links.get(piece.link.wrapping_sub(1)) {
                         let rest = Piece { link: 0, ..piece };
-                        self.tasks.extend((!rest.is_blank()).then_some(Task::Piece(rest)));
+                        self.tasks.extend((!rest.is_blank()).then_some(Part::Text(rest)));
                         match link.filter {
                             Some(filter) => self.tasks.extend([
-                                Task::Finish(filter),
-                                Task::Piece(link.back),
-                                Task::Begin(filter),
+                                Part::Finish(filter),
+                                Part::Text(link.back),
+                                Part::Begin(filter),
                             ]),
-                            None => self.tasks.push(Task::Piece(link.back)),
+                            None => self.tasks.push(Part::Text(link.back)),
                         }
                         piece = link.front;
                     }
-                    joined.add(&buffer[piece.start..piece.end]);
+                    visit(Part::Text(&buffer[piece.start..piece.end]));
                 }
-                Task::Begin(filter) => filter.begin(&mut joined),
-                Task::Finish(filter) => filter.finish(&mut joined),
+                Part::Begin(filter) => visit(Part::Begin(filter)),
+                Part::Finish(filter) => visit(Part::Finish(filter)),
             }
         }
+    }
+
+    pub(crate) fn join_into(&mut self, piece: Piece, buffer: &str, text: String) -> String {
+        let mut joined = Joined { text, ..Joined::default() };
+        self.walk(piece, buffer, |part| match part {
+            Part::Text(text) => joined.add(text),
+            Part::Begin(filter) => filter.begin(&mut joined),
+            Part::Finish(filter) => filter.finish(&mut joined),
+        });
         joined.text
     }
 }
@@ -194,7 +217,7 @@ impl<S: Source, M: Mode> Parser<S, M> {
             self.out.drain(self.rope.settled..all.start);
         } else {
             let spare = core::mem::take(&mut self.rope.joined);
-            self.rope.joined = self.rope.join_into(all, &self.out, spare);
+            self.rope.joined = self.join_pieces(all, spare, Joining::Output);
             self.out.truncate(self.rope.settled);
             self.out.push_str(&self.rope.joined);
             self.rope.joined.clear();
@@ -210,6 +233,6 @@ impl<S: Source, M: Mode> Parser<S, M> {
 
     /// A piece as a value.
     pub(crate) fn rendered(&mut self, piece: Piece) -> String {
-        self.rope.join_into(piece, &self.out, String::new())
+        self.join_pieces(piece, String::new(), Joining::Value)
     }
 }

@@ -5,8 +5,9 @@
 //! `pub(crate)` or private, and is left out of a file that does not use it. Plain comments are lost on
 //! the way, so what a reader of the generated file needs is in doc comments.
 //!
-//! The enclosing module is the *host*. It supplies the types `Host` and `Kind`, and these methods of [`Parser`]:
-//! `take`, `scan_any`, `scan_entry`, `skip_one`, `step_over`, `note`, `marks`, `marks_mut`, `clear_marks`, `describe` and `syntax_error`.
+//! The enclosing module is the *host*. It supplies the types `Host` and `Kind`, and these methods of
+//! [`Parser`]: `take`, `scan_any`, `scan_entry`, `skip_one`, `step_over`, `note`, `marks`, `marks_mut`,
+//! `clear_marks`, `describe`, `syntax_error`, `separator`, `enders_of` and `join_pieces`.
 
 // Some of it serves only generated code.
 #![allow(dead_code)]
@@ -25,6 +26,7 @@ mod program;
 mod recover;
 mod repair;
 mod scan;
+mod spacing;
 mod stream;
 mod trail;
 mod tree;
@@ -32,7 +34,7 @@ mod values;
 
 pub(crate) use self::{
     ahead::*, ascent::*, chunks::*, delimited::*, error::*, filter::*, hold::*, layout::*, memo::*,
-    parser::*, program::*, recover::*, scan::*, stream::*, trail::*, tree::*,
+    parser::*, program::*, recover::*, scan::*, spacing::*, stream::*, trail::*, tree::*,
 };
 use super::host::{Host, Kind};
 use core::fmt;

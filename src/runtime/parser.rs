@@ -86,6 +86,8 @@ pub(crate) trait Source {
         false
     }
 
+    fn read_to_end(&mut self) {}
+
     /// Whether there is enough input before a position to be worth letting go of.
     #[inline(always)]
     fn can_move_on(&self, _pos: usize) -> bool {
@@ -99,6 +101,11 @@ pub(crate) trait Source {
 
     /// Takes output that is final, if there is somewhere to send it.
     fn hand_over(&mut self, _out: &mut String) {}
+
+    /// How many bytes of output it has taken.
+    fn handed_over(&self) -> usize {
+        0
+    }
 
     #[inline(always)]
     fn slice(&self, span: Span) -> &str {
@@ -138,7 +145,7 @@ pub(crate) struct Parser<S, M> {
     pub(crate) host: Host,
     pub(crate) out: String,
     /// Input that is to be written. Neighbouring tokens are copied in one piece.
-    echoed: Span,
+    pub(crate) echoed: Span,
     /// Where the last token ended.
     pub(crate) end: usize,
     /// The last token scanned, and by which function, for when the next rule looks at it again.
@@ -148,6 +155,7 @@ pub(crate) struct Parser<S, M> {
     /// How many captures of output are alive.
     pub(crate) holds: usize,
     pub(crate) rope: Rope,
+    pub(crate) spacing: Spacing,
     pub(crate) trail: Vec<Logged>,
     pub(crate) layout: Layout,
     pub(crate) blocks: Blocks,
@@ -177,6 +185,7 @@ impl<S: Source, M: Mode> Parser<S, M> {
             pins: 0,
             holds: 0,
             rope: Rope::default(),
+            spacing: Spacing::default(),
             trail: Vec::new(),
             layout: Layout::default(),
             blocks: Blocks::default(),

@@ -294,6 +294,11 @@ impl<S: Source, M: Mode> Parser<S, M> {
         self.scanned.1
     }
 
+    /// For when the input or the automaton has changed.
+    pub(crate) fn forget_scans(&mut self) {
+        (self.memo, self.scanned.0) = (Memo::default(), u32::MAX);
+    }
+
     /// Whether a letter, a digit or `_` stands at `pos`.
     #[inline]
     pub(crate) fn is_word_at(&mut self, pos: usize) -> bool {

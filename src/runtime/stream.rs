@@ -48,12 +48,14 @@ pub(crate) struct Stream<'a> {
     spare: String,
     /// Final output that has not been written yet.
     ready: String,
+    taken: usize,
+    ended: bool,
     fault: Option<StreamError>,
 }
 
 impl<'a> Stream<'a> {
     pub(crate) fn between(chunks: &'a mut dyn Chunks, writer: &'a mut dyn io::Write) -> Self {
-        let (window, spare, ready) = Default::default();
+        let (window, spare, ready, taken, ended) = Default::default();
         Stream {
             chunks,
             writer,
@@ -63,6 +65,8 @@ impl<'a> Stream<'a> {
             turn: usize::MAX,
             spare,
             ready,
+            taken,
+            ended,
             fault: None,
         }
     }
@@ -88,6 +92,7 @@ impl<'a> Stream<'a> {
             return None;
         }
         let fetched = self.chunks.next_chunk(core::mem::take(&mut self.spare));
+        self.ended = !matches!(fetched, Ok(Some(_)));
         fetched.map_err(|fault| self.fault = Some(fault)).ok()?
     }
 }
@@ -125,6 +130,10 @@ impl Source for Stream<'_> {
         true
     }
 
+    fn read_to_end(&mut self) {
+        while !self.ended && self.read_on() {}
+    }
+
     #[inline(always)]
     fn can_move_on(&self, pos: usize) -> bool {
         self.index(pos) >= self.turn
@@ -142,7 +151,12 @@ impl Source for Stream<'_> {
         self.origin.pos - was
     }
 
+    fn handed_over(&self) -> usize {
+        self.taken
+    }
+
     fn hand_over(&mut self, out: &mut String) {
+        self.taken = self.taken.wrapping_add(out.len());
         if self.ready.is_empty() {
             core::mem::swap(&mut self.ready, out);
         } else {

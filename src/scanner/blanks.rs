@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::{Entry, ScanState, Scanner, SpecialKind};
+use super::{Entry, ScanState, Scanner};
 use crate::grammar::Grammar;
 
 impl Scanner {
@@ -29,18 +29,11 @@ impl Scanner {
     }
 
     fn restarts(&self, entry: &Entry, state: ScanState) -> bool {
-        let begins_special = |class| {
-            entry.specials.iter().any(|&special| match &self.specials[special].kind {
-                SpecialKind::Nested { open, .. } => {
-                    open.starts_with(|first| self.alphabet.class(first) == class)
-                }
-                SpecialKind::Fenced { opener, .. } => self.states[*opener].next[class].is_some(),
-                SpecialKind::Extern => true,
-            })
-        };
         let mut steps = self.states[state].next.entries().filter(|(_, to)| to.is_some());
         steps.all(|(class, &to)| {
-            to == Some(state) && self.states[entry.start].next[class] == to && !begins_special(class)
+            to == Some(state)
+                && self.states[entry.start].next[class] == to
+                && !self.begins_special(entry, class)
         })
     }
 }

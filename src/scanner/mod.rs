@@ -9,6 +9,7 @@ mod fence;
 mod lexicon;
 mod machines;
 mod model;
+mod neighbours;
 mod nfa;
 mod product;
 mod rivals;
@@ -21,5 +22,6 @@ mod texts;
 
 pub use lexicon::Lexicon;
 pub use model::*;
+pub use neighbours::AsciiSet;
 pub use rivals::Rivals;
 pub use standing::{Standing, standing};

@@ -109,6 +109,16 @@ pub enum CaptureStep {
     Match,
 }
 
+impl Scanner {
+    pub(super) fn begins_special(&self, entry: &Entry, class: ClassId) -> bool {
+        entry.specials.iter().any(|&special| match &self.specials[special].kind {
+            SpecialKind::Nested { open, .. } => open.starts_with(|first| self.alphabet.class(first) == class),
+            SpecialKind::Fenced { opener, .. } => self.states[*opener].next[class].is_some(),
+            SpecialKind::Extern => true,
+        })
+    }
+}
+
 impl Alphabet {
     pub fn class(&self, character: char) -> ClassId {
         match self.ascii.get(character as usize) {

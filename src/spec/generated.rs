@@ -69,7 +69,7 @@ macro_rules! entry_point {
 #[rustfmt::skip]
 #[allow(non_snake_case, clippy::module_inception)]
 pub mod first_token {
-    entry_point!(whole_first_token, only_check_first_token, 105, 230);
+    entry_point!(whole_first_token, only_check_first_token, 106, 231);
 
     /// Gives the value of the whole input.
     #[rustfmt::skip]
@@ -1722,7 +1722,7 @@ impl<'input, M_: support::Mode> support::Parser<&'input str, M_> {
             }
             support::Token::OUTPUT | support::Token::LBRACKET_SEMI_RBRACKET => {
                 let text_value_2: Text;
-                (pos, text_value_2) = self.parse_output(pos, ctx)?;
+                (pos, text_value_2) = self.parse_output_2(pos, ctx)?;
                 value = {
                     let text = text_value_2;
                     /* rtf.rtf:89 */ { ItemKind::Output(text.value) }
@@ -1954,6 +1954,7 @@ impl<'input, M_: support::Mode> support::Parser<&'input str, M_> {
     ///     | '%skip' matcher:matcher                            => { DirectiveKind::Skip(matcher) }
     ///     | '%skip' 'none'                                     => { DirectiveKind::SkipNone }
     ///     | '%ignore_case'                                     => { DirectiveKind::IgnoreCase }
+    ///     | '%separator' text:text                             => { DirectiveKind::Separator(text) }
     ///     | '%soft' words:literal+                             => { DirectiveKind::Soft(words) }
     ///     | '%lexer' name:name                                 => { DirectiveKind::Lexer(name) }
     ///     | '%indent' brackets:symbol*                         => { DirectiveKind::Indent(brackets) }
@@ -2032,6 +2033,14 @@ impl<'input, M_: support::Mode> support::Parser<&'input str, M_> {
             support::Token::PERCENT_IGNORE_CASE => {
                 value = /* rtf.rtf:124 */ { DirectiveKind::IgnoreCase };
             }
+            support::Token::PERCENT_SEPARATOR => {
+                let text_value: Text;
+                (pos, text_value) = self.parse_text(pos, ctx)?;
+                value = {
+                    let text = text_value;
+                    /* rtf.rtf:125 */ { DirectiveKind::Separator(text) }
+                };
+            }
             support::Token::PERCENT_SOFT => {
                 let mut words_value: support::Vec<Text> = support::Vec::new();
                 let mut item_value: Text;
@@ -2043,7 +2052,7 @@ impl<'input, M_: support::Mode> support::Parser<&'input str, M_> {
                 }
                 value = {
                     let words = words_value;
-                    /* rtf.rtf:125 */ { DirectiveKind::Soft(words) }
+                    /* rtf.rtf:126 */ { DirectiveKind::Soft(words) }
                 };
             }
             support::Token::PERCENT_LEXER => {
@@ -2051,7 +2060,7 @@ impl<'input, M_: support::Mode> support::Parser<&'input str, M_> {
                 (pos, name_value) = self.parse_name(pos, ctx)?;
                 value = {
                     let name = name_value;
-                    /* rtf.rtf:126 */ { DirectiveKind::Lexer(name) }
+                    /* rtf.rtf:127 */ { DirectiveKind::Lexer(name) }
                 };
             }
             support::Token::PERCENT_INDENT => {
@@ -2063,7 +2072,7 @@ impl<'input, M_: support::Mode> support::Parser<&'input str, M_> {
                 }
                 value = {
                     let brackets = brackets_value;
-                    /* rtf.rtf:127 */ { DirectiveKind::Indent(brackets) }
+                    /* rtf.rtf:128 */ { DirectiveKind::Indent(brackets) }
                 };
             }
             support::Token::PERCENT_LEFT => {
@@ -2077,7 +2086,7 @@ impl<'input, M_: support::Mode> support::Parser<&'input str, M_> {
                 }
                 value = {
                     let operators = operators_value;
-                    /* rtf.rtf:128 */ { DirectiveKind::Left(operators) }
+                    /* rtf.rtf:129 */ { DirectiveKind::Left(operators) }
                 };
             }
             support::Token::PERCENT_RIGHT => {
@@ -2091,7 +2100,7 @@ impl<'input, M_: support::Mode> support::Parser<&'input str, M_> {
                 }
                 value = {
                     let operators = operators_value;
-                    /* rtf.rtf:129 */ { DirectiveKind::Right(operators) }
+                    /* rtf.rtf:130 */ { DirectiveKind::Right(operators) }
                 };
             }
             support::Token::PERCENT_NONASSOC => {
@@ -2105,7 +2114,7 @@ impl<'input, M_: support::Mode> support::Parser<&'input str, M_> {
                 }
                 value = {
                     let operators = operators_value;
-                    /* rtf.rtf:130 */ { DirectiveKind::Nonassoc(operators) }
+                    /* rtf.rtf:131 */ { DirectiveKind::Nonassoc(operators) }
                 };
             }
             support::Token::PERCENT_CONTEXT => {
@@ -2113,7 +2122,7 @@ impl<'input, M_: support::Mode> support::Parser<&'input str, M_> {
                 (pos, written_value) = self.parse_rust_type(pos, ctx)?;
                 value = {
                     let written = written_value;
-                    /* rtf.rtf:131 */ { DirectiveKind::Context(written) }
+                    /* rtf.rtf:132 */ { DirectiveKind::Context(written) }
                 };
             }
             support::Token::PERCENT_TEST => {
@@ -2124,7 +2133,7 @@ impl<'input, M_: support::Mode> support::Parser<&'input str, M_> {
                 value = {
                     let input = input_value;
                     let outcome = outcome_value;
-                    /* rtf.rtf:132 */ { DirectiveKind::Test { input, outcome } }
+                    /* rtf.rtf:133 */ { DirectiveKind::Test { input, outcome } }
                 };
             }
             support::Token::PERCENT_START => {
@@ -2139,7 +2148,7 @@ impl<'input, M_: support::Mode> support::Parser<&'input str, M_> {
                 }
                 value = {
                     let rules = rules_value;
-                    /* rtf.rtf:133 */ { DirectiveKind::Start(rules) }
+                    /* rtf.rtf:134 */ { DirectiveKind::Start(rules) }
                 };
             }
             support::Token::PERCENT_LOOKAHEAD => {
@@ -2147,7 +2156,7 @@ impl<'input, M_: support::Mode> support::Parser<&'input str, M_> {
                 (pos, k_value) = self.parse_number(pos, ctx)?;
                 value = {
                     let k = k_value;
-                    /* rtf.rtf:134 */ { DirectiveKind::Lookahead(k) }
+                    /* rtf.rtf:135 */ { DirectiveKind::Lookahead(k) }
                 };
             }
             support::Token::PERCENT_ENGINE => {
@@ -2155,7 +2164,7 @@ impl<'input, M_: support::Mode> support::Parser<&'input str, M_> {
                 (pos, name_value) = self.parse_name(pos, ctx)?;
                 value = {
                     let name = name_value;
-                    /* rtf.rtf:135 */ { DirectiveKind::Engine(name) }
+                    /* rtf.rtf:136 */ { DirectiveKind::Engine(name) }
                 };
             }
             support::Token::PERCENT_DEPTH => {
@@ -2163,11 +2172,11 @@ impl<'input, M_: support::Mode> support::Parser<&'input str, M_> {
                 (pos, levels_value) = self.parse_number(pos, ctx)?;
                 value = {
                     let levels = levels_value;
-                    /* rtf.rtf:136 */ { DirectiveKind::Depth(levels) }
+                    /* rtf.rtf:137 */ { DirectiveKind::Depth(levels) }
                 };
             }
             support::Token::PERCENT_TREE => {
-                value = /* rtf.rtf:137 */ { DirectiveKind::Tree };
+                value = /* rtf.rtf:138 */ { DirectiveKind::Tree };
             }
             _ => {
                 let mut codes_value: support::Vec<Text> = support::Vec::new();
@@ -2180,7 +2189,7 @@ impl<'input, M_: support::Mode> support::Parser<&'input str, M_> {
                 }
                 value = {
                     let codes = codes_value;
-                    /* rtf.rtf:138 */ { DirectiveKind::Allow(codes) }
+                    /* rtf.rtf:139 */ { DirectiveKind::Allow(codes) }
                 };
             }
         }
@@ -2217,7 +2226,7 @@ impl<'input, M_: support::Mode> support::Parser<&'input str, M_> {
                     value = {
                         let open = open_value;
                         let close = close_value;
-                        /* rtf.rtf:142 */ { Matcher::Nested { open, close } }
+                        /* rtf.rtf:143 */ { Matcher::Nested { open, close } }
                     };
                 }
                 support::Token::FENCED => {
@@ -2234,7 +2243,7 @@ impl<'input, M_: support::Mode> support::Parser<&'input str, M_> {
                     value = {
                         let opener = opener_value;
                         let closer = closer_value;
-                        /* rtf.rtf:143 */ { Matcher::Fenced { opener, closer } }
+                        /* rtf.rtf:144 */ { Matcher::Fenced { opener, closer } }
                     };
                 }
                 _ => {
@@ -2242,7 +2251,7 @@ impl<'input, M_: support::Mode> support::Parser<&'input str, M_> {
                     (pos, path_value) = self.parse_rust_type(pos, ctx)?;
                     value = {
                         let path = path_value;
-                        /* rtf.rtf:144 */ { Matcher::Extern(path) }
+                        /* rtf.rtf:145 */ { Matcher::Extern(path) }
                     };
                 }
             }
@@ -2251,7 +2260,7 @@ impl<'input, M_: support::Mode> support::Parser<&'input str, M_> {
             (pos, pattern_value) = self.parse_pattern(pos, ctx)?;
             value = {
                 let pattern = pattern_value;
-                /* rtf.rtf:141 */ { Matcher::Regex(pattern) }
+                /* rtf.rtf:142 */ { Matcher::Regex(pattern) }
             };
         }
         support::Ok((pos, value))
@@ -2278,15 +2287,15 @@ impl<'input, M_: support::Mode> support::Parser<&'input str, M_> {
                     (pos, output_value) = self.parse_example(pos, ctx)?;
                     value = {
                         let output = output_value;
-                        /* rtf.rtf:147 */ { Outcome::Output(output) }
+                        /* rtf.rtf:148 */ { Outcome::Output(output) }
                     };
                 }
                 _ => {
-                    value = /* rtf.rtf:148 */ { Outcome::Fails };
+                    value = /* rtf.rtf:149 */ { Outcome::Fails };
                 }
             }
         } else {
-            value = /* rtf.rtf:149 */ { Outcome::Accepted };
+            value = /* rtf.rtf:150 */ { Outcome::Accepted };
         }
         support::Ok((pos, value))
     }
@@ -2309,7 +2318,7 @@ impl<'input, M_: support::Mode> support::Parser<&'input str, M_> {
                 (pos, name_value) = self.parse_name(pos, ctx)?;
                 value = {
                     let name = name_value;
-                    /* rtf.rtf:153 */ { Symbol::Name(name) }
+                    /* rtf.rtf:154 */ { Symbol::Name(name) }
                 };
             }
             _ => {
@@ -2317,7 +2326,7 @@ impl<'input, M_: support::Mode> support::Parser<&'input str, M_> {
                 (pos, text_value) = self.parse_literal(pos, ctx)?;
                 value = {
                     let text = text_value;
-                    /* rtf.rtf:152 */ { Symbol::Literal(text) }
+                    /* rtf.rtf:153 */ { Symbol::Literal(text) }
                 };
             }
         }
@@ -2338,7 +2347,7 @@ impl<'input, M_: support::Mode> support::Parser<&'input str, M_> {
         span_2.reach(self.end);
         let value: Text = {
             let span = span_2.range();
-            /* rtf.rtf:157 */ { ctx.name(span) }
+            /* rtf.rtf:158 */ { ctx.name(span) }
         };
         support::Ok((pos, value))
     }
@@ -2358,7 +2367,7 @@ impl<'input, M_: support::Mode> support::Parser<&'input str, M_> {
         span_2.reach(self.end);
         let value: Text = {
             let span = span_2.range();
-            /* rtf.rtf:157 */ { ctx.name(span) }
+            /* rtf.rtf:158 */ { ctx.name(span) }
         };
         support::Ok((pos, value))
     }
@@ -2378,7 +2387,7 @@ impl<'input, M_: support::Mode> support::Parser<&'input str, M_> {
         span_2.reach(self.end);
         let value: Text = {
             let span = span_2.range();
-            /* rtf.rtf:158 */ { ctx.verbatim(span) }
+            /* rtf.rtf:159 */ { ctx.verbatim(span) }
         };
         support::Ok((pos, value))
     }
@@ -2397,7 +2406,7 @@ impl<'input, M_: support::Mode> support::Parser<&'input str, M_> {
         span_2.reach(self.end);
         let value: Number = {
             let span = span_2.range();
-            /* rtf.rtf:159 */ { ctx.number(span) }
+            /* rtf.rtf:160 */ { ctx.number(span) }
         };
         support::Ok((pos, value))
     }
@@ -2417,7 +2426,7 @@ impl<'input, M_: support::Mode> support::Parser<&'input str, M_> {
                 (pos, value) = self.parse_literal(pos, ctx)?;
             }
             _ => {
-                (pos, value) = self.parse_output_2(pos, ctx)?;
+                (pos, value) = self.parse_output(pos, ctx)?;
             }
         }
         support::Ok((pos, value))
@@ -2438,7 +2447,7 @@ impl<'input, M_: support::Mode> support::Parser<&'input str, M_> {
         span_2.reach(self.end);
         let value: Text = {
             let span = span_2.range();
-            let outcome_ = support::attempt::<Text>(|| support::Ok(/* rtf.rtf:161 */ { ctx.unescaped(span)? }));
+            let outcome_ = support::attempt::<Text>(|| support::Ok(/* rtf.rtf:162 */ { ctx.unescaped(span)? }));
             self.checked(span_2, outcome_)?
         };
         support::Ok((pos, value))
@@ -2459,7 +2468,7 @@ impl<'input, M_: support::Mode> support::Parser<&'input str, M_> {
         span_2.reach(self.end);
         let value: Text = {
             let span = span_2.range();
-            let outcome_ = support::attempt::<Text>(|| support::Ok(/* rtf.rtf:161 */ { ctx.unescaped(span)? }));
+            let outcome_ = support::attempt::<Text>(|| support::Ok(/* rtf.rtf:162 */ { ctx.unescaped(span)? }));
             self.checked(span_2, outcome_)?
         };
         support::Ok((pos, value))
@@ -2479,7 +2488,7 @@ impl<'input, M_: support::Mode> support::Parser<&'input str, M_> {
         span_2.reach(self.end);
         let value: Text = {
             let span = span_2.range();
-            let outcome_ = support::attempt::<Text>(|| support::Ok(/* rtf.rtf:162 */ { ctx.unescaped(span)? }));
+            let outcome_ = support::attempt::<Text>(|| support::Ok(/* rtf.rtf:163 */ { ctx.unescaped(span)? }));
             self.checked(span_2, outcome_)?
         };
         support::Ok((pos, value))
@@ -2500,7 +2509,7 @@ impl<'input, M_: support::Mode> support::Parser<&'input str, M_> {
         span_2.reach(self.end);
         let value: Text = {
             let span = span_2.range();
-            let outcome_ = support::attempt::<Text>(|| support::Ok(/* rtf.rtf:163 */ { ctx.output(span)? }));
+            let outcome_ = support::attempt::<Text>(|| support::Ok(/* rtf.rtf:164 */ { ctx.output(span)? }));
             self.checked(span_2, outcome_)?
         };
         support::Ok((pos, value))
@@ -2521,7 +2530,7 @@ impl<'input, M_: support::Mode> support::Parser<&'input str, M_> {
         span_2.reach(self.end);
         let value: Text = {
             let span = span_2.range();
-            let outcome_ = support::attempt::<Text>(|| support::Ok(/* rtf.rtf:163 */ { ctx.output(span)? }));
+            let outcome_ = support::attempt::<Text>(|| support::Ok(/* rtf.rtf:164 */ { ctx.output(span)? }));
             self.checked(span_2, outcome_)?
         };
         support::Ok((pos, value))
@@ -2542,7 +2551,7 @@ impl<'input, M_: support::Mode> support::Parser<&'input str, M_> {
         span_2.reach(self.end);
         let value: Text = {
             let span = span_2.range();
-            /* rtf.rtf:164 */ { ctx.pattern(span) }
+            /* rtf.rtf:165 */ { ctx.pattern(span) }
         };
         support::Ok((pos, value))
     }
@@ -2562,7 +2571,7 @@ impl<'input, M_: support::Mode> support::Parser<&'input str, M_> {
         span_2.reach(self.end);
         let value: Text = {
             let span = span_2.range();
-            /* rtf.rtf:165 */ { ctx.verbatim(span) }
+            /* rtf.rtf:166 */ { ctx.verbatim(span) }
         };
         support::Ok((pos, value))
     }
@@ -2581,7 +2590,7 @@ impl<'input, M_: support::Mode> support::Parser<&'input str, M_> {
         span_2.reach(self.end);
         let value: Text = {
             let span = span_2.range();
-            /* rtf.rtf:165 */ { ctx.verbatim(span) }
+            /* rtf.rtf:166 */ { ctx.verbatim(span) }
         };
         support::Ok((pos, value))
     }
@@ -2601,7 +2610,7 @@ impl<'input, M_: support::Mode> support::Parser<&'input str, M_> {
         span_2.reach(self.end);
         let value: Text = {
             let span = span_2.range();
-            /* rtf.rtf:165 */ { ctx.verbatim(span) }
+            /* rtf.rtf:166 */ { ctx.verbatim(span) }
         };
         support::Ok((pos, value))
     }
@@ -2621,7 +2630,7 @@ impl<'input, M_: support::Mode> support::Parser<&'input str, M_> {
         span_2.reach(self.end);
         let value: Text = {
             let span = span_2.range();
-            /* rtf.rtf:166 */ { ctx.verbatim(span) }
+            /* rtf.rtf:167 */ { ctx.verbatim(span) }
         };
         support::Ok((pos, value))
     }
@@ -2680,28 +2689,28 @@ impl<'input, M_: support::Mode> support::Parser<&'input str, M_> {
                     support::Token::KEYWORD => {
                         let value: (TokenKind, Span) = {
                             let span = span_2.range();
-                            /* rtf.rtf:194 */ { (TokenKind::Keyword, span.into()) }
+                            /* rtf.rtf:195 */ { (TokenKind::Keyword, span.into()) }
                         };
                         return support::Ok((pos, value));
                     }
                     support::Token::LITERAL => {
                         let value: (TokenKind, Span) = {
                             let span = span_2.range();
-                            /* rtf.rtf:195 */ { (TokenKind::Literal, span.into()) }
+                            /* rtf.rtf:196 */ { (TokenKind::Literal, span.into()) }
                         };
                         return support::Ok((pos, value));
                     }
                     support::Token::OUTPUT => {
                         let value: (TokenKind, Span) = {
                             let span = span_2.range();
-                            /* rtf.rtf:196 */ { (TokenKind::Output, span.into()) }
+                            /* rtf.rtf:197 */ { (TokenKind::Output, span.into()) }
                         };
                         return support::Ok((pos, value));
                     }
                     support::Token::BLOCK => {
                         let value: (TokenKind, Span) = {
                             let span = span_2.range();
-                            /* rtf.rtf:197 */ { (TokenKind::Block, span.into()) }
+                            /* rtf.rtf:198 */ { (TokenKind::Block, span.into()) }
                         };
                         return support::Ok((pos, value));
                     }
@@ -2728,19 +2737,19 @@ impl<'input, M_: support::Mode> support::Parser<&'input str, M_> {
                 }
                 let value: (TokenKind, Span) = {
                     let span = span_2.range();
-                    /* rtf.rtf:193 */ { (TokenKind::Name, span.into()) }
+                    /* rtf.rtf:194 */ { (TokenKind::Name, span.into()) }
                 };
                 return support::Ok((pos, value));
             }
             let value: (TokenKind, Span) = {
                 let span = span_2.range();
-                /* rtf.rtf:200 */ { (TokenKind::Mark, span.into()) }
+                /* rtf.rtf:201 */ { (TokenKind::Mark, span.into()) }
             };
             return support::Ok((pos, value));
         }
         let value: (TokenKind, Span) = {
             let span = span_2.range();
-            /* rtf.rtf:198 */ { (TokenKind::Stray, span.into()) }
+            /* rtf.rtf:199 */ { (TokenKind::Stray, span.into()) }
         };
         support::Ok((pos, value))
     }
@@ -2759,7 +2768,7 @@ impl<'input, M_: support::Mode> support::Parser<&'input str, M_> {
         span_2.reach(self.end);
         let value: Span = {
             let span = span_2.range();
-            let outcome_ = support::attempt::<Span>(|| support::Ok(/* rtf.rtf:169 */ { ctx.whole_word(span)? }));
+            let outcome_ = support::attempt::<Span>(|| support::Ok(/* rtf.rtf:170 */ { ctx.whole_word(span)? }));
             self.checked(span_2, outcome_)?
         };
         support::Ok((pos, value))
@@ -2779,7 +2788,7 @@ impl<'input, M_: support::Mode> support::Parser<&'input str, M_> {
         span_2.reach(self.end);
         let value: Span = {
             let span = span_2.range();
-            let outcome_ = support::attempt::<Span>(|| support::Ok(/* rtf.rtf:169 */ { ctx.whole_word(span)? }));
+            let outcome_ = support::attempt::<Span>(|| support::Ok(/* rtf.rtf:170 */ { ctx.whole_word(span)? }));
             self.checked(span_2, outcome_)?
         };
         support::Ok((pos, value))
@@ -3564,7 +3573,7 @@ impl<'input, M_: support::Mode> support::Parser<&'input str, M_> {
             }
             support::Token::LITERAL => pos = self.check_literal_2(pos)?,
             support::Token::OUTPUT | support::Token::LBRACKET_SEMI_RBRACKET => {
-                pos = self.check_output(pos)?;
+                pos = self.check_output_2(pos)?;
             }
             _ => pos = self.check_block_2(pos)?,
         }
@@ -3696,6 +3705,7 @@ impl<'input, M_: support::Mode> support::Parser<&'input str, M_> {
                     pos = self.check_matcher(pos)?;
                 }
             }
+            support::Token::PERCENT_SEPARATOR => pos = self.check_text(pos)?,
             support::Token::PERCENT_SOFT => {
                 pos = self.check_literal(pos)?;
                 while let support::Ok(next) = self.peek_literal(&mut pos) {
@@ -3847,7 +3857,7 @@ impl<'input, M_: support::Mode> support::Parser<&'input str, M_> {
         let next = self.peek_literal_output_etc(&mut pos)?;
         match next.token {
             support::Token::LITERAL => pos = self.check_literal(pos)?,
-            _ => pos = self.check_output_2(pos)?,
+            _ => pos = self.check_output(pos)?,
         }
         support::Ok(pos)
     }
@@ -4017,6 +4027,7 @@ mod support {
             | Token::PERCENT_FRAGMENT
             | Token::PERCENT_SKIP
             | Token::PERCENT_IGNORE_CASE
+            | Token::PERCENT_SEPARATOR
             | Token::PERCENT_SOFT
             | Token::PERCENT_LEXER
             | Token::PERCENT_INDENT
@@ -5548,6 +5559,7 @@ mod support {
             | Token::PERCENT_FRAGMENT
             | Token::PERCENT_SKIP
             | Token::PERCENT_IGNORE_CASE
+            | Token::PERCENT_SEPARATOR
             | Token::PERCENT_SOFT
             | Token::PERCENT_LEXER
             | Token::PERCENT_INDENT
@@ -7102,6 +7114,13 @@ mod support {
                 b's' => {
                     pos += 1;
                     match self.byte(pos) {
+                        b'e' => {
+                            pos += 1;
+                            if !self.passes(&mut pos, b"parator") {
+                                return found.or_failed_at(pos);
+                            }
+                            return Lexeme::new(Token::PERCENT_SEPARATOR, start, pos);
+                        }
                         b'k' => {
                             pos += 1;
                             if !self.passes(&mut pos, b"ip") {
@@ -7210,7 +7229,7 @@ mod support {
                             b'*' => {
                                 pos += 1;
                                 loop {
-                                    if self.memo.is_hopeless(200, pos) {
+                                    if self.memo.is_hopeless(201, pos) {
                                         return self.memo.conclude(found, pos);
                                     }
                                     match self.byte(pos) {
@@ -8513,7 +8532,7 @@ mod support {
                             b'*' => {
                                 pos += 1;
                                 loop {
-                                    if self.memo.is_hopeless(200, pos) {
+                                    if self.memo.is_hopeless(201, pos) {
                                         return self.memo.conclude(found, pos);
                                     }
                                     match self.byte(pos) {
@@ -8676,6 +8695,13 @@ mod support {
                 b's' => {
                     pos += 1;
                     match self.byte(pos) {
+                        b'e' => {
+                            pos += 1;
+                            if !self.passes(&mut pos, b"parator") {
+                                return found.or_failed_at(pos);
+                            }
+                            return Lexeme::new(Token::PERCENT_SEPARATOR, start, pos);
+                        }
                         b'k' => {
                             pos += 1;
                             if !self.passes(&mut pos, b"ip") {
@@ -9343,6 +9369,13 @@ mod support {
                 b's' => {
                     pos += 1;
                     match self.byte(pos) {
+                        b'e' => {
+                            pos += 1;
+                            if !self.passes(&mut pos, b"parator") {
+                                return found.or_failed_at(pos);
+                            }
+                            return Lexeme::new(Token::PERCENT_SEPARATOR, start, pos);
+                        }
                         b'k' => {
                             pos += 1;
                             if !self.passes(&mut pos, b"ip") {
@@ -11381,27 +11414,28 @@ mod support {
         pub(crate) const PERCENT_SKIP: Token = Token(41);
         pub(crate) const NONE_2: Token = Token(42);
         pub(crate) const PERCENT_IGNORE_CASE: Token = Token(43);
-        pub(crate) const PERCENT_SOFT: Token = Token(44);
-        pub(crate) const PERCENT_LEXER: Token = Token(45);
-        pub(crate) const PERCENT_INDENT: Token = Token(46);
-        pub(crate) const PERCENT_LEFT: Token = Token(47);
-        pub(crate) const PERCENT_RIGHT: Token = Token(48);
-        pub(crate) const PERCENT_NONASSOC: Token = Token(49);
-        pub(crate) const PERCENT_CONTEXT: Token = Token(50);
-        pub(crate) const PERCENT_TEST: Token = Token(51);
-        pub(crate) const PERCENT_START: Token = Token(52);
-        pub(crate) const PERCENT_LOOKAHEAD: Token = Token(53);
-        pub(crate) const PERCENT_ENGINE: Token = Token(54);
-        pub(crate) const PERCENT_DEPTH: Token = Token(55);
-        pub(crate) const PERCENT_TREE: Token = Token(56);
-        pub(crate) const PERCENT_ALLOW: Token = Token(57);
-        pub(crate) const NESTED: Token = Token(58);
-        pub(crate) const FENCED: Token = Token(59);
-        pub(crate) const EXTERN: Token = Token(60);
-        pub(crate) const FAILS: Token = Token(61);
-        pub(crate) const SLASH: Token = Token(62);
-        pub(crate) const PERCENT_PREFER: Token = Token(63);
-        pub(crate) const PERCENT_PREC: Token = Token(64);
+        pub(crate) const PERCENT_SEPARATOR: Token = Token(44);
+        pub(crate) const PERCENT_SOFT: Token = Token(45);
+        pub(crate) const PERCENT_LEXER: Token = Token(46);
+        pub(crate) const PERCENT_INDENT: Token = Token(47);
+        pub(crate) const PERCENT_LEFT: Token = Token(48);
+        pub(crate) const PERCENT_RIGHT: Token = Token(49);
+        pub(crate) const PERCENT_NONASSOC: Token = Token(50);
+        pub(crate) const PERCENT_CONTEXT: Token = Token(51);
+        pub(crate) const PERCENT_TEST: Token = Token(52);
+        pub(crate) const PERCENT_START: Token = Token(53);
+        pub(crate) const PERCENT_LOOKAHEAD: Token = Token(54);
+        pub(crate) const PERCENT_ENGINE: Token = Token(55);
+        pub(crate) const PERCENT_DEPTH: Token = Token(56);
+        pub(crate) const PERCENT_TREE: Token = Token(57);
+        pub(crate) const PERCENT_ALLOW: Token = Token(58);
+        pub(crate) const NESTED: Token = Token(59);
+        pub(crate) const FENCED: Token = Token(60);
+        pub(crate) const EXTERN: Token = Token(61);
+        pub(crate) const FAILS: Token = Token(62);
+        pub(crate) const SLASH: Token = Token(63);
+        pub(crate) const PERCENT_PREFER: Token = Token(64);
+        pub(crate) const PERCENT_PREC: Token = Token(65);
     }
 
     /// How errors name each token.
@@ -11450,6 +11484,7 @@ mod support {
         "'%skip'",
         "'none'",
         "'%ignore_case'",
+        "'%separator'",
         "'%soft'",
         "'%lexer'",
         "'%indent'",
@@ -11478,7 +11513,7 @@ mod support {
         &[0],
         &[
             1, 2, 3, 38, 39, 40, 41, 43, 44, 45, 46, 47, 48, 49, 50, 51, 52, 53, 54, 55,
-            56, 57,
+            56, 57, 58,
         ],
         &[1, 2],
         &[17],
@@ -11495,12 +11530,12 @@ mod support {
         &[26, 27],
         &[],
         &[1, 2, 6, 8, 10, 18, 23, 30, 36, 37],
-        &[28, 63],
+        &[28, 64],
         &[28],
-        &[63],
-        &[29, 64],
-        &[29],
         &[64],
+        &[29, 65],
+        &[29],
+        &[65],
         &[10],
         &[31],
         &[1, 2, 30, 31],
@@ -11510,18 +11545,21 @@ mod support {
         &[25],
         &[1, 2, 6, 8, 18, 30, 37],
         &[5, 6, 8, 18],
-        &[3, 38, 39, 40, 41, 43, 44, 45, 46, 47, 48, 49, 50, 51, 52, 53, 54, 55, 56, 57],
-        &[39, 40, 41, 43, 44, 45, 46, 47, 48, 49, 50, 51, 52, 53, 54, 55, 56, 57],
-        &[9, 42, 58, 59, 60],
+        &[
+            3, 38, 39, 40, 41, 43, 44, 45, 46, 47, 48, 49, 50, 51, 52, 53, 54, 55, 56,
+            57, 58,
+        ],
+        &[39, 40, 41, 43, 44, 45, 46, 47, 48, 49, 50, 51, 52, 53, 54, 55, 56, 57, 58],
+        &[9, 42, 59, 60, 61],
         &[1, 2, 6, 30],
         &[6, 20, 21],
         &[20],
         &[6],
         &[1, 2, 30],
         &[4],
-        &[9, 58, 59, 60],
+        &[9, 59, 60, 61],
         &[24],
-        &[29, 61],
+        &[29, 62],
         &[5],
         &[6, 8, 18],
         &[7],
@@ -11530,7 +11568,7 @@ mod support {
         &[11],
         &[
             1, 2, 3, 5, 6, 8, 10, 15, 17, 19, 20, 21, 22, 23, 24, 25, 26, 27, 28, 29, 31,
-            32, 33, 34, 35, 36, 62,
+            32, 33, 34, 35, 36, 63,
         ],
         &[16],
     ];
@@ -11756,6 +11794,7 @@ mod support {
             false
         }
 
+        fn read_to_end(&mut self) {}
         /// Whether there is enough input before a position to be worth letting go of.
         #[cfg_attr(not(debug_assertions), inline(always))]
         fn can_move_on(&self, _pos: usize) -> bool {
@@ -11806,7 +11845,7 @@ mod support {
         pub(crate) host: Host,
         pub(crate) out: String,
         /// Input that is to be written. Neighbouring tokens are copied in one piece.
-        echoed: Span,
+        pub(crate) echoed: Span,
         /// Where the last token ended.
         pub(crate) end: usize,
         /// The last token scanned, and by which function, for when the next rule looks at it again.
@@ -12464,7 +12503,10 @@ mod support {
             start: usize,
             scan: fn(&str) -> Option<usize>,
         ) -> Lexeme {
-            while S::STREAMS && self.byte(start + self.rest(start).len()) != EOF {}
+            if S::STREAMS {
+                self.send_output();
+                self.source.read_to_end();
+            }
             let rest = &self.source.window()[self.source.index(start)..];
             match scan(rest)
                 .filter(|&length| length > 0 && rest.is_char_boundary(length))
@@ -12473,6 +12515,15 @@ mod support {
                 None => Lexeme::new(Token::NONE, start, start),
             }
         }
+    }
+
+    /// A filter of a template, as the rope sees it.
+    pub(crate) trait Rewrite: Sync {}
+    /// What a piece is made of.
+    pub(crate) enum Part<T> {
+        Text(T),
+        Begin(&'static dyn Rewrite),
+        Finish(&'static dyn Rewrite),
     }
 
     /// What `?` in the spec's code turns an error into.

@@ -123,6 +123,7 @@ pub enum DirectiveKind {
     Skip(Matcher),
     SkipNone,
     IgnoreCase,
+    Separator(Text),
     Soft(Vec<Text>),
     Lexer(Text),
     Indent(Vec<Symbol>),

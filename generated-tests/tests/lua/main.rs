@@ -25,6 +25,8 @@ const VALID: &[&str] = &[
     "x = y;(g)()",
     "f().a, (f()).b = 1",
     "return;",
+    "x = - - 1 .. .5 .. ... .. t[ [[a]] ] < - 0xe + 1 .. 2",
+    "local a <const> = b > c",
 ];
 
 const INVALID: &[&str] = &[
@@ -115,6 +117,20 @@ fn both_grammars_judge_the_hard_cases() {
 fn both_grammars_agree_on_damaged_programs() {
     let verdicts: Vec<bool> = damaged_samples().map(|program| accepts(&program)).collect();
     assert!(verdicts.contains(&true) && verdicts.contains(&false));
+}
+
+/// Where a space could be left out, the translation would put it back.
+fn has_spare_space(short: &str) -> bool {
+    let without = |at: usize| [&short[..at], &short[at + 1..]].concat();
+    short.match_indices(' ').any(|(at, _)| lua::translate(&without(at)).is_ok_and(|again| again == short))
+}
+
+#[test]
+fn no_space_is_written_that_could_be_left_out() {
+    for program in VALID.iter().chain([&LUA]) {
+        let short = lua::translate(program).unwrap();
+        assert!(!has_spare_space(&short), "{short}");
+    }
 }
 
 #[test]

@@ -8,7 +8,7 @@ mod typed;
 use std::path::Path;
 
 use crate::grammar::Expectation;
-use crate::properties::specs::{Features, Spec};
+use crate::properties::specs::{Feature, Features, Spec};
 use batch::Batch;
 
 fn batches() -> std::ops::Range<u64> {
@@ -58,7 +58,8 @@ fn random_batches(size: usize, add: impl Fn(&mut Batch, u64) -> bool) {
 #[test]
 fn random_specs_compile_and_agree_with_the_interpreter() {
     random_batches(40, |batch, seed| {
-        let spec = Spec::new(seed, Features::ALL);
+        let features = if seed % 4 == 0 { Features::ALL.with(Feature::Separator) } else { Features::ALL };
+        let spec = Spec::new(seed, features);
         batch.add(&spec.text, &spec.text, &spec.inputs(16)).is_some()
     });
 }
