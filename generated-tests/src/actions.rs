@@ -428,9 +428,8 @@ impl<S_: support::Source, M_: support::Mode> support::Parser<S_, M_> {
         loop {
             if let Ok(next) = self.peek_semi_or_dot_2(&mut pos) {
                 pos = self.take(next);
-                match next.token {
-                    support::Token::SEMI => break,
-                    _ => {}
+                if let support::Token::SEMI = next.token {
+                    break;
                 }
                 if let Ok(next) = self.peek_semi_2(&mut pos) {
                     last_value = None;
@@ -965,9 +964,8 @@ impl<S_: support::Source, M_: support::Mode> support::Parser<S_, M_> {
         loop {
             if let Ok(next) = self.peek_semi_or_dot_2(&mut pos) {
                 pos = self.take(next);
-                match next.token {
-                    support::Token::SEMI => break,
-                    _ => {}
+                if let support::Token::SEMI = next.token {
+                    break;
                 }
                 if let Ok(next) = self.peek_semi_2(&mut pos) {
                     pos = self.take(next);
@@ -1009,9 +1007,8 @@ impl<S_: support::Source, M_: support::Mode> support::Parser<S_, M_> {
             pos = self.check_word(pos)?;
             let next = self.peek_semi_or_comma(&mut pos)?;
             pos = self.take(next);
-            match next.token {
-                support::Token::SEMI => break,
-                _ => {}
+            if let support::Token::SEMI = next.token {
+                break;
             }
         }
         Ok(pos)

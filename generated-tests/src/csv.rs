@@ -154,8 +154,7 @@ mod support {
         /// ```
         #[cfg_attr(not(debug_assertions), inline(always))]
         fn parse_field(&mut self, next: Lexeme) -> Step<usize> {
-            let mut pos = next.start;
-            pos = self.take(next);
+            let mut pos = self.take(next);
             match next.token {
                 Token::PLAIN => {
                     let plain_span = next.span();

@@ -78,35 +78,31 @@ mod support {
         /// object = @'{' (@STRING @':' value) ** @',' @'}' ;
         /// ```
         fn parse_object(&mut self, next: Lexeme) -> Step<usize> {
-            let mut pos = next.start;
-            pos = self.take(next);
+            let mut pos = self.take(next);
             self.echo(next.span());
             let next = self.peek_string_or_rbrace(&mut pos)?;
             pos = self.take(next);
             self.echo(next.span());
-            match next.token {
-                Token::STRING => {
-                    loop {
-                        let next = self.peek_colon(&mut pos)?;
-                        pos = self.take(next);
-                        self.echo(next.span());
-                        self.enter(pos)?;
-                        pos = self.parse_value(pos)?;
-                        self.leave();
-                        let next = self.peek_comma_or_rbrace(&mut pos)?;
-                        pos = self.take(next);
-                        self.echo(next.span());
-                        match next.token {
-                            Token::COMMA => {
-                                let next = self.peek_string(&mut pos)?;
-                                pos = self.take(next);
-                                self.echo(next.span());
-                            }
-                            _ => break,
+            if let Token::STRING = next.token {
+                loop {
+                    let next = self.peek_colon(&mut pos)?;
+                    pos = self.take(next);
+                    self.echo(next.span());
+                    self.enter(pos)?;
+                    pos = self.parse_value(pos)?;
+                    self.leave();
+                    let next = self.peek_comma_or_rbrace(&mut pos)?;
+                    pos = self.take(next);
+                    self.echo(next.span());
+                    match next.token {
+                        Token::COMMA => {
+                            let next = self.peek_string(&mut pos)?;
+                            pos = self.take(next);
+                            self.echo(next.span());
                         }
+                        _ => break,
                     }
                 }
-                _ => {}
             }
             Ok(pos)
         }
@@ -115,8 +111,7 @@ mod support {
         /// array = @'[' value ** @',' @']' ;
         /// ```
         fn parse_array(&mut self, next: Lexeme) -> Step<usize> {
-            let mut pos = next.start;
-            pos = self.take(next);
+            let mut pos = self.take(next);
             self.echo(next.span());
             if let Ok(next) = self.peek_rbracket(&mut pos) {
                 pos = self.take(next);

@@ -285,9 +285,8 @@ mod support {
                                                         if let Ok(next) = self.peek_equals_or_comma(&mut pos) {
                                                             pos = self.take(next);
                                                             self.echo_token(next);
-                                                            match next.token {
-                                                                Token::EQUALS => break,
-                                                                _ => {}
+                                                            if let Token::EQUALS = next.token {
+                                                                break;
                                                             }
                                                         } else {
                                                             return Ok(pos);
@@ -529,8 +528,7 @@ mod support {
         /// ```
         #[cfg_attr(not(debug_assertions), inline(always))]
         fn parse_group(&mut self, next: Lexeme) -> Step<usize> {
-            let mut pos = next.start;
-            pos = self.take(next);
+            let mut pos = self.take(next);
             self.echo_token(next);
             pos = self.parse_expression(pos)?;
             let next = self.peek_rparen(&mut pos)?;
@@ -565,8 +563,7 @@ mod support {
         /// key = @'[' expression @']' ;
         /// ```
         fn parse_key(&mut self, next: Lexeme) -> Step<usize> {
-            let mut pos = next.start;
-            pos = self.take(next);
+            let mut pos = self.take(next);
             self.echo_token(next);
             self.enter(pos)?;
             pos = self.parse_expression(pos)?;
@@ -597,9 +594,8 @@ mod support {
                     if let Ok(next) = self.peek_string_long_string_etc_3(&mut pos) {
                         pos = self.take(next);
                         self.echo_token(next);
-                        match next.token {
-                            Token::STRING | Token::LONG_STRING => return Ok(pos),
-                            _ => {}
+                        if let Token::STRING | Token::LONG_STRING = next.token {
+                            return Ok(pos);
                         }
                     } else {
                         let next = self.peek_lbrace(&mut pos)?;
@@ -633,8 +629,7 @@ mod support {
         /// table = @'{' (field ++ @(',' | ';') @(',' | ';')?)? @'}' ;
         /// ```
         fn parse_table(&mut self, next: Lexeme) -> Step<usize> {
-            let mut pos = next.start;
-            pos = self.take(next);
+            let mut pos = self.take(next);
             self.echo_token(next);
             loop {
                 if let Ok(next) = self.peek_rbrace(&mut pos) {
@@ -800,8 +795,7 @@ mod support {
         /// ```
         #[cfg_attr(not(debug_assertions), inline(always))]
         fn parse_operator(&mut self, next: Lexeme) -> Step<usize> {
-            let mut pos = next.start;
-            pos = self.take(next);
+            let mut pos = self.take(next);
             self.echo_token(next);
             Ok(pos)
         }

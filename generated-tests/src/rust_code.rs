@@ -374,12 +374,9 @@ impl<'input, M_: support::Mode> support::Parser<&'input str, M_> {
     pub(crate) fn check_shadows(&mut self, mut pos: usize) -> support::Step<usize> {
         let next = self.peek_word_or_comma(&mut pos)?;
         pos = self.take(next);
-        match next.token {
-            support::Token::WORD => {
-                let next = self.peek_comma(&mut pos)?;
-                pos = self.take(next);
-            }
-            _ => {}
+        if let support::Token::WORD = next.token {
+            let next = self.peek_comma(&mut pos)?;
+            pos = self.take(next);
         }
         let next = self.peek_word(&mut pos)?;
         pos = self.take(next);

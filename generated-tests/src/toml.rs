@@ -677,106 +677,43 @@ mod support {
                 b'"' => {
                     pos += 1;
                     found = Lexeme::new(Token::STRING, start, pos);
-                    match self.byte(pos) {
-                        b'"' => {
-                            pos += 1;
-                            'again_6: loop {
-                                if self.memo.is_hopeless(82, pos) {
-                                    return self.memo.conclude(found, pos);
-                                }
-                                'done_9: {
-                                    match self.byte(pos) {
-                                        b'\t'..=b'\n' | b' '..=b'!' | b'#'..=b'[' | b']'..=b'~' => {
-                                            pos += 1;
-                                            continue 'again_6;
-                                        }
-                                        b'\r' => {
-                                            pos += 1;
-                                            break 'done_9;
-                                        }
-                                        b'"' => {
-                                            pos += 1;
-                                            if self.memo.is_hopeless(103, pos) {
-                                                return self.memo.conclude(found, pos);
-                                            }
-                                            match self.byte(pos) {
-                                                b'\t'..=b'\n' | b' '..=b'!' | b'#'..=b'[' | b']'..=b'~' => {
-                                                    pos += 1;
-                                                    continue 'again_6;
-                                                }
-                                                b'\r' => {
-                                                    pos += 1;
-                                                    break 'done_9;
-                                                }
-                                                b'"' => {
-                                                    pos += 1;
-                                                    if self.memo.is_hopeless(119, pos) {
-                                                        return self.memo.conclude(found, pos);
-                                                    }
-                                                    match self.byte(pos) {
-                                                        b'\t'..=b'\n' | b' '..=b'!' | b'#'..=b'[' | b']'..=b'~' => {
-                                                            pos += 1;
-                                                            continue 'again_6;
-                                                        }
-                                                        b'\r' => {
-                                                            pos += 1;
-                                                            break 'done_9;
-                                                        }
-                                                        b'"' => {
-                                                            pos += 1;
-                                                            break 'again_6;
-                                                        }
-                                                        b'\\' => pos += 1,
-                                                        0xc2..=0xf4 => {
-                                                            pos += width(self.byte(pos));
-                                                            continue 'again_6;
-                                                        }
-                                                        _ => return self.memo.conclude(found, pos),
-                                                    }
-                                                }
-                                                b'\\' => pos += 1,
-                                                0xc2..=0xf4 => {
-                                                    pos += width(self.byte(pos));
-                                                    continue 'again_6;
-                                                }
-                                                _ => return self.memo.conclude(found, pos),
-                                            }
-                                        }
-                                        b'\\' => pos += 1,
-                                        0xc2..=0xf4 => {
-                                            pos += width(self.byte(pos));
-                                            continue 'again_6;
-                                        }
-                                        _ => return self.memo.conclude(found, pos),
+                    if let b'"' = self.byte(pos) {
+                        pos += 1;
+                        'again_6: loop {
+                            if self.memo.is_hopeless(82, pos) {
+                                return self.memo.conclude(found, pos);
+                            }
+                            'done_9: {
+                                match self.byte(pos) {
+                                    b'\t'..=b'\n' | b' '..=b'!' | b'#'..=b'[' | b']'..=b'~' => {
+                                        pos += 1;
+                                        continue 'again_6;
                                     }
-                                    if self.memo.is_hopeless(104, pos) {
-                                        return self.memo.conclude(found, pos);
+                                    b'\r' => {
+                                        pos += 1;
+                                        break 'done_9;
                                     }
-                                    'done_30: {
-                                        'done_23: {
-                                            'done_18: {
+                                    b'"' => {
+                                        pos += 1;
+                                        if self.memo.is_hopeless(103, pos) {
+                                            return self.memo.conclude(found, pos);
+                                        }
+                                        match self.byte(pos) {
+                                            b'\t'..=b'\n' | b' '..=b'!' | b'#'..=b'[' | b']'..=b'~' => {
+                                                pos += 1;
+                                                continue 'again_6;
+                                            }
+                                            b'\r' => {
+                                                pos += 1;
+                                                break 'done_9;
+                                            }
+                                            b'"' => {
+                                                pos += 1;
+                                                if self.memo.is_hopeless(119, pos) {
+                                                    return self.memo.conclude(found, pos);
+                                                }
                                                 match self.byte(pos) {
-                                                    b'\t' | b' ' => {
-                                                        pos += 1;
-                                                        loop {
-                                                            if self.memo.is_hopeless(120, pos) {
-                                                                return self.memo.conclude(found, pos);
-                                                            }
-                                                            match self.byte(pos) {
-                                                                b'\t' | b' ' => pos += 1,
-                                                                b'\n' => {
-                                                                    pos += 1;
-                                                                    continue 'again_6;
-                                                                }
-                                                                b'\r' => {
-                                                                    pos += 1;
-                                                                    break 'done_9;
-                                                                }
-                                                                _ => return self.memo.conclude(found, pos),
-                                                            }
-                                                        }
-                                                    }
-                                                    b'\n' | b'"' | b'\\' | b'b' | b'f' | b'n' | b'r' | b't' => {
+                                                    b'\t'..=b'\n' | b' '..=b'!' | b'#'..=b'[' | b']'..=b'~' => {
                                                         pos += 1;
                                                         continue 'again_6;
                                                     }
@@ -784,143 +721,197 @@ mod support {
                                                         pos += 1;
                                                         break 'done_9;
                                                     }
-                                                    b'U' => {
+                                                    b'"' => {
                                                         pos += 1;
-                                                        if self.memo.is_hopeless(121, pos) {
-                                                            return self.memo.conclude(found, pos);
-                                                        }
-                                                        match self.byte(pos) {
-                                                            b'0' => pos += 1,
-                                                            _ => return self.memo.conclude(found, pos),
-                                                        }
-                                                        if self.memo.is_hopeless(132, pos) {
-                                                            return self.memo.conclude(found, pos);
-                                                        }
-                                                        match self.byte(pos) {
-                                                            b'0' => pos += 1,
-                                                            _ => return self.memo.conclude(found, pos),
-                                                        }
-                                                        if self.memo.is_hopeless(145, pos) {
-                                                            return self.memo.conclude(found, pos);
-                                                        }
-                                                        match self.byte(pos) {
-                                                            b'0' => {
-                                                                pos += 1;
-                                                                if self.memo.is_hopeless(154, pos) {
-                                                                    return self.memo.conclude(found, pos);
-                                                                }
-                                                                match self.byte(pos) {
-                                                                    b'0' => {
-                                                                        pos += 1;
-                                                                        break 'done_18;
-                                                                    }
-                                                                    b'1'..=b'9' | b'A'..=b'F' | b'a'..=b'f' => pos += 1,
-                                                                    _ => return self.memo.conclude(found, pos),
-                                                                }
-                                                            }
-                                                            b'1' => {
-                                                                pos += 1;
-                                                                if self.memo.is_hopeless(155, pos) {
-                                                                    return self.memo.conclude(found, pos);
-                                                                }
-                                                                match self.byte(pos) {
-                                                                    b'0' => pos += 1,
-                                                                    _ => return self.memo.conclude(found, pos),
-                                                                }
-                                                            }
-                                                            _ => return self.memo.conclude(found, pos),
-                                                        }
-                                                        if self.memo.is_hopeless(161, pos) {
-                                                            return self.memo.conclude(found, pos);
-                                                        }
-                                                        match self.byte(pos) {
-                                                            b'0'..=b'9' | b'A'..=b'F' | b'a'..=b'f' => {
-                                                                pos += 1;
-                                                                break 'done_23;
-                                                            }
-                                                            _ => return self.memo.conclude(found, pos),
-                                                        }
+                                                        break 'again_6;
                                                     }
-                                                    b'u' => pos += 1,
+                                                    b'\\' => pos += 1,
+                                                    0xc2..=0xf4 => {
+                                                        pos += width(self.byte(pos));
+                                                        continue 'again_6;
+                                                    }
                                                     _ => return self.memo.conclude(found, pos),
                                                 }
                                             }
-                                            if self.memo.is_hopeless(122, pos) {
-                                                return self.memo.conclude(found, pos);
+                                            b'\\' => pos += 1,
+                                            0xc2..=0xf4 => {
+                                                pos += width(self.byte(pos));
+                                                continue 'again_6;
                                             }
+                                            _ => return self.memo.conclude(found, pos),
+                                        }
+                                    }
+                                    b'\\' => pos += 1,
+                                    0xc2..=0xf4 => {
+                                        pos += width(self.byte(pos));
+                                        continue 'again_6;
+                                    }
+                                    _ => return self.memo.conclude(found, pos),
+                                }
+                                if self.memo.is_hopeless(104, pos) {
+                                    return self.memo.conclude(found, pos);
+                                }
+                                'done_30: {
+                                    'done_23: {
+                                        'done_18: {
                                             match self.byte(pos) {
-                                                b'0'..=b'9'
-                                                | b'A'..=b'C'
-                                                | b'E'..=b'F'
-                                                | b'a'..=b'c'
-                                                | b'e'..=b'f' => pos += 1,
-                                                b'D' | b'd' => {
+                                                b'\t' | b' ' => {
                                                     pos += 1;
-                                                    if self.memo.is_hopeless(134, pos) {
+                                                    loop {
+                                                        if self.memo.is_hopeless(120, pos) {
+                                                            return self.memo.conclude(found, pos);
+                                                        }
+                                                        match self.byte(pos) {
+                                                            b'\t' | b' ' => pos += 1,
+                                                            b'\n' => {
+                                                                pos += 1;
+                                                                continue 'again_6;
+                                                            }
+                                                            b'\r' => {
+                                                                pos += 1;
+                                                                break 'done_9;
+                                                            }
+                                                            _ => return self.memo.conclude(found, pos),
+                                                        }
+                                                    }
+                                                }
+                                                b'\n' | b'"' | b'\\' | b'b' | b'f' | b'n' | b'r' | b't' => {
+                                                    pos += 1;
+                                                    continue 'again_6;
+                                                }
+                                                b'\r' => {
+                                                    pos += 1;
+                                                    break 'done_9;
+                                                }
+                                                b'U' => {
+                                                    pos += 1;
+                                                    if self.memo.is_hopeless(121, pos) {
                                                         return self.memo.conclude(found, pos);
                                                     }
                                                     match self.byte(pos) {
-                                                        b'0'..=b'7' => {
+                                                        b'0' => pos += 1,
+                                                        _ => return self.memo.conclude(found, pos),
+                                                    }
+                                                    if self.memo.is_hopeless(132, pos) {
+                                                        return self.memo.conclude(found, pos);
+                                                    }
+                                                    match self.byte(pos) {
+                                                        b'0' => pos += 1,
+                                                        _ => return self.memo.conclude(found, pos),
+                                                    }
+                                                    if self.memo.is_hopeless(145, pos) {
+                                                        return self.memo.conclude(found, pos);
+                                                    }
+                                                    match self.byte(pos) {
+                                                        b'0' => {
                                                             pos += 1;
-                                                            break 'done_30;
+                                                            if self.memo.is_hopeless(154, pos) {
+                                                                return self.memo.conclude(found, pos);
+                                                            }
+                                                            match self.byte(pos) {
+                                                                b'0' => {
+                                                                    pos += 1;
+                                                                    break 'done_18;
+                                                                }
+                                                                b'1'..=b'9' | b'A'..=b'F' | b'a'..=b'f' => pos += 1,
+                                                                _ => return self.memo.conclude(found, pos),
+                                                            }
+                                                        }
+                                                        b'1' => {
+                                                            pos += 1;
+                                                            if self.memo.is_hopeless(155, pos) {
+                                                                return self.memo.conclude(found, pos);
+                                                            }
+                                                            match self.byte(pos) {
+                                                                b'0' => pos += 1,
+                                                                _ => return self.memo.conclude(found, pos),
+                                                            }
+                                                        }
+                                                        _ => return self.memo.conclude(found, pos),
+                                                    }
+                                                    if self.memo.is_hopeless(161, pos) {
+                                                        return self.memo.conclude(found, pos);
+                                                    }
+                                                    match self.byte(pos) {
+                                                        b'0'..=b'9' | b'A'..=b'F' | b'a'..=b'f' => {
+                                                            pos += 1;
+                                                            break 'done_23;
                                                         }
                                                         _ => return self.memo.conclude(found, pos),
                                                     }
                                                 }
+                                                b'u' => pos += 1,
                                                 _ => return self.memo.conclude(found, pos),
                                             }
                                         }
-                                        if self.memo.is_hopeless(133, pos) {
+                                        if self.memo.is_hopeless(122, pos) {
                                             return self.memo.conclude(found, pos);
                                         }
                                         match self.byte(pos) {
-                                            b'0'..=b'9' | b'A'..=b'F' | b'a'..=b'f' => pos += 1,
+                                            b'0'..=b'9'
+                                            | b'A'..=b'C'
+                                            | b'E'..=b'F'
+                                            | b'a'..=b'c'
+                                            | b'e'..=b'f' => pos += 1,
+                                            b'D' | b'd' => {
+                                                pos += 1;
+                                                if self.memo.is_hopeless(134, pos) {
+                                                    return self.memo.conclude(found, pos);
+                                                }
+                                                match self.byte(pos) {
+                                                    b'0'..=b'7' => {
+                                                        pos += 1;
+                                                        break 'done_30;
+                                                    }
+                                                    _ => return self.memo.conclude(found, pos),
+                                                }
+                                            }
                                             _ => return self.memo.conclude(found, pos),
                                         }
                                     }
-                                    if self.memo.is_hopeless(146, pos) {
+                                    if self.memo.is_hopeless(133, pos) {
                                         return self.memo.conclude(found, pos);
                                     }
                                     match self.byte(pos) {
                                         b'0'..=b'9' | b'A'..=b'F' | b'a'..=b'f' => pos += 1,
                                         _ => return self.memo.conclude(found, pos),
                                     }
-                                    if self.memo.is_hopeless(156, pos) {
-                                        return self.memo.conclude(found, pos);
-                                    }
-                                    match self.byte(pos) {
-                                        b'0'..=b'9' | b'A'..=b'F' | b'a'..=b'f' => {
-                                            pos += 1;
-                                            continue 'again_6;
-                                        }
-                                        _ => return self.memo.conclude(found, pos),
-                                    }
                                 }
-                                if self.memo.is_hopeless(102, pos) {
+                                if self.memo.is_hopeless(146, pos) {
                                     return self.memo.conclude(found, pos);
                                 }
                                 match self.byte(pos) {
-                                    b'\n' => pos += 1,
+                                    b'0'..=b'9' | b'A'..=b'F' | b'a'..=b'f' => pos += 1,
+                                    _ => return self.memo.conclude(found, pos),
+                                }
+                                if self.memo.is_hopeless(156, pos) {
+                                    return self.memo.conclude(found, pos);
+                                }
+                                match self.byte(pos) {
+                                    b'0'..=b'9' | b'A'..=b'F' | b'a'..=b'f' => {
+                                        pos += 1;
+                                        continue 'again_6;
+                                    }
                                     _ => return self.memo.conclude(found, pos),
                                 }
                             }
-                            found = Lexeme::new(Token::LONG_BASIC, start, pos);
+                            if self.memo.is_hopeless(102, pos) {
+                                return self.memo.conclude(found, pos);
+                            }
                             match self.byte(pos) {
-                                b'"' => {
-                                    pos += 1;
-                                    found = Lexeme::new(Token::LONG_BASIC, start, pos);
-                                    match self.byte(pos) {
-                                        b'"' => {
-                                            pos += 1;
-                                            found = Lexeme::new(Token::LONG_BASIC, start, pos);
-                                        }
-                                        _ => {}
-                                    }
-                                }
-                                _ => {}
+                                b'\n' => pos += 1,
+                                _ => return self.memo.conclude(found, pos),
                             }
                         }
-                        _ => {}
+                        found = Lexeme::new(Token::LONG_BASIC, start, pos);
+                        if let b'"' = self.byte(pos) {
+                            pos += 1;
+                            found = Lexeme::new(Token::LONG_BASIC, start, pos);
+                            if let b'"' = self.byte(pos) {
+                                pos += 1;
+                                found = Lexeme::new(Token::LONG_BASIC, start, pos);
+                            }
+                        }
                     }
                     return self.memo.conclude(found, pos);
                 }
@@ -1092,90 +1083,81 @@ mod support {
                 b'\'' => {
                     pos += 1;
                     found = Lexeme::new(Token::STRING, start, pos);
-                    match self.byte(pos) {
-                        b'\'' => {
-                            pos += 1;
-                            loop {
-                                if self.memo.is_hopeless(85, pos) {
-                                    return self.memo.conclude(found, pos);
-                                }
-                                match self.byte(pos) {
-                                    b'\t'..=b'\n' | b' '..=b'&' | b'('..=b'~' => {
-                                        pos += 1;
-                                        continue;
-                                    }
-                                    b'\r' => pos += 1,
-                                    b'\'' => {
-                                        pos += 1;
-                                        if self.memo.is_hopeless(109, pos) {
-                                            return self.memo.conclude(found, pos);
-                                        }
-                                        match self.byte(pos) {
-                                            b'\t'..=b'\n' | b' '..=b'&' | b'('..=b'~' => {
-                                                pos += 1;
-                                                continue;
-                                            }
-                                            b'\r' => pos += 1,
-                                            b'\'' => {
-                                                pos += 1;
-                                                if self.memo.is_hopeless(125, pos) {
-                                                    return self.memo.conclude(found, pos);
-                                                }
-                                                match self.byte(pos) {
-                                                    b'\t'..=b'\n' | b' '..=b'&' | b'('..=b'~' => {
-                                                        pos += 1;
-                                                        continue;
-                                                    }
-                                                    b'\r' => pos += 1,
-                                                    b'\'' => {
-                                                        pos += 1;
-                                                        break;
-                                                    }
-                                                    0xc2..=0xf4 => {
-                                                        pos += width(self.byte(pos));
-                                                        continue;
-                                                    }
-                                                    _ => return self.memo.conclude(found, pos),
-                                                }
-                                            }
-                                            0xc2..=0xf4 => {
-                                                pos += width(self.byte(pos));
-                                                continue;
-                                            }
-                                            _ => return self.memo.conclude(found, pos),
-                                        }
-                                    }
-                                    0xc2..=0xf4 => {
-                                        pos += width(self.byte(pos));
-                                        continue;
-                                    }
-                                    _ => return self.memo.conclude(found, pos),
-                                }
-                                if self.memo.is_hopeless(108, pos) {
-                                    return self.memo.conclude(found, pos);
-                                }
-                                match self.byte(pos) {
-                                    b'\n' => pos += 1,
-                                    _ => return self.memo.conclude(found, pos),
-                                }
+                    if let b'\'' = self.byte(pos) {
+                        pos += 1;
+                        loop {
+                            if self.memo.is_hopeless(85, pos) {
+                                return self.memo.conclude(found, pos);
                             }
-                            found = Lexeme::new(Token::LONG_LITERAL, start, pos);
                             match self.byte(pos) {
+                                b'\t'..=b'\n' | b' '..=b'&' | b'('..=b'~' => {
+                                    pos += 1;
+                                    continue;
+                                }
+                                b'\r' => pos += 1,
                                 b'\'' => {
                                     pos += 1;
-                                    found = Lexeme::new(Token::LONG_LITERAL, start, pos);
+                                    if self.memo.is_hopeless(109, pos) {
+                                        return self.memo.conclude(found, pos);
+                                    }
                                     match self.byte(pos) {
+                                        b'\t'..=b'\n' | b' '..=b'&' | b'('..=b'~' => {
+                                            pos += 1;
+                                            continue;
+                                        }
+                                        b'\r' => pos += 1,
                                         b'\'' => {
                                             pos += 1;
-                                            found = Lexeme::new(Token::LONG_LITERAL, start, pos);
+                                            if self.memo.is_hopeless(125, pos) {
+                                                return self.memo.conclude(found, pos);
+                                            }
+                                            match self.byte(pos) {
+                                                b'\t'..=b'\n' | b' '..=b'&' | b'('..=b'~' => {
+                                                    pos += 1;
+                                                    continue;
+                                                }
+                                                b'\r' => pos += 1,
+                                                b'\'' => {
+                                                    pos += 1;
+                                                    break;
+                                                }
+                                                0xc2..=0xf4 => {
+                                                    pos += width(self.byte(pos));
+                                                    continue;
+                                                }
+                                                _ => return self.memo.conclude(found, pos),
+                                            }
                                         }
-                                        _ => {}
+                                        0xc2..=0xf4 => {
+                                            pos += width(self.byte(pos));
+                                            continue;
+                                        }
+                                        _ => return self.memo.conclude(found, pos),
                                     }
                                 }
-                                _ => {}
+                                0xc2..=0xf4 => {
+                                    pos += width(self.byte(pos));
+                                    continue;
+                                }
+                                _ => return self.memo.conclude(found, pos),
+                            }
+                            if self.memo.is_hopeless(108, pos) {
+                                return self.memo.conclude(found, pos);
+                            }
+                            match self.byte(pos) {
+                                b'\n' => pos += 1,
+                                _ => return self.memo.conclude(found, pos),
                             }
                         }
-                        _ => {}
+                        found = Lexeme::new(Token::LONG_LITERAL, start, pos);
+                        if let b'\'' = self.byte(pos) {
+                            pos += 1;
+                            found = Lexeme::new(Token::LONG_LITERAL, start, pos);
+                            if let b'\'' = self.byte(pos) {
+                                pos += 1;
+                                found = Lexeme::new(Token::LONG_LITERAL, start, pos);
+                            }
+                        }
                     }
                     return self.memo.conclude(found, pos);
                 }
@@ -1190,12 +1172,9 @@ mod support {
                             | equal(word, b'\'') | equal(word, 0x7f)) & !word
                     },
                 );
-            match self.byte(pos) {
-                b'\'' => {
-                    pos += 1;
-                    found = Lexeme::new(Token::STRING, start, pos);
-                }
-                _ => {}
+            if let b'\'' = self.byte(pos) {
+                pos += 1;
+                found = Lexeme::new(Token::STRING, start, pos);
             }
             self.memo.conclude(found, pos)
         }
@@ -3064,9 +3043,85 @@ mod support {
                             _ => return found.or_failed_at(pos),
                         }
                         found = Lexeme::new(Token::MOMENT, start, pos);
-                        match self.byte(pos) {
-                            b' ' | b'T' | b't' => {
-                                pos += 1;
+                        if let b' ' | b'T' | b't' = self.byte(pos) {
+                            pos += 1;
+                            match self.byte(pos) {
+                                b'0'..=b'1' => {
+                                    pos += 1;
+                                    match self.byte(pos) {
+                                        b'0'..=b'9' => pos += 1,
+                                        _ => return found.or_failed_at(pos),
+                                    }
+                                }
+                                b'2' => {
+                                    pos += 1;
+                                    match self.byte(pos) {
+                                        b'0'..=b'3' => pos += 1,
+                                        _ => return found.or_failed_at(pos),
+                                    }
+                                }
+                                _ => return found.or_failed_at(pos),
+                            }
+                            match self.byte(pos) {
+                                b':' => pos += 1,
+                                _ => return found.or_failed_at(pos),
+                            }
+                            match self.byte(pos) {
+                                b'0'..=b'5' => pos += 1,
+                                _ => return found.or_failed_at(pos),
+                            }
+                            match self.byte(pos) {
+                                b'0'..=b'9' => pos += 1,
+                                _ => return found.or_failed_at(pos),
+                            }
+                            match self.byte(pos) {
+                                b':' => pos += 1,
+                                _ => return found.or_failed_at(pos),
+                            }
+                            match self.byte(pos) {
+                                b'0'..=b'5' => {
+                                    pos += 1;
+                                    match self.byte(pos) {
+                                        b'0'..=b'9' => pos += 1,
+                                        _ => return found.or_failed_at(pos),
+                                    }
+                                }
+                                b'6' => {
+                                    pos += 1;
+                                    match self.byte(pos) {
+                                        b'0' => pos += 1,
+                                        _ => return found.or_failed_at(pos),
+                                    }
+                                }
+                                _ => return found.or_failed_at(pos),
+                            }
+                            found = Lexeme::new(Token::MOMENT, start, pos);
+                            'done_56: {
+                                match self.byte(pos) {
+                                    b'+' | b'-' => pos += 1,
+                                    b'.' => {
+                                        pos += 1;
+                                        match self.byte(pos) {
+                                            b'0'..=b'9' => pos += 1,
+                                            _ => return found.or_failed_at(pos),
+                                        }
+                                        pos = self.short_run(pos, b'0', b'9');
+                                        found = Lexeme::new(Token::MOMENT, start, pos);
+                                        match self.byte(pos) {
+                                            b'+' | b'-' => pos += 1,
+                                            b'Z' | b'z' => {
+                                                pos += 1;
+                                                break 'done_56;
+                                            }
+                                            _ => return Lexeme::new(Token::MOMENT, start, pos),
+                                        }
+                                    }
+                                    b'Z' | b'z' => {
+                                        pos += 1;
+                                        break 'done_56;
+                                    }
+                                    _ => return Lexeme::new(Token::MOMENT, start, pos),
+                                }
                                 match self.byte(pos) {
                                     b'0'..=b'1' => {
                                         pos += 1;
@@ -3096,86 +3151,7 @@ mod support {
                                     b'0'..=b'9' => pos += 1,
                                     _ => return found.or_failed_at(pos),
                                 }
-                                match self.byte(pos) {
-                                    b':' => pos += 1,
-                                    _ => return found.or_failed_at(pos),
-                                }
-                                match self.byte(pos) {
-                                    b'0'..=b'5' => {
-                                        pos += 1;
-                                        match self.byte(pos) {
-                                            b'0'..=b'9' => pos += 1,
-                                            _ => return found.or_failed_at(pos),
-                                        }
-                                    }
-                                    b'6' => {
-                                        pos += 1;
-                                        match self.byte(pos) {
-                                            b'0' => pos += 1,
-                                            _ => return found.or_failed_at(pos),
-                                        }
-                                    }
-                                    _ => return found.or_failed_at(pos),
-                                }
-                                found = Lexeme::new(Token::MOMENT, start, pos);
-                                'done_56: {
-                                    match self.byte(pos) {
-                                        b'+' | b'-' => pos += 1,
-                                        b'.' => {
-                                            pos += 1;
-                                            match self.byte(pos) {
-                                                b'0'..=b'9' => pos += 1,
-                                                _ => return found.or_failed_at(pos),
-                                            }
-                                            pos = self.short_run(pos, b'0', b'9');
-                                            found = Lexeme::new(Token::MOMENT, start, pos);
-                                            match self.byte(pos) {
-                                                b'+' | b'-' => pos += 1,
-                                                b'Z' | b'z' => {
-                                                    pos += 1;
-                                                    break 'done_56;
-                                                }
-                                                _ => return Lexeme::new(Token::MOMENT, start, pos),
-                                            }
-                                        }
-                                        b'Z' | b'z' => {
-                                            pos += 1;
-                                            break 'done_56;
-                                        }
-                                        _ => return Lexeme::new(Token::MOMENT, start, pos),
-                                    }
-                                    match self.byte(pos) {
-                                        b'0'..=b'1' => {
-                                            pos += 1;
-                                            match self.byte(pos) {
-                                                b'0'..=b'9' => pos += 1,
-                                                _ => return found.or_failed_at(pos),
-                                            }
-                                        }
-                                        b'2' => {
-                                            pos += 1;
-                                            match self.byte(pos) {
-                                                b'0'..=b'3' => pos += 1,
-                                                _ => return found.or_failed_at(pos),
-                                            }
-                                        }
-                                        _ => return found.or_failed_at(pos),
-                                    }
-                                    match self.byte(pos) {
-                                        b':' => pos += 1,
-                                        _ => return found.or_failed_at(pos),
-                                    }
-                                    match self.byte(pos) {
-                                        b'0'..=b'5' => pos += 1,
-                                        _ => return found.or_failed_at(pos),
-                                    }
-                                    match self.byte(pos) {
-                                        b'0'..=b'9' => pos += 1,
-                                        _ => return found.or_failed_at(pos),
-                                    }
-                                }
                             }
-                            _ => {}
                         }
                         return Lexeme::new(Token::MOMENT, start, pos);
                     }

@@ -8,7 +8,7 @@ use std::collections::{HashMap, VecDeque};
 use super::determinize::{ArcCache, TooLarge};
 use super::network::Symbol;
 use super::nfa::{Arc, ArcEnd, Letter, Nfa, NodeId, letters};
-use super::op::Keep;
+use super::op::{Keep, Op};
 use super::outputs::Outputs;
 use crate::diagnostic::Span;
 use crate::grammar::{Grammar, LetterCase, RuleId, TokenKind};
@@ -45,6 +45,37 @@ pub(super) struct Search<'a> {
     pub rule: RuleId,
     pub nfa: &'a Nfa,
     pub cache: &'a mut ArcCache,
+}
+
+/// Whether it does the same wherever in the input it is done.
+fn can_be_caught_up(letter: &Letter) -> bool {
+    use Op::*;
+    matches!(
+        letter,
+        Letter::Character(_)
+            | Letter::Effect(
+                Open(_) | Close(_) | Cut(_) | Merge(_) | Append(_) | AppendFiltered(..) | Release
+            )
+    )
+}
+
+/// The letters of effects that have no symbol between them, so that an echo within them is of nothing.
+fn letters_between_symbols(mut ops: &[Op]) -> Vec<Letter> {
+    let mut all = Vec::new();
+    loop {
+        ops = match ops {
+            [Op::MarkStart(start), Op::Pin, Op::MarkEnd(end), Op::Echo(echo), Op::Unpin, rest @ ..]
+                if start == end && end == echo =>
+            {
+                rest
+            }
+            [op, rest @ ..] => {
+                all.extend(letters(op));
+                rest
+            }
+            [] => return all,
+        }
+    }
 }
 
 impl Search<'_> {
@@ -107,9 +138,7 @@ impl Search<'_> {
             ([&left[..], &self.letters(one)].concat(), [&right[..], &self.letters(other)].concat());
         let shared = left.iter().zip(&right).take_while(|(left, right)| left == right).count();
         let (left, right) = (&left[shared..], &right[shared..]);
-        // Only text can be caught up with later: any other letter belongs to its place in the input.
-        let is_text = left.iter().chain(right).all(|letter| matches!(letter, Letter::Character(_)));
-        if is_text && (left.is_empty() || right.is_empty()) {
+        if left.iter().chain(right).all(can_be_caught_up) && (left.is_empty() || right.is_empty()) {
             Lag::Ahead(left.to_vec(), right.to_vec())
         } else {
             Lag::Apart
@@ -117,7 +146,7 @@ impl Search<'_> {
     }
 
     fn letters(&self, arc: &Arc) -> Vec<Letter> {
-        let mut all: Vec<Letter> = arc.before.iter().flat_map(letters).collect();
+        let mut all = letters_between_symbols(&arc.before);
         let ArcEnd::Read { read, after, .. } = &arc.end else { return all };
         let echo_is_plain_text =
             self.grammar.letter_case == LetterCase::Exact && self.grammar.separator.is_none();
@@ -134,7 +163,7 @@ impl Search<'_> {
             Some(text) => all.extend(text.chars().map(Letter::Character)),
             None => all.push(Letter::Symbol(read.keep)),
         }
-        all.extend(after.iter().flat_map(letters));
+        all.extend(letters_between_symbols(after));
         all
     }
 

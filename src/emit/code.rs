@@ -149,6 +149,9 @@ impl Writer<'_> {
                     self.braced("else", otherwise);
                 }
             }
+            Stmt::Match { on, arms } if is_one_test(arms) => {
+                self.braced(&format!("if let {} = {on}", arms[0].0), &arms[0].1)
+            }
             Stmt::Match { on, arms } => {
                 self.put(&format!("match {on} {{"));
                 for (pattern, body) in arms {
@@ -235,6 +238,11 @@ impl Writer<'_> {
             (Assignment::WithPosition, false) => format!("{declaration}; (pos, {name}) = {value};"),
         });
     }
+}
+
+/// One pattern with no guard, and nothing to do otherwise.
+fn is_one_test(arms: &[(String, Vec<Stmt>)]) -> bool {
+    matches!(arms, [(pattern, _), (rest, nothing)] if !pattern.contains(" if ") && rest == "_" && nothing.is_empty())
 }
 
 fn name(label: Label) -> String {

@@ -16,6 +16,9 @@ use crate::grammar::RuleId;
 use crate::id::IdVec;
 use crate::plan::{Act, Call, Cost, Function, Resumption, Route, TopDown};
 
+const POSITION_OF_NEXT: &str = "let mut pos = next.start;";
+const TAKE_NEXT: &str = "pos = self.take(next);";
+
 pub struct Descent<'a> {
     context: &'a Context<'a>,
     machine: &'a TopDown,
@@ -151,6 +154,9 @@ impl<'a> Descent<'a> {
             statements.extend(
                 graph.structured().or_else(|| (storage == Storage::Checked).then(|| graph.state_loop()))?,
             );
+            if statements.starts_with(&[line(POSITION_OF_NEXT), line(TAKE_NEXT)]) {
+                statements.splice(..2, [line(format!("let mut {TAKE_NEXT}"))]);
+            }
             Some(code::body(&statements, &effects))
         };
         let plain = if function.trail.is_none() { attempt(Storage::Locals) } else { None };
@@ -237,7 +243,7 @@ impl<'b> Builder<'b> {
             .map(|(_, name)| name.as_str())
             .chain((self.stacks.len() > 1).then_some("pending"));
         let stacks = stacks.map(|name| line(format!("let mut {name} = {}::new();", context.prelude("Vec"))));
-        let position = self.descent.is_given_next[self.id].then(|| line("let mut pos = next.start;"));
+        let position = self.descent.is_given_next[self.id].then(|| line(POSITION_OF_NEXT));
         (position.into_iter().chain(stacks).collect(), graph)
     }
 
@@ -281,7 +287,7 @@ impl<'b> Builder<'b> {
         };
         match route.act {
             Act::Take(_) => {
-                body.push(line("pos = self.take(next);"));
+                body.push(line(TAKE_NEXT));
                 body.extend(self.effects.keep_token(route.effects.keep, "next"));
             }
             Act::Call(call @ Call { resumption: Some(resumption), .. }) => {

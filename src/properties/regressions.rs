@@ -106,3 +106,10 @@ fn nested_filters_take_linear_time() {
         assert!(output == Ok("X".repeat(TERMS)), "{filter}");
     }
 }
+
+#[test]
+fn two_readings_that_write_the_same_are_no_two_translations() {
+    let spec = "%token NAME = /[a-z]/; s = [x] s NAME? '!' | NAME? ;";
+    holds(equals_the_general_parser, spec, &["", "a", "a !", "! a !", "a b ! !", "a b c"]);
+    holds(equals_the_general_parser, "s = [<] @('a'*)? 'b' [>] ;", &["b", "a a b", "a"]);
+}

@@ -3802,9 +3802,8 @@ impl<'input, M_: support::Mode> support::Parser<&'input str, M_> {
     fn check_outcome(&mut self, mut pos: usize) -> support::Step<usize> {
         if let support::Ok(next) = self.peek_equals_greater_or_fails(&mut pos) {
             pos = self.take(next);
-            match next.token {
-                support::Token::EQUALS_GREATER => pos = self.check_example(pos)?,
-                _ => {}
+            if let support::Token::EQUALS_GREATER = next.token {
+                pos = self.check_example(pos)?;
             }
         }
         support::Ok(pos)
