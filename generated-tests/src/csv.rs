@@ -55,43 +55,20 @@ mod support {
         }
 
         /// ```text
-        /// file = [[] (((record | [[""\]]) EOL [,])* (record EOL? | [[""\]] EOL))? [\]] ;
+        /// file = [[] (%prefer ε | record ++ (EOL [,]) (%prefer EOL)?) [\]] ;
         /// ```
-        #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn parse_file(&mut self, mut pos: usize) -> Step<usize> {
             self.write("[");
             if let Ok(next) = self.peek_plain_quoted_etc(&mut pos) {
-                match next.token {
-                    Token::EOL => {
-                        self.write("[\"\"]");
-                        pos = self.take(next);
-                    }
-                    _ => {
-                        pos = self.parse_record(next)?;
-                        if let Ok(next) = self.peek_eol(&mut pos) {
-                            pos = self.take(next);
-                        } else {
-                            self.write("]");
-                            return Ok(pos);
-                        }
-                    }
-                }
-                while let Ok(next) = self.peek_plain_quoted_etc(&mut pos) {
-                    match next.token {
-                        Token::EOL => {
-                            self.write(",[\"\"]");
-                            pos = self.take(next);
-                        }
-                        _ => {
-                            self.write(",");
-                            pos = self.parse_record(next)?;
-                            if let Ok(next) = self.peek_eol(&mut pos) {
-                                pos = self.take(next);
-                            } else {
-                                self.write("]");
-                                return Ok(pos);
-                            }
-                        }
+                pos = self.parse_record(pos)?;
+                while let Ok(next) = self.peek_eol(&mut pos) {
+                    pos = self.take(next);
+                    if let Ok(next) = self.peek_plain_quoted_etc(&mut pos) {
+                        self.write(",");
+                        pos = self.parse_record(pos)?;
+                    } else {
+                        self.write("]");
+                        return Ok(pos);
                     }
                 }
                 self.write("]");
@@ -102,95 +79,71 @@ mod support {
         }
 
         /// ```text
-        /// record = [[] (field | [""] @',' (field | [""])) (@',' (field | [""]))* [\]] ;
+        /// record = [[] field ++ @',' [\]] ;
         /// ```
-        fn parse_record(&mut self, next: Lexeme) -> Step<usize> {
-            let mut pos = next.start;
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        fn parse_record(&mut self, mut pos: usize) -> Step<usize> {
             self.write("[");
-            match next.token {
-                Token::COMMA => {
-                    self.write("\"\"");
+            loop {
+                pos = self.parse_field(pos)?;
+                if let Ok(next) = self.peek_comma(&mut pos) {
                     pos = self.take(next);
                     self.echo(next.span());
-                }
-                _ => {
-                    let next = self.peek_plain_or_quoted(&mut pos)?;
-                    pos = self.parse_field(next)?;
-                    if let Ok(next) = self.peek_comma(&mut pos) {
-                        pos = self.take(next);
-                        self.echo(next.span());
-                    } else {
-                        self.write("]");
-                        return Ok(pos);
-                    }
+                } else {
+                    break;
                 }
             }
-            while let Ok(next) = self.peek_plain_quoted_etc_2(&mut pos) {
-                match next.token {
-                    Token::COMMA => {
-                        self.write("\"\"");
-                        pos = self.take(next);
-                        self.echo(next.span());
-                    }
-                    _ => {
-                        pos = self.parse_field(next)?;
-                        if let Ok(next) = self.peek_comma(&mut pos) {
-                            pos = self.take(next);
-                            self.echo(next.span());
-                        } else {
-                            self.write("]");
-                            return Ok(pos);
-                        }
-                    }
-                }
-            }
-            self.write("\"\"]");
+            self.write("]");
             Ok(pos)
         }
 
         /// ```text
         /// field = PLAIN  => '"' json(PLAIN) '"'
-        ///       | QUOTED => '"' json(replace(strip(QUOTED, 1, 1), '""', '"')) '"' ;
+        ///       | QUOTED => '"' json(replace(strip(QUOTED, 1, 1), '""', '"')) '"'
+        ///       | [""] ;
         /// ```
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        fn parse_field(&mut self, next: Lexeme) -> Step<usize> {
-            let mut pos = self.take(next);
-            match next.token {
-                Token::PLAIN => {
-                    let plain_span = next.span();
-                    self.pin();
-                    self.write("\"");
-                    let mut filtered_output = self.capture();
-                    self.echo(plain_span);
-                    self.unpin();
-                    filtered_output = self.close(filtered_output);
-                    self.append_filtered(filtered_output, &Filter::Json);
-                    self.release();
-                    self.write("\"");
+        fn parse_field(&mut self, mut pos: usize) -> Step<usize> {
+            if let Ok(next) = self.peek_plain_or_quoted(&mut pos) {
+                pos = self.take(next);
+                match next.token {
+                    Token::PLAIN => {
+                        let plain_span = next.span();
+                        self.pin();
+                        self.write("\"");
+                        let mut filtered_output = self.capture();
+                        self.echo(plain_span);
+                        self.unpin();
+                        filtered_output = self.close(filtered_output);
+                        self.append_filtered(filtered_output, &Filter::Json);
+                        self.release();
+                        self.write("\"");
+                    }
+                    _ => {
+                        let quoted_span = next.span();
+                        self.pin();
+                        self.write("\"");
+                        let mut filtered_output = self.capture();
+                        let mut filtered_output_2 = self.capture();
+                        let mut filtered_output_3 = self.capture();
+                        self.echo(quoted_span);
+                        self.unpin();
+                        filtered_output_3 = self.close(filtered_output_3);
+                        self.append_filtered(filtered_output_3, &Filter::Strip(1, 1));
+                        self.release();
+                        filtered_output_2 = self.close(filtered_output_2);
+                        self.append_filtered(
+                            filtered_output_2,
+                            &Filter::Replace("\"\"", "\""),
+                        );
+                        self.release();
+                        filtered_output = self.close(filtered_output);
+                        self.append_filtered(filtered_output, &Filter::Json);
+                        self.release();
+                        self.write("\"");
+                    }
                 }
-                _ => {
-                    let quoted_span = next.span();
-                    self.pin();
-                    self.write("\"");
-                    let mut filtered_output = self.capture();
-                    let mut filtered_output_2 = self.capture();
-                    let mut filtered_output_3 = self.capture();
-                    self.echo(quoted_span);
-                    self.unpin();
-                    filtered_output_3 = self.close(filtered_output_3);
-                    self.append_filtered(filtered_output_3, &Filter::Strip(1, 1));
-                    self.release();
-                    filtered_output_2 = self.close(filtered_output_2);
-                    self.append_filtered(
-                        filtered_output_2,
-                        &Filter::Replace("\"\"", "\""),
-                    );
-                    self.release();
-                    filtered_output = self.close(filtered_output);
-                    self.append_filtered(filtered_output, &Filter::Json);
-                    self.release();
-                    self.write("\"");
-                }
+            } else {
+                self.write("\"\"");
             }
             Ok(pos)
         }
@@ -208,7 +161,7 @@ mod support {
                 | b'#'..=b'+'
                 | b'-'..=0x7f
                 | 0xc2..=0xf4 => self.remembering(0, pos, Self::scan_plain),
-                b'\n' | b'\r' => self.scan_eol(pos),
+                b'\n' | b'\r' => self.remembering(1, pos, Self::scan_eol),
                 b'"' => self.remembering(2, pos, Self::scan_quoted),
                 b',' => Lexeme::new(Token::COMMA, pos, pos + 1),
                 _ => Lexeme::new(Token::NONE, pos, pos),
@@ -227,7 +180,7 @@ mod support {
             let mut pos = *at;
             pos = self.forget_before(pos);
             let next = match self.byte(pos) {
-                b'\n' | b'\r' => self.scan_eol(pos),
+                b'\n' | b'\r' => self.remembering(1, pos, Self::scan_eol),
                 _ => Lexeme::new(Token::NONE, pos, pos),
             };
             *at = pos;
@@ -235,6 +188,22 @@ mod support {
                 return Ok(next);
             }
             self.host.marks[2] = pos + 1;
+            Err(Stop)
+        }
+
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        pub(crate) fn peek_comma(&mut self, at: &mut usize) -> Step<Lexeme> {
+            let mut pos = *at;
+            pos = self.forget_before(pos);
+            let next = match self.byte(pos) {
+                b',' => Lexeme::new(Token::COMMA, pos, pos + 1),
+                _ => Lexeme::new(Token::NONE, pos, pos),
+            };
+            *at = pos;
+            if let Token::COMMA = next.token {
+                return Ok(next);
+            }
+            self.host.marks[3] = pos + 1;
             Err(Stop)
         }
 
@@ -254,48 +223,6 @@ mod support {
             };
             *at = pos;
             if let Token::PLAIN | Token::QUOTED = next.token {
-                return Ok(next);
-            }
-            self.host.marks[5] = pos + 1;
-            Err(Stop)
-        }
-
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        pub(crate) fn peek_plain_quoted_etc_2(
-            &mut self,
-            at: &mut usize,
-        ) -> Step<Lexeme> {
-            let mut pos = *at;
-            pos = self.forget_before(pos);
-            let next = match self.byte(pos) {
-                0x00..=b'\t'
-                | 0x0b..=0x0c
-                | 0x0e..=b'!'
-                | b'#'..=b'+'
-                | b'-'..=0x7f
-                | 0xc2..=0xf4 => self.remembering(0, pos, Self::scan_plain),
-                b'"' => self.remembering(2, pos, Self::scan_quoted),
-                b',' => Lexeme::new(Token::COMMA, pos, pos + 1),
-                _ => Lexeme::new(Token::NONE, pos, pos),
-            };
-            *at = pos;
-            if let Token::PLAIN | Token::QUOTED | Token::COMMA = next.token {
-                return Ok(next);
-            }
-            self.host.marks[3] = pos + 1;
-            Err(Stop)
-        }
-
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        pub(crate) fn peek_comma(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let mut pos = *at;
-            pos = self.forget_before(pos);
-            let next = match self.byte(pos) {
-                b',' => Lexeme::new(Token::COMMA, pos, pos + 1),
-                _ => Lexeme::new(Token::NONE, pos, pos),
-            };
-            *at = pos;
-            if let Token::COMMA = next.token {
                 return Ok(next);
             }
             self.host.marks[4] = pos + 1;
@@ -366,6 +293,9 @@ mod support {
                 if self.memo.is_hopeless(4, pos) {
                     return self.memo.conclude(found, pos);
                 }
+                if self.memo.is_new(pos) {
+                    pos = self.run_until(pos, |word| (equal(word, b'"')) & !word);
+                }
                 match self.byte(pos) {
                     0x00..=b'!' | b'#'..=0x7f => pos += 1,
                     b'"' => {
@@ -403,12 +333,12 @@ mod support {
     ];
 
     /// The tokens that each mark stands for.
-    const EXPECTED: &[&[u32]] = &[&[0], &[1, 2, 3, 4], &[3], &[1, 2, 4], &[4], &[1, 2]];
+    const EXPECTED: &[&[u32]] = &[&[0], &[0, 1, 2, 3, 4], &[3], &[4], &[1, 2]];
 
     pub(crate) struct Host {
         stack: usize,
         /// For each set of tokens, where it was last looked for in vain, plus one.
-        marks: [usize; 6],
+        marks: [usize; 5],
     }
 
     impl Host {
@@ -420,7 +350,7 @@ mod support {
 
         #[inline]
         fn with_stack(stack: usize) -> Host {
-            Host { stack, marks: [0; 6] }
+            Host { stack, marks: [0; 5] }
         }
     }
 
@@ -567,7 +497,7 @@ mod support {
                 | b'#'..=b'+'
                 | b'-'..=0x7f
                 | 0xc2..=0xf4 => self.remembering(0, pos, Self::scan_plain),
-                b'\n' | b'\r' => self.scan_eol(pos),
+                b'\n' | b'\r' => self.remembering(1, pos, Self::scan_eol),
                 b'"' => self.remembering(2, pos, Self::scan_quoted),
                 b',' => Lexeme::new(Token::COMMA, pos, pos + 1),
                 EOF => Lexeme::new(Token::END, pos, pos),
@@ -1221,11 +1151,17 @@ mod support {
     }
 
     impl Memo {
+        /// Whether no scan has gone this far in vain.
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        pub(crate) fn is_new(&self, pos: usize) -> bool {
+            pos >= self.overrun
+        }
+
         /// Whether an earlier scan has failed from here. Sampling a few positions in 64 is enough; they are
         /// four in a row so that no character can step over them.
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn is_hopeless(&mut self, state: u32, pos: usize) -> bool {
-            pos < self.overrun && pos % 64 < 4 && self.visit(state, pos)
+            !self.is_new(pos) && pos % 64 < 4 && self.visit(state, pos)
         }
 
         #[cold]

@@ -273,6 +273,16 @@ mod support {
                     if self.memo.is_hopeless(4, pos) {
                         return self.memo.conclude(found, pos);
                     }
+                    if self.memo.is_new(pos) {
+                        pos = self
+                            .run_until(
+                                pos,
+                                |word| {
+                                    !(within(word, b'\t', b'\t') | within(word, b' ', b' '))
+                                        | word
+                                },
+                            );
+                    }
                     match self.byte(pos) {
                         0x00..=0x08 | 0x0b..=0x0c | 0x0e..=0x1f | b'!'..=0x7f => {
                             pos += 1;
@@ -1265,11 +1275,17 @@ mod support {
     }
 
     impl Memo {
+        /// Whether no scan has gone this far in vain.
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        pub(crate) fn is_new(&self, pos: usize) -> bool {
+            pos >= self.overrun
+        }
+
         /// Whether an earlier scan has failed from here. Sampling a few positions in 64 is enough; they are
         /// four in a row so that no character can step over them.
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn is_hopeless(&mut self, state: u32, pos: usize) -> bool {
-            pos < self.overrun && pos % 64 < 4 && self.visit(state, pos)
+            !self.is_new(pos) && pos % 64 < 4 && self.visit(state, pos)
         }
 
         #[cold]

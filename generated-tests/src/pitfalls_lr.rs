@@ -705,6 +705,9 @@ mod support {
                         if self.memo.is_hopeless(20, pos) {
                             return self.memo.conclude(found, pos);
                         }
+                        if self.memo.is_new(pos) {
+                            pos = self.short_run(pos, b'a', b'a');
+                        }
                         match self.byte(pos) {
                             b'!' => {
                                 pos += 1;
@@ -1922,11 +1925,17 @@ mod support {
     }
 
     impl Memo {
+        /// Whether no scan has gone this far in vain.
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        pub(crate) fn is_new(&self, pos: usize) -> bool {
+            pos >= self.overrun
+        }
+
         /// Whether an earlier scan has failed from here. Sampling a few positions in 64 is enough; they are
         /// four in a row so that no character can step over them.
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn is_hopeless(&mut self, state: u32, pos: usize) -> bool {
-            pos < self.overrun && pos % 64 < 4 && self.visit(state, pos)
+            !self.is_new(pos) && pos % 64 < 4 && self.visit(state, pos)
         }
 
         #[cold]

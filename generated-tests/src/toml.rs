@@ -683,6 +683,17 @@ mod support {
                             if self.memo.is_hopeless(82, pos) {
                                 return self.memo.conclude(found, pos);
                             }
+                            if self.memo.is_new(pos) {
+                                pos = self
+                                    .run_until(
+                                        pos,
+                                        |word| {
+                                            (up_to(word, 0x08) | within(word, 0x0b, 0x1f)
+                                                | equal(word, b'"') | equal(word, b'\\')
+                                                | equal(word, 0x7f)) & !word
+                                        },
+                                    );
+                            }
                             'done_9: {
                                 match self.byte(pos) {
                                     b'\t'..=b'\n' | b' '..=b'!' | b'#'..=b'[' | b']'..=b'~' => {
@@ -760,6 +771,16 @@ mod support {
                                                     loop {
                                                         if self.memo.is_hopeless(120, pos) {
                                                             return self.memo.conclude(found, pos);
+                                                        }
+                                                        if self.memo.is_new(pos) {
+                                                            pos = self
+                                                                .run_until(
+                                                                    pos,
+                                                                    |word| {
+                                                                        !(within(word, b'\t', b'\t') | within(word, b' ', b' '))
+                                                                            | word
+                                                                    },
+                                                                );
                                                         }
                                                         match self.byte(pos) {
                                                             b'\t' | b' ' => pos += 1,
@@ -1088,6 +1109,16 @@ mod support {
                         loop {
                             if self.memo.is_hopeless(85, pos) {
                                 return self.memo.conclude(found, pos);
+                            }
+                            if self.memo.is_new(pos) {
+                                pos = self
+                                    .run_until(
+                                        pos,
+                                        |word| {
+                                            (up_to(word, 0x08) | within(word, 0x0b, 0x1f)
+                                                | equal(word, b'\'') | equal(word, 0x7f)) & !word
+                                        },
+                                    );
                             }
                             match self.byte(pos) {
                                 b'\t'..=b'\n' | b' '..=b'&' | b'('..=b'~' => {
@@ -4256,11 +4287,17 @@ mod support {
     }
 
     impl Memo {
+        /// Whether no scan has gone this far in vain.
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        pub(crate) fn is_new(&self, pos: usize) -> bool {
+            pos >= self.overrun
+        }
+
         /// Whether an earlier scan has failed from here. Sampling a few positions in 64 is enough; they are
         /// four in a row so that no character can step over them.
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn is_hopeless(&mut self, state: u32, pos: usize) -> bool {
-            pos < self.overrun && pos % 64 < 4 && self.visit(state, pos)
+            !self.is_new(pos) && pos % 64 < 4 && self.visit(state, pos)
         }
 
         #[cold]

@@ -144,6 +144,11 @@ impl<'a> Matchers<'a> {
         let mut body = Vec::new();
         if state.watched {
             body.push(line(format!("if self.memo.is_hopeless({}, pos) {{ {} }}", id.0, coding.fallback)));
+        }
+        if state.accept == state.accept_before_word && state.watched {
+            // The steps stay, for input that is scanned again: there each position must be looked up.
+            let (condition, then) = ("self.memo.is_new(pos)".to_owned(), self.run(id, &mut steps.clone()));
+            body.extend(then.map(|run| Stmt::If { condition, then: vec![run], otherwise: Vec::new() }));
         } else if state.accept == state.accept_before_word {
             body.extend(self.run(id, &mut steps));
         }

@@ -12,11 +12,17 @@ pub(crate) struct Memo {
 }
 
 impl Memo {
+    /// Whether no scan has gone this far in vain.
+    #[inline(always)]
+    pub(crate) fn is_new(&self, pos: usize) -> bool {
+        pos >= self.overrun
+    }
+
     /// Whether an earlier scan has failed from here. Sampling a few positions in 64 is enough; they are
     /// four in a row so that no character can step over them.
     #[inline(always)]
     pub(crate) fn is_hopeless(&mut self, state: u32, pos: usize) -> bool {
-        pos < self.overrun && pos % 64 < 4 && self.visit(state, pos)
+        !self.is_new(pos) && pos % 64 < 4 && self.visit(state, pos)
     }
 
     #[cold]

@@ -6802,6 +6802,16 @@ mod support {
                                     if self.memo.is_hopeless(131, pos) {
                                         return self.memo.conclude(found, pos);
                                     }
+                                    if self.memo.is_new(pos) {
+                                        pos = self
+                                            .run_until(
+                                                pos,
+                                                |word| {
+                                                    (equal(word, b'\n') | equal(word, b'"')
+                                                        | equal(word, b'\\')) & !word
+                                                },
+                                            );
+                                    }
                                     match self.byte(pos) {
                                         0x00..=b'\t' | 0x0b..=b'!' | b'#'..=b'[' | b']'..=0x7f => {
                                             pos += 1;
@@ -6837,6 +6847,13 @@ mod support {
                             loop {
                                 if self.memo.is_hopeless(125, pos) {
                                     return self.memo.conclude(found, pos);
+                                }
+                                if self.memo.is_new(pos) {
+                                    pos = self
+                                        .run_until(
+                                            pos,
+                                            |word| (equal(word, b'"') | equal(word, b'\\')) & !word,
+                                        );
                                 }
                                 match self.byte(pos) {
                                     0x00..=b'!' | b'#'..=b'[' | b']'..=0x7f => pos += 1,
@@ -6898,6 +6915,16 @@ mod support {
                                     if self.memo.is_hopeless(146, pos) {
                                         return self.memo.conclude(found, pos);
                                     }
+                                    if self.memo.is_new(pos) {
+                                        pos = self
+                                            .run_until(
+                                                pos,
+                                                |word| {
+                                                    (equal(word, b'\n') | equal(word, b'\'')
+                                                        | equal(word, b'\\')) & !word
+                                                },
+                                            );
+                                    }
                                     match self.byte(pos) {
                                         0x00..=b'\t' | 0x0b..=b'&' | b'('..=b'[' | b']'..=0x7f => {
                                             pos += 1;
@@ -6933,6 +6960,13 @@ mod support {
                             loop {
                                 if self.memo.is_hopeless(126, pos) {
                                     return self.memo.conclude(found, pos);
+                                }
+                                if self.memo.is_new(pos) {
+                                    pos = self
+                                        .run_until(
+                                            pos,
+                                            |word| (equal(word, b'\'') | equal(word, b'\\')) & !word,
+                                        );
                                 }
                                 match self.byte(pos) {
                                     0x00..=b'&' | b'('..=b'[' | b']'..=0x7f => pos += 1,
@@ -7223,6 +7257,10 @@ mod support {
                         if self.memo.is_hopeless(151, pos) {
                             return self.memo.conclude(found, pos);
                         }
+                        if self.memo.is_new(pos) {
+                            pos = self
+                                .run_until(pos, |word| (equal(word, b'*')) & !word);
+                        }
                         match self.byte(pos) {
                             0x00..=b')' | b'+'..=0x7f => pos += 1,
                             b'*' => {
@@ -7230,6 +7268,9 @@ mod support {
                                 loop {
                                     if self.memo.is_hopeless(201, pos) {
                                         return self.memo.conclude(found, pos);
+                                    }
+                                    if self.memo.is_new(pos) {
+                                        pos = self.short_run(pos, b'*', b'*');
                                     }
                                     match self.byte(pos) {
                                         0x00..=b')' | b'+'..=b'.' | b'0'..=0x7f => {
@@ -7322,6 +7363,16 @@ mod support {
                     if self.memo.is_hopeless(104, pos) {
                         return self.memo.conclude(found, pos);
                     }
+                    if self.memo.is_new(pos) {
+                        pos = self
+                            .run_until(
+                                pos,
+                                |word| {
+                                    !(within(word, b'\t', b'\t') | within(word, 0x0b, b'\r')
+                                        | within(word, b' ', b' ')) | word
+                                },
+                            );
+                    }
                     match self.byte(pos) {
                         0x00..=0x08 | 0x0e..=0x1f | b'!'..=b'=' | b'?'..=0x7f => {
                             pos += 1;
@@ -7345,6 +7396,13 @@ mod support {
             loop {
                 if self.memo.is_hopeless(154, pos) {
                     return self.memo.conclude(found, pos);
+                }
+                if self.memo.is_new(pos) {
+                    pos = self
+                        .run_until(
+                            pos,
+                            |word| (equal(word, b'\n') | equal(word, b'>')) & !word,
+                        );
                 }
                 match self.byte(pos) {
                     0x00..=b'\t' | 0x0b..=b'=' | b'?'..=0x7f => pos += 1,
@@ -7482,6 +7540,10 @@ mod support {
                 loop {
                     if self.memo.is_hopeless(156, pos) {
                         return self.memo.conclude(found, pos);
+                    }
+                    if self.memo.is_new(pos) {
+                        pos = self
+                            .run_until(pos, |word| (within(word, b'\\', b']')) & !word);
                     }
                     match self.byte(pos) {
                         0x00..=b'[' | b'^'..=0x7f => pos += 1,
@@ -8526,6 +8588,10 @@ mod support {
                         if self.memo.is_hopeless(151, pos) {
                             return self.memo.conclude(found, pos);
                         }
+                        if self.memo.is_new(pos) {
+                            pos = self
+                                .run_until(pos, |word| (equal(word, b'*')) & !word);
+                        }
                         match self.byte(pos) {
                             0x00..=b')' | b'+'..=0x7f => pos += 1,
                             b'*' => {
@@ -8533,6 +8599,9 @@ mod support {
                                 loop {
                                     if self.memo.is_hopeless(201, pos) {
                                         return self.memo.conclude(found, pos);
+                                    }
+                                    if self.memo.is_new(pos) {
+                                        pos = self.short_run(pos, b'*', b'*');
                                     }
                                     match self.byte(pos) {
                                         0x00..=b')' | b'+'..=b'.' | b'0'..=0x7f => {
@@ -8764,6 +8833,16 @@ mod support {
                 if self.memo.is_hopeless(104, pos) {
                     return self.memo.conclude(found, pos);
                 }
+                if self.memo.is_new(pos) {
+                    pos = self
+                        .run_until(
+                            pos,
+                            |word| {
+                                !(within(word, b'\t', b'\t') | within(word, 0x0b, b'\r')
+                                    | within(word, b' ', b' ')) | word
+                            },
+                        );
+                }
                 match self.byte(pos) {
                     0x00..=0x08 | 0x0e..=0x1f | b'!'..=b'=' | b'?'..=0x7f => {
                         pos += 1;
@@ -8786,6 +8865,13 @@ mod support {
             loop {
                 if self.memo.is_hopeless(154, pos) {
                     return self.memo.conclude(found, pos);
+                }
+                if self.memo.is_new(pos) {
+                    pos = self
+                        .run_until(
+                            pos,
+                            |word| (equal(word, b'\n') | equal(word, b'>')) & !word,
+                        );
                 }
                 match self.byte(pos) {
                     0x00..=b'\t' | 0x0b..=b'=' | b'?'..=0x7f => pos += 1,
@@ -8995,6 +9081,16 @@ mod support {
                         if self.memo.is_hopeless(111, pos) {
                             return self.memo.conclude(found, pos);
                         }
+                        if self.memo.is_new(pos) {
+                            pos = self
+                                .run_until(
+                                    pos,
+                                    |word| {
+                                        (equal(word, b'\n') | equal(word, b'"')
+                                            | equal(word, b'\\')) & !word
+                                    },
+                                );
+                        }
                         match self.byte(pos) {
                             0x00..=b'\t' | 0x0b..=b'!' | b'#'..=b'[' | b']'..=0x7f => {
                                 pos += 1;
@@ -9024,6 +9120,16 @@ mod support {
                     loop {
                         if self.memo.is_hopeless(113, pos) {
                             return self.memo.conclude(found, pos);
+                        }
+                        if self.memo.is_new(pos) {
+                            pos = self
+                                .run_until(
+                                    pos,
+                                    |word| {
+                                        (equal(word, b'\n') | equal(word, b'\'')
+                                            | equal(word, b'\\')) & !word
+                                    },
+                                );
                         }
                         match self.byte(pos) {
                             0x00..=b'\t' | 0x0b..=b'&' | b'('..=b'[' | b']'..=0x7f => {
@@ -9147,6 +9253,10 @@ mod support {
                 loop {
                     if self.memo.is_hopeless(156, pos) {
                         return self.memo.conclude(found, pos);
+                    }
+                    if self.memo.is_new(pos) {
+                        pos = self
+                            .run_until(pos, |word| (within(word, b'\\', b']')) & !word);
                     }
                     match self.byte(pos) {
                         0x00..=b'[' | b'^'..=0x7f => pos += 1,
@@ -9530,6 +9640,13 @@ mod support {
                         if self.memo.is_hopeless(125, pos) {
                             return self.memo.conclude(found, pos);
                         }
+                        if self.memo.is_new(pos) {
+                            pos = self
+                                .run_until(
+                                    pos,
+                                    |word| (equal(word, b'"') | equal(word, b'\\')) & !word,
+                                );
+                        }
                         match self.byte(pos) {
                             0x00..=b'!' | b'#'..=b'[' | b']'..=0x7f => pos += 1,
                             b'"' => {
@@ -9557,6 +9674,13 @@ mod support {
                     loop {
                         if self.memo.is_hopeless(126, pos) {
                             return self.memo.conclude(found, pos);
+                        }
+                        if self.memo.is_new(pos) {
+                            pos = self
+                                .run_until(
+                                    pos,
+                                    |word| (equal(word, b'\'') | equal(word, b'\\')) & !word,
+                                );
                         }
                         match self.byte(pos) {
                             0x00..=b'&' | b'('..=b'[' | b']'..=0x7f => pos += 1,
@@ -9621,6 +9745,16 @@ mod support {
                             if self.memo.is_hopeless(111, pos) {
                                 return self.memo.conclude(found, pos);
                             }
+                            if self.memo.is_new(pos) {
+                                pos = self
+                                    .run_until(
+                                        pos,
+                                        |word| {
+                                            (equal(word, b'\n') | equal(word, b'"')
+                                                | equal(word, b'\\')) & !word
+                                        },
+                                    );
+                            }
                             match self.byte(pos) {
                                 0x00..=b'\t' | 0x0b..=b'!' | b'#'..=b'[' | b']'..=0x7f => {
                                     pos += 1;
@@ -9673,6 +9807,16 @@ mod support {
                         loop {
                             if self.memo.is_hopeless(113, pos) {
                                 return self.memo.conclude(found, pos);
+                            }
+                            if self.memo.is_new(pos) {
+                                pos = self
+                                    .run_until(
+                                        pos,
+                                        |word| {
+                                            (equal(word, b'\n') | equal(word, b'\'')
+                                                | equal(word, b'\\')) & !word
+                                        },
+                                    );
                             }
                             match self.byte(pos) {
                                 0x00..=b'\t' | 0x0b..=b'&' | b'('..=b'[' | b']'..=0x7f => {
@@ -9734,6 +9878,10 @@ mod support {
                 loop {
                     if self.memo.is_hopeless(156, pos) {
                         return self.memo.conclude(found, pos);
+                    }
+                    if self.memo.is_new(pos) {
+                        pos = self
+                            .run_until(pos, |word| (within(word, b'\\', b']')) & !word);
                     }
                     match self.byte(pos) {
                         0x00..=b'[' | b'^'..=0x7f => pos += 1,
@@ -12361,6 +12509,25 @@ mod support {
             }
         }
 
+        /// Runs over the bytes in `low..=high`. Such runs are mostly short, so two bytes are tested singly first.
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        pub(crate) fn short_run(&mut self, pos: usize, low: u8, high: u8) -> usize {
+            if !(low..=high).contains(&self.byte(pos)) {
+                pos
+            } else if !(low..=high).contains(&self.byte(pos + 1)) {
+                pos + 1
+            } else {
+                let (below, above) = (
+                    u64::from(low) * ONES,
+                    u64::from(0x7f - high) * ONES,
+                );
+                self.run_until(
+                    pos + 2,
+                    |word| word.wrapping_sub(below) | word.wrapping_add(above) | word,
+                )
+            }
+        }
+
         /// Moves over as much of `text` as stands at `pos`. True if all of it does.
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn passes(&mut self, pos: &mut usize, text: &[u8]) -> bool {
@@ -12428,11 +12595,17 @@ mod support {
     }
 
     impl Memo {
+        /// Whether no scan has gone this far in vain.
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        pub(crate) fn is_new(&self, pos: usize) -> bool {
+            pos >= self.overrun
+        }
+
         /// Whether an earlier scan has failed from here. Sampling a few positions in 64 is enough; they are
         /// four in a row so that no character can step over them.
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn is_hopeless(&mut self, state: u32, pos: usize) -> bool {
-            pos < self.overrun && pos % 64 < 4 && self.visit(state, pos)
+            !self.is_new(pos) && pos % 64 < 4 && self.visit(state, pos)
         }
 
         #[cold]
