@@ -1142,14 +1142,26 @@ impl<S_: support::Source, M_: support::Mode> support::Parser<S_, M_> {
                             == Some(0) => {
                             let symbol = self.nothing_at(pos);
                             stack
-                                .advance(self, support::ARROW_20, symbol, &mut effects)?;
+                                .advance(
+                                    self,
+                                    support::ARROW_20,
+                                    symbol,
+                                    pos,
+                                    &mut effects,
+                                )?;
                             continue;
                         }
                         support::Token::WORD if self.look_past(next, Self::look_0)
                             == Some(1) => {
                             let symbol = self.nothing_at(pos);
                             stack
-                                .advance(self, support::ARROW_21, symbol, &mut effects)?;
+                                .advance(
+                                    self,
+                                    support::ARROW_21,
+                                    symbol,
+                                    pos,
+                                    &mut effects,
+                                )?;
                             continue;
                         }
                         _ => {
@@ -1528,7 +1540,7 @@ impl<S_: support::Source, M_: support::Mode> support::Parser<S_, M_> {
                 22 => {
                     let next = self.peek_word(&mut pos)?;
                     let symbol = self.nothing_at(pos);
-                    stack.advance(self, support::ARROW_46, symbol, &mut effects)?;
+                    stack.advance(self, support::ARROW_46, symbol, pos, &mut effects)?;
                     continue;
                 }
                 23 => {
@@ -1539,7 +1551,7 @@ impl<S_: support::Source, M_: support::Mode> support::Parser<S_, M_> {
                 24 => {
                     let _ = self.peek_nothing(&mut pos);
                     let symbol = self.nothing_at(pos);
-                    stack.advance(self, support::ARROW_49, symbol, &mut effects)?;
+                    stack.advance(self, support::ARROW_49, symbol, pos, &mut effects)?;
                     continue;
                 }
                 25 => {
@@ -1600,7 +1612,7 @@ impl<S_: support::Source, M_: support::Mode> support::Parser<S_, M_> {
                 30 => {
                     let next = self.peek_word(&mut pos)?;
                     let symbol = self.nothing_at(pos);
-                    stack.advance(self, support::ARROW_55, symbol, &mut effects)?;
+                    stack.advance(self, support::ARROW_55, symbol, pos, &mut effects)?;
                     continue;
                 }
                 31 => {
@@ -1909,7 +1921,7 @@ impl<S_: support::Source, M_: support::Mode> support::Parser<S_, M_> {
                 46 => {
                     let next = self.peek_word(&mut pos)?;
                     let symbol = self.nothing_at(pos);
-                    stack.advance(self, support::ARROW_70, symbol, &mut effects)?;
+                    stack.advance(self, support::ARROW_70, symbol, pos, &mut effects)?;
                     continue;
                 }
                 47 => {
@@ -2326,50 +2338,120 @@ impl<S_: support::Source, M_: support::Mode> support::Parser<S_, M_> {
                 _ => return Err(support::Stop),
             };
             match (rule, stack.state()) {
-                (0, 0) => stack.advance(self, support::ARROW_10, symbol, &mut effects)?,
-                (1, 1) => stack.advance(self, support::ARROW_10, symbol, &mut effects)?,
-                (2, 2) => stack.advance(self, support::ARROW_10, symbol, &mut effects)?,
-                (3, 2) => stack.advance(self, support::ARROW_13, symbol, &mut effects)?,
-                (3, 64) => stack.advance(self, support::ARROW_80, symbol, &mut effects)?,
-                (4, 3) => stack.advance(self, support::ARROW_10, symbol, &mut effects)?,
-                (4, 36) => stack.advance(self, support::ARROW_59, symbol, &mut effects)?,
-                (5, 4) => stack.advance(self, support::ARROW_10, symbol, &mut effects)?,
-                (6, 4) => stack.advance(self, support::ARROW_18, symbol, &mut effects)?,
-                (6, 16) => stack.advance(self, support::ARROW_38, symbol, &mut effects)?,
-                (6, 17) => stack.advance(self, support::ARROW_39, symbol, &mut effects)?,
-                (6, 40) => stack.advance(self, support::ARROW_64, symbol, &mut effects)?,
-                (6, 41) => stack.advance(self, support::ARROW_65, symbol, &mut effects)?,
-                (6, 42) => stack.advance(self, support::ARROW_66, symbol, &mut effects)?,
-                (7, 5) => stack.advance(self, support::ARROW_10, symbol, &mut effects)?,
-                (8, 6) => stack.advance(self, support::ARROW_10, symbol, &mut effects)?,
-                (9, 7) => stack.advance(self, support::ARROW_10, symbol, &mut effects)?,
-                (10, 7) => stack.advance(self, support::ARROW_25, symbol, &mut effects)?,
-                (10, 49) => stack.advance(self, support::ARROW_73, symbol, &mut effects)?,
-                (11, 8) => stack.advance(self, support::ARROW_10, symbol, &mut effects)?,
-                (12, 8) => stack.advance(self, support::ARROW_28, symbol, &mut effects)?,
-                (12, 28) => stack.advance(self, support::ARROW_53, symbol, &mut effects)?,
-                (13, 0) => stack.advance(self, support::ARROW_11, symbol, &mut effects)?,
-                (13, 1) => stack.advance(self, support::ARROW_12, symbol, &mut effects)?,
+                (0, 0) => {
+                    stack.advance(self, support::ARROW_10, symbol, pos, &mut effects)?
+                }
+                (1, 1) => {
+                    stack.advance(self, support::ARROW_10, symbol, pos, &mut effects)?
+                }
+                (2, 2) => {
+                    stack.advance(self, support::ARROW_10, symbol, pos, &mut effects)?
+                }
+                (3, 2) => {
+                    stack.advance(self, support::ARROW_13, symbol, pos, &mut effects)?
+                }
+                (3, 64) => {
+                    stack.advance(self, support::ARROW_80, symbol, pos, &mut effects)?
+                }
+                (4, 3) => {
+                    stack.advance(self, support::ARROW_10, symbol, pos, &mut effects)?
+                }
+                (4, 36) => {
+                    stack.advance(self, support::ARROW_59, symbol, pos, &mut effects)?
+                }
+                (5, 4) => {
+                    stack.advance(self, support::ARROW_10, symbol, pos, &mut effects)?
+                }
+                (6, 4) => {
+                    stack.advance(self, support::ARROW_18, symbol, pos, &mut effects)?
+                }
+                (6, 16) => {
+                    stack.advance(self, support::ARROW_38, symbol, pos, &mut effects)?
+                }
+                (6, 17) => {
+                    stack.advance(self, support::ARROW_39, symbol, pos, &mut effects)?
+                }
+                (6, 40) => {
+                    stack.advance(self, support::ARROW_64, symbol, pos, &mut effects)?
+                }
+                (6, 41) => {
+                    stack.advance(self, support::ARROW_65, symbol, pos, &mut effects)?
+                }
+                (6, 42) => {
+                    stack.advance(self, support::ARROW_66, symbol, pos, &mut effects)?
+                }
+                (7, 5) => {
+                    stack.advance(self, support::ARROW_10, symbol, pos, &mut effects)?
+                }
+                (8, 6) => {
+                    stack.advance(self, support::ARROW_10, symbol, pos, &mut effects)?
+                }
+                (9, 7) => {
+                    stack.advance(self, support::ARROW_10, symbol, pos, &mut effects)?
+                }
+                (10, 7) => {
+                    stack.advance(self, support::ARROW_25, symbol, pos, &mut effects)?
+                }
+                (10, 49) => {
+                    stack.advance(self, support::ARROW_73, symbol, pos, &mut effects)?
+                }
+                (11, 8) => {
+                    stack.advance(self, support::ARROW_10, symbol, pos, &mut effects)?
+                }
+                (12, 8) => {
+                    stack.advance(self, support::ARROW_28, symbol, pos, &mut effects)?
+                }
+                (12, 28) => {
+                    stack.advance(self, support::ARROW_53, symbol, pos, &mut effects)?
+                }
+                (13, 0) => {
+                    stack.advance(self, support::ARROW_11, symbol, pos, &mut effects)?
+                }
+                (13, 1) => {
+                    stack.advance(self, support::ARROW_12, symbol, pos, &mut effects)?
+                }
                 (13, 2 | 64) => {
-                    stack.advance(self, support::ARROW_14, symbol, &mut effects)?
+                    stack.advance(self, support::ARROW_14, symbol, pos, &mut effects)?
                 }
                 (13, 3 | 36) => {
-                    stack.advance(self, support::ARROW_15, symbol, &mut effects)?
+                    stack.advance(self, support::ARROW_15, symbol, pos, &mut effects)?
                 }
                 (13, 4 | 16 | 17 | 40 | 41 | 42) => {
-                    stack.advance(self, support::ARROW_19, symbol, &mut effects)?
+                    stack.advance(self, support::ARROW_19, symbol, pos, &mut effects)?
                 }
-                (13, 12) => stack.advance(self, support::ARROW_33, symbol, &mut effects)?,
-                (13, 20) => stack.advance(self, support::ARROW_44, symbol, &mut effects)?,
-                (13, 21) => stack.advance(self, support::ARROW_45, symbol, &mut effects)?,
-                (13, 29) => stack.advance(self, support::ARROW_54, symbol, &mut effects)?,
-                (13, 32) => stack.advance(self, support::ARROW_57, symbol, &mut effects)?,
-                (13, 34) => stack.advance(self, support::ARROW_58, symbol, &mut effects)?,
-                (13, 45) => stack.advance(self, support::ARROW_69, symbol, &mut effects)?,
-                (13, 52) => stack.advance(self, support::ARROW_76, symbol, &mut effects)?,
-                (13, 61) => stack.advance(self, support::ARROW_78, symbol, &mut effects)?,
-                (14, 6) => stack.advance(self, support::ARROW_23, symbol, &mut effects)?,
-                (15, 23) => stack.advance(self, support::ARROW_48, symbol, &mut effects)?,
+                (13, 12) => {
+                    stack.advance(self, support::ARROW_33, symbol, pos, &mut effects)?
+                }
+                (13, 20) => {
+                    stack.advance(self, support::ARROW_44, symbol, pos, &mut effects)?
+                }
+                (13, 21) => {
+                    stack.advance(self, support::ARROW_45, symbol, pos, &mut effects)?
+                }
+                (13, 29) => {
+                    stack.advance(self, support::ARROW_54, symbol, pos, &mut effects)?
+                }
+                (13, 32) => {
+                    stack.advance(self, support::ARROW_57, symbol, pos, &mut effects)?
+                }
+                (13, 34) => {
+                    stack.advance(self, support::ARROW_58, symbol, pos, &mut effects)?
+                }
+                (13, 45) => {
+                    stack.advance(self, support::ARROW_69, symbol, pos, &mut effects)?
+                }
+                (13, 52) => {
+                    stack.advance(self, support::ARROW_76, symbol, pos, &mut effects)?
+                }
+                (13, 61) => {
+                    stack.advance(self, support::ARROW_78, symbol, pos, &mut effects)?
+                }
+                (14, 6) => {
+                    stack.advance(self, support::ARROW_23, symbol, pos, &mut effects)?
+                }
+                (15, 23) => {
+                    stack.advance(self, support::ARROW_48, symbol, pos, &mut effects)?
+                }
                 _ => return Err(support::Stop),
             }
         }
@@ -5325,15 +5407,16 @@ mod support {
             effects: &mut impl Effects<S, M, V>,
         ) -> Step<()> {
             let symbol = parser.token_symbol(next, pos);
-            self.advance(parser, arrow, symbol, effects)
+            self.advance(parser, arrow, symbol, next.start, effects)
         }
 
-        /// Moves over a symbol.
+        /// Moves over a symbol. An error is placed at `pos`, since a stream may have let go of a rule's start.
         pub(crate) fn advance<S: Source, M: Mode>(
             &mut self,
             parser: &mut Parser<S, M>,
             arrow: &'static Arrow,
             mut symbol: Symbol<V>,
+            pos: usize,
             effects: &mut impl Effects<S, M, V>,
         ) -> Step<()> {
             let frame = self.below.len();
@@ -5349,7 +5432,7 @@ mod support {
             if self.limit.is_some_and(|limit| depth as usize > limit)
                 && !arrow.moves.iter().any(|next| matches!(next, Move::Continue(..)))
             {
-                return Err(parser.too_deep(symbol.start));
+                return Err(parser.too_deep(pos));
             }
             let begins = match arrow.moves {
                 [first @ (Move::Begin(_) | Move::Capture(_))] if arrow.decided => {

@@ -330,14 +330,16 @@ mod support {
                     _ => return Err(Stop),
                 };
                 match (rule, stack.state()) {
-                    (0, 0) => stack.advance(self, ARROW_4, symbol, &mut effects)?,
-                    (0, 3 | 12) => stack.advance(self, ARROW_10, symbol, &mut effects)?,
-                    (0, 11) => stack.advance(self, ARROW_13, symbol, &mut effects)?,
+                    (0, 0) => stack.advance(self, ARROW_4, symbol, pos, &mut effects)?,
+                    (0, 3 | 12) => {
+                        stack.advance(self, ARROW_10, symbol, pos, &mut effects)?
+                    }
+                    (0, 11) => stack.advance(self, ARROW_13, symbol, pos, &mut effects)?,
                     (1, 0 | 3 | 11 | 12) => {
-                        stack.advance(self, ARROW_5, symbol, &mut effects)?
+                        stack.advance(self, ARROW_5, symbol, pos, &mut effects)?
                     }
                     (2, 0 | 3 | 11 | 12) => {
-                        stack.advance(self, ARROW_6, symbol, &mut effects)?
+                        stack.advance(self, ARROW_6, symbol, pos, &mut effects)?
                     }
                     _ => return Err(Stop),
                 }
@@ -2728,16 +2730,17 @@ mod support {
             effects: &mut impl Effects<S, M, V>,
         ) -> Step<()> {
             let symbol = parser.token_symbol(next, pos);
-            self.advance(parser, arrow, symbol, effects)
+            self.advance(parser, arrow, symbol, next.start, effects)
         }
 
-        /// Moves over a symbol.
+        /// Moves over a symbol. An error is placed at `pos`, since a stream may have let go of a rule's start.
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn advance<S: Source, M: Mode>(
             &mut self,
             parser: &mut Parser<S, M>,
             arrow: &'static Arrow,
             mut symbol: Symbol<V>,
+            pos: usize,
             effects: &mut impl Effects<S, M, V>,
         ) -> Step<()> {
             let frame = self.below.len();
@@ -2753,7 +2756,7 @@ mod support {
             if self.limit.is_some_and(|limit| depth as usize > limit)
                 && !arrow.moves.iter().any(|next| matches!(next, Move::Continue(..)))
             {
-                return Err(parser.too_deep(symbol.start));
+                return Err(parser.too_deep(pos));
             }
             let begins = match arrow.moves {
                 [first @ (Move::Begin(_) | Move::Capture(_))] if arrow.decided => {

@@ -4777,6 +4777,15 @@ mod support {
         pub(crate) fn forget_scans(&mut self) {
             (self.memo, self.scanned.0) = (Memo::default(), u32::MAX);
         }
+
+        /// Whether a letter, a digit or `_` stands at `pos`.
+        #[inline]
+        pub(crate) fn is_word_at(&mut self, pos: usize) -> bool {
+            match self.byte(pos) {
+                byte @ 0..=0x7f => byte.is_ascii_alphanumeric() || byte == b'_',
+                _ => self.character(pos).is_some_and(char::is_alphanumeric),
+            }
+        }
     }
 
     /// The states and positions from which no match can be reached.
@@ -5255,7 +5264,7 @@ mod support {
 
         /// The next echo has none before it.
         #[inline]
-        pub(crate) fn interrupt(&mut self) {
+        fn interrupt(&mut self) {
             self.source.last = self.source.text.len();
         }
 
@@ -5276,29 +5285,35 @@ mod support {
             }
             let joint = self.source.text.len();
             self.source.text.push_str(echo);
-            let (mut pos, mut broken) = (
-                core::mem::replace(&mut self.source.last, joint),
-                false,
-            );
+            let mut pos = core::mem::replace(&mut self.source.last, joint);
             while pos < joint {
                 let found = self.scan_any(pos);
-                broken
-                    |= found.end > pos
-                        && matches!(found.token, Token::NONE | Token::UNCLOSED);
+                let is_broken = found.end > pos
+                    && matches!(found.token, Token::NONE | Token::UNCLOSED);
+                if found.end > joint || is_broken || self.source.starved {
+                    return true;
+                } else if found.end == joint && self.is_word_at(found.start)
+                    && self.is_word_at(joint)
+                {
+                    return self.is_another_token_alone(found);
+                }
                 pos = if found.end > pos {
                     found.end
                 } else {
                     pos + width(self.byte(pos))
                 };
             }
-            pos > joint || broken || self.source.starved
+            false
         }
 
-        /// Takes the last echo away, so that it can be made the last again.
-        fn take_last(&mut self) -> String {
-            let last = self.source.text[self.source.last..].into();
-            self.interrupt();
-            last
+        /// The contextual lexer takes no keyword before a word, though it may take a name of the same text.
+        fn is_another_token_alone(&mut self, found: Lexeme) -> bool {
+            let rest = self.source.text.split_off(found.end);
+            self.forget_scans();
+            let alone = self.scan_any(found.start);
+            self.source.text.push_str(&rest);
+            self.source.starved = true;
+            alone.token != found.token
         }
     }
 
@@ -5418,12 +5433,11 @@ mod support {
                 Joining::Output => &mut self.spacing,
                 Joining::Value => &mut alone,
             };
-            let rereader = spacing.rereader_at(start, &self.host);
             let mut joined = Joined {
                 text,
                 ..Joined::default()
             };
-            let (mut in_echo, mut filters) = (false, Vec::new());
+            let (mut in_echo, mut around_filters) = (false, Vec::new());
             self.rope
                 .walk(
                     piece,
@@ -5432,30 +5446,30 @@ mod support {
                         Part::Begin(mark) | Part::Finish(mark) if mark.marks_echo() => {
                             in_echo = !in_echo;
                         }
-                        Part::Text("") => {}
-                        Part::Text(text) => {
-                            if !in_echo {
-                                rereader.interrupt();
-                            } else if rereader.clashes_with(text) {
+                        Part::Text(echo) if in_echo && !echo.is_empty() => {
+                            if spacing
+                                .rereader_at(
+                                    start.wrapping_add(joined.text.len()),
+                                    &self.host,
+                                )
+                                .clashes_with(echo)
+                            {
                                 joined.add(separator);
                             }
-                            joined.add(text);
+                            joined.add(echo);
+                            spacing.end = start.wrapping_add(joined.text.len());
                         }
+                        Part::Text(text) => joined.add(text),
                         Part::Begin(filter) => {
-                            filters.push((joined.text.len(), rereader.take_last()));
+                            around_filters.push(core::mem::take(spacing));
                             filter.begin(&mut joined);
                         }
                         Part::Finish(filter) => {
                             filter.finish(&mut joined);
-                            let before = filters
-                                .pop()
-                                .filter(|before| before.0 == joined.text.len());
-                            rereader
-                                .start_with(before.as_ref().map_or("", |before| &before.1));
+                            *spacing = around_filters.pop().unwrap_or_default();
                         }
                     },
                 );
-            spacing.end = start.wrapping_add(joined.text.len());
             joined.text
         }
     }

@@ -5864,148 +5864,224 @@ mod support {
                     _ => return Err(Stop),
                 };
                 match (rule, stack.state()) {
-                    (0, 0) => stack.advance(self, ARROW_16, symbol, &mut effects)?,
-                    (1, 0) => stack.advance(self, ARROW_17, symbol, &mut effects)?,
-                    (1, 2) => stack.advance(self, ARROW_25, symbol, &mut effects)?,
-                    (1, 6) => stack.advance(self, ARROW_27, symbol, &mut effects)?,
-                    (1, 8) => stack.advance(self, ARROW_46, symbol, &mut effects)?,
-                    (1, 81) => stack.advance(self, ARROW_143, symbol, &mut effects)?,
-                    (1, 94) => stack.advance(self, ARROW_156, symbol, &mut effects)?,
-                    (1, 116) => stack.advance(self, ARROW_172, symbol, &mut effects)?,
-                    (1, 155) => stack.advance(self, ARROW_189, symbol, &mut effects)?,
-                    (1, 157) => stack.advance(self, ARROW_191, symbol, &mut effects)?,
-                    (1, 166) => stack.advance(self, ARROW_196, symbol, &mut effects)?,
-                    (2, 0 | 2) => stack.advance(self, ARROW_18, symbol, &mut effects)?,
-                    (2, 6 | 81 | 116 | 155 | 157 | 166) => {
-                        stack.advance(self, ARROW_28, symbol, &mut effects)?
+                    (0, 0) => stack.advance(self, ARROW_16, symbol, pos, &mut effects)?,
+                    (1, 0) => stack.advance(self, ARROW_17, symbol, pos, &mut effects)?,
+                    (1, 2) => stack.advance(self, ARROW_25, symbol, pos, &mut effects)?,
+                    (1, 6) => stack.advance(self, ARROW_27, symbol, pos, &mut effects)?,
+                    (1, 8) => stack.advance(self, ARROW_46, symbol, pos, &mut effects)?,
+                    (1, 81) => stack.advance(self, ARROW_143, symbol, pos, &mut effects)?,
+                    (1, 94) => stack.advance(self, ARROW_156, symbol, pos, &mut effects)?,
+                    (1, 116) => {
+                        stack.advance(self, ARROW_172, symbol, pos, &mut effects)?
                     }
-                    (2, 8) => stack.advance(self, ARROW_47, symbol, &mut effects)?,
-                    (2, 18) => stack.advance(self, ARROW_62, symbol, &mut effects)?,
-                    (2, 27) => stack.advance(self, ARROW_75, symbol, &mut effects)?,
-                    (2, 46) => stack.advance(self, ARROW_100, symbol, &mut effects)?,
-                    (2, 94) => stack.advance(self, ARROW_157, symbol, &mut effects)?,
-                    (2, 138) => stack.advance(self, ARROW_181, symbol, &mut effects)?,
-                    (3, 12) => stack.advance(self, ARROW_56, symbol, &mut effects)?,
-                    (4, 53) => stack.advance(self, ARROW_109, symbol, &mut effects)?,
+                    (1, 155) => {
+                        stack.advance(self, ARROW_189, symbol, pos, &mut effects)?
+                    }
+                    (1, 157) => {
+                        stack.advance(self, ARROW_191, symbol, pos, &mut effects)?
+                    }
+                    (1, 166) => {
+                        stack.advance(self, ARROW_196, symbol, pos, &mut effects)?
+                    }
+                    (2, 0 | 2) => {
+                        stack.advance(self, ARROW_18, symbol, pos, &mut effects)?
+                    }
+                    (2, 6 | 81 | 116 | 155 | 157 | 166) => {
+                        stack.advance(self, ARROW_28, symbol, pos, &mut effects)?
+                    }
+                    (2, 8) => stack.advance(self, ARROW_47, symbol, pos, &mut effects)?,
+                    (2, 18) => stack.advance(self, ARROW_62, symbol, pos, &mut effects)?,
+                    (2, 27) => stack.advance(self, ARROW_75, symbol, pos, &mut effects)?,
+                    (2, 46) => stack.advance(self, ARROW_100, symbol, pos, &mut effects)?,
+                    (2, 94) => stack.advance(self, ARROW_157, symbol, pos, &mut effects)?,
+                    (2, 138) => {
+                        stack.advance(self, ARROW_181, symbol, pos, &mut effects)?
+                    }
+                    (3, 12) => stack.advance(self, ARROW_56, symbol, pos, &mut effects)?,
+                    (4, 53) => stack.advance(self, ARROW_109, symbol, pos, &mut effects)?,
                     (5, 0 | 2 | 6 | 8 | 81 | 94 | 116 | 155 | 157 | 166) => {
-                        stack.advance(self, ARROW_19, symbol, &mut effects)?
+                        stack.advance(self, ARROW_19, symbol, pos, &mut effects)?
                     }
                     (5, 18 | 27 | 46 | 138) => {
-                        stack.advance(self, ARROW_63, symbol, &mut effects)?
+                        stack.advance(self, ARROW_63, symbol, pos, &mut effects)?
                     }
                     (
                         6,
                         0 | 2 | 6 | 8 | 18 | 27 | 46 | 81 | 94 | 116 | 138 | 155 | 157
                         | 166,
-                    ) => stack.advance(self, ARROW_20, symbol, &mut effects)?,
-                    (7, 11) => stack.advance(self, ARROW_53, symbol, &mut effects)?,
+                    ) => stack.advance(self, ARROW_20, symbol, pos, &mut effects)?,
+                    (7, 11) => stack.advance(self, ARROW_53, symbol, pos, &mut effects)?,
                     (
                         8,
                         0 | 2 | 6 | 8 | 18 | 27 | 46 | 81 | 94 | 116 | 138 | 155 | 157
                         | 166,
-                    ) => stack.advance(self, ARROW_21, symbol, &mut effects)?,
+                    ) => stack.advance(self, ARROW_21, symbol, pos, &mut effects)?,
                     (
                         9,
                         0 | 2 | 6 | 8 | 18 | 27 | 46 | 81 | 94 | 116 | 138 | 155 | 157
                         | 166,
-                    ) => stack.advance(self, ARROW_22, symbol, &mut effects)?,
+                    ) => stack.advance(self, ARROW_22, symbol, pos, &mut effects)?,
                     (
                         9,
                         7 | 9 | 13 | 15 | 37 | 38 | 61 | 67 | 68 | 76 | 82 | 83 | 84 | 85
                         | 86 | 87 | 88 | 89 | 90 | 91 | 92 | 93 | 95 | 97 | 104 | 105
                         | 119 | 123 | 156 | 161 | 167,
-                    ) => stack.advance(self, ARROW_40, symbol, &mut effects)?,
-                    (9, 62) => stack.advance(self, ARROW_127, symbol, &mut effects)?,
-                    (10, 10) => stack.advance(self, ARROW_51, symbol, &mut effects)?,
-                    (10, 72) => stack.advance(self, ARROW_136, symbol, &mut effects)?,
-                    (11, 13) => stack.advance(self, ARROW_58, symbol, &mut effects)?,
-                    (11, 61) => stack.advance(self, ARROW_126, symbol, &mut effects)?,
-                    (11, 68) => stack.advance(self, ARROW_132, symbol, &mut effects)?,
-                    (11, 97) => stack.advance(self, ARROW_161, symbol, &mut effects)?,
-                    (11, 104) => stack.advance(self, ARROW_167, symbol, &mut effects)?,
-                    (12, 7) => stack.advance(self, ARROW_41, symbol, &mut effects)?,
-                    (12, 9) => stack.advance(self, ARROW_49, symbol, &mut effects)?,
+                    ) => stack.advance(self, ARROW_40, symbol, pos, &mut effects)?,
+                    (9, 62) => stack.advance(self, ARROW_127, symbol, pos, &mut effects)?,
+                    (10, 10) => stack.advance(self, ARROW_51, symbol, pos, &mut effects)?,
+                    (10, 72) => {
+                        stack.advance(self, ARROW_136, symbol, pos, &mut effects)?
+                    }
+                    (11, 13) => stack.advance(self, ARROW_58, symbol, pos, &mut effects)?,
+                    (11, 61) => {
+                        stack.advance(self, ARROW_126, symbol, pos, &mut effects)?
+                    }
+                    (11, 68) => {
+                        stack.advance(self, ARROW_132, symbol, pos, &mut effects)?
+                    }
+                    (11, 97) => {
+                        stack.advance(self, ARROW_161, symbol, pos, &mut effects)?
+                    }
+                    (11, 104) => {
+                        stack.advance(self, ARROW_167, symbol, pos, &mut effects)?
+                    }
+                    (12, 7) => stack.advance(self, ARROW_41, symbol, pos, &mut effects)?,
+                    (12, 9) => stack.advance(self, ARROW_49, symbol, pos, &mut effects)?,
                     (12, 13 | 61 | 68 | 97 | 104) => {
-                        stack.advance(self, ARROW_59, symbol, &mut effects)?
+                        stack.advance(self, ARROW_59, symbol, pos, &mut effects)?
                     }
-                    (12, 15) => stack.advance(self, ARROW_61, symbol, &mut effects)?,
-                    (12, 37) => stack.advance(self, ARROW_78, symbol, &mut effects)?,
+                    (12, 15) => stack.advance(self, ARROW_61, symbol, pos, &mut effects)?,
+                    (12, 37) => stack.advance(self, ARROW_78, symbol, pos, &mut effects)?,
                     (12, 38 | 123) => {
-                        stack.advance(self, ARROW_82, symbol, &mut effects)?
+                        stack.advance(self, ARROW_82, symbol, pos, &mut effects)?
                     }
-                    (12, 67) => stack.advance(self, ARROW_130, symbol, &mut effects)?,
-                    (12, 76) => stack.advance(self, ARROW_139, symbol, &mut effects)?,
-                    (12, 82) => stack.advance(self, ARROW_144, symbol, &mut effects)?,
-                    (12, 83) => stack.advance(self, ARROW_145, symbol, &mut effects)?,
-                    (12, 84) => stack.advance(self, ARROW_146, symbol, &mut effects)?,
-                    (12, 85) => stack.advance(self, ARROW_147, symbol, &mut effects)?,
-                    (12, 86) => stack.advance(self, ARROW_148, symbol, &mut effects)?,
-                    (12, 87) => stack.advance(self, ARROW_149, symbol, &mut effects)?,
-                    (12, 88) => stack.advance(self, ARROW_150, symbol, &mut effects)?,
-                    (12, 89) => stack.advance(self, ARROW_151, symbol, &mut effects)?,
-                    (12, 90) => stack.advance(self, ARROW_152, symbol, &mut effects)?,
-                    (12, 91) => stack.advance(self, ARROW_153, symbol, &mut effects)?,
-                    (12, 92) => stack.advance(self, ARROW_154, symbol, &mut effects)?,
-                    (12, 93) => stack.advance(self, ARROW_155, symbol, &mut effects)?,
-                    (12, 95) => stack.advance(self, ARROW_159, symbol, &mut effects)?,
-                    (12, 105) => stack.advance(self, ARROW_168, symbol, &mut effects)?,
-                    (12, 119) => stack.advance(self, ARROW_174, symbol, &mut effects)?,
-                    (12, 156) => stack.advance(self, ARROW_190, symbol, &mut effects)?,
-                    (12, 161) => stack.advance(self, ARROW_192, symbol, &mut effects)?,
-                    (12, 167) => stack.advance(self, ARROW_197, symbol, &mut effects)?,
+                    (12, 67) => {
+                        stack.advance(self, ARROW_130, symbol, pos, &mut effects)?
+                    }
+                    (12, 76) => {
+                        stack.advance(self, ARROW_139, symbol, pos, &mut effects)?
+                    }
+                    (12, 82) => {
+                        stack.advance(self, ARROW_144, symbol, pos, &mut effects)?
+                    }
+                    (12, 83) => {
+                        stack.advance(self, ARROW_145, symbol, pos, &mut effects)?
+                    }
+                    (12, 84) => {
+                        stack.advance(self, ARROW_146, symbol, pos, &mut effects)?
+                    }
+                    (12, 85) => {
+                        stack.advance(self, ARROW_147, symbol, pos, &mut effects)?
+                    }
+                    (12, 86) => {
+                        stack.advance(self, ARROW_148, symbol, pos, &mut effects)?
+                    }
+                    (12, 87) => {
+                        stack.advance(self, ARROW_149, symbol, pos, &mut effects)?
+                    }
+                    (12, 88) => {
+                        stack.advance(self, ARROW_150, symbol, pos, &mut effects)?
+                    }
+                    (12, 89) => {
+                        stack.advance(self, ARROW_151, symbol, pos, &mut effects)?
+                    }
+                    (12, 90) => {
+                        stack.advance(self, ARROW_152, symbol, pos, &mut effects)?
+                    }
+                    (12, 91) => {
+                        stack.advance(self, ARROW_153, symbol, pos, &mut effects)?
+                    }
+                    (12, 92) => {
+                        stack.advance(self, ARROW_154, symbol, pos, &mut effects)?
+                    }
+                    (12, 93) => {
+                        stack.advance(self, ARROW_155, symbol, pos, &mut effects)?
+                    }
+                    (12, 95) => {
+                        stack.advance(self, ARROW_159, symbol, pos, &mut effects)?
+                    }
+                    (12, 105) => {
+                        stack.advance(self, ARROW_168, symbol, pos, &mut effects)?
+                    }
+                    (12, 119) => {
+                        stack.advance(self, ARROW_174, symbol, pos, &mut effects)?
+                    }
+                    (12, 156) => {
+                        stack.advance(self, ARROW_190, symbol, pos, &mut effects)?
+                    }
+                    (12, 161) => {
+                        stack.advance(self, ARROW_192, symbol, pos, &mut effects)?
+                    }
+                    (12, 167) => {
+                        stack.advance(self, ARROW_197, symbol, pos, &mut effects)?
+                    }
                     (
                         13,
                         0 | 2 | 6 | 8 | 18 | 27 | 46 | 62 | 81 | 94 | 116 | 138 | 155
                         | 157 | 166,
-                    ) => stack.advance(self, ARROW_23, symbol, &mut effects)?,
+                    ) => stack.advance(self, ARROW_23, symbol, pos, &mut effects)?,
                     (
                         13,
                         7 | 9 | 13 | 15 | 37 | 38 | 61 | 67 | 68 | 76 | 82 | 83 | 84 | 85
                         | 86 | 87 | 88 | 89 | 90 | 91 | 92 | 93 | 95 | 97 | 104 | 105
                         | 119 | 123 | 156 | 161 | 167,
-                    ) => stack.advance(self, ARROW_42, symbol, &mut effects)?,
-                    (14, 23) => stack.advance(self, ARROW_72, symbol, &mut effects)?,
-                    (14, 41) => stack.advance(self, ARROW_98, symbol, &mut effects)?,
-                    (14, 110) => stack.advance(self, ARROW_169, symbol, &mut effects)?,
+                    ) => stack.advance(self, ARROW_42, symbol, pos, &mut effects)?,
+                    (14, 23) => stack.advance(self, ARROW_72, symbol, pos, &mut effects)?,
+                    (14, 41) => stack.advance(self, ARROW_98, symbol, pos, &mut effects)?,
+                    (14, 110) => {
+                        stack.advance(self, ARROW_169, symbol, pos, &mut effects)?
+                    }
                     (15, 0 | 2 | 18) => {
-                        stack.advance(self, ARROW_24, symbol, &mut effects)?
+                        stack.advance(self, ARROW_24, symbol, pos, &mut effects)?
                     }
                     (15, 6 | 27 | 81 | 116 | 155 | 157 | 166) => {
-                        stack.advance(self, ARROW_29, symbol, &mut effects)?
+                        stack.advance(self, ARROW_29, symbol, pos, &mut effects)?
                     }
                     (
                         15,
                         7 | 9 | 13 | 15 | 37 | 38 | 61 | 62 | 67 | 68 | 76 | 82 | 83 | 84
                         | 85 | 86 | 87 | 88 | 89 | 90 | 91 | 92 | 93 | 95 | 97 | 104
                         | 105 | 119 | 123 | 156 | 161 | 167,
-                    ) => stack.advance(self, ARROW_43, symbol, &mut effects)?,
-                    (15, 8 | 46) => stack.advance(self, ARROW_48, symbol, &mut effects)?,
+                    ) => stack.advance(self, ARROW_43, symbol, pos, &mut effects)?,
+                    (15, 8 | 46) => {
+                        stack.advance(self, ARROW_48, symbol, pos, &mut effects)?
+                    }
                     (15, 94 | 138) => {
-                        stack.advance(self, ARROW_158, symbol, &mut effects)?
+                        stack.advance(self, ARROW_158, symbol, pos, &mut effects)?
                     }
                     (
                         16,
                         7 | 9 | 13 | 15 | 37 | 38 | 61 | 67 | 68 | 76 | 82 | 83 | 84 | 85
                         | 86 | 87 | 88 | 89 | 90 | 91 | 92 | 93 | 95 | 97 | 104 | 105
                         | 119 | 123 | 156 | 161 | 167,
-                    ) => stack.advance(self, ARROW_44, symbol, &mut effects)?,
-                    (17, 32) => stack.advance(self, ARROW_77, symbol, &mut effects)?,
-                    (17, 52) => stack.advance(self, ARROW_107, symbol, &mut effects)?,
-                    (17, 103) => stack.advance(self, ARROW_166, symbol, &mut effects)?,
-                    (18, 72) => stack.advance(self, ARROW_137, symbol, &mut effects)?,
+                    ) => stack.advance(self, ARROW_44, symbol, pos, &mut effects)?,
+                    (17, 32) => stack.advance(self, ARROW_77, symbol, pos, &mut effects)?,
+                    (17, 52) => {
+                        stack.advance(self, ARROW_107, symbol, pos, &mut effects)?
+                    }
+                    (17, 103) => {
+                        stack.advance(self, ARROW_166, symbol, pos, &mut effects)?
+                    }
+                    (18, 72) => {
+                        stack.advance(self, ARROW_137, symbol, pos, &mut effects)?
+                    }
                     (
                         19,
                         7 | 9 | 13 | 15 | 37 | 38 | 61 | 67 | 68 | 76 | 82 | 83 | 84 | 85
                         | 86 | 87 | 88 | 89 | 90 | 91 | 92 | 93 | 95 | 97 | 104 | 105
                         | 119 | 123 | 156 | 161 | 167,
-                    ) => stack.advance(self, ARROW_45, symbol, &mut effects)?,
+                    ) => stack.advance(self, ARROW_45, symbol, pos, &mut effects)?,
                     (19, 23 | 41 | 110) => {
-                        stack.advance(self, ARROW_73, symbol, &mut effects)?
+                        stack.advance(self, ARROW_73, symbol, pos, &mut effects)?
                     }
-                    (20, 38) => stack.advance(self, ARROW_83, symbol, &mut effects)?,
-                    (21, 38) => stack.advance(self, ARROW_84, symbol, &mut effects)?,
-                    (21, 123) => stack.advance(self, ARROW_176, symbol, &mut effects)?,
-                    (22, 80) => stack.advance(self, ARROW_142, symbol, &mut effects)?,
+                    (20, 38) => stack.advance(self, ARROW_83, symbol, pos, &mut effects)?,
+                    (21, 38) => stack.advance(self, ARROW_84, symbol, pos, &mut effects)?,
+                    (21, 123) => {
+                        stack.advance(self, ARROW_176, symbol, pos, &mut effects)?
+                    }
+                    (22, 80) => {
+                        stack.advance(self, ARROW_142, symbol, pos, &mut effects)?
+                    }
                     _ => return Err(Stop),
                 }
             }
@@ -13296,15 +13372,16 @@ mod support {
             effects: &mut impl Effects<S, M, V>,
         ) -> Step<()> {
             let symbol = parser.token_symbol(next, pos);
-            self.advance(parser, arrow, symbol, effects)
+            self.advance(parser, arrow, symbol, next.start, effects)
         }
 
-        /// Moves over a symbol.
+        /// Moves over a symbol. An error is placed at `pos`, since a stream may have let go of a rule's start.
         pub(crate) fn advance<S: Source, M: Mode>(
             &mut self,
             parser: &mut Parser<S, M>,
             arrow: &'static Arrow,
             mut symbol: Symbol<V>,
+            pos: usize,
             effects: &mut impl Effects<S, M, V>,
         ) -> Step<()> {
             let frame = self.below.len();
@@ -13320,7 +13397,7 @@ mod support {
             if self.limit.is_some_and(|limit| depth as usize > limit)
                 && !arrow.moves.iter().any(|next| matches!(next, Move::Continue(..)))
             {
-                return Err(parser.too_deep(symbol.start));
+                return Err(parser.too_deep(pos));
             }
             let begins = match arrow.moves {
                 [first @ (Move::Begin(_) | Move::Capture(_))] if arrow.decided => {

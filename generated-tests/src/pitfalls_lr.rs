@@ -414,14 +414,14 @@ mod support {
                     _ => return Err(Stop),
                 };
                 match (rule, stack.state()) {
-                    (0, 0) => stack.advance(self, ARROW_5, symbol, &mut effects)?,
-                    (1, 1) => stack.advance(self, ARROW_5, symbol, &mut effects)?,
-                    (2, 2) => stack.advance(self, ARROW_10, symbol, &mut effects)?,
-                    (2, 6) => stack.advance(self, ARROW_14, symbol, &mut effects)?,
-                    (2, 7) => stack.advance(self, ARROW_15, symbol, &mut effects)?,
-                    (2, 10) => stack.advance(self, ARROW_18, symbol, &mut effects)?,
-                    (3, 2) => stack.advance(self, ARROW_5, symbol, &mut effects)?,
-                    (4, 3) => stack.advance(self, ARROW_12, symbol, &mut effects)?,
+                    (0, 0) => stack.advance(self, ARROW_5, symbol, pos, &mut effects)?,
+                    (1, 1) => stack.advance(self, ARROW_5, symbol, pos, &mut effects)?,
+                    (2, 2) => stack.advance(self, ARROW_10, symbol, pos, &mut effects)?,
+                    (2, 6) => stack.advance(self, ARROW_14, symbol, pos, &mut effects)?,
+                    (2, 7) => stack.advance(self, ARROW_15, symbol, pos, &mut effects)?,
+                    (2, 10) => stack.advance(self, ARROW_18, symbol, pos, &mut effects)?,
+                    (3, 2) => stack.advance(self, ARROW_5, symbol, pos, &mut effects)?,
+                    (4, 3) => stack.advance(self, ARROW_12, symbol, pos, &mut effects)?,
                     _ => return Err(Stop),
                 }
             }
@@ -2921,16 +2921,17 @@ mod support {
             effects: &mut impl Effects<S, M, V>,
         ) -> Step<()> {
             let symbol = parser.token_symbol(next, pos);
-            self.advance(parser, arrow, symbol, effects)
+            self.advance(parser, arrow, symbol, next.start, effects)
         }
 
-        /// Moves over a symbol.
+        /// Moves over a symbol. An error is placed at `pos`, since a stream may have let go of a rule's start.
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn advance<S: Source, M: Mode>(
             &mut self,
             parser: &mut Parser<S, M>,
             arrow: &'static Arrow,
             mut symbol: Symbol<V>,
+            pos: usize,
             effects: &mut impl Effects<S, M, V>,
         ) -> Step<()> {
             let frame = self.below.len();
@@ -2946,7 +2947,7 @@ mod support {
             if self.limit.is_some_and(|limit| depth as usize > limit)
                 && !arrow.moves.iter().any(|next| matches!(next, Move::Continue(..)))
             {
-                return Err(parser.too_deep(symbol.start));
+                return Err(parser.too_deep(pos));
             }
             let begins = match arrow.moves {
                 [first @ (Move::Begin(_) | Move::Capture(_))] if arrow.decided => {

@@ -155,7 +155,7 @@ impl<'a> Ascent<'a> {
         }
         let arm = |(&(rule, _), (arrow, states)): (&(RuleId, _), &(ArrowId, Vec<String>))| {
             format!(
-                "({}, {}) => stack.advance(self, {}, symbol, &mut effects)?,",
+                "({}, {}) => stack.advance(self, {}, symbol, pos, &mut effects)?,",
                 rule.0,
                 states.join(" | "),
                 self.arrow(*arrow)
@@ -188,7 +188,7 @@ impl<'a> Ascent<'a> {
                 format!("stack.shift(self, {}, next, &mut pos, &mut effects)?; continue;", self.arrow(arrow))
             }
             Action::Pass(arrow) => format!(
-                "let symbol = self.nothing_at(pos); stack.advance(self, {}, symbol, &mut effects)?; continue;",
+                "let symbol = self.nothing_at(pos); stack.advance(self, {}, symbol, pos, &mut effects)?; continue;",
                 self.arrow(arrow)
             ),
             Action::Reduce(reduction) => {

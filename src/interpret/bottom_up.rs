@@ -90,7 +90,7 @@ pub(super) fn run<S: Source, M: Mode>(
                 return Ok(());
             }
         };
-        stack.advance(parser, arrows[arrow], symbol, &mut effects)?;
+        stack.advance(parser, arrows[arrow], symbol, next.start, &mut effects)?;
         if !matches!(action, Action::Reduce(_)) {
             trace.iter_mut().for_each(|trace| trace.configuration(parser, machine, Some(action), pos));
         }

@@ -114,3 +114,15 @@ fn a_stream_keeps_neither_its_input_nor_its_output() {
         },
     );
 }
+
+#[test]
+fn a_long_echo_is_not_copied_for_each_empty_filter_behind_it() {
+    let (word, spec) = (
+        "a".repeat(200_000),
+        "%separator '_'; %token W = /[a-z]+/; s = @W (y => trim(y))* @W ; y = '1' [ ] ;",
+    );
+    under_both_engines(spec, |interpreter| {
+        let input = format!("{word}{} b", " 1".repeat(50_000));
+        assert!(interpreter.translate(&input) == Ok(format!("{word}_b")));
+    });
+}

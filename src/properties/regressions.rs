@@ -1,6 +1,7 @@
 //! Small specs on which a property once failed.
 
 use super::harness::{Case, Property, Verdict};
+use super::streams::all_ways_in_agree;
 use super::translations::{engines_agree, equals_the_general_parser};
 use super::trees::trees_are_sound;
 use crate::diagnostic::Code;
@@ -112,4 +113,10 @@ fn two_readings_that_write_the_same_are_no_two_translations() {
     let spec = "%token NAME = /[a-z]/; s = [x] s NAME? '!' | NAME? ;";
     holds(equals_the_general_parser, spec, &["", "a", "a !", "! a !", "a b ! !", "a b c"]);
     holds(equals_the_general_parser, "s = [<] @('a'*)? 'b' [>] ;", &["b", "a a b", "a"]);
+}
+
+#[test]
+fn a_rule_that_turns_out_too_deep_at_its_end_is_placed_alike_in_a_stream() {
+    let spec = "%depth 2; e = '(' e ')' | '(' 'a' 'b' | t ; t = 'a' 'c' 'd' ;";
+    holds(all_ways_in_agree, spec, &["          ( ( ( a           c d ) ) )", "((acd))"]);
 }

@@ -101,16 +101,17 @@ impl<V> Stack<V> {
         effects: &mut impl Effects<S, M, V>,
     ) -> Step<()> {
         let symbol = parser.token_symbol(next, pos);
-        self.advance(parser, arrow, symbol, effects)
+        self.advance(parser, arrow, symbol, next.start, effects)
     }
 
-    /// Moves over a symbol.
+    /// Moves over a symbol. An error is placed at `pos`, since a stream may have let go of a rule's start.
     #[inline(always)]
     pub(crate) fn advance<S: Source, M: Mode>(
         &mut self,
         parser: &mut Parser<S, M>,
         arrow: &'static Arrow,
         mut symbol: Symbol<V>,
+        pos: usize,
         effects: &mut impl Effects<S, M, V>,
     ) -> Step<()> {
         let frame = self.below.len();
@@ -122,7 +123,7 @@ impl<V> Stack<V> {
         if self.limit.is_some_and(|limit| depth as usize > limit)
             && !arrow.moves.iter().any(|next| matches!(next, Move::Continue(..)))
         {
-            return Err(parser.too_deep(symbol.start));
+            return Err(parser.too_deep(pos));
         }
         let begins = match arrow.moves {
             [first @ (Move::Begin(_) | Move::Capture(_))] if arrow.decided => Some(*first),
