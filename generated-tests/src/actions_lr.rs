@@ -4109,9 +4109,13 @@ mod support {
         /// The byte at `pos`, or [`EOF`].
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn byte(&mut self, pos: usize) -> u8 {
-            match self.source.window().as_bytes().get(self.source.index(pos)) {
+            let mut bytes = self.source.window().as_bytes();
+            if S::STREAMS && self.source.index(pos) >= bytes.len() {
+                self.read_up_to(pos);
+                bytes = self.source.window().as_bytes();
+            }
+            match bytes.get(self.source.index(pos)) {
                 Some(&byte) => byte,
-                None if S::STREAMS => self.byte_to_come(pos),
                 None => {
                     rarely();
                     EOF
@@ -4120,19 +4124,11 @@ mod support {
         }
 
         #[cold]
-        fn byte_to_come(&mut self, pos: usize) -> u8 {
+        fn read_up_to(&mut self, pos: usize) {
             self.send_output();
-            while self.source.read_on() {
-                if let Some(&byte) = self
-                    .source
-                    .window()
-                    .as_bytes()
-                    .get(self.source.index(pos))
-                {
-                    return byte;
-                }
-            }
-            EOF
+            while self.source.read_on()
+                && self.source.index(pos) >= self.source.window().len()
+            {}
         }
 
         /// Writes what is pending, and gives a stream all output that is final.
@@ -5174,6 +5170,7 @@ mod support {
         spare: String,
         /// Final output that has not been written yet.
         ready: String,
+        /// The bytes of output so far.
         taken: usize,
         ended: bool,
         fault: Option<StreamError>,

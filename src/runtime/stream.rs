@@ -48,6 +48,7 @@ pub(crate) struct Stream<'a> {
     spare: String,
     /// Final output that has not been written yet.
     ready: String,
+    /// The bytes of output so far.
     taken: usize,
     ended: bool,
     fault: Option<StreamError>,
