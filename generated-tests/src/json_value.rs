@@ -1044,7 +1044,7 @@ mod support {
         #[inline]
         pub(crate) fn first_position(&mut self) -> usize {
             let marked = self.byte(0) == 0xef
-                && self.rest(0).starts_with("\u{feff}".as_bytes());
+                && self.source.window().starts_with('\u{feff}');
             if marked { 3 } else { 0 }
         }
 
@@ -1440,16 +1440,6 @@ mod support {
     }
 
     impl<S: Source, M: Mode> Parser<S, M> {
-        /// All that is at hand from `pos` on.
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        pub(crate) fn rest(&self, pos: usize) -> &[u8] {
-            self.source
-                .window()
-                .as_bytes()
-                .get(self.source.index(pos)..)
-                .unwrap_or_default()
-        }
-
         /// The next eight bytes, if they are at hand.
         #[cfg_attr(not(debug_assertions), inline(always))]
         fn eight(&self, pos: usize) -> Option<&[u8; 8]> {

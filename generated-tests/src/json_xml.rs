@@ -942,7 +942,7 @@ mod support {
         #[inline]
         pub(crate) fn first_position(&mut self) -> usize {
             let marked = self.byte(0) == 0xef
-                && self.rest(0).starts_with("\u{feff}".as_bytes());
+                && self.source.window().starts_with('\u{feff}');
             if marked { 3 } else { 0 }
         }
 
@@ -1379,16 +1379,6 @@ mod support {
     }
 
     impl<S: Source, M: Mode> Parser<S, M> {
-        /// All that is at hand from `pos` on.
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        pub(crate) fn rest(&self, pos: usize) -> &[u8] {
-            self.source
-                .window()
-                .as_bytes()
-                .get(self.source.index(pos)..)
-                .unwrap_or_default()
-        }
-
         /// The next eight bytes, if they are at hand.
         #[cfg_attr(not(debug_assertions), inline(always))]
         fn eight(&self, pos: usize) -> Option<&[u8; 8]> {
@@ -2126,6 +2116,7 @@ mod support {
         ready: String,
         /// The bytes of output so far.
         taken: usize,
+        /// No chunk will come, so output need not be flushed to wait for one.
         ended: bool,
         fault: Option<StreamError>,
     }

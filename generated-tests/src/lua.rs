@@ -3662,6 +3662,7 @@ mod support {
         /// Whether positions in a stream start again from 0 each time its window moves, which is faster.
         const RENUMBERS: bool = true;
 
+        /// For a second parser, which scans the output.
         fn another(&self) -> Host {
             Host::with_stack(self.stack)
         }
@@ -3804,6 +3805,7 @@ mod support {
             " "
         }
 
+        /// Bit `n` is set if the ASCII character `n` may touch the token's end with no separator.
         #[cfg_attr(not(debug_assertions), inline(always))]
         fn enders_of(&self, token: Token) -> u128 {
             match token {
@@ -4121,7 +4123,7 @@ mod support {
         #[inline]
         pub(crate) fn first_position(&mut self) -> usize {
             let marked = self.byte(0) == 0xef
-                && self.rest(0).starts_with("\u{feff}".as_bytes());
+                && self.source.window().starts_with('\u{feff}');
             if marked { 3 } else { 0 }
         }
 
@@ -5308,7 +5310,7 @@ mod support {
             self.forget_scans();
             let alone = self.scan_any(found.start);
             self.source.text.push_str(&rest);
-            self.source.starved = true;
+            self.forget_scans();
             alone.token != found.token
         }
     }
@@ -5644,6 +5646,7 @@ mod support {
         ready: String,
         /// The bytes of output so far.
         taken: usize,
+        /// No chunk will come, so output need not be flushed to wait for one.
         ended: bool,
         fault: Option<StreamError>,
     }

@@ -11886,7 +11886,7 @@ mod support {
         #[inline]
         pub(crate) fn first_position(&mut self) -> usize {
             let marked = self.byte(0) == 0xef
-                && self.rest(0).starts_with("\u{feff}".as_bytes());
+                && self.source.window().starts_with('\u{feff}');
             if marked { 3 } else { 0 }
         }
 
@@ -13141,6 +13141,7 @@ mod support {
         ready: String,
         /// The bytes of output so far.
         taken: usize,
+        /// No chunk will come, so output need not be flushed to wait for one.
         ended: bool,
         fault: Option<StreamError>,
     }

@@ -1014,7 +1014,7 @@ mod support {
         #[inline]
         pub(crate) fn first_position(&mut self) -> usize {
             let marked = self.byte(0) == 0xef
-                && self.rest(0).starts_with("\u{feff}".as_bytes());
+                && self.source.window().starts_with('\u{feff}');
             if marked { 3 } else { 0 }
         }
 

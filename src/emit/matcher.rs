@@ -145,12 +145,8 @@ impl<'a> Matchers<'a> {
         if state.watched {
             body.push(line(format!("if self.memo.is_hopeless({}, pos) {{ {} }}", id.0, coding.fallback)));
         }
-        if state.accept == state.accept_before_word && state.watched {
-            // The steps stay, for input that is scanned again: there each position must be looked up.
-            let (condition, then) = ("self.memo.is_new(pos)".to_owned(), self.run(id, &mut steps.clone()));
-            body.extend(then.map(|run| Stmt::If { condition, then: vec![run], otherwise: Vec::new() }));
-        } else if state.accept == state.accept_before_word {
-            body.extend(self.run(id, &mut steps));
+        if state.accept == state.accept_before_word {
+            body.extend(if state.watched { self.run_if_new(id, &steps) } else { self.run(id, &mut steps) });
         }
         let is_sure = |state: &State| state.accept.is_some() && state.accept_before_word.is_some();
         let sure = state.accept.filter(|_| state.accept == state.accept_before_word && !coding.watched);
@@ -213,6 +209,12 @@ impl<'a> Matchers<'a> {
             "pos = {};",
             Run { ascii, all_wide, divisible: self.divisible.contains(&id) }.end(table)
         )))
+    }
+
+    /// The same for a watched state. Its steps stay, since input that is scanned again is looked up as it goes.
+    fn run_if_new(&mut self, id: ScanState, steps: &Steps) -> Option<Stmt> {
+        let then = vec![self.run(id, &mut steps.clone())?];
+        Some(Stmt::If { condition: "self.memo.is_new(pos)".to_owned(), then, otherwise: Vec::new() })
     }
 
     fn recording(&mut self, state: &State) -> Option<Stmt> {

@@ -58,6 +58,7 @@ pub fn translations(
         pieces(production).iter().any(fills)
     };
     let forest = Forest::new(chart, is_needed)?;
+    // Made anew so that its lifetime can shrink to the forest's.
     let spacing = spacing.map(|Spacing { separator, clash }| Spacing { separator, clash });
     let evaluator = Evaluator::new(&forest, &pieces, input, spans, spacing, &mut chart.work);
     Ok(evaluator.texts(Keep::All)?.into_iter().collect())

@@ -1,13 +1,14 @@
 //! The support code of a translator: compiled here for the interpreter, and copied into generated files.
 //!
-//! These files follow the generated file's rules: `core` and `alloc` only (but for `chunks`,
-//! `stream`, `ahead` and `program`), edition 2021, and no import but `super::*`. `pub` marks the generated API. All else is
-//! `pub(crate)` or private, and is left out of a file that does not use it. Plain comments are lost on
-//! the way, so what a reader of the generated file needs is in doc comments.
+//! These files follow the generated file's rules: `core` and `alloc` only (but for `chunks`, `stream`,
+//! `ahead` and `program`), edition 2021, and no import but `super::*`. `pub` marks the generated API. All
+//! else is `pub(crate)` or private, and is left out of a file that does not use it. Plain comments are lost
+//! on the way, so what a reader of the generated file needs is in doc comments.
 //!
-//! The enclosing module is the *host*. It supplies the types `Host` and `Kind`, and these methods of
-//! [`Parser`]: `take`, `scan_any`, `scan_entry`, `skip_one`, `step_over`, `note`, `marks`, `marks_mut`,
-//! `clear_marks`, `describe`, `syntax_error`, `separator`, `enders_of` and `join_pieces`.
+//! The enclosing module is the *host*. It supplies `Kind`, `Host` with `JOINS_ECHOES`, `RENUMBERS` and
+//! `another`, and these methods of [`Parser`]: `take`, `scan_any`, `scan_entry`, `skip_one`, `step_over`,
+//! `note`, `marks`, `marks_mut`, `clear_marks`, `describe`, `syntax_error`, `separator`, `enders_of` and
+//! `join_pieces`.
 
 // Some of it serves only generated code.
 #![allow(dead_code)]

@@ -86,6 +86,7 @@ pub(crate) trait Source {
         false
     }
 
+    /// Makes the window reach to the end of the input, if more is to come.
     fn read_to_end(&mut self) {}
 
     /// Whether there is enough input before a position to be worth letting go of.
@@ -201,7 +202,7 @@ impl<S: Source, M: Mode> Parser<S, M> {
     /// The position of the first character, past a byte-order mark.
     #[inline]
     pub(crate) fn first_position(&mut self) -> usize {
-        let marked = self.byte(0) == 0xef && self.rest(0).starts_with("\u{feff}".as_bytes());
+        let marked = self.byte(0) == 0xef && self.source.window().starts_with('\u{feff}');
         if marked { 3 } else { 0 }
     }
 

@@ -80,8 +80,7 @@ impl Rereader {
         self.forget_scans();
         let alone = self.scan_any(found.start);
         self.source.text.push_str(&rest);
-        // What that scan has remembered holds no longer.
-        self.source.starved = true;
+        self.forget_scans();
         alone.token != found.token
     }
 }

@@ -50,6 +50,7 @@ pub(crate) struct Stream<'a> {
     ready: String,
     /// The bytes of output so far.
     taken: usize,
+    /// No chunk will come, so output need not be flushed to wait for one.
     ended: bool,
     fault: Option<StreamError>,
 }
