@@ -3,10 +3,11 @@
 use std::fmt;
 use std::path::{Path, PathBuf};
 
-use crate::diagnostic::{Colour, Diagnostic, Source, render};
+use crate::base::diagnostic::{Colour, Diagnostic, Source, render};
+use crate::base::files;
 use crate::emit::{self, Library, Options};
+use crate::read::spec;
 use crate::translator::{compile, with_large_stack};
-use crate::{files, spec};
 
 /// Writes `$OUT_DIR/NAME.rs` for the spec `NAME.rtf`, or for every spec in a folder. For build scripts.
 ///

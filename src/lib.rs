@@ -21,47 +21,24 @@
 // Some of what the shared stages offer serves only the commands.
 #![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 
-mod ascent;
-mod automaton;
-#[cfg(feature = "cli")]
-mod cli;
-mod conflict;
-#[cfg(feature = "cli")]
-mod cover;
-mod descent;
-mod diagnostic;
+mod analyse;
+mod base;
 mod emit;
-#[cfg(feature = "cli")]
-mod explain;
-mod files;
-#[cfg(all(any(fuzzing, test), feature = "cli"))]
-#[doc(hidden)]
-pub mod fuzzing;
-mod general;
 mod generator;
-mod grammar;
-mod id;
-#[cfg(feature = "cli")]
-mod interpret;
-mod lookahead;
-mod partition;
 mod plan;
-#[cfg(all(test, feature = "cli"))]
-mod properties;
+mod read;
 #[cfg(feature = "cli")]
-mod sample;
-mod scanner;
-mod sets;
-mod spec;
-#[cfg(feature = "cli")]
-mod summary;
+mod tools;
 mod translator;
 
 pub use generator::{Error, Generated, Generator, build};
+#[cfg(all(fuzzing, feature = "cli"))]
+#[doc(hidden)]
+pub use tools::fuzzing;
 
 /// The `rdtgen` program. Not part of the API.
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub fn cli_main() -> std::process::ExitCode {
-    cli::main()
+    tools::cli::main()
 }

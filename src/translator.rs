@@ -1,14 +1,15 @@
 //! The pipeline: from the text of a spec to its plan, with all that there is to say about it.
 
-use crate::automaton::{self, Automata};
-use crate::conflict::{self, Analysis};
-use crate::diagnostic::{Diagnostic, Source};
-use crate::grammar::{self, Engine, Grammar};
-use crate::lookahead::{FULL_BUDGET, Task};
+use crate::analyse::ascent;
+use crate::analyse::automaton::{self, Automata};
+use crate::analyse::conflict::{self, Analysis};
+use crate::analyse::descent;
+use crate::analyse::lookahead::{FULL_BUDGET, Task};
+use crate::analyse::scanner::Lexicon;
+use crate::analyse::sets::{Sets, cycles};
+use crate::base::diagnostic::{Diagnostic, Source};
 use crate::plan::{self, Decided, Plan};
-use crate::scanner::Lexicon;
-use crate::sets::{Sets, cycles};
-use crate::{ascent, descent};
+use crate::read::grammar::{self, Engine, Grammar};
 
 /// A spec with no errors.
 pub struct Translator {
@@ -27,7 +28,11 @@ pub struct Outcome<T> {
 }
 
 impl<T> Outcome<T> {
-    fn new(result: Option<T>, mut diagnostics: Vec<Diagnostic>, allowed: &[crate::diagnostic::Code]) -> Self {
+    fn new(
+        result: Option<T>,
+        mut diagnostics: Vec<Diagnostic>,
+        allowed: &[crate::base::diagnostic::Code],
+    ) -> Self {
         diagnostics.retain(|diagnostic| diagnostic.is_error() || !allowed.contains(&diagnostic.code));
         diagnostics.sort_by_key(|diagnostic| diagnostic.labels.first().map(|label| label.span.start));
         Outcome { result: result.filter(|_| !diagnostics.iter().any(Diagnostic::is_error)), diagnostics }

@@ -103,7 +103,7 @@ fn the_tutorials_crate_builds_and_runs() {
 #[test]
 fn every_diagnostic_code_is_explained() {
     let manual = fs::read_to_string("docs/diagnostics.md").unwrap();
-    let source = fs::read_to_string("src/diagnostic/code.rs").unwrap();
+    let source = fs::read_to_string("src/base/diagnostic/code.rs").unwrap();
     let codes: Vec<&str> = source.split('"').skip(1).step_by(2).collect();
     assert!(codes.len() > 20);
     for code in codes {

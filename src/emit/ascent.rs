@@ -9,11 +9,11 @@ use super::effects::{Effects, Now, Purpose, Storage, slot_names};
 use super::flow::{Branch, Graph};
 use super::names::camel;
 use super::{Context, list};
-use crate::ascent::SetId;
-use crate::automaton::{Keep, Way};
-use crate::grammar::RuleId;
-use crate::id::{IdVec, Interner, ids};
+use crate::analyse::ascent::SetId;
+use crate::analyse::automaton::{Keep, Way};
+use crate::base::id::{IdVec, Interner, ids};
 use crate::plan::{Action, ArrowId, BottomUp, From, NodeKind, Reads, Row, Source, Work};
+use crate::read::grammar::RuleId;
 
 ids!(ArrowName);
 

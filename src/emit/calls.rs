@@ -1,11 +1,11 @@
 //! How each rule is called: whether it is inlined, and whether it is handed its first token.
 
 use super::Context;
-use crate::automaton::{Op, Program};
-use crate::descent::InstanceId;
-use crate::grammar::Lexer;
-use crate::id::IdVec;
+use crate::analyse::automaton::{Op, Program};
+use crate::analyse::descent::InstanceId;
+use crate::base::id::IdVec;
 use crate::plan::{Act, Function, Node, TopDown};
+use crate::read::grammar::Lexer;
 
 /// The most decisions of a rule that is inlined, those of the rules inlined into it included.
 const MOST_DECISIONS: usize = 3;

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use crate::automaton::Slot;
+use crate::analyse::automaton::Slot;
 
 /// Names a loop or a block that can be left.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]

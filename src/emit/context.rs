@@ -3,10 +3,10 @@
 use super::names::{Namer, Names, identifier, printable};
 use super::user_code::{Items, MARKER};
 use super::{Library, Options};
-use crate::automaton::{Automata, Op};
-use crate::diagnostic::Source;
-use crate::grammar::{Binding, CodeId, Grammar, ItemKind, RuleId};
+use crate::analyse::automaton::{Automata, Op};
+use crate::base::diagnostic::Source;
 use crate::plan::{Plan, borrows, with_lifetimes};
+use crate::read::grammar::{Binding, CodeId, Grammar, ItemKind, RuleId};
 use crate::translator::Translator;
 
 /// The locals that generated functions have of their own.

@@ -8,11 +8,11 @@ use super::code::line;
 use super::flow::{Branch, Graph, PointId};
 use super::names::Namer;
 use super::scanning::Scanning;
-use crate::automaton::Way;
-use crate::grammar::{Associativity, Level, TokenSet};
-use crate::lookahead::{LookId, Outcome};
+use crate::analyse::automaton::Way;
+use crate::analyse::lookahead::{LookId, Outcome};
+use crate::analyse::scanner::EntryId;
 use crate::plan::{Act, Action, Decision, DecisionId, Machine, MarkId};
-use crate::scanner::EntryId;
+use crate::read::grammar::{Associativity, Level, TokenSet};
 
 /// With more sets of tokens than this, a scan for each would take rustc far too long, and they share one.
 const MOST_OWN_SCANS: usize = 120;
@@ -295,7 +295,7 @@ impl<'a> Deciding<'a> {
         let plan = self.context.plan;
         for (look, &decision) in &plan.looks {
             let decision = &plan.decisions[decision];
-            let arm = |arm: &crate::lookahead::Arm| match arm.outcome {
+            let arm = |arm: &crate::analyse::lookahead::Arm| match arm.outcome {
                 Outcome::Take(way) | Outcome::Guarded(_, way) => format!("Some({})", way.0),
                 Outcome::Look(further) => format!("self.look_past(next, Self::look_{})", further.0),
             };

@@ -10,11 +10,11 @@ use super::effects::{Effects, Now, Purpose, Storage, slot_names};
 use super::flow::{Branch, Graph, PointId};
 use super::names::Namer;
 use super::{Context, list};
-use crate::automaton::{Op, Program, Slot, SlotKind, StepId, Way};
-use crate::descent::InstanceId;
-use crate::grammar::RuleId;
-use crate::id::IdVec;
+use crate::analyse::automaton::{Op, Program, Slot, SlotKind, StepId, Way};
+use crate::analyse::descent::InstanceId;
+use crate::base::id::IdVec;
 use crate::plan::{Act, Call, Cost, Function, Resumption, Route, TopDown};
+use crate::read::grammar::RuleId;
 
 const POSITION_OF_NEXT: &str = "let mut pos = next.start;";
 const TAKE_NEXT: &str = "pos = self.take(next);";

@@ -6,10 +6,10 @@ use std::collections::BTreeSet;
 use super::code::{Assignment, Line, Locals, Stmt, line};
 use super::names::{Namer, identifier, snake};
 use super::{Context, list};
-use crate::automaton::{BlockId, Keep, Made, Op, Role, Run, Slot, SlotInfo, SlotKind, Trail, Type};
-use crate::grammar::{Filter, RuleId};
-use crate::id::IdVec;
+use crate::analyse::automaton::{BlockId, Keep, Made, Op, Role, Run, Slot, SlotInfo, SlotKind, Trail, Type};
+use crate::base::id::IdVec;
 use crate::plan::NodeKind;
+use crate::read::grammar::{Filter, RuleId};
 
 /// Where a rule's slots live.
 #[derive(Clone, Copy, PartialEq, Eq)]

@@ -11,9 +11,9 @@ use super::names::{Namer, identifier, printable};
 use super::user_code::MARKER;
 use super::views::{Api, Entry, Features};
 use super::{Context, list};
-use crate::automaton::Program;
-use crate::grammar::{CodeId, Matcher};
+use crate::analyse::automaton::Program;
 use crate::plan::{NodeKind, Numbering, TopDown};
+use crate::read::grammar::{CodeId, Matcher};
 
 pub enum Engine<'a> {
     Descent(Descent<'a>, &'a TopDown),
@@ -130,13 +130,14 @@ pub fn rules_block(context: &Context, methods: &str, value_enum: Option<String>)
     };
     let mut items = vec![format!("{head} {{ {methods} }}")];
     items.extend(value_enum);
-    let external = |(id, token): (crate::grammar::TokenId, &crate::grammar::Token)| match token.matcher() {
-        Some(Matcher::Extern(path)) => Some(format!(
-            "pub(crate) const EXTERN_{}: fn(&str) -> {module}::Option<usize> = {}\n;",
-            id.0, path.text
-        )),
-        _ => None,
-    };
+    let external =
+        |(id, token): (crate::read::grammar::TokenId, &crate::read::grammar::Token)| match token.matcher() {
+            Some(Matcher::Extern(path)) => Some(format!(
+                "pub(crate) const EXTERN_{}: fn(&str) -> {module}::Option<usize> = {}\n;",
+                id.0, path.text
+            )),
+            _ => None,
+        };
     let externals: String = context.grammar.tokens.entries().filter_map(external).collect();
     items.extend((!externals.is_empty()).then(|| format!("impl {module}::Host {{ {externals} }}")));
     items

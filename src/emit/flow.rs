@@ -11,7 +11,7 @@ use petgraph::visit::DfsPostOrder;
 
 use super::code::{Label, Stmt, line};
 use super::simplify::simplified;
-use crate::id::{Id, IdVec, ids};
+use crate::base::id::{Id, IdVec, ids};
 
 ids!(PointId);
 

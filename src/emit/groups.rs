@@ -2,9 +2,9 @@
 
 use super::bytes::Bytes;
 use super::matcher::{Matchers, Steps};
-use crate::grammar::TokenSet;
-use crate::id::IdVec;
-use crate::scanner::{Entry, ScanState, Scanner, SpecialId, SpecialKind};
+use crate::analyse::scanner::{Entry, ScanState, Scanner, SpecialId, SpecialKind};
+use crate::base::id::IdVec;
+use crate::read::grammar::TokenSet;
 
 /// First characters behind which the same tokens can win. They share one function.
 #[derive(Clone, PartialEq, Eq, Hash)]

@@ -7,10 +7,10 @@ use super::names::{Namer, camel};
 use super::table_text::numbers;
 use super::views::{Features, Host};
 use super::{Context, Library, Options, Product, list};
-use crate::automaton::{Keep, Op, Program, Symbol};
-use crate::grammar::{Associativity, Engine, LayoutRole, TokenId, TokenSet};
+use crate::analyse::automaton::{Keep, Op, Program, Symbol};
+use crate::analyse::scanner::{AsciiSet, EntryId};
 use crate::plan::{DEFAULT_DEPTH, Machine, NodeKind};
-use crate::scanner::{AsciiSet, EntryId};
+use crate::read::grammar::{Associativity, Engine, LayoutRole, TokenId, TokenSet};
 
 pub fn features(context: &Context, options: Options) -> Features {
     let grammar = context.grammar;

@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use super::list;
 use super::names::Names;
-use crate::grammar::TokenId;
+use crate::read::grammar::TokenId;
 
 /// Longer keywords do not fit the word that is hashed.
 const LONGEST_HASHED: usize = 8;

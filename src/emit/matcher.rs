@@ -6,9 +6,9 @@ use super::bytes::{self, Bytes, Run, WIDE};
 use super::code::{self, NoLocals, Stmt, line};
 use super::flow::{Branch, Graph, PointId};
 use super::names::Names;
-use crate::grammar::TokenId;
-use crate::id::{Id, Interner, ids};
-use crate::scanner::{ClassId, ScanState, Scanner, State};
+use crate::analyse::scanner::{ClassId, ScanState, Scanner, State};
+use crate::base::id::{Id, Interner, ids};
+use crate::read::grammar::TokenId;
 
 ids!(TableId);
 

@@ -33,7 +33,7 @@ mod views;
 
 use askama::Template;
 
-use crate::diagnostic::{Code, Diagnostic, Source};
+use crate::base::diagnostic::{Code, Diagnostic, Source};
 use crate::plan::Machine;
 use crate::translator::Translator;
 use context::Context;

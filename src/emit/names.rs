@@ -2,8 +2,8 @@
 
 use std::collections::{HashMap, HashSet};
 
-use crate::grammar::{Grammar, RuleId, TokenId, TokenKind, TokenSet};
-use crate::id::IdVec;
+use crate::base::id::IdVec;
+use crate::read::grammar::{Grammar, RuleId, TokenId, TokenKind, TokenSet};
 
 /// Hands out names that differ from all before.
 #[derive(Default)]
@@ -38,7 +38,7 @@ pub struct Names {
 impl Names {
     pub fn of(grammar: &Grammar) -> Self {
         let mut namer = Namer::avoiding(["NONE", "UNCLOSED", "MISALIGNED"]);
-        let token = |token: &crate::grammar::Token| match &token.kind {
+        let token = |token: &crate::read::grammar::Token| match &token.kind {
             TokenKind::End => "end".to_owned(),
             TokenKind::Literal { text, .. } if text.eq_ignore_ascii_case("end") => "end_keyword".to_owned(),
             TokenKind::Literal { text, .. } => spelled_out(text),
@@ -109,7 +109,7 @@ fn spelled_out(text: &str) -> String {
 /// A name that the user's own code spells: a label, or the module of an entry point.
 pub fn identifier(name: &str) -> String {
     let is_valid =
-        |text: &str| crate::spec::is_identifier(name) && syn::parse_str::<syn::Ident>(text).is_ok();
+        |text: &str| crate::read::spec::is_identifier(name) && syn::parse_str::<syn::Ident>(text).is_ok();
     match format!("r#{name}") {
         // syn does not know the keywords of the newest edition.
         _ if is_valid(name) && name != "gen" => name.to_owned(),

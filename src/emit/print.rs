@@ -86,7 +86,7 @@ fn support_code(context: &Context, features: Features, inlines_stack: bool) -> S
     files.extend(runtime!["recover", "repair"].into_iter().filter(|_| features.recovers));
     files.extend(runtime!["chunks", "stream"].into_iter().filter(|_| features.std));
     files.extend(runtime!["ahead", "program"].into_iter().filter(|_| features.main));
-    files.extend((context.grammar.engine == crate::grammar::Engine::Lr).then_some(stack.as_str()));
+    files.extend((context.grammar.engine == crate::read::grammar::Engine::Lr).then_some(stack.as_str()));
     files.into_iter().filter_map(|file| file.split_once("use super::*;")).map(|(_, code)| code).collect()
 }
 

@@ -12,10 +12,10 @@ use super::matcher::{Certainty, Matchers};
 use super::names::{Namer, Names};
 use super::specials::competing;
 use super::{Context, table_text};
-use crate::grammar::{Grammar, TokenId, TokenSet};
-use crate::id::{IdVec, Interner, ids};
-use crate::scanner::{EntryId, ScanState, Scanner, SpecialId, SpecialKind};
-use crate::sets::closure;
+use crate::analyse::scanner::{EntryId, ScanState, Scanner, SpecialId, SpecialKind};
+use crate::analyse::sets::closure;
+use crate::base::id::{IdVec, Interner, ids};
+use crate::read::grammar::{Grammar, TokenId, TokenSet};
 
 ids!(GroupId, OpenScanId);
 

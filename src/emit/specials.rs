@@ -3,8 +3,8 @@
 use std::collections::BTreeMap;
 
 use super::{Context, list, table_text};
-use crate::grammar::TokenSet;
-use crate::scanner::{SpecialId, SpecialKind, Standing, standing};
+use crate::analyse::scanner::{SpecialId, SpecialKind, Standing, standing};
+use crate::read::grammar::TokenSet;
 
 /// Statements that put the special's match at `start` into `found`, if it wins.
 pub fn competing(context: &Context, id: SpecialId, rivals: &TokenSet) -> String {

@@ -4,11 +4,11 @@ use std::fmt::Write;
 
 use super::list;
 use super::matcher::Shared;
-use crate::automaton::Program;
-use crate::grammar::{Grammar, TokenId, TokenSet};
-use crate::lookahead::Outcome;
+use crate::analyse::automaton::Program;
+use crate::analyse::lookahead::Outcome;
+use crate::analyse::scanner::{CaptureStep, FencePart, Scanner, State};
 use crate::plan::{Act, Cost, Decision, NodeKind, Numbering, Plan, Route, TopDown};
-use crate::scanner::{CaptureStep, FencePart, Scanner, State};
+use crate::read::grammar::{Grammar, TokenId, TokenSet};
 
 pub fn numbers(tokens: &TokenSet) -> String {
     format!("&[{}]", list(tokens.iter().map(|token| token.0.to_string())))

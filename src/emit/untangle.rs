@@ -1,7 +1,7 @@
 //! Copies small parts of a graph, so that each loop has one way in and can be written as a loop.
 
 use super::flow::{Branch, Graph, PointId};
-use crate::id::IdVec;
+use crate::base::id::IdVec;
 
 /// The most points in a part that is copied, and the most parts that are tried.
 const LARGEST: usize = 8;

@@ -5,8 +5,8 @@ use syn::spanned::Spanned;
 use syn::{Item, UseTree};
 
 use super::names::printable;
-use crate::diagnostic::{Source, Span};
-use crate::grammar::{CodeId, Grammar};
+use crate::base::diagnostic::{Source, Span};
+use crate::read::grammar::{CodeId, Grammar};
 
 /// Stands for a piece of code while the file is formatted. No other text can hold it, since strings and
 /// comments from the spec are written with their invisible characters escaped.

@@ -1,7 +1,7 @@
 //! Whether Rust values hold on to the input, so that all of it must be in memory.
 
-use crate::automaton::{Automata, Made, Op, Program, Role, SlotKind};
-use crate::grammar::Grammar;
+use crate::analyse::automaton::{Automata, Made, Op, Program, Role, SlotKind};
+use crate::read::grammar::Grammar;
 
 pub fn borrows(grammar: &Grammar, automata: &Automata) -> bool {
     let mut types = grammar.rules.iter().flat_map(|rule| &rule.value_type).chain(&grammar.context);

@@ -7,11 +7,11 @@
 use super::decision::{DecisionId, Decisions, Gated};
 use super::holding::Holding;
 use super::nesting::Nesting;
-use crate::ascent::{self, Ascent, ItemSet, Origin, SetId};
-use crate::automaton::{Automata, Effects, Keep, Op, Program, StateId, Step, StepId, Symbol, Way};
-use crate::grammar::{Grammar, Level, RuleId};
-use crate::id::{Id, IdVec, Interner, ids};
-use crate::lookahead::Outcome;
+use crate::analyse::ascent::{self, Ascent, ItemSet, Origin, SetId};
+use crate::analyse::automaton::{Automata, Effects, Keep, Op, Program, StateId, Step, StepId, Symbol, Way};
+use crate::analyse::lookahead::Outcome;
+use crate::base::id::{Id, IdVec, Interner, ids};
+use crate::read::grammar::{Grammar, Level, RuleId};
 
 ids!(WorkId, ArrowId);
 
@@ -181,7 +181,7 @@ pub(super) fn build(
         let predicted = set.predicted.iter().map(|&rule| network.start(rule));
         let nests = set.kernel.iter().copied().chain(predicted).any(|state| {
             let rule = network.states[state].rule;
-            let is_a_loop = |edge: &crate::automaton::Edge| {
+            let is_a_loop = |edge: &crate::analyse::automaton::Edge| {
                 edge.callee() == Some(rule)
                     && (state == network.start(rule) || network.states[edge.to].edges.is_empty())
             };
@@ -208,7 +208,7 @@ fn pins_a_span(program: &Program) -> bool {
 }
 
 fn gates(set: &ItemSet) -> Vec<Gated> {
-    let gate = |(level, tokens): &(Level, crate::grammar::TokenSet)| {
+    let gate = |(level, tokens): &(Level, crate::read::grammar::TokenSet)| {
         let arms = set.choice.arms.iter().filter(|arm| arm.tokens.without(tokens).is_empty());
         let ways = arms.filter_map(|arm| if let Outcome::Take(way) = arm.outcome { Some(way) } else { None });
         Gated {

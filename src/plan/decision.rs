@@ -3,12 +3,12 @@
 use std::collections::BTreeMap;
 
 use super::{Machine, Plan};
-use crate::automaton::Way;
-use crate::diagnostic::Diagnostic;
-use crate::grammar::{Associativity, Grammar, Level, Lexer, TokenSet};
-use crate::id::{Id, Interner, ids};
-use crate::lookahead::{Arm, Choice, LookId, Looks, Outcome};
-use crate::scanner::{EntryId, Lexicon};
+use crate::analyse::automaton::Way;
+use crate::analyse::lookahead::{Arm, Choice, LookId, Looks, Outcome};
+use crate::analyse::scanner::{EntryId, Lexicon};
+use crate::base::diagnostic::Diagnostic;
+use crate::base::id::{Id, Interner, ids};
+use crate::read::grammar::{Associativity, Grammar, Level, Lexer, TokenSet};
 
 ids!(DecisionId, MarkId);
 

@@ -6,10 +6,10 @@
 use std::collections::{BTreeSet, HashMap};
 
 use super::bottom_up::step_of;
-use crate::ascent::{Ascent, Origin, SetId};
-use crate::automaton::{Automata, Keep, Op, Symbol};
-use crate::grammar::RuleId;
-use crate::id::Id;
+use crate::analyse::ascent::{Ascent, Origin, SetId};
+use crate::analyse::automaton::{Automata, Keep, Op, Symbol};
+use crate::base::id::Id;
+use crate::read::grammar::RuleId;
 
 /// An item in a set. It is *late* if output of its own rule may be missing up to here.
 type Place = (SetId, Origin);

@@ -18,14 +18,14 @@ pub use tree::{NodeKind, Numbering};
 
 use std::collections::BTreeMap;
 
-use crate::ascent::Ascent;
-use crate::automaton::Automata;
-use crate::descent::Descent;
-use crate::diagnostic::Diagnostic;
-use crate::grammar::{Grammar, TokenSet};
-use crate::id::IdVec;
-use crate::lookahead::{LookId, Looks};
-use crate::scanner::{Lexicon, Scanner};
+use crate::analyse::ascent::Ascent;
+use crate::analyse::automaton::Automata;
+use crate::analyse::descent::Descent;
+use crate::analyse::lookahead::{LookId, Looks};
+use crate::analyse::scanner::{Lexicon, Scanner};
+use crate::base::diagnostic::Diagnostic;
+use crate::base::id::IdVec;
+use crate::read::grammar::{Grammar, TokenSet};
 use decision::Decisions;
 
 pub const DEFAULT_DEPTH: usize = 1000;

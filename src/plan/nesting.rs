@@ -5,9 +5,9 @@
 
 use std::collections::BTreeSet;
 
-use crate::automaton::{Edge, Floor, Network, Position, StateId, Symbol};
-use crate::grammar::{Engine, Grammar, RuleId};
-use crate::id::IdVec;
+use crate::analyse::automaton::{Edge, Floor, Network, Position, StateId, Symbol};
+use crate::base::id::IdVec;
+use crate::read::grammar::{Engine, Grammar, RuleId};
 
 /// A chain of rules with no cycle needs stack too, so every so many of its calls count as well.
 const LONGEST_CHAIN: usize = 64;
@@ -67,7 +67,7 @@ impl Nesting {
 }
 
 /// An operand whose floor is above its own operator: such calls nest only as deep as there are levels.
-pub(super) fn climbs(edge: &Edge, operator: Option<crate::grammar::Level>) -> bool {
+pub(super) fn climbs(edge: &Edge, operator: Option<crate::read::grammar::Level>) -> bool {
     let floor = if let Symbol::Rule(_, floor) = edge.label.symbol { floor } else { Floor::NONE };
     edge.position == Position::Operand && operator.is_some_and(|operator| floor.lowest > operator)
 }

@@ -4,15 +4,15 @@ use std::collections::BTreeMap;
 
 use super::decision::{DecisionId, Decisions, Gated};
 use super::nesting::{Nesting, climbs};
-use crate::automaton::{
+use crate::analyse::automaton::{
     Automata, Edge, Effects, Floor, Keep, Op, Program, Slot, SlotInfo, SlotKind, StateId, Step, StepId,
     Symbol, Trail, Way,
 };
-use crate::descent::{Descent, Instance, InstanceId};
-use crate::grammar::{Grammar, Level, RuleId, TokenId, TokenSet};
-use crate::id::{Id, IdVec};
-use crate::lookahead::{Arm, Choice, Outcome};
-use crate::sets::shortest_ends;
+use crate::analyse::descent::{Descent, Instance, InstanceId};
+use crate::analyse::lookahead::{Arm, Choice, Outcome};
+use crate::analyse::sets::shortest_ends;
+use crate::base::id::{Id, IdVec};
+use crate::read::grammar::{Grammar, Level, RuleId, TokenId, TokenSet};
 
 pub struct TopDown {
     pub functions: IdVec<InstanceId, Function>,

@@ -1,10 +1,10 @@
 //! The numbers by which the tables for syntax trees know kinds and states.
 
 use super::TopDown;
-use crate::automaton::StepId;
-use crate::descent::InstanceId;
-use crate::grammar::{Grammar, RuleId, TokenId, TokenKind};
-use crate::id::{Id, IdVec};
+use crate::analyse::automaton::StepId;
+use crate::analyse::descent::InstanceId;
+use crate::base::id::{Id, IdVec};
+use crate::read::grammar::{Grammar, RuleId, TokenId, TokenKind};
 
 /// In the order of their numbers.
 #[derive(Clone, Copy, PartialEq, Eq)]

@@ -5,7 +5,7 @@ use std::fs;
 use crate::root;
 
 /// Every user's build script compiles it, so it goes without the code for streams.
-const READER: &str = "src/spec/generated.rs";
+const READER: &str = "src/read/spec/generated.rs";
 
 /// A spec, directives to add to it, and the file that it gives.
 const FILES: &[(&str, &str, &str)] = &[

@@ -4,9 +4,9 @@ use std::fmt::Write;
 use std::path::Path;
 use std::process::Command;
 
-use crate::diagnostic::Source;
+use crate::base::diagnostic::Source;
 use crate::emit::{self, Options};
-use crate::interpret::Interpreter;
+use crate::tools::interpret::Interpreter;
 use crate::translator::compile;
 
 const DRIVER: &str = r#"

@@ -7,8 +7,8 @@ mod typed;
 
 use std::path::Path;
 
-use crate::grammar::Expectation;
-use crate::properties::specs::{Feature, Features, Spec};
+use crate::read::grammar::Expectation;
+use crate::tools::properties::specs::{Feature, Features, Spec};
 use batch::Batch;
 
 fn batches() -> std::ops::Range<u64> {
@@ -20,7 +20,7 @@ fn cases(folders: &[&str], directive: &str) {
     for folder in folders {
         for entry in Path::new("tests/cases").join(folder).read_dir().unwrap() {
             let text = std::fs::read_to_string(entry.unwrap().path()).unwrap() + directive;
-            let tests = crate::grammar::for_test(&text).tests;
+            let tests = crate::read::grammar::for_test(&text).tests;
             let inputs: Vec<String> = tests.iter().map(|test| test.input.clone()).collect();
             let results = batch.add(&text, &text, &inputs).unwrap_or_else(|| panic!("refused: {text}"));
             for (test, result) in tests.iter().zip(results) {

@@ -1,6 +1,6 @@
 //! One random grammar written twice: with Rust values, and with templates that give the same text.
 
-use crate::properties::specs::Random;
+use crate::tools::properties::specs::Random;
 
 const SHOW: &str = "%rust {
     trait Show { fn show(self) -> String; }

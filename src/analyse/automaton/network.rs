@@ -1,0 +1,159 @@
+//! The automata of all rules over input symbols alone. Sets and conflicts are judged on these.
+
+use std::ops::Range;
+
+use crate::base::diagnostic::Span;
+use crate::base::id::{IdVec, ids};
+use crate::read::grammar::{CodeId, Level, RuleId, TokenId};
+
+ids! {
+    StateId,
+    /// One of a state's ways on: an edge by its index, or the exit after the last edge.
+    Way,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Network {
+    pub states: IdVec<StateId, State>,
+    /// Each rule's states are consecutive, its start first.
+    pub rules: IdVec<RuleId, Range<u32>>,
+}
+
+#[derive(Clone, Debug)]
+pub struct State {
+    pub rule: RuleId,
+    /// Sorted by label.
+    pub edges: Vec<Edge>,
+    pub exit: Option<Exit>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Edge {
+    pub label: Label,
+    pub to: StateId,
+    pub rank: Rank,
+    pub position: Position,
+    /// The items that it stands for.
+    pub places: Vec<Span>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Exit {
+    pub rank: Rank,
+    /// Which of the rule's alternatives ends here. Only the bottom-up engine keeps them apart.
+    pub alternative: Option<usize>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Label {
+    pub symbol: Symbol,
+    /// Set where the edge starts another round of a left-recursive rule.
+    pub gate: Option<Gate>,
+}
+
+/// Actions and guards read nothing, but are symbols so that a decision must choose them.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Symbol {
+    Token(TokenId),
+    Rule(RuleId, Floor),
+    Action(CodeId),
+    Guard(CodeId),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Gate {
+    /// Always open. Marked only under `%tree`, where each round wraps a node.
+    Open,
+    Operator(Level),
+}
+
+/// Which operators an operand may take for itself.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Floor {
+    pub lowest: Level,
+    /// The non-associative level whose operators may not follow the operand at all.
+    pub bars: Option<Level>,
+}
+
+/// The part that a symbol plays in its alternative.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Position {
+    Inner,
+    /// A rule's call to itself, last in an alternative with a level: precedence settles which operators it takes.
+    Operand,
+}
+
+/// How strongly `%prefer` favours a way. The greater wins.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Rank {
+    /// Preferred alternatives that the way starts in or enters.
+    pub touched: u16,
+    /// Those that it stays in.
+    pub inside: u16,
+}
+
+impl Floor {
+    pub const NONE: Floor = Floor { lowest: Level(0), bars: None };
+}
+
+impl Label {
+    pub fn level(self) -> Option<Level> {
+        match self.gate {
+            Some(Gate::Operator(level)) => Some(level),
+            _ => None,
+        }
+    }
+}
+
+impl Edge {
+    pub fn callee(&self) -> Option<RuleId> {
+        match self.label.symbol {
+            Symbol::Rule(rule, _) => Some(rule),
+            _ => None,
+        }
+    }
+}
+
+impl State {
+    pub fn ways(&self) -> impl Iterator<Item = Way> + use<> {
+        (0..self.edges.len() as u32 + u32::from(self.exit.is_some())).map(Way)
+    }
+
+    /// `None` for the exit.
+    pub fn edge(&self, way: Way) -> Option<&Edge> {
+        self.edges.get(way.0 as usize)
+    }
+
+    pub fn exit_way(&self) -> Way {
+        Way(self.edges.len() as u32)
+    }
+
+    pub fn rank(&self, way: Way) -> Rank {
+        self.edge(way).map(|edge| edge.rank).or(self.exit.as_ref().map(|exit| exit.rank)).unwrap_or_default()
+    }
+}
+
+impl Network {
+    pub fn start(&self, rule: RuleId) -> StateId {
+        StateId(self.rules[rule].start)
+    }
+
+    pub fn states_of(&self, rule: RuleId) -> impl DoubleEndedIterator<Item = StateId> + use<> {
+        self.rules[rule].clone().map(StateId)
+    }
+
+    pub fn edges(&self) -> impl Iterator<Item = (StateId, &Edge)> {
+        self.states.entries().flat_map(|(id, state)| state.edges.iter().map(move |edge| (id, edge)))
+    }
+
+    /// For each rule, the edges that call it, with the states that they leave.
+    pub fn call_sites(&self) -> IdVec<RuleId, Vec<(StateId, &Edge)>> {
+        let mut sites: IdVec<RuleId, _> = IdVec::filled(Vec::new(), self.rules.len());
+        for (from, edge) in self.edges() {
+            if let Some(callee) = edge.callee() {
+                sites[callee].push((from, edge));
+            }
+        }
+        sites
+    }
+}

@@ -1,0 +1,241 @@
+//! The effects that ride on a rule's automaton: writing, capturing and computing values.
+//!
+//! Effects work on numbered slots, which are local to one use of a rule.
+
+use std::rc::Rc;
+
+use crate::base::id::ids;
+use crate::read::grammar::{BindingId, CodeId, Filter, RuleId};
+
+ids! {
+    Slot,
+    /// A move taken while the output was undecided.
+    LogId,
+    /// The effects of one reading of such a move.
+    BlockId,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct SlotInfo {
+    pub name: String,
+    pub kind: SlotKind,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum SlotKind {
+    /// A range of the input.
+    Span,
+    /// A position in the input, or in the tree being built.
+    Offset,
+    /// Captured output.
+    Piece,
+    Value(Type),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Type {
+    OfRule(RuleId),
+    Text,
+    String,
+    Optional(Box<Type>),
+    List(Box<Type>),
+    /// Only the compiler knows it. The number keeps slots of different types apart.
+    Inferred(usize),
+}
+
+/// What becomes of the symbol that a move reads.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Keep {
+    Nothing,
+    /// The token's text is written.
+    Echo,
+    /// A token's span, or a rule's value.
+    Into(Slot),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Op {
+    Write(Rc<str>),
+    Echo(Slot),
+
+    /// Starts an empty span at the next token.
+    MarkStart(Slot),
+    /// Extends the span to the end of the last token.
+    MarkEnd(Slot),
+    /// Notes where the last token ended.
+    LastEnd(Slot),
+    /// [`Op::MarkStart`] and [`Op::MarkEnd`] done late, from what was noted at the time.
+    StartFrom {
+        span: Slot,
+        noted: Slot,
+    },
+    EndFrom {
+        span: Slot,
+        noted: Slot,
+    },
+    /// Until the matching [`Op::Unpin`], a stream keeps its input from the last token on.
+    Pin,
+    Unpin,
+
+    /// Starts capturing output, and takes a hold that [`Op::Release`] gives back.
+    Open(Slot),
+    Close(Slot),
+    /// Takes what the open capture has so far, and a hold for it. The capture goes on.
+    Cut(Slot),
+    /// Closes a capture and leaves its output in place.
+    Merge(Slot),
+    Append(Slot),
+    AppendFiltered(Slot, Filter),
+    Release,
+
+    /// Between slots of one kind.
+    Move {
+        to: Slot,
+        from: Slot,
+    },
+    Make {
+        to: Slot,
+        value: Made,
+    },
+    Push {
+        list: Slot,
+        from: Slot,
+    },
+    Reverse(Slot),
+    Run(Run),
+
+    /// Adds a move and what it read to the trail.
+    Log(LogId),
+    /// Does the effects of the logged moves, now that this reading is known to be the right one.
+    Replay {
+        reading: usize,
+        blocks: Vec<BlockId>,
+    },
+
+    NodeStart(Slot),
+    NodeEnd(Slot),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Made {
+    Unit,
+    Absent,
+    Present(Slot),
+    EmptyList,
+    /// The input under a span.
+    Text(Slot),
+    /// A piece as a `String`.
+    Rendered(Slot),
+    /// The last element of a list, taken off it.
+    Popped(Slot),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Run {
+    pub code: CodeId,
+    pub role: Role,
+    pub span: Option<Slot>,
+    pub arguments: Vec<Argument>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Role {
+    Action,
+    /// `=> { }`, and the slot for its value if that is used.
+    Value(Option<Slot>),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Argument {
+    pub label: BindingId,
+    pub slot: Slot,
+    /// Later code needs the value too, so this code must leave it in its slot.
+    pub lent: bool,
+}
+
+/// The slots through which a logged move goes onto the trail and comes back.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct LogSlots {
+    pub before: Slot,
+    pub span: Slot,
+    pub after: Slot,
+    pub piece: Slot,
+}
+
+impl Keep {
+    pub fn slot(self) -> Option<Slot> {
+        match self {
+            Keep::Into(slot) => Some(slot),
+            Keep::Nothing | Keep::Echo => None,
+        }
+    }
+}
+
+impl Made {
+    fn source(self) -> Option<Slot> {
+        match self {
+            Made::Unit | Made::Absent | Made::EmptyList => None,
+            Made::Present(slot) | Made::Text(slot) | Made::Rendered(slot) | Made::Popped(slot) => Some(slot),
+        }
+    }
+}
+
+impl Op {
+    /// Whether it matters if a rule's output comes before this or after it.
+    pub fn touches_output(&self) -> bool {
+        match self {
+            Op::Write(_) | Op::Echo(_) | Op::Open(_) | Op::Close(_) | Op::Cut(_) | Op::Merge(_) => true,
+            Op::Append(_) | Op::AppendFiltered(..) | Op::Replay { .. } => true,
+            Op::Run(run) => run.role == Role::Action,
+            _ => false,
+        }
+    }
+
+    /// The slots whose content it needs. The trail's own slots are left out.
+    pub fn reads(&self) -> Vec<Slot> {
+        match *self {
+            Op::Echo(slot) | Op::MarkEnd(slot) | Op::Close(slot) | Op::Merge(slot) | Op::Append(slot) => {
+                vec![slot]
+            }
+            Op::AppendFiltered(slot, _) | Op::Reverse(slot) | Op::NodeEnd(slot) => vec![slot],
+            Op::StartFrom { noted: slot, .. } | Op::Move { from: slot, .. } => vec![slot],
+            Op::EndFrom { span, noted } => vec![span, noted],
+            Op::Push { list, from } => vec![list, from],
+            Op::Make { value, .. } => value.source().into_iter().collect(),
+            Op::Run(ref run) => run.arguments.iter().map(|argument| argument.slot).chain(run.span).collect(),
+            _ => Vec::new(),
+        }
+    }
+
+    /// The slot that it fills anew.
+    pub fn defines(&self) -> Option<Slot> {
+        match *self {
+            Op::MarkStart(slot)
+            | Op::LastEnd(slot)
+            | Op::Open(slot)
+            | Op::Cut(slot)
+            | Op::NodeStart(slot) => Some(slot),
+            Op::StartFrom { span: slot, .. } | Op::Move { to: slot, .. } | Op::Make { to: slot, .. } => {
+                Some(slot)
+            }
+            Op::Run(Run { role: Role::Value(slot), .. }) => slot,
+            _ => None,
+        }
+    }
+}
+
+/// Joins neighbouring writes, and turns a capture of nothing but another capture into a move.
+pub fn tidy(ops: impl IntoIterator<Item = Op>) -> Vec<Op> {
+    let mut tidied: Vec<Op> = Vec::new();
+    for op in ops {
+        match (tidied.as_mut_slice(), op) {
+            ([.., Op::Write(earlier)], Op::Write(text)) => *earlier = format!("{earlier}{text}").into(),
+            (&mut [.., Op::Open(opened), Op::Append(from), Op::Release], Op::Close(to)) if opened == to => {
+                tidied.truncate(tidied.len() - 3);
+                tidied.push(Op::Move { to, from });
+            }
+            (_, op) => tidied.push(op),
+        }
+    }
+    tidied
+}

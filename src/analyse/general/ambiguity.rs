@@ -1,0 +1,182 @@
+//! Finds an input with two trees of rules, and shows both.
+
+use std::collections::{BTreeSet, VecDeque};
+
+use super::chart::{CallId, Chart, ItemId};
+use super::evaluate::{Evaluator, Keep};
+use super::forest::Forest;
+use super::productions::{Piece, Production, ProductionId, Symbol};
+use super::{Parser, Refusal, Word, Work};
+use crate::base::id::IdVec;
+use crate::read::grammar::{RuleId, TokenId};
+
+/// Some tens of milliseconds.
+const SEARCH_WORK: usize = 400_000;
+/// The most tokens that a search adds to finish a sentence.
+const MAX_ENDING: usize = 64;
+
+/// A tree is written as marks with spaces between: these two, and a rule's number to open it.
+const WORD_MARK: &str = "w";
+const CLOSE_MARK: &str = ")";
+
+/// For each production, pieces that write its tree in place of its output.
+type Shapes = IdVec<ProductionId, Vec<Piece>>;
+
+impl Parser<'_> {
+    /// Two derivations that differ in their trees of rules, like `s(if s(if s(x) else s(x)))`.
+    pub fn readings(&self, start: RuleId, input: &str, words: &[Word]) -> Option<[String; 2]> {
+        let mut parse = self.parse(start, words).ok()?;
+        let trees = two_trees(&mut parse.chart, &self.shapes()).ok()??;
+        let brief = trees.each_ref().map(|tree| without_chains(tree));
+        let trees = if brief[0] == brief[1] { trees } else { brief };
+        let mut readings = trees.map(|tree| self.show(&tree, input, words));
+        readings.sort();
+        Some(readings)
+    }
+
+    /// A short sentence that begins with `prefix` and has two [`Parser::readings`].
+    ///
+    /// Tries ever longer prefixes, and ends each in the shortest way through each item under way.
+    pub fn find_ambiguity(&self, start: RuleId, prefix: &[TokenId]) -> Option<Vec<TokenId>> {
+        let shapes = self.shapes();
+        let mut work = Work(SEARCH_WORK);
+        let mut tried = BTreeSet::new();
+        let mut prefixes = VecDeque::from([prefix.to_vec()]);
+        while let Some(prefix) = prefixes.pop_front() {
+            let mut chart = self.chart(start, &prefix, work).ok()?;
+            let endings = self.endings(&mut chart).ok()?;
+            work = chart.work;
+            for ending in endings {
+                let sentence = [&prefix[..], &ending].concat();
+                if !tried.insert(sentence.clone()) {
+                    continue;
+                }
+                let mut chart = self.chart(start, &sentence, work).ok()?;
+                if two_trees(&mut chart, &shapes).ok()?.is_some() {
+                    return Some(sentence);
+                }
+                work = chart.work;
+            }
+            for next in chart.expected().iter().filter(|&next| next != TokenId::END) {
+                work.spend(1 + prefix.len() / 8).ok()?;
+                prefixes.push_back([&prefix[..], &[next]].concat());
+            }
+        }
+        None
+    }
+
+    fn chart(&self, start: RuleId, tokens: &[TokenId], work: Work) -> Result<Chart<'_>, Refusal> {
+        let mut chart = Chart::new(&self.productions, start, work)?;
+        tokens.iter().try_for_each(|&token| chart.scan(token, None))?;
+        Ok(chart)
+    }
+
+    /// Ways to finish the sentence, the shortest first.
+    fn endings(&self, chart: &mut Chart) -> Result<Vec<Vec<TokenId>>, Refusal> {
+        let exits = self.exits(chart)?;
+        let mut endings: Vec<_> = chart.root().iter().map(|_| Vec::new()).collect();
+        for (rest, mut call) in chart.continuations() {
+            if self.shortest.length(rest).saturating_add(exits[call].0) > MAX_ENDING {
+                continue;
+            }
+            let mut ending = Vec::new();
+            self.shortest.write(&self.productions, rest, &mut ending);
+            while let Some(caller) = exits[call].1 {
+                chart.work.spend(1)?;
+                let rest = &chart.rest(caller)[1..];
+                self.shortest.write(&self.productions, rest, &mut ending);
+                call = chart.items[caller].call;
+            }
+            endings.push(ending);
+        }
+        endings.sort_by_key(Vec::len);
+        Ok(endings)
+    }
+
+    /// For each call, the fewest tokens from its end to the end of the input, and the caller on that way.
+    fn exits(&self, chart: &mut Chart) -> Result<IdVec<CallId, (usize, Option<ItemId>)>, Refusal> {
+        let mut exits: IdVec<CallId, _> = chart.calls().map(|_| (usize::MAX, None)).collect();
+        exits[CallId::START].0 = 0;
+        let mut changed = true;
+        while std::mem::take(&mut changed) {
+            chart.work.spend(exits.len())?;
+            for call in chart.calls() {
+                for caller in chart.callers(call) {
+                    let rest = self.shortest.length(&chart.rest(caller)[1..]);
+                    let length = rest.saturating_add(exits[chart.items[caller].call].0);
+                    if length < exits[call].0 {
+                        exits[call] = (length, Some(caller));
+                        changed = true;
+                    }
+                }
+            }
+        }
+        Ok(exits)
+    }
+
+    fn shapes(&self) -> Shapes {
+        let mark = |mark: &dyn std::fmt::Display| Piece::Text(format!("{mark} "));
+        let shape = |production: &Production| {
+            let rule = self.productions.heads[production.head].rule;
+            let child = |(symbol, child): (&Symbol, u32)| match symbol {
+                Symbol::Token(_) => mark(&WORD_MARK),
+                Symbol::Head(_) => Piece::Child { child, channel: 0 },
+            };
+            (rule.iter().map(|rule| mark(&rule.0)))
+                .chain(production.symbols.iter().zip(0..).map(child))
+                .chain(rule.map(|_| mark(&CLOSE_MARK)))
+                .chain([Piece::End])
+                .collect()
+        };
+        self.productions.all.iter().map(shape).collect()
+    }
+
+    fn show(&self, tree: &str, input: &str, words: &[Word]) -> String {
+        let mut words = words.iter();
+        let mut shown = String::new();
+        let mut gap = "";
+        for mark in tree.split_whitespace() {
+            if mark == CLOSE_MARK {
+                shown.push(')');
+                gap = " ";
+            } else if let Ok(rule) = mark.parse() {
+                shown.extend([gap, &self.grammar.rules[RuleId(rule)].name, "("]);
+                gap = "";
+            } else if let Some(word) = words.next() {
+                let text = input.get(word.span.clone());
+                let visible = text.filter(|text| !text.trim().is_empty());
+                shown.extend([gap, visible.unwrap_or(&self.grammar.tokens[word.token].name)]);
+                gap = " ";
+            }
+        }
+        shown
+    }
+}
+
+/// Leaves out each rule that holds just one other rule: under many levels of precedence they hide the difference.
+fn without_chains(tree: &str) -> String {
+    let mut marks: Vec<&str> = tree.split_whitespace().collect();
+    let (mut open, mut last_closed) = (Vec::new(), None);
+    for at in 0..marks.len() {
+        if marks[at] == CLOSE_MARK {
+            let start = open.pop().unwrap_or(0);
+            if last_closed.replace((start, at)) == Some((start + 1, at - 1)) {
+                (marks[start], marks[at]) = ("", "");
+            }
+        } else if marks[at] != WORD_MARK {
+            open.push(at);
+        }
+    }
+    marks.retain(|mark| !mark.is_empty());
+    marks.join(" ")
+}
+
+fn two_trees(chart: &mut Chart, shapes: &Shapes) -> Result<Option<[String; 2]>, Refusal> {
+    let forest = Forest::new(chart, |_, _| true)?;
+    if !forest.branches() {
+        return Ok(None);
+    }
+    let pieces = |production: ProductionId| &shapes[production][..];
+    let trees = Evaluator::new(&forest, &pieces, "", &[], None, &mut chart.work).texts(Keep::Two)?;
+    Ok(trees.try_into().ok())
+}

@@ -1,0 +1,92 @@
+//! Finds the ways in which a parser could go round for ever without reading.
+
+use std::collections::{HashMap, VecDeque};
+
+use super::{Relation, Sets, components};
+use crate::analyse::automaton::{Edge, StateId};
+use crate::base::id::{Id, IdVec};
+use crate::read::grammar::{Engine, RuleId};
+
+/// An edge and the state that it leaves.
+type Link<'a> = (StateId, &'a Edge);
+
+#[derive(Debug)]
+pub enum Cycle<'a> {
+    /// A repetition whose body can match nothing.
+    EmptyLoop(Vec<Link<'a>>),
+    /// Calls that lead back to their rule before any input is read. The bottom-up engine takes these
+    /// unless one comes behind something that can match nothing, or nothing need follow any of them.
+    LeftRecursion(Vec<Link<'a>>),
+}
+
+/// One cycle for each knot of them.
+pub fn cycles<'a>(sets: &Sets<'a>, engine: Engine) -> Vec<Cycle<'a>> {
+    let network = sets.network;
+    let in_use = |link: &Link| sets.in_use[network.states[link.0].rule];
+    let vanishing: Vec<Link> =
+        network.edges().filter(in_use).filter(|(_, edge)| sets.symbol_vanishes(edge.label.symbol)).collect();
+    let empty_loops = knots(network.states.len(), &vanishing, |link| (link.0, link.1.to), |_| true);
+
+    let leading = network.rules.ids().flat_map(|rule| sets.leading_edges(network.start(rule)));
+    let calls: Vec<Link> = leading.filter(in_use).filter(|(_, edge)| edge.callee().is_some()).collect();
+    let ends = |link: &Link| -> (RuleId, RuleId) {
+        let caller = network.states[link.0].rule;
+        (caller, link.1.callee().unwrap_or(caller))
+    };
+    let rules = network.rules.len();
+    let recursions = match engine {
+        Engine::Ll => knots(rules, &calls, ends, |_| true),
+        Engine::Lr => {
+            // A start that can be come back to through vanishing symbols is an empty loop already.
+            let hidden = knots(rules, &calls, ends, |link| link.0 != network.start(ends(link).0));
+            let whole: Vec<Link> = calls.iter().copied().filter(|(_, edge)| sets.vanishes[edge.to]).collect();
+            if hidden.is_empty() { knots(rules, &whole, ends, |_| true) } else { hidden }
+        }
+    };
+    empty_loops
+        .into_iter()
+        .map(Cycle::EmptyLoop)
+        .chain(recursions.into_iter().map(Cycle::LeftRecursion))
+        .collect()
+}
+
+/// For each strongly connected component with a link that `matters`, a shortest cycle through that link.
+fn knots<'a, I: Id + Eq + std::hash::Hash>(
+    nodes: usize,
+    links: &[Link<'a>],
+    ends: impl Fn(&Link) -> (I, I),
+    matters: impl Fn(&Link) -> bool,
+) -> Vec<Vec<Link<'a>>> {
+    let mut relation: Relation<I> = IdVec::filled(Vec::new(), nodes);
+    links.iter().map(&ends).for_each(|(from, to)| relation[from].push(to));
+    let mut component: IdVec<I, usize> = IdVec::filled(0, nodes);
+    for (number, members) in components(&relation).into_iter().enumerate() {
+        members.into_iter().for_each(|member| component[member] = number);
+    }
+    let inner: Vec<&Link> =
+        links.iter().filter(|link| component[ends(link).0] == component[ends(link).1]).collect();
+    let mut leaving: IdVec<I, Vec<Link>> = IdVec::filled(Vec::new(), nodes);
+    inner.iter().for_each(|link| leaving[ends(link).0].push(**link));
+    let mut done = vec![false; nodes];
+    let firsts = inner
+        .into_iter()
+        .filter(|link| matters(link) && !std::mem::replace(&mut done[component[ends(link).0]], true));
+    let cycle_through = |first: &Link<'a>| {
+        let (goal, from) = ends(first);
+        let mut came_by: HashMap<I, Link> = HashMap::from([(from, *first)]);
+        let mut open = VecDeque::from([from]);
+        while let Some(node) = open.pop_front().filter(|_| !came_by.contains_key(&goal)) {
+            for link in &leaving[node] {
+                came_by.entry(ends(link).1).or_insert_with(|| {
+                    open.push_back(ends(link).1);
+                    *link
+                });
+            }
+        }
+        let earlier = |link: &Link<'a>| (ends(link).1 != from).then(|| came_by[&ends(link).0]);
+        let mut cycle: Vec<Link> = std::iter::successors(Some(came_by[&goal]), earlier).collect();
+        cycle.reverse();
+        cycle
+    };
+    firsts.map(cycle_through).collect()
+}

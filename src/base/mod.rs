@@ -1,0 +1,6 @@
+//! What every stage uses. Nothing here knows a grammar.
+
+pub mod diagnostic;
+pub mod files;
+pub mod id;
+pub mod partition;

@@ -1,0 +1,303 @@
+//! Builds the grammar's rules from their syntax, and then the expansions that they ask for.
+//!
+//! Faults in the use of a name have been reported by `uses`; here such a name becomes a placeholder.
+
+use std::collections::HashMap;
+
+use super::blocks::{Blocks, Role, Sight};
+use super::expansion::{Environment, ExpansionId, Expansions};
+use super::names::{Meaning, Names, report_repeats};
+use super::rust;
+use super::template::{self, Referents};
+use super::tokens::{TokenIndex, placeholder};
+use super::value::{self, BindingFacts};
+use super::{Alternative, Binding, BindingId, CodeId, Grammar, Item, ItemKind, Rule, Times, Value};
+use crate::base::diagnostic::{Code, Diagnostic, Source, Span, Suggester};
+use crate::base::id::Id;
+use crate::read::spec::NESTING_LIMIT;
+use crate::read::spec::syntax::{self, Ending, Text};
+
+/// One level of a spec is up to four items deep: `label:@(…)*`.
+const DEEPEST_ITEM: usize = 4 * (NESTING_LIMIT + 2);
+/// What a rule costs of the allowance for expansions, beside its items.
+const RULE_COST: usize = 4;
+
+/// `None` if an expansion passes a limit.
+pub fn rules<'a>(
+    source: &'a Source,
+    names: &'a Names<'a>,
+    tokens: &'a mut TokenIndex,
+    grammar: &'a mut Grammar,
+    reports: &'a mut Vec<Diagnostic>,
+) -> Option<()> {
+    let mut lowering = Lowering {
+        blocks: Blocks::new(grammar),
+        names,
+        tokens,
+        grammar,
+        reports,
+        expansions: Expansions::new(source, names),
+        building: None,
+        scope: Scope::default(),
+        facts: BindingFacts::default(),
+        suggester: Suggester::default(),
+        depth: 0,
+    };
+    for rule in names.rules.iter() {
+        lowering.rule(rule, rule.name.value.clone())?;
+    }
+    let mut next = 0;
+    while let Some(expansion) = lowering.expansions.list.get(next) {
+        let (definition, name) = (expansion.definition, expansion.name.clone());
+        let id = ExpansionId::new(next);
+        lowering.building = Some(id);
+        if lowering.expansions.is_too_deep(id) || lowering.rule(definition, name).is_none() {
+            lowering.reports.push(lowering.expansions.refusal(id));
+            return None;
+        }
+        next += 1;
+    }
+    Some(())
+}
+
+struct Lowering<'a> {
+    names: &'a Names<'a>,
+    tokens: &'a mut TokenIndex,
+    grammar: &'a mut Grammar,
+    reports: &'a mut Vec<Diagnostic>,
+    expansions: Expansions<'a>,
+    building: Environment,
+    scope: Scope<'a>,
+    facts: BindingFacts,
+    blocks: Blocks,
+    suggester: Suggester,
+    depth: usize,
+}
+
+/// What is in sight. An argument has a scope of its own: it and the macro rule do not share labels.
+#[derive(Default)]
+struct Scope<'a> {
+    environment: Environment,
+    sight: Sight<'a>,
+    /// The items that a template names, by where their label or name starts.
+    named_by_template: HashMap<usize, BindingId>,
+}
+
+/// Each method gives `None` when an expansion passes a limit.
+impl<'a> Lowering<'a> {
+    fn rule(&mut self, rule: &'a syntax::Rule, name: String) -> Option<()> {
+        self.scope.environment = self.building;
+        let type_length = rule.value_type.as_ref().map_or(0, |text| text.value.len());
+        self.spend(RULE_COST, name.len() + type_length * 16)?;
+        let mut alternatives = Vec::new();
+        for alternative in &rule.alternatives {
+            self.scope.sight = Sight::within(alternative);
+            alternatives.push(self.alternative(alternative)?);
+        }
+        let value_type = rule.value_type.as_ref();
+        let mut rule = Rule {
+            name,
+            head: rule.name.span,
+            span: rule.span,
+            value_type: value_type.map(|text| rust::type_of(text, self.reports)),
+            alternatives,
+        };
+        value::assign(&mut rule, self.names, self.grammar, &self.facts, self.reports);
+        self.grammar.rules.push(rule);
+        Some(())
+    }
+
+    fn alternatives(&mut self, written: &'a [syntax::Alternative]) -> Option<Vec<Alternative>> {
+        written.iter().map(|each| self.alternative(each)).collect()
+    }
+
+    fn alternative(&mut self, written: &'a syntax::Alternative) -> Option<Alternative> {
+        let items_end = written.items.last().map_or(written.span.start, |item| item.span.end);
+        self.spend(1 + (written.span.end - items_end) / 4, 0)?;
+        let labels = || written.items.iter().flat_map(labels_of);
+        report_repeats("the label", labels(), self.reports);
+        let template = match &written.ending {
+            Some(Ending::Template(parts)) => Some(self.template(parts, written)),
+            _ => None,
+        };
+        let guard = match &written.guard {
+            Some(code) => Some(self.code(code, Role::Guard)?),
+            None => None,
+        };
+
+        let mut items = Vec::new();
+        for item in &written.items {
+            if matches!(item.kind, syntax::ItemKind::Empty) {
+                continue;
+            }
+            let lowered = self.item(item)?;
+            let mut bound = &lowered;
+            for label in labels_of(item) {
+                if let ItemKind::Bind(binding, inner) = &bound.kind {
+                    self.scope.sight.show(&label.value, *binding);
+                    bound = inner;
+                }
+            }
+            items.push(lowered);
+        }
+        let value = match &written.ending {
+            Some(Ending::Value(code)) => Some(Value::Code(self.code(code, Role::Value)?)),
+            _ => None,
+        };
+        for label in labels() {
+            self.scope.sight.hide(&label.value);
+        }
+
+        if template.is_some() {
+            template::report_lost_output(&items, self.grammar, self.reports);
+        }
+        Some(Alternative {
+            items,
+            preferred: written.preferred,
+            guard,
+            level: None,
+            template,
+            value,
+            span: written.span,
+        })
+    }
+
+    fn template(&mut self, parts: &[syntax::Part], alternative: &'a syntax::Alternative) -> Vec<super::Part> {
+        let environment = self.scope.environment;
+        let is_defined = |name: &str| {
+            self.names.meaning(name).is_some() || self.expansions.argument(environment, name).is_some()
+        };
+        let referents = Referents::of(alternative, &is_defined);
+        let mut bind = |name: &str, span: Span| {
+            let entry = self.scope.named_by_template.entry(span.start);
+            *entry.or_insert_with(|| self.grammar.bindings.push(binding(name)))
+        };
+        referents.resolve(parts, &mut self.suggester, &mut bind, self.reports)
+    }
+
+    fn item(&mut self, written: &'a syntax::Item) -> Option<Item> {
+        self.depth += 1;
+        if self.building.is_some() && self.depth > DEEPEST_ITEM {
+            return None;
+        }
+        self.spend(1, 0)?;
+        let span = written.span;
+        let item = |kind| Item { kind, span };
+        let lowered = match &written.kind {
+            syntax::ItemKind::Empty => item(ItemKind::Group(vec![empty_alternative(span)])),
+            syntax::ItemKind::Literal(text) => {
+                self.spend(0, text.len())?;
+                item(ItemKind::Token(self.tokens.literal(self.grammar, text, span)))
+            }
+            syntax::ItemKind::Output(text) => {
+                self.spend(0, text.len())?;
+                item(ItemKind::Output(text.clone()))
+            }
+            syntax::ItemKind::Name(name) => self.reference(name, &[], span)?,
+            syntax::ItemKind::MacroUse { name, arguments } => self.reference(&name.value, arguments, span)?,
+            syntax::ItemKind::Action(code) => item(ItemKind::Action(self.code(code, Role::Action)?)),
+            syntax::ItemKind::Echo(inner) => item(ItemKind::Echo(self.item(inner)?.into())),
+            syntax::ItemKind::Group(inner) => item(ItemKind::Group(self.alternatives(inner)?)),
+            syntax::ItemKind::Repeat { item: inner, times, separator } => item(ItemKind::Repeat {
+                item: self.item(inner)?.into(),
+                times: match times {
+                    syntax::Times::AtMostOnce => Times::AtMostOnce,
+                    syntax::Times::Any => Times::Any,
+                    syntax::Times::AtLeastOnce => Times::AtLeastOnce,
+                },
+                separator: match separator {
+                    Some(separator) => Some(self.item(separator)?.into()),
+                    None => None,
+                },
+            }),
+            syntax::ItemKind::Labelled { label, mutable, item: inner } => {
+                let id = self.label(label);
+                self.grammar.bindings[id].mutable = *mutable;
+                item(ItemKind::Bind(id, self.item(inner)?.into()))
+            }
+        };
+        self.depth -= 1;
+        Some(lowered)
+    }
+
+    fn label(&mut self, label: &Text) -> BindingId {
+        if label.value == "ctx" && self.grammar.context.is_some() {
+            let error = Diagnostic::new(Code::Duplicate, "the label `ctx` hides the `%context`")
+                .label(label.span, "")
+                .help("rename the label");
+            self.reports.push(error);
+        }
+        let known = self.scope.named_by_template.remove(&label.span.start);
+        let id = known.unwrap_or_else(|| self.grammar.bindings.push(binding(&label.value)));
+        self.facts.labels.insert(id);
+        id
+    }
+
+    /// A parameter, a rule, a token or the use of a macro rule.
+    fn reference(&mut self, name: &str, arguments: &'a [syntax::Item], span: Span) -> Option<Item> {
+        self.spend(0, name.len())?;
+        let environment = self.scope.environment;
+        let binding = self.scope.named_by_template.remove(&span.start);
+        let item = if let Some(argument) = self.expansions.argument(environment, name) {
+            let (item, environment) = (argument.item, argument.environment);
+            let inner = Scope { environment, ..Scope::default() };
+            let outer = std::mem::replace(&mut self.scope, inner);
+            let lowered = self.item(item);
+            self.scope = outer;
+            lowered?
+        } else {
+            let kind = match self.names.meaning(name) {
+                Some(Meaning::Rule(rule)) => ItemKind::Rule(rule),
+                Some(Meaning::Macro(id)) if self.names.macros[id].parameters.len() == arguments.len() => {
+                    let (usage, user) = ((arguments, span), self.building);
+                    ItemKind::Rule(self.expansions.rule_for(id, usage, environment, user))
+                }
+                _ if arguments.is_empty() => ItemKind::Token(self.tokens.named(self.grammar, name, span)),
+                _ => ItemKind::Token(placeholder(self.grammar, name, span)),
+            };
+            Item { kind, span }
+        };
+        Some(match binding {
+            Some(binding) => Item { span: item.span, kind: ItemKind::Bind(binding, item.into()) },
+            None => item,
+        })
+    }
+
+    fn code(&mut self, block: &Text, role: Role) -> Option<CodeId> {
+        self.spend(1, block.value.len())?;
+        let code = self.blocks.read(block, role, &self.scope.sight, self.reports);
+        self.facts.mentioned.extend(&code.labels);
+        Some(self.grammar.code.push(code))
+    }
+
+    fn spend(&mut self, items: usize, bytes: usize) -> Option<()> {
+        (self.building.is_none() || self.expansions.spend(items + bytes / 64)).then_some(())
+    }
+}
+
+/// The labels that stand directly before an item.
+fn labels_of(mut item: &syntax::Item) -> impl Iterator<Item = &Text> {
+    std::iter::from_fn(move || match &item.kind {
+        syntax::ItemKind::Labelled { label, item: inner, .. } => {
+            item = inner;
+            Some(label)
+        }
+        _ => None,
+    })
+}
+
+fn binding(name: &str) -> Binding {
+    Binding { name: name.to_owned(), mutable: false }
+}
+
+fn empty_alternative(span: Span) -> Alternative {
+    Alternative {
+        items: Vec::new(),
+        preferred: None,
+        guard: None,
+        level: None,
+        template: None,
+        value: None,
+        span,
+    }
+}

@@ -1,0 +1,327 @@
+//! The data that every later stage reads. It says what a spec means, and nothing about how to parse.
+//!
+//! Every span points at what the user wrote, also inside an expanded macro rule.
+
+use crate::base::diagnostic::{Code, Span};
+use crate::base::id::{IdVec, ids};
+
+ids! {
+    RuleId,
+    TokenId,
+    /// A label, or an item that a template or a value refers to by its name.
+    BindingId,
+    /// One piece of Rust code in a rule. Each expansion of a macro rule has its own.
+    CodeId,
+    /// A line of `%left`, `%right` or `%nonassoc`. A greater level binds tighter.
+    Level,
+}
+
+impl TokenId {
+    /// The end of the input, Anzai's `#`.
+    pub const END: TokenId = TokenId(0);
+}
+
+#[derive(Clone, Debug)]
+pub struct Grammar {
+    /// In file order; then the expansions of macro rules.
+    pub rules: IdVec<RuleId, Rule>,
+    /// [`TokenId::END`] first. Patterns and skips stand in the order of their declarations.
+    pub tokens: IdVec<TokenId, Token>,
+    pub bindings: IdVec<BindingId, Binding>,
+    pub code: IdVec<CodeId, RustCode>,
+    pub levels: IdVec<Level, Associativity>,
+    /// Never empty. The first is the default.
+    pub starts: Vec<RuleId>,
+    pub engine: Engine,
+    pub lookahead: usize,
+    /// `%depth`, where it is given.
+    pub depth: Option<usize>,
+    pub lexer: Lexer,
+    pub letter_case: LetterCase,
+    /// What is written between two echoes that would run together.
+    pub separator: Option<String>,
+    pub indentation: Option<Indentation>,
+    /// Where `%tree` stands.
+    pub tree: Option<Span>,
+    /// The insides of the `%rust` blocks.
+    pub rust_items: Vec<RustText>,
+    pub context: Option<RustText>,
+    pub tests: Vec<Test>,
+    pub allowed: Vec<Code>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Engine {
+    Ll,
+    Lr,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Lexer {
+    /// All tokens compete everywhere.
+    Standard,
+    Contextual,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum LetterCase {
+    Exact,
+    Ignored,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Associativity {
+    Left,
+    Right,
+    None,
+}
+
+#[derive(Clone, Debug)]
+pub struct Indentation {
+    pub newline: TokenId,
+    pub indent: TokenId,
+    pub dedent: TokenId,
+    /// Opening and closing tokens between which line ends count for nothing.
+    pub brackets: Vec<(TokenId, TokenId)>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Token {
+    /// As a grammar spells it: `'if'`, `NUM`, `#`. Skips are `skip`.
+    pub name: String,
+    /// As an error about the input spells it: `'if'`, `a number`, `end of input`.
+    pub description: String,
+    pub kind: TokenKind,
+    /// The declaration, or a literal's first use.
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub enum TokenKind {
+    End,
+    Literal {
+        text: String,
+        soft: Option<Span>,
+    },
+    Pattern(Matcher),
+    Skip(Matcher),
+    /// Space, tab, CR and LF where no token matches: the skip of a spec with no `%skip`.
+    DefaultSkip,
+    /// NEWLINE, INDENT or DEDENT. In a spec with errors, also what stands for a faulty name or pattern.
+    Layout,
+}
+
+#[derive(Clone, Debug)]
+pub enum Matcher {
+    Regex(Regex),
+    Nested { open: String, close: String },
+    Fenced { opener: Regex, closer: Vec<CloserPart> },
+    Extern(RustText),
+}
+
+/// A pattern with its fragments put in. It has no anchors and does not match the empty string.
+#[derive(Clone, Debug)]
+pub struct Regex {
+    pub hir: regex_syntax::hir::Hir,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub enum CloserPart {
+    Text(String),
+    /// A capture group that the opener has, from 1.
+    Group(u32),
+}
+
+#[derive(Clone, Debug)]
+pub struct Rule {
+    /// With no angle brackets. An expansion is named as it is used: `list!(item, ',')`.
+    pub name: String,
+    pub head: Span,
+    /// The whole definition.
+    pub span: Span,
+    pub value_type: Option<RustText>,
+    pub alternatives: Vec<Alternative>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Alternative {
+    pub items: Vec<Item>,
+    /// Where `%prefer` stands.
+    pub preferred: Option<Span>,
+    pub guard: Option<CodeId>,
+    /// Of `%prec`, or else of the first listed operator. Only a rule's own alternatives have one,
+    /// and only those that begin or end with that rule.
+    pub level: Option<Level>,
+    /// The alternative's whole output.
+    pub template: Option<Vec<Part>>,
+    /// Present for `=> { }`, and in every alternative of a typed rule or of a group whose value is used.
+    pub value: Option<Value>,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub enum Value {
+    Code(CodeId),
+    /// That of one of the alternative's own items.
+    Item(BindingId),
+    /// The input from the first token to the last.
+    Text,
+    Unit,
+}
+
+#[derive(Clone, Debug)]
+pub struct Item {
+    pub kind: ItemKind,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub enum ItemKind {
+    Token(TokenId),
+    Rule(RuleId),
+    Output(String),
+    /// `@item`. Its value is the text that it writes.
+    Echo(Box<Item>),
+    Group(Vec<Alternative>),
+    Repeat {
+        item: Box<Item>,
+        times: Times,
+        separator: Option<Box<Item>>,
+    },
+    Bind(BindingId, Box<Item>),
+    Action(CodeId),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Times {
+    AtMostOnce,
+    Any,
+    AtLeastOnce,
+}
+
+#[derive(Clone, Debug)]
+pub struct Binding {
+    /// The label, or the name of the rule or token.
+    pub name: String,
+    pub mutable: bool,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Part {
+    Text(String),
+    /// May be bound at any depth inside the alternative.
+    Item(BindingId),
+    Filtered(Filter, Vec<Part>),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Filter {
+    Upper,
+    Lower,
+    Trim,
+    Json,
+    Xml,
+    Strip {
+        front: usize,
+        back: usize,
+    },
+    /// `from` is not empty.
+    Replace {
+        from: String,
+        to: String,
+    },
+    Indent(String),
+}
+
+/// Rust that syn has accepted, as the user wrote it.
+#[derive(Clone, Debug)]
+pub struct RustText {
+    pub text: String,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub struct RustCode {
+    /// A block, with its braces.
+    pub block: RustText,
+    /// The labels that it mentions, also inside format strings. Each is bound directly by an earlier
+    /// item of the code's own alternative or of one around it.
+    pub labels: Vec<BindingId>,
+    pub mentions_span: bool,
+    pub mentions_out: bool,
+    /// It holds a `?` or a `return`.
+    pub leaves_early: bool,
+}
+
+#[derive(Clone, Debug)]
+pub struct Test {
+    pub input: String,
+    pub expectation: Expectation,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Expectation {
+    Output(String),
+    Accepted,
+    Fails,
+}
+
+impl Token {
+    pub fn is_skip(&self) -> bool {
+        matches!(self.kind, TokenKind::Skip(_) | TokenKind::DefaultSkip)
+    }
+
+    pub fn matcher(&self) -> Option<&Matcher> {
+        match &self.kind {
+            TokenKind::Pattern(matcher) | TokenKind::Skip(matcher) => Some(matcher),
+            _ => None,
+        }
+    }
+}
+
+impl Item {
+    /// Calls `visit` on this item and on all inside it, outermost first, in the order of the text.
+    pub fn walk<'a>(&'a self, visit: &mut impl FnMut(&'a Item)) {
+        visit(self);
+        match &self.kind {
+            ItemKind::Echo(item) | ItemKind::Bind(_, item) => item.walk(visit),
+            ItemKind::Group(alternatives) => {
+                alternatives.iter().for_each(|alternative| alternative.walk(visit))
+            }
+            ItemKind::Repeat { item, separator, .. } => {
+                item.walk(visit);
+                separator.iter().for_each(|separator| separator.walk(visit));
+            }
+            ItemKind::Token(_) | ItemKind::Rule(_) | ItemKind::Output(_) | ItemKind::Action(_) => {}
+        }
+    }
+
+    /// Whether it holds no rule and writes nothing itself, so that a template takes its tokens' text.
+    pub fn is_tokens_alone(&self) -> bool {
+        let mut alone = true;
+        self.walk(&mut |item| {
+            alone &= match &item.kind {
+                ItemKind::Token(_) | ItemKind::Repeat { .. } | ItemKind::Bind(..) => true,
+                ItemKind::Group(alternatives) => {
+                    alternatives.iter().all(|alternative| alternative.template.is_none())
+                }
+                ItemKind::Rule(_) | ItemKind::Output(_) | ItemKind::Echo(_) | ItemKind::Action(_) => false,
+            }
+        });
+        alone
+    }
+}
+
+impl Alternative {
+    pub fn walk<'a>(&'a self, visit: &mut impl FnMut(&'a Item)) {
+        self.items.iter().for_each(|item| item.walk(visit));
+    }
+}
+
+impl Rule {
+    pub fn walk<'a>(&'a self, visit: &mut impl FnMut(&'a Item)) {
+        self.alternatives.iter().for_each(|alternative| alternative.walk(visit));
+    }
+}

@@ -1,0 +1,137 @@
+//! Questions about a grammar that several stages ask.
+
+use super::{Alternative, CodeId, Grammar, Item, ItemKind, Rule, RuleId, Times, TokenId, Value};
+use crate::base::id::IdVec;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum LayoutRole {
+    Newline,
+    Indent,
+    Dedent,
+    Opens,
+    Closes,
+}
+
+impl Grammar {
+    /// Marks the rules for which `holds` is true, and all that use one of them, however indirectly.
+    pub fn rules_that_reach(&self, holds: impl Fn(RuleId) -> bool) -> IdVec<RuleId, bool> {
+        let mut users: IdVec<RuleId, Vec<RuleId>> = IdVec::filled(Vec::new(), self.rules.len());
+        for (user, rule) in self.rules.entries() {
+            rule.callees().into_iter().for_each(|callee| users[callee].push(user));
+        }
+        spread(self.rules.len(), self.rules.ids().filter(|&rule| holds(rule)).collect(), |rule| {
+            users[rule].clone()
+        })
+    }
+
+    /// Marks the rules that an entry point uses.
+    pub fn rules_in_use(&self) -> IdVec<RuleId, bool> {
+        spread(self.rules.len(), self.starts.clone(), |rule| self.rules[rule].callees())
+    }
+
+    /// Counts the alternatives of all rules from 1, in file order, as the papers do.
+    pub fn alternative_number(&self, rule: RuleId, alternative: usize) -> usize {
+        self.rules.iter().take(rule.0 as usize).map(|earlier| earlier.alternatives.len()).sum::<usize>()
+            + alternative
+            + 1
+    }
+
+    /// What the token is to `%indent`.
+    pub fn layout_role(&self, token: TokenId) -> Option<LayoutRole> {
+        let layout = self.indentation.as_ref()?;
+        let supplied = [
+            (layout.newline, LayoutRole::Newline),
+            (layout.indent, LayoutRole::Indent),
+            (layout.dedent, LayoutRole::Dedent),
+        ];
+        let brackets = layout
+            .brackets
+            .iter()
+            .flat_map(|&(open, close)| [(open, LayoutRole::Opens), (close, LayoutRole::Closes)]);
+        supplied.into_iter().chain(brackets).find(|(known, _)| *known == token).map(|(_, role)| role)
+    }
+
+    pub fn has_rust(&self) -> bool {
+        !self.code.is_empty()
+            || !self.rust_items.is_empty()
+            || self.context.is_some()
+            || self.rules.iter().any(|rule| rule.value_type.is_some())
+    }
+}
+
+fn spread(rules: usize, mut open: Vec<RuleId>, next: impl Fn(RuleId) -> Vec<RuleId>) -> IdVec<RuleId, bool> {
+    let mut marked: IdVec<RuleId, bool> = IdVec::filled(false, rules);
+    while let Some(rule) = open.pop() {
+        if !std::mem::replace(&mut marked[rule], true) {
+            open.extend(next(rule));
+        }
+    }
+    marked
+}
+
+impl Rule {
+    pub fn callees(&self) -> Vec<RuleId> {
+        let mut callees = Vec::new();
+        self.walk(&mut |item| {
+            if let ItemKind::Rule(callee) = item.kind {
+                callees.push(callee);
+            }
+        });
+        callees
+    }
+
+    /// Its own alternatives and those of its groups.
+    pub fn all_alternatives(&self) -> Vec<&Alternative> {
+        let mut all: Vec<&Alternative> = self.alternatives.iter().collect();
+        self.walk(&mut |item| {
+            if let ItemKind::Group(alternatives) = &item.kind {
+                all.extend(alternatives);
+            }
+        });
+        all
+    }
+
+    /// Its actions and `=> { }` blocks.
+    pub fn code(&self) -> Vec<CodeId> {
+        self.all_alternatives().into_iter().flat_map(Alternative::own_code).collect()
+    }
+}
+
+impl Alternative {
+    pub fn is_plainly_optional(&self) -> bool {
+        self.items.iter().all(Item::is_plainly_optional)
+    }
+
+    pub fn has_value_code(&self) -> bool {
+        matches!(self.value, Some(Value::Code(_)))
+    }
+
+    /// Its actions and its `=> { }`, but not those of the groups in it.
+    pub fn own_code(&self) -> impl Iterator<Item = CodeId> {
+        let actions = self.items.iter().filter_map(|mut item| {
+            loop {
+                match &item.kind {
+                    ItemKind::Action(code) => return Some(*code),
+                    ItemKind::Echo(inner)
+                    | ItemKind::Bind(_, inner)
+                    | ItemKind::Repeat { item: inner, .. } => item = inner,
+                    _ => return None,
+                }
+            }
+        });
+        actions.chain(if let Some(Value::Code(code)) = self.value { Some(code) } else { None })
+    }
+}
+
+impl Item {
+    /// Whether it can match nothing, as far as can be seen without a look into other rules.
+    pub fn is_plainly_optional(&self) -> bool {
+        match &self.kind {
+            ItemKind::Output(_) | ItemKind::Action(_) => true,
+            ItemKind::Repeat { times, .. } => *times != Times::AtLeastOnce,
+            ItemKind::Bind(_, item) | ItemKind::Echo(item) => item.is_plainly_optional(),
+            ItemKind::Group(alternatives) => alternatives.iter().any(Alternative::is_plainly_optional),
+            ItemKind::Token(_) | ItemKind::Rule(_) => false,
+        }
+    }
+}

@@ -1,0 +1,252 @@
+//! Has syn check the Rust in a spec, and finds out what a block of it mentions.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use proc_macro2::{TokenStream, TokenTree};
+use syn::parse::Parse;
+use syn::visit::{self, Visit};
+
+use super::RustText;
+use super::rust_nesting::{LONGEST_CHAIN, check_nesting};
+use crate::base::diagnostic::{Code, Diagnostic, Span};
+use crate::read::spec::NESTING_LIMIT;
+use crate::read::spec::syntax::Text;
+
+pub const KEYWORDS: [&str; 36] = [
+    "as", "async", "await", "become", "box", "break", "const", "continue", "crate", "dyn", "else", "enum",
+    "extern", "false", "fn", "for", "if", "impl", "in", "let", "loop", "match", "mod", "move", "mut", "pub",
+    "ref", "return", "static", "struct", "true", "type", "unsafe", "use", "while", "yield",
+];
+
+type Checked<T> = Result<T, Box<Diagnostic>>;
+
+#[derive(Debug, Default)]
+pub struct Mentions {
+    /// All that may be variables, also inside format strings.
+    pub names: BTreeSet<String>,
+    /// Names that are surely used as values and that the block does not declare, each with a use.
+    pub free: BTreeMap<String, Span>,
+    pub leaves_early: bool,
+}
+
+pub fn type_of(text: &Text, reports: &mut Vec<Diagnostic>) -> RustText {
+    checked::<syn::Type>(kept(text), reports)
+}
+
+pub fn path(text: &Text, reports: &mut Vec<Diagnostic>) -> RustText {
+    checked::<syn::ExprPath>(kept(text), reports)
+}
+
+/// The inside of a `%rust` block.
+pub fn items(block: &Text, reports: &mut Vec<Diagnostic>) -> RustText {
+    let inside = RustText {
+        text: block.value[1..block.value.len() - 1].to_owned(),
+        span: Span::new(block.span.start + 1, block.span.end - 1),
+    };
+    checked::<Items>(inside, reports)
+}
+
+pub fn block(text: &Text) -> Checked<Mentions> {
+    let (block, tokens) = parse::<syn::Block>(&kept(text))?;
+    let mut variables = Variables::default();
+    variables.visit_block(&block);
+    let free = variables.used.into_iter().filter(|(name, _)| !variables.declared.contains(name));
+    let mut mentions = Mentions {
+        free: free.map(|(name, span)| (name, located(span, text.span))).collect(),
+        ..Mentions::default()
+    };
+    mentions.collect(tokens, Place::Code);
+    Ok(mentions)
+}
+
+pub fn kept(text: &Text) -> RustText {
+    RustText { text: text.value.clone(), span: text.span }
+}
+
+/// Unlike `syn::File`, it takes no `#![…]`, which could not stand in the generated file.
+struct Items;
+
+impl Parse for Items {
+    fn parse(input: syn::parse::ParseStream) -> syn::Result<Self> {
+        while !input.is_empty() {
+            input.parse::<syn::Item>()?;
+        }
+        Ok(Items)
+    }
+}
+
+fn checked<T: Parse>(code: RustText, reports: &mut Vec<Diagnostic>) -> RustText {
+    reports.extend(parse::<T>(&code).err().map(|error| *error));
+    code
+}
+
+/// From a place in the code that stands at `whole` to a place in the spec.
+fn located(span: proc_macro2::Span, whole: Span) -> Span {
+    match span.byte_range() {
+        range if range.end == 0 => whole,
+        range => Span::new(whole.start + range.start, whole.start + range.end),
+    }
+}
+
+fn parse<T: Parse>(code: &RustText) -> Checked<(T, TokenStream)> {
+    let place = |span| located(span, code.span);
+    let invalid = |cause: &str, span| {
+        Diagnostic::new(Code::Syntax, format!("invalid Rust: {cause}")).label(place(span), "")
+    };
+    let tokens: TokenStream = code.text.parse().map_err(|error: proc_macro2::LexError| {
+        invalid("an unmatched bracket, or text that is no token", error.span())
+    })?;
+    if let Err(span) = check_nesting(tokens.clone(), 0, 0) {
+        let error = Diagnostic::new(Code::Limit, "this Rust code nests too deeply")
+            .label(place(span), "")
+            .note(format!(
+                "the limits are {NESTING_LIMIT} levels of brackets, and {LONGEST_CHAIN} operators \
+                 in one expression"
+            ))
+            .help("split it with `let`, or move it into a module of your crate");
+        return Err(error.into());
+    }
+    match syn::parse2::<T>(tokens.clone()) {
+        Ok(parsed) => Ok((parsed, tokens)),
+        Err(error) => Err(invalid(&error.to_string(), error.span()).into()),
+    }
+}
+
+#[derive(Default)]
+struct Variables {
+    used: BTreeMap<String, proc_macro2::Span>,
+    declared: BTreeSet<String>,
+}
+
+impl Visit<'_> for Variables {
+    fn visit_expr_path(&mut self, expression: &syn::ExprPath) {
+        if let Some(name) = expression.path.get_ident() {
+            self.used.entry(name.to_string()).or_insert(name.span());
+        }
+    }
+
+    fn visit_expr_call(&mut self, call: &syn::ExprCall) {
+        if !matches!(*call.func, syn::Expr::Path(_)) {
+            self.visit_expr(&call.func);
+        }
+        call.args.iter().for_each(|argument| self.visit_expr(argument));
+    }
+
+    fn visit_pat_ident(&mut self, pattern: &syn::PatIdent) {
+        self.declared.insert(pattern.ident.to_string());
+        visit::visit_pat_ident(self, pattern);
+    }
+
+    /// Any word of an item may be a name that it declares.
+    fn visit_item(&mut self, item: &syn::Item) {
+        Words(&mut self.declared).visit_item(item);
+    }
+}
+
+struct Words<'a>(&'a mut BTreeSet<String>);
+
+impl Visit<'_> for Words<'_> {
+    fn visit_ident(&mut self, word: &proc_macro2::Ident) {
+        self.0.insert(word.to_string());
+    }
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Place {
+    Code,
+    MacroCall,
+}
+
+impl Mentions {
+    fn collect(&mut self, tokens: TokenStream, place: Place) {
+        let tokens: Vec<TokenTree> = tokens.into_iter().collect();
+        let mark = |at: usize| match tokens.get(at) {
+            Some(TokenTree::Punct(mark)) => mark.as_char(),
+            _ => ' ',
+        };
+        for (at, token) in tokens.iter().enumerate() {
+            let before = [mark(at.wrapping_sub(2)), mark(at.wrapping_sub(1))];
+            let after = [mark(at + 1), mark(at + 2)];
+            match token {
+                TokenTree::Group(group) if before[1] == '!' => {
+                    self.collect(group.stream(), Place::MacroCall);
+                }
+                TokenTree::Group(group) => self.collect(group.stream(), place),
+                TokenTree::Punct(mark) => self.leaves_early |= mark.as_char() == '?',
+                TokenTree::Literal(literal) if place == Place::MacroCall => {
+                    self.collect_from_format(&literal.to_string());
+                }
+                TokenTree::Literal(_) => {}
+                TokenTree::Ident(word) => {
+                    let word = word.to_string();
+                    self.leaves_early |= word == "return";
+                    if !KEYWORDS.contains(&&*word) && may_be_variable(before, after, place) {
+                        self.names.insert(word.trim_start_matches("r#").to_owned());
+                    }
+                }
+            }
+        }
+    }
+
+    /// Finds `{name}`, `{name:?}` and the `width` of `{:width$}`.
+    fn collect_from_format(&mut self, literal: &str) {
+        let is_break = |c: char| !c.is_alphanumeric() && c != '_';
+        for placeholder in literal.replace("{{", "").split('{').skip(1) {
+            let Some((inside, _)) = placeholder.split_once('}') else {
+                continue;
+            };
+            let (name, format) = inside.split_once(':').unwrap_or((inside, ""));
+            let counts = format.rsplit('$').skip(1);
+            let counts = counts.filter_map(|before| before.rsplit(is_break).next());
+            let counts = counts.map(|count| count.trim_start_matches('0'));
+            let names = counts.chain([name.trim_end()]).filter(|name| !name.is_empty());
+            self.names.extend(names.map(str::to_owned));
+        }
+    }
+}
+
+/// Judges a word by the two marks on each side: it is no field, method, lifetime, macro or part of a path.
+fn may_be_variable(before: [char; 2], after: [char; 2], place: Place) -> bool {
+    match (before, after) {
+        ([':', ':'] | [_, '\''], _) | (_, [':', ':']) => false,
+        ([first, '.'], _) if first != '.' => false,
+        (_, ['!', next]) => next == '=',
+        (_, [':', _]) => place == Place::MacroCall,
+        _ => true,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn mentions(code: &str) -> Checked<Mentions> {
+        block(&Text { value: code.to_owned(), span: Span::new(0, code.len()) })
+    }
+
+    #[test]
+    fn only_what_may_be_a_variable_is_mentioned() {
+        let code = r#"{ if a != r#type { x::y { z: b.field, ..c } } else {
+            m!("{d} {{no}} {{{e:?} {:0f$.g$}", 0..h); "{plain}" } }"#;
+        let names = mentions(code).unwrap().names;
+        let names: Vec<_> = names.iter().collect();
+        assert_eq!(names, ["a", "b", "c", "d", "e", "f", "g", "h", "type"]);
+    }
+
+    #[test]
+    fn a_question_mark_in_a_string_does_not_leave() {
+        assert!(!mentions(r#"{ m!("{a:?}") }"#).unwrap().leaves_early);
+        assert!(mentions("{ m!(a?) }").unwrap().leaves_early);
+        assert!(mentions("{ return a }").unwrap().leaves_early);
+    }
+
+    #[test]
+    fn long_flat_code_is_within_the_limits() {
+        for element in ["-a;", "if a {} ", "m!{} "] {
+            assert!(mentions(&format!("{{ {} }}", element.repeat(3_000))).is_ok());
+        }
+        for element in ["a | b,", "a || b,", "|a, b| a,", "|| a,", "f::<A, B>(),"] {
+            assert!(mentions(&format!("{{ [{}] }}", element.repeat(3_000))).is_ok());
+        }
+    }
+}

@@ -1,0 +1,184 @@
+//! The directives that set something for the whole grammar.
+
+use std::collections::HashMap;
+use std::ops::RangeInclusive;
+
+use super::names::{Meaning, Names, defined_twice, report_repeats, suggesting};
+use super::{Engine, Expectation, Grammar, LetterCase, Lexer, RuleId, Test, rust};
+use crate::base::diagnostic::{Code, Diagnostic, Severity, Suggester, closest};
+use crate::base::id::IdVec;
+use crate::read::spec::syntax::{DirectiveKind, Number, Outcome, Spec, Text};
+
+const LOOKAHEADS: RangeInclusive<usize> = 1..=super::MOST_LOOKAHEAD;
+const DEPTHS: RangeInclusive<usize> = 1..=u32::MAX as usize;
+const ENGINES: [(&str, Engine); 2] = [("ll", Engine::Ll), ("lr", Engine::Lr)];
+const LEXERS: [(&str, Lexer); 2] = [("standard", Lexer::Standard), ("contextual", Lexer::Contextual)];
+
+type Checked<T> = Result<T, Box<Diagnostic>>;
+
+/// A grammar with its settings, and as yet no tokens or rules.
+pub fn read(spec: &Spec, names: &Names, reports: &mut Vec<Diagnostic>) -> Grammar {
+    let mut grammar = Grammar {
+        rules: IdVec::default(),
+        tokens: IdVec::default(),
+        bindings: IdVec::default(),
+        code: IdVec::default(),
+        levels: IdVec::default(),
+        starts: starts(spec, names, reports),
+        engine: Engine::Ll,
+        lookahead: 1,
+        depth: None,
+        lexer: Lexer::Standard,
+        letter_case: LetterCase::Exact,
+        separator: None,
+        indentation: None,
+        tree: None,
+        rust_items: Vec::new(),
+        context: None,
+        tests: Vec::new(),
+        allowed: Vec::new(),
+    };
+    let mut given = HashMap::new();
+    for directive in &spec.directives {
+        let span = directive.span;
+        if let Some(keyword) = single_use_keyword(&directive.kind) {
+            let first = *given.entry(keyword).or_insert(span);
+            if first != span {
+                reports.push(defined_twice(&format!("`{keyword}`"), first, span));
+                continue;
+            }
+        }
+        match &directive.kind {
+            DirectiveKind::IgnoreCase => grammar.letter_case = LetterCase::Ignored,
+            DirectiveKind::Separator(text) => grammar.separator = Some(text.value.clone()),
+            DirectiveKind::Tree => grammar.tree = Some(span),
+            DirectiveKind::Lexer(word) => {
+                // After a fault, the setting that accepts most brings no errors in its wake.
+                let lexer = or_report(one_of("lexer", word, LEXERS), reports);
+                grammar.lexer = lexer.unwrap_or(Lexer::Contextual);
+            }
+            DirectiveKind::Engine(word) => {
+                let engine = or_report(one_of("engine", word, ENGINES), reports);
+                grammar.engine = engine.unwrap_or(Engine::Lr);
+            }
+            DirectiveKind::Lookahead(number) => {
+                grammar.lookahead = within("%lookahead", *number, LOOKAHEADS, reports);
+            }
+            DirectiveKind::Depth(number) => {
+                grammar.depth = Some(within("%depth", *number, DEPTHS, reports));
+            }
+            DirectiveKind::Rust(block) => grammar.rust_items.push(rust::items(block, reports)),
+            DirectiveKind::Context(text) => grammar.context = Some(rust::type_of(text, reports)),
+            DirectiveKind::Allow(codes) => {
+                let known = |code| or_report(warning_code(code), reports);
+                grammar.allowed.extend(codes.iter().filter_map(known));
+            }
+            DirectiveKind::Test { input, outcome } => grammar.tests.push(Test {
+                input: input.value.clone(),
+                expectation: match outcome {
+                    Outcome::Output(output) => Expectation::Output(output.value.clone()),
+                    Outcome::Accepted => Expectation::Accepted,
+                    Outcome::Fails => Expectation::Fails,
+                },
+                span,
+            }),
+            _ => {}
+        }
+    }
+    grammar
+}
+
+fn single_use_keyword(kind: &DirectiveKind) -> Option<&'static str> {
+    match kind {
+        DirectiveKind::Lexer(_) => Some("%lexer"),
+        DirectiveKind::Engine(_) => Some("%engine"),
+        DirectiveKind::Lookahead(_) => Some("%lookahead"),
+        DirectiveKind::Depth(_) => Some("%depth"),
+        DirectiveKind::Context(_) => Some("%context"),
+        DirectiveKind::Indent(_) => Some("%indent"),
+        DirectiveKind::Separator(_) => Some("%separator"),
+        _ => None,
+    }
+}
+
+fn starts(spec: &Spec, names: &Names, reports: &mut Vec<Diagnostic>) -> Vec<RuleId> {
+    let listed = spec.directives.iter().flat_map(|each| match &each.kind {
+        DirectiveKind::Start(listed) => listed.as_slice(),
+        _ => &[],
+    });
+    report_repeats("the entry point", listed.clone(), reports);
+    let mut suggester = Suggester::default();
+    let mut is_start: IdVec<RuleId, bool> = IdVec::filled(false, names.rules.len());
+    let mut starts = Vec::new();
+    for Text { value: name, span } in listed {
+        let mut meaning = names.meaning(name);
+        if !matches!(meaning, Some(Meaning::Rule(_))) {
+            let rules = names.rules.iter().map(|rule| rule.name.value.as_str());
+            let meant = suggester.closest(name, rules);
+            let label = match meaning {
+                Some(Meaning::Macro(_)) => "a macro rule cannot be an entry point",
+                Some(_) => "a token cannot be an entry point",
+                None => "",
+            };
+            let error = Diagnostic::new(Code::Undefined, format!("there is no rule `{name}`"));
+            reports.push(suggesting(error.label(*span, label), meant));
+            meaning = meant.and_then(|meant| names.meaning(meant));
+        }
+        if let Some(Meaning::Rule(rule)) = meaning
+            && !std::mem::replace(&mut is_start[rule], true)
+        {
+            starts.push(rule);
+        }
+    }
+    if starts.is_empty() {
+        starts.push(RuleId(0));
+    }
+    starts
+}
+
+fn or_report<T>(checked: Checked<T>, reports: &mut Vec<Diagnostic>) -> Option<T> {
+    checked.map_err(|error| reports.push(*error)).ok()
+}
+
+fn one_of<T: Copy>(setting: &str, word: &Text, choices: [(&str, T); 2]) -> Checked<T> {
+    let found = choices.iter().find(|choice| choice.0 == word.value);
+    found.map(|choice| choice.1).ok_or_else(|| {
+        let [(first, _), (second, _)] = choices;
+        let message = format!("there is no {setting} `{}`", word.value);
+        Diagnostic::new(Code::Undefined, message)
+            .label(word.span, "")
+            .help(format!("write `%{setting} {first};` or `%{setting} {second};`"))
+            .into()
+    })
+}
+
+fn within(
+    keyword: &str,
+    number: Number,
+    range: RangeInclusive<usize>,
+    reports: &mut Vec<Diagnostic>,
+) -> usize {
+    let (least, most) = range.into_inner();
+    let value = number.value.clamp(least, most);
+    if value != number.value {
+        let message = format!("`{keyword}` must be from {least} to {most}");
+        reports.push(Diagnostic::new(Code::Limit, message).label(number.span, ""));
+    }
+    value
+}
+
+fn warning_code(word: &Text) -> Checked<Code> {
+    let is_warning = |code: &&Code| code.severity() == Severity::Warning;
+    let warnings = Code::ALL.iter().filter(is_warning).map(|code| code.name());
+    let label = match Code::ALL.iter().find(|code| code.name() == word.value) {
+        Some(code) if is_warning(&code) => return Ok(*code),
+        Some(_) => "this is an error, which cannot be allowed",
+        None => "",
+    };
+    let message = format!("there is no warning `{}`", word.value);
+    let error = Diagnostic::new(Code::Undefined, message).label(word.span, label);
+    Err(Box::new(match closest(&word.value, warnings.clone()) {
+        None => error.help(format!("the warnings are {}", Vec::from_iter(warnings).join(", "))),
+        meant => suggesting(error, meant),
+    }))
+}

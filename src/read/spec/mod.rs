@@ -1,0 +1,76 @@
+//! From the bytes of a spec to its syntax tree. Nothing here knows what a name stands for.
+//!
+//! The parser is generated from specs/rtf.rtf. What is written by hand builds the tree, and puts the
+//! parser's errors into words that teach.
+
+mod builder;
+mod decode;
+mod delimited;
+mod escape;
+mod foreign;
+mod generated;
+mod mistakes;
+mod rust_code;
+mod stray;
+pub mod syntax;
+#[cfg(test)]
+mod tests;
+mod tokens;
+
+use crate::base::diagnostic::{Code, Diagnostic, Source};
+use builder::Builder;
+pub use decode::decode;
+use mistakes::Mistake;
+use syntax::Spec;
+use tokens::Tokens;
+pub use tokens::{bare_symbols, is_identifier};
+
+/// In bytes, as the spec is saved.
+pub const SIZE_LIMIT: usize = 16 << 20;
+
+/// Levels of nesting in a spec, and in the expansion of macro rules.
+pub const NESTING_LIMIT: usize = 256;
+
+/// An unclosed delimiter costs a search to the end of the text, so the number of errors is bounded.
+const MOST_ERRORS: usize = 100;
+
+/// Each faulty rule or directive gets one report. With any, the tree is empty.
+pub fn parse(source: &Source) -> (Spec, Vec<Diagnostic>) {
+    let text = &source.text;
+    let mut failure = match Builder::read(text, 0) {
+        Ok(spec) => return (spec, Vec::new()),
+        Err(failure) => failure,
+    };
+    let tokens = Tokens::new(text, failure.definition);
+    let mut errors = Vec::new();
+    for count in 1.. {
+        let (error, resume) = Mistake::explain(&tokens, failure);
+        record(&mut errors, error);
+        if resume.start == text.len() {
+            break;
+        }
+        if count == MOST_ERRORS || tokens.is_cut_at(resume) {
+            if !matches!(&errors[..], [only] if only.code == Code::Encoding) {
+                let message = "there are too many errors to read further";
+                errors.push(Diagnostic::new(Code::Limit, message).label(resume, ""));
+            }
+            break;
+        }
+        match Builder::read(text, resume.start) {
+            Ok(_) => break,
+            Err(next) => failure = next,
+        }
+    }
+    (Spec::default(), errors)
+}
+
+/// A word processor spoils a whole file in one go, so that is one report.
+fn record(errors: &mut Vec<Diagnostic>, error: Diagnostic) {
+    if error.code == Code::Encoding
+        && let Some(first) = errors.iter_mut().find(|old| old.message == error.message)
+    {
+        first.labels.extend(error.labels);
+    } else {
+        errors.push(error);
+    }
+}

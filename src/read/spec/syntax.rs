@@ -1,0 +1,202 @@
+//! A spec as it is written. Escapes are undone; names are not yet looked up.
+
+use crate::base::diagnostic::Span;
+
+#[derive(Clone, Debug, Default)]
+pub struct Spec {
+    pub rules: Vec<Rule>,
+    pub directives: Vec<Directive>,
+}
+
+/// A name, a literal, a pattern or Rust code. The span includes quotes, slashes and angle brackets;
+/// the value does not. A block of code keeps its braces.
+#[derive(Clone, Debug)]
+pub struct Text {
+    pub value: String,
+    pub span: Span,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Number {
+    /// `usize::MAX` for any number beyond it.
+    pub value: usize,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub struct Rule {
+    pub name: Text,
+    /// Not empty in a macro rule.
+    pub parameters: Vec<Text>,
+    pub value_type: Option<Text>,
+    pub alternatives: Vec<Alternative>,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Alternative {
+    pub preferred: Option<Span>,
+    pub guard: Option<Text>,
+    pub items: Vec<Item>,
+    /// What follows `%prec`.
+    pub precedence: Option<Symbol>,
+    pub ending: Option<Ending>,
+    pub span: Span,
+}
+
+/// What follows `=>`.
+#[derive(Clone, Debug)]
+pub enum Ending {
+    Template(Vec<Part>),
+    Value(Text),
+}
+
+#[derive(Clone, Debug)]
+pub struct Item {
+    pub kind: ItemKind,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub enum ItemKind {
+    /// `ε`
+    Empty,
+    Literal(String),
+    Name(String),
+    MacroUse {
+        name: Text,
+        arguments: Vec<Item>,
+    },
+    Output(String),
+    Action(Text),
+    Echo(Box<Item>),
+    Group(Vec<Alternative>),
+    Repeat {
+        item: Box<Item>,
+        times: Times,
+        separator: Option<Box<Item>>,
+    },
+    Labelled {
+        label: Text,
+        mutable: bool,
+        item: Box<Item>,
+    },
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Times {
+    AtMostOnce,
+    Any,
+    AtLeastOnce,
+}
+
+#[derive(Clone, Debug)]
+pub enum Part {
+    Text(String),
+    Name(Text),
+    Filtered { filter: Text, parts: Vec<Part>, arguments: Vec<FilterArgument>, span: Span },
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum FilterArgument {
+    Number(usize),
+    Text(String),
+}
+
+/// A token or a level of precedence, where a directive refers to one.
+#[derive(Clone, Debug)]
+pub enum Symbol {
+    Literal(Text),
+    Name(Text),
+}
+
+#[derive(Clone, Debug)]
+pub struct Directive {
+    pub kind: DirectiveKind,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub enum DirectiveKind {
+    Token { name: Text, description: Option<Text>, matcher: Matcher },
+    Fragment { name: Text, pattern: Text },
+    Skip(Matcher),
+    SkipNone,
+    IgnoreCase,
+    Separator(Text),
+    Soft(Vec<Text>),
+    Lexer(Text),
+    Indent(Vec<Symbol>),
+    Left(Vec<Symbol>),
+    Right(Vec<Symbol>),
+    Nonassoc(Vec<Symbol>),
+    Rust(Text),
+    Context(Text),
+    Test { input: Text, outcome: Outcome },
+    Start(Vec<Text>),
+    Lookahead(Number),
+    Engine(Text),
+    Depth(Number),
+    Tree,
+    Allow(Vec<Text>),
+}
+
+#[derive(Clone, Debug)]
+pub enum Matcher {
+    Regex(Text),
+    Nested { open: Text, close: Text },
+    Fenced { opener: Text, closer: Text },
+    Extern(Text),
+}
+
+#[derive(Clone, Debug)]
+pub enum Outcome {
+    Output(Text),
+    Accepted,
+    Fails,
+}
+
+impl Symbol {
+    pub fn text(&self) -> &Text {
+        match self {
+            Symbol::Literal(text) | Symbol::Name(text) => text,
+        }
+    }
+}
+
+impl Rule {
+    pub fn is_macro(&self) -> bool {
+        !self.parameters.is_empty()
+    }
+
+    pub fn walk<'a>(&'a self, visit: &mut impl FnMut(&'a Item)) {
+        let items = self.alternatives.iter().flat_map(|each| &each.items);
+        items.for_each(|item| item.walk(visit));
+    }
+}
+
+impl Item {
+    /// Calls `visit` on this item and on all inside it, outermost first, in the order of the text.
+    pub fn walk<'a>(&'a self, visit: &mut impl FnMut(&'a Item)) {
+        visit(self);
+        match &self.kind {
+            ItemKind::Echo(item) | ItemKind::Labelled { item, .. } => item.walk(visit),
+            ItemKind::MacroUse { arguments, .. } => {
+                arguments.iter().for_each(|item| item.walk(visit));
+            }
+            ItemKind::Group(alternatives) => {
+                let items = alternatives.iter().flat_map(|each| &each.items);
+                items.for_each(|item| item.walk(visit));
+            }
+            ItemKind::Repeat { item, separator, .. } => {
+                item.walk(visit);
+                separator.iter().for_each(|item| item.walk(visit));
+            }
+            ItemKind::Empty
+            | ItemKind::Literal(_)
+            | ItemKind::Name(_)
+            | ItemKind::Output(_)
+            | ItemKind::Action(_) => {}
+        }
+    }
+}

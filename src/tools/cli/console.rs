@@ -1,0 +1,87 @@
+//! Writing results and messages. Nothing here panics on a stream that is closed or full.
+
+use std::fmt::Display;
+use std::io::{self, ErrorKind, Write};
+use std::path::Path;
+
+use anstream::{AutoStream, ColorChoice};
+use clap::builder::styling::{AnsiColor, Style};
+
+use super::{Done, Failure, spec};
+use crate::base::diagnostic::{Colour, Diagnostic, Source, render};
+use crate::base::files;
+
+const ERROR: Style = AnsiColor::BrightRed.on_default().bold();
+const NOTE: Style = AnsiColor::BrightGreen.on_default().bold();
+
+/// Writes a result to standard output, exactly as it is.
+pub fn print(result: impl Display) -> Done {
+    let mut out = io::BufWriter::new(io::stdout().lock());
+    written("the output", write!(out, "{result}").and_then(|()| out.flush()))
+}
+
+pub fn print_json_strings<'t>(texts: impl IntoIterator<Item = &'t String>) -> Done {
+    print(texts.into_iter().map(|text| serde_json::json!(text).to_string() + "\n").collect::<String>())
+}
+
+/// Writes what was made from `spec` to the file that `-o` names, or else to standard output.
+pub fn deliver(result: &str, spec: &Path, output: Option<&Path>) -> Done {
+    let Some(output) = output.filter(|output| !spec::is_standard_stream(output)) else {
+        return print(result);
+    };
+    let outcome = files::protect_spec(spec, output).and_then(|()| files::replace(output, result.as_bytes()));
+    written(output.display(), outcome)
+}
+
+/// A reader that has seen enough is no failure.
+fn written(place: impl Display, outcome: io::Result<()>) -> Done {
+    match outcome {
+        Err(error) if error.kind() != ErrorKind::BrokenPipe => {
+            Err(trouble(format_args!("cannot write {place}: {error}")))
+        }
+        _ => Ok(()),
+    }
+}
+
+/// Writes a line to standard error, in colour only where that is wanted.
+pub fn say(line: impl Display) {
+    // There is nowhere left to report a failure.
+    let _ = anstream::stderr().write_all(format!("{line}\n").as_bytes());
+}
+
+pub fn note(message: impl Display) {
+    say(format_args!("{NOTE}note{NOTE:#}: {message}"));
+}
+
+/// Reports a fault of the spec or the input that has no place in the spec.
+pub fn fault(message: impl Display) -> Failure {
+    say(format_args!("{ERROR}error{ERROR:#}: {message}"));
+    Failure::Fault
+}
+
+/// Reports an error of usage or I/O.
+pub fn trouble(message: impl Display) -> Failure {
+    fault(message);
+    Failure::UsageOrIo
+}
+
+pub fn report(source: &Source, diagnostics: &[Diagnostic]) {
+    if !diagnostics.is_empty() {
+        let plain = AutoStream::choice(&io::stderr()) == ColorChoice::Never;
+        say(render(source, diagnostics, if plain { Colour::Plain } else { Colour::Ansi }));
+    }
+}
+
+pub fn refuse(source: &Source, error: Diagnostic) -> Failure {
+    report(source, &[error]);
+    Failure::Fault
+}
+
+/// A list that stays short however many items there are.
+pub fn some_of(items: &[String]) -> String {
+    const MOST: usize = 20;
+    match items.split_at_checked(MOST) {
+        Some((shown, rest @ [_, ..])) => format!("{} and {} more", shown.join(", "), rest.len()),
+        _ => items.join(", "),
+    }
+}

@@ -1,0 +1,113 @@
+//! Runs a spec's `%test` lines through the interpreter, as far as that can be done without its Rust code.
+
+use crate::base::diagnostic::{Code, Diagnostic, Span};
+use crate::read::grammar::{Expectation, Grammar, Item, ItemKind, LetterCase, RustCode, Test, TokenKind};
+use crate::tools::interpret::{Error, Interpreter, indispensable_code};
+use crate::translator::Translator;
+
+/// Characters shown on either side of the first difference between two outputs.
+const CONTEXT: usize = 120;
+
+#[derive(Default)]
+pub struct Results {
+    pub passed: usize,
+    pub failed: Vec<Diagnostic>,
+    pub skipped: Vec<Span>,
+    /// Why those were skipped.
+    pub obstacle: String,
+}
+
+/// Code that could reject an input whose syntax is right, or write to the output.
+struct Doubt<'g> {
+    code: &'g RustCode,
+    /// The literals that its alternative must read. It does not run on an input that lacks one.
+    literals: Vec<&'g str>,
+}
+
+pub fn run(translator: &Translator) -> Results {
+    let grammar = &translator.grammar;
+    if let Some((_, what)) = indispensable_code(grammar) {
+        let skipped = grammar.tests.iter().map(|test| test.span).collect();
+        let obstacle = format!("the spec has {what}, which is Rust code");
+        return Results { skipped, obstacle, ..Results::default() };
+    }
+    let mut results =
+        Results { obstacle: "Rust code could change the result".to_owned(), ..Results::default() };
+    let (interpreter, doubts) = (Interpreter::new(translator), doubts(grammar));
+    for test in &grammar.tests {
+        let found = interpreter.translate(&test.input);
+        if found.is_ok() && doubts.iter().any(|doubt| doubt.bears_on(test)) {
+            results.skipped.push(test.span);
+        } else if let Some(failure) = judge(test, &found) {
+            results.failed.push(failure);
+        } else {
+            results.passed += 1;
+        }
+    }
+    results
+}
+
+fn doubts(grammar: &Grammar) -> Vec<Doubt<'_>> {
+    let in_use = grammar.rules_in_use();
+    let rules = grammar.rules.entries().filter(|&(id, _)| in_use[id]);
+    let mut doubts = Vec::new();
+    for alternative in rules.flat_map(|(_, rule)| rule.all_alternatives()) {
+        let code = alternative.own_code().map(|code| &grammar.code[code]);
+        doubts.extend(code.filter(|code| code.leaves_early || code.mentions_out).map(|code| {
+            let literals = alternative.items.iter().filter_map(|item| exact_literal(grammar, item));
+            Doubt { code, literals: literals.collect() }
+        }));
+    }
+    doubts
+}
+
+fn exact_literal<'g>(grammar: &'g Grammar, item: &Item) -> Option<&'g str> {
+    match &item.kind {
+        ItemKind::Bind(_, inner) | ItemKind::Echo(inner) => exact_literal(grammar, inner),
+        &ItemKind::Token(token) => match &grammar.tokens[token].kind {
+            TokenKind::Literal { text, .. } if grammar.letter_case == LetterCase::Exact => Some(text),
+            _ => None,
+        },
+        _ => None,
+    }
+}
+
+impl Doubt<'_> {
+    fn bears_on(&self, test: &Test) -> bool {
+        (self.code.leaves_early || matches!(test.expectation, Expectation::Output(_)))
+            && self.literals.iter().all(|literal| test.input.contains(literal))
+    }
+}
+
+fn judge(test: &Test, found: &Result<String, Error>) -> Option<Diagnostic> {
+    let (message, expected, found) = match (&test.expectation, found) {
+        (Expectation::Accepted, Ok(_)) | (Expectation::Fails, Err(_)) => return None,
+        (Expectation::Output(expected), Ok(found)) if expected == found => return None,
+        (Expectation::Output(expected), Ok(found)) => {
+            let same = expected.chars().zip(found.chars()).take_while(|(one, other)| one == other).count();
+            ("the translation is not the expected one", excerpt(expected, same), excerpt(found, same))
+        }
+        (Expectation::Fails, Ok(found)) => {
+            ("an input that should fail is accepted", "an error".to_owned(), excerpt(found, 0))
+        }
+        (expectation, Err(error)) => {
+            let expected = match expectation {
+                Expectation::Output(output) => excerpt(output, 0),
+                _ => "no error".to_owned(),
+            };
+            ("an input that should be accepted fails", expected, format!("an error at {error}"))
+        }
+    };
+    let report =
+        Diagnostic::new(Code::TestFailed, format!("{message}\nexpected: {expected}\n   found: {found}"));
+    Some(report.label(test.span, "").example(&test.input))
+}
+
+/// The text around a character, as a `%test` line would spell it.
+fn excerpt(text: &str, around: usize) -> String {
+    let start = around.saturating_sub(CONTEXT);
+    let mut rest = text.chars().skip(start);
+    let shown: String = rest.by_ref().take(2 * CONTEXT).collect();
+    let ellipsis = |cut| if cut { "…" } else { "" };
+    format!("{}{shown:?}{}", ellipsis(start > 0), ellipsis(rest.next().is_some()))
+}

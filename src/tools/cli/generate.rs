@@ -1,0 +1,54 @@
+//! `rdtgen SPEC`
+
+use std::path::PathBuf;
+
+use clap::Args;
+
+use super::{Done, console, spec};
+use crate::base::files;
+use crate::emit::{self, Library, Options, Product};
+use crate::translator::compile;
+
+#[derive(Args)]
+pub struct Generate {
+    /// The spec to write a translator for
+    #[arg(required = true)]
+    spec: Option<PathBuf>,
+    /// Write to this file, and not to standard output
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+    /// Add a `main` that translates a file or standard input
+    #[arg(long, conflicts_with = "no_std")]
+    main: bool,
+    /// Need only `core` and `alloc`
+    #[arg(long)]
+    no_std: bool,
+    /// Write nothing, and fail if FILE is out of date
+    #[arg(long, requires = "output")]
+    check: bool,
+}
+
+impl Generate {
+    pub fn execute(self) -> Done {
+        let path = self.spec.unwrap_or_default();
+        let options = Options {
+            library: if self.no_std { Library::CoreAndAlloc } else { Library::Std },
+            product: if self.main { Product::Program } else { Product::Module },
+        };
+        let source = spec::load(&path)?;
+        let translator = spec::accept(&source, compile(&source))?;
+        let code =
+            emit::rust(&translator, &source, options).map_err(|error| console::refuse(&source, error))?;
+        match self.output.as_deref() {
+            Some(output) if self.check && files::holds(output, code.as_bytes()) => Ok(()),
+            Some(output) if self.check => {
+                let state = if output.exists() { "is out of date" } else { "does not exist" };
+                Err(console::fault(format_args!(
+                    "{} {state}: run this again without --check",
+                    output.display()
+                )))
+            }
+            output => console::deliver(&code, &path, output),
+        }
+    }
+}

@@ -1,0 +1,47 @@
+//! Specs on which the generator could crash or blow up. The first line of a fixture gives its verdict:
+//! `// accepted`, or `// CODE: words of the message`.
+
+use std::path::Path;
+
+use crate::base::diagnostic::Diagnostic;
+use crate::translator::{compile, with_large_stack};
+
+#[track_caller]
+fn assert_verdict(bytes: &[u8], verdict: &str) {
+    let diagnose = || match crate::read::spec::decode("a.rtf", bytes) {
+        Ok(source) => compile(&source).diagnostics,
+        Err((_, fault)) => vec![fault],
+    };
+    let error = with_large_stack(diagnose).unwrap().into_iter().find(Diagnostic::is_error);
+    let holds = match (&error, verdict.split_once(": ")) {
+        (Some(error), Some((code, words))) => error.code.name() == code && error.message.contains(words),
+        (error, _) => error.is_none() && verdict == "accepted",
+    };
+    assert!(holds, "expected {verdict}, found {error:?}");
+}
+
+#[test]
+fn each_fixture_passes_every_target_and_gets_its_verdict() {
+    for entry in Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/fuzz").read_dir().unwrap() {
+        let bytes = std::fs::read(entry.unwrap().path()).unwrap();
+        let spec = bytes.split(|&byte| byte == 0).next().unwrap();
+        let text = String::from_utf8_lossy(spec);
+        assert_verdict(spec, text.lines().next().unwrap().trim_start_matches("// "));
+        super::read(spec);
+        super::analyse(spec);
+        super::interpret(&bytes);
+    }
+}
+
+#[test]
+#[ignore = "uses up whole budgets, which is slow in a debug build"]
+fn what_grows_with_the_square_of_a_spec_is_refused() {
+    let optionals: String = (0..600).map(|at| format!("'t{at}'? ")).collect();
+    for items in [optionals, "'a'? ".repeat(5000)] {
+        assert_verdict(format!("s = {items};").as_bytes(), "limit: the automaton of rule `s`");
+    }
+    let levels: String =
+        (0..2000).map(|at| format!("e{at} = e{next} ('o{at}' e{next})* ;\n", next = at + 1)).collect();
+    let spec = format!("%engine lr; {levels} e2000 = 'x' | '(' e0 ')' ;");
+    assert_verdict(spec.as_bytes(), "limit: the parser for rule `e0`");
+}

@@ -1,0 +1,12 @@
+//! The commands, and the tests that need them. A build script compiles none of this.
+
+pub mod cli;
+mod cover;
+mod explain;
+#[cfg(any(fuzzing, test))]
+pub mod fuzzing;
+pub mod interpret;
+#[cfg(test)]
+pub mod properties;
+mod sample;
+mod summary;
