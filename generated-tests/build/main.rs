@@ -1,0 +1,18 @@
+//! Generates a module for each spec in the repository's `specs/` and in this package's.
+
+mod modules;
+
+use modules::{Module, Outcome};
+
+/// The module, its spec, and the directives added to that.
+const VARIANTS: &[(&str, &str, &str)] =
+    &[("json_lr", "../specs/json.rtf", "%tree; %engine lr;"), ("json_tree", "../specs/json.rtf", "%tree;")];
+
+fn main() -> Outcome<()> {
+    let mut modules = Module::all_in("../specs")?;
+    modules.extend(Module::all_in("specs")?);
+    modules.extend(VARIANTS.iter().map(Module::variant));
+    let warnings = modules::write(&modules)?;
+    warnings.lines().for_each(|line| println!("cargo::error={line}"));
+    Ok(())
+}
