@@ -36,6 +36,8 @@ pub struct Grammar {
     pub lookahead: usize,
     /// `%depth`, where it is given.
     pub depth: Option<usize>,
+    /// `%stack`, where it is given: the KiB of the caller's stack that a run may use.
+    pub stack: Option<usize>,
     pub lexer: Lexer,
     pub letter_case: LetterCase,
     /// What is written between two echoes that would run together.

@@ -11,6 +11,8 @@ use crate::read::spec::syntax::{DirectiveKind, Number, Outcome, Spec, Text};
 
 const LOOKAHEADS: RangeInclusive<usize> = 1..=super::MOST_LOOKAHEAD;
 const DEPTHS: RangeInclusive<usize> = 1..=u32::MAX as usize;
+/// In KiB. The greatest is 1 GiB, whose bytes a 32-bit target can still count.
+const STACKS: RangeInclusive<usize> = 1..=1 << 20;
 const ENGINES: [(&str, Engine); 2] = [("ll", Engine::Ll), ("lr", Engine::Lr)];
 const LEXERS: [(&str, Lexer); 2] = [("standard", Lexer::Standard), ("contextual", Lexer::Contextual)];
 
@@ -28,6 +30,7 @@ pub fn read(spec: &Spec, names: &Names, reports: &mut Vec<Diagnostic>) -> Gramma
         engine: Engine::Ll,
         lookahead: 1,
         depth: None,
+        stack: None,
         lexer: Lexer::Standard,
         letter_case: LetterCase::Exact,
         separator: None,
@@ -67,6 +70,9 @@ pub fn read(spec: &Spec, names: &Names, reports: &mut Vec<Diagnostic>) -> Gramma
             DirectiveKind::Depth(number) => {
                 grammar.depth = Some(within("%depth", *number, DEPTHS, reports));
             }
+            DirectiveKind::Stack(number) => {
+                grammar.stack = Some(within("%stack", *number, STACKS, reports));
+            }
             DirectiveKind::Rust(block) => grammar.rust_items.push(rust::items(block, reports)),
             DirectiveKind::Context(text) => grammar.context = Some(rust::type_of(text, reports)),
             DirectiveKind::Allow(codes) => {
@@ -94,6 +100,7 @@ fn single_use_keyword(kind: &DirectiveKind) -> Option<&'static str> {
         DirectiveKind::Engine(_) => Some("%engine"),
         DirectiveKind::Lookahead(_) => Some("%lookahead"),
         DirectiveKind::Depth(_) => Some("%depth"),
+        DirectiveKind::Stack(_) => Some("%stack"),
         DirectiveKind::Context(_) => Some("%context"),
         DirectiveKind::Indent(_) => Some("%indent"),
         DirectiveKind::Separator(_) => Some("%separator"),

@@ -69,7 +69,7 @@ macro_rules! entry_point {
 #[rustfmt::skip]
 #[allow(non_snake_case, clippy::module_inception)]
 pub mod first_token {
-    entry_point!(whole_first_token, only_check_first_token, 106, 231);
+    entry_point!(whole_first_token, only_check_first_token, 107, 232);
 
     /// Gives the value of the whole input.
     #[rustfmt::skip]
@@ -1967,6 +1967,7 @@ impl<'input, M_: support::Mode> support::Parser<&'input str, M_> {
     ///     | '%lookahead' k:number                              => { DirectiveKind::Lookahead(k) }
     ///     | '%engine' name:name                                => { DirectiveKind::Engine(name) }
     ///     | '%depth' levels:number                             => { DirectiveKind::Depth(levels) }
+    ///     | '%stack' kib:number                                => { DirectiveKind::Stack(kib) }
     ///     | '%tree'                                            => { DirectiveKind::Tree }
     ///     | '%allow' codes:code+                               => { DirectiveKind::Allow(codes) } ;
     /// ```
@@ -2175,8 +2176,16 @@ impl<'input, M_: support::Mode> support::Parser<&'input str, M_> {
                     /* rtf.rtf:137 */ { DirectiveKind::Depth(levels) }
                 };
             }
+            support::Token::PERCENT_STACK => {
+                let kib_value: Number;
+                (pos, kib_value) = self.parse_number(pos, ctx)?;
+                value = {
+                    let kib = kib_value;
+                    /* rtf.rtf:138 */ { DirectiveKind::Stack(kib) }
+                };
+            }
             support::Token::PERCENT_TREE => {
-                value = /* rtf.rtf:138 */ { DirectiveKind::Tree };
+                value = /* rtf.rtf:139 */ { DirectiveKind::Tree };
             }
             _ => {
                 let mut codes_value: support::Vec<Text> = support::Vec::new();
@@ -2189,7 +2198,7 @@ impl<'input, M_: support::Mode> support::Parser<&'input str, M_> {
                 }
                 value = {
                     let codes = codes_value;
-                    /* rtf.rtf:139 */ { DirectiveKind::Allow(codes) }
+                    /* rtf.rtf:140 */ { DirectiveKind::Allow(codes) }
                 };
             }
         }
@@ -2226,7 +2235,7 @@ impl<'input, M_: support::Mode> support::Parser<&'input str, M_> {
                     value = {
                         let open = open_value;
                         let close = close_value;
-                        /* rtf.rtf:143 */ { Matcher::Nested { open, close } }
+                        /* rtf.rtf:144 */ { Matcher::Nested { open, close } }
                     };
                 }
                 support::Token::FENCED => {
@@ -2243,7 +2252,7 @@ impl<'input, M_: support::Mode> support::Parser<&'input str, M_> {
                     value = {
                         let opener = opener_value;
                         let closer = closer_value;
-                        /* rtf.rtf:144 */ { Matcher::Fenced { opener, closer } }
+                        /* rtf.rtf:145 */ { Matcher::Fenced { opener, closer } }
                     };
                 }
                 _ => {
@@ -2251,7 +2260,7 @@ impl<'input, M_: support::Mode> support::Parser<&'input str, M_> {
                     (pos, path_value) = self.parse_rust_type(pos, ctx)?;
                     value = {
                         let path = path_value;
-                        /* rtf.rtf:145 */ { Matcher::Extern(path) }
+                        /* rtf.rtf:146 */ { Matcher::Extern(path) }
                     };
                 }
             }
@@ -2260,7 +2269,7 @@ impl<'input, M_: support::Mode> support::Parser<&'input str, M_> {
             (pos, pattern_value) = self.parse_pattern(pos, ctx)?;
             value = {
                 let pattern = pattern_value;
-                /* rtf.rtf:142 */ { Matcher::Regex(pattern) }
+                /* rtf.rtf:143 */ { Matcher::Regex(pattern) }
             };
         }
         support::Ok((pos, value))
@@ -2287,15 +2296,15 @@ impl<'input, M_: support::Mode> support::Parser<&'input str, M_> {
                     (pos, output_value) = self.parse_example(pos, ctx)?;
                     value = {
                         let output = output_value;
-                        /* rtf.rtf:148 */ { Outcome::Output(output) }
+                        /* rtf.rtf:149 */ { Outcome::Output(output) }
                     };
                 }
                 _ => {
-                    value = /* rtf.rtf:149 */ { Outcome::Fails };
+                    value = /* rtf.rtf:150 */ { Outcome::Fails };
                 }
             }
         } else {
-            value = /* rtf.rtf:150 */ { Outcome::Accepted };
+            value = /* rtf.rtf:151 */ { Outcome::Accepted };
         }
         support::Ok((pos, value))
     }
@@ -2318,7 +2327,7 @@ impl<'input, M_: support::Mode> support::Parser<&'input str, M_> {
                 (pos, name_value) = self.parse_name(pos, ctx)?;
                 value = {
                     let name = name_value;
-                    /* rtf.rtf:154 */ { Symbol::Name(name) }
+                    /* rtf.rtf:155 */ { Symbol::Name(name) }
                 };
             }
             _ => {
@@ -2326,7 +2335,7 @@ impl<'input, M_: support::Mode> support::Parser<&'input str, M_> {
                 (pos, text_value) = self.parse_literal(pos, ctx)?;
                 value = {
                     let text = text_value;
-                    /* rtf.rtf:153 */ { Symbol::Literal(text) }
+                    /* rtf.rtf:154 */ { Symbol::Literal(text) }
                 };
             }
         }
@@ -2347,7 +2356,7 @@ impl<'input, M_: support::Mode> support::Parser<&'input str, M_> {
         span_2.reach(self.end);
         let value: Text = {
             let span = span_2.range();
-            /* rtf.rtf:158 */ { ctx.name(span) }
+            /* rtf.rtf:159 */ { ctx.name(span) }
         };
         support::Ok((pos, value))
     }
@@ -2367,7 +2376,7 @@ impl<'input, M_: support::Mode> support::Parser<&'input str, M_> {
         span_2.reach(self.end);
         let value: Text = {
             let span = span_2.range();
-            /* rtf.rtf:158 */ { ctx.name(span) }
+            /* rtf.rtf:159 */ { ctx.name(span) }
         };
         support::Ok((pos, value))
     }
@@ -2387,7 +2396,7 @@ impl<'input, M_: support::Mode> support::Parser<&'input str, M_> {
         span_2.reach(self.end);
         let value: Text = {
             let span = span_2.range();
-            /* rtf.rtf:159 */ { ctx.verbatim(span) }
+            /* rtf.rtf:160 */ { ctx.verbatim(span) }
         };
         support::Ok((pos, value))
     }
@@ -2406,7 +2415,7 @@ impl<'input, M_: support::Mode> support::Parser<&'input str, M_> {
         span_2.reach(self.end);
         let value: Number = {
             let span = span_2.range();
-            /* rtf.rtf:160 */ { ctx.number(span) }
+            /* rtf.rtf:161 */ { ctx.number(span) }
         };
         support::Ok((pos, value))
     }
@@ -2447,7 +2456,7 @@ impl<'input, M_: support::Mode> support::Parser<&'input str, M_> {
         span_2.reach(self.end);
         let value: Text = {
             let span = span_2.range();
-            let outcome_ = support::attempt::<Text>(|| support::Ok(/* rtf.rtf:162 */ { ctx.unescaped(span)? }));
+            let outcome_ = support::attempt::<Text>(|| support::Ok(/* rtf.rtf:163 */ { ctx.unescaped(span)? }));
             self.checked(span_2, outcome_)?
         };
         support::Ok((pos, value))
@@ -2468,7 +2477,7 @@ impl<'input, M_: support::Mode> support::Parser<&'input str, M_> {
         span_2.reach(self.end);
         let value: Text = {
             let span = span_2.range();
-            let outcome_ = support::attempt::<Text>(|| support::Ok(/* rtf.rtf:162 */ { ctx.unescaped(span)? }));
+            let outcome_ = support::attempt::<Text>(|| support::Ok(/* rtf.rtf:163 */ { ctx.unescaped(span)? }));
             self.checked(span_2, outcome_)?
         };
         support::Ok((pos, value))
@@ -2488,7 +2497,7 @@ impl<'input, M_: support::Mode> support::Parser<&'input str, M_> {
         span_2.reach(self.end);
         let value: Text = {
             let span = span_2.range();
-            let outcome_ = support::attempt::<Text>(|| support::Ok(/* rtf.rtf:163 */ { ctx.unescaped(span)? }));
+            let outcome_ = support::attempt::<Text>(|| support::Ok(/* rtf.rtf:164 */ { ctx.unescaped(span)? }));
             self.checked(span_2, outcome_)?
         };
         support::Ok((pos, value))
@@ -2509,7 +2518,7 @@ impl<'input, M_: support::Mode> support::Parser<&'input str, M_> {
         span_2.reach(self.end);
         let value: Text = {
             let span = span_2.range();
-            let outcome_ = support::attempt::<Text>(|| support::Ok(/* rtf.rtf:164 */ { ctx.output(span)? }));
+            let outcome_ = support::attempt::<Text>(|| support::Ok(/* rtf.rtf:165 */ { ctx.output(span)? }));
             self.checked(span_2, outcome_)?
         };
         support::Ok((pos, value))
@@ -2530,7 +2539,7 @@ impl<'input, M_: support::Mode> support::Parser<&'input str, M_> {
         span_2.reach(self.end);
         let value: Text = {
             let span = span_2.range();
-            let outcome_ = support::attempt::<Text>(|| support::Ok(/* rtf.rtf:164 */ { ctx.output(span)? }));
+            let outcome_ = support::attempt::<Text>(|| support::Ok(/* rtf.rtf:165 */ { ctx.output(span)? }));
             self.checked(span_2, outcome_)?
         };
         support::Ok((pos, value))
@@ -2551,7 +2560,7 @@ impl<'input, M_: support::Mode> support::Parser<&'input str, M_> {
         span_2.reach(self.end);
         let value: Text = {
             let span = span_2.range();
-            /* rtf.rtf:165 */ { ctx.pattern(span) }
+            /* rtf.rtf:166 */ { ctx.pattern(span) }
         };
         support::Ok((pos, value))
     }
@@ -2571,7 +2580,7 @@ impl<'input, M_: support::Mode> support::Parser<&'input str, M_> {
         span_2.reach(self.end);
         let value: Text = {
             let span = span_2.range();
-            /* rtf.rtf:166 */ { ctx.verbatim(span) }
+            /* rtf.rtf:167 */ { ctx.verbatim(span) }
         };
         support::Ok((pos, value))
     }
@@ -2590,7 +2599,7 @@ impl<'input, M_: support::Mode> support::Parser<&'input str, M_> {
         span_2.reach(self.end);
         let value: Text = {
             let span = span_2.range();
-            /* rtf.rtf:166 */ { ctx.verbatim(span) }
+            /* rtf.rtf:167 */ { ctx.verbatim(span) }
         };
         support::Ok((pos, value))
     }
@@ -2610,7 +2619,7 @@ impl<'input, M_: support::Mode> support::Parser<&'input str, M_> {
         span_2.reach(self.end);
         let value: Text = {
             let span = span_2.range();
-            /* rtf.rtf:166 */ { ctx.verbatim(span) }
+            /* rtf.rtf:167 */ { ctx.verbatim(span) }
         };
         support::Ok((pos, value))
     }
@@ -2630,7 +2639,7 @@ impl<'input, M_: support::Mode> support::Parser<&'input str, M_> {
         span_2.reach(self.end);
         let value: Text = {
             let span = span_2.range();
-            /* rtf.rtf:167 */ { ctx.verbatim(span) }
+            /* rtf.rtf:168 */ { ctx.verbatim(span) }
         };
         support::Ok((pos, value))
     }
@@ -2689,28 +2698,28 @@ impl<'input, M_: support::Mode> support::Parser<&'input str, M_> {
                     support::Token::KEYWORD => {
                         let value: (TokenKind, Span) = {
                             let span = span_2.range();
-                            /* rtf.rtf:195 */ { (TokenKind::Keyword, span.into()) }
+                            /* rtf.rtf:196 */ { (TokenKind::Keyword, span.into()) }
                         };
                         return support::Ok((pos, value));
                     }
                     support::Token::LITERAL => {
                         let value: (TokenKind, Span) = {
                             let span = span_2.range();
-                            /* rtf.rtf:196 */ { (TokenKind::Literal, span.into()) }
+                            /* rtf.rtf:197 */ { (TokenKind::Literal, span.into()) }
                         };
                         return support::Ok((pos, value));
                     }
                     support::Token::OUTPUT => {
                         let value: (TokenKind, Span) = {
                             let span = span_2.range();
-                            /* rtf.rtf:197 */ { (TokenKind::Output, span.into()) }
+                            /* rtf.rtf:198 */ { (TokenKind::Output, span.into()) }
                         };
                         return support::Ok((pos, value));
                     }
                     support::Token::BLOCK => {
                         let value: (TokenKind, Span) = {
                             let span = span_2.range();
-                            /* rtf.rtf:198 */ { (TokenKind::Block, span.into()) }
+                            /* rtf.rtf:199 */ { (TokenKind::Block, span.into()) }
                         };
                         return support::Ok((pos, value));
                     }
@@ -2737,19 +2746,19 @@ impl<'input, M_: support::Mode> support::Parser<&'input str, M_> {
                 }
                 let value: (TokenKind, Span) = {
                     let span = span_2.range();
-                    /* rtf.rtf:194 */ { (TokenKind::Name, span.into()) }
+                    /* rtf.rtf:195 */ { (TokenKind::Name, span.into()) }
                 };
                 return support::Ok((pos, value));
             }
             let value: (TokenKind, Span) = {
                 let span = span_2.range();
-                /* rtf.rtf:201 */ { (TokenKind::Mark, span.into()) }
+                /* rtf.rtf:202 */ { (TokenKind::Mark, span.into()) }
             };
             return support::Ok((pos, value));
         }
         let value: (TokenKind, Span) = {
             let span = span_2.range();
-            /* rtf.rtf:199 */ { (TokenKind::Stray, span.into()) }
+            /* rtf.rtf:200 */ { (TokenKind::Stray, span.into()) }
         };
         support::Ok((pos, value))
     }
@@ -2768,7 +2777,7 @@ impl<'input, M_: support::Mode> support::Parser<&'input str, M_> {
         span_2.reach(self.end);
         let value: Span = {
             let span = span_2.range();
-            let outcome_ = support::attempt::<Span>(|| support::Ok(/* rtf.rtf:170 */ { ctx.whole_word(span)? }));
+            let outcome_ = support::attempt::<Span>(|| support::Ok(/* rtf.rtf:171 */ { ctx.whole_word(span)? }));
             self.checked(span_2, outcome_)?
         };
         support::Ok((pos, value))
@@ -2788,7 +2797,7 @@ impl<'input, M_: support::Mode> support::Parser<&'input str, M_> {
         span_2.reach(self.end);
         let value: Span = {
             let span = span_2.range();
-            let outcome_ = support::attempt::<Span>(|| support::Ok(/* rtf.rtf:170 */ { ctx.whole_word(span)? }));
+            let outcome_ = support::attempt::<Span>(|| support::Ok(/* rtf.rtf:171 */ { ctx.whole_word(span)? }));
             self.checked(span_2, outcome_)?
         };
         support::Ok((pos, value))
@@ -3750,9 +3759,9 @@ impl<'input, M_: support::Mode> support::Parser<&'input str, M_> {
             support::Token::PERCENT_LEXER | support::Token::PERCENT_ENGINE => {
                 pos = self.check_name(pos)?;
             }
-            support::Token::PERCENT_LOOKAHEAD | support::Token::PERCENT_DEPTH => {
-                pos = self.check_number(pos)?;
-            }
+            support::Token::PERCENT_LOOKAHEAD
+            | support::Token::PERCENT_DEPTH
+            | support::Token::PERCENT_STACK => pos = self.check_number(pos)?,
             support::Token::PERCENT_IGNORE_CASE | support::Token::PERCENT_TREE => {}
             _ => {
                 pos = self.check_code(pos)?;
@@ -4039,6 +4048,7 @@ mod support {
             | Token::PERCENT_LOOKAHEAD
             | Token::PERCENT_ENGINE
             | Token::PERCENT_DEPTH
+            | Token::PERCENT_STACK
             | Token::PERCENT_TREE
             | Token::PERCENT_ALLOW = next.token
             {
@@ -5571,6 +5581,7 @@ mod support {
             | Token::PERCENT_LOOKAHEAD
             | Token::PERCENT_ENGINE
             | Token::PERCENT_DEPTH
+            | Token::PERCENT_STACK
             | Token::PERCENT_TREE
             | Token::PERCENT_ALLOW = next.token
             {
@@ -7170,10 +7181,33 @@ mod support {
                         }
                         b't' => {
                             pos += 1;
-                            if !self.passes(&mut pos, b"art") {
-                                return found.or_failed_at(pos);
+                            match self.byte(pos) {
+                                b'a' => pos += 1,
+                                _ => return found.or_failed_at(pos),
                             }
-                            return Lexeme::new(Token::PERCENT_START, start, pos);
+                            match self.byte(pos) {
+                                b'c' => {
+                                    pos += 1;
+                                    match self.byte(pos) {
+                                        b'k' => {
+                                            pos += 1;
+                                            return Lexeme::new(Token::PERCENT_STACK, start, pos);
+                                        }
+                                        _ => return found.or_failed_at(pos),
+                                    }
+                                }
+                                b'r' => {
+                                    pos += 1;
+                                    match self.byte(pos) {
+                                        b't' => {
+                                            pos += 1;
+                                            return Lexeme::new(Token::PERCENT_START, start, pos);
+                                        }
+                                        _ => return found.or_failed_at(pos),
+                                    }
+                                }
+                                _ => return found.or_failed_at(pos),
+                            }
                         }
                         _ => return found.or_failed_at(pos),
                     }
@@ -8786,10 +8820,33 @@ mod support {
                         }
                         b't' => {
                             pos += 1;
-                            if !self.passes(&mut pos, b"art") {
-                                return found.or_failed_at(pos);
+                            match self.byte(pos) {
+                                b'a' => pos += 1,
+                                _ => return found.or_failed_at(pos),
                             }
-                            return Lexeme::new(Token::PERCENT_START, start, pos);
+                            match self.byte(pos) {
+                                b'c' => {
+                                    pos += 1;
+                                    match self.byte(pos) {
+                                        b'k' => {
+                                            pos += 1;
+                                            return Lexeme::new(Token::PERCENT_STACK, start, pos);
+                                        }
+                                        _ => return found.or_failed_at(pos),
+                                    }
+                                }
+                                b'r' => {
+                                    pos += 1;
+                                    match self.byte(pos) {
+                                        b't' => {
+                                            pos += 1;
+                                            return Lexeme::new(Token::PERCENT_START, start, pos);
+                                        }
+                                        _ => return found.or_failed_at(pos),
+                                    }
+                                }
+                                _ => return found.or_failed_at(pos),
+                            }
                         }
                         _ => return found.or_failed_at(pos),
                     }
@@ -9501,10 +9558,33 @@ mod support {
                         }
                         b't' => {
                             pos += 1;
-                            if !self.passes(&mut pos, b"art") {
-                                return found.or_failed_at(pos);
+                            match self.byte(pos) {
+                                b'a' => pos += 1,
+                                _ => return found.or_failed_at(pos),
                             }
-                            return Lexeme::new(Token::PERCENT_START, start, pos);
+                            match self.byte(pos) {
+                                b'c' => {
+                                    pos += 1;
+                                    match self.byte(pos) {
+                                        b'k' => {
+                                            pos += 1;
+                                            return Lexeme::new(Token::PERCENT_STACK, start, pos);
+                                        }
+                                        _ => return found.or_failed_at(pos),
+                                    }
+                                }
+                                b'r' => {
+                                    pos += 1;
+                                    match self.byte(pos) {
+                                        b't' => {
+                                            pos += 1;
+                                            return Lexeme::new(Token::PERCENT_START, start, pos);
+                                        }
+                                        _ => return found.or_failed_at(pos),
+                                    }
+                                }
+                                _ => return found.or_failed_at(pos),
+                            }
                         }
                         _ => return found.or_failed_at(pos),
                     }
@@ -11574,15 +11654,16 @@ mod support {
         pub(crate) const PERCENT_LOOKAHEAD: Token = Token(54);
         pub(crate) const PERCENT_ENGINE: Token = Token(55);
         pub(crate) const PERCENT_DEPTH: Token = Token(56);
-        pub(crate) const PERCENT_TREE: Token = Token(57);
-        pub(crate) const PERCENT_ALLOW: Token = Token(58);
-        pub(crate) const NESTED: Token = Token(59);
-        pub(crate) const FENCED: Token = Token(60);
-        pub(crate) const EXTERN: Token = Token(61);
-        pub(crate) const FAILS: Token = Token(62);
-        pub(crate) const SLASH: Token = Token(63);
-        pub(crate) const PERCENT_PREFER: Token = Token(64);
-        pub(crate) const PERCENT_PREC: Token = Token(65);
+        pub(crate) const PERCENT_STACK: Token = Token(57);
+        pub(crate) const PERCENT_TREE: Token = Token(58);
+        pub(crate) const PERCENT_ALLOW: Token = Token(59);
+        pub(crate) const NESTED: Token = Token(60);
+        pub(crate) const FENCED: Token = Token(61);
+        pub(crate) const EXTERN: Token = Token(62);
+        pub(crate) const FAILS: Token = Token(63);
+        pub(crate) const SLASH: Token = Token(64);
+        pub(crate) const PERCENT_PREFER: Token = Token(65);
+        pub(crate) const PERCENT_PREC: Token = Token(66);
     }
 
     /// How errors name each token.
@@ -11644,6 +11725,7 @@ mod support {
         "'%lookahead'",
         "'%engine'",
         "'%depth'",
+        "'%stack'",
         "'%tree'",
         "'%allow'",
         "'nested'",
@@ -11660,7 +11742,7 @@ mod support {
         &[0],
         &[
             1, 2, 3, 38, 39, 40, 41, 43, 44, 45, 46, 47, 48, 49, 50, 51, 52, 53, 54, 55,
-            56, 57, 58,
+            56, 57, 58, 59,
         ],
         &[1, 2],
         &[17],
@@ -11677,12 +11759,12 @@ mod support {
         &[26, 27],
         &[],
         &[1, 2, 6, 8, 10, 18, 23, 30, 36, 37],
-        &[28, 64],
+        &[28, 65],
         &[28],
-        &[64],
-        &[29, 65],
-        &[29],
         &[65],
+        &[29, 66],
+        &[29],
+        &[66],
         &[10],
         &[31],
         &[1, 2, 30, 31],
@@ -11694,19 +11776,22 @@ mod support {
         &[5, 6, 8, 18],
         &[
             3, 38, 39, 40, 41, 43, 44, 45, 46, 47, 48, 49, 50, 51, 52, 53, 54, 55, 56,
-            57, 58,
+            57, 58, 59,
         ],
-        &[39, 40, 41, 43, 44, 45, 46, 47, 48, 49, 50, 51, 52, 53, 54, 55, 56, 57, 58],
-        &[9, 42, 59, 60, 61],
+        &[
+            39, 40, 41, 43, 44, 45, 46, 47, 48, 49, 50, 51, 52, 53, 54, 55, 56, 57, 58,
+            59,
+        ],
+        &[9, 42, 60, 61, 62],
         &[1, 2, 6, 30],
         &[6, 20, 21],
         &[20],
         &[6],
         &[1, 2, 30],
         &[4],
-        &[9, 59, 60, 61],
+        &[9, 60, 61, 62],
         &[24],
-        &[29, 62],
+        &[29, 63],
         &[5],
         &[6, 8, 18],
         &[7],
@@ -11715,7 +11800,7 @@ mod support {
         &[11],
         &[
             1, 2, 3, 5, 6, 8, 10, 15, 17, 19, 20, 21, 22, 23, 24, 25, 26, 27, 28, 29, 31,
-            32, 33, 34, 35, 36, 63,
+            32, 33, 34, 35, 36, 64,
         ],
         &[16],
     ];

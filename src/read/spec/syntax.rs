@@ -137,6 +137,7 @@ pub enum DirectiveKind {
     Lookahead(Number),
     Engine(Text),
     Depth(Number),
+    Stack(Number),
     Tree,
     Allow(Vec<Text>),
 }
