@@ -89,7 +89,7 @@ fn analyse(source: &Source, grammar: Grammar, diagnostics: &mut Vec<Diagnostic>)
     let mut item_sets = ascent::Ascent::default();
     let plan = match grammar.engine {
         Engine::Ll => {
-            let reached = descent::decide(Task { k: if cycles.is_empty() { task.k } else { 1 }, ..task });
+            let reached = descent::decide(task);
             diagnostics.extend(conflict::top_down(&analysis, reached.as_ref(), &cycles));
             let reached = reached.filter(|_| sound(diagnostics))?;
             diagnostics.extend(conflict::unused_guards(&analysis, &reached.result));

@@ -2,15 +2,16 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use super::model::{Action, Ascent, ItemSet, Origin, SetId, Transition};
 use super::precedence::Precedence;
-use super::{Action, Ascent, ItemSet, Origin, SetId, Transition};
 use crate::analyse::automaton::{Network, Rank, StateId, Symbol, Way};
 use crate::analyse::lookahead::{Chooser, Contender, Context, Forecast, TrieId};
+use crate::analyse::sets::components;
 use crate::base::id::{Id, IdVec, Interner};
 use crate::read::grammar::{Grammar, RuleId, TokenId};
 
-/// Bounds how far `%prefer` on calls adds up, which left recursion would otherwise do without end.
-const MOST_FAVOUR: u16 = 4;
+/// How far `%prefer` on calls adds up through recursion, which would otherwise do so without end.
+const RECURSIVE_FAVOUR: u16 = 4;
 /// In units of the budget: a transition is built, kept and compared, where an item is only moved.
 const TRANSITION_COST: usize = 4;
 
@@ -46,6 +47,7 @@ struct Builder<'b, 'c, 'a> {
     sensitive: IdVec<RuleId, bool>,
     kernels: Interner<SetId, Kernel>,
     wanting: BTreeSet<RuleId>,
+    most_favour: u16,
 }
 
 /// Also returns the rules whose callers should have been told apart.
@@ -64,6 +66,7 @@ pub(super) fn build(
         sensitive,
         kernels: Interner::default(),
         wanting: BTreeSet::new(),
+        most_favour: longest_preferred_chain(sets.network).max(RECURSIVE_FAVOUR),
     };
     let initial = |&start| builder.kernels.intern(Kernel { items: Vec::new(), role: Role::Initial(start) });
     let mut ascent = Ascent { starts: sets.starts.iter().map(initial).collect(), sets: IdVec::default() };
@@ -74,6 +77,22 @@ pub(super) fn build(
         ascent.sets.push(builder.item_set(&kernel));
     }
     (ascent, builder.wanting)
+}
+
+/// The most `%prefer`s around a chain of calls, of which none is recursive.
+fn longest_preferred_chain(network: &Network) -> u16 {
+    let calls = |rule| {
+        let edges = network.states_of(rule).flat_map(|state| &network.states[state].edges);
+        edges.filter_map(|edge| Some((edge.callee()?, edge.rank.inside)))
+    };
+    let callees = network.rules.ids().map(|rule| calls(rule).map(|(callee, _)| callee).collect()).collect();
+    let mut longest: IdVec<RuleId, Option<u16>> = IdVec::filled(None, network.rules.len());
+    for component in components(&callees) {
+        let calls = component.iter().flat_map(|&rule| calls(rule));
+        let most = calls.filter_map(|(callee, gain)| Some(longest[callee]?.saturating_add(gain))).max();
+        component.into_iter().for_each(|rule| longest[rule] = most.or(Some(0)));
+    }
+    longest.iter().flatten().copied().max().unwrap_or(0)
 }
 
 impl Builder<'_, '_, '_> {
@@ -160,6 +179,7 @@ impl Builder<'_, '_, '_> {
             choice: verdict.choice,
             gated,
             clashes: verdict.clashes,
+            overrulings: verdict.overrulings,
         }
     }
 
@@ -184,8 +204,8 @@ impl Builder<'_, '_, '_> {
                     TrieId::NOTHING
                 };
                 let is_left_recursive = caller.state == self.network.start(callee);
-                let favour =
-                    (caller.favour + if is_left_recursive { 0 } else { edge.rank.inside }).min(MOST_FAVOUR);
+                let gain = if is_left_recursive { 0 } else { edge.rank.inside };
+                let favour = caller.favour.saturating_add(gain).min(self.most_favour);
                 let known = predicted.get(&callee).copied();
                 let item = Item {
                     state: self.network.start(callee),
@@ -235,8 +255,10 @@ impl Builder<'_, '_, '_> {
             let full = forecast.join(local, context);
             open.extend((full != local).then_some(state.rule));
             let Rank { touched, inside } = state.rank(way);
-            contender.rank =
-                contender.rank.max(Rank { touched: touched + item.favour, inside: inside + item.favour });
+            contender.rank = contender.rank.max(Rank {
+                touched: touched.saturating_add(item.favour),
+                inside: inside.saturating_add(item.favour),
+            });
             contender.local = forecast.tries.union(contender.local, local);
             contender.full = forecast.tries.union(contender.full, full);
         }

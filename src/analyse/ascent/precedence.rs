@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::Action;
+use super::model::Action;
 use crate::analyse::automaton::{StateId, Symbol, Way};
 use crate::analyse::lookahead::{Contender, Tries};
 use crate::analyse::sets::Sets;

@@ -4,6 +4,7 @@ use super::trail::Track;
 use crate::analyse::ascent::{Action, Ascent, ItemSet};
 use crate::analyse::automaton::{Edge, Network, StateId, Way};
 use crate::analyse::descent::Descent;
+use crate::analyse::lookahead::Undecided;
 use crate::analyse::sets::Sets;
 use crate::base::id::Id;
 use crate::read::grammar::{TokenId, TokenSet};
@@ -18,6 +19,7 @@ pub struct Side {
 pub struct Dispute<'a> {
     /// At least two. Those that end a rule come last.
     pub sides: Vec<Side>,
+    pub reason: Undecided,
     pub tokens: &'a TokenSet,
     /// Not empty. Every side can go on with it.
     pub lookahead: &'a [TokenId],
@@ -53,6 +55,7 @@ impl Dispute<'_> {
 pub fn of_descent(descent: &Descent) -> Vec<Dispute<'_>> {
     let disputes = descent.conflicts.iter().map(|conflict| Dispute {
         sides: conflict.clash.ways.iter().map(|&way| Side { state: conflict.state, way }).collect(),
+        reason: conflict.clash.reason,
         tokens: &conflict.clash.tokens,
         lookahead: &conflict.clash.lookahead,
         track: Track::Anywhere,
@@ -67,6 +70,7 @@ pub fn of_ascent<'a>(ascent: &'a Ascent, sets: &Sets) -> Vec<Dispute<'a>> {
             let side = |way: &Way| side_of_action(set, set.actions[way.index()], sets);
             disputes.push(Dispute {
                 sides: clash.ways.iter().map(side).collect(),
+                reason: clash.reason,
                 tokens: &clash.tokens,
                 lookahead: &clash.lookahead,
                 track: Track::ToSet(ascent, id),

@@ -31,7 +31,7 @@ use crate::analyse::lookahead::{Reached, Task};
 use crate::analyse::scanner::Lexicon;
 use crate::analyse::sets::Cycle;
 use crate::base::diagnostic::{Code, Diagnostic, Source};
-use crate::read::grammar::{Grammar, RuleId};
+use crate::read::grammar::{Grammar, RuleId, TokenId};
 use dispute::Dispute;
 use explorer::Explorer;
 use report::Reporter;
@@ -57,7 +57,15 @@ pub fn top_down(
     cycles: &[Cycle],
 ) -> Vec<Diagnostic> {
     let Some(reached) = reached else { return vec![analysis.too_large()] };
-    analysis.reports(dispute::of_descent(&reached.result), reached.cut_short, cycles)
+    let mut disputes = dispute::of_descent(&reached.result);
+    if !cycles.is_empty() && reached.cut_short.is_some() {
+        // No lookahead decides a cycle, so it may have used up the budget that these needed.
+        let has_had_all = |lookahead: &[TokenId]| {
+            lookahead.len() == analysis.task.k || lookahead.last() == Some(&TokenId::END)
+        };
+        disputes.retain(|dispute| has_had_all(dispute.lookahead));
+    }
+    analysis.reports(disputes, reached.cut_short, cycles)
 }
 
 pub fn bottom_up(analysis: &Analysis, reached: Option<&Reached<Ascent>>) -> Vec<Diagnostic> {

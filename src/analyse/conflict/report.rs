@@ -13,6 +13,7 @@ use super::trials::Trials;
 use super::wording::{count_of_tokens, list};
 use super::{Analysis, Link, operators};
 use crate::analyse::automaton::{Edge, Symbol};
+use crate::analyse::lookahead::Undecided;
 use crate::analyse::sets::Cycle;
 use crate::base::diagnostic::{Code, Diagnostic, Span};
 use crate::read::grammar::{Engine, TokenId, TokenSet};
@@ -40,6 +41,9 @@ impl<'e, 'a> Reporter<'e, 'a> {
 
     pub fn report(&self, group: &Group) -> Diagnostic {
         let dispute = &group.disputes[0];
+        if let (Undecided::PreferenceMustWait, Some(depth)) = (dispute.reason, self.cut_short) {
+            return self.out_of_budget(group, depth);
+        }
         let trail = self.trail(dispute);
         let mut report = Diagnostic::new(Code::Conflict, self.headline(group));
         if let Some(rule) = group.operators_of {
@@ -62,11 +66,7 @@ impl<'e, 'a> Reporter<'e, 'a> {
             ambiguous = if cures.is_empty() { Ambiguous::Perhaps } else { Ambiguous::No };
             if let Some(depth) = self.cut_short {
                 report.code = Code::Limit;
-                report.notes.push(format!(
-                    "`%lookahead {}` allows more, but the search grew too large and stopped at {}",
-                    self.analysis.task.k,
-                    count_of_tokens(depth)
-                ));
+                report.notes.push(self.stopped_at(depth));
             }
         }
         let particular = operators::inner_operand(self.explorer, dispute)
@@ -80,6 +80,23 @@ impl<'e, 'a> Reporter<'e, 'a> {
             cures.into_iter().enumerate().map(|(at, cure)| if at == 0 { cure } else { format!("or {cure}") }),
         );
         report
+    }
+
+    fn out_of_budget(&self, group: &Group, depth: usize) -> Diagnostic {
+        let mut report = self
+            .with_sides(Diagnostic::new(Code::Limit, self.headline(group)), &group.disputes[0])
+            .note(self.stopped_at(depth))
+            .note("`%prefer` and `%soft` settle only what all the lookahead allowed does not");
+        report.notes.extend(self.others(group));
+        report.help("allow less lookahead, or change the rules so that an earlier token tells these apart")
+    }
+
+    fn stopped_at(&self, depth: usize) -> String {
+        format!(
+            "`%lookahead {}` allows more, but the search grew too large and stopped at {}",
+            self.analysis.task.k,
+            count_of_tokens(depth)
+        )
     }
 
     /// Adds an input that comes to the dispute, and one with two readings if a short search finds it.

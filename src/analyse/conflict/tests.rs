@@ -128,6 +128,36 @@ fn a_search_that_is_cut_short_says_so() {
 }
 
 #[test]
+fn a_preference_never_decides_on_fewer_tokens_than_are_allowed() {
+    let words: Vec<String> = (0..60).map(|n| format!("'w{n}' t{n}")).collect();
+    let tails: String = (0..60).map(|n| format!("t{n} = w 'w{n}' | 'e' ;\n")).collect();
+    for engine in ["ll", "lr"] {
+        let spec = format!(
+            "%engine {engine}; %lookahead 8; s = %prefer a w* 'a' | b w* 'b' ; a = ; b = ; w = {} ; {tails}",
+            words.join(" | ")
+        );
+        let [report] = &errors(&spec)[..] else { panic!("{:#?}", errors(&spec)) };
+        assert!(report.code == Code::Limit && report.notes[0].contains("stopped at"), "{report:#?}");
+    }
+}
+
+#[test]
+fn a_cycle_takes_no_lookahead_from_other_rules() {
+    let cycles = [
+        ("a = 'o'? b a '.' | 'n' ; b = 'b' | ;", Code::LeftRecursion),
+        ("a = b '.' | 'n' ; b = c a ; c = 'c' | ;", Code::LeftRecursion),
+        ("a = b* '.' ; b = 'b' | ;", Code::Conflict),
+    ];
+    for (cycle, code) in cycles {
+        let spec = |k| format!("%lookahead {k}; s = '(' list ','? ')' | '!' a ; list = 'n' ++ ',' ; {cycle}");
+        let codes = |k| errors(&spec(k)).iter().map(|report| report.code).collect::<Vec<_>>();
+        assert_eq!(codes(1), [Code::Conflict, code], "{cycle}");
+        assert_eq!(codes(2), [code], "{cycle}");
+        assert_eq!(codes(8), [code], "{cycle}");
+    }
+}
+
+#[test]
 fn the_advised_edits_settle_their_conflicts() {
     let cases = [
         ("s = 'if' s ('else' s)? | 'x' ;", "('else' s)?"),

@@ -29,6 +29,7 @@ pub struct Trials<'a> {
 struct Trial {
     clashing: BTreeSet<Side>,
     cut_short: bool,
+    work: usize,
 }
 
 impl<'a> Trials<'a> {
@@ -38,15 +39,17 @@ impl<'a> Trials<'a> {
 
     /// The least lookahead with which none of the group's disputes is left.
     pub fn lookahead_settling(&self, group: &Group) -> Option<usize> {
+        let mut work = 0;
         for (k, trial) in (1..).zip(&self.lookaheads).skip(self.analysis.task.k) {
             let trial = trial.get_or_init(|| try_lookahead(self.analysis, k)).as_ref()?;
+            work += trial.work;
             let is_left = |dispute: &Dispute| {
                 dispute.sides.iter().filter(|side| trial.clashing.contains(side)).count() > 1
             };
             if !group.disputes.iter().any(is_left) {
                 return Some(k);
             }
-            if trial.cut_short {
+            if trial.cut_short || work > FULL_BUDGET {
                 break;
             }
         }
@@ -64,15 +67,17 @@ impl<'a> Trials<'a> {
 
 fn try_lookahead(analysis: &Analysis, k: usize) -> Option<Trial> {
     let task = Task { k, budget: TRIAL_BUDGET, ..analysis.task };
-    let trial = |disputes: Vec<Dispute>, cut_short: Option<usize>| Trial {
+    let trial = |disputes: Vec<Dispute>, cut_short: Option<usize>, work| Trial {
         clashing: disputes.into_iter().flat_map(|dispute| dispute.sides).collect(),
         cut_short: cut_short.is_some(),
+        work,
     };
     match analysis.grammar.engine {
         Engine::Ll => descent::decide(task)
-            .map(|reached| trial(dispute::of_descent(&reached.result), reached.cut_short)),
-        Engine::Lr => ascent::decide(analysis.grammar, task)
-            .map(|reached| trial(dispute::of_ascent(&reached.result, task.sets), reached.cut_short)),
+            .map(|reached| trial(dispute::of_descent(&reached.result), reached.cut_short, reached.work)),
+        Engine::Lr => ascent::decide(analysis.grammar, task).map(|reached| {
+            trial(dispute::of_ascent(&reached.result, task.sets), reached.cut_short, reached.work)
+        }),
     }
 }
 

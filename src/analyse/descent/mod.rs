@@ -7,7 +7,8 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use crate::analyse::automaton::{StateId, Symbol, Way};
 use crate::analyse::lookahead::{
-    Choice, Chooser, Clash, Contender, Context, Forecast, Reached, Task, TrieId, Verdict, widen_until_decided,
+    Choice, Chooser, Clash, Contender, Context, Forecast, Overruling, Reached, Task, TrieId, Verdict,
+    widen_until_decided,
 };
 use crate::base::id::{Id, IdVec, Interner, ids};
 use crate::base::partition::{equivalent_states, representatives};
@@ -22,6 +23,7 @@ pub struct Descent {
     pub starts: Vec<InstanceId>,
     pub choices: Interner<ChoiceId, Choice>,
     pub conflicts: Vec<Conflict>,
+    pub overrulings: BTreeSet<(StateId, Overruling)>,
 }
 
 #[derive(Clone)]
@@ -37,7 +39,15 @@ pub struct Conflict {
     pub clash: Clash,
 }
 
-/// The grammar must have no [`crate::analyse::sets::cycles`].
+impl Descent {
+    fn record(&mut self, state: StateId, verdict: Verdict) -> ChoiceId {
+        self.conflicts.extend(verdict.clashes.into_iter().map(|clash| Conflict { state, clash }));
+        self.overrulings.extend(verdict.overrulings.into_iter().map(|overruling| (state, overruling)));
+        self.choices.intern(verdict.choice)
+    }
+}
+
+/// If the grammar has [`crate::analyse::sets::cycles`], only the result's conflicts are of use.
 pub fn decide(task: Task) -> Option<Reached<Descent>> {
     widen_until_decided(task, |chooser| {
         let network = task.sets.network;
@@ -51,8 +61,7 @@ pub fn decide(task: Task) -> Option<Reached<Descent>> {
             if verdict.needs_context && (task.k > 1 || verdict.clashes.is_empty()) {
                 needy.insert(network.states[state].rule);
             } else {
-                shared.insert(state, descent.choices.intern(verdict.choice));
-                descent.conflicts.extend(verdict.clashes.into_iter().map(|clash| Conflict { state, clash }));
+                shared.insert(state, descent.record(state, verdict));
             }
         }
         let sensitive = chooser.forecast.sensitive_rules(needy);
@@ -99,11 +108,9 @@ fn instantiate(
         let mut instance = Instance { rule, choices: BTreeMap::new(), callees: BTreeMap::new() };
         for state in sets.network.states_of(rule) {
             let choice = shared.get(&state).copied().unwrap_or_else(|| {
-                let verdict = choose(chooser, state, follow, Context::Exact);
-                let fresh =
-                    verdict.clashes.into_iter().filter(|clash| reported.insert((state, clash.ways.clone())));
-                descent.conflicts.extend(fresh.map(|clash| Conflict { state, clash }));
-                descent.choices.intern(verdict.choice)
+                let mut verdict = choose(chooser, state, follow, Context::Exact);
+                verdict.clashes.retain(|clash| reported.insert((state, clash.ways.clone(), clash.reason)));
+                descent.record(state, verdict)
             });
             instance.choices.insert(state, choice);
             for (way, edge) in sets.network.states[state].edges.iter().enumerate() {

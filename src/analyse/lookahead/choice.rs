@@ -6,6 +6,7 @@
 
 use std::collections::{BTreeMap, HashMap};
 
+use super::findings::{Clash, Findings, Overruling, Undecided};
 use super::forecast::{Forecast, Horizon};
 use super::trie::TrieId;
 use crate::analyse::automaton::{Rank, Way};
@@ -61,19 +62,10 @@ pub enum Context {
     Exact,
 }
 
-/// Ways that the lookahead allowed does not tell apart.
-#[derive(Clone, Debug)]
-pub struct Clash {
-    pub ways: Vec<Way>,
-    /// The next tokens for which they clash.
-    pub tokens: TokenSet,
-    /// One string of tokens with which they all go on.
-    pub lookahead: Vec<TokenId>,
-}
-
 pub struct Verdict {
     pub choice: Choice,
     pub clashes: Vec<Clash>,
+    pub overrulings: Vec<Overruling>,
     /// The choice, or its errors, would be right only with [`Context::Exact`].
     pub needs_context: bool,
 }
@@ -108,8 +100,9 @@ struct Question<'q> {
     /// Says that no further token can keep this preferred way from winning on this token.
     wins_at_once: &'q dyn Fn(&Forecast, Way, TokenId) -> bool,
     path: Vec<TokenId>,
-    answers: HashMap<(Vec<Alive>, usize), Outcome>,
-    clashes: BTreeMap<Vec<Way>, Clash>,
+    /// By the contenders left and the length of the path. Which tokens led there makes no difference.
+    answers: HashMap<(Vec<Alive>, usize), (Outcome, Findings)>,
+    findings: Findings,
     needs_context: bool,
 }
 
@@ -147,14 +140,16 @@ impl Chooser<'_, '_> {
             wins_at_once,
             path: Vec::new(),
             answers: HashMap::new(),
-            clashes: BTreeMap::new(),
+            findings: Findings::default(),
             needs_context: false,
         };
         let choice = self.choice(&mut question, &alive);
         let choice = self.with_default(&mut question, &alive, choice);
+        let (clashes, overrulings) = question.findings.into_lists();
         Verdict {
             choice,
-            clashes: question.clashes.into_values().collect(),
+            clashes,
+            overrulings,
             needs_context: question.needs_context && context == Context::Shared,
         }
     }
@@ -182,26 +177,26 @@ impl Chooser<'_, '_> {
             seen.add_all(tokens);
         }
         let mut arms: BTreeMap<Outcome, TokenSet> = BTreeMap::new();
-        let mut rivals: BTreeMap<TokenId, Vec<Alive>> = BTreeMap::new();
+        let mut matching: BTreeMap<TokenId, Vec<Alive>> = BTreeMap::new();
         for (one, tokens) in alive.iter().zip(&accepted) {
             arms.insert(Outcome::Take(question.contenders[one.index].way), tokens.without(&shared));
             for token in tokens.intersection(&shared).iter() {
-                rivals.entry(token).or_default().push(self.past(one, token));
+                matching.entry(token).or_default().push(self.past(one, token));
             }
         }
-        for (token, mut rivals) in rivals {
-            self.forecast.tries.spend(rivals.len());
+        for (token, mut matching) in matching {
+            self.forecast.tries.spend(matching.len());
             if question.path.is_empty() {
-                for guarded in rivals.iter().map(|one| &question.contenders[one.index]) {
+                for guarded in matching.iter().map(|one| &question.contenders[one.index]) {
                     guarded.guard.into_iter().for_each(|code| {
                         arms.entry(Outcome::Guarded(code, guarded.way)).or_default().insert(token)
                     });
                 }
-                rivals.retain(|one| question.contenders[one.index].guard.is_none());
+                matching.retain(|one| question.contenders[one.index].guard.is_none());
             }
-            if !rivals.is_empty() {
+            if !matching.is_empty() {
                 question.path.push(token);
-                arms.entry(self.outcome(question, rivals)).or_default().insert(token);
+                arms.entry(self.outcome(question, matching)).or_default().insert(token);
                 question.path.pop();
             }
         }
@@ -261,18 +256,18 @@ impl Chooser<'_, '_> {
         Alive { index: one.index, local, full, open, softened: one.softened << 1 | u8::from(is_soft) }
     }
 
-    /// What to do when all of `rivals` match the path.
-    fn outcome(&mut self, question: &mut Question, rivals: Vec<Alive>) -> Outcome {
+    /// What to do when several contenders match the path.
+    fn outcome(&mut self, question: &mut Question, matching: Vec<Alive>) -> Outcome {
         let (depth, token) = (question.path.len(), question.path[question.path.len() - 1]);
         let contenders = question.contenders;
         let merit = |one: &Alive| (contenders[one.index].rank, std::cmp::Reverse(one.softened));
-        let best = rivals.iter().map(merit).max();
-        let winners: Vec<&Alive> = rivals.iter().filter(|one| Some(merit(one)) == best).collect();
+        let best = matching.iter().map(merit).max();
+        let winners: Vec<&Alive> = matching.iter().filter(|one| Some(merit(one)) == best).collect();
         let way = contenders[winners[0].index].way;
-        if rivals.len() == 1 || self.forecast.tries.is_exhausted() {
+        if matching.len() == 1 || self.forecast.tries.is_exhausted() {
             return Outcome::Take(way);
         }
-        let only_follow_competes = rivals.iter().all(|one| one == winners[0] || one.local.is_none());
+        let only_follow_competes = matching.iter().all(|one| one == winners[0] || one.local.is_none());
         let readings = || [token].into_iter().chain(self.soft.get(&token).copied());
         let is_dangling = || {
             depth == 1
@@ -280,37 +275,48 @@ impl Chooser<'_, '_> {
                 && only_follow_competes
                 && readings().all(|reading| (question.wins_at_once)(self.forecast, way, reading))
         };
+        let ways = |some: &[&Alive]| some.iter().map(|one| contenders[one.index].way).collect();
         if depth < self.k && token != TokenId::END && !is_dangling() {
             let horizon = &self.forecast.horizon;
             if depth < horizon.depth && readings().all(|reading| horizon.through.contains(reading)) {
-                return self.look_further(question, rivals);
+                return self.look_further(question, matching);
             }
             self.wanted.depth = self.wanted.depth.max(depth + 1);
             readings().for_each(|reading| self.wanted.through.insert(reading));
+            // This stands only if the wider horizon is out of reach. No preference may decide so early.
+            if winners.len() == 1 {
+                let all: Vec<&Alive> = matching.iter().collect();
+                question.findings.clash(ways(&all), Undecided::PreferenceMustWait, &question.path);
+                return Outcome::Take(way);
+            }
         } else {
             question.needs_context |= winners.iter().any(|one| one.local.is_none());
         }
         if winners.len() > 1 {
-            let ways: Vec<Way> = winners.iter().map(|one| contenders[one.index].way).collect();
-            let clash =
-                Clash { ways: ways.clone(), tokens: TokenSet::default(), lookahead: question.path.clone() };
-            question.clashes.entry(ways).or_insert(clash).tokens.insert(question.path[0]);
+            question.findings.clash(ways(&winners), Undecided::Tie, &question.path);
+        } else if token != TokenId::END {
+            for loser in matching.iter().filter(|&one| one != winners[0]) {
+                question.findings.overrule(way, contenders[loser.index].way, &question.path);
+            }
         }
         Outcome::Take(way)
     }
 
-    fn look_further(&mut self, question: &mut Question, rivals: Vec<Alive>) -> Outcome {
-        // The first token is part of the key so that each gets its own clashes.
-        let key = (rivals, question.path.len() + self.k * question.path[0].0 as usize);
-        if let Some(&known) = question.answers.get(&key) {
-            return known;
+    fn look_further(&mut self, question: &mut Question, matching: Vec<Alive>) -> Outcome {
+        let key = (matching, question.path.len());
+        if !question.answers.contains_key(&key) {
+            let earlier = std::mem::take(&mut question.findings);
+            let choice = self.choice(question, &key.0);
+            let outcome = match choice.arms[..] {
+                [Arm { outcome: only @ Outcome::Take(_), .. }] => only,
+                _ => Outcome::Look(self.looks.intern(self.with_default(question, &key.0, choice))),
+            };
+            let findings = std::mem::replace(&mut question.findings, earlier);
+            question.answers.insert(key.clone(), (outcome, findings));
         }
-        let choice = self.choice(question, &key.0);
-        let outcome = match choice.arms[..] {
-            [Arm { outcome: only @ Outcome::Take(_), .. }] => only,
-            _ => Outcome::Look(self.looks.intern(self.with_default(question, &key.0, choice))),
-        };
-        question.answers.insert(key, outcome);
-        outcome
+        let (outcome, findings) = &question.answers[&key];
+        self.forecast.tries.spend(findings.len());
+        question.findings.add_behind(&question.path, findings);
+        *outcome
     }
 }

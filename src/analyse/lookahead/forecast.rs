@@ -180,8 +180,9 @@ impl<'a> Forecast<'a> {
         while let Some(rule) = open.pop() {
             for &(from, call) in &self.call_sites[rule] {
                 let mut next = self.sets.leading_edges(call.to).into_iter().map(|(_, next)| next);
+                // A caller that cannot do without the edge would miss it, if its callee took it.
                 let is_the_edge = |next: &Edge| {
-                    std::ptr::eq(next, edge) || (next.places == edge.places && next.to == edge.to)
+                    self.sets.vanishes[call.to] && next.to == edge.to && next.places == edge.places
                 };
                 if next
                     .any(|next| !is_the_edge(next) && self.sets.first_of(next.label.symbol).contains(token))

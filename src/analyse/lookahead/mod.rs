@@ -1,10 +1,12 @@
 //! Lookahead beyond one token, built only where one token does not decide.
 
 mod choice;
+mod findings;
 mod forecast;
 mod trie;
 
-pub use choice::{Arm, Choice, Chooser, Clash, Contender, Context, LookId, Looks, Outcome, Verdict};
+pub use choice::{Arm, Choice, Chooser, Contender, Context, LookId, Looks, Outcome, Verdict};
+pub use findings::{Clash, Overruling, Undecided};
 pub use forecast::Forecast;
 pub use trie::{TrieId, Tries};
 
@@ -33,14 +35,18 @@ pub struct Reached<T> {
     pub result: T,
     pub looks: Looks,
     /// The depth of that horizon, if the budget ran out before all the lookahead allowed was used.
+    /// Each choice that wanted more then has a clash, so no parser is built from such a result.
     pub cut_short: Option<usize>,
+    /// The units of work that all horizons took.
+    pub work: usize,
 }
 
 /// Runs `attempt` with a wider horizon each time, until no choice wants to see further.
 /// `None` if even the first ran out of budget.
 pub fn widen_until_decided<T>(task: Task, mut attempt: impl FnMut(&mut Chooser) -> T) -> Option<Reached<T>> {
     let mut horizon = Horizon { depth: 1, through: TokenSet::default() };
-    let mut last = None;
+    let mut last: Option<Reached<T>> = None;
+    let mut work = 0;
     // The plain sets take time in step with the grammar, and must fit whatever its size.
     let budget = task.budget + 16 * task.sets.network.edges().count();
     loop {
@@ -55,13 +61,14 @@ pub fn widen_until_decided<T>(task: Task, mut attempt: impl FnMut(&mut Chooser) 
         };
         let result = attempt(&mut chooser);
         let Chooser { looks, wanted, .. } = chooser;
+        work += forecast.tries.work();
         if forecast.tries.is_exhausted() {
-            return last;
+            return last.map(|last| Reached { work, ..last });
         }
         if wanted == horizon {
-            return Some(Reached { result, looks, cut_short: None });
+            return Some(Reached { result, looks, cut_short: None, work });
         }
-        last = Some(Reached { result, looks, cut_short: Some(horizon.depth) });
+        last = Some(Reached { result, looks, cut_short: Some(horizon.depth), work });
         horizon = wanted;
     }
 }

@@ -60,6 +60,10 @@ impl Tries {
         self.work += work;
     }
 
+    pub fn work(&self) -> usize {
+        self.work
+    }
+
     /// Once this is true, results are wrong and must be thrown away.
     pub fn is_exhausted(&self) -> bool {
         self.work > self.budget
