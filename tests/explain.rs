@@ -210,3 +210,37 @@ fn an_automaton_with_a_great_many_paths_is_drawn() {
     let spec = format!("s = {};", "('a' | 'b' 'c') ".repeat(23));
     assert!(rdtgen("explain - --format html", spec).ends(0, &[]).out.contains("class=\"automaton\""));
 }
+
+/// The dot views of specs whose sets have 1,500 tokens, or whose names grow most when they are escaped.
+fn large_graphs() -> Vec<String> {
+    let choice =
+        |count, stem: &str| (0..count).map(|at| format!("'{at}{stem}'")).collect::<Vec<_>>().join(" | ");
+    let keywords = choice(1500, "_keyword");
+    let specs = [
+        format!("s = word+ ';' ; word = {keywords} ;"),
+        format!("s = ({keywords})* ;"),
+        format!("s = statement* ; statement = {} ;", keywords.replace("00_keyword'", "00_keyword' s ';'")),
+        format!("s = word word ; word = {} ;", choice(100, &"&".repeat(200))),
+    ];
+    let views = |spec: String| {
+        ["sets", "automata", "matrices"]
+            .map(|view| rdtgen(&format!("explain - --show {view} --format dot"), &spec).ends(0, &[]).out)
+    };
+    specs.into_iter().flat_map(views).collect()
+}
+
+#[test]
+fn long_labels_are_wrapped_and_cut() {
+    let graphs = large_graphs();
+    assert!(graphs.iter().flat_map(|graph| graph.lines()).all(|line| line.len() < 16_384));
+    assert!(graphs[0].contains("\\n…") && graphs[0].contains("'0_keyword' | '1_keyword'"));
+}
+
+#[test]
+#[ignore = "needs Graphviz"]
+fn graphviz_draws_large_graphs() {
+    for graph in large_graphs() {
+        let drawn = finish(assert_cmd::Command::new("dot").arg("-Tsvg"), graph).ends(0, &[]);
+        assert!(drawn.out.contains("</svg>") && drawn.err.is_empty(), "{}", drawn.err);
+    }
+}

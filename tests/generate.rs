@@ -73,6 +73,42 @@ fn a_file_is_replaced_whole_or_not_at_all() {
     run("good.rtf --main --no-std").ends(2, &["cannot be used with"]);
 }
 
+#[test]
+fn a_checkout_with_crlf_is_up_to_date() {
+    let spec = fs::read_to_string("specs/calc.rtf").unwrap();
+    let folder = folder_with(&[("calc.rtf", &spec)]);
+    let run = |line: &str| finish(command(line).current_dir(&folder), "");
+    let code = run("calc.rtf").ends(0, &[]).out;
+    let check_out =
+        |name, text: &str| fs::write(folder.path().join(name), text.replace('\n', "\r\n")).unwrap();
+    check_out("calc.rtf", &spec);
+    check_out("calc.rs", &code);
+    run("calc.rtf -o calc.rs --check").ends(0, &[]);
+    check_out("calc.rs", &(code + "\n"));
+    run("calc.rtf -o calc.rs --check").ends(1, &["calc.rs is out of date"]);
+}
+
+#[test]
+fn no_command_writes_over_a_spec() {
+    let specs = [("b.rtf", "s = unfinished"), ("C.RTF", "s = 'c' ;"), ("d.grammar", "s = 'd' ;")];
+    let folder = folder_with(&[&specs[..], &[("a.rtf", "s = 'a' ;"), ("out", "")]].concat());
+    let run = |line: String| finish(command(&line).current_dir(&folder), "s = 'a' ;");
+    #[cfg(unix)]
+    std::os::unix::fs::symlink("b.rtf", folder.path().join("link")).unwrap();
+    for start in ["a.rtf", "-", "explain a.rtf", "explain a.rtf --format html", "explain - --show table"] {
+        for name in ["b.rtf", "C.RTF", "new.rtf"] {
+            run(format!("{start} -o {name}")).ends(2, &[name, "the name of a spec"]);
+        }
+        run(format!("{start} -o d.grammar")).ends(2, &["d.grammar: it holds a spec"]);
+        #[cfg(unix)]
+        run(format!("{start} -o link")).ends(2, &["a link to a spec"]);
+        run(format!("{start} -o out")).ends(0, &[]);
+    }
+    for (name, text) in specs {
+        assert_eq!(fs::read_to_string(folder.path().join(name)).unwrap(), text);
+    }
+}
+
 /// A folder in which `main` is the compiled program.
 fn json_program() -> TempDir {
     let folder = folder_with(&[("main.rs", &code(fs::read(JSON).unwrap(), "--main"))]);

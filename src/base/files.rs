@@ -20,18 +20,25 @@ pub fn read_spec_from(reader: impl Read) -> io::Result<Vec<u8>> {
     Ok(bytes)
 }
 
+pub fn has_spec_extension(path: &Path) -> bool {
+    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("rtf"))
+}
+
+/// Whether both exist, and lead to one place.
+pub fn is_same(left: &Path, right: &Path) -> bool {
+    matches!((left.canonicalize(), right.canonicalize()), (Ok(left), Ok(right)) if left == right)
+}
+
 /// Fails if replacing `output` would destroy `spec`.
 pub fn protect_spec(spec: &Path, output: &Path) -> io::Result<()> {
-    match (spec.canonicalize(), output.canonicalize()) {
-        (Ok(spec), Ok(output)) if spec == output && spec.is_file() => {
-            Err(io::Error::new(ErrorKind::InvalidInput, "it is the spec itself"))
-        }
-        _ => Ok(()),
+    if spec.is_file() && is_same(spec, output) {
+        return Err(io::Error::new(ErrorKind::InvalidInput, "it is the spec itself"));
     }
+    Ok(())
 }
 
 /// Whether `path` is a regular file with just this content.
-pub fn holds(path: &Path, content: &[u8]) -> bool {
+fn holds(path: &Path, content: &[u8]) -> bool {
     fs::metadata(path).is_ok_and(|file| file.is_file() && file.len() == content.len() as u64)
         && fs::read(path).is_ok_and(|old| old == content)
 }

@@ -39,7 +39,7 @@ fn refresh(spec: &str, file: &str, mode: Mode) -> Result<(), String> {
         return Err(generated.warnings().to_owned());
     }
     let path = root().join(file);
-    if fs::read_to_string(&path).is_ok_and(|present| present == generated.code()) {
+    if fs::read_to_string(&path).is_ok_and(|present| present.replace("\r\n", "\n") == generated.code()) {
         return Ok(());
     }
     match mode {

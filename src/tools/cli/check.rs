@@ -5,7 +5,8 @@ use std::path::{Path, PathBuf};
 use clap::{Args, ValueEnum};
 use serde_json::{Value, json};
 
-use super::{Done, Failure, console, examples, spec};
+use super::console::{self, Done, Failure};
+use super::{examples, spec};
 use crate::base::diagnostic::{Diagnostic, Source, Span};
 use crate::tools::summary::Summary;
 use crate::translator;

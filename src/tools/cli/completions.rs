@@ -1,9 +1,9 @@
 //! `rdtgen completions`.
 
-use clap::{Args, CommandFactory};
+use clap::{Args, Command};
 use clap_complete::Shell;
 
-use super::{Arguments, Done, console};
+use super::console::{self, Done};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -19,10 +19,10 @@ pub struct Completions {
 }
 
 impl Completions {
-    pub fn execute(self) -> Done {
+    pub fn execute(self, mut program: Command) -> Done {
         // The generator panics if a write fails, so it is given memory.
         let mut script = Vec::new();
-        clap_complete::generate(self.shell, &mut Arguments::command(), "rdtgen", &mut script);
+        clap_complete::generate(self.shell, &mut program, "rdtgen", &mut script);
         console::print(String::from_utf8_lossy(&script))
     }
 }

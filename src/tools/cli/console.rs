@@ -7,12 +7,22 @@ use std::path::Path;
 use anstream::{AutoStream, ColorChoice};
 use clap::builder::styling::{AnsiColor, Style};
 
-use super::{Done, Failure, spec};
 use crate::base::diagnostic::{Colour, Diagnostic, Source, render};
 use crate::base::files;
+use crate::read::spec;
 
 const ERROR: Style = AnsiColor::BrightRed.on_default().bold();
 const NOTE: Style = AnsiColor::BrightGreen.on_default().bold();
+
+/// Why a command did not succeed. The user has been told already. The worse one is the greater.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Failure {
+    /// The spec or the input is at fault.
+    Fault = 1,
+    UsageOrIo = 2,
+}
+
+pub type Done<T = ()> = Result<T, Failure>;
 
 /// Writes a result to standard output, exactly as it is.
 pub fn print(result: impl Display) -> Done {
@@ -26,11 +36,34 @@ pub fn print_json_strings<'t>(texts: impl IntoIterator<Item = &'t String>) -> Do
 
 /// Writes what was made from `spec` to the file that `-o` names, or else to standard output.
 pub fn deliver(result: &str, spec: &Path, output: Option<&Path>) -> Done {
-    let Some(output) = output.filter(|output| !spec::is_standard_stream(output)) else {
+    let Some(output) = output.filter(|output| !is_standard_stream(output)) else {
         return print(result);
     };
-    let outcome = files::protect_spec(spec, output).and_then(|()| files::replace(output, result.as_bytes()));
+    let outcome = files::protect_spec(spec, output)
+        .and_then(|()| protect_other_specs(output))
+        .and_then(|()| files::replace(output, result.as_bytes()));
     written(output.display(), outcome)
+}
+
+/// A spec is known by its name, by the name behind a link, or by its text.
+fn protect_other_specs(output: &Path) -> io::Result<()> {
+    let reads_as_spec = |bytes: Vec<u8>| {
+        spec::decode("", &bytes).is_ok_and(|source| !spec::parse(&source).0.rules.is_empty())
+    };
+    let why = if files::has_spec_extension(output) {
+        "it has the name of a spec"
+    } else if output.canonicalize().is_ok_and(|target| files::has_spec_extension(&target)) {
+        "it is a link to a spec"
+    } else if output.is_file() && files::read_spec(output).is_ok_and(reads_as_spec) {
+        "it holds a spec"
+    } else {
+        return Ok(());
+    };
+    Err(io::Error::new(ErrorKind::InvalidInput, format!("{why}; give `-o` another file")))
+}
+
+pub fn is_standard_stream(path: &Path) -> bool {
+    path.as_os_str() == "-"
 }
 
 /// A reader that has seen enough is no failure.

@@ -4,7 +4,8 @@ use std::path::PathBuf;
 
 use clap::Args;
 
-use super::{Done, Failure, console, spec};
+use super::console::{self, Done, Failure};
+use super::spec;
 use crate::tools::cover::{Side, carry};
 use crate::translator;
 

@@ -6,7 +6,8 @@ use std::path::PathBuf;
 use clap::{Args, ValueEnum};
 use serde_json::Value;
 
-use super::{Done, Failure, console, spec};
+use super::console::{self, Done, Failure};
+use super::spec;
 use crate::analyse::automaton::anzai;
 use crate::base::diagnostic::{Diagnostic, Source};
 use crate::plan::Machine;

@@ -1,11 +1,12 @@
 //! `rdtgen SPEC`
 
-use std::path::PathBuf;
+use std::fs;
+use std::path::{Path, PathBuf};
 
 use clap::Args;
 
-use super::{Done, console, spec};
-use crate::base::files;
+use super::console::{self, Done};
+use super::spec;
 use crate::emit::{self, Library, Options, Product};
 use crate::translator::compile;
 
@@ -40,7 +41,7 @@ impl Generate {
         let code =
             emit::rust(&translator, &source, options).map_err(|error| console::refuse(&source, error))?;
         match self.output.as_deref() {
-            Some(output) if self.check && files::holds(output, code.as_bytes()) => Ok(()),
+            Some(output) if self.check && is_up_to_date(output, &code) => Ok(()),
             Some(output) if self.check => {
                 let state = if output.exists() { "is out of date" } else { "does not exist" };
                 Err(console::fault(format_args!(
@@ -51,4 +52,10 @@ impl Generate {
             output => console::deliver(&code, &path, output),
         }
     }
+}
+
+/// A checkout may have turned each LF into CRLF, which changes nothing for rustc.
+fn is_up_to_date(file: &Path, code: &str) -> bool {
+    fs::metadata(file).is_ok_and(|file| file.is_file() && file.len() <= 2 * code.len() as u64)
+        && fs::read_to_string(file).is_ok_and(|present| present.replace("\r\n", "\n") == code)
 }

@@ -14,9 +14,10 @@ mod spec;
 
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 
 use crate::translator::with_large_stack;
+use console::Done;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -48,16 +49,6 @@ enum Command {
     Completions(completions::Completions),
 }
 
-/// Why a command did not succeed. The user has been told already. The worse one is the greater.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-enum Failure {
-    /// The spec or the input is at fault.
-    Fault = 1,
-    UsageOrIo = 2,
-}
-
-type Done<T = ()> = Result<T, Failure>;
-
 pub fn main() -> ExitCode {
     let arguments = Arguments::parse();
     let done = with_large_stack(|| arguments.execute())
@@ -74,7 +65,7 @@ impl Arguments {
             Command::Explain(command) => command.execute(),
             Command::Sample(command) => command.execute(),
             Command::Cover(command) => command.execute(),
-            Command::Completions(command) => command.execute(),
+            Command::Completions(command) => command.execute(Arguments::command()),
         }
     }
 }

@@ -6,7 +6,8 @@ use std::path::{Path, PathBuf};
 
 use clap::Args;
 
-use super::{Done, Failure, console, progress, spec};
+use super::console::{self, Done, Failure};
+use super::{progress, spec};
 use crate::base::diagnostic::{Code, Diagnostic, Source, Span};
 use crate::read::grammar::Grammar;
 use crate::tools::interpret::{
@@ -91,7 +92,7 @@ struct Input {
 impl Input {
     fn open(path: &Path) -> Done<Self> {
         let name = spec::name_of(path);
-        let reader: Box<dyn Read> = if spec::is_standard_stream(path) {
+        let reader: Box<dyn Read> = if console::is_standard_stream(path) {
             Box::new(io::stdin().lock())
         } else {
             let unreadable = |error| console::trouble(format_args!("cannot read {name}: {error}"));

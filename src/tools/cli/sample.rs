@@ -5,7 +5,8 @@ use std::path::PathBuf;
 use clap::Args;
 use clap::builder::RangedU64ValueParser;
 
-use super::{Done, console, spec};
+use super::console::{self, Done};
+use super::spec;
 use crate::tools::interpret::{Interpreter, indispensable_code};
 use crate::tools::sample::samples;
 use crate::translator;

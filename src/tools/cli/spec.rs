@@ -3,14 +3,10 @@
 use std::io;
 use std::path::Path;
 
-use super::{Done, Failure, console};
+use super::console::{self, Done, Failure, is_standard_stream};
 use crate::base::diagnostic::{Diagnostic, Source};
 use crate::base::files;
 use crate::translator::Outcome;
-
-pub fn is_standard_stream(path: &Path) -> bool {
-    path.as_os_str() == "-"
-}
 
 /// What messages call a file that is read.
 pub fn name_of(path: &Path) -> String {

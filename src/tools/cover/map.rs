@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::fragment::Fragment;
-use super::{Grammars, Refusal, Side, fault};
+use super::sides::{Grammars, Refusal, Side, fault};
 use crate::base::id::{Id, IdVec};
 use crate::read::grammar::bnf::{Bnf, ProductionId};
 

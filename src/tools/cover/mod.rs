@@ -7,55 +7,16 @@
 mod fragment;
 mod map;
 mod search;
+mod sides;
 mod templates;
 #[cfg(test)]
 mod tests;
 mod write;
 
-use crate::base::diagnostic::{Code, Diagnostic, Source};
+use crate::base::diagnostic::Source;
 use crate::read::grammar::Grammar;
-use crate::read::grammar::bnf::Bnf;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Side {
-    Source,
-    Target,
-}
-
-/// The first report is the fault; any other shows its counterpart in the other spec.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Refusal {
-    /// Each with the spec that its spans point into.
-    pub reports: Vec<(Side, Diagnostic)>,
-}
-
-impl Refusal {
-    fn new(side: Side, report: Diagnostic) -> Self {
-        let reports = vec![(side, report)];
-        Self { reports }
-    }
-
-    fn and(mut self, side: Side, report: Diagnostic) -> Self {
-        self.reports.push((side, report));
-        self
-    }
-}
-
-fn fault(message: impl Into<String>) -> Diagnostic {
-    Diagnostic::new(Code::Cover, message)
-}
-
-struct Grammars<'g> {
-    source: Bnf<'g>,
-    target: Bnf<'g>,
-}
-
-impl<'g> Grammars<'g> {
-    fn new(source: &'g Grammar, target: &'g Grammar) -> Result<Self, Refusal> {
-        let plain = |side, grammar| Bnf::new(grammar, "`cover`").map_err(|report| Refusal::new(side, report));
-        Ok(Self { source: plain(Side::Source, source)?, target: plain(Side::Target, target)? })
-    }
-}
+use sides::Grammars;
+pub use sides::{Refusal, Side};
 
 /// The target's grammar with the source's translation, as a spec.
 ///

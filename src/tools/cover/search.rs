@@ -8,7 +8,7 @@ use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use super::fragment::{Fragment, Node, Step};
 use super::map::Map;
-use super::{Grammars, Refusal, Side, fault};
+use super::sides::{Grammars, Refusal, Side, fault};
 use crate::base::diagnostic::{Code, Diagnostic};
 use crate::base::id::IdVec;
 use crate::read::grammar::bnf::{ProductionId, Symbol};

@@ -8,7 +8,7 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 
 use super::fragment::{Child, Fragment, Node};
-use super::{Grammars, Refusal, Side, fault};
+use super::sides::{Grammars, Refusal, Side, fault};
 use crate::read::grammar::bnf::{Element, ProductionId};
 
 /// For each target alternative whose output is used.

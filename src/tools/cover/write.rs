@@ -4,8 +4,8 @@ use std::collections::HashSet;
 use std::mem::discriminant;
 
 use super::map::Map;
+use super::sides::{Refusal, Side, fault};
 use super::templates::Templates;
-use super::{Refusal, Side, fault};
 use crate::base::diagnostic::{Diagnostic, Source};
 use crate::read::grammar::bnf::{Bnf, Element, Production, Symbol};
 use crate::read::grammar::{self, quote_literal, quote_name};

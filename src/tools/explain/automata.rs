@@ -1,5 +1,6 @@
 //! Each rule's automaton, with the Director set of each transition.
 
+use std::collections::BTreeMap;
 use std::fmt;
 
 use serde_json::{Value, json};
@@ -9,6 +10,9 @@ use super::columns::write_grid;
 use super::dot;
 use crate::analyse::automaton::Symbol;
 use crate::read::grammar::RuleId;
+
+/// More transitions between two states share one arrow. Graphviz gives up on a state with too many loops.
+const MOST_PARALLEL_ARROWS: usize = 24;
 
 pub struct Automata<'a>(pub &'a Analysis<'a>);
 
@@ -43,13 +47,18 @@ impl Automata<'_> {
                 let shape = if state == last { ", shape=doublecircle" } else { "" };
                 format!("r{id}_{state} [label=\"{state}\"{shape}]")
             });
-            let edges =
-                analysis.transitions(rule).into_iter().map(move |Transition { from, to, edge, director }| {
-                    let symbol = edge.label.symbol;
-                    let label = dot::label(&[analysis.symbol_name(symbol), analysis.set(&director)]);
-                    let style = if matches!(symbol, Symbol::Action(_)) { ", style=dashed" } else { "" };
-                    format!("r{id}_{from} -> r{id}_{to} [{label}{style}]")
-                });
+            let edges = arrows(analysis.transitions(rule)).into_iter().map(|arrow| {
+                let Transition { from, to, .. } = arrow[0];
+                let symbols = || arrow.iter().map(|transition| transition.edge.label.symbol);
+                let names: Vec<String> = symbols().map(|symbol| analysis.symbol_name(symbol)).collect();
+                let director = arrow.iter().flat_map(|transition| transition.director.iter()).collect();
+                let label = dot::label(&[names.join(" | "), analysis.set(&director)]);
+                let is_output = symbols().all(|symbol| matches!(symbol, Symbol::Action(_)));
+                format!(
+                    "r{id}_{from} -> r{id}_{to} [{label}{}]",
+                    if is_output { ", style=dashed" } else { "" }
+                )
+            });
             dot::cluster(id, &title(rule), states.chain(edges))
         };
         dot::digraph("automata", "circle", analysis.grammar.rules.ids().map(cluster))
@@ -68,6 +77,17 @@ impl Automata<'_> {
         });
         write_grid(out, "  ", std::iter::once(heading).chain(rows))
     }
+}
+
+/// The transitions that each arrow stands for.
+fn arrows(transitions: Vec<Transition<'_>>) -> Vec<Vec<Transition<'_>>> {
+    let mut parallel: BTreeMap<(usize, usize), Vec<Transition>> = BTreeMap::new();
+    transitions.into_iter().for_each(|each| parallel.entry((each.from, each.to)).or_default().push(each));
+    let share = |group: Vec<_>| match group.len() {
+        ..=MOST_PARALLEL_ARROWS => group.into_iter().map(|each| vec![each]).collect(),
+        _ => vec![group],
+    };
+    parallel.into_values().flat_map(share).collect()
 }
 
 impl fmt::Display for Automata<'_> {

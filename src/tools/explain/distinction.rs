@@ -8,6 +8,7 @@ mod contexts;
 mod overlap;
 #[cfg(test)]
 mod tests;
+mod work;
 
 use std::collections::BTreeMap;
 use std::fmt;
@@ -21,7 +22,9 @@ use crate::base::id::{IdVec, Interner, ids};
 use crate::read::grammar::Grammar;
 use crate::read::grammar::bnf::{Bnf, ProductionId, Symbol};
 use contexts::{Contexts, Dotted};
+pub use overlap::Index;
 use overlap::Overlap;
+use work::{Failure, Work};
 
 ids! {
     ParameterId,
@@ -53,34 +56,11 @@ pub struct Place {
     pub position: usize,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Index {
-    /// 0 when what comes before already tells the places apart.
-    Finite(usize),
-    Infinite,
-}
-
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct SchemaRow {
     pub rule: String,
     /// Each symbol, or `ε`, and the number of the output after it. Equal numbers must be equal outputs.
     pub outputs: Vec<(String, usize)>,
-}
-
-/// Steps left before the analysis gives up.
-struct Work(usize);
-
-impl Work {
-    fn spend(&mut self, steps: usize) -> Result<(), Failure> {
-        self.0 = self.0.checked_sub(steps).ok_or(Failure::TooLarge)?;
-        Ok(())
-    }
-}
-
-enum Failure {
-    TooLarge,
-    /// The first can be reduced where the second can be reduced too, or go on.
-    Conflict([ProductionId; 2]),
 }
 
 /// The grammar must be LR(k) at its own `%lookahead`, without the help of precedence or `%prefer`.

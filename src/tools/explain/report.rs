@@ -3,6 +3,7 @@
 //! The template escapes all that it is given, but for the railroad diagrams, which escape their own text.
 
 mod drawing;
+mod parts;
 mod railroad;
 
 use std::collections::BTreeSet;
@@ -17,6 +18,7 @@ use crate::base::diagnostic::{Diagnostic, Source, Span};
 use crate::base::id::IdVec;
 use crate::read::grammar::{RuleId, TokenSet};
 use drawing::{Budget, Drawing};
+use parts::{Kind, Marks, Row};
 
 const MOST_DIAGNOSTICS: usize = 100;
 const MOST_LABELS: usize = 16;
@@ -75,41 +77,6 @@ struct Rule {
     follow: Vec<String>,
     users: Vec<Link>,
     problems: Vec<Problem>,
-}
-
-struct Row {
-    from: usize,
-    to: usize,
-    symbol: String,
-    kind: Kind,
-    director: Vec<String>,
-    is_marked: bool,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Kind {
-    Token,
-    Rule,
-    Output,
-}
-
-impl Kind {
-    fn class(self) -> &'static str {
-        match self {
-            Kind::Token => "token",
-            Kind::Rule => "rule",
-            Kind::Output => "output",
-        }
-    }
-}
-
-/// The places in one rule that errors point at.
-struct Marks(Vec<Span>);
-
-impl Marks {
-    fn cover(&self, place: Span) -> bool {
-        place.start < place.end && self.0.iter().any(|mark| mark.contains(place))
-    }
 }
 
 pub fn page(analysis: &Analysis, diagnostics: &[Diagnostic]) -> String {

@@ -2,9 +2,10 @@
 
 use std::collections::BTreeSet;
 
-use super::Leads;
+use super::buffering::{Buffering, reaching_a_cycle};
 use super::class::{Class, Verdict};
-use super::holds::{Cause, Extent, Holds, reaching_a_cycle};
+use super::item_outputs::ItemOutputs;
+use super::reason::{Cause, Extent};
 use crate::analyse::ascent::{Ascent, ItemSet, Origin, SetId, Transition};
 use crate::analyse::automaton::{Op, Symbol};
 use crate::analyse::sets::Relation;
@@ -32,34 +33,34 @@ impl Method {
     }
 }
 
-/// Also adds the holds that this engine has of its own.
+/// Also adds what only this engine buffers.
 pub fn method(
     translator: &Translator,
     machine: &BottomUp,
     verdicts: &[Verdict],
-    holds: &mut Holds,
+    buffering: &mut Buffering,
 ) -> Method {
     let grammar = &translator.grammar;
     for verdict in verdicts.iter().filter(|verdict| verdict.class == Class::General) {
-        holds.add(verdict.rule, Cause::Template, Extent::Bounded, verdict.place);
+        buffering.add(verdict.rule, Cause::Template, Extent::Bounded, verdict.place);
     }
     if machine.pins_input {
-        add_pinned_input(translator, holds);
+        add_pinned_input(translator, buffering);
     }
     let ascent = &translator.item_sets;
-    let leads = grammar.rules.iter().map(|rule| Leads::of(grammar, rule)).collect();
-    let survey = Survey { translator, leads, waits_long: waiting_long(ascent, holds) };
+    let outputs = grammar.rules.iter().map(|rule| ItemOutputs::of(grammar, rule)).collect();
+    let survey = Survey { translator, outputs, waits_long: waiting_long(ascent, buffering) };
     let mut arrows: &[Arrow] = &machine.arrows;
     for (set, row) in ascent.sets.iter().zip(machine.rows.iter()) {
         let (own, rest) = arrows.split_at(set.transitions.len());
-        survey.item_set(set, own, &row.actions, holds);
+        survey.item_set(set, own, &row.actions, buffering);
         arrows = rest;
     }
     let in_use = grammar.rules_in_use();
-    if holds.causes().any(Cause::holds_output) {
+    if buffering.causes().any(Cause::buffers_output) {
         Method::Buffered
     } else if !verdicts.is_empty()
-        || survey.leads.entries().any(|(rule, leads)| in_use[rule] && leads.has_inner_output)
+        || survey.outputs.entries().any(|(rule, outputs)| in_use[rule] && outputs.has_inner_output)
     {
         Method::RTranslation
     } else {
@@ -68,9 +69,9 @@ pub fn method(
 }
 
 /// A span that starts at a symbol which may still wait makes the engine keep all of the input.
-fn add_pinned_input(translator: &Translator, holds: &mut Holds) {
+fn add_pinned_input(translator: &Translator, buffering: &mut Buffering) {
     let Translator { grammar, automata, .. } = translator;
-    let extent = Extent::unbounded_if(grammar.starts.iter().any(|&start| holds.is_endless(start)));
+    let extent = Extent::unbounded_if(grammar.starts.iter().any(|&start| buffering.is_endless(start)));
     for (rule, program) in automata.programs.entries() {
         let has = |wanted: fn(&Op) -> bool| program.ops().any(wanted);
         let cause = if program.trail.is_some() {
@@ -82,15 +83,15 @@ fn add_pinned_input(translator: &Translator, holds: &mut Holds) {
         } else {
             Cause::Code
         };
-        holds.add(rule, cause, extent, grammar.rules[rule].head);
+        buffering.add(rule, cause, extent, grammar.rules[rule].head);
     }
 }
 
 /// The sets in which several items can stay alive over any amount of input.
-fn waiting_long(ascent: &Ascent, holds: &Holds) -> IdVec<SetId, bool> {
+fn waiting_long(ascent: &Ascent, buffering: &Buffering) -> IdVec<SetId, bool> {
     let still_waiting = |(id, set): (SetId, &ItemSet)| {
         let next = |transition: &Transition| {
-            if holds.calls_endless(transition.symbol) { id } else { transition.to }
+            if buffering.calls_endless(transition.symbol) { id } else { transition.to }
         };
         set.transitions.iter().filter(|_| !set.is_decided()).map(next).collect()
     };
@@ -100,34 +101,35 @@ fn waiting_long(ascent: &Ascent, holds: &Holds) -> IdVec<SetId, bool> {
 
 struct Survey<'t> {
     translator: &'t Translator,
-    leads: IdVec<RuleId, Leads>,
+    outputs: IdVec<RuleId, ItemOutputs>,
     waits_long: IdVec<SetId, bool>,
 }
 
 impl Survey<'_> {
-    fn item_set(&self, set: &ItemSet, arrows: &[Arrow], actions: &[Action], holds: &mut Holds) {
+    fn item_set(&self, set: &ItemSet, arrows: &[Arrow], actions: &[Action], buffering: &mut Buffering) {
         let captured = captured_rules(set, arrows, actions);
         for (transition, arrow) in set.transitions.iter().zip(arrows) {
             let places = self.places(set, transition);
-            let lead = |&(rule, place): &(RuleId, Span)| self.leads[rule].before(place);
-            let Some(&(rule, place)) = places.iter().find(|place| !lead(place).is_empty()).or(places.first())
+            let output = |&(rule, place): &(RuleId, Span)| self.outputs[rule].before(place);
+            let Some(&(rule, place)) =
+                places.iter().find(|place| !output(place).is_empty()).or(places.first())
             else {
                 continue;
             };
             let waits =
                 self.waits_long[transition.to] && arrow.sources.iter().any(|source| source.work.is_some());
-            let extent = Extent::unbounded_if(waits || holds.calls_endless(transition.symbol));
+            let extent = Extent::unbounded_if(waits || buffering.calls_endless(transition.symbol));
             match transition.symbol {
                 Symbol::Rule(callee, _) if captured.contains(&callee) => {
                     // A rule that begins a captured one is captured for that one's sake.
                     let is_inherited = |&(item, _): &(Origin, _)| matches!(item, Origin::Predicted(caller) if captured.contains(&caller));
-                    if !transition.sources.iter().all(is_inherited) || !lead(&(rule, place)).is_empty() {
-                        holds.add(rule, self.cause_of_capture(rule, place), extent, place);
+                    if !transition.sources.iter().all(is_inherited) || !output(&(rule, place)).is_empty() {
+                        buffering.add(rule, self.cause_of_capture(rule, place), extent, place);
                     }
                 }
-                _ if waits => holds.add(rule, Cause::TranslationConflict, Extent::Unbounded, place),
-                Symbol::Token(_) if places.iter().any(|other| lead(other) != lead(&places[0])) => {
-                    holds.add(rule, Cause::TranslationConflict, Extent::Bounded, place);
+                _ if waits => buffering.add(rule, Cause::TranslationConflict, Extent::Unbounded, place),
+                Symbol::Token(_) if places.iter().any(|other| output(other) != output(&places[0])) => {
+                    buffering.add(rule, Cause::TranslationConflict, Extent::Bounded, place);
                 }
                 _ => {}
             }

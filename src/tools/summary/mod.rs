@@ -1,9 +1,10 @@
 //! What `rdtgen check` says of a spec as a whole, and the reasons that `rdtgen explain` gives for it.
 
 mod bottom_up;
+mod buffering;
 mod class;
-mod holds;
-mod leads;
+mod item_outputs;
+mod reason;
 #[cfg(test)]
 mod tests;
 
@@ -11,14 +12,15 @@ use std::fmt;
 
 use serde_json::{Value, json};
 
-use crate::base::diagnostic::{Source, Span};
 use crate::plan::Machine;
-use crate::read::grammar::{Engine, Grammar, RuleId};
+use crate::read::grammar::Engine;
 use crate::translator::Translator;
 use bottom_up::Method;
+use buffering::Buffering;
 use class::Class;
-use holds::{Cause, Extent, Holds};
-pub use leads::Leads;
+pub use item_outputs::ItemOutputs;
+pub use reason::Reason;
+use reason::{Cause, Extent, Subject};
 
 pub struct Summary {
     engine: Engine,
@@ -31,46 +33,34 @@ pub struct Summary {
     pub reasons: Vec<Reason>,
 }
 
-/// Why the class is no narrower, or why something is held back.
-pub struct Reason {
-    pub rule: Option<RuleId>,
-    pub place: Span,
-    pub why: &'static str,
-    subject: Subject,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Subject {
-    Class,
-    Hold(Cause, Extent),
-}
-
 impl Summary {
     pub fn of(translator: &Translator) -> Self {
         let Translator { grammar, plan, automata, .. } = translator;
         let verdicts = class::verdicts(grammar, &automata.outputs);
         let class = verdicts.iter().map(|verdict| verdict.class).max().unwrap_or(Class::SimplePolish);
-        let mut holds = Holds::of(translator);
+        let mut buffering = Buffering::of(translator);
         let method = match &plan.machine {
             Machine::TopDown(machine) => {
-                holds.add_resumptions(machine);
+                buffering.add_resumptions(machine);
                 None
             }
-            Machine::BottomUp(machine) => Some(bottom_up::method(translator, machine, &verdicts, &mut holds)),
+            Machine::BottomUp(machine) => {
+                Some(bottom_up::method(translator, machine, &verdicts, &mut buffering))
+            }
         };
-        let chief_cause = holds.causes().find(|cause| cause.holds_output());
+        let chief_cause = buffering.causes().find(|cause| cause.buffers_output());
         let witness = verdicts.iter().find(|verdict| verdict.class == class).map(|verdict| Reason {
             rule: Some(verdict.rule),
             place: verdict.place,
             why: verdict.why,
             subject: Subject::Class,
         });
-        let reasons = witness.into_iter().chain(holds.into_reasons()).collect();
+        let reasons = witness.into_iter().chain(buffering.into_reasons()).collect();
         Self { engine: grammar.engine, k: plan.k, class, method, chief_cause, reasons }
     }
 
     fn streams(&self) -> bool {
-        !self.reasons.iter().any(|reason| matches!(reason.subject, Subject::Hold(_, Extent::Unbounded)))
+        !self.reasons.iter().any(|reason| matches!(reason.subject, Subject::Buffer(_, Extent::Unbounded)))
     }
 
     fn engine_name(&self) -> &'static str {
@@ -117,25 +107,5 @@ impl Summary {
 impl fmt::Display for Summary {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         out.write_str(&self.facts().join(", "))
-    }
-}
-
-impl Reason {
-    pub fn effect(&self) -> &'static str {
-        match self.subject {
-            Subject::Class => "sets the class",
-            Subject::Hold(_, Extent::Bounded) => "buffers a few tokens",
-            Subject::Hold(_, Extent::Unbounded) => "buffers without bound",
-        }
-    }
-
-    pub fn to_json(&self, source: &Source, grammar: &Grammar) -> Value {
-        let (line, column) = source.position(self.place.start);
-        let (kind, bounded) = match self.subject {
-            Subject::Class => ("class", None),
-            Subject::Hold(cause, extent) => (cause.name(), Some(extent == Extent::Bounded)),
-        };
-        let rule = self.rule.map(|rule| &grammar.rules[rule].name);
-        json!({"rule": rule, "line": line, "column": column, "kind": kind, "bounded": bounded, "why": self.why})
     }
 }

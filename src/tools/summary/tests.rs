@@ -1,5 +1,5 @@
 use super::*;
-use crate::base::diagnostic::{Colour, render};
+use crate::base::diagnostic::{Colour, Source, render};
 use crate::translator::compile;
 
 fn summary(spec: &str) -> Summary {
@@ -11,7 +11,7 @@ fn summary(spec: &str) -> Summary {
 
 fn unbounded(spec: &str) -> Vec<Cause> {
     let cause = |reason: &Reason| match reason.subject {
-        Subject::Hold(cause, Extent::Unbounded) => Some(cause),
+        Subject::Buffer(cause, Extent::Unbounded) => Some(cause),
         _ => None,
     };
     summary(spec).reasons.iter().filter_map(cause).collect()
@@ -48,7 +48,7 @@ fn k_is_the_lookahead_needed_and_not_the_one_allowed() {
 }
 
 #[test]
-fn holds_over_a_bounded_part_of_the_input_do_not_stop_a_stream() {
+fn buffering_a_bounded_part_of_the_input_does_not_stop_a_stream() {
     for body in [
         "(a 'x' c:'y' => c a)*",
         "(@('x' 'y'))*",

@@ -4,7 +4,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::{Failure, Work};
+use super::work::{Failure, Work};
 use crate::base::id::{IdVec, Interner, ids};
 use crate::read::grammar::bnf::{Bnf, ProductionId, Symbol};
 use crate::read::grammar::{RuleId, TokenId};

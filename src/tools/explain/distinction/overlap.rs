@@ -7,10 +7,17 @@ use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::rc::Rc;
 
 use super::contexts::{Dotted, Item, Strings};
-use super::{Failure, Index, Work};
+use super::work::{Failure, Work};
 use crate::base::id::{IdVec, Interner, ids};
 use crate::read::grammar::bnf::{Bnf, Symbol};
 use crate::read::grammar::{RuleId, TokenId};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Index {
+    /// 0 when what comes before already tells the places apart.
+    Finite(usize),
+    Infinite,
+}
 
 ids! {
     StringsId,

@@ -15,7 +15,7 @@ use layout::topo::layout::VisualGraph;
 use petgraph::graph::{DiGraph, NodeIndex};
 use petgraph::visit::{DfsPostOrder, Walker};
 
-use super::{Kind, Row};
+use super::parts::{Kind, Row};
 use crate::tools::explain::words;
 
 /// Past these a drawing is too tangled to read, and its layout slow.

@@ -5,7 +5,7 @@ use railroad::{
     SimpleEnd, SimpleStart, Stack, Terminal,
 };
 
-use super::{Kind, Marks};
+use super::parts::{Kind, Marks};
 use crate::analyse::automaton::anzai::{ending, spell};
 use crate::base::diagnostic::Span;
 use crate::read::grammar::{Alternative, Item, ItemKind, RuleId, Times, quote_output};

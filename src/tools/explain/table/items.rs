@@ -12,7 +12,7 @@ use crate::read::grammar::bnf::{self, Bnf};
 use crate::read::grammar::{Grammar, RuleId};
 use crate::tools::explain::correspondence::correspondence;
 use crate::tools::explain::words;
-use crate::tools::summary::Leads;
+use crate::tools::summary::ItemOutputs;
 
 /// Of a longer alternative, only the symbols this near the dot are shown.
 const AROUND_DOT: usize = 12;
@@ -89,9 +89,9 @@ fn plain_items(grammar: &Grammar, network: &Network) -> Option<IdVec<StateId, Ve
     let (plain, templates) = (Bnf::new(grammar, "").ok()?, correspondence(grammar).ok()?);
     let mut items: IdVec<StateId, Vec<Dotted>> = IdVec::filled(Vec::new(), network.states.len());
     for (id, rule) in grammar.rules.entries() {
-        let (leads, head) = (Leads::of(grammar, rule), words::rule_name(grammar, id));
+        let (outputs, head) = (ItemOutputs::of(grammar, rule), words::rule_name(grammar, id));
         for ((alternative, &production), ending) in
-            rule.alternatives.iter().zip(&plain.of_rule[id]).zip(&leads.endings)
+            rule.alternatives.iter().zip(&plain.of_rule[id]).zip(&outputs.endings)
         {
             let symbols: Vec<Symbol> = plain.productions[production].symbols.iter().map(as_label).collect();
             let names: Vec<String> = symbols.iter().map(|&symbol| symbol_name(grammar, symbol)).collect();
@@ -106,7 +106,7 @@ fn plain_items(grammar: &Grammar, network: &Network) -> Option<IdVec<StateId, Ve
                 let places = &edges[way].places;
                 let place =
                     places.get(places.partition_point(|place| place.start < alternative.span.start))?;
-                items[at].push(item(dot, leads.before(*place), Way::new(way)));
+                items[at].push(item(dot, outputs.before(*place), Way::new(way)));
                 at = edges[way].to;
             }
             let ending = match alternative.template {

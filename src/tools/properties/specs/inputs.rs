@@ -2,20 +2,27 @@
 
 use std::collections::BTreeSet;
 
-use super::{Alternative, Feature, Item, Random, Spec, Times};
+use super::features::{Feature, Features};
+use super::random::Random;
+use super::syntax::{Alternative, Item, Times};
 
 type Tokens = Vec<&'static str>;
 
 /// A derivation that takes more steps is cut off, which leaves a prefix of a sentence.
 const MOST_STEPS: usize = 60;
 
-impl Spec {
-    /// About `count` different inputs, valid and not, shortest first. Sentences are of the default entry point.
+pub struct Language {
+    pub features: Features,
+    pub rules: Vec<Vec<Alternative>>,
+    pub random: Random,
+}
+
+impl Language {
     pub fn inputs(&self, count: usize) -> Vec<String> {
         let random = &mut self.random.clone();
         let mut sentences: Vec<Tokens> = Vec::new();
         for _ in 0..count {
-            let mut derivation = Derivation { spec: self, random, tokens: Vec::new(), steps: 0 };
+            let mut derivation = Derivation { rules: &self.rules, random, tokens: Vec::new(), steps: 0 };
             derivation.item(&Item::Rule(0));
             sentences.push(derivation.tokens);
         }
@@ -76,7 +83,7 @@ impl Spec {
 }
 
 struct Derivation<'d> {
-    spec: &'d Spec,
+    rules: &'d [Vec<Alternative>],
     random: &'d mut Random,
     tokens: Tokens,
     steps: usize,
@@ -87,7 +94,7 @@ impl Derivation<'_> {
         match item {
             _ if self.steps > MOST_STEPS => {}
             Item::Token(token) => self.tokens.push(token),
-            Item::Rule(rule) => self.choice(&self.spec.rules[*rule]),
+            Item::Rule(rule) => self.choice(&self.rules[*rule]),
             Item::List(item, separator) => self.repeat(item, 1, Some(&Item::Token(separator))),
             Item::Output(_) => {}
             Item::Echo(item) | Item::Label(_, item) => self.item(item),

@@ -1,6 +1,8 @@
 //! Gives a grammar its outputs, echoes, labels and templates.
 
-use super::{Alternative, Feature, Features, Item, Random, Times};
+use super::features::{Feature, Features};
+use super::random::Random;
+use super::syntax::{Alternative, Item, Times};
 
 const TEXTS: [&str; 8] = ["x", "y", "z", "xy", "1", "<É>", r"\n", "a"];
 const FILTERS: [(&str, &str); 8] = [

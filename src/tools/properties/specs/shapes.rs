@@ -1,6 +1,8 @@
 //! Draws a grammar over input symbols alone. Every rule derives something.
 
-use super::{Alternative, Feature, Features, Item, Random, Times};
+use super::features::{Feature, Features};
+use super::random::Random;
+use super::syntax::{Alternative, Item, Times, choice};
 
 const LITERALS: [&str; 14] =
     ["'a'", "'b'", "'c'", "'.'", "'é'", "'d'", "';'", "'..'", "'e'", "'f'", "'→'", "'g'", "'ab'", "'h'"];
@@ -79,9 +81,7 @@ impl Shaper<'_> {
             }
             alternatives.push(alternative);
         }
-        if self.rule + 1 < self.rules
-            && !super::choice(&alternatives).contains(&format!("r{}", self.rule + 1))
-        {
+        if self.rule + 1 < self.rules && !choice(&alternatives).contains(&format!("r{}", self.rule + 1)) {
             let owner = self.random.below(alternatives.len());
             let items = &mut alternatives[owner].items;
             items.insert(self.random.below(items.len() + 1), Item::Rule(self.rule + 1));

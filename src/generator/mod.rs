@@ -1,5 +1,7 @@
 //! The library's API.
 
+mod out_dir;
+
 use std::fmt;
 use std::path::{Path, PathBuf};
 
@@ -8,8 +10,12 @@ use crate::base::files;
 use crate::emit::{self, Library, Options};
 use crate::read::spec;
 use crate::translator::{compile, with_large_stack};
+use out_dir::OutDir;
 
 /// Writes `$OUT_DIR/NAME.rs` for the spec `NAME.rtf`, or for every spec in a folder. For build scripts.
+///
+/// Two specs of one name are an error, in one call or in two. The file of a spec that has been renamed or
+/// deleted is removed.
 ///
 /// ```no_run
 /// fn main() -> Result<(), rdtgen::Error> {
@@ -96,6 +102,11 @@ impl Generator {
         let folder = folder.ok_or_else(|| {
             Error::new("OUT_DIR is not set: call this from a build script, or give `Generator::out_dir`")
         })?;
+        if folder.is_dir() {
+            OutDir::open(&folder)
+                .and_then(|mut out_dir| out_dir.remove_orphans(path))
+                .map_err(|error| Error::io("remove old files from", &folder, &error))?;
+        }
         let failures: Vec<String> = specs_at(path)?
             .iter()
             .filter_map(|spec| self.build_one(spec, &folder).err())
@@ -105,14 +116,13 @@ impl Generator {
     }
 
     fn build_one(&self, spec: &Path, folder: &Path) -> Result<(), Error> {
-        let output = folder.join(spec.with_extension("rs").file_name().unwrap_or_default());
+        let name = PathBuf::from(spec.with_extension("rs").file_name().unwrap_or_default());
         let bytes = files::read_spec(spec).map_err(|error| Error::io("read", spec, &error))?;
         let generated = self.generate(&spec.display().to_string(), bytes)?;
         generated.warnings.lines().for_each(|line| println!("cargo::warning={line}"));
         std::fs::create_dir_all(folder)
-            .and_then(|()| files::protect_spec(spec, &output))
-            .and_then(|()| files::replace(&output, generated.code.as_bytes()))
-            .map_err(|error| Error::io("write", &output, &error))
+            .and_then(|()| OutDir::open(folder)?.write(&name, spec, &generated.code))
+            .map_err(|error| Error::io("write", &folder.join(name), &error))
     }
 }
 
@@ -125,11 +135,7 @@ fn specs_at(path: &Path) -> Result<Vec<PathBuf>, Error> {
     // Editors keep their locks and backups in hidden files.
     let is_hidden =
         |spec: &Path| spec.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"."));
-    specs.retain(|spec| {
-        spec.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("rtf"))
-            && !spec.is_dir()
-            && !is_hidden(spec)
-    });
+    specs.retain(|spec| files::has_spec_extension(spec) && !spec.is_dir() && !is_hidden(spec));
     specs.sort();
     if specs.is_empty() {
         Err(Error::new(format!("the folder {} holds no .rtf file", path.display())))

@@ -1,10 +1,10 @@
-//! What a translator holds back, and whether that can span any amount of input.
+//! What a translator buffers, and whether that can span any amount of input.
 //!
 //! The support code counts its captures and its pins, and lets go only when a count is zero. So does this.
 
 use std::collections::BTreeMap;
 
-use super::{Reason, Subject};
+use super::reason::{Cause, Extent, Reason, Subject};
 use crate::analyse::automaton::{Move, Network, Op, Program, StateId, StepId, Symbol};
 use crate::analyse::sets::{Relation, components};
 use crate::base::diagnostic::Span;
@@ -13,92 +13,7 @@ use crate::plan::{self, Act, Call, Cost, TopDown};
 use crate::read::grammar::{Engine, ItemKind, Matcher, RuleId};
 use crate::translator::Translator;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Cause {
-    Template,
-    OutputBeforeRule,
-    TranslationConflict,
-    Undecided,
-    LeftRecursion,
-    Echo,
-    WorkAfterRecursion,
-    Code,
-    ExternToken,
-    BorrowedValue,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Extent {
-    Bounded,
-    Unbounded,
-}
-
-impl Cause {
-    /// Its name in JSON, a few words, and a sentence.
-    fn words(self) -> [&'static str; 3] {
-        match self {
-            Cause::Template => {
-                ["template", "a template", "its template cannot write this output as it is read"]
-            }
-            Cause::OutputBeforeRule => [
-                "output-before-rule",
-                "an output before a rule",
-                "the output of a rule waits until it is known what comes before it",
-            ],
-            Cause::TranslationConflict => [
-                "translation-conflict",
-                "a translation conflict",
-                "items that read the same input write different output, which waits until one is left",
-            ],
-            Cause::Undecided => [
-                "undecided",
-                "undecided output",
-                "the output waits until later input decides between alternatives",
-            ],
-            Cause::LeftRecursion => [
-                "left-recursion",
-                "left recursion",
-                "each round of its left recursion may write in front of all earlier rounds",
-            ],
-            Cause::Echo => ["echo", "an echo", "`@` keeps the input until the item has ended"],
-            Cause::WorkAfterRecursion => [
-                "work-after-recursion",
-                "work after recursion",
-                "work is left after its last call to itself, and piles up with each call",
-            ],
-            Cause::Code => ["code", "Rust code", "Rust code needs this text or output as a whole"],
-            Cause::ExternToken => {
-                ["extern-token", "an extern token", "an extern token must see all the rest of the input"]
-            }
-            Cause::BorrowedValue => [
-                "borrowed-value",
-                "a borrowed value",
-                "Rust values borrow from the input, so all of it is read first",
-            ],
-        }
-    }
-
-    pub fn name(self) -> &'static str {
-        self.words()[0]
-    }
-
-    pub fn summary(self) -> &'static str {
-        self.words()[1]
-    }
-
-    /// The others come from Rust code, and say nothing of the translation.
-    pub fn holds_output(self) -> bool {
-        !matches!(self, Cause::Code | Cause::ExternToken | Cause::BorrowedValue)
-    }
-}
-
-impl Extent {
-    pub fn unbounded_if(unbounded: bool) -> Self {
-        if unbounded { Extent::Unbounded } else { Extent::Bounded }
-    }
-}
-
-pub struct Holds<'t> {
+pub struct Buffering<'t> {
     translator: &'t Translator,
     /// From here the rule can read any amount of input.
     endless: IdVec<StateId, bool>,
@@ -106,25 +21,27 @@ pub struct Holds<'t> {
     found: BTreeMap<(Cause, Option<RuleId>), (Extent, Span)>,
 }
 
-impl<'t> Holds<'t> {
+impl<'t> Buffering<'t> {
     /// Those that both engines have.
     pub fn of(translator: &'t Translator) -> Self {
         let Translator { grammar, automata, .. } = translator;
-        let mut holds =
-            Holds { translator, endless: endless_states(&automata.network), found: BTreeMap::new() };
+        let mut buffering =
+            Buffering { translator, endless: endless_states(&automata.network), found: BTreeMap::new() };
         for (rule, _) in grammar.rules_in_use().entries().filter(|(_, used)| **used) {
-            holds.add_program(rule);
+            buffering.add_program(rule);
         }
         let external =
             grammar.tokens.iter().find(|token| matches!(token.matcher(), Some(Matcher::Extern(_))));
         if let Some(token) = external {
-            holds.found.insert((Cause::ExternToken, None), (Extent::Unbounded, token.span));
+            buffering.found.insert((Cause::ExternToken, None), (Extent::Unbounded, token.span));
         } else if plan::borrows(grammar, automata) {
             let types = grammar.rules.iter().filter_map(|rule| rule.value_type.as_ref());
             let place = types.chain(grammar.code.iter().map(|code| &code.block)).map(|rust| rust.span).next();
-            holds.found.insert((Cause::BorrowedValue, None), (Extent::Unbounded, place.unwrap_or_default()));
+            buffering
+                .found
+                .insert((Cause::BorrowedValue, None), (Extent::Unbounded, place.unwrap_or_default()));
         }
-        holds
+        buffering
     }
 
     pub fn add(&mut self, rule: RuleId, cause: Cause, extent: Extent, place: Span) {
@@ -153,8 +70,8 @@ impl<'t> Holds<'t> {
         found.into_iter().map(|((cause, rule), (extent, place))| Reason {
             rule,
             place,
-            why: cause.words()[2],
-            subject: Subject::Hold(cause, extent),
+            why: cause.why(),
+            subject: Subject::Buffer(cause, extent),
         })
     }
 
@@ -180,12 +97,12 @@ impl<'t> Holds<'t> {
         let program = &automata.programs[rule];
         let blame = Blame::in_rule(self.translator, rule);
         if program.trail.is_some() {
-            // A replay takes and gives back holds at run time, so they cannot be counted here.
+            // A replay opens and closes buffers at run time, so they cannot be counted here.
             let place = program.undecided.first().copied().unwrap_or(grammar.rules[rule].head);
             return self.add(rule, blame.undecided, Extent::unbounded_if(self.is_endless(rule)), place);
         }
         for (next, loops) in
-            [Resource::Output, Resource::Input].into_iter().flat_map(|kind| kind.held_moves(program))
+            [Resource::Output, Resource::Input].into_iter().flat_map(|kind| kind.buffered_moves(program))
         {
             let extent = Extent::unbounded_if(loops || self.calls_endless(next.label.symbol));
             self.add(rule, blame.cause(next), extent, next.places[0]);
@@ -193,7 +110,7 @@ impl<'t> Holds<'t> {
     }
 }
 
-/// Tells from the spec why a move is made under a hold.
+/// Tells from the spec why a move is made while a buffer is open.
 struct Blame<'t> {
     program: &'t Program,
     engine: Engine,
@@ -270,7 +187,7 @@ enum Resource {
 }
 
 impl Resource {
-    /// The count of holds after `ops`, and the lowest that it is on the way.
+    /// The count of open buffers after `ops`, and the lowest that it is on the way.
     fn count(self, start: usize, ops: &[Op]) -> (usize, usize) {
         ops.iter().fold((start, start), |(count, lowest), op| {
             let count = match (self, op) {
@@ -282,8 +199,8 @@ impl Resource {
         })
     }
 
-    /// The moves that read under a hold, each with whether it is on a loop that never lets go.
-    fn held_moves(self, program: &Program) -> Vec<(&Move, bool)> {
+    /// The moves that read while a buffer is open, each with whether it is on a loop that never lets go.
+    fn buffered_moves(self, program: &Program) -> Vec<(&Move, bool)> {
         let mut seen: IdVec<StepId, bool> = IdVec::filled(false, program.steps.len());
         let mut unbroken: Relation<StepId> = IdVec::filled(Vec::new(), program.steps.len());
         let mut held = Vec::new();
@@ -295,9 +212,9 @@ impl Resource {
             for next in &program.steps[step].moves {
                 let (reading, lowest_before) = self.count(count, &next.effects.before);
                 let (after, lowest_after) = self.count(reading, &next.effects.after);
-                let keeps_hold = lowest_before.min(lowest_after) > 0;
-                unbroken[step].extend(keeps_hold.then_some(next.to));
-                held.extend((reading > 0).then_some((step, next, keeps_hold)));
+                let stays_open = lowest_before.min(lowest_after) > 0;
+                unbroken[step].extend(stays_open.then_some(next.to));
+                held.extend((reading > 0).then_some((step, next, stays_open)));
                 open.push((next.to, after));
             }
         }
@@ -306,16 +223,17 @@ impl Resource {
             members.into_iter().for_each(|step| component[step] = number);
         }
         let on_loop = |step, next: &Move| component[step] == component[next.to];
-        held.into_iter().map(|(step, next, keeps_hold)| (next, keeps_hold && on_loop(step, next))).collect()
+        held.into_iter().map(|(step, next, stays_open)| (next, stays_open && on_loop(step, next))).collect()
     }
 }
 
 fn endless_states(network: &Network) -> IdVec<StateId, bool> {
-    let mut leads_to: Relation<StateId> = IdVec::filled(Vec::new(), network.states.len());
+    let mut successors: Relation<StateId> = IdVec::filled(Vec::new(), network.states.len());
     for (from, edge) in network.edges() {
-        leads_to[from].extend([edge.to].into_iter().chain(edge.callee().map(|callee| network.start(callee))));
+        successors[from]
+            .extend([edge.to].into_iter().chain(edge.callee().map(|callee| network.start(callee))));
     }
-    reaching_a_cycle(&leads_to)
+    reaching_a_cycle(&successors)
 }
 
 pub fn reaching_a_cycle<I: Id>(relation: &Relation<I>) -> IdVec<I, bool> {

@@ -6,7 +6,7 @@ use crate::base::diagnostic::Span;
 use crate::read::grammar::{Alternative, Grammar, Item, ItemKind, Rule, TokenKind};
 
 /// The outputs of one rule. Those of templates are left out, since they have no place among the items.
-pub struct Leads {
+pub struct ItemOutputs {
     /// For the place of each token and rule, the output just in front of it.
     before: BTreeMap<Span, String>,
     /// For each of the rule's own alternatives, the output at its end.
@@ -15,14 +15,15 @@ pub struct Leads {
     pub has_inner_output: bool,
 }
 
-impl Leads {
+impl ItemOutputs {
     pub fn of(grammar: &Grammar, rule: &Rule) -> Self {
-        let mut leads = Leads { before: BTreeMap::new(), endings: Vec::new(), has_inner_output: false };
+        let mut outputs =
+            ItemOutputs { before: BTreeMap::new(), endings: Vec::new(), has_inner_output: false };
         for alternative in &rule.alternatives {
-            let ending = leads.alternative(grammar, alternative, String::new());
-            leads.endings.push(ending);
+            let ending = outputs.alternative(grammar, alternative, String::new());
+            outputs.endings.push(ending);
         }
-        leads
+        outputs
     }
 
     pub fn before(&self, place: Span) -> &str {
