@@ -2,6 +2,7 @@
 
 pub mod ascent;
 pub mod automaton;
+mod closure;
 pub mod conflict;
 pub mod descent;
 pub mod general;

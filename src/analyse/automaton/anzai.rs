@@ -3,9 +3,15 @@
 //! The engines' automata read input symbols alone. Here output symbols are transitions too, each rule
 //! ends with `[;]`, and left recursion stays as it was written.
 
+use super::build::too_large;
+use super::delay::Delay;
 use super::determinize::{ArcCache, TooLarge, determinize};
+use super::minimise::add_states;
+use super::network::{Edge, Floor, Network, Position, StateId, Symbol};
 use super::nfa::{Nfa, NodeId, NodeKind, Read};
-use super::{Edge, Floor, Keep, Network, Outputs, Position, StateId, Symbol, add_states, delay, too_large};
+use super::op::Keep;
+use super::outputs::Outputs;
+use super::ways::Sharing;
 use crate::base::diagnostic::{Diagnostic, Source, Span};
 use crate::base::id::{Id, IdVec, Interner};
 use crate::read::grammar::{
@@ -33,9 +39,13 @@ pub fn build(source: &Source, grammar: &Grammar) -> Result<Anzai, Diagnostic> {
         let body = lowering.choice(start, &rule.alternatives);
         let end = lowering.output(body, RETURN.to_owned(), Span::new(rule.span.end, rule.span.end));
         lowering.after(end, NodeKind::Accept { alternative: None });
-        let mut program =
-            determinize(&mut lowering.nfa, &mut ArcCache::default(), &mut delay::Delay::new(&effects))
-                .map_err(|TooLarge| too_large(grammar, id))?;
+        let mut program = determinize(
+            &mut lowering.nfa,
+            &mut ArcCache::default(),
+            &mut Delay::new(&effects),
+            Sharing::ByLabel,
+        )
+        .map_err(|TooLarge| too_large(grammar, id))?;
         add_states(&mut network, &mut program, id, Engine::Ll);
         renumber(&mut network, id);
     }

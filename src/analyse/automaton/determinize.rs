@@ -4,13 +4,15 @@
 //! [`super::delay`] keeps what waits in the state itself, which ends only if the wait is bounded.
 //! [`super::trail`] logs it at run time instead.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::HashMap;
 use std::rc::Rc;
 
-use super::network::{Label, Position, StateId};
-use super::nfa::{Arc, ArcEnd, Nfa, NodeId, Read};
+use super::arcs::{Arc, ArcEnd, arcs};
+use super::network::{Position, StateId};
+use super::nfa::{Nfa, NodeId, Read};
 use super::op::{Op, tidy};
 use super::program::{Effects, Leaving, Move, Program, Step, StepId};
+use super::ways::{Candidate, Group, Sharing, group};
 use crate::base::id::{IdVec, Interner};
 
 /// The most states that one rule's automaton may have.
@@ -28,7 +30,7 @@ pub(super) struct Reading {
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(super) struct Subset {
-    /// Sorted by node.
+    /// Sorted by node, or under `%lookahead any` with the one that wins first.
     pub readings: Vec<Reading>,
     /// Moves are on the trail that have not been replayed.
     pub logging: bool,
@@ -71,7 +73,7 @@ pub(super) struct ArcCache {
 
 impl ArcCache {
     pub fn from(&mut self, nfa: &Nfa, node: NodeId) -> Rc<[Arc]> {
-        self.arcs.entry(node).or_insert_with(|| nfa.arcs(node).into()).clone()
+        self.arcs.entry(node).or_insert_with(|| arcs(nfa, node).into()).clone()
     }
 }
 
@@ -79,7 +81,14 @@ pub(super) fn determinize(
     nfa: &mut Nfa,
     cache: &mut ArcCache,
     waiting: &mut impl Waiting,
+    sharing: Sharing,
 ) -> Result<Program, TooLarge> {
+    let most_states = match sharing {
+        Sharing::ByLabel => MOST_STATES,
+        // Each state becomes code, and looking ahead can do their work.
+        Sharing::InOrder(..) => MOST_STATES.min(256 + 2 * nfa.nodes.len()),
+        Sharing::None => usize::MAX,
+    };
     let (entry, start) = nfa.run_on(Nfa::START);
     let mut subsets: Interner<StepId, Subset> = Interner::default();
     subsets.intern(Subset { readings: vec![Reading { node: start, pending: Vec::new() }], logging: false });
@@ -87,7 +96,7 @@ pub(super) fn determinize(
     let mut undecided = Vec::new();
     let mut work = 0;
     while let Some(subset) = subsets.get(steps.len()).cloned() {
-        if subsets.len() > MOST_STATES || !waiting.may_go_on(subsets.len()) {
+        if subsets.len() > most_states || !waiting.may_go_on(subsets.len()) {
             return Err(TooLarge);
         }
         let mut arcs = Vec::new();
@@ -102,20 +111,22 @@ pub(super) fn determinize(
             arcs.push(own);
         }
         let mut step = Step { state: StateId(0), moves: Vec::new(), exit: None };
-        for (label, rivals) in by_label(&arcs) {
-            let winners = winners(&rivals, &mut cache.converged);
-            let rank = rivals.iter().map(|(_, arc)| arc.rank).max().unwrap_or_default();
+        let candidates =
+            arcs.iter().enumerate().flat_map(|(source, own)| own.iter().map(move |arc| (source, arc)));
+        for Group { label, order, arcs, winners, has_tie } in group(nfa, candidates.collect(), sharing) {
+            cache.converged |= has_tie;
+            let rank = arcs.iter().map(|(_, arc)| arc.rank).max().unwrap_or_default();
             let Some(label) = label else {
                 let (source, arc) = winners[0];
                 let ops = tidy(waiting.settle(&subset, source).into_iter().chain(arc.before.iter().cloned()));
                 let alternative = if let ArcEnd::Exit { alternative } = arc.end { alternative } else { None };
-                step.exit = Some(Leaving { ops, rank, alternative });
+                step.exit = Some(Leaving { ops, rank, order, alternative });
                 continue;
             };
             let taken: Vec<Taken> = winners.into_iter().filter_map(taken).collect();
             let advance = waiting.advance(nfa, &subset, &taken).ok_or(TooLarge)?;
             let places: Vec<_> =
-                rivals.into_iter().filter_map(self::taken).map(|taken| taken.read.place).collect();
+                arcs.into_iter().filter_map(self::taken).map(|taken| taken.read.place).collect();
             if advance.undecided {
                 undecided.push(places[0]);
             }
@@ -123,7 +134,7 @@ pub(super) fn determinize(
             let effects = Effects { before: tidy(before), keep, after: tidy(after) };
             let to = subsets.intern(advance.to);
             let position = taken.iter().map(|taken| taken.read.position).max().unwrap_or(Position::Inner);
-            step.moves.push(Move { label, effects, to, rank, position, places });
+            step.moves.push(Move { label, effects, to, rank, order, position, places });
         }
         steps.push(step);
     }
@@ -136,31 +147,11 @@ pub(super) fn determinize(
         steps,
         trail: None,
         undecided,
+        cycle: Vec::new(),
     })
 }
 
-fn by_label(arcs: &[Rc<[Arc]>]) -> BTreeMap<Option<Label>, Vec<(usize, &Arc)>> {
-    let mut groups: BTreeMap<_, Vec<_>> = BTreeMap::new();
-    for (source, arcs) in arcs.iter().enumerate() {
-        arcs.iter().for_each(|arc| groups.entry(arc.label()).or_default().push((source, arc)));
-    }
-    groups
-}
-
-/// One arc for each node that is reached: the most preferred, or else the first.
-fn winners<'a>(rivals: &[(usize, &'a Arc)], converged: &mut bool) -> Vec<(usize, &'a Arc)> {
-    let mut winners: BTreeMap<Option<NodeId>, (usize, &Arc)> = BTreeMap::new();
-    for &(source, arc) in rivals {
-        let winner = winners.entry(arc.target()).or_insert((source, arc));
-        if arc.rank > winner.1.rank {
-            *winner = (source, arc);
-        }
-        *converged |= arc.rank == winner.1.rank && !(source == winner.0 && std::ptr::eq(arc, winner.1));
-    }
-    winners.into_values().collect()
-}
-
-fn taken((source, arc): (usize, &Arc)) -> Option<Taken<'_>> {
+fn taken((source, arc): Candidate<'_>) -> Option<Taken<'_>> {
     match &arc.end {
         ArcEnd::Read { read, after, to, .. } => {
             Some(Taken { source, before: &arc.before, read: *read, after, to: *to })

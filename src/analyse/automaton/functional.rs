@@ -5,11 +5,13 @@
 
 use std::collections::{HashMap, VecDeque};
 
+use super::arcs::{Arc, ArcEnd, Letter, letters};
 use super::determinize::{ArcCache, TooLarge};
 use super::network::Symbol;
-use super::nfa::{Arc, ArcEnd, Letter, Nfa, NodeId, letters};
+use super::nfa::{Nfa, NodeId};
 use super::op::{Keep, Op};
 use super::outputs::Outputs;
+use super::ways::without_floor;
 use crate::base::diagnostic::Span;
 use crate::read::grammar::{Grammar, LetterCase, RuleId, TokenKind};
 
@@ -60,7 +62,9 @@ fn can_be_caught_up(letter: &Letter) -> bool {
 }
 
 /// The letters of effects that have no symbol between them, so that an echo within them is of nothing.
-fn letters_between_symbols(mut ops: &[Op]) -> Vec<Letter> {
+fn letters_between_symbols(nfa: &Nfa, ops: &[Op]) -> Vec<Letter> {
+    let ops: Vec<&Op> = ops.iter().filter(|op| !nfa.is_for_the_tree(op)).collect();
+    let mut ops = &ops[..];
     let mut all = Vec::new();
     loop {
         ops = match ops {
@@ -88,11 +92,15 @@ impl Search<'_> {
         while next < pairs.len() {
             let [left, right] = pairs[next].nodes.map(|node| self.cache.from(self.nfa, node));
             let mut rights: HashMap<_, Vec<&Arc>> = HashMap::new();
-            right.iter().for_each(|arc| rights.entry(arc.label()).or_default().push(arc));
+            right.iter().for_each(|arc| rights.entry(arc.label().map(without_floor)).or_default().push(arc));
             // Exits first: what is read later may drop the output that differs.
             let (exits, reads): (Vec<&Arc>, Vec<&Arc>) = left.iter().partition(|arc| arc.label().is_none());
             for (one, other) in exits.into_iter().chain(reads).flat_map(|one| {
-                rights.get(&one.label()).into_iter().flatten().map(move |other| (one, *other))
+                rights
+                    .get(&one.label().map(without_floor))
+                    .into_iter()
+                    .flatten()
+                    .map(move |other| (one, *other))
             }) {
                 let meet = one.target() == other.target();
                 if meet && one.rank != other.rank {
@@ -104,7 +112,7 @@ impl Search<'_> {
                     return Err(TooLarge);
                 }
                 let differ = meet && lag != Lag::Ahead(Vec::new(), Vec::new());
-                let (ArcEnd::Read { read, to, .. }, ArcEnd::Read { read: rival, to: rival_to, .. }) =
+                let (ArcEnd::Read { read, to, .. }, ArcEnd::Read { read: twin, to: twin_to, .. }) =
                     (&one.end, &other.end)
                 else {
                     if differ {
@@ -113,9 +121,9 @@ impl Search<'_> {
                     continue;
                 };
                 let pair = Pair {
-                    nodes: [*to, *rival_to],
+                    nodes: [*to, *twin_to],
                     lag,
-                    came_by: Some((next, read.symbol, [read.place, rival.place])),
+                    came_by: Some((next, read.symbol, [read.place, twin.place])),
                 };
                 // Of two different lags one must be left over, so a third shows nothing new.
                 let earlier = seen.entry(pair.nodes).or_default();
@@ -146,7 +154,7 @@ impl Search<'_> {
     }
 
     fn letters(&self, arc: &Arc) -> Vec<Letter> {
-        let mut all = letters_between_symbols(&arc.before);
+        let mut all = letters_between_symbols(self.nfa, &arc.before);
         let ArcEnd::Read { read, after, .. } = &arc.end else { return all };
         let echo_is_plain_text =
             self.grammar.letter_case == LetterCase::Exact && self.grammar.separator.is_none();
@@ -163,7 +171,7 @@ impl Search<'_> {
             Some(text) => all.extend(text.chars().map(Letter::Character)),
             None => all.push(Letter::Symbol(read.keep)),
         }
-        all.extend(letters_between_symbols(after));
+        all.extend(letters_between_symbols(self.nfa, after));
         all
     }
 

@@ -10,6 +10,9 @@ ids! {
     StateId,
     /// One of a state's ways on: an edge by its index, or the exit after the last edge.
     Way,
+    /// A way's place among those of its state under `%lookahead any`: of two readings, the one that takes
+    /// the lesser wins. Without that setting all are 0.
+    Order,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -22,7 +25,7 @@ pub struct Network {
 #[derive(Clone, Debug)]
 pub struct State {
     pub rule: RuleId,
-    /// Sorted by label.
+    /// Sorted by label. Only under `%lookahead any` can two have the same.
     pub edges: Vec<Edge>,
     pub exit: Option<Exit>,
 }
@@ -32,6 +35,7 @@ pub struct Edge {
     pub label: Label,
     pub to: StateId,
     pub rank: Rank,
+    pub order: Order,
     pub position: Position,
     /// The items that it stands for.
     pub places: Vec<Span>,
@@ -40,6 +44,7 @@ pub struct Edge {
 #[derive(Clone, Debug)]
 pub struct Exit {
     pub rank: Rank,
+    pub order: Order,
     /// Which of the rule's alternatives ends here. Only the bottom-up engine keeps them apart.
     pub alternative: Option<usize>,
 }
@@ -131,6 +136,14 @@ impl State {
     pub fn rank(&self, way: Way) -> Rank {
         self.edge(way).map(|edge| edge.rank).or(self.exit.as_ref().map(|exit| exit.rank)).unwrap_or_default()
     }
+
+    #[allow(dead_code)]
+    pub fn order(&self, way: Way) -> Order {
+        self.edge(way)
+            .map(|edge| edge.order)
+            .or(self.exit.as_ref().map(|exit| exit.order))
+            .unwrap_or(Order(0))
+    }
 }
 
 impl Network {
@@ -144,6 +157,19 @@ impl Network {
 
     pub fn edges(&self) -> impl Iterator<Item = (StateId, &Edge)> {
         self.states.entries().flat_map(|(id, state)| state.edges.iter().map(move |edge| (id, edge)))
+    }
+
+    pub fn rules_called_from(&self, starts: &[RuleId]) -> IdVec<RuleId, bool> {
+        let mut called: IdVec<RuleId, bool> = IdVec::filled(false, self.rules.len());
+        let mut open = starts.to_vec();
+        while let Some(rule) = open.pop() {
+            if !std::mem::replace(&mut called[rule], true) {
+                open.extend(
+                    self.states_of(rule).flat_map(|state| &self.states[state].edges).filter_map(Edge::callee),
+                );
+            }
+        }
+        called
     }
 
     /// For each rule, the edges that call it, with the states that they leave.

@@ -1,17 +1,11 @@
-//! A rule as a nondeterministic automaton with its effects in place, and the arcs between its reads.
+//! A rule as a nondeterministic automaton with its effects in place.
 
-use std::collections::HashMap;
-
-use super::network::{Gate, Label, Position, Rank, Symbol};
+use super::network::{Gate, Position, Symbol};
 use super::op::{Keep, Op, Slot, SlotInfo, SlotKind};
 use crate::base::diagnostic::Span;
-use crate::base::id::{IdVec, Interner, ids};
+use crate::base::id::{IdVec, ids};
 
-ids! {
-    NodeId,
-    /// A sequence of letters.
-    WordId,
-}
+ids!(NodeId);
 
 #[derive(Clone, Debug, Default)]
 pub struct Nfa {
@@ -20,6 +14,9 @@ pub struct Nfa {
     pub slots: IdVec<Slot, SlotInfo>,
     /// Where a typed rule leaves its value.
     pub result: Option<Slot>,
+    /// The spans that only the tree's nodes need.
+    pub node_spans: Vec<Slot>,
+    pub has_preferences: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -49,86 +46,9 @@ pub struct Read {
     pub place: Span,
 }
 
-/// One way from a node to the next symbol and past it, or to the rule's end.
-#[derive(Clone, Debug)]
-pub struct Arc {
-    pub before: Vec<Op>,
-    pub rank: Rank,
-    pub end: ArcEnd,
-}
-
-#[derive(Clone, Debug)]
-pub enum ArcEnd {
-    Read { label: Label, read: Read, after: Vec<Op>, to: NodeId },
-    Exit { alternative: Option<usize> },
-}
-
-/// What an effect adds to the result. Two paths with the same letters give the same result.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub enum Letter {
-    Character(char),
-    Effect(Op),
-    /// The output or the value of the symbol being read.
-    Symbol(Keep),
-}
-
-impl Arc {
-    /// `None` for an exit.
-    pub fn label(&self) -> Option<Label> {
-        match self.end {
-            ArcEnd::Read { label, .. } => Some(label),
-            ArcEnd::Exit { .. } => None,
-        }
-    }
-
-    pub fn target(&self) -> Option<NodeId> {
-        match self.end {
-            ArcEnd::Read { to, .. } => Some(to),
-            ArcEnd::Exit { .. } => None,
-        }
-    }
-}
-
-pub fn letters(op: &Op) -> Vec<Letter> {
-    match op {
-        Op::Write(text) => text.chars().map(Letter::Character).collect(),
-        _ => vec![Letter::Effect(op.clone())],
-    }
-}
-
-/// A path of the search for arcs.
-#[derive(Clone, Copy)]
-struct Path {
-    node: NodeId,
-    gate: Option<Gate>,
-    touched: u16,
-    word: Option<WordId>,
-    /// Index of the last effect in the search's list of (earlier effect, node).
-    last_op: Option<usize>,
-}
-
-/// The paths by which the search has come to one node.
-#[derive(Default)]
-struct Visits {
-    touched: u16,
-    words: Vec<Option<WordId>>,
-    upgrades: u8,
-}
-
-impl Visits {
-    /// Two different results are enough to show an ambiguity, which also ends the walk round a cycle.
-    fn admit(&mut self, path: &Path) -> bool {
-        const MOST_UPGRADES: u8 = 8;
-        if self.words.is_empty() || (path.touched > self.touched && self.upgrades < MOST_UPGRADES) {
-            *self = Visits { touched: path.touched, words: vec![path.word], upgrades: self.upgrades + 1 };
-            return true;
-        }
-        let differs =
-            path.touched == self.touched && self.words.len() < 2 && !self.words.contains(&path.word);
-        if differs {
-            self.words.push(path.word);
-        }
-        differs
+impl Node {
+    pub fn symbol(&self) -> Option<Symbol> {
+        if let NodeKind::Read(read) = self.kind { Some(read.symbol) } else { None }
     }
 }
 
@@ -136,6 +56,7 @@ impl Nfa {
     pub const START: NodeId = NodeId(0);
 
     pub fn add(&mut self, kind: NodeKind, preference: u16) -> NodeId {
+        self.has_preferences |= matches!(kind, NodeKind::EnterPreferred);
         self.nodes.push(Node { kind, next: Vec::new(), preference })
     }
 
@@ -143,8 +64,36 @@ impl Nfa {
         self.nodes[from].next.push(to);
     }
 
+    /// Continues from a node with one node after the other, and gives the last.
+    pub fn chain(&mut self, from: NodeId, kinds: impl IntoIterator<Item = NodeKind>) -> NodeId {
+        kinds.into_iter().fold(from, |last, kind| {
+            let node = self.add(kind, self.nodes[from].preference);
+            self.link(last, node);
+            node
+        })
+    }
+
     pub fn add_slot(&mut self, name: &str, kind: SlotKind) -> Slot {
         self.slots.push(SlotInfo { name: name.to_owned(), kind })
+    }
+
+    /// The span for the node of a rule that is written out within `depth` others.
+    pub fn node_span(&mut self, depth: usize) -> Slot {
+        while self.node_spans.len() <= depth {
+            let span = self.add_slot("node", SlotKind::Span);
+            self.node_spans.push(span);
+        }
+        self.node_spans[depth]
+    }
+
+    /// Such an effect is no part of a translation, so two readings may differ in it.
+    pub fn is_for_the_tree(&self, op: &Op) -> bool {
+        match op {
+            Op::MarkStart(span) | Op::MarkEnd(span) | Op::StartFrom { span, .. } => {
+                self.node_spans.contains(span)
+            }
+            _ => false,
+        }
     }
 
     /// The effects that follow `node` whatever comes next, and the node at which that certainty ends.
@@ -161,60 +110,6 @@ impl Nfa {
             node = next;
         }
         (ops, node)
-    }
-
-    /// All arcs from `node`, in the order of the spec.
-    pub fn arcs(&self, node: NodeId) -> Vec<Arc> {
-        let mut arcs = Vec::new();
-        let mut words: Interner<WordId, (Option<WordId>, Letter)> = Interner::default();
-        let mut trail: Vec<(Option<usize>, &Op)> = Vec::new();
-        let mut visits: HashMap<(NodeId, Option<Gate>), Visits> = HashMap::new();
-        let touched = self.nodes[node].preference;
-        let mut paths = vec![Path { node, gate: None, touched, word: None, last_op: None }];
-        while let Some(mut path) = paths.pop() {
-            if !visits.entry((path.node, path.gate)).or_default().admit(&path) {
-                continue;
-            }
-            let node = &self.nodes[path.node];
-            let end = match &node.kind {
-                &NodeKind::Read(read) => {
-                    let (after, to) = self.run_on(node.next[0]);
-                    Some(ArcEnd::Read {
-                        label: Label { symbol: read.symbol, gate: path.gate },
-                        read,
-                        after,
-                        to,
-                    })
-                }
-                &NodeKind::Accept { alternative } => Some(ArcEnd::Exit { alternative }),
-                NodeKind::Op(op) => {
-                    path.word = letters(op)
-                        .into_iter()
-                        .fold(path.word, |word, letter| Some(words.intern((word, letter))));
-                    trail.push((path.last_op, op));
-                    path.last_op = Some(trail.len() - 1);
-                    None
-                }
-                NodeKind::EnterPreferred => {
-                    path.touched = path.touched.saturating_add(1);
-                    None
-                }
-                &NodeKind::Gate(gate) => {
-                    path.gate = Some(gate);
-                    None
-                }
-                NodeKind::Empty | NodeKind::LeavePreferred => None,
-            };
-            let Some(end) = end else {
-                paths.extend(node.next.iter().rev().map(|&node| Path { node, ..path }));
-                continue;
-            };
-            let backwards = std::iter::successors(path.last_op, |&at| trail[at].0);
-            let mut before: Vec<Op> = backwards.map(|at| trail[at].1.clone()).collect();
-            before.reverse();
-            arcs.push(Arc { before, rank: Rank { touched: path.touched, inside: node.preference }, end });
-        }
-        arcs
     }
 
     /// Marks the arguments that later code needs too.

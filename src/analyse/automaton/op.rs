@@ -181,6 +181,11 @@ impl Made {
 }
 
 impl Op {
+    /// Ends a span, and makes it a node of the tree.
+    pub fn node(_rule: RuleId, span: Slot) -> [Op; 1] {
+        [Op::MarkEnd(span)]
+    }
+
     /// Whether it matters if a rule's output comes before this or after it.
     pub fn touches_output(&self) -> bool {
         match self {
@@ -198,7 +203,9 @@ impl Op {
                 vec![slot]
             }
             Op::AppendFiltered(slot, _) | Op::Reverse(slot) | Op::NodeEnd(slot) => vec![slot],
-            Op::StartFrom { noted: slot, .. } | Op::Move { from: slot, .. } => vec![slot],
+            Op::StartFrom { noted: slot, .. } | Op::Move { from: slot, .. } => {
+                vec![slot]
+            }
             Op::EndFrom { span, noted } => vec![span, noted],
             Op::Push { list, from } => vec![list, from],
             Op::Make { value, .. } => value.source().into_iter().collect(),

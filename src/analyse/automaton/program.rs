@@ -1,9 +1,10 @@
 //! A rule as a deterministic automaton with its effects on the moves.
 
-use super::network::{Label, Position, Rank, StateId};
+use super::network::{Label, Order, Position, Rank, StateId};
 use super::op::{BlockId, Keep, LogId, LogSlots, Op, Slot, SlotInfo};
 use crate::base::diagnostic::Span;
 use crate::base::id::{IdVec, ids};
+use crate::read::grammar::RuleId;
 
 ids! {
     /// A state of a program. Several may stand for one state of the network, with different output pending.
@@ -20,6 +21,9 @@ pub struct Program {
     pub trail: Option<Trail>,
     /// The items that are read before the output is decided.
     pub undecided: Vec<Span>,
+    /// The other rules of its left-recursive cycle. With any, [`Op::node`] makes the nodes of the rounds.
+    #[allow(dead_code)]
+    pub cycle: Vec<RuleId>,
 }
 
 #[derive(Clone, Debug)]
@@ -36,6 +40,7 @@ pub struct Move {
     pub effects: Effects,
     pub to: StepId,
     pub rank: Rank,
+    pub order: Order,
     pub position: Position,
     pub places: Vec<Span>,
 }
@@ -51,6 +56,7 @@ pub struct Effects {
 pub struct Leaving {
     pub ops: Vec<Op>,
     pub rank: Rank,
+    pub order: Order,
     pub alternative: Option<usize>,
 }
 

@@ -1,107 +1,94 @@
-//! Joins a rule's alternatives, and turns those that begin with the rule itself into a loop.
+//! Joins a rule's alternatives, and turns left recursion into a loop.
 //!
 //! `A = A α | β` becomes `β α*`. What the user wrote before the leading `A` runs at the head of each
 //! round, with the rule's output and value so far standing in for the call.
+//!
+//! Rules that begin with each other share one such loop: the left-corner transformation. The automaton
+//! starts with a `β` of any of them, and each has a node where it is complete, from which the rounds of
+//! those that begin with it go on. Only the rule that was called may end there.
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::{BTreeMap, BTreeSet};
 
-use super::lower::{Lowering, Voice};
-use super::network::{Floor, Gate, Position, Symbol};
+use super::lowering::{Allowance, Facts, Lowering, Writes};
+use super::network::{Gate, Symbol};
 use super::nfa::{Nfa, NodeId, NodeKind};
 use super::op::{Op, Slot, SlotKind};
-use super::outputs::Outputs;
-use crate::read::grammar::{
-    Alternative, Associativity, Engine, Grammar, Item, ItemKind, Level, RuleId, Times,
-};
+use super::operands::Operators;
+use super::prefix::{Paths, Prefix, without_empty_paths};
+use crate::read::grammar::{Engine, Grammar, Level, Prediction, RuleId};
 
-/// One of the rule's alternatives, not yet joined to the others.
+/// A rule whose alternatives are in the automaton.
+struct Member {
+    branches: Vec<Branch>,
+    value: Option<Slot>,
+    /// Where its alternatives end, and it is the beginning of another round or of nothing more.
+    complete: NodeId,
+}
+
+/// An alternative, not yet joined to the others.
+#[derive(Clone, Copy)]
 struct Branch {
     entry: NodeId,
     end: NodeId,
     level: Option<Level>,
 }
 
-pub(super) fn lower_rule(grammar: &Grammar, outputs: &Outputs, rule: RuleId) -> Nfa {
-    let alternatives = &grammar.rules[rule].alternatives;
-    let operators: BTreeSet<Level> = alternatives
-        .iter()
-        .filter(|alternative| !edge_calls(alternative, rule, End::Front).is_empty())
-        .filter_map(|alternative| alternative.level)
-        .collect();
-    let mut lowering = Lowering::new(grammar, outputs, rule);
-    let mut branches = Vec::new();
-    for alternative in alternatives {
-        let level = alternative.level.filter(|_| grammar.engine == Engine::Ll && !operators.is_empty());
-        let (position, floor) = match level {
-            Some(level) => (Position::Operand, floor(grammar, level, &operators)),
-            None => (Position::Inner, Floor::NONE),
-        };
-        lowering.last_calls = (edge_calls(alternative, rule, End::Back), position, floor);
-        let entry = lowering.nfa.add(NodeKind::Empty, 0);
-        lowering.at = entry;
-        lowering.alternative(alternative, Voice::Normal, lowering.nfa.result);
-        branches.push(Branch { entry, end: lowering.node(NodeKind::Empty), level });
+/// `cycle` holds the rules that begin with each other, `rule` among them.
+pub(super) fn lower_rule(facts: &Facts, rule: RuleId, cycle: &[RuleId], allowance: &mut Allowance) -> Nfa {
+    let grammar = facts.grammar;
+    let mut lowering = Lowering::new(facts, *allowance);
+    let values: Vec<Option<Slot>> = cycle.iter().map(|&member| lowering.slot_for_value_of(member)).collect();
+    let has_floor = Operators::of(grammar, rule).has_operands();
+    let mut members = BTreeMap::new();
+    for (&member, value) in cycle.iter().zip(values) {
+        let mut branches = branches(&mut lowering, member, value);
+        // The floor that this rule is called with says nothing of another's operators.
+        branches.iter_mut().filter(|_| has_floor && member != rule).for_each(|branch| branch.level = None);
+        members.insert(member, Member { branches, value, complete: lowering.nfa.add(NodeKind::Empty, 0) });
     }
-    let mut nfa = lowering.finish();
+    *allowance = lowering.allowance;
+    let mut nfa = lowering.nfa;
+    nfa.result = members[&rule].value;
+    nfa.mark_lent_arguments();
     match grammar.engine {
-        Engine::Ll => Joining::new(&mut nfa, rule).join(grammar, &branches),
+        Engine::Ll => Joining::new(grammar, &mut nfa, rule, &members).join(),
         Engine::Lr => {
-            for (number, branch) in branches.iter().enumerate() {
-                let accept = nfa.add(NodeKind::Accept { alternative: Some(number) }, 0);
+            for (number, branch) in members[&rule].branches.iter().enumerate() {
                 nfa.link(Nfa::START, branch.entry);
-                nfa.link(branch.end, accept);
+                nfa.chain(branch.end, [NodeKind::Accept { alternative: Some(number) }]);
             }
         }
     }
     nfa
 }
 
-/// Floors that admit the same operators are made equal, so that their calls can share a prefix.
-fn floor(grammar: &Grammar, level: Level, operators: &BTreeSet<Level>) -> Floor {
-    let associativity = grammar.levels[level];
-    let threshold = Level(level.0 + u32::from(associativity != Associativity::Right));
-    Floor {
-        lowest: operators.range(..threshold).next_back().map_or(Level(0), |refused| Level(refused.0 + 1)),
-        bars: Some(level).filter(|level| associativity == Associativity::None && operators.contains(level)),
-    }
-}
-
-#[derive(Clone, Copy)]
-enum End {
-    Front,
-    Back,
-}
-
-/// The calls of `rule` that can be the alternative's first symbol, or that must be its last.
-fn edge_calls(alternative: &Alternative, rule: RuleId, end: End) -> Vec<&Item> {
-    fn within(item: &Item, rule: RuleId, end: End) -> Vec<&Item> {
-        match &item.kind {
-            ItemKind::Rule(callee) if *callee == rule => vec![item],
-            ItemKind::Echo(item) | ItemKind::Bind(_, item) => within(item, rule, end),
-            ItemKind::Repeat { item, times, .. }
-                if *times == Times::AtMostOnce || matches!(end, End::Front) =>
-            {
-                within(item, rule, end)
-            }
-            ItemKind::Group(alternatives) => {
-                alternatives.iter().flat_map(|inner| edge_calls(inner, rule, end)).collect()
-            }
-            _ => Vec::new(),
-        }
-    }
-    let mut symbols = alternative.items.iter().filter(|item| !matches!(item.kind, ItemKind::Output(_)));
-    let outermost = match end {
-        End::Front => symbols.next(),
-        End::Back => symbols.rfind(|item| !matches!(item.kind, ItemKind::Action(_))),
+fn branches(lowering: &mut Lowering, rule: RuleId, value: Option<Slot>) -> Vec<Branch> {
+    let operators = Operators::of(lowering.grammar, rule);
+    lowering.enclosing_rules = vec![rule];
+    let alternatives = lowering.grammar.rules[rule].alternatives.iter();
+    let branch = |alternative| {
+        lowering.last_calls = operators.last_calls(alternative);
+        let entry = lowering.nfa.add(NodeKind::Empty, 0);
+        lowering.at = entry;
+        lowering.alternative(alternative, Writes::Outputs, value);
+        Branch { entry, end: lowering.node(NodeKind::Empty), level: operators.level(alternative) }
     };
-    outermost.map_or(Vec::new(), |item| within(item, rule, end))
+    alternatives.map(branch).collect()
+}
+
+/// What is left to do in joining the members.
+enum Task {
+    Visit(RuleId),
+    Join(RuleId, Branch, Prefix),
 }
 
 struct Joining<'a> {
+    grammar: &'a Grammar,
     nfa: &'a mut Nfa,
     rule: RuleId,
-    /// Where every alternative ends, and the rule ends or goes another round.
-    again: NodeId,
+    members: &'a BTreeMap<RuleId, Member>,
+    /// Before the alternatives that begin with no member.
+    fork: NodeId,
     /// The capture of all that the rule writes, where a round must put something before it.
     so_far: Option<Slot>,
     /// That output, at the head of a round.
@@ -112,139 +99,144 @@ struct Joining<'a> {
 }
 
 impl<'a> Joining<'a> {
-    fn new(nfa: &'a mut Nfa, rule: RuleId) -> Self {
-        let again = nfa.add(NodeKind::Empty, 0);
-        Joining { nfa, rule, again, so_far: None, earlier: None, start: None, pinned: false }
+    fn new(
+        grammar: &'a Grammar,
+        nfa: &'a mut Nfa,
+        rule: RuleId,
+        members: &'a BTreeMap<RuleId, Member>,
+    ) -> Self {
+        let fork = nfa.add(NodeKind::Empty, 0);
+        Joining { grammar, nfa, rule, members, fork, so_far: None, earlier: None, start: None, pinned: false }
     }
 
-    fn join(mut self, grammar: &Grammar, branches: &[Branch]) {
-        let (fork, again) = (self.nfa.add(NodeKind::Empty, 0), self.again);
-        for branch in branches {
-            self.nfa.link(branch.end, again);
-            let prefix = self.prefix(branch.entry);
-            let leads = self.reaching(&prefix, |node| self.is_own_call(node));
-            if leads.is_empty() {
-                self.nfa.link(fork, branch.entry);
-                continue;
+    /// Takes the alternatives in the order in which a descent from the rule would meet them.
+    fn join(mut self) {
+        let mut visited = BTreeSet::new();
+        let mut tasks = vec![Task::Visit(self.rule)];
+        while let Some(task) = tasks.pop() {
+            match task {
+                Task::Visit(member) if visited.insert(member) => self.visit(member, &mut tasks),
+                Task::Visit(_) => {}
+                Task::Join(member, branch, prefix) => self.join_branch(member, branch, &prefix),
             }
-            let others = self.reaching(&prefix, |node| !self.is_own_call(node) && !self.reads_nothing(node));
-            if let Some(entry) = self.copy(&others, branch.entry, |_, kind| vec![kind]) {
-                self.nfa.link(fork, entry);
-            }
-            let gate = branch.level.map(Gate::Operator).or(grammar.tree.map(|_| Gate::Open));
-            let head = self.chain(again, [gate.map_or(NodeKind::Empty, NodeKind::Gate)]);
-            self.round(head, &leads, branch.entry);
         }
         let pin = |op| self.pinned.then_some(op);
         let opening = [self.start.map(Op::MarkStart), pin(Op::Pin), self.so_far.map(Op::Open)];
         let closing = [self.so_far.map(Op::Merge), self.so_far.map(|_| Op::Release), pin(Op::Unpin)];
-        let opened = self.chain(Nfa::START, opening.into_iter().flatten().map(NodeKind::Op));
-        self.nfa.link(opened, fork);
+        let opened = self.nfa.chain(Nfa::START, opening.into_iter().flatten().map(NodeKind::Op));
+        self.nfa.link(opened, self.fork);
         let accept = NodeKind::Accept { alternative: None };
-        self.chain(again, closing.into_iter().flatten().map(NodeKind::Op).chain([accept]));
+        let closing = closing.into_iter().flatten().map(NodeKind::Op).chain([accept]);
+        self.nfa.chain(self.members[&self.rule].complete, closing);
     }
 
-    /// Continues from `head` with the paths that lead to the rule's call to itself, and on past it.
-    fn round(&mut self, mut head: NodeId, leads: &BTreeSet<NodeId>, entry: NodeId) {
-        let lead_ops = || {
-            leads.iter().filter_map(|&node| {
-                if let NodeKind::Op(op) = &self.nfa.nodes[node].kind { Some(op) } else { None }
-            })
+    fn visit(&mut self, member: RuleId, tasks: &mut Vec<Task>) {
+        let Member { branches, complete, .. } = &self.members[&member];
+        let ending = self.nfa.add(NodeKind::Empty, 0);
+        // The rule that was called gets its last node as any rule does.
+        let ended = if member == self.rule { ending } else { self.tree_node(ending, member) };
+        self.nfa.link(ended, *complete);
+        for &branch in branches.iter().rev() {
+            self.nfa.link(branch.end, ending);
+            let prefix =
+                Prefix::new(self.nfa, branch.entry, branch.end, |symbol| matches!(symbol, Symbol::Guard(_)));
+            let corners = self.left_corners(&prefix);
+            tasks.push(Task::Join(member, branch, prefix));
+            tasks.extend(corners.into_iter().rev().map(Task::Visit));
+        }
+    }
+
+    fn join_branch(&mut self, member: RuleId, branch: Branch, prefix: &Prefix) {
+        let corners = self.left_corners(prefix);
+        if corners.is_empty() {
+            return self.nfa.link(self.fork, branch.entry);
+        }
+        if let Some(others) = prefix.paths_to(|end| self.member_called_at(end).is_none()) {
+            let entry = others.copy(self.nfa, |kind| vec![kind]);
+            self.nfa.link(self.fork, entry);
+        }
+        for corner in corners {
+            let Some(paths) = prefix.paths_to(|end| self.member_called_at(end) == Some(corner)) else {
+                continue;
+            };
+            let head = self.nfa.add(NodeKind::Empty, 0);
+            let gated = self.open_round(head, corner, branch.level.filter(|_| corner == member));
+            self.round(gated, corner, &paths);
+            let head = match self.grammar.prediction {
+                Prediction::Any if corner == member => without_empty_paths(self.nfa, head, branch.end),
+                _ => Some(head),
+            };
+            self.nfa.nodes[self.members[&corner].complete].next.extend(head);
+        }
+    }
+
+    /// Makes a node of all that has been read, and checks the operator's level.
+    fn open_round(&mut self, head: NodeId, corner: RuleId, level: Option<Level>) -> NodeId {
+        if self.members.len() == 1 {
+            let gate = level.map(Gate::Operator).or(self.grammar.tree.map(|_| Gate::Open));
+            return self.nfa.chain(head, gate.map(NodeKind::Gate));
+        }
+        let head = if corner == self.rule { self.tree_node(head, corner) } else { head };
+        self.nfa.chain(head, level.map(Gate::Operator).map(NodeKind::Gate))
+    }
+
+    fn tree_node(&mut self, from: NodeId, member: RuleId) -> NodeId {
+        if self.grammar.tree.is_none() {
+            return from;
+        }
+        let start = self.start();
+        self.nfa.chain(from, Op::node(member, start).map(NodeKind::Op))
+    }
+
+    /// Continues from `head` with the paths that lead to a call of `corner`, and on past it.
+    fn round(&mut self, head: NodeId, corner: RuleId, paths: &Paths) {
+        let any_op = |test: fn(&Op) -> bool| {
+            paths.nodes.iter().any(|&node| matches!(&self.nfa.nodes[node].kind, NodeKind::Op(op) if test(op)))
         };
-        let writes_first = lead_ops().any(Op::touches_output);
-        self.pinned |= lead_ops().any(|op| *op == Op::Pin);
+        self.pinned |= any_op(|op| *op == Op::Pin);
+        let (writes_first, needs_start) =
+            (any_op(Op::touches_output), any_op(|op| matches!(op, Op::MarkStart(_))));
         let earlier = writes_first
             .then(|| *self.earlier.get_or_insert_with(|| self.nfa.add_slot("earlier", SlotKind::Piece)));
-        if let Some(earlier) = earlier {
+        if writes_first {
             self.so_far.get_or_insert_with(|| self.nfa.add_slot("outer", SlotKind::Piece));
-            head = self.chain(head, [NodeKind::Op(Op::Cut(earlier))]);
         }
-        let copy = self.copy(leads, entry, |this, kind| match kind {
-            NodeKind::Op(Op::MarkStart(span)) => {
-                let noted = *this.start.get_or_insert_with(|| this.nfa.add_slot("start", SlotKind::Span));
+        let (start, value) = (needs_start.then(|| self.start()), self.members[&corner].value);
+        let copy = paths.copy(self.nfa, |kind| match (kind, start) {
+            (NodeKind::Op(Op::MarkStart(span)), Some(noted)) => {
                 vec![NodeKind::Op(Op::StartFrom { span, noted })]
             }
-            NodeKind::Op(Op::MarkEnd(_)) => vec![NodeKind::Empty],
-            NodeKind::Read(read) if matches!(read.symbol, Symbol::Rule(..)) => {
+            (NodeKind::Op(Op::MarkEnd(_)), _) => Vec::new(),
+            (NodeKind::Read(read), _) if matches!(read.symbol, Symbol::Rule(..)) => {
                 let output = earlier.into_iter().flat_map(|earlier| [Op::Append(earlier), Op::Release]);
-                let value = read.keep.slot().zip(this.nfa.result).filter(|(to, from)| to != from);
-                let ops = output.chain(value.map(|(to, from)| Op::Move { to, from }));
-                ops.map(NodeKind::Op).chain([NodeKind::Empty]).collect()
+                let value = read.keep.slot().zip(value).filter(|(to, from)| to != from);
+                output.chain(value.map(|(to, from)| Op::Move { to, from })).map(NodeKind::Op).collect()
             }
-            other => vec![other],
+            (other, _) => vec![other],
         });
-        copy.into_iter().for_each(|copy| self.nfa.link(head, copy));
+        let head = self.nfa.chain(head, earlier.map(Op::Cut).map(NodeKind::Op));
+        self.nfa.link(head, copy);
     }
 
-    fn chain(&mut self, from: NodeId, kinds: impl IntoIterator<Item = NodeKind>) -> NodeId {
-        kinds.into_iter().fold(from, |last, kind| {
-            let node = self.nfa.add(kind, self.nfa.nodes[from].preference);
-            self.nfa.link(last, node);
-            node
+    fn start(&mut self) -> Slot {
+        *self.start.get_or_insert_with(|| {
+            let start = self.nfa.add_slot("start", SlotKind::Span);
+            self.nfa.node_spans.push(start);
+            start
         })
     }
 
-    fn is_own_call(&self, node: NodeId) -> bool {
-        matches!(self.nfa.nodes[node].kind, NodeKind::Read(read) if matches!(read.symbol, Symbol::Rule(rule, _) if rule == self.rule))
+    /// The members with which the prefix can begin.
+    fn left_corners(&self, prefix: &Prefix) -> Vec<RuleId> {
+        let mut seen = BTreeSet::new();
+        let called = prefix.ends().iter().filter_map(|&end| self.member_called_at(end));
+        called.filter(|&member| seen.insert(member)).collect()
     }
 
-    /// Whether a path goes on through this node, within its alternative, with no input read.
-    fn reads_nothing(&self, node: NodeId) -> bool {
-        let node = &self.nfa.nodes[node];
-        match node.kind {
-            NodeKind::Read(read) => matches!(read.symbol, Symbol::Guard(_)),
-            _ => !node.next.contains(&self.again),
+    fn member_called_at(&self, node: NodeId) -> Option<RuleId> {
+        match self.nfa.nodes[node].symbol()? {
+            Symbol::Rule(callee, _) => Some(callee).filter(|callee| self.members.contains_key(callee)),
+            _ => None,
         }
-    }
-
-    /// The nodes from `entry` up to the first symbols, those included.
-    fn prefix(&self, entry: NodeId) -> BTreeSet<NodeId> {
-        let mut prefix = BTreeSet::new();
-        let mut open = vec![entry];
-        while let Some(node) = open.pop() {
-            if prefix.insert(node) && self.reads_nothing(node) {
-                open.extend(&self.nfa.nodes[node].next);
-            }
-        }
-        prefix
-    }
-
-    /// The nodes of `prefix` from which a goal in it is reached.
-    fn reaching(&self, prefix: &BTreeSet<NodeId>, is_goal: impl Fn(NodeId) -> bool) -> BTreeSet<NodeId> {
-        let mut sources: HashMap<NodeId, Vec<NodeId>> = HashMap::new();
-        for &node in prefix.iter().filter(|&&node| self.reads_nothing(node)) {
-            self.nfa.nodes[node].next.iter().for_each(|&next| sources.entry(next).or_default().push(node));
-        }
-        let mut reaching = BTreeSet::new();
-        let mut open: Vec<NodeId> = prefix.iter().copied().filter(|&node| is_goal(node)).collect();
-        while let Some(node) = open.pop() {
-            if reaching.insert(node) {
-                open.extend(sources.get(&node).into_iter().flatten());
-            }
-        }
-        reaching
-    }
-
-    /// Copies part of a prefix, each node as the chain that `rewrite` gives. The copy leads into the original.
-    fn copy(
-        &mut self,
-        part: &BTreeSet<NodeId>,
-        entry: NodeId,
-        mut rewrite: impl FnMut(&mut Self, NodeKind) -> Vec<NodeKind>,
-    ) -> Option<NodeId> {
-        let copies: HashMap<NodeId, NodeId> = part
-            .iter()
-            .map(|&node| (node, self.nfa.add(NodeKind::Empty, self.nfa.nodes[node].preference)))
-            .collect();
-        for &node in part {
-            let original = self.nfa.nodes[node].clone();
-            let kinds = rewrite(self, original.kind);
-            let last = self.chain(copies[&node], kinds);
-            self.nfa.nodes[last].next = match self.reads_nothing(node) {
-                true => original.next.iter().filter_map(|next| copies.get(next).copied()).collect(),
-                false => original.next,
-            };
-        }
-        copies.get(&entry).copied()
     }
 }

@@ -3,19 +3,9 @@
 
 use std::collections::{HashMap, HashSet};
 
-use super::lower::{Lowering, Voice};
+use super::lowering::{Capture, Lowering, Writes};
 use super::op::{Op, Slot, SlotKind};
 use crate::read::grammar::{BindingId, Item, ItemKind, Part};
-
-#[derive(Clone, Copy)]
-pub(super) enum Capture {
-    Through,
-    /// One token: its span is enough.
-    Span(Slot),
-    Piece(Slot),
-    /// Bound inside a group or a repetition, so it occurs any number of times.
-    Gathered(Slot),
-}
 
 fn bindings_in(parts: &[Part], found: &mut Vec<BindingId>) {
     for part in parts {
@@ -61,7 +51,7 @@ impl<'a> Lowering<'a> {
                     self.plan_capture(binding, target, std::ptr::eq(bind, item))
                 }),
             }
-            self.item(item, Voice::Mute, None);
+            self.item(item, Writes::Nothing, None);
             ready.extend(bound.iter().map(|&(binding, ..)| binding));
         }
         self.write_parts(&template[written..], &mut uses);
@@ -85,12 +75,12 @@ impl<'a> Lowering<'a> {
     }
 
     /// Lowers a bound item so that the template around it, if any, gets its output.
-    pub fn captured(&mut self, binding: BindingId, item: &'a Item, voice: Voice, want: Option<Slot>) {
-        let own = if item.is_tokens_alone() { Voice::Spelled } else { Voice::Normal };
+    pub fn captured(&mut self, binding: BindingId, item: &'a Item, writes: Writes, want: Option<Slot>) {
+        let own = if item.is_tokens_alone() { Writes::TokenText } else { Writes::Outputs };
         match self.captures.get(&binding).copied() {
-            None => self.item(item, voice, want),
+            None => self.item(item, writes, want),
             Some(Capture::Through) => self.item(item, own, want),
-            Some(Capture::Span(span)) => self.spanned(item, Voice::Mute, span),
+            Some(Capture::Span(span)) => self.spanned(item, Writes::Nothing, span),
             Some(Capture::Piece(piece)) => {
                 self.ops([Op::Open(piece)]);
                 self.item(item, own, want);
@@ -109,7 +99,7 @@ impl<'a> Lowering<'a> {
                 ]);
                 this.ops([Op::Move { to: all, from: joined }, Op::Release]);
                 // A label around this one gets the output too.
-                this.ops((voice == own).then_some(Op::Append(one)));
+                this.ops((writes == own).then_some(Op::Append(one)));
                 this.ops([Op::Release]);
             }),
         }

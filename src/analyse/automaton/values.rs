@@ -1,14 +1,8 @@
 //! Lowers Rust values: which items have one, where it is kept, and when code runs.
 
-use std::collections::HashSet;
-
-use super::lower::{Lowering, Voice};
+use super::lowering::{Lowering, Writes};
 use super::op::{Argument, Made, Op, Role, Run, Slot, SlotKind, Type};
-use crate::read::grammar::{Alternative, BindingId, CodeId, Grammar, Item, ItemKind, RuleId, Times, Value};
-
-pub(super) fn mentioned_labels(grammar: &Grammar, rule: RuleId) -> HashSet<BindingId> {
-    grammar.rules[rule].code().into_iter().flat_map(|code| &grammar.code[code].labels).copied().collect()
-}
+use crate::read::grammar::{Alternative, BindingId, CodeId, Item, ItemKind, Times, Value};
 
 impl<'a> Lowering<'a> {
     /// Runs `build` for the alternative's items, with all that its code and its value need around it.
@@ -57,10 +51,10 @@ impl<'a> Lowering<'a> {
             let mut item = item;
             while let ItemKind::Bind(binding, inner) = &item.kind {
                 let is_the_value = matches!(alternative.value, Some(Value::Item(value)) if value == *binding);
-                let mentioned = self.mentioned.contains(binding);
+                let mentioned = self.facts.mentioned.contains(binding);
                 let slot = match want {
                     // The rule's last call to itself would overwrite a value that is made before it.
-                    Some(want) if is_the_value && !mentioned && self.last_calls.0.is_empty() => Some(want),
+                    Some(want) if is_the_value && !mentioned && self.last_calls.is_empty() => Some(want),
                     _ if mentioned || (is_the_value && want.is_some()) => {
                         let kind = if self.is_text(inner) {
                             SlotKind::Span
@@ -82,9 +76,9 @@ impl<'a> Lowering<'a> {
         pins
     }
 
-    pub fn bound(&mut self, binding: BindingId, item: &'a Item, voice: Voice, outer: Option<Slot>) {
+    pub fn bound(&mut self, binding: BindingId, item: &'a Item, writes: Writes, outer: Option<Slot>) {
         let own = self.values.get(&binding).copied();
-        self.captured(binding, item, voice, own.or(outer));
+        self.captured(binding, item, writes, own.or(outer));
         let (Some(from), Some(to)) = (own, outer) else { return };
         match (self.kind_of(from), self.kind_of(to)) {
             (SlotKind::Span, SlotKind::Span) => self.ops([Op::Move { to, from }, Op::Pin]),

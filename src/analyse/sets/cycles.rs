@@ -1,11 +1,13 @@
-//! Finds the ways in which a parser could go round for ever without reading.
+//! Finds the ways in which a parser could go round for ever without reading. `EOF` takes nothing, so
+//! here it vanishes too.
 
 use std::collections::{HashMap, VecDeque};
 
-use super::{Relation, Sets, components};
-use crate::analyse::automaton::{Edge, StateId};
+use super::first_follow::{Sets, vanishing_states};
+use crate::analyse::automaton::{Edge, StateId, Symbol};
+use crate::analyse::closure::{Relation, components};
 use crate::base::id::{Id, IdVec};
-use crate::read::grammar::{Engine, RuleId};
+use crate::read::grammar::{Engine, RuleId, TokenId};
 
 /// An edge and the state that it leaves.
 type Link<'a> = (StateId, &'a Edge);
@@ -19,15 +21,21 @@ pub enum Cycle<'a> {
     LeftRecursion(Vec<Link<'a>>),
 }
 
-/// One cycle for each knot of them.
+/// One cycle for each strongly connected component.
 pub fn cycles<'a>(sets: &Sets<'a>, engine: Engine) -> Vec<Cycle<'a>> {
     let network = sets.network;
     let in_use = |link: &Link| sets.in_use[network.states[link.0].rule];
+    let vanishes = vanishing_states(network, |token| token == TokenId::END);
+    let takes_nothing = |symbol| match symbol {
+        Symbol::Token(token) => token == TokenId::END,
+        Symbol::Rule(rule, _) => vanishes[network.start(rule)],
+        Symbol::Action(_) | Symbol::Guard(_) => true,
+    };
     let vanishing: Vec<Link> =
-        network.edges().filter(in_use).filter(|(_, edge)| sets.symbol_vanishes(edge.label.symbol)).collect();
-    let empty_loops = knots(network.states.len(), &vanishing, |link| (link.0, link.1.to), |_| true);
+        network.edges().filter(in_use).filter(|(_, edge)| takes_nothing(edge.label.symbol)).collect();
+    let empty_loops = shortest_cycles(network.states.len(), &vanishing, |link| (link.0, link.1.to), |_| true);
 
-    let leading = network.rules.ids().flat_map(|rule| sets.leading_edges(network.start(rule)));
+    let leading = network.rules.ids().flat_map(|rule| sets.edges_behind(network.start(rule), takes_nothing));
     let calls: Vec<Link> = leading.filter(in_use).filter(|(_, edge)| edge.callee().is_some()).collect();
     let ends = |link: &Link| -> (RuleId, RuleId) {
         let caller = network.states[link.0].rule;
@@ -35,12 +43,12 @@ pub fn cycles<'a>(sets: &Sets<'a>, engine: Engine) -> Vec<Cycle<'a>> {
     };
     let rules = network.rules.len();
     let recursions = match engine {
-        Engine::Ll => knots(rules, &calls, ends, |_| true),
+        Engine::Ll => shortest_cycles(rules, &calls, ends, |_| true),
         Engine::Lr => {
             // A start that can be come back to through vanishing symbols is an empty loop already.
-            let hidden = knots(rules, &calls, ends, |link| link.0 != network.start(ends(link).0));
-            let whole: Vec<Link> = calls.iter().copied().filter(|(_, edge)| sets.vanishes[edge.to]).collect();
-            if hidden.is_empty() { knots(rules, &whole, ends, |_| true) } else { hidden }
+            let hidden = shortest_cycles(rules, &calls, ends, |link| link.0 != network.start(ends(link).0));
+            let whole: Vec<Link> = calls.iter().copied().filter(|(_, edge)| vanishes[edge.to]).collect();
+            if hidden.is_empty() { shortest_cycles(rules, &whole, ends, |_| true) } else { hidden }
         }
     };
     empty_loops
@@ -51,7 +59,7 @@ pub fn cycles<'a>(sets: &Sets<'a>, engine: Engine) -> Vec<Cycle<'a>> {
 }
 
 /// For each strongly connected component with a link that `matters`, a shortest cycle through that link.
-fn knots<'a, I: Id + Eq + std::hash::Hash>(
+fn shortest_cycles<'a, I: Id + Eq + std::hash::Hash>(
     nodes: usize,
     links: &[Link<'a>],
     ends: impl Fn(&Link) -> (I, I),

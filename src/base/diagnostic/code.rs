@@ -49,6 +49,7 @@ codes! {
     Cover "cover" Error,
     UnusedRule "unused-rule" Warning,
     UnusedToken "unused-token" Warning,
+    UnusedPrec "unused-prec" Warning,
     UnusedGuard "unused-guard" Warning,
     ShadowedToken "shadowed-token" Warning,
     OptionalBrackets "optional-brackets" Warning,

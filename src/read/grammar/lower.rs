@@ -6,12 +6,12 @@ use std::collections::HashMap;
 
 use super::blocks::{Blocks, Role, Sight};
 use super::expansion::{Environment, ExpansionId, Expansions};
-use super::names::{Meaning, Names, report_repeats};
+use super::names::{END_NAME, Meaning, Names, report_repeats};
 use super::rust;
 use super::template::{self, Referents};
 use super::tokens::{TokenIndex, placeholder};
 use super::value::{self, BindingFacts};
-use super::{Alternative, Binding, BindingId, CodeId, Grammar, Item, ItemKind, Rule, Times, Value};
+use super::{Alternative, Binding, BindingId, CodeId, Grammar, Item, ItemKind, Rule, Times, TokenId, Value};
 use crate::base::diagnostic::{Code, Diagnostic, Source, Span, Suggester};
 use crate::base::id::Id;
 use crate::read::spec::NESTING_LIMIT;
@@ -252,6 +252,7 @@ impl<'a> Lowering<'a> {
                     let (usage, user) = ((arguments, span), self.building);
                     ItemKind::Rule(self.expansions.rule_for(id, usage, environment, user))
                 }
+                None if name == END_NAME => ItemKind::Token(TokenId::END),
                 _ if arguments.is_empty() => ItemKind::Token(self.tokens.named(self.grammar, name, span)),
                 _ => ItemKind::Token(placeholder(self.grammar, name, span)),
             };

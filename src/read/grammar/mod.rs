@@ -6,9 +6,11 @@
 mod blocks;
 #[cfg(feature = "cli")]
 pub mod bnf;
+mod ends;
 mod expansion;
 mod fragments;
 mod habits;
+mod inline;
 mod lower;
 mod model;
 mod names;
@@ -29,6 +31,7 @@ mod tokens;
 mod uses;
 mod value;
 
+pub use ends::End;
 pub use model::*;
 pub use queries::LayoutRole;
 pub use quote::{quote_literal, quote_name, quote_output};

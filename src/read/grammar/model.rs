@@ -2,6 +2,8 @@
 //!
 //! Every span points at what the user wrote, also inside an expanded macro rule.
 
+use std::collections::BTreeSet;
+
 use crate::base::diagnostic::{Code, Span};
 use crate::base::id::{IdVec, ids};
 
@@ -17,7 +19,7 @@ ids! {
 }
 
 impl TokenId {
-    /// The end of the input, Anzai's `#`.
+    /// The end of the input, Anzai's `#`. A rule reads it as `EOF`, and takes nothing.
     pub const END: TokenId = TokenId(0);
 }
 
@@ -33,7 +35,11 @@ pub struct Grammar {
     /// Never empty. The first is the default.
     pub starts: Vec<RuleId>,
     pub engine: Engine,
+    /// The most tokens by which a choice is settled when generating.
     pub lookahead: usize,
+    pub prediction: Prediction,
+    /// The rules of `%inline`. They form no cycle among themselves.
+    pub inlined: BTreeSet<RuleId>,
     /// `%depth`, where it is given.
     pub depth: Option<usize>,
     /// `%stack`, where it is given: the KiB of the caller's stack that a run may use.
@@ -56,6 +62,15 @@ pub struct Grammar {
 pub enum Engine {
     Ll,
     Lr,
+}
+
+/// What becomes of a choice that [`Grammar::lookahead`] tokens do not settle.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Prediction {
+    /// It is a conflict.
+    Bounded,
+    /// `%lookahead any`: the parser looks as far as it must. Only with [`Engine::Ll`].
+    Any,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -153,7 +168,7 @@ pub struct Alternative {
     pub preferred: Option<Span>,
     pub guard: Option<CodeId>,
     /// Of `%prec`, or else of the first listed operator. Only a rule's own alternatives have one,
-    /// and only those that begin or end with that rule.
+    /// and only those that can begin or end with that rule, where the rule has both kinds.
     pub level: Option<Level>,
     /// The alternative's whole output.
     pub template: Option<Vec<Part>>,

@@ -10,6 +10,8 @@ use crate::read::spec::syntax::{self, DirectiveKind, Spec, Text};
 ids!(MacroId);
 
 pub const LAYOUT_NAMES: [&str; 3] = ["NEWLINE", "INDENT", "DEDENT"];
+/// The end of the input, in a spec that gives this name to nothing else.
+pub const END_NAME: &str = "EOF";
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Meaning {

@@ -2,6 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 
+use super::ends::End;
 use super::names::{Names, suggesting};
 use super::tokens::{TokenIndex, unread_literal};
 use super::{
@@ -26,16 +27,21 @@ pub fn assign(
     let is_undefined = |item: &Item| matches!(item.kind, ItemKind::Token(token) if names.is_undefined(&grammar.tokens[token]));
     let mut assigned = Vec::new();
     for (id, rule) in grammar.rules.entries() {
+        let meets = |alternative: &Alternative, end| !alternative.calls_of(id, end).is_empty();
+        // A level settles only whether an operand takes an operator. A list has no operands.
+        let has_operands = [End::Front, End::Back]
+            .into_iter()
+            .all(|end| rule.alternatives.iter().any(|each| meets(each, end)));
         for (at, alternative) in rule.alternatives.iter().enumerate() {
-            let items = alternative.items.iter();
-            let is_recursive = meets_first(id, items.clone()) || meets_first(id, items.rev());
+            let is_recursive = meets(alternative, End::Front) || meets(alternative, End::Back);
             let level = match stated.get(&alternative.span) {
                 Some(&(_, span)) if !is_recursive => {
                     reports.push(idle_prec(span));
                     continue;
                 }
+                _ if !has_operands => continue,
                 Some(&(level, _)) => level,
-                None if is_recursive => operators.first_level(alternative, reports).or_else(|| {
+                None if is_recursive => operators.first_level(id, alternative, reports).or_else(|| {
                     // An undefined name may be a misspelt operator, whose conflicts would be false.
                     let mut is_in_doubt = false;
                     alternative.walk(&mut |item| is_in_doubt |= is_undefined(item));
@@ -51,25 +57,8 @@ pub fn assign(
     }
 }
 
-/// Whether the first of `items` that reads anything is `rule`.
-fn meets_first<'a>(rule: RuleId, mut items: impl Iterator<Item = &'a Item>) -> bool {
-    let mut item = items.find(|item| !is_silent(item));
-    while let Some(ItemKind::Bind(_, inner) | ItemKind::Echo(inner)) = item.map(|item| &item.kind) {
-        item = Some(inner);
-    }
-    item.is_some_and(|item| matches!(item.kind, ItemKind::Rule(used) if used == rule))
-}
-
-fn is_silent(item: &Item) -> bool {
-    match &item.kind {
-        ItemKind::Output(_) | ItemKind::Action(_) => true,
-        ItemKind::Bind(_, item) => is_silent(item),
-        _ => false,
-    }
-}
-
 fn idle_prec(span: Span) -> Diagnostic {
-    Diagnostic::new(Code::Precedence, "`%prec` has no effect here")
+    Diagnostic::new(Code::UnusedPrec, "`%prec` has no effect here")
         .label(span, "")
         .note("precedence settles only a rule's own alternatives that begin or end with that rule")
         .help("remove it; `%prefer` settles other conflicts")
@@ -212,13 +201,22 @@ struct Operators<'a> {
 }
 
 impl Operators<'_> {
-    fn first_level(&mut self, alternative: &Alternative, reports: &mut Vec<Diagnostic>) -> Option<Level> {
+    /// Only the first item that must be read, but for the leading operand, is sure to be meant as an operator.
+    fn first_level(
+        &mut self,
+        rule: RuleId,
+        alternative: &Alternative,
+        reports: &mut Vec<Diagnostic>,
+    ) -> Option<Level> {
         if self.levels.is_empty() {
             return None;
         }
+        let operands = usize::from(!alternative.calls_of(rule, End::Front).is_empty());
+        let operator = alternative.items.iter().filter(|item| !item.is_plainly_optional()).nth(operands);
         alternative.items.iter().find_map(|item| match self.item(item) {
             Operator::Uniform(level, _) => level,
             Operator::Not => None,
+            Operator::Mixed(..) if operator.is_none_or(|operator| !std::ptr::eq(operator, item)) => None,
             Operator::Mixed(level, one, other) => {
                 let message = "the tokens of this operator are not of one level of precedence";
                 let error = Diagnostic::new(Code::Precedence, message)

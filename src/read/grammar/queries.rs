@@ -13,12 +13,18 @@ pub enum LayoutRole {
 }
 
 impl Grammar {
-    /// Marks the rules for which `holds` is true, and all that use one of them, however indirectly.
-    pub fn rules_that_reach(&self, holds: impl Fn(RuleId) -> bool) -> IdVec<RuleId, bool> {
+    /// For each rule, those that use it, once for each use.
+    pub fn users(&self) -> IdVec<RuleId, Vec<RuleId>> {
         let mut users: IdVec<RuleId, Vec<RuleId>> = IdVec::filled(Vec::new(), self.rules.len());
         for (user, rule) in self.rules.entries() {
             rule.callees().into_iter().for_each(|callee| users[callee].push(user));
         }
+        users
+    }
+
+    /// Marks the rules for which `holds` is true, and all that use one of them, however indirectly.
+    pub fn rules_that_reach(&self, holds: impl Fn(RuleId) -> bool) -> IdVec<RuleId, bool> {
+        let users = self.users();
         spread(self.rules.len(), self.rules.ids().filter(|&rule| holds(rule)).collect(), |rule| {
             users[rule].clone()
         })

@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use super::names::Names;
-use super::{Grammar, habits, lower, precedence, productive, settings, tokens, uses};
+use super::{Grammar, habits, inline, lower, precedence, productive, settings, tokens, uses};
 use crate::base::diagnostic::{Code, Diagnostic, Source};
 use crate::read::spec::{self, syntax::Spec};
 
@@ -38,9 +38,34 @@ fn resolve(source: &Source, spec: &Spec, reports: &mut Vec<Diagnostic>) -> Optio
     uses::check(spec, &names, &grammar.starts, &habits.names_meant, reports);
     lower::rules(source, &names, &mut tokens, &mut grammar, reports)?;
     tokens::mark_soft(spec, &tokens, &mut grammar, reports);
+    inline::mark(spec, &names, &mut grammar, reports);
     precedence::assign(spec, &names, &tokens, &mut grammar, reports);
+    reports.extend(not_supported_yet(spec, &grammar));
     let is_productive = productive::check(&grammar, &names, reports);
     (is_productive && !habits.has_braces).then_some(grammar)
+}
+
+fn not_supported_yet(spec: &Spec, grammar: &Grammar) -> Vec<Diagnostic> {
+    use crate::read::spec::syntax::DirectiveKind::{Inline, LookaheadAny};
+    let mut found = Vec::new();
+    for directive in &spec.directives {
+        match directive.kind {
+            LookaheadAny => found.push(("%lookahead any", directive.span)),
+            Inline(_) => found.push(("%inline", directive.span)),
+            _ => {}
+        }
+    }
+    for rule in grammar.rules.iter() {
+        rule.walk(&mut |item| {
+            if matches!(item.kind, super::ItemKind::Token(super::TokenId::END)) {
+                found.push(("EOF", item.span));
+            }
+        });
+    }
+    let refusal = |(form, span)| {
+        Diagnostic::new(Code::Unsupported, format!("`{form}` is not supported yet")).label(span, "")
+    };
+    found.into_iter().map(refusal).collect()
 }
 
 fn no_rules(spec: &Spec) -> Diagnostic {

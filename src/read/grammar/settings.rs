@@ -1,11 +1,11 @@
 //! The directives that set something for the whole grammar.
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 use std::ops::RangeInclusive;
 
 use super::names::{Meaning, Names, defined_twice, report_repeats, suggesting};
-use super::{Engine, Expectation, Grammar, LetterCase, Lexer, RuleId, Test, rust};
-use crate::base::diagnostic::{Code, Diagnostic, Severity, Suggester, closest};
+use super::{Engine, Expectation, Grammar, LetterCase, Lexer, Prediction, RuleId, Test, rust};
+use crate::base::diagnostic::{Code, Diagnostic, Severity, Span, Suggester, closest};
 use crate::base::id::IdVec;
 use crate::read::spec::syntax::{DirectiveKind, Number, Outcome, Spec, Text};
 
@@ -29,6 +29,8 @@ pub fn read(spec: &Spec, names: &Names, reports: &mut Vec<Diagnostic>) -> Gramma
         starts: starts(spec, names, reports),
         engine: Engine::Ll,
         lookahead: 1,
+        prediction: Prediction::Bounded,
+        inlined: BTreeSet::new(),
         depth: None,
         stack: None,
         lexer: Lexer::Standard,
@@ -67,6 +69,7 @@ pub fn read(spec: &Spec, names: &Names, reports: &mut Vec<Diagnostic>) -> Gramma
             DirectiveKind::Lookahead(number) => {
                 grammar.lookahead = within("%lookahead", *number, LOOKAHEADS, reports);
             }
+            DirectiveKind::LookaheadAny => grammar.prediction = Prediction::Any,
             DirectiveKind::Depth(number) => {
                 grammar.depth = Some(within("%depth", *number, DEPTHS, reports));
             }
@@ -91,14 +94,28 @@ pub fn read(spec: &Spec, names: &Names, reports: &mut Vec<Diagnostic>) -> Gramma
             _ => {}
         }
     }
+    if (grammar.prediction, grammar.engine) == (Prediction::Any, Engine::Lr) {
+        // A misspelt engine has been reported, and gives way.
+        let is_lr = |kind: &DirectiveKind| matches!(kind, DirectiveKind::Engine(word) if word.value == "lr");
+        let engine = spec.directives.iter().find(|directive| is_lr(&directive.kind));
+        reports.extend(engine.map(|engine| any_is_top_down(given["%lookahead"], engine.span)));
+        grammar.engine = Engine::Ll;
+    }
     grammar
+}
+
+fn any_is_top_down(lookahead: Span, engine: Span) -> Diagnostic {
+    Diagnostic::new(Code::Unsupported, "`%lookahead any` does not work with `%engine lr`")
+        .label(lookahead, "")
+        .label(engine, "")
+        .help("remove `%engine lr;`: with `%lookahead any` the default engine takes every grammar")
 }
 
 fn single_use_keyword(kind: &DirectiveKind) -> Option<&'static str> {
     match kind {
         DirectiveKind::Lexer(_) => Some("%lexer"),
         DirectiveKind::Engine(_) => Some("%engine"),
-        DirectiveKind::Lookahead(_) => Some("%lookahead"),
+        DirectiveKind::Lookahead(_) | DirectiveKind::LookaheadAny => Some("%lookahead"),
         DirectiveKind::Depth(_) => Some("%depth"),
         DirectiveKind::Stack(_) => Some("%stack"),
         DirectiveKind::Context(_) => Some("%context"),

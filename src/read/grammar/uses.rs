@@ -2,7 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 
-use super::names::{LAYOUT_NAMES, Meaning, Names, suggesting};
+use super::names::{END_NAME, LAYOUT_NAMES, Meaning, Names, suggesting};
 use super::tokens::empty_literal;
 use super::{RuleId, quote_literal};
 use crate::base::diagnostic::{Code, Diagnostic, Label, Span, Suggester, abridged};
@@ -81,6 +81,7 @@ impl<'a> Uses<'a, '_> {
                     self.check_arguments(name, span, arguments, Some(meaning));
                     used.push(name);
                 }
+                None if name == END_NAME => self.check_arguments(name, span, arguments, None),
                 None => used.extend(self.report_undefined(name, span, rule)),
             }
         });
@@ -132,7 +133,7 @@ impl<'a> Uses<'a, '_> {
             }
             _ if meant.is_some() => suggesting(error, meant),
             _ if LAYOUT_NAMES.contains(&name) => error.help("`%indent;` supplies it"),
-            "EOF" | "EOI" => error.help("leave it out: the whole input must match in any case"),
+            "EOI" => error.help("the end of the input is `EOF`; the start rule needs none"),
             "epsilon" | "empty" => error.help("to read nothing, write `ε` or no item at all"),
             _ => error.help(format!(
                 "define it as a rule or with `%token`; to read this text, write `{}`",

@@ -69,7 +69,7 @@ macro_rules! entry_point {
 #[rustfmt::skip]
 #[allow(non_snake_case, clippy::module_inception)]
 pub mod first_token {
-    entry_point!(whole_first_token, only_check_first_token, 107, 232);
+    entry_point!(whole_first_token, only_check_first_token, 109, 234);
 
     /// Gives the value of the whole input.
     #[rustfmt::skip]
@@ -1965,6 +1965,8 @@ impl<'input, M_: support::Mode> support::Parser<&'input str, M_> {
     ///     | '%test' input:example outcome:outcome              => { DirectiveKind::Test { input, outcome } }
     ///     | '%start' rules:name+                               => { DirectiveKind::Start(rules) }
     ///     | '%lookahead' k:number                              => { DirectiveKind::Lookahead(k) }
+    ///     | '%lookahead' 'any'                                 => { DirectiveKind::LookaheadAny }
+    ///     | '%inline' rules:name+                              => { DirectiveKind::Inline(rules) }
     ///     | '%engine' name:name                                => { DirectiveKind::Engine(name) }
     ///     | '%depth' levels:number                             => { DirectiveKind::Depth(levels) }
     ///     | '%stack' kib:number                                => { DirectiveKind::Stack(kib) }
@@ -2153,11 +2155,31 @@ impl<'input, M_: support::Mode> support::Parser<&'input str, M_> {
                 };
             }
             support::Token::PERCENT_LOOKAHEAD => {
-                let k_value: Number;
-                (pos, k_value) = self.parse_number(pos, ctx)?;
+                if let support::Ok(next) = self.peek_any(&mut pos) {
+                    pos = self.take(next);
+                    value = /* rtf.rtf:136 */ { DirectiveKind::LookaheadAny };
+                } else {
+                    let k_value: Number;
+                    (pos, k_value) = self.parse_number(pos, ctx)?;
+                    value = {
+                        let k = k_value;
+                        /* rtf.rtf:135 */ { DirectiveKind::Lookahead(k) }
+                    };
+                }
+            }
+            support::Token::PERCENT_INLINE => {
+                let mut rules_value: support::Vec<Text> = support::Vec::new();
+                let mut item_value_3: Text;
+                (pos, item_value_3) = self.parse_name(pos, ctx)?;
+                rules_value.push(item_value_3);
+                while let support::Ok(next) = self.peek_name_angle_name_etc_10(&mut pos)
+                {
+                    (pos, item_value_3) = self.parse_name(pos, ctx)?;
+                    rules_value.push(item_value_3);
+                }
                 value = {
-                    let k = k_value;
-                    /* rtf.rtf:135 */ { DirectiveKind::Lookahead(k) }
+                    let rules = rules_value;
+                    /* rtf.rtf:137 */ { DirectiveKind::Inline(rules) }
                 };
             }
             support::Token::PERCENT_ENGINE => {
@@ -2165,7 +2187,7 @@ impl<'input, M_: support::Mode> support::Parser<&'input str, M_> {
                 (pos, name_value) = self.parse_name(pos, ctx)?;
                 value = {
                     let name = name_value;
-                    /* rtf.rtf:136 */ { DirectiveKind::Engine(name) }
+                    /* rtf.rtf:138 */ { DirectiveKind::Engine(name) }
                 };
             }
             support::Token::PERCENT_DEPTH => {
@@ -2173,7 +2195,7 @@ impl<'input, M_: support::Mode> support::Parser<&'input str, M_> {
                 (pos, levels_value) = self.parse_number(pos, ctx)?;
                 value = {
                     let levels = levels_value;
-                    /* rtf.rtf:137 */ { DirectiveKind::Depth(levels) }
+                    /* rtf.rtf:139 */ { DirectiveKind::Depth(levels) }
                 };
             }
             support::Token::PERCENT_STACK => {
@@ -2181,11 +2203,11 @@ impl<'input, M_: support::Mode> support::Parser<&'input str, M_> {
                 (pos, kib_value) = self.parse_number(pos, ctx)?;
                 value = {
                     let kib = kib_value;
-                    /* rtf.rtf:138 */ { DirectiveKind::Stack(kib) }
+                    /* rtf.rtf:140 */ { DirectiveKind::Stack(kib) }
                 };
             }
             support::Token::PERCENT_TREE => {
-                value = /* rtf.rtf:139 */ { DirectiveKind::Tree };
+                value = /* rtf.rtf:141 */ { DirectiveKind::Tree };
             }
             _ => {
                 let mut codes_value: support::Vec<Text> = support::Vec::new();
@@ -2198,7 +2220,7 @@ impl<'input, M_: support::Mode> support::Parser<&'input str, M_> {
                 }
                 value = {
                     let codes = codes_value;
-                    /* rtf.rtf:140 */ { DirectiveKind::Allow(codes) }
+                    /* rtf.rtf:142 */ { DirectiveKind::Allow(codes) }
                 };
             }
         }
@@ -2235,7 +2257,7 @@ impl<'input, M_: support::Mode> support::Parser<&'input str, M_> {
                     value = {
                         let open = open_value;
                         let close = close_value;
-                        /* rtf.rtf:144 */ { Matcher::Nested { open, close } }
+                        /* rtf.rtf:146 */ { Matcher::Nested { open, close } }
                     };
                 }
                 support::Token::FENCED => {
@@ -2252,7 +2274,7 @@ impl<'input, M_: support::Mode> support::Parser<&'input str, M_> {
                     value = {
                         let opener = opener_value;
                         let closer = closer_value;
-                        /* rtf.rtf:145 */ { Matcher::Fenced { opener, closer } }
+                        /* rtf.rtf:147 */ { Matcher::Fenced { opener, closer } }
                     };
                 }
                 _ => {
@@ -2260,7 +2282,7 @@ impl<'input, M_: support::Mode> support::Parser<&'input str, M_> {
                     (pos, path_value) = self.parse_rust_type(pos, ctx)?;
                     value = {
                         let path = path_value;
-                        /* rtf.rtf:146 */ { Matcher::Extern(path) }
+                        /* rtf.rtf:148 */ { Matcher::Extern(path) }
                     };
                 }
             }
@@ -2269,7 +2291,7 @@ impl<'input, M_: support::Mode> support::Parser<&'input str, M_> {
             (pos, pattern_value) = self.parse_pattern(pos, ctx)?;
             value = {
                 let pattern = pattern_value;
-                /* rtf.rtf:143 */ { Matcher::Regex(pattern) }
+                /* rtf.rtf:145 */ { Matcher::Regex(pattern) }
             };
         }
         support::Ok((pos, value))
@@ -2296,15 +2318,15 @@ impl<'input, M_: support::Mode> support::Parser<&'input str, M_> {
                     (pos, output_value) = self.parse_example(pos, ctx)?;
                     value = {
                         let output = output_value;
-                        /* rtf.rtf:149 */ { Outcome::Output(output) }
+                        /* rtf.rtf:151 */ { Outcome::Output(output) }
                     };
                 }
                 _ => {
-                    value = /* rtf.rtf:150 */ { Outcome::Fails };
+                    value = /* rtf.rtf:152 */ { Outcome::Fails };
                 }
             }
         } else {
-            value = /* rtf.rtf:151 */ { Outcome::Accepted };
+            value = /* rtf.rtf:153 */ { Outcome::Accepted };
         }
         support::Ok((pos, value))
     }
@@ -2327,7 +2349,7 @@ impl<'input, M_: support::Mode> support::Parser<&'input str, M_> {
                 (pos, name_value) = self.parse_name(pos, ctx)?;
                 value = {
                     let name = name_value;
-                    /* rtf.rtf:155 */ { Symbol::Name(name) }
+                    /* rtf.rtf:157 */ { Symbol::Name(name) }
                 };
             }
             _ => {
@@ -2335,7 +2357,7 @@ impl<'input, M_: support::Mode> support::Parser<&'input str, M_> {
                 (pos, text_value) = self.parse_literal(pos, ctx)?;
                 value = {
                     let text = text_value;
-                    /* rtf.rtf:154 */ { Symbol::Literal(text) }
+                    /* rtf.rtf:156 */ { Symbol::Literal(text) }
                 };
             }
         }
@@ -2356,7 +2378,7 @@ impl<'input, M_: support::Mode> support::Parser<&'input str, M_> {
         span_2.reach(self.end);
         let value: Text = {
             let span = span_2.range();
-            /* rtf.rtf:159 */ { ctx.name(span) }
+            /* rtf.rtf:161 */ { ctx.name(span) }
         };
         support::Ok((pos, value))
     }
@@ -2376,7 +2398,7 @@ impl<'input, M_: support::Mode> support::Parser<&'input str, M_> {
         span_2.reach(self.end);
         let value: Text = {
             let span = span_2.range();
-            /* rtf.rtf:159 */ { ctx.name(span) }
+            /* rtf.rtf:161 */ { ctx.name(span) }
         };
         support::Ok((pos, value))
     }
@@ -2396,7 +2418,7 @@ impl<'input, M_: support::Mode> support::Parser<&'input str, M_> {
         span_2.reach(self.end);
         let value: Text = {
             let span = span_2.range();
-            /* rtf.rtf:160 */ { ctx.verbatim(span) }
+            /* rtf.rtf:162 */ { ctx.verbatim(span) }
         };
         support::Ok((pos, value))
     }
@@ -2415,7 +2437,7 @@ impl<'input, M_: support::Mode> support::Parser<&'input str, M_> {
         span_2.reach(self.end);
         let value: Number = {
             let span = span_2.range();
-            /* rtf.rtf:161 */ { ctx.number(span) }
+            /* rtf.rtf:163 */ { ctx.number(span) }
         };
         support::Ok((pos, value))
     }
@@ -2456,7 +2478,7 @@ impl<'input, M_: support::Mode> support::Parser<&'input str, M_> {
         span_2.reach(self.end);
         let value: Text = {
             let span = span_2.range();
-            let outcome_ = support::attempt::<Text>(|| support::Ok(/* rtf.rtf:163 */ { ctx.unescaped(span)? }));
+            let outcome_ = support::attempt::<Text>(|| support::Ok(/* rtf.rtf:165 */ { ctx.unescaped(span)? }));
             self.checked(span_2, outcome_)?
         };
         support::Ok((pos, value))
@@ -2477,7 +2499,7 @@ impl<'input, M_: support::Mode> support::Parser<&'input str, M_> {
         span_2.reach(self.end);
         let value: Text = {
             let span = span_2.range();
-            let outcome_ = support::attempt::<Text>(|| support::Ok(/* rtf.rtf:163 */ { ctx.unescaped(span)? }));
+            let outcome_ = support::attempt::<Text>(|| support::Ok(/* rtf.rtf:165 */ { ctx.unescaped(span)? }));
             self.checked(span_2, outcome_)?
         };
         support::Ok((pos, value))
@@ -2497,7 +2519,7 @@ impl<'input, M_: support::Mode> support::Parser<&'input str, M_> {
         span_2.reach(self.end);
         let value: Text = {
             let span = span_2.range();
-            let outcome_ = support::attempt::<Text>(|| support::Ok(/* rtf.rtf:164 */ { ctx.unescaped(span)? }));
+            let outcome_ = support::attempt::<Text>(|| support::Ok(/* rtf.rtf:166 */ { ctx.unescaped(span)? }));
             self.checked(span_2, outcome_)?
         };
         support::Ok((pos, value))
@@ -2518,7 +2540,7 @@ impl<'input, M_: support::Mode> support::Parser<&'input str, M_> {
         span_2.reach(self.end);
         let value: Text = {
             let span = span_2.range();
-            let outcome_ = support::attempt::<Text>(|| support::Ok(/* rtf.rtf:165 */ { ctx.output(span)? }));
+            let outcome_ = support::attempt::<Text>(|| support::Ok(/* rtf.rtf:167 */ { ctx.output(span)? }));
             self.checked(span_2, outcome_)?
         };
         support::Ok((pos, value))
@@ -2539,7 +2561,7 @@ impl<'input, M_: support::Mode> support::Parser<&'input str, M_> {
         span_2.reach(self.end);
         let value: Text = {
             let span = span_2.range();
-            let outcome_ = support::attempt::<Text>(|| support::Ok(/* rtf.rtf:165 */ { ctx.output(span)? }));
+            let outcome_ = support::attempt::<Text>(|| support::Ok(/* rtf.rtf:167 */ { ctx.output(span)? }));
             self.checked(span_2, outcome_)?
         };
         support::Ok((pos, value))
@@ -2560,7 +2582,7 @@ impl<'input, M_: support::Mode> support::Parser<&'input str, M_> {
         span_2.reach(self.end);
         let value: Text = {
             let span = span_2.range();
-            /* rtf.rtf:166 */ { ctx.pattern(span) }
+            /* rtf.rtf:168 */ { ctx.pattern(span) }
         };
         support::Ok((pos, value))
     }
@@ -2580,7 +2602,7 @@ impl<'input, M_: support::Mode> support::Parser<&'input str, M_> {
         span_2.reach(self.end);
         let value: Text = {
             let span = span_2.range();
-            /* rtf.rtf:167 */ { ctx.verbatim(span) }
+            /* rtf.rtf:169 */ { ctx.verbatim(span) }
         };
         support::Ok((pos, value))
     }
@@ -2599,7 +2621,7 @@ impl<'input, M_: support::Mode> support::Parser<&'input str, M_> {
         span_2.reach(self.end);
         let value: Text = {
             let span = span_2.range();
-            /* rtf.rtf:167 */ { ctx.verbatim(span) }
+            /* rtf.rtf:169 */ { ctx.verbatim(span) }
         };
         support::Ok((pos, value))
     }
@@ -2619,7 +2641,7 @@ impl<'input, M_: support::Mode> support::Parser<&'input str, M_> {
         span_2.reach(self.end);
         let value: Text = {
             let span = span_2.range();
-            /* rtf.rtf:167 */ { ctx.verbatim(span) }
+            /* rtf.rtf:169 */ { ctx.verbatim(span) }
         };
         support::Ok((pos, value))
     }
@@ -2639,7 +2661,7 @@ impl<'input, M_: support::Mode> support::Parser<&'input str, M_> {
         span_2.reach(self.end);
         let value: Text = {
             let span = span_2.range();
-            /* rtf.rtf:168 */ { ctx.verbatim(span) }
+            /* rtf.rtf:170 */ { ctx.verbatim(span) }
         };
         support::Ok((pos, value))
     }
@@ -2698,28 +2720,28 @@ impl<'input, M_: support::Mode> support::Parser<&'input str, M_> {
                     support::Token::KEYWORD => {
                         let value: (TokenKind, Span) = {
                             let span = span_2.range();
-                            /* rtf.rtf:196 */ { (TokenKind::Keyword, span.into()) }
+                            /* rtf.rtf:198 */ { (TokenKind::Keyword, span.into()) }
                         };
                         return support::Ok((pos, value));
                     }
                     support::Token::LITERAL => {
                         let value: (TokenKind, Span) = {
                             let span = span_2.range();
-                            /* rtf.rtf:197 */ { (TokenKind::Literal, span.into()) }
+                            /* rtf.rtf:199 */ { (TokenKind::Literal, span.into()) }
                         };
                         return support::Ok((pos, value));
                     }
                     support::Token::OUTPUT => {
                         let value: (TokenKind, Span) = {
                             let span = span_2.range();
-                            /* rtf.rtf:198 */ { (TokenKind::Output, span.into()) }
+                            /* rtf.rtf:200 */ { (TokenKind::Output, span.into()) }
                         };
                         return support::Ok((pos, value));
                     }
                     support::Token::BLOCK => {
                         let value: (TokenKind, Span) = {
                             let span = span_2.range();
-                            /* rtf.rtf:199 */ { (TokenKind::Block, span.into()) }
+                            /* rtf.rtf:201 */ { (TokenKind::Block, span.into()) }
                         };
                         return support::Ok((pos, value));
                     }
@@ -2746,19 +2768,19 @@ impl<'input, M_: support::Mode> support::Parser<&'input str, M_> {
                 }
                 let value: (TokenKind, Span) = {
                     let span = span_2.range();
-                    /* rtf.rtf:195 */ { (TokenKind::Name, span.into()) }
+                    /* rtf.rtf:197 */ { (TokenKind::Name, span.into()) }
                 };
                 return support::Ok((pos, value));
             }
             let value: (TokenKind, Span) = {
                 let span = span_2.range();
-                /* rtf.rtf:202 */ { (TokenKind::Mark, span.into()) }
+                /* rtf.rtf:204 */ { (TokenKind::Mark, span.into()) }
             };
             return support::Ok((pos, value));
         }
         let value: (TokenKind, Span) = {
             let span = span_2.range();
-            /* rtf.rtf:200 */ { (TokenKind::Stray, span.into()) }
+            /* rtf.rtf:202 */ { (TokenKind::Stray, span.into()) }
         };
         support::Ok((pos, value))
     }
@@ -2777,7 +2799,7 @@ impl<'input, M_: support::Mode> support::Parser<&'input str, M_> {
         span_2.reach(self.end);
         let value: Span = {
             let span = span_2.range();
-            let outcome_ = support::attempt::<Span>(|| support::Ok(/* rtf.rtf:171 */ { ctx.whole_word(span)? }));
+            let outcome_ = support::attempt::<Span>(|| support::Ok(/* rtf.rtf:173 */ { ctx.whole_word(span)? }));
             self.checked(span_2, outcome_)?
         };
         support::Ok((pos, value))
@@ -2797,7 +2819,7 @@ impl<'input, M_: support::Mode> support::Parser<&'input str, M_> {
         span_2.reach(self.end);
         let value: Span = {
             let span = span_2.range();
-            let outcome_ = support::attempt::<Span>(|| support::Ok(/* rtf.rtf:171 */ { ctx.whole_word(span)? }));
+            let outcome_ = support::attempt::<Span>(|| support::Ok(/* rtf.rtf:173 */ { ctx.whole_word(span)? }));
             self.checked(span_2, outcome_)?
         };
         support::Ok((pos, value))
@@ -3756,12 +3778,26 @@ impl<'input, M_: support::Mode> support::Parser<&'input str, M_> {
                     pos = self.check_name(pos)?;
                 }
             }
+            support::Token::PERCENT_LOOKAHEAD => {
+                if let support::Ok(next) = self.peek_any(&mut pos) {
+                    pos = self.take(next);
+                } else {
+                    pos = self.check_number(pos)?;
+                }
+            }
+            support::Token::PERCENT_INLINE => {
+                pos = self.check_name(pos)?;
+                while let support::Ok(next) = self.peek_name_angle_name_etc_10(&mut pos)
+                {
+                    pos = self.check_name(pos)?;
+                }
+            }
             support::Token::PERCENT_LEXER | support::Token::PERCENT_ENGINE => {
                 pos = self.check_name(pos)?;
             }
-            support::Token::PERCENT_LOOKAHEAD
-            | support::Token::PERCENT_DEPTH
-            | support::Token::PERCENT_STACK => pos = self.check_number(pos)?,
+            support::Token::PERCENT_DEPTH | support::Token::PERCENT_STACK => {
+                pos = self.check_number(pos)?;
+            }
             support::Token::PERCENT_IGNORE_CASE | support::Token::PERCENT_TREE => {}
             _ => {
                 pos = self.check_code(pos)?;
@@ -4017,7 +4053,7 @@ mod support {
             let mut pos = *at;
             let next = loop {
                 pos = self.forget_before(pos);
-                match self.remembering(61, pos, Self::with_externs_0) {
+                match self.remembering(63, pos, Self::with_externs_0) {
                     Lexeme {
                         token: Token::SKIP | Token::SKIP_2 | Token::SKIP_3,
                         end,
@@ -4046,6 +4082,7 @@ mod support {
             | Token::PERCENT_TEST
             | Token::PERCENT_START
             | Token::PERCENT_LOOKAHEAD
+            | Token::PERCENT_INLINE
             | Token::PERCENT_ENGINE
             | Token::PERCENT_DEPTH
             | Token::PERCENT_STACK
@@ -4075,12 +4112,12 @@ mod support {
                             next => break next,
                         }
                     }
-                    b'<' => break self.remembering(31, pos, Self::scan_angle_name),
+                    b'<' => break self.remembering(32, pos, Self::scan_angle_name),
                     b'A'..=b'Z' | b'_' | b'a'..=b'z' => {
-                        break self.remembering(32, pos, Self::scan_name);
+                        break self.remembering(33, pos, Self::scan_name);
                     }
                     0xc2..=0xf4 => {
-                        match self.remembering(33, pos, Self::scan_name_or_skip) {
+                        match self.remembering(34, pos, Self::scan_name_or_skip) {
                             Lexeme { token: Token::SKIP, end, .. } => end,
                             next => break next,
                         }
@@ -4170,7 +4207,7 @@ mod support {
             let mut pos = *at;
             let next = loop {
                 pos = self.forget_before(pos);
-                match self.remembering(62, pos, Self::with_externs_1) {
+                match self.remembering(64, pos, Self::with_externs_1) {
                     Lexeme {
                         token: Token::SKIP | Token::SKIP_2 | Token::SKIP_3,
                         end,
@@ -4202,10 +4239,10 @@ mod support {
                         }
                     }
                     b'A'..=b'Z' | b'_' | b'a'..=b'z' => {
-                        break self.remembering(32, pos, Self::scan_name);
+                        break self.remembering(33, pos, Self::scan_name);
                     }
                     0xc2..=0xf4 => {
-                        match self.remembering(33, pos, Self::scan_name_or_skip) {
+                        match self.remembering(34, pos, Self::scan_name_or_skip) {
                             Lexeme { token: Token::SKIP, end, .. } => end,
                             next => break next,
                         }
@@ -4242,7 +4279,7 @@ mod support {
                             next => break next,
                         }
                     }
-                    b'<' => break self.remembering(31, pos, Self::scan_angle_name),
+                    b'<' => break self.remembering(32, pos, Self::scan_angle_name),
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -4481,7 +4518,7 @@ mod support {
                         }
                     }
                     0xc2..=0xf4 => {
-                        match self.remembering(33, pos, Self::scan_name_or_skip) {
+                        match self.remembering(34, pos, Self::scan_name_or_skip) {
                             Lexeme { token: Token::SKIP, end, .. } => end,
                             next => break next,
                         }
@@ -4569,7 +4606,7 @@ mod support {
             let mut pos = *at;
             let next = loop {
                 pos = self.forget_before(pos);
-                match self.remembering(63, pos, Self::with_externs_2) {
+                match self.remembering(65, pos, Self::with_externs_2) {
                     Lexeme {
                         token: Token::SKIP | Token::SKIP_2 | Token::SKIP_3,
                         end,
@@ -4591,7 +4628,7 @@ mod support {
             let mut pos = *at;
             let next = loop {
                 pos = self.forget_before(pos);
-                match self.remembering(64, pos, Self::with_externs_3) {
+                match self.remembering(66, pos, Self::with_externs_3) {
                     Lexeme {
                         token: Token::SKIP | Token::SKIP_2 | Token::SKIP_3,
                         end,
@@ -4626,7 +4663,7 @@ mod support {
             let mut pos = *at;
             let next = loop {
                 pos = self.forget_before(pos);
-                match self.remembering(65, pos, Self::with_externs_4) {
+                match self.remembering(67, pos, Self::with_externs_4) {
                     Lexeme {
                         token: Token::SKIP | Token::SKIP_2 | Token::SKIP_3,
                         end,
@@ -4661,7 +4698,7 @@ mod support {
             let mut pos = *at;
             let next = loop {
                 pos = self.forget_before(pos);
-                match self.remembering(66, pos, Self::with_externs_5) {
+                match self.remembering(68, pos, Self::with_externs_5) {
                     Lexeme {
                         token: Token::SKIP | Token::SKIP_2 | Token::SKIP_3,
                         end,
@@ -4696,7 +4733,7 @@ mod support {
             let mut pos = *at;
             let next = loop {
                 pos = self.forget_before(pos);
-                match self.remembering(63, pos, Self::with_externs_2) {
+                match self.remembering(65, pos, Self::with_externs_2) {
                     Lexeme {
                         token: Token::SKIP | Token::SKIP_2 | Token::SKIP_3,
                         end,
@@ -4718,7 +4755,7 @@ mod support {
             let mut pos = *at;
             let next = loop {
                 pos = self.forget_before(pos);
-                match self.remembering(67, pos, Self::with_externs_6) {
+                match self.remembering(69, pos, Self::with_externs_6) {
                     Lexeme {
                         token: Token::SKIP | Token::SKIP_2 | Token::SKIP_3,
                         end,
@@ -4740,7 +4777,7 @@ mod support {
             let mut pos = *at;
             let next = loop {
                 pos = self.forget_before(pos);
-                match self.remembering(68, pos, Self::with_externs_7) {
+                match self.remembering(70, pos, Self::with_externs_7) {
                     Lexeme {
                         token: Token::SKIP | Token::SKIP_2 | Token::SKIP_3,
                         end,
@@ -4772,7 +4809,7 @@ mod support {
                             next => break next,
                         }
                     }
-                    b'%' => break self.remembering(46, pos, Self::scan_percent_prec),
+                    b'%' => break self.remembering(47, pos, Self::scan_percent_prec),
                     b'/' => {
                         match self.scan_skip_2_or_skip_3(pos) {
                             Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
@@ -4781,7 +4818,7 @@ mod support {
                             next => break next,
                         }
                     }
-                    b'=' => break self.remembering(43, pos, Self::scan_equals_greater),
+                    b'=' => break self.remembering(44, pos, Self::scan_equals_greater),
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -4813,7 +4850,7 @@ mod support {
                             next => break next,
                         }
                     }
-                    b'=' => break self.remembering(43, pos, Self::scan_equals_greater),
+                    b'=' => break self.remembering(44, pos, Self::scan_equals_greater),
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -4837,7 +4874,7 @@ mod support {
                             next => break next,
                         }
                     }
-                    b'%' => break self.remembering(46, pos, Self::scan_percent_prec),
+                    b'%' => break self.remembering(47, pos, Self::scan_percent_prec),
                     b'/' => {
                         match self.scan_skip_2_or_skip_3(pos) {
                             Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
@@ -4909,7 +4946,7 @@ mod support {
                             next => break next,
                         }
                     }
-                    b'=' => break self.remembering(43, pos, Self::scan_equals_greater),
+                    b'=' => break self.remembering(44, pos, Self::scan_equals_greater),
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -4926,7 +4963,7 @@ mod support {
             let mut pos = *at;
             let next = loop {
                 pos = self.forget_before(pos);
-                match self.remembering(69, pos, Self::with_externs_8) {
+                match self.remembering(71, pos, Self::with_externs_8) {
                     Lexeme {
                         token: Token::SKIP | Token::SKIP_2 | Token::SKIP_3,
                         end,
@@ -4948,7 +4985,7 @@ mod support {
             let mut pos = *at;
             let next = loop {
                 pos = self.forget_before(pos);
-                match self.remembering(70, pos, Self::with_externs_9) {
+                match self.remembering(72, pos, Self::with_externs_9) {
                     Lexeme {
                         token: Token::SKIP | Token::SKIP_2 | Token::SKIP_3,
                         end,
@@ -4970,7 +5007,7 @@ mod support {
             let mut pos = *at;
             let next = loop {
                 pos = self.forget_before(pos);
-                match self.remembering(71, pos, Self::with_externs_10) {
+                match self.remembering(73, pos, Self::with_externs_10) {
                     Lexeme {
                         token: Token::SKIP | Token::SKIP_2 | Token::SKIP_3,
                         end,
@@ -4992,7 +5029,7 @@ mod support {
             let mut pos = *at;
             let next = loop {
                 pos = self.forget_before(pos);
-                match self.remembering(72, pos, Self::with_externs_11) {
+                match self.remembering(74, pos, Self::with_externs_11) {
                     Lexeme {
                         token: Token::SKIP | Token::SKIP_2 | Token::SKIP_3,
                         end,
@@ -5014,7 +5051,7 @@ mod support {
             let mut pos = *at;
             let next = loop {
                 pos = self.forget_before(pos);
-                match self.remembering(73, pos, Self::with_externs_12) {
+                match self.remembering(75, pos, Self::with_externs_12) {
                     Lexeme {
                         token: Token::SKIP | Token::SKIP_2 | Token::SKIP_3,
                         end,
@@ -5036,7 +5073,7 @@ mod support {
             let mut pos = *at;
             let next = loop {
                 pos = self.forget_before(pos);
-                match self.remembering(74, pos, Self::with_externs_13) {
+                match self.remembering(76, pos, Self::with_externs_13) {
                     Lexeme {
                         token: Token::SKIP | Token::SKIP_2 | Token::SKIP_3,
                         end,
@@ -5061,7 +5098,7 @@ mod support {
             let mut pos = *at;
             let next = loop {
                 pos = self.forget_before(pos);
-                match self.remembering(75, pos, Self::with_externs_14) {
+                match self.remembering(77, pos, Self::with_externs_14) {
                     Lexeme {
                         token: Token::SKIP | Token::SKIP_2 | Token::SKIP_3,
                         end,
@@ -5125,7 +5162,7 @@ mod support {
             let mut pos = *at;
             let next = loop {
                 pos = self.forget_before(pos);
-                match self.remembering(75, pos, Self::with_externs_14) {
+                match self.remembering(77, pos, Self::with_externs_14) {
                     Lexeme {
                         token: Token::SKIP | Token::SKIP_2 | Token::SKIP_3,
                         end,
@@ -5144,7 +5181,7 @@ mod support {
             let mut pos = *at;
             let next = loop {
                 pos = self.forget_before(pos);
-                match self.remembering(76, pos, Self::with_externs_15) {
+                match self.remembering(78, pos, Self::with_externs_15) {
                     Lexeme {
                         token: Token::SKIP | Token::SKIP_2 | Token::SKIP_3,
                         end,
@@ -5213,7 +5250,7 @@ mod support {
             let mut pos = *at;
             let next = loop {
                 pos = self.forget_before(pos);
-                match self.remembering(75, pos, Self::with_externs_14) {
+                match self.remembering(77, pos, Self::with_externs_14) {
                     Lexeme {
                         token: Token::SKIP | Token::SKIP_2 | Token::SKIP_3,
                         end,
@@ -5238,7 +5275,7 @@ mod support {
             let mut pos = *at;
             let next = loop {
                 pos = self.forget_before(pos);
-                match self.remembering(77, pos, Self::with_externs_16) {
+                match self.remembering(79, pos, Self::with_externs_16) {
                     Lexeme {
                         token: Token::SKIP | Token::SKIP_2 | Token::SKIP_3,
                         end,
@@ -5269,7 +5306,7 @@ mod support {
             let mut pos = *at;
             let next = loop {
                 pos = self.forget_before(pos);
-                match self.remembering(78, pos, Self::with_externs_17) {
+                match self.remembering(80, pos, Self::with_externs_17) {
                     Lexeme {
                         token: Token::SKIP | Token::SKIP_2 | Token::SKIP_3,
                         end,
@@ -5327,7 +5364,7 @@ mod support {
             let next = loop {
                 pos = self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'"' | b'\'' => break self.remembering(41, pos, Self::scan_literal),
+                    b'"' | b'\'' => break self.remembering(42, pos, Self::scan_literal),
                     b'/' => {
                         match self.scan_skip_2_or_skip_3(pos) {
                             Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
@@ -5336,21 +5373,21 @@ mod support {
                             next => break next,
                         }
                     }
-                    b'<' => break self.remembering(31, pos, Self::scan_angle_name),
+                    b'<' => break self.remembering(32, pos, Self::scan_angle_name),
                     b'A'..=b'Z' | b'_' | b'a'..=b'l' | b'n'..=b'z' => {
-                        break self.remembering(38, pos, Self::scan_name_2);
+                        break self.remembering(39, pos, Self::scan_name_2);
                     }
                     b'[' => {
                         break self
                             .remembering(
-                                44,
+                                45,
                                 pos,
                                 Self::scan_output_or_lbracket_semi_rbracket,
                             );
                     }
-                    b'm' => break self.remembering(39, pos, Self::scan_name_or_mut),
+                    b'm' => break self.remembering(40, pos, Self::scan_name_or_mut),
                     0xc2..=0xf4 => {
-                        match self.remembering(45, pos, Self::scan_name_skip_etc) {
+                        match self.remembering(46, pos, Self::scan_name_skip_etc) {
                             Lexeme { token: Token::SKIP, end, .. } => end,
                             next => break next,
                         }
@@ -5383,7 +5420,7 @@ mod support {
             let next = loop {
                 pos = self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'"' | b'\'' => break self.remembering(41, pos, Self::scan_literal),
+                    b'"' | b'\'' => break self.remembering(42, pos, Self::scan_literal),
                     b'/' => {
                         match self.scan_skip_2_or_skip_3(pos) {
                             Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
@@ -5392,21 +5429,21 @@ mod support {
                             next => break next,
                         }
                     }
-                    b'<' => break self.remembering(31, pos, Self::scan_angle_name),
+                    b'<' => break self.remembering(32, pos, Self::scan_angle_name),
                     b'A'..=b'Z' | b'_' | b'a'..=b'l' | b'n'..=b'z' => {
-                        break self.remembering(38, pos, Self::scan_name_2);
+                        break self.remembering(39, pos, Self::scan_name_2);
                     }
                     b'[' => {
                         break self
                             .remembering(
-                                44,
+                                45,
                                 pos,
                                 Self::scan_output_or_lbracket_semi_rbracket,
                             );
                     }
-                    b'm' => break self.remembering(39, pos, Self::scan_name_or_mut),
+                    b'm' => break self.remembering(40, pos, Self::scan_name_or_mut),
                     0xc2..=0xf4 => {
-                        match self.remembering(45, pos, Self::scan_name_skip_etc) {
+                        match self.remembering(46, pos, Self::scan_name_skip_etc) {
                             Lexeme { token: Token::SKIP, end, .. } => end,
                             next => break next,
                         }
@@ -5446,7 +5483,7 @@ mod support {
                         }
                     }
                     0xc2..=0xf4 => {
-                        match self.remembering(45, pos, Self::scan_name_skip_etc) {
+                        match self.remembering(46, pos, Self::scan_name_skip_etc) {
                             Lexeme { token: Token::SKIP, end, .. } => end,
                             next => break next,
                         }
@@ -5478,7 +5515,7 @@ mod support {
                             next => break next,
                         }
                     }
-                    b'"' | b'\'' => break self.remembering(41, pos, Self::scan_literal),
+                    b'"' | b'\'' => break self.remembering(42, pos, Self::scan_literal),
                     b'/' => {
                         match self.scan_skip_2_or_skip_3(pos) {
                             Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
@@ -5491,7 +5528,7 @@ mod support {
                     b'[' => {
                         break self
                             .remembering(
-                                44,
+                                45,
                                 pos,
                                 Self::scan_output_or_lbracket_semi_rbracket,
                             );
@@ -5519,7 +5556,7 @@ mod support {
             let mut pos = *at;
             let next = loop {
                 pos = self.forget_before(pos);
-                match self.remembering(79, pos, Self::with_externs_18) {
+                match self.remembering(81, pos, Self::with_externs_18) {
                     Lexeme {
                         token: Token::SKIP | Token::SKIP_2 | Token::SKIP_3,
                         end,
@@ -5579,6 +5616,7 @@ mod support {
             | Token::PERCENT_TEST
             | Token::PERCENT_START
             | Token::PERCENT_LOOKAHEAD
+            | Token::PERCENT_INLINE
             | Token::PERCENT_ENGINE
             | Token::PERCENT_DEPTH
             | Token::PERCENT_STACK
@@ -5596,7 +5634,7 @@ mod support {
             let mut pos = *at;
             let next = loop {
                 pos = self.forget_before(pos);
-                match self.remembering(80, pos, Self::with_externs_19) {
+                match self.remembering(82, pos, Self::with_externs_19) {
                     Lexeme {
                         token: Token::SKIP | Token::SKIP_2 | Token::SKIP_3,
                         end,
@@ -5622,7 +5660,7 @@ mod support {
             let next = loop {
                 pos = self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'"' | b'\'' => break self.remembering(41, pos, Self::scan_literal),
+                    b'"' | b'\'' => break self.remembering(42, pos, Self::scan_literal),
                     b'/' => {
                         match self.scan_skip_2_or_skip_3(pos) {
                             Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
@@ -5631,13 +5669,13 @@ mod support {
                             next => break next,
                         }
                     }
-                    b'<' => break self.remembering(31, pos, Self::scan_angle_name),
+                    b'<' => break self.remembering(32, pos, Self::scan_angle_name),
                     b'A'..=b'Z' | b'_' | b'a'..=b'l' | b'n'..=b'z' => {
-                        break self.remembering(38, pos, Self::scan_name_2);
+                        break self.remembering(39, pos, Self::scan_name_2);
                     }
-                    b'm' => break self.remembering(39, pos, Self::scan_name_or_mut),
+                    b'm' => break self.remembering(40, pos, Self::scan_name_or_mut),
                     0xc2..=0xf4 => {
-                        match self.remembering(33, pos, Self::scan_name_or_skip) {
+                        match self.remembering(34, pos, Self::scan_name_or_skip) {
                             Lexeme { token: Token::SKIP, end, .. } => end,
                             next => break next,
                         }
@@ -5653,6 +5691,38 @@ mod support {
                 return Ok(next);
             }
             self.host.marks[35] = pos + 1;
+            Err(Stop)
+        }
+
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        pub(crate) fn peek_any(&mut self, at: &mut usize) -> Step<Lexeme> {
+            let mut pos = *at;
+            let next = loop {
+                pos = self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\r' | b' ' | 0xc2..=0xf4 => {
+                        match self.scan_skip_2(pos) {
+                            Lexeme { token: Token::SKIP, end, .. } => end,
+                            next => break next,
+                        }
+                    }
+                    b'/' => {
+                        match self.scan_skip_2_or_skip_3(pos) {
+                            Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
+                                end
+                            }
+                            next => break next,
+                        }
+                    }
+                    b'a' => break self.scan_any_2(pos),
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
+            };
+            *at = pos;
+            if let Token::ANY = next.token {
+                return Ok(next);
+            }
+            self.host.marks[36] = pos + 1;
             Err(Stop)
         }
 
@@ -5688,7 +5758,7 @@ mod support {
             if let Token::EQUALS | Token::COLON_COLON_EQUALS = next.token {
                 return Ok(next);
             }
-            self.host.marks[36] = pos + 1;
+            self.host.marks[37] = pos + 1;
             Err(Stop)
         }
 
@@ -5720,7 +5790,7 @@ mod support {
             if let Token::EQUALS = next.token {
                 return Ok(next);
             }
-            self.host.marks[37] = pos + 1;
+            self.host.marks[38] = pos + 1;
             Err(Stop)
         }
 
@@ -5736,7 +5806,7 @@ mod support {
                             next => break next,
                         }
                     }
-                    b'"' | b'\'' => break self.remembering(41, pos, Self::scan_literal),
+                    b'"' | b'\'' => break self.remembering(42, pos, Self::scan_literal),
                     b'/' => {
                         match self.scan_skip_2_or_skip_3(pos) {
                             Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
@@ -5752,7 +5822,7 @@ mod support {
             if let Token::LITERAL = next.token {
                 return Ok(next);
             }
-            self.host.marks[38] = pos + 1;
+            self.host.marks[39] = pos + 1;
             Err(Stop)
         }
 
@@ -5773,13 +5843,13 @@ mod support {
                             next => break next,
                         }
                     }
-                    b'<' => break self.remembering(31, pos, Self::scan_angle_name),
+                    b'<' => break self.remembering(32, pos, Self::scan_angle_name),
                     b'A'..=b'Z' | b'_' | b'a'..=b'l' | b'n'..=b'z' => {
-                        break self.remembering(38, pos, Self::scan_name_2);
+                        break self.remembering(39, pos, Self::scan_name_2);
                     }
-                    b'm' => break self.remembering(39, pos, Self::scan_name_or_mut),
+                    b'm' => break self.remembering(40, pos, Self::scan_name_or_mut),
                     0xc2..=0xf4 => {
-                        match self.remembering(33, pos, Self::scan_name_or_skip) {
+                        match self.remembering(34, pos, Self::scan_name_or_skip) {
                             Lexeme { token: Token::SKIP, end, .. } => end,
                             next => break next,
                         }
@@ -5792,7 +5862,7 @@ mod support {
             if let Token::NAME | Token::ANGLE_NAME | Token::MUT = next.token {
                 return Ok(next);
             }
-            self.host.marks[39] = pos + 1;
+            self.host.marks[40] = pos + 1;
             Err(Stop)
         }
 
@@ -5817,7 +5887,7 @@ mod support {
                         }
                     }
                     b'A'..=b'Z' | b'_' | b'a'..=b'z' => {
-                        break self.remembering(52, pos, Self::scan_code);
+                        break self.remembering(54, pos, Self::scan_code);
                     }
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
@@ -5826,7 +5896,7 @@ mod support {
             if let Token::CODE = next.token {
                 return Ok(next);
             }
-            self.host.marks[40] = pos + 1;
+            self.host.marks[41] = pos + 1;
             Err(Stop)
         }
 
@@ -5835,7 +5905,7 @@ mod support {
             let mut pos = *at;
             let next = loop {
                 pos = self.forget_before(pos);
-                match self.remembering(81, pos, Self::with_externs_20) {
+                match self.remembering(83, pos, Self::with_externs_20) {
                     Lexeme {
                         token: Token::SKIP | Token::SKIP_2 | Token::SKIP_3,
                         end,
@@ -5848,7 +5918,7 @@ mod support {
             if let Token::NESTED | Token::FENCED | Token::EXTERN = next.token {
                 return Ok(next);
             }
-            self.host.marks[41] = pos + 1;
+            self.host.marks[42] = pos + 1;
             Err(Stop)
         }
 
@@ -5880,7 +5950,7 @@ mod support {
             if let Token::COMMA = next.token {
                 return Ok(next);
             }
-            self.host.marks[42] = pos + 1;
+            self.host.marks[43] = pos + 1;
             Err(Stop)
         }
 
@@ -5907,7 +5977,7 @@ mod support {
                             next => break next,
                         }
                     }
-                    b'=' => break self.remembering(43, pos, Self::scan_equals_greater),
+                    b'=' => break self.remembering(44, pos, Self::scan_equals_greater),
                     b'f' => break self.scan_fails(pos),
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
@@ -5916,7 +5986,7 @@ mod support {
             if let Token::EQUALS_GREATER | Token::FAILS = next.token {
                 return Ok(next);
             }
-            self.host.marks[43] = pos + 1;
+            self.host.marks[44] = pos + 1;
             Err(Stop)
         }
 
@@ -5929,7 +5999,7 @@ mod support {
             let next = loop {
                 pos = self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'"' | b'\'' => break self.remembering(41, pos, Self::scan_literal),
+                    b'"' | b'\'' => break self.remembering(42, pos, Self::scan_literal),
                     b'/' => {
                         match self.scan_skip_2_or_skip_3(pos) {
                             Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
@@ -5938,13 +6008,13 @@ mod support {
                             next => break next,
                         }
                     }
-                    b'<' => break self.remembering(31, pos, Self::scan_angle_name),
+                    b'<' => break self.remembering(32, pos, Self::scan_angle_name),
                     b'A'..=b'Z' | b'_' | b'a'..=b'l' | b'n'..=b'z' => {
-                        break self.remembering(38, pos, Self::scan_name_2);
+                        break self.remembering(39, pos, Self::scan_name_2);
                     }
-                    b'm' => break self.remembering(39, pos, Self::scan_name_or_mut),
+                    b'm' => break self.remembering(40, pos, Self::scan_name_or_mut),
                     0xc2..=0xf4 => {
-                        match self.remembering(33, pos, Self::scan_name_or_skip) {
+                        match self.remembering(34, pos, Self::scan_name_or_skip) {
                             Lexeme { token: Token::SKIP, end, .. } => end,
                             next => break next,
                         }
@@ -5980,13 +6050,13 @@ mod support {
                             next => break next,
                         }
                     }
-                    b'<' => break self.remembering(31, pos, Self::scan_angle_name),
+                    b'<' => break self.remembering(32, pos, Self::scan_angle_name),
                     b'A'..=b'Z' | b'_' | b'a'..=b'l' | b'n'..=b'z' => {
-                        break self.remembering(38, pos, Self::scan_name_2);
+                        break self.remembering(39, pos, Self::scan_name_2);
                     }
-                    b'm' => break self.remembering(39, pos, Self::scan_name_or_mut),
+                    b'm' => break self.remembering(40, pos, Self::scan_name_or_mut),
                     0xc2..=0xf4 => {
-                        match self.remembering(33, pos, Self::scan_name_or_skip) {
+                        match self.remembering(34, pos, Self::scan_name_or_skip) {
                             Lexeme { token: Token::SKIP, end, .. } => end,
                             next => break next,
                         }
@@ -5999,7 +6069,7 @@ mod support {
             if let Token::NAME | Token::ANGLE_NAME | Token::MUT = next.token {
                 return Ok(next);
             }
-            self.host.marks[39] = pos + 1;
+            self.host.marks[40] = pos + 1;
             Err(Stop)
         }
 
@@ -6024,7 +6094,7 @@ mod support {
                         }
                     }
                     b'A'..=b'Z' | b'_' | b'a'..=b'z' => {
-                        break self.remembering(52, pos, Self::scan_code);
+                        break self.remembering(54, pos, Self::scan_code);
                     }
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
@@ -6033,7 +6103,7 @@ mod support {
             if let Token::CODE = next.token {
                 return Ok(next);
             }
-            self.host.marks[40] = pos + 1;
+            self.host.marks[41] = pos + 1;
             Err(Stop)
         }
 
@@ -6065,7 +6135,7 @@ mod support {
             if let Token::NUMBER = next.token {
                 return Ok(next);
             }
-            self.host.marks[44] = pos + 1;
+            self.host.marks[45] = pos + 1;
             Err(Stop)
         }
 
@@ -6084,7 +6154,7 @@ mod support {
                             next => break next,
                         }
                     }
-                    b'"' | b'\'' => break self.remembering(41, pos, Self::scan_literal),
+                    b'"' | b'\'' => break self.remembering(42, pos, Self::scan_literal),
                     b'/' => {
                         match self.scan_skip_2_or_skip_3(pos) {
                             Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
@@ -6096,7 +6166,7 @@ mod support {
                     b'[' => {
                         break self
                             .remembering(
-                                44,
+                                45,
                                 pos,
                                 Self::scan_output_or_lbracket_semi_rbracket,
                             );
@@ -6110,7 +6180,7 @@ mod support {
             {
                 return Ok(next);
             }
-            self.host.marks[45] = pos + 1;
+            self.host.marks[46] = pos + 1;
             Err(Stop)
         }
 
@@ -6126,7 +6196,7 @@ mod support {
                             next => break next,
                         }
                     }
-                    b'"' | b'\'' => break self.remembering(41, pos, Self::scan_literal),
+                    b'"' | b'\'' => break self.remembering(42, pos, Self::scan_literal),
                     b'/' => {
                         match self.scan_skip_2_or_skip_3(pos) {
                             Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
@@ -6142,7 +6212,7 @@ mod support {
             if let Token::LITERAL = next.token {
                 return Ok(next);
             }
-            self.host.marks[38] = pos + 1;
+            self.host.marks[39] = pos + 1;
             Err(Stop)
         }
 
@@ -6174,7 +6244,7 @@ mod support {
             if let Token::EXAMPLE = next.token {
                 return Ok(next);
             }
-            self.host.marks[46] = pos + 1;
+            self.host.marks[47] = pos + 1;
             Err(Stop)
         }
 
@@ -6204,7 +6274,7 @@ mod support {
                     b'[' => {
                         break self
                             .remembering(
-                                44,
+                                45,
                                 pos,
                                 Self::scan_output_or_lbracket_semi_rbracket,
                             );
@@ -6216,7 +6286,7 @@ mod support {
             if let Token::OUTPUT | Token::LBRACKET_SEMI_RBRACKET = next.token {
                 return Ok(next);
             }
-            self.host.marks[47] = pos + 1;
+            self.host.marks[48] = pos + 1;
             Err(Stop)
         }
 
@@ -6225,7 +6295,7 @@ mod support {
             let mut pos = *at;
             let next = loop {
                 pos = self.forget_before(pos);
-                match self.remembering(82, pos, Self::with_externs_21) {
+                match self.remembering(84, pos, Self::with_externs_21) {
                     Lexeme {
                         token: Token::SKIP | Token::SKIP_2 | Token::SKIP_3,
                         end,
@@ -6238,7 +6308,7 @@ mod support {
             if let Token::PATTERN = next.token {
                 return Ok(next);
             }
-            self.host.marks[48] = pos + 1;
+            self.host.marks[49] = pos + 1;
             Err(Stop)
         }
 
@@ -6247,7 +6317,7 @@ mod support {
             let mut pos = *at;
             let next = loop {
                 pos = self.forget_before(pos);
-                match self.remembering(83, pos, Self::with_externs_22) {
+                match self.remembering(85, pos, Self::with_externs_22) {
                     Lexeme {
                         token: Token::SKIP | Token::SKIP_2 | Token::SKIP_3,
                         end,
@@ -6269,7 +6339,7 @@ mod support {
             let mut pos = *at;
             let next = loop {
                 pos = self.forget_before(pos);
-                match self.remembering(84, pos, Self::with_externs_23) {
+                match self.remembering(86, pos, Self::with_externs_23) {
                     Lexeme {
                         token: Token::SKIP | Token::SKIP_2 | Token::SKIP_3,
                         end,
@@ -6282,7 +6352,7 @@ mod support {
             if let Token::TYPE = next.token {
                 return Ok(next);
             }
-            self.host.marks[49] = pos + 1;
+            self.host.marks[50] = pos + 1;
             Err(Stop)
         }
 
@@ -6294,7 +6364,7 @@ mod support {
             let mut pos = *at;
             let next = loop {
                 pos = self.forget_before(pos);
-                match self.remembering(85, pos, Self::with_externs_24) {
+                match self.remembering(87, pos, Self::with_externs_24) {
                     Lexeme {
                         token: Token::SKIP | Token::SKIP_2 | Token::SKIP_3,
                         end,
@@ -6334,7 +6404,7 @@ mod support {
             {
                 return Ok(next);
             }
-            self.host.marks[50] = pos + 1;
+            self.host.marks[51] = pos + 1;
             Err(Stop)
         }
 
@@ -6343,7 +6413,7 @@ mod support {
             let mut pos = *at;
             let next = loop {
                 pos = self.forget_before(pos);
-                match self.remembering(86, pos, Self::with_externs_25) {
+                match self.remembering(88, pos, Self::with_externs_25) {
                     Lexeme {
                         token: Token::SKIP | Token::SKIP_2 | Token::SKIP_3,
                         end,
@@ -6356,7 +6426,7 @@ mod support {
             if let Token::REST = next.token {
                 return Ok(next);
             }
-            self.host.marks[51] = pos + 1;
+            self.host.marks[52] = pos + 1;
             Err(Stop)
         }
 
@@ -6368,7 +6438,7 @@ mod support {
             let mut pos = *at;
             let next = loop {
                 pos = self.forget_before(pos);
-                match self.remembering(85, pos, Self::with_externs_24) {
+                match self.remembering(87, pos, Self::with_externs_24) {
                     Lexeme {
                         token: Token::SKIP | Token::SKIP_2 | Token::SKIP_3,
                         end,
@@ -6408,7 +6478,7 @@ mod support {
             {
                 return Ok(next);
             }
-            self.host.marks[50] = pos + 1;
+            self.host.marks[51] = pos + 1;
             Err(Stop)
         }
 
@@ -6456,7 +6526,7 @@ mod support {
                             next => break next,
                         }
                     }
-                    b'%' => break self.remembering(46, pos, Self::scan_percent_prec),
+                    b'%' => break self.remembering(47, pos, Self::scan_percent_prec),
                     b'/' => {
                         match self.scan_skip_2_or_skip_3(pos) {
                             Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
@@ -6513,7 +6583,7 @@ mod support {
             let mut pos = *at;
             let next = loop {
                 pos = self.forget_before(pos);
-                match self.remembering(88, pos, Self::with_externs_27) {
+                match self.remembering(90, pos, Self::with_externs_27) {
                     Lexeme {
                         token: Token::SKIP | Token::SKIP_2 | Token::SKIP_3,
                         end,
@@ -6554,7 +6624,7 @@ mod support {
             let mut pos = *at;
             let next = loop {
                 pos = self.forget_before(pos);
-                match self.remembering(88, pos, Self::with_externs_27) {
+                match self.remembering(90, pos, Self::with_externs_27) {
                     Lexeme {
                         token: Token::SKIP | Token::SKIP_2 | Token::SKIP_3,
                         end,
@@ -6592,7 +6662,7 @@ mod support {
             let mut pos = *at;
             let next = loop {
                 pos = self.forget_before(pos);
-                match self.remembering(89, pos, Self::with_externs_28) {
+                match self.remembering(91, pos, Self::with_externs_28) {
                     Lexeme {
                         token: Token::SKIP | Token::SKIP_2 | Token::SKIP_3,
                         end,
@@ -6633,7 +6703,7 @@ mod support {
             let mut pos = *at;
             let next = loop {
                 pos = self.forget_before(pos);
-                match self.remembering(89, pos, Self::with_externs_28) {
+                match self.remembering(91, pos, Self::with_externs_28) {
                     Lexeme {
                         token: Token::SKIP | Token::SKIP_2 | Token::SKIP_3,
                         end,
@@ -6671,7 +6741,7 @@ mod support {
             let mut pos = *at;
             let next = loop {
                 pos = self.forget_before(pos);
-                match self.remembering(90, pos, Self::with_externs_29) {
+                match self.remembering(92, pos, Self::with_externs_29) {
                     Lexeme {
                         token: Token::SKIP | Token::SKIP_2 | Token::SKIP_3,
                         end,
@@ -6712,7 +6782,7 @@ mod support {
             let mut pos = *at;
             let next = loop {
                 pos = self.forget_before(pos);
-                match self.remembering(90, pos, Self::with_externs_29) {
+                match self.remembering(92, pos, Self::with_externs_29) {
                     Lexeme {
                         token: Token::SKIP | Token::SKIP_2 | Token::SKIP_3,
                         end,
@@ -6793,7 +6863,7 @@ mod support {
                                     }
                                     b'\\' => {
                                         pos += 1;
-                                        if self.memo.is_hopeless(133, pos) {
+                                        if self.memo.is_hopeless(136, pos) {
                                             return self.memo.conclude(found, pos);
                                         }
                                         match self.byte(pos) {
@@ -6810,7 +6880,7 @@ mod support {
                                     _ => return self.memo.conclude(found, pos),
                                 }
                                 loop {
-                                    if self.memo.is_hopeless(131, pos) {
+                                    if self.memo.is_hopeless(134, pos) {
                                         return self.memo.conclude(found, pos);
                                     }
                                     if self.memo.is_new(pos) {
@@ -6837,7 +6907,7 @@ mod support {
                                         }
                                         b'\\' => {
                                             pos += 1;
-                                            if self.memo.is_hopeless(133, pos) {
+                                            if self.memo.is_hopeless(136, pos) {
                                                 return self.memo.conclude(found, pos);
                                             }
                                             match self.byte(pos) {
@@ -6856,7 +6926,7 @@ mod support {
                                 }
                             }
                             loop {
-                                if self.memo.is_hopeless(125, pos) {
+                                if self.memo.is_hopeless(128, pos) {
                                     return self.memo.conclude(found, pos);
                                 }
                                 if self.memo.is_new(pos) {
@@ -6874,7 +6944,7 @@ mod support {
                                     }
                                     b'\\' => {
                                         pos += 1;
-                                        if self.memo.is_hopeless(178, pos) {
+                                        if self.memo.is_hopeless(183, pos) {
                                             return self.memo.conclude(found, pos);
                                         }
                                         match self.byte(pos) {
@@ -6906,7 +6976,7 @@ mod support {
                                     }
                                     b'\\' => {
                                         pos += 1;
-                                        if self.memo.is_hopeless(147, pos) {
+                                        if self.memo.is_hopeless(150, pos) {
                                             return self.memo.conclude(found, pos);
                                         }
                                         match self.byte(pos) {
@@ -6923,7 +6993,7 @@ mod support {
                                     _ => return self.memo.conclude(found, pos),
                                 }
                                 loop {
-                                    if self.memo.is_hopeless(146, pos) {
+                                    if self.memo.is_hopeless(149, pos) {
                                         return self.memo.conclude(found, pos);
                                     }
                                     if self.memo.is_new(pos) {
@@ -6950,7 +7020,7 @@ mod support {
                                         }
                                         b'\\' => {
                                             pos += 1;
-                                            if self.memo.is_hopeless(147, pos) {
+                                            if self.memo.is_hopeless(150, pos) {
                                                 return self.memo.conclude(found, pos);
                                             }
                                             match self.byte(pos) {
@@ -6969,7 +7039,7 @@ mod support {
                                 }
                             }
                             loop {
-                                if self.memo.is_hopeless(126, pos) {
+                                if self.memo.is_hopeless(129, pos) {
                                     return self.memo.conclude(found, pos);
                                 }
                                 if self.memo.is_new(pos) {
@@ -6987,7 +7057,7 @@ mod support {
                                     }
                                     b'\\' => {
                                         pos += 1;
-                                        if self.memo.is_hopeless(179, pos) {
+                                        if self.memo.is_hopeless(184, pos) {
                                             return self.memo.conclude(found, pos);
                                         }
                                         match self.byte(pos) {
@@ -7064,10 +7134,23 @@ mod support {
                         }
                         b'n' => {
                             pos += 1;
-                            if !self.passes(&mut pos, b"dent") {
-                                return found.or_failed_at(pos);
+                            match self.byte(pos) {
+                                b'd' => {
+                                    pos += 1;
+                                    if !self.passes(&mut pos, b"ent") {
+                                        return found.or_failed_at(pos);
+                                    }
+                                    return Lexeme::new(Token::PERCENT_INDENT, start, pos);
+                                }
+                                b'l' => {
+                                    pos += 1;
+                                    if !self.passes(&mut pos, b"ine") {
+                                        return found.or_failed_at(pos);
+                                    }
+                                    return Lexeme::new(Token::PERCENT_INLINE, start, pos);
+                                }
+                                _ => return found.or_failed_at(pos),
                             }
-                            return Lexeme::new(Token::PERCENT_INDENT, start, pos);
                         }
                         _ => return found.or_failed_at(pos),
                     }
@@ -7288,7 +7371,7 @@ mod support {
                 b'*' => {
                     pos += 1;
                     'again_2: loop {
-                        if self.memo.is_hopeless(151, pos) {
+                        if self.memo.is_hopeless(154, pos) {
                             return self.memo.conclude(found, pos);
                         }
                         if self.memo.is_new(pos) {
@@ -7300,7 +7383,7 @@ mod support {
                             b'*' => {
                                 pos += 1;
                                 loop {
-                                    if self.memo.is_hopeless(201, pos) {
+                                    if self.memo.is_hopeless(206, pos) {
                                         return self.memo.conclude(found, pos);
                                     }
                                     if self.memo.is_new(pos) {
@@ -7383,8 +7466,8 @@ mod support {
                     b'\t' | 0x0b..=b'\r' | b' ' => pos += 1,
                     0xc2..=0xf4 => {
                         match self.wide_class(pos, WIDE_CLASSES) {
-                            1 | 49 => pos += width(self.byte(pos)),
-                            0 | 50..=52 => {
+                            1 | 50 => pos += width(self.byte(pos)),
+                            0 | 51..=53 => {
                                 pos += width(self.byte(pos));
                                 break 'done_3;
                             }
@@ -7394,7 +7477,7 @@ mod support {
                     _ => return self.memo.conclude(found, pos),
                 }
                 loop {
-                    if self.memo.is_hopeless(104, pos) {
+                    if self.memo.is_hopeless(106, pos) {
                         return self.memo.conclude(found, pos);
                     }
                     if self.memo.is_new(pos) {
@@ -7415,8 +7498,8 @@ mod support {
                         b'\t' | 0x0b..=b'\r' | b' ' => pos += 1,
                         0xc2..=0xf4 => {
                             match self.wide_class(pos, WIDE_CLASSES) {
-                                1 | 49 => pos += width(self.byte(pos)),
-                                0 | 50..=52 => {
+                                1 | 50 => pos += width(self.byte(pos)),
+                                0 | 51..=53 => {
                                     pos += width(self.byte(pos));
                                     break;
                                 }
@@ -7428,7 +7511,7 @@ mod support {
                 }
             }
             loop {
-                if self.memo.is_hopeless(154, pos) {
+                if self.memo.is_hopeless(157, pos) {
                     return self.memo.conclude(found, pos);
                 }
                 if self.memo.is_new(pos) {
@@ -7491,7 +7574,7 @@ mod support {
                 }
                 0xc2..=0xf4 => {
                     match self.wide_class(pos, WIDE_CLASSES) {
-                        50..=52 => pos += width(self.byte(pos)),
+                        51..=53 => pos += width(self.byte(pos)),
                         _ => return Lexeme::new(Token::NAME, start, pos),
                     }
                     loop {
@@ -7508,7 +7591,7 @@ mod support {
                             _ => return Lexeme::new(Token::NAME, start, pos),
                         }
                         match self.wide_class(pos, WIDE_CLASSES) {
-                            50..=52 => pos += width(self.byte(pos)),
+                            51..=53 => pos += width(self.byte(pos)),
                             _ => return Lexeme::new(Token::NAME, start, pos),
                         }
                     }
@@ -7531,7 +7614,7 @@ mod support {
                             0x00..=b'[' | b'^'..=0x7f => pos += 1,
                             b'\\' => {
                                 pos += 1;
-                                if self.memo.is_hopeless(158, pos) {
+                                if self.memo.is_hopeless(161, pos) {
                                     return self.memo.conclude(found, pos);
                                 }
                                 match self.byte(pos) {
@@ -7555,7 +7638,7 @@ mod support {
                     }
                     b'\\' => {
                         pos += 1;
-                        if self.memo.is_hopeless(158, pos) {
+                        if self.memo.is_hopeless(161, pos) {
                             return self.memo.conclude(found, pos);
                         }
                         match self.byte(pos) {
@@ -7572,7 +7655,7 @@ mod support {
                     _ => return self.memo.conclude(found, pos),
                 }
                 loop {
-                    if self.memo.is_hopeless(156, pos) {
+                    if self.memo.is_hopeless(159, pos) {
                         return self.memo.conclude(found, pos);
                     }
                     if self.memo.is_new(pos) {
@@ -7583,7 +7666,7 @@ mod support {
                         0x00..=b'[' | b'^'..=0x7f => pos += 1,
                         b'\\' => {
                             pos += 1;
-                            if self.memo.is_hopeless(158, pos) {
+                            if self.memo.is_hopeless(161, pos) {
                                 return self.memo.conclude(found, pos);
                             }
                             match self.byte(pos) {
@@ -7607,6 +7690,131 @@ mod support {
 
         #[inline]
         fn scan_name_code_etc(&mut self, start: usize) -> Lexeme {
+            let mut found = Lexeme::new(Token::NONE, start, start);
+            let mut pos = start + 1;
+            'done_3: {
+                'done_4: {
+                    match self.byte(pos) {
+                        b'-' => {
+                            pos += 1;
+                            break 'done_4;
+                        }
+                        b'0'..=b'9' | b'A'..=b'Z' | b'_' | b'a'..=b'm' | b'o'..=b'z' => {
+                            pos += 1;
+                        }
+                        b'n' => {
+                            pos += 1;
+                            match self.byte(pos) {
+                                b'-' => {
+                                    pos += 1;
+                                    break 'done_4;
+                                }
+                                b'0'..=b'9' | b'A'..=b'Z' | b'_' | b'a'..=b'x' | b'z' => {
+                                    pos += 1;
+                                }
+                                b'y' => {
+                                    pos += 1;
+                                    if self.is_word_at(pos) {
+                                        found = Lexeme::new(Token::NAME, start, pos);
+                                    } else {
+                                        found = Lexeme::new(Token::ANY, start, pos);
+                                    }
+                                    match self.byte(pos) {
+                                        b'-' => {
+                                            pos += 1;
+                                            break 'done_4;
+                                        }
+                                        b'0'..=b'9' | b'A'..=b'Z' | b'_' | b'a'..=b'z' => pos += 1,
+                                        0xc2..=0xf4 => {
+                                            match self.wide_class(pos, WIDE_CLASSES) {
+                                                51..=53 => {
+                                                    pos += width(self.byte(pos));
+                                                    break 'done_3;
+                                                }
+                                                _ => return found.or_failed_at(pos),
+                                            }
+                                        }
+                                        _ => return found.or_failed_at(pos),
+                                    }
+                                }
+                                0xc2..=0xf4 => {
+                                    match self.wide_class(pos, WIDE_CLASSES) {
+                                        51..=53 => {
+                                            pos += width(self.byte(pos));
+                                            break 'done_3;
+                                        }
+                                        _ => return Lexeme::new(Token::NAME, start, pos),
+                                    }
+                                }
+                                _ => return Lexeme::new(Token::NAME, start, pos),
+                            }
+                        }
+                        0xc2..=0xf4 => {
+                            match self.wide_class(pos, WIDE_CLASSES) {
+                                51..=53 => {
+                                    pos += width(self.byte(pos));
+                                    break 'done_3;
+                                }
+                                _ => return Lexeme::new(Token::NAME, start, pos),
+                            }
+                        }
+                        _ => return Lexeme::new(Token::NAME, start, pos),
+                    }
+                    pos = self
+                        .run_until(
+                            pos,
+                            |word| {
+                                !(within(word, b'0', b'9') | within(word, b'_', b'_')
+                                    | within(lower_case(word), b'a', b'z')) | word
+                            },
+                        );
+                    match self.byte(pos) {
+                        b'-' => pos += 1,
+                        0xc2..=0xf4 => {
+                            match self.wide_class(pos, WIDE_CLASSES) {
+                                51..=53 => {
+                                    pos += width(self.byte(pos));
+                                    break 'done_3;
+                                }
+                                _ => return Lexeme::new(Token::NAME, start, pos),
+                            }
+                        }
+                        _ => return Lexeme::new(Token::NAME, start, pos),
+                    }
+                }
+                pos = self
+                    .run_until(
+                        pos,
+                        |word| {
+                            !(within(word, b'-', b'-') | within(word, b'0', b'9')
+                                | within(word, b'_', b'_')
+                                | within(lower_case(word), b'a', b'z')) | word
+                        },
+                    );
+                return Lexeme::new(Token::CODE, start, pos);
+            }
+            loop {
+                pos = self
+                    .run_until(
+                        pos,
+                        |word| {
+                            !(within(word, b'0', b'9') | within(word, b'_', b'_')
+                                | within(lower_case(word), b'a', b'z')) | word
+                        },
+                    );
+                match self.byte(pos) {
+                    0xc2..=0xf4 => {}
+                    _ => return Lexeme::new(Token::NAME, start, pos),
+                }
+                match self.wide_class(pos, WIDE_CLASSES) {
+                    51..=53 => pos += width(self.byte(pos)),
+                    _ => return Lexeme::new(Token::NAME, start, pos),
+                }
+            }
+        }
+
+        #[inline]
+        fn scan_name_code_etc_2(&mut self, start: usize) -> Lexeme {
             let mut found = Lexeme::new(Token::NONE, start, start);
             let mut pos = start + 1;
             'done_3: {
@@ -7682,7 +7890,7 @@ mod support {
                                                                 b'0'..=b'9' | b'A'..=b'Z' | b'_' | b'a'..=b'z' => pos += 1,
                                                                 0xc2..=0xf4 => {
                                                                     match self.wide_class(pos, WIDE_CLASSES) {
-                                                                        50..=52 => {
+                                                                        51..=53 => {
                                                                             pos += width(self.byte(pos));
                                                                             break 'done_3;
                                                                         }
@@ -7694,7 +7902,7 @@ mod support {
                                                         }
                                                         0xc2..=0xf4 => {
                                                             match self.wide_class(pos, WIDE_CLASSES) {
-                                                                50..=52 => {
+                                                                51..=53 => {
                                                                     pos += width(self.byte(pos));
                                                                     break 'done_3;
                                                                 }
@@ -7706,7 +7914,7 @@ mod support {
                                                 }
                                                 0xc2..=0xf4 => {
                                                     match self.wide_class(pos, WIDE_CLASSES) {
-                                                        50..=52 => {
+                                                        51..=53 => {
                                                             pos += width(self.byte(pos));
                                                             break 'done_3;
                                                         }
@@ -7718,7 +7926,7 @@ mod support {
                                         }
                                         0xc2..=0xf4 => {
                                             match self.wide_class(pos, WIDE_CLASSES) {
-                                                50..=52 => {
+                                                51..=53 => {
                                                     pos += width(self.byte(pos));
                                                     break 'done_3;
                                                 }
@@ -7730,7 +7938,7 @@ mod support {
                                 }
                                 0xc2..=0xf4 => {
                                     match self.wide_class(pos, WIDE_CLASSES) {
-                                        50..=52 => {
+                                        51..=53 => {
                                             pos += width(self.byte(pos));
                                             break 'done_3;
                                         }
@@ -7742,7 +7950,7 @@ mod support {
                         }
                         0xc2..=0xf4 => {
                             match self.wide_class(pos, WIDE_CLASSES) {
-                                50..=52 => {
+                                51..=53 => {
                                     pos += width(self.byte(pos));
                                     break 'done_3;
                                 }
@@ -7763,7 +7971,7 @@ mod support {
                         b'-' => pos += 1,
                         0xc2..=0xf4 => {
                             match self.wide_class(pos, WIDE_CLASSES) {
-                                50..=52 => {
+                                51..=53 => {
                                     pos += width(self.byte(pos));
                                     break 'done_3;
                                 }
@@ -7798,14 +8006,14 @@ mod support {
                     _ => return Lexeme::new(Token::NAME, start, pos),
                 }
                 match self.wide_class(pos, WIDE_CLASSES) {
-                    50..=52 => pos += width(self.byte(pos)),
+                    51..=53 => pos += width(self.byte(pos)),
                     _ => return Lexeme::new(Token::NAME, start, pos),
                 }
             }
         }
 
         #[inline]
-        fn scan_name_code_etc_2(&mut self, start: usize) -> Lexeme {
+        fn scan_name_code_etc_3(&mut self, start: usize) -> Lexeme {
             let mut found = Lexeme::new(Token::NONE, start, start);
             let mut pos = start + 1;
             'done_3: {
@@ -7869,7 +8077,7 @@ mod support {
                                                         b'0'..=b'9' | b'A'..=b'Z' | b'_' | b'a'..=b'z' => pos += 1,
                                                         0xc2..=0xf4 => {
                                                             match self.wide_class(pos, WIDE_CLASSES) {
-                                                                50..=52 => {
+                                                                51..=53 => {
                                                                     pos += width(self.byte(pos));
                                                                     break 'done_3;
                                                                 }
@@ -7881,7 +8089,7 @@ mod support {
                                                 }
                                                 0xc2..=0xf4 => {
                                                     match self.wide_class(pos, WIDE_CLASSES) {
-                                                        50..=52 => {
+                                                        51..=53 => {
                                                             pos += width(self.byte(pos));
                                                             break 'done_3;
                                                         }
@@ -7893,7 +8101,7 @@ mod support {
                                         }
                                         0xc2..=0xf4 => {
                                             match self.wide_class(pos, WIDE_CLASSES) {
-                                                50..=52 => {
+                                                51..=53 => {
                                                     pos += width(self.byte(pos));
                                                     break 'done_3;
                                                 }
@@ -7905,7 +8113,7 @@ mod support {
                                 }
                                 0xc2..=0xf4 => {
                                     match self.wide_class(pos, WIDE_CLASSES) {
-                                        50..=52 => {
+                                        51..=53 => {
                                             pos += width(self.byte(pos));
                                             break 'done_3;
                                         }
@@ -7978,7 +8186,7 @@ mod support {
                                                                 b'0'..=b'9' | b'A'..=b'Z' | b'_' | b'a'..=b'z' => pos += 1,
                                                                 0xc2..=0xf4 => {
                                                                     match self.wide_class(pos, WIDE_CLASSES) {
-                                                                        50..=52 => {
+                                                                        51..=53 => {
                                                                             pos += width(self.byte(pos));
                                                                             break 'done_3;
                                                                         }
@@ -7990,7 +8198,7 @@ mod support {
                                                         }
                                                         0xc2..=0xf4 => {
                                                             match self.wide_class(pos, WIDE_CLASSES) {
-                                                                50..=52 => {
+                                                                51..=53 => {
                                                                     pos += width(self.byte(pos));
                                                                     break 'done_3;
                                                                 }
@@ -8002,7 +8210,7 @@ mod support {
                                                 }
                                                 0xc2..=0xf4 => {
                                                     match self.wide_class(pos, WIDE_CLASSES) {
-                                                        50..=52 => {
+                                                        51..=53 => {
                                                             pos += width(self.byte(pos));
                                                             break 'done_3;
                                                         }
@@ -8014,7 +8222,7 @@ mod support {
                                         }
                                         0xc2..=0xf4 => {
                                             match self.wide_class(pos, WIDE_CLASSES) {
-                                                50..=52 => {
+                                                51..=53 => {
                                                     pos += width(self.byte(pos));
                                                     break 'done_3;
                                                 }
@@ -8026,7 +8234,7 @@ mod support {
                                 }
                                 0xc2..=0xf4 => {
                                     match self.wide_class(pos, WIDE_CLASSES) {
-                                        50..=52 => {
+                                        51..=53 => {
                                             pos += width(self.byte(pos));
                                             break 'done_3;
                                         }
@@ -8038,7 +8246,7 @@ mod support {
                         }
                         0xc2..=0xf4 => {
                             match self.wide_class(pos, WIDE_CLASSES) {
-                                50..=52 => {
+                                51..=53 => {
                                     pos += width(self.byte(pos));
                                     break 'done_3;
                                 }
@@ -8059,7 +8267,7 @@ mod support {
                         b'-' => pos += 1,
                         0xc2..=0xf4 => {
                             match self.wide_class(pos, WIDE_CLASSES) {
-                                50..=52 => {
+                                51..=53 => {
                                     pos += width(self.byte(pos));
                                     break 'done_3;
                                 }
@@ -8094,14 +8302,14 @@ mod support {
                     _ => return Lexeme::new(Token::NAME, start, pos),
                 }
                 match self.wide_class(pos, WIDE_CLASSES) {
-                    50..=52 => pos += width(self.byte(pos)),
+                    51..=53 => pos += width(self.byte(pos)),
                     _ => return Lexeme::new(Token::NAME, start, pos),
                 }
             }
         }
 
         #[inline]
-        fn scan_name_code_etc_3(&mut self, start: usize) -> Lexeme {
+        fn scan_name_code_etc_4(&mut self, start: usize) -> Lexeme {
             let mut found = Lexeme::new(Token::NONE, start, start);
             let mut pos = start + 1;
             'done_3: {
@@ -8141,7 +8349,7 @@ mod support {
                                         b'0'..=b'9' | b'A'..=b'Z' | b'_' | b'a'..=b'z' => pos += 1,
                                         0xc2..=0xf4 => {
                                             match self.wide_class(pos, WIDE_CLASSES) {
-                                                50..=52 => {
+                                                51..=53 => {
                                                     pos += width(self.byte(pos));
                                                     break 'done_3;
                                                 }
@@ -8153,7 +8361,7 @@ mod support {
                                 }
                                 0xc2..=0xf4 => {
                                     match self.wide_class(pos, WIDE_CLASSES) {
-                                        50..=52 => {
+                                        51..=53 => {
                                             pos += width(self.byte(pos));
                                             break 'done_3;
                                         }
@@ -8165,7 +8373,7 @@ mod support {
                         }
                         0xc2..=0xf4 => {
                             match self.wide_class(pos, WIDE_CLASSES) {
-                                50..=52 => {
+                                51..=53 => {
                                     pos += width(self.byte(pos));
                                     break 'done_3;
                                 }
@@ -8186,7 +8394,7 @@ mod support {
                         b'-' => pos += 1,
                         0xc2..=0xf4 => {
                             match self.wide_class(pos, WIDE_CLASSES) {
-                                50..=52 => {
+                                51..=53 => {
                                     pos += width(self.byte(pos));
                                     break 'done_3;
                                 }
@@ -8221,14 +8429,14 @@ mod support {
                     _ => return Lexeme::new(Token::NAME, start, pos),
                 }
                 match self.wide_class(pos, WIDE_CLASSES) {
-                    50..=52 => pos += width(self.byte(pos)),
+                    51..=53 => pos += width(self.byte(pos)),
                     _ => return Lexeme::new(Token::NAME, start, pos),
                 }
             }
         }
 
         #[inline]
-        fn scan_name_code_etc_4(&mut self, start: usize) -> Lexeme {
+        fn scan_name_code_etc_5(&mut self, start: usize) -> Lexeme {
             let mut found = Lexeme::new(Token::NONE, start, start);
             let mut pos = start + 1;
             'done_3: {
@@ -8307,7 +8515,7 @@ mod support {
                                                                 b'0'..=b'9' | b'A'..=b'Z' | b'_' | b'a'..=b'z' => pos += 1,
                                                                 0xc2..=0xf4 => {
                                                                     match self.wide_class(pos, WIDE_CLASSES) {
-                                                                        50..=52 => {
+                                                                        51..=53 => {
                                                                             pos += width(self.byte(pos));
                                                                             break 'done_3;
                                                                         }
@@ -8319,7 +8527,7 @@ mod support {
                                                         }
                                                         0xc2..=0xf4 => {
                                                             match self.wide_class(pos, WIDE_CLASSES) {
-                                                                50..=52 => {
+                                                                51..=53 => {
                                                                     pos += width(self.byte(pos));
                                                                     break 'done_3;
                                                                 }
@@ -8331,7 +8539,7 @@ mod support {
                                                 }
                                                 0xc2..=0xf4 => {
                                                     match self.wide_class(pos, WIDE_CLASSES) {
-                                                        50..=52 => {
+                                                        51..=53 => {
                                                             pos += width(self.byte(pos));
                                                             break 'done_3;
                                                         }
@@ -8343,7 +8551,7 @@ mod support {
                                         }
                                         0xc2..=0xf4 => {
                                             match self.wide_class(pos, WIDE_CLASSES) {
-                                                50..=52 => {
+                                                51..=53 => {
                                                     pos += width(self.byte(pos));
                                                     break 'done_3;
                                                 }
@@ -8355,7 +8563,7 @@ mod support {
                                 }
                                 0xc2..=0xf4 => {
                                     match self.wide_class(pos, WIDE_CLASSES) {
-                                        50..=52 => {
+                                        51..=53 => {
                                             pos += width(self.byte(pos));
                                             break 'done_3;
                                         }
@@ -8404,7 +8612,7 @@ mod support {
                                                 b'0'..=b'9' | b'A'..=b'Z' | b'_' | b'a'..=b'z' => pos += 1,
                                                 0xc2..=0xf4 => {
                                                     match self.wide_class(pos, WIDE_CLASSES) {
-                                                        50..=52 => {
+                                                        51..=53 => {
                                                             pos += width(self.byte(pos));
                                                             break 'done_3;
                                                         }
@@ -8416,7 +8624,7 @@ mod support {
                                         }
                                         0xc2..=0xf4 => {
                                             match self.wide_class(pos, WIDE_CLASSES) {
-                                                50..=52 => {
+                                                51..=53 => {
                                                     pos += width(self.byte(pos));
                                                     break 'done_3;
                                                 }
@@ -8428,7 +8636,7 @@ mod support {
                                 }
                                 0xc2..=0xf4 => {
                                     match self.wide_class(pos, WIDE_CLASSES) {
-                                        50..=52 => {
+                                        51..=53 => {
                                             pos += width(self.byte(pos));
                                             break 'done_3;
                                         }
@@ -8440,7 +8648,7 @@ mod support {
                         }
                         0xc2..=0xf4 => {
                             match self.wide_class(pos, WIDE_CLASSES) {
-                                50..=52 => {
+                                51..=53 => {
                                     pos += width(self.byte(pos));
                                     break 'done_3;
                                 }
@@ -8461,7 +8669,7 @@ mod support {
                         b'-' => pos += 1,
                         0xc2..=0xf4 => {
                             match self.wide_class(pos, WIDE_CLASSES) {
-                                50..=52 => {
+                                51..=53 => {
                                     pos += width(self.byte(pos));
                                     break 'done_3;
                                 }
@@ -8496,7 +8704,7 @@ mod support {
                     _ => return Lexeme::new(Token::NAME, start, pos),
                 }
                 match self.wide_class(pos, WIDE_CLASSES) {
-                    50..=52 => pos += width(self.byte(pos)),
+                    51..=53 => pos += width(self.byte(pos)),
                     _ => return Lexeme::new(Token::NAME, start, pos),
                 }
             }
@@ -8511,7 +8719,7 @@ mod support {
                 _ => return found.or_failed_at(pos),
             }
             match self.wide_class(pos, WIDE_CLASSES) {
-                0 | 49 | 51 => {
+                0 | 50 | 52 => {
                     pos += width(self.byte(pos));
                     return Lexeme::new(Token::STRAY, start, pos);
                 }
@@ -8536,8 +8744,8 @@ mod support {
                         }
                     }
                 }
-                50 => pos += width(self.byte(pos)),
-                52 => {
+                51 => pos += width(self.byte(pos)),
+                53 => {
                     pos += width(self.byte(pos));
                     if self.is_word_at(pos) {
                         found = Lexeme::new(Token::NAME, start, pos);
@@ -8548,7 +8756,7 @@ mod support {
                         b'0'..=b'9' | b'A'..=b'Z' | b'_' | b'a'..=b'z' => pos += 1,
                         0xc2..=0xf4 => {
                             match self.wide_class(pos, WIDE_CLASSES) {
-                                50..=52 => pos += width(self.byte(pos)),
+                                51..=53 => pos += width(self.byte(pos)),
                                 _ => return found.or_failed_at(pos),
                             }
                         }
@@ -8571,7 +8779,7 @@ mod support {
                     _ => return Lexeme::new(Token::NAME, start, pos),
                 }
                 match self.wide_class(pos, WIDE_CLASSES) {
-                    50..=52 => pos += width(self.byte(pos)),
+                    51..=53 => pos += width(self.byte(pos)),
                     _ => return Lexeme::new(Token::NAME, start, pos),
                 }
             }
@@ -8619,7 +8827,7 @@ mod support {
                 b'*' => {
                     pos += 1;
                     'again_2: loop {
-                        if self.memo.is_hopeless(151, pos) {
+                        if self.memo.is_hopeless(154, pos) {
                             return self.memo.conclude(found, pos);
                         }
                         if self.memo.is_new(pos) {
@@ -8631,7 +8839,7 @@ mod support {
                             b'*' => {
                                 pos += 1;
                                 loop {
-                                    if self.memo.is_hopeless(201, pos) {
+                                    if self.memo.is_hopeless(206, pos) {
                                         return self.memo.conclude(found, pos);
                                     }
                                     if self.memo.is_new(pos) {
@@ -8723,10 +8931,23 @@ mod support {
                         }
                         b'n' => {
                             pos += 1;
-                            if !self.passes(&mut pos, b"dent") {
-                                return found.or_failed_at(pos);
+                            match self.byte(pos) {
+                                b'd' => {
+                                    pos += 1;
+                                    if !self.passes(&mut pos, b"ent") {
+                                        return found.or_failed_at(pos);
+                                    }
+                                    return Lexeme::new(Token::PERCENT_INDENT, start, pos);
+                                }
+                                b'l' => {
+                                    pos += 1;
+                                    if !self.passes(&mut pos, b"ine") {
+                                        return found.or_failed_at(pos);
+                                    }
+                                    return Lexeme::new(Token::PERCENT_INLINE, start, pos);
+                                }
+                                _ => return found.or_failed_at(pos),
                             }
-                            return Lexeme::new(Token::PERCENT_INDENT, start, pos);
                         }
                         _ => return found.or_failed_at(pos),
                     }
@@ -8887,7 +9108,7 @@ mod support {
             let mut found = Lexeme::new(Token::NONE, start, start);
             let mut pos = start + 1;
             loop {
-                if self.memo.is_hopeless(104, pos) {
+                if self.memo.is_hopeless(106, pos) {
                     return self.memo.conclude(found, pos);
                 }
                 if self.memo.is_new(pos) {
@@ -8908,8 +9129,8 @@ mod support {
                     b'\t' | 0x0b..=b'\r' | b' ' => pos += 1,
                     0xc2..=0xf4 => {
                         match self.wide_class(pos, WIDE_CLASSES) {
-                            1 | 49 => pos += width(self.byte(pos)),
-                            0 | 50..=52 => {
+                            1 | 50 => pos += width(self.byte(pos)),
+                            0 | 51..=53 => {
                                 pos += width(self.byte(pos));
                                 break;
                             }
@@ -8920,7 +9141,7 @@ mod support {
                 }
             }
             loop {
-                if self.memo.is_hopeless(154, pos) {
+                if self.memo.is_hopeless(157, pos) {
                     return self.memo.conclude(found, pos);
                 }
                 if self.memo.is_new(pos) {
@@ -8961,13 +9182,13 @@ mod support {
                     _ => return Lexeme::new(Token::NAME, start, pos),
                 }
                 match self.wide_class(pos, WIDE_CLASSES) {
-                    50..=52 => pos += width(self.byte(pos)),
+                    51..=53 => pos += width(self.byte(pos)),
                     _ => return Lexeme::new(Token::NAME, start, pos),
                 }
             }
         }
 
-        #[cfg_attr(not(debug_assertions), inline(always))]
+        #[inline]
         fn scan_name_or_skip(&mut self, start: usize) -> Lexeme {
             let mut found = Lexeme::new(Token::NONE, start, start);
             let mut pos = start;
@@ -8997,7 +9218,7 @@ mod support {
                         }
                     }
                 }
-                50 | 52 => {
+                51 | 53 => {
                     pos += width(self.byte(pos));
                     loop {
                         pos = self
@@ -9013,7 +9234,7 @@ mod support {
                             _ => return Lexeme::new(Token::NAME, start, pos),
                         }
                         match self.wide_class(pos, WIDE_CLASSES) {
-                            50..=52 => pos += width(self.byte(pos)),
+                            51..=53 => pos += width(self.byte(pos)),
                             _ => return Lexeme::new(Token::NAME, start, pos),
                         }
                     }
@@ -9083,7 +9304,7 @@ mod support {
                                 b'0'..=b'9' | b'A'..=b'Z' | b'_' | b'a'..=b'z' => pos += 1,
                                 0xc2..=0xf4 => {
                                     match self.wide_class(pos, WIDE_CLASSES) {
-                                        50..=52 => pos += width(self.byte(pos)),
+                                        51..=53 => pos += width(self.byte(pos)),
                                         _ => return found.or_failed_at(pos),
                                     }
                                 }
@@ -9092,7 +9313,7 @@ mod support {
                         }
                         0xc2..=0xf4 => {
                             match self.wide_class(pos, WIDE_CLASSES) {
-                                50..=52 => pos += width(self.byte(pos)),
+                                51..=53 => pos += width(self.byte(pos)),
                                 _ => return Lexeme::new(Token::NAME, start, pos),
                             }
                         }
@@ -9101,7 +9322,7 @@ mod support {
                 }
                 0xc2..=0xf4 => {
                     match self.wide_class(pos, WIDE_CLASSES) {
-                        50..=52 => pos += width(self.byte(pos)),
+                        51..=53 => pos += width(self.byte(pos)),
                         _ => return Lexeme::new(Token::NAME, start, pos),
                     }
                 }
@@ -9121,7 +9342,7 @@ mod support {
                     _ => return Lexeme::new(Token::NAME, start, pos),
                 }
                 match self.wide_class(pos, WIDE_CLASSES) {
-                    50..=52 => pos += width(self.byte(pos)),
+                    51..=53 => pos += width(self.byte(pos)),
                     _ => return Lexeme::new(Token::NAME, start, pos),
                 }
             }
@@ -9135,7 +9356,7 @@ mod support {
                 b'"' => {
                     pos += 1;
                     loop {
-                        if self.memo.is_hopeless(111, pos) {
+                        if self.memo.is_hopeless(113, pos) {
                             return self.memo.conclude(found, pos);
                         }
                         if self.memo.is_new(pos) {
@@ -9158,7 +9379,7 @@ mod support {
                             }
                             b'\\' => {
                                 pos += 1;
-                                if self.memo.is_hopeless(168, pos) {
+                                if self.memo.is_hopeless(172, pos) {
                                     return self.memo.conclude(found, pos);
                                 }
                                 match self.byte(pos) {
@@ -9175,7 +9396,7 @@ mod support {
                 b'\'' => {
                     pos += 1;
                     loop {
-                        if self.memo.is_hopeless(113, pos) {
+                        if self.memo.is_hopeless(115, pos) {
                             return self.memo.conclude(found, pos);
                         }
                         if self.memo.is_new(pos) {
@@ -9198,7 +9419,7 @@ mod support {
                             }
                             b'\\' => {
                                 pos += 1;
-                                if self.memo.is_hopeless(169, pos) {
+                                if self.memo.is_hopeless(173, pos) {
                                     return self.memo.conclude(found, pos);
                                 }
                                 match self.byte(pos) {
@@ -9267,7 +9488,7 @@ mod support {
                             0x00..=b'[' | b'^'..=0x7f => pos += 1,
                             b'\\' => {
                                 pos += 1;
-                                if self.memo.is_hopeless(158, pos) {
+                                if self.memo.is_hopeless(161, pos) {
                                     return self.memo.conclude(found, pos);
                                 }
                                 match self.byte(pos) {
@@ -9291,7 +9512,7 @@ mod support {
                     }
                     b'\\' => {
                         pos += 1;
-                        if self.memo.is_hopeless(158, pos) {
+                        if self.memo.is_hopeless(161, pos) {
                             return self.memo.conclude(found, pos);
                         }
                         match self.byte(pos) {
@@ -9308,7 +9529,7 @@ mod support {
                     _ => return self.memo.conclude(found, pos),
                 }
                 loop {
-                    if self.memo.is_hopeless(156, pos) {
+                    if self.memo.is_hopeless(159, pos) {
                         return self.memo.conclude(found, pos);
                     }
                     if self.memo.is_new(pos) {
@@ -9319,7 +9540,7 @@ mod support {
                         0x00..=b'[' | b'^'..=0x7f => pos += 1,
                         b'\\' => {
                             pos += 1;
-                            if self.memo.is_hopeless(158, pos) {
+                            if self.memo.is_hopeless(161, pos) {
                                 return self.memo.conclude(found, pos);
                             }
                             match self.byte(pos) {
@@ -9371,8 +9592,8 @@ mod support {
                         }
                     }
                 }
-                50 => pos += width(self.byte(pos)),
-                52 => {
+                51 => pos += width(self.byte(pos)),
+                53 => {
                     pos += width(self.byte(pos));
                     if self.is_word_at(pos) {
                         found = Lexeme::new(Token::NAME, start, pos);
@@ -9383,7 +9604,7 @@ mod support {
                         b'0'..=b'9' | b'A'..=b'Z' | b'_' | b'a'..=b'z' => pos += 1,
                         0xc2..=0xf4 => {
                             match self.wide_class(pos, WIDE_CLASSES) {
-                                50..=52 => pos += width(self.byte(pos)),
+                                51..=53 => pos += width(self.byte(pos)),
                                 _ => return found.or_failed_at(pos),
                             }
                         }
@@ -9406,7 +9627,7 @@ mod support {
                     _ => return Lexeme::new(Token::NAME, start, pos),
                 }
                 match self.wide_class(pos, WIDE_CLASSES) {
-                    50..=52 => pos += width(self.byte(pos)),
+                    51..=53 => pos += width(self.byte(pos)),
                     _ => return Lexeme::new(Token::NAME, start, pos),
                 }
             }
@@ -9474,10 +9695,23 @@ mod support {
                         }
                         b'n' => {
                             pos += 1;
-                            if !self.passes(&mut pos, b"dent") {
-                                return found.or_failed_at(pos);
+                            match self.byte(pos) {
+                                b'd' => {
+                                    pos += 1;
+                                    if !self.passes(&mut pos, b"ent") {
+                                        return found.or_failed_at(pos);
+                                    }
+                                    return Lexeme::new(Token::PERCENT_INDENT, start, pos);
+                                }
+                                b'l' => {
+                                    pos += 1;
+                                    if !self.passes(&mut pos, b"ine") {
+                                        return found.or_failed_at(pos);
+                                    }
+                                    return Lexeme::new(Token::PERCENT_INLINE, start, pos);
+                                }
+                                _ => return found.or_failed_at(pos),
                             }
-                            return Lexeme::new(Token::PERCENT_INDENT, start, pos);
                         }
                         _ => return found.or_failed_at(pos),
                     }
@@ -9671,6 +9905,18 @@ mod support {
         }
 
         #[cfg_attr(not(debug_assertions), inline(always))]
+        fn scan_any_2(&mut self, start: usize) -> Lexeme {
+            let mut found = Lexeme::new(Token::NONE, start, start);
+            let mut pos = start + 1;
+            if !self.passes(&mut pos, b"ny") {} else {
+                if !self.is_word_at(pos) {
+                    found = Lexeme::new(Token::ANY, start, pos);
+                }
+            }
+            found.or_failed_at(pos)
+        }
+
+        #[cfg_attr(not(debug_assertions), inline(always))]
         fn scan_code(&mut self, start: usize) -> Lexeme {
             let mut pos = start + 1;
             pos = self
@@ -9717,7 +9963,7 @@ mod support {
                 b'"' => {
                     pos += 1;
                     loop {
-                        if self.memo.is_hopeless(125, pos) {
+                        if self.memo.is_hopeless(128, pos) {
                             return self.memo.conclude(found, pos);
                         }
                         if self.memo.is_new(pos) {
@@ -9735,7 +9981,7 @@ mod support {
                             }
                             b'\\' => {
                                 pos += 1;
-                                if self.memo.is_hopeless(178, pos) {
+                                if self.memo.is_hopeless(183, pos) {
                                     return self.memo.conclude(found, pos);
                                 }
                                 match self.byte(pos) {
@@ -9752,7 +9998,7 @@ mod support {
                 b'\'' => {
                     pos += 1;
                     loop {
-                        if self.memo.is_hopeless(126, pos) {
+                        if self.memo.is_hopeless(129, pos) {
                             return self.memo.conclude(found, pos);
                         }
                         if self.memo.is_new(pos) {
@@ -9770,7 +10016,7 @@ mod support {
                             }
                             b'\\' => {
                                 pos += 1;
-                                if self.memo.is_hopeless(179, pos) {
+                                if self.memo.is_hopeless(184, pos) {
                                     return self.memo.conclude(found, pos);
                                 }
                                 match self.byte(pos) {
@@ -9809,7 +10055,7 @@ mod support {
                             }
                             b'\\' => {
                                 pos += 1;
-                                if self.memo.is_hopeless(168, pos) {
+                                if self.memo.is_hopeless(172, pos) {
                                     return self.memo.conclude(found, pos);
                                 }
                                 match self.byte(pos) {
@@ -9822,7 +10068,7 @@ mod support {
                             _ => return self.memo.conclude(found, pos),
                         }
                         loop {
-                            if self.memo.is_hopeless(111, pos) {
+                            if self.memo.is_hopeless(113, pos) {
                                 return self.memo.conclude(found, pos);
                             }
                             if self.memo.is_new(pos) {
@@ -9845,7 +10091,7 @@ mod support {
                                 }
                                 b'\\' => {
                                     pos += 1;
-                                    if self.memo.is_hopeless(168, pos) {
+                                    if self.memo.is_hopeless(172, pos) {
                                         return self.memo.conclude(found, pos);
                                     }
                                     match self.byte(pos) {
@@ -9872,7 +10118,7 @@ mod support {
                             }
                             b'\\' => {
                                 pos += 1;
-                                if self.memo.is_hopeless(169, pos) {
+                                if self.memo.is_hopeless(173, pos) {
                                     return self.memo.conclude(found, pos);
                                 }
                                 match self.byte(pos) {
@@ -9885,7 +10131,7 @@ mod support {
                             _ => return self.memo.conclude(found, pos),
                         }
                         loop {
-                            if self.memo.is_hopeless(113, pos) {
+                            if self.memo.is_hopeless(115, pos) {
                                 return self.memo.conclude(found, pos);
                             }
                             if self.memo.is_new(pos) {
@@ -9908,7 +10154,7 @@ mod support {
                                 }
                                 b'\\' => {
                                     pos += 1;
-                                    if self.memo.is_hopeless(169, pos) {
+                                    if self.memo.is_hopeless(173, pos) {
                                         return self.memo.conclude(found, pos);
                                     }
                                     match self.byte(pos) {
@@ -9939,7 +10185,7 @@ mod support {
                     0x00..=b'[' | b'^'..=0x7f => pos += 1,
                     b'\\' => {
                         pos += 1;
-                        if self.memo.is_hopeless(158, pos) {
+                        if self.memo.is_hopeless(161, pos) {
                             return self.memo.conclude(found, pos);
                         }
                         match self.byte(pos) {
@@ -9956,7 +10202,7 @@ mod support {
                     _ => return self.memo.conclude(found, pos),
                 }
                 loop {
-                    if self.memo.is_hopeless(156, pos) {
+                    if self.memo.is_hopeless(159, pos) {
                         return self.memo.conclude(found, pos);
                     }
                     if self.memo.is_new(pos) {
@@ -9967,7 +10213,7 @@ mod support {
                         0x00..=b'[' | b'^'..=0x7f => pos += 1,
                         b'\\' => {
                             pos += 1;
-                            if self.memo.is_hopeless(158, pos) {
+                            if self.memo.is_hopeless(161, pos) {
                                 return self.memo.conclude(found, pos);
                             }
                             match self.byte(pos) {
@@ -9998,7 +10244,7 @@ mod support {
                 _ => return found.or_failed_at(pos),
             }
             match self.wide_class(pos, WIDE_CLASSES) {
-                0 | 49 | 51 => {
+                0 | 50 | 52 => {
                     pos += width(self.byte(pos));
                     return Lexeme::new(Token::STRAY, start, pos);
                 }
@@ -10023,7 +10269,7 @@ mod support {
                         }
                     }
                 }
-                50 | 52 => {
+                51 | 53 => {
                     pos += width(self.byte(pos));
                     loop {
                         pos = self
@@ -10039,7 +10285,7 @@ mod support {
                             _ => return Lexeme::new(Token::NAME, start, pos),
                         }
                         match self.wide_class(pos, WIDE_CLASSES) {
-                            50..=52 => pos += width(self.byte(pos)),
+                            51..=53 => pos += width(self.byte(pos)),
                             _ => return Lexeme::new(Token::NAME, start, pos),
                         }
                     }
@@ -10067,14 +10313,14 @@ mod support {
             let mut found = match self.byte(pos) {
                 b'\t'..=b'\r' | b' ' => self.scan_skip(pos),
                 b'%' => {
-                    self.remembering(30, pos, Self::scan_percent_rust_percent_token_etc)
+                    self.remembering(31, pos, Self::scan_percent_rust_percent_token_etc)
                 }
                 b'/' => self.scan_skip_2_or_skip_3(pos),
-                b'<' => self.remembering(31, pos, Self::scan_angle_name),
+                b'<' => self.remembering(32, pos, Self::scan_angle_name),
                 b'A'..=b'Z' | b'_' | b'a'..=b'z' => {
-                    self.remembering(32, pos, Self::scan_name)
+                    self.remembering(33, pos, Self::scan_name)
                 }
-                0xc2..=0xf4 => self.remembering(33, pos, Self::scan_name_or_skip),
+                0xc2..=0xf4 => self.remembering(34, pos, Self::scan_name_or_skip),
                 _ => Lexeme::new(Token::NONE, pos, pos),
             };
             let rival = self.external(Token::KEYWORD, start, Host::EXTERN_3);
@@ -10098,15 +10344,15 @@ mod support {
             let mut found = match self.byte(pos) {
                 b'\t'..=b'\r' | b' ' => self.scan_skip(pos),
                 b'%' => {
-                    self.remembering(30, pos, Self::scan_percent_rust_percent_token_etc)
+                    self.remembering(31, pos, Self::scan_percent_rust_percent_token_etc)
                 }
                 b'/' => self.scan_skip_2_or_skip_3(pos),
                 b';' => Lexeme::new(Token::SEMI, pos, pos + 1),
-                b'<' => self.remembering(31, pos, Self::scan_angle_name),
+                b'<' => self.remembering(32, pos, Self::scan_angle_name),
                 b'A'..=b'Z' | b'_' | b'a'..=b'z' => {
-                    self.remembering(32, pos, Self::scan_name)
+                    self.remembering(33, pos, Self::scan_name)
                 }
-                0xc2..=0xf4 => self.remembering(33, pos, Self::scan_name_or_skip),
+                0xc2..=0xf4 => self.remembering(34, pos, Self::scan_name_or_skip),
                 _ => Lexeme::new(Token::NONE, pos, pos),
             };
             let rival = self.external(Token::KEYWORD, start, Host::EXTERN_3);
@@ -10129,9 +10375,9 @@ mod support {
             }
             let mut found = match self.byte(pos) {
                 b'\t'..=b'\r' | b' ' => self.scan_skip(pos),
-                b'"' | b'\'' => self.remembering(41, pos, Self::scan_literal),
+                b'"' | b'\'' => self.remembering(42, pos, Self::scan_literal),
                 b'%' => {
-                    self.remembering(42, pos, Self::scan_percent_prefer_or_percent_prec)
+                    self.remembering(43, pos, Self::scan_percent_prefer_or_percent_prec)
                 }
                 b'&' => Lexeme::new(Token::AMP, pos, pos + 1),
                 b'(' => Lexeme::new(Token::LPAREN, pos, pos + 1),
@@ -10140,22 +10386,22 @@ mod support {
                 b',' => Lexeme::new(Token::COMMA, pos, pos + 1),
                 b'/' => self.scan_skip_2_or_skip_3(pos),
                 b';' => Lexeme::new(Token::SEMI, pos, pos + 1),
-                b'<' => self.remembering(31, pos, Self::scan_angle_name),
-                b'=' => self.remembering(43, pos, Self::scan_equals_greater),
+                b'<' => self.remembering(32, pos, Self::scan_angle_name),
+                b'=' => self.remembering(44, pos, Self::scan_equals_greater),
                 b'@' => Lexeme::new(Token::AT, pos, pos + 1),
                 b'A'..=b'Z' | b'_' | b'a'..=b'l' | b'n'..=b'z' => {
-                    self.remembering(38, pos, Self::scan_name_2)
+                    self.remembering(39, pos, Self::scan_name_2)
                 }
                 b'[' => {
                     self.remembering(
-                        44,
+                        45,
                         pos,
                         Self::scan_output_or_lbracket_semi_rbracket,
                     )
                 }
-                b'm' => self.remembering(39, pos, Self::scan_name_or_mut),
+                b'm' => self.remembering(40, pos, Self::scan_name_or_mut),
                 b'|' => Lexeme::new(Token::BAR, pos, pos + 1),
-                0xc2..=0xf4 => self.remembering(45, pos, Self::scan_name_skip_etc),
+                0xc2..=0xf4 => self.remembering(46, pos, Self::scan_name_skip_etc),
                 _ => Lexeme::new(Token::NONE, pos, pos),
             };
             let rival = self.external(Token::BLOCK, start, Host::EXTERN_10);
@@ -10178,28 +10424,28 @@ mod support {
             }
             let mut found = match self.byte(pos) {
                 b'\t'..=b'\r' | b' ' => self.scan_skip(pos),
-                b'"' | b'\'' => self.remembering(41, pos, Self::scan_literal),
-                b'%' => self.remembering(46, pos, Self::scan_percent_prec),
+                b'"' | b'\'' => self.remembering(42, pos, Self::scan_literal),
+                b'%' => self.remembering(47, pos, Self::scan_percent_prec),
                 b'(' => Lexeme::new(Token::LPAREN, pos, pos + 1),
                 b'+' => Lexeme::new(Token::PLUS, pos, pos + 1),
                 b'/' => self.scan_skip_2_or_skip_3(pos),
                 b';' => Lexeme::new(Token::SEMI, pos, pos + 1),
-                b'<' => self.remembering(31, pos, Self::scan_angle_name),
-                b'=' => self.remembering(43, pos, Self::scan_equals_greater),
+                b'<' => self.remembering(32, pos, Self::scan_angle_name),
+                b'=' => self.remembering(44, pos, Self::scan_equals_greater),
                 b'@' => Lexeme::new(Token::AT, pos, pos + 1),
                 b'A'..=b'Z' | b'_' | b'a'..=b'l' | b'n'..=b'z' => {
-                    self.remembering(38, pos, Self::scan_name_2)
+                    self.remembering(39, pos, Self::scan_name_2)
                 }
                 b'[' => {
                     self.remembering(
-                        44,
+                        45,
                         pos,
                         Self::scan_output_or_lbracket_semi_rbracket,
                     )
                 }
-                b'm' => self.remembering(39, pos, Self::scan_name_or_mut),
+                b'm' => self.remembering(40, pos, Self::scan_name_or_mut),
                 b'|' => Lexeme::new(Token::BAR, pos, pos + 1),
-                0xc2..=0xf4 => self.remembering(45, pos, Self::scan_name_skip_etc),
+                0xc2..=0xf4 => self.remembering(46, pos, Self::scan_name_skip_etc),
                 _ => Lexeme::new(Token::NONE, pos, pos),
             };
             let rival = self.external(Token::BLOCK, start, Host::EXTERN_10);
@@ -10222,28 +10468,28 @@ mod support {
             }
             let mut found = match self.byte(pos) {
                 b'\t'..=b'\r' | b' ' => self.scan_skip(pos),
-                b'"' | b'\'' => self.remembering(41, pos, Self::scan_literal),
-                b'%' => self.remembering(46, pos, Self::scan_percent_prec),
+                b'"' | b'\'' => self.remembering(42, pos, Self::scan_literal),
+                b'%' => self.remembering(47, pos, Self::scan_percent_prec),
                 b'(' => Lexeme::new(Token::LPAREN, pos, pos + 1),
                 b')' => Lexeme::new(Token::RPAREN, pos, pos + 1),
                 b'+' => Lexeme::new(Token::PLUS, pos, pos + 1),
                 b'/' => self.scan_skip_2_or_skip_3(pos),
-                b'<' => self.remembering(31, pos, Self::scan_angle_name),
-                b'=' => self.remembering(43, pos, Self::scan_equals_greater),
+                b'<' => self.remembering(32, pos, Self::scan_angle_name),
+                b'=' => self.remembering(44, pos, Self::scan_equals_greater),
                 b'@' => Lexeme::new(Token::AT, pos, pos + 1),
                 b'A'..=b'Z' | b'_' | b'a'..=b'l' | b'n'..=b'z' => {
-                    self.remembering(38, pos, Self::scan_name_2)
+                    self.remembering(39, pos, Self::scan_name_2)
                 }
                 b'[' => {
                     self.remembering(
-                        44,
+                        45,
                         pos,
                         Self::scan_output_or_lbracket_semi_rbracket,
                     )
                 }
-                b'm' => self.remembering(39, pos, Self::scan_name_or_mut),
+                b'm' => self.remembering(40, pos, Self::scan_name_or_mut),
                 b'|' => Lexeme::new(Token::BAR, pos, pos + 1),
-                0xc2..=0xf4 => self.remembering(45, pos, Self::scan_name_skip_etc),
+                0xc2..=0xf4 => self.remembering(46, pos, Self::scan_name_skip_etc),
                 _ => Lexeme::new(Token::NONE, pos, pos),
             };
             let rival = self.external(Token::BLOCK, start, Host::EXTERN_10);
@@ -10266,29 +10512,29 @@ mod support {
             }
             let mut found = match self.byte(pos) {
                 b'\t'..=b'\r' | b' ' => self.scan_skip(pos),
-                b'"' | b'\'' => self.remembering(41, pos, Self::scan_literal),
-                b'%' => self.remembering(46, pos, Self::scan_percent_prec),
+                b'"' | b'\'' => self.remembering(42, pos, Self::scan_literal),
+                b'%' => self.remembering(47, pos, Self::scan_percent_prec),
                 b'(' => Lexeme::new(Token::LPAREN, pos, pos + 1),
                 b')' => Lexeme::new(Token::RPAREN, pos, pos + 1),
                 b'+' => Lexeme::new(Token::PLUS, pos, pos + 1),
                 b',' => Lexeme::new(Token::COMMA, pos, pos + 1),
                 b'/' => self.scan_skip_2_or_skip_3(pos),
-                b'<' => self.remembering(31, pos, Self::scan_angle_name),
-                b'=' => self.remembering(43, pos, Self::scan_equals_greater),
+                b'<' => self.remembering(32, pos, Self::scan_angle_name),
+                b'=' => self.remembering(44, pos, Self::scan_equals_greater),
                 b'@' => Lexeme::new(Token::AT, pos, pos + 1),
                 b'A'..=b'Z' | b'_' | b'a'..=b'l' | b'n'..=b'z' => {
-                    self.remembering(38, pos, Self::scan_name_2)
+                    self.remembering(39, pos, Self::scan_name_2)
                 }
                 b'[' => {
                     self.remembering(
-                        44,
+                        45,
                         pos,
                         Self::scan_output_or_lbracket_semi_rbracket,
                     )
                 }
-                b'm' => self.remembering(39, pos, Self::scan_name_or_mut),
+                b'm' => self.remembering(40, pos, Self::scan_name_or_mut),
                 b'|' => Lexeme::new(Token::BAR, pos, pos + 1),
-                0xc2..=0xf4 => self.remembering(45, pos, Self::scan_name_skip_etc),
+                0xc2..=0xf4 => self.remembering(46, pos, Self::scan_name_skip_etc),
                 _ => Lexeme::new(Token::NONE, pos, pos),
             };
             let rival = self.external(Token::BLOCK, start, Host::EXTERN_10);
@@ -10311,8 +10557,8 @@ mod support {
             }
             let mut found = match self.byte(pos) {
                 b'\t'..=b'\r' | b' ' => self.scan_skip(pos),
-                b'"' | b'\'' => self.remembering(41, pos, Self::scan_literal),
-                b'%' => self.remembering(46, pos, Self::scan_percent_prec),
+                b'"' | b'\'' => self.remembering(42, pos, Self::scan_literal),
+                b'%' => self.remembering(47, pos, Self::scan_percent_prec),
                 b'&' => Lexeme::new(Token::AMP, pos, pos + 1),
                 b'(' => Lexeme::new(Token::LPAREN, pos, pos + 1),
                 b')' => Lexeme::new(Token::RPAREN, pos, pos + 1),
@@ -10320,22 +10566,22 @@ mod support {
                 b',' => Lexeme::new(Token::COMMA, pos, pos + 1),
                 b'/' => self.scan_skip_2_or_skip_3(pos),
                 b';' => Lexeme::new(Token::SEMI, pos, pos + 1),
-                b'<' => self.remembering(31, pos, Self::scan_angle_name),
-                b'=' => self.remembering(43, pos, Self::scan_equals_greater),
+                b'<' => self.remembering(32, pos, Self::scan_angle_name),
+                b'=' => self.remembering(44, pos, Self::scan_equals_greater),
                 b'@' => Lexeme::new(Token::AT, pos, pos + 1),
                 b'A'..=b'Z' | b'_' | b'a'..=b'l' | b'n'..=b'z' => {
-                    self.remembering(38, pos, Self::scan_name_2)
+                    self.remembering(39, pos, Self::scan_name_2)
                 }
                 b'[' => {
                     self.remembering(
-                        44,
+                        45,
                         pos,
                         Self::scan_output_or_lbracket_semi_rbracket,
                     )
                 }
-                b'm' => self.remembering(39, pos, Self::scan_name_or_mut),
+                b'm' => self.remembering(40, pos, Self::scan_name_or_mut),
                 b'|' => Lexeme::new(Token::BAR, pos, pos + 1),
-                0xc2..=0xf4 => self.remembering(45, pos, Self::scan_name_skip_etc),
+                0xc2..=0xf4 => self.remembering(46, pos, Self::scan_name_skip_etc),
                 _ => Lexeme::new(Token::NONE, pos, pos),
             };
             let rival = self.external(Token::BLOCK, start, Host::EXTERN_10);
@@ -10358,9 +10604,9 @@ mod support {
             }
             let mut found = match self.byte(pos) {
                 b'\t'..=b'\r' | b' ' => self.scan_skip(pos),
-                b'"' | b'\'' => self.remembering(41, pos, Self::scan_literal),
+                b'"' | b'\'' => self.remembering(42, pos, Self::scan_literal),
                 b'%' => {
-                    self.remembering(42, pos, Self::scan_percent_prefer_or_percent_prec)
+                    self.remembering(43, pos, Self::scan_percent_prefer_or_percent_prec)
                 }
                 b'(' => Lexeme::new(Token::LPAREN, pos, pos + 1),
                 b')' => Lexeme::new(Token::RPAREN, pos, pos + 1),
@@ -10368,22 +10614,22 @@ mod support {
                 b',' => Lexeme::new(Token::COMMA, pos, pos + 1),
                 b'/' => self.scan_skip_2_or_skip_3(pos),
                 b';' => Lexeme::new(Token::SEMI, pos, pos + 1),
-                b'<' => self.remembering(31, pos, Self::scan_angle_name),
-                b'=' => self.remembering(43, pos, Self::scan_equals_greater),
+                b'<' => self.remembering(32, pos, Self::scan_angle_name),
+                b'=' => self.remembering(44, pos, Self::scan_equals_greater),
                 b'@' => Lexeme::new(Token::AT, pos, pos + 1),
                 b'A'..=b'Z' | b'_' | b'a'..=b'l' | b'n'..=b'z' => {
-                    self.remembering(38, pos, Self::scan_name_2)
+                    self.remembering(39, pos, Self::scan_name_2)
                 }
                 b'[' => {
                     self.remembering(
-                        44,
+                        45,
                         pos,
                         Self::scan_output_or_lbracket_semi_rbracket,
                     )
                 }
-                b'm' => self.remembering(39, pos, Self::scan_name_or_mut),
+                b'm' => self.remembering(40, pos, Self::scan_name_or_mut),
                 b'|' => Lexeme::new(Token::BAR, pos, pos + 1),
-                0xc2..=0xf4 => self.remembering(45, pos, Self::scan_name_skip_etc),
+                0xc2..=0xf4 => self.remembering(46, pos, Self::scan_name_skip_etc),
                 _ => Lexeme::new(Token::NONE, pos, pos),
             };
             let rival = self.external(Token::BLOCK, start, Host::EXTERN_10);
@@ -10406,25 +10652,25 @@ mod support {
             }
             let mut found = match self.byte(pos) {
                 b'\t'..=b'\r' | b' ' => self.scan_skip(pos),
-                b'"' | b'\'' => self.remembering(41, pos, Self::scan_literal),
-                b'%' => self.remembering(46, pos, Self::scan_percent_prec),
+                b'"' | b'\'' => self.remembering(42, pos, Self::scan_literal),
+                b'%' => self.remembering(47, pos, Self::scan_percent_prec),
                 b'+' => Lexeme::new(Token::PLUS, pos, pos + 1),
                 b'/' => self.scan_skip_2_or_skip_3(pos),
                 b';' => Lexeme::new(Token::SEMI, pos, pos + 1),
-                b'<' => self.remembering(31, pos, Self::scan_angle_name),
+                b'<' => self.remembering(32, pos, Self::scan_angle_name),
                 b'A'..=b'Z' | b'_' | b'a'..=b'l' | b'n'..=b'z' => {
-                    self.remembering(38, pos, Self::scan_name_2)
+                    self.remembering(39, pos, Self::scan_name_2)
                 }
                 b'[' => {
                     self.remembering(
-                        44,
+                        45,
                         pos,
                         Self::scan_output_or_lbracket_semi_rbracket,
                     )
                 }
-                b'm' => self.remembering(39, pos, Self::scan_name_or_mut),
+                b'm' => self.remembering(40, pos, Self::scan_name_or_mut),
                 b'|' => Lexeme::new(Token::BAR, pos, pos + 1),
-                0xc2..=0xf4 => self.remembering(45, pos, Self::scan_name_skip_etc),
+                0xc2..=0xf4 => self.remembering(46, pos, Self::scan_name_skip_etc),
                 _ => Lexeme::new(Token::NONE, pos, pos),
             };
             let rival = self.external(Token::BLOCK, start, Host::EXTERN_10);
@@ -10447,24 +10693,24 @@ mod support {
             }
             let mut found = match self.byte(pos) {
                 b'\t'..=b'\r' | b' ' => self.scan_skip(pos),
-                b'"' | b'\'' => self.remembering(41, pos, Self::scan_literal),
+                b'"' | b'\'' => self.remembering(42, pos, Self::scan_literal),
                 b'+' => Lexeme::new(Token::PLUS, pos, pos + 1),
                 b'/' => self.scan_skip_2_or_skip_3(pos),
                 b';' => Lexeme::new(Token::SEMI, pos, pos + 1),
-                b'<' => self.remembering(31, pos, Self::scan_angle_name),
+                b'<' => self.remembering(32, pos, Self::scan_angle_name),
                 b'A'..=b'Z' | b'_' | b'a'..=b'l' | b'n'..=b'z' => {
-                    self.remembering(38, pos, Self::scan_name_2)
+                    self.remembering(39, pos, Self::scan_name_2)
                 }
                 b'[' => {
                     self.remembering(
-                        44,
+                        45,
                         pos,
                         Self::scan_output_or_lbracket_semi_rbracket,
                     )
                 }
-                b'm' => self.remembering(39, pos, Self::scan_name_or_mut),
+                b'm' => self.remembering(40, pos, Self::scan_name_or_mut),
                 b'|' => Lexeme::new(Token::BAR, pos, pos + 1),
-                0xc2..=0xf4 => self.remembering(45, pos, Self::scan_name_skip_etc),
+                0xc2..=0xf4 => self.remembering(46, pos, Self::scan_name_skip_etc),
                 _ => Lexeme::new(Token::NONE, pos, pos),
             };
             let rival = self.external(Token::BLOCK, start, Host::EXTERN_10);
@@ -10487,25 +10733,25 @@ mod support {
             }
             let mut found = match self.byte(pos) {
                 b'\t'..=b'\r' | b' ' => self.scan_skip(pos),
-                b'"' | b'\'' => self.remembering(41, pos, Self::scan_literal),
-                b'%' => self.remembering(46, pos, Self::scan_percent_prec),
+                b'"' | b'\'' => self.remembering(42, pos, Self::scan_literal),
+                b'%' => self.remembering(47, pos, Self::scan_percent_prec),
                 b')' => Lexeme::new(Token::RPAREN, pos, pos + 1),
                 b'+' => Lexeme::new(Token::PLUS, pos, pos + 1),
                 b'/' => self.scan_skip_2_or_skip_3(pos),
-                b'<' => self.remembering(31, pos, Self::scan_angle_name),
+                b'<' => self.remembering(32, pos, Self::scan_angle_name),
                 b'A'..=b'Z' | b'_' | b'a'..=b'l' | b'n'..=b'z' => {
-                    self.remembering(38, pos, Self::scan_name_2)
+                    self.remembering(39, pos, Self::scan_name_2)
                 }
                 b'[' => {
                     self.remembering(
-                        44,
+                        45,
                         pos,
                         Self::scan_output_or_lbracket_semi_rbracket,
                     )
                 }
-                b'm' => self.remembering(39, pos, Self::scan_name_or_mut),
+                b'm' => self.remembering(40, pos, Self::scan_name_or_mut),
                 b'|' => Lexeme::new(Token::BAR, pos, pos + 1),
-                0xc2..=0xf4 => self.remembering(45, pos, Self::scan_name_skip_etc),
+                0xc2..=0xf4 => self.remembering(46, pos, Self::scan_name_skip_etc),
                 _ => Lexeme::new(Token::NONE, pos, pos),
             };
             let rival = self.external(Token::BLOCK, start, Host::EXTERN_10);
@@ -10528,24 +10774,24 @@ mod support {
             }
             let mut found = match self.byte(pos) {
                 b'\t'..=b'\r' | b' ' => self.scan_skip(pos),
-                b'"' | b'\'' => self.remembering(41, pos, Self::scan_literal),
+                b'"' | b'\'' => self.remembering(42, pos, Self::scan_literal),
                 b')' => Lexeme::new(Token::RPAREN, pos, pos + 1),
                 b'+' => Lexeme::new(Token::PLUS, pos, pos + 1),
                 b'/' => self.scan_skip_2_or_skip_3(pos),
-                b'<' => self.remembering(31, pos, Self::scan_angle_name),
+                b'<' => self.remembering(32, pos, Self::scan_angle_name),
                 b'A'..=b'Z' | b'_' | b'a'..=b'l' | b'n'..=b'z' => {
-                    self.remembering(38, pos, Self::scan_name_2)
+                    self.remembering(39, pos, Self::scan_name_2)
                 }
                 b'[' => {
                     self.remembering(
-                        44,
+                        45,
                         pos,
                         Self::scan_output_or_lbracket_semi_rbracket,
                     )
                 }
-                b'm' => self.remembering(39, pos, Self::scan_name_or_mut),
+                b'm' => self.remembering(40, pos, Self::scan_name_or_mut),
                 b'|' => Lexeme::new(Token::BAR, pos, pos + 1),
-                0xc2..=0xf4 => self.remembering(45, pos, Self::scan_name_skip_etc),
+                0xc2..=0xf4 => self.remembering(46, pos, Self::scan_name_skip_etc),
                 _ => Lexeme::new(Token::NONE, pos, pos),
             };
             let rival = self.external(Token::BLOCK, start, Host::EXTERN_10);
@@ -10568,26 +10814,26 @@ mod support {
             }
             let mut found = match self.byte(pos) {
                 b'\t'..=b'\r' | b' ' => self.scan_skip(pos),
-                b'"' | b'\'' => self.remembering(41, pos, Self::scan_literal),
-                b'%' => self.remembering(46, pos, Self::scan_percent_prec),
+                b'"' | b'\'' => self.remembering(42, pos, Self::scan_literal),
+                b'%' => self.remembering(47, pos, Self::scan_percent_prec),
                 b')' => Lexeme::new(Token::RPAREN, pos, pos + 1),
                 b'+' => Lexeme::new(Token::PLUS, pos, pos + 1),
                 b',' => Lexeme::new(Token::COMMA, pos, pos + 1),
                 b'/' => self.scan_skip_2_or_skip_3(pos),
-                b'<' => self.remembering(31, pos, Self::scan_angle_name),
+                b'<' => self.remembering(32, pos, Self::scan_angle_name),
                 b'A'..=b'Z' | b'_' | b'a'..=b'l' | b'n'..=b'z' => {
-                    self.remembering(38, pos, Self::scan_name_2)
+                    self.remembering(39, pos, Self::scan_name_2)
                 }
                 b'[' => {
                     self.remembering(
-                        44,
+                        45,
                         pos,
                         Self::scan_output_or_lbracket_semi_rbracket,
                     )
                 }
-                b'm' => self.remembering(39, pos, Self::scan_name_or_mut),
+                b'm' => self.remembering(40, pos, Self::scan_name_or_mut),
                 b'|' => Lexeme::new(Token::BAR, pos, pos + 1),
-                0xc2..=0xf4 => self.remembering(45, pos, Self::scan_name_skip_etc),
+                0xc2..=0xf4 => self.remembering(46, pos, Self::scan_name_skip_etc),
                 _ => Lexeme::new(Token::NONE, pos, pos),
             };
             let rival = self.external(Token::BLOCK, start, Host::EXTERN_10);
@@ -10610,25 +10856,25 @@ mod support {
             }
             let mut found = match self.byte(pos) {
                 b'\t'..=b'\r' | b' ' => self.scan_skip(pos),
-                b'"' | b'\'' => self.remembering(41, pos, Self::scan_literal),
+                b'"' | b'\'' => self.remembering(42, pos, Self::scan_literal),
                 b')' => Lexeme::new(Token::RPAREN, pos, pos + 1),
                 b'+' => Lexeme::new(Token::PLUS, pos, pos + 1),
                 b',' => Lexeme::new(Token::COMMA, pos, pos + 1),
                 b'/' => self.scan_skip_2_or_skip_3(pos),
-                b'<' => self.remembering(31, pos, Self::scan_angle_name),
+                b'<' => self.remembering(32, pos, Self::scan_angle_name),
                 b'A'..=b'Z' | b'_' | b'a'..=b'l' | b'n'..=b'z' => {
-                    self.remembering(38, pos, Self::scan_name_2)
+                    self.remembering(39, pos, Self::scan_name_2)
                 }
                 b'[' => {
                     self.remembering(
-                        44,
+                        45,
                         pos,
                         Self::scan_output_or_lbracket_semi_rbracket,
                     )
                 }
-                b'm' => self.remembering(39, pos, Self::scan_name_or_mut),
+                b'm' => self.remembering(40, pos, Self::scan_name_or_mut),
                 b'|' => Lexeme::new(Token::BAR, pos, pos + 1),
-                0xc2..=0xf4 => self.remembering(45, pos, Self::scan_name_skip_etc),
+                0xc2..=0xf4 => self.remembering(46, pos, Self::scan_name_skip_etc),
                 _ => Lexeme::new(Token::NONE, pos, pos),
             };
             let rival = self.external(Token::BLOCK, start, Host::EXTERN_10);
@@ -10651,23 +10897,23 @@ mod support {
             }
             let mut found = match self.byte(pos) {
                 b'\t'..=b'\r' | b' ' => self.scan_skip(pos),
-                b'"' | b'\'' => self.remembering(41, pos, Self::scan_literal),
+                b'"' | b'\'' => self.remembering(42, pos, Self::scan_literal),
                 b'(' => Lexeme::new(Token::LPAREN, pos, pos + 1),
                 b'/' => self.scan_skip_2_or_skip_3(pos),
-                b'<' => self.remembering(31, pos, Self::scan_angle_name),
+                b'<' => self.remembering(32, pos, Self::scan_angle_name),
                 b'@' => Lexeme::new(Token::AT, pos, pos + 1),
                 b'A'..=b'Z' | b'_' | b'a'..=b'l' | b'n'..=b'z' => {
-                    self.remembering(38, pos, Self::scan_name_2)
+                    self.remembering(39, pos, Self::scan_name_2)
                 }
                 b'[' => {
                     self.remembering(
-                        44,
+                        45,
                         pos,
                         Self::scan_output_or_lbracket_semi_rbracket,
                     )
                 }
-                b'm' => self.remembering(39, pos, Self::scan_name_or_mut),
-                0xc2..=0xf4 => self.remembering(45, pos, Self::scan_name_skip_etc),
+                b'm' => self.remembering(40, pos, Self::scan_name_or_mut),
+                0xc2..=0xf4 => self.remembering(46, pos, Self::scan_name_skip_etc),
                 _ => Lexeme::new(Token::NONE, pos, pos),
             };
             let rival = self.external(Token::BLOCK, start, Host::EXTERN_10);
@@ -10690,8 +10936,8 @@ mod support {
             }
             let mut found = match self.byte(pos) {
                 b'\t'..=b'\r' | b' ' => self.scan_skip(pos),
-                b'"' | b'\'' => self.remembering(41, pos, Self::scan_literal),
-                b'%' => self.remembering(46, pos, Self::scan_percent_prec),
+                b'"' | b'\'' => self.remembering(42, pos, Self::scan_literal),
+                b'%' => self.remembering(47, pos, Self::scan_percent_prec),
                 b'(' => Lexeme::new(Token::LPAREN, pos, pos + 1),
                 b')' => Lexeme::new(Token::RPAREN, pos, pos + 1),
                 b'*' => self.remembering(8, pos, Self::scan_star_or_star_star),
@@ -10699,23 +10945,23 @@ mod support {
                 b',' => Lexeme::new(Token::COMMA, pos, pos + 1),
                 b'/' => self.scan_skip_2_or_skip_3(pos),
                 b';' => Lexeme::new(Token::SEMI, pos, pos + 1),
-                b'<' => self.remembering(31, pos, Self::scan_angle_name),
-                b'=' => self.remembering(43, pos, Self::scan_equals_greater),
+                b'<' => self.remembering(32, pos, Self::scan_angle_name),
+                b'=' => self.remembering(44, pos, Self::scan_equals_greater),
                 b'?' => Lexeme::new(Token::QUESTION, pos, pos + 1),
                 b'@' => Lexeme::new(Token::AT, pos, pos + 1),
                 b'A'..=b'Z' | b'_' | b'a'..=b'l' | b'n'..=b'z' => {
-                    self.remembering(38, pos, Self::scan_name_2)
+                    self.remembering(39, pos, Self::scan_name_2)
                 }
                 b'[' => {
                     self.remembering(
-                        44,
+                        45,
                         pos,
                         Self::scan_output_or_lbracket_semi_rbracket,
                     )
                 }
-                b'm' => self.remembering(39, pos, Self::scan_name_or_mut),
+                b'm' => self.remembering(40, pos, Self::scan_name_or_mut),
                 b'|' => Lexeme::new(Token::BAR, pos, pos + 1),
-                0xc2..=0xf4 => self.remembering(45, pos, Self::scan_name_skip_etc),
+                0xc2..=0xf4 => self.remembering(46, pos, Self::scan_name_skip_etc),
                 _ => Lexeme::new(Token::NONE, pos, pos),
             };
             let rival = self.external(Token::BLOCK, start, Host::EXTERN_10);
@@ -10738,22 +10984,22 @@ mod support {
             }
             let mut found = match self.byte(pos) {
                 b'\t'..=b'\r' | b' ' => self.scan_skip(pos),
-                b'"' | b'\'' => self.remembering(41, pos, Self::scan_literal),
+                b'"' | b'\'' => self.remembering(42, pos, Self::scan_literal),
                 b'(' => Lexeme::new(Token::LPAREN, pos, pos + 1),
                 b'/' => self.scan_skip_2_or_skip_3(pos),
-                b'<' => self.remembering(31, pos, Self::scan_angle_name),
+                b'<' => self.remembering(32, pos, Self::scan_angle_name),
                 b'A'..=b'Z' | b'_' | b'a'..=b'l' | b'n'..=b'z' => {
-                    self.remembering(38, pos, Self::scan_name_2)
+                    self.remembering(39, pos, Self::scan_name_2)
                 }
                 b'[' => {
                     self.remembering(
-                        44,
+                        45,
                         pos,
                         Self::scan_output_or_lbracket_semi_rbracket,
                     )
                 }
-                b'm' => self.remembering(39, pos, Self::scan_name_or_mut),
-                0xc2..=0xf4 => self.remembering(45, pos, Self::scan_name_skip_etc),
+                b'm' => self.remembering(40, pos, Self::scan_name_or_mut),
+                0xc2..=0xf4 => self.remembering(46, pos, Self::scan_name_skip_etc),
                 _ => Lexeme::new(Token::NONE, pos, pos),
             };
             let rival = self.external(Token::BLOCK, start, Host::EXTERN_10);
@@ -10777,8 +11023,8 @@ mod support {
             let mut found = match self.byte(pos) {
                 b'\t'..=b'\r' | b' ' => self.scan_skip(pos),
                 b'!' => Lexeme::new(Token::BANG, pos, pos + 1),
-                b'"' | b'\'' => self.remembering(41, pos, Self::scan_literal),
-                b'%' => self.remembering(46, pos, Self::scan_percent_prec),
+                b'"' | b'\'' => self.remembering(42, pos, Self::scan_literal),
+                b'%' => self.remembering(47, pos, Self::scan_percent_prec),
                 b'(' => Lexeme::new(Token::LPAREN, pos, pos + 1),
                 b')' => Lexeme::new(Token::RPAREN, pos, pos + 1),
                 b'*' => self.remembering(8, pos, Self::scan_star_or_star_star),
@@ -10786,23 +11032,23 @@ mod support {
                 b',' => Lexeme::new(Token::COMMA, pos, pos + 1),
                 b'/' => self.scan_skip_2_or_skip_3(pos),
                 b';' => Lexeme::new(Token::SEMI, pos, pos + 1),
-                b'<' => self.remembering(31, pos, Self::scan_angle_name),
-                b'=' => self.remembering(43, pos, Self::scan_equals_greater),
+                b'<' => self.remembering(32, pos, Self::scan_angle_name),
+                b'=' => self.remembering(44, pos, Self::scan_equals_greater),
                 b'?' => Lexeme::new(Token::QUESTION, pos, pos + 1),
                 b'@' => Lexeme::new(Token::AT, pos, pos + 1),
                 b'A'..=b'Z' | b'_' | b'a'..=b'l' | b'n'..=b'z' => {
-                    self.remembering(38, pos, Self::scan_name_2)
+                    self.remembering(39, pos, Self::scan_name_2)
                 }
                 b'[' => {
                     self.remembering(
-                        44,
+                        45,
                         pos,
                         Self::scan_output_or_lbracket_semi_rbracket,
                     )
                 }
-                b'm' => self.remembering(39, pos, Self::scan_name_or_mut),
+                b'm' => self.remembering(40, pos, Self::scan_name_or_mut),
                 b'|' => Lexeme::new(Token::BAR, pos, pos + 1),
-                0xc2..=0xf4 => self.remembering(45, pos, Self::scan_name_skip_etc),
+                0xc2..=0xf4 => self.remembering(46, pos, Self::scan_name_skip_etc),
                 _ => Lexeme::new(Token::NONE, pos, pos),
             };
             let rival = self.external(Token::BLOCK, start, Host::EXTERN_10);
@@ -10826,7 +11072,7 @@ mod support {
             let mut found = match self.byte(pos) {
                 b'\t'..=b'\r' | b' ' | 0xc2..=0xf4 => self.scan_skip_2(pos),
                 b'%' => {
-                    self.remembering(30, pos, Self::scan_percent_rust_percent_token_etc)
+                    self.remembering(31, pos, Self::scan_percent_rust_percent_token_etc)
                 }
                 b'/' => self.scan_skip_2_or_skip_3(pos),
                 _ => Lexeme::new(Token::NONE, pos, pos),
@@ -10854,7 +11100,7 @@ mod support {
                 b'/' => self.scan_skip_2_or_skip_3(pos),
                 b'e' => self.scan_extern(pos),
                 b'f' => self.scan_fenced(pos),
-                b'n' => self.remembering(51, pos, Self::scan_none_2_or_nested),
+                b'n' => self.remembering(52, pos, Self::scan_none_2_or_nested),
                 _ => Lexeme::new(Token::NONE, pos, pos),
             };
             let rival = self.external(Token::PATTERN, start, Host::EXTERN_9);
@@ -10982,7 +11228,7 @@ mod support {
                 | b'}'..=0x7f => Lexeme::new(Token::STRAY, pos, pos + 1),
                 b'\t'..=b'\r' | b' ' => self.scan_skip(pos),
                 b'!' => Lexeme::new(Token::BANG, pos, pos + 1),
-                b'"' | b'\'' => self.remembering(57, pos, Self::scan_literal_or_stray),
+                b'"' | b'\'' => self.remembering(59, pos, Self::scan_literal_or_stray),
                 b'&' => Lexeme::new(Token::AMP, pos, pos + 1),
                 b'(' => Lexeme::new(Token::LPAREN, pos, pos + 1),
                 b')' => Lexeme::new(Token::RPAREN, pos, pos + 1),
@@ -10999,11 +11245,11 @@ mod support {
                 b'?' => Lexeme::new(Token::QUESTION, pos, pos + 1),
                 b'@' => Lexeme::new(Token::AT, pos, pos + 1),
                 b'A'..=b'Z' | b'_' | b'a'..=b'z' => {
-                    self.remembering(32, pos, Self::scan_name)
+                    self.remembering(33, pos, Self::scan_name)
                 }
-                b'[' => self.remembering(58, pos, Self::scan_output_or_stray),
+                b'[' => self.remembering(60, pos, Self::scan_output_or_stray),
                 b'|' => Lexeme::new(Token::BAR, pos, pos + 1),
-                0xc2..=0xf4 => self.remembering(59, pos, Self::scan_name_skip_etc_2),
+                0xc2..=0xf4 => self.remembering(61, pos, Self::scan_name_skip_etc_2),
                 _ => Lexeme::new(Token::NONE, pos, pos),
             };
             let rival = self.external(Token::KEYWORD, start, Host::EXTERN_3);
@@ -11091,16 +11337,17 @@ mod support {
                 b'=' => self.remembering(17, pos, Self::scan_equals_or_equals_greater),
                 b'?' => Lexeme::new(Token::QUESTION, pos, pos + 1),
                 b'@' => Lexeme::new(Token::AT, pos, pos + 1),
-                b'A'..=b'Z' | b'_' | b'a'..=b'd' | b'g'..=b'l' | b'o'..=b'z' => {
+                b'A'..=b'Z' | b'_' | b'b'..=b'd' | b'g'..=b'l' | b'o'..=b'z' => {
                     self.scan_name_or_code(pos)
                 }
                 b'[' => self.scan_output_stray_etc(pos),
-                b'e' => self.scan_name_code_etc(pos),
-                b'f' => self.scan_name_code_etc_2(pos),
-                b'm' => self.scan_name_code_etc_3(pos),
-                b'n' => self.scan_name_code_etc_4(pos),
+                b'a' => self.scan_name_code_etc(pos),
+                b'e' => self.scan_name_code_etc_2(pos),
+                b'f' => self.scan_name_code_etc_3(pos),
+                b'm' => self.scan_name_code_etc_4(pos),
+                b'n' => self.scan_name_code_etc_5(pos),
                 b'|' => Lexeme::new(Token::BAR, pos, pos + 1),
-                0xc2..=0xf4 => self.remembering(27, pos, Self::scan_name_skip_etc_3),
+                0xc2..=0xf4 => self.remembering(28, pos, Self::scan_name_skip_etc_3),
                 _ => Lexeme::new(Token::NONE, pos, pos),
             };
             let rival = self.external(Token::KEYWORD, start, Host::EXTERN_3);
@@ -11175,31 +11422,31 @@ mod support {
             let mut found = match self.byte(pos) {
                 b'\t'..=b'\r' | b' ' => self.scan_skip(pos),
                 b'!' => Lexeme::new(Token::BANG, pos, pos + 1),
-                b'"' | b'\'' => self.remembering(41, pos, Self::scan_literal),
-                b'%' => self.remembering(46, pos, Self::scan_percent_prec),
+                b'"' | b'\'' => self.remembering(42, pos, Self::scan_literal),
+                b'%' => self.remembering(47, pos, Self::scan_percent_prec),
                 b'(' => Lexeme::new(Token::LPAREN, pos, pos + 1),
                 b'*' => self.remembering(8, pos, Self::scan_star_or_star_star),
                 b'+' => self.remembering(9, pos, Self::scan_plus_or_plus_plus),
                 b'/' => self.scan_skip_2_or_skip_3(pos),
                 b':' => Lexeme::new(Token::COLON, pos, pos + 1),
                 b';' => Lexeme::new(Token::SEMI, pos, pos + 1),
-                b'<' => self.remembering(31, pos, Self::scan_angle_name),
-                b'=' => self.remembering(43, pos, Self::scan_equals_greater),
+                b'<' => self.remembering(32, pos, Self::scan_angle_name),
+                b'=' => self.remembering(44, pos, Self::scan_equals_greater),
                 b'?' => Lexeme::new(Token::QUESTION, pos, pos + 1),
                 b'@' => Lexeme::new(Token::AT, pos, pos + 1),
                 b'A'..=b'Z' | b'_' | b'a'..=b'l' | b'n'..=b'z' => {
-                    self.remembering(38, pos, Self::scan_name_2)
+                    self.remembering(39, pos, Self::scan_name_2)
                 }
                 b'[' => {
                     self.remembering(
-                        44,
+                        45,
                         pos,
                         Self::scan_output_or_lbracket_semi_rbracket,
                     )
                 }
-                b'm' => self.remembering(39, pos, Self::scan_name_or_mut),
+                b'm' => self.remembering(40, pos, Self::scan_name_or_mut),
                 b'|' => Lexeme::new(Token::BAR, pos, pos + 1),
-                0xc2..=0xf4 => self.remembering(45, pos, Self::scan_name_skip_etc),
+                0xc2..=0xf4 => self.remembering(46, pos, Self::scan_name_skip_etc),
                 _ => Lexeme::new(Token::NONE, pos, pos),
             };
             let rival = self.external(Token::BLOCK, start, Host::EXTERN_10);
@@ -11223,31 +11470,31 @@ mod support {
             let mut found = match self.byte(pos) {
                 b'\t'..=b'\r' | b' ' => self.scan_skip(pos),
                 b'!' => Lexeme::new(Token::BANG, pos, pos + 1),
-                b'"' | b'\'' => self.remembering(41, pos, Self::scan_literal),
-                b'%' => self.remembering(46, pos, Self::scan_percent_prec),
+                b'"' | b'\'' => self.remembering(42, pos, Self::scan_literal),
+                b'%' => self.remembering(47, pos, Self::scan_percent_prec),
                 b'(' => Lexeme::new(Token::LPAREN, pos, pos + 1),
                 b')' => Lexeme::new(Token::RPAREN, pos, pos + 1),
                 b'*' => self.remembering(8, pos, Self::scan_star_or_star_star),
                 b'+' => self.remembering(9, pos, Self::scan_plus_or_plus_plus),
                 b'/' => self.scan_skip_2_or_skip_3(pos),
                 b':' => Lexeme::new(Token::COLON, pos, pos + 1),
-                b'<' => self.remembering(31, pos, Self::scan_angle_name),
-                b'=' => self.remembering(43, pos, Self::scan_equals_greater),
+                b'<' => self.remembering(32, pos, Self::scan_angle_name),
+                b'=' => self.remembering(44, pos, Self::scan_equals_greater),
                 b'?' => Lexeme::new(Token::QUESTION, pos, pos + 1),
                 b'@' => Lexeme::new(Token::AT, pos, pos + 1),
                 b'A'..=b'Z' | b'_' | b'a'..=b'l' | b'n'..=b'z' => {
-                    self.remembering(38, pos, Self::scan_name_2)
+                    self.remembering(39, pos, Self::scan_name_2)
                 }
                 b'[' => {
                     self.remembering(
-                        44,
+                        45,
                         pos,
                         Self::scan_output_or_lbracket_semi_rbracket,
                     )
                 }
-                b'm' => self.remembering(39, pos, Self::scan_name_or_mut),
+                b'm' => self.remembering(40, pos, Self::scan_name_or_mut),
                 b'|' => Lexeme::new(Token::BAR, pos, pos + 1),
-                0xc2..=0xf4 => self.remembering(45, pos, Self::scan_name_skip_etc),
+                0xc2..=0xf4 => self.remembering(46, pos, Self::scan_name_skip_etc),
                 _ => Lexeme::new(Token::NONE, pos, pos),
             };
             let rival = self.external(Token::BLOCK, start, Host::EXTERN_10);
@@ -11271,8 +11518,8 @@ mod support {
             let mut found = match self.byte(pos) {
                 b'\t'..=b'\r' | b' ' => self.scan_skip(pos),
                 b'!' => Lexeme::new(Token::BANG, pos, pos + 1),
-                b'"' | b'\'' => self.remembering(41, pos, Self::scan_literal),
-                b'%' => self.remembering(46, pos, Self::scan_percent_prec),
+                b'"' | b'\'' => self.remembering(42, pos, Self::scan_literal),
+                b'%' => self.remembering(47, pos, Self::scan_percent_prec),
                 b'(' => Lexeme::new(Token::LPAREN, pos, pos + 1),
                 b')' => Lexeme::new(Token::RPAREN, pos, pos + 1),
                 b'*' => self.remembering(8, pos, Self::scan_star_or_star_star),
@@ -11280,23 +11527,23 @@ mod support {
                 b',' => Lexeme::new(Token::COMMA, pos, pos + 1),
                 b'/' => self.scan_skip_2_or_skip_3(pos),
                 b':' => Lexeme::new(Token::COLON, pos, pos + 1),
-                b'<' => self.remembering(31, pos, Self::scan_angle_name),
-                b'=' => self.remembering(43, pos, Self::scan_equals_greater),
+                b'<' => self.remembering(32, pos, Self::scan_angle_name),
+                b'=' => self.remembering(44, pos, Self::scan_equals_greater),
                 b'?' => Lexeme::new(Token::QUESTION, pos, pos + 1),
                 b'@' => Lexeme::new(Token::AT, pos, pos + 1),
                 b'A'..=b'Z' | b'_' | b'a'..=b'l' | b'n'..=b'z' => {
-                    self.remembering(38, pos, Self::scan_name_2)
+                    self.remembering(39, pos, Self::scan_name_2)
                 }
                 b'[' => {
                     self.remembering(
-                        44,
+                        45,
                         pos,
                         Self::scan_output_or_lbracket_semi_rbracket,
                     )
                 }
-                b'm' => self.remembering(39, pos, Self::scan_name_or_mut),
+                b'm' => self.remembering(40, pos, Self::scan_name_or_mut),
                 b'|' => Lexeme::new(Token::BAR, pos, pos + 1),
-                0xc2..=0xf4 => self.remembering(45, pos, Self::scan_name_skip_etc),
+                0xc2..=0xf4 => self.remembering(46, pos, Self::scan_name_skip_etc),
                 _ => Lexeme::new(Token::NONE, pos, pos),
             };
             let rival = self.external(Token::BLOCK, start, Host::EXTERN_10);
@@ -11316,282 +11563,282 @@ mod support {
 
     /// Pairs: the first character of a run, and the class of the run.
     const WIDE_CLASSES: &[u32] = &[
-        0x80, 0, 0x85, 1, 0x86, 0, 0xa0, 49, 0xa1, 0, 0xaa, 50, 0xab, 0, 0xb5, 50, 0xb6,
-        0, 0xb7, 51, 0xb8, 0, 0xba, 50, 0xbb, 0, 0xc0, 50, 0xd7, 0, 0xd8, 50, 0xf7, 0,
-        0xf8, 50, 0x2c2, 0, 0x2c6, 50, 0x2d2, 0, 0x2e0, 50, 0x2e5, 0, 0x2ec, 50, 0x2ed,
-        0, 0x2ee, 50, 0x2ef, 0, 0x300, 51, 0x345, 50, 0x346, 51, 0x363, 50, 0x375, 0,
-        0x376, 50, 0x378, 0, 0x37b, 50, 0x37e, 0, 0x37f, 50, 0x380, 0, 0x386, 50, 0x387,
-        51, 0x388, 50, 0x38b, 0, 0x38c, 50, 0x38d, 0, 0x38e, 50, 0x3a2, 0, 0x3a3, 50,
-        0x3b5, 52, 0x3b6, 50, 0x3f6, 0, 0x3f7, 50, 0x482, 0, 0x483, 51, 0x488, 0, 0x48a,
-        50, 0x530, 0, 0x531, 50, 0x557, 0, 0x559, 50, 0x55a, 0, 0x560, 50, 0x589, 0,
-        0x591, 51, 0x5b0, 50, 0x5be, 0, 0x5bf, 50, 0x5c0, 0, 0x5c1, 50, 0x5c3, 0, 0x5c4,
-        50, 0x5c6, 0, 0x5c7, 50, 0x5c8, 0, 0x5d0, 50, 0x5eb, 0, 0x5ef, 50, 0x5f3, 0,
-        0x610, 50, 0x61b, 0, 0x620, 50, 0x658, 51, 0x659, 50, 0x660, 51, 0x66a, 0, 0x66e,
-        50, 0x6d4, 0, 0x6d5, 50, 0x6dd, 0, 0x6df, 51, 0x6e1, 50, 0x6e9, 0, 0x6ea, 51,
-        0x6ed, 50, 0x6f0, 51, 0x6fa, 50, 0x6fd, 0, 0x6ff, 50, 0x700, 0, 0x710, 50, 0x740,
-        51, 0x74b, 0, 0x74d, 50, 0x7b2, 0, 0x7c0, 51, 0x7ca, 50, 0x7eb, 51, 0x7f4, 50,
-        0x7f6, 0, 0x7fa, 50, 0x7fb, 0, 0x7fd, 51, 0x7fe, 0, 0x800, 50, 0x818, 51, 0x81a,
-        50, 0x82d, 51, 0x82e, 0, 0x840, 50, 0x859, 51, 0x85c, 0, 0x860, 50, 0x86b, 0,
-        0x870, 50, 0x888, 0, 0x889, 50, 0x88f, 0, 0x897, 50, 0x898, 51, 0x8a0, 50, 0x8ca,
-        51, 0x8d4, 50, 0x8e0, 51, 0x8e2, 0, 0x8e3, 50, 0x8ea, 51, 0x8f0, 50, 0x93c, 51,
-        0x93d, 50, 0x94d, 51, 0x94e, 50, 0x951, 51, 0x955, 50, 0x964, 0, 0x966, 51,
-        0x970, 0, 0x971, 50, 0x984, 0, 0x985, 50, 0x98d, 0, 0x98f, 50, 0x991, 0, 0x993,
-        50, 0x9a9, 0, 0x9aa, 50, 0x9b1, 0, 0x9b2, 50, 0x9b3, 0, 0x9b6, 50, 0x9ba, 0,
-        0x9bc, 51, 0x9bd, 50, 0x9c5, 0, 0x9c7, 50, 0x9c9, 0, 0x9cb, 50, 0x9cd, 51, 0x9ce,
-        50, 0x9cf, 0, 0x9d7, 50, 0x9d8, 0, 0x9dc, 50, 0x9de, 0, 0x9df, 50, 0x9e4, 0,
-        0x9e6, 51, 0x9f0, 50, 0x9f2, 0, 0x9fc, 50, 0x9fd, 0, 0x9fe, 51, 0x9ff, 0, 0xa01,
-        50, 0xa04, 0, 0xa05, 50, 0xa0b, 0, 0xa0f, 50, 0xa11, 0, 0xa13, 50, 0xa29, 0,
-        0xa2a, 50, 0xa31, 0, 0xa32, 50, 0xa34, 0, 0xa35, 50, 0xa37, 0, 0xa38, 50, 0xa3a,
-        0, 0xa3c, 51, 0xa3d, 0, 0xa3e, 50, 0xa43, 0, 0xa47, 50, 0xa49, 0, 0xa4b, 50,
-        0xa4d, 51, 0xa4e, 0, 0xa51, 50, 0xa52, 0, 0xa59, 50, 0xa5d, 0, 0xa5e, 50, 0xa5f,
-        0, 0xa66, 51, 0xa70, 50, 0xa76, 0, 0xa81, 50, 0xa84, 0, 0xa85, 50, 0xa8e, 0,
-        0xa8f, 50, 0xa92, 0, 0xa93, 50, 0xaa9, 0, 0xaaa, 50, 0xab1, 0, 0xab2, 50, 0xab4,
-        0, 0xab5, 50, 0xaba, 0, 0xabc, 51, 0xabd, 50, 0xac6, 0, 0xac7, 50, 0xaca, 0,
-        0xacb, 50, 0xacd, 51, 0xace, 0, 0xad0, 50, 0xad1, 0, 0xae0, 50, 0xae4, 0, 0xae6,
-        51, 0xaf0, 0, 0xaf9, 50, 0xafd, 51, 0xb00, 0, 0xb01, 50, 0xb04, 0, 0xb05, 50,
-        0xb0d, 0, 0xb0f, 50, 0xb11, 0, 0xb13, 50, 0xb29, 0, 0xb2a, 50, 0xb31, 0, 0xb32,
-        50, 0xb34, 0, 0xb35, 50, 0xb3a, 0, 0xb3c, 51, 0xb3d, 50, 0xb45, 0, 0xb47, 50,
-        0xb49, 0, 0xb4b, 50, 0xb4d, 51, 0xb4e, 0, 0xb55, 51, 0xb56, 50, 0xb58, 0, 0xb5c,
-        50, 0xb5e, 0, 0xb5f, 50, 0xb64, 0, 0xb66, 51, 0xb70, 0, 0xb71, 50, 0xb72, 0,
-        0xb82, 50, 0xb84, 0, 0xb85, 50, 0xb8b, 0, 0xb8e, 50, 0xb91, 0, 0xb92, 50, 0xb96,
-        0, 0xb99, 50, 0xb9b, 0, 0xb9c, 50, 0xb9d, 0, 0xb9e, 50, 0xba0, 0, 0xba3, 50,
-        0xba5, 0, 0xba8, 50, 0xbab, 0, 0xbae, 50, 0xbba, 0, 0xbbe, 50, 0xbc3, 0, 0xbc6,
-        50, 0xbc9, 0, 0xbca, 50, 0xbcd, 51, 0xbce, 0, 0xbd0, 50, 0xbd1, 0, 0xbd7, 50,
-        0xbd8, 0, 0xbe6, 51, 0xbf0, 0, 0xc00, 50, 0xc0d, 0, 0xc0e, 50, 0xc11, 0, 0xc12,
-        50, 0xc29, 0, 0xc2a, 50, 0xc3a, 0, 0xc3c, 51, 0xc3d, 50, 0xc45, 0, 0xc46, 50,
-        0xc49, 0, 0xc4a, 50, 0xc4d, 51, 0xc4e, 0, 0xc55, 50, 0xc57, 0, 0xc58, 50, 0xc5b,
-        0, 0xc5d, 50, 0xc5e, 0, 0xc60, 50, 0xc64, 0, 0xc66, 51, 0xc70, 0, 0xc80, 50,
-        0xc84, 0, 0xc85, 50, 0xc8d, 0, 0xc8e, 50, 0xc91, 0, 0xc92, 50, 0xca9, 0, 0xcaa,
-        50, 0xcb4, 0, 0xcb5, 50, 0xcba, 0, 0xcbc, 51, 0xcbd, 50, 0xcc5, 0, 0xcc6, 50,
-        0xcc9, 0, 0xcca, 50, 0xccd, 51, 0xcce, 0, 0xcd5, 50, 0xcd7, 0, 0xcdd, 50, 0xcdf,
-        0, 0xce0, 50, 0xce4, 0, 0xce6, 51, 0xcf0, 0, 0xcf1, 50, 0xcf4, 0, 0xd00, 50,
-        0xd0d, 0, 0xd0e, 50, 0xd11, 0, 0xd12, 50, 0xd3b, 51, 0xd3d, 50, 0xd45, 0, 0xd46,
-        50, 0xd49, 0, 0xd4a, 50, 0xd4d, 51, 0xd4e, 50, 0xd4f, 0, 0xd54, 50, 0xd58, 0,
-        0xd5f, 50, 0xd64, 0, 0xd66, 51, 0xd70, 0, 0xd7a, 50, 0xd80, 0, 0xd81, 50, 0xd84,
-        0, 0xd85, 50, 0xd97, 0, 0xd9a, 50, 0xdb2, 0, 0xdb3, 50, 0xdbc, 0, 0xdbd, 50,
-        0xdbe, 0, 0xdc0, 50, 0xdc7, 0, 0xdca, 51, 0xdcb, 0, 0xdcf, 50, 0xdd5, 0, 0xdd6,
-        50, 0xdd7, 0, 0xdd8, 50, 0xde0, 0, 0xde6, 51, 0xdf0, 0, 0xdf2, 50, 0xdf4, 0,
-        0xe01, 50, 0xe3b, 0, 0xe40, 50, 0xe47, 51, 0xe4d, 50, 0xe4e, 51, 0xe4f, 0, 0xe50,
-        51, 0xe5a, 0, 0xe81, 50, 0xe83, 0, 0xe84, 50, 0xe85, 0, 0xe86, 50, 0xe8b, 0,
-        0xe8c, 50, 0xea4, 0, 0xea5, 50, 0xea6, 0, 0xea7, 50, 0xeba, 51, 0xebb, 50, 0xebe,
-        0, 0xec0, 50, 0xec5, 0, 0xec6, 50, 0xec7, 0, 0xec8, 51, 0xecd, 50, 0xece, 51,
-        0xecf, 0, 0xed0, 51, 0xeda, 0, 0xedc, 50, 0xee0, 0, 0xf00, 50, 0xf01, 0, 0xf18,
-        51, 0xf1a, 0, 0xf20, 51, 0xf2a, 0, 0xf35, 51, 0xf36, 0, 0xf37, 51, 0xf38, 0,
-        0xf39, 51, 0xf3a, 0, 0xf3e, 51, 0xf40, 50, 0xf48, 0, 0xf49, 50, 0xf6d, 0, 0xf71,
-        50, 0xf84, 51, 0xf85, 0, 0xf86, 51, 0xf88, 50, 0xf98, 0, 0xf99, 50, 0xfbd, 0,
-        0xfc6, 51, 0xfc7, 0, 0x1000, 50, 0x1037, 51, 0x1038, 50, 0x1039, 51, 0x103b, 50,
-        0x1040, 51, 0x104a, 0, 0x1050, 50, 0x1090, 51, 0x109a, 50, 0x109e, 0, 0x10a0, 50,
-        0x10c6, 0, 0x10c7, 50, 0x10c8, 0, 0x10cd, 50, 0x10ce, 0, 0x10d0, 50, 0x10fb, 0,
-        0x10fc, 50, 0x1249, 0, 0x124a, 50, 0x124e, 0, 0x1250, 50, 0x1257, 0, 0x1258, 50,
-        0x1259, 0, 0x125a, 50, 0x125e, 0, 0x1260, 50, 0x1289, 0, 0x128a, 50, 0x128e, 0,
-        0x1290, 50, 0x12b1, 0, 0x12b2, 50, 0x12b6, 0, 0x12b8, 50, 0x12bf, 0, 0x12c0, 50,
-        0x12c1, 0, 0x12c2, 50, 0x12c6, 0, 0x12c8, 50, 0x12d7, 0, 0x12d8, 50, 0x1311, 0,
-        0x1312, 50, 0x1316, 0, 0x1318, 50, 0x135b, 0, 0x135d, 51, 0x1360, 0, 0x1369, 51,
-        0x1372, 0, 0x1380, 50, 0x1390, 0, 0x13a0, 50, 0x13f6, 0, 0x13f8, 50, 0x13fe, 0,
-        0x1401, 50, 0x166d, 0, 0x166f, 50, 0x1680, 1, 0x1681, 50, 0x169b, 0, 0x16a0, 50,
-        0x16eb, 0, 0x16ee, 50, 0x16f9, 0, 0x1700, 50, 0x1714, 51, 0x1716, 0, 0x171f, 50,
-        0x1734, 51, 0x1735, 0, 0x1740, 50, 0x1754, 0, 0x1760, 50, 0x176d, 0, 0x176e, 50,
-        0x1771, 0, 0x1772, 50, 0x1774, 0, 0x1780, 50, 0x17b4, 51, 0x17b6, 50, 0x17c9, 51,
-        0x17d4, 0, 0x17d7, 50, 0x17d8, 0, 0x17dc, 50, 0x17dd, 51, 0x17de, 0, 0x17e0, 51,
-        0x17ea, 0, 0x180b, 51, 0x180e, 0, 0x180f, 51, 0x181a, 0, 0x1820, 50, 0x1879, 0,
-        0x1880, 50, 0x18ab, 0, 0x18b0, 50, 0x18f6, 0, 0x1900, 50, 0x191f, 0, 0x1920, 50,
-        0x192c, 0, 0x1930, 50, 0x1939, 51, 0x193c, 0, 0x1946, 51, 0x1950, 50, 0x196e, 0,
-        0x1970, 50, 0x1975, 0, 0x1980, 50, 0x19ac, 0, 0x19b0, 50, 0x19ca, 0, 0x19d0, 51,
-        0x19db, 0, 0x1a00, 50, 0x1a1c, 0, 0x1a20, 50, 0x1a5f, 0, 0x1a60, 51, 0x1a61, 50,
-        0x1a75, 51, 0x1a7d, 0, 0x1a7f, 51, 0x1a8a, 0, 0x1a90, 51, 0x1a9a, 0, 0x1aa7, 50,
-        0x1aa8, 0, 0x1ab0, 51, 0x1abe, 0, 0x1abf, 50, 0x1ac1, 51, 0x1acc, 50, 0x1acf, 0,
-        0x1b00, 50, 0x1b34, 51, 0x1b35, 50, 0x1b44, 51, 0x1b45, 50, 0x1b4d, 0, 0x1b50,
-        51, 0x1b5a, 0, 0x1b6b, 51, 0x1b74, 0, 0x1b80, 50, 0x1baa, 51, 0x1bac, 50, 0x1bb0,
-        51, 0x1bba, 50, 0x1be6, 51, 0x1be7, 50, 0x1bf2, 51, 0x1bf4, 0, 0x1c00, 50,
-        0x1c37, 51, 0x1c38, 0, 0x1c40, 51, 0x1c4a, 0, 0x1c4d, 50, 0x1c50, 51, 0x1c5a, 50,
-        0x1c7e, 0, 0x1c80, 50, 0x1c8b, 0, 0x1c90, 50, 0x1cbb, 0, 0x1cbd, 50, 0x1cc0, 0,
-        0x1cd0, 51, 0x1cd3, 0, 0x1cd4, 51, 0x1ce9, 50, 0x1ced, 51, 0x1cee, 50, 0x1cf4,
-        51, 0x1cf5, 50, 0x1cf7, 51, 0x1cfa, 50, 0x1cfb, 0, 0x1d00, 50, 0x1dc0, 51,
-        0x1dd3, 50, 0x1df5, 51, 0x1e00, 50, 0x1f16, 0, 0x1f18, 50, 0x1f1e, 0, 0x1f20, 50,
-        0x1f46, 0, 0x1f48, 50, 0x1f4e, 0, 0x1f50, 50, 0x1f58, 0, 0x1f59, 50, 0x1f5a, 0,
-        0x1f5b, 50, 0x1f5c, 0, 0x1f5d, 50, 0x1f5e, 0, 0x1f5f, 50, 0x1f7e, 0, 0x1f80, 50,
-        0x1fb5, 0, 0x1fb6, 50, 0x1fbd, 0, 0x1fbe, 50, 0x1fbf, 0, 0x1fc2, 50, 0x1fc5, 0,
-        0x1fc6, 50, 0x1fcd, 0, 0x1fd0, 50, 0x1fd4, 0, 0x1fd6, 50, 0x1fdc, 0, 0x1fe0, 50,
-        0x1fed, 0, 0x1ff2, 50, 0x1ff5, 0, 0x1ff6, 50, 0x1ffd, 0, 0x2000, 1, 0x2007, 49,
-        0x2008, 1, 0x200b, 0, 0x2028, 1, 0x202a, 0, 0x202f, 49, 0x2030, 0, 0x203f, 51,
-        0x2041, 0, 0x2054, 51, 0x2055, 0, 0x205f, 1, 0x2060, 0, 0x2071, 50, 0x2072, 0,
-        0x207f, 50, 0x2080, 0, 0x2090, 50, 0x209d, 0, 0x20d0, 51, 0x20dd, 0, 0x20e1, 51,
-        0x20e2, 0, 0x20e5, 51, 0x20f1, 0, 0x2102, 50, 0x2103, 0, 0x2107, 50, 0x2108, 0,
-        0x210a, 50, 0x2114, 0, 0x2115, 50, 0x2116, 0, 0x2118, 51, 0x2119, 50, 0x211e, 0,
-        0x2124, 50, 0x2125, 0, 0x2126, 50, 0x2127, 0, 0x2128, 50, 0x2129, 0, 0x212a, 50,
-        0x212e, 51, 0x212f, 50, 0x213a, 0, 0x213c, 50, 0x2140, 0, 0x2145, 50, 0x214a, 0,
-        0x214e, 50, 0x214f, 0, 0x2160, 50, 0x2189, 0, 0x2c00, 50, 0x2ce5, 0, 0x2ceb, 50,
-        0x2cef, 51, 0x2cf2, 50, 0x2cf4, 0, 0x2d00, 50, 0x2d26, 0, 0x2d27, 50, 0x2d28, 0,
-        0x2d2d, 50, 0x2d2e, 0, 0x2d30, 50, 0x2d68, 0, 0x2d6f, 50, 0x2d70, 0, 0x2d7f, 51,
-        0x2d80, 50, 0x2d97, 0, 0x2da0, 50, 0x2da7, 0, 0x2da8, 50, 0x2daf, 0, 0x2db0, 50,
-        0x2db7, 0, 0x2db8, 50, 0x2dbf, 0, 0x2dc0, 50, 0x2dc7, 0, 0x2dc8, 50, 0x2dcf, 0,
-        0x2dd0, 50, 0x2dd7, 0, 0x2dd8, 50, 0x2ddf, 0, 0x2de0, 50, 0x2e00, 0, 0x3000, 1,
-        0x3001, 0, 0x3005, 50, 0x3008, 0, 0x3021, 50, 0x302a, 51, 0x3030, 0, 0x3031, 50,
-        0x3036, 0, 0x3038, 50, 0x303d, 0, 0x3041, 50, 0x3097, 0, 0x3099, 51, 0x309b, 0,
-        0x309d, 50, 0x30a0, 0, 0x30a1, 50, 0x30fb, 51, 0x30fc, 50, 0x3100, 0, 0x3105, 50,
-        0x3130, 0, 0x3131, 50, 0x318f, 0, 0x31a0, 50, 0x31c0, 0, 0x31f0, 50, 0x3200, 0,
-        0x3400, 50, 0x4dc0, 0, 0x4e00, 50, 0xa48d, 0, 0xa4d0, 50, 0xa4fe, 0, 0xa500, 50,
-        0xa60d, 0, 0xa610, 50, 0xa620, 51, 0xa62a, 50, 0xa62c, 0, 0xa640, 50, 0xa66f, 51,
-        0xa670, 0, 0xa674, 50, 0xa67c, 51, 0xa67e, 0, 0xa67f, 50, 0xa6f0, 51, 0xa6f2, 0,
-        0xa717, 50, 0xa720, 0, 0xa722, 50, 0xa789, 0, 0xa78b, 50, 0xa7ce, 0, 0xa7d0, 50,
-        0xa7d2, 0, 0xa7d3, 50, 0xa7d4, 0, 0xa7d5, 50, 0xa7dd, 0, 0xa7f2, 50, 0xa806, 51,
-        0xa807, 50, 0xa828, 0, 0xa82c, 51, 0xa82d, 0, 0xa840, 50, 0xa874, 0, 0xa880, 50,
-        0xa8c4, 51, 0xa8c5, 50, 0xa8c6, 0, 0xa8d0, 51, 0xa8da, 0, 0xa8e0, 51, 0xa8f2, 50,
-        0xa8f8, 0, 0xa8fb, 50, 0xa8fc, 0, 0xa8fd, 50, 0xa900, 51, 0xa90a, 50, 0xa92b, 51,
-        0xa92e, 0, 0xa930, 50, 0xa953, 51, 0xa954, 0, 0xa960, 50, 0xa97d, 0, 0xa980, 50,
-        0xa9b3, 51, 0xa9b4, 50, 0xa9c0, 51, 0xa9c1, 0, 0xa9cf, 50, 0xa9d0, 51, 0xa9da, 0,
-        0xa9e0, 50, 0xa9f0, 51, 0xa9fa, 50, 0xa9ff, 0, 0xaa00, 50, 0xaa37, 0, 0xaa40, 50,
-        0xaa4e, 0, 0xaa50, 51, 0xaa5a, 0, 0xaa60, 50, 0xaa77, 0, 0xaa7a, 50, 0xaabf, 51,
-        0xaac0, 50, 0xaac1, 51, 0xaac2, 50, 0xaac3, 0, 0xaadb, 50, 0xaade, 0, 0xaae0, 50,
-        0xaaf0, 0, 0xaaf2, 50, 0xaaf6, 51, 0xaaf7, 0, 0xab01, 50, 0xab07, 0, 0xab09, 50,
-        0xab0f, 0, 0xab11, 50, 0xab17, 0, 0xab20, 50, 0xab27, 0, 0xab28, 50, 0xab2f, 0,
-        0xab30, 50, 0xab5b, 0, 0xab5c, 50, 0xab6a, 0, 0xab70, 50, 0xabeb, 0, 0xabec, 51,
-        0xabee, 0, 0xabf0, 51, 0xabfa, 0, 0xac00, 50, 0xd7a4, 0, 0xd7b0, 50, 0xd7c7, 0,
-        0xd7cb, 50, 0xd7fc, 0, 0xf900, 50, 0xfa6e, 0, 0xfa70, 50, 0xfada, 0, 0xfb00, 50,
-        0xfb07, 0, 0xfb13, 50, 0xfb18, 0, 0xfb1d, 50, 0xfb29, 0, 0xfb2a, 50, 0xfb37, 0,
-        0xfb38, 50, 0xfb3d, 0, 0xfb3e, 50, 0xfb3f, 0, 0xfb40, 50, 0xfb42, 0, 0xfb43, 50,
-        0xfb45, 0, 0xfb46, 50, 0xfbb2, 0, 0xfbd3, 50, 0xfc5e, 0, 0xfc64, 50, 0xfd3e, 0,
-        0xfd50, 50, 0xfd90, 0, 0xfd92, 50, 0xfdc8, 0, 0xfdf0, 50, 0xfdfa, 0, 0xfe00, 51,
-        0xfe10, 0, 0xfe20, 51, 0xfe30, 0, 0xfe33, 51, 0xfe35, 0, 0xfe4d, 51, 0xfe50, 0,
-        0xfe71, 50, 0xfe72, 0, 0xfe73, 50, 0xfe74, 0, 0xfe77, 50, 0xfe78, 0, 0xfe79, 50,
-        0xfe7a, 0, 0xfe7b, 50, 0xfe7c, 0, 0xfe7d, 50, 0xfe7e, 0, 0xfe7f, 50, 0xfefd, 0,
-        0xff10, 51, 0xff1a, 0, 0xff21, 50, 0xff3b, 0, 0xff3f, 51, 0xff40, 0, 0xff41, 50,
-        0xff5b, 0, 0xff65, 51, 0xff66, 50, 0xffbf, 0, 0xffc2, 50, 0xffc8, 0, 0xffca, 50,
-        0xffd0, 0, 0xffd2, 50, 0xffd8, 0, 0xffda, 50, 0xffdd, 0, 0x10000, 50, 0x1000c, 0,
-        0x1000d, 50, 0x10027, 0, 0x10028, 50, 0x1003b, 0, 0x1003c, 50, 0x1003e, 0,
-        0x1003f, 50, 0x1004e, 0, 0x10050, 50, 0x1005e, 0, 0x10080, 50, 0x100fb, 0,
-        0x10140, 50, 0x10175, 0, 0x101fd, 51, 0x101fe, 0, 0x10280, 50, 0x1029d, 0,
-        0x102a0, 50, 0x102d1, 0, 0x102e0, 51, 0x102e1, 0, 0x10300, 50, 0x10320, 0,
-        0x1032d, 50, 0x1034b, 0, 0x10350, 50, 0x1037b, 0, 0x10380, 50, 0x1039e, 0,
-        0x103a0, 50, 0x103c4, 0, 0x103c8, 50, 0x103d0, 0, 0x103d1, 50, 0x103d6, 0,
-        0x10400, 50, 0x1049e, 0, 0x104a0, 51, 0x104aa, 0, 0x104b0, 50, 0x104d4, 0,
-        0x104d8, 50, 0x104fc, 0, 0x10500, 50, 0x10528, 0, 0x10530, 50, 0x10564, 0,
-        0x10570, 50, 0x1057b, 0, 0x1057c, 50, 0x1058b, 0, 0x1058c, 50, 0x10593, 0,
-        0x10594, 50, 0x10596, 0, 0x10597, 50, 0x105a2, 0, 0x105a3, 50, 0x105b2, 0,
-        0x105b3, 50, 0x105ba, 0, 0x105bb, 50, 0x105bd, 0, 0x105c0, 50, 0x105f4, 0,
-        0x10600, 50, 0x10737, 0, 0x10740, 50, 0x10756, 0, 0x10760, 50, 0x10768, 0,
-        0x10780, 50, 0x10786, 0, 0x10787, 50, 0x107b1, 0, 0x107b2, 50, 0x107bb, 0,
-        0x10800, 50, 0x10806, 0, 0x10808, 50, 0x10809, 0, 0x1080a, 50, 0x10836, 0,
-        0x10837, 50, 0x10839, 0, 0x1083c, 50, 0x1083d, 0, 0x1083f, 50, 0x10856, 0,
-        0x10860, 50, 0x10877, 0, 0x10880, 50, 0x1089f, 0, 0x108e0, 50, 0x108f3, 0,
-        0x108f4, 50, 0x108f6, 0, 0x10900, 50, 0x10916, 0, 0x10920, 50, 0x1093a, 0,
-        0x10980, 50, 0x109b8, 0, 0x109be, 50, 0x109c0, 0, 0x10a00, 50, 0x10a04, 0,
-        0x10a05, 50, 0x10a07, 0, 0x10a0c, 50, 0x10a14, 0, 0x10a15, 50, 0x10a18, 0,
-        0x10a19, 50, 0x10a36, 0, 0x10a38, 51, 0x10a3b, 0, 0x10a3f, 51, 0x10a40, 0,
-        0x10a60, 50, 0x10a7d, 0, 0x10a80, 50, 0x10a9d, 0, 0x10ac0, 50, 0x10ac8, 0,
-        0x10ac9, 50, 0x10ae5, 51, 0x10ae7, 0, 0x10b00, 50, 0x10b36, 0, 0x10b40, 50,
-        0x10b56, 0, 0x10b60, 50, 0x10b73, 0, 0x10b80, 50, 0x10b92, 0, 0x10c00, 50,
-        0x10c49, 0, 0x10c80, 50, 0x10cb3, 0, 0x10cc0, 50, 0x10cf3, 0, 0x10d00, 50,
-        0x10d28, 0, 0x10d30, 51, 0x10d3a, 0, 0x10d40, 51, 0x10d4a, 50, 0x10d66, 0,
-        0x10d69, 50, 0x10d6a, 51, 0x10d6e, 0, 0x10d6f, 50, 0x10d86, 0, 0x10e80, 50,
-        0x10eaa, 0, 0x10eab, 50, 0x10ead, 0, 0x10eb0, 50, 0x10eb2, 0, 0x10ec2, 50,
-        0x10ec5, 0, 0x10efc, 50, 0x10efd, 51, 0x10f00, 50, 0x10f1d, 0, 0x10f27, 50,
-        0x10f28, 0, 0x10f30, 50, 0x10f46, 51, 0x10f51, 0, 0x10f70, 50, 0x10f82, 51,
-        0x10f86, 0, 0x10fb0, 50, 0x10fc5, 0, 0x10fe0, 50, 0x10ff7, 0, 0x11000, 50,
-        0x11046, 51, 0x11047, 0, 0x11066, 51, 0x11071, 50, 0x11076, 0, 0x1107f, 51,
-        0x11080, 50, 0x110b9, 51, 0x110bb, 0, 0x110c2, 50, 0x110c3, 0, 0x110d0, 50,
-        0x110e9, 0, 0x110f0, 51, 0x110fa, 0, 0x11100, 50, 0x11133, 51, 0x11135, 0,
-        0x11136, 51, 0x11140, 0, 0x11144, 50, 0x11148, 0, 0x11150, 50, 0x11173, 51,
-        0x11174, 0, 0x11176, 50, 0x11177, 0, 0x11180, 50, 0x111c0, 51, 0x111c1, 50,
-        0x111c5, 0, 0x111c9, 51, 0x111cd, 0, 0x111ce, 50, 0x111d0, 51, 0x111da, 50,
-        0x111db, 0, 0x111dc, 50, 0x111dd, 0, 0x11200, 50, 0x11212, 0, 0x11213, 50,
-        0x11235, 51, 0x11237, 50, 0x11238, 0, 0x1123e, 50, 0x11242, 0, 0x11280, 50,
-        0x11287, 0, 0x11288, 50, 0x11289, 0, 0x1128a, 50, 0x1128e, 0, 0x1128f, 50,
-        0x1129e, 0, 0x1129f, 50, 0x112a9, 0, 0x112b0, 50, 0x112e9, 51, 0x112eb, 0,
-        0x112f0, 51, 0x112fa, 0, 0x11300, 50, 0x11304, 0, 0x11305, 50, 0x1130d, 0,
-        0x1130f, 50, 0x11311, 0, 0x11313, 50, 0x11329, 0, 0x1132a, 50, 0x11331, 0,
-        0x11332, 50, 0x11334, 0, 0x11335, 50, 0x1133a, 0, 0x1133b, 51, 0x1133d, 50,
-        0x11345, 0, 0x11347, 50, 0x11349, 0, 0x1134b, 50, 0x1134d, 51, 0x1134e, 0,
-        0x11350, 50, 0x11351, 0, 0x11357, 50, 0x11358, 0, 0x1135d, 50, 0x11364, 0,
-        0x11366, 51, 0x1136d, 0, 0x11370, 51, 0x11375, 0, 0x11380, 50, 0x1138a, 0,
-        0x1138b, 50, 0x1138c, 0, 0x1138e, 50, 0x1138f, 0, 0x11390, 50, 0x113b6, 0,
-        0x113b7, 50, 0x113c1, 0, 0x113c2, 50, 0x113c3, 0, 0x113c5, 50, 0x113c6, 0,
-        0x113c7, 50, 0x113cb, 0, 0x113cc, 50, 0x113ce, 51, 0x113d1, 50, 0x113d2, 51,
-        0x113d3, 50, 0x113d4, 0, 0x113e1, 51, 0x113e3, 0, 0x11400, 50, 0x11442, 51,
-        0x11443, 50, 0x11446, 51, 0x11447, 50, 0x1144b, 0, 0x11450, 51, 0x1145a, 0,
-        0x1145e, 51, 0x1145f, 50, 0x11462, 0, 0x11480, 50, 0x114c2, 51, 0x114c4, 50,
-        0x114c6, 0, 0x114c7, 50, 0x114c8, 0, 0x114d0, 51, 0x114da, 0, 0x11580, 50,
-        0x115b6, 0, 0x115b8, 50, 0x115bf, 51, 0x115c1, 0, 0x115d8, 50, 0x115de, 0,
-        0x11600, 50, 0x1163f, 51, 0x11640, 50, 0x11641, 0, 0x11644, 50, 0x11645, 0,
-        0x11650, 51, 0x1165a, 0, 0x11680, 50, 0x116b6, 51, 0x116b8, 50, 0x116b9, 0,
-        0x116c0, 51, 0x116ca, 0, 0x116d0, 51, 0x116e4, 0, 0x11700, 50, 0x1171b, 0,
-        0x1171d, 50, 0x1172b, 51, 0x1172c, 0, 0x11730, 51, 0x1173a, 0, 0x11740, 50,
-        0x11747, 0, 0x11800, 50, 0x11839, 51, 0x1183b, 0, 0x118a0, 50, 0x118e0, 51,
-        0x118ea, 0, 0x118ff, 50, 0x11907, 0, 0x11909, 50, 0x1190a, 0, 0x1190c, 50,
-        0x11914, 0, 0x11915, 50, 0x11917, 0, 0x11918, 50, 0x11936, 0, 0x11937, 50,
-        0x11939, 0, 0x1193b, 50, 0x1193d, 51, 0x1193f, 50, 0x11943, 51, 0x11944, 0,
-        0x11950, 51, 0x1195a, 0, 0x119a0, 50, 0x119a8, 0, 0x119aa, 50, 0x119d8, 0,
-        0x119da, 50, 0x119e0, 51, 0x119e1, 50, 0x119e2, 0, 0x119e3, 50, 0x119e5, 0,
-        0x11a00, 50, 0x11a33, 51, 0x11a35, 50, 0x11a3f, 0, 0x11a47, 51, 0x11a48, 0,
-        0x11a50, 50, 0x11a98, 51, 0x11a9a, 0, 0x11a9d, 50, 0x11a9e, 0, 0x11ab0, 50,
-        0x11af9, 0, 0x11bc0, 50, 0x11be1, 0, 0x11bf0, 51, 0x11bfa, 0, 0x11c00, 50,
-        0x11c09, 0, 0x11c0a, 50, 0x11c37, 0, 0x11c38, 50, 0x11c3f, 51, 0x11c40, 50,
-        0x11c41, 0, 0x11c50, 51, 0x11c5a, 0, 0x11c72, 50, 0x11c90, 0, 0x11c92, 50,
-        0x11ca8, 0, 0x11ca9, 50, 0x11cb7, 0, 0x11d00, 50, 0x11d07, 0, 0x11d08, 50,
-        0x11d0a, 0, 0x11d0b, 50, 0x11d37, 0, 0x11d3a, 50, 0x11d3b, 0, 0x11d3c, 50,
-        0x11d3e, 0, 0x11d3f, 50, 0x11d42, 51, 0x11d43, 50, 0x11d44, 51, 0x11d46, 50,
-        0x11d48, 0, 0x11d50, 51, 0x11d5a, 0, 0x11d60, 50, 0x11d66, 0, 0x11d67, 50,
-        0x11d69, 0, 0x11d6a, 50, 0x11d8f, 0, 0x11d90, 50, 0x11d92, 0, 0x11d93, 50,
-        0x11d97, 51, 0x11d98, 50, 0x11d99, 0, 0x11da0, 51, 0x11daa, 0, 0x11ee0, 50,
-        0x11ef7, 0, 0x11f00, 50, 0x11f11, 0, 0x11f12, 50, 0x11f3b, 0, 0x11f3e, 50,
-        0x11f41, 51, 0x11f43, 0, 0x11f50, 51, 0x11f5b, 0, 0x11fb0, 50, 0x11fb1, 0,
-        0x12000, 50, 0x1239a, 0, 0x12400, 50, 0x1246f, 0, 0x12480, 50, 0x12544, 0,
-        0x12f90, 50, 0x12ff1, 0, 0x13000, 50, 0x13430, 0, 0x13440, 51, 0x13441, 50,
-        0x13447, 51, 0x13456, 0, 0x13460, 50, 0x143fb, 0, 0x14400, 50, 0x14647, 0,
-        0x16100, 50, 0x1612f, 51, 0x1613a, 0, 0x16800, 50, 0x16a39, 0, 0x16a40, 50,
-        0x16a5f, 0, 0x16a60, 51, 0x16a6a, 0, 0x16a70, 50, 0x16abf, 0, 0x16ac0, 51,
-        0x16aca, 0, 0x16ad0, 50, 0x16aee, 0, 0x16af0, 51, 0x16af5, 0, 0x16b00, 50,
-        0x16b30, 51, 0x16b37, 0, 0x16b40, 50, 0x16b44, 0, 0x16b50, 51, 0x16b5a, 0,
-        0x16b63, 50, 0x16b78, 0, 0x16b7d, 50, 0x16b90, 0, 0x16d40, 50, 0x16d6d, 0,
-        0x16d70, 51, 0x16d7a, 0, 0x16e40, 50, 0x16e80, 0, 0x16f00, 50, 0x16f4b, 0,
-        0x16f4f, 50, 0x16f88, 0, 0x16f8f, 50, 0x16fa0, 0, 0x16fe0, 50, 0x16fe2, 0,
-        0x16fe3, 50, 0x16fe4, 51, 0x16fe5, 0, 0x16ff0, 50, 0x16ff2, 0, 0x17000, 50,
-        0x187f8, 0, 0x18800, 50, 0x18cd6, 0, 0x18cff, 50, 0x18d09, 0, 0x1aff0, 50,
-        0x1aff4, 0, 0x1aff5, 50, 0x1affc, 0, 0x1affd, 50, 0x1afff, 0, 0x1b000, 50,
-        0x1b123, 0, 0x1b132, 50, 0x1b133, 0, 0x1b150, 50, 0x1b153, 0, 0x1b155, 50,
-        0x1b156, 0, 0x1b164, 50, 0x1b168, 0, 0x1b170, 50, 0x1b2fc, 0, 0x1bc00, 50,
-        0x1bc6b, 0, 0x1bc70, 50, 0x1bc7d, 0, 0x1bc80, 50, 0x1bc89, 0, 0x1bc90, 50,
-        0x1bc9a, 0, 0x1bc9d, 51, 0x1bc9e, 50, 0x1bc9f, 0, 0x1ccf0, 51, 0x1ccfa, 0,
-        0x1cf00, 51, 0x1cf2e, 0, 0x1cf30, 51, 0x1cf47, 0, 0x1d165, 51, 0x1d16a, 0,
-        0x1d16d, 51, 0x1d173, 0, 0x1d17b, 51, 0x1d183, 0, 0x1d185, 51, 0x1d18c, 0,
-        0x1d1aa, 51, 0x1d1ae, 0, 0x1d242, 51, 0x1d245, 0, 0x1d400, 50, 0x1d455, 0,
-        0x1d456, 50, 0x1d49d, 0, 0x1d49e, 50, 0x1d4a0, 0, 0x1d4a2, 50, 0x1d4a3, 0,
-        0x1d4a5, 50, 0x1d4a7, 0, 0x1d4a9, 50, 0x1d4ad, 0, 0x1d4ae, 50, 0x1d4ba, 0,
-        0x1d4bb, 50, 0x1d4bc, 0, 0x1d4bd, 50, 0x1d4c4, 0, 0x1d4c5, 50, 0x1d506, 0,
-        0x1d507, 50, 0x1d50b, 0, 0x1d50d, 50, 0x1d515, 0, 0x1d516, 50, 0x1d51d, 0,
-        0x1d51e, 50, 0x1d53a, 0, 0x1d53b, 50, 0x1d53f, 0, 0x1d540, 50, 0x1d545, 0,
-        0x1d546, 50, 0x1d547, 0, 0x1d54a, 50, 0x1d551, 0, 0x1d552, 50, 0x1d6a6, 0,
-        0x1d6a8, 50, 0x1d6c1, 0, 0x1d6c2, 50, 0x1d6db, 0, 0x1d6dc, 50, 0x1d6fb, 0,
-        0x1d6fc, 50, 0x1d715, 0, 0x1d716, 50, 0x1d735, 0, 0x1d736, 50, 0x1d74f, 0,
-        0x1d750, 50, 0x1d76f, 0, 0x1d770, 50, 0x1d789, 0, 0x1d78a, 50, 0x1d7a9, 0,
-        0x1d7aa, 50, 0x1d7c3, 0, 0x1d7c4, 50, 0x1d7cc, 0, 0x1d7ce, 51, 0x1d800, 0,
-        0x1da00, 51, 0x1da37, 0, 0x1da3b, 51, 0x1da6d, 0, 0x1da75, 51, 0x1da76, 0,
-        0x1da84, 51, 0x1da85, 0, 0x1da9b, 51, 0x1daa0, 0, 0x1daa1, 51, 0x1dab0, 0,
-        0x1df00, 50, 0x1df1f, 0, 0x1df25, 50, 0x1df2b, 0, 0x1e000, 50, 0x1e007, 0,
-        0x1e008, 50, 0x1e019, 0, 0x1e01b, 50, 0x1e022, 0, 0x1e023, 50, 0x1e025, 0,
-        0x1e026, 50, 0x1e02b, 0, 0x1e030, 50, 0x1e06e, 0, 0x1e08f, 50, 0x1e090, 0,
-        0x1e100, 50, 0x1e12d, 0, 0x1e130, 51, 0x1e137, 50, 0x1e13e, 0, 0x1e140, 51,
-        0x1e14a, 0, 0x1e14e, 50, 0x1e14f, 0, 0x1e290, 50, 0x1e2ae, 51, 0x1e2af, 0,
-        0x1e2c0, 50, 0x1e2ec, 51, 0x1e2fa, 0, 0x1e4d0, 50, 0x1e4ec, 51, 0x1e4fa, 0,
-        0x1e5d0, 50, 0x1e5ee, 51, 0x1e5f0, 50, 0x1e5f1, 51, 0x1e5fb, 0, 0x1e7e0, 50,
-        0x1e7e7, 0, 0x1e7e8, 50, 0x1e7ec, 0, 0x1e7ed, 50, 0x1e7ef, 0, 0x1e7f0, 50,
-        0x1e7ff, 0, 0x1e800, 50, 0x1e8c5, 0, 0x1e8d0, 51, 0x1e8d7, 0, 0x1e900, 50,
-        0x1e944, 51, 0x1e947, 50, 0x1e948, 51, 0x1e94b, 50, 0x1e94c, 0, 0x1e950, 51,
-        0x1e95a, 0, 0x1ee00, 50, 0x1ee04, 0, 0x1ee05, 50, 0x1ee20, 0, 0x1ee21, 50,
-        0x1ee23, 0, 0x1ee24, 50, 0x1ee25, 0, 0x1ee27, 50, 0x1ee28, 0, 0x1ee29, 50,
-        0x1ee33, 0, 0x1ee34, 50, 0x1ee38, 0, 0x1ee39, 50, 0x1ee3a, 0, 0x1ee3b, 50,
-        0x1ee3c, 0, 0x1ee42, 50, 0x1ee43, 0, 0x1ee47, 50, 0x1ee48, 0, 0x1ee49, 50,
-        0x1ee4a, 0, 0x1ee4b, 50, 0x1ee4c, 0, 0x1ee4d, 50, 0x1ee50, 0, 0x1ee51, 50,
-        0x1ee53, 0, 0x1ee54, 50, 0x1ee55, 0, 0x1ee57, 50, 0x1ee58, 0, 0x1ee59, 50,
-        0x1ee5a, 0, 0x1ee5b, 50, 0x1ee5c, 0, 0x1ee5d, 50, 0x1ee5e, 0, 0x1ee5f, 50,
-        0x1ee60, 0, 0x1ee61, 50, 0x1ee63, 0, 0x1ee64, 50, 0x1ee65, 0, 0x1ee67, 50,
-        0x1ee6b, 0, 0x1ee6c, 50, 0x1ee73, 0, 0x1ee74, 50, 0x1ee78, 0, 0x1ee79, 50,
-        0x1ee7d, 0, 0x1ee7e, 50, 0x1ee7f, 0, 0x1ee80, 50, 0x1ee8a, 0, 0x1ee8b, 50,
-        0x1ee9c, 0, 0x1eea1, 50, 0x1eea4, 0, 0x1eea5, 50, 0x1eeaa, 0, 0x1eeab, 50,
-        0x1eebc, 0, 0x1fbf0, 51, 0x1fbfa, 0, 0x20000, 50, 0x2a6e0, 0, 0x2a700, 50,
-        0x2b73a, 0, 0x2b740, 50, 0x2b81e, 0, 0x2b820, 50, 0x2cea2, 0, 0x2ceb0, 50,
-        0x2ebe1, 0, 0x2ebf0, 50, 0x2ee5e, 0, 0x2f800, 50, 0x2fa1e, 0, 0x30000, 50,
-        0x3134b, 0, 0x31350, 50, 0x323b0, 0, 0xe0100, 51, 0xe01f0, 0,
+        0x80, 0, 0x85, 1, 0x86, 0, 0xa0, 50, 0xa1, 0, 0xaa, 51, 0xab, 0, 0xb5, 51, 0xb6,
+        0, 0xb7, 52, 0xb8, 0, 0xba, 51, 0xbb, 0, 0xc0, 51, 0xd7, 0, 0xd8, 51, 0xf7, 0,
+        0xf8, 51, 0x2c2, 0, 0x2c6, 51, 0x2d2, 0, 0x2e0, 51, 0x2e5, 0, 0x2ec, 51, 0x2ed,
+        0, 0x2ee, 51, 0x2ef, 0, 0x300, 52, 0x345, 51, 0x346, 52, 0x363, 51, 0x375, 0,
+        0x376, 51, 0x378, 0, 0x37b, 51, 0x37e, 0, 0x37f, 51, 0x380, 0, 0x386, 51, 0x387,
+        52, 0x388, 51, 0x38b, 0, 0x38c, 51, 0x38d, 0, 0x38e, 51, 0x3a2, 0, 0x3a3, 51,
+        0x3b5, 53, 0x3b6, 51, 0x3f6, 0, 0x3f7, 51, 0x482, 0, 0x483, 52, 0x488, 0, 0x48a,
+        51, 0x530, 0, 0x531, 51, 0x557, 0, 0x559, 51, 0x55a, 0, 0x560, 51, 0x589, 0,
+        0x591, 52, 0x5b0, 51, 0x5be, 0, 0x5bf, 51, 0x5c0, 0, 0x5c1, 51, 0x5c3, 0, 0x5c4,
+        51, 0x5c6, 0, 0x5c7, 51, 0x5c8, 0, 0x5d0, 51, 0x5eb, 0, 0x5ef, 51, 0x5f3, 0,
+        0x610, 51, 0x61b, 0, 0x620, 51, 0x658, 52, 0x659, 51, 0x660, 52, 0x66a, 0, 0x66e,
+        51, 0x6d4, 0, 0x6d5, 51, 0x6dd, 0, 0x6df, 52, 0x6e1, 51, 0x6e9, 0, 0x6ea, 52,
+        0x6ed, 51, 0x6f0, 52, 0x6fa, 51, 0x6fd, 0, 0x6ff, 51, 0x700, 0, 0x710, 51, 0x740,
+        52, 0x74b, 0, 0x74d, 51, 0x7b2, 0, 0x7c0, 52, 0x7ca, 51, 0x7eb, 52, 0x7f4, 51,
+        0x7f6, 0, 0x7fa, 51, 0x7fb, 0, 0x7fd, 52, 0x7fe, 0, 0x800, 51, 0x818, 52, 0x81a,
+        51, 0x82d, 52, 0x82e, 0, 0x840, 51, 0x859, 52, 0x85c, 0, 0x860, 51, 0x86b, 0,
+        0x870, 51, 0x888, 0, 0x889, 51, 0x88f, 0, 0x897, 51, 0x898, 52, 0x8a0, 51, 0x8ca,
+        52, 0x8d4, 51, 0x8e0, 52, 0x8e2, 0, 0x8e3, 51, 0x8ea, 52, 0x8f0, 51, 0x93c, 52,
+        0x93d, 51, 0x94d, 52, 0x94e, 51, 0x951, 52, 0x955, 51, 0x964, 0, 0x966, 52,
+        0x970, 0, 0x971, 51, 0x984, 0, 0x985, 51, 0x98d, 0, 0x98f, 51, 0x991, 0, 0x993,
+        51, 0x9a9, 0, 0x9aa, 51, 0x9b1, 0, 0x9b2, 51, 0x9b3, 0, 0x9b6, 51, 0x9ba, 0,
+        0x9bc, 52, 0x9bd, 51, 0x9c5, 0, 0x9c7, 51, 0x9c9, 0, 0x9cb, 51, 0x9cd, 52, 0x9ce,
+        51, 0x9cf, 0, 0x9d7, 51, 0x9d8, 0, 0x9dc, 51, 0x9de, 0, 0x9df, 51, 0x9e4, 0,
+        0x9e6, 52, 0x9f0, 51, 0x9f2, 0, 0x9fc, 51, 0x9fd, 0, 0x9fe, 52, 0x9ff, 0, 0xa01,
+        51, 0xa04, 0, 0xa05, 51, 0xa0b, 0, 0xa0f, 51, 0xa11, 0, 0xa13, 51, 0xa29, 0,
+        0xa2a, 51, 0xa31, 0, 0xa32, 51, 0xa34, 0, 0xa35, 51, 0xa37, 0, 0xa38, 51, 0xa3a,
+        0, 0xa3c, 52, 0xa3d, 0, 0xa3e, 51, 0xa43, 0, 0xa47, 51, 0xa49, 0, 0xa4b, 51,
+        0xa4d, 52, 0xa4e, 0, 0xa51, 51, 0xa52, 0, 0xa59, 51, 0xa5d, 0, 0xa5e, 51, 0xa5f,
+        0, 0xa66, 52, 0xa70, 51, 0xa76, 0, 0xa81, 51, 0xa84, 0, 0xa85, 51, 0xa8e, 0,
+        0xa8f, 51, 0xa92, 0, 0xa93, 51, 0xaa9, 0, 0xaaa, 51, 0xab1, 0, 0xab2, 51, 0xab4,
+        0, 0xab5, 51, 0xaba, 0, 0xabc, 52, 0xabd, 51, 0xac6, 0, 0xac7, 51, 0xaca, 0,
+        0xacb, 51, 0xacd, 52, 0xace, 0, 0xad0, 51, 0xad1, 0, 0xae0, 51, 0xae4, 0, 0xae6,
+        52, 0xaf0, 0, 0xaf9, 51, 0xafd, 52, 0xb00, 0, 0xb01, 51, 0xb04, 0, 0xb05, 51,
+        0xb0d, 0, 0xb0f, 51, 0xb11, 0, 0xb13, 51, 0xb29, 0, 0xb2a, 51, 0xb31, 0, 0xb32,
+        51, 0xb34, 0, 0xb35, 51, 0xb3a, 0, 0xb3c, 52, 0xb3d, 51, 0xb45, 0, 0xb47, 51,
+        0xb49, 0, 0xb4b, 51, 0xb4d, 52, 0xb4e, 0, 0xb55, 52, 0xb56, 51, 0xb58, 0, 0xb5c,
+        51, 0xb5e, 0, 0xb5f, 51, 0xb64, 0, 0xb66, 52, 0xb70, 0, 0xb71, 51, 0xb72, 0,
+        0xb82, 51, 0xb84, 0, 0xb85, 51, 0xb8b, 0, 0xb8e, 51, 0xb91, 0, 0xb92, 51, 0xb96,
+        0, 0xb99, 51, 0xb9b, 0, 0xb9c, 51, 0xb9d, 0, 0xb9e, 51, 0xba0, 0, 0xba3, 51,
+        0xba5, 0, 0xba8, 51, 0xbab, 0, 0xbae, 51, 0xbba, 0, 0xbbe, 51, 0xbc3, 0, 0xbc6,
+        51, 0xbc9, 0, 0xbca, 51, 0xbcd, 52, 0xbce, 0, 0xbd0, 51, 0xbd1, 0, 0xbd7, 51,
+        0xbd8, 0, 0xbe6, 52, 0xbf0, 0, 0xc00, 51, 0xc0d, 0, 0xc0e, 51, 0xc11, 0, 0xc12,
+        51, 0xc29, 0, 0xc2a, 51, 0xc3a, 0, 0xc3c, 52, 0xc3d, 51, 0xc45, 0, 0xc46, 51,
+        0xc49, 0, 0xc4a, 51, 0xc4d, 52, 0xc4e, 0, 0xc55, 51, 0xc57, 0, 0xc58, 51, 0xc5b,
+        0, 0xc5d, 51, 0xc5e, 0, 0xc60, 51, 0xc64, 0, 0xc66, 52, 0xc70, 0, 0xc80, 51,
+        0xc84, 0, 0xc85, 51, 0xc8d, 0, 0xc8e, 51, 0xc91, 0, 0xc92, 51, 0xca9, 0, 0xcaa,
+        51, 0xcb4, 0, 0xcb5, 51, 0xcba, 0, 0xcbc, 52, 0xcbd, 51, 0xcc5, 0, 0xcc6, 51,
+        0xcc9, 0, 0xcca, 51, 0xccd, 52, 0xcce, 0, 0xcd5, 51, 0xcd7, 0, 0xcdd, 51, 0xcdf,
+        0, 0xce0, 51, 0xce4, 0, 0xce6, 52, 0xcf0, 0, 0xcf1, 51, 0xcf4, 0, 0xd00, 51,
+        0xd0d, 0, 0xd0e, 51, 0xd11, 0, 0xd12, 51, 0xd3b, 52, 0xd3d, 51, 0xd45, 0, 0xd46,
+        51, 0xd49, 0, 0xd4a, 51, 0xd4d, 52, 0xd4e, 51, 0xd4f, 0, 0xd54, 51, 0xd58, 0,
+        0xd5f, 51, 0xd64, 0, 0xd66, 52, 0xd70, 0, 0xd7a, 51, 0xd80, 0, 0xd81, 51, 0xd84,
+        0, 0xd85, 51, 0xd97, 0, 0xd9a, 51, 0xdb2, 0, 0xdb3, 51, 0xdbc, 0, 0xdbd, 51,
+        0xdbe, 0, 0xdc0, 51, 0xdc7, 0, 0xdca, 52, 0xdcb, 0, 0xdcf, 51, 0xdd5, 0, 0xdd6,
+        51, 0xdd7, 0, 0xdd8, 51, 0xde0, 0, 0xde6, 52, 0xdf0, 0, 0xdf2, 51, 0xdf4, 0,
+        0xe01, 51, 0xe3b, 0, 0xe40, 51, 0xe47, 52, 0xe4d, 51, 0xe4e, 52, 0xe4f, 0, 0xe50,
+        52, 0xe5a, 0, 0xe81, 51, 0xe83, 0, 0xe84, 51, 0xe85, 0, 0xe86, 51, 0xe8b, 0,
+        0xe8c, 51, 0xea4, 0, 0xea5, 51, 0xea6, 0, 0xea7, 51, 0xeba, 52, 0xebb, 51, 0xebe,
+        0, 0xec0, 51, 0xec5, 0, 0xec6, 51, 0xec7, 0, 0xec8, 52, 0xecd, 51, 0xece, 52,
+        0xecf, 0, 0xed0, 52, 0xeda, 0, 0xedc, 51, 0xee0, 0, 0xf00, 51, 0xf01, 0, 0xf18,
+        52, 0xf1a, 0, 0xf20, 52, 0xf2a, 0, 0xf35, 52, 0xf36, 0, 0xf37, 52, 0xf38, 0,
+        0xf39, 52, 0xf3a, 0, 0xf3e, 52, 0xf40, 51, 0xf48, 0, 0xf49, 51, 0xf6d, 0, 0xf71,
+        51, 0xf84, 52, 0xf85, 0, 0xf86, 52, 0xf88, 51, 0xf98, 0, 0xf99, 51, 0xfbd, 0,
+        0xfc6, 52, 0xfc7, 0, 0x1000, 51, 0x1037, 52, 0x1038, 51, 0x1039, 52, 0x103b, 51,
+        0x1040, 52, 0x104a, 0, 0x1050, 51, 0x1090, 52, 0x109a, 51, 0x109e, 0, 0x10a0, 51,
+        0x10c6, 0, 0x10c7, 51, 0x10c8, 0, 0x10cd, 51, 0x10ce, 0, 0x10d0, 51, 0x10fb, 0,
+        0x10fc, 51, 0x1249, 0, 0x124a, 51, 0x124e, 0, 0x1250, 51, 0x1257, 0, 0x1258, 51,
+        0x1259, 0, 0x125a, 51, 0x125e, 0, 0x1260, 51, 0x1289, 0, 0x128a, 51, 0x128e, 0,
+        0x1290, 51, 0x12b1, 0, 0x12b2, 51, 0x12b6, 0, 0x12b8, 51, 0x12bf, 0, 0x12c0, 51,
+        0x12c1, 0, 0x12c2, 51, 0x12c6, 0, 0x12c8, 51, 0x12d7, 0, 0x12d8, 51, 0x1311, 0,
+        0x1312, 51, 0x1316, 0, 0x1318, 51, 0x135b, 0, 0x135d, 52, 0x1360, 0, 0x1369, 52,
+        0x1372, 0, 0x1380, 51, 0x1390, 0, 0x13a0, 51, 0x13f6, 0, 0x13f8, 51, 0x13fe, 0,
+        0x1401, 51, 0x166d, 0, 0x166f, 51, 0x1680, 1, 0x1681, 51, 0x169b, 0, 0x16a0, 51,
+        0x16eb, 0, 0x16ee, 51, 0x16f9, 0, 0x1700, 51, 0x1714, 52, 0x1716, 0, 0x171f, 51,
+        0x1734, 52, 0x1735, 0, 0x1740, 51, 0x1754, 0, 0x1760, 51, 0x176d, 0, 0x176e, 51,
+        0x1771, 0, 0x1772, 51, 0x1774, 0, 0x1780, 51, 0x17b4, 52, 0x17b6, 51, 0x17c9, 52,
+        0x17d4, 0, 0x17d7, 51, 0x17d8, 0, 0x17dc, 51, 0x17dd, 52, 0x17de, 0, 0x17e0, 52,
+        0x17ea, 0, 0x180b, 52, 0x180e, 0, 0x180f, 52, 0x181a, 0, 0x1820, 51, 0x1879, 0,
+        0x1880, 51, 0x18ab, 0, 0x18b0, 51, 0x18f6, 0, 0x1900, 51, 0x191f, 0, 0x1920, 51,
+        0x192c, 0, 0x1930, 51, 0x1939, 52, 0x193c, 0, 0x1946, 52, 0x1950, 51, 0x196e, 0,
+        0x1970, 51, 0x1975, 0, 0x1980, 51, 0x19ac, 0, 0x19b0, 51, 0x19ca, 0, 0x19d0, 52,
+        0x19db, 0, 0x1a00, 51, 0x1a1c, 0, 0x1a20, 51, 0x1a5f, 0, 0x1a60, 52, 0x1a61, 51,
+        0x1a75, 52, 0x1a7d, 0, 0x1a7f, 52, 0x1a8a, 0, 0x1a90, 52, 0x1a9a, 0, 0x1aa7, 51,
+        0x1aa8, 0, 0x1ab0, 52, 0x1abe, 0, 0x1abf, 51, 0x1ac1, 52, 0x1acc, 51, 0x1acf, 0,
+        0x1b00, 51, 0x1b34, 52, 0x1b35, 51, 0x1b44, 52, 0x1b45, 51, 0x1b4d, 0, 0x1b50,
+        52, 0x1b5a, 0, 0x1b6b, 52, 0x1b74, 0, 0x1b80, 51, 0x1baa, 52, 0x1bac, 51, 0x1bb0,
+        52, 0x1bba, 51, 0x1be6, 52, 0x1be7, 51, 0x1bf2, 52, 0x1bf4, 0, 0x1c00, 51,
+        0x1c37, 52, 0x1c38, 0, 0x1c40, 52, 0x1c4a, 0, 0x1c4d, 51, 0x1c50, 52, 0x1c5a, 51,
+        0x1c7e, 0, 0x1c80, 51, 0x1c8b, 0, 0x1c90, 51, 0x1cbb, 0, 0x1cbd, 51, 0x1cc0, 0,
+        0x1cd0, 52, 0x1cd3, 0, 0x1cd4, 52, 0x1ce9, 51, 0x1ced, 52, 0x1cee, 51, 0x1cf4,
+        52, 0x1cf5, 51, 0x1cf7, 52, 0x1cfa, 51, 0x1cfb, 0, 0x1d00, 51, 0x1dc0, 52,
+        0x1dd3, 51, 0x1df5, 52, 0x1e00, 51, 0x1f16, 0, 0x1f18, 51, 0x1f1e, 0, 0x1f20, 51,
+        0x1f46, 0, 0x1f48, 51, 0x1f4e, 0, 0x1f50, 51, 0x1f58, 0, 0x1f59, 51, 0x1f5a, 0,
+        0x1f5b, 51, 0x1f5c, 0, 0x1f5d, 51, 0x1f5e, 0, 0x1f5f, 51, 0x1f7e, 0, 0x1f80, 51,
+        0x1fb5, 0, 0x1fb6, 51, 0x1fbd, 0, 0x1fbe, 51, 0x1fbf, 0, 0x1fc2, 51, 0x1fc5, 0,
+        0x1fc6, 51, 0x1fcd, 0, 0x1fd0, 51, 0x1fd4, 0, 0x1fd6, 51, 0x1fdc, 0, 0x1fe0, 51,
+        0x1fed, 0, 0x1ff2, 51, 0x1ff5, 0, 0x1ff6, 51, 0x1ffd, 0, 0x2000, 1, 0x2007, 50,
+        0x2008, 1, 0x200b, 0, 0x2028, 1, 0x202a, 0, 0x202f, 50, 0x2030, 0, 0x203f, 52,
+        0x2041, 0, 0x2054, 52, 0x2055, 0, 0x205f, 1, 0x2060, 0, 0x2071, 51, 0x2072, 0,
+        0x207f, 51, 0x2080, 0, 0x2090, 51, 0x209d, 0, 0x20d0, 52, 0x20dd, 0, 0x20e1, 52,
+        0x20e2, 0, 0x20e5, 52, 0x20f1, 0, 0x2102, 51, 0x2103, 0, 0x2107, 51, 0x2108, 0,
+        0x210a, 51, 0x2114, 0, 0x2115, 51, 0x2116, 0, 0x2118, 52, 0x2119, 51, 0x211e, 0,
+        0x2124, 51, 0x2125, 0, 0x2126, 51, 0x2127, 0, 0x2128, 51, 0x2129, 0, 0x212a, 51,
+        0x212e, 52, 0x212f, 51, 0x213a, 0, 0x213c, 51, 0x2140, 0, 0x2145, 51, 0x214a, 0,
+        0x214e, 51, 0x214f, 0, 0x2160, 51, 0x2189, 0, 0x2c00, 51, 0x2ce5, 0, 0x2ceb, 51,
+        0x2cef, 52, 0x2cf2, 51, 0x2cf4, 0, 0x2d00, 51, 0x2d26, 0, 0x2d27, 51, 0x2d28, 0,
+        0x2d2d, 51, 0x2d2e, 0, 0x2d30, 51, 0x2d68, 0, 0x2d6f, 51, 0x2d70, 0, 0x2d7f, 52,
+        0x2d80, 51, 0x2d97, 0, 0x2da0, 51, 0x2da7, 0, 0x2da8, 51, 0x2daf, 0, 0x2db0, 51,
+        0x2db7, 0, 0x2db8, 51, 0x2dbf, 0, 0x2dc0, 51, 0x2dc7, 0, 0x2dc8, 51, 0x2dcf, 0,
+        0x2dd0, 51, 0x2dd7, 0, 0x2dd8, 51, 0x2ddf, 0, 0x2de0, 51, 0x2e00, 0, 0x3000, 1,
+        0x3001, 0, 0x3005, 51, 0x3008, 0, 0x3021, 51, 0x302a, 52, 0x3030, 0, 0x3031, 51,
+        0x3036, 0, 0x3038, 51, 0x303d, 0, 0x3041, 51, 0x3097, 0, 0x3099, 52, 0x309b, 0,
+        0x309d, 51, 0x30a0, 0, 0x30a1, 51, 0x30fb, 52, 0x30fc, 51, 0x3100, 0, 0x3105, 51,
+        0x3130, 0, 0x3131, 51, 0x318f, 0, 0x31a0, 51, 0x31c0, 0, 0x31f0, 51, 0x3200, 0,
+        0x3400, 51, 0x4dc0, 0, 0x4e00, 51, 0xa48d, 0, 0xa4d0, 51, 0xa4fe, 0, 0xa500, 51,
+        0xa60d, 0, 0xa610, 51, 0xa620, 52, 0xa62a, 51, 0xa62c, 0, 0xa640, 51, 0xa66f, 52,
+        0xa670, 0, 0xa674, 51, 0xa67c, 52, 0xa67e, 0, 0xa67f, 51, 0xa6f0, 52, 0xa6f2, 0,
+        0xa717, 51, 0xa720, 0, 0xa722, 51, 0xa789, 0, 0xa78b, 51, 0xa7ce, 0, 0xa7d0, 51,
+        0xa7d2, 0, 0xa7d3, 51, 0xa7d4, 0, 0xa7d5, 51, 0xa7dd, 0, 0xa7f2, 51, 0xa806, 52,
+        0xa807, 51, 0xa828, 0, 0xa82c, 52, 0xa82d, 0, 0xa840, 51, 0xa874, 0, 0xa880, 51,
+        0xa8c4, 52, 0xa8c5, 51, 0xa8c6, 0, 0xa8d0, 52, 0xa8da, 0, 0xa8e0, 52, 0xa8f2, 51,
+        0xa8f8, 0, 0xa8fb, 51, 0xa8fc, 0, 0xa8fd, 51, 0xa900, 52, 0xa90a, 51, 0xa92b, 52,
+        0xa92e, 0, 0xa930, 51, 0xa953, 52, 0xa954, 0, 0xa960, 51, 0xa97d, 0, 0xa980, 51,
+        0xa9b3, 52, 0xa9b4, 51, 0xa9c0, 52, 0xa9c1, 0, 0xa9cf, 51, 0xa9d0, 52, 0xa9da, 0,
+        0xa9e0, 51, 0xa9f0, 52, 0xa9fa, 51, 0xa9ff, 0, 0xaa00, 51, 0xaa37, 0, 0xaa40, 51,
+        0xaa4e, 0, 0xaa50, 52, 0xaa5a, 0, 0xaa60, 51, 0xaa77, 0, 0xaa7a, 51, 0xaabf, 52,
+        0xaac0, 51, 0xaac1, 52, 0xaac2, 51, 0xaac3, 0, 0xaadb, 51, 0xaade, 0, 0xaae0, 51,
+        0xaaf0, 0, 0xaaf2, 51, 0xaaf6, 52, 0xaaf7, 0, 0xab01, 51, 0xab07, 0, 0xab09, 51,
+        0xab0f, 0, 0xab11, 51, 0xab17, 0, 0xab20, 51, 0xab27, 0, 0xab28, 51, 0xab2f, 0,
+        0xab30, 51, 0xab5b, 0, 0xab5c, 51, 0xab6a, 0, 0xab70, 51, 0xabeb, 0, 0xabec, 52,
+        0xabee, 0, 0xabf0, 52, 0xabfa, 0, 0xac00, 51, 0xd7a4, 0, 0xd7b0, 51, 0xd7c7, 0,
+        0xd7cb, 51, 0xd7fc, 0, 0xf900, 51, 0xfa6e, 0, 0xfa70, 51, 0xfada, 0, 0xfb00, 51,
+        0xfb07, 0, 0xfb13, 51, 0xfb18, 0, 0xfb1d, 51, 0xfb29, 0, 0xfb2a, 51, 0xfb37, 0,
+        0xfb38, 51, 0xfb3d, 0, 0xfb3e, 51, 0xfb3f, 0, 0xfb40, 51, 0xfb42, 0, 0xfb43, 51,
+        0xfb45, 0, 0xfb46, 51, 0xfbb2, 0, 0xfbd3, 51, 0xfc5e, 0, 0xfc64, 51, 0xfd3e, 0,
+        0xfd50, 51, 0xfd90, 0, 0xfd92, 51, 0xfdc8, 0, 0xfdf0, 51, 0xfdfa, 0, 0xfe00, 52,
+        0xfe10, 0, 0xfe20, 52, 0xfe30, 0, 0xfe33, 52, 0xfe35, 0, 0xfe4d, 52, 0xfe50, 0,
+        0xfe71, 51, 0xfe72, 0, 0xfe73, 51, 0xfe74, 0, 0xfe77, 51, 0xfe78, 0, 0xfe79, 51,
+        0xfe7a, 0, 0xfe7b, 51, 0xfe7c, 0, 0xfe7d, 51, 0xfe7e, 0, 0xfe7f, 51, 0xfefd, 0,
+        0xff10, 52, 0xff1a, 0, 0xff21, 51, 0xff3b, 0, 0xff3f, 52, 0xff40, 0, 0xff41, 51,
+        0xff5b, 0, 0xff65, 52, 0xff66, 51, 0xffbf, 0, 0xffc2, 51, 0xffc8, 0, 0xffca, 51,
+        0xffd0, 0, 0xffd2, 51, 0xffd8, 0, 0xffda, 51, 0xffdd, 0, 0x10000, 51, 0x1000c, 0,
+        0x1000d, 51, 0x10027, 0, 0x10028, 51, 0x1003b, 0, 0x1003c, 51, 0x1003e, 0,
+        0x1003f, 51, 0x1004e, 0, 0x10050, 51, 0x1005e, 0, 0x10080, 51, 0x100fb, 0,
+        0x10140, 51, 0x10175, 0, 0x101fd, 52, 0x101fe, 0, 0x10280, 51, 0x1029d, 0,
+        0x102a0, 51, 0x102d1, 0, 0x102e0, 52, 0x102e1, 0, 0x10300, 51, 0x10320, 0,
+        0x1032d, 51, 0x1034b, 0, 0x10350, 51, 0x1037b, 0, 0x10380, 51, 0x1039e, 0,
+        0x103a0, 51, 0x103c4, 0, 0x103c8, 51, 0x103d0, 0, 0x103d1, 51, 0x103d6, 0,
+        0x10400, 51, 0x1049e, 0, 0x104a0, 52, 0x104aa, 0, 0x104b0, 51, 0x104d4, 0,
+        0x104d8, 51, 0x104fc, 0, 0x10500, 51, 0x10528, 0, 0x10530, 51, 0x10564, 0,
+        0x10570, 51, 0x1057b, 0, 0x1057c, 51, 0x1058b, 0, 0x1058c, 51, 0x10593, 0,
+        0x10594, 51, 0x10596, 0, 0x10597, 51, 0x105a2, 0, 0x105a3, 51, 0x105b2, 0,
+        0x105b3, 51, 0x105ba, 0, 0x105bb, 51, 0x105bd, 0, 0x105c0, 51, 0x105f4, 0,
+        0x10600, 51, 0x10737, 0, 0x10740, 51, 0x10756, 0, 0x10760, 51, 0x10768, 0,
+        0x10780, 51, 0x10786, 0, 0x10787, 51, 0x107b1, 0, 0x107b2, 51, 0x107bb, 0,
+        0x10800, 51, 0x10806, 0, 0x10808, 51, 0x10809, 0, 0x1080a, 51, 0x10836, 0,
+        0x10837, 51, 0x10839, 0, 0x1083c, 51, 0x1083d, 0, 0x1083f, 51, 0x10856, 0,
+        0x10860, 51, 0x10877, 0, 0x10880, 51, 0x1089f, 0, 0x108e0, 51, 0x108f3, 0,
+        0x108f4, 51, 0x108f6, 0, 0x10900, 51, 0x10916, 0, 0x10920, 51, 0x1093a, 0,
+        0x10980, 51, 0x109b8, 0, 0x109be, 51, 0x109c0, 0, 0x10a00, 51, 0x10a04, 0,
+        0x10a05, 51, 0x10a07, 0, 0x10a0c, 51, 0x10a14, 0, 0x10a15, 51, 0x10a18, 0,
+        0x10a19, 51, 0x10a36, 0, 0x10a38, 52, 0x10a3b, 0, 0x10a3f, 52, 0x10a40, 0,
+        0x10a60, 51, 0x10a7d, 0, 0x10a80, 51, 0x10a9d, 0, 0x10ac0, 51, 0x10ac8, 0,
+        0x10ac9, 51, 0x10ae5, 52, 0x10ae7, 0, 0x10b00, 51, 0x10b36, 0, 0x10b40, 51,
+        0x10b56, 0, 0x10b60, 51, 0x10b73, 0, 0x10b80, 51, 0x10b92, 0, 0x10c00, 51,
+        0x10c49, 0, 0x10c80, 51, 0x10cb3, 0, 0x10cc0, 51, 0x10cf3, 0, 0x10d00, 51,
+        0x10d28, 0, 0x10d30, 52, 0x10d3a, 0, 0x10d40, 52, 0x10d4a, 51, 0x10d66, 0,
+        0x10d69, 51, 0x10d6a, 52, 0x10d6e, 0, 0x10d6f, 51, 0x10d86, 0, 0x10e80, 51,
+        0x10eaa, 0, 0x10eab, 51, 0x10ead, 0, 0x10eb0, 51, 0x10eb2, 0, 0x10ec2, 51,
+        0x10ec5, 0, 0x10efc, 51, 0x10efd, 52, 0x10f00, 51, 0x10f1d, 0, 0x10f27, 51,
+        0x10f28, 0, 0x10f30, 51, 0x10f46, 52, 0x10f51, 0, 0x10f70, 51, 0x10f82, 52,
+        0x10f86, 0, 0x10fb0, 51, 0x10fc5, 0, 0x10fe0, 51, 0x10ff7, 0, 0x11000, 51,
+        0x11046, 52, 0x11047, 0, 0x11066, 52, 0x11071, 51, 0x11076, 0, 0x1107f, 52,
+        0x11080, 51, 0x110b9, 52, 0x110bb, 0, 0x110c2, 51, 0x110c3, 0, 0x110d0, 51,
+        0x110e9, 0, 0x110f0, 52, 0x110fa, 0, 0x11100, 51, 0x11133, 52, 0x11135, 0,
+        0x11136, 52, 0x11140, 0, 0x11144, 51, 0x11148, 0, 0x11150, 51, 0x11173, 52,
+        0x11174, 0, 0x11176, 51, 0x11177, 0, 0x11180, 51, 0x111c0, 52, 0x111c1, 51,
+        0x111c5, 0, 0x111c9, 52, 0x111cd, 0, 0x111ce, 51, 0x111d0, 52, 0x111da, 51,
+        0x111db, 0, 0x111dc, 51, 0x111dd, 0, 0x11200, 51, 0x11212, 0, 0x11213, 51,
+        0x11235, 52, 0x11237, 51, 0x11238, 0, 0x1123e, 51, 0x11242, 0, 0x11280, 51,
+        0x11287, 0, 0x11288, 51, 0x11289, 0, 0x1128a, 51, 0x1128e, 0, 0x1128f, 51,
+        0x1129e, 0, 0x1129f, 51, 0x112a9, 0, 0x112b0, 51, 0x112e9, 52, 0x112eb, 0,
+        0x112f0, 52, 0x112fa, 0, 0x11300, 51, 0x11304, 0, 0x11305, 51, 0x1130d, 0,
+        0x1130f, 51, 0x11311, 0, 0x11313, 51, 0x11329, 0, 0x1132a, 51, 0x11331, 0,
+        0x11332, 51, 0x11334, 0, 0x11335, 51, 0x1133a, 0, 0x1133b, 52, 0x1133d, 51,
+        0x11345, 0, 0x11347, 51, 0x11349, 0, 0x1134b, 51, 0x1134d, 52, 0x1134e, 0,
+        0x11350, 51, 0x11351, 0, 0x11357, 51, 0x11358, 0, 0x1135d, 51, 0x11364, 0,
+        0x11366, 52, 0x1136d, 0, 0x11370, 52, 0x11375, 0, 0x11380, 51, 0x1138a, 0,
+        0x1138b, 51, 0x1138c, 0, 0x1138e, 51, 0x1138f, 0, 0x11390, 51, 0x113b6, 0,
+        0x113b7, 51, 0x113c1, 0, 0x113c2, 51, 0x113c3, 0, 0x113c5, 51, 0x113c6, 0,
+        0x113c7, 51, 0x113cb, 0, 0x113cc, 51, 0x113ce, 52, 0x113d1, 51, 0x113d2, 52,
+        0x113d3, 51, 0x113d4, 0, 0x113e1, 52, 0x113e3, 0, 0x11400, 51, 0x11442, 52,
+        0x11443, 51, 0x11446, 52, 0x11447, 51, 0x1144b, 0, 0x11450, 52, 0x1145a, 0,
+        0x1145e, 52, 0x1145f, 51, 0x11462, 0, 0x11480, 51, 0x114c2, 52, 0x114c4, 51,
+        0x114c6, 0, 0x114c7, 51, 0x114c8, 0, 0x114d0, 52, 0x114da, 0, 0x11580, 51,
+        0x115b6, 0, 0x115b8, 51, 0x115bf, 52, 0x115c1, 0, 0x115d8, 51, 0x115de, 0,
+        0x11600, 51, 0x1163f, 52, 0x11640, 51, 0x11641, 0, 0x11644, 51, 0x11645, 0,
+        0x11650, 52, 0x1165a, 0, 0x11680, 51, 0x116b6, 52, 0x116b8, 51, 0x116b9, 0,
+        0x116c0, 52, 0x116ca, 0, 0x116d0, 52, 0x116e4, 0, 0x11700, 51, 0x1171b, 0,
+        0x1171d, 51, 0x1172b, 52, 0x1172c, 0, 0x11730, 52, 0x1173a, 0, 0x11740, 51,
+        0x11747, 0, 0x11800, 51, 0x11839, 52, 0x1183b, 0, 0x118a0, 51, 0x118e0, 52,
+        0x118ea, 0, 0x118ff, 51, 0x11907, 0, 0x11909, 51, 0x1190a, 0, 0x1190c, 51,
+        0x11914, 0, 0x11915, 51, 0x11917, 0, 0x11918, 51, 0x11936, 0, 0x11937, 51,
+        0x11939, 0, 0x1193b, 51, 0x1193d, 52, 0x1193f, 51, 0x11943, 52, 0x11944, 0,
+        0x11950, 52, 0x1195a, 0, 0x119a0, 51, 0x119a8, 0, 0x119aa, 51, 0x119d8, 0,
+        0x119da, 51, 0x119e0, 52, 0x119e1, 51, 0x119e2, 0, 0x119e3, 51, 0x119e5, 0,
+        0x11a00, 51, 0x11a33, 52, 0x11a35, 51, 0x11a3f, 0, 0x11a47, 52, 0x11a48, 0,
+        0x11a50, 51, 0x11a98, 52, 0x11a9a, 0, 0x11a9d, 51, 0x11a9e, 0, 0x11ab0, 51,
+        0x11af9, 0, 0x11bc0, 51, 0x11be1, 0, 0x11bf0, 52, 0x11bfa, 0, 0x11c00, 51,
+        0x11c09, 0, 0x11c0a, 51, 0x11c37, 0, 0x11c38, 51, 0x11c3f, 52, 0x11c40, 51,
+        0x11c41, 0, 0x11c50, 52, 0x11c5a, 0, 0x11c72, 51, 0x11c90, 0, 0x11c92, 51,
+        0x11ca8, 0, 0x11ca9, 51, 0x11cb7, 0, 0x11d00, 51, 0x11d07, 0, 0x11d08, 51,
+        0x11d0a, 0, 0x11d0b, 51, 0x11d37, 0, 0x11d3a, 51, 0x11d3b, 0, 0x11d3c, 51,
+        0x11d3e, 0, 0x11d3f, 51, 0x11d42, 52, 0x11d43, 51, 0x11d44, 52, 0x11d46, 51,
+        0x11d48, 0, 0x11d50, 52, 0x11d5a, 0, 0x11d60, 51, 0x11d66, 0, 0x11d67, 51,
+        0x11d69, 0, 0x11d6a, 51, 0x11d8f, 0, 0x11d90, 51, 0x11d92, 0, 0x11d93, 51,
+        0x11d97, 52, 0x11d98, 51, 0x11d99, 0, 0x11da0, 52, 0x11daa, 0, 0x11ee0, 51,
+        0x11ef7, 0, 0x11f00, 51, 0x11f11, 0, 0x11f12, 51, 0x11f3b, 0, 0x11f3e, 51,
+        0x11f41, 52, 0x11f43, 0, 0x11f50, 52, 0x11f5b, 0, 0x11fb0, 51, 0x11fb1, 0,
+        0x12000, 51, 0x1239a, 0, 0x12400, 51, 0x1246f, 0, 0x12480, 51, 0x12544, 0,
+        0x12f90, 51, 0x12ff1, 0, 0x13000, 51, 0x13430, 0, 0x13440, 52, 0x13441, 51,
+        0x13447, 52, 0x13456, 0, 0x13460, 51, 0x143fb, 0, 0x14400, 51, 0x14647, 0,
+        0x16100, 51, 0x1612f, 52, 0x1613a, 0, 0x16800, 51, 0x16a39, 0, 0x16a40, 51,
+        0x16a5f, 0, 0x16a60, 52, 0x16a6a, 0, 0x16a70, 51, 0x16abf, 0, 0x16ac0, 52,
+        0x16aca, 0, 0x16ad0, 51, 0x16aee, 0, 0x16af0, 52, 0x16af5, 0, 0x16b00, 51,
+        0x16b30, 52, 0x16b37, 0, 0x16b40, 51, 0x16b44, 0, 0x16b50, 52, 0x16b5a, 0,
+        0x16b63, 51, 0x16b78, 0, 0x16b7d, 51, 0x16b90, 0, 0x16d40, 51, 0x16d6d, 0,
+        0x16d70, 52, 0x16d7a, 0, 0x16e40, 51, 0x16e80, 0, 0x16f00, 51, 0x16f4b, 0,
+        0x16f4f, 51, 0x16f88, 0, 0x16f8f, 51, 0x16fa0, 0, 0x16fe0, 51, 0x16fe2, 0,
+        0x16fe3, 51, 0x16fe4, 52, 0x16fe5, 0, 0x16ff0, 51, 0x16ff2, 0, 0x17000, 51,
+        0x187f8, 0, 0x18800, 51, 0x18cd6, 0, 0x18cff, 51, 0x18d09, 0, 0x1aff0, 51,
+        0x1aff4, 0, 0x1aff5, 51, 0x1affc, 0, 0x1affd, 51, 0x1afff, 0, 0x1b000, 51,
+        0x1b123, 0, 0x1b132, 51, 0x1b133, 0, 0x1b150, 51, 0x1b153, 0, 0x1b155, 51,
+        0x1b156, 0, 0x1b164, 51, 0x1b168, 0, 0x1b170, 51, 0x1b2fc, 0, 0x1bc00, 51,
+        0x1bc6b, 0, 0x1bc70, 51, 0x1bc7d, 0, 0x1bc80, 51, 0x1bc89, 0, 0x1bc90, 51,
+        0x1bc9a, 0, 0x1bc9d, 52, 0x1bc9e, 51, 0x1bc9f, 0, 0x1ccf0, 52, 0x1ccfa, 0,
+        0x1cf00, 52, 0x1cf2e, 0, 0x1cf30, 52, 0x1cf47, 0, 0x1d165, 52, 0x1d16a, 0,
+        0x1d16d, 52, 0x1d173, 0, 0x1d17b, 52, 0x1d183, 0, 0x1d185, 52, 0x1d18c, 0,
+        0x1d1aa, 52, 0x1d1ae, 0, 0x1d242, 52, 0x1d245, 0, 0x1d400, 51, 0x1d455, 0,
+        0x1d456, 51, 0x1d49d, 0, 0x1d49e, 51, 0x1d4a0, 0, 0x1d4a2, 51, 0x1d4a3, 0,
+        0x1d4a5, 51, 0x1d4a7, 0, 0x1d4a9, 51, 0x1d4ad, 0, 0x1d4ae, 51, 0x1d4ba, 0,
+        0x1d4bb, 51, 0x1d4bc, 0, 0x1d4bd, 51, 0x1d4c4, 0, 0x1d4c5, 51, 0x1d506, 0,
+        0x1d507, 51, 0x1d50b, 0, 0x1d50d, 51, 0x1d515, 0, 0x1d516, 51, 0x1d51d, 0,
+        0x1d51e, 51, 0x1d53a, 0, 0x1d53b, 51, 0x1d53f, 0, 0x1d540, 51, 0x1d545, 0,
+        0x1d546, 51, 0x1d547, 0, 0x1d54a, 51, 0x1d551, 0, 0x1d552, 51, 0x1d6a6, 0,
+        0x1d6a8, 51, 0x1d6c1, 0, 0x1d6c2, 51, 0x1d6db, 0, 0x1d6dc, 51, 0x1d6fb, 0,
+        0x1d6fc, 51, 0x1d715, 0, 0x1d716, 51, 0x1d735, 0, 0x1d736, 51, 0x1d74f, 0,
+        0x1d750, 51, 0x1d76f, 0, 0x1d770, 51, 0x1d789, 0, 0x1d78a, 51, 0x1d7a9, 0,
+        0x1d7aa, 51, 0x1d7c3, 0, 0x1d7c4, 51, 0x1d7cc, 0, 0x1d7ce, 52, 0x1d800, 0,
+        0x1da00, 52, 0x1da37, 0, 0x1da3b, 52, 0x1da6d, 0, 0x1da75, 52, 0x1da76, 0,
+        0x1da84, 52, 0x1da85, 0, 0x1da9b, 52, 0x1daa0, 0, 0x1daa1, 52, 0x1dab0, 0,
+        0x1df00, 51, 0x1df1f, 0, 0x1df25, 51, 0x1df2b, 0, 0x1e000, 51, 0x1e007, 0,
+        0x1e008, 51, 0x1e019, 0, 0x1e01b, 51, 0x1e022, 0, 0x1e023, 51, 0x1e025, 0,
+        0x1e026, 51, 0x1e02b, 0, 0x1e030, 51, 0x1e06e, 0, 0x1e08f, 51, 0x1e090, 0,
+        0x1e100, 51, 0x1e12d, 0, 0x1e130, 52, 0x1e137, 51, 0x1e13e, 0, 0x1e140, 52,
+        0x1e14a, 0, 0x1e14e, 51, 0x1e14f, 0, 0x1e290, 51, 0x1e2ae, 52, 0x1e2af, 0,
+        0x1e2c0, 51, 0x1e2ec, 52, 0x1e2fa, 0, 0x1e4d0, 51, 0x1e4ec, 52, 0x1e4fa, 0,
+        0x1e5d0, 51, 0x1e5ee, 52, 0x1e5f0, 51, 0x1e5f1, 52, 0x1e5fb, 0, 0x1e7e0, 51,
+        0x1e7e7, 0, 0x1e7e8, 51, 0x1e7ec, 0, 0x1e7ed, 51, 0x1e7ef, 0, 0x1e7f0, 51,
+        0x1e7ff, 0, 0x1e800, 51, 0x1e8c5, 0, 0x1e8d0, 52, 0x1e8d7, 0, 0x1e900, 51,
+        0x1e944, 52, 0x1e947, 51, 0x1e948, 52, 0x1e94b, 51, 0x1e94c, 0, 0x1e950, 52,
+        0x1e95a, 0, 0x1ee00, 51, 0x1ee04, 0, 0x1ee05, 51, 0x1ee20, 0, 0x1ee21, 51,
+        0x1ee23, 0, 0x1ee24, 51, 0x1ee25, 0, 0x1ee27, 51, 0x1ee28, 0, 0x1ee29, 51,
+        0x1ee33, 0, 0x1ee34, 51, 0x1ee38, 0, 0x1ee39, 51, 0x1ee3a, 0, 0x1ee3b, 51,
+        0x1ee3c, 0, 0x1ee42, 51, 0x1ee43, 0, 0x1ee47, 51, 0x1ee48, 0, 0x1ee49, 51,
+        0x1ee4a, 0, 0x1ee4b, 51, 0x1ee4c, 0, 0x1ee4d, 51, 0x1ee50, 0, 0x1ee51, 51,
+        0x1ee53, 0, 0x1ee54, 51, 0x1ee55, 0, 0x1ee57, 51, 0x1ee58, 0, 0x1ee59, 51,
+        0x1ee5a, 0, 0x1ee5b, 51, 0x1ee5c, 0, 0x1ee5d, 51, 0x1ee5e, 0, 0x1ee5f, 51,
+        0x1ee60, 0, 0x1ee61, 51, 0x1ee63, 0, 0x1ee64, 51, 0x1ee65, 0, 0x1ee67, 51,
+        0x1ee6b, 0, 0x1ee6c, 51, 0x1ee73, 0, 0x1ee74, 51, 0x1ee78, 0, 0x1ee79, 51,
+        0x1ee7d, 0, 0x1ee7e, 51, 0x1ee7f, 0, 0x1ee80, 51, 0x1ee8a, 0, 0x1ee8b, 51,
+        0x1ee9c, 0, 0x1eea1, 51, 0x1eea4, 0, 0x1eea5, 51, 0x1eeaa, 0, 0x1eeab, 51,
+        0x1eebc, 0, 0x1fbf0, 52, 0x1fbfa, 0, 0x20000, 51, 0x2a6e0, 0, 0x2a700, 51,
+        0x2b73a, 0, 0x2b740, 51, 0x2b81e, 0, 0x2b820, 51, 0x2cea2, 0, 0x2ceb0, 51,
+        0x2ebe1, 0, 0x2ebf0, 51, 0x2ee5e, 0, 0x2f800, 51, 0x2fa1e, 0, 0x30000, 51,
+        0x3134b, 0, 0x31350, 51, 0x323b0, 0, 0xe0100, 52, 0xe01f0, 0,
     ];
 
     /// The levels of nesting allowed.
@@ -11652,18 +11899,20 @@ mod support {
         pub(crate) const PERCENT_TEST: Token = Token(52);
         pub(crate) const PERCENT_START: Token = Token(53);
         pub(crate) const PERCENT_LOOKAHEAD: Token = Token(54);
-        pub(crate) const PERCENT_ENGINE: Token = Token(55);
-        pub(crate) const PERCENT_DEPTH: Token = Token(56);
-        pub(crate) const PERCENT_STACK: Token = Token(57);
-        pub(crate) const PERCENT_TREE: Token = Token(58);
-        pub(crate) const PERCENT_ALLOW: Token = Token(59);
-        pub(crate) const NESTED: Token = Token(60);
-        pub(crate) const FENCED: Token = Token(61);
-        pub(crate) const EXTERN: Token = Token(62);
-        pub(crate) const FAILS: Token = Token(63);
-        pub(crate) const SLASH: Token = Token(64);
-        pub(crate) const PERCENT_PREFER: Token = Token(65);
-        pub(crate) const PERCENT_PREC: Token = Token(66);
+        pub(crate) const ANY: Token = Token(55);
+        pub(crate) const PERCENT_INLINE: Token = Token(56);
+        pub(crate) const PERCENT_ENGINE: Token = Token(57);
+        pub(crate) const PERCENT_DEPTH: Token = Token(58);
+        pub(crate) const PERCENT_STACK: Token = Token(59);
+        pub(crate) const PERCENT_TREE: Token = Token(60);
+        pub(crate) const PERCENT_ALLOW: Token = Token(61);
+        pub(crate) const NESTED: Token = Token(62);
+        pub(crate) const FENCED: Token = Token(63);
+        pub(crate) const EXTERN: Token = Token(64);
+        pub(crate) const FAILS: Token = Token(65);
+        pub(crate) const SLASH: Token = Token(66);
+        pub(crate) const PERCENT_PREFER: Token = Token(67);
+        pub(crate) const PERCENT_PREC: Token = Token(68);
     }
 
     /// How errors name each token.
@@ -11723,6 +11972,8 @@ mod support {
         "'%test'",
         "'%start'",
         "'%lookahead'",
+        "'any'",
+        "'%inline'",
         "'%engine'",
         "'%depth'",
         "'%stack'",
@@ -11741,8 +11992,8 @@ mod support {
     const EXPECTED: &[&[u32]] = &[
         &[0],
         &[
-            1, 2, 3, 38, 39, 40, 41, 43, 44, 45, 46, 47, 48, 49, 50, 51, 52, 53, 54, 55,
-            56, 57, 58, 59,
+            1, 2, 3, 38, 39, 40, 41, 43, 44, 45, 46, 47, 48, 49, 50, 51, 52, 53, 54, 56,
+            57, 58, 59, 60, 61,
         ],
         &[1, 2],
         &[17],
@@ -11759,12 +12010,12 @@ mod support {
         &[26, 27],
         &[],
         &[1, 2, 6, 8, 10, 18, 23, 30, 36, 37],
-        &[28, 65],
+        &[28, 67],
         &[28],
-        &[65],
-        &[29, 66],
+        &[67],
+        &[29, 68],
         &[29],
-        &[66],
+        &[68],
         &[10],
         &[31],
         &[1, 2, 30, 31],
@@ -11775,23 +12026,24 @@ mod support {
         &[1, 2, 6, 8, 18, 30, 37],
         &[5, 6, 8, 18],
         &[
-            3, 38, 39, 40, 41, 43, 44, 45, 46, 47, 48, 49, 50, 51, 52, 53, 54, 55, 56,
-            57, 58, 59,
+            3, 38, 39, 40, 41, 43, 44, 45, 46, 47, 48, 49, 50, 51, 52, 53, 54, 56, 57,
+            58, 59, 60, 61,
         ],
         &[
-            39, 40, 41, 43, 44, 45, 46, 47, 48, 49, 50, 51, 52, 53, 54, 55, 56, 57, 58,
-            59,
+            39, 40, 41, 43, 44, 45, 46, 47, 48, 49, 50, 51, 52, 53, 54, 56, 57, 58, 59,
+            60, 61,
         ],
-        &[9, 42, 60, 61, 62],
+        &[9, 42, 62, 63, 64],
         &[1, 2, 6, 30],
+        &[5, 55],
         &[6, 20, 21],
         &[20],
         &[6],
         &[1, 2, 30],
         &[4],
-        &[9, 60, 61, 62],
+        &[9, 62, 63, 64],
         &[24],
-        &[29, 63],
+        &[29, 65],
         &[5],
         &[6, 8, 18],
         &[7],
@@ -11800,7 +12052,7 @@ mod support {
         &[11],
         &[
             1, 2, 3, 5, 6, 8, 10, 15, 17, 19, 20, 21, 22, 23, 24, 25, 26, 27, 28, 29, 31,
-            32, 33, 34, 35, 36, 64,
+            32, 33, 34, 35, 36, 66,
         ],
         &[16],
     ];
@@ -11808,7 +12060,7 @@ mod support {
     pub(crate) struct Host {
         stack: usize,
         /// For each set of tokens, where it was last looked for in vain, plus one.
-        marks: [usize; 52],
+        marks: [usize; 53],
     }
 
     impl Host {
@@ -11820,7 +12072,7 @@ mod support {
 
         #[inline]
         fn with_stack(stack: usize) -> Host {
-            Host { stack, marks: [0; 52] }
+            Host { stack, marks: [0; 53] }
         }
     }
 
@@ -11932,7 +12184,7 @@ mod support {
 
         /// The token or the skipped text at `pos`, where all compete.
         fn scan_any(&mut self, pos: usize) -> Lexeme {
-            self.remembering(87, pos, Self::with_externs_26)
+            self.remembering(89, pos, Self::with_externs_26)
         }
     }
 

@@ -6,7 +6,7 @@ use super::stray::faulty_token;
 use super::tokens::{Token, TokenKind, Tokens};
 use crate::base::diagnostic::{Code, Diagnostic, Span, abridged, closest};
 
-const KEYWORDS: &str = "%allow %context %depth %engine %fragment %ignore_case %indent %left \
+const KEYWORDS: &str = "%allow %context %depth %engine %fragment %ignore_case %indent %inline %left \
     %lexer %lookahead %nonassoc %right %rust %separator %skip %soft %stack %start %test %token %tree";
 const INNER_KEYWORDS: [&str; 2] = ["%prec", "%prefer"];
 

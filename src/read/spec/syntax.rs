@@ -135,6 +135,8 @@ pub enum DirectiveKind {
     Test { input: Text, outcome: Outcome },
     Start(Vec<Text>),
     Lookahead(Number),
+    LookaheadAny,
+    Inline(Vec<Text>),
     Engine(Text),
     Depth(Number),
     Stack(Number),

@@ -125,3 +125,61 @@ fn operators_bind_as_under_a_plain_shift_reduce_parser() {
         }
     }
 }
+
+/// An operator with optional parts around it: its alternatives, and the texts that an `n` can grow into.
+fn with_optional_parts(sign: char, level: usize, random: &mut Random) -> (String, Vec<String>) {
+    let [word, suffix] = [b'a', b'A'].map(|first| char::from(first + sign as u8 % 13));
+    let left = random.pick(&["e", "e", ""]);
+    let head =
+        format!("[<] {left} {} @'{sign}' e", random.pick(&[String::new(), format!("@'{word}'?")].each_ref()));
+    let end = format!("[>] %prec L{level}");
+    let (alternatives, tail) = match random.below(6) {
+        0 => (format!("{head} {end}"), String::new()),
+        1 => (format!("{head} (%prefer @'{suffix}')? {end}"), format!("{suffix}")),
+        2 => (format!("{head} (%prefer @'{suffix}')* {end}"), format!("{suffix}{suffix}")),
+        3 => (format!("{head} (%prefer @'{suffix}' e)? {end}"), format!("{suffix}n")),
+        4 => (format!("{head} (%prefer @'{suffix}' e | [.]) {end}"), format!("{suffix}n")),
+        _ => (format!("{head} {end} | %prefer {head} @'{suffix}' {end}"), format!("{suffix}")),
+    };
+    let (left, word) =
+        (left.replace('e', "n"), if head.contains('?') { format!("{word}") } else { String::new() });
+    (
+        alternatives,
+        vec![format!("{left}{sign}n"), format!("{left}{word}{sign}n"), format!("{left}{sign}n{tail}")],
+    )
+}
+
+#[test]
+fn operators_with_optional_parts_bind_alike_under_both_engines() {
+    let mut accepted = 0;
+    for seed in seeds(150) {
+        let random = &mut Random::new(seed);
+        let levels = 1 + random.below(3);
+        let declare = |level| format!("%{} L{level};\n", random.pick(&["left", "right", "nonassoc"]));
+        let mut spec = (0..levels).map(declare).collect::<String>() + "e = @'n'";
+        let mut growths = Vec::new();
+        for sign in "+-*".chars() {
+            let (alternatives, texts) = with_optional_parts(sign, random.below(levels), random);
+            spec += &format!("\n  | {alternatives}");
+            growths.extend(texts);
+        }
+        let mut input = || {
+            (0..random.below(5)).fold(String::from("n"), |mut input, _| {
+                let at = random.pick(&Vec::from_iter(input.match_indices('n').map(|(at, _)| at)));
+                input.replace_range(at..=at, &growths[random.below(growths.len())]);
+                input
+            })
+        };
+        let case = Case { inputs: (0..30).map(|_| input()).collect(), spec: spec + " ;" };
+        let translators = case.translators();
+        assert_eq!(translators.len(), 2, "an engine refuses\n{}", case.spec);
+        let interpreters: Vec<Interpreter> = translators.iter().map(Interpreter::new).collect();
+        for input in &case.inputs {
+            let [top_down, bottom_up] = [0, 1]
+                .map(|engine| interpreters[engine].translate(input).map_err(|error| error.span().start));
+            assert_eq!(top_down, bottom_up, "on {input}\n{}", case.spec);
+            accepted += u64::from(top_down.is_ok());
+        }
+    }
+    assert!(accepted > 15 * seeds(150).end, "only {accepted} inputs are accepted");
+}
