@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::{Entry, ScanState, Scanner};
+use super::model::{Entry, ScanState, Scanner, State};
 use crate::read::grammar::Grammar;
 
 impl Scanner {
@@ -11,7 +11,8 @@ impl Scanner {
         let mut divisible: BTreeMap<ScanState, bool> = BTreeMap::new();
         for entry in self.entries.iter() {
             for &state in self.states[entry.start].next.iter().flatten() {
-                let accept = self.states[state].accept;
+                let State { accept, switch, accept_at_end, .. } = self.states[state];
+                let accept = accept.filter(|_| switch.is_none() && accept_at_end.is_none());
                 let skips = accept.is_some_and(|token| {
                     grammar.tokens[token].is_skip() && !self.keywords.contains_key(&token)
                 });

@@ -5,8 +5,8 @@ use std::collections::HashSet;
 use regex_syntax::hir::{Hir, HirKind};
 
 use super::classes::character;
+use super::model::{CaptureStep, FencePart};
 use super::nfa::{Nfa, Sets, Step, StepId};
-use super::{CaptureStep, FencePart};
 use crate::base::id::{Id, Interner};
 use crate::read::grammar::CloserPart;
 
@@ -112,7 +112,8 @@ fn capture_steps(nfa: &Nfa, sets: &Sets) -> Vec<CaptureStep> {
             }
             Step::Split(first, second) => CaptureStep::Split(number(first), number(second)),
             Step::Save { bound, next } => CaptureStep::Save { bound, next: number(next) },
-            Step::Match => CaptureStep::Match,
+            // An opener has no `\z`.
+            Step::Match | Step::End(_) => CaptureStep::Match,
         });
     }
     steps

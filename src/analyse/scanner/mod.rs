@@ -1,11 +1,14 @@
 //! From a grammar's tokens to one deterministic automaton over classes of characters.
 //!
-//! Each token gets a deterministic automaton of its own, so one that explodes is known by name.
+//! Each declaration of a token gets a deterministic automaton of its own, so one that explodes is known by name.
 //! A scanner is their product, minimised.
 
 mod blanks;
 mod classes;
+mod competitors;
+mod compile;
 mod fence;
+mod keywords;
 mod lexicon;
 mod machines;
 mod model;
@@ -13,6 +16,7 @@ mod neighbours;
 mod nfa;
 mod product;
 mod rivals;
+mod spelling;
 mod standing;
 mod subsets;
 mod table;

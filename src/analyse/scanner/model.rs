@@ -5,8 +5,8 @@
 
 use std::collections::BTreeMap;
 
-use crate::base::id::{IdVec, ids};
-use crate::read::grammar::TokenId;
+use crate::base::id::{IdVec, Interner, ids};
+use crate::read::grammar::{ModeChange, TokenId};
 
 ids! {
     /// Characters that no token tells apart.
@@ -14,10 +14,11 @@ ids! {
     ScanState,
     EntryId,
     SpecialId,
+    SwitchId,
 }
 
 impl EntryId {
-    /// Every token and skip competes. The standard lexer has no other entry.
+    /// Every token and skip of the default mode competes.
     pub const EVERYTHING: EntryId = EntryId(0);
 }
 
@@ -26,13 +27,28 @@ pub struct Scanner {
     pub alphabet: Alphabet,
     /// Minimal over all entries together. From every state but a start an accepting one can be reached.
     pub states: IdVec<ScanState, State>,
-    /// [`EntryId::EVERYTHING`], then one for each set of candidates asked for, in that order.
+    /// One for each mode, with the mode's number; then one for each set of candidates asked for.
     pub entries: IdVec<EntryId, Entry>,
     pub specials: IdVec<SpecialId, Special>,
+    #[allow(dead_code)]
+    pub switches: IdVec<SwitchId, Switch>,
     /// Literals left out of the automaton because a pattern matches their text: a match of that
-    /// pattern with exactly this text is the literal. Empty for the contextual lexer and `%ignore_case`.
+    /// pattern with this text is the literal, in every mode, and changes the mode as the match does.
+    /// Empty for the contextual lexer.
+    ///
+    /// Under `%ignore_case` the texts are lower-case ASCII, and a match is folded before it is looked up:
+    /// `A` to `Z`, and also U+017F to `s` and U+212A to `k`.
     pub keywords: BTreeMap<TokenId, Vec<(String, TokenId)>>,
 }
+
+/// A match that changes the mode. The changes apply in order, to the scan that follows it.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Switch {
+    pub token: TokenId,
+    pub changes: Vec<ModeChange>,
+}
+
+pub(super) type Switches = Interner<SwitchId, Switch>;
 
 #[derive(Clone, Debug)]
 pub struct Alphabet {
@@ -48,6 +64,10 @@ pub struct State {
     pub accept: Option<TokenId>,
     /// The winner instead when a letter, a digit or `_` comes next. Differs only under the contextual lexer.
     pub accept_before_word: Option<TokenId>,
+    /// What `accept` does to the mode.
+    pub switch: Option<SwitchId>,
+    /// The winner instead when the input ends here: that of a pattern with `\z`.
+    pub accept_at_end: Option<TokenId>,
     /// It lies on a cycle of states that may not accept, after one that may. Scans that fail from
     /// here must be remembered, or scanning is quadratic.
     pub watched: bool,
@@ -64,6 +84,8 @@ pub struct Entry {
 #[derive(Clone, Debug)]
 pub struct Special {
     pub token: TokenId,
+    #[allow(dead_code)]
+    pub switch: Option<SwitchId>,
     pub kind: SpecialKind,
 }
 

@@ -1,6 +1,6 @@
 //! Finds the characters that may touch a token without changing how it is read.
 
-use super::{EntryId, ScanState, Scanner};
+use super::model::{EntryId, ScanState, Scanner};
 use crate::base::id::IdVec;
 use crate::read::grammar::{Grammar, Lexer, TokenId};
 

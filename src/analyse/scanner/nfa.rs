@@ -4,9 +4,9 @@ use std::collections::HashMap;
 
 use regex_syntax::hir::{Class, ClassUnicode, ClassUnicodeRange, Hir, HirKind, Repetition};
 
-use super::classes::{Ranges, ordinal};
+use super::classes::{Ranges, joined, ordinal};
 use crate::base::id::{IdVec, Interner, ids};
-use crate::read::grammar::LetterCase;
+use crate::read::grammar::{LetterCase, matches_empty};
 
 ids! {
     StepId,
@@ -28,6 +28,8 @@ pub enum Step {
         bound: usize,
         next: StepId,
     },
+    /// Passes at the end of the input.
+    End(StepId),
     Match,
 }
 
@@ -41,8 +43,8 @@ pub struct Nfa {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Extent {
     Longest,
-    /// The pattern has a lazy quantifier.
-    Shortest,
+    /// The match that a backtracking matcher would find first. For a pattern with a lazy quantifier.
+    Preferred,
 }
 
 impl Nfa {
@@ -63,13 +65,13 @@ struct Builder<'a> {
     extent: Extent,
     sets: &'a mut Sets,
     /// A counted repeat visits one class many times, and a Unicode class is long to hash.
-    set_of_class: HashMap<*const Class, SetId>,
+    set_of_run: HashMap<*const [Hir], SetId>,
 }
 
 impl<'a> Builder<'a> {
     fn build(sets: &'a mut Sets, body: impl FnOnce(&mut Self, StepId) -> Option<StepId>) -> Option<Nfa> {
         let mut builder =
-            Builder { steps: IdVec::default(), extent: Extent::Longest, sets, set_of_class: HashMap::new() };
+            Builder { steps: IdVec::default(), extent: Extent::Longest, sets, set_of_run: HashMap::new() };
         let end = builder.add(Step::Match)?;
         let start = body(&mut builder, end)?;
         Some(Nfa { steps: builder.steps, start, extent: builder.extent })
@@ -81,26 +83,21 @@ impl<'a> Builder<'a> {
 
     fn text(&mut self, text: &str, case: LetterCase, next: StepId) -> Option<StepId> {
         text.chars().try_rfold(next, |next, character| {
-            let mut class = ClassUnicode::new([ClassUnicodeRange::new(character, character)]);
-            if case == LetterCase::Ignored {
-                class.case_fold_simple();
-            }
-            let set = self.sets.intern(ranges(&class));
+            let set =
+                self.sets.intern(joined(spellings(character, case).into_iter().map(range_of).collect()));
             self.add(Step::Read(set, next))
         })
     }
 
     fn pattern(&mut self, hir: &Hir, next: StepId) -> Option<StepId> {
         match hir.kind() {
-            HirKind::Empty | HirKind::Look(_) => Some(next),
+            HirKind::Empty => Some(next),
+            HirKind::Look(_) => self.add(Step::End(next)),
             HirKind::Literal(literal) => {
                 let text = String::from_utf8_lossy(&literal.0);
                 self.text(&text, LetterCase::Exact, next)
             }
-            HirKind::Class(class) => {
-                let set = self.set(class);
-                self.add(Step::Read(set, next))
-            }
+            HirKind::Class(_) => self.one_of(std::slice::from_ref(hir), next),
             HirKind::Repetition(repetition) => self.repetition(repetition, next),
             HirKind::Capture(capture) => {
                 let bound = 2 * capture.index as usize;
@@ -110,23 +107,28 @@ impl<'a> Builder<'a> {
             }
             HirKind::Concat(parts) => parts.iter().try_rfold(next, |next, part| self.pattern(part, next)),
             HirKind::Alternation(choices) => {
-                let (last, earlier) = choices.split_last()?;
-                let last = self.pattern(last, next)?;
-                earlier.iter().try_rfold(last, |others, choice| {
-                    let first = self.pattern(choice, next)?;
+                // A step for each letter of a long list would make every subset as long.
+                let mut runs =
+                    choices.chunk_by(|one, other| is_one_character(one) && is_one_character(other));
+                let last = self.one_of(runs.next_back()?, next)?;
+                runs.try_rfold(last, |others, run| {
+                    let first = self.one_of(run, next)?;
                     self.add(Step::Split(first, others))
                 })
             }
         }
     }
 
-    fn set(&mut self, class: &Class) -> SetId {
-        *self.set_of_class.entry(class).or_insert_with(|| {
-            self.sets.intern(match class {
-                Class::Unicode(class) => ranges(class),
-                Class::Bytes(class) => class.to_unicode_class().map_or_else(Vec::new, |class| ranges(&class)),
-            })
-        })
+    /// `run` is one pattern of any kind, or several that each read one character.
+    fn one_of(&mut self, run: &[Hir], next: StepId) -> Option<StepId> {
+        if let [only] = run
+            && !matches!(only.kind(), HirKind::Class(_))
+        {
+            return self.pattern(only, next);
+        }
+        let union = || self.sets.intern(joined(run.iter().flat_map(characters).collect()));
+        let set = *self.set_of_run.entry(run).or_insert_with(union);
+        self.add(Step::Read(set, next))
     }
 
     /// `x{1,3}` becomes `x(x(x)?)?`, in which few steps are alive at once.
@@ -136,7 +138,7 @@ impl<'a> Builder<'a> {
             return None;
         }
         if !repetition.greedy {
-            self.extent = Extent::Shortest;
+            self.extent = Extent::Preferred;
         }
         let choice = |more| match repetition.greedy {
             true => Step::Split(more, next),
@@ -154,13 +156,50 @@ impl<'a> Builder<'a> {
                 let again = self.add(Step::Match)?;
                 let body = self.pattern(sub, again)?;
                 self.steps[again] = choice(body);
-                min.checked_sub(1).map_or((again, 0), |rest| (body, rest))
+                match min.checked_sub(1) {
+                    Some(rest) => (body, rest),
+                    // As `(x+)?`, so that an empty turn can leave the loop before a later branch of `x` is tried.
+                    None if matches_empty(sub) => (self.add(choice(body))?, 0),
+                    None => (again, 0),
+                }
             }
         };
         (0..copies).try_fold(tail, |rest, _| self.pattern(sub, rest))
     }
 }
 
-fn ranges(class: &ClassUnicode) -> Ranges {
-    class.iter().map(|range| ordinal(range.start())..ordinal(range.end()) + 1).collect()
+/// The characters that a literal takes for this one.
+pub fn spellings(character: char, case: LetterCase) -> Vec<char> {
+    let mut class = ClassUnicode::new([ClassUnicodeRange::new(character, character)]);
+    if case == LetterCase::Ignored {
+        class.case_fold_simple();
+    }
+    class.iter().flat_map(|range| range.start()..=range.end()).collect()
+}
+
+fn is_one_character(hir: &Hir) -> bool {
+    match hir.kind() {
+        HirKind::Class(_) => true,
+        HirKind::Literal(literal) => String::from_utf8_lossy(&literal.0).chars().count() == 1,
+        _ => false,
+    }
+}
+
+/// Those of a pattern that reads one.
+fn characters(hir: &Hir) -> Ranges {
+    let of_class = |class: &ClassUnicode| {
+        class.iter().map(|range| ordinal(range.start())..ordinal(range.end()) + 1).collect()
+    };
+    match hir.kind() {
+        HirKind::Class(Class::Unicode(class)) => of_class(class),
+        HirKind::Class(Class::Bytes(class)) => {
+            class.to_unicode_class().as_ref().map_or_else(Vec::new, of_class)
+        }
+        HirKind::Literal(literal) => String::from_utf8_lossy(&literal.0).chars().map(range_of).collect(),
+        _ => Vec::new(),
+    }
+}
+
+fn range_of(character: char) -> std::ops::Range<u32> {
+    ordinal(character)..ordinal(character) + 1
 }

@@ -2,12 +2,13 @@
 
 use std::cmp::Reverse;
 
-use super::ScanState;
-use super::machines::{BLANKS, Machines, ThreadId};
+use super::competitors::{Competitor, CompetitorId};
+use super::machines::{BLANKS, Machines, Thread, ThreadId};
+use super::model::ScanState;
 use super::subsets::{Budget, Edge, Nondeterministic, Overflow, Subsets, determinise, follow};
 use crate::base::diagnostic::{Code, Diagnostic};
-use crate::base::id::IdVec;
-use crate::read::grammar::{Grammar, Lexer, Matcher, Token, TokenId, TokenKind};
+use crate::base::id::{Id, IdVec};
+use crate::read::grammar::{Grammar, Lexer, Matcher, ModeId};
 
 /// The most states of the scanner, before it is minimised.
 const MAX_STATES: usize = 300_000;
@@ -21,15 +22,16 @@ pub struct Product {
 }
 
 /// As in [`super::State`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug)]
 pub struct Winners {
-    pub accept: Option<TokenId>,
-    pub accept_before_word: Option<TokenId>,
+    pub accept: Option<CompetitorId>,
+    pub before_word: Option<CompetitorId>,
+    pub at_end: Option<CompetitorId>,
 }
 
 impl Product {
     pub fn new(grammar: &Grammar, machines: &Machines, starts: &[Vec<ThreadId>]) -> Result<Self, Diagnostic> {
-        let mut race = Race { grammar, machines };
+        let mut race = Race { lexer: grammar.lexer, machines };
         let Subsets { members, edges, starts } =
             determinise(&mut race, starts, MAX_STATES, &mut Budget::new())
                 .map_err(|Overflow(alive)| too_large(grammar, machines, &alive))?;
@@ -41,54 +43,55 @@ impl Product {
         })
     }
 
-    /// The token that wins from the first start, if the input is just `text` and one matches all of it.
-    pub fn winner(&self, machines: &Machines, text: &str) -> Option<TokenId> {
-        let state = text.chars().try_fold(self.starts[0], |state, character| {
+    /// What wins from the start with the number of `mode`, if the input is just `text` and one matches all of it.
+    pub fn winner(&self, machines: &Machines, mode: ModeId, text: &str) -> Option<CompetitorId> {
+        let state = text.chars().try_fold(self.starts[mode.index()], |state, character| {
             follow(&self.edges[state], machines.class(character))
         })?;
-        self.winners[state].accept
+        self.winners[state].at_end.or(self.winners[state].accept)
     }
 }
 
-/// The threads with which a scan for `tokens` begins.
-pub fn starting_threads(grammar: &Grammar, machines: &Machines, tokens: &[TokenId]) -> Vec<ThreadId> {
-    let may_begin = |token: TokenId, blank: char| match grammar.tokens[token].matcher() {
-        Some(Matcher::Extern(_)) => true,
-        Some(Matcher::Nested { open, .. }) => open.starts_with(blank),
-        _ => machines.after(token, blank.encode_utf8(&mut [0; 4])).is_some(),
+/// The threads with which a scan begins in which `field` competes.
+pub fn starting_threads(machines: &Machines, field: &[CompetitorId]) -> Vec<ThreadId> {
+    let may_begin = |id: CompetitorId, blank: char| match machines.competitors[id].matcher() {
+        Matcher::Extern(_) => true,
+        Matcher::Nested { open, .. } => open.starts_with(blank),
+        _ => machines.after(id, blank.encode_utf8(&mut [0; 4])).is_some(),
     };
-    let start = |&token: &TokenId| match &grammar.tokens[token].kind {
-        TokenKind::DefaultSkip => {
-            let begins_some = |&bit: &usize| tokens.iter().any(|&to| may_begin(to, BLANKS[bit]));
+    let start = |&id: &CompetitorId| match &machines.competitors[id] {
+        skip if skip.is_default_skip() => {
+            let begins_some = |&bit: &usize| field.iter().any(|&other| may_begin(other, BLANKS[bit]));
             let beginners = (0..BLANKS.len()).filter(begins_some);
             Some(machines.default_skips[beginners.map(|bit| 1 << bit).sum::<usize>()])
         }
-        _ if is_special(&grammar.tokens[token]) => None,
-        _ => machines.starts.get(&token).copied(),
+        special if special.is_special() => None,
+        _ => machines.starts.get(&id).copied(),
     };
-    tokens.iter().filter_map(start).collect()
-}
-
-pub fn is_special(token: &Token) -> bool {
-    !matches!(token.matcher(), None | Some(Matcher::Regex(_)))
+    field.iter().filter_map(start).collect()
 }
 
 /// Blames the token with the largest automaton among the threads that are `alive`.
 pub fn too_large(grammar: &Grammar, machines: &Machines, alive: &[ThreadId]) -> Diagnostic {
-    let mut sizes: IdVec<TokenId, usize> = IdVec::filled(0, grammar.tokens.len());
+    let mut sizes: IdVec<CompetitorId, usize> = IdVec::filled(0, machines.competitors.len());
     for thread in machines.threads.iter() {
-        sizes[thread.token] += 1;
+        sizes[thread.competitor] += 1;
     }
     let culprit = alive
         .iter()
-        .map(|&thread| machines.threads[thread].token)
-        .filter(|&token| !matches!(grammar.tokens[token].kind, TokenKind::DefaultSkip))
-        .max_by_key(|&token| (sizes[token], Reverse(token)));
-    let token = &grammar.tokens[culprit.unwrap_or(TokenId::END)];
-    let message = format!("the scanner is too large when `{}` competes with the other tokens", token.name);
-    Diagnostic::new(Code::Limit, message)
-        .label(token.span, "the largest of the tokens that overlap")
-        .help("simplify the patterns that match the same text, or move some of their structure into rules")
+        .map(|&thread| machines.threads[thread].competitor)
+        .filter(|&id| !machines.competitors[id].is_default_skip())
+        .max_by_key(|&id| (sizes[id], Reverse(id)));
+    let Some(Competitor { token, declaration, .. }) = culprit.map(|id| &machines.competitors[id]) else {
+        return Diagnostic::new(Code::Limit, "the scanner is too large");
+    };
+    let name = &grammar.tokens[*token].name;
+    Diagnostic::new(
+        Code::Limit,
+        format!("the scanner is too large when `{name}` competes with the other tokens"),
+    )
+    .label(declaration.span, "the largest of the tokens that overlap")
+    .help("simplify the patterns that match the same text, or move some of their structure into rules")
 }
 
 /// Of two matches of one length, the lesser wins; then the earlier declaration.
@@ -101,38 +104,41 @@ enum Rank {
 }
 
 struct Race<'a> {
-    grammar: &'a Grammar,
+    lexer: Lexer,
     machines: &'a Machines,
 }
 
 impl Race<'_> {
-    fn token(&self, thread: ThreadId) -> &Token {
-        &self.grammar.tokens[self.machines.threads[thread].token]
+    fn competitor(&self, thread: ThreadId) -> &Competitor {
+        &self.machines.competitors[self.machines.threads[thread].competitor]
     }
 
     fn is_contextual(&self) -> bool {
-        self.grammar.lexer == Lexer::Contextual
+        self.lexer == Lexer::Contextual
     }
 
     fn winners(&self, alive: &[ThreadId]) -> Winners {
-        let threads = alive.iter().map(|&thread| &self.machines.threads[thread]);
-        let matches = threads.filter(|thread| thread.accepts());
-        let tokens = matches.map(|thread| thread.token);
-        let rank = |&token: &TokenId| match self.grammar.tokens[token].kind {
-            TokenKind::Literal { .. } => (Rank::Literal, token),
-            TokenKind::Skip(_) if self.is_contextual() => (Rank::ContextualSkip, token),
-            TokenKind::DefaultSkip => (Rank::DefaultSkip, token),
-            _ => (Rank::Declared, token),
+        let competitors = &self.machines.competitors;
+        let rank = |&id: &CompetitorId| match competitors[id].matcher() {
+            Matcher::Literal(_) => (Rank::Literal, id),
+            Matcher::Blanks => (Rank::DefaultSkip, id),
+            _ if competitors[id].is_skip && self.is_contextual() => (Rank::ContextualSkip, id),
+            _ => (Rank::Declared, id),
         };
-        let may_touch_word = |&token: &TokenId| match &self.grammar.tokens[token].kind {
-            TokenKind::Literal { text, .. } if self.is_contextual() => {
+        let best = |counts: &dyn Fn(&Thread) -> bool| {
+            let threads = alive.iter().map(|&thread| &self.machines.threads[thread]);
+            threads.filter(|thread| counts(thread)).map(|thread| thread.competitor).min_by_key(rank)
+        };
+        let may_touch_word = |thread: &Thread| match competitors[thread.competitor].literal() {
+            Some(text) if self.is_contextual() => {
                 !text.chars().all(|letter| letter.is_alphanumeric() || letter == '_')
             }
             _ => true,
         };
         Winners {
-            accept: tokens.clone().min_by_key(rank),
-            accept_before_word: tokens.filter(may_touch_word).min_by_key(rank),
+            accept: best(&Thread::accepts),
+            before_word: best(&|thread| thread.accepts() && may_touch_word(thread)),
+            at_end: best(&|thread| thread.accepts_end),
         }
     }
 }
@@ -147,11 +153,11 @@ impl Nondeterministic for Race<'_> {
     fn settle(&mut self, reached: &[ThreadId], _: &mut Budget) -> Vec<ThreadId> {
         let mut alive = reached.to_vec();
         let is_matched_pattern = |&thread: &ThreadId| {
-            self.machines.threads[thread].accepts()
-                && matches!(self.token(thread).kind, TokenKind::Pattern(_))
+            let competitor = self.competitor(thread);
+            self.machines.threads[thread].accepts() && !competitor.is_skip && competitor.literal().is_none()
         };
         if self.is_contextual() && reached.iter().any(is_matched_pattern) {
-            alive.retain(|&thread| !self.token(thread).is_skip());
+            alive.retain(|&thread| !self.competitor(thread).is_skip);
         }
         alive.sort_unstable();
         alive

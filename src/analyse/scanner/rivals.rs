@@ -5,11 +5,11 @@
 
 use std::ops::Range;
 
-use super::Lexicon;
+use super::competitors::CompetitorId;
+use super::lexicon::Lexicon;
 use super::machines::BLANKS;
-use super::product::is_special;
 use crate::base::id::IdVec;
-use crate::read::grammar::{Grammar, Lexer, Matcher, TokenId, TokenKind, TokenSet};
+use crate::read::grammar::{Grammar, Lexer, Matcher, TokenId, TokenSet};
 
 /// There are none under the standard lexer.
 #[derive(Default)]
@@ -35,19 +35,21 @@ impl Lexicon {
             return Rivals::default();
         }
         let mut of_token: IdVec<TokenId, _> = IdVec::filled(TokenSet::default(), grammar.tokens.len());
+        let competitors = &self.machines.competitors;
         for alive in self.everything.threads.iter() {
             let threads = alive.iter().map(|&thread| &self.machines.threads[thread]);
-            let running: TokenSet = threads.clone().map(|thread| thread.token).collect();
-            threads
-                .filter(|thread| thread.accepts())
-                .for_each(|thread| of_token[thread.token].add_all(&running));
+            let running: TokenSet =
+                threads.clone().map(|thread| competitors[thread.competitor].token).collect();
+            for matched in threads.filter(|thread| thread.accepts() || thread.accepts_end) {
+                of_token[competitors[matched.competitor].token].add_all(&running);
+            }
         }
         // The product drops a skip once a pattern has matched, and has no special tokens.
-        for (apart, _) in grammar.tokens.entries().filter(|(_, token)| token.is_skip() || is_special(token)) {
-            for other in grammar.tokens.ids().filter(|&other| self.begin_alike(grammar, apart, other)) {
-                of_token[other].insert(apart);
-                if self.may_outrun(grammar, other, apart) {
-                    of_token[apart].insert(other);
+        for apart in competitors.ids().filter(|&id| competitors[id].is_skip || competitors[id].is_special()) {
+            for other in competitors.ids().filter(|&other| self.begin_alike(apart, other)) {
+                of_token[competitors[other].token].insert(competitors[apart].token);
+                if self.may_outrun(other, apart) {
+                    of_token[competitors[apart].token].insert(competitors[other].token);
                 }
             }
         }
@@ -59,32 +61,32 @@ impl Lexicon {
     }
 
     /// A literal wins only where the other token has matched no more than its text.
-    fn may_outrun(&self, grammar: &Grammar, token: TokenId, other: TokenId) -> bool {
-        let TokenKind::Literal { text, .. } = &grammar.tokens[token].kind else { return true };
+    fn may_outrun(&self, one: CompetitorId, other: CompetitorId) -> bool {
+        let Some(text) = self.machines.competitors[one].literal() else { return true };
         let mut prefixes = text.char_indices().map(|(at, last)| &text[..at + last.len_utf8()]);
-        match grammar.tokens[other].matcher() {
-            Some(Matcher::Regex(_) | Matcher::Fenced { .. }) => {
+        match self.machines.competitors[other].matcher() {
+            Matcher::Regex(_) | Matcher::Fenced { .. } => {
                 prefixes.any(|prefix| self.machines.matches(other, prefix))
             }
-            Some(Matcher::Nested { open, .. }) => text.starts_with(open),
-            Some(Matcher::Extern(_)) | None => true,
+            Matcher::Nested { open, .. } => text.starts_with(open),
+            Matcher::Literal(_) | Matcher::Blanks | Matcher::Extern(_) => true,
         }
     }
 
-    fn begin_alike(&self, grammar: &Grammar, one: TokenId, other: TokenId) -> bool {
-        let [one, other] = [one, other].map(|token| self.first_classes(grammar, token));
+    fn begin_alike(&self, one: CompetitorId, other: CompetitorId) -> bool {
+        let [one, other] = [one, other].map(|id| self.first_classes(id));
         one.iter().any(|one| other.iter().any(|other| one.start < other.end && other.start < one.end))
     }
 
-    fn first_classes(&self, grammar: &Grammar, token: TokenId) -> Vec<Range<u32>> {
+    fn first_classes(&self, id: CompetitorId) -> Vec<Range<u32>> {
         let class = |character| self.machines.class(character)..self.machines.class(character) + 1;
-        match (&grammar.tokens[token].kind, grammar.tokens[token].matcher()) {
-            (TokenKind::DefaultSkip, _) => BLANKS.map(class).into(),
-            (_, Some(Matcher::Nested { open, .. })) => open.chars().take(1).map(class).collect(),
-            (_, Some(Matcher::Extern(_))) => std::iter::once(0..u32::MAX).collect(),
-            _ => {
-                let start = self.machines.starts.get(&token).map(|&start| &self.machines.threads[start]);
-                start.iter().flat_map(|start| &start.edges).map(|edge| edge.classes.clone()).collect()
+        match self.machines.competitors[id].matcher() {
+            Matcher::Blanks => BLANKS.map(class).into(),
+            Matcher::Nested { open, .. } => open.chars().take(1).map(class).collect(),
+            Matcher::Extern(_) => std::iter::once(0..u32::MAX).collect(),
+            Matcher::Literal(_) | Matcher::Regex(_) | Matcher::Fenced { .. } => {
+                let start = &self.machines.threads[self.machines.starts[&id]];
+                start.edges.iter().map(|edge| edge.classes.clone()).collect()
             }
         }
     }

@@ -1,6 +1,6 @@
 //! How a token that no automaton matches competes with the others.
 
-use crate::read::grammar::{Grammar, Lexer, TokenId, TokenKind};
+use crate::read::grammar::{Grammar, Lexer, Matcher, TokenId};
 
 /// When it beats another token that matches at the same place.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -11,13 +11,19 @@ pub enum Standing {
     Never,
 }
 
+/// A token that is declared twice in a mode stands where it is first declared there.
 pub fn standing(grammar: &Grammar, special: TokenId, other: TokenId) -> Standing {
-    match (grammar.lexer, &grammar.tokens[special].kind, &grammar.tokens[other].kind) {
-        (_, _, TokenKind::DefaultSkip) | (Lexer::Contextual, TokenKind::Pattern(_), TokenKind::Skip(_)) => {
-            Standing::Always
-        }
-        (Lexer::Contextual, TokenKind::Skip(_), TokenKind::Pattern(_)) => Standing::Never,
-        (_, _, TokenKind::Pattern(_) | TokenKind::Skip(_)) if special < other => Standing::IfAsLong,
+    let (special, other) = (&grammar.tokens[special], &grammar.tokens[other]);
+    let mut pairs = special
+        .declarations
+        .iter()
+        .filter_map(|own| Some((own, other.declarations.iter().find(|theirs| theirs.mode == own.mode)?)));
+    let Some((own, theirs)) = pairs.next() else { return Standing::IfLonger };
+    match (&theirs.matcher, grammar.lexer, special.is_skip(), other.is_skip()) {
+        (Matcher::Literal(_), ..) => Standing::IfLonger,
+        (Matcher::Blanks, ..) | (_, Lexer::Contextual, false, true) => Standing::Always,
+        (_, Lexer::Contextual, true, false) => Standing::Never,
+        _ if own.span < theirs.span => Standing::IfAsLong,
         _ => Standing::IfLonger,
     }
 }

@@ -5,8 +5,8 @@
 use std::hash::Hash;
 use std::ops::Range;
 
-use super::ScanState;
 use super::classes::{cuts, pieces};
+use super::model::ScanState;
 use crate::base::id::{Id, IdVec, Interner};
 
 #[derive(Clone, Debug)]
@@ -45,7 +45,7 @@ pub trait Nondeterministic {
 
     fn edges(&self, member: Self::Member) -> impl Iterator<Item = Edge<Self::Member>>;
 
-    /// The subset that stands for the members just `reached`, in a canonical order.
+    /// The subset that stands for the members just `reached`, which come in the order of their sources.
     fn settle(&mut self, reached: &[Self::Member], budget: &mut Budget) -> Vec<Self::Member>;
 }
 

@@ -4,11 +4,14 @@ use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
 
 use super::classes::{Classes, Ranges, character};
-use super::product::Product;
+use super::competitors::{Competitor, CompetitorId};
+use super::machines::Machines;
+use super::model::{Alphabet, ClassId, ScanState, State, Switch, SwitchId, Switches};
+use super::product::{Product, Winners};
 use super::subsets::Edge;
-use super::{Alphabet, ClassId, ScanState, State};
 use crate::base::id::{Id, IdVec};
 use crate::base::partition::{equivalent_states, representatives};
+use crate::read::grammar::TokenId;
 
 /// The most states times classes.
 const MAX_CELLS: usize = 16_000_000;
@@ -22,8 +25,11 @@ pub struct Table {
 
 impl Table {
     /// `None` past [`MAX_CELLS`].
-    pub fn new(product: &Product, classes: &Classes) -> Option<Table> {
-        let merged = merged_states(product, classes)?;
+    pub fn new(product: &Product, machines: &Machines, switches: &mut Switches) -> Option<Table> {
+        let classes = &machines.classes;
+        let outcomes =
+            product.winners.iter().map(|winners| Outcome::new(winners, machines, switches)).collect();
+        let merged = merged_states(product, &outcomes, classes)?;
         let rename = |state: ScanState| ScanState::new(merged[state.index()]);
         let kept: Vec<ScanState> = representatives(&merged).into_iter().map(ScanState::new).collect();
         let renamed =
@@ -33,8 +39,10 @@ impl Table {
         let columns = columns(&edges, classes);
         let state = |(&old, edges): (&ScanState, &Vec<_>)| State {
             next: row(edges, &columns),
-            accept: product.winners[old].accept,
-            accept_before_word: product.winners[old].accept_before_word,
+            accept: outcomes[old].accept,
+            accept_before_word: outcomes[old].before_word,
+            switch: outcomes[old].switch,
+            accept_at_end: outcomes[old].at_end,
             watched: false,
         };
         let mut states = kept.iter().zip(&edges).map(state).collect();
@@ -47,7 +55,38 @@ impl Table {
     }
 }
 
-fn merged_states(product: &Product, classes: &Classes) -> Option<Vec<usize>> {
+/// What the parser can tell of a state's [`Winners`].
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct Outcome {
+    accept: Option<TokenId>,
+    before_word: Option<TokenId>,
+    switch: Option<SwitchId>,
+    at_end: Option<TokenId>,
+}
+
+impl Outcome {
+    fn new(winners: &Winners, machines: &Machines, switches: &mut Switches) -> Self {
+        let token = |winner: Option<CompetitorId>| winner.map(|id| machines.competitors[id].token);
+        Outcome {
+            accept: token(winners.accept),
+            before_word: token(winners.before_word),
+            switch: winners.accept.and_then(|id| switch_of(&machines.competitors[id], switches)),
+            at_end: token(winners.at_end).filter(|&at_end| Some(at_end) != token(winners.accept)),
+        }
+    }
+}
+
+pub fn switch_of(competitor: &Competitor, switches: &mut Switches) -> Option<SwitchId> {
+    let changes = &competitor.declaration.changes;
+    (!changes.is_empty())
+        .then(|| switches.intern(Switch { token: competitor.token, changes: changes.clone() }))
+}
+
+fn merged_states(
+    product: &Product,
+    outcomes: &IdVec<ScanState, Outcome>,
+    classes: &Classes,
+) -> Option<Vec<usize>> {
     let columns = columns(&product.edges, classes);
     if product.edges.len().saturating_mul(columns.len()) > MAX_CELLS {
         return None;
@@ -57,7 +96,7 @@ fn merged_states(product: &Product, classes: &Classes) -> Option<Vec<usize>> {
     for (state, edges) in product.edges.entries() {
         let row = row(edges, &columns);
         let filled: Vec<bool> = row.iter().map(Option::is_some).collect();
-        signatures.push((product.winners[state], filled));
+        signatures.push((outcomes[state], filled));
         successors.push(row.iter().flatten().map(|next| next.index()).collect());
     }
     Some(equivalent_states(signatures, &successors))

@@ -2,12 +2,15 @@
 
 use std::collections::BTreeSet;
 
+use regex::Regex;
 use regex_syntax::hir::{Class, Hir, HirKind};
 
 use super::{EntryId, FencePart, Lexicon, Scanner, SpecialKind};
 use crate::analyse::general::testing::seeded;
 use crate::base::diagnostic::Code;
-use crate::read::grammar::{Grammar, Lexer, Matcher, TokenId, TokenKind, TokenSet, for_test};
+use crate::read::grammar::{
+    Grammar, Lexer, Matcher, ModeChange, ModeId, TokenId, TokenKind, TokenSet, for_test,
+};
 
 fn build(spec: &str) -> (Grammar, Lexicon, Scanner) {
     let grammar = for_test(spec);
@@ -31,6 +34,14 @@ fn is_word(character: char) -> bool {
 
 /// The first token of `input` and its length, as the automaton has it.
 fn scan(scanner: &Scanner, entry: EntryId, input: &str) -> Option<(TokenId, usize)> {
+    scan_and_switch(scanner, entry, input).map(|(token, length, _)| (token, length))
+}
+
+fn scan_and_switch<'s>(
+    scanner: &'s Scanner,
+    entry: EntryId,
+    input: &str,
+) -> Option<(TokenId, usize, &'s [ModeChange])> {
     let mut state = &scanner.states[scanner.entries[entry].start];
     let mut best = None;
     for (at, character) in input.char_indices() {
@@ -39,16 +50,18 @@ fn scan(scanner: &Scanner, entry: EntryId, input: &str) -> Option<(TokenId, usiz
         };
         state = &scanner.states[next];
         let end = at + character.len_utf8();
-        let accept = match input[end..].starts_with(is_word) {
-            true => state.accept_before_word,
-            false => state.accept,
+        let accept = match input[end..].chars().next() {
+            None => state.accept_at_end.or(state.accept),
+            Some(next) if is_word(next) => state.accept_before_word,
+            Some(_) => state.accept,
         };
-        best = accept.map(|token| (token, end)).or(best);
+        best = accept.map(|token| (token, end, state.switch)).or(best);
     }
-    let (token, end) = best?;
+    let (token, end, switch) = best?;
     let mut keywords = scanner.keywords.get(&token).into_iter().flatten();
     let keyword = keywords.find(|keyword| keyword.0 == input[..end]);
-    Some((keyword.map_or(token, |keyword| keyword.1), end))
+    let changes = switch.map_or(&[][..], |switch| &scanner.switches[switch].changes);
+    Some((keyword.map_or(token, |keyword| keyword.1), end, changes))
 }
 
 /// Where a match of `hir` that begins at one of `starts` can end.
@@ -80,32 +93,24 @@ fn ends(hir: &Hir, input: &str, starts: &BTreeSet<usize>) -> BTreeSet<usize> {
     }
 }
 
-fn is_lazy(hir: &Hir) -> bool {
-    matches!(hir.kind(), HirKind::Repetition(repetition) if !repetition.greedy)
-        || hir.kind().subs().iter().any(is_lazy)
-}
-
 fn naive(grammar: &Grammar, candidates: &TokenSet, input: &str) -> Option<(TokenId, usize)> {
     let contextual = grammar.lexer == Lexer::Contextual;
-    let length = |id: TokenId| match &grammar.tokens[id].kind {
-        TokenKind::Literal { text, .. } => {
+    let length = |id: TokenId| match grammar.tokens[id].matcher()? {
+        Matcher::Literal(text) => {
             let runs_on = input.strip_prefix(text)?.starts_with(is_word) && text.chars().all(is_word);
             (!(contextual && runs_on)).then_some(text.len())
         }
-        TokenKind::Pattern(Matcher::Regex(regex)) | TokenKind::Skip(Matcher::Regex(regex)) => {
-            let ends = ends(&regex.hir, input, &[0].into());
-            if is_lazy(&regex.hir) { ends.first() } else { ends.last() }.copied()
-        }
+        Matcher::Regex(regex) => ends(&regex.hir, input, &[0].into()).last().copied(),
         _ => None,
     };
-    let is_pattern = |id: TokenId| matches!(grammar.tokens[id].kind, TokenKind::Pattern(_));
+    let is_pattern = |id: TokenId| matches!(grammar.tokens[id].kind, TokenKind::Pattern);
     let skips_yield = contextual && candidates.iter().any(|id| is_pattern(id) && length(id).is_some());
     let competes = |&id: &TokenId| match grammar.tokens[id].is_skip() {
         true => !skips_yield,
         false => candidates.contains(id),
     };
     let matches = grammar.tokens.ids().rev().filter(competes).filter_map(|id| Some((id, length(id)?)));
-    matches.max_by_key(|&(id, length)| (length, grammar.tokens[id].matcher().is_none()))
+    matches.max_by_key(|&(id, length)| (length, grammar.tokens[id].is_quoted()))
 }
 
 fn random_pattern(below: &mut impl FnMut(usize) -> usize, depth: usize) -> String {
@@ -117,7 +122,7 @@ fn random_pattern(below: &mut impl FnMut(usize) -> usize, depth: usize) -> Strin
     match choice {
         1 => format!("({one}|{other})"),
         2 => format!("{one}{other}"),
-        3 => format!("({one}){}{other}", ["*", "?", "*?", "{0,2}"][below(4)]),
+        3 => format!("({one}){}{other}", ["*", "?", "{0,2}"][below(3)]),
         _ => format!("({one}){}", ["+", "{2}", "{2,}"][below(3)]),
     }
 }
@@ -150,6 +155,108 @@ fn random_scanners_agree_with_a_naive_longest_match() {
             }
         }
     }
+}
+
+/// It may match nothing, and loop on that.
+fn random_lazy_pattern(below: &mut impl FnMut(usize) -> usize, depth: usize) -> String {
+    const MARKS: [&str; 10] = ["*", "+", "?", "{0,2}", "*?", "+?", "??", "{1,3}?", "{2,}?", "*?"];
+    let choice = below(if depth == 0 { 1 } else { 5 });
+    if choice == 0 {
+        return ["a", "b", "ab", "é", ".", "[^a]", "[ab]", ""][below(8)].into();
+    }
+    let (one, other) = (random_lazy_pattern(below, depth - 1), random_lazy_pattern(below, depth - 1));
+    match choice {
+        1 => format!("(?:{one}|{other})"),
+        2 => format!("({one}){}", MARKS[below(MARKS.len())]),
+        _ => format!("(?:{one}){}{other}", MARKS[below(MARKS.len())]),
+    }
+}
+
+fn is_lazy(hir: &Hir) -> bool {
+    matches!(hir.kind(), HirKind::Repetition(repetition) if !repetition.greedy)
+        || hir.kind().subs().iter().any(is_lazy)
+}
+
+#[test]
+fn a_token_matches_what_the_regex_crate_does_if_lazy_and_else_the_longest_it_can() {
+    let mut lazy = 0;
+    for seed in 0..600 {
+        let below = &mut seeded(seed);
+        let pattern = format!("[ab]{}{}", random_lazy_pattern(below, 3), ["", "", "", r"(-|\z)"][below(4)]);
+        let (grammar, _, scanner) = build(&format!("%skip none; %token T = /{pattern}/; s = T ;"));
+        let is_lazy = matches!(grammar.tokens[TokenId(1)].matcher(), Some(Matcher::Regex(regex)) if is_lazy(&regex.hir));
+        lazy += usize::from(is_lazy);
+        let oracle = match is_lazy {
+            true => Regex::new(&format!("^(?:{pattern})")),
+            false => Regex::new(&format!("^(?:{})$", pattern.replace(r"\z", "#"))),
+        };
+        let oracle = oracle.unwrap();
+        for _ in 0..30 {
+            let input = random_input(below, 8);
+            let matches_up_to = |&end: &usize| {
+                let is_whole =
+                    end == input.len() && oracle.is_match(&format!("{input}#")) && pattern.contains(r"\z");
+                input.get(..end).is_some_and(|front| oracle.is_match(front)) || is_whole
+            };
+            let expected = match is_lazy {
+                true => oracle.find(&input).map(|found| found.end()),
+                false => (1..=input.len()).rfind(matches_up_to),
+            };
+            let found = scan(&scanner, EntryId::EVERYTHING, &input).map(|(_, length)| length);
+            assert_eq!(found, expected, "/{pattern}/ on {input}");
+        }
+    }
+    assert!((300..550).contains(&lazy), "{lazy}");
+}
+
+#[test]
+fn a_match_of_the_end_of_the_input_wins_a_tie() {
+    let (grammar, _, scanner) =
+        build(r"%token N = /[a-z]+/; %token STOP = /\.(\s|\z)|end\z/; s = (N | STOP | '.' | 'end')* ;");
+    for (input, name, length) in
+        [(".a", "'.'", 1), (". ", "STOP", 2), (".", "STOP", 1), ("end", "STOP", 3), ("end.", "'end'", 3)]
+    {
+        assert_eq!(
+            scan(&scanner, EntryId::EVERYTHING, input),
+            Some((token(&grammar, name), length)),
+            "{input}"
+        );
+    }
+}
+
+/// Few names and texts, so that tokens are declared again, and keywords differ from mode to mode.
+#[test]
+fn each_mode_scans_as_its_own_declarations_would_alone() {
+    const TAILS: [&str; 5] = ["", "", "", "-> pop", "-> push(other)"];
+    let mut with_keywords = 0;
+    for seed in 0..400 {
+        let below = &mut seeded(seed);
+        let mut declaration = |_| match ["'a'", "'ab'", "/[ab]+/", "/a+/", "/.b?/"][below(5)] {
+            literal if literal.starts_with('\'') => format!("%token {literal} {};", TAILS[below(5)]),
+            pattern => format!("%token {} = {pattern} {};", ["P", "Q"][below(2)], TAILS[below(5)]),
+        };
+        let [default, other] = [3, 2].map(|count| String::from_iter((0..count).map(&mut declaration)));
+        let spec = format!("%skip none; %mode default {{ {default} }} %mode other {{ {other} }} s = ;");
+        let (grammar, _, scanner) = build(&spec);
+        with_keywords += usize::from(!scanner.keywords.is_empty());
+        for (mode, input) in (0..40).map(|round| (ModeId(round % 2), random_input(below, 3))) {
+            let declared = grammar
+                .tokens
+                .entries()
+                .flat_map(|(id, token)| token.declarations.iter().map(move |each| (id, each)));
+            let matches = declared.filter(|(_, each)| each.mode == mode).filter_map(|(id, each)| {
+                let (length, is_literal) = match &each.matcher {
+                    Matcher::Literal(text) => (input.starts_with(text).then_some(text.len())?, true),
+                    Matcher::Regex(regex) => (*ends(&regex.hir, &input, &[0].into()).last()?, false),
+                    _ => return None,
+                };
+                Some(((length, is_literal, std::cmp::Reverse(each.span)), (id, length, &each.changes[..])))
+            });
+            let expected = matches.max_by_key(|found| found.0).map(|found| found.1);
+            assert_eq!(scan_and_switch(&scanner, EntryId(mode.0), &input), expected, "{spec} on {input}");
+        }
+    }
+    assert!(with_keywords > 20, "{with_keywords}");
 }
 
 #[test]
@@ -223,6 +330,17 @@ fn explosive_patterns_are_refused_by_name() {
         let spec = format!("%token N = /c+/; %token BIG = /{pattern}/; s = N BIG ;");
         assert_eq!(reports(&spec), [(Code::Limit, "`BIG` is too large to scan".into())]);
     }
+}
+
+#[test]
+fn a_long_choice_of_single_characters_is_one_set() {
+    let letter = |at: u32| {
+        format!(r"\u{{{:X}}}|[\u{{{:X}}}-\u{{{:X}}}]", 0x100 + 8 * at, 0x102 + 8 * at, 0x105 + 8 * at)
+    };
+    let letters = Vec::from_iter((0..2_000).map(letter)).join("|");
+    let spec =
+        format!("%skip none; %fragment L = /{letters}/; %token N = /((?&L)|_)((?&L)|_|[0-9])*/; s = N ;");
+    assert_eq!(build(&spec).2.states.len(), 2);
 }
 
 #[test]

@@ -2,10 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::{
-    Alternative, BindingId, Grammar, Item, ItemKind, Part, RuleId, Token, TokenId, TokenKind, Value,
-    quote_name,
-};
+use super::{Alternative, BindingId, Grammar, Item, ItemKind, Part, RuleId, TokenId, Value, quote_name};
 use crate::base::diagnostic::{Code, Diagnostic, Span};
 use crate::base::id::{Id, IdVec, ids};
 
@@ -72,8 +69,8 @@ impl<'g> Bnf<'g> {
     pub fn name(&self, symbol: Symbol) -> String {
         match symbol {
             Symbol::Token(token) => match &self.grammar.tokens[token] {
-                Token { kind: TokenKind::Literal { .. }, name, .. } => name.clone(),
-                Token { name, .. } => quote_name(name),
+                token if token.is_quoted() => token.name.clone(),
+                token => quote_name(&token.name),
             },
             Symbol::Rule(rule) => quote_name(&self.grammar.rules[rule].name),
         }

@@ -7,13 +7,13 @@ use std::collections::{BTreeMap, HashMap};
 
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
-use regex_syntax::ast::{self, Ast, GroupKind};
+use regex_syntax::ast::{self, AssertionKind, Ast, GroupKind};
 use regex_syntax::hir::{Hir, translate::Translator};
 
 use super::names::{report_repeats, suggesting};
 use crate::base::diagnostic::{Code, Diagnostic, Span, Suggester};
-use crate::read::spec::NESTING_LIMIT;
 use crate::read::spec::syntax::{DirectiveKind, Spec, Text};
+use crate::read::spec::{NESTING_LIMIT, pattern_comments};
 
 /// Sizes are about the bytes of a pattern written out in full.
 const LARGEST_PATTERN: usize = 250_000;
@@ -135,7 +135,9 @@ impl<'a> Fragments<'a> {
         let mut unplaced = uses.clone();
         let mut first_anchor = None;
         let own_depth = visit(&mut ast, &mut |node| match node {
-            Ast::Assertion(assertion) => first_anchor = first_anchor.or(Some(assertion.span)),
+            Ast::Assertion(assertion) if assertion.kind != AssertionKind::EndText => {
+                first_anchor = first_anchor.or(Some(assertion.span))
+            }
             Ast::Group(group) => drop(unplaced.remove(&group.span.start.offset)),
             _ => {}
         });
@@ -233,9 +235,14 @@ fn visit(ast: &mut Ast, action: &mut impl FnMut(&mut Ast)) -> usize {
     depth.unwrap_or(0)
 }
 
-/// The offset and the name of each `(?&NAME)` that no backslash escapes.
+/// The offset and the name of each `(?&NAME)` that no backslash escapes, outside comments.
 fn references(pattern: &str) -> impl Iterator<Item = (usize, &str)> {
-    pattern.match_indices("(?&").filter_map(|(at, opener)| {
+    let comments = pattern_comments(pattern);
+    pattern.match_indices("(?&").filter_map(move |(at, opener)| {
+        let next_comment = comments.get(comments.partition_point(|comment| comment.end <= at));
+        if next_comment.is_some_and(|comment| comment.start < at) {
+            return None;
+        }
         let backslashes = at - pattern[..at].trim_end_matches('\\').len();
         let rest = &pattern[at + opener.len()..];
         let end = rest.find(['(', ')', '[', ']'])?;
@@ -259,6 +266,9 @@ fn parse_alone(masked: &str, pattern: &Text) -> Result<Ast, Box<Diagnostic>> {
             }
             ast::ErrorKind::UnsupportedBackreference => {
                 report.help(r#"a closer repeats its opener in `fenced(/r(#*)"/, '"$1')`"#)
+            }
+            ast::ErrorKind::ClassUnclosed if !pattern_comments(masked).is_empty() => {
+                report.help(r"under `(?x)`, `#` begins a comment also in a class: write `\#`")
             }
             ast::ErrorKind::RepetitionMissing | ast::ErrorKind::GroupUnclosed => {
                 report.help("to match this character itself, put a backslash before it")
@@ -286,7 +296,7 @@ fn invalid(cause: &impl std::fmt::Display, span: Span) -> Diagnostic {
 fn anchor(pattern: &Text, span: &ast::Span) -> Diagnostic {
     let help = match pattern.value.get(span.start.offset..span.end.offset) {
         Some(r"\<" | r"\>") => "`<` and `>` match themselves with no backslash",
-        Some("$") => r"remove it; a dollar sign is `\$`",
+        Some("$") => r"remove it; a dollar sign is `\$`, and the end of the input `\z`",
         Some("^") => r"remove it; a caret is `\^`",
         _ => "remove it",
     };

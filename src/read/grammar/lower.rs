@@ -253,6 +253,17 @@ impl<'a> Lowering<'a> {
                     ItemKind::Rule(self.expansions.rule_for(id, usage, environment, user))
                 }
                 None if name == END_NAME => ItemKind::Token(TokenId::END),
+                Some(Meaning::Skip) => {
+                    let error = Diagnostic::new(
+                        Code::Undefined,
+                        format!("`{name}` is skipped, so no rule can read it"),
+                    )
+                    .label(span, "")
+                    .label(self.names.definition(name).unwrap_or_default(), "declared here")
+                    .help("remove it from the rule, or declare it with `%token`");
+                    self.reports.push(error);
+                    ItemKind::Token(placeholder(self.grammar, name, span))
+                }
                 _ if arguments.is_empty() => ItemKind::Token(self.tokens.named(self.grammar, name, span)),
                 _ => ItemKind::Token(placeholder(self.grammar, name, span)),
             };

@@ -6,6 +6,7 @@
 mod blocks;
 #[cfg(feature = "cli")]
 pub mod bnf;
+mod declarations;
 mod ends;
 mod expansion;
 mod fragments;
@@ -33,6 +34,7 @@ mod value;
 
 pub use ends::End;
 pub use model::*;
+pub use pattern::matches_empty;
 pub use queries::LayoutRole;
 pub use quote::{quote_literal, quote_name, quote_output};
 pub use resolve::read;

@@ -10,6 +10,8 @@ use crate::base::id::{IdVec, ids};
 ids! {
     RuleId,
     TokenId,
+    /// A set of declarations that compete in the scanner.
+    ModeId,
     /// A label, or an item that a template or a value refers to by its name.
     BindingId,
     /// One piece of Rust code in a rule. Each expansion of a macro rule has its own.
@@ -23,12 +25,19 @@ impl TokenId {
     pub const END: TokenId = TokenId(0);
 }
 
+impl ModeId {
+    /// That of all that stands in no `%mode`. Scanning begins in it.
+    pub const DEFAULT: ModeId = ModeId(0);
+}
+
 #[derive(Clone, Debug)]
 pub struct Grammar {
     /// In file order; then the expansions of macro rules.
     pub rules: IdVec<RuleId, Rule>,
     /// [`TokenId::END`] first. Patterns and skips stand in the order of their declarations.
     pub tokens: IdVec<TokenId, Token>,
+    /// Their names, [`ModeId::DEFAULT`] first.
+    pub modes: IdVec<ModeId, String>,
     pub bindings: IdVec<BindingId, Binding>,
     pub code: IdVec<CodeId, RustCode>,
     pub levels: IdVec<Level, Associativity>,
@@ -51,8 +60,10 @@ pub struct Grammar {
     pub indentation: Option<Indentation>,
     /// Where `%tree` stands.
     pub tree: Option<Span>,
-    /// The insides of the `%rust` blocks.
+    /// The insides of the `%rust` blocks, after their inner attributes.
     pub rust_items: Vec<RustText>,
+    /// What stands between `#![` and `]` at the head of the `%rust` blocks. It holds for all the spec's Rust.
+    pub rust_attributes: Vec<RustText>,
     pub context: Option<RustText>,
     pub tests: Vec<Test>,
     pub allowed: Vec<Code>,
@@ -104,24 +115,46 @@ pub struct Indentation {
 
 #[derive(Clone, Debug)]
 pub struct Token {
-    /// As a grammar spells it: `'if'`, `NUM`, `#`. Skips are `skip`.
+    /// As a grammar spells it: `'if'`, `NUM`, `#`. A skip with no name is `skip`.
     pub name: String,
     /// As an error about the input spells it: `'if'`, `a number`, `end of input`.
     pub description: String,
     pub kind: TokenKind,
-    /// The declaration, or a literal's first use.
+    /// In the order of the text. A literal that no directive declares has one, at its first use.
+    pub declarations: Vec<Declaration>,
+    /// The first declaration, or a literal's first use.
     pub span: Span,
+}
+
+/// One way to scan a token.
+#[derive(Clone, Debug)]
+pub struct Declaration {
+    pub matcher: Matcher,
+    pub mode: ModeId,
+    pub changes: Vec<ModeChange>,
+    pub span: Span,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum ModeChange {
+    Push(ModeId),
+    /// Goes back to the mode of the last push, or with none to the default mode.
+    Pop,
+    Switch(ModeId),
 }
 
 #[derive(Clone, Debug)]
 pub enum TokenKind {
     End,
+    /// It always has this text. With `%token IF = 'if';` it has a name too.
     Literal {
         text: String,
         soft: Option<Span>,
     },
-    Pattern(Matcher),
-    Skip(Matcher),
+    Pattern,
+    Skip,
+    /// Skipped text that has leaves of its own in a tree.
+    NamedSkip,
     /// Space, tab, CR and LF where no token matches: the skip of a spec with no `%skip`.
     DefaultSkip,
     /// NEWLINE, INDENT or DEDENT. In a spec with errors, also what stands for a faulty name or pattern.
@@ -130,13 +163,22 @@ pub enum TokenKind {
 
 #[derive(Clone, Debug)]
 pub enum Matcher {
+    Literal(String),
+    /// That of [`TokenKind::DefaultSkip`].
+    Blanks,
     Regex(Regex),
-    Nested { open: String, close: String },
-    Fenced { opener: Regex, closer: Vec<CloserPart> },
+    Nested {
+        open: String,
+        close: String,
+    },
+    Fenced {
+        opener: Regex,
+        closer: Vec<CloserPart>,
+    },
     Extern(RustText),
 }
 
-/// A pattern with its fragments put in. It has no anchors and does not match the empty string.
+/// A pattern with its fragments put in. Its only anchor is `\z`, and it does not match the empty string.
 #[derive(Clone, Debug)]
 pub struct Regex {
     pub hir: regex_syntax::hir::Hir,
@@ -286,15 +328,35 @@ pub enum Expectation {
 }
 
 impl Token {
-    pub fn is_skip(&self) -> bool {
-        matches!(self.kind, TokenKind::Skip(_) | TokenKind::DefaultSkip)
+    pub fn new(name: &str, kind: TokenKind, span: Span) -> Self {
+        Token { name: name.to_owned(), description: name.to_owned(), kind, declarations: Vec::new(), span }
     }
 
+    pub fn is_skip(&self) -> bool {
+        matches!(self.kind, TokenKind::Skip | TokenKind::NamedSkip | TokenKind::DefaultSkip)
+    }
+
+    /// Whether it is a literal that goes by its text in quotes.
+    pub fn is_quoted(&self) -> bool {
+        matches!(&self.kind, TokenKind::Literal { .. }) && self.name.starts_with(['\'', '"'])
+    }
+
+    /// That of its first declaration. If one is `extern`, all are the same.
     pub fn matcher(&self) -> Option<&Matcher> {
-        match &self.kind {
-            TokenKind::Pattern(matcher) | TokenKind::Skip(matcher) => Some(matcher),
-            _ => None,
-        }
+        self.declarations.first().map(|declaration| &declaration.matcher)
+    }
+}
+
+impl Declaration {
+    /// In the default mode, which it leaves as it is.
+    pub fn plain(matcher: Matcher, span: Span) -> Self {
+        Declaration { matcher, mode: ModeId::DEFAULT, changes: Vec::new(), span }
+    }
+}
+
+impl Regex {
+    pub fn looks_for_end(&self) -> bool {
+        !self.hir.properties().look_set().is_empty()
     }
 }
 

@@ -5,19 +5,21 @@ use std::collections::{HashMap, HashSet};
 use super::{RuleId, Token, TokenKind};
 use crate::base::diagnostic::{Code, Diagnostic, Span};
 use crate::base::id::{IdVec, ids};
-use crate::read::spec::syntax::{self, DirectiveKind, Spec, Text};
+use crate::read::spec::syntax::{self, DirectiveKind, Matcher, Spec, Text};
 
 ids!(MacroId);
 
 pub const LAYOUT_NAMES: [&str; 3] = ["NEWLINE", "INDENT", "DEDENT"];
 /// The end of the input, in a spec that gives this name to nothing else.
 pub const END_NAME: &str = "EOF";
+pub const DEFAULT_MODE: &str = "default";
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Meaning {
     Rule(RuleId),
     Macro(MacroId),
     Token,
+    Skip,
 }
 
 #[derive(Default)]
@@ -28,50 +30,77 @@ pub struct Names<'a> {
     pub all: Vec<&'a str>,
     pub defined_twice: HashSet<&'a str>,
     first_definitions: HashMap<&'a str, (Meaning, Span)>,
+    /// The places of names that are reported as defined twice.
+    refused: HashSet<Span>,
+    /// The tokens that are declared with a literal, by its text in lower case.
+    by_text: HashMap<String, Vec<&'a str>>,
+}
+
+#[derive(Clone, Copy)]
+enum Definition<'a> {
+    Rule(&'a syntax::Rule),
+    /// A token or a skip outside `%mode`, where a name stands once.
+    Free(Meaning),
+    InMode(Meaning),
 }
 
 impl<'a> Names<'a> {
     /// Of two definitions of a name, the first counts.
     pub fn declare(spec: &'a Spec, reports: &mut Vec<Diagnostic>) -> Self {
+        let mut names = Names::default();
         let rules = spec.rules.iter();
         let mut definitions: Vec<_> =
-            rules.map(|rule| (rule.name.span, rule.name.value.as_str(), Some(rule))).collect();
+            rules.map(|rule| (rule.name.span, rule.name.value.as_str(), Definition::Rule(rule))).collect();
         let mut indent = None;
         for directive in &spec.directives {
+            let placed = if directive.mode.is_some() { Definition::InMode } else { Definition::Free };
             match &directive.kind {
-                DirectiveKind::Token { name, .. } => {
-                    definitions.push((name.span, &name.value, None));
+                DirectiveKind::Token { name, matcher, .. } => {
+                    definitions.push((name.span, &name.value, placed(Meaning::Token)));
+                    if let Matcher::Literal(text) = matcher {
+                        names.by_text.entry(text.value.to_lowercase()).or_default().push(&name.value);
+                    }
+                }
+                DirectiveKind::Skip { name: Some(name), .. } => {
+                    definitions.push((name.span, &name.value, placed(Meaning::Skip)));
                 }
                 DirectiveKind::Indent(_) => indent = indent.or(Some(directive.span)),
                 _ => {}
             }
         }
         if let Some(span) = indent {
-            definitions.extend(LAYOUT_NAMES.map(|name| (span, name, None)));
+            definitions.extend(LAYOUT_NAMES.map(|name| (span, name, Definition::Free(Meaning::Token))));
         }
         definitions.sort_by_key(|definition| definition.0);
 
-        let mut names = Names::default();
-        for (span, name, rule) in definitions {
+        let mut free = HashSet::new();
+        for (span, name, definition) in definitions {
+            let is_first_free = matches!(definition, Definition::Free(_)) && free.insert(name);
             if let Some(&(meaning, first)) = names.first_definitions.get(name) {
-                names.defined_twice.insert(name);
-                let help = match (meaning, rule) {
+                let help = match (meaning, definition) {
                     _ if indent == Some(span) || indent == Some(first) => {
                         "`%indent` supplies NEWLINE, INDENT and DEDENT"
                     }
-                    (Meaning::Rule(_), Some(_)) => "join the alternatives in one rule with `|`",
+                    (_, Definition::InMode(again)) if again == meaning => continue,
+                    (_, Definition::Free(again)) if again == meaning && is_first_free => continue,
+                    (_, Definition::Free(again)) if again == meaning => {
+                        "rename one of the two, or join their patterns with `|`; only a `%mode` may declare a name again"
+                    }
+                    (Meaning::Rule(_), Definition::Rule(_)) => "join the alternatives in one rule with `|`",
                     _ => "rename one of the two",
                 };
+                names.defined_twice.insert(name);
+                names.refused.insert(span);
                 reports.push(defined_twice(&format!("`{name}`"), first, span).help(help));
                 continue;
             }
-            let meaning = match rule {
-                Some(rule) if rule.is_macro() => Meaning::Macro(names.macros.push(rule)),
-                Some(rule) => Meaning::Rule(names.rules.push(rule)),
-                None => Meaning::Token,
+            let meaning = match definition {
+                Definition::Rule(rule) if rule.is_macro() => Meaning::Macro(names.macros.push(rule)),
+                Definition::Rule(rule) => Meaning::Rule(names.rules.push(rule)),
+                Definition::Free(meaning) | Definition::InMode(meaning) => meaning,
             };
             names.first_definitions.insert(name, (meaning, span));
-            names.all.push(name);
+            names.all.extend((meaning != Meaning::Skip).then_some(name));
         }
         for rule in &spec.rules {
             report_repeats("the parameter", &rule.parameters, reports);
@@ -81,6 +110,17 @@ impl<'a> Names<'a> {
 
     pub fn meaning(&self, name: &str) -> Option<Meaning> {
         self.first_definitions.get(name).map(|found| found.0)
+    }
+
+    /// Whether this definition gives its name this meaning.
+    pub fn counts(&self, name: &Text, meaning: Meaning) -> bool {
+        self.meaning(&name.value) == Some(meaning) && !self.refused.contains(&name.span)
+    }
+
+    /// The tokens that a literal in a rule may stand for.
+    #[allow(dead_code)]
+    pub fn declared_with(&self, text: &str) -> &[&'a str] {
+        self.by_text.get(&text.to_lowercase()).map_or(&[], Vec::as_slice)
     }
 
     /// Whether it is the placeholder for a name that is no token's.

@@ -1,9 +1,11 @@
-//! Checks what a token or a skip matches: a pattern, `nested`, `fenced` or `extern`.
+//! Checks what a token or a skip matches: a literal, a pattern, `nested`, `fenced` or `extern`.
 
-use regex_syntax::hir::{Hir, HirKind};
+use regex_syntax::hir::{Capture, Hir, HirKind};
 
 use super::fragments::Fragments;
-use super::{CloserPart, Matcher, Regex, rust};
+use super::model::{CloserPart, Matcher, Regex};
+use super::rust;
+use super::tokens::empty_literal;
 use crate::base::diagnostic::{Code, Diagnostic};
 use crate::read::spec::syntax::{self, Spec, Text};
 
@@ -25,6 +27,8 @@ impl<'a> Patterns<'a> {
         reports: &mut Vec<Diagnostic>,
     ) -> Option<Matcher> {
         let checked = match matcher {
+            syntax::Matcher::Literal(text) if text.value.is_empty() => Err(empty_literal(text.span).into()),
+            syntax::Matcher::Literal(text) => Ok(Matcher::Literal(text.value.clone())),
             syntax::Matcher::Regex(pattern) => Ok(Matcher::Regex(self.regex(subject, pattern, reports)?)),
             syntax::Matcher::Nested { open, close } => nested(open, close),
             syntax::Matcher::Fenced { opener, closer } => {
@@ -55,7 +59,7 @@ impl<'a> Patterns<'a> {
 }
 
 /// `minimum_len` will not do: one branch that matches nothing leaves it unknown for all.
-fn matches_empty(hir: &Hir) -> bool {
+pub fn matches_empty(hir: &Hir) -> bool {
     match hir.kind() {
         HirKind::Empty | HirKind::Look(_) => true,
         HirKind::Literal(_) | HirKind::Class(_) => false,
@@ -88,57 +92,60 @@ fn refuse_empty(delimiter: &Text) -> Result<(), Box<Diagnostic>> {
 
 fn fenced(opener: Regex, written: &Text) -> Result<Matcher, Box<Diagnostic>> {
     refuse_empty(written)?;
-    let closer = closer_parts(&written.value);
+    if opener.looks_for_end() {
+        let error = Diagnostic::new(Code::Pattern, r"an opener cannot use `\z`");
+        return Err(error.label(opener.span, "nothing is left for the closer there").into());
+    }
     let mut groups = Vec::new();
     collect_groups(&opener.hir, &mut groups);
-    for part in &closer {
-        if let CloserPart::Group(group) = part
-            && groups.binary_search(group).is_err()
-        {
-            let error = Diagnostic::new(Code::Pattern, format!("the opener has no group {group}"))
-                .label(written.span, "")
-                .label(opener.span, format!("groups here: {}", groups.len()))
-                .help("groups count from 1; a digit after one is `${1}0`, and a dollar sign `$$`");
-            return Err(error.into());
+    let (mut closer, mut rest) = (Vec::new(), written.value.as_str());
+    while let Some(character) = rest.chars().next() {
+        if let Some((name, after)) = group_reference(rest, &groups) {
+            let group = groups.iter().find(|group| is_called(group, name)).ok_or_else(|| {
+                Diagnostic::new(Code::Pattern, format!("the opener has no group {name}"))
+                    .label(written.span, "")
+                    .label(opener.span, format!("groups here: {}", groups.len()))
+                    .help("groups count from 1; a digit after one is `${1}0`, and a dollar sign `$$`")
+            })?;
+            closer.push(CloserPart::Group(group.index));
+            rest = after;
+            continue;
+        }
+        rest = rest.strip_prefix("$$").unwrap_or(&rest[character.len_utf8()..]);
+        match closer.last_mut() {
+            Some(CloserPart::Text(text)) => text.push(character),
+            _ => closer.push(CloserPart::Text(character.into())),
         }
     }
     Ok(Matcher::Fenced { opener, closer })
 }
 
-/// In rising order.
-fn collect_groups(hir: &Hir, groups: &mut Vec<u32>) {
+fn collect_groups<'a>(hir: &'a Hir, groups: &mut Vec<&'a Capture>) {
     if let HirKind::Capture(capture) = hir.kind() {
-        groups.push(capture.index);
+        groups.push(capture);
     }
     for part in hir.kind().subs() {
         collect_groups(part, groups);
     }
 }
 
-fn closer_parts(mut rest: &str) -> Vec<CloserPart> {
-    let mut parts = Vec::new();
-    while let Some(character) = rest.chars().next() {
-        if let Some((group, after)) = group_reference(rest) {
-            parts.push(CloserPart::Group(group));
-            rest = after;
-            continue;
-        }
-        rest = rest.strip_prefix("$$").unwrap_or(&rest[character.len_utf8()..]);
-        match parts.last_mut() {
-            Some(CloserPart::Text(text)) => text.push(character),
-            _ => parts.push(CloserPart::Text(character.into())),
-        }
-    }
-    parts
+fn is_called(group: &Capture, name: &str) -> bool {
+    name.parse() == Ok(group.index) || group.name.as_deref() == Some(name)
 }
 
-/// `$1` or `${1}`, and the text after it.
-fn group_reference(text: &str) -> Option<(u32, &str)> {
-    let (number, closer) = match text.strip_prefix("${") {
-        Some(number) => (number, "}"),
-        None => (text.strip_prefix('$')?, ""),
+/// The number or name in `$1`, `${1}`, `${name}` or `$name`, and the text after it.
+/// `$word` is plain text unless a group has that name.
+fn group_reference<'a>(text: &'a str, groups: &[&Capture]) -> Option<(&'a str, &'a str)> {
+    let is_in_name = |c: char| c.is_alphanumeric() || c == '_';
+    let split = |text: &'a str, belongs: &dyn Fn(char) -> bool| {
+        Some(text.split_at(text.find(|c| !belongs(c)).unwrap_or(text.len())))
+            .filter(|(name, _)| !name.is_empty())
     };
-    let after = number.trim_start_matches(|c: char| c.is_ascii_digit());
-    let group = number[..number.len() - after.len()].parse().ok()?;
-    Some((group, after.strip_prefix(closer)?))
+    if let Some(braced) = text.strip_prefix("${") {
+        let (name, after) = split(braced, &|c| is_in_name(c) || matches!(c, '.' | '[' | ']'))?;
+        return Some((name, after.strip_prefix('}')?));
+    }
+    let bare = text.strip_prefix('$')?;
+    let is_known = |(name, _): &(&str, &str)| groups.iter().any(|group| is_called(group, name));
+    split(bare, &|c| c.is_ascii_digit()).or_else(|| split(bare, &is_in_name).filter(is_known))
 }

@@ -1,6 +1,8 @@
 //! Questions about a grammar that several stages ask.
 
-use super::{Alternative, CodeId, Grammar, Item, ItemKind, Rule, RuleId, Times, TokenId, Value};
+use super::{
+    Alternative, CodeId, Declaration, Grammar, Item, ItemKind, ModeId, Rule, RuleId, Times, TokenId, Value,
+};
 use crate::base::id::IdVec;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -55,6 +57,17 @@ impl Grammar {
             .iter()
             .flat_map(|&(open, close)| [(open, LayoutRole::Opens), (close, LayoutRole::Closes)]);
         supplied.into_iter().chain(brackets).find(|(known, _)| *known == token).map(|(_, role)| role)
+    }
+
+    pub fn has_modes(&self) -> bool {
+        self.first_modal_declaration().is_some()
+    }
+
+    /// The first that stands in another mode than the default, or changes the mode.
+    pub fn first_modal_declaration(&self) -> Option<&Declaration> {
+        let declarations = self.tokens.iter().flat_map(|token| &token.declarations);
+        let modal = declarations.filter(|each| each.mode != ModeId::DEFAULT || !each.changes.is_empty());
+        modal.min_by_key(|each| each.span)
     }
 
     pub fn has_rust(&self) -> bool {

@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use super::names::Names;
-use super::{Grammar, habits, inline, lower, precedence, productive, settings, tokens, uses};
+use super::{Grammar, declarations, habits, inline, lower, precedence, productive, settings, tokens, uses};
 use crate::base::diagnostic::{Code, Diagnostic, Source};
 use crate::read::spec::{self, syntax::Spec};
 
@@ -29,7 +29,8 @@ pub fn read(source: &Source) -> (Option<Grammar>, Vec<Diagnostic>) {
 fn resolve(source: &Source, spec: &Spec, reports: &mut Vec<Diagnostic>) -> Option<Grammar> {
     let names = Names::declare(spec, reports);
     let mut grammar = settings::read(spec, &names, reports);
-    let mut tokens = tokens::declare(spec, &names, &mut grammar, reports);
+    let mut tokens = declarations::declare(spec, &names, &mut grammar, reports);
+    tokens::declare_layout(spec, &names, &mut tokens, &mut grammar, reports);
     if names.rules.is_empty() {
         reports.extend(names.defined_twice.is_empty().then(|| no_rules(spec)));
         return None;
@@ -37,6 +38,7 @@ fn resolve(source: &Source, spec: &Spec, reports: &mut Vec<Diagnostic>) -> Optio
     let habits = habits::check(source, spec, &names, reports);
     uses::check(spec, &names, &grammar.starts, &habits.names_meant, reports);
     lower::rules(source, &names, &mut tokens, &mut grammar, reports)?;
+    tokens.report_unclear_literals(&grammar, reports);
     tokens::mark_soft(spec, &tokens, &mut grammar, reports);
     inline::mark(spec, &names, &mut grammar, reports);
     precedence::assign(spec, &names, &tokens, &mut grammar, reports);
@@ -61,6 +63,18 @@ fn not_supported_yet(spec: &Spec, grammar: &Grammar) -> Vec<Diagnostic> {
                 found.push(("EOF", item.span));
             }
         });
+    }
+    found.extend(grammar.first_modal_declaration().map(|first| ("%mode", first.span)));
+    found.extend(grammar.rust_attributes.iter().map(|attribute| ("#![…]", attribute.span)));
+    for token in grammar.tokens.iter() {
+        if matches!(token.kind, super::TokenKind::NamedSkip) && grammar.tree.is_some() {
+            found.push(("%skip NAME", token.span));
+        }
+        for declaration in &token.declarations {
+            if matches!(&declaration.matcher, super::Matcher::Regex(regex) if regex.looks_for_end()) {
+                found.push((r"\z", declaration.span));
+            }
+        }
     }
     let refusal = |(form, span)| {
         Diagnostic::new(Code::Unsupported, format!("`{form}` is not supported yet")).label(span, "")

@@ -37,17 +37,30 @@ pub fn path(text: &Text, reports: &mut Vec<Diagnostic>) -> RustText {
     checked::<syn::ExprPath>(kept(text), reports)
 }
 
-/// The inside of a `%rust` block.
-pub fn items(block: &Text, reports: &mut Vec<Diagnostic>) -> RustText {
-    let inside = RustText {
-        text: block.value[1..block.value.len() - 1].to_owned(),
-        span: Span::new(block.span.start + 1, block.span.end - 1),
+/// The inside of a `%rust` block: what its inner attributes hold, and the items after them.
+pub fn items(block: &Text, reports: &mut Vec<Diagnostic>) -> (Vec<RustText>, RustText) {
+    let part = |span: Span| {
+        let text = &block.value[span.start - block.span.start..span.end - block.span.start];
+        RustText { text: text.to_owned(), span }
     };
-    checked::<Items>(inside, reports)
+    let inside = Span::new(block.span.start + 1, block.span.end - 1);
+    let parsed = parse::<Items>(&part(inside)).map_err(|error| reports.push(*error));
+    let (mut attributes, mut rest) = (Vec::new(), inside);
+    for attribute in parsed.map_or_else(|()| Vec::new(), |(items, _)| items.attributes) {
+        let brackets = located(attribute.bracket_token.span.join(), inside);
+        let written = part(brackets);
+        // A `//!` comment counts as an attribute, and would document a module that the user does not see.
+        if written.text.starts_with('[') {
+            attributes.push(part(Span::new(brackets.start + 1, brackets.end - 1)));
+        }
+        rest.start = brackets.end;
+    }
+    (attributes, part(rest))
 }
 
 pub fn block(text: &Text) -> Checked<Mentions> {
-    let (block, tokens) = parse::<syn::Block>(&kept(text))?;
+    // Unlike `syn::Block`, it takes inner attributes.
+    let (syn::ExprBlock { block, .. }, tokens) = parse(&kept(text))?;
     let mut variables = Variables::default();
     variables.visit_block(&block);
     let free = variables.used.into_iter().filter(|(name, _)| !variables.declared.contains(name));
@@ -63,15 +76,17 @@ pub fn kept(text: &Text) -> RustText {
     RustText { text: text.value.clone(), span: text.span }
 }
 
-/// Unlike `syn::File`, it takes no `#![…]`, which could not stand in the generated file.
-struct Items;
+struct Items {
+    attributes: Vec<syn::Attribute>,
+}
 
 impl Parse for Items {
     fn parse(input: syn::parse::ParseStream) -> syn::Result<Self> {
+        let attributes = input.call(syn::Attribute::parse_inner)?;
         while !input.is_empty() {
             input.parse::<syn::Item>()?;
         }
-        Ok(Items)
+        Ok(Items { attributes })
     }
 }
 

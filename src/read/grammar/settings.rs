@@ -23,6 +23,7 @@ pub fn read(spec: &Spec, names: &Names, reports: &mut Vec<Diagnostic>) -> Gramma
     let mut grammar = Grammar {
         rules: IdVec::default(),
         tokens: IdVec::default(),
+        modes: IdVec::default(),
         bindings: IdVec::default(),
         code: IdVec::default(),
         levels: IdVec::default(),
@@ -39,6 +40,7 @@ pub fn read(spec: &Spec, names: &Names, reports: &mut Vec<Diagnostic>) -> Gramma
         indentation: None,
         tree: None,
         rust_items: Vec::new(),
+        rust_attributes: Vec::new(),
         context: None,
         tests: Vec::new(),
         allowed: Vec::new(),
@@ -76,7 +78,11 @@ pub fn read(spec: &Spec, names: &Names, reports: &mut Vec<Diagnostic>) -> Gramma
             DirectiveKind::Stack(number) => {
                 grammar.stack = Some(within("%stack", *number, STACKS, reports));
             }
-            DirectiveKind::Rust(block) => grammar.rust_items.push(rust::items(block, reports)),
+            DirectiveKind::Rust(block) => {
+                let (attributes, items) = rust::items(block, reports);
+                grammar.rust_attributes.extend(attributes);
+                grammar.rust_items.push(items);
+            }
             DirectiveKind::Context(text) => grammar.context = Some(rust::type_of(text, reports)),
             DirectiveKind::Allow(codes) => {
                 let known = |code| or_report(warning_code(code), reports);

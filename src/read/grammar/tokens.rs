@@ -1,21 +1,72 @@
-//! The tokens of a grammar: those that directives declare, and literals as they are met.
+//! Finds the tokens of a grammar by what a spec calls them, and adds literals as they are met.
 
 use std::collections::HashMap;
 
+use super::model::{Declaration, Grammar, Indentation, LetterCase, Matcher, Token, TokenId, TokenKind};
 use super::names::{LAYOUT_NAMES, Meaning, Names, suggesting};
-use super::pattern::Patterns;
-use super::{Grammar, Indentation, LetterCase, Token, TokenId, TokenKind, quote_literal};
+use super::quote::quote_literal;
 use crate::base::diagnostic::{Code, Diagnostic, Span, Suggester};
 use crate::read::spec::syntax::{DirectiveKind, Spec, Symbol, Text};
 
-/// Finds the tokens of a grammar by what a spec calls them.
 pub struct TokenIndex {
     letter_case: LetterCase,
     literals: HashMap<String, TokenId>,
     named: HashMap<String, TokenId>,
+    /// Texts that are declared for several tokens, or for one that has other texts too.
+    unclear: HashMap<String, Vec<TokenId>>,
+    unclear_uses: Vec<(String, Span)>,
 }
 
 impl TokenIndex {
+    pub fn new(letter_case: LetterCase) -> Self {
+        let (literals, named, unclear) = Default::default();
+        TokenIndex { letter_case, literals, named, unclear, unclear_uses: Vec::new() }
+    }
+
+    /// Makes a literal of each token that is declared with one text alone.
+    pub fn adopt_named_literals(&mut self, grammar: &mut Grammar) {
+        for id in grammar.tokens.ids() {
+            let token = &mut grammar.tokens[id];
+            let texts = token.declarations.iter().filter_map(|declaration| match &declaration.matcher {
+                Matcher::Literal(text) => Some(text.clone()),
+                _ => None,
+            });
+            let texts: Vec<String> = texts.collect();
+            let mut keys: Vec<String> = texts.iter().map(|text| self.key(text)).collect();
+            keys.dedup();
+            if keys.len() == 1 && texts.len() == token.declarations.len() {
+                if token.description == token.name {
+                    token.description = quote_literal(&texts[0]);
+                }
+                token.kind = TokenKind::Literal { text: texts[0].clone(), soft: None };
+            }
+            for key in keys {
+                self.literals.entry(key.clone()).or_insert(id);
+                self.unclear.entry(key).or_default().push(id);
+            }
+        }
+        let is_literal = |token: TokenId| matches!(grammar.tokens[token].kind, TokenKind::Literal { .. });
+        self.unclear.retain(|_, tokens| !matches!(tokens[..], [only] if is_literal(only)));
+    }
+
+    pub fn report_unclear_literals(&self, grammar: &Grammar, reports: &mut Vec<Diagnostic>) {
+        for (text, span) in &self.unclear_uses {
+            let tokens = self.unclear[&self.key(text)].iter().map(|&token| &grammar.tokens[token]);
+            let message = format!("{} does not stand for one token", quote_literal(text));
+            let error =
+                Diagnostic::new(Code::Duplicate, message).label(*span, "").help("write the token's name");
+            let place = if tokens.len() == 1 {
+                "is declared with this text, and with others"
+            } else {
+                "is declared with this text"
+            };
+            reports
+                .push(tokens.fold(error, |error, token| {
+                    error.label(token.span, format!("`{}` {place}", token.name))
+                }));
+        }
+    }
+
     pub fn find_literal(&self, text: &str) -> Option<TokenId> {
         self.literals.get(&self.key(text)).copied()
     }
@@ -29,9 +80,25 @@ impl TokenIndex {
         if text.is_empty() {
             return placeholder(grammar, "''", span);
         }
-        *self.literals.entry(self.key(text)).or_insert_with(|| {
+        let known = grammar.tokens.len();
+        let token = self.undeclared_literal(grammar, text, span);
+        if grammar.tokens.len() > known {
+            grammar.tokens[token]
+                .declarations
+                .push(Declaration::plain(Matcher::Literal(text.to_owned()), span));
+        }
+        token
+    }
+
+    /// If it is new, the caller must declare it.
+    pub fn undeclared_literal(&mut self, grammar: &mut Grammar, text: &str, span: Span) -> TokenId {
+        let key = self.key(text);
+        if self.unclear.contains_key(&key) {
+            self.unclear_uses.push((text.to_owned(), span));
+        }
+        *self.literals.entry(key).or_insert_with(|| {
             let kind = TokenKind::Literal { text: text.to_owned(), soft: None };
-            grammar.tokens.push(token(&quote_literal(text), kind, span))
+            grammar.tokens.push(Token::new(&quote_literal(text), kind, span))
         })
     }
 
@@ -54,73 +121,25 @@ const PLACEHOLDER: TokenKind = TokenKind::Layout;
 
 /// A new token that stands for something faulty.
 pub fn placeholder(grammar: &mut Grammar, name: &str, span: Span) -> TokenId {
-    grammar.tokens.push(token(name, PLACEHOLDER, span))
+    grammar.tokens.push(Token::new(name, PLACEHOLDER, span))
 }
 
-fn token(name: &str, kind: TokenKind, span: Span) -> Token {
-    Token { name: name.to_owned(), description: name.to_owned(), kind, span }
-}
-
-pub fn declare(
+pub fn declare_layout(
     spec: &Spec,
     names: &Names,
+    index: &mut TokenIndex,
     grammar: &mut Grammar,
     reports: &mut Vec<Diagnostic>,
-) -> TokenIndex {
-    let mut index =
-        TokenIndex { letter_case: grammar.letter_case, literals: HashMap::new(), named: HashMap::new() };
-    grammar.tokens.push(Token {
-        description: "end of input".to_owned(),
-        ..token("#", TokenKind::End, Span::default())
+) {
+    let indent = spec.directives.iter().find_map(|each| match &each.kind {
+        DirectiveKind::Indent(brackets) => Some((brackets, each.span)),
+        _ => None,
     });
-    let mut patterns = Patterns::new(spec, reports);
-    let (mut skip, mut skip_none, mut indent) = (None, None, None);
-    for directive in &spec.directives {
-        let span = directive.span;
-        match &directive.kind {
-            DirectiveKind::Token { name, description, matcher } => {
-                let matcher = patterns.matcher(&format!("`{}`", name.value), matcher, reports);
-                if names.definition(&name.value) == Some(name.span) {
-                    let id = index.named(grammar, &name.value, span);
-                    let token = &mut grammar.tokens[id];
-                    token.kind = matcher.map_or(PLACEHOLDER, TokenKind::Pattern);
-                    token.description = description.as_ref().unwrap_or(name).value.clone();
-                }
-            }
-            DirectiveKind::Skip(matcher) => {
-                skip = skip.or(Some(span));
-                if let Some(matcher) = patterns.matcher("this skip", matcher, reports) {
-                    grammar.tokens.push(token("skip", TokenKind::Skip(matcher), span));
-                }
-            }
-            DirectiveKind::SkipNone => skip_none = Some(span),
-            DirectiveKind::Indent(brackets) => indent = indent.or(Some((brackets, span))),
-            _ => {}
-        }
-    }
-    patterns.report_unused(reports);
-    match (skip, skip_none) {
-        (None, None) => {
-            grammar.tokens.push(token("skip", TokenKind::DefaultSkip, Span::default()));
-        }
-        (Some(skip), Some(none)) => reports.push(
-            Diagnostic::new(Code::Duplicate, "`%skip none` contradicts another `%skip`")
-                .label(none, "this skips nothing")
-                .label(skip, "this skips something")
-                .help("remove `%skip none;`: any `%skip` turns the default off"),
-        ),
-        _ => {}
-    }
     if let Some((brackets, span)) = indent {
         let [newline, indent, dedent] = LAYOUT_NAMES.map(|name| index.named(grammar, name, span));
-        grammar.indentation = Some(Indentation {
-            newline,
-            indent,
-            dedent,
-            brackets: bracket_pairs(brackets, names, &mut index, grammar, reports),
-        });
+        let brackets = bracket_pairs(brackets, names, index, grammar, reports);
+        grammar.indentation = Some(Indentation { newline, indent, dedent, brackets });
     }
-    index
 }
 
 fn bracket_pairs(

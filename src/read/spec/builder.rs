@@ -5,12 +5,12 @@ use std::ops::Range;
 
 use super::delimited::keyword_length;
 use super::escape::unescape;
+use super::lexemes::{bare_name, swallows_a_rule};
+use super::limits::NESTING_LIMIT;
 use super::syntax::{
     Alternative, Directive, DirectiveKind, Ending, FilterArgument, Item, ItemKind, Number, Part, Rule, Spec,
     Symbol, Text, Times,
 };
-use super::tokens::{bare_name, swallows_a_rule};
-use super::{NESTING_LIMIT, generated};
 use crate::base::diagnostic::{Code, Diagnostic, Span, abridged};
 
 /// A rule's parameters, type and alternatives.
@@ -24,14 +24,6 @@ pub enum Notation {
     Plain,
     /// In a rule whose head is in angle brackets.
     Paper,
-}
-
-/// Where the parser stopped, and why.
-pub struct Failure {
-    /// The end of the last sound rule or directive.
-    pub definition: usize,
-    pub at: usize,
-    pub cause: Cause,
 }
 
 pub enum Cause {
@@ -59,35 +51,19 @@ impl From<Range<usize>> for Span {
 
 pub struct Builder<'input> {
     text: &'input str,
-    spec: Spec,
-    definition: usize,
+    pub spec: Spec,
+    /// The end of the last sound rule or directive.
+    pub definition: usize,
     notation: Notation,
     /// The start and the levels of each nested part that no other holds as yet, in order.
     heights: Vec<(usize, usize)>,
-    refusal: Option<Cause>,
+    pub refusal: Option<Cause>,
 }
 
 impl<'input> Builder<'input> {
     pub fn new(text: &'input str) -> Self {
         let (spec, notation) = (Spec::default(), Notation::Plain);
         Self { text, spec, definition: 0, notation, heights: Vec::new(), refusal: None }
-    }
-
-    /// Reads from `start` to the end. The tree's places count from `start`, and a failure's from 0.
-    pub fn read(text: &'input str, start: usize) -> Result<Spec, Failure> {
-        let mut builder = Builder::new(&text[start..]);
-        let Err(error) = generated::parse(builder.text, &mut builder) else { return Ok(builder.spec) };
-        let at = error.span().start;
-        let mut cause = builder.refusal.unwrap_or_else(|| match error.expected() {
-            [] => Cause::Explained(too_deep(Span::new(at, at)).into()),
-            expected => Cause::Expected(expected.to_vec()),
-        });
-        if let Cause::Explained(report) = &mut cause {
-            for label in &mut report.labels {
-                label.span = Span::new(start + label.span.start, start + label.span.end);
-            }
-        }
-        Err(Failure { definition: start + builder.definition, at: start + at, cause })
     }
 
     pub fn unexpected<T>(&mut self) -> Built<T> {
@@ -113,7 +89,13 @@ impl<'input> Builder<'input> {
 
     pub fn add_directive(&mut self, kind: DirectiveKind, span: Range<usize>) {
         self.definition = span.end;
-        self.spec.directives.push(Directive { kind, span: span.into() });
+        self.spec.directives.push(Directive { kind, mode: None, span: span.into() });
+    }
+
+    pub fn add_mode(&mut self, name: Text, members: Vec<(DirectiveKind, Span)>, span: Range<usize>) {
+        self.add_directive(DirectiveKind::Mode(name.clone()), span);
+        let member = |(kind, span)| Directive { kind, mode: Some(name.clone()), span };
+        self.spec.directives.extend(members.into_iter().map(member));
     }
 
     pub fn ends_rule(&self, token: &str) -> bool {
@@ -310,7 +292,7 @@ fn argument(mut alternatives: Vec<Alternative>) -> Item {
     Item { kind: ItemKind::Group(alternatives), span }
 }
 
-fn too_deep(span: Span) -> Diagnostic {
+pub fn too_deep(span: Span) -> Diagnostic {
     let message = format!("this rule nests deeper than the limit of {NESTING_LIMIT} levels");
     Diagnostic::new(Code::Limit, message).label(span, "").help("move an inner part into a rule of its own")
 }

@@ -1,6 +1,6 @@
 //! From bytes to text. However a spec was saved, it gives the same text or a message that says why not.
 
-use super::SIZE_LIMIT;
+use super::limits::SIZE_LIMIT;
 use crate::base::diagnostic::{Code, Diagnostic, Source, Span};
 
 const SAVE_AS_UTF8: &str = "save the file as plain text in UTF-8";

@@ -1,6 +1,7 @@
 //! Knows the notations of yacc, ANTLR, pest, LALRPOP and ISO EBNF, and says what to write in their place.
 
-use super::tokens::{Token, TokenKind, Tokens};
+use super::lexemes::TokenKind;
+use super::tokens::{Token, Tokens};
 
 const RUST_ITEMS: &str = "Rust items stand in `%rust { … }`";
 const NO_PREDICATES: &str = "there are no predicates: tokens are found by longest match, \
@@ -28,6 +29,7 @@ pub fn directive(keyword: &str) -> Option<&'static str> {
         "%empty" => "an empty alternative needs no mark, or is written `ε`",
         "%expect" => "no conflict is settled in silence: write `%prefer` on the alternative that is to win",
         "%precedence" => "a level is declared with `%left`, `%right` or `%nonassoc`",
+        "%x" | "%s" => "a start condition is a mode, as in `%mode string { %token … ; }`",
         "%code" => RUST_ITEMS,
         _ => return None,
     })
@@ -35,8 +37,21 @@ pub fn directive(keyword: &str) -> Option<&'static str> {
 
 fn in_directive(tokens: &Tokens, head: Token, at: usize) -> Option<&'static str> {
     let (before, found) = (tokens.get(at - 1), tokens.get(at));
-    let takes_pattern =
-        matches!((head.written, before.written), ("%skip", "%skip") | ("%token" | "%fragment", "=" | "::="));
+    // A name after `%skip` is at fault only when no `=` follows it.
+    let is_after_skip_name =
+        tokens.get(at.saturating_sub(2)).written == "%skip" && before.kind == TokenKind::Name;
+    if is_after_skip_name && !matches!(before.written, "none" | "nested" | "fenced" | "extern") {
+        return Some(r"a skip is declared as in `%skip /\s+/;`, or with a name: `%skip SPACE = /\s+/;`");
+    }
+    if before.written == "->" && found.kind == TokenKind::Name {
+        return Some(
+            "a token changes the mode with `-> push(name)`, `-> pop` or `-> switch(name)`; skipped text is declared with `%skip`",
+        );
+    }
+    let takes_pattern = matches!(
+        (head.written, before.written),
+        ("%skip", "%skip") | ("%token" | "%skip" | "%fragment", "=" | "::=")
+    );
     if !takes_pattern {
         return None;
     }
@@ -44,9 +59,6 @@ fn in_directive(tokens: &Tokens, head: Token, at: usize) -> Option<&'static str>
         return Some(r"`//` begins a comment: in a pattern a slash is `\/`, as in `/\/\/.*/`");
     }
     match found.kind {
-        TokenKind::Name if tokens.get(at + 1).written == "=" && head.written == "%skip" => {
-            Some(r"a skip has no name, as in `%skip /\s+/;`")
-        }
         TokenKind::Name | TokenKind::Output => Some("a pattern stands between slashes, as in `/[a-z]+/`"),
         _ => None,
     }

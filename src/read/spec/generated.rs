@@ -69,7 +69,7 @@ macro_rules! entry_point {
 #[rustfmt::skip]
 #[allow(non_snake_case, clippy::module_inception)]
 pub mod first_token {
-    entry_point!(whole_first_token, only_check_first_token, 109, 234);
+    entry_point!(whole_first_token, only_check_first_token, 122, 263);
 
     /// Gives the value of the whole input.
     #[rustfmt::skip]
@@ -85,15 +85,15 @@ use super::builder::{Body, Builder, Notation, Repetition};
 
 // rtf.rtf:14
 #[rustfmt::skip]
-use super::syntax::*;
+use super::lexemes::TokenKind;
 
 // rtf.rtf:15
 #[rustfmt::skip]
-use super::tokens::TokenKind;
+use super::syntax::*;
 
 // rtf.rtf:16
 #[rustfmt::skip]
-use super::{delimited, rust_code};
+use super::{delimited, pattern_text, rust_code};
 
 // rtf.rtf:17
 #[rustfmt::skip]
@@ -1891,8 +1891,9 @@ impl<'input, M_: support::Mode> support::Parser<&'input str, M_> {
 
     /// ```text
     /// directive -> ()
-    ///     = kind:setting ';'                                   => { ctx.add_directive(kind, span) }
+    ///     = kind:(setting | declaration) ';'                   => { ctx.add_directive(kind, span) }
     ///     | '%rust' items:block ';'?                           => { ctx.add_directive(DirectiveKind::Rust(items), span) }
+    ///     | '%mode' name:name '{' all:mode_member* '}' ';'?    => { ctx.add_mode(name, all, span) }
     ///     | KEYWORD                                            => { ctx.unexpected()? } ;
     /// ```
     fn parse_directive(
@@ -1900,60 +1901,325 @@ impl<'input, M_: support::Mode> support::Parser<&'input str, M_> {
         mut pos: usize,
         ctx: &mut Builder<'input>,
     ) -> support::Step<(usize, ())> {
-        let mut value: ();
-        if let support::Ok(next) = self.peek_keyword_or_percent_rust(&mut pos) {
+        let mut kind_value;
+        let next = self.peek_keyword_percent_rust_etc(&mut pos)?;
+        let mut span_2 = support::Span::at(pos);
+        match next.token {
+            support::Token::KEYWORD => {
+                pos = self.take(next);
+                span_2.reach(self.end);
+                let value: () = {
+                    let outcome_ = support::attempt::<()>(|| support::Ok(/* rtf.rtf:117 */ { ctx.unexpected()? }));
+                    self.checked(span_2, outcome_)?
+                };
+                return support::Ok((pos, value));
+            }
+            support::Token::PERCENT_RUST => {
+                pos = self.take(next);
+                let items_value: Text;
+                (pos, items_value) = self.parse_block(pos, ctx)?;
+                if let support::Ok(next) = self.peek_semi_2(&mut pos) {
+                    pos = self.take(next);
+                    span_2.reach(self.end);
+                } else {
+                    span_2.reach(self.end);
+                }
+                let value: () = {
+                    let items = items_value;
+                    let span = span_2.range();
+                    /* rtf.rtf:115 */ { ctx.add_directive(DirectiveKind::Rust(items), span) }
+                };
+                return support::Ok((pos, value));
+            }
+            support::Token::PERCENT_MODE => {
+                pos = self.take(next);
+                let name_value: Text;
+                (pos, name_value) = self.parse_name(pos, ctx)?;
+                let next = self.peek_lbrace(&mut pos)?;
+                pos = self.take(next);
+                let mut all_value: support::Vec<(DirectiveKind, Span)> = support::Vec::new();
+                loop {
+                    if let support::Ok(next) = self.peek_rbrace(&mut pos) {
+                        pos = self.take(next);
+                        break;
+                    } else {
+                        let item_value: (DirectiveKind, Span);
+                        (pos, item_value) = self.parse_mode_member(pos, ctx)?;
+                        all_value.push(item_value);
+                    }
+                }
+                if let support::Ok(next) = self.peek_semi_2(&mut pos) {
+                    pos = self.take(next);
+                    span_2.reach(self.end);
+                } else {
+                    span_2.reach(self.end);
+                }
+                let value: () = {
+                    let name = name_value;
+                    let all = all_value;
+                    let span = span_2.range();
+                    /* rtf.rtf:116 */ { ctx.add_mode(name, all, span) }
+                };
+                return support::Ok((pos, value));
+            }
+            support::Token::PERCENT_TOKEN
+            | support::Token::PERCENT_SKIP
+            | support::Token::PERCENT_FRAGMENT => {
+                (pos, kind_value) = self.parse_declaration(pos, ctx)?;
+            }
+            _ => {
+                (pos, kind_value) = self.parse_setting(pos, ctx)?;
+            }
+        }
+        let next = self.peek_semi(&mut pos)?;
+        pos = self.take(next);
+        span_2.reach(self.end);
+        let value: () = {
+            let kind = kind_value;
+            let span = span_2.range();
+            /* rtf.rtf:114 */ { ctx.add_directive(kind, span) }
+        };
+        support::Ok((pos, value))
+    }
+
+    /// ```text
+    /// mode_member -> (DirectiveKind, Span)
+    ///     = kind:declaration ';'                               => { (kind, span.into()) }
+    ///     | KEYWORD                                            => { ctx.unexpected()? } ;
+    /// ```
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn parse_mode_member(
+        &mut self,
+        mut pos: usize,
+        ctx: &mut Builder<'input>,
+    ) -> support::Step<(usize, (DirectiveKind, Span))> {
+        let mut value: (DirectiveKind, Span);
+        if let support::Ok(next) = self.peek_keyword(&mut pos) {
             let mut span_2 = support::Span::at(pos);
             pos = self.take(next);
-            match next.token {
-                support::Token::KEYWORD => {
-                    span_2.reach(self.end);
-                    value = {
-                        let outcome_ = support::attempt::<
-                            (),
-                        >(|| support::Ok(/* rtf.rtf:116 */ { ctx.unexpected()? }));
-                        self.checked(span_2, outcome_)?
-                    };
-                }
-                _ => {
-                    let items_value: Text;
-                    (pos, items_value) = self.parse_block(pos, ctx)?;
-                    if let support::Ok(next) = self.peek_semi_2(&mut pos) {
-                        pos = self.take(next);
-                        span_2.reach(self.end);
-                    } else {
-                        span_2.reach(self.end);
-                    }
-                    value = {
-                        let items = items_value;
-                        let span = span_2.range();
-                        /* rtf.rtf:115 */ { ctx.add_directive(DirectiveKind::Rust(items), span) }
-                    };
-                }
-            }
+            span_2.reach(self.end);
+            value = {
+                let outcome_ = support::attempt::<
+                    (DirectiveKind, Span),
+                >(|| support::Ok(/* rtf.rtf:121 */ { ctx.unexpected()? }));
+                self.checked(span_2, outcome_)?
+            };
         } else {
             let mut span_2 = support::Span::at(pos);
             let kind_value: DirectiveKind;
-            (pos, kind_value) = self.parse_setting(pos, ctx)?;
+            (pos, kind_value) = self.parse_declaration(pos, ctx)?;
             let next = self.peek_semi(&mut pos)?;
             pos = self.take(next);
             span_2.reach(self.end);
             value = {
                 let kind = kind_value;
                 let span = span_2.range();
-                /* rtf.rtf:114 */ { ctx.add_directive(kind, span) }
+                /* rtf.rtf:120 */ { (kind, span.into()) }
             };
         }
         support::Ok((pos, value))
     }
 
     /// ```text
-    /// setting -> DirectiveKind
-    ///     = '%token' name:name description:literal? ('=' | '::=') matcher:matcher
-    ///                                                          => { DirectiveKind::Token { name, description, matcher } }
-    ///     | '%fragment' name:name '=' pattern:pattern          => { DirectiveKind::Fragment { name, pattern } }
-    ///     | '%skip' matcher:matcher                            => { DirectiveKind::Skip(matcher) }
+    /// declaration -> DirectiveKind
+    ///     = '%token' name:name description:literal? ('=' | '::=') matcher:token_matcher changes:changes
+    ///                                                          => { DirectiveKind::Token { name, description, matcher, changes } }
+    ///     | '%token' text:literal changes:changes              => { DirectiveKind::Literal { text, changes } }
+    ///     | '%skip' name:(name '=')? matcher:matcher changes:changes
+    ///                                                          => { DirectiveKind::Skip { name, matcher, changes } }
     ///     | '%skip' 'none'                                     => { DirectiveKind::SkipNone }
-    ///     | '%ignore_case'                                     => { DirectiveKind::IgnoreCase }
+    ///     | '%fragment' name:name '=' pattern:pattern          => { DirectiveKind::Fragment { name, pattern } } ;
+    /// ```
+    fn parse_declaration(
+        &mut self,
+        mut pos: usize,
+        ctx: &mut Builder<'input>,
+    ) -> support::Step<(usize, DirectiveKind)> {
+        let mut value: DirectiveKind;
+        let mut description_value: support::Option<Text>;
+        let mut name_value_2: support::Option<Text>;
+        let mut matcher_value_2: Matcher;
+        let next = self.peek_percent_token_percent_skip_etc(&mut pos)?;
+        pos = self.take(next);
+        match next.token {
+            support::Token::PERCENT_TOKEN => {
+                let next = self.peek_name_angle_name_etc_9(&mut pos)?;
+                match next.token {
+                    support::Token::NAME
+                    | support::Token::ANGLE_NAME
+                    | support::Token::MUT => {
+                        let name_value: Text;
+                        (pos, name_value) = self.parse_name(pos, ctx)?;
+                        if let support::Ok(next) = self
+                            .peek_equals_or_colon_colon_equals_2(&mut pos)
+                        {
+                            description_value = support::None;
+                            pos = self.take(next);
+                        } else {
+                            let item_value: Text;
+                            (pos, item_value) = self.parse_literal(pos, ctx)?;
+                            description_value = support::Some(item_value);
+                            let next = self.peek_equals_or_colon_colon_equals(&mut pos)?;
+                            pos = self.take(next);
+                        }
+                        let matcher_value: Matcher;
+                        (pos, matcher_value) = self.parse_token_matcher(pos, ctx)?;
+                        let changes_value: Vec<Change>;
+                        (pos, changes_value) = self.parse_changes(pos, ctx)?;
+                        value = {
+                            let name = name_value;
+                            let description = description_value;
+                            let matcher = matcher_value;
+                            let changes = changes_value;
+                            /* rtf.rtf:125 */ { DirectiveKind::Token { name, description, matcher, changes } }
+                        };
+                    }
+                    _ => {
+                        let text_value: Text;
+                        (pos, text_value) = self.parse_literal(pos, ctx)?;
+                        let changes_value: Vec<Change>;
+                        (pos, changes_value) = self.parse_changes(pos, ctx)?;
+                        value = {
+                            let text = text_value;
+                            let changes = changes_value;
+                            /* rtf.rtf:126 */ { DirectiveKind::Literal { text, changes } }
+                        };
+                    }
+                }
+            }
+            support::Token::PERCENT_SKIP => {
+                let next = self.peek_name_angle_name_etc_10(&mut pos)?;
+                match next.token {
+                    support::Token::NONE_2 => {
+                        pos = self.take(next);
+                        value = /* rtf.rtf:129 */ { DirectiveKind::SkipNone };
+                        return support::Ok((pos, value));
+                    }
+                    support::Token::PATTERN
+                    | support::Token::NESTED
+                    | support::Token::FENCED
+                    | support::Token::EXTERN => {
+                        name_value_2 = support::None;
+                        (pos, matcher_value_2) = self.parse_matcher(pos, ctx)?;
+                    }
+                    _ => {
+                        let item_value_2: Text;
+                        (pos, item_value_2) = self.parse_name(pos, ctx)?;
+                        let next = self.peek_equals(&mut pos)?;
+                        pos = self.take(next);
+                        name_value_2 = support::Some(item_value_2);
+                        (pos, matcher_value_2) = self.parse_matcher(pos, ctx)?;
+                    }
+                }
+                let changes_value: Vec<Change>;
+                (pos, changes_value) = self.parse_changes(pos, ctx)?;
+                value = {
+                    let name = name_value_2;
+                    let matcher = matcher_value_2;
+                    let changes = changes_value;
+                    /* rtf.rtf:128 */ { DirectiveKind::Skip { name, matcher, changes } }
+                };
+            }
+            _ => {
+                let name_value: Text;
+                (pos, name_value) = self.parse_name(pos, ctx)?;
+                let next = self.peek_equals(&mut pos)?;
+                pos = self.take(next);
+                let pattern_value: Text;
+                (pos, pattern_value) = self.parse_pattern(pos, ctx)?;
+                value = {
+                    let name = name_value;
+                    let pattern = pattern_value;
+                    /* rtf.rtf:130 */ { DirectiveKind::Fragment { name, pattern } }
+                };
+            }
+        }
+        support::Ok((pos, value))
+    }
+
+    /// ```text
+    /// changes -> Vec<Change> = all:('->' all:change ++ ',')?   => { all.unwrap_or_default() } ;
+    /// ```
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn parse_changes(
+        &mut self,
+        mut pos: usize,
+        ctx: &mut Builder<'input>,
+    ) -> support::Step<(usize, Vec<Change>)> {
+        let mut all_value: support::Option<support::Vec<Change>>;
+        if let support::Ok(next) = self.peek_minus_greater(&mut pos) {
+            pos = self.take(next);
+            let mut item_value: support::Vec<Change> = support::Vec::new();
+            loop {
+                let item_value_2: Change;
+                (pos, item_value_2) = self.parse_change(pos, ctx)?;
+                item_value.push(item_value_2);
+                if let support::Ok(next) = self.peek_comma(&mut pos) {
+                    pos = self.take(next);
+                } else {
+                    break;
+                }
+            }
+            all_value = support::Some(item_value);
+        } else {
+            all_value = support::None;
+        }
+        let value: Vec<Change> = {
+            let all = all_value;
+            /* rtf.rtf:132 */ { all.unwrap_or_default() }
+        };
+        support::Ok((pos, value))
+    }
+
+    /// ```text
+    /// change -> Change
+    ///     = 'push' '(' mode:name ')'                           => { Change::Push(mode) }
+    ///     | 'switch' '(' mode:name ')'                         => { Change::Switch(mode) }
+    ///     | 'pop'                                              => { Change::Pop } ;
+    /// ```
+    fn parse_change(
+        &mut self,
+        mut pos: usize,
+        ctx: &mut Builder<'input>,
+    ) -> support::Step<(usize, Change)> {
+        let mut value: Change;
+        let next = self.peek_push_switch_etc(&mut pos)?;
+        pos = self.take(next);
+        match next.token {
+            support::Token::PUSH => {
+                let next = self.peek_lparen(&mut pos)?;
+                pos = self.take(next);
+                let mode_value: Text;
+                (pos, mode_value) = self.parse_name(pos, ctx)?;
+                let next = self.peek_rparen_2(&mut pos)?;
+                pos = self.take(next);
+                value = {
+                    let mode = mode_value;
+                    /* rtf.rtf:135 */ { Change::Push(mode) }
+                };
+            }
+            support::Token::SWITCH => {
+                let next = self.peek_lparen(&mut pos)?;
+                pos = self.take(next);
+                let mode_value: Text;
+                (pos, mode_value) = self.parse_name(pos, ctx)?;
+                let next = self.peek_rparen_2(&mut pos)?;
+                pos = self.take(next);
+                value = {
+                    let mode = mode_value;
+                    /* rtf.rtf:136 */ { Change::Switch(mode) }
+                };
+            }
+            _ => {
+                value = /* rtf.rtf:137 */ { Change::Pop };
+            }
+        }
+        support::Ok((pos, value))
+    }
+
+    /// ```text
+    /// setting -> DirectiveKind
+    ///     = '%ignore_case'                                     => { DirectiveKind::IgnoreCase }
     ///     | '%separator' text:text                             => { DirectiveKind::Separator(text) }
     ///     | '%soft' words:literal+                             => { DirectiveKind::Soft(words) }
     ///     | '%lexer' name:name                                 => { DirectiveKind::Lexer(name) }
@@ -1979,69 +2245,18 @@ impl<'input, M_: support::Mode> support::Parser<&'input str, M_> {
         ctx: &mut Builder<'input>,
     ) -> support::Step<(usize, DirectiveKind)> {
         let mut value: DirectiveKind;
-        let mut description_value: support::Option<Text>;
-        let next = self.peek_percent_token_percent_fragment_etc(&mut pos)?;
+        let next = self.peek_percent_ignore_case_percent_separator_etc(&mut pos)?;
         pos = self.take(next);
         match next.token {
-            support::Token::PERCENT_TOKEN => {
-                let name_value: Text;
-                (pos, name_value) = self.parse_name(pos, ctx)?;
-                if let support::Ok(next) = self
-                    .peek_equals_or_colon_colon_equals_2(&mut pos)
-                {
-                    description_value = support::None;
-                    pos = self.take(next);
-                } else {
-                    let mut item_value: Text;
-                    (pos, item_value) = self.parse_literal(pos, ctx)?;
-                    description_value = support::Some(item_value);
-                    let next = self.peek_equals_or_colon_colon_equals(&mut pos)?;
-                    pos = self.take(next);
-                }
-                let matcher_value: Matcher;
-                (pos, matcher_value) = self.parse_matcher(pos, ctx)?;
-                value = {
-                    let name = name_value;
-                    let description = description_value;
-                    let matcher = matcher_value;
-                    /* rtf.rtf:120 */ { DirectiveKind::Token { name, description, matcher } }
-                };
-            }
-            support::Token::PERCENT_FRAGMENT => {
-                let name_value: Text;
-                (pos, name_value) = self.parse_name(pos, ctx)?;
-                let next = self.peek_equals(&mut pos)?;
-                pos = self.take(next);
-                let pattern_value: Text;
-                (pos, pattern_value) = self.parse_pattern(pos, ctx)?;
-                value = {
-                    let name = name_value;
-                    let pattern = pattern_value;
-                    /* rtf.rtf:121 */ { DirectiveKind::Fragment { name, pattern } }
-                };
-            }
-            support::Token::PERCENT_SKIP => {
-                if let support::Ok(next) = self.peek_none_2(&mut pos) {
-                    pos = self.take(next);
-                    value = /* rtf.rtf:123 */ { DirectiveKind::SkipNone };
-                } else {
-                    let matcher_value: Matcher;
-                    (pos, matcher_value) = self.parse_matcher(pos, ctx)?;
-                    value = {
-                        let matcher = matcher_value;
-                        /* rtf.rtf:122 */ { DirectiveKind::Skip(matcher) }
-                    };
-                }
-            }
             support::Token::PERCENT_IGNORE_CASE => {
-                value = /* rtf.rtf:124 */ { DirectiveKind::IgnoreCase };
+                value = /* rtf.rtf:140 */ { DirectiveKind::IgnoreCase };
             }
             support::Token::PERCENT_SEPARATOR => {
                 let text_value: Text;
                 (pos, text_value) = self.parse_text(pos, ctx)?;
                 value = {
                     let text = text_value;
-                    /* rtf.rtf:125 */ { DirectiveKind::Separator(text) }
+                    /* rtf.rtf:141 */ { DirectiveKind::Separator(text) }
                 };
             }
             support::Token::PERCENT_SOFT => {
@@ -2055,7 +2270,7 @@ impl<'input, M_: support::Mode> support::Parser<&'input str, M_> {
                 }
                 value = {
                     let words = words_value;
-                    /* rtf.rtf:126 */ { DirectiveKind::Soft(words) }
+                    /* rtf.rtf:142 */ { DirectiveKind::Soft(words) }
                 };
             }
             support::Token::PERCENT_LEXER => {
@@ -2063,19 +2278,20 @@ impl<'input, M_: support::Mode> support::Parser<&'input str, M_> {
                 (pos, name_value) = self.parse_name(pos, ctx)?;
                 value = {
                     let name = name_value;
-                    /* rtf.rtf:127 */ { DirectiveKind::Lexer(name) }
+                    /* rtf.rtf:143 */ { DirectiveKind::Lexer(name) }
                 };
             }
             support::Token::PERCENT_INDENT => {
                 let mut brackets_value: support::Vec<Symbol> = support::Vec::new();
-                while let support::Ok(next) = self.peek_name_angle_name_etc_9(&mut pos) {
+                while let support::Ok(next) = self.peek_name_angle_name_etc_11(&mut pos)
+                {
                     let mut item_value_2: Symbol;
                     (pos, item_value_2) = self.parse_symbol(pos, ctx)?;
                     brackets_value.push(item_value_2);
                 }
                 value = {
                     let brackets = brackets_value;
-                    /* rtf.rtf:128 */ { DirectiveKind::Indent(brackets) }
+                    /* rtf.rtf:144 */ { DirectiveKind::Indent(brackets) }
                 };
             }
             support::Token::PERCENT_LEFT => {
@@ -2083,13 +2299,14 @@ impl<'input, M_: support::Mode> support::Parser<&'input str, M_> {
                 let mut item_value_2: Symbol;
                 (pos, item_value_2) = self.parse_symbol(pos, ctx)?;
                 operators_value.push(item_value_2);
-                while let support::Ok(next) = self.peek_name_angle_name_etc_9(&mut pos) {
+                while let support::Ok(next) = self.peek_name_angle_name_etc_11(&mut pos)
+                {
                     (pos, item_value_2) = self.parse_symbol(pos, ctx)?;
                     operators_value.push(item_value_2);
                 }
                 value = {
                     let operators = operators_value;
-                    /* rtf.rtf:129 */ { DirectiveKind::Left(operators) }
+                    /* rtf.rtf:145 */ { DirectiveKind::Left(operators) }
                 };
             }
             support::Token::PERCENT_RIGHT => {
@@ -2097,13 +2314,14 @@ impl<'input, M_: support::Mode> support::Parser<&'input str, M_> {
                 let mut item_value_2: Symbol;
                 (pos, item_value_2) = self.parse_symbol(pos, ctx)?;
                 operators_value.push(item_value_2);
-                while let support::Ok(next) = self.peek_name_angle_name_etc_9(&mut pos) {
+                while let support::Ok(next) = self.peek_name_angle_name_etc_11(&mut pos)
+                {
                     (pos, item_value_2) = self.parse_symbol(pos, ctx)?;
                     operators_value.push(item_value_2);
                 }
                 value = {
                     let operators = operators_value;
-                    /* rtf.rtf:130 */ { DirectiveKind::Right(operators) }
+                    /* rtf.rtf:146 */ { DirectiveKind::Right(operators) }
                 };
             }
             support::Token::PERCENT_NONASSOC => {
@@ -2111,13 +2329,14 @@ impl<'input, M_: support::Mode> support::Parser<&'input str, M_> {
                 let mut item_value_2: Symbol;
                 (pos, item_value_2) = self.parse_symbol(pos, ctx)?;
                 operators_value.push(item_value_2);
-                while let support::Ok(next) = self.peek_name_angle_name_etc_9(&mut pos) {
+                while let support::Ok(next) = self.peek_name_angle_name_etc_11(&mut pos)
+                {
                     (pos, item_value_2) = self.parse_symbol(pos, ctx)?;
                     operators_value.push(item_value_2);
                 }
                 value = {
                     let operators = operators_value;
-                    /* rtf.rtf:131 */ { DirectiveKind::Nonassoc(operators) }
+                    /* rtf.rtf:147 */ { DirectiveKind::Nonassoc(operators) }
                 };
             }
             support::Token::PERCENT_CONTEXT => {
@@ -2125,7 +2344,7 @@ impl<'input, M_: support::Mode> support::Parser<&'input str, M_> {
                 (pos, written_value) = self.parse_rust_type(pos, ctx)?;
                 value = {
                     let written = written_value;
-                    /* rtf.rtf:132 */ { DirectiveKind::Context(written) }
+                    /* rtf.rtf:148 */ { DirectiveKind::Context(written) }
                 };
             }
             support::Token::PERCENT_TEST => {
@@ -2136,7 +2355,7 @@ impl<'input, M_: support::Mode> support::Parser<&'input str, M_> {
                 value = {
                     let input = input_value;
                     let outcome = outcome_value;
-                    /* rtf.rtf:133 */ { DirectiveKind::Test { input, outcome } }
+                    /* rtf.rtf:149 */ { DirectiveKind::Test { input, outcome } }
                 };
             }
             support::Token::PERCENT_START => {
@@ -2144,26 +2363,26 @@ impl<'input, M_: support::Mode> support::Parser<&'input str, M_> {
                 let mut item_value_3: Text;
                 (pos, item_value_3) = self.parse_name(pos, ctx)?;
                 rules_value.push(item_value_3);
-                while let support::Ok(next) = self.peek_name_angle_name_etc_10(&mut pos)
+                while let support::Ok(next) = self.peek_name_angle_name_etc_12(&mut pos)
                 {
                     (pos, item_value_3) = self.parse_name(pos, ctx)?;
                     rules_value.push(item_value_3);
                 }
                 value = {
                     let rules = rules_value;
-                    /* rtf.rtf:134 */ { DirectiveKind::Start(rules) }
+                    /* rtf.rtf:150 */ { DirectiveKind::Start(rules) }
                 };
             }
             support::Token::PERCENT_LOOKAHEAD => {
                 if let support::Ok(next) = self.peek_any(&mut pos) {
                     pos = self.take(next);
-                    value = /* rtf.rtf:136 */ { DirectiveKind::LookaheadAny };
+                    value = /* rtf.rtf:152 */ { DirectiveKind::LookaheadAny };
                 } else {
                     let k_value: Number;
                     (pos, k_value) = self.parse_number(pos, ctx)?;
                     value = {
                         let k = k_value;
-                        /* rtf.rtf:135 */ { DirectiveKind::Lookahead(k) }
+                        /* rtf.rtf:151 */ { DirectiveKind::Lookahead(k) }
                     };
                 }
             }
@@ -2172,14 +2391,14 @@ impl<'input, M_: support::Mode> support::Parser<&'input str, M_> {
                 let mut item_value_3: Text;
                 (pos, item_value_3) = self.parse_name(pos, ctx)?;
                 rules_value.push(item_value_3);
-                while let support::Ok(next) = self.peek_name_angle_name_etc_10(&mut pos)
+                while let support::Ok(next) = self.peek_name_angle_name_etc_12(&mut pos)
                 {
                     (pos, item_value_3) = self.parse_name(pos, ctx)?;
                     rules_value.push(item_value_3);
                 }
                 value = {
                     let rules = rules_value;
-                    /* rtf.rtf:137 */ { DirectiveKind::Inline(rules) }
+                    /* rtf.rtf:153 */ { DirectiveKind::Inline(rules) }
                 };
             }
             support::Token::PERCENT_ENGINE => {
@@ -2187,7 +2406,7 @@ impl<'input, M_: support::Mode> support::Parser<&'input str, M_> {
                 (pos, name_value) = self.parse_name(pos, ctx)?;
                 value = {
                     let name = name_value;
-                    /* rtf.rtf:138 */ { DirectiveKind::Engine(name) }
+                    /* rtf.rtf:154 */ { DirectiveKind::Engine(name) }
                 };
             }
             support::Token::PERCENT_DEPTH => {
@@ -2195,7 +2414,7 @@ impl<'input, M_: support::Mode> support::Parser<&'input str, M_> {
                 (pos, levels_value) = self.parse_number(pos, ctx)?;
                 value = {
                     let levels = levels_value;
-                    /* rtf.rtf:139 */ { DirectiveKind::Depth(levels) }
+                    /* rtf.rtf:155 */ { DirectiveKind::Depth(levels) }
                 };
             }
             support::Token::PERCENT_STACK => {
@@ -2203,11 +2422,11 @@ impl<'input, M_: support::Mode> support::Parser<&'input str, M_> {
                 (pos, kib_value) = self.parse_number(pos, ctx)?;
                 value = {
                     let kib = kib_value;
-                    /* rtf.rtf:140 */ { DirectiveKind::Stack(kib) }
+                    /* rtf.rtf:156 */ { DirectiveKind::Stack(kib) }
                 };
             }
             support::Token::PERCENT_TREE => {
-                value = /* rtf.rtf:141 */ { DirectiveKind::Tree };
+                value = /* rtf.rtf:157 */ { DirectiveKind::Tree };
             }
             _ => {
                 let mut codes_value: support::Vec<Text> = support::Vec::new();
@@ -2220,7 +2439,37 @@ impl<'input, M_: support::Mode> support::Parser<&'input str, M_> {
                 }
                 value = {
                     let codes = codes_value;
-                    /* rtf.rtf:142 */ { DirectiveKind::Allow(codes) }
+                    /* rtf.rtf:158 */ { DirectiveKind::Allow(codes) }
+                };
+            }
+        }
+        support::Ok((pos, value))
+    }
+
+    /// ```text
+    /// token_matcher -> Matcher = matcher | text:literal        => { Matcher::Literal(text) } ;
+    /// ```
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn parse_token_matcher(
+        &mut self,
+        mut pos: usize,
+        ctx: &mut Builder<'input>,
+    ) -> support::Step<(usize, Matcher)> {
+        let mut value: Matcher;
+        let next = self.peek_literal_pattern_etc(&mut pos)?;
+        match next.token {
+            support::Token::PATTERN
+            | support::Token::NESTED
+            | support::Token::FENCED
+            | support::Token::EXTERN => {
+                (pos, value) = self.parse_matcher(pos, ctx)?;
+            }
+            _ => {
+                let text_value: Text;
+                (pos, text_value) = self.parse_literal(pos, ctx)?;
+                value = {
+                    let text = text_value;
+                    /* rtf.rtf:160 */ { Matcher::Literal(text) }
                 };
             }
         }
@@ -2232,7 +2481,7 @@ impl<'input, M_: support::Mode> support::Parser<&'input str, M_> {
     ///     = pattern:pattern                                    => { Matcher::Regex(pattern) }
     ///     | 'nested' '(' open:literal ',' close:literal ')'    => { Matcher::Nested { open, close } }
     ///     | 'fenced' '(' opener:pattern ',' closer:literal ')' => { Matcher::Fenced { opener, closer } }
-    ///     | 'extern' path:rust_type                            => { Matcher::Extern(path) } ;
+    ///     | 'extern' path:rust_path                            => { Matcher::Extern(path) } ;
     /// ```
     fn parse_matcher(
         &mut self,
@@ -2248,7 +2497,7 @@ impl<'input, M_: support::Mode> support::Parser<&'input str, M_> {
                     pos = self.take(next);
                     let open_value: Text;
                     (pos, open_value) = self.parse_literal(pos, ctx)?;
-                    let next = self.peek_comma(&mut pos)?;
+                    let next = self.peek_comma_2(&mut pos)?;
                     pos = self.take(next);
                     let close_value: Text;
                     (pos, close_value) = self.parse_literal(pos, ctx)?;
@@ -2257,7 +2506,7 @@ impl<'input, M_: support::Mode> support::Parser<&'input str, M_> {
                     value = {
                         let open = open_value;
                         let close = close_value;
-                        /* rtf.rtf:146 */ { Matcher::Nested { open, close } }
+                        /* rtf.rtf:164 */ { Matcher::Nested { open, close } }
                     };
                 }
                 support::Token::FENCED => {
@@ -2265,7 +2514,7 @@ impl<'input, M_: support::Mode> support::Parser<&'input str, M_> {
                     pos = self.take(next);
                     let opener_value: Text;
                     (pos, opener_value) = self.parse_pattern(pos, ctx)?;
-                    let next = self.peek_comma(&mut pos)?;
+                    let next = self.peek_comma_2(&mut pos)?;
                     pos = self.take(next);
                     let closer_value: Text;
                     (pos, closer_value) = self.parse_literal(pos, ctx)?;
@@ -2274,15 +2523,15 @@ impl<'input, M_: support::Mode> support::Parser<&'input str, M_> {
                     value = {
                         let opener = opener_value;
                         let closer = closer_value;
-                        /* rtf.rtf:147 */ { Matcher::Fenced { opener, closer } }
+                        /* rtf.rtf:165 */ { Matcher::Fenced { opener, closer } }
                     };
                 }
                 _ => {
                     let path_value: Text;
-                    (pos, path_value) = self.parse_rust_type(pos, ctx)?;
+                    (pos, path_value) = self.parse_rust_path(pos, ctx)?;
                     value = {
                         let path = path_value;
-                        /* rtf.rtf:148 */ { Matcher::Extern(path) }
+                        /* rtf.rtf:166 */ { Matcher::Extern(path) }
                     };
                 }
             }
@@ -2291,7 +2540,7 @@ impl<'input, M_: support::Mode> support::Parser<&'input str, M_> {
             (pos, pattern_value) = self.parse_pattern(pos, ctx)?;
             value = {
                 let pattern = pattern_value;
-                /* rtf.rtf:145 */ { Matcher::Regex(pattern) }
+                /* rtf.rtf:163 */ { Matcher::Regex(pattern) }
             };
         }
         support::Ok((pos, value))
@@ -2318,15 +2567,15 @@ impl<'input, M_: support::Mode> support::Parser<&'input str, M_> {
                     (pos, output_value) = self.parse_example(pos, ctx)?;
                     value = {
                         let output = output_value;
-                        /* rtf.rtf:151 */ { Outcome::Output(output) }
+                        /* rtf.rtf:169 */ { Outcome::Output(output) }
                     };
                 }
                 _ => {
-                    value = /* rtf.rtf:152 */ { Outcome::Fails };
+                    value = /* rtf.rtf:170 */ { Outcome::Fails };
                 }
             }
         } else {
-            value = /* rtf.rtf:153 */ { Outcome::Accepted };
+            value = /* rtf.rtf:171 */ { Outcome::Accepted };
         }
         support::Ok((pos, value))
     }
@@ -2342,14 +2591,14 @@ impl<'input, M_: support::Mode> support::Parser<&'input str, M_> {
         ctx: &mut Builder<'input>,
     ) -> support::Step<(usize, Symbol)> {
         let mut value: Symbol;
-        let next = self.peek_name_angle_name_etc_11(&mut pos)?;
+        let next = self.peek_name_angle_name_etc_9(&mut pos)?;
         match next.token {
             support::Token::NAME | support::Token::ANGLE_NAME | support::Token::MUT => {
                 let name_value: Text;
                 (pos, name_value) = self.parse_name(pos, ctx)?;
                 value = {
                     let name = name_value;
-                    /* rtf.rtf:157 */ { Symbol::Name(name) }
+                    /* rtf.rtf:175 */ { Symbol::Name(name) }
                 };
             }
             _ => {
@@ -2357,7 +2606,7 @@ impl<'input, M_: support::Mode> support::Parser<&'input str, M_> {
                 (pos, text_value) = self.parse_literal(pos, ctx)?;
                 value = {
                     let text = text_value;
-                    /* rtf.rtf:156 */ { Symbol::Literal(text) }
+                    /* rtf.rtf:174 */ { Symbol::Literal(text) }
                 };
             }
         }
@@ -2372,13 +2621,13 @@ impl<'input, M_: support::Mode> support::Parser<&'input str, M_> {
         mut pos: usize,
         ctx: &mut Builder<'input>,
     ) -> support::Step<(usize, Text)> {
-        let next = self.peek_name_angle_name_etc_12(&mut pos)?;
+        let next = self.peek_name_angle_name_etc_13(&mut pos)?;
         let mut span_2 = support::Span::at(pos);
         pos = self.take(next);
         span_2.reach(self.end);
         let value: Text = {
             let span = span_2.range();
-            /* rtf.rtf:161 */ { ctx.name(span) }
+            /* rtf.rtf:179 */ { ctx.name(span) }
         };
         support::Ok((pos, value))
     }
@@ -2392,13 +2641,13 @@ impl<'input, M_: support::Mode> support::Parser<&'input str, M_> {
         mut pos: usize,
         ctx: &mut Builder<'input>,
     ) -> support::Step<(usize, Text)> {
-        let next = self.peek_name_angle_name_etc_12(&mut pos)?;
+        let next = self.peek_name_angle_name_etc_13(&mut pos)?;
         let mut span_2 = support::Span::at(pos);
         pos = self.take(next);
         span_2.reach(self.end);
         let value: Text = {
             let span = span_2.range();
-            /* rtf.rtf:161 */ { ctx.name(span) }
+            /* rtf.rtf:179 */ { ctx.name(span) }
         };
         support::Ok((pos, value))
     }
@@ -2418,7 +2667,7 @@ impl<'input, M_: support::Mode> support::Parser<&'input str, M_> {
         span_2.reach(self.end);
         let value: Text = {
             let span = span_2.range();
-            /* rtf.rtf:162 */ { ctx.verbatim(span) }
+            /* rtf.rtf:180 */ { ctx.verbatim(span) }
         };
         support::Ok((pos, value))
     }
@@ -2437,7 +2686,7 @@ impl<'input, M_: support::Mode> support::Parser<&'input str, M_> {
         span_2.reach(self.end);
         let value: Number = {
             let span = span_2.range();
-            /* rtf.rtf:163 */ { ctx.number(span) }
+            /* rtf.rtf:181 */ { ctx.number(span) }
         };
         support::Ok((pos, value))
     }
@@ -2466,7 +2715,6 @@ impl<'input, M_: support::Mode> support::Parser<&'input str, M_> {
     /// ```text
     /// literal -> Text = LITERAL                                => { ctx.unescaped(span)? } ;
     /// ```
-    #[cfg_attr(not(debug_assertions), inline(always))]
     fn parse_literal(
         &mut self,
         mut pos: usize,
@@ -2478,7 +2726,7 @@ impl<'input, M_: support::Mode> support::Parser<&'input str, M_> {
         span_2.reach(self.end);
         let value: Text = {
             let span = span_2.range();
-            let outcome_ = support::attempt::<Text>(|| support::Ok(/* rtf.rtf:165 */ { ctx.unescaped(span)? }));
+            let outcome_ = support::attempt::<Text>(|| support::Ok(/* rtf.rtf:183 */ { ctx.unescaped(span)? }));
             self.checked(span_2, outcome_)?
         };
         support::Ok((pos, value))
@@ -2499,7 +2747,7 @@ impl<'input, M_: support::Mode> support::Parser<&'input str, M_> {
         span_2.reach(self.end);
         let value: Text = {
             let span = span_2.range();
-            let outcome_ = support::attempt::<Text>(|| support::Ok(/* rtf.rtf:165 */ { ctx.unescaped(span)? }));
+            let outcome_ = support::attempt::<Text>(|| support::Ok(/* rtf.rtf:183 */ { ctx.unescaped(span)? }));
             self.checked(span_2, outcome_)?
         };
         support::Ok((pos, value))
@@ -2519,7 +2767,7 @@ impl<'input, M_: support::Mode> support::Parser<&'input str, M_> {
         span_2.reach(self.end);
         let value: Text = {
             let span = span_2.range();
-            let outcome_ = support::attempt::<Text>(|| support::Ok(/* rtf.rtf:166 */ { ctx.unescaped(span)? }));
+            let outcome_ = support::attempt::<Text>(|| support::Ok(/* rtf.rtf:184 */ { ctx.unescaped(span)? }));
             self.checked(span_2, outcome_)?
         };
         support::Ok((pos, value))
@@ -2540,7 +2788,7 @@ impl<'input, M_: support::Mode> support::Parser<&'input str, M_> {
         span_2.reach(self.end);
         let value: Text = {
             let span = span_2.range();
-            let outcome_ = support::attempt::<Text>(|| support::Ok(/* rtf.rtf:167 */ { ctx.output(span)? }));
+            let outcome_ = support::attempt::<Text>(|| support::Ok(/* rtf.rtf:185 */ { ctx.output(span)? }));
             self.checked(span_2, outcome_)?
         };
         support::Ok((pos, value))
@@ -2561,7 +2809,7 @@ impl<'input, M_: support::Mode> support::Parser<&'input str, M_> {
         span_2.reach(self.end);
         let value: Text = {
             let span = span_2.range();
-            let outcome_ = support::attempt::<Text>(|| support::Ok(/* rtf.rtf:167 */ { ctx.output(span)? }));
+            let outcome_ = support::attempt::<Text>(|| support::Ok(/* rtf.rtf:185 */ { ctx.output(span)? }));
             self.checked(span_2, outcome_)?
         };
         support::Ok((pos, value))
@@ -2582,7 +2830,7 @@ impl<'input, M_: support::Mode> support::Parser<&'input str, M_> {
         span_2.reach(self.end);
         let value: Text = {
             let span = span_2.range();
-            /* rtf.rtf:168 */ { ctx.pattern(span) }
+            /* rtf.rtf:186 */ { ctx.pattern(span) }
         };
         support::Ok((pos, value))
     }
@@ -2602,7 +2850,7 @@ impl<'input, M_: support::Mode> support::Parser<&'input str, M_> {
         span_2.reach(self.end);
         let value: Text = {
             let span = span_2.range();
-            /* rtf.rtf:169 */ { ctx.verbatim(span) }
+            /* rtf.rtf:187 */ { ctx.verbatim(span) }
         };
         support::Ok((pos, value))
     }
@@ -2621,7 +2869,7 @@ impl<'input, M_: support::Mode> support::Parser<&'input str, M_> {
         span_2.reach(self.end);
         let value: Text = {
             let span = span_2.range();
-            /* rtf.rtf:169 */ { ctx.verbatim(span) }
+            /* rtf.rtf:187 */ { ctx.verbatim(span) }
         };
         support::Ok((pos, value))
     }
@@ -2641,7 +2889,7 @@ impl<'input, M_: support::Mode> support::Parser<&'input str, M_> {
         span_2.reach(self.end);
         let value: Text = {
             let span = span_2.range();
-            /* rtf.rtf:169 */ { ctx.verbatim(span) }
+            /* rtf.rtf:187 */ { ctx.verbatim(span) }
         };
         support::Ok((pos, value))
     }
@@ -2661,7 +2909,27 @@ impl<'input, M_: support::Mode> support::Parser<&'input str, M_> {
         span_2.reach(self.end);
         let value: Text = {
             let span = span_2.range();
-            /* rtf.rtf:170 */ { ctx.verbatim(span) }
+            /* rtf.rtf:188 */ { ctx.verbatim(span) }
+        };
+        support::Ok((pos, value))
+    }
+
+    /// ```text
+    /// rust_path -> Text = PATH                                 => { ctx.verbatim(span) } ;
+    /// ```
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn parse_rust_path(
+        &mut self,
+        mut pos: usize,
+        ctx: &mut Builder<'input>,
+    ) -> support::Step<(usize, Text)> {
+        let next = self.peek_path(&mut pos)?;
+        let mut span_2 = support::Span::at(pos);
+        pos = self.take(next);
+        span_2.reach(self.end);
+        let value: Text = {
+            let span = span_2.range();
+            /* rtf.rtf:189 */ { ctx.verbatim(span) }
         };
         support::Ok((pos, value))
     }
@@ -2676,7 +2944,7 @@ impl<'input, M_: support::Mode> support::Parser<&'input str, M_> {
         ctx: &mut Builder<'input>,
     ) -> support::Step<(usize, Option<(TokenKind, Span)>)> {
         let mut value: Option<(TokenKind, Span)>;
-        if let support::Ok(next) = self.peek_name_angle_name_etc_13(&mut pos) {
+        if let support::Ok(next) = self.peek_name_angle_name_etc_14(&mut pos) {
             let item_value: (TokenKind, Span);
             (pos, item_value) = self.parse_any_token(pos, ctx)?;
             if let support::Ok(next) = self.peek_rest(&mut pos) {
@@ -2709,7 +2977,7 @@ impl<'input, M_: support::Mode> support::Parser<&'input str, M_> {
         ctx: &mut Builder<'input>,
     ) -> support::Step<(usize, (TokenKind, Span))> {
         let mut span_2;
-        let next = self.peek_name_angle_name_etc_14(&mut pos)?;
+        let next = self.peek_name_angle_name_etc_15(&mut pos)?;
         'done_24: {
             'done_12: {
                 span_2 = support::Span::at(pos);
@@ -2720,28 +2988,28 @@ impl<'input, M_: support::Mode> support::Parser<&'input str, M_> {
                     support::Token::KEYWORD => {
                         let value: (TokenKind, Span) = {
                             let span = span_2.range();
-                            /* rtf.rtf:198 */ { (TokenKind::Keyword, span.into()) }
+                            /* rtf.rtf:218 */ { (TokenKind::Keyword, span.into()) }
                         };
                         return support::Ok((pos, value));
                     }
                     support::Token::LITERAL => {
                         let value: (TokenKind, Span) = {
                             let span = span_2.range();
-                            /* rtf.rtf:199 */ { (TokenKind::Literal, span.into()) }
+                            /* rtf.rtf:219 */ { (TokenKind::Literal, span.into()) }
                         };
                         return support::Ok((pos, value));
                     }
                     support::Token::OUTPUT => {
                         let value: (TokenKind, Span) = {
                             let span = span_2.range();
-                            /* rtf.rtf:200 */ { (TokenKind::Output, span.into()) }
+                            /* rtf.rtf:220 */ { (TokenKind::Output, span.into()) }
                         };
                         return support::Ok((pos, value));
                     }
                     support::Token::BLOCK => {
                         let value: (TokenKind, Span) = {
                             let span = span_2.range();
-                            /* rtf.rtf:201 */ { (TokenKind::Block, span.into()) }
+                            /* rtf.rtf:221 */ { (TokenKind::Block, span.into()) }
                         };
                         return support::Ok((pos, value));
                     }
@@ -2768,19 +3036,19 @@ impl<'input, M_: support::Mode> support::Parser<&'input str, M_> {
                 }
                 let value: (TokenKind, Span) = {
                     let span = span_2.range();
-                    /* rtf.rtf:197 */ { (TokenKind::Name, span.into()) }
+                    /* rtf.rtf:217 */ { (TokenKind::Name, span.into()) }
                 };
                 return support::Ok((pos, value));
             }
             let value: (TokenKind, Span) = {
                 let span = span_2.range();
-                /* rtf.rtf:204 */ { (TokenKind::Mark, span.into()) }
+                /* rtf.rtf:224 */ { (TokenKind::Mark, span.into()) }
             };
             return support::Ok((pos, value));
         }
         let value: (TokenKind, Span) = {
             let span = span_2.range();
-            /* rtf.rtf:202 */ { (TokenKind::Stray, span.into()) }
+            /* rtf.rtf:222 */ { (TokenKind::Stray, span.into()) }
         };
         support::Ok((pos, value))
     }
@@ -2799,7 +3067,7 @@ impl<'input, M_: support::Mode> support::Parser<&'input str, M_> {
         span_2.reach(self.end);
         let value: Span = {
             let span = span_2.range();
-            let outcome_ = support::attempt::<Span>(|| support::Ok(/* rtf.rtf:173 */ { ctx.whole_word(span)? }));
+            let outcome_ = support::attempt::<Span>(|| support::Ok(/* rtf.rtf:192 */ { ctx.whole_word(span)? }));
             self.checked(span_2, outcome_)?
         };
         support::Ok((pos, value))
@@ -2819,7 +3087,7 @@ impl<'input, M_: support::Mode> support::Parser<&'input str, M_> {
         span_2.reach(self.end);
         let value: Span = {
             let span = span_2.range();
-            let outcome_ = support::attempt::<Span>(|| support::Ok(/* rtf.rtf:173 */ { ctx.whole_word(span)? }));
+            let outcome_ = support::attempt::<Span>(|| support::Ok(/* rtf.rtf:192 */ { ctx.whole_word(span)? }));
             self.checked(span_2, outcome_)?
         };
         support::Ok((pos, value))
@@ -3686,20 +3954,147 @@ impl<'input, M_: support::Mode> support::Parser<&'input str, M_> {
 
     /// Reads what [`Self::parse_directive`] reads, and runs no action.
     fn check_directive(&mut self, mut pos: usize) -> support::Step<usize> {
-        if let support::Ok(next) = self.peek_keyword_or_percent_rust(&mut pos) {
-            pos = self.take(next);
-            match next.token {
-                support::Token::KEYWORD => {}
-                _ => {
-                    pos = self.check_block(pos)?;
-                    if let support::Ok(next) = self.peek_semi_2(&mut pos) {
+        let next = self.peek_keyword_percent_rust_etc(&mut pos)?;
+        match next.token {
+            support::Token::KEYWORD => {
+                pos = self.take(next);
+                return support::Ok(pos);
+            }
+            support::Token::PERCENT_RUST => {
+                pos = self.take(next);
+                pos = self.check_block(pos)?;
+                if let support::Ok(next) = self.peek_semi_2(&mut pos) {
+                    pos = self.take(next);
+                }
+                return support::Ok(pos);
+            }
+            support::Token::PERCENT_MODE => {
+                pos = self.take(next);
+                pos = self.check_name(pos)?;
+                let next = self.peek_lbrace(&mut pos)?;
+                pos = self.take(next);
+                loop {
+                    if let support::Ok(next) = self.peek_rbrace(&mut pos) {
                         pos = self.take(next);
+                        break;
+                    } else {
+                        pos = self.check_mode_member(pos)?;
+                    }
+                }
+                if let support::Ok(next) = self.peek_semi_2(&mut pos) {
+                    pos = self.take(next);
+                }
+                return support::Ok(pos);
+            }
+            support::Token::PERCENT_TOKEN
+            | support::Token::PERCENT_SKIP
+            | support::Token::PERCENT_FRAGMENT => pos = self.check_declaration(pos)?,
+            _ => pos = self.check_setting(pos)?,
+        }
+        let next = self.peek_semi(&mut pos)?;
+        pos = self.take(next);
+        support::Ok(pos)
+    }
+
+    /// Reads what [`Self::parse_mode_member`] reads, and runs no action.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn check_mode_member(&mut self, mut pos: usize) -> support::Step<usize> {
+        if let support::Ok(next) = self.peek_keyword(&mut pos) {
+            pos = self.take(next);
+        } else {
+            pos = self.check_declaration(pos)?;
+            let next = self.peek_semi(&mut pos)?;
+            pos = self.take(next);
+        }
+        support::Ok(pos)
+    }
+
+    /// Reads what [`Self::parse_declaration`] reads, and runs no action.
+    fn check_declaration(&mut self, mut pos: usize) -> support::Step<usize> {
+        let next = self.peek_percent_token_percent_skip_etc(&mut pos)?;
+        pos = self.take(next);
+        match next.token {
+            support::Token::PERCENT_TOKEN => {
+                let next = self.peek_name_angle_name_etc_9(&mut pos)?;
+                match next.token {
+                    support::Token::NAME
+                    | support::Token::ANGLE_NAME
+                    | support::Token::MUT => {
+                        pos = self.check_name(pos)?;
+                        if let support::Ok(next) = self
+                            .peek_equals_or_colon_colon_equals_2(&mut pos)
+                        {
+                            pos = self.take(next);
+                        } else {
+                            pos = self.check_literal(pos)?;
+                            let next = self.peek_equals_or_colon_colon_equals(&mut pos)?;
+                            pos = self.take(next);
+                        }
+                        pos = self.check_token_matcher(pos)?;
+                        pos = self.check_changes(pos)?;
+                    }
+                    _ => {
+                        pos = self.check_literal(pos)?;
+                        pos = self.check_changes(pos)?;
                     }
                 }
             }
-        } else {
-            pos = self.check_setting(pos)?;
-            let next = self.peek_semi(&mut pos)?;
+            support::Token::PERCENT_SKIP => {
+                let next = self.peek_name_angle_name_etc_10(&mut pos)?;
+                match next.token {
+                    support::Token::NONE_2 => {
+                        pos = self.take(next);
+                        return support::Ok(pos);
+                    }
+                    support::Token::PATTERN
+                    | support::Token::NESTED
+                    | support::Token::FENCED
+                    | support::Token::EXTERN => pos = self.check_matcher(pos)?,
+                    _ => {
+                        pos = self.check_name(pos)?;
+                        let next = self.peek_equals(&mut pos)?;
+                        pos = self.take(next);
+                        pos = self.check_matcher(pos)?;
+                    }
+                }
+                pos = self.check_changes(pos)?;
+            }
+            _ => {
+                pos = self.check_name(pos)?;
+                let next = self.peek_equals(&mut pos)?;
+                pos = self.take(next);
+                pos = self.check_pattern(pos)?;
+            }
+        }
+        support::Ok(pos)
+    }
+
+    /// Reads what [`Self::parse_changes`] reads, and runs no action.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn check_changes(&mut self, mut pos: usize) -> support::Step<usize> {
+        if let support::Ok(next) = self.peek_minus_greater(&mut pos) {
+            pos = self.take(next);
+            loop {
+                pos = self.check_change(pos)?;
+                if let support::Ok(next) = self.peek_comma(&mut pos) {
+                    pos = self.take(next);
+                } else {
+                    break;
+                }
+            }
+        }
+        support::Ok(pos)
+    }
+
+    /// Reads what [`Self::parse_change`] reads, and runs no action.
+    fn check_change(&mut self, mut pos: usize) -> support::Step<usize> {
+        let next = self.peek_push_switch_etc(&mut pos)?;
+        pos = self.take(next);
+        if let support::Token::PUSH | support::Token::SWITCH = next.token {
+            let next = self.peek_lparen(&mut pos)?;
+            pos = self.take(next);
+            pos = self.check_name(pos)?;
+            let next = self.peek_rparen_2(&mut pos)?;
             pos = self.take(next);
         }
         support::Ok(pos)
@@ -3707,35 +4102,9 @@ impl<'input, M_: support::Mode> support::Parser<&'input str, M_> {
 
     /// Reads what [`Self::parse_setting`] reads, and runs no action.
     fn check_setting(&mut self, mut pos: usize) -> support::Step<usize> {
-        let next = self.peek_percent_token_percent_fragment_etc(&mut pos)?;
+        let next = self.peek_percent_ignore_case_percent_separator_etc(&mut pos)?;
         pos = self.take(next);
         match next.token {
-            support::Token::PERCENT_TOKEN => {
-                pos = self.check_name(pos)?;
-                if let support::Ok(next) = self
-                    .peek_equals_or_colon_colon_equals_2(&mut pos)
-                {
-                    pos = self.take(next);
-                } else {
-                    pos = self.check_literal(pos)?;
-                    let next = self.peek_equals_or_colon_colon_equals(&mut pos)?;
-                    pos = self.take(next);
-                }
-                pos = self.check_matcher(pos)?;
-            }
-            support::Token::PERCENT_FRAGMENT => {
-                pos = self.check_name(pos)?;
-                let next = self.peek_equals(&mut pos)?;
-                pos = self.take(next);
-                pos = self.check_pattern(pos)?;
-            }
-            support::Token::PERCENT_SKIP => {
-                if let support::Ok(next) = self.peek_none_2(&mut pos) {
-                    pos = self.take(next);
-                } else {
-                    pos = self.check_matcher(pos)?;
-                }
-            }
             support::Token::PERCENT_SEPARATOR => pos = self.check_text(pos)?,
             support::Token::PERCENT_SOFT => {
                 pos = self.check_literal(pos)?;
@@ -3744,25 +4113,29 @@ impl<'input, M_: support::Mode> support::Parser<&'input str, M_> {
                 }
             }
             support::Token::PERCENT_INDENT => {
-                while let support::Ok(next) = self.peek_name_angle_name_etc_9(&mut pos) {
+                while let support::Ok(next) = self.peek_name_angle_name_etc_11(&mut pos)
+                {
                     pos = self.check_symbol(pos)?;
                 }
             }
             support::Token::PERCENT_LEFT => {
                 pos = self.check_symbol(pos)?;
-                while let support::Ok(next) = self.peek_name_angle_name_etc_9(&mut pos) {
+                while let support::Ok(next) = self.peek_name_angle_name_etc_11(&mut pos)
+                {
                     pos = self.check_symbol(pos)?;
                 }
             }
             support::Token::PERCENT_RIGHT => {
                 pos = self.check_symbol(pos)?;
-                while let support::Ok(next) = self.peek_name_angle_name_etc_9(&mut pos) {
+                while let support::Ok(next) = self.peek_name_angle_name_etc_11(&mut pos)
+                {
                     pos = self.check_symbol(pos)?;
                 }
             }
             support::Token::PERCENT_NONASSOC => {
                 pos = self.check_symbol(pos)?;
-                while let support::Ok(next) = self.peek_name_angle_name_etc_9(&mut pos) {
+                while let support::Ok(next) = self.peek_name_angle_name_etc_11(&mut pos)
+                {
                     pos = self.check_symbol(pos)?;
                 }
             }
@@ -3773,7 +4146,7 @@ impl<'input, M_: support::Mode> support::Parser<&'input str, M_> {
             }
             support::Token::PERCENT_START => {
                 pos = self.check_name(pos)?;
-                while let support::Ok(next) = self.peek_name_angle_name_etc_10(&mut pos)
+                while let support::Ok(next) = self.peek_name_angle_name_etc_12(&mut pos)
                 {
                     pos = self.check_name(pos)?;
                 }
@@ -3787,7 +4160,7 @@ impl<'input, M_: support::Mode> support::Parser<&'input str, M_> {
             }
             support::Token::PERCENT_INLINE => {
                 pos = self.check_name(pos)?;
-                while let support::Ok(next) = self.peek_name_angle_name_etc_10(&mut pos)
+                while let support::Ok(next) = self.peek_name_angle_name_etc_12(&mut pos)
                 {
                     pos = self.check_name(pos)?;
                 }
@@ -3809,6 +4182,20 @@ impl<'input, M_: support::Mode> support::Parser<&'input str, M_> {
         support::Ok(pos)
     }
 
+    /// Reads what [`Self::parse_token_matcher`] reads, and runs no action.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn check_token_matcher(&mut self, mut pos: usize) -> support::Step<usize> {
+        let next = self.peek_literal_pattern_etc(&mut pos)?;
+        match next.token {
+            support::Token::PATTERN
+            | support::Token::NESTED
+            | support::Token::FENCED
+            | support::Token::EXTERN => pos = self.check_matcher(pos)?,
+            _ => pos = self.check_literal(pos)?,
+        }
+        support::Ok(pos)
+    }
+
     /// Reads what [`Self::parse_matcher`] reads, and runs no action.
     fn check_matcher(&mut self, mut pos: usize) -> support::Step<usize> {
         if let support::Ok(next) = self.peek_nested_fenced_etc(&mut pos) {
@@ -3818,7 +4205,7 @@ impl<'input, M_: support::Mode> support::Parser<&'input str, M_> {
                     let next = self.peek_lparen(&mut pos)?;
                     pos = self.take(next);
                     pos = self.check_literal(pos)?;
-                    let next = self.peek_comma(&mut pos)?;
+                    let next = self.peek_comma_2(&mut pos)?;
                     pos = self.take(next);
                     pos = self.check_literal(pos)?;
                     let next = self.peek_rparen_2(&mut pos)?;
@@ -3828,13 +4215,13 @@ impl<'input, M_: support::Mode> support::Parser<&'input str, M_> {
                     let next = self.peek_lparen(&mut pos)?;
                     pos = self.take(next);
                     pos = self.check_pattern(pos)?;
-                    let next = self.peek_comma(&mut pos)?;
+                    let next = self.peek_comma_2(&mut pos)?;
                     pos = self.take(next);
                     pos = self.check_literal(pos)?;
                     let next = self.peek_rparen_2(&mut pos)?;
                     pos = self.take(next);
                 }
-                _ => pos = self.check_rust_type(pos)?,
+                _ => pos = self.check_rust_path(pos)?,
             }
         } else {
             pos = self.check_pattern(pos)?;
@@ -3856,7 +4243,7 @@ impl<'input, M_: support::Mode> support::Parser<&'input str, M_> {
 
     /// Reads what [`Self::parse_symbol`] reads, and runs no action.
     fn check_symbol(&mut self, mut pos: usize) -> support::Step<usize> {
-        let next = self.peek_name_angle_name_etc_11(&mut pos)?;
+        let next = self.peek_name_angle_name_etc_9(&mut pos)?;
         match next.token {
             support::Token::NAME | support::Token::ANGLE_NAME | support::Token::MUT => {
                 pos = self.check_name(pos)?;
@@ -3868,7 +4255,7 @@ impl<'input, M_: support::Mode> support::Parser<&'input str, M_> {
 
     /// Reads what [`Self::parse_name`] reads, and runs no action.
     fn check_name(&mut self, mut pos: usize) -> support::Step<usize> {
-        let next = self.peek_name_angle_name_etc_12(&mut pos)?;
+        let next = self.peek_name_angle_name_etc_13(&mut pos)?;
         pos = self.take(next);
         support::Ok(pos)
     }
@@ -3876,7 +4263,7 @@ impl<'input, M_: support::Mode> support::Parser<&'input str, M_> {
     /// Reads what [`Self::parse_name_2`] reads, and runs no action.
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn check_name_2(&mut self, mut pos: usize) -> support::Step<usize> {
-        let next = self.peek_name_angle_name_etc_12(&mut pos)?;
+        let next = self.peek_name_angle_name_etc_13(&mut pos)?;
         pos = self.take(next);
         support::Ok(pos)
     }
@@ -3907,7 +4294,6 @@ impl<'input, M_: support::Mode> support::Parser<&'input str, M_> {
     }
 
     /// Reads what [`Self::parse_literal`] reads, and runs no action.
-    #[cfg_attr(not(debug_assertions), inline(always))]
     fn check_literal(&mut self, mut pos: usize) -> support::Step<usize> {
         let next = self.peek_literal_2(&mut pos)?;
         pos = self.take(next);
@@ -3984,10 +4370,18 @@ impl<'input, M_: support::Mode> support::Parser<&'input str, M_> {
         support::Ok(pos)
     }
 
+    /// Reads what [`Self::parse_rust_path`] reads, and runs no action.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn check_rust_path(&mut self, mut pos: usize) -> support::Step<usize> {
+        let next = self.peek_path(&mut pos)?;
+        pos = self.take(next);
+        support::Ok(pos)
+    }
+
     /// Reads what [`Self::parse_first_token`] reads, and runs no action.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn check_first_token(&mut self, mut pos: usize) -> support::Step<usize> {
-        if let support::Ok(next) = self.peek_name_angle_name_etc_13(&mut pos) {
+        if let support::Ok(next) = self.peek_name_angle_name_etc_14(&mut pos) {
             pos = self.check_any_token(pos)?;
             if let support::Ok(next) = self.peek_rest(&mut pos) {
                 pos = self.take(next);
@@ -3999,7 +4393,7 @@ impl<'input, M_: support::Mode> support::Parser<&'input str, M_> {
     /// Reads what [`Self::parse_any_token`] reads, and runs no action.
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn check_any_token(&mut self, mut pos: usize) -> support::Step<usize> {
-        let next = self.peek_name_angle_name_etc_14(&mut pos)?;
+        let next = self.peek_name_angle_name_etc_15(&mut pos)?;
         pos = self.take(next);
         support::Ok(pos)
     }
@@ -4025,10 +4419,11 @@ impl<'input, M_: support::Mode> support::Parser<&'input str, M_> {
 #[allow(clippy::complexity, clippy::style, clippy::large_enum_variant, clippy::never_loop, clippy::if_same_then_else)]
 impl support::Host {
     pub(crate) const EXTERN_3: fn(&str) -> support::Option<usize> = delimited::keyword_length;
-    pub(crate) const EXTERN_9: fn(&str) -> support::Option<usize> = delimited::pattern_length;
+    pub(crate) const EXTERN_9: fn(&str) -> support::Option<usize> = pattern_text::pattern_length;
     pub(crate) const EXTERN_10: fn(&str) -> support::Option<usize> = rust_code::block_length;
     pub(crate) const EXTERN_11: fn(&str) -> support::Option<usize> = rust_code::type_length;
-    pub(crate) const EXTERN_16: fn(&str) -> support::Option<usize> = delimited::rest_length;
+    pub(crate) const EXTERN_12: fn(&str) -> support::Option<usize> = rust_code::path_length;
+    pub(crate) const EXTERN_17: fn(&str) -> support::Option<usize> = delimited::rest_length;
 }
 
 #[rustfmt::skip]
@@ -4053,7 +4448,7 @@ mod support {
             let mut pos = *at;
             let next = loop {
                 pos = self.forget_before(pos);
-                match self.remembering(63, pos, Self::with_externs_0) {
+                match self.remembering(73, pos, Self::with_externs_0) {
                     Lexeme {
                         token: Token::SKIP | Token::SKIP_2 | Token::SKIP_3,
                         end,
@@ -4067,9 +4462,10 @@ mod support {
             | Token::ANGLE_NAME
             | Token::KEYWORD
             | Token::PERCENT_RUST
+            | Token::PERCENT_MODE
             | Token::PERCENT_TOKEN
-            | Token::PERCENT_FRAGMENT
             | Token::PERCENT_SKIP
+            | Token::PERCENT_FRAGMENT
             | Token::PERCENT_IGNORE_CASE
             | Token::PERCENT_SEPARATOR
             | Token::PERCENT_SOFT
@@ -4112,12 +4508,12 @@ mod support {
                             next => break next,
                         }
                     }
-                    b'<' => break self.remembering(32, pos, Self::scan_angle_name),
+                    b'<' => break self.remembering(36, pos, Self::scan_angle_name),
                     b'A'..=b'Z' | b'_' | b'a'..=b'z' => {
-                        break self.remembering(33, pos, Self::scan_name);
+                        break self.remembering(37, pos, Self::scan_name);
                     }
                     0xc2..=0xf4 => {
-                        match self.remembering(34, pos, Self::scan_name_or_skip) {
+                        match self.remembering(38, pos, Self::scan_name_or_skip) {
                             Lexeme { token: Token::SKIP, end, .. } => end,
                             next => break next,
                         }
@@ -4207,7 +4603,7 @@ mod support {
             let mut pos = *at;
             let next = loop {
                 pos = self.forget_before(pos);
-                match self.remembering(64, pos, Self::with_externs_1) {
+                match self.remembering(74, pos, Self::with_externs_1) {
                     Lexeme {
                         token: Token::SKIP | Token::SKIP_2 | Token::SKIP_3,
                         end,
@@ -4239,10 +4635,10 @@ mod support {
                         }
                     }
                     b'A'..=b'Z' | b'_' | b'a'..=b'z' => {
-                        break self.remembering(33, pos, Self::scan_name);
+                        break self.remembering(37, pos, Self::scan_name);
                     }
                     0xc2..=0xf4 => {
-                        match self.remembering(34, pos, Self::scan_name_or_skip) {
+                        match self.remembering(38, pos, Self::scan_name_or_skip) {
                             Lexeme { token: Token::SKIP, end, .. } => end,
                             next => break next,
                         }
@@ -4279,7 +4675,7 @@ mod support {
                             next => break next,
                         }
                     }
-                    b'<' => break self.remembering(32, pos, Self::scan_angle_name),
+                    b'<' => break self.remembering(36, pos, Self::scan_angle_name),
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -4518,7 +4914,7 @@ mod support {
                         }
                     }
                     0xc2..=0xf4 => {
-                        match self.remembering(34, pos, Self::scan_name_or_skip) {
+                        match self.remembering(38, pos, Self::scan_name_or_skip) {
                             Lexeme { token: Token::SKIP, end, .. } => end,
                             next => break next,
                         }
@@ -4606,7 +5002,7 @@ mod support {
             let mut pos = *at;
             let next = loop {
                 pos = self.forget_before(pos);
-                match self.remembering(65, pos, Self::with_externs_2) {
+                match self.remembering(75, pos, Self::with_externs_2) {
                     Lexeme {
                         token: Token::SKIP | Token::SKIP_2 | Token::SKIP_3,
                         end,
@@ -4628,7 +5024,7 @@ mod support {
             let mut pos = *at;
             let next = loop {
                 pos = self.forget_before(pos);
-                match self.remembering(66, pos, Self::with_externs_3) {
+                match self.remembering(76, pos, Self::with_externs_3) {
                     Lexeme {
                         token: Token::SKIP | Token::SKIP_2 | Token::SKIP_3,
                         end,
@@ -4663,7 +5059,7 @@ mod support {
             let mut pos = *at;
             let next = loop {
                 pos = self.forget_before(pos);
-                match self.remembering(67, pos, Self::with_externs_4) {
+                match self.remembering(77, pos, Self::with_externs_4) {
                     Lexeme {
                         token: Token::SKIP | Token::SKIP_2 | Token::SKIP_3,
                         end,
@@ -4698,7 +5094,7 @@ mod support {
             let mut pos = *at;
             let next = loop {
                 pos = self.forget_before(pos);
-                match self.remembering(68, pos, Self::with_externs_5) {
+                match self.remembering(78, pos, Self::with_externs_5) {
                     Lexeme {
                         token: Token::SKIP | Token::SKIP_2 | Token::SKIP_3,
                         end,
@@ -4733,7 +5129,7 @@ mod support {
             let mut pos = *at;
             let next = loop {
                 pos = self.forget_before(pos);
-                match self.remembering(65, pos, Self::with_externs_2) {
+                match self.remembering(75, pos, Self::with_externs_2) {
                     Lexeme {
                         token: Token::SKIP | Token::SKIP_2 | Token::SKIP_3,
                         end,
@@ -4755,7 +5151,7 @@ mod support {
             let mut pos = *at;
             let next = loop {
                 pos = self.forget_before(pos);
-                match self.remembering(69, pos, Self::with_externs_6) {
+                match self.remembering(79, pos, Self::with_externs_6) {
                     Lexeme {
                         token: Token::SKIP | Token::SKIP_2 | Token::SKIP_3,
                         end,
@@ -4777,7 +5173,7 @@ mod support {
             let mut pos = *at;
             let next = loop {
                 pos = self.forget_before(pos);
-                match self.remembering(70, pos, Self::with_externs_7) {
+                match self.remembering(80, pos, Self::with_externs_7) {
                     Lexeme {
                         token: Token::SKIP | Token::SKIP_2 | Token::SKIP_3,
                         end,
@@ -4809,7 +5205,7 @@ mod support {
                             next => break next,
                         }
                     }
-                    b'%' => break self.remembering(47, pos, Self::scan_percent_prec),
+                    b'%' => break self.remembering(51, pos, Self::scan_percent_prec),
                     b'/' => {
                         match self.scan_skip_2_or_skip_3(pos) {
                             Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
@@ -4818,7 +5214,7 @@ mod support {
                             next => break next,
                         }
                     }
-                    b'=' => break self.remembering(44, pos, Self::scan_equals_greater),
+                    b'=' => break self.remembering(48, pos, Self::scan_equals_greater),
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -4850,7 +5246,7 @@ mod support {
                             next => break next,
                         }
                     }
-                    b'=' => break self.remembering(44, pos, Self::scan_equals_greater),
+                    b'=' => break self.remembering(48, pos, Self::scan_equals_greater),
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -4874,7 +5270,7 @@ mod support {
                             next => break next,
                         }
                     }
-                    b'%' => break self.remembering(47, pos, Self::scan_percent_prec),
+                    b'%' => break self.remembering(51, pos, Self::scan_percent_prec),
                     b'/' => {
                         match self.scan_skip_2_or_skip_3(pos) {
                             Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
@@ -4946,7 +5342,7 @@ mod support {
                             next => break next,
                         }
                     }
-                    b'=' => break self.remembering(44, pos, Self::scan_equals_greater),
+                    b'=' => break self.remembering(48, pos, Self::scan_equals_greater),
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
@@ -4963,7 +5359,7 @@ mod support {
             let mut pos = *at;
             let next = loop {
                 pos = self.forget_before(pos);
-                match self.remembering(71, pos, Self::with_externs_8) {
+                match self.remembering(81, pos, Self::with_externs_8) {
                     Lexeme {
                         token: Token::SKIP | Token::SKIP_2 | Token::SKIP_3,
                         end,
@@ -4985,7 +5381,7 @@ mod support {
             let mut pos = *at;
             let next = loop {
                 pos = self.forget_before(pos);
-                match self.remembering(72, pos, Self::with_externs_9) {
+                match self.remembering(82, pos, Self::with_externs_9) {
                     Lexeme {
                         token: Token::SKIP | Token::SKIP_2 | Token::SKIP_3,
                         end,
@@ -5007,7 +5403,7 @@ mod support {
             let mut pos = *at;
             let next = loop {
                 pos = self.forget_before(pos);
-                match self.remembering(73, pos, Self::with_externs_10) {
+                match self.remembering(83, pos, Self::with_externs_10) {
                     Lexeme {
                         token: Token::SKIP | Token::SKIP_2 | Token::SKIP_3,
                         end,
@@ -5029,7 +5425,7 @@ mod support {
             let mut pos = *at;
             let next = loop {
                 pos = self.forget_before(pos);
-                match self.remembering(74, pos, Self::with_externs_11) {
+                match self.remembering(84, pos, Self::with_externs_11) {
                     Lexeme {
                         token: Token::SKIP | Token::SKIP_2 | Token::SKIP_3,
                         end,
@@ -5051,7 +5447,7 @@ mod support {
             let mut pos = *at;
             let next = loop {
                 pos = self.forget_before(pos);
-                match self.remembering(75, pos, Self::with_externs_12) {
+                match self.remembering(85, pos, Self::with_externs_12) {
                     Lexeme {
                         token: Token::SKIP | Token::SKIP_2 | Token::SKIP_3,
                         end,
@@ -5073,7 +5469,7 @@ mod support {
             let mut pos = *at;
             let next = loop {
                 pos = self.forget_before(pos);
-                match self.remembering(76, pos, Self::with_externs_13) {
+                match self.remembering(86, pos, Self::with_externs_13) {
                     Lexeme {
                         token: Token::SKIP | Token::SKIP_2 | Token::SKIP_3,
                         end,
@@ -5098,7 +5494,7 @@ mod support {
             let mut pos = *at;
             let next = loop {
                 pos = self.forget_before(pos);
-                match self.remembering(77, pos, Self::with_externs_14) {
+                match self.remembering(87, pos, Self::with_externs_14) {
                     Lexeme {
                         token: Token::SKIP | Token::SKIP_2 | Token::SKIP_3,
                         end,
@@ -5162,7 +5558,7 @@ mod support {
             let mut pos = *at;
             let next = loop {
                 pos = self.forget_before(pos);
-                match self.remembering(77, pos, Self::with_externs_14) {
+                match self.remembering(87, pos, Self::with_externs_14) {
                     Lexeme {
                         token: Token::SKIP | Token::SKIP_2 | Token::SKIP_3,
                         end,
@@ -5181,7 +5577,7 @@ mod support {
             let mut pos = *at;
             let next = loop {
                 pos = self.forget_before(pos);
-                match self.remembering(78, pos, Self::with_externs_15) {
+                match self.remembering(88, pos, Self::with_externs_15) {
                     Lexeme {
                         token: Token::SKIP | Token::SKIP_2 | Token::SKIP_3,
                         end,
@@ -5250,7 +5646,7 @@ mod support {
             let mut pos = *at;
             let next = loop {
                 pos = self.forget_before(pos);
-                match self.remembering(77, pos, Self::with_externs_14) {
+                match self.remembering(87, pos, Self::with_externs_14) {
                     Lexeme {
                         token: Token::SKIP | Token::SKIP_2 | Token::SKIP_3,
                         end,
@@ -5275,7 +5671,7 @@ mod support {
             let mut pos = *at;
             let next = loop {
                 pos = self.forget_before(pos);
-                match self.remembering(79, pos, Self::with_externs_16) {
+                match self.remembering(89, pos, Self::with_externs_16) {
                     Lexeme {
                         token: Token::SKIP | Token::SKIP_2 | Token::SKIP_3,
                         end,
@@ -5306,7 +5702,7 @@ mod support {
             let mut pos = *at;
             let next = loop {
                 pos = self.forget_before(pos);
-                match self.remembering(80, pos, Self::with_externs_17) {
+                match self.remembering(90, pos, Self::with_externs_17) {
                     Lexeme {
                         token: Token::SKIP | Token::SKIP_2 | Token::SKIP_3,
                         end,
@@ -5364,7 +5760,7 @@ mod support {
             let next = loop {
                 pos = self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'"' | b'\'' => break self.remembering(42, pos, Self::scan_literal),
+                    b'"' | b'\'' => break self.remembering(46, pos, Self::scan_literal),
                     b'/' => {
                         match self.scan_skip_2_or_skip_3(pos) {
                             Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
@@ -5373,21 +5769,21 @@ mod support {
                             next => break next,
                         }
                     }
-                    b'<' => break self.remembering(32, pos, Self::scan_angle_name),
+                    b'<' => break self.remembering(36, pos, Self::scan_angle_name),
                     b'A'..=b'Z' | b'_' | b'a'..=b'l' | b'n'..=b'z' => {
-                        break self.remembering(39, pos, Self::scan_name_2);
+                        break self.remembering(43, pos, Self::scan_name_2);
                     }
                     b'[' => {
                         break self
                             .remembering(
-                                45,
+                                49,
                                 pos,
                                 Self::scan_output_or_lbracket_semi_rbracket,
                             );
                     }
-                    b'm' => break self.remembering(40, pos, Self::scan_name_or_mut),
+                    b'm' => break self.remembering(44, pos, Self::scan_name_or_mut),
                     0xc2..=0xf4 => {
-                        match self.remembering(46, pos, Self::scan_name_skip_etc) {
+                        match self.remembering(50, pos, Self::scan_name_skip_etc) {
                             Lexeme { token: Token::SKIP, end, .. } => end,
                             next => break next,
                         }
@@ -5420,7 +5816,7 @@ mod support {
             let next = loop {
                 pos = self.forget_before(pos);
                 pos = match self.byte(pos) {
-                    b'"' | b'\'' => break self.remembering(42, pos, Self::scan_literal),
+                    b'"' | b'\'' => break self.remembering(46, pos, Self::scan_literal),
                     b'/' => {
                         match self.scan_skip_2_or_skip_3(pos) {
                             Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
@@ -5429,21 +5825,21 @@ mod support {
                             next => break next,
                         }
                     }
-                    b'<' => break self.remembering(32, pos, Self::scan_angle_name),
+                    b'<' => break self.remembering(36, pos, Self::scan_angle_name),
                     b'A'..=b'Z' | b'_' | b'a'..=b'l' | b'n'..=b'z' => {
-                        break self.remembering(39, pos, Self::scan_name_2);
+                        break self.remembering(43, pos, Self::scan_name_2);
                     }
                     b'[' => {
                         break self
                             .remembering(
-                                45,
+                                49,
                                 pos,
                                 Self::scan_output_or_lbracket_semi_rbracket,
                             );
                     }
-                    b'm' => break self.remembering(40, pos, Self::scan_name_or_mut),
+                    b'm' => break self.remembering(44, pos, Self::scan_name_or_mut),
                     0xc2..=0xf4 => {
-                        match self.remembering(46, pos, Self::scan_name_skip_etc) {
+                        match self.remembering(50, pos, Self::scan_name_skip_etc) {
                             Lexeme { token: Token::SKIP, end, .. } => end,
                             next => break next,
                         }
@@ -5483,7 +5879,7 @@ mod support {
                         }
                     }
                     0xc2..=0xf4 => {
-                        match self.remembering(46, pos, Self::scan_name_skip_etc) {
+                        match self.remembering(50, pos, Self::scan_name_skip_etc) {
                             Lexeme { token: Token::SKIP, end, .. } => end,
                             next => break next,
                         }
@@ -5515,7 +5911,7 @@ mod support {
                             next => break next,
                         }
                     }
-                    b'"' | b'\'' => break self.remembering(42, pos, Self::scan_literal),
+                    b'"' | b'\'' => break self.remembering(46, pos, Self::scan_literal),
                     b'/' => {
                         match self.scan_skip_2_or_skip_3(pos) {
                             Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
@@ -5528,7 +5924,7 @@ mod support {
                     b'[' => {
                         break self
                             .remembering(
-                                45,
+                                49,
                                 pos,
                                 Self::scan_output_or_lbracket_semi_rbracket,
                             );
@@ -5549,14 +5945,14 @@ mod support {
         }
 
         #[cfg_attr(not(debug_assertions), inline(always))]
-        pub(crate) fn peek_keyword_or_percent_rust(
+        pub(crate) fn peek_keyword_percent_rust_etc(
             &mut self,
             at: &mut usize,
         ) -> Step<Lexeme> {
             let mut pos = *at;
             let next = loop {
                 pos = self.forget_before(pos);
-                match self.remembering(81, pos, Self::with_externs_18) {
+                match self.remembering(91, pos, Self::with_externs_18) {
                     Lexeme {
                         token: Token::SKIP | Token::SKIP_2 | Token::SKIP_3,
                         end,
@@ -5566,44 +5962,12 @@ mod support {
                 }
             };
             *at = pos;
-            if let Token::KEYWORD | Token::PERCENT_RUST = next.token {
-                return Ok(next);
-            }
-            self.host.marks[32] = pos + 1;
-            Err(Stop)
-        }
-
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        pub(crate) fn peek_percent_token_percent_fragment_etc(
-            &mut self,
-            at: &mut usize,
-        ) -> Step<Lexeme> {
-            let mut pos = *at;
-            let next = loop {
-                pos = self.forget_before(pos);
-                pos = match self.byte(pos) {
-                    b'\t'..=b'\r' | b' ' | 0xc2..=0xf4 => {
-                        match self.scan_skip_2(pos) {
-                            Lexeme { token: Token::SKIP, end, .. } => end,
-                            next => break next,
-                        }
-                    }
-                    b'%' => break self.scan_percent_token_percent_fragment_etc(pos),
-                    b'/' => {
-                        match self.scan_skip_2_or_skip_3(pos) {
-                            Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
-                                end
-                            }
-                            next => break next,
-                        }
-                    }
-                    _ => break Lexeme::new(Token::NONE, pos, pos),
-                };
-            };
-            *at = pos;
-            if let Token::PERCENT_TOKEN
-            | Token::PERCENT_FRAGMENT
+            if let Token::KEYWORD
+            | Token::PERCENT_RUST
+            | Token::PERCENT_MODE
+            | Token::PERCENT_TOKEN
             | Token::PERCENT_SKIP
+            | Token::PERCENT_FRAGMENT
             | Token::PERCENT_IGNORE_CASE
             | Token::PERCENT_SEPARATOR
             | Token::PERCENT_SOFT
@@ -5625,77 +5989,12 @@ mod support {
             {
                 return Ok(next);
             }
-            self.host.marks[33] = pos + 1;
+            self.host.marks[32] = pos + 1;
             Err(Stop)
         }
 
         #[cfg_attr(not(debug_assertions), inline(always))]
-        pub(crate) fn peek_none_2(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let mut pos = *at;
-            let next = loop {
-                pos = self.forget_before(pos);
-                match self.remembering(82, pos, Self::with_externs_19) {
-                    Lexeme {
-                        token: Token::SKIP | Token::SKIP_2 | Token::SKIP_3,
-                        end,
-                        ..
-                    } => pos = end,
-                    next => break next,
-                }
-            };
-            *at = pos;
-            if let Token::NONE_2 = next.token {
-                return Ok(next);
-            }
-            self.host.marks[34] = pos + 1;
-            Err(Stop)
-        }
-
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        pub(crate) fn peek_name_angle_name_etc_9(
-            &mut self,
-            at: &mut usize,
-        ) -> Step<Lexeme> {
-            let mut pos = *at;
-            let next = loop {
-                pos = self.forget_before(pos);
-                pos = match self.byte(pos) {
-                    b'"' | b'\'' => break self.remembering(42, pos, Self::scan_literal),
-                    b'/' => {
-                        match self.scan_skip_2_or_skip_3(pos) {
-                            Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
-                                end
-                            }
-                            next => break next,
-                        }
-                    }
-                    b'<' => break self.remembering(32, pos, Self::scan_angle_name),
-                    b'A'..=b'Z' | b'_' | b'a'..=b'l' | b'n'..=b'z' => {
-                        break self.remembering(39, pos, Self::scan_name_2);
-                    }
-                    b'm' => break self.remembering(40, pos, Self::scan_name_or_mut),
-                    0xc2..=0xf4 => {
-                        match self.remembering(34, pos, Self::scan_name_or_skip) {
-                            Lexeme { token: Token::SKIP, end, .. } => end,
-                            next => break next,
-                        }
-                    }
-                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
-                    _ => break Lexeme::new(Token::NONE, pos, pos),
-                };
-            };
-            *at = pos;
-            if let Token::NAME | Token::ANGLE_NAME | Token::LITERAL | Token::MUT = next
-                .token
-            {
-                return Ok(next);
-            }
-            self.host.marks[35] = pos + 1;
-            Err(Stop)
-        }
-
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        pub(crate) fn peek_any(&mut self, at: &mut usize) -> Step<Lexeme> {
+        pub(crate) fn peek_lbrace(&mut self, at: &mut usize) -> Step<Lexeme> {
             let mut pos = *at;
             let next = loop {
                 pos = self.forget_before(pos);
@@ -5714,15 +6013,173 @@ mod support {
                             next => break next,
                         }
                     }
-                    b'a' => break self.scan_any_2(pos),
+                    b'{' => break Lexeme::new(Token::LBRACE, pos, pos + 1),
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
             *at = pos;
-            if let Token::ANY = next.token {
+            if let Token::LBRACE = next.token {
+                return Ok(next);
+            }
+            self.host.marks[33] = pos + 1;
+            Err(Stop)
+        }
+
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        pub(crate) fn peek_rbrace(&mut self, at: &mut usize) -> Step<Lexeme> {
+            let mut pos = *at;
+            let next = loop {
+                pos = self.forget_before(pos);
+                match self.remembering(92, pos, Self::with_externs_19) {
+                    Lexeme {
+                        token: Token::SKIP | Token::SKIP_2 | Token::SKIP_3,
+                        end,
+                        ..
+                    } => pos = end,
+                    next => break next,
+                }
+            };
+            *at = pos;
+            if let Token::RBRACE = next.token {
+                return Ok(next);
+            }
+            self.host.marks[34] = pos + 1;
+            Err(Stop)
+        }
+
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        pub(crate) fn peek_keyword(&mut self, at: &mut usize) -> Step<Lexeme> {
+            let mut pos = *at;
+            let next = loop {
+                pos = self.forget_before(pos);
+                match self.remembering(93, pos, Self::with_externs_20) {
+                    Lexeme {
+                        token: Token::SKIP | Token::SKIP_2 | Token::SKIP_3,
+                        end,
+                        ..
+                    } => pos = end,
+                    next => break next,
+                }
+            };
+            *at = pos;
+            if let Token::KEYWORD = next.token {
+                return Ok(next);
+            }
+            self.host.marks[35] = pos + 1;
+            Err(Stop)
+        }
+
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        pub(crate) fn peek_percent_token_percent_skip_etc(
+            &mut self,
+            at: &mut usize,
+        ) -> Step<Lexeme> {
+            let mut pos = *at;
+            let next = loop {
+                pos = self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\r' | b' ' | 0xc2..=0xf4 => {
+                        match self.scan_skip_2(pos) {
+                            Lexeme { token: Token::SKIP, end, .. } => end,
+                            next => break next,
+                        }
+                    }
+                    b'%' => break self.scan_percent_token_percent_skip_etc(pos),
+                    b'/' => {
+                        match self.scan_skip_2_or_skip_3(pos) {
+                            Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
+                                end
+                            }
+                            next => break next,
+                        }
+                    }
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
+            };
+            *at = pos;
+            if let Token::PERCENT_TOKEN
+            | Token::PERCENT_SKIP
+            | Token::PERCENT_FRAGMENT = next.token
+            {
                 return Ok(next);
             }
             self.host.marks[36] = pos + 1;
+            Err(Stop)
+        }
+
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        pub(crate) fn peek_name_angle_name_etc_9(
+            &mut self,
+            at: &mut usize,
+        ) -> Step<Lexeme> {
+            let mut pos = *at;
+            let next = loop {
+                pos = self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'"' | b'\'' => break self.remembering(46, pos, Self::scan_literal),
+                    b'/' => {
+                        match self.scan_skip_2_or_skip_3(pos) {
+                            Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
+                                end
+                            }
+                            next => break next,
+                        }
+                    }
+                    b'<' => break self.remembering(36, pos, Self::scan_angle_name),
+                    b'A'..=b'Z' | b'_' | b'a'..=b'l' | b'n'..=b'z' => {
+                        break self.remembering(43, pos, Self::scan_name_2);
+                    }
+                    b'm' => break self.remembering(44, pos, Self::scan_name_or_mut),
+                    0xc2..=0xf4 => {
+                        match self.remembering(38, pos, Self::scan_name_or_skip) {
+                            Lexeme { token: Token::SKIP, end, .. } => end,
+                            next => break next,
+                        }
+                    }
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
+            };
+            *at = pos;
+            if let Token::NAME | Token::ANGLE_NAME | Token::LITERAL | Token::MUT = next
+                .token
+            {
+                return Ok(next);
+            }
+            self.host.marks[37] = pos + 1;
+            Err(Stop)
+        }
+
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        pub(crate) fn peek_name_angle_name_etc_10(
+            &mut self,
+            at: &mut usize,
+        ) -> Step<Lexeme> {
+            let mut pos = *at;
+            let next = loop {
+                pos = self.forget_before(pos);
+                match self.remembering(94, pos, Self::with_externs_21) {
+                    Lexeme {
+                        token: Token::SKIP | Token::SKIP_2 | Token::SKIP_3,
+                        end,
+                        ..
+                    } => pos = end,
+                    next => break next,
+                }
+            };
+            *at = pos;
+            if let Token::NAME
+            | Token::ANGLE_NAME
+            | Token::PATTERN
+            | Token::MUT
+            | Token::NONE_2
+            | Token::NESTED
+            | Token::FENCED
+            | Token::EXTERN = next.token
+            {
+                return Ok(next);
+            }
+            self.host.marks[38] = pos + 1;
             Err(Stop)
         }
 
@@ -5758,7 +6215,7 @@ mod support {
             if let Token::EQUALS | Token::COLON_COLON_EQUALS = next.token {
                 return Ok(next);
             }
-            self.host.marks[37] = pos + 1;
+            self.host.marks[39] = pos + 1;
             Err(Stop)
         }
 
@@ -5790,84 +6247,12 @@ mod support {
             if let Token::EQUALS = next.token {
                 return Ok(next);
             }
-            self.host.marks[38] = pos + 1;
-            Err(Stop)
-        }
-
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        pub(crate) fn peek_literal(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let mut pos = *at;
-            let next = loop {
-                pos = self.forget_before(pos);
-                pos = match self.byte(pos) {
-                    b'\t'..=b'\r' | b' ' | 0xc2..=0xf4 => {
-                        match self.scan_skip_2(pos) {
-                            Lexeme { token: Token::SKIP, end, .. } => end,
-                            next => break next,
-                        }
-                    }
-                    b'"' | b'\'' => break self.remembering(42, pos, Self::scan_literal),
-                    b'/' => {
-                        match self.scan_skip_2_or_skip_3(pos) {
-                            Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
-                                end
-                            }
-                            next => break next,
-                        }
-                    }
-                    _ => break Lexeme::new(Token::NONE, pos, pos),
-                };
-            };
-            *at = pos;
-            if let Token::LITERAL = next.token {
-                return Ok(next);
-            }
-            self.host.marks[39] = pos + 1;
-            Err(Stop)
-        }
-
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        pub(crate) fn peek_name_angle_name_etc_10(
-            &mut self,
-            at: &mut usize,
-        ) -> Step<Lexeme> {
-            let mut pos = *at;
-            let next = loop {
-                pos = self.forget_before(pos);
-                pos = match self.byte(pos) {
-                    b'/' => {
-                        match self.scan_skip_2_or_skip_3(pos) {
-                            Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
-                                end
-                            }
-                            next => break next,
-                        }
-                    }
-                    b'<' => break self.remembering(32, pos, Self::scan_angle_name),
-                    b'A'..=b'Z' | b'_' | b'a'..=b'l' | b'n'..=b'z' => {
-                        break self.remembering(39, pos, Self::scan_name_2);
-                    }
-                    b'm' => break self.remembering(40, pos, Self::scan_name_or_mut),
-                    0xc2..=0xf4 => {
-                        match self.remembering(34, pos, Self::scan_name_or_skip) {
-                            Lexeme { token: Token::SKIP, end, .. } => end,
-                            next => break next,
-                        }
-                    }
-                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
-                    _ => break Lexeme::new(Token::NONE, pos, pos),
-                };
-            };
-            *at = pos;
-            if let Token::NAME | Token::ANGLE_NAME | Token::MUT = next.token {
-                return Ok(next);
-            }
             self.host.marks[40] = pos + 1;
             Err(Stop)
         }
 
         #[cfg_attr(not(debug_assertions), inline(always))]
-        pub(crate) fn peek_code(&mut self, at: &mut usize) -> Step<Lexeme> {
+        pub(crate) fn peek_minus_greater(&mut self, at: &mut usize) -> Step<Lexeme> {
             let mut pos = *at;
             let next = loop {
                 pos = self.forget_before(pos);
@@ -5878,6 +6263,7 @@ mod support {
                             next => break next,
                         }
                     }
+                    b'-' => break self.scan_minus_greater(pos),
                     b'/' => {
                         match self.scan_skip_2_or_skip_3(pos) {
                             Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
@@ -5886,39 +6272,14 @@ mod support {
                             next => break next,
                         }
                     }
-                    b'A'..=b'Z' | b'_' | b'a'..=b'z' => {
-                        break self.remembering(54, pos, Self::scan_code);
-                    }
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
             };
             *at = pos;
-            if let Token::CODE = next.token {
+            if let Token::MINUS_GREATER = next.token {
                 return Ok(next);
             }
             self.host.marks[41] = pos + 1;
-            Err(Stop)
-        }
-
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        pub(crate) fn peek_nested_fenced_etc(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let mut pos = *at;
-            let next = loop {
-                pos = self.forget_before(pos);
-                match self.remembering(83, pos, Self::with_externs_20) {
-                    Lexeme {
-                        token: Token::SKIP | Token::SKIP_2 | Token::SKIP_3,
-                        end,
-                        ..
-                    } => pos = end,
-                    next => break next,
-                }
-            };
-            *at = pos;
-            if let Token::NESTED | Token::FENCED | Token::EXTERN = next.token {
-                return Ok(next);
-            }
-            self.host.marks[42] = pos + 1;
             Err(Stop)
         }
 
@@ -5950,7 +6311,360 @@ mod support {
             if let Token::COMMA = next.token {
                 return Ok(next);
             }
+            self.host.marks[42] = pos + 1;
+            Err(Stop)
+        }
+
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        pub(crate) fn peek_push_switch_etc(&mut self, at: &mut usize) -> Step<Lexeme> {
+            let mut pos = *at;
+            let next = loop {
+                pos = self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\r' | b' ' | 0xc2..=0xf4 => {
+                        match self.scan_skip_2(pos) {
+                            Lexeme { token: Token::SKIP, end, .. } => end,
+                            next => break next,
+                        }
+                    }
+                    b'/' => {
+                        match self.scan_skip_2_or_skip_3(pos) {
+                            Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
+                                end
+                            }
+                            next => break next,
+                        }
+                    }
+                    b'p' => break self.scan_push_or_pop(pos),
+                    b's' => break self.scan_switch(pos),
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
+            };
+            *at = pos;
+            if let Token::PUSH | Token::SWITCH | Token::POP = next.token {
+                return Ok(next);
+            }
             self.host.marks[43] = pos + 1;
+            Err(Stop)
+        }
+
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        pub(crate) fn peek_percent_ignore_case_percent_separator_etc(
+            &mut self,
+            at: &mut usize,
+        ) -> Step<Lexeme> {
+            let mut pos = *at;
+            let next = loop {
+                pos = self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\r' | b' ' | 0xc2..=0xf4 => {
+                        match self.scan_skip_2(pos) {
+                            Lexeme { token: Token::SKIP, end, .. } => end,
+                            next => break next,
+                        }
+                    }
+                    b'%' => {
+                        break self.scan_percent_ignore_case_percent_separator_etc(pos);
+                    }
+                    b'/' => {
+                        match self.scan_skip_2_or_skip_3(pos) {
+                            Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
+                                end
+                            }
+                            next => break next,
+                        }
+                    }
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
+            };
+            *at = pos;
+            if let Token::PERCENT_IGNORE_CASE
+            | Token::PERCENT_SEPARATOR
+            | Token::PERCENT_SOFT
+            | Token::PERCENT_LEXER
+            | Token::PERCENT_INDENT
+            | Token::PERCENT_LEFT
+            | Token::PERCENT_RIGHT
+            | Token::PERCENT_NONASSOC
+            | Token::PERCENT_CONTEXT
+            | Token::PERCENT_TEST
+            | Token::PERCENT_START
+            | Token::PERCENT_LOOKAHEAD
+            | Token::PERCENT_INLINE
+            | Token::PERCENT_ENGINE
+            | Token::PERCENT_DEPTH
+            | Token::PERCENT_STACK
+            | Token::PERCENT_TREE
+            | Token::PERCENT_ALLOW = next.token
+            {
+                return Ok(next);
+            }
+            self.host.marks[44] = pos + 1;
+            Err(Stop)
+        }
+
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        pub(crate) fn peek_name_angle_name_etc_11(
+            &mut self,
+            at: &mut usize,
+        ) -> Step<Lexeme> {
+            let mut pos = *at;
+            let next = loop {
+                pos = self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'"' | b'\'' => break self.remembering(46, pos, Self::scan_literal),
+                    b'/' => {
+                        match self.scan_skip_2_or_skip_3(pos) {
+                            Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
+                                end
+                            }
+                            next => break next,
+                        }
+                    }
+                    b'<' => break self.remembering(36, pos, Self::scan_angle_name),
+                    b'A'..=b'Z' | b'_' | b'a'..=b'l' | b'n'..=b'z' => {
+                        break self.remembering(43, pos, Self::scan_name_2);
+                    }
+                    b'm' => break self.remembering(44, pos, Self::scan_name_or_mut),
+                    0xc2..=0xf4 => {
+                        match self.remembering(38, pos, Self::scan_name_or_skip) {
+                            Lexeme { token: Token::SKIP, end, .. } => end,
+                            next => break next,
+                        }
+                    }
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
+            };
+            *at = pos;
+            if let Token::NAME | Token::ANGLE_NAME | Token::LITERAL | Token::MUT = next
+                .token
+            {
+                return Ok(next);
+            }
+            self.host.marks[37] = pos + 1;
+            Err(Stop)
+        }
+
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        pub(crate) fn peek_any(&mut self, at: &mut usize) -> Step<Lexeme> {
+            let mut pos = *at;
+            let next = loop {
+                pos = self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\r' | b' ' | 0xc2..=0xf4 => {
+                        match self.scan_skip_2(pos) {
+                            Lexeme { token: Token::SKIP, end, .. } => end,
+                            next => break next,
+                        }
+                    }
+                    b'/' => {
+                        match self.scan_skip_2_or_skip_3(pos) {
+                            Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
+                                end
+                            }
+                            next => break next,
+                        }
+                    }
+                    b'a' => break self.scan_any_2(pos),
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
+            };
+            *at = pos;
+            if let Token::ANY = next.token {
+                return Ok(next);
+            }
+            self.host.marks[45] = pos + 1;
+            Err(Stop)
+        }
+
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        pub(crate) fn peek_literal(&mut self, at: &mut usize) -> Step<Lexeme> {
+            let mut pos = *at;
+            let next = loop {
+                pos = self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\r' | b' ' | 0xc2..=0xf4 => {
+                        match self.scan_skip_2(pos) {
+                            Lexeme { token: Token::SKIP, end, .. } => end,
+                            next => break next,
+                        }
+                    }
+                    b'"' | b'\'' => break self.remembering(46, pos, Self::scan_literal),
+                    b'/' => {
+                        match self.scan_skip_2_or_skip_3(pos) {
+                            Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
+                                end
+                            }
+                            next => break next,
+                        }
+                    }
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
+            };
+            *at = pos;
+            if let Token::LITERAL = next.token {
+                return Ok(next);
+            }
+            self.host.marks[46] = pos + 1;
+            Err(Stop)
+        }
+
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        pub(crate) fn peek_name_angle_name_etc_12(
+            &mut self,
+            at: &mut usize,
+        ) -> Step<Lexeme> {
+            let mut pos = *at;
+            let next = loop {
+                pos = self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'/' => {
+                        match self.scan_skip_2_or_skip_3(pos) {
+                            Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
+                                end
+                            }
+                            next => break next,
+                        }
+                    }
+                    b'<' => break self.remembering(36, pos, Self::scan_angle_name),
+                    b'A'..=b'Z' | b'_' | b'a'..=b'l' | b'n'..=b'z' => {
+                        break self.remembering(43, pos, Self::scan_name_2);
+                    }
+                    b'm' => break self.remembering(44, pos, Self::scan_name_or_mut),
+                    0xc2..=0xf4 => {
+                        match self.remembering(38, pos, Self::scan_name_or_skip) {
+                            Lexeme { token: Token::SKIP, end, .. } => end,
+                            next => break next,
+                        }
+                    }
+                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
+            };
+            *at = pos;
+            if let Token::NAME | Token::ANGLE_NAME | Token::MUT = next.token {
+                return Ok(next);
+            }
+            self.host.marks[47] = pos + 1;
+            Err(Stop)
+        }
+
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        pub(crate) fn peek_code(&mut self, at: &mut usize) -> Step<Lexeme> {
+            let mut pos = *at;
+            let next = loop {
+                pos = self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\r' | b' ' | 0xc2..=0xf4 => {
+                        match self.scan_skip_2(pos) {
+                            Lexeme { token: Token::SKIP, end, .. } => end,
+                            next => break next,
+                        }
+                    }
+                    b'/' => {
+                        match self.scan_skip_2_or_skip_3(pos) {
+                            Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
+                                end
+                            }
+                            next => break next,
+                        }
+                    }
+                    b'A'..=b'Z' | b'_' | b'a'..=b'z' => {
+                        break self.remembering(62, pos, Self::scan_code);
+                    }
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
+            };
+            *at = pos;
+            if let Token::CODE = next.token {
+                return Ok(next);
+            }
+            self.host.marks[48] = pos + 1;
+            Err(Stop)
+        }
+
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        pub(crate) fn peek_literal_pattern_etc(
+            &mut self,
+            at: &mut usize,
+        ) -> Step<Lexeme> {
+            let mut pos = *at;
+            let next = loop {
+                pos = self.forget_before(pos);
+                match self.remembering(95, pos, Self::with_externs_22) {
+                    Lexeme {
+                        token: Token::SKIP | Token::SKIP_2 | Token::SKIP_3,
+                        end,
+                        ..
+                    } => pos = end,
+                    next => break next,
+                }
+            };
+            *at = pos;
+            if let Token::LITERAL
+            | Token::PATTERN
+            | Token::NESTED
+            | Token::FENCED
+            | Token::EXTERN = next.token
+            {
+                return Ok(next);
+            }
+            self.host.marks[49] = pos + 1;
+            Err(Stop)
+        }
+
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        pub(crate) fn peek_nested_fenced_etc(&mut self, at: &mut usize) -> Step<Lexeme> {
+            let mut pos = *at;
+            let next = loop {
+                pos = self.forget_before(pos);
+                match self.remembering(96, pos, Self::with_externs_23) {
+                    Lexeme {
+                        token: Token::SKIP | Token::SKIP_2 | Token::SKIP_3,
+                        end,
+                        ..
+                    } => pos = end,
+                    next => break next,
+                }
+            };
+            *at = pos;
+            if let Token::NESTED | Token::FENCED | Token::EXTERN = next.token {
+                return Ok(next);
+            }
+            self.host.marks[50] = pos + 1;
+            Err(Stop)
+        }
+
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        pub(crate) fn peek_comma_2(&mut self, at: &mut usize) -> Step<Lexeme> {
+            let mut pos = *at;
+            let next = loop {
+                pos = self.forget_before(pos);
+                pos = match self.byte(pos) {
+                    b'\t'..=b'\r' | b' ' | 0xc2..=0xf4 => {
+                        match self.scan_skip_2(pos) {
+                            Lexeme { token: Token::SKIP, end, .. } => end,
+                            next => break next,
+                        }
+                    }
+                    b',' => break Lexeme::new(Token::COMMA, pos, pos + 1),
+                    b'/' => {
+                        match self.scan_skip_2_or_skip_3(pos) {
+                            Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
+                                end
+                            }
+                            next => break next,
+                        }
+                    }
+                    _ => break Lexeme::new(Token::NONE, pos, pos),
+                };
+            };
+            *at = pos;
+            if let Token::COMMA = next.token {
+                return Ok(next);
+            }
+            self.host.marks[42] = pos + 1;
             Err(Stop)
         }
 
@@ -5977,7 +6691,7 @@ mod support {
                             next => break next,
                         }
                     }
-                    b'=' => break self.remembering(44, pos, Self::scan_equals_greater),
+                    b'=' => break self.remembering(48, pos, Self::scan_equals_greater),
                     b'f' => break self.scan_fails(pos),
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
@@ -5986,55 +6700,12 @@ mod support {
             if let Token::EQUALS_GREATER | Token::FAILS = next.token {
                 return Ok(next);
             }
-            self.host.marks[44] = pos + 1;
+            self.host.marks[51] = pos + 1;
             Err(Stop)
         }
 
         #[cfg_attr(not(debug_assertions), inline(always))]
-        pub(crate) fn peek_name_angle_name_etc_11(
-            &mut self,
-            at: &mut usize,
-        ) -> Step<Lexeme> {
-            let mut pos = *at;
-            let next = loop {
-                pos = self.forget_before(pos);
-                pos = match self.byte(pos) {
-                    b'"' | b'\'' => break self.remembering(42, pos, Self::scan_literal),
-                    b'/' => {
-                        match self.scan_skip_2_or_skip_3(pos) {
-                            Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
-                                end
-                            }
-                            next => break next,
-                        }
-                    }
-                    b'<' => break self.remembering(32, pos, Self::scan_angle_name),
-                    b'A'..=b'Z' | b'_' | b'a'..=b'l' | b'n'..=b'z' => {
-                        break self.remembering(39, pos, Self::scan_name_2);
-                    }
-                    b'm' => break self.remembering(40, pos, Self::scan_name_or_mut),
-                    0xc2..=0xf4 => {
-                        match self.remembering(34, pos, Self::scan_name_or_skip) {
-                            Lexeme { token: Token::SKIP, end, .. } => end,
-                            next => break next,
-                        }
-                    }
-                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
-                    _ => break Lexeme::new(Token::NONE, pos, pos),
-                };
-            };
-            *at = pos;
-            if let Token::NAME | Token::ANGLE_NAME | Token::LITERAL | Token::MUT = next
-                .token
-            {
-                return Ok(next);
-            }
-            self.host.marks[35] = pos + 1;
-            Err(Stop)
-        }
-
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        pub(crate) fn peek_name_angle_name_etc_12(
+        pub(crate) fn peek_name_angle_name_etc_13(
             &mut self,
             at: &mut usize,
         ) -> Step<Lexeme> {
@@ -6050,13 +6721,13 @@ mod support {
                             next => break next,
                         }
                     }
-                    b'<' => break self.remembering(32, pos, Self::scan_angle_name),
+                    b'<' => break self.remembering(36, pos, Self::scan_angle_name),
                     b'A'..=b'Z' | b'_' | b'a'..=b'l' | b'n'..=b'z' => {
-                        break self.remembering(39, pos, Self::scan_name_2);
+                        break self.remembering(43, pos, Self::scan_name_2);
                     }
-                    b'm' => break self.remembering(40, pos, Self::scan_name_or_mut),
+                    b'm' => break self.remembering(44, pos, Self::scan_name_or_mut),
                     0xc2..=0xf4 => {
-                        match self.remembering(34, pos, Self::scan_name_or_skip) {
+                        match self.remembering(38, pos, Self::scan_name_or_skip) {
                             Lexeme { token: Token::SKIP, end, .. } => end,
                             next => break next,
                         }
@@ -6069,7 +6740,7 @@ mod support {
             if let Token::NAME | Token::ANGLE_NAME | Token::MUT = next.token {
                 return Ok(next);
             }
-            self.host.marks[40] = pos + 1;
+            self.host.marks[47] = pos + 1;
             Err(Stop)
         }
 
@@ -6094,7 +6765,7 @@ mod support {
                         }
                     }
                     b'A'..=b'Z' | b'_' | b'a'..=b'z' => {
-                        break self.remembering(54, pos, Self::scan_code);
+                        break self.remembering(62, pos, Self::scan_code);
                     }
                     _ => break Lexeme::new(Token::NONE, pos, pos),
                 };
@@ -6103,7 +6774,7 @@ mod support {
             if let Token::CODE = next.token {
                 return Ok(next);
             }
-            self.host.marks[41] = pos + 1;
+            self.host.marks[48] = pos + 1;
             Err(Stop)
         }
 
@@ -6135,7 +6806,7 @@ mod support {
             if let Token::NUMBER = next.token {
                 return Ok(next);
             }
-            self.host.marks[45] = pos + 1;
+            self.host.marks[52] = pos + 1;
             Err(Stop)
         }
 
@@ -6154,7 +6825,7 @@ mod support {
                             next => break next,
                         }
                     }
-                    b'"' | b'\'' => break self.remembering(42, pos, Self::scan_literal),
+                    b'"' | b'\'' => break self.remembering(46, pos, Self::scan_literal),
                     b'/' => {
                         match self.scan_skip_2_or_skip_3(pos) {
                             Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
@@ -6166,7 +6837,7 @@ mod support {
                     b'[' => {
                         break self
                             .remembering(
-                                45,
+                                49,
                                 pos,
                                 Self::scan_output_or_lbracket_semi_rbracket,
                             );
@@ -6180,7 +6851,7 @@ mod support {
             {
                 return Ok(next);
             }
-            self.host.marks[46] = pos + 1;
+            self.host.marks[53] = pos + 1;
             Err(Stop)
         }
 
@@ -6196,7 +6867,7 @@ mod support {
                             next => break next,
                         }
                     }
-                    b'"' | b'\'' => break self.remembering(42, pos, Self::scan_literal),
+                    b'"' | b'\'' => break self.remembering(46, pos, Self::scan_literal),
                     b'/' => {
                         match self.scan_skip_2_or_skip_3(pos) {
                             Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
@@ -6212,7 +6883,7 @@ mod support {
             if let Token::LITERAL = next.token {
                 return Ok(next);
             }
-            self.host.marks[39] = pos + 1;
+            self.host.marks[46] = pos + 1;
             Err(Stop)
         }
 
@@ -6244,7 +6915,7 @@ mod support {
             if let Token::EXAMPLE = next.token {
                 return Ok(next);
             }
-            self.host.marks[47] = pos + 1;
+            self.host.marks[54] = pos + 1;
             Err(Stop)
         }
 
@@ -6274,7 +6945,7 @@ mod support {
                     b'[' => {
                         break self
                             .remembering(
-                                45,
+                                49,
                                 pos,
                                 Self::scan_output_or_lbracket_semi_rbracket,
                             );
@@ -6286,7 +6957,7 @@ mod support {
             if let Token::OUTPUT | Token::LBRACKET_SEMI_RBRACKET = next.token {
                 return Ok(next);
             }
-            self.host.marks[48] = pos + 1;
+            self.host.marks[55] = pos + 1;
             Err(Stop)
         }
 
@@ -6295,7 +6966,7 @@ mod support {
             let mut pos = *at;
             let next = loop {
                 pos = self.forget_before(pos);
-                match self.remembering(84, pos, Self::with_externs_21) {
+                match self.remembering(97, pos, Self::with_externs_24) {
                     Lexeme {
                         token: Token::SKIP | Token::SKIP_2 | Token::SKIP_3,
                         end,
@@ -6308,7 +6979,7 @@ mod support {
             if let Token::PATTERN = next.token {
                 return Ok(next);
             }
-            self.host.marks[49] = pos + 1;
+            self.host.marks[56] = pos + 1;
             Err(Stop)
         }
 
@@ -6317,7 +6988,7 @@ mod support {
             let mut pos = *at;
             let next = loop {
                 pos = self.forget_before(pos);
-                match self.remembering(85, pos, Self::with_externs_22) {
+                match self.remembering(98, pos, Self::with_externs_25) {
                     Lexeme {
                         token: Token::SKIP | Token::SKIP_2 | Token::SKIP_3,
                         end,
@@ -6339,7 +7010,7 @@ mod support {
             let mut pos = *at;
             let next = loop {
                 pos = self.forget_before(pos);
-                match self.remembering(86, pos, Self::with_externs_23) {
+                match self.remembering(99, pos, Self::with_externs_26) {
                     Lexeme {
                         token: Token::SKIP | Token::SKIP_2 | Token::SKIP_3,
                         end,
@@ -6352,19 +7023,41 @@ mod support {
             if let Token::TYPE = next.token {
                 return Ok(next);
             }
-            self.host.marks[50] = pos + 1;
+            self.host.marks[57] = pos + 1;
             Err(Stop)
         }
 
         #[cfg_attr(not(debug_assertions), inline(always))]
-        pub(crate) fn peek_name_angle_name_etc_13(
+        pub(crate) fn peek_path(&mut self, at: &mut usize) -> Step<Lexeme> {
+            let mut pos = *at;
+            let next = loop {
+                pos = self.forget_before(pos);
+                match self.remembering(100, pos, Self::with_externs_27) {
+                    Lexeme {
+                        token: Token::SKIP | Token::SKIP_2 | Token::SKIP_3,
+                        end,
+                        ..
+                    } => pos = end,
+                    next => break next,
+                }
+            };
+            *at = pos;
+            if let Token::PATH = next.token {
+                return Ok(next);
+            }
+            self.host.marks[58] = pos + 1;
+            Err(Stop)
+        }
+
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        pub(crate) fn peek_name_angle_name_etc_14(
             &mut self,
             at: &mut usize,
         ) -> Step<Lexeme> {
             let mut pos = *at;
             let next = loop {
                 pos = self.forget_before(pos);
-                match self.remembering(87, pos, Self::with_externs_24) {
+                match self.remembering(101, pos, Self::with_externs_28) {
                     Lexeme {
                         token: Token::SKIP | Token::SKIP_2 | Token::SKIP_3,
                         end,
@@ -6404,7 +7097,7 @@ mod support {
             {
                 return Ok(next);
             }
-            self.host.marks[51] = pos + 1;
+            self.host.marks[59] = pos + 1;
             Err(Stop)
         }
 
@@ -6413,7 +7106,7 @@ mod support {
             let mut pos = *at;
             let next = loop {
                 pos = self.forget_before(pos);
-                match self.remembering(88, pos, Self::with_externs_25) {
+                match self.remembering(102, pos, Self::with_externs_29) {
                     Lexeme {
                         token: Token::SKIP | Token::SKIP_2 | Token::SKIP_3,
                         end,
@@ -6426,19 +7119,19 @@ mod support {
             if let Token::REST = next.token {
                 return Ok(next);
             }
-            self.host.marks[52] = pos + 1;
+            self.host.marks[60] = pos + 1;
             Err(Stop)
         }
 
         #[cfg_attr(not(debug_assertions), inline(always))]
-        pub(crate) fn peek_name_angle_name_etc_14(
+        pub(crate) fn peek_name_angle_name_etc_15(
             &mut self,
             at: &mut usize,
         ) -> Step<Lexeme> {
             let mut pos = *at;
             let next = loop {
                 pos = self.forget_before(pos);
-                match self.remembering(87, pos, Self::with_externs_24) {
+                match self.remembering(101, pos, Self::with_externs_28) {
                     Lexeme {
                         token: Token::SKIP | Token::SKIP_2 | Token::SKIP_3,
                         end,
@@ -6478,7 +7171,7 @@ mod support {
             {
                 return Ok(next);
             }
-            self.host.marks[51] = pos + 1;
+            self.host.marks[59] = pos + 1;
             Err(Stop)
         }
 
@@ -6526,7 +7219,7 @@ mod support {
                             next => break next,
                         }
                     }
-                    b'%' => break self.remembering(47, pos, Self::scan_percent_prec),
+                    b'%' => break self.remembering(51, pos, Self::scan_percent_prec),
                     b'/' => {
                         match self.scan_skip_2_or_skip_3(pos) {
                             Lexeme { token: Token::SKIP_2 | Token::SKIP_3, end, .. } => {
@@ -6583,7 +7276,7 @@ mod support {
             let mut pos = *at;
             let next = loop {
                 pos = self.forget_before(pos);
-                match self.remembering(90, pos, Self::with_externs_27) {
+                match self.remembering(104, pos, Self::with_externs_31) {
                     Lexeme {
                         token: Token::SKIP | Token::SKIP_2 | Token::SKIP_3,
                         end,
@@ -6617,14 +7310,14 @@ mod support {
         }
 
         #[cfg_attr(not(debug_assertions), inline(always))]
-        pub(crate) fn peek_name_angle_name_etc_15(
+        pub(crate) fn peek_name_angle_name_etc_16(
             &mut self,
             at: &mut usize,
         ) -> Step<Lexeme> {
             let mut pos = *at;
             let next = loop {
                 pos = self.forget_before(pos);
-                match self.remembering(90, pos, Self::with_externs_27) {
+                match self.remembering(104, pos, Self::with_externs_31) {
                     Lexeme {
                         token: Token::SKIP | Token::SKIP_2 | Token::SKIP_3,
                         end,
@@ -6645,7 +7338,7 @@ mod support {
 
         /// Chooses a way by a token further on.
         pub(crate) fn look_5(&mut self, mut pos: usize) -> Option<u32> {
-            match self.peek_name_angle_name_etc_15(&mut pos) {
+            match self.peek_name_angle_name_etc_16(&mut pos) {
                 Ok(next @ Lexeme { token: Token::COLON, .. }) => Some(2),
                 Ok(
                     next @ Lexeme {
@@ -6662,7 +7355,7 @@ mod support {
             let mut pos = *at;
             let next = loop {
                 pos = self.forget_before(pos);
-                match self.remembering(91, pos, Self::with_externs_28) {
+                match self.remembering(105, pos, Self::with_externs_32) {
                     Lexeme {
                         token: Token::SKIP | Token::SKIP_2 | Token::SKIP_3,
                         end,
@@ -6696,14 +7389,14 @@ mod support {
         }
 
         #[cfg_attr(not(debug_assertions), inline(always))]
-        pub(crate) fn peek_name_angle_name_etc_16(
+        pub(crate) fn peek_name_angle_name_etc_17(
             &mut self,
             at: &mut usize,
         ) -> Step<Lexeme> {
             let mut pos = *at;
             let next = loop {
                 pos = self.forget_before(pos);
-                match self.remembering(91, pos, Self::with_externs_28) {
+                match self.remembering(105, pos, Self::with_externs_32) {
                     Lexeme {
                         token: Token::SKIP | Token::SKIP_2 | Token::SKIP_3,
                         end,
@@ -6724,7 +7417,7 @@ mod support {
 
         /// Chooses a way by a token further on.
         pub(crate) fn look_8(&mut self, mut pos: usize) -> Option<u32> {
-            match self.peek_name_angle_name_etc_16(&mut pos) {
+            match self.peek_name_angle_name_etc_17(&mut pos) {
                 Ok(next @ Lexeme { token: Token::COLON, .. }) => Some(2),
                 Ok(
                     next @ Lexeme {
@@ -6741,7 +7434,7 @@ mod support {
             let mut pos = *at;
             let next = loop {
                 pos = self.forget_before(pos);
-                match self.remembering(92, pos, Self::with_externs_29) {
+                match self.remembering(106, pos, Self::with_externs_33) {
                     Lexeme {
                         token: Token::SKIP | Token::SKIP_2 | Token::SKIP_3,
                         end,
@@ -6775,14 +7468,14 @@ mod support {
         }
 
         #[cfg_attr(not(debug_assertions), inline(always))]
-        pub(crate) fn peek_name_angle_name_etc_17(
+        pub(crate) fn peek_name_angle_name_etc_18(
             &mut self,
             at: &mut usize,
         ) -> Step<Lexeme> {
             let mut pos = *at;
             let next = loop {
                 pos = self.forget_before(pos);
-                match self.remembering(92, pos, Self::with_externs_29) {
+                match self.remembering(106, pos, Self::with_externs_33) {
                     Lexeme {
                         token: Token::SKIP | Token::SKIP_2 | Token::SKIP_3,
                         end,
@@ -6803,7 +7496,7 @@ mod support {
 
         /// Chooses a way by a token further on.
         pub(crate) fn look_11(&mut self, mut pos: usize) -> Option<u32> {
-            match self.peek_name_angle_name_etc_17(&mut pos) {
+            match self.peek_name_angle_name_etc_18(&mut pos) {
                 Ok(next @ Lexeme { token: Token::COLON, .. }) => Some(2),
                 Ok(
                     next @ Lexeme {
@@ -6863,7 +7556,7 @@ mod support {
                                     }
                                     b'\\' => {
                                         pos += 1;
-                                        if self.memo.is_hopeless(136, pos) {
+                                        if self.memo.is_hopeless(152, pos) {
                                             return self.memo.conclude(found, pos);
                                         }
                                         match self.byte(pos) {
@@ -6880,7 +7573,7 @@ mod support {
                                     _ => return self.memo.conclude(found, pos),
                                 }
                                 loop {
-                                    if self.memo.is_hopeless(134, pos) {
+                                    if self.memo.is_hopeless(150, pos) {
                                         return self.memo.conclude(found, pos);
                                     }
                                     if self.memo.is_new(pos) {
@@ -6907,7 +7600,7 @@ mod support {
                                         }
                                         b'\\' => {
                                             pos += 1;
-                                            if self.memo.is_hopeless(136, pos) {
+                                            if self.memo.is_hopeless(152, pos) {
                                                 return self.memo.conclude(found, pos);
                                             }
                                             match self.byte(pos) {
@@ -6926,7 +7619,7 @@ mod support {
                                 }
                             }
                             loop {
-                                if self.memo.is_hopeless(128, pos) {
+                                if self.memo.is_hopeless(144, pos) {
                                     return self.memo.conclude(found, pos);
                                 }
                                 if self.memo.is_new(pos) {
@@ -6944,7 +7637,7 @@ mod support {
                                     }
                                     b'\\' => {
                                         pos += 1;
-                                        if self.memo.is_hopeless(183, pos) {
+                                        if self.memo.is_hopeless(213, pos) {
                                             return self.memo.conclude(found, pos);
                                         }
                                         match self.byte(pos) {
@@ -6976,7 +7669,7 @@ mod support {
                                     }
                                     b'\\' => {
                                         pos += 1;
-                                        if self.memo.is_hopeless(150, pos) {
+                                        if self.memo.is_hopeless(167, pos) {
                                             return self.memo.conclude(found, pos);
                                         }
                                         match self.byte(pos) {
@@ -6993,7 +7686,7 @@ mod support {
                                     _ => return self.memo.conclude(found, pos),
                                 }
                                 loop {
-                                    if self.memo.is_hopeless(149, pos) {
+                                    if self.memo.is_hopeless(166, pos) {
                                         return self.memo.conclude(found, pos);
                                     }
                                     if self.memo.is_new(pos) {
@@ -7020,7 +7713,7 @@ mod support {
                                         }
                                         b'\\' => {
                                             pos += 1;
-                                            if self.memo.is_hopeless(150, pos) {
+                                            if self.memo.is_hopeless(167, pos) {
                                                 return self.memo.conclude(found, pos);
                                             }
                                             match self.byte(pos) {
@@ -7039,7 +7732,7 @@ mod support {
                                 }
                             }
                             loop {
-                                if self.memo.is_hopeless(129, pos) {
+                                if self.memo.is_hopeless(145, pos) {
                                     return self.memo.conclude(found, pos);
                                 }
                                 if self.memo.is_new(pos) {
@@ -7057,7 +7750,7 @@ mod support {
                                     }
                                     b'\\' => {
                                         pos += 1;
-                                        if self.memo.is_hopeless(184, pos) {
+                                        if self.memo.is_hopeless(214, pos) {
                                             return self.memo.conclude(found, pos);
                                         }
                                         match self.byte(pos) {
@@ -7190,6 +7883,13 @@ mod support {
                         }
                         _ => return found.or_failed_at(pos),
                     }
+                }
+                b'm' => {
+                    pos += 1;
+                    if !self.passes(&mut pos, b"ode") {
+                        return found.or_failed_at(pos);
+                    }
+                    return Lexeme::new(Token::PERCENT_MODE, start, pos);
                 }
                 b'n' => {
                     pos += 1;
@@ -7371,7 +8071,7 @@ mod support {
                 b'*' => {
                     pos += 1;
                     'again_2: loop {
-                        if self.memo.is_hopeless(154, pos) {
+                        if self.memo.is_hopeless(171, pos) {
                             return self.memo.conclude(found, pos);
                         }
                         if self.memo.is_new(pos) {
@@ -7383,7 +8083,7 @@ mod support {
                             b'*' => {
                                 pos += 1;
                                 loop {
-                                    if self.memo.is_hopeless(206, pos) {
+                                    if self.memo.is_hopeless(237, pos) {
                                         return self.memo.conclude(found, pos);
                                     }
                                     if self.memo.is_new(pos) {
@@ -7466,8 +8166,8 @@ mod support {
                     b'\t' | 0x0b..=b'\r' | b' ' => pos += 1,
                     0xc2..=0xf4 => {
                         match self.wide_class(pos, WIDE_CLASSES) {
-                            1 | 50 => pos += width(self.byte(pos)),
-                            0 | 51..=53 => {
+                            1 | 52 => pos += width(self.byte(pos)),
+                            0 | 53..=55 => {
                                 pos += width(self.byte(pos));
                                 break 'done_3;
                             }
@@ -7477,7 +8177,7 @@ mod support {
                     _ => return self.memo.conclude(found, pos),
                 }
                 loop {
-                    if self.memo.is_hopeless(106, pos) {
+                    if self.memo.is_hopeless(117, pos) {
                         return self.memo.conclude(found, pos);
                     }
                     if self.memo.is_new(pos) {
@@ -7498,8 +8198,8 @@ mod support {
                         b'\t' | 0x0b..=b'\r' | b' ' => pos += 1,
                         0xc2..=0xf4 => {
                             match self.wide_class(pos, WIDE_CLASSES) {
-                                1 | 50 => pos += width(self.byte(pos)),
-                                0 | 51..=53 => {
+                                1 | 52 => pos += width(self.byte(pos)),
+                                0 | 53..=55 => {
                                     pos += width(self.byte(pos));
                                     break;
                                 }
@@ -7511,7 +8211,7 @@ mod support {
                 }
             }
             loop {
-                if self.memo.is_hopeless(157, pos) {
+                if self.memo.is_hopeless(174, pos) {
                     return self.memo.conclude(found, pos);
                 }
                 if self.memo.is_new(pos) {
@@ -7574,7 +8274,7 @@ mod support {
                 }
                 0xc2..=0xf4 => {
                     match self.wide_class(pos, WIDE_CLASSES) {
-                        51..=53 => pos += width(self.byte(pos)),
+                        53..=55 => pos += width(self.byte(pos)),
                         _ => return Lexeme::new(Token::NAME, start, pos),
                     }
                     loop {
@@ -7591,7 +8291,7 @@ mod support {
                             _ => return Lexeme::new(Token::NAME, start, pos),
                         }
                         match self.wide_class(pos, WIDE_CLASSES) {
-                            51..=53 => pos += width(self.byte(pos)),
+                            53..=55 => pos += width(self.byte(pos)),
                             _ => return Lexeme::new(Token::NAME, start, pos),
                         }
                     }
@@ -7614,7 +8314,7 @@ mod support {
                             0x00..=b'[' | b'^'..=0x7f => pos += 1,
                             b'\\' => {
                                 pos += 1;
-                                if self.memo.is_hopeless(161, pos) {
+                                if self.memo.is_hopeless(178, pos) {
                                     return self.memo.conclude(found, pos);
                                 }
                                 match self.byte(pos) {
@@ -7638,7 +8338,7 @@ mod support {
                     }
                     b'\\' => {
                         pos += 1;
-                        if self.memo.is_hopeless(161, pos) {
+                        if self.memo.is_hopeless(178, pos) {
                             return self.memo.conclude(found, pos);
                         }
                         match self.byte(pos) {
@@ -7655,7 +8355,7 @@ mod support {
                     _ => return self.memo.conclude(found, pos),
                 }
                 loop {
-                    if self.memo.is_hopeless(159, pos) {
+                    if self.memo.is_hopeless(176, pos) {
                         return self.memo.conclude(found, pos);
                     }
                     if self.memo.is_new(pos) {
@@ -7666,7 +8366,7 @@ mod support {
                         0x00..=b'[' | b'^'..=0x7f => pos += 1,
                         b'\\' => {
                             pos += 1;
-                            if self.memo.is_hopeless(161, pos) {
+                            if self.memo.is_hopeless(178, pos) {
                                 return self.memo.conclude(found, pos);
                             }
                             match self.byte(pos) {
@@ -7727,7 +8427,7 @@ mod support {
                                         b'0'..=b'9' | b'A'..=b'Z' | b'_' | b'a'..=b'z' => pos += 1,
                                         0xc2..=0xf4 => {
                                             match self.wide_class(pos, WIDE_CLASSES) {
-                                                51..=53 => {
+                                                53..=55 => {
                                                     pos += width(self.byte(pos));
                                                     break 'done_3;
                                                 }
@@ -7739,7 +8439,7 @@ mod support {
                                 }
                                 0xc2..=0xf4 => {
                                     match self.wide_class(pos, WIDE_CLASSES) {
-                                        51..=53 => {
+                                        53..=55 => {
                                             pos += width(self.byte(pos));
                                             break 'done_3;
                                         }
@@ -7751,7 +8451,7 @@ mod support {
                         }
                         0xc2..=0xf4 => {
                             match self.wide_class(pos, WIDE_CLASSES) {
-                                51..=53 => {
+                                53..=55 => {
                                     pos += width(self.byte(pos));
                                     break 'done_3;
                                 }
@@ -7772,7 +8472,7 @@ mod support {
                         b'-' => pos += 1,
                         0xc2..=0xf4 => {
                             match self.wide_class(pos, WIDE_CLASSES) {
-                                51..=53 => {
+                                53..=55 => {
                                     pos += width(self.byte(pos));
                                     break 'done_3;
                                 }
@@ -7807,7 +8507,7 @@ mod support {
                     _ => return Lexeme::new(Token::NAME, start, pos),
                 }
                 match self.wide_class(pos, WIDE_CLASSES) {
-                    51..=53 => pos += width(self.byte(pos)),
+                    53..=55 => pos += width(self.byte(pos)),
                     _ => return Lexeme::new(Token::NAME, start, pos),
                 }
             }
@@ -7890,7 +8590,7 @@ mod support {
                                                                 b'0'..=b'9' | b'A'..=b'Z' | b'_' | b'a'..=b'z' => pos += 1,
                                                                 0xc2..=0xf4 => {
                                                                     match self.wide_class(pos, WIDE_CLASSES) {
-                                                                        51..=53 => {
+                                                                        53..=55 => {
                                                                             pos += width(self.byte(pos));
                                                                             break 'done_3;
                                                                         }
@@ -7902,7 +8602,7 @@ mod support {
                                                         }
                                                         0xc2..=0xf4 => {
                                                             match self.wide_class(pos, WIDE_CLASSES) {
-                                                                51..=53 => {
+                                                                53..=55 => {
                                                                     pos += width(self.byte(pos));
                                                                     break 'done_3;
                                                                 }
@@ -7914,7 +8614,7 @@ mod support {
                                                 }
                                                 0xc2..=0xf4 => {
                                                     match self.wide_class(pos, WIDE_CLASSES) {
-                                                        51..=53 => {
+                                                        53..=55 => {
                                                             pos += width(self.byte(pos));
                                                             break 'done_3;
                                                         }
@@ -7926,7 +8626,7 @@ mod support {
                                         }
                                         0xc2..=0xf4 => {
                                             match self.wide_class(pos, WIDE_CLASSES) {
-                                                51..=53 => {
+                                                53..=55 => {
                                                     pos += width(self.byte(pos));
                                                     break 'done_3;
                                                 }
@@ -7938,7 +8638,7 @@ mod support {
                                 }
                                 0xc2..=0xf4 => {
                                     match self.wide_class(pos, WIDE_CLASSES) {
-                                        51..=53 => {
+                                        53..=55 => {
                                             pos += width(self.byte(pos));
                                             break 'done_3;
                                         }
@@ -7950,7 +8650,7 @@ mod support {
                         }
                         0xc2..=0xf4 => {
                             match self.wide_class(pos, WIDE_CLASSES) {
-                                51..=53 => {
+                                53..=55 => {
                                     pos += width(self.byte(pos));
                                     break 'done_3;
                                 }
@@ -7971,7 +8671,7 @@ mod support {
                         b'-' => pos += 1,
                         0xc2..=0xf4 => {
                             match self.wide_class(pos, WIDE_CLASSES) {
-                                51..=53 => {
+                                53..=55 => {
                                     pos += width(self.byte(pos));
                                     break 'done_3;
                                 }
@@ -8006,7 +8706,7 @@ mod support {
                     _ => return Lexeme::new(Token::NAME, start, pos),
                 }
                 match self.wide_class(pos, WIDE_CLASSES) {
-                    51..=53 => pos += width(self.byte(pos)),
+                    53..=55 => pos += width(self.byte(pos)),
                     _ => return Lexeme::new(Token::NAME, start, pos),
                 }
             }
@@ -8077,7 +8777,7 @@ mod support {
                                                         b'0'..=b'9' | b'A'..=b'Z' | b'_' | b'a'..=b'z' => pos += 1,
                                                         0xc2..=0xf4 => {
                                                             match self.wide_class(pos, WIDE_CLASSES) {
-                                                                51..=53 => {
+                                                                53..=55 => {
                                                                     pos += width(self.byte(pos));
                                                                     break 'done_3;
                                                                 }
@@ -8089,7 +8789,7 @@ mod support {
                                                 }
                                                 0xc2..=0xf4 => {
                                                     match self.wide_class(pos, WIDE_CLASSES) {
-                                                        51..=53 => {
+                                                        53..=55 => {
                                                             pos += width(self.byte(pos));
                                                             break 'done_3;
                                                         }
@@ -8101,7 +8801,7 @@ mod support {
                                         }
                                         0xc2..=0xf4 => {
                                             match self.wide_class(pos, WIDE_CLASSES) {
-                                                51..=53 => {
+                                                53..=55 => {
                                                     pos += width(self.byte(pos));
                                                     break 'done_3;
                                                 }
@@ -8113,7 +8813,7 @@ mod support {
                                 }
                                 0xc2..=0xf4 => {
                                     match self.wide_class(pos, WIDE_CLASSES) {
-                                        51..=53 => {
+                                        53..=55 => {
                                             pos += width(self.byte(pos));
                                             break 'done_3;
                                         }
@@ -8186,7 +8886,7 @@ mod support {
                                                                 b'0'..=b'9' | b'A'..=b'Z' | b'_' | b'a'..=b'z' => pos += 1,
                                                                 0xc2..=0xf4 => {
                                                                     match self.wide_class(pos, WIDE_CLASSES) {
-                                                                        51..=53 => {
+                                                                        53..=55 => {
                                                                             pos += width(self.byte(pos));
                                                                             break 'done_3;
                                                                         }
@@ -8198,7 +8898,7 @@ mod support {
                                                         }
                                                         0xc2..=0xf4 => {
                                                             match self.wide_class(pos, WIDE_CLASSES) {
-                                                                51..=53 => {
+                                                                53..=55 => {
                                                                     pos += width(self.byte(pos));
                                                                     break 'done_3;
                                                                 }
@@ -8210,7 +8910,7 @@ mod support {
                                                 }
                                                 0xc2..=0xf4 => {
                                                     match self.wide_class(pos, WIDE_CLASSES) {
-                                                        51..=53 => {
+                                                        53..=55 => {
                                                             pos += width(self.byte(pos));
                                                             break 'done_3;
                                                         }
@@ -8222,7 +8922,7 @@ mod support {
                                         }
                                         0xc2..=0xf4 => {
                                             match self.wide_class(pos, WIDE_CLASSES) {
-                                                51..=53 => {
+                                                53..=55 => {
                                                     pos += width(self.byte(pos));
                                                     break 'done_3;
                                                 }
@@ -8234,7 +8934,7 @@ mod support {
                                 }
                                 0xc2..=0xf4 => {
                                     match self.wide_class(pos, WIDE_CLASSES) {
-                                        51..=53 => {
+                                        53..=55 => {
                                             pos += width(self.byte(pos));
                                             break 'done_3;
                                         }
@@ -8246,7 +8946,7 @@ mod support {
                         }
                         0xc2..=0xf4 => {
                             match self.wide_class(pos, WIDE_CLASSES) {
-                                51..=53 => {
+                                53..=55 => {
                                     pos += width(self.byte(pos));
                                     break 'done_3;
                                 }
@@ -8267,7 +8967,7 @@ mod support {
                         b'-' => pos += 1,
                         0xc2..=0xf4 => {
                             match self.wide_class(pos, WIDE_CLASSES) {
-                                51..=53 => {
+                                53..=55 => {
                                     pos += width(self.byte(pos));
                                     break 'done_3;
                                 }
@@ -8302,7 +9002,7 @@ mod support {
                     _ => return Lexeme::new(Token::NAME, start, pos),
                 }
                 match self.wide_class(pos, WIDE_CLASSES) {
-                    51..=53 => pos += width(self.byte(pos)),
+                    53..=55 => pos += width(self.byte(pos)),
                     _ => return Lexeme::new(Token::NAME, start, pos),
                 }
             }
@@ -8349,7 +9049,7 @@ mod support {
                                         b'0'..=b'9' | b'A'..=b'Z' | b'_' | b'a'..=b'z' => pos += 1,
                                         0xc2..=0xf4 => {
                                             match self.wide_class(pos, WIDE_CLASSES) {
-                                                51..=53 => {
+                                                53..=55 => {
                                                     pos += width(self.byte(pos));
                                                     break 'done_3;
                                                 }
@@ -8361,7 +9061,7 @@ mod support {
                                 }
                                 0xc2..=0xf4 => {
                                     match self.wide_class(pos, WIDE_CLASSES) {
-                                        51..=53 => {
+                                        53..=55 => {
                                             pos += width(self.byte(pos));
                                             break 'done_3;
                                         }
@@ -8373,7 +9073,7 @@ mod support {
                         }
                         0xc2..=0xf4 => {
                             match self.wide_class(pos, WIDE_CLASSES) {
-                                51..=53 => {
+                                53..=55 => {
                                     pos += width(self.byte(pos));
                                     break 'done_3;
                                 }
@@ -8394,7 +9094,7 @@ mod support {
                         b'-' => pos += 1,
                         0xc2..=0xf4 => {
                             match self.wide_class(pos, WIDE_CLASSES) {
-                                51..=53 => {
+                                53..=55 => {
                                     pos += width(self.byte(pos));
                                     break 'done_3;
                                 }
@@ -8429,7 +9129,7 @@ mod support {
                     _ => return Lexeme::new(Token::NAME, start, pos),
                 }
                 match self.wide_class(pos, WIDE_CLASSES) {
-                    51..=53 => pos += width(self.byte(pos)),
+                    53..=55 => pos += width(self.byte(pos)),
                     _ => return Lexeme::new(Token::NAME, start, pos),
                 }
             }
@@ -8515,7 +9215,7 @@ mod support {
                                                                 b'0'..=b'9' | b'A'..=b'Z' | b'_' | b'a'..=b'z' => pos += 1,
                                                                 0xc2..=0xf4 => {
                                                                     match self.wide_class(pos, WIDE_CLASSES) {
-                                                                        51..=53 => {
+                                                                        53..=55 => {
                                                                             pos += width(self.byte(pos));
                                                                             break 'done_3;
                                                                         }
@@ -8527,7 +9227,7 @@ mod support {
                                                         }
                                                         0xc2..=0xf4 => {
                                                             match self.wide_class(pos, WIDE_CLASSES) {
-                                                                51..=53 => {
+                                                                53..=55 => {
                                                                     pos += width(self.byte(pos));
                                                                     break 'done_3;
                                                                 }
@@ -8539,7 +9239,7 @@ mod support {
                                                 }
                                                 0xc2..=0xf4 => {
                                                     match self.wide_class(pos, WIDE_CLASSES) {
-                                                        51..=53 => {
+                                                        53..=55 => {
                                                             pos += width(self.byte(pos));
                                                             break 'done_3;
                                                         }
@@ -8551,7 +9251,7 @@ mod support {
                                         }
                                         0xc2..=0xf4 => {
                                             match self.wide_class(pos, WIDE_CLASSES) {
-                                                51..=53 => {
+                                                53..=55 => {
                                                     pos += width(self.byte(pos));
                                                     break 'done_3;
                                                 }
@@ -8563,7 +9263,7 @@ mod support {
                                 }
                                 0xc2..=0xf4 => {
                                     match self.wide_class(pos, WIDE_CLASSES) {
-                                        51..=53 => {
+                                        53..=55 => {
                                             pos += width(self.byte(pos));
                                             break 'done_3;
                                         }
@@ -8612,7 +9312,7 @@ mod support {
                                                 b'0'..=b'9' | b'A'..=b'Z' | b'_' | b'a'..=b'z' => pos += 1,
                                                 0xc2..=0xf4 => {
                                                     match self.wide_class(pos, WIDE_CLASSES) {
-                                                        51..=53 => {
+                                                        53..=55 => {
                                                             pos += width(self.byte(pos));
                                                             break 'done_3;
                                                         }
@@ -8624,7 +9324,7 @@ mod support {
                                         }
                                         0xc2..=0xf4 => {
                                             match self.wide_class(pos, WIDE_CLASSES) {
-                                                51..=53 => {
+                                                53..=55 => {
                                                     pos += width(self.byte(pos));
                                                     break 'done_3;
                                                 }
@@ -8636,7 +9336,7 @@ mod support {
                                 }
                                 0xc2..=0xf4 => {
                                     match self.wide_class(pos, WIDE_CLASSES) {
-                                        51..=53 => {
+                                        53..=55 => {
                                             pos += width(self.byte(pos));
                                             break 'done_3;
                                         }
@@ -8648,7 +9348,7 @@ mod support {
                         }
                         0xc2..=0xf4 => {
                             match self.wide_class(pos, WIDE_CLASSES) {
-                                51..=53 => {
+                                53..=55 => {
                                     pos += width(self.byte(pos));
                                     break 'done_3;
                                 }
@@ -8669,7 +9369,7 @@ mod support {
                         b'-' => pos += 1,
                         0xc2..=0xf4 => {
                             match self.wide_class(pos, WIDE_CLASSES) {
-                                51..=53 => {
+                                53..=55 => {
                                     pos += width(self.byte(pos));
                                     break 'done_3;
                                 }
@@ -8704,7 +9404,409 @@ mod support {
                     _ => return Lexeme::new(Token::NAME, start, pos),
                 }
                 match self.wide_class(pos, WIDE_CLASSES) {
-                    51..=53 => pos += width(self.byte(pos)),
+                    53..=55 => pos += width(self.byte(pos)),
+                    _ => return Lexeme::new(Token::NAME, start, pos),
+                }
+            }
+        }
+
+        #[inline]
+        fn scan_name_code_etc_6(&mut self, start: usize) -> Lexeme {
+            let mut found = Lexeme::new(Token::NONE, start, start);
+            let mut pos = start + 1;
+            'done_3: {
+                'done_4: {
+                    match self.byte(pos) {
+                        b'-' => {
+                            pos += 1;
+                            break 'done_4;
+                        }
+                        b'0'..=b'9'
+                        | b'A'..=b'Z'
+                        | b'_'
+                        | b'a'..=b'n'
+                        | b'p'..=b't'
+                        | b'v'..=b'z' => pos += 1,
+                        b'o' => {
+                            pos += 1;
+                            match self.byte(pos) {
+                                b'-' => {
+                                    pos += 1;
+                                    break 'done_4;
+                                }
+                                b'0'..=b'9'
+                                | b'A'..=b'Z'
+                                | b'_'
+                                | b'a'..=b'o'
+                                | b'q'..=b'z' => pos += 1,
+                                b'p' => {
+                                    pos += 1;
+                                    if self.is_word_at(pos) {
+                                        found = Lexeme::new(Token::NAME, start, pos);
+                                    } else {
+                                        found = Lexeme::new(Token::POP, start, pos);
+                                    }
+                                    match self.byte(pos) {
+                                        b'-' => {
+                                            pos += 1;
+                                            break 'done_4;
+                                        }
+                                        b'0'..=b'9' | b'A'..=b'Z' | b'_' | b'a'..=b'z' => pos += 1,
+                                        0xc2..=0xf4 => {
+                                            match self.wide_class(pos, WIDE_CLASSES) {
+                                                53..=55 => {
+                                                    pos += width(self.byte(pos));
+                                                    break 'done_3;
+                                                }
+                                                _ => return found.or_failed_at(pos),
+                                            }
+                                        }
+                                        _ => return found.or_failed_at(pos),
+                                    }
+                                }
+                                0xc2..=0xf4 => {
+                                    match self.wide_class(pos, WIDE_CLASSES) {
+                                        53..=55 => {
+                                            pos += width(self.byte(pos));
+                                            break 'done_3;
+                                        }
+                                        _ => return Lexeme::new(Token::NAME, start, pos),
+                                    }
+                                }
+                                _ => return Lexeme::new(Token::NAME, start, pos),
+                            }
+                        }
+                        b'u' => {
+                            pos += 1;
+                            match self.byte(pos) {
+                                b'-' => {
+                                    pos += 1;
+                                    break 'done_4;
+                                }
+                                b'0'..=b'9'
+                                | b'A'..=b'Z'
+                                | b'_'
+                                | b'a'..=b'r'
+                                | b't'..=b'z' => pos += 1,
+                                b's' => {
+                                    pos += 1;
+                                    match self.byte(pos) {
+                                        b'-' => {
+                                            pos += 1;
+                                            break 'done_4;
+                                        }
+                                        b'0'..=b'9'
+                                        | b'A'..=b'Z'
+                                        | b'_'
+                                        | b'a'..=b'g'
+                                        | b'i'..=b'z' => pos += 1,
+                                        b'h' => {
+                                            pos += 1;
+                                            if self.is_word_at(pos) {
+                                                found = Lexeme::new(Token::NAME, start, pos);
+                                            } else {
+                                                found = Lexeme::new(Token::PUSH, start, pos);
+                                            }
+                                            match self.byte(pos) {
+                                                b'-' => {
+                                                    pos += 1;
+                                                    break 'done_4;
+                                                }
+                                                b'0'..=b'9' | b'A'..=b'Z' | b'_' | b'a'..=b'z' => pos += 1,
+                                                0xc2..=0xf4 => {
+                                                    match self.wide_class(pos, WIDE_CLASSES) {
+                                                        53..=55 => {
+                                                            pos += width(self.byte(pos));
+                                                            break 'done_3;
+                                                        }
+                                                        _ => return found.or_failed_at(pos),
+                                                    }
+                                                }
+                                                _ => return found.or_failed_at(pos),
+                                            }
+                                        }
+                                        0xc2..=0xf4 => {
+                                            match self.wide_class(pos, WIDE_CLASSES) {
+                                                53..=55 => {
+                                                    pos += width(self.byte(pos));
+                                                    break 'done_3;
+                                                }
+                                                _ => return Lexeme::new(Token::NAME, start, pos),
+                                            }
+                                        }
+                                        _ => return Lexeme::new(Token::NAME, start, pos),
+                                    }
+                                }
+                                0xc2..=0xf4 => {
+                                    match self.wide_class(pos, WIDE_CLASSES) {
+                                        53..=55 => {
+                                            pos += width(self.byte(pos));
+                                            break 'done_3;
+                                        }
+                                        _ => return Lexeme::new(Token::NAME, start, pos),
+                                    }
+                                }
+                                _ => return Lexeme::new(Token::NAME, start, pos),
+                            }
+                        }
+                        0xc2..=0xf4 => {
+                            match self.wide_class(pos, WIDE_CLASSES) {
+                                53..=55 => {
+                                    pos += width(self.byte(pos));
+                                    break 'done_3;
+                                }
+                                _ => return Lexeme::new(Token::NAME, start, pos),
+                            }
+                        }
+                        _ => return Lexeme::new(Token::NAME, start, pos),
+                    }
+                    pos = self
+                        .run_until(
+                            pos,
+                            |word| {
+                                !(within(word, b'0', b'9') | within(word, b'_', b'_')
+                                    | within(lower_case(word), b'a', b'z')) | word
+                            },
+                        );
+                    match self.byte(pos) {
+                        b'-' => pos += 1,
+                        0xc2..=0xf4 => {
+                            match self.wide_class(pos, WIDE_CLASSES) {
+                                53..=55 => {
+                                    pos += width(self.byte(pos));
+                                    break 'done_3;
+                                }
+                                _ => return Lexeme::new(Token::NAME, start, pos),
+                            }
+                        }
+                        _ => return Lexeme::new(Token::NAME, start, pos),
+                    }
+                }
+                pos = self
+                    .run_until(
+                        pos,
+                        |word| {
+                            !(within(word, b'-', b'-') | within(word, b'0', b'9')
+                                | within(word, b'_', b'_')
+                                | within(lower_case(word), b'a', b'z')) | word
+                        },
+                    );
+                return Lexeme::new(Token::CODE, start, pos);
+            }
+            loop {
+                pos = self
+                    .run_until(
+                        pos,
+                        |word| {
+                            !(within(word, b'0', b'9') | within(word, b'_', b'_')
+                                | within(lower_case(word), b'a', b'z')) | word
+                        },
+                    );
+                match self.byte(pos) {
+                    0xc2..=0xf4 => {}
+                    _ => return Lexeme::new(Token::NAME, start, pos),
+                }
+                match self.wide_class(pos, WIDE_CLASSES) {
+                    53..=55 => pos += width(self.byte(pos)),
+                    _ => return Lexeme::new(Token::NAME, start, pos),
+                }
+            }
+        }
+
+        #[inline]
+        fn scan_name_code_etc_7(&mut self, start: usize) -> Lexeme {
+            let mut found = Lexeme::new(Token::NONE, start, start);
+            let mut pos = start + 1;
+            'done_3: {
+                'done_4: {
+                    match self.byte(pos) {
+                        b'-' => {
+                            pos += 1;
+                            break 'done_4;
+                        }
+                        b'0'..=b'9' | b'A'..=b'Z' | b'_' | b'a'..=b'v' | b'x'..=b'z' => {
+                            pos += 1;
+                        }
+                        b'w' => {
+                            pos += 1;
+                            match self.byte(pos) {
+                                b'-' => {
+                                    pos += 1;
+                                    break 'done_4;
+                                }
+                                b'0'..=b'9'
+                                | b'A'..=b'Z'
+                                | b'_'
+                                | b'a'..=b'h'
+                                | b'j'..=b'z' => pos += 1,
+                                b'i' => {
+                                    pos += 1;
+                                    match self.byte(pos) {
+                                        b'-' => {
+                                            pos += 1;
+                                            break 'done_4;
+                                        }
+                                        b'0'..=b'9'
+                                        | b'A'..=b'Z'
+                                        | b'_'
+                                        | b'a'..=b's'
+                                        | b'u'..=b'z' => pos += 1,
+                                        b't' => {
+                                            pos += 1;
+                                            match self.byte(pos) {
+                                                b'-' => {
+                                                    pos += 1;
+                                                    break 'done_4;
+                                                }
+                                                b'0'..=b'9'
+                                                | b'A'..=b'Z'
+                                                | b'_'
+                                                | b'a'..=b'b'
+                                                | b'd'..=b'z' => pos += 1,
+                                                b'c' => {
+                                                    pos += 1;
+                                                    match self.byte(pos) {
+                                                        b'-' => {
+                                                            pos += 1;
+                                                            break 'done_4;
+                                                        }
+                                                        b'0'..=b'9'
+                                                        | b'A'..=b'Z'
+                                                        | b'_'
+                                                        | b'a'..=b'g'
+                                                        | b'i'..=b'z' => pos += 1,
+                                                        b'h' => {
+                                                            pos += 1;
+                                                            if self.is_word_at(pos) {
+                                                                found = Lexeme::new(Token::NAME, start, pos);
+                                                            } else {
+                                                                found = Lexeme::new(Token::SWITCH, start, pos);
+                                                            }
+                                                            match self.byte(pos) {
+                                                                b'-' => {
+                                                                    pos += 1;
+                                                                    break 'done_4;
+                                                                }
+                                                                b'0'..=b'9' | b'A'..=b'Z' | b'_' | b'a'..=b'z' => pos += 1,
+                                                                0xc2..=0xf4 => {
+                                                                    match self.wide_class(pos, WIDE_CLASSES) {
+                                                                        53..=55 => {
+                                                                            pos += width(self.byte(pos));
+                                                                            break 'done_3;
+                                                                        }
+                                                                        _ => return found.or_failed_at(pos),
+                                                                    }
+                                                                }
+                                                                _ => return found.or_failed_at(pos),
+                                                            }
+                                                        }
+                                                        0xc2..=0xf4 => {
+                                                            match self.wide_class(pos, WIDE_CLASSES) {
+                                                                53..=55 => {
+                                                                    pos += width(self.byte(pos));
+                                                                    break 'done_3;
+                                                                }
+                                                                _ => return Lexeme::new(Token::NAME, start, pos),
+                                                            }
+                                                        }
+                                                        _ => return Lexeme::new(Token::NAME, start, pos),
+                                                    }
+                                                }
+                                                0xc2..=0xf4 => {
+                                                    match self.wide_class(pos, WIDE_CLASSES) {
+                                                        53..=55 => {
+                                                            pos += width(self.byte(pos));
+                                                            break 'done_3;
+                                                        }
+                                                        _ => return Lexeme::new(Token::NAME, start, pos),
+                                                    }
+                                                }
+                                                _ => return Lexeme::new(Token::NAME, start, pos),
+                                            }
+                                        }
+                                        0xc2..=0xf4 => {
+                                            match self.wide_class(pos, WIDE_CLASSES) {
+                                                53..=55 => {
+                                                    pos += width(self.byte(pos));
+                                                    break 'done_3;
+                                                }
+                                                _ => return Lexeme::new(Token::NAME, start, pos),
+                                            }
+                                        }
+                                        _ => return Lexeme::new(Token::NAME, start, pos),
+                                    }
+                                }
+                                0xc2..=0xf4 => {
+                                    match self.wide_class(pos, WIDE_CLASSES) {
+                                        53..=55 => {
+                                            pos += width(self.byte(pos));
+                                            break 'done_3;
+                                        }
+                                        _ => return Lexeme::new(Token::NAME, start, pos),
+                                    }
+                                }
+                                _ => return Lexeme::new(Token::NAME, start, pos),
+                            }
+                        }
+                        0xc2..=0xf4 => {
+                            match self.wide_class(pos, WIDE_CLASSES) {
+                                53..=55 => {
+                                    pos += width(self.byte(pos));
+                                    break 'done_3;
+                                }
+                                _ => return Lexeme::new(Token::NAME, start, pos),
+                            }
+                        }
+                        _ => return Lexeme::new(Token::NAME, start, pos),
+                    }
+                    pos = self
+                        .run_until(
+                            pos,
+                            |word| {
+                                !(within(word, b'0', b'9') | within(word, b'_', b'_')
+                                    | within(lower_case(word), b'a', b'z')) | word
+                            },
+                        );
+                    match self.byte(pos) {
+                        b'-' => pos += 1,
+                        0xc2..=0xf4 => {
+                            match self.wide_class(pos, WIDE_CLASSES) {
+                                53..=55 => {
+                                    pos += width(self.byte(pos));
+                                    break 'done_3;
+                                }
+                                _ => return Lexeme::new(Token::NAME, start, pos),
+                            }
+                        }
+                        _ => return Lexeme::new(Token::NAME, start, pos),
+                    }
+                }
+                pos = self
+                    .run_until(
+                        pos,
+                        |word| {
+                            !(within(word, b'-', b'-') | within(word, b'0', b'9')
+                                | within(word, b'_', b'_')
+                                | within(lower_case(word), b'a', b'z')) | word
+                        },
+                    );
+                return Lexeme::new(Token::CODE, start, pos);
+            }
+            loop {
+                pos = self
+                    .run_until(
+                        pos,
+                        |word| {
+                            !(within(word, b'0', b'9') | within(word, b'_', b'_')
+                                | within(lower_case(word), b'a', b'z')) | word
+                        },
+                    );
+                match self.byte(pos) {
+                    0xc2..=0xf4 => {}
+                    _ => return Lexeme::new(Token::NAME, start, pos),
+                }
+                match self.wide_class(pos, WIDE_CLASSES) {
+                    53..=55 => pos += width(self.byte(pos)),
                     _ => return Lexeme::new(Token::NAME, start, pos),
                 }
             }
@@ -8719,7 +9821,7 @@ mod support {
                 _ => return found.or_failed_at(pos),
             }
             match self.wide_class(pos, WIDE_CLASSES) {
-                0 | 50 | 52 => {
+                0 | 52 | 54 => {
                     pos += width(self.byte(pos));
                     return Lexeme::new(Token::STRAY, start, pos);
                 }
@@ -8744,8 +9846,8 @@ mod support {
                         }
                     }
                 }
-                51 => pos += width(self.byte(pos)),
-                53 => {
+                53 => pos += width(self.byte(pos)),
+                55 => {
                     pos += width(self.byte(pos));
                     if self.is_word_at(pos) {
                         found = Lexeme::new(Token::NAME, start, pos);
@@ -8756,7 +9858,7 @@ mod support {
                         b'0'..=b'9' | b'A'..=b'Z' | b'_' | b'a'..=b'z' => pos += 1,
                         0xc2..=0xf4 => {
                             match self.wide_class(pos, WIDE_CLASSES) {
-                                51..=53 => pos += width(self.byte(pos)),
+                                53..=55 => pos += width(self.byte(pos)),
                                 _ => return found.or_failed_at(pos),
                             }
                         }
@@ -8779,7 +9881,7 @@ mod support {
                     _ => return Lexeme::new(Token::NAME, start, pos),
                 }
                 match self.wide_class(pos, WIDE_CLASSES) {
-                    51..=53 => pos += width(self.byte(pos)),
+                    53..=55 => pos += width(self.byte(pos)),
                     _ => return Lexeme::new(Token::NAME, start, pos),
                 }
             }
@@ -8827,7 +9929,7 @@ mod support {
                 b'*' => {
                     pos += 1;
                     'again_2: loop {
-                        if self.memo.is_hopeless(154, pos) {
+                        if self.memo.is_hopeless(171, pos) {
                             return self.memo.conclude(found, pos);
                         }
                         if self.memo.is_new(pos) {
@@ -8839,7 +9941,7 @@ mod support {
                             b'*' => {
                                 pos += 1;
                                 loop {
-                                    if self.memo.is_hopeless(206, pos) {
+                                    if self.memo.is_hopeless(237, pos) {
                                         return self.memo.conclude(found, pos);
                                     }
                                     if self.memo.is_new(pos) {
@@ -8880,7 +9982,7 @@ mod support {
         }
 
         #[cfg_attr(not(debug_assertions), inline(always))]
-        fn scan_percent_rust_percent_token_etc(&mut self, start: usize) -> Lexeme {
+        fn scan_percent_rust_percent_mode_etc(&mut self, start: usize) -> Lexeme {
             let mut found = Lexeme::new(Token::NONE, start, start);
             let mut pos = start + 1;
             match self.byte(pos) {
@@ -8987,6 +10089,13 @@ mod support {
                         }
                         _ => return found.or_failed_at(pos),
                     }
+                }
+                b'm' => {
+                    pos += 1;
+                    if !self.passes(&mut pos, b"ode") {
+                        return found.or_failed_at(pos);
+                    }
+                    return Lexeme::new(Token::PERCENT_MODE, start, pos);
                 }
                 b'n' => {
                     pos += 1;
@@ -9108,7 +10217,7 @@ mod support {
             let mut found = Lexeme::new(Token::NONE, start, start);
             let mut pos = start + 1;
             loop {
-                if self.memo.is_hopeless(106, pos) {
+                if self.memo.is_hopeless(117, pos) {
                     return self.memo.conclude(found, pos);
                 }
                 if self.memo.is_new(pos) {
@@ -9129,8 +10238,8 @@ mod support {
                     b'\t' | 0x0b..=b'\r' | b' ' => pos += 1,
                     0xc2..=0xf4 => {
                         match self.wide_class(pos, WIDE_CLASSES) {
-                            1 | 50 => pos += width(self.byte(pos)),
-                            0 | 51..=53 => {
+                            1 | 52 => pos += width(self.byte(pos)),
+                            0 | 53..=55 => {
                                 pos += width(self.byte(pos));
                                 break;
                             }
@@ -9141,7 +10250,7 @@ mod support {
                 }
             }
             loop {
-                if self.memo.is_hopeless(157, pos) {
+                if self.memo.is_hopeless(174, pos) {
                     return self.memo.conclude(found, pos);
                 }
                 if self.memo.is_new(pos) {
@@ -9182,7 +10291,7 @@ mod support {
                     _ => return Lexeme::new(Token::NAME, start, pos),
                 }
                 match self.wide_class(pos, WIDE_CLASSES) {
-                    51..=53 => pos += width(self.byte(pos)),
+                    53..=55 => pos += width(self.byte(pos)),
                     _ => return Lexeme::new(Token::NAME, start, pos),
                 }
             }
@@ -9218,7 +10327,7 @@ mod support {
                         }
                     }
                 }
-                51 | 53 => {
+                53 | 55 => {
                     pos += width(self.byte(pos));
                     loop {
                         pos = self
@@ -9234,7 +10343,7 @@ mod support {
                             _ => return Lexeme::new(Token::NAME, start, pos),
                         }
                         match self.wide_class(pos, WIDE_CLASSES) {
-                            51..=53 => pos += width(self.byte(pos)),
+                            53..=55 => pos += width(self.byte(pos)),
                             _ => return Lexeme::new(Token::NAME, start, pos),
                         }
                     }
@@ -9304,7 +10413,7 @@ mod support {
                                 b'0'..=b'9' | b'A'..=b'Z' | b'_' | b'a'..=b'z' => pos += 1,
                                 0xc2..=0xf4 => {
                                     match self.wide_class(pos, WIDE_CLASSES) {
-                                        51..=53 => pos += width(self.byte(pos)),
+                                        53..=55 => pos += width(self.byte(pos)),
                                         _ => return found.or_failed_at(pos),
                                     }
                                 }
@@ -9313,7 +10422,7 @@ mod support {
                         }
                         0xc2..=0xf4 => {
                             match self.wide_class(pos, WIDE_CLASSES) {
-                                51..=53 => pos += width(self.byte(pos)),
+                                53..=55 => pos += width(self.byte(pos)),
                                 _ => return Lexeme::new(Token::NAME, start, pos),
                             }
                         }
@@ -9322,7 +10431,7 @@ mod support {
                 }
                 0xc2..=0xf4 => {
                     match self.wide_class(pos, WIDE_CLASSES) {
-                        51..=53 => pos += width(self.byte(pos)),
+                        53..=55 => pos += width(self.byte(pos)),
                         _ => return Lexeme::new(Token::NAME, start, pos),
                     }
                 }
@@ -9342,7 +10451,7 @@ mod support {
                     _ => return Lexeme::new(Token::NAME, start, pos),
                 }
                 match self.wide_class(pos, WIDE_CLASSES) {
-                    51..=53 => pos += width(self.byte(pos)),
+                    53..=55 => pos += width(self.byte(pos)),
                     _ => return Lexeme::new(Token::NAME, start, pos),
                 }
             }
@@ -9356,7 +10465,7 @@ mod support {
                 b'"' => {
                     pos += 1;
                     loop {
-                        if self.memo.is_hopeless(113, pos) {
+                        if self.memo.is_hopeless(124, pos) {
                             return self.memo.conclude(found, pos);
                         }
                         if self.memo.is_new(pos) {
@@ -9379,7 +10488,7 @@ mod support {
                             }
                             b'\\' => {
                                 pos += 1;
-                                if self.memo.is_hopeless(172, pos) {
+                                if self.memo.is_hopeless(192, pos) {
                                     return self.memo.conclude(found, pos);
                                 }
                                 match self.byte(pos) {
@@ -9396,7 +10505,7 @@ mod support {
                 b'\'' => {
                     pos += 1;
                     loop {
-                        if self.memo.is_hopeless(115, pos) {
+                        if self.memo.is_hopeless(126, pos) {
                             return self.memo.conclude(found, pos);
                         }
                         if self.memo.is_new(pos) {
@@ -9419,7 +10528,7 @@ mod support {
                             }
                             b'\\' => {
                                 pos += 1;
-                                if self.memo.is_hopeless(173, pos) {
+                                if self.memo.is_hopeless(193, pos) {
                                     return self.memo.conclude(found, pos);
                                 }
                                 match self.byte(pos) {
@@ -9488,7 +10597,7 @@ mod support {
                             0x00..=b'[' | b'^'..=0x7f => pos += 1,
                             b'\\' => {
                                 pos += 1;
-                                if self.memo.is_hopeless(161, pos) {
+                                if self.memo.is_hopeless(178, pos) {
                                     return self.memo.conclude(found, pos);
                                 }
                                 match self.byte(pos) {
@@ -9512,7 +10621,7 @@ mod support {
                     }
                     b'\\' => {
                         pos += 1;
-                        if self.memo.is_hopeless(161, pos) {
+                        if self.memo.is_hopeless(178, pos) {
                             return self.memo.conclude(found, pos);
                         }
                         match self.byte(pos) {
@@ -9529,7 +10638,7 @@ mod support {
                     _ => return self.memo.conclude(found, pos),
                 }
                 loop {
-                    if self.memo.is_hopeless(159, pos) {
+                    if self.memo.is_hopeless(176, pos) {
                         return self.memo.conclude(found, pos);
                     }
                     if self.memo.is_new(pos) {
@@ -9540,7 +10649,7 @@ mod support {
                         0x00..=b'[' | b'^'..=0x7f => pos += 1,
                         b'\\' => {
                             pos += 1;
-                            if self.memo.is_hopeless(161, pos) {
+                            if self.memo.is_hopeless(178, pos) {
                                 return self.memo.conclude(found, pos);
                             }
                             match self.byte(pos) {
@@ -9592,8 +10701,8 @@ mod support {
                         }
                     }
                 }
-                51 => pos += width(self.byte(pos)),
-                53 => {
+                53 => pos += width(self.byte(pos)),
+                55 => {
                     pos += width(self.byte(pos));
                     if self.is_word_at(pos) {
                         found = Lexeme::new(Token::NAME, start, pos);
@@ -9604,7 +10713,7 @@ mod support {
                         b'0'..=b'9' | b'A'..=b'Z' | b'_' | b'a'..=b'z' => pos += 1,
                         0xc2..=0xf4 => {
                             match self.wide_class(pos, WIDE_CLASSES) {
-                                51..=53 => pos += width(self.byte(pos)),
+                                53..=55 => pos += width(self.byte(pos)),
                                 _ => return found.or_failed_at(pos),
                             }
                         }
@@ -9627,7 +10736,7 @@ mod support {
                     _ => return Lexeme::new(Token::NAME, start, pos),
                 }
                 match self.wide_class(pos, WIDE_CLASSES) {
-                    51..=53 => pos += width(self.byte(pos)),
+                    53..=55 => pos += width(self.byte(pos)),
                     _ => return Lexeme::new(Token::NAME, start, pos),
                 }
             }
@@ -9644,7 +10753,493 @@ mod support {
         }
 
         #[cfg_attr(not(debug_assertions), inline(always))]
-        fn scan_percent_token_percent_fragment_etc(&mut self, start: usize) -> Lexeme {
+        fn scan_percent_token_percent_skip_etc(&mut self, start: usize) -> Lexeme {
+            let mut found = Lexeme::new(Token::NONE, start, start);
+            let mut pos = start + 1;
+            match self.byte(pos) {
+                b'f' => {
+                    pos += 1;
+                    if !self.passes(&mut pos, b"ragment") {
+                        return found.or_failed_at(pos);
+                    }
+                    return Lexeme::new(Token::PERCENT_FRAGMENT, start, pos);
+                }
+                b's' => {
+                    pos += 1;
+                    if !self.passes(&mut pos, b"kip") {
+                        return found.or_failed_at(pos);
+                    }
+                    return Lexeme::new(Token::PERCENT_SKIP, start, pos);
+                }
+                b't' => {
+                    pos += 1;
+                    if !self.passes(&mut pos, b"oken") {
+                        return found.or_failed_at(pos);
+                    }
+                    return Lexeme::new(Token::PERCENT_TOKEN, start, pos);
+                }
+                _ => return found.or_failed_at(pos),
+            }
+        }
+
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        fn scan_name_3(&mut self, start: usize) -> Lexeme {
+            self.scan_name(start)
+        }
+
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        fn scan_name_or_extern(&mut self, start: usize) -> Lexeme {
+            let mut found = Lexeme::new(Token::NONE, start, start);
+            let mut pos = start + 1;
+            match self.byte(pos) {
+                b'0'..=b'9' | b'A'..=b'Z' | b'_' | b'a'..=b'w' | b'y'..=b'z' => pos += 1,
+                b'x' => {
+                    pos += 1;
+                    match self.byte(pos) {
+                        b'0'..=b'9' | b'A'..=b'Z' | b'_' | b'a'..=b's' | b'u'..=b'z' => {
+                            pos += 1;
+                        }
+                        b't' => {
+                            pos += 1;
+                            match self.byte(pos) {
+                                b'0'..=b'9'
+                                | b'A'..=b'Z'
+                                | b'_'
+                                | b'a'..=b'd'
+                                | b'f'..=b'z' => pos += 1,
+                                b'e' => {
+                                    pos += 1;
+                                    match self.byte(pos) {
+                                        b'0'..=b'9'
+                                        | b'A'..=b'Z'
+                                        | b'_'
+                                        | b'a'..=b'q'
+                                        | b's'..=b'z' => pos += 1,
+                                        b'r' => {
+                                            pos += 1;
+                                            match self.byte(pos) {
+                                                b'0'..=b'9'
+                                                | b'A'..=b'Z'
+                                                | b'_'
+                                                | b'a'..=b'm'
+                                                | b'o'..=b'z' => pos += 1,
+                                                b'n' => {
+                                                    pos += 1;
+                                                    if self.is_word_at(pos) {
+                                                        found = Lexeme::new(Token::NAME, start, pos);
+                                                    } else {
+                                                        found = Lexeme::new(Token::EXTERN, start, pos);
+                                                    }
+                                                    match self.byte(pos) {
+                                                        b'0'..=b'9' | b'A'..=b'Z' | b'_' | b'a'..=b'z' => pos += 1,
+                                                        0xc2..=0xf4 => {
+                                                            match self.wide_class(pos, WIDE_CLASSES) {
+                                                                53..=55 => pos += width(self.byte(pos)),
+                                                                _ => return found.or_failed_at(pos),
+                                                            }
+                                                        }
+                                                        _ => return found.or_failed_at(pos),
+                                                    }
+                                                }
+                                                0xc2..=0xf4 => {
+                                                    match self.wide_class(pos, WIDE_CLASSES) {
+                                                        53..=55 => pos += width(self.byte(pos)),
+                                                        _ => return Lexeme::new(Token::NAME, start, pos),
+                                                    }
+                                                }
+                                                _ => return Lexeme::new(Token::NAME, start, pos),
+                                            }
+                                        }
+                                        0xc2..=0xf4 => {
+                                            match self.wide_class(pos, WIDE_CLASSES) {
+                                                53..=55 => pos += width(self.byte(pos)),
+                                                _ => return Lexeme::new(Token::NAME, start, pos),
+                                            }
+                                        }
+                                        _ => return Lexeme::new(Token::NAME, start, pos),
+                                    }
+                                }
+                                0xc2..=0xf4 => {
+                                    match self.wide_class(pos, WIDE_CLASSES) {
+                                        53..=55 => pos += width(self.byte(pos)),
+                                        _ => return Lexeme::new(Token::NAME, start, pos),
+                                    }
+                                }
+                                _ => return Lexeme::new(Token::NAME, start, pos),
+                            }
+                        }
+                        0xc2..=0xf4 => {
+                            match self.wide_class(pos, WIDE_CLASSES) {
+                                53..=55 => pos += width(self.byte(pos)),
+                                _ => return Lexeme::new(Token::NAME, start, pos),
+                            }
+                        }
+                        _ => return Lexeme::new(Token::NAME, start, pos),
+                    }
+                }
+                0xc2..=0xf4 => {
+                    match self.wide_class(pos, WIDE_CLASSES) {
+                        53..=55 => pos += width(self.byte(pos)),
+                        _ => return Lexeme::new(Token::NAME, start, pos),
+                    }
+                }
+                _ => return Lexeme::new(Token::NAME, start, pos),
+            }
+            loop {
+                pos = self
+                    .run_until(
+                        pos,
+                        |word| {
+                            !(within(word, b'0', b'9') | within(word, b'_', b'_')
+                                | within(lower_case(word), b'a', b'z')) | word
+                        },
+                    );
+                match self.byte(pos) {
+                    0xc2..=0xf4 => {}
+                    _ => return Lexeme::new(Token::NAME, start, pos),
+                }
+                match self.wide_class(pos, WIDE_CLASSES) {
+                    53..=55 => pos += width(self.byte(pos)),
+                    _ => return Lexeme::new(Token::NAME, start, pos),
+                }
+            }
+        }
+
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        fn scan_name_or_fenced(&mut self, start: usize) -> Lexeme {
+            let mut found = Lexeme::new(Token::NONE, start, start);
+            let mut pos = start + 1;
+            match self.byte(pos) {
+                b'0'..=b'9' | b'A'..=b'Z' | b'_' | b'a'..=b'd' | b'f'..=b'z' => pos += 1,
+                b'e' => {
+                    pos += 1;
+                    match self.byte(pos) {
+                        b'0'..=b'9' | b'A'..=b'Z' | b'_' | b'a'..=b'm' | b'o'..=b'z' => {
+                            pos += 1;
+                        }
+                        b'n' => {
+                            pos += 1;
+                            match self.byte(pos) {
+                                b'0'..=b'9'
+                                | b'A'..=b'Z'
+                                | b'_'
+                                | b'a'..=b'b'
+                                | b'd'..=b'z' => pos += 1,
+                                b'c' => {
+                                    pos += 1;
+                                    match self.byte(pos) {
+                                        b'0'..=b'9'
+                                        | b'A'..=b'Z'
+                                        | b'_'
+                                        | b'a'..=b'd'
+                                        | b'f'..=b'z' => pos += 1,
+                                        b'e' => {
+                                            pos += 1;
+                                            match self.byte(pos) {
+                                                b'0'..=b'9'
+                                                | b'A'..=b'Z'
+                                                | b'_'
+                                                | b'a'..=b'c'
+                                                | b'e'..=b'z' => pos += 1,
+                                                b'd' => {
+                                                    pos += 1;
+                                                    if self.is_word_at(pos) {
+                                                        found = Lexeme::new(Token::NAME, start, pos);
+                                                    } else {
+                                                        found = Lexeme::new(Token::FENCED, start, pos);
+                                                    }
+                                                    match self.byte(pos) {
+                                                        b'0'..=b'9' | b'A'..=b'Z' | b'_' | b'a'..=b'z' => pos += 1,
+                                                        0xc2..=0xf4 => {
+                                                            match self.wide_class(pos, WIDE_CLASSES) {
+                                                                53..=55 => pos += width(self.byte(pos)),
+                                                                _ => return found.or_failed_at(pos),
+                                                            }
+                                                        }
+                                                        _ => return found.or_failed_at(pos),
+                                                    }
+                                                }
+                                                0xc2..=0xf4 => {
+                                                    match self.wide_class(pos, WIDE_CLASSES) {
+                                                        53..=55 => pos += width(self.byte(pos)),
+                                                        _ => return Lexeme::new(Token::NAME, start, pos),
+                                                    }
+                                                }
+                                                _ => return Lexeme::new(Token::NAME, start, pos),
+                                            }
+                                        }
+                                        0xc2..=0xf4 => {
+                                            match self.wide_class(pos, WIDE_CLASSES) {
+                                                53..=55 => pos += width(self.byte(pos)),
+                                                _ => return Lexeme::new(Token::NAME, start, pos),
+                                            }
+                                        }
+                                        _ => return Lexeme::new(Token::NAME, start, pos),
+                                    }
+                                }
+                                0xc2..=0xf4 => {
+                                    match self.wide_class(pos, WIDE_CLASSES) {
+                                        53..=55 => pos += width(self.byte(pos)),
+                                        _ => return Lexeme::new(Token::NAME, start, pos),
+                                    }
+                                }
+                                _ => return Lexeme::new(Token::NAME, start, pos),
+                            }
+                        }
+                        0xc2..=0xf4 => {
+                            match self.wide_class(pos, WIDE_CLASSES) {
+                                53..=55 => pos += width(self.byte(pos)),
+                                _ => return Lexeme::new(Token::NAME, start, pos),
+                            }
+                        }
+                        _ => return Lexeme::new(Token::NAME, start, pos),
+                    }
+                }
+                0xc2..=0xf4 => {
+                    match self.wide_class(pos, WIDE_CLASSES) {
+                        53..=55 => pos += width(self.byte(pos)),
+                        _ => return Lexeme::new(Token::NAME, start, pos),
+                    }
+                }
+                _ => return Lexeme::new(Token::NAME, start, pos),
+            }
+            loop {
+                pos = self
+                    .run_until(
+                        pos,
+                        |word| {
+                            !(within(word, b'0', b'9') | within(word, b'_', b'_')
+                                | within(lower_case(word), b'a', b'z')) | word
+                        },
+                    );
+                match self.byte(pos) {
+                    0xc2..=0xf4 => {}
+                    _ => return Lexeme::new(Token::NAME, start, pos),
+                }
+                match self.wide_class(pos, WIDE_CLASSES) {
+                    53..=55 => pos += width(self.byte(pos)),
+                    _ => return Lexeme::new(Token::NAME, start, pos),
+                }
+            }
+        }
+
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        fn scan_name_none_2_etc(&mut self, start: usize) -> Lexeme {
+            let mut found = Lexeme::new(Token::NONE, start, start);
+            let mut pos = start + 1;
+            match self.byte(pos) {
+                b'0'..=b'9'
+                | b'A'..=b'Z'
+                | b'_'
+                | b'a'..=b'd'
+                | b'f'..=b'n'
+                | b'p'..=b'z' => pos += 1,
+                b'e' => {
+                    pos += 1;
+                    match self.byte(pos) {
+                        b'0'..=b'9' | b'A'..=b'Z' | b'_' | b'a'..=b'r' | b't'..=b'z' => {
+                            pos += 1;
+                        }
+                        b's' => {
+                            pos += 1;
+                            match self.byte(pos) {
+                                b'0'..=b'9'
+                                | b'A'..=b'Z'
+                                | b'_'
+                                | b'a'..=b's'
+                                | b'u'..=b'z' => pos += 1,
+                                b't' => {
+                                    pos += 1;
+                                    match self.byte(pos) {
+                                        b'0'..=b'9'
+                                        | b'A'..=b'Z'
+                                        | b'_'
+                                        | b'a'..=b'd'
+                                        | b'f'..=b'z' => pos += 1,
+                                        b'e' => {
+                                            pos += 1;
+                                            match self.byte(pos) {
+                                                b'0'..=b'9'
+                                                | b'A'..=b'Z'
+                                                | b'_'
+                                                | b'a'..=b'c'
+                                                | b'e'..=b'z' => pos += 1,
+                                                b'd' => {
+                                                    pos += 1;
+                                                    if self.is_word_at(pos) {
+                                                        found = Lexeme::new(Token::NAME, start, pos);
+                                                    } else {
+                                                        found = Lexeme::new(Token::NESTED, start, pos);
+                                                    }
+                                                    match self.byte(pos) {
+                                                        b'0'..=b'9' | b'A'..=b'Z' | b'_' | b'a'..=b'z' => pos += 1,
+                                                        0xc2..=0xf4 => {
+                                                            match self.wide_class(pos, WIDE_CLASSES) {
+                                                                53..=55 => pos += width(self.byte(pos)),
+                                                                _ => return found.or_failed_at(pos),
+                                                            }
+                                                        }
+                                                        _ => return found.or_failed_at(pos),
+                                                    }
+                                                }
+                                                0xc2..=0xf4 => {
+                                                    match self.wide_class(pos, WIDE_CLASSES) {
+                                                        53..=55 => pos += width(self.byte(pos)),
+                                                        _ => return Lexeme::new(Token::NAME, start, pos),
+                                                    }
+                                                }
+                                                _ => return Lexeme::new(Token::NAME, start, pos),
+                                            }
+                                        }
+                                        0xc2..=0xf4 => {
+                                            match self.wide_class(pos, WIDE_CLASSES) {
+                                                53..=55 => pos += width(self.byte(pos)),
+                                                _ => return Lexeme::new(Token::NAME, start, pos),
+                                            }
+                                        }
+                                        _ => return Lexeme::new(Token::NAME, start, pos),
+                                    }
+                                }
+                                0xc2..=0xf4 => {
+                                    match self.wide_class(pos, WIDE_CLASSES) {
+                                        53..=55 => pos += width(self.byte(pos)),
+                                        _ => return Lexeme::new(Token::NAME, start, pos),
+                                    }
+                                }
+                                _ => return Lexeme::new(Token::NAME, start, pos),
+                            }
+                        }
+                        0xc2..=0xf4 => {
+                            match self.wide_class(pos, WIDE_CLASSES) {
+                                53..=55 => pos += width(self.byte(pos)),
+                                _ => return Lexeme::new(Token::NAME, start, pos),
+                            }
+                        }
+                        _ => return Lexeme::new(Token::NAME, start, pos),
+                    }
+                }
+                b'o' => {
+                    pos += 1;
+                    match self.byte(pos) {
+                        b'0'..=b'9' | b'A'..=b'Z' | b'_' | b'a'..=b'm' | b'o'..=b'z' => {
+                            pos += 1;
+                        }
+                        b'n' => {
+                            pos += 1;
+                            match self.byte(pos) {
+                                b'0'..=b'9'
+                                | b'A'..=b'Z'
+                                | b'_'
+                                | b'a'..=b'd'
+                                | b'f'..=b'z' => pos += 1,
+                                b'e' => {
+                                    pos += 1;
+                                    if self.is_word_at(pos) {
+                                        found = Lexeme::new(Token::NAME, start, pos);
+                                    } else {
+                                        found = Lexeme::new(Token::NONE_2, start, pos);
+                                    }
+                                    match self.byte(pos) {
+                                        b'0'..=b'9' | b'A'..=b'Z' | b'_' | b'a'..=b'z' => pos += 1,
+                                        0xc2..=0xf4 => {
+                                            match self.wide_class(pos, WIDE_CLASSES) {
+                                                53..=55 => pos += width(self.byte(pos)),
+                                                _ => return found.or_failed_at(pos),
+                                            }
+                                        }
+                                        _ => return found.or_failed_at(pos),
+                                    }
+                                }
+                                0xc2..=0xf4 => {
+                                    match self.wide_class(pos, WIDE_CLASSES) {
+                                        53..=55 => pos += width(self.byte(pos)),
+                                        _ => return Lexeme::new(Token::NAME, start, pos),
+                                    }
+                                }
+                                _ => return Lexeme::new(Token::NAME, start, pos),
+                            }
+                        }
+                        0xc2..=0xf4 => {
+                            match self.wide_class(pos, WIDE_CLASSES) {
+                                53..=55 => pos += width(self.byte(pos)),
+                                _ => return Lexeme::new(Token::NAME, start, pos),
+                            }
+                        }
+                        _ => return Lexeme::new(Token::NAME, start, pos),
+                    }
+                }
+                0xc2..=0xf4 => {
+                    match self.wide_class(pos, WIDE_CLASSES) {
+                        53..=55 => pos += width(self.byte(pos)),
+                        _ => return Lexeme::new(Token::NAME, start, pos),
+                    }
+                }
+                _ => return Lexeme::new(Token::NAME, start, pos),
+            }
+            loop {
+                pos = self
+                    .run_until(
+                        pos,
+                        |word| {
+                            !(within(word, b'0', b'9') | within(word, b'_', b'_')
+                                | within(lower_case(word), b'a', b'z')) | word
+                        },
+                    );
+                match self.byte(pos) {
+                    0xc2..=0xf4 => {}
+                    _ => return Lexeme::new(Token::NAME, start, pos),
+                }
+                match self.wide_class(pos, WIDE_CLASSES) {
+                    53..=55 => pos += width(self.byte(pos)),
+                    _ => return Lexeme::new(Token::NAME, start, pos),
+                }
+            }
+        }
+
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        fn scan_push_or_pop(&mut self, start: usize) -> Lexeme {
+            let mut found = Lexeme::new(Token::NONE, start, start);
+            let mut pos = start + 1;
+            match self.byte(pos) {
+                b'o' => {
+                    pos += 1;
+                    if let b'p' = self.byte(pos) {
+                        pos += 1;
+                        if !self.is_word_at(pos) {
+                            found = Lexeme::new(Token::POP, start, pos);
+                        }
+                    }
+                }
+                b'u' => {
+                    pos += 1;
+                    if !self.passes(&mut pos, b"sh") {} else {
+                        if !self.is_word_at(pos) {
+                            found = Lexeme::new(Token::PUSH, start, pos);
+                        }
+                    }
+                }
+                _ => {}
+            }
+            found.or_failed_at(pos)
+        }
+
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        fn scan_switch(&mut self, start: usize) -> Lexeme {
+            let mut found = Lexeme::new(Token::NONE, start, start);
+            let mut pos = start + 1;
+            if !self.passes(&mut pos, b"witch") {} else {
+                if !self.is_word_at(pos) {
+                    found = Lexeme::new(Token::SWITCH, start, pos);
+                }
+            }
+            found.or_failed_at(pos)
+        }
+
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        fn scan_percent_ignore_case_percent_separator_etc(
+            &mut self,
+            start: usize,
+        ) -> Lexeme {
             let mut found = Lexeme::new(Token::NONE, start, start);
             let mut pos = start + 1;
             match self.byte(pos) {
@@ -9675,13 +11270,6 @@ mod support {
                         return found.or_failed_at(pos);
                     }
                     return Lexeme::new(Token::PERCENT_ENGINE, start, pos);
-                }
-                b'f' => {
-                    pos += 1;
-                    if !self.passes(&mut pos, b"ragment") {
-                        return found.or_failed_at(pos);
-                    }
-                    return Lexeme::new(Token::PERCENT_FRAGMENT, start, pos);
                 }
                 b'i' => {
                     pos += 1;
@@ -9776,13 +11364,6 @@ mod support {
                             }
                             return Lexeme::new(Token::PERCENT_SEPARATOR, start, pos);
                         }
-                        b'k' => {
-                            pos += 1;
-                            if !self.passes(&mut pos, b"ip") {
-                                return found.or_failed_at(pos);
-                            }
-                            return Lexeme::new(Token::PERCENT_SKIP, start, pos);
-                        }
                         b'o' => {
                             pos += 1;
                             if !self.passes(&mut pos, b"ft") {
@@ -9833,13 +11414,6 @@ mod support {
                             }
                             return Lexeme::new(Token::PERCENT_TEST, start, pos);
                         }
-                        b'o' => {
-                            pos += 1;
-                            if !self.passes(&mut pos, b"ken") {
-                                return found.or_failed_at(pos);
-                            }
-                            return Lexeme::new(Token::PERCENT_TOKEN, start, pos);
-                        }
                         b'r' => {
                             pos += 1;
                             if !self.passes(&mut pos, b"ee") {
@@ -9852,56 +11426,6 @@ mod support {
                 }
                 _ => return found.or_failed_at(pos),
             }
-        }
-
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        fn scan_extern(&mut self, start: usize) -> Lexeme {
-            let mut found = Lexeme::new(Token::NONE, start, start);
-            let mut pos = start + 1;
-            if !self.passes(&mut pos, b"xtern") {} else {
-                if !self.is_word_at(pos) {
-                    found = Lexeme::new(Token::EXTERN, start, pos);
-                }
-            }
-            found.or_failed_at(pos)
-        }
-
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        fn scan_fenced(&mut self, start: usize) -> Lexeme {
-            let mut found = Lexeme::new(Token::NONE, start, start);
-            let mut pos = start + 1;
-            if !self.passes(&mut pos, b"enced") {} else {
-                if !self.is_word_at(pos) {
-                    found = Lexeme::new(Token::FENCED, start, pos);
-                }
-            }
-            found.or_failed_at(pos)
-        }
-
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        fn scan_none_2_or_nested(&mut self, start: usize) -> Lexeme {
-            let mut found = Lexeme::new(Token::NONE, start, start);
-            let mut pos = start + 1;
-            match self.byte(pos) {
-                b'e' => {
-                    pos += 1;
-                    if !self.passes(&mut pos, b"sted") {} else {
-                        if !self.is_word_at(pos) {
-                            found = Lexeme::new(Token::NESTED, start, pos);
-                        }
-                    }
-                }
-                b'o' => {
-                    pos += 1;
-                    if !self.passes(&mut pos, b"ne") {} else {
-                        if !self.is_word_at(pos) {
-                            found = Lexeme::new(Token::NONE_2, start, pos);
-                        }
-                    }
-                }
-                _ => {}
-            }
-            found.or_failed_at(pos)
         }
 
         #[cfg_attr(not(debug_assertions), inline(always))]
@@ -9929,6 +11453,30 @@ mod support {
                     },
                 );
             Lexeme::new(Token::CODE, start, pos)
+        }
+
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        fn scan_extern(&mut self, start: usize) -> Lexeme {
+            let mut found = Lexeme::new(Token::NONE, start, start);
+            let mut pos = start + 1;
+            if !self.passes(&mut pos, b"xtern") {} else {
+                if !self.is_word_at(pos) {
+                    found = Lexeme::new(Token::EXTERN, start, pos);
+                }
+            }
+            found.or_failed_at(pos)
+        }
+
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        fn scan_fenced(&mut self, start: usize) -> Lexeme {
+            let mut found = Lexeme::new(Token::NONE, start, start);
+            let mut pos = start + 1;
+            if !self.passes(&mut pos, b"enced") {} else {
+                if !self.is_word_at(pos) {
+                    found = Lexeme::new(Token::FENCED, start, pos);
+                }
+            }
+            found.or_failed_at(pos)
         }
 
         #[cfg_attr(not(debug_assertions), inline(always))]
@@ -9963,7 +11511,7 @@ mod support {
                 b'"' => {
                     pos += 1;
                     loop {
-                        if self.memo.is_hopeless(128, pos) {
+                        if self.memo.is_hopeless(144, pos) {
                             return self.memo.conclude(found, pos);
                         }
                         if self.memo.is_new(pos) {
@@ -9981,7 +11529,7 @@ mod support {
                             }
                             b'\\' => {
                                 pos += 1;
-                                if self.memo.is_hopeless(183, pos) {
+                                if self.memo.is_hopeless(213, pos) {
                                     return self.memo.conclude(found, pos);
                                 }
                                 match self.byte(pos) {
@@ -9998,7 +11546,7 @@ mod support {
                 b'\'' => {
                     pos += 1;
                     loop {
-                        if self.memo.is_hopeless(129, pos) {
+                        if self.memo.is_hopeless(145, pos) {
                             return self.memo.conclude(found, pos);
                         }
                         if self.memo.is_new(pos) {
@@ -10016,7 +11564,7 @@ mod support {
                             }
                             b'\\' => {
                                 pos += 1;
-                                if self.memo.is_hopeless(184, pos) {
+                                if self.memo.is_hopeless(214, pos) {
                                     return self.memo.conclude(found, pos);
                                 }
                                 match self.byte(pos) {
@@ -10055,7 +11603,7 @@ mod support {
                             }
                             b'\\' => {
                                 pos += 1;
-                                if self.memo.is_hopeless(172, pos) {
+                                if self.memo.is_hopeless(192, pos) {
                                     return self.memo.conclude(found, pos);
                                 }
                                 match self.byte(pos) {
@@ -10068,7 +11616,7 @@ mod support {
                             _ => return self.memo.conclude(found, pos),
                         }
                         loop {
-                            if self.memo.is_hopeless(113, pos) {
+                            if self.memo.is_hopeless(124, pos) {
                                 return self.memo.conclude(found, pos);
                             }
                             if self.memo.is_new(pos) {
@@ -10091,7 +11639,7 @@ mod support {
                                 }
                                 b'\\' => {
                                     pos += 1;
-                                    if self.memo.is_hopeless(172, pos) {
+                                    if self.memo.is_hopeless(192, pos) {
                                         return self.memo.conclude(found, pos);
                                     }
                                     match self.byte(pos) {
@@ -10118,7 +11666,7 @@ mod support {
                             }
                             b'\\' => {
                                 pos += 1;
-                                if self.memo.is_hopeless(173, pos) {
+                                if self.memo.is_hopeless(193, pos) {
                                     return self.memo.conclude(found, pos);
                                 }
                                 match self.byte(pos) {
@@ -10131,7 +11679,7 @@ mod support {
                             _ => return self.memo.conclude(found, pos),
                         }
                         loop {
-                            if self.memo.is_hopeless(115, pos) {
+                            if self.memo.is_hopeless(126, pos) {
                                 return self.memo.conclude(found, pos);
                             }
                             if self.memo.is_new(pos) {
@@ -10154,7 +11702,7 @@ mod support {
                                 }
                                 b'\\' => {
                                     pos += 1;
-                                    if self.memo.is_hopeless(173, pos) {
+                                    if self.memo.is_hopeless(193, pos) {
                                         return self.memo.conclude(found, pos);
                                     }
                                     match self.byte(pos) {
@@ -10185,7 +11733,7 @@ mod support {
                     0x00..=b'[' | b'^'..=0x7f => pos += 1,
                     b'\\' => {
                         pos += 1;
-                        if self.memo.is_hopeless(161, pos) {
+                        if self.memo.is_hopeless(178, pos) {
                             return self.memo.conclude(found, pos);
                         }
                         match self.byte(pos) {
@@ -10202,7 +11750,7 @@ mod support {
                     _ => return self.memo.conclude(found, pos),
                 }
                 loop {
-                    if self.memo.is_hopeless(159, pos) {
+                    if self.memo.is_hopeless(176, pos) {
                         return self.memo.conclude(found, pos);
                     }
                     if self.memo.is_new(pos) {
@@ -10213,7 +11761,7 @@ mod support {
                         0x00..=b'[' | b'^'..=0x7f => pos += 1,
                         b'\\' => {
                             pos += 1;
-                            if self.memo.is_hopeless(161, pos) {
+                            if self.memo.is_hopeless(178, pos) {
                                 return self.memo.conclude(found, pos);
                             }
                             match self.byte(pos) {
@@ -10244,7 +11792,7 @@ mod support {
                 _ => return found.or_failed_at(pos),
             }
             match self.wide_class(pos, WIDE_CLASSES) {
-                0 | 50 | 52 => {
+                0 | 52 | 54 => {
                     pos += width(self.byte(pos));
                     return Lexeme::new(Token::STRAY, start, pos);
                 }
@@ -10269,7 +11817,7 @@ mod support {
                         }
                     }
                 }
-                51 | 53 => {
+                53 | 55 => {
                     pos += width(self.byte(pos));
                     loop {
                         pos = self
@@ -10285,7 +11833,7 @@ mod support {
                             _ => return Lexeme::new(Token::NAME, start, pos),
                         }
                         match self.wide_class(pos, WIDE_CLASSES) {
-                            51..=53 => pos += width(self.byte(pos)),
+                            53..=55 => pos += width(self.byte(pos)),
                             _ => return Lexeme::new(Token::NAME, start, pos),
                         }
                     }
@@ -10313,14 +11861,14 @@ mod support {
             let mut found = match self.byte(pos) {
                 b'\t'..=b'\r' | b' ' => self.scan_skip(pos),
                 b'%' => {
-                    self.remembering(31, pos, Self::scan_percent_rust_percent_token_etc)
+                    self.remembering(35, pos, Self::scan_percent_rust_percent_mode_etc)
                 }
                 b'/' => self.scan_skip_2_or_skip_3(pos),
-                b'<' => self.remembering(32, pos, Self::scan_angle_name),
+                b'<' => self.remembering(36, pos, Self::scan_angle_name),
                 b'A'..=b'Z' | b'_' | b'a'..=b'z' => {
-                    self.remembering(33, pos, Self::scan_name)
+                    self.remembering(37, pos, Self::scan_name)
                 }
-                0xc2..=0xf4 => self.remembering(34, pos, Self::scan_name_or_skip),
+                0xc2..=0xf4 => self.remembering(38, pos, Self::scan_name_or_skip),
                 _ => Lexeme::new(Token::NONE, pos, pos),
             };
             let rival = self.external(Token::KEYWORD, start, Host::EXTERN_3);
@@ -10344,15 +11892,15 @@ mod support {
             let mut found = match self.byte(pos) {
                 b'\t'..=b'\r' | b' ' => self.scan_skip(pos),
                 b'%' => {
-                    self.remembering(31, pos, Self::scan_percent_rust_percent_token_etc)
+                    self.remembering(35, pos, Self::scan_percent_rust_percent_mode_etc)
                 }
                 b'/' => self.scan_skip_2_or_skip_3(pos),
                 b';' => Lexeme::new(Token::SEMI, pos, pos + 1),
-                b'<' => self.remembering(32, pos, Self::scan_angle_name),
+                b'<' => self.remembering(36, pos, Self::scan_angle_name),
                 b'A'..=b'Z' | b'_' | b'a'..=b'z' => {
-                    self.remembering(33, pos, Self::scan_name)
+                    self.remembering(37, pos, Self::scan_name)
                 }
-                0xc2..=0xf4 => self.remembering(34, pos, Self::scan_name_or_skip),
+                0xc2..=0xf4 => self.remembering(38, pos, Self::scan_name_or_skip),
                 _ => Lexeme::new(Token::NONE, pos, pos),
             };
             let rival = self.external(Token::KEYWORD, start, Host::EXTERN_3);
@@ -10375,9 +11923,9 @@ mod support {
             }
             let mut found = match self.byte(pos) {
                 b'\t'..=b'\r' | b' ' => self.scan_skip(pos),
-                b'"' | b'\'' => self.remembering(42, pos, Self::scan_literal),
+                b'"' | b'\'' => self.remembering(46, pos, Self::scan_literal),
                 b'%' => {
-                    self.remembering(43, pos, Self::scan_percent_prefer_or_percent_prec)
+                    self.remembering(47, pos, Self::scan_percent_prefer_or_percent_prec)
                 }
                 b'&' => Lexeme::new(Token::AMP, pos, pos + 1),
                 b'(' => Lexeme::new(Token::LPAREN, pos, pos + 1),
@@ -10386,22 +11934,22 @@ mod support {
                 b',' => Lexeme::new(Token::COMMA, pos, pos + 1),
                 b'/' => self.scan_skip_2_or_skip_3(pos),
                 b';' => Lexeme::new(Token::SEMI, pos, pos + 1),
-                b'<' => self.remembering(32, pos, Self::scan_angle_name),
-                b'=' => self.remembering(44, pos, Self::scan_equals_greater),
+                b'<' => self.remembering(36, pos, Self::scan_angle_name),
+                b'=' => self.remembering(48, pos, Self::scan_equals_greater),
                 b'@' => Lexeme::new(Token::AT, pos, pos + 1),
                 b'A'..=b'Z' | b'_' | b'a'..=b'l' | b'n'..=b'z' => {
-                    self.remembering(39, pos, Self::scan_name_2)
+                    self.remembering(43, pos, Self::scan_name_2)
                 }
                 b'[' => {
                     self.remembering(
-                        45,
+                        49,
                         pos,
                         Self::scan_output_or_lbracket_semi_rbracket,
                     )
                 }
-                b'm' => self.remembering(40, pos, Self::scan_name_or_mut),
+                b'm' => self.remembering(44, pos, Self::scan_name_or_mut),
                 b'|' => Lexeme::new(Token::BAR, pos, pos + 1),
-                0xc2..=0xf4 => self.remembering(46, pos, Self::scan_name_skip_etc),
+                0xc2..=0xf4 => self.remembering(50, pos, Self::scan_name_skip_etc),
                 _ => Lexeme::new(Token::NONE, pos, pos),
             };
             let rival = self.external(Token::BLOCK, start, Host::EXTERN_10);
@@ -10424,28 +11972,28 @@ mod support {
             }
             let mut found = match self.byte(pos) {
                 b'\t'..=b'\r' | b' ' => self.scan_skip(pos),
-                b'"' | b'\'' => self.remembering(42, pos, Self::scan_literal),
-                b'%' => self.remembering(47, pos, Self::scan_percent_prec),
+                b'"' | b'\'' => self.remembering(46, pos, Self::scan_literal),
+                b'%' => self.remembering(51, pos, Self::scan_percent_prec),
                 b'(' => Lexeme::new(Token::LPAREN, pos, pos + 1),
                 b'+' => Lexeme::new(Token::PLUS, pos, pos + 1),
                 b'/' => self.scan_skip_2_or_skip_3(pos),
                 b';' => Lexeme::new(Token::SEMI, pos, pos + 1),
-                b'<' => self.remembering(32, pos, Self::scan_angle_name),
-                b'=' => self.remembering(44, pos, Self::scan_equals_greater),
+                b'<' => self.remembering(36, pos, Self::scan_angle_name),
+                b'=' => self.remembering(48, pos, Self::scan_equals_greater),
                 b'@' => Lexeme::new(Token::AT, pos, pos + 1),
                 b'A'..=b'Z' | b'_' | b'a'..=b'l' | b'n'..=b'z' => {
-                    self.remembering(39, pos, Self::scan_name_2)
+                    self.remembering(43, pos, Self::scan_name_2)
                 }
                 b'[' => {
                     self.remembering(
-                        45,
+                        49,
                         pos,
                         Self::scan_output_or_lbracket_semi_rbracket,
                     )
                 }
-                b'm' => self.remembering(40, pos, Self::scan_name_or_mut),
+                b'm' => self.remembering(44, pos, Self::scan_name_or_mut),
                 b'|' => Lexeme::new(Token::BAR, pos, pos + 1),
-                0xc2..=0xf4 => self.remembering(46, pos, Self::scan_name_skip_etc),
+                0xc2..=0xf4 => self.remembering(50, pos, Self::scan_name_skip_etc),
                 _ => Lexeme::new(Token::NONE, pos, pos),
             };
             let rival = self.external(Token::BLOCK, start, Host::EXTERN_10);
@@ -10468,28 +12016,28 @@ mod support {
             }
             let mut found = match self.byte(pos) {
                 b'\t'..=b'\r' | b' ' => self.scan_skip(pos),
-                b'"' | b'\'' => self.remembering(42, pos, Self::scan_literal),
-                b'%' => self.remembering(47, pos, Self::scan_percent_prec),
+                b'"' | b'\'' => self.remembering(46, pos, Self::scan_literal),
+                b'%' => self.remembering(51, pos, Self::scan_percent_prec),
                 b'(' => Lexeme::new(Token::LPAREN, pos, pos + 1),
                 b')' => Lexeme::new(Token::RPAREN, pos, pos + 1),
                 b'+' => Lexeme::new(Token::PLUS, pos, pos + 1),
                 b'/' => self.scan_skip_2_or_skip_3(pos),
-                b'<' => self.remembering(32, pos, Self::scan_angle_name),
-                b'=' => self.remembering(44, pos, Self::scan_equals_greater),
+                b'<' => self.remembering(36, pos, Self::scan_angle_name),
+                b'=' => self.remembering(48, pos, Self::scan_equals_greater),
                 b'@' => Lexeme::new(Token::AT, pos, pos + 1),
                 b'A'..=b'Z' | b'_' | b'a'..=b'l' | b'n'..=b'z' => {
-                    self.remembering(39, pos, Self::scan_name_2)
+                    self.remembering(43, pos, Self::scan_name_2)
                 }
                 b'[' => {
                     self.remembering(
-                        45,
+                        49,
                         pos,
                         Self::scan_output_or_lbracket_semi_rbracket,
                     )
                 }
-                b'm' => self.remembering(40, pos, Self::scan_name_or_mut),
+                b'm' => self.remembering(44, pos, Self::scan_name_or_mut),
                 b'|' => Lexeme::new(Token::BAR, pos, pos + 1),
-                0xc2..=0xf4 => self.remembering(46, pos, Self::scan_name_skip_etc),
+                0xc2..=0xf4 => self.remembering(50, pos, Self::scan_name_skip_etc),
                 _ => Lexeme::new(Token::NONE, pos, pos),
             };
             let rival = self.external(Token::BLOCK, start, Host::EXTERN_10);
@@ -10512,29 +12060,29 @@ mod support {
             }
             let mut found = match self.byte(pos) {
                 b'\t'..=b'\r' | b' ' => self.scan_skip(pos),
-                b'"' | b'\'' => self.remembering(42, pos, Self::scan_literal),
-                b'%' => self.remembering(47, pos, Self::scan_percent_prec),
+                b'"' | b'\'' => self.remembering(46, pos, Self::scan_literal),
+                b'%' => self.remembering(51, pos, Self::scan_percent_prec),
                 b'(' => Lexeme::new(Token::LPAREN, pos, pos + 1),
                 b')' => Lexeme::new(Token::RPAREN, pos, pos + 1),
                 b'+' => Lexeme::new(Token::PLUS, pos, pos + 1),
                 b',' => Lexeme::new(Token::COMMA, pos, pos + 1),
                 b'/' => self.scan_skip_2_or_skip_3(pos),
-                b'<' => self.remembering(32, pos, Self::scan_angle_name),
-                b'=' => self.remembering(44, pos, Self::scan_equals_greater),
+                b'<' => self.remembering(36, pos, Self::scan_angle_name),
+                b'=' => self.remembering(48, pos, Self::scan_equals_greater),
                 b'@' => Lexeme::new(Token::AT, pos, pos + 1),
                 b'A'..=b'Z' | b'_' | b'a'..=b'l' | b'n'..=b'z' => {
-                    self.remembering(39, pos, Self::scan_name_2)
+                    self.remembering(43, pos, Self::scan_name_2)
                 }
                 b'[' => {
                     self.remembering(
-                        45,
+                        49,
                         pos,
                         Self::scan_output_or_lbracket_semi_rbracket,
                     )
                 }
-                b'm' => self.remembering(40, pos, Self::scan_name_or_mut),
+                b'm' => self.remembering(44, pos, Self::scan_name_or_mut),
                 b'|' => Lexeme::new(Token::BAR, pos, pos + 1),
-                0xc2..=0xf4 => self.remembering(46, pos, Self::scan_name_skip_etc),
+                0xc2..=0xf4 => self.remembering(50, pos, Self::scan_name_skip_etc),
                 _ => Lexeme::new(Token::NONE, pos, pos),
             };
             let rival = self.external(Token::BLOCK, start, Host::EXTERN_10);
@@ -10557,8 +12105,8 @@ mod support {
             }
             let mut found = match self.byte(pos) {
                 b'\t'..=b'\r' | b' ' => self.scan_skip(pos),
-                b'"' | b'\'' => self.remembering(42, pos, Self::scan_literal),
-                b'%' => self.remembering(47, pos, Self::scan_percent_prec),
+                b'"' | b'\'' => self.remembering(46, pos, Self::scan_literal),
+                b'%' => self.remembering(51, pos, Self::scan_percent_prec),
                 b'&' => Lexeme::new(Token::AMP, pos, pos + 1),
                 b'(' => Lexeme::new(Token::LPAREN, pos, pos + 1),
                 b')' => Lexeme::new(Token::RPAREN, pos, pos + 1),
@@ -10566,22 +12114,22 @@ mod support {
                 b',' => Lexeme::new(Token::COMMA, pos, pos + 1),
                 b'/' => self.scan_skip_2_or_skip_3(pos),
                 b';' => Lexeme::new(Token::SEMI, pos, pos + 1),
-                b'<' => self.remembering(32, pos, Self::scan_angle_name),
-                b'=' => self.remembering(44, pos, Self::scan_equals_greater),
+                b'<' => self.remembering(36, pos, Self::scan_angle_name),
+                b'=' => self.remembering(48, pos, Self::scan_equals_greater),
                 b'@' => Lexeme::new(Token::AT, pos, pos + 1),
                 b'A'..=b'Z' | b'_' | b'a'..=b'l' | b'n'..=b'z' => {
-                    self.remembering(39, pos, Self::scan_name_2)
+                    self.remembering(43, pos, Self::scan_name_2)
                 }
                 b'[' => {
                     self.remembering(
-                        45,
+                        49,
                         pos,
                         Self::scan_output_or_lbracket_semi_rbracket,
                     )
                 }
-                b'm' => self.remembering(40, pos, Self::scan_name_or_mut),
+                b'm' => self.remembering(44, pos, Self::scan_name_or_mut),
                 b'|' => Lexeme::new(Token::BAR, pos, pos + 1),
-                0xc2..=0xf4 => self.remembering(46, pos, Self::scan_name_skip_etc),
+                0xc2..=0xf4 => self.remembering(50, pos, Self::scan_name_skip_etc),
                 _ => Lexeme::new(Token::NONE, pos, pos),
             };
             let rival = self.external(Token::BLOCK, start, Host::EXTERN_10);
@@ -10604,9 +12152,9 @@ mod support {
             }
             let mut found = match self.byte(pos) {
                 b'\t'..=b'\r' | b' ' => self.scan_skip(pos),
-                b'"' | b'\'' => self.remembering(42, pos, Self::scan_literal),
+                b'"' | b'\'' => self.remembering(46, pos, Self::scan_literal),
                 b'%' => {
-                    self.remembering(43, pos, Self::scan_percent_prefer_or_percent_prec)
+                    self.remembering(47, pos, Self::scan_percent_prefer_or_percent_prec)
                 }
                 b'(' => Lexeme::new(Token::LPAREN, pos, pos + 1),
                 b')' => Lexeme::new(Token::RPAREN, pos, pos + 1),
@@ -10614,22 +12162,22 @@ mod support {
                 b',' => Lexeme::new(Token::COMMA, pos, pos + 1),
                 b'/' => self.scan_skip_2_or_skip_3(pos),
                 b';' => Lexeme::new(Token::SEMI, pos, pos + 1),
-                b'<' => self.remembering(32, pos, Self::scan_angle_name),
-                b'=' => self.remembering(44, pos, Self::scan_equals_greater),
+                b'<' => self.remembering(36, pos, Self::scan_angle_name),
+                b'=' => self.remembering(48, pos, Self::scan_equals_greater),
                 b'@' => Lexeme::new(Token::AT, pos, pos + 1),
                 b'A'..=b'Z' | b'_' | b'a'..=b'l' | b'n'..=b'z' => {
-                    self.remembering(39, pos, Self::scan_name_2)
+                    self.remembering(43, pos, Self::scan_name_2)
                 }
                 b'[' => {
                     self.remembering(
-                        45,
+                        49,
                         pos,
                         Self::scan_output_or_lbracket_semi_rbracket,
                     )
                 }
-                b'm' => self.remembering(40, pos, Self::scan_name_or_mut),
+                b'm' => self.remembering(44, pos, Self::scan_name_or_mut),
                 b'|' => Lexeme::new(Token::BAR, pos, pos + 1),
-                0xc2..=0xf4 => self.remembering(46, pos, Self::scan_name_skip_etc),
+                0xc2..=0xf4 => self.remembering(50, pos, Self::scan_name_skip_etc),
                 _ => Lexeme::new(Token::NONE, pos, pos),
             };
             let rival = self.external(Token::BLOCK, start, Host::EXTERN_10);
@@ -10652,25 +12200,25 @@ mod support {
             }
             let mut found = match self.byte(pos) {
                 b'\t'..=b'\r' | b' ' => self.scan_skip(pos),
-                b'"' | b'\'' => self.remembering(42, pos, Self::scan_literal),
-                b'%' => self.remembering(47, pos, Self::scan_percent_prec),
+                b'"' | b'\'' => self.remembering(46, pos, Self::scan_literal),
+                b'%' => self.remembering(51, pos, Self::scan_percent_prec),
                 b'+' => Lexeme::new(Token::PLUS, pos, pos + 1),
                 b'/' => self.scan_skip_2_or_skip_3(pos),
                 b';' => Lexeme::new(Token::SEMI, pos, pos + 1),
-                b'<' => self.remembering(32, pos, Self::scan_angle_name),
+                b'<' => self.remembering(36, pos, Self::scan_angle_name),
                 b'A'..=b'Z' | b'_' | b'a'..=b'l' | b'n'..=b'z' => {
-                    self.remembering(39, pos, Self::scan_name_2)
+                    self.remembering(43, pos, Self::scan_name_2)
                 }
                 b'[' => {
                     self.remembering(
-                        45,
+                        49,
                         pos,
                         Self::scan_output_or_lbracket_semi_rbracket,
                     )
                 }
-                b'm' => self.remembering(40, pos, Self::scan_name_or_mut),
+                b'm' => self.remembering(44, pos, Self::scan_name_or_mut),
                 b'|' => Lexeme::new(Token::BAR, pos, pos + 1),
-                0xc2..=0xf4 => self.remembering(46, pos, Self::scan_name_skip_etc),
+                0xc2..=0xf4 => self.remembering(50, pos, Self::scan_name_skip_etc),
                 _ => Lexeme::new(Token::NONE, pos, pos),
             };
             let rival = self.external(Token::BLOCK, start, Host::EXTERN_10);
@@ -10693,24 +12241,24 @@ mod support {
             }
             let mut found = match self.byte(pos) {
                 b'\t'..=b'\r' | b' ' => self.scan_skip(pos),
-                b'"' | b'\'' => self.remembering(42, pos, Self::scan_literal),
+                b'"' | b'\'' => self.remembering(46, pos, Self::scan_literal),
                 b'+' => Lexeme::new(Token::PLUS, pos, pos + 1),
                 b'/' => self.scan_skip_2_or_skip_3(pos),
                 b';' => Lexeme::new(Token::SEMI, pos, pos + 1),
-                b'<' => self.remembering(32, pos, Self::scan_angle_name),
+                b'<' => self.remembering(36, pos, Self::scan_angle_name),
                 b'A'..=b'Z' | b'_' | b'a'..=b'l' | b'n'..=b'z' => {
-                    self.remembering(39, pos, Self::scan_name_2)
+                    self.remembering(43, pos, Self::scan_name_2)
                 }
                 b'[' => {
                     self.remembering(
-                        45,
+                        49,
                         pos,
                         Self::scan_output_or_lbracket_semi_rbracket,
                     )
                 }
-                b'm' => self.remembering(40, pos, Self::scan_name_or_mut),
+                b'm' => self.remembering(44, pos, Self::scan_name_or_mut),
                 b'|' => Lexeme::new(Token::BAR, pos, pos + 1),
-                0xc2..=0xf4 => self.remembering(46, pos, Self::scan_name_skip_etc),
+                0xc2..=0xf4 => self.remembering(50, pos, Self::scan_name_skip_etc),
                 _ => Lexeme::new(Token::NONE, pos, pos),
             };
             let rival = self.external(Token::BLOCK, start, Host::EXTERN_10);
@@ -10733,25 +12281,25 @@ mod support {
             }
             let mut found = match self.byte(pos) {
                 b'\t'..=b'\r' | b' ' => self.scan_skip(pos),
-                b'"' | b'\'' => self.remembering(42, pos, Self::scan_literal),
-                b'%' => self.remembering(47, pos, Self::scan_percent_prec),
+                b'"' | b'\'' => self.remembering(46, pos, Self::scan_literal),
+                b'%' => self.remembering(51, pos, Self::scan_percent_prec),
                 b')' => Lexeme::new(Token::RPAREN, pos, pos + 1),
                 b'+' => Lexeme::new(Token::PLUS, pos, pos + 1),
                 b'/' => self.scan_skip_2_or_skip_3(pos),
-                b'<' => self.remembering(32, pos, Self::scan_angle_name),
+                b'<' => self.remembering(36, pos, Self::scan_angle_name),
                 b'A'..=b'Z' | b'_' | b'a'..=b'l' | b'n'..=b'z' => {
-                    self.remembering(39, pos, Self::scan_name_2)
+                    self.remembering(43, pos, Self::scan_name_2)
                 }
                 b'[' => {
                     self.remembering(
-                        45,
+                        49,
                         pos,
                         Self::scan_output_or_lbracket_semi_rbracket,
                     )
                 }
-                b'm' => self.remembering(40, pos, Self::scan_name_or_mut),
+                b'm' => self.remembering(44, pos, Self::scan_name_or_mut),
                 b'|' => Lexeme::new(Token::BAR, pos, pos + 1),
-                0xc2..=0xf4 => self.remembering(46, pos, Self::scan_name_skip_etc),
+                0xc2..=0xf4 => self.remembering(50, pos, Self::scan_name_skip_etc),
                 _ => Lexeme::new(Token::NONE, pos, pos),
             };
             let rival = self.external(Token::BLOCK, start, Host::EXTERN_10);
@@ -10774,24 +12322,24 @@ mod support {
             }
             let mut found = match self.byte(pos) {
                 b'\t'..=b'\r' | b' ' => self.scan_skip(pos),
-                b'"' | b'\'' => self.remembering(42, pos, Self::scan_literal),
+                b'"' | b'\'' => self.remembering(46, pos, Self::scan_literal),
                 b')' => Lexeme::new(Token::RPAREN, pos, pos + 1),
                 b'+' => Lexeme::new(Token::PLUS, pos, pos + 1),
                 b'/' => self.scan_skip_2_or_skip_3(pos),
-                b'<' => self.remembering(32, pos, Self::scan_angle_name),
+                b'<' => self.remembering(36, pos, Self::scan_angle_name),
                 b'A'..=b'Z' | b'_' | b'a'..=b'l' | b'n'..=b'z' => {
-                    self.remembering(39, pos, Self::scan_name_2)
+                    self.remembering(43, pos, Self::scan_name_2)
                 }
                 b'[' => {
                     self.remembering(
-                        45,
+                        49,
                         pos,
                         Self::scan_output_or_lbracket_semi_rbracket,
                     )
                 }
-                b'm' => self.remembering(40, pos, Self::scan_name_or_mut),
+                b'm' => self.remembering(44, pos, Self::scan_name_or_mut),
                 b'|' => Lexeme::new(Token::BAR, pos, pos + 1),
-                0xc2..=0xf4 => self.remembering(46, pos, Self::scan_name_skip_etc),
+                0xc2..=0xf4 => self.remembering(50, pos, Self::scan_name_skip_etc),
                 _ => Lexeme::new(Token::NONE, pos, pos),
             };
             let rival = self.external(Token::BLOCK, start, Host::EXTERN_10);
@@ -10814,26 +12362,26 @@ mod support {
             }
             let mut found = match self.byte(pos) {
                 b'\t'..=b'\r' | b' ' => self.scan_skip(pos),
-                b'"' | b'\'' => self.remembering(42, pos, Self::scan_literal),
-                b'%' => self.remembering(47, pos, Self::scan_percent_prec),
+                b'"' | b'\'' => self.remembering(46, pos, Self::scan_literal),
+                b'%' => self.remembering(51, pos, Self::scan_percent_prec),
                 b')' => Lexeme::new(Token::RPAREN, pos, pos + 1),
                 b'+' => Lexeme::new(Token::PLUS, pos, pos + 1),
                 b',' => Lexeme::new(Token::COMMA, pos, pos + 1),
                 b'/' => self.scan_skip_2_or_skip_3(pos),
-                b'<' => self.remembering(32, pos, Self::scan_angle_name),
+                b'<' => self.remembering(36, pos, Self::scan_angle_name),
                 b'A'..=b'Z' | b'_' | b'a'..=b'l' | b'n'..=b'z' => {
-                    self.remembering(39, pos, Self::scan_name_2)
+                    self.remembering(43, pos, Self::scan_name_2)
                 }
                 b'[' => {
                     self.remembering(
-                        45,
+                        49,
                         pos,
                         Self::scan_output_or_lbracket_semi_rbracket,
                     )
                 }
-                b'm' => self.remembering(40, pos, Self::scan_name_or_mut),
+                b'm' => self.remembering(44, pos, Self::scan_name_or_mut),
                 b'|' => Lexeme::new(Token::BAR, pos, pos + 1),
-                0xc2..=0xf4 => self.remembering(46, pos, Self::scan_name_skip_etc),
+                0xc2..=0xf4 => self.remembering(50, pos, Self::scan_name_skip_etc),
                 _ => Lexeme::new(Token::NONE, pos, pos),
             };
             let rival = self.external(Token::BLOCK, start, Host::EXTERN_10);
@@ -10856,25 +12404,25 @@ mod support {
             }
             let mut found = match self.byte(pos) {
                 b'\t'..=b'\r' | b' ' => self.scan_skip(pos),
-                b'"' | b'\'' => self.remembering(42, pos, Self::scan_literal),
+                b'"' | b'\'' => self.remembering(46, pos, Self::scan_literal),
                 b')' => Lexeme::new(Token::RPAREN, pos, pos + 1),
                 b'+' => Lexeme::new(Token::PLUS, pos, pos + 1),
                 b',' => Lexeme::new(Token::COMMA, pos, pos + 1),
                 b'/' => self.scan_skip_2_or_skip_3(pos),
-                b'<' => self.remembering(32, pos, Self::scan_angle_name),
+                b'<' => self.remembering(36, pos, Self::scan_angle_name),
                 b'A'..=b'Z' | b'_' | b'a'..=b'l' | b'n'..=b'z' => {
-                    self.remembering(39, pos, Self::scan_name_2)
+                    self.remembering(43, pos, Self::scan_name_2)
                 }
                 b'[' => {
                     self.remembering(
-                        45,
+                        49,
                         pos,
                         Self::scan_output_or_lbracket_semi_rbracket,
                     )
                 }
-                b'm' => self.remembering(40, pos, Self::scan_name_or_mut),
+                b'm' => self.remembering(44, pos, Self::scan_name_or_mut),
                 b'|' => Lexeme::new(Token::BAR, pos, pos + 1),
-                0xc2..=0xf4 => self.remembering(46, pos, Self::scan_name_skip_etc),
+                0xc2..=0xf4 => self.remembering(50, pos, Self::scan_name_skip_etc),
                 _ => Lexeme::new(Token::NONE, pos, pos),
             };
             let rival = self.external(Token::BLOCK, start, Host::EXTERN_10);
@@ -10897,23 +12445,23 @@ mod support {
             }
             let mut found = match self.byte(pos) {
                 b'\t'..=b'\r' | b' ' => self.scan_skip(pos),
-                b'"' | b'\'' => self.remembering(42, pos, Self::scan_literal),
+                b'"' | b'\'' => self.remembering(46, pos, Self::scan_literal),
                 b'(' => Lexeme::new(Token::LPAREN, pos, pos + 1),
                 b'/' => self.scan_skip_2_or_skip_3(pos),
-                b'<' => self.remembering(32, pos, Self::scan_angle_name),
+                b'<' => self.remembering(36, pos, Self::scan_angle_name),
                 b'@' => Lexeme::new(Token::AT, pos, pos + 1),
                 b'A'..=b'Z' | b'_' | b'a'..=b'l' | b'n'..=b'z' => {
-                    self.remembering(39, pos, Self::scan_name_2)
+                    self.remembering(43, pos, Self::scan_name_2)
                 }
                 b'[' => {
                     self.remembering(
-                        45,
+                        49,
                         pos,
                         Self::scan_output_or_lbracket_semi_rbracket,
                     )
                 }
-                b'm' => self.remembering(40, pos, Self::scan_name_or_mut),
-                0xc2..=0xf4 => self.remembering(46, pos, Self::scan_name_skip_etc),
+                b'm' => self.remembering(44, pos, Self::scan_name_or_mut),
+                0xc2..=0xf4 => self.remembering(50, pos, Self::scan_name_skip_etc),
                 _ => Lexeme::new(Token::NONE, pos, pos),
             };
             let rival = self.external(Token::BLOCK, start, Host::EXTERN_10);
@@ -10936,8 +12484,8 @@ mod support {
             }
             let mut found = match self.byte(pos) {
                 b'\t'..=b'\r' | b' ' => self.scan_skip(pos),
-                b'"' | b'\'' => self.remembering(42, pos, Self::scan_literal),
-                b'%' => self.remembering(47, pos, Self::scan_percent_prec),
+                b'"' | b'\'' => self.remembering(46, pos, Self::scan_literal),
+                b'%' => self.remembering(51, pos, Self::scan_percent_prec),
                 b'(' => Lexeme::new(Token::LPAREN, pos, pos + 1),
                 b')' => Lexeme::new(Token::RPAREN, pos, pos + 1),
                 b'*' => self.remembering(8, pos, Self::scan_star_or_star_star),
@@ -10945,23 +12493,23 @@ mod support {
                 b',' => Lexeme::new(Token::COMMA, pos, pos + 1),
                 b'/' => self.scan_skip_2_or_skip_3(pos),
                 b';' => Lexeme::new(Token::SEMI, pos, pos + 1),
-                b'<' => self.remembering(32, pos, Self::scan_angle_name),
-                b'=' => self.remembering(44, pos, Self::scan_equals_greater),
+                b'<' => self.remembering(36, pos, Self::scan_angle_name),
+                b'=' => self.remembering(48, pos, Self::scan_equals_greater),
                 b'?' => Lexeme::new(Token::QUESTION, pos, pos + 1),
                 b'@' => Lexeme::new(Token::AT, pos, pos + 1),
                 b'A'..=b'Z' | b'_' | b'a'..=b'l' | b'n'..=b'z' => {
-                    self.remembering(39, pos, Self::scan_name_2)
+                    self.remembering(43, pos, Self::scan_name_2)
                 }
                 b'[' => {
                     self.remembering(
-                        45,
+                        49,
                         pos,
                         Self::scan_output_or_lbracket_semi_rbracket,
                     )
                 }
-                b'm' => self.remembering(40, pos, Self::scan_name_or_mut),
+                b'm' => self.remembering(44, pos, Self::scan_name_or_mut),
                 b'|' => Lexeme::new(Token::BAR, pos, pos + 1),
-                0xc2..=0xf4 => self.remembering(46, pos, Self::scan_name_skip_etc),
+                0xc2..=0xf4 => self.remembering(50, pos, Self::scan_name_skip_etc),
                 _ => Lexeme::new(Token::NONE, pos, pos),
             };
             let rival = self.external(Token::BLOCK, start, Host::EXTERN_10);
@@ -10984,22 +12532,22 @@ mod support {
             }
             let mut found = match self.byte(pos) {
                 b'\t'..=b'\r' | b' ' => self.scan_skip(pos),
-                b'"' | b'\'' => self.remembering(42, pos, Self::scan_literal),
+                b'"' | b'\'' => self.remembering(46, pos, Self::scan_literal),
                 b'(' => Lexeme::new(Token::LPAREN, pos, pos + 1),
                 b'/' => self.scan_skip_2_or_skip_3(pos),
-                b'<' => self.remembering(32, pos, Self::scan_angle_name),
+                b'<' => self.remembering(36, pos, Self::scan_angle_name),
                 b'A'..=b'Z' | b'_' | b'a'..=b'l' | b'n'..=b'z' => {
-                    self.remembering(39, pos, Self::scan_name_2)
+                    self.remembering(43, pos, Self::scan_name_2)
                 }
                 b'[' => {
                     self.remembering(
-                        45,
+                        49,
                         pos,
                         Self::scan_output_or_lbracket_semi_rbracket,
                     )
                 }
-                b'm' => self.remembering(40, pos, Self::scan_name_or_mut),
-                0xc2..=0xf4 => self.remembering(46, pos, Self::scan_name_skip_etc),
+                b'm' => self.remembering(44, pos, Self::scan_name_or_mut),
+                0xc2..=0xf4 => self.remembering(50, pos, Self::scan_name_skip_etc),
                 _ => Lexeme::new(Token::NONE, pos, pos),
             };
             let rival = self.external(Token::BLOCK, start, Host::EXTERN_10);
@@ -11023,8 +12571,8 @@ mod support {
             let mut found = match self.byte(pos) {
                 b'\t'..=b'\r' | b' ' => self.scan_skip(pos),
                 b'!' => Lexeme::new(Token::BANG, pos, pos + 1),
-                b'"' | b'\'' => self.remembering(42, pos, Self::scan_literal),
-                b'%' => self.remembering(47, pos, Self::scan_percent_prec),
+                b'"' | b'\'' => self.remembering(46, pos, Self::scan_literal),
+                b'%' => self.remembering(51, pos, Self::scan_percent_prec),
                 b'(' => Lexeme::new(Token::LPAREN, pos, pos + 1),
                 b')' => Lexeme::new(Token::RPAREN, pos, pos + 1),
                 b'*' => self.remembering(8, pos, Self::scan_star_or_star_star),
@@ -11032,23 +12580,23 @@ mod support {
                 b',' => Lexeme::new(Token::COMMA, pos, pos + 1),
                 b'/' => self.scan_skip_2_or_skip_3(pos),
                 b';' => Lexeme::new(Token::SEMI, pos, pos + 1),
-                b'<' => self.remembering(32, pos, Self::scan_angle_name),
-                b'=' => self.remembering(44, pos, Self::scan_equals_greater),
+                b'<' => self.remembering(36, pos, Self::scan_angle_name),
+                b'=' => self.remembering(48, pos, Self::scan_equals_greater),
                 b'?' => Lexeme::new(Token::QUESTION, pos, pos + 1),
                 b'@' => Lexeme::new(Token::AT, pos, pos + 1),
                 b'A'..=b'Z' | b'_' | b'a'..=b'l' | b'n'..=b'z' => {
-                    self.remembering(39, pos, Self::scan_name_2)
+                    self.remembering(43, pos, Self::scan_name_2)
                 }
                 b'[' => {
                     self.remembering(
-                        45,
+                        49,
                         pos,
                         Self::scan_output_or_lbracket_semi_rbracket,
                     )
                 }
-                b'm' => self.remembering(40, pos, Self::scan_name_or_mut),
+                b'm' => self.remembering(44, pos, Self::scan_name_or_mut),
                 b'|' => Lexeme::new(Token::BAR, pos, pos + 1),
-                0xc2..=0xf4 => self.remembering(46, pos, Self::scan_name_skip_etc),
+                0xc2..=0xf4 => self.remembering(50, pos, Self::scan_name_skip_etc),
                 _ => Lexeme::new(Token::NONE, pos, pos),
             };
             let rival = self.external(Token::BLOCK, start, Host::EXTERN_10);
@@ -11072,7 +12620,7 @@ mod support {
             let mut found = match self.byte(pos) {
                 b'\t'..=b'\r' | b' ' | 0xc2..=0xf4 => self.scan_skip_2(pos),
                 b'%' => {
-                    self.remembering(31, pos, Self::scan_percent_rust_percent_token_etc)
+                    self.remembering(35, pos, Self::scan_percent_rust_percent_mode_etc)
                 }
                 b'/' => self.scan_skip_2_or_skip_3(pos),
                 _ => Lexeme::new(Token::NONE, pos, pos),
@@ -11097,13 +12645,12 @@ mod support {
             }
             let mut found = match self.byte(pos) {
                 b'\t'..=b'\r' | b' ' | 0xc2..=0xf4 => self.scan_skip_2(pos),
+                b'%' => self.scan_percent_token_percent_skip_etc(pos),
                 b'/' => self.scan_skip_2_or_skip_3(pos),
-                b'e' => self.scan_extern(pos),
-                b'f' => self.scan_fenced(pos),
-                b'n' => self.remembering(52, pos, Self::scan_none_2_or_nested),
+                b'}' => Lexeme::new(Token::RBRACE, pos, pos + 1),
                 _ => Lexeme::new(Token::NONE, pos, pos),
             };
-            let rival = self.external(Token::PATTERN, start, Host::EXTERN_9);
+            let rival = self.external(Token::KEYWORD, start, Host::EXTERN_3);
             found = found
                 .against(
                     rival,
@@ -11123,13 +12670,11 @@ mod support {
             }
             let mut found = match self.byte(pos) {
                 b'\t'..=b'\r' | b' ' | 0xc2..=0xf4 => self.scan_skip_2(pos),
+                b'%' => self.scan_percent_token_percent_skip_etc(pos),
                 b'/' => self.scan_skip_2_or_skip_3(pos),
-                b'e' => self.scan_extern(pos),
-                b'f' => self.scan_fenced(pos),
-                b'n' => self.scan_nested(pos),
                 _ => Lexeme::new(Token::NONE, pos, pos),
             };
-            let rival = self.external(Token::PATTERN, start, Host::EXTERN_9);
+            let rival = self.external(Token::KEYWORD, start, Host::EXTERN_3);
             found = found
                 .against(
                     rival,
@@ -11148,8 +12693,17 @@ mod support {
                 return Lexeme::new(Token::END, pos, pos);
             }
             let mut found = match self.byte(pos) {
-                b'\t'..=b'\r' | b' ' | 0xc2..=0xf4 => self.scan_skip_2(pos),
+                b'\t'..=b'\r' | b' ' => self.scan_skip(pos),
                 b'/' => self.scan_skip_2_or_skip_3(pos),
+                b'<' => self.remembering(36, pos, Self::scan_angle_name),
+                b'A'..=b'Z' | b'_' | b'a'..=b'd' | b'g'..=b'l' | b'o'..=b'z' => {
+                    self.remembering(54, pos, Self::scan_name_3)
+                }
+                b'e' => self.remembering(55, pos, Self::scan_name_or_extern),
+                b'f' => self.remembering(56, pos, Self::scan_name_or_fenced),
+                b'm' => self.remembering(44, pos, Self::scan_name_or_mut),
+                b'n' => self.remembering(57, pos, Self::scan_name_none_2_etc),
+                0xc2..=0xf4 => self.remembering(38, pos, Self::scan_name_or_skip),
                 _ => Lexeme::new(Token::NONE, pos, pos),
             };
             let rival = self.external(Token::PATTERN, start, Host::EXTERN_9);
@@ -11172,6 +12726,82 @@ mod support {
             }
             let mut found = match self.byte(pos) {
                 b'\t'..=b'\r' | b' ' | 0xc2..=0xf4 => self.scan_skip_2(pos),
+                b'"' | b'\'' => self.remembering(46, pos, Self::scan_literal),
+                b'/' => self.scan_skip_2_or_skip_3(pos),
+                b'e' => self.remembering(63, pos, Self::scan_extern),
+                b'f' => self.remembering(64, pos, Self::scan_fenced),
+                b'n' => self.remembering(65, pos, Self::scan_nested),
+                _ => Lexeme::new(Token::NONE, pos, pos),
+            };
+            let rival = self.external(Token::PATTERN, start, Host::EXTERN_9);
+            found = found
+                .against(
+                    rival,
+                    |token| match token {
+                        Token::SKIP | Token::SKIP_2 | Token::SKIP_3 => Wins::Always,
+                        _ => Wins::IfLonger,
+                    },
+                );
+            found
+        }
+
+        #[inline]
+        fn with_externs_23(&mut self, start: usize) -> Lexeme {
+            let pos = start;
+            if self.byte(pos) == EOF {
+                return Lexeme::new(Token::END, pos, pos);
+            }
+            let mut found = match self.byte(pos) {
+                b'\t'..=b'\r' | b' ' | 0xc2..=0xf4 => self.scan_skip_2(pos),
+                b'/' => self.scan_skip_2_or_skip_3(pos),
+                b'e' => self.remembering(63, pos, Self::scan_extern),
+                b'f' => self.remembering(64, pos, Self::scan_fenced),
+                b'n' => self.remembering(65, pos, Self::scan_nested),
+                _ => Lexeme::new(Token::NONE, pos, pos),
+            };
+            let rival = self.external(Token::PATTERN, start, Host::EXTERN_9);
+            found = found
+                .against(
+                    rival,
+                    |token| match token {
+                        Token::SKIP | Token::SKIP_2 | Token::SKIP_3 => Wins::Always,
+                        _ => Wins::IfLonger,
+                    },
+                );
+            found
+        }
+
+        #[inline]
+        fn with_externs_24(&mut self, start: usize) -> Lexeme {
+            let pos = start;
+            if self.byte(pos) == EOF {
+                return Lexeme::new(Token::END, pos, pos);
+            }
+            let mut found = match self.byte(pos) {
+                b'\t'..=b'\r' | b' ' | 0xc2..=0xf4 => self.scan_skip_2(pos),
+                b'/' => self.scan_skip_2_or_skip_3(pos),
+                _ => Lexeme::new(Token::NONE, pos, pos),
+            };
+            let rival = self.external(Token::PATTERN, start, Host::EXTERN_9);
+            found = found
+                .against(
+                    rival,
+                    |token| match token {
+                        Token::SKIP | Token::SKIP_2 | Token::SKIP_3 => Wins::Always,
+                        _ => Wins::IfLonger,
+                    },
+                );
+            found
+        }
+
+        #[inline]
+        fn with_externs_25(&mut self, start: usize) -> Lexeme {
+            let pos = start;
+            if self.byte(pos) == EOF {
+                return Lexeme::new(Token::END, pos, pos);
+            }
+            let mut found = match self.byte(pos) {
+                b'\t'..=b'\r' | b' ' | 0xc2..=0xf4 => self.scan_skip_2(pos),
                 b'/' => self.scan_skip_2_or_skip_3(pos),
                 _ => Lexeme::new(Token::NONE, pos, pos),
             };
@@ -11188,7 +12818,7 @@ mod support {
         }
 
         #[inline]
-        fn with_externs_23(&mut self, start: usize) -> Lexeme {
+        fn with_externs_26(&mut self, start: usize) -> Lexeme {
             let pos = start;
             if self.byte(pos) == EOF {
                 return Lexeme::new(Token::END, pos, pos);
@@ -11211,7 +12841,30 @@ mod support {
         }
 
         #[inline]
-        fn with_externs_24(&mut self, start: usize) -> Lexeme {
+        fn with_externs_27(&mut self, start: usize) -> Lexeme {
+            let pos = start;
+            if self.byte(pos) == EOF {
+                return Lexeme::new(Token::END, pos, pos);
+            }
+            let mut found = match self.byte(pos) {
+                b'\t'..=b'\r' | b' ' | 0xc2..=0xf4 => self.scan_skip_2(pos),
+                b'/' => self.scan_skip_2_or_skip_3(pos),
+                _ => Lexeme::new(Token::NONE, pos, pos),
+            };
+            let rival = self.external(Token::PATH, start, Host::EXTERN_12);
+            found = found
+                .against(
+                    rival,
+                    |token| match token {
+                        Token::SKIP | Token::SKIP_2 | Token::SKIP_3 => Wins::Always,
+                        _ => Wins::IfLonger,
+                    },
+                );
+            found
+        }
+
+        #[inline]
+        fn with_externs_28(&mut self, start: usize) -> Lexeme {
             let pos = start;
             if self.byte(pos) == EOF {
                 return Lexeme::new(Token::END, pos, pos);
@@ -11228,7 +12881,7 @@ mod support {
                 | b'}'..=0x7f => Lexeme::new(Token::STRAY, pos, pos + 1),
                 b'\t'..=b'\r' | b' ' => self.scan_skip(pos),
                 b'!' => Lexeme::new(Token::BANG, pos, pos + 1),
-                b'"' | b'\'' => self.remembering(59, pos, Self::scan_literal_or_stray),
+                b'"' | b'\'' => self.remembering(69, pos, Self::scan_literal_or_stray),
                 b'&' => Lexeme::new(Token::AMP, pos, pos + 1),
                 b'(' => Lexeme::new(Token::LPAREN, pos, pos + 1),
                 b')' => Lexeme::new(Token::RPAREN, pos, pos + 1),
@@ -11245,11 +12898,11 @@ mod support {
                 b'?' => Lexeme::new(Token::QUESTION, pos, pos + 1),
                 b'@' => Lexeme::new(Token::AT, pos, pos + 1),
                 b'A'..=b'Z' | b'_' | b'a'..=b'z' => {
-                    self.remembering(33, pos, Self::scan_name)
+                    self.remembering(37, pos, Self::scan_name)
                 }
-                b'[' => self.remembering(60, pos, Self::scan_output_or_stray),
+                b'[' => self.remembering(70, pos, Self::scan_output_or_stray),
                 b'|' => Lexeme::new(Token::BAR, pos, pos + 1),
-                0xc2..=0xf4 => self.remembering(61, pos, Self::scan_name_skip_etc_2),
+                0xc2..=0xf4 => self.remembering(71, pos, Self::scan_name_skip_etc_2),
                 _ => Lexeme::new(Token::NONE, pos, pos),
             };
             let rival = self.external(Token::KEYWORD, start, Host::EXTERN_3);
@@ -11280,7 +12933,7 @@ mod support {
         }
 
         #[inline]
-        fn with_externs_25(&mut self, start: usize) -> Lexeme {
+        fn with_externs_29(&mut self, start: usize) -> Lexeme {
             let pos = start;
             if self.byte(pos) == EOF {
                 return Lexeme::new(Token::END, pos, pos);
@@ -11290,7 +12943,7 @@ mod support {
                 b'/' => self.scan_skip_2_or_skip_3(pos),
                 _ => Lexeme::new(Token::NONE, pos, pos),
             };
-            let rival = self.external(Token::REST, start, Host::EXTERN_16);
+            let rival = self.external(Token::REST, start, Host::EXTERN_17);
             found = found
                 .against(
                     rival,
@@ -11303,7 +12956,7 @@ mod support {
         }
 
         #[inline]
-        fn with_externs_26(&mut self, start: usize) -> Lexeme {
+        fn with_externs_30(&mut self, start: usize) -> Lexeme {
             let pos = start;
             if self.byte(pos) == EOF {
                 return Lexeme::new(Token::END, pos, pos);
@@ -11316,8 +12969,7 @@ mod support {
                 | b'>'
                 | b'\\'..=b'^'
                 | b'`'
-                | b'{'
-                | b'}'..=0x7f => Lexeme::new(Token::STRAY, pos, pos + 1),
+                | b'~'..=0x7f => Lexeme::new(Token::STRAY, pos, pos + 1),
                 b'\t'..=b'\r' | b' ' => self.scan_skip(pos),
                 b'!' => Lexeme::new(Token::BANG, pos, pos + 1),
                 b'"' | b'\'' => self.scan_literal_example_etc(pos),
@@ -11337,17 +12989,25 @@ mod support {
                 b'=' => self.remembering(17, pos, Self::scan_equals_or_equals_greater),
                 b'?' => Lexeme::new(Token::QUESTION, pos, pos + 1),
                 b'@' => Lexeme::new(Token::AT, pos, pos + 1),
-                b'A'..=b'Z' | b'_' | b'b'..=b'd' | b'g'..=b'l' | b'o'..=b'z' => {
-                    self.scan_name_or_code(pos)
-                }
+                b'A'..=b'Z'
+                | b'_'
+                | b'b'..=b'd'
+                | b'g'..=b'l'
+                | b'o'
+                | b'q'..=b'r'
+                | b't'..=b'z' => self.scan_name_or_code(pos),
                 b'[' => self.scan_output_stray_etc(pos),
                 b'a' => self.scan_name_code_etc(pos),
                 b'e' => self.scan_name_code_etc_2(pos),
                 b'f' => self.scan_name_code_etc_3(pos),
                 b'm' => self.scan_name_code_etc_4(pos),
                 b'n' => self.scan_name_code_etc_5(pos),
+                b'p' => self.scan_name_code_etc_6(pos),
+                b's' => self.scan_name_code_etc_7(pos),
+                b'{' => Lexeme::new(Token::LBRACE, pos, pos + 1),
                 b'|' => Lexeme::new(Token::BAR, pos, pos + 1),
-                0xc2..=0xf4 => self.remembering(28, pos, Self::scan_name_skip_etc_3),
+                b'}' => Lexeme::new(Token::RBRACE, pos, pos + 1),
+                0xc2..=0xf4 => self.remembering(32, pos, Self::scan_name_skip_etc_3),
                 _ => Lexeme::new(Token::NONE, pos, pos),
             };
             let rival = self.external(Token::KEYWORD, start, Host::EXTERN_3);
@@ -11364,6 +13024,7 @@ mod support {
                         | Token::PATTERN
                         | Token::BLOCK
                         | Token::TYPE
+                        | Token::PATH
                         | Token::STRAY
                         | Token::REST => Wins::IfAsLong,
                         _ => Wins::IfLonger,
@@ -11375,9 +13036,11 @@ mod support {
                     rival,
                     |token| match token {
                         Token::SKIP | Token::SKIP_2 | Token::SKIP_3 => Wins::Always,
-                        Token::BLOCK | Token::TYPE | Token::STRAY | Token::REST => {
-                            Wins::IfAsLong
-                        }
+                        Token::BLOCK
+                        | Token::TYPE
+                        | Token::PATH
+                        | Token::STRAY
+                        | Token::REST => Wins::IfAsLong,
                         _ => Wins::IfLonger,
                     },
                 );
@@ -11387,7 +13050,9 @@ mod support {
                     rival,
                     |token| match token {
                         Token::SKIP | Token::SKIP_2 | Token::SKIP_3 => Wins::Always,
-                        Token::TYPE | Token::STRAY | Token::REST => Wins::IfAsLong,
+                        Token::TYPE | Token::PATH | Token::STRAY | Token::REST => {
+                            Wins::IfAsLong
+                        }
                         _ => Wins::IfLonger,
                     },
                 );
@@ -11397,11 +13062,21 @@ mod support {
                     rival,
                     |token| match token {
                         Token::SKIP | Token::SKIP_2 | Token::SKIP_3 => Wins::Always,
+                        Token::PATH | Token::STRAY | Token::REST => Wins::IfAsLong,
+                        _ => Wins::IfLonger,
+                    },
+                );
+            let rival = self.external(Token::PATH, start, Host::EXTERN_12);
+            found = found
+                .against(
+                    rival,
+                    |token| match token {
+                        Token::SKIP | Token::SKIP_2 | Token::SKIP_3 => Wins::Always,
                         Token::STRAY | Token::REST => Wins::IfAsLong,
                         _ => Wins::IfLonger,
                     },
                 );
-            let rival = self.external(Token::REST, start, Host::EXTERN_16);
+            let rival = self.external(Token::REST, start, Host::EXTERN_17);
             found = found
                 .against(
                     rival,
@@ -11414,7 +13089,7 @@ mod support {
         }
 
         #[inline]
-        fn with_externs_27(&mut self, start: usize) -> Lexeme {
+        fn with_externs_31(&mut self, start: usize) -> Lexeme {
             let pos = start;
             if self.byte(pos) == EOF {
                 return Lexeme::new(Token::END, pos, pos);
@@ -11422,31 +13097,31 @@ mod support {
             let mut found = match self.byte(pos) {
                 b'\t'..=b'\r' | b' ' => self.scan_skip(pos),
                 b'!' => Lexeme::new(Token::BANG, pos, pos + 1),
-                b'"' | b'\'' => self.remembering(42, pos, Self::scan_literal),
-                b'%' => self.remembering(47, pos, Self::scan_percent_prec),
+                b'"' | b'\'' => self.remembering(46, pos, Self::scan_literal),
+                b'%' => self.remembering(51, pos, Self::scan_percent_prec),
                 b'(' => Lexeme::new(Token::LPAREN, pos, pos + 1),
                 b'*' => self.remembering(8, pos, Self::scan_star_or_star_star),
                 b'+' => self.remembering(9, pos, Self::scan_plus_or_plus_plus),
                 b'/' => self.scan_skip_2_or_skip_3(pos),
                 b':' => Lexeme::new(Token::COLON, pos, pos + 1),
                 b';' => Lexeme::new(Token::SEMI, pos, pos + 1),
-                b'<' => self.remembering(32, pos, Self::scan_angle_name),
-                b'=' => self.remembering(44, pos, Self::scan_equals_greater),
+                b'<' => self.remembering(36, pos, Self::scan_angle_name),
+                b'=' => self.remembering(48, pos, Self::scan_equals_greater),
                 b'?' => Lexeme::new(Token::QUESTION, pos, pos + 1),
                 b'@' => Lexeme::new(Token::AT, pos, pos + 1),
                 b'A'..=b'Z' | b'_' | b'a'..=b'l' | b'n'..=b'z' => {
-                    self.remembering(39, pos, Self::scan_name_2)
+                    self.remembering(43, pos, Self::scan_name_2)
                 }
                 b'[' => {
                     self.remembering(
-                        45,
+                        49,
                         pos,
                         Self::scan_output_or_lbracket_semi_rbracket,
                     )
                 }
-                b'm' => self.remembering(40, pos, Self::scan_name_or_mut),
+                b'm' => self.remembering(44, pos, Self::scan_name_or_mut),
                 b'|' => Lexeme::new(Token::BAR, pos, pos + 1),
-                0xc2..=0xf4 => self.remembering(46, pos, Self::scan_name_skip_etc),
+                0xc2..=0xf4 => self.remembering(50, pos, Self::scan_name_skip_etc),
                 _ => Lexeme::new(Token::NONE, pos, pos),
             };
             let rival = self.external(Token::BLOCK, start, Host::EXTERN_10);
@@ -11462,7 +13137,7 @@ mod support {
         }
 
         #[inline]
-        fn with_externs_28(&mut self, start: usize) -> Lexeme {
+        fn with_externs_32(&mut self, start: usize) -> Lexeme {
             let pos = start;
             if self.byte(pos) == EOF {
                 return Lexeme::new(Token::END, pos, pos);
@@ -11470,31 +13145,31 @@ mod support {
             let mut found = match self.byte(pos) {
                 b'\t'..=b'\r' | b' ' => self.scan_skip(pos),
                 b'!' => Lexeme::new(Token::BANG, pos, pos + 1),
-                b'"' | b'\'' => self.remembering(42, pos, Self::scan_literal),
-                b'%' => self.remembering(47, pos, Self::scan_percent_prec),
+                b'"' | b'\'' => self.remembering(46, pos, Self::scan_literal),
+                b'%' => self.remembering(51, pos, Self::scan_percent_prec),
                 b'(' => Lexeme::new(Token::LPAREN, pos, pos + 1),
                 b')' => Lexeme::new(Token::RPAREN, pos, pos + 1),
                 b'*' => self.remembering(8, pos, Self::scan_star_or_star_star),
                 b'+' => self.remembering(9, pos, Self::scan_plus_or_plus_plus),
                 b'/' => self.scan_skip_2_or_skip_3(pos),
                 b':' => Lexeme::new(Token::COLON, pos, pos + 1),
-                b'<' => self.remembering(32, pos, Self::scan_angle_name),
-                b'=' => self.remembering(44, pos, Self::scan_equals_greater),
+                b'<' => self.remembering(36, pos, Self::scan_angle_name),
+                b'=' => self.remembering(48, pos, Self::scan_equals_greater),
                 b'?' => Lexeme::new(Token::QUESTION, pos, pos + 1),
                 b'@' => Lexeme::new(Token::AT, pos, pos + 1),
                 b'A'..=b'Z' | b'_' | b'a'..=b'l' | b'n'..=b'z' => {
-                    self.remembering(39, pos, Self::scan_name_2)
+                    self.remembering(43, pos, Self::scan_name_2)
                 }
                 b'[' => {
                     self.remembering(
-                        45,
+                        49,
                         pos,
                         Self::scan_output_or_lbracket_semi_rbracket,
                     )
                 }
-                b'm' => self.remembering(40, pos, Self::scan_name_or_mut),
+                b'm' => self.remembering(44, pos, Self::scan_name_or_mut),
                 b'|' => Lexeme::new(Token::BAR, pos, pos + 1),
-                0xc2..=0xf4 => self.remembering(46, pos, Self::scan_name_skip_etc),
+                0xc2..=0xf4 => self.remembering(50, pos, Self::scan_name_skip_etc),
                 _ => Lexeme::new(Token::NONE, pos, pos),
             };
             let rival = self.external(Token::BLOCK, start, Host::EXTERN_10);
@@ -11510,7 +13185,7 @@ mod support {
         }
 
         #[inline]
-        fn with_externs_29(&mut self, start: usize) -> Lexeme {
+        fn with_externs_33(&mut self, start: usize) -> Lexeme {
             let pos = start;
             if self.byte(pos) == EOF {
                 return Lexeme::new(Token::END, pos, pos);
@@ -11518,8 +13193,8 @@ mod support {
             let mut found = match self.byte(pos) {
                 b'\t'..=b'\r' | b' ' => self.scan_skip(pos),
                 b'!' => Lexeme::new(Token::BANG, pos, pos + 1),
-                b'"' | b'\'' => self.remembering(42, pos, Self::scan_literal),
-                b'%' => self.remembering(47, pos, Self::scan_percent_prec),
+                b'"' | b'\'' => self.remembering(46, pos, Self::scan_literal),
+                b'%' => self.remembering(51, pos, Self::scan_percent_prec),
                 b'(' => Lexeme::new(Token::LPAREN, pos, pos + 1),
                 b')' => Lexeme::new(Token::RPAREN, pos, pos + 1),
                 b'*' => self.remembering(8, pos, Self::scan_star_or_star_star),
@@ -11527,23 +13202,23 @@ mod support {
                 b',' => Lexeme::new(Token::COMMA, pos, pos + 1),
                 b'/' => self.scan_skip_2_or_skip_3(pos),
                 b':' => Lexeme::new(Token::COLON, pos, pos + 1),
-                b'<' => self.remembering(32, pos, Self::scan_angle_name),
-                b'=' => self.remembering(44, pos, Self::scan_equals_greater),
+                b'<' => self.remembering(36, pos, Self::scan_angle_name),
+                b'=' => self.remembering(48, pos, Self::scan_equals_greater),
                 b'?' => Lexeme::new(Token::QUESTION, pos, pos + 1),
                 b'@' => Lexeme::new(Token::AT, pos, pos + 1),
                 b'A'..=b'Z' | b'_' | b'a'..=b'l' | b'n'..=b'z' => {
-                    self.remembering(39, pos, Self::scan_name_2)
+                    self.remembering(43, pos, Self::scan_name_2)
                 }
                 b'[' => {
                     self.remembering(
-                        45,
+                        49,
                         pos,
                         Self::scan_output_or_lbracket_semi_rbracket,
                     )
                 }
-                b'm' => self.remembering(40, pos, Self::scan_name_or_mut),
+                b'm' => self.remembering(44, pos, Self::scan_name_or_mut),
                 b'|' => Lexeme::new(Token::BAR, pos, pos + 1),
-                0xc2..=0xf4 => self.remembering(46, pos, Self::scan_name_skip_etc),
+                0xc2..=0xf4 => self.remembering(50, pos, Self::scan_name_skip_etc),
                 _ => Lexeme::new(Token::NONE, pos, pos),
             };
             let rival = self.external(Token::BLOCK, start, Host::EXTERN_10);
@@ -11563,282 +13238,282 @@ mod support {
 
     /// Pairs: the first character of a run, and the class of the run.
     const WIDE_CLASSES: &[u32] = &[
-        0x80, 0, 0x85, 1, 0x86, 0, 0xa0, 50, 0xa1, 0, 0xaa, 51, 0xab, 0, 0xb5, 51, 0xb6,
-        0, 0xb7, 52, 0xb8, 0, 0xba, 51, 0xbb, 0, 0xc0, 51, 0xd7, 0, 0xd8, 51, 0xf7, 0,
-        0xf8, 51, 0x2c2, 0, 0x2c6, 51, 0x2d2, 0, 0x2e0, 51, 0x2e5, 0, 0x2ec, 51, 0x2ed,
-        0, 0x2ee, 51, 0x2ef, 0, 0x300, 52, 0x345, 51, 0x346, 52, 0x363, 51, 0x375, 0,
-        0x376, 51, 0x378, 0, 0x37b, 51, 0x37e, 0, 0x37f, 51, 0x380, 0, 0x386, 51, 0x387,
-        52, 0x388, 51, 0x38b, 0, 0x38c, 51, 0x38d, 0, 0x38e, 51, 0x3a2, 0, 0x3a3, 51,
-        0x3b5, 53, 0x3b6, 51, 0x3f6, 0, 0x3f7, 51, 0x482, 0, 0x483, 52, 0x488, 0, 0x48a,
-        51, 0x530, 0, 0x531, 51, 0x557, 0, 0x559, 51, 0x55a, 0, 0x560, 51, 0x589, 0,
-        0x591, 52, 0x5b0, 51, 0x5be, 0, 0x5bf, 51, 0x5c0, 0, 0x5c1, 51, 0x5c3, 0, 0x5c4,
-        51, 0x5c6, 0, 0x5c7, 51, 0x5c8, 0, 0x5d0, 51, 0x5eb, 0, 0x5ef, 51, 0x5f3, 0,
-        0x610, 51, 0x61b, 0, 0x620, 51, 0x658, 52, 0x659, 51, 0x660, 52, 0x66a, 0, 0x66e,
-        51, 0x6d4, 0, 0x6d5, 51, 0x6dd, 0, 0x6df, 52, 0x6e1, 51, 0x6e9, 0, 0x6ea, 52,
-        0x6ed, 51, 0x6f0, 52, 0x6fa, 51, 0x6fd, 0, 0x6ff, 51, 0x700, 0, 0x710, 51, 0x740,
-        52, 0x74b, 0, 0x74d, 51, 0x7b2, 0, 0x7c0, 52, 0x7ca, 51, 0x7eb, 52, 0x7f4, 51,
-        0x7f6, 0, 0x7fa, 51, 0x7fb, 0, 0x7fd, 52, 0x7fe, 0, 0x800, 51, 0x818, 52, 0x81a,
-        51, 0x82d, 52, 0x82e, 0, 0x840, 51, 0x859, 52, 0x85c, 0, 0x860, 51, 0x86b, 0,
-        0x870, 51, 0x888, 0, 0x889, 51, 0x88f, 0, 0x897, 51, 0x898, 52, 0x8a0, 51, 0x8ca,
-        52, 0x8d4, 51, 0x8e0, 52, 0x8e2, 0, 0x8e3, 51, 0x8ea, 52, 0x8f0, 51, 0x93c, 52,
-        0x93d, 51, 0x94d, 52, 0x94e, 51, 0x951, 52, 0x955, 51, 0x964, 0, 0x966, 52,
-        0x970, 0, 0x971, 51, 0x984, 0, 0x985, 51, 0x98d, 0, 0x98f, 51, 0x991, 0, 0x993,
-        51, 0x9a9, 0, 0x9aa, 51, 0x9b1, 0, 0x9b2, 51, 0x9b3, 0, 0x9b6, 51, 0x9ba, 0,
-        0x9bc, 52, 0x9bd, 51, 0x9c5, 0, 0x9c7, 51, 0x9c9, 0, 0x9cb, 51, 0x9cd, 52, 0x9ce,
-        51, 0x9cf, 0, 0x9d7, 51, 0x9d8, 0, 0x9dc, 51, 0x9de, 0, 0x9df, 51, 0x9e4, 0,
-        0x9e6, 52, 0x9f0, 51, 0x9f2, 0, 0x9fc, 51, 0x9fd, 0, 0x9fe, 52, 0x9ff, 0, 0xa01,
-        51, 0xa04, 0, 0xa05, 51, 0xa0b, 0, 0xa0f, 51, 0xa11, 0, 0xa13, 51, 0xa29, 0,
-        0xa2a, 51, 0xa31, 0, 0xa32, 51, 0xa34, 0, 0xa35, 51, 0xa37, 0, 0xa38, 51, 0xa3a,
-        0, 0xa3c, 52, 0xa3d, 0, 0xa3e, 51, 0xa43, 0, 0xa47, 51, 0xa49, 0, 0xa4b, 51,
-        0xa4d, 52, 0xa4e, 0, 0xa51, 51, 0xa52, 0, 0xa59, 51, 0xa5d, 0, 0xa5e, 51, 0xa5f,
-        0, 0xa66, 52, 0xa70, 51, 0xa76, 0, 0xa81, 51, 0xa84, 0, 0xa85, 51, 0xa8e, 0,
-        0xa8f, 51, 0xa92, 0, 0xa93, 51, 0xaa9, 0, 0xaaa, 51, 0xab1, 0, 0xab2, 51, 0xab4,
-        0, 0xab5, 51, 0xaba, 0, 0xabc, 52, 0xabd, 51, 0xac6, 0, 0xac7, 51, 0xaca, 0,
-        0xacb, 51, 0xacd, 52, 0xace, 0, 0xad0, 51, 0xad1, 0, 0xae0, 51, 0xae4, 0, 0xae6,
-        52, 0xaf0, 0, 0xaf9, 51, 0xafd, 52, 0xb00, 0, 0xb01, 51, 0xb04, 0, 0xb05, 51,
-        0xb0d, 0, 0xb0f, 51, 0xb11, 0, 0xb13, 51, 0xb29, 0, 0xb2a, 51, 0xb31, 0, 0xb32,
-        51, 0xb34, 0, 0xb35, 51, 0xb3a, 0, 0xb3c, 52, 0xb3d, 51, 0xb45, 0, 0xb47, 51,
-        0xb49, 0, 0xb4b, 51, 0xb4d, 52, 0xb4e, 0, 0xb55, 52, 0xb56, 51, 0xb58, 0, 0xb5c,
-        51, 0xb5e, 0, 0xb5f, 51, 0xb64, 0, 0xb66, 52, 0xb70, 0, 0xb71, 51, 0xb72, 0,
-        0xb82, 51, 0xb84, 0, 0xb85, 51, 0xb8b, 0, 0xb8e, 51, 0xb91, 0, 0xb92, 51, 0xb96,
-        0, 0xb99, 51, 0xb9b, 0, 0xb9c, 51, 0xb9d, 0, 0xb9e, 51, 0xba0, 0, 0xba3, 51,
-        0xba5, 0, 0xba8, 51, 0xbab, 0, 0xbae, 51, 0xbba, 0, 0xbbe, 51, 0xbc3, 0, 0xbc6,
-        51, 0xbc9, 0, 0xbca, 51, 0xbcd, 52, 0xbce, 0, 0xbd0, 51, 0xbd1, 0, 0xbd7, 51,
-        0xbd8, 0, 0xbe6, 52, 0xbf0, 0, 0xc00, 51, 0xc0d, 0, 0xc0e, 51, 0xc11, 0, 0xc12,
-        51, 0xc29, 0, 0xc2a, 51, 0xc3a, 0, 0xc3c, 52, 0xc3d, 51, 0xc45, 0, 0xc46, 51,
-        0xc49, 0, 0xc4a, 51, 0xc4d, 52, 0xc4e, 0, 0xc55, 51, 0xc57, 0, 0xc58, 51, 0xc5b,
-        0, 0xc5d, 51, 0xc5e, 0, 0xc60, 51, 0xc64, 0, 0xc66, 52, 0xc70, 0, 0xc80, 51,
-        0xc84, 0, 0xc85, 51, 0xc8d, 0, 0xc8e, 51, 0xc91, 0, 0xc92, 51, 0xca9, 0, 0xcaa,
-        51, 0xcb4, 0, 0xcb5, 51, 0xcba, 0, 0xcbc, 52, 0xcbd, 51, 0xcc5, 0, 0xcc6, 51,
-        0xcc9, 0, 0xcca, 51, 0xccd, 52, 0xcce, 0, 0xcd5, 51, 0xcd7, 0, 0xcdd, 51, 0xcdf,
-        0, 0xce0, 51, 0xce4, 0, 0xce6, 52, 0xcf0, 0, 0xcf1, 51, 0xcf4, 0, 0xd00, 51,
-        0xd0d, 0, 0xd0e, 51, 0xd11, 0, 0xd12, 51, 0xd3b, 52, 0xd3d, 51, 0xd45, 0, 0xd46,
-        51, 0xd49, 0, 0xd4a, 51, 0xd4d, 52, 0xd4e, 51, 0xd4f, 0, 0xd54, 51, 0xd58, 0,
-        0xd5f, 51, 0xd64, 0, 0xd66, 52, 0xd70, 0, 0xd7a, 51, 0xd80, 0, 0xd81, 51, 0xd84,
-        0, 0xd85, 51, 0xd97, 0, 0xd9a, 51, 0xdb2, 0, 0xdb3, 51, 0xdbc, 0, 0xdbd, 51,
-        0xdbe, 0, 0xdc0, 51, 0xdc7, 0, 0xdca, 52, 0xdcb, 0, 0xdcf, 51, 0xdd5, 0, 0xdd6,
-        51, 0xdd7, 0, 0xdd8, 51, 0xde0, 0, 0xde6, 52, 0xdf0, 0, 0xdf2, 51, 0xdf4, 0,
-        0xe01, 51, 0xe3b, 0, 0xe40, 51, 0xe47, 52, 0xe4d, 51, 0xe4e, 52, 0xe4f, 0, 0xe50,
-        52, 0xe5a, 0, 0xe81, 51, 0xe83, 0, 0xe84, 51, 0xe85, 0, 0xe86, 51, 0xe8b, 0,
-        0xe8c, 51, 0xea4, 0, 0xea5, 51, 0xea6, 0, 0xea7, 51, 0xeba, 52, 0xebb, 51, 0xebe,
-        0, 0xec0, 51, 0xec5, 0, 0xec6, 51, 0xec7, 0, 0xec8, 52, 0xecd, 51, 0xece, 52,
-        0xecf, 0, 0xed0, 52, 0xeda, 0, 0xedc, 51, 0xee0, 0, 0xf00, 51, 0xf01, 0, 0xf18,
-        52, 0xf1a, 0, 0xf20, 52, 0xf2a, 0, 0xf35, 52, 0xf36, 0, 0xf37, 52, 0xf38, 0,
-        0xf39, 52, 0xf3a, 0, 0xf3e, 52, 0xf40, 51, 0xf48, 0, 0xf49, 51, 0xf6d, 0, 0xf71,
-        51, 0xf84, 52, 0xf85, 0, 0xf86, 52, 0xf88, 51, 0xf98, 0, 0xf99, 51, 0xfbd, 0,
-        0xfc6, 52, 0xfc7, 0, 0x1000, 51, 0x1037, 52, 0x1038, 51, 0x1039, 52, 0x103b, 51,
-        0x1040, 52, 0x104a, 0, 0x1050, 51, 0x1090, 52, 0x109a, 51, 0x109e, 0, 0x10a0, 51,
-        0x10c6, 0, 0x10c7, 51, 0x10c8, 0, 0x10cd, 51, 0x10ce, 0, 0x10d0, 51, 0x10fb, 0,
-        0x10fc, 51, 0x1249, 0, 0x124a, 51, 0x124e, 0, 0x1250, 51, 0x1257, 0, 0x1258, 51,
-        0x1259, 0, 0x125a, 51, 0x125e, 0, 0x1260, 51, 0x1289, 0, 0x128a, 51, 0x128e, 0,
-        0x1290, 51, 0x12b1, 0, 0x12b2, 51, 0x12b6, 0, 0x12b8, 51, 0x12bf, 0, 0x12c0, 51,
-        0x12c1, 0, 0x12c2, 51, 0x12c6, 0, 0x12c8, 51, 0x12d7, 0, 0x12d8, 51, 0x1311, 0,
-        0x1312, 51, 0x1316, 0, 0x1318, 51, 0x135b, 0, 0x135d, 52, 0x1360, 0, 0x1369, 52,
-        0x1372, 0, 0x1380, 51, 0x1390, 0, 0x13a0, 51, 0x13f6, 0, 0x13f8, 51, 0x13fe, 0,
-        0x1401, 51, 0x166d, 0, 0x166f, 51, 0x1680, 1, 0x1681, 51, 0x169b, 0, 0x16a0, 51,
-        0x16eb, 0, 0x16ee, 51, 0x16f9, 0, 0x1700, 51, 0x1714, 52, 0x1716, 0, 0x171f, 51,
-        0x1734, 52, 0x1735, 0, 0x1740, 51, 0x1754, 0, 0x1760, 51, 0x176d, 0, 0x176e, 51,
-        0x1771, 0, 0x1772, 51, 0x1774, 0, 0x1780, 51, 0x17b4, 52, 0x17b6, 51, 0x17c9, 52,
-        0x17d4, 0, 0x17d7, 51, 0x17d8, 0, 0x17dc, 51, 0x17dd, 52, 0x17de, 0, 0x17e0, 52,
-        0x17ea, 0, 0x180b, 52, 0x180e, 0, 0x180f, 52, 0x181a, 0, 0x1820, 51, 0x1879, 0,
-        0x1880, 51, 0x18ab, 0, 0x18b0, 51, 0x18f6, 0, 0x1900, 51, 0x191f, 0, 0x1920, 51,
-        0x192c, 0, 0x1930, 51, 0x1939, 52, 0x193c, 0, 0x1946, 52, 0x1950, 51, 0x196e, 0,
-        0x1970, 51, 0x1975, 0, 0x1980, 51, 0x19ac, 0, 0x19b0, 51, 0x19ca, 0, 0x19d0, 52,
-        0x19db, 0, 0x1a00, 51, 0x1a1c, 0, 0x1a20, 51, 0x1a5f, 0, 0x1a60, 52, 0x1a61, 51,
-        0x1a75, 52, 0x1a7d, 0, 0x1a7f, 52, 0x1a8a, 0, 0x1a90, 52, 0x1a9a, 0, 0x1aa7, 51,
-        0x1aa8, 0, 0x1ab0, 52, 0x1abe, 0, 0x1abf, 51, 0x1ac1, 52, 0x1acc, 51, 0x1acf, 0,
-        0x1b00, 51, 0x1b34, 52, 0x1b35, 51, 0x1b44, 52, 0x1b45, 51, 0x1b4d, 0, 0x1b50,
-        52, 0x1b5a, 0, 0x1b6b, 52, 0x1b74, 0, 0x1b80, 51, 0x1baa, 52, 0x1bac, 51, 0x1bb0,
-        52, 0x1bba, 51, 0x1be6, 52, 0x1be7, 51, 0x1bf2, 52, 0x1bf4, 0, 0x1c00, 51,
-        0x1c37, 52, 0x1c38, 0, 0x1c40, 52, 0x1c4a, 0, 0x1c4d, 51, 0x1c50, 52, 0x1c5a, 51,
-        0x1c7e, 0, 0x1c80, 51, 0x1c8b, 0, 0x1c90, 51, 0x1cbb, 0, 0x1cbd, 51, 0x1cc0, 0,
-        0x1cd0, 52, 0x1cd3, 0, 0x1cd4, 52, 0x1ce9, 51, 0x1ced, 52, 0x1cee, 51, 0x1cf4,
-        52, 0x1cf5, 51, 0x1cf7, 52, 0x1cfa, 51, 0x1cfb, 0, 0x1d00, 51, 0x1dc0, 52,
-        0x1dd3, 51, 0x1df5, 52, 0x1e00, 51, 0x1f16, 0, 0x1f18, 51, 0x1f1e, 0, 0x1f20, 51,
-        0x1f46, 0, 0x1f48, 51, 0x1f4e, 0, 0x1f50, 51, 0x1f58, 0, 0x1f59, 51, 0x1f5a, 0,
-        0x1f5b, 51, 0x1f5c, 0, 0x1f5d, 51, 0x1f5e, 0, 0x1f5f, 51, 0x1f7e, 0, 0x1f80, 51,
-        0x1fb5, 0, 0x1fb6, 51, 0x1fbd, 0, 0x1fbe, 51, 0x1fbf, 0, 0x1fc2, 51, 0x1fc5, 0,
-        0x1fc6, 51, 0x1fcd, 0, 0x1fd0, 51, 0x1fd4, 0, 0x1fd6, 51, 0x1fdc, 0, 0x1fe0, 51,
-        0x1fed, 0, 0x1ff2, 51, 0x1ff5, 0, 0x1ff6, 51, 0x1ffd, 0, 0x2000, 1, 0x2007, 50,
-        0x2008, 1, 0x200b, 0, 0x2028, 1, 0x202a, 0, 0x202f, 50, 0x2030, 0, 0x203f, 52,
-        0x2041, 0, 0x2054, 52, 0x2055, 0, 0x205f, 1, 0x2060, 0, 0x2071, 51, 0x2072, 0,
-        0x207f, 51, 0x2080, 0, 0x2090, 51, 0x209d, 0, 0x20d0, 52, 0x20dd, 0, 0x20e1, 52,
-        0x20e2, 0, 0x20e5, 52, 0x20f1, 0, 0x2102, 51, 0x2103, 0, 0x2107, 51, 0x2108, 0,
-        0x210a, 51, 0x2114, 0, 0x2115, 51, 0x2116, 0, 0x2118, 52, 0x2119, 51, 0x211e, 0,
-        0x2124, 51, 0x2125, 0, 0x2126, 51, 0x2127, 0, 0x2128, 51, 0x2129, 0, 0x212a, 51,
-        0x212e, 52, 0x212f, 51, 0x213a, 0, 0x213c, 51, 0x2140, 0, 0x2145, 51, 0x214a, 0,
-        0x214e, 51, 0x214f, 0, 0x2160, 51, 0x2189, 0, 0x2c00, 51, 0x2ce5, 0, 0x2ceb, 51,
-        0x2cef, 52, 0x2cf2, 51, 0x2cf4, 0, 0x2d00, 51, 0x2d26, 0, 0x2d27, 51, 0x2d28, 0,
-        0x2d2d, 51, 0x2d2e, 0, 0x2d30, 51, 0x2d68, 0, 0x2d6f, 51, 0x2d70, 0, 0x2d7f, 52,
-        0x2d80, 51, 0x2d97, 0, 0x2da0, 51, 0x2da7, 0, 0x2da8, 51, 0x2daf, 0, 0x2db0, 51,
-        0x2db7, 0, 0x2db8, 51, 0x2dbf, 0, 0x2dc0, 51, 0x2dc7, 0, 0x2dc8, 51, 0x2dcf, 0,
-        0x2dd0, 51, 0x2dd7, 0, 0x2dd8, 51, 0x2ddf, 0, 0x2de0, 51, 0x2e00, 0, 0x3000, 1,
-        0x3001, 0, 0x3005, 51, 0x3008, 0, 0x3021, 51, 0x302a, 52, 0x3030, 0, 0x3031, 51,
-        0x3036, 0, 0x3038, 51, 0x303d, 0, 0x3041, 51, 0x3097, 0, 0x3099, 52, 0x309b, 0,
-        0x309d, 51, 0x30a0, 0, 0x30a1, 51, 0x30fb, 52, 0x30fc, 51, 0x3100, 0, 0x3105, 51,
-        0x3130, 0, 0x3131, 51, 0x318f, 0, 0x31a0, 51, 0x31c0, 0, 0x31f0, 51, 0x3200, 0,
-        0x3400, 51, 0x4dc0, 0, 0x4e00, 51, 0xa48d, 0, 0xa4d0, 51, 0xa4fe, 0, 0xa500, 51,
-        0xa60d, 0, 0xa610, 51, 0xa620, 52, 0xa62a, 51, 0xa62c, 0, 0xa640, 51, 0xa66f, 52,
-        0xa670, 0, 0xa674, 51, 0xa67c, 52, 0xa67e, 0, 0xa67f, 51, 0xa6f0, 52, 0xa6f2, 0,
-        0xa717, 51, 0xa720, 0, 0xa722, 51, 0xa789, 0, 0xa78b, 51, 0xa7ce, 0, 0xa7d0, 51,
-        0xa7d2, 0, 0xa7d3, 51, 0xa7d4, 0, 0xa7d5, 51, 0xa7dd, 0, 0xa7f2, 51, 0xa806, 52,
-        0xa807, 51, 0xa828, 0, 0xa82c, 52, 0xa82d, 0, 0xa840, 51, 0xa874, 0, 0xa880, 51,
-        0xa8c4, 52, 0xa8c5, 51, 0xa8c6, 0, 0xa8d0, 52, 0xa8da, 0, 0xa8e0, 52, 0xa8f2, 51,
-        0xa8f8, 0, 0xa8fb, 51, 0xa8fc, 0, 0xa8fd, 51, 0xa900, 52, 0xa90a, 51, 0xa92b, 52,
-        0xa92e, 0, 0xa930, 51, 0xa953, 52, 0xa954, 0, 0xa960, 51, 0xa97d, 0, 0xa980, 51,
-        0xa9b3, 52, 0xa9b4, 51, 0xa9c0, 52, 0xa9c1, 0, 0xa9cf, 51, 0xa9d0, 52, 0xa9da, 0,
-        0xa9e0, 51, 0xa9f0, 52, 0xa9fa, 51, 0xa9ff, 0, 0xaa00, 51, 0xaa37, 0, 0xaa40, 51,
-        0xaa4e, 0, 0xaa50, 52, 0xaa5a, 0, 0xaa60, 51, 0xaa77, 0, 0xaa7a, 51, 0xaabf, 52,
-        0xaac0, 51, 0xaac1, 52, 0xaac2, 51, 0xaac3, 0, 0xaadb, 51, 0xaade, 0, 0xaae0, 51,
-        0xaaf0, 0, 0xaaf2, 51, 0xaaf6, 52, 0xaaf7, 0, 0xab01, 51, 0xab07, 0, 0xab09, 51,
-        0xab0f, 0, 0xab11, 51, 0xab17, 0, 0xab20, 51, 0xab27, 0, 0xab28, 51, 0xab2f, 0,
-        0xab30, 51, 0xab5b, 0, 0xab5c, 51, 0xab6a, 0, 0xab70, 51, 0xabeb, 0, 0xabec, 52,
-        0xabee, 0, 0xabf0, 52, 0xabfa, 0, 0xac00, 51, 0xd7a4, 0, 0xd7b0, 51, 0xd7c7, 0,
-        0xd7cb, 51, 0xd7fc, 0, 0xf900, 51, 0xfa6e, 0, 0xfa70, 51, 0xfada, 0, 0xfb00, 51,
-        0xfb07, 0, 0xfb13, 51, 0xfb18, 0, 0xfb1d, 51, 0xfb29, 0, 0xfb2a, 51, 0xfb37, 0,
-        0xfb38, 51, 0xfb3d, 0, 0xfb3e, 51, 0xfb3f, 0, 0xfb40, 51, 0xfb42, 0, 0xfb43, 51,
-        0xfb45, 0, 0xfb46, 51, 0xfbb2, 0, 0xfbd3, 51, 0xfc5e, 0, 0xfc64, 51, 0xfd3e, 0,
-        0xfd50, 51, 0xfd90, 0, 0xfd92, 51, 0xfdc8, 0, 0xfdf0, 51, 0xfdfa, 0, 0xfe00, 52,
-        0xfe10, 0, 0xfe20, 52, 0xfe30, 0, 0xfe33, 52, 0xfe35, 0, 0xfe4d, 52, 0xfe50, 0,
-        0xfe71, 51, 0xfe72, 0, 0xfe73, 51, 0xfe74, 0, 0xfe77, 51, 0xfe78, 0, 0xfe79, 51,
-        0xfe7a, 0, 0xfe7b, 51, 0xfe7c, 0, 0xfe7d, 51, 0xfe7e, 0, 0xfe7f, 51, 0xfefd, 0,
-        0xff10, 52, 0xff1a, 0, 0xff21, 51, 0xff3b, 0, 0xff3f, 52, 0xff40, 0, 0xff41, 51,
-        0xff5b, 0, 0xff65, 52, 0xff66, 51, 0xffbf, 0, 0xffc2, 51, 0xffc8, 0, 0xffca, 51,
-        0xffd0, 0, 0xffd2, 51, 0xffd8, 0, 0xffda, 51, 0xffdd, 0, 0x10000, 51, 0x1000c, 0,
-        0x1000d, 51, 0x10027, 0, 0x10028, 51, 0x1003b, 0, 0x1003c, 51, 0x1003e, 0,
-        0x1003f, 51, 0x1004e, 0, 0x10050, 51, 0x1005e, 0, 0x10080, 51, 0x100fb, 0,
-        0x10140, 51, 0x10175, 0, 0x101fd, 52, 0x101fe, 0, 0x10280, 51, 0x1029d, 0,
-        0x102a0, 51, 0x102d1, 0, 0x102e0, 52, 0x102e1, 0, 0x10300, 51, 0x10320, 0,
-        0x1032d, 51, 0x1034b, 0, 0x10350, 51, 0x1037b, 0, 0x10380, 51, 0x1039e, 0,
-        0x103a0, 51, 0x103c4, 0, 0x103c8, 51, 0x103d0, 0, 0x103d1, 51, 0x103d6, 0,
-        0x10400, 51, 0x1049e, 0, 0x104a0, 52, 0x104aa, 0, 0x104b0, 51, 0x104d4, 0,
-        0x104d8, 51, 0x104fc, 0, 0x10500, 51, 0x10528, 0, 0x10530, 51, 0x10564, 0,
-        0x10570, 51, 0x1057b, 0, 0x1057c, 51, 0x1058b, 0, 0x1058c, 51, 0x10593, 0,
-        0x10594, 51, 0x10596, 0, 0x10597, 51, 0x105a2, 0, 0x105a3, 51, 0x105b2, 0,
-        0x105b3, 51, 0x105ba, 0, 0x105bb, 51, 0x105bd, 0, 0x105c0, 51, 0x105f4, 0,
-        0x10600, 51, 0x10737, 0, 0x10740, 51, 0x10756, 0, 0x10760, 51, 0x10768, 0,
-        0x10780, 51, 0x10786, 0, 0x10787, 51, 0x107b1, 0, 0x107b2, 51, 0x107bb, 0,
-        0x10800, 51, 0x10806, 0, 0x10808, 51, 0x10809, 0, 0x1080a, 51, 0x10836, 0,
-        0x10837, 51, 0x10839, 0, 0x1083c, 51, 0x1083d, 0, 0x1083f, 51, 0x10856, 0,
-        0x10860, 51, 0x10877, 0, 0x10880, 51, 0x1089f, 0, 0x108e0, 51, 0x108f3, 0,
-        0x108f4, 51, 0x108f6, 0, 0x10900, 51, 0x10916, 0, 0x10920, 51, 0x1093a, 0,
-        0x10980, 51, 0x109b8, 0, 0x109be, 51, 0x109c0, 0, 0x10a00, 51, 0x10a04, 0,
-        0x10a05, 51, 0x10a07, 0, 0x10a0c, 51, 0x10a14, 0, 0x10a15, 51, 0x10a18, 0,
-        0x10a19, 51, 0x10a36, 0, 0x10a38, 52, 0x10a3b, 0, 0x10a3f, 52, 0x10a40, 0,
-        0x10a60, 51, 0x10a7d, 0, 0x10a80, 51, 0x10a9d, 0, 0x10ac0, 51, 0x10ac8, 0,
-        0x10ac9, 51, 0x10ae5, 52, 0x10ae7, 0, 0x10b00, 51, 0x10b36, 0, 0x10b40, 51,
-        0x10b56, 0, 0x10b60, 51, 0x10b73, 0, 0x10b80, 51, 0x10b92, 0, 0x10c00, 51,
-        0x10c49, 0, 0x10c80, 51, 0x10cb3, 0, 0x10cc0, 51, 0x10cf3, 0, 0x10d00, 51,
-        0x10d28, 0, 0x10d30, 52, 0x10d3a, 0, 0x10d40, 52, 0x10d4a, 51, 0x10d66, 0,
-        0x10d69, 51, 0x10d6a, 52, 0x10d6e, 0, 0x10d6f, 51, 0x10d86, 0, 0x10e80, 51,
-        0x10eaa, 0, 0x10eab, 51, 0x10ead, 0, 0x10eb0, 51, 0x10eb2, 0, 0x10ec2, 51,
-        0x10ec5, 0, 0x10efc, 51, 0x10efd, 52, 0x10f00, 51, 0x10f1d, 0, 0x10f27, 51,
-        0x10f28, 0, 0x10f30, 51, 0x10f46, 52, 0x10f51, 0, 0x10f70, 51, 0x10f82, 52,
-        0x10f86, 0, 0x10fb0, 51, 0x10fc5, 0, 0x10fe0, 51, 0x10ff7, 0, 0x11000, 51,
-        0x11046, 52, 0x11047, 0, 0x11066, 52, 0x11071, 51, 0x11076, 0, 0x1107f, 52,
-        0x11080, 51, 0x110b9, 52, 0x110bb, 0, 0x110c2, 51, 0x110c3, 0, 0x110d0, 51,
-        0x110e9, 0, 0x110f0, 52, 0x110fa, 0, 0x11100, 51, 0x11133, 52, 0x11135, 0,
-        0x11136, 52, 0x11140, 0, 0x11144, 51, 0x11148, 0, 0x11150, 51, 0x11173, 52,
-        0x11174, 0, 0x11176, 51, 0x11177, 0, 0x11180, 51, 0x111c0, 52, 0x111c1, 51,
-        0x111c5, 0, 0x111c9, 52, 0x111cd, 0, 0x111ce, 51, 0x111d0, 52, 0x111da, 51,
-        0x111db, 0, 0x111dc, 51, 0x111dd, 0, 0x11200, 51, 0x11212, 0, 0x11213, 51,
-        0x11235, 52, 0x11237, 51, 0x11238, 0, 0x1123e, 51, 0x11242, 0, 0x11280, 51,
-        0x11287, 0, 0x11288, 51, 0x11289, 0, 0x1128a, 51, 0x1128e, 0, 0x1128f, 51,
-        0x1129e, 0, 0x1129f, 51, 0x112a9, 0, 0x112b0, 51, 0x112e9, 52, 0x112eb, 0,
-        0x112f0, 52, 0x112fa, 0, 0x11300, 51, 0x11304, 0, 0x11305, 51, 0x1130d, 0,
-        0x1130f, 51, 0x11311, 0, 0x11313, 51, 0x11329, 0, 0x1132a, 51, 0x11331, 0,
-        0x11332, 51, 0x11334, 0, 0x11335, 51, 0x1133a, 0, 0x1133b, 52, 0x1133d, 51,
-        0x11345, 0, 0x11347, 51, 0x11349, 0, 0x1134b, 51, 0x1134d, 52, 0x1134e, 0,
-        0x11350, 51, 0x11351, 0, 0x11357, 51, 0x11358, 0, 0x1135d, 51, 0x11364, 0,
-        0x11366, 52, 0x1136d, 0, 0x11370, 52, 0x11375, 0, 0x11380, 51, 0x1138a, 0,
-        0x1138b, 51, 0x1138c, 0, 0x1138e, 51, 0x1138f, 0, 0x11390, 51, 0x113b6, 0,
-        0x113b7, 51, 0x113c1, 0, 0x113c2, 51, 0x113c3, 0, 0x113c5, 51, 0x113c6, 0,
-        0x113c7, 51, 0x113cb, 0, 0x113cc, 51, 0x113ce, 52, 0x113d1, 51, 0x113d2, 52,
-        0x113d3, 51, 0x113d4, 0, 0x113e1, 52, 0x113e3, 0, 0x11400, 51, 0x11442, 52,
-        0x11443, 51, 0x11446, 52, 0x11447, 51, 0x1144b, 0, 0x11450, 52, 0x1145a, 0,
-        0x1145e, 52, 0x1145f, 51, 0x11462, 0, 0x11480, 51, 0x114c2, 52, 0x114c4, 51,
-        0x114c6, 0, 0x114c7, 51, 0x114c8, 0, 0x114d0, 52, 0x114da, 0, 0x11580, 51,
-        0x115b6, 0, 0x115b8, 51, 0x115bf, 52, 0x115c1, 0, 0x115d8, 51, 0x115de, 0,
-        0x11600, 51, 0x1163f, 52, 0x11640, 51, 0x11641, 0, 0x11644, 51, 0x11645, 0,
-        0x11650, 52, 0x1165a, 0, 0x11680, 51, 0x116b6, 52, 0x116b8, 51, 0x116b9, 0,
-        0x116c0, 52, 0x116ca, 0, 0x116d0, 52, 0x116e4, 0, 0x11700, 51, 0x1171b, 0,
-        0x1171d, 51, 0x1172b, 52, 0x1172c, 0, 0x11730, 52, 0x1173a, 0, 0x11740, 51,
-        0x11747, 0, 0x11800, 51, 0x11839, 52, 0x1183b, 0, 0x118a0, 51, 0x118e0, 52,
-        0x118ea, 0, 0x118ff, 51, 0x11907, 0, 0x11909, 51, 0x1190a, 0, 0x1190c, 51,
-        0x11914, 0, 0x11915, 51, 0x11917, 0, 0x11918, 51, 0x11936, 0, 0x11937, 51,
-        0x11939, 0, 0x1193b, 51, 0x1193d, 52, 0x1193f, 51, 0x11943, 52, 0x11944, 0,
-        0x11950, 52, 0x1195a, 0, 0x119a0, 51, 0x119a8, 0, 0x119aa, 51, 0x119d8, 0,
-        0x119da, 51, 0x119e0, 52, 0x119e1, 51, 0x119e2, 0, 0x119e3, 51, 0x119e5, 0,
-        0x11a00, 51, 0x11a33, 52, 0x11a35, 51, 0x11a3f, 0, 0x11a47, 52, 0x11a48, 0,
-        0x11a50, 51, 0x11a98, 52, 0x11a9a, 0, 0x11a9d, 51, 0x11a9e, 0, 0x11ab0, 51,
-        0x11af9, 0, 0x11bc0, 51, 0x11be1, 0, 0x11bf0, 52, 0x11bfa, 0, 0x11c00, 51,
-        0x11c09, 0, 0x11c0a, 51, 0x11c37, 0, 0x11c38, 51, 0x11c3f, 52, 0x11c40, 51,
-        0x11c41, 0, 0x11c50, 52, 0x11c5a, 0, 0x11c72, 51, 0x11c90, 0, 0x11c92, 51,
-        0x11ca8, 0, 0x11ca9, 51, 0x11cb7, 0, 0x11d00, 51, 0x11d07, 0, 0x11d08, 51,
-        0x11d0a, 0, 0x11d0b, 51, 0x11d37, 0, 0x11d3a, 51, 0x11d3b, 0, 0x11d3c, 51,
-        0x11d3e, 0, 0x11d3f, 51, 0x11d42, 52, 0x11d43, 51, 0x11d44, 52, 0x11d46, 51,
-        0x11d48, 0, 0x11d50, 52, 0x11d5a, 0, 0x11d60, 51, 0x11d66, 0, 0x11d67, 51,
-        0x11d69, 0, 0x11d6a, 51, 0x11d8f, 0, 0x11d90, 51, 0x11d92, 0, 0x11d93, 51,
-        0x11d97, 52, 0x11d98, 51, 0x11d99, 0, 0x11da0, 52, 0x11daa, 0, 0x11ee0, 51,
-        0x11ef7, 0, 0x11f00, 51, 0x11f11, 0, 0x11f12, 51, 0x11f3b, 0, 0x11f3e, 51,
-        0x11f41, 52, 0x11f43, 0, 0x11f50, 52, 0x11f5b, 0, 0x11fb0, 51, 0x11fb1, 0,
-        0x12000, 51, 0x1239a, 0, 0x12400, 51, 0x1246f, 0, 0x12480, 51, 0x12544, 0,
-        0x12f90, 51, 0x12ff1, 0, 0x13000, 51, 0x13430, 0, 0x13440, 52, 0x13441, 51,
-        0x13447, 52, 0x13456, 0, 0x13460, 51, 0x143fb, 0, 0x14400, 51, 0x14647, 0,
-        0x16100, 51, 0x1612f, 52, 0x1613a, 0, 0x16800, 51, 0x16a39, 0, 0x16a40, 51,
-        0x16a5f, 0, 0x16a60, 52, 0x16a6a, 0, 0x16a70, 51, 0x16abf, 0, 0x16ac0, 52,
-        0x16aca, 0, 0x16ad0, 51, 0x16aee, 0, 0x16af0, 52, 0x16af5, 0, 0x16b00, 51,
-        0x16b30, 52, 0x16b37, 0, 0x16b40, 51, 0x16b44, 0, 0x16b50, 52, 0x16b5a, 0,
-        0x16b63, 51, 0x16b78, 0, 0x16b7d, 51, 0x16b90, 0, 0x16d40, 51, 0x16d6d, 0,
-        0x16d70, 52, 0x16d7a, 0, 0x16e40, 51, 0x16e80, 0, 0x16f00, 51, 0x16f4b, 0,
-        0x16f4f, 51, 0x16f88, 0, 0x16f8f, 51, 0x16fa0, 0, 0x16fe0, 51, 0x16fe2, 0,
-        0x16fe3, 51, 0x16fe4, 52, 0x16fe5, 0, 0x16ff0, 51, 0x16ff2, 0, 0x17000, 51,
-        0x187f8, 0, 0x18800, 51, 0x18cd6, 0, 0x18cff, 51, 0x18d09, 0, 0x1aff0, 51,
-        0x1aff4, 0, 0x1aff5, 51, 0x1affc, 0, 0x1affd, 51, 0x1afff, 0, 0x1b000, 51,
-        0x1b123, 0, 0x1b132, 51, 0x1b133, 0, 0x1b150, 51, 0x1b153, 0, 0x1b155, 51,
-        0x1b156, 0, 0x1b164, 51, 0x1b168, 0, 0x1b170, 51, 0x1b2fc, 0, 0x1bc00, 51,
-        0x1bc6b, 0, 0x1bc70, 51, 0x1bc7d, 0, 0x1bc80, 51, 0x1bc89, 0, 0x1bc90, 51,
-        0x1bc9a, 0, 0x1bc9d, 52, 0x1bc9e, 51, 0x1bc9f, 0, 0x1ccf0, 52, 0x1ccfa, 0,
-        0x1cf00, 52, 0x1cf2e, 0, 0x1cf30, 52, 0x1cf47, 0, 0x1d165, 52, 0x1d16a, 0,
-        0x1d16d, 52, 0x1d173, 0, 0x1d17b, 52, 0x1d183, 0, 0x1d185, 52, 0x1d18c, 0,
-        0x1d1aa, 52, 0x1d1ae, 0, 0x1d242, 52, 0x1d245, 0, 0x1d400, 51, 0x1d455, 0,
-        0x1d456, 51, 0x1d49d, 0, 0x1d49e, 51, 0x1d4a0, 0, 0x1d4a2, 51, 0x1d4a3, 0,
-        0x1d4a5, 51, 0x1d4a7, 0, 0x1d4a9, 51, 0x1d4ad, 0, 0x1d4ae, 51, 0x1d4ba, 0,
-        0x1d4bb, 51, 0x1d4bc, 0, 0x1d4bd, 51, 0x1d4c4, 0, 0x1d4c5, 51, 0x1d506, 0,
-        0x1d507, 51, 0x1d50b, 0, 0x1d50d, 51, 0x1d515, 0, 0x1d516, 51, 0x1d51d, 0,
-        0x1d51e, 51, 0x1d53a, 0, 0x1d53b, 51, 0x1d53f, 0, 0x1d540, 51, 0x1d545, 0,
-        0x1d546, 51, 0x1d547, 0, 0x1d54a, 51, 0x1d551, 0, 0x1d552, 51, 0x1d6a6, 0,
-        0x1d6a8, 51, 0x1d6c1, 0, 0x1d6c2, 51, 0x1d6db, 0, 0x1d6dc, 51, 0x1d6fb, 0,
-        0x1d6fc, 51, 0x1d715, 0, 0x1d716, 51, 0x1d735, 0, 0x1d736, 51, 0x1d74f, 0,
-        0x1d750, 51, 0x1d76f, 0, 0x1d770, 51, 0x1d789, 0, 0x1d78a, 51, 0x1d7a9, 0,
-        0x1d7aa, 51, 0x1d7c3, 0, 0x1d7c4, 51, 0x1d7cc, 0, 0x1d7ce, 52, 0x1d800, 0,
-        0x1da00, 52, 0x1da37, 0, 0x1da3b, 52, 0x1da6d, 0, 0x1da75, 52, 0x1da76, 0,
-        0x1da84, 52, 0x1da85, 0, 0x1da9b, 52, 0x1daa0, 0, 0x1daa1, 52, 0x1dab0, 0,
-        0x1df00, 51, 0x1df1f, 0, 0x1df25, 51, 0x1df2b, 0, 0x1e000, 51, 0x1e007, 0,
-        0x1e008, 51, 0x1e019, 0, 0x1e01b, 51, 0x1e022, 0, 0x1e023, 51, 0x1e025, 0,
-        0x1e026, 51, 0x1e02b, 0, 0x1e030, 51, 0x1e06e, 0, 0x1e08f, 51, 0x1e090, 0,
-        0x1e100, 51, 0x1e12d, 0, 0x1e130, 52, 0x1e137, 51, 0x1e13e, 0, 0x1e140, 52,
-        0x1e14a, 0, 0x1e14e, 51, 0x1e14f, 0, 0x1e290, 51, 0x1e2ae, 52, 0x1e2af, 0,
-        0x1e2c0, 51, 0x1e2ec, 52, 0x1e2fa, 0, 0x1e4d0, 51, 0x1e4ec, 52, 0x1e4fa, 0,
-        0x1e5d0, 51, 0x1e5ee, 52, 0x1e5f0, 51, 0x1e5f1, 52, 0x1e5fb, 0, 0x1e7e0, 51,
-        0x1e7e7, 0, 0x1e7e8, 51, 0x1e7ec, 0, 0x1e7ed, 51, 0x1e7ef, 0, 0x1e7f0, 51,
-        0x1e7ff, 0, 0x1e800, 51, 0x1e8c5, 0, 0x1e8d0, 52, 0x1e8d7, 0, 0x1e900, 51,
-        0x1e944, 52, 0x1e947, 51, 0x1e948, 52, 0x1e94b, 51, 0x1e94c, 0, 0x1e950, 52,
-        0x1e95a, 0, 0x1ee00, 51, 0x1ee04, 0, 0x1ee05, 51, 0x1ee20, 0, 0x1ee21, 51,
-        0x1ee23, 0, 0x1ee24, 51, 0x1ee25, 0, 0x1ee27, 51, 0x1ee28, 0, 0x1ee29, 51,
-        0x1ee33, 0, 0x1ee34, 51, 0x1ee38, 0, 0x1ee39, 51, 0x1ee3a, 0, 0x1ee3b, 51,
-        0x1ee3c, 0, 0x1ee42, 51, 0x1ee43, 0, 0x1ee47, 51, 0x1ee48, 0, 0x1ee49, 51,
-        0x1ee4a, 0, 0x1ee4b, 51, 0x1ee4c, 0, 0x1ee4d, 51, 0x1ee50, 0, 0x1ee51, 51,
-        0x1ee53, 0, 0x1ee54, 51, 0x1ee55, 0, 0x1ee57, 51, 0x1ee58, 0, 0x1ee59, 51,
-        0x1ee5a, 0, 0x1ee5b, 51, 0x1ee5c, 0, 0x1ee5d, 51, 0x1ee5e, 0, 0x1ee5f, 51,
-        0x1ee60, 0, 0x1ee61, 51, 0x1ee63, 0, 0x1ee64, 51, 0x1ee65, 0, 0x1ee67, 51,
-        0x1ee6b, 0, 0x1ee6c, 51, 0x1ee73, 0, 0x1ee74, 51, 0x1ee78, 0, 0x1ee79, 51,
-        0x1ee7d, 0, 0x1ee7e, 51, 0x1ee7f, 0, 0x1ee80, 51, 0x1ee8a, 0, 0x1ee8b, 51,
-        0x1ee9c, 0, 0x1eea1, 51, 0x1eea4, 0, 0x1eea5, 51, 0x1eeaa, 0, 0x1eeab, 51,
-        0x1eebc, 0, 0x1fbf0, 52, 0x1fbfa, 0, 0x20000, 51, 0x2a6e0, 0, 0x2a700, 51,
-        0x2b73a, 0, 0x2b740, 51, 0x2b81e, 0, 0x2b820, 51, 0x2cea2, 0, 0x2ceb0, 51,
-        0x2ebe1, 0, 0x2ebf0, 51, 0x2ee5e, 0, 0x2f800, 51, 0x2fa1e, 0, 0x30000, 51,
-        0x3134b, 0, 0x31350, 51, 0x323b0, 0, 0xe0100, 52, 0xe01f0, 0,
+        0x80, 0, 0x85, 1, 0x86, 0, 0xa0, 52, 0xa1, 0, 0xaa, 53, 0xab, 0, 0xb5, 53, 0xb6,
+        0, 0xb7, 54, 0xb8, 0, 0xba, 53, 0xbb, 0, 0xc0, 53, 0xd7, 0, 0xd8, 53, 0xf7, 0,
+        0xf8, 53, 0x2c2, 0, 0x2c6, 53, 0x2d2, 0, 0x2e0, 53, 0x2e5, 0, 0x2ec, 53, 0x2ed,
+        0, 0x2ee, 53, 0x2ef, 0, 0x300, 54, 0x345, 53, 0x346, 54, 0x363, 53, 0x375, 0,
+        0x376, 53, 0x378, 0, 0x37b, 53, 0x37e, 0, 0x37f, 53, 0x380, 0, 0x386, 53, 0x387,
+        54, 0x388, 53, 0x38b, 0, 0x38c, 53, 0x38d, 0, 0x38e, 53, 0x3a2, 0, 0x3a3, 53,
+        0x3b5, 55, 0x3b6, 53, 0x3f6, 0, 0x3f7, 53, 0x482, 0, 0x483, 54, 0x488, 0, 0x48a,
+        53, 0x530, 0, 0x531, 53, 0x557, 0, 0x559, 53, 0x55a, 0, 0x560, 53, 0x589, 0,
+        0x591, 54, 0x5b0, 53, 0x5be, 0, 0x5bf, 53, 0x5c0, 0, 0x5c1, 53, 0x5c3, 0, 0x5c4,
+        53, 0x5c6, 0, 0x5c7, 53, 0x5c8, 0, 0x5d0, 53, 0x5eb, 0, 0x5ef, 53, 0x5f3, 0,
+        0x610, 53, 0x61b, 0, 0x620, 53, 0x658, 54, 0x659, 53, 0x660, 54, 0x66a, 0, 0x66e,
+        53, 0x6d4, 0, 0x6d5, 53, 0x6dd, 0, 0x6df, 54, 0x6e1, 53, 0x6e9, 0, 0x6ea, 54,
+        0x6ed, 53, 0x6f0, 54, 0x6fa, 53, 0x6fd, 0, 0x6ff, 53, 0x700, 0, 0x710, 53, 0x740,
+        54, 0x74b, 0, 0x74d, 53, 0x7b2, 0, 0x7c0, 54, 0x7ca, 53, 0x7eb, 54, 0x7f4, 53,
+        0x7f6, 0, 0x7fa, 53, 0x7fb, 0, 0x7fd, 54, 0x7fe, 0, 0x800, 53, 0x818, 54, 0x81a,
+        53, 0x82d, 54, 0x82e, 0, 0x840, 53, 0x859, 54, 0x85c, 0, 0x860, 53, 0x86b, 0,
+        0x870, 53, 0x888, 0, 0x889, 53, 0x88f, 0, 0x897, 53, 0x898, 54, 0x8a0, 53, 0x8ca,
+        54, 0x8d4, 53, 0x8e0, 54, 0x8e2, 0, 0x8e3, 53, 0x8ea, 54, 0x8f0, 53, 0x93c, 54,
+        0x93d, 53, 0x94d, 54, 0x94e, 53, 0x951, 54, 0x955, 53, 0x964, 0, 0x966, 54,
+        0x970, 0, 0x971, 53, 0x984, 0, 0x985, 53, 0x98d, 0, 0x98f, 53, 0x991, 0, 0x993,
+        53, 0x9a9, 0, 0x9aa, 53, 0x9b1, 0, 0x9b2, 53, 0x9b3, 0, 0x9b6, 53, 0x9ba, 0,
+        0x9bc, 54, 0x9bd, 53, 0x9c5, 0, 0x9c7, 53, 0x9c9, 0, 0x9cb, 53, 0x9cd, 54, 0x9ce,
+        53, 0x9cf, 0, 0x9d7, 53, 0x9d8, 0, 0x9dc, 53, 0x9de, 0, 0x9df, 53, 0x9e4, 0,
+        0x9e6, 54, 0x9f0, 53, 0x9f2, 0, 0x9fc, 53, 0x9fd, 0, 0x9fe, 54, 0x9ff, 0, 0xa01,
+        53, 0xa04, 0, 0xa05, 53, 0xa0b, 0, 0xa0f, 53, 0xa11, 0, 0xa13, 53, 0xa29, 0,
+        0xa2a, 53, 0xa31, 0, 0xa32, 53, 0xa34, 0, 0xa35, 53, 0xa37, 0, 0xa38, 53, 0xa3a,
+        0, 0xa3c, 54, 0xa3d, 0, 0xa3e, 53, 0xa43, 0, 0xa47, 53, 0xa49, 0, 0xa4b, 53,
+        0xa4d, 54, 0xa4e, 0, 0xa51, 53, 0xa52, 0, 0xa59, 53, 0xa5d, 0, 0xa5e, 53, 0xa5f,
+        0, 0xa66, 54, 0xa70, 53, 0xa76, 0, 0xa81, 53, 0xa84, 0, 0xa85, 53, 0xa8e, 0,
+        0xa8f, 53, 0xa92, 0, 0xa93, 53, 0xaa9, 0, 0xaaa, 53, 0xab1, 0, 0xab2, 53, 0xab4,
+        0, 0xab5, 53, 0xaba, 0, 0xabc, 54, 0xabd, 53, 0xac6, 0, 0xac7, 53, 0xaca, 0,
+        0xacb, 53, 0xacd, 54, 0xace, 0, 0xad0, 53, 0xad1, 0, 0xae0, 53, 0xae4, 0, 0xae6,
+        54, 0xaf0, 0, 0xaf9, 53, 0xafd, 54, 0xb00, 0, 0xb01, 53, 0xb04, 0, 0xb05, 53,
+        0xb0d, 0, 0xb0f, 53, 0xb11, 0, 0xb13, 53, 0xb29, 0, 0xb2a, 53, 0xb31, 0, 0xb32,
+        53, 0xb34, 0, 0xb35, 53, 0xb3a, 0, 0xb3c, 54, 0xb3d, 53, 0xb45, 0, 0xb47, 53,
+        0xb49, 0, 0xb4b, 53, 0xb4d, 54, 0xb4e, 0, 0xb55, 54, 0xb56, 53, 0xb58, 0, 0xb5c,
+        53, 0xb5e, 0, 0xb5f, 53, 0xb64, 0, 0xb66, 54, 0xb70, 0, 0xb71, 53, 0xb72, 0,
+        0xb82, 53, 0xb84, 0, 0xb85, 53, 0xb8b, 0, 0xb8e, 53, 0xb91, 0, 0xb92, 53, 0xb96,
+        0, 0xb99, 53, 0xb9b, 0, 0xb9c, 53, 0xb9d, 0, 0xb9e, 53, 0xba0, 0, 0xba3, 53,
+        0xba5, 0, 0xba8, 53, 0xbab, 0, 0xbae, 53, 0xbba, 0, 0xbbe, 53, 0xbc3, 0, 0xbc6,
+        53, 0xbc9, 0, 0xbca, 53, 0xbcd, 54, 0xbce, 0, 0xbd0, 53, 0xbd1, 0, 0xbd7, 53,
+        0xbd8, 0, 0xbe6, 54, 0xbf0, 0, 0xc00, 53, 0xc0d, 0, 0xc0e, 53, 0xc11, 0, 0xc12,
+        53, 0xc29, 0, 0xc2a, 53, 0xc3a, 0, 0xc3c, 54, 0xc3d, 53, 0xc45, 0, 0xc46, 53,
+        0xc49, 0, 0xc4a, 53, 0xc4d, 54, 0xc4e, 0, 0xc55, 53, 0xc57, 0, 0xc58, 53, 0xc5b,
+        0, 0xc5d, 53, 0xc5e, 0, 0xc60, 53, 0xc64, 0, 0xc66, 54, 0xc70, 0, 0xc80, 53,
+        0xc84, 0, 0xc85, 53, 0xc8d, 0, 0xc8e, 53, 0xc91, 0, 0xc92, 53, 0xca9, 0, 0xcaa,
+        53, 0xcb4, 0, 0xcb5, 53, 0xcba, 0, 0xcbc, 54, 0xcbd, 53, 0xcc5, 0, 0xcc6, 53,
+        0xcc9, 0, 0xcca, 53, 0xccd, 54, 0xcce, 0, 0xcd5, 53, 0xcd7, 0, 0xcdd, 53, 0xcdf,
+        0, 0xce0, 53, 0xce4, 0, 0xce6, 54, 0xcf0, 0, 0xcf1, 53, 0xcf4, 0, 0xd00, 53,
+        0xd0d, 0, 0xd0e, 53, 0xd11, 0, 0xd12, 53, 0xd3b, 54, 0xd3d, 53, 0xd45, 0, 0xd46,
+        53, 0xd49, 0, 0xd4a, 53, 0xd4d, 54, 0xd4e, 53, 0xd4f, 0, 0xd54, 53, 0xd58, 0,
+        0xd5f, 53, 0xd64, 0, 0xd66, 54, 0xd70, 0, 0xd7a, 53, 0xd80, 0, 0xd81, 53, 0xd84,
+        0, 0xd85, 53, 0xd97, 0, 0xd9a, 53, 0xdb2, 0, 0xdb3, 53, 0xdbc, 0, 0xdbd, 53,
+        0xdbe, 0, 0xdc0, 53, 0xdc7, 0, 0xdca, 54, 0xdcb, 0, 0xdcf, 53, 0xdd5, 0, 0xdd6,
+        53, 0xdd7, 0, 0xdd8, 53, 0xde0, 0, 0xde6, 54, 0xdf0, 0, 0xdf2, 53, 0xdf4, 0,
+        0xe01, 53, 0xe3b, 0, 0xe40, 53, 0xe47, 54, 0xe4d, 53, 0xe4e, 54, 0xe4f, 0, 0xe50,
+        54, 0xe5a, 0, 0xe81, 53, 0xe83, 0, 0xe84, 53, 0xe85, 0, 0xe86, 53, 0xe8b, 0,
+        0xe8c, 53, 0xea4, 0, 0xea5, 53, 0xea6, 0, 0xea7, 53, 0xeba, 54, 0xebb, 53, 0xebe,
+        0, 0xec0, 53, 0xec5, 0, 0xec6, 53, 0xec7, 0, 0xec8, 54, 0xecd, 53, 0xece, 54,
+        0xecf, 0, 0xed0, 54, 0xeda, 0, 0xedc, 53, 0xee0, 0, 0xf00, 53, 0xf01, 0, 0xf18,
+        54, 0xf1a, 0, 0xf20, 54, 0xf2a, 0, 0xf35, 54, 0xf36, 0, 0xf37, 54, 0xf38, 0,
+        0xf39, 54, 0xf3a, 0, 0xf3e, 54, 0xf40, 53, 0xf48, 0, 0xf49, 53, 0xf6d, 0, 0xf71,
+        53, 0xf84, 54, 0xf85, 0, 0xf86, 54, 0xf88, 53, 0xf98, 0, 0xf99, 53, 0xfbd, 0,
+        0xfc6, 54, 0xfc7, 0, 0x1000, 53, 0x1037, 54, 0x1038, 53, 0x1039, 54, 0x103b, 53,
+        0x1040, 54, 0x104a, 0, 0x1050, 53, 0x1090, 54, 0x109a, 53, 0x109e, 0, 0x10a0, 53,
+        0x10c6, 0, 0x10c7, 53, 0x10c8, 0, 0x10cd, 53, 0x10ce, 0, 0x10d0, 53, 0x10fb, 0,
+        0x10fc, 53, 0x1249, 0, 0x124a, 53, 0x124e, 0, 0x1250, 53, 0x1257, 0, 0x1258, 53,
+        0x1259, 0, 0x125a, 53, 0x125e, 0, 0x1260, 53, 0x1289, 0, 0x128a, 53, 0x128e, 0,
+        0x1290, 53, 0x12b1, 0, 0x12b2, 53, 0x12b6, 0, 0x12b8, 53, 0x12bf, 0, 0x12c0, 53,
+        0x12c1, 0, 0x12c2, 53, 0x12c6, 0, 0x12c8, 53, 0x12d7, 0, 0x12d8, 53, 0x1311, 0,
+        0x1312, 53, 0x1316, 0, 0x1318, 53, 0x135b, 0, 0x135d, 54, 0x1360, 0, 0x1369, 54,
+        0x1372, 0, 0x1380, 53, 0x1390, 0, 0x13a0, 53, 0x13f6, 0, 0x13f8, 53, 0x13fe, 0,
+        0x1401, 53, 0x166d, 0, 0x166f, 53, 0x1680, 1, 0x1681, 53, 0x169b, 0, 0x16a0, 53,
+        0x16eb, 0, 0x16ee, 53, 0x16f9, 0, 0x1700, 53, 0x1714, 54, 0x1716, 0, 0x171f, 53,
+        0x1734, 54, 0x1735, 0, 0x1740, 53, 0x1754, 0, 0x1760, 53, 0x176d, 0, 0x176e, 53,
+        0x1771, 0, 0x1772, 53, 0x1774, 0, 0x1780, 53, 0x17b4, 54, 0x17b6, 53, 0x17c9, 54,
+        0x17d4, 0, 0x17d7, 53, 0x17d8, 0, 0x17dc, 53, 0x17dd, 54, 0x17de, 0, 0x17e0, 54,
+        0x17ea, 0, 0x180b, 54, 0x180e, 0, 0x180f, 54, 0x181a, 0, 0x1820, 53, 0x1879, 0,
+        0x1880, 53, 0x18ab, 0, 0x18b0, 53, 0x18f6, 0, 0x1900, 53, 0x191f, 0, 0x1920, 53,
+        0x192c, 0, 0x1930, 53, 0x1939, 54, 0x193c, 0, 0x1946, 54, 0x1950, 53, 0x196e, 0,
+        0x1970, 53, 0x1975, 0, 0x1980, 53, 0x19ac, 0, 0x19b0, 53, 0x19ca, 0, 0x19d0, 54,
+        0x19db, 0, 0x1a00, 53, 0x1a1c, 0, 0x1a20, 53, 0x1a5f, 0, 0x1a60, 54, 0x1a61, 53,
+        0x1a75, 54, 0x1a7d, 0, 0x1a7f, 54, 0x1a8a, 0, 0x1a90, 54, 0x1a9a, 0, 0x1aa7, 53,
+        0x1aa8, 0, 0x1ab0, 54, 0x1abe, 0, 0x1abf, 53, 0x1ac1, 54, 0x1acc, 53, 0x1acf, 0,
+        0x1b00, 53, 0x1b34, 54, 0x1b35, 53, 0x1b44, 54, 0x1b45, 53, 0x1b4d, 0, 0x1b50,
+        54, 0x1b5a, 0, 0x1b6b, 54, 0x1b74, 0, 0x1b80, 53, 0x1baa, 54, 0x1bac, 53, 0x1bb0,
+        54, 0x1bba, 53, 0x1be6, 54, 0x1be7, 53, 0x1bf2, 54, 0x1bf4, 0, 0x1c00, 53,
+        0x1c37, 54, 0x1c38, 0, 0x1c40, 54, 0x1c4a, 0, 0x1c4d, 53, 0x1c50, 54, 0x1c5a, 53,
+        0x1c7e, 0, 0x1c80, 53, 0x1c8b, 0, 0x1c90, 53, 0x1cbb, 0, 0x1cbd, 53, 0x1cc0, 0,
+        0x1cd0, 54, 0x1cd3, 0, 0x1cd4, 54, 0x1ce9, 53, 0x1ced, 54, 0x1cee, 53, 0x1cf4,
+        54, 0x1cf5, 53, 0x1cf7, 54, 0x1cfa, 53, 0x1cfb, 0, 0x1d00, 53, 0x1dc0, 54,
+        0x1dd3, 53, 0x1df5, 54, 0x1e00, 53, 0x1f16, 0, 0x1f18, 53, 0x1f1e, 0, 0x1f20, 53,
+        0x1f46, 0, 0x1f48, 53, 0x1f4e, 0, 0x1f50, 53, 0x1f58, 0, 0x1f59, 53, 0x1f5a, 0,
+        0x1f5b, 53, 0x1f5c, 0, 0x1f5d, 53, 0x1f5e, 0, 0x1f5f, 53, 0x1f7e, 0, 0x1f80, 53,
+        0x1fb5, 0, 0x1fb6, 53, 0x1fbd, 0, 0x1fbe, 53, 0x1fbf, 0, 0x1fc2, 53, 0x1fc5, 0,
+        0x1fc6, 53, 0x1fcd, 0, 0x1fd0, 53, 0x1fd4, 0, 0x1fd6, 53, 0x1fdc, 0, 0x1fe0, 53,
+        0x1fed, 0, 0x1ff2, 53, 0x1ff5, 0, 0x1ff6, 53, 0x1ffd, 0, 0x2000, 1, 0x2007, 52,
+        0x2008, 1, 0x200b, 0, 0x2028, 1, 0x202a, 0, 0x202f, 52, 0x2030, 0, 0x203f, 54,
+        0x2041, 0, 0x2054, 54, 0x2055, 0, 0x205f, 1, 0x2060, 0, 0x2071, 53, 0x2072, 0,
+        0x207f, 53, 0x2080, 0, 0x2090, 53, 0x209d, 0, 0x20d0, 54, 0x20dd, 0, 0x20e1, 54,
+        0x20e2, 0, 0x20e5, 54, 0x20f1, 0, 0x2102, 53, 0x2103, 0, 0x2107, 53, 0x2108, 0,
+        0x210a, 53, 0x2114, 0, 0x2115, 53, 0x2116, 0, 0x2118, 54, 0x2119, 53, 0x211e, 0,
+        0x2124, 53, 0x2125, 0, 0x2126, 53, 0x2127, 0, 0x2128, 53, 0x2129, 0, 0x212a, 53,
+        0x212e, 54, 0x212f, 53, 0x213a, 0, 0x213c, 53, 0x2140, 0, 0x2145, 53, 0x214a, 0,
+        0x214e, 53, 0x214f, 0, 0x2160, 53, 0x2189, 0, 0x2c00, 53, 0x2ce5, 0, 0x2ceb, 53,
+        0x2cef, 54, 0x2cf2, 53, 0x2cf4, 0, 0x2d00, 53, 0x2d26, 0, 0x2d27, 53, 0x2d28, 0,
+        0x2d2d, 53, 0x2d2e, 0, 0x2d30, 53, 0x2d68, 0, 0x2d6f, 53, 0x2d70, 0, 0x2d7f, 54,
+        0x2d80, 53, 0x2d97, 0, 0x2da0, 53, 0x2da7, 0, 0x2da8, 53, 0x2daf, 0, 0x2db0, 53,
+        0x2db7, 0, 0x2db8, 53, 0x2dbf, 0, 0x2dc0, 53, 0x2dc7, 0, 0x2dc8, 53, 0x2dcf, 0,
+        0x2dd0, 53, 0x2dd7, 0, 0x2dd8, 53, 0x2ddf, 0, 0x2de0, 53, 0x2e00, 0, 0x3000, 1,
+        0x3001, 0, 0x3005, 53, 0x3008, 0, 0x3021, 53, 0x302a, 54, 0x3030, 0, 0x3031, 53,
+        0x3036, 0, 0x3038, 53, 0x303d, 0, 0x3041, 53, 0x3097, 0, 0x3099, 54, 0x309b, 0,
+        0x309d, 53, 0x30a0, 0, 0x30a1, 53, 0x30fb, 54, 0x30fc, 53, 0x3100, 0, 0x3105, 53,
+        0x3130, 0, 0x3131, 53, 0x318f, 0, 0x31a0, 53, 0x31c0, 0, 0x31f0, 53, 0x3200, 0,
+        0x3400, 53, 0x4dc0, 0, 0x4e00, 53, 0xa48d, 0, 0xa4d0, 53, 0xa4fe, 0, 0xa500, 53,
+        0xa60d, 0, 0xa610, 53, 0xa620, 54, 0xa62a, 53, 0xa62c, 0, 0xa640, 53, 0xa66f, 54,
+        0xa670, 0, 0xa674, 53, 0xa67c, 54, 0xa67e, 0, 0xa67f, 53, 0xa6f0, 54, 0xa6f2, 0,
+        0xa717, 53, 0xa720, 0, 0xa722, 53, 0xa789, 0, 0xa78b, 53, 0xa7ce, 0, 0xa7d0, 53,
+        0xa7d2, 0, 0xa7d3, 53, 0xa7d4, 0, 0xa7d5, 53, 0xa7dd, 0, 0xa7f2, 53, 0xa806, 54,
+        0xa807, 53, 0xa828, 0, 0xa82c, 54, 0xa82d, 0, 0xa840, 53, 0xa874, 0, 0xa880, 53,
+        0xa8c4, 54, 0xa8c5, 53, 0xa8c6, 0, 0xa8d0, 54, 0xa8da, 0, 0xa8e0, 54, 0xa8f2, 53,
+        0xa8f8, 0, 0xa8fb, 53, 0xa8fc, 0, 0xa8fd, 53, 0xa900, 54, 0xa90a, 53, 0xa92b, 54,
+        0xa92e, 0, 0xa930, 53, 0xa953, 54, 0xa954, 0, 0xa960, 53, 0xa97d, 0, 0xa980, 53,
+        0xa9b3, 54, 0xa9b4, 53, 0xa9c0, 54, 0xa9c1, 0, 0xa9cf, 53, 0xa9d0, 54, 0xa9da, 0,
+        0xa9e0, 53, 0xa9f0, 54, 0xa9fa, 53, 0xa9ff, 0, 0xaa00, 53, 0xaa37, 0, 0xaa40, 53,
+        0xaa4e, 0, 0xaa50, 54, 0xaa5a, 0, 0xaa60, 53, 0xaa77, 0, 0xaa7a, 53, 0xaabf, 54,
+        0xaac0, 53, 0xaac1, 54, 0xaac2, 53, 0xaac3, 0, 0xaadb, 53, 0xaade, 0, 0xaae0, 53,
+        0xaaf0, 0, 0xaaf2, 53, 0xaaf6, 54, 0xaaf7, 0, 0xab01, 53, 0xab07, 0, 0xab09, 53,
+        0xab0f, 0, 0xab11, 53, 0xab17, 0, 0xab20, 53, 0xab27, 0, 0xab28, 53, 0xab2f, 0,
+        0xab30, 53, 0xab5b, 0, 0xab5c, 53, 0xab6a, 0, 0xab70, 53, 0xabeb, 0, 0xabec, 54,
+        0xabee, 0, 0xabf0, 54, 0xabfa, 0, 0xac00, 53, 0xd7a4, 0, 0xd7b0, 53, 0xd7c7, 0,
+        0xd7cb, 53, 0xd7fc, 0, 0xf900, 53, 0xfa6e, 0, 0xfa70, 53, 0xfada, 0, 0xfb00, 53,
+        0xfb07, 0, 0xfb13, 53, 0xfb18, 0, 0xfb1d, 53, 0xfb29, 0, 0xfb2a, 53, 0xfb37, 0,
+        0xfb38, 53, 0xfb3d, 0, 0xfb3e, 53, 0xfb3f, 0, 0xfb40, 53, 0xfb42, 0, 0xfb43, 53,
+        0xfb45, 0, 0xfb46, 53, 0xfbb2, 0, 0xfbd3, 53, 0xfc5e, 0, 0xfc64, 53, 0xfd3e, 0,
+        0xfd50, 53, 0xfd90, 0, 0xfd92, 53, 0xfdc8, 0, 0xfdf0, 53, 0xfdfa, 0, 0xfe00, 54,
+        0xfe10, 0, 0xfe20, 54, 0xfe30, 0, 0xfe33, 54, 0xfe35, 0, 0xfe4d, 54, 0xfe50, 0,
+        0xfe71, 53, 0xfe72, 0, 0xfe73, 53, 0xfe74, 0, 0xfe77, 53, 0xfe78, 0, 0xfe79, 53,
+        0xfe7a, 0, 0xfe7b, 53, 0xfe7c, 0, 0xfe7d, 53, 0xfe7e, 0, 0xfe7f, 53, 0xfefd, 0,
+        0xff10, 54, 0xff1a, 0, 0xff21, 53, 0xff3b, 0, 0xff3f, 54, 0xff40, 0, 0xff41, 53,
+        0xff5b, 0, 0xff65, 54, 0xff66, 53, 0xffbf, 0, 0xffc2, 53, 0xffc8, 0, 0xffca, 53,
+        0xffd0, 0, 0xffd2, 53, 0xffd8, 0, 0xffda, 53, 0xffdd, 0, 0x10000, 53, 0x1000c, 0,
+        0x1000d, 53, 0x10027, 0, 0x10028, 53, 0x1003b, 0, 0x1003c, 53, 0x1003e, 0,
+        0x1003f, 53, 0x1004e, 0, 0x10050, 53, 0x1005e, 0, 0x10080, 53, 0x100fb, 0,
+        0x10140, 53, 0x10175, 0, 0x101fd, 54, 0x101fe, 0, 0x10280, 53, 0x1029d, 0,
+        0x102a0, 53, 0x102d1, 0, 0x102e0, 54, 0x102e1, 0, 0x10300, 53, 0x10320, 0,
+        0x1032d, 53, 0x1034b, 0, 0x10350, 53, 0x1037b, 0, 0x10380, 53, 0x1039e, 0,
+        0x103a0, 53, 0x103c4, 0, 0x103c8, 53, 0x103d0, 0, 0x103d1, 53, 0x103d6, 0,
+        0x10400, 53, 0x1049e, 0, 0x104a0, 54, 0x104aa, 0, 0x104b0, 53, 0x104d4, 0,
+        0x104d8, 53, 0x104fc, 0, 0x10500, 53, 0x10528, 0, 0x10530, 53, 0x10564, 0,
+        0x10570, 53, 0x1057b, 0, 0x1057c, 53, 0x1058b, 0, 0x1058c, 53, 0x10593, 0,
+        0x10594, 53, 0x10596, 0, 0x10597, 53, 0x105a2, 0, 0x105a3, 53, 0x105b2, 0,
+        0x105b3, 53, 0x105ba, 0, 0x105bb, 53, 0x105bd, 0, 0x105c0, 53, 0x105f4, 0,
+        0x10600, 53, 0x10737, 0, 0x10740, 53, 0x10756, 0, 0x10760, 53, 0x10768, 0,
+        0x10780, 53, 0x10786, 0, 0x10787, 53, 0x107b1, 0, 0x107b2, 53, 0x107bb, 0,
+        0x10800, 53, 0x10806, 0, 0x10808, 53, 0x10809, 0, 0x1080a, 53, 0x10836, 0,
+        0x10837, 53, 0x10839, 0, 0x1083c, 53, 0x1083d, 0, 0x1083f, 53, 0x10856, 0,
+        0x10860, 53, 0x10877, 0, 0x10880, 53, 0x1089f, 0, 0x108e0, 53, 0x108f3, 0,
+        0x108f4, 53, 0x108f6, 0, 0x10900, 53, 0x10916, 0, 0x10920, 53, 0x1093a, 0,
+        0x10980, 53, 0x109b8, 0, 0x109be, 53, 0x109c0, 0, 0x10a00, 53, 0x10a04, 0,
+        0x10a05, 53, 0x10a07, 0, 0x10a0c, 53, 0x10a14, 0, 0x10a15, 53, 0x10a18, 0,
+        0x10a19, 53, 0x10a36, 0, 0x10a38, 54, 0x10a3b, 0, 0x10a3f, 54, 0x10a40, 0,
+        0x10a60, 53, 0x10a7d, 0, 0x10a80, 53, 0x10a9d, 0, 0x10ac0, 53, 0x10ac8, 0,
+        0x10ac9, 53, 0x10ae5, 54, 0x10ae7, 0, 0x10b00, 53, 0x10b36, 0, 0x10b40, 53,
+        0x10b56, 0, 0x10b60, 53, 0x10b73, 0, 0x10b80, 53, 0x10b92, 0, 0x10c00, 53,
+        0x10c49, 0, 0x10c80, 53, 0x10cb3, 0, 0x10cc0, 53, 0x10cf3, 0, 0x10d00, 53,
+        0x10d28, 0, 0x10d30, 54, 0x10d3a, 0, 0x10d40, 54, 0x10d4a, 53, 0x10d66, 0,
+        0x10d69, 53, 0x10d6a, 54, 0x10d6e, 0, 0x10d6f, 53, 0x10d86, 0, 0x10e80, 53,
+        0x10eaa, 0, 0x10eab, 53, 0x10ead, 0, 0x10eb0, 53, 0x10eb2, 0, 0x10ec2, 53,
+        0x10ec5, 0, 0x10efc, 53, 0x10efd, 54, 0x10f00, 53, 0x10f1d, 0, 0x10f27, 53,
+        0x10f28, 0, 0x10f30, 53, 0x10f46, 54, 0x10f51, 0, 0x10f70, 53, 0x10f82, 54,
+        0x10f86, 0, 0x10fb0, 53, 0x10fc5, 0, 0x10fe0, 53, 0x10ff7, 0, 0x11000, 53,
+        0x11046, 54, 0x11047, 0, 0x11066, 54, 0x11071, 53, 0x11076, 0, 0x1107f, 54,
+        0x11080, 53, 0x110b9, 54, 0x110bb, 0, 0x110c2, 53, 0x110c3, 0, 0x110d0, 53,
+        0x110e9, 0, 0x110f0, 54, 0x110fa, 0, 0x11100, 53, 0x11133, 54, 0x11135, 0,
+        0x11136, 54, 0x11140, 0, 0x11144, 53, 0x11148, 0, 0x11150, 53, 0x11173, 54,
+        0x11174, 0, 0x11176, 53, 0x11177, 0, 0x11180, 53, 0x111c0, 54, 0x111c1, 53,
+        0x111c5, 0, 0x111c9, 54, 0x111cd, 0, 0x111ce, 53, 0x111d0, 54, 0x111da, 53,
+        0x111db, 0, 0x111dc, 53, 0x111dd, 0, 0x11200, 53, 0x11212, 0, 0x11213, 53,
+        0x11235, 54, 0x11237, 53, 0x11238, 0, 0x1123e, 53, 0x11242, 0, 0x11280, 53,
+        0x11287, 0, 0x11288, 53, 0x11289, 0, 0x1128a, 53, 0x1128e, 0, 0x1128f, 53,
+        0x1129e, 0, 0x1129f, 53, 0x112a9, 0, 0x112b0, 53, 0x112e9, 54, 0x112eb, 0,
+        0x112f0, 54, 0x112fa, 0, 0x11300, 53, 0x11304, 0, 0x11305, 53, 0x1130d, 0,
+        0x1130f, 53, 0x11311, 0, 0x11313, 53, 0x11329, 0, 0x1132a, 53, 0x11331, 0,
+        0x11332, 53, 0x11334, 0, 0x11335, 53, 0x1133a, 0, 0x1133b, 54, 0x1133d, 53,
+        0x11345, 0, 0x11347, 53, 0x11349, 0, 0x1134b, 53, 0x1134d, 54, 0x1134e, 0,
+        0x11350, 53, 0x11351, 0, 0x11357, 53, 0x11358, 0, 0x1135d, 53, 0x11364, 0,
+        0x11366, 54, 0x1136d, 0, 0x11370, 54, 0x11375, 0, 0x11380, 53, 0x1138a, 0,
+        0x1138b, 53, 0x1138c, 0, 0x1138e, 53, 0x1138f, 0, 0x11390, 53, 0x113b6, 0,
+        0x113b7, 53, 0x113c1, 0, 0x113c2, 53, 0x113c3, 0, 0x113c5, 53, 0x113c6, 0,
+        0x113c7, 53, 0x113cb, 0, 0x113cc, 53, 0x113ce, 54, 0x113d1, 53, 0x113d2, 54,
+        0x113d3, 53, 0x113d4, 0, 0x113e1, 54, 0x113e3, 0, 0x11400, 53, 0x11442, 54,
+        0x11443, 53, 0x11446, 54, 0x11447, 53, 0x1144b, 0, 0x11450, 54, 0x1145a, 0,
+        0x1145e, 54, 0x1145f, 53, 0x11462, 0, 0x11480, 53, 0x114c2, 54, 0x114c4, 53,
+        0x114c6, 0, 0x114c7, 53, 0x114c8, 0, 0x114d0, 54, 0x114da, 0, 0x11580, 53,
+        0x115b6, 0, 0x115b8, 53, 0x115bf, 54, 0x115c1, 0, 0x115d8, 53, 0x115de, 0,
+        0x11600, 53, 0x1163f, 54, 0x11640, 53, 0x11641, 0, 0x11644, 53, 0x11645, 0,
+        0x11650, 54, 0x1165a, 0, 0x11680, 53, 0x116b6, 54, 0x116b8, 53, 0x116b9, 0,
+        0x116c0, 54, 0x116ca, 0, 0x116d0, 54, 0x116e4, 0, 0x11700, 53, 0x1171b, 0,
+        0x1171d, 53, 0x1172b, 54, 0x1172c, 0, 0x11730, 54, 0x1173a, 0, 0x11740, 53,
+        0x11747, 0, 0x11800, 53, 0x11839, 54, 0x1183b, 0, 0x118a0, 53, 0x118e0, 54,
+        0x118ea, 0, 0x118ff, 53, 0x11907, 0, 0x11909, 53, 0x1190a, 0, 0x1190c, 53,
+        0x11914, 0, 0x11915, 53, 0x11917, 0, 0x11918, 53, 0x11936, 0, 0x11937, 53,
+        0x11939, 0, 0x1193b, 53, 0x1193d, 54, 0x1193f, 53, 0x11943, 54, 0x11944, 0,
+        0x11950, 54, 0x1195a, 0, 0x119a0, 53, 0x119a8, 0, 0x119aa, 53, 0x119d8, 0,
+        0x119da, 53, 0x119e0, 54, 0x119e1, 53, 0x119e2, 0, 0x119e3, 53, 0x119e5, 0,
+        0x11a00, 53, 0x11a33, 54, 0x11a35, 53, 0x11a3f, 0, 0x11a47, 54, 0x11a48, 0,
+        0x11a50, 53, 0x11a98, 54, 0x11a9a, 0, 0x11a9d, 53, 0x11a9e, 0, 0x11ab0, 53,
+        0x11af9, 0, 0x11bc0, 53, 0x11be1, 0, 0x11bf0, 54, 0x11bfa, 0, 0x11c00, 53,
+        0x11c09, 0, 0x11c0a, 53, 0x11c37, 0, 0x11c38, 53, 0x11c3f, 54, 0x11c40, 53,
+        0x11c41, 0, 0x11c50, 54, 0x11c5a, 0, 0x11c72, 53, 0x11c90, 0, 0x11c92, 53,
+        0x11ca8, 0, 0x11ca9, 53, 0x11cb7, 0, 0x11d00, 53, 0x11d07, 0, 0x11d08, 53,
+        0x11d0a, 0, 0x11d0b, 53, 0x11d37, 0, 0x11d3a, 53, 0x11d3b, 0, 0x11d3c, 53,
+        0x11d3e, 0, 0x11d3f, 53, 0x11d42, 54, 0x11d43, 53, 0x11d44, 54, 0x11d46, 53,
+        0x11d48, 0, 0x11d50, 54, 0x11d5a, 0, 0x11d60, 53, 0x11d66, 0, 0x11d67, 53,
+        0x11d69, 0, 0x11d6a, 53, 0x11d8f, 0, 0x11d90, 53, 0x11d92, 0, 0x11d93, 53,
+        0x11d97, 54, 0x11d98, 53, 0x11d99, 0, 0x11da0, 54, 0x11daa, 0, 0x11ee0, 53,
+        0x11ef7, 0, 0x11f00, 53, 0x11f11, 0, 0x11f12, 53, 0x11f3b, 0, 0x11f3e, 53,
+        0x11f41, 54, 0x11f43, 0, 0x11f50, 54, 0x11f5b, 0, 0x11fb0, 53, 0x11fb1, 0,
+        0x12000, 53, 0x1239a, 0, 0x12400, 53, 0x1246f, 0, 0x12480, 53, 0x12544, 0,
+        0x12f90, 53, 0x12ff1, 0, 0x13000, 53, 0x13430, 0, 0x13440, 54, 0x13441, 53,
+        0x13447, 54, 0x13456, 0, 0x13460, 53, 0x143fb, 0, 0x14400, 53, 0x14647, 0,
+        0x16100, 53, 0x1612f, 54, 0x1613a, 0, 0x16800, 53, 0x16a39, 0, 0x16a40, 53,
+        0x16a5f, 0, 0x16a60, 54, 0x16a6a, 0, 0x16a70, 53, 0x16abf, 0, 0x16ac0, 54,
+        0x16aca, 0, 0x16ad0, 53, 0x16aee, 0, 0x16af0, 54, 0x16af5, 0, 0x16b00, 53,
+        0x16b30, 54, 0x16b37, 0, 0x16b40, 53, 0x16b44, 0, 0x16b50, 54, 0x16b5a, 0,
+        0x16b63, 53, 0x16b78, 0, 0x16b7d, 53, 0x16b90, 0, 0x16d40, 53, 0x16d6d, 0,
+        0x16d70, 54, 0x16d7a, 0, 0x16e40, 53, 0x16e80, 0, 0x16f00, 53, 0x16f4b, 0,
+        0x16f4f, 53, 0x16f88, 0, 0x16f8f, 53, 0x16fa0, 0, 0x16fe0, 53, 0x16fe2, 0,
+        0x16fe3, 53, 0x16fe4, 54, 0x16fe5, 0, 0x16ff0, 53, 0x16ff2, 0, 0x17000, 53,
+        0x187f8, 0, 0x18800, 53, 0x18cd6, 0, 0x18cff, 53, 0x18d09, 0, 0x1aff0, 53,
+        0x1aff4, 0, 0x1aff5, 53, 0x1affc, 0, 0x1affd, 53, 0x1afff, 0, 0x1b000, 53,
+        0x1b123, 0, 0x1b132, 53, 0x1b133, 0, 0x1b150, 53, 0x1b153, 0, 0x1b155, 53,
+        0x1b156, 0, 0x1b164, 53, 0x1b168, 0, 0x1b170, 53, 0x1b2fc, 0, 0x1bc00, 53,
+        0x1bc6b, 0, 0x1bc70, 53, 0x1bc7d, 0, 0x1bc80, 53, 0x1bc89, 0, 0x1bc90, 53,
+        0x1bc9a, 0, 0x1bc9d, 54, 0x1bc9e, 53, 0x1bc9f, 0, 0x1ccf0, 54, 0x1ccfa, 0,
+        0x1cf00, 54, 0x1cf2e, 0, 0x1cf30, 54, 0x1cf47, 0, 0x1d165, 54, 0x1d16a, 0,
+        0x1d16d, 54, 0x1d173, 0, 0x1d17b, 54, 0x1d183, 0, 0x1d185, 54, 0x1d18c, 0,
+        0x1d1aa, 54, 0x1d1ae, 0, 0x1d242, 54, 0x1d245, 0, 0x1d400, 53, 0x1d455, 0,
+        0x1d456, 53, 0x1d49d, 0, 0x1d49e, 53, 0x1d4a0, 0, 0x1d4a2, 53, 0x1d4a3, 0,
+        0x1d4a5, 53, 0x1d4a7, 0, 0x1d4a9, 53, 0x1d4ad, 0, 0x1d4ae, 53, 0x1d4ba, 0,
+        0x1d4bb, 53, 0x1d4bc, 0, 0x1d4bd, 53, 0x1d4c4, 0, 0x1d4c5, 53, 0x1d506, 0,
+        0x1d507, 53, 0x1d50b, 0, 0x1d50d, 53, 0x1d515, 0, 0x1d516, 53, 0x1d51d, 0,
+        0x1d51e, 53, 0x1d53a, 0, 0x1d53b, 53, 0x1d53f, 0, 0x1d540, 53, 0x1d545, 0,
+        0x1d546, 53, 0x1d547, 0, 0x1d54a, 53, 0x1d551, 0, 0x1d552, 53, 0x1d6a6, 0,
+        0x1d6a8, 53, 0x1d6c1, 0, 0x1d6c2, 53, 0x1d6db, 0, 0x1d6dc, 53, 0x1d6fb, 0,
+        0x1d6fc, 53, 0x1d715, 0, 0x1d716, 53, 0x1d735, 0, 0x1d736, 53, 0x1d74f, 0,
+        0x1d750, 53, 0x1d76f, 0, 0x1d770, 53, 0x1d789, 0, 0x1d78a, 53, 0x1d7a9, 0,
+        0x1d7aa, 53, 0x1d7c3, 0, 0x1d7c4, 53, 0x1d7cc, 0, 0x1d7ce, 54, 0x1d800, 0,
+        0x1da00, 54, 0x1da37, 0, 0x1da3b, 54, 0x1da6d, 0, 0x1da75, 54, 0x1da76, 0,
+        0x1da84, 54, 0x1da85, 0, 0x1da9b, 54, 0x1daa0, 0, 0x1daa1, 54, 0x1dab0, 0,
+        0x1df00, 53, 0x1df1f, 0, 0x1df25, 53, 0x1df2b, 0, 0x1e000, 53, 0x1e007, 0,
+        0x1e008, 53, 0x1e019, 0, 0x1e01b, 53, 0x1e022, 0, 0x1e023, 53, 0x1e025, 0,
+        0x1e026, 53, 0x1e02b, 0, 0x1e030, 53, 0x1e06e, 0, 0x1e08f, 53, 0x1e090, 0,
+        0x1e100, 53, 0x1e12d, 0, 0x1e130, 54, 0x1e137, 53, 0x1e13e, 0, 0x1e140, 54,
+        0x1e14a, 0, 0x1e14e, 53, 0x1e14f, 0, 0x1e290, 53, 0x1e2ae, 54, 0x1e2af, 0,
+        0x1e2c0, 53, 0x1e2ec, 54, 0x1e2fa, 0, 0x1e4d0, 53, 0x1e4ec, 54, 0x1e4fa, 0,
+        0x1e5d0, 53, 0x1e5ee, 54, 0x1e5f0, 53, 0x1e5f1, 54, 0x1e5fb, 0, 0x1e7e0, 53,
+        0x1e7e7, 0, 0x1e7e8, 53, 0x1e7ec, 0, 0x1e7ed, 53, 0x1e7ef, 0, 0x1e7f0, 53,
+        0x1e7ff, 0, 0x1e800, 53, 0x1e8c5, 0, 0x1e8d0, 54, 0x1e8d7, 0, 0x1e900, 53,
+        0x1e944, 54, 0x1e947, 53, 0x1e948, 54, 0x1e94b, 53, 0x1e94c, 0, 0x1e950, 54,
+        0x1e95a, 0, 0x1ee00, 53, 0x1ee04, 0, 0x1ee05, 53, 0x1ee20, 0, 0x1ee21, 53,
+        0x1ee23, 0, 0x1ee24, 53, 0x1ee25, 0, 0x1ee27, 53, 0x1ee28, 0, 0x1ee29, 53,
+        0x1ee33, 0, 0x1ee34, 53, 0x1ee38, 0, 0x1ee39, 53, 0x1ee3a, 0, 0x1ee3b, 53,
+        0x1ee3c, 0, 0x1ee42, 53, 0x1ee43, 0, 0x1ee47, 53, 0x1ee48, 0, 0x1ee49, 53,
+        0x1ee4a, 0, 0x1ee4b, 53, 0x1ee4c, 0, 0x1ee4d, 53, 0x1ee50, 0, 0x1ee51, 53,
+        0x1ee53, 0, 0x1ee54, 53, 0x1ee55, 0, 0x1ee57, 53, 0x1ee58, 0, 0x1ee59, 53,
+        0x1ee5a, 0, 0x1ee5b, 53, 0x1ee5c, 0, 0x1ee5d, 53, 0x1ee5e, 0, 0x1ee5f, 53,
+        0x1ee60, 0, 0x1ee61, 53, 0x1ee63, 0, 0x1ee64, 53, 0x1ee65, 0, 0x1ee67, 53,
+        0x1ee6b, 0, 0x1ee6c, 53, 0x1ee73, 0, 0x1ee74, 53, 0x1ee78, 0, 0x1ee79, 53,
+        0x1ee7d, 0, 0x1ee7e, 53, 0x1ee7f, 0, 0x1ee80, 53, 0x1ee8a, 0, 0x1ee8b, 53,
+        0x1ee9c, 0, 0x1eea1, 53, 0x1eea4, 0, 0x1eea5, 53, 0x1eeaa, 0, 0x1eeab, 53,
+        0x1eebc, 0, 0x1fbf0, 54, 0x1fbfa, 0, 0x20000, 53, 0x2a6e0, 0, 0x2a700, 53,
+        0x2b73a, 0, 0x2b740, 53, 0x2b81e, 0, 0x2b820, 53, 0x2cea2, 0, 0x2ceb0, 53,
+        0x2ebe1, 0, 0x2ebf0, 53, 0x2ee5e, 0, 0x2f800, 53, 0x2fa1e, 0, 0x30000, 53,
+        0x3134b, 0, 0x31350, 53, 0x323b0, 0, 0xe0100, 54, 0xe01f0, 0,
     ];
 
     /// The levels of nesting allowed.
@@ -11856,63 +13531,70 @@ mod support {
         pub(crate) const PATTERN: Token = Token(9);
         pub(crate) const BLOCK: Token = Token(10);
         pub(crate) const TYPE: Token = Token(11);
-        pub(crate) const SKIP: Token = Token(12);
-        pub(crate) const SKIP_2: Token = Token(13);
-        pub(crate) const SKIP_3: Token = Token(14);
-        pub(crate) const STRAY: Token = Token(15);
-        pub(crate) const REST: Token = Token(16);
-        pub(crate) const SEMI: Token = Token(17);
-        pub(crate) const LBRACKET_SEMI_RBRACKET: Token = Token(18);
-        pub(crate) const MINUS_GREATER: Token = Token(19);
-        pub(crate) const EQUALS: Token = Token(20);
-        pub(crate) const COLON_COLON_EQUALS: Token = Token(21);
-        pub(crate) const BANG: Token = Token(22);
-        pub(crate) const LPAREN: Token = Token(23);
-        pub(crate) const COMMA: Token = Token(24);
-        pub(crate) const RPAREN: Token = Token(25);
-        pub(crate) const BAR: Token = Token(26);
-        pub(crate) const PLUS: Token = Token(27);
-        pub(crate) const AMP: Token = Token(28);
-        pub(crate) const EQUALS_GREATER: Token = Token(29);
-        pub(crate) const MUT: Token = Token(30);
-        pub(crate) const COLON: Token = Token(31);
-        pub(crate) const QUESTION: Token = Token(32);
-        pub(crate) const STAR: Token = Token(33);
-        pub(crate) const STAR_STAR: Token = Token(34);
-        pub(crate) const PLUS_PLUS: Token = Token(35);
-        pub(crate) const AT: Token = Token(36);
-        pub(crate) const U3B5: Token = Token(37);
-        pub(crate) const PERCENT_RUST: Token = Token(38);
-        pub(crate) const PERCENT_TOKEN: Token = Token(39);
-        pub(crate) const PERCENT_FRAGMENT: Token = Token(40);
-        pub(crate) const PERCENT_SKIP: Token = Token(41);
-        pub(crate) const NONE_2: Token = Token(42);
-        pub(crate) const PERCENT_IGNORE_CASE: Token = Token(43);
-        pub(crate) const PERCENT_SEPARATOR: Token = Token(44);
-        pub(crate) const PERCENT_SOFT: Token = Token(45);
-        pub(crate) const PERCENT_LEXER: Token = Token(46);
-        pub(crate) const PERCENT_INDENT: Token = Token(47);
-        pub(crate) const PERCENT_LEFT: Token = Token(48);
-        pub(crate) const PERCENT_RIGHT: Token = Token(49);
-        pub(crate) const PERCENT_NONASSOC: Token = Token(50);
-        pub(crate) const PERCENT_CONTEXT: Token = Token(51);
-        pub(crate) const PERCENT_TEST: Token = Token(52);
-        pub(crate) const PERCENT_START: Token = Token(53);
-        pub(crate) const PERCENT_LOOKAHEAD: Token = Token(54);
-        pub(crate) const ANY: Token = Token(55);
-        pub(crate) const PERCENT_INLINE: Token = Token(56);
-        pub(crate) const PERCENT_ENGINE: Token = Token(57);
-        pub(crate) const PERCENT_DEPTH: Token = Token(58);
-        pub(crate) const PERCENT_STACK: Token = Token(59);
-        pub(crate) const PERCENT_TREE: Token = Token(60);
-        pub(crate) const PERCENT_ALLOW: Token = Token(61);
-        pub(crate) const NESTED: Token = Token(62);
-        pub(crate) const FENCED: Token = Token(63);
-        pub(crate) const EXTERN: Token = Token(64);
-        pub(crate) const FAILS: Token = Token(65);
-        pub(crate) const SLASH: Token = Token(66);
-        pub(crate) const PERCENT_PREFER: Token = Token(67);
-        pub(crate) const PERCENT_PREC: Token = Token(68);
+        pub(crate) const PATH: Token = Token(12);
+        pub(crate) const SKIP: Token = Token(13);
+        pub(crate) const SKIP_2: Token = Token(14);
+        pub(crate) const SKIP_3: Token = Token(15);
+        pub(crate) const STRAY: Token = Token(16);
+        pub(crate) const REST: Token = Token(17);
+        pub(crate) const SEMI: Token = Token(18);
+        pub(crate) const LBRACKET_SEMI_RBRACKET: Token = Token(19);
+        pub(crate) const MINUS_GREATER: Token = Token(20);
+        pub(crate) const EQUALS: Token = Token(21);
+        pub(crate) const COLON_COLON_EQUALS: Token = Token(22);
+        pub(crate) const BANG: Token = Token(23);
+        pub(crate) const LPAREN: Token = Token(24);
+        pub(crate) const COMMA: Token = Token(25);
+        pub(crate) const RPAREN: Token = Token(26);
+        pub(crate) const BAR: Token = Token(27);
+        pub(crate) const PLUS: Token = Token(28);
+        pub(crate) const AMP: Token = Token(29);
+        pub(crate) const EQUALS_GREATER: Token = Token(30);
+        pub(crate) const MUT: Token = Token(31);
+        pub(crate) const COLON: Token = Token(32);
+        pub(crate) const QUESTION: Token = Token(33);
+        pub(crate) const STAR: Token = Token(34);
+        pub(crate) const STAR_STAR: Token = Token(35);
+        pub(crate) const PLUS_PLUS: Token = Token(36);
+        pub(crate) const AT: Token = Token(37);
+        pub(crate) const U3B5: Token = Token(38);
+        pub(crate) const PERCENT_RUST: Token = Token(39);
+        pub(crate) const PERCENT_MODE: Token = Token(40);
+        pub(crate) const LBRACE: Token = Token(41);
+        pub(crate) const RBRACE: Token = Token(42);
+        pub(crate) const PERCENT_TOKEN: Token = Token(43);
+        pub(crate) const PERCENT_SKIP: Token = Token(44);
+        pub(crate) const NONE_2: Token = Token(45);
+        pub(crate) const PERCENT_FRAGMENT: Token = Token(46);
+        pub(crate) const PUSH: Token = Token(47);
+        pub(crate) const SWITCH: Token = Token(48);
+        pub(crate) const POP: Token = Token(49);
+        pub(crate) const PERCENT_IGNORE_CASE: Token = Token(50);
+        pub(crate) const PERCENT_SEPARATOR: Token = Token(51);
+        pub(crate) const PERCENT_SOFT: Token = Token(52);
+        pub(crate) const PERCENT_LEXER: Token = Token(53);
+        pub(crate) const PERCENT_INDENT: Token = Token(54);
+        pub(crate) const PERCENT_LEFT: Token = Token(55);
+        pub(crate) const PERCENT_RIGHT: Token = Token(56);
+        pub(crate) const PERCENT_NONASSOC: Token = Token(57);
+        pub(crate) const PERCENT_CONTEXT: Token = Token(58);
+        pub(crate) const PERCENT_TEST: Token = Token(59);
+        pub(crate) const PERCENT_START: Token = Token(60);
+        pub(crate) const PERCENT_LOOKAHEAD: Token = Token(61);
+        pub(crate) const ANY: Token = Token(62);
+        pub(crate) const PERCENT_INLINE: Token = Token(63);
+        pub(crate) const PERCENT_ENGINE: Token = Token(64);
+        pub(crate) const PERCENT_DEPTH: Token = Token(65);
+        pub(crate) const PERCENT_STACK: Token = Token(66);
+        pub(crate) const PERCENT_TREE: Token = Token(67);
+        pub(crate) const PERCENT_ALLOW: Token = Token(68);
+        pub(crate) const NESTED: Token = Token(69);
+        pub(crate) const FENCED: Token = Token(70);
+        pub(crate) const EXTERN: Token = Token(71);
+        pub(crate) const FAILS: Token = Token(72);
+        pub(crate) const SLASH: Token = Token(73);
+        pub(crate) const PERCENT_PREFER: Token = Token(74);
+        pub(crate) const PERCENT_PREC: Token = Token(75);
     }
 
     /// How errors name each token.
@@ -11928,6 +13610,7 @@ mod support {
         "an output",
         "a `/pattern/`",
         "Rust code in braces",
+        "a Rust type or path",
         "a Rust type or path",
         "skip",
         "skip",
@@ -11956,10 +13639,16 @@ mod support {
         "'@'",
         "'ε'",
         "'%rust'",
+        "'%mode'",
+        "'{'",
+        "'}'",
         "'%token'",
-        "'%fragment'",
         "'%skip'",
         "'none'",
+        "'%fragment'",
+        "'push'",
+        "'switch'",
+        "'pop'",
         "'%ignore_case'",
         "'%separator'",
         "'%soft'",
@@ -11992,75 +13681,80 @@ mod support {
     const EXPECTED: &[&[u32]] = &[
         &[0],
         &[
-            1, 2, 3, 38, 39, 40, 41, 43, 44, 45, 46, 47, 48, 49, 50, 51, 52, 53, 54, 56,
-            57, 58, 59, 60, 61,
+            1, 2, 3, 39, 40, 43, 44, 46, 50, 51, 52, 53, 54, 55, 56, 57, 58, 59, 60, 61,
+            63, 64, 65, 66, 67, 68,
         ],
         &[1, 2],
-        &[17],
-        &[17, 18],
+        &[18],
+        &[18, 19],
         &[1],
         &[2],
-        &[19, 20, 21, 22],
-        &[19, 20, 21],
-        &[20, 21],
-        &[22],
+        &[20, 21, 22, 23],
+        &[20, 21, 22],
+        &[21, 22],
         &[23],
-        &[24, 25],
-        &[1, 2, 25, 30],
-        &[26, 27],
-        &[],
-        &[1, 2, 6, 8, 10, 18, 23, 30, 36, 37],
-        &[28, 67],
-        &[28],
-        &[67],
-        &[29, 68],
-        &[29],
-        &[68],
-        &[10],
-        &[31],
-        &[1, 2, 30, 31],
-        &[31],
-        &[27, 32, 33, 34, 35],
-        &[1, 2, 6, 8, 10, 18, 23, 30, 37],
-        &[25],
-        &[1, 2, 6, 8, 18, 30, 37],
-        &[5, 6, 8, 18],
-        &[
-            3, 38, 39, 40, 41, 43, 44, 45, 46, 47, 48, 49, 50, 51, 52, 53, 54, 56, 57,
-            58, 59, 60, 61,
-        ],
-        &[
-            39, 40, 41, 43, 44, 45, 46, 47, 48, 49, 50, 51, 52, 53, 54, 56, 57, 58, 59,
-            60, 61,
-        ],
-        &[9, 42, 62, 63, 64],
-        &[1, 2, 6, 30],
-        &[5, 55],
-        &[6, 20, 21],
-        &[20],
-        &[6],
-        &[1, 2, 30],
-        &[4],
-        &[9, 62, 63, 64],
         &[24],
-        &[29, 65],
+        &[25, 26],
+        &[1, 2, 26, 31],
+        &[27, 28],
+        &[],
+        &[1, 2, 6, 8, 10, 19, 24, 31, 37, 38],
+        &[29, 74],
+        &[29],
+        &[74],
+        &[30, 75],
+        &[30],
+        &[75],
+        &[10],
+        &[32],
+        &[1, 2, 31, 32],
+        &[32],
+        &[28, 33, 34, 35, 36],
+        &[1, 2, 6, 8, 10, 19, 24, 31, 38],
+        &[26],
+        &[1, 2, 6, 8, 19, 31, 38],
+        &[5, 6, 8, 19],
+        &[
+            3, 39, 40, 43, 44, 46, 50, 51, 52, 53, 54, 55, 56, 57, 58, 59, 60, 61, 63,
+            64, 65, 66, 67, 68,
+        ],
+        &[41],
+        &[3, 42, 43, 44, 46],
+        &[3, 43, 44, 46],
+        &[43, 44, 46],
+        &[1, 2, 6, 31],
+        &[1, 2, 9, 31, 45, 69, 70, 71],
+        &[6, 21, 22],
+        &[21],
+        &[20],
+        &[25],
+        &[47, 48, 49],
+        &[50, 51, 52, 53, 54, 55, 56, 57, 58, 59, 60, 61, 63, 64, 65, 66, 67, 68],
+        &[5, 62],
+        &[6],
+        &[1, 2, 31],
+        &[4],
+        &[6, 9, 69, 70, 71],
+        &[9, 69, 70, 71],
+        &[30, 72],
         &[5],
-        &[6, 8, 18],
+        &[6, 8, 19],
         &[7],
-        &[8, 18],
+        &[8, 19],
         &[9],
         &[11],
+        &[12],
         &[
-            1, 2, 3, 5, 6, 8, 10, 15, 17, 19, 20, 21, 22, 23, 24, 25, 26, 27, 28, 29, 31,
-            32, 33, 34, 35, 36, 66,
+            1, 2, 3, 5, 6, 8, 10, 16, 18, 20, 21, 22, 23, 24, 25, 26, 27, 28, 29, 30, 32,
+            33, 34, 35, 36, 37, 73,
         ],
-        &[16],
+        &[17],
     ];
 
     pub(crate) struct Host {
         stack: usize,
         /// For each set of tokens, where it was last looked for in vain, plus one.
-        marks: [usize; 53],
+        marks: [usize; 61],
     }
 
     impl Host {
@@ -12072,7 +13766,7 @@ mod support {
 
         #[inline]
         fn with_stack(stack: usize) -> Host {
-            Host { stack, marks: [0; 53] }
+            Host { stack, marks: [0; 61] }
         }
     }
 
@@ -12184,7 +13878,7 @@ mod support {
 
         /// The token or the skipped text at `pos`, where all compete.
         fn scan_any(&mut self, pos: usize) -> Lexeme {
-            self.remembering(89, pos, Self::with_externs_26)
+            self.remembering(103, pos, Self::with_externs_30)
         }
     }
 

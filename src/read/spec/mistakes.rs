@@ -1,13 +1,15 @@
 //! Puts a syntax error into words that teach, from what the parser expected and the tokens around it.
 
-use super::builder::{Cause, Failure};
+use super::builder::Cause;
 use super::foreign;
+use super::lexemes::TokenKind;
+use super::reading::Failure;
 use super::stray::faulty_token;
-use super::tokens::{Token, TokenKind, Tokens};
+use super::tokens::{Token, Tokens};
 use crate::base::diagnostic::{Code, Diagnostic, Span, abridged, closest};
 
 const KEYWORDS: &str = "%allow %context %depth %engine %fragment %ignore_case %indent %inline %left \
-    %lexer %lookahead %nonassoc %right %rust %separator %skip %soft %stack %start %test %token %tree";
+    %lexer %lookahead %mode %nonassoc %right %rust %separator %skip %soft %stack %start %test %token %tree";
 const INNER_KEYWORDS: [&str; 2] = ["%prec", "%prefer"];
 
 pub struct Mistake<'a> {
@@ -23,6 +25,10 @@ impl<'a> Mistake<'a> {
     /// The report, and the token from which to read on.
     pub fn explain(tokens: &'a Tokens<'a>, failure: Failure) -> (Diagnostic, Span) {
         let (first, at) = (tokens.index_at(failure.definition), tokens.index_at(failure.at));
+        let in_mode = tokens.get(first).written == "%mode";
+        let member = |&index: &usize| tokens.get(index).kind == TokenKind::Keyword;
+        let is_inside = in_mode && !matches!(tokens.get(at - usize::from(at > 0)).written, ";" | "{");
+        let first = if is_inside { (first..at).rfind(member).unwrap_or(first) } else { first };
         let mut mistake = Mistake { tokens, first, at, expected: Vec::new() };
         let report = match failure.cause {
             Cause::Explained(report) => *report,
@@ -42,7 +48,8 @@ impl<'a> Mistake<'a> {
                 report
             }
         };
-        (report, tokens.next_definition(mistake.at.max(first + 1)).span())
+        let from = mistake.at.max(first + 1);
+        (report, tokens.next_definition(if in_mode { tokens.end_of_mode(from) } else { from }).span())
     }
 
     /// The parser reads on into an example that lacks its quote, and into the head of the next rule.
@@ -84,28 +91,30 @@ impl<'a> Mistake<'a> {
         let found = self.found();
         if self.expects("';'") {
             let help = match found.written {
-                _ if self.tokens.is_between_definitions(self.at) => {
+                _ if self.tokens.is_between_definitions(self.at) || found.written == "}" => {
                     return self.missing_semicolon("directive");
                 }
                 _ if self.tokens.text[..found.start].ends_with('/') => {
                     r"in a pattern a slash is `\/`, and flags come first, as in `/(?i)…/`"
                 }
-                "," if self.expected.len() > 1 && keyword != "%test" => "this list is written with no commas",
+                "," if self.expected.len() > 1 && !matches!(keyword, "%test" | "%token" | "%skip") => {
+                    "this list is written with no commas"
+                }
                 _ if self.expects("'fails'") => return self.instead_of("`=>`, `fails` or `;`"),
                 _ => return self.instead_of("`;`"),
             };
             return self.instead_of("`;`").help(help);
         }
         match keyword {
+            "%mode" if !self.expects("'{'") && self.at > self.first + 1 => self
+                .instead_of("`%token`, `%skip`, `%fragment` or `}`")
+                .label(self.tokens.get(self.first).span(), "this mode is still open"),
             "%token" if self.expects("'='") => {
                 self.instead_of("`=`").help("a token is declared as in `%token NUM = /[0-9]+/;`")
             }
-            _ if self.expects("'nested'") && found.kind == TokenKind::Literal => {
-                self.instead_of("a pattern").help(
-                    "a pattern stands between slashes; fixed text needs no declaration, \
-                 and is quoted where a rule reads it",
-                )
-            }
+            _ if self.expects("'nested'") && found.kind == TokenKind::Literal => self
+                .instead_of("a pattern")
+                .help(r"skipped text is a pattern between slashes, as in `%skip /\s+/;`"),
             _ if self.expects("'nested'") => self.instead_of("a `/pattern/`, `nested`, `fenced` or `extern`"),
             _ => self.plain(),
         }
@@ -173,7 +182,7 @@ impl<'a> Mistake<'a> {
         let report = Diagnostic::new(Code::Syntax, format!("this {definition} has no `;` at its end"))
             .label(self.tokens.end_before(self.at), "add `;` here");
         match next.kind {
-            TokenKind::End => report,
+            TokenKind::End | TokenKind::Mark => report,
             TokenKind::Keyword => report.label(next.span(), "a directive begins here"),
             _ if self.tokens.starts_line(self.at) => report.label(next.span(), "the next rule begins here"),
             _ => report
@@ -219,6 +228,7 @@ impl<'a> Mistake<'a> {
         self.instead_of(match self.tokens.get(self.at - 1).written {
             "%token" => "the token's name",
             "%fragment" => "the fragment's name",
+            "%mode" => "the mode's name",
             "%start" => "a rule's name",
             "%lexer" => "`contextual`",
             "%engine" => "`ll` or `lr`",

@@ -9,7 +9,11 @@ mod delimited;
 mod escape;
 mod foreign;
 mod generated;
+mod lexemes;
+mod limits;
 mod mistakes;
+mod pattern_text;
+mod reading;
 mod rust_code;
 mod stray;
 pub mod syntax;
@@ -18,26 +22,19 @@ mod tests;
 mod tokens;
 
 use crate::base::diagnostic::{Code, Diagnostic, Source};
-use builder::Builder;
 pub use decode::decode;
+use limits::MOST_ERRORS;
+pub use limits::{NESTING_LIMIT, SIZE_LIMIT};
 use mistakes::Mistake;
+pub use pattern_text::pattern_comments;
 use syntax::Spec;
 use tokens::Tokens;
 pub use tokens::{bare_symbols, is_identifier};
 
-/// In bytes, as the spec is saved.
-pub const SIZE_LIMIT: usize = 16 << 20;
-
-/// Levels of nesting in a spec, and in the expansion of macro rules.
-pub const NESTING_LIMIT: usize = 256;
-
-/// An unclosed delimiter costs a search to the end of the text, so the number of errors is bounded.
-const MOST_ERRORS: usize = 100;
-
 /// Each faulty rule or directive gets one report. With any, the tree is empty.
 pub fn parse(source: &Source) -> (Spec, Vec<Diagnostic>) {
     let text = &source.text;
-    let mut failure = match Builder::read(text, 0) {
+    let mut failure = match reading::read(text, 0) {
         Ok(spec) => return (spec, Vec::new()),
         Err(failure) => failure,
     };
@@ -56,7 +53,7 @@ pub fn parse(source: &Source) -> (Spec, Vec<Diagnostic>) {
             }
             break;
         }
-        match Builder::read(text, resume.start) {
+        match reading::read(text, resume.start) {
             Ok(_) => break,
             Err(next) => failure = next,
         }

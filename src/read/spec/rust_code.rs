@@ -20,8 +20,17 @@ pub fn block_length(text: &str) -> Option<usize> {
     }
 }
 
-/// The length of the type or path that `text` begins with, up to its last token.
+/// The length of the type that `text` begins with, up to its last token.
 pub fn type_length(text: &str) -> Option<usize> {
+    length_before(text, &["::="])
+}
+
+/// The same for the path of a function, which a change of mode may follow.
+pub fn path_length(text: &str) -> Option<usize> {
+    length_before(text, &["::=", "->"])
+}
+
+fn length_before(text: &str, enders: &[&str]) -> Option<usize> {
     let (mut at, mut end) = (0, 0);
     let mut open = Vec::new();
     let mut complete = false;
@@ -34,7 +43,7 @@ pub fn type_length(text: &str) -> Option<usize> {
             // That is for the spec's own skips.
             Piece::Blank if end == 0 => return None,
             Piece::Blank => continue,
-            _ if rest.starts_with("::=") => break,
+            _ if open.is_empty() && enders.iter().any(|ender| rest.starts_with(ender)) => break,
             Piece::Mark('=' | '%') if open.is_empty() => break,
             // The next rule, after a missing `;`.
             Piece::Word if complete && open.is_empty() => break,

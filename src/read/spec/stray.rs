@@ -1,6 +1,7 @@
 //! What to say about text that is no token.
 
-use super::tokens::{Token, TokenKind};
+use super::lexemes::TokenKind;
+use super::tokens::Token;
 use crate::base::diagnostic::{Code, Diagnostic, Span};
 
 pub fn faulty_token(token: Token) -> Option<Diagnostic> {

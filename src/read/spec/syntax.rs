@@ -113,15 +113,36 @@ pub enum Symbol {
 #[derive(Clone, Debug)]
 pub struct Directive {
     pub kind: DirectiveKind,
+    /// The name of the `%mode` that it stands in.
+    pub mode: Option<Text>,
     pub span: Span,
 }
 
 #[derive(Clone, Debug)]
 pub enum DirectiveKind {
-    Token { name: Text, description: Option<Text>, matcher: Matcher },
-    Fragment { name: Text, pattern: Text },
-    Skip(Matcher),
+    Token {
+        name: Text,
+        description: Option<Text>,
+        matcher: Matcher,
+        changes: Vec<Change>,
+    },
+    /// `%token` with a literal in place of its name.
+    Literal {
+        text: Text,
+        changes: Vec<Change>,
+    },
+    Fragment {
+        name: Text,
+        pattern: Text,
+    },
+    Skip {
+        name: Option<Text>,
+        matcher: Matcher,
+        changes: Vec<Change>,
+    },
     SkipNone,
+    /// The directives in its braces follow it.
+    Mode(Text),
     IgnoreCase,
     Separator(Text),
     Soft(Vec<Text>),
@@ -132,7 +153,10 @@ pub enum DirectiveKind {
     Nonassoc(Vec<Symbol>),
     Rust(Text),
     Context(Text),
-    Test { input: Text, outcome: Outcome },
+    Test {
+        input: Text,
+        outcome: Outcome,
+    },
     Start(Vec<Text>),
     Lookahead(Number),
     LookaheadAny,
@@ -145,7 +169,15 @@ pub enum DirectiveKind {
 }
 
 #[derive(Clone, Debug)]
+pub enum Change {
+    Push(Text),
+    Switch(Text),
+    Pop,
+}
+
+#[derive(Clone, Debug)]
 pub enum Matcher {
+    Literal(Text),
     Regex(Text),
     Nested { open: Text, close: Text },
     Fenced { opener: Text, closer: Text },

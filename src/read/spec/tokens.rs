@@ -4,34 +4,14 @@
 //! where the grammar expects them, so here the tokens before them decide.
 
 use super::builder::Builder;
-use super::delimited::pattern_length;
-use super::rust_code::{quoted_length, type_length};
-use super::{MOST_ERRORS, generated};
+use super::generated;
+use super::lexemes::{TokenKind, bare_name, swallows_a_rule};
+use super::limits::MOST_ERRORS;
+use super::pattern_text::pattern_length;
+use super::rust_code::{path_length, quoted_length, type_length};
 use crate::base::diagnostic::Span;
 
 const BYTE_ORDER_MARK: char = '\u{feff}';
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum TokenKind {
-    Name,
-    Keyword,
-    Literal,
-    Output,
-    Pattern,
-    Block,
-    Type,
-    /// A sign or a number.
-    Mark,
-    /// A character that begins no token.
-    Stray,
-    /// From an opener with no closer to the end of its line, or of the text.
-    Unclosed,
-    /// What stands in place of a type.
-    NoType,
-    /// A slash outside the directives that take patterns.
-    Slash,
-    End,
-}
 
 #[derive(Clone, Copy)]
 pub struct Token<'a> {
@@ -57,7 +37,7 @@ impl<'a> Tokens<'a> {
         // The parser skips a byte-order mark.
         let at =
             if start == 0 && text.starts_with(BYTE_ORDER_MARK) { BYTE_ORDER_MARK.len_utf8() } else { start };
-        let mut cutter = Cutter { text, at, directive: "", previous: "" };
+        let mut cutter = Cutter { text, at, directive: "", previous: "", in_mode: false };
         let (mut all, mut searches) = (Vec::new(), 0);
         loop {
             let token = cutter.next();
@@ -115,10 +95,20 @@ impl<'a> Tokens<'a> {
         }
     }
 
+    /// The index after the `}` of the `%mode` that holds this token, or of the rule or mode that follows without one.
+    pub fn end_of_mode(&self, from: usize) -> usize {
+        let is_outside = |&index: &usize| {
+            let (before, token) = (self.get(index - 1), self.get(index));
+            let is_rule = before.written == ";" && self.is_rule_head(index);
+            before.written == "}" || token.written == "%mode" || is_rule
+        };
+        (from..self.all.len()).find(is_outside).unwrap_or(self.all.len())
+    }
+
     /// The first token from `from` on at which reading can start afresh.
     pub fn next_definition(&self, from: usize) -> Token<'a> {
         let is_fresh_start = |&index: &usize| {
-            let after_end = matches!(self.get(index - 1).written, ";" | "[;]");
+            let after_end = matches!(self.get(index - 1).written, ";" | "[;]" | "}");
             let (begins, starts_line) = (self.is_between_definitions(index), self.starts_line(index));
             // A name after a `;` may begin a rule whose head is itself at fault.
             begins && (after_end || starts_line)
@@ -134,6 +124,8 @@ struct Cutter<'a> {
     /// The last keyword since a `;`.
     directive: &'a str,
     previous: &'a str,
+    /// Between `%mode` and its `}`.
+    in_mode: bool,
 }
 
 impl<'a> Cutter<'a> {
@@ -143,17 +135,23 @@ impl<'a> Cutter<'a> {
         let (kind, length) = self.in_context(&self.text[start..], scanned, span.end - span.start);
         self.at = start + length;
         self.previous = &self.text[start..self.at];
-        if kind == TokenKind::Keyword || self.previous == ";" {
+        if matches!(kind, TokenKind::Keyword | TokenKind::Unclosed) || self.previous == ";" {
             self.directive = self.previous;
         }
+        self.in_mode = self.previous == "%mode" || self.in_mode && self.previous != "}";
         Token { kind, start, written: self.previous }
     }
 
     fn in_context(&self, rest: &str, scanned: TokenKind, length: usize) -> (TokenKind, usize) {
         let Some(first) = rest.chars().next() else { return (TokenKind::End, 0) };
-        if let ("%context" | "->", _) | ("extern", "%token" | "%skip") = (self.previous, self.directive) {
-            let no_type = (TokenKind::NoType, first.len_utf8());
-            return type_length(rest).map_or(no_type, |length| (TokenKind::Type, length));
+        let rust = match (self.previous, self.directive) {
+            ("extern", "%token" | "%skip") => Some(path_length(rest)),
+            ("->", "%token" | "%skip") => None,
+            ("%context" | "->", _) => Some(type_length(rest)),
+            _ => None,
+        };
+        if let Some(length) = rust {
+            return length.map_or((TokenKind::NoType, first.len_utf8()), |length| (TokenKind::Type, length));
         }
         let line = || rest.find('\n').unwrap_or(rest.len());
         let closed = |kind, length: Option<usize>| match length {
@@ -161,6 +159,8 @@ impl<'a> Cutter<'a> {
             None => (TokenKind::Unclosed, line()),
         };
         match (scanned, first) {
+            (_, '{') if self.directive == "%mode" => (TokenKind::Mark, 1),
+            (_, '}') if self.in_mode => (TokenKind::Mark, 1),
             (TokenKind::Output, _) if swallows_a_rule(&rest[..length]) => (TokenKind::Unclosed, line()),
             (TokenKind::Stray, '{' | '/') if first == '{' || rest.starts_with("/*") => {
                 (TokenKind::Unclosed, rest.len())
@@ -189,16 +189,6 @@ fn first_token(text: &str) -> (TokenKind, Span) {
     }
     let found = generated::first_token::parse(text, &mut Builder::new(text));
     found.ok().flatten().unwrap_or((TokenKind::End, Span::new(text.len(), text.len())))
-}
-
-/// Whether an output lacks its own `]`, and ends with that of an output in a later rule.
-pub fn swallows_a_rule(output: &str) -> bool {
-    output.split_once(";\n").is_some_and(|(_, next)| next.contains('=') && next.contains('['))
-}
-
-/// A name without its angle brackets, if it has any.
-pub fn bare_name(written: &str) -> &str {
-    written.strip_prefix('<').and_then(|name| name.strip_suffix('>')).map_or(written, str::trim)
 }
 
 /// The names in `text`, if it reads as grammar: literals and names, perhaps with `|` between them.

@@ -25,7 +25,9 @@ pub fn spec(
 
     let pairs: Vec<_> = map.iter().map(|(from, to)| format!("{}={}", from.number(), to.number())).collect();
     let mut text = format!("// Carried by `rdtgen cover --map {}`.\n", pairs.join(","));
-    let own = target_spec.directives.iter().filter(|directive| !is_test(directive));
+    // The text of a `%mode` holds its members.
+    let own =
+        target_spec.directives.iter().filter(|directive| !is_test(directive) && directive.mode.is_none());
     text.extend(own.map(|directive| line(target, directive)));
     text.extend(
         inherited(source, &source_spec, &target_spec).iter().map(|directive| line(source, directive)),
@@ -54,7 +56,7 @@ pub fn spec(
 /// The source's directives for scanning, of the kinds that the target does not have.
 fn inherited<'s>(text: &Source, source: &'s Spec, target: &Spec) -> Vec<&'s Directive> {
     let topic = |directive: &Directive| match directive.kind {
-        DirectiveKind::Skip(_) | DirectiveKind::SkipNone => Some(discriminant(&DirectiveKind::SkipNone)),
+        DirectiveKind::Skip { .. } | DirectiveKind::SkipNone => Some(discriminant(&DirectiveKind::SkipNone)),
         DirectiveKind::IgnoreCase
         | DirectiveKind::Separator(_)
         | DirectiveKind::Soft(_)
@@ -63,7 +65,9 @@ fn inherited<'s>(text: &Source, source: &'s Spec, target: &Spec) -> Vec<&'s Dire
         _ => None,
     };
     let settled: HashSet<_> = target.directives.iter().filter_map(topic).collect();
-    let is_open = |directive: &&Directive| topic(directive).is_some_and(|topic| !settled.contains(&topic));
+    let is_open = |directive: &&Directive| {
+        directive.mode.is_none() && topic(directive).is_some_and(|topic| !settled.contains(&topic))
+    };
     let mut inherited: Vec<&Directive> = source.directives.iter().filter(is_open).collect();
 
     let mut defined: HashSet<&str> = target.directives.iter().filter_map(fragment_name).collect();

@@ -1,7 +1,8 @@
 //! A grammar as short text, in which every binding shows its number.
 
 use crate::read::grammar::{
-    Alternative, BindingId, CodeId, Grammar, Item, ItemKind, Matcher, Part, Times, Token, Value, quote_output,
+    Alternative, BindingId, CodeId, Declaration, Grammar, Item, ItemKind, Matcher, ModeId, Part, Times,
+    Token, Value, quote_output,
 };
 
 pub fn outline(grammar: &Grammar) -> String {
@@ -17,7 +18,7 @@ pub fn outline(grammar: &Grammar) -> String {
         grammar.allowed
     )];
     lines.extend(grammar.indentation.iter().map(|each| format!("{each:?}")));
-    let rust = grammar.rust_items.iter().chain(&grammar.context);
+    let rust = grammar.rust_attributes.iter().chain(&grammar.rust_items).chain(&grammar.context);
     lines.extend(rust.map(|each| format!("rust: {}", each.text.trim())));
     let tests = grammar.tests.iter();
     lines.extend(tests.map(|test| format!("test {:?}: {:?}", test.input, test.expectation)));
@@ -32,16 +33,32 @@ pub fn outline(grammar: &Grammar) -> String {
 }
 
 fn token(token: &Token) -> Option<String> {
-    use crate::read::grammar::TokenKind::Literal;
-    let meaning = match (token.matcher(), &token.kind) {
-        (Some(Matcher::Regex(regex)), _) => regex.hir.to_string().escape_debug().to_string(),
-        (Some(Matcher::Fenced { opener, closer }), _) => format!("{} to {closer:?}", opener.hir),
-        (Some(Matcher::Extern(path)), _) => format!("extern {}", path.text),
-        (Some(nested), _) => format!("{nested:?}"),
-        (None, Literal { soft, .. }) => soft.map(|_| "soft".to_owned())?,
-        (None, kind) => format!("{kind:?}"),
+    use crate::read::grammar::TokenKind::{DefaultSkip, Literal};
+    let meaning = match (&token.declarations[..], &token.kind) {
+        ([only], Literal { soft, .. }) if token.is_quoted() && only.span == token.span && is_plain(only) => {
+            soft.map(|_| "soft".to_owned())?
+        }
+        ([], kind) | (_, kind @ DefaultSkip) => format!("{kind:?}"),
+        (declarations, _) => Vec::from_iter(declarations.iter().map(declaration)).join("; "),
     };
     Some(format!("token {} ({}): {meaning}", token.name, token.description))
+}
+
+fn is_plain(declaration: &Declaration) -> bool {
+    declaration.mode == ModeId::DEFAULT && declaration.changes.is_empty()
+}
+
+fn declaration(declaration: &Declaration) -> String {
+    let matcher = match &declaration.matcher {
+        Matcher::Regex(regex) => regex.hir.to_string().escape_debug().to_string(),
+        Matcher::Fenced { opener, closer } => format!("{} to {closer:?}", opener.hir),
+        Matcher::Extern(path) => format!("extern {}", path.text),
+        other => format!("{other:?}"),
+    };
+    match is_plain(declaration) {
+        true => matcher,
+        false => format!("{matcher} in mode {} then {:?}", declaration.mode.0, declaration.changes),
+    }
 }
 
 struct Outline<'a>(&'a Grammar);

@@ -1,0 +1,54 @@
+//! The declarations of all tokens in one row. A token that is declared twice competes twice.
+
+use crate::base::id::{IdVec, ids};
+use crate::read::grammar::{Declaration, Grammar, Matcher, TokenId};
+
+ids! {
+    /// In the order of the spec, so that the lesser wins a tie.
+    CompetitorId,
+}
+
+#[derive(Clone, Debug)]
+pub struct Competitor {
+    pub token: TokenId,
+    pub is_skip: bool,
+    pub declaration: Declaration,
+}
+
+pub type Competitors = IdVec<CompetitorId, Competitor>;
+
+pub fn competitors(grammar: &Grammar) -> Competitors {
+    let mut all = Vec::new();
+    for (id, token) in grammar.tokens.entries() {
+        let competitor = |declaration| Competitor { token: id, is_skip: token.is_skip(), declaration };
+        all.extend(token.declarations.iter().cloned().map(competitor));
+    }
+    all.sort_by_key(|competitor| competitor.declaration.span.start);
+    all.into()
+}
+
+impl Competitor {
+    pub fn matcher(&self) -> &Matcher {
+        &self.declaration.matcher
+    }
+
+    pub fn literal(&self) -> Option<&str> {
+        match self.matcher() {
+            Matcher::Literal(text) => Some(text),
+            _ => None,
+        }
+    }
+
+    pub fn is_regex(&self) -> bool {
+        matches!(self.matcher(), Matcher::Regex(_))
+    }
+
+    pub fn is_default_skip(&self) -> bool {
+        matches!(self.matcher(), Matcher::Blanks)
+    }
+
+    /// Whether no finite automaton matches it.
+    pub fn is_special(&self) -> bool {
+        matches!(self.matcher(), Matcher::Nested { .. } | Matcher::Fenced { .. } | Matcher::Extern(_))
+    }
+}

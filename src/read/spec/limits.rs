@@ -1,0 +1,10 @@
+//! What the reader refuses to go beyond.
+
+/// In bytes, as the spec is saved.
+pub const SIZE_LIMIT: usize = 16 << 20;
+
+/// Levels of nesting in a spec, and in the expansion of macro rules.
+pub const NESTING_LIMIT: usize = 256;
+
+/// An unclosed delimiter costs a search to the end of the text, so the number of errors is bounded.
+pub const MOST_ERRORS: usize = 100;
