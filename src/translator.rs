@@ -2,7 +2,7 @@
 
 use crate::analyse::ascent;
 use crate::analyse::automaton::{self, Automata};
-use crate::analyse::conflict::{self, Analysis};
+use crate::analyse::conflict::{self, Analysis, Tables};
 use crate::analyse::descent;
 use crate::analyse::lookahead::{FULL_BUDGET, Task};
 use crate::analyse::scanner::Lexicon;
@@ -93,6 +93,7 @@ fn analyse(source: &Source, grammar: Grammar, diagnostics: &mut Vec<Diagnostic>)
             diagnostics.extend(conflict::top_down(&analysis, reached.as_ref(), &cycles));
             let reached = reached.filter(|_| sound(diagnostics))?;
             diagnostics.extend(conflict::unused_guards(&analysis, &reached.result));
+            diagnostics.extend(conflict::lost_inputs(&analysis, Tables::TopDown(&reached)));
             plan::build(&grammar, &automata, &lexicon, Decided::Descent(&reached.result), &reached.looks)
         }
         Engine::Lr if !cycles.is_empty() => return None,
@@ -100,6 +101,7 @@ fn analyse(source: &Source, grammar: Grammar, diagnostics: &mut Vec<Diagnostic>)
             let reached = ascent::decide(&grammar, task);
             diagnostics.extend(conflict::bottom_up(&analysis, reached.as_ref()));
             let reached = reached.filter(|_| sound(diagnostics))?;
+            diagnostics.extend(conflict::lost_inputs(&analysis, Tables::BottomUp(&reached)));
             item_sets = reached.result;
             plan::build(&grammar, &automata, &lexicon, Decided::Ascent(&item_sets), &reached.looks)
         }

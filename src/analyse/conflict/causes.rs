@@ -1,12 +1,12 @@
-//! Joins the disputes that one mistake brings about.
+//! Joins the conflicts that one mistake brings about.
 
 use std::collections::{BTreeMap, HashMap, HashSet};
 
 use petgraph::unionfind::UnionFind;
 
-use super::Link;
-use super::dispute::{Dispute, Side};
+use super::analysis::Link;
 use super::explorer::Explorer;
+use super::model::{Conflict, Side};
 use super::operators::operator_rule;
 use super::places::place;
 use crate::analyse::automaton::StateId;
@@ -16,12 +16,12 @@ use crate::read::grammar::{RuleId, TokenId};
 
 pub struct Group<'a> {
     /// Not empty. The first is the one to explain.
-    pub disputes: Vec<Dispute<'a>>,
+    pub conflicts: Vec<Conflict<'a>>,
     /// The rule, if the cause is that its operators have no precedence.
     pub operators_of: Option<RuleId>,
 }
 
-/// Disputes that have one of these in common are one mistake.
+/// Conflicts that have one of these in common are one mistake.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Cause {
     Operators(RuleId),
@@ -41,14 +41,14 @@ struct Finder<'e, 'a> {
 }
 
 /// In the order of the rules. Leaves out what only follows from one of `cycles`.
-pub fn group<'d>(explorer: &Explorer, disputes: Vec<Dispute<'d>>, cycles: &[Cycle]) -> Vec<Group<'d>> {
+pub fn group<'d>(explorer: &Explorer, conflicts: Vec<Conflict<'d>>, cycles: &[Cycle]) -> Vec<Group<'d>> {
     let cyclic = cyclic_places(explorer, cycles);
     let is_cyclic = |cause: &Cause| matches!(cause, Cause::Item(at) | Cause::Call(at) if cyclic.contains(at));
     let mut finder = Finder { explorer, chains: HashMap::new() };
-    let mut caused: Vec<(Vec<Cause>, Dispute)> =
-        disputes.into_iter().map(|dispute| (finder.causes(&dispute), dispute)).collect();
+    let mut caused: Vec<(Vec<Cause>, Conflict)> =
+        conflicts.into_iter().map(|conflict| (finder.causes(&conflict), conflict)).collect();
     caused.retain(|(causes, _)| !causes.iter().any(is_cyclic));
-    caused.sort_by_key(|(_, dispute)| dispute.sides[0]);
+    caused.sort_by_key(|(_, conflict)| conflict.sides[0]);
 
     let mut joined = UnionFind::new(caused.len());
     let mut first_with = HashMap::new();
@@ -58,21 +58,22 @@ pub fn group<'d>(explorer: &Explorer, disputes: Vec<Dispute<'d>>, cycles: &[Cycl
         }
     }
     let mut groups = BTreeMap::new();
-    for (at, (causes, dispute)) in caused.into_iter().enumerate() {
+    for (at, (causes, conflict)) in caused.into_iter().enumerate() {
         let operators_of = if let [Cause::Operators(rule)] = causes[..] { Some(rule) } else { None };
-        let group = groups.entry(joined.find_mut(at)).or_insert(Group { disputes: Vec::new(), operators_of });
-        group.disputes.push(dispute);
+        let group =
+            groups.entry(joined.find_mut(at)).or_insert(Group { conflicts: Vec::new(), operators_of });
+        group.conflicts.push(conflict);
     }
     let mut groups: Vec<Group> = groups.into_values().collect();
-    groups.sort_by_key(|group| group.disputes[0].sides[0]);
+    groups.sort_by_key(|group| group.conflicts[0].sides[0]);
     groups
 }
 
 impl Finder<'_, '_> {
-    fn causes(&mut self, dispute: &Dispute) -> Vec<Cause> {
+    fn causes(&mut self, conflict: &Conflict) -> Vec<Cause> {
         let explorer = self.explorer;
-        let token = dispute.token();
-        let chain: &[Link] = match dispute.leaving_side(explorer.sets) {
+        let token = conflict.token();
+        let chain: &[Link] = match conflict.leaving_side(explorer.sets) {
             Some(side) => {
                 let rule = explorer.analysis.rule_of(side.state);
                 let chain = || explorer.follow_chain(rule, token).unwrap_or_default();
@@ -80,14 +81,14 @@ impl Finder<'_, '_> {
             }
             None => &[],
         };
-        if let Some(rule) = operator_rule(explorer, dispute) {
+        if let Some(rule) = operator_rule(explorer, conflict) {
             return vec![Cause::Operators(rule)];
         }
-        let edges = dispute.sides.iter().filter_map(|side| side.edge(explorer.network));
+        let edges = conflict.sides.iter().filter_map(|side| side.edge(explorer.network));
         let items = edges.flat_map(|edge| edge.places.iter().copied().map(Cause::Item));
         let calls = chain.iter().flat_map(|(_, call)| call.places.iter().copied().map(Cause::Call));
         let reader = |side: Side| explorer.origin(side.edge(explorer.network)?, token).map(place);
-        let sides = dispute.first_and_last();
+        let sides = conflict.first_and_last();
         let pair = match sides.map(reader) {
             [Some(one), Some(other)] if one != other => {
                 Some(Cause::Readers([one.min(other), one.max(other)]))
@@ -99,17 +100,17 @@ impl Finder<'_, '_> {
     }
 }
 
-/// The items on the cycles, and on the other left recursions that are knotted with them.
+/// The items on the cycles, and on the other left recursions that are in one component with them.
 fn cyclic_places(explorer: &Explorer, cycles: &[Cycle]) -> HashSet<Span> {
     let mut links: Vec<Link> = Vec::new();
     for Cycle::EmptyLoop(cycle) | Cycle::LeftRecursion(cycle) in cycles {
         links.extend(cycle);
     }
     if !cycles.is_empty() {
-        for knot in components(&explorer.sets.gamma().relation) {
-            let members: HashSet<RuleId> = knot.iter().copied().collect();
+        for component in components(&explorer.sets.gamma().relation) {
+            let members: HashSet<RuleId> = component.iter().copied().collect();
             let leading =
-                knot.iter().flat_map(|&rule| explorer.sets.leading_edges(explorer.network.start(rule)));
+                component.iter().flat_map(|&rule| explorer.sets.leading_edges(explorer.network.start(rule)));
             for (from, edge) in leading {
                 if edge.callee().is_some_and(|callee| members.contains(&callee)) {
                     // What can match nothing in front of the call competes with the call's own beginning.

@@ -2,13 +2,13 @@
 
 use std::collections::BTreeSet;
 
+use super::analysis::{Analysis, Link, MOST_REPORTS};
 use super::places::{Surroundings, place};
 use super::trials::Trials;
 use super::wording::list;
-use super::{Analysis, Link, MOST_REPORTS};
 use crate::analyse::automaton::Symbol;
 use crate::analyse::sets::Cycle;
-use crate::base::diagnostic::{Code, Diagnostic};
+use crate::base::diagnostic::{Code, Diagnostic, Fix};
 use crate::read::grammar::Times;
 
 const MOST_LINKS: usize = 8;
@@ -93,9 +93,15 @@ fn left_recursion(analysis: &Analysis, links: &[Link], trials: &Trials) -> Diagn
             ))
             .help("remove one of these uses, or make a token follow it")
     } else {
-        let engine = trials.engine_advice(None);
-        let engine =
-            engine.unwrap_or_else(|| "add `%engine lr;`, and then mend what that engine reports".to_owned());
-        report.note(NEEDS_ENGINE).help(engine).help(format!("or {inline}"))
+        let with_conflicts = || {
+            trials.under_bottom_up(|_| Some(()))?;
+            let setting = trials.directives().bottom_up();
+            let title = format!("{}, and then mend what that engine reports", setting.wording);
+            Some(Fix { title, edits: [setting.edit].into_iter().collect() })
+        };
+        match trials.engine_advice(None).or_else(with_conflicts) {
+            Some(fix) => report.note(NEEDS_ENGINE).fix(fix.title, fix.edits).help(format!("or {inline}")),
+            None => report.help(inline),
+        }
     }
 }

@@ -3,7 +3,7 @@
 use std::cell::{Cell, OnceCell};
 use std::collections::{HashMap, HashSet, VecDeque};
 
-use super::{Analysis, Link};
+use super::analysis::{Analysis, Link};
 use crate::analyse::automaton::{Edge, Network, Position, Symbol};
 use crate::analyse::general::Parser;
 use crate::analyse::sets::{Sets, Shortest, shortest_ends};
@@ -19,7 +19,7 @@ pub struct Explorer<'a> {
     pub network: &'a Network,
     pub sets: &'a Sets<'a>,
     pub shortest: IdVec<crate::analyse::automaton::StateId, Shortest>,
-    call_sites: IdVec<RuleId, Vec<Link<'a>>>,
+    pub call_sites: IdVec<RuleId, Vec<Link<'a>>>,
     /// The fewest calls from an entry point.
     depths: IdVec<RuleId, usize>,
     parser: OnceCell<Parser<'a>>,
@@ -67,14 +67,9 @@ impl<'a> Explorer<'a> {
         call.callee().is_some_and(|callee| self.depths[callee] <= self.depths[self.analysis.rule_of(from)])
     }
 
-    /// Whether `token` can be read where `wanted` is written.
-    pub fn counts_as(&self, token: TokenId, wanted: TokenId) -> bool {
-        token == wanted || self.analysis.task.soft.get(&token) == Some(&wanted)
-    }
-
     pub fn begins_with(&self, edge: &Edge, token: TokenId) -> bool {
         match edge.label.symbol {
-            Symbol::Token(wanted) => self.counts_as(token, wanted),
+            Symbol::Token(wanted) => self.analysis.counts_as(token, wanted),
             Symbol::Rule(rule, _) => {
                 let mut readings = self.analysis.task.soft.get(&token).into_iter().chain([&token]);
                 readings.any(|&reading| self.sets.first[rule].contains(reading))
@@ -134,7 +129,7 @@ impl<'a> Explorer<'a> {
     }
 }
 
-/// Whether precedence has settled that `next` is no rival to what `call` reads.
+/// Whether precedence has settled that `next` is no competitor to what `call` reads.
 pub fn is_settled(call: &Edge, next: &Edge) -> bool {
     call.position == Position::Operand && next.label.level().is_some()
 }

@@ -1,54 +1,51 @@
 //! Turns what the analysis finds into reports that teach.
 //!
-//! The clashes of either engine become [`dispute::Dispute`]s, those with one cause are joined, and each
-//! group gets one report. Advice that can be checked is given only once it has been.
+//! The clashes of either engine become [`model::Conflict`]s, those with one cause are joined, and each
+//! group gets one report. Advice proposes a text only once [`trials`] has analysed the spec with it.
 
 mod advice;
+mod analysis;
 mod causes;
+mod contexts;
+mod counterexample;
 mod cycles;
-mod dispute;
+mod directives;
 mod explorer;
 mod guards;
+mod labels;
+mod levels;
+mod lost_input;
+mod model;
 mod operators;
 mod places;
+mod preference;
+mod prefix;
+mod replay;
 mod report;
 mod sentences;
+mod spelling;
 #[cfg(test)]
 mod tests;
-mod trail;
 mod translations;
 mod trials;
 mod wording;
 
+pub use analysis::Analysis;
 pub use cycles::cycles;
 pub use guards::{unsupported_guards, unused_guards};
+pub use lost_input::lost_inputs;
+pub use model::Tables;
 pub use translations::two_translations;
 
 use crate::analyse::ascent::Ascent;
-use crate::analyse::automaton::{Automata, Edge, StateId};
 use crate::analyse::descent::Descent;
-use crate::analyse::lookahead::{Reached, Task};
-use crate::analyse::scanner::Lexicon;
+use crate::analyse::lookahead::Reached;
 use crate::analyse::sets::Cycle;
-use crate::base::diagnostic::{Code, Diagnostic, Source};
-use crate::read::grammar::{Grammar, RuleId, TokenId};
-use dispute::Dispute;
+use crate::base::diagnostic::{Code, Diagnostic};
+use crate::read::grammar::TokenId;
+use analysis::MOST_REPORTS;
 use explorer::Explorer;
 use report::Reporter;
-
-/// More reports of conflicts than this help nobody, and each costs searches.
-const MOST_REPORTS: usize = 50;
-
-/// An edge and the state that it leaves.
-type Link<'a> = (StateId, &'a Edge);
-
-pub struct Analysis<'a> {
-    pub source: &'a Source,
-    pub grammar: &'a Grammar,
-    pub lexicon: &'a Lexicon,
-    pub automata: &'a Automata,
-    pub task: Task<'a>,
-}
 
 /// `reached` is `None` if the analysis ran out of budget at once.
 pub fn top_down(
@@ -56,49 +53,40 @@ pub fn top_down(
     reached: Option<&Reached<Descent>>,
     cycles: &[Cycle],
 ) -> Vec<Diagnostic> {
-    let Some(reached) = reached else { return vec![analysis.too_large()] };
-    let mut disputes = dispute::of_descent(&reached.result);
-    if !cycles.is_empty() && reached.cut_short.is_some() {
-        // No lookahead decides a cycle, so it may have used up the budget that these needed.
-        let has_had_all = |lookahead: &[TokenId]| {
-            lookahead.len() == analysis.task.k || lookahead.last() == Some(&TokenId::END)
-        };
-        disputes.retain(|dispute| has_had_all(dispute.lookahead));
-    }
-    analysis.reports(disputes, reached.cut_short, cycles)
+    reports(analysis, reached.map(Tables::TopDown), cycles)
 }
 
 pub fn bottom_up(analysis: &Analysis, reached: Option<&Reached<Ascent>>) -> Vec<Diagnostic> {
-    let Some(reached) = reached else { return vec![analysis.too_large()] };
-    let disputes = dispute::of_ascent(&reached.result, analysis.task.sets);
-    analysis.reports(disputes, reached.cut_short, &[])
+    reports(analysis, reached.map(Tables::BottomUp), &[])
 }
 
-impl Analysis<'_> {
-    fn rule_of(&self, state: StateId) -> RuleId {
-        self.automata.network.states[state].rule
+fn reports(analysis: &Analysis, tables: Option<Tables>, cycles: &[Cycle]) -> Vec<Diagnostic> {
+    let Some(tables) = tables else { return vec![too_large(analysis)] };
+    let mut conflicts = tables.conflicts(analysis.task.sets);
+    if !cycles.is_empty() && tables.cut_short().is_some() {
+        // No lookahead decides a cycle, so it may have used up the budget that these needed.
+        conflicts.retain(|conflict| {
+            conflict.lookahead.len() == analysis.task.k || conflict.lookahead.last() == Some(&TokenId::END)
+        });
     }
+    if conflicts.is_empty() {
+        return Vec::new();
+    }
+    let explorer = Explorer::new(analysis);
+    let reporter = Reporter::new(&explorer, tables);
+    let mut groups = causes::group(&explorer, conflicts, cycles);
+    let left_out = groups.split_off(groups.len().min(MOST_REPORTS)).len();
+    let mut reports: Vec<Diagnostic> = groups.iter().map(|group| reporter.report(group)).collect();
+    if let (Some(last), 1..) = (reports.last_mut(), left_out) {
+        last.notes.push(format!("further conflicts that are not shown: {left_out}"));
+    }
+    reports
+}
 
-    fn reports(&self, disputes: Vec<Dispute>, cut_short: Option<usize>, cycles: &[Cycle]) -> Vec<Diagnostic> {
-        if disputes.is_empty() {
-            return Vec::new();
-        }
-        let explorer = Explorer::new(self);
-        let mut groups = causes::group(&explorer, disputes, cycles);
-        let left_out = groups.split_off(groups.len().min(MOST_REPORTS)).len();
-        let reporter = Reporter::new(&explorer, cut_short, cycles);
-        let mut reports: Vec<Diagnostic> = groups.iter().map(|group| reporter.report(group)).collect();
-        if let (Some(last), 1..) = (reports.last_mut(), left_out) {
-            last.notes.push(format!("further conflicts that are not shown: {left_out}"));
-        }
-        reports
-    }
-
-    fn too_large(&self) -> Diagnostic {
-        let start = &self.grammar.rules[self.grammar.starts[0]];
-        Diagnostic::new(Code::Limit, format!("the parser for rule `{}` is too large", start.name))
-            .label(start.head, "")
-            .note("the parser must remember every way in which the input so far can be read, and here the ways multiply")
-            .help("rewrite rules that begin alike so that an early token tells them apart")
-    }
+fn too_large(analysis: &Analysis) -> Diagnostic {
+    let start = &analysis.grammar.rules[analysis.grammar.starts[0]];
+    Diagnostic::new(Code::Limit, format!("the parser for rule `{}` is too large", start.name))
+        .label(start.head, "")
+        .note("the parser must remember every way in which the input so far can be read, and here the ways multiply")
+        .help("rewrite rules that begin alike so that an early token tells them apart")
 }

@@ -42,10 +42,10 @@ fn bare(item: &Item) -> &Item {
 }
 
 /// The argument of a macro rule stands outside the rule's own text, so spans alone cannot tell.
-pub fn holds(item: &Item, place: Span) -> bool {
-    let mut holds = false;
-    item.walk(&mut |inner| holds |= inner.span == place);
-    holds
+pub fn has_place(item: &Item, place: Span) -> bool {
+    let mut found = false;
+    item.walk(&mut |inner| found |= inner.span == place);
+    found
 }
 
 impl<'a> Surroundings<'a> {
@@ -57,7 +57,7 @@ impl<'a> Surroundings<'a> {
                 ItemKind::Bind(_, inner) | ItemKind::Echo(inner) => Some(inner),
                 ItemKind::Group(alternatives) => surroundings.enter(alternatives, place),
                 ItemKind::Repeat { item: body, times, separator } => {
-                    let part = separator.as_ref().filter(|part| holds(part, place)).unwrap_or(body);
+                    let part = separator.as_ref().filter(|part| has_place(part, place)).unwrap_or(body);
                     let repetition = Repetition { whole: item, part, times: *times };
                     surroundings.opened = Some(repetition);
                     surroundings.repetitions.push(repetition);
@@ -71,7 +71,7 @@ impl<'a> Surroundings<'a> {
 
     fn enter(&mut self, alternatives: &'a [Alternative], place: Span) -> Option<&'a Item> {
         let (alternative, item) = alternatives.iter().find_map(|alternative| {
-            Some((alternative, alternative.items.iter().find(|item| holds(item, place))?))
+            Some((alternative, alternative.items.iter().find(|item| has_place(item, place))?))
         })?;
         self.alternative = Some(alternative);
         let mut earlier =
@@ -99,8 +99,8 @@ impl Repetition<'_> {
     }
 }
 
-/// Where the text says that the rule may end in `state`. `rival` is a place at which it goes on instead.
-pub fn end_of_rule(grammar: &Grammar, network: &Network, state: StateId, rival: Option<Span>) -> Span {
+/// Where the text says that the rule may end in `state`. `competitor` is a place at which it goes on instead.
+pub fn end_of_rule(grammar: &Grammar, network: &Network, state: StateId, competitor: Option<Span>) -> Span {
     let id = network.states[state].rule;
     let rule = &grammar.rules[id];
     let ending = network.states[state].exit.as_ref().and_then(|exit| exit.alternative);
@@ -111,7 +111,7 @@ pub fn end_of_rule(grammar: &Grammar, network: &Network, state: StateId, rival: 
     if let Some(alternative) = ending.map(|number| &rule.alternatives[number]).or_else(empty) {
         return alternative.span;
     }
-    let going_on = rival.and_then(|rival| Surroundings::of(rule, rival).alternative);
+    let going_on = competitor.and_then(|competitor| Surroundings::of(rule, competitor).alternative);
     let arriving = network.states_of(id).flat_map(|from| &network.states[from].edges);
     let mut last_items = arriving.filter(|edge| edge.to == state).flat_map(|edge| &edge.places);
     let last = last_items.find(|&&last| !going_on.is_some_and(|alternative| alternative.span.contains(last)));

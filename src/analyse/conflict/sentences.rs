@@ -36,7 +36,7 @@ impl Explorer<'_> {
         }
     }
 
-    fn total_length(&self, parts: &[Pending]) -> usize {
+    pub fn total_length(&self, parts: &[Pending]) -> usize {
         let length = |part: &Pending| match *part {
             Pending::Symbol(symbol) => self.length(symbol),
             Pending::Rest(state) => self.shortest[state].tokens,

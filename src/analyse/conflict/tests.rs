@@ -105,7 +105,7 @@ fn thousands_of_conflicts_give_a_bounded_number_of_reports() {
     let uses: String = (0..2_000).map(|n| format!("| 'k{n}' r{n} ")).collect();
     let rules: String = (0..2_000).map(|n| format!("r{n} = a{n} | 'x' 'y' ; a{n} = 'x' 'z' ;\n")).collect();
     let reports = errors(&format!("s = 'k' {uses};\n{rules}"));
-    assert_eq!(reports.len(), super::MOST_REPORTS);
+    assert_eq!(reports.len(), super::analysis::MOST_REPORTS);
     assert!(reports.iter().flat_map(|report| &report.notes).any(|note| note.ends_with("not shown: 1950")));
 }
 
@@ -154,6 +154,59 @@ fn a_cycle_takes_no_lookahead_from_other_rules() {
         assert_eq!(codes(1), [Code::Conflict, code], "{cycle}");
         assert_eq!(codes(2), [code], "{cycle}");
         assert_eq!(codes(8), [code], "{cycle}");
+    }
+}
+
+#[test]
+fn a_loop_of_actions_after_an_operand_is_reported() {
+    let reports = errors("%left '+'; e = e '+' e | e '+' e { a(); }* | 'n' ;");
+    assert!(reports.iter().any(|report| report.message.contains("loop")), "{reports:#?}");
+}
+
+#[test]
+fn each_fix_in_the_fixtures_removes_its_report() {
+    let mut applied = 0;
+    for source in specs("fixtures/conflict") {
+        for report in compile(&source).diagnostics {
+            for fix in &report.fixes {
+                let edited = fix.edits.apply(&source.text);
+                let left = compile(&Source::new("a.rtf", &edited)).diagnostics;
+                let is_wrong =
+                    |other: &Diagnostic| other.message == report.message || other.code == Code::Syntax;
+                assert!(!left.iter().any(is_wrong), "{edited}\n{left:#?}");
+                applied += 1;
+            }
+        }
+    }
+    assert!(applied > 30, "{applied}");
+}
+
+#[test]
+fn a_text_that_one_line_cannot_hold_is_not_quoted() {
+    let long = "'a' ".repeat(80);
+    for body in ["// the other case\n s", "[two\\nlines]\n s", &long] {
+        let spec = format!("s = 'if' s ('else' {body} s)? | 'x' ;");
+        let [report] = &errors(&spec)[..] else { panic!("{:#?}", errors(&spec)) };
+        assert!(
+            report.help[0].contains("put `%prefer` at the head of the alternative at 1:13"),
+            "{report:#?}"
+        );
+        assert_eq!(errors(&report.fixes[0].edits.apply(&spec)), []);
+    }
+}
+
+#[test]
+fn a_preference_that_loses_nothing_gets_no_warning() {
+    let specs = [
+        "s = 'if' s (%prefer 'else' s)? | 'x' ;",
+        "s = %prefer 'if' s 'else' s | 'if' s | 'x' ;",
+        "s = (%prefer 'a')* 'a'* ;",
+        "%nonassoc '<'; s = 'if' e s (%prefer 'else' s)? | 'x' ; e = e '<' e | 'n' ;",
+        "%allow lost-input; s = (%prefer 'a')? t ; t = 'a' ;",
+    ];
+    for (engine, spec) in ["ll", "lr"].into_iter().flat_map(|engine| specs.map(|spec| (engine, spec))) {
+        let outcome = compile(&Source::new("a.rtf", format!("%engine {engine}; {spec}")));
+        assert_eq!(outcome.diagnostics, [], "{engine}: {spec}");
     }
 }
 

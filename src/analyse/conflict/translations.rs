@@ -2,14 +2,17 @@
 
 use std::collections::BTreeSet;
 
+use super::analysis::{Analysis, MOST_REPORTS};
 use super::explorer::Explorer;
-use super::places::reading_items;
+use super::model::Route;
+use super::places::{Surroundings, reading_items};
+use super::preference::{self, Change};
+use super::prefix::Upcoming;
 use super::sentences::{Input, Pending};
-use super::trail::{Track, Upcoming};
-use super::{Analysis, MOST_REPORTS};
+use super::trials::Trials;
 use crate::analyse::automaton::Ambiguity;
 use crate::analyse::general::Refusal;
-use crate::base::diagnostic::{Code, Diagnostic, Span};
+use crate::base::diagnostic::{Code, Diagnostic, Fix, Span};
 use crate::read::grammar::{Item, ItemKind, Rule, RuleId, Times, TokenId};
 
 const MOST_SENTENCES: usize = 200;
@@ -38,10 +41,11 @@ pub fn two_translations(analysis: &Analysis) -> Vec<Diagnostic> {
         return Vec::new();
     }
     let explorer = Explorer::new(analysis);
-    found.into_iter().map(|found| report(&explorer, found)).collect()
+    let trials = Trials::new(analysis);
+    found.into_iter().map(|found| report(&explorer, &trials, found)).collect()
 }
 
-fn report(explorer: &Explorer, found: &Ambiguity) -> Diagnostic {
+fn report(explorer: &Explorer, trials: &Trials, found: &Ambiguity) -> Diagnostic {
     let rule = &explorer.grammar.rules[found.rule];
     let name = explorer.analysis.rule_name(found.rule);
     let frame = frame(explorer, found.rule);
@@ -89,9 +93,30 @@ fn report(explorer: &Explorer, found: &Ambiguity) -> Diagnostic {
             .label(one.max(other), "the other goes through here"),
         _ => report.label(rule.head, "it reads the same symbols in two ways"),
     };
-    report.help(
-        "make the two read different inputs, or put `%prefer` at the head of the alternative that is to win",
-    )
+    report = report.help("make the two read different inputs");
+    match preferring_one(explorer.analysis, trials, found) {
+        Some(fix) => report.fix(fix.title, fix.edits),
+        None => report,
+    }
+}
+
+/// A `%prefer` that leaves the rule with one translation.
+fn preferring_one(analysis: &Analysis, trials: &Trials, found: &Ambiguity) -> Option<Fix> {
+    let rule = &analysis.grammar.rules[found.rule];
+    let around = found.places.iter().min().map(|&place| Surroundings::of(rule, place))?;
+    let mut changes = vec![around.alternative.and_then(Change::preferring), Change::going_on(&around)];
+    changes.dedup();
+    changes.into_iter().flatten().find_map(|change| {
+        let edits = preference::edits(&[change]);
+        trials.edited(&edits, |new| {
+            let mut left = new.automata.ambiguities.iter().map(|left| new.grammar.rules[left.rule].head);
+            left.all(|head| edits.origin(head.start) != Some(rule.head.start)).then_some(())
+        })?;
+        Some(Fix {
+            title: format!("or, to let one of them win, {}", preference::wording(analysis, &[change])),
+            edits,
+        })
+    })
 }
 
 impl Frame {
@@ -101,12 +126,12 @@ impl Frame {
 }
 
 fn frame(explorer: &Explorer, rule: RuleId) -> Option<Frame> {
-    let trail = Upcoming::new(explorer, &[])?.trail(Track::Anywhere, explorer.network.start(rule), &[])?;
+    let prefix = Upcoming::new(explorer, &[])?.prefix(Route::Anywhere, explorer.network.start(rule), &[])?;
     Some(Frame {
-        start: trail.start,
-        before: explorer.shortest_sentence(trail.symbols.iter().copied().map(Pending::Symbol))?,
+        start: prefix.start,
+        before: explorer.shortest_sentence(prefix.symbols.iter().copied().map(Pending::Symbol))?,
         after: explorer
-            .shortest_sentence(trail.calls.iter().rev().map(|(_, call)| Pending::Rest(call.to)))?,
+            .shortest_sentence(prefix.calls.iter().rev().map(|(_, call)| Pending::Rest(call.to)))?,
     })
 }
 

@@ -1,10 +1,12 @@
 //! Names and lists, as reports write them.
 
-use super::Analysis;
+use super::analysis::Analysis;
 use crate::base::diagnostic::{Span, abridged};
 use crate::read::grammar::{RuleId, TokenId};
 
 const MOST_LISTED: usize = 6;
+/// In bytes.
+const LONGEST_PROPOSAL: usize = 200;
 
 impl Analysis<'_> {
     pub(super) fn rule_name(&self, rule: RuleId) -> String {
@@ -32,10 +34,28 @@ pub fn list(items: impl IntoIterator<Item = String>, conjunction: &str) -> Strin
         let rest = items.split_off(MOST_LISTED - 1).len();
         items.push(format!("{rest} more"));
     }
+    list_in_full(items, conjunction)
+}
+
+pub fn list_in_full(items: impl IntoIterator<Item = String>, conjunction: &str) -> String {
+    let items: Vec<String> = items.into_iter().collect();
     match items.split_last() {
         Some((last, earlier @ [_, ..])) => format!("{} {conjunction} {last}", earlier.join(", ")),
         _ => items.concat(),
     }
+}
+
+/// A text to write, on one line and in backquotes, unless it would then be too long or mean something else.
+pub fn quotable(text: &str) -> Option<String> {
+    let lines: Vec<&str> = text.trim().lines().map(str::trim).collect();
+    // A line's end may close a comment, or stand in an output, a string or code.
+    let can_be_joined = lines.len() == 1 || !(text.contains("//") || text.contains(['[', '{', '"']));
+    let line = lines.join(" ");
+    (can_be_joined && line.len() <= LONGEST_PROPOSAL && !line.contains('`')).then(|| format!("`{line}`"))
+}
+
+pub fn quoted_input(input: &str) -> String {
+    if input.is_empty() { "the empty input".to_owned() } else { format!("`{}`", input.replace('\n', "\\n")) }
 }
 
 pub fn count_of_tokens(count: usize) -> String {

@@ -22,11 +22,43 @@ const CLOSE_MARK: &str = ")";
 /// For each production, pieces that write its tree in place of its output.
 type Shapes = IdVec<ProductionId, Vec<Piece>>;
 
+/// What a reading must do directly inside a `rule` that began after `from` words, when `at` words have been read.
+#[derive(Clone, Copy)]
+pub struct Passage {
+    pub rule: RuleId,
+    pub from: usize,
+    pub at: usize,
+    pub next: Next,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Next {
+    Word,
+    Rule(RuleId),
+    End,
+    Anything,
+}
+
 impl Parser<'_> {
     /// Two derivations that differ in their trees of rules, like `s(if s(if s(x) else s(x)))`.
-    pub fn readings(&self, start: RuleId, input: &str, words: &[Word]) -> Option<[String; 2]> {
+    /// If there are more, one takes each of the `passages`.
+    pub fn readings(
+        &self,
+        start: RuleId,
+        input: &str,
+        words: &[Word],
+        passages: &[Passage],
+    ) -> Option<[String; 2]> {
         let mut parse = self.parse(start, words).ok()?;
-        let trees = two_trees(&mut parse.chart, &self.shapes()).ok()??;
+        let mut find = |keep| {
+            parse.chart.work = Work(SEARCH_WORK);
+            trees(&mut parse.chart, &self.shapes(), keep).ok()
+        };
+        let trees = match find(Keep::All) {
+            Some(all) if all.len() <= 2 => all.try_into().ok()?,
+            Some(all) => pair_through(all, passages)?,
+            None => pair_through(find(Keep::Two)?, passages)?,
+        };
         let brief = trees.each_ref().map(|tree| without_chains(tree));
         let trees = if brief[0] == brief[1] { trees } else { brief };
         let mut readings = trees.map(|tree| self.show(&tree, input, words));
@@ -52,7 +84,7 @@ impl Parser<'_> {
                     continue;
                 }
                 let mut chart = self.chart(start, &sentence, work).ok()?;
-                if two_trees(&mut chart, &shapes).ok()?.is_some() {
+                if trees(&mut chart, &shapes, Keep::Two).ok()?.len() == 2 {
                     return Some(sentence);
                 }
                 work = chart.work;
@@ -171,12 +203,47 @@ fn without_chains(tree: &str) -> String {
     marks.join(" ")
 }
 
-fn two_trees(chart: &mut Chart, shapes: &Shapes) -> Result<Option<[String; 2]>, Refusal> {
+/// None if the forest does not branch.
+fn trees(chart: &mut Chart, shapes: &Shapes, keep: Keep) -> Result<Vec<String>, Refusal> {
     let forest = Forest::new(chart, |_, _| true)?;
     if !forest.branches() {
-        return Ok(None);
+        return Ok(Vec::new());
     }
     let pieces = |production: ProductionId| &shapes[production][..];
-    let trees = Evaluator::new(&forest, &pieces, "", &[], None, &mut chart.work).texts(Keep::Two)?;
-    Ok(trees.try_into().ok())
+    Evaluator::new(&forest, &pieces, "", &[], None, &mut chart.work).texts(keep)
+}
+
+/// A tree for the first passage and one for the last, each without the other passage if that can be.
+fn pair_through(mut trees: Vec<String>, passages: &[Passage]) -> Option<[String; 2]> {
+    let mut take = |wanted: Option<&Passage>, unwanted: Option<&Passage>| {
+        let fitting = (0..trees.len()).filter(|&at| wanted.is_none_or(|wanted| wanted.is_in(&trees[at])));
+        let best = fitting.min_by_key(|&at| unwanted.is_some_and(|unwanted| unwanted.is_in(&trees[at])))?;
+        Some(trees.remove(best))
+    };
+    Some([take(passages.first(), passages.last())?, take(passages.last(), passages.first())?])
+}
+
+impl Passage {
+    fn is_in(&self, tree: &str) -> bool {
+        let (mut open, mut read) = (Vec::new(), 0);
+        for mark in tree.split_whitespace() {
+            let next = match mark.parse() {
+                Ok(rule) => Next::Rule(RuleId(rule)),
+                Err(_) if mark == CLOSE_MARK => Next::End,
+                Err(_) => Next::Word,
+            };
+            if open.last() == Some(&(self.rule, self.from))
+                && read == self.at
+                && [next, Next::Anything].contains(&self.next)
+            {
+                return true;
+            }
+            match next {
+                Next::Rule(rule) => open.push((rule, read)),
+                Next::End => _ = open.pop(),
+                Next::Word | Next::Anything => read += 1,
+            }
+        }
+        false
+    }
 }

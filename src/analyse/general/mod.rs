@@ -20,6 +20,7 @@ use std::collections::BTreeSet;
 use std::ops::Range;
 
 use crate::read::grammar::{Grammar, RuleId, TokenId, TokenSet};
+pub use ambiguity::{Next, Passage};
 use chart::Chart;
 use productions::Productions;
 pub use rope::Spacing;

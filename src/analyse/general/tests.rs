@@ -128,7 +128,7 @@ fn both_readings_of_an_ambiguity_are_found_and_shown() {
     let sentence = parser.find_ambiguity(start, &[oracle.words("if")[0].token]);
     assert_eq!(names(&oracle, sentence.unwrap()), "'if' 'if' 'x' 'else' 'x'");
     let input = "if if x else x";
-    let readings = parser.readings(start, input, &oracle.words(input));
+    let readings = parser.readings(start, input, &oracle.words(input), &[]);
     let expected = ["stmt(if stmt(if stmt(x) else stmt(x)))", "stmt(if stmt(if stmt(x)) else stmt(x))"];
     assert_eq!(readings.unwrap(), expected);
 }
@@ -138,7 +138,7 @@ fn one_tree_of_rules_is_one_reading() {
     for (spec, is_ambiguous) in [("s = 'a'* 'a'* | 'a' ;", false), ("s = s | 'a' ;", true)] {
         let oracle = Oracle::new(spec);
         let (parser, start) = (Parser::new(&oracle.grammar), oracle.grammar.starts[0]);
-        assert_eq!(parser.readings(start, "a", &oracle.words("a")).is_some(), is_ambiguous);
+        assert_eq!(parser.readings(start, "a", &oracle.words("a"), &[]).is_some(), is_ambiguous);
         assert_eq!(parser.find_ambiguity(start, &[]).is_some(), is_ambiguous);
     }
 }

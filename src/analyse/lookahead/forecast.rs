@@ -139,16 +139,19 @@ impl<'a> Forecast<'a> {
     }
 
     fn without_operators(&mut self, state: StateId) -> TrieId {
-        let here = &self.sets.network.states[state];
-        let ways: Vec<TrieId> = (here.ways())
-            .map(|way| match here.edge(way) {
-                Some(edge) if edge.label.level().is_some() => TrieId::NOTHING,
-                Some(edge) if matches!(edge.label.symbol, Symbol::Action(_)) => {
-                    self.without_operators(edge.to)
+        let (mut seen, mut open, mut ways) = (HashSet::from([state]), vec![state], Vec::new());
+        while let Some(state) = open.pop() {
+            let here = &self.sets.network.states[state];
+            for way in here.ways() {
+                match here.edge(way) {
+                    Some(edge) if edge.label.level().is_some() => {}
+                    Some(edge) if matches!(edge.label.symbol, Symbol::Action(_)) => {
+                        open.extend(seen.insert(edge.to).then_some(edge.to));
+                    }
+                    _ => ways.push(self.way(state, way)),
                 }
-                _ => self.way(state, way),
-            })
-            .collect();
+            }
+        }
         self.tries.union_of(ways)
     }
 

@@ -53,4 +53,5 @@ codes! {
     UnusedGuard "unused-guard" Warning,
     ShadowedToken "shadowed-token" Warning,
     OptionalBrackets "optional-brackets" Warning,
+    LostInput "lost-input" Warning,
 }

@@ -1,36 +1,18 @@
 //! What rdtgen tells the author of a spec. Imports no other part of the crate.
 
 mod code;
+mod fix;
 mod render;
 mod source;
+mod span;
 mod suggest;
 
 pub use code::Code;
+pub use fix::{Edit, Edits, Fix};
 pub use render::{Colour, render};
 pub use source::Source;
+pub use span::Span;
 pub use suggest::{Suggester, abridged, closest};
-
-/// A range of bytes in the decoded text of a spec.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Span {
-    pub start: usize,
-    pub end: usize,
-}
-
-impl Span {
-    pub fn new(start: usize, end: usize) -> Span {
-        Span { start, end }
-    }
-
-    /// The smallest span that holds both.
-    pub fn to(self, other: Span) -> Span {
-        Span { start: self.start.min(other.start), end: self.end.max(other.end) }
-    }
-
-    pub fn contains(self, other: Span) -> bool {
-        self.start <= other.start && other.end <= self.end
-    }
-}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Severity {
@@ -54,6 +36,8 @@ pub struct Diagnostic {
     pub example: Option<String>,
     pub notes: Vec<String>,
     pub help: Vec<String>,
+    /// The edits behind those lines of `help` that propose a text.
+    pub fixes: Vec<Fix>,
 }
 
 impl Diagnostic {
@@ -65,6 +49,7 @@ impl Diagnostic {
             example: None,
             notes: Vec::new(),
             help: Vec::new(),
+            fixes: Vec::new(),
         }
     }
 
@@ -86,6 +71,13 @@ impl Diagnostic {
     pub fn help(mut self, text: impl Into<String>) -> Self {
         self.help.push(text.into());
         self
+    }
+
+    /// Adds a line of help, with edits that are known to remove this diagnostic.
+    pub fn fix(mut self, title: impl Into<String>, edits: Edits) -> Self {
+        let title = title.into();
+        self.fixes.push(Fix { title: title.clone(), edits });
+        self.help(title)
     }
 
     pub fn is_error(&self) -> bool {

@@ -23,6 +23,7 @@ pub fn check(
         names,
         fragments: fragments.collect(),
         by_rule: HashMap::new(),
+        literals: HashMap::new(),
         undefined: HashMap::new(),
         suggester: Suggester::default(),
         reports,
@@ -48,7 +49,7 @@ pub fn check(
             _ => {}
         }
     }
-    uses.report_unused(roots, &abridged(&names.rules[starts[0]].name.value));
+    uses.report_unused(spec, roots, &abridged(&names.rules[starts[0]].name.value));
 }
 
 struct Uses<'a, 'r> {
@@ -56,6 +57,8 @@ struct Uses<'a, 'r> {
     fragments: HashSet<&'a str>,
     /// The names that each rule uses. A misspelt one counts as the name that was suggested.
     by_rule: HashMap<&'a str, Vec<&'a str>>,
+    /// The literals that each rule reads.
+    literals: HashMap<&'a str, Vec<&'a str>>,
     /// Where each undefined name's report is, and what it suggests.
     undefined: HashMap<&'a str, (usize, Option<&'a str>)>,
     suggester: Suggester,
@@ -72,6 +75,9 @@ impl<'a> Uses<'a, '_> {
                 ItemKind::MacroUse { name, arguments } => (&*name.value, name.span, arguments.len()),
                 ItemKind::Literal(text) if text.is_empty() => {
                     return self.reports.push(empty_literal(item.span));
+                }
+                ItemKind::Literal(text) => {
+                    return self.literals.entry(&rule.name.value).or_default().push(text);
                 }
                 _ => return,
             };
@@ -144,9 +150,17 @@ impl<'a> Uses<'a, '_> {
     }
 
     /// What only an unused rule uses is not reported as well.
-    fn report_unused(&mut self, roots: Vec<&'a str>, start: &str) {
+    fn report_unused(&mut self, spec: &'a Spec, roots: Vec<&'a str>, start: &str) {
         let mut reached = HashSet::new();
-        self.reach(roots, &mut reached);
+        let mut harmless: HashSet<&str> = self.reach(roots, &mut reached).into_iter().collect();
+        let mut reserves = true;
+        for directive in &spec.directives {
+            match &directive.kind {
+                DirectiveKind::Soft(keywords) => harmless.extend(keywords.iter().map(|each| &*each.value)),
+                DirectiveKind::Lexer(kind) => reserves = kind.value != "contextual",
+                _ => {}
+            }
+        }
         let used_by_others: HashSet<&str> = (self.by_rule.iter())
             .flat_map(|(user, used)| used.iter().filter(move |name| *name != user))
             .copied()
@@ -157,16 +171,22 @@ impl<'a> Uses<'a, '_> {
             if reached.contains(name) {
                 continue;
             }
-            self.reach(vec![name], &mut reached);
+            let mut literals = self.reach(vec![name], &mut reached);
+            let is_rule = matches!(self.names.meaning(name), Some(Meaning::Rule(_)));
+            literals.retain(|literal| reserves && is_rule && harmless.insert(literal));
             let span = self.names.definition(name).unwrap_or_default();
             let unused = |code, kind| {
                 Diagnostic::new(code, format!("the {kind} `{name}` is never used")).label(span, "")
             };
             self.reports.push(match self.names.meaning(name) {
                 _ if self.names.defined_twice.contains(name) => continue,
-                Some(Meaning::Rule(_)) => unused(Code::UnusedRule, "rule")
-                    .note(format!("it cannot be reached from the start rule, `{start}`"))
-                    .help("use it, remove it, or list it in `%start`"),
+                Some(Meaning::Rule(_)) => {
+                    let reason = format!("it cannot be reached from the start rule, `{start}`");
+                    let notes = [reason].into_iter().chain(still_reserved(&literals));
+                    notes
+                        .fold(unused(Code::UnusedRule, "rule"), Diagnostic::note)
+                        .help("use it, remove it, or list it in `%start`")
+                }
                 Some(Meaning::Macro(_)) => unused(Code::UnusedRule, "macro rule"),
                 _ => unused(Code::UnusedToken, "token")
                     .help("use it or remove it; text between tokens is declared with `%skip`"),
@@ -174,11 +194,31 @@ impl<'a> Uses<'a, '_> {
         }
     }
 
-    fn reach(&self, mut pending: Vec<&'a str>, reached: &mut HashSet<&'a str>) {
+    /// Gives the literals of the rules that had not been reached before.
+    fn reach(&self, mut pending: Vec<&'a str>, reached: &mut HashSet<&'a str>) -> Vec<&'a str> {
+        let mut literals = Vec::new();
         while let Some(name) = pending.pop() {
             if reached.insert(name) {
                 pending.extend(self.by_rule.get(name).into_iter().flatten());
+                literals.extend(self.literals.get(name).into_iter().flatten());
             }
+        }
+        literals
+    }
+}
+
+/// For the literals that only an unused rule reads.
+fn still_reserved(literals: &[&str]) -> Option<String> {
+    const MOST_SHOWN: usize = 5;
+    let shown = literals.iter().take(MOST_SHOWN).map(|literal| abridged(&quote_literal(literal)));
+    let shown = shown.collect::<Vec<_>>().join(", ");
+    match literals.len() {
+        0 => None,
+        1 => Some(format!("its literal {shown} stays reserved: no other token can have that text")),
+        count => {
+            let more =
+                if count > MOST_SHOWN { format!(" and {} more", count - MOST_SHOWN) } else { String::new() };
+            Some(format!("its literals {shown}{more} stay reserved: no other token can have those texts"))
         }
     }
 }

@@ -4,7 +4,9 @@
 //! belongs in `regressions` once it is mended.
 
 mod acceptance;
+mod advice;
 mod harness;
+mod lost_inputs;
 mod precedence;
 mod regressions;
 mod sets;

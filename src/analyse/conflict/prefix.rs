@@ -6,10 +6,10 @@
 use std::cmp::Reverse;
 use std::collections::{BTreeSet, BinaryHeap, HashSet};
 
-use super::Link;
-use super::dispute::Side;
+use super::analysis::Link;
 use super::explorer::{Explorer, is_settled};
-use crate::analyse::ascent::{Ascent, SetId};
+use super::model::{Route, Side};
+use crate::analyse::ascent::SetId;
 use crate::analyse::automaton::{Edge, StateId, Symbol};
 use crate::base::id::{Id, IdVec};
 use crate::read::grammar::{RuleId, TokenId};
@@ -17,27 +17,20 @@ use crate::read::grammar::{RuleId, TokenId};
 /// A bit for each position in the tokens that must come next, and one for their end.
 type Positions = u64;
 
-/// What a trail must do besides reaching its state.
-#[derive(Clone, Copy)]
-pub enum Track<'a> {
-    Anywhere,
-    /// Lead the bottom-up engine to this item set.
-    ToSet(&'a Ascent, SetId),
-    /// Pass exactly these symbols.
-    Along(&'a [Symbol]),
-}
-
-pub struct Trail<'a> {
+/// A viable prefix: a beginning of some sentence.
+pub struct Prefix<'a> {
     pub start: RuleId,
     /// What has been read, with each finished rule as one symbol.
     pub symbols: Vec<Symbol>,
+    /// How many of the symbols lie in the innermost rule.
+    pub own: usize,
     /// The calls under way, the outermost first.
     pub calls: Vec<Link<'a>>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 struct Node {
-    /// How far it is on its track.
+    /// How far it is on its route.
     progress: usize,
     state: StateId,
     /// From where on the tokens can follow the state's rule.
@@ -51,31 +44,31 @@ enum Step<'a> {
     Enter(usize, Link<'a>),
 }
 
-impl Track<'_> {
+impl Route<'_> {
     fn beginning(self, entry_point: usize) -> usize {
         match self {
-            Track::ToSet(ascent, _) => ascent.starts[entry_point].index(),
-            Track::Anywhere | Track::Along(_) => 0,
+            Route::ToSet(ascent, _) => ascent.starts[entry_point].index(),
+            Route::Anywhere | Route::Along(_) => 0,
         }
     }
 
     fn past(self, progress: usize, symbol: Symbol) -> Option<usize> {
         match self {
-            Track::Anywhere => Some(progress),
-            Track::ToSet(ascent, _) => {
+            Route::Anywhere => Some(progress),
+            Route::ToSet(ascent, _) => {
                 let transitions = &ascent.sets[SetId::new(progress)].transitions;
                 let at = transitions.binary_search_by_key(&symbol, |transition| transition.symbol).ok()?;
                 Some(transitions[at].to.index())
             }
-            Track::Along(symbols) => (symbols.get(progress) == Some(&symbol)).then_some(progress + 1),
+            Route::Along(symbols) => (symbols.get(progress) == Some(&symbol)).then_some(progress + 1),
         }
     }
 
     fn end(self) -> usize {
         match self {
-            Track::Anywhere => 0,
-            Track::ToSet(_, set) => set.index(),
-            Track::Along(symbols) => symbols.len(),
+            Route::Anywhere => 0,
+            Route::ToSet(_, set) => set.index(),
+            Route::Along(symbols) => symbols.len(),
         }
     }
 }
@@ -114,15 +107,15 @@ impl<'e, 'a> Upcoming<'e, 'a> {
         Some(upcoming)
     }
 
-    /// A shortest trail to `state` after which each of `sides`, all of that state, can read the tokens.
-    pub fn trail(&self, track: Track, state: StateId, sides: &[Side]) -> Option<Trail<'a>> {
+    /// A shortest prefix to `state` after which each of `sides`, all of that state, can read the tokens.
+    pub fn prefix(&self, route: Route, state: StateId, sides: &[Side]) -> Option<Prefix<'a>> {
         let Explorer { network, sets, .. } = self.explorer;
         let needs: Vec<Positions> = sides.iter().map(|&side| self.ends_of_side(side)).collect();
         let all_read: Positions = 1 << self.tokens.len();
         let context = all_read | if self.tokens.last() == Some(&TokenId::END) { all_read >> 1 } else { 0 };
         let start = |(number, &rule): (usize, &RuleId)| {
             (
-                Node { progress: track.beginning(number), state: network.start(rule), context },
+                Node { progress: route.beginning(number), state: network.start(rule), context },
                 Step::Start(rule),
             )
         };
@@ -134,7 +127,7 @@ impl<'e, 'a> Upcoming<'e, 'a> {
             if !settled.insert(node) {
                 continue;
             }
-            let has_arrived = node.state == state && node.progress == track.end();
+            let has_arrived = node.state == state && node.progress == route.end();
             if has_arrived && needs.iter().all(|need| need & node.context != 0) {
                 return Some(retrace(&found, at));
             }
@@ -145,7 +138,7 @@ impl<'e, 'a> Upcoming<'e, 'a> {
             for edge in &network.states[node.state].edges {
                 self.explorer.spend(4)?;
                 let symbol = edge.label.symbol;
-                if let Some(progress) = track.past(node.progress, symbol) {
+                if let Some(progress) = route.past(node.progress, symbol) {
                     let length = length.saturating_add(self.explorer.length(symbol));
                     reach(length, Node { progress, state: edge.to, ..node }, Step::Pass(at, symbol));
                 }
@@ -187,7 +180,7 @@ impl<'e, 'a> Upcoming<'e, 'a> {
     fn ends_of_edge(&self, edge: &Edge, at: usize) -> Positions {
         let middles = match (edge.label.symbol, self.tokens.get(at)) {
             (Symbol::Token(wanted), Some(&token)) => {
-                Positions::from(self.explorer.counts_as(token, wanted)) << (at + 1)
+                Positions::from(self.explorer.analysis.counts_as(token, wanted)) << (at + 1)
             }
             (Symbol::Rule(callee, _), _) => self.ends[at][self.explorer.network.start(callee)],
             _ => 1 << at,
@@ -197,20 +190,21 @@ impl<'e, 'a> Upcoming<'e, 'a> {
     }
 }
 
-fn retrace<'a>(found: &[(Node, Step<'a>)], mut at: usize) -> Trail<'a> {
-    let (mut symbols, mut calls) = (Vec::new(), Vec::new());
+fn retrace<'a>(found: &[(Node, Step<'a>)], mut at: usize) -> Prefix<'a> {
+    let (mut symbols, mut calls, mut own) = (Vec::new(), Vec::new(), None);
     loop {
         at = match found[at].1 {
             Step::Start(start) => {
                 symbols.reverse();
                 calls.reverse();
-                return Trail { start, symbols, calls };
+                return Prefix { start, own: own.unwrap_or(symbols.len()), symbols, calls };
             }
             Step::Pass(before, symbol) => {
                 symbols.push(symbol);
                 before
             }
             Step::Enter(before, call) => {
+                own.get_or_insert(symbols.len());
                 calls.push(call);
                 before
             }
