@@ -2,7 +2,7 @@
 
 use std::process::Command;
 
-use crate::root;
+use crate::repository::root;
 
 /// Passes the arguments on; `--help` lists them.
 pub fn run(arguments: &[&str]) -> Result<(), String> {

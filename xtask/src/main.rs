@@ -1,14 +1,19 @@
 //! Chores of this repository, run as `cargo xtask`.
 
 mod bench;
+mod compare;
 mod regen;
+mod repository;
 
-use std::path::Path;
 use std::process::ExitCode;
+
+use compare::Figures;
 
 const USAGE: &str = "\
 usage: cargo xtask regen [--check]    refresh the checked-in generated files, or fail if one is stale
-       cargo xtask bench [FILTER]     time generated code beside its peers; --help lists the rows";
+       cargo xtask bench [FILTER]     time generated code beside its peers; --help lists the rows
+       cargo xtask compare RDTGEN [--size]
+                                      generated size and rustc's time, beside those of another rdtgen program";
 
 fn main() -> ExitCode {
     let arguments: Vec<String> = std::env::args().skip(1).collect();
@@ -16,6 +21,12 @@ fn main() -> ExitCode {
         ["regen"] => regen::run(regen::Mode::Write),
         ["regen", "--check"] => regen::run(regen::Mode::Check),
         ["bench", ref rest @ ..] => bench::run(rest),
+        ["compare", baseline] => {
+            compare::run(baseline, Figures::SizeAndTime).map_err(|error| error.to_string())
+        }
+        ["compare", baseline, "--size"] => {
+            compare::run(baseline, Figures::Size).map_err(|error| error.to_string())
+        }
         _ => {
             eprintln!("{USAGE}");
             return ExitCode::from(2);
@@ -28,9 +39,4 @@ fn main() -> ExitCode {
             ExitCode::FAILURE
         }
     }
-}
-
-/// The root of the repository.
-fn root() -> &'static Path {
-    Path::new(concat!(env!("CARGO_MANIFEST_DIR"), "/.."))
 }

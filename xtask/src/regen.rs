@@ -2,7 +2,7 @@
 
 use std::fs;
 
-use crate::root;
+use crate::repository::root;
 
 /// Every user's build script compiles it, so it goes without the code for streams.
 const READER: &str = "src/read/spec/generated.rs";

@@ -12,7 +12,8 @@ const LALRPOP_PARSERS: &[(&str, &[&str], &str)] = &[
     ("lalrpop_json_table", &["grammars/json-logos.lalrpop"], "#[table_driven]"),
     ("lalrpop_json_ascent", &["grammars/json-logos.lalrpop"], "#[recursive_ascent]"),
     ("lalrpop_lisp", &["grammars/lisp-lexer.lalrpop", "grammars/lisp.lalrpop"], ""),
-    ("lalrpop_lisp_logos", &["grammars/lisp-logos.lalrpop", "grammars/lisp.lalrpop"], ""),
+    ("lalrpop_lisp_table", &["grammars/lisp-logos.lalrpop", "grammars/lisp.lalrpop"], "#[table_driven]"),
+    ("lalrpop_lisp_ascent", &["grammars/lisp-logos.lalrpop", "grammars/lisp.lalrpop"], "#[recursive_ascent]"),
 ];
 
 fn main() -> Result<()> {

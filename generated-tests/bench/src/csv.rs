@@ -1,13 +1,13 @@
-//! CSV validated beside the csv crate. That crate rejects nothing, so the two are compared on valid input
+//! CSV beside the csv crate. That crate rejects nothing, so the two are compared on valid input
 //! alone, by their records.
 
 use std::hint::black_box;
 
-use csv::{ByteRecord, Reader, ReaderBuilder};
+use ::csv::{ByteRecord, Reader, ReaderBuilder};
 use fastrand::Rng;
 
+use crate::baseline::{Both, both};
 use crate::corpus::{self, Input};
-use crate::generated::csv::{translate, validate as check};
 use crate::race::{Entrant, Race};
 use crate::{Experiment, Result};
 
@@ -15,24 +15,34 @@ const RECORDS: usize = 20_000;
 
 type Records = Vec<Vec<String>>;
 
+/// The csv crate cannot read without copying each field, so here it does more than rdtgen.
 pub fn validate() -> Result<Box<dyn Experiment>> {
-    let rdtgen = Entrant::silent("rdtgen", |text| check(text).is_ok()).described(|text, out| {
-        describe(translate(text).ok().and_then(|json| serde_json::from_str(&json).ok()), out)
-    });
+    race(both!(Entrant::silent("rdtgen", |text| csv::validate(text).is_ok()).described(|text, out| {
+        describe(csv::translate(text).ok().and_then(|json| serde_json::from_str(&json).ok()), out)
+    })))
+}
+
+/// Both copy each field, with its quotes undone.
+pub fn fields() -> Result<Box<dyn Experiment>> {
+    fn records(copied: String) -> Records {
+        let fields = |record: &str| record.split_terminator('\u{1f}').map(str::to_owned).collect();
+        copied.split_terminator('\u{1e}').map(fields).collect()
+    }
+    race(both!(
+        Entrant::writing("rdtgen", |text, out| csv_fields::translate_into(text, out).is_ok())
+            .described(|text, out| describe(csv_fields::translate(text).ok().map(records), out))
+    ))
+}
+
+fn race(rdtgen: Both<Entrant>) -> Result<Box<dyn Experiment>> {
     let peer = Entrant::silent("csv, byte records", byte_records)
         .described(|text, out| describe(reader(text).deserialize().map(|record| record.ok()).collect(), out));
-    Ok(Box::new(Race {
-        rdtgen,
-        peers: vec![peer.target(1.0)],
-        inputs: vec![
-            Input::new("numbers", table(measurement, "\n")),
-            Input::new("text", table(review, "\r\n")),
-        ],
-        probes: || {
-            let files = corpus::files(&corpus::data("csv-spectrum")?, "csv")?;
-            Ok(files.into_iter().map(|(_, text)| text).collect())
-        },
-    }))
+    let inputs =
+        vec![Input::new("numbers", table(measurement, "\n")), Input::new("text", table(review, "\r\n"))];
+    Race::between(rdtgen, vec![peer.target(1.0)], inputs, || {
+        let files = corpus::files(&corpus::data("csv-spectrum")?, "csv")?;
+        Ok(files.into_iter().map(|(_, text)| text).collect())
+    })
 }
 
 fn reader(text: &str) -> Reader<&[u8]> {

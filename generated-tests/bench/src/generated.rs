@@ -1,11 +1,9 @@
-//! The modules that the build script writes.
+//! The modules that the build script writes. With no baseline, the second set is the first.
 
-macro_rules! translators {
-    ($($module:ident)*) => {$(
-        pub mod $module {
-            include!(concat!(env!("OUT_DIR"), "/", stringify!($module), ".rs"));
-        }
-    )*};
+pub mod today {
+    include!(concat!(env!("OUT_DIR"), "/today.rs"));
 }
 
-translators!(json json_lr json_tree json_value lua lua_tree toml csv lisp prefix reversal right_list);
+pub mod baseline {
+    include!(concat!(env!("OUT_DIR"), "/baseline.rs"));
+}

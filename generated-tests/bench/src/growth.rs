@@ -3,16 +3,18 @@
 use std::hint::black_box;
 use std::time::Duration;
 
-use crate::generated::{prefix, reversal, right_list};
+use crate::baseline::{Both, both};
 use crate::table::{TENFOLD_WORK, Table, megabytes_a_second};
 use crate::timing::Rounds;
 use crate::{Experiment, Result};
 
 const TERMS: [usize; 2] = [300_000, 3_000_000];
 
+type Translate = fn(&str) -> Result<String>;
+
 struct Growth {
     name: &'static str,
-    translate: fn(&str) -> Result<String>,
+    translate: Both<Translate>,
     /// The input and the right output, at each size.
     cases: [(String, String); 2],
 }
@@ -20,7 +22,7 @@ struct Growth {
 pub fn prefix() -> Result<Box<dyn Experiment>> {
     Ok(Box::new(Growth {
         name: "prefix notation over `a+a+…`",
-        translate: |text| Ok(prefix::translate(text)?),
+        translate: both!((|text| Ok(prefix::translate(text)?)) as Translate),
         cases: TERMS.map(|terms| (vec!["a"; terms].join("+"), "+".repeat(terms - 1) + &"a".repeat(terms))),
     }))
 }
@@ -28,7 +30,7 @@ pub fn prefix() -> Result<Box<dyn Experiment>> {
 pub fn reversal() -> Result<Box<dyn Experiment>> {
     Ok(Box::new(Growth {
         name: "reversal through a left-recursive rule",
-        translate: |text| Ok(reversal::translate(text)?),
+        translate: both!((|text| Ok(reversal::translate(text)?)) as Translate),
         cases: TERMS.map(letters).map(|list| (list.clone(), list.chars().rev().collect())),
     }))
 }
@@ -36,7 +38,7 @@ pub fn reversal() -> Result<Box<dyn Experiment>> {
 pub fn right_list() -> Result<Box<dyn Experiment>> {
     Ok(Box::new(Growth {
         name: "a right-recursive list",
-        translate: |text| Ok(right_list::translate(text)?),
+        translate: both!((|text| Ok(right_list::translate(text)?)) as Translate),
         cases: TERMS.map(letters).map(|list| (list.clone(), list.replace(',', ";"))),
     }))
 }
@@ -47,14 +49,14 @@ fn letters(terms: usize) -> String {
 
 impl Growth {
     fn run(&self, size: usize) -> Result<()> {
-        black_box((self.translate)(&self.cases[size].0)).map(drop)
+        black_box((self.translate.today)(&self.cases[size].0)).map(drop)
     }
 }
 
 impl Experiment for Growth {
     fn report(&self, budget: Duration) -> Result<()> {
         for (input, output) in &self.cases {
-            if (self.translate)(input)? != *output {
+            if (self.translate.today)(input)? != *output {
                 return Err(format!("the output for {} bytes is wrong", input.len()).into());
             }
         }
@@ -64,7 +66,7 @@ impl Experiment for Growth {
         let speeds = [0, 1].map(|size| megabytes_a_second(self.cases[size].0.len(), rounds.seconds(size)));
         table.row(self.name, TENFOLD_WORK.judge(rounds.ratio(1, 0), "×").into_iter().chain(speeds));
         println!("{table}");
-        Ok(())
+        self.translate.report(self.name, budget, |translate| black_box(translate(&self.cases[1].0)).map(drop))
     }
 
     fn exercise(&self) -> Result<()> {

@@ -16,14 +16,12 @@ const BYTES: usize = 30_000_000;
 
 pub fn json() -> Result<Box<dyn Experiment>> {
     let document = json::document(BYTES)?;
-    let mut run = Command::new(process::rdtgen()?);
-    run.arg("run").arg(corpus::in_repository("specs/json.rtf"));
-    Ok(Box::new(Race {
-        rdtgen: entrant("`rdtgen run`", &run, &document)?,
-        peers: vec![entrant("pest, compiled", &Child::Pest.command()?, &document)?.target(2.0)],
-        inputs: vec![Input::new("all files", document)],
-        probes: json::probes,
-    }))
+    let rdtgen = process::with_each_rdtgen(|program| {
+        let spec = corpus::in_repository("compatibility/specs/json.rtf");
+        entrant("`rdtgen run`", Command::new(program).arg("run").arg(spec), &document)
+    })?;
+    let pest = entrant("pest, compiled", &Child::Pest.command()?, &document)?.target(2.0);
+    Race::between(rdtgen, vec![pest], vec![Input::new("all files", document)], json::probes)
 }
 
 /// The document is saved beforehand, so that this is not timed.

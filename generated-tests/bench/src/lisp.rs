@@ -2,21 +2,22 @@
 
 use fastrand::Rng;
 
+use crate::baseline::both;
 use crate::corpus::{self, Input};
-use crate::generated::lisp;
 use crate::race::{Entrant, Race};
 use crate::{Experiment, Result};
 
 pub fn translate() -> Result<Box<dyn Experiment>> {
-    Ok(Box::new(Race {
-        rdtgen: Entrant::writing("rdtgen", |text, out| lisp::translate_into(text, out).is_ok()),
-        peers: vec![
-            Entrant::writing("LALRPOP", peers::lisp::translator()).target(4.0),
-            Entrant::writing("LALRPOP with logos", peers::lisp::with_logos),
+    Race::between(
+        both!(Entrant::writing("rdtgen", |text, out| lisp::translate_into(text, out).is_ok())),
+        vec![
+            Entrant::writing("LALRPOP with logos, recursive ascent", peers::lisp::by_ascent),
+            Entrant::writing("LALRPOP with logos, table-driven", peers::lisp::by_table),
+            Entrant::writing("LALRPOP with its own lexer", peers::lisp::translator()).target(4.0),
         ],
-        inputs: vec![Input::new("short", program(20_000, 6)), Input::new("long", program(400, 300))],
-        probes: || Ok(corpus::damaged(&program(10, 20), 500)),
-    }))
+        vec![Input::new("short", program(20_000, 6)), Input::new("long", program(400, 300))],
+        || Ok(corpus::damaged(&program(10, 20), 500)),
+    )
 }
 
 fn program(statements: usize, atoms: usize) -> String {

@@ -5,8 +5,8 @@ use std::path::Path;
 
 use full_moon::{LuaVersion, parse_fallible};
 
+use crate::baseline::both;
 use crate::corpus::{self, Input};
-use crate::generated::{lua, lua_tree};
 use crate::race::{Entrant, Race};
 use crate::{Experiment, Result};
 
@@ -21,15 +21,15 @@ local a <const>, b <close> = 0x1.8p-3 // .5e+2, ~1 << 2 | 3 & 4 >> 5 ~ 6. --[==[
 "#;
 
 pub fn validate() -> Result<Box<dyn Experiment>> {
-    Ok(Box::new(Race {
-        rdtgen: Entrant::silent("rdtgen", |text| lua::validate(text).is_ok()),
-        peers: vec![Entrant::silent("logos, hand-written descent", peers::lua::validate).target(1.2)],
-        inputs: inputs()?,
-        probes: || {
+    Race::between(
+        both!(Entrant::silent("rdtgen", |text| lua::validate(text).is_ok())),
+        vec![Entrant::silent("logos, hand-written descent", peers::lua::validate).target(1.2)],
+        inputs()?,
+        || {
             let damaged = texts()?.flat_map(|text| corpus::damaged(&text, 10));
             Ok(damaged.chain(corpus::damaged(RARE, RARE.len())).chain([RARE.to_owned()]).collect())
         },
-    }))
+    )
 }
 
 /// Both trees are lossless, so what is compared is the text of their leaves.
@@ -37,17 +37,23 @@ pub fn tree() -> Result<Box<dyn Experiment>> {
     let full_moon = |text: &str| parse_fallible(text, LuaVersion::lua54()).into_result().ok();
     let peer = Entrant::silent("full_moon", move |text| black_box(full_moon(text)).is_some())
         .described(move |text, out| full_moon(text).map(|tree| out.push_str(&tree.to_string())).is_some());
-    let rdtgen = Entrant::silent("rdtgen", |text| black_box(lua_tree::parse_tree(text)).1.is_empty());
-    let rdtgen = rdtgen.described(|text, out| {
-        let (tree, errors) = lua_tree::parse_tree(text);
-        out.extend(
-            tree.root().descendants().filter(|node| node.children().len() == 0).map(|leaf| leaf.text()),
-        );
-        errors.is_empty()
-    });
+    let rdtgen = both!(
+        Entrant::silent("rdtgen", |text| black_box(lua_tree::parse_tree(text)).1.is_empty()).described(
+            |text, out| {
+                let (tree, errors) = lua_tree::parse_tree(text);
+                out.extend(
+                    tree.root()
+                        .descendants()
+                        .filter(|node| node.children().len() == 0)
+                        .map(|leaf| leaf.text()),
+                );
+                errors.is_empty()
+            }
+        )
+    );
     // full_moon does not check escapes, so damage inside a text could part the two.
     let probes = || Ok(texts()?.flat_map(|text| corpus::truncated(&text, 5)).collect());
-    Ok(Box::new(Race { rdtgen, peers: vec![peer.target(5.0)], inputs: inputs()?, probes }))
+    Race::between(rdtgen, vec![peer.target(5.0)], inputs()?, probes)
 }
 
 fn inputs() -> Result<Vec<Input>> {

@@ -1,5 +1,6 @@
 //! Times generated translators beside their peers, and prints Markdown tables.
 
+mod baseline;
 mod clean_build;
 mod corpus;
 mod csv;
@@ -46,6 +47,7 @@ const ROWS: &[(&str, Prepare)] = &[
     ("lua-validate", lua::validate),
     ("toml-validate", toml::validate),
     ("csv-validate", csv::validate),
+    ("csv-fields", csv::fields),
     ("lisp-translate", lisp::translate),
     ("run-json", interpreter::json),
     ("growth-prefix", growth::prefix),
@@ -63,6 +65,7 @@ const ROWS: &[(&str, Prepare)] = &[
 /// Times generated translators beside their peers, after checking that all agree.
 ///
 /// The data comes from the folder RDTGEN_CORPORA, by default ../shared/data from the repository.
+/// If RDTGEN_BASELINE is the absolute path of another rdtgen program, its code is timed in the same rounds.
 #[derive(Parser)]
 #[command(bin_name = "cargo xtask bench", after_help = row_names())]
 struct Arguments {

@@ -9,6 +9,7 @@ use clap::ValueEnum;
 use serde_json::Value;
 use tempfile::NamedTempFile;
 
+use crate::baseline::{self, Both};
 use crate::{Result, corpus, generated};
 
 /// What this program does as a child. The first two minify JSON from standard input to standard output.
@@ -30,7 +31,7 @@ impl Child {
     pub fn run(self) -> Result<()> {
         let (mut input, mut output) = (io::stdin().lock(), io::stdout().lock());
         match self {
-            Child::Stream => generated::json::translate_stream(input, output)?,
+            Child::Stream => generated::today::json::translate_stream(input, output)?,
             Child::Drain => {
                 let mut buffer = vec![0; 64 * 1024];
                 while input.read(&mut buffer)? > 0 {}
@@ -76,6 +77,12 @@ pub fn rdtgen() -> Result<PathBuf> {
     let artifacts = build(cargo(&corpus::in_repository("")).stderr(Stdio::inherit()))?;
     let mut own = artifacts.iter().filter(|artifact| artifact["target"]["name"] == "rdtgen");
     Ok(own.find_map(|artifact| artifact["executable"].as_str()).ok_or("cargo built no rdtgen")?.into())
+}
+
+/// Makes something with today's program, and with the baseline.
+pub fn with_each_rdtgen<T>(make: impl Fn(PathBuf) -> Result<T>) -> Result<Both<T>> {
+    let baseline = baseline::PROGRAM.map(|program| make(program.into())).transpose()?;
+    Ok(Both { today: make(rdtgen()?)?, baseline })
 }
 
 /// Reads a program's peak resident memory through GNU time. Linux counts the parent's memory towards the

@@ -3,6 +3,7 @@
 use std::hint::black_box;
 use std::time::Duration;
 
+use crate::baseline::{self, Both};
 use crate::corpus::Input;
 use crate::table::{Table, Target, megabytes_a_second};
 use crate::timing::{Rounds, geometric_mean};
@@ -57,14 +58,27 @@ impl Entrant {
 }
 
 pub struct Race {
-    pub rdtgen: Entrant,
-    pub peers: Vec<Entrant>,
-    pub inputs: Vec<Input>,
-    /// Further texts, valid and broken, on which all must agree.
-    pub probes: fn() -> Result<Vec<String>>,
+    rdtgen: Entrant,
+    peers: Vec<Entrant>,
+    inputs: Vec<Input>,
+    probes: Probes,
 }
 
+/// Further texts, valid and broken, on which all must agree.
+type Probes = fn() -> Result<Vec<String>>;
+
 impl Race {
+    pub fn between(
+        rdtgen: Both<Entrant>,
+        mut peers: Vec<Entrant>,
+        inputs: Vec<Input>,
+        probes: Probes,
+    ) -> Result<Box<dyn Experiment>> {
+        let as_peer = |entrant| Entrant { name: baseline::NAME, ..entrant }.target(baseline::LEAST_RATIO);
+        peers.extend(rdtgen.baseline.map(as_peer));
+        Ok(Box::new(Race { rdtgen: rdtgen.today, peers, inputs, probes }))
+    }
+
     /// Gives the numbers of valid and of broken texts on which all agree.
     fn check_agreement(&self) -> Result<(usize, usize)> {
         let (mut valid, mut broken) = (0, 0);

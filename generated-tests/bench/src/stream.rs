@@ -2,12 +2,15 @@
 
 use std::hint::black_box;
 use std::io::{self, Write};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::process::{Command, Stdio};
 use std::thread;
 use std::time::Duration;
 
-use crate::generated::json::{translate, translate_into, translate_stream};
+use tempfile::TempDir;
+
+use crate::baseline::both;
+use crate::generated::today::json::{translate, translate_into, translate_stream};
 use crate::process::{self, Child, MemoryGauge, succeed};
 use crate::table::{Table, Target, megabytes_a_second};
 use crate::timing::Rounds;
@@ -33,6 +36,8 @@ const WAYS: [(Way, &str, Target); 5] = [
     (Way::Child(Child::Drain), "a child that only reads the pipe", Target::None),
 ];
 
+type Translate = fn(&[u8], &mut dyn Write) -> Result<()>;
+
 struct Stream {
     document: String,
 }
@@ -41,13 +46,13 @@ pub fn json() -> Result<Box<dyn Experiment>> {
     Ok(Box::new(Stream { document: json::document(BYTES)? }))
 }
 
-/// Generates the program, and compiles it as the release profile would.
-fn program_in(folder: &Path) -> Result<PathBuf> {
-    let mut generate = Command::new(process::rdtgen()?);
-    generate.arg(corpus::in_repository("specs/json.rtf")).args(["--main", "-o", "json.rs"]);
-    succeed(generate.current_dir(folder))?;
-    succeed(Command::new("rustc").args(["--edition=2024", "-Copt-level=3", "json.rs"]).current_dir(folder))?;
-    Ok(folder.join("json"))
+/// A folder with the program `json`, compiled as the release profile would.
+fn program_by(rdtgen: PathBuf) -> Result<TempDir> {
+    let (folder, mut generate) = (tempfile::tempdir()?, Command::new(rdtgen));
+    generate.arg(corpus::in_repository("compatibility/specs/json.rtf")).args(["--main", "-o", "json.rs"]);
+    succeed(generate.current_dir(&folder))?;
+    succeed(Command::new("rustc").args(["--edition=2024", "-Copt-level=3", "json.rs"]).current_dir(&folder))?;
+    Ok(folder)
 }
 
 impl Stream {
@@ -72,8 +77,8 @@ impl Experiment for Stream {
         let mut minified = translate(&self.document)?;
         let mut streamed = Vec::new();
         translate_stream(self.document.as_bytes(), &mut streamed)?;
-        let (folder, gauge) = (tempfile::tempdir()?, MemoryGauge::new()?);
-        let program = program_in(folder.path())?;
+        let (folders, gauge) = (process::with_each_rdtgen(program_by)?, MemoryGauge::new()?);
+        let program = folders.today.path().join("json");
         let piped = self.pipe(gauge.watch(&Command::new(&program)), Stdio::piped())?;
         if [streamed, piped].iter().any(|output| output != minified.as_bytes()) {
             return Err("streaming gives other output than `translate`".into());
@@ -97,7 +102,12 @@ impl Experiment for Stream {
         println!(
             "{table}\nThe translators give the same output. While they are timed, the streams' output is discarded.\n"
         );
-        Ok(())
+        let run =
+            |folder: &TempDir| self.pipe(Command::new(folder.path().join("json")), Stdio::null()).map(drop);
+        folders.report(WAYS[1].1, budget * BUDGET_FACTOR / 2, run)?;
+        let streams = both!((|input, out| Ok(json::translate_stream(input, out)?)) as Translate);
+        let run = |translate: &Translate| translate(self.document.as_bytes(), black_box(&mut io::sink()));
+        streams.report(WAYS[2].1, budget * BUDGET_FACTOR / 2, run)
     }
 
     fn exercise(&self) -> Result<()> {

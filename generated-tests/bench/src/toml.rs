@@ -1,7 +1,7 @@
 //! TOML validated beside toml_parser.
 
+use crate::baseline::both;
 use crate::corpus::{self, Input};
-use crate::generated::toml;
 use crate::race::{Entrant, Race};
 use crate::{Experiment, Result};
 
@@ -20,12 +20,12 @@ const VALID_IN_1_1: &[&str] = &[
 
 pub fn validate() -> Result<Box<dyn Experiment>> {
     let lock = corpus::read(&corpus::in_repository("Cargo.lock"))?;
-    Ok(Box::new(Race {
-        rdtgen: Entrant::silent("rdtgen", |text| toml::validate(text).is_ok()),
-        peers: vec![Entrant::silent("toml_parser", peers::toml::validate).target(1.5)],
-        inputs: vec![Input::new("toml-test, joined", joined()?), Input::new("Cargo.lock", lock)],
+    Race::between(
+        both!(Entrant::silent("rdtgen", |text| toml::validate(text).is_ok())),
+        vec![Entrant::silent("toml_parser", peers::toml::validate).target(1.5)],
+        vec![Input::new("toml-test, joined", joined()?), Input::new("Cargo.lock", lock)],
         probes,
-    }))
+    )
 }
 
 /// The valid files, several times over in shuffled order. Keys repeat, which neither parser looks for.

@@ -4,7 +4,8 @@ use lalrpop_util::lalrpop_mod;
 use logos::Logos;
 
 lalrpop_mod!(lalrpop_lisp);
-lalrpop_mod!(lalrpop_lisp_logos);
+lalrpop_mod!(lalrpop_lisp_table);
+lalrpop_mod!(lalrpop_lisp_ascent);
 
 #[derive(Logos, Clone, Copy, Debug)]
 #[logos(skip r"[ \t\r\n]+")]
@@ -106,6 +107,10 @@ pub fn translator() -> impl Fn(&str, &mut String) -> bool {
     move |text, out| print(parser.parse(text).ok(), out)
 }
 
-pub fn with_logos(text: &str, out: &mut String) -> bool {
-    print(lalrpop_lisp_logos::ProgramParser::new().parse(Token::lexer(text)).ok(), out)
+pub fn by_table(text: &str, out: &mut String) -> bool {
+    print(lalrpop_lisp_table::ProgramParser::new().parse(Token::lexer(text)).ok(), out)
+}
+
+pub fn by_ascent(text: &str, out: &mut String) -> bool {
+    print(lalrpop_lisp_ascent::ProgramParser::new().parse(Token::lexer(text)).ok(), out)
 }

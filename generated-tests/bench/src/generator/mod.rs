@@ -4,7 +4,7 @@ pub mod exploding;
 mod language;
 
 use std::fs;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::time::Duration;
 
@@ -33,13 +33,26 @@ impl Job {
     }
 
     fn command(&self) -> Command {
-        let mut command = Command::new(&self.rdtgen);
+        self.command_for(&self.rdtgen)
+    }
+
+    fn command_for(&self, rdtgen: &Path) -> Command {
+        let mut command = Command::new(rdtgen);
         command.arg(self.folder.path().join("spec.rtf")).arg("-o").arg(self.file());
         command
     }
 
     fn generate(&self) -> Result<()> {
         succeed(&mut self.command()).map(drop)
+    }
+
+    fn report_beside_baseline(&self, budget: Duration) -> Result<()> {
+        let generate = |rdtgen: &PathBuf| {
+            // A file that is up to date is not written again, which would favour whoever runs twice in a row.
+            fs::write(self.file(), "")?;
+            succeed(&mut self.command_for(rdtgen)).map(drop)
+        };
+        process::with_each_rdtgen(Ok)?.report("generating", budget, generate)
     }
 
     fn peak_mebibytes(&self) -> Result<f64> {
@@ -62,7 +75,7 @@ impl Job {
 }
 
 pub fn lua() -> Result<Box<dyn Experiment>> {
-    Ok(Box::new(Job::new(&corpus::read(&corpus::in_repository("specs/lua.rtf"))?)?))
+    Ok(Box::new(Job::new(&corpus::read(&corpus::in_repository("compatibility/specs/lua.rtf"))?)?))
 }
 
 impl Experiment for Job {
@@ -73,7 +86,7 @@ impl Experiment for Job {
         table.row("peak memory", Target::None.judge(self.peak_mebibytes()?, " MiB"));
         table.row("generated file", Target::None.judge(self.kilobytes()?, " kB"));
         println!("{table}");
-        Ok(())
+        self.report_beside_baseline(budget)
     }
 
     fn exercise(&self) -> Result<()> {
@@ -145,7 +158,10 @@ impl Experiment for Comparison {
             }
         }
         println!("{table}");
-        Ok(())
+        match self.figures {
+            Figures::Generator => self.jobs[1].report_beside_baseline(budget),
+            Figures::Rustc => Ok(()),
+        }
     }
 
     fn exercise(&self) -> Result<()> {

@@ -6,36 +6,40 @@ use std::hint::black_box;
 use std::ops::Range;
 
 use peers::DEPTH;
-use peers::json::{descent, lalrpop, lelwel, pest};
+use peers::json::{borrowed, descent, lalrpop, lelwel, pest};
 use serde::de::IgnoredAny;
 
+use crate::baseline::{Both, both};
 use crate::corpus::{self, Input};
-use crate::generated::{json, json_lr, json_tree, json_value};
 use crate::race::{Entrant, Race};
 use crate::{Experiment, Result};
+use value::{describe, owned};
 
 const DESCENT: &str = "logos, hand-written descent";
 const TABLE: &str = "LALRPOP with logos, table-driven";
 const ASCENT: &str = "LALRPOP with logos, recursive ascent";
+const OWN_LEXER: &str = "LALRPOP with its own lexer";
 
 pub fn validate() -> Result<Box<dyn Experiment>> {
     let peers = vec![
         Entrant::silent(DESCENT, descent::validate).target(1.7),
         Entrant::silent("serde_json, `IgnoredAny`", |text| serde_json::from_str::<IgnoredAny>(text).is_ok())
             .target(1.5),
-        Entrant::silent("LALRPOP", lalrpop::validator()),
-        Entrant::silent("pest", pest::parse),
+        Entrant::silent(ASCENT, |text| lalrpop::by_ascent(text, |_| ())),
+        Entrant::silent(OWN_LEXER, lalrpop::validator()),
+        Entrant::silent("pest, with atomic rules and no tree", pest::validate),
     ];
-    race(Entrant::silent("rdtgen", |text| json::validate(text).is_ok()), peers)
+    race(both!(Entrant::silent("rdtgen", |text| json::validate(text).is_ok())), peers)
 }
 
 pub fn minify() -> Result<Box<dyn Experiment>> {
     let peers = vec![
         Entrant::writing(DESCENT, descent::minify).target(1.7),
-        Entrant::writing("LALRPOP", lalrpop::minifier()),
-        Entrant::writing("pest", pest::minify),
+        Entrant::writing(ASCENT, |text, out| lalrpop::by_ascent(text, |token| out.push_str(token))),
+        Entrant::writing(OWN_LEXER, lalrpop::minifier()),
+        Entrant::writing("pest, with a flat list of pairs", pest::minify),
     ];
-    race(Entrant::writing("rdtgen", |text, out| json::translate_into(text, out).is_ok()), peers)
+    race(both!(Entrant::writing("rdtgen", |text, out| json::translate_into(text, out).is_ok())), peers)
 }
 
 pub fn lr_validate() -> Result<Box<dyn Experiment>> {
@@ -43,7 +47,7 @@ pub fn lr_validate() -> Result<Box<dyn Experiment>> {
         Entrant::silent(TABLE, |text| lalrpop::by_table(text, |_| ())).target(1.0),
         Entrant::silent(ASCENT, |text| lalrpop::by_ascent(text, |_| ())).target(1.0),
     ];
-    race(Entrant::silent("rdtgen, `%engine lr`", |text| json_lr::validate(text).is_ok()), peers)
+    race(both!(Entrant::silent("rdtgen, `%engine lr`", |text| json_lr::validate(text).is_ok())), peers)
 }
 
 pub fn lr_minify() -> Result<Box<dyn Experiment>> {
@@ -53,7 +57,9 @@ pub fn lr_minify() -> Result<Box<dyn Experiment>> {
             .target(1.0),
     ];
     race(
-        Entrant::writing("rdtgen, `%engine lr`", |text, out| json_lr::translate_into(text, out).is_ok()),
+        both!(
+            Entrant::writing("rdtgen, `%engine lr`", |text, out| json_lr::translate_into(text, out).is_ok())
+        ),
         peers,
     )
 }
@@ -64,30 +70,43 @@ pub fn tree() -> Result<Box<dyn Experiment>> {
         Entrant::silent("lelwel", lelwel::parse).described(listing(lelwel::containers)).target(1.5),
         Entrant::silent("pest", pest::parse).described(listing(pest::containers)).target(1.5),
     ];
-    let parse = |text: &str| black_box(json_tree::parse_tree(text)).1.is_empty();
-    race(Entrant::silent("rdtgen", parse).described(listing(containers)), peers)
+    let rdtgen = both!({
+        let containers = |text: &str| {
+            let (tree, errors) = json_tree::parse_tree(text);
+            let containers =
+                tree.root().descendants().filter(|node| matches!(node.name(), "object" | "array"));
+            errors.is_empty().then(|| containers.map(|node| node.span()).collect())
+        };
+        let parse = |text: &str| black_box(json_tree::parse_tree(text)).1.is_empty();
+        Entrant::silent("rdtgen", parse).described(listing(containers))
+    });
+    race(rdtgen, peers)
 }
 
-/// Dropping the value is part of the work.
+/// Dropping the value is part of the work. `Value` copies each string and sorts each object, which the others do not.
 pub fn value() -> Result<Box<dyn Experiment>> {
-    let serde = |text: &str| black_box(serde_json::from_str::<serde_json::Value>(text)).is_ok();
-    let rdtgen = Entrant::silent("rdtgen", |text| black_box(json_value::parse(text)).is_ok());
-    let peer = Entrant::silent("serde_json, `Value`", serde).described(value::by_serde);
-    race(rdtgen.described(value::by_rdtgen), vec![peer])
-}
-
-fn containers(text: &str) -> Option<Vec<Range<usize>>> {
-    let (tree, errors) = json_tree::parse_tree(text);
-    let containers = tree.root().descendants().filter(|node| matches!(node.name(), "object" | "array"));
-    errors.is_empty().then(|| containers.map(|node| node.span()).collect())
+    let serde = |text: &str| serde_json::from_str::<serde_json::Value>(text).ok();
+    let peers = vec![
+        Entrant::silent("serde_json, to the same borrowing type", |text| {
+            black_box(borrowed::parse(text)).is_some()
+        })
+        .described(|text, out| describe(borrowed::parse(text).map(owned!(borrowed::Value)), out)),
+        Entrant::silent("serde_json, `Value`", move |text| black_box(serde(text)).is_some())
+            .described(move |text, out| describe(serde(text), out)),
+    ];
+    let rdtgen =
+        both!(Entrant::silent("rdtgen", |text| black_box(json_value::parse(text)).is_ok()).described(
+            |text, out| describe(json_value::parse(text).ok().map(owned!(json_value::Value)), out)
+        ));
+    race(rdtgen, peers)
 }
 
 fn listing(find: fn(&str) -> Option<Vec<Range<usize>>>) -> impl Fn(&str, &mut String) -> bool {
     move |text, out| find(text).map(|spans| out.push_str(&format!("{spans:?}"))).is_some()
 }
 
-fn race(rdtgen: Entrant, peers: Vec<Entrant>) -> Result<Box<dyn Experiment>> {
-    Ok(Box::new(Race { rdtgen, peers, inputs: inputs()?, probes }))
+fn race(rdtgen: Both<Entrant>, peers: Vec<Entrant>) -> Result<Box<dyn Experiment>> {
+    Race::between(rdtgen, peers, inputs()?, probes)
 }
 
 fn inputs() -> Result<Vec<Input>> {

@@ -4,30 +4,31 @@ use std::fmt::Write;
 
 use serde_json::Value;
 
-use crate::generated::json_value::{self, Value as Borrowed};
-
-pub fn by_rdtgen(text: &str, out: &mut String) -> bool {
-    json_value::parse(text).is_ok_and(|value| describe(owned(value), out))
+/// The function that makes a `Value` of an enum like that of `specs/json-value.rtf`.
+macro_rules! owned {
+    ($module:ident::Value) => {{
+        fn owned(value: $module::Value<'_>) -> serde_json::Value {
+            match value {
+                $module::Value::Null => serde_json::Value::Null,
+                $module::Value::Bool(truth) => truth.into(),
+                $module::Value::Number(number) => number.into(),
+                $module::Value::String(text) => text.into(),
+                $module::Value::Array(values) => values.into_iter().map(owned).collect(),
+                $module::Value::Object(members) => {
+                    members.into_iter().map(|(name, value)| (name, owned(value))).collect()
+                }
+            }
+        }
+        owned
+    }};
 }
+pub(super) use owned;
 
-pub fn by_serde(text: &str, out: &mut String) -> bool {
-    serde_json::from_str(text).is_ok_and(|value| describe(value, out))
-}
-
-fn owned(value: Borrowed<'_>) -> Value {
-    match value {
-        Borrowed::Null => Value::Null,
-        Borrowed::Bool(truth) => truth.into(),
-        Borrowed::Number(number) => number.into(),
-        Borrowed::String(text) => text.into(),
-        Borrowed::Array(values) => values.into_iter().map(owned).collect(),
-        Borrowed::Object(members) => members.into_iter().map(|(name, value)| (name, owned(value))).collect(),
-    }
-}
-
-fn describe(mut value: Value, out: &mut String) -> bool {
-    round(&mut value);
-    write!(out, "{value}").is_ok()
+pub fn describe(value: Option<Value>, out: &mut String) -> bool {
+    value.is_some_and(|mut value| {
+        round(&mut value);
+        write!(out, "{value}").is_ok()
+    })
 }
 
 /// serde_json keeps integers apart, and by default may get the last bits of a float wrong.

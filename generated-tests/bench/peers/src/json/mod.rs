@@ -1,5 +1,6 @@
 //! Strict JSON by each peer.
 
+pub mod borrowed;
 pub mod descent;
 pub mod lalrpop;
 pub mod lelwel;
