@@ -5,6 +5,7 @@ mod cover;
 mod explain;
 #[cfg(any(fuzzing, test))]
 pub mod fuzzing;
+mod import;
 pub mod interpret;
 #[cfg(test)]
 pub mod properties;

@@ -4,7 +4,7 @@
 //! A scanner is their product, minimised.
 
 mod blanks;
-mod classes;
+pub mod classes;
 mod competitors;
 mod compile;
 mod fence;
@@ -13,7 +13,7 @@ mod lexicon;
 mod machines;
 mod model;
 mod neighbours;
-mod nfa;
+pub mod nfa;
 mod product;
 mod rivals;
 mod spelling;

@@ -53,5 +53,6 @@ codes! {
     UnusedGuard "unused-guard" Warning,
     ShadowedToken "shadowed-token" Warning,
     OptionalBrackets "optional-brackets" Warning,
+    NotImported "not-imported" Warning,
     LostInput "lost-input" Warning,
 }

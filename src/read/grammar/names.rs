@@ -118,7 +118,6 @@ impl<'a> Names<'a> {
     }
 
     /// The tokens that a literal in a rule may stand for.
-    #[allow(dead_code)]
     pub fn declared_with(&self, text: &str) -> &[&'a str] {
         self.by_text.get(&text.to_lowercase()).map_or(&[], Vec::as_slice)
     }

@@ -77,6 +77,7 @@ impl<'a> Uses<'a, '_> {
                     return self.reports.push(empty_literal(item.span));
                 }
                 ItemKind::Literal(text) => {
+                    used.extend(self.names.declared_with(text));
                     return self.literals.entry(&rule.name.value).or_default().push(text);
                 }
                 _ => return,

@@ -10,6 +10,7 @@ use clap::builder::styling::{AnsiColor, Style};
 use crate::base::diagnostic::{Colour, Diagnostic, Source, render};
 use crate::base::files;
 use crate::read::spec;
+use crate::tools::import::Format;
 
 const ERROR: Style = AnsiColor::BrightRed.on_default().bold();
 const NOTE: Style = AnsiColor::BrightGreen.on_default().bold();
@@ -42,6 +43,26 @@ pub fn deliver(result: &str, spec: &Path, output: Option<&Path>) -> Done {
     let outcome = files::protect_spec(spec, output)
         .and_then(|()| protect_other_specs(output))
         .and_then(|()| files::replace(output, result.as_bytes()));
+    written(output.display(), outcome)
+}
+
+/// The same for a spec that was made from `sources`. It replaces no grammar of another tool either.
+pub fn deliver_spec<'p>(
+    spec: &str,
+    mut sources: impl Iterator<Item = &'p Path>,
+    output: Option<&Path>,
+) -> Done {
+    let Some(output) = output.filter(|output| !is_standard_stream(output)) else {
+        return print(spec);
+    };
+    let is_source = sources.any(|source| files::protect_spec(source, output).is_err());
+    let outcome = match is_source || Format::of(output).is_some() {
+        true => Err(io::Error::new(
+            ErrorKind::InvalidInput,
+            "it names a grammar to import; give `-o` another file",
+        )),
+        false => files::replace(output, spec.as_bytes()),
+    };
     written(output.display(), outcome)
 }
 

@@ -7,6 +7,7 @@ mod cover;
 mod examples;
 mod explain;
 mod generate;
+mod import;
 mod progress;
 mod run;
 mod sample;
@@ -25,6 +26,7 @@ Examples:
   rdtgen check calc.rtf                  report faults and run the %test lines
   echo '1+2' | rdtgen run calc.rtf       translate with no compiler
   rdtgen explain calc.rtf --format html  draw the grammar
+  rdtgen import Java.g4 -o java.rtf      start from another tool's grammar
 
 `-` is standard input. Exit status: 0 done, 1 the spec or the input is at fault, 2 usage or I/O.";
 
@@ -46,6 +48,7 @@ enum Command {
     Explain(explain::Explain),
     Sample(sample::Sample),
     Cover(cover::Cover),
+    Import(import::Import),
     Completions(completions::Completions),
 }
 
@@ -65,6 +68,7 @@ impl Arguments {
             Command::Explain(command) => command.execute(),
             Command::Sample(command) => command.execute(),
             Command::Cover(command) => command.execute(),
+            Command::Import(command) => command.execute(),
             Command::Completions(command) => command.execute(Arguments::command()),
         }
     }

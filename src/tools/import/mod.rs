@@ -1,0 +1,43 @@
+//! `rdtgen import`: from another tool's grammar to a spec.
+//!
+//! Each format has a folder that reads its files into a [`draft::Draft`], and `layout` writes any draft.
+
+mod abnf;
+mod antlr;
+mod comments;
+mod draft;
+mod files;
+mod layout;
+mod pattern;
+mod survey;
+#[cfg(test)]
+mod tests;
+
+use std::path::Path;
+
+pub use files::{Files, Stop};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Format {
+    Antlr,
+    Abnf,
+}
+
+impl Format {
+    pub const ENDINGS: [(&str, Format); 2] = [("g4", Format::Antlr), ("abnf", Format::Abnf)];
+
+    pub fn of(path: &Path) -> Option<Format> {
+        let ending = path.extension()?;
+        Self::ENDINGS.iter().find(|known| ending.eq_ignore_ascii_case(known.0)).map(|known| known.1)
+    }
+}
+
+/// The text of the spec. `files` gains those that they refer to, and all reports.
+pub fn import(format: Format, files: &mut Files, start: Option<&str>) -> Result<String, Stop> {
+    let draft = match format {
+        Format::Antlr => antlr::read(files, start),
+        Format::Abnf => abnf::read(files, start),
+    }?;
+    files.check()?;
+    Ok(layout::text(&draft))
+}
