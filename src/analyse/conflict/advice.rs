@@ -233,7 +233,7 @@ impl<'e, 'a> Adviser<'e, 'a> {
         let hint = format!(
             "nothing shows where the {outer} at the end of {inner} stops: put a closing token after it"
         );
-        let tighter = quote_name(&explorer.grammar.rules[rules[0]].name).to_string();
+        let tighter = quote_name(&explorer.grammar.rules[rules[0]].name);
         let edits = Edits::from_iter([Edit::replace(place(call), tighter)]);
         let title =
             format!("write {inner} in place of that {outer}; a looser {outer} can then not stand there");

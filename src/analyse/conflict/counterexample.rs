@@ -8,7 +8,7 @@ use std::collections::{BTreeMap, BinaryHeap, HashSet};
 
 use super::contexts::{Contexts, Item, Step};
 use super::explorer::Explorer;
-use super::model::{Settled, Side, Tables};
+use super::model::{Route, Settled, Side, Site, Tables};
 use super::replay::{Move, Replay, Stop};
 use super::sentences::{LONGEST_EXAMPLE, Pending};
 use super::spelling::verified_text;
@@ -55,6 +55,8 @@ struct Search<'s, 'a> {
     explorer: &'a Explorer<'a>,
     tables: Tables<'a>,
     contexts: &'s Contexts<'a>,
+    /// The tokens on which a site has a conflict still. What the parser will do there is not yet known.
+    undecided: &'s BTreeMap<Site, TokenSet>,
     settled: Settled<'a>,
     derivations: Vec<Derivation>,
     /// By the length of their shortest sentences.
@@ -76,6 +78,14 @@ pub fn find<'a>(
     settled.sort_by_cached_key(|each| {
         *earlier.entry((each.winner, each.loser)).and_modify(|n| *n += 1).or_default()
     });
+    let mut undecided: BTreeMap<Site, TokenSet> = BTreeMap::new();
+    for conflict in tables.conflicts(explorer.sets) {
+        let site = match conflict.route {
+            Route::ToSet(_, set) => Site::Set(set),
+            Route::Anywhere | Route::Along(_) => Site::State(conflict.sides[0].state),
+        };
+        undecided.entry(site).or_default().add_all(conflict.tokens);
+    }
     let mut contexts = None;
     let mut losing = Vec::new();
     settled.into_iter().filter_map(move |settled| {
@@ -84,7 +94,9 @@ pub fn find<'a>(
         }
         let contexts = contexts.get_or_insert_with(|| Contexts::new(explorer, tables));
         let (derivations, queue, left) = Default::default();
-        let mut search = Search { explorer, tables, contexts, settled, derivations, queue, left, steps: 0 };
+        let undecided = &undecided;
+        let mut search =
+            Search { explorer, tables, contexts, undecided, settled, derivations, queue, left, steps: 0 };
         let found = search.run();
         effort = effort.saturating_sub(search.steps);
         found.inspect(|_| losing.push(settled.winner))
@@ -221,7 +233,14 @@ impl<'a> Search<'_, 'a> {
         let mut replay = Replay::new(analysis, self.tables, tokens);
         let result = replay.run(entry_point);
         self.steps += replay.moves.len();
-        if result != Err(Stop::Refused) || !replay.moves.contains(&winning) {
+        let is_undecided = |made: &Move| {
+            let next = tokens.get(made.read).copied().unwrap_or(TokenId::END);
+            self.undecided.get(&made.site).is_some_and(|clashing| clashing.contains(next))
+        };
+        if result != Err(Stop::Refused)
+            || !replay.moves.contains(&winning)
+            || replay.moves.iter().any(is_undecided)
+        {
             return None;
         }
         // A derivation knows nothing of precedence, which is meant to refuse some sentences.

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use crate::base::diagnostic::{Edit, Source, Span};
 use crate::base::id::Id;
-use crate::read::grammar::{Level, quote_literal, quote_name};
+use crate::read::grammar::{Level, Token, TokenKind, quote_literal, quote_name};
 use crate::read::spec;
 use crate::read::spec::syntax::{DirectiveKind, Symbol};
 
@@ -49,9 +49,13 @@ impl Directives {
         directives
     }
 
-    /// The level of a token or a name, as a grammar spells it.
-    pub fn level(&self, name: &str) -> Option<Level> {
-        self.levels.get(name).copied()
+    /// A literal that has a name may be listed by either.
+    pub fn level(&self, token: &Token) -> Option<Level> {
+        let by_text = || match &token.kind {
+            TokenKind::Literal { text, .. } => self.levels.get(&quote_literal(text)),
+            _ => None,
+        };
+        self.levels.get(&token.name).or_else(by_text).copied()
     }
 
     pub fn lookahead(&self, k: usize) -> Setting {
@@ -96,6 +100,6 @@ impl Directives {
 fn spelling(symbol: &Symbol) -> String {
     match symbol {
         Symbol::Literal(text) => quote_literal(&text.value),
-        Symbol::Name(name) => quote_name(&name.value).to_string(),
+        Symbol::Name(name) => quote_name(&name.value),
     }
 }

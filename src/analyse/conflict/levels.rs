@@ -40,8 +40,10 @@ fn by_operators<'a>(
     for &alternative in lacking {
         let tokens = operator_tokens(explorer, alternative, rule);
         let is_prefix = !begins_with(alternative, rule);
-        let is_taken =
-            |token| directives.level(name(token)).is_some() || (is_prefix && infix.contains(token));
+        let is_taken = |token| {
+            directives.level(&explorer.grammar.tokens[token]).is_some()
+                || (is_prefix && infix.contains(token))
+        };
         if tokens.is_empty() || tokens.iter().any(is_taken) {
             named.push(alternative);
         } else if tokens.intersection(&listed).is_empty() {
@@ -178,7 +180,7 @@ fn first_listed(
     let mut listed = None;
     alternative.walk(&mut |item| {
         if let (None, ItemKind::Token(token)) = (listed, &item.kind) {
-            listed = directives.level(&explorer.grammar.tokens[*token].name).map(|level| (*token, level));
+            listed = directives.level(&explorer.grammar.tokens[*token]).map(|level| (*token, level));
         }
     });
     listed
@@ -187,7 +189,7 @@ fn first_listed(
 /// How always reading the conflict's token would go against the levels that are declared.
 pub fn offence(explorer: &Explorer, directives: &Directives, conflict: &Conflict) -> Option<String> {
     let Explorer { analysis, grammar, sets, .. } = *explorer;
-    let level_of = |token: TokenId| Some((token, directives.level(&grammar.tokens[token].name)?));
+    let level_of = |token: TokenId| Some((token, directives.level(&grammar.tokens[token])?));
     let (token, level) = conflict.tokens.iter().filter_map(level_of).min_by_key(|&(_, level)| level)?;
     let leaving = conflict.leaving_side(sets)?;
     let (ending, reading) = (analysis.rule_of(leaving.state), analysis.rule_of(conflict.sides[0].state));

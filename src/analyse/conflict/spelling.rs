@@ -1,7 +1,7 @@
 //! Writes tokens as an input that is known to scan as just those tokens.
 
 use super::analysis::Analysis;
-use crate::read::grammar::{LayoutRole, Matcher, TokenId};
+use crate::read::grammar::{LayoutRole, Matcher, ModeId, TokenId};
 
 /// How far behind a token a longer match is looked for, in characters.
 const LONGEST_OVERRUN: usize = 64;
@@ -69,13 +69,19 @@ fn pieces(analysis: &Analysis, tokens: &[TokenId], gap: &str) -> Option<Vec<(Pie
 fn scans_as(analysis: &Analysis, piece: Piece, length: usize, text: &str) -> bool {
     let Analysis { grammar, lexicon, .. } = *analysis;
     let winner = lexicon.winner(&text[..length]);
+    // Only the default mode is looked at, so no token may leave it.
+    let stays = |token: TokenId| {
+        let declarations = &grammar.tokens[token].declarations;
+        declarations.iter().all(|each| each.changes.is_empty())
+            && (declarations.is_empty() || declarations.iter().any(|each| each.mode == ModeId::DEFAULT))
+    };
     let is_right = match piece {
         Piece::Layout => return true,
         Piece::Gap if length == 0 => return true,
-        Piece::Gap => winner.is_some_and(|winner| grammar.tokens[winner].is_skip()),
+        Piece::Gap => winner.is_some_and(|winner| grammar.tokens[winner].is_skip() && stays(winner)),
         Piece::Token(token) => match grammar.tokens[token].matcher() {
-            Some(Matcher::Nested { .. } | Matcher::Fenced { .. }) => true,
-            _ => winner == Some(token),
+            Some(Matcher::Nested { .. } | Matcher::Fenced { .. }) => stays(token),
+            _ => winner == Some(token) && stays(token),
         },
     };
     let mut longer = text[length..].char_indices().take(LONGEST_OVERRUN);
