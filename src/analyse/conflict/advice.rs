@@ -46,7 +46,9 @@ enum Trace {
 
 pub struct Adviser<'e, 'a> {
     explorer: &'e Explorer<'a>,
-    pub trials: Trials<'a>,
+    trials: Trials<'a>,
+    /// One such trial serves all reports, so those of edits must not use up its budget.
+    trials_of_settings: Trials<'a>,
     /// Those of all conflicts of the spec.
     traces: BTreeSet<Trace>,
 }
@@ -55,17 +57,19 @@ impl<'e, 'a> Adviser<'e, 'a> {
     pub fn new(explorer: &'e Explorer<'a>, tables: Tables) -> Self {
         let conflicts = tables.conflicts(explorer.sets);
         let traces = traces_of_all(explorer.analysis, &conflicts);
-        Adviser { explorer, trials: Trials::new(explorer.analysis), traces }
+        let [trials, trials_of_settings] = [explorer.analysis; 2].map(Trials::new);
+        Adviser { explorer, trials, trials_of_settings, traces }
     }
 
     /// The directives that settle the group.
     pub fn settings(&self, group: &Group, may_look_further: bool) -> Vec<Cure> {
-        let k = may_look_further.then(|| self.trials.lookahead_settling(&group.conflicts)).flatten();
+        let k =
+            may_look_further.then(|| self.trials_of_settings.lookahead_settling(&group.conflicts)).flatten();
         let lookahead = k.map(|k| self.trials.directives().lookahead(k)).map(|setting| Fix {
             title: format!("{}, which settles this", setting.wording),
             edits: Edits::from_iter([setting.edit]),
         });
-        lookahead.into_iter().chain(self.trials.engine_advice(k)).map(Cure::Checked).collect()
+        lookahead.into_iter().chain(self.trials_of_settings.engine_advice(k)).map(Cure::Checked).collect()
     }
 
     /// For a rule whose operators lack levels.
