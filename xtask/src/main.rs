@@ -1,6 +1,7 @@
 //! Chores of this repository, run as `cargo xtask`.
 
 mod bench;
+mod beside_antlr;
 mod compare;
 mod regen;
 mod repository;
@@ -13,7 +14,9 @@ const USAGE: &str = "\
 usage: cargo xtask regen [--check]    refresh the checked-in generated files, or fail if one is stale
        cargo xtask bench [FILTER]     time generated code beside its peers; --help lists the rows
        cargo xtask compare RDTGEN [--size]
-                                      generated size and rustc's time, beside those of another rdtgen program";
+                                      generated size and rustc's time, beside those of another rdtgen program
+       cargo xtask beside-antlr JAR FOLDER [SUBFOLDER…]
+                                      import ANTLR grammars, and hold the trees against ANTLR's own";
 
 fn main() -> ExitCode {
     let arguments: Vec<String> = std::env::args().skip(1).collect();
@@ -26,6 +29,9 @@ fn main() -> ExitCode {
         }
         ["compare", baseline, "--size"] => {
             compare::run(baseline, Figures::Size).map_err(|error| error.to_string())
+        }
+        ["beside-antlr", jar, folder, ref only @ ..] => {
+            beside_antlr::run(jar.as_ref(), folder.as_ref(), only).map_err(|error| error.to_string())
         }
         _ => {
             eprintln!("{USAGE}");

@@ -4,12 +4,11 @@ use std::fs;
 
 use crate::repository::root;
 
-/// Every user's build script compiles it, so it goes without the code for streams.
-const READER: &str = "src/read/spec/generated.rs";
-
 /// A spec, and the file that it gives.
 const FILES: &[(&str, &str)] = &[
-    ("specs/rtf.rtf", READER),
+    ("specs/rtf.rtf", "src/read/spec/generated.rs"),
+    ("specs/abnf.rtf", "src/tools/import/abnf/generated.rs"),
+    ("specs/antlr.rtf", "src/tools/import/antlr/generated.rs"),
     ("specs/json.rtf", "generated-tests/checked-in/json.rs"),
     ("specs/postfix.rtf", "generated-tests/checked-in/postfix.rs"),
 ];
@@ -31,8 +30,9 @@ pub fn run(mode: Mode) -> Result<(), String> {
 fn refresh(spec: &str, file: &str, mode: Mode) -> Result<(), String> {
     let text =
         fs::read_to_string(root().join(spec)).map_err(|error| format!("cannot read {spec}: {error}"))?;
+    // rdtgen's own readers need no code for streams, which every build would have to compile.
     let generated = rdtgen::Generator::new()
-        .no_std(file == READER)
+        .no_std(file.starts_with("src/"))
         .generate(spec, text)
         .map_err(|error| error.to_string())?;
     if !generated.warnings().is_empty() {
