@@ -18,6 +18,8 @@
 
 #![forbid(unsafe_code)]
 #![warn(missing_docs)]
+// The conditions in `runtime` are the emitter's, and a test of its checks their names.
+#![allow(unexpected_cfgs)]
 // Some of what the shared stages offer serves only the commands.
 #![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 
@@ -27,6 +29,8 @@ mod emit;
 mod generator;
 mod plan;
 mod read;
+#[cfg(feature = "cli")]
+mod runtime;
 #[cfg(feature = "cli")]
 mod tools;
 mod translator;

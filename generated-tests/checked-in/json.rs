@@ -3,1023 +3,704 @@
 
 #[rustfmt::skip]
 #[allow(unused_imports)]
-pub use self::support::{Error, StreamError};
-
-/// Translates the whole input.
-#[rustfmt::skip]
-#[allow(dead_code, private_interfaces)]
-pub fn translate(input: &str) -> support::Result<support::String, support::Error> {
-    let mut out = support::String::with_capacity(input.len());
-    translate_into(input, &mut out).map(|()| out)
-}
-
-/// Appends the translation to `out`. After an error, `out` is as it was.
-#[rustfmt::skip]
-#[allow(dead_code, private_interfaces)]
-pub fn translate_into(input: &str, out: &mut support::String) -> support::Result<(), support::Error> {
-    support::translating(input, out, |parser| parser.whole_value()).map(|_| ())
-}
-
-/// Checks the input's syntax. Writes nothing, and runs no action.
-#[rustfmt::skip]
-#[allow(dead_code, private_interfaces)]
-pub fn validate(input: &str) -> support::Result<(), support::Error> {
-    support::validating(input, |parser| parser.whole_value())
-}
-
-/// Translates UTF-8 from a reader to a writer, and writes output as soon as it is final.
-#[rustfmt::skip]
-#[allow(dead_code, private_interfaces)]
-pub fn translate_stream(input: impl ::std::io::Read, mut out: impl ::std::io::Write) -> support::Result<(), support::StreamError> {
-    let mut input = support::Reading::from_start(input);
-    support::streaming(&mut input, &mut out, |parser| parser.whole_value().map(|_| ()))
-}
+pub use self::support::{Error, StreamError, translate, translate_into, validate, translate_stream};
 
 #[rustfmt::skip]
-#[allow(dead_code, non_camel_case_types, private_interfaces, unused_assignments, unused_braces, unused_imports)]
-#[allow(non_snake_case, unreachable_code, unreachable_patterns, unused_labels, unused_mut, unused_parens, unused_variables)]
-#[allow(clippy::complexity, clippy::style, clippy::large_enum_variant, clippy::never_loop, clippy::if_same_then_else)]
+#[allow(clippy::complexity, clippy::style)]
 mod support {
-    extern crate alloc;
-    use self::alloc::{format, vec};
-    use core::{fmt, marker::PhantomData, ops::Range};
-    use std::io;
-    pub(crate) use self::alloc::{string::String, vec::Vec};
-    pub(crate) use core::option::Option::{self, None, Some};
-    pub(crate) use core::result::Result::{self, Err, Ok};
+    use std::{fmt, io, marker::PhantomData, ops::Range};
 
-    impl<S: Source, M: Mode> Parser<S, M> {
-        pub(crate) fn whole_value(&mut self) -> Result<(), Error> {
-            self.read_all_with(|this, pos| this.parse_value(pos).map(|end| (end, ())))
-        }
-
+    impl<S: Source, M: Mode> Parser<S, M, Spec> {
         /// ```text
         /// value = object | array | @(STRING | NUMBER | 'true' | 'false' | 'null') ;
         /// ```
         #[cfg_attr(not(debug_assertions), inline(always))]
-        pub(crate) fn parse_value(&mut self, mut pos: usize) -> Step<usize> {
-            let next = self.peek_string_number_etc(&mut pos)?;
-            match next.token {
-                Token::STRING
-                | Token::NUMBER
-                | Token::TRUE
-                | Token::FALSE
-                | Token::NULL => {
-                    pos = self.take(next);
-                    self.echo(next.span());
+        fn parse_value(&mut self) -> Step {
+            match self.require(Set::VALUE)? {
+                Token::LBRACE => {
+                    self.parse_object()?;
                 }
-                Token::LBRACE => pos = self.parse_object(next)?,
-                _ => pos = self.parse_array(next)?,
+                Token::LBRACKET => {
+                    self.parse_array()?;
+                }
+                _ => {
+                    self.copy();
+                }
             }
-            Ok(pos)
+            Ok(())
         }
 
         /// ```text
         /// object = @'{' (@STRING @':' value) ** @',' @'}' ;
         /// ```
-        fn parse_object(&mut self, next: Lexeme) -> Step<usize> {
-            let mut pos = self.take(next);
-            self.echo(next.span());
-            let next = self.peek_string_or_rbrace(&mut pos)?;
-            pos = self.take(next);
-            self.echo(next.span());
-            if let Token::STRING = next.token {
-                loop {
-                    let next = self.peek_colon(&mut pos)?;
-                    pos = self.take(next);
-                    self.echo(next.span());
-                    self.enter(pos)?;
-                    pos = self.parse_value(pos)?;
-                    self.leave();
-                    let next = self.peek_comma_or_rbrace(&mut pos)?;
-                    pos = self.take(next);
-                    self.echo(next.span());
-                    match next.token {
-                        Token::COMMA => {
-                            let next = self.peek_string(&mut pos)?;
-                            pos = self.take(next);
-                            self.echo(next.span());
+        fn parse_object(&mut self) -> Step {
+            self.expect_copy(Token::LBRACE)?;
+            match self.require(Set::STRING_OR_RBRACE)? {
+                Token::STRING => {
+                    self.copy();
+                    loop {
+                        self.expect_copy(Token::COLON)?;
+                        self.deeper(Self::parse_value)?;
+                        match self.require(Set::COMMA_OR_RBRACE)? {
+                            Token::COMMA => {
+                                self.copy();
+                                self.expect_copy(Token::STRING)?;
+                            }
+                            _ => {
+                                self.copy();
+                                break;
+                            }
                         }
-                        _ => break,
                     }
                 }
+                _ => {
+                    self.copy();
+                }
             }
-            Ok(pos)
+            Ok(())
         }
 
         /// ```text
         /// array = @'[' value ** @',' @']' ;
         /// ```
-        fn parse_array(&mut self, next: Lexeme) -> Step<usize> {
-            let mut pos = self.take(next);
-            self.echo(next.span());
-            if let Ok(next) = self.peek_rbracket(&mut pos) {
-                pos = self.take(next);
-                self.echo(next.span());
+        fn parse_array(&mut self) -> Step {
+            self.expect_copy(Token::LBRACKET)?;
+            if self.at(Token::RBRACKET) {
+                self.copy();
             } else {
-                self.enter(pos)?;
-                pos = self.parse_value(pos)?;
-                self.leave();
+                self.deeper(Self::parse_value)?;
                 loop {
-                    let next = self.peek_comma_or_rbracket(&mut pos)?;
-                    pos = self.take(next);
-                    self.echo(next.span());
-                    match next.token {
+                    match self.require(Set::COMMA_OR_RBRACKET)? {
                         Token::COMMA => {
-                            self.enter(pos)?;
-                            pos = self.parse_value(pos)?;
-                            self.leave();
+                            self.copy();
+                            self.deeper(Self::parse_value)?;
                         }
-                        _ => break,
+                        _ => {
+                            self.copy();
+                            break;
+                        }
                     }
                 }
             }
-            Ok(pos)
+            Ok(())
         }
     }
 
-    impl<S: Source, M: Mode> Parser<S, M> {
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        pub(crate) fn peek_string_number_etc(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let mut pos = *at;
-            let next = loop {
-                pos = self.forget_before(pos);
-                pos = match self.byte(pos) {
-                    b'"' => break self.scan_string(pos),
-                    b'-' | b'0'..=b'9' => break self.scan_number(pos),
-                    b'[' => break Lexeme::new(Token::LBRACKET, pos, pos + 1),
-                    b'f' => break self.scan_false(pos),
-                    b'n' => break self.scan_null(pos),
-                    b't' => break self.scan_true(pos),
-                    b'{' => break Lexeme::new(Token::LBRACE, pos, pos + 1),
-                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
-                    _ => break Lexeme::new(Token::NONE, pos, pos),
-                };
-            };
-            *at = pos;
-            if let Token::STRING
-            | Token::NUMBER
-            | Token::TRUE
-            | Token::FALSE
-            | Token::NULL
-            | Token::LBRACE
-            | Token::LBRACKET = next.token
-            {
-                return Ok(next);
-            }
-            self.host.marks[1] = pos + 1;
-            Err(Stop)
+    /// Translates the whole input.
+    #[allow(dead_code)]
+    pub fn translate(input: &str) -> Result<String, Error> {
+        let mut out = String::with_capacity(input.len());
+        translate_into(input, &mut out).map(|()| out)
+    }
+
+    /// Appends the translation to `out`. After an error, `out` is as it was.
+    #[allow(dead_code)]
+    pub fn translate_into(input: &str, out: &mut String) -> Result<(), Error> {
+        retrying(Spec, |stack| translating(Spec, input, out, |parser| parser.using(stack).parse_value()))
+    }
+
+    /// Checks the input's syntax. Writes nothing, and runs no action.
+    #[allow(dead_code)]
+    pub fn validate(input: &str) -> Result<(), Error> {
+        retrying(Spec, |stack| validating(Spec, input, |parser| parser.using(stack).parse_value()))
+    }
+
+    /// Translates UTF-8 from a reader to a writer, and writes output as soon as it is final.
+    #[allow(dead_code)]
+    pub fn translate_stream(input: impl io::Read, mut out: impl io::Write) -> Result<(), StreamError> {
+        streaming(Spec, &mut Reading::new(input), &mut out, |parser| parser.using(STACK).parse_value())
+    }
+
+    // The scanner, the tables and the support code.
+
+    impl Token {
+        const STRING: Token = Token(1);
+        const NUMBER: Token = Token(2);
+        const SKIP: Token = Token(3);
+        const TRUE: Token = Token(4);
+        const FALSE: Token = Token(5);
+        const NULL: Token = Token(6);
+        const LBRACE: Token = Token(7);
+        const COLON: Token = Token(8);
+        const COMMA: Token = Token(9);
+        const RBRACE: Token = Token(10);
+        const LBRACKET: Token = Token(11);
+        const RBRACKET: Token = Token(12);
+    }
+
+    impl Set {
+        // STRING NUMBER 'true' 'false' 'null' '{' '['
+        const VALUE: Set = Set(14);
+        const STRING_OR_RBRACE: Set = Set(15);
+        const COMMA_OR_RBRACE: Set = Set(16);
+        const COMMA_OR_RBRACKET: Set = Set(17);
+    }
+
+    #[derive(Clone, Copy)]
+    struct Spec;
+
+    impl Language for Spec {
+        type Marks = [usize; 18];
+
+        fn marks(self) -> Self::Marks {
+            [0; 18]
+        }
+
+        #[inline]
+        fn tables(self) -> &'static Tables {
+            &TABLES
         }
 
         #[cfg_attr(not(debug_assertions), inline(always))]
-        pub(crate) fn peek_string_or_rbrace(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let mut pos = *at;
-            let next = loop {
-                pos = self.forget_before(pos);
-                pos = match self.byte(pos) {
-                    b'"' => break self.scan_string(pos),
-                    b'}' => break Lexeme::new(Token::RBRACE, pos, pos + 1),
-                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
-                    _ => break Lexeme::new(Token::NONE, pos, pos),
-                };
-            };
-            *at = pos;
-            if let Token::STRING | Token::RBRACE = next.token {
-                return Ok(next);
+        fn scan<S: Source, M: Mode>(
+            parser: &mut Parser<S, M, Spec>,
+            start: usize,
+            wanted: Set,
+        ) -> Lexeme {
+            match parser.byte(start) {
+                b'"' if parser.holds(wanted, Token::STRING) => parser.scan_string(start),
+                b',' if parser.holds(wanted, Token::COMMA) => Lexeme(Token::COMMA, start + 1),
+                b'-' | b'0'..=b'9' if parser.holds(wanted, Token::NUMBER) => {
+                    parser.scan_number(start)
+                }
+                b':' if parser.holds(wanted, Token::COLON) => Lexeme(Token::COLON, start + 1),
+                b'[' if parser.holds(wanted, Token::LBRACKET) => {
+                    Lexeme(Token::LBRACKET, start + 1)
+                }
+                b']' if parser.holds(wanted, Token::RBRACKET) => {
+                    Lexeme(Token::RBRACKET, start + 1)
+                }
+                b'f' if parser.holds(wanted, Token::FALSE) => parser.scan_false(start),
+                b'n' if parser.holds(wanted, Token::NULL) => parser.scan_null(start),
+                b't' if parser.holds(wanted, Token::TRUE) => parser.scan_true(start),
+                b'{' if parser.holds(wanted, Token::LBRACE) => Lexeme(Token::LBRACE, start + 1),
+                b'}' if parser.holds(wanted, Token::RBRACE) => Lexeme(Token::RBRACE, start + 1),
+                EOF if parser.holds(wanted, Token::END) => Lexeme(Token::END, start),
+                byte if SKIP_BYTES[usize::from(byte)] => parser.scan_skip(start),
+                _ => failed(start),
             }
-            self.host.marks[3] = pos + 1;
-            Err(Stop)
         }
+    }
 
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        pub(crate) fn peek_colon(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let mut pos = *at;
-            let next = loop {
-                pos = self.forget_before(pos);
-                pos = match self.byte(pos) {
-                    b':' => break Lexeme::new(Token::COLON, pos, pos + 1),
-                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
-                    _ => break Lexeme::new(Token::NONE, pos, pos),
-                };
-            };
-            *at = pos;
-            if let Token::COLON = next.token {
-                return Ok(next);
-            }
-            self.host.marks[4] = pos + 1;
-            Err(Stop)
-        }
+    const TABLES: Tables = Tables {
+        names: NAMES,
+        sets: &[(0, &[0x1fff]), (0, &[0x8f6]), (0, &[0x402]), (0, &[0x600]), (0, &[0x1200])],
+        all: Set(13),
+        skips: Set(3),
+        quotes: &[
+            Quote {
+                token: Token::STRING,
+                opener: "\"",
+            },
+        ],
+        depth: 1000,
+        first_try: 49152,
+    };
 
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        pub(crate) fn peek_comma_or_rbrace(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let mut pos = *at;
-            let next = loop {
-                pos = self.forget_before(pos);
-                pos = match self.byte(pos) {
-                    b',' => break Lexeme::new(Token::COMMA, pos, pos + 1),
-                    b'}' => break Lexeme::new(Token::RBRACE, pos, pos + 1),
-                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
-                    _ => break Lexeme::new(Token::NONE, pos, pos),
-                };
-            };
-            *at = pos;
-            if let Token::COMMA | Token::RBRACE = next.token {
-                return Ok(next);
-            }
-            self.host.marks[5] = pos + 1;
-            Err(Stop)
-        }
+    const NAMES: &[&str] = &[
+        "end of input", "a string", "a number", "skip", "'true'", "'false'", "'null'", "'{'", "':'", "','",
+        "'}'", "'['", "']'",
+    ];
 
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        pub(crate) fn peek_string(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let mut pos = *at;
-            let next = loop {
-                pos = self.forget_before(pos);
-                pos = match self.byte(pos) {
-                    b'"' => break self.scan_string(pos),
-                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
-                    _ => break Lexeme::new(Token::NONE, pos, pos),
-                };
-            };
-            *at = pos;
-            if let Token::STRING = next.token {
-                return Ok(next);
-            }
-            self.host.marks[6] = pos + 1;
-            Err(Stop)
-        }
-
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        pub(crate) fn peek_rbracket(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let mut pos = *at;
-            let next = loop {
-                pos = self.forget_before(pos);
-                pos = match self.byte(pos) {
-                    b']' => break Lexeme::new(Token::RBRACKET, pos, pos + 1),
-                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
-                    _ => break Lexeme::new(Token::NONE, pos, pos),
-                };
-            };
-            *at = pos;
-            if let Token::RBRACKET = next.token {
-                return Ok(next);
-            }
-            self.host.marks[8] = pos + 1;
-            Err(Stop)
-        }
-
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        pub(crate) fn peek_comma_or_rbracket(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let mut pos = *at;
-            let next = loop {
-                pos = self.forget_before(pos);
-                pos = match self.byte(pos) {
-                    b',' => break Lexeme::new(Token::COMMA, pos, pos + 1),
-                    b']' => break Lexeme::new(Token::RBRACKET, pos, pos + 1),
-                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
-                    _ => break Lexeme::new(Token::NONE, pos, pos),
-                };
-            };
-            *at = pos;
-            if let Token::COMMA | Token::RBRACKET = next.token {
-                return Ok(next);
-            }
-            self.host.marks[9] = pos + 1;
-            Err(Stop)
-        }
-
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        pub(crate) fn peek_end(&mut self, at: &mut usize) -> Step<Lexeme> {
-            let mut pos = *at;
-            let next = loop {
-                pos = self.forget_before(pos);
-                pos = match self.byte(pos) {
-                    EOF => break Lexeme::new(Token::END, pos, pos),
-                    byte if BYTES_0[usize::from(byte)] => self.scan_skip(pos).end,
-                    _ => break Lexeme::new(Token::NONE, pos, pos),
-                };
-            };
-            *at = pos;
-            if let Token::END = next.token {
-                return Ok(next);
-            }
-            self.host.marks[0] = pos + 1;
-            Err(Stop)
-        }
-
+    impl<S: Source, M: Mode> Parser<S, M, Spec> {
         #[cfg_attr(not(debug_assertions), inline(always))]
         fn scan_skip(&mut self, start: usize) -> Lexeme {
-            let mut pos = start + 1;
-            pos = self.skip_blanks(pos, &BYTES_0);
-            Lexeme::new(Token::SKIP, start, pos)
+            let mut pos = start;
+            pos = self.skip_blanks(pos + 1, &SKIP_BYTES);
+            Lexeme(Token::SKIP, pos)
         }
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         fn scan_string(&mut self, start: usize) -> Lexeme {
-            let mut found = Lexeme::new(Token::NONE, start, start);
-            let mut pos = start + 1;
+            let mut pos = start;
             loop {
                 pos = self
                     .run_until(
-                        pos,
+                        pos + 1,
                         |word| (control_or(word, b'"') | equal(word, b'\\')) & !word,
                     );
                 match self.byte(pos) {
-                    b'"' => {
-                        pos += 1;
-                        break;
-                    }
-                    b'\\' => {
+                    b'"' => break,
+                    b'\\' => pos += 1,
+                    _ => return failed(pos),
+                }
+                match self.byte(pos) {
+                    b'"' | b'/' | b'\\' | b'b' | b'f' | b'n' | b'r' | b't' => {}
+                    b'u' => {
                         pos += 1;
                         match self.byte(pos) {
-                            b'"' | b'/' | b'\\' | b'b' | b'f' | b'n' | b'r' | b't' => {
-                                pos += 1;
-                            }
-                            b'u' => {
-                                pos += 1;
-                                match self.byte(pos) {
-                                    b'0'..=b'9' | b'A'..=b'F' | b'a'..=b'f' => pos += 1,
-                                    _ => return found.or_failed_at(pos),
-                                }
-                                match self.byte(pos) {
-                                    b'0'..=b'9' | b'A'..=b'F' | b'a'..=b'f' => pos += 1,
-                                    _ => return found.or_failed_at(pos),
-                                }
-                                match self.byte(pos) {
-                                    b'0'..=b'9' | b'A'..=b'F' | b'a'..=b'f' => pos += 1,
-                                    _ => return found.or_failed_at(pos),
-                                }
-                                match self.byte(pos) {
-                                    b'0'..=b'9' | b'A'..=b'F' | b'a'..=b'f' => pos += 1,
-                                    _ => return found.or_failed_at(pos),
-                                }
-                            }
-                            _ => return found.or_failed_at(pos),
+                            b'0'..=b'9' | b'A'..=b'F' | b'a'..=b'f' => pos += 1,
+                            _ => return failed(pos),
+                        }
+                        match self.byte(pos) {
+                            b'0'..=b'9' | b'A'..=b'F' | b'a'..=b'f' => pos += 1,
+                            _ => return failed(pos),
+                        }
+                        match self.byte(pos) {
+                            b'0'..=b'9' | b'A'..=b'F' | b'a'..=b'f' => pos += 1,
+                            _ => return failed(pos),
+                        }
+                        match self.byte(pos) {
+                            b'0'..=b'9' | b'A'..=b'F' | b'a'..=b'f' => {}
+                            _ => return failed(pos),
                         }
                     }
-                    _ => return found.or_failed_at(pos),
+                    _ => return failed(pos),
                 }
             }
-            Lexeme::new(Token::STRING, start, pos)
+            Lexeme(Token::STRING, pos + 1)
         }
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         fn scan_number(&mut self, start: usize) -> Lexeme {
-            let mut found = Lexeme::new(Token::NONE, start, start);
+            let mut found;
             let mut pos = start;
-            'done_5: {
-                'done_4: {
-                    'done_3: {
+            'rest: {
+                'rest_too: {
+                    'rest_too_too: {
                         match self.byte(pos) {
                             b'-' => {
                                 pos += 1;
                                 match self.byte(pos) {
-                                    b'0' => pos += 1,
-                                    b'1'..=b'9' => {
-                                        pos += 1;
-                                        break 'done_3;
-                                    }
-                                    _ => return found.or_failed_at(pos),
+                                    b'0' => {}
+                                    b'1'..=b'9' => break 'rest_too_too,
+                                    _ => return failed(pos),
                                 }
                             }
-                            b'0' => pos += 1,
-                            b'1'..=b'9' => {
-                                pos += 1;
-                                break 'done_3;
-                            }
-                            _ => return found.or_failed_at(pos),
+                            b'0' => {}
+                            b'1'..=b'9' => break 'rest_too_too,
+                            _ => return failed(pos),
                         }
-                        found = Lexeme::new(Token::NUMBER, start, pos);
+                        pos += 1;
+                        found = Some(Lexeme(Token::NUMBER, pos));
                         match self.byte(pos) {
-                            b'.' => {
-                                pos += 1;
-                                break 'done_4;
-                            }
-                            b'E' | b'e' => {
-                                pos += 1;
-                                break 'done_5;
-                            }
-                            _ => return Lexeme::new(Token::NUMBER, start, pos),
+                            b'.' => break 'rest_too,
+                            b'E' | b'e' => break 'rest,
+                            _ => return Lexeme(Token::NUMBER, pos),
                         }
                     }
-                    pos = self.short_run(pos, b'0', b'9');
-                    found = Lexeme::new(Token::NUMBER, start, pos);
+                    pos = self.short_run(pos + 1, b'0', b'9');
+                    found = Some(Lexeme(Token::NUMBER, pos));
                     match self.byte(pos) {
-                        b'.' => pos += 1,
-                        b'E' | b'e' => {
-                            pos += 1;
-                            break 'done_5;
-                        }
-                        _ => return Lexeme::new(Token::NUMBER, start, pos),
+                        b'.' => {}
+                        b'E' | b'e' => break 'rest,
+                        _ => return Lexeme(Token::NUMBER, pos),
                     }
                 }
+                pos += 1;
                 match self.byte(pos) {
-                    b'0'..=b'9' => pos += 1,
-                    _ => return found.or_failed_at(pos),
+                    b'0'..=b'9' => {}
+                    _ => return fall_back(found, pos),
                 }
-                pos = self.short_run(pos, b'0', b'9');
-                found = Lexeme::new(Token::NUMBER, start, pos);
+                pos = self.short_run(pos + 1, b'0', b'9');
+                found = Some(Lexeme(Token::NUMBER, pos));
                 match self.byte(pos) {
-                    b'E' | b'e' => pos += 1,
-                    _ => return Lexeme::new(Token::NUMBER, start, pos),
+                    b'E' | b'e' => {}
+                    _ => return Lexeme(Token::NUMBER, pos),
                 }
             }
+            pos += 1;
             match self.byte(pos) {
                 b'+' | b'-' => {
                     pos += 1;
                     match self.byte(pos) {
-                        b'0'..=b'9' => pos += 1,
-                        _ => return found.or_failed_at(pos),
+                        b'0'..=b'9' => {}
+                        _ => return fall_back(found, pos),
                     }
                 }
-                b'0'..=b'9' => pos += 1,
-                _ => return found.or_failed_at(pos),
+                b'0'..=b'9' => {}
+                _ => return fall_back(found, pos),
             }
-            pos = self.short_run(pos, b'0', b'9');
-            Lexeme::new(Token::NUMBER, start, pos)
+            pos = self.short_run(pos + 1, b'0', b'9');
+            Lexeme(Token::NUMBER, pos)
         }
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         fn scan_false(&mut self, start: usize) -> Lexeme {
-            let mut found = Lexeme::new(Token::NONE, start, start);
-            let mut pos = start + 1;
+            let mut pos = start;
+            pos += 1;
             if !self.passes(&mut pos, b"alse") {
-                return found.or_failed_at(pos);
+                failed(pos)
+            } else {
+                Lexeme(Token::FALSE, pos + 1)
             }
-            Lexeme::new(Token::FALSE, start, pos)
         }
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         fn scan_null(&mut self, start: usize) -> Lexeme {
-            let mut found = Lexeme::new(Token::NONE, start, start);
-            let mut pos = start + 1;
+            let mut pos = start;
+            pos += 1;
             if !self.passes(&mut pos, b"ull") {
-                return found.or_failed_at(pos);
+                failed(pos)
+            } else {
+                Lexeme(Token::NULL, pos + 1)
             }
-            Lexeme::new(Token::NULL, start, pos)
         }
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         fn scan_true(&mut self, start: usize) -> Lexeme {
-            let mut found = Lexeme::new(Token::NONE, start, start);
-            let mut pos = start + 1;
+            let mut pos = start;
+            pos += 1;
             if !self.passes(&mut pos, b"rue") {
-                return found.or_failed_at(pos);
-            }
-            Lexeme::new(Token::TRUE, start, pos)
-        }
-    }
-
-    static BYTES_0: [bool; 256] = byte_table(
-        &[(b'\t', b'\n'), (b'\r', b'\r'), (b' ', b' ')],
-    );
-
-    /// The levels of nesting allowed.
-    pub(crate) const DEPTH: usize = 1000;
-
-    impl Token {
-        pub(crate) const STRING: Token = Token(1);
-        pub(crate) const NUMBER: Token = Token(2);
-        pub(crate) const SKIP: Token = Token(3);
-        pub(crate) const TRUE: Token = Token(4);
-        pub(crate) const FALSE: Token = Token(5);
-        pub(crate) const NULL: Token = Token(6);
-        pub(crate) const LBRACE: Token = Token(7);
-        pub(crate) const COLON: Token = Token(8);
-        pub(crate) const COMMA: Token = Token(9);
-        pub(crate) const RBRACE: Token = Token(10);
-        pub(crate) const LBRACKET: Token = Token(11);
-        pub(crate) const RBRACKET: Token = Token(12);
-    }
-
-    /// How errors name each token.
-    const DESCRIPTIONS: &[&str] = &[
-        "end of input",
-        "a string",
-        "a number",
-        "skip",
-        "'true'",
-        "'false'",
-        "'null'",
-        "'{'",
-        "':'",
-        "','",
-        "'}'",
-        "'['",
-        "']'",
-    ];
-
-    /// The tokens that each mark stands for.
-    const EXPECTED: &[&[u32]] = &[
-        &[0],
-        &[1, 2, 4, 5, 6, 7, 11],
-        &[7],
-        &[1, 10],
-        &[8],
-        &[9, 10],
-        &[1],
-        &[11],
-        &[1, 2, 4, 5, 6, 7, 11, 12],
-        &[9, 12],
-    ];
-
-    pub(crate) struct Host {
-        stack: usize,
-        /// For each set of tokens, where it was last looked for in vain, plus one.
-        marks: [usize; 10],
-    }
-
-    impl Host {
-        /// Whether so much of the input is written as it stands that copying it in long pieces pays.
-        const JOINS_ECHOES: bool = true;
-
-        /// Whether positions in a stream start again from 0 each time its window moves, which is faster.
-        const RENUMBERS: bool = true;
-
-        #[inline]
-        fn with_stack(stack: usize) -> Host {
-            Host { stack, marks: [0; 10] }
-        }
-    }
-
-    /// Runs `work` with the bytes of stack that it may use. If that is too little, it runs again on a thread with more.
-    #[inline]
-    fn with_enough_stack(
-        mut work: impl FnMut(usize) -> Result<(), Error> + Send,
-    ) -> Result<(), Error> {
-        #[cold]
-        fn on_a_thread(
-            work: &mut (dyn FnMut(usize) -> Result<(), Error> + Send),
-        ) -> Option<Result<(), Error>> {
-            let (stack, thread) = (ample_stack(DEPTH), std::thread::Builder::new());
-            std::thread::scope(|scope| {
-                thread
-                    .stack_size(stack + (1 << 20))
-                    .spawn_scoped(scope, || work(stack))
-                    .ok()?
-                    .join()
-                    .ok()
-            })
-        }
-        match work(STACK) {
-            Err(error) if error.message() == OUT_OF_STACK => {
-                on_a_thread(&mut work).unwrap_or(Err(error))
-            }
-            outcome => outcome,
-        }
-    }
-
-    #[inline]
-    pub(crate) fn validating(
-        input: &str,
-        run: impl Fn(&mut Parser<&str, Validating>) -> Result<(), Error> + Sync,
-    ) -> Result<(), Error> {
-        with_enough_stack(|stack| run(
-            &mut Parser::new(input, Host::with_stack(stack), String::new()),
-        ))
-    }
-
-    #[inline]
-    pub(crate) fn translating(
-        input: &str,
-        out: &mut String,
-        run: impl Fn(&mut Parser<&str, Translating>) -> Result<(), Error> + Sync,
-    ) -> Result<(), Error> {
-        with_enough_stack(|stack| appending(input, out, stack, &run))
-    }
-
-    /// The bytes of stack that a run may use if it cannot be repeated. Who raises `%depth` must supply them.
-    fn callers_stack() -> usize {
-        STACK
-    }
-
-    #[inline]
-    fn appending<'input, T>(
-        input: &'input str,
-        out: &mut String,
-        stack: usize,
-        run: impl FnOnce(&mut Parser<&'input str, Translating>) -> Result<T, Error>,
-    ) -> Result<T, Error> {
-        let length = out.len();
-        let mut parser = Parser::new(
-            input,
-            Host::with_stack(stack),
-            core::mem::take(out),
-        );
-        let outcome = run(&mut parser);
-        *out = parser.out;
-        if outcome.is_err() {
-            out.truncate(length);
-        }
-        outcome
-    }
-
-    pub(crate) fn streaming<'a>(
-        input: &'a mut dyn Chunks,
-        out: &'a mut dyn io::Write,
-        run: impl FnOnce(&mut Parser<Stream<'a>, Translating>) -> Result<(), Error>,
-    ) -> Result<(), StreamError> {
-        let mut parser = Parser::new(
-            Stream::between(input, out),
-            Host::with_stack(callers_stack()),
-            String::new(),
-        );
-        let outcome = run(&mut parser);
-        parser.source.conclusion(outcome)
-    }
-
-    impl<S: Source, M: Mode> Parser<S, M> {
-        /// Runs a start rule, which must match the whole input.
-        #[inline]
-        pub(crate) fn read_all_with<T>(
-            &mut self,
-            rule: impl FnOnce(&mut Self, usize) -> Step<(usize, T)>,
-        ) -> Result<T, Error> {
-            let pos = self.first_position();
-            self.allow_depth(DEPTH, self.host.stack);
-            let outcome = rule(self, pos)
-                .and_then(|(mut end, value)| self.peek_end(&mut end).map(|_| value));
-            self.send_output();
-            outcome.map_err(|_| self.error_after(Place::START))
-        }
-
-        /// Accepts a token, and gives the position after it.
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        pub(crate) fn take(&mut self, next: Lexeme) -> usize {
-            next.end
-        }
-
-        fn marks(&self) -> &[usize] {
-            &self.host.marks
-        }
-
-        fn marks_mut(&mut self) -> &mut [usize] {
-            &mut self.host.marks
-        }
-
-        fn describe(&self, token: Token) -> &'static str {
-            DESCRIPTIONS[token.0 as usize]
-        }
-
-        fn syntax_error(&mut self) -> (Span, Vec<&'static str>, String) {
-            let (pos, expected) = self.expected_tokens(EXPECTED);
-            let found = self.scan_any(pos);
-            self.mismatch(found, expected)
-        }
-
-        /// The token or the skipped text at `pos`, where all compete.
-        fn scan_any(&mut self, pos: usize) -> Lexeme {
-            match self.byte(pos) {
-                b'\t'..=b'\n' | b'\r' | b' ' => self.scan_skip(pos),
-                b'"' => self.scan_string(pos),
-                b',' => Lexeme::new(Token::COMMA, pos, pos + 1),
-                b'-' | b'0'..=b'9' => self.scan_number(pos),
-                b':' => Lexeme::new(Token::COLON, pos, pos + 1),
-                b'[' => Lexeme::new(Token::LBRACKET, pos, pos + 1),
-                b']' => Lexeme::new(Token::RBRACKET, pos, pos + 1),
-                b'f' => self.scan_false(pos),
-                b'n' => self.scan_null(pos),
-                b't' => self.scan_true(pos),
-                b'{' => Lexeme::new(Token::LBRACE, pos, pos + 1),
-                b'}' => Lexeme::new(Token::RBRACE, pos, pos + 1),
-                EOF => Lexeme::new(Token::END, pos, pos),
-                _ => Lexeme::new(Token::NONE, pos, pos),
+                failed(pos)
+            } else {
+                Lexeme(Token::TRUE, pos + 1)
             }
         }
     }
 
-    /// A kind of token, by its number.
+    static SKIP_BYTES: [bool; 256] = byte_table(&[(b'\t', b'\n'), (b'\r', b'\r'), (b' ', b' ')]);
+
     #[derive(Clone, Copy, PartialEq, Eq)]
-    pub(crate) struct Token(pub(crate) u32);
+    struct Token(u32);
+
+    const UNSEEN: Token = Token(u32::MAX - 1);
 
     impl Token {
-        pub(crate) const END: Token = Token(0);
-
-        /// No token, or none that was looked for.
-        pub(crate) const NONE: Token = Token(u32::MAX);
-
-        /// An opener that has no closer.
-        pub(crate) const UNCLOSED: Token = Token(u32::MAX - 1);
-
-        /// A line that is indented as no open block is.
-        pub(crate) const MISALIGNED: Token = Token(u32::MAX - 2);
+        const END: Token = Token(0);
+        const NONE: Token = Token(u32::MAX);
     }
 
-    /// A token in the input. Positions count bytes from its start, or from that of a stream's window.
-    #[derive(Clone, Copy)]
-    pub(crate) struct Lexeme {
-        pub(crate) token: Token,
-        pub(crate) start: usize,
-        pub(crate) end: usize,
-    }
+    #[derive(Clone, Copy, PartialEq)]
+    struct Set(u32);
 
-    impl Lexeme {
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        pub(crate) const fn new(token: Token, start: usize, end: usize) -> Lexeme {
-            Lexeme { token, start, end }
-        }
-
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        pub(crate) fn span(self) -> Span {
-            Span {
-                start: self.start,
-                end: self.end,
-            }
+    impl From<Token> for Set {
+        #[inline]
+        fn from(token: Token) -> Set {
+            Set(token.0)
         }
     }
 
     #[derive(Clone, Copy, Default)]
-    pub(crate) struct Span {
-        pub(crate) start: usize,
-        pub(crate) end: usize,
+    struct Span {
+        start: usize,
+        end: usize,
     }
 
-    impl Span {
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        pub(crate) fn at(pos: usize) -> Span {
-            Span { start: pos, end: pos }
-        }
+    #[derive(Clone, Copy)]
+    struct Lexeme(Token, usize);
 
-        pub(crate) fn range(self) -> Range<usize> {
-            self.start..self.end
-        }
+    trait Language: Copy {
+        type Marks: AsMut<[usize]>;
+
+        fn marks(self) -> Self::Marks;
+
+        fn tables(self) -> &'static Tables;
+
+        fn scan<S: Source, M: Mode>(parser: &mut Parser<S, M, Self>, start: usize, wanted: Set) -> Lexeme;
     }
 
-    /// The parse has failed. What went wrong is worked out afterwards, off the hot path.
-    pub(crate) struct Stop;
+    struct Tables {
+        names: &'static [&'static str],
+        sets: &'static [(u32, &'static [u64])],
+        all: Set,
+        skips: Set,
+        quotes: &'static [Quote],
+        depth: usize,
+        first_try: usize,
+    }
 
-    pub(crate) type Step<T> = Result<T, Stop>;
-
-    /// Where the input comes from.
-    pub(crate) trait Source {
-        const STREAMS: bool;
-
-        /// The part of the input that is at hand.
-        fn window(&self) -> &str;
-
-        /// Where a position lies in the window.
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        fn index(&self, pos: usize) -> usize {
-            pos
-        }
-
-        /// The place in the input at which the window begins.
-        fn origin(&self) -> Place {
-            Place::START
-        }
-
-        /// Makes the window longer. False at the end of the input.
-        fn read_on(&mut self) -> bool {
-            false
-        }
-
-        /// Whether there is enough input before a position to be worth letting go of.
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        fn can_move_on(&self, _pos: usize) -> bool {
-            false
-        }
-
-        /// Lets go of input before such a position, and gives the number of its bytes.
-        fn move_on(&mut self, _pos: usize) -> usize {
-            0
-        }
-
-        /// Takes output that is final, if there is somewhere to send it.
-        fn hand_over(&mut self, _out: &mut String) {}
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        fn slice(&self, span: Span) -> &str {
-            &self.window()[self.index(span.start)..self.index(span.end)]
+    impl Tables {
+        #[inline]
+        fn holds(&self, set: Set, token: Token) -> bool {
+            let Some(row) = (set.0 as usize).checked_sub(self.names.len()) else { return set.0 == token.0 };
+            let (first, words) = self.sets[row];
+            matches!(words.get((token.0 / 64).wrapping_sub(first) as usize), Some(word) if word >> (token.0 % 64) & 1 == 1)
         }
     }
 
-    impl Source for &str {
-        const STREAMS: bool = false;
-
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        fn window(&self) -> &str {
-            self
-        }
+    #[inline]
+    fn failed(pos: usize) -> Lexeme {
+        Lexeme(Token::NONE, pos)
     }
 
-    /// What a run produces. What it does not is compiled out.
-    pub(crate) trait Mode {
+    struct Stop;
+
+    type Step<T = ()> = Result<T, Stop>;
+
+    trait Mode: Sized {
         const WRITES: bool = false;
-        const BUILDS_TREE: bool = false;
-        const HAS_RESULT: bool = Self::WRITES || Self::BUILDS_TREE;
     }
 
-    pub(crate) struct Validating;
+    struct Validating;
 
-    impl Mode for Validating {}
-    pub(crate) struct Translating;
+    impl Mode for Validating {
+    }
+
+    struct Translating;
 
     impl Mode for Translating {
         const WRITES: bool = true;
     }
 
-    pub(crate) struct Parser<S, M> {
-        pub(crate) source: S,
-        mode: PhantomData<M>,
-        pub(crate) host: Host,
-        pub(crate) out: String,
-        /// Input that is to be written. Neighbouring tokens are copied in one piece.
-        pub(crate) echoed: Span,
-        /// Where the last token ended.
-        pub(crate) end: usize,
-        /// The last token scanned, and by which function, for when the next rule looks at it again.
-        pub(crate) scanned: (u32, Lexeme),
-        /// While there are any, a stream keeps all of its window.
-        pub(crate) pins: usize,
-        /// How many captures of output are alive.
-        pub(crate) holds: usize,
-        /// The levels of nesting still allowed.
-        pub(crate) levels: usize,
-        /// The address below which the stack counts as used up.
-        stack_limit: usize,
-        /// A failure that is not one of syntax.
-        pub(crate) failure: Option<(Span, String)>,
+    #[derive(Clone, Copy, Default)]
+    struct Cursor {
+        pos: usize,
     }
 
-    impl<S: Source, M: Mode> Parser<S, M> {
+    impl Cursor {
         #[inline]
-        pub(crate) fn new(source: S, host: Host, out: String) -> Self {
+        fn rank(&self) -> usize {
+            return self.pos + 1;
+        }
+    }
+
+    struct Parser<S, M, L: Language> {
+        source: S,
+        language: L,
+        mode: PhantomData<M>,
+        cursor: Cursor,
+        next: Lexeme,
+        marks: L::Marks,
+        out: String,
+        failure: Option<(Span, String)>,
+        depth: Depth,
+        echoed: Span,
+    }
+
+    impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
+        fn new(language: L, source: S, out: String) -> Self {
             Parser {
                 source,
+                language,
                 mode: PhantomData,
-                host,
+                cursor: Cursor::default(),
+                next: Lexeme(UNSEEN, 0),
+                marks: language.marks(),
                 out,
-                echoed: Span::at(0),
-                end: 0,
-                scanned: (u32::MAX, Lexeme::new(Token::NONE, 0, 0)),
-                pins: 0,
-                holds: 0,
-                levels: 0,
-                stack_limit: 0,
                 failure: None,
+                depth: Depth { levels: language.tables().depth, stack_limit: 0 },
+                echoed: Span::default(),
             }
         }
 
-        /// The position of the first character, past a byte-order mark.
-        #[inline]
-        pub(crate) fn first_position(&mut self) -> usize {
-            let marked = self.byte(0) == 0xef
-                && self.source.window().starts_with('\u{feff}');
-            if marked { 3 } else { 0 }
-        }
-
-        /// The byte at `pos`, or [`EOF`].
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        pub(crate) fn byte(&mut self, pos: usize) -> u8 {
-            let mut bytes = self.source.window().as_bytes();
-            if S::STREAMS && self.source.index(pos) >= bytes.len() {
-                self.read_up_to(pos);
-                bytes = self.source.window().as_bytes();
-            }
-            match bytes.get(self.source.index(pos)) {
-                Some(&byte) => byte,
-                None => {
-                    rarely();
-                    EOF
-                }
+        fn begin(&mut self) {
+            if self.byte(0) == 0xef && self.source.window().starts_with('\u{feff}') {
+                self.cursor.pos = 3;
             }
         }
 
-        #[cold]
-        fn read_up_to(&mut self, pos: usize) {
+        fn read_all<T>(&mut self, rule: impl FnOnce(&mut Self) -> Step<T>) -> Result<T, Error> {
+            self.begin();
+            let value = rule(self).ok().filter(|_| self.at(Token::END));
             self.send_output();
-            while self.source.read_on()
-                && self.source.index(pos) >= self.source.window().len()
-            {}
+            value.ok_or_else(|| self.error_after(Place::START))
         }
 
-        /// Writes what is pending, and gives a stream all output that is final.
-        pub(crate) fn send_output(&mut self) {
-            self.flush_echo();
-            if self.holds == 0 {
-                self.source.hand_over(&mut self.out);
-            }
-        }
-
-        /// Lets a stream forget the input before `pos`, unless it is pinned. Gives the number that `pos` has then.
         #[cfg_attr(not(debug_assertions), inline(always))]
-        pub(crate) fn forget_before(&mut self, pos: usize) -> usize {
-            if self.source.can_move_on(pos) {
-                rarely();
-                if self.pins == 0 {
-                    return self.move_window(pos);
+        fn find_next(&mut self, wanted: Set) {
+            let mut pos = self.cursor.pos;
+            self.next = loop {
+                {
+                    pos = self.forget_before(pos);
                 }
-            }
-            pos
+                match L::scan(self, pos, wanted) {
+                    Lexeme(token, end) if self.holds(self.language.tables().skips, token) => pos = end,
+                    found => break found,
+                }
+            };
+            self.cursor.pos = pos;
         }
 
-        /// With no pin, the only other positions that still count are those changed here.
+        #[inline]
+        fn holds(&self, set: Set, token: Token) -> bool {
+            self.language.tables().holds(set, token)
+        }
+
+        #[inline]
+        fn note(&mut self, set: Set) {
+            self.marks.as_mut()[set.0 as usize] = self.cursor.rank();
+        }
+
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        fn at(&mut self, wanted: impl Into<Set>) -> bool {
+            let wanted = wanted.into();
+            if self.next.0 == UNSEEN {
+                self.find_next(wanted);
+            }
+            if self.holds(wanted, self.next.0) {
+                return true;
+            }
+            self.note(wanted);
+            {
+                self.next.0 = UNSEEN;
+            }
+            false
+        }
+
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        fn require(&mut self, wanted: impl Into<Set>) -> Step<Token> {
+            if self.at(wanted) { Ok(self.next.0) } else { Err(Stop) }
+        }
+
+        #[allow(dead_code)]
+        #[inline]
+        fn take(&mut self) -> Span {
+            let span = Span { start: self.cursor.pos, end: self.next.1 };
+            self.pass();
+            span
+        }
+
+        #[inline]
+        fn pass(&mut self) {
+            self.cursor.pos = self.next.1;
+            self.next.0 = UNSEEN;
+        }
+    }
+
+    fn validating<'input, L: Language, T>(
+        language: L,
+        input: &'input str,
+        rule: impl FnOnce(&mut Parser<&'input str, Validating, L>) -> Step<T>,
+    ) -> Result<(), Error> {
+        Parser::new(language, input, String::new()).read_all(rule).map(drop)
+    }
+
+    fn translating<'input, L: Language, T>(
+        language: L,
+        input: &'input str,
+        out: &mut String,
+        rule: impl FnOnce(&mut Parser<&'input str, Translating, L>) -> Step<T>,
+    ) -> Result<T, Error> {
+        let length = out.len();
+        let mut parser = Parser::new(language, input, core::mem::take(out));
+        let outcome = parser.read_all(rule);
+        *out = parser.out;
+        outcome.inspect_err(|_| out.truncate(length))
+    }
+
+    const EOF: u8 = 0xff;
+
+    trait Source {
+        const GROWS: bool = false;
+
+        fn window(&self) -> &str;
+
+        fn origin(&self) -> Place {
+            Place::START
+        }
+
+        fn read_on(&mut self) -> bool {
+            false
+        }
+
+        fn turn(&self) -> usize {
+            usize::MAX
+        }
+
+        fn move_on(&mut self, _: usize) -> usize {
+            0
+        }
+
+        fn send(&mut self, _: &str) -> bool {
+            false
+        }
+    }
+
+    impl Source for &str {
+        #[inline]
+        fn window(&self) -> &str {
+            self
+        }
+    }
+
+    #[inline]
+    fn rest(source: &impl Source, pos: usize) -> &[u8] {
+        source.window().as_bytes().get(pos..).unwrap_or_default()
+    }
+
+    #[inline]
+    fn slice(source: &impl Source, Span { start, end }: Span) -> &str {
+        &source.window()[start..end]
+    }
+
+    #[cold]
+    #[inline]
+    fn rarely() {}
+
+    #[inline]
+    fn width(lead: u8) -> usize {
+        (lead.leading_ones() as usize).max(1)
+    }
+
+    impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
+        #[inline]
+        fn byte(&mut self, pos: usize) -> u8 {
+            if let Some(&byte) = self.source.window().as_bytes().get(pos) {
+                return byte;
+            }
+            rarely();
+            if S::GROWS {
+                return self.byte_after_reading(pos);
+            }
+            EOF
+        }
+
         #[cold]
-        fn move_window(&mut self, pos: usize) -> usize {
-            self.flush_echo();
-            let gone = self.source.move_on(pos);
-            let shift = if Host::RENUMBERS { gone } else { 0 };
-            self.echoed = Span::at(pos - shift);
-            self.end = self.end.saturating_sub(shift);
-            self.scanned.0 = u32::MAX;
-            self.marks_mut()
-                .iter_mut()
-                .for_each(|mark| *mark = mark.saturating_sub(shift));
-            pos - shift
+        fn byte_after_reading(&mut self, index: usize) -> u8 {
+            self.send_output();
+            while self.source.read_on() && index >= self.source.window().len() {}
+            self.source.window().as_bytes().get(index).map_or(EOF, |&byte| byte)
+        }
+    }
+
+    impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        fn copy(&mut self) {
+            let span = self.take();
+            self.echo(span);
         }
 
-        /// Writes a part of the input.
         #[cfg_attr(not(debug_assertions), inline(always))]
-        pub(crate) fn echo(&mut self, span: Span) {
-            if M::WRITES && !Host::JOINS_ECHOES {
+        fn expect_copy(&mut self, wanted: impl Into<Set>) -> Step {
+            if self.at(wanted) { Ok(self.copy()) } else { Err(Stop) }
+        }
+
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        fn echo(&mut self, span: Span) {
+            if M::WRITES {
+                let Some(span) = self.join_echo(span) else { return };
                 self.copy_input(span);
-            } else if M::WRITES {
-                let end = core::mem::replace(&mut self.echoed.end, span.end);
-                if span.start != end {
-                    let start = core::mem::replace(&mut self.echoed.start, span.start);
-                    self.copy_input(Span { start, end });
-                }
             }
         }
 
         #[cfg_attr(not(debug_assertions), inline(always))]
-        pub(crate) fn flush_echo(&mut self) {
-            if M::WRITES && Host::JOINS_ECHOES && self.echoed.start != self.echoed.end {
+        fn join_echo(&mut self, span: Span) -> Option<Span> {
+            let end = core::mem::replace(&mut self.echoed.end, span.end);
+            if span.start == end {
+                return None;
+            }
+            Some(Span { start: core::mem::replace(&mut self.echoed.start, span.start), end })
+        }
+
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        fn flush_echo(&mut self) {
+            if M::WRITES && self.echoed.start != self.echoed.end {
                 self.copy_input(self.echoed);
                 self.echoed.start = self.echoed.end;
             }
         }
 
-        /// Copying a fixed length and cutting it back is faster than copying just a short text.
         #[cfg_attr(not(debug_assertions), inline(always))]
         fn copy_input(&mut self, span: Span) {
             const BLOCK: usize = 32;
-            let (at, length, had) = (
-                self.source.index(span.start),
-                span.end - span.start,
-                self.out.len(),
-            );
+            let (at, length, had) = (span.start, span.end - span.start, self.out.len());
             match self.source.window().get(at..at.wrapping_add(BLOCK)) {
                 Some(block) if length <= BLOCK && self.out.capacity() - had >= BLOCK => {
                     self.out.push_str(block);
                     self.out.truncate(had + length);
                 }
-                _ if S::STREAMS && length == 0 => {}
-                _ => self.out.push_str(self.source.slice(span)),
+                _ if S::GROWS && length == 0 => {}
+                _ => self.out.push_str(slice(&self.source, span)),
             }
         }
 
-        /// Allows this many levels of nesting, as long as they fit into so many bytes of stack.
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        pub(crate) fn allow_depth(&mut self, levels: usize, stack: usize) {
-            self.levels = levels;
-            self.stack_limit = stack_address().saturating_sub(stack);
-        }
-
-        /// Goes one level deeper. The caller comes back with [`Self::leave`].
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        pub(crate) fn enter(&mut self, pos: usize) -> Step<()> {
-            if self.levels == 0 || stack_address() < self.stack_limit {
-                return Err(self.too_deep(pos));
+        fn send_output(&mut self) {
+            self.flush_echo();
+            if self.source.send(&self.out) {
+                self.out.clear();
             }
-            self.levels -= 1;
-            Ok(())
         }
-
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        pub(crate) fn leave(&mut self) {
-            self.levels += 1;
-        }
-
-        #[cold]
-        pub(crate) fn too_deep(&mut self, pos: usize) -> Stop {
-            let message = match self.levels {
-                0 => "the input is nested too deeply: it passes the depth limit",
-                _ => OUT_OF_STACK,
-            };
-            self.failure = Some((Span::at(pos), message.into()));
-            Stop
-        }
-    }
-
-    /// Tells the compiler that a path is seldom taken.
-    #[cold]
-    #[inline]
-    pub(crate) fn rarely() {}
-    /// What [`Parser::byte`] gives past the end. UTF-8 has no such byte.
-    pub(crate) const EOF: u8 = 0xff;
-    pub(crate) const OUT_OF_STACK: &str = "the input is nested too deeply for the stack";
-    /// The bytes of stack that nesting may use on the caller's thread: seven eighths of the usual 2 MiB.
-    pub(crate) const STACK: usize = 7 << 18;
-
-    /// The same for a thread of the parser's own. It is ample even for a debug build.
-    pub(crate) const fn ample_stack(levels: usize) -> usize {
-        if levels < 1 << 15 { (levels + 64) << 15 } else { 1 << 30 }
-    }
-
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    fn stack_address() -> usize {
-        let marker = 0u8;
-        core::ptr::addr_of!(marker) as usize
     }
 
     /// Why the input was refused, and where.
@@ -1032,6 +713,7 @@ mod support {
         message: String,
     }
 
+    #[allow(dead_code)]
     impl Error {
         /// The bytes of the input that are at fault.
         pub fn span(&self) -> Range<usize> {
@@ -1066,196 +748,215 @@ mod support {
     }
 
     impl core::error::Error for Error {}
-    /// A position with its line and column.
+
     #[derive(Clone, Copy)]
-    pub(crate) struct Place {
-        pub(crate) pos: usize,
-        pub(crate) line: usize,
-        pub(crate) column: usize,
+    struct Place {
+        pos: usize,
+        line: usize,
+        column: usize,
     }
 
     impl Place {
-        pub(crate) const START: Place = Place {
-            pos: 0,
-            line: 1,
-            column: 1,
-        };
+        const START: Place = Place { pos: 0, line: 1, column: 1 };
 
-        /// The place after `text`, which begins here.
-        pub(crate) fn after(mut self, text: &[u8]) -> Place {
+        fn after(mut self, text: &[u8]) -> Place {
             fn count(text: &[u8], counts: impl Fn(u8) -> bool) -> usize {
-                text.chunks(128)
-                    .map(|chunk| usize::from(
-                        chunk.iter().fold(0u8, |sum, &byte| sum + u8::from(counts(byte))),
-                    ))
-                    .sum()
+                let sum = |chunk: &[u8]| chunk.iter().fold(0u8, |sum, &byte| sum + u8::from(counts(byte)));
+                text.chunks(128).map(|chunk| usize::from(sum(chunk))).sum()
             }
-            let mut last_line = text
-                .strip_prefix("\u{feff}".as_bytes())
-                .filter(|_| self.pos == 0)
-                .unwrap_or(text);
+            let mut line = text.strip_prefix(b"\xef\xbb\xbf").filter(|_| self.pos == 0).unwrap_or(text);
             let lines = count(text, |byte| byte == b'\n');
             if lines > 0 {
-                last_line = text
-                    .rsplit(|&byte| byte == b'\n')
-                    .next()
-                    .unwrap_or_default();
-                self.column = 1;
+                (line, self.column) = (text.rsplit(|&byte| byte == b'\n').next().unwrap_or_default(), 1);
             }
-            Place {
-                pos: self.pos + text.len(),
-                line: self.line + lines,
-                column: self.column + count(last_line, |byte| byte & 0xc0 != 0x80),
-            }
+            self.pos += text.len();
+            self.line += lines;
+            self.column += count(line, |byte| byte & 0xc0 != 0x80);
+            self
         }
 
-        /// An error that begins here.
-        pub(crate) fn error(
-            self,
-            end: usize,
-            expected: Vec<&'static str>,
-            message: String,
-        ) -> Error {
-            Error {
-                span: self.pos..end,
-                line: self.line,
-                column: self.column,
-                expected,
-                message,
-            }
+        fn error(self, length: usize, expected: Vec<&'static str>, message: String) -> Error {
+            Error { span: self.pos..self.pos + length, line: self.line, column: self.column, expected, message }
         }
     }
 
-    impl<S: Source, M: Mode> Parser<S, M> {
-        /// Works out the error once the parse has stopped. `known` is a place at or before it.
+    const TOO_DEEP: &str = "the input is nested too deeply: it passes the depth limit";
+
+    struct Quote {
+        token: Token,
+        opener: &'static str,
+    }
+
+    impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
         #[cold]
-        pub(crate) fn error_after(&mut self, known: Place) -> Error {
-            let (span, expected, message) = match self.failure.take() {
-                Some((span, message)) => (span, Vec::new(), message),
-                None => self.syntax_error(),
-            };
-            let origin = self.source.origin();
-            let start = origin.pos + self.source.index(span.start);
-            let known = if (origin.pos..=start).contains(&known.pos) {
-                known
-            } else {
-                origin
-            };
-            let between = &self
-                .source
-                .window()
-                .as_bytes()[known.pos - origin.pos..start - origin.pos];
-            known.after(between).error(start + span.range().len(), expected, message)
+        fn fail_here(&mut self, message: &str) -> Stop {
+            self.failure = Some((Span { start: self.cursor.pos, end: self.cursor.pos }, message.into()));
+            Stop
         }
 
-        /// Each decision that the next token did not satisfy has left its position, plus one, in a mark.
-        /// Those left at the furthest position are exactly what was expected.
-        pub(crate) fn expected_tokens(
-            &self,
-            sets: &[&[u32]],
-        ) -> (usize, Vec<&'static str>) {
-            let marks = self.marks();
-            let furthest = marks.iter().copied().max().unwrap_or(0).max(1);
-            let sets = sets.iter().zip(marks).filter(|(_, mark)| **mark == furthest);
-            (furthest - 1, self.names_of(sets.flat_map(|(set, _)| *set).copied()))
+        #[cold]
+        fn error_after(&mut self, known: Place) -> Error {
+            let (Span { start, end }, expected, message) = self.mistake();
+            let before = &self.source.window().as_bytes()[known.pos..];
+            let length = start - known.pos;
+            let known = if known.pos == 0 { self.source.origin() } else { known };
+            known.after(&before[..length]).error(end - start, expected, message)
         }
 
-        /// Sorted, with the end of the input last.
-        pub(crate) fn names_of(
-            &self,
-            tokens: impl Iterator<Item = u32>,
-        ) -> Vec<&'static str> {
-            let mut names: Vec<_> = tokens
-                .map(|token| (Token(token) == Token::END, self.describe(Token(token))))
-                .collect();
-            names.sort_unstable();
-            names.dedup();
-            names.into_iter().map(|(_, name)| name).collect()
-        }
-
-        /// Says that `found` is none of the `expected` tokens.
-        pub(crate) fn mismatch(
-            &mut self,
-            mut found: Lexeme,
-            expected: Vec<&'static str>,
-        ) -> (Span, Vec<&'static str>, String) {
-            let first = self.character(found.start).map_or(0, char::len_utf8);
-            let partial = found.token == Token::NONE && found.end > found.start + first;
-            if found.token == Token::NONE && !partial {
-                found.end = found.start + first;
+        fn mistake(&mut self) -> (Span, Vec<&'static str>, String) {
+            if let Some((span, message)) = self.failure.take() {
+                return (span, Vec::new(), message);
             }
-            let text = self.source.slice(found.span());
-            let found_text = match found.token {
-                Token::MISALIGNED => {
-                    "a line whose indentation matches no open block".into()
-                }
-                Token::UNCLOSED => format!("{}, which is never closed", quoted(text)),
-                _ if partial => {
-                    format!("{}, which is not a complete token", quoted(text))
-                }
-                token if text.is_empty()
-                    || (token != Token::NONE && text.starts_with(['\n', '\r'])) => {
-                    self.describe(token).into()
-                }
+            let (tables, rank) = (self.language.tables(), self.cursor.rank());
+            let noted = (0..).map(Set).zip(self.marks.as_mut()).filter(|(_, mark)| **mark == rank);
+            let sets: Vec<Set> = noted.map(|(set, _)| set).collect();
+            let is_expected = |token| {
+                sets.iter().any(|&set| {
+                    tables.holds(set, token)
+                })
+            };
+            let names = (0..).map(Token).zip(tables.names).skip(1).filter(|&(token, _)| is_expected(token));
+            let mut expected: Vec<&str> = names.map(|(_, name)| *name).collect();
+            expected.sort_unstable();
+            expected.dedup();
+            expected.extend(is_expected(Token::END).then_some(tables.names[0]));
+
+            self.find_next(tables.all);
+            let (Lexeme(token, end), start) = (self.next, self.cursor.pos);
+            if let Some((span, message)) = self.mistake_in_quotes(is_expected) {
+                return (span, expected, message);
+            }
+            let first = start + width(self.byte(start));
+            let span = Span { start, end: if token == Token::NONE { end.max(first) } else { end } };
+            let text = slice(&self.source, span);
+            let found = match token {
+                Token::NONE if end > first => format!("{}, which is not a complete token", quoted(text)),
+                Token::NONE => quoted(text),
+                _ if text.is_empty() || text.starts_with(['\n', '\r']) => tables.names[token.0 as usize].into(),
                 _ => quoted(text),
             };
             let message = match expected.split_last() {
-                None => format!("unexpected {found_text}"),
-                Some((last, [])) => format!("expected {last}, found {found_text}"),
-                Some((last, others)) => {
-                    format!(
-                        "expected {} or {last}, found {found_text}", others.join(", ")
-                    )
-                }
+                None => format!("unexpected {found}"),
+                Some((last, [])) => format!("expected {last}, found {found}"),
+                Some((last, others)) => format!("expected {} or {last}, found {found}", others.join(", ")),
             };
-            (found.span(), expected, message)
+            (span, expected, message)
+        }
+
+        fn mistake_in_quotes(&mut self, is_expected: impl Fn(Token) -> bool) -> Option<(Span, String)> {
+            let (Lexeme(token, end), start, tables) = (self.next, self.cursor.pos, self.language.tables());
+            let stray = Some(self.byte(end)).filter(|&byte| byte != EOF && token == Token::NONE)?;
+            let (text, span) =
+                (slice(&self.source, Span { start, end }), Span { start: end, end: end + width(stray) });
+            let mut quotes = tables.quotes.iter().filter(|quote| text.starts_with(quote.opener));
+            quotes.find(|quote| is_expected(quote.token) || tables.holds(tables.skips, quote.token))?;
+            let stray = quoted(slice(&self.source, span));
+            Some((span, format!("{stray} cannot go on {}, which is not a complete token", quoted(text))))
         }
     }
 
-    /// The start of `text` in quotes, with what cannot be seen spelt out.
     fn quoted(text: &str) -> String {
-        const MOST: usize = 32;
-        let mut shown = String::from("'");
-        for character in text.chars().take(MOST) {
+        let (mut shown, mut characters) = (String::from("'"), text.chars());
+        for character in characters.by_ref().take(32) {
             match character {
                 '"' | '\'' | '\\' => shown.push(character),
                 _ => shown.extend(character.escape_debug()),
             }
         }
-        shown + if text.chars().nth(MOST).is_some() { "…'" } else { "'" }
+        shown + if characters.next().is_some() { "…'" } else { "'" }
     }
 
+    struct Depth {
+        levels: usize,
+        stack_limit: usize,
+    }
+
+    const OUT_OF_STACK: &str = "the input is nested too deeply for the stack";
+
+    const STACK: usize = if cfg!(target_os = "none") {
+        16 << 10
+    } else if cfg!(any(debug_assertions, not(unix))) {
+        832 << 10
+    } else {
+        3 << 19
+    };
+
+    fn stack_address() -> usize {
+        let marker = 0u8;
+        &raw const marker as usize
+    }
+
+    impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
+        fn using(&mut self, stack: usize) -> &mut Self {
+            self.depth.stack_limit = stack_address().saturating_sub(stack);
+            self
+        }
+
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        fn deeper<T>(&mut self, rule: impl FnOnce(&mut Self) -> Step<T>) -> Step<T> {
+            self.enter()?;
+            let outcome = rule(self);
+            self.depth.levels += 1;
+            outcome
+        }
+
+        #[inline]
+        fn enter(&mut self) -> Step {
+            if self.depth.levels == 0 || stack_address() < self.depth.stack_limit {
+                return Err(self.fail_here(if self.depth.levels == 0 { TOO_DEEP } else { OUT_OF_STACK }));
+            }
+            self.depth.levels -= 1;
+            Ok(())
+        }
+    }
+
+    fn ample_stack(levels: usize) -> usize {
+        (levels.min(1 << 15) + 64) << 15
+    }
+
+    #[inline]
+    fn retrying(
+        language: impl Language,
+        mut work: impl FnMut(usize) -> Result<(), Error> + Send,
+    ) -> Result<(), Error> {
+        match work(language.tables().first_try) {
+            Err(error) if error.message == OUT_OF_STACK => {
+                let stack = ample_stack(language.tables().depth);
+                let thread = std::thread::Builder::new().stack_size(stack + (1 << 20));
+                let again =
+                    std::thread::scope(|scope| thread.spawn_scoped(scope, || work(stack)).ok()?.join().ok());
+                let again = again.or_else(|| Some(work(STACK)));
+                again.unwrap_or(Err(error))
+            }
+            outcome => outcome,
+        }
+    }
+
+
     const ONES: u64 = 0x0101_0101_0101_0101;
+    const TOPS: u64 = 0x80 * ONES;
 
-    /// The top bit of each byte in a word.
-    pub(crate) const TOPS: u64 = 0x80 * ONES;
-
-    /// Sets the top bit of the first ASCII byte up to `high`, and of no ASCII byte before it.
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(crate) const fn up_to(word: u64, high: u8) -> u64 {
+    #[inline]
+    const fn up_to(word: u64, high: u8) -> u64 {
         word.wrapping_sub((high as u64 + 1) * ONES)
     }
 
-    /// The same for the first that equals `byte`.
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(crate) const fn equal(word: u64, byte: u8) -> u64 {
+    #[inline]
+    const fn equal(word: u64, byte: u8) -> u64 {
         up_to(word ^ (byte as u64 * ONES), 0)
     }
 
-    /// The same for the first control character or `sign`, which is below 0x40. One test finds both.
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(crate) const fn control_or(word: u64, sign: u8) -> u64 {
+    #[inline]
+    const fn control_or(word: u64, sign: u8) -> u64 {
         up_to(word ^ ((sign ^ 0x20) as u64 * ONES), 0x20)
     }
 
-    /// The bytes of the character that begins with `lead`.
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(crate) fn width(lead: u8) -> usize {
-        (lead.leading_ones() as usize).max(1)
+    #[inline]
+    fn fall_back(found: Option<Lexeme>, pos: usize) -> Lexeme {
+        found.unwrap_or(Lexeme(Token::NONE, pos))
     }
 
-    /// A table of the bytes in these ranges.
-    pub(crate) const fn byte_table(ranges: &[(u8, u8)]) -> [bool; 256] {
+    const fn byte_table(ranges: &[(u8, u8)]) -> [bool; 256] {
         let mut table = [false; 256];
         let mut at = 0;
         while at < ranges.len() {
@@ -1269,29 +970,14 @@ mod support {
         table
     }
 
-    impl Lexeme {
-        /// The last match, or if there was none, the text up to where the scan failed.
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        pub(crate) fn or_failed_at(self, pos: usize) -> Lexeme {
-            if self.token == Token::NONE { Lexeme { end: pos, ..self } } else { self }
-        }
-    }
-
-    impl<S: Source, M: Mode> Parser<S, M> {
-        /// The next eight bytes, if they are at hand.
+    impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
         #[cfg_attr(not(debug_assertions), inline(always))]
         fn eight(&self, pos: usize) -> Option<&[u8; 8]> {
-            let at = self.source.index(pos);
-            self.source.window().as_bytes().get(at..at.wrapping_add(8))?.first_chunk()
+            self.source.window().as_bytes().get(pos..pos.wrapping_add(8))?.first_chunk()
         }
 
-        /// Runs over eight bytes at a time, to the first whose top bit `stops` sets.
         #[cfg_attr(not(debug_assertions), inline(always))]
-        pub(crate) fn run_until(
-            &mut self,
-            mut pos: usize,
-            stops: impl Fn(u64) -> u64,
-        ) -> usize {
+        fn run_until(&mut self, mut pos: usize, stops: impl Fn(u64) -> u64) -> usize {
             loop {
                 while let Some(&chunk) = self.eight(pos) {
                     let found = stops(u64::from_le_bytes(chunk)) & TOPS;
@@ -1309,69 +995,43 @@ mod support {
             }
         }
 
-        /// Runs over the bytes in `low..=high`. Such runs are mostly short, so two bytes are tested singly first.
         #[cfg_attr(not(debug_assertions), inline(always))]
-        pub(crate) fn short_run(&mut self, pos: usize, low: u8, high: u8) -> usize {
+        fn short_run(&mut self, pos: usize, low: u8, high: u8) -> usize {
             if !(low..=high).contains(&self.byte(pos)) {
                 pos
             } else if !(low..=high).contains(&self.byte(pos + 1)) {
                 pos + 1
             } else {
-                let (below, above) = (
-                    u64::from(low) * ONES,
-                    u64::from(0x7f - high) * ONES,
-                );
-                self.run_until(
-                    pos + 2,
-                    |word| word.wrapping_sub(below) | word.wrapping_add(above) | word,
-                )
+                let (below, above) = (u64::from(low) * ONES, u64::from(0x7f - high) * ONES);
+                self.run_until(pos + 2, |word| word.wrapping_sub(below) | word.wrapping_add(above) | word)
             }
         }
 
-        /// Runs over as much white space as is at hand. Only spaces come in long runs.
         #[cfg_attr(not(debug_assertions), inline(always))]
-        pub(crate) fn skip_blanks(&mut self, pos: usize, blanks: &[bool; 256]) -> usize {
-            let (bytes, start) = (
-                self.source.window().as_bytes(),
-                self.source.index(pos),
-            );
-            let mut at = start;
+        fn skip_blanks(&mut self, pos: usize, blanks: &[bool; 256]) -> usize {
+            let (bytes, mut at) = (self.source.window().as_bytes(), pos);
             while let Some(&byte) = bytes.get(at) {
-                at
-                    += match byte {
-                        b'!'.. => break,
-                        b' ' => {
-                            match bytes[at..]
-                                .first_chunk()
-                                .map(|&chunk| u64::from_le_bytes(chunk) ^ (0x20 * ONES))
-                            {
-                                Some(0) => 8,
-                                Some(others) => others.trailing_zeros() as usize / 8,
-                                None => 1,
-                            }
+                at += match byte {
+                    b'!'.. => break,
+                    b' ' => {
+                        match bytes[at..].first_chunk().map(|&chunk| u64::from_le_bytes(chunk) ^ (0x20 * ONES)) {
+                            Some(0) => 8,
+                            Some(others) => others.trailing_zeros() as usize / 8,
+                            None => 1,
                         }
-                        _ if blanks[usize::from(byte)] => 1,
-                        _ => break,
-                    };
+                    }
+                    _ if blanks[usize::from(byte)] => 1,
+                    _ => break,
+                };
             }
-            pos + (at - start)
+            at
         }
 
-        /// Moves over as much of `text` as stands at `pos`. True if all of it does.
         #[cfg_attr(not(debug_assertions), inline(always))]
-        pub(crate) fn passes(&mut self, pos: &mut usize, text: &[u8]) -> bool {
-            let at = self.source.index(*pos);
-            let length = if self
-                .source
-                .window()
-                .as_bytes()
-                .get(at..at.wrapping_add(text.len())) == Some(text)
-            {
-                text.len()
-            } else {
-                self.shared_length(*pos, text)
-            };
-            *pos += length;
+        fn passes(&mut self, pos: &mut usize, text: &[u8]) -> bool {
+            let is_at_hand = rest(&self.source, *pos).starts_with(text);
+            let length = if is_at_hand { text.len() } else { self.shared_length(*pos, text) };
+            *pos += length.min(text.len() - 1);
             length == text.len()
         }
 
@@ -1379,148 +1039,160 @@ mod support {
         fn shared_length(&mut self, pos: usize, text: &[u8]) -> usize {
             (pos..).zip(text).take_while(|&(pos, &byte)| self.byte(pos) == byte).count()
         }
+    }
 
-        pub(crate) fn character(&mut self, pos: usize) -> Option<char> {
-            self.byte(pos);
-            self.source.window().get(self.source.index(pos)..)?.chars().next()
+    trait Feed {
+        fn extend(&mut self, window: &mut String, origin: Place) -> Result<Option<usize>, StreamError>;
+
+        fn cut(&mut self, window: &mut String, origin: Place, index: usize) -> Place {
+            cut(window, origin, index)
         }
     }
 
-    impl<'input, M> Parser<&'input str, M> {
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        pub(crate) fn text(&self, span: Span) -> &'input str {
-            &self.source[span.range()]
-        }
+    fn cut(window: &mut String, origin: Place, index: usize) -> Place {
+        origin.after(window.drain(..index).as_str().as_bytes())
     }
 
-    /// Room for all that a pipe holds, behind the start of a character.
-    const BUFFER: usize = 4 + 64 * 1024;
-
-    /// The bytes of a chunk that a stream adds to the one before it. Most tokens end within them.
-    pub(crate) const HEAD: usize = 1024;
-
-    pub(crate) struct Chunk {
-        pub(crate) start: Place,
-        /// Never empty.
-        pub(crate) text: String,
-    }
-
-    pub(crate) trait Chunks {
-        /// Gives `None` at the end. `spare` is the text of an earlier chunk, to be used again.
-        fn next_chunk(&mut self, spare: String) -> Result<Option<Chunk>, StreamError>;
-    }
-
-    pub(crate) struct Reading<R> {
-        pub(crate) reader: R,
+    struct Reading<R> {
+        reader: R,
         buffer: Vec<u8>,
-        /// How many bytes at the front of the buffer have been read but are no whole character.
         filled: usize,
-        place: Place,
         ended: bool,
-        /// A byte that is not UTF-8, and stands at `place`.
-        stray: Option<u8>,
     }
 
-    impl<R: io::Read> Reading<R> {
-        pub(crate) fn from_start(reader: R) -> Self {
-            let buffer = vec![0; BUFFER];
-            Reading {
-                reader,
-                buffer,
-                filled: 0,
-                place: Place::START,
-                ended: false,
-                stray: None,
-            }
+    impl<R> Reading<R> {
+        fn new(reader: R) -> Self {
+            Reading { reader, buffer: vec![0; 4 + (64 << 10)], filled: 0, ended: false }
         }
+    }
 
-        /// Where the characters end that no read has cut in two.
-        fn whole_characters(&self) -> usize {
-            let bytes = &self.buffer[..self.filled];
-            let last = bytes.iter().rposition(|byte| byte & 0xc0 != 0x80).unwrap_or(0);
-            let is_cut = bytes
-                .get(last)
-                .is_some_and(|&lead| last + width(lead).min(4) > self.filled);
-            if is_cut { last } else { self.filled }
-        }
-
-        /// Takes the buffer up to `end`. Unless that is little, `spare` becomes the buffer in its place.
-        fn take_up_to(&mut self, end: usize, mut spare: Vec<u8>) -> Vec<u8> {
-            let rest = end..self.filled;
-            self.filled = rest.len();
-            spare.truncate(BUFFER);
-            spare.shrink_to(BUFFER + HEAD);
-            if end < BUFFER / 2 {
-                spare.clear();
-                spare.extend_from_slice(&self.buffer[..end]);
-                self.buffer.copy_within(rest, 0);
-            } else {
-                spare.reserve_exact(BUFFER + HEAD - spare.len());
-                spare.resize(BUFFER, 0);
-                spare[..self.filled].copy_from_slice(&self.buffer[rest]);
-                core::mem::swap(&mut self.buffer, &mut spare);
-                spare.truncate(end);
-            }
-            spare
-        }
-
-        /// The text up to the first byte that is not UTF-8.
-        fn decode(&mut self, bytes: Vec<u8>) -> String {
-            String::from_utf8(bytes)
-                .unwrap_or_else(|error| {
-                    let (valid, rest) = error
-                        .as_bytes()
-                        .split_at(error.utf8_error().valid_up_to());
-                    self.stray = Some(rest[0]);
-                    String::from_utf8_lossy(valid).into_owned()
-                })
-        }
-
-        fn encoding_error(&self, byte: u8) -> StreamError {
-            let cause = match byte {
-                0xfe | 0xff => "it looks like UTF-16, UTF-32 or binary data",
-                _ if self.ended => {
-                    "it is cut off inside a character, or is in a legacy encoding such as Latin-1"
+    impl<R: io::Read> Feed for Reading<R> {
+        fn extend(&mut self, window: &mut String, origin: Place) -> Result<Option<usize>, StreamError> {
+            loop {
+                let bytes = &self.buffer[..self.filled];
+                let last = bytes.iter().rposition(|byte| byte & 0xc0 != 0x80).unwrap_or(0);
+                let is_cut = bytes.get(last).is_some_and(|&lead| last + width(lead).min(4) > bytes.len());
+                let whole = if is_cut { &bytes[..last] } else { bytes };
+                let text = str::from_utf8(whole).or_else(|error| str::from_utf8(&whole[..error.valid_up_to()]));
+                let (text, used) = text.map_or(("", 0), |text| (text, text.len()));
+                if used > 0 {
+                    window.push_str(text);
+                    self.buffer.copy_within(used..self.filled, 0);
+                    self.filled -= used;
+                    return Ok(Some(window.len() - (window.len() / 2).min(1024)));
+                } else if self.ended || !whole.is_empty() {
+                    let cause = match bytes.first() {
+                        None => return Ok(None),
+                        Some(0xfe..) => "it looks like UTF-16, UTF-32 or binary data",
+                        _ if self.ended => {
+                            "it is cut off inside a character, or is in a legacy encoding such as Latin-1"
+                        }
+                        _ => "it may be in a legacy encoding such as Latin-1 or Windows-1252",
+                    };
+                    let message = format!(
+                        "the input is not valid UTF-8 (byte {:#04x}): {cause}; save it as UTF-8",
+                        bytes[0]
+                    );
+                    return Err(StreamError::Input(origin.after(window.as_bytes()).error(
+                        1,
+                        Vec::new(),
+                        message,
+                    )));
                 }
-                _ => "it may be in a legacy encoding such as Latin-1 or Windows-1252",
-            };
-            let message = format!(
-                "the input is not valid UTF-8 (byte {byte:#04x}): {cause}; save it as UTF-8"
-            );
-            StreamError::Input(self.place.error(self.place.pos + 1, Vec::new(), message))
-        }
-    }
-
-    impl<R: io::Read> Chunks for Reading<R> {
-        fn next_chunk(
-            &mut self,
-            mut spare: String,
-        ) -> Result<Option<Chunk>, StreamError> {
-            while self.stray.is_none() && !self.ended {
                 match self.reader.read(&mut self.buffer[self.filled..]) {
-                    Ok(count) => {
-                        (self.filled, self.ended) = (self.filled + count, count == 0);
-                    }
-                    Err(error) if error.kind() == io::ErrorKind::Interrupted => continue,
+                    Ok(count) => (self.filled, self.ended) = (self.filled + count, count == 0),
+                    Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
                     Err(error) => return Err(StreamError::Read(error)),
                 }
-                let end = if self.ended { self.filled } else { self.whole_characters() };
-                let bytes = self.take_up_to(end, spare.into_bytes());
-                let text = self.decode(bytes);
-                if !text.is_empty() {
-                    let start = self.place;
-                    self.place = start.after(text.as_bytes());
-                    return Ok(Some(Chunk { start, text }));
-                }
-                spare = text;
             }
-            self.stray.map_or(Ok(None), |byte| Err(self.encoding_error(byte)))
+        }
+    }
+
+
+    struct Stream<'a> {
+        input: &'a mut dyn Feed,
+        out: &'a mut dyn io::Write,
+        window: String,
+        origin: Place,
+        turn: usize,
+        fault: Option<StreamError>,
+    }
+
+    fn streaming<'a, L: Language, T>(
+        language: L,
+        input: &'a mut dyn Feed,
+        out: &'a mut dyn io::Write,
+        rule: impl FnOnce(&mut Parser<Stream<'a>, Translating, L>) -> Step<T>,
+    ) -> Result<(), StreamError> {
+        let stream =
+            Stream { input, out, window: String::new(), origin: Place::START, turn: usize::MAX, fault: None };
+        let mut parser = Parser::new(language, stream, String::new());
+        let outcome = parser.read_all(rule).map(drop).map_err(StreamError::Input);
+        parser.source.fault.map_or(outcome, Err)
+    }
+
+    impl Source for Stream<'_> {
+        const GROWS: bool = true;
+
+        #[inline]
+        fn window(&self) -> &str {
+            &self.window
+        }
+
+        fn origin(&self) -> Place {
+            self.origin
+        }
+
+        fn read_on(&mut self) -> bool {
+            self.fault.is_none()
+                && match self.input.extend(&mut self.window, self.origin) {
+                    Ok(turn) => turn.map(|turn| self.turn = turn).is_some(),
+                    Err(fault) => self.fault.replace(fault).is_some(),
+                }
+        }
+
+        #[inline]
+        fn turn(&self) -> usize {
+            self.turn
+        }
+
+        fn move_on(&mut self, pos: usize) -> usize {
+            let was = self.origin.pos;
+            (self.origin, self.turn) = (self.input.cut(&mut self.window, self.origin, pos), usize::MAX);
+            self.origin.pos - was
+        }
+
+        fn send(&mut self, text: &str) -> bool {
+            if !text.is_empty() && !matches!(self.fault, Some(StreamError::Write(_))) {
+                let written = self.out.write_all(text.as_bytes()).and_then(|()| self.out.flush());
+                self.fault = self.fault.take().or(written.err().map(StreamError::Write));
+            }
+            true
+        }
+    }
+
+    impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
+        #[inline]
+        fn forget_before(&mut self, pos: usize) -> usize {
+            if S::GROWS && pos >= self.source.turn() { self.move_window(pos) } else { pos }
+        }
+
+        #[cold]
+        fn move_window(&mut self, pos: usize) -> usize {
+            {
+                self.flush_echo();
+                self.echoed = Span::default();
+            }
+            let shift = self.source.move_on(pos);
+            self.marks.as_mut().iter_mut().for_each(|mark| *mark = mark.saturating_sub(shift));
+            pos - shift
         }
     }
 
     /// Why a stream was not translated to its end.
     #[derive(Debug)]
     #[non_exhaustive]
+    #[allow(dead_code)]
     pub enum StreamError {
         /// The input is not valid, or is not UTF-8.
         Input(Error),
@@ -1534,12 +1206,8 @@ mod support {
         fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
             match self {
                 StreamError::Input(error) => error.fmt(formatter),
-                StreamError::Read(error) => {
-                    write!(formatter, "cannot read the input: {error}")
-                }
-                StreamError::Write(error) => {
-                    write!(formatter, "cannot write the output: {error}")
-                }
+                StreamError::Read(error) => write!(formatter, "cannot read the input: {error}"),
+                StreamError::Write(error) => write!(formatter, "cannot write the output: {error}"),
             }
         }
     }
@@ -1549,145 +1217,6 @@ mod support {
             match self {
                 StreamError::Input(_) => None,
                 StreamError::Read(error) | StreamError::Write(error) => Some(error),
-            }
-        }
-    }
-
-    pub(crate) struct Stream<'a> {
-        chunks: &'a mut dyn Chunks,
-        writer: &'a mut dyn io::Write,
-        window: String,
-        origin: Place,
-        /// A chunk whose head ends the window.
-        ahead: Option<Chunk>,
-        /// From this index on it pays to move the window.
-        turn: usize,
-        spare: String,
-        /// Final output that has not been written yet.
-        ready: String,
-        /// The bytes of output so far.
-        taken: usize,
-        /// No chunk will come, so output need not be flushed to wait for one.
-        ended: bool,
-        fault: Option<StreamError>,
-    }
-
-    impl<'a> Stream<'a> {
-        pub(crate) fn between(
-            chunks: &'a mut dyn Chunks,
-            writer: &'a mut dyn io::Write,
-        ) -> Self {
-            let (window, spare, ready, taken, ended) = Default::default();
-            Stream {
-                chunks,
-                writer,
-                window,
-                origin: Place::START,
-                ahead: None,
-                turn: usize::MAX,
-                spare,
-                ready,
-                taken,
-                ended,
-                fault: None,
-            }
-        }
-
-        /// Writes what is ready. A fault of the stream comes before `outcome`, which it may have caused.
-        pub(crate) fn conclusion(
-            mut self,
-            outcome: Result<(), Error>,
-        ) -> Result<(), StreamError> {
-            self.write_ready();
-            self.fault.map_or(outcome.map_err(StreamError::Input), Err)
-        }
-
-        fn write_ready(&mut self) {
-            if self.fault.is_none() && !self.ready.is_empty() {
-                let written = self
-                    .writer
-                    .write_all(self.ready.as_bytes())
-                    .and_then(|()| self.writer.flush());
-                self.fault = written.err().map(StreamError::Write);
-            }
-            self.ready.clear();
-        }
-
-        /// Before it waits for input, all final output is written.
-        fn fetch(&mut self) -> Option<Chunk> {
-            self.write_ready();
-            if self.fault.is_some() {
-                return None;
-            }
-            let fetched = self.chunks.next_chunk(core::mem::take(&mut self.spare));
-            self.ended = !matches!(fetched, Ok(Some(_)));
-            fetched.map_err(|fault| self.fault = Some(fault)).ok()?
-        }
-    }
-
-    impl Source for Stream<'_> {
-        const STREAMS: bool = true;
-
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        fn window(&self) -> &str {
-            &self.window
-        }
-
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        fn index(&self, pos: usize) -> usize {
-            if Host::RENUMBERS { pos } else { pos.wrapping_sub(self.origin.pos) }
-        }
-
-        fn origin(&self) -> Place {
-            self.origin
-        }
-
-        fn read_on(&mut self) -> bool {
-            let Some(chunk) = self.ahead.take().or_else(|| self.fetch()) else {
-                return false
-            };
-            let start = chunk.start.pos - self.origin.pos;
-            let rest = &chunk.text[self.window.len() - start..];
-            if start == self.window.len() && rest.len() > HEAD {
-                let head = (0..=HEAD)
-                    .rfind(|&at| rest.is_char_boundary(at))
-                    .unwrap_or(0);
-                self.window.push_str(&rest[..head]);
-                (self.turn, self.ahead) = (start, Some(chunk));
-            } else {
-                self.window.push_str(rest);
-                (self.turn, self.spare) = (self.window.len().div_ceil(2), chunk.text);
-            }
-            true
-        }
-
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        fn can_move_on(&self, pos: usize) -> bool {
-            self.index(pos) >= self.turn
-        }
-
-        fn move_on(&mut self, pos: usize) -> usize {
-            let (was, stale) = (self.origin.pos, self.index(pos));
-            if let Some(chunk) = self.ahead.take() {
-                (self.origin, self.spare) = (
-                    chunk.start,
-                    core::mem::replace(&mut self.window, chunk.text),
-                );
-            } else {
-                self.origin = self.origin.after(&self.window.as_bytes()[..stale]);
-                self.window.drain(..stale);
-            }
-            self.turn = usize::MAX;
-            self.origin.pos - was
-        }
-
-        fn hand_over(&mut self, out: &mut String) {
-            self.taken = self.taken.wrapping_add(out.len());
-            if self.ready.is_empty() {
-                core::mem::swap(&mut self.ready, out);
-            } else {
-                self.ready.push_str(out);
-                out.clear();
             }
         }
     }

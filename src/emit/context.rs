@@ -1,71 +1,89 @@
 //! What all parts of the emitter need to know about the file being written.
 
-use super::names::{Namer, Names, identifier, printable};
-use super::user_code::{Items, MARKER};
-use super::{Library, Options};
-use crate::analyse::automaton::{Automata, Op};
+use super::constants::Constants;
+use super::features::{Feature, Features};
+use super::names::printable;
+use super::options::{Library, Options};
+use super::scope::Scope;
+use super::user_code::Items;
+use crate::analyse::automaton::{Automata, Keep, Op, Program, Symbol};
 use crate::base::diagnostic::Source;
-use crate::plan::{Plan, borrows, with_lifetimes};
-use crate::read::grammar::{Binding, CodeId, Grammar, ItemKind, RuleId};
+use crate::plan::{Plan, WantedId, borrows, with_lifetimes};
+use crate::read::grammar::{Grammar, Lexer, Matcher, RuleId, TokenId};
 use crate::translator::Translator;
 
-/// The locals that generated functions have of their own.
-const OWN_LOCALS: [&str; 15] = [
-    "pos", "next", "floor", "state", "pending", "call", "block", "logged", "returned", "start", "stack",
-    "effects", "work", "symbol", "rule",
-];
+/// With more decisions than this, a copy of the scanner's first step for each would cost more than it gains.
+const MOST_DIRECT_DECISIONS: usize = 64;
 
 pub struct Context<'a> {
     pub source: &'a Source,
     pub grammar: &'a Grammar,
     pub automata: &'a Automata,
     pub plan: &'a Plan,
-    pub names: Names,
+    pub options: Options,
     pub items: Items,
-    /// The name of the module of support code.
-    pub module: String,
-    /// The path to it from the rules. These stand outside it if they hold the user's code, which must see
-    /// the user's names and none of ours.
-    pub prefix: String,
+    pub scope: Scope,
+    pub constants: Constants<'a>,
+    pub features: Features,
     pub borrows: bool,
-    /// The rules also run on a stream.
-    pub streams: bool,
 }
 
 impl<'a> Context<'a> {
     pub fn new(translator: &'a Translator, source: &'a Source, options: Options) -> Self {
         let Translator { grammar, automata, plan, .. } = translator;
-        let items = Items::of(grammar, source);
-        let modules = grammar.starts.iter().map(|&start| identifier(&grammar.rules[start].name));
-        let module = Namer::avoiding(items.names.iter().cloned().chain(modules)).fresh("support");
-        let prefix = if grammar.has_rust() { format!("{module}::") } else { String::new() };
-        let borrows = borrows(grammar, automata);
-        let streams = options.library == Library::Std && !borrows;
-        Context {
-            source,
-            grammar,
-            automata,
-            plan,
-            names: Names::of(grammar),
-            items,
-            module,
-            prefix,
-            borrows,
-            streams,
-        }
+        let (items, borrows) = (Items::of(grammar, source), borrows(grammar, automata));
+        let (scope, constants) = (Scope::new(grammar, &items), Constants::new(grammar, plan));
+        let features = Features::default();
+        features.need_if(options.library == Library::Std && !borrows, Feature::Stream);
+        // Code sees positions that count from the start of the input.
+        features.need_if(!grammar.code.iter().any(|code| code.mentions_span), Feature::Renumbering);
+        features.need_if(grammar.lexer == Lexer::Contextual, Feature::Contextual);
+        features.need_if(grammar.indentation.is_some(), Feature::Layout);
+        features.need_if(grammar.tree.is_some(), Feature::Tree);
+        features.need_if(first_byte_decides(grammar, plan), Feature::Direct);
+        let context =
+            Context { source, grammar, automata, plan, options, items, scope, constants, features, borrows };
+        let has_nodes =
+            automata.programs.iter().flat_map(Program::ops).any(|op| matches!(op, Op::Node { .. }));
+        context.features.need_if(has_nodes, Feature::InlinedNodes);
+        context
     }
 
-    /// A name of the standard prelude, as the rules must spell it.
-    pub fn prelude(&self, name: &str) -> String {
-        // Types may be hidden by the module that includes the file, and `alloc` is in no prelude.
-        let is_variant = matches!(name, "Ok" | "Err" | "Some" | "None");
-        let is_safe = is_variant && !self.items.has_glob && !self.items.names.iter().any(|own| own == name);
-        if is_safe { name.to_owned() } else { format!("{}{name}", self.prefix) }
+    /// `Token::PLUS`, as a rule spells it.
+    pub fn token(&self, token: TokenId) -> String {
+        format!("{}::{}", self.scope.item("Token"), self.constants.token(token))
+    }
+
+    /// A set, or the token that it is. `user` names the place that uses it.
+    pub fn wanted(&self, set: WantedId, user: &str) -> String {
+        self.constants.single(set).map_or_else(|| self.set(set, user), |token| self.token(token))
+    }
+
+    pub fn set(&self, set: WantedId, user: &str) -> String {
+        format!("{}::{}", self.scope.item("Set"), self.constants.set(set, user))
+    }
+
+    pub fn kind(&self, rule: RuleId) -> String {
+        format!("{}::{}", self.scope.item("Kind"), self.constants.kind(rule))
+    }
+
+    pub fn rule_name(&self, rule: RuleId) -> &str {
+        &self.constants.names.rules[rule]
     }
 
     /// The type parameter for the mode.
-    pub fn mode(&self) -> &'static str {
-        if self.prefix.is_empty() { "M" } else { "M_" }
+    pub fn mode(&self) -> String {
+        self.scope.own("M")
+    }
+
+    /// Whether the run does more than check the syntax.
+    pub fn writes(&self) -> String {
+        self.features.need(Feature::Effects);
+        format!("{}::WRITES", self.mode())
+    }
+
+    pub fn failure(&self) -> String {
+        format!("{}({})", self.scope.variant("Err"), self.scope.item("Stop"))
     }
 
     pub fn type_of(&self, rule: RuleId) -> String {
@@ -75,37 +93,36 @@ impl<'a> Context<'a> {
             .map_or("()".to_owned(), |written| one_line(&written.text))
     }
 
+    /// What a rule's function returns.
+    pub fn result_of(&self, rule: RuleId) -> String {
+        if self.grammar.rules[rule].value_type.is_none() {
+            return self.scope.item("Step");
+        }
+        self.features.need(Feature::Values);
+        format!(
+            "{}<{}<{}, {}>>",
+            self.scope.item("Step"),
+            self.scope.item("Value"),
+            self.mode(),
+            self.type_of(rule)
+        )
+    }
+
+    pub fn context_type(&self) -> Option<String> {
+        self.grammar.context.as_ref().map(|written| one_line(&written.text))
+    }
+
     /// Empty, or a comma and the parameter.
     pub fn context_parameter(&self) -> String {
-        self.grammar
-            .context
-            .as_ref()
-            .map(|written| format!(", ctx: &mut {}", one_line(&written.text)))
-            .unwrap_or_default()
+        self.context_type().map(|of| format!(", ctx: &mut {of}")).unwrap_or_default()
     }
 
     /// The input under a span. On a stream it lasts only until more is read.
     pub fn text_of(&self, parser: &str, span: &str) -> String {
         if self.borrows {
-            format!("{parser}.text({span})")
+            format!("{parser}.{}({span})", self.features.call(Feature::Text))
         } else {
-            format!("{}Source::slice(&{parser}.source, {span})", self.prefix)
-        }
-    }
-
-    pub fn code_marker(&self, code: CodeId) -> String {
-        let labels = &self.grammar.code[code].labels;
-        let is_hidden = |name: &&String| {
-            OWN_LOCALS.contains(&name.as_str())
-                && labels.iter().all(|&label| self.grammar.bindings[label].name != **name)
-        };
-        // An import in an inner block brings back a function of the user's that a local hides.
-        let imports: String =
-            self.items.names.iter().filter(is_hidden).map(|name| format!("use self::{name};")).collect();
-        if imports.is_empty() {
-            format!("{MARKER}{}", code.0)
-        } else {
-            format!("{{ {imports} {MARKER}{} }}", code.0)
+            format!("{}(&{parser}.source, {span})", self.scope.path("slice"))
         }
     }
 
@@ -119,32 +136,34 @@ impl<'a> Context<'a> {
         format!("/// {fence}text\n{lines}/// {fence}\n")
     }
 
-    pub fn local_namer(&self, rule: RuleId) -> Namer {
-        let mut bindings = Vec::new();
-        self.grammar.rules[rule].walk(&mut |item| {
-            if let ItemKind::Bind(binding, _) = item.kind {
-                bindings.push(&self.grammar.bindings[binding]);
-            }
+    /// Whether so much of the input is written as it stands that copying it in long pieces pays.
+    pub fn mostly_echoes(&self) -> bool {
+        let steps = self.automata.programs.iter().flat_map(|program| program.steps.iter());
+        let reads =
+            steps.flat_map(|step| &step.moves).filter(|next| matches!(next.label.symbol, Symbol::Token(_)));
+        let (echoed, others): (Vec<_>, Vec<_>) = reads.map(|next| &next.effects).partition(|effects| {
+            effects.keep == Keep::Echo && !effects.before.iter().chain(&effects.after).any(Op::touches_output)
         });
-        self.namer_avoiding(bindings.into_iter())
-    }
-
-    pub fn namer_avoiding<'b>(&self, labels: impl Iterator<Item = &'b Binding>) -> Namer {
-        let names =
-            labels.map(|binding| binding.name.as_str()).chain(self.items.names.iter().map(String::as_str));
-        Namer::avoiding(names.chain(OWN_LOCALS).chain(["span"]))
+        echoed.len() > others.len()
     }
 
     /// Sorts effects so that code comes after the code that gives its arguments their types.
     pub fn inference_order(&self, ops: &[Op]) -> impl Ord + use<> {
-        let ends: Vec<usize> = ops
-            .iter()
-            .filter_map(|op| {
-                if let Op::Run(run) = op { Some(self.grammar.code[run.code].block.span.end) } else { None }
-            })
-            .collect();
+        let end = |op: &Op| {
+            if let Op::Run(run) = op { Some(self.grammar.code[run.code].block.span.end) } else { None }
+        };
+        let ends: Vec<usize> = ops.iter().filter_map(end).collect();
         (ends.iter().max().copied(), std::cmp::Reverse(ends.len()))
     }
+}
+
+/// Whether each choice is to have the scanner's first step compiled into it, cut down to its own tokens. That pays
+/// where a byte tells the tokens apart. Where a word must be read to know its token, one scan serves all choices.
+fn first_byte_decides(grammar: &Grammar, plan: &Plan) -> bool {
+    plan.scanning.scanner.keywords.is_empty()
+        && grammar.indentation.is_none()
+        && !grammar.tokens.iter().any(|token| matches!(token.matcher(), Some(Matcher::Extern(_))))
+        && plan.decisions.len() <= MOST_DIRECT_DECISIONS
 }
 
 /// A type with no comment or line break in it.

@@ -1,6 +1,7 @@
 //! Rust identifiers for the names of a spec, which may be any text.
 
 use std::collections::{HashMap, HashSet};
+use std::rc::Rc;
 
 use crate::base::id::IdVec;
 use crate::read::grammar::{Grammar, RuleId, TokenId, TokenKind, TokenSet};
@@ -8,19 +9,24 @@ use crate::read::grammar::{Grammar, RuleId, TokenId, TokenKind, TokenSet};
 /// Hands out names that differ from all before.
 #[derive(Default)]
 pub struct Namer {
+    avoided: Rc<HashSet<String>>,
     taken: HashSet<String>,
     counts: HashMap<String, usize>,
 }
 
 impl Namer {
     pub fn avoiding<Name: Into<String>>(taken: impl IntoIterator<Item = Name>) -> Self {
-        Namer { taken: taken.into_iter().map(Into::into).collect(), counts: HashMap::new() }
+        Namer::sharing(Rc::new(taken.into_iter().map(Into::into).collect()))
+    }
+
+    pub fn sharing(avoided: Rc<HashSet<String>>) -> Self {
+        Namer { avoided, ..Namer::default() }
     }
 
     pub fn fresh(&mut self, wish: &str) -> String {
         let count = self.counts.entry(wish.to_owned()).or_insert(1);
         let mut name = wish.to_owned();
-        while !self.taken.insert(name.clone()) {
+        while self.avoided.contains(&name) || !self.taken.insert(name.clone()) {
             *count += 1;
             name = format!("{wish}_{count}");
         }
@@ -51,15 +57,6 @@ impl Names {
             grammar.tokens.iter().map(|known| namer.fresh(&constant(token(known)).to_uppercase())).collect();
         let mut namer = Namer::default();
         Names { tokens, rules: grammar.rules.iter().map(|rule| namer.fresh(&snake(&rule.name))).collect() }
-    }
-
-    /// `Token::A | Token::B`.
-    pub fn pattern(&self, prefix: &str, tokens: &TokenSet) -> String {
-        tokens
-            .iter()
-            .map(|token| format!("{prefix}Token::{}", self.tokens[token]))
-            .collect::<Vec<_>>()
-            .join(" | ")
     }
 
     /// A short name for what finds these tokens.

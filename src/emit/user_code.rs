@@ -10,7 +10,11 @@ use crate::read::grammar::{CodeId, Grammar};
 
 /// Stands for a piece of code while the file is formatted. No other text can hold it, since strings and
 /// comments from the spec are written with their invisible characters escaped.
-pub const MARKER: &str = "CODE\u{200d}_";
+const MARKER: &str = "CODE\u{200d}_";
+
+pub fn marker(code: CodeId) -> String {
+    format!("{MARKER}{}", code.0)
+}
 
 /// `calc.rtf:12`. The folder is left out, so that the file is the same wherever it is made.
 pub fn origin(source: &Source, offset: usize) -> String {
@@ -64,43 +68,58 @@ pub struct Items {
     pub text: String,
     /// What they define or import by name.
     pub names: Vec<String>,
+    pub macros: Vec<String>,
     pub has_glob: bool,
+    /// Their inner attributes, as outer ones. They hold for all of the spec's Rust.
+    pub attributes: String,
 }
 
 impl Items {
     pub fn of(grammar: &Grammar, source: &Source) -> Self {
-        let mut items = Items::default();
+        let attributes = grammar
+            .rust_attributes
+            .iter()
+            .map(|attribute| format!("#[{}]\n", attribute.text.trim()))
+            .collect();
+        let mut items = Items { attributes, ..Items::default() };
         for block in &grammar.rust_items {
             let Ok(file) = syn::parse_str::<syn::File>(&block.text) else { continue };
             let inside = source
                 .slice(block.span)
                 .find(&block.text)
                 .map_or(block.span, |at| Span::new(block.span.start + at, block.span.end));
-            let mut end = 0;
+            let mut end = file.attrs.last().map_or(0, |last| last.span().byte_range().end);
             for item in &file.items {
                 let range = item.span().byte_range();
-                let comments =
-                    block.text[end..range.start].lines().map(str::trim).filter(|line| line.starts_with("//"));
-                let comments: String = comments.map(|comment| format!("{comment}\n")).collect();
-                let code = reindented(&block.text[range.clone()], "");
+                let (comments, code) =
+                    (comments(&block.text[end..range.start]), reindented(&block.text[range.clone()], ""));
                 // rustfmt would otherwise want the user's items its own way.
-                items.text += &format!(
-                    "\n{comments}// {}\n#[rustfmt::skip]\n{code}\n",
-                    origin(source, inside.start + range.start)
-                );
+                let (origin, attributes) = (origin(source, inside.start + range.start), &items.attributes);
+                items.text += &format!("\n{comments}// {origin}\n#[rustfmt::skip]\n{attributes}{code}\n");
                 items.note_names(item);
                 end = range.end;
             }
+            items.text += &comments(&block.text[end..]);
         }
         items
     }
 
     fn note_names(&mut self, item: &Item) {
-        match item {
-            Item::Use(import) => self.note_imports(&import.tree),
-            Item::Mod(module) => self.names.push(module.ident.to_string()),
-            other => self.names.extend(super::prune::name_of(other)),
-        }
+        let name = match item {
+            Item::Use(import) => return self.note_imports(&import.tree),
+            Item::Macro(item) => return self.macros.extend(item.ident.as_ref().map(ToString::to_string)),
+            Item::Const(item) => &item.ident,
+            Item::Enum(item) => &item.ident,
+            Item::Fn(item) => &item.sig.ident,
+            Item::Mod(item) => &item.ident,
+            Item::Static(item) => &item.ident,
+            Item::Struct(item) => &item.ident,
+            Item::Trait(item) => &item.ident,
+            Item::Type(item) => &item.ident,
+            Item::Union(item) => &item.ident,
+            _ => return,
+        };
+        self.names.push(name.to_string());
     }
 
     fn note_imports(&mut self, tree: &UseTree) {
@@ -112,4 +131,12 @@ impl Items {
             UseTree::Group(group) => group.items.iter().for_each(|inner| self.note_imports(inner)),
         }
     }
+}
+
+/// What stands between two items, as line comments: rustfmt leaves those alone, and none can become a doc comment.
+fn comments(between: &str) -> String {
+    let lines = between.lines().map(str::trim).filter(|line| !line.is_empty());
+    let is_plain =
+        |line: &str| line.starts_with("//") && !line.starts_with("///") && !line.starts_with("//!");
+    lines.map(|line| if is_plain(line) { format!("{line}\n") } else { format!("// {line}\n") }).collect()
 }

@@ -1,6 +1,6 @@
 //! Whether Rust values hold on to the input, so that all of it must be in memory.
 
-use crate::analyse::automaton::{Automata, Made, Op, Program, Role, SlotKind};
+use crate::analyse::automaton::{Automata, Made, Op, Program, Role, SlotKind, Type};
 use crate::read::grammar::Grammar;
 
 pub fn borrows(grammar: &Grammar, automata: &Automata) -> bool {
@@ -28,7 +28,7 @@ fn keeps_text(program: &Program) -> bool {
     program.ops().any(|op| match op {
         Op::Make { value: Made::Text(_), .. } => true,
         Op::Run(run) => {
-            matches!(run.role, Role::Value(Some(slot)) if Some(slot) != program.result)
+            matches!(run.role, Role::Value(Some(slot)) if !matches!(program.slots[slot].kind, SlotKind::Value(Type::OfRule(_))))
                 && run.arguments.iter().any(|argument| program.slots[argument.slot].kind == SlotKind::Span)
         }
         _ => false,

@@ -5,10 +5,11 @@
 //! and is otherwise captured and linked in when its place is known (Vinař).
 
 use super::decision::{DecisionId, Decisions, Gated};
-use super::holding::Holding;
+use super::holding::{Holding, step_of};
 use super::nesting::Nesting;
+use super::wanted::WantedId;
 use crate::analyse::ascent::{self, Ascent, ItemSet, Origin, SetId};
-use crate::analyse::automaton::{Automata, Effects, Keep, Op, Program, StateId, Step, StepId, Symbol, Way};
+use crate::analyse::automaton::{Automata, Effects, Keep, Op, Program, StateId, Symbol, Way};
 use crate::analyse::lookahead::Outcome;
 use crate::base::id::{Id, IdVec, Interner, ids};
 use crate::read::grammar::{Grammar, Level, RuleId};
@@ -49,7 +50,7 @@ pub struct Reduction {
     pub rule: RuleId,
     pub alternative: usize,
     pub item: Source,
-    pub bars: Option<Level>,
+    pub bar: Option<WantedId>,
 }
 
 pub struct Arrow {
@@ -62,13 +63,13 @@ pub struct Arrow {
 }
 
 /// An item, and the effects of its next move.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Source {
     pub from: From,
     pub work: Option<WorkId>,
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum From {
     Kernel(usize),
     /// The rule begins here. If it is `captured`, its output waits until its caller is known.
@@ -122,12 +123,6 @@ impl BottomUp {
     }
 }
 
-/// The step that a state stands for. Under this engine they match one to one.
-pub(super) fn step_of(automata: &Automata, state: StateId) -> &Step {
-    let rule = automata.network.states[state].rule;
-    &automata.programs[rule].steps[StepId::new(state.index() - automata.network.start(rule).index())]
-}
-
 struct Planner<'a> {
     automata: &'a Automata,
     holding: Holding,
@@ -163,7 +158,7 @@ pub(super) fn build(
                     rule: state.rule,
                     alternative,
                     item: planner.source(id, set, item, state.exit_way()),
-                    bars,
+                    bar: bars.and_then(|level| decisions.bar(level)),
                 })
             }
             ascent::Action::Accept => Action::Accept,
@@ -175,11 +170,12 @@ pub(super) fn build(
         // What reads nothing needs the next token all the same, for the position of its span.
         let blind = matches!(
             *actions,
-            [Action::Reduce(Reduction { item: Source { from: From::Kernel(_), .. }, bars: None, .. })]
+            [Action::Reduce(Reduction { item: Source { from: From::Kernel(_), .. }, bar: None, .. })]
         );
-        let decision = (!blind).then(|| decisions.add(&set.choice, &gates(set)));
         let predicted = set.predicted.iter().map(|&rule| network.start(rule));
-        let nests = set.kernel.iter().copied().chain(predicted).any(|state| {
+        let states: Vec<StateId> = set.kernel.iter().copied().chain(predicted).collect();
+        let decision = (!blind).then(|| decisions.add(&set.choice, &gates(set), &states));
+        let nests = states.iter().any(|&state| {
             let rule = network.states[state].rule;
             let is_a_loop = |edge: &crate::analyse::automaton::Edge| {
                 edge.callee() == Some(rule)

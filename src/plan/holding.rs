@@ -5,9 +5,8 @@
 
 use std::collections::{BTreeSet, HashMap};
 
-use super::bottom_up::step_of;
 use crate::analyse::ascent::{Ascent, Origin, SetId};
-use crate::analyse::automaton::{Automata, Keep, Op, Symbol};
+use crate::analyse::automaton::{Automata, Keep, Op, StateId, Step, StepId, Symbol};
 use crate::base::id::Id;
 use crate::read::grammar::RuleId;
 
@@ -64,4 +63,10 @@ impl Holding {
     pub fn captures(&self, set: SetId, rule: RuleId) -> bool {
         self.writes[rule.index()] && self.late.contains(&(set, Origin::Predicted(rule)))
     }
+}
+
+/// The step that a state stands for. Under this engine they match one to one.
+pub(super) fn step_of(automata: &Automata, state: StateId) -> &Step {
+    let rule = automata.network.states[state].rule;
+    &automata.programs[rule].steps[StepId::new(state.index() - automata.network.start(rule).index())]
 }

@@ -6,38 +6,45 @@ mod borrowing;
 mod bottom_up;
 mod decision;
 mod holding;
+mod lines;
 mod nesting;
+mod quotes;
+mod rows;
+mod scanning;
 mod top_down;
 mod tree;
+mod wanted;
 
 pub use borrowing::{borrows, with_lifetimes};
 pub use bottom_up::*;
-pub use decision::{Decision, DecisionId, MarkId};
+pub use decision::{Branch, Contest, Decision, DecisionId, Gate, Look, LookId, Then};
+pub use rows::Rows;
+pub use scanning::Scanning;
 pub use top_down::*;
-pub use tree::{NodeKind, Numbering};
-
-use std::collections::BTreeMap;
+pub use tree::NodeKind;
+#[cfg(feature = "cli")]
+pub use wanted::Context;
+pub use wanted::{WantedId, WantedSets, bit_words};
 
 use crate::analyse::ascent::Ascent;
 use crate::analyse::automaton::Automata;
 use crate::analyse::descent::Descent;
-use crate::analyse::lookahead::{LookId, Looks};
-use crate::analyse::scanner::{Lexicon, Scanner};
+use crate::analyse::lookahead::Looks;
+use crate::analyse::scanner::Lexicon;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::id::IdVec;
-use crate::read::grammar::{Grammar, TokenSet};
+use crate::read::grammar::Grammar;
 use decision::Decisions;
 
 pub const DEFAULT_DEPTH: usize = 1000;
 
 pub struct Plan {
-    pub scanner: Scanner,
+    pub scanning: Scanning,
     pub decisions: IdVec<DecisionId, Decision>,
-    /// The decisions on a later token than the next.
-    pub looks: BTreeMap<LookId, DecisionId>,
-    /// The sets of tokens that an error may say were expected.
-    pub marks: IdVec<MarkId, TokenSet>,
+    pub looks: IdVec<LookId, Look>,
     pub machine: Machine,
+    /// For recovery, under `%tree` and the top-down engine.
+    pub rows: Option<Rows>,
     /// The most tokens that any decision looks at.
     pub k: usize,
     pub depth: Option<usize>,
@@ -61,7 +68,7 @@ pub fn build(
     decided: Decided,
     looks: &Looks,
 ) -> Result<Plan, Diagnostic> {
-    let mut decisions = Decisions::new(grammar, looks);
+    let mut decisions = Decisions::new(grammar, &automata.network, looks);
     let (machine, depth) = match decided {
         Decided::Descent(descent) => (
             Machine::TopDown(top_down::build(grammar, automata, descent, &mut decisions)),
@@ -71,5 +78,17 @@ pub fn build(
             (Machine::BottomUp(bottom_up::build(grammar, automata, ascent, &mut decisions)), grammar.depth)
         }
     };
-    decisions.into_plan(lexicon, machine, depth)
+    let k = decisions.lookahead();
+    let Decisions { mut sets, decisions, looks, .. } = decisions;
+    let (decisions, looks) = (decisions.into_values(), looks.into_values());
+    let rows = match &machine {
+        Machine::TopDown(machine) if grammar.tree.is_some() => {
+            Some(Rows::of(grammar, machine, &decisions, &mut sets))
+        }
+        _ => None,
+    };
+    let looked_for =
+        decisions.iter().map(|decision| decision.wanted).chain(looks.iter().map(|look| look.wanted));
+    let scanning = Scanning::new(grammar, lexicon, sets, looked_for)?;
+    Ok(Plan { scanning, decisions, looks, machine, rows, k, depth })
 }

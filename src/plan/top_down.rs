@@ -4,9 +4,9 @@ use std::collections::BTreeMap;
 
 use super::decision::{DecisionId, Decisions, Gated};
 use super::nesting::{Nesting, climbs};
+use super::wanted::WantedId;
 use crate::analyse::automaton::{
-    Automata, Edge, Effects, Floor, Keep, Op, Program, Slot, SlotInfo, SlotKind, StateId, Step, StepId,
-    Symbol, Trail, Way,
+    Automata, Edge, Effects, Keep, Op, Program, Slot, SlotInfo, StateId, Step, StepId, Symbol, Trail, Way,
 };
 use crate::analyse::descent::{Descent, Instance, InstanceId};
 use crate::analyse::lookahead::{Arm, Choice, Outcome};
@@ -18,8 +18,6 @@ pub struct TopDown {
     pub functions: IdVec<InstanceId, Function>,
     /// One for each entry point.
     pub starts: Vec<InstanceId>,
-    /// Requires the end of the input.
-    pub end: DecisionId,
 }
 
 pub struct Function {
@@ -62,7 +60,9 @@ pub enum Act {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub struct Call {
     pub function: InstanceId,
-    pub floor: Floor,
+    /// The lowest level of operators that it may take, and what is barred after it.
+    pub floor: Level,
+    pub bar: Option<WantedId>,
     pub cost: Cost,
     /// If the floor is the caller's own, the function starts again instead, and keeps this resumption for its end.
     pub resumption: Option<usize>,
@@ -81,21 +81,12 @@ pub struct Resumption {
 }
 
 impl Function {
-    /// Whether it has operators, and so needs to be told the floor.
-    pub fn has_floor(&self, plan: &super::Plan) -> bool {
-        self.nodes
-            .iter()
-            .filter_map(|node| node.decision)
-            .any(|decision| !plan.decisions[decision].gates.is_empty())
-    }
-
     pub fn routes(&self) -> impl Iterator<Item = &Route> {
         self.nodes.iter().flat_map(|node| node.ways.iter())
     }
 }
 
 struct Planner<'a, 'd> {
-    grammar: &'a Grammar,
     automata: &'a Automata,
     descent: &'a Descent,
     decisions: &'a mut Decisions<'d>,
@@ -109,16 +100,12 @@ pub(super) fn build(
     descent: &Descent,
     decisions: &mut Decisions,
 ) -> TopDown {
-    let end = TokenSet::of(TokenId::END);
-    let arms = vec![Arm { tokens: end.clone(), outcome: Outcome::Take(Way(0)) }];
-    let end =
-        decisions.add(&Choice { arms, expected: end.clone(), candidates: end, ..Choice::default() }, &[]);
     let nesting = Nesting::of(grammar, &automata.network);
     let escapes = shortest_ends(&automata.network).iter().map(|shortest| shortest.way).collect();
-    let mut planner = Planner { grammar, automata, descent, decisions, nesting, escapes };
+    let mut planner = Planner { automata, descent, decisions, nesting, escapes };
     let functions =
         descent.instances.entries().map(|(id, instance)| planner.function(id, instance)).collect();
-    TopDown { functions, starts: descent.starts.clone(), end }
+    TopDown { functions, starts: descent.starts.clone() }
 }
 
 impl Planner<'_, '_> {
@@ -133,16 +120,7 @@ impl Planner<'_, '_> {
             nodes: IdVec::default(),
             resumptions: Vec::new(),
         };
-        let node = self
-            .grammar
-            .tree
-            .map(|_| function.slots.push(SlotInfo { name: "node".to_owned(), kind: SlotKind::Offset }));
-        function.entry.extend(node.map(Op::NodeStart));
-        let leaving = |step: &Step| {
-            step.exit
-                .as_ref()
-                .map(|exit| exit.ops.iter().cloned().chain(node.map(Op::NodeEnd)).collect::<Vec<_>>())
-        };
+        let leaving = |step: &Step| step.exit.as_ref().map(|exit| exit.ops.clone());
         let operators = operator_levels(program);
         for (at, step) in program.steps.entries() {
             let mut ways: IdVec<Way, Route> = IdVec::default();
@@ -156,21 +134,20 @@ impl Planner<'_, '_> {
                     if call.function == id
                         && is_last
                         && !climbs(edge, operator)
-                        && call.floor.bars.is_none()
+                        && call.bar.is_none()
                         && !next
                             .effects
                             .after
                             .iter()
                             .chain(&exit)
-                            .any(|op| matches!(op, Op::Log(_) | Op::Replay { .. }))
+                            .any(|op| matches!(op, Op::Log(_) | Op::Replay { .. } | Op::Node { .. }))
                     {
                         call.resumption = Some(function.resumptions.len());
                         function.resumptions.push(resumption(&next.effects, exit, program.result));
                     }
                 }
-                let mut effects = next.effects.clone();
-                let wraps = edge.label.gate.is_some();
-                effects.before.extend(node.filter(|_| wraps).map(Op::NodeEnd));
+                let (effects, wraps) =
+                    (next.effects.clone(), edge.label.gate.is_some() && program.cycle.is_empty());
                 ways.push(Route { effects, act, to: Some(next.to), wraps });
             }
             if let Some(before) = leaving(step) {
@@ -188,7 +165,7 @@ impl Planner<'_, '_> {
     }
 
     fn act(
-        &self,
+        &mut self,
         instance: &Instance,
         state: StateId,
         way: Way,
@@ -201,7 +178,9 @@ impl Planner<'_, '_> {
                 let counts =
                     self.nesting.counts(&self.automata.network, state, edge) && !climbs(edge, operator);
                 let cost = if counts { Cost::OneLevel } else { Cost::Free };
-                Act::Call(Call { function: instance.callees[&(state, way)], floor, cost, resumption: None })
+                let (function, bar) =
+                    (instance.callees[&(state, way)], floor.bars.and_then(|level| self.decisions.bar(level)));
+                Act::Call(Call { function, floor: floor.lowest, bar, cost, resumption: None })
             }
             Symbol::Action(_) | Symbol::Guard(_) => Act::Nothing,
         }
@@ -233,7 +212,7 @@ impl Planner<'_, '_> {
             }
         }
         leave_to_a_callee(&mut choice, ways);
-        Some(self.decisions.add(&choice, &levels.into_values().collect::<Vec<_>>()))
+        Some(self.decisions.add(&choice, &levels.into_values().collect::<Vec<_>>(), &[id]))
     }
 }
 
@@ -254,7 +233,7 @@ fn leave_to_a_callee(choice: &mut Choice, ways: &IdVec<Way, Route>) {
     // Among several calls, a choice by first tokens reads better and is no slower.
     if let [only] = calls[..] {
         let arm = choice.arms.remove(only);
-        choice.default = way_of(&arm);
+        (choice.default, choice.expected) = (way_of(&arm), choice.expected.without(&arm.tokens));
     }
 }
 

@@ -13,6 +13,7 @@ pub(crate) struct Arrow {
     /// A rule that begins on top of the target is one level deeper.
     pub(crate) nests: bool,
     /// The token's text is needed later.
+    #[cfg(not(no_pins))]
     pub(crate) pins: bool,
     /// One for each item of the target.
     pub(crate) moves: &'static [Move],
@@ -20,6 +21,7 @@ pub(crate) struct Arrow {
 
 /// Where an item comes from, and the number of the effects on its way. 0 is none.
 #[derive(Clone, Copy)]
+#[allow(dead_code)]
 pub(crate) enum Move {
     /// From this item of the state below.
     Continue(u32, u32),
@@ -29,6 +31,7 @@ pub(crate) enum Move {
 }
 
 /// A token or a finished rule, as effects see it.
+#[allow(dead_code)]
 pub(crate) struct Symbol<V> {
     /// Where the token before it ended.
     pub(crate) before: usize,
@@ -36,15 +39,18 @@ pub(crate) struct Symbol<V> {
     /// Where the last token ended, after it.
     pub(crate) end: usize,
     /// Captured output. In a frame, the output from before the capture.
+    #[cfg(not(no_captures))]
     pub(crate) piece: Option<Piece>,
     pub(crate) value: Option<V>,
     /// Its first element in the tree.
+    #[cfg(not(no_tree))]
     node: usize,
 }
 
+#[cfg(not(no_symbol_span))]
 impl<V> Symbol<V> {
     /// A token's text.
-    #[inline(always)]
+    #[cfg_attr(not(no_small_ascent), inline(always))]
     pub(crate) fn span(&self) -> Span {
         Span { start: self.start, end: self.end.max(self.start) }
     }
@@ -58,12 +64,15 @@ struct Entry {
 }
 
 /// Does the effects with this number, in this frame, on this symbol.
-pub(crate) trait Effects<S, M, V>:
-    FnMut(&mut Parser<S, M>, u32, usize, &mut Symbol<V>) -> Step<()>
+pub(crate) trait Effects<S, M, L: Language, V>:
+    FnMut(&mut Parser<S, M, L>, u32, usize, &mut Symbol<V>) -> Step<()>
 {
 }
 
-impl<S, M, V, F: FnMut(&mut Parser<S, M>, u32, usize, &mut Symbol<V>) -> Step<()>> Effects<S, M, V> for F {}
+impl<S, M, L: Language, V, F: FnMut(&mut Parser<S, M, L>, u32, usize, &mut Symbol<V>) -> Step<()>>
+    Effects<S, M, L, V> for F
+{
+}
 
 pub(crate) struct Stack<V> {
     top: Entry,
@@ -85,34 +94,34 @@ impl<V> Stack<V> {
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(no_small_ascent), inline(always))]
     pub(crate) fn state(&self) -> u32 {
         self.top.arrow.to
     }
 
     /// Takes a token, and moves over it.
-    #[inline(always)]
-    pub(crate) fn shift<S: Source, M: Mode>(
+    #[allow(dead_code)]
+    #[cfg_attr(not(no_small_ascent), inline(always))]
+    pub(crate) fn shift<S: Source, M: Mode, L: Language>(
         &mut self,
-        parser: &mut Parser<S, M>,
+        parser: &mut Parser<S, M, L>,
         arrow: &'static Arrow,
-        next: Lexeme,
-        pos: &mut usize,
-        effects: &mut impl Effects<S, M, V>,
+        effects: &mut impl Effects<S, M, L, V>,
     ) -> Step<()> {
-        let symbol = parser.token_symbol(next, pos);
-        self.advance(parser, arrow, symbol, next.start, effects)
+        let pos = parser.cursor.pos;
+        let symbol = parser.token_symbol();
+        self.advance(parser, arrow, symbol, pos, effects)
     }
 
     /// Moves over a symbol. An error is placed at `pos`, since a stream may have let go of a rule's start.
-    #[inline(always)]
-    pub(crate) fn advance<S: Source, M: Mode>(
+    #[cfg_attr(not(no_small_ascent), inline(always))]
+    pub(crate) fn advance<S: Source, M: Mode, L: Language>(
         &mut self,
-        parser: &mut Parser<S, M>,
+        parser: &mut Parser<S, M, L>,
         arrow: &'static Arrow,
         mut symbol: Symbol<V>,
         pos: usize,
-        effects: &mut impl Effects<S, M, V>,
+        effects: &mut impl Effects<S, M, L, V>,
     ) -> Step<()> {
         let frame = self.below.len();
         if let (true, true, [Move::Continue(_, work)]) = (arrow.decided, self.top.is_frame, arrow.moves) {
@@ -123,7 +132,8 @@ impl<V> Stack<V> {
         if self.limit.is_some_and(|limit| depth as usize > limit)
             && !arrow.moves.iter().any(|next| matches!(next, Move::Continue(..)))
         {
-            return Err(parser.too_deep(pos));
+            parser.cursor.pos = pos;
+            return Err(parser.fail_here(TOO_DEEP));
         }
         let begins = match arrow.moves {
             [first @ (Move::Begin(_) | Move::Capture(_))] if arrow.decided => Some(*first),
@@ -133,28 +143,34 @@ impl<V> Stack<V> {
             .push(core::mem::replace(&mut self.top, Entry { arrow, is_frame: begins.is_some(), depth }));
         if let Some(first) = begins {
             begin(parser, first, frame, &mut symbol, effects)?;
-        } else if arrow.pins {
+        }
+        #[cfg(not(no_pins))]
+        if begins.is_none() && arrow.pins {
             parser.pin();
         }
-        if M::HAS_RESULT {
+        if has_result::<M>() {
             self.symbols.push(symbol);
         }
         if begins.is_none() && arrow.decided { self.catch_up(parser, 0, effects) } else { Ok(()) }
     }
 
     /// Runs an item's effects over the symbols that wait, and leaves its frame on top.
-    fn catch_up<S: Source, M: Mode>(
+    fn catch_up<S: Source, M: Mode, L: Language>(
         &mut self,
-        parser: &mut Parser<S, M>,
+        parser: &mut Parser<S, M, L>,
         mut item: u32,
-        effects: &mut impl Effects<S, M, V>,
+        effects: &mut impl Effects<S, M, L, V>,
     ) -> Step<()> {
         let arrow = self.top.arrow;
+        #[cfg(not(no_pins))]
         let mut pins = 0;
         while !self.top.is_frame {
             let next = self.top.arrow.moves[item as usize];
             self.path.push(next);
-            pins += usize::from(self.top.arrow.pins);
+            #[cfg(not(no_pins))]
+            {
+                pins += usize::from(self.top.arrow.pins);
+            }
             let Move::Continue(earlier, _) = next else { break };
             item = earlier;
             self.pop_entry();
@@ -170,35 +186,34 @@ impl<V> Stack<V> {
         }
         self.path.clear();
         self.symbols.truncate(frame + 1);
+        #[cfg(not(no_pins))]
         (0..pins).for_each(|_| parser.unpin());
         Ok(())
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(no_small_ascent), inline(always))]
     fn pop_entry(&mut self) {
         self.top = self.below.pop().unwrap_or(self.top);
     }
 
-    /// Ends a rule, whose node in a tree is of this kind. The caller moves over the result.
-    #[inline(always)]
-    pub(crate) fn reduce<S: Source, M: Mode>(
+    /// Ends a rule. The caller moves over the result.
+    #[cfg_attr(not(no_small_ascent), inline(always))]
+    pub(crate) fn reduce<S: Source, M: Mode, L: Language>(
         &mut self,
-        parser: &mut Parser<S, M>,
+        parser: &mut Parser<S, M, L>,
         last: Move,
-        kind: u32,
-        pos: usize,
-        effects: &mut impl Effects<S, M, V>,
+        effects: &mut impl Effects<S, M, L, V>,
     ) -> Step<Symbol<V>> {
-        let mut here = parser.nothing_at(pos);
-        let mut whole = match last {
+        let mut here = parser.nothing_here();
+        let whole = match last {
             Move::Continue(item, work) => {
                 if !self.top.is_frame {
                     self.catch_up(parser, item, effects)?;
                 }
                 self.pop_entry();
                 perform(parser, work, self.below.len(), &mut here, effects)?;
-                let frame = if M::HAS_RESULT { self.symbols.pop() } else { None };
-                frame.map_or(parser.nothing_at(pos), |frame| Symbol {
+                let frame = if has_result::<M>() { self.symbols.pop() } else { None };
+                frame.map_or(parser.nothing_here(), |frame| Symbol {
                     end: here.end,
                     value: here.value,
                     ..frame
@@ -209,69 +224,103 @@ impl<V> Stack<V> {
                 here
             }
         };
-        whole.piece = whole.piece.map(|before| parser.close(before));
-        parser.end_node(kind, whole.node);
+        #[cfg(not(no_captures))]
+        let whole = Symbol { piece: whole.piece.map(|before| parser.close(before)), ..whole };
         Ok(whole)
     }
 
-    /// The start rule's value, once the input is accepted.
-    pub(crate) fn accept<S: Source, M: Mode>(&mut self, parser: &mut Parser<S, M>) -> Option<V> {
-        let mut whole = self.symbols.pop()?;
-        parser.deliver(&mut whole);
-        whole.value
+    /// The start rule, once the input is accepted.
+    pub(crate) fn accept(&mut self) -> Option<Symbol<V>> {
+        self.symbols.pop()
     }
 }
 
-#[inline(always)]
-fn perform<S: Source, M: Mode, V>(
-    parser: &mut Parser<S, M>,
+#[cfg_attr(not(no_small_ascent), inline(always))]
+fn perform<S: Source, M: Mode, L: Language, V>(
+    parser: &mut Parser<S, M, L>,
     work: u32,
     frame: usize,
     symbol: &mut Symbol<V>,
-    effects: &mut impl Effects<S, M, V>,
+    effects: &mut impl Effects<S, M, L, V>,
 ) -> Step<()> {
-    if M::WRITES && work != 0 { effects(parser, work, frame, symbol) } else { Ok(()) }
+    if has_effects::<M>() && work != 0 { effects(parser, work, frame, symbol) } else { Ok(()) }
 }
 
 /// Makes a rule's first symbol its frame.
-#[inline(always)]
-fn begin<S: Source, M: Mode, V>(
-    parser: &mut Parser<S, M>,
+#[cfg_attr(not(no_small_ascent), inline(always))]
+fn begin<S: Source, M: Mode, L: Language, V>(
+    parser: &mut Parser<S, M, L>,
     first: Move,
     frame: usize,
     symbol: &mut Symbol<V>,
-    effects: &mut impl Effects<S, M, V>,
+    effects: &mut impl Effects<S, M, L, V>,
 ) -> Step<()> {
     let (Move::Continue(_, work) | Move::Begin(work) | Move::Capture(work)) = first;
-    let before = matches!(first, Move::Capture(_)).then(|| parser.capture());
-    perform(parser, work, frame, symbol, effects)?;
-    symbol.piece = before;
-    Ok(())
+    #[cfg(not(no_captures))]
+    if let Move::Capture(_) = first {
+        let before = parser.capture();
+        perform(parser, work, frame, symbol, effects)?;
+        symbol.piece = Some(before);
+        return Ok(());
+    }
+    perform(parser, work, frame, symbol, effects)
 }
 
-impl<S: Source, M: Mode> Parser<S, M> {
+/// Whether a run needs the symbols on the stack.
+#[inline(always)]
+fn has_result<M: Mode>() -> bool {
+    #[cfg(not(no_tree))]
+    if M::BUILDS_TREE {
+        return true;
+    }
+    M::WRITES
+}
+
+#[inline(always)]
+fn has_effects<M: Mode>() -> bool {
+    #[cfg(not(no_inlined_nodes))]
+    if M::BUILDS_TREE {
+        return true;
+    }
+    M::WRITES
+}
+
+impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
     /// A symbol that reads nothing.
     #[inline(always)]
-    pub(crate) fn nothing_at<V>(&self, pos: usize) -> Symbol<V> {
+    pub(crate) fn nothing_here<V>(&self) -> Symbol<V> {
+        let (start, end) = (self.here().start, self.last_end());
         Symbol {
-            before: self.end,
-            start: pos,
-            end: self.end,
+            before: end,
+            start,
+            end,
+            #[cfg(not(no_captures))]
             piece: None,
             value: None,
-            node: self.elements.len(),
+            #[cfg(not(no_tree))]
+            node: self.tree.elements.len(),
         }
     }
 
     /// Takes a token, and makes a symbol of it.
     #[inline(always)]
-    pub(crate) fn token_symbol<V>(&mut self, next: Lexeme, pos: &mut usize) -> Symbol<V> {
-        let symbol = self.nothing_at(next.start);
-        *pos = self.take(next);
-        Symbol { end: if next.start < next.end { next.end } else { symbol.end }, ..symbol }
+    pub(crate) fn token_symbol<V>(&mut self) -> Symbol<V> {
+        let (symbol, span) = (self.nothing_here(), self.take());
+        Symbol { end: if span.start < span.end { span.end } else { symbol.end }, ..symbol }
+    }
+
+    /// Makes a node of a rule that has been reduced.
+    #[cfg(not(no_tree))]
+    #[inline(always)]
+    pub(crate) fn node<V>(&mut self, kind: Kind, rule: Symbol<V>) -> Symbol<V> {
+        if M::BUILDS_TREE {
+            self.tree.end_node(kind.number(), rule.node);
+        }
+        rule
     }
 
     /// Writes the symbol's output, if that was captured.
+    #[cfg(not(no_captures))]
     #[inline(always)]
     pub(crate) fn deliver<V>(&mut self, symbol: &mut Symbol<V>) {
         if let Some(piece) = symbol.piece.take() {

@@ -3,15 +3,21 @@
 use super::*;
 
 /// A part of a fenced token's closer.
+#[cfg(not(no_fenced))]
 pub(crate) enum Fence {
+    #[cfg(not(no_fence_text))]
     Text(&'static str),
     /// The opener without so many bytes at its front and back.
+    #[cfg(not(no_fence_inner))]
     Inner(usize, usize),
     /// A group of the opener, and the steps that find it.
+    #[cfg(not(no_fence_group))]
     Group(usize, &'static [Capture]),
 }
 
 /// A step of a matcher for an opener. The numbers are those of other steps.
+#[cfg(not(no_fence_group))]
+#[allow(dead_code)]
 pub(crate) enum Capture {
     Class(&'static [(char, char)], usize),
     Split(usize, usize),
@@ -21,6 +27,7 @@ pub(crate) enum Capture {
 }
 
 /// Finds a group by backtracking, which tries no step twice at one position.
+#[cfg(not(no_fence_group))]
 fn find_group(steps: &[Capture], opener: &str, group: usize) -> Range<usize> {
     let mut tried = BTreeSet::new();
     let mut open = vec![(0, 0, [0, 0])];
@@ -54,6 +61,7 @@ fn find_group(steps: &[Capture], opener: &str, group: usize) -> Range<usize> {
 
 /// When a match beats one of another token at the same position.
 #[derive(Clone, Copy, PartialEq)]
+#[allow(dead_code)]
 pub(crate) enum Wins {
     Always,
     IfAsLong,
@@ -64,25 +72,27 @@ pub(crate) enum Wins {
 impl Lexeme {
     /// The winner of two matches. `wins` says how `rival` stands against a token.
     pub(crate) fn against(self, rival: Lexeme, wins: impl Fn(Token) -> Wins) -> Lexeme {
-        match (self.token, rival.token, wins(self.token)) {
+        match (self.0, rival.0, wins(self.0)) {
             (_, Token::NONE, _) | (Token::UNCLOSED, ..) => self,
             (Token::NONE, ..) | (.., Wins::Always) => rival,
             (.., Wins::Never) => self,
             (_, Token::UNCLOSED, _) => rival,
-            (.., wins) if rival.end > self.end || (rival.end == self.end && wins == Wins::IfAsLong) => rival,
+            (.., wins) if rival.1 > self.1 || (rival.1 == self.1 && wins == Wins::IfAsLong) => rival,
             _ => self,
         }
     }
 }
 
-impl<S: Source, M: Mode> Parser<S, M> {
+impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
     /// The end of `text`, if it stands at `pos`.
+    #[cfg(not(no_nested))]
     fn past(&mut self, pos: usize, text: &str) -> Option<usize> {
         text.bytes().try_fold(pos, |pos, byte| (self.byte(pos) == byte).then_some(pos + 1))
     }
 
+    #[cfg(not(no_nested))]
     pub(crate) fn nested(&mut self, token: Token, start: usize, open: &str, close: &str) -> Lexeme {
-        let Some(inside) = self.past(start, open) else { return Lexeme::new(Token::NONE, start, start) };
+        let Some(inside) = self.past(start, open) else { return Lexeme(Token::NONE, start) };
         let (mut pos, mut depth) = (inside, 1usize);
         while self.byte(pos) != EOF {
             if let Some(end) = self.past(pos, close) {
@@ -93,26 +103,33 @@ impl<S: Source, M: Mode> Parser<S, M> {
                 pos += 1;
             }
             if depth == 0 {
-                return Lexeme::new(token, start, pos);
+                return Lexeme(token, pos);
             }
         }
-        Lexeme::new(Token::UNCLOSED, start, inside)
+        Lexeme(Token::UNCLOSED, inside)
     }
 
     /// Extends an opener to the first closer.
+    #[cfg(not(no_fenced))]
     #[inline]
-    pub(crate) fn fenced(&mut self, opener: Lexeme, parts: &[Fence]) -> Lexeme {
-        if opener.token == Token::NONE { opener } else { self.up_to_closer(opener, parts) }
+    pub(crate) fn fenced(&mut self, start: usize, opener: Lexeme, parts: &[Fence]) -> Lexeme {
+        if opener.0 == Token::NONE { opener } else { self.up_to_closer(start, opener, parts) }
     }
 
-    fn up_to_closer(&mut self, opener: Lexeme, parts: &[Fence]) -> Lexeme {
+    #[cfg(not(no_fenced))]
+    #[cfg_attr(all(no_fence_inner, no_fence_group), allow(unused_variables))]
+    fn up_to_closer(&mut self, start: usize, opener: Lexeme, parts: &[Fence]) -> Lexeme {
         // Most closers are short, and need no allocation.
         let (mut short, mut long, mut length) = ([0; 32], Vec::new(), 0);
-        let text = self.source.slice(opener.span());
+        #[cfg(not(all(no_fence_inner, no_fence_group)))]
+        let text = slice(&self.source, Span { start, end: opener.1 });
         for part in parts {
             let part = match *part {
+                #[cfg(not(no_fence_text))]
                 Fence::Text(part) => part,
+                #[cfg(not(no_fence_inner))]
                 Fence::Inner(front, back) => &text[front..text.len() - back],
+                #[cfg(not(no_fence_group))]
                 Fence::Group(group, steps) => &text[find_group(steps, text, group)],
             };
             for byte in part.bytes() {
@@ -124,13 +141,14 @@ impl<S: Source, M: Mode> Parser<S, M> {
             }
         }
         let end = match short.get(..length) {
-            Some(closer) => self.find(opener.end, closer, &mut [0; 33]),
-            None => self.find(opener.end, &[&short[..], &long].concat(), &mut vec![0; length + 1]),
+            Some(closer) => self.find(opener.1, closer, &mut [0; 33]),
+            None => self.find(opener.1, &[&short[..], &long].concat(), &mut vec![0; length + 1]),
         };
-        end.map_or(Lexeme { token: Token::UNCLOSED, ..opener }, |end| Lexeme { end, ..opener })
+        end.map_or(Lexeme(Token::UNCLOSED, opener.1), |end| Lexeme(opener.0, end))
     }
 
     /// The end of the first `needle` from `pos` on, by Knuth, Morris and Pratt's search.
+    #[cfg(not(no_fenced))]
     fn find(&mut self, mut pos: usize, needle: &[u8], borders: &mut [usize]) -> Option<usize> {
         let extend = |borders: &[usize], mut matched: usize, byte: u8| {
             while matched > 0 && needle[matched] != byte {
@@ -153,15 +171,18 @@ impl<S: Source, M: Mode> Parser<S, M> {
     }
 
     /// Asks the user's function, which must see all that is left of the input.
+    #[cfg(not(no_external))]
     pub(crate) fn external(&mut self, token: Token, start: usize, scan: fn(&str) -> Option<usize>) -> Lexeme {
-        if S::STREAMS {
+        #[cfg(not(no_growing))]
+        if S::GROWS && self.source.read_on() {
+            #[cfg(not(no_stream))]
             self.send_output();
-            self.source.read_to_end();
+            while self.source.read_on() {}
         }
-        let rest = &self.source.window()[self.source.index(start)..];
+        let rest = slice(&self.source, Span { start, end: start + rest(&self.source, start).len() });
         match scan(rest).filter(|&length| length > 0 && rest.is_char_boundary(length)) {
-            Some(length) => Lexeme::new(token, start, start + length),
-            None => Lexeme::new(Token::NONE, start, start),
+            Some(length) => Lexeme(token, start + length),
+            None => Lexeme(Token::NONE, start),
         }
     }
 }

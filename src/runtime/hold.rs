@@ -27,7 +27,8 @@ struct Link {
     front: Piece,
     back: Piece,
     /// Applies to the back.
-    filter: Option<&'static dyn Rewrite>,
+    #[cfg(not(no_filter))]
+    filter: Option<&'static Filter>,
 }
 
 #[derive(Default)]
@@ -35,50 +36,31 @@ pub(crate) struct Rope {
     links: Vec<Link>,
     /// The piece being written. It reaches to the end of the buffer.
     current: Piece,
+    /// How many captures are alive.
+    pub(crate) holds: usize,
     /// The buffer is final up to here.
-    pub(crate) settled: usize,
+    pub(super) settled: usize,
+    /// A stream has written it up to here.
+    #[cfg(not(no_stream))]
+    pub(super) sent: usize,
     /// Kept for their capacity.
     tasks: Vec<Part<Piece>>,
     joined: String,
 }
 
-/// A filter of a template, as the rope sees it.
-pub(crate) trait Rewrite: Sync {
-    /// Called where the filter's text begins in `text`, and again where it ends.
-    fn begin(&'static self, text: &mut Joined);
-    fn finish(&self, text: &mut Joined);
-
-    /// It changes nothing, and only says that its text is one echo.
-    fn marks_echo(&self) -> bool {
-        false
-    }
-}
-
-/// The text into which pieces are joined, and the filters that are under way.
-#[derive(Default)]
-pub(crate) struct Joined {
-    pub(crate) text: String,
-    pub(crate) filters: Filters,
-}
-
-/// What pieces are joined for.
-#[derive(Clone, Copy)]
-pub(crate) enum Joining {
-    Output,
-    Value,
-}
-
 /// What a piece is made of.
-pub(crate) enum Part<T> {
+pub(super) enum Part<T> {
     Text(T),
-    Begin(&'static dyn Rewrite),
-    Finish(&'static dyn Rewrite),
+    #[cfg(not(no_filter))]
+    Begin(&'static Filter),
+    #[cfg(not(no_filter))]
+    Finish(&'static Filter),
 }
 
 impl Rope {
     /// Gives the parts of a piece in their order.
     #[inline]
-    pub(crate) fn walk(&mut self, piece: Piece, buffer: &str, mut visit: impl FnMut(Part<&str>)) {
+    pub(super) fn walk(&mut self, piece: Piece, buffer: &str, mut visit: impl FnMut(Part<&str>)) {
         self.tasks.push(Part::Text(piece));
         while let Some(task) = self.tasks.pop() {
             match task {
@@ -86,39 +68,42 @@ impl Rope {
                     while let Some(link) = self.links.get(piece.link.wrapping_sub(1)) {
                         let rest = Piece { link: 0, ..piece };
                         self.tasks.extend((!rest.is_blank()).then_some(Part::Text(rest)));
-                        match link.filter {
-                            Some(filter) => self.tasks.extend([
-                                Part::Finish(filter),
-                                Part::Text(link.back),
-                                Part::Begin(filter),
-                            ]),
-                            None => self.tasks.push(Part::Text(link.back)),
-                        }
+                        #[cfg(not(no_filter))]
+                        self.tasks.extend(link.filter.map(Part::Finish));
+                        self.tasks.push(Part::Text(link.back));
+                        #[cfg(not(no_filter))]
+                        self.tasks.extend(link.filter.map(Part::Begin));
                         piece = link.front;
                     }
                     visit(Part::Text(&buffer[piece.start..piece.end]));
                 }
+                #[cfg(not(no_filter))]
                 Part::Begin(filter) => visit(Part::Begin(filter)),
+                #[cfg(not(no_filter))]
                 Part::Finish(filter) => visit(Part::Finish(filter)),
             }
         }
     }
 
-    pub(crate) fn join_into(&mut self, piece: Piece, buffer: &str, text: String) -> String {
-        let mut joined = Joined { text, ..Joined::default() };
+    /// Adds a piece to `text`.
+    #[cfg(no_separator)]
+    fn join(&mut self, piece: Piece, buffer: &str, text: &mut String) {
+        #[cfg(not(no_filter))]
+        let mut filters = Filters::default();
         self.walk(piece, buffer, |part| match part {
-            Part::Text(text) => joined.add(text),
-            Part::Begin(filter) => filter.begin(&mut joined),
-            Part::Finish(filter) => filter.finish(&mut joined),
+            #[cfg(no_filter)]
+            Part::Text(part) => text.push_str(part),
+            #[cfg(not(no_filter))]
+            part => filters.add(part, text),
         });
-        joined.text
     }
 }
 
-impl<S: Source, M: Mode> Parser<S, M> {
+impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
     /// Ends the piece being written, and starts an empty one.
     #[inline]
     fn cut(&mut self) -> Piece {
+        #[cfg(not(no_joined_echoes))]
         self.flush_echo();
         let end = self.out.len();
         Piece { end, ..core::mem::replace(&mut self.rope.current, Piece { link: 0, start: end, end }) }
@@ -130,12 +115,17 @@ impl<S: Source, M: Mode> Parser<S, M> {
         if !M::WRITES {
             return Piece::default();
         }
-        if self.holds == 0 {
-            self.send_output();
+        if self.rope.holds == 0 {
+            #[cfg(not(no_joined_echoes))]
+            self.flush_echo();
+            #[cfg(not(no_stream))]
+            if S::GROWS && self.rope.sent > 0 {
+                self.drop_sent();
+            }
             self.rope.settled = self.out.len();
             self.rope.current = Piece { link: 0, start: self.out.len(), end: 0 };
         }
-        self.holds += 1;
+        self.rope.holds += 1;
         self.cut()
     }
 
@@ -151,13 +141,15 @@ impl<S: Source, M: Mode> Parser<S, M> {
     }
 
     /// Takes what the open capture has so far, and a hold for it.
+    #[cfg(not(no_cut))]
     #[inline]
     pub(crate) fn captured_so_far(&mut self) -> Piece {
-        self.holds += usize::from(M::WRITES);
+        self.rope.holds += usize::from(M::WRITES);
         self.cut()
     }
 
     /// Ends a capture, and leaves its output where it is. All pieces made inside it have been released.
+    #[cfg(not(no_merge))]
     #[inline]
     pub(crate) fn merge(&mut self, before: Piece) {
         let current = self.rope.current;
@@ -177,6 +169,7 @@ impl<S: Source, M: Mode> Parser<S, M> {
         if !M::WRITES || piece.is_blank() {
             return;
         }
+        #[cfg(not(no_joined_echoes))]
         self.flush_echo();
         let current = self.rope.current;
         if current.link == 0 && current.start == self.out.len() && piece.end == self.out.len() {
@@ -184,19 +177,26 @@ impl<S: Source, M: Mode> Parser<S, M> {
         } else if piece.link == 0 && piece.end - piece.start <= WORTH_COPYING {
             self.out.extend_from_within(piece.start..piece.end);
         } else {
-            self.link(piece, None);
+            self.link(piece);
         }
     }
 
-    pub(crate) fn append_filtered(&mut self, piece: Piece, filter: &'static dyn Rewrite) {
+    #[cfg(not(no_filter))]
+    pub(crate) fn append_filtered(&mut self, piece: Piece, filter: &'static Filter) {
         if M::WRITES && !piece.is_blank() {
-            self.link(piece, Some(filter));
+            self.link(piece);
+            self.rope.links[self.rope.current.link - 1].filter = Some(filter);
         }
     }
 
-    fn link(&mut self, back: Piece, filter: Option<&'static dyn Rewrite>) {
+    fn link(&mut self, back: Piece) {
         let front = self.cut();
-        self.rope.links.push(Link { front, back, filter });
+        self.rope.links.push(Link {
+            front,
+            back,
+            #[cfg(not(no_filter))]
+            filter: None,
+        });
         self.rope.current.link = self.rope.links.len();
     }
 
@@ -204,8 +204,8 @@ impl<S: Source, M: Mode> Parser<S, M> {
     #[inline]
     pub(crate) fn release(&mut self) {
         if M::WRITES {
-            self.holds -= 1;
-            if self.holds == 0 {
+            self.rope.holds -= 1;
+            if self.rope.holds == 0 {
                 self.settle();
             }
         }
@@ -216,23 +216,53 @@ impl<S: Source, M: Mode> Parser<S, M> {
         if all.link == 0 {
             self.out.drain(self.rope.settled..all.start);
         } else {
-            let spare = core::mem::take(&mut self.rope.joined);
-            self.rope.joined = self.join_pieces(all, spare, Joining::Output);
+            let mut joined = core::mem::take(&mut self.rope.joined);
+            #[cfg(not(no_separator))]
+            self.join_apart(all, &mut joined, Some(self.rope.settled));
+            #[cfg(no_separator)]
+            self.rope.join(all, &self.out, &mut joined);
             self.out.truncate(self.rope.settled);
-            self.out.push_str(&self.rope.joined);
-            self.rope.joined.clear();
+            self.out.push_str(&joined);
+            joined.clear();
+            self.rope.joined = joined;
         }
         self.rope.links.clear();
     }
 
-    /// The part of the output that nothing can change any more.
-    pub(crate) fn final_output(&mut self) -> &str {
-        self.flush_echo();
-        &self.out[..if self.holds == 0 { self.out.len() } else { self.rope.settled }]
+    /// How much of the output nothing can change any more.
+    #[cfg(not(no_stream))]
+    pub(crate) fn final_length(&self) -> usize {
+        if self.rope.holds == 0 { self.out.len() } else { self.rope.settled }
+    }
+
+    /// Pieces point into the buffer, so what has been sent stays in it while there are any.
+    #[cfg(not(no_stream))]
+    pub(super) fn send_settled(&mut self) {
+        let length = self.final_length();
+        if self.source.send(&self.out[self.rope.sent..length]) {
+            self.rope.sent = length;
+        }
+        if self.rope.holds == 0 {
+            self.drop_sent();
+        }
+    }
+
+    #[cfg(not(no_stream))]
+    #[cold]
+    fn drop_sent(&mut self) {
+        #[cfg(not(no_separator))]
+        self.spacing.forget(self.rope.sent);
+        self.out.drain(..core::mem::take(&mut self.rope.sent));
     }
 
     /// A piece as a value.
+    #[cfg(not(no_rendered))]
     pub(crate) fn rendered(&mut self, piece: Piece) -> String {
-        self.join_pieces(piece, String::new(), Joining::Value)
+        let mut text = String::new();
+        #[cfg(not(no_separator))]
+        self.join_apart(piece, &mut text, None);
+        #[cfg(no_separator)]
+        self.rope.join(piece, &self.out, &mut text);
+        text
     }
 }

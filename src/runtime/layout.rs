@@ -1,178 +1,217 @@
-//! NEWLINE, INDENT and DEDENT, from line ends and indentation.
+//! NEWLINE, INDENT and DEDENT, from line ends and indentation, as CPython has them.
+//!
+//! Skipped text is measured piece by piece as the scan passes it, so a stream need keep none of it.
 
 use super::*;
 
-/// Where the input stands among lines and blocks. Looking ahead works on a copy.
-#[derive(Clone, Copy, Default)]
-pub(crate) struct Layout {
-    /// The innermost open block. 0 is the file itself.
-    block: usize,
-    brackets: usize,
-    /// A token has been read on this line.
-    in_line: bool,
-    /// What lies before the next token of the text, once it has been looked at.
-    gap: Option<Gap>,
-    /// How many layout tokens have been read. Added to a position, it tells them apart.
-    pub(crate) supplied: usize,
+/// The tokens that `%indent` supplies and watches.
+pub(crate) struct Lines {
+    pub(crate) newline: Token,
+    pub(crate) indent: Token,
+    pub(crate) dedent: Token,
+    pub(crate) openers: Set,
+    pub(crate) closers: Set,
+    /// For each set that is looked for, under the contextual lexer.
+    #[cfg(not(no_contextual))]
+    pub(crate) contexts: &'static [LineContext],
 }
 
+/// Whether a line may end here, and what competes on a line that is indented further, and on one indented less.
+#[cfg(not(no_contextual))]
 #[derive(Clone, Copy)]
-struct Gap {
-    line_end: Option<Span>,
-    token: usize,
-    indent: Indent,
-}
+pub(crate) struct LineContext(pub(crate) bool, pub(crate) Set, pub(crate) Set);
 
-/// Measured twice, as Python does: two lines compare only if tabs of 8 and of 1 give the same answer.
-type Indent = (usize, usize);
+/// Measured twice: two lines compare only if tabs of 8 and of 1 give the same answer.
+pub(super) type Indent = (u32, u32);
+
+/// Where a cursor stands among lines and blocks.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Layout {
+    /// The innermost open block. 0 is the file itself.
+    pub(super) block: u32,
+    pub(super) brackets: u32,
+    /// Of the current line, as far as it has been passed.
+    pub(super) indent: Indent,
+    /// The line's leading blanks have ended.
+    pub(super) measured: bool,
+    /// A token has been taken on this logical line.
+    pub(super) in_line: bool,
+    /// A backslash has just been skipped, and no comment before it.
+    joins: bool,
+    /// The length of the line end at the cursor, if that is a NEWLINE, and of the skipped text behind it.
+    line_end: u8,
+    beyond: usize,
+}
 
 /// Every block seen, as its parent and its indentation. Blocks that are alike are stored once.
 #[derive(Default)]
-pub(crate) struct Blocks {
-    list: Vec<(usize, Indent)>,
-    numbers: BTreeMap<(usize, Indent), usize>,
+pub(super) struct Blocks {
+    list: Vec<(u32, Indent)>,
+    numbers: BTreeMap<(u32, Indent), u32>,
 }
 
 impl Blocks {
-    fn block(&self, number: usize) -> (usize, Indent) {
-        number.checked_sub(1).map_or((0, (0, 0)), |at| self.list[at])
-    }
-}
-
-/// What a token does to the layout.
-#[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Effect {
-    Newline,
-    Indent,
-    Dedent,
-    Opens,
-    Closes,
-    Plain,
-}
-
-impl<S: Source, M: Mode> Parser<S, M> {
-    /// The next token: one of `[NEWLINE, INDENT, DEDENT]`, or else what `scan` finds.
-    pub(crate) fn laid_out(
-        &mut self,
-        pos: usize,
-        tokens: [Token; 3],
-        scan: impl Fn(&mut Self, usize) -> Lexeme,
-    ) -> Lexeme {
-        let gap = match self.layout.gap {
-            Some(gap) => gap,
-            None => {
-                let next = if self.layout.in_line { Some(scan(self, pos)) } else { None };
-                let same_line = next.filter(|next| self.line_end(pos, next.start).is_none());
-                match same_line.filter(|next| !matches!(self.byte(next.start), b'\n' | b'\r' | EOF)) {
-                    Some(next) => return next,
-                    None => self.measure_gap(pos),
-                }
-            }
-        };
-        let at_end = self.byte(gap.token) == EOF;
-        let here = |token| Lexeme::new(token, gap.token, gap.token);
-        if self.layout.in_line {
-            return match gap.line_end {
-                _ if self.layout.brackets > 0 => scan(self, gap.token),
-                Some(end) => Lexeme::new(tokens[0], end.start, end.end),
-                None if at_end => here(tokens[0]),
-                None => scan(self, gap.token),
-            };
-        }
-        let indent = if at_end { (0, 0) } else { gap.indent };
-        let (parent, open) = self.blocks.block(self.layout.block);
-        match (indent.0.cmp(&open.0), indent.1.cmp(&open.1)) {
-            (wide, narrow) if wide != narrow => here(Token::MISALIGNED),
-            (core::cmp::Ordering::Greater, _) => here(tokens[1]),
-            (core::cmp::Ordering::Equal, _) => scan(self, gap.token),
-            _ if self.encloses(parent, indent) => here(tokens[2]),
-            _ => here(Token::MISALIGNED),
-        }
+    #[inline]
+    pub(super) fn block(&self, number: u32) -> (u32, Indent) {
+        self.list.get((number as usize).wrapping_sub(1)).copied().unwrap_or_default()
     }
 
-    /// Whether dedenting to `indent` can land on this block or on one around it.
-    fn encloses(&self, block: usize, indent: Indent) -> bool {
-        indent.0 <= self.blocks.block(block).1.0
-    }
-
-    /// The first line end in skipped text. One behind a backslash joins two lines.
-    fn line_end(&self, start: usize, end: usize) -> Option<Span> {
-        let skipped = &self.rest(start)[..end - start];
-        let ends_line = |&at: &usize| match skipped[at] {
-            b'\n' => !matches!(skipped[..at], [.., b'\\' | b'\r']),
-            b'\r' => !matches!(skipped[..at], [.., b'\\']),
-            _ => false,
-        };
-        let at = (0..skipped.len()).find(ends_line)?;
-        Some(Span {
-            start: start + at,
-            end: start + at + if skipped[at..].starts_with(b"\r\n") { 2 } else { 1 },
+    fn inside(&mut self, parent: u32, indent: Indent) -> u32 {
+        *self.numbers.entry((parent, indent)).or_insert_with(|| {
+            self.list.push((parent, indent));
+            self.list.len() as u32
         })
     }
+}
 
-    fn measure_gap(&mut self, start: usize) -> Gap {
-        let (mut token, mut line_end) = (start, None);
-        loop {
-            let end = match self.byte(token) {
-                b'\r' if self.byte(token + 1) == b'\n' => token + 2,
-                b'\n' | b'\r' => token + 1,
-                _ => self.skip_one(token),
+impl Layout {
+    /// Passes a skipped byte that is no line end. False if it is part of a comment.
+    #[inline]
+    fn measure(&mut self, byte: u8) -> bool {
+        let (wide, narrow) = self.indent;
+        match byte {
+            b' ' | b'\t' | 0x0c if self.measured => {}
+            b' ' => self.indent = (wide.saturating_add(1), narrow.saturating_add(1)),
+            b'\t' => self.indent = ((wide | 7).saturating_add(1), narrow.saturating_add(1)),
+            0x0c => self.indent = (0, 0),
+            b'\\' => {}
+            _ => {
+                self.measured = true;
+                return false;
+            }
+        }
+        true
+    }
+}
+
+impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
+    #[inline]
+    pub(super) fn find_laid_out(&mut self, lines: &Lines, wanted: Set) {
+        let mut pos = self.cursor.pos;
+        self.next = loop {
+            #[cfg(not(no_stream))]
+            {
+                pos = self.forget_before(pos);
+            }
+            if self.cursor.layout.line_end > 0 {
+                break Lexeme(lines.newline, pos + usize::from(self.cursor.layout.line_end));
+            }
+            let first = self.byte(pos);
+            #[cfg(not(no_contextual))]
+            let Some(wanted) = self.competitors(lines, wanted, pos) else {
+                pos = self.skip_lines(pos, pos + 1);
+                continue;
             };
-            if end == token {
-                break;
+            #[cfg(no_contextual)]
+            if matches!(first, b'\n' | b'\r') {
+                pos = self.skip_lines(pos, pos + 1);
+                continue;
             }
-            line_end = line_end.or(self.line_end(token, end));
-            token = end;
-        }
-        let skipped = &self.rest(start)[..token - start];
-        let line = skipped.rsplit(|byte| matches!(byte, b'\n' | b'\r')).next().unwrap_or_default();
-        let blanks = line.iter().take_while(|byte| matches!(byte, b' ' | b'\t'));
-        let indent = blanks.fold((0, 0), |(wide, narrow), &blank| {
-            (if blank == b'\t' { wide / 8 * 8 + 8 } else { wide + 1 }, narrow + 1)
-        });
-        *self.layout.gap.insert(Gap { line_end, token, indent })
+            match L::scan(self, pos, wanted) {
+                Lexeme(token, end) if self.holds(self.language.tables().skips, token) => {
+                    let is_a_gap = end == pos + 1 && first == b' ' && self.cursor.layout.measured;
+                    pos = if is_a_gap { end } else { self.skip_lines(pos, end) };
+                }
+                found if self.cursor.layout.in_line && first != EOF => break found,
+                found => break self.layout_token(lines, first).map_or(found, |token| Lexeme(token, pos)),
+            }
+        };
+        self.cursor.pos = pos;
     }
 
-    /// Moves the layout past a token.
-    pub(crate) fn lay_out(&mut self, effect: Effect) {
-        let layout = &mut self.layout;
-        match effect {
-            Effect::Newline => layout.in_line = false,
-            Effect::Indent => {
-                let block = (layout.block, layout.gap.map_or((0, 0), |gap| gap.indent));
-                let Blocks { list, numbers } = &mut self.blocks;
-                layout.block = *numbers.entry(block).or_insert_with(|| {
-                    list.push(block);
-                    list.len()
-                });
+    /// The set to scan with, or `None` at a line end that no token takes. Only tokens that can stand in a place compete
+    /// with skipped text there, and none competes with indentation.
+    #[cfg(not(no_contextual))]
+    fn competitors(&mut self, lines: &Lines, wanted: Set, pos: usize) -> Option<Set> {
+        let (layout, skips, first) = (self.cursor.layout, self.language.tables().skips, self.byte(pos));
+        let Some(&LineContext(may_end, deeper, shallower)) = lines.contexts.get(wanted.0 as usize) else {
+            return (!matches!(first, b'\n' | b'\r')).then_some(wanted);
+        };
+        let mut finds = |set| {
+            let token = L::scan(self, pos, set).0;
+            (token != Token::NONE).then(|| self.holds(skips, token))
+        };
+        match first {
+            b'\n' | b'\r' => {
+                let is_free = layout.in_line && (layout.brackets > 0 || !may_end);
+                (is_free && finds(wanted) == Some(false)).then_some(wanted)
             }
-            Effect::Dedent => layout.block = self.blocks.block(layout.block).0,
-            Effect::Opens | Effect::Closes | Effect::Plain => {
-                layout.brackets = (layout.brackets + usize::from(effect == Effect::Opens))
-                    .saturating_sub(usize::from(effect == Effect::Closes));
-                (layout.in_line, layout.gap) = (true, None);
-                return;
-            }
+            _ if layout.in_line => Some(wanted),
+            b' ' | b'\t' | 0x0c if finds(skips) == Some(true) => Some(skips),
+            _ => Some(match layout.indent.0.cmp(&self.blocks.block(layout.block).1.0) {
+                core::cmp::Ordering::Greater => deeper,
+                core::cmp::Ordering::Equal => wanted,
+                core::cmp::Ordering::Less => shallower,
+            }),
         }
-        layout.supplied += 1;
     }
 
-    /// The rank of a token in the input, for the marks of what was expected.
-    pub(crate) fn rank(&mut self, next: Lexeme) -> usize {
-        let rank = next.start + self.layout.supplied + 1;
-        if rank >= self.furthest.0 {
-            self.furthest = (rank, next);
+    /// What comes before the first token of a line, or before the end of the input.
+    fn layout_token(&self, lines: &Lines, first: u8) -> Option<Token> {
+        let layout = &self.cursor.layout;
+        if layout.in_line {
+            return (layout.brackets == 0).then_some(lines.newline);
         }
-        rank
+        let (wide, narrow) = if first == EOF { (0, 0) } else { layout.indent };
+        let (parent, open) = self.blocks.block(layout.block);
+        match wide.cmp(&open.0) {
+            core::cmp::Ordering::Equal if narrow == open.1 => None,
+            core::cmp::Ordering::Greater if narrow > open.1 => Some(lines.indent),
+            core::cmp::Ordering::Less if wide <= self.blocks.block(parent).1.0 => Some(lines.dedent),
+            _ => Some(Token::MISALIGNED),
+        }
     }
 
-    /// The token at which the parse failed, whether or not it was looked for.
-    pub(crate) fn furthest_token(&mut self, supplied: [Token; 3]) -> Lexeme {
-        let next = self.furthest.1;
-        if supplied.contains(&next.token) || next.token == Token::MISALIGNED {
-            next
-        } else {
-            self.scan_any(next.start)
+    /// Passes one piece of skipped text. Gives its end, or the place in it of a NEWLINE.
+    fn skip_lines(&mut self, mut pos: usize, end: usize) -> usize {
+        let (mut layout, mut is_blank, mut newline) = (self.cursor.layout, true, None);
+        while pos < end {
+            let byte = self.byte(pos);
+            let joins = core::mem::replace(&mut layout.joins, byte == b'\\' && is_blank);
+            if !matches!(byte, b'\n' | b'\r') {
+                is_blank &= layout.measure(byte);
+                let text = &rest(&self.source, pos)[..if is_blank { 1 } else { end - pos }];
+                pos += text.iter().position(|byte| matches!(byte, b'\n' | b'\r')).unwrap_or(text.len());
+                continue;
+            }
+            let length = if byte == b'\r' && self.byte(pos + 1) == b'\n' { 2 } else { 1 };
+            if joins {
+                layout.measured |= layout.indent.0 > 0;
+            } else {
+                newline = newline.or(Some((pos, length)));
+                (layout.indent, layout.measured, is_blank) = ((0, 0), false, true);
+            }
+            pos += usize::from(length);
         }
+        if let Some((start, length)) = newline.filter(|_| layout.in_line && layout.brackets == 0) {
+            (layout.line_end, layout.beyond) = (length, pos - start - usize::from(length));
+            pos = start;
+        }
+        self.cursor.layout = layout;
+        pos
+    }
+
+    /// Moves the layout past the token that has been looked at.
+    #[inline]
+    pub(super) fn lay_out(&mut self, lines: &Lines) {
+        let (token, tables, layout) = (self.next.0, self.language.tables(), &mut self.cursor.layout);
+        if token == lines.newline {
+            // One that recovery supplies leaves the rest of its line in the same block.
+            if layout.measured && layout.line_end == 0 {
+                layout.indent = self.blocks.block(layout.block).1;
+            }
+            self.cursor.pos += core::mem::take(&mut layout.beyond);
+            (layout.in_line, layout.line_end) = (false, 0);
+        } else if token == lines.indent {
+            layout.block = self.blocks.inside(layout.block, layout.indent);
+        } else if token == lines.dedent {
+            layout.block = self.blocks.block(layout.block).0;
+        } else if token != Token::END {
+            let opened = layout.brackets.saturating_add(u32::from(tables.holds(lines.openers, token)));
+            layout.brackets = opened.saturating_sub(u32::from(tables.holds(lines.closers, token)));
+            (layout.in_line, layout.measured, layout.joins) = (true, true, false);
+            return;
+        }
+        self.cursor.empties += usize::from(token != Token::END);
     }
 }

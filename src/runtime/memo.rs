@@ -12,6 +12,12 @@ pub(crate) struct Memo {
 }
 
 impl Memo {
+    /// For when positions, or the input at them, have changed.
+    #[cfg(not(all(no_stream, no_separator)))]
+    pub(crate) fn forget(&mut self) {
+        *self = Memo::default();
+    }
+
     /// Whether no scan has gone this far in vain.
     #[inline(always)]
     pub(crate) fn is_new(&self, pos: usize) -> bool {
@@ -31,23 +37,23 @@ impl Memo {
         self.hopeless.contains(&(pos, state))
     }
 
-    /// Ends a scan that got as far as `pos`.
+    /// Ends a scan from `start` that got as far as `pos`.
     #[inline(always)]
-    pub(crate) fn conclude(&mut self, found: Lexeme, pos: usize) -> Lexeme {
-        if found.token != Token::NONE && pos > found.end + 16 {
+    pub(crate) fn conclude(&mut self, start: usize, found: Option<Lexeme>, pos: usize) -> Lexeme {
+        if found.is_some_and(|found| pos > found.1 + 16) {
             self.overrun = self.overrun.max(pos);
         }
         if !self.visited.is_empty() {
-            self.remember(found);
+            self.remember(start, found.map_or(start, |found| found.1));
         }
-        found.or_failed_at(pos)
+        found.unwrap_or(Lexeme(Token::NONE, pos))
     }
 
     #[cold]
-    fn remember(&mut self, found: Lexeme) {
-        while self.hopeless.first().is_some_and(|first| first.0 < found.start) {
+    fn remember(&mut self, start: usize, end: usize) {
+        while self.hopeless.first().is_some_and(|first| first.0 < start) {
             self.hopeless.pop_first();
         }
-        self.hopeless.extend(self.visited.drain(..).filter(|visit| visit.0 > found.end));
+        self.hopeless.extend(self.visited.drain(..).filter(|visit| visit.0 > end));
     }
 }

@@ -1,45 +1,67 @@
 //! The support code of a translator: compiled here for the interpreter, and copied into generated files.
 //!
-//! These files follow the generated file's rules: `core` and `alloc` only (but for `chunks`, `stream`,
-//! `ahead` and `program`), edition 2021, and no import but `super::*`. `pub` marks the generated API. All
-//! else is `pub(crate)` or private, and is left out of a file that does not use it. Plain comments are lost
-//! on the way, so what a reader of the generated file needs is in doc comments.
+//! All that it needs of one translator is a [`Language`]. A feature has its state and its code in a file of its
+//! own. Where it reaches into another file, that field or statement is marked `#[cfg(not(no_FEATURE))]`. Here every
+//! feature is on; `emit::support` leaves out those that a spec does not need.
 //!
-//! The enclosing module is the *host*. It supplies `Kind`, `Host` with `JOINS_ECHOES`, `RENUMBERS` and
-//! `another`, and these methods of [`Parser`]: `take`, `scan_any`, `scan_entry`, `skip_one`, `step_over`,
-//! `note`, `marks`, `marks_mut`, `clear_marks`, `describe`, `syntax_error`, `separator`, `enders_of` and
-//! `join_pieces`.
+//! The files follow the generated file's rules: `core` and `alloc` only (but for the features `stream`, `retry`
+//! and `program`), edition 2021, and no import but `super::*`. `pub` marks the generated API, `pub(crate)` what
+//! rules use, and `pub(super)` what only the support code and the scanner use.
 
 // Some of it serves only generated code.
-#![allow(dead_code)]
+#![allow(dead_code, unused_imports)]
 
 mod ahead;
 mod ascent;
-mod chunks;
+mod automaton;
+mod builder;
 mod delimited;
+mod depth;
 mod error;
 mod filter;
 mod hold;
+mod keywords;
+mod language;
 mod layout;
+mod look;
+mod machine;
 mod memo;
+mod mistake;
+mod output;
 mod parser;
 mod program;
+mod reading;
 mod recover;
 mod repair;
-mod scan;
+mod replay;
+mod runs;
+mod source;
 mod spacing;
 mod stream;
-mod trail;
+mod stream_error;
+mod threads;
 mod tree;
 mod values;
+mod walker;
 
 pub(crate) use self::{
-    ahead::*, ascent::*, chunks::*, delimited::*, error::*, filter::*, hold::*, layout::*, memo::*,
-    parser::*, program::*, recover::*, scan::*, spacing::*, stream::*, trail::*, tree::*,
+    ahead::*, ascent::*, automaton::*, builder::*, delimited::*, depth::*, error::*, filter::*, hold::*,
+    keywords::*, language::*, layout::*, look::*, machine::*, memo::*, mistake::*, output::*, parser::*,
+    program::*, reading::*, recover::*, repair::*, replay::*, runs::*, source::*, spacing::*, stream::*,
+    stream_error::*, threads::*, tree::*, values::*, walker::*,
 };
-use super::host::{Host, Kind};
 use core::fmt;
 use core::marker::PhantomData;
 use core::ops::Range;
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::{BTreeMap, BTreeSet, VecDeque};
 use std::io;
+
+/// A generated file has an enum in its place.
+#[derive(Clone, Copy)]
+pub struct Kind(pub(crate) u32);
+
+impl Kind {
+    fn number(self) -> u32 {
+        self.0
+    }
+}

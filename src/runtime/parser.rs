@@ -1,380 +1,368 @@
-//! The state of one run, and what every translator needs of it.
+//! The state of one run, and how rules look at the next token and take it.
 
 use super::*;
-
-/// A kind of token, by its number.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) struct Token(pub(crate) u32);
-
-impl Token {
-    pub(crate) const END: Token = Token(0);
-    /// No token, or none that was looked for.
-    pub(crate) const NONE: Token = Token(u32::MAX);
-    /// An opener that has no closer.
-    pub(crate) const UNCLOSED: Token = Token(u32::MAX - 1);
-    /// A line that is indented as no open block is.
-    pub(crate) const MISALIGNED: Token = Token(u32::MAX - 2);
-}
-
-/// A token in the input. Positions count bytes from its start, or from that of a stream's window.
-#[derive(Clone, Copy)]
-pub(crate) struct Lexeme {
-    pub(crate) token: Token,
-    pub(crate) start: usize,
-    pub(crate) end: usize,
-}
-
-impl Lexeme {
-    #[inline(always)]
-    pub(crate) const fn new(token: Token, start: usize, end: usize) -> Lexeme {
-        Lexeme { token, start, end }
-    }
-
-    #[inline(always)]
-    pub(crate) fn span(self) -> Span {
-        Span { start: self.start, end: self.end }
-    }
-}
-
-#[derive(Clone, Copy, Default)]
-pub(crate) struct Span {
-    pub(crate) start: usize,
-    pub(crate) end: usize,
-}
-
-impl Span {
-    #[inline(always)]
-    pub(crate) fn at(pos: usize) -> Span {
-        Span { start: pos, end: pos }
-    }
-
-    #[inline(always)]
-    pub(crate) fn reach(&mut self, end: usize) {
-        self.end = self.start.max(end);
-    }
-
-    pub(crate) fn range(self) -> Range<usize> {
-        self.start..self.end
-    }
-}
 
 /// The parse has failed. What went wrong is worked out afterwards, off the hot path.
 pub(crate) struct Stop;
 
-pub(crate) type Step<T> = Result<T, Stop>;
-
-/// Where the input comes from.
-pub(crate) trait Source {
-    const STREAMS: bool;
-
-    /// The part of the input that is at hand.
-    fn window(&self) -> &str;
-
-    /// Where a position lies in the window.
-    #[inline(always)]
-    fn index(&self, pos: usize) -> usize {
-        pos
-    }
-
-    /// The place in the input at which the window begins.
-    fn origin(&self) -> Place {
-        Place::START
-    }
-
-    /// Makes the window longer. False at the end of the input.
-    fn read_on(&mut self) -> bool {
-        false
-    }
-
-    /// Makes the window reach to the end of the input, if more is to come.
-    fn read_to_end(&mut self) {}
-
-    /// Whether there is enough input before a position to be worth letting go of.
-    #[inline(always)]
-    fn can_move_on(&self, _pos: usize) -> bool {
-        false
-    }
-
-    /// Lets go of input before such a position, and gives the number of its bytes.
-    fn move_on(&mut self, _pos: usize) -> usize {
-        0
-    }
-
-    /// Takes output that is final, if there is somewhere to send it.
-    fn hand_over(&mut self, _out: &mut String) {}
-
-    /// How many bytes of output it has taken.
-    fn handed_over(&self) -> usize {
-        0
-    }
-
-    #[inline(always)]
-    fn slice(&self, span: Span) -> &str {
-        &self.window()[self.index(span.start)..self.index(span.end)]
-    }
-}
-
-impl Source for &str {
-    const STREAMS: bool = false;
-
-    #[inline(always)]
-    fn window(&self) -> &str {
-        self
-    }
-}
+pub(crate) type Step<T = ()> = Result<T, Stop>;
 
 /// What a run produces. What it does not is compiled out.
-pub(crate) trait Mode {
+pub(crate) trait Mode: Sized {
+    #[cfg(not(no_effects))]
     const WRITES: bool = false;
+    #[cfg(not(no_tree))]
     const BUILDS_TREE: bool = false;
-    const HAS_RESULT: bool = Self::WRITES || Self::BUILDS_TREE;
+    #[cfg(not(no_values))]
+    type Keeper: Keeper;
+
+    /// Runs `code`, unless the run only checks the syntax.
+    #[cfg(not(no_values))]
+    #[inline(always)]
+    fn value<T>(code: impl FnOnce() -> T) -> Value<Self, T> {
+        Value(Self::Keeper::keep(code))
+    }
 }
 
 pub(crate) struct Validating;
 
-impl Mode for Validating {}
+impl Mode for Validating {
+    #[cfg(not(no_values))]
+    type Keeper = Validating;
+}
 
 pub(crate) struct Translating;
 
 impl Mode for Translating {
+    #[cfg(not(no_effects))]
     const WRITES: bool = true;
+    #[cfg(not(no_values))]
+    type Keeper = Translating;
 }
 
-pub(crate) struct Parser<S, M> {
-    pub(crate) source: S,
-    mode: PhantomData<M>,
-    pub(crate) host: Host,
-    pub(crate) out: String,
-    /// Input that is to be written. Neighbouring tokens are copied in one piece.
-    pub(crate) echoed: Span,
-    /// Where the last token ended.
-    pub(crate) end: usize,
-    /// The last token scanned, and by which function, for when the next rule looks at it again.
-    pub(crate) scanned: (u32, Lexeme),
-    /// While there are any, a stream keeps all of its window.
-    pub(crate) pins: usize,
-    /// How many captures of output are alive.
-    pub(crate) holds: usize,
-    pub(crate) rope: Rope,
-    pub(crate) spacing: Spacing,
-    pub(crate) trail: Vec<Logged>,
-    pub(crate) layout: Layout,
-    pub(crate) blocks: Blocks,
-    /// The furthest token at which something was expected, and its rank in the input.
-    pub(crate) furthest: (usize, Lexeme),
-    pub(crate) memo: Memo,
-    pub(crate) elements: Vec<Element>,
-    /// The levels of nesting still allowed.
-    pub(crate) levels: usize,
-    /// The address below which the stack counts as used up.
-    stack_limit: usize,
-    /// A failure that is not one of syntax.
-    pub(crate) failure: Option<(Span, String)>,
+/// A place between two tokens. Looking ahead works on a copy.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Cursor {
+    pub(crate) pos: usize,
+    /// How many tokens with no text lie behind it.
+    #[cfg(not(no_empty_tokens))]
+    pub(super) empties: usize,
+    #[cfg(not(no_layout))]
+    pub(super) layout: Layout,
+    /// How many of recovery's patches lie behind it.
+    #[cfg(not(no_recovery))]
+    pub(super) patches: usize,
 }
 
-impl<S: Source, M: Mode> Parser<S, M> {
+impl Cursor {
+    /// Grows with every token, from 1.
     #[inline]
-    pub(crate) fn new(source: S, host: Host, out: String) -> Self {
+    pub(crate) fn rank(&self) -> usize {
+        #[cfg(not(no_empty_tokens))]
+        return self.pos + self.empties + 1;
+        #[cfg(no_empty_tokens)]
+        return self.pos + 1;
+    }
+}
+
+pub(crate) struct Parser<S, M, L: Language> {
+    pub(crate) source: S,
+    pub(crate) language: L,
+    mode: PhantomData<M>,
+    pub(crate) cursor: Cursor,
+    /// The match at the cursor, or [`UNSEEN`].
+    pub(crate) next: Lexeme,
+    pub(crate) marks: L::Marks,
+    pub(crate) out: String,
+    /// A failure that is not one of syntax.
+    #[cfg(not(no_failures))]
+    pub(super) failure: Option<(Span, String)>,
+    #[cfg(not(no_depth))]
+    pub(crate) depth: Depth,
+    /// Where the last token with text ended.
+    #[cfg(not(no_last_end))]
+    pub(super) last_end: usize,
+    /// Input that is yet to be written. Neighbouring tokens are copied in one piece.
+    #[cfg(not(no_joined_echoes))]
+    pub(super) echoed: Span,
+    /// While there are any, a stream keeps all of its window.
+    #[cfg(not(no_pins))]
+    pub(crate) pins: usize,
+    #[cfg(not(no_look))]
+    pub(super) lookahead: Lookahead,
+    #[cfg(not(no_memo))]
+    pub(crate) memo: Memo,
+    #[cfg(not(no_layout))]
+    pub(super) blocks: Blocks,
+    #[cfg(not(no_hold))]
+    pub(crate) rope: Rope,
+    #[cfg(not(no_replay))]
+    pub(crate) log: Vec<Logged>,
+    #[cfg(not(no_separator))]
+    pub(super) spacing: Spacing<L>,
+    #[cfg(not(no_tree))]
+    pub(super) tree: Builder,
+    #[cfg(not(no_recovery))]
+    pub(super) patches: Vec<Patch>,
+}
+
+impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
+    pub(crate) fn new(language: L, source: S, out: String) -> Self {
         Parser {
             source,
+            language,
             mode: PhantomData,
-            host,
+            cursor: Cursor::default(),
+            next: Lexeme(UNSEEN, 0),
+            marks: language.marks(),
             out,
-            echoed: Span::at(0),
-            end: 0,
-            scanned: (u32::MAX, Lexeme::new(Token::NONE, 0, 0)),
-            pins: 0,
-            holds: 0,
-            rope: Rope::default(),
-            spacing: Spacing::default(),
-            trail: Vec::new(),
-            layout: Layout::default(),
-            blocks: Blocks::default(),
-            furthest: (0, Lexeme::new(Token::NONE, 0, 0)),
-            memo: Memo::default(),
-            elements: Vec::new(),
-            levels: 0,
-            stack_limit: 0,
+            #[cfg(not(no_failures))]
             failure: None,
+            #[cfg(not(no_depth))]
+            depth: Depth { levels: language.tables().depth, stack_limit: 0 },
+            #[cfg(not(no_last_end))]
+            last_end: 0,
+            #[cfg(not(no_joined_echoes))]
+            echoed: Span::default(),
+            #[cfg(not(no_pins))]
+            pins: 0,
+            #[cfg(not(no_look))]
+            lookahead: Lookahead::default(),
+            #[cfg(not(no_memo))]
+            memo: Memo::default(),
+            #[cfg(not(no_layout))]
+            blocks: Blocks::default(),
+            #[cfg(not(no_hold))]
+            rope: Rope::default(),
+            #[cfg(not(no_replay))]
+            log: Vec::new(),
+            #[cfg(not(no_separator))]
+            spacing: Spacing::default(),
+            #[cfg(not(no_tree))]
+            tree: Builder::default(),
+            #[cfg(not(no_recovery))]
+            patches: Vec::new(),
         }
     }
 
-    /// The position of the first character, past a byte-order mark.
-    #[inline]
-    pub(crate) fn first_position(&mut self) -> usize {
-        let marked = self.byte(0) == 0xef && self.source.window().starts_with('\u{feff}');
-        if marked { 3 } else { 0 }
-    }
-
-    /// The byte at `pos`, or [`EOF`].
-    #[inline(always)]
-    pub(crate) fn byte(&mut self, pos: usize) -> u8 {
-        let mut bytes = self.source.window().as_bytes();
-        if S::STREAMS && self.source.index(pos) >= bytes.len() {
-            self.read_up_to(pos);
-            bytes = self.source.window().as_bytes();
-        }
-        match bytes.get(self.source.index(pos)) {
-            Some(&byte) => byte,
-            None => {
-                rarely();
-                EOF
-            }
+    /// Moves past a byte-order mark.
+    pub(crate) fn begin(&mut self) {
+        if self.byte(0) == 0xef && self.source.window().starts_with('\u{feff}') {
+            self.cursor.pos = 3;
         }
     }
 
-    #[cold]
-    fn read_up_to(&mut self, pos: usize) {
+    /// Runs a start rule, which must match the whole input.
+    pub(crate) fn read_all<T>(&mut self, rule: impl FnOnce(&mut Self) -> Step<T>) -> Result<T, Error> {
+        self.begin();
+        let value = rule(self).ok().filter(|_| self.at(Token::END));
+        #[cfg(not(all(no_stream, no_joined_echoes)))]
         self.send_output();
-        while self.source.read_on() && self.source.index(pos) >= self.source.window().len() {}
+        value.ok_or_else(|| self.error_after(Place::START))
     }
 
-    /// Writes what is pending, and gives a stream all output that is final.
-    pub(crate) fn send_output(&mut self) {
-        self.flush_echo();
-        if self.holds == 0 {
-            self.source.hand_over(&mut self.out);
+    /// Moves past what is skipped, and scans the token there.
+    #[cfg_attr(not(no_direct), inline(always))]
+    #[cfg_attr(no_direct, inline(never))]
+    pub(crate) fn find_next(&mut self, wanted: Set) {
+        #[cfg(not(no_recovery))]
+        if M::BUILDS_TREE && self.cursor.patches < self.patches.len() && self.finds_patch() {
+            return;
         }
-    }
-
-    /// Lets a stream forget the input before `pos`, unless it is pinned. Gives the number that `pos` has then.
-    #[inline(always)]
-    pub(crate) fn forget_before(&mut self, pos: usize) -> usize {
-        if self.source.can_move_on(pos) {
-            rarely();
-            if self.pins == 0 {
-                return self.move_window(pos);
+        #[cfg(not(no_layout))]
+        if let Some(lines) = self.language.tables().layout {
+            return self.find_laid_out(lines, wanted);
+        }
+        let mut pos = self.cursor.pos;
+        self.next = loop {
+            #[cfg(not(no_stream))]
+            {
+                pos = self.forget_before(pos);
             }
-        }
-        pos
-    }
-
-    /// With no pin, the only other positions that still count are those changed here.
-    #[cold]
-    fn move_window(&mut self, pos: usize) -> usize {
-        self.flush_echo();
-        let gone = self.source.move_on(pos);
-        let shift = if Host::RENUMBERS { gone } else { 0 };
-        self.echoed = Span::at(pos - shift);
-        self.end = self.end.saturating_sub(shift);
-        self.scanned.0 = u32::MAX;
-        self.marks_mut().iter_mut().for_each(|mark| *mark = mark.saturating_sub(shift));
-        pos - shift
-    }
-
-    #[inline(always)]
-    pub(crate) fn pin(&mut self) {
-        if S::STREAMS {
-            self.pins += 1;
-        }
-    }
-
-    #[inline(always)]
-    pub(crate) fn unpin(&mut self) {
-        if S::STREAMS {
-            self.pins -= 1;
-        }
-    }
-
-    #[inline(always)]
-    pub(crate) fn write(&mut self, text: &str) {
-        if M::WRITES {
-            self.flush_echo();
-            self.out.push_str(text);
-        }
-    }
-
-    /// Writes a part of the input.
-    #[inline(always)]
-    pub(crate) fn echo(&mut self, span: Span) {
-        if M::WRITES && !Host::JOINS_ECHOES {
-            self.copy_input(span);
-        } else if M::WRITES {
-            let end = core::mem::replace(&mut self.echoed.end, span.end);
-            if span.start != end {
-                let start = core::mem::replace(&mut self.echoed.start, span.start);
-                self.copy_input(Span { start, end });
+            match L::scan(self, pos, wanted) {
+                Lexeme(token, end) if self.holds(self.language.tables().skips, token) => pos = end,
+                found => break found,
             }
-        }
-    }
-
-    #[inline(always)]
-    pub(crate) fn flush_echo(&mut self) {
-        if M::WRITES && Host::JOINS_ECHOES && self.echoed.start != self.echoed.end {
-            self.copy_input(self.echoed);
-            self.echoed.start = self.echoed.end;
-        }
-    }
-
-    /// Copying a fixed length and cutting it back is faster than copying just a short text.
-    #[inline(always)]
-    fn copy_input(&mut self, span: Span) {
-        const BLOCK: usize = 32;
-        let (at, length, had) = (self.source.index(span.start), span.end - span.start, self.out.len());
-        match self.source.window().get(at..at.wrapping_add(BLOCK)) {
-            Some(block) if length <= BLOCK && self.out.capacity() - had >= BLOCK => {
-                self.out.push_str(block);
-                self.out.truncate(had + length);
-            }
-            // An empty span may lie in input that a stream has let go.
-            _ if S::STREAMS && length == 0 => {}
-            _ => self.out.push_str(self.source.slice(span)),
-        }
-    }
-
-    /// Allows this many levels of nesting, as long as they fit into so many bytes of stack.
-    #[inline(always)]
-    pub(crate) fn allow_depth(&mut self, levels: usize, stack: usize) {
-        self.levels = levels;
-        self.stack_limit = stack_address().saturating_sub(stack);
-    }
-
-    /// Goes one level deeper. The caller comes back with [`Self::leave`].
-    #[inline(always)]
-    pub(crate) fn enter(&mut self, pos: usize) -> Step<()> {
-        if self.levels == 0 || stack_address() < self.stack_limit {
-            return Err(self.too_deep(pos));
-        }
-        self.levels -= 1;
-        Ok(())
-    }
-
-    #[inline(always)]
-    pub(crate) fn leave(&mut self) {
-        self.levels += 1;
-    }
-
-    #[cold]
-    pub(crate) fn too_deep(&mut self, pos: usize) -> Stop {
-        let message = match self.levels {
-            0 => "the input is nested too deeply: it passes the depth limit",
-            _ => OUT_OF_STACK,
         };
-        self.failure = Some((Span::at(pos), message.into()));
-        Stop
+        self.cursor.pos = pos;
+    }
+
+    #[inline]
+    pub(crate) fn holds(&self, set: Set, token: Token) -> bool {
+        self.language.tables().holds(set, token)
+    }
+
+    /// Notes that the tokens of this set could have come next. Those noted at an error are exactly what was expected.
+    #[inline]
+    pub(crate) fn note(&mut self, set: Set) {
+        #[cfg(not(no_look))]
+        if self.marks.as_mut()[set.0 as usize] > self.cursor.rank() {
+            return;
+        }
+        self.marks.as_mut()[set.0 as usize] = self.cursor.rank();
+    }
+
+    /// Whether one of these tokens is next.
+    #[cfg_attr(not(no_direct), inline(always))]
+    #[cfg_attr(no_direct, inline)]
+    pub(crate) fn at(&mut self, wanted: impl Into<Set>) -> bool {
+        let wanted = wanted.into();
+        if self.next.0 == UNSEEN {
+            self.find_next(wanted);
+        }
+        if self.holds(wanted, self.next.0) {
+            return true;
+        }
+        self.note(wanted);
+        // Another choice may find another token here.
+        #[cfg(not(all(no_direct, no_contextual)))]
+        {
+            self.next.0 = UNSEEN;
+        }
+        false
+    }
+
+    /// The next token, for a choice among these that has more conditions.
+    #[cfg(not(no_peek))]
+    #[cfg_attr(not(no_direct), inline(always))]
+    #[cfg_attr(no_direct, inline)]
+    pub(crate) fn peek(&mut self, wanted: impl Into<Set>) -> Token {
+        let wanted = wanted.into();
+        if self.at(wanted) {
+            self.note(wanted);
+        }
+        self.next.0
+    }
+
+    /// The next token, which must be one of these.
+    #[cfg(not(no_require))]
+    #[cfg_attr(not(no_direct), inline(always))]
+    #[cfg_attr(no_direct, inline)]
+    pub(crate) fn require(&mut self, wanted: impl Into<Set>) -> Step<Token> {
+        if self.at(wanted) { Ok(self.next.0) } else { Err(Stop) }
+    }
+
+    /// Takes the next token, which must be one of these.
+    #[cfg(not(no_expect))]
+    #[cfg_attr(not(no_direct), inline(always))]
+    #[cfg_attr(no_direct, inline)]
+    pub(crate) fn expect(&mut self, wanted: impl Into<Set>) -> Step<Span> {
+        if self.at(wanted) { Ok(self.take()) } else { Err(Stop) }
+    }
+
+    /// Takes the next token if it is one of these.
+    #[cfg(not(no_eat))]
+    #[cfg_attr(not(no_direct), inline(always))]
+    #[cfg_attr(no_direct, inline)]
+    pub(crate) fn eat(&mut self, wanted: impl Into<Set>) -> bool {
+        let found = self.at(wanted);
+        if found {
+            self.take();
+        }
+        found
+    }
+
+    /// Whether the token that has been looked at is one of these.
+    #[cfg(not(no_is))]
+    #[inline]
+    pub(crate) fn is(&self, set: impl Into<Set>) -> bool {
+        self.holds(set.into(), self.next.0)
+    }
+
+    #[cfg(not(no_next_span))]
+    #[inline]
+    pub(crate) fn next_span(&self) -> Span {
+        Span { start: self.cursor.pos, end: self.next.1 }
+    }
+
+    /// Accepts the token that has been looked at.
+    #[allow(dead_code)]
+    #[cfg_attr(not(no_tree), inline(always))]
+    #[cfg_attr(no_tree, inline)]
+    pub(crate) fn take(&mut self) -> Span {
+        let span = Span { start: self.cursor.pos, end: self.next.1 };
+        #[cfg(not(no_tree))]
+        if M::BUILDS_TREE {
+            return self.take_as_leaf(span);
+        }
+        #[cfg(not(no_last_end))]
+        if M::WRITES && span.start < span.end {
+            self.last_end = span.end;
+        }
+        self.pass();
+        span
+    }
+
+    /// Moves the cursor past the token that has been looked at.
+    #[inline]
+    pub(crate) fn pass(&mut self) {
+        #[cfg(not(no_recovery))]
+        if M::BUILDS_TREE && self.cursor.pos == self.next.1 {
+            self.pass_supplied();
+        }
+        self.cursor.pos = self.next.1;
+        #[cfg(not(no_layout))]
+        if let Some(lines) = self.language.tables().layout {
+            self.lay_out(lines);
+        }
+        self.next.0 = UNSEEN;
+    }
+
+    /// Whether no operand that has just ended bars the `%nonassoc` operators of this level.
+    #[cfg(not(no_bars))]
+    #[inline]
+    pub(crate) fn allows(&mut self, bar: Set) -> bool {
+        self.marks.as_mut()[bar.0 as usize] != self.cursor.rank()
+    }
+
+    /// An empty span at the next token, which has been looked at.
+    #[cfg(not(no_here))]
+    #[inline]
+    pub(crate) fn here(&self) -> Span {
+        #[cfg(not(no_inlined_nodes))]
+        if M::BUILDS_TREE {
+            return self.tree.here();
+        }
+        Span { start: self.cursor.pos, end: self.cursor.pos }
+    }
+
+    #[cfg(not(no_last_end))]
+    #[inline]
+    pub(crate) fn last_end(&self) -> usize {
+        #[cfg(not(no_inlined_nodes))]
+        if M::BUILDS_TREE {
+            return self.tree.here().end;
+        }
+        self.last_end
     }
 }
 
-/// Tells the compiler that a path is seldom taken.
-#[cold]
-#[inline]
-pub(crate) fn rarely() {}
-
-/// What [`Parser::byte`] gives past the end. UTF-8 has no such byte.
-pub(crate) const EOF: u8 = 0xff;
-
-pub(crate) const OUT_OF_STACK: &str = "the input is nested too deeply for the stack";
-
-/// The bytes of stack that nesting may use on the caller's thread: seven eighths of the usual 2 MiB.
-pub(crate) const STACK: usize = 7 << 18;
-
-/// The same for a thread of the parser's own. It is ample even for a debug build.
-pub(crate) const fn ample_stack(levels: usize) -> usize {
-    if levels < 1 << 15 { (levels + 64) << 15 } else { 1 << 30 }
+#[cfg(not(no_reach))]
+impl Span {
+    #[inline]
+    pub(crate) fn reach(&mut self, end: usize) {
+        self.end = self.start.max(end);
+    }
 }
 
-#[inline(always)]
-fn stack_address() -> usize {
-    let marker = 0u8;
-    core::ptr::addr_of!(marker) as usize
+pub(crate) fn validating<'input, L: Language, T>(
+    language: L,
+    input: &'input str,
+    rule: impl FnOnce(&mut Parser<&'input str, Validating, L>) -> Step<T>,
+) -> Result<(), Error> {
+    Parser::new(language, input, String::new()).read_all(rule).map(drop)
+}
+
+/// Appends to `out`, which is left as it was after an error.
+pub(crate) fn translating<'input, L: Language, T>(
+    language: L,
+    input: &'input str,
+    out: &mut String,
+    rule: impl FnOnce(&mut Parser<&'input str, Translating, L>) -> Step<T>,
+) -> Result<T, Error> {
+    let length = out.len();
+    let mut parser = Parser::new(language, input, core::mem::take(out));
+    let outcome = parser.read_all(rule);
+    *out = parser.out;
+    outcome.inspect_err(|_| out.truncate(length))
 }

@@ -103,10 +103,11 @@ pub(crate) fn standard_output() -> Box<dyn io::Write> {
     Box::new(io::stdout().lock())
 }
 
-/// Translates the file named on the command line, or standard input, to standard output.
+/// Translates the file named on the command line, or standard input, to standard output. `translate` is told
+/// the bytes of stack that it may use.
 pub(crate) fn run_program(
     levels: usize,
-    translate: fn(&mut dyn Chunks, &mut dyn io::Write) -> Result<(), StreamError>,
+    translate: fn(&mut dyn Feed, &mut dyn io::Write, usize) -> Result<(), StreamError>,
 ) -> std::process::ExitCode {
     let work = move || {
         let arguments: Vec<std::path::PathBuf> = std::env::args_os().skip(1).map(Into::into).collect();
@@ -120,12 +121,12 @@ pub(crate) fn run_program(
             [] | [_] => ("<stdin>".into(), Box::new(io::stdin())),
             _ => return Some(("expected one argument at most: the file to translate".into(), 2)),
         };
-        let mut chunks = Reading::from_start(Decoded::from_reader(input));
-        let first = chunks.next_chunk(String::new());
-        let encoding = chunks.reader.encoding;
-        let outcome = ReadAhead::following(first, chunks)
-            .map_err(StreamError::Read)
-            .and_then(|mut chunks| translate(&mut chunks, &mut standard_output()));
+        let (mut input, mut first) = (Reading::new(Decoded::from_reader(input)), String::new());
+        let outcome = input.extend(&mut first, Place::START);
+        let encoding = input.reader.encoding;
+        let outcome = outcome
+            .and_then(|_| ReadAhead::following(first, input).map_err(StreamError::Read))
+            .and_then(|mut input| translate(&mut input, &mut standard_output(), ample_stack(levels)));
         encoding.complaint(&name, &outcome.err()?)
     };
     let thread = std::thread::Builder::new().stack_size(ample_stack(levels) + (8 << 20)).spawn(work);

@@ -1,131 +1,170 @@
-//! Finds the smallest change to the tokens after which the parse goes on furthest.
+//! Finds the change to the input after which the parse goes on furthest.
+//!
+//! Small changes are tried first, and a later one must get further to win.
 
 use super::*;
 
 /// How many tokens before an error its cause is looked for.
-const LOOK_BACK: usize = 24;
-/// A repair that gets this many tokens past the error needs no better.
-const PROOF: usize = 100;
-/// A repair that gets this far is believed, if no larger one does better.
+pub(super) const LOOK_BACK: usize = 24;
+
+/// A repair that gets this many bytes past the error needs no better.
+const PROOF: usize = 1 << 18;
+
+/// A repair that gets this many tokens past the error is believed, and larger ones are not tried.
 const PLAUSIBLE: usize = 3;
 
-/// The best repair so far.
-struct Search<'s> {
+struct Search<'s, T> {
     /// The states before the last tokens, oldest first.
-    history: &'s [Snapshot],
-    /// The number of the token at which the error showed.
+    history: &'s [Snapshot<T>],
+    /// The cursors before those tokens, and on up to the one at which the error showed.
+    places: Vec<Cursor>,
+    /// Where that token starts.
     error: usize,
-    /// How many tokens from there on were read, and with which repair from which snapshot.
-    best: Option<(usize, Repair, usize)>,
+    /// The patches of earlier repairs.
+    kept: usize,
+    best: Option<Outcome>,
+    /// The fingerprints of earlier trials. One that meets another would go on as that did.
+    seen: BTreeSet<u64>,
     /// The work at which to stop looking.
     deadline: usize,
 }
 
-impl Search<'_> {
-    fn score(&self) -> usize {
-        self.best.as_ref().map_or(0, |best| best.0)
+struct Outcome {
+    reached: usize,
+    tokens: usize,
+    patches: Vec<Patch>,
+    /// The index in the history from which it applies.
+    from: usize,
+}
+
+impl<T> Search<'_, T> {
+    fn is_plausible(&self) -> bool {
+        self.best.as_ref().is_some_and(|best| best.tokens >= PLAUSIBLE)
     }
 }
 
-impl Recovery<'_, '_> {
-    /// Reads as far as the input can be made to fit.
-    pub(crate) fn read_all(&mut self, now: &mut Snapshot) -> Vec<Error> {
-        let mut errors: Vec<Error> = Vec::new();
-        let mut history = vec![*now];
-        let mut place = Place::START;
+impl<L: Language, R: Recogniser> Recovery<'_, '_, L, R> {
+    /// Adds a repair's patches to the parser, and returns the state from which to go on with them.
+    pub(super) fn mend(&mut self, history: &[Snapshot<R::State>], stuck: Cursor) -> Snapshot<R::State> {
+        let mut places: Vec<Cursor> = history.iter().map(|snapshot| snapshot.cursor).collect();
         loop {
-            match self.read_one(now) {
-                Progress::Accepted => return errors,
-                Progress::Token
-                    if now.cursor.passed <= self.repair.at + self.repair.drop && !errors.is_empty() =>
-                {
-                    history.clear()
-                }
-                Progress::Token => {
-                    history.drain(..if history.len() == 2 * LOOK_BACK { LOOK_BACK } else { 0 });
-                    history.push(*now);
-                }
-                Progress::Stuck => {
-                    let (error, hopeless) = self.report(now, place);
-                    // What fails before one token has been read since a repair is the same mistake.
-                    if errors.is_empty()
-                        || (self.furthest > self.repair.at + self.repair.drop
-                            && error.span().start > place.pos)
-                    {
-                        place = Place { pos: error.span().start, line: error.line(), column: error.column() };
-                        errors.push(error);
-                    }
-                    if hopeless || self.work > 200_000 + 400 * self.parser.source.len() {
-                        return errors;
-                    }
-                    if history.is_empty() {
-                        let dropped = self.drop_tokens(&mut now.cursor);
-                        self.add_junk(dropped);
-                        *now = self.snapshot(now.frame, now.cursor);
-                        history.push(*now);
-                    }
-                    *now = self.mend(&history);
-                    history.clear();
-                }
+            let (span, after) = self.token_at(places[places.len() - 1]);
+            if after.rank() > stuck.rank() || span.start >= self.parser.source.len() {
+                break;
+            }
+            places.push(after);
+        }
+        let (last, kept) = (places.len() - 1, self.parser.patches.len());
+        let allowance = (2_000_000 + 60 * stuck.pos).saturating_sub(self.work).clamp(600, 1_000_000);
+        let (seen, deadline) = (BTreeSet::new(), self.work + allowance);
+        let search = &mut Search { history, places, error: stuck.pos, kept, best: None, seen, deadline };
+
+        #[cfg(not(no_quotes))]
+        self.try_quoting(search, last, 1);
+        #[cfg(not(no_layout))]
+        self.try_indenting(search);
+        self.try_one_token(search, last);
+        self.try_finishing(search, 0..1);
+        for at in (0..last).rev().take(LOOK_BACK) {
+            self.try_one_token(search, at);
+        }
+        #[cfg(not(no_quotes))]
+        for at in (0..=last).rev().take(LOOK_BACK) {
+            self.try_quoting(search, at, 16);
+        }
+        self.try_rest_of_line(search);
+        if !search.is_plausible() {
+            self.try_finishing(search, 1..9);
+            self.try_supplying(search, &mut Vec::new());
+        }
+
+        let (patches, from) = match search.best.take() {
+            Some(best) => (best.patches, best.from),
+            None => (self.patches(search.places[last], 1, &[]), self.first_affected(search, last)),
+        };
+        self.parser.patches.extend(patches);
+        self.parser.marks.as_mut().fill(0);
+        self.parser.resume_at(history[from].cursor);
+        self.recogniser.rewind(&history[from].state);
+        history[from]
+    }
+
+    /// The token after a cursor, where all compete, and the cursor after it. Stray text counts as a token.
+    fn token_at(&mut self, cursor: Cursor) -> (Span, Cursor) {
+        let parser = &mut *self.parser;
+        parser.resume_at(cursor);
+        parser.find_next(parser.language.tables().all);
+        #[cfg(not(no_contextual))]
+        parser.find_in_context(&[]);
+        let (start, Lexeme(token, end)) = (parser.cursor.pos, parser.next);
+        parser.next = match token {
+            #[cfg(not(no_delimited))]
+            Token::UNCLOSED => Lexeme(Token::NONE, parser.source.len()),
+            _ if token.0 as usize >= parser.language.tables().names.len()
+                || (token == Token::END && end > start) =>
+            {
+                Lexeme(Token::NONE, end.max(start + width(parser.byte(start))).min(parser.source.len()))
+            }
+            _ => Lexeme(token, end),
+        };
+        let span = Span { start, end: parser.next.1 };
+        parser.pass();
+        self.work += 1 + (span.end - cursor.pos) / 16;
+        (span, parser.cursor)
+    }
+
+    /// Drops so many tokens after a cursor, and supplies these in their place.
+    fn patches(&mut self, mut cursor: Cursor, drops: usize, supply: &[Token]) -> Vec<Patch> {
+        let (rank, mut junk) = (cursor.rank(), None::<Span>);
+        for _ in 0..drops {
+            let (span, after) = self.token_at(cursor);
+            junk.get_or_insert(span).end = span.end;
+            // A bracket that is dropped neither opens nor closes.
+            #[cfg(not(no_layout))]
+            let brackets = cursor.layout.brackets;
+            cursor = after;
+            #[cfg(not(no_layout))]
+            {
+                cursor.layout.brackets = brackets;
             }
         }
+        let changes = junk.map(|junk| Change::Jump(junk, cursor)).into_iter();
+        changes.chain(supply.iter().copied().map(Change::Supply)).map(|change| Patch(rank, change)).collect()
     }
 
-    /// The error at which the parse is stuck, and whether nothing is to be gained by going on.
-    fn report(&mut self, now: &Snapshot, known: Place) -> (Error, bool) {
-        self.rewind(now);
-        let too_deep = self.parser.failure.is_some();
-        let error = self.parser.error_after(known);
-        let at_end = error.span().start == self.parser.source.len();
-        (error, too_deep || at_end)
+    /// The last snapshot that has not looked at the token after this place.
+    fn first_affected(&self, search: &Search<R::State>, at: usize) -> usize {
+        (at + 1).saturating_sub(self.parser.language.tables().machine.lookahead).min(search.history.len() - 1)
     }
 
-    /// Chooses a repair, and returns the state from which to go on with it.
-    fn mend(&mut self, history: &[Snapshot]) -> Snapshot {
-        let last = history[history.len() - 1];
-        let error = self.furthest.max(last.cursor.passed);
-        let allowance = (1_000_000 + 30 * last.cursor.pos).saturating_sub(self.work).clamp(30, 300_000);
-        let frames = self.frames.len();
-        let mut search = Search { history, error, best: None, deadline: self.work + allowance };
-        self.try_one_token(&mut search, error);
-        self.try_finishing(&mut search, 0..1);
-        for at in (history[0].cursor.passed..error).rev().take(LOOK_BACK) {
-            self.try_one_token(&mut search, at);
+    fn try_change(
+        &mut self,
+        search: &mut Search<R::State>,
+        at: usize,
+        drops: usize,
+        supply: &[Token],
+    ) -> bool {
+        !self.has_searched_enough(search) && {
+            let patches = self.patches(search.places[at], drops, supply);
+            self.try_patches(search, at, patches)
         }
-        if search.score() < PLAUSIBLE {
-            self.try_finishing(&mut search, 1..9);
-        }
-        self.try_supplying(&mut search, &mut Vec::new());
-        self.frames.truncate(frames);
-        let (_, repair, from) =
-            search.best.unwrap_or((0, Repair { at: error, supply: Vec::new(), drop: 1 }, history.len() - 1));
-        self.repair = repair;
-        self.parser.clear_marks();
-        self.furthest = 0;
-        self.rewind(&history[from]);
-        history[from].before_repair()
     }
 
     /// Adding a token comes first: among repairs that are equally good, it loses none of the input.
-    fn try_one_token(&mut self, search: &mut Search, at: usize) {
-        for drop in [0, 1] {
-            if self.has_searched_enough(search) {
-                return;
-            }
-            self.try_repair(search, Repair { at, supply: Vec::new(), drop });
-            for &token in self.machine.tokens {
-                self.try_repair(search, Repair { at, supply: vec![token], drop });
-            }
+    fn try_one_token(&mut self, search: &mut Search<R::State>, at: usize) {
+        let tokens = self.parser.language.tables().machine.tokens.iter().map(|&token| Token(token));
+        let fitting: Vec<Token> = tokens.filter(|&token| self.try_change(search, at, 0, &[token])).collect();
+        self.try_change(search, at, 1, &[]);
+        for token in fitting {
+            self.try_change(search, at, 1, &[token]);
         }
     }
 
     /// Tries every string of up to three tokens that the grammar allows at the error.
-    fn try_supplying(&mut self, search: &mut Search, supply: &mut Vec<u32>) {
-        for &token in self.machine.tokens {
-            supply.push(token);
-            if self.try_repair(search, Repair { at: search.error, supply: supply.clone(), drop: 0 })
-                && supply.len() < 3
-            {
+    fn try_supplying(&mut self, search: &mut Search<R::State>, supply: &mut Vec<Token>) {
+        for &token in self.parser.language.tables().machine.tokens {
+            supply.push(Token(token));
+            if self.try_change(search, search.places.len() - 1, 0, supply) && supply.len() < 3 {
                 self.try_supplying(search, supply);
             }
             supply.pop();
@@ -133,65 +172,167 @@ impl Recovery<'_, '_> {
     }
 
     /// Tries to finish the innermost rules in the shortest way, after dropping some tokens.
-    fn try_finishing(&mut self, search: &mut Search, drops: Range<usize>) {
-        let mut supply = Vec::new();
-        let mut frame = search.history[search.history.len() - 1].frame;
-        let mut calls: Vec<u32> = Vec::new();
-        for _ in 0..256 {
-            let Some(current) = &mut frame else { break };
-            let state = &self.machine.states[current.state as usize];
-            let (act, to, _) = state.ways[state.escape as usize];
-            current.state = to;
-            match act {
-                Act::Take(token) if supply.len() < 16 => supply.push(token),
-                Act::Call { start, .. } => calls.push(core::mem::replace(&mut current.state, start)),
-                Act::Return => match calls.pop() {
-                    Some(back) => current.state = back,
-                    None => frame = current.caller.map(|caller| self.frames[caller]),
-                },
-                _ => {}
+    fn try_finishing(&mut self, search: &mut Search<R::State>, drops: Range<usize>) {
+        let state = &search.history[search.history.len() - 1].state;
+        let supply = self.recogniser.finishing(self.parser.language.tables().machine, state);
+        for drops in drops {
+            for length in (0..=supply.len()).filter(|length| drops + length > 1) {
+                self.try_change(search, search.places.len() - 1, drops, &supply[..length]);
             }
-        }
-        for drop in drops {
-            for length in 0..=supply.len() {
-                self.try_repair(search, Repair { at: search.error, supply: supply[..length].to_vec(), drop });
-            }
-            if search.score() >= PLAUSIBLE {
+            if search.is_plausible() {
                 break;
             }
         }
     }
 
-    fn has_searched_enough(&self, search: &Search) -> bool {
-        search.score() >= PROOF || self.work > search.deadline
+    /// Takes the text from the token after a place up to `end` for `token`, or for nothing.
+    fn try_text(&mut self, search: &mut Search<R::State>, at: usize, end: usize, token: Option<Token>) {
+        if self.has_searched_enough(search) {
+            return;
+        }
+        let mut patches = self.patches(search.places[at], 1, token.as_slice());
+        let Change::Jump(junk, cursor) = &mut patches[0].1 else { return };
+        if junk.start < junk.end {
+            (junk.end, cursor.pos) = (end, end);
+            self.try_patches(search, at, patches);
+        }
     }
 
-    /// Keeps the repair if it is the best so far. True if all its tokens were taken.
-    fn try_repair(&mut self, search: &mut Search, repair: Repair) -> bool {
+    /// A stray character may stand in a comment, which it ends.
+    fn try_rest_of_line(&mut self, search: &mut Search<R::State>) {
+        let at = search.places.len() - 1;
+        self.parser.resume_at(search.places[at]);
+        self.parser.find_next(self.parser.language.tables().all);
+        let rest = &self.parser.source[search.error..];
+        if self.parser.next.0 == Token::NONE && self.parser.cursor.pos > search.places[at].pos {
+            let line = rest.bytes().take(1000).position(|byte| matches!(byte, b'\n' | b'\r'));
+            line.filter(|&length| length > 0)
+                .into_iter()
+                .for_each(|length| self.try_text(search, at, search.error + length, None));
+        }
+    }
+
+    /// A quote may be missing, or a string or comment may hold what it cannot. Tries it as beginning after this place,
+    /// and as ending at one of so many closers or within its line.
+    #[cfg(not(no_quotes))]
+    fn try_quoting(&mut self, search: &mut Search<R::State>, at: usize, closers: usize) {
+        let (span, _) = self.token_at(search.places[at]);
+        let (tables, input) = (self.parser.language.tables(), self.parser.source);
+        let bytes = &input.as_bytes()[..input.len().min(search.error + 4096)];
+        for quote in tables.quotes.iter().filter(|_| span.start < span.end) {
+            let opens = input[span.start..].starts_with(quote.opener);
+            let token = (!tables.holds(tables.skips, quote.token)).then_some(quote.token);
+            if !opens && (closers == 1 || token.is_none()) || self.has_searched_enough(search) {
+                continue;
+            }
+            // The first try is for a token that breaks off, and looks for its closer behind the fault.
+            let from = if closers == 1 { span.end } else { span.start + usize::from(opens) };
+            let is_closer =
+                |&end: &usize| bytes[end - 1] == quote.closer && bytes.get(end) != Some(&quote.closer);
+            let line = (span.start + 1..bytes.len())
+                .find(|&end| matches!(bytes[end], b'\n' | b'\r'))
+                .unwrap_or(bytes.len());
+            self.work += (bytes.len() - span.start.min(bytes.len())) / 256;
+            let limit = if opens { bytes.len() } else { line };
+            for end in (from + 1..=limit).filter(is_closer).take(closers) {
+                self.try_text(search, at, end, token);
+            }
+            if !opens || closers == 1 {
+                continue;
+            }
+            let is_break = |&end: &usize| {
+                input.is_char_boundary(end) && !bytes.get(end).is_some_and(u8::is_ascii_alphanumeric)
+            };
+            for end in (span.start + 1..=line).rev().filter(is_break).take(48) {
+                self.try_text(search, at, end, token);
+            }
+            // The scanner has fallen back to a shorter token, so nothing closes this one.
+            if span.end < span.start + quote.opener.len() {
+                self.try_text(search, at, input.len(), token);
+            }
+        }
+    }
+
+    /// Tries the last lines that began with the indentation of each open block, and with that of a new one.
+    #[cfg(not(no_layout))]
+    fn try_indenting(&mut self, search: &mut Search<R::State>) {
+        let starts_line = |&at: &usize| {
+            !search.places[at].layout.in_line && (at == 0 || search.places[at - 1].layout.in_line)
+        };
+        let starts: Vec<usize> = (0..search.places.len()).rev().filter(starts_line).take(2).collect();
+        let is_laid_out = self.parser.language.tables().layout.is_some();
+        for at in starts.into_iter().filter(|_| is_laid_out) {
+            self.parser.resume_at(search.places[at]);
+            self.parser.find_next(self.parser.language.tables().all);
+            let (mut cursor, blocks) = (self.parser.cursor, &self.parser.blocks);
+            let open = core::iter::successors(Some(cursor.layout.block), |&block| {
+                (block > 0).then(|| blocks.block(block).0)
+            });
+            let mut indents: Vec<Indent> = open.take(16).map(|block| blocks.block(block).1).collect();
+            let (wide, narrow) = indents[0];
+            indents.extend([1, 2, 3, 4, 8].map(|more| (wide + more, narrow + more)));
+            indents.push(((wide | 7) + 1, narrow + 1));
+            for indent in indents {
+                (cursor.layout.indent, cursor.layout.measured) = (indent, true);
+                let jump = Patch(search.places[at].rank(), Change::Jump(Span::default(), cursor));
+                self.try_patches(search, at, vec![jump]);
+            }
+        }
+    }
+
+    fn has_searched_enough(&self, search: &Search<R::State>) -> bool {
+        self.work > search.deadline
+            || search.best.as_ref().is_some_and(|best| best.reached >= search.error + PROOF)
+    }
+
+    /// Keeps the patches if they are the best so far. True if all their tokens were taken.
+    fn try_patches(&mut self, search: &mut Search<R::State>, at: usize, patches: Vec<Patch>) -> bool {
         if self.has_searched_enough(search) {
             return false;
         }
-        let history = search.history;
-        let first =
-            (repair.at + 1).saturating_sub(self.machine.lookahead).saturating_sub(history[0].cursor.passed);
-        let from = first.min(history.len() - 1);
-        let goal = search.error.max(repair.at + repair.drop);
-        self.repair = repair;
-        // A trial builds on top of the real tree and stack, and is then cut off.
-        let real = history[history.len() - 1];
-        let mut now = history[from].before_repair();
-        let mut progress = Progress::Token;
-        while progress == Progress::Token && now.cursor.passed < goal + PROOF && self.work <= search.deadline
-        {
-            progress = self.read_one(&mut now);
+        let from = self.first_affected(search, at);
+        let goal = patches.iter().map(Patch::end).fold(search.error, usize::max);
+        self.parser.patches.extend(patches);
+        // A trial builds on top of the real state, and is then cut off.
+        let mut now = search.history[from];
+        self.parser.resume_at(now.cursor);
+        let (mut tokens, mut checkpoint) = (0, search.error + 16);
+        let reached = loop {
+            let (before, work) = (now.cursor, self.work);
+            match self.read_one(&mut now) {
+                Progress::Accepted => break usize::MAX,
+                Progress::Stuck => break self.parser.cursor.pos,
+                Progress::Token if now.cursor.patches < self.parser.patches.len() => continue,
+                Progress::Token => tokens += usize::from(now.cursor.pos > goal.max(before.pos)),
+            }
+            // The best trial reads what the parse will read, so only the others count against the search.
+            if search.best.as_ref().is_none_or(|best| now.cursor.pos > best.reached) {
+                search.deadline += self.work - work;
+            }
+            if now.cursor.pos >= checkpoint {
+                let state = mixed(self.recogniser.fingerprint(&now.state), now.cursor.pos as u64);
+                #[cfg(not(no_layout))]
+                let state =
+                    mixed(mixed(state, now.cursor.layout.block.into()), now.cursor.layout.brackets.into());
+                if !search.seen.insert(state)
+                    || now.cursor.pos >= search.error + PROOF
+                    || self.work > search.deadline
+                {
+                    break now.cursor.pos;
+                }
+                while checkpoint <= now.cursor.pos {
+                    checkpoint += checkpoint - search.error;
+                }
+            }
+        };
+        let is_taken = now.cursor.patches == self.parser.patches.len();
+        let patches = self.parser.patches.split_off(search.kept);
+        self.recogniser.rewind(&search.history[search.history.len() - 1].state);
+        let tokens = if reached == usize::MAX { PLAUSIBLE } else { tokens };
+        let is_at_end = reached == self.parser.source.len() && goal == reached;
+        if (tokens > 0 || is_at_end) && search.best.as_ref().is_none_or(|best| reached > best.reached) {
+            search.best = Some(Outcome { reached, tokens, patches, from });
         }
-        self.rewind(&real);
-        self.parser.failure = None;
-        let score =
-            if progress == Progress::Accepted { PROOF } else { now.cursor.passed.saturating_sub(goal) };
-        if score > search.score() {
-            search.best = Some((score, self.repair.clone(), from));
-        }
-        now.cursor.supplied == self.repair.supply.len()
+        is_taken
     }
 }

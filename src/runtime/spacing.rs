@@ -16,7 +16,7 @@ pub(crate) struct Touching {
 }
 
 impl Source for Touching {
-    const STREAMS: bool = true;
+    const GROWS: bool = true;
 
     #[inline(always)]
     fn window(&self) -> &str {
@@ -29,12 +29,12 @@ impl Source for Touching {
     }
 }
 
-pub(crate) type Rereader = Parser<Touching, Validating>;
+pub(crate) type Rereader<L> = Parser<Touching, Validating, L>;
 
-impl Rereader {
+impl<L: Language> Rereader<L> {
     #[cold]
-    pub(crate) fn rereading(host: Host) -> Box<Self> {
-        Box::new(Parser::new(Touching::default(), host, String::new()))
+    pub(crate) fn rereading(language: L) -> Box<Self> {
+        Box::new(Parser::new(language, Touching::default(), String::new()))
     }
 
     /// The next echo has none before it.
@@ -56,39 +56,44 @@ impl Rereader {
         if self.source.starved || self.source.last > 4096 {
             self.source.text.drain(..self.source.last);
             (self.source.last, self.source.starved) = (0, false);
-            self.forget_scans();
+            #[cfg(not(no_memo))]
+            self.memo.forget();
         }
         let joint = self.source.text.len();
         self.source.text.push_str(echo);
         let mut pos = core::mem::replace(&mut self.source.last, joint);
         while pos < joint {
-            let found = self.scan_any(pos);
-            let is_broken = found.end > pos && matches!(found.token, Token::NONE | Token::UNCLOSED);
-            if found.end > joint || is_broken || self.source.starved {
+            let Lexeme(token, end) = L::scan(self, pos, self.language.tables().all);
+            let is_broken = end > pos && token.0 as usize >= self.language.tables().names.len();
+            if end > joint || is_broken || self.source.starved {
                 return true;
-            } else if found.end == joint && self.is_word_at(found.start) && self.is_word_at(joint) {
-                return self.is_another_token_alone(found);
             }
-            pos = if found.end > pos { found.end } else { pos + width(self.byte(pos)) };
+            #[cfg(not(no_contextual))]
+            if end == joint && self.is_word_at(pos) && self.is_word_at(joint) {
+                return self.token_alone(pos, end) != token;
+            }
+            pos = if end > pos { end } else { pos + width(self.byte(pos)) };
         }
         false
     }
 
     /// The contextual lexer takes no keyword before a word, though it may take a name of the same text.
-    fn is_another_token_alone(&mut self, found: Lexeme) -> bool {
-        let rest = self.source.text.split_off(found.end);
-        self.forget_scans();
-        let alone = self.scan_any(found.start);
+    #[cfg(not(no_contextual))]
+    fn token_alone(&mut self, start: usize, end: usize) -> Token {
+        let rest = self.source.text.split_off(end);
+        #[cfg(not(no_memo))]
+        self.memo.forget();
+        let alone = L::scan(self, start, self.language.tables().all);
         self.source.text.push_str(&rest);
-        self.forget_scans();
-        alone.token != found.token
+        #[cfg(not(no_memo))]
+        self.memo.forget();
+        alone.0
     }
 }
 
-#[derive(Default)]
-pub(crate) struct Spacing {
+pub(super) struct Spacing<L: Language> {
     /// Made when it is first needed.
-    rereader: Option<Box<Rereader>>,
+    rereader: Option<Box<Rereader<L>>>,
     /// The last echo and its length, if the rereader has not seen it.
     unseen: ([u8; 16], usize),
     /// A bit for each ASCII character that is known not to run together with the last echo.
@@ -97,11 +102,23 @@ pub(crate) struct Spacing {
     end: usize,
 }
 
-impl Spacing {
+impl<L: Language> Default for Spacing<L> {
+    fn default() -> Self {
+        Spacing { rereader: None, unseen: Default::default(), enders: 0, end: 0 }
+    }
+}
+
+impl<L: Language> Spacing<L> {
+    /// So many bytes have left the front of the output.
+    #[cfg(not(no_stream))]
+    pub(super) fn forget(&mut self, bytes: usize) {
+        self.end = self.end.checked_sub(bytes).unwrap_or(usize::MAX >> 1);
+    }
+
     /// It knows the echo that ends at this length of the output, if one does.
     #[inline]
-    fn rereader_at(&mut self, length: usize, host: &Host) -> &mut Rereader {
-        let rereader = self.rereader.get_or_insert_with(|| Rereader::rereading(host.another()));
+    fn rereader_at(&mut self, length: usize, language: L) -> &mut Rereader<L> {
+        let rereader = self.rereader.get_or_insert_with(|| Rereader::rereading(language));
         let unseen = &self.unseen.0[..core::mem::take(&mut self.unseen.1)];
         if self.end != length {
             rereader.interrupt();
@@ -113,105 +130,78 @@ impl Spacing {
     }
 }
 
-struct HeldEcho;
-
-impl Rewrite for HeldEcho {
-    fn begin(&'static self, _: &mut Joined) {}
-
-    fn finish(&self, _: &mut Joined) {}
-
-    fn marks_echo(&self) -> bool {
-        true
-    }
-}
-
-impl<S: Source, M: Mode> Parser<S, M> {
+impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
     /// Does what [`Self::echo_apart`] does. Mostly the token before and one character show that no scan is needed.
-    #[inline(always)]
-    pub(crate) fn echo_token(&mut self, next: Lexeme) {
-        if M::WRITES {
-            self.echo_lexeme(next.token, next.span());
-        }
-    }
-
-    fn echo_lexeme(&mut self, token: Token, span: Span) {
+    #[cfg(not(no_spaced_tokens))]
+    pub(super) fn echo_token(&mut self, token: Token, span: Span) {
         let length = span.end - span.start;
         let is_safe = |first: u8| first.is_ascii() && self.spacing.enders >> first & 1 == 1;
-        match self.rest(span.start).first_chunk::<16>() {
-            _ if self.holds > 0 || length == 0 => return self.echo_apart(span),
-            Some(&bytes) if length <= 16 && is_safe(bytes[0]) => {
+        match rest(&self.source, span.start).first_chunk::<16>() {
+            #[cfg(not(no_hold))]
+            _ if self.rope.holds > 0 => return self.echo_apart(span),
+            Some(&bytes) if (1..=16).contains(&length) && is_safe(bytes[0]) => {
                 self.echo(span);
                 (self.spacing.unseen, self.spacing.end) = ((bytes, length), self.written());
             }
-            _ => self.echo_final(span),
+            _ => self.echo_apart(span),
         }
-        self.spacing.enders = self.enders_of(token);
+        if length > 0 {
+            self.spacing.enders = self.language.tables().enders[token.0 as usize];
+        }
     }
 
     /// Writes a part of the input, and before it the separator if that is needed.
-    #[inline(always)]
     pub(crate) fn echo_apart(&mut self, span: Span) {
         if !M::WRITES || span.start == span.end {
-        } else if self.holds == 0 {
-            self.echo_final(span);
-        } else {
-            self.echo_held(span);
+            return;
         }
-    }
-
-    fn echo_final(&mut self, span: Span) {
+        #[cfg(not(no_hold))]
+        if self.rope.holds > 0 {
+            let before = self.capture();
+            self.echo(span);
+            let piece = self.close(before);
+            self.append_filtered(piece, &Filter::Echo);
+            return self.release();
+        }
         let written = self.written();
-        let rereader = self.spacing.rereader_at(written, &self.host);
-        if rereader.clashes_with(self.source.slice(span)) {
-            self.write(self.separator());
+        if self.spacing.rereader_at(written, self.language).clashes_with(slice(&self.source, span)) {
+            self.write(self.language.tables().separator);
         }
         self.echo(span);
         self.spacing.end = self.written();
     }
 
-    fn echo_held(&mut self, span: Span) {
-        let before = self.capture();
-        self.echo(span);
-        let piece = self.close(before);
-        self.append_filtered(piece, &HeldEcho);
-        self.release();
-    }
-
-    /// The length of all output so far.
     fn written(&self) -> usize {
-        self.source.handed_over().wrapping_add(self.out.len() + self.echoed.range().len())
+        let length = self.out.len();
+        #[cfg(not(no_joined_echoes))]
+        let length = length + (self.echoed.end - self.echoed.start);
+        length
     }
 
-    /// Joins a piece with separators between its echoes.
-    pub(crate) fn join_apart(&mut self, piece: Piece, text: String, purpose: Joining) -> String {
-        let start = self.source.handed_over().wrapping_add(self.rope.settled);
-        let (mut alone, separator) = (Spacing::default(), self.separator());
-        let spacing = match purpose {
-            Joining::Output => &mut self.spacing,
-            Joining::Value => &mut alone,
-        };
-        let mut joined = Joined { text, ..Joined::default() };
-        let (mut in_echo, mut around_filters) = (false, Vec::new());
+    /// Adds a piece to `text`, with separators between its echoes. `place` is where it will stand in the output.
+    #[cfg(not(no_hold))]
+    pub(super) fn join_apart(&mut self, piece: Piece, text: &mut String, place: Option<usize>) {
+        let (mut alone, language, start) = (Spacing::default(), self.language, place.unwrap_or(0));
+        let spacing = if place.is_some() { &mut self.spacing } else { &mut alone };
+        let (mut filters, mut in_echo, mut around_filters) = (Filters::default(), false, Vec::new());
         self.rope.walk(piece, &self.out, |part| match part {
-            Part::Begin(mark) | Part::Finish(mark) if mark.marks_echo() => in_echo = !in_echo,
+            Part::Begin(Filter::Echo) | Part::Finish(Filter::Echo) => in_echo = !in_echo,
             Part::Text(echo) if in_echo && !echo.is_empty() => {
-                if spacing.rereader_at(start.wrapping_add(joined.text.len()), &self.host).clashes_with(echo) {
-                    joined.add(separator);
+                if spacing.rereader_at(start + text.len(), language).clashes_with(echo) {
+                    filters.add(Part::Text(language.tables().separator), text);
                 }
-                joined.add(echo);
-                spacing.end = start.wrapping_add(joined.text.len());
+                filters.add(part, text);
+                spacing.end = start + text.len();
             }
-            Part::Text(text) => joined.add(text),
-            // The echoes in a filter have only each other as neighbours.
-            Part::Begin(filter) => {
-                around_filters.push(core::mem::take(spacing));
-                filter.begin(&mut joined);
-            }
-            Part::Finish(filter) => {
-                filter.finish(&mut joined);
-                *spacing = around_filters.pop().unwrap_or_default();
+            part => {
+                // The echoes in a filter have only each other as neighbours.
+                match part {
+                    Part::Text(_) => {}
+                    Part::Begin(_) => around_filters.push(core::mem::take(spacing)),
+                    Part::Finish(_) => *spacing = around_filters.pop().unwrap_or_default(),
+                }
+                filters.add(part, text);
             }
         });
-        joined.text
     }
 }

@@ -1,115 +1,37 @@
 //! Translating from a reader to a writer, in bounded memory.
-//!
-//! Within a token the window only grows, and by just the head of the next chunk. Between two tokens it then
-//! moves on to that chunk, which is thus never copied whole.
 
 use super::*;
 
-/// Why a stream was not translated to its end.
-#[derive(Debug)]
-#[non_exhaustive]
-pub enum StreamError {
-    /// The input is not valid, or is not UTF-8.
-    Input(Error),
-    /// Reading failed.
-    Read(io::Error),
-    /// Writing failed.
-    Write(io::Error),
-}
-
-impl fmt::Display for StreamError {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            StreamError::Input(error) => error.fmt(formatter),
-            StreamError::Read(error) => write!(formatter, "cannot read the input: {error}"),
-            StreamError::Write(error) => write!(formatter, "cannot write the output: {error}"),
-        }
-    }
-}
-
-impl core::error::Error for StreamError {
-    fn source(&self) -> Option<&(dyn core::error::Error + 'static)> {
-        match self {
-            StreamError::Input(_) => None,
-            StreamError::Read(error) | StreamError::Write(error) => Some(error),
-        }
-    }
-}
-
 pub(crate) struct Stream<'a> {
-    chunks: &'a mut dyn Chunks,
-    writer: &'a mut dyn io::Write,
+    input: &'a mut dyn Feed,
+    out: &'a mut dyn io::Write,
     window: String,
     origin: Place,
-    /// A chunk whose head ends the window.
-    ahead: Option<Chunk>,
-    /// From this index on it pays to move the window.
+    /// From this position on it pays to move the window.
     turn: usize,
-    spare: String,
-    /// Final output that has not been written yet.
-    ready: String,
-    /// The bytes of output so far.
-    taken: usize,
-    /// No chunk will come, so output need not be flushed to wait for one.
-    ended: bool,
     fault: Option<StreamError>,
 }
 
-impl<'a> Stream<'a> {
-    pub(crate) fn between(chunks: &'a mut dyn Chunks, writer: &'a mut dyn io::Write) -> Self {
-        let (window, spare, ready, taken, ended) = Default::default();
-        Stream {
-            chunks,
-            writer,
-            window,
-            origin: Place::START,
-            ahead: None,
-            turn: usize::MAX,
-            spare,
-            ready,
-            taken,
-            ended,
-            fault: None,
-        }
-    }
-
-    /// Writes what is ready. A fault of the stream comes before `outcome`, which it may have caused.
-    pub(crate) fn conclusion(mut self, outcome: Result<(), Error>) -> Result<(), StreamError> {
-        self.write_ready();
-        self.fault.map_or(outcome.map_err(StreamError::Input), Err)
-    }
-
-    fn write_ready(&mut self) {
-        if self.fault.is_none() && !self.ready.is_empty() {
-            let written = self.writer.write_all(self.ready.as_bytes()).and_then(|()| self.writer.flush());
-            self.fault = written.err().map(StreamError::Write);
-        }
-        self.ready.clear();
-    }
-
-    /// Before it waits for input, all final output is written.
-    fn fetch(&mut self) -> Option<Chunk> {
-        self.write_ready();
-        if self.fault.is_some() {
-            return None;
-        }
-        let fetched = self.chunks.next_chunk(core::mem::take(&mut self.spare));
-        self.ended = !matches!(fetched, Ok(Some(_)));
-        fetched.map_err(|fault| self.fault = Some(fault)).ok()?
-    }
+/// A fault of the stream comes before an error in the input, which it may have caused.
+pub(crate) fn streaming<'a, L: Language, T>(
+    language: L,
+    input: &'a mut dyn Feed,
+    out: &'a mut dyn io::Write,
+    rule: impl FnOnce(&mut Parser<Stream<'a>, Translating, L>) -> Step<T>,
+) -> Result<(), StreamError> {
+    let stream =
+        Stream { input, out, window: String::new(), origin: Place::START, turn: usize::MAX, fault: None };
+    let mut parser = Parser::new(language, stream, String::new());
+    let outcome = parser.read_all(rule).map(drop).map_err(StreamError::Input);
+    parser.source.fault.map_or(outcome, Err)
 }
 
 impl Source for Stream<'_> {
-    const STREAMS: bool = true;
+    const GROWS: bool = true;
 
-    #[inline(always)]
+    #[inline]
     fn window(&self) -> &str {
         &self.window
-    }
-
-    #[inline(always)]
-    fn index(&self, pos: usize) -> usize {
-        if Host::RENUMBERS { pos } else { pos.wrapping_sub(self.origin.pos) }
     }
 
     fn origin(&self) -> Place {
@@ -117,53 +39,69 @@ impl Source for Stream<'_> {
     }
 
     fn read_on(&mut self) -> bool {
-        let Some(chunk) = self.ahead.take().or_else(|| self.fetch()) else { return false };
-        let start = chunk.start.pos - self.origin.pos;
-        let rest = &chunk.text[self.window.len() - start..];
-        if start == self.window.len() && rest.len() > HEAD {
-            let head = (0..=HEAD).rfind(|&at| rest.is_char_boundary(at)).unwrap_or(0);
-            self.window.push_str(&rest[..head]);
-            (self.turn, self.ahead) = (start, Some(chunk));
-        } else {
-            self.window.push_str(rest);
-            // Moving what is left must not cost more than was read, or time could grow quadratically.
-            (self.turn, self.spare) = (self.window.len().div_ceil(2), chunk.text);
-        }
-        true
+        self.fault.is_none()
+            && match self.input.extend(&mut self.window, self.origin) {
+                #[cfg(not(no_renumbering))]
+                Ok(turn) => turn.map(|turn| self.turn = turn).is_some(),
+                #[cfg(no_renumbering)]
+                Ok(turn) => turn.map(|turn| self.turn = self.origin.pos + turn).is_some(),
+                Err(fault) => self.fault.replace(fault).is_some(),
+            }
     }
 
-    fn read_to_end(&mut self) {
-        while !self.ended && self.read_on() {}
-    }
-
-    #[inline(always)]
-    fn can_move_on(&self, pos: usize) -> bool {
-        self.index(pos) >= self.turn
+    #[inline]
+    fn turn(&self) -> usize {
+        self.turn
     }
 
     fn move_on(&mut self, pos: usize) -> usize {
-        let (was, stale) = (self.origin.pos, self.index(pos));
-        if let Some(chunk) = self.ahead.take() {
-            (self.origin, self.spare) = (chunk.start, core::mem::replace(&mut self.window, chunk.text));
-        } else {
-            self.origin = self.origin.after(&self.window.as_bytes()[..stale]);
-            self.window.drain(..stale);
-        }
-        self.turn = usize::MAX;
+        let was = self.origin.pos;
+        #[cfg(no_renumbering)]
+        let pos = pos - was;
+        (self.origin, self.turn) = (self.input.cut(&mut self.window, self.origin, pos), usize::MAX);
+        #[cfg(no_renumbering)]
+        let was = self.origin.pos;
         self.origin.pos - was
     }
 
-    fn handed_over(&self) -> usize {
-        self.taken
+    fn send(&mut self, text: &str) -> bool {
+        if !text.is_empty() && !matches!(self.fault, Some(StreamError::Write(_))) {
+            let written = self.out.write_all(text.as_bytes()).and_then(|()| self.out.flush());
+            self.fault = self.fault.take().or(written.err().map(StreamError::Write));
+        }
+        true
+    }
+}
+
+impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
+    /// Lets a stream forget the input before `pos`, unless it is pinned. Gives the number that `pos` has then.
+    #[inline]
+    pub(super) fn forget_before(&mut self, pos: usize) -> usize {
+        if S::GROWS && pos >= self.source.turn() { self.move_window(pos) } else { pos }
     }
 
-    fn hand_over(&mut self, out: &mut String) {
-        self.taken = self.taken.wrapping_add(out.len());
-        if self.ready.is_empty() {
-            core::mem::swap(&mut self.ready, out);
-        } else {
-            self.ready.push_str(out);
-            out.clear();
+    /// With no pin, the positions that are changed here are all that still count.
+    #[cold]
+    fn move_window(&mut self, pos: usize) -> usize {
+        #[cfg(not(no_pins))]
+        if self.pins > 0 {
+            return pos;
         }
+        #[cfg(not(no_joined_echoes))]
+        {
+            self.flush_echo();
+            self.echoed = Span::default();
+        }
+        let shift = self.source.move_on(pos);
+        self.marks.as_mut().iter_mut().for_each(|mark| *mark = mark.saturating_sub(shift));
+        #[cfg(not(no_last_end))]
+        {
+            self.last_end = self.last_end.saturating_sub(shift);
+        }
+        #[cfg(not(no_look))]
+        self.lookahead.renumber(shift);
+        #[cfg(not(no_memo))]
+        self.memo.forget();
+        pos - shift
     }
 }

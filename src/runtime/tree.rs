@@ -2,44 +2,12 @@
 
 use super::*;
 
-/// A node in flat storage. Each stands after all that it holds, so wrapping a node moves nothing.
-#[derive(Clone, Copy)]
-pub(crate) struct Element {
-    /// The end of its text in the high 40 bits, and its kind in the low 24.
-    end_and_kind: u64,
-    /// The first element that it holds, or itself.
-    first: usize,
-}
-
-impl Element {
-    /// Kinds are numbered: these two, then the tokens, then the rules.
-    pub(crate) const SKIPPED: u32 = 0;
-    pub(crate) const ERROR: u32 = 1;
-    pub(crate) const TOKENS: u32 = 2;
-
-    #[inline(always)]
-    fn end(self) -> usize {
-        (self.end_and_kind >> 24) as usize
-    }
-
-    #[inline(always)]
-    fn number(self) -> u32 {
-        self.end_and_kind as u32 & 0xff_ffff
-    }
-}
-
-pub(crate) struct Building;
-
-impl Mode for Building {
-    const BUILDS_TREE: bool = true;
-}
-
 /// All of an input, valid or not, as a tree. A rule that matched nothing has no node.
 #[derive(Clone)]
 pub struct Tree<'input> {
-    input: &'input str,
-    elements: Vec<Element>,
-    kinds: &'static [(Kind, &'static str)],
+    pub(super) input: &'input str,
+    pub(super) elements: Vec<Element>,
+    pub(super) kinds: &'static [(Kind, &'static str)],
 }
 
 /// A rule, a token, skipped text, or text that fits nowhere.
@@ -56,6 +24,7 @@ pub struct Positions<'input> {
     milestones: Vec<Place>,
 }
 
+#[allow(dead_code)]
 impl<'input> Tree<'input> {
     /// The node of the start rule. It holds the whole input.
     pub fn root(&self) -> Node<'_, 'input> {
@@ -77,6 +46,7 @@ impl<'input> Tree<'input> {
     }
 }
 
+#[allow(dead_code)]
 impl Positions<'_> {
     const STRIDE: usize = 128;
 
@@ -89,6 +59,7 @@ impl Positions<'_> {
     }
 }
 
+#[allow(dead_code)]
 impl<'tree, 'input> Node<'tree, 'input> {
     /// Which rule or token this is.
     pub fn kind(self) -> Kind {
@@ -175,67 +146,5 @@ impl fmt::Display for Tree<'_> {
 impl fmt::Debug for Tree<'_> {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         fmt::Display::fmt(self, formatter)
-    }
-}
-
-impl<S: Source, M: Mode> Parser<S, M> {
-    #[inline(always)]
-    fn add_element(&mut self, kind: u32, first: usize, end: usize) {
-        self.elements.push(Element { end_and_kind: (end as u64) << 24 | u64::from(kind), first });
-    }
-
-    /// Adds a node with no children, and before it any text that was skipped.
-    #[inline(always)]
-    pub(crate) fn add_leaf(&mut self, kind: u32, span: Span) {
-        if M::BUILDS_TREE {
-            if span.start > self.end {
-                self.add_element(Element::SKIPPED, self.elements.len(), span.start);
-            }
-            self.end = self.end.max(span.end);
-            self.add_element(kind, self.elements.len(), self.end);
-        }
-    }
-
-    #[inline(always)]
-    pub(crate) fn start_node(&self) -> usize {
-        self.elements.len()
-    }
-
-    /// Makes a node of all that has been added since `first`, but for what is no token at its front.
-    #[inline(always)]
-    pub(crate) fn end_node(&mut self, kind: u32, mut first: usize) {
-        if M::BUILDS_TREE {
-            while let Some(element) = self.elements.get(first) {
-                if element.number() >= Element::TOKENS {
-                    return self.add_element(kind, first, self.end);
-                }
-                first += 1;
-            }
-        }
-    }
-}
-
-impl<'input> Parser<&'input str, Building> {
-    /// Makes the start rule's node the root, with all the text around it. `junk` is what was never read.
-    pub(crate) fn into_tree(
-        mut self,
-        root: u32,
-        junk: Span,
-        kinds: &'static [(Kind, &'static str)],
-    ) -> Tree<'input> {
-        if self.elements.last().is_some_and(|last| {
-            last.number() == root
-                && self.elements[..last.first].iter().all(|before| before.number() < Element::TOKENS)
-        }) {
-            self.elements.pop();
-        }
-        if junk.start < junk.end {
-            self.add_leaf(Element::ERROR, junk);
-        }
-        if self.end < self.source.len() {
-            self.add_element(Element::SKIPPED, self.elements.len(), self.source.len());
-        }
-        self.add_element(root, 0, self.source.len());
-        Tree { input: self.source, elements: self.elements, kinds }
     }
 }

@@ -2,24 +2,97 @@
 
 use super::*;
 
+/// Whether a run keeps values.
+#[cfg(not(no_values))]
+pub(crate) trait Keeper {
+    type Kept<T>;
+
+    fn keep<T>(code: impl FnOnce() -> T) -> Self::Kept<T>;
+
+    fn give<T>(kept: Self::Kept<T>) -> T;
+}
+
+#[cfg(not(no_values))]
+impl Keeper for Translating {
+    type Kept<T> = T;
+
+    #[inline(always)]
+    fn keep<T>(code: impl FnOnce() -> T) -> T {
+        code()
+    }
+
+    #[inline(always)]
+    fn give<T>(kept: T) -> T {
+        kept
+    }
+}
+
+#[cfg(not(no_values))]
+impl Keeper for Validating {
+    type Kept<T> = ();
+
+    #[inline(always)]
+    fn keep<T>(_: impl FnOnce() -> T) {}
+
+    fn give<T>((): ()) -> T {
+        unreachable!("only code that is kept asks for a value")
+    }
+}
+
+/// A `T`, or nothing in a run that only checks the syntax. So one function serves a rule in every mode.
+#[cfg(not(no_values))]
+pub(crate) struct Value<M: Mode, T>(pub(super) <M::Keeper as Keeper>::Kept<T>);
+
+#[cfg(not(no_get))]
+impl<M: Mode, T> Value<M, T> {
+    #[inline(always)]
+    pub(crate) fn get(self) -> T {
+        M::Keeper::give(self.0)
+    }
+}
+
+#[cfg(not(no_of))]
+impl<M: Mode, T> Value<M, T> {
+    #[inline(always)]
+    pub(crate) fn of(value: T) -> Self {
+        M::value(|| value)
+    }
+
+    /// For a run that keeps no values.
+    #[inline(always)]
+    pub(crate) fn nothing() -> Self {
+        M::value(|| unreachable!())
+    }
+}
+
+#[cfg(not(no_push))]
+impl<M: Mode, T> Value<M, Vec<T>> {
+    #[inline(always)]
+    pub(crate) fn with(self, item: Value<M, T>) -> Self {
+        M::value(|| {
+            let mut list = self.get();
+            list.push(item.get());
+            list
+        })
+    }
+}
+
 /// What `?` in the spec's code turns an error into.
+#[cfg(not(no_refusals))]
 pub(crate) struct Refusal(String);
 
+#[cfg(not(no_refusals))]
 impl<E: fmt::Display> From<E> for Refusal {
     fn from(error: E) -> Refusal {
         Refusal(format!("{error}"))
     }
 }
 
-/// Runs code that may use `?`.
-#[inline(always)]
-pub(crate) fn attempt<T>(code: impl FnOnce() -> Result<T, Refusal>) -> Result<T, Refusal> {
-    code()
-}
-
 /// The output, as an action sees it.
+#[cfg(not(no_out))]
 pub(crate) struct Out<'a>(pub(crate) &'a mut String);
 
+#[cfg(not(no_out))]
 impl fmt::Write for Out<'_> {
     fn write_str(&mut self, text: &str) -> fmt::Result {
         self.0.push_str(text);
@@ -27,60 +100,58 @@ impl fmt::Write for Out<'_> {
     }
 }
 
-/// A local of a rule whose uses the compiler cannot follow: one place for each use of the rule.
+/// A local of a rule under the bottom-up engine: one place for each use of the rule.
+#[cfg(not(no_locals))]
 pub(crate) struct Local<T>(Vec<Option<T>>);
 
+#[cfg(not(no_locals))]
 impl<T> Local<T> {
     pub(crate) fn unset() -> Self {
         Local(Vec::new())
     }
 
     #[inline]
-    pub(crate) fn put(&mut self, frame: usize, value: T) {
+    pub(crate) fn of(&mut self, frame: usize) -> &mut Option<T> {
         if self.0.len() <= frame {
             self.0.resize_with(frame + 1, || None);
         }
-        self.0[frame] = Some(value);
-    }
-
-    #[inline]
-    pub(crate) fn take_out(&mut self, frame: usize) -> T {
-        certain(self.0[frame].take())
-    }
-
-    #[inline]
-    pub(crate) fn copied(&self, frame: usize) -> T
-    where
-        T: Copy + Default,
-    {
-        self.0.get(frame).copied().flatten().unwrap_or_default()
-    }
-
-    #[inline]
-    pub(crate) fn place(&mut self, frame: usize) -> &mut T {
-        certain(self.0[frame].as_mut())
+        &mut self.0[frame]
     }
 }
 
+/// For a local of which the compiler cannot see that it is set.
+#[cfg(not(no_certain))]
 #[inline]
 pub(crate) fn certain<T>(value: Option<T>) -> T {
     value.expect("the grammar sets every value before its use")
 }
 
-impl<S: Source, M: Mode> Parser<S, M> {
-    /// Ends the parse if the spec's code has failed.
-    #[inline]
-    pub(crate) fn checked<T>(&mut self, span: Span, outcome: Result<T, Refusal>) -> Step<T> {
-        outcome.map_err(|Refusal(message)| {
-            self.failure = Some((span, message));
-            Stop
-        })
+#[cfg(not(no_refusals))]
+impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
+    /// Runs code that may use `?`, and ends the parse if it fails.
+    #[inline(always)]
+    pub(crate) fn attempt<T>(
+        &mut self,
+        span: Span,
+        code: impl FnOnce(&mut Self) -> Result<T, Refusal>,
+    ) -> Step<Value<M, T>> {
+        if !M::WRITES {
+            return Ok(M::value(|| unreachable!()));
+        }
+        match code(self) {
+            Ok(value) => Ok(M::value(|| value)),
+            Err(Refusal(message)) => {
+                self.failure = Some((span, message));
+                Err(Stop)
+            }
+        }
     }
 }
 
-impl<'input, M> Parser<&'input str, M> {
+#[cfg(not(no_text))]
+impl<'input, M, L: Language> Parser<&'input str, M, L> {
     #[inline(always)]
     pub(crate) fn text(&self, span: Span) -> &'input str {
-        &self.source[span.range()]
+        &self.source[span.start..span.end]
     }
 }

@@ -92,6 +92,7 @@ impl Nfa {
             Op::MarkStart(span) | Op::MarkEnd(span) | Op::StartFrom { span, .. } => {
                 self.node_spans.contains(span)
             }
+            Op::Node { .. } => true,
             _ => false,
         }
     }

@@ -112,8 +112,11 @@ pub enum Op {
         blocks: Vec<BlockId>,
     },
 
-    NodeStart(Slot),
-    NodeEnd(Slot),
+    /// Makes a node of the tree for a rule that is written out in this one.
+    Node {
+        rule: RuleId,
+        span: Slot,
+    },
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -182,8 +185,8 @@ impl Made {
 
 impl Op {
     /// Ends a span, and makes it a node of the tree.
-    pub fn node(_rule: RuleId, span: Slot) -> [Op; 1] {
-        [Op::MarkEnd(span)]
+    pub fn node(rule: RuleId, span: Slot) -> [Op; 2] {
+        [Op::MarkEnd(span), Op::Node { rule, span }]
     }
 
     /// Whether it matters if a rule's output comes before this or after it.
@@ -202,7 +205,7 @@ impl Op {
             Op::Echo(slot) | Op::MarkEnd(slot) | Op::Close(slot) | Op::Merge(slot) | Op::Append(slot) => {
                 vec![slot]
             }
-            Op::AppendFiltered(slot, _) | Op::Reverse(slot) | Op::NodeEnd(slot) => vec![slot],
+            Op::AppendFiltered(slot, _) | Op::Reverse(slot) | Op::Node { span: slot, .. } => vec![slot],
             Op::StartFrom { noted: slot, .. } | Op::Move { from: slot, .. } => {
                 vec![slot]
             }
@@ -217,11 +220,7 @@ impl Op {
     /// The slot that it fills anew.
     pub fn defines(&self) -> Option<Slot> {
         match *self {
-            Op::MarkStart(slot)
-            | Op::LastEnd(slot)
-            | Op::Open(slot)
-            | Op::Cut(slot)
-            | Op::NodeStart(slot) => Some(slot),
+            Op::MarkStart(slot) | Op::LastEnd(slot) | Op::Open(slot) | Op::Cut(slot) => Some(slot),
             Op::StartFrom { span: slot, .. } | Op::Move { to: slot, .. } | Op::Make { to: slot, .. } => {
                 Some(slot)
             }

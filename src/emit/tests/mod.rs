@@ -38,7 +38,7 @@ fn cases(folders: &[&str], directive: &str) {
 
 #[test]
 fn the_examples_of_the_cases_hold() {
-    cases(&["core", "rewriting", "lexing", "bottom-up"], "");
+    cases(&["core", "rewriting", "lexing", "bottom-up", "faults"], "");
 }
 
 #[test]

@@ -65,7 +65,6 @@ fn not_supported_yet(spec: &Spec, grammar: &Grammar) -> Vec<Diagnostic> {
         });
     }
     found.extend(grammar.first_modal_declaration().map(|first| ("%mode", first.span)));
-    found.extend(grammar.rust_attributes.iter().map(|attribute| ("#![…]", attribute.span)));
     for token in grammar.tokens.iter() {
         if matches!(token.kind, super::TokenKind::NamedSkip) && grammar.tree.is_some() {
             found.push(("%skip NAME", token.span));

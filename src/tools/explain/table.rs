@@ -12,11 +12,10 @@ use super::columns::write_grid;
 use super::words::{self, MOST_NAMES};
 use crate::analyse::ascent::{self, Ascent, SetId};
 use crate::analyse::automaton::{Floor, Symbol, Way};
-use crate::analyse::lookahead::Outcome;
 use crate::analyse::sets::Sets;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::id::{Id, IdVec};
-use crate::plan::{Action, ArrowId, BottomUp};
+use crate::plan::{Action, ArrowId, BottomUp, Contest, Then};
 use crate::read::grammar::{RuleId, TokenId, TokenSet};
 use crate::translator::Translator;
 use items::{Items, symbol_name};
@@ -178,14 +177,24 @@ impl Reader<'_> {
             },
         };
         let default = decision.map_or(Some(Way(0)), |decision| decision.default);
-        let arms = decision.iter().flat_map(|decision| &decision.arms).map(|arm| match arm.outcome {
-            Outcome::Take(way) if matches!(row.actions[way], Action::Reduce(_)) => {
-                (arm.tokens.intersection(&possible(way)), arm.outcome)
+        let plan = &self.translator.plan;
+        let arms =
+            decision.iter().flat_map(|decision| &decision.branches).flat_map(|branch| match branch.contest {
+                Some(Contest::Look(look)) => plan.looks[look]
+                    .arms
+                    .iter()
+                    .map(|&(tokens, then)| (plan.scanning.sets[tokens].tokens.clone(), then))
+                    .collect(),
+                _ => vec![(branch.tokens.clone(), Then::Way(branch.way))],
+            });
+        let arms = arms.map(|(tokens, then)| match then {
+            Then::Way(way) if matches!(row.actions[way], Action::Reduce(_)) => {
+                (tokens.intersection(&possible(way)), then)
             }
-            _ => (arm.tokens.clone(), arm.outcome),
+            _ => (tokens, then),
         });
         let mut actions = BTreeMap::new();
-        for (tokens, outcome) in arms.chain(default.map(|way| (possible(way), Outcome::Take(way)))) {
+        for (tokens, outcome) in arms.chain(default.map(|way| (possible(way), Then::Way(way)))) {
             let entry = self.entry(id, outcome, &mut MOST_BRANCHES.clone());
             for token in tokens.iter() {
                 actions.entry(token).or_insert_with(|| entry.clone());
@@ -194,21 +203,22 @@ impl Reader<'_> {
         actions
     }
 
-    fn entry(&self, id: SetId, outcome: Outcome, branches_left: &mut usize) -> String {
+    fn entry(&self, id: SetId, outcome: Then, branches_left: &mut usize) -> String {
         let Translator { grammar, plan, .. } = self.translator;
         let decision = match outcome {
-            Outcome::Take(way) | Outcome::Guarded(_, way) => return self.action(id, way),
-            Outcome::Look(look) => &plan.decisions[plan.looks[&look]],
+            Then::Way(way) => return self.action(id, way),
+            Then::Further(look) => &plan.looks[look],
         };
         let mut branches = Vec::new();
-        for arm in &decision.arms {
+        for &(tokens, then) in &decision.arms {
             let Some(left) = branches_left.checked_sub(1) else {
                 branches.push("…".to_owned());
                 break;
             };
             *branches_left = left;
-            let tokens = words::name(&words::token_names(grammar, &arm.tokens).join(" "));
-            branches.push(format!("{tokens}: {}", self.entry(id, arm.outcome, branches_left)));
+            let tokens =
+                words::name(&words::token_names(grammar, &plan.scanning.sets[tokens].tokens).join(" "));
+            branches.push(format!("{tokens}: {}", self.entry(id, then, branches_left)));
         }
         branches.extend(decision.default.map(|way| format!("else {}", self.action(id, way))));
         format!("[then {}]", branches.join("; "))

@@ -1,18 +1,22 @@
 //! Does effects. Those on Rust values are passed over.
 
-use super::runtime::{Logged, Mode, Parser, Piece, Source, Span, Token};
+use super::tables::Parser;
 use crate::analyse::automaton::{BlockId, Keep, Op, Slot, Trail};
 use crate::base::id::Id;
+use crate::plan::NodeKind;
+use crate::read::grammar::{Grammar, RuleId};
+use crate::runtime::{Kind, Logged, Mode, Piece, Source, Span};
 
 /// The content of a slot of any kind. An offset is the end of the span.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Cell {
-    span: Span,
+    pub span: Span,
     piece: Piece,
 }
 
 /// One use of a rule, at one place in the input.
 pub(super) struct Scope<'s> {
+    pub grammar: &'s Grammar,
     pub cells: &'s mut [Cell],
     pub trail: Option<&'s Trail>,
     /// Where the next token starts, and where the last one ended.
@@ -20,23 +24,22 @@ pub(super) struct Scope<'s> {
     pub end: usize,
 }
 
+pub(super) fn kind_of(grammar: &Grammar, rule: RuleId) -> Kind {
+    Kind(NodeKind::number_of(grammar, rule))
+}
+
 impl Scope<'_> {
     pub fn perform<S: Source, M: Mode>(&mut self, parser: &mut Parser<S, M>, ops: &[Op]) {
-        if M::WRITES {
+        if M::WRITES || M::BUILDS_TREE {
             ops.iter().for_each(|op| self.one(parser, op));
         }
     }
 
-    pub fn keep_token<S: Source, M: Mode>(
-        &mut self,
-        parser: &mut Parser<S, M>,
-        keep: Keep,
-        token: Token,
-        span: Span,
-    ) {
+    pub fn keep_token<S: Source, M: Mode>(&mut self, parser: &mut Parser<S, M>, keep: Keep, span: Span) {
         match keep {
             Keep::Nothing => {}
-            Keep::Echo => parser.write_input(token, span),
+            Keep::Echo if self.grammar.separator.is_some() => parser.echo_apart(span),
+            Keep::Echo => parser.echo(span),
             Keep::Into(slot) => self.cell(slot).span = span,
         }
     }
@@ -49,11 +52,11 @@ impl Scope<'_> {
         let (pos, end) = (self.pos, self.end);
         match *op {
             Op::Write(ref text) => parser.write(text),
-            Op::Echo(slot) => parser.write_input(Token::NONE, self.cell(slot).span),
-            Op::MarkStart(slot) => self.cell(slot).span = Span::at(pos),
+            Op::Echo(slot) => self.keep_token(parser, Keep::Echo, self.cells[slot.index()].span),
+            Op::MarkStart(slot) => self.cell(slot).span = at(pos),
             Op::MarkEnd(slot) => self.cell(slot).span.reach(end),
-            Op::LastEnd(slot) => self.cell(slot).span = Span::at(end),
-            Op::StartFrom { span, noted } => self.cell(span).span = Span::at(self.cell(noted).span.start),
+            Op::LastEnd(slot) => self.cell(slot).span = at(end),
+            Op::StartFrom { span, noted } => self.cell(span).span = at(self.cell(noted).span.start),
             Op::EndFrom { span, noted } => {
                 let end = self.cell(noted).span.end;
                 self.cell(span).span.reach(end);
@@ -66,27 +69,23 @@ impl Scope<'_> {
             Op::Merge(slot) => parser.merge(self.cell(slot).piece),
             Op::Append(slot) => parser.append(self.cell(slot).piece),
             Op::AppendFiltered(slot, ref filter) => {
-                parser.append_filtered(self.cell(slot).piece, parser.host.tables.filters[filter])
+                parser.append_filtered(self.cell(slot).piece, parser.language.filters[filter])
             }
             Op::Release => parser.release(),
             Op::Move { to, from } => *self.cell(to) = *self.cell(from),
             Op::Log(_) | Op::Replay { .. } => {
                 self.trail.into_iter().for_each(|trail| self.on_trail(parser, trail, op))
             }
-            Op::Make { .. }
-            | Op::Push { .. }
-            | Op::Reverse(_)
-            | Op::Run(_)
-            | Op::NodeStart(_)
-            | Op::NodeEnd(_) => {}
+            Op::Node { rule, span } => parser.inlined_node(kind_of(self.grammar, rule), self.cell(span).span),
+            Op::Make { .. } | Op::Push { .. } | Op::Reverse(_) | Op::Run(_) => {}
         }
     }
 
     fn on_trail<S: Source, M: Mode>(&mut self, parser: &mut Parser<S, M>, trail: &Trail, op: &Op) {
         let slots = trail.slots;
         match *op {
-            Op::Log(log) => parser.log(Logged {
-                readings: parser.host.tables.readings[&trail.logs[log]],
+            Op::Log(log) => parser.log_move(Logged {
+                readings: parser.language.readings[&trail.logs[log]],
                 before: self.cell(slots.before).span.end,
                 span: self.cell(slots.span).span,
                 after: self.cell(slots.after).span.end,
@@ -94,9 +93,9 @@ impl Scope<'_> {
             }),
             Op::Replay { reading, .. } => {
                 for (block, logged) in parser.retrace(reading as u32) {
-                    self.cell(slots.before).span = Span::at(logged.before);
+                    self.cell(slots.before).span = at(logged.before);
                     self.cell(slots.span).span = logged.span;
-                    self.cell(slots.after).span = Span::at(logged.after);
+                    self.cell(slots.after).span = at(logged.after);
                     self.cell(slots.piece).piece = logged.piece;
                     self.perform(parser, &trail.blocks[BlockId(block)]);
                 }
@@ -104,4 +103,8 @@ impl Scope<'_> {
             _ => {}
         }
     }
+}
+
+fn at(pos: usize) -> Span {
+    Span { start: pos, end: pos }
 }

@@ -3,10 +3,8 @@
 mod bottom_up;
 mod decide;
 mod effects;
-mod host;
-// It sits beside the other stages because the emitter copies it too.
-#[path = "../../runtime/mod.rs"]
-mod runtime;
+mod leak;
+mod scanning;
 #[cfg(test)]
 mod scanning_tests;
 mod tables;
@@ -16,20 +14,17 @@ mod top_down;
 mod trace;
 mod words;
 
-pub(crate) use runtime::{Decoded, standard_output};
-pub(crate) use runtime::{Error, StreamError, Tree};
-
 use std::io;
-use std::rc::Rc;
 
-use crate::plan::{Machine, NodeKind, Plan};
+use crate::analyse::automaton::Program;
+use crate::plan::Machine;
 use crate::read::grammar::{Grammar, Matcher};
+use crate::runtime::{self, Mode, Reading, Source, Step, Walker};
+pub(crate) use crate::runtime::{Decoded, Error, StreamError, Tree, standard_output};
 use crate::translator::Translator;
-use host::Host;
-use runtime::{Building, Mode, Parser, Place, Reading, Source, Span, Step, Stream, Translating, Validating};
-use tables::Tables;
+use bottom_up::Arrows;
+use tables::{Loaded, Parser};
 use trace::Trace;
-
 #[cfg(test)]
 pub use words::GeneralTranslator;
 pub use words::{NoTranslations, all_translations};
@@ -37,7 +32,8 @@ pub use words::{NoTranslations, all_translations};
 /// Runs the default entry point.
 pub struct Interpreter<'t> {
     translator: &'t Translator,
-    tables: Rc<Tables>,
+    language: &'static Loaded,
+    arrows: std::cell::OnceCell<Arrows>,
 }
 
 /// Rust code without which not even the syntax can be checked.
@@ -52,7 +48,11 @@ pub fn indispensable_code(grammar: &Grammar) -> Option<(crate::base::diagnostic:
 
 impl<'t> Interpreter<'t> {
     pub fn new(translator: &'t Translator) -> Self {
-        Interpreter { translator, tables: Rc::new(Tables::new(translator)) }
+        Interpreter {
+            translator,
+            language: leak::leak_one(Loaded::new(translator)),
+            arrows: Default::default(),
+        }
     }
 
     pub fn translate(&self, input: &str) -> Result<String, Error> {
@@ -65,12 +65,12 @@ impl<'t> Interpreter<'t> {
         input: &str,
         trace: Option<&mut dyn FnMut(&str)>,
     ) -> Result<String, Error> {
-        let mut parser = self.parser::<_, Translating>(input);
-        self.run(&mut parser, trace.map(|sink| Trace::new(self.translator, sink))).map(|()| parser.out)
+        let (mut out, trace) = (String::new(), trace.map(|sink| Trace::new(self.translator, sink)));
+        runtime::translating(self.language, input, &mut out, |parser| self.run(parser, trace)).map(|()| out)
     }
 
     pub fn validate(&self, input: &str) -> Result<(), Error> {
-        self.run(&mut self.parser::<_, Validating>(input), None)
+        runtime::validating(self.language, input, |parser| self.run(parser, None))
     }
 
     pub fn translate_stream(
@@ -78,49 +78,39 @@ impl<'t> Interpreter<'t> {
         input: &mut dyn io::Read,
         out: &mut dyn io::Write,
     ) -> Result<(), StreamError> {
-        let mut chunks = Reading::from_start(input);
-        let mut parser = self.parser::<_, Translating>(Stream::between(&mut chunks, out));
-        let outcome = self.run(&mut parser, None);
-        parser.source.conclusion(outcome)
+        runtime::streaming(self.language, &mut Reading::new(input), out, |parser| self.run(parser, None))
     }
 
     /// The spec must have been compiled with `%tree`.
     pub fn parse_tree<'input>(&self, input: &'input str) -> (Tree<'input>, Vec<Error>) {
         let Translator { grammar, plan, .. } = self.translator;
-        let kinds = tables::kinds(grammar);
-        let mut parser = self.parser::<_, Building>(input);
-        if let Machine::TopDown(top_down) = &plan.machine {
-            let (machine, start) = tables::recovery(grammar, plan, top_down);
-            return parser.recover(&machine, start, kinds, &mut |_, _| false);
-        }
-        let errors = Vec::from_iter(self.run(&mut parser, None).err());
-        let junk = errors.first().map_or(Span::at(0), |error| Span {
-            start: error.span().start.max(parser.end),
-            end: input.len(),
-        });
-        (parser.into_tree(NodeKind::number_of(grammar, grammar.starts[0]), junk, kinds), errors)
-    }
-
-    fn parser<S: Source, M: Mode>(&self, source: S) -> Parser<S, M> {
-        Parser::new(source, Host::new(Rc::clone(&self.tables)), String::new())
-    }
-
-    fn run<S: Source, M: Mode>(&self, parser: &mut Parser<S, M>, trace: Option<Trace>) -> Result<(), Error> {
-        let plan: &Plan = &self.translator.plan;
-        let outcome: Step<()> = match &plan.machine {
-            Machine::TopDown(top_down) => top_down::run(parser, plan, top_down, trace),
-            Machine::BottomUp(bottom_up) => bottom_up::run(parser, self.translator, bottom_up, trace),
+        let root = effects::kind_of(grammar, grammar.starts[0]);
+        let (Machine::TopDown(machine), Some(rows)) = (&plan.machine, &plan.rows) else {
+            return runtime::building(self.language, input, root, |parser| self.run(parser, None));
         };
+        let start = (root, Walker::starting(rows.state(machine.starts[0], Program::START)));
+        runtime::recovering(self.language, input, start, (&mut (), |_, _, ()| false), |parser, ()| {
+            self.run(parser, None)
+        })
+    }
+
+    fn run<S: Source, M: Mode>(&self, parser: &mut Parser<S, M>, trace: Option<Trace>) -> Step {
+        match &self.translator.plan.machine {
+            Machine::TopDown(machine) => top_down::run(parser, self.translator, machine, trace)?,
+            Machine::BottomUp(machine) => {
+                let arrows = self.arrows.get_or_init(|| Arrows::of(machine));
+                bottom_up::run(parser, self.translator, (machine, arrows), trace)?;
+            }
+        }
         debug_assert!(
-            outcome.is_err() || (parser.holds, parser.pins, parser.trail.len()) == (0, 0, 0),
-            "output or input is still held at the end"
+            (parser.rope.holds, parser.pins, parser.log.len()) == (0, 0, 0),
+            "output or input is still held"
         );
-        parser.send_output();
-        outcome.map_err(|_| parser.error_after(Place::START))
+        Ok(())
     }
 }
 
 /// Reads all of a user's input, with the errors that a stream would give.
 pub fn read_whole(input: &mut dyn io::Read) -> Result<String, StreamError> {
-    runtime::whole_text(&mut Reading::from_start(input))
+    runtime::whole_text(&mut Reading::new(input))
 }

@@ -4,9 +4,10 @@ use std::cell::Cell;
 use std::io;
 
 use super::Interpreter;
-use super::runtime::{Reading, Source, Stream, Translating};
+use super::tables::Parser;
 use crate::base::diagnostic::{self, Colour, render};
 use crate::read::grammar::Engine;
+use crate::runtime::{Reading, Source, Translating, streaming};
 use crate::translator::compile_with;
 
 fn under_both_engines(spec: &str, test: impl Fn(&Interpreter)) {
@@ -21,8 +22,6 @@ fn under_both_engines(spec: &str, test: impl Fn(&Interpreter)) {
 struct Counted<'a>(&'a str, Cell<usize>);
 
 impl Source for Counted<'_> {
-    const STREAMS: bool = false;
-
     fn window(&self) -> &str {
         self.1.set(self.1.get() + 1);
         self.0
@@ -33,8 +32,12 @@ fn assert_linear(spec: &str, input: impl Fn(usize) -> String) {
     under_both_engines(spec, |interpreter| {
         let [small, large] = [500, 2000].map(|size| {
             let input = input(size);
-            let mut parser = interpreter.parser::<_, Translating>(Counted(&input, Cell::new(0)));
-            assert_eq!(interpreter.run(&mut parser, None), Ok(()), "{spec}");
+            let mut parser = Parser::<_, Translating>::new(
+                interpreter.language,
+                Counted(&input, Cell::new(0)),
+                String::new(),
+            );
+            assert_eq!(parser.read_all(|parser| interpreter.run(parser, None)), Ok(()), "{spec}");
             parser.source.1.get()
         });
         assert!(large < 5 * small, "{small} looks, then {large}: {spec}");
@@ -107,10 +110,13 @@ fn a_stream_keeps_neither_its_input_nor_its_output() {
     under_both_engines(
         "%token W = /[a-z]+/; s = pair* ; pair = k:W '=' v:W ';' => v [:] k ;",
         |interpreter| {
-            let (mut reader, mut writer) = (Reading::from_start(input.as_bytes()), io::sink());
-            let mut parser = interpreter.parser::<_, Translating>(Stream::between(&mut reader, &mut writer));
-            assert_eq!(interpreter.run(&mut parser, None), Ok(()));
-            assert!(parser.source.window().len() + parser.out.capacity() < input.len() / 2);
+            let (mut reader, mut writer, mut kept) = (Reading::new(input.as_bytes()), io::sink(), 0);
+            let outcome = streaming(interpreter.language, &mut reader, &mut writer, |parser| {
+                interpreter
+                    .run(parser, None)
+                    .map(|()| kept = parser.source.window().len() + parser.out.capacity())
+            });
+            assert!(outcome.is_ok() && kept < input.len() / 2);
         },
     );
 }

@@ -29,7 +29,9 @@ fn examples_hold(folder: &str, engine: Option<Engine>) {
 
 #[test]
 fn the_examples_of_the_cases_hold() {
-    ["core", "rewriting", "lexing", "bottom-up"].into_iter().for_each(|folder| examples_hold(folder, None));
+    ["core", "rewriting", "lexing", "bottom-up", "faults"]
+        .into_iter()
+        .for_each(|folder| examples_hold(folder, None));
 }
 
 #[test]

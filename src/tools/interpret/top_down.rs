@@ -1,38 +1,36 @@
 //! Runs recursive descent, with its stack on the heap.
 
 use super::decide::decide;
-use super::effects::{Cell, Scope};
-use super::runtime::{Lexeme, Mode, Parser, Source, Step, Token};
+use super::effects::{Cell, Scope, kind_of};
+use super::tables::{Parser, set};
 use super::trace::Trace;
-use crate::analyse::automaton::{Floor, Op, Program, Way};
-use crate::base::id::Id;
-use crate::plan::{Act, Cost, Function, Plan, Route, TopDown};
+use crate::analyse::automaton::{Keep, Op, Program, Way};
+use crate::plan::{Act, Cost, Function, Route, TopDown};
+use crate::read::grammar::{Grammar, Level};
+use crate::runtime::{Mode, Source, Step};
+use crate::translator::Translator;
 
 /// A use of a rule.
 #[derive(Clone, Copy)]
 struct Frame<'p> {
     function: &'p Function,
-    floor: Floor,
+    floor: Level,
     /// Where its slots begin.
     base: usize,
-    cost: Cost,
+    node: usize,
 }
 
 struct Machine<'m, S, M> {
     parser: &'m mut Parser<S, M>,
+    grammar: &'m Grammar,
     cells: Vec<Cell>,
-    pos: usize,
 }
 
 impl<S: Source, M: Mode> Machine<'_, S, M> {
     fn scope<'s>(&'s mut self, frame: &Frame<'s>) -> (Scope<'s>, &'s mut Parser<S, M>) {
-        let scope = Scope {
-            cells: &mut self.cells[frame.base..],
-            trail: frame.function.trail.as_ref(),
-            pos: self.pos,
-            end: self.parser.end,
-        };
-        (scope, self.parser)
+        let (cells, trail) = (&mut self.cells[frame.base..], frame.function.trail.as_ref());
+        let (pos, end) = (self.parser.here().start, self.parser.last_end());
+        (Scope { grammar: self.grammar, cells, trail, pos, end }, self.parser)
     }
 
     #[inline]
@@ -43,8 +41,9 @@ impl<S: Source, M: Mode> Machine<'_, S, M> {
         }
     }
 
-    fn begin<'p>(&mut self, function: &'p Function, floor: Floor, cost: Cost) -> Frame<'p> {
-        let frame = Frame { function, floor, base: self.cells.len(), cost };
+    fn begin<'p>(&mut self, function: &'p Function, floor: Level) -> Frame<'p> {
+        let node = self.parser.open(kind_of(self.grammar, function.rule));
+        let frame = Frame { function, floor, base: self.cells.len(), node };
         self.cells.resize(frame.base + function.slots.len(), Cell::default());
         self.perform(&frame, &function.entry);
         frame
@@ -53,71 +52,70 @@ impl<S: Source, M: Mode> Machine<'_, S, M> {
 
 pub(super) fn run<S: Source, M: Mode>(
     parser: &mut Parser<S, M>,
-    plan: &Plan,
+    translator: &Translator,
     top_down: &TopDown,
     mut trace: Option<Trace>,
-) -> Step<()> {
-    parser.levels = plan.depth.unwrap_or(usize::MAX);
-    let mut machine = Machine { pos: parser.first_position(), parser, cells: Vec::new() };
+) -> Step {
+    let mut machine = Machine { parser, grammar: &translator.grammar, cells: Vec::new() };
     let start = &top_down.functions[top_down.starts[0]];
     trace.iter_mut().for_each(|trace| trace.call(machine.parser, start.rule));
-    let mut frame = machine.begin(start, Floor::NONE, Cost::Free);
-    let mut at = Program::START;
-    let mut callers: Vec<(Frame, &Route)> = Vec::new();
+    let (mut frame, mut at) = (machine.begin(start, Level(0)), Program::START);
+    let mut callers: Vec<(Frame, &Route, Cost)> = Vec::new();
     loop {
         let node = &frame.function.nodes[at];
-        let (way, next) = match node.decision {
-            Some(decision) => decide(machine.parser, plan, decision, machine.pos, frame.floor.lowest)?,
-            None => (Way(0), Lexeme::new(Token::NONE, machine.pos, machine.pos)),
+        let way = match node.decision {
+            Some(decision) => decide(machine.parser, &translator.plan.decisions[decision], frame.floor)?,
+            None => Way(0),
         };
-        machine.pos = next.start;
         let mut route = &node.ways[way];
         machine.perform(&frame, &route.effects.before);
+        if route.wraps {
+            machine.parser.wrap();
+        }
         match route.act {
             Act::Take(_) => {
-                trace.iter_mut().for_each(|trace| trace.read(machine.parser, next));
-                machine.pos = machine.parser.take(next);
-                let (mut scope, parser) = machine.scope(&frame);
-                scope.keep_token(parser, route.effects.keep, next.token, next.span());
+                trace.iter_mut().for_each(|trace| trace.read(machine.parser));
+                match route.effects.keep {
+                    Keep::Nothing => drop(machine.parser.take()),
+                    Keep::Echo => machine.parser.copy(),
+                    Keep::Into(slot) => {
+                        machine.cells[frame.base + slot.0 as usize].span = machine.parser.take()
+                    }
+                }
             }
             Act::Call(call) => {
-                let resumption = call
-                    .resumption
-                    .filter(|_| call.floor.lowest == frame.floor.lowest)
-                    .map(|at| &frame.function.resumptions[at]);
-                let mut cost = if resumption.is_some() { Cost::Free } else { call.cost };
+                let resumption = call.resumption.filter(|_| call.floor == frame.floor);
+                let cost = if resumption.is_some() { Cost::Free } else { call.cost };
                 let callee = &top_down.functions[call.function];
                 if cost == Cost::OneLevel {
-                    machine.parser.enter(machine.pos)?;
+                    machine.parser.enter()?;
                 }
                 trace.iter_mut().for_each(|trace| trace.call(machine.parser, callee.rule));
-                let mut floor = call.floor;
-                if resumption.is_some_and(|resumption| resumption.ops.is_empty()) && trace.is_none() {
+                if resumption.is_some_and(|at| frame.function.resumptions[at].ops.is_empty())
+                    && trace.is_none()
+                {
                     machine.cells.truncate(frame.base);
-                    (floor, cost) = (frame.floor, frame.cost);
+                    frame = Frame { node: frame.node, ..machine.begin(callee, call.floor) };
                 } else {
-                    callers.push((frame, route));
+                    callers.push((frame, route, cost));
+                    frame = machine.begin(callee, call.floor);
                 }
-                (frame, at) = (machine.begin(callee, floor, cost), Program::START);
+                at = Program::START;
                 continue;
             }
             Act::Nothing => {}
             Act::Return => {
                 trace.iter_mut().for_each(|trace| trace.leave(machine.parser, frame.function.rule));
+                machine.parser.end(frame.node);
                 machine.cells.truncate(frame.base);
-                if frame.cost == Cost::OneLevel {
-                    machine.parser.leave();
+                let Some((caller, call, cost)) = callers.pop() else { return Ok(()) };
+                (frame, route) = (caller, call);
+                if cost == Cost::OneLevel {
+                    machine.parser.depth.levels += 1;
                 }
-                frame
-                    .floor
-                    .bars
-                    .into_iter()
-                    .for_each(|level| machine.parser.host.barred[level.index()] = machine.pos);
-                let Some(caller) = callers.pop() else {
-                    return decide(machine.parser, plan, top_down.end, machine.pos, Floor::NONE.lowest)
-                        .map(drop);
-                };
-                (frame, route) = caller;
+                if let Act::Call(crate::plan::Call { bar: Some(bar), .. }) = route.act {
+                    machine.parser.note(set(bar));
+                }
             }
         }
         machine.perform(&frame, &route.effects.after);

@@ -1,10 +1,11 @@
 //! Shows each move of a run as a line of text.
 
-use super::runtime::{Lexeme, Mode, Parser, Source};
+use super::tables::Parser;
 use crate::analyse::ascent::SetId;
 use crate::base::id::IdVec;
 use crate::plan::{Action, ArrowId, BottomUp, From};
 use crate::read::grammar::{RuleId, TokenId};
+use crate::runtime::{Mode, Source, slice};
 use crate::translator::Translator;
 
 /// Longer texts and stacks are shown in part, so that a line stays short however large the input.
@@ -35,7 +36,7 @@ impl<'t> Trace<'t> {
     }
 
     pub fn show_output<S: Source, M: Mode>(&mut self, parser: &mut Parser<S, M>) {
-        let output = parser.final_output();
+        let output = final_output(parser);
         if output.len() > self.shown {
             self.line(&format!("write {:?}", &output[self.shown..]));
             self.shown = output.len();
@@ -54,10 +55,14 @@ impl<'t> Trace<'t> {
         self.line(&format!("return from {}", self.translator.grammar.rules[rule].name));
     }
 
-    pub fn read<S: Source, M: Mode>(&mut self, parser: &mut Parser<S, M>, next: Lexeme) {
+    pub fn read<S: Source, M: Mode>(&mut self, parser: &mut Parser<S, M>) {
         self.show_output(parser);
-        let name = &self.translator.grammar.tokens[TokenId(next.token.0)].name;
-        self.line(&format!("read {name} {:?} at {}", parser.source.slice(next.span()), next.start));
+        let name = &self.translator.grammar.tokens[TokenId(parser.next.0.0)].name;
+        self.line(&format!(
+            "read {name} {:?} at {}",
+            slice(&parser.source, parser.next_span()),
+            parser.cursor.pos
+        ));
     }
 
     /// Melichar's triple after a move: the stack, the input left, and the output so far.
@@ -66,7 +71,6 @@ impl<'t> Trace<'t> {
         parser: &mut Parser<S, M>,
         machine: &BottomUp,
         after: Option<Action>,
-        pos: usize,
     ) {
         let grammar = &self.translator.grammar;
         let step = match after {
@@ -90,17 +94,23 @@ impl<'t> Trace<'t> {
         let hidden = self.stack.len().saturating_sub(MOST_SHOWN);
         let names = self.stack[hidden..].iter().map(|&arrow| self.names[machine.arrows[arrow].to].as_str());
         let stack: Vec<&str> = [if hidden > 0 { "# …" } else { "#" }].into_iter().chain(names).collect();
-        let input = parser.source.window()[pos..].chars().take(MOST_SHOWN + 1).collect::<String>();
+        let input =
+            parser.source.window()[parser.cursor.pos..].chars().take(MOST_SHOWN + 1).collect::<String>();
         let input = shown(
             input.chars().take(MOST_SHOWN).collect(),
             "",
             if input.chars().count() > MOST_SHOWN { "…" } else { "" },
         );
-        let output = parser.final_output();
+        let output = final_output(parser);
         let cut = output.char_indices().rev().take(MOST_SHOWN).last().map_or(0, |(at, _)| at);
         let output = shown(output[cut..].to_owned(), if cut > 0 { "…" } else { "" }, "");
         self.line(&format!("{step:<10} ({}, {input}, {output})", stack.join(" ")));
     }
+}
+
+fn final_output<S: Source, M: Mode>(parser: &mut Parser<S, M>) -> &str {
+    parser.flush_echo();
+    &parser.out[..parser.final_length()]
 }
 
 fn shown(text: String, before: &str, after: &str) -> String {

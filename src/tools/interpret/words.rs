@@ -1,16 +1,15 @@
 //! Feeds the general parser from the scanner, for `rdtgen run --all`.
 
-use std::collections::hash_map::Entry;
 use std::collections::{BTreeSet, HashMap};
-use std::rc::Rc;
 
-use super::host::Host;
-use super::runtime::{Error, Parser, Place, Rereader, Token, Validating};
-use super::tables::Tables;
+use super::leak::leak_one;
+use super::tables::{Loaded, Parser, set};
 use crate::analyse::general::{self, Refusal, Spacing, Word};
 use crate::analyse::scanner::Lexicon;
 use crate::base::diagnostic::Diagnostic;
+use crate::plan::{Context, Scanning, WantedSets};
 use crate::read::grammar::{Grammar, Lexer, TokenId, TokenSet};
+use crate::runtime::{Error, Language, Place, Rereader, Set, Validating};
 
 pub enum NoTranslations {
     Input(Error),
@@ -32,9 +31,9 @@ pub fn all_translations(
 pub struct GeneralTranslator<'g> {
     grammar: &'g Grammar,
     lexicon: &'g Lexicon,
-    parser: general::Parser<'g>,
-    /// By the candidates that they have an entry for.
-    scanners: HashMap<Option<TokenSet>, Rc<Tables>>,
+    parser: std::rc::Rc<general::Parser<'g>>,
+    /// By the tokens that are allowed next, and those behind an INDENT and behind DEDENTs. Each with the set of the first.
+    scanners: HashMap<[TokenSet; 3], (&'static Loaded, Set)>,
 }
 
 impl<'g> GeneralTranslator<'g> {
@@ -42,51 +41,51 @@ impl<'g> GeneralTranslator<'g> {
         GeneralTranslator {
             grammar,
             lexicon,
-            parser: general::Parser::new(grammar),
+            parser: general::Parser::new(grammar).into(),
             scanners: HashMap::new(),
         }
     }
 
+    fn scanner(&mut self, allowed: [TokenSet; 3]) -> Result<(&'static Loaded, Set), NoTranslations> {
+        if let Some(&known) = self.scanners.get(&allowed) {
+            return Ok(known);
+        }
+        let mut sets = WantedSets::new(self.grammar);
+        let [deeper, shallower] = [1, 2].map(|at| Some(sets.plain(allowed[at].clone())));
+        let context = Context { candidates: allowed[0].clone(), deeper, shallower };
+        let wanted = sets.looked_for(allowed[0].clone(), &allowed[0], context);
+        let scanning = Scanning::new(self.grammar, self.lexicon, sets, [wanted].into_iter())
+            .map_err(NoTranslations::Scanner)?;
+        let loaded = (leak_one(Loaded::for_scanning(self.grammar, &scanning)), set(wanted));
+        Ok(*self.scanners.entry(allowed).or_insert(loaded))
+    }
+
     pub fn translations(&mut self, input: &str) -> Result<BTreeSet<String>, NoTranslations> {
-        let GeneralTranslator { grammar, lexicon, parser, scanners } = self;
-        let mut tables = |candidates: Option<TokenSet>| {
-            Ok(Rc::clone(match scanners.entry(candidates) {
-                Entry::Occupied(known) => known.into_mut(),
-                Entry::Vacant(new) => {
-                    let scanner = lexicon.scanner(grammar, new.key().as_slice());
-                    new.insert(Rc::new(Tables::for_scanning(
-                        grammar,
-                        scanner.map_err(NoTranslations::Scanner)?,
-                    )))
-                }
-            }))
-        };
-        let mut scanner: Parser<&str, Validating> =
-            Parser::new(input, Host::new(tables(None)?), String::new());
-        let refused = |refusal| {
-            if refusal == Refusal::Endless { NoTranslations::Endless } else { NoTranslations::TooMany }
-        };
-        let mut parse = parser.begin(grammar.starts[0]).map_err(refused)?;
-        let mut pos = scanner.first_position();
+        let (grammar, lexicon, general) = (self.grammar, self.lexicon, std::rc::Rc::clone(&self.parser));
+        let (plain, _) = self.scanner(Default::default())?;
+        let mut scanner: Parser<&str, Validating> = Parser::new(plain, input, String::new());
+        let (mut parse, mut words) = (general.begin(grammar.starts[0]).map_err(refused)?, Vec::new());
+        scanner.begin();
         loop {
             let allowed = parse.expected();
+            let mut wanted = plain.tables().all;
             if grammar.lexer == Lexer::Contextual {
-                scanner.host.tables = tables(Some(allowed.clone()))?;
-                scanner.forget_scans();
+                let [deeper, shallower] = self.behind_layout(&mut scanner, &words, &allowed)?;
+                let language;
+                (language, wanted) = self.scanner([allowed.clone(), deeper, shallower])?;
+                switch(&mut scanner, language);
             }
-            let next = scanner.scan_entry(u32::from(grammar.lexer == Lexer::Contextual), pos);
-            let token = TokenId(next.token.0);
-            let word = Word { token, also: lexicon.soft().get(&token).copied(), span: next.span().range() };
+            scanner.find_next(wanted);
+            let (token, span) = (TokenId(scanner.next.0.0), scanner.next_span());
+            let word = Word { token, also: lexicon.soft().get(&token).copied(), span: span.start..span.end };
             if !allowed.contains(token) && !word.also.is_some_and(|name| allowed.contains(name)) {
-                let found = if next.token == Token::NONE { scanner.scan_any(next.start) } else { next };
-                let (span, expected, message) =
-                    scanner.mismatch(found, scanner.names_of(allowed.iter().map(|token| token.0)));
-                return Err(NoTranslations::Input(
-                    Place::START.after(&input.as_bytes()[..span.start]).error(span.end, expected, message),
-                ));
+                let (language, wanted) = self.scanner([allowed, TokenSet::default(), TokenSet::default()])?;
+                switch(&mut scanner, language);
+                scanner.note(wanted);
+                return Err(NoTranslations::Input(scanner.error_after(Place::START)));
             }
             if token == TokenId::END {
-                let mut rereader = Rereader::rereading(Host::new(tables(None)?));
+                let mut rereader = Rereader::rereading(plain);
                 let mut clash = |front: &str, back: &str| {
                     rereader.start_with(front);
                     rereader.clashes_with(back)
@@ -96,7 +95,49 @@ impl<'g> GeneralTranslator<'g> {
                 return parse.translations(input, spacing).map_err(refused);
             }
             parse.push(&word).map_err(refused)?;
-            pos = scanner.take(next);
+            words.push(word);
+            scanner.take();
         }
     }
+
+    /// What can come behind an INDENT and behind DEDENTs, if that decides whether the next line is a comment.
+    fn behind_layout(
+        &mut self,
+        scanner: &mut Parser<&str, Validating>,
+        words: &[Word],
+        allowed: &TokenSet,
+    ) -> Result<[TokenSet; 2], NoTranslations> {
+        let mut behind: [TokenSet; 2] = Default::default();
+        let Some(layout) = &self.grammar.indentation else { return Ok(behind) };
+        let (cursor, mut starts) = (scanner.cursor, BTreeSet::new());
+        for tokens in [TokenSet::default(), self.grammar.tokens.ids().collect()] {
+            let (language, wanted) = self.scanner([allowed.clone(), tokens.clone(), tokens])?;
+            switch(scanner, language);
+            scanner.find_next(wanted);
+            starts.insert(std::mem::replace(&mut scanner.cursor, cursor).pos);
+        }
+        for (token, behind) in [layout.indent, layout.dedent].into_iter().zip(&mut behind) {
+            if starts.len() > 1 && allowed.contains(token) {
+                let mut trial = self.parser.begin(self.grammar.starts[0]).map_err(refused)?;
+                words.iter().try_for_each(|word| trial.push(word)).map_err(refused)?;
+                // No more blocks can close than have been opened.
+                for _ in 0..=words.len() {
+                    if trial.push(&Word { token, also: None, span: 0..0 }).is_err() {
+                        break;
+                    }
+                    behind.add_all(&trial.expected());
+                }
+            }
+        }
+        Ok(behind)
+    }
+}
+
+fn refused(refusal: Refusal) -> NoTranslations {
+    if refusal == Refusal::Endless { NoTranslations::Endless } else { NoTranslations::TooMany }
+}
+
+fn switch(scanner: &mut Parser<&str, Validating>, language: &'static Loaded) {
+    (scanner.language, scanner.marks) = (language, language.marks());
+    scanner.memo.forget();
 }

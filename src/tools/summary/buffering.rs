@@ -84,7 +84,7 @@ impl<'t> Buffering<'t> {
             for (route, next) in moves {
                 // A free call is an operand of a higher level, which never starts the function again.
                 if let Act::Call(Call { resumption: Some(at), cost: Cost::OneLevel, .. }) = route.act
-                    && function.resumptions[at].ops.iter().any(|op| !matches!(op, Op::NodeEnd(_)))
+                    && !function.resumptions[at].ops.is_empty()
                 {
                     self.add(function.rule, Cause::WorkAfterRecursion, Extent::Unbounded, next.places[0]);
                 }

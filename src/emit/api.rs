@@ -1,0 +1,283 @@
+//! The entry points: the file as its user sees it.
+
+use askama::Template;
+
+use super::context::Context;
+use super::features::Feature;
+use super::names::{Namer, identifier, printable};
+use super::options::{Library, Product};
+use super::rules::{Guards, Start};
+use crate::plan::DEFAULT_DEPTH;
+use crate::read::grammar::{Grammar, Matcher};
+
+/// The bytes of stack for a run that can be repeated. They leave a thread of 128 KiB room for all else.
+const FIRST_TRY: usize = 48 << 10;
+
+/// What one more level, the spec's code and an error may take beyond the watched stack, at most a quarter of it.
+const RESERVE: usize = 32 << 10;
+
+/// The bytes that each level is allowed under a `%depth` above the default.
+const A_LEVEL: usize = 1835;
+
+#[derive(Template)]
+#[template(path = "api.rs.txt", escape = "none")]
+struct Api<'a> {
+    /// The path to the support code, with its `::`.
+    module: String,
+    /// rustfmt is kept from what stands outside the support code's module.
+    is_outside: bool,
+    default: Entry,
+    others: Vec<Entry>,
+    /// Each empty, or a comma and the parameter or argument.
+    context_parameter: String,
+    context_argument: &'a str,
+    /// `<'input>` and `'input `, if the context borrows the input.
+    lifetime: &'a str,
+    reference: &'a str,
+    /// The bytes of the caller's stack that a run may use, if the rules nest.
+    stack: Option<String>,
+    /// Whether a run can be repeated with more stack: one that runs no action, and one that runs them.
+    retries_checks: bool,
+    retries_actions: bool,
+    streaming: Streaming,
+    /// The levels for which `main` needs stack.
+    main: Option<usize>,
+    writes: bool,
+    tree: Trees,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Streaming {
+    Absent,
+    /// Values borrow the input, so all of it is read first.
+    Whole,
+    Streams,
+}
+
+#[derive(PartialEq)]
+enum Trees {
+    Absent,
+    UpToAnError,
+    /// With the function that asks guards.
+    Recovering(String),
+}
+
+struct Entry {
+    rule: String,
+    module: String,
+    /// The rule's method, and its arguments before the context.
+    method: String,
+    floor: &'static str,
+    /// The kind of its nodes, and the state in which recovery begins.
+    kind: String,
+    state: String,
+    value_type: Option<String>,
+}
+
+/// One start rule's call, in the words of the template's caller.
+struct Call<'a> {
+    method: &'a str,
+    /// With a comma behind it, if there is one.
+    floor: &'a str,
+    context: &'a str,
+}
+
+impl Api<'_> {
+    /// The call on `parser`, which may use so many bytes of `stack`.
+    fn call(&self, call: &Call, stack: &str) -> String {
+        let using = self.stack.as_ref().map(|_| format!(".using({stack})")).unwrap_or_default();
+        let arguments = format!("{} {}", call.floor, call.context);
+        format!("parser{using}.{}({})", call.method, arguments.trim().trim_end_matches(','))
+    }
+
+    /// What `run` makes of the rule's call, repeated with more stack by the function `retry`, if there is one.
+    fn guarded(&self, retry: Option<&str>, call: &Call, run: impl Fn(&str) -> String) -> String {
+        match retry {
+            Some(retry) => {
+                format!("{0}{retry}({0}Spec, |stack| {1})", self.module, run(&self.call(call, "stack")))
+            }
+            None => run(&self.call(call, self.stack.as_deref().unwrap_or_default())),
+        }
+    }
+
+    fn rule<'c>(&self, method: &'c str, floor: &'c str) -> Call<'c> {
+        Call { method, floor, context: if self.context_argument.is_empty() { "" } else { "ctx" } }
+    }
+
+    fn translating(&self, method: &str, floor: &str) -> String {
+        let run = |call: &str| format!("{0}translating({0}Spec, input, out, |parser| {call})", self.module);
+        self.guarded(self.retries_actions.then_some("retrying"), &self.rule(method, floor), run)
+    }
+
+    fn validating(&self, method: &str, floor: &str) -> String {
+        let run = |call: &str| format!("{0}validating({0}Spec, input, |parser| {call})", self.module);
+        self.guarded(self.retries_checks.then_some("retrying"), &self.rule(method, floor), run)
+    }
+
+    fn building(&self, method: &str, floor: &str, kind: &str, state: &str) -> String {
+        let (module, call) = (&self.module, self.rule(method, floor));
+        let (lent, borrowed) = if call.context.is_empty() { ("&mut ()", "_") } else { ("ctx", "ctx") };
+        self.guarded(self.retries_checks.then_some("retrying_tree"), &call, |call| match &self.tree {
+            Trees::Recovering(guards) => {
+                let start = format!("({module}Kind::{kind}, {module}Walker::starting({state}))");
+                format!("{module}recovering({module}Spec, input, {start}, ({lent}, {guards}), |parser, {borrowed}| {call})")
+            }
+            _ => format!("{module}building({module}Spec, input, {module}Kind::{kind}, |parser| {call})"),
+        })
+    }
+
+    /// `input` and `out` are a source of chunks and a writer.
+    fn streaming(&self, call: &Call, (input, out): (&str, &str), stack: &str) -> String {
+        let (module, call) = (&self.module, self.call(call, stack));
+        match self.streaming {
+            Streaming::Streams => {
+                format!("{module}streaming({module}Spec, {input}, {out}, |parser| {call})")
+            }
+            _ => format!(
+                "{module}reading_whole({input}, {out}, |text, out| {module}translating({module}Spec, text, out, |parser| {call}).map(|_| ()))"
+            ),
+        }
+    }
+
+    fn stream_body(&self, method: &str, floor: &str) -> String {
+        let input = format!("&mut {}Reading::new(input)", self.module);
+        self.streaming(
+            &self.rule(method, floor),
+            (&input, "&mut out"),
+            self.stack.as_deref().unwrap_or_default(),
+        )
+    }
+
+    fn main_body(&self) -> String {
+        let context =
+            if self.context_argument.is_empty() { "" } else { "&mut ::core::default::Default::default()" };
+        self.streaming(
+            &Call { context, ..self.rule(&self.default.method, self.default.floor) },
+            ("input", "out"),
+            "stack",
+        )
+    }
+}
+
+pub struct Text {
+    /// What the file exports of the support code's module.
+    pub exports: String,
+    pub functions: String,
+}
+
+/// The bytes of stack that `%stack` leaves for nesting.
+fn given_stack(grammar: &Grammar) -> Option<usize> {
+    grammar.stack.map(|kib| (kib << 10) - RESERVE.min(kib << 8))
+}
+
+pub fn first_try(grammar: &Grammar) -> usize {
+    given_stack(grammar).unwrap_or(FIRST_TRY)
+}
+
+pub fn api(context: &Context, starts: &[Start], guards: Guards) -> askama::Result<Text> {
+    let (grammar, features, module) = (context.grammar, &context.features, context.scope.path(""));
+    let mut modules = Namer::avoiding(context.items.names.clone());
+    let entry = |start: &Start| Entry {
+        rule: printable(&grammar.rules[start.rule].name),
+        module: modules.fresh(&identifier(&grammar.rules[start.rule].name)),
+        method: start.method.clone(),
+        floor: if start.has_floor { "0," } else { "" },
+        kind: context.constants.kind(start.rule).to_owned(),
+        state: start.state.to_string(),
+        value_type: grammar.rules[start.rule].value_type.as_ref().map(|_| context.type_of(start.rule)),
+    };
+    let mut others: Vec<Entry> = starts.iter().map(entry).collect();
+    let default = others.remove(0);
+    features.need_if(others.iter().chain([&default]).any(|entry| entry.value_type.is_some()), Feature::Get);
+
+    let is_std = context.options.library == Library::Std;
+    let context_borrows = context.context_parameter().contains("'input");
+    let is_program = context.options.product == Product::Program;
+    let streaming = match features.has(Feature::Stream) {
+        true => Streaming::Streams,
+        false if is_std && !context_borrows => Streaming::Whole,
+        false => Streaming::Absent,
+    };
+    features.need_if(
+        streaming != Streaming::Streams && (streaming == Streaming::Whole || is_program),
+        Feature::WholeText,
+    );
+    features.need_if(is_program, Feature::Program);
+    features.need_if(context.plan.rows.is_some(), Feature::Recovery);
+
+    let levels = context.plan.depth.unwrap_or(DEFAULT_DEPTH);
+    let stack = features.has(Feature::Depth).then(|| match given_stack(grammar) {
+        Some(bytes) => bytes.to_string(),
+        None if levels > DEFAULT_DEPTH => format!("{A_LEVEL}usize.saturating_mul({levels})"),
+        None => {
+            features.need(Feature::DefaultStack);
+            format!("{module}STACK")
+        }
+    });
+    // A guard or an `extern` token may depend on its thread, and a context need not be `Send`.
+    let has_externs = grammar.tokens.iter().any(|token| matches!(token.matcher(), Some(Matcher::Extern(_))));
+    let can_repeat =
+        is_std && stack.is_some() && guards == Guards::Absent && !has_externs && grammar.context.is_none();
+    features.need_if(can_repeat, Feature::Retry);
+
+    let api = Api {
+        module: module.clone(),
+        is_outside: !context.scope.is_inside,
+        default,
+        others,
+        context_parameter: context.context_parameter(),
+        context_argument: if grammar.context.is_some() { ", ctx" } else { "" },
+        lifetime: if context_borrows { "<'input>" } else { "" },
+        reference: if context_borrows { "'input " } else { "" },
+        stack,
+        retries_actions: can_repeat && !grammar.has_rust(),
+        retries_checks: can_repeat,
+        streaming,
+        main: is_program.then_some(levels.min(if features.has(Feature::Depth) {
+            usize::MAX
+        } else {
+            DEFAULT_DEPTH
+        })),
+        writes: context.automata.outputs.writes(grammar.starts[0]),
+        tree: match (&grammar.tree, &context.plan.rows, guards) {
+            (None, ..) => Trees::Absent,
+            (_, None, _) => Trees::UpToAnError,
+            (.., Guards::Absent) => Trees::Recovering("|_, _, _| false".to_owned()),
+            (.., Guards::Present) => Trees::Recovering(format!("{module}Spec::guard")),
+        },
+    };
+    Ok(Text { exports: exports(context, &api), functions: api.render()? })
+}
+
+/// The user's own items keep their names.
+fn exports(context: &Context, api: &Api) -> String {
+    let others = &api.others;
+    let tree = ["Kind", "Node", "Positions", "Tree"].into_iter().filter(|_| context.grammar.tree.is_some());
+    let types = ["Error"]
+        .into_iter()
+        .chain((context.options.library == Library::Std).then_some("StreamError"))
+        .chain(tree);
+    let is_taken = |name: &str| {
+        context.items.names.iter().any(|own| own == name) || others.iter().any(|entry| entry.module == name)
+    };
+    let export = |name: &str| match format!("Generated{name}") {
+        _ if !is_taken(name) => Some(name.to_owned()),
+        other => (!is_taken(&other)).then(|| format!("{name} as {other}")),
+    };
+    let (mut names, module, mut main) =
+        (Vec::from_iter(types.filter_map(export)), &context.scope.module, String::new());
+    if context.scope.is_inside {
+        names.extend(["translate", "translate_into", "validate"].map(str::to_owned));
+        names.extend((api.streaming != Streaming::Absent).then(|| "translate_stream".to_owned()));
+        names.extend((api.tree != Trees::Absent).then(|| "parse_tree".to_owned()));
+        main.extend(api.main.map(|_| {
+            format!(
+                "\n#[allow(dead_code)]\nfn main() -> ::std::process::ExitCode {{\n    {module}::main()\n}}\n"
+            )
+        }));
+    }
+    format!(
+        "#[rustfmt::skip]\n#[allow(unused_imports)]\npub use self::{module}::{{{}}};\n{main}",
+        names.join(", ")
+    )
+}

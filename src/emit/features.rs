@@ -1,0 +1,111 @@
+//! The parts of the support code that a file needs. The emitter asks for each where it writes a use of it.
+
+use std::cell::RefCell;
+use std::collections::BTreeSet;
+
+macro_rules! features {
+    ($($feature:ident)*) => {
+        /// In snake case, each is what the support code calls it after `no_`. Most are the names of functions.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+        pub enum Feature { $($feature),* }
+
+        impl Feature {
+            pub const ALL: &[Feature] = &[$(Feature::$feature),*];
+        }
+    };
+}
+
+features! {
+    // Runs
+    Stream Renumbering Growing Pins WholeText Program Depth DefaultStack Retry Failures
+    // Choices
+    Direct Contextual Peek Require Expect Eat Is NextSpan Bars Look Inexact Ascent SmallAscent SymbolSpan Captures
+    // Scanning
+    Layout EmptyTokens Quotes Memo Automaton WideClass Characters Words Rest HashedKeywords FallBack
+    Delimited Nested Fenced FenceText FenceInner FenceGroup External
+    RunUntil RunOver ShortRun SkipBlanks Passes ByteTable Within LowerCase UpTo Equal ControlOr
+    // Output
+    Effects Write Echo Copy ExpectCopy JoinedEchoes Here LastEnd Reach Separator SpacedTokens
+    Hold Cut Merge Replay Rendered Filter Substitution Upper Lower Trim Json Xml Strip Replace Indent
+    // Values
+    Values Get Push Of Locals Certain Refusals Out Text
+    // Trees
+    Tree OpenNodes Wrap InlinedNodes Trivia Recovery Machine
+}
+
+impl Feature {
+    pub fn name(self) -> String {
+        super::names::snake(&format!("{self:?}"))
+    }
+
+    /// What its code uses.
+    fn uses(self) -> &'static [Feature] {
+        use Feature::*;
+        match self {
+            Stream => &[Growing],
+            Depth => &[Failures],
+            Contextual => &[Words],
+            Ascent => &[Failures, Effects, Here, LastEnd],
+            Layout => &[EmptyTokens, Rest],
+            Automaton => &[WideClass, Memo, Words],
+            WideClass | Words => &[Characters],
+            HashedKeywords | Passes => &[Rest],
+            Nested => &[Delimited],
+            Fenced => &[Delimited, RunUntil, Equal],
+            External => &[Delimited, Rest],
+            ShortRun => &[RunUntil],
+            Equal | ControlOr => &[UpTo],
+            Write | Echo | Hold | LastEnd | Replay => &[Effects],
+            Copy => &[Echo],
+            ExpectCopy => &[Copy],
+            Separator => &[Echo, Write, Growing],
+            SpacedTokens => &[Separator, Rest],
+            Cut | Merge | Rendered | Filter | Captures => &[Hold],
+            Json | Xml | Replace => &[Filter, Substitution],
+            Upper | Lower | Trim | Strip | Indent => &[Filter],
+            Get | Of => &[Values],
+            Push => &[Get],
+            Refusals => &[Values, Failures, Effects],
+            Recovery => &[Tree, Machine, Trivia, EmptyTokens],
+            _ => &[],
+        }
+    }
+}
+
+#[derive(Default)]
+pub struct Features(RefCell<BTreeSet<Feature>>);
+
+impl Features {
+    pub fn need(&self, feature: Feature) {
+        if self.0.borrow_mut().insert(feature) {
+            feature.uses().iter().for_each(|&used| self.need(used));
+        }
+    }
+
+    pub fn need_if(&self, condition: bool, feature: Feature) {
+        if condition {
+            self.need(feature);
+        }
+    }
+
+    /// The name of the function that the feature is.
+    pub fn call(&self, function: Feature) -> String {
+        self.need(function);
+        function.name()
+    }
+
+    pub fn has(&self, feature: Feature) -> bool {
+        self.0.borrow().contains(&feature)
+    }
+
+    /// Adds what only two features together use.
+    pub fn complete(&self) {
+        let both = |one, other| self.has(one) && self.has(other);
+        self.need_if(both(Feature::Stream, Feature::Look), Feature::Pins);
+        self.need_if(both(Feature::Separator, Feature::Hold), Feature::Filter);
+        self.need_if(
+            both(Feature::Stream, Feature::SkipBlanks) && !self.has(Feature::Renumbering),
+            Feature::Rest,
+        );
+    }
+}

@@ -1,0 +1,232 @@
+//! The `Language` that the support code takes: this translator's tables.
+
+use super::context::Context;
+use super::features::Feature;
+use super::print::Item;
+use super::scanner::byte_literal;
+use crate::analyse::scanner::AsciiSet;
+use crate::base::id::Id;
+use crate::plan::{DEFAULT_DEPTH, Look, NodeKind, Then, WantedId, bit_words};
+use crate::read::grammar::TokenId;
+
+fn set(id: WantedId) -> String {
+    format!("Set({})", id.0)
+}
+
+fn list(items: impl IntoIterator<Item = String>) -> String {
+    Vec::from_iter(items).join(", ")
+}
+
+/// The fields of `Tables`, and the constants that the long ones name.
+#[derive(Default)]
+struct Tables {
+    fields: Vec<String>,
+    items: Vec<Item>,
+}
+
+impl Tables {
+    fn field(&mut self, name: &str, value: impl std::fmt::Display) {
+        self.fields.push(format!("{name}: {value}"));
+    }
+
+    fn table(&mut self, name: &str, of: &str, rows: impl IntoIterator<Item = String>) -> String {
+        self.items.push(Item::table(&format!("const {}: &[{of}]", name.to_uppercase()), rows));
+        name.to_uppercase()
+    }
+
+    fn table_field(&mut self, name: &str, of: &str, rows: impl IntoIterator<Item = String>) {
+        let rows = Vec::from_iter(rows);
+        let value = if rows.len() > 8 { self.table(name, of, rows) } else { format!("&[{}]", list(rows)) };
+        self.field(name, value);
+    }
+}
+
+/// `scan` is the scanner's first step.
+pub fn items(context: &Context, scan: Item) -> Vec<Item> {
+    let mut tables = Tables::default();
+    tokens(context, &mut tables);
+    choices(context, &mut tables);
+    layout(context, &mut tables);
+    output(context, &mut tables);
+    tree(context, &mut tables);
+    let sets = context.constants.sets.borrow();
+    let noted =
+        context.plan.decisions.iter().flat_map(|decision| {
+            decision.operators.iter().map(|operators| operators.1).chain([decision.wanted])
+        });
+    let bars = sets.ids().filter(|&id| sets[id].bar.is_some());
+    let gated = context
+        .plan
+        .decisions
+        .iter()
+        .flat_map(|decision| &decision.branches)
+        .filter(|_| context.plan.rows.is_some());
+    let gated = gated
+        .filter(|branch| branch.gate.is_some_and(|gate| gate.bar.is_some()))
+        .map(|_| WantedId::new(sets.len() - 1));
+    let marks = noted
+        .chain(bars)
+        .chain(gated)
+        .chain(context.plan.looks.iter().map(|look| look.wanted))
+        .max()
+        .map_or(1, |last| last.0 + 1);
+    let methods = [
+        format!("type Marks = [usize; {marks}];"),
+        format!("fn marks(self) -> Self::Marks {{ [0; {marks}] }}"),
+        "#[inline] fn tables(self) -> &'static Tables { &TABLES }".to_owned(),
+    ];
+    let own = [
+        Item::Lines(format!("#[derive(Clone, Copy)]\n{}struct Spec;", context.scope.visibility())),
+        Item::Block(
+            "impl Language for Spec".to_owned(),
+            methods.map(Item::Code).into_iter().chain([scan]).collect(),
+            "",
+        ),
+        Item::Code(format!("const TABLES: Tables = Tables {{ {} }};", list(tables.fields))),
+    ];
+    own.into_iter().chain(tables.items).collect()
+}
+
+fn tokens(context: &Context, tables: &mut Tables) {
+    let (grammar, scanning, sets) =
+        (context.grammar, &context.plan.scanning, context.constants.sets.borrow());
+    tables.table_field(
+        "names",
+        "&str",
+        grammar.tokens.iter().map(|token| format!("{:?}", token.description)),
+    );
+    let row = |(first, words): (u32, Vec<u64>)| {
+        format!(
+            "({first}, &[{}])",
+            list(words.iter().map(|&word| if word < 10 { word.to_string() } else { format!("{word:#x}") }))
+        )
+    };
+    let rows = sets.iter().skip(grammar.tokens.len()).map(|wanted| row(bit_words(&wanted.tokens)));
+    tables.table_field("sets", "(u32, &[u64])", rows);
+    tables.field("all", set(sets.all));
+    tables.field("skips", set(sets.skips));
+    let named = Vec::from_iter(
+        sets.entries().filter_map(|(id, wanted)| Some(format!("({}, {})", set(id), set(wanted.named?)))),
+    );
+    if !named.is_empty() {
+        context.features.need(Feature::Inexact);
+        tables.table_field("named", "(Set, Set)", named);
+    }
+    if context.features.has(Feature::Contextual) {
+        tables.field("literals", set(sets.literals));
+    }
+    if !scanning.quotes.is_empty() {
+        context.features.need(Feature::Quotes);
+        let rows = scanning.quotes.iter().map(|quote| {
+            let closer = context
+                .features
+                .has(Feature::Recovery)
+                .then(|| format!(", closer: {}", byte_literal(quote.closer)));
+            format!(
+                "Quote {{ token: {}, opener: {:?}{} }}",
+                token(context, quote.token),
+                quote.opener,
+                closer.unwrap_or_default()
+            )
+        });
+        tables.table_field("quotes", "Quote", rows);
+    }
+}
+
+fn token(context: &Context, token: TokenId) -> String {
+    format!("Token::{}", context.constants.token(token))
+}
+
+fn choices(context: &Context, tables: &mut Tables) {
+    if context.features.has(Feature::Depth) {
+        tables.field("depth", context.plan.depth.unwrap_or(DEFAULT_DEPTH));
+    }
+    if context.features.has(Feature::Retry) {
+        tables.field("first_try", super::api::first_try(context.grammar));
+    }
+    let arm = |&(tokens, then): &(WantedId, Then)| match then {
+        Then::Way(way) => format!("({}, Then::Way({}))", set(tokens), way.0),
+        Then::Further(look) => format!("({}, Then::Further(Look({})))", set(tokens), look.0),
+    };
+    let choice = |look: &Look| {
+        format!(
+            "Choice({}, &[{}], {:?})",
+            set(look.wanted),
+            list(look.arms.iter().map(arm)),
+            look.default.map(|way| way.0)
+        )
+    };
+    if context.features.has(Feature::Look) {
+        tables.table_field("looks", "Choice", context.plan.looks.iter().map(choice));
+    }
+}
+
+fn layout(context: &Context, tables: &mut Tables) {
+    let Some((layout, lines)) =
+        context.grammar.indentation.as_ref().zip(context.plan.scanning.lines.as_ref())
+    else {
+        return;
+    };
+    let [newline, indent, dedent] =
+        [layout.newline, layout.indent, layout.dedent].map(|id| token(context, id));
+    let rows = lines.contexts.iter().map(|&(may_end, deeper, shallower)| {
+        format!("LineContext({may_end}, {}, {})", set(deeper), set(shallower))
+    });
+    let contexts = context
+        .features
+        .has(Feature::Contextual)
+        .then(|| format!("contexts: {}", tables.table("contexts", "LineContext", rows)));
+    let (openers, closers, contexts) = (set(lines.openers), set(lines.closers), contexts.unwrap_or_default());
+    let fields = format!(
+        "newline: {newline}, indent: {indent}, dedent: {dedent}, openers: {openers}, closers: {closers}, {contexts}"
+    );
+    tables.field("layout", format!("Some(&Lines {{ {fields} }})"));
+}
+
+fn output(context: &Context, tables: &mut Tables) {
+    if context.features.has(Feature::Separator) {
+        tables.field("separator", format!("{:?}", context.grammar.separator.as_deref().unwrap_or_default()));
+    }
+    if context.features.has(Feature::SpacedTokens) {
+        // Most characters may touch most tokens, so the complement is the shorter to write.
+        let enders = context.plan.scanning.scanner.enders(context.grammar);
+        tables.table_field(
+            "enders",
+            "u128",
+            enders
+                .iter()
+                .map(|&set: &AsciiSet| if set == 0 { "0".to_owned() } else { format!("!{:#x}", !set) }),
+        );
+    }
+}
+
+fn tree(context: &Context, tables: &mut Tables) {
+    let (grammar, variants) = (context.grammar, &context.constants.kinds);
+    if !context.features.has(Feature::Tree) {
+        return;
+    }
+    let documentation = "/// What a node of the tree is: tokens in capitals, rules in camel case.\n\
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]\n#[allow(missing_docs, non_camel_case_types)]";
+    let gaps = variants.iter().filter(|variant| variant.is_none()).count();
+    tables.items.extend([
+        Item::Code(format!("{documentation} pub enum Kind {{ {} }}", list(variants.iter().flatten().cloned()))),
+        Item::Code(format!("impl Kind {{ /// For the kind of a rule.\n #[inline] fn number(self) -> u32 {{ self as u32 + {gaps} }} }}")),
+    ]);
+    let row = |(variant, kind): (&Option<String>, NodeKind)| match variant {
+        Some(variant) => format!("(Kind::{variant}, {:?})", kind.name(grammar)),
+        None => "(Kind::Skipped, \"\")".to_owned(),
+    };
+    tables.table_field("kinds", "(Kind, &str)", variants.iter().zip(NodeKind::all(grammar)).map(row));
+    if let Some(rows) = &context.plan.rows {
+        let states = tables.table("states", "[u32; 3]", rows.states.iter().map(|row| format!("{row:?}")));
+        let ways = tables.table("ways", "[u32; 9]", rows.ways.iter().map(|row| format!("{row:?}")));
+        let tokens = tables.table("suppliable", "u32", rows.tokens.iter().map(u32::to_string));
+        tables.field(
+            "machine",
+            format!(
+                "&Machine {{ states: {states}, ways: {ways}, tokens: {tokens}, lookahead: {} }}",
+                context.plan.k
+            ),
+        );
+    }
+}

@@ -1,0 +1,369 @@
+//! The bottom-up engine as one method: a `match` on the state, and a closure for the effects.
+
+use std::cell::RefCell;
+use std::collections::BTreeMap;
+
+use super::deciding::{Arrival, Deciding, Ways};
+use super::effects::{Effects, Now};
+use super::slots::{Slots, Storage};
+use super::{Start, code};
+use crate::analyse::ascent::SetId;
+use crate::analyse::automaton::{Keep, Way};
+use crate::base::id::{IdVec, Interner, ids};
+use crate::emit::context::Context;
+use crate::emit::features::Feature;
+use crate::emit::names::camel;
+use crate::emit::print::Item;
+use crate::emit::syntax::{self, Branch, Graph, Locals, PointId, Stmt};
+use crate::plan::{Action, ArrowId, BottomUp, From, Reads, Row, Source, Work};
+use crate::read::grammar::RuleId;
+
+ids!(ArrowName);
+
+/// With no more arrows than this, the stack machine is worth copying into every state.
+const MOST_INLINED_ARROWS: usize = 120;
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+struct Arrow {
+    to: SetId,
+    pins: bool,
+    sources: Vec<Source>,
+}
+
+struct Ascent<'a> {
+    context: &'a Context<'a>,
+    machine: &'a BottomUp,
+    /// Arrows that are alike share a constant.
+    arrows: RefCell<Interner<ArrowName, Arrow>>,
+    captures: bool,
+}
+
+/// The methods, the entry points among them, and the items that they need.
+pub fn methods(context: &Context, machine: &BottomUp) -> (Vec<Item>, Vec<Start>, Vec<Item>) {
+    let reductions =
+        machine.rows.iter().flat_map(|row| row.actions.iter()).filter_map(|action| match action {
+            Action::Reduce(reduction) => Some(&reduction.item),
+            _ => None,
+        });
+    let mut sources = machine.arrows.iter().flat_map(|arrow| &arrow.sources).chain(reductions);
+    let captures = sources.any(|source| matches!(source.from, From::Start { captured: true }));
+    let pins = machine.pins_input || machine.arrows.iter().any(|arrow| arrow.pins);
+    let features = &context.features;
+    features.need(Feature::Ascent);
+    features.need_if(captures, Feature::Captures);
+    features.need_if(pins && features.has(Feature::Stream), Feature::Pins);
+    features.need_if(machine.arrows.len() <= MOST_INLINED_ARROWS, Feature::SmallAscent);
+
+    let ascent = Ascent { context, machine, arrows: RefCell::default(), captures };
+    let start = |&rule: &RuleId| Start {
+        rule,
+        method: format!("parse_{}", context.rule_name(rule)),
+        has_floor: false,
+        state: 0,
+    };
+    let starts: Vec<Start> = context.grammar.starts.iter().map(start).collect();
+    let entries = starts.iter().zip(&machine.starts).map(|(start, &set)| ascent.entry(start, set));
+    let methods = entries.chain([ascent.method()]).map(Item::Code).collect();
+    (methods, starts, ascent.value_enum().into_iter().chain([ascent.constants()]).collect())
+}
+
+struct WaysOf<'w>(&'w Ascent<'w>, &'w Row, &'w Deciding<'w>);
+
+impl Ways for WaysOf<'_> {
+    fn likeness(&self, way: Way) -> impl Clone + Eq + std::hash::Hash {
+        way
+    }
+
+    fn only_takes(&self, _: Way) -> bool {
+        false
+    }
+
+    fn add(&mut self, graph: &mut Graph, way: Way, arrival: Arrival) -> PointId {
+        let require = if let Arrival::Unseen(wanted) = arrival {
+            Some(self.2.call(Feature::Require, wanted) + "?")
+        } else {
+            None
+        };
+        graph.add(
+            require.map(Stmt::run).into_iter().chain(self.0.action(self.1.actions[way], self.2)).collect(),
+            Branch::End,
+        )
+    }
+}
+
+impl Ascent<'_> {
+    fn own(&self, name: &str) -> String {
+        self.context.scope.own(name)
+    }
+
+    fn constant(&self, to: SetId, pins: bool, sources: &[Source]) -> String {
+        self.own(&format!(
+            "ARROW_{}",
+            self.arrows.borrow_mut().intern(Arrow { to, pins, sources: sources.to_vec() }).0
+        ))
+    }
+
+    fn arrow(&self, arrow: ArrowId) -> String {
+        let arrow = &self.machine.arrows[arrow];
+        self.constant(arrow.to, arrow.pins, &arrow.sources)
+    }
+
+    fn constants(&self) -> Item {
+        let has_pins = self.context.features.has(Feature::Pins)
+            || self.context.features.has(Feature::Stream) && self.context.features.has(Feature::Look);
+        let line = |(name, Arrow { to, pins, sources }): (ArrowName, &Arrow)| {
+            let (Row { decided, nests, .. }, arrow) =
+                (&self.machine.rows[*to], self.context.scope.item("Arrow"));
+            let pins = if has_pins { format!(" pins: {pins},") } else { String::new() };
+            let moves = Vec::from_iter(sources.iter().map(|&source| self.step(source))).join(", ");
+            let name = self.own(&format!("ARROW_{}", name.0));
+            format!(
+                "const {name}: &{arrow} = &{arrow} {{ to: {}, decided: {decided}, nests: {nests},{pins} moves: &[{moves}] }};\n",
+                to.0
+            )
+        };
+        Item::Lines(self.arrows.borrow().entries().map(line).collect())
+    }
+
+    /// The support code numbers effects from 1.
+    fn step(&self, source: Source) -> String {
+        let (of, work) = (self.context.scope.item("Move"), source.work.map_or(0, |work| work.0 + 1));
+        match source.from {
+            From::Kernel(item) => format!("{of}::Continue({item}, {work})"),
+            From::Start { captured: false } => format!("{of}::Begin({work})"),
+            From::Start { captured: true } => format!("{of}::Capture({work})"),
+        }
+    }
+
+    fn variant_name(&self, rule: RuleId) -> String {
+        format!("{}{}", camel(self.context.rule_name(rule)), rule.0)
+    }
+
+    /// The pattern or the expression for a rule's value on the stack.
+    fn stacked(&self, rule: RuleId, value: &str) -> String {
+        format!(
+            "{}({}::{}({value}))",
+            self.context.scope.variant("Some"),
+            self.own("RuleValue"),
+            self.variant_name(rule)
+        )
+    }
+
+    fn value_type(&self) -> Option<String> {
+        let is_typed = self.context.grammar.rules.iter().any(|rule| rule.value_type.is_some());
+        is_typed.then(|| self.own("RuleValue") + if self.context.borrows { "<'input>" } else { "" })
+    }
+
+    fn value_enum(&self) -> Option<Item> {
+        let typed = self.context.grammar.rules.entries().filter(|(_, rule)| rule.value_type.is_some());
+        let variants: String = typed
+            .map(|(rule, _)| format!("{}({}),", self.variant_name(rule), self.context.type_of(rule)))
+            .collect();
+        let input = if self.context.borrows { "Input(&'input str)," } else { "" };
+        Some(Item::Code(format!(
+            "#[allow(dead_code, clippy::large_enum_variant)] enum {} {{ {variants} {input} }}",
+            self.value_type()?
+        )))
+    }
+
+    fn entry(&self, start: &Start, set: SetId) -> String {
+        let (context, value) = (self.context, self.own("value"));
+        let run = format!(
+            "self.ascend({}{})",
+            self.constant(set, false, &[]),
+            if context.grammar.context.is_some() { ", ctx" } else { "" }
+        );
+        let made = match context.grammar.rules[start.rule].value_type {
+            Some(_) => {
+                let stacked = self.stacked(start.rule, &value);
+                format!(
+                    "|{value}| {}::value(|| match {value} {{ {stacked} => {value}, _ => ::core::unreachable!() }})",
+                    context.mode()
+                )
+            }
+            None => "|_| ()".to_owned(),
+        };
+        format!(
+            "fn {}(&mut self{}) -> {} {{ {run}.map({made}) }}",
+            start.method,
+            context.context_parameter(),
+            context.result_of(start.rule)
+        )
+    }
+
+    fn method(&self) -> String {
+        let (context, scope) = (self.context, &self.context.scope);
+        let [start, effects, parser, work, frame, symbol, stack, rule] =
+            ["start", "effects", "parser", "work", "frame", "symbol", "stack", "rule"]
+                .map(|name| self.own(name));
+        let (value, (locals, works)) = (self.value_type().unwrap_or("()".to_owned()), self.effects());
+        let names = self.machine.names(context.grammar);
+        let state = |(id, row): (SetId, &Row)| {
+            format!("{} => {{ {} }}", id.0, self.state(row, &crate::emit::names::snake(&names[id])))
+        };
+        let states: String = self.machine.rows.entries().map(state).collect();
+        let limit = context
+            .plan
+            .depth
+            .map_or(scope.variant("None"), |depth| format!("{}({depth})", scope.variant("Some")));
+        let documentation: String =
+            context.grammar.rules.ids().map(|rule| context.documentation(rule)).collect();
+        format!(
+            "{documentation} {allowed}
+            fn ascend(&mut self, {start}: &'static {}{}) -> {step}<{}<{value}>> {{
+                {locals}
+                let mut {effects} = |{parser}: &mut Self, {work}: u32, {frame}: usize, {symbol}: &mut {}<{value}>| -> {step} {{
+                    match {work} {{ {works} _ => {{}} }}
+                    {}(())
+                }};
+                let mut {stack} = {}::starting_at({start}, {limit});
+                {}
+                loop {{
+                    let ({rule}, {symbol}): (u32, _) = match {stack}.state() {{ {states} _ => return {failure}, }};
+                    match ({rule}, {stack}.state()) {{ {} _ => return {failure}, }}
+                }}
+            }}",
+            scope.item("Arrow"),
+            context.context_parameter(),
+            scope.path("Option"),
+            scope.item("Symbol"),
+            scope.variant("Ok"),
+            scope.item("Stack"),
+            if self.machine.pins_input && context.features.has(Feature::Stream) { "self.pin();" } else { "" },
+            self.gotos(),
+            allowed = if context.grammar.has_rust() { code::ALLOWED } else { "#[allow(unused_variables)]" },
+            step = scope.item("Step"),
+            failure = context.failure(),
+        )
+    }
+
+    fn advance(&self, arrow: &str, symbol: &str) -> String {
+        format!(
+            "{}.advance(self, {arrow}, {symbol}, self.cursor.pos, &mut {})?",
+            self.own("stack"),
+            self.own("effects")
+        )
+    }
+
+    fn gotos(&self) -> String {
+        let mut gotos: BTreeMap<(RuleId, String), Vec<String>> = BTreeMap::new();
+        for (id, row) in self.machine.rows.entries() {
+            row.gotos.iter().for_each(|&(rule, arrow)| {
+                gotos.entry((rule, self.arrow(arrow))).or_default().push(id.0.to_string())
+            });
+        }
+        let arm = |((rule, arrow), states): (&(RuleId, String), &Vec<String>)| {
+            format!("({}, {}) => {},", rule.0, states.join(" | "), self.advance(arrow, &self.own("symbol")))
+        };
+        gotos.iter().map(arm).collect()
+    }
+
+    /// A block that goes round the loop again, or gives a finished rule.
+    fn state(&self, row: &Row, name: &str) -> String {
+        let deciding = Deciding { context: self.context, user: name, floor: None };
+        let Some(decision) = row.decision.map(|decision| &self.context.plan.decisions[decision]) else {
+            return syntax::block(&self.action(row.actions[Way(0)], &deciding));
+        };
+        let mut graph = Graph::default();
+        let entry = graph.add(Vec::new(), Branch::End);
+        graph.points[entry].branch =
+            Branch::Goto(deciding.branch(&mut graph, decision, &mut WaysOf(self, row, &deciding)));
+        syntax::block(&graph.tree())
+    }
+
+    fn action(&self, action: Action, deciding: &Deciding) -> Vec<Stmt> {
+        let (context, stack, effects, symbol) =
+            (self.context, self.own("stack"), self.own("effects"), self.own("symbol"));
+        match action {
+            Action::Shift(arrow) => vec![
+                Stmt::run(format!("{stack}.shift(self, {}, &mut {effects})?", self.arrow(arrow))),
+                Stmt::run("continue"),
+            ],
+            Action::Pass(arrow) => vec![
+                Stmt::Let(symbol.clone(), "self.nothing_here()".into()),
+                Stmt::run(self.advance(&self.arrow(arrow), &symbol)),
+                Stmt::run("continue"),
+            ],
+            Action::Reduce(reduction) => {
+                let reduce = Stmt::Let(
+                    symbol.clone(),
+                    format!("{stack}.reduce(self, {}, &mut {effects})?", self.step(reduction.item)).into(),
+                );
+                let whole = context.grammar.tree.map_or(symbol.clone(), |_| {
+                    format!("self.node({}, {symbol})", context.kind(reduction.rule))
+                });
+                let bar = reduction.bar.map(|bar| deciding.note(bar));
+                bar.into_iter()
+                    .chain([reduce, Stmt::Value(format!("({}, {whole})", reduction.rule.0).into())])
+                    .collect()
+            }
+            Action::Accept => {
+                let deliver =
+                    if self.captures { format!("self.deliver(&mut {symbol});") } else { String::new() };
+                let value = format!(
+                    "{stack}.accept().and_then(|{}{symbol}| {{ {deliver} {symbol}.value }})",
+                    if self.captures { "mut " } else { "" }
+                );
+                vec![Stmt::Return(format!("{}({value})", context.scope.variant("Ok")).into())]
+            }
+        }
+    }
+
+    /// The declarations of all slots, and an arm for each work.
+    fn effects(&self) -> (String, String) {
+        let (context, mut namer) = (self.context, self.context.scope.namer());
+        namer.fresh(&self.own("value"));
+        let rules: IdVec<RuleId, Effects> = (context.automata.programs.iter())
+            .map(|program| Effects {
+                slots: Slots::new(context, &program.slots, Storage::Frames, &mut namer),
+                trail: program.trail.as_ref(),
+            })
+            .collect();
+        let mut works: Vec<_> = self.machine.works.entries().collect();
+        works.sort_by_cached_key(|(_, work)| {
+            context.inference_order(&[&work.effects.before[..], &work.effects.after].concat())
+        });
+        let arm = |(id, work): (crate::plan::WorkId, &Work)| {
+            format!("{} => {{ {} }}", id.0 + 1, syntax::block(&self.work(work, &rules[work.rule])))
+        };
+        let arms = works.into_iter().map(arm).collect();
+        let declare = |Effects { slots, .. }: &Effects| {
+            let declaration =
+                |slot| format!("let mut {}{};", slots.name(slot), slots.initial(slot).unwrap_or_default());
+            slots.used.take().into_iter().map(declaration).collect::<String>()
+        };
+        (rules.iter().map(declare).collect(), arms)
+    }
+
+    fn work(&self, work: &Work, effects: &Effects) -> Vec<Stmt> {
+        let (context, slots, symbol) = (self.context, &effects.slots, self.own("symbol"));
+        let span = || {
+            context.features.need(Feature::SymbolSpan);
+            format!("{symbol}.span()")
+        };
+        let mut statements = effects.statements(&work.effects.before, Now::BeforeTheSymbol);
+        match (work.reads, work.effects.keep) {
+            (Reads::Token, Keep::Echo) => statements.push(Stmt::run(effects.echo(&span()))),
+            (Reads::Token, Keep::Into(slot)) => statements.push(slots.set(slot, span().into())),
+            (Reads::Rule(callee), keep) => {
+                let delivers = self.captures && context.automata.outputs.writes(callee);
+                statements
+                    .extend(delivers.then(|| Stmt::run(format!("{}.deliver({symbol})", slots.parser()))));
+                if let Keep::Into(slot) = keep {
+                    let made = self.own("made");
+                    let condition = format!("let {} = {symbol}.value.take()", self.stacked(callee, &made));
+                    statements.push(Stmt::when(condition, vec![slots.set(slot, made.into())]));
+                }
+            }
+            (Reads::End, Keep::Into(result)) => {
+                statements.push(slots.where_actions_run(Stmt::run(format!(
+                    "{symbol}.value = {}",
+                    self.stacked(work.rule, &slots.get(result))
+                ))));
+            }
+            (Reads::Token | Reads::End | Reads::Nothing, _) => {}
+        }
+        statements.extend(effects.statements(&work.effects.after, Now::AfterTheSymbol));
+        statements
+    }
+}

@@ -1,0 +1,391 @@
+//! The body of one rule's method, as a graph.
+
+use std::collections::HashMap;
+use std::hash::Hash;
+
+use super::calls::{Signature, decision_of};
+use super::deciding::{Arrival, Deciding, Ways};
+use super::effects::{Effects, Now};
+use super::slots::Storage;
+use crate::analyse::automaton::{Keep, Op, Program, Slot, StepId, Way};
+use crate::analyse::descent::InstanceId;
+use crate::base::id::IdVec;
+use crate::emit::context::Context;
+use crate::emit::features::Feature;
+use crate::emit::names::{Namer, camel};
+use crate::emit::syntax::{Arm, Branch, Expr, Graph, Locals, Pattern, PointId, Stmt};
+use crate::plan::{Act, Call, Cost, Function, Node, Resumption, Route, TopDown};
+
+pub struct Builder<'b> {
+    context: &'b Context<'b>,
+    machine: &'b TopDown,
+    signatures: &'b IdVec<InstanceId, Signature>,
+    id: InstanceId,
+    function: &'b Function,
+    effects: &'b Effects<'b>,
+    /// Reserved for each node, for the start, and for the rule's end.
+    points: IdVec<StepId, PointId>,
+    entry: PointId,
+    epilogue: Option<PointId>,
+    /// The rule's last calls to itself that leave something to do, each with a name.
+    pending: Vec<(&'b Resumption, String)>,
+    /// Paths that end alike share the user's code on them.
+    tails: HashMap<(Vec<Op>, Option<StepId>), PointId>,
+}
+
+struct WaysOf<'w, 'b>(&'w mut Builder<'b>, &'b Node);
+
+impl<'b> Ways for WaysOf<'_, 'b> {
+    fn likeness(&self, way: Way) -> impl Clone + Eq + Hash {
+        let route: &'b Route = &self.1.ways[way];
+        (&route.effects, route.to, route.wraps, if let Act::Take(_) = route.act { None } else { Some(way) })
+    }
+
+    fn only_takes(&self, way: Way) -> bool {
+        let route = &self.1.ways[way];
+        matches!(route.act, Act::Take(_))
+            && route.effects.keep == Keep::Nothing
+            && self.0.begins_at_once(route)
+    }
+
+    fn add(&mut self, graph: &mut Graph, way: Way, arrival: Arrival) -> PointId {
+        self.0.route(graph, &self.1.ways[way], arrival)
+    }
+}
+
+impl<'b> Builder<'b> {
+    pub fn new(
+        machine: &'b TopDown,
+        signatures: &'b IdVec<InstanceId, Signature>,
+        id: InstanceId,
+        effects: &'b Effects<'b>,
+    ) -> Self {
+        let (context, function) = (effects.slots.context, &machine.functions[id]);
+        let (points, pending, tails) = Default::default();
+        let mut builder = Builder {
+            context,
+            machine,
+            signatures,
+            id,
+            function,
+            effects,
+            points,
+            entry: Graph::ENTRY,
+            epilogue: None,
+            pending,
+            tails,
+        };
+        let mut namer = Namer::default();
+        for &at in &signatures[id].nodes {
+            let node = &function.nodes[at];
+            let ways =
+                decision_of(context.plan, node).map_or(vec![Way(0)], |decision| decision.ways().collect());
+            for way in ways {
+                let Act::Call(Call { resumption: Some(resumption), .. }) = node.ways[way].act else {
+                    continue;
+                };
+                let resumption = &function.resumptions[resumption];
+                if resumption.ops.iter().any(|op| effects.keeps(op))
+                    && builder.pending_name(resumption).is_none()
+                {
+                    let before = function
+                        .routes()
+                        .find(|route| route.to == Some(at))
+                        .and_then(|route| builder.word_for(route));
+                    builder.pending.push((
+                        resumption,
+                        namer.fresh(&camel(&format!("after_{}", before.unwrap_or_default()))),
+                    ));
+                }
+            }
+        }
+        builder
+    }
+
+    fn pending_name(&self, resumption: &Resumption) -> Option<&str> {
+        self.pending.iter().find(|known| std::ptr::eq(known.0, resumption)).map(|known| known.1.as_str())
+    }
+
+    /// The token or the rule that a route reads.
+    fn word_for(&self, route: &Route) -> Option<String> {
+        match route.act {
+            Act::Take(token) => Some(self.context.constants.names.tokens[token].to_lowercase()),
+            Act::Call(call) => {
+                Some(self.context.rule_name(self.machine.functions[call.function].rule).to_owned())
+            }
+            Act::Nothing | Act::Return => None,
+        }
+    }
+
+    fn deciding(&self) -> Deciding<'b> {
+        let floor = self.signatures[self.id].has_floor.then(|| self.context.scope.own("floor"));
+        Deciding { context: self.context, user: self.context.rule_name(self.function.rule), floor }
+    }
+
+    /// Begins the rule's node, under `%tree`.
+    fn opening(&self) -> Option<Expr> {
+        self.context.grammar.tree.map(|_| {
+            self.context.features.need(Feature::OpenNodes);
+            format!("self.open({})", self.context.kind(self.function.rule)).into()
+        })
+    }
+
+    /// The statements that come before the graph, and the graph.
+    pub fn build(&mut self) -> (Vec<Stmt>, Graph) {
+        let (mut graph, scope) = (Graph::default(), &self.context.scope);
+        self.entry = graph.add(self.effects.statements(&self.function.entry, Now::AtTheCursor), Branch::End);
+        self.points = self.function.nodes.iter().map(|_| graph.add(Vec::new(), Branch::End)).collect();
+        graph.points[self.entry].branch = Branch::Goto(self.points[Program::START]);
+        if !self.pending.is_empty() {
+            self.epilogue =
+                Some(graph.add([self.resuming()].into_iter().chain(self.returning()).collect(), Branch::End));
+        }
+        for &at in &self.signatures[self.id].nodes {
+            let node = &self.function.nodes[at];
+            if at != Program::START && self.ending(at).is_some() {
+                continue;
+            }
+            let first = match decision_of(self.context.plan, node) {
+                None => self.route(&mut graph, &node.ways[Way(0)], Arrival::Blind),
+                Some(decision) => self.deciding().branch(&mut graph, decision, &mut WaysOf(self, node)),
+            };
+            graph.points[self.points[at]] = std::mem::take(&mut graph.points[first]);
+            graph.points[self.points[at]].name = node.ways.iter().find_map(|route| self.word_for(route));
+        }
+        let mut prologue = Vec::from_iter(self.opening().map(|open| Stmt::Let(scope.own("node"), open)));
+        if self.pending.len() > 1 {
+            prologue.push(Stmt::Item(self.pending_enum()));
+        }
+        if !self.pending.is_empty() {
+            prologue.push(Stmt::Let(
+                format!("mut {}", scope.own("pending")),
+                format!("{}::new()", scope.path("Vec")).into(),
+            ));
+        }
+        (prologue, graph)
+    }
+
+    /// The effects of a node at which the rule can only end.
+    fn ending(&self, at: StepId) -> Option<&'b [Op]> {
+        let node = &self.function.nodes[at];
+        match &*node.ways {
+            [only] if only.act == Act::Return && node.decision.is_none() => Some(&only.effects.before),
+            _ => None,
+        }
+    }
+
+    fn begins_at_once(&self, route: &Route) -> bool {
+        let wraps = route.wraps && self.context.grammar.tree.is_some();
+        !wraps && !route.effects.before.iter().any(|op| self.effects.keeps(op))
+    }
+
+    fn route(&mut self, graph: &mut Graph, route: &Route, mut arrival: Arrival) -> PointId {
+        let mut body = Vec::new();
+        if let Arrival::Unseen(wanted) = arrival
+            && !(matches!(route.act, Act::Take(_)) && self.begins_at_once(route))
+        {
+            body.push(Stmt::run(format!("{}?", self.deciding().call(Feature::Require, wanted))));
+            arrival = Arrival::Seen;
+        }
+        let Some(to) = route.to else {
+            let end = self.tail(graph, &route.effects.before, None);
+            return graph.add(body, Branch::Goto(end));
+        };
+        body.extend(self.effects.statements(&route.effects.before, Now::AtTheCursor));
+        if route.wraps && self.context.grammar.tree.is_some() {
+            body.push(Stmt::run(format!("self.{}()", self.context.features.call(Feature::Wrap))));
+        }
+        let rest = |this: &mut Self, graph: &mut Graph| match this.ending(to) {
+            Some(ending) => this.tail(graph, &[&route.effects.after, ending].concat(), None),
+            None => this.tail(graph, &route.effects.after, Some(to)),
+        };
+        match route.act {
+            Act::Take(_) => body.extend(self.taking(route.effects.keep, arrival)),
+            Act::Call(call @ Call { resumption: Some(resumption), .. }) => {
+                let suspending = self.suspending(&self.function.resumptions[resumption]);
+                let again = graph.add(
+                    suspending.into_iter().chain(self.opening().map(Stmt::Do)).collect(),
+                    Branch::Goto(self.entry),
+                );
+                let Some(floor) = self.deciding().floor else { return graph.add(body, Branch::Goto(again)) };
+                let rest = rest(self, graph);
+                let otherwise = graph.add(self.calling(call, route), Branch::Goto(rest));
+                return graph.add(
+                    body,
+                    Branch::If {
+                        condition: format!("{floor} == {}", call.floor.0).into(),
+                        then: again,
+                        otherwise,
+                    },
+                );
+            }
+            Act::Call(call) => body.extend(self.calling(call, route)),
+            Act::Nothing | Act::Return => {}
+        }
+        let rest = rest(self, graph);
+        let point = graph.add(body, Branch::Goto(rest));
+        graph.points[point].is_unique = route.effects.before.iter().any(|op| matches!(op, Op::Run(_)));
+        point
+    }
+
+    fn taking(&self, keep: Keep, arrival: Arrival) -> Option<Stmt> {
+        let features = &self.context.features;
+        features
+            .need_if(keep == Keep::Echo && self.context.grammar.separator.is_some(), Feature::SpacedTokens);
+        let taken = match (arrival, keep) {
+            (Arrival::Eaten, _) => return None,
+            (Arrival::Unseen(wanted), Keep::Echo) => self.deciding().call(Feature::ExpectCopy, wanted) + "?",
+            (Arrival::Unseen(wanted), _) => self.deciding().call(Feature::Expect, wanted) + "?",
+            (_, Keep::Echo) => format!("self.{}()", features.call(Feature::Copy)),
+            _ => "self.take()".to_owned(),
+        };
+        Some(keep.slot().map_or(Stmt::run(&taken), |slot| self.effects.slots.set(slot, taken.into())))
+    }
+
+    /// Does `ops`, and goes on to a node or returns.
+    fn tail(&mut self, graph: &mut Graph, ops: &[Op], to: Option<StepId>) -> PointId {
+        let is_code = |op: &Op| matches!(op, Op::Run(_));
+        let key = ops.first().filter(|op| is_code(op)).map(|_| (ops.to_vec(), to));
+        if let Some(&known) = key.as_ref().and_then(|key| self.tails.get(key)) {
+            return known;
+        }
+        let own = ops.iter().skip(1).position(is_code).map_or(ops.len(), |at| at + 1);
+        let mut body = self.effects.statements(&ops[..own], Now::AtTheCursor);
+        let branch = match to.map(|to| self.points[to]).or(self.epilogue) {
+            _ if own < ops.len() => Branch::Goto(self.tail(graph, &ops[own..], to)),
+            Some(next) if body.is_empty() => return next,
+            Some(next) => Branch::Goto(next),
+            None => {
+                body.extend(self.returning());
+                Branch::End
+            }
+        };
+        let point = graph.add(body, branch);
+        graph.points[point].name = key.as_ref().map(|_| "code".to_owned());
+        graph.points[point].is_unique = ops[..own].iter().any(is_code);
+        self.tails.extend(key.map(|key| (key, point)));
+        point
+    }
+
+    fn returning(&self) -> Vec<Stmt> {
+        let (slots, scope) = (&self.effects.slots, &self.context.scope);
+        let value = match self.function.result {
+            None => "()".to_owned(),
+            Some(result) if slots.storage == Storage::Locals => slots.name(result),
+            Some(result) => slots.wrapped(result, &slots.get(result)),
+        };
+        let end = self.context.grammar.tree.map(|_| Stmt::run(format!("self.end({})", scope.own("node"))));
+        end.into_iter()
+            .chain([Stmt::Return(Expr::reading(
+                format!("{}({value})", scope.variant("Ok")),
+                self.function.result,
+            ))])
+            .collect()
+    }
+
+    fn calling(&self, call: Call, route: &Route) -> Vec<Stmt> {
+        let (callee, context) = (&self.signatures[call.function], self.context);
+        let takes_context = context.grammar.context.is_some()
+            && (callee.reaches_code || self.machine.starts.contains(&call.function));
+        let arguments = callee
+            .has_floor
+            .then(|| call.floor.0.to_string())
+            .into_iter()
+            .chain(takes_context.then(|| "ctx".to_owned()));
+        let arguments = Vec::from_iter(arguments).join(", ");
+        context.features.need_if(call.cost == Cost::OneLevel, Feature::Depth);
+        let text = match call.cost {
+            Cost::Free => format!("self.{}({arguments})?", callee.name),
+            Cost::OneLevel if arguments.is_empty() => format!("self.deeper(Self::{})?", callee.name),
+            Cost::OneLevel => format!("self.deeper(|this| this.{}({arguments}))?", callee.name),
+        };
+        let mut statements = Vec::new();
+        let callee = &self.machine.functions[call.function];
+        match route.effects.keep.slot().filter(|_| callee.result.is_some()) {
+            Some(slot) => statements.extend(self.effects.slots.set_from(
+                slot,
+                text.into(),
+                Some(context.type_of(callee.rule)),
+            )),
+            None => statements.push(Stmt::run(text)),
+        }
+        statements.extend(call.bar.map(|bar| self.deciding().note(bar)));
+        statements
+    }
+
+    fn saved(&self, resumption: &Resumption) -> Vec<Slot> {
+        let is_needed =
+            |slot: &Slot| resumption.ops.iter().any(|op| self.effects.keeps(op) && op.reads().contains(slot));
+        resumption.saved.iter().copied().filter(is_needed).collect()
+    }
+
+    /// What is left to do after each call, as a local enum. The compiler infers the types of its fields.
+    fn pending_enum(&self) -> String {
+        let (mut parameters, mut variants) = (Vec::new(), String::new());
+        for (resumption, name) in &self.pending {
+            let fields = Vec::from_iter(
+                (0..self.saved(resumption).len()).map(|at| format!("T{}", parameters.len() + at)),
+            );
+            variants += &format!("{name}({}),", fields.join(", "));
+            parameters.extend(fields);
+        }
+        format!(
+            "#[allow(non_camel_case_types)] enum {}<{}> {{ {variants} }}",
+            self.context.scope.own("Pending"),
+            parameters.join(", ")
+        )
+    }
+
+    fn pending_value(&self, name: &str, fields: impl Iterator<Item = String>) -> String {
+        let fields = Vec::from_iter(fields).join(", ");
+        match self.pending.len() {
+            1 if fields.is_empty() || fields.contains(", ") => format!("({fields})"),
+            1 => fields,
+            _ => format!("{}::{name}({fields})", self.context.scope.own("Pending")),
+        }
+    }
+
+    /// Keeps what is left to do, before the rule starts again in place of calling itself.
+    fn suspending(&self, resumption: &Resumption) -> Option<Stmt> {
+        let (slots, saved) = (&self.effects.slots, self.saved(resumption));
+        let field =
+            |&slot: &Slot| if slots.storage == Storage::Locals { slots.name(slot) } else { slots.get(slot) };
+        let value = self.pending_value(self.pending_name(resumption)?, saved.iter().map(field));
+        let push = Expr::reading(format!("{}.push({value})", self.context.scope.own("pending")), saved);
+        Some(Stmt::when(self.context.writes(), vec![Stmt::Do(push)]))
+    }
+
+    fn resuming(&self) -> Stmt {
+        let (slots, scope) = (&self.effects.slots, &self.context.scope);
+        let arm = |(resumption, name): &(&Resumption, String)| {
+            let saved = self.saved(resumption);
+            let is_stored = |slot: &Slot| slots.storage == Storage::Checked && slots.is_value(*slot);
+            let local = |slot: &Slot| {
+                if is_stored(slot) { format!("saved_{}", slots.name(*slot)) } else { slots.name(*slot) }
+            };
+            let restore =
+                saved.iter().filter(|slot| is_stored(slot)).map(|slot| slots.set(*slot, local(slot).into()));
+            let body = restore.chain(self.effects.statements(&resumption.ops, Now::AtTheCursor)).collect();
+            let pattern = self.pending_value(name, saved.iter().map(|slot| format!("mut {}", local(slot))));
+            (pattern, Vec::from_iter(saved.iter().copied().filter(|slot| !is_stored(slot))), body)
+        };
+        let head = |pattern: &str| {
+            format!("while let {}({pattern}) = {}.pop()", scope.variant("Some"), scope.own("pending")).into()
+        };
+        if let [only] = &self.pending[..] {
+            let (pattern, binds, body) = arm(only);
+            return Stmt::Each { head: head(&pattern), binds, body };
+        }
+        let arms = self
+            .pending
+            .iter()
+            .map(arm)
+            .map(|(pattern, binds, body)| Arm { binds, ..Arm::new(Pattern::Names(vec![pattern]), body) });
+        let rest = scope.own("rest");
+        Stmt::Each {
+            head: head(&rest),
+            binds: Vec::new(),
+            body: vec![Stmt::Match { on: rest.into(), arms: arms.collect() }],
+        }
+    }
+}

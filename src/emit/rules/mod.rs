@@ -1,0 +1,111 @@
+//! The rules as Rust, under either engine, with the spec's guards and `extern` scanners.
+
+mod ascent;
+mod calls;
+mod code;
+mod deciding;
+mod descent;
+mod effects;
+mod function;
+mod slots;
+
+use std::collections::BTreeSet;
+
+use super::context::Context;
+use super::features::Feature;
+use super::print::Item;
+use super::user_code::marker;
+use crate::plan::{Contest, Machine};
+use crate::read::grammar::{CodeId, Matcher, RuleId};
+use deciding::guard_name;
+
+pub struct Rules {
+    pub items: Vec<Item>,
+    pub starts: Vec<Start>,
+    pub guards: Guards,
+}
+
+/// How an entry point is called. It takes the context, if the spec has one.
+pub struct Start {
+    pub rule: RuleId,
+    pub method: String,
+    pub has_floor: bool,
+    /// Its first state in the plan's rows.
+    pub state: u32,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Guards {
+    Absent,
+    Present,
+}
+
+pub fn rules(context: &Context) -> Rules {
+    let (methods, starts, beside) = match &context.plan.machine {
+        Machine::TopDown(machine) => descent::methods(context, machine),
+        Machine::BottomUp(machine) => ascent::methods(context, machine),
+    };
+    let (features, scope) = (&context.features, &context.scope);
+    features.need_if(features.has(Feature::Echo) && context.mostly_echoes(), Feature::JoinedEchoes);
+    let (source, mode) = if context.borrows {
+        ("&'input str".to_owned(), format!("'input, {}: {}", context.mode(), scope.path("Mode")))
+    } else {
+        (
+            scope.own("S"),
+            format!(
+                "{}: {}, {}: {}",
+                scope.own("S"),
+                scope.path("Source"),
+                context.mode(),
+                scope.path("Mode")
+            ),
+        )
+    };
+    let head = format!(
+        "impl<{mode}> {}<{source}, {}, {}>",
+        scope.item("Parser"),
+        context.mode(),
+        scope.item("Spec")
+    );
+    let branches = context.plan.decisions.iter().flat_map(|decision| &decision.branches);
+    let guards: BTreeSet<CodeId> = branches
+        .filter_map(
+            |branch| if let Some(Contest::Guard { code, .. }) = branch.contest { Some(code) } else { None },
+        )
+        .collect();
+    let own = guard_functions(context, &guards).into_iter().chain(externs(context)).collect();
+    let own =
+        Item::block(format!("{}\n#[allow(dead_code)]\nimpl {}", code::ALLOWED, scope.item("Spec")), own);
+    let items = Item::block(head, methods).into_iter().chain(own).chain(beside).collect();
+    Rules { items, starts, guards: if guards.is_empty() { Guards::Absent } else { Guards::Present } }
+}
+
+/// A function for each guard, and one that finds them by number.
+fn guard_functions(context: &Context, guards: &BTreeSet<CodeId>) -> Vec<Item> {
+    let (generics, next) =
+        if context.borrows { ("<'input>", "next: &'input str") } else { ("", "next: &str") };
+    let function = |&code: &CodeId| {
+        let (name, ctx) = (guard_name(context, code), context.context_parameter());
+        format!("fn {name}{generics}({next}{ctx}) -> bool {{ {} }}", marker(code))
+    };
+    let mut functions: Vec<String> = guards.iter().map(function).collect();
+    if context.plan.rows.is_some() && !guards.is_empty() {
+        let ctx = context.context_type();
+        let arguments = if ctx.is_some() { "next, ctx" } else { "next" };
+        let arms: String = guards
+            .iter()
+            .map(|&code| format!("{} => Self::{}({arguments}),", code.0, guard_name(context, code)))
+            .collect();
+        let ctx = ctx.unwrap_or("()".to_owned());
+        functions.push(format!("fn guard{generics}(number: u32, {next}, ctx: &mut {ctx}) -> bool {{ match number {{ {arms} _ => false }} }}"));
+    }
+    functions.into_iter().map(Item::Code).collect()
+}
+
+fn externs(context: &Context) -> impl Iterator<Item = Item> {
+    context.grammar.tokens.entries().filter_map(|(id, token)| {
+        let Matcher::Extern(path) = token.matcher()? else { return None };
+        let (name, option) = (&context.constants.names.tokens[id], context.scope.path("Option"));
+        Some(Item::Code(format!("const SCAN_{name}: fn(&str) -> {option}<usize> = {}\n;", path.text)))
+    })
+}

@@ -1,0 +1,255 @@
+//! The scanner as Rust: one dispatch on the first byte, and behind it a function for each group of tokens.
+//!
+//! Behind a byte the whole automaton runs, so leaving out the bytes of tokens that are not wanted changes the speed and
+//! never which token wins.
+
+mod bytes;
+mod groups;
+mod keywords;
+mod matcher;
+mod specials;
+mod tables;
+
+use std::collections::{BTreeMap, BTreeSet, HashMap};
+
+pub use bytes::literal as byte_literal;
+use groups::{Group, groups_of};
+use matcher::{Certainty, Matchers};
+
+use super::context::Context;
+use super::features::Feature;
+use super::names::Namer;
+use super::print::Item;
+use super::support::inline_always;
+use super::syntax::Stmt;
+use crate::analyse::scanner::{EntryId, ScanState, Scanner, SpecialId, SpecialKind};
+use crate::analyse::sets::closure;
+use crate::base::id::{Id, IdVec, Interner, ids};
+use crate::plan::WantedId;
+use crate::read::grammar::{TokenId, TokenSet};
+
+ids!(GroupId);
+
+/// How many statements the copies of one scanning function may come to, where choices have their own.
+const MOST_INLINED: usize = 1500;
+
+struct Scanning<'a> {
+    context: &'a Context<'a>,
+    scanner: &'a Scanner,
+    matchers: Matchers<'a>,
+    /// The sets that are scanned for, by their entry.
+    sets: BTreeMap<EntryId, Vec<WantedId>>,
+    /// Functions that would be the same are one.
+    functions: HashMap<Vec<Stmt>, String>,
+    openers: BTreeMap<SpecialId, String>,
+    namer: Namer,
+    methods: Vec<Item>,
+}
+
+/// The first step, as `Language::scan`, and the items that it needs.
+pub fn scanner(context: &Context) -> (Item, Vec<Item>) {
+    let plan = &context.plan.scanning;
+    let mut sets = BTreeMap::from([(EntryId::EVERYTHING, vec![plan.sets.all])]);
+    plan.entries.iter().for_each(|(&set, &entry)| sets.entry(entry).or_default().push(set));
+    let (functions, openers, namer, methods) = Default::default();
+    let mut scanning = Scanning {
+        context,
+        scanner: &plan.scanner,
+        matchers: Matchers::new(context),
+        sets,
+        functions,
+        openers,
+        namer,
+        methods,
+    };
+    let dispatch = scanning.dispatch();
+    let Scanning { mut methods, matchers, .. } = scanning;
+    methods.extend(matchers.keyword_patterns.iter().map(|&pattern| keywords::method(context, pattern)));
+    let head = "impl<S: Source, M: Mode> Parser<S, M, Spec>";
+    (
+        dispatch,
+        Item::block(head, methods)
+            .into_iter()
+            .chain(tables::constants(context, &matchers.byte_tables))
+            .collect(),
+    )
+}
+
+/// The tokens that can win from each state.
+fn winners(scanner: &Scanner) -> IdVec<ScanState, TokenSet> {
+    let targets = scanner
+        .states
+        .iter()
+        .map(|state| Vec::from_iter(BTreeSet::from_iter(state.next.iter().flatten().copied())));
+    let own =
+        scanner.states.iter().map(|state| state.accept.into_iter().chain(state.accept_before_word).collect());
+    closure(&targets.collect(), own.collect())
+}
+
+impl Scanning<'_> {
+    fn dispatch(&mut self) -> Item {
+        let (winners, is_direct) = (winners(self.scanner), self.context.features.has(Feature::Direct));
+        let mut groups: Interner<GroupId, Group> = Interner::default();
+        let mut users: IdVec<GroupId, Vec<EntryId>> = IdVec::default();
+        for &entry in self.sets.keys() {
+            for group in groups_of(self.scanner, &self.matchers, &self.scanner.entries[entry], &winners) {
+                let id = groups.intern(group);
+                if id.index() == users.len() {
+                    users.push(Vec::new());
+                }
+                users[id].push(entry);
+            }
+        }
+        let (mut arms, mut last_arms, mut asks) = (String::new(), String::new(), false);
+        for (id, group) in groups.entries() {
+            let skips =
+                group.winners.iter().filter(|&token| self.context.grammar.tokens[token].is_skip()).count();
+            let condition = match self.among(&users[id]) {
+                None if is_direct && skips == 0 && self.sets.len() == 1 => Some(self.wants(&group.winners)),
+                among => among,
+            };
+            asks |= condition.is_some();
+            let scan = self.scan(group, self.scanner.entries[users[id][0]].start);
+            // A lookup in a table keeps the compiler from testing for skipped bytes before the wanted ones.
+            if is_direct && condition.is_none() && skips == group.winners.len() && group.bytes.len() > 1 {
+                let table = self.matchers.table(&group.bytes, &group.winners);
+                last_arms += &format!("byte if {table}[usize::from(byte)] => {scan},");
+            } else {
+                let condition = condition.map(|condition| format!(" if {condition}")).unwrap_or_default();
+                arms += &format!("{}{condition} => {scan},", bytes::pattern(&group.bytes).join(" | "));
+            }
+        }
+        let contests = self.externs();
+        let end = if is_direct {
+            format!(" if {}", self.wants(&TokenSet::of(TokenId::END)))
+        } else {
+            String::new()
+        };
+        let end = format!(
+            "EOF{end} => {}Lexeme(Token::END, start),",
+            if contests.is_empty() { "" } else { "return " }
+        );
+        let mut body = format!("match parser.byte(start) {{ {arms} {end} {last_arms} _ => failed(start) }}");
+        if !contests.is_empty() {
+            body = format!("let mut found = {body}; {contests} found");
+        }
+        let wanted =
+            if asks || is_direct || (!contests.is_empty() && self.sets.len() > 1) { "wanted" } else { "_" };
+        let inline = if is_direct { inline_always() } else { "#[inline]" };
+        Item::Code(format!(
+            "{inline} fn scan<S: Source, M: Mode>(parser: &mut Parser<S, M, Spec>, start: usize, {wanted}: Set) -> Lexeme {{ {body} }}"
+        ))
+    }
+
+    /// The test that the wanted set has one of these entries, unless all have.
+    fn among(&self, entries: &[EntryId]) -> Option<String> {
+        let sets: BTreeSet<u32> =
+            entries.iter().flat_map(|entry| &self.sets[entry]).map(|set| set.0).collect();
+        (entries.len() < self.sets.len()).then(|| {
+            format!("matches!(wanted.0, {})", bytes::pattern_of(sets, |set| set.to_string()).join(" | "))
+        })
+    }
+
+    fn wants(&self, tokens: &TokenSet) -> String {
+        let holds = |token| format!("parser.holds(wanted, Token::{})", self.context.constants.token(token));
+        Vec::from_iter(tokens.iter().map(holds)).join(" || ")
+    }
+
+    /// The statements by which `extern` tokens compete. They may begin with any byte.
+    fn externs(&mut self) -> String {
+        let all: TokenSet = self.context.grammar.tokens.ids().collect();
+        let externs = self
+            .scanner
+            .specials
+            .entries()
+            .filter(|(_, special)| matches!(special.kind, SpecialKind::Extern));
+        let contest = |(id, _): (SpecialId, _)| {
+            let users = Vec::from_iter(
+                self.sets.keys().copied().filter(|&entry| self.scanner.entries[entry].specials.contains(&id)),
+            );
+            let contest = specials::competing(self.context, id, "", &all);
+            self.among(&users).map_or(contest.clone(), |among| format!("if {among} {{ {contest} }}"))
+        };
+        externs.map(contest).collect()
+    }
+
+    /// An expression for the lexeme at `start`, where the first byte is one of the group's.
+    fn scan(&mut self, group: &Group, from: ScanState) -> String {
+        if let Some(token) = self.single_byte(group) {
+            return format!("Lexeme(Token::{}, start + 1)", self.context.constants.token(token));
+        }
+        let plain = group.steps.targets().next().map(|_| {
+            let winners = group.winners.without(
+                &group.specials.iter().map(|&special| self.scanner.specials[special].token).collect(),
+            );
+            let code = self.matchers.code(from, &group.steps, Certainty::FirstByteFits, &winners);
+            self.function(&winners, code)
+        });
+        let plain = plain.map_or("failed(start)".to_owned(), |name| format!("parser.{name}(start)"));
+        if group.specials.is_empty() {
+            return plain;
+        }
+        let contest = |&special: &SpecialId| {
+            specials::competing(self.context, special, &self.opener(special), &group.winners)
+        };
+        let contests: String = group.specials.iter().map(contest).collect();
+        format!("{{ let mut found = {plain}; {contests} found }}")
+    }
+
+    /// The name of the function that finds a fenced token's opener.
+    fn opener(&mut self, id: SpecialId) -> String {
+        let special = &self.scanner.specials[id];
+        let SpecialKind::Fenced { opener, .. } = special.kind else { return String::new() };
+        if !self.openers.contains_key(&id) {
+            let own = TokenSet::of(special.token);
+            let code =
+                self.matchers.code(opener, &self.matchers.steps_from(opener), Certainty::AnyByte, &own);
+            let name = self.function(&own, code);
+            self.openers.insert(id, name);
+        }
+        self.openers[&id].clone()
+    }
+
+    fn function(&mut self, winners: &TokenSet, code: matcher::Code) -> String {
+        let (context, namer, methods) = (self.context, &mut self.namer, &mut self.methods);
+        let key = code.statements.clone();
+        let write = || {
+            let name = namer.fresh(&format!("scan_{}", context.constants.names.of_set(winners)));
+            let mut size = 0;
+            code.statements.iter().for_each(|statement| statement.walk(&mut |_| size += 1));
+            let is_used = |wanted: &TokenSet| {
+                winners.iter().any(|token| wanted.contains(token) || context.grammar.tokens[token].is_skip())
+            };
+            let copies = context
+                .plan
+                .decisions
+                .iter()
+                .filter(|decision| is_used(&context.plan.scanning.sets[decision.wanted].tokens))
+                .count();
+            // Inlined, the scan's outcome joins the branch on it, and its result stays in registers.
+            let inline = if context.features.has(Feature::Direct) && copies * size <= MOST_INLINED {
+                inline_always()
+            } else {
+                "#[inline]"
+            };
+            methods.push(Item::Code(format!(
+                "{inline} {} fn {name}(&mut self, start: usize) -> Lexeme {{ {} }}",
+                code.attributes, code.text
+            )));
+            name
+        };
+        self.functions.entry(key).or_insert_with(write).clone()
+    }
+
+    /// The token of a group that is settled by its first byte.
+    fn single_byte(&self, group: &Group) -> Option<TokenId> {
+        let [&only] = Vec::from_iter(group.steps.ascii.keys())[..] else { return None };
+        let state = &self.scanner.states[only];
+        let is_plain = group.steps.wide.is_empty()
+            && group.specials.is_empty()
+            && state.next.iter().all(Option::is_none);
+        state.accept.filter(|token| {
+            is_plain && state.accept == state.accept_before_word && !self.scanner.keywords.contains_key(token)
+        })
+    }
+}

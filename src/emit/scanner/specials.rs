@@ -1,0 +1,71 @@
+//! How a `nested`, `fenced` or `extern` token competes with what the automaton has found.
+
+use std::collections::BTreeMap;
+
+use crate::analyse::scanner::{CaptureStep, FencePart, SpecialId, SpecialKind, Standing, standing};
+use crate::emit::context::Context;
+use crate::emit::features::Feature;
+use crate::read::grammar::TokenSet;
+
+/// Statements that put the special's match at `start` into `found`, if it wins. `opener` finds a fenced token's opener.
+pub fn competing(context: &Context, id: SpecialId, opener: &str, rivals: &TokenSet) -> String {
+    let (special, features) = (&context.plan.scanning.scanner.specials[id], &context.features);
+    let name = || context.constants.token(special.token);
+    let rival = match &special.kind {
+        SpecialKind::Nested { open, close } => {
+            format!(
+                "let rival = parser.{}(Token::{}, start, {open:?}, {close:?});",
+                features.call(Feature::Nested),
+                name()
+            )
+        }
+        SpecialKind::Extern => format!(
+            "let rival = parser.{}(Token::{1}, start, Spec::SCAN_{1});",
+            features.call(Feature::External),
+            name()
+        ),
+        SpecialKind::Fenced { closer, captures, .. } => {
+            let parts = Vec::from_iter(closer.iter().map(|part| fence(context, part, captures))).join(", ");
+            format!(
+                "let opener = parser.{opener}(start); let rival = parser.{}(start, opener, &[{parts}]);",
+                features.call(Feature::Fenced)
+            )
+        }
+    };
+    let mut standings: BTreeMap<Standing, Vec<_>> = BTreeMap::new();
+    for other in rivals.iter().filter(|&other| other != special.token) {
+        standings.entry(standing(context.grammar, special.token, other)).or_default().push(other);
+    }
+    standings.remove(&Standing::IfLonger);
+    let arm = |(standing, tokens): (&Standing, &Vec<_>)| {
+        let names =
+            Vec::from_iter(tokens.iter().map(|&token| format!("Token::{}", context.constants.token(token))));
+        format!("{} => Wins::{standing:?},", names.join(" | "))
+    };
+    let arms: String = standings.iter().map(arm).collect();
+    let wins = if arms.is_empty() {
+        "|_| Wins::IfLonger".to_owned()
+    } else {
+        format!("|token| match token {{ {arms} _ => Wins::IfLonger }}")
+    };
+    format!("{rival} found = found.against(rival, {wins});")
+}
+
+fn fence(context: &Context, part: &FencePart, captures: &[CaptureStep]) -> String {
+    let step = |step: &CaptureStep| match step {
+        CaptureStep::Class(ranges, next) => format!("Capture::Class(&{ranges:?}, {next}),"),
+        CaptureStep::Split(first, second) => format!("Capture::Split({first}, {second}),"),
+        CaptureStep::Save { bound, next } => format!("Capture::Save({bound}, {next}),"),
+        CaptureStep::Match => "Capture::Match,".to_owned(),
+    };
+    let (feature, text) = match part {
+        FencePart::Text(text) => (Feature::FenceText, format!("Fence::Text({text:?})")),
+        FencePart::Inner { front, back } => (Feature::FenceInner, format!("Fence::Inner({front}, {back})")),
+        FencePart::Group(group) => (
+            Feature::FenceGroup,
+            format!("Fence::Group({group}, &[{}])", captures.iter().map(step).collect::<String>()),
+        ),
+    };
+    context.features.need(feature);
+    text
+}

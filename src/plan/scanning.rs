@@ -1,0 +1,74 @@
+//! How the next token is found for each set that is looked for.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use super::quotes::{Quote, quotes};
+use super::wanted::{WantedId, WantedSets};
+use crate::analyse::scanner::{EntryId, Lexicon, Scanner};
+use crate::base::diagnostic::Diagnostic;
+use crate::base::id::{Id, Interner};
+use crate::read::grammar::{Grammar, Lexer, TokenId, TokenSet};
+
+pub struct Scanning {
+    pub scanner: Scanner,
+    pub sets: WantedSets,
+    /// Under the contextual lexer, for each set that is scanned for. Any other has [`EntryId::EVERYTHING`].
+    pub entries: BTreeMap<WantedId, EntryId>,
+    pub quotes: Vec<Quote>,
+    pub lines: Option<Lines>,
+}
+
+/// What `%indent` needs beside its three tokens.
+pub struct Lines {
+    pub openers: WantedId,
+    pub closers: WantedId,
+    /// Under the contextual lexer, for each set: whether a line may end there, and what competes on a line that is
+    /// indented further, and on one indented less.
+    pub contexts: Vec<(bool, WantedId, WantedId)>,
+}
+
+impl Scanning {
+    pub fn new(
+        grammar: &Grammar,
+        lexicon: &Lexicon,
+        mut sets: WantedSets,
+        looked_for: impl Iterator<Item = WantedId>,
+    ) -> Result<Self, Diagnostic> {
+        let mut scanned: BTreeSet<WantedId> =
+            looked_for.chain([WantedId::of(TokenId::END), sets.skips, sets.literals]).collect();
+        let contexts = scanned.iter().filter_map(|&set| sets[set].context.as_ref());
+        scanned.extend(Vec::from_iter(
+            contexts.flat_map(|context| [context.deeper, context.shallower]).flatten(),
+        ));
+        let lines = Lines::of(grammar, &mut sets, scanned.last().map_or(0, |last| last.index() + 1));
+        let mut candidates: Interner<EntryId, TokenSet> = Interner::default();
+        let entry = |set: WantedId| {
+            let context = sets[set].context.as_ref().filter(|_| set != sets.all)?;
+            Some((set, EntryId::new(candidates.intern(context.candidates.clone()).index() + 1)))
+        };
+        let entries = scanned.into_iter().filter_map(entry).collect();
+        let scanner = lexicon.scanner(grammar, &candidates)?;
+        Ok(Scanning { quotes: quotes(&scanner), scanner, sets, entries, lines })
+    }
+
+    pub fn entry(&self, set: WantedId) -> EntryId {
+        self.entries.get(&set).copied().unwrap_or(EntryId::EVERYTHING)
+    }
+}
+
+impl Lines {
+    fn of(grammar: &Grammar, sets: &mut WantedSets, scanned: usize) -> Option<Self> {
+        let layout = grammar.indentation.as_ref()?;
+        let contexts =
+            sets.iter().take(scanned).filter(|_| grammar.lexer == Lexer::Contextual).map(|wanted| {
+                let Some(context) = &wanted.context else { return (true, sets.skips, sets.skips) };
+                let [deeper, shallower] =
+                    [context.deeper, context.shallower].map(|set| set.unwrap_or(sets.skips));
+                (context.candidates.contains(layout.newline), deeper, shallower)
+            });
+        let contexts = contexts.collect();
+        let (openers, closers): (Vec<_>, Vec<_>) = layout.brackets.iter().copied().unzip();
+        let [openers, closers] = [openers, closers].map(|tokens| sets.plain(tokens.into_iter().collect()));
+        Some(Lines { openers, closers, contexts })
+    }
+}

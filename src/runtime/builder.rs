@@ -1,0 +1,265 @@
+//! Builds the syntax tree while the rules run.
+
+use super::*;
+
+/// A node in flat storage. Each stands after all that it holds, so wrapping a node moves nothing.
+#[derive(Clone, Copy)]
+pub(super) struct Element {
+    /// The end of its text in the high 40 bits, and its kind in the low 24.
+    end_and_kind: u64,
+    /// The first element that it holds, or itself.
+    pub(super) first: usize,
+}
+
+impl Element {
+    /// Kinds are numbered: these two, then the tokens, then the rules.
+    const SKIPPED: u32 = 0;
+    pub(super) const ERROR: u32 = 1;
+    pub(super) const TOKENS: u32 = 2;
+
+    #[inline(always)]
+    pub(super) fn end(self) -> usize {
+        (self.end_and_kind >> 24) as usize
+    }
+
+    #[inline(always)]
+    pub(super) fn number(self) -> u32 {
+        self.end_and_kind as u32 & 0xff_ffff
+    }
+}
+
+pub(crate) struct Building;
+
+impl Mode for Building {
+    const BUILDS_TREE: bool = true;
+    #[cfg(not(no_values))]
+    type Keeper = Validating;
+}
+
+#[derive(Default)]
+pub(super) struct Builder {
+    pub(super) elements: Vec<Element>,
+    /// Where the last leaf ends.
+    end: usize,
+    /// The kind and the first element of each node that has not ended.
+    #[cfg(not(no_open_nodes))]
+    open: Vec<(u32, usize)>,
+    /// Text between tokens that has a leaf of its own, with its kind.
+    #[cfg(not(no_trivia))]
+    trivia: VecDeque<(Span, u32)>,
+    /// The nodes of rules that are written out in others, as ranges of elements. They are known too late to be added
+    /// in their place.
+    #[cfg(not(no_inlined_nodes))]
+    inlined: Vec<(Span, u32)>,
+}
+
+impl Builder {
+    #[inline(always)]
+    fn add(&mut self, kind: u32, first: usize, end: usize) {
+        self.elements.push(Element { end_and_kind: (end as u64) << 24 | u64::from(kind), first });
+    }
+
+    #[inline(always)]
+    fn add_leaf(&mut self, kind: u32, end: usize) {
+        self.end = end;
+        self.add(kind, self.elements.len(), end);
+    }
+
+    /// Adds the text up to `end` that is in no token.
+    #[inline(always)]
+    fn add_gap(&mut self, end: usize) {
+        #[cfg(not(no_trivia))]
+        if !self.trivia.is_empty() {
+            self.add_trivia(end);
+        }
+        if end > self.end {
+            self.add_leaf(Element::SKIPPED, end);
+        }
+    }
+
+    #[cfg(not(no_trivia))]
+    fn add_trivia(&mut self, end: usize) {
+        while let Some(&(span, kind)) = self.trivia.front().filter(|first| first.0.start < end) {
+            if span.start > self.end {
+                self.add_leaf(Element::SKIPPED, span.start);
+            }
+            if span.end.min(end) > self.end {
+                self.add_leaf(kind, span.end.min(end));
+            }
+            // A NEWLINE may stand inside a comment.
+            if span.end > end {
+                break;
+            }
+            self.trivia.pop_front();
+        }
+    }
+
+    /// Text that is passed again, after a look ahead, is noted once.
+    #[cfg(not(no_trivia))]
+    pub(super) fn note_trivia(&mut self, span: Span, kind: u32) {
+        if span.start < span.end && self.trivia.back().is_none_or(|last| last.0.end <= span.start) {
+            self.trivia.push_back((span, kind));
+        }
+    }
+
+    /// Makes a node of all that has been added since `first`, but for what is no token at its front.
+    #[inline(always)]
+    pub(super) fn end_node(&mut self, kind: u32, mut first: usize) {
+        while let Some(element) = self.elements.get(first) {
+            if element.number() >= Element::TOKENS {
+                return self.add(kind, first, self.end);
+            }
+            first += 1;
+        }
+    }
+
+    /// While a tree is built, the spans of effects count elements.
+    #[cfg(not(no_inlined_nodes))]
+    pub(super) fn here(&self) -> Span {
+        Span { start: self.elements.len(), end: self.elements.len() }
+    }
+
+    /// Puts each inlined rule's node behind its last element.
+    #[cfg(not(no_inlined_nodes))]
+    fn add_inlined(&mut self) {
+        let mut inlined = core::mem::take(&mut self.inlined);
+        inlined.sort_by_key(|node| (node.0.end, core::cmp::Reverse(node.0.start)));
+        let (mut inlined, mut places) = (inlined.into_iter().peekable(), Vec::new());
+        for (index, element) in core::mem::take(&mut self.elements).into_iter().enumerate() {
+            places.push(self.elements.len());
+            self.end = element.end();
+            self.add(element.number(), places[element.first], self.end);
+            while let Some((span, kind)) = inlined.next_if(|node| node.0.end <= index + 1) {
+                self.end_node(kind, places[span.start]);
+            }
+        }
+    }
+}
+
+impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
+    #[inline(always)]
+    pub(super) fn take_as_leaf(&mut self, span: Span) -> Span {
+        #[cfg(not(no_inlined_nodes))]
+        let before = self.tree.elements.len();
+        if span.start < span.end {
+            self.tree.add_gap(span.start);
+            self.tree.add_leaf(Element::TOKENS + self.next.0.0, span.end);
+        } else {
+            #[cfg(not(no_layout))]
+            self.add_layout_leaf();
+        }
+        self.pass();
+        #[cfg(not(no_inlined_nodes))]
+        let span = Span { start: before, end: self.tree.elements.len() };
+        span
+    }
+
+    /// What ends a line or a block stands right behind the last token, so that no node ends in a comment.
+    #[cfg(not(no_layout))]
+    fn add_layout_leaf(&mut self) {
+        #[cfg(not(no_recovery))]
+        if self.supplied().is_some() {
+            return;
+        }
+        let Some(lines) = self.language.tables().layout.filter(|_| self.next.0 != Token::END) else { return };
+        if self.next.0 == lines.indent {
+            self.tree.add_gap(self.cursor.pos);
+        }
+        self.tree.add_leaf(Element::TOKENS + self.next.0.0, self.tree.end);
+    }
+
+    /// Begins a node. The result is for [`Self::end`].
+    #[cfg(not(no_open_nodes))]
+    #[inline(always)]
+    pub(crate) fn open(&mut self, kind: Kind) -> usize {
+        let outer = self.tree.open.len();
+        if M::BUILDS_TREE {
+            self.tree.open.push((kind.number(), self.tree.elements.len()));
+        }
+        outer
+    }
+
+    /// Ends a node, and those that the rule's last calls to itself have begun.
+    #[cfg(not(no_open_nodes))]
+    #[inline(always)]
+    pub(crate) fn end(&mut self, node: usize) {
+        while M::BUILDS_TREE && self.tree.open.len() > node {
+            let Some((kind, first)) = self.tree.open.pop() else { break };
+            self.tree.end_node(kind, first);
+        }
+    }
+
+    /// Makes all that the open node has so far its first child, for another round of a left-recursive rule.
+    #[cfg(not(no_wrap))]
+    #[inline]
+    pub(crate) fn wrap(&mut self) {
+        if let (true, Some(&(kind, first))) = (M::BUILDS_TREE, self.tree.open.last()) {
+            self.tree.end_node(kind, first);
+        }
+    }
+
+    /// The node of a rule that is written out in this one.
+    #[cfg(not(no_inlined_nodes))]
+    #[inline]
+    pub(crate) fn inlined_node(&mut self, kind: Kind, elements: Span) {
+        if M::BUILDS_TREE && elements.start < elements.end {
+            self.tree.inlined.push((elements, kind.number()));
+        }
+    }
+}
+
+pub(crate) type TreeParser<'input, L> = Parser<&'input str, Building, L>;
+
+impl<'input, L: Language> TreeParser<'input, L> {
+    #[inline]
+    pub(crate) fn for_tree(language: L, input: &'input str) -> Self {
+        let mut parser = Parser::new(language, input, String::new());
+        parser.tree.elements.reserve(input.len() / 8);
+        parser
+    }
+
+    /// Runs a start rule, and makes its node the root, with all the text around it. What is left after an error is junk.
+    pub(crate) fn build<T>(
+        &mut self,
+        root: Kind,
+        rule: impl FnOnce(&mut Self) -> Step<T>,
+    ) -> (Tree<'input>, Option<Error>) {
+        self.begin();
+        let is_whole = rule(self).is_ok() && self.at(Token::END);
+        let (stop, length) = (self.cursor, self.source.len());
+        let error = (!is_whole).then(|| self.error_after(Place::START));
+        #[cfg(not(no_open_nodes))]
+        self.end(0);
+        let mut tree = core::mem::take(&mut self.tree);
+        #[cfg(not(no_inlined_nodes))]
+        if !tree.inlined.is_empty() {
+            tree.add_inlined();
+        }
+        let is_root = |last: &Element| {
+            last.number() == root.number()
+                && tree.elements[..last.first].iter().all(|before| before.number() < Element::TOKENS)
+        };
+        if tree.elements.last().is_some_and(is_root) {
+            tree.elements.pop();
+        }
+        if stop.pos < length {
+            tree.add_gap(stop.pos);
+            tree.add_leaf(Element::ERROR, length);
+        }
+        tree.add_gap(length);
+        tree.add(root.number(), 0, length);
+        (Tree { input: self.source, elements: tree.elements, kinds: self.language.tables().kinds }, error)
+    }
+}
+
+/// The tree up to the first error.
+#[cfg(not(no_ascent))]
+pub(crate) fn building<'input, L: Language, T>(
+    language: L,
+    input: &'input str,
+    root: Kind,
+    rule: impl FnOnce(&mut TreeParser<'input, L>) -> Step<T>,
+) -> (Tree<'input>, Vec<Error>) {
+    let (tree, error) = Parser::for_tree(language, input).build(root, rule);
+    (tree, Vec::from_iter(error))
+}

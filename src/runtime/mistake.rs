@@ -1,0 +1,156 @@
+//! Works out what went wrong, once the parse has stopped.
+
+use super::*;
+
+#[cfg(not(all(no_depth, no_ascent)))]
+pub(crate) const TOO_DEEP: &str = "the input is nested too deeply: it passes the depth limit";
+
+/// A token or skip with free text inside: how it opens, and the byte with which it closes.
+#[cfg(not(no_quotes))]
+pub(crate) struct Quote {
+    pub(crate) token: Token,
+    pub(crate) opener: &'static str,
+    #[cfg(not(no_recovery))]
+    pub(crate) closer: u8,
+}
+
+impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
+    #[cfg(not(all(no_depth, no_ascent)))]
+    #[cold]
+    pub(crate) fn fail_here(&mut self, message: &str) -> Stop {
+        self.failure = Some((Span { start: self.cursor.pos, end: self.cursor.pos }, message.into()));
+        Stop
+    }
+
+    /// `known` is a place from which to count lines, if it is at or before the error.
+    #[cold]
+    pub(crate) fn error_after(&mut self, known: Place) -> Error {
+        let (Span { start, end }, expected, message) = self.mistake();
+        #[cfg(not(no_recovery))]
+        let known = if known.pos <= start { known } else { Place::START };
+        let before = &self.source.window().as_bytes()[known.pos..];
+        let length = start - known.pos;
+        #[cfg(not(no_stream))]
+        #[cfg(no_renumbering)]
+        let length = length - self.source.offset();
+        #[cfg(not(no_stream))]
+        let known = if known.pos == 0 { self.source.origin() } else { known };
+        known.after(&before[..length]).error(end - start, expected, message)
+    }
+
+    fn mistake(&mut self) -> (Span, Vec<&'static str>, String) {
+        #[cfg(not(no_failures))]
+        if let Some((span, message)) = self.failure.take() {
+            return (span, Vec::new(), message);
+        }
+        #[cfg(not(no_look))]
+        if self.lookahead.furthest.rank() > self.cursor.rank() {
+            self.cursor = self.lookahead.furthest;
+        }
+        let (tables, rank) = (self.language.tables(), self.cursor.rank());
+        let noted = (0..).map(Set).zip(self.marks.as_mut()).filter(|(_, mark)| **mark == rank);
+        let sets: Vec<Set> = noted.map(|(set, _)| set).collect();
+        let is_expected = |token| {
+            sets.iter().any(|&set| {
+                #[cfg(not(no_inexact))]
+                let set = tables.named.iter().find(|pair| pair.0 == set).map_or(set, |pair| pair.1);
+                tables.holds(set, token)
+            })
+        };
+        let names = (0..).map(Token).zip(tables.names).skip(1).filter(|&(token, _)| is_expected(token));
+        let mut expected: Vec<&str> = names.map(|(_, name)| *name).collect();
+        expected.sort_unstable();
+        expected.dedup();
+        expected.extend(is_expected(Token::END).then_some(tables.names[0]));
+
+        self.find_next(tables.all);
+        #[cfg(not(no_contextual))]
+        self.find_in_context(&sets);
+        let (Lexeme(token, end), start) = (self.next, self.cursor.pos);
+        #[cfg(not(no_quotes))]
+        if let Some((span, message)) = self.mistake_in_quotes(is_expected) {
+            return (span, expected, message);
+        }
+        let first = start + width(self.byte(start));
+        let span = Span { start, end: if token == Token::NONE { end.max(first) } else { end } };
+        let text = slice(&self.source, span);
+        let found = match token {
+            #[cfg(not(no_layout))]
+            Token::MISALIGNED => {
+                return (span, expected, "the indentation of this line matches no open block".into());
+            }
+            #[cfg(not(no_delimited))]
+            Token::UNCLOSED => format!("{}, which is never closed", quoted(text)),
+            Token::NONE if end > first => format!("{}, which is not a complete token", quoted(text)),
+            Token::NONE => quoted(text),
+            _ if text.is_empty() || text.starts_with(['\n', '\r']) => tables.names[token.0 as usize].into(),
+            _ => quoted(text),
+        };
+        let message = match expected.split_last() {
+            None => format!("unexpected {found}"),
+            Some((last, [])) => format!("expected {last}, found {found}"),
+            Some((last, others)) => format!("expected {} or {last}, found {found}", others.join(", ")),
+        };
+        (span, expected, message)
+    }
+
+    /// A string or comment that could stand here is at fault where it cannot go on, unless that is the input's end.
+    #[cfg(not(no_quotes))]
+    fn mistake_in_quotes(&mut self, is_expected: impl Fn(Token) -> bool) -> Option<(Span, String)> {
+        let (Lexeme(token, end), start, tables) = (self.next, self.cursor.pos, self.language.tables());
+        let stray = Some(self.byte(end)).filter(|&byte| byte != EOF && token == Token::NONE)?;
+        let (text, span) =
+            (slice(&self.source, Span { start, end }), Span { start: end, end: end + width(stray) });
+        let mut quotes = tables.quotes.iter().filter(|quote| text.starts_with(quote.opener));
+        quotes.find(|quote| is_expected(quote.token) || tables.holds(tables.skips, quote.token))?;
+        let stray = quoted(slice(&self.source, span));
+        Some((span, format!("{stray} cannot go on {}, which is not a complete token", quoted(text))))
+    }
+
+    /// With all tokens competing, one may match that cannot stand here, and take the rest of the document. What is
+    /// shown in its place is an expected token that breaks off, or else a literal, a word or a character.
+    #[cfg(not(no_contextual))]
+    pub(super) fn find_in_context(&mut self, sets: &[Set]) {
+        let (Lexeme(token, end), start, tables) = (self.next, self.cursor.pos, self.language.tables());
+        if tables.literals == tables.all || (end == start && token != Token::NONE) {
+            return;
+        }
+        let mut least = start + width(self.byte(start));
+        let broken = sets.iter().map(|&set| L::scan(self, start, set));
+        let is_broken = |found: &Lexeme| found.0.0 as usize >= tables.names.len() && found.1 > start;
+        if let Some(broken) = broken.filter(is_broken).max_by_key(|found| found.1) {
+            self.next = broken;
+            return;
+        }
+        let text = slice(&self.source, Span { start, end });
+        let is_quoted = text.starts_with(['"', '\'']) && text.ends_with(&text[..1]) && !text.contains('\n');
+        if token.0 as usize >= tables.names.len()
+            || !(is_quoted || text.trim_matches(['\r', '\n']).is_empty())
+        {
+            while self.is_word_at(start) && self.is_word_at(least) {
+                least += width(self.byte(least));
+            }
+            let literal = L::scan(self, start, tables.literals);
+            let is_longer = tables.holds(tables.literals, literal.0) && literal.1 >= least;
+            let is_word = least > start + width(self.byte(start));
+            // Any token will do for a word, which is shown by its text.
+            self.next = if is_longer {
+                literal
+            } else {
+                Lexeme(if is_word { Token::END } else { Token::NONE }, least)
+            };
+        }
+    }
+}
+
+/// The start of `text` in quotes, with what cannot be seen spelt out.
+fn quoted(text: &str) -> String {
+    let (mut shown, mut characters) = (String::from("'"), text.chars());
+    for character in characters.by_ref().take(32) {
+        match character {
+            '"' | '\'' | '\\' => shown.push(character),
+            _ => shown.extend(character.escape_debug()),
+        }
+    }
+    shown + if characters.next().is_some() { "…'" } else { "'" }
+}

@@ -1,0 +1,113 @@
+//! Writing text, and copying parts of the input.
+
+use super::*;
+
+impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
+    #[cfg(not(no_write))]
+    #[cfg_attr(not(no_direct), inline(always))]
+    #[cfg_attr(no_direct, inline)]
+    pub(crate) fn write(&mut self, text: &str) {
+        if M::WRITES {
+            #[cfg(not(no_joined_echoes))]
+            self.flush_echo();
+            self.out.push_str(text);
+        }
+    }
+
+    /// Takes the token that has been looked at, and writes its text.
+    #[cfg(not(no_copy))]
+    #[cfg_attr(not(no_direct), inline(always))]
+    #[cfg_attr(no_direct, inline)]
+    pub(crate) fn copy(&mut self) {
+        #[cfg(not(no_spaced_tokens))]
+        let token = self.next.0;
+        let span = self.take();
+        #[cfg(not(no_spaced_tokens))]
+        if M::WRITES && !self.language.tables().separator.is_empty() {
+            return self.echo_token(token, span);
+        }
+        self.echo(span);
+    }
+
+    /// The same for the next token, which must be one of these.
+    #[cfg(not(no_expect_copy))]
+    #[cfg_attr(not(no_direct), inline(always))]
+    #[cfg_attr(no_direct, inline)]
+    pub(crate) fn expect_copy(&mut self, wanted: impl Into<Set>) -> Step {
+        self.at(wanted).then(|| self.copy()).ok_or(Stop)
+    }
+
+    /// Writes a part of the input.
+    #[cfg(not(no_echo))]
+    #[cfg_attr(not(no_direct), inline(always))]
+    #[cfg_attr(no_direct, inline)]
+    pub(crate) fn echo(&mut self, span: Span) {
+        if M::WRITES {
+            #[cfg(not(no_joined_echoes))]
+            let Some(span) = self.join_echo(span) else { return };
+            self.copy_input(span);
+        }
+    }
+
+    /// Gives the echoes before this one, unless it goes on where they end.
+    #[cfg(not(no_joined_echoes))]
+    #[cfg_attr(not(no_direct), inline(always))]
+    #[cfg_attr(no_direct, inline)]
+    fn join_echo(&mut self, span: Span) -> Option<Span> {
+        let end = core::mem::replace(&mut self.echoed.end, span.end);
+        if span.start == end {
+            return None;
+        }
+        Some(Span { start: core::mem::replace(&mut self.echoed.start, span.start), end })
+    }
+
+    #[cfg(not(no_joined_echoes))]
+    #[cfg_attr(not(no_direct), inline(always))]
+    #[cfg_attr(no_direct, inline)]
+    pub(crate) fn flush_echo(&mut self) {
+        if M::WRITES && self.echoed.start != self.echoed.end {
+            self.copy_input(self.echoed);
+            self.echoed.start = self.echoed.end;
+        }
+    }
+
+    /// Copying a fixed length and cutting it back is faster than copying just a short text.
+    #[cfg(not(no_echo))]
+    #[cfg_attr(not(no_direct), inline(always))]
+    #[cfg_attr(no_direct, inline)]
+    fn copy_input(&mut self, span: Span) {
+        const BLOCK: usize = 32;
+        let (at, length, had) = (span.start, span.end - span.start, self.out.len());
+        #[cfg(not(no_stream))]
+        #[cfg(no_renumbering)]
+        let at = at.wrapping_sub(self.source.offset());
+        match self.source.window().get(at..at.wrapping_add(BLOCK)) {
+            Some(block) if length <= BLOCK && self.out.capacity() - had >= BLOCK => {
+                self.out.push_str(block);
+                self.out.truncate(had + length);
+            }
+            // An empty span may lie in input that a stream has let go.
+            #[cfg(not(no_stream))]
+            _ if S::GROWS && length == 0 => {}
+            _ => self.out.push_str(slice(&self.source, span)),
+        }
+    }
+
+    /// Writes what is pending, and gives a stream all output that is final.
+    #[cfg(not(all(no_stream, no_joined_echoes)))]
+    pub(crate) fn send_output(&mut self) {
+        #[cfg(not(no_joined_echoes))]
+        self.flush_echo();
+        #[cfg(not(no_stream))]
+        #[cfg(not(no_hold))]
+        if self.rope.holds > 0 || self.rope.sent > 0 {
+            return self.send_settled();
+        }
+        #[cfg(not(no_stream))]
+        if self.source.send(&self.out) {
+            #[cfg(not(no_separator))]
+            self.spacing.forget(self.out.len());
+            self.out.clear();
+        }
+    }
+}
