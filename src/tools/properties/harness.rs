@@ -135,10 +135,18 @@ pub fn seeds(count: u64) -> std::ops::Range<u64> {
 
 /// The property must never fail, and must say something of at least `percent` of the specs.
 pub fn check(property: Property, features: Features, count: u64, percent: u64) {
+    let case = |seed| {
+        let spec = Spec::new(seed, features);
+        Case { inputs: spec.inputs(INPUTS), spec: spec.text }
+    };
+    check_cases(property, case, count, percent);
+}
+
+/// Like [`check`], with another source of cases.
+pub fn check_cases(property: Property, case_of: impl Fn(u64) -> Case, count: u64, percent: u64) {
     let (mut held, mut failures) = (0, BTreeMap::<&str, Vec<_>>::new());
     for seed in seeds(count) {
-        let spec = Spec::new(seed, features);
-        let case = Case { inputs: spec.inputs(INPUTS), spec: spec.text };
+        let case = case_of(seed);
         match attempt(property, &case) {
             Ok(verdict) => held += u64::from(verdict == Verdict::Holds),
             Err(failure) => failures.entry(failure.claim).or_default().push((seed, case, failure)),

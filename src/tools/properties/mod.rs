@@ -6,6 +6,7 @@
 mod acceptance;
 mod advice;
 mod harness;
+mod layout;
 mod lost_inputs;
 mod precedence;
 mod regressions;

@@ -4,6 +4,7 @@
 //! input symbols alone and then given its outputs, so that alternatives which start alike write differently.
 
 mod features;
+mod indented;
 mod inputs;
 mod outputs;
 mod random;
@@ -11,6 +12,7 @@ mod shapes;
 mod syntax;
 
 pub use features::{Feature, Features};
+pub use indented::{Indented, Program};
 use inputs::Language;
 pub use random::Random;
 use syntax::choice;
