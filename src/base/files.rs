@@ -4,12 +4,13 @@ use std::fs::{self, File, OpenOptions};
 use std::io::{self, ErrorKind, Read, Write};
 use std::path::{Path, PathBuf};
 
-use crate::read::spec::SIZE_LIMIT;
+/// In bytes, as the spec is saved.
+pub const SIZE_LIMIT: usize = 16 << 20;
 
 /// As on Linux.
 const MOST_LINKS: usize = 40;
 
-/// Stops one byte past the size limit, which is enough for `spec::decode` to refuse the spec.
+/// Stops one byte past the size limit, which is enough for the reader to refuse the spec.
 pub fn read_spec(path: &Path) -> io::Result<Vec<u8>> {
     read_spec_from(File::open(path)?)
 }

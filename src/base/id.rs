@@ -116,6 +116,7 @@ impl<I: Id, T: Clone + Eq + std::hash::Hash> Interner<I, T> {
         id
     }
 
+    #[cfg(feature = "cli")]
     pub fn find(&self, value: &T) -> Option<I> {
         self.known.get(value).copied()
     }

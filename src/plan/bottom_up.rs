@@ -48,6 +48,7 @@ pub enum Action {
 #[derive(Clone, Copy)]
 pub struct Reduction {
     pub rule: RuleId,
+    #[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "the commands read it"))]
     pub alternative: usize,
     pub item: Source,
     pub bar: Option<WantedId>,
@@ -95,6 +96,7 @@ pub enum Reads {
     End,
 }
 
+#[cfg(feature = "cli")]
 impl Row {
     pub fn goto(&self, rule: RuleId) -> Option<ArrowId> {
         self.gotos.binary_search_by_key(&rule, |goto| goto.0).ok().map(|at| self.gotos[at].1)

@@ -38,5 +38,6 @@ pub use build::{Automata, build};
 pub use functional::Ambiguity;
 pub use network::*;
 pub use op::*;
+#[cfg(feature = "cli")]
 pub use outputs::Outputs;
 pub use program::*;

@@ -20,6 +20,7 @@ pub struct Program {
     pub steps: IdVec<StepId, Step>,
     pub trail: Option<Trail>,
     /// The items that are read before the output is decided.
+    #[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "the commands read it"))]
     pub undecided: Vec<Span>,
     /// The other rules of its left-recursive cycle. With any, [`Op::node`] makes the nodes of the rounds.
     #[allow(dead_code)]

@@ -1,6 +1,10 @@
 //! The stable codes of diagnostics. A released name never changes.
 
-use super::Severity;
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Severity {
+    Error,
+    Warning,
+}
 
 macro_rules! codes {
     ($($variant:ident $name:literal $severity:ident,)+) => {

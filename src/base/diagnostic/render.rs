@@ -4,7 +4,10 @@ use std::borrow::Cow;
 
 use annotate_snippets::{Annotation, AnnotationKind, Group, Level, Origin, Renderer, Snippet};
 
-use super::{Diagnostic, Label, Severity, Source, Span};
+use super::code::Severity;
+use super::model::{Diagnostic, Label};
+use super::source::Source;
+use super::span::Span;
 
 const MOST_DIAGNOSTICS: usize = 100;
 const MOST_LABELS: usize = 16;
@@ -17,6 +20,7 @@ const WINDOW_MARGIN: usize = 50;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Colour {
     Plain,
+    #[cfg(feature = "cli")]
     Ansi,
 }
 
@@ -24,6 +28,7 @@ pub enum Colour {
 pub fn render(source: &Source, diagnostics: &[Diagnostic], colour: Colour) -> String {
     let renderer = match colour {
         Colour::Plain => Renderer::plain(),
+        #[cfg(feature = "cli")]
         Colour::Ansi => Renderer::styled(),
     };
     let mut shown: Vec<usize> = (0..diagnostics.len()).collect();

@@ -1,6 +1,6 @@
 //! The text of a spec, and positions in it.
 
-use super::Span;
+use super::span::Span;
 
 /// Characters are counted ahead for each block of this many bytes, so a huge line is never rescanned.
 const BLOCK: usize = 256;

@@ -36,7 +36,9 @@ pub use ends::End;
 pub use model::*;
 pub use pattern::matches_empty;
 pub use queries::LayoutRole;
-pub use quote::{quote_literal, quote_name, quote_output};
+#[cfg(feature = "cli")]
+pub use quote::quote_output;
+pub use quote::{quote_literal, quote_name};
 pub use resolve::read;
 #[cfg(test)]
 pub use tests::for_test;

@@ -314,6 +314,7 @@ pub struct RustCode {
 }
 
 #[derive(Clone, Debug)]
+#[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "the commands read it"))]
 pub struct Test {
     pub input: String,
     pub expectation: Expectation,

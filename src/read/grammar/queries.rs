@@ -38,6 +38,7 @@ impl Grammar {
     }
 
     /// Counts the alternatives of all rules from 1, in file order, as the papers do.
+    #[cfg(feature = "cli")]
     pub fn alternative_number(&self, rule: RuleId, alternative: usize) -> usize {
         self.rules.iter().take(rule.0 as usize).map(|earlier| earlier.alternatives.len()).sum::<usize>()
             + alternative

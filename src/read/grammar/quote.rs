@@ -9,6 +9,7 @@ pub fn quote_literal(text: &str) -> String {
     delimited(quote, text, quote)
 }
 
+#[cfg(feature = "cli")]
 pub fn quote_output(text: &str) -> String {
     delimited('[', text, ']')
 }

@@ -1,7 +1,7 @@
 //! From bytes to text. However a spec was saved, it gives the same text or a message that says why not.
 
-use super::limits::SIZE_LIMIT;
 use crate::base::diagnostic::{Code, Diagnostic, Source, Span};
+use crate::base::files::SIZE_LIMIT;
 
 const SAVE_AS_UTF8: &str = "save the file as plain text in UTF-8";
 

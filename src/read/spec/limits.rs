@@ -1,8 +1,5 @@
 //! What the reader refuses to go beyond.
 
-/// In bytes, as the spec is saved.
-pub const SIZE_LIMIT: usize = 16 << 20;
-
 /// Levels of nesting in a spec, and in the expansion of macro rules.
 pub const NESTING_LIMIT: usize = 256;
 

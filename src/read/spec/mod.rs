@@ -24,7 +24,7 @@ mod tokens;
 use crate::base::diagnostic::{Code, Diagnostic, Source};
 pub use decode::decode;
 use limits::MOST_ERRORS;
-pub use limits::{NESTING_LIMIT, SIZE_LIMIT};
+pub use limits::NESTING_LIMIT;
 use mistakes::Mistake;
 pub use pattern_text::pattern_comments;
 use syntax::Spec;
