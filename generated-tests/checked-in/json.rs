@@ -494,10 +494,11 @@ mod support {
                 {
                     pos = self.forget_before(pos);
                 }
-                match L::scan(self, pos, wanted) {
-                    Lexeme(token, end) if self.holds(self.language.tables().skips, token) => pos = end,
-                    found => break found,
+                let found = L::scan(self, pos, wanted);
+                if !self.holds(self.language.tables().skips, found.0) {
+                    break found;
                 }
+                pos = found.1;
             };
             self.cursor.pos = pos;
         }
@@ -653,7 +654,7 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         fn expect_copy(&mut self, wanted: impl Into<Set>) -> Step {
-            if self.at(wanted) { Ok(self.copy()) } else { Err(Stop) }
+            self.at(wanted).then(|| self.copy()).ok_or(Stop)
         }
 
         #[cfg_attr(not(debug_assertions), inline(always))]

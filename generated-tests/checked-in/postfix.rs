@@ -275,10 +275,11 @@ mod support {
                 {
                     pos = self.forget_before(pos);
                 }
-                match L::scan(self, pos, wanted) {
-                    Lexeme(token, end) if self.holds(self.language.tables().skips, token) => pos = end,
-                    found => break found,
+                let found = L::scan(self, pos, wanted);
+                if !self.holds(self.language.tables().skips, found.0) {
+                    break found;
                 }
+                pos = found.1;
             };
             self.cursor.pos = pos;
         }

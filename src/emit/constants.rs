@@ -7,7 +7,7 @@ use super::names::{Namer, Names, camel, printable};
 use super::print::Item;
 use crate::analyse::automaton::Program;
 use crate::plan::{LookId, Machine, NodeKind, Plan, WantedId, WantedSets};
-use crate::read::grammar::{Grammar, RuleId, TokenId, TokenSet};
+use crate::read::grammar::{Grammar, RuleId, TokenId, TokenKind, TokenSet};
 
 /// A set of up to so many tokens is named after them, and a comment lists so many of a larger one.
 const MOST_IN_A_NAME: usize = 2;
@@ -34,7 +34,7 @@ struct Named {
 
 impl<'a> Constants<'a> {
     pub fn new(grammar: &'a Grammar, plan: &Plan) -> Self {
-        let (names, sets) = (Names::of(grammar), plan.scanning.sets.clone());
+        let (names, sets) = (Names::of(grammar, &plan.scanning.scanner), plan.scanning.sets.clone());
         let mut firsts = BTreeMap::new();
         if let Machine::TopDown(machine) = &plan.machine {
             for function in machine.functions.iter() {
@@ -130,8 +130,10 @@ fn kinds(grammar: &Grammar, names: &Names) -> Vec<Option<String>> {
         NodeKind::Skipped | NodeKind::Error | NodeKind::Rule(_) => {
             Some(namer.fresh(&camel(kind.name(grammar))))
         }
-        NodeKind::Token(token) if token == TokenId::END || grammar.tokens[token].is_skip() => None,
-        NodeKind::Token(token) => Some(namer.fresh(&names.tokens[token])),
+        NodeKind::Token(token) => match grammar.tokens[token].kind {
+            TokenKind::End | TokenKind::Skip | TokenKind::DefaultSkip => None,
+            _ => Some(namer.fresh(&names.tokens[token])),
+        },
     };
     NodeKind::all(grammar).map(variant).collect()
 }

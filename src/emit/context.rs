@@ -9,7 +9,7 @@ use super::user_code::Items;
 use crate::analyse::automaton::{Automata, Keep, Op, Program, Symbol};
 use crate::base::diagnostic::Source;
 use crate::plan::{Plan, WantedId, borrows, with_lifetimes};
-use crate::read::grammar::{Grammar, Lexer, Matcher, RuleId, TokenId};
+use crate::read::grammar::{Grammar, Lexer, Matcher, RuleId, TokenId, TokenKind};
 use crate::translator::Translator;
 
 /// With more decisions than this, a copy of the scanner's first step for each would cost more than it gains.
@@ -40,6 +40,9 @@ impl<'a> Context<'a> {
         features.need_if(grammar.lexer == Lexer::Contextual, Feature::Contextual);
         features.need_if(grammar.indentation.is_some(), Feature::Layout);
         features.need_if(grammar.tree.is_some(), Feature::Tree);
+        features.need_if(!plan.scanning.scanner.switches.is_empty(), Feature::Modes);
+        let has_named_skips = grammar.tokens.iter().any(|token| matches!(token.kind, TokenKind::NamedSkip));
+        features.need_if(has_named_skips && grammar.tree.is_some(), Feature::NamedSkips);
         features.need_if(first_byte_decides(grammar, plan), Feature::Direct);
         let context =
             Context { source, grammar, automata, plan, options, items, scope, constants, features, borrows };
@@ -161,6 +164,7 @@ impl<'a> Context<'a> {
 /// where a byte tells the tokens apart. Where a word must be read to know its token, one scan serves all choices.
 fn first_byte_decides(grammar: &Grammar, plan: &Plan) -> bool {
     plan.scanning.scanner.keywords.is_empty()
+        && plan.scanning.scanner.switches.is_empty()
         && grammar.indentation.is_none()
         && !grammar.tokens.iter().any(|token| matches!(token.matcher(), Some(Matcher::Extern(_))))
         && plan.decisions.len() <= MOST_DIRECT_DECISIONS

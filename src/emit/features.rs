@@ -22,6 +22,7 @@ features! {
     Direct Contextual Peek Require Expect Eat Is NextSpan Bars Look Inexact Ascent SmallAscent SymbolSpan Captures
     // Scanning
     Layout EmptyTokens Quotes Memo Automaton WideClass Characters Words Rest HashedKeywords FallBack
+    KeywordTable FoldedKeywords Modes EndOfInput
     Delimited Nested Fenced FenceText FenceInner FenceGroup External
     RunUntil RunOver ShortRun SkipBlanks Passes ByteTable Within LowerCase UpTo Equal ControlOr
     // Output
@@ -30,7 +31,7 @@ features! {
     // Values
     Values Get Push Of Locals Certain Refusals Out Text
     // Trees
-    Tree OpenNodes Wrap InlinedNodes Trivia Recovery Machine
+    Tree OpenNodes Wrap InlinedNodes NamedSkips Trivia Recovery Machine
 }
 
 impl Feature {
@@ -50,6 +51,8 @@ impl Feature {
             Automaton => &[WideClass, Memo, Words],
             WideClass | Words => &[Characters],
             HashedKeywords | Passes => &[Rest],
+            FoldedKeywords => &[KeywordTable],
+            NamedSkips => &[Trivia],
             Nested => &[Delimited],
             Fenced => &[Delimited, RunUntil, Equal],
             External => &[Delimited, Rest],

@@ -4,10 +4,10 @@ use super::context::Context;
 use super::features::Feature;
 use super::print::Item;
 use super::scanner::byte_literal;
-use crate::analyse::scanner::AsciiSet;
+use crate::analyse::scanner::{AsciiSet, Switch};
 use crate::base::id::Id;
 use crate::plan::{DEFAULT_DEPTH, Look, NodeKind, Then, WantedId, bit_words};
-use crate::read::grammar::TokenId;
+use crate::read::grammar::{ModeChange, TokenId};
 
 fn set(id: WantedId) -> String {
     format!("Set({})", id.0)
@@ -45,6 +45,7 @@ impl Tables {
 pub fn items(context: &Context, scan: Item) -> Vec<Item> {
     let mut tables = Tables::default();
     tokens(context, &mut tables);
+    modes(context, &mut tables);
     choices(context, &mut tables);
     layout(context, &mut tables);
     output(context, &mut tables);
@@ -105,6 +106,9 @@ fn tokens(context: &Context, tables: &mut Tables) {
     tables.table_field("sets", "(u32, &[u64])", rows);
     tables.field("all", set(sets.all));
     tables.field("skips", set(sets.skips));
+    if context.features.has(Feature::NamedSkips) {
+        tables.field("named_skips", set(sets.named_skips));
+    }
     let named = Vec::from_iter(
         sets.entries().filter_map(|(id, wanted)| Some(format!("({}, {})", set(id), set(wanted.named?)))),
     );
@@ -135,6 +139,22 @@ fn tokens(context: &Context, tables: &mut Tables) {
 
 fn token(context: &Context, token: TokenId) -> String {
     format!("Token::{}", context.constants.token(token))
+}
+
+fn modes(context: &Context, tables: &mut Tables) {
+    let change = |change: &ModeChange| match change {
+        ModeChange::Push(mode) => format!("ModeChange::Push({})", mode.0),
+        ModeChange::Pop => "ModeChange::Pop".to_owned(),
+        ModeChange::Switch(mode) => format!("ModeChange::Enter({})", mode.0),
+    };
+    let row = |switch: &Switch| {
+        let mode = context.features.has(Feature::Recovery).then(|| format!("mode: {}, ", switch.mode.0));
+        let (token, changes) = (token(context, switch.token), list(switch.changes.iter().map(change)));
+        format!("Switch {{ {}token: {token}, changes: &[{changes}] }}", mode.unwrap_or_default())
+    };
+    if context.features.has(Feature::Modes) {
+        tables.table_field("switches", "Switch", context.plan.scanning.scanner.switches.values().map(row));
+    }
 }
 
 fn choices(context: &Context, tables: &mut Tables) {

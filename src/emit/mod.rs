@@ -93,7 +93,7 @@ fn assemble(context: &Context) -> Result<String, Box<dyn std::error::Error>> {
 fn imports(context: &Context) -> String {
     let has = |feature| context.features.has(feature);
     let collections = [
-        ("BTreeMap", has(Feature::Layout)),
+        ("BTreeMap", has(Feature::Layout) || has(Feature::Modes)),
         ("BTreeSet", has(Feature::Memo) || has(Feature::FenceGroup) || has(Feature::Recovery)),
         ("VecDeque", has(Feature::Trivia)),
     ];

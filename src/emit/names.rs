@@ -3,6 +3,7 @@
 use std::collections::{HashMap, HashSet};
 use std::rc::Rc;
 
+use crate::analyse::scanner::Scanner;
 use crate::base::id::IdVec;
 use crate::read::grammar::{Grammar, RuleId, TokenId, TokenKind, TokenSet};
 
@@ -35,17 +36,18 @@ impl Namer {
 }
 
 pub struct Names {
-    /// In capitals.
+    /// In capitals. The scanner's switches follow the tokens.
     pub tokens: IdVec<TokenId, String>,
     /// In snake case. They always get a prefix, so keywords are no trouble.
     pub rules: IdVec<RuleId, String>,
 }
 
 impl Names {
-    pub fn of(grammar: &Grammar) -> Self {
+    pub fn of(grammar: &Grammar, scanner: &Scanner) -> Self {
         let mut namer = Namer::avoiding(["NONE", "UNCLOSED", "MISALIGNED"]);
         let token = |token: &crate::read::grammar::Token| match &token.kind {
             TokenKind::End => "end".to_owned(),
+            _ if !token.is_quoted() => snake(&token.name),
             TokenKind::Literal { text, .. } if text.eq_ignore_ascii_case("end") => "end_keyword".to_owned(),
             TokenKind::Literal { text, .. } => spelled_out(text),
             _ => snake(&token.name),
@@ -53,8 +55,12 @@ impl Names {
         let constant = |name: String| {
             if name.starts_with(|first: char| first.is_ascii_digit()) { format!("text_{name}") } else { name }
         };
-        let tokens =
+        let mut tokens: IdVec<TokenId, String> =
             grammar.tokens.iter().map(|known| namer.fresh(&constant(token(known)).to_uppercase())).collect();
+        for switch in scanner.switches.values() {
+            let mode = snake(&grammar.modes[switch.mode]).to_uppercase();
+            tokens.push(namer.fresh(&format!("{}_IN_{mode}", tokens[switch.token])));
+        }
         let mut namer = Namer::default();
         Names { tokens, rules: grammar.rules.iter().map(|rule| namer.fresh(&snake(&rule.name))).collect() }
     }

@@ -25,6 +25,8 @@ const FILES: &[(&str, &[Feature])] = files! {
     "ascent": Ascent,
     "runs": RunUntil RunOver SkipBlanks Passes ByteTable HashedKeywords FallBack,
     "keywords": HashedKeywords,
+    "keyword_table": KeywordTable,
+    "modes": Modes,
     "automaton": WideClass,
     "memo": Memo,
     "delimited": Delimited,

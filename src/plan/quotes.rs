@@ -56,7 +56,7 @@ fn closer(scanner: &Scanner, inside: ScanState) -> Option<(TokenId, u8)> {
         for (byte, &class) in (0..).zip(&scanner.alphabet.ascii) {
             let Some(to) = scanner.states[state].next[class].filter(|&to| seen.insert(to)) else { continue };
             if let Some(token) = scanner.states[to].accept {
-                return Some((token, byte));
+                return Some((scanner.token_of(token), byte));
             }
             open.push_back(to);
         }

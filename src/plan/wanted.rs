@@ -35,6 +35,8 @@ pub struct WantedSets {
     lexer: Lexer,
     pub all: WantedId,
     pub skips: WantedId,
+    /// The skips that have leaves of their own, or if there are none, the end of the input.
+    pub named_skips: WantedId,
     /// The same as `all` under the standard lexer.
     pub literals: WantedId,
 }
@@ -59,6 +61,7 @@ impl WantedSets {
             lexer: grammar.lexer,
             all: first,
             skips: first,
+            named_skips: first,
             literals: first,
         };
         for token in grammar.tokens.ids() {
@@ -71,6 +74,10 @@ impl WantedSets {
         sets.skips = sets.plain(those(|kind| {
             matches!(kind, TokenKind::Skip | TokenKind::NamedSkip | TokenKind::DefaultSkip)
         }));
+        let named_skips: TokenSet = those(|kind| matches!(kind, TokenKind::NamedSkip));
+        if !named_skips.is_empty() {
+            sets.named_skips = sets.plain(named_skips);
+        }
         sets.literals = match grammar.lexer {
             Lexer::Standard => sets.all,
             Lexer::Contextual => sets.plain(those(|kind| matches!(kind, TokenKind::Literal { .. }))),

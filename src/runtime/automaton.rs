@@ -7,6 +7,9 @@ pub(super) struct Automaton {
     pub(super) ascii: [u32; 128],
     pub(super) wide: &'static [u32],
     pub(super) states: &'static [Row],
+    /// The states that have another token where the input ends.
+    #[cfg(not(no_end_of_input))]
+    pub(super) ends: &'static [(u32, u32)],
 }
 
 /// A state: its token or 0, the same where a word character follows, whether failures from it are
@@ -50,6 +53,10 @@ impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
                 0 => {}
                 token => found = Some(Lexeme(Token(token), pos)),
             }
+        }
+        #[cfg(not(no_end_of_input))]
+        if let Some(end) = automaton.ends.iter().find(|end| end.0 == state && self.byte(pos) == EOF) {
+            found = Some(Lexeme(Token(end.1), pos));
         }
         self.memo.conclude(start, found, pos)
     }

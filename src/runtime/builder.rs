@@ -16,6 +16,9 @@ impl Element {
     const SKIPPED: u32 = 0;
     pub(super) const ERROR: u32 = 1;
     pub(super) const TOKENS: u32 = 2;
+    /// Set in the kind of a skip that has a name.
+    #[cfg(not(no_named_skips))]
+    const NAMED_SKIP: u32 = 1 << 23;
 
     #[inline(always)]
     pub(super) fn end(self) -> usize {
@@ -24,7 +27,17 @@ impl Element {
 
     #[inline(always)]
     pub(super) fn number(self) -> u32 {
-        self.end_and_kind as u32 & 0xff_ffff
+        self.end_and_kind as u32 & 0x7f_ffff
+    }
+
+    /// Whether it is neither a token nor a rule.
+    #[inline(always)]
+    fn is_trivia(self) -> bool {
+        #[cfg(not(no_named_skips))]
+        if self.end_and_kind as u32 & Element::NAMED_SKIP != 0 {
+            return true;
+        }
+        self.number() < Element::TOKENS
     }
 }
 
@@ -106,7 +119,7 @@ impl Builder {
     #[inline(always)]
     pub(super) fn end_node(&mut self, kind: u32, mut first: usize) {
         while let Some(element) = self.elements.get(first) {
-            if element.number() >= Element::TOKENS {
+            if !element.is_trivia() {
                 return self.add(kind, first, self.end);
             }
             first += 1;
@@ -128,7 +141,7 @@ impl Builder {
         for (index, element) in core::mem::take(&mut self.elements).into_iter().enumerate() {
             places.push(self.elements.len());
             self.end = element.end();
-            self.add(element.number(), places[element.first], self.end);
+            self.add(element.end_and_kind as u32 & 0xff_ffff, places[element.first], self.end);
             while let Some((span, kind)) = inlined.next_if(|node| node.0.end <= index + 1) {
                 self.end_node(kind, places[span.start]);
             }
@@ -152,6 +165,14 @@ impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
         #[cfg(not(no_inlined_nodes))]
         let span = Span { start: before, end: self.tree.elements.len() };
         span
+    }
+
+    #[cfg(not(no_named_skips))]
+    #[inline(always)]
+    pub(super) fn note_skip(&mut self, start: usize, Lexeme(skip, end): Lexeme) {
+        if M::BUILDS_TREE && self.holds(self.language.tables().named_skips, skip) {
+            self.tree.note_trivia(Span { start, end }, Element::NAMED_SKIP | (Element::TOKENS + skip.0));
+        }
     }
 
     /// What ends a line or a block stands right behind the last token, so that no node ends in a comment.
@@ -237,7 +258,7 @@ impl<'input, L: Language> TreeParser<'input, L> {
         }
         let is_root = |last: &Element| {
             last.number() == root.number()
-                && tree.elements[..last.first].iter().all(|before| before.number() < Element::TOKENS)
+                && tree.elements[..last.first].iter().all(|before| before.is_trivia())
         };
         if tree.elements.last().is_some_and(is_root) {
             tree.elements.pop();

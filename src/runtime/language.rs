@@ -61,6 +61,10 @@ pub(crate) struct Tables {
     pub(crate) sets: &'static [(u32, &'static [u64])],
     pub(crate) all: Set,
     pub(crate) skips: Set,
+    #[cfg(not(no_named_skips))]
+    pub(crate) named_skips: Set,
+    #[cfg(not(no_modes))]
+    pub(crate) switches: &'static [Switch],
     /// Sets that hold more than an error is to name, each with what it does name.
     #[cfg(not(no_inexact))]
     pub(crate) named: &'static [(Set, Set)],

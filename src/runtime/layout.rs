@@ -97,8 +97,11 @@ impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
                 break Lexeme(lines.newline, pos + usize::from(self.cursor.layout.line_end));
             }
             let first = self.byte(pos);
+            // In another mode a line end is text like any other.
+            #[cfg(not(no_modes))]
+            let first = if self.lexer_mode() > 0 && first != EOF { b'#' } else { first };
             #[cfg(not(no_contextual))]
-            let Some(wanted) = self.competitors(lines, wanted, pos) else {
+            let Some(wanted) = self.competitors(lines, wanted, pos, first) else {
                 pos = self.skip_lines(pos, pos + 1);
                 continue;
             };
@@ -107,9 +110,18 @@ impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
                 pos = self.skip_lines(pos, pos + 1);
                 continue;
             }
-            match L::scan(self, pos, wanted) {
+            let found = L::scan(self, pos, wanted);
+            #[cfg(not(no_modes))]
+            let found = self.note_switch(found);
+            match found {
                 Lexeme(token, end) if self.holds(self.language.tables().skips, token) => {
+                    #[cfg(not(no_named_skips))]
+                    self.note_skip(pos, found);
                     let is_a_gap = end == pos + 1 && first == b' ' && self.cursor.layout.measured;
+                    #[cfg(not(no_modes))]
+                    let is_a_gap = is_a_gap || self.lexer_mode() > 0;
+                    #[cfg(not(no_modes))]
+                    self.pass_switch();
                     pos = if is_a_gap { end } else { self.skip_lines(pos, end) };
                 }
                 found if self.cursor.layout.in_line && first != EOF => break found,
@@ -117,13 +129,18 @@ impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
             }
         };
         self.cursor.pos = pos;
+        // The token that was scanned comes later.
+        #[cfg(not(no_modes))]
+        if self.next.1 == pos {
+            self.cursor.modes.switch = 0;
+        }
     }
 
     /// The set to scan with, or `None` at a line end that no token takes. Only tokens that can stand in a place compete
     /// with skipped text there, and none competes with indentation.
     #[cfg(not(no_contextual))]
-    fn competitors(&mut self, lines: &Lines, wanted: Set, pos: usize) -> Option<Set> {
-        let (layout, skips, first) = (self.cursor.layout, self.language.tables().skips, self.byte(pos));
+    fn competitors(&mut self, lines: &Lines, wanted: Set, pos: usize, first: u8) -> Option<Set> {
+        let (layout, skips) = (self.cursor.layout, self.language.tables().skips);
         let Some(&LineContext(may_end, deeper, shallower)) = lines.contexts.get(wanted.0 as usize) else {
             return (!matches!(first, b'\n' | b'\r')).then_some(wanted);
         };

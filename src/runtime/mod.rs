@@ -20,6 +20,7 @@ mod depth;
 mod error;
 mod filter;
 mod hold;
+mod keyword_table;
 mod keywords;
 mod language;
 mod layout;
@@ -27,6 +28,7 @@ mod look;
 mod machine;
 mod memo;
 mod mistake;
+mod modes;
 mod output;
 mod parser;
 mod program;
@@ -46,9 +48,9 @@ mod walker;
 
 pub(crate) use self::{
     ahead::*, ascent::*, automaton::*, builder::*, delimited::*, depth::*, error::*, filter::*, hold::*,
-    keywords::*, language::*, layout::*, look::*, machine::*, memo::*, mistake::*, output::*, parser::*,
-    program::*, reading::*, recover::*, repair::*, replay::*, runs::*, source::*, spacing::*, stream::*,
-    stream_error::*, threads::*, tree::*, values::*, walker::*,
+    keyword_table::*, keywords::*, language::*, layout::*, look::*, machine::*, memo::*, mistake::*,
+    modes::*, output::*, parser::*, program::*, reading::*, recover::*, repair::*, replay::*, runs::*,
+    source::*, spacing::*, stream::*, stream_error::*, threads::*, tree::*, values::*, walker::*,
 };
 use core::fmt;
 use core::marker::PhantomData;

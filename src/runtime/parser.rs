@@ -49,6 +49,8 @@ pub(crate) struct Cursor {
     pub(super) empties: usize,
     #[cfg(not(no_layout))]
     pub(super) layout: Layout,
+    #[cfg(not(no_modes))]
+    pub(super) modes: Modes,
     /// How many of recovery's patches lie behind it.
     #[cfg(not(no_recovery))]
     pub(super) patches: usize,
@@ -94,6 +96,8 @@ pub(crate) struct Parser<S, M, L: Language> {
     pub(crate) memo: Memo,
     #[cfg(not(no_layout))]
     pub(super) blocks: Blocks,
+    #[cfg(not(no_modes))]
+    pub(super) stacks: Stacks,
     #[cfg(not(no_hold))]
     pub(crate) rope: Rope,
     #[cfg(not(no_replay))]
@@ -132,6 +136,8 @@ impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
             memo: Memo::default(),
             #[cfg(not(no_layout))]
             blocks: Blocks::default(),
+            #[cfg(not(no_modes))]
+            stacks: Stacks::default(),
             #[cfg(not(no_hold))]
             rope: Rope::default(),
             #[cfg(not(no_replay))]
@@ -179,10 +185,17 @@ impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
             {
                 pos = self.forget_before(pos);
             }
-            match L::scan(self, pos, wanted) {
-                Lexeme(token, end) if self.holds(self.language.tables().skips, token) => pos = end,
-                found => break found,
+            let found = L::scan(self, pos, wanted);
+            #[cfg(not(no_modes))]
+            let found = self.note_switch(found);
+            if !self.holds(self.language.tables().skips, found.0) {
+                break found;
             }
+            #[cfg(not(no_named_skips))]
+            self.note_skip(pos, found);
+            #[cfg(not(no_modes))]
+            self.pass_switch();
+            pos = found.1;
         };
         self.cursor.pos = pos;
     }
@@ -301,6 +314,8 @@ impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
             self.pass_supplied();
         }
         self.cursor.pos = self.next.1;
+        #[cfg(not(no_modes))]
+        self.pass_switch();
         #[cfg(not(no_layout))]
         if let Some(lines) = self.language.tables().layout {
             self.lay_out(lines);

@@ -82,10 +82,33 @@ impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
     #[cold]
     pub(super) fn finds_patch(&mut self) -> bool {
         while let Some(Change::Jump(junk, cursor)) = self.due_change() {
+            #[cfg(not(no_named_skips))]
+            self.note_skips_before(junk.start);
             self.tree.note_trivia(junk, Element::ERROR);
             self.cursor = Cursor { patches: self.cursor.patches + 1, ..cursor };
         }
+        #[cfg(not(no_modes))]
+        if let Some(token) = self.supplied() {
+            self.note_switch_of(token);
+        }
         self.supplied().map(|token| self.next = Lexeme(token, self.cursor.pos)).is_some()
+    }
+
+    /// Those that a jump passes over, in front of the text that it drops.
+    #[cfg(not(no_named_skips))]
+    fn note_skips_before(&mut self, end: usize) {
+        let mut pos = self.cursor.pos;
+        while pos < end {
+            let found = L::scan(self, pos, self.language.tables().skips);
+            #[cfg(not(no_modes))]
+            let found = self.note_switch(found);
+            if found.1 <= end {
+                self.note_skip(pos, found);
+            }
+            #[cfg(not(no_modes))]
+            self.pass_switch();
+            pos = found.1.max(pos + width(self.byte(pos)));
+        }
     }
 
     #[cold]
@@ -188,6 +211,8 @@ pub(crate) fn recovering<'input, L: Language, R: Recogniser, C: ?Sized, T>(
     patched.patches = parser.patches;
     #[cfg(not(no_layout))]
     core::mem::swap(&mut patched.blocks, &mut parser.blocks);
+    #[cfg(not(no_modes))]
+    core::mem::swap(&mut patched.stacks, &mut parser.stacks);
     let (tree, error) = patched.build(root, |parser| rule(parser, ctx));
     if let Some(last) = error.filter(|error| error.expected().is_empty()) {
         errors.truncate(errors.iter().filter(|error| error.span().start <= last.span().start).count().max(1));

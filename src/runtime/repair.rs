@@ -122,6 +122,9 @@ impl<L: Language, R: Recogniser> Recovery<'_, '_, L, R> {
             // A bracket that is dropped neither opens nor closes.
             #[cfg(not(no_layout))]
             let brackets = cursor.layout.brackets;
+            // Nor does any token change the mode.
+            #[cfg(not(no_modes))]
+            let after = Cursor { modes: Modes { switch: 0, ..cursor.modes }, ..after };
             cursor = after;
             #[cfg(not(no_layout))]
             {
@@ -314,6 +317,9 @@ impl<L: Language, R: Recogniser> Recovery<'_, '_, L, R> {
                 #[cfg(not(no_layout))]
                 let state =
                     mixed(mixed(state, now.cursor.layout.block.into()), now.cursor.layout.brackets.into());
+                #[cfg(not(no_modes))]
+                let state =
+                    mixed(mixed(state, now.cursor.modes.current.into()), now.cursor.modes.below.into());
                 if !search.seen.insert(state)
                     || now.cursor.pos >= search.error + PROOF
                     || self.work > search.deadline

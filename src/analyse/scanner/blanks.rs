@@ -11,8 +11,9 @@ impl Scanner {
         let mut divisible: BTreeMap<ScanState, bool> = BTreeMap::new();
         for entry in self.entries.iter() {
             for &state in self.states[entry.start].next.iter().flatten() {
-                let State { accept, switch, accept_at_end, .. } = self.states[state];
-                let accept = accept.filter(|_| switch.is_none() && accept_at_end.is_none());
+                let State { accept, accept_at_end, .. } = self.states[state];
+                let accept =
+                    accept.filter(|token| !self.switches.contains_key(token) && accept_at_end.is_none());
                 let skips = accept.is_some_and(|token| {
                     grammar.tokens[token].is_skip() && !self.keywords.contains_key(&token)
                 });

@@ -1,6 +1,6 @@
 //! The declarations of all tokens in one row. A token that is declared twice competes twice.
 
-use crate::base::id::{IdVec, ids};
+use crate::base::id::{Id, IdVec, ids};
 use crate::read::grammar::{Declaration, Grammar, Matcher, TokenId};
 
 ids! {
@@ -11,6 +11,8 @@ ids! {
 #[derive(Clone, Debug)]
 pub struct Competitor {
     pub token: TokenId,
+    /// What a scan gives for it: its token, or if it changes the mode, a number beyond the tokens'.
+    pub outcome: TokenId,
     pub is_skip: bool,
     pub declaration: Declaration,
 }
@@ -18,12 +20,17 @@ pub struct Competitor {
 pub type Competitors = IdVec<CompetitorId, Competitor>;
 
 pub fn competitors(grammar: &Grammar) -> Competitors {
-    let mut all = Vec::new();
+    let mut all: Vec<Competitor> = Vec::new();
     for (id, token) in grammar.tokens.entries() {
-        let competitor = |declaration| Competitor { token: id, is_skip: token.is_skip(), declaration };
+        let competitor =
+            |declaration| Competitor { token: id, outcome: id, is_skip: token.is_skip(), declaration };
         all.extend(token.declarations.iter().cloned().map(competitor));
     }
     all.sort_by_key(|competitor| competitor.declaration.span.start);
+    let switching = all.iter_mut().filter(|competitor| !competitor.declaration.changes.is_empty());
+    switching
+        .zip(grammar.tokens.len()..)
+        .for_each(|(competitor, number)| competitor.outcome = TokenId::new(number));
     all.into()
 }
 

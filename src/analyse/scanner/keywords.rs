@@ -18,8 +18,7 @@ pub struct Keywords {
 impl Keywords {
     pub fn find(grammar: &Grammar, machines: &Machines) -> Self {
         let mut keywords = Keywords::default();
-        // The runtime's lookup does not fold case yet.
-        if grammar.lexer == Lexer::Contextual || grammar.letter_case == LetterCase::Ignored {
+        if grammar.lexer == Lexer::Contextual {
             return keywords;
         }
         let mut by_text: BTreeMap<String, Vec<CompetitorId>> = BTreeMap::new();
@@ -68,7 +67,7 @@ enum Share {
 }
 
 impl Finder<'_> {
-    /// The token that would take `text` in just the modes of `literals`, and act as they do there.
+    /// The token that would take `text` in just the modes of `literals`.
     fn host(&self, text: &str, literals: &[CompetitorId]) -> Option<TokenId> {
         let competitors = &self.machines.competitors;
         let first = &competitors[literals[0]];
@@ -86,17 +85,16 @@ impl Finder<'_> {
             let mut declarations = literals.iter().map(|&literal| &competitors[literal].declaration);
             match declarations.find(|literal| literal.mode == mode) {
                 Some(literal) => takers(mode).next().is_some_and(|(taker, share)| {
-                    share == Share::All
-                        && taker.token == host.token
-                        && taker.declaration.changes == literal.changes
+                    share == Share::All && taker.token == host.token && literal.changes.is_empty()
                 }),
                 None => takers(mode).all(|(taker, _)| taker.token != host.token),
             }
         };
         // The lookup knows only the token, so all that gives it must be a pattern that a literal beats.
-        let is_plain = self.grammar.tokens[host.token].declarations.iter().all(
-            |declaration| matches!(&declaration.matcher, Matcher::Regex(regex) if !regex.looks_for_end()),
-        );
+        let is_plain = self.grammar.tokens[host.token].declarations.iter().all(|declaration| {
+            declaration.changes.is_empty()
+                && matches!(&declaration.matcher, Matcher::Regex(regex) if !regex.looks_for_end())
+        });
         (!host.is_skip && is_plain && self.grammar.modes.ids().all(agrees)).then_some(host.token)
     }
 

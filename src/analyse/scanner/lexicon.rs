@@ -6,9 +6,9 @@ use super::competitors::{Competitor, CompetitorId};
 use super::compile::{Fences, machines};
 use super::keywords::Keywords;
 use super::machines::{Machines, ThreadId};
-use super::model::{Entry, ScanState, Scanner, Special, SpecialId, SpecialKind, Switches};
+use super::model::{Entry, ScanState, Scanner, Special, SpecialId, SpecialKind, Switch};
 use super::product::{Product, starting_threads, too_large};
-use super::table::{Table, switch_of};
+use super::table::Table;
 use super::texts::Texts;
 use crate::base::diagnostic::{Code, Diagnostic};
 use crate::base::id::Id;
@@ -59,6 +59,8 @@ impl Lexicon {
         let keywords = Keywords::find(grammar, machines);
         let mut fields: Vec<Vec<CompetitorId>> =
             grammar.modes.ids().map(|mode| of_mode(machines, mode)).collect();
+        // The contextual lexer has only the default mode, though a spec may name empty ones.
+        fields.truncate(if grammar.lexer == Lexer::Contextual { 1 } else { usize::MAX });
         fields.iter_mut().for_each(|field| field.retain(|id| !keywords.left_out.contains(id)));
         fields.extend(candidates.iter().map(|tokens| {
             let competes = |competitor: &Competitor| competitor.is_skip || tokens.contains(competitor.token);
@@ -68,12 +70,10 @@ impl Lexicon {
             fields.iter().map(|field| starting_threads(machines, field)).collect();
         starts.extend(self.fences.keys().map(|fenced| vec![machines.starts[fenced]]));
         let product = Product::new(grammar, machines, &starts)?;
-        let mut switches = Switches::default();
-        let table = Table::new(&product, machines, &mut switches)
-            .ok_or_else(|| too_large(grammar, machines, &starts[0]))?;
+        let table = Table::new(&product, machines).ok_or_else(|| too_large(grammar, machines, &starts[0]))?;
 
         let (entry_starts, openers) = table.starts.split_at(fields.len());
-        let (ids, specials): (Vec<_>, Vec<_>) = self.specials(openers, &mut switches).unzip();
+        let (ids, specials): (Vec<_>, Vec<_>) = self.specials(openers).unzip();
         let special = |id: &CompetitorId| ids.binary_search(id).ok().map(SpecialId::new);
         let entry = |(&start, field): (&ScanState, &Vec<CompetitorId>)| Entry {
             start,
@@ -84,7 +84,7 @@ impl Lexicon {
             alphabet: table.alphabet,
             states: table.states,
             specials: specials.into(),
-            switches: switches.into_values(),
+            switches: switches(machines),
             keywords: keywords.by_host,
         })
     }
@@ -158,11 +158,7 @@ impl Lexicon {
     }
 
     /// `openers` has a state for each fence, in order.
-    fn specials(
-        &self,
-        openers: &[ScanState],
-        switches: &mut Switches,
-    ) -> impl Iterator<Item = (CompetitorId, Special)> {
+    fn specials(&self, openers: &[ScanState]) -> impl Iterator<Item = (CompetitorId, Special)> {
         let mut fences = self.fences.values().zip(openers);
         self.machines.competitors.entries().filter_map(move |(id, competitor)| {
             let kind = match competitor.matcher() {
@@ -180,9 +176,18 @@ impl Lexicon {
                 }
                 Matcher::Extern(_) => SpecialKind::Extern,
             };
-            Some((id, Special { token: competitor.token, switch: switch_of(competitor, switches), kind }))
+            Some((id, Special { token: competitor.outcome, kind }))
         })
     }
+}
+
+fn switches(machines: &Machines) -> BTreeMap<TokenId, Switch> {
+    let switch = |Competitor { token, outcome, declaration, .. }: &Competitor| {
+        let switch =
+            || Switch { mode: declaration.mode, token: *token, changes: declaration.changes.clone() };
+        (outcome != token).then(|| (*outcome, switch()))
+    };
+    machines.competitors.iter().filter_map(switch).collect()
 }
 
 fn of_mode(machines: &Machines, mode: ModeId) -> Vec<CompetitorId> {

@@ -5,8 +5,8 @@
 
 use std::collections::BTreeMap;
 
-use crate::base::id::{IdVec, Interner, ids};
-use crate::read::grammar::{ModeChange, TokenId};
+use crate::base::id::{IdVec, ids};
+use crate::read::grammar::{ModeChange, ModeId, TokenId};
 
 ids! {
     /// Characters that no token tells apart.
@@ -14,7 +14,6 @@ ids! {
     ScanState,
     EntryId,
     SpecialId,
-    SwitchId,
 }
 
 impl EntryId {
@@ -30,10 +29,10 @@ pub struct Scanner {
     /// One for each mode, with the mode's number; then one for each set of candidates asked for.
     pub entries: IdVec<EntryId, Entry>,
     pub specials: IdVec<SpecialId, Special>,
-    #[allow(dead_code)]
-    pub switches: IdVec<SwitchId, Switch>,
+    /// A match that changes the mode gives one of these numbers in place of its token. They follow the tokens'.
+    pub switches: BTreeMap<TokenId, Switch>,
     /// Literals left out of the automaton because a pattern matches their text: a match of that
-    /// pattern with this text is the literal, in every mode, and changes the mode as the match does.
+    /// pattern with this text is the literal, in every mode. Neither changes the mode.
     /// Empty for the contextual lexer.
     ///
     /// Under `%ignore_case` the texts are lower-case ASCII, and a match is folded before it is looked up:
@@ -44,11 +43,11 @@ pub struct Scanner {
 /// A match that changes the mode. The changes apply in order, to the scan that follows it.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Switch {
+    /// The one in which it matches.
+    pub mode: ModeId,
     pub token: TokenId,
     pub changes: Vec<ModeChange>,
 }
-
-pub(super) type Switches = Interner<SwitchId, Switch>;
 
 #[derive(Clone, Debug)]
 pub struct Alphabet {
@@ -60,12 +59,10 @@ pub struct Alphabet {
 #[derive(Clone, Debug)]
 pub struct State {
     pub next: IdVec<ClassId, Option<ScanState>>,
-    /// The token or skip that wins if the match ends here.
+    /// The token, skip or switch that wins if the match ends here.
     pub accept: Option<TokenId>,
     /// The winner instead when a letter, a digit or `_` comes next. Differs only under the contextual lexer.
     pub accept_before_word: Option<TokenId>,
-    /// What `accept` does to the mode.
-    pub switch: Option<SwitchId>,
     /// The winner instead when the input ends here: that of a pattern with `\z`.
     pub accept_at_end: Option<TokenId>,
     /// It lies on a cycle of states that may not accept, after one that may. Scans that fail from
@@ -83,9 +80,8 @@ pub struct Entry {
 /// A token or skip that no finite automaton matches.
 #[derive(Clone, Debug)]
 pub struct Special {
+    /// Or its switch.
     pub token: TokenId,
-    #[allow(dead_code)]
-    pub switch: Option<SwitchId>,
     pub kind: SpecialKind,
 }
 
@@ -132,6 +128,11 @@ pub enum CaptureStep {
 }
 
 impl Scanner {
+    /// The token that the parser sees for what a scan gives.
+    pub fn token_of(&self, found: TokenId) -> TokenId {
+        self.switches.get(&found).map_or(found, |switch| switch.token)
+    }
+
     pub(super) fn begins_special(&self, entry: &Entry, class: ClassId) -> bool {
         entry.specials.iter().any(|&special| match &self.specials[special].kind {
             SpecialKind::Nested { open, .. } => open.starts_with(|first| self.alphabet.class(first) == class),

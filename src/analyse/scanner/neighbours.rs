@@ -12,7 +12,7 @@ impl Scanner {
     pub fn enders(&self, grammar: &Grammar) -> IdVec<TokenId, AsciiSet> {
         let mut enders = IdVec::filled(None, grammar.tokens.len());
         // The contextual lexer can take a token that would not have won among all.
-        if grammar.lexer == Lexer::Standard {
+        if grammar.lexer == Lexer::Standard && self.switches.is_empty() {
             let contested = self.contested_by_specials();
             for (id, state) in self.states.entries() {
                 let Some(token) = state.accept else { continue };
@@ -24,7 +24,7 @@ impl Scanner {
         for (&pattern, keywords) in &self.keywords {
             keywords.iter().for_each(|&(_, keyword)| enders[keyword] = enders[pattern]);
         }
-        self.specials.iter().for_each(|special| enders[special.token] = None);
+        self.specials.iter().for_each(|special| enders[self.token_of(special.token)] = None);
         enders.iter().map(|set| set.unwrap_or(0)).collect()
     }
 

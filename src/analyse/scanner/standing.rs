@@ -1,5 +1,6 @@
 //! How a token that no automaton matches competes with the others.
 
+use super::model::Scanner;
 use crate::read::grammar::{Grammar, Lexer, Matcher, TokenId};
 
 /// When it beats another token that matches at the same place.
@@ -12,8 +13,8 @@ pub enum Standing {
 }
 
 /// A token that is declared twice in a mode stands where it is first declared there.
-pub fn standing(grammar: &Grammar, special: TokenId, other: TokenId) -> Standing {
-    let (special, other) = (&grammar.tokens[special], &grammar.tokens[other]);
+pub fn standing(grammar: &Grammar, scanner: &Scanner, special: TokenId, other: TokenId) -> Standing {
+    let [special, other] = [special, other].map(|found| &grammar.tokens[scanner.token_of(found)]);
     let mut pairs = special
         .declarations
         .iter()

@@ -4,9 +4,9 @@ use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
 
 use super::classes::{Classes, Ranges, character};
-use super::competitors::{Competitor, CompetitorId};
+use super::competitors::CompetitorId;
 use super::machines::Machines;
-use super::model::{Alphabet, ClassId, ScanState, State, Switch, SwitchId, Switches};
+use super::model::{Alphabet, ClassId, ScanState, State};
 use super::product::{Product, Winners};
 use super::subsets::Edge;
 use crate::base::id::{Id, IdVec};
@@ -25,10 +25,9 @@ pub struct Table {
 
 impl Table {
     /// `None` past [`MAX_CELLS`].
-    pub fn new(product: &Product, machines: &Machines, switches: &mut Switches) -> Option<Table> {
+    pub fn new(product: &Product, machines: &Machines) -> Option<Table> {
         let classes = &machines.classes;
-        let outcomes =
-            product.winners.iter().map(|winners| Outcome::new(winners, machines, switches)).collect();
+        let outcomes = product.winners.iter().map(|winners| Outcome::new(winners, machines)).collect();
         let merged = merged_states(product, &outcomes, classes)?;
         let rename = |state: ScanState| ScanState::new(merged[state.index()]);
         let kept: Vec<ScanState> = representatives(&merged).into_iter().map(ScanState::new).collect();
@@ -41,7 +40,6 @@ impl Table {
             next: row(edges, &columns),
             accept: outcomes[old].accept,
             accept_before_word: outcomes[old].before_word,
-            switch: outcomes[old].switch,
             accept_at_end: outcomes[old].at_end,
             watched: false,
         };
@@ -60,26 +58,18 @@ impl Table {
 struct Outcome {
     accept: Option<TokenId>,
     before_word: Option<TokenId>,
-    switch: Option<SwitchId>,
     at_end: Option<TokenId>,
 }
 
 impl Outcome {
-    fn new(winners: &Winners, machines: &Machines, switches: &mut Switches) -> Self {
-        let token = |winner: Option<CompetitorId>| winner.map(|id| machines.competitors[id].token);
+    fn new(winners: &Winners, machines: &Machines) -> Self {
+        let token = |winner: Option<CompetitorId>| winner.map(|id| machines.competitors[id].outcome);
         Outcome {
             accept: token(winners.accept),
             before_word: token(winners.before_word),
-            switch: winners.accept.and_then(|id| switch_of(&machines.competitors[id], switches)),
             at_end: token(winners.at_end).filter(|&at_end| Some(at_end) != token(winners.accept)),
         }
     }
-}
-
-pub fn switch_of(competitor: &Competitor, switches: &mut Switches) -> Option<SwitchId> {
-    let changes = &competitor.declaration.changes;
-    (!changes.is_empty())
-        .then(|| switches.intern(Switch { token: competitor.token, changes: changes.clone() }))
 }
 
 fn merged_states(

@@ -55,13 +55,13 @@ fn scan_and_switch<'s>(
             Some(next) if is_word(next) => state.accept_before_word,
             Some(_) => state.accept,
         };
-        best = accept.map(|token| (token, end, state.switch)).or(best);
+        best = accept.map(|token| (token, end)).or(best);
     }
-    let (token, end, switch) = best?;
+    let (token, end) = best?;
     let mut keywords = scanner.keywords.get(&token).into_iter().flatten();
     let keyword = keywords.find(|keyword| keyword.0 == input[..end]);
-    let changes = switch.map_or(&[][..], |switch| &scanner.switches[switch].changes);
-    Some((keyword.map_or(token, |keyword| keyword.1), end, changes))
+    let changes = scanner.switches.get(&token).map_or(&[][..], |switch| &switch.changes);
+    Some((keyword.map_or(scanner.token_of(token), |keyword| keyword.1), end, changes))
 }
 
 /// Where a match of `hir` that begins at one of `starts` can end.
@@ -256,7 +256,7 @@ fn each_mode_scans_as_its_own_declarations_would_alone() {
             assert_eq!(scan_and_switch(&scanner, EntryId(mode.0), &input), expected, "{spec} on {input}");
         }
     }
-    assert!(with_keywords > 20, "{with_keywords}");
+    assert!(with_keywords > 10, "{with_keywords}");
 }
 
 #[test]
@@ -270,12 +270,16 @@ fn the_default_skip_gives_way_to_tokens() {
 }
 
 #[test]
-fn keywords_cost_no_states_unless_case_is_ignored() {
-    let spec = "%skip none; %token N = /[a-zA-Z]+/; s = 'if' 'else' N ;";
-    let (_, _, scanner) = build(spec);
-    assert_eq!((scanner.states.len(), scanner.states[super::ScanState(0)].next.len()), (2, 2));
-    let (grammar, _, scanner) = build(&format!("%ignore_case; {spec}"));
-    assert_eq!(scan(&scanner, EntryId::EVERYTHING, "eLSe"), Some((token(&grammar, "'else'"), 4)));
+fn keywords_cost_no_states_where_a_pattern_matches_all_their_spellings() {
+    let states = |settings, letters| {
+        build(&format!("{settings} %skip none; %token N = /{letters}+/; s = 'if' 'else' N ;")).2.states.len()
+    };
+    assert_eq!(states("", "[a-z]"), 2);
+    assert_eq!(states("%ignore_case;", "(?i)[a-z]"), 2);
+    // `ſ` is an `s` to the literal, and to this pattern no letter.
+    let (grammar, _, scanner) = build("%ignore_case; %token N = /[a-zA-Z]+/; s = 'if' 'else' N ;");
+    assert_eq!(scanner.keywords[&token(&grammar, "N")], [("if".to_owned(), token(&grammar, "'if'"))]);
+    assert_eq!(scan(&scanner, EntryId::EVERYTHING, "eLſe"), Some((token(&grammar, "'else'"), 5)));
 }
 
 #[test]

@@ -5,11 +5,12 @@ use std::collections::HashSet;
 use crate::emit::context::Context;
 use crate::emit::features::Feature;
 use crate::emit::print::Item;
-use crate::read::grammar::TokenId;
+use crate::plan::keyword_table;
+use crate::read::grammar::{LetterCase, TokenId};
 
 /// Longer keywords do not fit the word that is hashed.
 const LONGEST_HASHED: usize = 8;
-/// For fewer keywords a `match` is as fast, and for more the table would be large.
+/// For fewer keywords a `match` is as fast, and for more a perfect table would be large.
 const HASHED: std::ops::RangeInclusive<usize> = 5..=80;
 
 pub fn method_name(context: &Context, pattern: TokenId) -> String {
@@ -18,6 +19,36 @@ pub fn method_name(context: &Context, pattern: TokenId) -> String {
 
 pub fn method(context: &Context, pattern: TokenId) -> Item {
     let keywords = &context.plan.scanning.scanner.keywords[&pattern];
+    let is_few = keywords.len() <= *HASHED.end() && context.grammar.letter_case == LetterCase::Exact;
+    if is_few { by_code(context, pattern, keywords) } else { by_table(context, pattern, keywords) }
+}
+
+fn by_table(context: &Context, pattern: TokenId, keywords: &[(String, TokenId)]) -> Item {
+    let token = |token| format!("Token::{}", context.constants.token(token));
+    let row = |place: Option<&(String, TokenId)>| match place {
+        Some((text, keyword)) => format!("({text:?}, {})", token(*keyword)),
+        None => "FREE".to_owned(),
+    };
+    let (feature, found) = match context.grammar.letter_case {
+        LetterCase::Exact => {
+            (Feature::KeywordTable, "find_keyword(KEYWORDS, word, |keyword| keyword == word)")
+        }
+        LetterCase::Ignored => (Feature::FoldedKeywords, "find_in_any_case(KEYWORDS, word)"),
+    };
+    context.features.need(feature);
+    let lines = [
+        Item::Lines("const FREE: (&str, Token) = (\"\", Token::NONE);".to_owned()),
+        Item::table("static KEYWORDS: &[(&str, Token)]", keyword_table(keywords).into_iter().map(row)),
+        Item::Lines(format!(
+            "let word = slice(&self.source, Span {{ start, end }});\nLexeme({found}.unwrap_or({}), end)",
+            token(pattern)
+        )),
+    ];
+    let head = format!("fn {}(&self, start: usize, end: usize) -> Lexeme", method_name(context, pattern));
+    Item::Block(head, lines.into(), "")
+}
+
+fn by_code(context: &Context, pattern: TokenId, keywords: &[(String, TokenId)]) -> Item {
     let token = |token| format!("Token::{}", context.constants.token(token));
     let own = token(pattern);
     let (short, long): (Vec<_>, Vec<_>) = keywords.iter().partition(|(text, _)| text.len() <= LONGEST_HASHED);

@@ -206,6 +206,7 @@ impl<'a> Matchers<'a> {
         } else if state.accept == state.accept_before_word {
             body = self.run(id, &mut steps, coding.winners, "pos + 1").map_or(body, |run| vec![run]);
         }
+        body.extend(state.accept_at_end.map(|token| self.at_the_end(token, coding.watched)));
         if self.records(id, coding.watched) {
             body.extend(self.recording(state));
         }
@@ -237,11 +238,18 @@ impl<'a> Matchers<'a> {
         (point.body, point.branch) = (body, branch);
     }
 
+    fn at_the_end(&mut self, token: TokenId, watched: bool) -> Stmt {
+        let lexeme = self.lexeme(token);
+        let result = if watched { format!("self.memo.conclude(start, Some({lexeme}), pos)") } else { lexeme };
+        Stmt::when(at_pos("self.byte(pos) == EOF"), vec![Stmt::Return(at_pos(result))])
+    }
+
     /// The text of two bytes or more that alone leads on from a state, and the state after it.
     fn spelling(&self, mut state: ScanState) -> Option<(Vec<u8>, ScanState)> {
         const LONGEST: usize = 32;
         let mut text = Vec::new();
         while self.scanner.states[state].accept.is_none()
+            && self.scanner.states[state].accept_at_end.is_none()
             && !self.scanner.states[state].watched
             && text.len() < LONGEST
         {

@@ -50,6 +50,9 @@ struct Scanning<'a> {
 pub fn scanner(context: &Context) -> (Item, Vec<Item>) {
     let plan = &context.plan.scanning;
     let mut sets = BTreeMap::from([(EntryId::EVERYTHING, vec![plan.sets.all])]);
+    if context.features.has(Feature::Modes) {
+        sets.extend(plan.scanner.entries.ids().map(|mode| (mode, vec![plan.sets.all])));
+    }
     plan.entries.iter().for_each(|(&set, &entry)| sets.entry(entry).or_default().push(set));
     let (functions, openers, namer, methods) = Default::default();
     let mut scanning = Scanning {
@@ -81,8 +84,9 @@ fn winners(scanner: &Scanner) -> IdVec<ScanState, TokenSet> {
         .states
         .iter()
         .map(|state| Vec::from_iter(BTreeSet::from_iter(state.next.iter().flatten().copied())));
-    let own =
-        scanner.states.iter().map(|state| state.accept.into_iter().chain(state.accept_before_word).collect());
+    let own = scanner.states.iter().map(|state| {
+        [state.accept, state.accept_before_word, state.accept_at_end].into_iter().flatten().collect()
+    });
     closure(&targets.collect(), own.collect())
 }
 
@@ -102,8 +106,7 @@ impl Scanning<'_> {
         }
         let (mut arms, mut last_arms, mut asks) = (String::new(), String::new(), false);
         for (id, group) in groups.entries() {
-            let skips =
-                group.winners.iter().filter(|&token| self.context.grammar.tokens[token].is_skip()).count();
+            let skips = group.winners.iter().filter(|&token| self.is_skip(token)).count();
             let condition = match self.among(&users[id]) {
                 None if is_direct && skips == 0 && self.sets.len() == 1 => Some(self.wants(&group.winners)),
                 among => among,
@@ -120,6 +123,7 @@ impl Scanning<'_> {
             }
         }
         let contests = self.externs();
+        asks |= !contests.is_empty() && self.sets.len() > 1;
         let end = if is_direct {
             format!(" if {}", self.wants(&TokenSet::of(TokenId::END)))
         } else {
@@ -134,19 +138,32 @@ impl Scanning<'_> {
             body = format!("let mut found = {body}; {contests} found");
         }
         let wanted =
-            if asks || is_direct || (!contests.is_empty() && self.sets.len() > 1) { "wanted" } else { "_" };
+            if is_direct || asks && !self.context.features.has(Feature::Modes) { "wanted" } else { "_" };
         let inline = if is_direct { inline_always() } else { "#[inline]" };
+        // The arms of different entries overlap, and their guards tell them apart.
+        let allowed = if self.sets.len() > 1 { "#[allow(overlapping_range_endpoints)]" } else { "" };
         Item::Code(format!(
-            "{inline} fn scan<S: Source, M: Mode>(parser: &mut Parser<S, M, Spec>, start: usize, {wanted}: Set) -> Lexeme {{ {body} }}"
+            "{inline} {allowed} fn scan<S: Source, M: Mode>(parser: &mut Parser<S, M, Spec>, start: usize, {wanted}: Set) -> Lexeme {{ {body} }}"
         ))
     }
 
-    /// The test that the wanted set has one of these entries, unless all have.
+    fn is_skip(&self, found: TokenId) -> bool {
+        self.context.grammar.tokens[self.scanner.token_of(found)].is_skip()
+    }
+
+    /// The test that the mode or the wanted set has one of these entries, unless all have.
     fn among(&self, entries: &[EntryId]) -> Option<String> {
-        let sets: BTreeSet<u32> =
-            entries.iter().flat_map(|entry| &self.sets[entry]).map(|set| set.0).collect();
+        let (asked, numbers): (_, BTreeSet<u32>) = match self.context.features.has(Feature::Modes) {
+            true => ("parser.lexer_mode()", entries.iter().map(|mode| mode.0).collect()),
+            false => {
+                ("wanted.0", entries.iter().flat_map(|entry| &self.sets[entry]).map(|set| set.0).collect())
+            }
+        };
         (entries.len() < self.sets.len()).then(|| {
-            format!("matches!(wanted.0, {})", bytes::pattern_of(sets, |set| set.to_string()).join(" | "))
+            format!(
+                "matches!({asked}, {})",
+                bytes::pattern_of(numbers, |number| number.to_string()).join(" | ")
+            )
         })
     }
 
@@ -157,7 +174,8 @@ impl Scanning<'_> {
 
     /// The statements by which `extern` tokens compete. They may begin with any byte.
     fn externs(&mut self) -> String {
-        let all: TokenSet = self.context.grammar.tokens.ids().collect();
+        let all: TokenSet =
+            self.context.grammar.tokens.ids().chain(self.scanner.switches.keys().copied()).collect();
         let externs = self
             .scanner
             .specials
@@ -211,15 +229,14 @@ impl Scanning<'_> {
     }
 
     fn function(&mut self, winners: &TokenSet, code: matcher::Code) -> String {
+        let has_skip = winners.iter().any(|token| self.is_skip(token));
         let (context, namer, methods) = (self.context, &mut self.namer, &mut self.methods);
         let key = code.statements.clone();
         let write = || {
             let name = namer.fresh(&format!("scan_{}", context.constants.names.of_set(winners)));
             let mut size = 0;
             code.statements.iter().for_each(|statement| statement.walk(&mut |_| size += 1));
-            let is_used = |wanted: &TokenSet| {
-                winners.iter().any(|token| wanted.contains(token) || context.grammar.tokens[token].is_skip())
-            };
+            let is_used = |wanted: &TokenSet| has_skip || winners.iter().any(|token| wanted.contains(token));
             let copies = context
                 .plan
                 .decisions
@@ -247,6 +264,7 @@ impl Scanning<'_> {
         let state = &self.scanner.states[only];
         let is_plain = group.steps.wide.is_empty()
             && group.specials.is_empty()
+            && state.accept_at_end.is_none()
             && state.next.iter().all(Option::is_none);
         state.accept.filter(|token| {
             is_plain && state.accept == state.accept_before_word && !self.scanner.keywords.contains_key(token)

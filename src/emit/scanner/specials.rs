@@ -9,7 +9,8 @@ use crate::read::grammar::TokenSet;
 
 /// Statements that put the special's match at `start` into `found`, if it wins. `opener` finds a fenced token's opener.
 pub fn competing(context: &Context, id: SpecialId, opener: &str, rivals: &TokenSet) -> String {
-    let (special, features) = (&context.plan.scanning.scanner.specials[id], &context.features);
+    let (scanner, features) = (&context.plan.scanning.scanner, &context.features);
+    let special = &scanner.specials[id];
     let name = || context.constants.token(special.token);
     let rival = match &special.kind {
         SpecialKind::Nested { open, close } => {
@@ -20,9 +21,10 @@ pub fn competing(context: &Context, id: SpecialId, opener: &str, rivals: &TokenS
             )
         }
         SpecialKind::Extern => format!(
-            "let rival = parser.{}(Token::{1}, start, Spec::SCAN_{1});",
+            "let rival = parser.{}(Token::{}, start, Spec::SCAN_{});",
             features.call(Feature::External),
-            name()
+            name(),
+            context.constants.names.tokens[scanner.token_of(special.token)]
         ),
         SpecialKind::Fenced { closer, captures, .. } => {
             let parts = Vec::from_iter(closer.iter().map(|part| fence(context, part, captures))).join(", ");
@@ -34,7 +36,7 @@ pub fn competing(context: &Context, id: SpecialId, opener: &str, rivals: &TokenS
     };
     let mut standings: BTreeMap<Standing, Vec<_>> = BTreeMap::new();
     for other in rivals.iter().filter(|&other| other != special.token) {
-        standings.entry(standing(context.grammar, special.token, other)).or_default().push(other);
+        standings.entry(standing(context.grammar, scanner, special.token, other)).or_default().push(other);
     }
     standings.remove(&Standing::IfLonger);
     let arm = |(standing, tokens): (&Standing, &Vec<_>)| {

@@ -25,7 +25,11 @@ pub fn constants(context: &Context, byte_tables: &BTreeMap<Bytes, String>) -> Ve
     }
     if features.has(Feature::Automaton) {
         let ascii = scanner.alphabet.ascii.map(|class| class.0);
-        items.push(Item::Code(format!("static AUTOMATON: Automaton = Automaton {{ ascii: {ascii:?}, wide: WIDE_CLASSES, states: ROWS }};")));
+        let ends = scanner.states.entries().filter_map(|(id, state)| Some((id.0, state.accept_at_end?.0)));
+        let ends = Vec::from_iter(ends);
+        features.need_if(!ends.is_empty(), Feature::EndOfInput);
+        let ends = if ends.is_empty() { String::new() } else { format!("ends: &{ends:?}") };
+        items.push(Item::Code(format!("static AUTOMATON: Automaton = Automaton {{ ascii: {ascii:?}, wide: WIDE_CLASSES, states: ROWS, {ends} }};")));
         items.push(Item::table("const ROWS: &[Row]", scanner.states.iter().map(row)));
     }
     items

@@ -78,7 +78,21 @@ fn large_and_awkward_scanners_agree_with_the_interpreter() {
     let many =
         format!("s = ({})* ;", words.iter().map(|word| format!("@'{word}'")).collect::<Vec<_>>().join(" | "));
     let long = "a".repeat(300);
-    let specs: [(&str, &[&str]); 6] = [
+    let keywords =
+        format!(r"%token W = /\w+/; {}", many.replace('é', "_is_long").replace("s = (", "s = (W [w] | "));
+    let folded = format!("%ignore_case; {keywords}");
+    let specs: [(&str, &[&str]); 11] = [
+        (&keywords, &["k0_is_long k14763_is_long K37_is_long k1_is_long k"]),
+        (&folded, &["k0_is_long K14763_IS_LONG \u{212a}37_iſ_long k1_is_long é"]),
+        (r"%token E = /a{1,400}(b|\z)/; s = (E [e] | 'a' [a] | '-')* ;", &["aa", "aa-", "ab-a", &long]),
+        (
+            r"%token E = /(ab)+\z|abcd\z/; s = (E [e] | 'a' [a] | 'b' | 'c' | 'd')* ;",
+            &["abab", "ababa", "abcd", "abc", &("ab".repeat(99) + "aab")],
+        ),
+        (
+            r"%tree; %token '<' -> push(m); %skip C = /#/; %mode m { %skip C = / /; %token '>' -> pop; %token B = nested('(', ')') -> push(default); %token B = /\(\)x?/; } %token '.' -> pop; s = (@'a' | '<' (@B (s '.')?)* '>')+ ;",
+            &["#a< (())a#. >#", "<()x>", "<()a.>", "a<a", "a # > a", "< a> #a<", "<()#a>"],
+        ),
         (&many, &["k37é k0é", "k37", "k14763é k38é"]),
         (r"%token W = /\w{1,500}/; s = (@W [,] | 'if' [!])* ;", &["größe if ifs", &long.repeat(2), "a ×"]),
         (

@@ -64,17 +64,6 @@ fn not_supported_yet(spec: &Spec, grammar: &Grammar) -> Vec<Diagnostic> {
             }
         });
     }
-    found.extend(grammar.first_modal_declaration().map(|first| ("%mode", first.span)));
-    for token in grammar.tokens.iter() {
-        if matches!(token.kind, super::TokenKind::NamedSkip) && grammar.tree.is_some() {
-            found.push(("%skip NAME", token.span));
-        }
-        for declaration in &token.declarations {
-            if matches!(&declaration.matcher, super::Matcher::Regex(regex) if regex.looks_for_end()) {
-                found.push((r"\z", declaration.span));
-            }
-        }
-    }
     let refusal = |(form, span)| {
         Diagnostic::new(Code::Unsupported, format!("`{form}` is not supported yet")).label(span, "")
     };

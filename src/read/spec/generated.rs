@@ -3795,6 +3795,7 @@ mod support {
         }
 
         #[inline]
+        #[allow(overlapping_range_endpoints)]
         fn scan<S: Source, M: Mode>(
             parser: &mut Parser<S, M, Spec>,
             start: usize,
@@ -8966,10 +8967,11 @@ mod support {
         pub(crate) fn find_next(&mut self, wanted: Set) {
             let mut pos = self.cursor.pos;
             self.next = loop {
-                match L::scan(self, pos, wanted) {
-                    Lexeme(token, end) if self.holds(self.language.tables().skips, token) => pos = end,
-                    found => break found,
+                let found = L::scan(self, pos, wanted);
+                if !self.holds(self.language.tables().skips, found.0) {
+                    break found;
                 }
+                pos = found.1;
             };
             self.cursor.pos = pos;
         }

@@ -1,16 +1,15 @@
 //! The scanner, run from its tables.
 
-use std::collections::HashMap;
-
-use super::leak::leak;
+use super::leak::{leak, leak_text};
 use crate::analyse::scanner::{
     CaptureStep, EntryId, FencePart, ScanState, Scanner, Special, SpecialId, SpecialKind, Standing, standing,
 };
 use crate::base::id::IdVec;
-use crate::plan::Scanning;
-use crate::read::grammar::{Grammar, TokenId};
+use crate::plan::{Scanning, keyword_table};
+use crate::read::grammar::{Grammar, LetterCase, TokenId};
 use crate::runtime::{
-    Capture, EOF, Fence, Language, Lexeme, Mode, Parser, Set, Source, Span, Token, Wins, rest, slice, width,
+    Capture, EOF, Fence, Language, Lexeme, Mode, Parser, Set, Source, Span, Token, Wins, find_in_any_case,
+    find_keyword, rest, slice, width,
 };
 
 pub struct TableScanner {
@@ -22,7 +21,8 @@ pub struct TableScanner {
     /// Each with how it stands against every token.
     specials: IdVec<SpecialId, (Token, Delimited, Vec<Wins>)>,
     /// Indexed by token.
-    keywords: Vec<HashMap<String, Token>>,
+    keywords: Vec<Vec<(&'static str, Token)>>,
+    letter_case: LetterCase,
 }
 
 enum Delimited {
@@ -35,15 +35,20 @@ impl TableScanner {
     pub fn new(grammar: &Grammar, scanning: &Scanning) -> Self {
         let scanner = scanning.scanner.clone();
         let keywords = |token| {
-            let listed = scanner.keywords.get(&token).into_iter().flatten();
-            listed.map(|(text, keyword)| (text.clone(), Token(keyword.0))).collect()
+            let places = scanner.keywords.get(&token).into_iter().flat_map(|listed| keyword_table(listed));
+            places
+                .map(|place| {
+                    place.map_or(("", Token::NONE), |(text, keyword)| (leak_text(text), Token(keyword.0)))
+                })
+                .collect()
         };
         TableScanner {
             entries: scanning.sets.ids().map(|set| scanning.entry(set)).collect(),
             dead_ends: scanner.states.iter().map(|state| state.next.iter().all(Option::is_none)).collect(),
             divisible: scanner.divisible_skips(grammar),
-            specials: scanner.specials.iter().map(|kind| special(grammar, kind)).collect(),
+            specials: scanner.specials.iter().map(|kind| special(grammar, &scanner, kind)).collect(),
             keywords: grammar.tokens.ids().map(keywords).collect(),
+            letter_case: grammar.letter_case,
             scanner,
         }
     }
@@ -57,12 +62,17 @@ impl TableScanner {
         if parser.byte(start) == EOF {
             return Lexeme(Token::END, start);
         }
-        let entry = &self.scanner.entries[self.entries[wanted.0 as usize]];
+        // One of the two is 0, since modes do not go with the contextual lexer.
+        let entry = &self.scanner.entries[EntryId(self.entries[wanted.0 as usize].0 + parser.lexer_mode())];
         let mut found = self.longest_match(parser, entry.start, start);
         if let Some(keywords) = self.keywords.get(found.0.0 as usize).filter(|keywords| !keywords.is_empty())
         {
-            found.0 =
-                keywords.get(slice(&parser.source, Span { start, end: found.1 })).copied().unwrap_or(found.0);
+            let word = slice(&parser.source, Span { start, end: found.1 });
+            let keyword = match self.letter_case {
+                LetterCase::Exact => find_keyword(keywords, word, |keyword| keyword == word),
+                LetterCase::Ignored => find_in_any_case(keywords, word),
+            };
+            found.0 = keyword.unwrap_or(found.0);
         }
         for &special in &entry.specials {
             let (token, kind, wins) = &self.specials[special];
@@ -111,11 +121,14 @@ impl TableScanner {
                 break;
             }
         }
+        if let Some(TokenId(token)) = state.accept_at_end.filter(|_| parser.byte(pos) == EOF) {
+            found = Some(Lexeme(Token(token), pos));
+        }
         parser.memo.conclude(start, found, pos)
     }
 }
 
-fn special(grammar: &Grammar, special: &Special) -> (Token, Delimited, Vec<Wins>) {
+fn special(grammar: &Grammar, scanner: &Scanner, special: &Special) -> (Token, Delimited, Vec<Wins>) {
     let kind = match &special.kind {
         SpecialKind::Nested { open, close } => Delimited::Nested(open.clone(), close.clone()),
         SpecialKind::Fenced { opener, closer, captures } => {
@@ -134,11 +147,15 @@ fn special(grammar: &Grammar, special: &Special) -> (Token, Delimited, Vec<Wins>
         }
         SpecialKind::Extern => Delimited::Extern,
     };
-    let wins = |other| match standing(grammar, special.token, other) {
+    let wins = |other| match standing(grammar, scanner, special.token, other) {
         Standing::Always => Wins::Always,
         Standing::IfAsLong => Wins::IfAsLong,
         Standing::IfLonger => Wins::IfLonger,
         Standing::Never => Wins::Never,
     };
-    (Token(special.token.0), kind, grammar.tokens.ids().map(wins).collect())
+    (
+        Token(special.token.0),
+        kind,
+        grammar.tokens.ids().chain(scanner.switches.keys().copied()).map(wins).collect(),
+    )
 }

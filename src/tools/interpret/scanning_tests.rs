@@ -132,3 +132,31 @@ fn a_long_echo_is_not_copied_for_each_empty_filter_behind_it() {
         assert!(interpreter.translate(&input) == Ok(format!("{word}_b")));
     });
 }
+
+fn outline(spec: &str, input: &str) -> (String, usize) {
+    let translator = compile_with(&diagnostic::Source::new("test.rtf", spec), |_| {}).result.unwrap();
+    let (tree, errors) = Interpreter::new(&translator).parse_tree(input);
+    let nodes = tree.root().descendants().skip(1).map(|node| format!("{}={}", node.name(), node.text()));
+    (Vec::from_iter(nodes).join("|"), errors.len())
+}
+
+#[test]
+fn a_named_skip_has_leaves_outside_the_nodes_that_it_touches() {
+    let spec = "%tree; %lookahead 2; %skip NOTE = /#[0-9]/; %skip / /; s = pair* ; pair = 'a' 'b' | one ; one = 'a' ';' ;";
+    let leaves =
+        "NOTE=#1|pair=a#2 b|'a'=a|NOTE=#2|skipped= |'b'=b|NOTE=#3|NOTE=#4|pair=a;|one=a;|'a'=a|';'=;|NOTE=#5";
+    assert_eq!(outline(spec, "#1a#2 b#3#4a;#5"), (leaves.to_owned(), 0));
+    let leaves = "pair=ab|'a'=a|'b'=b|NOTE=#1|error=?|NOTE=#2|pair=ab|'a'=a|'b'=b";
+    assert_eq!(outline(spec, "ab#1?#2ab"), (leaves.to_owned(), 1));
+}
+
+#[test]
+fn a_token_that_recovery_supplies_changes_the_mode_and_one_that_it_drops_does_not() {
+    let spec = "%tree; %token '<' -> push(tag); %token TEXT = /[a-z;]+/;
+        %mode tag { %token NAME = /[a-z]+/; %token '>' -> pop; %token '!' -> pop; }
+        s = (TEXT | tag)* ; tag = '<' NAME '>' | '<' '!' ;";
+    let leaves = "tag=<a|'<'=<|NAME=a|TEXT=;b|tag=<c>|'<'=<|NAME=c|'>'=>|TEXT=d";
+    assert_eq!(outline(spec, "<a;b<c>d"), (leaves.to_owned(), 1));
+    let leaves = "tag=<a!>|'<'=<|NAME=a|error=!|'>'=>|TEXT=b|tag=<c>|'<'=<|NAME=c|'>'=>";
+    assert_eq!(outline(spec, "<a!>b<c>"), (leaves.to_owned(), 1));
+}

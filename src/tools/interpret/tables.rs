@@ -5,11 +5,12 @@ use std::collections::HashMap;
 use super::leak::{leak, leak_one, leak_text};
 use super::scanning::TableScanner;
 use crate::analyse::automaton::{Logged, Op, Program};
+use crate::analyse::scanner;
 use crate::plan::{self, NodeKind, Rows, Scanning, WantedId, bit_words};
-use crate::read::grammar::{Filter, Grammar};
+use crate::read::grammar::{Filter, Grammar, ModeChange};
 use crate::runtime::{
     self, Choice, Kind, Language, Lexeme, LineContext, Lines, Look, Machine, Mode, Quote, Readings, Set,
-    Source, Tables, Then, Token,
+    Source, Switch, Tables, Then, Token,
 };
 use crate::translator::Translator;
 
@@ -84,6 +85,8 @@ impl Loaded {
             sets: leak(rows.map(|(first, words)| (first, leak(words)))),
             all: set(sets.all),
             skips: set(sets.skips),
+            named_skips: set(sets.named_skips),
+            switches: leak(scanning.scanner.switches.values().map(switch)),
             named: leak(sets.entries().filter_map(|(id, wanted)| Some((set(id), set(wanted.named?))))),
             literals: set(sets.literals),
             quotes: leak(quotes.map(|quote| Quote {
@@ -118,6 +121,19 @@ fn lines(grammar: &Grammar, scanning: &Scanning) -> Option<&'static Lines> {
             contexts.map(|&(may_end, deeper, shallower)| LineContext(may_end, set(deeper), set(shallower))),
         ),
     }))
+}
+
+fn switch(switch: &scanner::Switch) -> Switch {
+    let change = |change: &ModeChange| match change {
+        ModeChange::Push(mode) => runtime::ModeChange::Push(mode.0),
+        ModeChange::Pop => runtime::ModeChange::Pop,
+        ModeChange::Switch(mode) => runtime::ModeChange::Enter(mode.0),
+    };
+    Switch {
+        mode: switch.mode.0,
+        token: Token(switch.token.0),
+        changes: leak(switch.changes.iter().map(change)),
+    }
 }
 
 fn choice(look: &plan::Look) -> Choice {

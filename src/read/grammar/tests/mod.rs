@@ -14,10 +14,8 @@ use crate::base::diagnostic::{Colour, Diagnostic, Source, render};
 /// The grammar of a spec that has no errors.
 pub fn for_test(text: &str) -> Grammar {
     let source = Source::new("test.rtf", text);
-    let is_fault =
-        |report: &Diagnostic| report.is_error() && !report.message.ends_with("is not supported yet");
     match read(&source) {
-        (Some(grammar), reports) if !reports.iter().any(is_fault) => grammar,
+        (Some(grammar), reports) if !reports.iter().any(Diagnostic::is_error) => grammar,
         (_, reports) => panic!("{}", render(&source, &reports, Colour::Plain)),
     }
 }

@@ -121,6 +121,10 @@ impl Finder<'_, '_> {
             }
             Err(error) => {
                 let report = syntax_error(error.span(), error.message(), error.expected());
+                let report = match text[error.span().start..].chars().next() {
+                    Some(':') => report.help("if a rule begins here, the one before it lacks its `;`"),
+                    _ => report,
+                };
                 Err(self.margin.files.refuse(id, report))
             }
         }
