@@ -1,6 +1,6 @@
 //! Settles, by their levels, the end of one alternative against an operator that would extend its operand.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::model::Action;
 use crate::analyse::automaton::{StateId, Symbol, Way};
@@ -95,6 +95,16 @@ impl Precedence<'_> {
             .any(|edge| edge.callee() == Some(rule) && edge.to == id)
     }
 
+    /// The numbers of the alternatives that a state lies in.
+    fn endings_from(&self, state: StateId) -> impl Iterator<Item = usize> {
+        let states = &self.sets.network.states;
+        let (mut seen, mut open) = (BTreeSet::from([state]), vec![state]);
+        while let Some(state) = open.pop() {
+            open.extend(states[state].edges.iter().map(|edge| edge.to).filter(|&to| seen.insert(to)));
+        }
+        seen.into_iter().filter_map(|state| states[state].exit.as_ref()?.alternative)
+    }
+
     /// By level, the tokens with which the kernel goes on only as an operator of that level.
     fn operators(&self, kernel: &[StateId]) -> BTreeMap<Level, TokenSet> {
         let network = self.sets.network;
@@ -104,13 +114,10 @@ impl Precedence<'_> {
             let follows_own_call = self.follows_own_call(id);
             for (way, edge) in state.ways().zip(&state.edges) {
                 let alternatives = &self.grammar.rules[state.rule].alternatives;
-                let owners = alternatives.iter().filter(|alternative| {
-                    let mut owns = false;
-                    alternative.walk(&mut |item| owns |= edge.places.contains(&item.span));
-                    owns
-                });
-                let found: Vec<Option<Level>> =
-                    if follows_own_call { owners.map(|owner| owner.level).collect() } else { vec![None] };
+                let found: Vec<Option<Level>> = match follows_own_call {
+                    true => self.endings_from(edge.to).map(|ending| alternatives[ending].level).collect(),
+                    false => vec![None],
+                };
                 found.into_iter().for_each(|level| {
                     levels.entry(level).or_default().add_all(&self.sets.first_of_way(id, way).0)
                 });

@@ -29,6 +29,7 @@ pub struct Automata {
     pub network: Network,
     pub programs: IdVec<RuleId, Program>,
     pub outputs: Outputs,
+    /// Errors, but under `%lookahead any` only warnings.
     pub ambiguities: Vec<Ambiguity>,
 }
 
@@ -43,7 +44,12 @@ pub fn build(grammar: &Grammar) -> Result<Automata, Diagnostic> {
     let facts = Facts::of(grammar);
     let directors = (grammar.prediction == Prediction::Any).then(|| Directors::of(grammar, &facts.emptiness));
     let mut builder = Builder { facts: &facts, directors, ambiguities: Vec::new() };
-    let mut called = builder.called_rules(LeftCycles::of(grammar, &facts.emptiness))?;
+    let mut called = builder.called_rules()?;
+    if let Some(directors) = builder.directors.as_mut().filter(|_| called.values().any(shares_a_call)) {
+        directors.learn_continuations(&called);
+        builder.ambiguities.clear();
+        called = builder.called_rules()?;
+    }
     let (mut network, mut programs) = (Network::default(), IdVec::default());
     for rule in grammar.rules.ids() {
         let mut program = match called.remove(&rule) {
@@ -63,20 +69,19 @@ pub fn build(grammar: &Grammar) -> Result<Automata, Diagnostic> {
 
 impl Builder<'_> {
     /// The rules that a run can call. Any other is unused, or is written out wherever it is used.
-    fn called_rules(&mut self, mut cycles: LeftCycles) -> Result<BTreeMap<RuleId, Program>, Diagnostic> {
+    fn called_rules(&mut self) -> Result<BTreeMap<RuleId, Program>, Diagnostic> {
         let grammar = self.facts.grammar;
+        let mut cycles = LeftCycles::of(grammar, &self.facts.emptiness);
         let mut allowance = Allowance::Nodes(MOST_WRITTEN_OUT);
         let mut programs = BTreeMap::new();
         let mut open: BTreeSet<RuleId> = grammar.starts.iter().copied().collect();
         while let Some(rule) = open.pop_first() {
-            let cycle = cycles.members(&rule);
-            let nfa = lower_rule(self.facts, rule, cycle, &mut allowance);
+            let nfa = lower_rule(self.facts, rule, cycles.members(&rule), &mut allowance);
             if allowance == Allowance::Overdrawn {
                 return Err(too_much_written_out(grammar, rule));
             }
-            let others = cycle.iter().copied().filter(|&member| member != rule).collect();
             let program = match self.program(rule, nfa) {
-                Ok(program) => Program { cycle: others, ..program },
+                Ok(program) => program,
                 Err(TooLarge) if grammar.prediction == Prediction::Any && cycles.leave(rule) => {
                     open.insert(rule);
                     continue;
@@ -97,12 +102,14 @@ impl Builder<'_> {
         let Facts { grammar, outputs, .. } = self.facts;
         let mut cache = ArcCache::default();
         let is_small = |program: &Program| repeated_edges(program) <= MOST_EDGES;
-        if let Some(directors) = &self.directors {
-            let shared = deterministic(&mut nfa, &mut cache, outputs, Sharing::InOrder(directors, rule));
-            let apart = || deterministic(&mut nfa, &mut cache, outputs, Sharing::None);
-            return shared.ok().filter(is_small).map_or_else(apart, Ok);
-        }
-        let program = deterministic(&mut nfa, &mut cache, outputs, Sharing::ByLabel)?;
+        let mut attempt = |sharing| deterministic(&mut nfa, &mut cache, outputs, sharing);
+        let program = match &self.directors {
+            Some(directors) => match attempt(Sharing::InOrder(directors, rule)) {
+                Ok(program) if is_small(&program) => program,
+                _ => attempt(Sharing::None)?,
+            },
+            None => Some(attempt(Sharing::ByLabel)?).filter(is_small).ok_or(TooLarge)?,
+        };
         let has_effects = outputs.writes(rule)
             || nfa
                 .nodes
@@ -110,9 +117,15 @@ impl Builder<'_> {
                 .any(|node| matches!(&node.kind, NodeKind::Op(op) if !nfa.is_for_the_tree(op)))
             || nfa.result.is_some();
         if cache.converged && has_effects {
-            self.ambiguities.extend(Search { grammar, outputs, rule, nfa: &nfa, cache: &mut cache }.run()?);
+            match (Search { grammar, outputs, rule, nfa: &nfa, cache: &mut cache }.run(), grammar.prediction)
+            {
+                (Ok(found), _) => self.ambiguities.extend(found),
+                // The first reading wins in any case, so only a warning is lost.
+                (Err(TooLarge), Prediction::Any) => {}
+                (Err(TooLarge), Prediction::Bounded) => return Err(TooLarge),
+            }
         }
-        Some(program).filter(is_small).ok_or(TooLarge)
+        Ok(program)
     }
 }
 
@@ -136,6 +149,11 @@ fn deterministic(
     let mut program = outcome?;
     merge_equal_steps(&mut program);
     Ok(program)
+}
+
+fn shares_a_call(program: &Program) -> bool {
+    let mut moves = program.steps.iter().flat_map(|step| &step.moves);
+    moves.any(|next| matches!(next.label.symbol, Symbol::Rule(..)) && next.places.len() > 1)
 }
 
 fn repeated_edges(program: &Program) -> usize {

@@ -61,6 +61,7 @@ impl Lowering<'_> {
             self.allowance = Allowance::Overdrawn;
             return;
         }
+        self.nfa.written_out.insert(rule);
         let node = self.grammar.tree.map(|_| self.nfa.node_span(depth - 1));
         self.ops(node.map(Op::MarkStart));
         // The rule's code is checked against the rule's type, whatever becomes of the value.

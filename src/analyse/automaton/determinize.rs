@@ -147,7 +147,7 @@ pub(super) fn determinize(
         steps,
         trail: None,
         undecided,
-        cycle: Vec::new(),
+        cycle: nfa.written_out.iter().copied().collect(),
     })
 }
 

@@ -1,14 +1,15 @@
 //! The tokens with which an arc can begin, known before the automata are.
 //!
 //! Under `%lookahead any` they say which arcs may share an edge without upsetting the order of readings.
-//! They may hold too much, never too little.
+//! Directors may hold too much, never too little.
 
-use std::collections::HashSet;
+use std::collections::{BTreeMap, HashSet};
 
 use super::arcs::{Arc, ArcEnd};
 use super::emptiness::Emptiness;
 use super::network::Symbol;
 use super::nfa::{Nfa, NodeId, NodeKind};
+use super::program::{Program, StepId};
 use crate::analyse::closure::{Relation, closure};
 use crate::base::id::IdVec;
 use crate::read::grammar::{Grammar, Item, ItemKind, RuleId, Times, TokenId, TokenSet};
@@ -17,6 +18,8 @@ pub(super) struct Directors<'a> {
     emptiness: &'a Emptiness,
     first: IdVec<RuleId, TokenSet>,
     follow: IdVec<RuleId, TokenSet>,
+    /// The tokens with which a rule can go on where it could also end, as far as they are known.
+    continuations: IdVec<RuleId, TokenSet>,
 }
 
 /// What can come at some place in a rule.
@@ -30,7 +33,8 @@ struct Ahead {
 impl<'a> Directors<'a> {
     pub fn of(grammar: &Grammar, emptiness: &'a Emptiness) -> Self {
         let nothing = || IdVec::filled(TokenSet::default(), grammar.rules.len());
-        let mut directors = Directors { emptiness, first: nothing(), follow: nothing() };
+        let mut directors =
+            Directors { emptiness, first: nothing(), follow: nothing(), continuations: nothing() };
 
         let (mut begins_with, mut own) = (Relation::filled(Vec::new(), grammar.rules.len()), nothing());
         for (id, rule) in grammar.rules.entries() {
@@ -61,9 +65,61 @@ impl<'a> Directors<'a> {
     pub fn of_arc(&self, rule: RuleId, nfa: &Nfa, arc: &Arc) -> TokenSet {
         let ArcEnd::Read { read, to, .. } = &arc.end else { return self.follow[rule].clone() };
         let mut tokens = TokenSet::default();
-        let mut open: Vec<NodeId> =
-            self.add_first(read.symbol, &mut tokens).then_some(*to).into_iter().collect();
-        let mut seen = HashSet::new();
+        if self.add_first(read.symbol, &mut tokens) {
+            tokens.add_all(&self.of_node(rule, nfa, *to));
+        }
+        tokens
+    }
+
+    /// Whether the arc calls a rule that may end in more than one place, for all that comes after the call.
+    pub fn leaves_the_end_open(&self, rule: RuleId, nfa: &Nfa, arc: &Arc) -> bool {
+        let ArcEnd::Read { read, to, .. } = &arc.end else { return false };
+        let Symbol::Rule(callee, _) = read.symbol else { return false };
+        let own = &self.continuations[callee];
+        !own.is_empty() && !own.intersection(&self.of_node(rule, nfa, *to)).is_empty()
+    }
+
+    /// Takes the continuations from a first draft of the automata.
+    pub fn learn_continuations(&mut self, programs: &BTreeMap<RuleId, Program>) {
+        let mut ends_with = Relation::filled(Vec::new(), self.first.len());
+        let mut own = IdVec::filled(TokenSet::default(), self.first.len());
+        for (&rule, program) in programs {
+            let mut last = self.last_steps(program);
+            for next in program.steps.iter().flat_map(|step| &step.moves) {
+                if let Symbol::Rule(callee, _) = next.label.symbol {
+                    ends_with[rule].extend(last.contains(&next.to).then_some(callee));
+                }
+            }
+            let mut open = Vec::from_iter(last.iter().copied());
+            while let Some(step) = open.pop() {
+                for next in &program.steps[step].moves {
+                    let passes = self.add_first(next.label.symbol, &mut own[rule]);
+                    open.extend((passes && last.insert(next.to)).then_some(next.to));
+                }
+            }
+        }
+        self.continuations = closure(&ends_with, own);
+    }
+
+    /// The steps from which the rule can end with no more input.
+    fn last_steps(&self, program: &Program) -> HashSet<StepId> {
+        let mut sources: IdVec<StepId, Vec<StepId>> = IdVec::filled(Vec::new(), program.steps.len());
+        for (from, step) in program.steps.entries() {
+            let empty = step.moves.iter().filter(|next| self.may_be_empty(next.label.symbol));
+            empty.for_each(|next| sources[next.to].push(from));
+        }
+        let mut last = HashSet::new();
+        let mut open = Vec::from_iter(program.steps.ids().filter(|&step| program.steps[step].exit.is_some()));
+        while let Some(step) = open.pop() {
+            if last.insert(step) {
+                open.extend(&sources[step]);
+            }
+        }
+        last
+    }
+
+    fn of_node(&self, rule: RuleId, nfa: &Nfa, node: NodeId) -> TokenSet {
+        let (mut tokens, mut open, mut seen) = (TokenSet::default(), vec![node], HashSet::new());
         while let Some(node) = open.pop() {
             let node = &nfa.nodes[node];
             match node.kind {
@@ -78,14 +134,17 @@ impl<'a> Directors<'a> {
     /// Says whether the symbol can be empty.
     fn add_first(&self, symbol: Symbol, tokens: &mut TokenSet) -> bool {
         match symbol {
-            Symbol::Token(token) => {
-                tokens.insert(token);
-                false
-            }
-            Symbol::Rule(callee, _) => {
-                tokens.add_all(&self.first[callee]);
-                self.emptiness.rule(callee)
-            }
+            Symbol::Token(token) => tokens.insert(token),
+            Symbol::Rule(callee, _) => tokens.add_all(&self.first[callee]),
+            Symbol::Action(_) | Symbol::Guard(_) => {}
+        }
+        self.may_be_empty(symbol)
+    }
+
+    fn may_be_empty(&self, symbol: Symbol) -> bool {
+        match symbol {
+            Symbol::Token(_) => false,
+            Symbol::Rule(callee, _) => self.emptiness.rule(callee),
             Symbol::Action(_) | Symbol::Guard(_) => true,
         }
     }

@@ -13,9 +13,11 @@ use super::op::{Keep, Op};
 use super::outputs::Outputs;
 use super::ways::without_floor;
 use crate::base::diagnostic::Span;
-use crate::read::grammar::{Grammar, LetterCase, RuleId, TokenKind};
+use crate::read::grammar::{Grammar, LetterCase, Prediction, RuleId, TokenKind};
 
 const MOST_WORK: usize = 20_000_000;
+/// Under `%lookahead any`, where the search serves only a warning.
+const SHORT_SEARCH: usize = 100_000;
 
 /// A sentence of a rule, over tokens and rules, that has two results.
 #[derive(Clone, Debug)]
@@ -88,6 +90,7 @@ impl Search<'_> {
         let mut pairs =
             vec![Pair { nodes: [start; 2], lag: Lag::Ahead(Vec::new(), Vec::new()), came_by: None }];
         let mut seen: HashMap<[NodeId; 2], Vec<usize>> = HashMap::from([([start; 2], vec![0])]);
+        let most_work = if self.grammar.prediction == Prediction::Any { SHORT_SEARCH } else { MOST_WORK };
         let (mut next, mut work) = (0, 0);
         while next < pairs.len() {
             let [left, right] = pairs[next].nodes.map(|node| self.cache.from(self.nfa, node));
@@ -108,7 +111,7 @@ impl Search<'_> {
                 }
                 let lag = self.lag_after(&pairs[next].lag, one, other);
                 work += if let Lag::Ahead(left, right) = &lag { 8 + left.len() + right.len() } else { 8 };
-                if work > MOST_WORK {
+                if work > most_work {
                     return Err(TooLarge);
                 }
                 let differ = meet && lag != Lag::Ahead(Vec::new(), Vec::new());

@@ -20,7 +20,7 @@ impl LeftCycles {
     pub fn of(grammar: &Grammar, emptiness: &Emptiness) -> Self {
         let mut cycles =
             LeftCycles { members: IdVec::default(), of_rule: IdVec::filled(None, grammar.rules.len()) };
-        if grammar.engine == Engine::Lr || grammar.prediction == Prediction::Bounded {
+        if grammar.engine == Engine::Lr {
             return cycles;
         }
         let is_transparent = |rule| grammar.inlined.contains(&rule) && emptiness.rule(rule);

@@ -1,9 +1,12 @@
 //! A rule as a nondeterministic automaton with its effects in place.
 
+use std::collections::BTreeSet;
+
 use super::network::{Gate, Position, Symbol};
 use super::op::{Keep, Op, Slot, SlotInfo, SlotKind};
 use crate::base::diagnostic::Span;
 use crate::base::id::{IdVec, ids};
+use crate::read::grammar::RuleId;
 
 ids!(NodeId);
 
@@ -14,6 +17,8 @@ pub struct Nfa {
     pub slots: IdVec<Slot, SlotInfo>,
     /// Where a typed rule leaves its value.
     pub result: Option<Slot>,
+    /// The other rules whose alternatives stand in it.
+    pub written_out: BTreeSet<RuleId>,
     /// The spans that only the tree's nodes need.
     pub node_spans: Vec<Slot>,
     pub has_preferences: bool,

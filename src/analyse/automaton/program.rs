@@ -22,8 +22,7 @@ pub struct Program {
     /// The items that are read before the output is decided.
     #[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "the commands read it"))]
     pub undecided: Vec<Span>,
-    /// The other rules of its left-recursive cycle. With any, [`Op::node`] makes the nodes of the rounds.
-    #[allow(dead_code)]
+    /// The other rules that are written out in it. With any, [`Op::Node`] makes the nodes of its rounds.
     pub cycle: Vec<RuleId>,
 }
 

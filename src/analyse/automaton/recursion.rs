@@ -49,6 +49,7 @@ pub(super) fn lower_rule(facts: &Facts, rule: RuleId, cycle: &[RuleId], allowanc
     *allowance = lowering.allowance;
     let mut nfa = lowering.nfa;
     nfa.result = members[&rule].value;
+    nfa.written_out.extend(cycle.iter().filter(|&&member| member != rule));
     nfa.mark_lent_arguments();
     match grammar.engine {
         Engine::Ll => Joining::new(grammar, &mut nfa, rule, &members).join(),
@@ -172,7 +173,8 @@ impl<'a> Joining<'a> {
 
     /// Makes a node of all that has been read, and checks the operator's level.
     fn open_round(&mut self, head: NodeId, corner: RuleId, level: Option<Level>) -> NodeId {
-        if self.members.len() == 1 {
+        // Among the nodes of other rules, this one must be an effect too, to come in its turn.
+        if self.nfa.written_out.is_empty() {
             let gate = level.map(Gate::Operator).or(self.grammar.tree.map(|_| Gate::Open));
             return self.nfa.chain(head, gate.map(NodeKind::Gate));
         }

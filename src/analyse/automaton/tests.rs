@@ -43,7 +43,6 @@ fn the_first_reading_keeps_its_effects() {
     for (spec, text) in [("s = 'a' [1] | 'a' [2] ;", "1"), ("s = 'a' [1] | %prefer 'a' [2] ;", "2")] {
         let (_, automata) = ordered(spec);
         assert_eq!(writes(&automata), [text]);
-        assert!(automata.ambiguities.is_empty());
     }
 }
 
@@ -53,6 +52,13 @@ fn alternatives_share_an_edge_unless_one_between_them_can_take_the_same_input() 
     assert_eq!(ways("s = a 'x' | b | a 'y' ; a = 'p' ; b = 'p' 'y' ;")[0], "a b a");
     assert_eq!(ways("s = 'p' 'x' | ε | 'p' 'y' | '(' s ')' ;")[0], "'p' . '('");
     assert_eq!(ways("s = 'p' 'x' | ε | 'p' 'y' | '(' s 'p' ;")[0], "'p' . 'p' '('");
+}
+
+#[test]
+fn a_call_is_not_shared_where_the_callee_might_take_what_follows_it() {
+    assert_eq!(ways("s = a 'x' | a ; a = 'p' 'q'? ;")[0], "a");
+    assert_eq!(ways("s = a 'x' | a ; a = b ; b = 'p' | 'p' 'x' ;")[0], "a a");
+    assert_eq!(ways("s = %prefer a 'x' | a ; a = 'p' 'x'? ;")[0], "a");
 }
 
 #[test]

@@ -1,6 +1,6 @@
 //! Groups the arcs that leave a state into its ways on.
 
-use std::cell::OnceCell;
+use std::cell::{LazyCell, OnceCell};
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, HashMap};
 
@@ -17,7 +17,7 @@ pub(super) type Candidate<'a> = (usize, &'a Arc);
 pub(super) enum Sharing<'a> {
     /// All arcs with one label share a way.
     ByLabel,
-    /// The same, unless an arc would overtake another that can take the same input.
+    /// The same, unless a later reading could then win over an earlier one.
     InOrder(&'a Directors<'a>, RuleId),
     /// Each arc is a way, so the automaton is no larger than the rule.
     None,
@@ -30,7 +30,7 @@ pub(super) struct Group<'a> {
     pub arcs: Vec<Candidate<'a>>,
     /// One arc for each node that is reached.
     pub winners: Vec<Candidate<'a>>,
-    /// Two equally preferred arcs meet, and no order settles it: the rule may have two translations.
+    /// Two equally preferred arcs meet, so the rule may have two translations.
     pub has_tie: bool,
 }
 
@@ -38,8 +38,7 @@ pub(super) struct Group<'a> {
 pub(super) fn group<'a>(nfa: &Nfa, arcs: Vec<Candidate<'a>>, sharing: Sharing) -> Vec<Group<'a>> {
     match sharing {
         Sharing::ByLabel => by_label(arcs),
-        Sharing::InOrder(directors, rule) => in_order(arcs, Some(&|arc| directors.of_arc(rule, nfa, arc))),
-        Sharing::None => in_order(arcs, None),
+        Sharing::InOrder(..) | Sharing::None => in_order(nfa, arcs, sharing),
     }
 }
 
@@ -94,52 +93,66 @@ fn most_preferred(label: Option<Label>, arcs: Vec<Candidate>) -> Group {
     Group { label, order: Order(0), arcs, winners: winners.into_values().collect(), has_tie }
 }
 
-/// Of the arcs to one node the first wins. With no `director`, no others share a way.
-fn in_order<'a>(mut arcs: Vec<Candidate<'a>>, director: Option<&dyn Fn(&Arc) -> TokenSet>) -> Vec<Group<'a>> {
+/// The groups of a state so far, in their order.
+struct Queue<'a, 'd> {
+    nfa: &'d Nfa,
+    sharing: Sharing<'d>,
+    /// Each with its director, once that has been asked for.
+    groups: Vec<(Group<'a>, OnceCell<TokenSet>)>,
+}
+
+/// Of the arcs to one node the first wins.
+fn in_order<'a>(nfa: &Nfa, mut arcs: Vec<Candidate<'a>>, sharing: Sharing) -> Vec<Group<'a>> {
     arcs.sort_by_key(|(_, arc)| Reverse(arc.rank.touched));
-    let mut groups: Vec<(Group, OnceCell<TokenSet>)> = Vec::new();
+    let mut queue = Queue { nfa, sharing, groups: Vec::new() };
     let mut by_target: HashMap<(Option<Label>, Option<NodeId>), usize> = HashMap::new();
     let mut latest: HashMap<Option<Label>, usize> = HashMap::new();
     for (source, arc) in arcs {
         let label = arc.label();
         if let Some(&earlier) = by_target.get(&(label, arc.target())) {
-            groups[earlier].0.arcs.push((source, arc));
+            let group = &mut queue.groups[earlier].0;
+            group.has_tie |= group.winners.iter().any(|(_, winner)| winner.rank == arc.rank);
+            group.arcs.push((source, arc));
             continue;
         }
-        let shared = latest.get(&label).zip(director).filter(|&(&at, director)| {
-            let own = OnceCell::new();
-            groups[at + 1..].iter().all(|(between, tokens)| {
-                let tokens =
-                    tokens.get_or_init(|| union(between.winners.iter().map(|(_, arc)| director(arc))));
-                tokens.intersection(own.get_or_init(|| director(arc))).is_empty()
-            })
-        });
-        let at = shared.map_or(groups.len(), |(&at, _)| at);
-        if at == groups.len() {
-            let group = Group {
-                label,
-                order: Order(at as u32),
-                arcs: Vec::new(),
-                winners: Vec::new(),
-                has_tie: false,
-            };
-            groups.push((group, OnceCell::new()));
-        }
-        let (group, tokens) = &mut groups[at];
+        let shared = latest.get(&label).copied().filter(|&at| queue.may_join(at, arc));
+        let at = shared.unwrap_or_else(|| queue.open(label));
+        let (group, director) = &mut queue.groups[at];
         group.arcs.push((source, arc));
         group.winners.push((source, arc));
-        if let Some((tokens, director)) = tokens.get_mut().zip(director) {
-            tokens.add_all(&director(arc));
-        }
+        director.take();
         by_target.insert((label, arc.target()), at);
         latest.insert(label, at);
     }
-    groups.sort_by_key(|(group, _)| group.label);
-    groups.into_iter().map(|(group, _)| group).collect()
+    queue.groups.sort_by_key(|(group, _)| group.label);
+    queue.groups.into_iter().map(|(group, _)| group).collect()
 }
 
-fn union(sets: impl Iterator<Item = TokenSet>) -> TokenSet {
-    let mut all = TokenSet::default();
-    sets.for_each(|tokens| all.add_all(&tokens));
-    all
+impl Queue<'_, '_> {
+    fn open(&mut self, label: Option<Label>) -> usize {
+        let at = self.groups.len();
+        let group =
+            Group { label, order: Order(at as u32), arcs: Vec::new(), winners: Vec::new(), has_tie: false };
+        self.groups.push((group, OnceCell::new()));
+        at
+    }
+
+    fn may_join(&self, at: usize, arc: &Arc) -> bool {
+        let Sharing::InOrder(directors, rule) = self.sharing else { return false };
+        let own = LazyCell::new(|| directors.of_arc(rule, self.nfa, arc));
+        let competes = |(group, director): &(Group, OnceCell<TokenSet>)| {
+            let director = director.get_or_init(|| {
+                let mut all = TokenSet::default();
+                group.winners.iter().for_each(|(_, arc)| all.add_all(&directors.of_arc(rule, self.nfa, arc)));
+                all
+            });
+            !director.intersection(&own).is_empty()
+        };
+        // In a shared call the callee's first reading would win before the earlier alternative does. That
+        // is what `%prefer` asks for, as on a dangling `else`.
+        let is_open = |arc| !self.nfa.has_preferences && directors.leaves_the_end_open(rule, self.nfa, arc);
+        !self.groups[at + 1..].iter().any(competes)
+            && !is_open(arc)
+            && !is_open(self.groups[at].0.winners[0].1)
+    }
 }

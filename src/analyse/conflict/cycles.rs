@@ -8,11 +8,10 @@ use super::trials::Trials;
 use super::wording::list;
 use crate::analyse::automaton::Symbol;
 use crate::analyse::sets::Cycle;
-use crate::base::diagnostic::{Code, Diagnostic, Fix};
+use crate::base::diagnostic::{Code, Diagnostic};
 use crate::read::grammar::Times;
 
 const MOST_LINKS: usize = 8;
-const NEEDS_ENGINE: &str = "left recursion that is not direct needs `%engine lr`";
 
 pub fn cycles(analysis: &Analysis, cycles: &[Cycle]) -> Vec<Diagnostic> {
     let trials = Trials::new(analysis);
@@ -29,7 +28,7 @@ pub fn cycles(analysis: &Analysis, cycles: &[Cycle]) -> Vec<Diagnostic> {
 fn empty_loop(analysis: &Analysis, links: &[Link]) -> Diagnostic {
     let rule = analysis.rule_of(links[0].0);
     let definition = &analysis.grammar.rules[rule];
-    let around = Surroundings::of(definition, place(links[0].1));
+    let around = Surroundings::of(analysis.grammar, rule, place(links[0].1));
     let repetition = around.repetitions.iter().rfind(|repetition| repetition.times != Times::AtMostOnce);
     let whole =
         repetition.map(|repetition| repetition.whole.span).or(around.alternative.map(|round| round.span));
@@ -40,11 +39,13 @@ fn empty_loop(analysis: &Analysis, links: &[Link]) -> Diagnostic {
     for (_, edge) in links.iter().take(MOST_LINKS) {
         match edge.label.symbol {
             Symbol::Rule(callee, _) if callees.insert(callee) => {
-                let text = format!("{} can match nothing", analysis.rule_name(callee));
+                let when = if analysis.task.sets.is_nullable(callee) { "" } else { " but `EOF`" };
+                let text = format!("{} can match nothing{when}", analysis.rule_name(callee));
                 report = report.label(analysis.grammar.rules[callee].head, text);
             }
             Symbol::Action(_) | Symbol::Guard(_) => report = report.label(place(edge), "code reads nothing"),
-            Symbol::Rule(..) | Symbol::Token(_) => {}
+            Symbol::Token(_) => report = report.label(place(edge), "`EOF` takes nothing"),
+            Symbol::Rule(..) => {}
         }
     }
     let names = list(callees.iter().map(|&callee| analysis.rule_name(callee)), "or");
@@ -79,29 +80,22 @@ fn left_recursion(analysis: &Analysis, links: &[Link], trials: &Trials) -> Diagn
             }
         }
     }
-    let inline = format!("write the other rules out in {rule}: a rule may begin with itself directly");
+    let vanishes = sets.vanishing_at_the_end();
     if hidden {
+        report.note("no bounded lookahead tells how many empty matches come before the first token").help(
+            "make what stands in front read a token, and give the case without it an alternative of its own",
+        )
+    } else if links.iter().all(|(_, call)| vanishes[call.to]) {
         report
-            .note(format!("{NEEDS_ENGINE}, but even that cannot help here:\n\
-                 no parser can know how many empty matches come before the first token"))
-            .help("make what stands in front read a token, and give the case without it an alternative of its own")
-    } else if links.iter().all(|(_, call)| sets.vanishes[call.to]) {
-        report
-            .note(format!(
-                "{NEEDS_ENGINE}, but even that cannot help here:\n\
-                 {rule} can be nothing but itself, so an input has endlessly many readings"
-            ))
+            .note(format!("{rule} can be nothing but itself, so an input has endlessly many readings"))
             .help("remove one of these uses, or make a token follow it")
     } else {
-        let with_conflicts = || {
-            trials.under_bottom_up(|_| Some(()))?;
-            let setting = trials.directives().bottom_up();
-            let title = format!("{}, and then mend what that engine reports", setting.wording);
-            Some(Fix { title, edits: [setting.edit].into_iter().collect() })
-        };
-        match trials.engine_advice(None).or_else(with_conflicts) {
-            Some(fix) => report.note(NEEDS_ENGINE).fix(fix.title, fix.edits).help(format!("or {inline}")),
-            None => report.help(inline),
+        let report = report
+            .note("the cycle is written out for each of its rules that others use, and here that is too much")
+            .help("let other rules use fewer of its rules");
+        match trials.engine_advice(None) {
+            Some(fix) => report.fix(format!("or {}", fix.title), fix.edits),
+            None => report,
         }
     }
 }

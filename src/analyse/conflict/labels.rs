@@ -82,7 +82,7 @@ fn ending(explorer: &Explorer, side: Side, competitor: Side) -> (Span, String) {
     let rule = explorer.analysis.rule_of(side.state);
     let name = explorer.analysis.rule_name(rule);
     let competitor = competitor.edge(network).filter(|_| competitor.state == side.state).map(place);
-    match competitor.and_then(|competitor| Surroundings::of(&grammar.rules[rule], competitor).opened) {
+    match competitor.and_then(|competitor| Surroundings::of(grammar, rule, competitor).opened) {
         Some(opened) => (opened.mark(), format!("this can {}, and {name} end", opened.way_out())),
         None => (end_of_rule(grammar, network, side.state, competitor), format!("{name} can end with this")),
     }

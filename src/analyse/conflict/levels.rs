@@ -204,7 +204,7 @@ pub fn offence(explorer: &Explorer, directives: &Directives, conflict: &Conflict
             let caller = analysis.rule_of(from);
             explorer.spend(16)?;
             if sets.follow[caller].contains(token) {
-                let around = Surroundings::of(&grammar.rules[caller], place(call));
+                let around = Surroundings::of(grammar, caller, place(call));
                 waiting.extend(around.alternative.map(|alternative| (caller, alternative)));
                 open.extend(seen.insert(caller).then_some(caller));
             }

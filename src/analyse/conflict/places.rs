@@ -2,7 +2,7 @@
 
 use crate::analyse::automaton::{Edge, Network, StateId};
 use crate::base::diagnostic::Span;
-use crate::read::grammar::{Alternative, Grammar, Item, ItemKind, Rule, Times};
+use crate::read::grammar::{Alternative, Grammar, Item, ItemKind, RuleId, Times};
 
 /// An item that may be left out or repeated.
 #[derive(Clone, Copy)]
@@ -49,9 +49,12 @@ pub fn has_place(item: &Item, place: Span) -> bool {
 }
 
 impl<'a> Surroundings<'a> {
-    pub fn of(rule: &'a Rule, place: Span) -> Self {
+    /// The place is one of the automaton of `rule`, and so may lie in a rule that is written out there.
+    pub fn of(grammar: &'a Grammar, rule: RuleId, place: Span) -> Self {
         let mut surroundings = Surroundings::default();
-        let mut next = surroundings.enter(&rule.alternatives, place);
+        let others = grammar.rules.iter().filter(|other| other.span.contains(place));
+        let mut rules = [&grammar.rules[rule]].into_iter().chain(others);
+        let mut next = rules.find_map(|rule| surroundings.enter(&rule.alternatives, place));
         while let Some(item) = next.filter(|item| item.span != place || bare(item).span != place) {
             next = match &item.kind {
                 ItemKind::Bind(_, inner) | ItemKind::Echo(inner) => Some(inner),
@@ -111,7 +114,7 @@ pub fn end_of_rule(grammar: &Grammar, network: &Network, state: StateId, competi
     if let Some(alternative) = ending.map(|number| &rule.alternatives[number]).or_else(empty) {
         return alternative.span;
     }
-    let going_on = competitor.and_then(|competitor| Surroundings::of(rule, competitor).alternative);
+    let going_on = competitor.and_then(|competitor| Surroundings::of(grammar, id, competitor).alternative);
     let arriving = network.states_of(id).flat_map(|from| &network.states[from].edges);
     let mut last_items = arriving.filter(|edge| edge.to == state).flat_map(|edge| &edge.places);
     let last = last_items.find(|&&last| !going_on.is_some_and(|alternative| alternative.span.contains(last)));

@@ -114,7 +114,7 @@ pub fn greedy<'a>(explorer: &Explorer<'a>, conflict: &Conflict) -> Option<Surrou
         readers.map(|(side, edge)| (place(edge), analysis.rule_of(side.state))).collect();
     readers.sort();
     let &(place, rule) = readers.first()?;
-    let mut around = Surroundings::of(&explorer.grammar.rules[rule], place);
+    let mut around = Surroundings::of(explorer.grammar, rule, place);
     let has_competitor = |span: Span| readers[1..].iter().any(|&(other, _)| span.contains(other));
     around.opened = around.opened.filter(|opened| !has_competitor(opened.whole.span));
     (is_leaving || around.opened.is_some()).then_some(around)
@@ -125,7 +125,7 @@ pub fn alternative_of<'a>(explorer: &Explorer<'a>, side: Side) -> Option<&'a Alt
     let state = &explorer.network.states[side.state];
     let rule = &explorer.grammar.rules[state.rule];
     match state.edge(side.way) {
-        Some(edge) => Surroundings::of(rule, place(edge)).alternative,
+        Some(edge) => Surroundings::of(explorer.grammar, state.rule, place(edge)).alternative,
         None => rule.alternatives.get(state.exit.as_ref()?.alternative?),
     }
 }

@@ -1,4 +1,6 @@
 //! Reports a rule that gives one input two results, with such an input and both outputs.
+//!
+//! Under `%lookahead any` the first reading wins, and the report is a warning.
 
 use std::collections::BTreeSet;
 
@@ -10,10 +12,11 @@ use super::preference::{self, Change};
 use super::prefix::Upcoming;
 use super::sentences::{Input, Pending};
 use super::trials::Trials;
+use super::wording::SETTLING_AN_AMBIGUITY;
 use crate::analyse::automaton::Ambiguity;
 use crate::analyse::general::Refusal;
 use crate::base::diagnostic::{Code, Diagnostic, Fix, Span};
-use crate::read::grammar::{Item, ItemKind, Rule, RuleId, Times, TokenId};
+use crate::read::grammar::{Item, ItemKind, Prediction, Rule, RuleId, Times, TokenId};
 
 const MOST_SENTENCES: usize = 200;
 /// What one run of the general parser on a short input costs.
@@ -33,6 +36,9 @@ struct Frame {
 }
 
 pub fn two_translations(analysis: &Analysis) -> Vec<Diagnostic> {
+    if analysis.grammar.prediction == Prediction::Any && analysis.grammar.allowed.contains(&Code::Ambiguous) {
+        return Vec::new();
+    }
     let mut heads = BTreeSet::new();
     let found = analysis.automata.ambiguities.iter().filter(|found| analysis.task.sets.in_use[found.rule]);
     let found = found.filter(|found| heads.insert(analysis.grammar.rules[found.rule].head));
@@ -53,8 +59,9 @@ fn report(explorer: &Explorer, trials: &Trials, found: &Ambiguity) -> Diagnostic
     // The shortest context may drop the rule's output.
     let shown =
         frame.iter().chain([&alone]).find_map(|frame| Some((frame.start, evidence(explorer, found, frame)?)));
-    let mut report =
-        Diagnostic::new(Code::TwoTranslations, format!("rule {name} has two translations of one input"));
+    let is_settled = explorer.grammar.prediction == Prediction::Any;
+    let code = if is_settled { Code::Ambiguous } else { Code::TwoTranslations };
+    let mut report = Diagnostic::new(code, format!("rule {name} has two translations of one input"));
     if let Some((start, (input, _))) = &shown {
         report = report.example(&input.text);
         if !explorer.grammar.starts.contains(start) {
@@ -64,7 +71,10 @@ fn report(explorer: &Explorer, trials: &Trials, found: &Ambiguity) -> Diagnostic
         let inside = explorer.shortest_sentence(found.symbols.iter().copied().map(Pending::Symbol));
         report.example = inside.map(|inside| explorer.input(&frame.around(&inside)).text);
     }
-    match (shown.map(|(_, (_, evidence))| evidence), silent_loop(rule)) {
+    // The general parser takes the empty turns that `%lookahead any` leaves out.
+    let evidence = shown.map(|(_, (_, evidence))| evidence);
+    let evidence = evidence.filter(|evidence| !(is_settled && matches!(evidence, Evidence::Endless)));
+    match (evidence, silent_loop(rule).filter(|_| !is_settled)) {
         (Some(Evidence::Endless) | None, Some(repetition)) => {
             return report
                 .label(repetition, "the loop writes without reading")
@@ -93,6 +103,9 @@ fn report(explorer: &Explorer, trials: &Trials, found: &Ambiguity) -> Diagnostic
             .label(one.max(other), "the other goes through here"),
         _ => report.label(rule.head, "it reads the same symbols in two ways"),
     };
+    if is_settled {
+        return report.note("the first reading wins").help(SETTLING_AN_AMBIGUITY);
+    }
     report = report.help("make the two read different inputs");
     match preferring_one(explorer.analysis, trials, found) {
         Some(fix) => report.fix(fix.title, fix.edits),
@@ -103,7 +116,8 @@ fn report(explorer: &Explorer, trials: &Trials, found: &Ambiguity) -> Diagnostic
 /// A `%prefer` that leaves the rule with one translation.
 fn preferring_one(analysis: &Analysis, trials: &Trials, found: &Ambiguity) -> Option<Fix> {
     let rule = &analysis.grammar.rules[found.rule];
-    let around = found.places.iter().min().map(|&place| Surroundings::of(rule, place))?;
+    let around =
+        found.places.iter().min().map(|&place| Surroundings::of(analysis.grammar, found.rule, place))?;
     let mut changes = vec![around.alternative.and_then(Change::preferring), Change::going_on(&around)];
     changes.dedup();
     changes.into_iter().flatten().find_map(|change| {

@@ -8,6 +8,9 @@ const MOST_LISTED: usize = 6;
 /// In bytes.
 const LONGEST_PROPOSAL: usize = 200;
 
+pub const SETTLING_AN_AMBIGUITY: &str =
+    "say which reading is meant with `%prefer`, or accept the first with `%allow ambiguous;`";
+
 impl Analysis<'_> {
     pub(super) fn rule_name(&self, rule: RuleId) -> String {
         format!("`{}`", abridged(&self.grammar.rules[rule].name))

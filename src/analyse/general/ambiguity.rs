@@ -5,8 +5,9 @@ use std::collections::{BTreeSet, VecDeque};
 use super::chart::{CallId, Chart, ItemId};
 use super::evaluate::{Evaluator, Keep};
 use super::forest::Forest;
+use super::parser::{Parser, Word};
 use super::productions::{Piece, Production, ProductionId, Symbol};
-use super::{Parser, Refusal, Word, Work};
+use super::refusal::{Refusal, Work};
 use crate::base::id::IdVec;
 use crate::read::grammar::{RuleId, TokenId};
 
@@ -83,8 +84,10 @@ impl Parser<'_> {
                 if !tried.insert(sentence.clone()) {
                     continue;
                 }
-                let mut chart = self.chart(start, &sentence, work).ok()?;
-                if trees(&mut chart, &shapes, Keep::Two).ok()?.len() == 2 {
+                // An ending with `EOF` in its middle is none.
+                let Ok(mut chart) = self.chart(start, &sentence, work) else { continue };
+                let is_sentence = chart.expected().contains(TokenId::END);
+                if is_sentence && trees(&mut chart, &shapes, Keep::Two).ok()?.len() == 2 {
                     return Some(sentence);
                 }
                 work = chart.work;
@@ -98,7 +101,7 @@ impl Parser<'_> {
     }
 
     fn chart(&self, start: RuleId, tokens: &[TokenId], work: Work) -> Result<Chart<'_>, Refusal> {
-        let mut chart = Chart::new(&self.productions, start, work)?;
+        let mut chart = Chart::new(&self.productions, &self.at_end, start, work)?;
         tokens.iter().try_for_each(|&token| chart.scan(token, None))?;
         Ok(chart)
     }
@@ -106,7 +109,7 @@ impl Parser<'_> {
     /// Ways to finish the sentence, the shortest first.
     fn endings(&self, chart: &mut Chart) -> Result<Vec<Vec<TokenId>>, Refusal> {
         let exits = self.exits(chart)?;
-        let mut endings: Vec<_> = chart.root().iter().map(|_| Vec::new()).collect();
+        let mut endings = Vec::from_iter(chart.expected().contains(TokenId::END).then(Vec::new));
         for (rest, mut call) in chart.continuations() {
             if self.shortest.length(rest).saturating_add(exits[call].0) > MAX_ENDING {
                 continue;
@@ -119,6 +122,7 @@ impl Parser<'_> {
                 self.shortest.write(&self.productions, rest, &mut ending);
                 call = chart.items[caller].call;
             }
+            ending.retain(|&token| token != TokenId::END);
             endings.push(ending);
         }
         endings.sort_by_key(Vec::len);
@@ -151,6 +155,7 @@ impl Parser<'_> {
         let shape = |production: &Production| {
             let rule = self.productions.heads[production.head].rule;
             let child = |(symbol, child): (&Symbol, u32)| match symbol {
+                Symbol::Token(TokenId::END) => Piece::Text(String::new()),
                 Symbol::Token(_) => mark(&WORD_MARK),
                 Symbol::Head(_) => Piece::Child { child, channel: 0 },
             };
@@ -205,6 +210,7 @@ fn without_chains(tree: &str) -> String {
 
 /// None if the forest does not branch.
 fn trees(chart: &mut Chart, shapes: &Shapes, keep: Keep) -> Result<Vec<String>, Refusal> {
+    chart.end()?;
     let forest = Forest::new(chart, |_, _| true)?;
     if !forest.branches() {
         return Ok(Vec::new());

@@ -2,12 +2,15 @@
 //!
 //! Leo's shortcut keeps right recursion linear: where finishing a head can only finish its one caller,
 //! and so on up, the chart goes straight to the last of them. [`Chart::ways`] fills in the rest on demand.
+//!
+//! Items before `EOF` wait until [`Chart::end`], and then pass it as they would an empty rule.
 
 use std::collections::HashMap;
 use std::ops::Range;
 
 use super::productions::{HeadId, ProductionId, Productions, Symbol};
-use super::{Refusal, Work};
+use super::refusal::{Refusal, Work};
+use super::shortest::Shortest;
 use crate::base::id::{Id, IdVec, ids};
 use crate::read::grammar::{RuleId, TokenId, TokenSet};
 
@@ -41,6 +44,8 @@ struct Call {
     latest: Option<NodeId>,
     /// The outermost of the chain of sole callers that end with this call.
     outermost: Option<ItemId>,
+    /// Its callers need nothing but `EOF` after it.
+    may_be_last: bool,
 }
 
 /// A call that is satisfied by the words up to `end`.
@@ -60,6 +65,7 @@ struct Link {
 #[derive(Clone, Copy)]
 enum Cause {
     Word(u32),
+    End,
     Node(NodeId),
     /// The innermost node of a chain that was skipped.
     Shortcut(NodeId),
@@ -74,6 +80,7 @@ pub struct Way {
 
 pub struct Chart<'p> {
     pub productions: &'p Productions,
+    at_end: &'p Shortest,
     pub items: IdVec<ItemId, Item>,
     pub work: Work,
     calls: IdVec<CallId, Call>,
@@ -91,12 +98,20 @@ struct Here {
     advanced: HashMap<(ProductionId, u32, CallId), ItemId>,
     pending: Vec<ItemId>,
     before_tokens: Vec<(TokenId, ItemId)>,
+    before_end: Vec<ItemId>,
+    is_end: bool,
 }
 
 impl<'p> Chart<'p> {
-    pub fn new(productions: &'p Productions, start: RuleId, work: Work) -> Result<Self, Refusal> {
+    pub fn new(
+        productions: &'p Productions,
+        at_end: &'p Shortest,
+        start: RuleId,
+        work: Work,
+    ) -> Result<Self, Refusal> {
         let mut chart = Chart {
             productions,
+            at_end,
             items: IdVec::default(),
             work,
             calls: IdVec::default(),
@@ -136,9 +151,23 @@ impl<'p> Chart<'p> {
         self.close()
     }
 
+    /// Ends the input.
+    pub fn end(&mut self) -> Result<(), Refusal> {
+        if !self.expected().contains(TokenId::END) {
+            return Err(self.rejection());
+        }
+        self.here.is_end = true;
+        // These calls may get more callers yet.
+        self.calls_here().for_each(|call| self.calls[call].outermost = None);
+        self.here.pending = std::mem::take(&mut self.here.before_end);
+        self.work_off()
+    }
+
     pub fn expected(&self) -> TokenSet {
         let waiting = self.here.before_tokens.iter().map(|entry| entry.0);
-        let end = self.node_here(CallId::START).map(|_| TokenId::END);
+        let may_end = self.node_here(CallId::START).is_some()
+            || self.here.before_end.iter().any(|&item| self.may_be_last(item));
+        let end = may_end.then_some(TokenId::END);
         let mut expected: TokenSet = waiting.chain(end).collect();
         for call in self.calls_here() {
             expected.add_all(&self.productions.heads[self.calls[call].head].openers);
@@ -199,6 +228,7 @@ impl<'p> Chart<'p> {
                     let (words, node) = (word..word + 1, None);
                     return Some(Way { before, words, node });
                 }
+                Cause::End => return Some(Way { before, words: self.position..self.position, node: None }),
                 Cause::Node(node) => node,
                 Cause::Shortcut(innermost) => self.unfold(innermost, before, &mut known)?,
             };
@@ -233,10 +263,12 @@ impl<'p> Chart<'p> {
         }
     }
 
-    fn close(&mut self) -> Result<(), Refusal> {
+    fn work_off(&mut self) -> Result<(), Refusal> {
         while let Some(item) = self.here.pending.pop() {
             self.work.spend(1)?;
             match self.rest(item).first() {
+                Some(Symbol::Token(TokenId::END)) if self.here.is_end => self.advance(item, Cause::End)?,
+                Some(Symbol::Token(TokenId::END)) => self.here.before_end.push(item),
                 Some(&Symbol::Token(token)) => self.here.before_tokens.push((token, item)),
                 Some(&Symbol::Head(head)) => {
                     let call = self.call(head);
@@ -248,6 +280,11 @@ impl<'p> Chart<'p> {
                 None => self.finish(item)?,
             }
         }
+        Ok(())
+    }
+
+    fn close(&mut self) -> Result<(), Refusal> {
+        self.work_off()?;
         // A caller's own call is older than the call that it makes, so is settled first.
         for call in self.calls_here().filter(|&call| call != CallId::START) {
             let sole = self.calls[call].callers;
@@ -256,7 +293,29 @@ impl<'p> Chart<'p> {
                 .filter(|&caller| self.rest(caller).len() == 1)
                 .map(|caller| self.calls[self.items[caller].call].outermost.unwrap_or(caller));
         }
+        if self.productions.reads_end {
+            self.mark_last_calls()?;
+        }
         Ok(())
+    }
+
+    fn mark_last_calls(&mut self) -> Result<(), Refusal> {
+        let mut changed = true;
+        while std::mem::take(&mut changed) {
+            for call in self.calls_here() {
+                if !self.calls[call].may_be_last && self.callers(call).any(|caller| self.may_be_last(caller))
+                {
+                    (self.calls[call].may_be_last, changed) = (true, true);
+                }
+            }
+            self.work.spend(self.calls_here().count() / 8)?;
+        }
+        Ok(())
+    }
+
+    /// Whether the input may end once the item has passed its next symbol.
+    fn may_be_last(&self, item: ItemId) -> bool {
+        self.calls[self.items[item].call].may_be_last && self.at_end.length(&self.rest(item)[1..]) == 0
     }
 
     fn call(&mut self, head: HeadId) -> CallId {
@@ -270,6 +329,7 @@ impl<'p> Chart<'p> {
             callers: None,
             latest: None,
             outermost: None,
+            may_be_last: self.calls.is_empty(),
         });
         self.latest_call[head] = Some(call);
         for &production in &self.productions.heads[head].unopened {

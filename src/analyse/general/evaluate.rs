@@ -7,10 +7,11 @@ use std::collections::BTreeSet;
 use std::ops::Range;
 
 use super::chart::Chart;
+use super::filter;
 use super::forest::{Forest, Split, Vertex, VertexId};
 use super::productions::{Piece, ProductionId};
+use super::refusal::{Refusal, Work};
 use super::rope::{Ropes, Spacing, TextId};
-use super::{Refusal, Work, filter};
 use crate::base::id::{IdVec, Interner, ids};
 use crate::read::grammar::Filter;
 

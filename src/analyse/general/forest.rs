@@ -5,9 +5,9 @@ use std::ops::Range;
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::DiGraph;
 
-use super::Refusal;
 use super::chart::{Chart, ItemId, NodeId};
 use super::productions::ProductionId;
+use super::refusal::Refusal;
 use crate::base::id::{Id, IdVec, Interner, ids};
 
 ids! {

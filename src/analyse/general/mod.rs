@@ -7,8 +7,12 @@ mod ambiguity;
 mod chart;
 mod evaluate;
 mod filter;
+#[cfg(test)]
+pub mod first_reading;
 mod forest;
+mod parser;
 pub mod productions;
+mod refusal;
 mod rope;
 pub mod shortest;
 #[cfg(test)]
@@ -16,121 +20,7 @@ pub mod testing;
 #[cfg(test)]
 mod tests;
 
-use std::collections::BTreeSet;
-use std::ops::Range;
-
-use crate::read::grammar::{Grammar, RuleId, TokenId, TokenSet};
 pub use ambiguity::{Next, Passage};
-use chart::Chart;
-use productions::Productions;
+pub use parser::{Parser, Word};
+pub use refusal::Refusal;
 pub use rope::Spacing;
-use shortest::Shortest;
-
-/// A token of the input.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Word {
-    pub token: TokenId,
-    /// The pattern token that a `%soft` literal also counts as. Both readings are followed.
-    pub also: Option<TokenId>,
-    pub span: Range<usize>,
-}
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Refusal {
-    /// `at` is the index of a word, or the number of words when the input ends too soon.
-    Rejected { at: usize, expected: TokenSet },
-    /// A cycle in the grammar writes more at every turn.
-    Endless,
-    /// Too many translations, or too much work to find them.
-    TooMany,
-}
-
-/// Steps left before a search gives up.
-#[derive(Clone, Copy, Debug)]
-struct Work(usize);
-
-impl Work {
-    fn spend(&mut self, steps: usize) -> Result<(), Refusal> {
-        let left = self.0.checked_sub(steps);
-        self.0 = left.unwrap_or(0);
-        left.map(drop).ok_or(Refusal::TooMany)
-    }
-}
-
-/// Enough for a few hundred words of the most ambiguous grammar.
-const BASE_WORK: usize = 5_000_000;
-const WORK_A_WORD: usize = 100;
-/// Bounds the chart's memory, however long the input.
-const MAX_WORK: usize = 60_000_000;
-
-pub struct Parser<'g> {
-    grammar: &'g Grammar,
-    productions: Productions,
-    shortest: Shortest,
-}
-
-/// A parse under way, for a caller that must know what may come next before it can scan.
-pub struct Parse<'p> {
-    chart: Chart<'p>,
-    spans: Vec<Range<usize>>,
-    granted: usize,
-}
-
-impl<'g> Parser<'g> {
-    pub fn new(grammar: &'g Grammar) -> Self {
-        let productions = Productions::new(grammar);
-        Self { grammar, shortest: Shortest::new(&productions), productions }
-    }
-
-    /// Has no scanner, and so writes no separators.
-    pub fn translations(
-        &self,
-        start: RuleId,
-        input: &str,
-        words: &[Word],
-    ) -> Result<BTreeSet<String>, Refusal> {
-        self.parse(start, words)?.translations(input, None)
-    }
-
-    pub fn begin(&self, start: RuleId) -> Result<Parse<'_>, Refusal> {
-        Ok(Parse {
-            chart: Chart::new(&self.productions, start, Work(BASE_WORK))?,
-            spans: Vec::new(),
-            granted: BASE_WORK,
-        })
-    }
-
-    fn parse(&self, start: RuleId, words: &[Word]) -> Result<Parse<'_>, Refusal> {
-        let mut parse = self.begin(start)?;
-        words.iter().try_for_each(|word| parse.push(word))?;
-        Ok(parse)
-    }
-}
-
-impl Parse<'_> {
-    /// Exactly the tokens that may come next, with [`TokenId::END`] if the input may end here.
-    pub fn expected(&self) -> TokenSet {
-        self.chart.expected()
-    }
-
-    pub fn push(&mut self, word: &Word) -> Result<(), Refusal> {
-        // Any word may call for every rule, and then complete it.
-        let due = WORK_A_WORD + 3 * self.chart.productions.heads.len();
-        let grant = due.min(MAX_WORK - self.granted);
-        self.granted += grant;
-        self.chart.work.0 += grant;
-        self.chart.scan(word.token, word.also)?;
-        self.spans.push(word.span.clone());
-        Ok(())
-    }
-
-    /// Ends the input.
-    pub fn translations(
-        mut self,
-        input: &str,
-        spacing: Option<Spacing>,
-    ) -> Result<BTreeSet<String>, Refusal> {
-        self.chart.work = Work(4 * self.granted);
-        evaluate::translations(&mut self.chart, input, &self.spans, spacing)
-    }
-}

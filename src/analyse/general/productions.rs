@@ -27,6 +27,8 @@ impl From<RuleId> for HeadId {
 pub struct Productions {
     pub heads: IdVec<HeadId, Head>,
     pub all: IdVec<ProductionId, Production>,
+    /// Some rule has `EOF`.
+    pub reads_end: bool,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -36,7 +38,7 @@ pub struct Head {
     /// Those that begin with a token, by that token.
     pub opened_by: BTreeMap<TokenId, Vec<ProductionId>>,
     pub openers: TokenSet,
-    /// Those that do not begin with a token.
+    /// Those that do not begin with a token, or begin with `EOF`.
     pub unopened: Vec<ProductionId>,
 }
 
@@ -90,7 +92,7 @@ impl Productions {
     pub fn new(grammar: &Grammar) -> Self {
         let head = |rule| Head { rule: Some(rule), ..Head::default() };
         let mut productions =
-            Productions { heads: grammar.rules.ids().map(head).collect(), all: IdVec::default() };
+            Productions { heads: grammar.rules.ids().map(head).collect(), ..Productions::default() };
         let output = Wanted::from([Channel::Output]);
         for (id, rule) in grammar.rules.entries() {
             for alternative in &rule.alternatives {
@@ -129,6 +131,7 @@ impl Productions {
         match &item.kind {
             ItemKind::Token(token) => {
                 symbols.push(Symbol::Token(*token));
+                self.reads_end |= *token == TokenId::END;
                 only(Channel::Tokens, Piece::Echo { first, last: first })
             }
             ItemKind::Rule(rule) => {
@@ -219,7 +222,7 @@ impl Productions {
         let head = &mut self.heads[head];
         head.productions.push(production);
         match self.all[production].symbols.first() {
-            Some(&Symbol::Token(token)) => {
+            Some(&Symbol::Token(token)) if token != TokenId::END => {
                 head.opened_by.entry(token).or_default().push(production);
                 head.openers.insert(token);
             }

@@ -5,7 +5,7 @@
 use std::borrow::Cow;
 use std::collections::HashMap;
 
-use super::{Refusal, Work};
+use super::refusal::{Refusal, Work};
 use crate::base::id::{IdVec, Interner, ids};
 
 ids! {

@@ -10,12 +10,24 @@ use crate::read::grammar::TokenId;
 pub struct Shortest {
     /// The length and the first production. Following these productions always comes to an end.
     best: IdVec<HeadId, Option<(usize, ProductionId)>>,
+    /// What `EOF` counts for.
+    end: usize,
 }
 
 impl Shortest {
+    /// `EOF` counts for more than a token, since a sentence with it may stand only last.
     pub fn new(productions: &Productions) -> Self {
+        Self::counting(productions, 2)
+    }
+
+    /// `EOF` counts for nothing.
+    pub fn at_end(productions: &Productions) -> Self {
+        Self::counting(productions, 0)
+    }
+
+    fn counting(productions: &Productions, end: usize) -> Self {
         let heads = productions.heads.len();
-        let mut shortest = Shortest { best: IdVec::filled(None, heads) };
+        let mut shortest = Shortest { best: IdVec::filled(None, heads), end };
         let mut users: IdVec<HeadId, Vec<ProductionId>> = IdVec::filled(Vec::new(), heads);
         let mut unknown: IdVec<ProductionId, usize> = IdVec::filled(0, productions.all.len());
         let mut ready = BinaryHeap::new();
@@ -27,7 +39,7 @@ impl Shortest {
                 }
             }
             if unknown[id] == 0 {
-                ready.push(Reverse((production.symbols.len(), id)));
+                ready.push(Reverse((shortest.length(&production.symbols), id)));
             }
         }
         while let Some(Reverse((length, id))) = ready.pop() {
@@ -54,6 +66,7 @@ impl Shortest {
     /// In tokens; `usize::MAX` for symbols that derive nothing, or nothing shorter.
     pub fn length(&self, symbols: &[Symbol]) -> usize {
         let length = |symbol: &Symbol| match *symbol {
+            Symbol::Token(TokenId::END) => self.end,
             Symbol::Token(_) => 1,
             Symbol::Head(head) => self.best[head].map_or(usize::MAX, |best| best.0),
         };

@@ -1,6 +1,7 @@
 //! For tests: the general parser behind the plainest possible scanner, and seeded choices.
 
-use super::{Parser, Refusal, Word};
+use super::parser::{Parser, Word};
+use super::refusal::Refusal;
 use crate::analyse::scanner::Lexicon;
 use crate::read::grammar::{Grammar, TokenId, for_test};
 

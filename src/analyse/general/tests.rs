@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 
+use super::first_reading::first_reading;
 use super::testing::{Oracle, seeded};
 use super::{Parser, Refusal};
 use crate::read::grammar::{TokenId, TokenSet};
@@ -204,4 +205,29 @@ fn random_grammars_agree_with_enumeration() {
         compared += 1;
     }
     assert!(compared > 200, "{compared}");
+}
+
+#[test]
+fn the_end_of_the_input_matches_only_there_and_takes_nothing() {
+    let lines = "s = line* ; line = @('a' '=' 'b' end) [;] ; end = ',' | EOF [$] EOF ;";
+    assert_eq!(one(lines, "a=b, a=b  "), "a=b,;a=b;");
+    assert_eq!(one("s = 'a' (',' | EOF [$] rest) ; rest = EOF? [!] ;", "a"), "$!");
+    assert_eq!(all("s = (EOF [x])* ;", ""), Err(Refusal::Endless));
+    let oracle = Oracle::new("s = '{' 'a' (',' | EOF) '}' ;");
+    let Err(Refusal::Rejected { at: 2, expected }) = oracle.translations("{a") else { panic!() };
+    assert_eq!(names(&oracle, expected.iter()), "','");
+    assert!(matches!(all(lines, "a=b a=b"), Err(Refusal::Rejected { at: 3, .. })));
+}
+
+#[test]
+fn the_first_reading_is_that_of_a_search_from_the_left() {
+    let first = |spec, input| {
+        let oracle = Oracle::new(spec);
+        first_reading(&oracle.grammar, input, &oracle.words(input)).unwrap().map(|reading| reading.output)
+    };
+    assert_eq!(first("s = 'a' [(] s 'a' [)] | 'a' [.] ;", "aaaaa").unwrap(), "((.))");
+    assert_eq!(first("s = 'a' [(] s 'a' [)] | 'a' [.] ;", "aaaa"), None);
+    assert_eq!(first("s = ('a' [1] | %prefer 'a' 'a' [2])* ('a' [3])+ ;", "aaaa").unwrap(), "213");
+    assert_eq!(first("e = [(] e '+' e [)] | @'a' ;", "a+a+a").unwrap(), "(a(aa))");
+    assert_eq!(first("s = ([.] | @'a')* ;", "aa").unwrap(), "aa");
 }

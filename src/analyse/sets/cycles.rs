@@ -1,9 +1,9 @@
 //! Finds the ways in which a parser could go round for ever without reading. `EOF` takes nothing, so
 //! here it vanishes too.
 
-use std::collections::{HashMap, VecDeque};
+use std::collections::{HashMap, HashSet, VecDeque};
 
-use super::first_follow::{Sets, vanishing_states};
+use super::first_follow::Sets;
 use crate::analyse::automaton::{Edge, StateId, Symbol};
 use crate::analyse::closure::{Relation, components};
 use crate::base::id::{Id, IdVec};
@@ -16,8 +16,9 @@ type Link<'a> = (StateId, &'a Edge);
 pub enum Cycle<'a> {
     /// A repetition whose body can match nothing.
     EmptyLoop(Vec<Link<'a>>),
-    /// Calls that lead back to their rule before any input is read. The bottom-up engine takes these
+    /// Calls that lead back to their rule before any input is read. Both engines take these
     /// unless one comes behind something that can match nothing, or nothing need follow any of them.
+    /// Top-down, a cycle may also be too large to write out.
     LeftRecursion(Vec<Link<'a>>),
 }
 
@@ -25,7 +26,7 @@ pub enum Cycle<'a> {
 pub fn cycles<'a>(sets: &Sets<'a>, engine: Engine) -> Vec<Cycle<'a>> {
     let network = sets.network;
     let in_use = |link: &Link| sets.in_use[network.states[link.0].rule];
-    let vanishes = vanishing_states(network, |token| token == TokenId::END);
+    let vanishes = sets.vanishing_at_the_end();
     let takes_nothing = |symbol| match symbol {
         Symbol::Token(token) => token == TokenId::END,
         Symbol::Rule(rule, _) => vanishes[network.start(rule)],
@@ -42,12 +43,19 @@ pub fn cycles<'a>(sets: &Sets<'a>, engine: Engine) -> Vec<Cycle<'a>> {
         (caller, link.1.callee().unwrap_or(caller))
     };
     let rules = network.rules.len();
+    let whole: Vec<Link> = calls.iter().copied().filter(|(_, edge)| vanishes[edge.to]).collect();
     let recursions = match engine {
-        Engine::Ll => shortest_cycles(rules, &calls, ends, |_| true),
+        Engine::Ll => {
+            // A rule that can be nothing but itself is why its cycle has not been written out.
+            let component = component_numbers(rules, &calls, ends);
+            let mut shown = HashSet::new();
+            let all =
+                [&whole, &calls].into_iter().flat_map(|links| shortest_cycles(rules, links, ends, |_| true));
+            all.filter(|cycle| shown.insert(component[ends(&cycle[0]).0])).collect()
+        }
         Engine::Lr => {
             // A start that can be come back to through vanishing symbols is an empty loop already.
             let hidden = shortest_cycles(rules, &calls, ends, |link| link.0 != network.start(ends(link).0));
-            let whole: Vec<Link> = calls.iter().copied().filter(|(_, edge)| vanishes[edge.to]).collect();
             if hidden.is_empty() { shortest_cycles(rules, &whole, ends, |_| true) } else { hidden }
         }
     };
@@ -58,6 +66,16 @@ pub fn cycles<'a>(sets: &Sets<'a>, engine: Engine) -> Vec<Cycle<'a>> {
         .collect()
 }
 
+fn component_numbers<I: Id>(nodes: usize, links: &[Link], ends: impl Fn(&Link) -> (I, I)) -> IdVec<I, usize> {
+    let mut relation: Relation<I> = IdVec::filled(Vec::new(), nodes);
+    links.iter().map(&ends).for_each(|(from, to)| relation[from].push(to));
+    let mut component: IdVec<I, usize> = IdVec::filled(0, nodes);
+    for (number, members) in components(&relation).into_iter().enumerate() {
+        members.into_iter().for_each(|member| component[member] = number);
+    }
+    component
+}
+
 /// For each strongly connected component with a link that `matters`, a shortest cycle through that link.
 fn shortest_cycles<'a, I: Id + Eq + std::hash::Hash>(
     nodes: usize,
@@ -65,12 +83,7 @@ fn shortest_cycles<'a, I: Id + Eq + std::hash::Hash>(
     ends: impl Fn(&Link) -> (I, I),
     matters: impl Fn(&Link) -> bool,
 ) -> Vec<Vec<Link<'a>>> {
-    let mut relation: Relation<I> = IdVec::filled(Vec::new(), nodes);
-    links.iter().map(&ends).for_each(|(from, to)| relation[from].push(to));
-    let mut component: IdVec<I, usize> = IdVec::filled(0, nodes);
-    for (number, members) in components(&relation).into_iter().enumerate() {
-        members.into_iter().for_each(|member| component[member] = number);
-    }
+    let component = component_numbers(nodes, links, &ends);
     let inner: Vec<&Link> =
         links.iter().filter(|link| component[ends(link).0] == component[ends(link).1]).collect();
     let mut leaving: IdVec<I, Vec<Link>> = IdVec::filled(Vec::new(), nodes);

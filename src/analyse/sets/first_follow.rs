@@ -56,6 +56,11 @@ impl<'a> Sets<'a> {
         self.vanishes[self.network.start(rule)]
     }
 
+    /// The states from which a rule can end at the end of the input, where `EOF` matches.
+    pub fn vanishing_at_the_end(&self) -> IdVec<StateId, bool> {
+        vanishing_states(self.network, |token| token == TokenId::END)
+    }
+
     pub fn symbol_vanishes(&self, symbol: Symbol) -> bool {
         match symbol {
             Symbol::Token(_) => false,
@@ -161,7 +166,7 @@ impl<'a> Sets<'a> {
 }
 
 /// The states from which a rule can end with no other tokens than those that are `empty`.
-pub(super) fn vanishing_states(network: &Network, empty: impl Fn(TokenId) -> bool) -> IdVec<StateId, bool> {
+fn vanishing_states(network: &Network, empty: impl Fn(TokenId) -> bool) -> IdVec<StateId, bool> {
     // Each edge waits for its target and, if it is a call, for the callee's start.
     let mut waiting: IdVec<StateId, Vec<(StateId, StateId)>> =
         IdVec::filled(Vec::new(), network.states.len());

@@ -5,6 +5,7 @@ use std::collections::BinaryHeap;
 
 use crate::analyse::automaton::{Network, StateId, Symbol, Way};
 use crate::base::id::{Id, IdVec};
+use crate::read::grammar::TokenId;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Shortest {
@@ -34,6 +35,8 @@ pub fn shortest_ends(network: &Network) -> IdVec<StateId, Shortest> {
         for &(from, way) in &waiting[state] {
             let edge = &network.states[from].edges[way.index()];
             let own = match edge.label.symbol {
+                // A way through `EOF` is of use only at the very end.
+                Symbol::Token(TokenId::END) => Some(2),
                 Symbol::Token(_) => Some(1),
                 Symbol::Rule(callee, _) => settled[network.start(callee)].map(|callee| callee.tokens),
                 Symbol::Action(_) | Symbol::Guard(_) => Some(0),

@@ -53,6 +53,7 @@ codes! {
     Cover "cover" Error,
     UnusedRule "unused-rule" Warning,
     UnusedToken "unused-token" Warning,
+    Ambiguous "ambiguous" Warning,
     UnusedPrec "unused-prec" Warning,
     UnusedGuard "unused-guard" Warning,
     ShadowedToken "shadowed-token" Warning,

@@ -10,6 +10,7 @@ use std::path::Path;
 use crate::read::grammar::Expectation;
 use crate::tools::properties::specs::{Feature, Features, Spec};
 use batch::Batch;
+use typed::{Recursion, Twins};
 
 fn batches() -> std::ops::Range<u64> {
     0..std::env::var("RDTGEN_BATCHES").map_or(1, |count| count.parse().unwrap())
@@ -38,7 +39,7 @@ fn cases(folders: &[&str], directive: &str) {
 
 #[test]
 fn the_examples_of_the_cases_hold() {
-    cases(&["core", "rewriting", "lexing", "bottom-up", "faults"], "");
+    cases(&["core", "rewriting", "lexing", "bottom-up", "faults", "any"], "");
 }
 
 #[test]
@@ -66,10 +67,12 @@ fn random_specs_compile_and_agree_with_the_interpreter() {
 
 #[test]
 fn random_values_are_those_that_templates_give() {
-    random_batches(20, |batch, seed| {
-        let twins = typed::Twins::new(seed);
-        batch.add(&twins.with_values, &twins.with_templates, &twins.inputs).is_some()
-    });
+    for recursion in [Recursion::Direct, Recursion::Indirect] {
+        random_batches(20, |batch, seed| {
+            let twins = Twins::new(seed, recursion);
+            batch.add(&twins.with_values, &twins.with_templates, &twins.inputs).is_some()
+        });
+    }
 }
 
 #[test]

@@ -29,7 +29,16 @@ struct Piece {
     sample: String,
 }
 
+/// How a rule uses itself.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Recursion {
+    Direct,
+    /// Through a second rule. One of the two may be inlined.
+    Indirect,
+}
+
 struct Drawing {
+    recursion: Recursion,
     random: Random,
     rule: usize,
     alternatives: usize,
@@ -38,8 +47,9 @@ struct Drawing {
 }
 
 impl Twins {
-    pub fn new(seed: u64) -> Self {
+    pub fn new(seed: u64, recursion: Recursion) -> Self {
         let mut drawing = Drawing {
+            recursion,
             random: Random::new(seed),
             rule: 0,
             alternatives: 0,
@@ -54,6 +64,12 @@ impl Twins {
             let body = drawing.choice(0);
             with_values += &format!("r{rule} -> String = {} ;\n", body.values);
             with_templates += &format!("r{rule} = {} ;\n", body.templates);
+            if recursion == Recursion::Indirect {
+                let inlined = drawing.random.pick(&[None, None, Some("r"), Some("via")]);
+                let inline = inlined.map(|name| format!("%inline {name}{rule};")).unwrap_or_default();
+                with_values += &format!("{inline} via{rule} -> String = v:r{rule} => {{ v + \"'\" }} ;\n");
+                with_templates += &format!("{inline} via{rule} = v:r{rule} => v \"'\" ;\n");
+            }
         }
         Twins { with_values, with_templates, inputs: drawing.inputs }
     }
@@ -66,11 +82,10 @@ impl Drawing {
         let mut all: Vec<Piece> = Vec::new();
         for number in 0..1 + self.random.below(3) {
             items.truncate(self.random.below(3));
-            let own = Piece {
-                values: format!("r{}", self.rule),
-                templates: format!("r{}", self.rule),
-                sample: self.samples[self.rule].clone(),
-            };
+            let name =
+                format!("{}{}", if self.recursion == Recursion::Direct { "r" } else { "via" }, self.rule);
+            let own =
+                Piece { values: name.clone(), templates: name, sample: self.samples[self.rule].clone() };
             let recursion = if depth == 0 && number > 0 { self.random.below(4) } else { 2 };
             if recursion == 0 {
                 items = vec![own.clone()];

@@ -42,27 +42,16 @@ fn resolve(source: &Source, spec: &Spec, reports: &mut Vec<Diagnostic>) -> Optio
     tokens::mark_soft(spec, &tokens, &mut grammar, reports);
     inline::mark(spec, &names, &mut grammar, reports);
     precedence::assign(spec, &names, &tokens, &mut grammar, reports);
-    reports.extend(not_supported_yet(spec, &grammar));
+    reports.extend(not_supported_yet(spec));
     let is_productive = productive::check(&grammar, &names, reports);
     (is_productive && !habits.has_braces).then_some(grammar)
 }
 
-fn not_supported_yet(spec: &Spec, grammar: &Grammar) -> Vec<Diagnostic> {
-    use crate::read::spec::syntax::DirectiveKind::{Inline, LookaheadAny};
+fn not_supported_yet(spec: &Spec) -> Vec<Diagnostic> {
+    use crate::read::spec::syntax::DirectiveKind::LookaheadAny;
     let mut found = Vec::new();
     for directive in &spec.directives {
-        match directive.kind {
-            LookaheadAny => found.push(("%lookahead any", directive.span)),
-            Inline(_) => found.push(("%inline", directive.span)),
-            _ => {}
-        }
-    }
-    for rule in grammar.rules.iter() {
-        rule.walk(&mut |item| {
-            if matches!(item.kind, super::ItemKind::Token(super::TokenId::END)) {
-                found.push(("EOF", item.span));
-            }
-        });
+        found.extend(matches!(directive.kind, LookaheadAny).then_some(("%lookahead any", directive.span)));
     }
     let refusal = |(form, span)| {
         Diagnostic::new(Code::Unsupported, format!("`{form}` is not supported yet")).label(span, "")

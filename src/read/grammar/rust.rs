@@ -7,16 +7,10 @@ use syn::parse::Parse;
 use syn::visit::{self, Visit};
 
 use super::RustText;
-use super::rust_nesting::{LONGEST_CHAIN, check_nesting};
+use super::rust_nesting::{KEYWORDS, LONGEST_CHAIN, check_nesting};
 use crate::base::diagnostic::{Code, Diagnostic, Span};
 use crate::read::spec::NESTING_LIMIT;
 use crate::read::spec::syntax::Text;
-
-pub const KEYWORDS: [&str; 36] = [
-    "as", "async", "await", "become", "box", "break", "const", "continue", "crate", "dyn", "else", "enum",
-    "extern", "false", "fn", "for", "if", "impl", "in", "let", "loop", "match", "mod", "move", "mut", "pub",
-    "ref", "return", "static", "struct", "true", "type", "unsafe", "use", "while", "yield",
-];
 
 type Checked<T> = Result<T, Box<Diagnostic>>;
 

@@ -2,8 +2,13 @@
 
 use proc_macro2::{Delimiter, Spacing, TokenStream, TokenTree};
 
-use super::rust::KEYWORDS;
 use crate::read::spec::NESTING_LIMIT;
+
+pub const KEYWORDS: [&str; 36] = [
+    "as", "async", "await", "become", "box", "break", "const", "continue", "crate", "dyn", "else", "enum",
+    "extern", "false", "fn", "for", "if", "impl", "in", "let", "loop", "match", "mod", "move", "mut", "pub",
+    "ref", "return", "static", "struct", "true", "type", "unsafe", "use", "while", "yield",
+];
 
 /// syn recurses on operators as well as on brackets: `- - - x`, `a = b = c`, `a + b + c`.
 pub const LONGEST_CHAIN: usize = 4 * NESTING_LIMIT;

@@ -29,7 +29,7 @@ fn examples_hold(folder: &str, engine: Option<Engine>) {
 
 #[test]
 fn the_examples_of_the_cases_hold() {
-    ["core", "rewriting", "lexing", "bottom-up", "faults"]
+    ["core", "rewriting", "lexing", "bottom-up", "faults", "any"]
         .into_iter()
         .for_each(|folder| examples_hold(folder, None));
 }

@@ -16,3 +16,4 @@ mod streams;
 mod textbook;
 mod translations;
 mod trees;
+mod written_out;

@@ -45,9 +45,19 @@ impl Spec {
         let entries = if features.has(Feature::Starts) { rules.len().min(2 + random.below(2)) } else { 1 };
         let starts: Vec<String> = (0..entries).map(|number| format!("r{number}")).collect();
         let has_name = body.contains("NAME");
+        let is_inlined = |number: &usize| {
+            features.has(Feature::Inline)
+                && !choice(&rules[*number]).contains(&format!("r{number}"))
+                && random.chance(70)
+        };
+        let inlined: String =
+            (0..rules.len()).filter(is_inlined).map(|number| format!(" r{number}")).collect();
+        let predicts = features.has(Feature::Prediction);
         let directives = [
-            (features.has(Feature::BottomUp), "%engine lr;".to_owned()),
-            (features.has(Feature::Lookahead), format!("%lookahead {};", 2 + random.below(2))),
+            (!inlined.is_empty(), format!("%inline{inlined};")),
+            (predicts, "%lookahead any;\n%allow ambiguous;".to_owned()),
+            (features.has(Feature::BottomUp) && !predicts, "%engine lr;".to_owned()),
+            (features.has(Feature::Lookahead) && !predicts, format!("%lookahead {};", 2 + random.below(2))),
             (features.has(Feature::Depth), format!("%depth {};", 1 + random.below(4))),
             (features.has(Feature::Tree), "%tree;".to_owned()),
             (features.has(Feature::Separator), "%separator '_';".to_owned()),

@@ -91,7 +91,7 @@ pub fn bottom_up_accepts_no_less(case: &Case) -> Result<Verdict, Failure> {
     })
 }
 
-fn plain() -> Features {
+pub fn plain() -> Features {
     Features::ALL.without(&SETTLING).without(&[Feature::Depth, Feature::Contextual])
 }
 

@@ -13,7 +13,7 @@ use crate::analyse::general::shortest::Shortest;
 use crate::analyse::scanner::Lexicon;
 use crate::base::diagnostic::Span;
 use crate::base::id::IdVec;
-use crate::read::grammar::Grammar;
+use crate::read::grammar::{Grammar, TokenId};
 use derive::{Ambition, Deriver, Status};
 use layout::Layout;
 use random::Random;
@@ -133,7 +133,10 @@ impl Sampler<'_> {
     /// Fails with the productions that the rejected input would have been the first to reach.
     fn attempt(&mut self, ambition: Ambition) -> Result<Sample, Vec<ProductionId>> {
         let derivation = self.deriver.derive(ambition, &mut self.random);
-        let input = derivation.tokens.and_then(|tokens| {
+        let input = derivation.tokens.and_then(|mut tokens| {
+            // `EOF` has no text, and nothing but itself can follow it.
+            let behind = tokens.split_off(tokens.iter().take_while(|&&token| token != TokenId::END).count());
+            behind.iter().all(|&token| token == TokenId::END).then_some(())?;
             let mut spellings = self.layout.spellings(&tokens, &mut self.random);
             spellings.find(|input| (self.accepts)(input))
         });

@@ -29,6 +29,12 @@ pub enum Feature {
     BottomUp,
     /// Only on request: the oracles that have no scanner cannot follow it.
     Separator,
+    /// These too are only on request.
+    LeftCycles,
+    EndOfInput,
+    Inline,
+    /// `%lookahead any`, over so few tokens that most specs are ambiguous.
+    Prediction,
 }
 
 /// What a spec may use. Each spec draws its own part of these.

@@ -69,6 +69,7 @@ impl Language {
                     line_start = input.len();
                     continue;
                 }
+                "EOF" => continue,
                 "NAME" => random.pick(&["n", "éa", "a", "abc"]),
                 "NUM" => random.pick(&["1", "23", "4.5"]),
                 "RAW" => random.pick(&[r#""é""#, r##"#"a"b"#"##, r#""""#]),

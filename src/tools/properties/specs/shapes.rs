@@ -22,7 +22,9 @@ struct Shaper<'r> {
 
 /// Also returns the lines that declare precedence.
 pub(super) fn rules(features: Features, random: &mut Random) -> (Vec<Vec<Alternative>>, Vec<String>) {
-    let mut tokens = LITERALS[..random.pick(&[2, 3, 4, 6, 9, 14, 14])].to_vec();
+    let sizes: &[usize] =
+        if features.has(Feature::Prediction) { &[1, 2, 2, 3, 4] } else { &[2, 3, 4, 6, 9, 14, 14] };
+    let mut tokens = LITERALS[..random.pick(sizes)].to_vec();
     let patterns = [(Feature::Patterns, "NAME"), (Feature::Patterns, "NUM"), (Feature::Delimited, "RAW")];
     for (_, pattern) in patterns.into_iter().filter(|(feature, _)| features.has(*feature)) {
         tokens.insert(random.below(3), pattern);
@@ -74,7 +76,12 @@ impl Shaper<'_> {
         self.callable = first;
         for _ in 0..self.random.below(3) {
             let mut alternative = self.rival(&alternatives, 0);
-            if self.uses(Feature::LeftRecursion, 40) {
+            if self.uses(Feature::LeftCycles, 50) {
+                // A later rule often stands alone here, as in `value = field | call`.
+                let corner = first + self.random.below(self.rules - first);
+                alternative.items.retain(|_| corner <= self.rule || self.random.chance(40));
+                alternative.items.insert(0, Item::Rule(corner));
+            } else if self.uses(Feature::LeftRecursion, 40) {
                 alternative.items.insert(0, Item::Rule(self.rule));
             } else if !alternative.items.is_empty() && self.uses(Feature::LastCalls, 40) {
                 alternative.items.push(Item::Rule(self.rule));
@@ -130,6 +137,15 @@ impl Shaper<'_> {
             Item::Group(alternatives)
         } else if depth < 2 && self.uses(Feature::Macros, 20) {
             Item::List(Box::new(self.item(2)), self.token())
+        } else if self.uses(Feature::EndOfInput, 20) {
+            let others = self.random.chance(70).then(|| self.token());
+            Item::Group(
+                others
+                    .into_iter()
+                    .chain(["EOF"])
+                    .map(|token| Alternative::of(vec![Item::Token(token)]))
+                    .collect(),
+            )
         } else if self.callable < self.rules && self.random.chance(35) {
             let first =
                 if self.random.chance(60) { (self.rule + 1).min(self.rules - 1) } else { self.callable };
