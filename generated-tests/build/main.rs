@@ -5,8 +5,12 @@ mod modules;
 use modules::{Module, Outcome};
 
 /// The module, its spec, and the directives added to that.
-const VARIANTS: &[(&str, &str, &str)] =
-    &[("json_lr", "../specs/json.rtf", "%tree; %engine lr;"), ("json_tree", "../specs/json.rtf", "%tree;")];
+const VARIANTS: &[(&str, &str, &str)] = &[
+    ("json_lr", "../specs/json.rtf", "%tree; %engine lr;"),
+    ("json_tree", "../specs/json.rtf", "%tree;"),
+    ("python_lines_contextual", "specs/python-lines.rtf", "%lexer contextual;"),
+    ("python_lines_lr", "specs/python-lines.rtf", "%engine lr;"),
+];
 
 fn main() -> Outcome<()> {
     let mut modules = Module::all_in("../specs")?;

@@ -193,7 +193,10 @@ impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
             }
             let length = if byte == b'\r' && self.byte(pos + 1) == b'\n' { 2 } else { 1 };
             if joins {
-                layout.measured |= layout.indent.0 > 0;
+                // At a join CPython takes the wide measure for both.
+                if !layout.measured && layout.indent.0 > 0 {
+                    (layout.indent.1, layout.measured) = (layout.indent.0, true);
+                }
             } else {
                 newline = newline.or(Some((pos, length)));
                 (layout.indent, layout.measured, is_blank) = ((0, 0), false, true);
