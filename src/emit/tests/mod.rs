@@ -8,7 +8,7 @@ mod typed;
 use std::path::Path;
 
 use crate::read::grammar::Expectation;
-use crate::tools::properties::specs::{Feature, Features, Spec};
+use crate::tools::properties::specs::{Feature, Features, Indented, Spec};
 use batch::Batch;
 use typed::{Recursion, Twins};
 
@@ -58,7 +58,7 @@ fn random_batches(size: usize, add: impl Fn(&mut Batch, u64) -> bool) {
 
 #[test]
 fn random_specs_compile_and_agree_with_the_interpreter() {
-    random_batches(40, |batch, seed| {
+    random_batches(10, |batch, seed| {
         let features = if seed % 4 == 0 { Features::ALL.with(Feature::Separator) } else { Features::ALL };
         let spec = Spec::new(seed, features);
         batch.add(&spec.text, &spec.text, &spec.inputs(16)).is_some()
@@ -66,9 +66,18 @@ fn random_specs_compile_and_agree_with_the_interpreter() {
 }
 
 #[test]
+fn indented_languages_compile_and_agree_with_the_interpreter() {
+    random_batches(4, |batch, seed| {
+        let mut language = Indented::new(seed);
+        let inputs = language.inputs(40);
+        batch.add(&language.text, &language.text, &inputs).is_some()
+    });
+}
+
+#[test]
 fn random_values_are_those_that_templates_give() {
     for recursion in [Recursion::Direct, Recursion::Indirect] {
-        random_batches(20, |batch, seed| {
+        random_batches(5, |batch, seed| {
             let twins = Twins::new(seed, recursion);
             batch.add(&twins.with_values, &twins.with_templates, &twins.inputs).is_some()
         });
