@@ -51,6 +51,7 @@ impl Scanning {
         Ok(Scanning { quotes: quotes(&scanner), scanner, sets, entries, lines })
     }
 
+    #[cfg(feature = "cli")]
     pub fn entry(&self, set: WantedId) -> EntryId {
         self.entries.get(&set).copied().unwrap_or(EntryId::EVERYTHING)
     }

@@ -23,4 +23,5 @@ mod tests;
 pub use ambiguity::{Next, Passage};
 pub use parser::{Parser, Word};
 pub use refusal::Refusal;
+#[cfg(feature = "cli")]
 pub use rope::Spacing;

@@ -9,7 +9,7 @@ use super::productions::Productions;
 use super::refusal::{Refusal, Work};
 use super::rope::Spacing;
 use super::shortest::Shortest;
-use crate::read::grammar::{Grammar, RuleId, TokenId, TokenSet};
+use crate::read::grammar::{Grammar, RuleId, TokenId};
 
 /// A token of the input.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -79,7 +79,8 @@ impl<'g> Parser<'g> {
 
 impl Parse<'_> {
     /// Exactly the tokens that may come next, with [`TokenId::END`] if the input may end here.
-    pub fn expected(&self) -> TokenSet {
+    #[cfg(feature = "cli")]
+    pub fn expected(&self) -> crate::read::grammar::TokenSet {
         self.chart.expected()
     }
 

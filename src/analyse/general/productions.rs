@@ -49,6 +49,7 @@ pub struct Production {
     /// The text of each channel in turn, each closed by [`Piece::End`].
     pub pieces: Vec<Piece>,
     /// The alternative or the repetition that it stands for.
+    #[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "the commands read it"))]
     pub span: Span,
 }
 

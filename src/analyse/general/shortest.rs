@@ -59,6 +59,7 @@ impl Shortest {
         shortest
     }
 
+    #[cfg(feature = "cli")]
     pub fn production(&self, head: HeadId) -> Option<ProductionId> {
         self.best[head].map(|best| best.1)
     }

@@ -6,5 +6,7 @@ mod shortest;
 
 pub use super::closure::{Relation, closure, components};
 pub use cycles::{Cycle, cycles};
-pub use first_follow::{Equation, Sets};
+#[cfg(feature = "cli")]
+pub use first_follow::Equation;
+pub use first_follow::Sets;
 pub use shortest::{Shortest, shortest_ends};
