@@ -14,10 +14,10 @@ mod machines;
 mod model;
 mod neighbours;
 pub mod nfa;
+mod priority;
 mod product;
 mod rivals;
 mod spelling;
-mod standing;
 mod subsets;
 mod table;
 #[cfg(test)]
@@ -27,5 +27,5 @@ mod texts;
 pub use lexicon::Lexicon;
 pub use model::*;
 pub use neighbours::AsciiSet;
+pub use priority::{Priority, priority};
 pub use rivals::Rivals;
-pub use standing::{Standing, standing};

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use crate::analyse::scanner::{CaptureStep, FencePart, SpecialId, SpecialKind, Standing, standing};
+use crate::analyse::scanner::{CaptureStep, FencePart, Priority, SpecialId, SpecialKind, priority};
 use crate::emit::context::Context;
 use crate::emit::features::Feature;
 use crate::read::grammar::TokenSet;
@@ -34,17 +34,17 @@ pub fn competing(context: &Context, id: SpecialId, opener: &str, rivals: &TokenS
             )
         }
     };
-    let mut standings: BTreeMap<Standing, Vec<_>> = BTreeMap::new();
+    let mut priorities: BTreeMap<Priority, Vec<_>> = BTreeMap::new();
     for other in rivals.iter().filter(|&other| other != special.token) {
-        standings.entry(standing(context.grammar, scanner, special.token, other)).or_default().push(other);
+        priorities.entry(priority(context.grammar, scanner, special.token, other)).or_default().push(other);
     }
-    standings.remove(&Standing::IfLonger);
-    let arm = |(standing, tokens): (&Standing, &Vec<_>)| {
+    priorities.remove(&Priority::IfLonger);
+    let arm = |(priority, tokens): (&Priority, &Vec<_>)| {
         let names =
             Vec::from_iter(tokens.iter().map(|&token| format!("Token::{}", context.constants.token(token))));
-        format!("{} => Wins::{standing:?},", names.join(" | "))
+        format!("{} => Wins::{priority:?},", names.join(" | "))
     };
-    let arms: String = standings.iter().map(arm).collect();
+    let arms: String = priorities.iter().map(arm).collect();
     let wins = if arms.is_empty() {
         "|_| Wins::IfLonger".to_owned()
     } else {

@@ -2,7 +2,7 @@
 
 use super::leak::{leak, leak_text};
 use crate::analyse::scanner::{
-    CaptureStep, EntryId, FencePart, ScanState, Scanner, Special, SpecialId, SpecialKind, Standing, standing,
+    CaptureStep, EntryId, FencePart, Priority, ScanState, Scanner, Special, SpecialId, SpecialKind, priority,
 };
 use crate::base::id::IdVec;
 use crate::plan::{Scanning, keyword_table};
@@ -147,11 +147,11 @@ fn special(grammar: &Grammar, scanner: &Scanner, special: &Special) -> (Token, D
         }
         SpecialKind::Extern => Delimited::Extern,
     };
-    let wins = |other| match standing(grammar, scanner, special.token, other) {
-        Standing::Always => Wins::Always,
-        Standing::IfAsLong => Wins::IfAsLong,
-        Standing::IfLonger => Wins::IfLonger,
-        Standing::Never => Wins::Never,
+    let wins = |other| match priority(grammar, scanner, special.token, other) {
+        Priority::Always => Wins::Always,
+        Priority::IfAsLong => Wins::IfAsLong,
+        Priority::IfLonger => Wins::IfLonger,
+        Priority::Never => Wins::Never,
     };
     (
         Token(special.token.0),

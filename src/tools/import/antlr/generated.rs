@@ -121,8 +121,7 @@ const _: () = {
         /// part -> Part
         ///     = all:options                                        => { Part::Options(all) }
         ///     | 'import' all:((name '=')? file:name) ++ ',' ';'    => { Part::Imports(all) }
-        ///     | TOKENS all:names '}'                               => { Part::Tokens(all) }
-        ///     | CHANNELS names '}'                                 => { Part::Channels }
+        ///     | (TOKENS | CHANNELS) (name ','?)* '}'               => { Part::Names }
         ///     | code:named_action                                  => { Part::Code(code) }
         ///     | 'mode' name:name ';'                               => { Part::Mode(name) }
         ///     | rule:(parser_rule | lexer_rule)                    => { Part::Rule(rule) } ;
@@ -139,23 +138,31 @@ const _: () = {
         fn parse_part(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, Part>> {
             let rule_value;
             match self.require(support::Set::PART)? {
-                support::Token::TOKENS => {
+                support::Token::TOKENS | support::Token::CHANNELS => {
                     self.take();
-                    let all_value_3 = self.parse_names(ctx)?;
-                    self.expect(support::Token::RBRACE)?;
-                    let value_2 = M::value::<
-                        Part,
-                    >(|| {
-                        let all = all_value_3.get();
-                        /* antlr.rtf:30 */ { Part::Tokens(all) }
-                    });
-                    return support::Ok(value_2);
-                }
-                support::Token::CHANNELS => {
-                    self.take();
-                    self.parse_names(ctx)?;
-                    self.expect(support::Token::RBRACE)?;
-                    let value_2 = M::value::<Part>(|| { /* antlr.rtf:31 */ { Part::Channels } });
+                    'again: loop {
+                        if self.eat(support::Set::RBRACE) {
+                            break;
+                        } else {
+                            self.parse_name(ctx)?;
+                            loop {
+                                match self.peek(support::Set::COMMA_OR_RBRACE) {
+                                    support::Token::COMMA => {
+                                        self.take();
+                                        break;
+                                    }
+                                    support::Token::RBRACE => {
+                                        self.take();
+                                        break 'again;
+                                    }
+                                    _ => {
+                                        self.parse_name(ctx)?;
+                                    }
+                                }
+                            }
+                        }
+                    }
+                    let value_2 = M::value::<Part>(|| { /* antlr.rtf:30 */ { Part::Names } });
                     return support::Ok(value_2);
                 }
                 support::Token::IMPORT => {
@@ -207,7 +214,7 @@ const _: () = {
                         Part,
                     >(|| {
                         let name = name_value.get();
-                        /* antlr.rtf:33 */ { Part::Mode(name) }
+                        /* antlr.rtf:32 */ { Part::Mode(name) }
                     });
                     return support::Ok(value_2);
                 }
@@ -227,7 +234,7 @@ const _: () = {
                         Part,
                     >(|| {
                         let code = code_value.get();
-                        /* antlr.rtf:32 */ { Part::Code(code) }
+                        /* antlr.rtf:31 */ { Part::Code(code) }
                     });
                     return support::Ok(value_2);
                 }
@@ -242,45 +249,8 @@ const _: () = {
                 Part,
             >(|| {
                 let rule = rule_value.get();
-                /* antlr.rtf:34 */ { Part::Rule(rule) }
+                /* antlr.rtf:33 */ { Part::Rule(rule) }
             });
-            support::Ok(value_2)
-        }
-
-        /// ```text
-        /// names -> Vec<Name> = all:(each:name ','?)* ;
-        /// ```
-        #[allow(
-            non_snake_case,
-            unreachable_code,
-            unused_assignments,
-            unused_braces,
-            unused_mut,
-            unused_parens,
-            unused_variables
-        )]
-        fn parse_names(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, Vec<Name>>> {
-            let mut value_2 = M::value::<Vec<Name>>(|| support::Vec::new());
-            while self.at(support::Set::TOKEN_NAME_OR_RULE_NAME) {
-                let mut item_value = self.parse_name(ctx)?;
-                loop {
-                    match self.peek(support::Set::IN_NAMES) {
-                        support::Token::COMMA => {
-                            self.take();
-                            break;
-                        }
-                        support::Token::TOKEN_NAME | support::Token::RULE_NAME => {
-                            value_2 = value_2.with(item_value);
-                            item_value = self.parse_name(ctx)?;
-                        }
-                        _ => {
-                            value_2 = value_2.with(item_value);
-                            return support::Ok(value_2);
-                        }
-                    }
-                }
-                value_2 = value_2.with(item_value);
-            }
             support::Ok(value_2)
         }
 
@@ -332,7 +302,7 @@ const _: () = {
             >(|| {
                 let name = name_value.get();
                 let value = value_3.get();
-                /* antlr.rtf:40 */ { Setting { name, value } }
+                /* antlr.rtf:37 */ { Setting { name, value } }
             });
             support::Ok(value_2)
         }
@@ -366,7 +336,7 @@ const _: () = {
                         String,
                     >(|| {
                         let text = text_value.get();
-                        /* antlr.rtf:44 */ { text.inside }
+                        /* antlr.rtf:41 */ { text.inside }
                     });
                     return support::Ok(value_2);
                 }
@@ -390,7 +360,7 @@ const _: () = {
                 String,
             >(|| {
                 let text = self.text(text_span);
-                /* antlr.rtf:43 */ { text.to_owned() }
+                /* antlr.rtf:40 */ { text.to_owned() }
             });
             support::Ok(value_2)
         }
@@ -424,7 +394,7 @@ const _: () = {
                 Code,
             >(|| {
                 let span = span_span.start..span_span.end;
-                /* antlr.rtf:46 */ { Code::new(CodeKind::Action, span) }
+                /* antlr.rtf:43 */ { Code::new(CodeKind::Action, span) }
             });
             support::Ok(value_2)
         }
@@ -489,7 +459,7 @@ const _: () = {
                 let body = body_value.get();
                 let after = after_value.get();
                 let span = span_span.start..span_span.end;
-                /* antlr.rtf:53 */ { Rule::new(name, prequel, body, span).with(before).with(after) }
+                /* antlr.rtf:50 */ { Rule::new(name, prequel, body, span).with(before).with(after) }
             });
             support::Ok(value_2)
         }
@@ -538,7 +508,7 @@ const _: () = {
                 let prequel = prequel_value.get();
                 let body = body_value.get();
                 let span = span_span.start..span_span.end;
-                /* antlr.rtf:57 */ { Rule { is_fragment: mark.is_some(), ..Rule::new(name, prequel, body, span) } }
+                /* antlr.rtf:54 */ { Rule { is_fragment: mark.is_some(), ..Rule::new(name, prequel, body, span) } }
             });
             support::Ok(value_2)
         }
@@ -587,7 +557,7 @@ const _: () = {
                 Code,
             >(|| {
                 let span = span_span.start..span_span.end;
-                /* antlr.rtf:61 */ { Code::new(CodeKind::Attributes, span) }
+                /* antlr.rtf:58 */ { Code::new(CodeKind::Attributes, span) }
             });
             support::Ok(value_2)
         }
@@ -623,7 +593,7 @@ const _: () = {
                 Code,
             >(|| {
                 let span = span_span.start..span_span.end;
-                /* antlr.rtf:63 */ { Code::new(CodeKind::Action, span) }
+                /* antlr.rtf:60 */ { Code::new(CodeKind::Action, span) }
             });
             support::Ok(value_2)
         }
@@ -672,7 +642,7 @@ const _: () = {
                         Part,
                     >(|| {
                         let all = all_value.get();
-                        /* antlr.rtf:68 */ { Part::Options(all) }
+                        /* antlr.rtf:65 */ { Part::Options(all) }
                     });
                 }
                 _ => {
@@ -681,7 +651,7 @@ const _: () = {
                         Part,
                     >(|| {
                         let code = code_value.get();
-                        /* antlr.rtf:69 */ { Part::Code(code) }
+                        /* antlr.rtf:66 */ { Part::Code(code) }
                     });
                 }
             }
@@ -718,7 +688,7 @@ const _: () = {
             >(|| {
                 let name = name_value.get();
                 let argument = argument_value.get();
-                /* antlr.rtf:78 */ { Command { name, argument } }
+                /* antlr.rtf:75 */ { Command { name, argument } }
             });
             support::Ok(value_2)
         }
@@ -746,7 +716,7 @@ const _: () = {
                 >(|| {
                     let text = self.text(text_span);
                     let span = span_span.start..span_span.end;
-                    /* antlr.rtf:80 */ { Name::new(text, span) }
+                    /* antlr.rtf:77 */ { Name::new(text, span) }
                 });
             } else {
                 value_2 = self.parse_name(ctx)?;
@@ -776,7 +746,7 @@ const _: () = {
             match self.require(support::Set::PARSER_ATOM)? {
                 support::Token::DOT => {
                     self.take();
-                    value_2 = M::value::<Atom>(|| { /* antlr.rtf:98 */ { Atom::Any } });
+                    value_2 = M::value::<Atom>(|| { /* antlr.rtf:95 */ { Atom::Any } });
                 }
                 support::Token::RULE_NAME => {
                     let name_value = self.parse_rule_name_4(ctx)?;
@@ -793,7 +763,7 @@ const _: () = {
                     >(|| {
                         let name = name_value.get();
                         let given = given_value.get();
-                        /* antlr.rtf:95 */ { Atom::Rule(name, given) }
+                        /* antlr.rtf:92 */ { Atom::Rule(name, given) }
                     });
                 }
                 support::Token::TOKEN_NAME => {
@@ -802,7 +772,7 @@ const _: () = {
                         Atom,
                     >(|| {
                         let name = name_value_2.get();
-                        /* antlr.rtf:96 */ { Atom::Token(name) }
+                        /* antlr.rtf:93 */ { Atom::Token(name) }
                     });
                 }
                 _ => {
@@ -811,7 +781,7 @@ const _: () = {
                         Atom,
                     >(|| {
                         let text = text_value.get();
-                        /* antlr.rtf:97 */ { Atom::Literal(text) }
+                        /* antlr.rtf:94 */ { Atom::Literal(text) }
                     });
                 }
             }
@@ -840,7 +810,7 @@ const _: () = {
             match self.require(support::Set::PARSER_ATOM)? {
                 support::Token::DOT => {
                     self.take();
-                    value_2 = M::value::<Atom>(|| { /* antlr.rtf:98 */ { Atom::Any } });
+                    value_2 = M::value::<Atom>(|| { /* antlr.rtf:95 */ { Atom::Any } });
                 }
                 support::Token::RULE_NAME => {
                     let name_value = self.parse_rule_name_4(ctx)?;
@@ -857,7 +827,7 @@ const _: () = {
                     >(|| {
                         let name = name_value.get();
                         let given = given_value.get();
-                        /* antlr.rtf:95 */ { Atom::Rule(name, given) }
+                        /* antlr.rtf:92 */ { Atom::Rule(name, given) }
                     });
                 }
                 support::Token::TOKEN_NAME => {
@@ -866,7 +836,7 @@ const _: () = {
                         Atom,
                     >(|| {
                         let name = name_value_2.get();
-                        /* antlr.rtf:96 */ { Atom::Token(name) }
+                        /* antlr.rtf:93 */ { Atom::Token(name) }
                     });
                 }
                 _ => {
@@ -875,7 +845,7 @@ const _: () = {
                         Atom,
                     >(|| {
                         let text = text_value.get();
-                        /* antlr.rtf:97 */ { Atom::Literal(text) }
+                        /* antlr.rtf:94 */ { Atom::Literal(text) }
                     });
                 }
             }
@@ -911,12 +881,12 @@ const _: () = {
                     >(|| {
                         let text = self.text(text_span);
                         let span = span_span.start..span_span.end;
-                        /* antlr.rtf:104 */ { Atom::Set(Quoted::new(text, span, ctx)) }
+                        /* antlr.rtf:101 */ { Atom::Set(Quoted::new(text, span, ctx)) }
                     });
                 }
                 support::Token::DOT => {
                     self.take();
-                    value_2 = M::value::<Atom>(|| { /* antlr.rtf:105 */ { Atom::Any } });
+                    value_2 = M::value::<Atom>(|| { /* antlr.rtf:102 */ { Atom::Any } });
                 }
                 support::Token::TOKEN_NAME => {
                     let name_value = self.parse_token_name_2(ctx)?;
@@ -924,7 +894,7 @@ const _: () = {
                         Atom,
                     >(|| {
                         let name = name_value.get();
-                        /* antlr.rtf:101 */ { Atom::Token(name) }
+                        /* antlr.rtf:98 */ { Atom::Token(name) }
                     });
                 }
                 _ => {
@@ -938,7 +908,7 @@ const _: () = {
                         >(|| {
                             let low = low_value.get();
                             let high = high_value.get();
-                            /* antlr.rtf:103 */ { Atom::Range(low, high) }
+                            /* antlr.rtf:100 */ { Atom::Range(low, high) }
                         });
                     } else {
                         let text_value = held_value;
@@ -946,7 +916,7 @@ const _: () = {
                             Atom,
                         >(|| {
                             let text = text_value.get();
-                            /* antlr.rtf:102 */ { Atom::Literal(text) }
+                            /* antlr.rtf:99 */ { Atom::Literal(text) }
                         });
                     }
                 }
@@ -975,7 +945,7 @@ const _: () = {
                 Code,
             >(|| {
                 let span = span_span.start..span_span.end;
-                /* antlr.rtf:107 */ { Code::new(CodeKind::Attributes, span) }
+                /* antlr.rtf:104 */ { Code::new(CodeKind::Attributes, span) }
             });
             support::Ok(value_2)
         }
@@ -1009,7 +979,7 @@ const _: () = {
             >(|| {
                 let times = times_value.get();
                 let lazy = lazy_value.get();
-                /* antlr.rtf:109 */ { Repeat { times, is_lazy: lazy.is_some() } }
+                /* antlr.rtf:106 */ { Repeat { times, is_lazy: lazy.is_some() } }
             });
             support::Ok(value_2)
         }
@@ -1034,15 +1004,15 @@ const _: () = {
             match self.require(support::Set::TIMES)? {
                 support::Token::QUESTION => {
                     self.take();
-                    value_2 = M::value::<Times>(|| { /* antlr.rtf:112 */ { Times::AtMostOnce } });
+                    value_2 = M::value::<Times>(|| { /* antlr.rtf:109 */ { Times::AtMostOnce } });
                 }
                 support::Token::STAR => {
                     self.take();
-                    value_2 = M::value::<Times>(|| { /* antlr.rtf:113 */ { Times::Any } });
+                    value_2 = M::value::<Times>(|| { /* antlr.rtf:110 */ { Times::Any } });
                 }
                 _ => {
                     self.take();
-                    value_2 = M::value::<Times>(|| { /* antlr.rtf:114 */ { Times::AtLeastOnce } });
+                    value_2 = M::value::<Times>(|| { /* antlr.rtf:111 */ { Times::AtLeastOnce } });
                 }
             }
             support::Ok(value_2)
@@ -1111,7 +1081,7 @@ const _: () = {
             >(|| {
                 let name = name_value.get();
                 let value = value_3.get();
-                /* antlr.rtf:119 */ { Setting { name, value: value.unwrap_or_default() } }
+                /* antlr.rtf:116 */ { Setting { name, value: value.unwrap_or_default() } }
             });
             support::Ok(value_2)
         }
@@ -1213,7 +1183,7 @@ const _: () = {
             >(|| {
                 let text = self.text(text_span);
                 let span = span_span.start..span_span.end;
-                /* antlr.rtf:124 */ { Name::new(text, span) }
+                /* antlr.rtf:121 */ { Name::new(text, span) }
             });
             support::Ok(value_2)
         }
@@ -1240,7 +1210,7 @@ const _: () = {
             >(|| {
                 let text = self.text(text_span);
                 let span = span_span.start..span_span.end;
-                /* antlr.rtf:124 */ { Name::new(text, span) }
+                /* antlr.rtf:121 */ { Name::new(text, span) }
             });
             support::Ok(value_2)
         }
@@ -1267,7 +1237,7 @@ const _: () = {
             >(|| {
                 let text = self.text(text_span);
                 let span = span_span.start..span_span.end;
-                /* antlr.rtf:124 */ { Name::new(text, span) }
+                /* antlr.rtf:121 */ { Name::new(text, span) }
             });
             support::Ok(value_2)
         }
@@ -1294,7 +1264,7 @@ const _: () = {
             >(|| {
                 let text = self.text(text_span);
                 let span = span_span.start..span_span.end;
-                /* antlr.rtf:124 */ { Name::new(text, span) }
+                /* antlr.rtf:121 */ { Name::new(text, span) }
             });
             support::Ok(value_2)
         }
@@ -1321,7 +1291,7 @@ const _: () = {
             >(|| {
                 let text = self.text(text_span);
                 let span = span_span.start..span_span.end;
-                /* antlr.rtf:125 */ { Name::new(text, span) }
+                /* antlr.rtf:122 */ { Name::new(text, span) }
             });
             support::Ok(value_2)
         }
@@ -1348,7 +1318,7 @@ const _: () = {
             >(|| {
                 let text = self.text(text_span);
                 let span = span_span.start..span_span.end;
-                /* antlr.rtf:125 */ { Name::new(text, span) }
+                /* antlr.rtf:122 */ { Name::new(text, span) }
             });
             support::Ok(value_2)
         }
@@ -1375,7 +1345,7 @@ const _: () = {
             >(|| {
                 let text = self.text(text_span);
                 let span = span_span.start..span_span.end;
-                /* antlr.rtf:125 */ { Name::new(text, span) }
+                /* antlr.rtf:122 */ { Name::new(text, span) }
             });
             support::Ok(value_2)
         }
@@ -1402,7 +1372,7 @@ const _: () = {
             >(|| {
                 let text = self.text(text_span);
                 let span = span_span.start..span_span.end;
-                /* antlr.rtf:126 */ { Quoted::new(text, span, ctx) }
+                /* antlr.rtf:123 */ { Quoted::new(text, span, ctx) }
             });
             support::Ok(value_2)
         }
@@ -1429,7 +1399,7 @@ const _: () = {
             >(|| {
                 let text = self.text(text_span);
                 let span = span_span.start..span_span.end;
-                /* antlr.rtf:126 */ { Quoted::new(text, span, ctx) }
+                /* antlr.rtf:123 */ { Quoted::new(text, span, ctx) }
             });
             support::Ok(value_2)
         }
@@ -1455,7 +1425,7 @@ const _: () = {
                 (),
             >(|| {
                 let span = span_span.start..span_span.end;
-                /* antlr.rtf:127 */ { ctx.push(span.into()) }
+                /* antlr.rtf:124 */ { ctx.push(span.into()) }
             });
             support::Ok(value_2)
         }
@@ -1481,7 +1451,7 @@ const _: () = {
                 (),
             >(|| {
                 let span = span_span.start..span_span.end;
-                /* antlr.rtf:127 */ { ctx.push(span.into()) }
+                /* antlr.rtf:124 */ { ctx.push(span.into()) }
             });
             support::Ok(value_2)
         }
@@ -1507,7 +1477,7 @@ const _: () = {
                 (),
             >(|| {
                 let span = span_span.start..span_span.end;
-                /* antlr.rtf:128 */ { ctx.push(span.into()) }
+                /* antlr.rtf:125 */ { ctx.push(span.into()) }
             });
             support::Ok(value_2)
         }
@@ -1533,7 +1503,7 @@ const _: () = {
                 (),
             >(|| {
                 let span = span_span.start..span_span.end;
-                /* antlr.rtf:128 */ { ctx.push(span.into()) }
+                /* antlr.rtf:125 */ { ctx.push(span.into()) }
             });
             support::Ok(value_2)
         }
@@ -1825,7 +1795,7 @@ const _: () = {
                 let commands = commands_value.get();
                 let label = label_value.get();
                 let span = span_span.start..span_span.end;
-                /* antlr.rtf:75 */ { Alternative::new(options, elements, commands, label, span) }
+                /* antlr.rtf:72 */ { Alternative::new(options, elements, commands, label, span) }
             });
             support::Ok(value_2)
         }
@@ -2009,7 +1979,7 @@ const _: () = {
                 let commands = commands_value.get();
                 let label = label_value.get();
                 let span = span_span.start..span_span.end;
-                /* antlr.rtf:75 */ { Alternative::new(options, elements, commands, label, span) }
+                /* antlr.rtf:72 */ { Alternative::new(options, elements, commands, label, span) }
             });
             support::Ok(value_2)
         }
@@ -2195,7 +2165,7 @@ const _: () = {
                 let commands = commands_value.get();
                 let label = label_value.get();
                 let span = span_span.start..span_span.end;
-                /* antlr.rtf:75 */ { Alternative::new(options, elements, commands, label, span) }
+                /* antlr.rtf:72 */ { Alternative::new(options, elements, commands, label, span) }
             });
             support::Ok(value_2)
         }
@@ -2381,7 +2351,7 @@ const _: () = {
                 let commands = commands_value.get();
                 let label = label_value.get();
                 let span = span_span.start..span_span.end;
-                /* antlr.rtf:75 */ { Alternative::new(options, elements, commands, label, span) }
+                /* antlr.rtf:72 */ { Alternative::new(options, elements, commands, label, span) }
             });
             support::Ok(value_2)
         }
@@ -2444,7 +2414,7 @@ const _: () = {
                     >(|| {
                         let mark = mark_value.get();
                         let span = span_span.start..span_span.end;
-                        /* antlr.rtf:87 */ { Element::code(mark.is_some(), span) }
+                        /* antlr.rtf:84 */ { Element::code(mark.is_some(), span) }
                     });
                     return support::Ok(value_2);
                 }
@@ -2487,7 +2457,7 @@ const _: () = {
                 let atom = atom_value.get();
                 let repeat = repeat_value.get();
                 let span = span_span.start..span_span.end;
-                /* antlr.rtf:86 */ { Element { label, atom, repeat, span: span.into() } }
+                /* antlr.rtf:83 */ { Element { label, atom, repeat, span: span.into() } }
             });
             support::Ok(value_2)
         }
@@ -2553,7 +2523,7 @@ const _: () = {
                     >(|| {
                         let mark = mark_value.get();
                         let span = span_span.start..span_span.end;
-                        /* antlr.rtf:87 */ { Element::code(mark.is_some(), span) }
+                        /* antlr.rtf:84 */ { Element::code(mark.is_some(), span) }
                     });
                     return support::Ok(value_2);
                 }
@@ -2596,7 +2566,7 @@ const _: () = {
                 let atom = atom_value.get();
                 let repeat = repeat_value.get();
                 let span = span_span.start..span_span.end;
-                /* antlr.rtf:86 */ { Element { label, atom, repeat, span: span.into() } }
+                /* antlr.rtf:83 */ { Element { label, atom, repeat, span: span.into() } }
             });
             support::Ok(value_2)
         }
@@ -2669,7 +2639,7 @@ const _: () = {
                     >(|| {
                         let mark = mark_value.get();
                         let span = span_span.start..span_span.end;
-                        /* antlr.rtf:87 */ { Element::code(mark.is_some(), span) }
+                        /* antlr.rtf:84 */ { Element::code(mark.is_some(), span) }
                     });
                     return support::Ok(value_2);
                 }
@@ -2702,7 +2672,7 @@ const _: () = {
                 let atom = atom_value.get();
                 let repeat = repeat_value.get();
                 let span = span_span.start..span_span.end;
-                /* antlr.rtf:86 */ { Element { label, atom, repeat, span: span.into() } }
+                /* antlr.rtf:83 */ { Element { label, atom, repeat, span: span.into() } }
             });
             support::Ok(value_2)
         }
@@ -2778,7 +2748,7 @@ const _: () = {
                     >(|| {
                         let mark = mark_value.get();
                         let span = span_span.start..span_span.end;
-                        /* antlr.rtf:87 */ { Element::code(mark.is_some(), span) }
+                        /* antlr.rtf:84 */ { Element::code(mark.is_some(), span) }
                     });
                     return support::Ok(value_2);
                 }
@@ -2811,7 +2781,7 @@ const _: () = {
                 let atom = atom_value.get();
                 let repeat = repeat_value.get();
                 let span = span_span.start..span_span.end;
-                /* antlr.rtf:86 */ { Element { label, atom, repeat, span: span.into() } }
+                /* antlr.rtf:83 */ { Element { label, atom, repeat, span: span.into() } }
             });
             support::Ok(value_2)
         }
@@ -2876,7 +2846,7 @@ const _: () = {
                     Atom,
                 >(|| {
                     let all = all_value.get();
-                    /* antlr.rtf:92 */ { Atom::Group(all) }
+                    /* antlr.rtf:89 */ { Atom::Group(all) }
                 });
             }
             while let support::Some(()) = pending.pop() {
@@ -2885,7 +2855,7 @@ const _: () = {
                     Atom,
                 >(|| {
                     let inner = inner_value.get();
-                    /* antlr.rtf:91 */ { Atom::Not(inner.into()) }
+                    /* antlr.rtf:88 */ { Atom::Not(inner.into()) }
                 });
             }
             support::Ok(value_2)
@@ -2954,7 +2924,7 @@ const _: () = {
                     Atom,
                 >(|| {
                     let all = all_value.get();
-                    /* antlr.rtf:92 */ { Atom::Group(all) }
+                    /* antlr.rtf:89 */ { Atom::Group(all) }
                 });
             }
             while let support::Some(()) = pending.pop() {
@@ -2963,7 +2933,7 @@ const _: () = {
                     Atom,
                 >(|| {
                     let inner = inner_value.get();
-                    /* antlr.rtf:91 */ { Atom::Not(inner.into()) }
+                    /* antlr.rtf:88 */ { Atom::Not(inner.into()) }
                 });
             }
             support::Ok(value_2)
@@ -3029,7 +2999,7 @@ const _: () = {
                     Atom,
                 >(|| {
                     let all = all_value.get();
-                    /* antlr.rtf:92 */ { Atom::Group(all) }
+                    /* antlr.rtf:89 */ { Atom::Group(all) }
                 });
             }
             while let support::Some(()) = pending.pop() {
@@ -3038,7 +3008,7 @@ const _: () = {
                     Atom,
                 >(|| {
                     let inner = inner_value.get();
-                    /* antlr.rtf:91 */ { Atom::Not(inner.into()) }
+                    /* antlr.rtf:88 */ { Atom::Not(inner.into()) }
                 });
             }
             support::Ok(value_2)
@@ -3156,40 +3126,39 @@ mod support {
         pub(crate) const PART: Set = Set(52);
         pub(crate) const NOTHING: Set = Set(53);
         pub(crate) const LEXER_OR_PARSER: Set = Set(54);
+        pub(crate) const RBRACE: Set = Set(55);
+        pub(crate) const COMMA_OR_RBRACE: Set = Set(56);
         // ';' '=' ','
-        pub(crate) const IN_PART: Set = Set(55);
-        pub(crate) const SEMI_OR_COMMA: Set = Set(56);
-        pub(crate) const TOKEN_NAME_OR_RULE_NAME: Set = Set(57);
-        // TOKEN_NAME RULE_NAME ','
-        pub(crate) const IN_NAMES: Set = Set(58);
-        pub(crate) const RBRACE: Set = Set(59);
+        pub(crate) const IN_PART: Set = Set(57);
+        pub(crate) const SEMI_OR_COMMA: Set = Set(58);
         // TOKEN_NAME RULE_NAME NUMBER LITERAL ACTION
-        pub(crate) const VALUE: Set = Set(60);
-        pub(crate) const COLON_COLON: Set = Set(61);
+        pub(crate) const VALUE: Set = Set(59);
+        pub(crate) const COLON_COLON: Set = Set(60);
         // 'public' 'private' 'protected'
-        pub(crate) const PARSER_RULE: Set = Set(62);
+        pub(crate) const PARSER_RULE: Set = Set(61);
         // OPTIONS ARGUMENTS '@' ':' 'returns' 'locals' 'throws'
-        pub(crate) const IN_PARSER_RULE: Set = Set(63);
-        pub(crate) const CATCH_OR_FINALLY: Set = Set(64);
-        pub(crate) const FRAGMENT: Set = Set(65);
+        pub(crate) const IN_PARSER_RULE: Set = Set(62);
+        pub(crate) const CATCH_OR_FINALLY: Set = Set(63);
+        pub(crate) const FRAGMENT: Set = Set(64);
         // 'returns' 'locals' 'throws'
-        pub(crate) const SIGNATURE: Set = Set(66);
-        pub(crate) const COMMA_OR_DOT: Set = Set(67);
-        pub(crate) const CATCH_OR_FINALLY_2: Set = Set(68);
-        pub(crate) const OPTIONS_OR_AT: Set = Set(69);
-        pub(crate) const NUMBER: Set = Set(70);
+        pub(crate) const SIGNATURE: Set = Set(65);
+        pub(crate) const COMMA_OR_DOT: Set = Set(66);
+        pub(crate) const CATCH_OR_FINALLY_2: Set = Set(67);
+        pub(crate) const OPTIONS_OR_AT: Set = Set(68);
+        pub(crate) const NUMBER: Set = Set(69);
         // TOKEN_NAME RULE_NAME LITERAL '.'
-        pub(crate) const PARSER_ATOM: Set = Set(71);
-        pub(crate) const ARGUMENTS: Set = Set(72);
-        pub(crate) const ARGUMENTS_2: Set = Set(73);
+        pub(crate) const PARSER_ATOM: Set = Set(70);
+        pub(crate) const ARGUMENTS: Set = Set(71);
+        pub(crate) const ARGUMENTS_2: Set = Set(72);
         // TOKEN_NAME LITERAL SET '.'
-        pub(crate) const LEXER_ATOM: Set = Set(74);
-        pub(crate) const DOT_DOT: Set = Set(75);
-        pub(crate) const NOTHING_2: Set = Set(76);
-        pub(crate) const QUESTION: Set = Set(77);
+        pub(crate) const LEXER_ATOM: Set = Set(73);
+        pub(crate) const DOT_DOT: Set = Set(74);
+        pub(crate) const NOTHING_2: Set = Set(75);
+        pub(crate) const QUESTION: Set = Set(76);
         // '?' '*' '+'
-        pub(crate) const TIMES: Set = Set(78);
-        pub(crate) const COMMA_OR_GREATER: Set = Set(79);
+        pub(crate) const TIMES: Set = Set(77);
+        pub(crate) const COMMA_OR_GREATER: Set = Set(78);
+        pub(crate) const TOKEN_NAME_OR_RULE_NAME: Set = Set(79);
         // TOKEN_NAME RULE_NAME LITERAL ACTION '.' '(' '<' '->' '#' '~'
         pub(crate) const ALTERNATIVE_PARSER_ATOM: Set = Set(80);
         // TOKEN_NAME RULE_NAME LITERAL ACTION '.' '(' '->' '#' '~'
@@ -3254,56 +3223,56 @@ mod support {
             let mut found = match parser.byte(start) {
                 b'\t'..=b'\r'
                 | b' ' if matches!(
-                    wanted.0, 4..= 5 | 49 | 52 | 57..= 60 | 62 | 64..= 65 | 70..= 74 | 80..= 81 |
-                    83..= 88 | 93 | 98..= 102
+                    wanted.0, 4..= 5 | 49 | 52 | 55..= 56 | 59 | 61 | 63..= 64 | 69..= 73 | 79..=
+                    81 | 83..= 88 | 93 | 98..= 102
                 ) => parser.scan_skip(start),
-                b'#' if matches!(wanted.0, 49 | 51 | 72..= 73 | 80..= 88 | 100 | 102) => {
+                b'#' if matches!(wanted.0, 49 | 51 | 71..= 72 | 80..= 88 | 100 | 102) => {
                     Lexeme(Token::HASH, start + 1)
                 }
                 b'\'' if matches!(
-                    wanted.0, 7 | 49 | 60 | 71..= 74 | 80..= 81 | 83..= 88 | 93 | 98..= 102
+                    wanted.0, 7 | 49 | 59 | 70..= 73 | 80..= 81 | 83..= 88 | 93 | 98..= 102
                 ) => parser.scan_literal(start),
                 b'(' if matches!(
-                    wanted.0, 36 | 49 | 51 | 72..= 73 | 80..= 81 | 83..= 88 | 93 | 98..= 102
+                    wanted.0, 36 | 49 | 51 | 71..= 72 | 80..= 81 | 83..= 88 | 93 | 98..= 102
                 ) => Lexeme(Token::LPAREN, start + 1),
                 b')' if matches!(
-                    wanted.0, 37 | 49 | 51 | 73 | 83..= 84 | 87..= 88 | 100 | 102
+                    wanted.0, 37 | 49 | 51 | 72 | 83..= 84 | 87..= 88 | 100 | 102
                 ) => Lexeme(Token::RPAREN, start + 1),
-                b'*' if matches!(wanted.0, 49 | 51 | 72..= 73 | 78 | 95) => {
+                b'*' if matches!(wanted.0, 49 | 51 | 71..= 72 | 77 | 95) => {
                     Lexeme(Token::STAR, start + 1)
                 }
                 b'+' if matches!(wanted.0, 49 | 51) => parser.scan_plus_or_plus_equals(start),
-                b',' if matches!(wanted.0, 49 | 51 | 55..= 56 | 58 | 67 | 79 | 82) => {
+                b',' if matches!(wanted.0, 49 | 51 | 56..= 58 | 66 | 78 | 82) => {
                     Lexeme(Token::COMMA, start + 1)
                 }
                 b'-' if matches!(
-                    wanted.0, 49 | 51 | 72..= 73 | 80..= 81 | 83..= 88 | 100 | 102
+                    wanted.0, 49 | 51 | 71..= 72 | 80..= 81 | 83..= 88 | 100 | 102
                 ) => parser.scan_minus_greater(start),
                 b'.' if matches!(wanted.0, 49 | 51) => parser.scan_dot_or_dot_dot(start),
                 b'/' => parser.scan_skip_2_or_skip_3(start),
-                b'0'..=b'9' if matches!(wanted.0, 49 | 60 | 70) => parser.scan_number(start),
+                b'0'..=b'9' if matches!(wanted.0, 49 | 59 | 69) => parser.scan_number(start),
                 b':' if matches!(wanted.0, 49 | 51) => parser.scan_colon_colon_or_colon(start),
                 b';' if matches!(
-                    wanted.0, 15 | 49 | 51 | 55..= 56 | 72 | 80..= 81 | 85..= 86
+                    wanted.0, 15 | 49 | 51 | 57..= 58 | 71 | 80..= 81 | 85..= 86
                 ) => Lexeme(Token::SEMI, start + 1),
                 b'<' if matches!(
-                    wanted.0, 42 | 49 | 51 | 72..= 73 | 80 | 83 | 85 | 87 | 94 | 96 | 100 | 102
+                    wanted.0, 42 | 49 | 51 | 71..= 72 | 80 | 83 | 85 | 87 | 94 | 96 | 100 | 102
                 ) => Lexeme(Token::LESS, start + 1),
-                b'=' if matches!(wanted.0, 19 | 49 | 51 | 55 | 89..= 91) => {
+                b'=' if matches!(wanted.0, 19 | 49 | 51 | 57 | 89..= 91) => {
                     Lexeme(Token::EQUALS, start + 1)
                 }
-                b'>' if matches!(wanted.0, 49 | 51 | 79) => Lexeme(Token::GREATER, start + 1),
-                b'?' if matches!(wanted.0, 49 | 51 | 72..= 73 | 77..= 78 | 94..= 95) => {
+                b'>' if matches!(wanted.0, 49 | 51 | 78) => Lexeme(Token::GREATER, start + 1),
+                b'?' if matches!(wanted.0, 49 | 51 | 71..= 72 | 76..= 77 | 94..= 95) => {
                     Lexeme(Token::QUESTION, start + 1)
                 }
-                b'@' if matches!(wanted.0, 24 | 49 | 51..= 52 | 63 | 69 | 100 | 102) => {
+                b'@' if matches!(wanted.0, 24 | 49 | 51..= 52 | 62 | 68 | 100 | 102) => {
                     Lexeme(Token::AT, start + 1)
                 }
                 b'A'..=b'Z' if matches!(
-                    wanted.0, 4 | 49 | 52 | 57..= 60 | 65 | 70..= 74 | 80..= 81 | 83..= 88 | 93 |
-                    98..= 102
+                    wanted.0, 4 | 49 | 52 | 55..= 56 | 59 | 64 | 69..= 73 | 79..= 81 | 83..= 88 |
+                    93 | 98..= 102
                 ) => parser.scan_token_name(start),
-                b'[' if matches!(wanted.0, 49 | 74 | 85..= 88 | 98 | 101..= 102) => {
+                b'[' if matches!(wanted.0, 49 | 73 | 85..= 88 | 98 | 101..= 102) => {
                     parser.scan_set(start)
                 }
                 b'a'..=b'b'
@@ -3327,48 +3296,50 @@ mod support {
                 b'r' if matches!(wanted.0, 49) => parser.scan_rule_name_or_returns(start),
                 b't' if matches!(wanted.0, 49) => parser.scan_tokens_rule_name_etc(start),
                 b'|' if matches!(
-                    wanted.0, 44 | 49 | 51 | 72..= 73 | 80..= 81 | 83..= 88 | 100 | 102
+                    wanted.0, 44 | 49 | 51 | 71..= 72 | 80..= 81 | 83..= 88 | 100 | 102
                 ) => Lexeme(Token::BAR, start + 1),
-                b'}' if matches!(wanted.0, 21 | 49 | 51 | 59) => Lexeme(Token::RBRACE, start + 1),
+                b'}' if matches!(wanted.0, 49 | 51 | 55..= 56) => {
+                    Lexeme(Token::RBRACE, start + 1)
+                }
                 b'~' if matches!(
-                    wanted.0, 49 | 51 | 72..= 73 | 80..= 81 | 83..= 88 | 93 | 98..= 102
+                    wanted.0, 49 | 51 | 71..= 72 | 80..= 81 | 83..= 88 | 93 | 98..= 102
                 ) => Lexeme(Token::TILDE, start + 1),
                 0xc2..=0xf4 if matches!(
-                    wanted.0, 49 | 52 | 57..= 60 | 70..= 73 | 80..= 81 | 83..= 88 | 93 | 98..=
-                    100 | 102
+                    wanted.0, 49 | 52 | 55..= 56 | 59 | 69..= 72 | 79..= 81 | 83..= 88 | 93 | 98
+                    ..= 100 | 102
                 ) => parser.scan_token_name_rule_name_etc(start),
                 b'\t'..=b'\r'
                 | b' '
                 | 0xc2..=0xf4 if matches!(
-                    wanted.0, 0..= 1 | 7 | 9..= 10 | 14..= 15 | 19 | 21 | 23..= 24 | 29 | 36..=
-                    37 | 42 | 44 | 50..= 51 | 53..= 56 | 61 | 63 | 66..= 69 | 75..= 79 | 82 | 89
-                    ..= 91 | 94..= 96
+                    wanted.0, 0..= 1 | 7 | 9..= 10 | 14..= 15 | 19 | 23..= 24 | 29 | 36..= 37 |
+                    42 | 44 | 50..= 51 | 53..= 54 | 57..= 58 | 60 | 62 | 65..= 68 | 74..= 78 | 82
+                    | 89..= 91 | 94..= 96
                 ) => parser.scan_skip_2(start),
-                b'o' if matches!(wanted.0, 1 | 63 | 69) => parser.scan_options(start),
-                0xc2..=0xf4 if matches!(wanted.0, 4 | 65 | 74 | 101) => {
+                b'o' if matches!(wanted.0, 1 | 62 | 68) => parser.scan_options(start),
+                0xc2..=0xf4 if matches!(wanted.0, 4 | 64 | 73 | 101) => {
                     parser.scan_token_name_or_skip(start)
                 }
                 b'a'..=b'z' if matches!(
-                    wanted.0, 5 | 57..= 60 | 70..= 73 | 80..= 81 | 83..= 88 | 93 | 98..= 99
+                    wanted.0, 5 | 55..= 56 | 59 | 69..= 72 | 79..= 81 | 83..= 88 | 93 | 98..= 99
                 ) => parser.scan_rule_name(start),
-                0xc2..=0xf4 if matches!(wanted.0, 5 | 62 | 64) => {
+                0xc2..=0xf4 if matches!(wanted.0, 5 | 61 | 63) => {
                     parser.scan_rule_name_or_skip(start)
                 }
                 b'g' if matches!(wanted.0, 14 | 51 | 53) => parser.scan_grammar(start),
                 b'.' if matches!(
-                    wanted.0, 23 | 67 | 71..= 74 | 80..= 81 | 83..= 88 | 93 | 98..= 102
+                    wanted.0, 23 | 66 | 70..= 73 | 80..= 81 | 83..= 88 | 93 | 98..= 102
                 ) => Lexeme(Token::DOT, start + 1),
-                b':' if matches!(wanted.0, 29 | 63 | 100 | 102) => {
+                b':' if matches!(wanted.0, 29 | 62 | 100 | 102) => {
                     Lexeme(Token::COLON, start + 1)
                 }
-                b'c' if matches!(wanted.0, 51 | 68) => parser.scan_catch(start),
+                b'c' if matches!(wanted.0, 51 | 67) => parser.scan_catch(start),
                 b'f' if matches!(wanted.0, 51) => parser.scan_fragment_or_finally(start),
                 b'i' if matches!(wanted.0, 51) => parser.scan_import(start),
                 b'l' if matches!(wanted.0, 51) => parser.scan_lexer_or_locals(start),
                 b'm' if matches!(wanted.0, 51) => parser.scan_mode(start),
                 b'p' if matches!(wanted.0, 51) => parser.scan_parser_public_etc(start),
-                b'r' if matches!(wanted.0, 51 | 63 | 66) => parser.scan_returns(start),
-                b't' if matches!(wanted.0, 51 | 63 | 66) => parser.scan_throws(start),
+                b'r' if matches!(wanted.0, 51 | 62 | 65) => parser.scan_returns(start),
+                b't' if matches!(wanted.0, 51 | 62 | 65) => parser.scan_throws(start),
                 b'a'..=b'b'
                 | b'd'..=b'e'
                 | b'g'..=b'h'
@@ -3378,24 +3349,24 @@ mod support {
                 | b'u'..=b'z' if matches!(wanted.0, 52) => parser.scan_rule_name(start),
                 b'c' if matches!(wanted.0, 52) => parser.scan_channels_or_rule_name(start),
                 b'f' if matches!(wanted.0, 52) => parser.scan_rule_name_or_fragment(start),
-                b'p' if matches!(wanted.0, 52 | 62) => parser.scan_rule_name_public_etc(start),
+                b'p' if matches!(wanted.0, 52 | 61) => parser.scan_rule_name_public_etc(start),
                 b't' if matches!(wanted.0, 52) => parser.scan_tokens_or_rule_name(start),
                 b'l' if matches!(wanted.0, 53..= 54) => parser.scan_lexer(start),
                 b'p' if matches!(wanted.0, 53..= 54) => parser.scan_parser(start),
-                b':' if matches!(wanted.0, 61) => parser.scan_colon_colon(start),
-                b'a'..=b'o' | b'q'..=b'z' if matches!(wanted.0, 62) => {
+                b':' if matches!(wanted.0, 60) => parser.scan_colon_colon(start),
+                b'a'..=b'o' | b'q'..=b'z' if matches!(wanted.0, 61) => {
                     parser.scan_rule_name(start)
                 }
-                b'l' if matches!(wanted.0, 63 | 66) => parser.scan_locals(start),
-                b'a'..=b'b' | b'd'..=b'e' | b'g'..=b'z' if matches!(wanted.0, 64) => {
+                b'l' if matches!(wanted.0, 62 | 65) => parser.scan_locals(start),
+                b'a'..=b'b' | b'd'..=b'e' | b'g'..=b'z' if matches!(wanted.0, 63) => {
                     parser.scan_rule_name(start)
                 }
-                b'c' if matches!(wanted.0, 64) => parser.scan_rule_name_or_catch(start),
-                b'f' if matches!(wanted.0, 64) => parser.scan_rule_name_or_finally(start),
-                b'f' if matches!(wanted.0, 65) => parser.scan_fragment(start),
-                b'f' if matches!(wanted.0, 68) => parser.scan_finally(start),
-                b'+' if matches!(wanted.0, 72..= 73 | 78 | 95) => Lexeme(Token::PLUS, start + 1),
-                b'.' if matches!(wanted.0, 75) => parser.scan_dot_dot(start),
+                b'c' if matches!(wanted.0, 63) => parser.scan_rule_name_or_catch(start),
+                b'f' if matches!(wanted.0, 63) => parser.scan_rule_name_or_finally(start),
+                b'f' if matches!(wanted.0, 64) => parser.scan_fragment(start),
+                b'f' if matches!(wanted.0, 67) => parser.scan_finally(start),
+                b'+' if matches!(wanted.0, 71..= 72 | 77 | 95) => Lexeme(Token::PLUS, start + 1),
+                b'.' if matches!(wanted.0, 74) => parser.scan_dot_dot(start),
                 b'+' if matches!(wanted.0, 89..= 91) => parser.scan_plus_equals(start),
                 b'a'..=b'n' | b'p'..=b'z' if matches!(wanted.0, 100 | 102) => {
                     parser.scan_rule_name(start)
@@ -3404,7 +3375,7 @@ mod support {
                 _ => failed(start),
             };
             if matches!(
-                wanted.0, 9 | 49 | 60..= 61 | 72..= 73 | 75 | 77 | 80..= 81 | 83..= 88 | 90..= 91
+                wanted.0, 9 | 49 | 59..= 60 | 71..= 72 | 74 | 76 | 80..= 81 | 83..= 88 | 90..= 91
                 | 93..= 96 | 98 | 100 | 102
             ) {
                 let rival = parser.external(Token::ACTION, start, Spec::SCAN_ACTION);
@@ -3418,7 +3389,7 @@ mod support {
                         },
                     );
             }
-            if matches!(wanted.0, 10 | 49 | 63 | 66..= 67 | 72..= 73 | 76 | 91) {
+            if matches!(wanted.0, 10 | 49 | 62 | 65..= 66 | 71..= 72 | 75 | 91) {
                 let rival = parser.external(Token::ARGUMENTS, start, Spec::SCAN_ARGUMENTS);
                 found = found
                     .against(
@@ -3489,11 +3460,11 @@ mod support {
 
     const SETS: &[(u32, &[u64])] = &[
         (0, &[0x1ffffffffffff]), (0, &[0x3800]), (0, &[0x1ffffffffc000]), (0, &[0x5d44003e]), (0, &[]),
-        (0, &[0x30000]), (0, &[0x188000]), (0, &[0x108000]), (0, &[0x30]), (0, &[0x100030]),
-        (0, &[0x200000]), (0, &[0x2f0]), (0, &[0x2000000]), (0, &[0x1c000000]), (0, &[0x3a1000402]),
-        (0, &[0xc00000000]), (0, &[0x40000000]), (0, &[0x380000000]), (0, &[0x900000]), (0, &[0xc00000000]),
-        (0, &[0x1000002]), (0, &[0x40]), (0, &[0x8000b0]), (0, &[0x400]), (0, &[0x400]), (0, &[0x800190]),
-        (0, &[0x4000000000]), (0, &[]), (0, &[0x8000000000]), (0, &[0x38000000000]), (0, &[0x80000100000]),
+        (0, &[0x30000]), (0, &[0x200000]), (0, &[0x300000]), (0, &[0x188000]), (0, &[0x108000]),
+        (0, &[0x2f0]), (0, &[0x2000000]), (0, &[0x1c000000]), (0, &[0x3a1000402]), (0, &[0xc00000000]),
+        (0, &[0x40000000]), (0, &[0x380000000]), (0, &[0x900000]), (0, &[0xc00000000]), (0, &[0x1000002]),
+        (0, &[0x40]), (0, &[0x8000b0]), (0, &[0x400]), (0, &[0x400]), (0, &[0x800190]), (0, &[0x4000000000]),
+        (0, &[]), (0, &[0x8000000000]), (0, &[0x38000000000]), (0, &[0x80000100000]), (0, &[0x30]),
         (0, &[0x16410008002b0]), (0, &[0x16010008002b0]), (0, &[0x400000100000]), (0, &[0x16410008002b0]),
         (0, &[0x16010008002b0]), (0, &[0x16410008003b0]), (0, &[0x16010008003b0]), (0, &[0x16410008003b0]),
         (0, &[0x16010008003b0]), (0, &[0x800000080000]), (0, &[0x800000080000]), (0, &[0x800000080000]),
@@ -3986,7 +3957,7 @@ mod support {
                     }
                     12 => {
                         pos += 1;
-                        if self.memo.is_hopeless(312, pos) {
+                        if self.memo.is_hopeless(311, pos) {
                             return self.memo.conclude(start, found, pos);
                         }
                         if self.memo.is_new(pos) {
@@ -4023,7 +3994,7 @@ mod support {
                     }
                     13 => {
                         pos += 1;
-                        if self.memo.is_hopeless(313, pos) {
+                        if self.memo.is_hopeless(312, pos) {
                             return self.memo.conclude(start, found, pos);
                         }
                         match self.byte(pos) {
@@ -4038,7 +4009,7 @@ mod support {
                     }
                     14 => {
                         pos += 1;
-                        if self.memo.is_hopeless(320, pos) {
+                        if self.memo.is_hopeless(319, pos) {
                             return self.memo.conclude(start, found, pos);
                         }
                         if self.memo.is_new(pos) {
@@ -4060,7 +4031,7 @@ mod support {
                     }
                     15 => {
                         pos += 1;
-                        if self.memo.is_hopeless(323, pos) {
+                        if self.memo.is_hopeless(322, pos) {
                             return self.memo.conclude(start, found, pos);
                         }
                         if self.memo.is_new(pos) {
@@ -4085,7 +4056,7 @@ mod support {
                     }
                     16 => {
                         pos += 1;
-                        if self.memo.is_hopeless(321, pos) {
+                        if self.memo.is_hopeless(320, pos) {
                             return self.memo.conclude(start, found, pos);
                         }
                         if self.memo.is_new(pos) {
@@ -5043,7 +5014,7 @@ mod support {
                     }
                     1 => {
                         pos += 1;
-                        if self.memo.is_hopeless(296, pos) {
+                        if self.memo.is_hopeless(295, pos) {
                             return self.memo.conclude(start, found, pos);
                         }
                         if self.memo.is_new(pos) {
@@ -5080,7 +5051,7 @@ mod support {
                     }
                     2 => {
                         pos += 1;
-                        if self.memo.is_hopeless(305, pos) {
+                        if self.memo.is_hopeless(304, pos) {
                             return self.memo.conclude(start, found, pos);
                         }
                         match self.byte(pos) {
@@ -5095,7 +5066,7 @@ mod support {
                     }
                     3 => {
                         pos += 1;
-                        if self.memo.is_hopeless(315, pos) {
+                        if self.memo.is_hopeless(314, pos) {
                             return self.memo.conclude(start, found, pos);
                         }
                         if self.memo.is_new(pos) {
@@ -5117,7 +5088,7 @@ mod support {
                     }
                     4 => {
                         pos += 1;
-                        if self.memo.is_hopeless(322, pos) {
+                        if self.memo.is_hopeless(321, pos) {
                             return self.memo.conclude(start, found, pos);
                         }
                         if self.memo.is_new(pos) {
@@ -5142,7 +5113,7 @@ mod support {
                     }
                     5 => {
                         pos += 1;
-                        if self.memo.is_hopeless(316, pos) {
+                        if self.memo.is_hopeless(315, pos) {
                             return self.memo.conclude(start, found, pos);
                         }
                         if self.memo.is_new(pos) {
@@ -5998,7 +5969,7 @@ mod support {
                     }
                     11 => {
                         pos += 1;
-                        if self.memo.is_hopeless(293, pos) {
+                        if self.memo.is_hopeless(292, pos) {
                             return self.memo.conclude(start, found, pos);
                         }
                         if self.memo.is_new(pos) {
@@ -6035,7 +6006,7 @@ mod support {
                     }
                     12 => {
                         pos += 1;
-                        if self.memo.is_hopeless(294, pos) {
+                        if self.memo.is_hopeless(293, pos) {
                             return self.memo.conclude(start, found, pos);
                         }
                         match self.byte(pos) {
@@ -6050,7 +6021,7 @@ mod support {
                     }
                     13 => {
                         pos += 1;
-                        if self.memo.is_hopeless(308, pos) {
+                        if self.memo.is_hopeless(307, pos) {
                             return self.memo.conclude(start, found, pos);
                         }
                         if self.memo.is_new(pos) {
@@ -6072,7 +6043,7 @@ mod support {
                     }
                     14 => {
                         pos += 1;
-                        if self.memo.is_hopeless(318, pos) {
+                        if self.memo.is_hopeless(317, pos) {
                             return self.memo.conclude(start, found, pos);
                         }
                         if self.memo.is_new(pos) {
@@ -6097,7 +6068,7 @@ mod support {
                     }
                     15 => {
                         pos += 1;
-                        if self.memo.is_hopeless(309, pos) {
+                        if self.memo.is_hopeless(308, pos) {
                             return self.memo.conclude(start, found, pos);
                         }
                         if self.memo.is_new(pos) {
@@ -6269,7 +6240,7 @@ mod support {
             }
             loop {
                 pos += 1;
-                if self.memo.is_hopeless(296, pos) {
+                if self.memo.is_hopeless(295, pos) {
                     return self.memo.conclude(start, found, pos);
                 }
                 if self.memo.is_new(pos) {
@@ -6285,14 +6256,14 @@ mod support {
                     b'\t'..=b'\r' | b' ' => {}
                     b'/' => {
                         pos += 1;
-                        if self.memo.is_hopeless(305, pos) {
+                        if self.memo.is_hopeless(304, pos) {
                             return self.memo.conclude(start, found, pos);
                         }
                         match self.byte(pos) {
                             b'*' => {
                                 'again: loop {
                                     pos += 1;
-                                    if self.memo.is_hopeless(315, pos) {
+                                    if self.memo.is_hopeless(314, pos) {
                                         return self.memo.conclude(start, found, pos);
                                     }
                                     if self.memo.is_new(pos) {
@@ -6303,7 +6274,7 @@ mod support {
                                         b'*' => {
                                             loop {
                                                 pos += 1;
-                                                if self.memo.is_hopeless(322, pos) {
+                                                if self.memo.is_hopeless(321, pos) {
                                                     return self.memo.conclude(start, found, pos);
                                                 }
                                                 if self.memo.is_new(pos) {
@@ -6329,7 +6300,7 @@ mod support {
                             b'/' => {
                                 loop {
                                     pos += 1;
-                                    if self.memo.is_hopeless(316, pos) {
+                                    if self.memo.is_hopeless(315, pos) {
                                         return self.memo.conclude(start, found, pos);
                                     }
                                     if self.memo.is_new(pos) {
@@ -6927,7 +6898,7 @@ mod support {
                     }
                     1 => {
                         pos += 1;
-                        if self.memo.is_hopeless(312, pos) {
+                        if self.memo.is_hopeless(311, pos) {
                             return self.memo.conclude(start, found, pos);
                         }
                         if self.memo.is_new(pos) {
@@ -6964,7 +6935,7 @@ mod support {
                     }
                     2 => {
                         pos += 1;
-                        if self.memo.is_hopeless(313, pos) {
+                        if self.memo.is_hopeless(312, pos) {
                             return self.memo.conclude(start, found, pos);
                         }
                         match self.byte(pos) {
@@ -6979,7 +6950,7 @@ mod support {
                     }
                     3 => {
                         pos += 1;
-                        if self.memo.is_hopeless(320, pos) {
+                        if self.memo.is_hopeless(319, pos) {
                             return self.memo.conclude(start, found, pos);
                         }
                         if self.memo.is_new(pos) {
@@ -7001,7 +6972,7 @@ mod support {
                     }
                     4 => {
                         pos += 1;
-                        if self.memo.is_hopeless(323, pos) {
+                        if self.memo.is_hopeless(322, pos) {
                             return self.memo.conclude(start, found, pos);
                         }
                         if self.memo.is_new(pos) {
@@ -7026,7 +6997,7 @@ mod support {
                     }
                     5 => {
                         pos += 1;
-                        if self.memo.is_hopeless(321, pos) {
+                        if self.memo.is_hopeless(320, pos) {
                             return self.memo.conclude(start, found, pos);
                         }
                         if self.memo.is_new(pos) {
@@ -7703,7 +7674,7 @@ mod support {
                     }
                     1 => {
                         pos += 1;
-                        if self.memo.is_hopeless(293, pos) {
+                        if self.memo.is_hopeless(292, pos) {
                             return self.memo.conclude(start, found, pos);
                         }
                         if self.memo.is_new(pos) {
@@ -7740,7 +7711,7 @@ mod support {
                     }
                     2 => {
                         pos += 1;
-                        if self.memo.is_hopeless(294, pos) {
+                        if self.memo.is_hopeless(293, pos) {
                             return self.memo.conclude(start, found, pos);
                         }
                         match self.byte(pos) {
@@ -7755,7 +7726,7 @@ mod support {
                     }
                     3 => {
                         pos += 1;
-                        if self.memo.is_hopeless(308, pos) {
+                        if self.memo.is_hopeless(307, pos) {
                             return self.memo.conclude(start, found, pos);
                         }
                         if self.memo.is_new(pos) {
@@ -7777,7 +7748,7 @@ mod support {
                     }
                     4 => {
                         pos += 1;
-                        if self.memo.is_hopeless(318, pos) {
+                        if self.memo.is_hopeless(317, pos) {
                             return self.memo.conclude(start, found, pos);
                         }
                         if self.memo.is_new(pos) {
@@ -7802,7 +7773,7 @@ mod support {
                     }
                     5 => {
                         pos += 1;
-                        if self.memo.is_hopeless(309, pos) {
+                        if self.memo.is_hopeless(308, pos) {
                             return self.memo.conclude(start, found, pos);
                         }
                         if self.memo.is_new(pos) {

@@ -190,6 +190,18 @@ impl Reader<'_, '_> {
             match (&*(first.to_lowercase() + rest), argument) {
                 ("skip", None) => fate = Fate::Skipped,
                 ("more", None) => fate = Fate::More,
+                ("type", Some(token))
+                    if token.text == "EOF"
+                        || token.text.starts_with(|first: char| first.is_ascii_digit()) =>
+                {
+                    let loss = format!("`type({})` is left out", token.text);
+                    self.losses.push(self.margin.files.warn(
+                        self.file,
+                        token.span,
+                        &loss,
+                        "the token keeps its own name",
+                    ));
+                }
                 ("type", Some(token)) => fate = Fate::Token(token.text.clone()),
                 ("channel", Some(channel)) => {
                     is_hidden = !matches!(&*channel.text, "0" | "DEFAULT_TOKEN_CHANNEL")

@@ -27,7 +27,7 @@ use matching::LARGEST_PATTERN;
 use recursion::{Unfolded, Written};
 use rules::Rules;
 use sources::{Margin, Placed, Sources};
-use syntax::{Atom, Element, GrammarKind};
+use syntax::{Atom, Element, GrammarKind, setting};
 use tokens::Tokens;
 use vocabulary::{Role, Vocabulary};
 
@@ -176,6 +176,15 @@ fn heads(sources: &Sources, margin: &mut Margin) -> Vec<Vec<Statement>> {
         comments
             .retain(|comment| comment.is_empty() || !comment.contains('\n') || seen.insert(comment.clone()));
         comments.extend(unit.file.code.iter().map(|&code| margin.leave_out(unit.id, code)));
+        if let Some(class) = setting(&unit.file.options, "superClass") {
+            let loss = format!("the class `{}` is left out", class.value);
+            comments.push(margin.files.warn(
+                unit.id,
+                class.name.span,
+                &loss,
+                "it may change which tokens the parser sees",
+            ));
+        }
         vec![Statement::comments(comments)]
     };
     sources.units.iter().map(head).collect()

@@ -69,9 +69,10 @@ pub fn unfold(rules: &[Written], namer: &mut Namer) -> Unfolded {
 
 impl Unfolded {
     fn add_levels(&mut self, cycle: &[&Written], namer: &mut Namer) {
-        if let [only] = cycle {
-            self.nestings
-                .extend(nesting(only, &self.definitions).map(|nesting| (only.name.to_owned(), nesting)));
+        for rule in cycle {
+            let found = with_only_itself(rule, cycle)
+                .and_then(|pattern| nesting(rule.name, &pattern, &self.definitions));
+            self.nestings.extend(found.map(|nesting| (rule.name.to_owned(), nesting)));
         }
         let level_above = |inner: &[Pattern]| -> Vec<Pattern> {
             let replacement =
@@ -148,31 +149,37 @@ fn split_at_tail(pattern: &Pattern, name: &str) -> Option<(Pattern, Pattern)> {
     }
 }
 
+/// The pattern of `rule`, with the other rules of a short cycle put in.
+fn with_only_itself(rule: &Written, cycle: &[&Written]) -> Option<Pattern> {
+    const LONGEST_CYCLE: usize = 3;
+    let other = |name: &str| cycle.iter().find(|other| other.name == name && name != rule.name);
+    let put_in = |pattern: &Pattern| Some(pattern.substituted(&|name| Some(other(name)?.pattern.clone())));
+    let mut steps = std::iter::successors(Some(rule.pattern.clone()), put_in).take(LONGEST_CYCLE);
+    steps.find(|pattern| pattern.fragments().into_iter().all(|name| other(name).is_none()))
+}
+
 /// Knows `'/*' (X | .)*? '*/'` and `'(' (X | ~[()])* ')'`.
-fn nesting(rule: &Written, definitions: &Definitions) -> Option<Nesting> {
+fn nesting(own_name: &str, pattern: &Pattern, definitions: &Definitions) -> Option<Nesting> {
     let is_simple = |pattern: &&Pattern| matches!(pattern, Pattern::Text(_) | Pattern::Set { .. });
     let simple = |name: &str| {
         Some(name)
-            .filter(|&name| name != rule.name)
+            .filter(|&name| name != own_name)
             .map(|name| &definitions.get(name).pattern)
             .filter(is_simple)
             .cloned()
     };
-    let pattern = rule.pattern.substituted(&simple);
+    let pattern = pattern.substituted(&simple);
     let [Pattern::Text(open), Pattern::Repeat { inner, times: Times::Any, is_lazy }, Pattern::Text(close)] =
         &pattern.clone().into_parts()[..]
     else {
         return None;
     };
-    let own = Pattern::Fragment(rule.name.to_owned());
+    let own = Pattern::Fragment(own_name.to_owned());
     let delimiters = || open.chars().chain(close.chars()).map(|only| Member::Range(only.into(), only.into()));
-    let is_rest = |other: &Pattern| match other {
-        Pattern::Set { members, is_negated: true } => {
-            delimiters().count() == 2
-                && members.len() == 2
-                && delimiters().all(|member| members.contains(&member))
-        }
-        _ => false,
+    let is_rest = |other: &Pattern| {
+        let is_run = matches!(other, Pattern::Repeat { times: Times::AtLeastOnce, is_lazy: false, .. });
+        matches!(if is_run { &other.children()[0] } else { other }, Pattern::Set { members, is_negated: true }
+            if delimiters().count() == 2 && members.len() == 2 && delimiters().all(|member| members.contains(&member)))
     };
     let is_lenient = match &inner.clone().into_branches()[..] {
         [first, second] if *first == own && *second == Pattern::ANY && *is_lazy => true,

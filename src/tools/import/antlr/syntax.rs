@@ -9,7 +9,6 @@ pub struct File {
     pub header: Header,
     pub options: Vec<Setting>,
     pub imports: Vec<Name>,
-    pub tokens: Vec<Name>,
     pub code: Vec<Code>,
     pub modes: Vec<Name>,
     pub rules: Vec<Rule>,
@@ -32,8 +31,8 @@ pub enum GrammarKind {
 pub enum Part {
     Options(Vec<Setting>),
     Imports(Vec<Name>),
-    Tokens(Vec<Name>),
-    Channels,
+    /// Of tokens or of channels. A spec needs neither declared.
+    Names,
     Code(Code),
     Mode(Name),
     Rule(Rule),
@@ -125,14 +124,13 @@ pub enum Atom {
 
 impl File {
     pub fn new(header: Header, parts: Vec<Part>) -> Self {
-        let (options, imports, tokens, code, modes, rules) = Default::default();
-        let mut file = File { header, options, imports, tokens, code, modes, rules };
+        let (options, imports, code, modes, rules) = Default::default();
+        let mut file = File { header, options, imports, code, modes, rules };
         for part in parts {
             match part {
                 Part::Options(settings) => file.options.extend(settings),
                 Part::Imports(names) => file.imports.extend(names),
-                Part::Tokens(names) => file.tokens.extend(names),
-                Part::Channels => {}
+                Part::Names => {}
                 Part::Code(code) => file.code.push(code),
                 Part::Mode(name) => file.modes.push(name),
                 Part::Rule(rule) => file.rules.push(Rule { mode: file.modes.last().cloned(), ..rule }),
