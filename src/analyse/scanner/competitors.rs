@@ -11,7 +11,7 @@ ids! {
 #[derive(Clone, Debug)]
 pub struct Competitor {
     pub token: TokenId,
-    /// What a scan gives for it: its token, or if it changes the mode, a number beyond the tokens'.
+    /// What a scan gives for it: its token, or the number of its [`super::Switch`].
     pub outcome: TokenId,
     pub is_skip: bool,
     pub declaration: Declaration,
@@ -27,7 +27,12 @@ pub fn competitors(grammar: &Grammar) -> Competitors {
         all.extend(token.declarations.iter().cloned().map(competitor));
     }
     all.sort_by_key(|competitor| competitor.declaration.span.start);
-    let switching = all.iter_mut().filter(|competitor| !competitor.declaration.changes.is_empty());
+    // A pattern's keywords differ from mode to mode.
+    let is_guest = |competitor: &Competitor| {
+        let first = &grammar.tokens[competitor.token].declarations[0];
+        competitor.is_regex() && !competitor.is_skip && competitor.declaration.mode != first.mode
+    };
+    let switching = all.iter_mut().filter(|each| !each.declaration.changes.is_empty() || is_guest(each));
     switching
         .zip(grammar.tokens.len()..)
         .for_each(|(competitor, number)| competitor.outcome = TokenId::new(number));

@@ -6,7 +6,7 @@ use super::competitors::CompetitorId;
 use super::machines::{Machines, ThreadId};
 use super::nfa::spellings;
 use super::subsets::follow;
-use crate::read::grammar::{Grammar, LetterCase, Lexer, Matcher, ModeId, TokenId};
+use crate::read::grammar::{Declaration, Grammar, LetterCase, Lexer, Matcher, ModeId, TokenId};
 
 #[derive(Default)]
 pub struct Keywords {
@@ -21,25 +21,21 @@ impl Keywords {
         if grammar.lexer == Lexer::Contextual {
             return keywords;
         }
-        let mut by_text: BTreeMap<String, Vec<CompetitorId>> = BTreeMap::new();
-        let mut patterns = vec![Vec::new(); grammar.modes.len()];
-        for (id, competitor) in machines.competitors.entries() {
-            match (competitor.literal(), grammar.letter_case) {
-                (Some(text), LetterCase::Exact) => by_text.entry(text.into()).or_default().push(id),
-                (Some(text), LetterCase::Ignored) => by_text.entry(folded(text)).or_default().push(id),
-                _ if competitor.is_regex() => patterns[competitor.declaration.mode.0 as usize].push(id),
-                _ => {}
-            }
-        }
-        let mut by_text = Vec::from_iter(by_text);
-        by_text.sort_by_key(|(_, literals)| literals[0]);
+        let competitors = &machines.competitors;
+        let patterns = competitors.ids().filter(|&id| competitors[id].is_regex()).collect();
         let finder = Finder { grammar, machines, patterns };
-        for (text, literals) in by_text {
-            if let Some(host) = finder.host(&text, &literals) {
-                let token = machines.competitors[literals[0]].token;
-                keywords.by_host.entry(host).or_default().push((text, token));
-                keywords.left_out.extend(literals);
-            }
+        // For each text in each mode, whether its first literal is left out. Later ones never win.
+        let mut settled = BTreeMap::new();
+        for (id, competitor) in competitors.entries() {
+            let Some(text) = competitor.literal() else { continue };
+            let text = if grammar.letter_case == LetterCase::Exact { text.to_owned() } else { folded(text) };
+            let mode = competitor.declaration.mode;
+            let is_left_out = settled.entry((mode, text.clone())).or_insert_with(|| {
+                let host = finder.host(&text, mode);
+                host.map(|host| keywords.by_host.entry(host).or_default().push((text, competitor.outcome)))
+                    .is_some()
+            });
+            keywords.left_out.extend(is_left_out.then_some(id));
         }
         keywords
     }
@@ -54,8 +50,7 @@ fn folded(text: &str) -> String {
 struct Finder<'a> {
     grammar: &'a Grammar,
     machines: &'a Machines,
-    /// Those of each mode.
-    patterns: Vec<Vec<CompetitorId>>,
+    patterns: Vec<CompetitorId>,
 }
 
 /// How many of a literal's spellings a pattern matches.
@@ -67,35 +62,18 @@ enum Share {
 }
 
 impl Finder<'_> {
-    /// The token that would take `text` in just the modes of `literals`.
-    fn host(&self, text: &str, literals: &[CompetitorId]) -> Option<TokenId> {
+    /// What a scan would give for every spelling of `text`, if there were no literals.
+    fn host(&self, text: &str, mode: ModeId) -> Option<TokenId> {
         let competitors = &self.machines.competitors;
-        let first = &competitors[literals[0]];
-        let is_foldable = self.grammar.letter_case == LetterCase::Exact || text.is_ascii();
-        if !is_foldable || literals.iter().any(|&literal| competitors[literal].token != first.token) {
-            return None;
-        }
         let spellings: Vec<_> = text.chars().map(|letter| self.classes(letter)).collect();
-        let takers = |mode: ModeId| {
-            let shares = self.patterns[mode.0 as usize].iter().map(|&id| (id, self.share(id, &spellings)));
-            shares.filter(|(_, share)| *share != Share::None).map(|(id, share)| (&competitors[id], share))
-        };
-        let host = takers(first.declaration.mode).next()?.0;
-        let agrees = |mode: ModeId| {
-            let mut declarations = literals.iter().map(|&literal| &competitors[literal].declaration);
-            match declarations.find(|literal| literal.mode == mode) {
-                Some(literal) => takers(mode).next().is_some_and(|(taker, share)| {
-                    share == Share::All && taker.token == host.token && literal.changes.is_empty()
-                }),
-                None => takers(mode).all(|(taker, _)| taker.token != host.token),
-            }
-        };
-        // The lookup knows only the token, so all that gives it must be a pattern that a literal beats.
-        let is_plain = self.grammar.tokens[host.token].declarations.iter().all(|declaration| {
-            declaration.changes.is_empty()
-                && matches!(&declaration.matcher, Matcher::Regex(regex) if !regex.looks_for_end())
-        });
-        (!host.is_skip && is_plain && self.grammar.modes.ids().all(agrees)).then_some(host.token)
+        let patterns = self.patterns.iter().filter(|&&id| competitors[id].declaration.mode == mode);
+        let mut shares = patterns.map(|&id| (&competitors[id], self.share(id, &spellings)));
+        let (host, Share::All) = shares.find(|(_, share)| *share != Share::None)? else { return None };
+        // The lookup knows only the outcome, so all that gives it must be a pattern that a literal beats.
+        let is_beaten = |declaration: &Declaration| matches!(&declaration.matcher, Matcher::Regex(regex) if !regex.looks_for_end());
+        let is_foldable = self.grammar.letter_case == LetterCase::Exact || text.is_ascii();
+        let is_plain = self.grammar.tokens[host.token].declarations.iter().all(is_beaten);
+        (is_foldable && is_plain && !host.is_skip).then_some(host.outcome)
     }
 
     fn classes(&self, letter: char) -> Vec<u32> {

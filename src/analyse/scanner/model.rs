@@ -29,10 +29,10 @@ pub struct Scanner {
     /// One for each mode, with the mode's number; then one for each set of candidates asked for.
     pub entries: IdVec<EntryId, Entry>,
     pub specials: IdVec<SpecialId, Special>,
-    /// A match that changes the mode gives one of these numbers in place of its token. They follow the tokens'.
+    /// A scan gives one of these numbers in place of the token. They follow the tokens'.
     pub switches: BTreeMap<TokenId, Switch>,
     /// Literals left out of the automaton because a pattern matches their text: a match of that
-    /// pattern with this text is the literal, in every mode. Neither changes the mode.
+    /// pattern with this text is the literal. Either may be a switch.
     /// Empty for the contextual lexer.
     ///
     /// Under `%ignore_case` the texts are lower-case ASCII, and a match is folded before it is looked up:
@@ -40,7 +40,8 @@ pub struct Scanner {
     pub keywords: BTreeMap<TokenId, Vec<(String, TokenId)>>,
 }
 
-/// A match that changes the mode. The changes apply in order, to the scan that follows it.
+/// A match that changes the mode, or that is outside its token's first mode.
+/// The changes apply in order, to the scan that follows it.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Switch {
     /// The one in which it matches.

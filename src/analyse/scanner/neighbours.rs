@@ -10,9 +10,9 @@ pub type AsciiSet = u128;
 impl Scanner {
     /// For each token, characters before which its scan is sure to end. Leaving one out only costs time.
     pub fn enders(&self, grammar: &Grammar) -> IdVec<TokenId, AsciiSet> {
-        let mut enders = IdVec::filled(None, grammar.tokens.len());
+        let mut enders = IdVec::filled(None, grammar.tokens.len() + self.switches.len());
         // The contextual lexer can take a token that would not have won among all.
-        if grammar.lexer == Lexer::Standard && self.switches.is_empty() {
+        if grammar.lexer == Lexer::Standard {
             let contested = self.contested_by_specials();
             for (id, state) in self.states.entries() {
                 let Some(token) = state.accept else { continue };
@@ -24,8 +24,8 @@ impl Scanner {
         for (&pattern, keywords) in &self.keywords {
             keywords.iter().for_each(|&(_, keyword)| enders[keyword] = enders[pattern]);
         }
-        self.specials.iter().for_each(|special| enders[self.token_of(special.token)] = None);
-        enders.iter().map(|set| set.unwrap_or(0)).collect()
+        self.specials.iter().for_each(|special| enders[special.token] = None);
+        enders.iter().take(grammar.tokens.len()).map(|set| set.unwrap_or(0)).collect()
     }
 
     /// The states behind a first character with which a special can begin too.

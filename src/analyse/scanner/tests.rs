@@ -60,8 +60,9 @@ fn scan_and_switch<'s>(
     let (token, end) = best?;
     let mut keywords = scanner.keywords.get(&token).into_iter().flatten();
     let keyword = keywords.find(|keyword| keyword.0 == input[..end]);
-    let changes = scanner.switches.get(&token).map_or(&[][..], |switch| &switch.changes);
-    Some((keyword.map_or(scanner.token_of(token), |keyword| keyword.1), end, changes))
+    let found = keyword.map_or(token, |keyword| keyword.1);
+    let changes = scanner.switches.get(&found).map_or(&[][..], |switch| &switch.changes);
+    Some((scanner.token_of(found), end, changes))
 }
 
 /// Where a match of `hir` that begins at one of `starts` can end.
@@ -256,7 +257,7 @@ fn each_mode_scans_as_its_own_declarations_would_alone() {
             assert_eq!(scan_and_switch(&scanner, EntryId(mode.0), &input), expected, "{spec} on {input}");
         }
     }
-    assert!(with_keywords > 10, "{with_keywords}");
+    assert!(with_keywords > 100, "{with_keywords}");
 }
 
 #[test]

@@ -47,7 +47,7 @@ impl TableScanner {
             dead_ends: scanner.states.iter().map(|state| state.next.iter().all(Option::is_none)).collect(),
             divisible: scanner.divisible_skips(grammar),
             specials: scanner.specials.iter().map(|kind| special(grammar, &scanner, kind)).collect(),
-            keywords: grammar.tokens.ids().map(keywords).collect(),
+            keywords: grammar.tokens.ids().chain(scanner.switches.keys().copied()).map(keywords).collect(),
             letter_case: grammar.letter_case,
             scanner,
         }
