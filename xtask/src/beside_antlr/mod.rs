@@ -153,12 +153,18 @@ impl Judge {
             let parts = node.split_once('@').and_then(|(rule, span)| Some((rule, span.split_once("..")?)));
             parts.is_some_and(|(rule, (from, to))| rules.contains(rule) && from != to && !to.contains(' '))
         };
-        let ours = ran.out.lines().skip(1).map(str::trim_start).filter(counts).chain(["nothing"]);
+        let ours = ran.out.lines().skip(1).map(without_margin).filter(counts).chain(["nothing"]);
         let mut pairs = ours.zip(theirs.iter().map(String::as_str).chain(["nothing"]));
         Ok(pairs
             .find(|(ours, theirs)| ours != theirs)
             .map(|(ours, theirs)| format!("tree: {ours} in place of {theirs}")))
     }
+}
+
+/// A deep node has its depth in parentheses before it.
+fn without_margin(line: &str) -> &str {
+    let node = line.trim_start();
+    node.strip_prefix('(').and_then(|rest| rest.split_once(") ")).map_or(node, |(_, node)| node)
 }
 
 fn number(digits: &str) -> io::Result<usize> {
