@@ -67,9 +67,7 @@ impl Lowering<'_> {
         // The rule's code is checked against the rule's type, whatever becomes of the value.
         let value = self.slot_for_value_of(rule);
         self.enclosing_rules.push(rule);
-        self.branches(&self.grammar.rules[rule].alternatives, |this, alternative| {
-            this.alternative(alternative, writes, value);
-        });
+        self.choice(&self.grammar.rules[rule].alternatives, writes, value);
         self.enclosing_rules.pop();
         self.ops(want.zip(value).map(|(to, from)| Op::Move { to, from }));
         self.ops(node.into_iter().flat_map(|span| Op::node(rule, span)));

@@ -9,8 +9,6 @@ use crate::read::grammar::{Alternative, Item, ItemKind};
 impl<'a> Lowering<'a> {
     /// `want` is the slot for the alternative's value, if that is used.
     pub fn alternative(&mut self, alternative: &'a Alternative, writes: Writes, want: Option<Slot>) {
-        let outer = self.in_empty_turn;
-        self.in_empty_turn = outer && self.facts.emptiness.alternative(alternative);
         self.preferring(alternative, |this| {
             if let Some(guard) = alternative.guard {
                 this.read(Symbol::Guard(guard), Keep::Nothing, this.grammar.code[guard].block.span);
@@ -19,6 +17,15 @@ impl<'a> Lowering<'a> {
                 Some(template) if writes != Writes::Nothing => this.templated(&alternative.items, template),
                 _ => alternative.items.iter().for_each(|item| this.item(item, writes, None)),
             });
+        });
+    }
+
+    /// The alternatives of a group, or of a rule that is written out.
+    pub fn choice(&mut self, alternatives: &'a [Alternative], writes: Writes, want: Option<Slot>) {
+        let outer = self.in_empty_turn;
+        self.branches(alternatives, |this, alternative| {
+            this.in_empty_turn = outer && this.facts.emptiness.alternative(alternative);
+            this.alternative(alternative, writes, want);
         });
         self.in_empty_turn = outer;
     }
@@ -67,9 +74,7 @@ impl<'a> Lowering<'a> {
                 }
             }
             (&ItemKind::Rule(callee), _) => self.use_rule(item, callee, writes, want),
-            (ItemKind::Group(alternatives), _) => {
-                self.branches(alternatives, |this, alternative| this.alternative(alternative, writes, want));
-            }
+            (ItemKind::Group(alternatives), _) => self.choice(alternatives, writes, want),
             (ItemKind::Repeat { item, times, separator }, _) => {
                 self.scoped(|this| this.repeat(item, *times, separator.as_deref(), writes, want));
             }

@@ -68,7 +68,7 @@ pub(super) struct Lowering<'a> {
     /// The rule of the current alternative, and those that are being written out in it.
     pub enclosing_rules: Vec<RuleId>,
     pub allowance: Allowance,
-    /// Under `%lookahead any`: a turn of a loop that has come here may yet be empty.
+    /// Under `%lookahead any`: a turn of a loop, or a round of left recursion, may yet be empty.
     pub in_empty_turn: bool,
 }
 

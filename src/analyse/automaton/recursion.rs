@@ -15,7 +15,7 @@ use super::nfa::{Nfa, NodeId, NodeKind};
 use super::op::{Op, Slot, SlotKind};
 use super::operands::Operators;
 use super::prefix::{Paths, Prefix, without_empty_paths};
-use crate::read::grammar::{Engine, Grammar, Level, Prediction, RuleId};
+use crate::read::grammar::{Alternative, End, Engine, Grammar, Level, Prediction, RuleId};
 
 /// A rule whose alternatives are in the automaton.
 struct Member {
@@ -63,12 +63,16 @@ pub(super) fn lower_rule(facts: &Facts, rule: RuleId, cycle: &[RuleId], allowanc
     nfa
 }
 
-fn branches(lowering: &mut Lowering, rule: RuleId, value: Option<Slot>) -> Vec<Branch> {
+fn branches<'a>(lowering: &mut Lowering<'a>, rule: RuleId, value: Option<Slot>) -> Vec<Branch> {
     let operators = Operators::of(lowering.grammar, rule);
     lowering.enclosing_rules = vec![rule];
     let alternatives = lowering.grammar.rules[rule].alternatives.iter();
-    let branch = |alternative| {
+    let branch = |alternative: &'a Alternative| {
         lowering.last_calls = operators.last_calls(alternative);
+        let needed = alternative.items.iter().filter(|item| !lowering.facts.emptiness.item(item));
+        lowering.in_empty_turn = lowering.grammar.prediction == Prediction::Any
+            && needed.count() <= usize::from(!lowering.facts.emptiness.rule(rule))
+            && !alternative.calls_of(rule, End::Front).is_empty();
         let entry = lowering.nfa.add(NodeKind::Empty, 0);
         lowering.at = entry;
         lowering.alternative(alternative, Writes::Outputs, value);

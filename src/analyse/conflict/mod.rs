@@ -4,7 +4,9 @@
 //! group gets one report. Advice proposes a text only once [`trials`] has analysed the spec with it.
 
 mod advice;
+mod ambiguous;
 mod analysis;
+mod approaches;
 mod causes;
 mod contexts;
 mod counterexample;
@@ -28,6 +30,7 @@ mod spelling;
 mod tests;
 mod translations;
 mod trials;
+mod two_readings;
 mod wording;
 
 pub use analysis::Analysis;
@@ -35,7 +38,6 @@ pub use cycles::cycles;
 pub use guards::{unsupported_guards, unused_guards};
 pub use lost_input::lost_inputs;
 pub use model::Tables;
-pub use translations::two_translations;
 
 use crate::analyse::ascent::Ascent;
 use crate::analyse::descent::Descent;
@@ -46,6 +48,11 @@ use crate::read::grammar::TokenId;
 use analysis::MOST_REPORTS;
 use explorer::Explorer;
 use report::Reporter;
+
+/// Inputs with two results, and under `%lookahead any` those with two readings too.
+pub fn two_translations(analysis: &Analysis) -> Vec<Diagnostic> {
+    [translations::two_translations(analysis), ambiguous::ambiguities(analysis)].concat()
+}
 
 /// `reached` is `None` if the analysis ran out of budget at once.
 pub fn top_down(

@@ -21,7 +21,7 @@ pub fn ends_with(alternative: &Alternative, rule: RuleId) -> bool {
 }
 
 /// The alternative whose operator stands at `place`, right after the rule's call to itself.
-fn extended_at<'a>(explorer: &Explorer<'a>, rule: RuleId, place: Span) -> Option<&'a Alternative> {
+pub fn extended_at<'a>(explorer: &Explorer<'a>, rule: RuleId, place: Span) -> Option<&'a Alternative> {
     let alternatives = &explorer.grammar.rules[rule].alternatives;
     let has_it = |alternative: &&Alternative| {
         begins_with(alternative, rule)

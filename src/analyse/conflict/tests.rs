@@ -42,6 +42,21 @@ fn each_kind_of_report_reads_as_expected() {
     }
 }
 
+#[test]
+fn each_kind_of_ambiguity_reads_as_expected() {
+    for source in specs("fixtures/ambiguous") {
+        let mut warnings = compile(&source).diagnostics;
+        warnings.retain(|report| report.code == Code::Ambiguous);
+        insta::with_settings!({
+            snapshot_path => folder("fixtures/ambiguous"),
+            prepend_module_to_snapshot => false,
+            omit_expression => true,
+        }, {
+            insta::assert_snapshot!(source.name.trim_end_matches(".rtf"), render(&source, &warnings, Colour::Plain));
+        });
+    }
+}
+
 /// What the first line of a refused case asks for in words, beyond the text that it quotes.
 fn demands(case: &str) -> &'static [&'static str] {
     match case {

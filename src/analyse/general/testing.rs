@@ -1,9 +1,10 @@
 //! For tests: the general parser behind the plainest possible scanner, and seeded choices.
 
+use super::forest::Forest;
 use super::parser::{Parser, Word};
 use super::refusal::Refusal;
 use crate::analyse::scanner::Lexicon;
-use crate::read::grammar::{Grammar, TokenId, for_test};
+use crate::read::grammar::{Grammar, RuleId, TokenId, for_test};
 
 /// No longer token is looked for.
 const LONGEST_TOKEN: usize = 24;
@@ -36,6 +37,16 @@ impl Oracle {
             at = end;
         }
         words
+    }
+
+    /// Whether the input is a sentence with more than one derivation.
+    pub fn is_ambiguous(&self, start: RuleId, input: &str) -> bool {
+        let parser = Parser::new(&self.grammar);
+        let branches = parser.parse(start, &self.words(input)).and_then(|mut parse| {
+            parse.chart.end()?;
+            Ok(Forest::new(&mut parse.chart, |_, _| true)?.branches())
+        });
+        branches == Ok(true)
     }
 
     pub fn translations(&self, input: &str) -> Result<Vec<String>, Refusal> {

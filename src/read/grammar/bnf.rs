@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use super::names::END_NAME;
 use super::{Alternative, BindingId, Grammar, Item, ItemKind, Part, RuleId, TokenId, Value, quote_name};
 use crate::base::diagnostic::{Code, Diagnostic, Span};
 use crate::base::id::{Id, IdVec, ids};
@@ -68,6 +69,7 @@ impl<'g> Bnf<'g> {
     /// As a spec spells it.
     pub fn name(&self, symbol: Symbol) -> String {
         match symbol {
+            Symbol::Token(TokenId::END) => END_NAME.to_owned(),
             Symbol::Token(token) => match &self.grammar.tokens[token] {
                 token if token.is_quoted() => token.name.clone(),
                 token => quote_name(&token.name),

@@ -8,6 +8,7 @@ mod advice;
 mod harness;
 mod layout;
 mod lost_inputs;
+mod orders;
 mod precedence;
 mod regressions;
 mod sets;

@@ -183,3 +183,17 @@ fn operators_with_optional_parts_bind_alike_under_both_engines() {
     }
     assert!(accepted > 15 * seeds(150).end, "only {accepted} inputs are accepted");
 }
+
+#[test]
+fn what_can_begin_with_an_operator_is_not_taken_for_one() {
+    for rules in [
+        "list = item | list ',' item ;",
+        "list = item | item ',' list ;",
+        "list = item | list item ',' ;",
+        "list = 'n' | list ',' '-' 'n' | list ',' 'n' ;",
+        "list = 'n' | list '-' list | list ',' item %prec '-' ;",
+    ] {
+        let spec = format!("%left '-'; %allow unused-rule; {rules} item = 'n' | '-' 'n' ;");
+        assert_eq!(Case { spec, inputs: Vec::new() }.translators().len(), 2, "{rules}");
+    }
+}

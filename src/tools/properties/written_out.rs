@@ -1,10 +1,11 @@
 //! `%inline`, left recursion through other rules and `EOF` mean what the rules say, under both engines.
 
-use super::harness::{Case, Failure, Verdict, check, ensure};
+use super::harness::{Case, ENGINES, Failure, Verdict, check, ensure};
 use super::specs::{Feature, Features};
 use super::streams::all_ways_in_agree;
 use super::translations::{engines_agree, equals_the_general_parser, plain};
 use super::trees::trees_are_sound;
+use crate::base::diagnostic::Code;
 use crate::read::grammar::{Engine, RuleId};
 use crate::tools::interpret::{GeneralTranslator, Interpreter, NoTranslations};
 
@@ -110,4 +111,50 @@ fn left_recursion_through_other_rules_is_as_written() {
 #[test]
 fn the_end_of_the_input_is_read_as_the_general_parser_reads_it() {
     check(the_end_is_where_the_general_parser_finds_it, plain().with(Feature::EndOfInput), 300, 20);
+}
+
+fn case(spec: impl Into<String>) -> Case {
+    Case { spec: spec.into(), inputs: Vec::new() }
+}
+
+fn assert_translation(spec: &str, input: &str, output: &str) {
+    for engine in ENGINES {
+        let translator =
+            case(spec).compile(engine).result.unwrap_or_else(|| panic!("{engine:?} refuses {spec}"));
+        assert_eq!(
+            Interpreter::new(&translator).translate(input).as_deref(),
+            Ok(output),
+            "{engine:?}: {spec}"
+        );
+    }
+}
+
+#[test]
+fn a_specs_own_name_hides_the_end_of_the_input() {
+    assert_translation("s = EOF 'b' ; EOF = 'a' [a] ;", "ab", "a");
+    assert_translation("%token EOF = /a/; s = @EOF 'b' ;", "ab", "a");
+    assert_translation("s = EOF:'a' EOF => EOF ;", "a", "a");
+    assert_translation("s = one!('a') 'b' ; one!(EOF) = @EOF ;", "ab", "a");
+}
+
+#[test]
+fn inlined_operators_and_macro_rules_keep_their_meaning() {
+    let operators = "%inline sum; %left '+' '-'; %left '*';
+        e = [(] e sum e [)] | [(] e @'*' e [)] | @'n' ; sum = @'+' | @'-' ;";
+    assert_translation(operators, "n-n*n+n", "((n-(n*n))+n)");
+    let lists = "%inline list; s = list!('.') | list!('!') ; list!(end) = xs:'x'+ last:end => last xs ;";
+    assert_translation(lists, "xxx!", "!xxx");
+}
+
+#[test]
+fn what_would_grow_without_measure_is_refused() {
+    let codes = |spec: String| {
+        Vec::from_iter(case(spec).compile(Engine::Ll).diagnostics.iter().map(|report| report.code))
+    };
+    let doubling = (1..40).map(|n| format!("%inline d{n}; d{n} = d{0} d{0} ;", n + 1));
+    assert_eq!(codes(format!("s = d1 ; {} d40 = 'x' ;", String::from_iter(doubling))), [Code::Limit]);
+    let (rules, filling) = (40, "'x' ".repeat(150));
+    let uses = Vec::from_iter((0..rules).map(|n| format!("'u{n}' r{n}"))).join(" | ");
+    let ring = (0..rules).map(|n| format!("r{n} = r{} 'k{n}' {filling} | 's{n}' ;", (n + 1) % rules));
+    assert_eq!(codes(format!("s = {uses} ; {}", String::from_iter(ring))), [Code::LeftRecursion]);
 }

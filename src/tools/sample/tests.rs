@@ -78,3 +78,12 @@ fn chains_and_exponential_grammars_come_to_an_end() {
     assert_eq!(run(|at, next| format!("r{at} = 'a' r{next} ;"), 5_000).unreached, []);
     assert!(run(|at, next| format!("r{at} = r{next} r{next} ;"), 80).inputs.is_empty());
 }
+
+#[test]
+fn the_end_of_the_input_is_reached_and_stands_last() {
+    for seed in 0..10 {
+        let found = sample("s = ('{' s '}' | 'x' (';' | EOF))* ;", None, seed, |_| true);
+        assert_eq!(found.unreached, []);
+        assert!(found.inputs.iter().any(|input| input.ends_with('x')), "{found:?}");
+    }
+}
