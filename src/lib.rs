@@ -20,8 +20,6 @@
 #![warn(missing_docs)]
 // The conditions in `runtime` are the emitter's, and a test of its checks their names.
 #![allow(unexpected_cfgs)]
-// Some of what the shared stages offer serves only the commands.
-#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 
 mod analyse;
 mod base;

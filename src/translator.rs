@@ -9,15 +9,17 @@ use crate::analyse::scanner::Lexicon;
 use crate::analyse::sets::{Sets, cycles};
 use crate::base::diagnostic::{Diagnostic, Source};
 use crate::plan::{self, Decided, Plan};
-use crate::read::grammar::{self, Engine, Grammar};
+use crate::read::grammar::{self, Engine, Grammar, Prediction};
 
 /// A spec with no errors.
 pub struct Translator {
     pub grammar: Grammar,
+    #[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "the commands read it"))]
     pub lexicon: Lexicon,
     pub automata: Automata,
     pub plan: Plan,
     /// What the plan was made from, under the bottom-up engine.
+    #[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "the commands read it"))]
     pub item_sets: ascent::Ascent,
 }
 
@@ -54,6 +56,7 @@ pub fn compile_with(source: &Source, adjust: impl FnOnce(&mut Grammar)) -> Outco
 }
 
 /// The grammar and its tokens alone, for what works on any context-free spec.
+#[cfg(feature = "cli")]
 pub fn read(source: &Source) -> Outcome<(Grammar, Lexicon)> {
     let (grammar, mut diagnostics) = grammar::read(source);
     let Some(grammar) = grammar else { return Outcome::new(None, diagnostics, &[]) };
@@ -78,7 +81,8 @@ fn analyse(source: &Source, grammar: Grammar, diagnostics: &mut Vec<Diagnostic>)
         budget: FULL_BUDGET,
     };
     let analysis = Analysis { source, grammar: &grammar, lexicon: &lexicon, automata: &automata, task };
-    let cycles = cycles(&sets, grammar.engine);
+    let is_predicted = grammar.prediction == Prediction::Any && grammar.engine == Engine::Ll;
+    let cycles = if is_predicted { Vec::new() } else { cycles(&sets, grammar.engine) };
     diagnostics.extend(conflict::two_translations(&analysis));
     diagnostics.extend(conflict::cycles(&analysis, &cycles));
     if let Some(refusal) = conflict::unsupported_guards(&analysis) {
@@ -89,11 +93,14 @@ fn analyse(source: &Source, grammar: Grammar, diagnostics: &mut Vec<Diagnostic>)
     let mut item_sets = ascent::Ascent::default();
     let plan = match grammar.engine {
         Engine::Ll => {
-            let reached = descent::decide(task);
+            let reached =
+                if is_predicted { descent::decide_any(task, grammar.lexer) } else { descent::decide(task) };
             diagnostics.extend(conflict::top_down(&analysis, reached.as_ref(), &cycles));
             let reached = reached.filter(|_| sound(diagnostics))?;
             diagnostics.extend(conflict::unused_guards(&analysis, &reached.result));
-            diagnostics.extend(conflict::lost_inputs(&analysis, Tables::TopDown(&reached)));
+            if !is_predicted {
+                diagnostics.extend(conflict::lost_inputs(&analysis, Tables::TopDown(&reached)));
+            }
             plan::build(&grammar, &automata, &lexicon, Decided::Descent(&reached.result), &reached.looks)
         }
         Engine::Lr if !cycles.is_empty() => return None,

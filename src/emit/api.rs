@@ -44,6 +44,8 @@ struct Api<'a> {
     main: Option<usize>,
     writes: bool,
     tree: Trees,
+    /// What reads the input for recovery.
+    recogniser: &'a str,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -119,7 +121,7 @@ impl Api<'_> {
         let (lent, borrowed) = if call.context.is_empty() { ("&mut ()", "_") } else { ("ctx", "ctx") };
         self.guarded(self.retries_checks.then_some("retrying_tree"), &call, |call| match &self.tree {
             Trees::Recovering(guards) => {
-                let start = format!("({module}Kind::{kind}, {module}Walker::starting({state}))");
+                let start = format!("({module}Kind::{kind}, {module}{}::starting({state}))", self.recogniser);
                 format!("{module}recovering({module}Spec, input, {start}, ({lent}, {guards}), |parser, {borrowed}| {call})")
             }
             _ => format!("{module}building({module}Spec, input, {module}Kind::{kind}, |parser| {call})"),
@@ -203,7 +205,7 @@ pub fn api(context: &Context, starts: &[Start], guards: Guards) -> askama::Resul
         Feature::WholeText,
     );
     features.need_if(is_program, Feature::Program);
-    features.need_if(context.plan.rows.is_some(), Feature::Recovery);
+    features.need_if(context.plan.rows.is_some() && grammar.tree.is_some(), Feature::Recovery);
 
     let levels = context.plan.depth.unwrap_or(DEFAULT_DEPTH);
     let stack = features.has(Feature::Depth).then(|| match given_stack(grammar) {
@@ -239,6 +241,7 @@ pub fn api(context: &Context, starts: &[Start], guards: Guards) -> askama::Resul
             DEFAULT_DEPTH
         })),
         writes: context.automata.outputs.writes(grammar.starts[0]),
+        recogniser: if context.plan.predictor.is_some() { "Chart" } else { "Walker" },
         tree: match (&grammar.tree, &context.plan.rows, guards) {
             (None, ..) => Trees::Absent,
             (_, None, _) => Trees::UpToAnError,

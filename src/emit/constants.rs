@@ -30,6 +30,7 @@ struct Named {
     tokens: BTreeSet<TokenId>,
     sets: (BTreeMap<WantedId, String>, Namer),
     looks: (BTreeMap<LookId, String>, Namer),
+    forks: (BTreeMap<u32, String>, Namer),
 }
 
 impl<'a> Constants<'a> {
@@ -85,6 +86,12 @@ impl<'a> Constants<'a> {
         known.entry(id).or_insert_with(|| namer.fresh(&constant(user))).clone()
     }
 
+    /// The name of the constant in `Fork` for this state of the rows.
+    pub fn fork(&self, state: u32, user: &str) -> String {
+        let (known, namer) = &mut self.named.borrow_mut().forks;
+        known.entry(state).or_insert_with(|| namer.fresh(&constant(user))).clone()
+    }
+
     pub fn kind(&self, rule: RuleId) -> &str {
         self.kinds[NodeKind::number_of(self.grammar, rule) as usize].as_deref().unwrap_or_default()
     }
@@ -111,8 +118,13 @@ impl<'a> Constants<'a> {
             comment + &line("Set", name, id.0)
         };
         let looks = named.looks.0.iter().map(|(id, name)| line("Look", name, id.0)).collect();
-        let blocks: [(&str, String); 3] =
-            [("Token", tokens), ("Set", named.sets.0.iter().map(set).collect()), ("Look", looks)];
+        let forks = named.forks.0.iter().map(|(&state, name)| line("Fork", name, state)).collect();
+        let blocks: [(&str, String); 4] = [
+            ("Token", tokens),
+            ("Set", named.sets.0.iter().map(set).collect()),
+            ("Look", looks),
+            ("Fork", forks),
+        ];
         let blocks = blocks.into_iter().filter(|block| !block.1.is_empty());
         blocks.filter_map(|(of, lines)| Item::block(format!("impl {of}"), vec![Item::Lines(lines)]))
     }

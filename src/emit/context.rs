@@ -8,7 +8,7 @@ use super::scope::Scope;
 use super::user_code::Items;
 use crate::analyse::automaton::{Automata, Keep, Op, Program, Symbol};
 use crate::base::diagnostic::Source;
-use crate::plan::{Plan, WantedId, borrows, with_lifetimes};
+use crate::plan::{Act, Machine, Plan, WantedId, borrows, with_lifetimes};
 use crate::read::grammar::{Grammar, Lexer, Matcher, RuleId, TokenId, TokenKind};
 use crate::translator::Translator;
 
@@ -44,6 +44,11 @@ impl<'a> Context<'a> {
         let has_named_skips = grammar.tokens.iter().any(|token| matches!(token.kind, TokenKind::NamedSkip));
         features.need_if(has_named_skips && grammar.tree.is_some(), Feature::NamedSkips);
         features.need_if(first_byte_decides(grammar, plan), Feature::Direct);
+        let moves =
+            automata.programs.iter().flat_map(|program| program.steps.iter()).flat_map(|step| &step.moves);
+        let mut symbols = moves.map(|next| next.label.symbol);
+        features.need_if(symbols.any(|symbol| symbol == Symbol::Token(TokenId::END)), Feature::EndTaken);
+        need_predictor(&features, plan);
         let context =
             Context { source, grammar, automata, plan, options, items, scope, constants, features, borrows };
         let has_nodes =
@@ -160,10 +165,25 @@ impl<'a> Context<'a> {
     }
 }
 
+fn need_predictor(features: &Features, plan: &Plan) {
+    let (Some(predictor), Machine::TopDown(machine)) = (&plan.predictor, &plan.machine) else { return };
+    features.need(Feature::Predict);
+    features.need_if(predictor.has_soft_keywords, Feature::Soft);
+    features.need_if(predictor.is_cyclic, Feature::Cycles);
+    features.need_if(machine.forks().all(|fork| fork.guards.is_empty()), Feature::Unguarded);
+    features.need_if(plan.scanning.sets.iter().any(|set| set.bar.is_some()), Feature::Bars);
+    let mut routes = machine.functions.iter().flat_map(|function| function.routes());
+    features.need_if(
+        routes.any(|route| matches!(route.act, Act::Call(call) if call.site.is_some())),
+        Feature::By,
+    );
+}
+
 /// Whether each choice is to have the scanner's first step compiled into it, cut down to its own tokens. That pays
 /// where a byte tells the tokens apart. Where a word must be read to know its token, one scan serves all choices.
 fn first_byte_decides(grammar: &Grammar, plan: &Plan) -> bool {
     plan.scanning.scanner.keywords.is_empty()
+        && plan.predictor.is_none()
         && plan.scanning.scanner.switches.is_empty()
         && grammar.indentation.is_none()
         && !grammar.tokens.iter().any(|token| matches!(token.matcher(), Some(Matcher::Extern(_))))

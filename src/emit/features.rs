@@ -19,7 +19,7 @@ features! {
     // Runs
     Stream Renumbering Growing Pins WholeText Program Depth DefaultStack Retry Failures
     // Choices
-    Direct Contextual Peek Require Expect Eat Is NextSpan Bars Look Inexact Ascent SmallAscent SymbolSpan Captures
+    Direct Contextual Peek Require Expect Eat Is NextSpan Bars Look Furthest EndTaken Predict Unguarded By Soft Cycles Inexact Ascent SmallAscent SymbolSpan Captures
     // Scanning
     Layout EmptyTokens Quotes Memo Automaton WideClass Characters Words Rest HashedKeywords FallBack
     KeywordTable FoldedKeywords Modes EndOfInput
@@ -31,7 +31,7 @@ features! {
     // Values
     Values Get Push Of Locals Certain Refusals Out Text
     // Trees
-    Tree OpenNodes Wrap InlinedNodes NamedSkips Trivia Recovery Machine
+    Tree OpenNodes Wrap InlinedNodes NamedSkips Trivia Recovery Machine Walker ChartRecovery
 }
 
 impl Feature {
@@ -45,6 +45,8 @@ impl Feature {
         match self {
             Stream => &[Growing],
             Depth => &[Failures],
+            Look => &[Furthest],
+            Predict => &[Furthest, Machine, Failures, Effects],
             Contextual => &[Words],
             Ascent => &[Failures, Effects, Here, LastEnd],
             Layout => &[EmptyTokens, Rest],
@@ -104,7 +106,9 @@ impl Features {
     /// Adds what only two features together use.
     pub fn complete(&self) {
         let both = |one, other| self.has(one) && self.has(other);
-        self.need_if(both(Feature::Stream, Feature::Look), Feature::Pins);
+        self.need_if(both(Feature::Stream, Feature::Furthest), Feature::Pins);
+        self.need_if(both(Feature::Recovery, Feature::Predict), Feature::ChartRecovery);
+        self.need_if(self.has(Feature::Recovery) && !self.has(Feature::Predict), Feature::Walker);
         self.need_if(both(Feature::Separator, Feature::Hold), Feature::Filter);
         self.need_if(
             both(Feature::Stream, Feature::SkipBlanks) && !self.has(Feature::Renumbering),

@@ -9,6 +9,9 @@ use crate::base::id::Id;
 use crate::plan::{DEFAULT_DEPTH, Look, NodeKind, Then, WantedId, bit_words};
 use crate::read::grammar::{ModeChange, TokenId};
 
+/// More would take too much of a small thread's stack.
+const MOST_MARKS_ON_THE_STACK: u32 = 512;
+
 fn set(id: WantedId) -> String {
     format!("Set({})", id.0)
 }
@@ -50,6 +53,7 @@ pub fn items(context: &Context, scan: Item) -> Vec<Item> {
     layout(context, &mut tables);
     output(context, &mut tables);
     tree(context, &mut tables);
+    machine(context, &mut tables);
     let sets = context.constants.sets.borrow();
     let noted =
         context.plan.decisions.iter().flat_map(|decision| {
@@ -69,11 +73,17 @@ pub fn items(context: &Context, scan: Item) -> Vec<Item> {
         .chain(bars)
         .chain(gated)
         .chain(context.plan.looks.iter().map(|look| look.wanted))
+        .chain(context.plan.predictor.as_ref().map(|_| WantedId::new(sets.len() - 1)))
         .max()
         .map_or(1, |last| last.0 + 1);
+    let (of, zeros) = if marks > MOST_MARKS_ON_THE_STACK {
+        ("Vec<usize>".to_owned(), "vec!")
+    } else {
+        (format!("[usize; {marks}]"), "")
+    };
     let methods = [
-        format!("type Marks = [usize; {marks}];"),
-        format!("fn marks(self) -> Self::Marks {{ [0; {marks}] }}"),
+        format!("type Marks = {of};"),
+        format!("fn marks(self) -> Self::Marks {{ {zeros}[0; {marks}] }}"),
         "#[inline] fn tables(self) -> &'static Tables { &TABLES }".to_owned(),
     ];
     let own = [
@@ -237,16 +247,25 @@ fn tree(context: &Context, tables: &mut Tables) {
         None => "(Kind::Skipped, \"\")".to_owned(),
     };
     tables.table_field("kinds", "(Kind, &str)", variants.iter().zip(NodeKind::all(grammar)).map(row));
-    if let Some(rows) = &context.plan.rows {
-        let states = tables.table("states", "[u32; 3]", rows.states.iter().map(|row| format!("{row:?}")));
-        let ways = tables.table("ways", "[u32; 9]", rows.ways.iter().map(|row| format!("{row:?}")));
+}
+
+fn machine(context: &Context, tables: &mut Tables) {
+    let Some(rows) = &context.plan.rows else { return };
+    let mut fields = vec![
+        format!(
+            "states: {}",
+            tables.table("states", "[u32; 3]", rows.states.iter().map(|row| format!("{row:?}")))
+        ),
+        format!("ways: {}", tables.table("ways", "[u32; 4]", rows.ways.iter().map(|row| format!("{row:?}")))),
+        format!(
+            "details: {}",
+            tables.table("details", "[u32; 7]", rows.details.iter().map(|row| format!("{row:?}")))
+        ),
+    ];
+    if context.features.has(Feature::Recovery) {
         let tokens = tables.table("suppliable", "u32", rows.tokens.iter().map(u32::to_string));
-        tables.field(
-            "machine",
-            format!(
-                "&Machine {{ states: {states}, ways: {ways}, tokens: {tokens}, lookahead: {} }}",
-                context.plan.k
-            ),
-        );
+        fields.push(format!("tokens: {tokens}, lookahead: {}", rows.lookahead));
     }
+    fields.extend(context.features.has(Feature::Cycles).then(|| "is_cyclic: true".to_owned()));
+    tables.field("machine", format!("&Machine {{ {} }}", list(fields)));
 }

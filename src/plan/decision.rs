@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::lines::LineStarts;
 use super::wanted::{Context, WantedId, WantedSets};
 use crate::analyse::automaton::{Network, StateId, Way};
-use crate::analyse::lookahead::{self, Choice, Looks, Outcome};
+use crate::analyse::lookahead::{self, Arm, Choice, Looks, Outcome};
 use crate::base::id::{Interner, ids};
 use crate::read::grammar::{Associativity, CodeId, Grammar, Level, TokenSet};
 
@@ -118,6 +118,12 @@ impl<'a> Decisions<'a> {
         }
         let wanted = self.wanted(choice, &named, states);
         self.decisions.intern(Decision { wanted, branches, default: choice.default, operators })
+    }
+
+    /// The set with which a prediction scans in this state, under the contextual lexer.
+    pub fn scanned_at(&mut self, state: StateId, tokens: TokenSet) -> WantedId {
+        let arms = vec![Arm { tokens: tokens.clone(), outcome: Outcome::Take(Way(0)) }];
+        self.wanted(&Choice { arms, candidates: tokens.clone(), ..Choice::default() }, &tokens, &[state])
     }
 
     fn wanted(&mut self, choice: &Choice, named: &TokenSet, states: &[StateId]) -> WantedId {

@@ -9,6 +9,7 @@ mod holding;
 mod keywords;
 mod lines;
 mod nesting;
+mod prediction;
 mod quotes;
 mod rows;
 mod scanning;
@@ -20,6 +21,7 @@ pub use borrowing::{borrows, with_lifetimes};
 pub use bottom_up::*;
 pub use decision::{Branch, Contest, Decision, DecisionId, Gate, Look, LookId, Then};
 pub use keywords::keyword_table;
+pub use prediction::Predictor;
 pub use rows::Rows;
 pub use scanning::Scanning;
 pub use top_down::*;
@@ -45,8 +47,10 @@ pub struct Plan {
     pub decisions: IdVec<DecisionId, Decision>,
     pub looks: IdVec<LookId, Look>,
     pub machine: Machine,
-    /// For recovery, under `%tree` and the top-down engine.
+    /// Under the top-down engine, for recovery and for the predictor.
     pub rows: Option<Rows>,
+    /// Only if there are forks.
+    pub predictor: Option<Predictor>,
     /// The most tokens that any decision looks at.
     pub k: usize,
     pub depth: Option<usize>,
@@ -71,7 +75,8 @@ pub fn build(
     looks: &Looks,
 ) -> Result<Plan, Diagnostic> {
     let mut decisions = Decisions::new(grammar, &automata.network, looks);
-    let (machine, depth) = match decided {
+    let forks = if let Decided::Descent(descent) = decided { descent.forks.as_ref() } else { None };
+    let (mut machine, depth) = match decided {
         Decided::Descent(descent) => (
             Machine::TopDown(top_down::build(grammar, automata, descent, &mut decisions)),
             grammar.depth.or(Some(DEFAULT_DEPTH)),
@@ -81,16 +86,19 @@ pub fn build(
         }
     };
     let k = decisions.lookahead();
+    let (mut rows, mut predictor) = (None, None);
+    if let (Machine::TopDown(machine), Some(forks)) = (&mut machine, forks) {
+        let rows = rows.insert(Rows::new(grammar, &machine.functions, 1));
+        predictor = Some(prediction::add_rows((grammar, automata), forks, machine, &mut decisions, rows));
+    }
     let Decisions { mut sets, decisions, looks, .. } = decisions;
     let (decisions, looks) = (decisions.into_values(), looks.into_values());
-    let rows = match &machine {
-        Machine::TopDown(machine) if grammar.tree.is_some() => {
-            Some(Rows::of(grammar, machine, &decisions, &mut sets))
-        }
-        _ => None,
-    };
+    if let (Machine::TopDown(machine), None, Some(_)) = (&machine, forks, grammar.tree) {
+        rows.insert(Rows::new(grammar, &machine.functions, k)).add_decisions(machine, &decisions, &mut sets);
+    }
     let looked_for =
         decisions.iter().map(|decision| decision.wanted).chain(looks.iter().map(|look| look.wanted));
+    let looked_for = looked_for.chain(predictor.iter().flat_map(|predictor| &predictor.scanned).copied());
     let scanning = Scanning::new(grammar, lexicon, sets, looked_for)?;
-    Ok(Plan { scanning, decisions, looks, machine, rows, k, depth })
+    Ok(Plan { scanning, decisions, looks, machine, rows, predictor, k, depth })
 }

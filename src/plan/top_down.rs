@@ -12,7 +12,7 @@ use crate::analyse::descent::{Descent, Instance, InstanceId};
 use crate::analyse::lookahead::{Arm, Choice, Outcome};
 use crate::analyse::sets::shortest_ends;
 use crate::base::id::{Id, IdVec};
-use crate::read::grammar::{Grammar, Level, RuleId, TokenId, TokenSet};
+use crate::read::grammar::{CodeId, Grammar, Level, RuleId, TokenId, TokenSet};
 
 pub struct TopDown {
     pub functions: IdVec<InstanceId, Function>,
@@ -30,14 +30,27 @@ pub struct Function {
     pub nodes: IdVec<StepId, Node>,
     /// What is left to do after each of the rule's last calls to itself.
     pub resumptions: Vec<Resumption>,
+    /// It can come to a fork, so the predictor must know who has called it.
+    pub is_followed: bool,
 }
 
 pub struct Node {
-    /// `None` if there is one way on, and it does not need the next token.
+    /// `None` at a fork, and if there is one way on that does not need the next token.
     pub decision: Option<DecisionId>,
+    pub fork: Option<Fork>,
     pub ways: IdVec<Way, Route>,
     /// The way to the rule's end that reads least.
     pub escape: Way,
+}
+
+/// A choice that is left to the predictor.
+pub struct Fork {
+    /// Its state in the plan's rows.
+    pub state: u32,
+    /// By the predictor's answer.
+    pub ways: Vec<Way>,
+    pub guards: Vec<CodeId>,
+    pub has_gates: bool,
 }
 
 pub struct Route {
@@ -66,6 +79,8 @@ pub struct Call {
     pub cost: Cost,
     /// If the floor is the caller's own, the function starts again instead, and keeps this resumption for its end.
     pub resumption: Option<usize>,
+    /// Its way in the plan's rows, if the callee is followed.
+    pub site: Option<u32>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -78,6 +93,12 @@ pub struct Resumption {
     /// The slots that `ops` need from before the call.
     pub saved: Vec<Slot>,
     pub ops: Vec<Op>,
+}
+
+impl TopDown {
+    pub fn forks(&self) -> impl Iterator<Item = &Fork> {
+        self.functions.iter().flat_map(|function| function.nodes.iter()).filter_map(|node| node.fork.as_ref())
+    }
 }
 
 impl Function {
@@ -119,6 +140,7 @@ impl Planner<'_, '_> {
             entry: program.entry.clone(),
             nodes: IdVec::default(),
             resumptions: Vec::new(),
+            is_followed: false,
         };
         let leaving = |step: &Step| step.exit.as_ref().map(|exit| exit.ops.clone());
         let operators = operator_levels(program);
@@ -159,7 +181,7 @@ impl Planner<'_, '_> {
                 });
             }
             let decision = self.decision(instance, step.state, &ways);
-            function.nodes.push(Node { decision, ways, escape: self.escapes[step.state] });
+            function.nodes.push(Node { decision, fork: None, ways, escape: self.escapes[step.state] });
         }
         function
     }
@@ -180,13 +202,16 @@ impl Planner<'_, '_> {
                 let cost = if counts { Cost::OneLevel } else { Cost::Free };
                 let (function, bar) =
                     (instance.callees[&(state, way)], floor.bars.and_then(|level| self.decisions.bar(level)));
-                Act::Call(Call { function, floor: floor.lowest, bar, cost, resumption: None })
+                Act::Call(Call { function, floor: floor.lowest, bar, cost, resumption: None, site: None })
             }
             Symbol::Action(_) | Symbol::Guard(_) => Act::Nothing,
         }
     }
 
     fn decision(&mut self, instance: &Instance, id: StateId, ways: &IdVec<Way, Route>) -> Option<DecisionId> {
+        if self.descent.forks.as_ref().is_some_and(|forks| forks.states.contains(&id)) {
+            return None;
+        }
         let state = &self.automata.network.states[id];
         let mut choice = self.descent.choices[instance.choices[&id]].clone();
         if let [only] = &**ways {

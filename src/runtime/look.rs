@@ -21,19 +21,6 @@ pub(super) struct Lookahead {
     /// The last choice made, with the rank at which it was, and its way.
     pub(super) asked: (Look, usize),
     way: Option<u32>,
-    /// The furthest place at which no token was wanted.
-    pub(super) furthest: Cursor,
-}
-
-#[cfg(not(no_stream))]
-impl Lookahead {
-    pub(super) fn renumber(&mut self, shift: usize) {
-        self.asked.1 = 0;
-        match self.furthest.pos.checked_sub(shift) {
-            Some(pos) => self.furthest.pos = pos,
-            None => self.furthest = Cursor::default(),
-        }
-    }
 }
 
 impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
@@ -54,9 +41,7 @@ impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
         let way = loop {
             let Choice(wanted, arms, default) = tables.looks[look.0 as usize];
             if self.next.0 == UNSEEN && !self.at(wanted) {
-                if self.cursor.rank() > self.lookahead.furthest.rank() {
-                    self.lookahead.furthest = self.cursor;
-                }
+                self.note_furthest();
                 break default;
             }
             match arms.iter().find(|arm| tables.holds(arm.0, self.next.0)) {

@@ -1,4 +1,4 @@
-//! The rules' automata as tables, for what reads without running them: recovery.
+//! The rules' automata as tables, for what reads without running them: recovery and prediction.
 
 use super::*;
 
@@ -6,12 +6,19 @@ use super::*;
 pub(crate) struct Machine {
     /// For each state: the set that it looks for, its first way, and the way to its rule's end that reads least.
     pub(crate) states: &'static [[u32; 3]],
-    /// The ways of all states, each state's in the order in which they are tried.
-    pub(crate) ways: &'static [[u32; 9]],
+    /// The ways of all states, each state's in the order in which they are tried: the tokens, the act, the state
+    /// behind it, and a row of `details`.
+    pub(crate) ways: &'static [[u32; 4]],
+    pub(crate) details: &'static [[u32; 7]],
     /// The tokens that a repair may put in.
+    #[cfg(not(no_recovery))]
     pub(crate) tokens: &'static [u32],
-    /// The most tokens that a choice looks at.
+    /// The most tokens that the recogniser looks at for one step.
+    #[cfg(not(no_recovery))]
     pub(crate) lookahead: usize,
+    /// Some way leads back to where it began with nothing read.
+    #[cfg(not(no_cycles))]
+    pub(crate) is_cyclic: bool,
 }
 
 /// In a row, for no set, bar or level.
@@ -26,6 +33,9 @@ pub(crate) struct Way {
     /// An operator's level, and its bar if it is `%nonassoc`.
     pub(crate) gate: Option<(u32, Option<Set>)>,
     pub(crate) test: Test,
+    /// A bit for each [`Mark`], and above those how much `%prefer` favours it.
+    #[cfg(not(no_predict))]
+    pub(crate) marks: u32,
 }
 
 #[derive(Clone, Copy)]
@@ -41,8 +51,42 @@ pub(crate) enum Test {
     None,
     /// A guard, and the tokens for which it is not asked.
     Guard(u32, Option<Set>),
+    #[cfg(not(no_walker))]
     #[cfg(not(no_look))]
     Picks(Look, u32),
+    /// It leaves these tokens to the ways before it, unless one of those has been refused.
+    #[cfg(not(no_predict))]
+    Yields(Set),
+}
+
+#[cfg(not(no_predict))]
+#[derive(Clone, Copy)]
+pub(crate) enum Mark {
+    /// The rule's function asks for a prediction in this state.
+    Forked,
+    /// This state has a guard.
+    Guarded,
+    /// A call that takes the operators above its floor.
+    Operand,
+    /// A call that starts the function again, if the floor stays the same.
+    Restarts,
+    /// It takes a name, or a soft keyword that counts as one.
+    Soft,
+    /// It runs code that may change what a guard says.
+    Changes,
+}
+
+#[cfg(not(no_predict))]
+impl Way {
+    #[inline]
+    pub(crate) fn is(&self, mark: Mark) -> bool {
+        self.marks >> mark as u32 & 1 == 1
+    }
+
+    #[cfg(not(no_soft))]
+    pub(crate) fn favour(&self) -> u32 {
+        self.marks >> 8
+    }
 }
 
 fn optional_set(number: u32) -> Option<Set> {
@@ -54,19 +98,17 @@ impl Machine {
         optional_set(self.states[state as usize][0])
     }
 
-    pub(crate) fn escape(&self, state: u32) -> Way {
-        self.way(self.states[state as usize][2])
-    }
-
+    #[inline]
     pub(crate) fn ways(&self, state: u32) -> Range<u32> {
         let next = self.states.get(state as usize + 1);
         self.states[state as usize][1]..next.map_or(self.ways.len() as u32, |next| next[1])
     }
 
     /// The act and the test have their kind in their two low bits.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn way(&self, number: u32) -> Way {
-        let [tokens, act, to, floor, bars, level, bar, test, argument] = self.ways[number as usize];
+        let [tokens, act, to, details] = self.ways[number as usize];
+        let [floor, bars, level, bar, test, argument, _marks] = self.details[details as usize];
         Way {
             tokens: optional_set(tokens),
             act: match act % 4 {
@@ -79,10 +121,35 @@ impl Machine {
             gate: (level != ABSENT).then(|| (level - 1, optional_set(bar))),
             test: match test % 4 {
                 1 => Test::Guard(test / 4, optional_set(argument)),
+                #[cfg(not(no_walker))]
                 #[cfg(not(no_look))]
                 2 => Test::Picks(Look(test / 4), argument),
+                #[cfg(not(no_predict))]
+                3 => Test::Yields(Set(argument)),
                 _ => Test::None,
             },
+            #[cfg(not(no_predict))]
+            marks: _marks,
         }
+    }
+
+    /// The first tokens of the shortest way out of rules that stand in these states, the innermost first.
+    #[cfg(not(no_recovery))]
+    pub(super) fn finishing(&self, mut states: impl Iterator<Item = u32>) -> Vec<Token> {
+        let (mut tokens, mut open) = (Vec::new(), Vec::new());
+        for _ in 0..256 {
+            let Some(state) = open.pop().or_else(|| states.next()) else { break };
+            let way = self.way(self.states[state as usize][2]);
+            match way.act {
+                Act::Return => continue,
+                Act::Take(token) if token != Token::END && tokens.len() < 16 => tokens.push(token),
+                _ => {}
+            }
+            open.push(way.to);
+            if let Act::Call { start, .. } = way.act {
+                open.push(start);
+            }
+        }
+        tokens
     }
 }

@@ -15,7 +15,15 @@ pub(crate) struct Quote {
 }
 
 impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
-    #[cfg(not(all(no_depth, no_ascent)))]
+    /// Looking ahead has met a token that it did not want.
+    #[cfg(not(no_furthest))]
+    pub(super) fn note_furthest(&mut self) {
+        if self.cursor.rank() > self.furthest.rank() {
+            self.furthest = self.cursor;
+        }
+    }
+
+    #[cfg(not(all(no_depth, no_ascent, no_predict)))]
     #[cold]
     pub(crate) fn fail_here(&mut self, message: &str) -> Stop {
         self.failure = Some((Span { start: self.cursor.pos, end: self.cursor.pos }, message.into()));
@@ -43,9 +51,9 @@ impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
         if let Some((span, message)) = self.failure.take() {
             return (span, Vec::new(), message);
         }
-        #[cfg(not(no_look))]
-        if self.lookahead.furthest.rank() > self.cursor.rank() {
-            self.cursor = self.lookahead.furthest;
+        #[cfg(not(no_furthest))]
+        if self.furthest.rank() > self.cursor.rank() {
+            self.cursor = self.furthest;
         }
         let (tables, rank) = (self.language.tables(), self.cursor.rank());
         let noted = (0..).map(Set).zip(self.marks.as_mut()).filter(|(_, mark)| **mark == rank);
@@ -61,7 +69,10 @@ impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
         let mut expected: Vec<&str> = names.map(|(_, name)| *name).collect();
         expected.sort_unstable();
         expected.dedup();
-        expected.extend(is_expected(Token::END).then_some(tables.names[0]));
+        let may_end = is_expected(Token::END);
+        #[cfg(not(no_end_taken))]
+        let may_end = may_end && !self.cursor.has_ended;
+        expected.extend(may_end.then_some(tables.names[0]));
 
         self.find_next(tables.all);
         #[cfg(not(no_contextual))]
@@ -98,7 +109,7 @@ impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
     #[cfg(not(no_quotes))]
     fn mistake_in_quotes(&mut self, is_expected: impl Fn(Token) -> bool) -> Option<(Span, String)> {
         let (Lexeme(token, end), start, tables) = (self.next, self.cursor.pos, self.language.tables());
-        let stray = Some(self.byte(end)).filter(|&byte| byte != EOF && token == Token::NONE)?;
+        let stray = (token == Token::NONE).then(|| self.byte(end)).filter(|&byte| byte != EOF)?;
         let (text, span) =
             (slice(&self.source, Span { start, end }), Span { start: end, end: end + width(stray) });
         let mut quotes = tables.quotes.iter().filter(|quote| text.starts_with(quote.opener));

@@ -15,10 +15,13 @@ mod ahead;
 mod ascent;
 mod automaton;
 mod builder;
+mod chart;
+mod chart_recovery;
 mod delimited;
 mod depth;
 mod error;
 mod filter;
+mod first_reading;
 mod hold;
 mod keyword_table;
 mod keywords;
@@ -29,8 +32,10 @@ mod machine;
 mod memo;
 mod mistake;
 mod modes;
+mod offer;
 mod output;
 mod parser;
+mod predict;
 mod program;
 mod reading;
 mod recover;
@@ -47,10 +52,11 @@ mod values;
 mod walker;
 
 pub(crate) use self::{
-    ahead::*, ascent::*, automaton::*, builder::*, delimited::*, depth::*, error::*, filter::*, hold::*,
-    keyword_table::*, keywords::*, language::*, layout::*, look::*, machine::*, memo::*, mistake::*,
-    modes::*, output::*, parser::*, program::*, reading::*, recover::*, repair::*, replay::*, runs::*,
-    source::*, spacing::*, stream::*, stream_error::*, threads::*, tree::*, values::*, walker::*,
+    ahead::*, ascent::*, automaton::*, builder::*, chart::*, delimited::*, depth::*, error::*, filter::*,
+    first_reading::*, hold::*, keyword_table::*, keywords::*, language::*, layout::*, look::*, machine::*,
+    memo::*, mistake::*, modes::*, offer::*, output::*, parser::*, predict::*, program::*, reading::*,
+    recover::*, repair::*, replay::*, runs::*, source::*, spacing::*, stream::*, stream_error::*, threads::*,
+    tree::*, values::*, walker::*,
 };
 use core::fmt;
 use core::marker::PhantomData;

@@ -54,6 +54,9 @@ pub(crate) struct Cursor {
     /// How many of recovery's patches lie behind it.
     #[cfg(not(no_recovery))]
     pub(super) patches: usize,
+    /// An `EOF` has been taken, so no token can be expected any more.
+    #[cfg(not(no_end_taken))]
+    pub(super) has_ended: bool,
 }
 
 impl Cursor {
@@ -92,6 +95,11 @@ pub(crate) struct Parser<S, M, L: Language> {
     pub(crate) pins: usize,
     #[cfg(not(no_look))]
     pub(super) lookahead: Lookahead,
+    /// The furthest place at which looking ahead has failed.
+    #[cfg(not(no_furthest))]
+    pub(super) furthest: Cursor,
+    #[cfg(not(no_predict))]
+    pub(super) foresight: Foresight,
     #[cfg(not(no_memo))]
     pub(crate) memo: Memo,
     #[cfg(not(no_layout))]
@@ -132,6 +140,10 @@ impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
             pins: 0,
             #[cfg(not(no_look))]
             lookahead: Lookahead::default(),
+            #[cfg(not(no_furthest))]
+            furthest: Cursor::default(),
+            #[cfg(not(no_predict))]
+            foresight: Foresight::default(),
             #[cfg(not(no_memo))]
             memo: Memo::default(),
             #[cfg(not(no_layout))]
@@ -208,7 +220,11 @@ impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
     /// Notes that the tokens of this set could have come next. Those noted at an error are exactly what was expected.
     #[inline]
     pub(crate) fn note(&mut self, set: Set) {
-        #[cfg(not(no_look))]
+        #[cfg(not(no_end_taken))]
+        if self.cursor.has_ended {
+            return;
+        }
+        #[cfg(not(no_furthest))]
         if self.marks.as_mut()[set.0 as usize] > self.cursor.rank() {
             return;
         }
@@ -224,6 +240,10 @@ impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
             self.find_next(wanted);
         }
         if self.holds(wanted, self.next.0) {
+            #[cfg(not(no_end_taken))]
+            if self.next.0 == Token::END {
+                self.note(wanted);
+            }
             return true;
         }
         self.note(wanted);
@@ -314,6 +334,10 @@ impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
             self.pass_supplied();
         }
         self.cursor.pos = self.next.1;
+        #[cfg(not(no_end_taken))]
+        {
+            self.cursor.has_ended |= self.next.0 == Token::END;
+        }
         #[cfg(not(no_modes))]
         self.pass_switch();
         #[cfg(not(no_layout))]

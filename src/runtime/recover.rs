@@ -24,6 +24,9 @@ pub(crate) enum Progress {
     Stuck,
 }
 
+/// Asks the guard with this number about the text of the next token.
+pub(crate) type Guards<'g, 'input> = &'g mut dyn FnMut(u32, &'input str) -> bool;
+
 /// A parser that can go back to the state before any token.
 pub(crate) trait Recogniser {
     type State: Copy;
@@ -36,6 +39,9 @@ pub(crate) trait Recogniser {
         guards: Guards<'_, 'input>,
         work: &mut usize,
     ) -> Progress;
+
+    /// Notes what was expected in a state that is stuck, if reading has not.
+    fn explain<L: Language>(&mut self, _: &mut TreeParser<'_, L>, _: &Self::State) {}
 
     /// Drops what has been stored since this state.
     fn rewind(&mut self, state: &Self::State);
@@ -127,6 +133,10 @@ impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
         {
             self.lookahead = Lookahead::default();
         }
+        #[cfg(not(no_furthest))]
+        {
+            self.furthest = Cursor::default();
+        }
     }
 }
 
@@ -162,6 +172,7 @@ impl<L: Language, R: Recogniser> Recovery<'_, '_, L, R> {
                 history.push(now);
                 continue;
             }
+            self.recogniser.explain(self.parser, &now.state);
             let error = self.parser.error_after(place);
             let stuck = self.parser.cursor;
             // What fails right behind a repair is the same mistake.

@@ -99,7 +99,14 @@ impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
             self.last_end = self.last_end.saturating_sub(shift);
         }
         #[cfg(not(no_look))]
-        self.lookahead.renumber(shift);
+        {
+            self.lookahead.asked.1 = 0;
+        }
+        #[cfg(not(no_furthest))]
+        match self.furthest.pos.checked_sub(shift) {
+            Some(pos) => self.furthest.pos = pos,
+            None => self.furthest = Cursor::default(),
+        }
         #[cfg(not(no_memo))]
         self.memo.forget();
         pos - shift

@@ -15,9 +15,6 @@ pub(crate) struct Frame {
     caller: Option<(usize, u64)>,
 }
 
-/// Asks the guard with this number about the text of the next token.
-pub(crate) type Guards<'g, 'input> = &'g mut dyn FnMut(u32, &'input str) -> bool;
-
 pub(crate) struct Walker {
     frames: Vec<Frame>,
     /// The bars of the operands that have ended since the last token.
@@ -56,13 +53,13 @@ impl Walker {
             is_wanted
                 && parser.holds(tokens, token)
                 && match way.test {
-                    Test::None => true,
                     Test::Guard(guard, free) => {
                         free.is_some_and(|free| parser.holds(free, token))
                             || guards(guard, &parser.source[span.start..span.end])
                     }
                     #[cfg(not(no_look))]
                     Test::Picks(look, way) => parser.picks(look, way),
+                    _ => true,
                 }
         })
     }
@@ -86,7 +83,8 @@ impl Recogniser for Walker {
             let Some(way) = self.choose(parser, current, guards) else { return Progress::Stuck };
             current.state = way.to;
             match way.act {
-                Act::Take(Token::END) | Act::Nothing => {}
+                Act::Take(Token::END) => parser.pass(),
+                Act::Nothing => {}
                 Act::Take(_) => {
                     parser.pass();
                     *state = (frame, self.frames.len());
@@ -116,26 +114,5 @@ impl Recogniser for Walker {
     fn finishing(&self, machine: &Machine, state: &Self::State) -> Vec<Token> {
         let outer = core::iter::successors(state.0, |frame| frame.caller.map(|caller| self.frames[caller.0]));
         machine.finishing(outer.map(|frame| frame.state))
-    }
-}
-
-impl Machine {
-    /// The first tokens of the shortest way out of rules that stand in these states, the innermost first.
-    pub(super) fn finishing(&self, mut states: impl Iterator<Item = u32>) -> Vec<Token> {
-        let (mut tokens, mut open) = (Vec::new(), Vec::new());
-        for _ in 0..256 {
-            let Some(state) = open.pop().or_else(|| states.next()) else { break };
-            let way = self.escape(state);
-            match way.act {
-                Act::Return => continue,
-                Act::Take(token) if token != Token::END && tokens.len() < 16 => tokens.push(token),
-                _ => {}
-            }
-            open.push(way.to);
-            if let Act::Call { start, .. } = way.act {
-                open.push(start);
-            }
-        }
-        tokens
     }
 }

@@ -97,6 +97,13 @@ pub struct Rank {
     pub inside: u16,
 }
 
+impl Rank {
+    /// The earlier way is the greater.
+    pub fn by_order(Order(order): Order) -> Rank {
+        Rank { touched: !(order >> 16) as u16, inside: !order as u16 }
+    }
+}
+
 impl Floor {
     pub const NONE: Floor = Floor { lowest: Level(0), bars: None };
 }
@@ -137,7 +144,6 @@ impl State {
         self.edge(way).map(|edge| edge.rank).or(self.exit.as_ref().map(|exit| exit.rank)).unwrap_or_default()
     }
 
-    #[allow(dead_code)]
     pub fn order(&self, way: Way) -> Order {
         self.edge(way)
             .map(|edge| edge.order)

@@ -3,9 +3,13 @@
 //! A choice that depends on the caller (Lewis and Stearns' appendix I) makes one instance of its rule
 //! for each thing that can follow. Instances that turn out to choose alike are merged again.
 
+mod forks;
+
+pub use forks::{Forks, Offer, decide_any};
+
 use std::collections::{BTreeMap, BTreeSet};
 
-use crate::analyse::automaton::{StateId, Symbol, Way};
+use crate::analyse::automaton::{Rank, StateId, Symbol, Way};
 use crate::analyse::lookahead::{
     Choice, Chooser, Clash, Contender, Context, Forecast, Overruling, Reached, Task, TrieId, Verdict,
     widen_until_decided,
@@ -24,6 +28,8 @@ pub struct Descent {
     pub choices: Interner<ChoiceId, Choice>,
     pub conflicts: Vec<Conflict>,
     pub overrulings: BTreeSet<(StateId, Overruling)>,
+    /// Under `%lookahead any`, if some choice is left to run time.
+    pub forks: Option<Forks>,
 }
 
 #[derive(Clone)]
@@ -78,7 +84,11 @@ fn choose(chooser: &mut Chooser, id: StateId, follow: TrieId, context: Context) 
         let guard = state
             .edge(way)
             .and_then(|edge| if let Symbol::Guard(code) = edge.label.symbol { Some(code) } else { None });
-        Contender { way, local, full: chooser.forecast.join(local, follow), rank: state.rank(way), guard }
+        let rank = match context {
+            Context::Predicted => Rank::by_order(state.order(way)),
+            Context::Shared | Context::Exact => state.rank(way),
+        };
+        Contender { way, local, full: chooser.forecast.join(local, follow), rank, guard }
     };
     let contenders: Vec<Contender> = state.ways().map(contender).collect();
     let dangles = |forecast: &Forecast, way, token| {

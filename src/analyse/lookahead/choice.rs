@@ -60,6 +60,8 @@ pub enum Context {
     /// What follows the rule is that of any caller.
     Shared,
     Exact,
+    /// The same as `Shared`, but only the tokens may decide, and no preference.
+    Predicted,
 }
 
 pub struct Verdict {
@@ -150,13 +152,12 @@ impl Chooser<'_, '_> {
             choice,
             clashes,
             overrulings,
-            needs_context: question.needs_context && context == Context::Shared,
+            needs_context: question.needs_context && context != Context::Exact,
         }
     }
 
-    /// The tokens that a way accepts, with the soft keywords that count as one of them.
-    fn accepted(&self, trie: TrieId) -> TokenSet {
-        let mut tokens = self.forecast.tries.get(trie).tokens.clone();
+    /// Adds the soft keywords that count as one of the tokens.
+    pub fn with_soft_keywords(&self, mut tokens: TokenSet) -> TokenSet {
         let keywords: TokenSet = self
             .soft
             .iter()
@@ -170,7 +171,9 @@ impl Chooser<'_, '_> {
     /// An arm for every token, and no default yet.
     fn choice(&mut self, question: &mut Question, alive: &[Alive]) -> Choice {
         question.needs_context |= alive.iter().filter(|one| one.open).count() > 1;
-        let accepted: Vec<TokenSet> = alive.iter().map(|one| self.accepted(one.full)).collect();
+        let accepted =
+            |one: &Alive| self.with_soft_keywords(self.forecast.tries.get(one.full).tokens.clone());
+        let accepted: Vec<TokenSet> = alive.iter().map(accepted).collect();
         let (mut seen, mut shared) = (TokenSet::default(), TokenSet::default());
         for tokens in &accepted {
             shared.add_all(&tokens.intersection(&seen));
@@ -292,7 +295,10 @@ impl Chooser<'_, '_> {
         } else {
             question.needs_context |= winners.iter().any(|one| one.local.is_none());
         }
-        if winners.len() > 1 {
+        if question.context == Context::Predicted && !is_dangling() {
+            let all: Vec<&Alive> = matching.iter().collect();
+            question.findings.clash(ways(&all), Undecided::Tie, &question.path);
+        } else if winners.len() > 1 {
             question.findings.clash(ways(&winners), Undecided::Tie, &question.path);
         } else if token != TokenId::END {
             for loser in matching.iter().filter(|&one| one != winners[0]) {

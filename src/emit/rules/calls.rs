@@ -28,8 +28,11 @@ pub fn decision_of<'p>(plan: &'p Plan, node: &Node) -> Option<&'p Decision> {
     node.decision.map(|decision| &plan.decisions[decision])
 }
 
-fn open_ways(plan: &Plan, node: &Node) -> Vec<Way> {
-    decision_of(plan, node).map_or(vec![Way(0)], |decision| decision.ways().collect())
+pub fn open_ways(plan: &Plan, node: &Node) -> Vec<Way> {
+    match &node.fork {
+        Some(fork) => fork.ways.clone(),
+        None => decision_of(plan, node).map_or(vec![Way(0)], |decision| decision.ways().collect()),
+    }
 }
 
 fn reached_nodes(plan: &Plan, function: &Function) -> Vec<StepId> {
@@ -53,6 +56,7 @@ pub fn signatures(context: &Context, machine: &TopDown) -> IdVec<InstanceId, Sig
     };
     let mut signatures: IdVec<InstanceId, Signature> = functions.iter().map(unused).collect();
     let mut callers: IdVec<InstanceId, Vec<InstanceId>> = IdVec::filled(Vec::new(), functions.len());
+    let has_guards = machine.forks().any(|fork| !fork.guards.is_empty());
     let (mut open, mut with_code) = (machine.starts.clone(), Vec::new());
     while let Some(id) = open.pop() {
         let (function, signature) = (&functions[id], &mut signatures[id]);
@@ -71,6 +75,11 @@ pub fn signatures(context: &Context, machine: &TopDown) -> IdVec<InstanceId, Sig
             with_code.extend(
                 branches.filter(|branch| matches!(branch.contest, Some(Contest::Guard { .. }))).map(|_| id),
             );
+            if let Some(fork) = &node.fork {
+                // The predictor knows the floor itself, but a call that starts the function again compares it.
+                signature.has_floor |= fork.has_gates && !function.resumptions.is_empty();
+                with_code.extend(has_guards.then_some(id));
+            }
             for route in open_ways(plan, node).into_iter().map(|way| &node.ways[way]) {
                 ops.extend(route.effects.before.iter().chain(&route.effects.after));
                 if let Act::Call(call) = route.act {

@@ -7,7 +7,7 @@ use crate::base::id::{Id, Interner, ids};
 use crate::emit::context::Context;
 use crate::emit::features::Feature;
 use crate::emit::syntax::{Arm, Branch, Graph, Pattern, PointId, Stmt};
-use crate::plan::{self, Contest, Decision, Gate, WantedId};
+use crate::plan::{self, Contest, Decision, Fork, Gate, WantedId};
 use crate::read::grammar::{CodeId, TokenSet};
 
 ids!(GroupId);
@@ -117,6 +117,25 @@ impl Deciding<'_> {
             }
         };
         graph.add(Vec::new(), branch)
+    }
+
+    /// Adds a fork and its ways to a graph.
+    pub fn fork(&self, graph: &mut Graph, fork: &Fork, ways: &mut impl Ways) -> PointId {
+        let context = self.context;
+        let name =
+            format!("{}::{}", context.scope.item("Fork"), context.constants.fork(fork.state, self.user));
+        let call = match (context.features.has(Feature::Unguarded), &context.grammar.context) {
+            (true, _) => format!("self.predict({name})?"),
+            (false, None) => format!("self.guarded({name}, &mut ())?"),
+            (false, Some(_)) => format!("self.guarded({name}, ctx)?"),
+        };
+        let arm = |(answer, &way): (usize, &Way)| {
+            let is_last = answer + 1 == fork.ways.len();
+            let pattern = if is_last { Pattern::Rest } else { Pattern::Values(vec![answer.to_string()]) };
+            Arm::new(pattern, bound(graph, ways, way, Arrival::Seen))
+        };
+        let arms = fork.ways.iter().enumerate().map(arm).collect();
+        graph.add(Vec::new(), Branch::Match { on: call.into(), arms })
     }
 
     fn arm(&self, branch: &plan::Branch, body: PointId) -> Arm<PointId> {

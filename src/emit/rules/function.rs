@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::hash::Hash;
 
-use super::calls::{Signature, decision_of};
+use super::calls::{Signature, decision_of, open_ways};
 use super::deciding::{Arrival, Deciding, Ways};
 use super::effects::{Effects, Now};
 use super::slots::Storage;
@@ -78,9 +78,7 @@ impl<'b> Builder<'b> {
         let mut namer = Namer::default();
         for &at in &signatures[id].nodes {
             let node = &function.nodes[at];
-            let ways =
-                decision_of(context.plan, node).map_or(vec![Way(0)], |decision| decision.ways().collect());
-            for way in ways {
+            for way in open_ways(context.plan, node) {
                 let Act::Call(Call { resumption: Some(resumption), .. }) = node.ways[way].act else {
                     continue;
                 };
@@ -145,9 +143,10 @@ impl<'b> Builder<'b> {
             if at != Program::START && self.ending(at).is_some() {
                 continue;
             }
-            let first = match decision_of(self.context.plan, node) {
-                None => self.route(&mut graph, &node.ways[Way(0)], Arrival::Blind),
-                Some(decision) => self.deciding().branch(&mut graph, decision, &mut WaysOf(self, node)),
+            let first = match (decision_of(self.context.plan, node), &node.fork) {
+                (None, None) => self.route(&mut graph, &node.ways[Way(0)], Arrival::Blind),
+                (None, Some(fork)) => self.deciding().fork(&mut graph, fork, &mut WaysOf(self, node)),
+                (Some(decision), _) => self.deciding().branch(&mut graph, decision, &mut WaysOf(self, node)),
             };
             graph.points[self.points[at]] = std::mem::take(&mut graph.points[first]);
             graph.points[self.points[at]].name = node.ways.iter().find_map(|route| self.word_for(route));
@@ -275,7 +274,9 @@ impl<'b> Builder<'b> {
             Some(result) => slots.wrapped(result, &slots.get(result)),
         };
         let end = self.context.grammar.tree.map(|_| Stmt::run(format!("self.end({})", scope.own("node"))));
+        let is_followed = self.function.is_followed && self.context.features.has(Feature::By);
         end.into_iter()
+            .chain(is_followed.then(|| Stmt::run("self.leave()")))
             .chain([Stmt::Return(Expr::reading(
                 format!("{}({value})", scope.variant("Ok")),
                 self.function.result,
@@ -294,10 +295,11 @@ impl<'b> Builder<'b> {
             .chain(takes_context.then(|| "ctx".to_owned()));
         let arguments = Vec::from_iter(arguments).join(", ");
         context.features.need_if(call.cost == Cost::OneLevel, Feature::Depth);
+        let this = call.site.map_or("self".to_owned(), |site| format!("self.by({site})"));
         let text = match call.cost {
-            Cost::Free => format!("self.{}({arguments})?", callee.name),
-            Cost::OneLevel if arguments.is_empty() => format!("self.deeper(Self::{})?", callee.name),
-            Cost::OneLevel => format!("self.deeper(|this| this.{}({arguments}))?", callee.name),
+            Cost::Free => format!("{this}.{}({arguments})?", callee.name),
+            Cost::OneLevel if arguments.is_empty() => format!("{this}.deeper(Self::{})?", callee.name),
+            Cost::OneLevel => format!("{this}.deeper(|this| this.{}({arguments}))?", callee.name),
         };
         let mut statements = Vec::new();
         let callee = &self.machine.functions[call.function];

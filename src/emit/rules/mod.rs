@@ -41,7 +41,7 @@ pub enum Guards {
 }
 
 pub fn rules(context: &Context) -> Rules {
-    let (methods, starts, beside) = match &context.plan.machine {
+    let (mut methods, starts, beside) = match &context.plan.machine {
         Machine::TopDown(machine) => descent::methods(context, machine),
         Machine::BottomUp(machine) => ascent::methods(context, machine),
     };
@@ -68,16 +68,39 @@ pub fn rules(context: &Context) -> Rules {
         scope.item("Spec")
     );
     let branches = context.plan.decisions.iter().flat_map(|decision| &decision.branches);
-    let guards: BTreeSet<CodeId> = branches
+    let mut guards: BTreeSet<CodeId> = branches
         .filter_map(
             |branch| if let Some(Contest::Guard { code, .. }) = branch.contest { Some(code) } else { None },
         )
         .collect();
+    if let Machine::TopDown(machine) = &context.plan.machine {
+        guards.extend(machine.forks().flat_map(|fork| &fork.guards));
+    }
+    if features.has(Feature::Predict) && !features.has(Feature::Unguarded) {
+        methods.push(guarded_prediction(context));
+    }
     let own = guard_functions(context, &guards).into_iter().chain(externs(context)).collect();
     let own =
         Item::block(format!("{}\n#[allow(dead_code)]\nimpl {}", code::ALLOWED, scope.item("Spec")), own);
     let items = Item::block(head, methods).into_iter().chain(own).chain(beside).collect();
     Rules { items, starts, guards: if guards.is_empty() { Guards::Absent } else { Guards::Present } }
+}
+
+/// The method by which the rules predict, where the predictor may have to ask guards.
+fn guarded_prediction(context: &Context) -> Item {
+    let (scope, ctx) = (&context.scope, context.context_type().unwrap_or("()".to_owned()));
+    let [fork, guard, source, span] = ["fork", "guard", "source", "span"].map(|name| scope.own(name));
+    let text = match context.borrows {
+        true => format!("&{source}[{span}.start..{span}.end]"),
+        false => format!("{}({source}, {span})", scope.path("slice")),
+    };
+    let asker =
+        format!("&mut |{guard}, {source}, {span}| {}::guard({guard}, {text}, ctx)", scope.item("Spec"));
+    Item::Code(format!(
+        "fn guarded(&mut self, {fork}: {}, ctx: &mut {ctx}) -> {}<u32> {{ self.predict_asking({fork}, {asker}) }}",
+        scope.item("Fork"),
+        scope.item("Step")
+    ))
 }
 
 /// A function for each guard, and one that finds them by number.

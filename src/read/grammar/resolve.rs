@@ -42,21 +42,8 @@ fn resolve(source: &Source, spec: &Spec, reports: &mut Vec<Diagnostic>) -> Optio
     tokens::mark_soft(spec, &tokens, &mut grammar, reports);
     inline::mark(spec, &names, &mut grammar, reports);
     precedence::assign(spec, &names, &tokens, &mut grammar, reports);
-    reports.extend(not_supported_yet(spec));
     let is_productive = productive::check(&grammar, &names, reports);
     (is_productive && !habits.has_braces).then_some(grammar)
-}
-
-fn not_supported_yet(spec: &Spec) -> Vec<Diagnostic> {
-    use crate::read::spec::syntax::DirectiveKind::LookaheadAny;
-    let mut found = Vec::new();
-    for directive in &spec.directives {
-        found.extend(matches!(directive.kind, LookaheadAny).then_some(("%lookahead any", directive.span)));
-    }
-    let refusal = |(form, span)| {
-        Diagnostic::new(Code::Unsupported, format!("`{form}` is not supported yet")).label(span, "")
-    };
-    found.into_iter().map(refusal).collect()
 }
 
 fn no_rules(spec: &Spec) -> Diagnostic {

@@ -19,7 +19,7 @@ use std::io;
 use crate::analyse::automaton::Program;
 use crate::plan::Machine;
 use crate::read::grammar::{Grammar, Matcher};
-use crate::runtime::{self, Mode, Reading, Source, Step, Walker};
+use crate::runtime::{self, Building, Chart, Mode, Reading, Source, Step, Walker};
 pub(crate) use crate::runtime::{Decoded, Error, StreamError, Tree, standard_output};
 use crate::translator::Translator;
 use bottom_up::Arrows;
@@ -88,10 +88,15 @@ impl<'t> Interpreter<'t> {
         let (Machine::TopDown(machine), Some(rows)) = (&plan.machine, &plan.rows) else {
             return runtime::building(self.language, input, root, |parser| self.run(parser, None));
         };
-        let start = (root, Walker::starting(rows.state(machine.starts[0], Program::START)));
-        runtime::recovering(self.language, input, start, (&mut (), |_, _, ()| false), |parser, ()| {
-            self.run(parser, None)
-        })
+        let (state, guards) =
+            (rows.state(machine.starts[0], Program::START), (&mut (), |_, _, _: &mut ()| false));
+        let rule = |parser: &mut Parser<&'input str, Building>, _: &mut ()| self.run(parser, None);
+        match plan.predictor {
+            Some(_) => {
+                runtime::recovering(self.language, input, (root, Chart::starting(state)), guards, rule)
+            }
+            None => runtime::recovering(self.language, input, (root, Walker::starting(state)), guards, rule),
+        }
     }
 
     fn run<S: Source, M: Mode>(&self, parser: &mut Parser<S, M>, trace: Option<Trace>) -> Step {

@@ -57,7 +57,8 @@ impl Loaded {
                 .map(|(number, kind)| (Kind(number), leak_text(kind.name(grammar)))),
         );
         if let Some(rows) = &plan.rows {
-            loaded.tables.machine = machine(rows, plan.k);
+            loaded.tables.machine =
+                machine(rows, plan.predictor.as_ref().is_some_and(|predictor| predictor.is_cyclic));
         }
         for op in automata.programs.iter().flat_map(Program::ops) {
             if let Op::AppendFiltered(_, used) = op {
@@ -101,7 +102,7 @@ impl Loaded {
             separator: leak_text(grammar.separator.as_deref().unwrap_or_default()),
             enders: leak(scanning.scanner.enders(grammar).iter().copied()),
             kinds: &[],
-            machine: machine(&Rows::default(), 1),
+            machine: machine(&Rows::default(), false),
         };
         let (filters, readings) = Default::default();
         Loaded { tables, scanner: TableScanner::new(grammar, scanning), filters, readings }
@@ -144,10 +145,15 @@ fn choice(look: &plan::Look) -> Choice {
     Choice(set(look.wanted), leak(look.arms.iter().map(arm)), look.default.map(|way| way.0))
 }
 
-fn machine(rows: &Rows, lookahead: usize) -> &'static Machine {
-    let (states, ways, tokens) =
-        (leak(rows.states.clone()), leak(rows.ways.clone()), leak(rows.tokens.clone()));
-    leak_one(Machine { states, ways, tokens, lookahead })
+fn machine(rows: &Rows, is_cyclic: bool) -> &'static Machine {
+    leak_one(Machine {
+        states: leak(rows.states.clone()),
+        ways: leak(rows.ways.clone()),
+        details: leak(rows.details.iter().copied()),
+        tokens: leak(rows.tokens.clone()),
+        lookahead: rows.lookahead,
+        is_cyclic,
+    })
 }
 
 fn filter(filter: &Filter) -> runtime::Filter {

@@ -7,7 +7,7 @@ use super::trace::Trace;
 use crate::analyse::automaton::{Keep, Op, Program, Way};
 use crate::plan::{Act, Cost, Function, Route, TopDown};
 use crate::read::grammar::{Grammar, Level};
-use crate::runtime::{Mode, Source, Step};
+use crate::runtime::{Fork, Mode, Source, Step};
 use crate::translator::Translator;
 
 /// A use of a rule.
@@ -18,6 +18,8 @@ struct Frame<'p> {
     /// Where its slots begin.
     base: usize,
     node: usize,
+    /// The predictor has been told of its call.
+    is_followed: bool,
 }
 
 struct Machine<'m, S, M> {
@@ -43,7 +45,7 @@ impl<S: Source, M: Mode> Machine<'_, S, M> {
 
     fn begin<'p>(&mut self, function: &'p Function, floor: Level) -> Frame<'p> {
         let node = self.parser.open(kind_of(self.grammar, function.rule));
-        let frame = Frame { function, floor, base: self.cells.len(), node };
+        let frame = Frame { function, floor, base: self.cells.len(), node, is_followed: false };
         self.cells.resize(frame.base + function.slots.len(), Cell::default());
         self.perform(&frame, &function.entry);
         frame
@@ -61,11 +63,15 @@ pub(super) fn run<S: Source, M: Mode>(
     trace.iter_mut().for_each(|trace| trace.call(machine.parser, start.rule));
     let (mut frame, mut at) = (machine.begin(start, Level(0)), Program::START);
     let mut callers: Vec<(Frame, &Route, Cost)> = Vec::new();
+    // The rule has called itself last, and all that is left is its end.
+    let mut is_resumed = false;
     loop {
         let node = &frame.function.nodes[at];
-        let way = match node.decision {
-            Some(decision) => decide(machine.parser, &translator.plan.decisions[decision], frame.floor)?,
-            None => Way(0),
+        let way = match (node.decision, &node.fork) {
+            _ if std::mem::take(&mut is_resumed) => Way(node.ways.len() as u32 - 1),
+            (Some(decision), _) => decide(machine.parser, &translator.plan.decisions[decision], frame.floor)?,
+            (None, Some(fork)) => fork.ways[machine.parser.predict(Fork(fork.state))? as usize],
+            (None, None) => Way(0),
         };
         let mut route = &node.ways[way];
         machine.perform(&frame, &route.effects.before);
@@ -95,10 +101,16 @@ pub(super) fn run<S: Source, M: Mode>(
                     && trace.is_none()
                 {
                     machine.cells.truncate(frame.base);
-                    frame = Frame { node: frame.node, ..machine.begin(callee, call.floor) };
+                    frame = Frame {
+                        node: frame.node,
+                        is_followed: frame.is_followed,
+                        ..machine.begin(callee, call.floor)
+                    };
                 } else {
                     callers.push((frame, route, cost));
-                    frame = machine.begin(callee, call.floor);
+                    let site = call.site.filter(|_| resumption.is_none());
+                    site.into_iter().for_each(|site| _ = machine.parser.by(site));
+                    frame = Frame { is_followed: site.is_some(), ..machine.begin(callee, call.floor) };
                 }
                 at = Program::START;
                 continue;
@@ -109,6 +121,10 @@ pub(super) fn run<S: Source, M: Mode>(
                 machine.parser.end(frame.node);
                 machine.cells.truncate(frame.base);
                 let Some((caller, call, cost)) = callers.pop() else { return Ok(()) };
+                if frame.is_followed {
+                    machine.parser.leave();
+                }
+                is_resumed = matches!(call.act, Act::Call(call) if call.resumption.is_some() && call.floor == caller.floor);
                 (frame, route) = (caller, call);
                 if cost == Cost::OneLevel {
                     machine.parser.depth.levels += 1;

@@ -8,6 +8,7 @@ mod reason;
 #[cfg(test)]
 mod tests;
 
+use std::collections::BTreeSet;
 use std::fmt;
 
 use serde_json::{Value, json};
@@ -55,12 +56,16 @@ impl Summary {
             why: verdict.why,
             subject: Subject::Class,
         });
-        let reasons = witness.into_iter().chain(buffering.into_reasons()).collect();
+        let reasons = witness.into_iter().chain(forks(translator)).chain(buffering.into_reasons()).collect();
         Self { engine: grammar.engine, k: plan.k, class, method, chief_cause, reasons }
     }
 
     fn streams(&self) -> bool {
         !self.reasons.iter().any(|reason| matches!(reason.subject, Subject::Buffer(_, Extent::Unbounded)))
+    }
+
+    fn predicts(&self) -> bool {
+        self.reasons.iter().any(|reason| reason.subject == Subject::Fork)
     }
 
     fn engine_name(&self) -> &'static str {
@@ -83,6 +88,7 @@ impl Summary {
         json!({
             "engine": summary.map(Self::engine_name),
             "k": summary.map(|summary| summary.k),
+            "predicts": summary.map(Self::predicts),
             "translation": summary.map(|summary| summary.class.name()),
             "streams": summary.map(Self::streams),
             "method": summary.and_then(|summary| summary.method).map(Method::name),
@@ -92,9 +98,10 @@ impl Summary {
 
     /// The parts of the one-line summary.
     pub fn facts(&self) -> Vec<String> {
+        let lookahead = if self.predicts() { "*".to_owned() } else { self.k.to_string() };
         let method = self.method.zip(self.method_reason());
         [
-            format!("{}({})", self.engine_name().to_uppercase(), self.k),
+            format!("{}({})", self.engine_name().to_uppercase(), lookahead),
             format!("{} translation", self.class.name()),
         ]
         .into_iter()
@@ -102,6 +109,24 @@ impl Summary {
         .chain([if self.streams() { "streams" } else { "does not stream" }.to_owned()])
         .collect()
     }
+}
+
+/// Each at the first item that it chooses among.
+fn forks(translator: &Translator) -> Vec<Reason> {
+    let Machine::TopDown(machine) = &translator.plan.machine else { return Vec::new() };
+    let mut places = BTreeSet::new();
+    for function in machine.functions.iter() {
+        let steps = translator.automata.programs[function.rule].steps.iter();
+        for (_, step) in function.nodes.iter().zip(steps).filter(|(node, _)| node.fork.is_some()) {
+            let place = step.moves.iter().flat_map(|next| &next.places).min();
+            places.insert((*place.unwrap_or(&translator.grammar.rules[function.rule].head), function.rule));
+        }
+    }
+    let why = "a few tokens do not always tell the ways on from here apart";
+    places
+        .into_iter()
+        .map(|(place, rule)| Reason { rule: Some(rule), place, why, subject: Subject::Fork })
+        .collect()
 }
 
 impl fmt::Display for Summary {

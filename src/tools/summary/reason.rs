@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 use crate::base::diagnostic::{Source, Span};
 use crate::read::grammar::{Grammar, RuleId};
 
-/// Why the class is no narrower, or why something is held back.
+/// Why the class is no narrower, why a choice is left to run time, or why something is held back.
 pub struct Reason {
     pub rule: Option<RuleId>,
     pub place: Span,
@@ -16,6 +16,8 @@ pub struct Reason {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Subject {
     Class,
+    /// A choice that is left to run time.
+    Fork,
     Buffer(Cause, Extent),
 }
 
@@ -112,6 +114,7 @@ impl Reason {
     pub fn effect(&self) -> &'static str {
         match self.subject {
             Subject::Class => "sets the class",
+            Subject::Fork => "chooses at run time",
             Subject::Buffer(_, Extent::Bounded) => "buffers a few tokens",
             Subject::Buffer(_, Extent::Unbounded) => "buffers without bound",
         }
@@ -121,6 +124,7 @@ impl Reason {
         let (line, column) = source.position(self.place.start);
         let (kind, bounded) = match self.subject {
             Subject::Class => ("class", None),
+            Subject::Fork => ("prediction", None),
             Subject::Buffer(cause, extent) => (cause.name(), Some(extent == Extent::Bounded)),
         };
         let rule = self.rule.map(|rule| &grammar.rules[rule].name);
