@@ -85,6 +85,15 @@ fn random_values_are_those_that_templates_give() {
 }
 
 #[test]
+fn written_out_rules_and_the_end_of_the_input_agree_with_the_interpreter() {
+    random_batches(24, |batch, seed| {
+        let own = [Feature::Inline, Feature::LeftCycles, Feature::EndOfInput][seed as usize % 3];
+        let spec = Spec::new(seed, Features::ALL.with(own).with(Feature::Tree));
+        batch.add(&spec.text, &spec.text, &spec.inputs(16)).is_some()
+    });
+}
+
+#[test]
 fn large_and_awkward_scanners_agree_with_the_interpreter() {
     let words: Vec<String> = (0..400).map(|number| format!("k{}é", number * 37)).collect();
     let many =

@@ -5,6 +5,7 @@
 
 mod acceptance;
 mod advice;
+mod first_readings;
 mod harness;
 mod layout;
 mod lost_inputs;
