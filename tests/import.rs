@@ -47,3 +47,103 @@ fn the_files_of_a_grammar_may_be_given_in_any_order_or_be_found() {
     assert_eq!(spec(&["PageLexer", "PageParser"]), found);
     assert_eq!(spec(&["PageParser", "PageLexer", "Letters", "PageParser"]), found);
 }
+
+/// The rules' nodes of each input as `rule(…)` around its leaves, without white space; `None` if it is refused.
+fn trees<const N: usize>(grammar: &str, inputs: [&str; N]) -> [Option<String>; N] {
+    let folder = tempfile::tempdir().unwrap();
+    let spec = folder.path().join("a.rtf");
+    finish(command(&format!("import {FIXTURES}/{grammar} -o")).arg(&spec), "").ends(0, &[]);
+    inputs.map(|input| {
+        let ran = finish(command("run --tree").arg(&spec), input);
+        assert!(!ran.err.contains("error["), "{}", ran.err);
+        (ran.status == 0).then(|| bracketed(&ran.out))
+    })
+}
+
+fn bracketed(tree: &str) -> String {
+    let (mut text, mut open) = (String::new(), 0);
+    for line in tree.lines().chain([""]) {
+        let node = line.trim_start();
+        let depth = (line.len() - node.len()) / 2;
+        text += &")".repeat(open - depth);
+        open = depth;
+        let (kind, rest) = node.rsplit_once('@').unwrap_or_default();
+        match rest.split_once(' ') {
+            _ if kind.is_empty() || kind == "skipped" => {}
+            Some((_, leaf)) if kind.starts_with('\'') => text += leaf.trim_matches('"'),
+            Some((_, leaf)) => text += &format!("{kind}:{}", &leaf[1..leaf.len() - 1]),
+            None => {
+                text += &format!("{kind}(");
+                open += 1;
+            }
+        }
+    }
+    text
+}
+
+/// The groupings are those that ANTLR 4.13 gives.
+#[test]
+fn operators_group_as_in_antlr() {
+    let cases = [
+        ("a+b*c-d", "((a+(b*c))-d)"),
+        ("a^b^c", "(a^(b^c))"),
+        ("-a^b*c", "((-(a^b))*c)"),
+        ("a^-b[c]", "(a^(-(b[c])))"),
+        ("a?b:c?d+a:b", "(a?b:(c?(d+a):b))"),
+        ("a is null", "(aisnull)"),
+        ("a+b is null", "(a+(bisnull))"),
+        ("a+b like c?d:a", "((a+b)like(c?d:a))"),
+    ];
+    let inputs = cases.map(|(input, _)| format!("x={input}\n"));
+    for ((input, expected), tree) in cases.iter().zip(trees("Calc.g4", inputs.each_ref().map(String::as_str)))
+    {
+        let mut tree = tree.unwrap().replace("ID:", "").replace("MINUS:", "");
+        for atom in ["a", "b", "c", "d", "null"] {
+            tree = tree.replace(&format!("expr(mut({atom}))"), atom);
+        }
+        assert_eq!(tree.replace("expr", ""), format!("program(statement(x={expected})NL:\\n)"), "{input}");
+    }
+}
+
+#[test]
+fn ties_channels_and_non_greedy_loops_are_antlrs() {
+    let [tie, note, unended] = trees("Calc.g4", ["end=1 # why\n", "note a ! b !\n", "x=1"]);
+    assert_eq!(tie.unwrap(), r"program(statement(ID:end=expr(mut(NUMBER:1)))COMMENT:# whyNL:\n)");
+    assert_eq!(note.unwrap(), r"program(statement(notenot_NL(ID:a)not_NL(!)not_NL(ID:b)!)NL:\n)");
+    assert_eq!(unended, None);
+}
+
+#[test]
+fn modes_and_tokens_that_contain_themselves_are_antlrs() {
+    let inputs = [
+        "a {{ If {{ iffy }} }} if",
+        r#"{{ """""" /a/B (()) <<=>=> /* /* */ */ }}"#,
+        "<!a>",
+        "{{ R\"\" }}",
+        "{{ -- }}",
+    ];
+    let [nested, tokens, more, cased, unclosed] = trees("PageParser.g4", inputs);
+    assert_eq!(
+        nested.unwrap(),
+        "page(TEXT:a tag(OPEN:{{value(IF:If)value(OPEN:{{value(WORD:iffy)CLOSE:}})CLOSE:}})TEXT: if)"
+    );
+    assert_eq!(
+        tokens.unwrap(),
+        r#"page(tag(OPEN:{{value(STRING:\"\"\"\"\"\")value(PATH:/a/B)value(BLOCK:(()))value(SIGNS:<<=>=>)REMARK:/* /* */ */CLOSE:}}))"#
+    );
+    assert_eq!(more.unwrap(), "page(NOTE(NOTE_OPEN:<!INSIDE:aNOTE_END:>))");
+    assert_eq!(cased.unwrap(), r#"page(tag(OPEN:{{value(WORD:R)value(STRING:\"\")CLOSE:}}))"#);
+    assert_eq!(unclosed, None);
+}
+
+#[test]
+fn abnf_matches_character_by_character() {
+    let valid = ["gEt *\r\n", "PUT /a/é--/0?x~\r\n", "get /[12.1.22.333.4.5]\r\n"];
+    assert!(trees("request.abnf", valid).iter().all(Option::is_some));
+    let invalid =
+        ["put *\r\n", "get  *\r\n", "get *\n", "get /6\r\n", "get /a/a/a/a\r\n", "get /[12.1.2.3.4]\r\n"];
+    assert_eq!(trees("request.abnf", invalid), [const { None }; 6]);
+    let lengths: [String; 23] = std::array::from_fn(|length| format!("get /{}\r\n", "a".repeat(length)));
+    let verdicts = trees("request.abnf", lengths.each_ref().map(String::as_str)).map(|tree| tree.is_some());
+    assert_eq!(verdicts, std::array::from_fn(|length| (1..=20).contains(&length)));
+}
