@@ -820,7 +820,8 @@ mod support {
             let mut expected: Vec<&str> = names.map(|(_, name)| *name).collect();
             expected.sort_unstable();
             expected.dedup();
-            expected.extend(is_expected(Token::END).then_some(tables.names[0]));
+            let may_end = is_expected(Token::END);
+            expected.extend(may_end.then_some(tables.names[0]));
 
             self.find_next(tables.all);
             let (Lexeme(token, end), start) = (self.next, self.cursor.pos);
@@ -846,7 +847,7 @@ mod support {
 
         fn mistake_in_quotes(&mut self, is_expected: impl Fn(Token) -> bool) -> Option<(Span, String)> {
             let (Lexeme(token, end), start, tables) = (self.next, self.cursor.pos, self.language.tables());
-            let stray = Some(self.byte(end)).filter(|&byte| byte != EOF && token == Token::NONE)?;
+            let stray = (token == Token::NONE).then(|| self.byte(end)).filter(|&byte| byte != EOF)?;
             let (text, span) =
                 (slice(&self.source, Span { start, end }), Span { start: end, end: end + width(stray) });
             let mut quotes = tables.quotes.iter().filter(|quote| text.starts_with(quote.opener));

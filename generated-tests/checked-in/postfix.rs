@@ -561,7 +561,8 @@ mod support {
             let mut expected: Vec<&str> = names.map(|(_, name)| *name).collect();
             expected.sort_unstable();
             expected.dedup();
-            expected.extend(is_expected(Token::END).then_some(tables.names[0]));
+            let may_end = is_expected(Token::END);
+            expected.extend(may_end.then_some(tables.names[0]));
 
             self.find_next(tables.all);
             let (Lexeme(token, end), start) = (self.next, self.cursor.pos);

@@ -20,6 +20,7 @@ enum Mark {
     Restarts,
     Soft,
     Changes,
+    Turn,
 }
 
 /// Where the marks of a row end, and how much `%prefer` favours it begins.
@@ -185,8 +186,10 @@ impl Writer<'_, '_> {
     fn row(&mut self, offer: &Offer, route: &Route, state: &State) -> Row {
         let is_soft = matches!(route.act, Act::Take(_)) && offer.tokens != offer.own;
         self.predictor.has_soft_keywords |= is_soft;
+        let position = state.edge(offer.way).map(|edge| edge.position);
         let own = marks([
-            (Mark::Operand, state.edge(offer.way).is_some_and(|edge| edge.position == Position::Operand)),
+            (Mark::Operand, position == Some(Position::Operand)),
+            (Mark::Turn, position == Some(Position::Turn)),
             (Mark::Restarts, matches!(route.act, Act::Call(call) if call.resumption.is_some())),
             (Mark::Soft, is_soft),
             (Mark::Changes, self.changes(&route.effects.before) || self.changes(&route.effects.after)),

@@ -19,7 +19,7 @@ pub(super) const OUTER: u32 = 1 << 31;
 const FIRST_STEPS: usize = 20_000_000;
 const STEPS_A_TOKEN: usize = 2_000;
 /// Bounds the memory of one prediction.
-const MOST_LINKS: usize = 1 << 26;
+const MOST_HOPS: usize = 1 << 26;
 
 /// All on which it depends how a reading can go on.
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -54,8 +54,8 @@ impl Stand {
 /// A stand in front of one token.
 pub(super) struct Spot {
     pub(super) stand: Stand,
-    /// The last link that leads here.
-    pub(super) link: u32,
+    /// The last hop that leads here.
+    pub(super) hop: u32,
     /// The last search that came by.
     pub(super) visit: u32,
     /// The least since its rule began, and the least from here to the goal of that search.
@@ -65,21 +65,21 @@ pub(super) struct Spot {
 
 /// A step from one spot to another.
 #[derive(Clone, Copy)]
-pub(super) struct Link {
+pub(super) struct Hop {
     pub(super) from: u32,
     pub(super) way: u32,
     /// For a call, the spot at which the rule has ended.
     pub(super) ending: u32,
-    /// Another link to the same spot.
+    /// Another hop to the same spot.
     pub(super) other: u32,
     #[cfg(not(no_soft))]
     pub(super) softness: Softness,
 }
 
-impl Link {
+impl Hop {
     #[inline]
-    pub(super) fn new(from: u32, way: u32, ending: u32) -> Link {
-        Link {
+    pub(super) fn new(from: u32, way: u32, ending: u32) -> Hop {
+        Hop {
             from,
             way,
             ending,
@@ -116,7 +116,7 @@ pub(crate) type Asker<'g, S> = &'g mut dyn FnMut(u32, &S, Span) -> bool;
 #[derive(Clone, Copy)]
 pub(crate) struct Extent {
     spots: usize,
-    links: usize,
+    hops: usize,
     usages: usize,
     callers: usize,
     pub(super) seeds: usize,
@@ -125,11 +125,11 @@ pub(crate) struct Extent {
 #[derive(Default)]
 pub(crate) struct Chart {
     pub(super) spots: Vec<Spot>,
-    pub(super) links: Vec<Link>,
+    pub(super) hops: Vec<Hop>,
     pub(super) usages: Vec<Usage>,
     pub(super) callers: Vec<Caller>,
     /// The readings that have taken a token, and are yet to go on.
-    pub(super) seeds: Vec<(Stand, Link)>,
+    pub(super) seeds: Vec<(Stand, Hop)>,
     /// The first spot and the first usage in front of this token.
     pub(super) column: usize,
     young: usize,
@@ -154,20 +154,20 @@ pub(crate) struct Chart {
 
 impl Chart {
     pub(super) fn extent(&self) -> Extent {
-        let (spots, links, seeds) = (self.spots.len(), self.links.len(), self.seeds.len());
-        Extent { spots, links, usages: self.usages.len(), callers: self.callers.len(), seeds }
+        let (spots, hops, seeds) = (self.spots.len(), self.hops.len(), self.seeds.len());
+        Extent { spots, hops, usages: self.usages.len(), callers: self.callers.len(), seeds }
     }
 
     pub(super) fn truncate(&mut self, extent: Extent) {
         self.spots.truncate(extent.spots);
-        self.links.truncate(extent.links);
+        self.hops.truncate(extent.hops);
         self.usages.truncate(extent.usages);
         self.callers.truncate(extent.callers);
         self.seeds.truncate(extent.seeds);
     }
 
     pub(super) fn begin(&mut self, stand: Stand) {
-        self.truncate(Extent { spots: 0, links: 0, usages: 0, callers: 0, seeds: 0 });
+        self.truncate(Extent { spots: 0, hops: 0, usages: 0, callers: 0, seeds: 0 });
         #[cfg(not(no_contextual))]
         self.sets.clear();
         #[cfg(not(no_soft))]
@@ -175,12 +175,12 @@ impl Chart {
             self.is_soft = false;
         }
         (self.visits, self.is_stale) = (0, false);
-        self.seeds.push((stand, Link::new(NOWHERE, NOWHERE, NOWHERE)));
+        self.seeds.push((stand, Hop::new(NOWHERE, NOWHERE, NOWHERE)));
     }
 
     #[inline]
     pub(super) fn is_exhausted(&self) -> bool {
-        self.steps > FIRST_STEPS + self.allowed || self.links.len() > MOST_LINKS
+        self.steps > FIRST_STEPS + self.allowed || self.hops.len() > MOST_HOPS
     }
 
     /// Looks at the next token, and adds a seed for each reading of these seeds that takes it.
@@ -222,8 +222,8 @@ impl Chart {
     ) {
         let (extent, machine) = (self.extent(), parser.language.tables().machine);
         self.spread(parser, seeds, None);
-        for &(stand, link) in &self.seeds[extent.seeds..] {
-            let way = machine.way(link.way);
+        for &(stand, hop) in &self.seeds[extent.seeds..] {
+            let way = machine.way(hop.way);
             match (way.act, way.tokens) {
                 _ if stand.state == ACCEPTED => parser.note(Token::END.into()),
                 (Act::Take(Token::END), _) if parser.next.0 == Token::END => {}
@@ -239,8 +239,8 @@ impl Chart {
         (self.column, self.young, self.stamp) = (self.spots.len(), self.usages.len(), self.stamp + 1);
         self.empties.clear();
         for seed in seeds {
-            let (stand, link) = self.seeds[seed];
-            self.add(machine, stand, link);
+            let (stand, hop) = self.seeds[seed];
+            self.add(machine, stand, hop);
         }
     }
 
@@ -267,28 +267,28 @@ impl Chart {
             let asker = asker.as_mut().filter(|_| !self.is_stale).map(|asker| &mut **asker as Asker<'_, S>);
             parser.offer(question, asker, &mut offered);
             for &number in &offered {
-                let (way, link) = (machine.way(number), Link::new(from, number, NOWHERE));
+                let (way, hop) = (machine.way(number), Hop::new(from, number, NOWHERE));
                 self.is_stale |= way.is(Mark::Changes) && token.is_some() && M::WRITES;
                 match way.act {
                     Act::Take(Token::END) if token.is_some() => {
-                        self.add(machine, Stand { state: way.to, ..stand }, link)
+                        self.add(machine, Stand { state: way.to, ..stand }, hop)
                     }
-                    Act::Take(_) => self.seed(Stand::at(way.to, stand.usage), link, &way, token),
-                    Act::Nothing => self.add(machine, Stand { state: way.to, ..stand }, link),
+                    Act::Take(_) => self.seed(Stand::at(way.to, stand.usage), hop, &way, token),
+                    Act::Nothing => self.add(machine, Stand { state: way.to, ..stand }, hop),
                     Act::Call { start, floor: inner, .. } if way.is(Mark::Restarts) && inner == floor => {
-                        self.add(machine, Stand::at(start, stand.usage), link)
+                        self.add(machine, Stand::at(start, stand.usage), hop)
                     }
                     Act::Call { start, floor, .. } => {
                         let caller = Caller { spot: from, way: number, usage: stand.usage, other: NOWHERE };
                         self.call(machine, (start, floor), caller)
                     }
                     Act::Return if stand.usage < OUTER => {
-                        self.add(machine, Stand { state: ENDED, ..stand }, link)
+                        self.add(machine, Stand { state: ENDED, ..stand }, hop)
                     }
                     Act::Return => match parser.call_of(stand.usage) {
-                        Some(call) => self.add(machine, stand.behind(call, stand.usage - 1), link),
+                        Some(call) => self.add(machine, stand.behind(call, stand.usage - 1), hop),
                         None if token.is_some_and(|token| token != Token::END) => {}
-                        None => self.seeds.push((Stand::at(ACCEPTED, OUTER), link)),
+                        None => self.seeds.push((Stand::at(ACCEPTED, OUTER), hop)),
                     },
                 }
             }
@@ -298,16 +298,16 @@ impl Chart {
     }
 
     #[inline]
-    fn seed(&mut self, stand: Stand, link: Link, _way: &Way, _token: Option<Token>) {
+    fn seed(&mut self, stand: Stand, hop: Hop, _way: &Way, _token: Option<Token>) {
         #[cfg(not(no_soft))]
-        let link = match _way.act {
+        let hop = match _way.act {
             Act::Take(name) if _way.is(Mark::Soft) && Some(name) != _token => {
                 self.is_soft = true;
-                Link { softness: Softness::at(self.column), ..link }
+                Hop { softness: Softness::at(self.column), ..hop }
             }
-            _ => link,
+            _ => hop,
         };
-        self.seeds.push((stand, link));
+        self.seeds.push((stand, hop));
     }
 
     #[inline]
@@ -351,17 +351,17 @@ impl Chart {
     }
 
     #[inline]
-    fn add(&mut self, _machine: &Machine, stand: Stand, link: Link) {
+    fn add(&mut self, _machine: &Machine, stand: Stand, hop: Hop) {
         self.steps += 1;
         let spot = match self.known(stand, self.spots.len()) {
             #[cfg(not(no_cycles))]
-            Some(spot) if _machine.is_cyclic && self.comes_from(link, spot) => return,
+            Some(spot) if _machine.is_cyclic && self.comes_from(hop, spot) => return,
             Some(spot) => spot as usize,
             None => self.new_spot(stand),
         };
-        if link.from != NOWHERE {
-            let other = core::mem::replace(&mut self.spots[spot].link, self.links.len() as u32);
-            self.links.push(Link { other, ..link });
+        if hop.from != NOWHERE {
+            let other = core::mem::replace(&mut self.spots[spot].hop, self.hops.len() as u32);
+            self.hops.push(Hop { other, ..hop });
         }
     }
 
@@ -369,7 +369,7 @@ impl Chart {
     fn new_spot(&mut self, stand: Stand) -> usize {
         self.spots.push(Spot {
             stand,
-            link: NOWHERE,
+            hop: NOWHERE,
             visit: 0,
             #[cfg(not(no_soft))]
             softness: Default::default(),
@@ -377,10 +377,10 @@ impl Chart {
         self.spots.len() - 1
     }
 
-    /// Whether the link would close a cycle, which would give the spot endlessly many readings.
+    /// Whether the hop would close a cycle, which would give the spot endlessly many readings.
     #[cfg(not(no_cycles))]
-    fn comes_from(&mut self, link: Link, goal: u32) -> bool {
-        let mut open = vec![link.from, link.ending];
+    fn comes_from(&mut self, hop: Hop, goal: u32) -> bool {
+        let mut open = vec![hop.from, hop.ending];
         self.visits += 1;
         while let Some(spot) = open.pop() {
             self.steps += 1;
@@ -390,15 +390,15 @@ impl Chart {
                 return true;
             }
             own.visit = self.visits;
-            open.extend(self.links_to(spot).flat_map(|link| [link.from, link.ending]));
+            open.extend(self.hops_to(spot).flat_map(|hop| [hop.from, hop.ending]));
         }
         false
     }
 
     #[cfg(not(all(no_cycles, no_soft)))]
-    pub(super) fn links_to(&self, spot: u32) -> impl Iterator<Item = &Link> {
-        let first = self.links.get(self.spots[spot as usize].link as usize);
-        core::iter::successors(first, |link| self.links.get(link.other as usize))
+    pub(super) fn hops_to(&self, spot: u32) -> impl Iterator<Item = &Hop> {
+        let first = self.hops.get(self.spots[spot as usize].hop as usize);
+        core::iter::successors(first, |hop| self.hops.get(hop.other as usize))
     }
 
     fn call(&mut self, machine: &Machine, (start, floor): (u32, u32), mut caller: Caller) {
@@ -423,7 +423,7 @@ impl Chart {
                     #[cfg(not(no_recovery))]
                     fingerprint: 0,
                 });
-                self.add(machine, stand, Link::new(NOWHERE, NOWHERE, NOWHERE));
+                self.add(machine, stand, Hop::new(NOWHERE, NOWHERE, NOWHERE));
             }
         }
         self.callers.push(caller);
@@ -442,8 +442,13 @@ impl Chart {
 
     #[inline]
     fn resume(&mut self, machine: &Machine, caller: Caller, ending: u32) {
-        let stand = self.spots[ending as usize].stand.behind(machine.way(caller.way), caller.usage);
-        self.add(machine, stand, Link::new(caller.spot, caller.way, ending));
+        let call = machine.way(caller.way);
+        #[cfg(not(no_cycles))]
+        if call.is(Mark::Turn) && self.spots[ending as usize].stand.usage as usize >= self.young {
+            return;
+        }
+        let stand = self.spots[ending as usize].stand.behind(call, caller.usage);
+        self.add(machine, stand, Hop::new(caller.spot, caller.way, ending));
     }
 
     /// Finds the token that wins among all that these seeds allow.

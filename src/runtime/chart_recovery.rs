@@ -21,10 +21,10 @@ impl Chart {
         callers.map(|caller| self.fingerprint_in(caller.usage, caller.way)).fold(0, u64::wrapping_add)
     }
 
-    /// Recovery needs no links, so a column is of no use once it has its seeds.
+    /// Recovery needs no hops, so a column is of no use once it has its seeds.
     fn forget_columns(&mut self) {
         self.spots.clear();
-        self.links.clear();
+        self.hops.clear();
         #[cfg(not(no_contextual))]
         self.sets.clear();
     }

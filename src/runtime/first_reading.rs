@@ -1,6 +1,6 @@
 //! Picks the first of the readings that lead to one spot of the chart.
 //!
-//! In each use of a rule, a search backwards finds the links from which the goal can be reached. A walk forwards then
+//! In each use of a rule, a search backwards finds the hops from which the goal can be reached. A walk forwards then
 //! takes the first of those at each step.
 
 use super::*;
@@ -21,10 +21,10 @@ impl Softness {
     }
 }
 
-/// A link on the way to a goal.
+/// A hop on the way to a goal.
 #[derive(Clone, Copy)]
 struct Lead {
-    link: Link,
+    hop: Hop,
     to: u32,
     /// That of the best way on from `to`.
     #[cfg(not(no_soft))]
@@ -86,42 +86,41 @@ impl Picker {
         let (base, mut start) = (self.leads.len(), NOWHERE);
         while let Some(to) = self.open.pop() {
             start = start.min(to);
-            let mut next = chart.spots[to as usize].link;
-            while let Some(&link) = chart.links.get(next as usize) {
+            let mut next = chart.spots[to as usize].hop;
+            while let Some(&hop) = chart.hops.get(next as usize) {
                 self.leads.push(Lead {
-                    link,
+                    hop,
                     to,
                     #[cfg(not(no_soft))]
                     rest: Softness::default(),
                 });
-                if core::mem::replace(&mut chart.spots[link.from as usize].visit, chart.visits)
-                    != chart.visits
+                if core::mem::replace(&mut chart.spots[hop.from as usize].visit, chart.visits) != chart.visits
                 {
                     #[cfg(not(no_soft))]
                     {
-                        chart.spots[link.from as usize].softness[1] = Softness(u32::MAX, u32::MAX);
+                        chart.spots[hop.from as usize].softness[1] = Softness(u32::MAX, u32::MAX);
                     }
-                    self.open.push(link.from);
+                    self.open.push(hop.from);
                 }
-                next = link.other;
+                next = hop.other;
             }
         }
         chart.steps += (self.leads.len() - base) / 4;
-        self.leads[base..].sort_unstable_by_key(|lead| (lead.link.from, lead.link.way));
+        self.leads[base..].sort_unstable_by_key(|lead| (lead.hop.from, lead.hop.way));
         #[cfg(not(no_soft))]
         chart.weigh(&mut self.leads[base..]);
         self.walks.push(Walk(base, start, NOWHERE));
     }
 
     fn leads_from(&self, base: usize, spot: u32) -> Range<usize> {
-        let start = base + self.leads[base..].partition_point(|lead| lead.link.from < spot);
-        start..start + self.leads[start..].iter().take_while(|lead| lead.link.from == spot).count()
+        let start = base + self.leads[base..].partition_point(|lead| lead.hop.from < spot);
+        start..start + self.leads[start..].iter().take_while(|lead| lead.hop.from == spot).count()
     }
 
     fn walk(&mut self, chart: &mut Chart, _machine: &Machine, step: &mut impl FnMut(u32, u32)) {
         let mut ending = NOWHERE;
         while let Some(Walk(base, mut spot, call)) = self.walks.pop() {
-            let has_ended = |lead: &&Lead| (lead.link.way, lead.link.ending) == (call, ending);
+            let has_ended = |lead: &&Lead| (lead.hop.way, lead.hop.ending) == (call, ending);
             if call != NOWHERE {
                 spot = self.leads[self.leads_from(base, spot)]
                     .iter()
@@ -133,27 +132,24 @@ impl Picker {
             let first = self.leads[leads.clone()].first();
             #[cfg(not(no_soft))]
             let first = self.leads[leads.clone()].iter().min_by_key(|lead| {
-                (
-                    u32::MAX - _machine.way(lead.link.way).favour(),
-                    chart.softness_of(&lead.link).and(lead.rest),
-                )
+                (u32::MAX - _machine.way(lead.hop.way).favour(), chart.softness_of(&lead.hop).and(lead.rest))
             });
-            let Some(&Lead { link, to, .. }) = first.filter(|_| !chart.is_exhausted()) else {
+            let Some(&Lead { hop, to, .. }) = first.filter(|_| !chart.is_exhausted()) else {
                 self.leads.truncate(base);
                 ending = spot;
                 continue;
             };
-            step(spot, link.way);
-            if link.ending == NOWHERE {
+            step(spot, hop.way);
+            if hop.ending == NOWHERE {
                 self.walks.push(Walk(base, to, NOWHERE));
                 continue;
             }
-            self.walks.push(Walk(base, spot, link.way));
+            self.walks.push(Walk(base, spot, hop.way));
             chart.visits += 1;
             for lead in leads {
                 let lead = self.leads[lead];
-                if lead.link.way == link.way {
-                    self.aim_at(chart, lead.link.ending, Some(&lead));
+                if lead.hop.way == hop.way {
+                    self.aim_at(chart, lead.hop.ending, Some(&lead));
                 }
             }
             self.search(chart);
@@ -163,18 +159,17 @@ impl Picker {
 
 #[cfg(not(no_soft))]
 impl Chart {
-    fn softness_of(&self, link: &Link) -> Softness {
-        self.spots.get(link.ending as usize).map_or(link.softness, |ending| ending.softness[0])
+    fn softness_of(&self, hop: &Hop) -> Softness {
+        self.spots.get(hop.ending as usize).map_or(hop.softness, |ending| ending.softness[0])
     }
 
-    /// Gives each spot of the column the least softness of its readings. Most links lead forwards, so few rounds do.
+    /// Gives each spot of the column the least softness of its readings. Most hops lead forwards, so few rounds do.
     pub(super) fn settle_softness(&mut self) {
         let mut has_changed = self.is_soft;
         while core::mem::take(&mut has_changed) {
             for spot in self.column..self.spots.len() {
-                let whole =
-                    |link: &Link| self.spots[link.from as usize].softness[0].and(self.softness_of(link));
-                let least = self.links_to(spot as u32).map(whole).min().unwrap_or_default();
+                let whole = |hop: &Hop| self.spots[hop.from as usize].softness[0].and(self.softness_of(hop));
+                let least = self.hops_to(spot as u32).map(whole).min().unwrap_or_default();
                 has_changed |= core::mem::replace(&mut self.spots[spot].softness[0], least) != least;
             }
         }
@@ -185,8 +180,8 @@ impl Chart {
         while core::mem::take(&mut has_changed) {
             for lead in leads.iter_mut().rev() {
                 lead.rest = self.spots[lead.to as usize].softness[1];
-                let whole = self.softness_of(&lead.link).and(lead.rest);
-                let least = &mut self.spots[lead.link.from as usize].softness[1];
+                let whole = self.softness_of(&lead.hop).and(lead.rest);
+                let least = &mut self.spots[lead.hop.from as usize].softness[1];
                 has_changed |= whole < *least;
                 *least = whole.min(*least);
             }

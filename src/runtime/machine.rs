@@ -74,6 +74,9 @@ pub(crate) enum Mark {
     Soft,
     /// It runs code that may change what a guard says.
     Changes,
+    /// A call that is a whole turn of a loop, and must read something.
+    #[cfg(not(no_cycles))]
+    Turn,
 }
 
 #[cfg(not(no_predict))]

@@ -115,6 +115,11 @@ impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
         if self.next.0 == UNSEEN {
             self.find_next(tables.all);
         }
+        // The only way may lead round a cycle, which only the chart can see.
+        #[cfg(not(no_cycles))]
+        if tables.machine.is_cyclic {
+            return None;
+        }
         let &[only] = self.offer_next(stand, false, asker) else { return None };
         // The token may turn out to fit only other callers.
         self.note(tables.machine.wanted(stand.state)?);

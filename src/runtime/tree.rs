@@ -110,15 +110,16 @@ impl<'tree, 'input> Node<'tree, 'input> {
     }
 }
 
-/// One line a node, indented by its depth. Past 64 levels the depth is given as a number, so that the
-/// text stays in proportion to the tree.
+/// One line a node, indented by its depth. Where the margins would take over 64 MB, those past 64 levels are given
+/// as a number, so that the text stays in proportion to the tree.
 impl fmt::Display for Node<'_, '_> {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        const DEEPEST: usize = 64;
-        let margin = "  ".repeat(DEEPEST);
+        let depths = self.with_depths().map(|(_, depth)| depth).fold(0, usize::saturating_add);
+        let deepest = if depths < 32 << 20 { 1 << 13 } else { 64 };
+        let margin = "  ".repeat(deepest.min(depths));
         for (node, depth) in self.with_depths() {
-            formatter.write_str(&margin[..2 * depth.min(DEEPEST)])?;
-            if depth > DEEPEST {
+            formatter.write_str(&margin[..2 * depth.min(deepest)])?;
+            if depth > deepest {
                 write!(formatter, "({depth}) ")?;
             }
             write!(formatter, "{node:?}")?;

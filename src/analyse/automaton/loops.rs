@@ -3,7 +3,7 @@
 use super::lowering::{Allowance, Lowering, Writes};
 use super::nfa::{NodeId, NodeKind};
 use super::op::{Made, Op, Slot, SlotKind};
-use super::prefix::without_empty_paths;
+use super::prefix::{with_calls_that_read, without_empty_paths};
 use crate::read::grammar::{Item, Prediction, Times};
 
 impl<'a> Lowering<'a> {
@@ -60,6 +60,8 @@ impl<'a> Lowering<'a> {
         }
         let nodes = self.nfa.nodes.len();
         let entry = without_empty_paths(&mut self.nfa, entry, stop);
+        let may_be_empty = |rule| self.facts.emptiness.rule(rule);
+        let entry = entry.map(|entry| with_calls_that_read(&mut self.nfa, (entry, stop), may_be_empty));
         self.allowance.spend(self.nfa.nodes.len() - nodes);
         entry
     }

@@ -83,6 +83,8 @@ pub struct Floor {
 /// The part that a symbol plays in its alternative.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Position {
+    /// Under `%lookahead any`, a call that is all that a loop's turn reads. It may not match nothing.
+    Turn,
     Inner,
     /// A rule's call to itself, last in an alternative with a level: precedence settles which operators it takes.
     Operand,

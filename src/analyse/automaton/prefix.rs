@@ -2,9 +2,9 @@
 
 use std::collections::{BTreeSet, HashMap};
 
-use super::network::Symbol;
+use super::network::{Position, Symbol};
 use super::nfa::{Nfa, NodeId, NodeKind};
-use crate::read::grammar::TokenId;
+use crate::read::grammar::{RuleId, TokenId};
 
 pub(super) struct Prefix {
     entry: NodeId,
@@ -90,4 +90,29 @@ pub(super) fn without_empty_paths(nfa: &mut Nfa, entry: NodeId, stop: NodeId) ->
         return Some(entry);
     }
     Some(prefix.paths_to(takes)?.copy(nfa, |kind| vec![kind]))
+}
+
+/// An entry like `entry`, where a call that alone could make the path to `stop` empty is a [`Position::Turn`].
+pub(super) fn with_calls_that_read(
+    nfa: &mut Nfa,
+    (entry, stop): (NodeId, NodeId),
+    may_be_empty: impl Fn(RuleId) -> bool,
+) -> NodeId {
+    let prefix = |nfa: &Nfa, from| {
+        Prefix::new(nfa, from, stop, |symbol| matches!(symbol, Symbol::Action(_) | Symbol::Guard(_)))
+    };
+    let is_whole_turn = |nfa: &Nfa, end: NodeId| {
+        matches!(nfa.nodes[end].symbol(), Some(Symbol::Rule(callee, _)) if may_be_empty(callee))
+            && nfa.nodes[end].next.iter().all(|&next| prefix(nfa, next).ends() == [stop])
+    };
+    let first = prefix(nfa, entry);
+    let has_any = first.ends().iter().any(|&end| is_whole_turn(nfa, end));
+    let Some(paths) = first.paths_to(|_| has_any) else { return entry };
+    let copy = paths.copy(nfa, |kind| vec![kind]);
+    for end in prefix(nfa, copy).ends {
+        if let (true, NodeKind::Read(read)) = (is_whole_turn(nfa, end), &mut nfa.nodes[end].kind) {
+            read.position = Position::Turn;
+        }
+    }
+    copy
 }

@@ -38,7 +38,8 @@ impl<'a> Approaches<'a> {
         queue.iter().for_each(|&Reverse((_, start))| rules[start].0 = 0);
         while let Some(Reverse((around, caller))) = queue.pop() {
             for from in network.states_of(caller) {
-                for edge in network.states[from].edges.iter().filter(|edge| edge.position == Position::Inner)
+                for edge in
+                    network.states[from].edges.iter().filter(|edge| edge.position != Position::Operand)
                 {
                     let length = states[from]
                         .0

@@ -62,6 +62,11 @@ impl Directives {
         self.setting(self.lookahead, &format!("%lookahead {k};"))
     }
 
+    /// `and` stands behind the directive.
+    pub fn any_lookahead(&self, and: &str) -> Setting {
+        self.setting(self.lookahead, &format!("%lookahead any;{and}"))
+    }
+
     pub fn bottom_up(&self) -> Setting {
         self.setting(self.engine, "%engine lr;")
     }

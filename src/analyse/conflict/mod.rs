@@ -31,10 +31,10 @@ mod tests;
 mod translations;
 mod trials;
 mod two_readings;
+mod unbounded;
 mod wording;
 
 pub use analysis::Analysis;
-pub use cycles::cycles;
 pub use guards::{unsupported_guards, unused_guards};
 pub use lost_input::lost_inputs;
 pub use model::Tables;
@@ -48,10 +48,16 @@ use crate::read::grammar::TokenId;
 use analysis::MOST_REPORTS;
 use explorer::Explorer;
 use report::Reporter;
+use unbounded::offer_any_lookahead;
 
 /// Inputs with two results, and under `%lookahead any` those with two readings too.
 pub fn two_translations(analysis: &Analysis) -> Vec<Diagnostic> {
-    [translations::two_translations(analysis), ambiguous::ambiguities(analysis)].concat()
+    let reports = offer_any_lookahead(analysis, translations::two_translations(analysis));
+    [reports, ambiguous::ambiguities(analysis)].concat()
+}
+
+pub fn cycles(analysis: &Analysis, found: &[Cycle]) -> Vec<Diagnostic> {
+    offer_any_lookahead(analysis, cycles::cycles(analysis, found))
 }
 
 /// `reached` is `None` if the analysis ran out of budget at once.
@@ -60,7 +66,7 @@ pub fn top_down(
     reached: Option<&Reached<Descent>>,
     cycles: &[Cycle],
 ) -> Vec<Diagnostic> {
-    reports(analysis, reached.map(Tables::TopDown), cycles)
+    offer_any_lookahead(analysis, reports(analysis, reached.map(Tables::TopDown), cycles))
 }
 
 pub fn bottom_up(analysis: &Analysis, reached: Option<&Reached<Ascent>>) -> Vec<Diagnostic> {

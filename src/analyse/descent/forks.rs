@@ -9,7 +9,7 @@ use crate::analyse::lookahead::{
 };
 use crate::analyse::sets::cycles;
 use crate::base::id::{Id, IdVec};
-use crate::read::grammar::{CodeId, Engine, Lexer, RuleId, TokenSet};
+use crate::read::grammar::{CodeId, Engine, Lexer, RuleId, TokenId, TokenSet};
 
 /// How far a choice may look from tables.
 const MOST_TOKENS: usize = 4;
@@ -95,7 +95,8 @@ fn yielded(chooser: &Chooser, state: &State, earlier: &[Offer]) -> TokenSet {
         if edge.label.level().is_some() {
             yields.add_all(&offer.own.without(&follow));
         }
-        let shared = offer.own.intersection(&follow);
+        // The end of the input also follows the start rule, by way of no edge.
+        let shared = offer.own.intersection(&follow).without(&TokenSet::of(TokenId::END));
         for token in shared.iter().filter(|_| shared.len() <= MOST_DANGLING && offer.guard.is_none()) {
             let mut readings = [token].into_iter().chain(chooser.soft.get(&token).copied());
             if readings.all(|reading| forecast.follows_only_through(state.rule, reading, edge)) {
@@ -123,6 +124,14 @@ fn assemble(
 ) -> Descent {
     let (sets, mut descent) = (task.sets, Descent::default());
     let is_asked = |offer: &&Offer| offer.guard.is_some() && !offer.contested.is_empty();
+    let is_cyclic = !cycles(sets, Engine::Ll).is_empty();
+    // A way that reads nothing may lead round a cycle, which only the predictor can see.
+    for (&state, choice) in choices.iter_mut().filter(|(state, _)| is_cyclic && offers[**state].len() > 1) {
+        let mut symbols = sets.network.states[state].edges.iter().map(|edge| edge.label.symbol);
+        choice.take_if(|_| {
+            sets.ahead[state].contains(TokenId::END) || symbols.any(|symbol| sets.symbol_vanishes(symbol))
+        });
+    }
     // A prediction may have to pass a guard unasked, so it must learn what that says later.
     if choices.values().any(Option::is_none) {
         let guarded =
@@ -157,7 +166,6 @@ fn assemble(
         descent.instances.push(instance);
     }
     descent.starts = sets.starts.iter().map(|&start| instance_of(start)).collect();
-    let is_cyclic = !cycles(sets, Engine::Ll).is_empty();
     descent.forks = (!states.is_empty()).then_some(Forks { states, offers, is_cyclic });
     descent
 }

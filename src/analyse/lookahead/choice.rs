@@ -295,7 +295,7 @@ impl Chooser<'_, '_> {
         } else {
             question.needs_context |= winners.iter().any(|one| one.local.is_none());
         }
-        if question.context == Context::Predicted && !is_dangling() {
+        if question.context == Context::Predicted && (token == TokenId::END || !is_dangling()) {
             let all: Vec<&Alive> = matching.iter().collect();
             question.findings.clash(ways(&all), Undecided::Tie, &question.path);
         } else if winners.len() > 1 {

@@ -133,7 +133,7 @@ impl<'a> Forecast<'a> {
     /// whether the operand takes them.
     pub fn after_call(&mut self, call: &Edge) -> TrieId {
         match call.position {
-            Position::Inner => self.ahead[call.to],
+            Position::Turn | Position::Inner => self.ahead[call.to],
             Position::Operand => self.without_operators(call.to),
         }
     }

@@ -158,7 +158,7 @@ impl<'b> Builder<'b> {
         if !self.pending.is_empty() {
             prologue.push(Stmt::Let(
                 format!("mut {}", scope.own("pending")),
-                format!("{}::new()", scope.path("Vec")).into(),
+                format!("{}::<{}>::new()", scope.path("Vec"), self.pending_type()).into(),
             ));
         }
         (prologue, graph)
@@ -321,7 +321,7 @@ impl<'b> Builder<'b> {
         resumption.saved.iter().copied().filter(is_needed).collect()
     }
 
-    /// What is left to do after each call, as a local enum. The compiler infers the types of its fields.
+    /// What is left to do after each call, as a local enum. Its fields are generic, since it cannot name the method's parameters.
     fn pending_enum(&self) -> String {
         let (mut parameters, mut variants) = (Vec::new(), String::new());
         for (resumption, name) in &self.pending {
@@ -336,6 +336,17 @@ impl<'b> Builder<'b> {
             self.context.scope.own("Pending"),
             parameters.join(", ")
         )
+    }
+
+    /// The code that takes from the list may stand before the code that adds to it, so inference is not enough.
+    fn pending_type(&self) -> String {
+        let saved = self.pending.iter().flat_map(|(resumption, _)| self.saved(resumption));
+        let types = Vec::from_iter(saved.map(|slot| self.effects.slots.saved_type(slot)));
+        match (self.pending.len(), &types[..]) {
+            (1, [only]) => only.clone(),
+            (1, _) => format!("({})", types.join(", ")),
+            _ => format!("{}<{}>", self.context.scope.own("Pending"), types.join(", ")),
+        }
     }
 
     fn pending_value(&self, name: &str, fields: impl Iterator<Item = String>) -> String {

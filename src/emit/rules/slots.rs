@@ -36,12 +36,7 @@ impl Locals for Slots<'_> {
 
     fn initial(&self, slot: Slot) -> Option<String> {
         let scope = &self.context.scope;
-        let of = || match &self.slots[slot].kind {
-            SlotKind::Span => scope.item("Span"),
-            SlotKind::Offset => "usize".to_owned(),
-            SlotKind::Piece => scope.item("Piece"),
-            SlotKind::Value(known) => self.type_text(known),
-        };
+        let of = || self.content_type(slot);
         match self.storage {
             Storage::Locals => None,
             Storage::Checked if self.is_value(slot) => {
@@ -99,6 +94,29 @@ impl<'a> Slots<'a> {
             Type::Optional(inner) => format!("{}<{}>", known("Option"), self.type_text(inner)),
             Type::List(inner) => format!("{}<{}>", known("Vec"), self.type_text(inner)),
             Type::Inferred(_) => "_".to_owned(),
+        }
+    }
+
+    fn content_type(&self, slot: Slot) -> String {
+        match &self.slots[slot].kind {
+            SlotKind::Span => self.context.scope.item("Span"),
+            SlotKind::Offset => "usize".to_owned(),
+            SlotKind::Piece => self.context.scope.item("Piece"),
+            SlotKind::Value(known) => self.type_text(known),
+        }
+    }
+
+    /// The type of what is kept of a slot while its rule starts again.
+    pub fn saved_type(&self, slot: Slot) -> String {
+        if self.storage == Storage::Locals && self.is_value(slot) {
+            format!(
+                "{}<{}, {}>",
+                self.context.scope.item("Value"),
+                self.context.mode(),
+                self.content_type(slot)
+            )
+        } else {
+            self.content_type(slot)
         }
     }
 

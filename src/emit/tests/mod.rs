@@ -94,6 +94,15 @@ fn written_out_rules_and_the_end_of_the_input_agree_with_the_interpreter() {
 }
 
 #[test]
+fn predicting_parsers_agree_with_the_interpreter() {
+    random_batches(12, |batch, seed| {
+        let own = [Feature::Tree, Feature::LeftCycles, Feature::Precedence, Feature::Soft][seed as usize % 4];
+        let spec = Spec::new(seed, Features::ALL.with(own).with(Feature::Prediction));
+        batch.add(&spec.text, &spec.text, &spec.inputs(16)).is_some()
+    });
+}
+
+#[test]
 fn large_and_awkward_scanners_agree_with_the_interpreter() {
     let words: Vec<String> = (0..400).map(|number| format!("k{}é", number * 37)).collect();
     let many =

@@ -1277,7 +1277,14 @@ const _: () = {
                 AfterColon(T0, T1),
                 AfterColon_2(T2, T3),
             }
-            let mut pending = support::Vec::new();
+            let mut pending = support::Vec::<
+                Pending<
+                    support::Span,
+                    support::Value<M, Text>,
+                    support::Span,
+                    support::Value<M, Text>,
+                >,
+            >::new();
             loop {
                 match self.peek(Set::ITEM_2) {
                     support::Token::NAME
@@ -1367,7 +1374,14 @@ const _: () = {
                 AfterColon(T0, T1),
                 AfterColon_2(T2, T3),
             }
-            let mut pending = support::Vec::new();
+            let mut pending = support::Vec::<
+                Pending<
+                    support::Span,
+                    support::Value<M, Text>,
+                    support::Span,
+                    support::Value<M, Text>,
+                >,
+            >::new();
             loop {
                 match self.peek(Set::ITEM_2) {
                     support::Token::NAME
@@ -1457,7 +1471,14 @@ const _: () = {
                 AfterColon(T0, T1),
                 AfterColon_2(T2, T3),
             }
-            let mut pending = support::Vec::new();
+            let mut pending = support::Vec::<
+                Pending<
+                    support::Span,
+                    support::Value<M, Text>,
+                    support::Span,
+                    support::Value<M, Text>,
+                >,
+            >::new();
             loop {
                 match self.peek(Set::ITEM_2) {
                     support::Token::NAME
@@ -1677,7 +1698,7 @@ const _: () = {
             unused_variables
         )]
         fn parse_echoed(&mut self, ctx: &mut Builder<'input>) -> Step<support::Value<M, Item>> {
-            let mut pending = support::Vec::new();
+            let mut pending = support::Vec::<support::Span>::new();
             while self.at(Set::AT) {
                 let span_span = self.here();
                 self.take();
@@ -8930,6 +8951,7 @@ mod support {
         pub(crate) depth: Depth,
         last_end: usize,
         lookahead: Lookahead,
+        furthest: Cursor,
         pub(crate) memo: Memo,
     }
 
@@ -8947,6 +8969,7 @@ mod support {
                 depth: Depth { levels: language.tables().depth, stack_limit: 0 },
                 last_end: 0,
                 lookahead: Lookahead::default(),
+                furthest: Cursor::default(),
                 memo: Memo::default(),
             }
         }
@@ -9241,6 +9264,12 @@ mod support {
     }
 
     impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
+        fn note_furthest(&mut self) {
+            if self.cursor.rank() > self.furthest.rank() {
+                self.furthest = self.cursor;
+            }
+        }
+
         #[cold]
         pub(crate) fn fail_here(&mut self, message: &str) -> Stop {
             self.failure = Some((Span { start: self.cursor.pos, end: self.cursor.pos }, message.into()));
@@ -9259,8 +9288,8 @@ mod support {
             if let Some((span, message)) = self.failure.take() {
                 return (span, Vec::new(), message);
             }
-            if self.lookahead.furthest.rank() > self.cursor.rank() {
-                self.cursor = self.lookahead.furthest;
+            if self.furthest.rank() > self.cursor.rank() {
+                self.cursor = self.furthest;
             }
             let (tables, rank) = (self.language.tables(), self.cursor.rank());
             let noted = (0..).map(Set).zip(self.marks.as_mut()).filter(|(_, mark)| **mark == rank);
@@ -9274,7 +9303,8 @@ mod support {
             let mut expected: Vec<&str> = names.map(|(_, name)| *name).collect();
             expected.sort_unstable();
             expected.dedup();
-            expected.extend(is_expected(Token::END).then_some(tables.names[0]));
+            let may_end = is_expected(Token::END);
+            expected.extend(may_end.then_some(tables.names[0]));
 
             self.find_next(tables.all);
             self.find_in_context(&sets);
@@ -9302,7 +9332,7 @@ mod support {
 
         fn mistake_in_quotes(&mut self, is_expected: impl Fn(Token) -> bool) -> Option<(Span, String)> {
             let (Lexeme(token, end), start, tables) = (self.next, self.cursor.pos, self.language.tables());
-            let stray = Some(self.byte(end)).filter(|&byte| byte != EOF && token == Token::NONE)?;
+            let stray = (token == Token::NONE).then(|| self.byte(end)).filter(|&byte| byte != EOF)?;
             let (text, span) =
                 (slice(&self.source, Span { start, end }), Span { start: end, end: end + width(stray) });
             let mut quotes = tables.quotes.iter().filter(|quote| text.starts_with(quote.opener));
@@ -9405,7 +9435,6 @@ mod support {
     struct Lookahead {
         asked: (Look, usize),
         way: Option<u32>,
-        furthest: Cursor,
     }
 
     impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
@@ -9423,9 +9452,7 @@ mod support {
             let way = loop {
                 let Choice(wanted, arms, default) = tables.looks[look.0 as usize];
                 if self.next.0 == UNSEEN && !self.at(wanted) {
-                    if self.cursor.rank() > self.lookahead.furthest.rank() {
-                        self.lookahead.furthest = self.cursor;
-                    }
+                    self.note_furthest();
                     break default;
                 }
                 match arms.iter().find(|arm| tables.holds(arm.0, self.next.0)) {

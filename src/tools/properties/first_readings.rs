@@ -61,6 +61,7 @@ fn the_first_reading_wins(case: &Case) -> Result<Verdict, Failure> {
         let (result, all) = (interpreter.translate(input), general.translations(input));
         let output = match (result, &all) {
             (Err(error), Err(NoTranslations::Input(exact))) => {
+                // An `EOF` that no sentence can go on from is still expected.
                 let is_exact = error == *exact || (case.spec.contains("EOF") && error.span() == exact.span());
                 ensure(is_exact, "errors are exact", (&error, exact))?;
                 continue;

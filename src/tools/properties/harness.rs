@@ -12,7 +12,7 @@ use crate::analyse::lookahead::Task;
 use crate::analyse::scanner::Lexicon;
 use crate::analyse::sets::{Sets, cycles};
 use crate::base::diagnostic::Source;
-use crate::read::grammar::{Engine, Grammar};
+use crate::read::grammar::{Engine, Grammar, Prediction};
 use crate::translator::{Outcome, Translator, compile_with, read};
 
 pub const ENGINES: [Engine; 2] = [Engine::Ll, Engine::Lr];
@@ -82,6 +82,9 @@ impl Case {
 /// Spares the search for a conflict's example, which costs far more than the analysis.
 fn is_free_of_conflicts(grammar: &Grammar, lexicon: &Lexicon) -> bool {
     const BUDGET: usize = 100_000;
+    if grammar.prediction == Prediction::Any {
+        return grammar.engine == Engine::Ll;
+    }
     let Ok(automata) = automaton::build(grammar) else { return false };
     let sets = &Sets::new(&automata.network, &grammar.starts, grammar.rules_in_use());
     let rivals = &lexicon.rivals(grammar);

@@ -27,7 +27,7 @@ pub(super) fn rules(features: Features, random: &mut Random) -> (Vec<Vec<Alterna
     let mut tokens = LITERALS[..random.pick(sizes)].to_vec();
     let patterns = [(Feature::Patterns, "NAME"), (Feature::Patterns, "NUM"), (Feature::Delimited, "RAW")];
     for (_, pattern) in patterns.into_iter().filter(|(feature, _)| features.has(*feature)) {
-        tokens.insert(random.below(3), pattern);
+        tokens.insert(random.below(3).min(tokens.len()), pattern);
     }
     let first = usize::from(features.has(Feature::Indent));
     let count = first + 1 + random.below(4);
