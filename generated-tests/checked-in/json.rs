@@ -10,7 +10,7 @@ pub use self::support::{Error, StreamError, translate, translate_into, validate,
 mod support {
     use std::{fmt, io, marker::PhantomData, ops::Range};
 
-    impl<S: Source, M: Mode> Parser<S, M, Spec> {
+    impl<S: Source, M: Mode> Parser<S, M> {
         /// ```text
         /// value = object | array | @(STRING | NUMBER | 'true' | 'false' | 'null') ;
         /// ```
@@ -96,19 +96,19 @@ mod support {
     /// Appends the translation to `out`. After an error, `out` is as it was.
     #[allow(dead_code)]
     pub fn translate_into(input: &str, out: &mut String) -> Result<(), Error> {
-        retrying(Spec, |stack| translating(Spec, input, out, |parser| parser.using(stack).parse_value()))
+        retrying(|stack| translating(input, out, |parser| parser.using(stack).parse_value()))
     }
 
     /// Checks the input's syntax. Writes nothing, and runs no action.
     #[allow(dead_code)]
     pub fn validate(input: &str) -> Result<(), Error> {
-        retrying(Spec, |stack| validating(Spec, input, |parser| parser.using(stack).parse_value()))
+        retrying(|stack| validating(input, |parser| parser.using(stack).parse_value()))
     }
 
     /// Translates UTF-8 from a reader to a writer, and writes output as soon as it is final.
     #[allow(dead_code)]
     pub fn translate_stream(input: impl io::Read, mut out: impl io::Write) -> Result<(), StreamError> {
-        streaming(Spec, &mut Reading::new(input), &mut out, |parser| parser.using(STACK).parse_value())
+        streaming(&mut Reading::new(input), &mut out, |parser| parser.using(STACK).parse_value())
     }
 
     // The scanner, the tables and the support code.
@@ -136,53 +136,7 @@ mod support {
         const COMMA_OR_RBRACKET: Set = Set(17);
     }
 
-    #[derive(Clone, Copy)]
-    struct Spec;
-
-    impl Language for Spec {
-        type Marks = [usize; 18];
-
-        fn marks(self) -> Self::Marks {
-            [0; 18]
-        }
-
-        #[inline]
-        fn tables(self) -> &'static Tables {
-            &TABLES
-        }
-
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        fn scan<S: Source, M: Mode>(
-            parser: &mut Parser<S, M, Spec>,
-            start: usize,
-            wanted: Set,
-        ) -> Lexeme {
-            match parser.byte(start) {
-                b'"' if parser.holds(wanted, Token::STRING) => parser.scan_string(start),
-                b',' if parser.holds(wanted, Token::COMMA) => Lexeme(Token::COMMA, start + 1),
-                b'-' | b'0'..=b'9' if parser.holds(wanted, Token::NUMBER) => {
-                    parser.scan_number(start)
-                }
-                b':' if parser.holds(wanted, Token::COLON) => Lexeme(Token::COLON, start + 1),
-                b'[' if parser.holds(wanted, Token::LBRACKET) => {
-                    Lexeme(Token::LBRACKET, start + 1)
-                }
-                b']' if parser.holds(wanted, Token::RBRACKET) => {
-                    Lexeme(Token::RBRACKET, start + 1)
-                }
-                b'f' if parser.holds(wanted, Token::FALSE) => parser.scan_false(start),
-                b'n' if parser.holds(wanted, Token::NULL) => parser.scan_null(start),
-                b't' if parser.holds(wanted, Token::TRUE) => parser.scan_true(start),
-                b'{' if parser.holds(wanted, Token::LBRACE) => Lexeme(Token::LBRACE, start + 1),
-                b'}' if parser.holds(wanted, Token::RBRACE) => Lexeme(Token::RBRACE, start + 1),
-                EOF if parser.holds(wanted, Token::END) => Lexeme(Token::END, start),
-                byte if SKIP_BYTES[usize::from(byte)] => parser.scan_skip(start),
-                _ => failed(start),
-            }
-        }
-    }
-
-    const TABLES: Tables = Tables {
+    const TABLES: &Tables = &Tables {
         names: NAMES,
         sets: &[(0, &[0x1fff]), (0, &[0x8f6]), (0, &[0x402]), (0, &[0x600]), (0, &[0x1200])],
         all: Set(13),
@@ -202,7 +156,33 @@ mod support {
         "'}'", "'['", "']'",
     ];
 
-    impl<S: Source, M: Mode> Parser<S, M, Spec> {
+    impl<S: Source, M: Mode> Parser<S, M> {
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        fn scan(&mut self, start: usize, wanted: Set) -> Lexeme {
+            match self.byte(start) {
+                b'"' if TABLES.holds(wanted, Token::STRING) => self.scan_string(start),
+                b',' if TABLES.holds(wanted, Token::COMMA) => Lexeme(Token::COMMA, start + 1),
+                b'-' | b'0'..=b'9' if TABLES.holds(wanted, Token::NUMBER) => {
+                    self.scan_number(start)
+                }
+                b':' if TABLES.holds(wanted, Token::COLON) => Lexeme(Token::COLON, start + 1),
+                b'[' if TABLES.holds(wanted, Token::LBRACKET) => {
+                    Lexeme(Token::LBRACKET, start + 1)
+                }
+                b']' if TABLES.holds(wanted, Token::RBRACKET) => {
+                    Lexeme(Token::RBRACKET, start + 1)
+                }
+                b'f' if TABLES.holds(wanted, Token::FALSE) => self.scan_false(start),
+                b'n' if TABLES.holds(wanted, Token::NULL) => self.scan_null(start),
+                b't' if TABLES.holds(wanted, Token::TRUE) => self.scan_true(start),
+                b'{' if TABLES.holds(wanted, Token::LBRACE) => Lexeme(Token::LBRACE, start + 1),
+                b'}' if TABLES.holds(wanted, Token::RBRACE) => Lexeme(Token::RBRACE, start + 1),
+                EOF if TABLES.holds(wanted, Token::END) => Lexeme(Token::END, start),
+                byte if SKIP_BYTES[usize::from(byte)] => self.scan_skip(start),
+                _ => failed(start),
+            }
+        }
+
         #[cfg_attr(not(debug_assertions), inline(always))]
         fn scan_skip(&mut self, start: usize) -> Lexeme {
             let mut pos = start;
@@ -380,16 +360,6 @@ mod support {
     #[derive(Clone, Copy)]
     struct Lexeme(Token, usize);
 
-    trait Language: Copy {
-        type Marks: AsMut<[usize]>;
-
-        fn marks(self) -> Self::Marks;
-
-        fn tables(self) -> &'static Tables;
-
-        fn scan<S: Source, M: Mode>(parser: &mut Parser<S, M, Self>, start: usize, wanted: Set) -> Lexeme;
-    }
-
     struct Tables {
         names: &'static [&'static str],
         sets: &'static [(u32, &'static [u64])],
@@ -445,126 +415,32 @@ mod support {
         }
     }
 
-    struct Parser<S, M, L: Language> {
+    struct Parser<S, M> {
         source: S,
-        language: L,
         mode: PhantomData<M>,
         cursor: Cursor,
         next: Lexeme,
-        marks: L::Marks,
+        marks: [usize; 18],
         out: String,
         failure: Option<(Span, String)>,
         depth: Depth,
         echoed: Span,
     }
 
-    impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
-        fn new(language: L, source: S, out: String) -> Self {
-            Parser {
-                source,
-                language,
-                mode: PhantomData,
-                cursor: Cursor::default(),
-                next: Lexeme(UNSEEN, 0),
-                marks: language.marks(),
-                out,
-                failure: None,
-                depth: Depth { levels: language.tables().depth, stack_limit: 0 },
-                echoed: Span::default(),
-            }
-        }
-
-        fn begin(&mut self) {
-            if self.byte(0) == 0xef && self.source.window().starts_with('\u{feff}') {
-                self.cursor.pos = 3;
-            }
-        }
-
-        fn read_all<T>(&mut self, rule: impl FnOnce(&mut Self) -> Step<T>) -> Result<T, Error> {
-            self.begin();
-            let value = rule(self).ok().filter(|_| self.at(Token::END));
-            self.send_output();
-            value.ok_or_else(|| self.error_after(Place::START))
-        }
-
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        fn find_next(&mut self, wanted: Set) {
-            let mut pos = self.cursor.pos;
-            self.next = loop {
-                {
-                    pos = self.forget_before(pos);
-                }
-                let found = L::scan(self, pos, wanted);
-                if !self.holds(self.language.tables().skips, found.0) {
-                    break found;
-                }
-                pos = found.1;
-            };
-            self.cursor.pos = pos;
-        }
-
-        #[inline]
-        fn holds(&self, set: Set, token: Token) -> bool {
-            self.language.tables().holds(set, token)
-        }
-
-        #[inline]
-        fn note(&mut self, set: Set) {
-            self.marks.as_mut()[set.0 as usize] = self.cursor.rank();
-        }
-
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        fn at(&mut self, wanted: impl Into<Set>) -> bool {
-            let wanted = wanted.into();
-            if self.next.0 == UNSEEN {
-                self.find_next(wanted);
-            }
-            if self.holds(wanted, self.next.0) {
-                return true;
-            }
-            self.note(wanted);
-            {
-                self.next.0 = UNSEEN;
-            }
-            false
-        }
-
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        fn require(&mut self, wanted: impl Into<Set>) -> Step<Token> {
-            if self.at(wanted) { Ok(self.next.0) } else { Err(Stop) }
-        }
-
-        #[allow(dead_code)]
-        #[inline]
-        fn take(&mut self) -> Span {
-            let span = Span { start: self.cursor.pos, end: self.next.1 };
-            self.pass();
-            span
-        }
-
-        #[inline]
-        fn pass(&mut self) {
-            self.cursor.pos = self.next.1;
-            self.next.0 = UNSEEN;
-        }
-    }
-
-    fn validating<'input, L: Language, T>(
-        language: L,
+    fn validating<'input, T>(
         input: &'input str,
-        rule: impl FnOnce(&mut Parser<&'input str, Validating, L>) -> Step<T>,
+        rule: impl FnOnce(&mut Parser<&'input str, Validating>) -> Step<T>,
     ) -> Result<(), Error> {
-        Parser::new(language, input, String::new()).read_all(rule).map(drop)
+        Parser::new(input, String::new()).read_all(rule).map(drop)
     }
 
-    fn translating<'input, L: Language, T>(
-        language: L,
+    fn translating<'input, T>(
         input: &'input str,
         out: &mut String,
-        rule: impl FnOnce(&mut Parser<&'input str, Translating, L>) -> Step<T>,
+        rule: impl FnOnce(&mut Parser<&'input str, Translating>) -> Step<T>,
     ) -> Result<T, Error> {
         let length = out.len();
-        let mut parser = Parser::new(language, input, core::mem::take(out));
+        let mut parser = Parser::new(input, core::mem::take(out));
         let outcome = parser.read_all(rule);
         *out = parser.out;
         outcome.inspect_err(|_| out.truncate(length))
@@ -622,86 +498,6 @@ mod support {
     #[inline]
     fn width(lead: u8) -> usize {
         (lead.leading_ones() as usize).max(1)
-    }
-
-    impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
-        #[inline]
-        fn byte(&mut self, pos: usize) -> u8 {
-            if let Some(&byte) = self.source.window().as_bytes().get(pos) {
-                return byte;
-            }
-            rarely();
-            if S::GROWS {
-                return self.byte_after_reading(pos);
-            }
-            EOF
-        }
-
-        #[cold]
-        fn byte_after_reading(&mut self, index: usize) -> u8 {
-            self.send_output();
-            while self.source.read_on() && index >= self.source.window().len() {}
-            self.source.window().as_bytes().get(index).map_or(EOF, |&byte| byte)
-        }
-    }
-
-    impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        fn copy(&mut self) {
-            let span = self.take();
-            self.echo(span);
-        }
-
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        fn expect_copy(&mut self, wanted: impl Into<Set>) -> Step {
-            self.at(wanted).then(|| self.copy()).ok_or(Stop)
-        }
-
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        fn echo(&mut self, span: Span) {
-            if M::WRITES {
-                let Some(span) = self.join_echo(span) else { return };
-                self.copy_input(span);
-            }
-        }
-
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        fn join_echo(&mut self, span: Span) -> Option<Span> {
-            let end = core::mem::replace(&mut self.echoed.end, span.end);
-            if span.start == end {
-                return None;
-            }
-            Some(Span { start: core::mem::replace(&mut self.echoed.start, span.start), end })
-        }
-
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        fn flush_echo(&mut self) {
-            if M::WRITES && self.echoed.start != self.echoed.end {
-                self.copy_input(self.echoed);
-                self.echoed.start = self.echoed.end;
-            }
-        }
-
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        fn copy_input(&mut self, span: Span) {
-            const BLOCK: usize = 32;
-            let (at, length, had) = (span.start, span.end - span.start, self.out.len());
-            match self.source.window().get(at..at.wrapping_add(BLOCK)) {
-                Some(block) if length <= BLOCK && self.out.capacity() - had >= BLOCK => {
-                    self.out.push_str(block);
-                    self.out.truncate(had + length);
-                }
-                _ if S::GROWS && length == 0 => {}
-                _ => self.out.push_str(slice(&self.source, span)),
-            }
-        }
-
-        fn send_output(&mut self) {
-            self.flush_echo();
-            if self.source.send(&self.out) {
-                self.out.clear();
-            }
-        }
     }
 
     /// Why the input was refused, and where.
@@ -788,75 +584,6 @@ mod support {
         opener: &'static str,
     }
 
-    impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
-        #[cold]
-        fn fail_here(&mut self, message: &str) -> Stop {
-            self.failure = Some((Span { start: self.cursor.pos, end: self.cursor.pos }, message.into()));
-            Stop
-        }
-
-        #[cold]
-        fn error_after(&mut self, known: Place) -> Error {
-            let (Span { start, end }, expected, message) = self.mistake();
-            let before = &self.source.window().as_bytes()[known.pos..];
-            let length = start - known.pos;
-            let known = if known.pos == 0 { self.source.origin() } else { known };
-            known.after(&before[..length]).error(end - start, expected, message)
-        }
-
-        fn mistake(&mut self) -> (Span, Vec<&'static str>, String) {
-            if let Some((span, message)) = self.failure.take() {
-                return (span, Vec::new(), message);
-            }
-            let (tables, rank) = (self.language.tables(), self.cursor.rank());
-            let noted = (0..).map(Set).zip(self.marks.as_mut()).filter(|(_, mark)| **mark == rank);
-            let sets: Vec<Set> = noted.map(|(set, _)| set).collect();
-            let is_expected = |token| {
-                sets.iter().any(|&set| {
-                    tables.holds(set, token)
-                })
-            };
-            let names = (0..).map(Token).zip(tables.names).skip(1).filter(|&(token, _)| is_expected(token));
-            let mut expected: Vec<&str> = names.map(|(_, name)| *name).collect();
-            expected.sort_unstable();
-            expected.dedup();
-            let may_end = is_expected(Token::END);
-            expected.extend(may_end.then_some(tables.names[0]));
-
-            self.find_next(tables.all);
-            let (Lexeme(token, end), start) = (self.next, self.cursor.pos);
-            if let Some((span, message)) = self.mistake_in_quotes(is_expected) {
-                return (span, expected, message);
-            }
-            let first = start + width(self.byte(start));
-            let span = Span { start, end: if token == Token::NONE { end.max(first) } else { end } };
-            let text = slice(&self.source, span);
-            let found = match token {
-                Token::NONE if end > first => format!("{}, which is not a complete token", quoted(text)),
-                Token::NONE => quoted(text),
-                _ if text.is_empty() || text.starts_with(['\n', '\r']) => tables.names[token.0 as usize].into(),
-                _ => quoted(text),
-            };
-            let message = match expected.split_last() {
-                None => format!("unexpected {found}"),
-                Some((last, [])) => format!("expected {last}, found {found}"),
-                Some((last, others)) => format!("expected {} or {last}, found {found}", others.join(", ")),
-            };
-            (span, expected, message)
-        }
-
-        fn mistake_in_quotes(&mut self, is_expected: impl Fn(Token) -> bool) -> Option<(Span, String)> {
-            let (Lexeme(token, end), start, tables) = (self.next, self.cursor.pos, self.language.tables());
-            let stray = (token == Token::NONE).then(|| self.byte(end)).filter(|&byte| byte != EOF)?;
-            let (text, span) =
-                (slice(&self.source, Span { start, end }), Span { start: end, end: end + width(stray) });
-            let mut quotes = tables.quotes.iter().filter(|quote| text.starts_with(quote.opener));
-            quotes.find(|quote| is_expected(quote.token) || tables.holds(tables.skips, quote.token))?;
-            let stray = quoted(slice(&self.source, span));
-            Some((span, format!("{stray} cannot go on {}, which is not a complete token", quoted(text))))
-        }
-    }
-
     fn quoted(text: &str) -> String {
         let (mut shown, mut characters) = (String::from("'"), text.chars());
         for character in characters.by_ref().take(32) {
@@ -888,52 +615,25 @@ mod support {
         &raw const marker as usize
     }
 
-    impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
-        fn using(&mut self, stack: usize) -> &mut Self {
-            self.depth.stack_limit = stack_address().saturating_sub(stack);
-            self
-        }
-
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        fn deeper<T>(&mut self, rule: impl FnOnce(&mut Self) -> Step<T>) -> Step<T> {
-            self.enter()?;
-            let outcome = rule(self);
-            self.depth.levels += 1;
-            outcome
-        }
-
-        #[inline]
-        fn enter(&mut self) -> Step {
-            if self.depth.levels == 0 || stack_address() < self.depth.stack_limit {
-                return Err(self.fail_here(if self.depth.levels == 0 { TOO_DEEP } else { OUT_OF_STACK }));
-            }
-            self.depth.levels -= 1;
-            Ok(())
-        }
-    }
-
     fn ample_stack(levels: usize) -> usize {
         (levels.min(1 << 15) + 64) << 15
     }
 
     #[inline]
     fn retrying(
-        language: impl Language,
         mut work: impl FnMut(usize) -> Result<(), Error> + Send,
     ) -> Result<(), Error> {
-        match work(language.tables().first_try) {
+        match work(TABLES.first_try) {
             Err(error) if error.message == OUT_OF_STACK => {
-                let stack = ample_stack(language.tables().depth);
+                let stack = ample_stack(TABLES.depth);
                 let thread = std::thread::Builder::new().stack_size(stack + (1 << 20));
                 let again =
                     std::thread::scope(|scope| thread.spawn_scoped(scope, || work(stack)).ok()?.join().ok());
-                let again = again.or_else(|| Some(work(STACK)));
-                again.unwrap_or(Err(error))
+                return again.unwrap_or_else(|| work(STACK));
             }
             outcome => outcome,
         }
     }
-
 
     const ONES: u64 = 0x0101_0101_0101_0101;
     const TOPS: u64 = 0x80 * ONES;
@@ -958,21 +658,412 @@ mod support {
         found.unwrap_or(Lexeme(Token::NONE, pos))
     }
 
-    const fn byte_table(ranges: &[(u8, u8)]) -> [bool; 256] {
+    const fn byte_table(mut ranges: &[(u8, u8)]) -> [bool; 256] {
         let mut table = [false; 256];
-        let mut at = 0;
-        while at < ranges.len() {
-            let mut byte = ranges[at].0 as usize;
-            while byte <= ranges[at].1 as usize {
+        while let [(first, last), rest @ ..] = ranges {
+            let mut byte = *first as usize;
+            while byte <= *last as usize {
                 table[byte] = true;
                 byte += 1;
             }
-            at += 1;
+            ranges = rest;
         }
         table
     }
 
-    impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
+    trait Feed {
+        fn extend(&mut self, window: &mut String, origin: Place) -> Result<Option<usize>, StreamError>;
+    }
+
+    struct Reading<R> {
+        reader: R,
+        buffer: Vec<u8>,
+        filled: usize,
+        ended: bool,
+    }
+
+    impl<R> Reading<R> {
+        fn new(reader: R) -> Self {
+            Reading { reader, buffer: vec![0; 4 + (64 << 10)], filled: 0, ended: false }
+        }
+    }
+
+    impl<R: io::Read> Feed for Reading<R> {
+        fn extend(&mut self, window: &mut String, origin: Place) -> Result<Option<usize>, StreamError> {
+            loop {
+                let bytes = &self.buffer[..self.filled];
+                let last = bytes.iter().rposition(|byte| byte & 0xc0 != 0x80).unwrap_or(0);
+                let is_cut = bytes.get(last).is_some_and(|&lead| last + width(lead).min(4) > bytes.len());
+                let whole = if is_cut { &bytes[..last] } else { bytes };
+                let text = str::from_utf8(whole).or_else(|error| str::from_utf8(&whole[..error.valid_up_to()]));
+                let (text, used) = text.map_or(("", 0), |text| (text, text.len()));
+                if used > 0 {
+                    window.push_str(text);
+                    self.buffer.copy_within(used..self.filled, 0);
+                    self.filled -= used;
+                    return Ok(Some(window.len() - (window.len() / 2).min(1024)));
+                } else if self.ended || !whole.is_empty() {
+                    let [first, ..] = bytes else { return Ok(None) };
+                    let cause = match first {
+                        0xfe.. => "it looks like UTF-16, UTF-32 or binary data",
+                        _ if self.ended => {
+                            "it is cut off inside a character, or is in a legacy encoding such as Latin-1"
+                        }
+                        _ => "it may be in a legacy encoding such as Latin-1 or Windows-1252",
+                    };
+                    let message =
+                        format!("the input is not valid UTF-8 (byte {first:#04x}): {cause}; save it as UTF-8");
+                    return Err(StreamError::Input(origin.after(window.as_bytes()).error(1, vec![], message)));
+                }
+                match self.reader.read(&mut self.buffer[self.filled..]) {
+                    Ok(0) => self.ended = true,
+                    Ok(count) => self.filled += count,
+                    Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
+                    Err(error) => return Err(StreamError::Read(error)),
+                }
+            }
+        }
+    }
+
+    struct Stream<'a> {
+        input: &'a mut dyn Feed,
+        out: &'a mut dyn io::Write,
+        window: String,
+        origin: Place,
+        turn: usize,
+        fault: Option<StreamError>,
+    }
+
+    fn streaming<'a, T>(
+        input: &'a mut dyn Feed,
+        out: &'a mut dyn io::Write,
+        rule: impl FnOnce(&mut Parser<Stream<'a>, Translating>) -> Step<T>,
+    ) -> Result<(), StreamError> {
+        let stream =
+            Stream { input, out, window: String::new(), origin: Place::START, turn: usize::MAX, fault: None };
+        let mut parser = Parser::new(stream, String::new());
+        let outcome = parser.read_all(rule).map(drop).map_err(StreamError::Input);
+        parser.source.fault.map_or(outcome, Err)
+    }
+
+    impl Source for Stream<'_> {
+        const GROWS: bool = true;
+
+        #[inline]
+        fn window(&self) -> &str {
+            &self.window
+        }
+
+        fn origin(&self) -> Place {
+            self.origin
+        }
+
+        fn read_on(&mut self) -> bool {
+            self.fault.is_none()
+                && match self.input.extend(&mut self.window, self.origin) {
+                    Ok(turn) => turn.map(|turn| self.turn = turn).is_some(),
+                    Err(fault) => self.fault.replace(fault).is_some(),
+                }
+        }
+
+        #[inline]
+        fn turn(&self) -> usize {
+            self.turn
+        }
+
+        fn move_on(&mut self, pos: usize) -> usize {
+            let was = self.origin.pos;
+            let origin = self.origin.after(self.window.drain(..pos).as_str().as_bytes());
+            (self.origin, self.turn) = (origin, usize::MAX);
+            self.origin.pos - was
+        }
+
+        fn send(&mut self, text: &str) -> bool {
+            if !text.is_empty() && !matches!(self.fault, Some(StreamError::Write(_))) {
+                let written = self.out.write_all(text.as_bytes()).and_then(|()| self.out.flush());
+                self.fault = self.fault.take().or(written.err().map(StreamError::Write));
+            }
+            true
+        }
+    }
+
+    /// Why a stream was not translated to its end.
+    #[derive(Debug)]
+    #[non_exhaustive]
+    #[allow(dead_code)]
+    pub enum StreamError {
+        /// The input is not valid, or is not UTF-8.
+        Input(Error),
+        /// Reading failed.
+        Read(io::Error),
+        /// Writing failed.
+        Write(io::Error),
+    }
+
+    impl fmt::Display for StreamError {
+        fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+            match self {
+                StreamError::Input(error) => error.fmt(formatter),
+                StreamError::Read(error) => write!(formatter, "cannot read the input: {error}"),
+                StreamError::Write(error) => write!(formatter, "cannot write the output: {error}"),
+            }
+        }
+    }
+
+    impl core::error::Error for StreamError {
+        fn source(&self) -> Option<&(dyn core::error::Error + 'static)> {
+            match self {
+                StreamError::Input(_) => None,
+                StreamError::Read(error) | StreamError::Write(error) => Some(error),
+            }
+        }
+    }
+
+    impl<S: Source, M: Mode> Parser<S, M> {
+        fn new(source: S, out: String) -> Self {
+            Parser {
+                source,
+                mode: PhantomData,
+                cursor: Cursor::default(),
+                next: Lexeme(UNSEEN, 0),
+                marks: [0; 18],
+                out,
+                failure: None,
+                depth: Depth { levels: TABLES.depth, stack_limit: 0 },
+                echoed: Span::default(),
+            }
+        }
+
+        fn begin(&mut self) {
+            if self.byte(0) == 0xef && self.source.window().starts_with('\u{feff}') {
+                self.cursor.pos = 3;
+            }
+        }
+
+        fn read_all<T>(&mut self, rule: impl FnOnce(&mut Self) -> Step<T>) -> Result<T, Error> {
+            self.begin();
+            let value = rule(self).ok().filter(|_| self.at(Token::END));
+            self.send_output();
+            value.ok_or_else(|| self.error())
+        }
+
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        fn find_next(&mut self, wanted: Set) {
+            let mut pos = self.cursor.pos;
+            self.next = loop {
+                pos = self.forget_before(pos);
+                let found = self.scan(pos, wanted);
+                if !TABLES.holds(TABLES.skips, found.0) {
+                    break found;
+                }
+                pos = found.1;
+            };
+            self.cursor.pos = pos;
+        }
+
+        #[inline]
+        fn note(&mut self, set: Set) {
+            self.marks.as_mut()[set.0 as usize] = self.cursor.rank();
+        }
+
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        fn at(&mut self, wanted: impl Into<Set>) -> bool {
+            let wanted = wanted.into();
+            if self.next.0 == UNSEEN {
+                self.find_next(wanted);
+            }
+            if TABLES.holds(wanted, self.next.0) {
+                return true;
+            }
+            self.note(wanted);
+            self.next.0 = UNSEEN;
+            false
+        }
+
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        fn require(&mut self, wanted: impl Into<Set>) -> Step<Token> {
+            if self.at(wanted) { Ok(self.next.0) } else { Err(Stop) }
+        }
+
+        #[allow(dead_code)]
+        #[inline]
+        fn take(&mut self) -> Span {
+            let span = Span { start: self.cursor.pos, end: self.next.1 };
+            self.pass();
+            span
+        }
+
+        #[inline]
+        fn pass(&mut self) {
+            self.cursor.pos = self.next.1;
+            self.next.0 = UNSEEN;
+        }
+
+        #[inline]
+        fn byte(&mut self, pos: usize) -> u8 {
+            if let Some(&byte) = self.source.window().as_bytes().get(pos) {
+                return byte;
+            }
+            rarely();
+            if S::GROWS {
+                return self.byte_after_reading(pos);
+            }
+            EOF
+        }
+
+        #[cold]
+        fn byte_after_reading(&mut self, index: usize) -> u8 {
+            self.send_output();
+            while self.source.read_on() && index >= self.source.window().len() {}
+            self.source.window().as_bytes().get(index).map_or(EOF, |&byte| byte)
+        }
+
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        fn copy(&mut self) {
+            let span = self.take();
+            self.echo(span);
+        }
+
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        fn expect_copy(&mut self, wanted: impl Into<Set>) -> Step {
+            self.at(wanted).then(|| self.copy()).ok_or(Stop)
+        }
+
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        fn echo(&mut self, span: Span) {
+            if M::WRITES {
+                let Some(span) = self.join_echo(span) else { return };
+                self.copy_input(span);
+            }
+        }
+
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        fn join_echo(&mut self, span: Span) -> Option<Span> {
+            let end = core::mem::replace(&mut self.echoed.end, span.end);
+            if span.start == end {
+                return None;
+            }
+            Some(Span { start: core::mem::replace(&mut self.echoed.start, span.start), end })
+        }
+
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        fn flush_echo(&mut self) {
+            if M::WRITES && self.echoed.start != self.echoed.end {
+                self.copy_input(self.echoed);
+                self.echoed.start = self.echoed.end;
+            }
+        }
+
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        fn copy_input(&mut self, span: Span) {
+            const BLOCK: usize = 32;
+            let (at, length, had) = (span.start, span.end - span.start, self.out.len());
+            match self.source.window().get(at..at.wrapping_add(BLOCK)) {
+                Some(block) if length <= BLOCK && self.out.capacity() - had >= BLOCK => {
+                    self.out.push_str(block);
+                    self.out.truncate(had + length);
+                }
+                _ if S::GROWS && length == 0 => {}
+                _ => self.out.push_str(slice(&self.source, span)),
+            }
+        }
+
+        fn send_output(&mut self) {
+            self.flush_echo();
+            if self.source.send(&self.out) {
+                self.out.clear();
+            }
+        }
+
+        #[cold]
+        fn fail_here(&mut self, message: &str) -> Stop {
+            self.failure = Some((Span { start: self.cursor.pos, end: self.cursor.pos }, message.into()));
+            Stop
+        }
+
+        #[cold]
+        fn error(&mut self) -> Error {
+            let (span, expected, message) = self.mistake();
+            let origin = self.source.origin();
+            origin.after(&self.source.window().as_bytes()[..span.start]).error(
+                span.end - span.start,
+                expected,
+                message,
+            )
+        }
+
+        fn mistake(&mut self) -> (Span, Vec<&'static str>, String) {
+            if let Some((span, message)) = self.failure.take() {
+                return (span, Vec::new(), message);
+            }
+            let (tables, rank) = (TABLES, self.cursor.rank());
+            let noted = (0..).map(Set).zip(self.marks.as_mut()).filter(|(_, mark)| **mark == rank);
+            let sets: Vec<Set> = noted.map(|(set, _)| set).collect();
+            let is_expected = |token| {
+                sets.iter().any(|&set| {
+                    tables.holds(set, token)
+                })
+            };
+            let names = (0..).map(Token).zip(tables.names).skip(1).filter(|&(token, _)| is_expected(token));
+            let mut expected: Vec<&str> = names.map(|(_, name)| *name).collect();
+            expected.sort_unstable();
+            expected.dedup();
+            expected.extend(is_expected(Token::END).then_some(tables.names[0]));
+            self.find_next(tables.all);
+            let (Lexeme(token, end), start) = (self.next, self.cursor.pos);
+            if let Some((span, message)) = self.mistake_in_quotes(is_expected) {
+                return (span, expected, message);
+            }
+            let first = start + width(self.byte(start));
+            let span = Span { start, end: if token == Token::NONE { end.max(first) } else { end } };
+            let text = slice(&self.source, span);
+            let found = match token {
+                Token::NONE if end > first => format!("{}, which is not a complete token", quoted(text)),
+                Token::NONE => quoted(text),
+                _ if text.is_empty() || text.starts_with(['\n', '\r']) => tables.names[token.0 as usize].into(),
+                _ => quoted(text),
+            };
+            let message = match expected.split_last() {
+                None => format!("unexpected {found}"),
+                Some((last, [])) => format!("expected {last}, found {found}"),
+                Some((last, others)) => format!("expected {} or {last}, found {found}", others.join(", ")),
+            };
+            (span, expected, message)
+        }
+
+        fn mistake_in_quotes(&mut self, is_expected: impl Fn(Token) -> bool) -> Option<(Span, String)> {
+            let (Lexeme(token, end), start, tables) = (self.next, self.cursor.pos, TABLES);
+            let stray = (token == Token::NONE).then(|| self.byte(end)).filter(|&byte| byte != EOF)?;
+            let (text, span) =
+                (slice(&self.source, Span { start, end }), Span { start: end, end: end + width(stray) });
+            let mut quotes = tables.quotes.iter().filter(|quote| text.starts_with(quote.opener));
+            quotes.find(|quote| is_expected(quote.token) || tables.holds(tables.skips, quote.token))?;
+            let stray = quoted(slice(&self.source, span));
+            Some((span, format!("{stray} cannot go on {}, which is not a complete token", quoted(text))))
+        }
+
+        fn using(&mut self, stack: usize) -> &mut Self {
+            self.depth.stack_limit = stack_address().saturating_sub(stack);
+            self
+        }
+
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        fn deeper<T>(&mut self, rule: impl FnOnce(&mut Self) -> Step<T>) -> Step<T> {
+            self.enter()?;
+            let outcome = rule(self);
+            self.depth.levels += 1;
+            outcome
+        }
+
+        #[inline]
+        fn enter(&mut self) -> Step {
+            if self.depth.levels == 0 || stack_address() < self.depth.stack_limit {
+                return Err(self.fail_here(if self.depth.levels == 0 { TOO_DEEP } else { OUT_OF_STACK }));
+            }
+            self.depth.levels -= 1;
+            Ok(())
+        }
+
         #[cfg_attr(not(debug_assertions), inline(always))]
         fn eight(&self, pos: usize) -> Option<&[u8; 8]> {
             self.source.window().as_bytes().get(pos..pos.wrapping_add(8))?.first_chunk()
@@ -1041,139 +1132,7 @@ mod support {
         fn shared_length(&mut self, pos: usize, text: &[u8]) -> usize {
             (pos..).zip(text).take_while(|&(pos, &byte)| self.byte(pos) == byte).count()
         }
-    }
 
-    trait Feed {
-        fn extend(&mut self, window: &mut String, origin: Place) -> Result<Option<usize>, StreamError>;
-
-        fn cut(&mut self, window: &mut String, origin: Place, index: usize) -> Place {
-            cut(window, origin, index)
-        }
-    }
-
-    fn cut(window: &mut String, origin: Place, index: usize) -> Place {
-        origin.after(window.drain(..index).as_str().as_bytes())
-    }
-
-    struct Reading<R> {
-        reader: R,
-        buffer: Vec<u8>,
-        filled: usize,
-        ended: bool,
-    }
-
-    impl<R> Reading<R> {
-        fn new(reader: R) -> Self {
-            Reading { reader, buffer: vec![0; 4 + (64 << 10)], filled: 0, ended: false }
-        }
-    }
-
-    impl<R: io::Read> Feed for Reading<R> {
-        fn extend(&mut self, window: &mut String, origin: Place) -> Result<Option<usize>, StreamError> {
-            loop {
-                let bytes = &self.buffer[..self.filled];
-                let last = bytes.iter().rposition(|byte| byte & 0xc0 != 0x80).unwrap_or(0);
-                let is_cut = bytes.get(last).is_some_and(|&lead| last + width(lead).min(4) > bytes.len());
-                let whole = if is_cut { &bytes[..last] } else { bytes };
-                let text = str::from_utf8(whole).or_else(|error| str::from_utf8(&whole[..error.valid_up_to()]));
-                let (text, used) = text.map_or(("", 0), |text| (text, text.len()));
-                if used > 0 {
-                    window.push_str(text);
-                    self.buffer.copy_within(used..self.filled, 0);
-                    self.filled -= used;
-                    return Ok(Some(window.len() - (window.len() / 2).min(1024)));
-                } else if self.ended || !whole.is_empty() {
-                    let cause = match bytes.first() {
-                        None => return Ok(None),
-                        Some(0xfe..) => "it looks like UTF-16, UTF-32 or binary data",
-                        _ if self.ended => {
-                            "it is cut off inside a character, or is in a legacy encoding such as Latin-1"
-                        }
-                        _ => "it may be in a legacy encoding such as Latin-1 or Windows-1252",
-                    };
-                    let message = format!(
-                        "the input is not valid UTF-8 (byte {:#04x}): {cause}; save it as UTF-8",
-                        bytes[0]
-                    );
-                    return Err(StreamError::Input(origin.after(window.as_bytes()).error(
-                        1,
-                        Vec::new(),
-                        message,
-                    )));
-                }
-                match self.reader.read(&mut self.buffer[self.filled..]) {
-                    Ok(count) => (self.filled, self.ended) = (self.filled + count, count == 0),
-                    Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
-                    Err(error) => return Err(StreamError::Read(error)),
-                }
-            }
-        }
-    }
-
-
-    struct Stream<'a> {
-        input: &'a mut dyn Feed,
-        out: &'a mut dyn io::Write,
-        window: String,
-        origin: Place,
-        turn: usize,
-        fault: Option<StreamError>,
-    }
-
-    fn streaming<'a, L: Language, T>(
-        language: L,
-        input: &'a mut dyn Feed,
-        out: &'a mut dyn io::Write,
-        rule: impl FnOnce(&mut Parser<Stream<'a>, Translating, L>) -> Step<T>,
-    ) -> Result<(), StreamError> {
-        let stream =
-            Stream { input, out, window: String::new(), origin: Place::START, turn: usize::MAX, fault: None };
-        let mut parser = Parser::new(language, stream, String::new());
-        let outcome = parser.read_all(rule).map(drop).map_err(StreamError::Input);
-        parser.source.fault.map_or(outcome, Err)
-    }
-
-    impl Source for Stream<'_> {
-        const GROWS: bool = true;
-
-        #[inline]
-        fn window(&self) -> &str {
-            &self.window
-        }
-
-        fn origin(&self) -> Place {
-            self.origin
-        }
-
-        fn read_on(&mut self) -> bool {
-            self.fault.is_none()
-                && match self.input.extend(&mut self.window, self.origin) {
-                    Ok(turn) => turn.map(|turn| self.turn = turn).is_some(),
-                    Err(fault) => self.fault.replace(fault).is_some(),
-                }
-        }
-
-        #[inline]
-        fn turn(&self) -> usize {
-            self.turn
-        }
-
-        fn move_on(&mut self, pos: usize) -> usize {
-            let was = self.origin.pos;
-            (self.origin, self.turn) = (self.input.cut(&mut self.window, self.origin, pos), usize::MAX);
-            self.origin.pos - was
-        }
-
-        fn send(&mut self, text: &str) -> bool {
-            if !text.is_empty() && !matches!(self.fault, Some(StreamError::Write(_))) {
-                let written = self.out.write_all(text.as_bytes()).and_then(|()| self.out.flush());
-                self.fault = self.fault.take().or(written.err().map(StreamError::Write));
-            }
-            true
-        }
-    }
-
-    impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
         #[inline]
         fn forget_before(&mut self, pos: usize) -> usize {
             if S::GROWS && pos >= self.source.turn() { self.move_window(pos) } else { pos }
@@ -1188,38 +1147,6 @@ mod support {
             let shift = self.source.move_on(pos);
             self.marks.as_mut().iter_mut().for_each(|mark| *mark = mark.saturating_sub(shift));
             pos - shift
-        }
-    }
-
-    /// Why a stream was not translated to its end.
-    #[derive(Debug)]
-    #[non_exhaustive]
-    #[allow(dead_code)]
-    pub enum StreamError {
-        /// The input is not valid, or is not UTF-8.
-        Input(Error),
-        /// Reading failed.
-        Read(io::Error),
-        /// Writing failed.
-        Write(io::Error),
-    }
-
-    impl fmt::Display for StreamError {
-        fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-            match self {
-                StreamError::Input(error) => error.fmt(formatter),
-                StreamError::Read(error) => write!(formatter, "cannot read the input: {error}"),
-                StreamError::Write(error) => write!(formatter, "cannot write the output: {error}"),
-            }
-        }
-    }
-
-    impl core::error::Error for StreamError {
-        fn source(&self) -> Option<&(dyn core::error::Error + 'static)> {
-            match self {
-                StreamError::Input(_) => None,
-                StreamError::Read(error) | StreamError::Write(error) => Some(error),
-            }
         }
     }
 }

@@ -10,7 +10,7 @@ pub use self::support::{Error, StreamError, translate, translate_into, validate,
 mod support {
     use std::{fmt, io, marker::PhantomData, ops::Range};
 
-    impl<S: Source, M: Mode> Parser<S, M, Spec> {
+    impl<S: Source, M: Mode> Parser<S, M> {
         /// ```text
         /// <E> = <T> ('+' <T> [+])* [;]
         /// ```
@@ -53,19 +53,19 @@ mod support {
     /// Appends the translation to `out`. After an error, `out` is as it was.
     #[allow(dead_code)]
     pub fn translate_into(input: &str, out: &mut String) -> Result<(), Error> {
-        retrying(Spec, |stack| translating(Spec, input, out, |parser| parser.using(stack).parse_e()))
+        retrying(|stack| translating(input, out, |parser| parser.using(stack).parse_e()))
     }
 
     /// Checks the input's syntax. Writes nothing, and runs no action.
     #[allow(dead_code)]
     pub fn validate(input: &str) -> Result<(), Error> {
-        retrying(Spec, |stack| validating(Spec, input, |parser| parser.using(stack).parse_e()))
+        retrying(|stack| validating(input, |parser| parser.using(stack).parse_e()))
     }
 
     /// Translates UTF-8 from a reader to a writer, and writes output as soon as it is final.
     #[allow(dead_code)]
     pub fn translate_stream(input: impl io::Read, mut out: impl io::Write) -> Result<(), StreamError> {
-        streaming(Spec, &mut Reading::new(input), &mut out, |parser| parser.using(STACK).parse_e())
+        streaming(&mut Reading::new(input), &mut out, |parser| parser.using(STACK).parse_e())
     }
 
     // The scanner, the tables and the support code.
@@ -82,40 +82,7 @@ mod support {
         const A_OR_LPAREN: Set = Set(7);
     }
 
-    #[derive(Clone, Copy)]
-    struct Spec;
-
-    impl Language for Spec {
-        type Marks = [usize; 8];
-
-        fn marks(self) -> Self::Marks {
-            [0; 8]
-        }
-
-        #[inline]
-        fn tables(self) -> &'static Tables {
-            &TABLES
-        }
-
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        fn scan<S: Source, M: Mode>(
-            parser: &mut Parser<S, M, Spec>,
-            start: usize,
-            wanted: Set,
-        ) -> Lexeme {
-            match parser.byte(start) {
-                b'(' if parser.holds(wanted, Token::LPAREN) => Lexeme(Token::LPAREN, start + 1),
-                b')' if parser.holds(wanted, Token::RPAREN) => Lexeme(Token::RPAREN, start + 1),
-                b'+' if parser.holds(wanted, Token::PLUS) => Lexeme(Token::PLUS, start + 1),
-                b'a' if parser.holds(wanted, Token::A) => Lexeme(Token::A, start + 1),
-                EOF if parser.holds(wanted, Token::END) => Lexeme(Token::END, start),
-                byte if SKIP_BYTES[usize::from(byte)] => parser.scan_skip(start),
-                _ => failed(start),
-            }
-        }
-    }
-
-    const TABLES: Tables = Tables {
+    const TABLES: &Tables = &Tables {
         names: &["end of input", "skip", "'+'", "'a'", "'('", "')'"],
         sets: &[(0, &[0x3f]), (0, &[0x18])],
         all: Set(6),
@@ -124,7 +91,20 @@ mod support {
         first_try: 49152,
     };
 
-    impl<S: Source, M: Mode> Parser<S, M, Spec> {
+    impl<S: Source, M: Mode> Parser<S, M> {
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        fn scan(&mut self, start: usize, wanted: Set) -> Lexeme {
+            match self.byte(start) {
+                b'(' if TABLES.holds(wanted, Token::LPAREN) => Lexeme(Token::LPAREN, start + 1),
+                b')' if TABLES.holds(wanted, Token::RPAREN) => Lexeme(Token::RPAREN, start + 1),
+                b'+' if TABLES.holds(wanted, Token::PLUS) => Lexeme(Token::PLUS, start + 1),
+                b'a' if TABLES.holds(wanted, Token::A) => Lexeme(Token::A, start + 1),
+                EOF if TABLES.holds(wanted, Token::END) => Lexeme(Token::END, start),
+                byte if SKIP_BYTES[usize::from(byte)] => self.scan_skip(start),
+                _ => failed(start),
+            }
+        }
+
         #[cfg_attr(not(debug_assertions), inline(always))]
         fn scan_skip(&mut self, start: usize) -> Lexeme {
             let mut pos = start;
@@ -163,16 +143,6 @@ mod support {
 
     #[derive(Clone, Copy)]
     struct Lexeme(Token, usize);
-
-    trait Language: Copy {
-        type Marks: AsMut<[usize]>;
-
-        fn marks(self) -> Self::Marks;
-
-        fn tables(self) -> &'static Tables;
-
-        fn scan<S: Source, M: Mode>(parser: &mut Parser<S, M, Self>, start: usize, wanted: Set) -> Lexeme;
-    }
 
     struct Tables {
         names: &'static [&'static str],
@@ -228,138 +198,31 @@ mod support {
         }
     }
 
-    struct Parser<S, M, L: Language> {
+    struct Parser<S, M> {
         source: S,
-        language: L,
         mode: PhantomData<M>,
         cursor: Cursor,
         next: Lexeme,
-        marks: L::Marks,
+        marks: [usize; 8],
         out: String,
         failure: Option<(Span, String)>,
         depth: Depth,
     }
 
-    impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
-        fn new(language: L, source: S, out: String) -> Self {
-            Parser {
-                source,
-                language,
-                mode: PhantomData,
-                cursor: Cursor::default(),
-                next: Lexeme(UNSEEN, 0),
-                marks: language.marks(),
-                out,
-                failure: None,
-                depth: Depth { levels: language.tables().depth, stack_limit: 0 },
-            }
-        }
-
-        fn begin(&mut self) {
-            if self.byte(0) == 0xef && self.source.window().starts_with('\u{feff}') {
-                self.cursor.pos = 3;
-            }
-        }
-
-        fn read_all<T>(&mut self, rule: impl FnOnce(&mut Self) -> Step<T>) -> Result<T, Error> {
-            self.begin();
-            let value = rule(self).ok().filter(|_| self.at(Token::END));
-            self.send_output();
-            value.ok_or_else(|| self.error_after(Place::START))
-        }
-
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        fn find_next(&mut self, wanted: Set) {
-            let mut pos = self.cursor.pos;
-            self.next = loop {
-                {
-                    pos = self.forget_before(pos);
-                }
-                let found = L::scan(self, pos, wanted);
-                if !self.holds(self.language.tables().skips, found.0) {
-                    break found;
-                }
-                pos = found.1;
-            };
-            self.cursor.pos = pos;
-        }
-
-        #[inline]
-        fn holds(&self, set: Set, token: Token) -> bool {
-            self.language.tables().holds(set, token)
-        }
-
-        #[inline]
-        fn note(&mut self, set: Set) {
-            self.marks.as_mut()[set.0 as usize] = self.cursor.rank();
-        }
-
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        fn at(&mut self, wanted: impl Into<Set>) -> bool {
-            let wanted = wanted.into();
-            if self.next.0 == UNSEEN {
-                self.find_next(wanted);
-            }
-            if self.holds(wanted, self.next.0) {
-                return true;
-            }
-            self.note(wanted);
-            {
-                self.next.0 = UNSEEN;
-            }
-            false
-        }
-
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        fn require(&mut self, wanted: impl Into<Set>) -> Step<Token> {
-            if self.at(wanted) { Ok(self.next.0) } else { Err(Stop) }
-        }
-
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        fn expect(&mut self, wanted: impl Into<Set>) -> Step<Span> {
-            if self.at(wanted) { Ok(self.take()) } else { Err(Stop) }
-        }
-
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        fn eat(&mut self, wanted: impl Into<Set>) -> bool {
-            let found = self.at(wanted);
-            if found {
-                self.take();
-            }
-            found
-        }
-
-        #[allow(dead_code)]
-        #[inline]
-        fn take(&mut self) -> Span {
-            let span = Span { start: self.cursor.pos, end: self.next.1 };
-            self.pass();
-            span
-        }
-
-        #[inline]
-        fn pass(&mut self) {
-            self.cursor.pos = self.next.1;
-            self.next.0 = UNSEEN;
-        }
-    }
-
-    fn validating<'input, L: Language, T>(
-        language: L,
+    fn validating<'input, T>(
         input: &'input str,
-        rule: impl FnOnce(&mut Parser<&'input str, Validating, L>) -> Step<T>,
+        rule: impl FnOnce(&mut Parser<&'input str, Validating>) -> Step<T>,
     ) -> Result<(), Error> {
-        Parser::new(language, input, String::new()).read_all(rule).map(drop)
+        Parser::new(input, String::new()).read_all(rule).map(drop)
     }
 
-    fn translating<'input, L: Language, T>(
-        language: L,
+    fn translating<'input, T>(
         input: &'input str,
         out: &mut String,
-        rule: impl FnOnce(&mut Parser<&'input str, Translating, L>) -> Step<T>,
+        rule: impl FnOnce(&mut Parser<&'input str, Translating>) -> Step<T>,
     ) -> Result<T, Error> {
         let length = out.len();
-        let mut parser = Parser::new(language, input, core::mem::take(out));
+        let mut parser = Parser::new(input, core::mem::take(out));
         let outcome = parser.read_all(rule);
         *out = parser.out;
         outcome.inspect_err(|_| out.truncate(length))
@@ -412,42 +275,6 @@ mod support {
     #[inline]
     fn width(lead: u8) -> usize {
         (lead.leading_ones() as usize).max(1)
-    }
-
-    impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
-        #[inline]
-        fn byte(&mut self, pos: usize) -> u8 {
-            if let Some(&byte) = self.source.window().as_bytes().get(pos) {
-                return byte;
-            }
-            rarely();
-            if S::GROWS {
-                return self.byte_after_reading(pos);
-            }
-            EOF
-        }
-
-        #[cold]
-        fn byte_after_reading(&mut self, index: usize) -> u8 {
-            self.send_output();
-            while self.source.read_on() && index >= self.source.window().len() {}
-            self.source.window().as_bytes().get(index).map_or(EOF, |&byte| byte)
-        }
-    }
-
-    impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        fn write(&mut self, text: &str) {
-            if M::WRITES {
-                self.out.push_str(text);
-            }
-        }
-
-        fn send_output(&mut self) {
-            if self.source.send(&self.out) {
-                self.out.clear();
-            }
-        }
     }
 
     /// Why the input was refused, and where.
@@ -529,61 +356,6 @@ mod support {
 
     const TOO_DEEP: &str = "the input is nested too deeply: it passes the depth limit";
 
-    impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
-        #[cold]
-        fn fail_here(&mut self, message: &str) -> Stop {
-            self.failure = Some((Span { start: self.cursor.pos, end: self.cursor.pos }, message.into()));
-            Stop
-        }
-
-        #[cold]
-        fn error_after(&mut self, known: Place) -> Error {
-            let (Span { start, end }, expected, message) = self.mistake();
-            let before = &self.source.window().as_bytes()[known.pos..];
-            let length = start - known.pos;
-            let known = if known.pos == 0 { self.source.origin() } else { known };
-            known.after(&before[..length]).error(end - start, expected, message)
-        }
-
-        fn mistake(&mut self) -> (Span, Vec<&'static str>, String) {
-            if let Some((span, message)) = self.failure.take() {
-                return (span, Vec::new(), message);
-            }
-            let (tables, rank) = (self.language.tables(), self.cursor.rank());
-            let noted = (0..).map(Set).zip(self.marks.as_mut()).filter(|(_, mark)| **mark == rank);
-            let sets: Vec<Set> = noted.map(|(set, _)| set).collect();
-            let is_expected = |token| {
-                sets.iter().any(|&set| {
-                    tables.holds(set, token)
-                })
-            };
-            let names = (0..).map(Token).zip(tables.names).skip(1).filter(|&(token, _)| is_expected(token));
-            let mut expected: Vec<&str> = names.map(|(_, name)| *name).collect();
-            expected.sort_unstable();
-            expected.dedup();
-            let may_end = is_expected(Token::END);
-            expected.extend(may_end.then_some(tables.names[0]));
-
-            self.find_next(tables.all);
-            let (Lexeme(token, end), start) = (self.next, self.cursor.pos);
-            let first = start + width(self.byte(start));
-            let span = Span { start, end: if token == Token::NONE { end.max(first) } else { end } };
-            let text = slice(&self.source, span);
-            let found = match token {
-                Token::NONE if end > first => format!("{}, which is not a complete token", quoted(text)),
-                Token::NONE => quoted(text),
-                _ if text.is_empty() || text.starts_with(['\n', '\r']) => tables.names[token.0 as usize].into(),
-                _ => quoted(text),
-            };
-            let message = match expected.split_last() {
-                None => format!("unexpected {found}"),
-                Some((last, [])) => format!("expected {last}, found {found}"),
-                Some((last, others)) => format!("expected {} or {last}, found {found}", others.join(", ")),
-            };
-            (span, expected, message)
-        }
-    }
-
     fn quoted(text: &str) -> String {
         let (mut shown, mut characters) = (String::from("'"), text.chars());
         for character in characters.by_ref().take(32) {
@@ -615,100 +387,42 @@ mod support {
         &raw const marker as usize
     }
 
-    impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
-        fn using(&mut self, stack: usize) -> &mut Self {
-            self.depth.stack_limit = stack_address().saturating_sub(stack);
-            self
-        }
-
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        fn deeper<T>(&mut self, rule: impl FnOnce(&mut Self) -> Step<T>) -> Step<T> {
-            self.enter()?;
-            let outcome = rule(self);
-            self.depth.levels += 1;
-            outcome
-        }
-
-        #[inline]
-        fn enter(&mut self) -> Step {
-            if self.depth.levels == 0 || stack_address() < self.depth.stack_limit {
-                return Err(self.fail_here(if self.depth.levels == 0 { TOO_DEEP } else { OUT_OF_STACK }));
-            }
-            self.depth.levels -= 1;
-            Ok(())
-        }
-    }
-
     fn ample_stack(levels: usize) -> usize {
         (levels.min(1 << 15) + 64) << 15
     }
 
     #[inline]
     fn retrying(
-        language: impl Language,
         mut work: impl FnMut(usize) -> Result<(), Error> + Send,
     ) -> Result<(), Error> {
-        match work(language.tables().first_try) {
+        match work(TABLES.first_try) {
             Err(error) if error.message == OUT_OF_STACK => {
-                let stack = ample_stack(language.tables().depth);
+                let stack = ample_stack(TABLES.depth);
                 let thread = std::thread::Builder::new().stack_size(stack + (1 << 20));
                 let again =
                     std::thread::scope(|scope| thread.spawn_scoped(scope, || work(stack)).ok()?.join().ok());
-                let again = again.or_else(|| Some(work(STACK)));
-                again.unwrap_or(Err(error))
+                return again.unwrap_or_else(|| work(STACK));
             }
             outcome => outcome,
         }
     }
 
-
     const ONES: u64 = 0x0101_0101_0101_0101;
-    const fn byte_table(ranges: &[(u8, u8)]) -> [bool; 256] {
+    const fn byte_table(mut ranges: &[(u8, u8)]) -> [bool; 256] {
         let mut table = [false; 256];
-        let mut at = 0;
-        while at < ranges.len() {
-            let mut byte = ranges[at].0 as usize;
-            while byte <= ranges[at].1 as usize {
+        while let [(first, last), rest @ ..] = ranges {
+            let mut byte = *first as usize;
+            while byte <= *last as usize {
                 table[byte] = true;
                 byte += 1;
             }
-            at += 1;
+            ranges = rest;
         }
         table
     }
 
-    impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        fn skip_blanks(&mut self, pos: usize, blanks: &[bool; 256]) -> usize {
-            let (bytes, mut at) = (self.source.window().as_bytes(), pos);
-            while let Some(&byte) = bytes.get(at) {
-                at += match byte {
-                    b'!'.. => break,
-                    b' ' => {
-                        match bytes[at..].first_chunk().map(|&chunk| u64::from_le_bytes(chunk) ^ (0x20 * ONES)) {
-                            Some(0) => 8,
-                            Some(others) => others.trailing_zeros() as usize / 8,
-                            None => 1,
-                        }
-                    }
-                    _ if blanks[usize::from(byte)] => 1,
-                    _ => break,
-                };
-            }
-            at
-        }
-    }
-
     trait Feed {
         fn extend(&mut self, window: &mut String, origin: Place) -> Result<Option<usize>, StreamError>;
-
-        fn cut(&mut self, window: &mut String, origin: Place, index: usize) -> Place {
-            cut(window, origin, index)
-        }
-    }
-
-    fn cut(window: &mut String, origin: Place, index: usize) -> Place {
-        origin.after(window.drain(..index).as_str().as_bytes())
     }
 
     struct Reading<R> {
@@ -739,33 +453,27 @@ mod support {
                     self.filled -= used;
                     return Ok(Some(window.len() - (window.len() / 2).min(1024)));
                 } else if self.ended || !whole.is_empty() {
-                    let cause = match bytes.first() {
-                        None => return Ok(None),
-                        Some(0xfe..) => "it looks like UTF-16, UTF-32 or binary data",
+                    let [first, ..] = bytes else { return Ok(None) };
+                    let cause = match first {
+                        0xfe.. => "it looks like UTF-16, UTF-32 or binary data",
                         _ if self.ended => {
                             "it is cut off inside a character, or is in a legacy encoding such as Latin-1"
                         }
                         _ => "it may be in a legacy encoding such as Latin-1 or Windows-1252",
                     };
-                    let message = format!(
-                        "the input is not valid UTF-8 (byte {:#04x}): {cause}; save it as UTF-8",
-                        bytes[0]
-                    );
-                    return Err(StreamError::Input(origin.after(window.as_bytes()).error(
-                        1,
-                        Vec::new(),
-                        message,
-                    )));
+                    let message =
+                        format!("the input is not valid UTF-8 (byte {first:#04x}): {cause}; save it as UTF-8");
+                    return Err(StreamError::Input(origin.after(window.as_bytes()).error(1, vec![], message)));
                 }
                 match self.reader.read(&mut self.buffer[self.filled..]) {
-                    Ok(count) => (self.filled, self.ended) = (self.filled + count, count == 0),
+                    Ok(0) => self.ended = true,
+                    Ok(count) => self.filled += count,
                     Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
                     Err(error) => return Err(StreamError::Read(error)),
                 }
             }
         }
     }
-
 
     struct Stream<'a> {
         input: &'a mut dyn Feed,
@@ -776,15 +484,14 @@ mod support {
         fault: Option<StreamError>,
     }
 
-    fn streaming<'a, L: Language, T>(
-        language: L,
+    fn streaming<'a, T>(
         input: &'a mut dyn Feed,
         out: &'a mut dyn io::Write,
-        rule: impl FnOnce(&mut Parser<Stream<'a>, Translating, L>) -> Step<T>,
+        rule: impl FnOnce(&mut Parser<Stream<'a>, Translating>) -> Step<T>,
     ) -> Result<(), StreamError> {
         let stream =
             Stream { input, out, window: String::new(), origin: Place::START, turn: usize::MAX, fault: None };
-        let mut parser = Parser::new(language, stream, String::new());
+        let mut parser = Parser::new(stream, String::new());
         let outcome = parser.read_all(rule).map(drop).map_err(StreamError::Input);
         parser.source.fault.map_or(outcome, Err)
     }
@@ -816,7 +523,8 @@ mod support {
 
         fn move_on(&mut self, pos: usize) -> usize {
             let was = self.origin.pos;
-            (self.origin, self.turn) = (self.input.cut(&mut self.window, self.origin, pos), usize::MAX);
+            let origin = self.origin.after(self.window.drain(..pos).as_str().as_bytes());
+            (self.origin, self.turn) = (origin, usize::MAX);
             self.origin.pos - was
         }
 
@@ -826,20 +534,6 @@ mod support {
                 self.fault = self.fault.take().or(written.err().map(StreamError::Write));
             }
             true
-        }
-    }
-
-    impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
-        #[inline]
-        fn forget_before(&mut self, pos: usize) -> usize {
-            if S::GROWS && pos >= self.source.turn() { self.move_window(pos) } else { pos }
-        }
-
-        #[cold]
-        fn move_window(&mut self, pos: usize) -> usize {
-            let shift = self.source.move_on(pos);
-            self.marks.as_mut().iter_mut().for_each(|mark| *mark = mark.saturating_sub(shift));
-            pos - shift
         }
     }
 
@@ -872,6 +566,239 @@ mod support {
                 StreamError::Input(_) => None,
                 StreamError::Read(error) | StreamError::Write(error) => Some(error),
             }
+        }
+    }
+
+    impl<S: Source, M: Mode> Parser<S, M> {
+        fn new(source: S, out: String) -> Self {
+            Parser {
+                source,
+                mode: PhantomData,
+                cursor: Cursor::default(),
+                next: Lexeme(UNSEEN, 0),
+                marks: [0; 8],
+                out,
+                failure: None,
+                depth: Depth { levels: TABLES.depth, stack_limit: 0 },
+            }
+        }
+
+        fn begin(&mut self) {
+            if self.byte(0) == 0xef && self.source.window().starts_with('\u{feff}') {
+                self.cursor.pos = 3;
+            }
+        }
+
+        fn read_all<T>(&mut self, rule: impl FnOnce(&mut Self) -> Step<T>) -> Result<T, Error> {
+            self.begin();
+            let value = rule(self).ok().filter(|_| self.at(Token::END));
+            self.send_output();
+            value.ok_or_else(|| self.error())
+        }
+
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        fn find_next(&mut self, wanted: Set) {
+            let mut pos = self.cursor.pos;
+            self.next = loop {
+                pos = self.forget_before(pos);
+                let found = self.scan(pos, wanted);
+                if !TABLES.holds(TABLES.skips, found.0) {
+                    break found;
+                }
+                pos = found.1;
+            };
+            self.cursor.pos = pos;
+        }
+
+        #[inline]
+        fn note(&mut self, set: Set) {
+            self.marks.as_mut()[set.0 as usize] = self.cursor.rank();
+        }
+
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        fn at(&mut self, wanted: impl Into<Set>) -> bool {
+            let wanted = wanted.into();
+            if self.next.0 == UNSEEN {
+                self.find_next(wanted);
+            }
+            if TABLES.holds(wanted, self.next.0) {
+                return true;
+            }
+            self.note(wanted);
+            self.next.0 = UNSEEN;
+            false
+        }
+
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        fn require(&mut self, wanted: impl Into<Set>) -> Step<Token> {
+            if self.at(wanted) { Ok(self.next.0) } else { Err(Stop) }
+        }
+
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        fn expect(&mut self, wanted: impl Into<Set>) -> Step<Span> {
+            if self.at(wanted) { Ok(self.take()) } else { Err(Stop) }
+        }
+
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        fn eat(&mut self, wanted: impl Into<Set>) -> bool {
+            let found = self.at(wanted);
+            if found {
+                self.take();
+            }
+            found
+        }
+
+        #[allow(dead_code)]
+        #[inline]
+        fn take(&mut self) -> Span {
+            let span = Span { start: self.cursor.pos, end: self.next.1 };
+            self.pass();
+            span
+        }
+
+        #[inline]
+        fn pass(&mut self) {
+            self.cursor.pos = self.next.1;
+            self.next.0 = UNSEEN;
+        }
+
+        #[inline]
+        fn byte(&mut self, pos: usize) -> u8 {
+            if let Some(&byte) = self.source.window().as_bytes().get(pos) {
+                return byte;
+            }
+            rarely();
+            if S::GROWS {
+                return self.byte_after_reading(pos);
+            }
+            EOF
+        }
+
+        #[cold]
+        fn byte_after_reading(&mut self, index: usize) -> u8 {
+            self.send_output();
+            while self.source.read_on() && index >= self.source.window().len() {}
+            self.source.window().as_bytes().get(index).map_or(EOF, |&byte| byte)
+        }
+
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        fn write(&mut self, text: &str) {
+            if M::WRITES {
+                self.out.push_str(text);
+            }
+        }
+
+        fn send_output(&mut self) {
+            if self.source.send(&self.out) {
+                self.out.clear();
+            }
+        }
+
+        #[cold]
+        fn fail_here(&mut self, message: &str) -> Stop {
+            self.failure = Some((Span { start: self.cursor.pos, end: self.cursor.pos }, message.into()));
+            Stop
+        }
+
+        #[cold]
+        fn error(&mut self) -> Error {
+            let (span, expected, message) = self.mistake();
+            let origin = self.source.origin();
+            origin.after(&self.source.window().as_bytes()[..span.start]).error(
+                span.end - span.start,
+                expected,
+                message,
+            )
+        }
+
+        fn mistake(&mut self) -> (Span, Vec<&'static str>, String) {
+            if let Some((span, message)) = self.failure.take() {
+                return (span, Vec::new(), message);
+            }
+            let (tables, rank) = (TABLES, self.cursor.rank());
+            let noted = (0..).map(Set).zip(self.marks.as_mut()).filter(|(_, mark)| **mark == rank);
+            let sets: Vec<Set> = noted.map(|(set, _)| set).collect();
+            let is_expected = |token| {
+                sets.iter().any(|&set| {
+                    tables.holds(set, token)
+                })
+            };
+            let names = (0..).map(Token).zip(tables.names).skip(1).filter(|&(token, _)| is_expected(token));
+            let mut expected: Vec<&str> = names.map(|(_, name)| *name).collect();
+            expected.sort_unstable();
+            expected.dedup();
+            expected.extend(is_expected(Token::END).then_some(tables.names[0]));
+            self.find_next(tables.all);
+            let (Lexeme(token, end), start) = (self.next, self.cursor.pos);
+            let first = start + width(self.byte(start));
+            let span = Span { start, end: if token == Token::NONE { end.max(first) } else { end } };
+            let text = slice(&self.source, span);
+            let found = match token {
+                Token::NONE if end > first => format!("{}, which is not a complete token", quoted(text)),
+                Token::NONE => quoted(text),
+                _ if text.is_empty() || text.starts_with(['\n', '\r']) => tables.names[token.0 as usize].into(),
+                _ => quoted(text),
+            };
+            let message = match expected.split_last() {
+                None => format!("unexpected {found}"),
+                Some((last, [])) => format!("expected {last}, found {found}"),
+                Some((last, others)) => format!("expected {} or {last}, found {found}", others.join(", ")),
+            };
+            (span, expected, message)
+        }
+
+        fn using(&mut self, stack: usize) -> &mut Self {
+            self.depth.stack_limit = stack_address().saturating_sub(stack);
+            self
+        }
+
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        fn deeper<T>(&mut self, rule: impl FnOnce(&mut Self) -> Step<T>) -> Step<T> {
+            self.enter()?;
+            let outcome = rule(self);
+            self.depth.levels += 1;
+            outcome
+        }
+
+        #[inline]
+        fn enter(&mut self) -> Step {
+            if self.depth.levels == 0 || stack_address() < self.depth.stack_limit {
+                return Err(self.fail_here(if self.depth.levels == 0 { TOO_DEEP } else { OUT_OF_STACK }));
+            }
+            self.depth.levels -= 1;
+            Ok(())
+        }
+
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        fn skip_blanks(&mut self, pos: usize, blanks: &[bool; 256]) -> usize {
+            let (bytes, mut at) = (self.source.window().as_bytes(), pos);
+            while let Some(&byte) = bytes.get(at) {
+                at += match byte {
+                    b'!'.. => break,
+                    b' ' => {
+                        match bytes[at..].first_chunk().map(|&chunk| u64::from_le_bytes(chunk) ^ (0x20 * ONES)) {
+                            Some(0) => 8,
+                            Some(others) => others.trailing_zeros() as usize / 8,
+                            None => 1,
+                        }
+                    }
+                    _ if blanks[usize::from(byte)] => 1,
+                    _ => break,
+                };
+            }
+            at
+        }
+
+        #[inline]
+        fn forget_before(&mut self, pos: usize) -> usize {
+            if S::GROWS && pos >= self.source.turn() { self.move_window(pos) } else { pos }
+        }
+
+        #[cold]
+        fn move_window(&mut self, pos: usize) -> usize {
+            let shift = self.source.move_on(pos);
+            self.marks.as_mut().iter_mut().for_each(|mark| *mark = mark.saturating_sub(shift));
+            pos - shift
         }
     }
 }

@@ -96,7 +96,7 @@ impl Api<'_> {
     fn guarded(&self, retry: Option<&str>, call: &Call, run: impl Fn(&str) -> String) -> String {
         match retry {
             Some(retry) => {
-                format!("{0}{retry}({0}Spec, |stack| {1})", self.module, run(&self.call(call, "stack")))
+                format!("{0}{retry}(|stack| {1})", self.module, run(&self.call(call, "stack")))
             }
             None => run(&self.call(call, self.stack.as_deref().unwrap_or_default())),
         }
@@ -107,12 +107,12 @@ impl Api<'_> {
     }
 
     fn translating(&self, method: &str, floor: &str) -> String {
-        let run = |call: &str| format!("{0}translating({0}Spec, input, out, |parser| {call})", self.module);
+        let run = |call: &str| format!("{0}translating(input, out, |parser| {call})", self.module);
         self.guarded(self.retries_actions.then_some("retrying"), &self.rule(method, floor), run)
     }
 
     fn validating(&self, method: &str, floor: &str) -> String {
-        let run = |call: &str| format!("{0}validating({0}Spec, input, |parser| {call})", self.module);
+        let run = |call: &str| format!("{0}validating(input, |parser| {call})", self.module);
         self.guarded(self.retries_checks.then_some("retrying"), &self.rule(method, floor), run)
     }
 
@@ -122,9 +122,9 @@ impl Api<'_> {
         self.guarded(self.retries_checks.then_some("retrying_tree"), &call, |call| match &self.tree {
             Trees::Recovering(guards) => {
                 let start = format!("({module}Kind::{kind}, {module}{}::starting({state}))", self.recogniser);
-                format!("{module}recovering({module}Spec, input, {start}, ({lent}, {guards}), |parser, {borrowed}| {call})")
+                format!("{module}recovering(input, {start}, ({lent}, {guards}), |parser, {borrowed}| {call})")
             }
-            _ => format!("{module}building({module}Spec, input, {module}Kind::{kind}, |parser| {call})"),
+            _ => format!("{module}building(input, {module}Kind::{kind}, |parser| {call})"),
         })
     }
 
@@ -133,10 +133,10 @@ impl Api<'_> {
         let (module, call) = (&self.module, self.call(call, stack));
         match self.streaming {
             Streaming::Streams => {
-                format!("{module}streaming({module}Spec, {input}, {out}, |parser| {call})")
+                format!("{module}streaming({input}, {out}, |parser| {call})")
             }
             _ => format!(
-                "{module}reading_whole({input}, {out}, |text, out| {module}translating({module}Spec, text, out, |parser| {call}).map(|_| ()))"
+                "{module}reading_whole({input}, {out}, |text, out| {module}translating(text, out, |parser| {call}).map(|_| ()))"
             ),
         }
     }

@@ -48,6 +48,7 @@ impl<'a> Context<'a> {
             automata.programs.iter().flat_map(|program| program.steps.iter()).flat_map(|step| &step.moves);
         let mut symbols = moves.map(|next| next.label.symbol);
         features.need_if(symbols.any(|symbol| symbol == Symbol::Token(TokenId::END)), Feature::EndTaken);
+        features.need_if(plan.scanning.listed_rivals().next().is_some(), Feature::Listed);
         need_predictor(&features, plan);
         let context =
             Context { source, grammar, automata, plan, options, items, scope, constants, features, borrows };

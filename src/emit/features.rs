@@ -17,12 +17,12 @@ macro_rules! features {
 
 features! {
     // Runs
-    Stream Renumbering Growing Pins WholeText Program Depth DefaultStack Retry Failures
+    Interpreter Spec Stream Renumbering Growing Pins WholeText Program Depth DefaultStack Retry Failures
     // Choices
     Direct Contextual Peek Require Expect Eat Is NextSpan Bars Look Furthest EndTaken Predict Unguarded By Soft Cycles Inexact Ascent SmallAscent SymbolSpan Captures
     // Scanning
     Layout EmptyTokens Quotes Memo Automaton WideClass Characters Words Rest HashedKeywords FallBack
-    KeywordTable FoldedKeywords Modes EndOfInput
+    Listed KeywordTable FoldedKeywords Modes EndOfInput
     Delimited Nested Fenced FenceText FenceInner FenceGroup External
     RunUntil RunOver ShortRun SkipBlanks Passes ByteTable Within LowerCase UpTo Equal ControlOr
     // Output

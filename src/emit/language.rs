@@ -1,9 +1,10 @@
-//! The `Language` that the support code takes: this translator's tables.
+//! The tables that the support code takes.
 
 use super::context::Context;
 use super::features::Feature;
 use super::print::Item;
 use super::scanner::byte_literal;
+use super::support::Marks;
 use crate::analyse::scanner::{AsciiSet, Switch};
 use crate::base::id::Id;
 use crate::plan::{DEFAULT_DEPTH, Look, NodeKind, Then, WantedId, bit_words};
@@ -44,8 +45,7 @@ impl Tables {
     }
 }
 
-/// `scan` is the scanner's first step.
-pub fn items(context: &Context, scan: Item) -> Vec<Item> {
+pub fn items(context: &Context) -> (Vec<Item>, Marks) {
     let mut tables = Tables::default();
     tokens(context, &mut tables);
     modes(context, &mut tables);
@@ -76,26 +76,18 @@ pub fn items(context: &Context, scan: Item) -> Vec<Item> {
         .chain(context.plan.predictor.as_ref().map(|_| WantedId::new(sets.len() - 1)))
         .max()
         .map_or(1, |last| last.0 + 1);
-    let (of, zeros) = if marks > MOST_MARKS_ON_THE_STACK {
-        ("Vec<usize>".to_owned(), "vec!")
-    } else {
-        (format!("[usize; {marks}]"), "")
+    let marks = match marks {
+        ..=MOST_MARKS_ON_THE_STACK => {
+            Marks { of: format!("[usize; {marks}]"), zeros: format!("[0; {marks}]") }
+        }
+        _ => Marks { of: "Box<[usize]>".to_owned(), zeros: format!("vec![0; {marks}].into()") },
     };
-    let methods = [
-        format!("type Marks = {of};"),
-        format!("fn marks(self) -> Self::Marks {{ {zeros}[0; {marks}] }}"),
-        "#[inline] fn tables(self) -> &'static Tables { &TABLES }".to_owned(),
-    ];
-    let own = [
-        Item::Lines(format!("#[derive(Clone, Copy)]\n{}struct Spec;", context.scope.visibility())),
-        Item::Block(
-            "impl Language for Spec".to_owned(),
-            methods.map(Item::Code).into_iter().chain([scan]).collect(),
-            "",
-        ),
-        Item::Code(format!("const TABLES: Tables = Tables {{ {} }};", list(tables.fields))),
-    ];
-    own.into_iter().chain(tables.items).collect()
+    let spec = context
+        .features
+        .has(Feature::Spec)
+        .then(|| Item::Lines(format!("#[allow(dead_code)]\n{}struct Spec;", context.scope.visibility())));
+    let own = Item::Code(format!("const TABLES: &Tables = &Tables {{ {} }};", list(tables.fields)));
+    (spec.into_iter().chain([own]).chain(tables.items).collect(), marks)
 }
 
 fn tokens(context: &Context, tables: &mut Tables) {
@@ -128,6 +120,11 @@ fn tokens(context: &Context, tables: &mut Tables) {
     }
     if context.features.has(Feature::Contextual) {
         tables.field("literals", set(sets.literals));
+    }
+    if context.features.has(Feature::Listed) {
+        let listed = scanning.listed.iter().map(|(text, id)| format!("({text:?}, Token({}))", id.0));
+        tables.table_field("listed", "(&str, Token)", listed);
+        tables.table_field("listed_rivals", "u32", scanning.listed_rivals().map(|set| set.to_string()));
     }
     if !scanning.quotes.is_empty() {
         context.features.need(Feature::Quotes);
@@ -220,13 +217,13 @@ fn output(context: &Context, tables: &mut Tables) {
     if context.features.has(Feature::SpacedTokens) {
         // Most characters may touch most tokens, so the complement is the shorter to write.
         let enders = context.plan.scanning.scanner.enders(context.grammar);
-        tables.table_field(
-            "enders",
-            "u128",
-            enders
-                .iter()
-                .map(|&set: &AsciiSet| if set == 0 { "0".to_owned() } else { format!("!{:#x}", !set) }),
-        );
+        let mut kinds = Vec::from_iter(enders.iter().copied());
+        kinds.sort_unstable();
+        kinds.dedup();
+        let kind = |&set: &AsciiSet| if set == 0 { "0".to_owned() } else { format!("!{:#x}", !set) };
+        tables.table_field("enders", "u128", kinds.iter().map(kind));
+        let places = enders.iter().map(|set| kinds.partition_point(|other| other < set).to_string());
+        tables.table_field("enders_of", "u32", places);
     }
 }
 

@@ -55,13 +55,17 @@ fn assemble(context: &Context) -> Result<String, Box<dyn std::error::Error>> {
     let features = &context.features;
     let rules::Rules { items, starts, guards } = rules::rules(context);
     let api = api::api(context, &starts, guards)?;
-    let (dispatch, scanner) = scanner::scanner(context);
+    let scanner = scanner::scanner(context);
     features.complete();
-    let (scope, language) = (&context.scope, language::items(context, dispatch));
+    let (scope, (language, marks)) = (&context.scope, language::items(context));
     let (head, imports) = (format!("{AS_IT_IS}mod {}", scope.module), Item::Lines(imports(context)));
     let support = context.constants.definitions(scope.visibility()).chain(language).chain(scanner);
-    let support =
-        support.chain([Item::Lines(support::code(features, context.options.library, scope.visibility()))]);
+    let support = support.chain([Item::Lines(support::code(
+        features,
+        context.options.library,
+        scope.visibility(),
+        &marks,
+    ))]);
     if scope.is_inside {
         let all = [imports]
             .into_iter()

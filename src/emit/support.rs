@@ -26,6 +26,7 @@ const FILES: &[(&str, &[Feature])] = files! {
     "runs": RunUntil RunOver SkipBlanks Passes ByteTable HashedKeywords FallBack,
     "keywords": HashedKeywords,
     "keyword_table": KeywordTable,
+    "listed": Listed,
     "modes": Modes,
     "automaton": WideClass,
     "memo": Memo,
@@ -63,12 +64,68 @@ pub fn inline_always() -> &'static str {
     INLINE_ALWAYS
 }
 
+/// What makes the sources speak of one translator in place of any `Language`, in this order.
+const ONE_LANGUAGE: &[(&str, &str)] = &[
+    ("self.parser.language.tables()", "TABLES"),
+    ("self.language.tables()", "TABLES"),
+    ("parser.language.tables()", "TABLES"),
+    ("language.tables()", "TABLES"),
+    ("self.holds(", "TABLES.holds("),
+    ("parser.holds(", "TABLES.holds("),
+    ("L::scan(self, ", "self.scan("),
+    ("(language: L)", "()"),
+    ("(language: L, ", "("),
+    (", language: L)", ")"),
+    ("(language)", "()"),
+    ("(language, ", "("),
+    (", language)", ")"),
+    (", self.language)", ")"),
+    ("<L: Language>", ""),
+    ("<L: Language, ", "<"),
+    (", L: Language", ""),
+    ("<L>", ""),
+    (", L>", ">"),
+    (", L, ", ", "),
+];
+
+/// The methods of the parser stand in many files, and in a generated one in a single block.
+const PARSER_METHODS: &str = "impl<S: Source, M: Mode> Parser<S, M> {";
+
+/// The type of the parser's marks, and their first value.
+pub struct Marks {
+    pub of: String,
+    pub zeros: String,
+}
+
 /// `visibility` stands for `pub(crate)`.
-pub fn code(features: &Features, library: Library, visibility: &str) -> String {
+pub fn code(features: &Features, library: Library, visibility: &str, marks: &Marks) -> String {
     let needed =
         FILES.iter().filter(|(_, any)| any.is_empty() || any.iter().any(|&feature| features.has(feature)));
     let files = needed.map(|file| file.0).chain((library == Library::Std).then_some(STREAM_ERROR));
-    files.map(|file| kept_lines(file, features, visibility).join("\n") + "\n").collect()
+    let lines = files.flat_map(|file| kept_lines(file, features, visibility));
+    let (mut methods, mut others, mut is_method) = (String::new(), String::new(), false);
+    for line in lines.filter_map(|line| for_one_language(&line, marks)) {
+        match (line.as_str(), is_method) {
+            (PARSER_METHODS, _) => is_method = true,
+            ("}", true) => (methods, is_method) = (methods + "\n", false),
+            ("", false) if others.ends_with("\n\n") => {}
+            (_, true) => methods.extend([&line, "\n"]),
+            (_, false) => others.extend([&line, "\n"]),
+        }
+    }
+    format!("{others}\n{PARSER_METHODS}\n{}\n}}\n", methods.trim_end())
+}
+
+/// `None` for a line that only hands the language on.
+fn for_one_language(line: &str, marks: &Marks) -> Option<String> {
+    let is_dropped = ["language,", "language: L,", "language: impl Language,"];
+    if !["L", "language", ".holds("].iter().any(|part| line.contains(part)) {
+        return Some(line.to_owned());
+    } else if is_dropped.contains(&line.trim().trim_start_matches("pub(crate) ")) {
+        return None;
+    }
+    let own = [("L::Marks", marks.of.as_str()), ("language.marks()", marks.zeros.as_str())];
+    Some(ONE_LANGUAGE.iter().chain(&own).fold(line.to_owned(), |line, (from, to)| line.replace(from, to)))
 }
 
 fn indentation(line: &str) -> usize {
@@ -105,6 +162,16 @@ fn kept_lines(file: &str, features: &Features, visibility: &str) -> Vec<String> 
         } else {
             if code == "}" && kept.last().is_some_and(String::is_empty) {
                 kept.pop();
+            }
+            // An assignment stands in a block only to take an attribute.
+            if let ([.., opening, only], "}") = (&mut kept[..], code)
+                && opening.trim() == "{"
+                && indentation(opening) > 0
+                && only.ends_with(';')
+            {
+                *opening = format!("{margin}{}", only.trim_start());
+                kept.pop();
+                continue;
             }
             let is_empty_impl =
                 |last: &String| last.starts_with("impl") && last.ends_with('{') && !last.contains(" for ");
@@ -153,9 +220,18 @@ fn holds(condition: &str, features: &Features) -> Option<bool> {
 #[test]
 fn every_condition_names_a_feature() {
     let all = Features::default();
-    Feature::ALL.iter().for_each(|&feature| all.need(feature));
+    Feature::ALL
+        .iter()
+        .filter(|&&feature| feature != Feature::Interpreter)
+        .for_each(|&feature| all.need(feature));
+    let marks = Marks { of: "[usize; 1]".to_owned(), zeros: "[0]".to_owned() };
     for features in [all, Features::default()] {
-        let code = code(&features, Library::Std, "");
+        let code = code(&features, Library::Std, "", &marks);
+        let is_generic = |word: &str| ["L", "language", "Language"].contains(&word);
+        assert_eq!(
+            code.lines().find(|line| line.split(|letter: char| !letter.is_alphanumeric()).any(is_generic)),
+            None
+        );
         assert_eq!(code.lines().find(|line| line.contains("cfg") && line.contains("no_")), None);
         syn::parse_file(&code).unwrap();
     }

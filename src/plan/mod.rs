@@ -52,6 +52,7 @@ pub struct Plan {
     /// Only if there are forks.
     pub predictor: Option<Predictor>,
     /// The most tokens that any decision looks at.
+    #[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "the commands read it"))]
     pub k: usize,
     pub depth: Option<usize>,
 }

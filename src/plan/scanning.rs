@@ -14,6 +14,10 @@ pub struct Scanning {
     pub sets: WantedSets,
     /// Under the contextual lexer, for each set that is scanned for. Any other has [`EntryId::EVERYTHING`].
     pub entries: BTreeMap<WantedId, EntryId>,
+    /// The literals that those entries leave to a lookup, sorted.
+    pub listed: Vec<(String, TokenId)>,
+    /// For each set that is scanned for, those of them that compete.
+    listed_in: BTreeMap<WantedId, WantedId>,
     pub quotes: Vec<Quote>,
     pub lines: Option<Lines>,
 }
@@ -42,13 +46,23 @@ impl Scanning {
         ));
         let lines = Lines::of(grammar, &mut sets, scanned.last().map_or(0, |last| last.index() + 1));
         let mut candidates: Interner<EntryId, TokenSet> = Interner::default();
+        let (listed, mut listed_in) = (lexicon.listed_literals(grammar), BTreeMap::new());
+        let apart: TokenSet = listed.iter().map(|literal| literal.1).collect();
         let entry = |set: WantedId| {
-            let context = sets[set].context.as_ref().filter(|_| set != sets.all)?;
-            Some((set, EntryId::new(candidates.intern(context.candidates.clone()).index() + 1)))
+            let all = sets[set].context.as_ref().filter(|_| set != sets.all)?.candidates.clone();
+            let rivals = all.intersection(&apart);
+            listed_in.extend((!rivals.is_empty()).then(|| (set, sets.plain(rivals))));
+            Some((set, EntryId::new(candidates.intern(all.without(&apart)).index() + 1)))
         };
         let entries = scanned.into_iter().filter_map(entry).collect();
         let scanner = lexicon.scanner(grammar, &candidates)?;
-        Ok(Scanning { quotes: quotes(&scanner), scanner, sets, entries, lines })
+        Ok(Scanning { quotes: quotes(&scanner), scanner, sets, entries, listed, listed_in, lines })
+    }
+
+    /// As `runtime::Tables` has them.
+    pub fn listed_rivals(&self) -> impl Iterator<Item = u32> {
+        let sets = self.listed_in.last_key_value().map_or(0, |last| last.0.0 + 1);
+        (0..sets).map(|set| self.listed_in.get(&WantedId(set)).map_or(0, |rivals| rivals.0))
     }
 
     #[cfg(feature = "cli")]

@@ -17,6 +17,17 @@ pub(super) struct Automaton {
 #[cfg(not(no_automaton))]
 pub(super) struct Row(pub(super) u32, pub(super) u32, pub(super) bool, pub(super) &'static [u32]);
 
+/// Each packed run is its distance from the one before, with the place of its class as a last digit.
+pub(super) const fn unpacked<const SIZE: usize>(packed: &[u64], classes: &[u32]) -> [u32; SIZE] {
+    let (mut runs, mut first, mut at, base) = ([0; SIZE], 0, 0, classes.len() as u64);
+    while at < packed.len() {
+        first += (packed[at] / base) as u32;
+        (runs[2 * at], runs[2 * at + 1]) = (first, classes[(packed[at] % base) as usize]);
+        at += 1;
+    }
+    runs
+}
+
 /// `runs` holds pairs: the first key of a run, and the value for that run.
 fn look_up(runs: &[u32], key: u32) -> u32 {
     let (mut low, mut high) = (0, runs.len() / 2);

@@ -248,7 +248,7 @@ impl<'input, L: Language> TreeParser<'input, L> {
         self.begin();
         let is_whole = rule(self).is_ok() && self.at(Token::END);
         let (stop, length) = (self.cursor, self.source.len());
-        let error = (!is_whole).then(|| self.error_after(Place::START));
+        let error = (!is_whole).then(|| self.error());
         #[cfg(not(no_open_nodes))]
         self.end(0);
         let mut tree = core::mem::take(&mut self.tree);

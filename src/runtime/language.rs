@@ -42,6 +42,8 @@ pub(crate) struct Span {
 #[derive(Clone, Copy)]
 pub(crate) struct Lexeme(pub(crate) Token, pub(crate) usize);
 
+/// In a generated file the emitter puts one translator in its place.
+#[cfg(not(no_interpreter))]
 pub(crate) trait Language: Copy {
     /// For each set that can be expected, the rank of the last token at which it was.
     type Marks: AsMut<[usize]>;
@@ -70,6 +72,12 @@ pub(crate) struct Tables {
     pub(crate) named: &'static [(Set, Set)],
     #[cfg(not(no_contextual))]
     pub(crate) literals: Set,
+    /// The literals that no automaton but that of all tokens has, sorted. For each set that is looked for, the number of
+    /// the set of those that compete, or 0.
+    #[cfg(not(no_listed))]
+    pub(crate) listed: &'static [(&'static str, Token)],
+    #[cfg(not(no_listed))]
+    pub(crate) listed_rivals: &'static [u32],
     #[cfg(not(no_quotes))]
     pub(crate) quotes: &'static [Quote],
     /// The levels of nesting allowed.
@@ -84,9 +92,11 @@ pub(crate) struct Tables {
     pub(crate) layout: Option<&'static Lines>,
     #[cfg(not(no_separator))]
     pub(crate) separator: &'static str,
-    /// For each token, a bit for each ASCII character that may touch its end with no separator.
+    /// A bit for each ASCII character that may touch a token's end with no separator, and for each token its row.
     #[cfg(not(no_spaced_tokens))]
     pub(crate) enders: &'static [u128],
+    #[cfg(not(no_spaced_tokens))]
+    pub(crate) enders_of: &'static [u32],
     /// By the numbers that elements of a tree have.
     #[cfg(not(no_tree))]
     pub(crate) kinds: &'static [(Kind, &'static str)],

@@ -30,23 +30,24 @@ impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
         Stop
     }
 
-    /// `known` is a place from which to count lines, if it is at or before the error.
     #[cold]
-    pub(crate) fn error_after(&mut self, known: Place) -> Error {
-        let (Span { start, end }, expected, message) = self.mistake();
-        #[cfg(not(no_recovery))]
-        let known = if known.pos <= start { known } else { Place::START };
-        let before = &self.source.window().as_bytes()[known.pos..];
-        let length = start - known.pos;
+    pub(crate) fn error(&mut self) -> Error {
+        let (span, expected, message) = self.mistake();
+        #[cfg(no_stream)]
+        let origin = Place::START;
+        #[cfg(not(no_stream))]
+        let origin = self.source.origin();
         #[cfg(not(no_stream))]
         #[cfg(no_renumbering)]
-        let length = length - self.source.offset();
-        #[cfg(not(no_stream))]
-        let known = if known.pos == 0 { self.source.origin() } else { known };
-        known.after(&before[..length]).error(end - start, expected, message)
+        let span = Span { start: span.start - origin.pos, end: span.end - origin.pos };
+        origin.after(&self.source.window().as_bytes()[..span.start]).error(
+            span.end - span.start,
+            expected,
+            message,
+        )
     }
 
-    fn mistake(&mut self) -> (Span, Vec<&'static str>, String) {
+    pub(super) fn mistake(&mut self) -> (Span, Vec<&'static str>, String) {
         #[cfg(not(no_failures))]
         if let Some((span, message)) = self.failure.take() {
             return (span, Vec::new(), message);
@@ -69,10 +70,9 @@ impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
         let mut expected: Vec<&str> = names.map(|(_, name)| *name).collect();
         expected.sort_unstable();
         expected.dedup();
-        let may_end = is_expected(Token::END);
+        expected.extend(is_expected(Token::END).then_some(tables.names[0]));
         #[cfg(not(no_end_taken))]
-        let may_end = may_end && !self.cursor.has_ended;
-        expected.extend(may_end.then_some(tables.names[0]));
+        expected.pop_if(|_| self.cursor.has_ended && is_expected(Token::END));
 
         self.find_next(tables.all);
         #[cfg(not(no_contextual))]

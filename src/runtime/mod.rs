@@ -27,6 +27,7 @@ mod keyword_table;
 mod keywords;
 mod language;
 mod layout;
+mod listed;
 mod look;
 mod machine;
 mod memo;

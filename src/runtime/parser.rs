@@ -176,7 +176,7 @@ impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
         let value = rule(self).ok().filter(|_| self.at(Token::END));
         #[cfg(not(all(no_stream, no_joined_echoes)))]
         self.send_output();
-        value.ok_or_else(|| self.error_after(Place::START))
+        value.ok_or_else(|| self.error())
     }
 
     /// Moves past what is skipped, and scans the token there.
@@ -212,6 +212,7 @@ impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
         self.cursor.pos = pos;
     }
 
+    #[cfg(not(no_interpreter))]
     #[inline]
     pub(crate) fn holds(&self, set: Set, token: Token) -> bool {
         self.language.tables().holds(set, token)

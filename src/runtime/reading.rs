@@ -9,12 +9,14 @@ pub(crate) trait Feed {
 
     /// Lets go of text before such an index, and gives the new origin.
     #[cfg(not(no_stream))]
+    #[cfg(not(no_program))]
     fn cut(&mut self, window: &mut String, origin: Place, index: usize) -> Place {
         cut(window, origin, index)
     }
 }
 
 #[cfg(not(no_stream))]
+#[cfg(not(no_program))]
 pub(super) fn cut(window: &mut String, origin: Place, index: usize) -> Place {
     origin.after(window.drain(..index).as_str().as_bytes())
 }
@@ -49,26 +51,21 @@ impl<R: io::Read> Feed for Reading<R> {
                 // Cutting moves what is left, which must be little.
                 return Ok(Some(window.len() - (window.len() / 2).min(1024)));
             } else if self.ended || !whole.is_empty() {
-                let cause = match bytes.first() {
-                    None => return Ok(None),
-                    Some(0xfe..) => "it looks like UTF-16, UTF-32 or binary data",
+                let [first, ..] = bytes else { return Ok(None) };
+                let cause = match first {
+                    0xfe.. => "it looks like UTF-16, UTF-32 or binary data",
                     _ if self.ended => {
                         "it is cut off inside a character, or is in a legacy encoding such as Latin-1"
                     }
                     _ => "it may be in a legacy encoding such as Latin-1 or Windows-1252",
                 };
-                let message = format!(
-                    "the input is not valid UTF-8 (byte {:#04x}): {cause}; save it as UTF-8",
-                    bytes[0]
-                );
-                return Err(StreamError::Input(origin.after(window.as_bytes()).error(
-                    1,
-                    Vec::new(),
-                    message,
-                )));
+                let message =
+                    format!("the input is not valid UTF-8 (byte {first:#04x}): {cause}; save it as UTF-8");
+                return Err(StreamError::Input(origin.after(window.as_bytes()).error(1, vec![], message)));
             }
             match self.reader.read(&mut self.buffer[self.filled..]) {
-                Ok(count) => (self.filled, self.ended) = (self.filled + count, count == 0),
+                Ok(0) => self.ended = true,
+                Ok(count) => self.filled += count,
                 Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
                 Err(error) => return Err(StreamError::Read(error)),
             }

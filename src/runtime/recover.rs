@@ -173,7 +173,14 @@ impl<L: Language, R: Recogniser> Recovery<'_, '_, L, R> {
                 continue;
             }
             self.recogniser.explain(self.parser, &now.state);
-            let error = self.parser.error_after(place);
+            let (Span { start, end }, expected, message) = self.parser.mistake();
+            // Counting lines from the last error keeps many errors linear.
+            let known = if place.pos <= start { place } else { Place::START };
+            let error = known.after(&self.parser.source.as_bytes()[known.pos..start]).error(
+                end - start,
+                expected,
+                message,
+            );
             let stuck = self.parser.cursor;
             // What fails right behind a repair is the same mistake.
             if errors.is_empty() || (since > 0 && error.span().start > place.pos) {

@@ -52,16 +52,15 @@ pub(super) fn fall_back(found: Option<Lexeme>, pos: usize) -> Lexeme {
 
 /// A table of the bytes in these ranges.
 #[cfg(not(no_byte_table))]
-pub(super) const fn byte_table(ranges: &[(u8, u8)]) -> [bool; 256] {
+pub(super) const fn byte_table(mut ranges: &[(u8, u8)]) -> [bool; 256] {
     let mut table = [false; 256];
-    let mut at = 0;
-    while at < ranges.len() {
-        let mut byte = ranges[at].0 as usize;
-        while byte <= ranges[at].1 as usize {
+    while let [(first, last), rest @ ..] = ranges {
+        let mut byte = *first as usize;
+        while byte <= *last as usize {
             table[byte] = true;
             byte += 1;
         }
-        at += 1;
+        ranges = rest;
     }
     table
 }

@@ -146,7 +146,8 @@ impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
             _ => self.echo_apart(span),
         }
         if length > 0 {
-            self.spacing.enders = self.language.tables().enders[token.0 as usize];
+            let tables = self.language.tables();
+            self.spacing.enders = tables.enders[tables.enders_of[token.0 as usize] as usize];
         }
     }
 
@@ -181,14 +182,14 @@ impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
     /// Adds a piece to `text`, with separators between its echoes. `place` is where it will stand in the output.
     #[cfg(not(no_hold))]
     pub(super) fn join_apart(&mut self, piece: Piece, text: &mut String, place: Option<usize>) {
-        let (mut alone, language, start) = (Spacing::default(), self.language, place.unwrap_or(0));
+        let (mut alone, start) = (Spacing::default(), place.unwrap_or(0));
         let spacing = if place.is_some() { &mut self.spacing } else { &mut alone };
         let (mut filters, mut in_echo, mut around_filters) = (Filters::default(), false, Vec::new());
         self.rope.walk(piece, &self.out, |part| match part {
             Part::Begin(Filter::Echo) | Part::Finish(Filter::Echo) => in_echo = !in_echo,
             Part::Text(echo) if in_echo && !echo.is_empty() => {
-                if spacing.rereader_at(start + text.len(), language).clashes_with(echo) {
-                    filters.add(Part::Text(language.tables().separator), text);
+                if spacing.rereader_at(start + text.len(), self.language).clashes_with(echo) {
+                    filters.add(Part::Text(self.language.tables().separator), text);
                 }
                 filters.add(part, text);
                 spacing.end = start + text.len();

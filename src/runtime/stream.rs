@@ -58,7 +58,11 @@ impl Source for Stream<'_> {
         let was = self.origin.pos;
         #[cfg(no_renumbering)]
         let pos = pos - was;
-        (self.origin, self.turn) = (self.input.cut(&mut self.window, self.origin, pos), usize::MAX);
+        #[cfg(not(no_program))]
+        let origin = self.input.cut(&mut self.window, self.origin, pos);
+        #[cfg(no_program)]
+        let origin = self.origin.after(self.window.drain(..pos).as_str().as_bytes());
+        (self.origin, self.turn) = (origin, usize::MAX);
         #[cfg(no_renumbering)]
         let was = self.origin.pos;
         self.origin.pos - was

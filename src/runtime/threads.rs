@@ -22,8 +22,9 @@ pub(crate) fn retrying(
                 std::thread::scope(|scope| thread.spawn_scoped(scope, || work(stack)).ok()?.join().ok());
             // Some targets have no threads.
             #[cfg(not(no_default_stack))]
-            let again = again.or_else(|| Some(work(STACK)));
-            again.unwrap_or(Err(error))
+            return again.unwrap_or_else(|| work(STACK));
+            #[cfg(no_default_stack)]
+            return again.unwrap_or(Err(error));
         }
         outcome => outcome,
     }

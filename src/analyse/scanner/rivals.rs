@@ -5,11 +5,11 @@
 
 use std::ops::Range;
 
-use super::competitors::CompetitorId;
+use super::competitors::{Competitor, CompetitorId};
 use super::lexicon::Lexicon;
 use super::machines::BLANKS;
 use crate::base::id::IdVec;
-use crate::read::grammar::{Grammar, Lexer, Matcher, TokenId, TokenSet};
+use crate::read::grammar::{Grammar, LetterCase, Lexer, Matcher, TokenId, TokenSet};
 
 /// There are none under the standard lexer.
 #[derive(Default)]
@@ -58,6 +58,32 @@ impl Lexicon {
             of_skips.add_all(&of_token[skip]);
         }
         Rivals { of_token, of_skips }
+    }
+
+    /// The literals that a lookup can find after any scan, if there are enough for that to pay. They are sorted.
+    ///
+    /// A literal beats what is no longer than itself. Only skips and unclosed tokens make the order of contests matter.
+    pub fn listed_literals(&self, grammar: &Grammar) -> Vec<(String, TokenId)> {
+        const FEWEST: usize = 12;
+        if grammar.lexer == Lexer::Standard || grammar.letter_case != LetterCase::Exact {
+            return Vec::new();
+        }
+        let competitors = &self.machines.competitors;
+        let is_delimited =
+            |each: &Competitor| matches!(each.matcher(), Matcher::Nested { .. } | Matcher::Fenced { .. });
+        let ordered = Vec::from_iter(
+            competitors.ids().filter(|&id| competitors[id].is_skip || is_delimited(&competitors[id])),
+        );
+        let listed = |(id, each): (CompetitorId, &Competitor)| {
+            let text = each.literal().filter(|text| text.len() > 2 && text.is_ascii())?;
+            let is_alone = grammar.tokens[each.token].declarations.len() == 1
+                && !ordered.iter().any(|&other| self.begin_alike(id, other));
+            is_alone.then(|| (text.to_owned(), each.token))
+        };
+        let mut listed = Vec::from_iter(competitors.entries().filter_map(listed));
+        listed.sort();
+        let is_distinct = listed.windows(2).all(|pair| pair[0].0 != pair[1].0);
+        if listed.len() >= FEWEST && is_distinct { listed } else { Vec::new() }
     }
 
     /// A literal wins only where the other token has matched no more than its text.

@@ -1,10 +1,10 @@
 //! Recursive descent: one method a rule.
 
+use super::Start;
 use super::calls::{Signature, signatures};
 use super::effects::Effects;
 use super::function::Builder;
 use super::slots::{Slots, Storage};
-use super::{Start, code};
 use crate::analyse::automaton::Program;
 use crate::analyse::descent::InstanceId;
 use crate::base::id::IdVec;
@@ -51,16 +51,9 @@ fn method(
     let plain = if function.trail.is_none() { attempt(Storage::Locals) } else { None };
     let (body, is_intricate) = plain.or_else(|| attempt(Storage::Checked)).unwrap_or_default();
 
-    let rule = &context.grammar.rules[function.rule];
-    let has_code = rule.value_type.is_some()
-        || context.automata.programs[function.rule]
-            .ops()
-            .any(|op| matches!(op, crate::analyse::automaton::Op::Run(_)));
-    let allowed = match (has_code, is_intricate) {
-        (true, _) => code::ALLOWED,
-        (false, true) => "#[allow(unused_assignments, unused_mut, unused_variables)]",
-        (false, false) => "",
-    };
+    // Where the spec has code, the block around all methods allows these.
+    let is_quiet = !is_intricate || context.grammar.has_rust();
+    let allowed = if is_quiet { "" } else { "#[allow(unused_assignments, unused_mut, unused_variables)]" };
     let floor =
         if signature.has_floor { format!(", {}: u32", context.scope.own("floor")) } else { String::new() };
     let ctx = match context.context_type() {

@@ -61,12 +61,8 @@ pub fn rules(context: &Context) -> Rules {
             ),
         )
     };
-    let head = format!(
-        "impl<{mode}> {}<{source}, {}, {}>",
-        scope.item("Parser"),
-        context.mode(),
-        scope.item("Spec")
-    );
+    let allowed = if context.grammar.has_rust() { format!("{}\n", code::ALLOWED) } else { String::new() };
+    let head = format!("{allowed}impl<{mode}> {}<{source}, {}>", scope.item("Parser"), context.mode());
     let branches = context.plan.decisions.iter().flat_map(|decision| &decision.branches);
     let mut guards: BTreeSet<CodeId> = branches
         .filter_map(
@@ -79,9 +75,11 @@ pub fn rules(context: &Context) -> Rules {
     if features.has(Feature::Predict) && !features.has(Feature::Unguarded) {
         methods.push(guarded_prediction(context));
     }
-    let own = guard_functions(context, &guards).into_iter().chain(externs(context)).collect();
-    let own =
-        Item::block(format!("{}\n#[allow(dead_code)]\nimpl {}", code::ALLOWED, scope.item("Spec")), own);
+    let own = Vec::from_iter(guard_functions(context, &guards).into_iter().chain(externs(context)));
+    features.need_if(!own.is_empty(), Feature::Spec);
+    let own = features.has(Feature::Spec).then(|| {
+        Item::Block(format!("{}\n#[allow(dead_code)]\nimpl {}", code::ALLOWED, scope.item("Spec")), own, "")
+    });
     let items = Item::block(head, methods).into_iter().chain(own).chain(beside).collect();
     Rules { items, starts, guards: if guards.is_empty() { Guards::Absent } else { Guards::Present } }
 }

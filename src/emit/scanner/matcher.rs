@@ -231,11 +231,52 @@ impl<'a> Matchers<'a> {
             );
             let (otherwise, then) = (coding.points[&to], coding.graph.add_bound(vec![stop], Branch::End));
             Branch::If { condition: at_pos(passes).changing([POS]), then, otherwise }
+        } else if let Some(model) = self.model_of(id).filter(|_| !coding.watched && body[0] == advance("1")) {
+            self.exceptions(coding, (id, model), stop)
         } else {
             self.dispatch(coding, &steps, stop)
         };
         let point = &mut coding.graph.points[coding.points[&id]];
         (point.body, point.branch) = (body, branch);
+    }
+
+    /// A looping state that this one leads to, and is like but for a few bytes: a keyword's letters inside a name, or
+    /// the first character behind an escape.
+    fn model_of(&self, id: ScanState) -> Option<ScanState> {
+        let (state, steps) = (&self.scanner.states[id], self.steps_from(id));
+        let (&model, shared) = steps.ascii.iter().max_by_key(|(_, bytes)| bytes.len())?;
+        let (other, others) = (&self.scanner.states[model], self.steps_from(model));
+        let outcome = |state: &State| (state.accept, state.accept_before_word, state.accept_at_end);
+        let is_alike = model != id
+            && outcome(state) == outcome(other)
+            && steps.wide == others.wide
+            && others.ascii.get(&model).is_some_and(|own| own.len() >= shared.len());
+        (is_alike && self.differences(id, model).count() * 2 < shared.len()).then_some(model)
+    }
+
+    /// The bytes on which a state does not do as its model does, each with where it goes.
+    fn differences(&self, id: ScanState, model: ScanState) -> impl Iterator<Item = (u8, Option<ScanState>)> {
+        let [own, theirs] = [id, model].map(|state| &self.scanner.states[state].next);
+        let classes = (0..).zip(self.scanner.alphabet.ascii);
+        classes
+            .filter(move |&(_, class)| own[class] != theirs[class])
+            .map(move |(byte, class)| (byte, own[class]))
+    }
+
+    fn exceptions(&self, coding: &mut Coding, (id, model): (ScanState, ScanState), stop: Stmt) -> Branch {
+        let mut targets: BTreeMap<Option<ScanState>, Bytes> = BTreeMap::new();
+        self.differences(id, model).for_each(|(byte, to)| _ = targets.entry(to).or_default().insert(byte));
+        let mut arm = |pattern, body, to: Option<ScanState>| {
+            let branch = to.map_or(Branch::End, |to| Branch::Goto(coding.points[&to]));
+            Arm::new(pattern, coding.graph.add_bound(Vec::from_iter(body), branch))
+        };
+        let own = targets.iter().map(|(&to, bytes)| {
+            arm(Pattern::Values(bytes::pattern(bytes)), to.is_none().then(|| stop.clone()), to)
+        });
+        let mut arms = Vec::from_iter(own);
+        // The model looks at this byte again.
+        arms.push(arm(Pattern::Rest, Some(Stmt::Do(at_pos("pos -= 1").changing([POS]))), Some(model)));
+        Branch::Match { on: at_pos("self.byte(pos)"), arms }
     }
 
     fn at_the_end(&mut self, token: TokenId, watched: bool) -> Stmt {

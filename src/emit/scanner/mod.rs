@@ -46,8 +46,8 @@ struct Scanning<'a> {
     methods: Vec<Item>,
 }
 
-/// The first step, as `Language::scan`, and the items that it needs.
-pub fn scanner(context: &Context) -> (Item, Vec<Item>) {
+/// The parser's method `scan`, and the items that it needs.
+pub fn scanner(context: &Context) -> Vec<Item> {
     let plan = &context.plan.scanning;
     let mut sets = BTreeMap::from([(EntryId::EVERYTHING, vec![plan.sets.all])]);
     if context.features.has(Feature::Modes) {
@@ -68,14 +68,9 @@ pub fn scanner(context: &Context) -> (Item, Vec<Item>) {
     let dispatch = scanning.dispatch();
     let Scanning { mut methods, matchers, .. } = scanning;
     methods.extend(matchers.keyword_patterns.iter().map(|&pattern| keywords::method(context, pattern)));
-    let head = "impl<S: Source, M: Mode> Parser<S, M, Spec>";
-    (
-        dispatch,
-        Item::block(head, methods)
-            .into_iter()
-            .chain(tables::constants(context, &matchers.byte_tables))
-            .collect(),
-    )
+    methods.insert(0, dispatch);
+    let methods = Item::Block("impl<S: Source, M: Mode> Parser<S, M>".to_owned(), methods, "");
+    [methods].into_iter().chain(tables::constants(context, &matchers.byte_tables)).collect()
 }
 
 /// The tokens that can win from each state.
@@ -123,7 +118,8 @@ impl Scanning<'_> {
             }
         }
         let contests = self.externs();
-        asks |= !contests.is_empty() && self.sets.len() > 1;
+        let has_list = self.context.features.has(Feature::Listed);
+        asks |= has_list || !contests.is_empty() && self.sets.len() > 1;
         let end = if is_direct {
             format!(" if {}", self.wants(&TokenSet::of(TokenId::END)))
         } else {
@@ -133,9 +129,11 @@ impl Scanning<'_> {
             "EOF{end} => {}Lexeme(Token::END, start),",
             if contests.is_empty() { "" } else { "return " }
         );
-        let mut body = format!("match parser.byte(start) {{ {arms} {end} {last_arms} _ => failed(start) }}");
-        if !contests.is_empty() {
-            body = format!("let mut found = {body}; {contests} found");
+        let mut body = format!("match self.byte(start) {{ {arms} {end} {last_arms} _ => failed(start) }}");
+        let last = if has_list { "self.or_listed(found, start, wanted)" } else { "found" };
+        if has_list || !contests.is_empty() {
+            let mutable = if contests.is_empty() { "" } else { "mut" };
+            body = format!("let {mutable} found = {body}; {contests} {last}");
         }
         let wanted =
             if is_direct || asks && !self.context.features.has(Feature::Modes) { "wanted" } else { "_" };
@@ -143,7 +141,7 @@ impl Scanning<'_> {
         // The arms of different entries overlap, and their guards tell them apart.
         let allowed = if self.sets.len() > 1 { "#[allow(overlapping_range_endpoints)]" } else { "" };
         Item::Code(format!(
-            "{inline} {allowed} fn scan<S: Source, M: Mode>(parser: &mut Parser<S, M, Spec>, start: usize, {wanted}: Set) -> Lexeme {{ {body} }}"
+            "{inline} {allowed} fn scan(&mut self, start: usize, {wanted}: Set) -> Lexeme {{ {body} }}"
         ))
     }
 
@@ -154,7 +152,7 @@ impl Scanning<'_> {
     /// The test that the mode or the wanted set has one of these entries, unless all have.
     fn among(&self, entries: &[EntryId]) -> Option<String> {
         let (asked, numbers): (_, BTreeSet<u32>) = match self.context.features.has(Feature::Modes) {
-            true => ("parser.lexer_mode()", entries.iter().map(|mode| mode.0).collect()),
+            true => ("self.lexer_mode()", entries.iter().map(|mode| mode.0).collect()),
             false => {
                 ("wanted.0", entries.iter().flat_map(|entry| &self.sets[entry]).map(|set| set.0).collect())
             }
@@ -168,7 +166,7 @@ impl Scanning<'_> {
     }
 
     fn wants(&self, tokens: &TokenSet) -> String {
-        let holds = |token| format!("parser.holds(wanted, Token::{})", self.context.constants.token(token));
+        let holds = |token| format!("TABLES.holds(wanted, Token::{})", self.context.constants.token(token));
         Vec::from_iter(tokens.iter().map(holds)).join(" || ")
     }
 
@@ -203,7 +201,7 @@ impl Scanning<'_> {
             let code = self.matchers.code(from, &group.steps, Certainty::FirstByteFits, &winners);
             self.function(&winners, code)
         });
-        let plain = plain.map_or("failed(start)".to_owned(), |name| format!("parser.{name}(start)"));
+        let plain = plain.map_or("failed(start)".to_owned(), |name| format!("self.{name}(start)"));
         if group.specials.is_empty() {
             return plain;
         }

@@ -15,13 +15,13 @@ pub fn competing(context: &Context, id: SpecialId, opener: &str, rivals: &TokenS
     let rival = match &special.kind {
         SpecialKind::Nested { open, close } => {
             format!(
-                "let rival = parser.{}(Token::{}, start, {open:?}, {close:?});",
+                "let rival = self.{}(Token::{}, start, {open:?}, {close:?});",
                 features.call(Feature::Nested),
                 name()
             )
         }
         SpecialKind::Extern => format!(
-            "let rival = parser.{}(Token::{}, start, Spec::SCAN_{});",
+            "let rival = self.{}(Token::{}, start, Spec::SCAN_{});",
             features.call(Feature::External),
             name(),
             context.constants.names.tokens[scanner.token_of(special.token)]
@@ -29,7 +29,7 @@ pub fn competing(context: &Context, id: SpecialId, opener: &str, rivals: &TokenS
         SpecialKind::Fenced { closer, captures, .. } => {
             let parts = Vec::from_iter(closer.iter().map(|part| fence(context, part, captures))).join(", ");
             format!(
-                "let opener = parser.{opener}(start); let rival = parser.{}(start, opener, &[{parts}]);",
+                "let opener = self.{opener}(start); let rival = self.{}(start, opener, &[{parts}]);",
                 features.call(Feature::Fenced)
             )
         }

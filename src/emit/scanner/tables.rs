@@ -16,12 +16,21 @@ pub fn constants(context: &Context, byte_tables: &BTreeMap<Bytes, String>) -> Ve
     };
     let mut items: Vec<Item> = byte_tables.iter().map(table).collect();
     if features.has(Feature::WideClass) {
-        let runs =
-            scanner.alphabet.wide.iter().map(|&(first, class)| format!("{}, {}", u32::from(first), class.0));
-        items.push(Item::table(
-            "/// Pairs: the first character of a run, and the class of the run.\nconst WIDE_CLASSES: &[u32]",
-            runs,
-        ));
+        // Most runs are short, so their lengths take fewer digits than their first characters.
+        let wide = &scanner.alphabet.wide;
+        let mut classes = Vec::from_iter(wide.iter().map(|run| run.1.0));
+        classes.sort_unstable();
+        classes.dedup();
+        let starts = [0].into_iter().chain(wide.iter().map(|run| u64::from(run.0)));
+        let runs = wide.iter().zip(starts).map(|(&(first, class), before)| {
+            let place = classes.partition_point(|&other| other < class.0);
+            ((u64::from(first) - before) * classes.len() as u64 + place as u64).to_string()
+        });
+        items.push(Item::Lines(format!(
+            "const WIDE_CLASSES: &[u32] = &unpacked::<{}>(WIDE_RUNS, &{classes:?});",
+            2 * wide.len()
+        )));
+        items.push(Item::table("const WIDE_RUNS: &[u64]", runs));
     }
     if features.has(Feature::Automaton) {
         let ascii = scanner.alphabet.ascii.map(|class| class.0);

@@ -27,19 +27,11 @@ use crate::base::diagnostic::Span;
 const _: () = {
     use self::support::{Look, Parser, Set, Spec, Step, Stop};
 
-    impl<'input, M: support::Mode> Parser<&'input str, M, Spec> {
+    #[allow(non_snake_case, unreachable_code, unused_assignments, unused_braces, unused_mut, unused_parens, unused_variables)]
+    impl<'input, M: support::Mode> Parser<&'input str, M> {
         /// ```text
         /// spec -> () = (rule | directive)* => { } ;
         /// ```
-        #[allow(
-            non_snake_case,
-            unreachable_code,
-            unused_assignments,
-            unused_braces,
-            unused_mut,
-            unused_parens,
-            unused_variables
-        )]
         fn parse_spec(&mut self, ctx: &mut Builder<'input>) -> Step<support::Value<M, ()>> {
             loop {
                 match self.peek(Set::SPEC) {
@@ -61,15 +53,6 @@ const _: () = {
         ///     = name:plain_head body:body ';'                      => { ctx.add_rule(name, body, span) }
         ///     | name:paper_head body:body (';' | '[;]' ';'?)       => { ctx.add_rule(name, body, span) } ;
         /// ```
-        #[allow(
-            non_snake_case,
-            unreachable_code,
-            unused_assignments,
-            unused_braces,
-            unused_mut,
-            unused_parens,
-            unused_variables
-        )]
         fn parse_rule(&mut self, ctx: &mut Builder<'input>) -> Step<support::Value<M, ()>> {
             let value_2;
             match self.require(Set::NAME_OR_ANGLE_NAME)? {
@@ -122,15 +105,6 @@ const _: () = {
         /// ```text
         /// plain_head -> Text = NAME                                => { ctx.head(Notation::Plain, span) } ;
         /// ```
-        #[allow(
-            non_snake_case,
-            unreachable_code,
-            unused_assignments,
-            unused_braces,
-            unused_mut,
-            unused_parens,
-            unused_variables
-        )]
         fn parse_plain_head(
             &mut self,
             ctx: &mut Builder<'input>,
@@ -151,15 +125,6 @@ const _: () = {
         /// ```text
         /// paper_head -> Text = ANGLE_NAME                          => { ctx.head(Notation::Paper, span) } ;
         /// ```
-        #[allow(
-            non_snake_case,
-            unreachable_code,
-            unused_assignments,
-            unused_braces,
-            unused_mut,
-            unused_parens,
-            unused_variables
-        )]
         fn parse_paper_head(
             &mut self,
             ctx: &mut Builder<'input>,
@@ -182,15 +147,6 @@ const _: () = {
         ///     = parameters:parameters? value_type:('->' rust_type)? ('=' | '::=') all:alternatives
         ///                                                          => { (parameters.unwrap_or_default(), value_type, all) } ;
         /// ```
-        #[allow(
-            non_snake_case,
-            unreachable_code,
-            unused_assignments,
-            unused_braces,
-            unused_mut,
-            unused_parens,
-            unused_variables
-        )]
         fn parse_body(&mut self, ctx: &mut Builder<'input>) -> Step<support::Value<M, Body>> {
             let parameters_value;
             let value_type_value;
@@ -252,15 +208,6 @@ const _: () = {
         ///     = parameters:parameters? value_type:('->' rust_type)? ('=' | '::=') all:alternatives
         ///                                                          => { (parameters.unwrap_or_default(), value_type, all) } ;
         /// ```
-        #[allow(
-            non_snake_case,
-            unreachable_code,
-            unused_assignments,
-            unused_braces,
-            unused_mut,
-            unused_parens,
-            unused_variables
-        )]
         fn parse_body_2(&mut self, ctx: &mut Builder<'input>) -> Step<support::Value<M, Body>> {
             let parameters_value;
             let value_type_value;
@@ -320,15 +267,6 @@ const _: () = {
         /// ```text
         /// parameters -> Vec<Text> = '!' '(' names:name ++ ',' ','? ')' ;
         /// ```
-        #[allow(
-            non_snake_case,
-            unreachable_code,
-            unused_assignments,
-            unused_braces,
-            unused_mut,
-            unused_parens,
-            unused_variables
-        )]
         fn parse_parameters(
             &mut self,
             ctx: &mut Builder<'input>,
@@ -361,15 +299,6 @@ const _: () = {
         /// ```text
         /// alternatives -> Vec<Alternative> = alternative ++ or ;
         /// ```
-        #[allow(
-            non_snake_case,
-            unreachable_code,
-            unused_assignments,
-            unused_braces,
-            unused_mut,
-            unused_parens,
-            unused_variables
-        )]
         fn parse_alternatives(
             &mut self,
             ctx: &mut Builder<'input>,
@@ -390,15 +319,6 @@ const _: () = {
         /// ```text
         /// alternatives -> Vec<Alternative> = alternative ++ or ;
         /// ```
-        #[allow(
-            non_snake_case,
-            unreachable_code,
-            unused_assignments,
-            unused_braces,
-            unused_mut,
-            unused_parens,
-            unused_variables
-        )]
         fn parse_alternatives_2(
             &mut self,
             ctx: &mut Builder<'input>,
@@ -419,15 +339,6 @@ const _: () = {
         /// ```text
         /// alternatives -> Vec<Alternative> = alternative ++ or ;
         /// ```
-        #[allow(
-            non_snake_case,
-            unreachable_code,
-            unused_assignments,
-            unused_braces,
-            unused_mut,
-            unused_parens,
-            unused_variables
-        )]
         fn parse_alternatives_3(
             &mut self,
             ctx: &mut Builder<'input>,
@@ -448,15 +359,6 @@ const _: () = {
         /// ```text
         /// alternatives -> Vec<Alternative> = alternative ++ or ;
         /// ```
-        #[allow(
-            non_snake_case,
-            unreachable_code,
-            unused_assignments,
-            unused_braces,
-            unused_mut,
-            unused_parens,
-            unused_variables
-        )]
         fn parse_alternatives_4(
             &mut self,
             ctx: &mut Builder<'input>,
@@ -477,15 +379,6 @@ const _: () = {
         /// ```text
         /// or -> () = '|' => { } | '+'                              => { ctx.choice_plus(span)? } ;
         /// ```
-        #[allow(
-            non_snake_case,
-            unreachable_code,
-            unused_assignments,
-            unused_braces,
-            unused_mut,
-            unused_parens,
-            unused_variables
-        )]
         fn parse_or(&mut self, ctx: &mut Builder<'input>) -> Step<support::Value<M, ()>> {
             let value_2;
             match self.require(Set::BAR_OR_PLUS)? {
@@ -517,15 +410,6 @@ const _: () = {
         ///     = head:alternative_head items:(&{ !ctx.ends_rule(next) } item)* tail:alternative_tail
         ///                                                          => { ctx.alternative(head, items, tail, span)? } ;
         /// ```
-        #[allow(
-            non_snake_case,
-            unreachable_code,
-            unused_assignments,
-            unused_braces,
-            unused_mut,
-            unused_parens,
-            unused_variables
-        )]
         fn parse_alternative(
             &mut self,
             ctx: &mut Builder<'input>,
@@ -561,15 +445,6 @@ const _: () = {
         ///     = head:alternative_head items:(&{ !ctx.ends_rule(next) } item)* tail:alternative_tail
         ///                                                          => { ctx.alternative(head, items, tail, span)? } ;
         /// ```
-        #[allow(
-            non_snake_case,
-            unreachable_code,
-            unused_assignments,
-            unused_braces,
-            unused_mut,
-            unused_parens,
-            unused_variables
-        )]
         fn parse_alternative_2(
             &mut self,
             ctx: &mut Builder<'input>,
@@ -612,15 +487,6 @@ const _: () = {
         ///     = head:alternative_head items:(&{ !ctx.ends_rule(next) } item)* tail:alternative_tail
         ///                                                          => { ctx.alternative(head, items, tail, span)? } ;
         /// ```
-        #[allow(
-            non_snake_case,
-            unreachable_code,
-            unused_assignments,
-            unused_braces,
-            unused_mut,
-            unused_parens,
-            unused_variables
-        )]
         fn parse_alternative_3(
             &mut self,
             ctx: &mut Builder<'input>,
@@ -656,15 +522,6 @@ const _: () = {
         ///     = head:alternative_head items:(&{ !ctx.ends_rule(next) } item)* tail:alternative_tail
         ///                                                          => { ctx.alternative(head, items, tail, span)? } ;
         /// ```
-        #[allow(
-            non_snake_case,
-            unreachable_code,
-            unused_assignments,
-            unused_braces,
-            unused_mut,
-            unused_parens,
-            unused_variables
-        )]
         fn parse_alternative_4(
             &mut self,
             ctx: &mut Builder<'input>,
@@ -701,15 +558,6 @@ const _: () = {
         ///     | guard:guard prefer:prefer?                         => { (prefer, Some(guard)) }
         ///     | ε                                                  => { (None, None) } ;
         /// ```
-        #[allow(
-            non_snake_case,
-            unreachable_code,
-            unused_assignments,
-            unused_braces,
-            unused_mut,
-            unused_parens,
-            unused_variables
-        )]
         fn parse_alternative_head(
             &mut self,
             ctx: &mut Builder<'input>,
@@ -767,15 +615,6 @@ const _: () = {
         ///     | ending:ending level:precedence?                    => { (level, Some(ending)) }
         ///     | ε                                                  => { (None, None) } ;
         /// ```
-        #[allow(
-            non_snake_case,
-            unreachable_code,
-            unused_assignments,
-            unused_braces,
-            unused_mut,
-            unused_parens,
-            unused_variables
-        )]
         fn parse_alternative_tail(
             &mut self,
             ctx: &mut Builder<'input>,
@@ -833,15 +672,6 @@ const _: () = {
         ///     | ending:ending level:precedence?                    => { (level, Some(ending)) }
         ///     | ε                                                  => { (None, None) } ;
         /// ```
-        #[allow(
-            non_snake_case,
-            unreachable_code,
-            unused_assignments,
-            unused_braces,
-            unused_mut,
-            unused_parens,
-            unused_variables
-        )]
         fn parse_alternative_tail_2(
             &mut self,
             ctx: &mut Builder<'input>,
@@ -899,15 +729,6 @@ const _: () = {
         ///     | ending:ending level:precedence?                    => { (level, Some(ending)) }
         ///     | ε                                                  => { (None, None) } ;
         /// ```
-        #[allow(
-            non_snake_case,
-            unreachable_code,
-            unused_assignments,
-            unused_braces,
-            unused_mut,
-            unused_parens,
-            unused_variables
-        )]
         fn parse_alternative_tail_3(
             &mut self,
             ctx: &mut Builder<'input>,
@@ -962,15 +783,6 @@ const _: () = {
         /// ```text
         /// prefer -> Span = keyword!('%prefer') ;
         /// ```
-        #[allow(
-            non_snake_case,
-            unreachable_code,
-            unused_assignments,
-            unused_braces,
-            unused_mut,
-            unused_parens,
-            unused_variables
-        )]
         fn parse_prefer(&mut self, ctx: &mut Builder<'input>) -> Step<support::Value<M, Span>> {
             let value_2 = self.parse_keyword_prefer(ctx)?;
             support::Ok(value_2)
@@ -979,15 +791,6 @@ const _: () = {
         /// ```text
         /// guard -> Text = '&' block ;
         /// ```
-        #[allow(
-            non_snake_case,
-            unreachable_code,
-            unused_assignments,
-            unused_braces,
-            unused_mut,
-            unused_parens,
-            unused_variables
-        )]
         fn parse_guard(&mut self, ctx: &mut Builder<'input>) -> Step<support::Value<M, Text>> {
             self.expect(support::Token::AMP)?;
             let value_2 = self.parse_block_2(ctx)?;
@@ -997,15 +800,6 @@ const _: () = {
         /// ```text
         /// precedence -> Symbol = keyword!('%prec') level:symbol ;
         /// ```
-        #[allow(
-            non_snake_case,
-            unreachable_code,
-            unused_assignments,
-            unused_braces,
-            unused_mut,
-            unused_parens,
-            unused_variables
-        )]
         fn parse_precedence(
             &mut self,
             ctx: &mut Builder<'input>,
@@ -1020,15 +814,6 @@ const _: () = {
         ///     = '=>' code:block                                    => { Ending::Value(code) }
         ///     | '=>' parts:template                                => { Ending::Template(parts) } ;
         /// ```
-        #[allow(
-            non_snake_case,
-            unreachable_code,
-            unused_assignments,
-            unused_braces,
-            unused_mut,
-            unused_parens,
-            unused_variables
-        )]
         fn parse_ending(
             &mut self,
             ctx: &mut Builder<'input>,
@@ -1060,15 +845,6 @@ const _: () = {
         ///     = '=>' code:block                                    => { Ending::Value(code) }
         ///     | '=>' parts:template                                => { Ending::Template(parts) } ;
         /// ```
-        #[allow(
-            non_snake_case,
-            unreachable_code,
-            unused_assignments,
-            unused_braces,
-            unused_mut,
-            unused_parens,
-            unused_variables
-        )]
         fn parse_ending_2(
             &mut self,
             ctx: &mut Builder<'input>,
@@ -1100,15 +876,6 @@ const _: () = {
         ///     = '=>' code:block                                    => { Ending::Value(code) }
         ///     | '=>' parts:template                                => { Ending::Template(parts) } ;
         /// ```
-        #[allow(
-            non_snake_case,
-            unreachable_code,
-            unused_assignments,
-            unused_braces,
-            unused_mut,
-            unused_parens,
-            unused_variables
-        )]
         fn parse_ending_3(
             &mut self,
             ctx: &mut Builder<'input>,
@@ -1140,15 +907,6 @@ const _: () = {
         ///     = '=>' code:block                                    => { Ending::Value(code) }
         ///     | '=>' parts:template                                => { Ending::Template(parts) } ;
         /// ```
-        #[allow(
-            non_snake_case,
-            unreachable_code,
-            unused_assignments,
-            unused_braces,
-            unused_mut,
-            unused_parens,
-            unused_variables
-        )]
         fn parse_ending_4(
             &mut self,
             ctx: &mut Builder<'input>,
@@ -1180,15 +938,6 @@ const _: () = {
         ///     = '=>' code:block                                    => { Ending::Value(code) }
         ///     | '=>' parts:template                                => { Ending::Template(parts) } ;
         /// ```
-        #[allow(
-            non_snake_case,
-            unreachable_code,
-            unused_assignments,
-            unused_braces,
-            unused_mut,
-            unused_parens,
-            unused_variables
-        )]
         fn parse_ending_5(
             &mut self,
             ctx: &mut Builder<'input>,
@@ -1220,15 +969,6 @@ const _: () = {
         ///     = '=>' code:block                                    => { Ending::Value(code) }
         ///     | '=>' parts:template                                => { Ending::Template(parts) } ;
         /// ```
-        #[allow(
-            non_snake_case,
-            unreachable_code,
-            unused_assignments,
-            unused_braces,
-            unused_mut,
-            unused_parens,
-            unused_variables
-        )]
         fn parse_ending_6(
             &mut self,
             ctx: &mut Builder<'input>,
@@ -1261,15 +1001,6 @@ const _: () = {
         ///     | label:name ':' item:item                           => { ctx.labelled(label, false, item, span)? }
         ///     | repeated ;
         /// ```
-        #[allow(
-            non_snake_case,
-            unreachable_code,
-            unused_assignments,
-            unused_braces,
-            unused_mut,
-            unused_parens,
-            unused_variables
-        )]
         fn parse_item(&mut self, ctx: &mut Builder<'input>) -> Step<support::Value<M, Item>> {
             let mut value_2;
             #[allow(non_camel_case_types)]
@@ -1358,15 +1089,6 @@ const _: () = {
         ///     | label:name ':' item:item                           => { ctx.labelled(label, false, item, span)? }
         ///     | repeated ;
         /// ```
-        #[allow(
-            non_snake_case,
-            unreachable_code,
-            unused_assignments,
-            unused_braces,
-            unused_mut,
-            unused_parens,
-            unused_variables
-        )]
         fn parse_item_2(&mut self, ctx: &mut Builder<'input>) -> Step<support::Value<M, Item>> {
             let mut value_2;
             #[allow(non_camel_case_types)]
@@ -1455,15 +1177,6 @@ const _: () = {
         ///     | label:name ':' item:item                           => { ctx.labelled(label, false, item, span)? }
         ///     | repeated ;
         /// ```
-        #[allow(
-            non_snake_case,
-            unreachable_code,
-            unused_assignments,
-            unused_braces,
-            unused_mut,
-            unused_parens,
-            unused_variables
-        )]
         fn parse_item_3(&mut self, ctx: &mut Builder<'input>) -> Step<support::Value<M, Item>> {
             let mut value_2;
             #[allow(non_camel_case_types)]
@@ -1551,15 +1264,6 @@ const _: () = {
         ///     = item:echoed marks:(&{ !ctx.is_choice(next) } repetition)*
         ///                                                          => { ctx.repeated(item, marks)? } ;
         /// ```
-        #[allow(
-            non_snake_case,
-            unreachable_code,
-            unused_assignments,
-            unused_braces,
-            unused_mut,
-            unused_parens,
-            unused_variables
-        )]
         fn parse_repeated(
             &mut self,
             ctx: &mut Builder<'input>,
@@ -1605,15 +1309,6 @@ const _: () = {
         ///     | '**' separator:echoed                              => { (Times::Any, Some(separator), span.end) }
         ///     | '++' separator:echoed                              => { (Times::AtLeastOnce, Some(separator), span.end) } ;
         /// ```
-        #[allow(
-            non_snake_case,
-            unreachable_code,
-            unused_assignments,
-            unused_braces,
-            unused_mut,
-            unused_parens,
-            unused_variables
-        )]
         fn parse_repetition(
             &mut self,
             ctx: &mut Builder<'input>,
@@ -1688,15 +1383,6 @@ const _: () = {
         ///     = '@' item:echoed                                    => { ctx.echoed(item, span)? }
         ///     | kind:primary                                       => { Item { kind, span: span.into() } } ;
         /// ```
-        #[allow(
-            non_snake_case,
-            unreachable_code,
-            unused_assignments,
-            unused_braces,
-            unused_mut,
-            unused_parens,
-            unused_variables
-        )]
         fn parse_echoed(&mut self, ctx: &mut Builder<'input>) -> Step<support::Value<M, Item>> {
             let mut pending = support::Vec::<support::Span>::new();
             while self.at(Set::AT) {
@@ -1744,15 +1430,6 @@ const _: () = {
         ///     | name:name                                          => { ItemKind::Name(name.value) }
         ///     | name:name '!' '(' all:alternatives ++ ',' ')'      => { ctx.macro_use(name, all, span)? } ;
         /// ```
-        #[allow(
-            non_snake_case,
-            unreachable_code,
-            unused_assignments,
-            unused_braces,
-            unused_mut,
-            unused_parens,
-            unused_variables
-        )]
         fn parse_primary(
             &mut self,
             ctx: &mut Builder<'input>,
@@ -1866,15 +1543,6 @@ const _: () = {
         /// template -> Vec<Part>
         ///     = parts:(&{ !ctx.ends_rule(next) } part)*            => { parts.into_iter().flatten().collect() } ;
         /// ```
-        #[allow(
-            non_snake_case,
-            unreachable_code,
-            unused_assignments,
-            unused_braces,
-            unused_mut,
-            unused_parens,
-            unused_variables
-        )]
         fn parse_template(
             &mut self,
             ctx: &mut Builder<'input>,
@@ -1913,15 +1581,6 @@ const _: () = {
         ///     | filter:name '(' parts:template arguments:(',' filter_argument)* ')'
         ///                                                          => { Some(ctx.filtered(filter, parts, arguments, span)?) } ;
         /// ```
-        #[allow(
-            non_snake_case,
-            unreachable_code,
-            unused_assignments,
-            unused_braces,
-            unused_mut,
-            unused_parens,
-            unused_variables
-        )]
         fn parse_part(
             &mut self,
             ctx: &mut Builder<'input>,
@@ -2001,15 +1660,6 @@ const _: () = {
         ///     = text:text                                          => { FilterArgument::Text(text.value) }
         ///     | number:number                                      => { FilterArgument::Number(number.value) } ;
         /// ```
-        #[allow(
-            non_snake_case,
-            unreachable_code,
-            unused_assignments,
-            unused_braces,
-            unused_mut,
-            unused_parens,
-            unused_variables
-        )]
         fn parse_filter_argument(
             &mut self,
             ctx: &mut Builder<'input>,
@@ -2045,15 +1695,6 @@ const _: () = {
         ///     | '%mode' name:name '{' all:mode_member* '}' ';'?    => { ctx.add_mode(name, all, span) }
         ///     | KEYWORD                                            => { ctx.unexpected()? } ;
         /// ```
-        #[allow(
-            non_snake_case,
-            unreachable_code,
-            unused_assignments,
-            unused_braces,
-            unused_mut,
-            unused_parens,
-            unused_variables
-        )]
         fn parse_directive(&mut self, ctx: &mut Builder<'input>) -> Step<support::Value<M, ()>> {
             let mut span_span;
             let kind_value;
@@ -2143,15 +1784,6 @@ const _: () = {
         ///     = kind:declaration ';'                               => { (kind, span.into()) }
         ///     | KEYWORD                                            => { ctx.unexpected()? } ;
         /// ```
-        #[allow(
-            non_snake_case,
-            unreachable_code,
-            unused_assignments,
-            unused_braces,
-            unused_mut,
-            unused_parens,
-            unused_variables
-        )]
         fn parse_mode_member(
             &mut self,
             ctx: &mut Builder<'input>,
@@ -2191,15 +1823,6 @@ const _: () = {
         ///     | '%skip' 'none'                                     => { DirectiveKind::SkipNone }
         ///     | '%fragment' name:name '=' pattern:pattern          => { DirectiveKind::Fragment { name, pattern } } ;
         /// ```
-        #[allow(
-            non_snake_case,
-            unreachable_code,
-            unused_assignments,
-            unused_braces,
-            unused_mut,
-            unused_parens,
-            unused_variables
-        )]
         fn parse_declaration(
             &mut self,
             ctx: &mut Builder<'input>,
@@ -2304,15 +1927,6 @@ const _: () = {
         /// ```text
         /// changes -> Vec<Change> = all:('->' all:change ++ ',')?   => { all.unwrap_or_default() } ;
         /// ```
-        #[allow(
-            non_snake_case,
-            unreachable_code,
-            unused_assignments,
-            unused_braces,
-            unused_mut,
-            unused_parens,
-            unused_variables
-        )]
         fn parse_changes(
             &mut self,
             ctx: &mut Builder<'input>,
@@ -2348,15 +1962,6 @@ const _: () = {
         ///     | 'switch' '(' mode:name ')'                         => { Change::Switch(mode) }
         ///     | 'pop'                                              => { Change::Pop } ;
         /// ```
-        #[allow(
-            non_snake_case,
-            unreachable_code,
-            unused_assignments,
-            unused_braces,
-            unused_mut,
-            unused_parens,
-            unused_variables
-        )]
         fn parse_change(
             &mut self,
             ctx: &mut Builder<'input>,
@@ -2417,15 +2022,6 @@ const _: () = {
         ///     | '%tree'                                            => { DirectiveKind::Tree }
         ///     | '%allow' codes:code+                               => { DirectiveKind::Allow(codes) } ;
         /// ```
-        #[allow(
-            non_snake_case,
-            unreachable_code,
-            unused_assignments,
-            unused_braces,
-            unused_mut,
-            unused_parens,
-            unused_variables
-        )]
         fn parse_setting(
             &mut self,
             ctx: &mut Builder<'input>,
@@ -2667,15 +2263,6 @@ const _: () = {
         /// ```text
         /// token_matcher -> Matcher = matcher | text:literal        => { Matcher::Literal(text) } ;
         /// ```
-        #[allow(
-            non_snake_case,
-            unreachable_code,
-            unused_assignments,
-            unused_braces,
-            unused_mut,
-            unused_parens,
-            unused_variables
-        )]
         fn parse_token_matcher(
             &mut self,
             ctx: &mut Builder<'input>,
@@ -2705,15 +2292,6 @@ const _: () = {
         ///     | 'fenced' '(' opener:pattern ',' closer:literal ')' => { Matcher::Fenced { opener, closer } }
         ///     | 'extern' path:rust_path                            => { Matcher::Extern(path) } ;
         /// ```
-        #[allow(
-            non_snake_case,
-            unreachable_code,
-            unused_assignments,
-            unused_braces,
-            unused_mut,
-            unused_parens,
-            unused_variables
-        )]
         fn parse_matcher(
             &mut self,
             ctx: &mut Builder<'input>,
@@ -2779,15 +2357,6 @@ const _: () = {
         ///     | 'fails'                                            => { Outcome::Fails }
         ///     | ε                                                  => { Outcome::Accepted } ;
         /// ```
-        #[allow(
-            non_snake_case,
-            unreachable_code,
-            unused_assignments,
-            unused_braces,
-            unused_mut,
-            unused_parens,
-            unused_variables
-        )]
         fn parse_outcome(
             &mut self,
             ctx: &mut Builder<'input>,
@@ -2820,15 +2389,6 @@ const _: () = {
         ///     = text:literal                                       => { Symbol::Literal(text) }
         ///     | name:name                                          => { Symbol::Name(name) } ;
         /// ```
-        #[allow(
-            non_snake_case,
-            unreachable_code,
-            unused_assignments,
-            unused_braces,
-            unused_mut,
-            unused_parens,
-            unused_variables
-        )]
         fn parse_symbol(
             &mut self,
             ctx: &mut Builder<'input>,
@@ -2860,15 +2420,6 @@ const _: () = {
         /// ```text
         /// name -> Text = (NAME | ANGLE_NAME | 'mut')               => { ctx.name(span) } ;
         /// ```
-        #[allow(
-            non_snake_case,
-            unreachable_code,
-            unused_assignments,
-            unused_braces,
-            unused_mut,
-            unused_parens,
-            unused_variables
-        )]
         fn parse_name(&mut self, ctx: &mut Builder<'input>) -> Step<support::Value<M, Text>> {
             self.require(Set::NAME)?;
             let mut span_span = self.here();
@@ -2886,15 +2437,6 @@ const _: () = {
         /// ```text
         /// name -> Text = (NAME | ANGLE_NAME | 'mut')               => { ctx.name(span) } ;
         /// ```
-        #[allow(
-            non_snake_case,
-            unreachable_code,
-            unused_assignments,
-            unused_braces,
-            unused_mut,
-            unused_parens,
-            unused_variables
-        )]
         fn parse_name_2(&mut self, ctx: &mut Builder<'input>) -> Step<support::Value<M, Text>> {
             self.require(Set::NAME)?;
             let mut span_span = self.here();
@@ -2912,15 +2454,6 @@ const _: () = {
         /// ```text
         /// code -> Text = CODE                                      => { ctx.verbatim(span) } ;
         /// ```
-        #[allow(
-            non_snake_case,
-            unreachable_code,
-            unused_assignments,
-            unused_braces,
-            unused_mut,
-            unused_parens,
-            unused_variables
-        )]
         fn parse_code(&mut self, ctx: &mut Builder<'input>) -> Step<support::Value<M, Text>> {
             self.require(support::Token::CODE)?;
             let mut span_span = self.here();
@@ -2938,15 +2471,6 @@ const _: () = {
         /// ```text
         /// number -> Number = NUMBER                                => { ctx.number(span) } ;
         /// ```
-        #[allow(
-            non_snake_case,
-            unreachable_code,
-            unused_assignments,
-            unused_braces,
-            unused_mut,
-            unused_parens,
-            unused_variables
-        )]
         fn parse_number(
             &mut self,
             ctx: &mut Builder<'input>,
@@ -2967,15 +2491,6 @@ const _: () = {
         /// ```text
         /// text -> Text = literal | output ;
         /// ```
-        #[allow(
-            non_snake_case,
-            unreachable_code,
-            unused_assignments,
-            unused_braces,
-            unused_mut,
-            unused_parens,
-            unused_variables
-        )]
         fn parse_text(&mut self, ctx: &mut Builder<'input>) -> Step<support::Value<M, Text>> {
             let value_2;
             match self.require(Set::TEXT)? {
@@ -2992,15 +2507,6 @@ const _: () = {
         /// ```text
         /// literal -> Text = LITERAL                                => { ctx.unescaped(span)? } ;
         /// ```
-        #[allow(
-            non_snake_case,
-            unreachable_code,
-            unused_assignments,
-            unused_braces,
-            unused_mut,
-            unused_parens,
-            unused_variables
-        )]
         fn parse_literal(&mut self, ctx: &mut Builder<'input>) -> Step<support::Value<M, Text>> {
             self.require(support::Token::LITERAL)?;
             let mut span_span = self.here();
@@ -3022,15 +2528,6 @@ const _: () = {
         /// ```text
         /// literal -> Text = LITERAL                                => { ctx.unescaped(span)? } ;
         /// ```
-        #[allow(
-            non_snake_case,
-            unreachable_code,
-            unused_assignments,
-            unused_braces,
-            unused_mut,
-            unused_parens,
-            unused_variables
-        )]
         fn parse_literal_2(
             &mut self,
             ctx: &mut Builder<'input>,
@@ -3055,15 +2552,6 @@ const _: () = {
         /// ```text
         /// example -> Text = EXAMPLE                                => { ctx.unescaped(span)? } ;
         /// ```
-        #[allow(
-            non_snake_case,
-            unreachable_code,
-            unused_assignments,
-            unused_braces,
-            unused_mut,
-            unused_parens,
-            unused_variables
-        )]
         fn parse_example(&mut self, ctx: &mut Builder<'input>) -> Step<support::Value<M, Text>> {
             self.require(support::Token::EXAMPLE)?;
             let mut span_span = self.here();
@@ -3085,15 +2573,6 @@ const _: () = {
         /// ```text
         /// output -> Text = (OUTPUT | '[;]')                        => { ctx.output(span)? } ;
         /// ```
-        #[allow(
-            non_snake_case,
-            unreachable_code,
-            unused_assignments,
-            unused_braces,
-            unused_mut,
-            unused_parens,
-            unused_variables
-        )]
         fn parse_output(&mut self, ctx: &mut Builder<'input>) -> Step<support::Value<M, Text>> {
             self.require(Set::OUTPUT_OR_LBRACKET_SEMI_RBRACKET)?;
             let mut span_span = self.here();
@@ -3115,15 +2594,6 @@ const _: () = {
         /// ```text
         /// output -> Text = (OUTPUT | '[;]')                        => { ctx.output(span)? } ;
         /// ```
-        #[allow(
-            non_snake_case,
-            unreachable_code,
-            unused_assignments,
-            unused_braces,
-            unused_mut,
-            unused_parens,
-            unused_variables
-        )]
         fn parse_output_2(
             &mut self,
             ctx: &mut Builder<'input>,
@@ -3148,15 +2618,6 @@ const _: () = {
         /// ```text
         /// pattern -> Text = PATTERN                                => { ctx.pattern(span) } ;
         /// ```
-        #[allow(
-            non_snake_case,
-            unreachable_code,
-            unused_assignments,
-            unused_braces,
-            unused_mut,
-            unused_parens,
-            unused_variables
-        )]
         fn parse_pattern(&mut self, ctx: &mut Builder<'input>) -> Step<support::Value<M, Text>> {
             self.require(support::Token::PATTERN)?;
             let mut span_span = self.here();
@@ -3174,15 +2635,6 @@ const _: () = {
         /// ```text
         /// block -> Text = BLOCK                                    => { ctx.verbatim(span) } ;
         /// ```
-        #[allow(
-            non_snake_case,
-            unreachable_code,
-            unused_assignments,
-            unused_braces,
-            unused_mut,
-            unused_parens,
-            unused_variables
-        )]
         fn parse_block(&mut self, ctx: &mut Builder<'input>) -> Step<support::Value<M, Text>> {
             self.require(support::Token::BLOCK)?;
             let mut span_span = self.here();
@@ -3200,15 +2652,6 @@ const _: () = {
         /// ```text
         /// block -> Text = BLOCK                                    => { ctx.verbatim(span) } ;
         /// ```
-        #[allow(
-            non_snake_case,
-            unreachable_code,
-            unused_assignments,
-            unused_braces,
-            unused_mut,
-            unused_parens,
-            unused_variables
-        )]
         fn parse_block_2(&mut self, ctx: &mut Builder<'input>) -> Step<support::Value<M, Text>> {
             self.require(support::Token::BLOCK)?;
             let mut span_span = self.here();
@@ -3226,15 +2669,6 @@ const _: () = {
         /// ```text
         /// block -> Text = BLOCK                                    => { ctx.verbatim(span) } ;
         /// ```
-        #[allow(
-            non_snake_case,
-            unreachable_code,
-            unused_assignments,
-            unused_braces,
-            unused_mut,
-            unused_parens,
-            unused_variables
-        )]
         fn parse_block_3(&mut self, ctx: &mut Builder<'input>) -> Step<support::Value<M, Text>> {
             self.require(support::Token::BLOCK)?;
             let mut span_span = self.here();
@@ -3252,15 +2686,6 @@ const _: () = {
         /// ```text
         /// rust_type -> Text = TYPE                                 => { ctx.verbatim(span) } ;
         /// ```
-        #[allow(
-            non_snake_case,
-            unreachable_code,
-            unused_assignments,
-            unused_braces,
-            unused_mut,
-            unused_parens,
-            unused_variables
-        )]
         fn parse_rust_type(
             &mut self,
             ctx: &mut Builder<'input>,
@@ -3281,15 +2706,6 @@ const _: () = {
         /// ```text
         /// rust_path -> Text = PATH                                 => { ctx.verbatim(span) } ;
         /// ```
-        #[allow(
-            non_snake_case,
-            unreachable_code,
-            unused_assignments,
-            unused_braces,
-            unused_mut,
-            unused_parens,
-            unused_variables
-        )]
         fn parse_rust_path(
             &mut self,
             ctx: &mut Builder<'input>,
@@ -3310,15 +2726,6 @@ const _: () = {
         /// ```text
         /// first_token -> Option<(TokenKind, Span)> = first:(token:any_token REST?)? ;
         /// ```
-        #[allow(
-            non_snake_case,
-            unreachable_code,
-            unused_assignments,
-            unused_braces,
-            unused_mut,
-            unused_parens,
-            unused_variables
-        )]
         fn parse_first_token(
             &mut self,
             ctx: &mut Builder<'input>,
@@ -3352,15 +2759,6 @@ const _: () = {
         ///     | (NUMBER | '::=' | '=>' | '->' | '**' | '++' | '=' | ';' | '|' | '(' | ')'
         ///         | '?' | '*' | '+' | '@' | ':' | '!' | ',' | '&')       => { (TokenKind::Mark, span.into()) } ;
         /// ```
-        #[allow(
-            non_snake_case,
-            unreachable_code,
-            unused_assignments,
-            unused_braces,
-            unused_mut,
-            unused_parens,
-            unused_variables
-        )]
         fn parse_any_token(
             &mut self,
             ctx: &mut Builder<'input>,
@@ -3451,15 +2849,6 @@ const _: () = {
         /// ```text
         /// keyword!(word) -> Span = word                            => { ctx.whole_word(span)? } ;
         /// ```
-        #[allow(
-            non_snake_case,
-            unreachable_code,
-            unused_assignments,
-            unused_braces,
-            unused_mut,
-            unused_parens,
-            unused_variables
-        )]
         fn parse_keyword_prefer(
             &mut self,
             ctx: &mut Builder<'input>,
@@ -3484,15 +2873,6 @@ const _: () = {
         /// ```text
         /// keyword!(word) -> Span = word                            => { ctx.whole_word(span)? } ;
         /// ```
-        #[allow(
-            non_snake_case,
-            unreachable_code,
-            unused_assignments,
-            unused_braces,
-            unused_mut,
-            unused_parens,
-            unused_variables
-        )]
         fn parse_keyword_prec(
             &mut self,
             ctx: &mut Builder<'input>,
@@ -3560,14 +2940,14 @@ pub fn translate<'input>(input: &'input str, ctx: &mut Builder<'input>) -> suppo
 #[rustfmt::skip]
 #[allow(dead_code, private_interfaces)]
 pub fn translate_into<'input>(input: &'input str, out: &mut support::String, ctx: &mut Builder<'input>) -> support::Result<(), support::Error> {
-    support::translating(support::Spec, input, out, |parser| parser.using(1835usize.saturating_mul(4000)).parse_spec(ctx)).map(|_| ())
+    support::translating(input, out, |parser| parser.using(1835usize.saturating_mul(4000)).parse_spec(ctx)).map(|_| ())
 }
 
 /// Checks the input's syntax. Writes nothing, and runs no action.
 #[rustfmt::skip]
 #[allow(dead_code, private_interfaces)]
 pub fn validate<'input>(input: &'input str, ctx: &mut Builder<'input>) -> support::Result<(), support::Error> {
-    support::validating(support::Spec, input, |parser| parser.using(1835usize.saturating_mul(4000)).parse_spec(ctx))
+    support::validating(input, |parser| parser.using(1835usize.saturating_mul(4000)).parse_spec(ctx))
 }
 
 /// Gives the value of the whole input.
@@ -3575,7 +2955,7 @@ pub fn validate<'input>(input: &'input str, ctx: &mut Builder<'input>) -> suppor
 #[allow(dead_code, private_interfaces, clippy::needless_lifetimes, clippy::type_complexity)]
 pub fn parse<'input>(input: &'input str, ctx: &mut Builder<'input>) -> support::Result<(), support::Error> {
     let out = &mut support::String::new();
-    support::translating(support::Spec, input, out, |parser| parser.using(1835usize.saturating_mul(4000)).parse_spec(ctx)).map(support::Value::get)
+    support::translating(input, out, |parser| parser.using(1835usize.saturating_mul(4000)).parse_spec(ctx)).map(support::Value::get)
 }
 
 /// The same functions, for another entry point.
@@ -3597,14 +2977,14 @@ macro_rules! entry_point {
         #[rustfmt::skip]
         #[allow(dead_code, private_interfaces)]
         pub fn translate_into<'input>(input: &'input str, out: &mut support::String, ctx: &mut Builder<'input>) -> support::Result<(), support::Error> {
-            support::translating(support::Spec, input, out, |parser| parser.using(1835usize.saturating_mul(4000)).$rule($($floor,)? ctx)).map(|_| ())
+            support::translating(input, out, |parser| parser.using(1835usize.saturating_mul(4000)).$rule($($floor,)? ctx)).map(|_| ())
         }
 
         /// Checks the input's syntax. Writes nothing, and runs no action.
         #[rustfmt::skip]
         #[allow(dead_code, private_interfaces)]
         pub fn validate<'input>(input: &'input str, ctx: &mut Builder<'input>) -> support::Result<(), support::Error> {
-            support::validating(support::Spec, input, |parser| parser.using(1835usize.saturating_mul(4000)).$rule($($floor,)? ctx))
+            support::validating(input, |parser| parser.using(1835usize.saturating_mul(4000)).$rule($($floor,)? ctx))
         }
     };
 }
@@ -3620,7 +3000,7 @@ pub mod first_token {
     #[allow(dead_code, private_interfaces, clippy::needless_lifetimes, clippy::type_complexity)]
     pub fn parse<'input>(input: &'input str, ctx: &mut Builder<'input>) -> support::Result<Option<(TokenKind, Span)>, support::Error> {
         let out = &mut support::String::new();
-        support::translating(support::Spec, input, out, |parser| parser.using(1835usize.saturating_mul(4000)).parse_first_token(ctx)).map(support::Value::get)
+        support::translating(input, out, |parser| parser.using(1835usize.saturating_mul(4000)).parse_first_token(ctx)).map(support::Value::get)
     }
 }
 
@@ -3789,332 +3169,28 @@ mod support {
         // NAME ANGLE_NAME KEYWORD NUMBER LITERAL OUTPUT BLOCK STRAY ';' '->' '=' '::=' …
         pub(crate) const FIRST_TOKEN: Set = Set(131);
         // NAME ANGLE_NAME LITERAL OUTPUT BLOCK '(' 'mut' '@' 'ε'
-        pub(crate) const IN_ALTERNATIVE: Set = Set(132);
+        pub(crate) const IN_ALTERNATIVE: Set = Set(138);
         // '?' '*' '**' '++'
-        pub(crate) const IN_REPEATED: Set = Set(133);
+        pub(crate) const IN_REPEATED: Set = Set(139);
         // NAME ANGLE_NAME LITERAL OUTPUT 'mut' 'ε'
-        pub(crate) const IN_TEMPLATE: Set = Set(134);
+        pub(crate) const IN_TEMPLATE: Set = Set(140);
     }
 
     impl Look {
         pub(crate) const ITEM: Look = Look(3);
     }
 
-    #[derive(Clone, Copy)]
+    #[allow(dead_code)]
     pub(crate) struct Spec;
 
-    impl Language for Spec {
-        type Marks = [usize; 132];
-
-        fn marks(self) -> Self::Marks {
-            [0; 132]
-        }
-
-        #[inline]
-        fn tables(self) -> &'static Tables {
-            &TABLES
-        }
-
-        #[inline]
-        #[allow(overlapping_range_endpoints)]
-        fn scan<S: Source, M: Mode>(
-            parser: &mut Parser<S, M, Spec>,
-            start: usize,
-            wanted: Set,
-        ) -> Lexeme {
-            let mut found = match parser.byte(start) {
-                0x00..=0x08
-                | 0x0e..=0x1f
-                | b'#'..=b'$'
-                | b'.'
-                | b'>'
-                | b'\\'..=b'^'
-                | b'`'
-                | b'~'..=0x7f if matches!(wanted.0, 76) => Lexeme(Token::STRAY, start + 1),
-                b'\t'..=b'\r'
-                | b' ' if matches!(
-                    wanted.0, 1 | 76 | 78..= 80 | 87 | 90..= 92 | 97..= 102 | 104..= 105 | 107..=
-                    108 | 111..= 112 | 114 | 120..= 121 | 131
-                ) => parser.scan_skip(start),
-                b'!' if matches!(wanted.0, 23 | 76 | 78 | 83 | 113 | 131) => {
-                    Lexeme(Token::BANG, start + 1)
-                }
-                b'"' | b'\'' if matches!(wanted.0, 76) => parser.scan_literal_example_etc(start),
-                b'%' if matches!(wanted.0, 76) => parser.scan_stray_percent_rust_etc(start),
-                b'&' if matches!(wanted.0, 29 | 76 | 78 | 93..= 94 | 131) => {
-                    Lexeme(Token::AMP, start + 1)
-                }
-                b'(' if matches!(
-                    wanted.0, 24 | 76 | 78 | 90..= 92 | 107..= 108 | 111..= 112 | 131
-                ) => Lexeme(Token::LPAREN, start + 1),
-                b')' if matches!(
-                    wanted.0, 26 | 76 | 78 | 86..= 87 | 91..= 92 | 99..= 102 | 131
-                ) => Lexeme(Token::RPAREN, start + 1),
-                b'*' if matches!(wanted.0, 76 | 78 | 109..= 110 | 131) => {
-                    parser.scan_star_or_star_star(start)
-                }
-                b'+' if matches!(wanted.0, 76 | 78 | 109..= 110 | 131) => {
-                    parser.scan_plus_or_plus_plus(start)
-                }
-                b',' if matches!(wanted.0, 25 | 76 | 78 | 86 | 92 | 101..= 102 | 131) => {
-                    Lexeme(Token::COMMA, start + 1)
-                }
-                b'-' if matches!(wanted.0, 76 | 131) => parser.scan_stray_or_minus_greater(start),
-                b'/' if matches!(wanted.0, 76 | 78 | 131) => parser.scan_skip_2_skip_3_etc(start),
-                b'0'..=b'9' if matches!(wanted.0, 5 | 76 | 115 | 125 | 131) => {
-                    parser.scan_number(start)
-                }
-                b':' if matches!(wanted.0, 76 | 78 | 131) => {
-                    parser.scan_colon_colon_equals_or_colon(start)
-                }
-                b';' if matches!(wanted.0, 18 | 76 | 78 | 81..= 82 | 90 | 97..= 98 | 131) => {
-                    Lexeme(Token::SEMI, start + 1)
-                }
-                b'<' if matches!(wanted.0, 76 | 131) => parser.scan_angle_name_or_stray(start),
-                b'=' if matches!(wanted.0, 76 | 78 | 131) => {
-                    parser.scan_equals_or_equals_greater(start)
-                }
-                b'?' if matches!(wanted.0, 76 | 78 | 109..= 110 | 131) => {
-                    Lexeme(Token::QUESTION, start + 1)
-                }
-                b'@' if matches!(wanted.0, 76 | 78 | 90..= 92 | 107..= 108 | 111 | 131) => {
-                    Lexeme(Token::AT, start + 1)
-                }
-                b'A'..=b'Z'
-                | b'_'
-                | b'b'..=b'd'
-                | b'g'..=b'l'
-                | b'o'
-                | b'q'..=b'r'
-                | b't'..=b'z' if matches!(wanted.0, 76) => parser.scan_name_or_code(start),
-                b'[' if matches!(wanted.0, 76) => parser.scan_output_stray_etc(start),
-                b'a' if matches!(wanted.0, 76) => parser.scan_name_code_etc(start),
-                b'e' if matches!(wanted.0, 76) => parser.scan_name_code_etc_2(start),
-                b'f' if matches!(wanted.0, 76) => parser.scan_name_code_etc_3(start),
-                b'm' if matches!(wanted.0, 76) => parser.scan_name_code_etc_4(start),
-                b'n' if matches!(wanted.0, 76) => parser.scan_name_code_etc_5(start),
-                b'p' if matches!(wanted.0, 76) => parser.scan_name_code_etc_6(start),
-                b's' if matches!(wanted.0, 76) => parser.scan_name_code_etc_7(start),
-                b'{' if matches!(wanted.0, 41 | 76 | 78) => Lexeme(Token::LBRACE, start + 1),
-                b'|' if matches!(wanted.0, 76 | 78 | 88 | 90..= 92 | 97..= 102 | 131) => {
-                    Lexeme(Token::BAR, start + 1)
-                }
-                b'}' if matches!(wanted.0, 76 | 78 | 117) => Lexeme(Token::RBRACE, start + 1),
-                0xc2..=0xf4 if matches!(wanted.0, 76) => parser.scan_name_skip_etc(start),
-                b'\t'..=b'\r'
-                | b' '
-                | 0xc2..=0xf4 if matches!(
-                    wanted.0, 0 | 2 | 4..= 7 | 9..= 12 | 17..= 18 | 20..= 21 | 23..= 26 | 29..=
-                    30 | 32 | 41 | 74..= 75 | 77 | 81..= 86 | 88..= 89 | 93..= 96 | 103 | 109..=
-                    110 | 113 | 115..= 119 | 122..= 130
-                ) => parser.scan_skip_2(start),
-                b'/' if matches!(
-                    wanted.0, 0..= 2 | 4..= 7 | 9..= 12 | 17..= 18 | 20..= 21 | 23..= 26 | 29..=
-                    30 | 32 | 41 | 74..= 75 | 77 | 79..= 105 | 107..= 130
-                ) => parser.scan_skip_2_or_skip_3(start),
-                b'A'..=b'Z' | b'_' | b'a'..=b'z' if matches!(wanted.0, 1 | 79..= 80 | 131) => {
-                    parser.scan_name(start)
-                }
-                0xc2..=0xf4 if matches!(wanted.0, 1 | 79..= 80 | 87 | 104 | 120..= 121) => {
-                    parser.scan_name_or_skip(start)
-                }
-                b'<' if matches!(
-                    wanted.0, 2 | 79..= 80 | 87 | 90..= 92 | 97..= 102 | 104..= 105 | 107..= 108
-                    | 111..= 112 | 114 | 120..= 121
-                ) => parser.scan_angle_name(start),
-                b'A'..=b'Z' | b'_' | b'a'..=b'z' if matches!(wanted.0, 4) => {
-                    parser.scan_code(start)
-                }
-                b'"'
-                | b'\'' if matches!(
-                    wanted.0, 6 | 90..= 92 | 97..= 102 | 107..= 108 | 111..= 112 | 114..= 115 |
-                    120 | 122 | 126 | 129
-                ) => parser.scan_literal(start),
-                b'"' | b'\'' if matches!(wanted.0, 7) => parser.scan_example(start),
-                b'-' if matches!(wanted.0, 20 | 78 | 83..= 84) => {
-                    parser.scan_minus_greater(start)
-                }
-                b'=' if matches!(wanted.0, 21 | 83..= 85 | 122) => {
-                    Lexeme(Token::EQUALS, start + 1)
-                }
-                b'=' if matches!(wanted.0, 30 | 90..= 92 | 96 | 128) => {
-                    parser.scan_equals_greater(start)
-                }
-                b':' if matches!(wanted.0, 32 | 103 | 105) => Lexeme(Token::COLON, start + 1),
-                b'%' if matches!(wanted.0, 74 | 93 | 95) => parser.scan_percent_prefer(start),
-                b'%' if matches!(wanted.0, 75 | 90..= 92 | 96..= 97 | 99 | 101) => {
-                    parser.scan_percent_prec(start)
-                }
-                b'%' if matches!(wanted.0, 78) => {
-                    parser.scan_percent_rust_percent_mode_etc(start)
-                }
-                b'[' if matches!(wanted.0, 78 | 81) => parser.scan_lbracket_semi_rbracket(start),
-                b'a' if matches!(wanted.0, 78 | 125) => parser.scan_any(start),
-                b'e' if matches!(wanted.0, 78 | 126..= 127) => parser.scan_extern(start),
-                b'f' if matches!(wanted.0, 78) => parser.scan_fenced_or_fails(start),
-                b'm' if matches!(wanted.0, 78) => parser.scan_mut(start),
-                b'n' if matches!(wanted.0, 78) => parser.scan_none_2_or_nested(start),
-                b'p' if matches!(wanted.0, 78 | 123) => parser.scan_push_or_pop(start),
-                b's' if matches!(wanted.0, 78 | 123) => parser.scan_switch(start),
-                0xc2..=0xf4 if matches!(wanted.0, 78) => parser.scan_skip_or_u3b5(start),
-                b'%' if matches!(wanted.0, 79 | 116) => {
-                    parser.scan_percent_rust_percent_mode_etc_2(start)
-                }
-                b':' if matches!(wanted.0, 83..= 85 | 122) => {
-                    parser.scan_colon_colon_equals(start)
-                }
-                b'A'..=b'Z'
-                | b'_'
-                | b'a'..=b'l'
-                | b'n'..=b'z' if matches!(
-                    wanted.0, 87 | 90..= 92 | 97..= 102 | 104..= 105 | 107..= 108 | 111..= 112 |
-                    114 | 120
-                ) => parser.scan_name(start),
-                b'm' if matches!(
-                    wanted.0, 87 | 90..= 92 | 97..= 102 | 104..= 105 | 107..= 108 | 111..= 112 |
-                    114 | 120..= 121
-                ) => parser.scan_name_or_mut(start),
-                b'+' if matches!(wanted.0, 88 | 90..= 92 | 97..= 102) => {
-                    Lexeme(Token::PLUS, start + 1)
-                }
-                b'[' if matches!(
-                    wanted.0, 90..= 92 | 97..= 102 | 107..= 108 | 111..= 112 | 114..= 115 | 129
-                    ..= 130
-                ) => parser.scan_output_or_lbracket_semi_rbracket(start),
-                0xc2..=0xf4 if matches!(
-                    wanted.0, 90..= 92 | 97..= 102 | 105 | 107..= 108 | 111..= 112 | 114
-                ) => parser.scan_name_skip_etc_2(start),
-                b'%' if matches!(wanted.0, 117..= 119) => {
-                    parser.scan_percent_token_percent_skip_etc(start)
-                }
-                b'A'..=b'Z'
-                | b'_'
-                | b'a'..=b'd'
-                | b'g'..=b'l'
-                | b'o'..=b'z' if matches!(wanted.0, 121) => parser.scan_name(start),
-                b'e' if matches!(wanted.0, 121) => parser.scan_name_or_extern(start),
-                b'f' if matches!(wanted.0, 121) => parser.scan_name_or_fenced(start),
-                b'n' if matches!(wanted.0, 121) => parser.scan_name_none_2_etc(start),
-                b'%' if matches!(wanted.0, 124) => {
-                    parser.scan_percent_ignore_case_percent_separator_etc(start)
-                }
-                b'f' if matches!(wanted.0, 126..= 127) => parser.scan_fenced(start),
-                b'n' if matches!(wanted.0, 126..= 127) => parser.scan_nested(start),
-                b'f' if matches!(wanted.0, 128) => parser.scan_fails(start),
-                0x00..=0x08
-                | 0x0e..=0x1f
-                | b'#'..=b'%'
-                | b'.'
-                | b'>'
-                | b'\\'..=b'^'
-                | b'`'
-                | b'{'
-                | b'}'..=0x7f if matches!(wanted.0, 131) => Lexeme(Token::STRAY, start + 1),
-                b'"' | b'\'' if matches!(wanted.0, 131) => parser.scan_literal_or_stray(start),
-                b'[' if matches!(wanted.0, 131) => parser.scan_output_or_stray(start),
-                0xc2..=0xf4 if matches!(wanted.0, 131) => parser.scan_name_skip_etc_3(start),
-                EOF => return Lexeme(Token::END, start),
-                _ => failed(start),
-            };
-            if matches!(wanted.0, 76 | 79 | 82 | 116..= 118 | 131) {
-                let rival = parser.external(Token::KEYWORD, start, Spec::SCAN_KEYWORD);
-                found = found
-                    .against(
-                        rival,
-                        |token| match token {
-                            Token::SKIP | Token::SKIP_2 | Token::SKIP_3 => Wins::Always,
-                            Token::CODE
-                            | Token::NUMBER
-                            | Token::LITERAL
-                            | Token::EXAMPLE
-                            | Token::OUTPUT
-                            | Token::PATTERN
-                            | Token::BLOCK
-                            | Token::TYPE
-                            | Token::PATH
-                            | Token::STRAY
-                            | Token::REST => Wins::IfAsLong,
-                            _ => Wins::IfLonger,
-                        },
-                    );
-            }
-            if matches!(wanted.0, 9 | 76 | 121 | 126..= 127) {
-                let rival = parser.external(Token::PATTERN, start, Spec::SCAN_PATTERN);
-                found = found
-                    .against(
-                        rival,
-                        |token| match token {
-                            Token::SKIP | Token::SKIP_2 | Token::SKIP_3 => Wins::Always,
-                            Token::BLOCK
-                            | Token::TYPE
-                            | Token::PATH
-                            | Token::STRAY
-                            | Token::REST => Wins::IfAsLong,
-                            _ => Wins::IfLonger,
-                        },
-                    );
-            }
-            if matches!(
-                wanted.0, 10 | 76 | 89..= 95 | 97..= 103 | 105 | 107..= 109 | 111..= 113 | 131
-            ) {
-                let rival = parser.external(Token::BLOCK, start, Spec::SCAN_BLOCK);
-                found = found
-                    .against(
-                        rival,
-                        |token| match token {
-                            Token::SKIP | Token::SKIP_2 | Token::SKIP_3 => Wins::Always,
-                            Token::TYPE | Token::PATH | Token::STRAY | Token::REST => {
-                                Wins::IfAsLong
-                            }
-                            _ => Wins::IfLonger,
-                        },
-                    );
-            }
-            if matches!(wanted.0, 11 | 76) {
-                let rival = parser.external(Token::TYPE, start, Spec::SCAN_TYPE);
-                found = found
-                    .against(
-                        rival,
-                        |token| match token {
-                            Token::SKIP | Token::SKIP_2 | Token::SKIP_3 => Wins::Always,
-                            Token::PATH | Token::STRAY | Token::REST => Wins::IfAsLong,
-                            _ => Wins::IfLonger,
-                        },
-                    );
-            }
-            if matches!(wanted.0, 12 | 76) {
-                let rival = parser.external(Token::PATH, start, Spec::SCAN_PATH);
-                found = found
-                    .against(
-                        rival,
-                        |token| match token {
-                            Token::SKIP | Token::SKIP_2 | Token::SKIP_3 => Wins::Always,
-                            Token::STRAY | Token::REST => Wins::IfAsLong,
-                            _ => Wins::IfLonger,
-                        },
-                    );
-            }
-            if matches!(wanted.0, 17 | 76) {
-                let rival = parser.external(Token::REST, start, Spec::SCAN_REST);
-                found = found
-                    .against(
-                        rival,
-                        |token| match token {
-                            Token::SKIP | Token::SKIP_2 | Token::SKIP_3 => Wins::Always,
-                            _ => Wins::IfLonger,
-                        },
-                    );
-            }
-            found
-        }
-    }
-
-    const TABLES: Tables = Tables {
+    const TABLES: &Tables = &Tables {
         names: NAMES,
         sets: SETS,
         all: Set(76),
         skips: Set(77),
         literals: Set(78),
+        listed: LISTED,
+        listed_rivals: LISTED_RIVALS,
         quotes: &[
             Quote {
                 token: Token::LITERAL,
@@ -4184,10 +3260,274 @@ mod support {
         (0, &[0x80000046]), (0, &[0x200080000206, 0xe0]), (0, &[0x600000]), (0, &[0x3800000000000]),
         (0, &[0xbffc000000000000, 0x1f]), (0, &[0x4000000000000000]), (0, &[0x240, 0xe0]), (1, &[0xe0]),
         (0, &[0x40000000, 0x100]), (0, &[0x80140]), (0, &[0x80100]), (0, &[0x3f7ff5056e, 0x200]),
-        (0, &[0x6081000546]), (0, &[0x1e00000000]), (0, &[0x4080000146]),
+        (0, &[0xfffff98080480000, 0xdff]), (0, &[0xbffc598000000000, 0x1f]), (0, &[0x80080000, 0x800]),
+        (0, &[0x80080000]), (0, &[0x200080000000, 0xe0]), (1, &[0xe0]), (0, &[0x6081000546]),
+        (0, &[0x1e00000000]), (0, &[0x4080000146]),
     ];
 
-    impl<S: Source, M: Mode> Parser<S, M, Spec> {
+    const LISTED: &[(&str, Token)] = &[
+        ("%allow", Token(68)), ("%context", Token(58)), ("%depth", Token(65)), ("%engine", Token(64)),
+        ("%fragment", Token(46)), ("%ignore_case", Token(50)), ("%indent", Token(54)),
+        ("%inline", Token(63)), ("%left", Token(55)), ("%lexer", Token(53)), ("%lookahead", Token(61)),
+        ("%mode", Token(40)), ("%nonassoc", Token(57)), ("%prec", Token(75)), ("%prefer", Token(74)),
+        ("%right", Token(56)), ("%rust", Token(39)), ("%separator", Token(51)), ("%skip", Token(44)),
+        ("%soft", Token(52)), ("%stack", Token(66)), ("%start", Token(60)), ("%test", Token(59)),
+        ("%token", Token(43)), ("%tree", Token(67)), ("::=", Token(22)), ("[;]", Token(19)),
+        ("any", Token(62)), ("extern", Token(71)), ("fails", Token(72)), ("fenced", Token(70)),
+        ("mut", Token(31)), ("nested", Token(69)), ("none", Token(45)), ("pop", Token(49)),
+        ("push", Token(47)), ("switch", Token(48)),
+    ];
+
+    const LISTED_RIVALS: &[u32] = &[
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 74, 75, 0, 0, 132, 133, 0, 19, 0, 22, 22, 22, 0, 31, 0, 0, 134, 134, 134, 74, 0,
+        74, 75, 134, 135, 134, 135, 134, 135, 0, 31, 31, 0, 135, 135, 0, 0, 135, 135, 0, 135, 19, 133, 119,
+        119, 119, 31, 136, 22, 123, 124, 62, 137, 137, 72, 19, 19, 22,
+    ];
+
+    impl<S: Source, M: Mode> Parser<S, M> {
+        #[inline]
+        #[allow(overlapping_range_endpoints)]
+        fn scan(&mut self, start: usize, wanted: Set) -> Lexeme {
+            let mut found = match self.byte(start) {
+                0x00..=0x08
+                | 0x0e..=0x1f
+                | b'#'..=b'$'
+                | b'.'
+                | b'>'
+                | b'\\'..=b'^'
+                | b'`'
+                | b'~'..=0x7f if matches!(wanted.0, 76) => Lexeme(Token::STRAY, start + 1),
+                b'\t'..=b'\r'
+                | b' ' if matches!(
+                    wanted.0, 1 | 76 | 78..= 80 | 87 | 90..= 92 | 97..= 102 | 104..= 105 | 107..=
+                    108 | 111..= 112 | 114 | 120..= 121 | 131
+                ) => self.scan_skip(start),
+                b'!' if matches!(wanted.0, 23 | 76 | 78 | 83 | 113 | 131) => {
+                    Lexeme(Token::BANG, start + 1)
+                }
+                b'"' | b'\'' if matches!(wanted.0, 76) => self.scan_literal_example_etc(start),
+                b'%' if matches!(wanted.0, 76) => self.scan_stray_percent_rust_etc(start),
+                b'&' if matches!(wanted.0, 29 | 76 | 78 | 93..= 94 | 131) => {
+                    Lexeme(Token::AMP, start + 1)
+                }
+                b'(' if matches!(
+                    wanted.0, 24 | 76 | 78 | 90..= 92 | 107..= 108 | 111..= 112 | 131
+                ) => Lexeme(Token::LPAREN, start + 1),
+                b')' if matches!(
+                    wanted.0, 26 | 76 | 78 | 86..= 87 | 91..= 92 | 99..= 102 | 131
+                ) => Lexeme(Token::RPAREN, start + 1),
+                b'*' if matches!(wanted.0, 76 | 78 | 109..= 110 | 131) => {
+                    self.scan_star_or_star_star(start)
+                }
+                b'+' if matches!(wanted.0, 76 | 78 | 109..= 110 | 131) => {
+                    self.scan_plus_or_plus_plus(start)
+                }
+                b',' if matches!(wanted.0, 25 | 76 | 78 | 86 | 92 | 101..= 102 | 131) => {
+                    Lexeme(Token::COMMA, start + 1)
+                }
+                b'-' if matches!(wanted.0, 76 | 131) => self.scan_stray_or_minus_greater(start),
+                b'/' if matches!(wanted.0, 76 | 78 | 131) => self.scan_skip_2_skip_3_etc(start),
+                b'0'..=b'9' if matches!(wanted.0, 5 | 76 | 115 | 125 | 131) => {
+                    self.scan_number(start)
+                }
+                b':' if matches!(wanted.0, 76) => self.scan_colon_colon_equals_or_colon(start),
+                b';' if matches!(wanted.0, 18 | 76 | 78 | 81..= 82 | 90 | 97..= 98 | 131) => {
+                    Lexeme(Token::SEMI, start + 1)
+                }
+                b'<' if matches!(wanted.0, 76 | 131) => self.scan_angle_name_or_stray(start),
+                b'=' if matches!(wanted.0, 76 | 78 | 131) => {
+                    self.scan_equals_or_equals_greater(start)
+                }
+                b'?' if matches!(wanted.0, 76 | 78 | 109..= 110 | 131) => {
+                    Lexeme(Token::QUESTION, start + 1)
+                }
+                b'@' if matches!(wanted.0, 76 | 78 | 90..= 92 | 107..= 108 | 111 | 131) => {
+                    Lexeme(Token::AT, start + 1)
+                }
+                b'A'..=b'Z'
+                | b'_'
+                | b'b'..=b'd'
+                | b'g'..=b'l'
+                | b'o'
+                | b'q'..=b'r'
+                | b't'..=b'z' if matches!(wanted.0, 76) => self.scan_name_or_code(start),
+                b'[' if matches!(wanted.0, 76) => self.scan_output_stray_etc(start),
+                b'a' if matches!(wanted.0, 76) => self.scan_name_code_etc(start),
+                b'e' if matches!(wanted.0, 76) => self.scan_name_code_etc_2(start),
+                b'f' if matches!(wanted.0, 76) => self.scan_name_code_etc_3(start),
+                b'm' if matches!(wanted.0, 76) => self.scan_name_code_etc_4(start),
+                b'n' if matches!(wanted.0, 76) => self.scan_name_code_etc_5(start),
+                b'p' if matches!(wanted.0, 76) => self.scan_name_code_etc_6(start),
+                b's' if matches!(wanted.0, 76) => self.scan_name_code_etc_7(start),
+                b'{' if matches!(wanted.0, 41 | 76 | 78) => Lexeme(Token::LBRACE, start + 1),
+                b'|' if matches!(wanted.0, 76 | 78 | 88 | 90..= 92 | 97..= 102 | 131) => {
+                    Lexeme(Token::BAR, start + 1)
+                }
+                b'}' if matches!(wanted.0, 76 | 78 | 117) => Lexeme(Token::RBRACE, start + 1),
+                0xc2..=0xf4 if matches!(wanted.0, 76) => self.scan_name_skip_etc(start),
+                b'\t'..=b'\r'
+                | b' '
+                | 0xc2..=0xf4 if matches!(
+                    wanted.0, 0 | 2 | 4..= 7 | 9..= 12 | 17..= 18 | 20..= 21 | 23..= 26 | 29..=
+                    30 | 32 | 41 | 74..= 75 | 77 | 81..= 86 | 88..= 89 | 93..= 96 | 103 | 109..=
+                    110 | 113 | 115..= 119 | 122..= 130
+                ) => self.scan_skip_2(start),
+                b'/' if matches!(
+                    wanted.0, 0..= 2 | 4..= 7 | 9..= 12 | 17..= 18 | 20..= 21 | 23..= 26 | 29..=
+                    30 | 32 | 41 | 74..= 75 | 77 | 79..= 105 | 107..= 130
+                ) => self.scan_skip_2_or_skip_3(start),
+                b'A'..=b'Z'
+                | b'_'
+                | b'a'..=b'z' if matches!(
+                    wanted.0, 1 | 79..= 80 | 87 | 90..= 92 | 97..= 102 | 104..= 105 | 107..= 108
+                    | 111..= 112 | 114 | 120..= 121 | 131
+                ) => self.scan_name(start),
+                0xc2..=0xf4 if matches!(wanted.0, 1 | 79..= 80 | 87 | 104 | 120..= 121) => {
+                    self.scan_name_or_skip(start)
+                }
+                b'<' if matches!(
+                    wanted.0, 2 | 79..= 80 | 87 | 90..= 92 | 97..= 102 | 104..= 105 | 107..= 108
+                    | 111..= 112 | 114 | 120..= 121
+                ) => self.scan_angle_name(start),
+                b'A'..=b'Z' | b'_' | b'a'..=b'z' if matches!(wanted.0, 4) => {
+                    self.scan_code(start)
+                }
+                b'"'
+                | b'\'' if matches!(
+                    wanted.0, 6 | 90..= 92 | 97..= 102 | 107..= 108 | 111..= 112 | 114..= 115 |
+                    120 | 122 | 126 | 129
+                ) => self.scan_literal(start),
+                b'"' | b'\'' if matches!(wanted.0, 7) => self.scan_example(start),
+                b'-' if matches!(wanted.0, 20 | 78 | 83..= 84) => self.scan_minus_greater(start),
+                b'=' if matches!(wanted.0, 21 | 83..= 85 | 122) => {
+                    Lexeme(Token::EQUALS, start + 1)
+                }
+                b'=' if matches!(wanted.0, 30 | 90..= 92 | 96 | 128) => {
+                    self.scan_equals_greater(start)
+                }
+                b':' if matches!(wanted.0, 32 | 78 | 103 | 105 | 131) => {
+                    Lexeme(Token::COLON, start + 1)
+                }
+                0xc2..=0xf4 if matches!(wanted.0, 78) => self.scan_skip_or_u3b5(start),
+                b'+' if matches!(wanted.0, 88 | 90..= 92 | 97..= 102) => {
+                    Lexeme(Token::PLUS, start + 1)
+                }
+                b'[' if matches!(
+                    wanted.0, 90..= 92 | 97..= 102 | 107..= 108 | 111..= 112 | 114..= 115 | 129
+                    ..= 130
+                ) => self.scan_output(start),
+                0xc2..=0xf4 if matches!(
+                    wanted.0, 90..= 92 | 97..= 102 | 105 | 107..= 108 | 111..= 112 | 114
+                ) => self.scan_name_skip_etc_2(start),
+                0x00..=0x08
+                | 0x0e..=0x1f
+                | b'#'..=b'%'
+                | b'.'
+                | b'>'
+                | b'\\'..=b'^'
+                | b'`'
+                | b'{'
+                | b'}'..=0x7f if matches!(wanted.0, 131) => Lexeme(Token::STRAY, start + 1),
+                b'"' | b'\'' if matches!(wanted.0, 131) => self.scan_literal_or_stray(start),
+                b'[' if matches!(wanted.0, 131) => self.scan_output_or_stray(start),
+                0xc2..=0xf4 if matches!(wanted.0, 131) => self.scan_name_skip_etc_3(start),
+                EOF => return Lexeme(Token::END, start),
+                _ => failed(start),
+            };
+            if matches!(wanted.0, 76 | 79 | 82 | 116..= 118 | 131) {
+                let rival = self.external(Token::KEYWORD, start, Spec::SCAN_KEYWORD);
+                found = found
+                    .against(
+                        rival,
+                        |token| match token {
+                            Token::SKIP | Token::SKIP_2 | Token::SKIP_3 => Wins::Always,
+                            Token::CODE
+                            | Token::NUMBER
+                            | Token::LITERAL
+                            | Token::EXAMPLE
+                            | Token::OUTPUT
+                            | Token::PATTERN
+                            | Token::BLOCK
+                            | Token::TYPE
+                            | Token::PATH
+                            | Token::STRAY
+                            | Token::REST => Wins::IfAsLong,
+                            _ => Wins::IfLonger,
+                        },
+                    );
+            }
+            if matches!(wanted.0, 9 | 76 | 121 | 126..= 127) {
+                let rival = self.external(Token::PATTERN, start, Spec::SCAN_PATTERN);
+                found = found
+                    .against(
+                        rival,
+                        |token| match token {
+                            Token::SKIP | Token::SKIP_2 | Token::SKIP_3 => Wins::Always,
+                            Token::BLOCK
+                            | Token::TYPE
+                            | Token::PATH
+                            | Token::STRAY
+                            | Token::REST => Wins::IfAsLong,
+                            _ => Wins::IfLonger,
+                        },
+                    );
+            }
+            if matches!(
+                wanted.0, 10 | 76 | 89..= 95 | 97..= 103 | 105 | 107..= 109 | 111..= 113 | 131
+            ) {
+                let rival = self.external(Token::BLOCK, start, Spec::SCAN_BLOCK);
+                found = found
+                    .against(
+                        rival,
+                        |token| match token {
+                            Token::SKIP | Token::SKIP_2 | Token::SKIP_3 => Wins::Always,
+                            Token::TYPE | Token::PATH | Token::STRAY | Token::REST => {
+                                Wins::IfAsLong
+                            }
+                            _ => Wins::IfLonger,
+                        },
+                    );
+            }
+            if matches!(wanted.0, 11 | 76) {
+                let rival = self.external(Token::TYPE, start, Spec::SCAN_TYPE);
+                found = found
+                    .against(
+                        rival,
+                        |token| match token {
+                            Token::SKIP | Token::SKIP_2 | Token::SKIP_3 => Wins::Always,
+                            Token::PATH | Token::STRAY | Token::REST => Wins::IfAsLong,
+                            _ => Wins::IfLonger,
+                        },
+                    );
+            }
+            if matches!(wanted.0, 12 | 76) {
+                let rival = self.external(Token::PATH, start, Spec::SCAN_PATH);
+                found = found
+                    .against(
+                        rival,
+                        |token| match token {
+                            Token::SKIP | Token::SKIP_2 | Token::SKIP_3 => Wins::Always,
+                            Token::STRAY | Token::REST => Wins::IfAsLong,
+                            _ => Wins::IfLonger,
+                        },
+                    );
+            }
+            if matches!(wanted.0, 17 | 76) {
+                let rival = self.external(Token::REST, start, Spec::SCAN_REST);
+                found = found
+                    .against(
+                        rival,
+                        |token| match token {
+                            Token::SKIP | Token::SKIP_2 | Token::SKIP_3 => Wins::Always,
+                            _ => Wins::IfLonger,
+                        },
+                    );
+            }
+            self.or_listed(found, start, wanted)
+        }
+
         #[inline]
         fn scan_skip(&mut self, start: usize) -> Lexeme {
             let mut pos = start;
@@ -4225,7 +3565,7 @@ mod support {
                                     b'"' => break 'rest_too,
                                     b'\\' => {
                                         pos += 1;
-                                        if self.memo.is_hopeless(140, pos) {
+                                        if self.memo.is_hopeless(98, pos) {
                                             return self.memo.conclude(start, found, pos);
                                         }
                                         match self.byte(pos) {
@@ -4240,7 +3580,7 @@ mod support {
                                 }
                                 loop {
                                     pos += 1;
-                                    if self.memo.is_hopeless(138, pos) {
+                                    if self.memo.is_hopeless(96, pos) {
                                         return self.memo.conclude(start, found, pos);
                                     }
                                     if self.memo.is_new(pos) {
@@ -4259,7 +3599,7 @@ mod support {
                                         b'"' => break 'rest_too,
                                         b'\\' => {
                                             pos += 1;
-                                            if self.memo.is_hopeless(140, pos) {
+                                            if self.memo.is_hopeless(98, pos) {
                                                 return self.memo.conclude(start, found, pos);
                                             }
                                             match self.byte(pos) {
@@ -4276,7 +3616,7 @@ mod support {
                             }
                             loop {
                                 pos += 1;
-                                if self.memo.is_hopeless(104, pos) {
+                                if self.memo.is_hopeless(84, pos) {
                                     return self.memo.conclude(start, found, pos);
                                 }
                                 if self.memo.is_new(pos) {
@@ -4291,7 +3631,7 @@ mod support {
                                     b'"' => break 'rest,
                                     b'\\' => {
                                         pos += 1;
-                                        if self.memo.is_hopeless(181, pos) {
+                                        if self.memo.is_hopeless(138, pos) {
                                             return self.memo.conclude(start, found, pos);
                                         }
                                         match self.byte(pos) {
@@ -4315,7 +3655,7 @@ mod support {
                                     b'\'' => break 'rest_too,
                                     b'\\' => {
                                         pos += 1;
-                                        if self.memo.is_hopeless(155, pos) {
+                                        if self.memo.is_hopeless(113, pos) {
                                             return self.memo.conclude(start, found, pos);
                                         }
                                         match self.byte(pos) {
@@ -4330,7 +3670,7 @@ mod support {
                                 }
                                 loop {
                                     pos += 1;
-                                    if self.memo.is_hopeless(154, pos) {
+                                    if self.memo.is_hopeless(112, pos) {
                                         return self.memo.conclude(start, found, pos);
                                     }
                                     if self.memo.is_new(pos) {
@@ -4349,7 +3689,7 @@ mod support {
                                         b'\'' => break 'rest_too,
                                         b'\\' => {
                                             pos += 1;
-                                            if self.memo.is_hopeless(155, pos) {
+                                            if self.memo.is_hopeless(113, pos) {
                                                 return self.memo.conclude(start, found, pos);
                                             }
                                             match self.byte(pos) {
@@ -4366,7 +3706,7 @@ mod support {
                             }
                             loop {
                                 pos += 1;
-                                if self.memo.is_hopeless(105, pos) {
+                                if self.memo.is_hopeless(85, pos) {
                                     return self.memo.conclude(start, found, pos);
                                 }
                                 if self.memo.is_new(pos) {
@@ -4381,7 +3721,7 @@ mod support {
                                     b'\'' => break 'rest,
                                     b'\\' => {
                                         pos += 1;
-                                        if self.memo.is_hopeless(182, pos) {
+                                        if self.memo.is_hopeless(139, pos) {
                                             return self.memo.conclude(start, found, pos);
                                         }
                                         match self.byte(pos) {
@@ -4707,7 +4047,7 @@ mod support {
                 b'*' => {
                     'again: loop {
                         pos += 1;
-                        if self.memo.is_hopeless(159, pos) {
+                        if self.memo.is_hopeless(117, pos) {
                             return self.memo.conclude(start, found, pos);
                         }
                         if self.memo.is_new(pos) {
@@ -4718,7 +4058,7 @@ mod support {
                             b'*' => {
                                 loop {
                                     pos += 1;
-                                    if self.memo.is_hopeless(227, pos) {
+                                    if self.memo.is_hopeless(161, pos) {
                                         return self.memo.conclude(start, found, pos);
                                     }
                                     if self.memo.is_new(pos) {
@@ -4801,7 +4141,7 @@ mod support {
                 }
                 loop {
                     pos += 1;
-                    if self.memo.is_hopeless(100, pos) {
+                    if self.memo.is_hopeless(80, pos) {
                         return self.memo.conclude(start, found, pos);
                     }
                     if self.memo.is_new(pos) {
@@ -4833,7 +4173,7 @@ mod support {
             }
             loop {
                 pos += 1;
-                if self.memo.is_hopeless(162, pos) {
+                if self.memo.is_hopeless(120, pos) {
                     return self.memo.conclude(start, found, pos);
                 }
                 if self.memo.is_new(pos) {
@@ -4929,7 +4269,7 @@ mod support {
                             0x00..=b'[' | b'^'..=0x7f => {}
                             b'\\' => {
                                 pos += 1;
-                                if self.memo.is_hopeless(166, pos) {
+                                if self.memo.is_hopeless(123, pos) {
                                     return self.memo.conclude(start, found, pos);
                                 }
                                 match self.byte(pos) {
@@ -4949,7 +4289,7 @@ mod support {
                     }
                     b'\\' => {
                         pos += 1;
-                        if self.memo.is_hopeless(166, pos) {
+                        if self.memo.is_hopeless(123, pos) {
                             return self.memo.conclude(start, found, pos);
                         }
                         match self.byte(pos) {
@@ -4964,7 +4304,7 @@ mod support {
                 }
                 loop {
                     pos += 1;
-                    if self.memo.is_hopeless(164, pos) {
+                    if self.memo.is_hopeless(92, pos) {
                         return self.memo.conclude(start, found, pos);
                     }
                     if self.memo.is_new(pos) {
@@ -4974,7 +4314,7 @@ mod support {
                         0x00..=b'[' | b'^'..=0x7f => {}
                         b'\\' => {
                             pos += 1;
-                            if self.memo.is_hopeless(166, pos) {
+                            if self.memo.is_hopeless(123, pos) {
                                 return self.memo.conclude(start, found, pos);
                             }
                             match self.byte(pos) {
@@ -5001,13 +4341,9 @@ mod support {
             'rest: {
                 'rest_too: {
                     match self.byte(pos) {
-                        b'-' => break 'rest_too,
-                        b'0'..=b'9' | b'A'..=b'Z' | b'_' | b'a'..=b'm' | b'o'..=b'z' => {}
                         b'n' => {
                             pos += 1;
                             match self.byte(pos) {
-                                b'-' => break 'rest_too,
-                                b'0'..=b'9' | b'A'..=b'Z' | b'_' | b'a'..=b'x' | b'z' => {}
                                 b'y' => {
                                     pos += 1;
                                     let found = if self.is_word_at(pos) {
@@ -5030,28 +4366,10 @@ mod support {
                                         _ => return fall_back(found, pos),
                                     }
                                 }
-                                0xc2..=0xf4 => {
-                                    match self.wide_class(pos, WIDE_CLASSES) {
-                                        53..=55 => {
-                                            pos += width(self.byte(pos)) - 1;
-                                            break 'rest;
-                                        }
-                                        _ => return Lexeme(Token::NAME, pos),
-                                    }
-                                }
-                                _ => return Lexeme(Token::NAME, pos),
+                                _ => pos -= 1,
                             }
                         }
-                        0xc2..=0xf4 => {
-                            match self.wide_class(pos, WIDE_CLASSES) {
-                                53..=55 => {
-                                    pos += width(self.byte(pos)) - 1;
-                                    break 'rest;
-                                }
-                                _ => return Lexeme(Token::NAME, pos),
-                            }
-                        }
-                        _ => return Lexeme(Token::NAME, pos),
+                        _ => pos -= 1,
                     }
                     pos = self
                         .run_until(
@@ -5114,40 +4432,18 @@ mod support {
             'rest: {
                 'rest_too: {
                     match self.byte(pos) {
-                        b'-' => break 'rest_too,
-                        b'0'..=b'9' | b'A'..=b'Z' | b'_' | b'a'..=b'w' | b'y'..=b'z' => {}
                         b'x' => {
                             pos += 1;
                             match self.byte(pos) {
-                                b'-' => break 'rest_too,
-                                b'0'..=b'9' | b'A'..=b'Z' | b'_' | b'a'..=b's' | b'u'..=b'z' => {}
                                 b't' => {
                                     pos += 1;
                                     match self.byte(pos) {
-                                        b'-' => break 'rest_too,
-                                        b'0'..=b'9'
-                                        | b'A'..=b'Z'
-                                        | b'_'
-                                        | b'a'..=b'd'
-                                        | b'f'..=b'z' => {}
                                         b'e' => {
                                             pos += 1;
                                             match self.byte(pos) {
-                                                b'-' => break 'rest_too,
-                                                b'0'..=b'9'
-                                                | b'A'..=b'Z'
-                                                | b'_'
-                                                | b'a'..=b'q'
-                                                | b's'..=b'z' => {}
                                                 b'r' => {
                                                     pos += 1;
                                                     match self.byte(pos) {
-                                                        b'-' => break 'rest_too,
-                                                        b'0'..=b'9'
-                                                        | b'A'..=b'Z'
-                                                        | b'_'
-                                                        | b'a'..=b'm'
-                                                        | b'o'..=b'z' => {}
                                                         b'n' => {
                                                             pos += 1;
                                                             let found = if self.is_word_at(pos) {
@@ -5170,64 +4466,19 @@ mod support {
                                                                 _ => return fall_back(found, pos),
                                                             }
                                                         }
-                                                        0xc2..=0xf4 => {
-                                                            match self.wide_class(pos, WIDE_CLASSES) {
-                                                                53..=55 => {
-                                                                    pos += width(self.byte(pos)) - 1;
-                                                                    break 'rest;
-                                                                }
-                                                                _ => return Lexeme(Token::NAME, pos),
-                                                            }
-                                                        }
-                                                        _ => return Lexeme(Token::NAME, pos),
+                                                        _ => pos -= 1,
                                                     }
                                                 }
-                                                0xc2..=0xf4 => {
-                                                    match self.wide_class(pos, WIDE_CLASSES) {
-                                                        53..=55 => {
-                                                            pos += width(self.byte(pos)) - 1;
-                                                            break 'rest;
-                                                        }
-                                                        _ => return Lexeme(Token::NAME, pos),
-                                                    }
-                                                }
-                                                _ => return Lexeme(Token::NAME, pos),
+                                                _ => pos -= 1,
                                             }
                                         }
-                                        0xc2..=0xf4 => {
-                                            match self.wide_class(pos, WIDE_CLASSES) {
-                                                53..=55 => {
-                                                    pos += width(self.byte(pos)) - 1;
-                                                    break 'rest;
-                                                }
-                                                _ => return Lexeme(Token::NAME, pos),
-                                            }
-                                        }
-                                        _ => return Lexeme(Token::NAME, pos),
+                                        _ => pos -= 1,
                                     }
                                 }
-                                0xc2..=0xf4 => {
-                                    match self.wide_class(pos, WIDE_CLASSES) {
-                                        53..=55 => {
-                                            pos += width(self.byte(pos)) - 1;
-                                            break 'rest;
-                                        }
-                                        _ => return Lexeme(Token::NAME, pos),
-                                    }
-                                }
-                                _ => return Lexeme(Token::NAME, pos),
+                                _ => pos -= 1,
                             }
                         }
-                        0xc2..=0xf4 => {
-                            match self.wide_class(pos, WIDE_CLASSES) {
-                                53..=55 => {
-                                    pos += width(self.byte(pos)) - 1;
-                                    break 'rest;
-                                }
-                                _ => return Lexeme(Token::NAME, pos),
-                            }
-                        }
-                        _ => return Lexeme(Token::NAME, pos),
+                        _ => pos -= 1,
                     }
                     pos = self
                         .run_until(
@@ -5290,31 +4541,15 @@ mod support {
             'rest: {
                 'rest_too: {
                     match self.byte(pos) {
-                        b'-' => break 'rest_too,
-                        b'0'..=b'9' | b'A'..=b'Z' | b'_' | b'b'..=b'd' | b'f'..=b'z' => {}
                         b'a' => {
                             pos += 1;
                             match self.byte(pos) {
-                                b'-' => break 'rest_too,
-                                b'0'..=b'9' | b'A'..=b'Z' | b'_' | b'a'..=b'h' | b'j'..=b'z' => {}
                                 b'i' => {
                                     pos += 1;
                                     match self.byte(pos) {
-                                        b'-' => break 'rest_too,
-                                        b'0'..=b'9'
-                                        | b'A'..=b'Z'
-                                        | b'_'
-                                        | b'a'..=b'k'
-                                        | b'm'..=b'z' => {}
                                         b'l' => {
                                             pos += 1;
                                             match self.byte(pos) {
-                                                b'-' => break 'rest_too,
-                                                b'0'..=b'9'
-                                                | b'A'..=b'Z'
-                                                | b'_'
-                                                | b'a'..=b'r'
-                                                | b't'..=b'z' => {}
                                                 b's' => {
                                                     pos += 1;
                                                     let found = if self.is_word_at(pos) {
@@ -5337,74 +4572,27 @@ mod support {
                                                         _ => return fall_back(found, pos),
                                                     }
                                                 }
-                                                0xc2..=0xf4 => {
-                                                    match self.wide_class(pos, WIDE_CLASSES) {
-                                                        53..=55 => {
-                                                            pos += width(self.byte(pos)) - 1;
-                                                            break 'rest;
-                                                        }
-                                                        _ => return Lexeme(Token::NAME, pos),
-                                                    }
-                                                }
-                                                _ => return Lexeme(Token::NAME, pos),
+                                                _ => pos -= 1,
                                             }
                                         }
-                                        0xc2..=0xf4 => {
-                                            match self.wide_class(pos, WIDE_CLASSES) {
-                                                53..=55 => {
-                                                    pos += width(self.byte(pos)) - 1;
-                                                    break 'rest;
-                                                }
-                                                _ => return Lexeme(Token::NAME, pos),
-                                            }
-                                        }
-                                        _ => return Lexeme(Token::NAME, pos),
+                                        _ => pos -= 1,
                                     }
                                 }
-                                0xc2..=0xf4 => {
-                                    match self.wide_class(pos, WIDE_CLASSES) {
-                                        53..=55 => {
-                                            pos += width(self.byte(pos)) - 1;
-                                            break 'rest;
-                                        }
-                                        _ => return Lexeme(Token::NAME, pos),
-                                    }
-                                }
-                                _ => return Lexeme(Token::NAME, pos),
+                                _ => pos -= 1,
                             }
                         }
                         b'e' => {
                             pos += 1;
                             match self.byte(pos) {
-                                b'-' => break 'rest_too,
-                                b'0'..=b'9' | b'A'..=b'Z' | b'_' | b'a'..=b'm' | b'o'..=b'z' => {}
                                 b'n' => {
                                     pos += 1;
                                     match self.byte(pos) {
-                                        b'-' => break 'rest_too,
-                                        b'0'..=b'9'
-                                        | b'A'..=b'Z'
-                                        | b'_'
-                                        | b'a'..=b'b'
-                                        | b'd'..=b'z' => {}
                                         b'c' => {
                                             pos += 1;
                                             match self.byte(pos) {
-                                                b'-' => break 'rest_too,
-                                                b'0'..=b'9'
-                                                | b'A'..=b'Z'
-                                                | b'_'
-                                                | b'a'..=b'd'
-                                                | b'f'..=b'z' => {}
                                                 b'e' => {
                                                     pos += 1;
                                                     match self.byte(pos) {
-                                                        b'-' => break 'rest_too,
-                                                        b'0'..=b'9'
-                                                        | b'A'..=b'Z'
-                                                        | b'_'
-                                                        | b'a'..=b'c'
-                                                        | b'e'..=b'z' => {}
                                                         b'd' => {
                                                             pos += 1;
                                                             let found = if self.is_word_at(pos) {
@@ -5427,64 +4615,19 @@ mod support {
                                                                 _ => return fall_back(found, pos),
                                                             }
                                                         }
-                                                        0xc2..=0xf4 => {
-                                                            match self.wide_class(pos, WIDE_CLASSES) {
-                                                                53..=55 => {
-                                                                    pos += width(self.byte(pos)) - 1;
-                                                                    break 'rest;
-                                                                }
-                                                                _ => return Lexeme(Token::NAME, pos),
-                                                            }
-                                                        }
-                                                        _ => return Lexeme(Token::NAME, pos),
+                                                        _ => pos -= 1,
                                                     }
                                                 }
-                                                0xc2..=0xf4 => {
-                                                    match self.wide_class(pos, WIDE_CLASSES) {
-                                                        53..=55 => {
-                                                            pos += width(self.byte(pos)) - 1;
-                                                            break 'rest;
-                                                        }
-                                                        _ => return Lexeme(Token::NAME, pos),
-                                                    }
-                                                }
-                                                _ => return Lexeme(Token::NAME, pos),
+                                                _ => pos -= 1,
                                             }
                                         }
-                                        0xc2..=0xf4 => {
-                                            match self.wide_class(pos, WIDE_CLASSES) {
-                                                53..=55 => {
-                                                    pos += width(self.byte(pos)) - 1;
-                                                    break 'rest;
-                                                }
-                                                _ => return Lexeme(Token::NAME, pos),
-                                            }
-                                        }
-                                        _ => return Lexeme(Token::NAME, pos),
+                                        _ => pos -= 1,
                                     }
                                 }
-                                0xc2..=0xf4 => {
-                                    match self.wide_class(pos, WIDE_CLASSES) {
-                                        53..=55 => {
-                                            pos += width(self.byte(pos)) - 1;
-                                            break 'rest;
-                                        }
-                                        _ => return Lexeme(Token::NAME, pos),
-                                    }
-                                }
-                                _ => return Lexeme(Token::NAME, pos),
+                                _ => pos -= 1,
                             }
                         }
-                        0xc2..=0xf4 => {
-                            match self.wide_class(pos, WIDE_CLASSES) {
-                                53..=55 => {
-                                    pos += width(self.byte(pos)) - 1;
-                                    break 'rest;
-                                }
-                                _ => return Lexeme(Token::NAME, pos),
-                            }
-                        }
-                        _ => return Lexeme(Token::NAME, pos),
+                        _ => pos -= 1,
                     }
                     pos = self
                         .run_until(
@@ -5547,13 +4690,9 @@ mod support {
             'rest: {
                 'rest_too: {
                     match self.byte(pos) {
-                        b'-' => break 'rest_too,
-                        b'0'..=b'9' | b'A'..=b'Z' | b'_' | b'a'..=b't' | b'v'..=b'z' => {}
                         b'u' => {
                             pos += 1;
                             match self.byte(pos) {
-                                b'-' => break 'rest_too,
-                                b'0'..=b'9' | b'A'..=b'Z' | b'_' | b'a'..=b's' | b'u'..=b'z' => {}
                                 b't' => {
                                     pos += 1;
                                     let found = if self.is_word_at(pos) {
@@ -5576,28 +4715,10 @@ mod support {
                                         _ => return fall_back(found, pos),
                                     }
                                 }
-                                0xc2..=0xf4 => {
-                                    match self.wide_class(pos, WIDE_CLASSES) {
-                                        53..=55 => {
-                                            pos += width(self.byte(pos)) - 1;
-                                            break 'rest;
-                                        }
-                                        _ => return Lexeme(Token::NAME, pos),
-                                    }
-                                }
-                                _ => return Lexeme(Token::NAME, pos),
+                                _ => pos -= 1,
                             }
                         }
-                        0xc2..=0xf4 => {
-                            match self.wide_class(pos, WIDE_CLASSES) {
-                                53..=55 => {
-                                    pos += width(self.byte(pos)) - 1;
-                                    break 'rest;
-                                }
-                                _ => return Lexeme(Token::NAME, pos),
-                            }
-                        }
-                        _ => return Lexeme(Token::NAME, pos),
+                        _ => pos -= 1,
                     }
                     pos = self
                         .run_until(
@@ -5660,45 +4781,18 @@ mod support {
             'rest: {
                 'rest_too: {
                     match self.byte(pos) {
-                        b'-' => break 'rest_too,
-                        b'0'..=b'9'
-                        | b'A'..=b'Z'
-                        | b'_'
-                        | b'a'..=b'd'
-                        | b'f'..=b'n'
-                        | b'p'..=b'z' => {}
                         b'e' => {
                             pos += 1;
                             match self.byte(pos) {
-                                b'-' => break 'rest_too,
-                                b'0'..=b'9' | b'A'..=b'Z' | b'_' | b'a'..=b'r' | b't'..=b'z' => {}
                                 b's' => {
                                     pos += 1;
                                     match self.byte(pos) {
-                                        b'-' => break 'rest_too,
-                                        b'0'..=b'9'
-                                        | b'A'..=b'Z'
-                                        | b'_'
-                                        | b'a'..=b's'
-                                        | b'u'..=b'z' => {}
                                         b't' => {
                                             pos += 1;
                                             match self.byte(pos) {
-                                                b'-' => break 'rest_too,
-                                                b'0'..=b'9'
-                                                | b'A'..=b'Z'
-                                                | b'_'
-                                                | b'a'..=b'd'
-                                                | b'f'..=b'z' => {}
                                                 b'e' => {
                                                     pos += 1;
                                                     match self.byte(pos) {
-                                                        b'-' => break 'rest_too,
-                                                        b'0'..=b'9'
-                                                        | b'A'..=b'Z'
-                                                        | b'_'
-                                                        | b'a'..=b'c'
-                                                        | b'e'..=b'z' => {}
                                                         b'd' => {
                                                             pos += 1;
                                                             let found = if self.is_word_at(pos) {
@@ -5721,68 +4815,24 @@ mod support {
                                                                 _ => return fall_back(found, pos),
                                                             }
                                                         }
-                                                        0xc2..=0xf4 => {
-                                                            match self.wide_class(pos, WIDE_CLASSES) {
-                                                                53..=55 => {
-                                                                    pos += width(self.byte(pos)) - 1;
-                                                                    break 'rest;
-                                                                }
-                                                                _ => return Lexeme(Token::NAME, pos),
-                                                            }
-                                                        }
-                                                        _ => return Lexeme(Token::NAME, pos),
+                                                        _ => pos -= 1,
                                                     }
                                                 }
-                                                0xc2..=0xf4 => {
-                                                    match self.wide_class(pos, WIDE_CLASSES) {
-                                                        53..=55 => {
-                                                            pos += width(self.byte(pos)) - 1;
-                                                            break 'rest;
-                                                        }
-                                                        _ => return Lexeme(Token::NAME, pos),
-                                                    }
-                                                }
-                                                _ => return Lexeme(Token::NAME, pos),
+                                                _ => pos -= 1,
                                             }
                                         }
-                                        0xc2..=0xf4 => {
-                                            match self.wide_class(pos, WIDE_CLASSES) {
-                                                53..=55 => {
-                                                    pos += width(self.byte(pos)) - 1;
-                                                    break 'rest;
-                                                }
-                                                _ => return Lexeme(Token::NAME, pos),
-                                            }
-                                        }
-                                        _ => return Lexeme(Token::NAME, pos),
+                                        _ => pos -= 1,
                                     }
                                 }
-                                0xc2..=0xf4 => {
-                                    match self.wide_class(pos, WIDE_CLASSES) {
-                                        53..=55 => {
-                                            pos += width(self.byte(pos)) - 1;
-                                            break 'rest;
-                                        }
-                                        _ => return Lexeme(Token::NAME, pos),
-                                    }
-                                }
-                                _ => return Lexeme(Token::NAME, pos),
+                                _ => pos -= 1,
                             }
                         }
                         b'o' => {
                             pos += 1;
                             match self.byte(pos) {
-                                b'-' => break 'rest_too,
-                                b'0'..=b'9' | b'A'..=b'Z' | b'_' | b'a'..=b'm' | b'o'..=b'z' => {}
                                 b'n' => {
                                     pos += 1;
                                     match self.byte(pos) {
-                                        b'-' => break 'rest_too,
-                                        b'0'..=b'9'
-                                        | b'A'..=b'Z'
-                                        | b'_'
-                                        | b'a'..=b'd'
-                                        | b'f'..=b'z' => {}
                                         b'e' => {
                                             pos += 1;
                                             let found = if self.is_word_at(pos) {
@@ -5805,40 +4855,13 @@ mod support {
                                                 _ => return fall_back(found, pos),
                                             }
                                         }
-                                        0xc2..=0xf4 => {
-                                            match self.wide_class(pos, WIDE_CLASSES) {
-                                                53..=55 => {
-                                                    pos += width(self.byte(pos)) - 1;
-                                                    break 'rest;
-                                                }
-                                                _ => return Lexeme(Token::NAME, pos),
-                                            }
-                                        }
-                                        _ => return Lexeme(Token::NAME, pos),
+                                        _ => pos -= 1,
                                     }
                                 }
-                                0xc2..=0xf4 => {
-                                    match self.wide_class(pos, WIDE_CLASSES) {
-                                        53..=55 => {
-                                            pos += width(self.byte(pos)) - 1;
-                                            break 'rest;
-                                        }
-                                        _ => return Lexeme(Token::NAME, pos),
-                                    }
-                                }
-                                _ => return Lexeme(Token::NAME, pos),
+                                _ => pos -= 1,
                             }
                         }
-                        0xc2..=0xf4 => {
-                            match self.wide_class(pos, WIDE_CLASSES) {
-                                53..=55 => {
-                                    pos += width(self.byte(pos)) - 1;
-                                    break 'rest;
-                                }
-                                _ => return Lexeme(Token::NAME, pos),
-                            }
-                        }
-                        _ => return Lexeme(Token::NAME, pos),
+                        _ => pos -= 1,
                     }
                     pos = self
                         .run_until(
@@ -5901,18 +4924,9 @@ mod support {
             'rest: {
                 'rest_too: {
                     match self.byte(pos) {
-                        b'-' => break 'rest_too,
-                        b'0'..=b'9'
-                        | b'A'..=b'Z'
-                        | b'_'
-                        | b'a'..=b'n'
-                        | b'p'..=b't'
-                        | b'v'..=b'z' => {}
                         b'o' => {
                             pos += 1;
                             match self.byte(pos) {
-                                b'-' => break 'rest_too,
-                                b'0'..=b'9' | b'A'..=b'Z' | b'_' | b'a'..=b'o' | b'q'..=b'z' => {}
                                 b'p' => {
                                     pos += 1;
                                     let found = if self.is_word_at(pos) {
@@ -5935,32 +4949,15 @@ mod support {
                                         _ => return fall_back(found, pos),
                                     }
                                 }
-                                0xc2..=0xf4 => {
-                                    match self.wide_class(pos, WIDE_CLASSES) {
-                                        53..=55 => {
-                                            pos += width(self.byte(pos)) - 1;
-                                            break 'rest;
-                                        }
-                                        _ => return Lexeme(Token::NAME, pos),
-                                    }
-                                }
-                                _ => return Lexeme(Token::NAME, pos),
+                                _ => pos -= 1,
                             }
                         }
                         b'u' => {
                             pos += 1;
                             match self.byte(pos) {
-                                b'-' => break 'rest_too,
-                                b'0'..=b'9' | b'A'..=b'Z' | b'_' | b'a'..=b'r' | b't'..=b'z' => {}
                                 b's' => {
                                     pos += 1;
                                     match self.byte(pos) {
-                                        b'-' => break 'rest_too,
-                                        b'0'..=b'9'
-                                        | b'A'..=b'Z'
-                                        | b'_'
-                                        | b'a'..=b'g'
-                                        | b'i'..=b'z' => {}
                                         b'h' => {
                                             pos += 1;
                                             let found = if self.is_word_at(pos) {
@@ -5983,40 +4980,13 @@ mod support {
                                                 _ => return fall_back(found, pos),
                                             }
                                         }
-                                        0xc2..=0xf4 => {
-                                            match self.wide_class(pos, WIDE_CLASSES) {
-                                                53..=55 => {
-                                                    pos += width(self.byte(pos)) - 1;
-                                                    break 'rest;
-                                                }
-                                                _ => return Lexeme(Token::NAME, pos),
-                                            }
-                                        }
-                                        _ => return Lexeme(Token::NAME, pos),
+                                        _ => pos -= 1,
                                     }
                                 }
-                                0xc2..=0xf4 => {
-                                    match self.wide_class(pos, WIDE_CLASSES) {
-                                        53..=55 => {
-                                            pos += width(self.byte(pos)) - 1;
-                                            break 'rest;
-                                        }
-                                        _ => return Lexeme(Token::NAME, pos),
-                                    }
-                                }
-                                _ => return Lexeme(Token::NAME, pos),
+                                _ => pos -= 1,
                             }
                         }
-                        0xc2..=0xf4 => {
-                            match self.wide_class(pos, WIDE_CLASSES) {
-                                53..=55 => {
-                                    pos += width(self.byte(pos)) - 1;
-                                    break 'rest;
-                                }
-                                _ => return Lexeme(Token::NAME, pos),
-                            }
-                        }
-                        _ => return Lexeme(Token::NAME, pos),
+                        _ => pos -= 1,
                     }
                     pos = self
                         .run_until(
@@ -6079,40 +5049,18 @@ mod support {
             'rest: {
                 'rest_too: {
                     match self.byte(pos) {
-                        b'-' => break 'rest_too,
-                        b'0'..=b'9' | b'A'..=b'Z' | b'_' | b'a'..=b'v' | b'x'..=b'z' => {}
                         b'w' => {
                             pos += 1;
                             match self.byte(pos) {
-                                b'-' => break 'rest_too,
-                                b'0'..=b'9' | b'A'..=b'Z' | b'_' | b'a'..=b'h' | b'j'..=b'z' => {}
                                 b'i' => {
                                     pos += 1;
                                     match self.byte(pos) {
-                                        b'-' => break 'rest_too,
-                                        b'0'..=b'9'
-                                        | b'A'..=b'Z'
-                                        | b'_'
-                                        | b'a'..=b's'
-                                        | b'u'..=b'z' => {}
                                         b't' => {
                                             pos += 1;
                                             match self.byte(pos) {
-                                                b'-' => break 'rest_too,
-                                                b'0'..=b'9'
-                                                | b'A'..=b'Z'
-                                                | b'_'
-                                                | b'a'..=b'b'
-                                                | b'd'..=b'z' => {}
                                                 b'c' => {
                                                     pos += 1;
                                                     match self.byte(pos) {
-                                                        b'-' => break 'rest_too,
-                                                        b'0'..=b'9'
-                                                        | b'A'..=b'Z'
-                                                        | b'_'
-                                                        | b'a'..=b'g'
-                                                        | b'i'..=b'z' => {}
                                                         b'h' => {
                                                             pos += 1;
                                                             let found = if self.is_word_at(pos) {
@@ -6135,64 +5083,19 @@ mod support {
                                                                 _ => return fall_back(found, pos),
                                                             }
                                                         }
-                                                        0xc2..=0xf4 => {
-                                                            match self.wide_class(pos, WIDE_CLASSES) {
-                                                                53..=55 => {
-                                                                    pos += width(self.byte(pos)) - 1;
-                                                                    break 'rest;
-                                                                }
-                                                                _ => return Lexeme(Token::NAME, pos),
-                                                            }
-                                                        }
-                                                        _ => return Lexeme(Token::NAME, pos),
+                                                        _ => pos -= 1,
                                                     }
                                                 }
-                                                0xc2..=0xf4 => {
-                                                    match self.wide_class(pos, WIDE_CLASSES) {
-                                                        53..=55 => {
-                                                            pos += width(self.byte(pos)) - 1;
-                                                            break 'rest;
-                                                        }
-                                                        _ => return Lexeme(Token::NAME, pos),
-                                                    }
-                                                }
-                                                _ => return Lexeme(Token::NAME, pos),
+                                                _ => pos -= 1,
                                             }
                                         }
-                                        0xc2..=0xf4 => {
-                                            match self.wide_class(pos, WIDE_CLASSES) {
-                                                53..=55 => {
-                                                    pos += width(self.byte(pos)) - 1;
-                                                    break 'rest;
-                                                }
-                                                _ => return Lexeme(Token::NAME, pos),
-                                            }
-                                        }
-                                        _ => return Lexeme(Token::NAME, pos),
+                                        _ => pos -= 1,
                                     }
                                 }
-                                0xc2..=0xf4 => {
-                                    match self.wide_class(pos, WIDE_CLASSES) {
-                                        53..=55 => {
-                                            pos += width(self.byte(pos)) - 1;
-                                            break 'rest;
-                                        }
-                                        _ => return Lexeme(Token::NAME, pos),
-                                    }
-                                }
-                                _ => return Lexeme(Token::NAME, pos),
+                                _ => pos -= 1,
                             }
                         }
-                        0xc2..=0xf4 => {
-                            match self.wide_class(pos, WIDE_CLASSES) {
-                                53..=55 => {
-                                    pos += width(self.byte(pos)) - 1;
-                                    break 'rest;
-                                }
-                                _ => return Lexeme(Token::NAME, pos),
-                            }
-                        }
-                        _ => return Lexeme(Token::NAME, pos),
+                        _ => pos -= 1,
                     }
                     pos = self
                         .run_until(
@@ -6365,7 +5268,7 @@ mod support {
                 b'*' => {
                     'again: loop {
                         pos += 1;
-                        if self.memo.is_hopeless(159, pos) {
+                        if self.memo.is_hopeless(117, pos) {
                             return self.memo.conclude(start, found, pos);
                         }
                         if self.memo.is_new(pos) {
@@ -6376,7 +5279,7 @@ mod support {
                             b'*' => {
                                 loop {
                                     pos += 1;
-                                    if self.memo.is_hopeless(227, pos) {
+                                    if self.memo.is_hopeless(161, pos) {
                                         return self.memo.conclude(start, found, pos);
                                     }
                                     if self.memo.is_new(pos) {
@@ -6497,7 +5400,7 @@ mod support {
             let mut pos = start;
             loop {
                 pos += 1;
-                if self.memo.is_hopeless(100, pos) {
+                if self.memo.is_hopeless(80, pos) {
                     return self.memo.conclude(start, found, pos);
                 }
                 if self.memo.is_new(pos) {
@@ -6528,7 +5431,7 @@ mod support {
             }
             loop {
                 pos += 1;
-                if self.memo.is_hopeless(162, pos) {
+                if self.memo.is_hopeless(120, pos) {
                     return self.memo.conclude(start, found, pos);
                 }
                 if self.memo.is_new(pos) {
@@ -6570,7 +5473,7 @@ mod support {
                 b'"' => {
                     loop {
                         pos += 1;
-                        if self.memo.is_hopeless(102, pos) {
+                        if self.memo.is_hopeless(82, pos) {
                             return self.memo.conclude(start, found, pos);
                         }
                         if self.memo.is_new(pos) {
@@ -6588,7 +5491,7 @@ mod support {
                             b'"' => break,
                             b'\\' => {
                                 pos += 1;
-                                if self.memo.is_hopeless(178, pos) {
+                                if self.memo.is_hopeless(135, pos) {
                                     return self.memo.conclude(start, found, pos);
                                 }
                                 match self.byte(pos) {
@@ -6605,7 +5508,7 @@ mod support {
                 b'\'' => {
                     loop {
                         pos += 1;
-                        if self.memo.is_hopeless(103, pos) {
+                        if self.memo.is_hopeless(83, pos) {
                             return self.memo.conclude(start, found, pos);
                         }
                         if self.memo.is_new(pos) {
@@ -6623,7 +5526,7 @@ mod support {
                             b'\'' => break,
                             b'\\' => {
                                 pos += 1;
-                                if self.memo.is_hopeless(179, pos) {
+                                if self.memo.is_hopeless(136, pos) {
                                     return self.memo.conclude(start, found, pos);
                                 }
                                 match self.byte(pos) {
@@ -6652,7 +5555,7 @@ mod support {
                 b'"' => {
                     loop {
                         pos += 1;
-                        if self.memo.is_hopeless(104, pos) {
+                        if self.memo.is_hopeless(84, pos) {
                             return self.memo.conclude(start, found, pos);
                         }
                         if self.memo.is_new(pos) {
@@ -6667,7 +5570,7 @@ mod support {
                             b'"' => break,
                             b'\\' => {
                                 pos += 1;
-                                if self.memo.is_hopeless(181, pos) {
+                                if self.memo.is_hopeless(138, pos) {
                                     return self.memo.conclude(start, found, pos);
                                 }
                                 match self.byte(pos) {
@@ -6684,7 +5587,7 @@ mod support {
                 b'\'' => {
                     loop {
                         pos += 1;
-                        if self.memo.is_hopeless(105, pos) {
+                        if self.memo.is_hopeless(85, pos) {
                             return self.memo.conclude(start, found, pos);
                         }
                         if self.memo.is_new(pos) {
@@ -6699,7 +5602,7 @@ mod support {
                             b'\'' => break,
                             b'\\' => {
                                 pos += 1;
-                                if self.memo.is_hopeless(182, pos) {
+                                if self.memo.is_hopeless(139, pos) {
                                     return self.memo.conclude(start, found, pos);
                                 }
                                 match self.byte(pos) {
@@ -6737,478 +5640,6 @@ mod support {
             match self.byte(pos) {
                 b'>' => Lexeme(Token::EQUALS_GREATER, pos + 1),
                 _ => failed(pos),
-            }
-        }
-
-        #[inline]
-        fn scan_percent_prefer(&mut self, start: usize) -> Lexeme {
-            let mut pos = start;
-            pos += 1;
-            if !self.passes(&mut pos, b"prefer") {
-                failed(pos)
-            } else {
-                Lexeme(Token::PERCENT_PREFER, pos + 1)
-            }
-        }
-
-        #[inline]
-        fn scan_percent_prec(&mut self, start: usize) -> Lexeme {
-            let mut pos = start;
-            pos += 1;
-            if !self.passes(&mut pos, b"prec") {
-                failed(pos)
-            } else {
-                Lexeme(Token::PERCENT_PREC, pos + 1)
-            }
-        }
-
-        #[inline]
-        fn scan_percent_rust_percent_mode_etc(&mut self, start: usize) -> Lexeme {
-            let mut pos = start;
-            pos += 1;
-            match self.byte(pos) {
-                b'a' => {
-                    pos += 1;
-                    if !self.passes(&mut pos, b"llow") {
-                        failed(pos)
-                    } else {
-                        Lexeme(Token::PERCENT_ALLOW, pos + 1)
-                    }
-                }
-                b'c' => {
-                    pos += 1;
-                    if !self.passes(&mut pos, b"ontext") {
-                        failed(pos)
-                    } else {
-                        Lexeme(Token::PERCENT_CONTEXT, pos + 1)
-                    }
-                }
-                b'd' => {
-                    pos += 1;
-                    if !self.passes(&mut pos, b"epth") {
-                        failed(pos)
-                    } else {
-                        Lexeme(Token::PERCENT_DEPTH, pos + 1)
-                    }
-                }
-                b'e' => {
-                    pos += 1;
-                    if !self.passes(&mut pos, b"ngine") {
-                        failed(pos)
-                    } else {
-                        Lexeme(Token::PERCENT_ENGINE, pos + 1)
-                    }
-                }
-                b'f' => {
-                    pos += 1;
-                    if !self.passes(&mut pos, b"ragment") {
-                        failed(pos)
-                    } else {
-                        Lexeme(Token::PERCENT_FRAGMENT, pos + 1)
-                    }
-                }
-                b'i' => {
-                    pos += 1;
-                    match self.byte(pos) {
-                        b'g' => {
-                            pos += 1;
-                            if !self.passes(&mut pos, b"nore_case") {
-                                failed(pos)
-                            } else {
-                                Lexeme(Token::PERCENT_IGNORE_CASE, pos + 1)
-                            }
-                        }
-                        b'n' => {
-                            pos += 1;
-                            match self.byte(pos) {
-                                b'd' => {
-                                    pos += 1;
-                                    if !self.passes(&mut pos, b"ent") {
-                                        failed(pos)
-                                    } else {
-                                        Lexeme(Token::PERCENT_INDENT, pos + 1)
-                                    }
-                                }
-                                b'l' => {
-                                    pos += 1;
-                                    if !self.passes(&mut pos, b"ine") {
-                                        failed(pos)
-                                    } else {
-                                        Lexeme(Token::PERCENT_INLINE, pos + 1)
-                                    }
-                                }
-                                _ => failed(pos),
-                            }
-                        }
-                        _ => failed(pos),
-                    }
-                }
-                b'l' => {
-                    pos += 1;
-                    match self.byte(pos) {
-                        b'e' => {
-                            pos += 1;
-                            match self.byte(pos) {
-                                b'f' => {
-                                    pos += 1;
-                                    match self.byte(pos) {
-                                        b't' => Lexeme(Token::PERCENT_LEFT, pos + 1),
-                                        _ => failed(pos),
-                                    }
-                                }
-                                b'x' => {
-                                    pos += 1;
-                                    if !self.passes(&mut pos, b"er") {
-                                        failed(pos)
-                                    } else {
-                                        Lexeme(Token::PERCENT_LEXER, pos + 1)
-                                    }
-                                }
-                                _ => failed(pos),
-                            }
-                        }
-                        b'o' => {
-                            pos += 1;
-                            if !self.passes(&mut pos, b"okahead") {
-                                failed(pos)
-                            } else {
-                                Lexeme(Token::PERCENT_LOOKAHEAD, pos + 1)
-                            }
-                        }
-                        _ => failed(pos),
-                    }
-                }
-                b'm' => {
-                    pos += 1;
-                    if !self.passes(&mut pos, b"ode") {
-                        failed(pos)
-                    } else {
-                        Lexeme(Token::PERCENT_MODE, pos + 1)
-                    }
-                }
-                b'n' => {
-                    pos += 1;
-                    if !self.passes(&mut pos, b"onassoc") {
-                        failed(pos)
-                    } else {
-                        Lexeme(Token::PERCENT_NONASSOC, pos + 1)
-                    }
-                }
-                b'p' => {
-                    pos += 1;
-                    if !self.passes(&mut pos, b"re") {
-                        return failed(pos);
-                    } else {
-                        pos += 1;
-                    }
-                    match self.byte(pos) {
-                        b'c' => return Lexeme(Token::PERCENT_PREC, pos + 1),
-                        b'f' => pos += 1,
-                        _ => return failed(pos),
-                    }
-                    if !self.passes(&mut pos, b"er") {
-                        failed(pos)
-                    } else {
-                        Lexeme(Token::PERCENT_PREFER, pos + 1)
-                    }
-                }
-                b'r' => {
-                    pos += 1;
-                    match self.byte(pos) {
-                        b'i' => {
-                            pos += 1;
-                            if !self.passes(&mut pos, b"ght") {
-                                failed(pos)
-                            } else {
-                                Lexeme(Token::PERCENT_RIGHT, pos + 1)
-                            }
-                        }
-                        b'u' => {
-                            pos += 1;
-                            if !self.passes(&mut pos, b"st") {
-                                failed(pos)
-                            } else {
-                                Lexeme(Token::PERCENT_RUST, pos + 1)
-                            }
-                        }
-                        _ => failed(pos),
-                    }
-                }
-                b's' => {
-                    pos += 1;
-                    match self.byte(pos) {
-                        b'e' => {
-                            pos += 1;
-                            if !self.passes(&mut pos, b"parator") {
-                                failed(pos)
-                            } else {
-                                Lexeme(Token::PERCENT_SEPARATOR, pos + 1)
-                            }
-                        }
-                        b'k' => {
-                            pos += 1;
-                            if !self.passes(&mut pos, b"ip") {
-                                failed(pos)
-                            } else {
-                                Lexeme(Token::PERCENT_SKIP, pos + 1)
-                            }
-                        }
-                        b'o' => {
-                            pos += 1;
-                            if !self.passes(&mut pos, b"ft") {
-                                failed(pos)
-                            } else {
-                                Lexeme(Token::PERCENT_SOFT, pos + 1)
-                            }
-                        }
-                        b't' => {
-                            pos += 1;
-                            match self.byte(pos) {
-                                b'a' => pos += 1,
-                                _ => return failed(pos),
-                            }
-                            match self.byte(pos) {
-                                b'c' => {
-                                    pos += 1;
-                                    match self.byte(pos) {
-                                        b'k' => Lexeme(Token::PERCENT_STACK, pos + 1),
-                                        _ => failed(pos),
-                                    }
-                                }
-                                b'r' => {
-                                    pos += 1;
-                                    match self.byte(pos) {
-                                        b't' => Lexeme(Token::PERCENT_START, pos + 1),
-                                        _ => failed(pos),
-                                    }
-                                }
-                                _ => failed(pos),
-                            }
-                        }
-                        _ => failed(pos),
-                    }
-                }
-                b't' => {
-                    pos += 1;
-                    match self.byte(pos) {
-                        b'e' => {
-                            pos += 1;
-                            if !self.passes(&mut pos, b"st") {
-                                failed(pos)
-                            } else {
-                                Lexeme(Token::PERCENT_TEST, pos + 1)
-                            }
-                        }
-                        b'o' => {
-                            pos += 1;
-                            if !self.passes(&mut pos, b"ken") {
-                                failed(pos)
-                            } else {
-                                Lexeme(Token::PERCENT_TOKEN, pos + 1)
-                            }
-                        }
-                        b'r' => {
-                            pos += 1;
-                            if !self.passes(&mut pos, b"ee") {
-                                failed(pos)
-                            } else {
-                                Lexeme(Token::PERCENT_TREE, pos + 1)
-                            }
-                        }
-                        _ => failed(pos),
-                    }
-                }
-                _ => failed(pos),
-            }
-        }
-
-        #[inline]
-        fn scan_lbracket_semi_rbracket(&mut self, start: usize) -> Lexeme {
-            let mut pos = start;
-            pos += 1;
-            if !self.passes(&mut pos, b";]") {
-                failed(pos)
-            } else {
-                Lexeme(Token::LBRACKET_SEMI_RBRACKET, pos + 1)
-            }
-        }
-
-        #[inline]
-        fn scan_any(&mut self, start: usize) -> Lexeme {
-            let mut found = None;
-            let mut pos = start;
-            pos += 1;
-            if !self.passes(&mut pos, b"ny") {
-                failed(pos)
-            } else {
-                pos += 1;
-                found = if self.is_word_at(pos) { found } else { Some(Lexeme(Token::ANY, pos)) };
-                fall_back(found, pos)
-            }
-        }
-
-        #[inline]
-        fn scan_extern(&mut self, start: usize) -> Lexeme {
-            let mut found = None;
-            let mut pos = start;
-            pos += 1;
-            if !self.passes(&mut pos, b"xtern") {
-                failed(pos)
-            } else {
-                pos += 1;
-                found = if self.is_word_at(pos) {
-                    found
-                } else {
-                    Some(Lexeme(Token::EXTERN, pos))
-                };
-                fall_back(found, pos)
-            }
-        }
-
-        #[inline]
-        fn scan_fenced_or_fails(&mut self, start: usize) -> Lexeme {
-            let mut found = None;
-            let mut pos = start;
-            pos += 1;
-            match self.byte(pos) {
-                b'a' => {
-                    pos += 1;
-                    if !self.passes(&mut pos, b"ils") {
-                        failed(pos)
-                    } else {
-                        pos += 1;
-                        found = if self.is_word_at(pos) {
-                            found
-                        } else {
-                            Some(Lexeme(Token::FAILS, pos))
-                        };
-                        fall_back(found, pos)
-                    }
-                }
-                b'e' => {
-                    pos += 1;
-                    if !self.passes(&mut pos, b"nced") {
-                        failed(pos)
-                    } else {
-                        pos += 1;
-                        found = if self.is_word_at(pos) {
-                            found
-                        } else {
-                            Some(Lexeme(Token::FENCED, pos))
-                        };
-                        fall_back(found, pos)
-                    }
-                }
-                _ => failed(pos),
-            }
-        }
-
-        #[inline]
-        fn scan_mut(&mut self, start: usize) -> Lexeme {
-            let mut found = None;
-            let mut pos = start;
-            pos += 1;
-            if !self.passes(&mut pos, b"ut") {
-                failed(pos)
-            } else {
-                pos += 1;
-                found = if self.is_word_at(pos) { found } else { Some(Lexeme(Token::MUT, pos)) };
-                fall_back(found, pos)
-            }
-        }
-
-        #[inline]
-        fn scan_none_2_or_nested(&mut self, start: usize) -> Lexeme {
-            let mut found = None;
-            let mut pos = start;
-            pos += 1;
-            match self.byte(pos) {
-                b'e' => {
-                    pos += 1;
-                    if !self.passes(&mut pos, b"sted") {
-                        failed(pos)
-                    } else {
-                        pos += 1;
-                        found = if self.is_word_at(pos) {
-                            found
-                        } else {
-                            Some(Lexeme(Token::NESTED, pos))
-                        };
-                        fall_back(found, pos)
-                    }
-                }
-                b'o' => {
-                    pos += 1;
-                    if !self.passes(&mut pos, b"ne") {
-                        failed(pos)
-                    } else {
-                        pos += 1;
-                        found = if self.is_word_at(pos) {
-                            found
-                        } else {
-                            Some(Lexeme(Token::NONE_2, pos))
-                        };
-                        fall_back(found, pos)
-                    }
-                }
-                _ => failed(pos),
-            }
-        }
-
-        #[inline]
-        fn scan_push_or_pop(&mut self, start: usize) -> Lexeme {
-            let mut found = None;
-            let mut pos = start;
-            pos += 1;
-            match self.byte(pos) {
-                b'o' => {
-                    pos += 1;
-                    match self.byte(pos) {
-                        b'p' => {
-                            pos += 1;
-                            found = if self.is_word_at(pos) {
-                                found
-                            } else {
-                                Some(Lexeme(Token::POP, pos))
-                            };
-                            fall_back(found, pos)
-                        }
-                        _ => failed(pos),
-                    }
-                }
-                b'u' => {
-                    pos += 1;
-                    if !self.passes(&mut pos, b"sh") {
-                        failed(pos)
-                    } else {
-                        pos += 1;
-                        found = if self.is_word_at(pos) {
-                            found
-                        } else {
-                            Some(Lexeme(Token::PUSH, pos))
-                        };
-                        fall_back(found, pos)
-                    }
-                }
-                _ => failed(pos),
-            }
-        }
-
-        #[inline]
-        fn scan_switch(&mut self, start: usize) -> Lexeme {
-            let mut found = None;
-            let mut pos = start;
-            pos += 1;
-            if !self.passes(&mut pos, b"witch") {
-                failed(pos)
-            } else {
-                pos += 1;
-                found = if self.is_word_at(pos) {
-                    found
-                } else {
-                    Some(Lexeme(Token::SWITCH, pos))
-                };
-                fall_back(found, pos)
             }
         }
 
@@ -7259,359 +5690,22 @@ mod support {
         }
 
         #[inline]
-        fn scan_percent_rust_percent_mode_etc_2(&mut self, start: usize) -> Lexeme {
-            let mut pos = start;
-            pos += 1;
-            match self.byte(pos) {
-                b'a' => {
-                    pos += 1;
-                    if !self.passes(&mut pos, b"llow") {
-                        failed(pos)
-                    } else {
-                        Lexeme(Token::PERCENT_ALLOW, pos + 1)
-                    }
-                }
-                b'c' => {
-                    pos += 1;
-                    if !self.passes(&mut pos, b"ontext") {
-                        failed(pos)
-                    } else {
-                        Lexeme(Token::PERCENT_CONTEXT, pos + 1)
-                    }
-                }
-                b'd' => {
-                    pos += 1;
-                    if !self.passes(&mut pos, b"epth") {
-                        failed(pos)
-                    } else {
-                        Lexeme(Token::PERCENT_DEPTH, pos + 1)
-                    }
-                }
-                b'e' => {
-                    pos += 1;
-                    if !self.passes(&mut pos, b"ngine") {
-                        failed(pos)
-                    } else {
-                        Lexeme(Token::PERCENT_ENGINE, pos + 1)
-                    }
-                }
-                b'f' => {
-                    pos += 1;
-                    if !self.passes(&mut pos, b"ragment") {
-                        failed(pos)
-                    } else {
-                        Lexeme(Token::PERCENT_FRAGMENT, pos + 1)
-                    }
-                }
-                b'i' => {
-                    pos += 1;
-                    match self.byte(pos) {
-                        b'g' => {
-                            pos += 1;
-                            if !self.passes(&mut pos, b"nore_case") {
-                                failed(pos)
-                            } else {
-                                Lexeme(Token::PERCENT_IGNORE_CASE, pos + 1)
-                            }
-                        }
-                        b'n' => {
-                            pos += 1;
-                            match self.byte(pos) {
-                                b'd' => {
-                                    pos += 1;
-                                    if !self.passes(&mut pos, b"ent") {
-                                        failed(pos)
-                                    } else {
-                                        Lexeme(Token::PERCENT_INDENT, pos + 1)
-                                    }
-                                }
-                                b'l' => {
-                                    pos += 1;
-                                    if !self.passes(&mut pos, b"ine") {
-                                        failed(pos)
-                                    } else {
-                                        Lexeme(Token::PERCENT_INLINE, pos + 1)
-                                    }
-                                }
-                                _ => failed(pos),
-                            }
-                        }
-                        _ => failed(pos),
-                    }
-                }
-                b'l' => {
-                    pos += 1;
-                    match self.byte(pos) {
-                        b'e' => {
-                            pos += 1;
-                            match self.byte(pos) {
-                                b'f' => {
-                                    pos += 1;
-                                    match self.byte(pos) {
-                                        b't' => Lexeme(Token::PERCENT_LEFT, pos + 1),
-                                        _ => failed(pos),
-                                    }
-                                }
-                                b'x' => {
-                                    pos += 1;
-                                    if !self.passes(&mut pos, b"er") {
-                                        failed(pos)
-                                    } else {
-                                        Lexeme(Token::PERCENT_LEXER, pos + 1)
-                                    }
-                                }
-                                _ => failed(pos),
-                            }
-                        }
-                        b'o' => {
-                            pos += 1;
-                            if !self.passes(&mut pos, b"okahead") {
-                                failed(pos)
-                            } else {
-                                Lexeme(Token::PERCENT_LOOKAHEAD, pos + 1)
-                            }
-                        }
-                        _ => failed(pos),
-                    }
-                }
-                b'm' => {
-                    pos += 1;
-                    if !self.passes(&mut pos, b"ode") {
-                        failed(pos)
-                    } else {
-                        Lexeme(Token::PERCENT_MODE, pos + 1)
-                    }
-                }
-                b'n' => {
-                    pos += 1;
-                    if !self.passes(&mut pos, b"onassoc") {
-                        failed(pos)
-                    } else {
-                        Lexeme(Token::PERCENT_NONASSOC, pos + 1)
-                    }
-                }
-                b'r' => {
-                    pos += 1;
-                    match self.byte(pos) {
-                        b'i' => {
-                            pos += 1;
-                            if !self.passes(&mut pos, b"ght") {
-                                failed(pos)
-                            } else {
-                                Lexeme(Token::PERCENT_RIGHT, pos + 1)
-                            }
-                        }
-                        b'u' => {
-                            pos += 1;
-                            if !self.passes(&mut pos, b"st") {
-                                failed(pos)
-                            } else {
-                                Lexeme(Token::PERCENT_RUST, pos + 1)
-                            }
-                        }
-                        _ => failed(pos),
-                    }
-                }
-                b's' => {
-                    pos += 1;
-                    match self.byte(pos) {
-                        b'e' => {
-                            pos += 1;
-                            if !self.passes(&mut pos, b"parator") {
-                                failed(pos)
-                            } else {
-                                Lexeme(Token::PERCENT_SEPARATOR, pos + 1)
-                            }
-                        }
-                        b'k' => {
-                            pos += 1;
-                            if !self.passes(&mut pos, b"ip") {
-                                failed(pos)
-                            } else {
-                                Lexeme(Token::PERCENT_SKIP, pos + 1)
-                            }
-                        }
-                        b'o' => {
-                            pos += 1;
-                            if !self.passes(&mut pos, b"ft") {
-                                failed(pos)
-                            } else {
-                                Lexeme(Token::PERCENT_SOFT, pos + 1)
-                            }
-                        }
-                        b't' => {
-                            pos += 1;
-                            match self.byte(pos) {
-                                b'a' => pos += 1,
-                                _ => return failed(pos),
-                            }
-                            match self.byte(pos) {
-                                b'c' => {
-                                    pos += 1;
-                                    match self.byte(pos) {
-                                        b'k' => Lexeme(Token::PERCENT_STACK, pos + 1),
-                                        _ => failed(pos),
-                                    }
-                                }
-                                b'r' => {
-                                    pos += 1;
-                                    match self.byte(pos) {
-                                        b't' => Lexeme(Token::PERCENT_START, pos + 1),
-                                        _ => failed(pos),
-                                    }
-                                }
-                                _ => failed(pos),
-                            }
-                        }
-                        _ => failed(pos),
-                    }
-                }
-                b't' => {
-                    pos += 1;
-                    match self.byte(pos) {
-                        b'e' => {
-                            pos += 1;
-                            if !self.passes(&mut pos, b"st") {
-                                failed(pos)
-                            } else {
-                                Lexeme(Token::PERCENT_TEST, pos + 1)
-                            }
-                        }
-                        b'o' => {
-                            pos += 1;
-                            if !self.passes(&mut pos, b"ken") {
-                                failed(pos)
-                            } else {
-                                Lexeme(Token::PERCENT_TOKEN, pos + 1)
-                            }
-                        }
-                        b'r' => {
-                            pos += 1;
-                            if !self.passes(&mut pos, b"ee") {
-                                failed(pos)
-                            } else {
-                                Lexeme(Token::PERCENT_TREE, pos + 1)
-                            }
-                        }
-                        _ => failed(pos),
-                    }
-                }
-                _ => failed(pos),
-            }
-        }
-
-        #[inline]
-        fn scan_colon_colon_equals(&mut self, start: usize) -> Lexeme {
-            let mut pos = start;
-            pos += 1;
-            if !self.passes(&mut pos, b":=") {
-                failed(pos)
-            } else {
-                Lexeme(Token::COLON_COLON_EQUALS, pos + 1)
-            }
-        }
-
-        #[inline]
-        fn scan_name_or_mut(&mut self, start: usize) -> Lexeme {
-            let mut pos = start;
-            pos += 1;
-            match self.byte(pos) {
-                b'0'..=b'9' | b'A'..=b'Z' | b'_' | b'a'..=b't' | b'v'..=b'z' => {}
-                b'u' => {
-                    pos += 1;
-                    match self.byte(pos) {
-                        b'0'..=b'9' | b'A'..=b'Z' | b'_' | b'a'..=b's' | b'u'..=b'z' => {}
-                        b't' => {
-                            pos += 1;
-                            let found = if self.is_word_at(pos) {
-                                Some(Lexeme(Token::NAME, pos))
-                            } else {
-                                Some(Lexeme(Token::MUT, pos))
-                            };
-                            match self.byte(pos) {
-                                b'0'..=b'9' | b'A'..=b'Z' | b'_' | b'a'..=b'z' => {}
-                                0xc2..=0xf4 => {
-                                    match self.wide_class(pos, WIDE_CLASSES) {
-                                        53..=55 => pos += width(self.byte(pos)) - 1,
-                                        _ => return fall_back(found, pos),
-                                    }
-                                }
-                                _ => return fall_back(found, pos),
-                            }
-                        }
-                        0xc2..=0xf4 => {
-                            match self.wide_class(pos, WIDE_CLASSES) {
-                                53..=55 => pos += width(self.byte(pos)) - 1,
-                                _ => return Lexeme(Token::NAME, pos),
-                            }
-                        }
-                        _ => return Lexeme(Token::NAME, pos),
-                    }
-                }
-                0xc2..=0xf4 => {
-                    match self.wide_class(pos, WIDE_CLASSES) {
-                        53..=55 => pos += width(self.byte(pos)) - 1,
-                        _ => return Lexeme(Token::NAME, pos),
-                    }
-                }
-                _ => return Lexeme(Token::NAME, pos),
-            }
-            loop {
-                pos = self
-                    .run_until(
-                        pos + 1,
-                        |word| {
-                            !(within(word, b'0', b'9') | within(word, b'_', b'_')
-                                | within(lower_case(word), b'a', b'z')) | word
-                        },
-                    );
-                match self.byte(pos) {
-                    0xc2..=0xf4 => {
-                        match self.wide_class(pos, WIDE_CLASSES) {
-                            53..=55 => pos += width(self.byte(pos)) - 1,
-                            _ => return Lexeme(Token::NAME, pos),
-                        }
-                    }
-                    _ => return Lexeme(Token::NAME, pos),
-                }
-            }
-        }
-
-        #[inline]
-        fn scan_output_or_lbracket_semi_rbracket(&mut self, start: usize) -> Lexeme {
+        fn scan_output(&mut self, start: usize) -> Lexeme {
             let mut found = None;
             let mut pos = start;
-            pos += 1;
-            'rest: {
+            loop {
+                pos += 1;
+                if self.memo.is_hopeless(92, pos) {
+                    return self.memo.conclude(start, found, pos);
+                }
+                if self.memo.is_new(pos) {
+                    pos = self.run_until(pos, |word| within(word, b'\\', b']') & !word);
+                }
                 match self.byte(pos) {
-                    0x00..=b':' | b'<'..=b'[' | b'^'..=0x7f => {}
-                    b';' => {
-                        pos += 1;
-                        match self.byte(pos) {
-                            0x00..=b'[' | b'^'..=0x7f => {}
-                            b'\\' => {
-                                pos += 1;
-                                if self.memo.is_hopeless(166, pos) {
-                                    return self.memo.conclude(start, found, pos);
-                                }
-                                match self.byte(pos) {
-                                    0x00..=0x7f => {}
-                                    0xc2..=0xf4 => pos += width(self.byte(pos)) - 1,
-                                    _ => return self.memo.conclude(start, found, pos),
-                                }
-                            }
-                            b']' => {
-                                pos += 1;
-                                found = Some(Lexeme(Token::LBRACKET_SEMI_RBRACKET, pos));
-                                return self.memo.conclude(start, found, pos);
-                            }
-                            0xc2..=0xf4 => pos += width(self.byte(pos)) - 1,
-                            _ => return self.memo.conclude(start, found, pos),
-                        }
-                    }
+                    0x00..=b'[' | b'^'..=0x7f => {}
                     b'\\' => {
                         pos += 1;
-                        if self.memo.is_hopeless(166, pos) {
+                        if self.memo.is_hopeless(123, pos) {
                             return self.memo.conclude(start, found, pos);
                         }
                         match self.byte(pos) {
@@ -7620,35 +5714,9 @@ mod support {
                             _ => return self.memo.conclude(start, found, pos),
                         }
                     }
-                    b']' => break 'rest,
+                    b']' => break,
                     0xc2..=0xf4 => pos += width(self.byte(pos)) - 1,
                     _ => return self.memo.conclude(start, found, pos),
-                }
-                loop {
-                    pos += 1;
-                    if self.memo.is_hopeless(164, pos) {
-                        return self.memo.conclude(start, found, pos);
-                    }
-                    if self.memo.is_new(pos) {
-                        pos = self.run_until(pos, |word| within(word, b'\\', b']') & !word);
-                    }
-                    match self.byte(pos) {
-                        0x00..=b'[' | b'^'..=0x7f => {}
-                        b'\\' => {
-                            pos += 1;
-                            if self.memo.is_hopeless(166, pos) {
-                                return self.memo.conclude(start, found, pos);
-                            }
-                            match self.byte(pos) {
-                                0x00..=0x7f => {}
-                                0xc2..=0xf4 => pos += width(self.byte(pos)) - 1,
-                                _ => return self.memo.conclude(start, found, pos),
-                            }
-                        }
-                        b']' => break,
-                        0xc2..=0xf4 => pos += width(self.byte(pos)) - 1,
-                        _ => return self.memo.conclude(start, found, pos),
-                    }
                 }
             }
             pos += 1;
@@ -7730,672 +5798,6 @@ mod support {
         }
 
         #[inline]
-        fn scan_percent_token_percent_skip_etc(&mut self, start: usize) -> Lexeme {
-            let mut pos = start;
-            pos += 1;
-            match self.byte(pos) {
-                b'f' => {
-                    pos += 1;
-                    if !self.passes(&mut pos, b"ragment") {
-                        failed(pos)
-                    } else {
-                        Lexeme(Token::PERCENT_FRAGMENT, pos + 1)
-                    }
-                }
-                b's' => {
-                    pos += 1;
-                    if !self.passes(&mut pos, b"kip") {
-                        failed(pos)
-                    } else {
-                        Lexeme(Token::PERCENT_SKIP, pos + 1)
-                    }
-                }
-                b't' => {
-                    pos += 1;
-                    if !self.passes(&mut pos, b"oken") {
-                        failed(pos)
-                    } else {
-                        Lexeme(Token::PERCENT_TOKEN, pos + 1)
-                    }
-                }
-                _ => failed(pos),
-            }
-        }
-
-        #[inline]
-        fn scan_name_or_extern(&mut self, start: usize) -> Lexeme {
-            let mut pos = start;
-            pos += 1;
-            match self.byte(pos) {
-                b'0'..=b'9' | b'A'..=b'Z' | b'_' | b'a'..=b'w' | b'y'..=b'z' => {}
-                b'x' => {
-                    pos += 1;
-                    match self.byte(pos) {
-                        b'0'..=b'9' | b'A'..=b'Z' | b'_' | b'a'..=b's' | b'u'..=b'z' => {}
-                        b't' => {
-                            pos += 1;
-                            match self.byte(pos) {
-                                b'0'..=b'9' | b'A'..=b'Z' | b'_' | b'a'..=b'd' | b'f'..=b'z' => {}
-                                b'e' => {
-                                    pos += 1;
-                                    match self.byte(pos) {
-                                        b'0'..=b'9'
-                                        | b'A'..=b'Z'
-                                        | b'_'
-                                        | b'a'..=b'q'
-                                        | b's'..=b'z' => {}
-                                        b'r' => {
-                                            pos += 1;
-                                            match self.byte(pos) {
-                                                b'0'..=b'9'
-                                                | b'A'..=b'Z'
-                                                | b'_'
-                                                | b'a'..=b'm'
-                                                | b'o'..=b'z' => {}
-                                                b'n' => {
-                                                    pos += 1;
-                                                    let found = if self.is_word_at(pos) {
-                                                        Some(Lexeme(Token::NAME, pos))
-                                                    } else {
-                                                        Some(Lexeme(Token::EXTERN, pos))
-                                                    };
-                                                    match self.byte(pos) {
-                                                        b'0'..=b'9' | b'A'..=b'Z' | b'_' | b'a'..=b'z' => {}
-                                                        0xc2..=0xf4 => {
-                                                            match self.wide_class(pos, WIDE_CLASSES) {
-                                                                53..=55 => pos += width(self.byte(pos)) - 1,
-                                                                _ => return fall_back(found, pos),
-                                                            }
-                                                        }
-                                                        _ => return fall_back(found, pos),
-                                                    }
-                                                }
-                                                0xc2..=0xf4 => {
-                                                    match self.wide_class(pos, WIDE_CLASSES) {
-                                                        53..=55 => pos += width(self.byte(pos)) - 1,
-                                                        _ => return Lexeme(Token::NAME, pos),
-                                                    }
-                                                }
-                                                _ => return Lexeme(Token::NAME, pos),
-                                            }
-                                        }
-                                        0xc2..=0xf4 => {
-                                            match self.wide_class(pos, WIDE_CLASSES) {
-                                                53..=55 => pos += width(self.byte(pos)) - 1,
-                                                _ => return Lexeme(Token::NAME, pos),
-                                            }
-                                        }
-                                        _ => return Lexeme(Token::NAME, pos),
-                                    }
-                                }
-                                0xc2..=0xf4 => {
-                                    match self.wide_class(pos, WIDE_CLASSES) {
-                                        53..=55 => pos += width(self.byte(pos)) - 1,
-                                        _ => return Lexeme(Token::NAME, pos),
-                                    }
-                                }
-                                _ => return Lexeme(Token::NAME, pos),
-                            }
-                        }
-                        0xc2..=0xf4 => {
-                            match self.wide_class(pos, WIDE_CLASSES) {
-                                53..=55 => pos += width(self.byte(pos)) - 1,
-                                _ => return Lexeme(Token::NAME, pos),
-                            }
-                        }
-                        _ => return Lexeme(Token::NAME, pos),
-                    }
-                }
-                0xc2..=0xf4 => {
-                    match self.wide_class(pos, WIDE_CLASSES) {
-                        53..=55 => pos += width(self.byte(pos)) - 1,
-                        _ => return Lexeme(Token::NAME, pos),
-                    }
-                }
-                _ => return Lexeme(Token::NAME, pos),
-            }
-            loop {
-                pos = self
-                    .run_until(
-                        pos + 1,
-                        |word| {
-                            !(within(word, b'0', b'9') | within(word, b'_', b'_')
-                                | within(lower_case(word), b'a', b'z')) | word
-                        },
-                    );
-                match self.byte(pos) {
-                    0xc2..=0xf4 => {
-                        match self.wide_class(pos, WIDE_CLASSES) {
-                            53..=55 => pos += width(self.byte(pos)) - 1,
-                            _ => return Lexeme(Token::NAME, pos),
-                        }
-                    }
-                    _ => return Lexeme(Token::NAME, pos),
-                }
-            }
-        }
-
-        #[inline]
-        fn scan_name_or_fenced(&mut self, start: usize) -> Lexeme {
-            let mut pos = start;
-            pos += 1;
-            match self.byte(pos) {
-                b'0'..=b'9' | b'A'..=b'Z' | b'_' | b'a'..=b'd' | b'f'..=b'z' => {}
-                b'e' => {
-                    pos += 1;
-                    match self.byte(pos) {
-                        b'0'..=b'9' | b'A'..=b'Z' | b'_' | b'a'..=b'm' | b'o'..=b'z' => {}
-                        b'n' => {
-                            pos += 1;
-                            match self.byte(pos) {
-                                b'0'..=b'9' | b'A'..=b'Z' | b'_' | b'a'..=b'b' | b'd'..=b'z' => {}
-                                b'c' => {
-                                    pos += 1;
-                                    match self.byte(pos) {
-                                        b'0'..=b'9'
-                                        | b'A'..=b'Z'
-                                        | b'_'
-                                        | b'a'..=b'd'
-                                        | b'f'..=b'z' => {}
-                                        b'e' => {
-                                            pos += 1;
-                                            match self.byte(pos) {
-                                                b'0'..=b'9'
-                                                | b'A'..=b'Z'
-                                                | b'_'
-                                                | b'a'..=b'c'
-                                                | b'e'..=b'z' => {}
-                                                b'd' => {
-                                                    pos += 1;
-                                                    let found = if self.is_word_at(pos) {
-                                                        Some(Lexeme(Token::NAME, pos))
-                                                    } else {
-                                                        Some(Lexeme(Token::FENCED, pos))
-                                                    };
-                                                    match self.byte(pos) {
-                                                        b'0'..=b'9' | b'A'..=b'Z' | b'_' | b'a'..=b'z' => {}
-                                                        0xc2..=0xf4 => {
-                                                            match self.wide_class(pos, WIDE_CLASSES) {
-                                                                53..=55 => pos += width(self.byte(pos)) - 1,
-                                                                _ => return fall_back(found, pos),
-                                                            }
-                                                        }
-                                                        _ => return fall_back(found, pos),
-                                                    }
-                                                }
-                                                0xc2..=0xf4 => {
-                                                    match self.wide_class(pos, WIDE_CLASSES) {
-                                                        53..=55 => pos += width(self.byte(pos)) - 1,
-                                                        _ => return Lexeme(Token::NAME, pos),
-                                                    }
-                                                }
-                                                _ => return Lexeme(Token::NAME, pos),
-                                            }
-                                        }
-                                        0xc2..=0xf4 => {
-                                            match self.wide_class(pos, WIDE_CLASSES) {
-                                                53..=55 => pos += width(self.byte(pos)) - 1,
-                                                _ => return Lexeme(Token::NAME, pos),
-                                            }
-                                        }
-                                        _ => return Lexeme(Token::NAME, pos),
-                                    }
-                                }
-                                0xc2..=0xf4 => {
-                                    match self.wide_class(pos, WIDE_CLASSES) {
-                                        53..=55 => pos += width(self.byte(pos)) - 1,
-                                        _ => return Lexeme(Token::NAME, pos),
-                                    }
-                                }
-                                _ => return Lexeme(Token::NAME, pos),
-                            }
-                        }
-                        0xc2..=0xf4 => {
-                            match self.wide_class(pos, WIDE_CLASSES) {
-                                53..=55 => pos += width(self.byte(pos)) - 1,
-                                _ => return Lexeme(Token::NAME, pos),
-                            }
-                        }
-                        _ => return Lexeme(Token::NAME, pos),
-                    }
-                }
-                0xc2..=0xf4 => {
-                    match self.wide_class(pos, WIDE_CLASSES) {
-                        53..=55 => pos += width(self.byte(pos)) - 1,
-                        _ => return Lexeme(Token::NAME, pos),
-                    }
-                }
-                _ => return Lexeme(Token::NAME, pos),
-            }
-            loop {
-                pos = self
-                    .run_until(
-                        pos + 1,
-                        |word| {
-                            !(within(word, b'0', b'9') | within(word, b'_', b'_')
-                                | within(lower_case(word), b'a', b'z')) | word
-                        },
-                    );
-                match self.byte(pos) {
-                    0xc2..=0xf4 => {
-                        match self.wide_class(pos, WIDE_CLASSES) {
-                            53..=55 => pos += width(self.byte(pos)) - 1,
-                            _ => return Lexeme(Token::NAME, pos),
-                        }
-                    }
-                    _ => return Lexeme(Token::NAME, pos),
-                }
-            }
-        }
-
-        #[inline]
-        fn scan_name_none_2_etc(&mut self, start: usize) -> Lexeme {
-            let mut pos = start;
-            pos += 1;
-            match self.byte(pos) {
-                b'0'..=b'9' | b'A'..=b'Z' | b'_' | b'a'..=b'd' | b'f'..=b'n' | b'p'..=b'z' => {}
-                b'e' => {
-                    pos += 1;
-                    match self.byte(pos) {
-                        b'0'..=b'9' | b'A'..=b'Z' | b'_' | b'a'..=b'r' | b't'..=b'z' => {}
-                        b's' => {
-                            pos += 1;
-                            match self.byte(pos) {
-                                b'0'..=b'9' | b'A'..=b'Z' | b'_' | b'a'..=b's' | b'u'..=b'z' => {}
-                                b't' => {
-                                    pos += 1;
-                                    match self.byte(pos) {
-                                        b'0'..=b'9'
-                                        | b'A'..=b'Z'
-                                        | b'_'
-                                        | b'a'..=b'd'
-                                        | b'f'..=b'z' => {}
-                                        b'e' => {
-                                            pos += 1;
-                                            match self.byte(pos) {
-                                                b'0'..=b'9'
-                                                | b'A'..=b'Z'
-                                                | b'_'
-                                                | b'a'..=b'c'
-                                                | b'e'..=b'z' => {}
-                                                b'd' => {
-                                                    pos += 1;
-                                                    let found = if self.is_word_at(pos) {
-                                                        Some(Lexeme(Token::NAME, pos))
-                                                    } else {
-                                                        Some(Lexeme(Token::NESTED, pos))
-                                                    };
-                                                    match self.byte(pos) {
-                                                        b'0'..=b'9' | b'A'..=b'Z' | b'_' | b'a'..=b'z' => {}
-                                                        0xc2..=0xf4 => {
-                                                            match self.wide_class(pos, WIDE_CLASSES) {
-                                                                53..=55 => pos += width(self.byte(pos)) - 1,
-                                                                _ => return fall_back(found, pos),
-                                                            }
-                                                        }
-                                                        _ => return fall_back(found, pos),
-                                                    }
-                                                }
-                                                0xc2..=0xf4 => {
-                                                    match self.wide_class(pos, WIDE_CLASSES) {
-                                                        53..=55 => pos += width(self.byte(pos)) - 1,
-                                                        _ => return Lexeme(Token::NAME, pos),
-                                                    }
-                                                }
-                                                _ => return Lexeme(Token::NAME, pos),
-                                            }
-                                        }
-                                        0xc2..=0xf4 => {
-                                            match self.wide_class(pos, WIDE_CLASSES) {
-                                                53..=55 => pos += width(self.byte(pos)) - 1,
-                                                _ => return Lexeme(Token::NAME, pos),
-                                            }
-                                        }
-                                        _ => return Lexeme(Token::NAME, pos),
-                                    }
-                                }
-                                0xc2..=0xf4 => {
-                                    match self.wide_class(pos, WIDE_CLASSES) {
-                                        53..=55 => pos += width(self.byte(pos)) - 1,
-                                        _ => return Lexeme(Token::NAME, pos),
-                                    }
-                                }
-                                _ => return Lexeme(Token::NAME, pos),
-                            }
-                        }
-                        0xc2..=0xf4 => {
-                            match self.wide_class(pos, WIDE_CLASSES) {
-                                53..=55 => pos += width(self.byte(pos)) - 1,
-                                _ => return Lexeme(Token::NAME, pos),
-                            }
-                        }
-                        _ => return Lexeme(Token::NAME, pos),
-                    }
-                }
-                b'o' => {
-                    pos += 1;
-                    match self.byte(pos) {
-                        b'0'..=b'9' | b'A'..=b'Z' | b'_' | b'a'..=b'm' | b'o'..=b'z' => {}
-                        b'n' => {
-                            pos += 1;
-                            match self.byte(pos) {
-                                b'0'..=b'9' | b'A'..=b'Z' | b'_' | b'a'..=b'd' | b'f'..=b'z' => {}
-                                b'e' => {
-                                    pos += 1;
-                                    let found = if self.is_word_at(pos) {
-                                        Some(Lexeme(Token::NAME, pos))
-                                    } else {
-                                        Some(Lexeme(Token::NONE_2, pos))
-                                    };
-                                    match self.byte(pos) {
-                                        b'0'..=b'9' | b'A'..=b'Z' | b'_' | b'a'..=b'z' => {}
-                                        0xc2..=0xf4 => {
-                                            match self.wide_class(pos, WIDE_CLASSES) {
-                                                53..=55 => pos += width(self.byte(pos)) - 1,
-                                                _ => return fall_back(found, pos),
-                                            }
-                                        }
-                                        _ => return fall_back(found, pos),
-                                    }
-                                }
-                                0xc2..=0xf4 => {
-                                    match self.wide_class(pos, WIDE_CLASSES) {
-                                        53..=55 => pos += width(self.byte(pos)) - 1,
-                                        _ => return Lexeme(Token::NAME, pos),
-                                    }
-                                }
-                                _ => return Lexeme(Token::NAME, pos),
-                            }
-                        }
-                        0xc2..=0xf4 => {
-                            match self.wide_class(pos, WIDE_CLASSES) {
-                                53..=55 => pos += width(self.byte(pos)) - 1,
-                                _ => return Lexeme(Token::NAME, pos),
-                            }
-                        }
-                        _ => return Lexeme(Token::NAME, pos),
-                    }
-                }
-                0xc2..=0xf4 => {
-                    match self.wide_class(pos, WIDE_CLASSES) {
-                        53..=55 => pos += width(self.byte(pos)) - 1,
-                        _ => return Lexeme(Token::NAME, pos),
-                    }
-                }
-                _ => return Lexeme(Token::NAME, pos),
-            }
-            loop {
-                pos = self
-                    .run_until(
-                        pos + 1,
-                        |word| {
-                            !(within(word, b'0', b'9') | within(word, b'_', b'_')
-                                | within(lower_case(word), b'a', b'z')) | word
-                        },
-                    );
-                match self.byte(pos) {
-                    0xc2..=0xf4 => {
-                        match self.wide_class(pos, WIDE_CLASSES) {
-                            53..=55 => pos += width(self.byte(pos)) - 1,
-                            _ => return Lexeme(Token::NAME, pos),
-                        }
-                    }
-                    _ => return Lexeme(Token::NAME, pos),
-                }
-            }
-        }
-
-        #[inline]
-        fn scan_percent_ignore_case_percent_separator_etc(&mut self, start: usize) -> Lexeme {
-            let mut pos = start;
-            pos += 1;
-            match self.byte(pos) {
-                b'a' => {
-                    pos += 1;
-                    if !self.passes(&mut pos, b"llow") {
-                        failed(pos)
-                    } else {
-                        Lexeme(Token::PERCENT_ALLOW, pos + 1)
-                    }
-                }
-                b'c' => {
-                    pos += 1;
-                    if !self.passes(&mut pos, b"ontext") {
-                        failed(pos)
-                    } else {
-                        Lexeme(Token::PERCENT_CONTEXT, pos + 1)
-                    }
-                }
-                b'd' => {
-                    pos += 1;
-                    if !self.passes(&mut pos, b"epth") {
-                        failed(pos)
-                    } else {
-                        Lexeme(Token::PERCENT_DEPTH, pos + 1)
-                    }
-                }
-                b'e' => {
-                    pos += 1;
-                    if !self.passes(&mut pos, b"ngine") {
-                        failed(pos)
-                    } else {
-                        Lexeme(Token::PERCENT_ENGINE, pos + 1)
-                    }
-                }
-                b'i' => {
-                    pos += 1;
-                    match self.byte(pos) {
-                        b'g' => {
-                            pos += 1;
-                            if !self.passes(&mut pos, b"nore_case") {
-                                failed(pos)
-                            } else {
-                                Lexeme(Token::PERCENT_IGNORE_CASE, pos + 1)
-                            }
-                        }
-                        b'n' => {
-                            pos += 1;
-                            match self.byte(pos) {
-                                b'd' => {
-                                    pos += 1;
-                                    if !self.passes(&mut pos, b"ent") {
-                                        failed(pos)
-                                    } else {
-                                        Lexeme(Token::PERCENT_INDENT, pos + 1)
-                                    }
-                                }
-                                b'l' => {
-                                    pos += 1;
-                                    if !self.passes(&mut pos, b"ine") {
-                                        failed(pos)
-                                    } else {
-                                        Lexeme(Token::PERCENT_INLINE, pos + 1)
-                                    }
-                                }
-                                _ => failed(pos),
-                            }
-                        }
-                        _ => failed(pos),
-                    }
-                }
-                b'l' => {
-                    pos += 1;
-                    match self.byte(pos) {
-                        b'e' => {
-                            pos += 1;
-                            match self.byte(pos) {
-                                b'f' => {
-                                    pos += 1;
-                                    match self.byte(pos) {
-                                        b't' => Lexeme(Token::PERCENT_LEFT, pos + 1),
-                                        _ => failed(pos),
-                                    }
-                                }
-                                b'x' => {
-                                    pos += 1;
-                                    if !self.passes(&mut pos, b"er") {
-                                        failed(pos)
-                                    } else {
-                                        Lexeme(Token::PERCENT_LEXER, pos + 1)
-                                    }
-                                }
-                                _ => failed(pos),
-                            }
-                        }
-                        b'o' => {
-                            pos += 1;
-                            if !self.passes(&mut pos, b"okahead") {
-                                failed(pos)
-                            } else {
-                                Lexeme(Token::PERCENT_LOOKAHEAD, pos + 1)
-                            }
-                        }
-                        _ => failed(pos),
-                    }
-                }
-                b'n' => {
-                    pos += 1;
-                    if !self.passes(&mut pos, b"onassoc") {
-                        failed(pos)
-                    } else {
-                        Lexeme(Token::PERCENT_NONASSOC, pos + 1)
-                    }
-                }
-                b'r' => {
-                    pos += 1;
-                    if !self.passes(&mut pos, b"ight") {
-                        failed(pos)
-                    } else {
-                        Lexeme(Token::PERCENT_RIGHT, pos + 1)
-                    }
-                }
-                b's' => {
-                    pos += 1;
-                    match self.byte(pos) {
-                        b'e' => {
-                            pos += 1;
-                            if !self.passes(&mut pos, b"parator") {
-                                failed(pos)
-                            } else {
-                                Lexeme(Token::PERCENT_SEPARATOR, pos + 1)
-                            }
-                        }
-                        b'o' => {
-                            pos += 1;
-                            if !self.passes(&mut pos, b"ft") {
-                                failed(pos)
-                            } else {
-                                Lexeme(Token::PERCENT_SOFT, pos + 1)
-                            }
-                        }
-                        b't' => {
-                            pos += 1;
-                            match self.byte(pos) {
-                                b'a' => pos += 1,
-                                _ => return failed(pos),
-                            }
-                            match self.byte(pos) {
-                                b'c' => {
-                                    pos += 1;
-                                    match self.byte(pos) {
-                                        b'k' => Lexeme(Token::PERCENT_STACK, pos + 1),
-                                        _ => failed(pos),
-                                    }
-                                }
-                                b'r' => {
-                                    pos += 1;
-                                    match self.byte(pos) {
-                                        b't' => Lexeme(Token::PERCENT_START, pos + 1),
-                                        _ => failed(pos),
-                                    }
-                                }
-                                _ => failed(pos),
-                            }
-                        }
-                        _ => failed(pos),
-                    }
-                }
-                b't' => {
-                    pos += 1;
-                    match self.byte(pos) {
-                        b'e' => {
-                            pos += 1;
-                            if !self.passes(&mut pos, b"st") {
-                                failed(pos)
-                            } else {
-                                Lexeme(Token::PERCENT_TEST, pos + 1)
-                            }
-                        }
-                        b'r' => {
-                            pos += 1;
-                            if !self.passes(&mut pos, b"ee") {
-                                failed(pos)
-                            } else {
-                                Lexeme(Token::PERCENT_TREE, pos + 1)
-                            }
-                        }
-                        _ => failed(pos),
-                    }
-                }
-                _ => failed(pos),
-            }
-        }
-
-        #[inline]
-        fn scan_fenced(&mut self, start: usize) -> Lexeme {
-            let mut found = None;
-            let mut pos = start;
-            pos += 1;
-            if !self.passes(&mut pos, b"enced") {
-                failed(pos)
-            } else {
-                pos += 1;
-                found = if self.is_word_at(pos) {
-                    found
-                } else {
-                    Some(Lexeme(Token::FENCED, pos))
-                };
-                fall_back(found, pos)
-            }
-        }
-
-        #[inline]
-        fn scan_nested(&mut self, start: usize) -> Lexeme {
-            let mut found = None;
-            let mut pos = start;
-            pos += 1;
-            if !self.passes(&mut pos, b"ested") {
-                failed(pos)
-            } else {
-                pos += 1;
-                found = if self.is_word_at(pos) {
-                    found
-                } else {
-                    Some(Lexeme(Token::NESTED, pos))
-                };
-                fall_back(found, pos)
-            }
-        }
-
-        #[inline]
-        fn scan_fails(&mut self, start: usize) -> Lexeme {
-            let mut found = None;
-            let mut pos = start;
-            pos += 1;
-            if !self.passes(&mut pos, b"ails") {
-                failed(pos)
-            } else {
-                pos += 1;
-                found = if self.is_word_at(pos) {
-                    found
-                } else {
-                    Some(Lexeme(Token::FAILS, pos))
-                };
-                fall_back(found, pos)
-            }
-        }
-
-        #[inline]
         fn scan_literal_or_stray(&mut self, start: usize) -> Lexeme {
             let mut pos = start;
             'rest: {
@@ -8408,7 +5810,7 @@ mod support {
                             b'"' => break 'rest,
                             b'\\' => {
                                 pos += 1;
-                                if self.memo.is_hopeless(178, pos) {
+                                if self.memo.is_hopeless(135, pos) {
                                     return self.memo.conclude(start, found, pos);
                                 }
                                 match self.byte(pos) {
@@ -8422,7 +5824,7 @@ mod support {
                         }
                         loop {
                             pos += 1;
-                            if self.memo.is_hopeless(102, pos) {
+                            if self.memo.is_hopeless(82, pos) {
                                 return self.memo.conclude(start, found, pos);
                             }
                             if self.memo.is_new(pos) {
@@ -8440,7 +5842,7 @@ mod support {
                                 b'"' => break,
                                 b'\\' => {
                                     pos += 1;
-                                    if self.memo.is_hopeless(178, pos) {
+                                    if self.memo.is_hopeless(135, pos) {
                                         return self.memo.conclude(start, found, pos);
                                     }
                                     match self.byte(pos) {
@@ -8462,7 +5864,7 @@ mod support {
                             b'\'' => break 'rest,
                             b'\\' => {
                                 pos += 1;
-                                if self.memo.is_hopeless(179, pos) {
+                                if self.memo.is_hopeless(136, pos) {
                                     return self.memo.conclude(start, found, pos);
                                 }
                                 match self.byte(pos) {
@@ -8476,7 +5878,7 @@ mod support {
                         }
                         loop {
                             pos += 1;
-                            if self.memo.is_hopeless(103, pos) {
+                            if self.memo.is_hopeless(83, pos) {
                                 return self.memo.conclude(start, found, pos);
                             }
                             if self.memo.is_new(pos) {
@@ -8494,7 +5896,7 @@ mod support {
                                 b'\'' => break,
                                 b'\\' => {
                                     pos += 1;
-                                    if self.memo.is_hopeless(179, pos) {
+                                    if self.memo.is_hopeless(136, pos) {
                                         return self.memo.conclude(start, found, pos);
                                     }
                                     match self.byte(pos) {
@@ -8526,7 +5928,7 @@ mod support {
                     0x00..=b'[' | b'^'..=0x7f => {}
                     b'\\' => {
                         pos += 1;
-                        if self.memo.is_hopeless(166, pos) {
+                        if self.memo.is_hopeless(123, pos) {
                             return self.memo.conclude(start, found, pos);
                         }
                         match self.byte(pos) {
@@ -8541,7 +5943,7 @@ mod support {
                 }
                 loop {
                     pos += 1;
-                    if self.memo.is_hopeless(164, pos) {
+                    if self.memo.is_hopeless(92, pos) {
                         return self.memo.conclude(start, found, pos);
                     }
                     if self.memo.is_new(pos) {
@@ -8551,7 +5953,7 @@ mod support {
                         0x00..=b'[' | b'^'..=0x7f => {}
                         b'\\' => {
                             pos += 1;
-                            if self.memo.is_hopeless(166, pos) {
+                            if self.memo.is_hopeless(123, pos) {
                                 return self.memo.conclude(start, found, pos);
                             }
                             match self.byte(pos) {
@@ -8633,206 +6035,83 @@ mod support {
         }
     }
 
-    /// Pairs: the first character of a run, and the class of the run.
-    const WIDE_CLASSES: &[u32] = &[
-        128, 0, 133, 1, 134, 0, 160, 52, 161, 0, 170, 53, 171, 0, 181, 53, 182, 0, 183, 54, 184, 0, 186, 53,
-        187, 0, 192, 53, 215, 0, 216, 53, 247, 0, 248, 53, 706, 0, 710, 53, 722, 0, 736, 53, 741, 0, 748, 53,
-        749, 0, 750, 53, 751, 0, 768, 54, 837, 53, 838, 54, 867, 53, 885, 0, 886, 53, 888, 0, 891, 53,
-        894, 0, 895, 53, 896, 0, 902, 53, 903, 54, 904, 53, 907, 0, 908, 53, 909, 0, 910, 53, 930, 0,
-        931, 53, 949, 55, 950, 53, 1014, 0, 1015, 53, 1154, 0, 1155, 54, 1160, 0, 1162, 53, 1328, 0,
-        1329, 53, 1367, 0, 1369, 53, 1370, 0, 1376, 53, 1417, 0, 1425, 54, 1456, 53, 1470, 0, 1471, 53,
-        1472, 0, 1473, 53, 1475, 0, 1476, 53, 1478, 0, 1479, 53, 1480, 0, 1488, 53, 1515, 0, 1519, 53,
-        1523, 0, 1552, 53, 1563, 0, 1568, 53, 1624, 54, 1625, 53, 1632, 54, 1642, 0, 1646, 53, 1748, 0,
-        1749, 53, 1757, 0, 1759, 54, 1761, 53, 1769, 0, 1770, 54, 1773, 53, 1776, 54, 1786, 53, 1789, 0,
-        1791, 53, 1792, 0, 1808, 53, 1856, 54, 1867, 0, 1869, 53, 1970, 0, 1984, 54, 1994, 53, 2027, 54,
-        2036, 53, 2038, 0, 2042, 53, 2043, 0, 2045, 54, 2046, 0, 2048, 53, 2072, 54, 2074, 53, 2093, 54,
-        2094, 0, 2112, 53, 2137, 54, 2140, 0, 2144, 53, 2155, 0, 2160, 53, 2184, 0, 2185, 53, 2191, 0,
-        2199, 53, 2200, 54, 2208, 53, 2250, 54, 2260, 53, 2272, 54, 2274, 0, 2275, 53, 2282, 54, 2288, 53,
-        2364, 54, 2365, 53, 2381, 54, 2382, 53, 2385, 54, 2389, 53, 2404, 0, 2406, 54, 2416, 0, 2417, 53,
-        2436, 0, 2437, 53, 2445, 0, 2447, 53, 2449, 0, 2451, 53, 2473, 0, 2474, 53, 2481, 0, 2482, 53,
-        2483, 0, 2486, 53, 2490, 0, 2492, 54, 2493, 53, 2501, 0, 2503, 53, 2505, 0, 2507, 53, 2509, 54,
-        2510, 53, 2511, 0, 2519, 53, 2520, 0, 2524, 53, 2526, 0, 2527, 53, 2532, 0, 2534, 54, 2544, 53,
-        2546, 0, 2556, 53, 2557, 0, 2558, 54, 2559, 0, 2561, 53, 2564, 0, 2565, 53, 2571, 0, 2575, 53,
-        2577, 0, 2579, 53, 2601, 0, 2602, 53, 2609, 0, 2610, 53, 2612, 0, 2613, 53, 2615, 0, 2616, 53,
-        2618, 0, 2620, 54, 2621, 0, 2622, 53, 2627, 0, 2631, 53, 2633, 0, 2635, 53, 2637, 54, 2638, 0,
-        2641, 53, 2642, 0, 2649, 53, 2653, 0, 2654, 53, 2655, 0, 2662, 54, 2672, 53, 2678, 0, 2689, 53,
-        2692, 0, 2693, 53, 2702, 0, 2703, 53, 2706, 0, 2707, 53, 2729, 0, 2730, 53, 2737, 0, 2738, 53,
-        2740, 0, 2741, 53, 2746, 0, 2748, 54, 2749, 53, 2758, 0, 2759, 53, 2762, 0, 2763, 53, 2765, 54,
-        2766, 0, 2768, 53, 2769, 0, 2784, 53, 2788, 0, 2790, 54, 2800, 0, 2809, 53, 2813, 54, 2816, 0,
-        2817, 53, 2820, 0, 2821, 53, 2829, 0, 2831, 53, 2833, 0, 2835, 53, 2857, 0, 2858, 53, 2865, 0,
-        2866, 53, 2868, 0, 2869, 53, 2874, 0, 2876, 54, 2877, 53, 2885, 0, 2887, 53, 2889, 0, 2891, 53,
-        2893, 54, 2894, 0, 2901, 54, 2902, 53, 2904, 0, 2908, 53, 2910, 0, 2911, 53, 2916, 0, 2918, 54,
-        2928, 0, 2929, 53, 2930, 0, 2946, 53, 2948, 0, 2949, 53, 2955, 0, 2958, 53, 2961, 0, 2962, 53,
-        2966, 0, 2969, 53, 2971, 0, 2972, 53, 2973, 0, 2974, 53, 2976, 0, 2979, 53, 2981, 0, 2984, 53,
-        2987, 0, 2990, 53, 3002, 0, 3006, 53, 3011, 0, 3014, 53, 3017, 0, 3018, 53, 3021, 54, 3022, 0,
-        3024, 53, 3025, 0, 3031, 53, 3032, 0, 3046, 54, 3056, 0, 3072, 53, 3085, 0, 3086, 53, 3089, 0,
-        3090, 53, 3113, 0, 3114, 53, 3130, 0, 3132, 54, 3133, 53, 3141, 0, 3142, 53, 3145, 0, 3146, 53,
-        3149, 54, 3150, 0, 3157, 53, 3159, 0, 3160, 53, 3163, 0, 3165, 53, 3166, 0, 3168, 53, 3172, 0,
-        3174, 54, 3184, 0, 3200, 53, 3204, 0, 3205, 53, 3213, 0, 3214, 53, 3217, 0, 3218, 53, 3241, 0,
-        3242, 53, 3252, 0, 3253, 53, 3258, 0, 3260, 54, 3261, 53, 3269, 0, 3270, 53, 3273, 0, 3274, 53,
-        3277, 54, 3278, 0, 3285, 53, 3287, 0, 3293, 53, 3295, 0, 3296, 53, 3300, 0, 3302, 54, 3312, 0,
-        3313, 53, 3316, 0, 3328, 53, 3341, 0, 3342, 53, 3345, 0, 3346, 53, 3387, 54, 3389, 53, 3397, 0,
-        3398, 53, 3401, 0, 3402, 53, 3405, 54, 3406, 53, 3407, 0, 3412, 53, 3416, 0, 3423, 53, 3428, 0,
-        3430, 54, 3440, 0, 3450, 53, 3456, 0, 3457, 53, 3460, 0, 3461, 53, 3479, 0, 3482, 53, 3506, 0,
-        3507, 53, 3516, 0, 3517, 53, 3518, 0, 3520, 53, 3527, 0, 3530, 54, 3531, 0, 3535, 53, 3541, 0,
-        3542, 53, 3543, 0, 3544, 53, 3552, 0, 3558, 54, 3568, 0, 3570, 53, 3572, 0, 3585, 53, 3643, 0,
-        3648, 53, 3655, 54, 3661, 53, 3662, 54, 3663, 0, 3664, 54, 3674, 0, 3713, 53, 3715, 0, 3716, 53,
-        3717, 0, 3718, 53, 3723, 0, 3724, 53, 3748, 0, 3749, 53, 3750, 0, 3751, 53, 3770, 54, 3771, 53,
-        3774, 0, 3776, 53, 3781, 0, 3782, 53, 3783, 0, 3784, 54, 3789, 53, 3790, 54, 3791, 0, 3792, 54,
-        3802, 0, 3804, 53, 3808, 0, 3840, 53, 3841, 0, 3864, 54, 3866, 0, 3872, 54, 3882, 0, 3893, 54,
-        3894, 0, 3895, 54, 3896, 0, 3897, 54, 3898, 0, 3902, 54, 3904, 53, 3912, 0, 3913, 53, 3949, 0,
-        3953, 53, 3972, 54, 3973, 0, 3974, 54, 3976, 53, 3992, 0, 3993, 53, 4029, 0, 4038, 54, 4039, 0,
-        4096, 53, 4151, 54, 4152, 53, 4153, 54, 4155, 53, 4160, 54, 4170, 0, 4176, 53, 4240, 54, 4250, 53,
-        4254, 0, 4256, 53, 4294, 0, 4295, 53, 4296, 0, 4301, 53, 4302, 0, 4304, 53, 4347, 0, 4348, 53,
-        4681, 0, 4682, 53, 4686, 0, 4688, 53, 4695, 0, 4696, 53, 4697, 0, 4698, 53, 4702, 0, 4704, 53,
-        4745, 0, 4746, 53, 4750, 0, 4752, 53, 4785, 0, 4786, 53, 4790, 0, 4792, 53, 4799, 0, 4800, 53,
-        4801, 0, 4802, 53, 4806, 0, 4808, 53, 4823, 0, 4824, 53, 4881, 0, 4882, 53, 4886, 0, 4888, 53,
-        4955, 0, 4957, 54, 4960, 0, 4969, 54, 4978, 0, 4992, 53, 5008, 0, 5024, 53, 5110, 0, 5112, 53,
-        5118, 0, 5121, 53, 5741, 0, 5743, 53, 5760, 1, 5761, 53, 5787, 0, 5792, 53, 5867, 0, 5870, 53,
-        5881, 0, 5888, 53, 5908, 54, 5910, 0, 5919, 53, 5940, 54, 5941, 0, 5952, 53, 5972, 0, 5984, 53,
-        5997, 0, 5998, 53, 6001, 0, 6002, 53, 6004, 0, 6016, 53, 6068, 54, 6070, 53, 6089, 54, 6100, 0,
-        6103, 53, 6104, 0, 6108, 53, 6109, 54, 6110, 0, 6112, 54, 6122, 0, 6155, 54, 6158, 0, 6159, 54,
-        6170, 0, 6176, 53, 6265, 0, 6272, 53, 6315, 0, 6320, 53, 6390, 0, 6400, 53, 6431, 0, 6432, 53,
-        6444, 0, 6448, 53, 6457, 54, 6460, 0, 6470, 54, 6480, 53, 6510, 0, 6512, 53, 6517, 0, 6528, 53,
-        6572, 0, 6576, 53, 6602, 0, 6608, 54, 6619, 0, 6656, 53, 6684, 0, 6688, 53, 6751, 0, 6752, 54,
-        6753, 53, 6773, 54, 6781, 0, 6783, 54, 6794, 0, 6800, 54, 6810, 0, 6823, 53, 6824, 0, 6832, 54,
-        6846, 0, 6847, 53, 6849, 54, 6860, 53, 6863, 0, 6912, 53, 6964, 54, 6965, 53, 6980, 54, 6981, 53,
-        6989, 0, 6992, 54, 7002, 0, 7019, 54, 7028, 0, 7040, 53, 7082, 54, 7084, 53, 7088, 54, 7098, 53,
-        7142, 54, 7143, 53, 7154, 54, 7156, 0, 7168, 53, 7223, 54, 7224, 0, 7232, 54, 7242, 0, 7245, 53,
-        7248, 54, 7258, 53, 7294, 0, 7296, 53, 7307, 0, 7312, 53, 7355, 0, 7357, 53, 7360, 0, 7376, 54,
-        7379, 0, 7380, 54, 7401, 53, 7405, 54, 7406, 53, 7412, 54, 7413, 53, 7415, 54, 7418, 53, 7419, 0,
-        7424, 53, 7616, 54, 7635, 53, 7669, 54, 7680, 53, 7958, 0, 7960, 53, 7966, 0, 7968, 53, 8006, 0,
-        8008, 53, 8014, 0, 8016, 53, 8024, 0, 8025, 53, 8026, 0, 8027, 53, 8028, 0, 8029, 53, 8030, 0,
-        8031, 53, 8062, 0, 8064, 53, 8117, 0, 8118, 53, 8125, 0, 8126, 53, 8127, 0, 8130, 53, 8133, 0,
-        8134, 53, 8141, 0, 8144, 53, 8148, 0, 8150, 53, 8156, 0, 8160, 53, 8173, 0, 8178, 53, 8181, 0,
-        8182, 53, 8189, 0, 8192, 1, 8199, 52, 8200, 1, 8203, 0, 8232, 1, 8234, 0, 8239, 52, 8240, 0,
-        8255, 54, 8257, 0, 8276, 54, 8277, 0, 8287, 1, 8288, 0, 8305, 53, 8306, 0, 8319, 53, 8320, 0,
-        8336, 53, 8349, 0, 8400, 54, 8413, 0, 8417, 54, 8418, 0, 8421, 54, 8433, 0, 8450, 53, 8451, 0,
-        8455, 53, 8456, 0, 8458, 53, 8468, 0, 8469, 53, 8470, 0, 8472, 54, 8473, 53, 8478, 0, 8484, 53,
-        8485, 0, 8486, 53, 8487, 0, 8488, 53, 8489, 0, 8490, 53, 8494, 54, 8495, 53, 8506, 0, 8508, 53,
-        8512, 0, 8517, 53, 8522, 0, 8526, 53, 8527, 0, 8544, 53, 8585, 0, 11264, 53, 11493, 0, 11499, 53,
-        11503, 54, 11506, 53, 11508, 0, 11520, 53, 11558, 0, 11559, 53, 11560, 0, 11565, 53, 11566, 0,
-        11568, 53, 11624, 0, 11631, 53, 11632, 0, 11647, 54, 11648, 53, 11671, 0, 11680, 53, 11687, 0,
-        11688, 53, 11695, 0, 11696, 53, 11703, 0, 11704, 53, 11711, 0, 11712, 53, 11719, 0, 11720, 53,
-        11727, 0, 11728, 53, 11735, 0, 11736, 53, 11743, 0, 11744, 53, 11776, 0, 12288, 1, 12289, 0,
-        12293, 53, 12296, 0, 12321, 53, 12330, 54, 12336, 0, 12337, 53, 12342, 0, 12344, 53, 12349, 0,
-        12353, 53, 12439, 0, 12441, 54, 12443, 0, 12445, 53, 12448, 0, 12449, 53, 12539, 54, 12540, 53,
-        12544, 0, 12549, 53, 12592, 0, 12593, 53, 12687, 0, 12704, 53, 12736, 0, 12784, 53, 12800, 0,
-        13312, 53, 19904, 0, 19968, 53, 42125, 0, 42192, 53, 42238, 0, 42240, 53, 42509, 0, 42512, 53,
-        42528, 54, 42538, 53, 42540, 0, 42560, 53, 42607, 54, 42608, 0, 42612, 53, 42620, 54, 42622, 0,
-        42623, 53, 42736, 54, 42738, 0, 42775, 53, 42784, 0, 42786, 53, 42889, 0, 42891, 53, 42958, 0,
-        42960, 53, 42962, 0, 42963, 53, 42964, 0, 42965, 53, 42973, 0, 42994, 53, 43014, 54, 43015, 53,
-        43048, 0, 43052, 54, 43053, 0, 43072, 53, 43124, 0, 43136, 53, 43204, 54, 43205, 53, 43206, 0,
-        43216, 54, 43226, 0, 43232, 54, 43250, 53, 43256, 0, 43259, 53, 43260, 0, 43261, 53, 43264, 54,
-        43274, 53, 43307, 54, 43310, 0, 43312, 53, 43347, 54, 43348, 0, 43360, 53, 43389, 0, 43392, 53,
-        43443, 54, 43444, 53, 43456, 54, 43457, 0, 43471, 53, 43472, 54, 43482, 0, 43488, 53, 43504, 54,
-        43514, 53, 43519, 0, 43520, 53, 43575, 0, 43584, 53, 43598, 0, 43600, 54, 43610, 0, 43616, 53,
-        43639, 0, 43642, 53, 43711, 54, 43712, 53, 43713, 54, 43714, 53, 43715, 0, 43739, 53, 43742, 0,
-        43744, 53, 43760, 0, 43762, 53, 43766, 54, 43767, 0, 43777, 53, 43783, 0, 43785, 53, 43791, 0,
-        43793, 53, 43799, 0, 43808, 53, 43815, 0, 43816, 53, 43823, 0, 43824, 53, 43867, 0, 43868, 53,
-        43882, 0, 43888, 53, 44011, 0, 44012, 54, 44014, 0, 44016, 54, 44026, 0, 44032, 53, 55204, 0,
-        55216, 53, 55239, 0, 55243, 53, 55292, 0, 63744, 53, 64110, 0, 64112, 53, 64218, 0, 64256, 53,
-        64263, 0, 64275, 53, 64280, 0, 64285, 53, 64297, 0, 64298, 53, 64311, 0, 64312, 53, 64317, 0,
-        64318, 53, 64319, 0, 64320, 53, 64322, 0, 64323, 53, 64325, 0, 64326, 53, 64434, 0, 64467, 53,
-        64606, 0, 64612, 53, 64830, 0, 64848, 53, 64912, 0, 64914, 53, 64968, 0, 65008, 53, 65018, 0,
-        65024, 54, 65040, 0, 65056, 54, 65072, 0, 65075, 54, 65077, 0, 65101, 54, 65104, 0, 65137, 53,
-        65138, 0, 65139, 53, 65140, 0, 65143, 53, 65144, 0, 65145, 53, 65146, 0, 65147, 53, 65148, 0,
-        65149, 53, 65150, 0, 65151, 53, 65277, 0, 65296, 54, 65306, 0, 65313, 53, 65339, 0, 65343, 54,
-        65344, 0, 65345, 53, 65371, 0, 65381, 54, 65382, 53, 65471, 0, 65474, 53, 65480, 0, 65482, 53,
-        65488, 0, 65490, 53, 65496, 0, 65498, 53, 65501, 0, 65536, 53, 65548, 0, 65549, 53, 65575, 0,
-        65576, 53, 65595, 0, 65596, 53, 65598, 0, 65599, 53, 65614, 0, 65616, 53, 65630, 0, 65664, 53,
-        65787, 0, 65856, 53, 65909, 0, 66045, 54, 66046, 0, 66176, 53, 66205, 0, 66208, 53, 66257, 0,
-        66272, 54, 66273, 0, 66304, 53, 66336, 0, 66349, 53, 66379, 0, 66384, 53, 66427, 0, 66432, 53,
-        66462, 0, 66464, 53, 66500, 0, 66504, 53, 66512, 0, 66513, 53, 66518, 0, 66560, 53, 66718, 0,
-        66720, 54, 66730, 0, 66736, 53, 66772, 0, 66776, 53, 66812, 0, 66816, 53, 66856, 0, 66864, 53,
-        66916, 0, 66928, 53, 66939, 0, 66940, 53, 66955, 0, 66956, 53, 66963, 0, 66964, 53, 66966, 0,
-        66967, 53, 66978, 0, 66979, 53, 66994, 0, 66995, 53, 67002, 0, 67003, 53, 67005, 0, 67008, 53,
-        67060, 0, 67072, 53, 67383, 0, 67392, 53, 67414, 0, 67424, 53, 67432, 0, 67456, 53, 67462, 0,
-        67463, 53, 67505, 0, 67506, 53, 67515, 0, 67584, 53, 67590, 0, 67592, 53, 67593, 0, 67594, 53,
-        67638, 0, 67639, 53, 67641, 0, 67644, 53, 67645, 0, 67647, 53, 67670, 0, 67680, 53, 67703, 0,
-        67712, 53, 67743, 0, 67808, 53, 67827, 0, 67828, 53, 67830, 0, 67840, 53, 67862, 0, 67872, 53,
-        67898, 0, 67968, 53, 68024, 0, 68030, 53, 68032, 0, 68096, 53, 68100, 0, 68101, 53, 68103, 0,
-        68108, 53, 68116, 0, 68117, 53, 68120, 0, 68121, 53, 68150, 0, 68152, 54, 68155, 0, 68159, 54,
-        68160, 0, 68192, 53, 68221, 0, 68224, 53, 68253, 0, 68288, 53, 68296, 0, 68297, 53, 68325, 54,
-        68327, 0, 68352, 53, 68406, 0, 68416, 53, 68438, 0, 68448, 53, 68467, 0, 68480, 53, 68498, 0,
-        68608, 53, 68681, 0, 68736, 53, 68787, 0, 68800, 53, 68851, 0, 68864, 53, 68904, 0, 68912, 54,
-        68922, 0, 68928, 54, 68938, 53, 68966, 0, 68969, 53, 68970, 54, 68974, 0, 68975, 53, 68998, 0,
-        69248, 53, 69290, 0, 69291, 53, 69293, 0, 69296, 53, 69298, 0, 69314, 53, 69317, 0, 69372, 53,
-        69373, 54, 69376, 53, 69405, 0, 69415, 53, 69416, 0, 69424, 53, 69446, 54, 69457, 0, 69488, 53,
-        69506, 54, 69510, 0, 69552, 53, 69573, 0, 69600, 53, 69623, 0, 69632, 53, 69702, 54, 69703, 0,
-        69734, 54, 69745, 53, 69750, 0, 69759, 54, 69760, 53, 69817, 54, 69819, 0, 69826, 53, 69827, 0,
-        69840, 53, 69865, 0, 69872, 54, 69882, 0, 69888, 53, 69939, 54, 69941, 0, 69942, 54, 69952, 0,
-        69956, 53, 69960, 0, 69968, 53, 70003, 54, 70004, 0, 70006, 53, 70007, 0, 70016, 53, 70080, 54,
-        70081, 53, 70085, 0, 70089, 54, 70093, 0, 70094, 53, 70096, 54, 70106, 53, 70107, 0, 70108, 53,
-        70109, 0, 70144, 53, 70162, 0, 70163, 53, 70197, 54, 70199, 53, 70200, 0, 70206, 53, 70210, 0,
-        70272, 53, 70279, 0, 70280, 53, 70281, 0, 70282, 53, 70286, 0, 70287, 53, 70302, 0, 70303, 53,
-        70313, 0, 70320, 53, 70377, 54, 70379, 0, 70384, 54, 70394, 0, 70400, 53, 70404, 0, 70405, 53,
-        70413, 0, 70415, 53, 70417, 0, 70419, 53, 70441, 0, 70442, 53, 70449, 0, 70450, 53, 70452, 0,
-        70453, 53, 70458, 0, 70459, 54, 70461, 53, 70469, 0, 70471, 53, 70473, 0, 70475, 53, 70477, 54,
-        70478, 0, 70480, 53, 70481, 0, 70487, 53, 70488, 0, 70493, 53, 70500, 0, 70502, 54, 70509, 0,
-        70512, 54, 70517, 0, 70528, 53, 70538, 0, 70539, 53, 70540, 0, 70542, 53, 70543, 0, 70544, 53,
-        70582, 0, 70583, 53, 70593, 0, 70594, 53, 70595, 0, 70597, 53, 70598, 0, 70599, 53, 70603, 0,
-        70604, 53, 70606, 54, 70609, 53, 70610, 54, 70611, 53, 70612, 0, 70625, 54, 70627, 0, 70656, 53,
-        70722, 54, 70723, 53, 70726, 54, 70727, 53, 70731, 0, 70736, 54, 70746, 0, 70750, 54, 70751, 53,
-        70754, 0, 70784, 53, 70850, 54, 70852, 53, 70854, 0, 70855, 53, 70856, 0, 70864, 54, 70874, 0,
-        71040, 53, 71094, 0, 71096, 53, 71103, 54, 71105, 0, 71128, 53, 71134, 0, 71168, 53, 71231, 54,
-        71232, 53, 71233, 0, 71236, 53, 71237, 0, 71248, 54, 71258, 0, 71296, 53, 71350, 54, 71352, 53,
-        71353, 0, 71360, 54, 71370, 0, 71376, 54, 71396, 0, 71424, 53, 71451, 0, 71453, 53, 71467, 54,
-        71468, 0, 71472, 54, 71482, 0, 71488, 53, 71495, 0, 71680, 53, 71737, 54, 71739, 0, 71840, 53,
-        71904, 54, 71914, 0, 71935, 53, 71943, 0, 71945, 53, 71946, 0, 71948, 53, 71956, 0, 71957, 53,
-        71959, 0, 71960, 53, 71990, 0, 71991, 53, 71993, 0, 71995, 53, 71997, 54, 71999, 53, 72003, 54,
-        72004, 0, 72016, 54, 72026, 0, 72096, 53, 72104, 0, 72106, 53, 72152, 0, 72154, 53, 72160, 54,
-        72161, 53, 72162, 0, 72163, 53, 72165, 0, 72192, 53, 72243, 54, 72245, 53, 72255, 0, 72263, 54,
-        72264, 0, 72272, 53, 72344, 54, 72346, 0, 72349, 53, 72350, 0, 72368, 53, 72441, 0, 72640, 53,
-        72673, 0, 72688, 54, 72698, 0, 72704, 53, 72713, 0, 72714, 53, 72759, 0, 72760, 53, 72767, 54,
-        72768, 53, 72769, 0, 72784, 54, 72794, 0, 72818, 53, 72848, 0, 72850, 53, 72872, 0, 72873, 53,
-        72887, 0, 72960, 53, 72967, 0, 72968, 53, 72970, 0, 72971, 53, 73015, 0, 73018, 53, 73019, 0,
-        73020, 53, 73022, 0, 73023, 53, 73026, 54, 73027, 53, 73028, 54, 73030, 53, 73032, 0, 73040, 54,
-        73050, 0, 73056, 53, 73062, 0, 73063, 53, 73065, 0, 73066, 53, 73103, 0, 73104, 53, 73106, 0,
-        73107, 53, 73111, 54, 73112, 53, 73113, 0, 73120, 54, 73130, 0, 73440, 53, 73463, 0, 73472, 53,
-        73489, 0, 73490, 53, 73531, 0, 73534, 53, 73537, 54, 73539, 0, 73552, 54, 73563, 0, 73648, 53,
-        73649, 0, 73728, 53, 74650, 0, 74752, 53, 74863, 0, 74880, 53, 75076, 0, 77712, 53, 77809, 0,
-        77824, 53, 78896, 0, 78912, 54, 78913, 53, 78919, 54, 78934, 0, 78944, 53, 82939, 0, 82944, 53,
-        83527, 0, 90368, 53, 90415, 54, 90426, 0, 92160, 53, 92729, 0, 92736, 53, 92767, 0, 92768, 54,
-        92778, 0, 92784, 53, 92863, 0, 92864, 54, 92874, 0, 92880, 53, 92910, 0, 92912, 54, 92917, 0,
-        92928, 53, 92976, 54, 92983, 0, 92992, 53, 92996, 0, 93008, 54, 93018, 0, 93027, 53, 93048, 0,
-        93053, 53, 93072, 0, 93504, 53, 93549, 0, 93552, 54, 93562, 0, 93760, 53, 93824, 0, 93952, 53,
-        94027, 0, 94031, 53, 94088, 0, 94095, 53, 94112, 0, 94176, 53, 94178, 0, 94179, 53, 94180, 54,
-        94181, 0, 94192, 53, 94194, 0, 94208, 53, 100344, 0, 100352, 53, 101590, 0, 101631, 53, 101641, 0,
-        110576, 53, 110580, 0, 110581, 53, 110588, 0, 110589, 53, 110591, 0, 110592, 53, 110883, 0,
-        110898, 53, 110899, 0, 110928, 53, 110931, 0, 110933, 53, 110934, 0, 110948, 53, 110952, 0,
-        110960, 53, 111356, 0, 113664, 53, 113771, 0, 113776, 53, 113789, 0, 113792, 53, 113801, 0,
-        113808, 53, 113818, 0, 113821, 54, 113822, 53, 113823, 0, 118000, 54, 118010, 0, 118528, 54,
-        118574, 0, 118576, 54, 118599, 0, 119141, 54, 119146, 0, 119149, 54, 119155, 0, 119163, 54,
-        119171, 0, 119173, 54, 119180, 0, 119210, 54, 119214, 0, 119362, 54, 119365, 0, 119808, 53,
-        119893, 0, 119894, 53, 119965, 0, 119966, 53, 119968, 0, 119970, 53, 119971, 0, 119973, 53,
-        119975, 0, 119977, 53, 119981, 0, 119982, 53, 119994, 0, 119995, 53, 119996, 0, 119997, 53,
-        120004, 0, 120005, 53, 120070, 0, 120071, 53, 120075, 0, 120077, 53, 120085, 0, 120086, 53,
-        120093, 0, 120094, 53, 120122, 0, 120123, 53, 120127, 0, 120128, 53, 120133, 0, 120134, 53,
-        120135, 0, 120138, 53, 120145, 0, 120146, 53, 120486, 0, 120488, 53, 120513, 0, 120514, 53,
-        120539, 0, 120540, 53, 120571, 0, 120572, 53, 120597, 0, 120598, 53, 120629, 0, 120630, 53,
-        120655, 0, 120656, 53, 120687, 0, 120688, 53, 120713, 0, 120714, 53, 120745, 0, 120746, 53,
-        120771, 0, 120772, 53, 120780, 0, 120782, 54, 120832, 0, 121344, 54, 121399, 0, 121403, 54,
-        121453, 0, 121461, 54, 121462, 0, 121476, 54, 121477, 0, 121499, 54, 121504, 0, 121505, 54,
-        121520, 0, 122624, 53, 122655, 0, 122661, 53, 122667, 0, 122880, 53, 122887, 0, 122888, 53,
-        122905, 0, 122907, 53, 122914, 0, 122915, 53, 122917, 0, 122918, 53, 122923, 0, 122928, 53,
-        122990, 0, 123023, 53, 123024, 0, 123136, 53, 123181, 0, 123184, 54, 123191, 53, 123198, 0,
-        123200, 54, 123210, 0, 123214, 53, 123215, 0, 123536, 53, 123566, 54, 123567, 0, 123584, 53,
-        123628, 54, 123642, 0, 124112, 53, 124140, 54, 124154, 0, 124368, 53, 124398, 54, 124400, 53,
-        124401, 54, 124411, 0, 124896, 53, 124903, 0, 124904, 53, 124908, 0, 124909, 53, 124911, 0,
-        124912, 53, 124927, 0, 124928, 53, 125125, 0, 125136, 54, 125143, 0, 125184, 53, 125252, 54,
-        125255, 53, 125256, 54, 125259, 53, 125260, 0, 125264, 54, 125274, 0, 126464, 53, 126468, 0,
-        126469, 53, 126496, 0, 126497, 53, 126499, 0, 126500, 53, 126501, 0, 126503, 53, 126504, 0,
-        126505, 53, 126515, 0, 126516, 53, 126520, 0, 126521, 53, 126522, 0, 126523, 53, 126524, 0,
-        126530, 53, 126531, 0, 126535, 53, 126536, 0, 126537, 53, 126538, 0, 126539, 53, 126540, 0,
-        126541, 53, 126544, 0, 126545, 53, 126547, 0, 126548, 53, 126549, 0, 126551, 53, 126552, 0,
-        126553, 53, 126554, 0, 126555, 53, 126556, 0, 126557, 53, 126558, 0, 126559, 53, 126560, 0,
-        126561, 53, 126563, 0, 126564, 53, 126565, 0, 126567, 53, 126571, 0, 126572, 53, 126579, 0,
-        126580, 53, 126584, 0, 126585, 53, 126589, 0, 126590, 53, 126591, 0, 126592, 53, 126602, 0,
-        126603, 53, 126620, 0, 126625, 53, 126628, 0, 126629, 53, 126634, 0, 126635, 53, 126652, 0,
-        130032, 54, 130042, 0, 131072, 53, 173792, 0, 173824, 53, 177978, 0, 177984, 53, 178206, 0,
-        178208, 53, 183970, 0, 183984, 53, 191457, 0, 191472, 53, 192094, 0, 194560, 53, 195102, 0,
-        196608, 53, 201547, 0, 201552, 53, 205744, 0, 917760, 54, 918000, 0,
+    const WIDE_CLASSES: &[u32] = &unpacked::<3656>(WIDE_RUNS, &[0, 1, 52, 53, 54, 55]);
+
+    const WIDE_RUNS: &[u64] = &[
+        768, 31, 6, 158, 6, 57, 6, 63, 6, 10, 6, 15, 6, 33, 138, 9, 186, 9, 2748, 27, 72, 87, 30, 45, 6, 9,
+        6, 106, 417, 10, 177, 108, 9, 12, 21, 18, 9, 6, 39, 10, 9, 18, 9, 6, 9, 120, 9, 113, 9, 384, 9, 834,
+        10, 30, 15, 996, 9, 228, 15, 6, 39, 246, 52, 189, 84, 9, 6, 9, 12, 9, 12, 9, 6, 51, 162, 27, 24, 177,
+        66, 33, 340, 9, 46, 60, 27, 612, 9, 48, 16, 15, 48, 10, 21, 22, 63, 18, 15, 6, 99, 292, 66, 15, 606,
+        88, 63, 202, 57, 12, 27, 6, 16, 6, 15, 148, 15, 118, 6, 111, 154, 18, 27, 66, 33, 144, 9, 36, 51, 10,
+        51, 256, 63, 76, 12, 9, 46, 39, 460, 9, 100, 9, 22, 27, 90, 16, 60, 9, 114, 9, 48, 15, 12, 15, 132,
+        9, 42, 9, 6, 21, 24, 16, 9, 48, 15, 12, 15, 16, 9, 6, 51, 6, 27, 12, 9, 30, 16, 63, 12, 63, 6, 10, 6,
+        15, 18, 9, 36, 27, 12, 15, 132, 9, 42, 9, 12, 9, 12, 9, 12, 16, 6, 9, 30, 27, 12, 15, 16, 6, 21, 6,
+        45, 24, 9, 6, 46, 63, 36, 69, 18, 9, 54, 9, 18, 9, 132, 9, 42, 9, 12, 9, 30, 16, 9, 54, 9, 18, 9, 16,
+        6, 15, 6, 93, 24, 16, 60, 57, 28, 18, 9, 18, 9, 48, 15, 12, 15, 132, 9, 42, 9, 12, 9, 30, 16, 9, 48,
+        15, 12, 15, 16, 6, 46, 9, 12, 27, 12, 9, 30, 16, 60, 9, 6, 99, 12, 9, 36, 21, 18, 9, 24, 21, 12, 9,
+        6, 9, 12, 21, 12, 21, 18, 21, 72, 27, 30, 21, 18, 9, 22, 6, 15, 6, 39, 6, 88, 60, 99, 78, 9, 18, 9,
+        138, 9, 96, 16, 9, 48, 9, 18, 9, 22, 6, 45, 12, 9, 18, 15, 6, 15, 24, 16, 60, 99, 24, 9, 48, 9, 18,
+        9, 138, 9, 60, 9, 30, 16, 9, 48, 9, 18, 9, 22, 6, 45, 12, 39, 12, 9, 24, 16, 60, 9, 18, 75, 78, 9,
+        18, 9, 250, 15, 48, 9, 18, 9, 22, 9, 6, 33, 24, 45, 30, 16, 60, 63, 36, 9, 18, 9, 108, 21, 144, 9,
+        54, 9, 6, 15, 42, 22, 6, 27, 36, 9, 6, 9, 48, 40, 60, 15, 12, 81, 348, 33, 46, 39, 10, 6, 10, 60,
+        237, 12, 9, 6, 9, 30, 9, 144, 9, 6, 9, 118, 9, 18, 15, 30, 9, 6, 10, 33, 10, 6, 10, 60, 15, 24, 195,
+        6, 142, 12, 40, 60, 70, 6, 10, 6, 10, 6, 28, 15, 48, 9, 216, 27, 118, 6, 10, 15, 96, 9, 216, 58, 6,
+        345, 334, 9, 10, 15, 34, 60, 39, 388, 63, 24, 15, 228, 9, 6, 33, 6, 15, 258, 9, 1998, 9, 24, 15, 42,
+        9, 6, 9, 24, 15, 246, 9, 24, 15, 198, 9, 24, 15, 42, 9, 6, 9, 24, 15, 90, 9, 342, 9, 24, 15, 402, 16,
+        18, 58, 54, 87, 96, 99, 516, 15, 36, 21, 3720, 15, 103, 9, 156, 33, 450, 21, 66, 45, 124, 12, 57,
+        130, 6, 69, 120, 75, 78, 9, 18, 9, 12, 75, 316, 15, 118, 66, 21, 6, 27, 10, 6, 16, 60, 202, 18, 10,
+        66, 39, 534, 45, 258, 33, 420, 63, 186, 9, 72, 27, 58, 18, 64, 63, 180, 15, 30, 69, 264, 27, 156, 40,
+        66, 225, 168, 27, 378, 10, 9, 124, 48, 16, 66, 40, 60, 81, 6, 52, 84, 9, 16, 69, 18, 297, 316, 9, 94,
+        9, 48, 22, 60, 106, 54, 75, 256, 15, 28, 63, 268, 9, 70, 12, 75, 334, 6, 52, 60, 21, 22, 63, 216, 15,
+        66, 33, 258, 15, 18, 100, 18, 10, 129, 28, 9, 40, 9, 16, 21, 6, 33, 1156, 117, 208, 69, 1668, 15, 36,
+        15, 228, 15, 36, 15, 48, 9, 6, 9, 6, 9, 6, 9, 186, 15, 318, 9, 42, 9, 6, 21, 18, 9, 42, 21, 24, 15,
+        36, 27, 78, 33, 18, 9, 42, 19, 44, 7, 18, 175, 12, 32, 6, 94, 12, 118, 6, 61, 6, 105, 6, 81, 6, 99,
+        78, 310, 78, 28, 6, 22, 72, 105, 6, 27, 6, 15, 60, 9, 6, 16, 9, 30, 39, 6, 9, 6, 9, 6, 9, 28, 9, 66,
+        15, 24, 33, 30, 27, 6, 105, 246, 16077, 1374, 39, 28, 21, 12, 75, 228, 9, 6, 33, 6, 15, 336, 45, 6,
+        94, 9, 138, 57, 42, 9, 42, 9, 42, 9, 42, 9, 42, 9, 42, 9, 42, 9, 42, 9, 192, 3073, 6, 27, 18, 153,
+        58, 36, 9, 30, 15, 30, 27, 516, 16, 12, 15, 18, 9, 544, 9, 24, 33, 258, 9, 564, 105, 192, 291, 96,
+        3075, 39552, 387, 132942, 405, 276, 15, 1614, 21, 100, 63, 12, 123, 286, 6, 27, 52, 12, 9, 682, 12,
+        225, 54, 15, 618, 15, 402, 15, 12, 9, 6, 9, 48, 129, 124, 9, 198, 28, 6, 117, 312, 75, 412, 9, 6, 64,
+        60, 40, 111, 36, 21, 6, 9, 22, 63, 202, 18, 15, 214, 6, 75, 174, 21, 310, 9, 76, 6, 87, 10, 60, 39,
+        100, 63, 30, 9, 330, 57, 84, 16, 60, 39, 138, 21, 418, 9, 10, 9, 6, 147, 18, 15, 96, 15, 28, 6, 63,
+        36, 15, 36, 15, 36, 57, 42, 9, 42, 9, 258, 9, 84, 39, 738, 10, 12, 16, 60, 39, 67032, 75, 138, 27,
+        294, 50715, 2196, 15, 636, 231, 42, 75, 30, 33, 72, 9, 78, 9, 30, 9, 6, 9, 12, 9, 12, 9, 648, 201,
+        834, 39, 1308, 111, 384, 15, 324, 243, 60, 40, 96, 100, 96, 22, 12, 148, 18, 201, 6, 9, 6, 21, 6, 9,
+        6, 9, 6, 9, 6, 9, 756, 118, 60, 45, 156, 28, 6, 9, 156, 64, 9, 534, 21, 36, 15, 36, 15, 36, 15, 18,
+        213, 72, 9, 156, 9, 114, 9, 12, 9, 90, 15, 84, 207, 738, 417, 318, 820, 6, 783, 174, 21, 294, 94, 6,
+        189, 192, 81, 180, 33, 258, 33, 180, 15, 216, 27, 48, 9, 30, 255, 948, 16, 60, 39, 216, 27, 216, 27,
+        240, 51, 312, 75, 66, 9, 90, 9, 42, 9, 12, 9, 66, 9, 90, 9, 42, 9, 12, 21, 312, 75, 1866, 57, 132,
+        63, 48, 147, 36, 9, 252, 9, 54, 417, 36, 15, 6, 9, 264, 9, 12, 21, 6, 15, 138, 63, 138, 57, 186, 393,
+        114, 9, 12, 63, 132, 63, 156, 423, 336, 39, 12, 387, 24, 9, 12, 33, 48, 9, 18, 9, 174, 16, 18, 28, 6,
+        195, 174, 21, 174, 213, 48, 9, 172, 12, 153, 324, 63, 132, 63, 114, 81, 108, 663, 438, 333, 306, 81,
+        306, 81, 240, 52, 60, 40, 63, 168, 21, 10, 24, 9, 138, 1503, 252, 9, 12, 21, 12, 99, 18, 333, 10, 21,
+        174, 63, 6, 51, 136, 66, 189, 112, 24, 255, 126, 165, 138, 57, 424, 6, 190, 69, 30, 58, 9, 346, 12,
+        45, 6, 81, 150, 46, 60, 39, 310, 12, 10, 60, 27, 24, 51, 214, 6, 15, 6, 57, 388, 9, 24, 28, 24, 9,
+        16, 63, 6, 9, 6, 213, 108, 9, 208, 15, 6, 39, 24, 375, 42, 9, 6, 9, 24, 9, 90, 9, 60, 45, 346, 12,
+        34, 60, 39, 24, 9, 48, 15, 12, 15, 132, 9, 42, 9, 12, 9, 30, 10, 15, 48, 15, 12, 15, 16, 6, 15, 6,
+        39, 6, 33, 42, 16, 42, 22, 30, 69, 60, 9, 6, 15, 6, 9, 228, 9, 60, 9, 6, 15, 6, 9, 24, 9, 16, 21, 10,
+        9, 6, 82, 12, 177, 400, 9, 22, 9, 24, 34, 60, 28, 9, 18, 183, 400, 15, 12, 9, 6, 52, 60, 999, 324,
+        15, 46, 12, 141, 36, 207, 382, 9, 6, 21, 6, 70, 60, 231, 328, 15, 6, 46, 60, 40, 120, 171, 162, 15,
+        88, 6, 28, 60, 39, 42, 1113, 346, 12, 609, 388, 60, 129, 48, 15, 6, 15, 48, 9, 12, 9, 180, 9, 12, 15,
+        16, 15, 28, 6, 76, 60, 423, 48, 15, 276, 15, 40, 9, 6, 9, 12, 165, 310, 15, 60, 52, 6, 51, 436, 12,
+        21, 6, 111, 438, 1197, 198, 94, 60, 39, 54, 9, 270, 9, 46, 9, 6, 94, 60, 147, 180, 15, 132, 9, 84,
+        441, 42, 9, 12, 9, 264, 21, 6, 9, 12, 9, 22, 9, 10, 15, 12, 52, 60, 39, 36, 9, 12, 9, 222, 9, 12, 9,
+        28, 9, 6, 46, 60, 1863, 138, 57, 102, 9, 246, 21, 22, 12, 82, 66, 513, 6, 477, 5532, 615, 666, 105,
+        1176, 15819, 582, 93, 6432, 100, 9, 40, 90, 63, 23970, 33, 3498, 41049, 286, 66, 10407, 3414, 45,
+        186, 10, 60, 39, 474, 10, 60, 39, 180, 16, 30, 69, 292, 42, 57, 24, 76, 60, 57, 126, 33, 114, 2595,
+        270, 22, 60, 1191, 384, 771, 450, 27, 342, 45, 102, 387, 12, 9, 10, 6, 69, 12, 87, 36816, 51, 7428,
+        249, 60, 53613, 24, 9, 42, 9, 12, 9, 1746, 93, 6, 177, 18, 15, 6, 87, 24, 51, 2376, 13851, 642, 33,
+        78, 21, 54, 45, 60, 22, 9, 6, 25066, 60, 3112, 276, 16, 138, 3256, 30, 22, 36, 52, 48, 16, 42, 184,
+        24, 892, 18, 2661, 510, 9, 426, 9, 12, 15, 6, 15, 12, 15, 24, 9, 72, 9, 6, 9, 42, 9, 390, 9, 24, 15,
+        48, 9, 42, 9, 168, 9, 24, 9, 30, 9, 6, 21, 42, 9, 2040, 15, 150, 9, 150, 9, 186, 9, 150, 9, 186, 9,
+        150, 9, 186, 9, 150, 9, 186, 9, 150, 9, 48, 16, 300, 3076, 330, 28, 300, 52, 6, 88, 6, 136, 30, 10,
+        90, 6627, 186, 39, 36, 1281, 42, 9, 102, 15, 42, 9, 12, 9, 30, 33, 372, 201, 6, 675, 270, 22, 45, 42,
+        16, 60, 27, 6, 1929, 184, 6, 105, 268, 84, 2823, 172, 84, 1287, 184, 15, 10, 60, 2913, 42, 9, 24, 9,
+        12, 9, 90, 9, 1182, 70, 42, 249, 412, 21, 10, 21, 6, 28, 60, 7143, 24, 9, 162, 9, 12, 9, 6, 15, 6, 9,
+        60, 9, 24, 9, 6, 9, 6, 39, 6, 27, 6, 9, 6, 9, 6, 9, 18, 9, 12, 9, 6, 15, 6, 9, 6, 9, 6, 9, 6, 9, 6,
+        9, 12, 9, 6, 15, 24, 9, 42, 9, 24, 9, 24, 9, 6, 9, 60, 9, 102, 33, 18, 9, 30, 9, 102, 20284, 60,
+        6183, 256320, 195, 24924, 39, 1332, 15, 34572, 87, 44838, 93, 3732, 14799, 3252, 9039, 29634, 33,
+        25152, 4272100, 1440,
     ];
 
     #[derive(Clone, Copy, PartialEq, Eq)]
@@ -8865,22 +6144,14 @@ mod support {
     #[derive(Clone, Copy)]
     pub(crate) struct Lexeme(pub(crate) Token, pub(crate) usize);
 
-    pub(crate) trait Language: Copy {
-        type Marks: AsMut<[usize]>;
-
-        fn marks(self) -> Self::Marks;
-
-        fn tables(self) -> &'static Tables;
-
-        fn scan<S: Source, M: Mode>(parser: &mut Parser<S, M, Self>, start: usize, wanted: Set) -> Lexeme;
-    }
-
     pub(crate) struct Tables {
         pub(crate) names: &'static [&'static str],
         pub(crate) sets: &'static [(u32, &'static [u64])],
         pub(crate) all: Set,
         pub(crate) skips: Set,
         pub(crate) literals: Set,
+        pub(crate) listed: &'static [(&'static str, Token)],
+        pub(crate) listed_rivals: &'static [u32],
         pub(crate) quotes: &'static [Quote],
         pub(crate) depth: usize,
         pub(crate) looks: &'static [Choice],
@@ -8939,13 +6210,12 @@ mod support {
         }
     }
 
-    pub(crate) struct Parser<S, M, L: Language> {
+    pub(crate) struct Parser<S, M> {
         pub(crate) source: S,
-        pub(crate) language: L,
         mode: PhantomData<M>,
         pub(crate) cursor: Cursor,
         pub(crate) next: Lexeme,
-        pub(crate) marks: L::Marks,
+        pub(crate) marks: [usize; 132],
         pub(crate) out: String,
         failure: Option<(Span, String)>,
         pub(crate) depth: Depth,
@@ -8955,145 +6225,6 @@ mod support {
         pub(crate) memo: Memo,
     }
 
-    impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
-        pub(crate) fn new(language: L, source: S, out: String) -> Self {
-            Parser {
-                source,
-                language,
-                mode: PhantomData,
-                cursor: Cursor::default(),
-                next: Lexeme(UNSEEN, 0),
-                marks: language.marks(),
-                out,
-                failure: None,
-                depth: Depth { levels: language.tables().depth, stack_limit: 0 },
-                last_end: 0,
-                lookahead: Lookahead::default(),
-                furthest: Cursor::default(),
-                memo: Memo::default(),
-            }
-        }
-
-        pub(crate) fn begin(&mut self) {
-            if self.byte(0) == 0xef && self.source.window().starts_with('\u{feff}') {
-                self.cursor.pos = 3;
-            }
-        }
-
-        pub(crate) fn read_all<T>(&mut self, rule: impl FnOnce(&mut Self) -> Step<T>) -> Result<T, Error> {
-            self.begin();
-            let value = rule(self).ok().filter(|_| self.at(Token::END));
-            value.ok_or_else(|| self.error_after(Place::START))
-        }
-
-        #[inline(never)]
-        pub(crate) fn find_next(&mut self, wanted: Set) {
-            let mut pos = self.cursor.pos;
-            self.next = loop {
-                let found = L::scan(self, pos, wanted);
-                if !self.holds(self.language.tables().skips, found.0) {
-                    break found;
-                }
-                pos = found.1;
-            };
-            self.cursor.pos = pos;
-        }
-
-        #[inline]
-        pub(crate) fn holds(&self, set: Set, token: Token) -> bool {
-            self.language.tables().holds(set, token)
-        }
-
-        #[inline]
-        pub(crate) fn note(&mut self, set: Set) {
-            if self.marks.as_mut()[set.0 as usize] > self.cursor.rank() {
-                return;
-            }
-            self.marks.as_mut()[set.0 as usize] = self.cursor.rank();
-        }
-
-        #[inline]
-        pub(crate) fn at(&mut self, wanted: impl Into<Set>) -> bool {
-            let wanted = wanted.into();
-            if self.next.0 == UNSEEN {
-                self.find_next(wanted);
-            }
-            if self.holds(wanted, self.next.0) {
-                return true;
-            }
-            self.note(wanted);
-            {
-                self.next.0 = UNSEEN;
-            }
-            false
-        }
-
-        #[inline]
-        pub(crate) fn peek(&mut self, wanted: impl Into<Set>) -> Token {
-            let wanted = wanted.into();
-            if self.at(wanted) {
-                self.note(wanted);
-            }
-            self.next.0
-        }
-
-        #[inline]
-        pub(crate) fn require(&mut self, wanted: impl Into<Set>) -> Step<Token> {
-            if self.at(wanted) { Ok(self.next.0) } else { Err(Stop) }
-        }
-
-        #[inline]
-        pub(crate) fn expect(&mut self, wanted: impl Into<Set>) -> Step<Span> {
-            if self.at(wanted) { Ok(self.take()) } else { Err(Stop) }
-        }
-
-        #[inline]
-        pub(crate) fn eat(&mut self, wanted: impl Into<Set>) -> bool {
-            let found = self.at(wanted);
-            if found {
-                self.take();
-            }
-            found
-        }
-
-        #[inline]
-        pub(crate) fn is(&self, set: impl Into<Set>) -> bool {
-            self.holds(set.into(), self.next.0)
-        }
-
-        #[inline]
-        pub(crate) fn next_span(&self) -> Span {
-            Span { start: self.cursor.pos, end: self.next.1 }
-        }
-
-        #[allow(dead_code)]
-        #[inline]
-        pub(crate) fn take(&mut self) -> Span {
-            let span = Span { start: self.cursor.pos, end: self.next.1 };
-            if M::WRITES && span.start < span.end {
-                self.last_end = span.end;
-            }
-            self.pass();
-            span
-        }
-
-        #[inline]
-        pub(crate) fn pass(&mut self) {
-            self.cursor.pos = self.next.1;
-            self.next.0 = UNSEEN;
-        }
-
-        #[inline]
-        pub(crate) fn here(&self) -> Span {
-            Span { start: self.cursor.pos, end: self.cursor.pos }
-        }
-
-        #[inline]
-        pub(crate) fn last_end(&self) -> usize {
-            self.last_end
-        }
-    }
-
     impl Span {
         #[inline]
         pub(crate) fn reach(&mut self, end: usize) {
@@ -9101,22 +6232,20 @@ mod support {
         }
     }
 
-    pub(crate) fn validating<'input, L: Language, T>(
-        language: L,
+    pub(crate) fn validating<'input, T>(
         input: &'input str,
-        rule: impl FnOnce(&mut Parser<&'input str, Validating, L>) -> Step<T>,
+        rule: impl FnOnce(&mut Parser<&'input str, Validating>) -> Step<T>,
     ) -> Result<(), Error> {
-        Parser::new(language, input, String::new()).read_all(rule).map(drop)
+        Parser::new(input, String::new()).read_all(rule).map(drop)
     }
 
-    pub(crate) fn translating<'input, L: Language, T>(
-        language: L,
+    pub(crate) fn translating<'input, T>(
         input: &'input str,
         out: &mut String,
-        rule: impl FnOnce(&mut Parser<&'input str, Translating, L>) -> Step<T>,
+        rule: impl FnOnce(&mut Parser<&'input str, Translating>) -> Step<T>,
     ) -> Result<T, Error> {
         let length = out.len();
-        let mut parser = Parser::new(language, input, core::mem::take(out));
+        let mut parser = Parser::new(input, core::mem::take(out));
         let outcome = parser.read_all(rule);
         *out = parser.out;
         outcome.inspect_err(|_| out.truncate(length))
@@ -9153,31 +6282,6 @@ mod support {
     pub(crate) fn width(lead: u8) -> usize {
         (lead.leading_ones() as usize).max(1)
     }
-
-    impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
-        #[inline]
-        pub(crate) fn byte(&mut self, pos: usize) -> u8 {
-            if let Some(&byte) = self.source.window().as_bytes().get(pos) {
-                return byte;
-            }
-            rarely();
-            EOF
-        }
-
-        pub(crate) fn character(&mut self, pos: usize) -> Option<char> {
-            let lead = Some(self.byte(pos)).filter(|&lead| lead != EOF)?;
-            slice(&self.source, Span { start: pos, end: pos + width(lead) }).chars().next()
-        }
-
-        #[inline]
-        pub(crate) fn is_word_at(&mut self, pos: usize) -> bool {
-            match self.byte(pos) {
-                byte @ 0..=0x7f => byte.is_ascii_alphanumeric() || byte == b'_',
-                _ => self.character(pos).is_some_and(char::is_alphanumeric),
-            }
-        }
-    }
-
 
     /// Why the input was refused, and where.
     #[derive(Clone, Debug, PartialEq, Eq)]
@@ -9263,116 +6367,6 @@ mod support {
         pub(crate) opener: &'static str,
     }
 
-    impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
-        fn note_furthest(&mut self) {
-            if self.cursor.rank() > self.furthest.rank() {
-                self.furthest = self.cursor;
-            }
-        }
-
-        #[cold]
-        pub(crate) fn fail_here(&mut self, message: &str) -> Stop {
-            self.failure = Some((Span { start: self.cursor.pos, end: self.cursor.pos }, message.into()));
-            Stop
-        }
-
-        #[cold]
-        pub(crate) fn error_after(&mut self, known: Place) -> Error {
-            let (Span { start, end }, expected, message) = self.mistake();
-            let before = &self.source.window().as_bytes()[known.pos..];
-            let length = start - known.pos;
-            known.after(&before[..length]).error(end - start, expected, message)
-        }
-
-        fn mistake(&mut self) -> (Span, Vec<&'static str>, String) {
-            if let Some((span, message)) = self.failure.take() {
-                return (span, Vec::new(), message);
-            }
-            if self.furthest.rank() > self.cursor.rank() {
-                self.cursor = self.furthest;
-            }
-            let (tables, rank) = (self.language.tables(), self.cursor.rank());
-            let noted = (0..).map(Set).zip(self.marks.as_mut()).filter(|(_, mark)| **mark == rank);
-            let sets: Vec<Set> = noted.map(|(set, _)| set).collect();
-            let is_expected = |token| {
-                sets.iter().any(|&set| {
-                    tables.holds(set, token)
-                })
-            };
-            let names = (0..).map(Token).zip(tables.names).skip(1).filter(|&(token, _)| is_expected(token));
-            let mut expected: Vec<&str> = names.map(|(_, name)| *name).collect();
-            expected.sort_unstable();
-            expected.dedup();
-            let may_end = is_expected(Token::END);
-            expected.extend(may_end.then_some(tables.names[0]));
-
-            self.find_next(tables.all);
-            self.find_in_context(&sets);
-            let (Lexeme(token, end), start) = (self.next, self.cursor.pos);
-            if let Some((span, message)) = self.mistake_in_quotes(is_expected) {
-                return (span, expected, message);
-            }
-            let first = start + width(self.byte(start));
-            let span = Span { start, end: if token == Token::NONE { end.max(first) } else { end } };
-            let text = slice(&self.source, span);
-            let found = match token {
-                Token::UNCLOSED => format!("{}, which is never closed", quoted(text)),
-                Token::NONE if end > first => format!("{}, which is not a complete token", quoted(text)),
-                Token::NONE => quoted(text),
-                _ if text.is_empty() || text.starts_with(['\n', '\r']) => tables.names[token.0 as usize].into(),
-                _ => quoted(text),
-            };
-            let message = match expected.split_last() {
-                None => format!("unexpected {found}"),
-                Some((last, [])) => format!("expected {last}, found {found}"),
-                Some((last, others)) => format!("expected {} or {last}, found {found}", others.join(", ")),
-            };
-            (span, expected, message)
-        }
-
-        fn mistake_in_quotes(&mut self, is_expected: impl Fn(Token) -> bool) -> Option<(Span, String)> {
-            let (Lexeme(token, end), start, tables) = (self.next, self.cursor.pos, self.language.tables());
-            let stray = (token == Token::NONE).then(|| self.byte(end)).filter(|&byte| byte != EOF)?;
-            let (text, span) =
-                (slice(&self.source, Span { start, end }), Span { start: end, end: end + width(stray) });
-            let mut quotes = tables.quotes.iter().filter(|quote| text.starts_with(quote.opener));
-            quotes.find(|quote| is_expected(quote.token) || tables.holds(tables.skips, quote.token))?;
-            let stray = quoted(slice(&self.source, span));
-            Some((span, format!("{stray} cannot go on {}, which is not a complete token", quoted(text))))
-        }
-
-        fn find_in_context(&mut self, sets: &[Set]) {
-            let (Lexeme(token, end), start, tables) = (self.next, self.cursor.pos, self.language.tables());
-            if tables.literals == tables.all || (end == start && token != Token::NONE) {
-                return;
-            }
-            let mut least = start + width(self.byte(start));
-            let broken = sets.iter().map(|&set| L::scan(self, start, set));
-            let is_broken = |found: &Lexeme| found.0.0 as usize >= tables.names.len() && found.1 > start;
-            if let Some(broken) = broken.filter(is_broken).max_by_key(|found| found.1) {
-                self.next = broken;
-                return;
-            }
-            let text = slice(&self.source, Span { start, end });
-            let is_quoted = text.starts_with(['"', '\'']) && text.ends_with(&text[..1]) && !text.contains('\n');
-            if token.0 as usize >= tables.names.len()
-                || !(is_quoted || text.trim_matches(['\r', '\n']).is_empty())
-            {
-                while self.is_word_at(start) && self.is_word_at(least) {
-                    least += width(self.byte(least));
-                }
-                let literal = L::scan(self, start, tables.literals);
-                let is_longer = tables.holds(tables.literals, literal.0) && literal.1 >= least;
-                let is_word = least > start + width(self.byte(start));
-                self.next = if is_longer {
-                    literal
-                } else {
-                    Lexeme(if is_word { Token::END } else { Token::NONE }, least)
-                };
-            }
-        }
-    }
-
     fn quoted(text: &str) -> String {
         let (mut shown, mut characters) = (String::from("'"), text.chars());
         for character in characters.by_ref().take(32) {
@@ -9396,30 +6390,6 @@ mod support {
         &raw const marker as usize
     }
 
-    impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
-        pub(crate) fn using(&mut self, stack: usize) -> &mut Self {
-            self.depth.stack_limit = stack_address().saturating_sub(stack);
-            self
-        }
-
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        pub(crate) fn deeper<T>(&mut self, rule: impl FnOnce(&mut Self) -> Step<T>) -> Step<T> {
-            self.enter()?;
-            let outcome = rule(self);
-            self.depth.levels += 1;
-            outcome
-        }
-
-        #[inline]
-        pub(crate) fn enter(&mut self) -> Step {
-            if self.depth.levels == 0 || stack_address() < self.depth.stack_limit {
-                return Err(self.fail_here(if self.depth.levels == 0 { TOO_DEEP } else { OUT_OF_STACK }));
-            }
-            self.depth.levels -= 1;
-            Ok(())
-        }
-    }
-
     #[derive(Clone, Copy, Default, PartialEq)]
     pub(crate) struct Look(pub(crate) u32);
 
@@ -9435,36 +6405,6 @@ mod support {
     struct Lookahead {
         asked: (Look, usize),
         way: Option<u32>,
-    }
-
-    impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
-        #[inline]
-        pub(crate) fn picks(&mut self, look: Look, way: u32) -> bool {
-            let asked = (look, self.cursor.rank());
-            if core::mem::replace(&mut self.lookahead.asked, asked) != asked {
-                self.lookahead.way = self.look_ahead(look);
-            }
-            self.lookahead.way == Some(way)
-        }
-
-        fn look_ahead(&mut self, mut look: Look) -> Option<u32> {
-            let (tables, cursor, next) = (self.language.tables(), self.cursor, self.next);
-            let way = loop {
-                let Choice(wanted, arms, default) = tables.looks[look.0 as usize];
-                if self.next.0 == UNSEEN && !self.at(wanted) {
-                    self.note_furthest();
-                    break default;
-                }
-                match arms.iter().find(|arm| tables.holds(arm.0, self.next.0)) {
-                    Some(&(_, Then::Way(way))) => break Some(way),
-                    Some(&(_, Then::Further(further))) => look = further,
-                    None => break default,
-                }
-                self.pass();
-            };
-            (self.cursor, self.next) = (cursor, next);
-            way
-        }
     }
 
     const ONES: u64 = 0x0101_0101_0101_0101;
@@ -9496,55 +6436,14 @@ mod support {
         found.unwrap_or(Lexeme(Token::NONE, pos))
     }
 
-    impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        fn eight(&self, pos: usize) -> Option<&[u8; 8]> {
-            self.source.window().as_bytes().get(pos..pos.wrapping_add(8))?.first_chunk()
+    const fn unpacked<const SIZE: usize>(packed: &[u64], classes: &[u32]) -> [u32; SIZE] {
+        let (mut runs, mut first, mut at, base) = ([0; SIZE], 0, 0, classes.len() as u64);
+        while at < packed.len() {
+            first += (packed[at] / base) as u32;
+            (runs[2 * at], runs[2 * at + 1]) = (first, classes[(packed[at] % base) as usize]);
+            at += 1;
         }
-
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        fn run_until(&mut self, mut pos: usize, stops: impl Fn(u64) -> u64) -> usize {
-            loop {
-                while let Some(&chunk) = self.eight(pos) {
-                    let found = stops(u64::from_le_bytes(chunk)) & TOPS;
-                    if found != 0 {
-                        return pos + found.trailing_zeros() as usize / 8;
-                    }
-                    pos += 8;
-                }
-                rarely();
-                let byte = self.byte(pos);
-                if byte == EOF || stops(byte.into()) & 0x80 != 0 {
-                    return pos;
-                }
-                pos += 1;
-            }
-        }
-
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        fn short_run(&mut self, pos: usize, low: u8, high: u8) -> usize {
-            if !(low..=high).contains(&self.byte(pos)) {
-                pos
-            } else if !(low..=high).contains(&self.byte(pos + 1)) {
-                pos + 1
-            } else {
-                let (below, above) = (u64::from(low) * ONES, u64::from(0x7f - high) * ONES);
-                self.run_until(pos + 2, |word| word.wrapping_sub(below) | word.wrapping_add(above) | word)
-            }
-        }
-
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        fn passes(&mut self, pos: &mut usize, text: &[u8]) -> bool {
-            let is_at_hand = rest(&self.source, *pos).starts_with(text);
-            let length = if is_at_hand { text.len() } else { self.shared_length(*pos, text) };
-            *pos += length.min(text.len() - 1);
-            length == text.len()
-        }
-
-        #[cold]
-        fn shared_length(&mut self, pos: usize, text: &[u8]) -> usize {
-            (pos..).zip(text).take_while(|&(pos, &byte)| self.byte(pos) == byte).count()
-        }
+        runs
     }
 
     fn look_up(runs: &[u32], key: u32) -> u32 {
@@ -9554,12 +6453,6 @@ mod support {
             (low, high) = if runs[2 * middle] <= key { (middle, high) } else { (low, middle) };
         }
         runs[2 * low + 1]
-    }
-
-    impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
-        fn wide_class(&mut self, pos: usize, runs: &[u32]) -> u32 {
-            look_up(runs, self.character(pos).map_or(0x80, u32::from))
-        }
     }
 
     #[derive(Default)]
@@ -9628,16 +6521,6 @@ mod support {
         }
     }
 
-    impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
-        pub(crate) fn external(&mut self, token: Token, start: usize, scan: fn(&str) -> Option<usize>) -> Lexeme {
-            let rest = slice(&self.source, Span { start, end: start + rest(&self.source, start).len() });
-            match scan(rest).filter(|&length| length > 0 && rest.is_char_boundary(length)) {
-                Some(length) => Lexeme(token, start + length),
-                None => Lexeme(Token::NONE, start),
-            }
-        }
-    }
-
     pub(crate) trait Keeper {
         type Kept<T>;
 
@@ -9699,7 +6582,407 @@ mod support {
         }
     }
 
-    impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
+    impl<'input, M> Parser<&'input str, M> {
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        pub(crate) fn text(&self, span: Span) -> &'input str {
+            &self.source[span.start..span.end]
+        }
+    }
+
+    impl<S: Source, M: Mode> Parser<S, M> {
+        pub(crate) fn new(source: S, out: String) -> Self {
+            Parser {
+                source,
+                mode: PhantomData,
+                cursor: Cursor::default(),
+                next: Lexeme(UNSEEN, 0),
+                marks: [0; 132],
+                out,
+                failure: None,
+                depth: Depth { levels: TABLES.depth, stack_limit: 0 },
+                last_end: 0,
+                lookahead: Lookahead::default(),
+                furthest: Cursor::default(),
+                memo: Memo::default(),
+            }
+        }
+
+        pub(crate) fn begin(&mut self) {
+            if self.byte(0) == 0xef && self.source.window().starts_with('\u{feff}') {
+                self.cursor.pos = 3;
+            }
+        }
+
+        pub(crate) fn read_all<T>(&mut self, rule: impl FnOnce(&mut Self) -> Step<T>) -> Result<T, Error> {
+            self.begin();
+            let value = rule(self).ok().filter(|_| self.at(Token::END));
+            value.ok_or_else(|| self.error())
+        }
+
+        #[inline(never)]
+        pub(crate) fn find_next(&mut self, wanted: Set) {
+            let mut pos = self.cursor.pos;
+            self.next = loop {
+                let found = self.scan(pos, wanted);
+                if !TABLES.holds(TABLES.skips, found.0) {
+                    break found;
+                }
+                pos = found.1;
+            };
+            self.cursor.pos = pos;
+        }
+
+        #[inline]
+        pub(crate) fn note(&mut self, set: Set) {
+            if self.marks.as_mut()[set.0 as usize] > self.cursor.rank() {
+                return;
+            }
+            self.marks.as_mut()[set.0 as usize] = self.cursor.rank();
+        }
+
+        #[inline]
+        pub(crate) fn at(&mut self, wanted: impl Into<Set>) -> bool {
+            let wanted = wanted.into();
+            if self.next.0 == UNSEEN {
+                self.find_next(wanted);
+            }
+            if TABLES.holds(wanted, self.next.0) {
+                return true;
+            }
+            self.note(wanted);
+            self.next.0 = UNSEEN;
+            false
+        }
+
+        #[inline]
+        pub(crate) fn peek(&mut self, wanted: impl Into<Set>) -> Token {
+            let wanted = wanted.into();
+            if self.at(wanted) {
+                self.note(wanted);
+            }
+            self.next.0
+        }
+
+        #[inline]
+        pub(crate) fn require(&mut self, wanted: impl Into<Set>) -> Step<Token> {
+            if self.at(wanted) { Ok(self.next.0) } else { Err(Stop) }
+        }
+
+        #[inline]
+        pub(crate) fn expect(&mut self, wanted: impl Into<Set>) -> Step<Span> {
+            if self.at(wanted) { Ok(self.take()) } else { Err(Stop) }
+        }
+
+        #[inline]
+        pub(crate) fn eat(&mut self, wanted: impl Into<Set>) -> bool {
+            let found = self.at(wanted);
+            if found {
+                self.take();
+            }
+            found
+        }
+
+        #[inline]
+        pub(crate) fn is(&self, set: impl Into<Set>) -> bool {
+            TABLES.holds(set.into(), self.next.0)
+        }
+
+        #[inline]
+        pub(crate) fn next_span(&self) -> Span {
+            Span { start: self.cursor.pos, end: self.next.1 }
+        }
+
+        #[allow(dead_code)]
+        #[inline]
+        pub(crate) fn take(&mut self) -> Span {
+            let span = Span { start: self.cursor.pos, end: self.next.1 };
+            if M::WRITES && span.start < span.end {
+                self.last_end = span.end;
+            }
+            self.pass();
+            span
+        }
+
+        #[inline]
+        pub(crate) fn pass(&mut self) {
+            self.cursor.pos = self.next.1;
+            self.next.0 = UNSEEN;
+        }
+
+        #[inline]
+        pub(crate) fn here(&self) -> Span {
+            Span { start: self.cursor.pos, end: self.cursor.pos }
+        }
+
+        #[inline]
+        pub(crate) fn last_end(&self) -> usize {
+            self.last_end
+        }
+
+        #[inline]
+        pub(crate) fn byte(&mut self, pos: usize) -> u8 {
+            if let Some(&byte) = self.source.window().as_bytes().get(pos) {
+                return byte;
+            }
+            rarely();
+            EOF
+        }
+
+        pub(crate) fn character(&mut self, pos: usize) -> Option<char> {
+            let lead = Some(self.byte(pos)).filter(|&lead| lead != EOF)?;
+            slice(&self.source, Span { start: pos, end: pos + width(lead) }).chars().next()
+        }
+
+        #[inline]
+        pub(crate) fn is_word_at(&mut self, pos: usize) -> bool {
+            match self.byte(pos) {
+                byte @ 0..=0x7f => byte.is_ascii_alphanumeric() || byte == b'_',
+                _ => self.character(pos).is_some_and(char::is_alphanumeric),
+            }
+        }
+
+        fn note_furthest(&mut self) {
+            if self.cursor.rank() > self.furthest.rank() {
+                self.furthest = self.cursor;
+            }
+        }
+
+        #[cold]
+        pub(crate) fn fail_here(&mut self, message: &str) -> Stop {
+            self.failure = Some((Span { start: self.cursor.pos, end: self.cursor.pos }, message.into()));
+            Stop
+        }
+
+        #[cold]
+        pub(crate) fn error(&mut self) -> Error {
+            let (span, expected, message) = self.mistake();
+            let origin = Place::START;
+            origin.after(&self.source.window().as_bytes()[..span.start]).error(
+                span.end - span.start,
+                expected,
+                message,
+            )
+        }
+
+        fn mistake(&mut self) -> (Span, Vec<&'static str>, String) {
+            if let Some((span, message)) = self.failure.take() {
+                return (span, Vec::new(), message);
+            }
+            if self.furthest.rank() > self.cursor.rank() {
+                self.cursor = self.furthest;
+            }
+            let (tables, rank) = (TABLES, self.cursor.rank());
+            let noted = (0..).map(Set).zip(self.marks.as_mut()).filter(|(_, mark)| **mark == rank);
+            let sets: Vec<Set> = noted.map(|(set, _)| set).collect();
+            let is_expected = |token| {
+                sets.iter().any(|&set| {
+                    tables.holds(set, token)
+                })
+            };
+            let names = (0..).map(Token).zip(tables.names).skip(1).filter(|&(token, _)| is_expected(token));
+            let mut expected: Vec<&str> = names.map(|(_, name)| *name).collect();
+            expected.sort_unstable();
+            expected.dedup();
+            expected.extend(is_expected(Token::END).then_some(tables.names[0]));
+            self.find_next(tables.all);
+            self.find_in_context(&sets);
+            let (Lexeme(token, end), start) = (self.next, self.cursor.pos);
+            if let Some((span, message)) = self.mistake_in_quotes(is_expected) {
+                return (span, expected, message);
+            }
+            let first = start + width(self.byte(start));
+            let span = Span { start, end: if token == Token::NONE { end.max(first) } else { end } };
+            let text = slice(&self.source, span);
+            let found = match token {
+                Token::UNCLOSED => format!("{}, which is never closed", quoted(text)),
+                Token::NONE if end > first => format!("{}, which is not a complete token", quoted(text)),
+                Token::NONE => quoted(text),
+                _ if text.is_empty() || text.starts_with(['\n', '\r']) => tables.names[token.0 as usize].into(),
+                _ => quoted(text),
+            };
+            let message = match expected.split_last() {
+                None => format!("unexpected {found}"),
+                Some((last, [])) => format!("expected {last}, found {found}"),
+                Some((last, others)) => format!("expected {} or {last}, found {found}", others.join(", ")),
+            };
+            (span, expected, message)
+        }
+
+        fn mistake_in_quotes(&mut self, is_expected: impl Fn(Token) -> bool) -> Option<(Span, String)> {
+            let (Lexeme(token, end), start, tables) = (self.next, self.cursor.pos, TABLES);
+            let stray = (token == Token::NONE).then(|| self.byte(end)).filter(|&byte| byte != EOF)?;
+            let (text, span) =
+                (slice(&self.source, Span { start, end }), Span { start: end, end: end + width(stray) });
+            let mut quotes = tables.quotes.iter().filter(|quote| text.starts_with(quote.opener));
+            quotes.find(|quote| is_expected(quote.token) || tables.holds(tables.skips, quote.token))?;
+            let stray = quoted(slice(&self.source, span));
+            Some((span, format!("{stray} cannot go on {}, which is not a complete token", quoted(text))))
+        }
+
+        fn find_in_context(&mut self, sets: &[Set]) {
+            let (Lexeme(token, end), start, tables) = (self.next, self.cursor.pos, TABLES);
+            if tables.literals == tables.all || (end == start && token != Token::NONE) {
+                return;
+            }
+            let mut least = start + width(self.byte(start));
+            let broken = sets.iter().map(|&set| self.scan(start, set));
+            let is_broken = |found: &Lexeme| found.0.0 as usize >= tables.names.len() && found.1 > start;
+            if let Some(broken) = broken.filter(is_broken).max_by_key(|found| found.1) {
+                self.next = broken;
+                return;
+            }
+            let text = slice(&self.source, Span { start, end });
+            let is_quoted = text.starts_with(['"', '\'']) && text.ends_with(&text[..1]) && !text.contains('\n');
+            if token.0 as usize >= tables.names.len()
+                || !(is_quoted || text.trim_matches(['\r', '\n']).is_empty())
+            {
+                while self.is_word_at(start) && self.is_word_at(least) {
+                    least += width(self.byte(least));
+                }
+                let literal = self.scan(start, tables.literals);
+                let is_longer = tables.holds(tables.literals, literal.0) && literal.1 >= least;
+                let is_word = least > start + width(self.byte(start));
+                self.next = if is_longer {
+                    literal
+                } else {
+                    Lexeme(if is_word { Token::END } else { Token::NONE }, least)
+                };
+            }
+        }
+
+        pub(crate) fn using(&mut self, stack: usize) -> &mut Self {
+            self.depth.stack_limit = stack_address().saturating_sub(stack);
+            self
+        }
+
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        pub(crate) fn deeper<T>(&mut self, rule: impl FnOnce(&mut Self) -> Step<T>) -> Step<T> {
+            self.enter()?;
+            let outcome = rule(self);
+            self.depth.levels += 1;
+            outcome
+        }
+
+        #[inline]
+        pub(crate) fn enter(&mut self) -> Step {
+            if self.depth.levels == 0 || stack_address() < self.depth.stack_limit {
+                return Err(self.fail_here(if self.depth.levels == 0 { TOO_DEEP } else { OUT_OF_STACK }));
+            }
+            self.depth.levels -= 1;
+            Ok(())
+        }
+
+        #[inline]
+        pub(crate) fn picks(&mut self, look: Look, way: u32) -> bool {
+            let asked = (look, self.cursor.rank());
+            if core::mem::replace(&mut self.lookahead.asked, asked) != asked {
+                self.lookahead.way = self.look_ahead(look);
+            }
+            self.lookahead.way == Some(way)
+        }
+
+        fn look_ahead(&mut self, mut look: Look) -> Option<u32> {
+            let (tables, cursor, next) = (TABLES, self.cursor, self.next);
+            let way = loop {
+                let Choice(wanted, arms, default) = tables.looks[look.0 as usize];
+                if self.next.0 == UNSEEN && !self.at(wanted) {
+                    self.note_furthest();
+                    break default;
+                }
+                match arms.iter().find(|arm| tables.holds(arm.0, self.next.0)) {
+                    Some(&(_, Then::Way(way))) => break Some(way),
+                    Some(&(_, Then::Further(further))) => look = further,
+                    None => break default,
+                }
+                self.pass();
+            };
+            (self.cursor, self.next) = (cursor, next);
+            way
+        }
+
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        fn eight(&self, pos: usize) -> Option<&[u8; 8]> {
+            self.source.window().as_bytes().get(pos..pos.wrapping_add(8))?.first_chunk()
+        }
+
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        fn run_until(&mut self, mut pos: usize, stops: impl Fn(u64) -> u64) -> usize {
+            loop {
+                while let Some(&chunk) = self.eight(pos) {
+                    let found = stops(u64::from_le_bytes(chunk)) & TOPS;
+                    if found != 0 {
+                        return pos + found.trailing_zeros() as usize / 8;
+                    }
+                    pos += 8;
+                }
+                rarely();
+                let byte = self.byte(pos);
+                if byte == EOF || stops(byte.into()) & 0x80 != 0 {
+                    return pos;
+                }
+                pos += 1;
+            }
+        }
+
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        fn short_run(&mut self, pos: usize, low: u8, high: u8) -> usize {
+            if !(low..=high).contains(&self.byte(pos)) {
+                pos
+            } else if !(low..=high).contains(&self.byte(pos + 1)) {
+                pos + 1
+            } else {
+                let (below, above) = (u64::from(low) * ONES, u64::from(0x7f - high) * ONES);
+                self.run_until(pos + 2, |word| word.wrapping_sub(below) | word.wrapping_add(above) | word)
+            }
+        }
+
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        fn passes(&mut self, pos: &mut usize, text: &[u8]) -> bool {
+            let is_at_hand = rest(&self.source, *pos).starts_with(text);
+            let length = if is_at_hand { text.len() } else { self.shared_length(*pos, text) };
+            *pos += length.min(text.len() - 1);
+            length == text.len()
+        }
+
+        #[cold]
+        fn shared_length(&mut self, pos: usize, text: &[u8]) -> usize {
+            (pos..).zip(text).take_while(|&(pos, &byte)| self.byte(pos) == byte).count()
+        }
+
+        pub(crate) fn or_listed(&mut self, mut found: Lexeme, start: usize, wanted: Set) -> Lexeme {
+            let tables = TABLES;
+            let Some(&rivals @ 1..) = tables.listed_rivals.get(wanted.0 as usize) else { return found };
+            let first = self.byte(start);
+            let listed = &tables.listed[tables.listed.partition_point(|(text, _)| text.as_bytes()[0] < first)..];
+            for &(text, token) in listed.iter().take_while(|(text, _)| text.as_bytes()[0] == first) {
+                if !tables.holds(Set(rivals), token) {
+                    continue;
+                }
+                let length =
+                    (start..).zip(text.bytes()).take_while(|&(pos, byte)| self.byte(pos) == byte).count();
+                let is_word = || text.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'_');
+                let end = start + length;
+                if length == text.len() && !(is_word() && self.is_word_at(end)) {
+                    found = if found.0 == Token::NONE || found.1 <= end { Lexeme(token, end) } else { found };
+                } else if found.0 == Token::NONE {
+                    found.1 = found.1.max(end);
+                }
+            }
+            found
+        }
+
+        fn wide_class(&mut self, pos: usize, runs: &[u32]) -> u32 {
+            look_up(runs, self.character(pos).map_or(0x80, u32::from))
+        }
+
+        pub(crate) fn external(&mut self, token: Token, start: usize, scan: fn(&str) -> Option<usize>) -> Lexeme {
+            let rest = slice(&self.source, Span { start, end: start + rest(&self.source, start).len() });
+            match scan(rest).filter(|&length| length > 0 && rest.is_char_boundary(length)) {
+                Some(length) => Lexeme(token, start + length),
+                None => Lexeme(Token::NONE, start),
+            }
+        }
+
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn attempt<T>(
             &mut self,
@@ -9716,13 +6999,6 @@ mod support {
                     Err(Stop)
                 }
             }
-        }
-    }
-
-    impl<'input, M, L: Language> Parser<&'input str, M, L> {
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        pub(crate) fn text(&self, span: Span) -> &'input str {
-            &self.source[span.start..span.end]
         }
     }
 }

@@ -87,7 +87,7 @@ impl TableScanner {
             found =
                 found.against(rival, |other| wins.get(other.0 as usize).copied().unwrap_or(Wins::IfLonger));
         }
-        found
+        parser.or_listed(found, start, wanted)
     }
 
     fn longest_match<S: Source, M: Mode, L: Language>(

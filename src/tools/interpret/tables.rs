@@ -90,6 +90,8 @@ impl Loaded {
             switches: leak(scanning.scanner.switches.values().map(switch)),
             named: leak(sets.entries().filter_map(|(id, wanted)| Some((set(id), set(wanted.named?))))),
             literals: set(sets.literals),
+            listed: leak(scanning.listed.iter().map(|(text, token)| (leak_text(text), Token(token.0)))),
+            listed_rivals: leak(scanning.listed_rivals()),
             quotes: leak(quotes.map(|quote| Quote {
                 token: Token(quote.token.0),
                 opener: leak_text(&quote.opener),
@@ -101,6 +103,7 @@ impl Loaded {
             layout: lines(grammar, scanning),
             separator: leak_text(grammar.separator.as_deref().unwrap_or_default()),
             enders: leak(scanning.scanner.enders(grammar).iter().copied()),
+            enders_of: leak(grammar.tokens.ids().map(|token| token.0)),
             kinds: &[],
             machine: machine(&Rows::default(), false),
         };

@@ -9,7 +9,7 @@ use crate::analyse::scanner::Lexicon;
 use crate::base::diagnostic::Diagnostic;
 use crate::plan::{Context, Scanning, WantedSets};
 use crate::read::grammar::{Grammar, Lexer, TokenId, TokenSet};
-use crate::runtime::{Error, Language, Place, Rereader, Set, Validating};
+use crate::runtime::{Error, Language, Rereader, Set, Validating};
 
 pub enum NoTranslations {
     Input(Error),
@@ -82,7 +82,7 @@ impl<'g> GeneralTranslator<'g> {
                 let (language, wanted) = self.scanner([allowed, TokenSet::default(), TokenSet::default()])?;
                 switch(&mut scanner, language);
                 scanner.note(wanted);
-                return Err(NoTranslations::Input(scanner.error_after(Place::START)));
+                return Err(NoTranslations::Input(scanner.error()));
             }
             if token == TokenId::END {
                 let mut rereader = Rereader::rereading(plain);

@@ -13,21 +13,13 @@ use crate::base::diagnostic::Span;
 #[rustfmt::skip]
 #[allow(clippy::complexity, clippy::style)]
 const _: () = {
-    use self::support::{Look, Parser, Set, Spec, Step, Token, Value};
+    use self::support::{Look, Parser, Set, Step, Token, Value};
 
-    impl<S: support::Source, M: support::Mode> Parser<S, M, Spec> {
+    #[allow(non_snake_case, unreachable_code, unused_assignments, unused_braces, unused_mut, unused_parens, unused_variables)]
+    impl<S: support::Source, M: support::Mode> Parser<S, M> {
         /// ```text
         /// rules -> Vec<Rule> = rule* ;
         /// ```
-        #[allow(
-            non_snake_case,
-            unreachable_code,
-            unused_assignments,
-            unused_braces,
-            unused_mut,
-            unused_parens,
-            unused_variables
-        )]
         #[cfg_attr(not(debug_assertions), inline(always))]
         fn parse_rules(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, Vec<Rule>>> {
             let mut value = M::value::<Vec<Rule>>(|| support::Vec::new());
@@ -42,15 +34,6 @@ const _: () = {
         /// rule -> Rule = name:word!(NAME) sign:@('=' | '=/') alternatives:alternatives
         ///                                                          => { Rule { name, adds: sign == "=/", alternatives } } ;
         /// ```
-        #[allow(
-            non_snake_case,
-            unreachable_code,
-            unused_assignments,
-            unused_braces,
-            unused_mut,
-            unused_parens,
-            unused_variables
-        )]
         fn parse_rule(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, Rule>> {
             let name_value = self.parse_word_name(ctx)?;
             let sign_span = self.expect(Set::EQUALS_OR_EQUALS_SLASH)?;
@@ -70,15 +53,6 @@ const _: () = {
         /// ```text
         /// alternatives -> Vec<Alternative> = alternative ++ '/' ;
         /// ```
-        #[allow(
-            non_snake_case,
-            unreachable_code,
-            unused_assignments,
-            unused_braces,
-            unused_mut,
-            unused_parens,
-            unused_variables
-        )]
         #[cfg_attr(not(debug_assertions), inline(always))]
         fn parse_alternatives(
             &mut self,
@@ -98,15 +72,6 @@ const _: () = {
         /// ```text
         /// alternatives -> Vec<Alternative> = alternative ++ '/' ;
         /// ```
-        #[allow(
-            non_snake_case,
-            unreachable_code,
-            unused_assignments,
-            unused_braces,
-            unused_mut,
-            unused_parens,
-            unused_variables
-        )]
         #[cfg_attr(not(debug_assertions), inline(always))]
         fn parse_alternatives_2(
             &mut self,
@@ -126,15 +91,6 @@ const _: () = {
         /// ```text
         /// alternative -> Alternative = items:repetition+           => { Alternative { items, span: span.into() } } ;
         /// ```
-        #[allow(
-            non_snake_case,
-            unreachable_code,
-            unused_assignments,
-            unused_braces,
-            unused_mut,
-            unused_parens,
-            unused_variables
-        )]
         fn parse_alternative(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, Alternative>> {
             self.at(Set::NOTHING);
             let mut span_span = self.here();
@@ -170,15 +126,6 @@ const _: () = {
         /// ```text
         /// alternative -> Alternative = items:repetition+           => { Alternative { items, span: span.into() } } ;
         /// ```
-        #[allow(
-            non_snake_case,
-            unreachable_code,
-            unused_assignments,
-            unused_braces,
-            unused_mut,
-            unused_parens,
-            unused_variables
-        )]
         fn parse_alternative_2(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, Alternative>> {
             self.at(Set::NOTHING);
             let mut span_span = self.here();
@@ -204,15 +151,6 @@ const _: () = {
         /// repetition -> Repetition = count:word!(COUNT)? element:element
         ///                                                          => { Repetition { count, element } } ;
         /// ```
-        #[allow(
-            non_snake_case,
-            unreachable_code,
-            unused_assignments,
-            unused_braces,
-            unused_mut,
-            unused_parens,
-            unused_variables
-        )]
         #[cfg_attr(not(debug_assertions), inline(always))]
         fn parse_repetition(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, Repetition>> {
             let count_value;
@@ -249,15 +187,6 @@ const _: () = {
         ///     | text:word!(VALUES)                                 => { Element::Values(text) }
         ///     | text:quoted!(PROSE)                                => { Element::Prose(text) } ;
         /// ```
-        #[allow(
-            non_snake_case,
-            unreachable_code,
-            unused_assignments,
-            unused_braces,
-            unused_mut,
-            unused_parens,
-            unused_variables
-        )]
         fn parse_element(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, Element>> {
             let value;
             match self.require(Set::ELEMENT)? {
@@ -326,15 +255,6 @@ const _: () = {
         /// ```text
         /// word!(token) -> Word = text:token                        => { Word { text: text.to_owned(), span: span.into() } } ;
         /// ```
-        #[allow(
-            non_snake_case,
-            unreachable_code,
-            unused_assignments,
-            unused_braces,
-            unused_mut,
-            unused_parens,
-            unused_variables
-        )]
         #[cfg_attr(not(debug_assertions), inline(always))]
         fn parse_word_name(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, Word>> {
             self.require(Token::NAME)?;
@@ -354,15 +274,6 @@ const _: () = {
         /// ```text
         /// word!(token) -> Word = text:token                        => { Word { text: text.to_owned(), span: span.into() } } ;
         /// ```
-        #[allow(
-            non_snake_case,
-            unreachable_code,
-            unused_assignments,
-            unused_braces,
-            unused_mut,
-            unused_parens,
-            unused_variables
-        )]
         fn parse_word_count(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, Word>> {
             self.require(Token::COUNT)?;
             let mut span_span = self.here();
@@ -381,15 +292,6 @@ const _: () = {
         /// ```text
         /// quoted!(token) -> Word = word:word!(token)               => { ctx.push(word.span); word } ;
         /// ```
-        #[allow(
-            non_snake_case,
-            unreachable_code,
-            unused_assignments,
-            unused_braces,
-            unused_mut,
-            unused_parens,
-            unused_variables
-        )]
         #[cfg_attr(not(debug_assertions), inline(always))]
         fn parse_quoted_string(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, Word>> {
             let word_value = self.parse_word_string(ctx)?;
@@ -405,15 +307,6 @@ const _: () = {
         /// ```text
         /// word!(token) -> Word = text:token                        => { Word { text: text.to_owned(), span: span.into() } } ;
         /// ```
-        #[allow(
-            non_snake_case,
-            unreachable_code,
-            unused_assignments,
-            unused_braces,
-            unused_mut,
-            unused_parens,
-            unused_variables
-        )]
         #[cfg_attr(not(debug_assertions), inline(always))]
         fn parse_word_values(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, Word>> {
             self.require(Token::VALUES)?;
@@ -433,15 +326,6 @@ const _: () = {
         /// ```text
         /// quoted!(token) -> Word = word:word!(token)               => { ctx.push(word.span); word } ;
         /// ```
-        #[allow(
-            non_snake_case,
-            unreachable_code,
-            unused_assignments,
-            unused_braces,
-            unused_mut,
-            unused_parens,
-            unused_variables
-        )]
         #[cfg_attr(not(debug_assertions), inline(always))]
         fn parse_quoted_prose(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, Word>> {
             let word_value = self.parse_word_prose(ctx)?;
@@ -457,15 +341,6 @@ const _: () = {
         /// ```text
         /// word!(token) -> Word = text:token                        => { Word { text: text.to_owned(), span: span.into() } } ;
         /// ```
-        #[allow(
-            non_snake_case,
-            unreachable_code,
-            unused_assignments,
-            unused_braces,
-            unused_mut,
-            unused_parens,
-            unused_variables
-        )]
         fn parse_word_string(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, Word>> {
             self.require(Token::STRING)?;
             let mut span_span = self.here();
@@ -484,15 +359,6 @@ const _: () = {
         /// ```text
         /// word!(token) -> Word = text:token                        => { Word { text: text.to_owned(), span: span.into() } } ;
         /// ```
-        #[allow(
-            non_snake_case,
-            unreachable_code,
-            unused_assignments,
-            unused_braces,
-            unused_mut,
-            unused_parens,
-            unused_variables
-        )]
         fn parse_word_prose(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, Word>> {
             self.require(Token::PROSE)?;
             let mut span_span = self.here();
@@ -526,14 +392,14 @@ pub fn translate(input: &str, ctx: &mut Vec<Span>) -> support::Result<support::S
 #[rustfmt::skip]
 #[allow(dead_code, private_interfaces)]
 pub fn translate_into(input: &str, out: &mut support::String, ctx: &mut Vec<Span>) -> support::Result<(), support::Error> {
-    support::translating(support::Spec, input, out, |parser| parser.using(support::STACK).parse_rules(ctx)).map(|_| ())
+    support::translating(input, out, |parser| parser.using(support::STACK).parse_rules(ctx)).map(|_| ())
 }
 
 /// Checks the input's syntax. Writes nothing, and runs no action.
 #[rustfmt::skip]
 #[allow(dead_code, private_interfaces)]
 pub fn validate(input: &str, ctx: &mut Vec<Span>) -> support::Result<(), support::Error> {
-    support::validating(support::Spec, input, |parser| parser.using(support::STACK).parse_rules(ctx))
+    support::validating(input, |parser| parser.using(support::STACK).parse_rules(ctx))
 }
 
 /// Gives the value of the whole input.
@@ -541,7 +407,7 @@ pub fn validate(input: &str, ctx: &mut Vec<Span>) -> support::Result<(), support
 #[allow(dead_code, private_interfaces, clippy::needless_lifetimes, clippy::type_complexity)]
 pub fn parse<'input>(input: &'input str, ctx: &mut Vec<Span>) -> support::Result<Vec<Rule>, support::Error> {
     let out = &mut support::String::new();
-    support::translating(support::Spec, input, out, |parser| parser.using(support::STACK).parse_rules(ctx)).map(support::Value::get)
+    support::translating(input, out, |parser| parser.using(support::STACK).parse_rules(ctx)).map(support::Value::get)
 }
 
 // The scanner, the tables and the support code.
@@ -585,60 +451,7 @@ mod support {
         pub(crate) const ALTERNATIVE: Look = Look(1);
     }
 
-    #[derive(Clone, Copy)]
-    pub(crate) struct Spec;
-
-    impl Language for Spec {
-        type Marks = [usize; 23];
-
-        fn marks(self) -> Self::Marks {
-            [0; 23]
-        }
-
-        #[inline]
-        fn tables(self) -> &'static Tables {
-            &TABLES
-        }
-
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        fn scan<S: Source, M: Mode>(
-            parser: &mut Parser<S, M, Spec>,
-            start: usize,
-            wanted: Set,
-        ) -> Lexeme {
-            match parser.byte(start) {
-                b'"' if parser.holds(wanted, Token::STRING) => parser.scan_string(start),
-                b'%' if parser.holds(wanted, Token::STRING)
-                    || parser.holds(wanted, Token::VALUES) => parser.scan_string_or_values(start),
-                b'(' if parser.holds(wanted, Token::LPAREN) => Lexeme(Token::LPAREN, start + 1),
-                b')' if parser.holds(wanted, Token::RPAREN) => Lexeme(Token::RPAREN, start + 1),
-                b'*' | b'0'..=b'9' if parser.holds(wanted, Token::COUNT) => {
-                    parser.scan_count(start)
-                }
-                b'/' if parser.holds(wanted, Token::SLASH) => Lexeme(Token::SLASH, start + 1),
-                b';' => parser.scan_skip_2(start),
-                b'<' if parser.holds(wanted, Token::PROSE) => parser.scan_prose(start),
-                b'=' if parser.holds(wanted, Token::EQUALS)
-                    || parser.holds(wanted, Token::EQUALS_SLASH) => {
-                    parser.scan_equals_or_equals_slash(start)
-                }
-                b'A'..=b'Z' | b'a'..=b'z' if parser.holds(wanted, Token::NAME) => {
-                    parser.scan_name(start)
-                }
-                b'[' if parser.holds(wanted, Token::LBRACKET) => {
-                    Lexeme(Token::LBRACKET, start + 1)
-                }
-                b']' if parser.holds(wanted, Token::RBRACKET) => {
-                    Lexeme(Token::RBRACKET, start + 1)
-                }
-                EOF if parser.holds(wanted, Token::END) => Lexeme(Token::END, start),
-                byte if SKIP_BYTES_2[usize::from(byte)] => parser.scan_skip(start),
-                _ => failed(start),
-            }
-        }
-    }
-
-    const TABLES: Tables = Tables {
+    const TABLES: &Tables = &Tables {
         names: NAMES,
         sets: &[
             (0, &[0x7fff]),
@@ -682,7 +495,40 @@ mod support {
         "prose in angle brackets", "skip", "skip", "'='", "'=/'", "'/'", "'('", "')'", "'['", "']'",
     ];
 
-    impl<S: Source, M: Mode> Parser<S, M, Spec> {
+    impl<S: Source, M: Mode> Parser<S, M> {
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        fn scan(&mut self, start: usize, wanted: Set) -> Lexeme {
+            match self.byte(start) {
+                b'"' if TABLES.holds(wanted, Token::STRING) => self.scan_string(start),
+                b'%' if TABLES.holds(wanted, Token::STRING)
+                    || TABLES.holds(wanted, Token::VALUES) => self.scan_string_or_values(start),
+                b'(' if TABLES.holds(wanted, Token::LPAREN) => Lexeme(Token::LPAREN, start + 1),
+                b')' if TABLES.holds(wanted, Token::RPAREN) => Lexeme(Token::RPAREN, start + 1),
+                b'*' | b'0'..=b'9' if TABLES.holds(wanted, Token::COUNT) => {
+                    self.scan_count(start)
+                }
+                b'/' if TABLES.holds(wanted, Token::SLASH) => Lexeme(Token::SLASH, start + 1),
+                b';' => self.scan_skip_2(start),
+                b'<' if TABLES.holds(wanted, Token::PROSE) => self.scan_prose(start),
+                b'=' if TABLES.holds(wanted, Token::EQUALS)
+                    || TABLES.holds(wanted, Token::EQUALS_SLASH) => {
+                    self.scan_equals_or_equals_slash(start)
+                }
+                b'A'..=b'Z' | b'a'..=b'z' if TABLES.holds(wanted, Token::NAME) => {
+                    self.scan_name(start)
+                }
+                b'[' if TABLES.holds(wanted, Token::LBRACKET) => {
+                    Lexeme(Token::LBRACKET, start + 1)
+                }
+                b']' if TABLES.holds(wanted, Token::RBRACKET) => {
+                    Lexeme(Token::RBRACKET, start + 1)
+                }
+                EOF if TABLES.holds(wanted, Token::END) => Lexeme(Token::END, start),
+                byte if SKIP_BYTES_2[usize::from(byte)] => self.scan_skip(start),
+                _ => failed(start),
+            }
+        }
+
         #[cfg_attr(not(debug_assertions), inline(always))]
         fn scan_skip(&mut self, start: usize) -> Lexeme {
             let mut pos = start;
@@ -869,10 +715,10 @@ mod support {
 
     static SKIP_BYTES_2: [bool; 256] = byte_table(&[(b'\t', b'\r'), (b' ', b' '), (0xc2, 0xf4)]);
 
-    /// Pairs: the first character of a run, and the class of the run.
-    const WIDE_CLASSES: &[u32] = &[
-        128, 0, 133, 1, 134, 0, 160, 1, 161, 0, 5760, 1, 5761, 0, 8192, 1, 8203, 0, 8232, 1, 8234, 0,
-        8239, 1, 8240, 0, 8287, 1, 8288, 0, 12288, 1, 12289, 0,
+    const WIDE_CLASSES: &[u32] = &unpacked::<34>(WIDE_RUNS, &[0, 1]);
+
+    const WIDE_RUNS: &[u64] = &[
+        256, 11, 2, 53, 2, 11199, 2, 4863, 22, 59, 4, 11, 2, 95, 2, 8001, 2,
     ];
 
     #[derive(Clone, Copy, PartialEq, Eq)]
@@ -903,16 +749,6 @@ mod support {
 
     #[derive(Clone, Copy)]
     pub(crate) struct Lexeme(pub(crate) Token, pub(crate) usize);
-
-    pub(crate) trait Language: Copy {
-        type Marks: AsMut<[usize]>;
-
-        fn marks(self) -> Self::Marks;
-
-        fn tables(self) -> &'static Tables;
-
-        fn scan<S: Source, M: Mode>(parser: &mut Parser<S, M, Self>, start: usize, wanted: Set) -> Lexeme;
-    }
 
     pub(crate) struct Tables {
         pub(crate) names: &'static [&'static str],
@@ -977,147 +813,18 @@ mod support {
         }
     }
 
-    pub(crate) struct Parser<S, M, L: Language> {
+    pub(crate) struct Parser<S, M> {
         pub(crate) source: S,
-        pub(crate) language: L,
         mode: PhantomData<M>,
         pub(crate) cursor: Cursor,
         pub(crate) next: Lexeme,
-        pub(crate) marks: L::Marks,
+        pub(crate) marks: [usize; 23],
         pub(crate) out: String,
         failure: Option<(Span, String)>,
         pub(crate) depth: Depth,
         last_end: usize,
         lookahead: Lookahead,
         furthest: Cursor,
-    }
-
-    impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
-        pub(crate) fn new(language: L, source: S, out: String) -> Self {
-            Parser {
-                source,
-                language,
-                mode: PhantomData,
-                cursor: Cursor::default(),
-                next: Lexeme(UNSEEN, 0),
-                marks: language.marks(),
-                out,
-                failure: None,
-                depth: Depth { levels: language.tables().depth, stack_limit: 0 },
-                last_end: 0,
-                lookahead: Lookahead::default(),
-                furthest: Cursor::default(),
-            }
-        }
-
-        pub(crate) fn begin(&mut self) {
-            if self.byte(0) == 0xef && self.source.window().starts_with('\u{feff}') {
-                self.cursor.pos = 3;
-            }
-        }
-
-        pub(crate) fn read_all<T>(&mut self, rule: impl FnOnce(&mut Self) -> Step<T>) -> Result<T, Error> {
-            self.begin();
-            let value = rule(self).ok().filter(|_| self.at(Token::END));
-            value.ok_or_else(|| self.error_after(Place::START))
-        }
-
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        pub(crate) fn find_next(&mut self, wanted: Set) {
-            let mut pos = self.cursor.pos;
-            self.next = loop {
-                let found = L::scan(self, pos, wanted);
-                if !self.holds(self.language.tables().skips, found.0) {
-                    break found;
-                }
-                pos = found.1;
-            };
-            self.cursor.pos = pos;
-        }
-
-        #[inline]
-        pub(crate) fn holds(&self, set: Set, token: Token) -> bool {
-            self.language.tables().holds(set, token)
-        }
-
-        #[inline]
-        pub(crate) fn note(&mut self, set: Set) {
-            if self.marks.as_mut()[set.0 as usize] > self.cursor.rank() {
-                return;
-            }
-            self.marks.as_mut()[set.0 as usize] = self.cursor.rank();
-        }
-
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        pub(crate) fn at(&mut self, wanted: impl Into<Set>) -> bool {
-            let wanted = wanted.into();
-            if self.next.0 == UNSEEN {
-                self.find_next(wanted);
-            }
-            if self.holds(wanted, self.next.0) {
-                return true;
-            }
-            self.note(wanted);
-            {
-                self.next.0 = UNSEEN;
-            }
-            false
-        }
-
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        pub(crate) fn peek(&mut self, wanted: impl Into<Set>) -> Token {
-            let wanted = wanted.into();
-            if self.at(wanted) {
-                self.note(wanted);
-            }
-            self.next.0
-        }
-
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        pub(crate) fn require(&mut self, wanted: impl Into<Set>) -> Step<Token> {
-            if self.at(wanted) { Ok(self.next.0) } else { Err(Stop) }
-        }
-
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        pub(crate) fn expect(&mut self, wanted: impl Into<Set>) -> Step<Span> {
-            if self.at(wanted) { Ok(self.take()) } else { Err(Stop) }
-        }
-
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        pub(crate) fn eat(&mut self, wanted: impl Into<Set>) -> bool {
-            let found = self.at(wanted);
-            if found {
-                self.take();
-            }
-            found
-        }
-
-        #[allow(dead_code)]
-        #[inline]
-        pub(crate) fn take(&mut self) -> Span {
-            let span = Span { start: self.cursor.pos, end: self.next.1 };
-            if M::WRITES && span.start < span.end {
-                self.last_end = span.end;
-            }
-            self.pass();
-            span
-        }
-
-        #[inline]
-        pub(crate) fn pass(&mut self) {
-            self.cursor.pos = self.next.1;
-            self.next.0 = UNSEEN;
-        }
-
-        #[inline]
-        pub(crate) fn here(&self) -> Span {
-            Span { start: self.cursor.pos, end: self.cursor.pos }
-        }
-
-        #[inline]
-        pub(crate) fn last_end(&self) -> usize {
-            self.last_end
-        }
     }
 
     impl Span {
@@ -1127,22 +834,20 @@ mod support {
         }
     }
 
-    pub(crate) fn validating<'input, L: Language, T>(
-        language: L,
+    pub(crate) fn validating<'input, T>(
         input: &'input str,
-        rule: impl FnOnce(&mut Parser<&'input str, Validating, L>) -> Step<T>,
+        rule: impl FnOnce(&mut Parser<&'input str, Validating>) -> Step<T>,
     ) -> Result<(), Error> {
-        Parser::new(language, input, String::new()).read_all(rule).map(drop)
+        Parser::new(input, String::new()).read_all(rule).map(drop)
     }
 
-    pub(crate) fn translating<'input, L: Language, T>(
-        language: L,
+    pub(crate) fn translating<'input, T>(
         input: &'input str,
         out: &mut String,
-        rule: impl FnOnce(&mut Parser<&'input str, Translating, L>) -> Step<T>,
+        rule: impl FnOnce(&mut Parser<&'input str, Translating>) -> Step<T>,
     ) -> Result<T, Error> {
         let length = out.len();
-        let mut parser = Parser::new(language, input, core::mem::take(out));
+        let mut parser = Parser::new(input, core::mem::take(out));
         let outcome = parser.read_all(rule);
         *out = parser.out;
         outcome.inspect_err(|_| out.truncate(length))
@@ -1173,44 +878,6 @@ mod support {
     #[inline]
     pub(crate) fn width(lead: u8) -> usize {
         (lead.leading_ones() as usize).max(1)
-    }
-
-    impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
-        #[inline]
-        pub(crate) fn byte(&mut self, pos: usize) -> u8 {
-            if let Some(&byte) = self.source.window().as_bytes().get(pos) {
-                return byte;
-            }
-            rarely();
-            EOF
-        }
-
-        pub(crate) fn character(&mut self, pos: usize) -> Option<char> {
-            let lead = Some(self.byte(pos)).filter(|&lead| lead != EOF)?;
-            slice(&self.source, Span { start: pos, end: pos + width(lead) }).chars().next()
-        }
-    }
-
-    impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        pub(crate) fn echo(&mut self, span: Span) {
-            if M::WRITES {
-                self.copy_input(span);
-            }
-        }
-
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        fn copy_input(&mut self, span: Span) {
-            const BLOCK: usize = 32;
-            let (at, length, had) = (span.start, span.end - span.start, self.out.len());
-            match self.source.window().get(at..at.wrapping_add(BLOCK)) {
-                Some(block) if length <= BLOCK && self.out.capacity() - had >= BLOCK => {
-                    self.out.push_str(block);
-                    self.out.truncate(had + length);
-                }
-                _ => self.out.push_str(slice(&self.source, span)),
-            }
-        }
     }
 
     /// Why the input was refused, and where.
@@ -1297,83 +964,6 @@ mod support {
         pub(crate) opener: &'static str,
     }
 
-    impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
-        fn note_furthest(&mut self) {
-            if self.cursor.rank() > self.furthest.rank() {
-                self.furthest = self.cursor;
-            }
-        }
-
-        #[cold]
-        pub(crate) fn fail_here(&mut self, message: &str) -> Stop {
-            self.failure = Some((Span { start: self.cursor.pos, end: self.cursor.pos }, message.into()));
-            Stop
-        }
-
-        #[cold]
-        pub(crate) fn error_after(&mut self, known: Place) -> Error {
-            let (Span { start, end }, expected, message) = self.mistake();
-            let before = &self.source.window().as_bytes()[known.pos..];
-            let length = start - known.pos;
-            known.after(&before[..length]).error(end - start, expected, message)
-        }
-
-        fn mistake(&mut self) -> (Span, Vec<&'static str>, String) {
-            if let Some((span, message)) = self.failure.take() {
-                return (span, Vec::new(), message);
-            }
-            if self.furthest.rank() > self.cursor.rank() {
-                self.cursor = self.furthest;
-            }
-            let (tables, rank) = (self.language.tables(), self.cursor.rank());
-            let noted = (0..).map(Set).zip(self.marks.as_mut()).filter(|(_, mark)| **mark == rank);
-            let sets: Vec<Set> = noted.map(|(set, _)| set).collect();
-            let is_expected = |token| {
-                sets.iter().any(|&set| {
-                    tables.holds(set, token)
-                })
-            };
-            let names = (0..).map(Token).zip(tables.names).skip(1).filter(|&(token, _)| is_expected(token));
-            let mut expected: Vec<&str> = names.map(|(_, name)| *name).collect();
-            expected.sort_unstable();
-            expected.dedup();
-            let may_end = is_expected(Token::END);
-            expected.extend(may_end.then_some(tables.names[0]));
-
-            self.find_next(tables.all);
-            let (Lexeme(token, end), start) = (self.next, self.cursor.pos);
-            if let Some((span, message)) = self.mistake_in_quotes(is_expected) {
-                return (span, expected, message);
-            }
-            let first = start + width(self.byte(start));
-            let span = Span { start, end: if token == Token::NONE { end.max(first) } else { end } };
-            let text = slice(&self.source, span);
-            let found = match token {
-                Token::NONE if end > first => format!("{}, which is not a complete token", quoted(text)),
-                Token::NONE => quoted(text),
-                _ if text.is_empty() || text.starts_with(['\n', '\r']) => tables.names[token.0 as usize].into(),
-                _ => quoted(text),
-            };
-            let message = match expected.split_last() {
-                None => format!("unexpected {found}"),
-                Some((last, [])) => format!("expected {last}, found {found}"),
-                Some((last, others)) => format!("expected {} or {last}, found {found}", others.join(", ")),
-            };
-            (span, expected, message)
-        }
-
-        fn mistake_in_quotes(&mut self, is_expected: impl Fn(Token) -> bool) -> Option<(Span, String)> {
-            let (Lexeme(token, end), start, tables) = (self.next, self.cursor.pos, self.language.tables());
-            let stray = (token == Token::NONE).then(|| self.byte(end)).filter(|&byte| byte != EOF)?;
-            let (text, span) =
-                (slice(&self.source, Span { start, end }), Span { start: end, end: end + width(stray) });
-            let mut quotes = tables.quotes.iter().filter(|quote| text.starts_with(quote.opener));
-            quotes.find(|quote| is_expected(quote.token) || tables.holds(tables.skips, quote.token))?;
-            let stray = quoted(slice(&self.source, span));
-            Some((span, format!("{stray} cannot go on {}, which is not a complete token", quoted(text))))
-        }
-    }
-
     fn quoted(text: &str) -> String {
         let (mut shown, mut characters) = (String::from("'"), text.chars());
         for character in characters.by_ref().take(32) {
@@ -1405,30 +995,6 @@ mod support {
         &raw const marker as usize
     }
 
-    impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
-        pub(crate) fn using(&mut self, stack: usize) -> &mut Self {
-            self.depth.stack_limit = stack_address().saturating_sub(stack);
-            self
-        }
-
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        pub(crate) fn deeper<T>(&mut self, rule: impl FnOnce(&mut Self) -> Step<T>) -> Step<T> {
-            self.enter()?;
-            let outcome = rule(self);
-            self.depth.levels += 1;
-            outcome
-        }
-
-        #[inline]
-        pub(crate) fn enter(&mut self) -> Step {
-            if self.depth.levels == 0 || stack_address() < self.depth.stack_limit {
-                return Err(self.fail_here(if self.depth.levels == 0 { TOO_DEEP } else { OUT_OF_STACK }));
-            }
-            self.depth.levels -= 1;
-            Ok(())
-        }
-    }
-
     #[derive(Clone, Copy, Default, PartialEq)]
     pub(crate) struct Look(pub(crate) u32);
 
@@ -1444,36 +1010,6 @@ mod support {
     struct Lookahead {
         asked: (Look, usize),
         way: Option<u32>,
-    }
-
-    impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
-        #[inline]
-        pub(crate) fn picks(&mut self, look: Look, way: u32) -> bool {
-            let asked = (look, self.cursor.rank());
-            if core::mem::replace(&mut self.lookahead.asked, asked) != asked {
-                self.lookahead.way = self.look_ahead(look);
-            }
-            self.lookahead.way == Some(way)
-        }
-
-        fn look_ahead(&mut self, mut look: Look) -> Option<u32> {
-            let (tables, cursor, next) = (self.language.tables(), self.cursor, self.next);
-            let way = loop {
-                let Choice(wanted, arms, default) = tables.looks[look.0 as usize];
-                if self.next.0 == UNSEEN && !self.at(wanted) {
-                    self.note_furthest();
-                    break default;
-                }
-                match arms.iter().find(|arm| tables.holds(arm.0, self.next.0)) {
-                    Some(&(_, Then::Way(way))) => break Some(way),
-                    Some(&(_, Then::Further(further))) => look = further,
-                    None => break default,
-                }
-                self.pass();
-            };
-            (self.cursor, self.next) = (cursor, next);
-            way
-        }
     }
 
     const ONES: u64 = 0x0101_0101_0101_0101;
@@ -1505,21 +1041,371 @@ mod support {
         found.unwrap_or(Lexeme(Token::NONE, pos))
     }
 
-    const fn byte_table(ranges: &[(u8, u8)]) -> [bool; 256] {
+    const fn byte_table(mut ranges: &[(u8, u8)]) -> [bool; 256] {
         let mut table = [false; 256];
-        let mut at = 0;
-        while at < ranges.len() {
-            let mut byte = ranges[at].0 as usize;
-            while byte <= ranges[at].1 as usize {
+        while let [(first, last), rest @ ..] = ranges {
+            let mut byte = *first as usize;
+            while byte <= *last as usize {
                 table[byte] = true;
                 byte += 1;
             }
-            at += 1;
+            ranges = rest;
         }
         table
     }
 
-    impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
+    const fn unpacked<const SIZE: usize>(packed: &[u64], classes: &[u32]) -> [u32; SIZE] {
+        let (mut runs, mut first, mut at, base) = ([0; SIZE], 0, 0, classes.len() as u64);
+        while at < packed.len() {
+            first += (packed[at] / base) as u32;
+            (runs[2 * at], runs[2 * at + 1]) = (first, classes[(packed[at] % base) as usize]);
+            at += 1;
+        }
+        runs
+    }
+
+    fn look_up(runs: &[u32], key: u32) -> u32 {
+        let (mut low, mut high) = (0, runs.len() / 2);
+        while high - low > 1 {
+            let middle = (low + high) / 2;
+            (low, high) = if runs[2 * middle] <= key { (middle, high) } else { (low, middle) };
+        }
+        runs[2 * low + 1]
+    }
+
+    pub(crate) trait Keeper {
+        type Kept<T>;
+
+        fn keep<T>(code: impl FnOnce() -> T) -> Self::Kept<T>;
+
+        fn give<T>(kept: Self::Kept<T>) -> T;
+    }
+
+    impl Keeper for Translating {
+        type Kept<T> = T;
+
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        fn keep<T>(code: impl FnOnce() -> T) -> T {
+            code()
+        }
+
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        fn give<T>(kept: T) -> T {
+            kept
+        }
+    }
+
+    impl Keeper for Validating {
+        type Kept<T> = ();
+
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        fn keep<T>(_: impl FnOnce() -> T) {}
+
+        fn give<T>((): ()) -> T {
+            unreachable!("only code that is kept asks for a value")
+        }
+    }
+
+    pub(crate) struct Value<M: Mode, T>(<M::Keeper as Keeper>::Kept<T>);
+
+    impl<M: Mode, T> Value<M, T> {
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        pub(crate) fn get(self) -> T {
+            M::Keeper::give(self.0)
+        }
+    }
+
+    impl<M: Mode, T> Value<M, Vec<T>> {
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        pub(crate) fn with(self, item: Value<M, T>) -> Self {
+            M::value(|| {
+                let mut list = self.get();
+                list.push(item.get());
+                list
+            })
+        }
+    }
+
+
+    impl<S: Source, M: Mode> Parser<S, M> {
+        pub(crate) fn new(source: S, out: String) -> Self {
+            Parser {
+                source,
+                mode: PhantomData,
+                cursor: Cursor::default(),
+                next: Lexeme(UNSEEN, 0),
+                marks: [0; 23],
+                out,
+                failure: None,
+                depth: Depth { levels: TABLES.depth, stack_limit: 0 },
+                last_end: 0,
+                lookahead: Lookahead::default(),
+                furthest: Cursor::default(),
+            }
+        }
+
+        pub(crate) fn begin(&mut self) {
+            if self.byte(0) == 0xef && self.source.window().starts_with('\u{feff}') {
+                self.cursor.pos = 3;
+            }
+        }
+
+        pub(crate) fn read_all<T>(&mut self, rule: impl FnOnce(&mut Self) -> Step<T>) -> Result<T, Error> {
+            self.begin();
+            let value = rule(self).ok().filter(|_| self.at(Token::END));
+            value.ok_or_else(|| self.error())
+        }
+
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        pub(crate) fn find_next(&mut self, wanted: Set) {
+            let mut pos = self.cursor.pos;
+            self.next = loop {
+                let found = self.scan(pos, wanted);
+                if !TABLES.holds(TABLES.skips, found.0) {
+                    break found;
+                }
+                pos = found.1;
+            };
+            self.cursor.pos = pos;
+        }
+
+        #[inline]
+        pub(crate) fn note(&mut self, set: Set) {
+            if self.marks.as_mut()[set.0 as usize] > self.cursor.rank() {
+                return;
+            }
+            self.marks.as_mut()[set.0 as usize] = self.cursor.rank();
+        }
+
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        pub(crate) fn at(&mut self, wanted: impl Into<Set>) -> bool {
+            let wanted = wanted.into();
+            if self.next.0 == UNSEEN {
+                self.find_next(wanted);
+            }
+            if TABLES.holds(wanted, self.next.0) {
+                return true;
+            }
+            self.note(wanted);
+            self.next.0 = UNSEEN;
+            false
+        }
+
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        pub(crate) fn peek(&mut self, wanted: impl Into<Set>) -> Token {
+            let wanted = wanted.into();
+            if self.at(wanted) {
+                self.note(wanted);
+            }
+            self.next.0
+        }
+
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        pub(crate) fn require(&mut self, wanted: impl Into<Set>) -> Step<Token> {
+            if self.at(wanted) { Ok(self.next.0) } else { Err(Stop) }
+        }
+
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        pub(crate) fn expect(&mut self, wanted: impl Into<Set>) -> Step<Span> {
+            if self.at(wanted) { Ok(self.take()) } else { Err(Stop) }
+        }
+
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        pub(crate) fn eat(&mut self, wanted: impl Into<Set>) -> bool {
+            let found = self.at(wanted);
+            if found {
+                self.take();
+            }
+            found
+        }
+
+        #[allow(dead_code)]
+        #[inline]
+        pub(crate) fn take(&mut self) -> Span {
+            let span = Span { start: self.cursor.pos, end: self.next.1 };
+            if M::WRITES && span.start < span.end {
+                self.last_end = span.end;
+            }
+            self.pass();
+            span
+        }
+
+        #[inline]
+        pub(crate) fn pass(&mut self) {
+            self.cursor.pos = self.next.1;
+            self.next.0 = UNSEEN;
+        }
+
+        #[inline]
+        pub(crate) fn here(&self) -> Span {
+            Span { start: self.cursor.pos, end: self.cursor.pos }
+        }
+
+        #[inline]
+        pub(crate) fn last_end(&self) -> usize {
+            self.last_end
+        }
+
+        #[inline]
+        pub(crate) fn byte(&mut self, pos: usize) -> u8 {
+            if let Some(&byte) = self.source.window().as_bytes().get(pos) {
+                return byte;
+            }
+            rarely();
+            EOF
+        }
+
+        pub(crate) fn character(&mut self, pos: usize) -> Option<char> {
+            let lead = Some(self.byte(pos)).filter(|&lead| lead != EOF)?;
+            slice(&self.source, Span { start: pos, end: pos + width(lead) }).chars().next()
+        }
+
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        pub(crate) fn echo(&mut self, span: Span) {
+            if M::WRITES {
+                self.copy_input(span);
+            }
+        }
+
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        fn copy_input(&mut self, span: Span) {
+            const BLOCK: usize = 32;
+            let (at, length, had) = (span.start, span.end - span.start, self.out.len());
+            match self.source.window().get(at..at.wrapping_add(BLOCK)) {
+                Some(block) if length <= BLOCK && self.out.capacity() - had >= BLOCK => {
+                    self.out.push_str(block);
+                    self.out.truncate(had + length);
+                }
+                _ => self.out.push_str(slice(&self.source, span)),
+            }
+        }
+
+        fn note_furthest(&mut self) {
+            if self.cursor.rank() > self.furthest.rank() {
+                self.furthest = self.cursor;
+            }
+        }
+
+        #[cold]
+        pub(crate) fn fail_here(&mut self, message: &str) -> Stop {
+            self.failure = Some((Span { start: self.cursor.pos, end: self.cursor.pos }, message.into()));
+            Stop
+        }
+
+        #[cold]
+        pub(crate) fn error(&mut self) -> Error {
+            let (span, expected, message) = self.mistake();
+            let origin = Place::START;
+            origin.after(&self.source.window().as_bytes()[..span.start]).error(
+                span.end - span.start,
+                expected,
+                message,
+            )
+        }
+
+        fn mistake(&mut self) -> (Span, Vec<&'static str>, String) {
+            if let Some((span, message)) = self.failure.take() {
+                return (span, Vec::new(), message);
+            }
+            if self.furthest.rank() > self.cursor.rank() {
+                self.cursor = self.furthest;
+            }
+            let (tables, rank) = (TABLES, self.cursor.rank());
+            let noted = (0..).map(Set).zip(self.marks.as_mut()).filter(|(_, mark)| **mark == rank);
+            let sets: Vec<Set> = noted.map(|(set, _)| set).collect();
+            let is_expected = |token| {
+                sets.iter().any(|&set| {
+                    tables.holds(set, token)
+                })
+            };
+            let names = (0..).map(Token).zip(tables.names).skip(1).filter(|&(token, _)| is_expected(token));
+            let mut expected: Vec<&str> = names.map(|(_, name)| *name).collect();
+            expected.sort_unstable();
+            expected.dedup();
+            expected.extend(is_expected(Token::END).then_some(tables.names[0]));
+            self.find_next(tables.all);
+            let (Lexeme(token, end), start) = (self.next, self.cursor.pos);
+            if let Some((span, message)) = self.mistake_in_quotes(is_expected) {
+                return (span, expected, message);
+            }
+            let first = start + width(self.byte(start));
+            let span = Span { start, end: if token == Token::NONE { end.max(first) } else { end } };
+            let text = slice(&self.source, span);
+            let found = match token {
+                Token::NONE if end > first => format!("{}, which is not a complete token", quoted(text)),
+                Token::NONE => quoted(text),
+                _ if text.is_empty() || text.starts_with(['\n', '\r']) => tables.names[token.0 as usize].into(),
+                _ => quoted(text),
+            };
+            let message = match expected.split_last() {
+                None => format!("unexpected {found}"),
+                Some((last, [])) => format!("expected {last}, found {found}"),
+                Some((last, others)) => format!("expected {} or {last}, found {found}", others.join(", ")),
+            };
+            (span, expected, message)
+        }
+
+        fn mistake_in_quotes(&mut self, is_expected: impl Fn(Token) -> bool) -> Option<(Span, String)> {
+            let (Lexeme(token, end), start, tables) = (self.next, self.cursor.pos, TABLES);
+            let stray = (token == Token::NONE).then(|| self.byte(end)).filter(|&byte| byte != EOF)?;
+            let (text, span) =
+                (slice(&self.source, Span { start, end }), Span { start: end, end: end + width(stray) });
+            let mut quotes = tables.quotes.iter().filter(|quote| text.starts_with(quote.opener));
+            quotes.find(|quote| is_expected(quote.token) || tables.holds(tables.skips, quote.token))?;
+            let stray = quoted(slice(&self.source, span));
+            Some((span, format!("{stray} cannot go on {}, which is not a complete token", quoted(text))))
+        }
+
+        pub(crate) fn using(&mut self, stack: usize) -> &mut Self {
+            self.depth.stack_limit = stack_address().saturating_sub(stack);
+            self
+        }
+
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        pub(crate) fn deeper<T>(&mut self, rule: impl FnOnce(&mut Self) -> Step<T>) -> Step<T> {
+            self.enter()?;
+            let outcome = rule(self);
+            self.depth.levels += 1;
+            outcome
+        }
+
+        #[inline]
+        pub(crate) fn enter(&mut self) -> Step {
+            if self.depth.levels == 0 || stack_address() < self.depth.stack_limit {
+                return Err(self.fail_here(if self.depth.levels == 0 { TOO_DEEP } else { OUT_OF_STACK }));
+            }
+            self.depth.levels -= 1;
+            Ok(())
+        }
+
+        #[inline]
+        pub(crate) fn picks(&mut self, look: Look, way: u32) -> bool {
+            let asked = (look, self.cursor.rank());
+            if core::mem::replace(&mut self.lookahead.asked, asked) != asked {
+                self.lookahead.way = self.look_ahead(look);
+            }
+            self.lookahead.way == Some(way)
+        }
+
+        fn look_ahead(&mut self, mut look: Look) -> Option<u32> {
+            let (tables, cursor, next) = (TABLES, self.cursor, self.next);
+            let way = loop {
+                let Choice(wanted, arms, default) = tables.looks[look.0 as usize];
+                if self.next.0 == UNSEEN && !self.at(wanted) {
+                    self.note_furthest();
+                    break default;
+                }
+                match arms.iter().find(|arm| tables.holds(arm.0, self.next.0)) {
+                    Some(&(_, Then::Way(way))) => break Some(way),
+                    Some(&(_, Then::Further(further))) => look = further,
+                    None => break default,
+                }
+                self.pass();
+            };
+            (self.cursor, self.next) = (cursor, next);
+            way
+        }
+
         #[cfg_attr(not(debug_assertions), inline(always))]
         fn eight(&self, pos: usize) -> Option<&[u8; 8]> {
             self.source.window().as_bytes().get(pos..pos.wrapping_add(8))?.first_chunk()
@@ -1575,73 +1461,9 @@ mod support {
             }
             at
         }
-    }
 
-    fn look_up(runs: &[u32], key: u32) -> u32 {
-        let (mut low, mut high) = (0, runs.len() / 2);
-        while high - low > 1 {
-            let middle = (low + high) / 2;
-            (low, high) = if runs[2 * middle] <= key { (middle, high) } else { (low, middle) };
-        }
-        runs[2 * low + 1]
-    }
-
-    impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
         fn wide_class(&mut self, pos: usize, runs: &[u32]) -> u32 {
             look_up(runs, self.character(pos).map_or(0x80, u32::from))
-        }
-    }
-
-    pub(crate) trait Keeper {
-        type Kept<T>;
-
-        fn keep<T>(code: impl FnOnce() -> T) -> Self::Kept<T>;
-
-        fn give<T>(kept: Self::Kept<T>) -> T;
-    }
-
-    impl Keeper for Translating {
-        type Kept<T> = T;
-
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        fn keep<T>(code: impl FnOnce() -> T) -> T {
-            code()
-        }
-
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        fn give<T>(kept: T) -> T {
-            kept
-        }
-    }
-
-    impl Keeper for Validating {
-        type Kept<T> = ();
-
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        fn keep<T>(_: impl FnOnce() -> T) {}
-
-        fn give<T>((): ()) -> T {
-            unreachable!("only code that is kept asks for a value")
-        }
-    }
-
-    pub(crate) struct Value<M: Mode, T>(<M::Keeper as Keeper>::Kept<T>);
-
-    impl<M: Mode, T> Value<M, T> {
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        pub(crate) fn get(self) -> T {
-            M::Keeper::give(self.0)
-        }
-    }
-
-    impl<M: Mode, T> Value<M, Vec<T>> {
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        pub(crate) fn with(self, item: Value<M, T>) -> Self {
-            M::value(|| {
-                let mut list = self.get();
-                list.push(item.get());
-                list
-            })
         }
     }
 }

@@ -23,19 +23,11 @@ use crate::read::grammar::Times;
 const _: () = {
     use self::support::{Look, Spec, Step, Stop, Value};
 
-    impl<'input, M: support::Mode> support::Parser<&'input str, M, Spec> {
+    #[allow(non_snake_case, unreachable_code, unused_assignments, unused_braces, unused_mut, unused_parens, unused_variables)]
+    impl<'input, M: support::Mode> support::Parser<&'input str, M> {
         /// ```text
         /// file -> File = header:header parts:part*                 => { File::new(header, parts) } ;
         /// ```
-        #[allow(
-            non_snake_case,
-            unreachable_code,
-            unused_assignments,
-            unused_braces,
-            unused_mut,
-            unused_parens,
-            unused_variables
-        )]
         fn parse_file(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, File>> {
             let header_value = self.parse_header(ctx)?;
             let mut parts_value = M::value::<support::Vec<Part>>(|| support::Vec::new());
@@ -56,15 +48,6 @@ const _: () = {
         /// ```text
         /// header -> Header = kind:kind 'grammar' name:name ';'     => { Header { kind, name, span: span.into() } } ;
         /// ```
-        #[allow(
-            non_snake_case,
-            unreachable_code,
-            unused_assignments,
-            unused_braces,
-            unused_mut,
-            unused_parens,
-            unused_variables
-        )]
         fn parse_header(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, Header>> {
             self.at(support::Set::NOTHING);
             let mut span_span = self.here();
@@ -90,15 +73,6 @@ const _: () = {
         ///     | 'parser'                                           => { GrammarKind::Parser }
         ///     | ε                                                  => { GrammarKind::Combined } ;
         /// ```
-        #[allow(
-            non_snake_case,
-            unreachable_code,
-            unused_assignments,
-            unused_braces,
-            unused_mut,
-            unused_parens,
-            unused_variables
-        )]
         fn parse_kind(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, GrammarKind>> {
             let value_2;
             match self.peek(support::Set::LEXER_OR_PARSER) {
@@ -126,15 +100,6 @@ const _: () = {
         ///     | 'mode' name:name ';'                               => { Part::Mode(name) }
         ///     | rule:(parser_rule | lexer_rule)                    => { Part::Rule(rule) } ;
         /// ```
-        #[allow(
-            non_snake_case,
-            unreachable_code,
-            unused_assignments,
-            unused_braces,
-            unused_mut,
-            unused_parens,
-            unused_variables
-        )]
         fn parse_part(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, Part>> {
             let rule_value;
             match self.require(support::Set::PART)? {
@@ -257,15 +222,6 @@ const _: () = {
         /// ```text
         /// options -> Vec<Setting> = OPTIONS all:(setting ';')* '}' ;
         /// ```
-        #[allow(
-            non_snake_case,
-            unreachable_code,
-            unused_assignments,
-            unused_braces,
-            unused_mut,
-            unused_parens,
-            unused_variables
-        )]
         fn parse_options(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, Vec<Setting>>> {
             self.expect(support::Token::OPTIONS)?;
             let mut value_2 = M::value::<Vec<Setting>>(|| support::Vec::new());
@@ -284,15 +240,6 @@ const _: () = {
         /// ```text
         /// setting -> Setting = name:name '=' value:value           => { Setting { name, value } } ;
         /// ```
-        #[allow(
-            non_snake_case,
-            unreachable_code,
-            unused_assignments,
-            unused_braces,
-            unused_mut,
-            unused_parens,
-            unused_variables
-        )]
         fn parse_setting(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, Setting>> {
             let name_value = self.parse_name(ctx)?;
             self.expect(support::Token::EQUALS)?;
@@ -312,15 +259,6 @@ const _: () = {
         ///     = text:@(name ++ '.' | NUMBER | action)              => { text.to_owned() }
         ///     | text:quoted                                        => { text.inside } ;
         /// ```
-        #[allow(
-            non_snake_case,
-            unreachable_code,
-            unused_assignments,
-            unused_braces,
-            unused_mut,
-            unused_parens,
-            unused_variables
-        )]
         fn parse_value(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, String>> {
             let mut text_span;
             match self.require(support::Set::VALUE)? {
@@ -368,15 +306,6 @@ const _: () = {
         /// ```text
         /// named_action -> Code = '@' name ('::' name)? action      => { Code::new(CodeKind::Action, span) } ;
         /// ```
-        #[allow(
-            non_snake_case,
-            unreachable_code,
-            unused_assignments,
-            unused_braces,
-            unused_mut,
-            unused_parens,
-            unused_variables
-        )]
         fn parse_named_action(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, Code>> {
             self.require(support::Token::AT)?;
             let mut span_span = self.here();
@@ -405,15 +334,6 @@ const _: () = {
         ///       ':' body:alternatives!(parser_atom) ';' after:handler*
         ///                                                          => { Rule::new(name, prequel, body, span).with(before).with(after) } ;
         /// ```
-        #[allow(
-            non_snake_case,
-            unreachable_code,
-            unused_assignments,
-            unused_braces,
-            unused_mut,
-            unused_parens,
-            unused_variables
-        )]
         fn parse_parser_rule(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, Rule>> {
             let mut span_span;
             let name_value;
@@ -469,15 +389,6 @@ const _: () = {
         ///     = mark:'fragment'? name:token_name prequel:prequel ':' body:alternatives!(lexer_atom) ';'
         ///                                                          => { Rule { is_fragment: mark.is_some(), ..Rule::new(name, prequel, body, span) } } ;
         /// ```
-        #[allow(
-            non_snake_case,
-            unreachable_code,
-            unused_assignments,
-            unused_braces,
-            unused_mut,
-            unused_parens,
-            unused_variables
-        )]
         fn parse_lexer_rule(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, Rule>> {
             let mut span_span;
             let mark_value;
@@ -518,15 +429,6 @@ const _: () = {
         ///     = (('returns' | 'locals')? arguments | 'throws' (name ++ '.') ++ ',')
         ///                                                          => { Code::new(CodeKind::Attributes, span) } ;
         /// ```
-        #[allow(
-            non_snake_case,
-            unreachable_code,
-            unused_assignments,
-            unused_braces,
-            unused_mut,
-            unused_parens,
-            unused_variables
-        )]
         fn parse_signature(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, Code>> {
             let mut span_span;
             match self.peek(support::Set::SIGNATURE) {
@@ -565,15 +467,6 @@ const _: () = {
         /// ```text
         /// handler -> Code = ('catch' arguments | 'finally') action => { Code::new(CodeKind::Action, span) } ;
         /// ```
-        #[allow(
-            non_snake_case,
-            unreachable_code,
-            unused_assignments,
-            unused_braces,
-            unused_mut,
-            unused_parens,
-            unused_variables
-        )]
         fn parse_handler(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, Code>> {
             let mut span_span;
             match self.require(support::Set::CATCH_OR_FINALLY_2)? {
@@ -601,15 +494,6 @@ const _: () = {
         /// ```text
         /// prequel -> Vec<Part> = all:prequel_part* ;
         /// ```
-        #[allow(
-            non_snake_case,
-            unreachable_code,
-            unused_assignments,
-            unused_braces,
-            unused_mut,
-            unused_parens,
-            unused_variables
-        )]
         fn parse_prequel(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, Vec<Part>>> {
             let mut value_2 = M::value::<Vec<Part>>(|| support::Vec::new());
             while self.at(support::Set::OPTIONS_OR_AT) {
@@ -624,15 +508,6 @@ const _: () = {
         ///     = all:options                                        => { Part::Options(all) }
         ///     | code:named_action                                  => { Part::Code(code) } ;
         /// ```
-        #[allow(
-            non_snake_case,
-            unreachable_code,
-            unused_assignments,
-            unused_braces,
-            unused_mut,
-            unused_parens,
-            unused_variables
-        )]
         fn parse_prequel_part(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, Part>> {
             let value_2;
             match self.require(support::Set::OPTIONS_OR_AT)? {
@@ -662,15 +537,6 @@ const _: () = {
         /// command -> Command = name:name argument:('(' operand ')')?
         ///                                                          => { Command { name, argument } } ;
         /// ```
-        #[allow(
-            non_snake_case,
-            unreachable_code,
-            unused_assignments,
-            unused_braces,
-            unused_mut,
-            unused_parens,
-            unused_variables
-        )]
         fn parse_command(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, Command>> {
             let argument_value;
             let name_value = self.parse_name(ctx)?;
@@ -696,15 +562,6 @@ const _: () = {
         /// ```text
         /// operand -> Name = name | text:NUMBER                     => { Name::new(text, span) } ;
         /// ```
-        #[allow(
-            non_snake_case,
-            unreachable_code,
-            unused_assignments,
-            unused_braces,
-            unused_mut,
-            unused_parens,
-            unused_variables
-        )]
         fn parse_operand(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, Name>> {
             let value_2;
             if self.at(support::Set::NUMBER) {
@@ -731,15 +588,6 @@ const _: () = {
         ///     | text:quoted                                        => { Atom::Literal(text) }
         ///     | '.'                                                => { Atom::Any } ;
         /// ```
-        #[allow(
-            non_snake_case,
-            unreachable_code,
-            unused_assignments,
-            unused_braces,
-            unused_mut,
-            unused_parens,
-            unused_variables
-        )]
         fn parse_parser_atom(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, Atom>> {
             let value_2;
             let given_value;
@@ -795,15 +643,6 @@ const _: () = {
         ///     | text:quoted                                        => { Atom::Literal(text) }
         ///     | '.'                                                => { Atom::Any } ;
         /// ```
-        #[allow(
-            non_snake_case,
-            unreachable_code,
-            unused_assignments,
-            unused_braces,
-            unused_mut,
-            unused_parens,
-            unused_variables
-        )]
         fn parse_parser_atom_2(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, Atom>> {
             let value_2;
             let given_value;
@@ -860,15 +699,6 @@ const _: () = {
         ///     | text:SET                                           => { Atom::Set(Quoted::new(text, span, ctx)) }
         ///     | '.'                                                => { Atom::Any } ;
         /// ```
-        #[allow(
-            non_snake_case,
-            unreachable_code,
-            unused_assignments,
-            unused_braces,
-            unused_mut,
-            unused_parens,
-            unused_variables
-        )]
         fn parse_lexer_atom(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, Atom>> {
             let value_2;
             match self.require(support::Set::LEXER_ATOM)? {
@@ -927,15 +757,6 @@ const _: () = {
         /// ```text
         /// given -> Code = arguments                                => { Code::new(CodeKind::Attributes, span) } ;
         /// ```
-        #[allow(
-            non_snake_case,
-            unreachable_code,
-            unused_assignments,
-            unused_braces,
-            unused_mut,
-            unused_parens,
-            unused_variables
-        )]
         fn parse_given(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, Code>> {
             self.at(support::Set::NOTHING_2);
             let mut span_span = self.here();
@@ -953,15 +774,6 @@ const _: () = {
         /// ```text
         /// repeat -> Repeat = times:times lazy:'?'?                 => { Repeat { times, is_lazy: lazy.is_some() } } ;
         /// ```
-        #[allow(
-            non_snake_case,
-            unreachable_code,
-            unused_assignments,
-            unused_braces,
-            unused_mut,
-            unused_parens,
-            unused_variables
-        )]
         fn parse_repeat(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, Repeat>> {
             let lazy_value;
             let times_value = self.parse_times(ctx)?;
@@ -990,15 +802,6 @@ const _: () = {
         ///     | '*'                                                => { Times::Any }
         ///     | '+'                                                => { Times::AtLeastOnce } ;
         /// ```
-        #[allow(
-            non_snake_case,
-            unreachable_code,
-            unused_assignments,
-            unused_braces,
-            unused_mut,
-            unused_parens,
-            unused_variables
-        )]
         fn parse_times(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, Times>> {
             let value_2;
             match self.require(support::Set::TIMES)? {
@@ -1021,15 +824,6 @@ const _: () = {
         /// ```text
         /// element_options -> Vec<Setting> = '<' all:element_option ++ ',' '>' ;
         /// ```
-        #[allow(
-            non_snake_case,
-            unreachable_code,
-            unused_assignments,
-            unused_braces,
-            unused_mut,
-            unused_parens,
-            unused_variables
-        )]
         fn parse_element_options(
             &mut self,
             ctx: &mut Vec<Span>,
@@ -1056,15 +850,6 @@ const _: () = {
         /// element_option -> Setting
         ///     = name:name value:('=' value)?                       => { Setting { name, value: value.unwrap_or_default() } } ;
         /// ```
-        #[allow(
-            non_snake_case,
-            unreachable_code,
-            unused_assignments,
-            unused_braces,
-            unused_mut,
-            unused_parens,
-            unused_variables
-        )]
         fn parse_element_option(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, Setting>> {
             let value_3;
             let name_value = self.parse_name(ctx)?;
@@ -1089,15 +874,6 @@ const _: () = {
         /// ```text
         /// name -> Name = rule_name | token_name ;
         /// ```
-        #[allow(
-            non_snake_case,
-            unreachable_code,
-            unused_assignments,
-            unused_braces,
-            unused_mut,
-            unused_parens,
-            unused_variables
-        )]
         fn parse_name(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, Name>> {
             let value_2;
             match self.require(support::Set::TOKEN_NAME_OR_RULE_NAME)? {
@@ -1114,15 +890,6 @@ const _: () = {
         /// ```text
         /// name -> Name = rule_name | token_name ;
         /// ```
-        #[allow(
-            non_snake_case,
-            unreachable_code,
-            unused_assignments,
-            unused_braces,
-            unused_mut,
-            unused_parens,
-            unused_variables
-        )]
         fn parse_name_2(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, Name>> {
             let value_2;
             match self.require(support::Set::TOKEN_NAME_OR_RULE_NAME)? {
@@ -1139,15 +906,6 @@ const _: () = {
         /// ```text
         /// name -> Name = rule_name | token_name ;
         /// ```
-        #[allow(
-            non_snake_case,
-            unreachable_code,
-            unused_assignments,
-            unused_braces,
-            unused_mut,
-            unused_parens,
-            unused_variables
-        )]
         fn parse_name_3(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, Name>> {
             let value_2;
             match self.require(support::Set::TOKEN_NAME_OR_RULE_NAME)? {
@@ -1164,15 +922,6 @@ const _: () = {
         /// ```text
         /// rule_name -> Name = text:RULE_NAME                       => { Name::new(text, span) } ;
         /// ```
-        #[allow(
-            non_snake_case,
-            unreachable_code,
-            unused_assignments,
-            unused_braces,
-            unused_mut,
-            unused_parens,
-            unused_variables
-        )]
         fn parse_rule_name(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, Name>> {
             self.require(support::Token::RULE_NAME)?;
             let mut span_span = self.here();
@@ -1191,15 +940,6 @@ const _: () = {
         /// ```text
         /// rule_name -> Name = text:RULE_NAME                       => { Name::new(text, span) } ;
         /// ```
-        #[allow(
-            non_snake_case,
-            unreachable_code,
-            unused_assignments,
-            unused_braces,
-            unused_mut,
-            unused_parens,
-            unused_variables
-        )]
         fn parse_rule_name_2(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, Name>> {
             self.require(support::Token::RULE_NAME)?;
             let mut span_span = self.here();
@@ -1218,15 +958,6 @@ const _: () = {
         /// ```text
         /// rule_name -> Name = text:RULE_NAME                       => { Name::new(text, span) } ;
         /// ```
-        #[allow(
-            non_snake_case,
-            unreachable_code,
-            unused_assignments,
-            unused_braces,
-            unused_mut,
-            unused_parens,
-            unused_variables
-        )]
         fn parse_rule_name_3(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, Name>> {
             self.require(support::Token::RULE_NAME)?;
             let mut span_span = self.here();
@@ -1245,15 +976,6 @@ const _: () = {
         /// ```text
         /// rule_name -> Name = text:RULE_NAME                       => { Name::new(text, span) } ;
         /// ```
-        #[allow(
-            non_snake_case,
-            unreachable_code,
-            unused_assignments,
-            unused_braces,
-            unused_mut,
-            unused_parens,
-            unused_variables
-        )]
         fn parse_rule_name_4(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, Name>> {
             self.require(support::Token::RULE_NAME)?;
             let mut span_span = self.here();
@@ -1272,15 +994,6 @@ const _: () = {
         /// ```text
         /// token_name -> Name = text:TOKEN_NAME                     => { Name::new(text, span) } ;
         /// ```
-        #[allow(
-            non_snake_case,
-            unreachable_code,
-            unused_assignments,
-            unused_braces,
-            unused_mut,
-            unused_parens,
-            unused_variables
-        )]
         fn parse_token_name(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, Name>> {
             self.require(support::Token::TOKEN_NAME)?;
             let mut span_span = self.here();
@@ -1299,15 +1012,6 @@ const _: () = {
         /// ```text
         /// token_name -> Name = text:TOKEN_NAME                     => { Name::new(text, span) } ;
         /// ```
-        #[allow(
-            non_snake_case,
-            unreachable_code,
-            unused_assignments,
-            unused_braces,
-            unused_mut,
-            unused_parens,
-            unused_variables
-        )]
         fn parse_token_name_2(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, Name>> {
             self.require(support::Token::TOKEN_NAME)?;
             let mut span_span = self.here();
@@ -1326,15 +1030,6 @@ const _: () = {
         /// ```text
         /// token_name -> Name = text:TOKEN_NAME                     => { Name::new(text, span) } ;
         /// ```
-        #[allow(
-            non_snake_case,
-            unreachable_code,
-            unused_assignments,
-            unused_braces,
-            unused_mut,
-            unused_parens,
-            unused_variables
-        )]
         fn parse_token_name_3(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, Name>> {
             self.require(support::Token::TOKEN_NAME)?;
             let mut span_span = self.here();
@@ -1353,15 +1048,6 @@ const _: () = {
         /// ```text
         /// quoted -> Quoted = text:LITERAL                          => { Quoted::new(text, span, ctx) } ;
         /// ```
-        #[allow(
-            non_snake_case,
-            unreachable_code,
-            unused_assignments,
-            unused_braces,
-            unused_mut,
-            unused_parens,
-            unused_variables
-        )]
         fn parse_quoted(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, Quoted>> {
             self.require(support::Token::LITERAL)?;
             let mut span_span = self.here();
@@ -1380,15 +1066,6 @@ const _: () = {
         /// ```text
         /// quoted -> Quoted = text:LITERAL                          => { Quoted::new(text, span, ctx) } ;
         /// ```
-        #[allow(
-            non_snake_case,
-            unreachable_code,
-            unused_assignments,
-            unused_braces,
-            unused_mut,
-            unused_parens,
-            unused_variables
-        )]
         fn parse_quoted_2(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, Quoted>> {
             self.require(support::Token::LITERAL)?;
             let mut span_span = self.here();
@@ -1407,15 +1084,6 @@ const _: () = {
         /// ```text
         /// action -> () = ACTION                                    => { ctx.push(span.into()) } ;
         /// ```
-        #[allow(
-            non_snake_case,
-            unreachable_code,
-            unused_assignments,
-            unused_braces,
-            unused_mut,
-            unused_parens,
-            unused_variables
-        )]
         fn parse_action(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, ()>> {
             self.require(support::Token::ACTION)?;
             let mut span_span = self.here();
@@ -1433,15 +1101,6 @@ const _: () = {
         /// ```text
         /// action -> () = ACTION                                    => { ctx.push(span.into()) } ;
         /// ```
-        #[allow(
-            non_snake_case,
-            unreachable_code,
-            unused_assignments,
-            unused_braces,
-            unused_mut,
-            unused_parens,
-            unused_variables
-        )]
         fn parse_action_2(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, ()>> {
             self.require(support::Token::ACTION)?;
             let mut span_span = self.here();
@@ -1459,15 +1118,6 @@ const _: () = {
         /// ```text
         /// arguments -> () = ARGUMENTS                              => { ctx.push(span.into()) } ;
         /// ```
-        #[allow(
-            non_snake_case,
-            unreachable_code,
-            unused_assignments,
-            unused_braces,
-            unused_mut,
-            unused_parens,
-            unused_variables
-        )]
         fn parse_arguments(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, ()>> {
             self.require(support::Token::ARGUMENTS)?;
             let mut span_span = self.here();
@@ -1485,15 +1135,6 @@ const _: () = {
         /// ```text
         /// arguments -> () = ARGUMENTS                              => { ctx.push(span.into()) } ;
         /// ```
-        #[allow(
-            non_snake_case,
-            unreachable_code,
-            unused_assignments,
-            unused_braces,
-            unused_mut,
-            unused_parens,
-            unused_variables
-        )]
         fn parse_arguments_2(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, ()>> {
             self.require(support::Token::ARGUMENTS)?;
             let mut span_span = self.here();
@@ -1511,15 +1152,6 @@ const _: () = {
         /// ```text
         /// alternatives!(atom) -> Vec<Alternative> = alternative!(atom) ++ '|' ;
         /// ```
-        #[allow(
-            non_snake_case,
-            unreachable_code,
-            unused_assignments,
-            unused_braces,
-            unused_mut,
-            unused_parens,
-            unused_variables
-        )]
         fn parse_alternatives_parser_atom(
             &mut self,
             ctx: &mut Vec<Span>,
@@ -1538,15 +1170,6 @@ const _: () = {
         /// ```text
         /// alternatives!(atom) -> Vec<Alternative> = alternative!(atom) ++ '|' ;
         /// ```
-        #[allow(
-            non_snake_case,
-            unreachable_code,
-            unused_assignments,
-            unused_braces,
-            unused_mut,
-            unused_parens,
-            unused_variables
-        )]
         fn parse_alternatives_parser_atom_2(
             &mut self,
             ctx: &mut Vec<Span>,
@@ -1565,15 +1188,6 @@ const _: () = {
         /// ```text
         /// alternatives!(atom) -> Vec<Alternative> = alternative!(atom) ++ '|' ;
         /// ```
-        #[allow(
-            non_snake_case,
-            unreachable_code,
-            unused_assignments,
-            unused_braces,
-            unused_mut,
-            unused_parens,
-            unused_variables
-        )]
         fn parse_alternatives_lexer_atom(
             &mut self,
             ctx: &mut Vec<Span>,
@@ -1592,15 +1206,6 @@ const _: () = {
         /// ```text
         /// alternatives!(atom) -> Vec<Alternative> = alternative!(atom) ++ '|' ;
         /// ```
-        #[allow(
-            non_snake_case,
-            unreachable_code,
-            unused_assignments,
-            unused_braces,
-            unused_mut,
-            unused_parens,
-            unused_variables
-        )]
         fn parse_alternatives_lexer_atom_2(
             &mut self,
             ctx: &mut Vec<Span>,
@@ -1621,15 +1226,6 @@ const _: () = {
         ///     = options:element_options? elements:element!(atom)* commands:('->' command ++ ',')? label:('#' name)?
         ///                                                          => { Alternative::new(options, elements, commands, label, span) } ;
         /// ```
-        #[allow(
-            non_snake_case,
-            unreachable_code,
-            unused_assignments,
-            unused_braces,
-            unused_mut,
-            unused_parens,
-            unused_variables
-        )]
         fn parse_alternative_parser_atom(
             &mut self,
             ctx: &mut Vec<Span>,
@@ -1805,15 +1401,6 @@ const _: () = {
         ///     = options:element_options? elements:element!(atom)* commands:('->' command ++ ',')? label:('#' name)?
         ///                                                          => { Alternative::new(options, elements, commands, label, span) } ;
         /// ```
-        #[allow(
-            non_snake_case,
-            unreachable_code,
-            unused_assignments,
-            unused_braces,
-            unused_mut,
-            unused_parens,
-            unused_variables
-        )]
         fn parse_alternative_parser_atom_2(
             &mut self,
             ctx: &mut Vec<Span>,
@@ -1989,15 +1576,6 @@ const _: () = {
         ///     = options:element_options? elements:element!(atom)* commands:('->' command ++ ',')? label:('#' name)?
         ///                                                          => { Alternative::new(options, elements, commands, label, span) } ;
         /// ```
-        #[allow(
-            non_snake_case,
-            unreachable_code,
-            unused_assignments,
-            unused_braces,
-            unused_mut,
-            unused_parens,
-            unused_variables
-        )]
         fn parse_alternative_lexer_atom(
             &mut self,
             ctx: &mut Vec<Span>,
@@ -2175,15 +1753,6 @@ const _: () = {
         ///     = options:element_options? elements:element!(atom)* commands:('->' command ++ ',')? label:('#' name)?
         ///                                                          => { Alternative::new(options, elements, commands, label, span) } ;
         /// ```
-        #[allow(
-            non_snake_case,
-            unreachable_code,
-            unused_assignments,
-            unused_braces,
-            unused_mut,
-            unused_parens,
-            unused_variables
-        )]
         fn parse_alternative_lexer_atom_2(
             &mut self,
             ctx: &mut Vec<Span>,
@@ -2362,15 +1931,6 @@ const _: () = {
         ///                                                          => { Element { label, atom, repeat, span: span.into() } }
         ///     | action mark:'?'? element_options?                  => { Element::code(mark.is_some(), span) } ;
         /// ```
-        #[allow(
-            non_snake_case,
-            unreachable_code,
-            unused_assignments,
-            unused_braces,
-            unused_mut,
-            unused_parens,
-            unused_variables
-        )]
         fn parse_element_parser_atom(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, Element>> {
             let mut span_span;
             let label_value;
@@ -2468,15 +2028,6 @@ const _: () = {
         ///                                                          => { Element { label, atom, repeat, span: span.into() } }
         ///     | action mark:'?'? element_options?                  => { Element::code(mark.is_some(), span) } ;
         /// ```
-        #[allow(
-            non_snake_case,
-            unreachable_code,
-            unused_assignments,
-            unused_braces,
-            unused_mut,
-            unused_parens,
-            unused_variables
-        )]
         fn parse_element_parser_atom_2(
             &mut self,
             ctx: &mut Vec<Span>,
@@ -2577,15 +2128,6 @@ const _: () = {
         ///                                                          => { Element { label, atom, repeat, span: span.into() } }
         ///     | action mark:'?'? element_options?                  => { Element::code(mark.is_some(), span) } ;
         /// ```
-        #[allow(
-            non_snake_case,
-            unreachable_code,
-            unused_assignments,
-            unused_braces,
-            unused_mut,
-            unused_parens,
-            unused_variables
-        )]
         fn parse_element_lexer_atom(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, Element>> {
             let mut span_span;
             let label_value;
@@ -2683,15 +2225,6 @@ const _: () = {
         ///                                                          => { Element { label, atom, repeat, span: span.into() } }
         ///     | action mark:'?'? element_options?                  => { Element::code(mark.is_some(), span) } ;
         /// ```
-        #[allow(
-            non_snake_case,
-            unreachable_code,
-            unused_assignments,
-            unused_braces,
-            unused_mut,
-            unused_parens,
-            unused_variables
-        )]
         fn parse_element_lexer_atom_2(
             &mut self,
             ctx: &mut Vec<Span>,
@@ -2792,15 +2325,6 @@ const _: () = {
         ///     | '~' inner:operand_of!(atom)                        => { Atom::Not(inner.into()) }
         ///     | '(' (prequel ':')? all:alternatives!(atom) ')'     => { Atom::Group(all) } ;
         /// ```
-        #[allow(
-            non_snake_case,
-            unreachable_code,
-            unused_assignments,
-            unused_braces,
-            unused_mut,
-            unused_parens,
-            unused_variables
-        )]
         fn parse_operand_of_parser_atom(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, Atom>> {
             let mut value_2;
             let all_value;
@@ -2867,15 +2391,6 @@ const _: () = {
         ///     | '~' inner:operand_of!(atom)                        => { Atom::Not(inner.into()) }
         ///     | '(' (prequel ':')? all:alternatives!(atom) ')'     => { Atom::Group(all) } ;
         /// ```
-        #[allow(
-            non_snake_case,
-            unreachable_code,
-            unused_assignments,
-            unused_braces,
-            unused_mut,
-            unused_parens,
-            unused_variables
-        )]
         fn parse_operand_of_parser_atom_2(
             &mut self,
             ctx: &mut Vec<Span>,
@@ -2945,15 +2460,6 @@ const _: () = {
         ///     | '~' inner:operand_of!(atom)                        => { Atom::Not(inner.into()) }
         ///     | '(' (prequel ':')? all:alternatives!(atom) ')'     => { Atom::Group(all) } ;
         /// ```
-        #[allow(
-            non_snake_case,
-            unreachable_code,
-            unused_assignments,
-            unused_braces,
-            unused_mut,
-            unused_parens,
-            unused_variables
-        )]
         fn parse_operand_of_lexer_atom(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, Atom>> {
             let mut value_2;
             let all_value;
@@ -3040,14 +2546,14 @@ pub fn translate(input: &str, ctx: &mut Vec<Span>) -> support::Result<support::S
 #[rustfmt::skip]
 #[allow(dead_code, private_interfaces)]
 pub fn translate_into(input: &str, out: &mut support::String, ctx: &mut Vec<Span>) -> support::Result<(), support::Error> {
-    support::translating(support::Spec, input, out, |parser| parser.using(support::STACK).parse_file(ctx)).map(|_| ())
+    support::translating(input, out, |parser| parser.using(support::STACK).parse_file(ctx)).map(|_| ())
 }
 
 /// Checks the input's syntax. Writes nothing, and runs no action.
 #[rustfmt::skip]
 #[allow(dead_code, private_interfaces)]
 pub fn validate(input: &str, ctx: &mut Vec<Span>) -> support::Result<(), support::Error> {
-    support::validating(support::Spec, input, |parser| parser.using(support::STACK).parse_file(ctx))
+    support::validating(input, |parser| parser.using(support::STACK).parse_file(ctx))
 }
 
 /// Gives the value of the whole input.
@@ -3055,7 +2561,7 @@ pub fn validate(input: &str, ctx: &mut Vec<Span>) -> support::Result<(), support
 #[allow(dead_code, private_interfaces, clippy::needless_lifetimes, clippy::type_complexity)]
 pub fn parse<'input>(input: &'input str, ctx: &mut Vec<Span>) -> support::Result<File, support::Error> {
     let out = &mut support::String::new();
-    support::translating(support::Spec, input, out, |parser| parser.using(support::STACK).parse_file(ctx)).map(support::Value::get)
+    support::translating(input, out, |parser| parser.using(support::STACK).parse_file(ctx)).map(support::Value::get)
 }
 
 // The scanner, the tables and the support code.
@@ -3198,218 +2704,17 @@ mod support {
         pub(crate) const ELEMENT_LEXER_ATOM: Look = Look(3);
     }
 
-    #[derive(Clone, Copy)]
+    #[allow(dead_code)]
     pub(crate) struct Spec;
 
-    impl Language for Spec {
-        type Marks = [usize; 103];
-
-        fn marks(self) -> Self::Marks {
-            [0; 103]
-        }
-
-        #[inline]
-        fn tables(self) -> &'static Tables {
-            &TABLES
-        }
-
-        #[inline]
-        #[allow(overlapping_range_endpoints)]
-        fn scan<S: Source, M: Mode>(
-            parser: &mut Parser<S, M, Spec>,
-            start: usize,
-            wanted: Set,
-        ) -> Lexeme {
-            let mut found = match parser.byte(start) {
-                b'\t'..=b'\r'
-                | b' ' if matches!(
-                    wanted.0, 4..= 5 | 49 | 52 | 55..= 56 | 59 | 61 | 63..= 64 | 69..= 73 | 79..=
-                    81 | 83..= 88 | 93 | 98..= 102
-                ) => parser.scan_skip(start),
-                b'#' if matches!(wanted.0, 49 | 51 | 71..= 72 | 80..= 88 | 100 | 102) => {
-                    Lexeme(Token::HASH, start + 1)
-                }
-                b'\'' if matches!(
-                    wanted.0, 7 | 49 | 59 | 70..= 73 | 80..= 81 | 83..= 88 | 93 | 98..= 102
-                ) => parser.scan_literal(start),
-                b'(' if matches!(
-                    wanted.0, 36 | 49 | 51 | 71..= 72 | 80..= 81 | 83..= 88 | 93 | 98..= 102
-                ) => Lexeme(Token::LPAREN, start + 1),
-                b')' if matches!(
-                    wanted.0, 37 | 49 | 51 | 72 | 83..= 84 | 87..= 88 | 100 | 102
-                ) => Lexeme(Token::RPAREN, start + 1),
-                b'*' if matches!(wanted.0, 49 | 51 | 71..= 72 | 77 | 95) => {
-                    Lexeme(Token::STAR, start + 1)
-                }
-                b'+' if matches!(wanted.0, 49 | 51) => parser.scan_plus_or_plus_equals(start),
-                b',' if matches!(wanted.0, 49 | 51 | 56..= 58 | 66 | 78 | 82) => {
-                    Lexeme(Token::COMMA, start + 1)
-                }
-                b'-' if matches!(
-                    wanted.0, 49 | 51 | 71..= 72 | 80..= 81 | 83..= 88 | 100 | 102
-                ) => parser.scan_minus_greater(start),
-                b'.' if matches!(wanted.0, 49 | 51) => parser.scan_dot_or_dot_dot(start),
-                b'/' => parser.scan_skip_2_or_skip_3(start),
-                b'0'..=b'9' if matches!(wanted.0, 49 | 59 | 69) => parser.scan_number(start),
-                b':' if matches!(wanted.0, 49 | 51) => parser.scan_colon_colon_or_colon(start),
-                b';' if matches!(
-                    wanted.0, 15 | 49 | 51 | 57..= 58 | 71 | 80..= 81 | 85..= 86
-                ) => Lexeme(Token::SEMI, start + 1),
-                b'<' if matches!(
-                    wanted.0, 42 | 49 | 51 | 71..= 72 | 80 | 83 | 85 | 87 | 94 | 96 | 100 | 102
-                ) => Lexeme(Token::LESS, start + 1),
-                b'=' if matches!(wanted.0, 19 | 49 | 51 | 57 | 89..= 91) => {
-                    Lexeme(Token::EQUALS, start + 1)
-                }
-                b'>' if matches!(wanted.0, 49 | 51 | 78) => Lexeme(Token::GREATER, start + 1),
-                b'?' if matches!(wanted.0, 49 | 51 | 71..= 72 | 76..= 77 | 94..= 95) => {
-                    Lexeme(Token::QUESTION, start + 1)
-                }
-                b'@' if matches!(wanted.0, 24 | 49 | 51..= 52 | 62 | 68 | 100 | 102) => {
-                    Lexeme(Token::AT, start + 1)
-                }
-                b'A'..=b'Z' if matches!(
-                    wanted.0, 4 | 49 | 52 | 55..= 56 | 59 | 64 | 69..= 73 | 79..= 81 | 83..= 88 |
-                    93 | 98..= 102
-                ) => parser.scan_token_name(start),
-                b'[' if matches!(wanted.0, 49 | 73 | 85..= 88 | 98 | 101..= 102) => {
-                    parser.scan_set(start)
-                }
-                b'a'..=b'b'
-                | b'd'..=b'e'
-                | b'h'
-                | b'j'..=b'k'
-                | b'n'
-                | b'q'
-                | b's'
-                | b'u'..=b'z' if matches!(wanted.0, 49) => parser.scan_rule_name(start),
-                b'c' if matches!(wanted.0, 49) => parser.scan_channels_rule_name_etc(start),
-                b'f' if matches!(wanted.0, 49) => parser.scan_rule_name_fragment_etc(start),
-                b'g' if matches!(wanted.0, 49) => parser.scan_rule_name_or_grammar(start),
-                b'i' if matches!(wanted.0, 49 | 52) => parser.scan_rule_name_or_import(start),
-                b'l' if matches!(wanted.0, 49) => parser.scan_rule_name_lexer_etc(start),
-                b'm' if matches!(wanted.0, 49 | 52) => parser.scan_rule_name_or_mode(start),
-                b'o' if matches!(wanted.0, 49 | 52 | 100 | 102) => {
-                    parser.scan_options_or_rule_name(start)
-                }
-                b'p' if matches!(wanted.0, 49) => parser.scan_rule_name_parser_etc(start),
-                b'r' if matches!(wanted.0, 49) => parser.scan_rule_name_or_returns(start),
-                b't' if matches!(wanted.0, 49) => parser.scan_tokens_rule_name_etc(start),
-                b'|' if matches!(
-                    wanted.0, 44 | 49 | 51 | 71..= 72 | 80..= 81 | 83..= 88 | 100 | 102
-                ) => Lexeme(Token::BAR, start + 1),
-                b'}' if matches!(wanted.0, 49 | 51 | 55..= 56) => {
-                    Lexeme(Token::RBRACE, start + 1)
-                }
-                b'~' if matches!(
-                    wanted.0, 49 | 51 | 71..= 72 | 80..= 81 | 83..= 88 | 93 | 98..= 102
-                ) => Lexeme(Token::TILDE, start + 1),
-                0xc2..=0xf4 if matches!(
-                    wanted.0, 49 | 52 | 55..= 56 | 59 | 69..= 72 | 79..= 81 | 83..= 88 | 93 | 98
-                    ..= 100 | 102
-                ) => parser.scan_token_name_rule_name_etc(start),
-                b'\t'..=b'\r'
-                | b' '
-                | 0xc2..=0xf4 if matches!(
-                    wanted.0, 0..= 1 | 7 | 9..= 10 | 14..= 15 | 19 | 23..= 24 | 29 | 36..= 37 |
-                    42 | 44 | 50..= 51 | 53..= 54 | 57..= 58 | 60 | 62 | 65..= 68 | 74..= 78 | 82
-                    | 89..= 91 | 94..= 96
-                ) => parser.scan_skip_2(start),
-                b'o' if matches!(wanted.0, 1 | 62 | 68) => parser.scan_options(start),
-                0xc2..=0xf4 if matches!(wanted.0, 4 | 64 | 73 | 101) => {
-                    parser.scan_token_name_or_skip(start)
-                }
-                b'a'..=b'z' if matches!(
-                    wanted.0, 5 | 55..= 56 | 59 | 69..= 72 | 79..= 81 | 83..= 88 | 93 | 98..= 99
-                ) => parser.scan_rule_name(start),
-                0xc2..=0xf4 if matches!(wanted.0, 5 | 61 | 63) => {
-                    parser.scan_rule_name_or_skip(start)
-                }
-                b'g' if matches!(wanted.0, 14 | 51 | 53) => parser.scan_grammar(start),
-                b'.' if matches!(
-                    wanted.0, 23 | 66 | 70..= 73 | 80..= 81 | 83..= 88 | 93 | 98..= 102
-                ) => Lexeme(Token::DOT, start + 1),
-                b':' if matches!(wanted.0, 29 | 62 | 100 | 102) => {
-                    Lexeme(Token::COLON, start + 1)
-                }
-                b'c' if matches!(wanted.0, 51 | 67) => parser.scan_catch(start),
-                b'f' if matches!(wanted.0, 51) => parser.scan_fragment_or_finally(start),
-                b'i' if matches!(wanted.0, 51) => parser.scan_import(start),
-                b'l' if matches!(wanted.0, 51) => parser.scan_lexer_or_locals(start),
-                b'm' if matches!(wanted.0, 51) => parser.scan_mode(start),
-                b'p' if matches!(wanted.0, 51) => parser.scan_parser_public_etc(start),
-                b'r' if matches!(wanted.0, 51 | 62 | 65) => parser.scan_returns(start),
-                b't' if matches!(wanted.0, 51 | 62 | 65) => parser.scan_throws(start),
-                b'a'..=b'b'
-                | b'd'..=b'e'
-                | b'g'..=b'h'
-                | b'j'..=b'l'
-                | b'n'
-                | b'q'..=b's'
-                | b'u'..=b'z' if matches!(wanted.0, 52) => parser.scan_rule_name(start),
-                b'c' if matches!(wanted.0, 52) => parser.scan_channels_or_rule_name(start),
-                b'f' if matches!(wanted.0, 52) => parser.scan_rule_name_or_fragment(start),
-                b'p' if matches!(wanted.0, 52 | 61) => parser.scan_rule_name_public_etc(start),
-                b't' if matches!(wanted.0, 52) => parser.scan_tokens_or_rule_name(start),
-                b'l' if matches!(wanted.0, 53..= 54) => parser.scan_lexer(start),
-                b'p' if matches!(wanted.0, 53..= 54) => parser.scan_parser(start),
-                b':' if matches!(wanted.0, 60) => parser.scan_colon_colon(start),
-                b'a'..=b'o' | b'q'..=b'z' if matches!(wanted.0, 61) => {
-                    parser.scan_rule_name(start)
-                }
-                b'l' if matches!(wanted.0, 62 | 65) => parser.scan_locals(start),
-                b'a'..=b'b' | b'd'..=b'e' | b'g'..=b'z' if matches!(wanted.0, 63) => {
-                    parser.scan_rule_name(start)
-                }
-                b'c' if matches!(wanted.0, 63) => parser.scan_rule_name_or_catch(start),
-                b'f' if matches!(wanted.0, 63) => parser.scan_rule_name_or_finally(start),
-                b'f' if matches!(wanted.0, 64) => parser.scan_fragment(start),
-                b'f' if matches!(wanted.0, 67) => parser.scan_finally(start),
-                b'+' if matches!(wanted.0, 71..= 72 | 77 | 95) => Lexeme(Token::PLUS, start + 1),
-                b'.' if matches!(wanted.0, 74) => parser.scan_dot_dot(start),
-                b'+' if matches!(wanted.0, 89..= 91) => parser.scan_plus_equals(start),
-                b'a'..=b'n' | b'p'..=b'z' if matches!(wanted.0, 100 | 102) => {
-                    parser.scan_rule_name(start)
-                }
-                EOF => return Lexeme(Token::END, start),
-                _ => failed(start),
-            };
-            if matches!(
-                wanted.0, 9 | 49 | 59..= 60 | 71..= 72 | 74 | 76 | 80..= 81 | 83..= 88 | 90..= 91
-                | 93..= 96 | 98 | 100 | 102
-            ) {
-                let rival = parser.external(Token::ACTION, start, Spec::SCAN_ACTION);
-                found = found
-                    .against(
-                        rival,
-                        |token| match token {
-                            Token::SKIP | Token::SKIP_2 | Token::SKIP_3 => Wins::Always,
-                            Token::ARGUMENTS => Wins::IfAsLong,
-                            _ => Wins::IfLonger,
-                        },
-                    );
-            }
-            if matches!(wanted.0, 10 | 49 | 62 | 65..= 66 | 71..= 72 | 75 | 91) {
-                let rival = parser.external(Token::ARGUMENTS, start, Spec::SCAN_ARGUMENTS);
-                found = found
-                    .against(
-                        rival,
-                        |token| match token {
-                            Token::SKIP | Token::SKIP_2 | Token::SKIP_3 => Wins::Always,
-                            _ => Wins::IfLonger,
-                        },
-                    );
-            }
-            found
-        }
-    }
-
-    const TABLES: Tables = Tables {
+    const TABLES: &Tables = &Tables {
         names: NAMES,
         sets: SETS,
         all: Set(49),
         skips: Set(50),
         literals: Set(51),
+        listed: LISTED,
+        listed_rivals: LISTED_RIVALS,
         quotes: &[
             Quote {
                 token: Token::LITERAL,
@@ -3470,10 +2775,184 @@ mod support {
         (0, &[0x16010008003b0]), (0, &[0x800000080000]), (0, &[0x800000080000]), (0, &[0x800000080000]),
         (0, &[0x1001000800080]), (0, &[0x10010008002b0]), (0, &[0x48000000000]), (0, &[0x38000000000]),
         (0, &[0x40000000000]), (0, &[0x1001000800180]), (0, &[0x10010008003b0]), (0, &[0x1001000000000]),
-        (0, &[0x17430218002b2]), (0, &[0x1001000000000]), (0, &[0x17430218003b2]),
+        (0, &[0x17430218002b2]), (0, &[0x1001000000000]), (0, &[0x17430218003b2]), (0, &[0xfdc474000]),
+        (0, &[0x5c440000]), (0, &[0x34000]), (0, &[0x1c000000]), (0, &[0x380000000]),
     ];
 
-    impl<S: Source, M: Mode> Parser<S, M, Spec> {
+    const LISTED: &[(&str, Token)] = &[
+        ("catch", Token(34)), ("finally", Token(35)), ("fragment", Token(30)), ("grammar", Token(14)),
+        ("import", Token(18)), ("lexer", Token(16)), ("locals", Token(32)), ("mode", Token(22)),
+        ("parser", Token(17)), ("private", Token(27)), ("protected", Token(28)), ("public", Token(26)),
+        ("returns", Token(31)), ("throws", Token(33)),
+    ];
+
+    const LISTED_RIVALS: &[u32] = &[
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 14, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 103, 104, 105, 54, 0, 0, 0, 0, 0, 0, 106, 107,
+        67, 30, 107, 0, 67,
+    ];
+
+    impl<S: Source, M: Mode> Parser<S, M> {
+        #[inline]
+        #[allow(overlapping_range_endpoints)]
+        fn scan(&mut self, start: usize, wanted: Set) -> Lexeme {
+            let mut found = match self.byte(start) {
+                b'\t'..=b'\r'
+                | b' ' if matches!(
+                    wanted.0, 4..= 5 | 49 | 52 | 55..= 56 | 59 | 61 | 63..= 64 | 69..= 73 | 79..=
+                    81 | 83..= 88 | 93 | 98..= 102
+                ) => self.scan_skip(start),
+                b'#' if matches!(wanted.0, 49 | 51 | 71..= 72 | 80..= 88 | 100 | 102) => {
+                    Lexeme(Token::HASH, start + 1)
+                }
+                b'\'' if matches!(
+                    wanted.0, 7 | 49 | 59 | 70..= 73 | 80..= 81 | 83..= 88 | 93 | 98..= 102
+                ) => self.scan_literal(start),
+                b'(' if matches!(
+                    wanted.0, 36 | 49 | 51 | 71..= 72 | 80..= 81 | 83..= 88 | 93 | 98..= 102
+                ) => Lexeme(Token::LPAREN, start + 1),
+                b')' if matches!(
+                    wanted.0, 37 | 49 | 51 | 72 | 83..= 84 | 87..= 88 | 100 | 102
+                ) => Lexeme(Token::RPAREN, start + 1),
+                b'*' if matches!(wanted.0, 49 | 51 | 71..= 72 | 77 | 95) => {
+                    Lexeme(Token::STAR, start + 1)
+                }
+                b'+' if matches!(wanted.0, 49 | 51) => self.scan_plus_or_plus_equals(start),
+                b',' if matches!(wanted.0, 49 | 51 | 56..= 58 | 66 | 78 | 82) => {
+                    Lexeme(Token::COMMA, start + 1)
+                }
+                b'-' if matches!(
+                    wanted.0, 49 | 51 | 71..= 72 | 80..= 81 | 83..= 88 | 100 | 102
+                ) => self.scan_minus_greater(start),
+                b'.' if matches!(wanted.0, 49 | 51) => self.scan_dot_or_dot_dot(start),
+                b'/' => self.scan_skip_2_or_skip_3(start),
+                b'0'..=b'9' if matches!(wanted.0, 49 | 59 | 69) => self.scan_number(start),
+                b':' if matches!(wanted.0, 49 | 51) => self.scan_colon_colon_or_colon(start),
+                b';' if matches!(
+                    wanted.0, 15 | 49 | 51 | 57..= 58 | 71 | 80..= 81 | 85..= 86
+                ) => Lexeme(Token::SEMI, start + 1),
+                b'<' if matches!(
+                    wanted.0, 42 | 49 | 51 | 71..= 72 | 80 | 83 | 85 | 87 | 94 | 96 | 100 | 102
+                ) => Lexeme(Token::LESS, start + 1),
+                b'=' if matches!(wanted.0, 19 | 49 | 51 | 57 | 89..= 91) => {
+                    Lexeme(Token::EQUALS, start + 1)
+                }
+                b'>' if matches!(wanted.0, 49 | 51 | 78) => Lexeme(Token::GREATER, start + 1),
+                b'?' if matches!(wanted.0, 49 | 51 | 71..= 72 | 76..= 77 | 94..= 95) => {
+                    Lexeme(Token::QUESTION, start + 1)
+                }
+                b'@' if matches!(wanted.0, 24 | 49 | 51..= 52 | 62 | 68 | 100 | 102) => {
+                    Lexeme(Token::AT, start + 1)
+                }
+                b'A'..=b'Z' if matches!(
+                    wanted.0, 4 | 49 | 52 | 55..= 56 | 59 | 64 | 69..= 73 | 79..= 81 | 83..= 88 |
+                    93 | 98..= 102
+                ) => self.scan_token_name(start),
+                b'[' if matches!(wanted.0, 49 | 73 | 85..= 88 | 98 | 101..= 102) => {
+                    self.scan_set(start)
+                }
+                b'a'..=b'b'
+                | b'd'..=b'e'
+                | b'h'
+                | b'j'..=b'k'
+                | b'n'
+                | b'q'
+                | b's'
+                | b'u'..=b'z' if matches!(wanted.0, 49) => self.scan_rule_name(start),
+                b'c' if matches!(wanted.0, 49) => self.scan_channels_rule_name_etc(start),
+                b'f' if matches!(wanted.0, 49) => self.scan_rule_name_fragment_etc(start),
+                b'g' if matches!(wanted.0, 49) => self.scan_rule_name_or_grammar(start),
+                b'i' if matches!(wanted.0, 49) => self.scan_rule_name_or_import(start),
+                b'l' if matches!(wanted.0, 49) => self.scan_rule_name_lexer_etc(start),
+                b'm' if matches!(wanted.0, 49) => self.scan_rule_name_or_mode(start),
+                b'o' if matches!(wanted.0, 49 | 52 | 100 | 102) => {
+                    self.scan_options_or_rule_name(start)
+                }
+                b'p' if matches!(wanted.0, 49) => self.scan_rule_name_parser_etc(start),
+                b'r' if matches!(wanted.0, 49) => self.scan_rule_name_or_returns(start),
+                b't' if matches!(wanted.0, 49) => self.scan_tokens_rule_name_etc(start),
+                b'|' if matches!(
+                    wanted.0, 44 | 49 | 51 | 71..= 72 | 80..= 81 | 83..= 88 | 100 | 102
+                ) => Lexeme(Token::BAR, start + 1),
+                b'}' if matches!(wanted.0, 49 | 51 | 55..= 56) => {
+                    Lexeme(Token::RBRACE, start + 1)
+                }
+                b'~' if matches!(
+                    wanted.0, 49 | 51 | 71..= 72 | 80..= 81 | 83..= 88 | 93 | 98..= 102
+                ) => Lexeme(Token::TILDE, start + 1),
+                0xc2..=0xf4 if matches!(
+                    wanted.0, 49 | 52 | 55..= 56 | 59 | 69..= 72 | 79..= 81 | 83..= 88 | 93 | 98
+                    ..= 100 | 102
+                ) => self.scan_token_name_rule_name_etc(start),
+                b'\t'..=b'\r'
+                | b' '
+                | 0xc2..=0xf4 if matches!(
+                    wanted.0, 0..= 1 | 7 | 9..= 10 | 14..= 15 | 19 | 23..= 24 | 29 | 36..= 37 |
+                    42 | 44 | 50..= 51 | 53..= 54 | 57..= 58 | 60 | 62 | 65..= 68 | 74..= 78 | 82
+                    | 89..= 91 | 94..= 96
+                ) => self.scan_skip_2(start),
+                b'o' if matches!(wanted.0, 1 | 62 | 68) => self.scan_options(start),
+                0xc2..=0xf4 if matches!(wanted.0, 4 | 64 | 73 | 101) => {
+                    self.scan_token_name_or_skip(start)
+                }
+                b'a'..=b'z' if matches!(
+                    wanted.0, 5 | 55..= 56 | 59 | 61 | 63 | 69..= 72 | 79..= 81 | 83..= 88 | 93 |
+                    98..= 99
+                ) => self.scan_rule_name(start),
+                0xc2..=0xf4 if matches!(wanted.0, 5 | 61 | 63) => {
+                    self.scan_rule_name_or_skip(start)
+                }
+                b'.' if matches!(
+                    wanted.0, 23 | 66 | 70..= 73 | 80..= 81 | 83..= 88 | 93 | 98..= 102
+                ) => Lexeme(Token::DOT, start + 1),
+                b':' if matches!(wanted.0, 29 | 62 | 100 | 102) => {
+                    Lexeme(Token::COLON, start + 1)
+                }
+                b'a'..=b'b'
+                | b'd'..=b'n'
+                | b'p'..=b's'
+                | b'u'..=b'z' if matches!(wanted.0, 52) => self.scan_rule_name(start),
+                b'c' if matches!(wanted.0, 52) => self.scan_channels_or_rule_name(start),
+                b't' if matches!(wanted.0, 52) => self.scan_tokens_or_rule_name(start),
+                b':' if matches!(wanted.0, 60) => self.scan_colon_colon(start),
+                b'+' if matches!(wanted.0, 71..= 72 | 77 | 95) => Lexeme(Token::PLUS, start + 1),
+                b'.' if matches!(wanted.0, 74) => self.scan_dot_dot(start),
+                b'+' if matches!(wanted.0, 89..= 91) => self.scan_plus_equals(start),
+                b'a'..=b'n' | b'p'..=b'z' if matches!(wanted.0, 100 | 102) => {
+                    self.scan_rule_name(start)
+                }
+                EOF => return Lexeme(Token::END, start),
+                _ => failed(start),
+            };
+            if matches!(
+                wanted.0, 9 | 49 | 59..= 60 | 71..= 72 | 74 | 76 | 80..= 81 | 83..= 88 | 90..= 91
+                | 93..= 96 | 98 | 100 | 102
+            ) {
+                let rival = self.external(Token::ACTION, start, Spec::SCAN_ACTION);
+                found = found
+                    .against(
+                        rival,
+                        |token| match token {
+                            Token::SKIP | Token::SKIP_2 | Token::SKIP_3 => Wins::Always,
+                            Token::ARGUMENTS => Wins::IfAsLong,
+                            _ => Wins::IfLonger,
+                        },
+                    );
+            }
+            if matches!(wanted.0, 10 | 49 | 62 | 65..= 66 | 71..= 72 | 75 | 91) {
+                let rival = self.external(Token::ARGUMENTS, start, Spec::SCAN_ARGUMENTS);
+                found = found
+                    .against(
+                        rival,
+                        |token| match token {
+                            Token::SKIP | Token::SKIP_2 | Token::SKIP_3 => Wins::Always,
+                            _ => Wins::IfLonger,
+                        },
+                    );
+            }
+            self.or_listed(found, start, wanted)
+        }
+
         #[inline]
         fn scan_skip(&mut self, start: usize) -> Lexeme {
             let mut pos = start;
@@ -3957,7 +3436,7 @@ mod support {
                     }
                     12 => {
                         pos += 1;
-                        if self.memo.is_hopeless(311, pos) {
+                        if self.memo.is_hopeless(212, pos) {
                             return self.memo.conclude(start, found, pos);
                         }
                         if self.memo.is_new(pos) {
@@ -3994,7 +3473,7 @@ mod support {
                     }
                     13 => {
                         pos += 1;
-                        if self.memo.is_hopeless(312, pos) {
+                        if self.memo.is_hopeless(213, pos) {
                             return self.memo.conclude(start, found, pos);
                         }
                         match self.byte(pos) {
@@ -4009,7 +3488,7 @@ mod support {
                     }
                     14 => {
                         pos += 1;
-                        if self.memo.is_hopeless(319, pos) {
+                        if self.memo.is_hopeless(219, pos) {
                             return self.memo.conclude(start, found, pos);
                         }
                         if self.memo.is_new(pos) {
@@ -4031,7 +3510,7 @@ mod support {
                     }
                     15 => {
                         pos += 1;
-                        if self.memo.is_hopeless(322, pos) {
+                        if self.memo.is_hopeless(222, pos) {
                             return self.memo.conclude(start, found, pos);
                         }
                         if self.memo.is_new(pos) {
@@ -4056,7 +3535,7 @@ mod support {
                     }
                     16 => {
                         pos += 1;
-                        if self.memo.is_hopeless(320, pos) {
+                        if self.memo.is_hopeless(220, pos) {
                             return self.memo.conclude(start, found, pos);
                         }
                         if self.memo.is_new(pos) {
@@ -4113,35 +3592,21 @@ mod support {
             let mut pos = start;
             pos += 1;
             match self.byte(pos) {
-                b'0'..=b'9' | b'A'..=b'Z' | b'_' | b'a'..=b'h' | b'j'..=b'q' | b's'..=b'z' => {}
                 b'i' => {
                     pos += 1;
                     match self.byte(pos) {
-                        b'0'..=b'9' | b'A'..=b'Z' | b'_' | b'a'..=b'm' | b'o'..=b'z' => {}
                         b'n' => {
                             pos += 1;
                             match self.byte(pos) {
-                                b'0'..=b'9' | b'A'..=b'Z' | b'_' | b'b'..=b'z' => {}
                                 b'a' => {
                                     pos += 1;
                                     match self.byte(pos) {
-                                        b'0'..=b'9'
-                                        | b'A'..=b'Z'
-                                        | b'_'
-                                        | b'a'..=b'k'
-                                        | b'm'..=b'z' => {}
                                         b'l' => {
                                             pos += 1;
                                             match self.byte(pos) {
-                                                b'0'..=b'9'
-                                                | b'A'..=b'Z'
-                                                | b'_'
-                                                | b'a'..=b'k'
-                                                | b'm'..=b'z' => {}
                                                 b'l' => {
                                                     pos += 1;
                                                     match self.byte(pos) {
-                                                        b'0'..=b'9' | b'A'..=b'Z' | b'_' | b'a'..=b'x' | b'z' => {}
                                                         b'y' => {
                                                             pos += 1;
                                                             let found = if self.is_word_at(pos) {
@@ -4160,91 +3625,39 @@ mod support {
                                                                 _ => return fall_back(found, pos),
                                                             }
                                                         }
-                                                        0xc2..=0xf4 => {
-                                                            match self.wide_class(pos, WIDE_CLASSES) {
-                                                                21 | 25 | 35 => pos += width(self.byte(pos)) - 1,
-                                                                _ => return Lexeme(Token::RULE_NAME, pos),
-                                                            }
-                                                        }
-                                                        _ => return Lexeme(Token::RULE_NAME, pos),
+                                                        _ => pos -= 1,
                                                     }
                                                 }
-                                                0xc2..=0xf4 => {
-                                                    match self.wide_class(pos, WIDE_CLASSES) {
-                                                        21 | 25 | 35 => pos += width(self.byte(pos)) - 1,
-                                                        _ => return Lexeme(Token::RULE_NAME, pos),
-                                                    }
-                                                }
-                                                _ => return Lexeme(Token::RULE_NAME, pos),
+                                                _ => pos -= 1,
                                             }
                                         }
-                                        0xc2..=0xf4 => {
-                                            match self.wide_class(pos, WIDE_CLASSES) {
-                                                21 | 25 | 35 => pos += width(self.byte(pos)) - 1,
-                                                _ => return Lexeme(Token::RULE_NAME, pos),
-                                            }
-                                        }
-                                        _ => return Lexeme(Token::RULE_NAME, pos),
+                                        _ => pos -= 1,
                                     }
                                 }
-                                0xc2..=0xf4 => {
-                                    match self.wide_class(pos, WIDE_CLASSES) {
-                                        21 | 25 | 35 => pos += width(self.byte(pos)) - 1,
-                                        _ => return Lexeme(Token::RULE_NAME, pos),
-                                    }
-                                }
-                                _ => return Lexeme(Token::RULE_NAME, pos),
+                                _ => pos -= 1,
                             }
                         }
-                        0xc2..=0xf4 => {
-                            match self.wide_class(pos, WIDE_CLASSES) {
-                                21 | 25 | 35 => pos += width(self.byte(pos)) - 1,
-                                _ => return Lexeme(Token::RULE_NAME, pos),
-                            }
-                        }
-                        _ => return Lexeme(Token::RULE_NAME, pos),
+                        _ => pos -= 1,
                     }
                 }
                 b'r' => {
                     pos += 1;
                     match self.byte(pos) {
-                        b'0'..=b'9' | b'A'..=b'Z' | b'_' | b'b'..=b'z' => {}
                         b'a' => {
                             pos += 1;
                             match self.byte(pos) {
-                                b'0'..=b'9' | b'A'..=b'Z' | b'_' | b'a'..=b'f' | b'h'..=b'z' => {}
                                 b'g' => {
                                     pos += 1;
                                     match self.byte(pos) {
-                                        b'0'..=b'9'
-                                        | b'A'..=b'Z'
-                                        | b'_'
-                                        | b'a'..=b'l'
-                                        | b'n'..=b'z' => {}
                                         b'm' => {
                                             pos += 1;
                                             match self.byte(pos) {
-                                                b'0'..=b'9'
-                                                | b'A'..=b'Z'
-                                                | b'_'
-                                                | b'a'..=b'd'
-                                                | b'f'..=b'z' => {}
                                                 b'e' => {
                                                     pos += 1;
                                                     match self.byte(pos) {
-                                                        b'0'..=b'9'
-                                                        | b'A'..=b'Z'
-                                                        | b'_'
-                                                        | b'a'..=b'm'
-                                                        | b'o'..=b'z' => {}
                                                         b'n' => {
                                                             pos += 1;
                                                             match self.byte(pos) {
-                                                                b'0'..=b'9'
-                                                                | b'A'..=b'Z'
-                                                                | b'_'
-                                                                | b'a'..=b's'
-                                                                | b'u'..=b'z' => {}
                                                                 b't' => {
                                                                     pos += 1;
                                                                     let found = if self.is_word_at(pos) {
@@ -4263,67 +3676,25 @@ mod support {
                                                                         _ => return fall_back(found, pos),
                                                                     }
                                                                 }
-                                                                0xc2..=0xf4 => {
-                                                                    match self.wide_class(pos, WIDE_CLASSES) {
-                                                                        21 | 25 | 35 => pos += width(self.byte(pos)) - 1,
-                                                                        _ => return Lexeme(Token::RULE_NAME, pos),
-                                                                    }
-                                                                }
-                                                                _ => return Lexeme(Token::RULE_NAME, pos),
+                                                                _ => pos -= 1,
                                                             }
                                                         }
-                                                        0xc2..=0xf4 => {
-                                                            match self.wide_class(pos, WIDE_CLASSES) {
-                                                                21 | 25 | 35 => pos += width(self.byte(pos)) - 1,
-                                                                _ => return Lexeme(Token::RULE_NAME, pos),
-                                                            }
-                                                        }
-                                                        _ => return Lexeme(Token::RULE_NAME, pos),
+                                                        _ => pos -= 1,
                                                     }
                                                 }
-                                                0xc2..=0xf4 => {
-                                                    match self.wide_class(pos, WIDE_CLASSES) {
-                                                        21 | 25 | 35 => pos += width(self.byte(pos)) - 1,
-                                                        _ => return Lexeme(Token::RULE_NAME, pos),
-                                                    }
-                                                }
-                                                _ => return Lexeme(Token::RULE_NAME, pos),
+                                                _ => pos -= 1,
                                             }
                                         }
-                                        0xc2..=0xf4 => {
-                                            match self.wide_class(pos, WIDE_CLASSES) {
-                                                21 | 25 | 35 => pos += width(self.byte(pos)) - 1,
-                                                _ => return Lexeme(Token::RULE_NAME, pos),
-                                            }
-                                        }
-                                        _ => return Lexeme(Token::RULE_NAME, pos),
+                                        _ => pos -= 1,
                                     }
                                 }
-                                0xc2..=0xf4 => {
-                                    match self.wide_class(pos, WIDE_CLASSES) {
-                                        21 | 25 | 35 => pos += width(self.byte(pos)) - 1,
-                                        _ => return Lexeme(Token::RULE_NAME, pos),
-                                    }
-                                }
-                                _ => return Lexeme(Token::RULE_NAME, pos),
+                                _ => pos -= 1,
                             }
                         }
-                        0xc2..=0xf4 => {
-                            match self.wide_class(pos, WIDE_CLASSES) {
-                                21 | 25 | 35 => pos += width(self.byte(pos)) - 1,
-                                _ => return Lexeme(Token::RULE_NAME, pos),
-                            }
-                        }
-                        _ => return Lexeme(Token::RULE_NAME, pos),
+                        _ => pos -= 1,
                     }
                 }
-                0xc2..=0xf4 => {
-                    match self.wide_class(pos, WIDE_CLASSES) {
-                        21 | 25 | 35 => pos += width(self.byte(pos)) - 1,
-                        _ => return Lexeme(Token::RULE_NAME, pos),
-                    }
-                }
-                _ => return Lexeme(Token::RULE_NAME, pos),
+                _ => pos -= 1,
             }
             loop {
                 pos = self
@@ -4351,35 +3722,21 @@ mod support {
             let mut pos = start;
             pos += 1;
             match self.byte(pos) {
-                b'0'..=b'9' | b'A'..=b'Z' | b'_' | b'a'..=b'q' | b's'..=b'z' => {}
                 b'r' => {
                     pos += 1;
                     match self.byte(pos) {
-                        b'0'..=b'9' | b'A'..=b'Z' | b'_' | b'b'..=b'z' => {}
                         b'a' => {
                             pos += 1;
                             match self.byte(pos) {
-                                b'0'..=b'9' | b'A'..=b'Z' | b'_' | b'a'..=b'l' | b'n'..=b'z' => {}
                                 b'm' => {
                                     pos += 1;
                                     match self.byte(pos) {
-                                        b'0'..=b'9'
-                                        | b'A'..=b'Z'
-                                        | b'_'
-                                        | b'a'..=b'l'
-                                        | b'n'..=b'z' => {}
                                         b'm' => {
                                             pos += 1;
                                             match self.byte(pos) {
-                                                b'0'..=b'9' | b'A'..=b'Z' | b'_' | b'b'..=b'z' => {}
                                                 b'a' => {
                                                     pos += 1;
                                                     match self.byte(pos) {
-                                                        b'0'..=b'9'
-                                                        | b'A'..=b'Z'
-                                                        | b'_'
-                                                        | b'a'..=b'q'
-                                                        | b's'..=b'z' => {}
                                                         b'r' => {
                                                             pos += 1;
                                                             let found = if self.is_word_at(pos) {
@@ -4398,58 +3755,22 @@ mod support {
                                                                 _ => return fall_back(found, pos),
                                                             }
                                                         }
-                                                        0xc2..=0xf4 => {
-                                                            match self.wide_class(pos, WIDE_CLASSES) {
-                                                                21 | 25 | 35 => pos += width(self.byte(pos)) - 1,
-                                                                _ => return Lexeme(Token::RULE_NAME, pos),
-                                                            }
-                                                        }
-                                                        _ => return Lexeme(Token::RULE_NAME, pos),
+                                                        _ => pos -= 1,
                                                     }
                                                 }
-                                                0xc2..=0xf4 => {
-                                                    match self.wide_class(pos, WIDE_CLASSES) {
-                                                        21 | 25 | 35 => pos += width(self.byte(pos)) - 1,
-                                                        _ => return Lexeme(Token::RULE_NAME, pos),
-                                                    }
-                                                }
-                                                _ => return Lexeme(Token::RULE_NAME, pos),
+                                                _ => pos -= 1,
                                             }
                                         }
-                                        0xc2..=0xf4 => {
-                                            match self.wide_class(pos, WIDE_CLASSES) {
-                                                21 | 25 | 35 => pos += width(self.byte(pos)) - 1,
-                                                _ => return Lexeme(Token::RULE_NAME, pos),
-                                            }
-                                        }
-                                        _ => return Lexeme(Token::RULE_NAME, pos),
+                                        _ => pos -= 1,
                                     }
                                 }
-                                0xc2..=0xf4 => {
-                                    match self.wide_class(pos, WIDE_CLASSES) {
-                                        21 | 25 | 35 => pos += width(self.byte(pos)) - 1,
-                                        _ => return Lexeme(Token::RULE_NAME, pos),
-                                    }
-                                }
-                                _ => return Lexeme(Token::RULE_NAME, pos),
+                                _ => pos -= 1,
                             }
                         }
-                        0xc2..=0xf4 => {
-                            match self.wide_class(pos, WIDE_CLASSES) {
-                                21 | 25 | 35 => pos += width(self.byte(pos)) - 1,
-                                _ => return Lexeme(Token::RULE_NAME, pos),
-                            }
-                        }
-                        _ => return Lexeme(Token::RULE_NAME, pos),
+                        _ => pos -= 1,
                     }
                 }
-                0xc2..=0xf4 => {
-                    match self.wide_class(pos, WIDE_CLASSES) {
-                        21 | 25 | 35 => pos += width(self.byte(pos)) - 1,
-                        _ => return Lexeme(Token::RULE_NAME, pos),
-                    }
-                }
-                _ => return Lexeme(Token::RULE_NAME, pos),
+                _ => pos -= 1,
             }
             loop {
                 pos = self
@@ -4477,31 +3798,18 @@ mod support {
             let mut pos = start;
             pos += 1;
             match self.byte(pos) {
-                b'0'..=b'9' | b'A'..=b'Z' | b'_' | b'a'..=b'l' | b'n'..=b'z' => {}
                 b'm' => {
                     pos += 1;
                     match self.byte(pos) {
-                        b'0'..=b'9' | b'A'..=b'Z' | b'_' | b'a'..=b'o' | b'q'..=b'z' => {}
                         b'p' => {
                             pos += 1;
                             match self.byte(pos) {
-                                b'0'..=b'9' | b'A'..=b'Z' | b'_' | b'a'..=b'n' | b'p'..=b'z' => {}
                                 b'o' => {
                                     pos += 1;
                                     match self.byte(pos) {
-                                        b'0'..=b'9'
-                                        | b'A'..=b'Z'
-                                        | b'_'
-                                        | b'a'..=b'q'
-                                        | b's'..=b'z' => {}
                                         b'r' => {
                                             pos += 1;
                                             match self.byte(pos) {
-                                                b'0'..=b'9'
-                                                | b'A'..=b'Z'
-                                                | b'_'
-                                                | b'a'..=b's'
-                                                | b'u'..=b'z' => {}
                                                 b't' => {
                                                     pos += 1;
                                                     let found = if self.is_word_at(pos) {
@@ -4520,49 +3828,19 @@ mod support {
                                                         _ => return fall_back(found, pos),
                                                     }
                                                 }
-                                                0xc2..=0xf4 => {
-                                                    match self.wide_class(pos, WIDE_CLASSES) {
-                                                        21 | 25 | 35 => pos += width(self.byte(pos)) - 1,
-                                                        _ => return Lexeme(Token::RULE_NAME, pos),
-                                                    }
-                                                }
-                                                _ => return Lexeme(Token::RULE_NAME, pos),
+                                                _ => pos -= 1,
                                             }
                                         }
-                                        0xc2..=0xf4 => {
-                                            match self.wide_class(pos, WIDE_CLASSES) {
-                                                21 | 25 | 35 => pos += width(self.byte(pos)) - 1,
-                                                _ => return Lexeme(Token::RULE_NAME, pos),
-                                            }
-                                        }
-                                        _ => return Lexeme(Token::RULE_NAME, pos),
+                                        _ => pos -= 1,
                                     }
                                 }
-                                0xc2..=0xf4 => {
-                                    match self.wide_class(pos, WIDE_CLASSES) {
-                                        21 | 25 | 35 => pos += width(self.byte(pos)) - 1,
-                                        _ => return Lexeme(Token::RULE_NAME, pos),
-                                    }
-                                }
-                                _ => return Lexeme(Token::RULE_NAME, pos),
+                                _ => pos -= 1,
                             }
                         }
-                        0xc2..=0xf4 => {
-                            match self.wide_class(pos, WIDE_CLASSES) {
-                                21 | 25 | 35 => pos += width(self.byte(pos)) - 1,
-                                _ => return Lexeme(Token::RULE_NAME, pos),
-                            }
-                        }
-                        _ => return Lexeme(Token::RULE_NAME, pos),
+                        _ => pos -= 1,
                     }
                 }
-                0xc2..=0xf4 => {
-                    match self.wide_class(pos, WIDE_CLASSES) {
-                        21 | 25 | 35 => pos += width(self.byte(pos)) - 1,
-                        _ => return Lexeme(Token::RULE_NAME, pos),
-                    }
-                }
-                _ => return Lexeme(Token::RULE_NAME, pos),
+                _ => pos -= 1,
             }
             loop {
                 pos = self
@@ -4590,23 +3868,15 @@ mod support {
             let mut pos = start;
             pos += 1;
             match self.byte(pos) {
-                b'0'..=b'9' | b'A'..=b'Z' | b'_' | b'a'..=b'd' | b'f'..=b'n' | b'p'..=b'z' => {}
                 b'e' => {
                     pos += 1;
                     match self.byte(pos) {
-                        b'0'..=b'9' | b'A'..=b'Z' | b'_' | b'a'..=b'w' | b'y'..=b'z' => {}
                         b'x' => {
                             pos += 1;
                             match self.byte(pos) {
-                                b'0'..=b'9' | b'A'..=b'Z' | b'_' | b'a'..=b'd' | b'f'..=b'z' => {}
                                 b'e' => {
                                     pos += 1;
                                     match self.byte(pos) {
-                                        b'0'..=b'9'
-                                        | b'A'..=b'Z'
-                                        | b'_'
-                                        | b'a'..=b'q'
-                                        | b's'..=b'z' => {}
                                         b'r' => {
                                             pos += 1;
                                             let found = if self.is_word_at(pos) {
@@ -4625,57 +3895,27 @@ mod support {
                                                 _ => return fall_back(found, pos),
                                             }
                                         }
-                                        0xc2..=0xf4 => {
-                                            match self.wide_class(pos, WIDE_CLASSES) {
-                                                21 | 25 | 35 => pos += width(self.byte(pos)) - 1,
-                                                _ => return Lexeme(Token::RULE_NAME, pos),
-                                            }
-                                        }
-                                        _ => return Lexeme(Token::RULE_NAME, pos),
+                                        _ => pos -= 1,
                                     }
                                 }
-                                0xc2..=0xf4 => {
-                                    match self.wide_class(pos, WIDE_CLASSES) {
-                                        21 | 25 | 35 => pos += width(self.byte(pos)) - 1,
-                                        _ => return Lexeme(Token::RULE_NAME, pos),
-                                    }
-                                }
-                                _ => return Lexeme(Token::RULE_NAME, pos),
+                                _ => pos -= 1,
                             }
                         }
-                        0xc2..=0xf4 => {
-                            match self.wide_class(pos, WIDE_CLASSES) {
-                                21 | 25 | 35 => pos += width(self.byte(pos)) - 1,
-                                _ => return Lexeme(Token::RULE_NAME, pos),
-                            }
-                        }
-                        _ => return Lexeme(Token::RULE_NAME, pos),
+                        _ => pos -= 1,
                     }
                 }
                 b'o' => {
                     pos += 1;
                     match self.byte(pos) {
-                        b'0'..=b'9' | b'A'..=b'Z' | b'_' | b'a'..=b'b' | b'd'..=b'z' => {}
                         b'c' => {
                             pos += 1;
                             match self.byte(pos) {
-                                b'0'..=b'9' | b'A'..=b'Z' | b'_' | b'b'..=b'z' => {}
                                 b'a' => {
                                     pos += 1;
                                     match self.byte(pos) {
-                                        b'0'..=b'9'
-                                        | b'A'..=b'Z'
-                                        | b'_'
-                                        | b'a'..=b'k'
-                                        | b'm'..=b'z' => {}
                                         b'l' => {
                                             pos += 1;
                                             match self.byte(pos) {
-                                                b'0'..=b'9'
-                                                | b'A'..=b'Z'
-                                                | b'_'
-                                                | b'a'..=b'r'
-                                                | b't'..=b'z' => {}
                                                 b's' => {
                                                     pos += 1;
                                                     let found = if self.is_word_at(pos) {
@@ -4694,49 +3934,19 @@ mod support {
                                                         _ => return fall_back(found, pos),
                                                     }
                                                 }
-                                                0xc2..=0xf4 => {
-                                                    match self.wide_class(pos, WIDE_CLASSES) {
-                                                        21 | 25 | 35 => pos += width(self.byte(pos)) - 1,
-                                                        _ => return Lexeme(Token::RULE_NAME, pos),
-                                                    }
-                                                }
-                                                _ => return Lexeme(Token::RULE_NAME, pos),
+                                                _ => pos -= 1,
                                             }
                                         }
-                                        0xc2..=0xf4 => {
-                                            match self.wide_class(pos, WIDE_CLASSES) {
-                                                21 | 25 | 35 => pos += width(self.byte(pos)) - 1,
-                                                _ => return Lexeme(Token::RULE_NAME, pos),
-                                            }
-                                        }
-                                        _ => return Lexeme(Token::RULE_NAME, pos),
+                                        _ => pos -= 1,
                                     }
                                 }
-                                0xc2..=0xf4 => {
-                                    match self.wide_class(pos, WIDE_CLASSES) {
-                                        21 | 25 | 35 => pos += width(self.byte(pos)) - 1,
-                                        _ => return Lexeme(Token::RULE_NAME, pos),
-                                    }
-                                }
-                                _ => return Lexeme(Token::RULE_NAME, pos),
+                                _ => pos -= 1,
                             }
                         }
-                        0xc2..=0xf4 => {
-                            match self.wide_class(pos, WIDE_CLASSES) {
-                                21 | 25 | 35 => pos += width(self.byte(pos)) - 1,
-                                _ => return Lexeme(Token::RULE_NAME, pos),
-                            }
-                        }
-                        _ => return Lexeme(Token::RULE_NAME, pos),
+                        _ => pos -= 1,
                     }
                 }
-                0xc2..=0xf4 => {
-                    match self.wide_class(pos, WIDE_CLASSES) {
-                        21 | 25 | 35 => pos += width(self.byte(pos)) - 1,
-                        _ => return Lexeme(Token::RULE_NAME, pos),
-                    }
-                }
-                _ => return Lexeme(Token::RULE_NAME, pos),
+                _ => pos -= 1,
             }
             loop {
                 pos = self
@@ -4764,15 +3974,12 @@ mod support {
             let mut pos = start;
             pos += 1;
             match self.byte(pos) {
-                b'0'..=b'9' | b'A'..=b'Z' | b'_' | b'a'..=b'n' | b'p'..=b'z' => {}
                 b'o' => {
                     pos += 1;
                     match self.byte(pos) {
-                        b'0'..=b'9' | b'A'..=b'Z' | b'_' | b'a'..=b'c' | b'e'..=b'z' => {}
                         b'd' => {
                             pos += 1;
                             match self.byte(pos) {
-                                b'0'..=b'9' | b'A'..=b'Z' | b'_' | b'a'..=b'd' | b'f'..=b'z' => {}
                                 b'e' => {
                                     pos += 1;
                                     let found = if self.is_word_at(pos) {
@@ -4791,31 +3998,13 @@ mod support {
                                         _ => return fall_back(found, pos),
                                     }
                                 }
-                                0xc2..=0xf4 => {
-                                    match self.wide_class(pos, WIDE_CLASSES) {
-                                        21 | 25 | 35 => pos += width(self.byte(pos)) - 1,
-                                        _ => return Lexeme(Token::RULE_NAME, pos),
-                                    }
-                                }
-                                _ => return Lexeme(Token::RULE_NAME, pos),
+                                _ => pos -= 1,
                             }
                         }
-                        0xc2..=0xf4 => {
-                            match self.wide_class(pos, WIDE_CLASSES) {
-                                21 | 25 | 35 => pos += width(self.byte(pos)) - 1,
-                                _ => return Lexeme(Token::RULE_NAME, pos),
-                            }
-                        }
-                        _ => return Lexeme(Token::RULE_NAME, pos),
+                        _ => pos -= 1,
                     }
                 }
-                0xc2..=0xf4 => {
-                    match self.wide_class(pos, WIDE_CLASSES) {
-                        21 | 25 | 35 => pos += width(self.byte(pos)) - 1,
-                        _ => return Lexeme(Token::RULE_NAME, pos),
-                    }
-                }
-                _ => return Lexeme(Token::RULE_NAME, pos),
+                _ => pos -= 1,
             }
             loop {
                 pos = self
@@ -5014,7 +4203,7 @@ mod support {
                     }
                     1 => {
                         pos += 1;
-                        if self.memo.is_hopeless(295, pos) {
+                        if self.memo.is_hopeless(204, pos) {
                             return self.memo.conclude(start, found, pos);
                         }
                         if self.memo.is_new(pos) {
@@ -5051,7 +4240,7 @@ mod support {
                     }
                     2 => {
                         pos += 1;
-                        if self.memo.is_hopeless(304, pos) {
+                        if self.memo.is_hopeless(207, pos) {
                             return self.memo.conclude(start, found, pos);
                         }
                         match self.byte(pos) {
@@ -5066,7 +4255,7 @@ mod support {
                     }
                     3 => {
                         pos += 1;
-                        if self.memo.is_hopeless(314, pos) {
+                        if self.memo.is_hopeless(215, pos) {
                             return self.memo.conclude(start, found, pos);
                         }
                         if self.memo.is_new(pos) {
@@ -5088,7 +4277,7 @@ mod support {
                     }
                     4 => {
                         pos += 1;
-                        if self.memo.is_hopeless(321, pos) {
+                        if self.memo.is_hopeless(221, pos) {
                             return self.memo.conclude(start, found, pos);
                         }
                         if self.memo.is_new(pos) {
@@ -5113,7 +4302,7 @@ mod support {
                     }
                     5 => {
                         pos += 1;
-                        if self.memo.is_hopeless(315, pos) {
+                        if self.memo.is_hopeless(216, pos) {
                             return self.memo.conclude(start, found, pos);
                         }
                         if self.memo.is_new(pos) {
@@ -5170,31 +4359,18 @@ mod support {
             let mut pos = start;
             pos += 1;
             match self.byte(pos) {
-                b'0'..=b'9' | b'A'..=b'Z' | b'_' | b'b'..=b'q' | b's'..=b't' | b'v'..=b'z' => {}
                 b'a' => {
                     pos += 1;
                     match self.byte(pos) {
-                        b'0'..=b'9' | b'A'..=b'Z' | b'_' | b'a'..=b'q' | b's'..=b'z' => {}
                         b'r' => {
                             pos += 1;
                             match self.byte(pos) {
-                                b'0'..=b'9' | b'A'..=b'Z' | b'_' | b'a'..=b'r' | b't'..=b'z' => {}
                                 b's' => {
                                     pos += 1;
                                     match self.byte(pos) {
-                                        b'0'..=b'9'
-                                        | b'A'..=b'Z'
-                                        | b'_'
-                                        | b'a'..=b'd'
-                                        | b'f'..=b'z' => {}
                                         b'e' => {
                                             pos += 1;
                                             match self.byte(pos) {
-                                                b'0'..=b'9'
-                                                | b'A'..=b'Z'
-                                                | b'_'
-                                                | b'a'..=b'q'
-                                                | b's'..=b'z' => {}
                                                 b'r' => {
                                                     pos += 1;
                                                     let found = if self.is_word_at(pos) {
@@ -5213,75 +4389,33 @@ mod support {
                                                         _ => return fall_back(found, pos),
                                                     }
                                                 }
-                                                0xc2..=0xf4 => {
-                                                    match self.wide_class(pos, WIDE_CLASSES) {
-                                                        21 | 25 | 35 => pos += width(self.byte(pos)) - 1,
-                                                        _ => return Lexeme(Token::RULE_NAME, pos),
-                                                    }
-                                                }
-                                                _ => return Lexeme(Token::RULE_NAME, pos),
+                                                _ => pos -= 1,
                                             }
                                         }
-                                        0xc2..=0xf4 => {
-                                            match self.wide_class(pos, WIDE_CLASSES) {
-                                                21 | 25 | 35 => pos += width(self.byte(pos)) - 1,
-                                                _ => return Lexeme(Token::RULE_NAME, pos),
-                                            }
-                                        }
-                                        _ => return Lexeme(Token::RULE_NAME, pos),
+                                        _ => pos -= 1,
                                     }
                                 }
-                                0xc2..=0xf4 => {
-                                    match self.wide_class(pos, WIDE_CLASSES) {
-                                        21 | 25 | 35 => pos += width(self.byte(pos)) - 1,
-                                        _ => return Lexeme(Token::RULE_NAME, pos),
-                                    }
-                                }
-                                _ => return Lexeme(Token::RULE_NAME, pos),
+                                _ => pos -= 1,
                             }
                         }
-                        0xc2..=0xf4 => {
-                            match self.wide_class(pos, WIDE_CLASSES) {
-                                21 | 25 | 35 => pos += width(self.byte(pos)) - 1,
-                                _ => return Lexeme(Token::RULE_NAME, pos),
-                            }
-                        }
-                        _ => return Lexeme(Token::RULE_NAME, pos),
+                        _ => pos -= 1,
                     }
                 }
                 b'r' => {
                     pos += 1;
                     match self.byte(pos) {
-                        b'0'..=b'9'
-                        | b'A'..=b'Z'
-                        | b'_'
-                        | b'a'..=b'h'
-                        | b'j'..=b'n'
-                        | b'p'..=b'z' => {}
                         b'i' => {
                             pos += 1;
                             match self.byte(pos) {
-                                b'0'..=b'9' | b'A'..=b'Z' | b'_' | b'a'..=b'u' | b'w'..=b'z' => {}
                                 b'v' => {
                                     pos += 1;
                                     match self.byte(pos) {
-                                        b'0'..=b'9' | b'A'..=b'Z' | b'_' | b'b'..=b'z' => {}
                                         b'a' => {
                                             pos += 1;
                                             match self.byte(pos) {
-                                                b'0'..=b'9'
-                                                | b'A'..=b'Z'
-                                                | b'_'
-                                                | b'a'..=b's'
-                                                | b'u'..=b'z' => {}
                                                 b't' => {
                                                     pos += 1;
                                                     match self.byte(pos) {
-                                                        b'0'..=b'9'
-                                                        | b'A'..=b'Z'
-                                                        | b'_'
-                                                        | b'a'..=b'd'
-                                                        | b'f'..=b'z' => {}
                                                         b'e' => {
                                                             pos += 1;
                                                             let found = if self.is_word_at(pos) {
@@ -5300,86 +4434,36 @@ mod support {
                                                                 _ => return fall_back(found, pos),
                                                             }
                                                         }
-                                                        0xc2..=0xf4 => {
-                                                            match self.wide_class(pos, WIDE_CLASSES) {
-                                                                21 | 25 | 35 => pos += width(self.byte(pos)) - 1,
-                                                                _ => return Lexeme(Token::RULE_NAME, pos),
-                                                            }
-                                                        }
-                                                        _ => return Lexeme(Token::RULE_NAME, pos),
+                                                        _ => pos -= 1,
                                                     }
                                                 }
-                                                0xc2..=0xf4 => {
-                                                    match self.wide_class(pos, WIDE_CLASSES) {
-                                                        21 | 25 | 35 => pos += width(self.byte(pos)) - 1,
-                                                        _ => return Lexeme(Token::RULE_NAME, pos),
-                                                    }
-                                                }
-                                                _ => return Lexeme(Token::RULE_NAME, pos),
+                                                _ => pos -= 1,
                                             }
                                         }
-                                        0xc2..=0xf4 => {
-                                            match self.wide_class(pos, WIDE_CLASSES) {
-                                                21 | 25 | 35 => pos += width(self.byte(pos)) - 1,
-                                                _ => return Lexeme(Token::RULE_NAME, pos),
-                                            }
-                                        }
-                                        _ => return Lexeme(Token::RULE_NAME, pos),
+                                        _ => pos -= 1,
                                     }
                                 }
-                                0xc2..=0xf4 => {
-                                    match self.wide_class(pos, WIDE_CLASSES) {
-                                        21 | 25 | 35 => pos += width(self.byte(pos)) - 1,
-                                        _ => return Lexeme(Token::RULE_NAME, pos),
-                                    }
-                                }
-                                _ => return Lexeme(Token::RULE_NAME, pos),
+                                _ => pos -= 1,
                             }
                         }
                         b'o' => {
                             pos += 1;
                             match self.byte(pos) {
-                                b'0'..=b'9' | b'A'..=b'Z' | b'_' | b'a'..=b's' | b'u'..=b'z' => {}
                                 b't' => {
                                     pos += 1;
                                     match self.byte(pos) {
-                                        b'0'..=b'9'
-                                        | b'A'..=b'Z'
-                                        | b'_'
-                                        | b'a'..=b'd'
-                                        | b'f'..=b'z' => {}
                                         b'e' => {
                                             pos += 1;
                                             match self.byte(pos) {
-                                                b'0'..=b'9'
-                                                | b'A'..=b'Z'
-                                                | b'_'
-                                                | b'a'..=b'b'
-                                                | b'd'..=b'z' => {}
                                                 b'c' => {
                                                     pos += 1;
                                                     match self.byte(pos) {
-                                                        b'0'..=b'9'
-                                                        | b'A'..=b'Z'
-                                                        | b'_'
-                                                        | b'a'..=b's'
-                                                        | b'u'..=b'z' => {}
                                                         b't' => {
                                                             pos += 1;
                                                             match self.byte(pos) {
-                                                                b'0'..=b'9'
-                                                                | b'A'..=b'Z'
-                                                                | b'_'
-                                                                | b'a'..=b'd'
-                                                                | b'f'..=b'z' => {}
                                                                 b'e' => {
                                                                     pos += 1;
                                                                     match self.byte(pos) {
-                                                                        b'0'..=b'9'
-                                                                        | b'A'..=b'Z'
-                                                                        | b'_'
-                                                                        | b'a'..=b'c'
-                                                                        | b'e'..=b'z' => {}
                                                                         b'd' => {
                                                                             pos += 1;
                                                                             let found = if self.is_word_at(pos) {
@@ -5398,93 +4482,39 @@ mod support {
                                                                                 _ => return fall_back(found, pos),
                                                                             }
                                                                         }
-                                                                        0xc2..=0xf4 => {
-                                                                            match self.wide_class(pos, WIDE_CLASSES) {
-                                                                                21 | 25 | 35 => pos += width(self.byte(pos)) - 1,
-                                                                                _ => return Lexeme(Token::RULE_NAME, pos),
-                                                                            }
-                                                                        }
-                                                                        _ => return Lexeme(Token::RULE_NAME, pos),
+                                                                        _ => pos -= 1,
                                                                     }
                                                                 }
-                                                                0xc2..=0xf4 => {
-                                                                    match self.wide_class(pos, WIDE_CLASSES) {
-                                                                        21 | 25 | 35 => pos += width(self.byte(pos)) - 1,
-                                                                        _ => return Lexeme(Token::RULE_NAME, pos),
-                                                                    }
-                                                                }
-                                                                _ => return Lexeme(Token::RULE_NAME, pos),
+                                                                _ => pos -= 1,
                                                             }
                                                         }
-                                                        0xc2..=0xf4 => {
-                                                            match self.wide_class(pos, WIDE_CLASSES) {
-                                                                21 | 25 | 35 => pos += width(self.byte(pos)) - 1,
-                                                                _ => return Lexeme(Token::RULE_NAME, pos),
-                                                            }
-                                                        }
-                                                        _ => return Lexeme(Token::RULE_NAME, pos),
+                                                        _ => pos -= 1,
                                                     }
                                                 }
-                                                0xc2..=0xf4 => {
-                                                    match self.wide_class(pos, WIDE_CLASSES) {
-                                                        21 | 25 | 35 => pos += width(self.byte(pos)) - 1,
-                                                        _ => return Lexeme(Token::RULE_NAME, pos),
-                                                    }
-                                                }
-                                                _ => return Lexeme(Token::RULE_NAME, pos),
+                                                _ => pos -= 1,
                                             }
                                         }
-                                        0xc2..=0xf4 => {
-                                            match self.wide_class(pos, WIDE_CLASSES) {
-                                                21 | 25 | 35 => pos += width(self.byte(pos)) - 1,
-                                                _ => return Lexeme(Token::RULE_NAME, pos),
-                                            }
-                                        }
-                                        _ => return Lexeme(Token::RULE_NAME, pos),
+                                        _ => pos -= 1,
                                     }
                                 }
-                                0xc2..=0xf4 => {
-                                    match self.wide_class(pos, WIDE_CLASSES) {
-                                        21 | 25 | 35 => pos += width(self.byte(pos)) - 1,
-                                        _ => return Lexeme(Token::RULE_NAME, pos),
-                                    }
-                                }
-                                _ => return Lexeme(Token::RULE_NAME, pos),
+                                _ => pos -= 1,
                             }
                         }
-                        0xc2..=0xf4 => {
-                            match self.wide_class(pos, WIDE_CLASSES) {
-                                21 | 25 | 35 => pos += width(self.byte(pos)) - 1,
-                                _ => return Lexeme(Token::RULE_NAME, pos),
-                            }
-                        }
-                        _ => return Lexeme(Token::RULE_NAME, pos),
+                        _ => pos -= 1,
                     }
                 }
                 b'u' => {
                     pos += 1;
                     match self.byte(pos) {
-                        b'0'..=b'9' | b'A'..=b'Z' | b'_' | b'a' | b'c'..=b'z' => {}
                         b'b' => {
                             pos += 1;
                             match self.byte(pos) {
-                                b'0'..=b'9' | b'A'..=b'Z' | b'_' | b'a'..=b'k' | b'm'..=b'z' => {}
                                 b'l' => {
                                     pos += 1;
                                     match self.byte(pos) {
-                                        b'0'..=b'9'
-                                        | b'A'..=b'Z'
-                                        | b'_'
-                                        | b'a'..=b'h'
-                                        | b'j'..=b'z' => {}
                                         b'i' => {
                                             pos += 1;
                                             match self.byte(pos) {
-                                                b'0'..=b'9'
-                                                | b'A'..=b'Z'
-                                                | b'_'
-                                                | b'a'..=b'b'
-                                                | b'd'..=b'z' => {}
                                                 b'c' => {
                                                     pos += 1;
                                                     let found = if self.is_word_at(pos) {
@@ -5503,49 +4533,19 @@ mod support {
                                                         _ => return fall_back(found, pos),
                                                     }
                                                 }
-                                                0xc2..=0xf4 => {
-                                                    match self.wide_class(pos, WIDE_CLASSES) {
-                                                        21 | 25 | 35 => pos += width(self.byte(pos)) - 1,
-                                                        _ => return Lexeme(Token::RULE_NAME, pos),
-                                                    }
-                                                }
-                                                _ => return Lexeme(Token::RULE_NAME, pos),
+                                                _ => pos -= 1,
                                             }
                                         }
-                                        0xc2..=0xf4 => {
-                                            match self.wide_class(pos, WIDE_CLASSES) {
-                                                21 | 25 | 35 => pos += width(self.byte(pos)) - 1,
-                                                _ => return Lexeme(Token::RULE_NAME, pos),
-                                            }
-                                        }
-                                        _ => return Lexeme(Token::RULE_NAME, pos),
+                                        _ => pos -= 1,
                                     }
                                 }
-                                0xc2..=0xf4 => {
-                                    match self.wide_class(pos, WIDE_CLASSES) {
-                                        21 | 25 | 35 => pos += width(self.byte(pos)) - 1,
-                                        _ => return Lexeme(Token::RULE_NAME, pos),
-                                    }
-                                }
-                                _ => return Lexeme(Token::RULE_NAME, pos),
+                                _ => pos -= 1,
                             }
                         }
-                        0xc2..=0xf4 => {
-                            match self.wide_class(pos, WIDE_CLASSES) {
-                                21 | 25 | 35 => pos += width(self.byte(pos)) - 1,
-                                _ => return Lexeme(Token::RULE_NAME, pos),
-                            }
-                        }
-                        _ => return Lexeme(Token::RULE_NAME, pos),
+                        _ => pos -= 1,
                     }
                 }
-                0xc2..=0xf4 => {
-                    match self.wide_class(pos, WIDE_CLASSES) {
-                        21 | 25 | 35 => pos += width(self.byte(pos)) - 1,
-                        _ => return Lexeme(Token::RULE_NAME, pos),
-                    }
-                }
-                _ => return Lexeme(Token::RULE_NAME, pos),
+                _ => pos -= 1,
             }
             loop {
                 pos = self
@@ -5573,39 +4573,21 @@ mod support {
             let mut pos = start;
             pos += 1;
             match self.byte(pos) {
-                b'0'..=b'9' | b'A'..=b'Z' | b'_' | b'a'..=b'd' | b'f'..=b'z' => {}
                 b'e' => {
                     pos += 1;
                     match self.byte(pos) {
-                        b'0'..=b'9' | b'A'..=b'Z' | b'_' | b'a'..=b's' | b'u'..=b'z' => {}
                         b't' => {
                             pos += 1;
                             match self.byte(pos) {
-                                b'0'..=b'9' | b'A'..=b'Z' | b'_' | b'a'..=b't' | b'v'..=b'z' => {}
                                 b'u' => {
                                     pos += 1;
                                     match self.byte(pos) {
-                                        b'0'..=b'9'
-                                        | b'A'..=b'Z'
-                                        | b'_'
-                                        | b'a'..=b'q'
-                                        | b's'..=b'z' => {}
                                         b'r' => {
                                             pos += 1;
                                             match self.byte(pos) {
-                                                b'0'..=b'9'
-                                                | b'A'..=b'Z'
-                                                | b'_'
-                                                | b'a'..=b'm'
-                                                | b'o'..=b'z' => {}
                                                 b'n' => {
                                                     pos += 1;
                                                     match self.byte(pos) {
-                                                        b'0'..=b'9'
-                                                        | b'A'..=b'Z'
-                                                        | b'_'
-                                                        | b'a'..=b'r'
-                                                        | b't'..=b'z' => {}
                                                         b's' => {
                                                             pos += 1;
                                                             let found = if self.is_word_at(pos) {
@@ -5624,58 +4606,22 @@ mod support {
                                                                 _ => return fall_back(found, pos),
                                                             }
                                                         }
-                                                        0xc2..=0xf4 => {
-                                                            match self.wide_class(pos, WIDE_CLASSES) {
-                                                                21 | 25 | 35 => pos += width(self.byte(pos)) - 1,
-                                                                _ => return Lexeme(Token::RULE_NAME, pos),
-                                                            }
-                                                        }
-                                                        _ => return Lexeme(Token::RULE_NAME, pos),
+                                                        _ => pos -= 1,
                                                     }
                                                 }
-                                                0xc2..=0xf4 => {
-                                                    match self.wide_class(pos, WIDE_CLASSES) {
-                                                        21 | 25 | 35 => pos += width(self.byte(pos)) - 1,
-                                                        _ => return Lexeme(Token::RULE_NAME, pos),
-                                                    }
-                                                }
-                                                _ => return Lexeme(Token::RULE_NAME, pos),
+                                                _ => pos -= 1,
                                             }
                                         }
-                                        0xc2..=0xf4 => {
-                                            match self.wide_class(pos, WIDE_CLASSES) {
-                                                21 | 25 | 35 => pos += width(self.byte(pos)) - 1,
-                                                _ => return Lexeme(Token::RULE_NAME, pos),
-                                            }
-                                        }
-                                        _ => return Lexeme(Token::RULE_NAME, pos),
+                                        _ => pos -= 1,
                                     }
                                 }
-                                0xc2..=0xf4 => {
-                                    match self.wide_class(pos, WIDE_CLASSES) {
-                                        21 | 25 | 35 => pos += width(self.byte(pos)) - 1,
-                                        _ => return Lexeme(Token::RULE_NAME, pos),
-                                    }
-                                }
-                                _ => return Lexeme(Token::RULE_NAME, pos),
+                                _ => pos -= 1,
                             }
                         }
-                        0xc2..=0xf4 => {
-                            match self.wide_class(pos, WIDE_CLASSES) {
-                                21 | 25 | 35 => pos += width(self.byte(pos)) - 1,
-                                _ => return Lexeme(Token::RULE_NAME, pos),
-                            }
-                        }
-                        _ => return Lexeme(Token::RULE_NAME, pos),
+                        _ => pos -= 1,
                     }
                 }
-                0xc2..=0xf4 => {
-                    match self.wide_class(pos, WIDE_CLASSES) {
-                        21 | 25 | 35 => pos += width(self.byte(pos)) - 1,
-                        _ => return Lexeme(Token::RULE_NAME, pos),
-                    }
-                }
-                _ => return Lexeme(Token::RULE_NAME, pos),
+                _ => pos -= 1,
             }
             loop {
                 pos = self
@@ -5969,7 +4915,7 @@ mod support {
                     }
                     11 => {
                         pos += 1;
-                        if self.memo.is_hopeless(292, pos) {
+                        if self.memo.is_hopeless(201, pos) {
                             return self.memo.conclude(start, found, pos);
                         }
                         if self.memo.is_new(pos) {
@@ -6006,7 +4952,7 @@ mod support {
                     }
                     12 => {
                         pos += 1;
-                        if self.memo.is_hopeless(293, pos) {
+                        if self.memo.is_hopeless(202, pos) {
                             return self.memo.conclude(start, found, pos);
                         }
                         match self.byte(pos) {
@@ -6021,7 +4967,7 @@ mod support {
                     }
                     13 => {
                         pos += 1;
-                        if self.memo.is_hopeless(307, pos) {
+                        if self.memo.is_hopeless(210, pos) {
                             return self.memo.conclude(start, found, pos);
                         }
                         if self.memo.is_new(pos) {
@@ -6043,7 +4989,7 @@ mod support {
                     }
                     14 => {
                         pos += 1;
-                        if self.memo.is_hopeless(317, pos) {
+                        if self.memo.is_hopeless(218, pos) {
                             return self.memo.conclude(start, found, pos);
                         }
                         if self.memo.is_new(pos) {
@@ -6068,7 +5014,7 @@ mod support {
                     }
                     15 => {
                         pos += 1;
-                        if self.memo.is_hopeless(308, pos) {
+                        if self.memo.is_hopeless(211, pos) {
                             return self.memo.conclude(start, found, pos);
                         }
                         if self.memo.is_new(pos) {
@@ -6240,7 +5186,7 @@ mod support {
             }
             loop {
                 pos += 1;
-                if self.memo.is_hopeless(295, pos) {
+                if self.memo.is_hopeless(204, pos) {
                     return self.memo.conclude(start, found, pos);
                 }
                 if self.memo.is_new(pos) {
@@ -6256,14 +5202,14 @@ mod support {
                     b'\t'..=b'\r' | b' ' => {}
                     b'/' => {
                         pos += 1;
-                        if self.memo.is_hopeless(304, pos) {
+                        if self.memo.is_hopeless(207, pos) {
                             return self.memo.conclude(start, found, pos);
                         }
                         match self.byte(pos) {
                             b'*' => {
                                 'again: loop {
                                     pos += 1;
-                                    if self.memo.is_hopeless(314, pos) {
+                                    if self.memo.is_hopeless(215, pos) {
                                         return self.memo.conclude(start, found, pos);
                                     }
                                     if self.memo.is_new(pos) {
@@ -6274,7 +5220,7 @@ mod support {
                                         b'*' => {
                                             loop {
                                                 pos += 1;
-                                                if self.memo.is_hopeless(321, pos) {
+                                                if self.memo.is_hopeless(221, pos) {
                                                     return self.memo.conclude(start, found, pos);
                                                 }
                                                 if self.memo.is_new(pos) {
@@ -6300,7 +5246,7 @@ mod support {
                             b'/' => {
                                 loop {
                                     pos += 1;
-                                    if self.memo.is_hopeless(315, pos) {
+                                    if self.memo.is_hopeless(216, pos) {
                                         return self.memo.conclude(start, found, pos);
                                     }
                                     if self.memo.is_new(pos) {
@@ -6444,262 +5390,6 @@ mod support {
                     }
                 }
                 _ => return failed(pos),
-            }
-        }
-
-        #[inline]
-        fn scan_grammar(&mut self, start: usize) -> Lexeme {
-            let mut found = None;
-            let mut pos = start;
-            pos += 1;
-            if !self.passes(&mut pos, b"rammar") {
-                failed(pos)
-            } else {
-                pos += 1;
-                found = if self.is_word_at(pos) {
-                    found
-                } else {
-                    Some(Lexeme(Token::GRAMMAR, pos))
-                };
-                fall_back(found, pos)
-            }
-        }
-
-        #[inline]
-        fn scan_catch(&mut self, start: usize) -> Lexeme {
-            let mut found = None;
-            let mut pos = start;
-            pos += 1;
-            if !self.passes(&mut pos, b"atch") {
-                failed(pos)
-            } else {
-                pos += 1;
-                found = if self.is_word_at(pos) {
-                    found
-                } else {
-                    Some(Lexeme(Token::CATCH, pos))
-                };
-                fall_back(found, pos)
-            }
-        }
-
-        #[inline]
-        fn scan_fragment_or_finally(&mut self, start: usize) -> Lexeme {
-            let mut found = None;
-            let mut pos = start;
-            pos += 1;
-            match self.byte(pos) {
-                b'i' => {
-                    pos += 1;
-                    if !self.passes(&mut pos, b"nally") {
-                        failed(pos)
-                    } else {
-                        pos += 1;
-                        found = if self.is_word_at(pos) {
-                            found
-                        } else {
-                            Some(Lexeme(Token::FINALLY, pos))
-                        };
-                        fall_back(found, pos)
-                    }
-                }
-                b'r' => {
-                    pos += 1;
-                    if !self.passes(&mut pos, b"agment") {
-                        failed(pos)
-                    } else {
-                        pos += 1;
-                        found = if self.is_word_at(pos) {
-                            found
-                        } else {
-                            Some(Lexeme(Token::FRAGMENT, pos))
-                        };
-                        fall_back(found, pos)
-                    }
-                }
-                _ => failed(pos),
-            }
-        }
-
-        #[inline]
-        fn scan_import(&mut self, start: usize) -> Lexeme {
-            let mut found = None;
-            let mut pos = start;
-            pos += 1;
-            if !self.passes(&mut pos, b"mport") {
-                failed(pos)
-            } else {
-                pos += 1;
-                found = if self.is_word_at(pos) {
-                    found
-                } else {
-                    Some(Lexeme(Token::IMPORT, pos))
-                };
-                fall_back(found, pos)
-            }
-        }
-
-        #[inline]
-        fn scan_lexer_or_locals(&mut self, start: usize) -> Lexeme {
-            let mut found = None;
-            let mut pos = start;
-            pos += 1;
-            match self.byte(pos) {
-                b'e' => {
-                    pos += 1;
-                    if !self.passes(&mut pos, b"xer") {
-                        failed(pos)
-                    } else {
-                        pos += 1;
-                        found = if self.is_word_at(pos) {
-                            found
-                        } else {
-                            Some(Lexeme(Token::LEXER, pos))
-                        };
-                        fall_back(found, pos)
-                    }
-                }
-                b'o' => {
-                    pos += 1;
-                    if !self.passes(&mut pos, b"cals") {
-                        failed(pos)
-                    } else {
-                        pos += 1;
-                        found = if self.is_word_at(pos) {
-                            found
-                        } else {
-                            Some(Lexeme(Token::LOCALS, pos))
-                        };
-                        fall_back(found, pos)
-                    }
-                }
-                _ => failed(pos),
-            }
-        }
-
-        #[inline]
-        fn scan_mode(&mut self, start: usize) -> Lexeme {
-            let mut found = None;
-            let mut pos = start;
-            pos += 1;
-            if !self.passes(&mut pos, b"ode") {
-                failed(pos)
-            } else {
-                pos += 1;
-                found = if self.is_word_at(pos) {
-                    found
-                } else {
-                    Some(Lexeme(Token::MODE, pos))
-                };
-                fall_back(found, pos)
-            }
-        }
-
-        #[inline]
-        fn scan_parser_public_etc(&mut self, start: usize) -> Lexeme {
-            let mut found = None;
-            let mut pos = start;
-            pos += 1;
-            match self.byte(pos) {
-                b'a' => {
-                    pos += 1;
-                    if !self.passes(&mut pos, b"rser") {
-                        failed(pos)
-                    } else {
-                        pos += 1;
-                        found = if self.is_word_at(pos) {
-                            found
-                        } else {
-                            Some(Lexeme(Token::PARSER, pos))
-                        };
-                        fall_back(found, pos)
-                    }
-                }
-                b'r' => {
-                    pos += 1;
-                    match self.byte(pos) {
-                        b'i' => {
-                            pos += 1;
-                            if !self.passes(&mut pos, b"vate") {
-                                failed(pos)
-                            } else {
-                                pos += 1;
-                                found = if self.is_word_at(pos) {
-                                    found
-                                } else {
-                                    Some(Lexeme(Token::PRIVATE, pos))
-                                };
-                                fall_back(found, pos)
-                            }
-                        }
-                        b'o' => {
-                            pos += 1;
-                            if !self.passes(&mut pos, b"tected") {
-                                failed(pos)
-                            } else {
-                                pos += 1;
-                                found = if self.is_word_at(pos) {
-                                    found
-                                } else {
-                                    Some(Lexeme(Token::PROTECTED, pos))
-                                };
-                                fall_back(found, pos)
-                            }
-                        }
-                        _ => failed(pos),
-                    }
-                }
-                b'u' => {
-                    pos += 1;
-                    if !self.passes(&mut pos, b"blic") {
-                        failed(pos)
-                    } else {
-                        pos += 1;
-                        found = if self.is_word_at(pos) {
-                            found
-                        } else {
-                            Some(Lexeme(Token::PUBLIC, pos))
-                        };
-                        fall_back(found, pos)
-                    }
-                }
-                _ => failed(pos),
-            }
-        }
-
-        #[inline]
-        fn scan_returns(&mut self, start: usize) -> Lexeme {
-            let mut found = None;
-            let mut pos = start;
-            pos += 1;
-            if !self.passes(&mut pos, b"eturns") {
-                failed(pos)
-            } else {
-                pos += 1;
-                found = if self.is_word_at(pos) {
-                    found
-                } else {
-                    Some(Lexeme(Token::RETURNS, pos))
-                };
-                fall_back(found, pos)
-            }
-        }
-
-        #[inline]
-        fn scan_throws(&mut self, start: usize) -> Lexeme {
-            let mut found = None;
-            let mut pos = start;
-            pos += 1;
-            if !self.passes(&mut pos, b"hrows") {
-                failed(pos)
-            } else {
-                pos += 1;
-                found = if self.is_word_at(pos) {
-                    found
-                } else {
-                    Some(Lexeme(Token::THROWS, pos))
-                };
-                fall_back(found, pos)
             }
         }
 
@@ -6898,7 +5588,7 @@ mod support {
                     }
                     1 => {
                         pos += 1;
-                        if self.memo.is_hopeless(311, pos) {
+                        if self.memo.is_hopeless(212, pos) {
                             return self.memo.conclude(start, found, pos);
                         }
                         if self.memo.is_new(pos) {
@@ -6935,7 +5625,7 @@ mod support {
                     }
                     2 => {
                         pos += 1;
-                        if self.memo.is_hopeless(312, pos) {
+                        if self.memo.is_hopeless(213, pos) {
                             return self.memo.conclude(start, found, pos);
                         }
                         match self.byte(pos) {
@@ -6950,7 +5640,7 @@ mod support {
                     }
                     3 => {
                         pos += 1;
-                        if self.memo.is_hopeless(319, pos) {
+                        if self.memo.is_hopeless(219, pos) {
                             return self.memo.conclude(start, found, pos);
                         }
                         if self.memo.is_new(pos) {
@@ -6972,7 +5662,7 @@ mod support {
                     }
                     4 => {
                         pos += 1;
-                        if self.memo.is_hopeless(322, pos) {
+                        if self.memo.is_hopeless(222, pos) {
                             return self.memo.conclude(start, found, pos);
                         }
                         if self.memo.is_new(pos) {
@@ -6997,7 +5687,7 @@ mod support {
                     }
                     5 => {
                         pos += 1;
-                        if self.memo.is_hopeless(320, pos) {
+                        if self.memo.is_hopeless(220, pos) {
                             return self.memo.conclude(start, found, pos);
                         }
                         if self.memo.is_new(pos) {
@@ -7045,478 +5735,6 @@ mod support {
                             _ => return self.memo.conclude(start, found, pos),
                         }
                     }
-                }
-            }
-        }
-
-        #[inline]
-        fn scan_rule_name_or_fragment(&mut self, start: usize) -> Lexeme {
-            let mut pos = start;
-            pos += 1;
-            match self.byte(pos) {
-                b'0'..=b'9' | b'A'..=b'Z' | b'_' | b'a'..=b'q' | b's'..=b'z' => {}
-                b'r' => {
-                    pos += 1;
-                    match self.byte(pos) {
-                        b'0'..=b'9' | b'A'..=b'Z' | b'_' | b'b'..=b'z' => {}
-                        b'a' => {
-                            pos += 1;
-                            match self.byte(pos) {
-                                b'0'..=b'9' | b'A'..=b'Z' | b'_' | b'a'..=b'f' | b'h'..=b'z' => {}
-                                b'g' => {
-                                    pos += 1;
-                                    match self.byte(pos) {
-                                        b'0'..=b'9'
-                                        | b'A'..=b'Z'
-                                        | b'_'
-                                        | b'a'..=b'l'
-                                        | b'n'..=b'z' => {}
-                                        b'm' => {
-                                            pos += 1;
-                                            match self.byte(pos) {
-                                                b'0'..=b'9'
-                                                | b'A'..=b'Z'
-                                                | b'_'
-                                                | b'a'..=b'd'
-                                                | b'f'..=b'z' => {}
-                                                b'e' => {
-                                                    pos += 1;
-                                                    match self.byte(pos) {
-                                                        b'0'..=b'9'
-                                                        | b'A'..=b'Z'
-                                                        | b'_'
-                                                        | b'a'..=b'm'
-                                                        | b'o'..=b'z' => {}
-                                                        b'n' => {
-                                                            pos += 1;
-                                                            match self.byte(pos) {
-                                                                b'0'..=b'9'
-                                                                | b'A'..=b'Z'
-                                                                | b'_'
-                                                                | b'a'..=b's'
-                                                                | b'u'..=b'z' => {}
-                                                                b't' => {
-                                                                    pos += 1;
-                                                                    let found = if self.is_word_at(pos) {
-                                                                        Some(Lexeme(Token::RULE_NAME, pos))
-                                                                    } else {
-                                                                        Some(Lexeme(Token::FRAGMENT, pos))
-                                                                    };
-                                                                    match self.byte(pos) {
-                                                                        b'0'..=b'9' | b'A'..=b'Z' | b'_' | b'a'..=b'z' => {}
-                                                                        0xc2..=0xf4 => {
-                                                                            match self.wide_class(pos, WIDE_CLASSES) {
-                                                                                21 | 25 | 35 => pos += width(self.byte(pos)) - 1,
-                                                                                _ => return fall_back(found, pos),
-                                                                            }
-                                                                        }
-                                                                        _ => return fall_back(found, pos),
-                                                                    }
-                                                                }
-                                                                0xc2..=0xf4 => {
-                                                                    match self.wide_class(pos, WIDE_CLASSES) {
-                                                                        21 | 25 | 35 => pos += width(self.byte(pos)) - 1,
-                                                                        _ => return Lexeme(Token::RULE_NAME, pos),
-                                                                    }
-                                                                }
-                                                                _ => return Lexeme(Token::RULE_NAME, pos),
-                                                            }
-                                                        }
-                                                        0xc2..=0xf4 => {
-                                                            match self.wide_class(pos, WIDE_CLASSES) {
-                                                                21 | 25 | 35 => pos += width(self.byte(pos)) - 1,
-                                                                _ => return Lexeme(Token::RULE_NAME, pos),
-                                                            }
-                                                        }
-                                                        _ => return Lexeme(Token::RULE_NAME, pos),
-                                                    }
-                                                }
-                                                0xc2..=0xf4 => {
-                                                    match self.wide_class(pos, WIDE_CLASSES) {
-                                                        21 | 25 | 35 => pos += width(self.byte(pos)) - 1,
-                                                        _ => return Lexeme(Token::RULE_NAME, pos),
-                                                    }
-                                                }
-                                                _ => return Lexeme(Token::RULE_NAME, pos),
-                                            }
-                                        }
-                                        0xc2..=0xf4 => {
-                                            match self.wide_class(pos, WIDE_CLASSES) {
-                                                21 | 25 | 35 => pos += width(self.byte(pos)) - 1,
-                                                _ => return Lexeme(Token::RULE_NAME, pos),
-                                            }
-                                        }
-                                        _ => return Lexeme(Token::RULE_NAME, pos),
-                                    }
-                                }
-                                0xc2..=0xf4 => {
-                                    match self.wide_class(pos, WIDE_CLASSES) {
-                                        21 | 25 | 35 => pos += width(self.byte(pos)) - 1,
-                                        _ => return Lexeme(Token::RULE_NAME, pos),
-                                    }
-                                }
-                                _ => return Lexeme(Token::RULE_NAME, pos),
-                            }
-                        }
-                        0xc2..=0xf4 => {
-                            match self.wide_class(pos, WIDE_CLASSES) {
-                                21 | 25 | 35 => pos += width(self.byte(pos)) - 1,
-                                _ => return Lexeme(Token::RULE_NAME, pos),
-                            }
-                        }
-                        _ => return Lexeme(Token::RULE_NAME, pos),
-                    }
-                }
-                0xc2..=0xf4 => {
-                    match self.wide_class(pos, WIDE_CLASSES) {
-                        21 | 25 | 35 => pos += width(self.byte(pos)) - 1,
-                        _ => return Lexeme(Token::RULE_NAME, pos),
-                    }
-                }
-                _ => return Lexeme(Token::RULE_NAME, pos),
-            }
-            loop {
-                pos = self
-                    .run_until(
-                        pos + 1,
-                        |word| {
-                            !(within(word, b'0', b'9') | within(word, b'_', b'_')
-                                | within(lower_case(word), b'a', b'z')) | word
-                        },
-                    );
-                match self.byte(pos) {
-                    0xc2..=0xf4 => {
-                        match self.wide_class(pos, WIDE_CLASSES) {
-                            21 | 25 | 35 => pos += width(self.byte(pos)) - 1,
-                            _ => return Lexeme(Token::RULE_NAME, pos),
-                        }
-                    }
-                    _ => return Lexeme(Token::RULE_NAME, pos),
-                }
-            }
-        }
-
-        #[inline]
-        fn scan_rule_name_public_etc(&mut self, start: usize) -> Lexeme {
-            let mut pos = start;
-            pos += 1;
-            match self.byte(pos) {
-                b'0'..=b'9' | b'A'..=b'Z' | b'_' | b'a'..=b'q' | b's'..=b't' | b'v'..=b'z' => {}
-                b'r' => {
-                    pos += 1;
-                    match self.byte(pos) {
-                        b'0'..=b'9'
-                        | b'A'..=b'Z'
-                        | b'_'
-                        | b'a'..=b'h'
-                        | b'j'..=b'n'
-                        | b'p'..=b'z' => {}
-                        b'i' => {
-                            pos += 1;
-                            match self.byte(pos) {
-                                b'0'..=b'9' | b'A'..=b'Z' | b'_' | b'a'..=b'u' | b'w'..=b'z' => {}
-                                b'v' => {
-                                    pos += 1;
-                                    match self.byte(pos) {
-                                        b'0'..=b'9' | b'A'..=b'Z' | b'_' | b'b'..=b'z' => {}
-                                        b'a' => {
-                                            pos += 1;
-                                            match self.byte(pos) {
-                                                b'0'..=b'9'
-                                                | b'A'..=b'Z'
-                                                | b'_'
-                                                | b'a'..=b's'
-                                                | b'u'..=b'z' => {}
-                                                b't' => {
-                                                    pos += 1;
-                                                    match self.byte(pos) {
-                                                        b'0'..=b'9'
-                                                        | b'A'..=b'Z'
-                                                        | b'_'
-                                                        | b'a'..=b'd'
-                                                        | b'f'..=b'z' => {}
-                                                        b'e' => {
-                                                            pos += 1;
-                                                            let found = if self.is_word_at(pos) {
-                                                                Some(Lexeme(Token::RULE_NAME, pos))
-                                                            } else {
-                                                                Some(Lexeme(Token::PRIVATE, pos))
-                                                            };
-                                                            match self.byte(pos) {
-                                                                b'0'..=b'9' | b'A'..=b'Z' | b'_' | b'a'..=b'z' => {}
-                                                                0xc2..=0xf4 => {
-                                                                    match self.wide_class(pos, WIDE_CLASSES) {
-                                                                        21 | 25 | 35 => pos += width(self.byte(pos)) - 1,
-                                                                        _ => return fall_back(found, pos),
-                                                                    }
-                                                                }
-                                                                _ => return fall_back(found, pos),
-                                                            }
-                                                        }
-                                                        0xc2..=0xf4 => {
-                                                            match self.wide_class(pos, WIDE_CLASSES) {
-                                                                21 | 25 | 35 => pos += width(self.byte(pos)) - 1,
-                                                                _ => return Lexeme(Token::RULE_NAME, pos),
-                                                            }
-                                                        }
-                                                        _ => return Lexeme(Token::RULE_NAME, pos),
-                                                    }
-                                                }
-                                                0xc2..=0xf4 => {
-                                                    match self.wide_class(pos, WIDE_CLASSES) {
-                                                        21 | 25 | 35 => pos += width(self.byte(pos)) - 1,
-                                                        _ => return Lexeme(Token::RULE_NAME, pos),
-                                                    }
-                                                }
-                                                _ => return Lexeme(Token::RULE_NAME, pos),
-                                            }
-                                        }
-                                        0xc2..=0xf4 => {
-                                            match self.wide_class(pos, WIDE_CLASSES) {
-                                                21 | 25 | 35 => pos += width(self.byte(pos)) - 1,
-                                                _ => return Lexeme(Token::RULE_NAME, pos),
-                                            }
-                                        }
-                                        _ => return Lexeme(Token::RULE_NAME, pos),
-                                    }
-                                }
-                                0xc2..=0xf4 => {
-                                    match self.wide_class(pos, WIDE_CLASSES) {
-                                        21 | 25 | 35 => pos += width(self.byte(pos)) - 1,
-                                        _ => return Lexeme(Token::RULE_NAME, pos),
-                                    }
-                                }
-                                _ => return Lexeme(Token::RULE_NAME, pos),
-                            }
-                        }
-                        b'o' => {
-                            pos += 1;
-                            match self.byte(pos) {
-                                b'0'..=b'9' | b'A'..=b'Z' | b'_' | b'a'..=b's' | b'u'..=b'z' => {}
-                                b't' => {
-                                    pos += 1;
-                                    match self.byte(pos) {
-                                        b'0'..=b'9'
-                                        | b'A'..=b'Z'
-                                        | b'_'
-                                        | b'a'..=b'd'
-                                        | b'f'..=b'z' => {}
-                                        b'e' => {
-                                            pos += 1;
-                                            match self.byte(pos) {
-                                                b'0'..=b'9'
-                                                | b'A'..=b'Z'
-                                                | b'_'
-                                                | b'a'..=b'b'
-                                                | b'd'..=b'z' => {}
-                                                b'c' => {
-                                                    pos += 1;
-                                                    match self.byte(pos) {
-                                                        b'0'..=b'9'
-                                                        | b'A'..=b'Z'
-                                                        | b'_'
-                                                        | b'a'..=b's'
-                                                        | b'u'..=b'z' => {}
-                                                        b't' => {
-                                                            pos += 1;
-                                                            match self.byte(pos) {
-                                                                b'0'..=b'9'
-                                                                | b'A'..=b'Z'
-                                                                | b'_'
-                                                                | b'a'..=b'd'
-                                                                | b'f'..=b'z' => {}
-                                                                b'e' => {
-                                                                    pos += 1;
-                                                                    match self.byte(pos) {
-                                                                        b'0'..=b'9'
-                                                                        | b'A'..=b'Z'
-                                                                        | b'_'
-                                                                        | b'a'..=b'c'
-                                                                        | b'e'..=b'z' => {}
-                                                                        b'd' => {
-                                                                            pos += 1;
-                                                                            let found = if self.is_word_at(pos) {
-                                                                                Some(Lexeme(Token::RULE_NAME, pos))
-                                                                            } else {
-                                                                                Some(Lexeme(Token::PROTECTED, pos))
-                                                                            };
-                                                                            match self.byte(pos) {
-                                                                                b'0'..=b'9' | b'A'..=b'Z' | b'_' | b'a'..=b'z' => {}
-                                                                                0xc2..=0xf4 => {
-                                                                                    match self.wide_class(pos, WIDE_CLASSES) {
-                                                                                        21 | 25 | 35 => pos += width(self.byte(pos)) - 1,
-                                                                                        _ => return fall_back(found, pos),
-                                                                                    }
-                                                                                }
-                                                                                _ => return fall_back(found, pos),
-                                                                            }
-                                                                        }
-                                                                        0xc2..=0xf4 => {
-                                                                            match self.wide_class(pos, WIDE_CLASSES) {
-                                                                                21 | 25 | 35 => pos += width(self.byte(pos)) - 1,
-                                                                                _ => return Lexeme(Token::RULE_NAME, pos),
-                                                                            }
-                                                                        }
-                                                                        _ => return Lexeme(Token::RULE_NAME, pos),
-                                                                    }
-                                                                }
-                                                                0xc2..=0xf4 => {
-                                                                    match self.wide_class(pos, WIDE_CLASSES) {
-                                                                        21 | 25 | 35 => pos += width(self.byte(pos)) - 1,
-                                                                        _ => return Lexeme(Token::RULE_NAME, pos),
-                                                                    }
-                                                                }
-                                                                _ => return Lexeme(Token::RULE_NAME, pos),
-                                                            }
-                                                        }
-                                                        0xc2..=0xf4 => {
-                                                            match self.wide_class(pos, WIDE_CLASSES) {
-                                                                21 | 25 | 35 => pos += width(self.byte(pos)) - 1,
-                                                                _ => return Lexeme(Token::RULE_NAME, pos),
-                                                            }
-                                                        }
-                                                        _ => return Lexeme(Token::RULE_NAME, pos),
-                                                    }
-                                                }
-                                                0xc2..=0xf4 => {
-                                                    match self.wide_class(pos, WIDE_CLASSES) {
-                                                        21 | 25 | 35 => pos += width(self.byte(pos)) - 1,
-                                                        _ => return Lexeme(Token::RULE_NAME, pos),
-                                                    }
-                                                }
-                                                _ => return Lexeme(Token::RULE_NAME, pos),
-                                            }
-                                        }
-                                        0xc2..=0xf4 => {
-                                            match self.wide_class(pos, WIDE_CLASSES) {
-                                                21 | 25 | 35 => pos += width(self.byte(pos)) - 1,
-                                                _ => return Lexeme(Token::RULE_NAME, pos),
-                                            }
-                                        }
-                                        _ => return Lexeme(Token::RULE_NAME, pos),
-                                    }
-                                }
-                                0xc2..=0xf4 => {
-                                    match self.wide_class(pos, WIDE_CLASSES) {
-                                        21 | 25 | 35 => pos += width(self.byte(pos)) - 1,
-                                        _ => return Lexeme(Token::RULE_NAME, pos),
-                                    }
-                                }
-                                _ => return Lexeme(Token::RULE_NAME, pos),
-                            }
-                        }
-                        0xc2..=0xf4 => {
-                            match self.wide_class(pos, WIDE_CLASSES) {
-                                21 | 25 | 35 => pos += width(self.byte(pos)) - 1,
-                                _ => return Lexeme(Token::RULE_NAME, pos),
-                            }
-                        }
-                        _ => return Lexeme(Token::RULE_NAME, pos),
-                    }
-                }
-                b'u' => {
-                    pos += 1;
-                    match self.byte(pos) {
-                        b'0'..=b'9' | b'A'..=b'Z' | b'_' | b'a' | b'c'..=b'z' => {}
-                        b'b' => {
-                            pos += 1;
-                            match self.byte(pos) {
-                                b'0'..=b'9' | b'A'..=b'Z' | b'_' | b'a'..=b'k' | b'm'..=b'z' => {}
-                                b'l' => {
-                                    pos += 1;
-                                    match self.byte(pos) {
-                                        b'0'..=b'9'
-                                        | b'A'..=b'Z'
-                                        | b'_'
-                                        | b'a'..=b'h'
-                                        | b'j'..=b'z' => {}
-                                        b'i' => {
-                                            pos += 1;
-                                            match self.byte(pos) {
-                                                b'0'..=b'9'
-                                                | b'A'..=b'Z'
-                                                | b'_'
-                                                | b'a'..=b'b'
-                                                | b'd'..=b'z' => {}
-                                                b'c' => {
-                                                    pos += 1;
-                                                    let found = if self.is_word_at(pos) {
-                                                        Some(Lexeme(Token::RULE_NAME, pos))
-                                                    } else {
-                                                        Some(Lexeme(Token::PUBLIC, pos))
-                                                    };
-                                                    match self.byte(pos) {
-                                                        b'0'..=b'9' | b'A'..=b'Z' | b'_' | b'a'..=b'z' => {}
-                                                        0xc2..=0xf4 => {
-                                                            match self.wide_class(pos, WIDE_CLASSES) {
-                                                                21 | 25 | 35 => pos += width(self.byte(pos)) - 1,
-                                                                _ => return fall_back(found, pos),
-                                                            }
-                                                        }
-                                                        _ => return fall_back(found, pos),
-                                                    }
-                                                }
-                                                0xc2..=0xf4 => {
-                                                    match self.wide_class(pos, WIDE_CLASSES) {
-                                                        21 | 25 | 35 => pos += width(self.byte(pos)) - 1,
-                                                        _ => return Lexeme(Token::RULE_NAME, pos),
-                                                    }
-                                                }
-                                                _ => return Lexeme(Token::RULE_NAME, pos),
-                                            }
-                                        }
-                                        0xc2..=0xf4 => {
-                                            match self.wide_class(pos, WIDE_CLASSES) {
-                                                21 | 25 | 35 => pos += width(self.byte(pos)) - 1,
-                                                _ => return Lexeme(Token::RULE_NAME, pos),
-                                            }
-                                        }
-                                        _ => return Lexeme(Token::RULE_NAME, pos),
-                                    }
-                                }
-                                0xc2..=0xf4 => {
-                                    match self.wide_class(pos, WIDE_CLASSES) {
-                                        21 | 25 | 35 => pos += width(self.byte(pos)) - 1,
-                                        _ => return Lexeme(Token::RULE_NAME, pos),
-                                    }
-                                }
-                                _ => return Lexeme(Token::RULE_NAME, pos),
-                            }
-                        }
-                        0xc2..=0xf4 => {
-                            match self.wide_class(pos, WIDE_CLASSES) {
-                                21 | 25 | 35 => pos += width(self.byte(pos)) - 1,
-                                _ => return Lexeme(Token::RULE_NAME, pos),
-                            }
-                        }
-                        _ => return Lexeme(Token::RULE_NAME, pos),
-                    }
-                }
-                0xc2..=0xf4 => {
-                    match self.wide_class(pos, WIDE_CLASSES) {
-                        21 | 25 | 35 => pos += width(self.byte(pos)) - 1,
-                        _ => return Lexeme(Token::RULE_NAME, pos),
-                    }
-                }
-                _ => return Lexeme(Token::RULE_NAME, pos),
-            }
-            loop {
-                pos = self
-                    .run_until(
-                        pos + 1,
-                        |word| {
-                            !(within(word, b'0', b'9') | within(word, b'_', b'_')
-                                | within(lower_case(word), b'a', b'z')) | word
-                        },
-                    );
-                match self.byte(pos) {
-                    0xc2..=0xf4 => {
-                        match self.wide_class(pos, WIDE_CLASSES) {
-                            21 | 25 | 35 => pos += width(self.byte(pos)) - 1,
-                            _ => return Lexeme(Token::RULE_NAME, pos),
-                        }
-                    }
-                    _ => return Lexeme(Token::RULE_NAME, pos),
                 }
             }
         }
@@ -7674,7 +5892,7 @@ mod support {
                     }
                     1 => {
                         pos += 1;
-                        if self.memo.is_hopeless(292, pos) {
+                        if self.memo.is_hopeless(201, pos) {
                             return self.memo.conclude(start, found, pos);
                         }
                         if self.memo.is_new(pos) {
@@ -7711,7 +5929,7 @@ mod support {
                     }
                     2 => {
                         pos += 1;
-                        if self.memo.is_hopeless(293, pos) {
+                        if self.memo.is_hopeless(202, pos) {
                             return self.memo.conclude(start, found, pos);
                         }
                         match self.byte(pos) {
@@ -7726,7 +5944,7 @@ mod support {
                     }
                     3 => {
                         pos += 1;
-                        if self.memo.is_hopeless(307, pos) {
+                        if self.memo.is_hopeless(210, pos) {
                             return self.memo.conclude(start, found, pos);
                         }
                         if self.memo.is_new(pos) {
@@ -7748,7 +5966,7 @@ mod support {
                     }
                     4 => {
                         pos += 1;
-                        if self.memo.is_hopeless(317, pos) {
+                        if self.memo.is_hopeless(218, pos) {
                             return self.memo.conclude(start, found, pos);
                         }
                         if self.memo.is_new(pos) {
@@ -7773,7 +5991,7 @@ mod support {
                     }
                     5 => {
                         pos += 1;
-                        if self.memo.is_hopeless(308, pos) {
+                        if self.memo.is_hopeless(211, pos) {
                             return self.memo.conclude(start, found, pos);
                         }
                         if self.memo.is_new(pos) {
@@ -7826,324 +6044,12 @@ mod support {
         }
 
         #[inline]
-        fn scan_lexer(&mut self, start: usize) -> Lexeme {
-            let mut found = None;
-            let mut pos = start;
-            pos += 1;
-            if !self.passes(&mut pos, b"exer") {
-                failed(pos)
-            } else {
-                pos += 1;
-                found = if self.is_word_at(pos) {
-                    found
-                } else {
-                    Some(Lexeme(Token::LEXER, pos))
-                };
-                fall_back(found, pos)
-            }
-        }
-
-        #[inline]
-        fn scan_parser(&mut self, start: usize) -> Lexeme {
-            let mut found = None;
-            let mut pos = start;
-            pos += 1;
-            if !self.passes(&mut pos, b"arser") {
-                failed(pos)
-            } else {
-                pos += 1;
-                found = if self.is_word_at(pos) {
-                    found
-                } else {
-                    Some(Lexeme(Token::PARSER, pos))
-                };
-                fall_back(found, pos)
-            }
-        }
-
-        #[inline]
         fn scan_colon_colon(&mut self, start: usize) -> Lexeme {
             let mut pos = start;
             pos += 1;
             match self.byte(pos) {
                 b':' => Lexeme(Token::COLON_COLON, pos + 1),
                 _ => failed(pos),
-            }
-        }
-
-        #[inline]
-        fn scan_locals(&mut self, start: usize) -> Lexeme {
-            let mut found = None;
-            let mut pos = start;
-            pos += 1;
-            if !self.passes(&mut pos, b"ocals") {
-                failed(pos)
-            } else {
-                pos += 1;
-                found = if self.is_word_at(pos) {
-                    found
-                } else {
-                    Some(Lexeme(Token::LOCALS, pos))
-                };
-                fall_back(found, pos)
-            }
-        }
-
-        #[inline]
-        fn scan_rule_name_or_catch(&mut self, start: usize) -> Lexeme {
-            let mut pos = start;
-            pos += 1;
-            match self.byte(pos) {
-                b'0'..=b'9' | b'A'..=b'Z' | b'_' | b'b'..=b'z' => {}
-                b'a' => {
-                    pos += 1;
-                    match self.byte(pos) {
-                        b'0'..=b'9' | b'A'..=b'Z' | b'_' | b'a'..=b's' | b'u'..=b'z' => {}
-                        b't' => {
-                            pos += 1;
-                            match self.byte(pos) {
-                                b'0'..=b'9' | b'A'..=b'Z' | b'_' | b'a'..=b'b' | b'd'..=b'z' => {}
-                                b'c' => {
-                                    pos += 1;
-                                    match self.byte(pos) {
-                                        b'0'..=b'9'
-                                        | b'A'..=b'Z'
-                                        | b'_'
-                                        | b'a'..=b'g'
-                                        | b'i'..=b'z' => {}
-                                        b'h' => {
-                                            pos += 1;
-                                            let found = if self.is_word_at(pos) {
-                                                Some(Lexeme(Token::RULE_NAME, pos))
-                                            } else {
-                                                Some(Lexeme(Token::CATCH, pos))
-                                            };
-                                            match self.byte(pos) {
-                                                b'0'..=b'9' | b'A'..=b'Z' | b'_' | b'a'..=b'z' => {}
-                                                0xc2..=0xf4 => {
-                                                    match self.wide_class(pos, WIDE_CLASSES) {
-                                                        21 | 25 | 35 => pos += width(self.byte(pos)) - 1,
-                                                        _ => return fall_back(found, pos),
-                                                    }
-                                                }
-                                                _ => return fall_back(found, pos),
-                                            }
-                                        }
-                                        0xc2..=0xf4 => {
-                                            match self.wide_class(pos, WIDE_CLASSES) {
-                                                21 | 25 | 35 => pos += width(self.byte(pos)) - 1,
-                                                _ => return Lexeme(Token::RULE_NAME, pos),
-                                            }
-                                        }
-                                        _ => return Lexeme(Token::RULE_NAME, pos),
-                                    }
-                                }
-                                0xc2..=0xf4 => {
-                                    match self.wide_class(pos, WIDE_CLASSES) {
-                                        21 | 25 | 35 => pos += width(self.byte(pos)) - 1,
-                                        _ => return Lexeme(Token::RULE_NAME, pos),
-                                    }
-                                }
-                                _ => return Lexeme(Token::RULE_NAME, pos),
-                            }
-                        }
-                        0xc2..=0xf4 => {
-                            match self.wide_class(pos, WIDE_CLASSES) {
-                                21 | 25 | 35 => pos += width(self.byte(pos)) - 1,
-                                _ => return Lexeme(Token::RULE_NAME, pos),
-                            }
-                        }
-                        _ => return Lexeme(Token::RULE_NAME, pos),
-                    }
-                }
-                0xc2..=0xf4 => {
-                    match self.wide_class(pos, WIDE_CLASSES) {
-                        21 | 25 | 35 => pos += width(self.byte(pos)) - 1,
-                        _ => return Lexeme(Token::RULE_NAME, pos),
-                    }
-                }
-                _ => return Lexeme(Token::RULE_NAME, pos),
-            }
-            loop {
-                pos = self
-                    .run_until(
-                        pos + 1,
-                        |word| {
-                            !(within(word, b'0', b'9') | within(word, b'_', b'_')
-                                | within(lower_case(word), b'a', b'z')) | word
-                        },
-                    );
-                match self.byte(pos) {
-                    0xc2..=0xf4 => {
-                        match self.wide_class(pos, WIDE_CLASSES) {
-                            21 | 25 | 35 => pos += width(self.byte(pos)) - 1,
-                            _ => return Lexeme(Token::RULE_NAME, pos),
-                        }
-                    }
-                    _ => return Lexeme(Token::RULE_NAME, pos),
-                }
-            }
-        }
-
-        #[inline]
-        fn scan_rule_name_or_finally(&mut self, start: usize) -> Lexeme {
-            let mut pos = start;
-            pos += 1;
-            match self.byte(pos) {
-                b'0'..=b'9' | b'A'..=b'Z' | b'_' | b'a'..=b'h' | b'j'..=b'z' => {}
-                b'i' => {
-                    pos += 1;
-                    match self.byte(pos) {
-                        b'0'..=b'9' | b'A'..=b'Z' | b'_' | b'a'..=b'm' | b'o'..=b'z' => {}
-                        b'n' => {
-                            pos += 1;
-                            match self.byte(pos) {
-                                b'0'..=b'9' | b'A'..=b'Z' | b'_' | b'b'..=b'z' => {}
-                                b'a' => {
-                                    pos += 1;
-                                    match self.byte(pos) {
-                                        b'0'..=b'9'
-                                        | b'A'..=b'Z'
-                                        | b'_'
-                                        | b'a'..=b'k'
-                                        | b'm'..=b'z' => {}
-                                        b'l' => {
-                                            pos += 1;
-                                            match self.byte(pos) {
-                                                b'0'..=b'9'
-                                                | b'A'..=b'Z'
-                                                | b'_'
-                                                | b'a'..=b'k'
-                                                | b'm'..=b'z' => {}
-                                                b'l' => {
-                                                    pos += 1;
-                                                    match self.byte(pos) {
-                                                        b'0'..=b'9' | b'A'..=b'Z' | b'_' | b'a'..=b'x' | b'z' => {}
-                                                        b'y' => {
-                                                            pos += 1;
-                                                            let found = if self.is_word_at(pos) {
-                                                                Some(Lexeme(Token::RULE_NAME, pos))
-                                                            } else {
-                                                                Some(Lexeme(Token::FINALLY, pos))
-                                                            };
-                                                            match self.byte(pos) {
-                                                                b'0'..=b'9' | b'A'..=b'Z' | b'_' | b'a'..=b'z' => {}
-                                                                0xc2..=0xf4 => {
-                                                                    match self.wide_class(pos, WIDE_CLASSES) {
-                                                                        21 | 25 | 35 => pos += width(self.byte(pos)) - 1,
-                                                                        _ => return fall_back(found, pos),
-                                                                    }
-                                                                }
-                                                                _ => return fall_back(found, pos),
-                                                            }
-                                                        }
-                                                        0xc2..=0xf4 => {
-                                                            match self.wide_class(pos, WIDE_CLASSES) {
-                                                                21 | 25 | 35 => pos += width(self.byte(pos)) - 1,
-                                                                _ => return Lexeme(Token::RULE_NAME, pos),
-                                                            }
-                                                        }
-                                                        _ => return Lexeme(Token::RULE_NAME, pos),
-                                                    }
-                                                }
-                                                0xc2..=0xf4 => {
-                                                    match self.wide_class(pos, WIDE_CLASSES) {
-                                                        21 | 25 | 35 => pos += width(self.byte(pos)) - 1,
-                                                        _ => return Lexeme(Token::RULE_NAME, pos),
-                                                    }
-                                                }
-                                                _ => return Lexeme(Token::RULE_NAME, pos),
-                                            }
-                                        }
-                                        0xc2..=0xf4 => {
-                                            match self.wide_class(pos, WIDE_CLASSES) {
-                                                21 | 25 | 35 => pos += width(self.byte(pos)) - 1,
-                                                _ => return Lexeme(Token::RULE_NAME, pos),
-                                            }
-                                        }
-                                        _ => return Lexeme(Token::RULE_NAME, pos),
-                                    }
-                                }
-                                0xc2..=0xf4 => {
-                                    match self.wide_class(pos, WIDE_CLASSES) {
-                                        21 | 25 | 35 => pos += width(self.byte(pos)) - 1,
-                                        _ => return Lexeme(Token::RULE_NAME, pos),
-                                    }
-                                }
-                                _ => return Lexeme(Token::RULE_NAME, pos),
-                            }
-                        }
-                        0xc2..=0xf4 => {
-                            match self.wide_class(pos, WIDE_CLASSES) {
-                                21 | 25 | 35 => pos += width(self.byte(pos)) - 1,
-                                _ => return Lexeme(Token::RULE_NAME, pos),
-                            }
-                        }
-                        _ => return Lexeme(Token::RULE_NAME, pos),
-                    }
-                }
-                0xc2..=0xf4 => {
-                    match self.wide_class(pos, WIDE_CLASSES) {
-                        21 | 25 | 35 => pos += width(self.byte(pos)) - 1,
-                        _ => return Lexeme(Token::RULE_NAME, pos),
-                    }
-                }
-                _ => return Lexeme(Token::RULE_NAME, pos),
-            }
-            loop {
-                pos = self
-                    .run_until(
-                        pos + 1,
-                        |word| {
-                            !(within(word, b'0', b'9') | within(word, b'_', b'_')
-                                | within(lower_case(word), b'a', b'z')) | word
-                        },
-                    );
-                match self.byte(pos) {
-                    0xc2..=0xf4 => {
-                        match self.wide_class(pos, WIDE_CLASSES) {
-                            21 | 25 | 35 => pos += width(self.byte(pos)) - 1,
-                            _ => return Lexeme(Token::RULE_NAME, pos),
-                        }
-                    }
-                    _ => return Lexeme(Token::RULE_NAME, pos),
-                }
-            }
-        }
-
-        #[inline]
-        fn scan_fragment(&mut self, start: usize) -> Lexeme {
-            let mut found = None;
-            let mut pos = start;
-            pos += 1;
-            if !self.passes(&mut pos, b"ragment") {
-                failed(pos)
-            } else {
-                pos += 1;
-                found = if self.is_word_at(pos) {
-                    found
-                } else {
-                    Some(Lexeme(Token::FRAGMENT, pos))
-                };
-                fall_back(found, pos)
-            }
-        }
-
-        #[inline]
-        fn scan_finally(&mut self, start: usize) -> Lexeme {
-            let mut found = None;
-            let mut pos = start;
-            pos += 1;
-            if !self.passes(&mut pos, b"inally") {
-                failed(pos)
-            } else {
-                pos += 1;
-                found = if self.is_word_at(pos) {
-                    found
-                } else {
-                    Some(Lexeme(Token::FINALLY, pos))
-                };
-                fall_back(found, pos)
             }
         }
 
@@ -8168,332 +6074,120 @@ mod support {
         }
     }
 
-    /// Pairs: the first character of a run, and the class of the run.
-    const WIDE_CLASSES: &[u32] = &[
-        128, 0, 133, 1, 134, 0, 160, 1, 161, 0, 170, 35, 171, 0, 181, 35, 182, 0, 183, 25, 184, 0, 186, 35,
-        187, 0, 192, 21, 215, 0, 216, 21, 223, 35, 247, 0, 248, 35, 256, 21, 257, 35, 258, 21, 259, 35,
-        260, 21, 261, 35, 262, 21, 263, 35, 264, 21, 265, 35, 266, 21, 267, 35, 268, 21, 269, 35, 270, 21,
-        271, 35, 272, 21, 273, 35, 274, 21, 275, 35, 276, 21, 277, 35, 278, 21, 279, 35, 280, 21, 281, 35,
-        282, 21, 283, 35, 284, 21, 285, 35, 286, 21, 287, 35, 288, 21, 289, 35, 290, 21, 291, 35, 292, 21,
-        293, 35, 294, 21, 295, 35, 296, 21, 297, 35, 298, 21, 299, 35, 300, 21, 301, 35, 302, 21, 303, 35,
-        304, 21, 305, 35, 306, 21, 307, 35, 308, 21, 309, 35, 310, 21, 311, 35, 313, 21, 314, 35, 315, 21,
-        316, 35, 317, 21, 318, 35, 319, 21, 320, 35, 321, 21, 322, 35, 323, 21, 324, 35, 325, 21, 326, 35,
-        327, 21, 328, 35, 330, 21, 331, 35, 332, 21, 333, 35, 334, 21, 335, 35, 336, 21, 337, 35, 338, 21,
-        339, 35, 340, 21, 341, 35, 342, 21, 343, 35, 344, 21, 345, 35, 346, 21, 347, 35, 348, 21, 349, 35,
-        350, 21, 351, 35, 352, 21, 353, 35, 354, 21, 355, 35, 356, 21, 357, 35, 358, 21, 359, 35, 360, 21,
-        361, 35, 362, 21, 363, 35, 364, 21, 365, 35, 366, 21, 367, 35, 368, 21, 369, 35, 370, 21, 371, 35,
-        372, 21, 373, 35, 374, 21, 375, 35, 376, 21, 378, 35, 379, 21, 380, 35, 381, 21, 382, 35, 385, 21,
-        387, 35, 388, 21, 389, 35, 390, 21, 392, 35, 393, 21, 396, 35, 398, 21, 402, 35, 403, 21, 405, 35,
-        406, 21, 409, 35, 412, 21, 414, 35, 415, 21, 417, 35, 418, 21, 419, 35, 420, 21, 421, 35, 422, 21,
-        424, 35, 425, 21, 426, 35, 428, 21, 429, 35, 430, 21, 432, 35, 433, 21, 436, 35, 437, 21, 438, 35,
-        439, 21, 441, 35, 444, 21, 445, 35, 452, 21, 453, 35, 455, 21, 456, 35, 458, 21, 459, 35, 461, 21,
-        462, 35, 463, 21, 464, 35, 465, 21, 466, 35, 467, 21, 468, 35, 469, 21, 470, 35, 471, 21, 472, 35,
-        473, 21, 474, 35, 475, 21, 476, 35, 478, 21, 479, 35, 480, 21, 481, 35, 482, 21, 483, 35, 484, 21,
-        485, 35, 486, 21, 487, 35, 488, 21, 489, 35, 490, 21, 491, 35, 492, 21, 493, 35, 494, 21, 495, 35,
-        497, 21, 498, 35, 500, 21, 501, 35, 502, 21, 505, 35, 506, 21, 507, 35, 508, 21, 509, 35, 510, 21,
-        511, 35, 512, 21, 513, 35, 514, 21, 515, 35, 516, 21, 517, 35, 518, 21, 519, 35, 520, 21, 521, 35,
-        522, 21, 523, 35, 524, 21, 525, 35, 526, 21, 527, 35, 528, 21, 529, 35, 530, 21, 531, 35, 532, 21,
-        533, 35, 534, 21, 535, 35, 536, 21, 537, 35, 538, 21, 539, 35, 540, 21, 541, 35, 542, 21, 543, 35,
-        544, 21, 545, 35, 546, 21, 547, 35, 548, 21, 549, 35, 550, 21, 551, 35, 552, 21, 553, 35, 554, 21,
-        555, 35, 556, 21, 557, 35, 558, 21, 559, 35, 560, 21, 561, 35, 562, 21, 563, 35, 570, 21, 572, 35,
-        573, 21, 575, 35, 577, 21, 578, 35, 579, 21, 583, 35, 584, 21, 585, 35, 586, 21, 587, 35, 588, 21,
-        589, 35, 590, 21, 591, 35, 706, 0, 710, 35, 722, 0, 736, 35, 741, 0, 748, 35, 749, 0, 750, 35,
-        751, 0, 768, 25, 880, 21, 881, 35, 882, 21, 883, 35, 885, 0, 886, 21, 887, 35, 888, 0, 891, 35,
-        894, 0, 895, 21, 896, 0, 902, 21, 903, 25, 904, 21, 907, 0, 908, 21, 909, 0, 910, 21, 912, 35,
-        913, 21, 930, 0, 931, 21, 940, 35, 975, 21, 976, 35, 978, 21, 981, 35, 984, 21, 985, 35, 986, 21,
-        987, 35, 988, 21, 989, 35, 990, 21, 991, 35, 992, 21, 993, 35, 994, 21, 995, 35, 996, 21, 997, 35,
-        998, 21, 999, 35, 1000, 21, 1001, 35, 1002, 21, 1003, 35, 1004, 21, 1005, 35, 1006, 21, 1007, 35,
-        1012, 21, 1013, 35, 1014, 0, 1015, 21, 1016, 35, 1017, 21, 1019, 35, 1021, 21, 1072, 35, 1120, 21,
-        1121, 35, 1122, 21, 1123, 35, 1124, 21, 1125, 35, 1126, 21, 1127, 35, 1128, 21, 1129, 35, 1130, 21,
-        1131, 35, 1132, 21, 1133, 35, 1134, 21, 1135, 35, 1136, 21, 1137, 35, 1138, 21, 1139, 35, 1140, 21,
-        1141, 35, 1142, 21, 1143, 35, 1144, 21, 1145, 35, 1146, 21, 1147, 35, 1148, 21, 1149, 35, 1150, 21,
-        1151, 35, 1152, 21, 1153, 35, 1154, 0, 1155, 25, 1160, 0, 1162, 21, 1163, 35, 1164, 21, 1165, 35,
-        1166, 21, 1167, 35, 1168, 21, 1169, 35, 1170, 21, 1171, 35, 1172, 21, 1173, 35, 1174, 21, 1175, 35,
-        1176, 21, 1177, 35, 1178, 21, 1179, 35, 1180, 21, 1181, 35, 1182, 21, 1183, 35, 1184, 21, 1185, 35,
-        1186, 21, 1187, 35, 1188, 21, 1189, 35, 1190, 21, 1191, 35, 1192, 21, 1193, 35, 1194, 21, 1195, 35,
-        1196, 21, 1197, 35, 1198, 21, 1199, 35, 1200, 21, 1201, 35, 1202, 21, 1203, 35, 1204, 21, 1205, 35,
-        1206, 21, 1207, 35, 1208, 21, 1209, 35, 1210, 21, 1211, 35, 1212, 21, 1213, 35, 1214, 21, 1215, 35,
-        1216, 21, 1218, 35, 1219, 21, 1220, 35, 1221, 21, 1222, 35, 1223, 21, 1224, 35, 1225, 21, 1226, 35,
-        1227, 21, 1228, 35, 1229, 21, 1230, 35, 1232, 21, 1233, 35, 1234, 21, 1235, 35, 1236, 21, 1237, 35,
-        1238, 21, 1239, 35, 1240, 21, 1241, 35, 1242, 21, 1243, 35, 1244, 21, 1245, 35, 1246, 21, 1247, 35,
-        1248, 21, 1249, 35, 1250, 21, 1251, 35, 1252, 21, 1253, 35, 1254, 21, 1255, 35, 1256, 21, 1257, 35,
-        1258, 21, 1259, 35, 1260, 21, 1261, 35, 1262, 21, 1263, 35, 1264, 21, 1265, 35, 1266, 21, 1267, 35,
-        1268, 21, 1269, 35, 1270, 21, 1271, 35, 1272, 21, 1273, 35, 1274, 21, 1275, 35, 1276, 21, 1277, 35,
-        1278, 21, 1279, 35, 1280, 21, 1281, 35, 1282, 21, 1283, 35, 1284, 21, 1285, 35, 1286, 21, 1287, 35,
-        1288, 21, 1289, 35, 1290, 21, 1291, 35, 1292, 21, 1293, 35, 1294, 21, 1295, 35, 1296, 21, 1297, 35,
-        1298, 21, 1299, 35, 1300, 21, 1301, 35, 1302, 21, 1303, 35, 1304, 21, 1305, 35, 1306, 21, 1307, 35,
-        1308, 21, 1309, 35, 1310, 21, 1311, 35, 1312, 21, 1313, 35, 1314, 21, 1315, 35, 1316, 21, 1317, 35,
-        1318, 21, 1319, 35, 1320, 21, 1321, 35, 1322, 21, 1323, 35, 1324, 21, 1325, 35, 1326, 21, 1327, 35,
-        1328, 0, 1329, 21, 1367, 0, 1369, 35, 1370, 0, 1376, 35, 1417, 0, 1425, 25, 1470, 0, 1471, 25,
-        1472, 0, 1473, 25, 1475, 0, 1476, 25, 1478, 0, 1479, 25, 1480, 0, 1488, 35, 1515, 0, 1519, 35,
-        1523, 0, 1552, 25, 1563, 0, 1568, 35, 1611, 25, 1642, 0, 1646, 35, 1648, 25, 1649, 35, 1748, 0,
-        1749, 35, 1750, 25, 1757, 0, 1759, 25, 1765, 35, 1767, 25, 1769, 0, 1770, 25, 1774, 35, 1776, 25,
-        1786, 35, 1789, 0, 1791, 35, 1792, 0, 1808, 35, 1809, 25, 1810, 35, 1840, 25, 1867, 0, 1869, 35,
-        1958, 25, 1969, 35, 1970, 0, 1984, 25, 1994, 35, 2027, 25, 2036, 35, 2038, 0, 2042, 35, 2043, 0,
-        2045, 25, 2046, 0, 2048, 35, 2070, 25, 2074, 35, 2075, 25, 2084, 35, 2085, 25, 2088, 35, 2089, 25,
-        2094, 0, 2112, 35, 2137, 25, 2140, 0, 2144, 35, 2155, 0, 2160, 35, 2184, 0, 2185, 35, 2191, 0,
-        2199, 25, 2208, 35, 2250, 25, 2274, 0, 2275, 25, 2308, 35, 2362, 25, 2365, 35, 2366, 25, 2384, 35,
-        2385, 25, 2392, 35, 2402, 25, 2404, 0, 2406, 25, 2416, 0, 2417, 35, 2433, 25, 2436, 0, 2437, 35,
-        2445, 0, 2447, 35, 2449, 0, 2451, 35, 2473, 0, 2474, 35, 2481, 0, 2482, 35, 2483, 0, 2486, 35,
-        2490, 0, 2492, 25, 2493, 35, 2494, 25, 2501, 0, 2503, 25, 2505, 0, 2507, 25, 2510, 35, 2511, 0,
-        2519, 25, 2520, 0, 2524, 35, 2526, 0, 2527, 35, 2530, 25, 2532, 0, 2534, 25, 2544, 35, 2546, 0,
-        2556, 35, 2557, 0, 2558, 25, 2559, 0, 2561, 25, 2564, 0, 2565, 35, 2571, 0, 2575, 35, 2577, 0,
-        2579, 35, 2601, 0, 2602, 35, 2609, 0, 2610, 35, 2612, 0, 2613, 35, 2615, 0, 2616, 35, 2618, 0,
-        2620, 25, 2621, 0, 2622, 25, 2627, 0, 2631, 25, 2633, 0, 2635, 25, 2638, 0, 2641, 25, 2642, 0,
-        2649, 35, 2653, 0, 2654, 35, 2655, 0, 2662, 25, 2674, 35, 2677, 25, 2678, 0, 2689, 25, 2692, 0,
-        2693, 35, 2702, 0, 2703, 35, 2706, 0, 2707, 35, 2729, 0, 2730, 35, 2737, 0, 2738, 35, 2740, 0,
-        2741, 35, 2746, 0, 2748, 25, 2749, 35, 2750, 25, 2758, 0, 2759, 25, 2762, 0, 2763, 25, 2766, 0,
-        2768, 35, 2769, 0, 2784, 35, 2786, 25, 2788, 0, 2790, 25, 2800, 0, 2809, 35, 2810, 25, 2816, 0,
-        2817, 25, 2820, 0, 2821, 35, 2829, 0, 2831, 35, 2833, 0, 2835, 35, 2857, 0, 2858, 35, 2865, 0,
-        2866, 35, 2868, 0, 2869, 35, 2874, 0, 2876, 25, 2877, 35, 2878, 25, 2885, 0, 2887, 25, 2889, 0,
-        2891, 25, 2894, 0, 2901, 25, 2904, 0, 2908, 35, 2910, 0, 2911, 35, 2914, 25, 2916, 0, 2918, 25,
-        2928, 0, 2929, 35, 2930, 0, 2946, 25, 2947, 35, 2948, 0, 2949, 35, 2955, 0, 2958, 35, 2961, 0,
-        2962, 35, 2966, 0, 2969, 35, 2971, 0, 2972, 35, 2973, 0, 2974, 35, 2976, 0, 2979, 35, 2981, 0,
-        2984, 35, 2987, 0, 2990, 35, 3002, 0, 3006, 25, 3011, 0, 3014, 25, 3017, 0, 3018, 25, 3022, 0,
-        3024, 35, 3025, 0, 3031, 25, 3032, 0, 3046, 25, 3056, 0, 3072, 25, 3077, 35, 3085, 0, 3086, 35,
-        3089, 0, 3090, 35, 3113, 0, 3114, 35, 3130, 0, 3132, 25, 3133, 35, 3134, 25, 3141, 0, 3142, 25,
-        3145, 0, 3146, 25, 3150, 0, 3157, 25, 3159, 0, 3160, 35, 3163, 0, 3165, 35, 3166, 0, 3168, 35,
-        3170, 25, 3172, 0, 3174, 25, 3184, 0, 3200, 35, 3201, 25, 3204, 0, 3205, 35, 3213, 0, 3214, 35,
-        3217, 0, 3218, 35, 3241, 0, 3242, 35, 3252, 0, 3253, 35, 3258, 0, 3260, 25, 3261, 35, 3262, 25,
-        3269, 0, 3270, 25, 3273, 0, 3274, 25, 3278, 0, 3285, 25, 3287, 0, 3293, 35, 3295, 0, 3296, 35,
-        3298, 25, 3300, 0, 3302, 25, 3312, 0, 3313, 35, 3315, 25, 3316, 0, 3328, 25, 3332, 35, 3341, 0,
-        3342, 35, 3345, 0, 3346, 35, 3387, 25, 3389, 35, 3390, 25, 3397, 0, 3398, 25, 3401, 0, 3402, 25,
-        3406, 35, 3407, 0, 3412, 35, 3415, 25, 3416, 0, 3423, 35, 3426, 25, 3428, 0, 3430, 25, 3440, 0,
-        3450, 35, 3456, 0, 3457, 25, 3460, 0, 3461, 35, 3479, 0, 3482, 35, 3506, 0, 3507, 35, 3516, 0,
-        3517, 35, 3518, 0, 3520, 35, 3527, 0, 3530, 25, 3531, 0, 3535, 25, 3541, 0, 3542, 25, 3543, 0,
-        3544, 25, 3552, 0, 3558, 25, 3568, 0, 3570, 25, 3572, 0, 3585, 35, 3633, 25, 3634, 35, 3635, 25,
-        3643, 0, 3648, 35, 3655, 25, 3663, 0, 3664, 25, 3674, 0, 3713, 35, 3715, 0, 3716, 35, 3717, 0,
-        3718, 35, 3723, 0, 3724, 35, 3748, 0, 3749, 35, 3750, 0, 3751, 35, 3761, 25, 3762, 35, 3763, 25,
-        3773, 35, 3774, 0, 3776, 35, 3781, 0, 3782, 35, 3783, 0, 3784, 25, 3791, 0, 3792, 25, 3802, 0,
-        3804, 35, 3808, 0, 3840, 35, 3841, 0, 3864, 25, 3866, 0, 3872, 25, 3882, 0, 3893, 25, 3894, 0,
-        3895, 25, 3896, 0, 3897, 25, 3898, 0, 3902, 25, 3904, 35, 3912, 0, 3913, 35, 3949, 0, 3953, 25,
-        3973, 0, 3974, 25, 3976, 35, 3981, 25, 3992, 0, 3993, 25, 4029, 0, 4038, 25, 4039, 0, 4096, 35,
-        4139, 25, 4159, 35, 4160, 25, 4170, 0, 4176, 35, 4182, 25, 4186, 35, 4190, 25, 4193, 35, 4194, 25,
-        4197, 35, 4199, 25, 4206, 35, 4209, 25, 4213, 35, 4226, 25, 4238, 35, 4239, 25, 4254, 0, 4256, 21,
-        4294, 0, 4295, 21, 4296, 0, 4301, 21, 4302, 0, 4304, 35, 4347, 0, 4348, 35, 4681, 0, 4682, 35,
-        4686, 0, 4688, 35, 4695, 0, 4696, 35, 4697, 0, 4698, 35, 4702, 0, 4704, 35, 4745, 0, 4746, 35,
-        4750, 0, 4752, 35, 4785, 0, 4786, 35, 4790, 0, 4792, 35, 4799, 0, 4800, 35, 4801, 0, 4802, 35,
-        4806, 0, 4808, 35, 4823, 0, 4824, 35, 4881, 0, 4882, 35, 4886, 0, 4888, 35, 4955, 0, 4957, 25,
-        4960, 0, 4969, 25, 4978, 0, 4992, 35, 5008, 0, 5024, 21, 5110, 0, 5112, 35, 5118, 0, 5121, 35,
-        5741, 0, 5743, 35, 5760, 1, 5761, 35, 5787, 0, 5792, 35, 5867, 0, 5870, 35, 5881, 0, 5888, 35,
-        5906, 25, 5910, 0, 5919, 35, 5938, 25, 5941, 0, 5952, 35, 5970, 25, 5972, 0, 5984, 35, 5997, 0,
-        5998, 35, 6001, 0, 6002, 25, 6004, 0, 6016, 35, 6068, 25, 6100, 0, 6103, 35, 6104, 0, 6108, 35,
-        6109, 25, 6110, 0, 6112, 25, 6122, 0, 6155, 25, 6158, 0, 6159, 25, 6170, 0, 6176, 35, 6265, 0,
-        6272, 35, 6313, 25, 6314, 35, 6315, 0, 6320, 35, 6390, 0, 6400, 35, 6431, 0, 6432, 25, 6444, 0,
-        6448, 25, 6460, 0, 6470, 25, 6480, 35, 6510, 0, 6512, 35, 6517, 0, 6528, 35, 6572, 0, 6576, 35,
-        6602, 0, 6608, 25, 6619, 0, 6656, 35, 6679, 25, 6684, 0, 6688, 35, 6741, 25, 6751, 0, 6752, 25,
-        6781, 0, 6783, 25, 6794, 0, 6800, 25, 6810, 0, 6823, 35, 6824, 0, 6832, 25, 6846, 0, 6847, 25,
-        6863, 0, 6912, 25, 6917, 35, 6964, 25, 6981, 35, 6989, 0, 6992, 25, 7002, 0, 7019, 25, 7028, 0,
-        7040, 25, 7043, 35, 7073, 25, 7086, 35, 7088, 25, 7098, 35, 7142, 25, 7156, 0, 7168, 35, 7204, 25,
-        7224, 0, 7232, 25, 7242, 0, 7245, 35, 7248, 25, 7258, 35, 7294, 0, 7296, 35, 7305, 21, 7306, 35,
-        7307, 0, 7312, 21, 7355, 0, 7357, 21, 7360, 0, 7376, 25, 7379, 0, 7380, 25, 7401, 35, 7405, 25,
-        7406, 35, 7412, 25, 7413, 35, 7415, 25, 7418, 35, 7419, 0, 7424, 35, 7616, 25, 7680, 21, 7681, 35,
-        7682, 21, 7683, 35, 7684, 21, 7685, 35, 7686, 21, 7687, 35, 7688, 21, 7689, 35, 7690, 21, 7691, 35,
-        7692, 21, 7693, 35, 7694, 21, 7695, 35, 7696, 21, 7697, 35, 7698, 21, 7699, 35, 7700, 21, 7701, 35,
-        7702, 21, 7703, 35, 7704, 21, 7705, 35, 7706, 21, 7707, 35, 7708, 21, 7709, 35, 7710, 21, 7711, 35,
-        7712, 21, 7713, 35, 7714, 21, 7715, 35, 7716, 21, 7717, 35, 7718, 21, 7719, 35, 7720, 21, 7721, 35,
-        7722, 21, 7723, 35, 7724, 21, 7725, 35, 7726, 21, 7727, 35, 7728, 21, 7729, 35, 7730, 21, 7731, 35,
-        7732, 21, 7733, 35, 7734, 21, 7735, 35, 7736, 21, 7737, 35, 7738, 21, 7739, 35, 7740, 21, 7741, 35,
-        7742, 21, 7743, 35, 7744, 21, 7745, 35, 7746, 21, 7747, 35, 7748, 21, 7749, 35, 7750, 21, 7751, 35,
-        7752, 21, 7753, 35, 7754, 21, 7755, 35, 7756, 21, 7757, 35, 7758, 21, 7759, 35, 7760, 21, 7761, 35,
-        7762, 21, 7763, 35, 7764, 21, 7765, 35, 7766, 21, 7767, 35, 7768, 21, 7769, 35, 7770, 21, 7771, 35,
-        7772, 21, 7773, 35, 7774, 21, 7775, 35, 7776, 21, 7777, 35, 7778, 21, 7779, 35, 7780, 21, 7781, 35,
-        7782, 21, 7783, 35, 7784, 21, 7785, 35, 7786, 21, 7787, 35, 7788, 21, 7789, 35, 7790, 21, 7791, 35,
-        7792, 21, 7793, 35, 7794, 21, 7795, 35, 7796, 21, 7797, 35, 7798, 21, 7799, 35, 7800, 21, 7801, 35,
-        7802, 21, 7803, 35, 7804, 21, 7805, 35, 7806, 21, 7807, 35, 7808, 21, 7809, 35, 7810, 21, 7811, 35,
-        7812, 21, 7813, 35, 7814, 21, 7815, 35, 7816, 21, 7817, 35, 7818, 21, 7819, 35, 7820, 21, 7821, 35,
-        7822, 21, 7823, 35, 7824, 21, 7825, 35, 7826, 21, 7827, 35, 7828, 21, 7829, 35, 7838, 21, 7839, 35,
-        7840, 21, 7841, 35, 7842, 21, 7843, 35, 7844, 21, 7845, 35, 7846, 21, 7847, 35, 7848, 21, 7849, 35,
-        7850, 21, 7851, 35, 7852, 21, 7853, 35, 7854, 21, 7855, 35, 7856, 21, 7857, 35, 7858, 21, 7859, 35,
-        7860, 21, 7861, 35, 7862, 21, 7863, 35, 7864, 21, 7865, 35, 7866, 21, 7867, 35, 7868, 21, 7869, 35,
-        7870, 21, 7871, 35, 7872, 21, 7873, 35, 7874, 21, 7875, 35, 7876, 21, 7877, 35, 7878, 21, 7879, 35,
-        7880, 21, 7881, 35, 7882, 21, 7883, 35, 7884, 21, 7885, 35, 7886, 21, 7887, 35, 7888, 21, 7889, 35,
-        7890, 21, 7891, 35, 7892, 21, 7893, 35, 7894, 21, 7895, 35, 7896, 21, 7897, 35, 7898, 21, 7899, 35,
-        7900, 21, 7901, 35, 7902, 21, 7903, 35, 7904, 21, 7905, 35, 7906, 21, 7907, 35, 7908, 21, 7909, 35,
-        7910, 21, 7911, 35, 7912, 21, 7913, 35, 7914, 21, 7915, 35, 7916, 21, 7917, 35, 7918, 21, 7919, 35,
-        7920, 21, 7921, 35, 7922, 21, 7923, 35, 7924, 21, 7925, 35, 7926, 21, 7927, 35, 7928, 21, 7929, 35,
-        7930, 21, 7931, 35, 7932, 21, 7933, 35, 7934, 21, 7935, 35, 7944, 21, 7952, 35, 7958, 0, 7960, 21,
-        7966, 0, 7968, 35, 7976, 21, 7984, 35, 7992, 21, 8000, 35, 8006, 0, 8008, 21, 8014, 0, 8016, 35,
-        8024, 0, 8025, 21, 8026, 0, 8027, 21, 8028, 0, 8029, 21, 8030, 0, 8031, 21, 8032, 35, 8040, 21,
-        8048, 35, 8062, 0, 8064, 35, 8117, 0, 8118, 35, 8120, 21, 8124, 35, 8125, 0, 8126, 35, 8127, 0,
-        8130, 35, 8133, 0, 8134, 35, 8136, 21, 8140, 35, 8141, 0, 8144, 35, 8148, 0, 8150, 35, 8152, 21,
-        8156, 0, 8160, 35, 8168, 21, 8173, 0, 8178, 35, 8181, 0, 8182, 35, 8184, 21, 8188, 35, 8189, 0,
-        8192, 1, 8203, 0, 8204, 25, 8206, 0, 8232, 1, 8234, 0, 8239, 1, 8240, 0, 8255, 25, 8257, 0, 8276, 25,
-        8277, 0, 8287, 1, 8288, 0, 8305, 35, 8306, 0, 8319, 35, 8320, 0, 8336, 35, 8349, 0, 8400, 25,
-        8413, 0, 8417, 25, 8418, 0, 8421, 25, 8433, 0, 8450, 21, 8451, 0, 8455, 21, 8456, 0, 8458, 35,
-        8459, 21, 8462, 35, 8464, 21, 8467, 35, 8468, 0, 8469, 21, 8470, 0, 8472, 35, 8473, 21, 8478, 0,
-        8484, 21, 8485, 0, 8486, 21, 8487, 0, 8488, 21, 8489, 0, 8490, 21, 8494, 35, 8496, 21, 8500, 35,
-        8506, 0, 8508, 35, 8510, 21, 8512, 0, 8517, 21, 8518, 35, 8522, 0, 8526, 35, 8527, 0, 8544, 35,
-        8579, 21, 8580, 35, 8585, 0, 11264, 21, 11312, 35, 11360, 21, 11361, 35, 11362, 21, 11365, 35,
-        11367, 21, 11368, 35, 11369, 21, 11370, 35, 11371, 21, 11372, 35, 11373, 21, 11377, 35, 11378, 21,
-        11379, 35, 11381, 21, 11382, 35, 11390, 21, 11393, 35, 11394, 21, 11395, 35, 11396, 21, 11397, 35,
-        11398, 21, 11399, 35, 11400, 21, 11401, 35, 11402, 21, 11403, 35, 11404, 21, 11405, 35, 11406, 21,
-        11407, 35, 11408, 21, 11409, 35, 11410, 21, 11411, 35, 11412, 21, 11413, 35, 11414, 21, 11415, 35,
-        11416, 21, 11417, 35, 11418, 21, 11419, 35, 11420, 21, 11421, 35, 11422, 21, 11423, 35, 11424, 21,
-        11425, 35, 11426, 21, 11427, 35, 11428, 21, 11429, 35, 11430, 21, 11431, 35, 11432, 21, 11433, 35,
-        11434, 21, 11435, 35, 11436, 21, 11437, 35, 11438, 21, 11439, 35, 11440, 21, 11441, 35, 11442, 21,
-        11443, 35, 11444, 21, 11445, 35, 11446, 21, 11447, 35, 11448, 21, 11449, 35, 11450, 21, 11451, 35,
-        11452, 21, 11453, 35, 11454, 21, 11455, 35, 11456, 21, 11457, 35, 11458, 21, 11459, 35, 11460, 21,
-        11461, 35, 11462, 21, 11463, 35, 11464, 21, 11465, 35, 11466, 21, 11467, 35, 11468, 21, 11469, 35,
-        11470, 21, 11471, 35, 11472, 21, 11473, 35, 11474, 21, 11475, 35, 11476, 21, 11477, 35, 11478, 21,
-        11479, 35, 11480, 21, 11481, 35, 11482, 21, 11483, 35, 11484, 21, 11485, 35, 11486, 21, 11487, 35,
-        11488, 21, 11489, 35, 11490, 21, 11491, 35, 11493, 0, 11499, 21, 11500, 35, 11501, 21, 11502, 35,
-        11503, 25, 11506, 21, 11507, 35, 11508, 0, 11520, 35, 11558, 0, 11559, 35, 11560, 0, 11565, 35,
-        11566, 0, 11568, 35, 11624, 0, 11631, 35, 11632, 0, 11647, 25, 11648, 35, 11671, 0, 11680, 35,
-        11687, 0, 11688, 35, 11695, 0, 11696, 35, 11703, 0, 11704, 35, 11711, 0, 11712, 35, 11719, 0,
-        11720, 35, 11727, 0, 11728, 35, 11735, 0, 11736, 35, 11743, 0, 11744, 25, 11776, 0, 12288, 1,
-        12289, 0, 12293, 35, 12296, 0, 12321, 35, 12330, 25, 12336, 0, 12337, 35, 12342, 0, 12344, 35,
-        12349, 0, 12353, 35, 12439, 0, 12441, 25, 12443, 0, 12445, 35, 12448, 0, 12449, 35, 12539, 25,
-        12540, 35, 12544, 0, 12549, 35, 12592, 0, 12593, 35, 12687, 0, 12704, 35, 12736, 0, 12784, 35,
-        12800, 0, 13312, 35, 19904, 0, 19968, 35, 42125, 0, 42192, 35, 42238, 0, 42240, 35, 42509, 0,
-        42512, 35, 42528, 25, 42538, 35, 42540, 0, 42560, 21, 42561, 35, 42562, 21, 42563, 35, 42564, 21,
-        42565, 35, 42566, 21, 42567, 35, 42568, 21, 42569, 35, 42570, 21, 42571, 35, 42572, 21, 42573, 35,
-        42574, 21, 42575, 35, 42576, 21, 42577, 35, 42578, 21, 42579, 35, 42580, 21, 42581, 35, 42582, 21,
-        42583, 35, 42584, 21, 42585, 35, 42586, 21, 42587, 35, 42588, 21, 42589, 35, 42590, 21, 42591, 35,
-        42592, 21, 42593, 35, 42594, 21, 42595, 35, 42596, 21, 42597, 35, 42598, 21, 42599, 35, 42600, 21,
-        42601, 35, 42602, 21, 42603, 35, 42604, 21, 42605, 35, 42607, 25, 42608, 0, 42612, 25, 42622, 0,
-        42623, 35, 42624, 21, 42625, 35, 42626, 21, 42627, 35, 42628, 21, 42629, 35, 42630, 21, 42631, 35,
-        42632, 21, 42633, 35, 42634, 21, 42635, 35, 42636, 21, 42637, 35, 42638, 21, 42639, 35, 42640, 21,
-        42641, 35, 42642, 21, 42643, 35, 42644, 21, 42645, 35, 42646, 21, 42647, 35, 42648, 21, 42649, 35,
-        42650, 21, 42651, 35, 42654, 25, 42656, 35, 42736, 25, 42738, 0, 42775, 35, 42784, 0, 42786, 21,
-        42787, 35, 42788, 21, 42789, 35, 42790, 21, 42791, 35, 42792, 21, 42793, 35, 42794, 21, 42795, 35,
-        42796, 21, 42797, 35, 42798, 21, 42799, 35, 42802, 21, 42803, 35, 42804, 21, 42805, 35, 42806, 21,
-        42807, 35, 42808, 21, 42809, 35, 42810, 21, 42811, 35, 42812, 21, 42813, 35, 42814, 21, 42815, 35,
-        42816, 21, 42817, 35, 42818, 21, 42819, 35, 42820, 21, 42821, 35, 42822, 21, 42823, 35, 42824, 21,
-        42825, 35, 42826, 21, 42827, 35, 42828, 21, 42829, 35, 42830, 21, 42831, 35, 42832, 21, 42833, 35,
-        42834, 21, 42835, 35, 42836, 21, 42837, 35, 42838, 21, 42839, 35, 42840, 21, 42841, 35, 42842, 21,
-        42843, 35, 42844, 21, 42845, 35, 42846, 21, 42847, 35, 42848, 21, 42849, 35, 42850, 21, 42851, 35,
-        42852, 21, 42853, 35, 42854, 21, 42855, 35, 42856, 21, 42857, 35, 42858, 21, 42859, 35, 42860, 21,
-        42861, 35, 42862, 21, 42863, 35, 42873, 21, 42874, 35, 42875, 21, 42876, 35, 42877, 21, 42879, 35,
-        42880, 21, 42881, 35, 42882, 21, 42883, 35, 42884, 21, 42885, 35, 42886, 21, 42887, 35, 42889, 0,
-        42891, 21, 42892, 35, 42893, 21, 42894, 35, 42896, 21, 42897, 35, 42898, 21, 42899, 35, 42902, 21,
-        42903, 35, 42904, 21, 42905, 35, 42906, 21, 42907, 35, 42908, 21, 42909, 35, 42910, 21, 42911, 35,
-        42912, 21, 42913, 35, 42914, 21, 42915, 35, 42916, 21, 42917, 35, 42918, 21, 42919, 35, 42920, 21,
-        42921, 35, 42922, 21, 42927, 35, 42928, 21, 42933, 35, 42934, 21, 42935, 35, 42936, 21, 42937, 35,
-        42938, 21, 42939, 35, 42940, 21, 42941, 35, 42942, 21, 42943, 35, 42944, 21, 42945, 35, 42946, 21,
-        42947, 35, 42948, 21, 42952, 35, 42953, 21, 42954, 35, 42955, 21, 42957, 35, 42958, 0, 42960, 21,
-        42961, 35, 42962, 0, 42963, 35, 42964, 0, 42965, 35, 42966, 21, 42967, 35, 42968, 21, 42969, 35,
-        42970, 21, 42971, 35, 42972, 21, 42973, 0, 42994, 35, 42997, 21, 42998, 35, 43010, 25, 43011, 35,
-        43014, 25, 43015, 35, 43019, 25, 43020, 35, 43043, 25, 43048, 0, 43052, 25, 43053, 0, 43072, 35,
-        43124, 0, 43136, 25, 43138, 35, 43188, 25, 43206, 0, 43216, 25, 43226, 0, 43232, 25, 43250, 35,
-        43256, 0, 43259, 35, 43260, 0, 43261, 35, 43263, 25, 43274, 35, 43302, 25, 43310, 0, 43312, 35,
-        43335, 25, 43348, 0, 43360, 35, 43389, 0, 43392, 25, 43396, 35, 43443, 25, 43457, 0, 43471, 35,
-        43472, 25, 43482, 0, 43488, 35, 43493, 25, 43494, 35, 43504, 25, 43514, 35, 43519, 0, 43520, 35,
-        43561, 25, 43575, 0, 43584, 35, 43587, 25, 43588, 35, 43596, 25, 43598, 0, 43600, 25, 43610, 0,
-        43616, 35, 43639, 0, 43642, 35, 43643, 25, 43646, 35, 43696, 25, 43697, 35, 43698, 25, 43701, 35,
-        43703, 25, 43705, 35, 43710, 25, 43712, 35, 43713, 25, 43714, 35, 43715, 0, 43739, 35, 43742, 0,
-        43744, 35, 43755, 25, 43760, 0, 43762, 35, 43765, 25, 43767, 0, 43777, 35, 43783, 0, 43785, 35,
-        43791, 0, 43793, 35, 43799, 0, 43808, 35, 43815, 0, 43816, 35, 43823, 0, 43824, 35, 43867, 0,
-        43868, 35, 43882, 0, 43888, 35, 44003, 25, 44011, 0, 44012, 25, 44014, 0, 44016, 25, 44026, 0,
-        44032, 35, 55204, 0, 55216, 35, 55239, 0, 55243, 35, 55292, 0, 63744, 35, 64110, 0, 64112, 35,
-        64218, 0, 64256, 35, 64263, 0, 64275, 35, 64280, 0, 64285, 35, 64286, 25, 64287, 35, 64297, 0,
-        64298, 35, 64311, 0, 64312, 35, 64317, 0, 64318, 35, 64319, 0, 64320, 35, 64322, 0, 64323, 35,
-        64325, 0, 64326, 35, 64434, 0, 64467, 35, 64606, 0, 64612, 35, 64830, 0, 64848, 35, 64912, 0,
-        64914, 35, 64968, 0, 65008, 35, 65018, 0, 65024, 25, 65040, 0, 65056, 25, 65072, 0, 65075, 25,
-        65077, 0, 65101, 25, 65104, 0, 65137, 35, 65138, 0, 65139, 35, 65140, 0, 65143, 35, 65144, 0,
-        65145, 35, 65146, 0, 65147, 35, 65148, 0, 65149, 35, 65150, 0, 65151, 35, 65277, 0, 65296, 25,
-        65306, 0, 65313, 21, 65339, 0, 65343, 25, 65344, 0, 65345, 35, 65371, 0, 65381, 25, 65382, 35,
-        65438, 25, 65440, 35, 65471, 0, 65474, 35, 65480, 0, 65482, 35, 65488, 0, 65490, 35, 65496, 0,
-        65498, 35, 65501, 0, 65536, 35, 65548, 0, 65549, 35, 65575, 0, 65576, 35, 65595, 0, 65596, 35,
-        65598, 0, 65599, 35, 65614, 0, 65616, 35, 65630, 0, 65664, 35, 65787, 0, 65856, 35, 65909, 0,
-        66045, 25, 66046, 0, 66176, 35, 66205, 0, 66208, 35, 66257, 0, 66272, 25, 66273, 0, 66304, 35,
-        66336, 0, 66349, 35, 66379, 0, 66384, 35, 66422, 25, 66427, 0, 66432, 35, 66462, 0, 66464, 35,
-        66500, 0, 66504, 35, 66512, 0, 66513, 35, 66518, 0, 66560, 21, 66600, 35, 66718, 0, 66720, 25,
-        66730, 0, 66736, 21, 66772, 0, 66776, 35, 66812, 0, 66816, 35, 66856, 0, 66864, 35, 66916, 0,
-        66928, 21, 66939, 0, 66940, 21, 66955, 0, 66956, 21, 66963, 0, 66964, 21, 66966, 0, 66967, 35,
-        66978, 0, 66979, 35, 66994, 0, 66995, 35, 67002, 0, 67003, 35, 67005, 0, 67008, 35, 67060, 0,
-        67072, 35, 67383, 0, 67392, 35, 67414, 0, 67424, 35, 67432, 0, 67456, 35, 67462, 0, 67463, 35,
-        67505, 0, 67506, 35, 67515, 0, 67584, 35, 67590, 0, 67592, 35, 67593, 0, 67594, 35, 67638, 0,
-        67639, 35, 67641, 0, 67644, 35, 67645, 0, 67647, 35, 67670, 0, 67680, 35, 67703, 0, 67712, 35,
-        67743, 0, 67808, 35, 67827, 0, 67828, 35, 67830, 0, 67840, 35, 67862, 0, 67872, 35, 67898, 0,
-        67968, 35, 68024, 0, 68030, 35, 68032, 0, 68096, 35, 68097, 25, 68100, 0, 68101, 25, 68103, 0,
-        68108, 25, 68112, 35, 68116, 0, 68117, 35, 68120, 0, 68121, 35, 68150, 0, 68152, 25, 68155, 0,
-        68159, 25, 68160, 0, 68192, 35, 68221, 0, 68224, 35, 68253, 0, 68288, 35, 68296, 0, 68297, 35,
-        68325, 25, 68327, 0, 68352, 35, 68406, 0, 68416, 35, 68438, 0, 68448, 35, 68467, 0, 68480, 35,
-        68498, 0, 68608, 35, 68681, 0, 68736, 21, 68787, 0, 68800, 35, 68851, 0, 68864, 35, 68900, 25,
-        68904, 0, 68912, 25, 68922, 0, 68928, 25, 68938, 35, 68944, 21, 68966, 0, 68969, 25, 68974, 0,
-        68975, 35, 68998, 0, 69248, 35, 69290, 0, 69291, 25, 69293, 0, 69296, 35, 69298, 0, 69314, 35,
-        69317, 0, 69372, 25, 69376, 35, 69405, 0, 69415, 35, 69416, 0, 69424, 35, 69446, 25, 69457, 0,
-        69488, 35, 69506, 25, 69510, 0, 69552, 35, 69573, 0, 69600, 35, 69623, 0, 69632, 25, 69635, 35,
-        69688, 25, 69703, 0, 69734, 25, 69745, 35, 69747, 25, 69749, 35, 69750, 0, 69759, 25, 69763, 35,
-        69808, 25, 69819, 0, 69826, 25, 69827, 0, 69840, 35, 69865, 0, 69872, 25, 69882, 0, 69888, 25,
-        69891, 35, 69927, 25, 69941, 0, 69942, 25, 69952, 0, 69956, 35, 69957, 25, 69959, 35, 69960, 0,
-        69968, 35, 70003, 25, 70004, 0, 70006, 35, 70007, 0, 70016, 25, 70019, 35, 70067, 25, 70081, 35,
-        70085, 0, 70089, 25, 70093, 0, 70094, 25, 70106, 35, 70107, 0, 70108, 35, 70109, 0, 70144, 35,
-        70162, 0, 70163, 35, 70188, 25, 70200, 0, 70206, 25, 70207, 35, 70209, 25, 70210, 0, 70272, 35,
-        70279, 0, 70280, 35, 70281, 0, 70282, 35, 70286, 0, 70287, 35, 70302, 0, 70303, 35, 70313, 0,
-        70320, 35, 70367, 25, 70379, 0, 70384, 25, 70394, 0, 70400, 25, 70404, 0, 70405, 35, 70413, 0,
-        70415, 35, 70417, 0, 70419, 35, 70441, 0, 70442, 35, 70449, 0, 70450, 35, 70452, 0, 70453, 35,
-        70458, 0, 70459, 25, 70461, 35, 70462, 25, 70469, 0, 70471, 25, 70473, 0, 70475, 25, 70478, 0,
-        70480, 35, 70481, 0, 70487, 25, 70488, 0, 70493, 35, 70498, 25, 70500, 0, 70502, 25, 70509, 0,
-        70512, 25, 70517, 0, 70528, 35, 70538, 0, 70539, 35, 70540, 0, 70542, 35, 70543, 0, 70544, 35,
-        70582, 0, 70583, 35, 70584, 25, 70593, 0, 70594, 25, 70595, 0, 70597, 25, 70598, 0, 70599, 25,
-        70603, 0, 70604, 25, 70609, 35, 70610, 25, 70611, 35, 70612, 0, 70625, 25, 70627, 0, 70656, 35,
-        70709, 25, 70727, 35, 70731, 0, 70736, 25, 70746, 0, 70750, 25, 70751, 35, 70754, 0, 70784, 35,
-        70832, 25, 70852, 35, 70854, 0, 70855, 35, 70856, 0, 70864, 25, 70874, 0, 71040, 35, 71087, 25,
-        71094, 0, 71096, 25, 71105, 0, 71128, 35, 71132, 25, 71134, 0, 71168, 35, 71216, 25, 71233, 0,
-        71236, 35, 71237, 0, 71248, 25, 71258, 0, 71296, 35, 71339, 25, 71352, 35, 71353, 0, 71360, 25,
-        71370, 0, 71376, 25, 71396, 0, 71424, 35, 71451, 0, 71453, 25, 71468, 0, 71472, 25, 71482, 0,
-        71488, 35, 71495, 0, 71680, 35, 71724, 25, 71739, 0, 71840, 21, 71872, 35, 71904, 25, 71914, 0,
-        71935, 35, 71943, 0, 71945, 35, 71946, 0, 71948, 35, 71956, 0, 71957, 35, 71959, 0, 71960, 35,
-        71984, 25, 71990, 0, 71991, 25, 71993, 0, 71995, 25, 71999, 35, 72000, 25, 72001, 35, 72002, 25,
-        72004, 0, 72016, 25, 72026, 0, 72096, 35, 72104, 0, 72106, 35, 72145, 25, 72152, 0, 72154, 25,
-        72161, 35, 72162, 0, 72163, 35, 72164, 25, 72165, 0, 72192, 35, 72193, 25, 72203, 35, 72243, 25,
-        72250, 35, 72251, 25, 72255, 0, 72263, 25, 72264, 0, 72272, 35, 72273, 25, 72284, 35, 72330, 25,
-        72346, 0, 72349, 35, 72350, 0, 72368, 35, 72441, 0, 72640, 35, 72673, 0, 72688, 25, 72698, 0,
-        72704, 35, 72713, 0, 72714, 35, 72751, 25, 72759, 0, 72760, 25, 72768, 35, 72769, 0, 72784, 25,
-        72794, 0, 72818, 35, 72848, 0, 72850, 25, 72872, 0, 72873, 25, 72887, 0, 72960, 35, 72967, 0,
-        72968, 35, 72970, 0, 72971, 35, 73009, 25, 73015, 0, 73018, 25, 73019, 0, 73020, 25, 73022, 0,
-        73023, 25, 73030, 35, 73031, 25, 73032, 0, 73040, 25, 73050, 0, 73056, 35, 73062, 0, 73063, 35,
-        73065, 0, 73066, 35, 73098, 25, 73103, 0, 73104, 25, 73106, 0, 73107, 25, 73112, 35, 73113, 0,
-        73120, 25, 73130, 0, 73440, 35, 73459, 25, 73463, 0, 73472, 25, 73474, 35, 73475, 25, 73476, 35,
-        73489, 0, 73490, 35, 73524, 25, 73531, 0, 73534, 25, 73539, 0, 73552, 25, 73563, 0, 73648, 35,
-        73649, 0, 73728, 35, 74650, 0, 74752, 35, 74863, 0, 74880, 35, 75076, 0, 77712, 35, 77809, 0,
-        77824, 35, 78896, 0, 78912, 25, 78913, 35, 78919, 25, 78934, 0, 78944, 35, 82939, 0, 82944, 35,
-        83527, 0, 90368, 35, 90398, 25, 90426, 0, 92160, 35, 92729, 0, 92736, 35, 92767, 0, 92768, 25,
-        92778, 0, 92784, 35, 92863, 0, 92864, 25, 92874, 0, 92880, 35, 92910, 0, 92912, 25, 92917, 0,
-        92928, 35, 92976, 25, 92983, 0, 92992, 35, 92996, 0, 93008, 25, 93018, 0, 93027, 35, 93048, 0,
-        93053, 35, 93072, 0, 93504, 35, 93549, 0, 93552, 25, 93562, 0, 93760, 21, 93792, 35, 93824, 0,
-        93952, 35, 94027, 0, 94031, 25, 94032, 35, 94033, 25, 94088, 0, 94095, 25, 94099, 35, 94112, 0,
-        94176, 35, 94178, 0, 94179, 35, 94180, 25, 94181, 0, 94192, 25, 94194, 0, 94208, 35, 100344, 0,
-        100352, 35, 101590, 0, 101631, 35, 101641, 0, 110576, 35, 110580, 0, 110581, 35, 110588, 0,
-        110589, 35, 110591, 0, 110592, 35, 110883, 0, 110898, 35, 110899, 0, 110928, 35, 110931, 0,
-        110933, 35, 110934, 0, 110948, 35, 110952, 0, 110960, 35, 111356, 0, 113664, 35, 113771, 0,
-        113776, 35, 113789, 0, 113792, 35, 113801, 0, 113808, 35, 113818, 0, 113821, 25, 113823, 0,
-        118000, 25, 118010, 0, 118528, 25, 118574, 0, 118576, 25, 118599, 0, 119141, 25, 119146, 0,
-        119149, 25, 119155, 0, 119163, 25, 119171, 0, 119173, 25, 119180, 0, 119210, 25, 119214, 0,
-        119362, 25, 119365, 0, 119808, 21, 119834, 35, 119860, 21, 119886, 35, 119893, 0, 119894, 35,
-        119912, 21, 119938, 35, 119964, 21, 119965, 0, 119966, 21, 119968, 0, 119970, 21, 119971, 0,
-        119973, 21, 119975, 0, 119977, 21, 119981, 0, 119982, 21, 119990, 35, 119994, 0, 119995, 35,
-        119996, 0, 119997, 35, 120004, 0, 120005, 35, 120016, 21, 120042, 35, 120068, 21, 120070, 0,
-        120071, 21, 120075, 0, 120077, 21, 120085, 0, 120086, 21, 120093, 0, 120094, 35, 120120, 21,
-        120122, 0, 120123, 21, 120127, 0, 120128, 21, 120133, 0, 120134, 21, 120135, 0, 120138, 21,
-        120145, 0, 120146, 35, 120172, 21, 120198, 35, 120224, 21, 120250, 35, 120276, 21, 120302, 35,
-        120328, 21, 120354, 35, 120380, 21, 120406, 35, 120432, 21, 120458, 35, 120486, 0, 120488, 21,
-        120513, 0, 120514, 35, 120539, 0, 120540, 35, 120546, 21, 120571, 0, 120572, 35, 120597, 0,
-        120598, 35, 120604, 21, 120629, 0, 120630, 35, 120655, 0, 120656, 35, 120662, 21, 120687, 0,
-        120688, 35, 120713, 0, 120714, 35, 120720, 21, 120745, 0, 120746, 35, 120771, 0, 120772, 35,
-        120778, 21, 120779, 35, 120780, 0, 120782, 25, 120832, 0, 121344, 25, 121399, 0, 121403, 25,
-        121453, 0, 121461, 25, 121462, 0, 121476, 25, 121477, 0, 121499, 25, 121504, 0, 121505, 25,
-        121520, 0, 122624, 35, 122655, 0, 122661, 35, 122667, 0, 122880, 25, 122887, 0, 122888, 25,
-        122905, 0, 122907, 25, 122914, 0, 122915, 25, 122917, 0, 122918, 25, 122923, 0, 122928, 35,
-        122990, 0, 123023, 25, 123024, 0, 123136, 35, 123181, 0, 123184, 25, 123191, 35, 123198, 0,
-        123200, 25, 123210, 0, 123214, 35, 123215, 0, 123536, 35, 123566, 25, 123567, 0, 123584, 35,
-        123628, 25, 123642, 0, 124112, 35, 124140, 25, 124154, 0, 124368, 35, 124398, 25, 124400, 35,
-        124401, 25, 124411, 0, 124896, 35, 124903, 0, 124904, 35, 124908, 0, 124909, 35, 124911, 0,
-        124912, 35, 124927, 0, 124928, 35, 125125, 0, 125136, 25, 125143, 0, 125184, 21, 125218, 35,
-        125252, 25, 125259, 35, 125260, 0, 125264, 25, 125274, 0, 126464, 35, 126468, 0, 126469, 35,
-        126496, 0, 126497, 35, 126499, 0, 126500, 35, 126501, 0, 126503, 35, 126504, 0, 126505, 35,
-        126515, 0, 126516, 35, 126520, 0, 126521, 35, 126522, 0, 126523, 35, 126524, 0, 126530, 35,
-        126531, 0, 126535, 35, 126536, 0, 126537, 35, 126538, 0, 126539, 35, 126540, 0, 126541, 35,
-        126544, 0, 126545, 35, 126547, 0, 126548, 35, 126549, 0, 126551, 35, 126552, 0, 126553, 35,
-        126554, 0, 126555, 35, 126556, 0, 126557, 35, 126558, 0, 126559, 35, 126560, 0, 126561, 35,
-        126563, 0, 126564, 35, 126565, 0, 126567, 35, 126571, 0, 126572, 35, 126579, 0, 126580, 35,
-        126584, 0, 126585, 35, 126589, 0, 126590, 35, 126591, 0, 126592, 35, 126602, 0, 126603, 35,
-        126620, 0, 126625, 35, 126628, 0, 126629, 35, 126634, 0, 126635, 35, 126652, 0, 130032, 25,
-        130042, 0, 131072, 35, 173792, 0, 173824, 35, 177978, 0, 177984, 35, 178206, 0, 178208, 35,
-        183970, 0, 183984, 35, 191457, 0, 191472, 35, 192094, 0, 194560, 35, 195102, 0, 196608, 35,
-        201547, 0, 201552, 35, 205744, 0, 917760, 25, 918000, 0,
+    const WIDE_CLASSES: &[u32] = &unpacked::<6126>(WIDE_RUNS, &[0, 1, 21, 25, 35]);
+
+    const WIDE_RUNS: &[u64] = &[
+        640, 26, 5, 131, 5, 49, 5, 54, 5, 8, 5, 14, 5, 27, 115, 7, 39, 120, 9, 42, 9, 7, 9, 7, 9, 7, 9, 7, 9,
+        7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9,
+        7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 12, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 12, 9, 7, 9, 7,
+        9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7,
+        9, 7, 9, 7, 9, 7, 9, 7, 14, 7, 9, 7, 9, 17, 14, 7, 9, 7, 14, 7, 19, 12, 24, 7, 14, 7, 19, 17, 14, 7,
+        14, 7, 9, 7, 9, 7, 14, 7, 9, 12, 9, 7, 14, 7, 19, 7, 9, 7, 14, 17, 9, 37, 9, 12, 9, 12, 9, 12, 9, 7,
+        9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 12, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 12, 9,
+        12, 9, 7, 19, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7,
+        9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 37, 14, 7, 14,
+        12, 9, 7, 24, 7, 9, 7, 9, 7, 9, 7, 9, 575, 24, 60, 74, 25, 39, 5, 9, 5, 88, 562, 9, 7, 9, 10, 7, 9,
+        5, 19, 15, 7, 5, 32, 8, 7, 15, 7, 5, 7, 14, 7, 85, 7, 49, 177, 9, 12, 19, 17, 9, 7, 9, 7, 9, 7, 9, 7,
+        9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 27, 9, 5, 7, 9, 7, 14, 12, 259, 242, 9, 7, 9, 7, 9, 7,
+        9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 5, 8, 25, 12, 9, 7,
+        9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7,
+        9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 14, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 12, 9,
+        7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9,
+        7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9,
+        7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 5, 7, 190, 14, 5, 34,
+        205, 43, 225, 8, 5, 8, 10, 8, 10, 8, 5, 44, 135, 24, 20, 148, 55, 29, 218, 155, 24, 13, 9, 495, 9, 8,
+        35, 13, 34, 13, 10, 8, 24, 13, 54, 15, 14, 5, 84, 8, 9, 153, 135, 14, 448, 59, 5, 73, 54, 168, 49,
+        10, 24, 5, 13, 5, 14, 113, 24, 8, 49, 8, 19, 8, 25, 94, 128, 15, 24, 55, 29, 120, 9, 30, 43, 49, 213,
+        120, 8, 169, 273, 19, 8, 94, 8, 39, 53, 10, 13, 50, 9, 83, 15, 9, 40, 14, 10, 14, 110, 9, 35, 9, 5,
+        19, 20, 13, 9, 8, 35, 13, 10, 13, 19, 5, 43, 5, 24, 10, 9, 18, 10, 13, 54, 10, 54, 5, 8, 5, 13, 15,
+        9, 30, 24, 10, 14, 110, 9, 35, 9, 10, 9, 10, 9, 10, 13, 5, 8, 25, 23, 10, 13, 15, 18, 5, 39, 20, 9,
+        5, 38, 64, 18, 5, 58, 15, 9, 45, 9, 15, 9, 110, 9, 35, 9, 10, 9, 25, 13, 9, 8, 40, 8, 15, 8, 15, 14,
+        5, 79, 13, 10, 13, 50, 49, 8, 30, 8, 15, 9, 40, 14, 10, 14, 110, 9, 35, 9, 10, 9, 25, 13, 9, 8, 35,
+        13, 10, 13, 15, 38, 15, 24, 10, 9, 18, 10, 13, 50, 9, 5, 83, 9, 5, 9, 30, 19, 15, 9, 20, 19, 10, 9,
+        5, 9, 10, 19, 10, 19, 15, 19, 60, 23, 25, 18, 15, 8, 20, 14, 5, 33, 5, 73, 50, 83, 29, 40, 9, 15, 9,
+        115, 9, 80, 13, 9, 8, 35, 8, 15, 8, 20, 38, 10, 9, 15, 14, 5, 14, 13, 10, 13, 50, 84, 8, 15, 9, 40,
+        9, 15, 9, 115, 9, 50, 9, 25, 13, 9, 8, 35, 8, 15, 8, 20, 38, 10, 34, 10, 9, 13, 10, 13, 50, 9, 13, 5,
+        63, 24, 45, 9, 15, 9, 208, 14, 8, 35, 8, 15, 8, 24, 5, 29, 18, 5, 39, 18, 10, 13, 50, 54, 30, 8, 15,
+        9, 90, 19, 120, 9, 45, 9, 5, 14, 35, 18, 5, 23, 30, 8, 5, 8, 40, 33, 50, 13, 10, 69, 243, 9, 8, 40,
+        29, 38, 40, 8, 50, 199, 10, 9, 5, 9, 25, 9, 120, 9, 5, 9, 53, 9, 8, 54, 5, 14, 25, 9, 5, 8, 35, 8,
+        50, 14, 20, 164, 5, 118, 10, 33, 50, 58, 5, 8, 5, 8, 5, 23, 14, 40, 9, 180, 23, 100, 8, 14, 28, 55,
+        8, 180, 48, 5, 289, 218, 104, 8, 50, 34, 33, 24, 23, 19, 8, 19, 13, 39, 18, 24, 68, 64, 8, 75, 12,
+        190, 7, 5, 27, 5, 14, 215, 9, 1665, 9, 20, 14, 35, 9, 5, 9, 20, 14, 205, 9, 20, 14, 165, 9, 20, 14,
+        35, 9, 5, 9, 20, 14, 75, 9, 285, 9, 20, 14, 335, 13, 15, 48, 45, 74, 80, 82, 430, 14, 30, 19, 3100,
+        14, 86, 9, 130, 29, 375, 19, 55, 39, 93, 20, 49, 98, 15, 59, 93, 10, 64, 65, 9, 15, 8, 10, 64, 263,
+        160, 19, 5, 24, 8, 5, 13, 50, 168, 15, 8, 55, 34, 445, 39, 208, 9, 5, 29, 350, 54, 155, 8, 60, 23,
+        60, 53, 54, 150, 14, 25, 59, 220, 24, 130, 33, 55, 189, 118, 25, 24, 268, 50, 8, 145, 13, 55, 33, 50,
+        69, 5, 43, 70, 8, 80, 248, 29, 238, 89, 40, 18, 50, 88, 45, 63, 19, 153, 69, 13, 54, 223, 70, 64,
+        183, 100, 43, 50, 19, 18, 54, 180, 14, 47, 9, 5, 27, 215, 12, 15, 83, 15, 8, 109, 23, 9, 33, 9, 13,
+        19, 5, 29, 963, 322, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9,
+        7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9,
+        7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9,
+        7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9,
+        7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 47, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7,
+        9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7,
+        9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7,
+        9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 47, 44, 30, 12, 30, 14, 42, 44, 42, 44, 30, 12,
+        30, 14, 40, 7, 5, 7, 5, 7, 5, 7, 9, 42, 44, 70, 14, 265, 9, 12, 24, 5, 9, 5, 19, 15, 9, 12, 24, 5,
+        19, 20, 14, 12, 20, 24, 42, 25, 29, 15, 9, 12, 24, 5, 16, 55, 8, 10, 131, 10, 26, 5, 78, 10, 98, 5,
+        51, 5, 89, 5, 69, 5, 84, 65, 258, 65, 23, 5, 18, 60, 87, 5, 22, 5, 14, 7, 19, 12, 19, 5, 7, 5, 14, 7,
+        25, 32, 5, 7, 5, 7, 5, 7, 24, 12, 24, 30, 14, 12, 10, 27, 9, 20, 24, 5, 89, 177, 9, 25, 13397, 244,
+        242, 9, 7, 19, 12, 9, 7, 9, 7, 9, 7, 24, 7, 9, 12, 9, 42, 19, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7,
+        9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7,
+        9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7,
+        9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 10, 32, 9, 7, 9, 8, 17, 9, 5, 64, 190, 9, 5, 29,
+        5, 14, 280, 39, 5, 78, 9, 115, 49, 35, 9, 35, 9, 35, 9, 35, 9, 35, 9, 35, 9, 35, 9, 35, 8, 160, 2561,
+        5, 24, 15, 129, 48, 30, 9, 25, 14, 25, 24, 430, 13, 10, 14, 15, 9, 453, 9, 20, 29, 215, 9, 470, 89,
+        160, 244, 80, 2564, 32960, 324, 110785, 339, 230, 14, 1345, 19, 83, 54, 10, 102, 9, 7, 9, 7, 9, 7, 9,
+        7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9,
+        7, 9, 7, 9, 13, 5, 23, 50, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9,
+        7, 9, 7, 9, 18, 14, 403, 10, 189, 45, 12, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 17, 9, 7, 9, 7, 9,
+        7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9,
+        7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 52, 9, 7, 9, 7, 14, 7, 9, 7, 9, 7,
+        9, 7, 9, 10, 12, 9, 7, 9, 12, 9, 7, 9, 17, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9,
+        7, 29, 7, 29, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 9, 7, 24, 7, 9, 7, 14, 5, 12, 9, 5, 9, 5, 9, 7,
+        9, 7, 9, 7, 9, 7, 5, 109, 17, 9, 63, 9, 18, 9, 23, 9, 118, 25, 23, 5, 99, 260, 63, 14, 253, 90, 53,
+        50, 33, 94, 30, 19, 5, 9, 13, 59, 143, 40, 14, 118, 65, 64, 145, 18, 24, 238, 70, 74, 8, 50, 34, 28,
+        9, 53, 54, 25, 9, 208, 70, 49, 18, 9, 43, 10, 13, 50, 34, 115, 19, 8, 19, 253, 9, 8, 19, 13, 14, 28,
+        14, 8, 9, 5, 124, 15, 14, 58, 25, 14, 18, 10, 54, 30, 14, 30, 14, 30, 49, 35, 9, 35, 9, 215, 9, 70,
+        34, 578, 40, 8, 10, 13, 50, 34, 55860, 64, 115, 24, 245, 42264, 1830, 14, 530, 194, 35, 64, 25, 29,
+        8, 9, 50, 9, 65, 9, 25, 9, 5, 9, 10, 9, 10, 9, 540, 169, 695, 34, 1090, 94, 320, 14, 270, 204, 50,
+        33, 80, 83, 80, 18, 10, 123, 15, 169, 5, 9, 5, 19, 5, 9, 5, 9, 5, 9, 5, 9, 630, 98, 50, 37, 130, 23,
+        5, 9, 130, 53, 9, 283, 14, 155, 19, 30, 14, 30, 14, 30, 14, 15, 179, 60, 9, 130, 9, 95, 9, 10, 9, 75,
+        14, 70, 174, 615, 349, 265, 683, 5, 654, 145, 19, 245, 78, 5, 159, 160, 69, 150, 29, 193, 25, 29,
+        150, 14, 180, 24, 40, 9, 25, 212, 204, 590, 13, 50, 32, 180, 24, 180, 24, 200, 44, 260, 62, 55, 7,
+        75, 7, 35, 7, 10, 9, 55, 9, 75, 9, 35, 9, 10, 19, 260, 64, 1555, 49, 110, 54, 40, 124, 30, 9, 210, 9,
+        45, 349, 30, 14, 5, 9, 220, 9, 10, 19, 5, 14, 115, 54, 115, 49, 155, 329, 95, 9, 10, 54, 110, 54,
+        130, 354, 280, 34, 10, 324, 8, 15, 8, 10, 28, 24, 20, 9, 15, 9, 145, 13, 15, 23, 5, 164, 145, 19,
+        145, 179, 40, 9, 143, 10, 129, 270, 54, 110, 54, 95, 69, 90, 554, 365, 277, 255, 69, 255, 69, 183,
+        20, 43, 50, 33, 54, 32, 110, 18, 25, 9, 115, 1254, 210, 8, 10, 19, 10, 84, 15, 278, 24, 145, 54, 5,
+        44, 113, 55, 159, 93, 20, 214, 105, 139, 115, 48, 19, 268, 75, 158, 59, 13, 14, 5, 48, 24, 228, 55,
+        38, 5, 69, 125, 38, 50, 33, 19, 183, 70, 8, 50, 24, 8, 14, 5, 44, 178, 5, 14, 5, 48, 19, 243, 74, 20,
+        23, 20, 8, 64, 5, 9, 5, 179, 90, 9, 128, 60, 33, 9, 13, 5, 314, 35, 9, 5, 9, 20, 9, 75, 9, 50, 39,
+        238, 60, 28, 50, 33, 20, 9, 40, 14, 10, 14, 110, 9, 35, 9, 10, 9, 25, 8, 14, 8, 35, 13, 10, 13, 15,
+        14, 5, 33, 5, 29, 28, 10, 13, 35, 18, 25, 59, 50, 9, 5, 14, 5, 9, 190, 9, 8, 45, 8, 5, 13, 5, 8, 20,
+        8, 29, 8, 9, 5, 68, 10, 149, 268, 94, 20, 28, 50, 23, 9, 15, 154, 243, 104, 10, 9, 5, 43, 50, 834,
+        238, 35, 13, 45, 119, 23, 10, 174, 243, 85, 19, 5, 58, 50, 194, 218, 69, 5, 38, 50, 33, 100, 144,
+        135, 13, 75, 23, 50, 34, 35, 929, 223, 75, 507, 164, 163, 50, 109, 40, 14, 5, 14, 40, 9, 10, 9, 123,
+        30, 8, 10, 13, 24, 8, 9, 8, 10, 63, 50, 354, 40, 14, 198, 35, 13, 39, 5, 9, 8, 5, 139, 8, 54, 203,
+        39, 8, 20, 43, 5, 44, 8, 59, 233, 80, 19, 5, 94, 365, 999, 165, 78, 50, 34, 45, 9, 188, 40, 8, 44, 5,
+        78, 50, 124, 150, 13, 110, 8, 70, 369, 35, 9, 10, 9, 193, 30, 18, 5, 8, 10, 8, 39, 8, 5, 43, 50, 34,
+        30, 9, 10, 9, 163, 25, 8, 10, 8, 29, 5, 38, 50, 1554, 98, 20, 48, 14, 8, 9, 65, 9, 173, 35, 18, 25,
+        68, 55, 429, 5, 399, 4610, 514, 555, 89, 980, 13184, 485, 79, 5360, 83, 9, 33, 75, 54, 19975, 29,
+        2915, 34209, 153, 140, 8674, 2845, 39, 155, 8, 50, 34, 395, 8, 50, 34, 150, 13, 25, 59, 243, 35, 49,
+        20, 63, 50, 49, 105, 29, 95, 2164, 225, 18, 50, 992, 164, 160, 644, 375, 23, 9, 8, 275, 38, 24, 65,
+        324, 10, 9, 8, 5, 58, 10, 74, 30680, 44, 6190, 209, 50, 44679, 20, 9, 35, 9, 10, 9, 1455, 79, 5, 149,
+        15, 14, 5, 74, 20, 44, 1980, 11544, 535, 29, 65, 19, 45, 39, 50, 18, 10, 20888, 50, 2593, 230, 13,
+        115, 2713, 25, 18, 30, 43, 40, 13, 35, 153, 20, 743, 15, 2217, 134, 132, 134, 35, 9, 92, 134, 132, 5,
+        7, 10, 12, 5, 12, 10, 12, 20, 7, 44, 20, 9, 5, 9, 35, 9, 57, 134, 132, 10, 7, 20, 12, 40, 7, 35, 9,
+        132, 10, 7, 20, 7, 25, 7, 5, 17, 35, 9, 132, 134, 132, 134, 132, 134, 132, 134, 132, 134, 132, 134,
+        140, 12, 125, 9, 125, 9, 32, 125, 9, 125, 9, 32, 125, 9, 125, 9, 32, 125, 9, 125, 9, 32, 125, 9, 125,
+        9, 32, 9, 5, 13, 250, 2563, 275, 23, 250, 43, 5, 73, 5, 113, 25, 8, 75, 5524, 155, 34, 30, 1068, 35,
+        8, 85, 13, 35, 8, 10, 8, 25, 29, 310, 168, 5, 564, 225, 18, 39, 35, 13, 50, 24, 5, 1609, 153, 5, 89,
+        223, 70, 2354, 143, 70, 1074, 153, 14, 8, 50, 2429, 35, 9, 20, 9, 10, 9, 75, 9, 985, 58, 35, 207,
+        174, 173, 39, 5, 23, 50, 5954, 20, 9, 135, 9, 10, 9, 5, 14, 5, 9, 50, 9, 20, 9, 5, 9, 5, 34, 5, 24,
+        5, 9, 5, 9, 5, 9, 15, 9, 10, 9, 5, 14, 5, 9, 5, 9, 5, 9, 5, 9, 5, 9, 10, 9, 5, 14, 20, 9, 35, 9, 20,
+        9, 20, 9, 5, 9, 50, 9, 85, 29, 15, 9, 25, 9, 85, 16903, 50, 5154, 213600, 164, 20770, 34, 1110, 14,
+        28810, 74, 37365, 79, 3110, 12334, 2710, 7534, 24695, 29, 20960, 3560083, 1200,
     ];
 
     #[derive(Clone, Copy, PartialEq, Eq)]
@@ -8526,22 +6220,14 @@ mod support {
     #[derive(Clone, Copy)]
     pub(crate) struct Lexeme(pub(crate) Token, pub(crate) usize);
 
-    pub(crate) trait Language: Copy {
-        type Marks: AsMut<[usize]>;
-
-        fn marks(self) -> Self::Marks;
-
-        fn tables(self) -> &'static Tables;
-
-        fn scan<S: Source, M: Mode>(parser: &mut Parser<S, M, Self>, start: usize, wanted: Set) -> Lexeme;
-    }
-
     pub(crate) struct Tables {
         pub(crate) names: &'static [&'static str],
         pub(crate) sets: &'static [(u32, &'static [u64])],
         pub(crate) all: Set,
         pub(crate) skips: Set,
         pub(crate) literals: Set,
+        pub(crate) listed: &'static [(&'static str, Token)],
+        pub(crate) listed_rivals: &'static [u32],
         pub(crate) quotes: &'static [Quote],
         pub(crate) depth: usize,
         pub(crate) looks: &'static [Choice],
@@ -8600,13 +6286,12 @@ mod support {
         }
     }
 
-    pub(crate) struct Parser<S, M, L: Language> {
+    pub(crate) struct Parser<S, M> {
         pub(crate) source: S,
-        pub(crate) language: L,
         mode: PhantomData<M>,
         pub(crate) cursor: Cursor,
         pub(crate) next: Lexeme,
-        pub(crate) marks: L::Marks,
+        pub(crate) marks: [usize; 103],
         pub(crate) out: String,
         failure: Option<(Span, String)>,
         pub(crate) depth: Depth,
@@ -8616,135 +6301,6 @@ mod support {
         pub(crate) memo: Memo,
     }
 
-    impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
-        pub(crate) fn new(language: L, source: S, out: String) -> Self {
-            Parser {
-                source,
-                language,
-                mode: PhantomData,
-                cursor: Cursor::default(),
-                next: Lexeme(UNSEEN, 0),
-                marks: language.marks(),
-                out,
-                failure: None,
-                depth: Depth { levels: language.tables().depth, stack_limit: 0 },
-                last_end: 0,
-                lookahead: Lookahead::default(),
-                furthest: Cursor::default(),
-                memo: Memo::default(),
-            }
-        }
-
-        pub(crate) fn begin(&mut self) {
-            if self.byte(0) == 0xef && self.source.window().starts_with('\u{feff}') {
-                self.cursor.pos = 3;
-            }
-        }
-
-        pub(crate) fn read_all<T>(&mut self, rule: impl FnOnce(&mut Self) -> Step<T>) -> Result<T, Error> {
-            self.begin();
-            let value = rule(self).ok().filter(|_| self.at(Token::END));
-            value.ok_or_else(|| self.error_after(Place::START))
-        }
-
-        #[inline(never)]
-        pub(crate) fn find_next(&mut self, wanted: Set) {
-            let mut pos = self.cursor.pos;
-            self.next = loop {
-                let found = L::scan(self, pos, wanted);
-                if !self.holds(self.language.tables().skips, found.0) {
-                    break found;
-                }
-                pos = found.1;
-            };
-            self.cursor.pos = pos;
-        }
-
-        #[inline]
-        pub(crate) fn holds(&self, set: Set, token: Token) -> bool {
-            self.language.tables().holds(set, token)
-        }
-
-        #[inline]
-        pub(crate) fn note(&mut self, set: Set) {
-            if self.marks.as_mut()[set.0 as usize] > self.cursor.rank() {
-                return;
-            }
-            self.marks.as_mut()[set.0 as usize] = self.cursor.rank();
-        }
-
-        #[inline]
-        pub(crate) fn at(&mut self, wanted: impl Into<Set>) -> bool {
-            let wanted = wanted.into();
-            if self.next.0 == UNSEEN {
-                self.find_next(wanted);
-            }
-            if self.holds(wanted, self.next.0) {
-                return true;
-            }
-            self.note(wanted);
-            {
-                self.next.0 = UNSEEN;
-            }
-            false
-        }
-
-        #[inline]
-        pub(crate) fn peek(&mut self, wanted: impl Into<Set>) -> Token {
-            let wanted = wanted.into();
-            if self.at(wanted) {
-                self.note(wanted);
-            }
-            self.next.0
-        }
-
-        #[inline]
-        pub(crate) fn require(&mut self, wanted: impl Into<Set>) -> Step<Token> {
-            if self.at(wanted) { Ok(self.next.0) } else { Err(Stop) }
-        }
-
-        #[inline]
-        pub(crate) fn expect(&mut self, wanted: impl Into<Set>) -> Step<Span> {
-            if self.at(wanted) { Ok(self.take()) } else { Err(Stop) }
-        }
-
-        #[inline]
-        pub(crate) fn eat(&mut self, wanted: impl Into<Set>) -> bool {
-            let found = self.at(wanted);
-            if found {
-                self.take();
-            }
-            found
-        }
-
-        #[allow(dead_code)]
-        #[inline]
-        pub(crate) fn take(&mut self) -> Span {
-            let span = Span { start: self.cursor.pos, end: self.next.1 };
-            if M::WRITES && span.start < span.end {
-                self.last_end = span.end;
-            }
-            self.pass();
-            span
-        }
-
-        #[inline]
-        pub(crate) fn pass(&mut self) {
-            self.cursor.pos = self.next.1;
-            self.next.0 = UNSEEN;
-        }
-
-        #[inline]
-        pub(crate) fn here(&self) -> Span {
-            Span { start: self.cursor.pos, end: self.cursor.pos }
-        }
-
-        #[inline]
-        pub(crate) fn last_end(&self) -> usize {
-            self.last_end
-        }
-    }
-
     impl Span {
         #[inline]
         pub(crate) fn reach(&mut self, end: usize) {
@@ -8752,22 +6308,20 @@ mod support {
         }
     }
 
-    pub(crate) fn validating<'input, L: Language, T>(
-        language: L,
+    pub(crate) fn validating<'input, T>(
         input: &'input str,
-        rule: impl FnOnce(&mut Parser<&'input str, Validating, L>) -> Step<T>,
+        rule: impl FnOnce(&mut Parser<&'input str, Validating>) -> Step<T>,
     ) -> Result<(), Error> {
-        Parser::new(language, input, String::new()).read_all(rule).map(drop)
+        Parser::new(input, String::new()).read_all(rule).map(drop)
     }
 
-    pub(crate) fn translating<'input, L: Language, T>(
-        language: L,
+    pub(crate) fn translating<'input, T>(
         input: &'input str,
         out: &mut String,
-        rule: impl FnOnce(&mut Parser<&'input str, Translating, L>) -> Step<T>,
+        rule: impl FnOnce(&mut Parser<&'input str, Translating>) -> Step<T>,
     ) -> Result<T, Error> {
         let length = out.len();
-        let mut parser = Parser::new(language, input, core::mem::take(out));
+        let mut parser = Parser::new(input, core::mem::take(out));
         let outcome = parser.read_all(rule);
         *out = parser.out;
         outcome.inspect_err(|_| out.truncate(length))
@@ -8803,52 +6357,6 @@ mod support {
     #[inline]
     pub(crate) fn width(lead: u8) -> usize {
         (lead.leading_ones() as usize).max(1)
-    }
-
-    impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
-        #[inline]
-        pub(crate) fn byte(&mut self, pos: usize) -> u8 {
-            if let Some(&byte) = self.source.window().as_bytes().get(pos) {
-                return byte;
-            }
-            rarely();
-            EOF
-        }
-
-        pub(crate) fn character(&mut self, pos: usize) -> Option<char> {
-            let lead = Some(self.byte(pos)).filter(|&lead| lead != EOF)?;
-            slice(&self.source, Span { start: pos, end: pos + width(lead) }).chars().next()
-        }
-
-        #[inline]
-        pub(crate) fn is_word_at(&mut self, pos: usize) -> bool {
-            match self.byte(pos) {
-                byte @ 0..=0x7f => byte.is_ascii_alphanumeric() || byte == b'_',
-                _ => self.character(pos).is_some_and(char::is_alphanumeric),
-            }
-        }
-    }
-
-    impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
-        #[inline]
-        pub(crate) fn echo(&mut self, span: Span) {
-            if M::WRITES {
-                self.copy_input(span);
-            }
-        }
-
-        #[inline]
-        fn copy_input(&mut self, span: Span) {
-            const BLOCK: usize = 32;
-            let (at, length, had) = (span.start, span.end - span.start, self.out.len());
-            match self.source.window().get(at..at.wrapping_add(BLOCK)) {
-                Some(block) if length <= BLOCK && self.out.capacity() - had >= BLOCK => {
-                    self.out.push_str(block);
-                    self.out.truncate(had + length);
-                }
-                _ => self.out.push_str(slice(&self.source, span)),
-            }
-        }
     }
 
     /// Why the input was refused, and where.
@@ -8935,116 +6443,6 @@ mod support {
         pub(crate) opener: &'static str,
     }
 
-    impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
-        fn note_furthest(&mut self) {
-            if self.cursor.rank() > self.furthest.rank() {
-                self.furthest = self.cursor;
-            }
-        }
-
-        #[cold]
-        pub(crate) fn fail_here(&mut self, message: &str) -> Stop {
-            self.failure = Some((Span { start: self.cursor.pos, end: self.cursor.pos }, message.into()));
-            Stop
-        }
-
-        #[cold]
-        pub(crate) fn error_after(&mut self, known: Place) -> Error {
-            let (Span { start, end }, expected, message) = self.mistake();
-            let before = &self.source.window().as_bytes()[known.pos..];
-            let length = start - known.pos;
-            known.after(&before[..length]).error(end - start, expected, message)
-        }
-
-        fn mistake(&mut self) -> (Span, Vec<&'static str>, String) {
-            if let Some((span, message)) = self.failure.take() {
-                return (span, Vec::new(), message);
-            }
-            if self.furthest.rank() > self.cursor.rank() {
-                self.cursor = self.furthest;
-            }
-            let (tables, rank) = (self.language.tables(), self.cursor.rank());
-            let noted = (0..).map(Set).zip(self.marks.as_mut()).filter(|(_, mark)| **mark == rank);
-            let sets: Vec<Set> = noted.map(|(set, _)| set).collect();
-            let is_expected = |token| {
-                sets.iter().any(|&set| {
-                    tables.holds(set, token)
-                })
-            };
-            let names = (0..).map(Token).zip(tables.names).skip(1).filter(|&(token, _)| is_expected(token));
-            let mut expected: Vec<&str> = names.map(|(_, name)| *name).collect();
-            expected.sort_unstable();
-            expected.dedup();
-            let may_end = is_expected(Token::END);
-            expected.extend(may_end.then_some(tables.names[0]));
-
-            self.find_next(tables.all);
-            self.find_in_context(&sets);
-            let (Lexeme(token, end), start) = (self.next, self.cursor.pos);
-            if let Some((span, message)) = self.mistake_in_quotes(is_expected) {
-                return (span, expected, message);
-            }
-            let first = start + width(self.byte(start));
-            let span = Span { start, end: if token == Token::NONE { end.max(first) } else { end } };
-            let text = slice(&self.source, span);
-            let found = match token {
-                Token::UNCLOSED => format!("{}, which is never closed", quoted(text)),
-                Token::NONE if end > first => format!("{}, which is not a complete token", quoted(text)),
-                Token::NONE => quoted(text),
-                _ if text.is_empty() || text.starts_with(['\n', '\r']) => tables.names[token.0 as usize].into(),
-                _ => quoted(text),
-            };
-            let message = match expected.split_last() {
-                None => format!("unexpected {found}"),
-                Some((last, [])) => format!("expected {last}, found {found}"),
-                Some((last, others)) => format!("expected {} or {last}, found {found}", others.join(", ")),
-            };
-            (span, expected, message)
-        }
-
-        fn mistake_in_quotes(&mut self, is_expected: impl Fn(Token) -> bool) -> Option<(Span, String)> {
-            let (Lexeme(token, end), start, tables) = (self.next, self.cursor.pos, self.language.tables());
-            let stray = (token == Token::NONE).then(|| self.byte(end)).filter(|&byte| byte != EOF)?;
-            let (text, span) =
-                (slice(&self.source, Span { start, end }), Span { start: end, end: end + width(stray) });
-            let mut quotes = tables.quotes.iter().filter(|quote| text.starts_with(quote.opener));
-            quotes.find(|quote| is_expected(quote.token) || tables.holds(tables.skips, quote.token))?;
-            let stray = quoted(slice(&self.source, span));
-            Some((span, format!("{stray} cannot go on {}, which is not a complete token", quoted(text))))
-        }
-
-        fn find_in_context(&mut self, sets: &[Set]) {
-            let (Lexeme(token, end), start, tables) = (self.next, self.cursor.pos, self.language.tables());
-            if tables.literals == tables.all || (end == start && token != Token::NONE) {
-                return;
-            }
-            let mut least = start + width(self.byte(start));
-            let broken = sets.iter().map(|&set| L::scan(self, start, set));
-            let is_broken = |found: &Lexeme| found.0.0 as usize >= tables.names.len() && found.1 > start;
-            if let Some(broken) = broken.filter(is_broken).max_by_key(|found| found.1) {
-                self.next = broken;
-                return;
-            }
-            let text = slice(&self.source, Span { start, end });
-            let is_quoted = text.starts_with(['"', '\'']) && text.ends_with(&text[..1]) && !text.contains('\n');
-            if token.0 as usize >= tables.names.len()
-                || !(is_quoted || text.trim_matches(['\r', '\n']).is_empty())
-            {
-                while self.is_word_at(start) && self.is_word_at(least) {
-                    least += width(self.byte(least));
-                }
-                let literal = L::scan(self, start, tables.literals);
-                let is_longer = tables.holds(tables.literals, literal.0) && literal.1 >= least;
-                let is_word = least > start + width(self.byte(start));
-                self.next = if is_longer {
-                    literal
-                } else {
-                    Lexeme(if is_word { Token::END } else { Token::NONE }, least)
-                };
-            }
-        }
-    }
-
     fn quoted(text: &str) -> String {
         let (mut shown, mut characters) = (String::from("'"), text.chars());
         for character in characters.by_ref().take(32) {
@@ -9076,30 +6474,6 @@ mod support {
         &raw const marker as usize
     }
 
-    impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
-        pub(crate) fn using(&mut self, stack: usize) -> &mut Self {
-            self.depth.stack_limit = stack_address().saturating_sub(stack);
-            self
-        }
-
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        pub(crate) fn deeper<T>(&mut self, rule: impl FnOnce(&mut Self) -> Step<T>) -> Step<T> {
-            self.enter()?;
-            let outcome = rule(self);
-            self.depth.levels += 1;
-            outcome
-        }
-
-        #[inline]
-        pub(crate) fn enter(&mut self) -> Step {
-            if self.depth.levels == 0 || stack_address() < self.depth.stack_limit {
-                return Err(self.fail_here(if self.depth.levels == 0 { TOO_DEEP } else { OUT_OF_STACK }));
-            }
-            self.depth.levels -= 1;
-            Ok(())
-        }
-    }
-
     #[derive(Clone, Copy, Default, PartialEq)]
     pub(crate) struct Look(pub(crate) u32);
 
@@ -9115,36 +6489,6 @@ mod support {
     struct Lookahead {
         asked: (Look, usize),
         way: Option<u32>,
-    }
-
-    impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
-        #[inline]
-        pub(crate) fn picks(&mut self, look: Look, way: u32) -> bool {
-            let asked = (look, self.cursor.rank());
-            if core::mem::replace(&mut self.lookahead.asked, asked) != asked {
-                self.lookahead.way = self.look_ahead(look);
-            }
-            self.lookahead.way == Some(way)
-        }
-
-        fn look_ahead(&mut self, mut look: Look) -> Option<u32> {
-            let (tables, cursor, next) = (self.language.tables(), self.cursor, self.next);
-            let way = loop {
-                let Choice(wanted, arms, default) = tables.looks[look.0 as usize];
-                if self.next.0 == UNSEEN && !self.at(wanted) {
-                    self.note_furthest();
-                    break default;
-                }
-                match arms.iter().find(|arm| tables.holds(arm.0, self.next.0)) {
-                    Some(&(_, Then::Way(way))) => break Some(way),
-                    Some(&(_, Then::Further(further))) => look = further,
-                    None => break default,
-                }
-                self.pass();
-            };
-            (self.cursor, self.next) = (cursor, next);
-            way
-        }
     }
 
     const ONES: u64 = 0x0101_0101_0101_0101;
@@ -9176,55 +6520,14 @@ mod support {
         found.unwrap_or(Lexeme(Token::NONE, pos))
     }
 
-    impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        fn eight(&self, pos: usize) -> Option<&[u8; 8]> {
-            self.source.window().as_bytes().get(pos..pos.wrapping_add(8))?.first_chunk()
+    const fn unpacked<const SIZE: usize>(packed: &[u64], classes: &[u32]) -> [u32; SIZE] {
+        let (mut runs, mut first, mut at, base) = ([0; SIZE], 0, 0, classes.len() as u64);
+        while at < packed.len() {
+            first += (packed[at] / base) as u32;
+            (runs[2 * at], runs[2 * at + 1]) = (first, classes[(packed[at] % base) as usize]);
+            at += 1;
         }
-
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        fn run_until(&mut self, mut pos: usize, stops: impl Fn(u64) -> u64) -> usize {
-            loop {
-                while let Some(&chunk) = self.eight(pos) {
-                    let found = stops(u64::from_le_bytes(chunk)) & TOPS;
-                    if found != 0 {
-                        return pos + found.trailing_zeros() as usize / 8;
-                    }
-                    pos += 8;
-                }
-                rarely();
-                let byte = self.byte(pos);
-                if byte == EOF || stops(byte.into()) & 0x80 != 0 {
-                    return pos;
-                }
-                pos += 1;
-            }
-        }
-
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        fn short_run(&mut self, pos: usize, low: u8, high: u8) -> usize {
-            if !(low..=high).contains(&self.byte(pos)) {
-                pos
-            } else if !(low..=high).contains(&self.byte(pos + 1)) {
-                pos + 1
-            } else {
-                let (below, above) = (u64::from(low) * ONES, u64::from(0x7f - high) * ONES);
-                self.run_until(pos + 2, |word| word.wrapping_sub(below) | word.wrapping_add(above) | word)
-            }
-        }
-
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        fn passes(&mut self, pos: &mut usize, text: &[u8]) -> bool {
-            let is_at_hand = rest(&self.source, *pos).starts_with(text);
-            let length = if is_at_hand { text.len() } else { self.shared_length(*pos, text) };
-            *pos += length.min(text.len() - 1);
-            length == text.len()
-        }
-
-        #[cold]
-        fn shared_length(&mut self, pos: usize, text: &[u8]) -> usize {
-            (pos..).zip(text).take_while(|&(pos, &byte)| self.byte(pos) == byte).count()
-        }
+        runs
     }
 
     fn look_up(runs: &[u32], key: u32) -> u32 {
@@ -9234,12 +6537,6 @@ mod support {
             (low, high) = if runs[2 * middle] <= key { (middle, high) } else { (low, middle) };
         }
         runs[2 * low + 1]
-    }
-
-    impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
-        fn wide_class(&mut self, pos: usize, runs: &[u32]) -> u32 {
-            look_up(runs, self.character(pos).map_or(0x80, u32::from))
-        }
     }
 
     #[derive(Default)]
@@ -9308,16 +6605,6 @@ mod support {
         }
     }
 
-    impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
-        pub(crate) fn external(&mut self, token: Token, start: usize, scan: fn(&str) -> Option<usize>) -> Lexeme {
-            let rest = slice(&self.source, Span { start, end: start + rest(&self.source, start).len() });
-            match scan(rest).filter(|&length| length > 0 && rest.is_char_boundary(length)) {
-                Some(length) => Lexeme(token, start + length),
-                None => Lexeme(Token::NONE, start),
-            }
-        }
-    }
-
     pub(crate) trait Keeper {
         type Kept<T>;
 
@@ -9371,10 +6658,415 @@ mod support {
         }
     }
 
-    impl<'input, M, L: Language> Parser<&'input str, M, L> {
+    impl<'input, M> Parser<&'input str, M> {
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn text(&self, span: Span) -> &'input str {
             &self.source[span.start..span.end]
+        }
+    }
+
+    impl<S: Source, M: Mode> Parser<S, M> {
+        pub(crate) fn new(source: S, out: String) -> Self {
+            Parser {
+                source,
+                mode: PhantomData,
+                cursor: Cursor::default(),
+                next: Lexeme(UNSEEN, 0),
+                marks: [0; 103],
+                out,
+                failure: None,
+                depth: Depth { levels: TABLES.depth, stack_limit: 0 },
+                last_end: 0,
+                lookahead: Lookahead::default(),
+                furthest: Cursor::default(),
+                memo: Memo::default(),
+            }
+        }
+
+        pub(crate) fn begin(&mut self) {
+            if self.byte(0) == 0xef && self.source.window().starts_with('\u{feff}') {
+                self.cursor.pos = 3;
+            }
+        }
+
+        pub(crate) fn read_all<T>(&mut self, rule: impl FnOnce(&mut Self) -> Step<T>) -> Result<T, Error> {
+            self.begin();
+            let value = rule(self).ok().filter(|_| self.at(Token::END));
+            value.ok_or_else(|| self.error())
+        }
+
+        #[inline(never)]
+        pub(crate) fn find_next(&mut self, wanted: Set) {
+            let mut pos = self.cursor.pos;
+            self.next = loop {
+                let found = self.scan(pos, wanted);
+                if !TABLES.holds(TABLES.skips, found.0) {
+                    break found;
+                }
+                pos = found.1;
+            };
+            self.cursor.pos = pos;
+        }
+
+        #[inline]
+        pub(crate) fn note(&mut self, set: Set) {
+            if self.marks.as_mut()[set.0 as usize] > self.cursor.rank() {
+                return;
+            }
+            self.marks.as_mut()[set.0 as usize] = self.cursor.rank();
+        }
+
+        #[inline]
+        pub(crate) fn at(&mut self, wanted: impl Into<Set>) -> bool {
+            let wanted = wanted.into();
+            if self.next.0 == UNSEEN {
+                self.find_next(wanted);
+            }
+            if TABLES.holds(wanted, self.next.0) {
+                return true;
+            }
+            self.note(wanted);
+            self.next.0 = UNSEEN;
+            false
+        }
+
+        #[inline]
+        pub(crate) fn peek(&mut self, wanted: impl Into<Set>) -> Token {
+            let wanted = wanted.into();
+            if self.at(wanted) {
+                self.note(wanted);
+            }
+            self.next.0
+        }
+
+        #[inline]
+        pub(crate) fn require(&mut self, wanted: impl Into<Set>) -> Step<Token> {
+            if self.at(wanted) { Ok(self.next.0) } else { Err(Stop) }
+        }
+
+        #[inline]
+        pub(crate) fn expect(&mut self, wanted: impl Into<Set>) -> Step<Span> {
+            if self.at(wanted) { Ok(self.take()) } else { Err(Stop) }
+        }
+
+        #[inline]
+        pub(crate) fn eat(&mut self, wanted: impl Into<Set>) -> bool {
+            let found = self.at(wanted);
+            if found {
+                self.take();
+            }
+            found
+        }
+
+        #[allow(dead_code)]
+        #[inline]
+        pub(crate) fn take(&mut self) -> Span {
+            let span = Span { start: self.cursor.pos, end: self.next.1 };
+            if M::WRITES && span.start < span.end {
+                self.last_end = span.end;
+            }
+            self.pass();
+            span
+        }
+
+        #[inline]
+        pub(crate) fn pass(&mut self) {
+            self.cursor.pos = self.next.1;
+            self.next.0 = UNSEEN;
+        }
+
+        #[inline]
+        pub(crate) fn here(&self) -> Span {
+            Span { start: self.cursor.pos, end: self.cursor.pos }
+        }
+
+        #[inline]
+        pub(crate) fn last_end(&self) -> usize {
+            self.last_end
+        }
+
+        #[inline]
+        pub(crate) fn byte(&mut self, pos: usize) -> u8 {
+            if let Some(&byte) = self.source.window().as_bytes().get(pos) {
+                return byte;
+            }
+            rarely();
+            EOF
+        }
+
+        pub(crate) fn character(&mut self, pos: usize) -> Option<char> {
+            let lead = Some(self.byte(pos)).filter(|&lead| lead != EOF)?;
+            slice(&self.source, Span { start: pos, end: pos + width(lead) }).chars().next()
+        }
+
+        #[inline]
+        pub(crate) fn is_word_at(&mut self, pos: usize) -> bool {
+            match self.byte(pos) {
+                byte @ 0..=0x7f => byte.is_ascii_alphanumeric() || byte == b'_',
+                _ => self.character(pos).is_some_and(char::is_alphanumeric),
+            }
+        }
+
+        #[inline]
+        pub(crate) fn echo(&mut self, span: Span) {
+            if M::WRITES {
+                self.copy_input(span);
+            }
+        }
+
+        #[inline]
+        fn copy_input(&mut self, span: Span) {
+            const BLOCK: usize = 32;
+            let (at, length, had) = (span.start, span.end - span.start, self.out.len());
+            match self.source.window().get(at..at.wrapping_add(BLOCK)) {
+                Some(block) if length <= BLOCK && self.out.capacity() - had >= BLOCK => {
+                    self.out.push_str(block);
+                    self.out.truncate(had + length);
+                }
+                _ => self.out.push_str(slice(&self.source, span)),
+            }
+        }
+
+        fn note_furthest(&mut self) {
+            if self.cursor.rank() > self.furthest.rank() {
+                self.furthest = self.cursor;
+            }
+        }
+
+        #[cold]
+        pub(crate) fn fail_here(&mut self, message: &str) -> Stop {
+            self.failure = Some((Span { start: self.cursor.pos, end: self.cursor.pos }, message.into()));
+            Stop
+        }
+
+        #[cold]
+        pub(crate) fn error(&mut self) -> Error {
+            let (span, expected, message) = self.mistake();
+            let origin = Place::START;
+            origin.after(&self.source.window().as_bytes()[..span.start]).error(
+                span.end - span.start,
+                expected,
+                message,
+            )
+        }
+
+        fn mistake(&mut self) -> (Span, Vec<&'static str>, String) {
+            if let Some((span, message)) = self.failure.take() {
+                return (span, Vec::new(), message);
+            }
+            if self.furthest.rank() > self.cursor.rank() {
+                self.cursor = self.furthest;
+            }
+            let (tables, rank) = (TABLES, self.cursor.rank());
+            let noted = (0..).map(Set).zip(self.marks.as_mut()).filter(|(_, mark)| **mark == rank);
+            let sets: Vec<Set> = noted.map(|(set, _)| set).collect();
+            let is_expected = |token| {
+                sets.iter().any(|&set| {
+                    tables.holds(set, token)
+                })
+            };
+            let names = (0..).map(Token).zip(tables.names).skip(1).filter(|&(token, _)| is_expected(token));
+            let mut expected: Vec<&str> = names.map(|(_, name)| *name).collect();
+            expected.sort_unstable();
+            expected.dedup();
+            expected.extend(is_expected(Token::END).then_some(tables.names[0]));
+            self.find_next(tables.all);
+            self.find_in_context(&sets);
+            let (Lexeme(token, end), start) = (self.next, self.cursor.pos);
+            if let Some((span, message)) = self.mistake_in_quotes(is_expected) {
+                return (span, expected, message);
+            }
+            let first = start + width(self.byte(start));
+            let span = Span { start, end: if token == Token::NONE { end.max(first) } else { end } };
+            let text = slice(&self.source, span);
+            let found = match token {
+                Token::UNCLOSED => format!("{}, which is never closed", quoted(text)),
+                Token::NONE if end > first => format!("{}, which is not a complete token", quoted(text)),
+                Token::NONE => quoted(text),
+                _ if text.is_empty() || text.starts_with(['\n', '\r']) => tables.names[token.0 as usize].into(),
+                _ => quoted(text),
+            };
+            let message = match expected.split_last() {
+                None => format!("unexpected {found}"),
+                Some((last, [])) => format!("expected {last}, found {found}"),
+                Some((last, others)) => format!("expected {} or {last}, found {found}", others.join(", ")),
+            };
+            (span, expected, message)
+        }
+
+        fn mistake_in_quotes(&mut self, is_expected: impl Fn(Token) -> bool) -> Option<(Span, String)> {
+            let (Lexeme(token, end), start, tables) = (self.next, self.cursor.pos, TABLES);
+            let stray = (token == Token::NONE).then(|| self.byte(end)).filter(|&byte| byte != EOF)?;
+            let (text, span) =
+                (slice(&self.source, Span { start, end }), Span { start: end, end: end + width(stray) });
+            let mut quotes = tables.quotes.iter().filter(|quote| text.starts_with(quote.opener));
+            quotes.find(|quote| is_expected(quote.token) || tables.holds(tables.skips, quote.token))?;
+            let stray = quoted(slice(&self.source, span));
+            Some((span, format!("{stray} cannot go on {}, which is not a complete token", quoted(text))))
+        }
+
+        fn find_in_context(&mut self, sets: &[Set]) {
+            let (Lexeme(token, end), start, tables) = (self.next, self.cursor.pos, TABLES);
+            if tables.literals == tables.all || (end == start && token != Token::NONE) {
+                return;
+            }
+            let mut least = start + width(self.byte(start));
+            let broken = sets.iter().map(|&set| self.scan(start, set));
+            let is_broken = |found: &Lexeme| found.0.0 as usize >= tables.names.len() && found.1 > start;
+            if let Some(broken) = broken.filter(is_broken).max_by_key(|found| found.1) {
+                self.next = broken;
+                return;
+            }
+            let text = slice(&self.source, Span { start, end });
+            let is_quoted = text.starts_with(['"', '\'']) && text.ends_with(&text[..1]) && !text.contains('\n');
+            if token.0 as usize >= tables.names.len()
+                || !(is_quoted || text.trim_matches(['\r', '\n']).is_empty())
+            {
+                while self.is_word_at(start) && self.is_word_at(least) {
+                    least += width(self.byte(least));
+                }
+                let literal = self.scan(start, tables.literals);
+                let is_longer = tables.holds(tables.literals, literal.0) && literal.1 >= least;
+                let is_word = least > start + width(self.byte(start));
+                self.next = if is_longer {
+                    literal
+                } else {
+                    Lexeme(if is_word { Token::END } else { Token::NONE }, least)
+                };
+            }
+        }
+
+        pub(crate) fn using(&mut self, stack: usize) -> &mut Self {
+            self.depth.stack_limit = stack_address().saturating_sub(stack);
+            self
+        }
+
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        pub(crate) fn deeper<T>(&mut self, rule: impl FnOnce(&mut Self) -> Step<T>) -> Step<T> {
+            self.enter()?;
+            let outcome = rule(self);
+            self.depth.levels += 1;
+            outcome
+        }
+
+        #[inline]
+        pub(crate) fn enter(&mut self) -> Step {
+            if self.depth.levels == 0 || stack_address() < self.depth.stack_limit {
+                return Err(self.fail_here(if self.depth.levels == 0 { TOO_DEEP } else { OUT_OF_STACK }));
+            }
+            self.depth.levels -= 1;
+            Ok(())
+        }
+
+        #[inline]
+        pub(crate) fn picks(&mut self, look: Look, way: u32) -> bool {
+            let asked = (look, self.cursor.rank());
+            if core::mem::replace(&mut self.lookahead.asked, asked) != asked {
+                self.lookahead.way = self.look_ahead(look);
+            }
+            self.lookahead.way == Some(way)
+        }
+
+        fn look_ahead(&mut self, mut look: Look) -> Option<u32> {
+            let (tables, cursor, next) = (TABLES, self.cursor, self.next);
+            let way = loop {
+                let Choice(wanted, arms, default) = tables.looks[look.0 as usize];
+                if self.next.0 == UNSEEN && !self.at(wanted) {
+                    self.note_furthest();
+                    break default;
+                }
+                match arms.iter().find(|arm| tables.holds(arm.0, self.next.0)) {
+                    Some(&(_, Then::Way(way))) => break Some(way),
+                    Some(&(_, Then::Further(further))) => look = further,
+                    None => break default,
+                }
+                self.pass();
+            };
+            (self.cursor, self.next) = (cursor, next);
+            way
+        }
+
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        fn eight(&self, pos: usize) -> Option<&[u8; 8]> {
+            self.source.window().as_bytes().get(pos..pos.wrapping_add(8))?.first_chunk()
+        }
+
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        fn run_until(&mut self, mut pos: usize, stops: impl Fn(u64) -> u64) -> usize {
+            loop {
+                while let Some(&chunk) = self.eight(pos) {
+                    let found = stops(u64::from_le_bytes(chunk)) & TOPS;
+                    if found != 0 {
+                        return pos + found.trailing_zeros() as usize / 8;
+                    }
+                    pos += 8;
+                }
+                rarely();
+                let byte = self.byte(pos);
+                if byte == EOF || stops(byte.into()) & 0x80 != 0 {
+                    return pos;
+                }
+                pos += 1;
+            }
+        }
+
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        fn short_run(&mut self, pos: usize, low: u8, high: u8) -> usize {
+            if !(low..=high).contains(&self.byte(pos)) {
+                pos
+            } else if !(low..=high).contains(&self.byte(pos + 1)) {
+                pos + 1
+            } else {
+                let (below, above) = (u64::from(low) * ONES, u64::from(0x7f - high) * ONES);
+                self.run_until(pos + 2, |word| word.wrapping_sub(below) | word.wrapping_add(above) | word)
+            }
+        }
+
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        fn passes(&mut self, pos: &mut usize, text: &[u8]) -> bool {
+            let is_at_hand = rest(&self.source, *pos).starts_with(text);
+            let length = if is_at_hand { text.len() } else { self.shared_length(*pos, text) };
+            *pos += length.min(text.len() - 1);
+            length == text.len()
+        }
+
+        #[cold]
+        fn shared_length(&mut self, pos: usize, text: &[u8]) -> usize {
+            (pos..).zip(text).take_while(|&(pos, &byte)| self.byte(pos) == byte).count()
+        }
+
+        pub(crate) fn or_listed(&mut self, mut found: Lexeme, start: usize, wanted: Set) -> Lexeme {
+            let tables = TABLES;
+            let Some(&rivals @ 1..) = tables.listed_rivals.get(wanted.0 as usize) else { return found };
+            let first = self.byte(start);
+            let listed = &tables.listed[tables.listed.partition_point(|(text, _)| text.as_bytes()[0] < first)..];
+            for &(text, token) in listed.iter().take_while(|(text, _)| text.as_bytes()[0] == first) {
+                if !tables.holds(Set(rivals), token) {
+                    continue;
+                }
+                let length =
+                    (start..).zip(text.bytes()).take_while(|&(pos, byte)| self.byte(pos) == byte).count();
+                let is_word = || text.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'_');
+                let end = start + length;
+                if length == text.len() && !(is_word() && self.is_word_at(end)) {
+                    found = if found.0 == Token::NONE || found.1 <= end { Lexeme(token, end) } else { found };
+                } else if found.0 == Token::NONE {
+                    found.1 = found.1.max(end);
+                }
+            }
+            found
+        }
+
+        fn wide_class(&mut self, pos: usize, runs: &[u32]) -> u32 {
+            look_up(runs, self.character(pos).map_or(0x80, u32::from))
+        }
+
+        pub(crate) fn external(&mut self, token: Token, start: usize, scan: fn(&str) -> Option<usize>) -> Lexeme {
+            let rest = slice(&self.source, Span { start, end: start + rest(&self.source, start).len() });
+            match scan(rest).filter(|&length| length > 0 && rest.is_char_boundary(length)) {
+                Some(length) => Lexeme(token, start + length),
+                None => Lexeme(Token::NONE, start),
+            }
         }
     }
 }
