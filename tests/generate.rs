@@ -202,6 +202,16 @@ fn files_are_clean_wherever_and_however_much_they_are_used() {
 }
 
 #[test]
+fn comments_and_inner_attributes_in_rust_code_stay_what_they_are() {
+    let spec = "%rust {\n#![allow(non_snake_case)]\n/*\n/// old\n*/\npub fn Twice(n: u8) -> u8 { 2 * n }\n}
+        s -> u8 = 'a' => { #![allow(unused_parens)] Twice((1)) } ;";
+    let code = code(spec, "");
+    assert!(code.contains("// /// old") && !code.contains("\n/// old"), "{code}");
+    let folder = folder_with(&[("lib.rs", &code)]);
+    tool(&folder, "rustc --edition 2021 -D warnings --emit metadata --crate-type lib lib.rs").ends(0, &[]);
+}
+
+#[test]
 fn a_type_error_in_an_action_shows_its_place_in_the_spec() {
     let folder = folder_with(&[("sums.rtf", "%token N = /[0-9]+/;\n\ns -> u8 = n:N => { n } ;")]);
     let spec = Path::new(folder.path()).join("sums.rtf");

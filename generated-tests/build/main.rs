@@ -8,6 +8,7 @@ use modules::{Module, Outcome};
 const VARIANTS: &[(&str, &str, &str)] = &[
     ("json_lr", "../specs/json.rtf", "%tree; %engine lr;"),
     ("json_tree", "../specs/json.rtf", "%tree;"),
+    ("json_value_small_stack", "../specs/json-value.rtf", "%stack 96;"),
     ("python_lines_contextual", "specs/python-lines.rtf", "%lexer contextual;"),
     ("python_lines_lr", "specs/python-lines.rtf", "%engine lr;"),
 ];

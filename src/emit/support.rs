@@ -164,9 +164,9 @@ fn kept_lines(file: &str, features: &Features, visibility: &str) -> Vec<String> 
                 kept.pop();
             }
             // An assignment stands in a block only to take an attribute.
-            if let ([.., opening, only], "}") = (&mut kept[..], code)
+            if let ([.., before, opening, only], "}") = (&mut kept[..], code)
                 && opening.trim() == "{"
-                && indentation(opening) > 0
+                && (before.is_empty() || before.ends_with([';', '{', '}']))
                 && only.ends_with(';')
             {
                 *opening = format!("{margin}{}", only.trim_start());

@@ -111,7 +111,10 @@ fn large_and_awkward_scanners_agree_with_the_interpreter() {
     let keywords =
         format!(r"%token W = /\w+/; {}", many.replace('é', "_is_long").replace("s = (", "s = (W [w] | "));
     let folded = format!("%ignore_case; {keywords}");
-    let specs: [(&str, &[&str]); 11] = [
+    let listed =
+        format!("%lexer contextual; %tree; {}", keywords.replace("(W [w] |", "(W [w] | '=' 'k0_is_long' |"));
+    let specs: [(&str, &[&str]); 12] = [
+        (&listed, &["k0_is_long k37_is_longer k37_is_longé =k0_is_long", "=k0_is_lon", "=k37_is_long"]),
         (&keywords, &["k0_is_long k14763_is_long K37_is_long k1_is_long k"]),
         (&folded, &["k0_is_long K14763_IS_LONG \u{212a}37_iſ_long k1_is_long é"]),
         (r"%token E = /a{1,400}(b|\z)/; s = (E [e] | 'a' [a] | '-')* ;", &["aa", "aa-", "ab-a", &long]),

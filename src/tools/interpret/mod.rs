@@ -3,6 +3,8 @@
 mod bottom_up;
 mod decide;
 mod effects;
+#[cfg(test)]
+mod error_tests;
 mod leak;
 mod scanning;
 #[cfg(test)]
