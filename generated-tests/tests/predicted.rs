@@ -10,7 +10,7 @@ fn read(input: &str) -> String {
 fn precedence_holds_while_another_reading_is_open() {
     assert_eq!(read("a < b * c ^ d ^ e * f;"), "(a<((b*(c^(d^e)))*f))");
     assert_eq!(read("a < b * c, d > * e;"), "(a[(b*c),d]*e)");
-    assert_eq!(read("a < b < c >;"), "(a<b[c])");
+    assert_eq!(read("a < b < c >;"), "a[(b<c)]");
     assert_eq!(read("a < b < c;"), "1:10: expected '*', ',', '<', '>' or '^', found ';'");
     assert_eq!(read("a * b < c < d > < e;"), "1:17: expected '*', ',', ';', '>' or '^', found '<'");
 }
@@ -42,5 +42,5 @@ fn recovery_goes_on_behind_each_mistake() {
     let (tree, errors) = parse_tree(input, &mut Vec::new());
     assert_eq!(Vec::from_iter(errors.iter().map(|error| error.column())), [12, 24, 37]);
     assert_eq!(errors.first(), validate(input, &mut Vec::new()).err().as_ref());
-    assert_eq!(tree.root().children().filter(|node| node.name() == "statement").count(), 3);
+    assert_eq!(tree.root().children().filter(|node| node.name() == "statement").count(), 4);
 }

@@ -38,12 +38,12 @@ fn a_deleted_token_bracket_or_quote_gives_one_error() {
         |node: &Node| node.children().len() == 0 && node.name() != "skipped" && !node.text().is_empty();
     let tokens = Vec::from_iter(tree.root().descendants().filter(is_token));
     let brackets = tokens.iter().filter(|node| ["(", ")", "[", "]", "{", "}"].contains(&node.text()));
-    let strings = tokens.iter().filter(|node| node.name() == "STRING").map(Node::span);
+    let strings = tokens.iter().filter(|node| node.name() == "STRING").map(|node| node.span());
     let quotes = strings
         .flat_map(|span| [span.start + PROGRAM[span.clone()].find(['"', '\'']).unwrap(), span.end - 1]);
     let cuts: [(&str, Vec<Range<usize>>); 3] = [
-        ("tokens", tokens.iter().map(Node::span).collect()),
-        ("brackets", brackets.map(Node::span).collect()),
+        ("tokens", tokens.iter().map(|node| node.span()).collect()),
+        ("brackets", brackets.map(|node| node.span()).collect()),
         ("quotes", quotes.map(|at| at..at + 1).collect()),
     ];
     for (kind, spans) in cuts {

@@ -87,8 +87,7 @@ impl Summary {
     pub fn to_json(summary: Option<&Self>) -> Value {
         json!({
             "engine": summary.map(Self::engine_name),
-            "k": summary.map(|summary| summary.k),
-            "predicts": summary.map(Self::predicts),
+            "k": summary.map(|summary| if summary.predicts() { json!("any") } else { json!(summary.k) }),
             "translation": summary.map(|summary| summary.class.name()),
             "streams": summary.map(Self::streams),
             "method": summary.and_then(|summary| summary.method).map(Method::name),
