@@ -9,7 +9,7 @@ use crate::analyse::scanner::Lexicon;
 use crate::analyse::sets::{Sets, cycles};
 use crate::base::diagnostic::{Diagnostic, Source};
 use crate::plan::{self, Decided, Plan};
-use crate::read::grammar::{self, Engine, Grammar, Prediction};
+use crate::read::grammar::{self, Engine, Grammar, Prediction, Settling};
 
 /// A spec with no errors.
 pub struct Translator {
@@ -82,13 +82,10 @@ fn analyse(source: &Source, grammar: Grammar, diagnostics: &mut Vec<Diagnostic>)
     };
     let analysis = Analysis { source, grammar: &grammar, lexicon: &lexicon, automata: &automata, task };
     let is_predicted = grammar.prediction == Prediction::Any && grammar.engine == Engine::Ll;
-    let cycles = if is_predicted { Vec::new() } else { cycles(&sets, grammar.engine) };
+    let takes_cycles = is_predicted || grammar.settling == Settling::Yacc;
+    let cycles = if takes_cycles { Vec::new() } else { cycles(&sets, grammar.engine) };
     diagnostics.extend(conflict::two_translations(&analysis));
     diagnostics.extend(conflict::cycles(&analysis, &cycles));
-    if let Some(refusal) = conflict::unsupported_guards(&analysis) {
-        diagnostics.push(refusal);
-        return None;
-    }
     let sound = |diagnostics: &[Diagnostic]| !diagnostics.iter().any(Diagnostic::is_error);
     let mut item_sets = ascent::Ascent::default();
     let plan = match grammar.engine {
@@ -97,7 +94,7 @@ fn analyse(source: &Source, grammar: Grammar, diagnostics: &mut Vec<Diagnostic>)
                 if is_predicted { descent::decide_any(task, grammar.lexer) } else { descent::decide(task) };
             diagnostics.extend(conflict::top_down(&analysis, reached.as_ref(), &cycles));
             let reached = reached.filter(|_| sound(diagnostics))?;
-            diagnostics.extend(conflict::unused_guards(&analysis, &reached.result));
+            diagnostics.extend(conflict::unused_guards(&analysis, reached.result.choices.iter()));
             if !is_predicted {
                 diagnostics.extend(conflict::lost_inputs(&analysis, Tables::TopDown(&reached)));
             }
@@ -110,6 +107,10 @@ fn analyse(source: &Source, grammar: Grammar, diagnostics: &mut Vec<Diagnostic>)
             let reached = reached.filter(|_| sound(diagnostics))?;
             diagnostics.extend(conflict::lost_inputs(&analysis, Tables::BottomUp(&reached)));
             item_sets = reached.result;
+            diagnostics
+                .extend(conflict::unused_guards(&analysis, item_sets.sets.iter().map(|set| &set.choice)));
+            diagnostics.extend(conflict::settled_by_default(&analysis, &item_sets));
+            diagnostics.extend(conflict::idle_precs(&analysis, &item_sets));
             plan::build(&grammar, &automata, &lexicon, Decided::Ascent(&item_sets), &reached.looks)
         }
     };

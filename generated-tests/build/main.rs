@@ -9,6 +9,7 @@ const VARIANTS: &[(&str, &str, &str)] = &[
     ("json_lr", "../specs/json.rtf", "%tree; %engine lr;"),
     ("json_tree", "../specs/json.rtf", "%tree;"),
     ("json_value_small_stack", "../specs/json-value.rtf", "%stack 96;"),
+    ("pythonish_lr", "specs/pythonish.rtf", "%engine lr; %allow lost-input;"),
     ("python_lines_contextual", "specs/python-lines.rtf", "%lexer contextual;"),
     ("python_lines_lr", "specs/python-lines.rtf", "%engine lr;"),
 ];

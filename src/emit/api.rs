@@ -59,7 +59,6 @@ enum Streaming {
 #[derive(PartialEq)]
 enum Trees {
     Absent,
-    UpToAnError,
     /// With the function that asks guards.
     Recovering(String),
 }
@@ -119,12 +118,10 @@ impl Api<'_> {
     fn building(&self, method: &str, floor: &str, kind: &str, state: &str) -> String {
         let (module, call) = (&self.module, self.rule(method, floor));
         let (lent, borrowed) = if call.context.is_empty() { ("&mut ()", "_") } else { ("ctx", "ctx") };
-        self.guarded(self.retries_checks.then_some("retrying_tree"), &call, |call| match &self.tree {
-            Trees::Recovering(guards) => {
-                let start = format!("({module}Kind::{kind}, {module}{}::starting({state}))", self.recogniser);
-                format!("{module}recovering(input, {start}, ({lent}, {guards}), |parser, {borrowed}| {call})")
-            }
-            _ => format!("{module}building(input, {module}Kind::{kind}, |parser| {call})"),
+        let guards = if let Trees::Recovering(guards) = &self.tree { guards } else { "" };
+        let start = format!("({module}Kind::{kind}, {module}{}::starting({state}))", self.recogniser);
+        self.guarded(self.retries_checks.then_some("retrying_tree"), &call, |call| {
+            format!("{module}recovering(input, {start}, ({lent}, {guards}), |parser, {borrowed}| {call})")
         })
     }
 
@@ -185,7 +182,7 @@ pub fn api(context: &Context, starts: &[Start], guards: Guards) -> askama::Resul
         method: start.method.clone(),
         floor: if start.has_floor { "0," } else { "" },
         kind: context.constants.kind(start.rule).to_owned(),
-        state: start.state.to_string(),
+        state: start.state.clone(),
         value_type: grammar.rules[start.rule].value_type.as_ref().map(|_| context.type_of(start.rule)),
     };
     let mut others: Vec<Entry> = starts.iter().map(entry).collect();
@@ -205,7 +202,7 @@ pub fn api(context: &Context, starts: &[Start], guards: Guards) -> askama::Resul
         Feature::WholeText,
     );
     features.need_if(is_program, Feature::Program);
-    features.need_if(context.plan.rows.is_some() && grammar.tree.is_some(), Feature::Recovery);
+    features.need_if(grammar.tree.is_some(), Feature::Recovery);
 
     let levels = context.plan.depth.unwrap_or(DEFAULT_DEPTH);
     let stack = features.has(Feature::Depth).then(|| match given_stack(grammar) {
@@ -241,12 +238,15 @@ pub fn api(context: &Context, starts: &[Start], guards: Guards) -> askama::Resul
             DEFAULT_DEPTH
         })),
         writes: context.automata.outputs.writes(grammar.starts[0]),
-        recogniser: if context.plan.predictor.is_some() { "Chart" } else { "Walker" },
-        tree: match (&grammar.tree, &context.plan.rows, guards) {
-            (None, ..) => Trees::Absent,
-            (_, None, _) => Trees::UpToAnError,
-            (.., Guards::Absent) => Trees::Recovering("|_, _, _| false".to_owned()),
-            (.., Guards::Present) => Trees::Recovering(format!("{module}Spec::guard")),
+        recogniser: match (&context.plan.predictor, &context.plan.ladder) {
+            (Some(_), _) => "Chart",
+            (_, Some(_)) => "Rehearsal",
+            _ => "Walker",
+        },
+        tree: match (&grammar.tree, guards) {
+            (None, _) => Trees::Absent,
+            (_, Guards::Absent) => Trees::Recovering("|_, _, _| false".to_owned()),
+            (_, Guards::Present) => Trees::Recovering(format!("{module}Spec::guard")),
         },
     };
     Ok(Text { exports: exports(context, &api), functions: api.render()? })

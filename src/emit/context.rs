@@ -8,7 +8,7 @@ use super::scope::Scope;
 use super::user_code::Items;
 use crate::analyse::automaton::{Automata, Keep, Op, Program, Symbol};
 use crate::base::diagnostic::Source;
-use crate::plan::{Act, Machine, Plan, WantedId, borrows, with_lifetimes};
+use crate::plan::{Act, Form, Machine, Plan, WantedId, borrows, with_lifetimes};
 use crate::read::grammar::{Grammar, Lexer, Matcher, RuleId, TokenId, TokenKind};
 use crate::translator::Translator;
 
@@ -185,6 +185,7 @@ fn need_predictor(features: &Features, plan: &Plan) {
 fn first_byte_decides(grammar: &Grammar, plan: &Plan) -> bool {
     plan.scanning.scanner.keywords.is_empty()
         && plan.predictor.is_none()
+        && !matches!(&plan.machine, Machine::BottomUp(machine) if machine.form == Form::Tables)
         && plan.scanning.scanner.switches.is_empty()
         && grammar.indentation.is_none()
         && !grammar.tokens.iter().any(|token| matches!(token.matcher(), Some(Matcher::Extern(_))))

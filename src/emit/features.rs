@@ -19,7 +19,7 @@ features! {
     // Runs
     Interpreter Spec Stream Renumbering Growing Pins WholeText Program Depth DefaultStack Retry Failures
     // Choices
-    Direct Contextual Peek Require Expect Eat Is NextSpan Bars Look Furthest EndTaken Predict Unguarded By Soft Cycles Inexact Ascent SmallAscent SymbolSpan Captures
+    Direct Contextual Peek Require Expect Eat Is NextSpan Bars Look Furthest EndTaken Predict Unguarded By Soft Cycles Inexact Ascent SmallAscent Ladder Climb Doubts Rehearsal LadderRecovery SymbolSpan Captures
     // Scanning
     Layout EmptyTokens Quotes Memo Automaton WideClass Characters Words Rest HashedKeywords FallBack
     Listed KeywordTable FoldedKeywords Modes EndOfInput
@@ -71,7 +71,9 @@ impl Feature {
             Get | Of => &[Values],
             Push => &[Get],
             Refusals => &[Values, Failures, Effects],
-            Recovery => &[Tree, Machine, Trivia, EmptyTokens],
+            Recovery => &[Tree, Trivia, EmptyTokens],
+            Walker => &[Machine],
+            Doubts | LadderRecovery => &[Rehearsal],
             _ => &[],
         }
     }
@@ -108,7 +110,11 @@ impl Features {
         let both = |one, other| self.has(one) && self.has(other);
         self.need_if(both(Feature::Stream, Feature::Furthest), Feature::Pins);
         self.need_if(both(Feature::Recovery, Feature::Predict), Feature::ChartRecovery);
-        self.need_if(self.has(Feature::Recovery) && !self.has(Feature::Predict), Feature::Walker);
+        self.need_if(
+            self.has(Feature::Recovery) && !self.has(Feature::Predict) && !self.has(Feature::Ladder),
+            Feature::Walker,
+        );
+        self.need_if(both(Feature::Recovery, Feature::Ladder), Feature::LadderRecovery);
         self.need_if(both(Feature::Separator, Feature::Hold), Feature::Filter);
         self.need_if(
             both(Feature::Stream, Feature::SkipBlanks) && !self.has(Feature::Renumbering),

@@ -7,7 +7,7 @@ use super::scanner::byte_literal;
 use super::support::Marks;
 use crate::analyse::scanner::{AsciiSet, Switch};
 use crate::base::id::Id;
-use crate::plan::{DEFAULT_DEPTH, Look, NodeKind, Then, WantedId, bit_words};
+use crate::plan::{DEFAULT_DEPTH, Look, Machine, NodeKind, Then, WantedId, bit_words, suppliable};
 use crate::read::grammar::{ModeChange, TokenId};
 
 /// More would take too much of a small thread's stack.
@@ -73,7 +73,10 @@ pub fn items(context: &Context) -> (Vec<Item>, Marks) {
         .chain(bars)
         .chain(gated)
         .chain(context.plan.looks.iter().map(|look| look.wanted))
-        .chain(context.plan.predictor.as_ref().map(|_| WantedId::new(sets.len() - 1)))
+        .chain(
+            (context.plan.predictor.is_some() || context.plan.ladder.is_some())
+                .then(|| WantedId::new(sets.len() - 1)),
+        )
         .max()
         .map_or(1, |last| last.0 + 1);
     let marks = match marks {
@@ -247,6 +250,15 @@ fn tree(context: &Context, tables: &mut Tables) {
 }
 
 fn machine(context: &Context, tables: &mut Tables) {
+    if context.features.has(Feature::Recovery) {
+        tables.table_field("suppliable", "u32", suppliable(context.grammar).map(|token| token.0.to_string()));
+        tables.field("lookahead", context.plan.recognisers_lookahead());
+    }
+    if let (Machine::BottomUp(machine), Some(ladder)) = (&context.plan.machine, &context.plan.ladder) {
+        let (value, items) = super::ladder::tables(context, machine, ladder);
+        tables.field("ladder", value);
+        tables.items.extend(items);
+    }
     let Some(rows) = &context.plan.rows else { return };
     let mut fields = vec![
         format!(
@@ -259,10 +271,6 @@ fn machine(context: &Context, tables: &mut Tables) {
             tables.table("details", "[u32; 7]", rows.details.iter().map(|row| format!("{row:?}")))
         ),
     ];
-    if context.features.has(Feature::Recovery) {
-        let tokens = tables.table("suppliable", "u32", rows.tokens.iter().map(u32::to_string));
-        fields.push(format!("tokens: {tokens}, lookahead: {}", rows.lookahead));
-    }
     fields.extend(context.features.has(Feature::Cycles).then(|| "is_cyclic: true".to_owned()));
     tables.field("machine", format!("&Machine {{ {} }}", list(fields)));
 }

@@ -7,6 +7,7 @@ mod api;
 mod constants;
 mod context;
 mod features;
+mod ladder;
 mod language;
 mod names;
 mod options;

@@ -8,7 +8,7 @@ use super::decision::{DecisionId, Decisions, Gated};
 use super::holding::{Holding, step_of};
 use super::nesting::Nesting;
 use super::wanted::WantedId;
-use crate::analyse::ascent::{self, Ascent, ItemSet, Origin, SetId};
+use crate::analyse::ascent::{self, Ascent, Certainty, ItemSet, Origin, SetId};
 use crate::analyse::automaton::{Automata, Effects, Keep, Op, Program, StateId, Symbol, Way};
 use crate::analyse::lookahead::Outcome;
 use crate::base::id::{Id, IdVec, Interner, ids};
@@ -23,12 +23,27 @@ pub struct BottomUp {
     pub works: IdVec<WorkId, Work>,
     /// Some effect needs input from before the symbol at which it runs, so a stream must keep all of it.
     pub pins_input: bool,
+    pub form: Form,
 }
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Form {
+    /// Small enough for the stack machine to be copied into every state.
+    InlinedCode,
+    Code,
+    Tables,
+}
+
+/// The most transitions for each form of code.
+const MOST_INLINED: usize = 120;
+const MOST_CODED: usize = 1500;
 
 pub struct Row {
     /// `None` if the one action does not need the next token.
     pub decision: Option<DecisionId>,
     pub actions: IdVec<Way, Action>,
+    /// One for each transition.
+    pub arrows: Vec<ArrowId>,
     /// Sorted by rule.
     pub gotos: Vec<(RuleId, ArrowId)>,
     pub decided: bool,
@@ -39,7 +54,10 @@ pub struct Row {
 #[derive(Clone, Copy)]
 pub enum Action {
     Shift(ArrowId),
-    /// Moves over an action symbol.
+    /// By the arrow of the token.
+    ShiftAny,
+    Refuse,
+    /// Moves over an action symbol or a guard.
     Pass(ArrowId),
     Reduce(Reduction),
     Accept,
@@ -54,6 +72,7 @@ pub struct Reduction {
     pub bar: Option<WantedId>,
 }
 
+#[derive(Clone, PartialEq, Eq, Hash)]
 pub struct Arrow {
     pub symbol: Symbol,
     pub to: SetId,
@@ -98,6 +117,12 @@ pub enum Reads {
 
 #[cfg(feature = "cli")]
 impl Row {
+    pub fn shift(&self, machine: &BottomUp, token: crate::read::grammar::TokenId) -> Option<ArrowId> {
+        let at =
+            self.arrows.binary_search_by_key(&Symbol::Token(token), |&arrow| machine.arrows[arrow].symbol);
+        at.ok().map(|at| self.arrows[at])
+    }
+
     pub fn goto(&self, rule: RuleId) -> Option<ArrowId> {
         self.gotos.binary_search_by_key(&rule, |goto| goto.0).ok().map(|at| self.gotos[at].1)
     }
@@ -141,12 +166,12 @@ pub(super) fn build(
     let nesting = Nesting::of(grammar, network);
     let mut planner =
         Planner { automata, holding: Holding::of(automata, ascent), works: Interner::default() };
-    let (mut rows, mut arrows) = (IdVec::default(), IdVec::<ArrowId, Arrow>::default());
+    let (mut rows, mut arrows) = (IdVec::default(), Interner::<ArrowId, Arrow>::default());
     for (id, set) in ascent.sets.entries() {
         let own: Vec<ArrowId> = set
             .transitions
             .iter()
-            .map(|transition| arrows.push(planner.arrow(id, set, transition)))
+            .map(|transition| arrows.intern(planner.arrow(id, set, transition)))
             .collect();
         let action = |action: &ascent::Action| match *action {
             ascent::Action::Shift(at) if matches!(set.transitions[at].symbol, Symbol::Token(_)) => {
@@ -164,16 +189,19 @@ pub(super) fn build(
                 })
             }
             ascent::Action::Accept => Action::Accept,
+            ascent::Action::ShiftAny => Action::ShiftAny,
+            ascent::Action::Refuse => Action::Refuse,
         };
         let actions: IdVec<Way, Action> = set.actions.iter().map(action).collect();
         let goto = |&arrow: &ArrowId| {
             if let Symbol::Rule(rule, _) = arrows[arrow].symbol { Some((rule, arrow)) } else { None }
         };
         // What reads nothing needs the next token all the same, for the position of its span.
-        let blind = matches!(
-            *actions,
-            [Action::Reduce(Reduction { item: Source { from: From::Kernel(_), .. }, bar: None, .. })]
-        );
+        let blind = set.certainty == Certainty::Exact
+            && matches!(
+                *actions,
+                [Action::Reduce(Reduction { item: Source { from: From::Kernel(_), .. }, bar: None, .. })]
+            );
         let predicted = set.predicted.iter().map(|&rule| network.start(rule));
         let states: Vec<StateId> = set.kernel.iter().copied().chain(predicted).collect();
         let decision = (!blind).then(|| decisions.add(&set.choice, &gates(set), &states));
@@ -192,12 +220,27 @@ pub(super) fn build(
             decision,
             actions,
             gotos: own.iter().filter_map(goto).collect(),
+            arrows: own,
             decided: set.is_decided(),
             nests,
         });
     }
     let pins_input = automata.programs.iter().any(pins_a_span);
-    BottomUp { rows, starts: ascent.starts.clone(), arrows, works: planner.works.into_values(), pins_input }
+    let (starts, arrows, works) = (ascent.starts.clone(), arrows.into_values(), planner.works.into_values());
+    BottomUp { rows, starts, arrows, works, pins_input, form: form_of(ascent) }
+}
+
+fn form_of(ascent: &Ascent) -> Form {
+    let needs_tables = |set: &ItemSet| {
+        set.certainty == Certainty::Doubtful
+            || set.choice.arms.iter().any(|arm| matches!(arm.outcome, Outcome::Guarded(..)))
+    };
+    match ascent.transitions() {
+        _ if ascent.sets.iter().any(needs_tables) => Form::Tables,
+        ..=MOST_INLINED => Form::InlinedCode,
+        count if count <= MOST_CODED => Form::Code,
+        _ => Form::Tables,
+    }
 }
 
 fn pins_a_span(program: &Program) -> bool {

@@ -25,7 +25,7 @@ impl Holding {
         let touches = |ops: &[Op]| ops.iter().any(Op::touches_output);
         let mut open: Vec<Place> = Vec::new();
         let mut spreads: HashMap<Place, Vec<Place>> = HashMap::new();
-        for (id, set) in ascent.sets.entries() {
+        for (id, set) in ascent.sets.entries().filter(|_| writes.contains(&true)) {
             for transition in &set.transitions {
                 let callee = match transition.symbol {
                     Symbol::Rule(callee, _) if writes[callee.index()] => {

@@ -7,6 +7,7 @@ mod bottom_up;
 mod decision;
 mod holding;
 mod keywords;
+mod ladder;
 mod lines;
 mod nesting;
 mod prediction;
@@ -21,6 +22,7 @@ pub use borrowing::{borrows, with_lifetimes};
 pub use bottom_up::*;
 pub use decision::{Branch, Contest, Decision, DecisionId, Gate, Look, LookId, Then};
 pub use keywords::keyword_table;
+pub use ladder::Ladder;
 pub use prediction::Predictor;
 pub use rows::Rows;
 pub use scanning::Scanning;
@@ -37,7 +39,7 @@ use crate::analyse::lookahead::Looks;
 use crate::analyse::scanner::Lexicon;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::id::IdVec;
-use crate::read::grammar::Grammar;
+use crate::read::grammar::{Grammar, TokenId};
 use decision::Decisions;
 
 pub const DEFAULT_DEPTH: usize = 1000;
@@ -49,10 +51,11 @@ pub struct Plan {
     pub machine: Machine,
     /// Under the top-down engine, for recovery and for the predictor.
     pub rows: Option<Rows>,
+    /// Under the bottom-up engine, for recovery and for the form of tables.
+    pub ladder: Option<Ladder>,
     /// Only if there are forks.
     pub predictor: Option<Predictor>,
     /// The most tokens that any decision looks at.
-    #[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "the commands read it"))]
     pub k: usize,
     pub depth: Option<usize>,
 }
@@ -63,9 +66,26 @@ pub enum Machine {
 }
 
 /// An engine's choices, with no conflict among them.
+#[derive(Clone, Copy)]
 pub enum Decided<'a> {
     Descent(&'a Descent),
     Ascent(&'a Ascent),
+}
+
+impl Plan {
+    /// The most tokens that recovery's recogniser looks at for one step.
+    pub fn recognisers_lookahead(&self) -> usize {
+        if self.predictor.is_some() { 1 } else { self.k }
+    }
+}
+
+/// The tokens that a repair may put in.
+pub fn suppliable(grammar: &Grammar) -> impl Iterator<Item = TokenId> {
+    // A repair changes the blocks by a line's indentation, so that they stay in pairs.
+    let blocks = Vec::from_iter(grammar.indentation.iter().flat_map(|layout| [layout.indent, layout.dedent]));
+    let is_real =
+        move |id: &TokenId| *id != TokenId::END && !grammar.tokens[*id].is_skip() && !blocks.contains(id);
+    grammar.tokens.ids().filter(is_real)
 }
 
 pub fn build(
@@ -89,17 +109,25 @@ pub fn build(
     let k = decisions.lookahead();
     let (mut rows, mut predictor) = (None, None);
     if let (Machine::TopDown(machine), Some(forks)) = (&mut machine, forks) {
-        let rows = rows.insert(Rows::new(grammar, &machine.functions, 1));
+        let rows = rows.insert(Rows::new(&machine.functions));
         predictor = Some(prediction::add_rows((grammar, automata), forks, machine, &mut decisions, rows));
     }
     let Decisions { mut sets, decisions, looks, .. } = decisions;
     let (decisions, looks) = (decisions.into_values(), looks.into_values());
     if let (Machine::TopDown(machine), None, Some(_)) = (&machine, forks, grammar.tree) {
-        rows.insert(Rows::new(grammar, &machine.functions, k)).add_decisions(machine, &decisions, &mut sets);
+        rows.insert(Rows::new(&machine.functions)).add_decisions(machine, &decisions, &mut sets);
     }
+    let ladder = match (&machine, decided) {
+        (Machine::BottomUp(machine), Decided::Ascent(ascent))
+            if machine.form == Form::Tables || grammar.tree.is_some() =>
+        {
+            Some(Ladder::of((grammar, &automata.network), (ascent, machine), &decisions, &mut sets))
+        }
+        _ => None,
+    };
     let looked_for =
         decisions.iter().map(|decision| decision.wanted).chain(looks.iter().map(|look| look.wanted));
     let looked_for = looked_for.chain(predictor.iter().flat_map(|predictor| &predictor.scanned).copied());
     let scanning = Scanning::new(grammar, lexicon, sets, looked_for)?;
-    Ok(Plan { scanning, decisions, looks, machine, rows, predictor, k, depth })
+    Ok(Plan { scanning, decisions, looks, machine, rows, ladder, predictor, k, depth })
 }

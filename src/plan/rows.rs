@@ -6,7 +6,7 @@ use super::wanted::{WantedId, WantedSets};
 use crate::analyse::automaton::{Program, StepId, Way};
 use crate::analyse::descent::InstanceId;
 use crate::base::id::{IdVec, Interner, ids};
-use crate::read::grammar::{Grammar, TokenKind, TokenSet};
+use crate::read::grammar::TokenSet;
 
 ids!(DetailId);
 
@@ -15,10 +15,6 @@ pub struct Rows {
     pub states: Vec<[u32; 3]>,
     pub ways: Vec<[u32; 4]>,
     pub details: Interner<DetailId, [u32; 7]>,
-    /// The tokens that a repair may put in.
-    pub tokens: Vec<u32>,
-    /// The most tokens that recovery's recogniser looks at for one step.
-    pub lookahead: usize,
     firsts: IdVec<InstanceId, u32>,
 }
 
@@ -49,20 +45,12 @@ fn optional_set(set: Option<WantedId>) -> u32 {
 
 impl Rows {
     /// With no states yet.
-    pub(super) fn new(grammar: &Grammar, functions: &IdVec<InstanceId, Function>, lookahead: usize) -> Self {
-        let (mut rows, mut count) = (Rows { lookahead, ..Rows::default() }, 0);
+    pub(super) fn new(functions: &IdVec<InstanceId, Function>) -> Self {
+        let (mut rows, mut count) = (Rows::default(), 0);
         for function in functions.iter() {
             rows.firsts.push(count);
             count += function.nodes.len() as u32;
         }
-        let layout = grammar.indentation.iter().flat_map(|layout| [layout.indent, layout.dedent]);
-        let blocks: Vec<_> = layout.collect();
-        let real = grammar
-            .tokens
-            .entries()
-            .filter(|(_, token)| !token.is_skip() && !matches!(token.kind, TokenKind::End));
-        // A repair changes the blocks by a line's indentation, so that they stay in pairs.
-        rows.tokens = real.filter(|(id, _)| !blocks.contains(id)).map(|(id, _)| id.0).collect();
         rows
     }
 

@@ -57,10 +57,30 @@ impl<V> Symbol<V> {
 }
 
 #[derive(Clone, Copy)]
-struct Entry {
-    arrow: &'static Arrow,
-    is_frame: bool,
+pub(super) struct Entry {
+    pub(super) arrow: &'static Arrow,
+    pub(super) is_frame: bool,
     depth: u32,
+}
+
+impl Entry {
+    #[inline]
+    pub(super) fn of(arrow: &'static Arrow) -> Entry {
+        Entry { arrow, is_frame: false, depth: 0 }
+    }
+}
+
+/// `traits` has a bit each for `decided`, `nests` and `pins`.
+#[cfg(not(no_ladder))]
+pub(super) const fn arrow(to: u32, traits: u32, moves: &'static [Move]) -> Arrow {
+    Arrow {
+        to,
+        decided: traits & 1 != 0,
+        nests: traits & 2 != 0,
+        #[cfg(not(no_pins))]
+        pins: traits & 4 != 0,
+        moves,
+    }
 }
 
 /// Does the effects with this number, in this frame, on this symbol.
@@ -85,18 +105,18 @@ pub(crate) struct Stack<V> {
 
 impl<V> Stack<V> {
     pub(crate) fn starting_at(arrow: &'static Arrow, limit: Option<usize>) -> Self {
-        Stack {
-            top: Entry { arrow, is_frame: false, depth: 0 },
-            below: Vec::new(),
-            symbols: Vec::new(),
-            limit,
-            path: Vec::new(),
-        }
+        Stack { top: Entry::of(arrow), below: Vec::new(), symbols: Vec::new(), limit, path: Vec::new() }
     }
 
     #[cfg_attr(not(no_small_ascent), inline(always))]
     pub(crate) fn state(&self) -> u32 {
         self.top.arrow.to
+    }
+
+    /// The top, and those below it.
+    #[cfg(not(no_doubts))]
+    pub(super) fn entries(&self) -> (Entry, &[Entry]) {
+        (self.top, &self.below)
     }
 
     /// Takes a token, and moves over it.

@@ -272,15 +272,3 @@ impl<'input, L: Language> TreeParser<'input, L> {
         (Tree { input: self.source, elements: tree.elements, kinds: self.language.tables().kinds }, error)
     }
 }
-
-/// The tree up to the first error.
-#[cfg(not(no_ascent))]
-pub(crate) fn building<'input, L: Language, T>(
-    language: L,
-    input: &'input str,
-    root: Kind,
-    rule: impl FnOnce(&mut TreeParser<'input, L>) -> Step<T>,
-) -> (Tree<'input>, Vec<Error>) {
-    let (tree, error) = Parser::for_tree(language, input).build(root, rule);
-    (tree, Vec::from_iter(error))
-}

@@ -100,6 +100,13 @@ pub(crate) struct Tables {
     /// By the numbers that elements of a tree have.
     #[cfg(not(no_tree))]
     pub(crate) kinds: &'static [(Kind, &'static str)],
+    /// The tokens that a repair may put in, and the most that recovery's recogniser looks at for one step.
+    #[cfg(not(no_recovery))]
+    pub(crate) suppliable: &'static [u32],
+    #[cfg(not(no_recovery))]
+    pub(crate) lookahead: usize,
+    #[cfg(not(no_ladder))]
+    pub(crate) ladder: &'static Ladder,
     #[cfg(not(no_machine))]
     pub(crate) machine: &'static Machine,
 }

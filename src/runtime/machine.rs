@@ -10,12 +10,6 @@ pub(crate) struct Machine {
     /// behind it, and a row of `details`.
     pub(crate) ways: &'static [[u32; 4]],
     pub(crate) details: &'static [[u32; 7]],
-    /// The tokens that a repair may put in.
-    #[cfg(not(no_recovery))]
-    pub(crate) tokens: &'static [u32],
-    /// The most tokens that the recogniser looks at for one step.
-    #[cfg(not(no_recovery))]
-    pub(crate) lookahead: usize,
     /// Some way leads back to where it began with nothing read.
     #[cfg(not(no_cycles))]
     pub(crate) is_cyclic: bool,

@@ -25,6 +25,8 @@ mod first_reading;
 mod hold;
 mod keyword_table;
 mod keywords;
+mod ladder;
+mod ladder_recovery;
 mod language;
 mod layout;
 mod listed;
@@ -40,6 +42,7 @@ mod predict;
 mod program;
 mod reading;
 mod recover;
+mod rehearsal;
 mod repair;
 mod replay;
 mod runs;
@@ -54,10 +57,10 @@ mod walker;
 
 pub(crate) use self::{
     ahead::*, ascent::*, automaton::*, builder::*, chart::*, delimited::*, depth::*, error::*, filter::*,
-    first_reading::*, hold::*, keyword_table::*, keywords::*, language::*, layout::*, look::*, machine::*,
-    memo::*, mistake::*, modes::*, offer::*, output::*, parser::*, predict::*, program::*, reading::*,
-    recover::*, repair::*, replay::*, runs::*, source::*, spacing::*, stream::*, stream_error::*, threads::*,
-    tree::*, values::*, walker::*,
+    first_reading::*, hold::*, keyword_table::*, keywords::*, ladder::*, language::*, layout::*, look::*,
+    machine::*, memo::*, mistake::*, modes::*, offer::*, output::*, parser::*, predict::*, program::*,
+    reading::*, recover::*, rehearsal::*, repair::*, replay::*, runs::*, source::*, spacing::*, stream::*,
+    stream_error::*, threads::*, tree::*, values::*, walker::*,
 };
 use core::fmt;
 use core::marker::PhantomData;

@@ -100,6 +100,11 @@ pub(crate) struct Parser<S, M, L: Language> {
     pub(super) furthest: Cursor,
     #[cfg(not(no_predict))]
     pub(super) foresight: Foresight,
+    #[cfg(not(no_doubts))]
+    pub(super) rehearsal: Rehearsal,
+    /// What a rehearsal comes by may not be expected at all.
+    #[cfg(not(no_doubts))]
+    pub(super) is_rehearsing: bool,
     #[cfg(not(no_memo))]
     pub(crate) memo: Memo,
     #[cfg(not(no_layout))]
@@ -144,6 +149,10 @@ impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
             furthest: Cursor::default(),
             #[cfg(not(no_predict))]
             foresight: Foresight::default(),
+            #[cfg(not(no_doubts))]
+            rehearsal: Rehearsal::default(),
+            #[cfg(not(no_doubts))]
+            is_rehearsing: false,
             #[cfg(not(no_memo))]
             memo: Memo::default(),
             #[cfg(not(no_layout))]
@@ -221,6 +230,10 @@ impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
     /// Notes that the tokens of this set could have come next. Those noted at an error are exactly what was expected.
     #[inline]
     pub(crate) fn note(&mut self, set: Set) {
+        #[cfg(not(no_doubts))]
+        if self.is_rehearsing {
+            return;
+        }
         #[cfg(not(no_end_taken))]
         if self.cursor.has_ended {
             return;

@@ -50,7 +50,7 @@ pub(crate) trait Recogniser {
     fn fingerprint(&self, state: &Self::State) -> u64;
 
     /// The first tokens of the shortest way to finish the open rules.
-    fn finishing(&self, machine: &Machine, state: &Self::State) -> Vec<Token>;
+    fn finishing<L: Language>(&mut self, parser: &mut TreeParser<'_, L>, state: &Self::State) -> Vec<Token>;
 }
 
 pub(super) fn mixed(hash: u64, more: u64) -> u64 {

@@ -137,7 +137,7 @@ impl<L: Language, R: Recogniser> Recovery<'_, '_, L, R> {
 
     /// The last snapshot that has not looked at the token after this place.
     fn first_affected(&self, search: &Search<R::State>, at: usize) -> usize {
-        (at + 1).saturating_sub(self.parser.language.tables().machine.lookahead).min(search.history.len() - 1)
+        (at + 1).saturating_sub(self.parser.language.tables().lookahead).min(search.history.len() - 1)
     }
 
     fn try_change(
@@ -155,7 +155,7 @@ impl<L: Language, R: Recogniser> Recovery<'_, '_, L, R> {
 
     /// Adding a token comes first: among repairs that are equally good, it loses none of the input.
     fn try_one_token(&mut self, search: &mut Search<R::State>, at: usize) {
-        let tokens = self.parser.language.tables().machine.tokens.iter().map(|&token| Token(token));
+        let tokens = self.parser.language.tables().suppliable.iter().map(|&token| Token(token));
         let fitting: Vec<Token> = tokens.filter(|&token| self.try_change(search, at, 0, &[token])).collect();
         self.try_change(search, at, 1, &[]);
         for token in fitting {
@@ -165,7 +165,7 @@ impl<L: Language, R: Recogniser> Recovery<'_, '_, L, R> {
 
     /// Tries every string of up to three tokens that the grammar allows at the error.
     fn try_supplying(&mut self, search: &mut Search<R::State>, supply: &mut Vec<Token>) {
-        for &token in self.parser.language.tables().machine.tokens {
+        for &token in self.parser.language.tables().suppliable {
             supply.push(Token(token));
             if self.try_change(search, search.places.len() - 1, 0, supply) && supply.len() < 3 {
                 self.try_supplying(search, supply);
@@ -177,7 +177,7 @@ impl<L: Language, R: Recogniser> Recovery<'_, '_, L, R> {
     /// Tries to finish the innermost rules in the shortest way, after dropping some tokens.
     fn try_finishing(&mut self, search: &mut Search<R::State>, drops: Range<usize>) {
         let state = &search.history[search.history.len() - 1].state;
-        let supply = self.recogniser.finishing(self.parser.language.tables().machine, state);
+        let supply = self.recogniser.finishing(self.parser, state);
         for drops in drops {
             for length in (0..=supply.len()).filter(|length| drops + length > 1) {
                 self.try_change(search, search.places.len() - 1, drops, &supply[..length]);

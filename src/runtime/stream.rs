@@ -111,6 +111,10 @@ impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
             Some(pos) => self.furthest.pos = pos,
             None => self.furthest = Cursor::default(),
         }
+        #[cfg(not(no_doubts))]
+        {
+            self.rehearsal.proven = 0;
+        }
         #[cfg(not(no_memo))]
         self.memo.forget();
         pos - shift

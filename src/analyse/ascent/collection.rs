@@ -1,14 +1,13 @@
-//! Builds the item sets, and the choice in each.
+//! Builds the item sets and their transitions.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::{BTreeMap, HashMap};
 
-use super::model::{Action, Ascent, ItemSet, Origin, SetId, Transition};
-use super::precedence::Precedence;
-use crate::analyse::automaton::{Network, Rank, StateId, Symbol, Way};
-use crate::analyse::lookahead::{Chooser, Contender, Context, Forecast, TrieId};
-use crate::analyse::sets::components;
+use super::model::{ItemSet, Origin, SetId, Transition};
+use crate::analyse::automaton::{Edge, Floor, Network, Rank, StateId, Symbol, Way};
+use crate::analyse::lookahead::{Forecast, Task, TrieId, widen_until_decided};
+use crate::analyse::sets::{Sets, components};
 use crate::base::id::{Id, IdVec, Interner};
-use crate::read::grammar::{Grammar, RuleId, TokenId};
+use crate::read::grammar::{RuleId, TokenId};
 
 /// How far `%prefer` on calls adds up through recursion, which would otherwise do so without end.
 const RECURSIVE_FAVOUR: u16 = 4;
@@ -16,12 +15,12 @@ const RECURSIVE_FAVOUR: u16 = 4;
 const TRANSITION_COST: usize = 4;
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
-struct Item {
-    state: StateId,
+pub(super) struct Item {
+    pub state: StateId,
     /// How many preferred calls led to it.
-    favour: u16,
+    pub favour: u16,
     /// [`TrieId::NOTHING`] for a rule whose callers are not told apart.
-    context: TrieId,
+    pub context: TrieId,
 }
 
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -31,52 +30,63 @@ struct Kernel {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum Role {
+pub(super) enum Role {
     Initial(RuleId),
     Accepting,
     Inner,
 }
 
-/// An item with one of its edges.
-type Mover = (Origin, Item, Way);
-
-struct Builder<'b, 'c, 'a> {
-    chooser: &'b mut Chooser<'c, 'a>,
-    network: &'a Network,
-    precedence: Precedence<'b>,
-    sensitive: IdVec<RuleId, bool>,
-    kernels: Interner<SetId, Kernel>,
-    wanting: BTreeSet<RuleId>,
-    most_favour: u16,
+/// The items of a set, with all that they carry.
+pub(super) struct Core {
+    kernel: Vec<Item>,
+    predicted: BTreeMap<RuleId, Item>,
+    pub role: Role,
 }
 
-/// Also returns the rules whose callers should have been told apart.
-pub(super) fn build(
-    grammar: &Grammar,
-    chooser: &mut Chooser,
-    needy: &BTreeSet<RuleId>,
-) -> (Ascent, BTreeSet<RuleId>) {
-    let sets = chooser.forecast.sets;
-    let sensitive = chooser.forecast.sensitive_rules(needy.iter().copied());
-    let precedence = Precedence { grammar, sets };
-    let mut builder = Builder {
-        chooser,
-        network: sets.network,
-        precedence,
-        sensitive,
-        kernels: Interner::default(),
-        wanting: BTreeSet::new(),
-        most_favour: longest_preferred_chain(sets.network).max(RECURSIVE_FAVOUR),
-    };
-    let initial = |&start| builder.kernels.intern(Kernel { items: Vec::new(), role: Role::Initial(start) });
-    let mut ascent = Ascent { starts: sets.starts.iter().map(initial).collect(), sets: IdVec::default() };
-    while let Some(kernel) = builder.kernels.get(ascent.sets.len()).cloned() {
-        if builder.chooser.forecast.tries.is_exhausted() {
-            break;
+impl Core {
+    pub fn item(&self, origin: Origin) -> Item {
+        match origin {
+            Origin::Kernel(index) => self.kernel[index],
+            Origin::Predicted(rule) => self.predicted[&rule],
         }
-        ascent.sets.push(builder.item_set(&kernel));
     }
-    (ascent, builder.wanting)
+
+    pub fn items(&self) -> impl Iterator<Item = (Origin, Item)> {
+        let own = self.kernel.iter().enumerate().map(|(index, item)| (Origin::Kernel(index), *item));
+        own.chain(self.predicted.iter().map(|(rule, item)| (Origin::Predicted(*rule), *item)))
+    }
+}
+
+/// An item with one of its edges.
+type Mover = (Symbol, Origin, Item, Way);
+
+pub(super) struct Collection<'c, 'a> {
+    sets: &'a Sets<'a>,
+    sensitive: &'c IdVec<RuleId, bool>,
+    kernels: Interner<SetId, Kernel>,
+    built: usize,
+    /// The transitions that one predicted item makes alone. A keyword's is the same in thousands of sets.
+    lone: HashMap<(StateId, Way, TrieId), Transition>,
+    most_favour: u16,
+    /// Equal for rules that can begin with each other.
+    left_cycles: IdVec<RuleId, usize>,
+}
+
+/// The rules that have most of the items, as far as the budget lets the sets be built.
+pub fn largest_rules(task: Task) -> Vec<RuleId> {
+    let network = task.sets.network;
+    let (none, mut counts) =
+        (IdVec::filled(false, network.rules.len()), IdVec::filled(0, network.rules.len()));
+    widen_until_decided(Task { k: 1, budget: task.budget / 8, ..task }, |chooser| {
+        let mut collection = Collection::new(task.sets, &none);
+        while let Some((set, _)) = collection.next(chooser.forecast) {
+            set.kernel.iter().for_each(|&state| counts[network.states[state].rule] += 1usize);
+        }
+    });
+    let most = counts.iter().copied().max().unwrap_or(0);
+    let mut rules = Vec::from_iter(network.rules.ids().filter(|&rule| counts[rule] > most / 4));
+    rules.sort_by_key(|&rule| std::cmp::Reverse(counts[rule]));
+    rules
 }
 
 /// The most `%prefer`s around a chain of calls, of which none is recursive.
@@ -95,120 +105,84 @@ fn longest_preferred_chain(network: &Network) -> u16 {
     longest.iter().flatten().copied().max().unwrap_or(0)
 }
 
-impl Builder<'_, '_, '_> {
-    fn item_set(&mut self, kernel: &Kernel) -> ItemSet {
-        let predicted = self.closure(kernel);
-        let own = kernel.items.iter().enumerate().map(|(index, item)| (Origin::Kernel(index), *item));
-        let items: Vec<(Origin, Item)> =
-            own.chain(predicted.iter().map(|(rule, item)| (Origin::Predicted(*rule), *item))).collect();
-        let mut movers: BTreeMap<Symbol, Vec<Mover>> = BTreeMap::new();
-        if let Role::Initial(start) = kernel.role {
-            movers.entry(Symbol::Rule(start, crate::analyse::automaton::Floor::NONE)).or_default();
-        }
-        for &(origin, item) in &items {
-            for (way, edge) in self.network.states[item.state].edges.iter().enumerate() {
-                movers.entry(edge.label.symbol).or_default().push((origin, item, Way::new(way)));
-            }
-        }
-        self.chooser.forecast.tries.spend(movers.values().map(|movers| TRANSITION_COST + movers.len()).sum());
+fn left_cycles(network: &Network) -> IdVec<RuleId, usize> {
+    let corners = |rule| network.states[network.start(rule)].edges.iter().filter_map(Edge::callee).collect();
+    let mut numbers = IdVec::filled(0, network.rules.len());
+    for (number, rules) in components(&network.rules.ids().map(corners).collect()).into_iter().enumerate() {
+        rules.into_iter().for_each(|rule| numbers[rule] = number);
+    }
+    numbers
+}
 
-        let (mut actions, mut groups, mut transitions) = (Vec::new(), Vec::new(), Vec::new());
-        for (symbol, movers) in movers {
-            transitions.push(self.transition(kernel, symbol, &movers));
-            if !matches!(symbol, Symbol::Rule(..)) {
-                actions.push(Action::Shift(transitions.len() - 1));
-                groups.push(movers);
-            }
+impl<'c, 'a> Collection<'c, 'a> {
+    /// The callers of the `sensitive` rules are told apart.
+    pub fn new(sets: &'a Sets<'a>, sensitive: &'c IdVec<RuleId, bool>) -> Self {
+        let mut kernels = Interner::default();
+        for &start in sets.starts {
+            kernels.intern(Kernel { items: Vec::new(), role: Role::Initial(start) });
         }
-        for &(origin, item) in items.iter().filter(|(_, item)| self.network.states[item.state].exit.is_some())
-        {
-            actions.push(Action::Reduce { item: origin, bars: None });
-            groups.push(vec![(origin, item, self.network.states[item.state].exit_way())]);
-        }
-        let mut open = BTreeSet::new();
-        let mut contenders: Vec<Contender> = groups
-            .iter()
-            .enumerate()
-            .map(|(way, group)| self.contender(Way::new(way), group, &mut open))
-            .collect();
-        if kernel.role == Role::Accepting {
-            let end = self.chooser.forecast.token(TokenId::END);
-            contenders.push(Contender {
-                way: Way::new(actions.len()),
-                local: end,
-                full: end,
-                rank: Rank::default(),
-                guard: None,
-            });
-            actions.push(Action::Accept);
-        }
-        let states: Vec<StateId> = kernel.items.iter().map(|item| item.state).collect();
-        let own_edges = |group: &Vec<Mover>| match group[..] {
-            [(Origin::Kernel(_), item, way)] => Some((item.state, way)),
-            _ => None,
-        };
-        let edges: Vec<_> = groups.iter().map(own_edges).collect();
-        let gated = self.precedence.settle(
-            &states,
-            &edges,
-            &mut actions,
-            &mut contenders,
-            &mut self.chooser.forecast.tries,
-        );
-
-        let context =
-            if open.iter().all(|&rule| self.sensitive[rule]) { Context::Exact } else { Context::Shared };
-        let network = self.network;
-        let dangles = |forecast: &Forecast, way: Way, token| {
-            let edge = edges
-                .get(way.index())
-                .copied()
-                .flatten()
-                .and_then(|(state, way)| network.states[state].edge(way));
-            edge.is_some_and(|edge| open.iter().all(|&rule| forecast.follows_only_through(rule, token, edge)))
-        };
-        let verdict = self.chooser.choose(&contenders, context, &dangles);
-        if verdict.needs_context {
-            self.wanting.extend(open);
-        }
-        ItemSet {
-            kernel: states,
-            predicted: predicted.into_keys().collect(),
-            actions,
-            transitions,
-            choice: verdict.choice,
-            gated,
-            clashes: verdict.clashes,
-            overrulings: verdict.overrulings,
-        }
+        let most_favour = longest_preferred_chain(sets.network).max(RECURSIVE_FAVOUR);
+        let left_cycles = left_cycles(sets.network);
+        Collection { sets, sensitive, kernels, built: 0, lone: HashMap::new(), most_favour, left_cycles }
     }
 
-    fn closure(&mut self, kernel: &Kernel) -> BTreeMap<RuleId, Item> {
-        let forecast = &mut *self.chooser.forecast;
+    pub fn starts(&self) -> Vec<SetId> {
+        (0..self.sets.starts.len()).map(SetId::new).collect()
+    }
+
+    /// The next set, with no choice yet. `None` at the end, and once the budget is spent.
+    pub fn next(&mut self, forecast: &mut Forecast) -> Option<(ItemSet, Core)> {
+        let kernel = self.kernels.get(self.built).filter(|_| !forecast.tries.is_exhausted())?.clone();
+        self.built += 1;
+        let core =
+            Core { predicted: self.closure(&kernel, forecast), kernel: kernel.items, role: kernel.role };
+        let mut movers: Vec<Mover> = Vec::new();
+        for (origin, item) in core.items() {
+            let edges = self.sets.network.states[item.state].edges.iter().enumerate();
+            movers.extend(edges.map(|(way, edge)| (edge.label.symbol, origin, item, Way::new(way))));
+        }
+        movers.sort_by_key(|mover| mover.0);
+        let groups = movers.chunk_by(|one, other| one.0 == other.0);
+        let mut transitions =
+            Vec::from_iter(groups.map(|group| self.transition(core.role, group[0].0, group)));
+        if let Role::Initial(start) = core.role {
+            let symbol = Symbol::Rule(start, Floor::NONE);
+            if let Err(at) = transitions.binary_search_by_key(&symbol, |transition| transition.symbol) {
+                transitions.insert(at, self.transition(core.role, symbol, &[]));
+            }
+        }
+        transitions.shrink_to_fit();
+        forecast.tries.spend(TRANSITION_COST * transitions.len() + movers.len());
+        let (kernel, predicted) =
+            (core.kernel.iter().map(|item| item.state).collect(), core.predicted.keys().copied().collect());
+        Some((ItemSet { kernel, predicted, transitions, ..ItemSet::default() }, core))
+    }
+
+    fn closure(&self, kernel: &Kernel, forecast: &mut Forecast) -> BTreeMap<RuleId, Item> {
+        let network = self.sets.network;
         let mut predicted: BTreeMap<RuleId, Item> = BTreeMap::new();
         let mut open = kernel.items.clone();
         if let Role::Initial(start) = kernel.role {
             let context = if self.sensitive[start] { forecast.token(TokenId::END) } else { TrieId::NOTHING };
             open.push(*predicted.entry(start).or_insert(Item {
-                state: self.network.start(start),
+                state: network.start(start),
                 favour: 0,
                 context,
             }));
         }
         while let Some(caller) = open.pop() {
-            for edge in &self.network.states[caller.state].edges {
+            for edge in &network.states[caller.state].edges {
                 let Some(callee) = edge.callee() else { continue };
                 let context = if self.sensitive[callee] {
                     forecast.context_of_call(edge, caller.context)
                 } else {
                     TrieId::NOTHING
                 };
-                let is_left_recursive = caller.state == self.network.start(callee);
-                let gain = if is_left_recursive { 0 } else { edge.rank.inside };
-                let favour = caller.favour.saturating_add(gain).min(self.most_favour);
+                let favour = caller.favour.saturating_add(self.gain(caller.state, edge, callee));
+                let favour = favour.min(self.most_favour);
                 let known = predicted.get(&callee).copied();
                 let item = Item {
-                    state: self.network.start(callee),
+                    state: network.start(callee),
                     favour: known.map_or(favour, |known| known.favour.max(favour)),
                     context: known.map_or(context, |known| forecast.tries.union(known.context, context)),
                 };
@@ -220,48 +194,43 @@ impl Builder<'_, '_, '_> {
         predicted
     }
 
-    fn transition(&mut self, from: &Kernel, symbol: Symbol, movers: &[Mover]) -> Transition {
-        let least = movers.iter().map(|(_, item, _)| item.favour).min().unwrap_or(0);
-        let moved = |&(origin, item, way): &Mover| {
-            let state = self.network.states[item.state].edges[way.index()].to;
+    /// A `%prefer` does not reach through left recursion: it would come back to its rule's other alternatives.
+    fn gain(&self, from: StateId, edge: &Edge, callee: RuleId) -> u16 {
+        let (network, behind) = (self.sets.network, &self.sets.network.states[edge.to]);
+        let is_shared =
+            || edge.places.len() > 1 && behind.ways().any(|way| behind.rank(way) == Rank::default());
+        let comes_back = from == network.start(behind.rule)
+            && (callee == behind.rule
+                || self.left_cycles[callee] == self.left_cycles[behind.rule] && is_shared());
+        if comes_back { 0 } else { edge.rank.inside }
+    }
+
+    fn transition(&mut self, from: Role, symbol: Symbol, movers: &[Mover]) -> Transition {
+        let lone = match (symbol, movers) {
+            (Symbol::Token(_), &[(_, Origin::Predicted(_), item, way)]) => {
+                Some((item.state, way, item.context))
+            }
+            _ => None,
+        };
+        if let Some(known) = lone.and_then(|key| self.lone.get(&key)) {
+            return known.clone();
+        }
+        let least = movers.iter().map(|(_, _, item, _)| item.favour).min().unwrap_or(0);
+        let moved = |&(_, origin, item, way): &Mover| {
+            let state = self.sets.network.states[item.state].edges[way.index()].to;
             (Item { state, favour: item.favour - least, ..item }, (origin, way))
         };
         let mut moved: Vec<(Item, (Origin, Way))> = movers.iter().map(moved).collect();
         moved.sort();
         // Equal items that began at different places clash when they reduce. Two are enough to show it.
         let kept = moved.iter().enumerate().filter(|(at, (item, _))| *at < 2 || moved[at - 2].0 != *item);
-        let (items, sources) = kept.map(|(_, entry)| *entry).unzip();
+        let (items, sources): (_, Vec<_>) = kept.map(|(_, entry)| *entry).unzip();
         let accepts =
-            matches!((from.role, symbol), (Role::Initial(start), Symbol::Rule(rule, _)) if start == rule);
+            matches!((from, symbol), (Role::Initial(start), Symbol::Rule(rule, _)) if start == rule);
         let to =
             self.kernels.intern(Kernel { items, role: if accepts { Role::Accepting } else { Role::Inner } });
-        Transition { symbol, to, sources }
-    }
-
-    /// Adds to `open` the rules whose context the contender's lookahead depends on.
-    fn contender(&mut self, way: Way, movers: &[Mover], open: &mut BTreeSet<RuleId>) -> Contender {
-        let forecast = &mut *self.chooser.forecast;
-        let mut contender = Contender {
-            way,
-            local: TrieId::NOTHING,
-            full: TrieId::NOTHING,
-            rank: Rank::default(),
-            guard: None,
-        };
-        for &(_, item, way) in movers {
-            let state = &self.network.states[item.state];
-            let local = forecast.way(item.state, way);
-            let context = if self.sensitive[state.rule] { item.context } else { forecast.follow[state.rule] };
-            let full = forecast.join(local, context);
-            open.extend((full != local).then_some(state.rule));
-            let Rank { touched, inside } = state.rank(way);
-            contender.rank = contender.rank.max(Rank {
-                touched: touched.saturating_add(item.favour),
-                inside: inside.saturating_add(item.favour),
-            });
-            contender.local = forecast.tries.union(contender.local, local);
-            contender.full = forecast.tries.union(contender.full, full);
-        }
-        contender
+        let transition = Transition { symbol, to, sources: sources.into() };
+        self.lone.extend(lone.map(|key| (key, transition.clone())));
+        transition
     }
 }

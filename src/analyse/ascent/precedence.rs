@@ -6,7 +6,7 @@ use super::model::Action;
 use crate::analyse::automaton::{StateId, Symbol, Way};
 use crate::analyse::lookahead::{Contender, Tries};
 use crate::analyse::sets::Sets;
-use crate::read::grammar::{Associativity, Grammar, Level, TokenSet};
+use crate::read::grammar::{Associativity, Grammar, Level, Settling, TokenSet};
 
 pub(super) struct Precedence<'a> {
     pub grammar: &'a Grammar,
@@ -24,7 +24,7 @@ impl Precedence<'_> {
         contenders: &mut [Contender],
         tries: &mut Tries,
     ) -> Vec<(Level, TokenSet)> {
-        if self.grammar.levels.is_empty() {
+        if self.grammar.levels.is_empty() || self.grammar.settling == Settling::Yacc {
             return Vec::new();
         }
         let endings: Vec<(usize, Level)> = edges

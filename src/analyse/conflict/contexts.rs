@@ -100,7 +100,7 @@ impl<'a> Contexts<'a> {
         match set.actions[settled.overruling.loser.index()] {
             Action::Shift(transition) => set.transitions[transition].sources.iter().map(moved).collect(),
             Action::Reduce { item, .. } => vec![(self.item(ascent, id, item), settled.loser)],
-            Action::Accept => Vec::new(),
+            Action::Accept | Action::ShiftAny | Action::Refuse => Vec::new(),
         }
     }
 

@@ -38,7 +38,8 @@ impl Directives {
                 DirectiveKind::Engine(_) => directives.engine = Some(directive.span),
                 DirectiveKind::Left(listed)
                 | DirectiveKind::Right(listed)
-                | DirectiveKind::Nonassoc(listed) => {
+                | DirectiveKind::Nonassoc(listed)
+                | DirectiveKind::Precedence(listed) => {
                     let level = levels.next().into_iter().cycle();
                     directives.levels.extend(listed.iter().map(spelling).zip(level));
                     directives.last_level = Some(directive.span);
@@ -69,10 +70,6 @@ impl Directives {
 
     pub fn bottom_up(&self) -> Setting {
         self.setting(self.engine, "%engine lr;")
-    }
-
-    pub fn without_engine(&self) -> Option<Edit> {
-        self.engine.map(|span| Edit::replace(span, ""))
     }
 
     pub fn addition(&self, directive: &str) -> Setting {

@@ -11,6 +11,7 @@ mod causes;
 mod contexts;
 mod counterexample;
 mod cycles;
+mod defaults;
 mod directives;
 mod explorer;
 mod guards;
@@ -35,20 +36,25 @@ mod unbounded;
 mod wording;
 
 pub use analysis::Analysis;
-pub use guards::{unsupported_guards, unused_guards};
+#[cfg(feature = "cli")]
+pub use defaults::joined_defaults;
+pub use defaults::{idle_precs, settled_by_default};
+pub use guards::unused_guards;
 pub use lost_input::lost_inputs;
 pub use model::Tables;
 
-use crate::analyse::ascent::Ascent;
+use crate::analyse::ascent::{Ascent, largest_rules};
 use crate::analyse::descent::Descent;
 use crate::analyse::lookahead::Reached;
 use crate::analyse::sets::Cycle;
 use crate::base::diagnostic::{Code, Diagnostic};
-use crate::read::grammar::TokenId;
+use crate::read::grammar::{Engine, TokenId};
 use analysis::MOST_REPORTS;
 use explorer::Explorer;
 use report::Reporter;
 use unbounded::offer_any_lookahead;
+
+const MOST_CULPRITS: usize = 4;
 
 /// Inputs with two results, and under `%lookahead any` those with two readings too.
 pub fn two_translations(analysis: &Analysis) -> Vec<Diagnostic> {
@@ -97,9 +103,14 @@ fn reports(analysis: &Analysis, tables: Option<Tables>, cycles: &[Cycle]) -> Vec
 }
 
 fn too_large(analysis: &Analysis) -> Diagnostic {
-    let start = &analysis.grammar.rules[analysis.grammar.starts[0]];
-    Diagnostic::new(Code::Limit, format!("the parser for rule `{}` is too large", start.name))
-        .label(start.head, "")
+    let grammar = analysis.grammar;
+    let mut rules = if grammar.engine == Engine::Lr { largest_rules(analysis.task) } else { Vec::new() };
+    rules.truncate(MOST_CULPRITS);
+    rules.extend(rules.is_empty().then_some(grammar.starts[0]));
+    let names = wording::list(rules.iter().map(|&rule| analysis.rule_name(rule)), "and");
+    let report = Diagnostic::new(Code::Limit, format!("the parser is too large, mostly for {names}"));
+    let report = rules.into_iter().fold(report, |report, rule| report.label(grammar.rules[rule].head, ""));
+    report
         .note("the parser must remember every way in which the input so far can be read, and here the ways multiply")
         .help("rewrite rules that begin alike so that an early token tells them apart")
 }

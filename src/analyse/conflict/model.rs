@@ -172,6 +172,7 @@ fn side_of_action(set: &ItemSet, action: Way, sets: &Sets) -> Side {
             Side { state: set.state_of(item, network), way }
         }
         Action::Reduce { item, .. } => exit(set.state_of(item, network)),
-        Action::Accept => exit(network.start(sets.starts[0])),
+        // Only the first of these can meet another action.
+        Action::Accept | Action::ShiftAny | Action::Refuse => exit(network.start(sets.starts[0])),
     }
 }

@@ -56,9 +56,8 @@ impl Route<'_> {
         match self {
             Route::Anywhere => Some(progress),
             Route::ToSet(ascent, _) => {
-                let transitions = &ascent.sets[SetId::new(progress)].transitions;
-                let at = transitions.binary_search_by_key(&symbol, |transition| transition.symbol).ok()?;
-                Some(transitions[at].to.index())
+                let set = &ascent.sets[SetId::new(progress)];
+                Some(set.transitions[set.transition(symbol)?].to.index())
             }
             Route::Along(symbols) => (symbols.get(progress) == Some(&symbol)).then_some(progress + 1),
         }

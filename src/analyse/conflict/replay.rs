@@ -95,6 +95,12 @@ impl<'a> Replay<'a> {
             let is_open = |replay: &Self, way| !replay.shifts_barred_operator(set, way);
             let way = self.choose(Site::Set(top(&stack)), &set.choice, &is_open)?;
             match set.actions[way.index()] {
+                Action::ShiftAny => {
+                    let symbol = Symbol::Token(self.token_at(self.read));
+                    stack.push(&set.transitions[set.transition(symbol).ok_or(Stop::Unknown)?]);
+                    self.pass(symbol)?;
+                }
+                Action::Refuse => return Err(Stop::Refused),
                 Action::Shift(transition) => {
                     self.pass(set.transitions[transition].symbol)?;
                     stack.push(&set.transitions[transition]);

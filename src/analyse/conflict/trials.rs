@@ -5,7 +5,6 @@ use std::collections::BTreeSet;
 
 use super::analysis::Analysis;
 use super::directives::Directives;
-use super::guards::guards;
 use super::model::{Conflict, Side, Tables};
 use crate::analyse::lookahead::{FULL_BUDGET, Task};
 use crate::analyse::scanner::Lexicon;
@@ -161,9 +160,9 @@ impl<'a> Trials<'a> {
         Some(Fix { title, edits: [engine.edit].into_iter().chain(more).collect() })
     }
 
-    /// Gives `judge` the spec under the bottom-up engine, if that engine takes its guards and its cycles.
+    /// Gives `judge` the spec under the bottom-up engine, if that engine takes its cycles.
     pub fn under_bottom_up<T>(&self, judge: impl FnOnce(&Analysis) -> Option<T>) -> Option<T> {
-        if self.analysis.grammar.engine == Engine::Lr || !guards(self.analysis).is_empty() {
+        if self.analysis.grammar.engine == Engine::Lr {
             return None;
         }
         let edits = Edits::from_iter([self.directives().bottom_up().edit]);

@@ -56,6 +56,10 @@ impl Tries {
         self.nodes.intern(trie)
     }
 
+    pub fn of_tokens(&mut self, tokens: TokenSet) -> TrieId {
+        self.add(Trie { ends: false, tokens, deeper: Vec::new() })
+    }
+
     pub fn spend(&mut self, work: usize) {
         self.work += work;
     }

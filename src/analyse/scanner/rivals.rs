@@ -19,10 +19,14 @@ pub struct Rivals {
 }
 
 impl Rivals {
+    pub fn has_any(&self) -> bool {
+        !self.of_token.is_empty()
+    }
+
     /// The tokens that may win where one of `tokens`, or a skip, would without them.
     pub fn of(&self, tokens: &TokenSet) -> TokenSet {
         let mut rivals = self.of_skips.clone();
-        if !self.of_token.is_empty() {
+        if self.has_any() {
             tokens.iter().for_each(|token| rivals.add_all(&self.of_token[token]));
         }
         rivals

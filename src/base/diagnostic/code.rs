@@ -60,4 +60,5 @@ codes! {
     OptionalBrackets "optional-brackets" Warning,
     NotImported "not-imported" Warning,
     LostInput "lost-input" Warning,
+    SettledByDefault "settled-by-default" Warning,
 }

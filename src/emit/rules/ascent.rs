@@ -3,25 +3,23 @@
 use std::cell::RefCell;
 use std::collections::BTreeMap;
 
-use super::deciding::{Arrival, Deciding, Ways};
+use super::deciding::{Arrival, Deciding, Ways, guard_name};
 use super::effects::{Effects, Now};
 use super::slots::{Slots, Storage};
-use super::{Start, code};
+use super::{Start, code, decided_guards};
 use crate::analyse::ascent::SetId;
 use crate::analyse::automaton::{Keep, Way};
 use crate::base::id::{IdVec, Interner, ids};
 use crate::emit::context::Context;
 use crate::emit::features::Feature;
+use crate::emit::ladder;
 use crate::emit::names::camel;
 use crate::emit::print::Item;
 use crate::emit::syntax::{self, Branch, Graph, Locals, PointId, Stmt};
-use crate::plan::{Action, ArrowId, BottomUp, From, Reads, Row, Source, Work};
-use crate::read::grammar::RuleId;
+use crate::plan::{Action, ArrowId, BottomUp, Form, From, Reads, Row, Source, Work};
+use crate::read::grammar::{CodeId, RuleId};
 
 ids!(ArrowName);
-
-/// With no more arrows than this, the stack machine is worth copying into every state.
-const MOST_INLINED_ARROWS: usize = 120;
 
 #[derive(Clone, PartialEq, Eq, Hash)]
 struct Arrow {
@@ -52,16 +50,22 @@ pub fn methods(context: &Context, machine: &BottomUp) -> (Vec<Item>, Vec<Start>,
     features.need(Feature::Ascent);
     features.need_if(captures, Feature::Captures);
     features.need_if(pins && features.has(Feature::Stream), Feature::Pins);
-    features.need_if(machine.arrows.len() <= MOST_INLINED_ARROWS, Feature::SmallAscent);
+    features.need_if(machine.form == Form::InlinedCode, Feature::SmallAscent);
+    features.need_if(machine.form == Form::Tables, Feature::Climb);
+    if let Some(ladder) = &context.plan.ladder {
+        features.need(Feature::Ladder);
+        features.need_if(ladder.has_doubts, Feature::Doubts);
+        features.need_if(!context.plan.looks.is_empty(), Feature::Look);
+    }
 
     let ascent = Ascent { context, machine, arrows: RefCell::default(), captures };
-    let start = |&rule: &RuleId| Start {
+    let start = |(number, &rule): (usize, &RuleId)| Start {
         rule,
         method: format!("parse_{}", context.rule_name(rule)),
         has_floor: false,
-        state: 0,
+        state: format!("&{}.arrows[{}]", context.scope.path("LADDER"), machine.arrows.len() + number),
     };
-    let starts: Vec<Start> = context.grammar.starts.iter().map(start).collect();
+    let starts: Vec<Start> = context.grammar.starts.iter().enumerate().map(start).collect();
     let entries = starts.iter().zip(&machine.starts).map(|(start, &set)| ascent.entry(start, set));
     let methods = entries.chain([ascent.method()]).map(Item::Code).collect();
     (methods, starts, ascent.value_enum().into_iter().chain([ascent.constants()]).collect())
@@ -125,14 +129,8 @@ impl Ascent<'_> {
         Item::Lines(self.arrows.borrow().entries().map(line).collect())
     }
 
-    /// The support code numbers effects from 1.
     fn step(&self, source: Source) -> String {
-        let (of, work) = (self.context.scope.item("Move"), source.work.map_or(0, |work| work.0 + 1));
-        match source.from {
-            From::Kernel(item) => format!("{of}::Continue({item}, {work})"),
-            From::Start { captured: false } => format!("{of}::Begin({work})"),
-            From::Start { captured: true } => format!("{of}::Capture({work})"),
-        }
+        ladder::step(&format!("{}::", self.context.scope.item("Move")), source)
     }
 
     fn variant_name(&self, rule: RuleId) -> String {
@@ -168,11 +166,13 @@ impl Ascent<'_> {
 
     fn entry(&self, start: &Start, set: SetId) -> String {
         let (context, value) = (self.context, self.own("value"));
-        let run = format!(
-            "self.ascend({}{})",
-            self.constant(set, false, &[]),
-            if context.grammar.context.is_some() { ", ctx" } else { "" }
-        );
+        let arrow = if self.machine.form == Form::Tables {
+            start.state.clone()
+        } else {
+            self.constant(set, false, &[])
+        };
+        let run =
+            format!("self.ascend({arrow}{})", if context.grammar.context.is_some() { ", ctx" } else { "" });
         let made = match context.grammar.rules[start.rule].value_type {
             Some(_) => {
                 let stacked = self.stacked(start.rule, &value);
@@ -193,15 +193,11 @@ impl Ascent<'_> {
 
     fn method(&self) -> String {
         let (context, scope) = (self.context, &self.context.scope);
-        let [start, effects, parser, work, frame, symbol, stack, rule] =
-            ["start", "effects", "parser", "work", "frame", "symbol", "stack", "rule"]
-                .map(|name| self.own(name));
+        let [start, effects, parser, work, frame, symbol, stack] =
+            ["start", "effects", "parser", "work", "frame", "symbol", "stack"].map(|name| self.own(name));
         let (value, (locals, works)) = (self.value_type().unwrap_or("()".to_owned()), self.effects());
-        let names = self.machine.names(context.grammar);
-        let state = |(id, row): (SetId, &Row)| {
-            format!("{} => {{ {} }}", id.0, self.state(row, &crate::emit::names::snake(&names[id])))
-        };
-        let states: String = self.machine.rows.entries().map(state).collect();
+        let (guards, body) =
+            (self.guards(), if self.machine.form == Form::Tables { self.climbing() } else { self.states() });
         let limit = context
             .plan
             .depth
@@ -213,15 +209,12 @@ impl Ascent<'_> {
             fn ascend(&mut self, {start}: &'static {}{}) -> {step}<{}<{value}>> {{
                 {locals}
                 let mut {effects} = |{parser}: &mut Self, {work}: u32, {frame}: usize, {symbol}: &mut {}<{value}>| -> {step} {{
-                    match {work} {{ {works} _ => {{}} }}
+                    match {work} {{ {works} {guards} _ => {{}} }}
                     {}(())
                 }};
                 let mut {stack} = {}::starting_at({start}, {limit});
                 {}
-                loop {{
-                    let ({rule}, {symbol}): (u32, _) = match {stack}.state() {{ {states} _ => return {failure}, }};
-                    match ({rule}, {stack}.state()) {{ {} _ => return {failure}, }}
-                }}
+                {body}
             }}",
             scope.item("Arrow"),
             context.context_parameter(),
@@ -230,11 +223,58 @@ impl Ascent<'_> {
             scope.variant("Ok"),
             scope.item("Stack"),
             if self.machine.pins_input && context.features.has(Feature::Stream) { "self.pin();" } else { "" },
-            self.gotos(),
             allowed = if context.grammar.has_rust() { code::ALLOWED } else { "#[allow(unused_variables)]" },
             step = scope.item("Step"),
-            failure = context.failure(),
         )
+    }
+
+    /// The loop over the states, as code.
+    fn states(&self) -> String {
+        let [symbol, stack, rule] = ["symbol", "stack", "rule"].map(|name| self.own(name));
+        let (names, failure) = (self.machine.names(self.context.grammar), self.context.failure());
+        let state = |(id, row): (SetId, &Row)| {
+            format!("{} => {{ {} }}", id.0, self.state(row, &crate::emit::names::snake(&names[id])))
+        };
+        let states: String = self.machine.rows.entries().map(state).collect();
+        format!(
+            "loop {{
+                let ({rule}, {symbol}): (u32, _) = match {stack}.state() {{ {states} _ => return {failure}, }};
+                match ({rule}, {stack}.state()) {{ {} _ => return {failure}, }}
+            }}",
+            self.gotos()
+        )
+    }
+
+    /// The same from the tables.
+    fn climbing(&self) -> String {
+        let [effects, stack, whole] = ["effects", "stack", "whole"].map(|name| self.own(name));
+        let climb = format!("self.climb(&mut {stack}, {}, &mut {effects})?", self.machine.works.len());
+        format!("let {whole} = {climb}; {}", self.accepting(&whole))
+    }
+
+    /// The result, from an `Option` of the start rule's symbol.
+    fn accepting(&self, whole: &str) -> String {
+        let (symbol, ok) = (self.own("symbol"), self.context.scope.variant("Ok"));
+        let (mutable, deliver) = if self.captures {
+            ("mut ", format!("self.deliver(&mut {symbol});"))
+        } else {
+            Default::default()
+        };
+        format!("{ok}({whole}.and_then(|{mutable}{symbol}| {{ {deliver} {symbol}.value }}))")
+    }
+
+    /// An arm for each guard, among those of the works, since the closure holds the context.
+    fn guards(&self) -> String {
+        let (context, parser) = (self.context, self.own("parser"));
+        let arm = |code: CodeId| {
+            let span = format!("{parser}.{}()", context.features.call(Feature::NextSpan));
+            let ctx = if context.grammar.context.is_some() { ", ctx" } else { "" };
+            let (spec, name) = (context.scope.item("Spec"), guard_name(context, code));
+            let (number, text) =
+                (self.machine.works.len() + 1 + code.0 as usize, context.text_of(&parser, &span));
+            format!("{number} if !{spec}::{name}({text}{ctx}) => return {},", context.failure())
+        };
+        decided_guards(context).into_iter().map(arm).collect()
     }
 
     fn advance(&self, arrow: &str, symbol: &str) -> String {
@@ -297,15 +337,9 @@ impl Ascent<'_> {
                     .chain([reduce, Stmt::Value(format!("({}, {whole})", reduction.rule.0).into())])
                     .collect()
             }
-            Action::Accept => {
-                let deliver =
-                    if self.captures { format!("self.deliver(&mut {symbol});") } else { String::new() };
-                let value = format!(
-                    "{stack}.accept().and_then(|{}{symbol}| {{ {deliver} {symbol}.value }})",
-                    if self.captures { "mut " } else { "" }
-                );
-                vec![Stmt::Return(format!("{}({value})", context.scope.variant("Ok")).into())]
-            }
+            Action::Accept => vec![Stmt::Return(self.accepting(&format!("{stack}.accept()")).into())],
+            // A machine that has these runs from tables.
+            Action::ShiftAny | Action::Refuse => vec![Stmt::Return(context.failure().into())],
         }
     }
 

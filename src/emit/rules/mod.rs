@@ -15,7 +15,7 @@ use super::context::Context;
 use super::features::Feature;
 use super::print::Item;
 use super::user_code::marker;
-use crate::plan::{Contest, Machine};
+use crate::plan::{Branch, Contest, Machine};
 use crate::read::grammar::{CodeId, Matcher, RuleId};
 use deciding::guard_name;
 
@@ -30,8 +30,8 @@ pub struct Start {
     pub rule: RuleId,
     pub method: String,
     pub has_floor: bool,
-    /// Its first state in the plan's rows.
-    pub state: u32,
+    /// What recovery's recogniser starts from.
+    pub state: String,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -63,12 +63,7 @@ pub fn rules(context: &Context) -> Rules {
     };
     let allowed = if context.grammar.has_rust() { format!("{}\n", code::ALLOWED) } else { String::new() };
     let head = format!("{allowed}impl<{mode}> {}<{source}, {}>", scope.item("Parser"), context.mode());
-    let branches = context.plan.decisions.iter().flat_map(|decision| &decision.branches);
-    let mut guards: BTreeSet<CodeId> = branches
-        .filter_map(
-            |branch| if let Some(Contest::Guard { code, .. }) = branch.contest { Some(code) } else { None },
-        )
-        .collect();
+    let mut guards = decided_guards(context);
     if let Machine::TopDown(machine) = &context.plan.machine {
         guards.extend(machine.forks().flat_map(|fork| &fork.guards));
     }
@@ -82,6 +77,14 @@ pub fn rules(context: &Context) -> Rules {
     });
     let items = Item::block(head, methods).into_iter().chain(own).chain(beside).collect();
     Rules { items, starts, guards: if guards.is_empty() { Guards::Absent } else { Guards::Present } }
+}
+
+fn decided_guards(context: &Context) -> BTreeSet<CodeId> {
+    let branches = context.plan.decisions.iter().flat_map(|decision| &decision.branches);
+    let guard = |branch: &Branch| {
+        if let Some(Contest::Guard { code, .. }) = branch.contest { Some(code) } else { None }
+    };
+    branches.filter_map(guard).collect()
 }
 
 /// The method by which the rules predict, where the predictor may have to ask guards.
@@ -110,7 +113,7 @@ fn guard_functions(context: &Context, guards: &BTreeSet<CodeId>) -> Vec<Item> {
         format!("fn {name}{generics}({next}{ctx}) -> bool {{ {} }}", marker(code))
     };
     let mut functions: Vec<String> = guards.iter().map(function).collect();
-    if context.plan.rows.is_some() && !guards.is_empty() {
+    if (context.plan.rows.is_some() || context.grammar.tree.is_some()) && !guards.is_empty() {
         let ctx = context.context_type();
         let arguments = if ctx.is_some() { "next, ctx" } else { "next" };
         let arms: String = guards

@@ -7,6 +7,7 @@ mod typed;
 
 use std::path::Path;
 
+use crate::plan::{BottomUp, Form, Machine};
 use crate::read::grammar::Expectation;
 use crate::tools::properties::specs::{Feature, Features, Indented, Spec};
 use batch::Batch;
@@ -99,6 +100,22 @@ fn predicting_parsers_agree_with_the_interpreter() {
         let own = [Feature::Tree, Feature::LeftCycles, Feature::Precedence, Feature::Soft][seed as usize % 4];
         let spec = Spec::new(seed, Features::ALL.with(own).with(Feature::Prediction));
         batch.add(&spec.text, &spec.text, &spec.inputs(16)).is_some()
+    });
+}
+
+#[test]
+fn parsers_that_run_from_tables_agree_with_the_interpreter() {
+    random_batches(10, |batch, seed| {
+        let own = [Feature::Tree, Feature::Precedence][seed as usize % 2];
+        let spec =
+            Spec::new(seed, Features::ALL.without(&[Feature::BottomUp]).with(own).with(Feature::Nullable));
+        let lines = spec.text.lines().filter(|line| !line.starts_with("%lookahead"));
+        let text = String::from_iter(lines.chain(["%engine yacc;"]).flat_map(|line| [line, "\n"]));
+        let has_tables = |machine| matches!(machine, Machine::BottomUp(BottomUp { form: Form::Tables, .. }));
+        let translator =
+            crate::translator::compile(&crate::base::diagnostic::Source::new("a.rtf", &text)).result;
+        translator.is_some_and(|translator| has_tables(translator.plan.machine))
+            && batch.add(&text, &text, &spec.inputs(16)).is_some()
     });
 }
 

@@ -35,6 +35,7 @@ mod value;
 pub use ends::End;
 pub use model::*;
 pub use pattern::matches_empty;
+pub use precedence::idle_prec;
 pub use queries::LayoutRole;
 #[cfg(feature = "cli")]
 pub use quote::quote_output;

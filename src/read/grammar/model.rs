@@ -2,7 +2,7 @@
 //!
 //! Every span points at what the user wrote, also inside an expanded macro rule.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use crate::base::diagnostic::{Code, Span};
 use crate::base::id::{IdVec, ids};
@@ -41,9 +41,14 @@ pub struct Grammar {
     pub bindings: IdVec<BindingId, Binding>,
     pub code: IdVec<CodeId, RustCode>,
     pub levels: IdVec<Level, Associativity>,
+    pub token_levels: BTreeMap<TokenId, Level>,
+    /// Under the bottom-up engine, each `%prec` that can settle only conflicts with other rules: its rule, the number of
+    /// its alternative, and its place.
+    pub wide_precs: Vec<(RuleId, usize, Span)>,
     /// Never empty. The first is the default.
     pub starts: Vec<RuleId>,
     pub engine: Engine,
+    pub settling: Settling,
     /// The most tokens by which a choice is settled when generating.
     pub lookahead: usize,
     pub prediction: Prediction,
@@ -75,6 +80,15 @@ pub enum Engine {
     Lr,
 }
 
+/// How the bottom-up engine treats conflicts.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Settling {
+    /// One that no level or preference settles is an error.
+    Strictly,
+    /// `%engine yacc`: levels are found and compared as yacc does, and what is left is settled by default.
+    Yacc,
+}
+
 /// What becomes of a choice that [`Grammar::lookahead`] tokens do not settle.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Prediction {
@@ -102,6 +116,8 @@ pub enum Associativity {
     Left,
     Right,
     None,
+    /// `%precedence`: the level settles nothing against itself.
+    Unstated,
 }
 
 #[derive(Clone, Debug)]
@@ -212,6 +228,8 @@ pub struct Alternative {
     /// Of `%prec`, or else of the first listed operator. Only a rule's own alternatives have one,
     /// and only those that can begin or end with that rule, where the rule has both kinds.
     pub level: Option<Level>,
+    /// What its end counts as against a token of any rule, under the bottom-up engine.
+    pub wide_level: Option<Level>,
     /// The alternative's whole output.
     pub template: Option<Vec<Part>>,
     /// Present for `=> { }`, and in every alternative of a typed rule or of a group whose value is used.

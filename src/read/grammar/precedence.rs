@@ -6,7 +6,8 @@ use super::ends::End;
 use super::names::{Names, suggesting};
 use super::tokens::{TokenIndex, unread_literal};
 use super::{
-    Alternative, Associativity, Grammar, Item, ItemKind, Level, RuleId, Times, TokenId, quote_literal,
+    Alternative, Associativity, Engine, Grammar, Item, ItemKind, Level, RuleId, Settling, Times, TokenId,
+    quote_literal,
 };
 use crate::base::diagnostic::{Code, Diagnostic, Span, Suggester};
 use crate::read::spec::NESTING_LIMIT;
@@ -20,12 +21,18 @@ pub fn assign(
     reports: &mut Vec<Diagnostic>,
 ) {
     let mut table = Table::declare(spec, tokens, grammar, reports);
-    let stated = table.stated_levels(spec, reports);
+    let is_token = |name: &str| grammar.settling == Settling::Yacc && tokens.find_named(name).is_some();
+    let stated = table.stated_levels(spec, is_token, reports);
     table.report_unused(reports);
+    grammar.token_levels = table.by_token.iter().map(|(&token, &level)| (token, level)).collect();
+    assign_wide_levels(grammar, &stated, &table.by_token);
+    if grammar.settling == Settling::Yacc {
+        return;
+    }
 
     let mut operators = Operators { grammar, levels: &table.by_token, of_rules: HashMap::new(), depth: 0 };
     let is_undefined = |item: &Item| matches!(item.kind, ItemKind::Token(token) if names.is_undefined(&grammar.tokens[token]));
-    let mut assigned = Vec::new();
+    let (mut assigned, mut wide_precs) = (Vec::new(), Vec::new());
     for (id, rule) in grammar.rules.entries() {
         let meets = |alternative: &Alternative, end| !alternative.calls_of(id, end).is_empty();
         // A level settles only whether an operand takes an operator. A list has no operands.
@@ -35,6 +42,10 @@ pub fn assign(
         for (at, alternative) in rule.alternatives.iter().enumerate() {
             let is_recursive = meets(alternative, End::Front) || meets(alternative, End::Back);
             let level = match stated.get(&alternative.span) {
+                Some(&(_, span)) if !is_recursive && grammar.engine == Engine::Lr => {
+                    wide_precs.push((id, at, span));
+                    continue;
+                }
                 Some(&(_, span)) if !is_recursive => {
                     reports.push(idle_prec(span));
                     continue;
@@ -52,15 +63,47 @@ pub fn assign(
             assigned.push((id, at, level));
         }
     }
+    grammar.wide_precs = wide_precs;
     for (rule, at, level) in assigned {
         grammar.rules[rule].alternatives[at].level = level;
     }
 }
 
-fn idle_prec(span: Span) -> Diagnostic {
+/// That of `%prec`. With none, yacc takes the last token's, and else an alternative that ends with an operand takes
+/// its first listed operator's.
+fn assign_wide_levels(
+    grammar: &mut Grammar,
+    stated: &HashMap<Span, (Option<Level>, Span)>,
+    levels: &HashMap<TokenId, Level>,
+) {
+    let mut operators = Operators { grammar, levels, of_rules: HashMap::new(), depth: 0 };
+    let mut wide_level = |rule, alternative: &Alternative| {
+        let (mut last_token, mut ends_with_a_rule) = (None, false);
+        alternative.walk(&mut |item| match item.kind {
+            ItemKind::Token(token) => (last_token, ends_with_a_rule) = (Some(token), false),
+            ItemKind::Rule(_) => ends_with_a_rule = true,
+            _ => {}
+        });
+        match (stated.get(&alternative.span), grammar.settling) {
+            (Some(&(level, _)), _) => level,
+            (None, Settling::Yacc) => levels.get(&last_token?).copied(),
+            (None, Settling::Strictly) if ends_with_a_rule => {
+                operators.first_level(rule, alternative, &mut Vec::new())
+            }
+            (None, Settling::Strictly) => None,
+        }
+    };
+    let all =
+        grammar.rules.entries().flat_map(|(id, rule)| rule.alternatives.iter().map(move |each| (id, each)));
+    let found = Vec::from_iter(all.map(|(rule, alternative)| wide_level(rule, alternative)));
+    let alternatives = grammar.rules.iter_mut().flat_map(|rule| &mut rule.alternatives);
+    alternatives.zip(found).for_each(|(alternative, level)| alternative.wide_level = level);
+}
+
+pub fn idle_prec(span: Span) -> Diagnostic {
     Diagnostic::new(Code::UnusedPrec, "`%prec` has no effect here")
         .label(span, "")
-        .note("precedence settles only a rule's own alternatives that begin or end with that rule")
+        .note("a level settles a rule's own alternatives that begin or end with that rule, and under `%engine lr` also a shift against a reduction")
         .help("remove it; `%prefer` settles other conflicts")
 }
 
@@ -95,6 +138,16 @@ impl<'a> Table<'a> {
                 DirectiveKind::Left(symbols) => (Associativity::Left, symbols),
                 DirectiveKind::Right(symbols) => (Associativity::Right, symbols),
                 DirectiveKind::Nonassoc(symbols) => (Associativity::None, symbols),
+                DirectiveKind::Precedence(symbols) if grammar.settling == Settling::Yacc => {
+                    (Associativity::Unstated, symbols)
+                }
+                DirectiveKind::Precedence(symbols) => {
+                    let error = Diagnostic::new(Code::Unsupported, "`%precedence` needs `%engine yacc`")
+                        .label(directive.span, "")
+                        .help("a level is declared with `%left`, `%right` or `%nonassoc`");
+                    reports.push(error);
+                    (Associativity::Right, symbols)
+                }
                 _ => continue,
             };
             let level = grammar.levels.push(associativity);
@@ -129,6 +182,7 @@ impl<'a> Table<'a> {
     fn stated_levels(
         &mut self,
         spec: &Spec,
+        may_have_none: impl Fn(&str) -> bool,
         reports: &mut Vec<Diagnostic>,
     ) -> HashMap<Span, (Option<Level>, Span)> {
         let mut stated = HashMap::new();
@@ -147,6 +201,10 @@ impl<'a> Table<'a> {
                     continue;
                 };
                 let (mut spelling, span) = (spelling(symbol), symbol.text().span);
+                if !self.by_spelling.contains_key(&spelling) && may_have_none(&spelling) {
+                    stated.insert(alternative.span, (None, span));
+                    continue;
+                }
                 if !self.by_spelling.contains_key(&spelling) {
                     let listed = self.spellings.iter().map(String::as_str);
                     let meant = suggester.closest(&spelling, listed);

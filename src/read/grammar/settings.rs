@@ -1,10 +1,10 @@
 //! The directives that set something for the whole grammar.
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::ops::RangeInclusive;
 
 use super::names::{Meaning, Names, defined_twice, report_repeats, suggesting};
-use super::{Engine, Expectation, Grammar, LetterCase, Lexer, Prediction, RuleId, Test, rust};
+use super::{Engine, Expectation, Grammar, LetterCase, Lexer, Prediction, RuleId, Settling, Test, rust};
 use crate::base::diagnostic::{Code, Diagnostic, Severity, Span, Suggester, closest};
 use crate::base::id::IdVec;
 use crate::read::spec::syntax::{DirectiveKind, Number, Outcome, Spec, Text};
@@ -27,6 +27,9 @@ pub fn read(spec: &Spec, names: &Names, reports: &mut Vec<Diagnostic>) -> Gramma
         bindings: IdVec::default(),
         code: IdVec::default(),
         levels: IdVec::default(),
+        token_levels: BTreeMap::new(),
+        wide_precs: Vec::new(),
+        settling: Settling::Strictly,
         starts: starts(spec, names, reports),
         engine: Engine::Ll,
         lookahead: 1,
@@ -63,6 +66,9 @@ pub fn read(spec: &Spec, names: &Names, reports: &mut Vec<Diagnostic>) -> Gramma
                 // After a fault, the setting that accepts most brings no errors in its wake.
                 let lexer = or_report(one_of("lexer", word, LEXERS), reports);
                 grammar.lexer = lexer.unwrap_or(Lexer::Contextual);
+            }
+            DirectiveKind::Engine(word) if word.value == "yacc" => {
+                (grammar.engine, grammar.settling) = (Engine::Lr, Settling::Yacc);
             }
             DirectiveKind::Engine(word) => {
                 let engine = or_report(one_of("engine", word, ENGINES), reports);
@@ -102,10 +108,17 @@ pub fn read(spec: &Spec, names: &Names, reports: &mut Vec<Diagnostic>) -> Gramma
     }
     if (grammar.prediction, grammar.engine) == (Prediction::Any, Engine::Lr) {
         // A misspelt engine has been reported, and gives way.
-        let is_lr = |kind: &DirectiveKind| matches!(kind, DirectiveKind::Engine(word) if word.value == "lr");
+        let is_lr = |kind: &DirectiveKind| matches!(kind, DirectiveKind::Engine(word) if ["lr", "yacc"].contains(&&*word.value));
         let engine = spec.directives.iter().find(|directive| is_lr(&directive.kind));
         reports.extend(engine.map(|engine| any_is_top_down(given["%lookahead"], engine.span)));
-        grammar.engine = Engine::Ll;
+        (grammar.engine, grammar.settling) = (Engine::Ll, Settling::Strictly);
+    }
+    if grammar.settling == Settling::Yacc && grammar.lookahead > 1 {
+        let error = Diagnostic::new(Code::Unsupported, "`%engine yacc` looks at one token only")
+            .label(given["%lookahead"], "")
+            .help("remove this, or write `%engine lr;`");
+        reports.push(error);
+        grammar.lookahead = 1;
     }
     grammar
 }

@@ -28,7 +28,6 @@ pub fn directive(keyword: &str) -> Option<&'static str> {
         "%type" | "%union" | "%nterm" => "each rule declares its own type, as in `expr -> i64 = … ;`",
         "%empty" => "an empty alternative needs no mark, or is written `ε`",
         "%expect" => "no conflict is settled in silence: write `%prefer` on the alternative that is to win",
-        "%precedence" => "a level is declared with `%left`, `%right` or `%nonassoc`",
         "%x" | "%s" => "a start condition is a mode, as in `%mode string { %token … ; }`",
         "%code" => RUST_ITEMS,
         _ => return None,

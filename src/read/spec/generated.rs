@@ -2010,6 +2010,7 @@ const _: () = {
         ///     | '%left' operators:symbol+                          => { DirectiveKind::Left(operators) }
         ///     | '%right' operators:symbol+                         => { DirectiveKind::Right(operators) }
         ///     | '%nonassoc' operators:symbol+                      => { DirectiveKind::Nonassoc(operators) }
+        ///     | '%precedence' operators:symbol+                    => { DirectiveKind::Precedence(operators) }
         ///     | '%context' written:rust_type                       => { DirectiveKind::Context(written) }
         ///     | '%test' input:example outcome:outcome              => { DirectiveKind::Test { input, outcome } }
         ///     | '%start' rules:name+                               => { DirectiveKind::Start(rules) }
@@ -2138,6 +2139,24 @@ const _: () = {
                         /* rtf.rtf:147 */ { DirectiveKind::Nonassoc(operators) }
                     });
                 }
+                support::Token::PERCENT_PRECEDENCE => {
+                    self.take();
+                    let mut operators_value = M::value::<
+                        support::Vec<Symbol>,
+                    >(|| support::Vec::new());
+                    let mut item_value_2 = self.parse_symbol(ctx)?;
+                    operators_value = operators_value.with(item_value_2);
+                    while self.at(Set::SYMBOL) {
+                        item_value_2 = self.parse_symbol(ctx)?;
+                        operators_value = operators_value.with(item_value_2);
+                    }
+                    value_2 = M::value::<
+                        DirectiveKind,
+                    >(|| {
+                        let operators = operators_value.get();
+                        /* rtf.rtf:148 */ { DirectiveKind::Precedence(operators) }
+                    });
+                }
                 support::Token::PERCENT_CONTEXT => {
                     self.take();
                     let written_value = self.parse_rust_type(ctx)?;
@@ -2145,7 +2164,7 @@ const _: () = {
                         DirectiveKind,
                     >(|| {
                         let written = written_value.get();
-                        /* rtf.rtf:148 */ { DirectiveKind::Context(written) }
+                        /* rtf.rtf:149 */ { DirectiveKind::Context(written) }
                     });
                 }
                 support::Token::PERCENT_TEST => {
@@ -2157,7 +2176,7 @@ const _: () = {
                     >(|| {
                         let input = input_value.get();
                         let outcome = outcome_value.get();
-                        /* rtf.rtf:149 */ { DirectiveKind::Test { input, outcome } }
+                        /* rtf.rtf:150 */ { DirectiveKind::Test { input, outcome } }
                     });
                 }
                 support::Token::PERCENT_START => {
@@ -2173,20 +2192,20 @@ const _: () = {
                         DirectiveKind,
                     >(|| {
                         let rules = rules_value.get();
-                        /* rtf.rtf:150 */ { DirectiveKind::Start(rules) }
+                        /* rtf.rtf:151 */ { DirectiveKind::Start(rules) }
                     });
                 }
                 support::Token::PERCENT_LOOKAHEAD => {
                     self.take();
                     if self.eat(Set::ANY) {
-                        value_2 = M::value::<DirectiveKind>(|| { /* rtf.rtf:152 */ { DirectiveKind::LookaheadAny } });
+                        value_2 = M::value::<DirectiveKind>(|| { /* rtf.rtf:153 */ { DirectiveKind::LookaheadAny } });
                     } else {
                         let k_value = self.parse_number(ctx)?;
                         value_2 = M::value::<
                             DirectiveKind,
                         >(|| {
                             let k = k_value.get();
-                            /* rtf.rtf:151 */ { DirectiveKind::Lookahead(k) }
+                            /* rtf.rtf:152 */ { DirectiveKind::Lookahead(k) }
                         });
                     }
                 }
@@ -2203,7 +2222,7 @@ const _: () = {
                         DirectiveKind,
                     >(|| {
                         let rules = rules_value.get();
-                        /* rtf.rtf:153 */ { DirectiveKind::Inline(rules) }
+                        /* rtf.rtf:154 */ { DirectiveKind::Inline(rules) }
                     });
                 }
                 support::Token::PERCENT_ENGINE => {
@@ -2213,7 +2232,7 @@ const _: () = {
                         DirectiveKind,
                     >(|| {
                         let name = name_value.get();
-                        /* rtf.rtf:154 */ { DirectiveKind::Engine(name) }
+                        /* rtf.rtf:155 */ { DirectiveKind::Engine(name) }
                     });
                 }
                 support::Token::PERCENT_DEPTH => {
@@ -2223,7 +2242,7 @@ const _: () = {
                         DirectiveKind,
                     >(|| {
                         let levels = levels_value.get();
-                        /* rtf.rtf:155 */ { DirectiveKind::Depth(levels) }
+                        /* rtf.rtf:156 */ { DirectiveKind::Depth(levels) }
                     });
                 }
                 support::Token::PERCENT_STACK => {
@@ -2233,12 +2252,12 @@ const _: () = {
                         DirectiveKind,
                     >(|| {
                         let kib = kib_value.get();
-                        /* rtf.rtf:156 */ { DirectiveKind::Stack(kib) }
+                        /* rtf.rtf:157 */ { DirectiveKind::Stack(kib) }
                     });
                 }
                 support::Token::PERCENT_TREE => {
                     self.take();
-                    value_2 = M::value::<DirectiveKind>(|| { /* rtf.rtf:157 */ { DirectiveKind::Tree } });
+                    value_2 = M::value::<DirectiveKind>(|| { /* rtf.rtf:158 */ { DirectiveKind::Tree } });
                 }
                 _ => {
                     self.take();
@@ -2253,7 +2272,7 @@ const _: () = {
                         DirectiveKind,
                     >(|| {
                         let codes = codes_value.get();
-                        /* rtf.rtf:158 */ { DirectiveKind::Allow(codes) }
+                        /* rtf.rtf:159 */ { DirectiveKind::Allow(codes) }
                     });
                 }
             }
@@ -2275,7 +2294,7 @@ const _: () = {
                         Matcher,
                     >(|| {
                         let text = text_value.get();
-                        /* rtf.rtf:160 */ { Matcher::Literal(text) }
+                        /* rtf.rtf:161 */ { Matcher::Literal(text) }
                     });
                 }
                 _ => {
@@ -2310,7 +2329,7 @@ const _: () = {
                     >(|| {
                         let open = open_value.get();
                         let close = close_value.get();
-                        /* rtf.rtf:164 */ { Matcher::Nested { open, close } }
+                        /* rtf.rtf:165 */ { Matcher::Nested { open, close } }
                     });
                 }
                 support::Token::FENCED => {
@@ -2325,7 +2344,7 @@ const _: () = {
                     >(|| {
                         let opener = opener_value.get();
                         let closer = closer_value.get();
-                        /* rtf.rtf:165 */ { Matcher::Fenced { opener, closer } }
+                        /* rtf.rtf:166 */ { Matcher::Fenced { opener, closer } }
                     });
                 }
                 support::Token::EXTERN => {
@@ -2335,7 +2354,7 @@ const _: () = {
                         Matcher,
                     >(|| {
                         let path = path_value.get();
-                        /* rtf.rtf:166 */ { Matcher::Extern(path) }
+                        /* rtf.rtf:167 */ { Matcher::Extern(path) }
                     });
                 }
                 _ => {
@@ -2344,7 +2363,7 @@ const _: () = {
                         Matcher,
                     >(|| {
                         let pattern = pattern_value.get();
-                        /* rtf.rtf:163 */ { Matcher::Regex(pattern) }
+                        /* rtf.rtf:164 */ { Matcher::Regex(pattern) }
                     });
                 }
             }
@@ -2370,15 +2389,15 @@ const _: () = {
                         Outcome,
                     >(|| {
                         let output = output_value.get();
-                        /* rtf.rtf:169 */ { Outcome::Output(output) }
+                        /* rtf.rtf:170 */ { Outcome::Output(output) }
                     });
                 }
                 support::Token::FAILS => {
                     self.take();
-                    value_2 = M::value::<Outcome>(|| { /* rtf.rtf:170 */ { Outcome::Fails } });
+                    value_2 = M::value::<Outcome>(|| { /* rtf.rtf:171 */ { Outcome::Fails } });
                 }
                 _ => {
-                    value_2 = M::value::<Outcome>(|| { /* rtf.rtf:171 */ { Outcome::Accepted } });
+                    value_2 = M::value::<Outcome>(|| { /* rtf.rtf:172 */ { Outcome::Accepted } });
                 }
             }
             support::Ok(value_2)
@@ -2401,7 +2420,7 @@ const _: () = {
                         Symbol,
                     >(|| {
                         let text = text_value.get();
-                        /* rtf.rtf:174 */ { Symbol::Literal(text) }
+                        /* rtf.rtf:175 */ { Symbol::Literal(text) }
                     });
                 }
                 _ => {
@@ -2410,7 +2429,7 @@ const _: () = {
                         Symbol,
                     >(|| {
                         let name = name_value.get();
-                        /* rtf.rtf:175 */ { Symbol::Name(name) }
+                        /* rtf.rtf:176 */ { Symbol::Name(name) }
                     });
                 }
             }
@@ -2429,7 +2448,7 @@ const _: () = {
                 Text,
             >(|| {
                 let span = span_span.start..span_span.end;
-                /* rtf.rtf:179 */ { ctx.name(span) }
+                /* rtf.rtf:180 */ { ctx.name(span) }
             });
             support::Ok(value_2)
         }
@@ -2446,7 +2465,7 @@ const _: () = {
                 Text,
             >(|| {
                 let span = span_span.start..span_span.end;
-                /* rtf.rtf:179 */ { ctx.name(span) }
+                /* rtf.rtf:180 */ { ctx.name(span) }
             });
             support::Ok(value_2)
         }
@@ -2463,7 +2482,7 @@ const _: () = {
                 Text,
             >(|| {
                 let span = span_span.start..span_span.end;
-                /* rtf.rtf:180 */ { ctx.verbatim(span) }
+                /* rtf.rtf:181 */ { ctx.verbatim(span) }
             });
             support::Ok(value_2)
         }
@@ -2483,7 +2502,7 @@ const _: () = {
                 Number,
             >(|| {
                 let span = span_span.start..span_span.end;
-                /* rtf.rtf:181 */ { ctx.number(span) }
+                /* rtf.rtf:182 */ { ctx.number(span) }
             });
             support::Ok(value_2)
         }
@@ -2519,7 +2538,7 @@ const _: () = {
                     span_span,
                     |this| {
                         let span = span_span.start..span_span.end;
-                        support::Ok(/* rtf.rtf:183 */ { ctx.unescaped(span)? })
+                        support::Ok(/* rtf.rtf:184 */ { ctx.unescaped(span)? })
                     },
                 )?;
             support::Ok(value_2)
@@ -2543,7 +2562,7 @@ const _: () = {
                     span_span,
                     |this| {
                         let span = span_span.start..span_span.end;
-                        support::Ok(/* rtf.rtf:183 */ { ctx.unescaped(span)? })
+                        support::Ok(/* rtf.rtf:184 */ { ctx.unescaped(span)? })
                     },
                 )?;
             support::Ok(value_2)
@@ -2564,7 +2583,7 @@ const _: () = {
                     span_span,
                     |this| {
                         let span = span_span.start..span_span.end;
-                        support::Ok(/* rtf.rtf:184 */ { ctx.unescaped(span)? })
+                        support::Ok(/* rtf.rtf:185 */ { ctx.unescaped(span)? })
                     },
                 )?;
             support::Ok(value_2)
@@ -2585,7 +2604,7 @@ const _: () = {
                     span_span,
                     |this| {
                         let span = span_span.start..span_span.end;
-                        support::Ok(/* rtf.rtf:185 */ { ctx.output(span)? })
+                        support::Ok(/* rtf.rtf:186 */ { ctx.output(span)? })
                     },
                 )?;
             support::Ok(value_2)
@@ -2609,7 +2628,7 @@ const _: () = {
                     span_span,
                     |this| {
                         let span = span_span.start..span_span.end;
-                        support::Ok(/* rtf.rtf:185 */ { ctx.output(span)? })
+                        support::Ok(/* rtf.rtf:186 */ { ctx.output(span)? })
                     },
                 )?;
             support::Ok(value_2)
@@ -2627,7 +2646,7 @@ const _: () = {
                 Text,
             >(|| {
                 let span = span_span.start..span_span.end;
-                /* rtf.rtf:186 */ { ctx.pattern(span) }
+                /* rtf.rtf:187 */ { ctx.pattern(span) }
             });
             support::Ok(value_2)
         }
@@ -2644,7 +2663,7 @@ const _: () = {
                 Text,
             >(|| {
                 let span = span_span.start..span_span.end;
-                /* rtf.rtf:187 */ { ctx.verbatim(span) }
+                /* rtf.rtf:188 */ { ctx.verbatim(span) }
             });
             support::Ok(value_2)
         }
@@ -2661,7 +2680,7 @@ const _: () = {
                 Text,
             >(|| {
                 let span = span_span.start..span_span.end;
-                /* rtf.rtf:187 */ { ctx.verbatim(span) }
+                /* rtf.rtf:188 */ { ctx.verbatim(span) }
             });
             support::Ok(value_2)
         }
@@ -2678,7 +2697,7 @@ const _: () = {
                 Text,
             >(|| {
                 let span = span_span.start..span_span.end;
-                /* rtf.rtf:187 */ { ctx.verbatim(span) }
+                /* rtf.rtf:188 */ { ctx.verbatim(span) }
             });
             support::Ok(value_2)
         }
@@ -2698,7 +2717,7 @@ const _: () = {
                 Text,
             >(|| {
                 let span = span_span.start..span_span.end;
-                /* rtf.rtf:188 */ { ctx.verbatim(span) }
+                /* rtf.rtf:189 */ { ctx.verbatim(span) }
             });
             support::Ok(value_2)
         }
@@ -2718,7 +2737,7 @@ const _: () = {
                 Text,
             >(|| {
                 let span = span_span.start..span_span.end;
-                /* rtf.rtf:189 */ { ctx.verbatim(span) }
+                /* rtf.rtf:190 */ { ctx.verbatim(span) }
             });
             support::Ok(value_2)
         }
@@ -2773,7 +2792,7 @@ const _: () = {
                         (TokenKind, Span),
                     >(|| {
                         let span = span_span.start..span_span.end;
-                        /* rtf.rtf:217 */ { (TokenKind::Name, span.into()) }
+                        /* rtf.rtf:218 */ { (TokenKind::Name, span.into()) }
                     });
                 }
                 support::Token::KEYWORD => {
@@ -2784,7 +2803,7 @@ const _: () = {
                         (TokenKind, Span),
                     >(|| {
                         let span = span_span.start..span_span.end;
-                        /* rtf.rtf:218 */ { (TokenKind::Keyword, span.into()) }
+                        /* rtf.rtf:219 */ { (TokenKind::Keyword, span.into()) }
                     });
                 }
                 support::Token::LITERAL => {
@@ -2795,7 +2814,7 @@ const _: () = {
                         (TokenKind, Span),
                     >(|| {
                         let span = span_span.start..span_span.end;
-                        /* rtf.rtf:219 */ { (TokenKind::Literal, span.into()) }
+                        /* rtf.rtf:220 */ { (TokenKind::Literal, span.into()) }
                     });
                 }
                 support::Token::OUTPUT => {
@@ -2806,7 +2825,7 @@ const _: () = {
                         (TokenKind, Span),
                     >(|| {
                         let span = span_span.start..span_span.end;
-                        /* rtf.rtf:220 */ { (TokenKind::Output, span.into()) }
+                        /* rtf.rtf:221 */ { (TokenKind::Output, span.into()) }
                     });
                 }
                 support::Token::BLOCK => {
@@ -2817,7 +2836,7 @@ const _: () = {
                         (TokenKind, Span),
                     >(|| {
                         let span = span_span.start..span_span.end;
-                        /* rtf.rtf:221 */ { (TokenKind::Block, span.into()) }
+                        /* rtf.rtf:222 */ { (TokenKind::Block, span.into()) }
                     });
                 }
                 support::Token::STRAY | support::Token::SLASH => {
@@ -2828,7 +2847,7 @@ const _: () = {
                         (TokenKind, Span),
                     >(|| {
                         let span = span_span.start..span_span.end;
-                        /* rtf.rtf:222 */ { (TokenKind::Stray, span.into()) }
+                        /* rtf.rtf:223 */ { (TokenKind::Stray, span.into()) }
                     });
                 }
                 _ => {
@@ -2839,7 +2858,7 @@ const _: () = {
                         (TokenKind, Span),
                     >(|| {
                         let span = span_span.start..span_span.end;
-                        /* rtf.rtf:224 */ { (TokenKind::Mark, span.into()) }
+                        /* rtf.rtf:225 */ { (TokenKind::Mark, span.into()) }
                     });
                 }
             }
@@ -2864,7 +2883,7 @@ const _: () = {
                     span_span,
                     |this| {
                         let span = span_span.start..span_span.end;
-                        support::Ok(/* rtf.rtf:192 */ { ctx.whole_word(span)? })
+                        support::Ok(/* rtf.rtf:193 */ { ctx.whole_word(span)? })
                     },
                 )?;
             support::Ok(value_2)
@@ -2888,7 +2907,7 @@ const _: () = {
                     span_span,
                     |this| {
                         let span = span_span.start..span_span.end;
-                        support::Ok(/* rtf.rtf:192 */ { ctx.whole_word(span)? })
+                        support::Ok(/* rtf.rtf:193 */ { ctx.whole_word(span)? })
                     },
                 )?;
             support::Ok(value_2)
@@ -3074,106 +3093,107 @@ mod support {
         pub(crate) const PERCENT_LEFT: Token = Token(55);
         pub(crate) const PERCENT_RIGHT: Token = Token(56);
         pub(crate) const PERCENT_NONASSOC: Token = Token(57);
-        pub(crate) const PERCENT_CONTEXT: Token = Token(58);
-        pub(crate) const PERCENT_TEST: Token = Token(59);
-        pub(crate) const PERCENT_START: Token = Token(60);
-        pub(crate) const PERCENT_LOOKAHEAD: Token = Token(61);
-        pub(crate) const ANY: Token = Token(62);
-        pub(crate) const PERCENT_INLINE: Token = Token(63);
-        pub(crate) const PERCENT_ENGINE: Token = Token(64);
-        pub(crate) const PERCENT_DEPTH: Token = Token(65);
-        pub(crate) const PERCENT_STACK: Token = Token(66);
-        pub(crate) const PERCENT_TREE: Token = Token(67);
-        pub(crate) const PERCENT_ALLOW: Token = Token(68);
-        pub(crate) const NESTED: Token = Token(69);
-        pub(crate) const FENCED: Token = Token(70);
-        pub(crate) const EXTERN: Token = Token(71);
-        pub(crate) const FAILS: Token = Token(72);
-        pub(crate) const SLASH: Token = Token(73);
-        pub(crate) const PERCENT_PREFER: Token = Token(74);
-        pub(crate) const PERCENT_PREC: Token = Token(75);
+        pub(crate) const PERCENT_PRECEDENCE: Token = Token(58);
+        pub(crate) const PERCENT_CONTEXT: Token = Token(59);
+        pub(crate) const PERCENT_TEST: Token = Token(60);
+        pub(crate) const PERCENT_START: Token = Token(61);
+        pub(crate) const PERCENT_LOOKAHEAD: Token = Token(62);
+        pub(crate) const ANY: Token = Token(63);
+        pub(crate) const PERCENT_INLINE: Token = Token(64);
+        pub(crate) const PERCENT_ENGINE: Token = Token(65);
+        pub(crate) const PERCENT_DEPTH: Token = Token(66);
+        pub(crate) const PERCENT_STACK: Token = Token(67);
+        pub(crate) const PERCENT_TREE: Token = Token(68);
+        pub(crate) const PERCENT_ALLOW: Token = Token(69);
+        pub(crate) const NESTED: Token = Token(70);
+        pub(crate) const FENCED: Token = Token(71);
+        pub(crate) const EXTERN: Token = Token(72);
+        pub(crate) const FAILS: Token = Token(73);
+        pub(crate) const SLASH: Token = Token(74);
+        pub(crate) const PERCENT_PREFER: Token = Token(75);
+        pub(crate) const PERCENT_PREC: Token = Token(76);
     }
 
     impl Set {
         // NAME ANGLE_NAME KEYWORD '%rust' '%mode' '%token' '%skip' '%fragment' '%ignore_case' '%separator' '%soft' '%lexer' …
-        pub(crate) const SPEC: Set = Set(79);
-        pub(crate) const NAME_OR_ANGLE_NAME: Set = Set(80);
-        pub(crate) const SEMI_OR_LBRACKET_SEMI_RBRACKET: Set = Set(81);
-        pub(crate) const SEMI: Set = Set(82);
+        pub(crate) const SPEC: Set = Set(80);
+        pub(crate) const NAME_OR_ANGLE_NAME: Set = Set(81);
+        pub(crate) const SEMI_OR_LBRACKET_SEMI_RBRACKET: Set = Set(82);
+        pub(crate) const SEMI: Set = Set(83);
         // '->' '=' '::='
-        pub(crate) const BODY: Set = Set(83);
+        pub(crate) const BODY: Set = Set(84);
         // '->' '=' '::='
-        pub(crate) const BODY_2: Set = Set(84);
-        pub(crate) const EQUALS_OR_COLON_COLON_EQUALS: Set = Set(85);
-        pub(crate) const COMMA_OR_RPAREN: Set = Set(86);
-        pub(crate) const RPAREN: Set = Set(87);
-        pub(crate) const BAR_OR_PLUS: Set = Set(88);
-        pub(crate) const NOTHING: Set = Set(89);
+        pub(crate) const BODY_2: Set = Set(85);
+        pub(crate) const EQUALS_OR_COLON_COLON_EQUALS: Set = Set(86);
+        pub(crate) const COMMA_OR_RPAREN: Set = Set(87);
+        pub(crate) const RPAREN: Set = Set(88);
+        pub(crate) const BAR_OR_PLUS: Set = Set(89);
+        pub(crate) const NOTHING: Set = Set(90);
         // NAME ANGLE_NAME LITERAL OUTPUT BLOCK '[;]' '(' 'mut' '@' 'ε'
-        pub(crate) const ITEM: Set = Set(90);
+        pub(crate) const ITEM: Set = Set(91);
         // NAME ANGLE_NAME LITERAL OUTPUT BLOCK '[;]' '(' 'mut' '@' 'ε'
-        pub(crate) const ITEM_3: Set = Set(91);
+        pub(crate) const ITEM_3: Set = Set(92);
         // NAME ANGLE_NAME LITERAL OUTPUT BLOCK '[;]' '(' 'mut' '@' 'ε'
-        pub(crate) const ITEM_4: Set = Set(92);
-        pub(crate) const AMP_OR_PERCENT_PREFER: Set = Set(93);
-        pub(crate) const AMP: Set = Set(94);
-        pub(crate) const PERCENT_PREFER: Set = Set(95);
-        pub(crate) const EQUALS_GREATER_OR_PERCENT_PREC: Set = Set(96);
-        pub(crate) const BLOCK: Set = Set(97);
-        pub(crate) const BLOCK_2: Set = Set(98);
-        pub(crate) const BLOCK_3: Set = Set(99);
-        pub(crate) const BLOCK_4: Set = Set(100);
-        pub(crate) const BLOCK_5: Set = Set(101);
-        pub(crate) const BLOCK_6: Set = Set(102);
+        pub(crate) const ITEM_4: Set = Set(93);
+        pub(crate) const AMP_OR_PERCENT_PREFER: Set = Set(94);
+        pub(crate) const AMP: Set = Set(95);
+        pub(crate) const PERCENT_PREFER: Set = Set(96);
+        pub(crate) const EQUALS_GREATER_OR_PERCENT_PREC: Set = Set(97);
+        pub(crate) const BLOCK: Set = Set(98);
+        pub(crate) const BLOCK_2: Set = Set(99);
+        pub(crate) const BLOCK_3: Set = Set(100);
+        pub(crate) const BLOCK_4: Set = Set(101);
+        pub(crate) const BLOCK_5: Set = Set(102);
+        pub(crate) const BLOCK_6: Set = Set(103);
         // NAME ANGLE_NAME 'mut'
-        pub(crate) const NAME: Set = Set(104);
+        pub(crate) const NAME: Set = Set(105);
         // NAME ANGLE_NAME LITERAL OUTPUT BLOCK '[;]' '(' 'mut' '@' 'ε'
-        pub(crate) const ITEM_2: Set = Set(107);
-        pub(crate) const NOTHING_2: Set = Set(108);
+        pub(crate) const ITEM_2: Set = Set(108);
+        pub(crate) const NOTHING_2: Set = Set(109);
         // '+' '?' '*' '**' '++'
-        pub(crate) const REPETITION: Set = Set(109);
+        pub(crate) const REPETITION: Set = Set(110);
         // '+' '?' '*' '**' '++'
-        pub(crate) const REPETITION_2: Set = Set(110);
-        pub(crate) const AT: Set = Set(111);
+        pub(crate) const REPETITION_2: Set = Set(111);
+        pub(crate) const AT: Set = Set(112);
         // NAME ANGLE_NAME LITERAL OUTPUT BLOCK '[;]' '(' 'mut' 'ε'
-        pub(crate) const PRIMARY: Set = Set(112);
-        pub(crate) const BANG: Set = Set(113);
+        pub(crate) const PRIMARY: Set = Set(113);
+        pub(crate) const BANG: Set = Set(114);
         // NAME ANGLE_NAME LITERAL OUTPUT '[;]' 'mut' 'ε'
-        pub(crate) const TEMPLATE: Set = Set(114);
+        pub(crate) const TEMPLATE: Set = Set(115);
         // NUMBER LITERAL OUTPUT '[;]'
-        pub(crate) const FILTER_ARGUMENT: Set = Set(115);
+        pub(crate) const FILTER_ARGUMENT: Set = Set(116);
         // KEYWORD '%rust' '%mode' '%token' '%skip' '%fragment' '%ignore_case' '%separator' '%soft' '%lexer' '%indent' '%left' …
-        pub(crate) const DIRECTIVE: Set = Set(116);
-        pub(crate) const RBRACE: Set = Set(117);
-        pub(crate) const KEYWORD: Set = Set(118);
+        pub(crate) const DIRECTIVE: Set = Set(117);
+        pub(crate) const RBRACE: Set = Set(118);
+        pub(crate) const KEYWORD: Set = Set(119);
         // '%token' '%skip' '%fragment'
-        pub(crate) const DECLARATION: Set = Set(119);
+        pub(crate) const DECLARATION: Set = Set(120);
         // NAME ANGLE_NAME LITERAL 'mut'
-        pub(crate) const SYMBOL: Set = Set(120);
+        pub(crate) const SYMBOL: Set = Set(121);
         // NAME ANGLE_NAME PATTERN 'mut' 'none' 'nested' 'fenced' 'extern'
-        pub(crate) const IN_DECLARATION: Set = Set(121);
-        pub(crate) const EQUALS_OR_COLON_COLON_EQUALS_2: Set = Set(122);
+        pub(crate) const IN_DECLARATION: Set = Set(122);
+        pub(crate) const EQUALS_OR_COLON_COLON_EQUALS_2: Set = Set(123);
         // 'push' 'switch' 'pop'
-        pub(crate) const CHANGE: Set = Set(123);
-        // '%ignore_case' '%separator' '%soft' '%lexer' '%indent' '%left' '%right' '%nonassoc' '%context' '%test' '%start' '%lookahead' …
-        pub(crate) const SETTING: Set = Set(124);
-        pub(crate) const ANY: Set = Set(125);
+        pub(crate) const CHANGE: Set = Set(124);
+        // '%ignore_case' '%separator' '%soft' '%lexer' '%indent' '%left' '%right' '%nonassoc' '%precedence' '%context' '%test' '%start' …
+        pub(crate) const SETTING: Set = Set(125);
+        pub(crate) const ANY: Set = Set(126);
         // LITERAL PATTERN 'nested' 'fenced' 'extern'
-        pub(crate) const TOKEN_MATCHER: Set = Set(126);
+        pub(crate) const TOKEN_MATCHER: Set = Set(127);
         // 'nested' 'fenced' 'extern'
-        pub(crate) const MATCHER: Set = Set(127);
-        pub(crate) const EQUALS_GREATER_OR_FAILS: Set = Set(128);
+        pub(crate) const MATCHER: Set = Set(128);
+        pub(crate) const EQUALS_GREATER_OR_FAILS: Set = Set(129);
         // LITERAL OUTPUT '[;]'
-        pub(crate) const TEXT: Set = Set(129);
-        pub(crate) const OUTPUT_OR_LBRACKET_SEMI_RBRACKET: Set = Set(130);
+        pub(crate) const TEXT: Set = Set(130);
+        pub(crate) const OUTPUT_OR_LBRACKET_SEMI_RBRACKET: Set = Set(131);
         // NAME ANGLE_NAME KEYWORD NUMBER LITERAL OUTPUT BLOCK STRAY ';' '->' '=' '::=' …
-        pub(crate) const FIRST_TOKEN: Set = Set(131);
+        pub(crate) const FIRST_TOKEN: Set = Set(132);
         // NAME ANGLE_NAME LITERAL OUTPUT BLOCK '(' 'mut' '@' 'ε'
-        pub(crate) const IN_ALTERNATIVE: Set = Set(138);
+        pub(crate) const IN_ALTERNATIVE: Set = Set(139);
         // '?' '*' '**' '++'
-        pub(crate) const IN_REPEATED: Set = Set(139);
+        pub(crate) const IN_REPEATED: Set = Set(140);
         // NAME ANGLE_NAME LITERAL OUTPUT 'mut' 'ε'
-        pub(crate) const IN_TEMPLATE: Set = Set(140);
+        pub(crate) const IN_TEMPLATE: Set = Set(141);
     }
 
     impl Look {
@@ -3186,9 +3206,9 @@ mod support {
     const TABLES: &Tables = &Tables {
         names: NAMES,
         sets: SETS,
-        all: Set(76),
-        skips: Set(77),
-        literals: Set(78),
+        all: Set(77),
+        skips: Set(78),
+        literals: Set(79),
         listed: LISTED,
         listed_rivals: LISTED_RIVALS,
         quotes: &[
@@ -3215,19 +3235,19 @@ mod support {
         ],
         depth: 4000,
         looks: &[
-            Choice(Set(103), &[(Set(32), Then::Way(2))], Some(1)),
-            Choice(Set(103), &[(Set(32), Then::Way(0))], Some(1)),
+            Choice(Set(104), &[(Set(32), Then::Way(2))], Some(1)),
+            Choice(Set(104), &[(Set(32), Then::Way(0))], Some(1)),
             Choice(
-                Set(105),
-                &[(Set(32), Then::Way(2)), (Set(104), Then::Further(Look(1)))],
+                Set(106),
+                &[(Set(32), Then::Way(2)), (Set(105), Then::Further(Look(1)))],
                 Some(1),
             ),
             Choice(
-                Set(76),
+                Set(77),
                 &[
-                    (Set(80), Then::Further(Look(0))),
+                    (Set(81), Then::Further(Look(0))),
                     (Set(31), Then::Further(Look(2))),
-                    (Set(106), Then::Way(1)),
+                    (Set(107), Then::Way(1)),
                 ],
                 None,
             ),
@@ -3241,49 +3261,49 @@ mod support {
         "'::='", "'!'", "'('", "','", "')'", "'|'", "'+'", "'&'", "'=>'", "'mut'", "':'", "'?'", "'*'",
         "'**'", "'++'", "'@'", "'ε'", "'%rust'", "'%mode'", "'{'", "'}'", "'%token'", "'%skip'", "'none'",
         "'%fragment'", "'push'", "'switch'", "'pop'", "'%ignore_case'", "'%separator'", "'%soft'",
-        "'%lexer'", "'%indent'", "'%left'", "'%right'", "'%nonassoc'", "'%context'", "'%test'", "'%start'",
-        "'%lookahead'", "'any'", "'%inline'", "'%engine'", "'%depth'", "'%stack'", "'%tree'", "'%allow'",
-        "'nested'", "'fenced'", "'extern'", "'fails'", "'/'", "'%prefer'", "'%prec'",
+        "'%lexer'", "'%indent'", "'%left'", "'%right'", "'%nonassoc'", "'%precedence'", "'%context'",
+        "'%test'", "'%start'", "'%lookahead'", "'any'", "'%inline'", "'%engine'", "'%depth'", "'%stack'",
+        "'%tree'", "'%allow'", "'nested'", "'fenced'", "'extern'", "'fails'", "'/'", "'%prefer'", "'%prec'",
     ];
 
     const SETS: &[(u32, &[u64])] = &[
-        (0, &[0xffffffffffffffff, 0xfff]), (0, &[0xe000]), (0, &[0xfffffffffffc0000, 0xfff]),
-        (0, &[0xbffc59800000000e, 0x1f]), (0, &[6]), (0, &[0xc0000]), (0, &[0x40000]), (0, &[0x700000]),
+        (0, &[0xffffffffffffffff, 0x1fff]), (0, &[0xe000]), (0, &[0xfffffffffffc0000, 0x1fff]),
+        (0, &[0x7ffc59800000000e, 0x3f]), (0, &[6]), (0, &[0xc0000]), (0, &[0x40000]), (0, &[0x700000]),
         (0, &[0x700000]), (0, &[0x600000]), (0, &[0x6000000]), (0, &[0x4000000]), (0, &[0x18000000]),
         (0, &[]), (0, &[0x6081080546]), (0, &[0x6081080546]), (0, &[0x6081080546]),
-        (0, &[0x20000000, 0x400]), (0, &[0x20000000]), (1, &[0x400]), (0, &[0x40000000, 0x800]),
+        (0, &[0x20000000, 0x800]), (0, &[0x20000000]), (1, &[0x800]), (0, &[0x40000000, 0x1000]),
         (0, &[0x400]), (0, &[0x400]), (0, &[0x400]), (0, &[0x400]), (0, &[0x400]), (0, &[0x400]),
         (0, &[0x100000000]), (0, &[0x80000006]), (0, &[0x180000006]), (0, &[0x6001080540]),
         (0, &[0x6081080546]), (0, &[]), (0, &[0x1e10000000]), (0, &[0x1e10000000]), (0, &[0x2000000000]),
         (0, &[0x4081080546]), (0, &[0x800000]), (0, &[0x4080080146]), (0, &[0x80160]),
-        (0, &[0xbffc598000000008, 0x1f]), (0, &[0x40000000000]), (0, &[8]), (0, &[0x580000000000]),
-        (0, &[0x80000046]), (0, &[0x200080000206, 0xe0]), (0, &[0x600000]), (0, &[0x3800000000000]),
-        (0, &[0xbffc000000000000, 0x1f]), (0, &[0x4000000000000000]), (0, &[0x240, 0xe0]), (1, &[0xe0]),
-        (0, &[0x40000000, 0x100]), (0, &[0x80140]), (0, &[0x80100]), (0, &[0x3f7ff5056e, 0x200]),
-        (0, &[0xfffff98080480000, 0xdff]), (0, &[0xbffc598000000000, 0x1f]), (0, &[0x80080000, 0x800]),
-        (0, &[0x80080000]), (0, &[0x200080000000, 0xe0]), (1, &[0xe0]), (0, &[0x6081000546]),
+        (0, &[0x7ffc598000000008, 0x3f]), (0, &[0x40000000000]), (0, &[8]), (0, &[0x580000000000]),
+        (0, &[0x80000046]), (0, &[0x200080000206, 0x1c0]), (0, &[0x600000]), (0, &[0x3800000000000]),
+        (0, &[0x7ffc000000000000, 0x3f]), (0, &[0x8000000000000000]), (0, &[0x240, 0x1c0]), (1, &[0x1c0]),
+        (0, &[0x40000000, 0x200]), (0, &[0x80140]), (0, &[0x80100]), (0, &[0x3f7ff5056e, 0x400]),
+        (0, &[0xfffff98080480000, 0x1bff]), (0, &[0x7ffc598000000000, 0x3f]), (0, &[0x80080000, 0x1000]),
+        (0, &[0x80080000]), (0, &[0x200080000000, 0x1c0]), (1, &[0x1c0]), (0, &[0x6081000546]),
         (0, &[0x1e00000000]), (0, &[0x4080000146]),
     ];
 
     const LISTED: &[(&str, Token)] = &[
-        ("%allow", Token(68)), ("%context", Token(58)), ("%depth", Token(65)), ("%engine", Token(64)),
+        ("%allow", Token(69)), ("%context", Token(59)), ("%depth", Token(66)), ("%engine", Token(65)),
         ("%fragment", Token(46)), ("%ignore_case", Token(50)), ("%indent", Token(54)),
-        ("%inline", Token(63)), ("%left", Token(55)), ("%lexer", Token(53)), ("%lookahead", Token(61)),
-        ("%mode", Token(40)), ("%nonassoc", Token(57)), ("%prec", Token(75)), ("%prefer", Token(74)),
-        ("%right", Token(56)), ("%rust", Token(39)), ("%separator", Token(51)), ("%skip", Token(44)),
-        ("%soft", Token(52)), ("%stack", Token(66)), ("%start", Token(60)), ("%test", Token(59)),
-        ("%token", Token(43)), ("%tree", Token(67)), ("::=", Token(22)), ("[;]", Token(19)),
-        ("any", Token(62)), ("extern", Token(71)), ("fails", Token(72)), ("fenced", Token(70)),
-        ("mut", Token(31)), ("nested", Token(69)), ("none", Token(45)), ("pop", Token(49)),
-        ("push", Token(47)), ("switch", Token(48)),
+        ("%inline", Token(64)), ("%left", Token(55)), ("%lexer", Token(53)), ("%lookahead", Token(62)),
+        ("%mode", Token(40)), ("%nonassoc", Token(57)), ("%prec", Token(76)), ("%precedence", Token(58)),
+        ("%prefer", Token(75)), ("%right", Token(56)), ("%rust", Token(39)), ("%separator", Token(51)),
+        ("%skip", Token(44)), ("%soft", Token(52)), ("%stack", Token(67)), ("%start", Token(61)),
+        ("%test", Token(60)), ("%token", Token(43)), ("%tree", Token(68)), ("::=", Token(22)),
+        ("[;]", Token(19)), ("any", Token(63)), ("extern", Token(72)), ("fails", Token(73)),
+        ("fenced", Token(71)), ("mut", Token(31)), ("nested", Token(70)), ("none", Token(45)),
+        ("pop", Token(49)), ("push", Token(47)), ("switch", Token(48)),
     ];
 
     const LISTED_RIVALS: &[u32] = &[
         0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
         0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-        0, 0, 0, 0, 0, 0, 74, 75, 0, 0, 132, 133, 0, 19, 0, 22, 22, 22, 0, 31, 0, 0, 134, 134, 134, 74, 0,
-        74, 75, 134, 135, 134, 135, 134, 135, 0, 31, 31, 0, 135, 135, 0, 0, 135, 135, 0, 135, 19, 133, 119,
-        119, 119, 31, 136, 22, 123, 124, 62, 137, 137, 72, 19, 19, 22,
+        0, 0, 0, 0, 0, 0, 0, 75, 76, 0, 0, 133, 134, 0, 19, 0, 22, 22, 22, 0, 31, 0, 0, 135, 135, 135, 75, 0,
+        75, 76, 135, 136, 135, 136, 135, 136, 0, 31, 31, 0, 136, 136, 0, 0, 136, 136, 0, 136, 19, 134, 120,
+        120, 120, 31, 137, 22, 124, 125, 63, 138, 138, 73, 19, 19, 22,
     ];
 
     impl<S: Source, M: Mode> Parser<S, M> {
@@ -3298,52 +3318,52 @@ mod support {
                 | b'>'
                 | b'\\'..=b'^'
                 | b'`'
-                | b'~'..=0x7f if matches!(wanted.0, 76) => Lexeme(Token::STRAY, start + 1),
+                | b'~'..=0x7f if matches!(wanted.0, 77) => Lexeme(Token::STRAY, start + 1),
                 b'\t'..=b'\r'
                 | b' ' if matches!(
-                    wanted.0, 1 | 76 | 78..= 80 | 87 | 90..= 92 | 97..= 102 | 104..= 105 | 107..=
-                    108 | 111..= 112 | 114 | 120..= 121 | 131
+                    wanted.0, 1 | 77 | 79..= 81 | 88 | 91..= 93 | 98..= 103 | 105..= 106 | 108..=
+                    109 | 112..= 113 | 115 | 121..= 122 | 132
                 ) => self.scan_skip(start),
-                b'!' if matches!(wanted.0, 23 | 76 | 78 | 83 | 113 | 131) => {
+                b'!' if matches!(wanted.0, 23 | 77 | 79 | 84 | 114 | 132) => {
                     Lexeme(Token::BANG, start + 1)
                 }
-                b'"' | b'\'' if matches!(wanted.0, 76) => self.scan_literal_example_etc(start),
-                b'%' if matches!(wanted.0, 76) => self.scan_stray_percent_rust_etc(start),
-                b'&' if matches!(wanted.0, 29 | 76 | 78 | 93..= 94 | 131) => {
+                b'"' | b'\'' if matches!(wanted.0, 77) => self.scan_literal_example_etc(start),
+                b'%' if matches!(wanted.0, 77) => self.scan_stray_percent_rust_etc(start),
+                b'&' if matches!(wanted.0, 29 | 77 | 79 | 94..= 95 | 132) => {
                     Lexeme(Token::AMP, start + 1)
                 }
                 b'(' if matches!(
-                    wanted.0, 24 | 76 | 78 | 90..= 92 | 107..= 108 | 111..= 112 | 131
+                    wanted.0, 24 | 77 | 79 | 91..= 93 | 108..= 109 | 112..= 113 | 132
                 ) => Lexeme(Token::LPAREN, start + 1),
                 b')' if matches!(
-                    wanted.0, 26 | 76 | 78 | 86..= 87 | 91..= 92 | 99..= 102 | 131
+                    wanted.0, 26 | 77 | 79 | 87..= 88 | 92..= 93 | 100..= 103 | 132
                 ) => Lexeme(Token::RPAREN, start + 1),
-                b'*' if matches!(wanted.0, 76 | 78 | 109..= 110 | 131) => {
+                b'*' if matches!(wanted.0, 77 | 79 | 110..= 111 | 132) => {
                     self.scan_star_or_star_star(start)
                 }
-                b'+' if matches!(wanted.0, 76 | 78 | 109..= 110 | 131) => {
+                b'+' if matches!(wanted.0, 77 | 79 | 110..= 111 | 132) => {
                     self.scan_plus_or_plus_plus(start)
                 }
-                b',' if matches!(wanted.0, 25 | 76 | 78 | 86 | 92 | 101..= 102 | 131) => {
+                b',' if matches!(wanted.0, 25 | 77 | 79 | 87 | 93 | 102..= 103 | 132) => {
                     Lexeme(Token::COMMA, start + 1)
                 }
-                b'-' if matches!(wanted.0, 76 | 131) => self.scan_stray_or_minus_greater(start),
-                b'/' if matches!(wanted.0, 76 | 78 | 131) => self.scan_skip_2_skip_3_etc(start),
-                b'0'..=b'9' if matches!(wanted.0, 5 | 76 | 115 | 125 | 131) => {
+                b'-' if matches!(wanted.0, 77 | 132) => self.scan_stray_or_minus_greater(start),
+                b'/' if matches!(wanted.0, 77 | 79 | 132) => self.scan_skip_2_skip_3_etc(start),
+                b'0'..=b'9' if matches!(wanted.0, 5 | 77 | 116 | 126 | 132) => {
                     self.scan_number(start)
                 }
-                b':' if matches!(wanted.0, 76) => self.scan_colon_colon_equals_or_colon(start),
-                b';' if matches!(wanted.0, 18 | 76 | 78 | 81..= 82 | 90 | 97..= 98 | 131) => {
+                b':' if matches!(wanted.0, 77) => self.scan_colon_colon_equals_or_colon(start),
+                b';' if matches!(wanted.0, 18 | 77 | 79 | 82..= 83 | 91 | 98..= 99 | 132) => {
                     Lexeme(Token::SEMI, start + 1)
                 }
-                b'<' if matches!(wanted.0, 76 | 131) => self.scan_angle_name_or_stray(start),
-                b'=' if matches!(wanted.0, 76 | 78 | 131) => {
+                b'<' if matches!(wanted.0, 77 | 132) => self.scan_angle_name_or_stray(start),
+                b'=' if matches!(wanted.0, 77 | 79 | 132) => {
                     self.scan_equals_or_equals_greater(start)
                 }
-                b'?' if matches!(wanted.0, 76 | 78 | 109..= 110 | 131) => {
+                b'?' if matches!(wanted.0, 77 | 79 | 110..= 111 | 132) => {
                     Lexeme(Token::QUESTION, start + 1)
                 }
-                b'@' if matches!(wanted.0, 76 | 78 | 90..= 92 | 107..= 108 | 111 | 131) => {
+                b'@' if matches!(wanted.0, 77 | 79 | 91..= 93 | 108..= 109 | 112 | 132) => {
                     Lexeme(Token::AT, start + 1)
                 }
                 b'A'..=b'Z'
@@ -3352,74 +3372,74 @@ mod support {
                 | b'g'..=b'l'
                 | b'o'
                 | b'q'..=b'r'
-                | b't'..=b'z' if matches!(wanted.0, 76) => self.scan_name_or_code(start),
-                b'[' if matches!(wanted.0, 76) => self.scan_output_stray_etc(start),
-                b'a' if matches!(wanted.0, 76) => self.scan_name_code_etc(start),
-                b'e' if matches!(wanted.0, 76) => self.scan_name_code_etc_2(start),
-                b'f' if matches!(wanted.0, 76) => self.scan_name_code_etc_3(start),
-                b'm' if matches!(wanted.0, 76) => self.scan_name_code_etc_4(start),
-                b'n' if matches!(wanted.0, 76) => self.scan_name_code_etc_5(start),
-                b'p' if matches!(wanted.0, 76) => self.scan_name_code_etc_6(start),
-                b's' if matches!(wanted.0, 76) => self.scan_name_code_etc_7(start),
-                b'{' if matches!(wanted.0, 41 | 76 | 78) => Lexeme(Token::LBRACE, start + 1),
-                b'|' if matches!(wanted.0, 76 | 78 | 88 | 90..= 92 | 97..= 102 | 131) => {
+                | b't'..=b'z' if matches!(wanted.0, 77) => self.scan_name_or_code(start),
+                b'[' if matches!(wanted.0, 77) => self.scan_output_stray_etc(start),
+                b'a' if matches!(wanted.0, 77) => self.scan_name_code_etc(start),
+                b'e' if matches!(wanted.0, 77) => self.scan_name_code_etc_2(start),
+                b'f' if matches!(wanted.0, 77) => self.scan_name_code_etc_3(start),
+                b'm' if matches!(wanted.0, 77) => self.scan_name_code_etc_4(start),
+                b'n' if matches!(wanted.0, 77) => self.scan_name_code_etc_5(start),
+                b'p' if matches!(wanted.0, 77) => self.scan_name_code_etc_6(start),
+                b's' if matches!(wanted.0, 77) => self.scan_name_code_etc_7(start),
+                b'{' if matches!(wanted.0, 41 | 77 | 79) => Lexeme(Token::LBRACE, start + 1),
+                b'|' if matches!(wanted.0, 77 | 79 | 89 | 91..= 93 | 98..= 103 | 132) => {
                     Lexeme(Token::BAR, start + 1)
                 }
-                b'}' if matches!(wanted.0, 76 | 78 | 117) => Lexeme(Token::RBRACE, start + 1),
-                0xc2..=0xf4 if matches!(wanted.0, 76) => self.scan_name_skip_etc(start),
+                b'}' if matches!(wanted.0, 77 | 79 | 118) => Lexeme(Token::RBRACE, start + 1),
+                0xc2..=0xf4 if matches!(wanted.0, 77) => self.scan_name_skip_etc(start),
                 b'\t'..=b'\r'
                 | b' '
                 | 0xc2..=0xf4 if matches!(
                     wanted.0, 0 | 2 | 4..= 7 | 9..= 12 | 17..= 18 | 20..= 21 | 23..= 26 | 29..=
-                    30 | 32 | 41 | 74..= 75 | 77 | 81..= 86 | 88..= 89 | 93..= 96 | 103 | 109..=
-                    110 | 113 | 115..= 119 | 122..= 130
+                    30 | 32 | 41 | 75..= 76 | 78 | 82..= 87 | 89..= 90 | 94..= 97 | 104 | 110..=
+                    111 | 114 | 116..= 120 | 123..= 131
                 ) => self.scan_skip_2(start),
                 b'/' if matches!(
                     wanted.0, 0..= 2 | 4..= 7 | 9..= 12 | 17..= 18 | 20..= 21 | 23..= 26 | 29..=
-                    30 | 32 | 41 | 74..= 75 | 77 | 79..= 105 | 107..= 130
+                    30 | 32 | 41 | 75..= 76 | 78 | 80..= 106 | 108..= 131
                 ) => self.scan_skip_2_or_skip_3(start),
                 b'A'..=b'Z'
                 | b'_'
                 | b'a'..=b'z' if matches!(
-                    wanted.0, 1 | 79..= 80 | 87 | 90..= 92 | 97..= 102 | 104..= 105 | 107..= 108
-                    | 111..= 112 | 114 | 120..= 121 | 131
+                    wanted.0, 1 | 80..= 81 | 88 | 91..= 93 | 98..= 103 | 105..= 106 | 108..= 109
+                    | 112..= 113 | 115 | 121..= 122 | 132
                 ) => self.scan_name(start),
-                0xc2..=0xf4 if matches!(wanted.0, 1 | 79..= 80 | 87 | 104 | 120..= 121) => {
+                0xc2..=0xf4 if matches!(wanted.0, 1 | 80..= 81 | 88 | 105 | 121..= 122) => {
                     self.scan_name_or_skip(start)
                 }
                 b'<' if matches!(
-                    wanted.0, 2 | 79..= 80 | 87 | 90..= 92 | 97..= 102 | 104..= 105 | 107..= 108
-                    | 111..= 112 | 114 | 120..= 121
+                    wanted.0, 2 | 80..= 81 | 88 | 91..= 93 | 98..= 103 | 105..= 106 | 108..= 109
+                    | 112..= 113 | 115 | 121..= 122
                 ) => self.scan_angle_name(start),
                 b'A'..=b'Z' | b'_' | b'a'..=b'z' if matches!(wanted.0, 4) => {
                     self.scan_code(start)
                 }
                 b'"'
                 | b'\'' if matches!(
-                    wanted.0, 6 | 90..= 92 | 97..= 102 | 107..= 108 | 111..= 112 | 114..= 115 |
-                    120 | 122 | 126 | 129
+                    wanted.0, 6 | 91..= 93 | 98..= 103 | 108..= 109 | 112..= 113 | 115..= 116 |
+                    121 | 123 | 127 | 130
                 ) => self.scan_literal(start),
                 b'"' | b'\'' if matches!(wanted.0, 7) => self.scan_example(start),
-                b'-' if matches!(wanted.0, 20 | 78 | 83..= 84) => self.scan_minus_greater(start),
-                b'=' if matches!(wanted.0, 21 | 83..= 85 | 122) => {
+                b'-' if matches!(wanted.0, 20 | 79 | 84..= 85) => self.scan_minus_greater(start),
+                b'=' if matches!(wanted.0, 21 | 84..= 86 | 123) => {
                     Lexeme(Token::EQUALS, start + 1)
                 }
-                b'=' if matches!(wanted.0, 30 | 90..= 92 | 96 | 128) => {
+                b'=' if matches!(wanted.0, 30 | 91..= 93 | 97 | 129) => {
                     self.scan_equals_greater(start)
                 }
-                b':' if matches!(wanted.0, 32 | 78 | 103 | 105 | 131) => {
+                b':' if matches!(wanted.0, 32 | 79 | 104 | 106 | 132) => {
                     Lexeme(Token::COLON, start + 1)
                 }
-                0xc2..=0xf4 if matches!(wanted.0, 78) => self.scan_skip_or_u3b5(start),
-                b'+' if matches!(wanted.0, 88 | 90..= 92 | 97..= 102) => {
+                0xc2..=0xf4 if matches!(wanted.0, 79) => self.scan_skip_or_u3b5(start),
+                b'+' if matches!(wanted.0, 89 | 91..= 93 | 98..= 103) => {
                     Lexeme(Token::PLUS, start + 1)
                 }
                 b'[' if matches!(
-                    wanted.0, 90..= 92 | 97..= 102 | 107..= 108 | 111..= 112 | 114..= 115 | 129
-                    ..= 130
+                    wanted.0, 91..= 93 | 98..= 103 | 108..= 109 | 112..= 113 | 115..= 116 | 130
+                    ..= 131
                 ) => self.scan_output(start),
                 0xc2..=0xf4 if matches!(
-                    wanted.0, 90..= 92 | 97..= 102 | 105 | 107..= 108 | 111..= 112 | 114
+                    wanted.0, 91..= 93 | 98..= 103 | 106 | 108..= 109 | 112..= 113 | 115
                 ) => self.scan_name_skip_etc_2(start),
                 0x00..=0x08
                 | 0x0e..=0x1f
@@ -3429,14 +3449,14 @@ mod support {
                 | b'\\'..=b'^'
                 | b'`'
                 | b'{'
-                | b'}'..=0x7f if matches!(wanted.0, 131) => Lexeme(Token::STRAY, start + 1),
-                b'"' | b'\'' if matches!(wanted.0, 131) => self.scan_literal_or_stray(start),
-                b'[' if matches!(wanted.0, 131) => self.scan_output_or_stray(start),
-                0xc2..=0xf4 if matches!(wanted.0, 131) => self.scan_name_skip_etc_3(start),
+                | b'}'..=0x7f if matches!(wanted.0, 132) => Lexeme(Token::STRAY, start + 1),
+                b'"' | b'\'' if matches!(wanted.0, 132) => self.scan_literal_or_stray(start),
+                b'[' if matches!(wanted.0, 132) => self.scan_output_or_stray(start),
+                0xc2..=0xf4 if matches!(wanted.0, 132) => self.scan_name_skip_etc_3(start),
                 EOF => return Lexeme(Token::END, start),
                 _ => failed(start),
             };
-            if matches!(wanted.0, 76 | 79 | 82 | 116..= 118 | 131) {
+            if matches!(wanted.0, 77 | 80 | 83 | 117..= 119 | 132) {
                 let rival = self.external(Token::KEYWORD, start, Spec::SCAN_KEYWORD);
                 found = found
                     .against(
@@ -3458,7 +3478,7 @@ mod support {
                         },
                     );
             }
-            if matches!(wanted.0, 9 | 76 | 121 | 126..= 127) {
+            if matches!(wanted.0, 9 | 77 | 122 | 127..= 128) {
                 let rival = self.external(Token::PATTERN, start, Spec::SCAN_PATTERN);
                 found = found
                     .against(
@@ -3475,7 +3495,7 @@ mod support {
                     );
             }
             if matches!(
-                wanted.0, 10 | 76 | 89..= 95 | 97..= 103 | 105 | 107..= 109 | 111..= 113 | 131
+                wanted.0, 10 | 77 | 90..= 96 | 98..= 104 | 106 | 108..= 110 | 112..= 114 | 132
             ) {
                 let rival = self.external(Token::BLOCK, start, Spec::SCAN_BLOCK);
                 found = found
@@ -3490,7 +3510,7 @@ mod support {
                         },
                     );
             }
-            if matches!(wanted.0, 11 | 76) {
+            if matches!(wanted.0, 11 | 77) {
                 let rival = self.external(Token::TYPE, start, Spec::SCAN_TYPE);
                 found = found
                     .against(
@@ -3502,7 +3522,7 @@ mod support {
                         },
                     );
             }
-            if matches!(wanted.0, 12 | 76) {
+            if matches!(wanted.0, 12 | 77) {
                 let rival = self.external(Token::PATH, start, Spec::SCAN_PATH);
                 found = found
                     .against(
@@ -3514,7 +3534,7 @@ mod support {
                         },
                     );
             }
-            if matches!(wanted.0, 17 | 76) {
+            if matches!(wanted.0, 17 | 77) {
                 let rival = self.external(Token::REST, start, Spec::SCAN_REST);
                 found = found
                     .against(
@@ -3751,7 +3771,7 @@ mod support {
         fn scan_stray_percent_rust_etc(&mut self, start: usize) -> Lexeme {
             let mut pos = start;
             pos += 1;
-            let found = Some(Lexeme(Token::STRAY, pos));
+            let mut found = Some(Lexeme(Token::STRAY, pos));
             match self.byte(pos) {
                 b'a' => {
                     pos += 1;
@@ -3888,14 +3908,28 @@ mod support {
                         pos += 1;
                     }
                     match self.byte(pos) {
-                        b'c' => return Lexeme(Token::PERCENT_PREC, pos + 1),
-                        b'f' => pos += 1,
-                        _ => return fall_back(found, pos),
-                    }
-                    if !self.passes(&mut pos, b"er") {
-                        fall_back(found, pos)
-                    } else {
-                        Lexeme(Token::PERCENT_PREFER, pos + 1)
+                        b'c' => {
+                            pos += 1;
+                            found = Some(Lexeme(Token::PERCENT_PREC, pos));
+                            match self.byte(pos) {
+                                b'e' => pos += 1,
+                                _ => return Lexeme(Token::PERCENT_PREC, pos),
+                            }
+                            if !self.passes(&mut pos, b"dence") {
+                                fall_back(found, pos)
+                            } else {
+                                Lexeme(Token::PERCENT_PRECEDENCE, pos + 1)
+                            }
+                        }
+                        b'f' => {
+                            pos += 1;
+                            if !self.passes(&mut pos, b"er") {
+                                fall_back(found, pos)
+                            } else {
+                                Lexeme(Token::PERCENT_PREFER, pos + 1)
+                            }
+                        }
+                        _ => fall_back(found, pos),
                     }
                 }
                 b'r' => {
@@ -6215,7 +6249,7 @@ mod support {
         mode: PhantomData<M>,
         pub(crate) cursor: Cursor,
         pub(crate) next: Lexeme,
-        pub(crate) marks: [usize; 132],
+        pub(crate) marks: [usize; 133],
         pub(crate) out: String,
         failure: Option<(Span, String)>,
         pub(crate) depth: Depth,
@@ -6596,7 +6630,7 @@ mod support {
                 mode: PhantomData,
                 cursor: Cursor::default(),
                 next: Lexeme(UNSEEN, 0),
-                marks: [0; 132],
+                marks: [0; 133],
                 out,
                 failure: None,
                 depth: Depth { levels: TABLES.depth, stack_limit: 0 },

@@ -9,7 +9,7 @@ use super::tokens::{Token, Tokens};
 use crate::base::diagnostic::{Code, Diagnostic, Span, abridged, closest};
 
 const KEYWORDS: &str = "%allow %context %depth %engine %fragment %ignore_case %indent %inline %left \
-    %lexer %lookahead %mode %nonassoc %right %rust %separator %skip %soft %stack %start %test %token %tree";
+    %lexer %lookahead %mode %nonassoc %precedence %right %rust %separator %skip %soft %stack %start %test %token %tree";
 const INNER_KEYWORDS: [&str; 2] = ["%prec", "%prefer"];
 
 pub struct Mistake<'a> {

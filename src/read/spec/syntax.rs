@@ -151,6 +151,7 @@ pub enum DirectiveKind {
     Left(Vec<Symbol>),
     Right(Vec<Symbol>),
     Nonassoc(Vec<Symbol>),
+    Precedence(Vec<Symbol>),
     Rust(Text),
     Context(Text),
     Test {

@@ -1,7 +1,6 @@
 //! Melichar's item sets and translation table, read off the bottom-up engine's plan.
 
 mod items;
-mod lookahead;
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
@@ -11,6 +10,7 @@ use serde_json::{Value, json};
 use super::columns::write_grid;
 use super::words::{self, MOST_NAMES};
 use crate::analyse::ascent::{self, Ascent, SetId};
+use crate::analyse::ascent::{Lookaheads, items_of};
 use crate::analyse::automaton::{Floor, Symbol, Way};
 use crate::analyse::sets::Sets;
 use crate::base::diagnostic::Diagnostic;
@@ -19,7 +19,6 @@ use crate::plan::{Action, ArrowId, BottomUp, Contest, Then};
 use crate::read::grammar::{RuleId, TokenId, TokenSet};
 use crate::translator::Translator;
 use items::{Items, symbol_name};
-use lookahead::{Lookaheads, items_of};
 
 /// With more columns the table is given row by row, under each set.
 const MOST_COLUMNS: usize = 32;
@@ -61,7 +60,7 @@ struct Reader<'t> {
     translator: &'t Translator,
     machine: &'t BottomUp,
     ascent: &'t Ascent,
-    lookaheads: Lookaheads<'t>,
+    lookaheads: Lookaheads,
     items: Items,
     names: IdVec<SetId, String>,
     /// The entry point that each initial or accepting set stands for, and whether it has been read.
@@ -170,6 +169,7 @@ impl Reader<'_> {
         let decision = row.decision.map(|decision| &self.translator.plan.decisions[decision]);
         let possible = |way: Way| match set.actions[way.index()] {
             ascent::Action::Reduce { item, .. } => self.lookaheads.of(id, item).clone(),
+            ascent::Action::ShiftAny | ascent::Action::Refuse => TokenSet::default(),
             ascent::Action::Accept => TokenSet::of(TokenId::END),
             ascent::Action::Shift(at) => match set.transitions[at].symbol {
                 Symbol::Token(token) => TokenSet::of(token),
@@ -235,6 +235,8 @@ impl Reader<'_> {
                     self.items.outputs(state, network.states[state].exit_way(), self.machine, reduction.item);
                 format!("R{}{}", self.numbers[reduction.rule] + reduction.alternative, in_brackets(outputs))
             }
+            (Action::ShiftAny, _) => "S".to_owned(),
+            (Action::Refuse, _) => String::new(),
             _ => "A".to_owned(),
         }
     }

@@ -27,7 +27,7 @@ pub enum StatementKind {
     /// A directive that takes plain words, like `%lookahead any`.
     Setting(String),
     Start(String),
-    Level(Associativity, String),
+    Level(Associativity, Vec<Item>),
     Fragment {
         name: String,
         pattern: String,
@@ -77,7 +77,7 @@ pub struct Rule {
 pub struct Alternative {
     pub items: Vec<Item>,
     /// For `%prec`.
-    pub level: Option<String>,
+    pub level: Option<Item>,
     pub notes: Notes,
 }
 

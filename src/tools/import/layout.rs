@@ -60,9 +60,22 @@ impl Page {
             }
             StatementKind::Setting(words) => words.clone(),
             StatementKind::Start(rule) => format!("%start {}", name(rule)),
-            StatementKind::Level(Associativity::Left, level) => format!("%left {}", name(level)),
-            StatementKind::Level(Associativity::Right, level) => format!("%right {}", name(level)),
-            StatementKind::Level(Associativity::None, level) => format!("%nonassoc {}", name(level)),
+            StatementKind::Level(associativity, listed) => {
+                let keyword = match associativity {
+                    Associativity::Left => "%left",
+                    Associativity::Right => "%right",
+                    Associativity::None => "%nonassoc",
+                    Associativity::Unstated => "%precedence",
+                };
+                let mut words = Words::default();
+                words.sequence(listed);
+                words.extend_last(";");
+                return self.noted(
+                    indent,
+                    &wrapped(keyword.to_owned(), &words.all, INDENT),
+                    &statement.notes,
+                );
+            }
             StatementKind::Fragment { name: own, pattern } => {
                 format!("%fragment {} = /{pattern}/", name(own))
             }
@@ -176,7 +189,10 @@ fn declaration(matcher: &Matcher, changes: &[Change]) -> String {
 fn words(alternative: &Alternative) -> Vec<String> {
     let mut words = Words::default();
     words.sequence(&alternative.items);
-    words.all.extend(alternative.level.iter().map(|level| format!("%prec {}", name(level))));
+    if let Some(level) = &alternative.level {
+        words.front += "%prec ";
+        words.item(level);
+    }
     words.all
 }
 

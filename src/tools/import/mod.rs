@@ -5,6 +5,7 @@
 mod abnf;
 mod antlr;
 mod comments;
+mod delimited;
 mod draft;
 mod files;
 mod layout;
@@ -12,6 +13,7 @@ mod pattern;
 mod survey;
 #[cfg(test)]
 mod tests;
+mod yacc;
 
 use std::path::Path;
 
@@ -21,10 +23,12 @@ pub use files::{Files, Stop};
 pub enum Format {
     Antlr,
     Abnf,
+    Yacc,
 }
 
 impl Format {
-    pub const ENDINGS: [(&str, Format); 2] = [("g4", Format::Antlr), ("abnf", Format::Abnf)];
+    pub const ENDINGS: [(&str, Format); 4] =
+        [("g4", Format::Antlr), ("abnf", Format::Abnf), ("y", Format::Yacc), ("yy", Format::Yacc)];
 
     pub fn of(path: &Path) -> Option<Format> {
         let ending = path.extension()?;
@@ -37,6 +41,7 @@ pub fn import(format: Format, files: &mut Files, start: Option<&str>) -> Result<
     let draft = match format {
         Format::Antlr => antlr::read(files, start),
         Format::Abnf => abnf::read(files, start),
+        Format::Yacc => yacc::read(files, start),
     }?;
     files.check()?;
     Ok(layout::text(&draft))

@@ -7,7 +7,7 @@ use super::{Files, Format, Stop, import};
 use crate::base::diagnostic::{Code, Colour, Source, render};
 use crate::read::spec::parse;
 
-const FIXTURES: [&str; 3] = ["Calc.g4", "PageParser.g4", "request.abnf"];
+const FIXTURES: [&str; 4] = ["Calc.g4", "PageParser.g4", "request.abnf", "desk.y"];
 
 fn folder() -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/import")
@@ -57,6 +57,13 @@ fn a_malformed_file_gets_a_report_at_its_place() {
         ("a.g4", "parser grammar G; s : A ;", Code::Undefined, "parser grammar G;"),
         ("a.g4", &deep, Code::Limit, ""),
         ("a.g4", &doubling, Code::Limit, "A0"),
+        ("a.y", "%% s : t ;", Code::Undefined, "t"),
+        ("a.y", "%token s\n%% s : ;", Code::Duplicate, "s"),
+        ("a.y", "%left 'a' 'a'\n%% s : ;", Code::Duplicate, "'a'"),
+        ("a.y", "%% s : 'ab' ;", Code::Syntax, "'ab'"),
+        ("a.y", "%% s : 'a' { if (x) { ;", Code::Syntax, "{"),
+        ("a.y", "%start t\n%% s : ;", Code::Undefined, "t"),
+        ("a.y", "%% s : s 'a' | error ;", Code::Unproductive, "s"),
         ("a.abnf", "a = b", Code::Undefined, "b"),
         ("a.abnf", "a = \"x\"\nA = \"y\"", Code::Duplicate, "A"),
         ("a.abnf", "a = \"x\" | \"y\"", Code::Syntax, "|"),
@@ -76,7 +83,7 @@ fn a_malformed_file_gets_a_report_at_its_place() {
 
 #[test]
 fn a_damaged_file_gives_a_spec_that_reads_or_an_error() {
-    for name in ["Calc.g4", "request.abnf"] {
+    for name in ["Calc.g4", "request.abnf", "desk.y"] {
         let text = std::fs::read_to_string(folder().join(name)).unwrap();
         for (at, character) in text.char_indices().filter(|(_, character)| !character.is_alphabetic()) {
             let damaged = format!("{}{}", &text[..at], &text[at + character.len_utf8()..]);

@@ -7,10 +7,9 @@ use super::tables::{Parser, set};
 use super::trace::Trace;
 use crate::analyse::ascent::SetId;
 use crate::analyse::automaton::Way;
-use crate::base::id::IdVec;
-use crate::plan::{self, Action, ArrowId, BottomUp, From, Reads, WorkId};
-use crate::read::grammar::Level;
-use crate::runtime::{self, Mode, Move, Source, Stack, Step, Stop, Symbol};
+use crate::plan::{self, Action, BottomUp, From, Reads, WorkId};
+use crate::read::grammar::{Level, TokenId};
+use crate::runtime::{self, Language, Mode, Move, Source, Stack, Step, Stop, Symbol};
 use crate::translator::Translator;
 
 /// The support code numbers effects from 1.
@@ -23,29 +22,32 @@ fn as_move(source: plan::Source) -> Move {
     }
 }
 
-fn arrow(plan: &BottomUp, to: SetId, pins: bool, sources: &[plan::Source]) -> &'static runtime::Arrow {
-    let (row, moves) = (&plan.rows[to], leak(sources.iter().copied().map(as_move)));
-    leak_one(runtime::Arrow { to: to.0, decided: row.decided, nests: row.nests, pins, moves })
+/// The arrows as the stack machine takes them, with the tables if the plan has any.
+pub(super) fn ladder(machine: Option<&BottomUp>, ladder: Option<&plan::Ladder>) -> &'static runtime::Ladder {
+    let (none, arrows) = (plan::Ladder::default(), machine.into_iter().flat_map(arrows));
+    let plan::Ladder { states, branches, reductions, usual, exceptions, rules, .. } = ladder.unwrap_or(&none);
+    leak_one(runtime::Ladder {
+        states: leak(states.iter().copied()),
+        branches: leak(branches.iter().copied()),
+        reductions: leak(reductions.iter().map(|&(rule, last, bar, kind)| (rule, as_move(last), bar, kind))),
+        arrows: leak(arrows),
+        usual: leak(usual.iter().copied()),
+        exceptions: leak(exceptions.iter().map(|run| leak(run.iter().copied()))),
+        rules: *rules,
+    })
 }
 
-/// The arrows as the stack machine takes them.
-pub(super) struct Arrows {
-    start: &'static runtime::Arrow,
-    all: IdVec<ArrowId, &'static runtime::Arrow>,
-}
-
-impl Arrows {
-    pub fn of(machine: &BottomUp) -> Self {
-        let all =
-            machine.arrows.iter().map(|known| arrow(machine, known.to, known.pins, &known.sources)).collect();
-        Arrows { start: arrow(machine, machine.starts[0], false, &[]), all }
-    }
+fn arrows(machine: &BottomUp) -> impl Iterator<Item = runtime::Arrow> {
+    machine.numbered_arrows().map(|(to, pins, sources)| {
+        let (row, moves) = (&machine.rows[to], leak(sources.iter().copied().map(as_move)));
+        runtime::Arrow { to: to.0, decided: row.decided, nests: row.nests, pins, moves }
+    })
 }
 
 pub(super) fn run<S: Source, M: Mode>(
     parser: &mut Parser<S, M>,
     translator: &Translator,
-    (machine, arrows): (&BottomUp, &Arrows),
+    machine: &BottomUp,
     mut trace: Option<Trace>,
 ) -> Step<()> {
     let Translator { grammar, plan, automata, .. } = translator;
@@ -73,19 +75,24 @@ pub(super) fn run<S: Source, M: Mode>(
         Ok(())
     };
 
-    let mut stack = Stack::starting_at(arrows.start, plan.depth);
+    let arrows = parser.language.tables().ladder.arrows;
+    let mut stack = Stack::starting_at(&arrows[machine.arrows.len()], plan.depth);
     if machine.pins_input {
         parser.pin();
     }
     trace.iter_mut().for_each(|trace| trace.configuration(parser, machine, None));
     loop {
         let row = &machine.rows[SetId(stack.state())];
-        let way = match row.decision {
-            Some(decision) => decide(parser, &plan.decisions[decision], Level(0))?,
-            None => Way(0),
+        let way =
+            row.decision.map_or(Ok(Way(0)), |decision| decide(parser, &plan.decisions[decision], Level(0)));
+        let (pos, token) = (parser.cursor.pos, TokenId(parser.next.0.0));
+        let action = match way.map_or(Action::Refuse, |way| row.actions[way]) {
+            Action::ShiftAny => row.shift(machine, token).map_or(Action::Refuse, Action::Shift),
+            action => action,
         };
-        let pos = parser.cursor.pos;
-        let action = row.actions[way];
+        if plan.ladder.is_some() && (!matches!(action, Action::Shift(_)) || token == TokenId::END) {
+            parser.try_out(&mut stack, &mut |_, _| false)?;
+        }
         let (arrow, symbol) = match action {
             Action::Shift(arrow) => (arrow, parser.token_symbol()),
             Action::Pass(arrow) => (arrow, parser.nothing_here()),
@@ -96,6 +103,7 @@ pub(super) fn run<S: Source, M: Mode>(
                 trace.iter_mut().for_each(|trace| trace.configuration(parser, machine, Some(action)));
                 (machine.rows[SetId(stack.state())].goto(reduction.rule).ok_or(Stop)?, whole)
             }
+            Action::ShiftAny | Action::Refuse => return Err(Stop),
             Action::Accept => {
                 stack.accept().iter_mut().for_each(|whole| parser.deliver(whole));
                 if machine.pins_input {
@@ -105,7 +113,7 @@ pub(super) fn run<S: Source, M: Mode>(
                 return Ok(());
             }
         };
-        stack.advance(parser, arrows.all[arrow], symbol, pos, &mut effects)?;
+        stack.advance(parser, &arrows[arrow.0 as usize], symbol, pos, &mut effects)?;
         if !matches!(action, Action::Reduce(_)) {
             trace.iter_mut().for_each(|trace| trace.configuration(parser, machine, Some(action)));
         }

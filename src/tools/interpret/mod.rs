@@ -21,10 +21,9 @@ use std::io;
 use crate::analyse::automaton::Program;
 use crate::plan::Machine;
 use crate::read::grammar::{Grammar, Matcher};
-use crate::runtime::{self, Building, Chart, Mode, Reading, Source, Step, Walker};
+use crate::runtime::{self, Building, Chart, Language, Mode, Reading, Rehearsal, Source, Step, Walker};
 pub(crate) use crate::runtime::{Decoded, Error, StreamError, Tree, standard_output};
 use crate::translator::Translator;
-use bottom_up::Arrows;
 use tables::{Loaded, Parser};
 use trace::Trace;
 #[cfg(test)]
@@ -35,7 +34,6 @@ pub use words::{NoTranslations, all_translations};
 pub struct Interpreter<'t> {
     translator: &'t Translator,
     language: &'static Loaded,
-    arrows: std::cell::OnceCell<Arrows>,
 }
 
 /// Rust code without which not even the syntax can be checked.
@@ -50,11 +48,7 @@ pub fn indispensable_code(grammar: &Grammar) -> Option<(crate::base::diagnostic:
 
 impl<'t> Interpreter<'t> {
     pub fn new(translator: &'t Translator) -> Self {
-        Interpreter {
-            translator,
-            language: leak::leak_one(Loaded::new(translator)),
-            arrows: Default::default(),
-        }
+        Interpreter { translator, language: leak::leak_one(Loaded::new(translator)) }
     }
 
     pub fn translate(&self, input: &str) -> Result<String, Error> {
@@ -87,12 +81,16 @@ impl<'t> Interpreter<'t> {
     pub fn parse_tree<'input>(&self, input: &'input str) -> (Tree<'input>, Vec<Error>) {
         let Translator { grammar, plan, .. } = self.translator;
         let root = effects::kind_of(grammar, grammar.starts[0]);
-        let (Machine::TopDown(machine), Some(rows)) = (&plan.machine, &plan.rows) else {
-            return runtime::building(self.language, input, root, |parser| self.run(parser, None));
-        };
-        let (state, guards) =
-            (rows.state(machine.starts[0], Program::START), (&mut (), |_, _, _: &mut ()| false));
+        let guards = (&mut (), |_, _, _: &mut ()| false);
         let rule = |parser: &mut Parser<&'input str, Building>, _: &mut ()| self.run(parser, None);
+        let machine = match &plan.machine {
+            Machine::TopDown(machine) => machine,
+            Machine::BottomUp(machine) => {
+                let start = Rehearsal::starting(&self.language.tables().ladder.arrows[machine.arrows.len()]);
+                return runtime::recovering(self.language, input, (root, start), guards, rule);
+            }
+        };
+        let state = plan.rows.as_ref().map_or(0, |rows| rows.state(machine.starts[0], Program::START));
         match plan.predictor {
             Some(_) => {
                 runtime::recovering(self.language, input, (root, Chart::starting(state)), guards, rule)
@@ -104,10 +102,7 @@ impl<'t> Interpreter<'t> {
     fn run<S: Source, M: Mode>(&self, parser: &mut Parser<S, M>, trace: Option<Trace>) -> Step {
         match &self.translator.plan.machine {
             Machine::TopDown(machine) => top_down::run(parser, self.translator, machine, trace)?,
-            Machine::BottomUp(machine) => {
-                let arrows = self.arrows.get_or_init(|| Arrows::of(machine));
-                bottom_up::run(parser, self.translator, (machine, arrows), trace)?;
-            }
+            Machine::BottomUp(machine) => bottom_up::run(parser, self.translator, machine, trace)?,
         }
         debug_assert!(
             (parser.rope.holds, parser.pins, parser.log.len()) == (0, 0, 0),

@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 
+use super::bottom_up::ladder;
 use super::leak::{leak, leak_one, leak_text};
 use super::scanning::TableScanner;
 use crate::analyse::automaton::{Logged, Op, Program};
@@ -56,6 +57,10 @@ impl Loaded {
                 .zip(NodeKind::all(grammar))
                 .map(|(number, kind)| (Kind(number), leak_text(kind.name(grammar)))),
         );
+        loaded.tables.lookahead = plan.recognisers_lookahead();
+        if let plan::Machine::BottomUp(machine) = &plan.machine {
+            loaded.tables.ladder = ladder(Some(machine), plan.ladder.as_ref());
+        }
         if let Some(rows) = &plan.rows {
             loaded.tables.machine =
                 machine(rows, plan.predictor.as_ref().is_some_and(|predictor| predictor.is_cyclic));
@@ -105,6 +110,9 @@ impl Loaded {
             enders: leak(scanning.scanner.enders(grammar).iter().copied()),
             enders_of: leak(grammar.tokens.ids().map(|token| token.0)),
             kinds: &[],
+            suppliable: leak(plan::suppliable(grammar).map(|token| token.0)),
+            lookahead: 1,
+            ladder: ladder(None, None),
             machine: machine(&Rows::default(), false),
         };
         let (filters, readings) = Default::default();
@@ -153,8 +161,6 @@ fn machine(rows: &Rows, is_cyclic: bool) -> &'static Machine {
         states: leak(rows.states.clone()),
         ways: leak(rows.ways.clone()),
         details: leak(rows.details.iter().copied()),
-        tokens: leak(rows.tokens.clone()),
-        lookahead: rows.lookahead,
         is_cyclic,
     })
 }

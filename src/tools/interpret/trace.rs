@@ -75,6 +75,7 @@ impl<'t> Trace<'t> {
         let grammar = &self.translator.grammar;
         let step = match after {
             None => "start".to_owned(),
+            Some(Action::ShiftAny | Action::Refuse) => return,
             Some(Action::Accept) => "accept".to_owned(),
             Some(Action::Shift(arrow) | Action::Pass(arrow)) => {
                 self.stack.push(arrow);

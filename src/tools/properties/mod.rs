@@ -6,7 +6,8 @@
 mod acceptance;
 mod advice;
 mod first_readings;
-mod harness;
+pub mod harness;
+mod lanes;
 mod layout;
 mod lost_inputs;
 mod orders;

@@ -50,11 +50,9 @@ pub fn method(
     let ascent = &translator.item_sets;
     let outputs = grammar.rules.iter().map(|rule| ItemOutputs::of(grammar, rule)).collect();
     let survey = Survey { translator, outputs, waits_long: waiting_long(ascent, buffering) };
-    let mut arrows: &[Arrow] = &machine.arrows;
     for (set, row) in ascent.sets.iter().zip(machine.rows.iter()) {
-        let (own, rest) = arrows.split_at(set.transitions.len());
-        survey.item_set(set, own, &row.actions, buffering);
-        arrows = rest;
+        let arrows = Vec::from_iter(row.arrows.iter().map(|&arrow| &machine.arrows[arrow]));
+        survey.item_set(set, &arrows, &row.actions, buffering);
     }
     let in_use = grammar.rules_in_use();
     if buffering.causes().any(Cause::buffers_output) {
@@ -106,7 +104,7 @@ struct Survey<'t> {
 }
 
 impl Survey<'_> {
-    fn item_set(&self, set: &ItemSet, arrows: &[Arrow], actions: &[Action], buffering: &mut Buffering) {
+    fn item_set(&self, set: &ItemSet, arrows: &[&Arrow], actions: &[Action], buffering: &mut Buffering) {
         let captured = captured_rules(set, arrows, actions);
         for (transition, arrow) in set.transitions.iter().zip(arrows) {
             let places = self.places(set, transition);
@@ -149,7 +147,7 @@ impl Survey<'_> {
     fn places(&self, set: &ItemSet, transition: &Transition) -> Vec<(RuleId, Span)> {
         let network = &self.translator.automata.network;
         let mut places = Vec::new();
-        for &(item, way) in &transition.sources {
+        for &(item, way) in transition.sources.iter() {
             let state = &network.states[set.state_of(item, network)];
             places.extend(
                 state.edge(way).iter().flat_map(|edge| &edge.places).map(|&place| (state.rule, place)),
@@ -160,8 +158,8 @@ impl Survey<'_> {
 }
 
 /// The rules whose output waits for their caller, if they begin in this set.
-fn captured_rules(set: &ItemSet, arrows: &[Arrow], actions: &[Action]) -> BTreeSet<RuleId> {
-    let items = set.transitions.iter().flat_map(|transition| &transition.sources);
+fn captured_rules(set: &ItemSet, arrows: &[&Arrow], actions: &[Action]) -> BTreeSet<RuleId> {
+    let items = set.transitions.iter().flat_map(|transition| transition.sources.iter());
     let moving =
         items.zip(arrows.iter().flat_map(|arrow| &arrow.sources)).filter_map(|(&(item, _), source)| {
             if let Origin::Predicted(rule) = item { Some((rule, source.from)) } else { None }

@@ -3,7 +3,7 @@
 
 // antlr.rtf:12
 #[rustfmt::skip]
-use super::delimited;
+use crate::tools::import::delimited;
 
 // antlr.rtf:13
 #[rustfmt::skip]

@@ -2,7 +2,6 @@
 
 mod declarations;
 mod definitions;
-mod delimited;
 mod escapes;
 mod generated;
 mod lexer;

@@ -75,7 +75,10 @@ impl<'a, 'f> Rules<'a, 'f> {
                 .then(|| self.namer.fresh(&label.cloned().unwrap_or_else(|| format!("{name}_{}", at + 1))));
             paragraph.splice(
                 ..0,
-                level.clone().map(|level| StatementKind::Level(associativity(written, *shape), level).into()),
+                level.clone().map(|level| {
+                    StatementKind::Level(associativity(written, *shape), vec![draft::Item::Name(level)])
+                        .into()
+                }),
             );
 
             let comments = self.margin.comments(unit.id);
@@ -91,7 +94,7 @@ impl<'a, 'f> Rules<'a, 'f> {
                 Some(next) => comments.beside(written.span, next.span.start),
                 None => comments.beside(Span::new(written.span.start, rule.span.end), room.end),
             });
-            alternatives.push(draft::Alternative { items, level, notes });
+            alternatives.push(draft::Alternative { items, level: level.map(draft::Item::Name), notes });
         }
         let alternatives = self
             .firsts

@@ -1,0 +1,99 @@
+//! Settles a reduction against a shift of any rule by their levels, and what is left as yacc does.
+
+use std::collections::BTreeSet;
+
+use super::choosing::Choosing;
+use super::model::{Action, ByDefault, Ending, ItemSet};
+use crate::analyse::automaton::{Network, Symbol, Way};
+use crate::analyse::lookahead::{Clash, Tries};
+use crate::base::id::Id;
+use crate::read::grammar::{Associativity, Grammar, TokenId, TokenSet};
+
+pub(super) struct Settler<'s> {
+    pub grammar: &'s Grammar,
+    pub network: &'s Network,
+    pub tries: &'s mut Tries,
+    pub set: &'s mut ItemSet,
+    pub choosing: &'s mut Choosing,
+}
+
+impl Settler<'_> {
+    fn ending(&self, way: Way) -> Option<Ending> {
+        let Action::Reduce { item, .. } = self.set.actions[way.index()] else { return None };
+        let state = &self.network.states[self.set.state_of(item, self.network)];
+        Some(Ending { rule: state.rule, alternative: state.exit.as_ref()?.alternative? })
+    }
+
+    /// Shifts first, and then reductions as their alternatives stand in the text.
+    fn order(&self, way: Way) -> Option<usize> {
+        self.ending(way)
+            .map(|ending| self.grammar.rules[ending.rule].alternatives[ending.alternative].span.start)
+    }
+
+    fn holds(&self, way: Way, token: TokenId) -> bool {
+        self.tries.get(self.choosing.contenders[way.index()].full).tokens.contains(token)
+    }
+
+    fn lose(&mut self, way: Way, tokens: &TokenSet) {
+        let contender = &mut self.choosing.contenders[way.index()];
+        contender.local = self.tries.without(contender.local, tokens);
+        contender.full = self.tries.without(contender.full, tokens);
+    }
+
+    /// Each reduction in turn meets the shifts that those before it have left. Gives the alternatives whose level has
+    /// settled something.
+    pub fn by_levels(&mut self, may_settle: impl Fn(Way, TokenId) -> bool) -> BTreeSet<Ending> {
+        let ways = Vec::from_iter((0..self.set.actions.len()).map(Way::new));
+        let shift = |&way: &Way| {
+            let Action::Shift(at) = self.set.actions[way.index()] else { return None };
+            let Symbol::Token(token) = self.set.transitions[at].symbol else { return None };
+            Some((way, token, *self.grammar.token_levels.get(&token)?))
+        };
+        let shifts = Vec::from_iter(ways.iter().filter_map(shift));
+        let mut reductions = Vec::from_iter(ways.iter().filter_map(|&way| Some((way, self.ending(way)?))));
+        reductions.sort_by_key(|&(way, _)| self.order(way));
+        let (mut used, mut refused) = (BTreeSet::new(), TokenSet::default());
+        for (reduction, ending) in reductions {
+            let Some(own) = self.grammar.rules[ending.rule].alternatives[ending.alternative].wide_level
+            else {
+                continue;
+            };
+            let mut lost = TokenSet::default();
+            for &(shift, token, level) in &shifts {
+                if !(self.holds(shift, token) && self.holds(reduction, token) && may_settle(reduction, token))
+                {
+                    continue;
+                }
+                match (level.cmp(&own), self.grammar.levels[level]) {
+                    (std::cmp::Ordering::Equal, Associativity::Unstated) => continue,
+                    (std::cmp::Ordering::Equal, Associativity::None) => refused.insert(token),
+                    (std::cmp::Ordering::Greater, _) | (std::cmp::Ordering::Equal, Associativity::Right) => {
+                        lost.insert(token);
+                    }
+                    _ => {}
+                }
+                if !lost.contains(token) {
+                    self.lose(shift, &TokenSet::of(token));
+                }
+                used.insert(ending);
+            }
+            self.lose(reduction, &lost);
+        }
+        if !refused.is_empty() {
+            ways.into_iter().for_each(|way| self.lose(way, &refused));
+            self.set.actions.push(Action::Refuse);
+            self.choosing.add_plain(self.tries.of_tokens(refused));
+        }
+        used
+    }
+
+    /// A shift wins, and else the reduction that stands first.
+    pub fn by_default(&mut self, clash: &Clash) -> Vec<ByDefault> {
+        let mut ways = clash.ways.clone();
+        ways.sort_by_key(|&way| self.order(way));
+        let winner = self.ending(ways[0]);
+        ways[1..].iter().for_each(|&loser| self.lose(loser, &clash.tokens));
+        let settled = |loser| ByDefault { winner, loser, tokens: clash.tokens.clone() };
+        ways[1..].iter().filter_map(|&loser| self.ending(loser)).map(settled).collect()
+    }
+}
