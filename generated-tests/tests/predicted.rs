@@ -12,7 +12,7 @@ fn precedence_holds_while_another_reading_is_open() {
     assert_eq!(read("a < b * c, d > * e;"), "(a[(b*c),d]*e)");
     assert_eq!(read("a < b < c >;"), "a[(b<c)]");
     assert_eq!(read("a < b < c;"), "1:10: expected '*', ',', '<', '>' or '^', found ';'");
-    assert_eq!(read("a * b < c < d > < e;"), "1:17: expected '*', ',', ';', '>' or '^', found '<'");
+    assert_eq!(read("a * b < c < d > < e;"), "((a*b[(c<d)])<e)");
 }
 
 #[test]

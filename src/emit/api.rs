@@ -182,7 +182,7 @@ pub fn api(context: &Context, starts: &[Start], guards: Guards) -> askama::Resul
         method: start.method.clone(),
         floor: if start.has_floor { "0," } else { "" },
         kind: context.constants.kind(start.rule).to_owned(),
-        state: start.state.clone(),
+        state: start.state.to_string(),
         value_type: grammar.rules[start.rule].value_type.as_ref().map(|_| context.type_of(start.rule)),
     };
     let mut others: Vec<Entry> = starts.iter().map(entry).collect();

@@ -71,6 +71,7 @@ pub fn inline_always() -> &'static str {
 const ONE_LANGUAGE: &[(&str, &str)] = &[
     ("self.parser.language.tables()", "TABLES"),
     ("self.language.tables()", "TABLES"),
+    ("_parser.language.tables()", "TABLES"),
     ("parser.language.tables()", "TABLES"),
     ("language.tables()", "TABLES"),
     ("self.holds(", "TABLES.holds("),

@@ -77,8 +77,8 @@ impl Recogniser for Chart {
         stands.map(|stand| self.fingerprint_in(stand.usage, stand.state)).fold(0, u64::wrapping_add)
     }
 
-    fn finishing<L: Language>(&mut self, parser: &mut TreeParser<'_, L>, state: &Self::State) -> Vec<Token> {
-        let machine = parser.language.tables().machine;
+    fn finishing<L: Language>(&mut self, _parser: &mut TreeParser<'_, L>, state: &Self::State) -> Vec<Token> {
+        let machine = _parser.language.tables().machine;
         let outer = |stand: &Stand| {
             let caller = self.callers[self.usages.get(stand.usage as usize)?.caller as usize];
             Some(Stand::at(machine.way(caller.way).to, caller.usage))

@@ -47,6 +47,12 @@ impl Ladder {
         self.arrow(self.rules.1 + rule, state, self.rules.0 + rule)
     }
 
+    #[inline]
+    pub(super) fn branches_of(&self, state: u32) -> &'static [[u32; 5]] {
+        let end = self.states.get(state as usize + 1).map_or(self.branches.len(), |row| row[2] as usize);
+        &self.branches[self.states[state as usize][2] as usize..end]
+    }
+
     /// A deed has its kind in its three low bits.
     #[inline]
     pub(super) fn deed(&self, number: u32, token: Token) -> Deed {
@@ -63,6 +69,7 @@ impl Ladder {
 
 /// How the next token comes about.
 #[derive(Clone, Copy, PartialEq)]
+#[allow(dead_code)]
 pub(super) enum Next {
     Scanned,
     /// It is only supposed, so nothing is scanned or noted.
@@ -74,7 +81,7 @@ impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
     #[inline(always)]
     pub(super) fn deed(&mut self, state: u32, next: Next, barred: &[u32], judge: Judge<'_, S, M, L>) -> Deed {
         let tables = self.language.tables();
-        let [wanted, default, first, ..] = tables.ladder.states[state as usize];
+        let [wanted, default, ..] = tables.ladder.states[state as usize];
         let token = match (wanted.checked_sub(1).map(Set), next) {
             (None, _) => return tables.ladder.deed(default, Token::NONE),
             (_, Next::Supposed(token)) => token,
@@ -84,12 +91,7 @@ impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
                 token
             }
         };
-        let end = tables
-            .ladder
-            .states
-            .get(state as usize + 1)
-            .map_or(tables.ladder.branches.len(), |row| row[2] as usize);
-        for &[tokens, deed, bar, test, argument] in &tables.ladder.branches[first as usize..end] {
+        for &[tokens, deed, bar, test, argument] in tables.ladder.branches_of(state) {
             if let Some(bar) = bar.checked_sub(1) {
                 if barred.contains(&bar) || self.marks.as_mut()[bar as usize] == self.cursor.rank() {
                     continue;

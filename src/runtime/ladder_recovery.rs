@@ -4,9 +4,9 @@ use super::*;
 
 impl Rehearsal {
     /// Also gives the state in which a start rule begins.
-    pub(crate) fn starting(arrow: &'static Arrow) -> (Rehearsal, usize) {
+    pub(crate) fn starting<L: Language>(language: L, arrow: usize) -> (Rehearsal, usize) {
         let mut rehearsal = Rehearsal::default();
-        let top = rehearsal.push(&[], Entry::of(arrow), usize::MAX);
+        let top = rehearsal.push(&[], Entry::of(&language.tables().ladder.arrows[arrow]), usize::MAX);
         (rehearsal, top)
     }
 }
@@ -40,6 +40,9 @@ impl Recogniser for Rehearsal {
 
     #[cfg(not(no_doubts))]
     fn explain<L: Language>(&mut self, parser: &mut TreeParser<'_, L>, state: &usize) {
+        if parser.language.tables().ladder.states.iter().all(|&[.., is_doubtful, _]| is_doubtful == 0) {
+            return;
+        }
         let rank = parser.cursor.rank();
         parser.marks.as_mut().iter_mut().filter(|mark| **mark == rank).for_each(|mark| *mark = 0);
         self.note_expected(parser, (&[], *state));
@@ -66,7 +69,7 @@ impl Recogniser for Rehearsal {
                     top
                 }
                 (None, Deed::Reduce(number)) => self.reduce(ladder, &[], top, number),
-                (None, Deed::Pass(arrow)) => self.push(&[], Entry::of(arrow), top),
+                (None, Deed::Pass(arrow)) => self.advance(&[], top, arrow),
                 _ => break,
             };
         }

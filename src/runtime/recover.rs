@@ -235,6 +235,7 @@ pub(crate) fn recovering<'input, L: Language, R: Recogniser, C: ?Sized, T>(
     if let Some(last) = error.filter(|error| error.expected().is_empty()) {
         errors.truncate(errors.iter().filter(|error| error.span().start <= last.span().start).count().max(1));
         errors.push(last);
+        errors.dedup();
     }
     (tree, errors)
 }

@@ -18,12 +18,15 @@ pub(super) struct Rung {
 pub(crate) struct Rehearsal {
     pub(super) rungs: Vec<Rung>,
     barred: Vec<u32>,
+    /// That of the last deed.
+    state: u32,
     pub(super) steps: usize,
     /// The rank of the last token that is known to be shifted.
     #[cfg(not(no_doubts))]
     pub(super) proven: usize,
 }
 
+#[allow(dead_code)]
 pub(super) enum Outlook {
     /// With the top of the stack behind the token.
     Shifted(usize),
@@ -54,16 +57,30 @@ impl Rehearsal {
         real.len() + self.rungs.len() - 1
     }
 
-    /// The top of the stack after a reduction.
-    pub(super) fn reduce(&mut self, ladder: &Ladder, real: &[Entry], mut top: usize, number: u32) -> usize {
-        let (rule, mut last, bar, _) = ladder.reductions[number as usize];
-        self.barred.extend(bar.checked_sub(1));
+    /// What lies below the rule that an item is in, given the move that leads on from the top.
+    fn below_rule(&mut self, real: &[Entry], mut top: usize, mut last: Move) -> usize {
         while let Move::Continue(item, _) = last {
             let (entry, below) = self.entry(real, top);
             last = if entry.is_frame { Move::Begin(0) } else { entry.arrow.moves[item as usize] };
             (top, self.steps) = (below, self.steps + 1);
         }
-        self.push(real, Entry::of(ladder.goto(rule, self.entry(real, top).0.arrow.to)), top)
+        top
+    }
+
+    /// As on the real stack, a rule that is decided has one entry. So stacks that will go on alike are equal.
+    pub(super) fn advance(&mut self, real: &[Entry], top: usize, arrow: &'static Arrow) -> usize {
+        let (mut entry, below) =
+            (Entry::of(arrow), if arrow.decided { self.below_rule(real, top, arrow.moves[0]) } else { top });
+        entry.is_frame = arrow.decided;
+        self.push(real, entry, below)
+    }
+
+    /// The top of the stack after a reduction.
+    pub(super) fn reduce(&mut self, ladder: &Ladder, real: &[Entry], top: usize, number: u32) -> usize {
+        let (rule, last, bar, _) = ladder.reductions[number as usize];
+        self.barred.extend(bar.checked_sub(1));
+        let top = self.below_rule(real, top, last);
+        self.advance(real, top, ladder.goto(rule, self.entry(real, top).0.arrow.to))
     }
 
     /// Goes on until the token is shifted.
@@ -78,14 +95,15 @@ impl Rehearsal {
         self.barred.clear();
         // Rules in a cycle can reduce for ever, and then get no further down the stack.
         while idle < 1000 + 4 * ladder.states.len() {
-            let deed = parser.deed(self.entry(real, top).0.arrow.to, next, &self.barred, judge);
+            self.state = self.entry(real, top).0.arrow.to;
+            let deed = parser.deed(self.state, next, &self.barred, judge);
             let is_end =
                 next == Next::Supposed(Token::END) || (next == Next::Scanned && parser.next.0 == Token::END);
             top = match deed {
                 Deed::Shift(arrow) if !is_end => {
-                    return Outlook::Shifted(self.push(real, Entry::of(arrow), top));
+                    return Outlook::Shifted(self.advance(real, top, arrow));
                 }
-                Deed::Shift(arrow) | Deed::Pass(arrow) => self.push(real, Entry::of(arrow), top),
+                Deed::Shift(arrow) | Deed::Pass(arrow) => self.advance(real, top, arrow),
                 Deed::Reduce(number) => self.reduce(ladder, real, top, number),
                 Deed::Accept => return Outlook::Accepted,
                 Deed::Refuse => break,
@@ -108,11 +126,29 @@ impl Rehearsal {
         let rungs = self.rungs.len();
         for token in (0..parser.language.tables().names.len() as u32).map(Token) {
             let outlook = self.follow(parser, stack, Next::Supposed(token), &mut |_, _| false);
-            if !matches!(outlook, Outlook::Refused) {
+            let is_expected = match outlook {
+                #[cfg(not(no_inexact))]
+                Outlook::Shifted(_) => parser.language.tables().names_in(self.state, token),
+                outlook => !matches!(outlook, Outlook::Refused),
+            };
+            if is_expected {
                 parser.note(token.into());
             }
             self.rungs.truncate(rungs);
         }
+    }
+}
+
+#[cfg(not(no_doubts))]
+#[cfg(not(no_inexact))]
+impl Tables {
+    /// False for a soft keyword that the state shifts only as a name.
+    fn names_in(&self, state: u32, token: Token) -> bool {
+        let [wanted, ..] = self.ladder.states[state as usize];
+        let named = self.named.iter().find(|pair| pair.0.0 + 1 == wanted);
+        let mut gated = self.ladder.branches_of(state).iter().filter(|branch| branch[2] != 0);
+        named.is_none_or(|pair| self.holds(pair.1, token))
+            || gated.any(|branch| self.holds(Set(branch[0]), token))
     }
 }
 

@@ -111,8 +111,8 @@ impl Recogniser for Walker {
         state.0.map_or(0, |frame| mixed(frame.caller.map_or(0, |caller| caller.1), frame.state.into()))
     }
 
-    fn finishing<L: Language>(&mut self, parser: &mut TreeParser<'_, L>, state: &Self::State) -> Vec<Token> {
-        let machine = parser.language.tables().machine;
+    fn finishing<L: Language>(&mut self, _parser: &mut TreeParser<'_, L>, state: &Self::State) -> Vec<Token> {
+        let machine = _parser.language.tables().machine;
         let outer = core::iter::successors(state.0, |frame| frame.caller.map(|caller| self.frames[caller.0]));
         machine.finishing(outer.map(|frame| frame.state))
     }

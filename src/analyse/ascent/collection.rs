@@ -142,16 +142,16 @@ impl<'c, 'a> Collection<'c, 'a> {
             movers.extend(edges.map(|(way, edge)| (edge.label.symbol, origin, item, Way::new(way))));
         }
         movers.sort_by_key(|mover| mover.0);
-        let groups = movers.chunk_by(|one, other| one.0 == other.0);
-        let mut transitions =
-            Vec::from_iter(groups.map(|group| self.transition(core.role, group[0].0, group)));
+        let mut groups =
+            Vec::from_iter(movers.chunk_by(|one, other| one.0 == other.0).map(|group| (group[0].0, group)));
         if let Role::Initial(start) = core.role {
             let symbol = Symbol::Rule(start, Floor::NONE);
-            if let Err(at) = transitions.binary_search_by_key(&symbol, |transition| transition.symbol) {
-                transitions.insert(at, self.transition(core.role, symbol, &[]));
+            if let Err(at) = groups.binary_search_by_key(&symbol, |group| group.0) {
+                groups.insert(at, (symbol, &[]));
             }
         }
-        transitions.shrink_to_fit();
+        let transitions =
+            Vec::from_iter(groups.iter().map(|&(symbol, group)| self.transition(core.role, symbol, group)));
         forecast.tries.spend(TRANSITION_COST * transitions.len() + movers.len());
         let (kernel, predicted) =
             (core.kernel.iter().map(|item| item.state).collect(), core.predicted.keys().copied().collect());

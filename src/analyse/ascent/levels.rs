@@ -1,5 +1,6 @@
 //! Settles a reduction against a shift of any rule by their levels, and what is left as yacc does.
 
+use std::cmp::Ordering;
 use std::collections::BTreeSet;
 
 use super::choosing::Choosing;
@@ -7,7 +8,7 @@ use super::model::{Action, ByDefault, Ending, ItemSet};
 use crate::analyse::automaton::{Network, Symbol, Way};
 use crate::analyse::lookahead::{Clash, Tries};
 use crate::base::id::Id;
-use crate::read::grammar::{Associativity, Grammar, TokenId, TokenSet};
+use crate::read::grammar::{Associativity, Grammar, Item, ItemKind, Level, Settling, TokenId, TokenSet};
 
 pub(super) struct Settler<'s> {
     pub grammar: &'s Grammar,
@@ -28,6 +29,21 @@ impl Settler<'_> {
     fn order(&self, way: Way) -> Option<usize> {
         self.ending(way)
             .map(|ending| self.grammar.rules[ending.rule].alternatives[ending.alternative].span.start)
+    }
+
+    /// Alternatives that read the same symbols have one end, but yacc asks the level of each.
+    fn levels_of(&self, ending: Ending) -> Vec<Option<Level>> {
+        let alternatives = &self.grammar.rules[ending.rule].alternatives[ending.alternative..];
+        let is_same = |(one, other): (&Item, &Item)| match (&one.kind, &other.kind) {
+            (ItemKind::Token(one), ItemKind::Token(other)) => one == other,
+            (ItemKind::Rule(one), ItemKind::Rule(other)) => one == other,
+            _ => false,
+        };
+        let (own, is_yacc) = (&alternatives[0].items, self.grammar.settling == Settling::Yacc);
+        let twins = alternatives[1..].iter().filter(|other| {
+            is_yacc && other.items.len() == own.len() && own.iter().zip(&other.items).all(is_same)
+        });
+        alternatives[..1].iter().chain(twins).map(|alternative| alternative.wide_level).collect()
     }
 
     fn holds(&self, way: Way, token: TokenId) -> bool {
@@ -53,31 +69,34 @@ impl Settler<'_> {
         let mut reductions = Vec::from_iter(ways.iter().filter_map(|&way| Some((way, self.ending(way)?))));
         reductions.sort_by_key(|&(way, _)| self.order(way));
         let (mut used, mut refused) = (BTreeSet::new(), TokenSet::default());
-        for (reduction, ending) in reductions {
-            let Some(own) = self.grammar.rules[ending.rule].alternatives[ending.alternative].wide_level
-            else {
-                continue;
-            };
-            let mut lost = TokenSet::default();
-            for &(shift, token, level) in &shifts {
-                if !(self.holds(shift, token) && self.holds(reduction, token) && may_settle(reduction, token))
-                {
-                    continue;
-                }
-                match (level.cmp(&own), self.grammar.levels[level]) {
-                    (std::cmp::Ordering::Equal, Associativity::Unstated) => continue,
-                    (std::cmp::Ordering::Equal, Associativity::None) => refused.insert(token),
-                    (std::cmp::Ordering::Greater, _) | (std::cmp::Ordering::Equal, Associativity::Right) => {
-                        lost.insert(token);
+        for (reduction, ending) in reductions.into_iter().filter(|_| !shifts.is_empty()) {
+            let mut losses = Vec::new();
+            for own in self.levels_of(ending) {
+                let mut lost = TokenSet::default();
+                for &(shift, token, level) in &shifts {
+                    let meets = self.holds(shift, token)
+                        && self.holds(reduction, token)
+                        && may_settle(reduction, token);
+                    let Some(own) = own.filter(|_| meets) else { continue };
+                    match (level.cmp(&own), self.grammar.levels[level]) {
+                        (Ordering::Equal, Associativity::Unstated) => continue,
+                        (Ordering::Equal, Associativity::None) => refused.insert(token),
+                        (Ordering::Greater, _) | (Ordering::Equal, Associativity::Right) => {
+                            lost.insert(token)
+                        }
+                        _ => {}
                     }
-                    _ => {}
+                    if !lost.contains(token) {
+                        self.lose(shift, &TokenSet::of(token));
+                    }
+                    used.insert(ending);
                 }
-                if !lost.contains(token) {
-                    self.lose(shift, &TokenSet::of(token));
-                }
-                used.insert(ending);
+                losses.push(lost);
             }
-            self.lose(reduction, &lost);
+            self.lose(
+                reduction,
+                &losses.into_iter().reduce(|all, one| all.intersection(&one)).unwrap_or_default(),
+            );
         }
         if !refused.is_empty() {
             ways.into_iter().for_each(|way| self.lose(way, &refused));

@@ -63,7 +63,7 @@ pub fn methods(context: &Context, machine: &BottomUp) -> (Vec<Item>, Vec<Start>,
         rule,
         method: format!("parse_{}", context.rule_name(rule)),
         has_floor: false,
-        state: format!("&{}.arrows[{}]", context.scope.path("LADDER"), machine.arrows.len() + number),
+        state: (machine.arrows.len() + number) as u32,
     };
     let starts: Vec<Start> = context.grammar.starts.iter().enumerate().map(start).collect();
     let entries = starts.iter().zip(&machine.starts).map(|(start, &set)| ascent.entry(start, set));
@@ -167,7 +167,7 @@ impl Ascent<'_> {
     fn entry(&self, start: &Start, set: SetId) -> String {
         let (context, value) = (self.context, self.own("value"));
         let arrow = if self.machine.form == Form::Tables {
-            start.state.clone()
+            format!("&{}.arrows[{}]", context.scope.path("LADDER"), start.state)
         } else {
             self.constant(set, false, &[])
         };

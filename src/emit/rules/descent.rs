@@ -23,7 +23,7 @@ pub fn methods(context: &Context, machine: &TopDown) -> (Vec<Item>, Vec<Start>, 
         rule: machine.functions[id].rule,
         method: signatures[id].name.clone(),
         has_floor: signatures[id].has_floor,
-        state: context.plan.rows.as_ref().map_or(0, |rows| rows.state(id, Program::START)).to_string(),
+        state: context.plan.rows.as_ref().map_or(0, |rows| rows.state(id, Program::START)),
     };
     (methods, machine.starts.iter().map(start).collect(), Vec::new())
 }

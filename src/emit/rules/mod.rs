@@ -30,8 +30,8 @@ pub struct Start {
     pub rule: RuleId,
     pub method: String,
     pub has_floor: bool,
-    /// What recovery's recogniser starts from.
-    pub state: String,
+    /// What recovery's recogniser starts from: a state of the plan's rows, or an arrow of its ladder.
+    pub state: u32,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]

@@ -35,13 +35,17 @@ fn each_fixture_passes_every_target_and_gets_its_verdict() {
 
 #[test]
 #[ignore = "uses up whole budgets, which is slow in a debug build"]
-fn what_grows_with_the_square_of_a_spec_is_refused() {
+fn what_grows_faster_than_a_spec_is_refused() {
     let optionals: String = (0..600).map(|at| format!("'t{at}'? ")).collect();
     for items in [optionals, "'a'? ".repeat(5000)] {
         assert_verdict(format!("s = {items};").as_bytes(), "limit: the automaton of rule `s`");
     }
-    let levels: String =
-        (0..2000).map(|at| format!("e{at} = e{next} ('o{at}' e{next})* ;\n", next = at + 1)).collect();
-    let spec = format!("%engine lr; {levels} e2000 = 'x' | '(' e0 ')' ;");
-    assert_verdict(spec.as_bytes(), "limit: the parser for rule `e0`");
+    // Each set must remember which of the tokens have been read.
+    let rule = |at: usize| {
+        let others = Vec::from_iter((0..24).filter(|&other| other != at).map(|other| format!("'a{other}'")));
+        format!("r{at} = ({})* 'b{at}' ;\n", others.join(" | "))
+    };
+    let choice = Vec::from_iter((0..24).map(|at| format!("r{at}"))).join(" | ");
+    let spec = format!("%engine lr; s = {choice} ; {}", String::from_iter((0..24).map(rule)));
+    assert_verdict(spec.as_bytes(), "limit: the parser is too large, mostly for `r");
 }

@@ -72,15 +72,8 @@ impl Comments {
         self.take(Span::new(span.start, end)).map(|comment| comment.text).collect()
     }
 
-    /// Takes those before an offset, and those that trail it.
     pub fn split_off_before(&mut self, offset: usize) -> Comments {
-        let end = self
-            .left
-            .range(offset..)
-            .find(|(_, comment)| !comment.is_trailing)
-            .map_or(usize::MAX, |(&at, _)| at);
-        let end = self.left.range(offset..end).next().map_or(offset, |(&at, _)| at + 1);
-        let later = self.left.split_off(&end);
+        let later = self.left.split_off(&offset);
         Comments { left: std::mem::replace(&mut self.left, later) }
     }
 

@@ -21,7 +21,7 @@ use std::io;
 use crate::analyse::automaton::Program;
 use crate::plan::Machine;
 use crate::read::grammar::{Grammar, Matcher};
-use crate::runtime::{self, Building, Chart, Language, Mode, Reading, Rehearsal, Source, Step, Walker};
+use crate::runtime::{self, Building, Chart, Mode, Reading, Rehearsal, Source, Step, Walker};
 pub(crate) use crate::runtime::{Decoded, Error, StreamError, Tree, standard_output};
 use crate::translator::Translator;
 use tables::{Loaded, Parser};
@@ -86,7 +86,7 @@ impl<'t> Interpreter<'t> {
         let machine = match &plan.machine {
             Machine::TopDown(machine) => machine,
             Machine::BottomUp(machine) => {
-                let start = Rehearsal::starting(&self.language.tables().ladder.arrows[machine.arrows.len()]);
+                let start = Rehearsal::starting(self.language, machine.arrows.len());
                 return runtime::recovering(self.language, input, (root, start), guards, rule);
             }
         };

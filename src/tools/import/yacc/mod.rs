@@ -88,7 +88,8 @@ fn write(
     let first_rule = grammar.rules[0].name.span.start;
     let declared =
         grammar.declarations.iter().map(|each| each.span.end).filter(|&end| end <= first_rule).max();
-    let mut declarations = comments.split_off_before(declared.unwrap_or(0));
+    let line_end = |at: usize| at + files.get(file).source.text[at..first_rule].find('\n').unwrap_or(0);
+    let mut declarations = comments.split_off_before(declared.map_or(0, line_end));
     let mut writer = Writer::new((files, file), grammar, tokens, comments);
     let (rules, mut last_comments) = writer.rules(grammar);
     last_comments.extend(writer.comments.above(Span::new(0, usize::MAX)));
