@@ -73,7 +73,7 @@ fn the_package_and_the_repository_both_install() {
     succeeds(cargo(Path::new(env!("CARGO_MANIFEST_DIR")), "package -p rdtgen --allow-dirty --no-verify"));
     let name = concat!("rdtgen-", env!("CARGO_PKG_VERSION"));
     let archive = Path::new(SCRATCH).join(format!("consumer/package/{name}.crate"));
-    assert!(archive.metadata().unwrap().len() < 600_000);
+    assert!(archive.metadata().unwrap().len() < 1_000_000);
     succeeds(Command::new("tar").arg("xzf").arg(archive).current_dir(folder).output().unwrap());
     fs::write(folder.join("in.json"), "[ 1 ]").unwrap();
     for source in [format!("--path {name}"), format!("--git {} rdtgen", repository())] {

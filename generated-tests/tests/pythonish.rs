@@ -48,7 +48,7 @@ fn a_deleted_token_bracket_or_quote_gives_one_error() {
     ];
     for (kind, spans) in cuts {
         let errors = |span: &Range<usize>| {
-            // A space keeps the neighbours apart, but would indent a line.
+            // A space keeps the neighbours apart.
             let gap = if PROGRAM[..span.start].ends_with([' ', '\n']) { "" } else { " " };
             parse_tree(&[&PROGRAM[..span.start], &PROGRAM[span.end..]].join(gap)).1.len()
         };

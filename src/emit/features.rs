@@ -31,7 +31,7 @@ features! {
     // Values
     Values Get Push Of Locals Certain Refusals Out Text
     // Trees
-    Tree OpenNodes Wrap InlinedNodes NamedSkips Trivia Recovery Machine Walker ChartRecovery
+    Tree OpenNodes Wrap InlinedNodes NamedSkips Trivia Recovery Machine Walker ChartRecovery LineRepairs
 }
 
 impl Feature {
@@ -114,6 +114,7 @@ impl Features {
             self.has(Feature::Recovery) && !self.has(Feature::Predict) && !self.has(Feature::Ladder),
             Feature::Walker,
         );
+        self.need_if(both(Feature::Recovery, Feature::Layout), Feature::LineRepairs);
         self.need_if(both(Feature::Recovery, Feature::Ladder), Feature::LadderRecovery);
         self.need_if(both(Feature::Separator, Feature::Hold), Feature::Filter);
         self.need_if(

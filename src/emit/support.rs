@@ -51,6 +51,7 @@ const FILES: &[(&str, &[Feature])] = files! {
     "chart_recovery": ChartRecovery,
     "recover": Recovery,
     "repair": Recovery,
+    "repair_lines": LineRepairs,
     "reading": Stream WholeText,
     "stream": Stream,
     "ahead": Program,

@@ -44,6 +44,7 @@ mod reading;
 mod recover;
 mod rehearsal;
 mod repair;
+mod repair_lines;
 mod replay;
 mod runs;
 mod source;

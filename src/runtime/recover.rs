@@ -215,7 +215,9 @@ pub(crate) fn recovering<'input, L: Language, R: Recogniser, C: ?Sized, T>(
 ) -> (Tree<'input>, Vec<Error>) {
     let (tree, error) = Parser::for_tree(language, input).build(root, |parser| rule(parser, ctx));
     // Nesting that is too deep is no matter of syntax, and cannot be mended.
-    let Some(first) = error.clone().filter(|error| !error.expected().is_empty()) else {
+    let is_of_syntax =
+        |error: &Error| !error.expected().is_empty() || error.message().starts_with("unexpected");
+    let Some(first) = error.clone().filter(is_of_syntax) else {
         return (tree, Vec::from_iter(error));
     };
     drop(tree);
@@ -232,10 +234,9 @@ pub(crate) fn recovering<'input, L: Language, R: Recogniser, C: ?Sized, T>(
     #[cfg(not(no_modes))]
     core::mem::swap(&mut patched.stacks, &mut parser.stacks);
     let (tree, error) = patched.build(root, |parser| rule(parser, ctx));
-    if let Some(last) = error.filter(|error| error.expected().is_empty()) {
+    if let Some(last) = error.filter(|error| !is_of_syntax(error)) {
         errors.truncate(errors.iter().filter(|error| error.span().start <= last.span().start).count().max(1));
         errors.push(last);
-        errors.dedup();
     }
     (tree, errors)
 }

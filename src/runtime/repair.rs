@@ -13,11 +13,11 @@ const PROOF: usize = 1 << 18;
 /// A repair that gets this many tokens past the error is believed, and larger ones are not tried.
 const PLAUSIBLE: usize = 3;
 
-struct Search<'s, T> {
+pub(super) struct Search<'s, T> {
     /// The states before the last tokens, oldest first.
     history: &'s [Snapshot<T>],
     /// The cursors before those tokens, and on up to the one at which the error showed.
-    places: Vec<Cursor>,
+    pub(super) places: Vec<Cursor>,
     /// Where that token starts.
     error: usize,
     /// The patches of earlier repairs.
@@ -73,6 +73,11 @@ impl<L: Language, R: Recogniser> Recovery<'_, '_, L, R> {
             self.try_quoting(search, at, 16);
         }
         self.try_rest_of_line(search);
+        #[cfg(not(no_layout))]
+        if let Some(lines) = self.parser.language.tables().layout {
+            self.try_first_tokens(search, lines);
+            self.try_line_ends(search, lines);
+        }
         if !search.is_plausible() {
             self.try_finishing(search, 1..9);
             self.try_supplying(search, &mut Vec::new());
@@ -109,6 +114,11 @@ impl<L: Language, R: Recogniser> Recovery<'_, '_, L, R> {
         };
         let span = Span { start, end: parser.next.1 };
         parser.pass();
+        // No rule has taken it.
+        #[cfg(not(no_end_taken))]
+        {
+            parser.cursor.has_ended = false;
+        }
         self.work += 1 + (span.end - cursor.pos) / 16;
         (span, parser.cursor)
     }
@@ -256,40 +266,18 @@ impl<L: Language, R: Recogniser> Recovery<'_, '_, L, R> {
         }
     }
 
-    /// Tries the last lines that began with the indentation of each open block, and with that of a new one.
-    #[cfg(not(no_layout))]
-    fn try_indenting(&mut self, search: &mut Search<R::State>) {
-        let starts_line = |&at: &usize| {
-            !search.places[at].layout.in_line && (at == 0 || search.places[at - 1].layout.in_line)
-        };
-        let starts: Vec<usize> = (0..search.places.len()).rev().filter(starts_line).take(2).collect();
-        let is_laid_out = self.parser.language.tables().layout.is_some();
-        for at in starts.into_iter().filter(|_| is_laid_out) {
-            self.parser.resume_at(search.places[at]);
-            self.parser.find_next(self.parser.language.tables().all);
-            let (mut cursor, blocks) = (self.parser.cursor, &self.parser.blocks);
-            let open = core::iter::successors(Some(cursor.layout.block), |&block| {
-                (block > 0).then(|| blocks.block(block).0)
-            });
-            let mut indents: Vec<Indent> = open.take(16).map(|block| blocks.block(block).1).collect();
-            let (wide, narrow) = indents[0];
-            indents.extend([1, 2, 3, 4, 8].map(|more| (wide + more, narrow + more)));
-            indents.push(((wide | 7) + 1, narrow + 1));
-            for indent in indents {
-                (cursor.layout.indent, cursor.layout.measured) = (indent, true);
-                let jump = Patch(search.places[at].rank(), Change::Jump(Span::default(), cursor));
-                self.try_patches(search, at, vec![jump]);
-            }
-        }
-    }
-
     fn has_searched_enough(&self, search: &Search<R::State>) -> bool {
         self.work > search.deadline
             || search.best.as_ref().is_some_and(|best| best.reached >= search.error + PROOF)
     }
 
     /// Keeps the patches if they are the best so far. True if all their tokens were taken.
-    fn try_patches(&mut self, search: &mut Search<R::State>, at: usize, patches: Vec<Patch>) -> bool {
+    pub(super) fn try_patches(
+        &mut self,
+        search: &mut Search<R::State>,
+        at: usize,
+        patches: Vec<Patch>,
+    ) -> bool {
         if self.has_searched_enough(search) {
             return false;
         }
