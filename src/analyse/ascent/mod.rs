@@ -41,8 +41,9 @@ pub fn decide(grammar: &Grammar, task: Task) -> Option<Reached<Ascent>> {
     }
     let split = lanes::decide(grammar, task);
     // Past one token, only the canonical construction knows what follows for each caller.
-    let wants_callers =
-        |reached: &Reached<Ascent>| task.k > 1 && (!is_sound(reached) || !reached.looks.is_empty());
+    let wants_callers = |reached: &Reached<Ascent>| {
+        task.k > 1 && !(is_sound(reached) && reached.looks.is_empty() && reached.result.by_levels.is_empty())
+    };
     let canonical = match &split {
         Some(reached) if !wants_callers(reached) => small,
         _ => small.or_else(|| canonical::decide(grammar, task)),
