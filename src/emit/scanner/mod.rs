@@ -54,6 +54,11 @@ pub fn scanner(context: &Context) -> Vec<Item> {
         sets.extend(plan.scanner.entries.ids().map(|mode| (mode, vec![plan.sets.all])));
     }
     plan.entries.iter().for_each(|(&set, &entry)| sets.entry(entry).or_default().push(set));
+    if context.features.has(Feature::Doubts) && context.features.has(Feature::Contextual) {
+        // An error scans for what a rehearsal has noted, which no choice may look for.
+        let noted = plan.sets.ids().filter(|set| *set != plan.sets.all && !plan.entries.contains_key(set));
+        sets.entry(EntryId::EVERYTHING).or_default().extend(noted);
+    }
     let (functions, openers, namer, methods) = Default::default();
     let mut scanning = Scanning {
         context,

@@ -3321,30 +3321,43 @@ mod support {
                 | b'~'..=0x7f if matches!(wanted.0, 77) => Lexeme(Token::STRAY, start + 1),
                 b'\t'..=b'\r'
                 | b' ' if matches!(
-                    wanted.0, 1 | 77 | 79..= 81 | 88 | 91..= 93 | 98..= 103 | 105..= 106 | 108..=
-                    109 | 112..= 113 | 115 | 121..= 122 | 132
+                    wanted.0,
+                    1
+                    | 77
+                    | 79..=81
+                    | 88
+                    | 91..=93
+                    | 98..=103
+                    | 105..=106
+                    | 108..=109
+                    | 112..=113
+                    | 115
+                    | 121..=122
+                    | 132
                 ) => self.scan_skip(start),
                 b'!' if matches!(wanted.0, 23 | 77 | 79 | 84 | 114 | 132) => {
                     Lexeme(Token::BANG, start + 1)
                 }
                 b'"' | b'\'' if matches!(wanted.0, 77) => self.scan_literal_example_etc(start),
                 b'%' if matches!(wanted.0, 77) => self.scan_stray_percent_rust_etc(start),
-                b'&' if matches!(wanted.0, 29 | 77 | 79 | 94..= 95 | 132) => {
+                b'&' if matches!(wanted.0, 29 | 77 | 79 | 94..=95 | 132) => {
                     Lexeme(Token::AMP, start + 1)
                 }
                 b'(' if matches!(
-                    wanted.0, 24 | 77 | 79 | 91..= 93 | 108..= 109 | 112..= 113 | 132
+                    wanted.0,
+                    24 | 77 | 79 | 91..=93 | 108..=109 | 112..=113 | 132
                 ) => Lexeme(Token::LPAREN, start + 1),
                 b')' if matches!(
-                    wanted.0, 26 | 77 | 79 | 87..= 88 | 92..= 93 | 100..= 103 | 132
+                    wanted.0,
+                    26 | 77 | 79 | 87..=88 | 92..=93 | 100..=103 | 132
                 ) => Lexeme(Token::RPAREN, start + 1),
-                b'*' if matches!(wanted.0, 77 | 79 | 110..= 111 | 132) => {
+                b'*' if matches!(wanted.0, 77 | 79 | 110..=111 | 132) => {
                     self.scan_star_or_star_star(start)
                 }
-                b'+' if matches!(wanted.0, 77 | 79 | 110..= 111 | 132) => {
+                b'+' if matches!(wanted.0, 77 | 79 | 110..=111 | 132) => {
                     self.scan_plus_or_plus_plus(start)
                 }
-                b',' if matches!(wanted.0, 25 | 77 | 79 | 87 | 93 | 102..= 103 | 132) => {
+                b',' if matches!(wanted.0, 25 | 77 | 79 | 87 | 93 | 102..=103 | 132) => {
                     Lexeme(Token::COMMA, start + 1)
                 }
                 b'-' if matches!(wanted.0, 77 | 132) => self.scan_stray_or_minus_greater(start),
@@ -3353,17 +3366,17 @@ mod support {
                     self.scan_number(start)
                 }
                 b':' if matches!(wanted.0, 77) => self.scan_colon_colon_equals_or_colon(start),
-                b';' if matches!(wanted.0, 18 | 77 | 79 | 82..= 83 | 91 | 98..= 99 | 132) => {
+                b';' if matches!(wanted.0, 18 | 77 | 79 | 82..=83 | 91 | 98..=99 | 132) => {
                     Lexeme(Token::SEMI, start + 1)
                 }
                 b'<' if matches!(wanted.0, 77 | 132) => self.scan_angle_name_or_stray(start),
                 b'=' if matches!(wanted.0, 77 | 79 | 132) => {
                     self.scan_equals_or_equals_greater(start)
                 }
-                b'?' if matches!(wanted.0, 77 | 79 | 110..= 111 | 132) => {
+                b'?' if matches!(wanted.0, 77 | 79 | 110..=111 | 132) => {
                     Lexeme(Token::QUESTION, start + 1)
                 }
-                b'@' if matches!(wanted.0, 77 | 79 | 91..= 93 | 108..= 109 | 112 | 132) => {
+                b'@' if matches!(wanted.0, 77 | 79 | 91..=93 | 108..=109 | 112 | 132) => {
                     Lexeme(Token::AT, start + 1)
                 }
                 b'A'..=b'Z'
@@ -3382,7 +3395,7 @@ mod support {
                 b'p' if matches!(wanted.0, 77) => self.scan_name_code_etc_6(start),
                 b's' if matches!(wanted.0, 77) => self.scan_name_code_etc_7(start),
                 b'{' if matches!(wanted.0, 41 | 77 | 79) => Lexeme(Token::LBRACE, start + 1),
-                b'|' if matches!(wanted.0, 77 | 79 | 89 | 91..= 93 | 98..= 103 | 132) => {
+                b'|' if matches!(wanted.0, 77 | 79 | 89 | 91..=93 | 98..=103 | 132) => {
                     Lexeme(Token::BAR, start + 1)
                 }
                 b'}' if matches!(wanted.0, 77 | 79 | 118) => Lexeme(Token::RBRACE, start + 1),
@@ -3390,56 +3403,115 @@ mod support {
                 b'\t'..=b'\r'
                 | b' '
                 | 0xc2..=0xf4 if matches!(
-                    wanted.0, 0 | 2 | 4..= 7 | 9..= 12 | 17..= 18 | 20..= 21 | 23..= 26 | 29..=
-                    30 | 32 | 41 | 75..= 76 | 78 | 82..= 87 | 89..= 90 | 94..= 97 | 104 | 110..=
-                    111 | 114 | 116..= 120 | 123..= 131
+                    wanted.0,
+                    0
+                    | 2
+                    | 4..=7
+                    | 9..=12
+                    | 17..=18
+                    | 20..=21
+                    | 23..=26
+                    | 29..=30
+                    | 32
+                    | 41
+                    | 75..=76
+                    | 78
+                    | 82..=87
+                    | 89..=90
+                    | 94..=97
+                    | 104
+                    | 110..=111
+                    | 114
+                    | 116..=120
+                    | 123..=131
                 ) => self.scan_skip_2(start),
                 b'/' if matches!(
-                    wanted.0, 0..= 2 | 4..= 7 | 9..= 12 | 17..= 18 | 20..= 21 | 23..= 26 | 29..=
-                    30 | 32 | 41 | 75..= 76 | 78 | 80..= 106 | 108..= 131
+                    wanted.0,
+                    0..=2
+                    | 4..=7
+                    | 9..=12
+                    | 17..=18
+                    | 20..=21
+                    | 23..=26
+                    | 29..=30
+                    | 32
+                    | 41
+                    | 75..=76
+                    | 78
+                    | 80..=106
+                    | 108..=131
                 ) => self.scan_skip_2_or_skip_3(start),
                 b'A'..=b'Z'
                 | b'_'
                 | b'a'..=b'z' if matches!(
-                    wanted.0, 1 | 80..= 81 | 88 | 91..= 93 | 98..= 103 | 105..= 106 | 108..= 109
-                    | 112..= 113 | 115 | 121..= 122 | 132
+                    wanted.0,
+                    1
+                    | 80..=81
+                    | 88
+                    | 91..=93
+                    | 98..=103
+                    | 105..=106
+                    | 108..=109
+                    | 112..=113
+                    | 115
+                    | 121..=122
+                    | 132
                 ) => self.scan_name(start),
-                0xc2..=0xf4 if matches!(wanted.0, 1 | 80..= 81 | 88 | 105 | 121..= 122) => {
+                0xc2..=0xf4 if matches!(wanted.0, 1 | 80..=81 | 88 | 105 | 121..=122) => {
                     self.scan_name_or_skip(start)
                 }
                 b'<' if matches!(
-                    wanted.0, 2 | 80..= 81 | 88 | 91..= 93 | 98..= 103 | 105..= 106 | 108..= 109
-                    | 112..= 113 | 115 | 121..= 122
+                    wanted.0,
+                    2
+                    | 80..=81
+                    | 88
+                    | 91..=93
+                    | 98..=103
+                    | 105..=106
+                    | 108..=109
+                    | 112..=113
+                    | 115
+                    | 121..=122
                 ) => self.scan_angle_name(start),
                 b'A'..=b'Z' | b'_' | b'a'..=b'z' if matches!(wanted.0, 4) => {
                     self.scan_code(start)
                 }
                 b'"'
                 | b'\'' if matches!(
-                    wanted.0, 6 | 91..= 93 | 98..= 103 | 108..= 109 | 112..= 113 | 115..= 116 |
-                    121 | 123 | 127 | 130
+                    wanted.0,
+                    6
+                    | 91..=93
+                    | 98..=103
+                    | 108..=109
+                    | 112..=113
+                    | 115..=116
+                    | 121
+                    | 123
+                    | 127
+                    | 130
                 ) => self.scan_literal(start),
                 b'"' | b'\'' if matches!(wanted.0, 7) => self.scan_example(start),
-                b'-' if matches!(wanted.0, 20 | 79 | 84..= 85) => self.scan_minus_greater(start),
-                b'=' if matches!(wanted.0, 21 | 84..= 86 | 123) => {
+                b'-' if matches!(wanted.0, 20 | 79 | 84..=85) => self.scan_minus_greater(start),
+                b'=' if matches!(wanted.0, 21 | 84..=86 | 123) => {
                     Lexeme(Token::EQUALS, start + 1)
                 }
-                b'=' if matches!(wanted.0, 30 | 91..= 93 | 97 | 129) => {
+                b'=' if matches!(wanted.0, 30 | 91..=93 | 97 | 129) => {
                     self.scan_equals_greater(start)
                 }
                 b':' if matches!(wanted.0, 32 | 79 | 104 | 106 | 132) => {
                     Lexeme(Token::COLON, start + 1)
                 }
                 0xc2..=0xf4 if matches!(wanted.0, 79) => self.scan_skip_or_u3b5(start),
-                b'+' if matches!(wanted.0, 89 | 91..= 93 | 98..= 103) => {
+                b'+' if matches!(wanted.0, 89 | 91..=93 | 98..=103) => {
                     Lexeme(Token::PLUS, start + 1)
                 }
                 b'[' if matches!(
-                    wanted.0, 91..= 93 | 98..= 103 | 108..= 109 | 112..= 113 | 115..= 116 | 130
-                    ..= 131
+                    wanted.0,
+                    91..=93 | 98..=103 | 108..=109 | 112..=113 | 115..=116 | 130..=131
                 ) => self.scan_output(start),
                 0xc2..=0xf4 if matches!(
-                    wanted.0, 91..= 93 | 98..= 103 | 106 | 108..= 109 | 112..= 113 | 115
+                    wanted.0,
+                    91..=93 | 98..=103 | 106 | 108..=109 | 112..=113 | 115
                 ) => self.scan_name_skip_etc_2(start),
                 0x00..=0x08
                 | 0x0e..=0x1f
@@ -3456,7 +3528,7 @@ mod support {
                 EOF => return Lexeme(Token::END, start),
                 _ => failed(start),
             };
-            if matches!(wanted.0, 77 | 80 | 83 | 117..= 119 | 132) {
+            if matches!(wanted.0, 77 | 80 | 83 | 117..=119 | 132) {
                 let rival = self.external(Token::KEYWORD, start, Spec::SCAN_KEYWORD);
                 found = found
                     .against(
@@ -3478,7 +3550,7 @@ mod support {
                         },
                     );
             }
-            if matches!(wanted.0, 9 | 77 | 122 | 127..= 128) {
+            if matches!(wanted.0, 9 | 77 | 122 | 127..=128) {
                 let rival = self.external(Token::PATTERN, start, Spec::SCAN_PATTERN);
                 found = found
                     .against(
@@ -3495,7 +3567,8 @@ mod support {
                     );
             }
             if matches!(
-                wanted.0, 10 | 77 | 90..= 96 | 98..= 104 | 106 | 108..= 110 | 112..= 114 | 132
+                wanted.0,
+                10 | 77 | 90..=96 | 98..=104 | 106 | 108..=110 | 112..=114 | 132
             ) {
                 let rival = self.external(Token::BLOCK, start, Spec::SCAN_BLOCK);
                 found = found

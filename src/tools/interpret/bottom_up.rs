@@ -2,47 +2,15 @@
 
 use super::decide::decide;
 use super::effects::{Cell, Scope, kind_of};
-use super::leak::{leak, leak_one};
+use super::ladder::as_move;
 use super::tables::{Parser, set};
 use super::trace::Trace;
 use crate::analyse::ascent::SetId;
 use crate::analyse::automaton::Way;
-use crate::plan::{self, Action, BottomUp, From, Reads, WorkId};
+use crate::plan::{Action, BottomUp, Reads, WorkId};
 use crate::read::grammar::{Level, TokenId};
-use crate::runtime::{self, Language, Mode, Move, Source, Stack, Step, Stop, Symbol};
+use crate::runtime::{Language, Mode, Source, Stack, Step, Stop, Symbol};
 use crate::translator::Translator;
-
-/// The support code numbers effects from 1.
-fn as_move(source: plan::Source) -> Move {
-    let work = source.work.map_or(0, |work| work.0 + 1);
-    match source.from {
-        From::Kernel(item) => Move::Continue(item as u32, work),
-        From::Start { captured: false } => Move::Begin(work),
-        From::Start { captured: true } => Move::Capture(work),
-    }
-}
-
-/// The arrows as the stack machine takes them, with the tables if the plan has any.
-pub(super) fn ladder(machine: Option<&BottomUp>, ladder: Option<&plan::Ladder>) -> &'static runtime::Ladder {
-    let (none, arrows) = (plan::Ladder::default(), machine.into_iter().flat_map(arrows));
-    let plan::Ladder { states, branches, reductions, usual, exceptions, rules, .. } = ladder.unwrap_or(&none);
-    leak_one(runtime::Ladder {
-        states: leak(states.iter().copied()),
-        branches: leak(branches.iter().copied()),
-        reductions: leak(reductions.iter().map(|&(rule, last, bar, kind)| (rule, as_move(last), bar, kind))),
-        arrows: leak(arrows),
-        usual: leak(usual.iter().copied()),
-        exceptions: leak(exceptions.iter().map(|run| leak(run.iter().copied()))),
-        rules: *rules,
-    })
-}
-
-fn arrows(machine: &BottomUp) -> impl Iterator<Item = runtime::Arrow> {
-    machine.numbered_arrows().map(|(to, pins, sources)| {
-        let (row, moves) = (&machine.rows[to], leak(sources.iter().copied().map(as_move)));
-        runtime::Arrow { to: to.0, decided: row.decided, nests: row.nests, pins, moves }
-    })
-}
 
 pub(super) fn run<S: Source, M: Mode>(
     parser: &mut Parser<S, M>,

@@ -5,6 +5,7 @@ mod decide;
 mod effects;
 #[cfg(test)]
 mod error_tests;
+mod ladder;
 mod leak;
 mod scanning;
 #[cfg(test)]

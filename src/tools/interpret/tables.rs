@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use super::bottom_up::ladder;
+use super::ladder::ladder;
 use super::leak::{leak, leak_one, leak_text};
 use super::scanning::TableScanner;
 use crate::analyse::automaton::{Logged, Op, Program};

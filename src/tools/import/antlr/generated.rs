@@ -2799,56 +2799,70 @@ mod support {
             let mut found = match self.byte(start) {
                 b'\t'..=b'\r'
                 | b' ' if matches!(
-                    wanted.0, 4..= 5 | 49 | 52 | 55..= 56 | 59 | 61 | 63..= 64 | 69..= 73 | 79..=
-                    81 | 83..= 88 | 93 | 98..= 102
+                    wanted.0,
+                    4..=5
+                    | 49
+                    | 52
+                    | 55..=56
+                    | 59
+                    | 61
+                    | 63..=64
+                    | 69..=73
+                    | 79..=81
+                    | 83..=88
+                    | 93
+                    | 98..=102
                 ) => self.scan_skip(start),
-                b'#' if matches!(wanted.0, 49 | 51 | 71..= 72 | 80..= 88 | 100 | 102) => {
+                b'#' if matches!(wanted.0, 49 | 51 | 71..=72 | 80..=88 | 100 | 102) => {
                     Lexeme(Token::HASH, start + 1)
                 }
                 b'\'' if matches!(
-                    wanted.0, 7 | 49 | 59 | 70..= 73 | 80..= 81 | 83..= 88 | 93 | 98..= 102
+                    wanted.0,
+                    7 | 49 | 59 | 70..=73 | 80..=81 | 83..=88 | 93 | 98..=102
                 ) => self.scan_literal(start),
                 b'(' if matches!(
-                    wanted.0, 36 | 49 | 51 | 71..= 72 | 80..= 81 | 83..= 88 | 93 | 98..= 102
+                    wanted.0,
+                    36 | 49 | 51 | 71..=72 | 80..=81 | 83..=88 | 93 | 98..=102
                 ) => Lexeme(Token::LPAREN, start + 1),
-                b')' if matches!(
-                    wanted.0, 37 | 49 | 51 | 72 | 83..= 84 | 87..= 88 | 100 | 102
-                ) => Lexeme(Token::RPAREN, start + 1),
-                b'*' if matches!(wanted.0, 49 | 51 | 71..= 72 | 77 | 95) => {
+                b')' if matches!(wanted.0, 37 | 49 | 51 | 72 | 83..=84 | 87..=88 | 100 | 102) => {
+                    Lexeme(Token::RPAREN, start + 1)
+                }
+                b'*' if matches!(wanted.0, 49 | 51 | 71..=72 | 77 | 95) => {
                     Lexeme(Token::STAR, start + 1)
                 }
                 b'+' if matches!(wanted.0, 49 | 51) => self.scan_plus_or_plus_equals(start),
-                b',' if matches!(wanted.0, 49 | 51 | 56..= 58 | 66 | 78 | 82) => {
+                b',' if matches!(wanted.0, 49 | 51 | 56..=58 | 66 | 78 | 82) => {
                     Lexeme(Token::COMMA, start + 1)
                 }
-                b'-' if matches!(
-                    wanted.0, 49 | 51 | 71..= 72 | 80..= 81 | 83..= 88 | 100 | 102
-                ) => self.scan_minus_greater(start),
+                b'-' if matches!(wanted.0, 49 | 51 | 71..=72 | 80..=81 | 83..=88 | 100 | 102) => {
+                    self.scan_minus_greater(start)
+                }
                 b'.' if matches!(wanted.0, 49 | 51) => self.scan_dot_or_dot_dot(start),
                 b'/' => self.scan_skip_2_or_skip_3(start),
                 b'0'..=b'9' if matches!(wanted.0, 49 | 59 | 69) => self.scan_number(start),
                 b':' if matches!(wanted.0, 49 | 51) => self.scan_colon_colon_or_colon(start),
-                b';' if matches!(
-                    wanted.0, 15 | 49 | 51 | 57..= 58 | 71 | 80..= 81 | 85..= 86
-                ) => Lexeme(Token::SEMI, start + 1),
+                b';' if matches!(wanted.0, 15 | 49 | 51 | 57..=58 | 71 | 80..=81 | 85..=86) => {
+                    Lexeme(Token::SEMI, start + 1)
+                }
                 b'<' if matches!(
-                    wanted.0, 42 | 49 | 51 | 71..= 72 | 80 | 83 | 85 | 87 | 94 | 96 | 100 | 102
+                    wanted.0,
+                    42 | 49 | 51 | 71..=72 | 80 | 83 | 85 | 87 | 94 | 96 | 100 | 102
                 ) => Lexeme(Token::LESS, start + 1),
-                b'=' if matches!(wanted.0, 19 | 49 | 51 | 57 | 89..= 91) => {
+                b'=' if matches!(wanted.0, 19 | 49 | 51 | 57 | 89..=91) => {
                     Lexeme(Token::EQUALS, start + 1)
                 }
                 b'>' if matches!(wanted.0, 49 | 51 | 78) => Lexeme(Token::GREATER, start + 1),
-                b'?' if matches!(wanted.0, 49 | 51 | 71..= 72 | 76..= 77 | 94..= 95) => {
+                b'?' if matches!(wanted.0, 49 | 51 | 71..=72 | 76..=77 | 94..=95) => {
                     Lexeme(Token::QUESTION, start + 1)
                 }
-                b'@' if matches!(wanted.0, 24 | 49 | 51..= 52 | 62 | 68 | 100 | 102) => {
+                b'@' if matches!(wanted.0, 24 | 49 | 51..=52 | 62 | 68 | 100 | 102) => {
                     Lexeme(Token::AT, start + 1)
                 }
                 b'A'..=b'Z' if matches!(
-                    wanted.0, 4 | 49 | 52 | 55..= 56 | 59 | 64 | 69..= 73 | 79..= 81 | 83..= 88 |
-                    93 | 98..= 102
+                    wanted.0,
+                    4 | 49 | 52 | 55..=56 | 59 | 64 | 69..=73 | 79..=81 | 83..=88 | 93 | 98..=102
                 ) => self.scan_token_name(start),
-                b'[' if matches!(wanted.0, 49 | 73 | 85..= 88 | 98 | 101..= 102) => {
+                b'[' if matches!(wanted.0, 49 | 73 | 85..=88 | 98 | 101..=102) => {
                     self.scan_set(start)
                 }
                 b'a'..=b'b'
@@ -2872,38 +2886,57 @@ mod support {
                 b'r' if matches!(wanted.0, 49) => self.scan_rule_name_or_returns(start),
                 b't' if matches!(wanted.0, 49) => self.scan_tokens_rule_name_etc(start),
                 b'|' if matches!(
-                    wanted.0, 44 | 49 | 51 | 71..= 72 | 80..= 81 | 83..= 88 | 100 | 102
+                    wanted.0,
+                    44 | 49 | 51 | 71..=72 | 80..=81 | 83..=88 | 100 | 102
                 ) => Lexeme(Token::BAR, start + 1),
-                b'}' if matches!(wanted.0, 49 | 51 | 55..= 56) => {
-                    Lexeme(Token::RBRACE, start + 1)
-                }
+                b'}' if matches!(wanted.0, 49 | 51 | 55..=56) => Lexeme(Token::RBRACE, start + 1),
                 b'~' if matches!(
-                    wanted.0, 49 | 51 | 71..= 72 | 80..= 81 | 83..= 88 | 93 | 98..= 102
+                    wanted.0,
+                    49 | 51 | 71..=72 | 80..=81 | 83..=88 | 93 | 98..=102
                 ) => Lexeme(Token::TILDE, start + 1),
                 0xc2..=0xf4 if matches!(
-                    wanted.0, 49 | 52 | 55..= 56 | 59 | 69..= 72 | 79..= 81 | 83..= 88 | 93 | 98
-                    ..= 100 | 102
+                    wanted.0,
+                    49 | 52 | 55..=56 | 59 | 69..=72 | 79..=81 | 83..=88 | 93 | 98..=100 | 102
                 ) => self.scan_token_name_rule_name_etc(start),
                 b'\t'..=b'\r'
                 | b' '
                 | 0xc2..=0xf4 if matches!(
-                    wanted.0, 0..= 1 | 7 | 9..= 10 | 14..= 15 | 19 | 23..= 24 | 29 | 36..= 37 |
-                    42 | 44 | 50..= 51 | 53..= 54 | 57..= 58 | 60 | 62 | 65..= 68 | 74..= 78 | 82
-                    | 89..= 91 | 94..= 96
+                    wanted.0,
+                    0..=1
+                    | 7
+                    | 9..=10
+                    | 14..=15
+                    | 19
+                    | 23..=24
+                    | 29
+                    | 36..=37
+                    | 42
+                    | 44
+                    | 50..=51
+                    | 53..=54
+                    | 57..=58
+                    | 60
+                    | 62
+                    | 65..=68
+                    | 74..=78
+                    | 82
+                    | 89..=91
+                    | 94..=96
                 ) => self.scan_skip_2(start),
                 b'o' if matches!(wanted.0, 1 | 62 | 68) => self.scan_options(start),
                 0xc2..=0xf4 if matches!(wanted.0, 4 | 64 | 73 | 101) => {
                     self.scan_token_name_or_skip(start)
                 }
                 b'a'..=b'z' if matches!(
-                    wanted.0, 5 | 55..= 56 | 59 | 61 | 63 | 69..= 72 | 79..= 81 | 83..= 88 | 93 |
-                    98..= 99
+                    wanted.0,
+                    5 | 55..=56 | 59 | 61 | 63 | 69..=72 | 79..=81 | 83..=88 | 93 | 98..=99
                 ) => self.scan_rule_name(start),
                 0xc2..=0xf4 if matches!(wanted.0, 5 | 61 | 63) => {
                     self.scan_rule_name_or_skip(start)
                 }
                 b'.' if matches!(
-                    wanted.0, 23 | 66 | 70..= 73 | 80..= 81 | 83..= 88 | 93 | 98..= 102
+                    wanted.0,
+                    23 | 66 | 70..=73 | 80..=81 | 83..=88 | 93 | 98..=102
                 ) => Lexeme(Token::DOT, start + 1),
                 b':' if matches!(wanted.0, 29 | 62 | 100 | 102) => {
                     Lexeme(Token::COLON, start + 1)
@@ -2915,9 +2948,9 @@ mod support {
                 b'c' if matches!(wanted.0, 52) => self.scan_channels_or_rule_name(start),
                 b't' if matches!(wanted.0, 52) => self.scan_tokens_or_rule_name(start),
                 b':' if matches!(wanted.0, 60) => self.scan_colon_colon(start),
-                b'+' if matches!(wanted.0, 71..= 72 | 77 | 95) => Lexeme(Token::PLUS, start + 1),
+                b'+' if matches!(wanted.0, 71..=72 | 77 | 95) => Lexeme(Token::PLUS, start + 1),
                 b'.' if matches!(wanted.0, 74) => self.scan_dot_dot(start),
-                b'+' if matches!(wanted.0, 89..= 91) => self.scan_plus_equals(start),
+                b'+' if matches!(wanted.0, 89..=91) => self.scan_plus_equals(start),
                 b'a'..=b'n' | b'p'..=b'z' if matches!(wanted.0, 100 | 102) => {
                     self.scan_rule_name(start)
                 }
@@ -2925,8 +2958,20 @@ mod support {
                 _ => failed(start),
             };
             if matches!(
-                wanted.0, 9 | 49 | 59..= 60 | 71..= 72 | 74 | 76 | 80..= 81 | 83..= 88 | 90..= 91
-                | 93..= 96 | 98 | 100 | 102
+                wanted.0,
+                9
+                | 49
+                | 59..=60
+                | 71..=72
+                | 74
+                | 76
+                | 80..=81
+                | 83..=88
+                | 90..=91
+                | 93..=96
+                | 98
+                | 100
+                | 102
             ) {
                 let rival = self.external(Token::ACTION, start, Spec::SCAN_ACTION);
                 found = found
@@ -2939,7 +2984,7 @@ mod support {
                         },
                     );
             }
-            if matches!(wanted.0, 10 | 49 | 62 | 65..= 66 | 71..= 72 | 75 | 91) {
+            if matches!(wanted.0, 10 | 49 | 62 | 65..=66 | 71..=72 | 75 | 91) {
                 let rival = self.external(Token::ARGUMENTS, start, Spec::SCAN_ARGUMENTS);
                 found = found
                     .against(

@@ -1230,57 +1230,60 @@ mod support {
                 | b' '
                 | b','
                 | 0xc2..=0xf4 if matches!(
-                    wanted.0, 0..= 9 | 16..= 17 | 20 | 30..= 41 | 43..= 44 | 46..= 49
+                    wanted.0,
+                    0..=9 | 16..=17 | 20 | 30..=41 | 43..=44 | 46..=49
                 ) => self.scan_skip(start),
                 b'#' if matches!(
-                    wanted.0, 0..= 9 | 16..= 17 | 20 | 30..= 41 | 43..= 44 | 46..= 49
+                    wanted.0,
+                    0..=9 | 16..=17 | 20 | 30..=41 | 43..=44 | 46..=49
                 ) => self.scan_skip_4(start),
                 b'/' if matches!(
-                    wanted.0, 0..= 9 | 16..= 17 | 20 | 30..= 41 | 43..= 44 | 46..= 49
+                    wanted.0,
+                    0..=9 | 16..=17 | 20 | 30..=41 | 43..=44 | 46..=49
                 ) => self.scan_skip_2_or_skip_3(start),
                 b'.'
                 | b'A'..=b'Z'
                 | b'_'
-                | b'a'..=b'z' if matches!(wanted.0, 1 | 33 | 35 | 43..= 44 | 46..= 47 | 49) => {
+                | b'a'..=b'z' if matches!(wanted.0, 1 | 33 | 35 | 43..=44 | 46..=47 | 49) => {
                     self.scan_name(start)
                 }
                 b'[' if matches!(wanted.0, 2 | 36 | 44 | 48) => self.scan_label(start),
-                b'0'..=b'9' if matches!(wanted.0, 3 | 39..= 41) => self.scan_number(start),
-                b'\'' if matches!(wanted.0, 4 | 39..= 41 | 43..= 44 | 46..= 47 | 49) => {
+                b'0'..=b'9' if matches!(wanted.0, 3 | 39..=41) => self.scan_number(start),
+                b'\'' if matches!(wanted.0, 4 | 39..=41 | 43..=44 | 46..=47 | 49) => {
                     self.scan_character(start)
                 }
-                b'"' if matches!(wanted.0, 5 | 39..= 41 | 43..= 44 | 46..= 47 | 49) => {
+                b'"' if matches!(wanted.0, 5 | 39..=41 | 43..=44 | 46..=47 | 49) => {
                     self.scan_string(start)
                 }
-                b'%' if matches!(wanted.0, 6 | 34..= 35 | 38) => self.scan_directive(start),
+                b'%' if matches!(wanted.0, 6 | 34..=35 | 38) => self.scan_directive(start),
                 0x00..=0x7f | 0xc2..=0xf4 if matches!(wanted.0, 10) => {
                     self.scan_epilogue_2(start)
                 }
-                b';' if matches!(
-                    wanted.0, 16 | 31..= 32 | 34 | 37 | 39..= 40 | 43..= 44 | 46
-                ) => Lexeme(Token::SEMI, start + 1),
-                b':' if matches!(wanted.0, 17 | 31 | 36 | 43..= 44) => {
+                b';' if matches!(wanted.0, 16 | 31..=32 | 34 | 37 | 39..=40 | 43..=44 | 46) => {
+                    Lexeme(Token::SEMI, start + 1)
+                }
+                b':' if matches!(wanted.0, 17 | 31 | 36 | 43..=44) => {
                     Lexeme(Token::COLON, start + 1)
                 }
                 b')' if matches!(wanted.0, 20 | 31) => Lexeme(Token::RPAREN, start + 1),
                 b'%' if matches!(wanted.0, 31) => {
                     self.scan_percent_percent_percent_question_etc(start)
                 }
-                b'=' if matches!(wanted.0, 31 | 39..= 41 | 43..= 44 | 46..= 47) => {
+                b'=' if matches!(wanted.0, 31 | 39..=41 | 43..=44 | 46..=47) => {
                     Lexeme(Token::EQUALS, start + 1)
                 }
                 b'_' if matches!(wanted.0, 31) => self.scan_lparen(start),
-                b'|' if matches!(wanted.0, 31 | 37 | 43..= 44 | 46) => {
+                b'|' if matches!(wanted.0, 31 | 37 | 43..=44 | 46) => {
                     Lexeme(Token::BAR, start + 1)
                 }
-                b'%' if matches!(wanted.0, 32..= 33 | 39) => {
+                b'%' if matches!(wanted.0, 32..=33 | 39) => {
                     self.scan_directive_or_percent_percent(start)
                 }
-                b'.' | b'A'..=b'Z' | b'a'..=b'z' if matches!(wanted.0, 39..= 41) => {
+                b'.' | b'A'..=b'Z' | b'a'..=b'z' if matches!(wanted.0, 39..=41) => {
                     self.scan_name(start)
                 }
-                b'_' if matches!(wanted.0, 39..= 41) => self.scan_name_or_lparen(start),
-                b'%' if matches!(wanted.0, 43..= 44 | 46) => {
+                b'_' if matches!(wanted.0, 39..=41) => self.scan_name_or_lparen(start),
+                b'%' if matches!(wanted.0, 43..=44 | 46) => {
                     self.scan_directive_percent_percent_etc(start)
                 }
                 b'%' if matches!(wanted.0, 47) => {
@@ -1289,7 +1292,7 @@ mod support {
                 EOF => return Lexeme(Token::END, start),
                 _ => failed(start),
             };
-            if matches!(wanted.0, 7 | 29 | 39..= 41 | 43..= 44 | 46..= 48) {
+            if matches!(wanted.0, 7 | 29 | 39..=41 | 43..=44 | 46..=48) {
                 let rival = self.external(Token::TAG, start, Spec::SCAN_TAG);
                 found = found
                     .against(
@@ -1303,7 +1306,7 @@ mod support {
                         },
                     );
             }
-            if matches!(wanted.0, 8 | 29 | 39..= 41 | 43..= 44 | 46..= 48) {
+            if matches!(wanted.0, 8 | 29 | 39..=41 | 43..=44 | 46..=48) {
                 let rival = self.external(Token::CODE, start, Spec::SCAN_CODE);
                 found = found
                     .against(
