@@ -6934,7 +6934,12 @@ mod support {
             let mut least = start + width(self.byte(start));
             let broken = sets.iter().map(|&set| self.scan(start, set));
             let is_broken = |found: &Lexeme| found.0.0 as usize >= tables.names.len() && found.1 > start;
-            if let Some(broken) = broken.filter(is_broken).max_by_key(|found| found.1) {
+            let broken = broken.filter(is_broken).max_by_key(|found| found.1);
+            while self.is_word_at(start) && self.is_word_at(least) {
+                least += width(self.byte(least));
+            }
+            let is_word = least > start + width(self.byte(start));
+            if let Some(broken) = broken.filter(|broken| broken.1 >= least) {
                 self.next = broken;
                 return;
             }
@@ -6943,12 +6948,8 @@ mod support {
             if token.0 as usize >= tables.names.len()
                 || !(is_quoted || text.trim_matches(['\r', '\n']).is_empty())
             {
-                while self.is_word_at(start) && self.is_word_at(least) {
-                    least += width(self.byte(least));
-                }
                 let literal = self.scan(start, tables.literals);
                 let is_longer = tables.holds(tables.literals, literal.0) && literal.1 >= least;
-                let is_word = least > start + width(self.byte(start));
                 self.next = if is_longer {
                     literal
                 } else {

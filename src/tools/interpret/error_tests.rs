@@ -120,3 +120,10 @@ fn too_many_readings_are_an_error_and_no_hang() {
         },
     );
 }
+
+#[test]
+fn a_word_that_a_keyword_only_begins_is_shown_whole() {
+    with("%lexer contextual; s = 'a' | 'b' ;", |interpreter| {
+        assert_eq!(refusal(interpreter, "aa"), "1:1: expected 'a' or 'b', found 'aa'");
+    });
+}
