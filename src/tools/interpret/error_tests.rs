@@ -102,10 +102,7 @@ fn listed_literals_of_the_contextual_lexer_compete_as_others_do() {
     );
     with(&spec, |interpreter| {
         assert_eq!(interpreter.translate("key1 key11 key12 key =<=> =key1").unwrap(), "key1key11ww<=>1");
-        assert_eq!(
-            refusal(interpreter, "=key11"),
-            "1:2: expected '<=>' or 'key1', found 'key1', which is not a complete token"
-        );
+        assert_eq!(refusal(interpreter, "=key11"), "1:2: expected '<=>' or 'key1', found 'key11'");
     });
 }
 
