@@ -34,13 +34,15 @@ mod support {
         /// object = @'{' (@STRING @':' value) ** @',' @'}' ;
         /// ```
         fn parse_object(&mut self) -> Step {
-            self.expect_copy(Token::LBRACE)?;
+            self.copy();
             match self.require(Set::STRING_OR_RBRACE)? {
                 Token::STRING => {
                     self.copy();
                     loop {
                         self.expect_copy(Token::COLON)?;
-                        self.deeper(Self::parse_value)?;
+                        self.enter()?;
+                        self.parse_value()?;
+                        self.emerge();
                         match self.require(Set::COMMA_OR_RBRACE)? {
                             Token::COMMA => {
                                 self.copy();
@@ -64,16 +66,20 @@ mod support {
         /// array = @'[' value ** @',' @']' ;
         /// ```
         fn parse_array(&mut self) -> Step {
-            self.expect_copy(Token::LBRACKET)?;
+            self.copy();
             if self.at(Token::RBRACKET) {
                 self.copy();
             } else {
-                self.deeper(Self::parse_value)?;
+                self.enter()?;
+                self.parse_value()?;
+                self.emerge();
                 loop {
                     match self.require(Set::COMMA_OR_RBRACKET)? {
                         Token::COMMA => {
                             self.copy();
-                            self.deeper(Self::parse_value)?;
+                            self.enter()?;
+                            self.parse_value()?;
+                            self.emerge();
                         }
                         _ => {
                             self.copy();
@@ -138,7 +144,6 @@ mod support {
 
     const TABLES: &Tables = &Tables {
         names: NAMES,
-        sets: &[(0, &[0x1fff]), (0, &[0x8f6]), (0, &[0x402]), (0, &[0x600]), (0, &[0x1200])],
         all: Set(13),
         skips: Set(3),
         quotes: &[
@@ -156,30 +161,61 @@ mod support {
         "'}'", "'['", "']'",
     ];
 
+    impl Tables {
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        fn holds(&self, set: Set, token: Token) -> bool {
+            match set.0 {
+                13 => matches!(token.0, 0..=12),
+                14 => matches!(token.0, 1..=2 | 4..=7 | 11),
+                15 => matches!(token.0, 1 | 10),
+                16 => matches!(token.0, 9..=10),
+                17 => matches!(token.0, 9 | 12),
+                only => only == token.0,
+            }
+        }
+    }
+
     impl<S: Source, M: Mode> Parser<S, M> {
         #[cfg_attr(not(debug_assertions), inline(always))]
         fn scan(&mut self, start: usize, wanted: Set) -> Lexeme {
             match self.byte(start) {
-                b'"' if TABLES.holds(wanted, Token::STRING) => self.scan_string(start),
-                b',' if TABLES.holds(wanted, Token::COMMA) => Lexeme(Token::COMMA, start + 1),
-                b'-' | b'0'..=b'9' if TABLES.holds(wanted, Token::NUMBER) => {
-                    self.scan_number(start)
+                byte if TABLES.holds(wanted, Token::STRING) && matches!(byte, b'"') => {
+                    self.scan_string(start)
                 }
-                b':' if TABLES.holds(wanted, Token::COLON) => Lexeme(Token::COLON, start + 1),
-                b'[' if TABLES.holds(wanted, Token::LBRACKET) => {
+                byte if TABLES.holds(wanted, Token::COMMA) && matches!(byte, b',') => {
+                    Lexeme(Token::COMMA, start + 1)
+                }
+                byte if TABLES.holds(wanted, Token::NUMBER)
+                    && matches!(byte, b'-' | b'0'..=b'9') => self.scan_number(start),
+                byte if TABLES.holds(wanted, Token::COLON) && matches!(byte, b':') => {
+                    Lexeme(Token::COLON, start + 1)
+                }
+                byte if TABLES.holds(wanted, Token::LBRACKET) && matches!(byte, b'[') => {
                     Lexeme(Token::LBRACKET, start + 1)
                 }
-                b']' if TABLES.holds(wanted, Token::RBRACKET) => {
+                byte if TABLES.holds(wanted, Token::RBRACKET) && matches!(byte, b']') => {
                     Lexeme(Token::RBRACKET, start + 1)
                 }
-                b'f' if TABLES.holds(wanted, Token::FALSE) => self.scan_false(start),
-                b'n' if TABLES.holds(wanted, Token::NULL) => self.scan_null(start),
-                b't' if TABLES.holds(wanted, Token::TRUE) => self.scan_true(start),
-                b'{' if TABLES.holds(wanted, Token::LBRACE) => Lexeme(Token::LBRACE, start + 1),
-                b'}' if TABLES.holds(wanted, Token::RBRACE) => Lexeme(Token::RBRACE, start + 1),
-                EOF if TABLES.holds(wanted, Token::END) => Lexeme(Token::END, start),
+                byte if TABLES.holds(wanted, Token::FALSE) && matches!(byte, b'f') => {
+                    self.scan_false(start)
+                }
+                byte if TABLES.holds(wanted, Token::NULL) && matches!(byte, b'n') => {
+                    self.scan_null(start)
+                }
+                byte if TABLES.holds(wanted, Token::TRUE) && matches!(byte, b't') => {
+                    self.scan_true(start)
+                }
+                byte if TABLES.holds(wanted, Token::LBRACE) && matches!(byte, b'{') => {
+                    Lexeme(Token::LBRACE, start + 1)
+                }
+                byte if TABLES.holds(wanted, Token::RBRACE) && matches!(byte, b'}') => {
+                    Lexeme(Token::RBRACE, start + 1)
+                }
+                byte if TABLES.holds(wanted, Token::END) && byte == EOF => {
+                    Lexeme(Token::END, start)
+                }
                 byte if SKIP_BYTES[usize::from(byte)] => self.scan_skip(start),
-                _ => failed(start),
+                _ => Lexeme(Token::NONE, start),
             }
         }
 
@@ -334,8 +370,6 @@ mod support {
     #[derive(Clone, Copy, PartialEq, Eq)]
     struct Token(u32);
 
-    const UNSEEN: Token = Token(u32::MAX - 1);
-
     impl Token {
         const END: Token = Token(0);
         const NONE: Token = Token(u32::MAX);
@@ -362,7 +396,6 @@ mod support {
 
     struct Tables {
         names: &'static [&'static str],
-        sets: &'static [(u32, &'static [u64])],
         all: Set,
         skips: Set,
         quotes: &'static [Quote],
@@ -370,15 +403,7 @@ mod support {
         first_try: usize,
     }
 
-    impl Tables {
-        #[inline]
-        fn holds(&self, set: Set, token: Token) -> bool {
-            let Some(row) = (set.0 as usize).checked_sub(self.names.len()) else { return set.0 == token.0 };
-            let (first, words) = self.sets[row];
-            matches!(words.get((token.0 / 64).wrapping_sub(first) as usize), Some(word) if word >> (token.0 % 64) & 1 == 1)
-        }
-    }
-
+    #[cold]
     #[inline]
     fn failed(pos: usize) -> Lexeme {
         Lexeme(Token::NONE, pos)
@@ -387,6 +412,12 @@ mod support {
     struct Stop;
 
     type Step<T = ()> = Result<T, Stop>;
+
+    #[cold]
+    #[inline]
+    fn stop() -> Stop {
+        Stop
+    }
 
     trait Mode: Sized {
         const WRITES: bool = false;
@@ -825,7 +856,7 @@ mod support {
                 source,
                 mode: PhantomData,
                 cursor: Cursor::default(),
-                next: Lexeme(UNSEEN, 0),
+                next: Lexeme(Token::NONE, 0),
                 marks: [0; 18],
                 out,
                 failure: None,
@@ -849,16 +880,14 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         fn find_next(&mut self, wanted: Set) {
-            let mut pos = self.cursor.pos;
             self.next = loop {
-                pos = self.forget_before(pos);
-                let found = self.scan(pos, wanted);
+                self.cursor.pos = self.forget_before(self.cursor.pos);
+                let found = self.scan(self.cursor.pos, wanted);
                 if !TABLES.holds(TABLES.skips, found.0) {
                     break found;
                 }
-                pos = found.1;
+                self.cursor.pos = found.1;
             };
-            self.cursor.pos = pos;
         }
 
         #[inline]
@@ -869,20 +898,17 @@ mod support {
         #[cfg_attr(not(debug_assertions), inline(always))]
         fn at(&mut self, wanted: impl Into<Set>) -> bool {
             let wanted = wanted.into();
-            if self.next.0 == UNSEEN {
-                self.find_next(wanted);
-            }
+            self.find_next(wanted);
             if TABLES.holds(wanted, self.next.0) {
                 return true;
             }
             self.note(wanted);
-            self.next.0 = UNSEEN;
             false
         }
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         fn require(&mut self, wanted: impl Into<Set>) -> Step<Token> {
-            if self.at(wanted) { Ok(self.next.0) } else { Err(Stop) }
+            if self.at(wanted) { Ok(self.next.0) } else { Err(stop()) }
         }
 
         #[allow(dead_code)]
@@ -896,7 +922,6 @@ mod support {
         #[inline]
         fn pass(&mut self) {
             self.cursor.pos = self.next.1;
-            self.next.0 = UNSEEN;
         }
 
         #[inline]
@@ -926,7 +951,11 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         fn expect_copy(&mut self, wanted: impl Into<Set>) -> Step {
-            self.at(wanted).then(|| self.copy()).ok_or(Stop)
+            if !self.at(wanted) {
+                return Err(stop());
+            }
+            self.copy();
+            Ok(())
         }
 
         #[cfg_attr(not(debug_assertions), inline(always))]
@@ -1047,12 +1076,9 @@ mod support {
             self
         }
 
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        fn deeper<T>(&mut self, rule: impl FnOnce(&mut Self) -> Step<T>) -> Step<T> {
-            self.enter()?;
-            let outcome = rule(self);
+        #[inline]
+        fn emerge(&mut self) {
             self.depth.levels += 1;
-            outcome
         }
 
         #[inline]

@@ -35,7 +35,9 @@ mod support {
                 }
                 _ => {
                     self.take();
-                    self.deeper(Self::parse_e)?;
+                    self.enter()?;
+                    self.parse_e()?;
+                    self.emerge();
                     self.expect(Token::RPAREN)?;
                 }
             }
@@ -84,24 +86,44 @@ mod support {
 
     const TABLES: &Tables = &Tables {
         names: &["end of input", "skip", "'+'", "'a'", "'('", "')'"],
-        sets: &[(0, &[0x3f]), (0, &[0x18])],
         all: Set(6),
         skips: Set(1),
         depth: 1000,
         first_try: 49152,
     };
 
+    impl Tables {
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        fn holds(&self, set: Set, token: Token) -> bool {
+            match set.0 {
+                6 => matches!(token.0, 0..=5),
+                7 => matches!(token.0, 3..=4),
+                only => only == token.0,
+            }
+        }
+    }
+
     impl<S: Source, M: Mode> Parser<S, M> {
         #[cfg_attr(not(debug_assertions), inline(always))]
         fn scan(&mut self, start: usize, wanted: Set) -> Lexeme {
             match self.byte(start) {
-                b'(' if TABLES.holds(wanted, Token::LPAREN) => Lexeme(Token::LPAREN, start + 1),
-                b')' if TABLES.holds(wanted, Token::RPAREN) => Lexeme(Token::RPAREN, start + 1),
-                b'+' if TABLES.holds(wanted, Token::PLUS) => Lexeme(Token::PLUS, start + 1),
-                b'a' if TABLES.holds(wanted, Token::A) => Lexeme(Token::A, start + 1),
-                EOF if TABLES.holds(wanted, Token::END) => Lexeme(Token::END, start),
+                byte if TABLES.holds(wanted, Token::LPAREN) && matches!(byte, b'(') => {
+                    Lexeme(Token::LPAREN, start + 1)
+                }
+                byte if TABLES.holds(wanted, Token::RPAREN) && matches!(byte, b')') => {
+                    Lexeme(Token::RPAREN, start + 1)
+                }
+                byte if TABLES.holds(wanted, Token::PLUS) && matches!(byte, b'+') => {
+                    Lexeme(Token::PLUS, start + 1)
+                }
+                byte if TABLES.holds(wanted, Token::A) && matches!(byte, b'a') => {
+                    Lexeme(Token::A, start + 1)
+                }
+                byte if TABLES.holds(wanted, Token::END) && byte == EOF => {
+                    Lexeme(Token::END, start)
+                }
                 byte if SKIP_BYTES[usize::from(byte)] => self.scan_skip(start),
-                _ => failed(start),
+                _ => Lexeme(Token::NONE, start),
             }
         }
 
@@ -117,8 +139,6 @@ mod support {
 
     #[derive(Clone, Copy, PartialEq, Eq)]
     struct Token(u32);
-
-    const UNSEEN: Token = Token(u32::MAX - 1);
 
     impl Token {
         const END: Token = Token(0);
@@ -146,30 +166,21 @@ mod support {
 
     struct Tables {
         names: &'static [&'static str],
-        sets: &'static [(u32, &'static [u64])],
         all: Set,
         skips: Set,
         depth: usize,
         first_try: usize,
     }
 
-    impl Tables {
-        #[inline]
-        fn holds(&self, set: Set, token: Token) -> bool {
-            let Some(row) = (set.0 as usize).checked_sub(self.names.len()) else { return set.0 == token.0 };
-            let (first, words) = self.sets[row];
-            matches!(words.get((token.0 / 64).wrapping_sub(first) as usize), Some(word) if word >> (token.0 % 64) & 1 == 1)
-        }
-    }
-
-    #[inline]
-    fn failed(pos: usize) -> Lexeme {
-        Lexeme(Token::NONE, pos)
-    }
-
     struct Stop;
 
     type Step<T = ()> = Result<T, Stop>;
+
+    #[cold]
+    #[inline]
+    fn stop() -> Stop {
+        Stop
+    }
 
     trait Mode: Sized {
         const WRITES: bool = false;
@@ -575,7 +586,7 @@ mod support {
                 source,
                 mode: PhantomData,
                 cursor: Cursor::default(),
-                next: Lexeme(UNSEEN, 0),
+                next: Lexeme(Token::NONE, 0),
                 marks: [0; 8],
                 out,
                 failure: None,
@@ -598,16 +609,14 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         fn find_next(&mut self, wanted: Set) {
-            let mut pos = self.cursor.pos;
             self.next = loop {
-                pos = self.forget_before(pos);
-                let found = self.scan(pos, wanted);
+                self.cursor.pos = self.forget_before(self.cursor.pos);
+                let found = self.scan(self.cursor.pos, wanted);
                 if !TABLES.holds(TABLES.skips, found.0) {
                     break found;
                 }
-                pos = found.1;
+                self.cursor.pos = found.1;
             };
-            self.cursor.pos = pos;
         }
 
         #[inline]
@@ -618,25 +627,22 @@ mod support {
         #[cfg_attr(not(debug_assertions), inline(always))]
         fn at(&mut self, wanted: impl Into<Set>) -> bool {
             let wanted = wanted.into();
-            if self.next.0 == UNSEEN {
-                self.find_next(wanted);
-            }
+            self.find_next(wanted);
             if TABLES.holds(wanted, self.next.0) {
                 return true;
             }
             self.note(wanted);
-            self.next.0 = UNSEEN;
             false
         }
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         fn require(&mut self, wanted: impl Into<Set>) -> Step<Token> {
-            if self.at(wanted) { Ok(self.next.0) } else { Err(Stop) }
+            if self.at(wanted) { Ok(self.next.0) } else { Err(stop()) }
         }
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         fn expect(&mut self, wanted: impl Into<Set>) -> Step<Span> {
-            if self.at(wanted) { Ok(self.take()) } else { Err(Stop) }
+            if self.at(wanted) { Ok(self.take()) } else { Err(stop()) }
         }
 
         #[cfg_attr(not(debug_assertions), inline(always))]
@@ -659,7 +665,6 @@ mod support {
         #[inline]
         fn pass(&mut self) {
             self.cursor.pos = self.next.1;
-            self.next.0 = UNSEEN;
         }
 
         #[inline]
@@ -752,12 +757,9 @@ mod support {
             self
         }
 
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        fn deeper<T>(&mut self, rule: impl FnOnce(&mut Self) -> Step<T>) -> Step<T> {
-            self.enter()?;
-            let outcome = rule(self);
+        #[inline]
+        fn emerge(&mut self) {
             self.depth.levels += 1;
-            outcome
         }
 
         #[inline]

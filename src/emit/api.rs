@@ -44,6 +44,8 @@ struct Api<'a> {
     main: Option<usize>,
     writes: bool,
     tree: Trees,
+    /// Whether a tree is first built as if the input were valid.
+    drafts: bool,
     /// What reads the input for recovery.
     recogniser: &'a str,
 }
@@ -121,7 +123,14 @@ impl Api<'_> {
         let guards = if let Trees::Recovering(guards) = &self.tree { guards } else { "" };
         let start = format!("({module}Kind::{kind}, {module}{}::starting({state}))", self.recogniser);
         self.guarded(self.retries_checks.then_some("retrying_tree"), &call, |call| {
-            format!("{module}recovering(input, {start}, ({lent}, {guards}), |parser, {borrowed}| {call})")
+            let recovering =
+                format!("{module}recovering(input, {start}, ({lent}, {guards}), |parser, {borrowed}| {call})");
+            match self.drafts {
+                true => format!(
+                    "{module}drafting(input, {module}Kind::{kind}, |parser| {call}).unwrap_or_else(|| {recovering})"
+                ),
+                false => recovering,
+            }
         })
     }
 
@@ -238,6 +247,7 @@ pub fn api(context: &Context, starts: &[Start], guards: Guards) -> askama::Resul
             DEFAULT_DEPTH
         })),
         writes: context.automata.outputs.writes(grammar.starts[0]),
+        drafts: features.has(Feature::Draft),
         recogniser: match (&context.plan.predictor, &context.plan.ladder) {
             (Some(_), _) => "Chart",
             (_, Some(_)) => "Rehearsal",

@@ -43,7 +43,8 @@ impl<'a> Context<'a> {
         features.need_if(!plan.scanning.scanner.switches.is_empty(), Feature::Modes);
         let has_named_skips = grammar.tokens.iter().any(|token| matches!(token.kind, TokenKind::NamedSkip));
         features.need_if(has_named_skips && grammar.tree.is_some(), Feature::NamedSkips);
-        features.need_if(first_byte_decides(grammar, plan), Feature::Direct);
+        features.need(if first_byte_decides(grammar, plan) { Feature::Direct } else { Feature::SharedScan });
+        features.need_if(features.has(Feature::Direct) && grammar.tree.is_some(), Feature::Draft);
         let moves =
             automata.programs.iter().flat_map(|program| program.steps.iter()).flat_map(|step| &step.moves);
         let mut symbols = moves.map(|next| next.label.symbol);

@@ -17,11 +17,11 @@ macro_rules! features {
 
 features! {
     // Runs
-    Interpreter Spec Stream Renumbering Growing Pins WholeText Program Depth DefaultStack Retry Failures
+    Interpreter Spec Stream Renumbering Growing Pins WholeText Program Depth Deeper Emerge DefaultStack Retry Failures
     // Choices
-    Direct Contextual Peek Require Expect Eat Is NextSpan Bars Look Furthest EndTaken Predict Unguarded By Soft Cycles Inexact Ascent SmallAscent Ladder Climb Doubts Rehearsal LadderRecovery SymbolSpan Captures
+    Direct SharedScan Unseen Contextual Seen Peek Require Expect Eat Is NextSpan Bars Look Furthest EndTaken Predict Unguarded By Soft Cycles Inexact Ascent SmallAscent Ladder Climb Doubts Rehearsal LadderRecovery SymbolSpan Captures
     // Scanning
-    Layout EmptyTokens Quotes Memo Automaton WideClass Characters Words Rest HashedKeywords FallBack
+    Layout EmptyTokens Quotes Memo Automaton WideClass Characters Words Rest HashedKeywords Failed FallBack
     Listed KeywordTable FoldedKeywords Modes EndOfInput
     Delimited Nested Fenced FenceText FenceInner FenceGroup External
     RunUntil RunOver ShortRun SkipBlanks Passes ByteTable Within LowerCase UpTo Equal ControlOr
@@ -31,7 +31,7 @@ features! {
     // Values
     Values Get Push Of Locals Certain Refusals Out Text
     // Trees
-    Tree OpenNodes Wrap InlinedNodes NamedSkips Trivia Recovery Machine Walker ChartRecovery LineRepairs
+    Tree Draft OpenNodes PlainNodes Wrap InlinedNodes NamedSkips Trivia Recovery Machine Walker ChartRecovery LineRepairs
 }
 
 impl Feature {
@@ -45,7 +45,10 @@ impl Feature {
         match self {
             Stream => &[Growing],
             Depth => &[Failures],
-            Look => &[Furthest],
+            Deeper | Emerge => &[Depth],
+            SharedScan => &[Unseen],
+            Look => &[Furthest, Unseen],
+            PlainNodes => &[OpenNodes],
             Predict => &[Furthest, Machine, Failures, Effects],
             Contextual => &[Words],
             Ascent => &[Failures, Effects, Here, LastEnd],

@@ -3,11 +3,11 @@
 use super::context::Context;
 use super::features::Feature;
 use super::print::Item;
-use super::scanner::byte_literal;
-use super::support::Marks;
+use super::scanner::{byte_literal, pattern_of};
+use super::support::{Marks, inline_always};
 use crate::analyse::scanner::{AsciiSet, Switch};
 use crate::base::id::Id;
-use crate::plan::{DEFAULT_DEPTH, Look, Machine, NodeKind, Then, WantedId, bit_words, suppliable};
+use crate::plan::{DEFAULT_DEPTH, Look, Machine, NodeKind, Then, Wanted, WantedId, bit_words, suppliable};
 use crate::read::grammar::{ModeChange, TokenId};
 
 /// More would take too much of a small thread's stack.
@@ -108,7 +108,10 @@ fn tokens(context: &Context, tables: &mut Tables) {
         )
     };
     let rows = sets.iter().skip(grammar.tokens.len()).map(|wanted| row(bit_words(&wanted.tokens)));
-    tables.table_field("sets", "(u32, &[u64])", rows);
+    match context.features.has(Feature::Direct) {
+        true => tables.items.push(membership(context)),
+        false => tables.table_field("sets", "(u32, &[u64])", rows),
+    }
     tables.field("all", set(sets.all));
     tables.field("skips", set(sets.skips));
     if context.features.has(Feature::NamedSkips) {
@@ -145,6 +148,23 @@ fn tokens(context: &Context, tables: &mut Tables) {
         });
         tables.table_field("quotes", "Quote", rows);
     }
+}
+
+/// The sets as code. Unlike a test of a bit, it lets the compiler join each scan to the branch on its token.
+fn membership(context: &Context) -> Item {
+    let sets = context.constants.sets.borrow();
+    let arm = |(id, wanted): (WantedId, &Wanted)| {
+        let tokens = pattern_of(wanted.tokens.iter().map(|token| token.0), |number| number.to_string());
+        match tokens.is_empty() {
+            true => format!("{} => false,", id.0),
+            false => format!("{} => matches!(token.0, {}),", id.0, tokens.join(" | ")),
+        }
+    };
+    let arms: String = sets.entries().skip(context.grammar.tokens.len()).map(arm).collect();
+    Item::Code(format!(
+        "impl Tables {{ {} fn holds(&self, set: Set, token: Token) -> bool {{ match set.0 {{ {arms} only => only == token.0 }} }} }}",
+        inline_always()
+    ))
 }
 
 fn token(context: &Context, token: TokenId) -> String {

@@ -86,6 +86,14 @@ pub(super) struct Decisions<'a> {
     pub looks: Interner<LookId, Look>,
 }
 
+impl Decision {
+    /// Whether the next token alone decides among some branches.
+    pub fn is_plain(&self) -> bool {
+        let is_plain = |branch: &Branch| branch.gate.is_none() && branch.contest.is_none();
+        self.operators.is_empty() && !self.branches.is_empty() && self.branches.iter().all(is_plain)
+    }
+}
+
 impl<'a> Decisions<'a> {
     pub fn new(grammar: &'a Grammar, network: &Network, choices: &'a Looks) -> Self {
         let (later, decisions, looks) = Default::default();

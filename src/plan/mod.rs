@@ -30,7 +30,7 @@ pub use top_down::*;
 pub use tree::NodeKind;
 #[cfg(feature = "cli")]
 pub use wanted::Context;
-pub use wanted::{WantedId, WantedSets, bit_words};
+pub use wanted::{Wanted, WantedId, WantedSets, bit_words};
 
 use crate::analyse::ascent::Ascent;
 use crate::analyse::automaton::Automata;

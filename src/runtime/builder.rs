@@ -45,6 +45,18 @@ pub(crate) struct Building;
 
 impl Mode for Building {
     const BUILDS_TREE: bool = true;
+    const MENDS: bool = true;
+    #[cfg(not(no_values))]
+    type Keeper = Validating;
+}
+
+/// Builds the tree of a valid input, and so is faster. Only a small parser is worth compiling for it too.
+#[cfg(not(no_draft))]
+pub(crate) struct Drafting;
+
+#[cfg(not(no_draft))]
+impl Mode for Drafting {
+    const BUILDS_TREE: bool = true;
     #[cfg(not(no_values))]
     type Keeper = Validating;
 }
@@ -80,9 +92,13 @@ impl Builder {
 
     /// Adds the text up to `end` that is in no token.
     #[inline(always)]
-    fn add_gap(&mut self, end: usize) {
-        #[cfg(not(no_trivia))]
+    fn add_gap<M: Mode>(&mut self, end: usize) {
+        #[cfg(not(no_named_skips))]
         if !self.trivia.is_empty() {
+            self.add_trivia(end);
+        }
+        #[cfg(no_named_skips)]
+        if M::MENDS && !self.trivia.is_empty() {
             self.add_trivia(end);
         }
         if end > self.end {
@@ -155,7 +171,7 @@ impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
         #[cfg(not(no_inlined_nodes))]
         let before = self.tree.elements.len();
         if span.start < span.end {
-            self.tree.add_gap(span.start);
+            self.tree.add_gap::<M>(span.start);
             self.tree.add_leaf(Element::TOKENS + self.next.0.0, span.end);
         } else {
             #[cfg(not(no_layout))]
@@ -184,7 +200,7 @@ impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
         }
         let Some(lines) = self.language.tables().layout.filter(|_| self.next.0 != Token::END) else { return };
         if self.next.0 == lines.indent {
-            self.tree.add_gap(self.cursor.pos);
+            self.tree.add_gap::<M>(self.cursor.pos);
         }
         self.tree.add_leaf(Element::TOKENS + self.next.0.0, self.tree.end);
     }
@@ -210,6 +226,23 @@ impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
         }
     }
 
+    /// Begins a node that has one round. A draft is dropped after an error, so it keeps no record of these.
+    #[cfg(not(no_plain_nodes))]
+    #[inline(always)]
+    pub(crate) fn open_plain(&mut self, kind: Kind) -> (Kind, usize) {
+        (kind, if M::MENDS { self.open(kind) } else { self.tree.elements.len() })
+    }
+
+    #[cfg(not(no_plain_nodes))]
+    #[inline(always)]
+    pub(crate) fn end_plain(&mut self, (kind, node): (Kind, usize)) {
+        if M::MENDS {
+            self.end(node);
+        } else if M::BUILDS_TREE {
+            self.tree.end_node(kind.number(), node);
+        }
+    }
+
     /// Makes all that the open node has so far its first child, for another round of a left-recursive rule.
     #[cfg(not(no_wrap))]
     #[inline]
@@ -231,7 +264,19 @@ impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
 
 pub(crate) type TreeParser<'input, L> = Parser<&'input str, Building, L>;
 
-impl<'input, L: Language> TreeParser<'input, L> {
+/// The tree, if the input is valid.
+#[cfg(not(no_draft))]
+pub(crate) fn drafting<'input, L: Language, T>(
+    language: L,
+    input: &'input str,
+    root: Kind,
+    rule: impl FnOnce(&mut Parser<&'input str, Drafting, L>) -> Step<T>,
+) -> Option<(Tree<'input>, Vec<Error>)> {
+    let (tree, error) = Parser::for_tree(language, input).build(root, rule);
+    error.is_none().then(|| (tree, Vec::new()))
+}
+
+impl<'input, M: Mode, L: Language> Parser<&'input str, M, L> {
     #[inline]
     pub(crate) fn for_tree(language: L, input: &'input str) -> Self {
         let mut parser = Parser::new(language, input, String::new());
@@ -264,10 +309,10 @@ impl<'input, L: Language> TreeParser<'input, L> {
             tree.elements.pop();
         }
         if stop.pos < length {
-            tree.add_gap(stop.pos);
+            tree.add_gap::<M>(stop.pos);
             tree.add_leaf(Element::ERROR, length);
         }
-        tree.add_gap(length);
+        tree.add_gap::<M>(length);
         tree.add(root.number(), 0, length);
         (Tree { input: self.source, elements: tree.elements, kinds: self.language.tables().kinds }, error)
     }

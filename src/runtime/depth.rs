@@ -34,12 +34,20 @@ impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
     }
 
     /// Runs a rule one level deeper.
+    #[cfg(not(no_deeper))]
     #[inline(always)]
     pub(crate) fn deeper<T>(&mut self, rule: impl FnOnce(&mut Self) -> Step<T>) -> Step<T> {
         self.enter()?;
         let outcome = rule(self);
         self.depth.levels += 1;
         outcome
+    }
+
+    /// Stands with [`Self::enter`] around a rule that is to be inlined, which a closure would prevent.
+    #[cfg(not(no_emerge))]
+    #[inline]
+    pub(crate) fn emerge(&mut self) {
+        self.depth.levels += 1;
     }
 
     #[inline]

@@ -6,6 +6,7 @@ use super::*;
 pub(crate) struct Token(pub(crate) u32);
 
 /// The next token has not been scanned.
+#[cfg(not(no_unseen))]
 pub(crate) const UNSEEN: Token = Token(u32::MAX - 1);
 
 impl Token {
@@ -60,6 +61,7 @@ pub(crate) struct Tables {
     /// How errors name each token.
     pub(crate) names: &'static [&'static str],
     /// The sets beyond the single tokens, as bits: the number of the first word, and the words.
+    #[cfg(not(no_shared_scan))]
     pub(crate) sets: &'static [(u32, &'static [u64])],
     pub(crate) all: Set,
     pub(crate) skips: Set,
@@ -111,6 +113,7 @@ pub(crate) struct Tables {
     pub(crate) machine: &'static Machine,
 }
 
+#[cfg(not(no_shared_scan))]
 impl Tables {
     #[inline]
     pub(crate) fn holds(&self, set: Set, token: Token) -> bool {
@@ -121,6 +124,8 @@ impl Tables {
 }
 
 /// No token, though the scan got as far as `pos`.
+#[cfg(not(no_failed))]
+#[cold]
 #[inline]
 pub(super) fn failed(pos: usize) -> Lexeme {
     Lexeme(Token::NONE, pos)

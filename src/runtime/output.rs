@@ -34,7 +34,11 @@ impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
     #[cfg_attr(not(no_direct), inline(always))]
     #[cfg_attr(no_direct, inline)]
     pub(crate) fn expect_copy(&mut self, wanted: impl Into<Set>) -> Step {
-        self.at(wanted).then(|| self.copy()).ok_or(Stop)
+        if !self.at(wanted) {
+            return Err(stop());
+        }
+        self.copy();
+        Ok(())
     }
 
     /// Writes a part of the input.

@@ -7,12 +7,23 @@ pub(crate) struct Stop;
 
 pub(crate) type Step<T = ()> = Result<T, Stop>;
 
+/// Tells the compiler that failures are rare.
+#[cfg(not(all(no_require, no_expect, no_expect_copy)))]
+#[cold]
+#[inline]
+pub(super) fn stop() -> Stop {
+    Stop
+}
+
 /// What a run produces. What it does not is compiled out.
 pub(crate) trait Mode: Sized {
     #[cfg(not(no_effects))]
     const WRITES: bool = false;
     #[cfg(not(no_tree))]
     const BUILDS_TREE: bool = false;
+    /// Whether it reads the input as recovery has patched it.
+    #[cfg(not(no_recovery))]
+    const MENDS: bool = false;
     #[cfg(not(no_values))]
     type Keeper: Keeper;
 
@@ -75,7 +86,7 @@ pub(crate) struct Parser<S, M, L: Language> {
     pub(crate) language: L,
     mode: PhantomData<M>,
     pub(crate) cursor: Cursor,
-    /// The match at the cursor, or [`UNSEEN`].
+    /// The match at the cursor, once it has been looked at.
     pub(crate) next: Lexeme,
     pub(crate) marks: L::Marks,
     pub(crate) out: String,
@@ -130,7 +141,10 @@ impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
             language,
             mode: PhantomData,
             cursor: Cursor::default(),
+            #[cfg(not(no_unseen))]
             next: Lexeme(UNSEEN, 0),
+            #[cfg(no_unseen)]
+            next: Lexeme(Token::NONE, 0),
             marks: language.marks(),
             out,
             #[cfg(not(no_failures))]
@@ -193,32 +207,30 @@ impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
     #[cfg_attr(no_direct, inline(never))]
     pub(crate) fn find_next(&mut self, wanted: Set) {
         #[cfg(not(no_recovery))]
-        if M::BUILDS_TREE && self.cursor.patches < self.patches.len() && self.finds_patch() {
+        if M::MENDS && self.cursor.patches < self.patches.len() && self.finds_patch() {
             return;
         }
         #[cfg(not(no_layout))]
         if let Some(lines) = self.language.tables().layout {
             return self.find_laid_out(lines, wanted);
         }
-        let mut pos = self.cursor.pos;
         self.next = loop {
             #[cfg(not(no_stream))]
             {
-                pos = self.forget_before(pos);
+                self.cursor.pos = self.forget_before(self.cursor.pos);
             }
-            let found = L::scan(self, pos, wanted);
+            let found = L::scan(self, self.cursor.pos, wanted);
             #[cfg(not(no_modes))]
             let found = self.note_switch(found);
             if !self.holds(self.language.tables().skips, found.0) {
                 break found;
             }
             #[cfg(not(no_named_skips))]
-            self.note_skip(pos, found);
+            self.note_skip(self.cursor.pos, found);
             #[cfg(not(no_modes))]
             self.pass_switch();
-            pos = found.1;
+            self.cursor.pos = found.1;
         };
-        self.cursor.pos = pos;
     }
 
     #[cfg(not(no_interpreter))]
@@ -250,9 +262,12 @@ impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
     #[cfg_attr(no_direct, inline)]
     pub(crate) fn at(&mut self, wanted: impl Into<Set>) -> bool {
         let wanted = wanted.into();
+        #[cfg(not(no_shared_scan))]
         if self.next.0 == UNSEEN {
             self.find_next(wanted);
         }
+        #[cfg(no_shared_scan)]
+        self.find_next(wanted);
         if self.holds(wanted, self.next.0) {
             #[cfg(not(no_end_taken))]
             if self.next.0 == Token::END {
@@ -262,7 +277,8 @@ impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
         }
         self.note(wanted);
         // Another choice may find another token here.
-        #[cfg(not(all(no_direct, no_contextual)))]
+        #[cfg(not(no_shared_scan))]
+        #[cfg(not(no_contextual))]
         {
             self.next.0 = UNSEEN;
         }
@@ -286,7 +302,7 @@ impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
     #[cfg_attr(not(no_direct), inline(always))]
     #[cfg_attr(no_direct, inline)]
     pub(crate) fn require(&mut self, wanted: impl Into<Set>) -> Step<Token> {
-        if self.at(wanted) { Ok(self.next.0) } else { Err(Stop) }
+        if self.at(wanted) { Ok(self.next.0) } else { Err(stop()) }
     }
 
     /// Takes the next token, which must be one of these.
@@ -294,7 +310,7 @@ impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
     #[cfg_attr(not(no_direct), inline(always))]
     #[cfg_attr(no_direct, inline)]
     pub(crate) fn expect(&mut self, wanted: impl Into<Set>) -> Step<Span> {
-        if self.at(wanted) { Ok(self.take()) } else { Err(Stop) }
+        if self.at(wanted) { Ok(self.take()) } else { Err(stop()) }
     }
 
     /// Takes the next token if it is one of these.
@@ -307,6 +323,13 @@ impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
             self.take();
         }
         found
+    }
+
+    /// The token that has been looked at.
+    #[cfg(not(no_seen))]
+    #[inline]
+    pub(crate) fn seen(&self) -> Token {
+        self.next.0
     }
 
     /// Whether the token that has been looked at is one of these.
@@ -344,7 +367,7 @@ impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
     #[inline]
     pub(crate) fn pass(&mut self) {
         #[cfg(not(no_recovery))]
-        if M::BUILDS_TREE && self.cursor.pos == self.next.1 {
+        if M::MENDS && self.cursor.pos == self.next.1 {
             self.pass_supplied();
         }
         self.cursor.pos = self.next.1;
@@ -358,7 +381,10 @@ impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
         if let Some(lines) = self.language.tables().layout {
             self.lay_out(lines);
         }
-        self.next.0 = UNSEEN;
+        #[cfg(not(no_unseen))]
+        {
+            self.next.0 = UNSEEN;
+        }
     }
 
     /// Whether no operand that has just ended bars the `%nonassoc` operators of this level.

@@ -128,7 +128,10 @@ impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
     /// Goes on from a cursor, with no memory of what was looked at or expected further on.
     pub(super) fn resume_at(&mut self, cursor: Cursor) {
         self.cursor = cursor;
-        self.next.0 = UNSEEN;
+        #[cfg(not(no_unseen))]
+        {
+            self.next.0 = UNSEEN;
+        }
         #[cfg(not(no_look))]
         {
             self.lookahead = Lookahead::default();

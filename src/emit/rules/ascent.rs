@@ -306,8 +306,12 @@ impl Ascent<'_> {
         };
         let mut graph = Graph::default();
         let entry = graph.add(Vec::new(), Branch::End);
-        graph.points[entry].branch =
-            Branch::Goto(deciding.branch(&mut graph, decision, &mut WaysOf(self, row, &deciding)));
+        graph.points[entry].branch = Branch::Goto(deciding.branch(
+            &mut graph,
+            decision,
+            Arrival::Blind,
+            &mut WaysOf(self, row, &deciding),
+        ));
         syntax::block(&graph.tree())
     }
 

@@ -1,5 +1,6 @@
 //! What must be known of all functions before one is written: which are called, with what, and which are inlined.
 
+use super::first_token::{self, FirstToken};
 use crate::analyse::automaton::{Op, Program, StepId, Way};
 use crate::analyse::descent::InstanceId;
 use crate::base::id::IdVec;
@@ -14,6 +15,7 @@ const MOST_DECISIONS: usize = 3;
 /// The most that all its copies may add up to.
 const MOST_COPIED: usize = 12;
 
+#[derive(Default)]
 pub struct Signature {
     pub name: String,
     /// The nodes that can be reached. None, if nothing calls the function: `%prefer` can leave ways untaken.
@@ -22,6 +24,7 @@ pub struct Signature {
     /// It runs the spec's code or asks a guard, itself or through others.
     pub reaches_code: bool,
     pub is_inlined: bool,
+    pub first_token: FirstToken,
 }
 
 pub fn decision_of<'p>(plan: &'p Plan, node: &Node) -> Option<&'p Decision> {
@@ -52,7 +55,7 @@ pub fn signatures(context: &Context, machine: &TopDown) -> IdVec<InstanceId, Sig
     let (plan, functions, mut namer) = (context.plan, &machine.functions, Namer::default());
     let unused = |function: &Function| {
         let name = namer.fresh(&format!("parse_{}", context.rule_name(function.rule)));
-        Signature { name, nodes: Vec::new(), has_floor: false, reaches_code: false, is_inlined: false }
+        Signature { name, ..Signature::default() }
     };
     let mut signatures: IdVec<InstanceId, Signature> = functions.iter().map(unused).collect();
     let mut callers: IdVec<InstanceId, Vec<InstanceId>> = IdVec::filled(Vec::new(), functions.len());
@@ -100,6 +103,7 @@ pub fn signatures(context: &Context, machine: &TopDown) -> IdVec<InstanceId, Sig
             with_code.extend(&callers[id]);
         }
     }
+    first_token::hand_on(context, machine, &mut signatures);
     // Inlining pays by joining a rule's scan to its caller's.
     if context.features.has(Feature::Direct) {
         inline_small_rules(machine, &callers, &mut signatures);

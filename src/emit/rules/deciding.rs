@@ -69,26 +69,34 @@ impl Deciding<'_> {
         Stmt::run(format!("self.note({})", self.context.set(set, self.user)))
     }
 
-    /// Adds a decision and its ways to a graph.
-    pub fn branch(&self, graph: &mut Graph, decision: &Decision, ways: &mut impl Ways) -> PointId {
+    /// Adds a decision and its ways to a graph. `known` is [`Arrival::Seen`] only for a plain one that cannot fail.
+    pub fn branch(
+        &self,
+        graph: &mut Graph,
+        decision: &Decision,
+        known: Arrival,
+        ways: &mut impl Ways,
+    ) -> PointId {
         let mut branches = grouped(decision, ways);
         let is_plain = branches.iter().all(|branch| branch.gate.is_none() && branch.contest.is_none());
         let wanted = decision.wanted;
-        if is_plain && decision.default.is_none() && decision.operators.is_empty() && !branches.is_empty() {
-            if let [only] = &branches[..] {
-                return ways.add(graph, only.way, Arrival::Unseen(wanted));
+        let is_seen = matches!(known, Arrival::Seen);
+        if is_seen || decision.is_plain() && decision.default.is_none() {
+            if let ([only], None) = (&branches[..], decision.default) {
+                return ways.add(graph, only.way, if is_seen { known } else { Arrival::Unseen(wanted) });
             }
             let largest = (0..branches.len()).max_by_key(|&at| branches[at].tokens.len()).unwrap_or(0);
-            let last = branches.remove(largest);
+            let last = decision.default.unwrap_or_else(|| branches.remove(largest).way);
             let mut arms: Vec<_> = branches
                 .iter()
                 .map(|branch| self.arm(branch, bound(graph, ways, branch.way, Arrival::Seen)))
                 .collect();
-            arms.push(Arm::new(Pattern::Rest, bound(graph, ways, last.way, Arrival::Seen)));
-            return graph.add(
-                Vec::new(),
-                Branch::Match { on: format!("{}?", self.call(Feature::Require, wanted)).into(), arms },
-            );
+            arms.push(Arm::new(Pattern::Rest, bound(graph, ways, last, Arrival::Seen)));
+            let on = match is_seen {
+                true => format!("self.{}()", self.context.features.call(Feature::Seen)),
+                false => self.call(Feature::Require, wanted) + "?",
+            };
+            return graph.add(Vec::new(), Branch::Match { on: on.into(), arms });
         }
         let at = || format!("self.at({})", self.context.wanted(wanted, self.user));
         let otherwise = self.otherwise(graph, decision, ways);

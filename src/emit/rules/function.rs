@@ -6,6 +6,7 @@ use std::hash::Hash;
 use super::calls::{Signature, decision_of, open_ways};
 use super::deciding::{Arrival, Deciding, Ways};
 use super::effects::{Effects, Now};
+use super::first_token::{FirstToken, loops_to_start};
 use super::slots::Storage;
 use crate::analyse::automaton::{Keep, Op, Program, Slot, StepId, Way};
 use crate::analyse::descent::InstanceId;
@@ -124,8 +125,18 @@ impl<'b> Builder<'b> {
     fn opening(&self) -> Option<Expr> {
         self.context.grammar.tree.map(|_| {
             self.context.features.need(Feature::OpenNodes);
-            format!("self.open({})", self.context.kind(self.function.rule)).into()
+            format!("self.open{}({})", self.node_suffix(), self.context.kind(self.function.rule)).into()
         })
+    }
+
+    /// What tells the methods for a node of one round from the others.
+    fn node_suffix(&self) -> &'static str {
+        let (features, function) = (&self.context.features, self.function);
+        let is_plain = features.has(Feature::Draft)
+            && function.resumptions.is_empty()
+            && !function.routes().any(|route| route.wraps);
+        features.need_if(is_plain, Feature::PlainNodes);
+        if is_plain { "_plain" } else { "" }
     }
 
     /// The statements that come before the graph, and the graph.
@@ -143,11 +154,13 @@ impl<'b> Builder<'b> {
             if at != Program::START && self.ending(at).is_some() {
                 continue;
             }
-            let first = match (decision_of(self.context.plan, node), &node.fork) {
-                (None, None) => self.route(&mut graph, &node.ways[Way(0)], Arrival::Blind),
-                (None, Some(fork)) => self.deciding().fork(&mut graph, fork, &mut WaysOf(self, node)),
-                (Some(decision), _) => self.deciding().branch(&mut graph, decision, &mut WaysOf(self, node)),
-            };
+            let is_seen = at == Program::START && self.signatures[self.id].first_token != FirstToken::Itself;
+            let comes_twice = is_seen && loops_to_start(self.function);
+            if comes_twice {
+                graph.points[self.entry].branch = Branch::Goto(self.node(&mut graph, node, Arrival::Seen));
+            }
+            let known = if is_seen && !comes_twice { Arrival::Seen } else { Arrival::Blind };
+            let first = self.node(&mut graph, node, known);
             graph.points[self.points[at]] = std::mem::take(&mut graph.points[first]);
             graph.points[self.points[at]].name = node.ways.iter().find_map(|route| self.word_for(route));
         }
@@ -162,6 +175,14 @@ impl<'b> Builder<'b> {
             ));
         }
         (prologue, graph)
+    }
+
+    fn node(&mut self, graph: &mut Graph, node: &'b Node, known: Arrival) -> PointId {
+        match (decision_of(self.context.plan, node), &node.fork) {
+            (None, None) => self.route(graph, &node.ways[Way(0)], known),
+            (None, Some(fork)) => self.deciding().fork(graph, fork, &mut WaysOf(self, node)),
+            (Some(decision), _) => self.deciding().branch(graph, decision, known, &mut WaysOf(self, node)),
+        }
     }
 
     /// The effects of a node at which the rule can only end.
@@ -218,7 +239,13 @@ impl<'b> Builder<'b> {
                     },
                 );
             }
-            Act::Call(call) => body.extend(self.calling(call, route)),
+            Act::Call(call) => {
+                let awaited = self.signatures[call.function].first_token;
+                if let (FirstToken::Callers(Some(wanted)), Arrival::Blind) = (awaited, arrival) {
+                    body.push(Stmt::run(self.deciding().call(Feature::Require, wanted) + "?"));
+                }
+                body.extend(self.calling(call, route));
+            }
             Act::Nothing | Act::Return => {}
         }
         let rest = rest(self, graph);
@@ -273,7 +300,8 @@ impl<'b> Builder<'b> {
             Some(result) if slots.storage == Storage::Locals => slots.name(result),
             Some(result) => slots.wrapped(result, &slots.get(result)),
         };
-        let end = self.context.grammar.tree.map(|_| Stmt::run(format!("self.end({})", scope.own("node"))));
+        let end = |_| Stmt::run(format!("self.end{}({})", self.node_suffix(), scope.own("node")));
+        let end = self.context.grammar.tree.map(end);
         let is_followed = self.function.is_followed && self.context.features.has(Feature::By);
         end.into_iter()
             .chain(is_followed.then(|| Stmt::run("self.leave()")))
@@ -294,14 +322,15 @@ impl<'b> Builder<'b> {
             .into_iter()
             .chain(takes_context.then(|| "ctx".to_owned()));
         let arguments = Vec::from_iter(arguments).join(", ");
-        context.features.need_if(call.cost == Cost::OneLevel, Feature::Depth);
+        let is_open = call.cost == Cost::OneLevel && context.features.has(Feature::Direct);
+        context.features.need_if(call.cost == Cost::OneLevel && !is_open, Feature::Deeper);
         let this = call.site.map_or("self".to_owned(), |site| format!("self.by({site})"));
-        let text = match call.cost {
+        let text = match if is_open { Cost::Free } else { call.cost } {
             Cost::Free => format!("{this}.{}({arguments})?", callee.name),
             Cost::OneLevel if arguments.is_empty() => format!("{this}.deeper(Self::{})?", callee.name),
             Cost::OneLevel => format!("{this}.deeper(|this| this.{}({arguments}))?", callee.name),
         };
-        let mut statements = Vec::new();
+        let mut statements = Vec::from_iter(is_open.then(|| Stmt::run("self.enter()?")));
         let callee = &self.machine.functions[call.function];
         match route.effects.keep.slot().filter(|_| callee.result.is_some()) {
             Some(slot) => statements.extend(self.effects.slots.set_from(
@@ -311,6 +340,8 @@ impl<'b> Builder<'b> {
             )),
             None => statements.push(Stmt::run(text)),
         }
+        statements
+            .extend(is_open.then(|| Stmt::run(format!("self.{}()", context.features.call(Feature::Emerge)))));
         statements.extend(call.bar.map(|bar| self.deciding().note(bar)));
         statements
     }

@@ -6,6 +6,7 @@ mod code;
 mod deciding;
 mod descent;
 mod effects;
+mod first_token;
 mod function;
 mod slots;
 

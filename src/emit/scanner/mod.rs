@@ -12,7 +12,7 @@ mod tables;
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
-pub use bytes::literal as byte_literal;
+pub use bytes::{literal as byte_literal, pattern_of};
 use groups::{Group, groups_of};
 use matcher::{Certainty, Matchers};
 
@@ -32,6 +32,8 @@ ids!(GroupId);
 
 /// How many statements the copies of one scanning function may come to, where choices have their own.
 const MOST_INLINED: usize = 1500;
+
+const NO_TOKEN: &str = "Lexeme(Token::NONE, start)";
 
 struct Scanning<'a> {
     context: &'a Context<'a>,
@@ -118,23 +120,30 @@ impl Scanning<'_> {
                 let table = self.matchers.table(&group.bytes, &group.winners);
                 last_arms += &format!("byte if {table}[usize::from(byte)] => {scan},");
             } else {
-                let condition = condition.map(|condition| format!(" if {condition}")).unwrap_or_default();
-                arms += &format!("{}{condition} => {scan},", bytes::pattern(&group.bytes).join(" | "));
+                let pattern = bytes::pattern(&group.bytes).join(" | ");
+                arms += &match condition {
+                    None => format!("{pattern} => {scan},"),
+                    // With the guard first, what a choice does not want is no part of its jump.
+                    Some(wanted) if is_direct => {
+                        let wanted = if wanted.contains("||") { format!("({wanted})") } else { wanted };
+                        format!("byte if {wanted} && matches!(byte, {pattern}) => {scan},")
+                    }
+                    Some(wanted) => format!("{pattern} if {wanted} => {scan},"),
+                };
             }
         }
         let contests = self.externs();
         let has_list = self.context.features.has(Feature::Listed);
         asks |= has_list || !contests.is_empty() && self.sets.len() > 1;
-        let end = if is_direct {
-            format!(" if {}", self.wants(&TokenSet::of(TokenId::END)))
-        } else {
-            String::new()
+        let end = match is_direct {
+            true => format!("byte if {} && byte == EOF", self.wants(&TokenSet::of(TokenId::END))),
+            false => "EOF".to_owned(),
         };
         let end = format!(
-            "EOF{end} => {}Lexeme(Token::END, start),",
+            "{end} => {}Lexeme(Token::END, start),",
             if contests.is_empty() { "" } else { "return " }
         );
-        let mut body = format!("match self.byte(start) {{ {arms} {end} {last_arms} _ => failed(start) }}");
+        let mut body = format!("match self.byte(start) {{ {arms} {end} {last_arms} _ => {NO_TOKEN} }}");
         let last = if has_list { "self.or_listed(found, start, wanted)" } else { "found" };
         if has_list || !contests.is_empty() {
             let mutable = if contests.is_empty() { "" } else { "mut" };
@@ -144,7 +153,8 @@ impl Scanning<'_> {
             if is_direct || asks && !self.context.features.has(Feature::Modes) { "wanted" } else { "_" };
         let inline = if is_direct { inline_always() } else { "#[inline]" };
         // The arms of different entries overlap, and their guards tell them apart.
-        let allowed = if self.sets.len() > 1 { "#[allow(overlapping_range_endpoints)]" } else { "" };
+        let overlap = self.sets.len() > 1 && !is_direct;
+        let allowed = if overlap { "#[allow(overlapping_range_endpoints)]" } else { "" };
         Item::Code(format!(
             "{inline} {allowed} fn scan(&mut self, start: usize, {wanted}: Set) -> Lexeme {{ {body} }}"
         ))
@@ -206,7 +216,7 @@ impl Scanning<'_> {
             let code = self.matchers.code(from, &group.steps, Certainty::FirstByteFits, &winners);
             self.function(&winners, code)
         });
-        let plain = plain.map_or("failed(start)".to_owned(), |name| format!("self.{name}(start)"));
+        let plain = plain.map_or(NO_TOKEN.to_owned(), |name| format!("self.{name}(start)"));
         if group.specials.is_empty() {
             return plain;
         }
@@ -237,6 +247,7 @@ impl Scanning<'_> {
         let key = code.statements.clone();
         let write = || {
             let name = namer.fresh(&format!("scan_{}", context.constants.names.of_set(winners)));
+            context.features.need_if(code.text.contains("failed("), Feature::Failed);
             let mut size = 0;
             code.statements.iter().for_each(|statement| statement.walk(&mut |_| size += 1));
             let is_used = |wanted: &TokenSet| has_skip || winners.iter().any(|token| wanted.contains(token));

@@ -55,7 +55,7 @@ const _: () = {
         /// ```
         fn parse_rule(&mut self, ctx: &mut Builder<'input>) -> Step<support::Value<M, ()>> {
             let value_2;
-            match self.require(Set::NAME_OR_ANGLE_NAME)? {
+            match self.seen() {
                 support::Token::NAME => {
                     let mut span_span = self.here();
                     let name_value = self.parse_plain_head(ctx)?;
@@ -109,7 +109,6 @@ const _: () = {
             &mut self,
             ctx: &mut Builder<'input>,
         ) -> Step<support::Value<M, Text>> {
-            self.require(support::Token::NAME)?;
             let mut span_span = self.here();
             self.take();
             span_span.reach(self.last_end());
@@ -129,7 +128,6 @@ const _: () = {
             &mut self,
             ctx: &mut Builder<'input>,
         ) -> Step<support::Value<M, Text>> {
-            self.require(support::Token::ANGLE_NAME)?;
             let mut span_span = self.here();
             self.take();
             span_span.reach(self.last_end());
@@ -381,7 +379,7 @@ const _: () = {
         /// ```
         fn parse_or(&mut self, ctx: &mut Builder<'input>) -> Step<support::Value<M, ()>> {
             let value_2;
-            match self.require(Set::BAR_OR_PLUS)? {
+            match self.seen() {
                 support::Token::BAR => {
                     self.take();
                     value_2 = M::value::<()>(|| { /* rtf.rtf:40 */ { } });
@@ -792,7 +790,7 @@ const _: () = {
         /// guard -> Text = '&' block ;
         /// ```
         fn parse_guard(&mut self, ctx: &mut Builder<'input>) -> Step<support::Value<M, Text>> {
-            self.expect(support::Token::AMP)?;
+            self.take();
             let value_2 = self.parse_block_2(ctx)?;
             support::Ok(value_2)
         }
@@ -819,7 +817,7 @@ const _: () = {
             ctx: &mut Builder<'input>,
         ) -> Step<support::Value<M, Ending>> {
             let value_2;
-            self.expect(support::Token::EQUALS_GREATER)?;
+            self.take();
             if self.at(Set::BLOCK) {
                 let code_value = self.parse_block_3(ctx)?;
                 value_2 = M::value::<
@@ -850,7 +848,7 @@ const _: () = {
             ctx: &mut Builder<'input>,
         ) -> Step<support::Value<M, Ending>> {
             let value_2;
-            self.expect(support::Token::EQUALS_GREATER)?;
+            self.take();
             if self.at(Set::BLOCK_2) {
                 let code_value = self.parse_block_3(ctx)?;
                 value_2 = M::value::<
@@ -881,7 +879,7 @@ const _: () = {
             ctx: &mut Builder<'input>,
         ) -> Step<support::Value<M, Ending>> {
             let value_2;
-            self.expect(support::Token::EQUALS_GREATER)?;
+            self.take();
             if self.at(Set::BLOCK_3) {
                 let code_value = self.parse_block_3(ctx)?;
                 value_2 = M::value::<
@@ -912,7 +910,7 @@ const _: () = {
             ctx: &mut Builder<'input>,
         ) -> Step<support::Value<M, Ending>> {
             let value_2;
-            self.expect(support::Token::EQUALS_GREATER)?;
+            self.take();
             if self.at(Set::BLOCK_4) {
                 let code_value = self.parse_block_3(ctx)?;
                 value_2 = M::value::<
@@ -943,7 +941,7 @@ const _: () = {
             ctx: &mut Builder<'input>,
         ) -> Step<support::Value<M, Ending>> {
             let value_2;
-            self.expect(support::Token::EQUALS_GREATER)?;
+            self.take();
             if self.at(Set::BLOCK_5) {
                 let code_value = self.parse_block_3(ctx)?;
                 value_2 = M::value::<
@@ -974,7 +972,7 @@ const _: () = {
             ctx: &mut Builder<'input>,
         ) -> Step<support::Value<M, Ending>> {
             let value_2;
-            self.expect(support::Token::EQUALS_GREATER)?;
+            self.take();
             if self.at(Set::BLOCK_6) {
                 let code_value = self.parse_block_3(ctx)?;
                 value_2 = M::value::<
@@ -1698,7 +1696,7 @@ const _: () = {
         fn parse_directive(&mut self, ctx: &mut Builder<'input>) -> Step<support::Value<M, ()>> {
             let mut span_span;
             let kind_value;
-            match self.require(Set::DIRECTIVE)? {
+            match self.seen() {
                 support::Token::KEYWORD => {
                     span_span = self.here();
                     self.take();
@@ -2028,7 +2026,7 @@ const _: () = {
             ctx: &mut Builder<'input>,
         ) -> Step<support::Value<M, DirectiveKind>> {
             let value_2;
-            match self.require(Set::SETTING)? {
+            match self.seen() {
                 support::Token::PERCENT_IGNORE_CASE => {
                     self.take();
                     value_2 = M::value::<DirectiveKind>(|| { /* rtf.rtf:140 */ { DirectiveKind::IgnoreCase } });
@@ -2457,7 +2455,6 @@ const _: () = {
         /// name -> Text = (NAME | ANGLE_NAME | 'mut')               => { ctx.name(span) } ;
         /// ```
         fn parse_name_2(&mut self, ctx: &mut Builder<'input>) -> Step<support::Value<M, Text>> {
-            self.require(Set::NAME)?;
             let mut span_span = self.here();
             self.take();
             span_span.reach(self.last_end());
@@ -2551,7 +2548,6 @@ const _: () = {
             &mut self,
             ctx: &mut Builder<'input>,
         ) -> Step<support::Value<M, Text>> {
-            self.require(support::Token::LITERAL)?;
             let mut span_span = self.here();
             self.take();
             span_span.reach(self.last_end());
@@ -2593,7 +2589,6 @@ const _: () = {
         /// output -> Text = (OUTPUT | '[;]')                        => { ctx.output(span)? } ;
         /// ```
         fn parse_output(&mut self, ctx: &mut Builder<'input>) -> Step<support::Value<M, Text>> {
-            self.require(Set::OUTPUT_OR_LBRACKET_SEMI_RBRACKET)?;
             let mut span_span = self.here();
             self.take();
             span_span.reach(self.last_end());
@@ -2617,7 +2612,6 @@ const _: () = {
             &mut self,
             ctx: &mut Builder<'input>,
         ) -> Step<support::Value<M, Text>> {
-            self.require(Set::OUTPUT_OR_LBRACKET_SEMI_RBRACKET)?;
             let mut span_span = self.here();
             self.take();
             span_span.reach(self.last_end());
@@ -2689,7 +2683,6 @@ const _: () = {
         /// block -> Text = BLOCK                                    => { ctx.verbatim(span) } ;
         /// ```
         fn parse_block_3(&mut self, ctx: &mut Builder<'input>) -> Step<support::Value<M, Text>> {
-            self.require(support::Token::BLOCK)?;
             let mut span_span = self.here();
             self.take();
             span_span.reach(self.last_end());
@@ -2783,7 +2776,7 @@ const _: () = {
             ctx: &mut Builder<'input>,
         ) -> Step<support::Value<M, (TokenKind, Span)>> {
             let value_2;
-            match self.require(Set::FIRST_TOKEN)? {
+            match self.seen() {
                 support::Token::NAME | support::Token::ANGLE_NAME => {
                     let mut span_span = self.here();
                     self.take();
@@ -2872,7 +2865,6 @@ const _: () = {
             &mut self,
             ctx: &mut Builder<'input>,
         ) -> Step<support::Value<M, Span>> {
-            self.require(support::Token::PERCENT_PREFER)?;
             let mut span_span = self.here();
             self.take();
             span_span.reach(self.last_end());
@@ -2896,7 +2888,6 @@ const _: () = {
             &mut self,
             ctx: &mut Builder<'input>,
         ) -> Step<support::Value<M, Span>> {
-            self.require(support::Token::PERCENT_PREC)?;
             let mut span_span = self.here();
             self.take();
             span_span.reach(self.last_end());
@@ -3117,7 +3108,6 @@ mod support {
     impl Set {
         // NAME ANGLE_NAME KEYWORD '%rust' '%mode' '%token' '%skip' '%fragment' '%ignore_case' '%separator' '%soft' '%lexer' …
         pub(crate) const SPEC: Set = Set(80);
-        pub(crate) const NAME_OR_ANGLE_NAME: Set = Set(81);
         pub(crate) const SEMI_OR_LBRACKET_SEMI_RBRACKET: Set = Set(82);
         pub(crate) const SEMI: Set = Set(83);
         // '->' '=' '::='
@@ -3175,8 +3165,6 @@ mod support {
         pub(crate) const EQUALS_OR_COLON_COLON_EQUALS_2: Set = Set(123);
         // 'push' 'switch' 'pop'
         pub(crate) const CHANGE: Set = Set(124);
-        // '%ignore_case' '%separator' '%soft' '%lexer' '%indent' '%left' '%right' '%nonassoc' '%precedence' '%context' '%test' '%start' …
-        pub(crate) const SETTING: Set = Set(125);
         pub(crate) const ANY: Set = Set(126);
         // LITERAL PATTERN 'nested' 'fenced' 'extern'
         pub(crate) const TOKEN_MATCHER: Set = Set(127);
@@ -3185,7 +3173,6 @@ mod support {
         pub(crate) const EQUALS_GREATER_OR_FAILS: Set = Set(129);
         // LITERAL OUTPUT '[;]'
         pub(crate) const TEXT: Set = Set(130);
-        pub(crate) const OUTPUT_OR_LBRACKET_SEMI_RBRACKET: Set = Set(131);
         // NAME ANGLE_NAME KEYWORD NUMBER LITERAL OUTPUT BLOCK STRAY ';' '->' '=' '::=' …
         pub(crate) const FIRST_TOKEN: Set = Set(132);
         // NAME ANGLE_NAME LITERAL OUTPUT BLOCK '(' 'mut' '@' 'ε'
@@ -3526,7 +3513,7 @@ mod support {
                 b'[' if matches!(wanted.0, 132) => self.scan_output_or_stray(start),
                 0xc2..=0xf4 if matches!(wanted.0, 132) => self.scan_name_skip_etc_3(start),
                 EOF => return Lexeme(Token::END, start),
-                _ => failed(start),
+                _ => Lexeme(Token::NONE, start),
             };
             if matches!(wanted.0, 77 | 80 | 83 | 117..=119 | 132) {
                 let rival = self.external(Token::KEYWORD, start, Spec::SCAN_KEYWORD);
@@ -6273,6 +6260,7 @@ mod support {
         }
     }
 
+    #[cold]
     #[inline]
     fn failed(pos: usize) -> Lexeme {
         Lexeme(Token::NONE, pos)
@@ -6281,6 +6269,12 @@ mod support {
     pub(crate) struct Stop;
 
     pub(crate) type Step<T = ()> = Result<T, Stop>;
+
+    #[cold]
+    #[inline]
+    fn stop() -> Stop {
+        Stop
+    }
 
     pub(crate) trait Mode: Sized {
         const WRITES: bool = false;
@@ -6728,15 +6722,13 @@ mod support {
 
         #[inline(never)]
         pub(crate) fn find_next(&mut self, wanted: Set) {
-            let mut pos = self.cursor.pos;
             self.next = loop {
-                let found = self.scan(pos, wanted);
+                let found = self.scan(self.cursor.pos, wanted);
                 if !TABLES.holds(TABLES.skips, found.0) {
                     break found;
                 }
-                pos = found.1;
+                self.cursor.pos = found.1;
             };
-            self.cursor.pos = pos;
         }
 
         #[inline]
@@ -6772,12 +6764,12 @@ mod support {
 
         #[inline]
         pub(crate) fn require(&mut self, wanted: impl Into<Set>) -> Step<Token> {
-            if self.at(wanted) { Ok(self.next.0) } else { Err(Stop) }
+            if self.at(wanted) { Ok(self.next.0) } else { Err(stop()) }
         }
 
         #[inline]
         pub(crate) fn expect(&mut self, wanted: impl Into<Set>) -> Step<Span> {
-            if self.at(wanted) { Ok(self.take()) } else { Err(Stop) }
+            if self.at(wanted) { Ok(self.take()) } else { Err(stop()) }
         }
 
         #[inline]
@@ -6787,6 +6779,11 @@ mod support {
                 self.take();
             }
             found
+        }
+
+        #[inline]
+        pub(crate) fn seen(&self) -> Token {
+            self.next.0
         }
 
         #[inline]

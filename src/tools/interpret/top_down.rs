@@ -127,7 +127,7 @@ pub(super) fn run<S: Source, M: Mode>(
                 is_resumed = matches!(call.act, Act::Call(call) if call.resumption.is_some() && call.floor == caller.floor);
                 (frame, route) = (caller, call);
                 if cost == Cost::OneLevel {
-                    machine.parser.depth.levels += 1;
+                    machine.parser.emerge();
                 }
                 if let Act::Call(crate::plan::Call { bar: Some(bar), .. }) = route.act {
                     machine.parser.note(set(bar));

@@ -95,6 +95,7 @@ const _: () = {
             self.at(Set::NOTHING);
             let mut span_span = self.here();
             let mut items_value = M::value::<support::Vec<Repetition>>(|| support::Vec::new());
+            self.require(Set::REPETITION)?;
             let mut item_value = self.parse_repetition(ctx)?;
             items_value = items_value.with(item_value);
             loop {
@@ -130,6 +131,7 @@ const _: () = {
             self.at(Set::NOTHING);
             let mut span_span = self.here();
             let mut items_value = M::value::<support::Vec<Repetition>>(|| support::Vec::new());
+            self.require(Set::REPETITION)?;
             let mut item_value = self.parse_repetition(ctx)?;
             items_value = items_value.with(item_value);
             while self.at(Set::REPETITION) {
@@ -155,12 +157,13 @@ const _: () = {
         fn parse_repetition(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, Repetition>> {
             let count_value;
             let element_value;
-            match self.require(Set::REPETITION)? {
+            match self.seen() {
                 Token::COUNT => {
                     let item_value = self.parse_word_count(ctx)?;
                     count_value = M::value::<
                         support::Option<Word>,
                     >(|| support::Some(item_value.get()));
+                    self.require(Set::ELEMENT)?;
                     element_value = self.parse_element(ctx)?;
                 }
                 _ => {
@@ -189,10 +192,12 @@ const _: () = {
         /// ```
         fn parse_element(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, Element>> {
             let value;
-            match self.require(Set::ELEMENT)? {
+            match self.seen() {
                 Token::LPAREN => {
                     self.take();
-                    let all_value = self.deeper(|this| this.parse_alternatives_2(ctx))?;
+                    self.enter()?;
+                    let all_value = self.parse_alternatives_2(ctx)?;
+                    self.emerge();
                     self.expect(Token::RPAREN)?;
                     value = M::value::<
                         Element,
@@ -203,7 +208,9 @@ const _: () = {
                 }
                 Token::LBRACKET => {
                     self.take();
-                    let all_value = self.deeper(|this| this.parse_alternatives_2(ctx))?;
+                    self.enter()?;
+                    let all_value = self.parse_alternatives_2(ctx)?;
+                    self.emerge();
                     self.expect(Token::RBRACKET)?;
                     value = M::value::<
                         Element,
@@ -257,7 +264,6 @@ const _: () = {
         /// ```
         #[cfg_attr(not(debug_assertions), inline(always))]
         fn parse_word_name(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, Word>> {
-            self.require(Token::NAME)?;
             let mut span_span = self.here();
             let text_span = self.take();
             span_span.reach(self.last_end());
@@ -275,7 +281,6 @@ const _: () = {
         /// word!(token) -> Word = text:token                        => { Word { text: text.to_owned(), span: span.into() } } ;
         /// ```
         fn parse_word_count(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, Word>> {
-            self.require(Token::COUNT)?;
             let mut span_span = self.here();
             let text_span = self.take();
             span_span.reach(self.last_end());
@@ -309,7 +314,6 @@ const _: () = {
         /// ```
         #[cfg_attr(not(debug_assertions), inline(always))]
         fn parse_word_values(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, Word>> {
-            self.require(Token::VALUES)?;
             let mut span_span = self.here();
             let text_span = self.take();
             span_span.reach(self.last_end());
@@ -342,7 +346,6 @@ const _: () = {
         /// word!(token) -> Word = text:token                        => { Word { text: text.to_owned(), span: span.into() } } ;
         /// ```
         fn parse_word_string(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, Word>> {
-            self.require(Token::STRING)?;
             let mut span_span = self.here();
             let text_span = self.take();
             span_span.reach(self.last_end());
@@ -360,7 +363,6 @@ const _: () = {
         /// word!(token) -> Word = text:token                        => { Word { text: text.to_owned(), span: span.into() } } ;
         /// ```
         fn parse_word_prose(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, Word>> {
-            self.require(Token::PROSE)?;
             let mut span_span = self.here();
             let text_span = self.take();
             span_span.reach(self.last_end());
@@ -453,16 +455,6 @@ mod support {
 
     const TABLES: &Tables = &Tables {
         names: NAMES,
-        sets: &[
-            (0, &[0x7fff]),
-            (0, &[0xc0]),
-            (0, &[0x300]),
-            (0, &[]),
-            (0, &[0x2c3f]),
-            (0, &[0x283c]),
-            (0, &[0x283e]),
-            (0, &[0x283a]),
-        ],
         all: Set(15),
         skips: Set(16),
         quotes: &[
@@ -495,37 +487,66 @@ mod support {
         "prose in angle brackets", "skip", "skip", "'='", "'=/'", "'/'", "'('", "')'", "'['", "']'",
     ];
 
+    impl Tables {
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        fn holds(&self, set: Set, token: Token) -> bool {
+            match set.0 {
+                15 => matches!(token.0, 0..=14),
+                16 => matches!(token.0, 6..=7),
+                17 => matches!(token.0, 8..=9),
+                18 => false,
+                19 => matches!(token.0, 0..=5 | 10..=11 | 13),
+                20 => matches!(token.0, 2..=5 | 11 | 13),
+                21 => matches!(token.0, 1..=5 | 11 | 13),
+                22 => matches!(token.0, 1 | 3..=5 | 11 | 13),
+                only => only == token.0,
+            }
+        }
+    }
+
     impl<S: Source, M: Mode> Parser<S, M> {
         #[cfg_attr(not(debug_assertions), inline(always))]
         fn scan(&mut self, start: usize, wanted: Set) -> Lexeme {
             match self.byte(start) {
-                b'"' if TABLES.holds(wanted, Token::STRING) => self.scan_string(start),
-                b'%' if TABLES.holds(wanted, Token::STRING)
-                    || TABLES.holds(wanted, Token::VALUES) => self.scan_string_or_values(start),
-                b'(' if TABLES.holds(wanted, Token::LPAREN) => Lexeme(Token::LPAREN, start + 1),
-                b')' if TABLES.holds(wanted, Token::RPAREN) => Lexeme(Token::RPAREN, start + 1),
-                b'*' | b'0'..=b'9' if TABLES.holds(wanted, Token::COUNT) => {
-                    self.scan_count(start)
+                byte if TABLES.holds(wanted, Token::STRING) && matches!(byte, b'"') => {
+                    self.scan_string(start)
                 }
-                b'/' if TABLES.holds(wanted, Token::SLASH) => Lexeme(Token::SLASH, start + 1),
+                byte if (TABLES.holds(wanted, Token::STRING)
+                    || TABLES.holds(wanted, Token::VALUES)) && matches!(byte, b'%') => {
+                    self.scan_string_or_values(start)
+                }
+                byte if TABLES.holds(wanted, Token::LPAREN) && matches!(byte, b'(') => {
+                    Lexeme(Token::LPAREN, start + 1)
+                }
+                byte if TABLES.holds(wanted, Token::RPAREN) && matches!(byte, b')') => {
+                    Lexeme(Token::RPAREN, start + 1)
+                }
+                byte if TABLES.holds(wanted, Token::COUNT)
+                    && matches!(byte, b'*' | b'0'..=b'9') => self.scan_count(start),
+                byte if TABLES.holds(wanted, Token::SLASH) && matches!(byte, b'/') => {
+                    Lexeme(Token::SLASH, start + 1)
+                }
                 b';' => self.scan_skip_2(start),
-                b'<' if TABLES.holds(wanted, Token::PROSE) => self.scan_prose(start),
-                b'=' if TABLES.holds(wanted, Token::EQUALS)
-                    || TABLES.holds(wanted, Token::EQUALS_SLASH) => {
+                byte if TABLES.holds(wanted, Token::PROSE) && matches!(byte, b'<') => {
+                    self.scan_prose(start)
+                }
+                byte if (TABLES.holds(wanted, Token::EQUALS)
+                    || TABLES.holds(wanted, Token::EQUALS_SLASH)) && matches!(byte, b'=') => {
                     self.scan_equals_or_equals_slash(start)
                 }
-                b'A'..=b'Z' | b'a'..=b'z' if TABLES.holds(wanted, Token::NAME) => {
-                    self.scan_name(start)
-                }
-                b'[' if TABLES.holds(wanted, Token::LBRACKET) => {
+                byte if TABLES.holds(wanted, Token::NAME)
+                    && matches!(byte, b'A'..=b'Z' | b'a'..=b'z') => self.scan_name(start),
+                byte if TABLES.holds(wanted, Token::LBRACKET) && matches!(byte, b'[') => {
                     Lexeme(Token::LBRACKET, start + 1)
                 }
-                b']' if TABLES.holds(wanted, Token::RBRACKET) => {
+                byte if TABLES.holds(wanted, Token::RBRACKET) && matches!(byte, b']') => {
                     Lexeme(Token::RBRACKET, start + 1)
                 }
-                EOF if TABLES.holds(wanted, Token::END) => Lexeme(Token::END, start),
+                byte if TABLES.holds(wanted, Token::END) && byte == EOF => {
+                    Lexeme(Token::END, start)
+                }
                 byte if SKIP_BYTES_2[usize::from(byte)] => self.scan_skip(start),
-                _ => failed(start),
+                _ => Lexeme(Token::NONE, start),
             }
         }
 
@@ -752,7 +773,6 @@ mod support {
 
     pub(crate) struct Tables {
         pub(crate) names: &'static [&'static str],
-        pub(crate) sets: &'static [(u32, &'static [u64])],
         pub(crate) all: Set,
         pub(crate) skips: Set,
         pub(crate) quotes: &'static [Quote],
@@ -760,15 +780,7 @@ mod support {
         pub(crate) looks: &'static [Choice],
     }
 
-    impl Tables {
-        #[inline]
-        pub(crate) fn holds(&self, set: Set, token: Token) -> bool {
-            let Some(row) = (set.0 as usize).checked_sub(self.names.len()) else { return set.0 == token.0 };
-            let (first, words) = self.sets[row];
-            matches!(words.get((token.0 / 64).wrapping_sub(first) as usize), Some(word) if word >> (token.0 % 64) & 1 == 1)
-        }
-    }
-
+    #[cold]
     #[inline]
     fn failed(pos: usize) -> Lexeme {
         Lexeme(Token::NONE, pos)
@@ -777,6 +789,12 @@ mod support {
     pub(crate) struct Stop;
 
     pub(crate) type Step<T = ()> = Result<T, Stop>;
+
+    #[cold]
+    #[inline]
+    fn stop() -> Stop {
+        Stop
+    }
 
     pub(crate) trait Mode: Sized {
         const WRITES: bool = false;
@@ -1158,15 +1176,13 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn find_next(&mut self, wanted: Set) {
-            let mut pos = self.cursor.pos;
             self.next = loop {
-                let found = self.scan(pos, wanted);
+                let found = self.scan(self.cursor.pos, wanted);
                 if !TABLES.holds(TABLES.skips, found.0) {
                     break found;
                 }
-                pos = found.1;
+                self.cursor.pos = found.1;
             };
-            self.cursor.pos = pos;
         }
 
         #[inline]
@@ -1180,14 +1196,11 @@ mod support {
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn at(&mut self, wanted: impl Into<Set>) -> bool {
             let wanted = wanted.into();
-            if self.next.0 == UNSEEN {
-                self.find_next(wanted);
-            }
+            self.find_next(wanted);
             if TABLES.holds(wanted, self.next.0) {
                 return true;
             }
             self.note(wanted);
-            self.next.0 = UNSEEN;
             false
         }
 
@@ -1202,12 +1215,12 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn require(&mut self, wanted: impl Into<Set>) -> Step<Token> {
-            if self.at(wanted) { Ok(self.next.0) } else { Err(Stop) }
+            if self.at(wanted) { Ok(self.next.0) } else { Err(stop()) }
         }
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn expect(&mut self, wanted: impl Into<Set>) -> Step<Span> {
-            if self.at(wanted) { Ok(self.take()) } else { Err(Stop) }
+            if self.at(wanted) { Ok(self.take()) } else { Err(stop()) }
         }
 
         #[cfg_attr(not(debug_assertions), inline(always))]
@@ -1217,6 +1230,11 @@ mod support {
                 self.take();
             }
             found
+        }
+
+        #[inline]
+        pub(crate) fn seen(&self) -> Token {
+            self.next.0
         }
 
         #[allow(dead_code)]
@@ -1361,12 +1379,9 @@ mod support {
             self
         }
 
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        pub(crate) fn deeper<T>(&mut self, rule: impl FnOnce(&mut Self) -> Step<T>) -> Step<T> {
-            self.enter()?;
-            let outcome = rule(self);
+        #[inline]
+        pub(crate) fn emerge(&mut self) {
             self.depth.levels += 1;
-            outcome
         }
 
         #[inline]

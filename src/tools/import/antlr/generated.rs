@@ -102,7 +102,7 @@ const _: () = {
         /// ```
         fn parse_part(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, Part>> {
             let rule_value;
-            match self.require(support::Set::PART)? {
+            match self.seen() {
                 support::Token::TOKENS | support::Token::CHANNELS => {
                     self.take();
                     'again: loop {
@@ -223,7 +223,7 @@ const _: () = {
         /// options -> Vec<Setting> = OPTIONS all:(setting ';')* '}' ;
         /// ```
         fn parse_options(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, Vec<Setting>>> {
-            self.expect(support::Token::OPTIONS)?;
+            self.take();
             let mut value_2 = M::value::<Vec<Setting>>(|| support::Vec::new());
             loop {
                 if self.eat(support::Set::RBRACE) {
@@ -307,7 +307,6 @@ const _: () = {
         /// named_action -> Code = '@' name ('::' name)? action      => { Code::new(CodeKind::Action, span) } ;
         /// ```
         fn parse_named_action(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, Code>> {
-            self.require(support::Token::AT)?;
             let mut span_span = self.here();
             self.take();
             self.parse_name_2(ctx)?;
@@ -339,15 +338,18 @@ const _: () = {
             let name_value;
             let mut before_value;
             let prequel_value;
-            if self.at(support::Set::PARSER_RULE) {
-                span_span = self.here();
-                self.take();
-                name_value = self.parse_rule_name_2(ctx)?;
-                before_value = M::value::<support::Vec<Code>>(|| support::Vec::new());
-            } else {
-                span_span = self.here();
-                name_value = self.parse_rule_name_2(ctx)?;
-                before_value = M::value::<support::Vec<Code>>(|| support::Vec::new());
+            match self.seen() {
+                support::Token::PUBLIC | support::Token::PRIVATE | support::Token::PROTECTED => {
+                    span_span = self.here();
+                    self.take();
+                    name_value = self.parse_rule_name_2(ctx)?;
+                    before_value = M::value::<support::Vec<Code>>(|| support::Vec::new());
+                }
+                _ => {
+                    span_span = self.here();
+                    name_value = self.parse_rule_name_2(ctx)?;
+                    before_value = M::value::<support::Vec<Code>>(|| support::Vec::new());
+                }
             }
             loop {
                 match self.require(support::Set::IN_PARSER_RULE)? {
@@ -393,18 +395,21 @@ const _: () = {
             let mut span_span;
             let mark_value;
             let name_value;
-            if self.at(support::Set::FRAGMENT) {
-                span_span = self.here();
-                let text_span = self.take();
-                let item_value = M::value::<&'input str>(|| self.text(text_span));
-                mark_value = M::value::<
-                    support::Option<&'input str>,
-                >(|| support::Some(item_value.get()));
-                name_value = self.parse_token_name(ctx)?;
-            } else {
-                span_span = self.here();
-                mark_value = M::value::<support::Option<&'input str>>(|| support::None);
-                name_value = self.parse_token_name(ctx)?;
+            match self.seen() {
+                support::Token::FRAGMENT => {
+                    span_span = self.here();
+                    let text_span = self.take();
+                    let item_value = M::value::<&'input str>(|| self.text(text_span));
+                    mark_value = M::value::<
+                        support::Option<&'input str>,
+                    >(|| support::Some(item_value.get()));
+                    name_value = self.parse_token_name(ctx)?;
+                }
+                _ => {
+                    span_span = self.here();
+                    mark_value = M::value::<support::Option<&'input str>>(|| support::None);
+                    name_value = self.parse_token_name(ctx)?;
+                }
             }
             let prequel_value = self.parse_prequel(ctx)?;
             self.expect(support::Token::COLON)?;
@@ -431,7 +436,7 @@ const _: () = {
         /// ```
         fn parse_signature(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, Code>> {
             let mut span_span;
-            match self.peek(support::Set::SIGNATURE) {
+            match self.seen() {
                 support::Token::RETURNS | support::Token::LOCALS => {
                     span_span = self.here();
                     self.take();
@@ -469,7 +474,7 @@ const _: () = {
         /// ```
         fn parse_handler(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, Code>> {
             let mut span_span;
-            match self.require(support::Set::CATCH_OR_FINALLY_2)? {
+            match self.seen() {
                 support::Token::CATCH => {
                     span_span = self.here();
                     self.take();
@@ -510,7 +515,7 @@ const _: () = {
         /// ```
         fn parse_prequel_part(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, Part>> {
             let value_2;
-            match self.require(support::Set::OPTIONS_OR_AT)? {
+            match self.seen() {
                 support::Token::OPTIONS => {
                     let all_value = self.parse_options(ctx)?;
                     value_2 = M::value::<
@@ -804,7 +809,7 @@ const _: () = {
         /// ```
         fn parse_times(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, Times>> {
             let value_2;
-            match self.require(support::Set::TIMES)? {
+            match self.seen() {
                 support::Token::QUESTION => {
                     self.take();
                     value_2 = M::value::<Times>(|| { /* antlr.rtf:109 */ { Times::AtMostOnce } });
@@ -828,7 +833,7 @@ const _: () = {
             &mut self,
             ctx: &mut Vec<Span>,
         ) -> Step<Value<M, Vec<Setting>>> {
-            self.expect(support::Token::LESS)?;
+            self.take();
             let mut value_2 = M::value::<Vec<Setting>>(|| support::Vec::new());
             loop {
                 let item_value = self.parse_element_option(ctx)?;
@@ -923,7 +928,6 @@ const _: () = {
         /// rule_name -> Name = text:RULE_NAME                       => { Name::new(text, span) } ;
         /// ```
         fn parse_rule_name(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, Name>> {
-            self.require(support::Token::RULE_NAME)?;
             let mut span_span = self.here();
             let text_span = self.take();
             span_span.reach(self.last_end());
@@ -959,7 +963,6 @@ const _: () = {
         /// rule_name -> Name = text:RULE_NAME                       => { Name::new(text, span) } ;
         /// ```
         fn parse_rule_name_3(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, Name>> {
-            self.require(support::Token::RULE_NAME)?;
             let mut span_span = self.here();
             let text_span = self.take();
             span_span.reach(self.last_end());
@@ -977,7 +980,6 @@ const _: () = {
         /// rule_name -> Name = text:RULE_NAME                       => { Name::new(text, span) } ;
         /// ```
         fn parse_rule_name_4(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, Name>> {
-            self.require(support::Token::RULE_NAME)?;
             let mut span_span = self.here();
             let text_span = self.take();
             span_span.reach(self.last_end());
@@ -1013,7 +1015,6 @@ const _: () = {
         /// token_name -> Name = text:TOKEN_NAME                     => { Name::new(text, span) } ;
         /// ```
         fn parse_token_name_2(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, Name>> {
-            self.require(support::Token::TOKEN_NAME)?;
             let mut span_span = self.here();
             let text_span = self.take();
             span_span.reach(self.last_end());
@@ -1031,7 +1032,6 @@ const _: () = {
         /// token_name -> Name = text:TOKEN_NAME                     => { Name::new(text, span) } ;
         /// ```
         fn parse_token_name_3(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, Name>> {
-            self.require(support::Token::TOKEN_NAME)?;
             let mut span_span = self.here();
             let text_span = self.take();
             span_span.reach(self.last_end());
@@ -1049,7 +1049,6 @@ const _: () = {
         /// quoted -> Quoted = text:LITERAL                          => { Quoted::new(text, span, ctx) } ;
         /// ```
         fn parse_quoted(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, Quoted>> {
-            self.require(support::Token::LITERAL)?;
             let mut span_span = self.here();
             let text_span = self.take();
             span_span.reach(self.last_end());
@@ -1102,7 +1101,6 @@ const _: () = {
         /// action -> () = ACTION                                    => { ctx.push(span.into()) } ;
         /// ```
         fn parse_action_2(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, ()>> {
-            self.require(support::Token::ACTION)?;
             let mut span_span = self.here();
             self.take();
             span_span.reach(self.last_end());
@@ -2000,7 +1998,7 @@ const _: () = {
                 }
                 _ => return support::Err(Stop),
             }
-            if self.at(support::Set::TIMES_2) {
+            if self.at(support::Set::TIMES) {
                 let item_value_2 = self.parse_repeat(ctx)?;
                 repeat_value = M::value::<
                     support::Option<Repeat>,
@@ -2100,7 +2098,7 @@ const _: () = {
                 }
                 _ => return support::Err(Stop),
             }
-            if self.at(support::Set::TIMES_2) {
+            if self.at(support::Set::TIMES) {
                 let item_value_2 = self.parse_repeat(ctx)?;
                 repeat_value = M::value::<
                     support::Option<Repeat>,
@@ -2197,7 +2195,7 @@ const _: () = {
                 }
                 _ => return support::Err(Stop),
             }
-            if self.at(support::Set::TIMES_2) {
+            if self.at(support::Set::TIMES) {
                 let item_value_2 = self.parse_repeat(ctx)?;
                 repeat_value = M::value::<
                     support::Option<Repeat>,
@@ -2297,7 +2295,7 @@ const _: () = {
                 }
                 _ => return support::Err(Stop),
             }
-            if self.at(support::Set::TIMES_2) {
+            if self.at(support::Set::TIMES) {
                 let item_value_2 = self.parse_repeat(ctx)?;
                 repeat_value = M::value::<
                     support::Option<Repeat>,
@@ -2640,16 +2638,10 @@ mod support {
         // TOKEN_NAME RULE_NAME NUMBER LITERAL ACTION
         pub(crate) const VALUE: Set = Set(59);
         pub(crate) const COLON_COLON: Set = Set(60);
-        // 'public' 'private' 'protected'
-        pub(crate) const PARSER_RULE: Set = Set(61);
         // OPTIONS ARGUMENTS '@' ':' 'returns' 'locals' 'throws'
         pub(crate) const IN_PARSER_RULE: Set = Set(62);
         pub(crate) const CATCH_OR_FINALLY: Set = Set(63);
-        pub(crate) const FRAGMENT: Set = Set(64);
-        // 'returns' 'locals' 'throws'
-        pub(crate) const SIGNATURE: Set = Set(65);
         pub(crate) const COMMA_OR_DOT: Set = Set(66);
-        pub(crate) const CATCH_OR_FINALLY_2: Set = Set(67);
         pub(crate) const OPTIONS_OR_AT: Set = Set(68);
         pub(crate) const NUMBER: Set = Set(69);
         // TOKEN_NAME RULE_NAME LITERAL '.'
@@ -2661,8 +2653,6 @@ mod support {
         pub(crate) const DOT_DOT: Set = Set(74);
         pub(crate) const NOTHING_2: Set = Set(75);
         pub(crate) const QUESTION: Set = Set(76);
-        // '?' '*' '+'
-        pub(crate) const TIMES: Set = Set(77);
         pub(crate) const COMMA_OR_GREATER: Set = Set(78);
         pub(crate) const TOKEN_NAME_OR_RULE_NAME: Set = Set(79);
         // TOKEN_NAME RULE_NAME LITERAL ACTION '.' '(' '<' '->' '#' '~'
@@ -2687,7 +2677,7 @@ mod support {
         pub(crate) const ELEMENT_PARSER_ATOM: Set = Set(93);
         pub(crate) const QUESTION_OR_LESS: Set = Set(94);
         // '?' '*' '+'
-        pub(crate) const TIMES_2: Set = Set(95);
+        pub(crate) const TIMES: Set = Set(95);
         pub(crate) const LESS: Set = Set(96);
         // TOKEN_NAME RULE_NAME LITERAL SET ACTION '.' '(' '~'
         pub(crate) const ELEMENT_LEXER_ATOM: Set = Set(98);
@@ -2955,7 +2945,7 @@ mod support {
                     self.scan_rule_name(start)
                 }
                 EOF => return Lexeme(Token::END, start),
-                _ => failed(start),
+                _ => Lexeme(Token::NONE, start),
             };
             if matches!(
                 wanted.0,
@@ -6287,6 +6277,7 @@ mod support {
         }
     }
 
+    #[cold]
     #[inline]
     fn failed(pos: usize) -> Lexeme {
         Lexeme(Token::NONE, pos)
@@ -6295,6 +6286,12 @@ mod support {
     pub(crate) struct Stop;
 
     pub(crate) type Step<T = ()> = Result<T, Stop>;
+
+    #[cold]
+    #[inline]
+    fn stop() -> Stop {
+        Stop
+    }
 
     pub(crate) trait Mode: Sized {
         const WRITES: bool = false;
@@ -6742,15 +6739,13 @@ mod support {
 
         #[inline(never)]
         pub(crate) fn find_next(&mut self, wanted: Set) {
-            let mut pos = self.cursor.pos;
             self.next = loop {
-                let found = self.scan(pos, wanted);
+                let found = self.scan(self.cursor.pos, wanted);
                 if !TABLES.holds(TABLES.skips, found.0) {
                     break found;
                 }
-                pos = found.1;
+                self.cursor.pos = found.1;
             };
-            self.cursor.pos = pos;
         }
 
         #[inline]
@@ -6786,12 +6781,12 @@ mod support {
 
         #[inline]
         pub(crate) fn require(&mut self, wanted: impl Into<Set>) -> Step<Token> {
-            if self.at(wanted) { Ok(self.next.0) } else { Err(Stop) }
+            if self.at(wanted) { Ok(self.next.0) } else { Err(stop()) }
         }
 
         #[inline]
         pub(crate) fn expect(&mut self, wanted: impl Into<Set>) -> Step<Span> {
-            if self.at(wanted) { Ok(self.take()) } else { Err(Stop) }
+            if self.at(wanted) { Ok(self.take()) } else { Err(stop()) }
         }
 
         #[inline]
@@ -6801,6 +6796,11 @@ mod support {
                 self.take();
             }
             found
+        }
+
+        #[inline]
+        pub(crate) fn seen(&self) -> Token {
+            self.next.0
         }
 
         #[allow(dead_code)]

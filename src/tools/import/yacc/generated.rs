@@ -102,7 +102,7 @@ const _: () = {
         /// ```
         fn parse_grammar_part(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, Part>> {
             let value;
-            match self.require(Set::NAME_OR_DIRECTIVE)? {
+            match self.seen() {
                 Token::DIRECTIVE => {
                     let declaration_value = self.parse_declaration_2(ctx)?;
                     self.expect(Token::SEMI)?;
@@ -151,7 +151,7 @@ const _: () = {
         /// ```
         fn parse_further(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, Option<Alternative>>> {
             let value;
-            match self.require(Set::SEMI_OR_BAR)? {
+            match self.seen() {
                 Token::SEMI => {
                     self.take();
                     value = M::value::<Option<Alternative>>(|| { /* yacc.rtf:31 */ { None } });
@@ -232,7 +232,7 @@ const _: () = {
         ///     | (quoted!(CODE) | quoted!(TAG) | '=')               => { None } ;
         /// ```
         fn parse_argument(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, Option<Argument>>> {
-            match self.require(Set::ARGUMENT_3)? {
+            match self.seen() {
                 Token::LPAREN => {
                     self.take();
                     let text_value = self.parse_quoted_string(ctx)?;
@@ -287,7 +287,7 @@ const _: () = {
         ///     | (quoted!(CODE) | quoted!(TAG) | '=')               => { None } ;
         /// ```
         fn parse_argument_2(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, Option<Argument>>> {
-            match self.require(Set::ARGUMENT_3)? {
+            match self.seen() {
                 Token::LPAREN => {
                     self.take();
                     let text_value = self.parse_quoted_string(ctx)?;
@@ -390,7 +390,7 @@ const _: () = {
         fn parse_element(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, Option<Element>>> {
             let label_value;
             'to_label: {
-                match self.require(Set::ALTERNATIVE)? {
+                match self.seen() {
                     Token::TAG | Token::EQUALS => {
                         self.take();
                         self.parse_quoted_code_2(ctx)?;
@@ -471,7 +471,7 @@ const _: () = {
         /// ```
         fn parse_symbol(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, Symbol>> {
             let value;
-            match self.require(Set::SYMBOL)? {
+            match self.seen() {
                 Token::NAME => {
                     let name_value = self.parse_word_name_2(ctx)?;
                     value = M::value::<
@@ -575,7 +575,6 @@ const _: () = {
         /// word!(token) -> Word = text:token                        => { Word { text: text.to_owned(), span: span.into() } } ;
         /// ```
         fn parse_word_name(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, Word>> {
-            self.require(Token::NAME)?;
             let mut span_span = self.here();
             let text_span = self.take();
             span_span.reach(self.last_end());
@@ -593,7 +592,6 @@ const _: () = {
         /// word!(token) -> Word = text:token                        => { Word { text: text.to_owned(), span: span.into() } } ;
         /// ```
         fn parse_word_name_2(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, Word>> {
-            self.require(Token::NAME)?;
             let mut span_span = self.here();
             let text_span = self.take();
             span_span.reach(self.last_end());
@@ -611,7 +609,6 @@ const _: () = {
         /// word!(token) -> Word = text:token                        => { Word { text: text.to_owned(), span: span.into() } } ;
         /// ```
         fn parse_word_name_3(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, Word>> {
-            self.require(Token::NAME)?;
             let mut span_span = self.here();
             let text_span = self.take();
             span_span.reach(self.last_end());
@@ -707,7 +704,6 @@ const _: () = {
         /// word!(token) -> Word = text:token                        => { Word { text: text.to_owned(), span: span.into() } } ;
         /// ```
         fn parse_word_number(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, Word>> {
-            self.require(Token::NUMBER)?;
             let mut span_span = self.here();
             let text_span = self.take();
             span_span.reach(self.last_end());
@@ -725,7 +721,6 @@ const _: () = {
         /// word!(token) -> Word = text:token                        => { Word { text: text.to_owned(), span: span.into() } } ;
         /// ```
         fn parse_word_number_2(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, Word>> {
-            self.require(Token::NUMBER)?;
             let mut span_span = self.here();
             let text_span = self.take();
             span_span.reach(self.last_end());
@@ -799,7 +794,6 @@ const _: () = {
         /// word!(token) -> Word = text:token                        => { Word { text: text.to_owned(), span: span.into() } } ;
         /// ```
         fn parse_word_label(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, Word>> {
-            self.require(Token::LABEL)?;
             let mut span_span = self.here();
             let text_span = self.take();
             span_span.reach(self.last_end());
@@ -845,7 +839,6 @@ const _: () = {
         /// word!(token) -> Word = text:token                        => { Word { text: text.to_owned(), span: span.into() } } ;
         /// ```
         fn parse_word_epilogue(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, Word>> {
-            self.require(Token::EPILOGUE)?;
             let mut span_span = self.here();
             let text_span = self.take();
             span_span.reach(self.last_end());
@@ -863,7 +856,6 @@ const _: () = {
         /// word!(token) -> Word = text:token                        => { Word { text: text.to_owned(), span: span.into() } } ;
         /// ```
         fn parse_word_prologue(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, Word>> {
-            self.require(Token::PROLOGUE)?;
             let mut span_span = self.here();
             let text_span = self.take();
             span_span.reach(self.last_end());
@@ -899,7 +891,6 @@ const _: () = {
         /// word!(token) -> Word = text:token                        => { Word { text: text.to_owned(), span: span.into() } } ;
         /// ```
         fn parse_word_string_2(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, Word>> {
-            self.require(Token::STRING)?;
             let mut span_span = self.here();
             let text_span = self.take();
             span_span.reach(self.last_end());
@@ -917,7 +908,6 @@ const _: () = {
         /// word!(token) -> Word = text:token                        => { Word { text: text.to_owned(), span: span.into() } } ;
         /// ```
         fn parse_word_string_3(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, Word>> {
-            self.require(Token::STRING)?;
             let mut span_span = self.here();
             let text_span = self.take();
             span_span.reach(self.last_end());
@@ -935,7 +925,6 @@ const _: () = {
         /// word!(token) -> Word = text:token                        => { Word { text: text.to_owned(), span: span.into() } } ;
         /// ```
         fn parse_word_code(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, Word>> {
-            self.require(Token::CODE)?;
             let mut span_span = self.here();
             let text_span = self.take();
             span_span.reach(self.last_end());
@@ -971,7 +960,6 @@ const _: () = {
         /// word!(token) -> Word = text:token                        => { Word { text: text.to_owned(), span: span.into() } } ;
         /// ```
         fn parse_word_tag(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, Word>> {
-            self.require(Token::TAG)?;
             let mut span_span = self.here();
             let text_span = self.take();
             span_span.reach(self.last_end());
@@ -989,7 +977,6 @@ const _: () = {
         /// word!(token) -> Word = text:token                        => { Word { text: text.to_owned(), span: span.into() } } ;
         /// ```
         fn parse_word_tag_2(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, Word>> {
-            self.require(Token::TAG)?;
             let mut span_span = self.here();
             let text_span = self.take();
             span_span.reach(self.last_end());
@@ -1007,7 +994,6 @@ const _: () = {
         /// word!(token) -> Word = text:token                        => { Word { text: text.to_owned(), span: span.into() } } ;
         /// ```
         fn parse_word_character(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, Word>> {
-            self.require(Token::CHARACTER)?;
             let mut span_span = self.here();
             let text_span = self.take();
             span_span.reach(self.last_end());
@@ -1025,7 +1011,6 @@ const _: () = {
         /// word!(token) -> Word = text:token                        => { Word { text: text.to_owned(), span: span.into() } } ;
         /// ```
         fn parse_word_character_2(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, Word>> {
-            self.require(Token::CHARACTER)?;
             let mut span_span = self.here();
             let text_span = self.take();
             span_span.reach(self.last_end());
@@ -1133,7 +1118,6 @@ mod support {
         pub(crate) const IN_FILE: Set = Set(33);
         // DIRECTIVE PROLOGUE ';'
         pub(crate) const PROLOGUE_PART: Set = Set(34);
-        pub(crate) const NAME_OR_DIRECTIVE: Set = Set(35);
         pub(crate) const LABEL_OR_COLON: Set = Set(36);
         pub(crate) const SEMI_OR_BAR: Set = Set(37);
         pub(crate) const NOTHING: Set = Set(38);
@@ -1141,8 +1125,6 @@ mod support {
         pub(crate) const ARGUMENT: Set = Set(39);
         // NAME NUMBER CHARACTER STRING TAG CODE '_(' '='
         pub(crate) const ARGUMENT_2: Set = Set(40);
-        // NAME NUMBER CHARACTER STRING TAG CODE '_(' '='
-        pub(crate) const ARGUMENT_3: Set = Set(41);
         // NAME CHARACTER STRING TAG CODE '=' '%?' '%prec' '%empty' '%merge' '%dprec' '%expect' …
         pub(crate) const ALTERNATIVE_2: Set = Set(46);
         // NAME CHARACTER STRING TAG CODE '=' '%?' '%prec' '%empty' '%merge' '%dprec' '%expect' …
@@ -1290,7 +1272,7 @@ mod support {
                     self.scan_percent_question_percent_prec_etc(start)
                 }
                 EOF => return Lexeme(Token::END, start),
-                _ => failed(start),
+                _ => Lexeme(Token::NONE, start),
             };
             if matches!(wanted.0, 7 | 29 | 39..=41 | 43..=44 | 46..=48) {
                 let rival = self.external(Token::TAG, start, Spec::SCAN_TAG);
@@ -3072,6 +3054,7 @@ mod support {
         }
     }
 
+    #[cold]
     #[inline]
     fn failed(pos: usize) -> Lexeme {
         Lexeme(Token::NONE, pos)
@@ -3080,6 +3063,12 @@ mod support {
     pub(crate) struct Stop;
 
     pub(crate) type Step<T = ()> = Result<T, Stop>;
+
+    #[cold]
+    #[inline]
+    fn stop() -> Stop {
+        Stop
+    }
 
     pub(crate) trait Mode: Sized {
         const WRITES: bool = false;
@@ -3444,15 +3433,13 @@ mod support {
 
         #[inline(never)]
         pub(crate) fn find_next(&mut self, wanted: Set) {
-            let mut pos = self.cursor.pos;
             self.next = loop {
-                let found = self.scan(pos, wanted);
+                let found = self.scan(self.cursor.pos, wanted);
                 if !TABLES.holds(TABLES.skips, found.0) {
                     break found;
                 }
-                pos = found.1;
+                self.cursor.pos = found.1;
             };
-            self.cursor.pos = pos;
         }
 
         #[inline]
@@ -3488,12 +3475,12 @@ mod support {
 
         #[inline]
         pub(crate) fn require(&mut self, wanted: impl Into<Set>) -> Step<Token> {
-            if self.at(wanted) { Ok(self.next.0) } else { Err(Stop) }
+            if self.at(wanted) { Ok(self.next.0) } else { Err(stop()) }
         }
 
         #[inline]
         pub(crate) fn expect(&mut self, wanted: impl Into<Set>) -> Step<Span> {
-            if self.at(wanted) { Ok(self.take()) } else { Err(Stop) }
+            if self.at(wanted) { Ok(self.take()) } else { Err(stop()) }
         }
 
         #[inline]
@@ -3503,6 +3490,11 @@ mod support {
                 self.take();
             }
             found
+        }
+
+        #[inline]
+        pub(crate) fn seen(&self) -> Token {
+            self.next.0
         }
 
         #[inline]
