@@ -98,7 +98,13 @@ fn analyse(source: &Source, grammar: Grammar, diagnostics: &mut Vec<Diagnostic>)
             if !is_predicted {
                 diagnostics.extend(conflict::lost_inputs(&analysis, Tables::TopDown(&reached)));
             }
-            plan::build(&grammar, &automata, &lexicon, Decided::Descent(&reached.result), &reached.looks)
+            plan::build(
+                &grammar,
+                &automata,
+                (&lexicon, &sets),
+                Decided::Descent(&reached.result),
+                &reached.looks,
+            )
         }
         Engine::Lr if !cycles.is_empty() => return None,
         Engine::Lr => {
@@ -111,7 +117,7 @@ fn analyse(source: &Source, grammar: Grammar, diagnostics: &mut Vec<Diagnostic>)
                 .extend(conflict::unused_guards(&analysis, item_sets.sets.iter().map(|set| &set.choice)));
             diagnostics.extend(conflict::settled_by_default(&analysis, &item_sets));
             diagnostics.extend(conflict::idle_precs(&analysis, &item_sets));
-            plan::build(&grammar, &automata, &lexicon, Decided::Ascent(&item_sets), &reached.looks)
+            plan::build(&grammar, &automata, (&lexicon, &sets), Decided::Ascent(&item_sets), &reached.looks)
         }
     };
     let plan = plan.map_err(|error| diagnostics.push(error)).ok()?;

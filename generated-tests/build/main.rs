@@ -6,6 +6,13 @@ use modules::{Module, Outcome};
 
 /// The module, its spec, and the directives added to that.
 const VARIANTS: &[(&str, &str, &str)] = &[
+    ("counted_any", "specs/counted.rtf", "%lookahead any; %allow ambiguous;"),
+    ("counted_lr", "specs/counted.rtf", "%engine lr;"),
+    ("lexed_any", "specs/lexed.rtf", "%lookahead any;"),
+    ("lexed_lr", "specs/lexed.rtf", "%engine lr;"),
+    ("tiny_lr", "specs/tiny.rtf", "%engine lr;"),
+    ("typedefs_inlined", "specs/typedefs.rtf", "%inline declared;"),
+    ("typedefs_lr", "specs/typedefs.rtf", "%engine lr;"),
     ("json_lr", "../specs/json.rtf", "%tree; %engine lr;"),
     ("json_tree", "../specs/json.rtf", "%tree;"),
     ("json_value_small_stack", "../specs/json-value.rtf", "%stack 96;"),

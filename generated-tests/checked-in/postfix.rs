@@ -93,7 +93,7 @@ mod support {
     };
 
     impl Tables {
-        #[cfg_attr(not(debug_assertions), inline(always))]
+        #[inline(always)]
         fn holds(&self, set: Set, token: Token) -> bool {
             match set.0 {
                 6 => matches!(token.0, 0..=5),
@@ -107,31 +107,26 @@ mod support {
         #[cfg_attr(not(debug_assertions), inline(always))]
         fn scan(&mut self, start: usize, wanted: Set) -> Lexeme {
             match self.byte(start) {
-                byte if TABLES.holds(wanted, Token::LPAREN) && matches!(byte, b'(') => {
+                byte if TABLES.holds(wanted, Token::LPAREN) && byte == b'(' => {
                     Lexeme(Token::LPAREN, start + 1)
                 }
-                byte if TABLES.holds(wanted, Token::RPAREN) && matches!(byte, b')') => {
+                byte if TABLES.holds(wanted, Token::RPAREN) && byte == b')' => {
                     Lexeme(Token::RPAREN, start + 1)
                 }
-                byte if TABLES.holds(wanted, Token::PLUS) && matches!(byte, b'+') => {
+                byte if TABLES.holds(wanted, Token::PLUS) && byte == b'+' => {
                     Lexeme(Token::PLUS, start + 1)
                 }
-                byte if TABLES.holds(wanted, Token::A) && matches!(byte, b'a') => {
+                byte if TABLES.holds(wanted, Token::A) && byte == b'a' => {
                     Lexeme(Token::A, start + 1)
                 }
                 byte if TABLES.holds(wanted, Token::END) && byte == EOF => {
                     Lexeme(Token::END, start)
                 }
-                byte if SKIP_BYTES[usize::from(byte)] => self.scan_skip(start),
+                byte if SKIP_BYTES[usize::from(byte)] => {
+                    Lexeme(Token::SKIP, self.skip_blanks(start + 1, &SKIP_BYTES))
+                }
                 _ => Lexeme(Token::NONE, start),
             }
-        }
-
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        fn scan_skip(&mut self, start: usize) -> Lexeme {
-            let mut pos = start;
-            pos = self.skip_blanks(pos + 1, &SKIP_BYTES);
-            Lexeme(Token::SKIP, pos)
         }
     }
 
@@ -176,12 +171,6 @@ mod support {
 
     type Step<T = ()> = Result<T, Stop>;
 
-    #[cold]
-    #[inline]
-    fn stop() -> Stop {
-        Stop
-    }
-
     trait Mode: Sized {
         const WRITES: bool = false;
     }
@@ -216,8 +205,9 @@ mod support {
         next: Lexeme,
         marks: [usize; 8],
         out: String,
-        failure: Option<(Span, String)>,
-        depth: Depth,
+        failure: Option<Error>,
+        levels: usize,
+        stack_limit: usize,
     }
 
     fn validating<'input, T>(
@@ -281,7 +271,9 @@ mod support {
 
     #[cold]
     #[inline]
-    fn rarely() {}
+    fn rarely<T>(value: T) -> T {
+        value
+    }
 
     #[inline]
     fn width(lead: u8) -> usize {
@@ -292,49 +284,94 @@ mod support {
     #[derive(Clone, Debug, PartialEq, Eq)]
     pub struct Error {
         span: Range<usize>,
-        line: usize,
-        column: usize,
+        place: Place,
         expected: Vec<&'static str>,
         message: String,
+        is_incomplete: bool,
     }
 
     #[allow(dead_code)]
     impl Error {
-        /// The bytes of the input that are at fault.
+        fn new(span: Range<usize>, message: String) -> Error {
+            Error {
+                span,
+                place: Place::START,
+                expected: vec![],
+                message,
+                is_incomplete: false,
+            }
+        }
+
+        fn at(self, place: Place) -> Error {
+            Error { span: place.pos..place.pos + self.span.len(), place, ..self }
+        }
+
+        /// The bytes at fault.
         pub fn span(&self) -> Range<usize> {
             self.span.clone()
         }
 
-        /// The line, counted from 1.
+        /// From 1.
         pub fn line(&self) -> usize {
-            self.line
+            self.place.line
         }
 
-        /// The column, counted from 1 in characters.
+        /// From 1, in characters.
         pub fn column(&self) -> usize {
-            self.column
+            self.place.column
         }
 
-        /// Exactly the tokens that could have come next. Empty if the error is not one of syntax.
+        /// The tokens that could have come next, in an error of syntax.
         pub fn expected(&self) -> &[&'static str] {
             &self.expected
         }
 
-        /// The message, without the position that `Display` puts before it.
+        /// What `Display` shows behind the position.
         pub fn message(&self) -> &str {
             &self.message
+        }
+
+        /// Whether more input could mend it.
+        pub fn is_incomplete(&self) -> bool {
+            self.is_incomplete
+        }
+
+        /// With its line, a caret, and an unclosed bracket's opener.
+        pub fn render(&self, name: &str, input: &str) -> String {
+            let shown = excerpt(name, input, self.span.start, &self.message);
+            if let Some(pos) = self.opener(input) {
+                return shown + "\n" + &excerpt(name, input, pos, "unclosed");
+            }
+            shown
+        }
+
+        fn opener(&self, input: &str) -> Option<usize> {
+            let mut depth = 0;
+            input.get(..self.span.start)?.rfind(|sign| {
+                depth += ")]}".contains(sign) as i32 - "([{".contains(sign) as i32;
+                depth < 0
+            })
         }
     }
 
     impl fmt::Display for Error {
         fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-            write!(formatter, "{}:{}: {}", self.line, self.column, self.message)
+            return write!(formatter, "{}:{}: {}", self.line(), self.column(), self.message);
         }
     }
 
     impl core::error::Error for Error {}
 
-    #[derive(Clone, Copy)]
+    fn excerpt(name: &str, input: &str, pos: usize, message: &str) -> String {
+        let before = input.get(..pos).unwrap_or(input);
+        let Place { line, column, .. } = Place::START.after(before.as_bytes());
+        let text = input[before.rfind('\n').map_or(0, |end| end + 1)..].lines().next().unwrap_or("");
+        let text = String::from_iter(text.chars().skip(column.max(80) - 80).take(120));
+        let text = text.replace(char::is_control, " ");
+        format!("{name}:{line}:{column}: {message}\n    {text}\n    {:>1$}", "^", column.min(80))
+    }
+
+    #[derive(Clone, Copy, Debug, PartialEq, Eq)]
     struct Place {
         pos: usize,
         line: usize,
@@ -359,10 +396,6 @@ mod support {
             self.column += count(line, |byte| byte & 0xc0 != 0x80);
             self
         }
-
-        fn error(self, length: usize, expected: Vec<&'static str>, message: String) -> Error {
-            Error { span: self.pos..self.pos + length, line: self.line, column: self.column, expected, message }
-        }
     }
 
     const TOO_DEEP: &str = "the input is nested too deeply: it passes the depth limit";
@@ -376,11 +409,6 @@ mod support {
             }
         }
         shown + if characters.next().is_some() { "…'" } else { "'" }
-    }
-
-    struct Depth {
-        levels: usize,
-        stack_limit: usize,
     }
 
     const OUT_OF_STACK: &str = "the input is nested too deeply for the stack";
@@ -474,7 +502,9 @@ mod support {
                     };
                     let message =
                         format!("the input is not valid UTF-8 (byte {first:#04x}): {cause}; save it as UTF-8");
-                    return Err(StreamError::Input(origin.after(window.as_bytes()).error(1, vec![], message)));
+                    return Err(StreamError::Input(
+                        Error::new(0..1, message).at(origin.after(window.as_bytes())),
+                    ));
                 }
                 match self.reader.read(&mut self.buffer[self.filled..]) {
                     Ok(0) => self.ended = true,
@@ -548,7 +578,7 @@ mod support {
         }
     }
 
-    /// Why a stream was not translated to its end.
+    /// Why a stream stopped early.
     #[derive(Debug)]
     #[non_exhaustive]
     #[allow(dead_code)]
@@ -590,7 +620,8 @@ mod support {
                 marks: [0; 8],
                 out,
                 failure: None,
-                depth: Depth { levels: TABLES.depth, stack_limit: 0 },
+                levels: TABLES.depth,
+                stack_limit: 0,
             }
         }
 
@@ -607,7 +638,7 @@ mod support {
             value.ok_or_else(|| self.error())
         }
 
-        #[cfg_attr(not(debug_assertions), inline(always))]
+        #[inline(always)]
         fn find_next(&mut self, wanted: Set) {
             self.next = loop {
                 self.cursor.pos = self.forget_before(self.cursor.pos);
@@ -621,7 +652,7 @@ mod support {
 
         #[inline]
         fn note(&mut self, set: Set) {
-            self.marks.as_mut()[set.0 as usize] = self.cursor.rank();
+            self.marks[set.0 as usize] = self.cursor.rank();
         }
 
         #[cfg_attr(not(debug_assertions), inline(always))]
@@ -637,12 +668,12 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         fn require(&mut self, wanted: impl Into<Set>) -> Step<Token> {
-            if self.at(wanted) { Ok(self.next.0) } else { Err(stop()) }
+            if self.at(wanted) { Ok(self.next.0) } else { rarely(Err(Stop)) }
         }
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         fn expect(&mut self, wanted: impl Into<Set>) -> Step<Span> {
-            if self.at(wanted) { Ok(self.take()) } else { Err(stop()) }
+            if self.at(wanted) { Ok(self.take()) } else { rarely(Err(Stop)) }
         }
 
         #[cfg_attr(not(debug_assertions), inline(always))]
@@ -672,7 +703,7 @@ mod support {
             if let Some(&byte) = self.source.window().as_bytes().get(pos) {
                 return byte;
             }
-            rarely();
+            rarely(());
             if S::GROWS {
                 return self.byte_after_reading(pos);
             }
@@ -701,24 +732,22 @@ mod support {
 
         #[cold]
         fn fail_here(&mut self, message: &str) -> Stop {
-            self.failure = Some((Span { start: self.cursor.pos, end: self.cursor.pos }, message.into()));
+            self.failure = Some(Error::new(self.cursor.pos..self.cursor.pos, message.into()));
             Stop
         }
 
         #[cold]
         fn error(&mut self) -> Error {
-            let (span, expected, message) = self.mistake();
+            let error = self.mistake();
+
             let origin = self.source.origin();
-            origin.after(&self.source.window().as_bytes()[..span.start]).error(
-                span.end - span.start,
-                expected,
-                message,
-            )
+            let place = origin.after(&self.source.window().as_bytes()[..error.span.start]);
+            error.at(place)
         }
 
-        fn mistake(&mut self) -> (Span, Vec<&'static str>, String) {
-            if let Some((span, message)) = self.failure.take() {
-                return (span, Vec::new(), message);
+        fn mistake(&mut self) -> Error {
+            if let Some(error) = self.failure.take() {
+                return error;
             }
             let (tables, rank) = (TABLES, self.cursor.rank());
             let noted = (0..).map(Set).zip(self.marks.as_mut()).filter(|(_, mark)| **mark == rank);
@@ -737,41 +766,42 @@ mod support {
             let (Lexeme(token, end), start) = (self.next, self.cursor.pos);
             let first = start + width(self.byte(start));
             let span = Span { start, end: if token == Token::NONE { end.max(first) } else { end } };
+            let is_incomplete = self.byte(start) == EOF;
             let text = slice(&self.source, span);
             let found = match token {
-                Token::NONE if end > first => format!("{}, which is not a complete token", quoted(text)),
                 Token::NONE => quoted(text),
                 _ if text.is_empty() || text.starts_with(['\n', '\r']) => tables.names[token.0 as usize].into(),
                 _ => quoted(text),
             };
-            let message = match expected.split_last() {
+            let last_and_others = expected.split_last();
+            let message = match last_and_others {
                 None => format!("unexpected {found}"),
                 Some((last, [])) => format!("expected {last}, found {found}"),
                 Some((last, others)) => format!("expected {} or {last}, found {found}", others.join(", ")),
             };
-            (span, expected, message)
+            Error { expected, is_incomplete, ..Error::new(start..span.end, message) }
         }
 
         fn using(&mut self, stack: usize) -> &mut Self {
-            self.depth.stack_limit = stack_address().saturating_sub(stack);
+            self.stack_limit = stack_address().saturating_sub(stack);
             self
         }
 
         #[inline]
         fn emerge(&mut self) {
-            self.depth.levels += 1;
+            self.levels += 1;
         }
 
         #[inline]
         fn enter(&mut self) -> Step {
-            if self.depth.levels == 0 || stack_address() < self.depth.stack_limit {
-                return Err(self.fail_here(if self.depth.levels == 0 { TOO_DEEP } else { OUT_OF_STACK }));
+            if self.levels == 0 || stack_address() < self.stack_limit {
+                return Err(self.fail_here(if self.levels == 0 { TOO_DEEP } else { OUT_OF_STACK }));
             }
-            self.depth.levels -= 1;
+            self.levels -= 1;
             Ok(())
         }
 
-        #[cfg_attr(not(debug_assertions), inline(always))]
+        #[inline(always)]
         fn skip_blanks(&mut self, pos: usize, blanks: &[bool; 256]) -> usize {
             let (bytes, mut at) = (self.source.window().as_bytes(), pos);
             while let Some(&byte) = bytes.get(at) {
@@ -799,7 +829,7 @@ mod support {
         #[cold]
         fn move_window(&mut self, pos: usize) -> usize {
             let shift = self.source.move_on(pos);
-            self.marks.as_mut().iter_mut().for_each(|mark| *mark = mark.saturating_sub(shift));
+            self.marks.iter_mut().for_each(|mark| *mark = mark.saturating_sub(shift));
             pos - shift
         }
     }

@@ -2,13 +2,14 @@
 
 use askama::Template;
 
-use super::context::Context;
+use super::context::{Context, one_line};
 use super::features::Feature;
 use super::names::{Namer, identifier, printable};
-use super::options::{Library, Product};
-use super::rules::{Guards, Start};
+use super::options::{Library, Options, Product};
+use super::rules::{Guards, Start, asker};
+use crate::base::diagnostic::{Code, Diagnostic};
 use crate::plan::DEFAULT_DEPTH;
-use crate::read::grammar::{Grammar, Matcher};
+use crate::read::grammar::{Grammar, Matcher, RustText, no_code};
 
 /// The bytes of stack for a run that can be repeated. They leave a thread of 128 KiB room for all else.
 const FIRST_TRY: usize = 48 << 10;
@@ -18,6 +19,8 @@ const RESERVE: usize = 32 << 10;
 
 /// The bytes that each level is allowed under a `%depth` above the default.
 const A_LEVEL: usize = 1835;
+
+const GENERIC_LINTS: &str = ", private_bounds, clippy::complexity, clippy::multiple_bound_locations";
 
 #[derive(Template)]
 #[template(path = "api.rs.txt", escape = "none")]
@@ -31,9 +34,19 @@ struct Api<'a> {
     /// Each empty, or a comma and the parameter or argument.
     context_parameter: String,
     context_argument: &'a str,
-    /// `<'input>` and `'input `, if the context borrows the input.
-    lifetime: &'a str,
+    /// The generics of a function that gives no value, and `'input ` if the context borrows the input.
+    generics: String,
     reference: &'a str,
+    /// Those of one that names `'input`, and of one that reads a stream.
+    input_generics: String,
+    stream_generics: String,
+    /// The turbofish of the type parameters, the `where` clause, and the lints that they may set off.
+    given: String,
+    bounds: String,
+    generic_lints: &'a str,
+    lexer: Option<Lexer>,
+    /// How `parse_all` finds the mistakes, if there is such a function.
+    salvage: Option<Search>,
     /// The bytes of the caller's stack that a run may use, if the rules nest.
     stack: Option<String>,
     /// Whether a run can be repeated with more stack: one that runs no action, and one that runs them.
@@ -63,6 +76,22 @@ enum Trees {
     Absent,
     /// With the function that asks guards.
     Recovering(String),
+    Scouting,
+}
+
+/// What the entry points need under `%lexer extern`.
+struct Lexer {
+    generics: String,
+    parameter: String,
+    bounds: String,
+    /// The function that gives a token's code, and the code for no token.
+    codes: String,
+}
+
+enum Search {
+    /// Before any code runs. With the closure that asks guards.
+    Survey(String),
+    Scout,
 }
 
 struct Entry {
@@ -90,7 +119,7 @@ impl Api<'_> {
     fn call(&self, call: &Call, stack: &str) -> String {
         let using = self.stack.as_ref().map(|_| format!(".using({stack})")).unwrap_or_default();
         let arguments = format!("{} {}", call.floor, call.context);
-        format!("parser{using}.{}({})", call.method, arguments.trim().trim_end_matches(','))
+        format!("parser{using}.{}{}({})", call.method, self.given, arguments.trim().trim_end_matches(','))
     }
 
     /// What `run` makes of the rule's call, repeated with more stack by the function `retry`, if there is one.
@@ -123,6 +152,9 @@ impl Api<'_> {
         let guards = if let Trees::Recovering(guards) = &self.tree { guards } else { "" };
         let start = format!("({module}Kind::{kind}, {module}{}::starting({state}))", self.recogniser);
         self.guarded(self.retries_checks.then_some("retrying_tree"), &call, |call| {
+            if self.tree == Trees::Scouting {
+                return format!("{module}scouting(input, {start}, |parser| {call})");
+            }
             let recovering =
                 format!("{module}recovering(input, {start}, ({lent}, {guards}), |parser, {borrowed}| {call})");
             match self.drafts {
@@ -132,6 +164,24 @@ impl Api<'_> {
                 false => recovering,
             }
         })
+    }
+
+    fn plain_call(&self, entry: &Entry) -> String {
+        self.call(&self.rule(&entry.method, entry.floor), self.stack.as_deref().unwrap_or_default())
+    }
+
+    /// The statement that has `parser` look for mistakes.
+    fn searching(&self, entry: &Entry, search: &Search) -> String {
+        let module = &self.module;
+        let start = format!("{module}{}::starting({})", self.recogniser, entry.state);
+        match search {
+            Search::Scout => format!("parser.send_scout({start});"),
+            Search::Survey(asker) if self.lexer.is_some() => format!("parser.survey({start}, {asker});"),
+            Search::Survey(asker) => format!(
+                "if validate{}(input{}).is_err() {{\n        parser.survey({start}, {asker});\n    }}",
+                self.given, self.context_argument
+            ),
+        }
     }
 
     /// `input` and `out` are a source of chunks and a writer.
@@ -182,6 +232,43 @@ pub fn first_try(grammar: &Grammar) -> usize {
     given_stack(grammar).unwrap_or(FIRST_TRY)
 }
 
+/// `main` has no lexer to call, and nothing from which to infer a type.
+pub fn check_program(grammar: &Grammar, options: Options) -> Result<(), Diagnostic> {
+    let has_types =
+        |generic: &&RustText| generic.text.split(',').any(|one| !one.trim_start().starts_with('\''));
+    let lexer = grammar.token_type.as_ref().map(|written| ("`%lexer extern`", written));
+    match lexer.or(grammar.generics.iter().find(has_types).map(|written| ("`%generic`", written))) {
+        Some((form, written)) if options.product == Product::Program => {
+            let error = Diagnostic::new(Code::Unsupported, format!("`--main` does not work with {form}"));
+            Err(error
+                .label(written.span, "")
+                .help("generate a module, and call it from a `main` of your own"))
+        }
+        _ => Ok(()),
+    }
+}
+
+/// The name under which the support code imports the type of `%error`.
+pub fn error_alias(context: &Context) -> String {
+    Namer::avoiding(context.items.names.clone()).fresh(&context.scope.own("SpecsOwnError"))
+}
+
+fn lexer(context: &Context) -> Option<Lexer> {
+    let (token, error, module) = (context.token_type()?, context.scope.own("E"), context.scope.path(""));
+    let converts = match context.grammar.error_type {
+        Some(_) => format!("{}: ::core::convert::From<{error}>", error_alias(context)),
+        None => format!("{error}: ::core::fmt::Display"),
+    };
+    Some(Lexer {
+        generics: context.generics.declared(&["'input"], &[&error]),
+        parameter: format!(
+            "tokens: impl ::core::iter::IntoIterator<Item = {module}Result<(usize, {token}, usize), {error}>>"
+        ),
+        bounds: context.generics.bounds(Some(&converts)),
+        codes: format!("({module}Spec::code_of{}, {:?})", context.generics.given(), no_code(context.grammar)),
+    })
+}
+
 pub fn api(context: &Context, starts: &[Start], guards: Guards) -> askama::Result<Text> {
     let (grammar, features, module) = (context.grammar, &context.features, context.scope.path(""));
     let mut modules = Namer::avoiding(context.items.names.clone());
@@ -199,11 +286,13 @@ pub fn api(context: &Context, starts: &[Start], guards: Guards) -> askama::Resul
     features.need_if(others.iter().chain([&default]).any(|entry| entry.value_type.is_some()), Feature::Get);
 
     let is_std = context.options.library == Library::Std;
-    let context_borrows = context.context_parameter().contains("'input");
+    let generics = &context.generics;
+    let context_borrows =
+        context.context_parameter().contains("'input") || context.borrows && !generics.is_empty();
     let is_program = context.options.product == Product::Program;
     let streaming = match features.has(Feature::Stream) {
         true => Streaming::Streams,
-        false if is_std && !context_borrows => Streaming::Whole,
+        false if is_std && !context_borrows && grammar.token_type.is_none() => Streaming::Whole,
         false => Streaming::Absent,
     };
     features.need_if(
@@ -211,7 +300,6 @@ pub fn api(context: &Context, starts: &[Start], guards: Guards) -> askama::Resul
         Feature::WholeText,
     );
     features.need_if(is_program, Feature::Program);
-    features.need_if(grammar.tree.is_some(), Feature::Recovery);
 
     let levels = context.plan.depth.unwrap_or(DEFAULT_DEPTH);
     let stack = features.has(Feature::Depth).then(|| match given_stack(grammar) {
@@ -226,6 +314,9 @@ pub fn api(context: &Context, starts: &[Start], guards: Guards) -> askama::Resul
     let has_externs = grammar.tokens.iter().any(|token| matches!(token.matcher(), Some(Matcher::Extern(_))));
     let can_repeat =
         is_std && stack.is_some() && guards == Guards::Absent && !has_externs && grammar.context.is_none();
+    // Nor need the user's error type be, and some code must run just once.
+    let can_repeat =
+        can_repeat && !grammar.has_always() && grammar.error_type.is_none() && grammar.token_type.is_none();
     features.need_if(can_repeat, Feature::Retry);
 
     let api = Api {
@@ -235,7 +326,20 @@ pub fn api(context: &Context, starts: &[Start], guards: Guards) -> askama::Resul
         others,
         context_parameter: context.context_parameter(),
         context_argument: if grammar.context.is_some() { ", ctx" } else { "" },
-        lifetime: if context_borrows { "<'input>" } else { "" },
+        generics: generics.declared(if context_borrows { &["'input"] } else { &[] }, &[]),
+        input_generics: generics.declared(&["'input"], &[]),
+        stream_generics: generics.declared(&[], &[]),
+        given: generics.given(),
+        bounds: generics.bounds(None),
+        generic_lints: if generics.is_empty() && grammar.token_type.is_none() { "" } else { GENERIC_LINTS },
+        lexer: lexer(context),
+        salvage: grammar.salvages().then(|| match guards {
+            _ if grammar.code_steers_guards() => Search::Scout,
+            Guards::Absent => Search::Survey("|_, _, _| false".to_owned()),
+            Guards::Present => {
+                Search::Survey(asker(context, if grammar.context.is_some() { "ctx" } else { "&mut ()" }))
+            }
+        }),
         reference: if context_borrows { "'input " } else { "" },
         stack,
         retries_actions: can_repeat && !grammar.has_rust(),
@@ -255,8 +359,9 @@ pub fn api(context: &Context, starts: &[Start], guards: Guards) -> askama::Resul
         },
         tree: match (&grammar.tree, guards) {
             (None, _) => Trees::Absent,
+            _ if grammar.has_always() => Trees::Scouting,
             (_, Guards::Absent) => Trees::Recovering("|_, _, _| false".to_owned()),
-            (_, Guards::Present) => Trees::Recovering(format!("{module}Spec::guard")),
+            (_, Guards::Present) => Trees::Recovering(format!("{module}Spec::guard{}", generics.given())),
         },
     };
     Ok(Text { exports: exports(context, &api), functions: api.render()? })
@@ -269,11 +374,16 @@ fn exports(context: &Context, api: &Api) -> String {
     let types = ["Error"]
         .into_iter()
         .chain((context.options.library == Library::Std).then_some("StreamError"))
-        .chain(tree);
+        .chain(tree)
+        .chain(context.grammar.views.map(|_| "ast"));
     let is_taken = |name: &str| {
         context.items.names.iter().any(|own| own == name) || others.iter().any(|entry| entry.module == name)
     };
-    let export = |name: &str| match format!("Generated{name}") {
+    let export = |name: &str| match if name == "ast" {
+        "generated_ast".to_owned()
+    } else {
+        format!("Generated{name}")
+    } {
         _ if !is_taken(name) => Some(name.to_owned()),
         other => (!is_taken(&other)).then(|| format!("{name} as {other}")),
     };
@@ -288,6 +398,10 @@ fn exports(context: &Context, api: &Api) -> String {
                 "\n#[allow(dead_code)]\nfn main() -> ::std::process::ExitCode {{\n    {module}::main()\n}}\n"
             )
         }));
+    }
+    if let Some(written) = &context.grammar.error_type {
+        main +=
+            &format!("\n#[rustfmt::skip]\ntype {} = {};\n", error_alias(context), one_line(&written.text));
     }
     format!(
         "#[rustfmt::skip]\n#[allow(unused_imports)]\npub use self::{module}::{{{}}};\n{main}",

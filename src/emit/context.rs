@@ -2,6 +2,7 @@
 
 use super::constants::Constants;
 use super::features::{Feature, Features};
+use super::generics::Generics;
 use super::names::printable;
 use super::options::{Library, Options};
 use super::scope::Scope;
@@ -9,7 +10,7 @@ use super::user_code::Items;
 use crate::analyse::automaton::{Automata, Keep, Op, Program, Symbol};
 use crate::base::diagnostic::Source;
 use crate::plan::{Act, Form, Machine, Plan, WantedId, borrows, with_lifetimes};
-use crate::read::grammar::{Grammar, Lexer, Matcher, RuleId, TokenId, TokenKind};
+use crate::read::grammar::{Grammar, Lexer, Matcher, RuleId, Token, TokenId, TokenKind};
 use crate::translator::Translator;
 
 /// With more decisions than this, a copy of the scanner's first step for each would cost more than it gains.
@@ -25,6 +26,7 @@ pub struct Context<'a> {
     pub scope: Scope,
     pub constants: Constants<'a>,
     pub features: Features,
+    pub generics: Generics,
     pub borrows: bool,
 }
 
@@ -44,15 +46,28 @@ impl<'a> Context<'a> {
         let has_named_skips = grammar.tokens.iter().any(|token| matches!(token.kind, TokenKind::NamedSkip));
         features.need_if(has_named_skips && grammar.tree.is_some(), Feature::NamedSkips);
         features.need(if first_byte_decides(grammar, plan) { Feature::Direct } else { Feature::SharedScan });
-        features.need_if(features.has(Feature::Direct) && grammar.tree.is_some(), Feature::Draft);
         let moves =
             automata.programs.iter().flat_map(|program| program.steps.iter()).flat_map(|step| &step.moves);
         let mut symbols = moves.map(|next| next.label.symbol);
         features.need_if(symbols.any(|symbol| symbol == Symbol::Token(TokenId::END)), Feature::EndTaken);
         features.need_if(plan.scanning.listed_rivals().next().is_some(), Feature::Listed);
         need_predictor(&features, plan);
-        let context =
-            Context { source, grammar, automata, plan, options, items, scope, constants, features, borrows };
+        need_front_end(&features, grammar);
+        features.need_if(options.library == Library::Std, Feature::StdLibrary);
+        let generics = Generics::of(grammar);
+        let context = Context {
+            source,
+            grammar,
+            automata,
+            plan,
+            options,
+            items,
+            scope,
+            constants,
+            features,
+            generics,
+            borrows,
+        };
         let has_nodes =
             automata.programs.iter().flat_map(Program::ops).any(|op| matches!(op, Op::Node { .. }));
         context.features.need_if(has_nodes, Feature::InlinedNodes);
@@ -122,6 +137,38 @@ impl<'a> Context<'a> {
         self.grammar.context.as_ref().map(|written| one_line(&written.text))
     }
 
+    /// That of `%lexer extern`.
+    pub fn token_type(&self) -> Option<String> {
+        self.grammar.token_type.as_ref().map(|written| one_line(&written.text))
+    }
+
+    /// The type of the value of one of the user's own tokens.
+    pub fn payload_type(&self, token: TokenId) -> String {
+        let mapping = self.grammar.tokens[token].mapping.as_ref();
+        let written = mapping.and_then(|mapping| {
+            mapping.payload.as_ref().map(|payload| one_line(&payload.0.text)).or(self.token_type())
+        });
+        written.unwrap_or("()".to_owned())
+    }
+
+    /// `'input`, if the rules name it.
+    pub fn input_lifetime(&self) -> &'static [&'static str] {
+        if self.borrows { &["'input"] } else { &[] }
+    }
+
+    /// All lifetimes and type parameters, for an item that stands by itself.
+    pub fn declared_generics(&self) -> String {
+        self.generics.declared(self.input_lifetime(), &[])
+    }
+
+    /// A `Value`, with this turbofish. After a mistake its content is evaluated only if it `is_sound`.
+    pub fn value(&self, of: &str, is_sound: &str, content: &str) -> String {
+        match self.features.has(Feature::Salvage) {
+            true => format!("{}::value_if{of}({is_sound}, || {content})", self.mode()),
+            false => format!("{}::value{of}(|| {content})", self.mode()),
+        }
+    }
+
     /// Empty, or a comma and the parameter.
     pub fn context_parameter(&self) -> String {
         self.context_type().map(|of| format!(", ctx: &mut {of}")).unwrap_or_default()
@@ -167,6 +214,29 @@ impl<'a> Context<'a> {
     }
 }
 
+fn need_front_end(features: &Features, grammar: &Grammar) {
+    let (is_text, has_tree) = (grammar.token_type.is_none(), grammar.tree.is_some());
+    features.need(if is_text { Feature::TextInput } else { Feature::Lexed });
+    features.need(if grammar.has_always() { Feature::Always } else { Feature::PureChecks });
+    features.need_if(grammar.error_type.is_some(), Feature::UserError);
+    features.need_if(grammar.views.is_some(), Feature::Views);
+    features
+        .need_if(has_tree, if grammar.has_always() { Feature::ScoutedTree } else { Feature::SurveyedTree });
+    features.need_if(features.has(Feature::Direct) && features.has(Feature::SurveyedTree), Feature::Draft);
+    if grammar.salvages() {
+        features.need(Feature::Salvage);
+        features.need(if grammar.code_steers_guards() { Feature::Scout } else { Feature::Survey });
+    }
+    let is_short = |matcher: &Matcher| match matcher {
+        Matcher::Literal(text) => text.chars().count() == 1,
+        other => matches!(other, Matcher::Blanks),
+    };
+    let mut matchers = grammar.tokens.iter().flat_map(|token| &token.declarations).map(|each| &each.matcher);
+    features.need_if(is_text && !matchers.all(is_short), Feature::LongTokens);
+    let opens = |token: &Token| ["('", "['", "{'"].iter().any(|end| token.description.ends_with(end));
+    features.need_if(is_text && grammar.tokens.iter().any(opens), Feature::Brackets);
+}
+
 fn need_predictor(features: &Features, plan: &Plan) {
     let (Some(predictor), Machine::TopDown(machine)) = (&plan.predictor, &plan.machine) else { return };
     features.need(Feature::Predict);
@@ -194,7 +264,7 @@ fn first_byte_decides(grammar: &Grammar, plan: &Plan) -> bool {
 }
 
 /// A type with no comment or line break in it.
-fn one_line(written: &str) -> String {
+pub fn one_line(written: &str) -> String {
     let text = with_lifetimes(written);
     match text.parse::<proc_macro2::TokenStream>() {
         Ok(tokens) if text.contains(['\n', '/']) => tokens.to_string(),

@@ -17,7 +17,7 @@ macro_rules! features {
 
 features! {
     // Runs
-    Interpreter Spec Stream Renumbering Growing Pins WholeText Program Depth Deeper Emerge DefaultStack Retry Failures
+    Interpreter Spec StdLibrary TextInput Lexed LongTokens Brackets Descriptions UserError Acts PureChecks Always Stream Renumbering Growing Pins WholeText Program Depth Deeper Emerge DefaultStack Retry Failures
     // Choices
     Direct SharedScan Unseen Contextual Seen Peek Require Expect Eat Is NextSpan Bars Look Furthest EndTaken Predict Unguarded By Soft Cycles Inexact Ascent SmallAscent Ladder Climb Doubts Rehearsal LadderRecovery SymbolSpan Captures
     // Scanning
@@ -31,7 +31,7 @@ features! {
     // Values
     Values Get Push Of Locals Certain Refusals Out Text
     // Trees
-    Tree Draft OpenNodes PlainNodes Wrap InlinedNodes NamedSkips Trivia Recovery Machine Walker ChartRecovery LineRepairs
+    Tree Draft OpenNodes PlainNodes Wrap InlinedNodes NamedSkips Trivia Recovery Machine Walker ChartRecovery LineRepairs Collapse Views SurveyedTree ScoutedTree Salvage Survey Scout
 }
 
 impl Feature {
@@ -49,7 +49,9 @@ impl Feature {
             SharedScan => &[Unseen],
             Look => &[Furthest, Unseen],
             PlainNodes => &[OpenNodes],
-            Predict => &[Furthest, Machine, Failures, Effects],
+            Predict => &[Furthest, Machine, Failures, Acts],
+            LongTokens => &[Rest],
+            Memo => &[FallBack],
             Contextual => &[Words],
             Ascent => &[Failures, Effects, Here, LastEnd],
             Layout => &[EmptyTokens, Rest],
@@ -63,7 +65,8 @@ impl Feature {
             External => &[Delimited, Rest],
             ShortRun => &[RunUntil],
             Equal | ControlOr => &[UpTo],
-            Write | Echo | Hold | LastEnd | Replay => &[Effects],
+            Write | Echo | Hold | Acts => &[Effects],
+            LastEnd | Replay => &[Acts],
             Copy => &[Echo],
             ExpectCopy => &[Copy],
             Separator => &[Echo, Write, Growing],
@@ -73,8 +76,12 @@ impl Feature {
             Upper | Lower | Trim | Strip | Indent => &[Filter],
             Get | Of => &[Values],
             Push => &[Get],
-            Refusals => &[Values, Failures, Effects],
-            Recovery => &[Tree, Trivia, EmptyTokens],
+            Refusals => &[Of, Failures, Effects],
+            UserError | Lexed => &[Refusals],
+            Recovery => &[EmptyTokens],
+            Tree => &[Recovery, Trivia],
+            Salvage => &[Recovery, Values, Effects],
+            ScoutedTree => &[Scout],
             Walker => &[Machine],
             Doubts | LadderRecovery => &[Rehearsal],
             _ => &[],
@@ -120,9 +127,5 @@ impl Features {
         self.need_if(both(Feature::Recovery, Feature::Layout), Feature::LineRepairs);
         self.need_if(both(Feature::Recovery, Feature::Ladder), Feature::LadderRecovery);
         self.need_if(both(Feature::Separator, Feature::Hold), Feature::Filter);
-        self.need_if(
-            both(Feature::Stream, Feature::SkipBlanks) && !self.has(Feature::Renumbering),
-            Feature::Rest,
-        );
     }
 }

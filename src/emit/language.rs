@@ -13,6 +13,9 @@ use crate::read::grammar::{ModeChange, TokenId};
 /// More would take too much of a small thread's stack.
 const MOST_MARKS_ON_THE_STACK: u32 = 512;
 
+/// The test of so many sets is small enough to be inlined in a debug build too.
+const FEW_SETS: usize = 4;
+
 fn set(id: WantedId) -> String {
     format!("Set({})", id.0)
 }
@@ -113,6 +116,12 @@ fn tokens(context: &Context, tables: &mut Tables) {
         false => tables.table_field("sets", "(u32, &[u64])", rows),
     }
     tables.field("all", set(sets.all));
+    if !context.plan.descriptions.is_empty() {
+        context.features.need(Feature::Descriptions);
+        let rows =
+            context.plan.descriptions.iter().map(|(words, first)| format!("({words:?}, {})", set(*first)));
+        tables.table_field("descriptions", "(&str, Set)", rows);
+    }
     tables.field("skips", set(sets.skips));
     if context.features.has(Feature::NamedSkips) {
         tables.field("named_skips", set(sets.named_skips));
@@ -163,7 +172,11 @@ fn membership(context: &Context) -> Item {
     let arms: String = sets.entries().skip(context.grammar.tokens.len()).map(arm).collect();
     Item::Code(format!(
         "impl Tables {{ {} fn holds(&self, set: Set, token: Token) -> bool {{ match set.0 {{ {arms} only => only == token.0 }} }} }}",
-        inline_always()
+        if sets.len() - context.grammar.tokens.len() <= FEW_SETS {
+            "#[inline(always)]"
+        } else {
+            inline_always()
+        }
     ))
 }
 
@@ -262,6 +275,11 @@ fn tree(context: &Context, tables: &mut Tables) {
         Item::Code(format!("{documentation} pub enum Kind {{ {} }}", list(variants.iter().flatten().cloned()))),
         Item::Code(format!("impl Kind {{ /// For the kind of a rule.\n #[inline] fn number(self) -> u32 {{ self as u32 + {gaps} }} }}")),
     ]);
+    if !grammar.collapsed.is_empty() {
+        context.features.need(Feature::Collapse);
+        let numbers = grammar.collapsed.iter().map(|&rule| NodeKind::number_of(grammar, rule).to_string());
+        tables.table_field("collapsed", "u32", numbers);
+    }
     let row = |(variant, kind): (&Option<String>, NodeKind)| match variant {
         Some(variant) => format!("(Kind::{variant}, {:?})", kind.name(grammar)),
         None => "(Kind::Skipped, \"\")".to_owned(),

@@ -7,6 +7,7 @@ mod api;
 mod constants;
 mod context;
 mod features;
+mod generics;
 mod ladder;
 mod language;
 mod names;
@@ -20,6 +21,7 @@ mod syntax;
 #[cfg(all(test, feature = "cli"))]
 mod tests;
 mod user_code;
+mod views;
 
 #[cfg(feature = "cli")]
 pub use options::Product;
@@ -43,6 +45,7 @@ const SUPPORT: &str = "// The scanner, the tables and the support code.";
 const AS_IT_IS: &str = "#[rustfmt::skip]\n#[allow(clippy::complexity, clippy::style)]\n";
 
 pub fn rust(translator: &Translator, source: &Source, options: Options) -> Result<String, Diagnostic> {
+    api::check_program(&translator.grammar, options)?;
     let file = assemble(&Context::new(translator, source, options)).map_err(|error| {
         Diagnostic::new(Code::Unsupported, format!("the generated code is not valid Rust: {error}"))
             .note("this is a fault in rdtgen; please report it with the spec")
@@ -59,8 +62,15 @@ fn assemble(context: &Context) -> Result<String, Box<dyn std::error::Error>> {
     let scanner = scanner::scanner(context);
     features.complete();
     let (scope, (language, marks)) = (&context.scope, language::items(context));
-    let (head, imports) = (format!("{AS_IT_IS}mod {}", scope.module), Item::Lines(imports(context)));
-    let support = context.constants.definitions(scope.visibility()).chain(language).chain(scanner);
+    // The user's error type may be private, and a parser of tokens has no use for some of what reads text.
+    let lints = [
+        (Feature::UserError, "#[allow(private_bounds, private_interfaces)]\n"),
+        (Feature::Lexed, "#[allow(dead_code)]\n"),
+    ];
+    let allowed: String = lints.iter().filter(|lint| features.has(lint.0)).map(|lint| lint.1).collect();
+    let (head, imports) = (format!("{AS_IT_IS}{allowed}mod {}", scope.module), Item::Lines(imports(context)));
+    let definitions = context.constants.definitions(scope.visibility());
+    let support = views::module(context).into_iter().chain(definitions).chain(language).chain(scanner);
     let support = support.chain([Item::Lines(support::code(
         features,
         context.options.library,
@@ -98,7 +108,7 @@ fn assemble(context: &Context) -> Result<String, Box<dyn std::error::Error>> {
 fn imports(context: &Context) -> String {
     let has = |feature| context.features.has(feature);
     let collections = [
-        ("BTreeMap", has(Feature::Layout) || has(Feature::Modes)),
+        ("BTreeMap", has(Feature::Layout) || has(Feature::Modes) || has(Feature::Scout)),
         ("BTreeSet", has(Feature::Memo) || has(Feature::FenceGroup) || has(Feature::Recovery)),
         ("VecDeque", has(Feature::Trivia)),
     ];
@@ -120,5 +130,7 @@ fn imports(context: &Context) -> String {
             "#[allow(unused_imports)]\npub(crate) use {{{library}::{{string::String, vec::Vec}}, core::prelude::v1::{{Err, None, Ok, Option, Result, Some}}}};"
         ),
     };
-    format!("{own}\n{}{prelude}", collections.collect::<String>())
+    let error = format!("use {library}::sync::Arc;\ntype Refusal = super::{};\n", api::error_alias(context));
+    let error = if has(Feature::UserError) { &error } else { "" };
+    format!("{own}\n{}{error}{prelude}", collections.collect::<String>())
 }

@@ -33,7 +33,9 @@ pub struct Scope {
 
 impl Scope {
     pub fn new(grammar: &Grammar, items: &Items) -> Self {
-        let types = grammar.rules.iter().flat_map(|rule| &rule.value_type).chain(&grammar.context);
+        let patterns = grammar.tokens.iter().filter_map(|token| Some(&token.mapping.as_ref()?.pattern));
+        let types =
+            grammar.written_types().chain(&grammar.generics).chain(&grammar.error_type).chain(patterns);
         let externs = grammar.tokens.iter().filter_map(|token| match token.matcher() {
             Some(Matcher::Extern(path)) => Some(path),
             _ => None,

@@ -42,6 +42,7 @@ const FILES: &[(&str, &[Feature])] = files! {
     "values": Values Locals Certain Out Text,
     "tree": Tree,
     "builder": Tree,
+    "views": Views,
     "machine": Machine,
     "offer": Predict,
     "chart": Predict,
@@ -52,6 +53,9 @@ const FILES: &[(&str, &[Feature])] = files! {
     "recover": Recovery,
     "repair": Recovery,
     "repair_lines": LineRepairs,
+    "salvage": Salvage,
+    "scout": Scout,
+    "lexed": Lexed,
     "reading": Stream WholeText,
     "stream": Stream,
     "ahead": Program,
@@ -64,6 +68,9 @@ const STREAM_ERROR: &str = include_str!("../runtime/stream_error.rs");
 /// In a debug build, inlining would make the frames of rules huge.
 const INLINE_ALWAYS: &str = "#[cfg_attr(not(debug_assertions), inline(always))]";
 
+/// No rule calls these, so they may be inlined in any build.
+const SMALL_LEAVES: [&str; 2] = ["fn find_next(", "fn skip_blanks("];
+
 pub fn inline_always() -> &'static str {
     INLINE_ALWAYS
 }
@@ -75,9 +82,12 @@ const ONE_LANGUAGE: &[(&str, &str)] = &[
     ("_parser.language.tables()", "TABLES"),
     ("parser.language.tables()", "TABLES"),
     ("language.tables()", "TABLES"),
+    ("marks.as_mut()[", "marks["),
+    ("marks.as_mut().", "marks."),
     ("self.holds(", "TABLES.holds("),
     ("parser.holds(", "TABLES.holds("),
     ("L::scan(self, ", "self.scan("),
+    ("language: impl Language, ", ""),
     ("(language: L)", "()"),
     ("(language: L, ", "("),
     (", language: L)", ")"),
@@ -85,6 +95,8 @@ const ONE_LANGUAGE: &[(&str, &str)] = &[
     ("(language, ", "("),
     (", language)", ")"),
     (", self.language)", ")"),
+    ("(self.language, ", "("),
+    ("Validating, _>", "Validating>"),
     ("<L: Language>", ""),
     ("<L: Language, ", "<"),
     (", L: Language", ""),
@@ -123,8 +135,13 @@ pub fn code(features: &Features, library: Library, visibility: &str, marks: &Mar
 
 /// `None` for a line that only hands the language on.
 fn for_one_language(line: &str, marks: &Marks) -> Option<String> {
-    let is_dropped = ["language,", "language: L,", "language: impl Language,"];
-    if !["L", "language", ".holds("].iter().any(|part| line.contains(part)) {
+    let is_dropped = [
+        "language,",
+        "language: L,",
+        "language: impl Language,",
+        "language: impl Language + Send + 'static,",
+    ];
+    if !["L", "language", ".holds(", ", _>", "marks.as_mut"].iter().any(|part| line.contains(part)) {
         return Some(line.to_owned());
     } else if is_dropped.contains(&line.trim().trim_start_matches("pub(crate) ")) {
         return None;
@@ -189,6 +206,11 @@ fn kept_lines(file: &str, features: &Features, visibility: &str) -> Vec<String> 
                     .rfind(|line| line.starts_with(|first: char| first.is_alphabetic()))
                     .is_some_and(|item| item.starts_with("pub enum") && !margin.is_empty());
             kept.extend(docs.drain(..).filter(|_| is_api));
+            if SMALL_LEAVES.iter().any(|leaf| code.contains(leaf)) {
+                attributes
+                    .iter_mut()
+                    .for_each(|each| *each = each.replace(INLINE_ALWAYS, "#[inline(always)]"));
+            }
             kept.append(&mut attributes);
             kept.push(line.replace("pub(super) ", "").replace("pub(crate) ", visibility));
         }

@@ -18,7 +18,7 @@ pub fn marker(code: CodeId) -> String {
 
 /// `calc.rtf:12`. The folder is left out, so that the file is the same wherever it is made.
 pub fn origin(source: &Source, offset: usize) -> String {
-    let file = source.name.rsplit(['/', '\\']).next().unwrap_or_default();
+    let file = source.file_at(offset).rsplit(['/', '\\']).next().unwrap_or_default();
     format!("{}:{}", printable(file), source.position(offset).0)
 }
 

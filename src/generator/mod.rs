@@ -12,7 +12,8 @@ use crate::read::spec;
 use crate::translator::{compile, with_large_stack};
 use out_dir::OutDir;
 
-/// Writes `$OUT_DIR/NAME.rs` for the spec `NAME.rtf`, or for every spec in a folder. For build scripts.
+/// Writes `$OUT_DIR/NAME.rs` for the spec `NAME.rtf`, or for every spec in a folder that no other includes.
+/// For build scripts.
 ///
 /// Two specs of one name are an error, in one call or in two. The file of a spec that has been renamed or
 /// deleted is removed.
@@ -44,6 +45,8 @@ pub struct Generator {
 pub struct Generated {
     code: String,
     warnings: String,
+    /// The paths of the files that the spec includes.
+    included: Vec<String>,
 }
 
 /// Why nothing was generated. `Display` and `Debug` both print the full report.
@@ -77,19 +80,20 @@ impl Generator {
         self
     }
 
-    /// Generates from the text or the bytes of a spec. Reports, and the comments beside actions, call it `name`.
+    /// Generates from the text or the bytes of a spec. Reports, and the comments beside actions, call it `name`,
+    /// and the files of `%include` are looked up beside that path.
     pub fn generate(&self, name: &str, spec: impl AsRef<[u8]>) -> Result<Generated, Error> {
         let bytes = spec.as_ref();
         let plain = |source: &Source, diagnostics: &[Diagnostic]| render(source, diagnostics, Colour::Plain);
         let work = || {
-            let source = spec::decode(name, bytes)
+            let source = spec::load(name, bytes)
                 .map_err(|(source, fault)| Error { report: plain(&source, &[fault]) })?;
             let outcome = compile(&source);
             let report = plain(&source, &outcome.diagnostics);
             let Some(translator) = outcome.result else { return Err(Error { report }) };
             let code = emit::rust(&translator, &source, self.options)
                 .map_err(|fault| Error { report: plain(&source, &[fault]) })?;
-            Ok(Generated { code, warnings: report })
+            Ok(Generated { code, warnings: report, included: source.included().map(str::to_owned).collect() })
         };
         with_large_stack(work).map_err(|error| Error::io("start a thread for", Path::new(name), &error))?
     }
@@ -119,6 +123,7 @@ impl Generator {
         let name = PathBuf::from(spec.with_extension("rs").file_name().unwrap_or_default());
         let bytes = files::read_spec(spec).map_err(|error| Error::io("read", spec, &error))?;
         let generated = self.generate(&spec.display().to_string(), bytes)?;
+        generated.included.iter().for_each(|file| println!("cargo::rerun-if-changed={file}"));
         generated.warnings.lines().for_each(|line| println!("cargo::warning={line}"));
         std::fs::create_dir_all(folder)
             .and_then(|()| OutDir::open(folder)?.write(&name, spec, &generated.code))
@@ -136,12 +141,26 @@ fn specs_at(path: &Path) -> Result<Vec<PathBuf>, Error> {
     let is_hidden =
         |spec: &Path| spec.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"."));
     specs.retain(|spec| files::has_spec_extension(spec) && !spec.is_dir() && !is_hidden(spec));
+    let parts = included_by(&specs);
+    // Files that include each other are all parts, and are all built.
+    if specs.iter().any(|spec| !parts.iter().any(|part| files::is_same(spec, part))) {
+        specs.retain(|spec| !parts.iter().any(|part| files::is_same(spec, part)));
+    }
     specs.sort();
     if specs.is_empty() {
         Err(Error::new(format!("the folder {} holds no .rtf file", path.display())))
     } else {
         Ok(specs)
     }
+}
+
+/// What cannot be read is reported when it is built.
+fn included_by(specs: &[PathBuf]) -> Vec<PathBuf> {
+    let parts = |spec: &PathBuf| {
+        let source = spec::load(&spec.display().to_string(), &files::read_spec(spec).ok()?).ok()?;
+        Some(Vec::from_iter(source.included().map(PathBuf::from)))
+    };
+    with_large_stack(|| specs.iter().filter_map(parts).flatten().collect()).unwrap_or_default()
 }
 
 impl Generated {

@@ -4,13 +4,14 @@ use crate::analyse::automaton::{Automata, Made, Op, Program, Role, SlotKind, Typ
 use crate::read::grammar::Grammar;
 
 pub fn borrows(grammar: &Grammar, automata: &Automata) -> bool {
-    let mut types = grammar.rules.iter().flat_map(|rule| &rule.value_type).chain(&grammar.context);
-    types.any(|written| with_lifetimes(&written.text).contains("'input"))
+    grammar.written_types().any(|written| with_lifetimes(&written.text).contains("'input"))
+        || grammar.generics.iter().any(|generic| generic.text.contains("'input"))
+        || grammar.token_type.is_some()
         || grammar.code.iter().any(|code| code.block.text.contains("'input"))
         || automata.programs.iter().any(keeps_text)
 }
 
-/// A type in which each lifetime that was left out is `'input`, the only one that it can be.
+/// A type in which each lifetime that was left out is `'input`.
 pub fn with_lifetimes(written: &str) -> String {
     if ["fn", "Fn"].iter().any(|function| written.contains(function) && written.contains('(')) {
         return written.to_owned();

@@ -16,7 +16,10 @@ mod rows;
 mod scanning;
 mod top_down;
 mod tree;
+pub mod views;
 mod wanted;
+
+use std::collections::BTreeSet;
 
 pub use borrowing::{borrows, with_lifetimes};
 pub use bottom_up::*;
@@ -37,9 +40,10 @@ use crate::analyse::automaton::Automata;
 use crate::analyse::descent::Descent;
 use crate::analyse::lookahead::Looks;
 use crate::analyse::scanner::Lexicon;
+use crate::analyse::sets::Sets;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::id::IdVec;
-use crate::read::grammar::{Grammar, TokenId};
+use crate::read::grammar::{Grammar, RuleId, TokenId};
 use decision::Decisions;
 
 pub const DEFAULT_DEPTH: usize = 1000;
@@ -58,6 +62,12 @@ pub struct Plan {
     /// The most tokens that any decision looks at.
     pub k: usize,
     pub depth: Option<usize>,
+    /// The words for rules, each with the rule's first tokens. The largest sets come first.
+    pub descriptions: Vec<(String, WantedId)>,
+    /// The rules with `%recover` that can follow themselves, so that stray text behind one belongs to nothing.
+    pub listed: BTreeSet<RuleId>,
+    /// Under `%tree typed`.
+    pub views: Option<IdVec<RuleId, views::View>>,
 }
 
 pub enum Machine {
@@ -91,7 +101,7 @@ pub fn suppliable(grammar: &Grammar) -> impl Iterator<Item = TokenId> {
 pub fn build(
     grammar: &Grammar,
     automata: &Automata,
-    lexicon: &Lexicon,
+    (lexicon, first_and_follow): (&Lexicon, &Sets),
     decided: Decided,
     looks: &Looks,
 ) -> Result<Plan, Diagnostic> {
@@ -114,12 +124,12 @@ pub fn build(
     }
     let Decisions { mut sets, decisions, looks, .. } = decisions;
     let (decisions, looks) = (decisions.into_values(), looks.into_values());
-    if let (Machine::TopDown(machine), None, Some(_)) = (&machine, forks, grammar.tree) {
+    if let (Machine::TopDown(machine), None, true) = (&machine, forks, grammar.recovers()) {
         rows.insert(Rows::new(&machine.functions)).add_decisions(machine, &decisions, &mut sets);
     }
     let ladder = match (&machine, decided) {
         (Machine::BottomUp(machine), Decided::Ascent(ascent))
-            if machine.form == Form::Tables || grammar.tree.is_some() =>
+            if machine.form == Form::Tables || grammar.recovers() =>
         {
             Some(Ladder::of((grammar, &automata.network), (ascent, machine), &decisions, &mut sets))
         }
@@ -128,6 +138,39 @@ pub fn build(
     let looked_for =
         decisions.iter().map(|decision| decision.wanted).chain(looks.iter().map(|look| look.wanted));
     let looked_for = looked_for.chain(predictor.iter().flat_map(|predictor| &predictor.scanned).copied());
+    let descriptions = descriptions(grammar, first_and_follow, &mut sets);
     let scanning = Scanning::new(grammar, lexicon, sets, looked_for)?;
-    Ok(Plan { scanning, decisions, looks, machine, rows, ladder, predictor, k, depth })
+    let Sets { first, follow, .. } = first_and_follow;
+    let follows_itself = |&rule: &RuleId| first[rule].without(&follow[rule]).is_empty();
+    let listed = grammar
+        .rules
+        .ids()
+        .filter(|&rule| grammar.rules[rule].recovery.is_some())
+        .filter(follows_itself)
+        .collect();
+    let views = grammar.views.map(|_| views::of(grammar, lexicon.soft()));
+    Ok(Plan {
+        scanning,
+        decisions,
+        looks,
+        machine,
+        rows,
+        ladder,
+        predictor,
+        k,
+        depth,
+        descriptions,
+        listed,
+        views,
+    })
+}
+
+fn descriptions(grammar: &Grammar, analysed: &Sets, sets: &mut WantedSets) -> Vec<(String, WantedId)> {
+    let described =
+        grammar.rules.entries().filter(|&(id, _)| analysed.in_use[id] && !analysed.first[id].is_empty());
+    let mut described = Vec::from_iter(
+        described.filter_map(|(id, rule)| Some((rule.description.clone()?, &analysed.first[id]))),
+    );
+    described.sort_by_key(|(_, first)| std::cmp::Reverse(first.len()));
+    described.into_iter().map(|(words, first)| (words, sets.plain(first.clone()))).collect()
 }

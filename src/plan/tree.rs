@@ -3,7 +3,7 @@
 use crate::read::grammar::{Grammar, RuleId, TokenId};
 
 /// In the order of their numbers.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum NodeKind {
     Skipped,
     Error,
@@ -20,6 +20,15 @@ impl NodeKind {
 
     pub fn number_of(grammar: &Grammar, rule: RuleId) -> u32 {
         (2 + grammar.tokens.len() + rule.0 as usize) as u32
+    }
+
+    pub fn number(self, grammar: &Grammar) -> u32 {
+        match self {
+            NodeKind::Skipped => 0,
+            NodeKind::Error => 1,
+            NodeKind::Token(token) => 2 + token.0,
+            NodeKind::Rule(rule) => NodeKind::number_of(grammar, rule),
+        }
     }
 
     pub fn name(self, grammar: &Grammar) -> &str {

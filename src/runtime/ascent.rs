@@ -293,7 +293,7 @@ fn has_result<M: Mode>() -> bool {
     if M::BUILDS_TREE {
         return true;
     }
-    M::WRITES
+    M::ACTS
 }
 
 #[inline(always)]
@@ -302,7 +302,7 @@ fn has_effects<M: Mode>() -> bool {
     if M::BUILDS_TREE {
         return true;
     }
-    M::WRITES
+    M::ACTS
 }
 
 impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
@@ -326,7 +326,7 @@ impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
     #[inline(always)]
     pub(crate) fn token_symbol<V>(&mut self) -> Symbol<V> {
         let (symbol, span) = (self.nothing_here(), self.take());
-        Symbol { end: if span.start < span.end { span.end } else { symbol.end }, ..symbol }
+        Symbol { end: if span.start < span.end { span.end } else { self.last_end() }, ..symbol }
     }
 
     /// Makes a node of a rule that has been reduced.

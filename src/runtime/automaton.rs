@@ -69,6 +69,6 @@ impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
         if let Some(end) = automaton.ends.iter().find(|end| end.0 == state && self.byte(pos) == EOF) {
             found = Some(Lexeme(Token(end.1), pos));
         }
-        self.memo.conclude(start, found, pos)
+        self.conclude(start, found, pos)
     }
 }

@@ -19,6 +19,12 @@ impl Element {
     /// Set in the kind of a skip that has a name.
     #[cfg(not(no_named_skips))]
     const NAMED_SKIP: u32 = 1 << 23;
+    /// Set in the kind of a token that recovery has supplied.
+    const MISSING: u32 = 1 << 22;
+
+    pub(super) fn is_missing(self) -> bool {
+        self.end_and_kind as u32 & Element::MISSING != 0
+    }
 
     #[inline(always)]
     pub(super) fn end(self) -> usize {
@@ -27,7 +33,7 @@ impl Element {
 
     #[inline(always)]
     pub(super) fn number(self) -> u32 {
-        self.end_and_kind as u32 & 0x7f_ffff
+        self.end_and_kind as u32 & 0x3f_ffff
     }
 
     /// Whether it is neither a token nor a rule.
@@ -76,6 +82,9 @@ pub(super) struct Builder {
     /// in their place.
     #[cfg(not(no_inlined_nodes))]
     inlined: Vec<(Span, u32)>,
+    /// The kinds that have no node around a single child, sorted.
+    #[cfg(not(no_collapse))]
+    collapsed: &'static [u32],
 }
 
 impl Builder {
@@ -136,6 +145,12 @@ impl Builder {
     pub(super) fn end_node(&mut self, kind: u32, mut first: usize) {
         while let Some(element) = self.elements.get(first) {
             if !element.is_trivia() {
+                #[cfg(not(no_collapse))]
+                if self.elements[self.elements.len() - 1].first == first
+                    && self.collapsed.binary_search(&kind).is_ok()
+                {
+                    return;
+                }
                 return self.add(kind, first, self.end);
             }
             first += 1;
@@ -146,6 +161,15 @@ impl Builder {
     #[cfg(not(no_inlined_nodes))]
     pub(super) fn here(&self) -> Span {
         Span { start: self.elements.len(), end: self.elements.len() }
+    }
+
+    /// The bytes of these elements, without the skipped text at their front.
+    #[cfg(not(no_inlined_nodes))]
+    #[cfg(not(no_always))]
+    pub(super) fn bytes(&self, Span { start, end }: Span) -> Span {
+        let start = (start..end).find(|&at| !self.elements[at].is_trivia()).unwrap_or(end);
+        let [start, end] = [start, end].map(|at| self.elements[..at].last().map_or(0, |last| last.end()));
+        Span { start, end }
     }
 
     /// Puts each inlined rule's node behind its last element.
@@ -173,11 +197,16 @@ impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
         if span.start < span.end {
             self.tree.add_gap::<M>(span.start);
             self.tree.add_leaf(Element::TOKENS + self.next.0.0, span.end);
+        } else if M::MENDS && self.supplied().is_some() {
+            self.tree.add_gap::<M>(span.start);
+            self.tree.add_leaf(Element::MISSING | (Element::TOKENS + self.next.0.0), self.tree.end);
         } else {
             #[cfg(not(no_layout))]
             self.add_layout_leaf();
         }
         self.pass();
+        #[cfg(not(no_scout))]
+        self.keep_scout_ahead();
         #[cfg(not(no_inlined_nodes))]
         let span = Span { start: before, end: self.tree.elements.len() };
         span
@@ -194,10 +223,6 @@ impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
     /// What ends a line or a block stands right behind the last token, so that no node ends in a comment.
     #[cfg(not(no_layout))]
     fn add_layout_leaf(&mut self) {
-        #[cfg(not(no_recovery))]
-        if self.supplied().is_some() {
-            return;
-        }
         let Some(lines) = self.language.tables().layout.filter(|_| self.next.0 != Token::END) else { return };
         if self.next.0 == lines.indent {
             self.tree.add_gap::<M>(self.cursor.pos);
@@ -262,8 +287,6 @@ impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
     }
 }
 
-pub(crate) type TreeParser<'input, L> = Parser<&'input str, Building, L>;
-
 /// The tree, if the input is valid.
 #[cfg(not(no_draft))]
 pub(crate) fn drafting<'input, L: Language, T>(
@@ -281,6 +304,10 @@ impl<'input, M: Mode, L: Language> Parser<&'input str, M, L> {
     pub(crate) fn for_tree(language: L, input: &'input str) -> Self {
         let mut parser = Parser::new(language, input, String::new());
         parser.tree.elements.reserve(input.len() / 8);
+        #[cfg(not(no_collapse))]
+        {
+            parser.tree.collapsed = language.tables().collapsed;
+        }
         parser
     }
 
@@ -314,6 +341,6 @@ impl<'input, M: Mode, L: Language> Parser<&'input str, M, L> {
         }
         tree.add_gap::<M>(length);
         tree.add(root.number(), 0, length);
-        (Tree { input: self.source, elements: tree.elements, kinds: self.language.tables().kinds }, error)
+        (Tree::new(self.source, tree.elements, self.language.tables().kinds), error)
     }
 }

@@ -268,7 +268,7 @@ impl Chart {
             parser.offer(question, asker, &mut offered);
             for &number in &offered {
                 let (way, hop) = (machine.way(number), Hop::new(from, number, NOWHERE));
-                self.is_stale |= way.is(Mark::Changes) && token.is_some() && M::WRITES;
+                self.is_stale |= way.is(Mark::Changes) && token.is_some() && M::ACTS;
                 match way.act {
                     Act::Take(Token::END) if token.is_some() => {
                         self.add(machine, Stand { state: way.to, ..stand }, hop)

@@ -36,7 +36,7 @@ impl Recogniser for Chart {
 
     fn read_one<'input, L: Language>(
         &mut self,
-        parser: &mut TreeParser<'input, L>,
+        parser: &mut TrialParser<'input, L>,
         state: &mut Self::State,
         guards: Guards<'_, 'input>,
         work: &mut usize,
@@ -61,7 +61,7 @@ impl Recogniser for Chart {
         }
     }
 
-    fn explain<L: Language>(&mut self, parser: &mut TreeParser<'_, L>, state: &Self::State) {
+    fn explain<L: Language>(&mut self, parser: &mut TrialParser<'_, L>, state: &Self::State) {
         self.note_expected(parser, state.0..state.1.seeds);
         if self.is_exhausted() {
             parser.fail_here(TOO_AMBIGUOUS);
@@ -77,7 +77,11 @@ impl Recogniser for Chart {
         stands.map(|stand| self.fingerprint_in(stand.usage, stand.state)).fold(0, u64::wrapping_add)
     }
 
-    fn finishing<L: Language>(&mut self, _parser: &mut TreeParser<'_, L>, state: &Self::State) -> Vec<Token> {
+    fn finishing<L: Language>(
+        &mut self,
+        _parser: &mut TrialParser<'_, L>,
+        state: &Self::State,
+    ) -> Vec<Token> {
         let machine = _parser.language.tables().machine;
         let outer = |stand: &Stand| {
             let caller = self.callers[self.usages.get(stand.usage as usize)?.caller as usize];

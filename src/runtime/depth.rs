@@ -2,13 +2,6 @@
 
 use super::*;
 
-pub(crate) struct Depth {
-    /// The levels still allowed.
-    pub(crate) levels: usize,
-    /// The address below which the stack counts as used up.
-    pub(super) stack_limit: usize,
-}
-
 pub(super) const OUT_OF_STACK: &str = "the input is nested too deeply for the stack";
 
 /// The bytes that nesting may use on the caller's thread, if the spec does not say.
@@ -29,7 +22,7 @@ fn stack_address() -> usize {
 impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
     /// Lets nesting use so many bytes of the stack, from here on down.
     pub(crate) fn using(&mut self, stack: usize) -> &mut Self {
-        self.depth.stack_limit = stack_address().saturating_sub(stack);
+        self.stack_limit = stack_address().saturating_sub(stack);
         self
     }
 
@@ -39,7 +32,7 @@ impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
     pub(crate) fn deeper<T>(&mut self, rule: impl FnOnce(&mut Self) -> Step<T>) -> Step<T> {
         self.enter()?;
         let outcome = rule(self);
-        self.depth.levels += 1;
+        self.levels += 1;
         outcome
     }
 
@@ -47,15 +40,15 @@ impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
     #[cfg(not(no_emerge))]
     #[inline]
     pub(crate) fn emerge(&mut self) {
-        self.depth.levels += 1;
+        self.levels += 1;
     }
 
     #[inline]
     pub(crate) fn enter(&mut self) -> Step {
-        if self.depth.levels == 0 || stack_address() < self.depth.stack_limit {
-            return Err(self.fail_here(if self.depth.levels == 0 { TOO_DEEP } else { OUT_OF_STACK }));
+        if self.levels == 0 || stack_address() < self.stack_limit {
+            return Err(self.fail_here(if self.levels == 0 { TOO_DEEP } else { OUT_OF_STACK }));
         }
-        self.depth.levels -= 1;
+        self.levels -= 1;
         Ok(())
     }
 }

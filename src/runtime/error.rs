@@ -5,51 +5,163 @@ use super::*;
 /// Why the input was refused, and where.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Error {
-    span: Range<usize>,
-    line: usize,
-    column: usize,
-    expected: Vec<&'static str>,
+    pub(super) span: Range<usize>,
+    pub(super) place: Place,
+    pub(super) expected: Vec<&'static str>,
     pub(super) message: String,
+    pub(super) is_incomplete: bool,
+    #[cfg(not(no_user_error))]
+    pub(super) user: Shared,
 }
+
+/// The user's own error, which need be neither `Clone` nor `Eq`. Its message stands for it.
+#[cfg(not(no_user_error))]
+#[derive(Clone, Debug, Default)]
+pub(super) struct Shared(pub(super) Option<Arc<Refusal>>);
+
+#[cfg(not(no_user_error))]
+impl PartialEq for Shared {
+    fn eq(&self, other: &Shared) -> bool {
+        self.0.is_some() == other.0.is_some()
+    }
+}
+
+#[cfg(not(no_user_error))]
+impl Eq for Shared {}
 
 #[allow(dead_code)]
 impl Error {
-    /// The bytes of the input that are at fault.
+    pub(super) fn new(span: Range<usize>, message: String) -> Error {
+        Error {
+            span,
+            place: Place::START,
+            expected: vec![],
+            message,
+            is_incomplete: false,
+            #[cfg(not(no_user_error))]
+            user: Shared(None),
+        }
+    }
+
+    /// The same with its start at this place.
+    pub(super) fn at(self, place: Place) -> Error {
+        Error { span: place.pos..place.pos + self.span.len(), place, ..self }
+    }
+
+    /// The bytes at fault.
     pub fn span(&self) -> Range<usize> {
         self.span.clone()
     }
 
-    /// The line, counted from 1.
+    /// From 1.
     pub fn line(&self) -> usize {
-        self.line
+        self.place.line
     }
 
-    /// The column, counted from 1 in characters.
+    /// From 1, in characters.
     pub fn column(&self) -> usize {
-        self.column
+        self.place.column
     }
 
-    /// Exactly the tokens that could have come next. Empty if the error is not one of syntax.
+    /// The tokens that could have come next, in an error of syntax.
     pub fn expected(&self) -> &[&'static str] {
         &self.expected
     }
 
-    /// The message, without the position that `Display` puts before it.
+    /// What `Display` shows behind the position.
     pub fn message(&self) -> &str {
         &self.message
+    }
+
+    /// Whether more input could mend it.
+    pub fn is_incomplete(&self) -> bool {
+        self.is_incomplete
+    }
+
+    /// What the spec's code or the lexer failed with.
+    #[cfg(not(no_user_error))]
+    pub fn user(&self) -> Option<&Refusal> {
+        self.user.0.as_deref()
+    }
+
+    /// With its line, a caret, and an unclosed bracket's opener.
+    pub fn render(&self, language: impl Language, name: &str, input: &str) -> String {
+        let shown = excerpt(name, input, self.span.start, &self.message);
+        #[cfg(not(no_brackets))]
+        if let Some(pos) = self.opener(language, input) {
+            return shown + "\n" + &excerpt(name, input, pos, "unclosed");
+        }
+        shown
+    }
+
+    /// Where the last bracket stands that is still open, if its closer is what lacks.
+    #[cfg(not(no_brackets))]
+    #[cfg(not(no_long_tokens))]
+    fn opener(&self, language: impl Language, input: &str) -> Option<usize> {
+        let lacks_closer =
+            self.is_incomplete || self.expected.iter().any(|name| ["')'", "']'", "'}'"].contains(name));
+        let text = input.get(..self.span.start).filter(|_| lacks_closer)?;
+        let (mut parser, mut open) =
+            (Parser::<_, Validating, _>::new(language, text, String::new()), Vec::new());
+        parser.begin();
+        loop {
+            parser.find_next(language.tables().all);
+            match language.tables().names.get(parser.next.0.0 as usize).map(|name| name.as_bytes()) {
+                _ if parser.cursor.pos == text.len() => return open.pop(),
+                Some([.., b'(' | b'[' | b'{', b'\'']) => open.push(parser.cursor.pos),
+                Some([b'\'', b')' | b']' | b'}', ..]) => drop(open.pop()),
+                Some(_) => {}
+                None => return None,
+            }
+            parser.pass();
+        }
+    }
+
+    /// Here no token hides a bracket.
+    #[cfg(not(no_brackets))]
+    #[cfg(no_long_tokens)]
+    fn opener(&self, language: impl Language, input: &str) -> Option<usize> {
+        let mut depth = 0;
+        input.get(..self.span.start)?.rfind(|sign| {
+            depth += ")]}".contains(sign) as i32 - "([{".contains(sign) as i32;
+            depth < 0
+        })
+    }
+
+    /// Whether the input's tokens are at fault, and not a limit or the spec's code.
+    #[cfg(not(no_recovery))]
+    pub(super) fn is_of_syntax(&self) -> bool {
+        #[cfg(not(no_user_error))]
+        if self.user.0.is_some() {
+            return false;
+        }
+        !self.expected.is_empty() || self.message.starts_with("unexpected")
     }
 }
 
 impl fmt::Display for Error {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(formatter, "{}:{}: {}", self.line, self.column, self.message)
+        #[cfg(not(no_text_input))]
+        return write!(formatter, "{}:{}: {}", self.line(), self.column(), self.message);
+        #[cfg(no_text_input)]
+        return write!(formatter, "byte {}: {}", self.span.start, self.message);
     }
 }
 
 impl core::error::Error for Error {}
 
+/// Of a long line only the part around `pos` is shown.
+fn excerpt(name: &str, input: &str, pos: usize, message: &str) -> String {
+    let before = input.get(..pos).unwrap_or(input);
+    let Place { line, column, .. } = Place::START.after(before.as_bytes());
+    let text = input[before.rfind('\n').map_or(0, |end| end + 1)..].lines().next().unwrap_or("");
+    let text = String::from_iter(text.chars().skip(column.max(80) - 80).take(120));
+    let text = text.replace(char::is_control, " ");
+    format!("{name}:{line}:{column}: {message}\n    {text}\n    {:>1$}", "^", column.min(80))
+}
+
 /// A position with its line and column.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Place {
     pub(crate) pos: usize,
     pub(crate) line: usize,
@@ -75,10 +187,5 @@ impl Place {
         self.line += lines;
         self.column += count(line, |byte| byte & 0xc0 != 0x80);
         self
-    }
-
-    /// An error of so many bytes that begins here.
-    pub(crate) fn error(self, length: usize, expected: Vec<&'static str>, message: String) -> Error {
-        Error { span: self.pos..self.pos + length, line: self.line, column: self.column, expected, message }
     }
 }

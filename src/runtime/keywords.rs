@@ -51,7 +51,7 @@ impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
         let bytes = match self.eight(start) {
             Some(&chunk) => u64::from_le_bytes(chunk),
             None => {
-                rarely();
+                rarely(());
                 Keywords::<SIZE>::key_of(rest(&self.source, start))
             }
         };

@@ -17,12 +17,12 @@ impl Recogniser for Rehearsal {
 
     fn read_one<'input, L: Language>(
         &mut self,
-        parser: &mut TreeParser<'input, L>,
+        parser: &mut TrialParser<'input, L>,
         state: &mut usize,
         guards: Guards<'_, 'input>,
         work: &mut usize,
     ) -> Progress {
-        let judge = &mut |parser: &mut TreeParser<'input, L>, guard| {
+        let judge = &mut |parser: &mut TrialParser<'input, L>, guard| {
             guards(guard, &parser.source[parser.cursor.pos..parser.next.1])
         };
         let outlook = self.follow(parser, (&[], *state), Next::Scanned, judge);
@@ -39,7 +39,7 @@ impl Recogniser for Rehearsal {
     }
 
     #[cfg(not(no_doubts))]
-    fn explain<L: Language>(&mut self, parser: &mut TreeParser<'_, L>, state: &usize) {
+    fn explain<L: Language>(&mut self, parser: &mut TrialParser<'_, L>, state: &usize) {
         if parser.language.tables().ladder.states.iter().all(|&[.., is_doubtful, _]| is_doubtful == 0) {
             return;
         }
@@ -56,7 +56,7 @@ impl Recogniser for Rehearsal {
         self.rungs[*state].fingerprint
     }
 
-    fn finishing<L: Language>(&mut self, parser: &mut TreeParser<'_, L>, state: &usize) -> Vec<Token> {
+    fn finishing<L: Language>(&mut self, parser: &mut TrialParser<'_, L>, state: &usize) -> Vec<Token> {
         let (ladder, rungs) = (parser.language.tables().ladder, self.rungs.len());
         let (mut tokens, mut top) = (Vec::new(), *state);
         for _ in 0..256 {

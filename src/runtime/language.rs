@@ -64,6 +64,9 @@ pub(crate) struct Tables {
     #[cfg(not(no_shared_scan))]
     pub(crate) sets: &'static [(u32, &'static [u64])],
     pub(crate) all: Set,
+    /// The words for rules, each with the rule's first tokens. The largest sets come first.
+    #[cfg(not(no_descriptions))]
+    pub(crate) descriptions: &'static [(&'static str, Set)],
     pub(crate) skips: Set,
     #[cfg(not(no_named_skips))]
     pub(crate) named_skips: Set,
@@ -102,6 +105,8 @@ pub(crate) struct Tables {
     /// By the numbers that elements of a tree have.
     #[cfg(not(no_tree))]
     pub(crate) kinds: &'static [(Kind, &'static str)],
+    #[cfg(not(no_collapse))]
+    pub(crate) collapsed: &'static [u32],
     /// The tokens that a repair may put in, and the most that recovery's recogniser looks at for one step.
     #[cfg(not(no_recovery))]
     pub(crate) suppliable: &'static [u32],

@@ -11,6 +11,15 @@ pub(crate) struct Memo {
     hopeless: BTreeSet<(usize, u32)>,
 }
 
+impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
+    /// Ends a scan that may have run far.
+    #[inline(always)]
+    pub(crate) fn conclude(&mut self, start: usize, found: Option<Lexeme>, pos: usize) -> Lexeme {
+        self.memo.conclude(start, found, pos);
+        self.fall_back(start, found, pos)
+    }
+}
+
 impl Memo {
     /// For when positions, or the input at them, have changed.
     #[cfg(not(all(no_stream, no_separator)))]
@@ -39,14 +48,13 @@ impl Memo {
 
     /// Ends a scan from `start` that got as far as `pos`.
     #[inline(always)]
-    pub(crate) fn conclude(&mut self, start: usize, found: Option<Lexeme>, pos: usize) -> Lexeme {
+    fn conclude(&mut self, start: usize, found: Option<Lexeme>, pos: usize) {
         if found.is_some_and(|found| pos > found.1 + 16) {
             self.overrun = self.overrun.max(pos);
         }
         if !self.visited.is_empty() {
             self.remember(start, found.map_or(start, |found| found.1));
         }
-        found.unwrap_or(Lexeme(Token::NONE, pos))
     }
 
     #[cold]

@@ -26,31 +26,30 @@ impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
     #[cfg(not(all(no_depth, no_ascent, no_predict)))]
     #[cold]
     pub(crate) fn fail_here(&mut self, message: &str) -> Stop {
-        self.failure = Some((Span { start: self.cursor.pos, end: self.cursor.pos }, message.into()));
+        self.failure = Some(Error::new(self.cursor.pos..self.cursor.pos, message.into()));
         Stop
     }
 
     #[cold]
     pub(crate) fn error(&mut self) -> Error {
-        let (span, expected, message) = self.mistake();
+        let error = self.mistake();
+
         #[cfg(no_stream)]
         let origin = Place::START;
         #[cfg(not(no_stream))]
         let origin = self.source.origin();
         #[cfg(not(no_stream))]
         #[cfg(no_renumbering)]
-        let span = Span { start: span.start - origin.pos, end: span.end - origin.pos };
-        origin.after(&self.source.window().as_bytes()[..span.start]).error(
-            span.end - span.start,
-            expected,
-            message,
-        )
+        let error = Error { span: error.span.start - origin.pos..error.span.end - origin.pos, ..error };
+        let place = origin.after(&self.source.window().as_bytes()[..error.span.start]);
+        error.at(place)
     }
 
-    pub(super) fn mistake(&mut self) -> (Span, Vec<&'static str>, String) {
+    /// The error, as yet with no line and column.
+    pub(super) fn mistake(&mut self) -> Error {
         #[cfg(not(no_failures))]
-        if let Some((span, message)) = self.failure.take() {
-            return (span, Vec::new(), message);
+        if let Some(error) = self.failure.take() {
+            return error;
         }
         #[cfg(not(no_furthest))]
         if self.furthest.rank() > self.cursor.rank() {
@@ -79,35 +78,83 @@ impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
         self.find_in_context(&sets);
         let (Lexeme(token, end), start) = (self.next, self.cursor.pos);
         #[cfg(not(no_quotes))]
-        if let Some((span, message)) = self.mistake_in_quotes(is_expected) {
-            return (span, expected, message);
+        if let Some(error) = self.mistake_in_quotes(is_expected) {
+            return Error { expected, ..error };
         }
         let first = start + width(self.byte(start));
         let span = Span { start, end: if token == Token::NONE { end.max(first) } else { end } };
+        let is_incomplete = self.byte(start) == EOF;
+        #[cfg(not(no_long_tokens))]
+        let is_incomplete = is_incomplete || self.breaks_off(&expected, is_expected);
         let text = slice(&self.source, span);
         let found = match token {
+            #[cfg(no_text_input)]
+            _ if token != Token::NONE => tables.names[token.0 as usize].into(),
+            #[cfg(no_text_input)]
+            _ if !text.is_empty() => "a token that the grammar does not have".into(),
             #[cfg(not(no_layout))]
             Token::MISALIGNED => {
-                return (span, expected, "the indentation of this line matches no open block".into());
+                let message = "the indentation of this line matches no open block".into();
+                return Error { expected, ..Error::new(start..span.end, message) };
             }
             #[cfg(not(no_delimited))]
             Token::UNCLOSED => format!("{}, which is never closed", quoted(text)),
+            #[cfg(not(no_long_tokens))]
             Token::NONE if end > first => format!("{}, which is not a complete token", quoted(text)),
             Token::NONE => quoted(text),
             _ if text.is_empty() || text.starts_with(['\n', '\r']) => tables.names[token.0 as usize].into(),
             _ => quoted(text),
         };
-        let message = match expected.split_last() {
+        #[cfg(not(no_descriptions))]
+        let named = described(tables, is_expected, &expected);
+        #[cfg(not(no_descriptions))]
+        let last_and_others = named.split_last();
+        #[cfg(no_descriptions)]
+        let last_and_others = expected.split_last();
+        let message = match last_and_others {
             None => format!("unexpected {found}"),
             Some((last, [])) => format!("expected {last}, found {found}"),
             Some((last, others)) => format!("expected {} or {last}, found {found}", others.join(", ")),
         };
-        (span, expected, message)
+        Error { expected, is_incomplete, ..Error::new(start..span.end, message) }
+    }
+
+    /// Whether the input ends inside what may yet become a token that fits: the next, or one before it.
+    #[cfg(not(no_long_tokens))]
+    fn breaks_off(&self, expected: &[&str], _is_expected: impl Fn(Token) -> bool) -> bool {
+        let (Lexeme(token, end), start) = (self.next, self.cursor.pos);
+        let length = start + rest(&self.source, start).len();
+        let (text, is_cut) =
+            (slice(&self.source, Span { start, end: length }), token == Token::NONE && end == length);
+        #[cfg(not(no_delimited))]
+        let is_cut = is_cut || token == Token::UNCLOSED;
+        #[cfg(not(no_fall_back))]
+        if self.overreach.end == length && self.overreach.start < start {
+            return true;
+        }
+        #[cfg(not(no_quotes))]
+        let (tables, opens) = (self.language.tables(), |quote: &Quote| {
+            text.starts_with(quote.opener) || quote.opener.starts_with(text)
+        });
+        #[cfg(not(no_quotes))]
+        if tables.quotes.iter().any(opens) {
+            let is_cut = is_cut || tables.quotes.iter().any(|quote| quote.opener.starts_with(text));
+            #[cfg(not(no_fall_back))]
+            let is_cut = is_cut || self.overreach.end == length && self.overreach.start == start;
+            let mut quotes = tables.quotes.iter().filter(|quote| opens(quote));
+            return is_cut
+                && quotes.any(|quote| _is_expected(quote.token) || tables.holds(tables.skips, quote.token));
+        }
+        is_cut
+            || expected.iter().any(|name| {
+                name.strip_prefix('\'')
+                    .is_some_and(|name| name.len() > text.len() + 1 && name.starts_with(text))
+            })
     }
 
     /// A string or comment that could stand here is at fault where it cannot go on, unless that is the input's end.
     #[cfg(not(no_quotes))]
-    fn mistake_in_quotes(&mut self, is_expected: impl Fn(Token) -> bool) -> Option<(Span, String)> {
+    fn mistake_in_quotes(&mut self, is_expected: impl Fn(Token) -> bool) -> Option<Error> {
         let (Lexeme(token, end), start, tables) = (self.next, self.cursor.pos, self.language.tables());
         let stray = (token == Token::NONE).then(|| self.byte(end)).filter(|&byte| byte != EOF)?;
         let (text, span) =
@@ -115,7 +162,8 @@ impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
         let mut quotes = tables.quotes.iter().filter(|quote| text.starts_with(quote.opener));
         quotes.find(|quote| is_expected(quote.token) || tables.holds(tables.skips, quote.token))?;
         let stray = quoted(slice(&self.source, span));
-        Some((span, format!("{stray} cannot go on {}, which is not a complete token", quoted(text))))
+        let message = format!("{stray} cannot go on {}, which is not a complete token", quoted(text));
+        Some(Error::new(span.start..span.end, message))
     }
 
     /// With all tokens competing, one may match that cannot stand here, and take the rest of the document. What is
@@ -154,6 +202,25 @@ impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
             };
         }
     }
+}
+
+/// What is expected, with a rule's description in the place of its first tokens.
+#[cfg(not(no_descriptions))]
+fn described(
+    tables: &Tables,
+    is_expected: impl Fn(Token) -> bool,
+    expected: &[&'static str],
+) -> Vec<&'static str> {
+    let (mut named, mut left) = (Vec::new(), expected.to_vec());
+    for &(words, first) in tables.descriptions {
+        let tokens = (0..).map(Token).zip(tables.names).filter(|&(token, _)| tables.holds(first, token));
+        if tokens.clone().all(|(token, _)| is_expected(token)) {
+            let before = left.len();
+            left.retain(|name| !tokens.clone().any(|(_, own)| own == name));
+            named.extend((left.len() < before && !named.contains(&words)).then_some(words));
+        }
+    }
+    [named, left].concat()
 }
 
 /// The start of `text` in quotes, with what cannot be seen spelt out.

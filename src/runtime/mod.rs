@@ -29,6 +29,7 @@ mod ladder;
 mod ladder_recovery;
 mod language;
 mod layout;
+mod lexed;
 mod listed;
 mod look;
 mod machine;
@@ -47,6 +48,8 @@ mod repair;
 mod repair_lines;
 mod replay;
 mod runs;
+mod salvage;
+mod scout;
 mod source;
 mod spacing;
 mod stream;
@@ -54,23 +57,28 @@ mod stream_error;
 mod threads;
 mod tree;
 mod values;
+mod views;
 mod walker;
 
 pub(crate) use self::{
     ahead::*, ascent::*, automaton::*, builder::*, chart::*, delimited::*, depth::*, error::*, filter::*,
     first_reading::*, hold::*, keyword_table::*, keywords::*, ladder::*, language::*, layout::*, look::*,
     machine::*, memo::*, mistake::*, modes::*, offer::*, output::*, parser::*, predict::*, program::*,
-    reading::*, recover::*, rehearsal::*, repair::*, replay::*, runs::*, source::*, spacing::*, stream::*,
-    stream_error::*, threads::*, tree::*, values::*, walker::*,
+    reading::*, recover::*, rehearsal::*, repair::*, replay::*, runs::*, salvage::*, scout::*, source::*,
+    spacing::*, stream::*, stream_error::*, threads::*, tree::*, values::*, walker::*,
 };
 use core::fmt;
 use core::marker::PhantomData;
 use core::ops::Range;
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
 use std::io;
+use std::sync::Arc;
+
+/// In a generated file it is the type of `%error`.
+type Refusal = String;
 
 /// A generated file has an enum in its place.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub struct Kind(pub(crate) u32);
 
 impl Kind {

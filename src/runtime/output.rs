@@ -35,7 +35,7 @@ impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
     #[cfg_attr(no_direct, inline)]
     pub(crate) fn expect_copy(&mut self, wanted: impl Into<Set>) -> Step {
         if !self.at(wanted) {
-            return Err(stop());
+            return rarely(Err(Stop));
         }
         self.copy();
         Ok(())
@@ -46,6 +46,10 @@ impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
     #[cfg_attr(not(no_direct), inline(always))]
     #[cfg_attr(no_direct, inline)]
     pub(crate) fn echo(&mut self, span: Span) {
+        #[cfg(not(no_salvage))]
+        if M::SALVAGES && self.salvage.is_broken {
+            return;
+        }
         if M::WRITES {
             #[cfg(not(no_joined_echoes))]
             let Some(span) = self.join_echo(span) else { return };

@@ -7,18 +7,19 @@ pub(crate) struct Stop;
 
 pub(crate) type Step<T = ()> = Result<T, Stop>;
 
-/// Tells the compiler that failures are rare.
-#[cfg(not(all(no_require, no_expect, no_expect_copy)))]
-#[cold]
-#[inline]
-pub(super) fn stop() -> Stop {
-    Stop
-}
-
 /// What a run produces. What it does not is compiled out.
 pub(crate) trait Mode: Sized {
     #[cfg(not(no_effects))]
     const WRITES: bool = false;
+    /// Whether any of the spec's code runs.
+    #[cfg(not(no_acts))]
+    #[cfg(not(no_pure_checks))]
+    const ACTS: bool = Self::WRITES;
+    #[cfg(not(no_acts))]
+    #[cfg(no_pure_checks)]
+    const ACTS: bool = true;
+    #[cfg(not(no_salvage))]
+    const SALVAGES: bool = false;
     #[cfg(not(no_tree))]
     const BUILDS_TREE: bool = false;
     /// Whether it reads the input as recovery has patched it.
@@ -29,9 +30,17 @@ pub(crate) trait Mode: Sized {
 
     /// Runs `code`, unless the run only checks the syntax.
     #[cfg(not(no_values))]
+    #[cfg(no_salvage)]
     #[inline(always)]
     fn value<T>(code: impl FnOnce() -> T) -> Value<Self, T> {
         Value(Self::Keeper::keep(code))
+    }
+
+    /// The same, but that a run which reads on after mistakes runs it only if its arguments are there.
+    #[cfg(not(no_salvage))]
+    #[inline(always)]
+    fn value_if<T>(is_sound: bool, code: impl FnOnce() -> T) -> Value<Self, T> {
+        Value(if is_sound { Self::Keeper::keep(code) } else { Self::Keeper::nothing() })
     }
 }
 
@@ -92,9 +101,15 @@ pub(crate) struct Parser<S, M, L: Language> {
     pub(crate) out: String,
     /// A failure that is not one of syntax.
     #[cfg(not(no_failures))]
-    pub(super) failure: Option<(Span, String)>,
+    pub(super) failure: Option<Error>,
+    /// The levels of nesting still allowed, and the address below which the stack counts as used up.
     #[cfg(not(no_depth))]
-    pub(crate) depth: Depth,
+    pub(super) levels: usize,
+    #[cfg(not(no_depth))]
+    pub(super) stack_limit: usize,
+    /// The last scan that ran on behind its match and found no longer one.
+    #[cfg(not(no_fall_back))]
+    pub(super) overreach: Span,
     /// Where the last token with text ended.
     #[cfg(not(no_last_end))]
     pub(super) last_end: usize,
@@ -132,6 +147,10 @@ pub(crate) struct Parser<S, M, L: Language> {
     pub(super) tree: Builder,
     #[cfg(not(no_recovery))]
     pub(super) patches: Vec<Patch>,
+    #[cfg(not(no_scout))]
+    pub(super) scouting: Scouting<L>,
+    #[cfg(not(no_salvage))]
+    pub(super) salvage: Salvage,
 }
 
 impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
@@ -150,7 +169,11 @@ impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
             #[cfg(not(no_failures))]
             failure: None,
             #[cfg(not(no_depth))]
-            depth: Depth { levels: language.tables().depth, stack_limit: 0 },
+            levels: language.tables().depth,
+            #[cfg(not(no_depth))]
+            stack_limit: 0,
+            #[cfg(not(no_fall_back))]
+            overreach: Span::default(),
             #[cfg(not(no_last_end))]
             last_end: 0,
             #[cfg(not(no_joined_echoes))]
@@ -183,6 +206,10 @@ impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
             tree: Builder::default(),
             #[cfg(not(no_recovery))]
             patches: Vec::new(),
+            #[cfg(not(no_scout))]
+            scouting: Scouting::idle(),
+            #[cfg(not(no_salvage))]
+            salvage: Salvage::default(),
         }
     }
 
@@ -302,7 +329,7 @@ impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
     #[cfg_attr(not(no_direct), inline(always))]
     #[cfg_attr(no_direct, inline)]
     pub(crate) fn require(&mut self, wanted: impl Into<Set>) -> Step<Token> {
-        if self.at(wanted) { Ok(self.next.0) } else { Err(stop()) }
+        if self.at(wanted) { Ok(self.next.0) } else { rarely(Err(Stop)) }
     }
 
     /// Takes the next token, which must be one of these.
@@ -310,7 +337,7 @@ impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
     #[cfg_attr(not(no_direct), inline(always))]
     #[cfg_attr(no_direct, inline)]
     pub(crate) fn expect(&mut self, wanted: impl Into<Set>) -> Step<Span> {
-        if self.at(wanted) { Ok(self.take()) } else { Err(stop()) }
+        if self.at(wanted) { Ok(self.take()) } else { rarely(Err(Stop)) }
     }
 
     /// Takes the next token if it is one of these.
@@ -351,13 +378,17 @@ impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
     #[cfg_attr(no_tree, inline)]
     pub(crate) fn take(&mut self) -> Span {
         let span = Span { start: self.cursor.pos, end: self.next.1 };
+        #[cfg(not(no_last_end))]
+        if M::ACTS && span.start < span.end {
+            self.last_end = span.end;
+        }
         #[cfg(not(no_tree))]
         if M::BUILDS_TREE {
             return self.take_as_leaf(span);
         }
-        #[cfg(not(no_last_end))]
-        if M::WRITES && span.start < span.end {
-            self.last_end = span.end;
+        #[cfg(not(no_salvage))]
+        if M::SALVAGES {
+            return self.take_as_mended(span);
         }
         self.pass();
         span
@@ -402,7 +433,27 @@ impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
         if M::BUILDS_TREE {
             return self.tree.here();
         }
+        #[cfg(not(no_salvage))]
+        if M::SALVAGES && self.salvage.is_broken {
+            return UNSOUND;
+        }
         Span { start: self.cursor.pos, end: self.cursor.pos }
+    }
+
+    /// The bytes of a span, for code that runs in every mode.
+    #[cfg(not(no_always))]
+    #[inline]
+    #[allow(dead_code)]
+    pub(crate) fn bytes(&self, span: Span) -> Span {
+        #[cfg(not(no_inlined_nodes))]
+        if M::BUILDS_TREE {
+            return self.tree.bytes(span);
+        }
+        #[cfg(not(no_salvage))]
+        if span.start == UNSOUND.start {
+            return Span::default();
+        }
+        span
     }
 
     #[cfg(not(no_last_end))]

@@ -5,7 +5,7 @@ use super::*;
 /// Passes UTF-8 through, and turns UTF-16 with a byte-order mark into it.
 pub(crate) struct Decoded<R> {
     reader: R,
-    pub(crate) encoding: Encoding,
+    pub(crate) witness: Witness,
     raw: Vec<u8>,
     ready: io::Cursor<Vec<u8>>,
 }
@@ -19,15 +19,40 @@ pub(crate) enum Encoding {
     Utf16(fn([u8; 2]) -> u16),
 }
 
-impl Encoding {
+/// What an error's report needs to know of the input.
+#[derive(Clone)]
+pub(crate) struct Witness {
+    encoding: Encoding,
+    /// The start of the input, where errors go to a terminal.
+    transcript: Option<std::sync::Arc<std::sync::Mutex<Vec<u8>>>>,
+}
+
+const LONGEST_TRANSCRIPT: usize = 16 << 20;
+
+impl Witness {
+    /// The error's line and caret, if they are at hand.
+    fn excerpt(&self, language: impl Language, name: &str, error: &Error) -> Option<String> {
+        let bytes = self.transcript.as_ref()?.lock().ok().filter(|bytes| error.span.end <= bytes.len())?;
+        let shown = error.render(language, name, &String::from_utf8_lossy(&bytes));
+        shown.strip_prefix(&format!("{name}:{error}")).map(String::from)
+    }
+
     /// The message and exit status for an error, or `None` for a closed pipe, which is no failure.
-    pub(crate) fn complaint(self, name: &str, error: &StreamError) -> Option<(String, u8)> {
-        let hint = match self {
+    pub(crate) fn complaint(
+        &self,
+        language: impl Language,
+        name: &str,
+        error: &StreamError,
+    ) -> Option<(String, u8)> {
+        let hint = match self.encoding {
             Encoding::Suspect => " (the input looks like UTF-16 with no byte-order mark; save it as UTF-8)",
             _ => "",
         };
         match error {
-            StreamError::Input(error) => Some((format!("{name}:{error}{hint}"), 1)),
+            StreamError::Input(error) => {
+                let excerpt = self.excerpt(language, name, error).unwrap_or_default();
+                Some((format!("{name}:{error}{hint}{excerpt}"), 1))
+            }
             StreamError::Write(error) if error.kind() == io::ErrorKind::BrokenPipe => None,
             _ => Some((format!("{name}: {error}"), 2)),
         }
@@ -36,7 +61,9 @@ impl Encoding {
 
 impl<R: io::Read> Decoded<R> {
     pub(crate) fn from_reader(reader: R) -> Self {
-        Decoded { reader, encoding: Encoding::Unknown, raw: Vec::new(), ready: io::Cursor::default() }
+        let transcript = io::IsTerminal::is_terminal(&io::stderr()).then(Default::default);
+        let witness = Witness { encoding: Encoding::Unknown, transcript };
+        Decoded { reader, witness, raw: Vec::new(), ready: io::Cursor::default() }
     }
 
     fn transcode(&mut self, unit: fn([u8; 2]) -> u16, ended: bool) -> Vec<u8> {
@@ -58,20 +85,19 @@ impl<R: io::Read> Decoded<R> {
         }
         bytes
     }
-}
 
-impl<R: io::Read> io::Read for Decoded<R> {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+    fn decode(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        use io::Read;
         loop {
-            match (self.ready.read(buffer)?, self.encoding) {
+            match (self.ready.read(buffer)?, self.witness.encoding) {
                 (0, Encoding::Utf8 | Encoding::Suspect) => return self.reader.read(buffer),
                 (0, _) => {}
                 (count, _) => return Ok(count),
             }
             let count = self.reader.read(buffer)?;
             self.raw.extend_from_slice(&buffer[..count]);
-            if let Encoding::Unknown = self.encoding {
-                self.encoding = match self.raw[..] {
+            if let Encoding::Unknown = self.witness.encoding {
+                self.witness.encoding = match self.raw[..] {
                     [0xff | 0xfe] if count > 0 => continue,
                     [0xff, 0xfe, 0, 0, ..] => Encoding::Utf8,
                     [0xff, 0xfe, ..] => Encoding::Utf16(u16::from_le_bytes),
@@ -83,7 +109,7 @@ impl<R: io::Read> io::Read for Decoded<R> {
                     _ => Encoding::Utf8,
                 };
             }
-            self.ready = io::Cursor::new(match self.encoding {
+            self.ready = io::Cursor::new(match self.witness.encoding {
                 Encoding::Utf16(unit) => self.transcode(unit, count == 0),
                 _ => core::mem::take(&mut self.raw),
             });
@@ -91,6 +117,17 @@ impl<R: io::Read> io::Read for Decoded<R> {
                 return self.ready.read(buffer);
             }
         }
+    }
+}
+
+impl<R: io::Read> io::Read for Decoded<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let count = self.decode(buffer)?;
+        let kept = self.witness.transcript.as_ref().and_then(|transcript| transcript.lock().ok());
+        if let Some(mut kept) = kept.filter(|kept| kept.len() < LONGEST_TRANSCRIPT) {
+            kept.extend_from_slice(&buffer[..count]);
+        }
+        Ok(count)
     }
 }
 
@@ -106,6 +143,7 @@ pub(crate) fn standard_output() -> Box<dyn io::Write> {
 /// Translates the file named on the command line, or standard input, to standard output. `translate` is told
 /// the bytes of stack that it may use.
 pub(crate) fn run_program(
+    language: impl Language + Send + 'static,
     levels: usize,
     translate: fn(&mut dyn Feed, &mut dyn io::Write, usize) -> Result<(), StreamError>,
 ) -> std::process::ExitCode {
@@ -123,11 +161,11 @@ pub(crate) fn run_program(
         };
         let (mut input, mut first) = (Reading::new(Decoded::from_reader(input)), String::new());
         let outcome = input.extend(&mut first, Place::START);
-        let encoding = input.reader.encoding;
+        let witness = input.reader.witness.clone();
         let outcome = outcome
             .and_then(|_| ReadAhead::following(first, input).map_err(StreamError::Read))
             .and_then(|mut input| translate(&mut input, &mut standard_output(), ample_stack(levels)));
-        encoding.complaint(&name, &outcome.err()?)
+        witness.complaint(language, &name, &outcome.err()?)
     };
     let thread = std::thread::Builder::new().stack_size(ample_stack(levels) + (8 << 20)).spawn(work);
     let complaint = match thread.map(std::thread::JoinHandle::join) {

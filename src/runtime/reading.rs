@@ -61,7 +61,9 @@ impl<R: io::Read> Feed for Reading<R> {
                 };
                 let message =
                     format!("the input is not valid UTF-8 (byte {first:#04x}): {cause}; save it as UTF-8");
-                return Err(StreamError::Input(origin.after(window.as_bytes()).error(1, vec![], message)));
+                return Err(StreamError::Input(
+                    Error::new(0..1, message).at(origin.after(window.as_bytes())),
+                ));
             }
             match self.reader.read(&mut self.buffer[self.filled..]) {
                 Ok(0) => self.ended = true,

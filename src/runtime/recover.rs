@@ -1,9 +1,21 @@
-//! `parse_tree` for input with mistakes.
+//! Reading on after mistakes, for `parse_tree` and `parse_all`.
 //!
 //! A recogniser reads the input and finds, for each mistake, patches that make it fit. The rules then run again, and
 //! the scanner shows them the input as patched.
 
 use super::*;
+
+/// The mode of a recogniser's parser, where there is no tree.
+#[cfg(no_tree)]
+pub(crate) struct Building;
+
+#[cfg(no_tree)]
+impl Mode for Building {
+    const MENDS: bool = true;
+    type Keeper = Validating;
+}
+
+pub(crate) type TrialParser<'input, L> = Parser<&'input str, Building, L>;
 
 /// A change to the tokens, which is due once the cursor has this rank.
 #[derive(Clone, Copy)]
@@ -34,14 +46,14 @@ pub(crate) trait Recogniser {
     /// Reads one token, and adds its steps to `work`. If it is stuck, `state` is left as it was.
     fn read_one<'input, L: Language>(
         &mut self,
-        parser: &mut TreeParser<'input, L>,
+        parser: &mut TrialParser<'input, L>,
         state: &mut Self::State,
         guards: Guards<'_, 'input>,
         work: &mut usize,
     ) -> Progress;
 
     /// Notes what was expected in a state that is stuck, if reading has not.
-    fn explain<L: Language>(&mut self, _: &mut TreeParser<'_, L>, _: &Self::State) {}
+    fn explain<L: Language>(&mut self, _: &mut TrialParser<'_, L>, _: &Self::State) {}
 
     /// Drops what has been stored since this state.
     fn rewind(&mut self, state: &Self::State);
@@ -50,7 +62,7 @@ pub(crate) trait Recogniser {
     fn fingerprint(&self, state: &Self::State) -> u64;
 
     /// The first tokens of the shortest way to finish the open rules.
-    fn finishing<L: Language>(&mut self, parser: &mut TreeParser<'_, L>, state: &Self::State) -> Vec<Token>;
+    fn finishing<L: Language>(&mut self, parser: &mut TrialParser<'_, L>, state: &Self::State) -> Vec<Token>;
 }
 
 pub(super) fn mixed(hash: u64, more: u64) -> u64 {
@@ -65,11 +77,30 @@ pub(super) struct Snapshot<T> {
 }
 
 pub(super) struct Recovery<'r, 'input, L: Language, R> {
-    pub(super) parser: &'r mut TreeParser<'input, L>,
-    pub(super) recogniser: R,
-    guards: Guards<'r, 'input>,
+    pub(super) parser: &'r mut TrialParser<'input, L>,
+    pub(super) recogniser: &'r mut R,
+    pub(super) guards: Guards<'r, 'input>,
     /// Steps and bytes spent, which are kept in proportion to the input.
     pub(super) work: usize,
+}
+
+/// How far a recogniser has come.
+pub(super) struct Survey<T> {
+    pub(super) now: Snapshot<T>,
+    /// The states to which a repair may go back, the present one last.
+    pub(super) history: Vec<Snapshot<T>>,
+    pub(super) errors: Vec<Error>,
+    /// The tokens read since the last repair, and where the text ends that it dropped.
+    since: usize,
+    mended: usize,
+}
+
+impl<T: Copy> Survey<T> {
+    pub(super) fn starting<L: Language>(parser: &mut TrialParser<'_, L>, state: T) -> Self {
+        parser.begin();
+        let now = Snapshot { state, cursor: parser.cursor };
+        Survey { now, history: vec![now], errors: Vec::new(), since: usize::MAX, mended: 0 }
+    }
 }
 
 impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
@@ -87,10 +118,11 @@ impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
     /// Applies the patches that are due. True if one supplies the next token.
     #[cold]
     pub(super) fn finds_patch(&mut self) -> bool {
-        while let Some(Change::Jump(junk, cursor)) = self.due_change() {
+        while let Some(Change::Jump(_junk, cursor)) = self.due_change() {
             #[cfg(not(no_named_skips))]
-            self.note_skips_before(junk.start);
-            self.tree.note_trivia(junk, Element::ERROR);
+            self.note_skips_before(_junk.start);
+            #[cfg(not(no_tree))]
+            self.tree.note_trivia(_junk, Element::ERROR);
             self.cursor = Cursor { patches: self.cursor.patches + 1, ..cursor };
         }
         #[cfg(not(no_modes))]
@@ -153,51 +185,42 @@ impl<L: Language, R: Recogniser> Recovery<'_, '_, L, R> {
         progress
     }
 
-    /// Reads as far as the input can be made to fit, and leaves the patches in the parser.
-    fn read_all(&mut self, state: R::State) -> Vec<Error> {
-        self.parser.begin();
-        let mut now = Snapshot { state, cursor: self.parser.cursor };
-        let (mut history, mut errors, mut place) = (vec![now], Vec::<Error>::new(), Place::START);
-        // The tokens read since the last repair, and where the text ends that it dropped.
-        let (mut since, mut mended) = (usize::MAX, 0);
-        loop {
-            let progress = self.read_one(&mut now);
-            if progress == Progress::Accepted {
-                return errors;
-            } else if progress == Progress::Token {
+    /// Reads one token, or mends one mistake and leaves its patches in the parser. False when no more can be done.
+    pub(super) fn step(&mut self, survey: &mut Survey<R::State>) -> bool {
+        let Survey { now, history, errors, .. } = survey;
+        match self.read_one(now) {
+            Progress::Accepted => return false,
+            Progress::Stuck => {}
+            Progress::Token => {
                 // A later repair leaves an earlier one alone.
-                if now.cursor.patches < self.parser.patches.len() || now.cursor.pos <= mended {
+                if now.cursor.patches < self.parser.patches.len() || now.cursor.pos <= survey.mended {
                     history.clear();
                 } else {
-                    since = since.saturating_add(1);
+                    survey.since = survey.since.saturating_add(1);
                 }
                 history.drain(..if history.len() == 2 * LOOK_BACK { LOOK_BACK } else { 0 });
-                history.push(now);
-                continue;
+                history.push(*now);
+                return true;
             }
-            self.recogniser.explain(self.parser, &now.state);
-            let (Span { start, end }, expected, message) = self.parser.mistake();
-            // Counting lines from the last error keeps many errors linear.
-            let known = if place.pos <= start { place } else { Place::START };
-            let error = known.after(&self.parser.source.as_bytes()[known.pos..start]).error(
-                end - start,
-                expected,
-                message,
-            );
-            let stuck = self.parser.cursor;
-            // What fails right behind a repair is the same mistake.
-            if errors.is_empty() || (since > 0 && error.span().start > place.pos) {
-                place = Place { pos: error.span().start, line: error.line(), column: error.column() };
-                errors.push(error);
-            }
-            let length = self.parser.source.len();
-            if stuck.pos == length || self.work > 200_000 + 400 * length {
-                return errors;
-            }
-            now = self.mend(&history, stuck);
-            history = vec![now];
-            (since, mended) = (0, self.parser.patches.last().map_or(0, Patch::end));
         }
+        self.recogniser.explain(self.parser, &now.state);
+        let (error, last) = (self.parser.mistake(), errors.last().map_or(Place::START, |last| last.place));
+        let (start, stuck, length) = (error.span.start, self.parser.cursor, self.parser.source.len());
+        // What fails right behind a repair is the same mistake.
+        if errors.is_empty() || (survey.since > 0 && start > last.pos) {
+            // Counting lines from the last error keeps many errors linear.
+            errors.push(error.at(last.after(&self.parser.source.as_bytes()[last.pos..start])));
+        }
+        // A guard or a preference may keep the open rules from being finished in the shortest way.
+        let patches = self.parser.patches.len();
+        let is_hopeless = stuck.pos == length && (stuck.patches < patches || patches > 256 + 8 * length);
+        if is_hopeless || self.work > 200_000 + 400 * length {
+            return false;
+        }
+        *now = self.mend(history, stuck);
+        *history = vec![*now];
+        (survey.since, survey.mended) = (0, self.parser.patches.last().map_or(0, Patch::end));
+        true
     }
 }
 
@@ -208,25 +231,37 @@ impl Patch {
     }
 }
 
+/// Adds the error at which the rules stopped, unless the recogniser has one that explains it. Nothing behind a limit counts.
+pub(super) fn end_with(errors: &mut Vec<Error>, last: Error) {
+    let before = errors.iter().filter(|error| error.span.start <= last.span.start).count();
+    if before == 0 || !last.is_of_syntax() {
+        errors.truncate(before);
+        errors.pop_if(|known| known.span == last.span && known.message == last.message);
+        errors.push(last);
+    }
+}
+
 /// The tree of any input, and the errors in it. `ctx` is lent to the rules and to the guards in turn.
+#[cfg(not(no_surveyed_tree))]
 pub(crate) fn recovering<'input, L: Language, R: Recogniser, C: ?Sized, T>(
     language: L,
     input: &'input str,
-    (root, (recogniser, state)): (Kind, (R, R::State)),
+    (root, (mut recogniser, state)): (Kind, (R, R::State)),
     (ctx, guard): (&mut C, impl Fn(u32, &'input str, &mut C) -> bool),
-    rule: impl Fn(&mut TreeParser<'input, L>, &mut C) -> Step<T>,
+    rule: impl Fn(&mut TrialParser<'input, L>, &mut C) -> Step<T>,
 ) -> (Tree<'input>, Vec<Error>) {
     let (tree, error) = Parser::for_tree(language, input).build(root, |parser| rule(parser, ctx));
     // Nesting that is too deep is no matter of syntax, and cannot be mended.
-    let is_of_syntax =
-        |error: &Error| !error.expected().is_empty() || error.message().starts_with("unexpected");
-    let Some(first) = error.clone().filter(is_of_syntax) else {
+    let Some(first) = error.clone().filter(Error::is_of_syntax) else {
         return (tree, Vec::from_iter(error));
     };
     drop(tree);
     let mut parser = Parser::new(language, input, String::new());
     let guards = &mut |number, next| guard(number, next, ctx);
-    let mut errors = Recovery { parser: &mut parser, recogniser, guards, work: 0 }.read_all(state);
+    let mut survey = Survey::starting(&mut parser, state);
+    let mut recovery = Recovery { parser: &mut parser, recogniser: &mut recogniser, guards, work: 0 };
+    while recovery.step(&mut survey) {}
+    let mut errors = survey.errors;
     errors.retain(|error| error.span().start > first.span().start);
     errors.insert(0, first);
 
@@ -237,9 +272,6 @@ pub(crate) fn recovering<'input, L: Language, R: Recogniser, C: ?Sized, T>(
     #[cfg(not(no_modes))]
     core::mem::swap(&mut patched.stacks, &mut parser.stacks);
     let (tree, error) = patched.build(root, |parser| rule(parser, ctx));
-    if let Some(last) = error.filter(|error| !is_of_syntax(error)) {
-        errors.truncate(errors.iter().filter(|error| error.span().start <= last.span().start).count().max(1));
-        errors.push(last);
-    }
+    error.into_iter().for_each(|last| end_with(&mut errors, last));
     (tree, errors)
 }

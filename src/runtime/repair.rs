@@ -55,6 +55,9 @@ impl<L: Language, R: Recogniser> Recovery<'_, '_, L, R> {
             places.push(after);
         }
         let (last, kept) = (places.len() - 1, self.parser.patches.len());
+        if stuck.pos == self.parser.source.len() && places.len() == history.len() {
+            return self.finish(history);
+        }
         let allowance = (2_000_000 + 60 * stuck.pos).saturating_sub(self.work).clamp(600, 1_000_000);
         let (seen, deadline) = (BTreeSet::new(), self.work + allowance);
         let search = &mut Search { history, places, error: stuck.pos, kept, best: None, seen, deadline };
@@ -87,11 +90,25 @@ impl<L: Language, R: Recogniser> Recovery<'_, '_, L, R> {
             Some(best) => (best.patches, best.from),
             None => (self.patches(search.places[last], 1, &[]), self.first_affected(search, last)),
         };
+        self.go_back(history[from], patches)
+    }
+
+    /// At the end of the input, supplies the first token of the shortest way to finish the open rules.
+    fn finish(&mut self, history: &[Snapshot<R::State>]) -> Snapshot<R::State> {
+        let now = history[history.len() - 1];
+        let first = self.recogniser.finishing(self.parser, &now.state).first().copied();
+        // Where even that fails, the work must come to its limit.
+        self.work += if first.is_some() { 8 } else { self.work + 1 };
+        let patches = self.patches(now.cursor, 0, first.as_slice());
+        self.go_back(history[history.len().saturating_sub(self.parser.language.tables().lookahead)], patches)
+    }
+
+    fn go_back(&mut self, to: Snapshot<R::State>, patches: Vec<Patch>) -> Snapshot<R::State> {
         self.parser.patches.extend(patches);
         self.parser.marks.as_mut().fill(0);
-        self.parser.resume_at(history[from].cursor);
-        self.recogniser.rewind(&history[from].state);
-        history[from]
+        self.parser.resume_at(to.cursor);
+        self.recogniser.rewind(&to.state);
+        to
     }
 
     /// The token after a cursor, where all compete, and the cursor after it. Stray text counts as a token.

@@ -23,7 +23,7 @@ pub(crate) struct Logged {
 impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
     #[inline]
     pub(crate) fn log_move(&mut self, logged: Logged) {
-        let has_effects = M::WRITES;
+        let has_effects = M::ACTS;
         #[cfg(not(no_inlined_nodes))]
         let has_effects = has_effects || M::BUILDS_TREE;
         if has_effects {

@@ -43,13 +43,6 @@ pub(super) const fn control_or(word: u64, sign: u8) -> u64 {
     up_to(word ^ ((sign ^ 0x20) as u64 * ONES), 0x20)
 }
 
-/// The last match, or if there was none, the text up to where the scan failed.
-#[cfg(not(no_fall_back))]
-#[inline]
-pub(super) fn fall_back(found: Option<Lexeme>, pos: usize) -> Lexeme {
-    found.unwrap_or(Lexeme(Token::NONE, pos))
-}
-
 /// A table of the bytes in these ranges.
 #[cfg(not(no_byte_table))]
 pub(super) const fn byte_table(mut ranges: &[(u8, u8)]) -> [bool; 256] {
@@ -66,6 +59,16 @@ pub(super) const fn byte_table(mut ranges: &[(u8, u8)]) -> [bool; 256] {
 }
 
 impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
+    /// The last match, or if there was none, the text up to where the scan failed.
+    #[cfg(not(no_fall_back))]
+    #[inline]
+    pub(crate) fn fall_back(&mut self, start: usize, found: Option<Lexeme>, pos: usize) -> Lexeme {
+        if found.is_some_and(|found| found.1 < pos) {
+            self.overreach = rarely(Span { start, end: pos });
+        }
+        found.unwrap_or(Lexeme(Token::NONE, pos))
+    }
+
     /// The next eight bytes, if they are at hand.
     #[cfg(not(all(no_run_until, no_run_over, no_hashed_keywords)))]
     #[inline(always)]
@@ -88,7 +91,7 @@ impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
                 }
                 pos += 8;
             }
-            rarely();
+            rarely(());
             let byte = self.byte(pos);
             if byte == EOF || stops(byte.into()) & 0x80 != 0 {
                 return pos;
@@ -118,7 +121,8 @@ impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
         let (bytes, mut at) = (self.source.window().as_bytes(), pos);
         #[cfg(not(no_stream))]
         #[cfg(no_renumbering)]
-        let bytes = rest(&self.source, core::mem::take(&mut at));
+        let bytes =
+            bytes.get(core::mem::take(&mut at).wrapping_sub(self.source.offset())..).unwrap_or_default();
         while let Some(&byte) = bytes.get(at) {
             at += match byte {
                 b'!'.. => break,
@@ -150,7 +154,7 @@ impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
                 }
                 pos += 8;
             }
-            rarely();
+            rarely(());
             if !table[usize::from(self.byte(pos))] {
                 return pos;
             }

@@ -80,7 +80,9 @@ pub(crate) fn slice(source: &impl Source, Span { start, end }: Span) -> &str {
 /// Tells the compiler that a path is seldom taken.
 #[cold]
 #[inline]
-pub(super) fn rarely() {}
+pub(super) fn rarely<T>(value: T) -> T {
+    value
+}
 
 /// The bytes of the character that begins with `lead`.
 #[inline]
@@ -98,7 +100,7 @@ impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
         if let Some(&byte) = self.source.window().as_bytes().get(pos) {
             return byte;
         }
-        rarely();
+        rarely(());
         #[cfg(not(no_growing))]
         if S::GROWS {
             return self.byte_after_reading(pos);

@@ -115,6 +115,10 @@ impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
         {
             self.rehearsal.proven = 0;
         }
+        #[cfg(not(no_fall_back))]
+        {
+            self.overreach = Span::default();
+        }
         #[cfg(not(no_memo))]
         self.memo.forget();
         pos - shift

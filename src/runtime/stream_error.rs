@@ -2,7 +2,7 @@
 
 use super::*;
 
-/// Why a stream was not translated to its end.
+/// Why a stream stopped early.
 #[derive(Debug)]
 #[non_exhaustive]
 #[allow(dead_code)]

@@ -5,9 +5,25 @@ use super::*;
 /// All of an input, valid or not, as a tree. A rule that matched nothing has no node.
 #[derive(Clone)]
 pub struct Tree<'input> {
-    pub(super) input: &'input str,
-    pub(super) elements: Vec<Element>,
-    pub(super) kinds: &'static [(Kind, &'static str)],
+    input: &'input str,
+    elements: Vec<Element>,
+    kinds: &'static [(Kind, &'static str)],
+    /// For each element but the root. They are found when first needed, where the library can share that among threads.
+    #[cfg(not(no_std_library))]
+    parents: std::sync::OnceLock<Vec<usize>>,
+    #[cfg(no_std_library)]
+    parents: Vec<usize>,
+}
+
+fn parents_of(elements: &[Element]) -> Vec<usize> {
+    let (mut parents, mut orphans) = (vec![0; elements.len() - 1], Vec::new());
+    for (index, element) in elements.iter().enumerate() {
+        while let Some(child) = orphans.pop_if(|child| *child >= element.first) {
+            parents[child] = index;
+        }
+        orphans.push(index);
+    }
+    parents
 }
 
 /// A rule, a token, skipped text, or text that fits nowhere.
@@ -26,6 +42,31 @@ pub struct Positions<'input> {
 
 #[allow(dead_code)]
 impl<'input> Tree<'input> {
+    pub(super) fn new(
+        input: &'input str,
+        elements: Vec<Element>,
+        kinds: &'static [(Kind, &'static str)],
+    ) -> Self {
+        #[cfg(not(no_std_library))]
+        let parents = std::sync::OnceLock::new();
+        #[cfg(no_std_library)]
+        let parents = parents_of(&elements);
+        Tree { input, elements, kinds, parents }
+    }
+
+    fn parents(&self) -> &[usize] {
+        #[cfg(not(no_std_library))]
+        return self.parents.get_or_init(|| parents_of(&self.elements));
+        #[cfg(no_std_library)]
+        return &self.parents;
+    }
+
+    /// The leaf that holds the byte at this offset.
+    pub fn node_at(&self, offset: usize) -> Option<Node<'_, 'input>> {
+        let index = self.elements.partition_point(|element| element.end() <= offset);
+        (index < self.elements.len()).then_some(Node { tree: self, index })
+    }
+
     /// The node of the start rule. It holds the whole input.
     pub fn root(&self) -> Node<'_, 'input> {
         Node { tree: self, index: self.elements.len() - 1 }
@@ -92,7 +133,34 @@ impl<'tree, 'input> Node<'tree, 'input> {
         self.with_depths().map(|(node, _)| node)
     }
 
-    fn children_backwards(self) -> impl Iterator<Item = Node<'tree, 'input>> {
+    /// The node that it stands directly in. The root has none.
+    pub fn parent(self) -> Option<Node<'tree, 'input>> {
+        Some(Node { index: *self.tree.parents().get(self.index)?, ..self })
+    }
+
+    /// Its parent, that node's parent, and so on up to the root.
+    pub fn ancestors(self) -> impl Iterator<Item = Node<'tree, 'input>> {
+        core::iter::successors(self.parent(), |node| node.parent())
+    }
+
+    /// The next of its parent's children.
+    pub fn next_sibling(self) -> Option<Node<'tree, 'input>> {
+        let (parent, leaf) = (self.parent()?, Node { index: self.index + 1, ..self });
+        core::iter::once(leaf).chain(leaf.ancestors()).take_while(|&node| node != parent).last()
+    }
+
+    /// The one before it among its parent's children.
+    pub fn previous_sibling(self) -> Option<Node<'tree, 'input>> {
+        let [first, outer] = [self, self.parent()?].map(|node| self.tree.elements[node.index].first);
+        (first > outer).then(|| Node { index: first - 1, ..self })
+    }
+
+    /// Whether it is the empty leaf of a token that the input lacks, and that recovery has put in.
+    pub fn is_missing(self) -> bool {
+        self.tree.elements[self.index].is_missing()
+    }
+
+    pub(super) fn children_backwards(self) -> impl Iterator<Item = Node<'tree, 'input>> {
         let elements = &self.tree.elements;
         let before =
             move |index: usize| index.checked_sub(1).filter(|&child| child >= elements[self.index].first);
@@ -123,7 +191,9 @@ impl fmt::Display for Node<'_, '_> {
                 write!(formatter, "({depth}) ")?;
             }
             write!(formatter, "{node:?}")?;
-            if node.tree.elements[node.index].first == node.index {
+            if node.is_missing() {
+                formatter.write_str(" missing")?;
+            } else if node.tree.elements[node.index].first == node.index {
                 write!(formatter, " {:?}", node.text())?;
             }
             formatter.write_str("\n")?;
@@ -131,6 +201,15 @@ impl fmt::Display for Node<'_, '_> {
         Ok(())
     }
 }
+
+/// A node equals only itself.
+impl PartialEq for Node<'_, '_> {
+    fn eq(&self, other: &Self) -> bool {
+        core::ptr::eq(self.tree, other.tree) && self.index == other.index
+    }
+}
+
+impl Eq for Node<'_, '_> {}
 
 impl fmt::Debug for Node<'_, '_> {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {

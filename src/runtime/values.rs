@@ -10,6 +10,20 @@ pub(crate) trait Keeper {
     fn keep<T>(code: impl FnOnce() -> T) -> Self::Kept<T>;
 
     fn give<T>(kept: Self::Kept<T>) -> T;
+
+    #[cfg(not(no_salvage))]
+    #[inline(always)]
+    fn nothing<T>() -> Self::Kept<T> {
+        Self::keep(|| unreachable!("a run that keeps every value has no broken part"))
+    }
+
+    /// False for a value that a mistake has spoilt.
+    #[cfg(not(no_salvage))]
+    #[cfg(not(no_push))]
+    #[inline(always)]
+    fn is_sound<T>(_: &Self::Kept<T>) -> bool {
+        true
+    }
 }
 
 #[cfg(not(no_values))]
@@ -55,13 +69,16 @@ impl<M: Mode, T> Value<M, T> {
 impl<M: Mode, T> Value<M, T> {
     #[inline(always)]
     pub(crate) fn of(value: T) -> Self {
-        M::value(|| value)
+        Value(M::Keeper::keep(|| value))
     }
 
-    /// For a run that keeps no values.
+    /// For where no code runs.
     #[inline(always)]
     pub(crate) fn nothing() -> Self {
-        M::value(|| unreachable!())
+        #[cfg(not(no_salvage))]
+        return Value(M::Keeper::nothing());
+        #[cfg(no_salvage)]
+        return M::value(|| unreachable!());
     }
 }
 
@@ -69,23 +86,40 @@ impl<M: Mode, T> Value<M, T> {
 impl<M: Mode, T> Value<M, Vec<T>> {
     #[inline(always)]
     pub(crate) fn with(self, item: Value<M, T>) -> Self {
-        M::value(|| {
+        #[cfg(not(no_salvage))]
+        if !M::Keeper::is_sound(&self.0) || !M::Keeper::is_sound(&item.0) {
+            return Value(M::Keeper::nothing());
+        }
+        Value(M::Keeper::keep(|| {
             let mut list = self.get();
             list.push(item.get());
             list
-        })
+        }))
     }
 }
 
 /// What `?` in the spec's code turns an error into.
 #[cfg(not(no_refusals))]
+#[cfg(no_user_error)]
 pub(crate) struct Refusal(String);
 
 #[cfg(not(no_refusals))]
+#[cfg(no_user_error)]
 impl<E: fmt::Display> From<E> for Refusal {
     fn from(error: E) -> Refusal {
         Refusal(format!("{error}"))
     }
+}
+
+#[cfg(not(no_refusals))]
+#[cold]
+pub(super) fn refused(span: Range<usize>, refusal: Refusal) -> Error {
+    #[cfg(not(no_user_error))]
+    let error = Error::new(span, format!("{refusal}"));
+    #[cfg(not(no_user_error))]
+    return Error { user: Shared(Some(Arc::new(refusal))), ..error };
+    #[cfg(no_user_error)]
+    return Error::new(span, refusal.0);
 }
 
 /// The output, as an action sees it.
@@ -135,16 +169,26 @@ impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
         span: Span,
         code: impl FnOnce(&mut Self) -> Result<T, Refusal>,
     ) -> Step<Value<M, T>> {
+        #[cfg(not(no_salvage))]
+        if !self.runs_code() {
+            return Ok(Value::nothing());
+        }
+        #[cfg(no_salvage)]
         if !M::WRITES {
-            return Ok(M::value(|| unreachable!()));
+            return Ok(Value::nothing());
         }
-        match code(self) {
-            Ok(value) => Ok(M::value(|| value)),
-            Err(Refusal(message)) => {
-                self.failure = Some((span, message));
-                Err(Stop)
-            }
+        let error = match code(self) {
+            Ok(value) => return Ok(Value::of(value)),
+            Err(refusal) => refused(span.start..span.end, refusal),
+        };
+        #[cfg(not(no_salvage))]
+        if M::SALVAGES {
+            self.salvage.errors.push(error);
+            self.salvage.is_broken = true;
+            return Ok(Value::nothing());
         }
+        self.failure = Some(error);
+        Err(Stop)
     }
 }
 

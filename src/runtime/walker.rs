@@ -30,7 +30,7 @@ impl Walker {
 
     fn choose<'input, L: Language>(
         &self,
-        parser: &mut TreeParser<'input, L>,
+        parser: &mut TrialParser<'input, L>,
         frame: &Frame,
         guards: Guards<'_, 'input>,
     ) -> Option<Way> {
@@ -71,7 +71,7 @@ impl Recogniser for Walker {
 
     fn read_one<'input, L: Language>(
         &mut self,
-        parser: &mut TreeParser<'input, L>,
+        parser: &mut TrialParser<'input, L>,
         state: &mut Self::State,
         guards: Guards<'_, 'input>,
         work: &mut usize,
@@ -111,7 +111,11 @@ impl Recogniser for Walker {
         state.0.map_or(0, |frame| mixed(frame.caller.map_or(0, |caller| caller.1), frame.state.into()))
     }
 
-    fn finishing<L: Language>(&mut self, _parser: &mut TreeParser<'_, L>, state: &Self::State) -> Vec<Token> {
+    fn finishing<L: Language>(
+        &mut self,
+        _parser: &mut TrialParser<'_, L>,
+        state: &Self::State,
+    ) -> Vec<Token> {
         let machine = _parser.language.tables().machine;
         let outer = core::iter::successors(state.0, |frame| frame.caller.map(|caller| self.frames[caller.0]));
         machine.finishing(outer.map(|frame| frame.state))

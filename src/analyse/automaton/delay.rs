@@ -5,7 +5,7 @@ use std::collections::{HashMap, HashSet};
 use super::determinize::{Advance, Reading, Subset, Taken, Waiting, take_common_prefix};
 use super::network::Symbol;
 use super::nfa::Nfa;
-use super::op::{Keep, Op, Slot, SlotKind, Type};
+use super::op::{Keep, Op, Role, Run, Slot, SlotKind, Type};
 use super::outputs::Outputs;
 use super::program::Effects;
 
@@ -23,12 +23,14 @@ pub(super) struct Held {
 
 impl Held {
     /// The effect as it must be done once the input has moved on.
-    pub fn postponed(&self, op: &Op) -> Op {
-        match (op, self.span, self.before) {
+    pub fn postponed(&self, op: &Op) -> Option<Op> {
+        Some(match (op, self.span, self.before) {
             (&Op::MarkStart(span), Some(noted), _) => Op::StartFrom { span, noted },
             (&Op::MarkEnd(span), _, Some(noted)) => Op::EndFrom { span, noted },
+            // It would take a later mistake for its own. The alternative around it takes both.
+            (Op::Run(Run { role: Role::Recovery { ends_rule: false, .. }, .. }), ..) => return None,
             _ => op.clone(),
-        }
+        })
     }
 
     /// The effects that stand in for reading the symbol.
@@ -107,7 +109,7 @@ impl Waiting for Delay<'_> {
             }
         }
         for (ops, taken) in waiting.iter_mut().zip(taken) {
-            ops.iter_mut().for_each(|op| *op = held.postponed(op));
+            *ops = ops.iter().filter_map(|op| held.postponed(op)).collect();
             ops.extend(held.reading(first.symbol, taken.read.keep));
             // The reading's own pin comes first, so that the input is never let go in between.
             ops.extend_from_slice(taken.after);

@@ -4,7 +4,7 @@ use super::lowering::{Lowering, Writes};
 use super::network::Symbol;
 use super::nfa::NodeKind;
 use super::op::{Keep, Made, Op, Role, Slot, SlotKind};
-use crate::read::grammar::{Alternative, Item, ItemKind};
+use crate::read::grammar::{Alternative, Item, ItemKind, TokenId};
 
 impl<'a> Lowering<'a> {
     /// `want` is the slot for the alternative's value, if that is used.
@@ -49,7 +49,12 @@ impl<'a> Lowering<'a> {
             (ItemKind::Token(_) | ItemKind::Echo(_), Some(to)) => self.scoped(|this| {
                 let span = this.slot("text", SlotKind::Span);
                 this.spanned(item, writes, span);
-                this.ops([Op::Make { to, value: Made::Text(span) }, Op::Unpin]);
+                let value = match item.kind {
+                    ItemKind::Token(TokenId::END) if this.grammar.token_type.is_some() => Made::Unit,
+                    ItemKind::Token(token) if this.grammar.token_type.is_some() => Made::Payload(token, span),
+                    _ => Made::Text(span),
+                };
+                this.ops([Op::Make { to, value }, Op::Unpin]);
             }),
             (ItemKind::Output(_) | ItemKind::Action(_), Some(to)) => {
                 self.item(item, writes, None);

@@ -5,7 +5,7 @@
 use std::rc::Rc;
 
 use crate::base::id::ids;
-use crate::read::grammar::{BindingId, CodeId, Filter, RuleId};
+use crate::read::grammar::{BindingId, CodeId, Filter, RuleId, TokenId};
 
 ids! {
     Slot,
@@ -35,6 +35,8 @@ pub enum SlotKind {
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Type {
     OfRule(RuleId),
+    /// Under `%lexer extern`.
+    OfToken(TokenId),
     Text,
     String,
     Optional(Box<Type>),
@@ -127,6 +129,8 @@ pub enum Made {
     EmptyList,
     /// The input under a span.
     Text(Slot),
+    /// The value of the user's own token under a span.
+    Payload(TokenId, Slot),
     /// A piece as a `String`.
     Rendered(Slot),
     /// The last element of a list, taken off it.
@@ -146,6 +150,11 @@ pub enum Role {
     Action,
     /// `=> { }`, and the slot for its value if that is used.
     Value(Option<Slot>),
+    /// `%recover`, which replaces the value if a mistake lies in the span. A left-recursive rule reads on after it.
+    Recovery {
+        value: Slot,
+        ends_rule: bool,
+    },
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -179,6 +188,7 @@ impl Made {
         match self {
             Made::Unit | Made::Absent | Made::EmptyList => None,
             Made::Present(slot) | Made::Text(slot) | Made::Rendered(slot) | Made::Popped(slot) => Some(slot),
+            Made::Payload(_, span) => Some(span),
         }
     }
 }
@@ -212,6 +222,9 @@ impl Op {
             Op::EndFrom { span, noted } => vec![span, noted],
             Op::Push { list, from } => vec![list, from],
             Op::Make { value, .. } => value.source().into_iter().collect(),
+            Op::Run(Run { role: Role::Recovery { value, .. }, span, .. }) => {
+                span.into_iter().chain([value]).collect()
+            }
             Op::Run(ref run) => run.arguments.iter().map(|argument| argument.slot).chain(run.span).collect(),
             _ => Vec::new(),
         }

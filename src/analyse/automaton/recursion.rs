@@ -12,7 +12,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::lowering::{Allowance, Facts, Lowering, Writes};
 use super::network::{Gate, Symbol};
 use super::nfa::{Nfa, NodeId, NodeKind};
-use super::op::{Op, Slot, SlotKind};
+use super::op::{Op, Role, Run, Slot, SlotKind};
 use super::operands::Operators;
 use super::prefix::{Paths, Prefix, without_empty_paths};
 use crate::read::grammar::{Alternative, End, Engine, Grammar, Level, Prediction, RuleId};
@@ -41,7 +41,7 @@ pub(super) fn lower_rule(facts: &Facts, rule: RuleId, cycle: &[RuleId], allowanc
     let has_floor = Operators::of(grammar, rule).has_operands();
     let mut members = BTreeMap::new();
     for (&member, value) in cycle.iter().zip(values) {
-        let mut branches = branches(&mut lowering, member, value);
+        let mut branches = branches(&mut lowering, member, cycle, value);
         // The floor that this rule is called with says nothing of another's operators.
         branches.iter_mut().filter(|_| has_floor && member != rule).for_each(|branch| branch.level = None);
         members.insert(member, Member { branches, value, complete: lowering.nfa.add(NodeKind::Empty, 0) });
@@ -63,9 +63,22 @@ pub(super) fn lower_rule(facts: &Facts, rule: RuleId, cycle: &[RuleId], allowanc
     nfa
 }
 
-fn branches<'a>(lowering: &mut Lowering<'a>, rule: RuleId, value: Option<Slot>) -> Vec<Branch> {
+fn branches<'a>(
+    lowering: &mut Lowering<'a>,
+    rule: RuleId,
+    cycle: &[RuleId],
+    value: Option<Slot>,
+) -> Vec<Branch> {
     let operators = Operators::of(lowering.grammar, rule);
     lowering.enclosing_rules = vec![rule];
+    let recovery = lowering.grammar.rules[rule].recovery.zip(value).map(|(code, value)| {
+        let grammar = lowering.grammar;
+        let is_round =
+            |each: &Alternative| cycle.iter().any(|&member| !each.calls_of(member, End::Front).is_empty());
+        let has_rounds = cycle.len() > 1 || grammar.rules[rule].alternatives.iter().any(is_round);
+        let role = Role::Recovery { value, ends_rule: grammar.engine == Engine::Lr || !has_rounds };
+        Run { code, role, span: Some(lowering.slot("whole", SlotKind::Span)), arguments: Vec::new() }
+    });
     let alternatives = lowering.grammar.rules[rule].alternatives.iter();
     let branch = |alternative: &'a Alternative| {
         lowering.last_calls = operators.last_calls(alternative);
@@ -75,7 +88,7 @@ fn branches<'a>(lowering: &mut Lowering<'a>, rule: RuleId, value: Option<Slot>) 
             && !alternative.calls_of(rule, End::Front).is_empty();
         let entry = lowering.nfa.add(NodeKind::Empty, 0);
         lowering.at = entry;
-        lowering.alternative(alternative, Writes::Outputs, value);
+        lowering.recoverable(recovery.as_ref(), |this| this.alternative(alternative, Writes::Outputs, value));
         Branch { entry, end: lowering.node(NodeKind::Empty), level: operators.level(alternative) }
     };
     alternatives.map(branch).collect()

@@ -110,9 +110,9 @@ impl<'a> Logging<'a> {
         let past = Held { before: Some(after), ..Held::default() };
         let reading = |(taken, ops): (&Taken, &Vec<Op>)| {
             let popped = queue.map(|(to, list)| Op::Make { to, value: Made::Popped(list) });
-            let block = (ops.iter().map(|op| held.postponed(op)).chain(popped))
+            let block = (ops.iter().filter_map(|op| held.postponed(op)).chain(popped))
                 .chain(held.reading(symbol, taken.read.keep))
-                .chain(taken.after.iter().map(|op| past.postponed(op)));
+                .chain(taken.after.iter().filter_map(|op| past.postponed(op)));
             (continues.then_some(taken.source), self.blocks.intern(tidy(block)))
         };
         let readings = taken.iter().zip(waiting).map(reading).collect();

@@ -56,7 +56,7 @@ impl<'a> Lowering<'a> {
                     // The rule's last call to itself would overwrite a value that is made before it.
                     Some(want) if is_the_value && !mentioned && self.last_calls.is_empty() => Some(want),
                     _ if mentioned || (is_the_value && want.is_some()) => {
-                        let kind = if self.is_text(inner) {
+                        let kind = if self.grammar.is_text(inner) {
                             SlotKind::Span
                         } else {
                             SlotKind::Value(self.type_of(inner))
@@ -97,23 +97,18 @@ impl<'a> Lowering<'a> {
         self.ops([Op::Run(Run { code, role, span, arguments })]);
     }
 
-    /// Whether the item's value is all the input that it matches.
-    fn is_text(&self, item: &Item) -> bool {
-        match &item.kind {
-            ItemKind::Token(_) | ItemKind::Echo(_) => true,
-            ItemKind::Bind(_, inner) => self.is_text(inner),
-            ItemKind::Group(alternatives) => alternatives.iter().all(|alternative| match alternative.value {
-                Some(Value::Text) => true,
-                Some(Value::Item(_)) => matches!(&alternative.items[..], [only] if self.is_text(only)),
-                _ => false,
-            }),
-            _ => false,
-        }
+    /// Runs `build` for one of a rule's own alternatives, and then gives the rule's `%recover` its chance.
+    pub fn recoverable(&mut self, recovery: Option<&Run>, build: impl FnOnce(&mut Self)) {
+        let Some(run @ &Run { span: Some(span), .. }) = recovery else { return build(self) };
+        self.ops([Op::MarkStart(span)]);
+        build(self);
+        self.ops([Op::MarkEnd(span), Op::Run(run.clone())]);
     }
 
     pub fn type_of(&self, item: &Item) -> Type {
         match &item.kind {
-            _ if self.is_text(item) => Type::Text,
+            _ if self.grammar.is_text(item) => Type::Text,
+            &ItemKind::Token(token) => Type::OfToken(token),
             &ItemKind::Rule(rule) if self.grammar.rules[rule].value_type.is_some() => Type::OfRule(rule),
             ItemKind::Rule(_) => Type::String,
             ItemKind::Bind(_, inner) => self.type_of(inner),

@@ -8,6 +8,10 @@ const LONGEST_OVERRUN: usize = 64;
 
 pub fn verified_text(analysis: &Analysis, tokens: &[TokenId]) -> Option<String> {
     let Analysis { grammar, lexicon, .. } = *analysis;
+    if grammar.token_type.is_some() {
+        let read = tokens.iter().filter(|&&token| token != TokenId::END);
+        return Some(Vec::from_iter(read.map(|&token| lexicon.spell(grammar, token))).join(" "));
+    }
     let skips = grammar.tokens.entries().filter(|(_, token)| token.is_skip());
     let mut gaps: Vec<String> = skips.map(|(skip, _)| lexicon.spell(grammar, skip)).collect();
     gaps.retain(|gap| grammar.indentation.is_none() || !gap.contains(['\r', '\n']));

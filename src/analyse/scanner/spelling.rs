@@ -9,7 +9,8 @@ const ATTEMPTS: usize = 16;
 impl Lexicon {
     /// A short, readable text that scans as `token`; its name where no text can be known.
     pub fn spell(&self, grammar: &Grammar, token: TokenId) -> String {
-        let spelled = self.machines.first_of(token).and_then(|id| self.plain_text(id));
+        let matcher = self.machines.first_of(token).filter(|_| grammar.token_type.is_none());
+        let spelled = matcher.and_then(|id| self.plain_text(id));
         spelled.unwrap_or_else(|| grammar.tokens[token].name.clone())
     }
 
@@ -20,7 +21,8 @@ impl Lexicon {
         token: TokenId,
         below: &mut impl FnMut(usize) -> usize,
     ) -> String {
-        let drawn = self.machines.first_of(token).and_then(|id| self.drawn_text(id, below));
+        let matcher = self.machines.first_of(token).filter(|_| grammar.token_type.is_none());
+        let drawn = matcher.and_then(|id| self.drawn_text(id, below));
         drawn.unwrap_or_else(|| self.spell(grammar, token))
     }
 

@@ -67,24 +67,39 @@ fn report<'a>(source: &'a Source, diagnostic: &'a Diagnostic) -> Group<'a> {
     });
     let notes = hidden.iter().chain(&example).chain(&diagnostic.notes);
     let help = diagnostic.help.iter();
-    with_excerpts(group, source, labels)
+    with_excerpts_by_file(group, source, labels)
         .elements(notes.map(|note| Level::NOTE.message(printable(note))))
         .elements(help.map(|help| Level::HELP.message(printable(help))))
 }
 
-fn with_excerpts<'a>(group: Group<'a>, source: &'a Source, labels: &'a [Label]) -> Group<'a> {
-    let spans = labels.iter().map(|label| clamped(source, label.span));
+fn with_excerpts_by_file<'a>(group: Group<'a>, source: &'a Source, labels: &[Label]) -> Group<'a> {
+    let mut files: Vec<(&Source, Vec<(usize, Label)>)> = Vec::new();
+    for (rank, label) in labels.iter().enumerate() {
+        let (file, span) = source.locate(label.span);
+        let label = (rank, Label { span, text: label.text.clone() });
+        match files.iter_mut().find(|known| std::ptr::eq(known.0, file)) {
+            Some(known) => known.1.push(label),
+            None => files.push((file, vec![label])),
+        }
+    }
+    files.extend(labels.is_empty().then_some((source, Vec::new())));
+    files.into_iter().fold(group, |group, (file, labels)| with_excerpts(group, file, &labels))
+}
+
+/// Each label comes with its place among those of the report.
+fn with_excerpts<'a>(group: Group<'a>, source: &'a Source, labels: &[(usize, Label)]) -> Group<'a> {
+    let labels = labels.iter().map(|(rank, label)| (*rank, label));
+    let spans = labels.clone().map(|(_, label)| clamped(source, label.span));
     let Some(all) = spans.reduce(Span::to) else {
         return group.element(Origin::path(&source.name));
     };
     let lines = source.line_around(all.start).to(source.line_around(all.end));
     if lines.end - lines.start <= LONGEST_EXCERPT {
-        let annotations = labels.iter().enumerate();
-        let annotations = annotations.map(|(rank, label)| annotation(source, lines, rank, label));
+        let annotations = labels.map(|(rank, label)| annotation(source, lines, rank, label));
         let excerpt = excerpt(source, lines).path(&source.name);
         return group.element(excerpt.annotations(annotations));
     }
-    labels.iter().enumerate().fold(group, |group, (rank, label)| {
+    labels.fold(group, |group, (rank, label)| {
         let start = source.boundary(label.span.start);
         let (line, column) = source.position(start);
         let whole = source.line_around(start);

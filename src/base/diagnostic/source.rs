@@ -13,6 +13,51 @@ pub struct Source {
     pub text: String,
     line_starts: Vec<usize>,
     characters_before_block: Vec<usize>,
+    /// The files of which the text is spliced, the spec's own first. None, if it includes nothing.
+    files: Vec<Source>,
+    stretches: Vec<Stretch>,
+}
+
+/// A part of a spliced text that comes from one place.
+#[derive(Clone, Debug)]
+struct Stretch {
+    start: usize,
+    file: FileId,
+    span: Span,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct FileId(usize);
+
+/// Makes one text of parts of several files.
+#[derive(Default)]
+pub struct Splice {
+    text: String,
+    files: Vec<Source>,
+    stretches: Vec<Stretch>,
+}
+
+impl Splice {
+    pub fn add_file(&mut self, file: Source) -> FileId {
+        self.files.push(file);
+        FileId(self.files.len() - 1)
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.files.iter().map(|file| file.text.len()).sum()
+    }
+
+    pub fn append(&mut self, file: FileId, span: Span) {
+        self.stretches.push(Stretch { start: self.text.len(), file, span });
+        // The line end closes a comment.
+        self.text.extend([self.files[file.0].slice(span), "\n"]);
+    }
+
+    /// `ending` counts as standing at the end of the last part.
+    pub fn finish(self, ending: &str) -> Source {
+        let whole = Source::new(&self.files[0].name, self.text + ending);
+        Source { files: self.files, stretches: self.stretches, ..whole }
+    }
 }
 
 impl Source {
@@ -28,11 +73,36 @@ impl Source {
             line_starts: std::iter::once(0).chain(after_line_ends).collect(),
             characters_before_block: std::iter::once(0).chain(after_blocks).collect(),
             text,
+            files: Vec::new(),
+            stretches: Vec::new(),
         }
     }
 
-    /// The line and the column, both from 1. Columns count characters.
+    /// The file in which a span begins, and its place there.
+    pub fn locate(&self, span: Span) -> (&Source, Span) {
+        let later = self.stretches.partition_point(|stretch| stretch.start <= span.start);
+        let Some(stretch) = self.stretches[..later].last() else { return (self, span) };
+        let moved =
+            |offset: usize| (stretch.span.start + offset.saturating_sub(stretch.start)).min(stretch.span.end);
+        (&self.files[stretch.file.0], Span::new(moved(span.start), moved(span.end)))
+    }
+
+    /// The name of the file that holds `offset`.
+    pub fn file_at(&self, offset: usize) -> &str {
+        &self.locate(Span::new(offset, offset)).0.name
+    }
+
+    /// The paths of the files that it includes.
+    pub fn included(&self) -> impl Iterator<Item = &str> {
+        self.files.iter().skip(1).map(|file| &*file.name)
+    }
+
+    /// The line and the column in the file that holds `offset`, both from 1. Columns count characters.
     pub fn position(&self, offset: usize) -> (usize, usize) {
+        if !self.files.is_empty() {
+            let (file, span) = self.locate(Span::new(offset, offset));
+            return file.position(span.start);
+        }
         let offset = self.boundary(offset);
         let line = self.line_number(offset);
         let start = self.line_starts[line - 1];

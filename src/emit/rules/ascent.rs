@@ -3,10 +3,10 @@
 use std::cell::RefCell;
 use std::collections::BTreeMap;
 
-use super::deciding::{Arrival, Deciding, Ways, guard_name};
+use super::deciding::{Arrival, Deciding, Ways};
 use super::effects::{Effects, Now};
 use super::slots::{Slots, Storage};
-use super::{Start, code, decided_guards};
+use super::{Start, code, guards};
 use crate::analyse::ascent::SetId;
 use crate::analyse::automaton::{Keep, Way};
 use crate::base::id::{IdVec, Interner, ids};
@@ -149,7 +149,7 @@ impl Ascent<'_> {
 
     fn value_type(&self) -> Option<String> {
         let is_typed = self.context.grammar.rules.iter().any(|rule| rule.value_type.is_some());
-        is_typed.then(|| self.own("RuleValue") + if self.context.borrows { "<'input>" } else { "" })
+        is_typed.then(|| self.own("RuleValue") + &self.context.generics.used(self.context.input_lifetime()))
     }
 
     fn value_enum(&self) -> Option<Item> {
@@ -158,10 +158,14 @@ impl Ascent<'_> {
             .map(|(rule, _)| format!("{}({}),", self.variant_name(rule), self.context.type_of(rule)))
             .collect();
         let input = if self.context.borrows { "Input(&'input str)," } else { "" };
-        Some(Item::Code(format!(
-            "#[allow(dead_code, clippy::large_enum_variant)] enum {} {{ {variants} {input} }}",
-            self.value_type()?
-        )))
+        let generics = &self.context.generics;
+        let others =
+            if generics.is_empty() { String::new() } else { format!("Others({}),", generics.phantom()) };
+        let head = self.own("RuleValue") + &self.context.declared_generics() + &generics.bounds(None);
+        let item = format!(
+            "#[allow(dead_code, clippy::large_enum_variant)] enum {head} {{ {variants} {input} {others} }}"
+        );
+        self.value_type().map(|_| Item::Code(item))
     }
 
     fn entry(&self, start: &Start, set: SetId) -> String {
@@ -171,23 +175,25 @@ impl Ascent<'_> {
         } else {
             self.constant(set, false, &[])
         };
-        let run =
-            format!("self.ascend({arrow}{})", if context.grammar.context.is_some() { ", ctx" } else { "" });
+        let (generics, ctx) =
+            (&context.generics, if context.grammar.context.is_some() { ", ctx" } else { "" });
+        let run = format!("self.ascend{}({arrow}{ctx})", generics.given());
         let made = match context.grammar.rules[start.rule].value_type {
             Some(_) => {
                 let stacked = self.stacked(start.rule, &value);
-                format!(
-                    "|{value}| {}::value(|| match {value} {{ {stacked} => {value}, _ => ::core::unreachable!() }})",
-                    context.mode()
-                )
+                let content =
+                    format!("match {value} {{ {stacked} => {value}, _ => ::core::unreachable!() }}");
+                format!("|{value}| {}", context.value("", &format!("{value}.is_some()"), &content))
             }
             None => "|_| ()".to_owned(),
         };
         format!(
-            "fn {}(&mut self{}) -> {} {{ {run}.map({made}) }}",
+            "fn {}{}(&mut self{}) -> {}{} {{ {run}.map({made}) }}",
             start.method,
+            generics.of_method(),
             context.context_parameter(),
-            context.result_of(start.rule)
+            context.result_of(start.rule),
+            generics.bounds(None)
         )
     }
 
@@ -206,7 +212,7 @@ impl Ascent<'_> {
             context.grammar.rules.ids().map(|rule| context.documentation(rule)).collect();
         format!(
             "{documentation} {allowed}
-            fn ascend(&mut self, {start}: &'static {}{}) -> {step}<{}<{value}>> {{
+            fn ascend{generics}(&mut self, {start}: &'static {}{}) -> {step}<{}<{value}>>{bounds} {{
                 {locals}
                 let mut {effects} = |{parser}: &mut Self, {work}: u32, {frame}: usize, {symbol}: &mut {}<{value}>| -> {step} {{
                     match {work} {{ {works} {guards} _ => {{}} }}
@@ -225,6 +231,8 @@ impl Ascent<'_> {
             if self.machine.pins_input && context.features.has(Feature::Stream) { "self.pin();" } else { "" },
             allowed = if context.grammar.has_rust() { code::ALLOWED } else { "#[allow(unused_variables)]" },
             step = scope.item("Step"),
+            generics = context.generics.of_method(),
+            bounds = context.generics.bounds(None),
         )
     }
 
@@ -267,14 +275,14 @@ impl Ascent<'_> {
     fn guards(&self) -> String {
         let (context, parser) = (self.context, self.own("parser"));
         let arm = |code: CodeId| {
-            let span = format!("{parser}.{}()", context.features.call(Feature::NextSpan));
-            let ctx = if context.grammar.context.is_some() { ", ctx" } else { "" };
-            let (spec, name) = (context.scope.item("Spec"), guard_name(context, code));
-            let (number, text) =
-                (self.machine.works.len() + 1 + code.0 as usize, context.text_of(&parser, &span));
-            format!("{number} if !{spec}::{name}({text}{ctx}) => return {},", context.failure())
+            let number = self.machine.works.len() + 1 + code.0 as usize;
+            format!(
+                "{number} if !{} => return {},",
+                guards::question(context, code, &parser),
+                context.failure()
+            )
         };
-        decided_guards(context).into_iter().map(arm).collect()
+        guards::decided(context).into_iter().map(arm).collect()
     }
 
     fn advance(&self, arrow: &str, symbol: &str) -> String {

@@ -2,9 +2,10 @@
 
 use super::slots::{Slots, Storage};
 use crate::analyse::automaton::{Role, Run, Slot, SlotKind};
+use crate::emit::context::Context;
 use crate::emit::features::Feature;
 use crate::emit::names::identifier;
-use crate::emit::syntax::{Expr, Stmt};
+use crate::emit::syntax::{Expr, Locals, Stmt};
 use crate::emit::user_code::marker;
 
 /// The lints that the spec's code can set off around it, by what it leaves unused or by not returning.
@@ -13,54 +14,93 @@ pub const ALLOWED: &str = "#[allow(non_snake_case, unreachable_code, unused_assi
 pub fn run(slots: &Slots, run: &Run, reads: Vec<Slot>) -> Vec<Stmt> {
     let (context, parser) = (slots.context, slots.parser());
     let code = &context.grammar.code[run.code];
-    let result = if let Role::Value(slot) = run.role { slot } else { None };
+    let result = match run.role {
+        Role::Value(slot) => slot,
+        Role::Recovery { value, .. } => Some(value),
+        Role::Action => None,
+    };
     let lent: Vec<Slot> =
         run.arguments.iter().filter(|argument| argument.lent).map(|argument| argument.slot).collect();
     let expression = |text: String| Expr::reading(text, reads.clone()).changing(lent.clone());
     let span = run.span.map(|span| slots.get(span)).unwrap_or_default();
-    let mut block = marker(run.code);
-    if code.leaves_early {
+    let of = result.and_then(|slot| slots.written_type(slot));
+    let (known, block) = (of.as_deref().unwrap_or("_"), marker(run.code));
+    let is_local = slots.storage == Storage::Locals;
+    let made = if code.leaves_early {
         // The code runs in a closure, which is lent the parser.
-        let inner = context.scope.own("this");
-        let of = result.and_then(|slot| slots.written_type(slot));
+        let (inner, ok) = (context.scope.own("this"), context.scope.variant("Ok"));
         let (values, others) = bindings(slots, run, &span, &inner);
         context.features.need(Feature::Refusals);
-        let (ok, known) = (context.scope.variant("Ok"), of.as_deref().unwrap_or("_"));
         let attempt = |opening: &str| {
             format!("{parser}.attempt::<{known}>({span}, |{inner}| {{ {opening} {others} {ok}({block}) }})?")
         };
-        if lent.is_empty() && slots.storage == Storage::Locals {
-            let attempt = expression(attempt(&values));
-            return result.map_or(vec![Stmt::Do(attempt.clone())], |slot| vec![Stmt::Set(slot, attempt)]);
+        match lent.is_empty() && is_local {
+            true => Made::Value(attempt(&values)),
+            false => Made::ValueWhereCodeRuns(with_lent(slots, run, &values, &attempt(""))),
         }
-        block = with_lent(slots, run, &values, &slots.unwrapped(&attempt("")));
     } else {
         let (values, others) = bindings(slots, run, &span, &parser);
-        block = with_lent(slots, run, &(values + &others), &block);
-    }
-    match result {
+        let block = with_lent(slots, run, &(values + &others), &block);
         // An expected type does not reach into a closure, and a closure cannot give back what it has moved.
-        Some(slot)
-            if slots.storage == Storage::Locals
-                && (!lent.is_empty() || slots.written_type(slot).is_none()) =>
-        {
+        if is_local && result.is_some() && (!lent.is_empty() || of.is_none()) {
             context.features.need(Feature::Of);
-            let value = context.scope.item("Value");
-            let typed = format!(
-                "{value}::<{}, {}>",
-                context.mode(),
-                slots.written_type(slot).as_deref().unwrap_or("_")
-            );
+            Made::ValueWhereCodeRuns(format!(
+                "{}::<{}, {known}>::of({block})",
+                context.scope.item("Value"),
+                context.mode()
+            ))
+        } else {
+            Made::Content(block)
+        }
+    };
+    let statements = match (made, result) {
+        (Made::Value(value), None) => vec![Stmt::Do(expression(value))],
+        (Made::Content(block) | Made::ValueWhereCodeRuns(block), None) => {
+            let statement = Stmt::Let("_".to_owned(), expression(block));
+            vec![if code.runs_always { statement } else { slots.where_actions_run(statement) }]
+        }
+        (Made::Value(value), Some(slot)) => vec![Stmt::Set(slot, expression(value))],
+        (Made::Content(block), Some(slot)) => vec![slots.set(slot, expression(block))],
+        (Made::ValueWhereCodeRuns(value), Some(slot)) if is_local => {
+            let nothing = format!("{}::nothing()", context.scope.item("Value"));
             vec![Stmt::Set(
                 slot,
-                expression(format!(
-                    "if {} {{ {typed}::of({block}) }} else {{ {value}::nothing() }}",
-                    context.writes()
-                )),
+                expression(format!("if {} {{ {value} }} else {{ {nothing} }}", slots.runs_code())),
             )]
         }
-        Some(slot) => vec![slots.set(slot, expression(block))],
-        None => vec![slots.where_actions_run(Stmt::Let("_".to_owned(), expression(block)))],
+        (Made::ValueWhereCodeRuns(value), Some(slot)) if context.features.has(Feature::Salvage) => {
+            vec![Stmt::when(slots.runs_code(), slots.set_from(slot, expression(value), None))]
+        }
+        (Made::ValueWhereCodeRuns(value), Some(slot)) => {
+            vec![slots.set(slot, expression(slots.unwrapped(&value)))]
+        }
+    };
+    if matches!(run.role, Role::Recovery { .. }) {
+        recovering(slots, run, &span, statements)
+    } else {
+        statements
+    }
+}
+
+/// An expression for what code gives.
+enum Made {
+    Content(String),
+    /// A `Value`, in any run.
+    Value(String),
+    ValueWhereCodeRuns(String),
+}
+
+/// Sets the value of `%recover` only where its rule takes a mistake.
+fn recovering(slots: &Slots, run: &Run, span: &str, statements: Vec<Stmt>) -> Vec<Stmt> {
+    let Context { grammar, plan, .. } = slots.context;
+    let is_member = plan.listed.iter().any(|&rule| grammar.rules[rule].recovery == Some(run.code));
+    let takes = format!("{}.recovers{}({span})", slots.parser(), if is_member { "_member" } else { "" });
+    match &statements[..] {
+        [Stmt::Set(slot, value)] => {
+            let text = format!("if {takes} {{ {} }} else {{ {} }}", value.text, slots.name(*slot));
+            vec![Stmt::Set(*slot, Expr { text, ..value.clone() })]
+        }
+        _ => vec![Stmt::when(Expr::reading(takes, run.span), statements)],
     }
 }
 
@@ -71,6 +111,8 @@ fn bindings(slots: &Slots, run: &Run, span: &str, parser: &str) -> (String, Stri
     let (mut values, mut others) = (String::new(), String::new());
     let is_label =
         |name: &str| run.arguments.iter().any(|argument| grammar.bindings[argument.label].name == name);
+    let bytes =
+        |span: &str| if code.runs_always { format!("{parser}.bytes({span})") } else { span.to_owned() };
     let writes = code.mentions_out && run.role == Role::Action;
     if writes && context.mostly_echoes() {
         [Feature::Echo, Feature::JoinedEchoes].into_iter().for_each(|feature| context.features.need(feature));
@@ -81,14 +123,19 @@ fn bindings(slots: &Slots, run: &Run, span: &str, parser: &str) -> (String, Stri
         let (name, mutable) = (identifier(&binding.name), if binding.mutable { "mut " } else { "" });
         match slots.slots[argument.slot].kind {
             SlotKind::Span => {
-                others +=
-                    &format!("let {mutable}{name} = {};", context.text_of(parser, &slots.get(argument.slot)))
+                others += &format!(
+                    "let {mutable}{name} = {};",
+                    context.text_of(parser, &bytes(&slots.get(argument.slot)))
+                )
             }
             _ => values += &format!("let {mutable}{name} = {};", slots.get(argument.slot)),
         }
     }
     if code.mentions_span && !is_label("span") {
-        others += &format!("let span = {span}.start..{span}.end;");
+        others += &match context.features.has(Feature::Lexed) {
+            true => format!("let span = {parser}.source.bytes({span});"),
+            false => format!("let span = {0}.start..{0}.end;", bytes(span)),
+        };
     }
     if writes && !is_label("out") {
         context.features.need(Feature::Out);

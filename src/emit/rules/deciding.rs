@@ -2,13 +2,14 @@
 
 use std::hash::Hash;
 
+use super::guards;
 use crate::analyse::automaton::Way;
 use crate::base::id::{Id, Interner, ids};
 use crate::emit::context::Context;
 use crate::emit::features::Feature;
 use crate::emit::syntax::{Arm, Branch, Graph, Pattern, PointId, Stmt};
 use crate::plan::{self, Contest, Decision, Fork, Gate, WantedId};
-use crate::read::grammar::{CodeId, TokenSet};
+use crate::read::grammar::TokenSet;
 
 ids!(GroupId);
 
@@ -45,19 +46,6 @@ pub struct Deciding<'a> {
     pub user: &'a str,
     /// The local that holds the floor, if there is one.
     pub floor: Option<String>,
-}
-
-pub fn guard_name(context: &Context, code: CodeId) -> String {
-    let grammar = context.grammar;
-    let guards_of =
-        |rule| grammar.rules[rule].all_alternatives().into_iter().filter_map(|alternative| alternative.guard);
-    let place =
-        grammar.rules.ids().find_map(|rule| Some((rule, guards_of(rule).position(|guard| guard == code)?)));
-    match place {
-        Some((rule, 0)) => format!("guard_of_{}", context.rule_name(rule)),
-        Some((rule, earlier)) => format!("guard_{}_of_{}", earlier + 1, context.rule_name(rule)),
-        None => format!("guard_{}", code.0),
-    }
 }
 
 impl Deciding<'_> {
@@ -132,10 +120,11 @@ impl Deciding<'_> {
         let context = self.context;
         let name =
             format!("{}::{}", context.scope.item("Fork"), context.constants.fork(fork.state, self.user));
+        let given = context.generics.given();
         let call = match (context.features.has(Feature::Unguarded), &context.grammar.context) {
             (true, _) => format!("self.predict({name})?"),
-            (false, None) => format!("self.guarded({name}, &mut ())?"),
-            (false, Some(_)) => format!("self.guarded({name}, ctx)?"),
+            (false, None) => format!("self.guarded{given}({name}, &mut ())?"),
+            (false, Some(_)) => format!("self.guarded{given}({name}, ctx)?"),
         };
         let arm = |(answer, &way): (usize, &Way)| {
             let is_last = answer + 1 == fork.ways.len();
@@ -169,11 +158,7 @@ impl Deciding<'_> {
         let context = self.context;
         match contest {
             Contest::Guard { code, free } => {
-                let text =
-                    context.text_of("self", &format!("self.{}()", context.features.call(Feature::NextSpan)));
-                let ctx = if context.grammar.context.is_some() { ", ctx" } else { "" };
-                let guard =
-                    format!("{}::{}({text}{ctx})", context.scope.item("Spec"), guard_name(context, *code));
+                let guard = guards::question(context, *code, "self");
                 if free.is_empty() { guard } else { format!("({} || {guard})", self.is_among(free)) }
             }
             Contest::Look(look) => {

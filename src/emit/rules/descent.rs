@@ -64,8 +64,10 @@ fn method(
     let (documentation, inline) =
         (context.documentation(function.rule), if signature.is_inlined { inline_always() } else { "" });
     format!(
-        "{documentation} {allowed} {inline} fn {}(&mut self{floor}{ctx}) -> {} {{ {body} }}",
+        "{documentation} {allowed} {inline} fn {}{}(&mut self{floor}{ctx}) -> {}{} {{ {body} }}",
         signature.name,
-        context.result_of(function.rule)
+        context.generics.of_method(),
+        context.result_of(function.rule),
+        context.generics.bounds(None)
     )
 }

@@ -5,7 +5,7 @@ use super::slots::{Slots, Storage};
 use crate::analyse::automaton::{BlockId, Made, Op, Slot, Trail};
 use crate::emit::features::Feature;
 use crate::emit::syntax::{Arm, Expr, Locals, Pattern, Stmt};
-use crate::read::grammar::Filter;
+use crate::read::grammar::{Filter, Mapping};
 
 pub struct Effects<'a> {
     pub slots: Slots<'a>,
@@ -137,6 +137,18 @@ impl Effects<'_> {
             Made::Present(slot) => format!("{}({})", scope.variant("Some"), slots.get(slot)),
             Made::EmptyList => format!("{}::new()", scope.path("Vec")),
             Made::Text(span) => self.call(Feature::Text, "text", &slots.get(span)),
+            Made::Payload(token, span) => {
+                let taken = format!("{}.source.take({})", slots.parser(), slots.get(span));
+                match slots.context.grammar.tokens[token].mapping.as_deref() {
+                    Some(Mapping { pattern, payload: Some((_, value)), .. }) => {
+                        format!(
+                            "match {taken} {{ {}\n => {value}, #[allow(unreachable_patterns)] _ => ::core::unreachable!() }}",
+                            pattern.text
+                        )
+                    }
+                    _ => taken,
+                }
+            }
             Made::Rendered(piece) => self.call(Feature::Rendered, "rendered", &slots.get(piece)),
             Made::Popped(list) => slots.certain(&format!("{}.pop()", slots.place(list))),
         }

@@ -325,10 +325,11 @@ impl<'b> Builder<'b> {
         let is_open = call.cost == Cost::OneLevel && context.features.has(Feature::Direct);
         context.features.need_if(call.cost == Cost::OneLevel && !is_open, Feature::Deeper);
         let this = call.site.map_or("self".to_owned(), |site| format!("self.by({site})"));
+        let method = callee.name.clone() + &context.generics.given();
         let text = match if is_open { Cost::Free } else { call.cost } {
-            Cost::Free => format!("{this}.{}({arguments})?", callee.name),
-            Cost::OneLevel if arguments.is_empty() => format!("{this}.deeper(Self::{})?", callee.name),
-            Cost::OneLevel => format!("{this}.deeper(|this| this.{}({arguments}))?", callee.name),
+            Cost::Free => format!("{this}.{method}({arguments})?"),
+            Cost::OneLevel if arguments.is_empty() => format!("{this}.deeper(Self::{method})?"),
+            Cost::OneLevel => format!("{this}.deeper(|this| this.{method}({arguments}))?"),
         };
         let mut statements = Vec::from_iter(is_open.then(|| Stmt::run("self.enter()?")));
         let callee = &self.machine.functions[call.function];
@@ -392,8 +393,10 @@ impl<'b> Builder<'b> {
     /// Keeps what is left to do, before the rule starts again in place of calling itself.
     fn suspending(&self, resumption: &Resumption) -> Option<Stmt> {
         let (slots, saved) = (&self.effects.slots, self.saved(resumption));
-        let field =
-            |&slot: &Slot| if slots.storage == Storage::Locals { slots.name(slot) } else { slots.get(slot) };
+        let field = |&slot: &Slot| match slots.storage == Storage::Checked && slots.is_value(slot) {
+            true => format!("{}.take()", slots.name(slot)),
+            false => slots.name(slot),
+        };
         let value = self.pending_value(self.pending_name(resumption)?, saved.iter().map(field));
         let push = Expr::reading(format!("{}.push({value})", self.context.scope.own("pending")), saved);
         Some(Stmt::when(self.context.writes(), vec![Stmt::Do(push)]))
@@ -407,8 +410,10 @@ impl<'b> Builder<'b> {
             let local = |slot: &Slot| {
                 if is_stored(slot) { format!("saved_{}", slots.name(*slot)) } else { slots.name(*slot) }
             };
-            let restore =
-                saved.iter().filter(|slot| is_stored(slot)).map(|slot| slots.set(*slot, local(slot).into()));
+            let restore = |slot: &Slot| {
+                Stmt::Do(Expr::from(format!("{} = {}", slots.name(*slot), local(slot))).changing([*slot]))
+            };
+            let restore = saved.iter().filter(|slot| is_stored(slot)).map(restore);
             let body = restore.chain(self.effects.statements(&resumption.ops, Now::AtTheCursor)).collect();
             let pattern = self.pending_value(name, saved.iter().map(|slot| format!("mut {}", local(slot))));
             (pattern, Vec::from_iter(saved.iter().copied().filter(|slot| !is_stored(slot))), body)

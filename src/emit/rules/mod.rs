@@ -8,17 +8,15 @@ mod descent;
 mod effects;
 mod first_token;
 mod function;
+mod guards;
 mod slots;
-
-use std::collections::BTreeSet;
 
 use super::context::Context;
 use super::features::Feature;
 use super::print::Item;
-use super::user_code::marker;
-use crate::plan::{Branch, Contest, Machine};
-use crate::read::grammar::{CodeId, Matcher, RuleId};
-use deciding::guard_name;
+use crate::plan::Machine;
+use crate::read::grammar::{Matcher, RuleId, Token, no_code};
+pub use guards::asker;
 
 pub struct Rules {
     pub items: Vec<Item>,
@@ -48,30 +46,30 @@ pub fn rules(context: &Context) -> Rules {
     };
     let (features, scope) = (&context.features, &context.scope);
     features.need_if(features.has(Feature::Echo) && context.mostly_echoes(), Feature::JoinedEchoes);
-    let (source, mode) = if context.borrows {
-        ("&'input str".to_owned(), format!("'input, {}: {}", context.mode(), scope.path("Mode")))
-    } else {
-        (
-            scope.own("S"),
-            format!(
-                "{}: {}, {}: {}",
-                scope.own("S"),
-                scope.path("Source"),
-                context.mode(),
-                scope.path("Mode")
-            ),
-        )
+    let mut parameters = Vec::from_iter(context.borrows.then(|| "'input".to_owned()));
+    parameters.extend(context.generics.lifetimes.iter().cloned());
+    let source = match context.token_type() {
+        Some(token) => format!("{}<{token}>", scope.item("Lexed")),
+        None if context.borrows => "&'input str".to_owned(),
+        None => {
+            parameters.push(format!("{}: {}", scope.own("S"), scope.path("Source")));
+            scope.own("S")
+        }
     };
+    parameters.push(format!("{}: {}", context.mode(), scope.path("Mode")));
     let allowed = if context.grammar.has_rust() { format!("{}\n", code::ALLOWED) } else { String::new() };
-    let head = format!("{allowed}impl<{mode}> {}<{source}, {}>", scope.item("Parser"), context.mode());
-    let mut guards = decided_guards(context);
-    if let Machine::TopDown(machine) = &context.plan.machine {
-        guards.extend(machine.forks().flat_map(|fork| &fork.guards));
-    }
+    let head = format!(
+        "{allowed}impl<{}> {}<{source}, {}>",
+        parameters.join(", "),
+        scope.item("Parser"),
+        context.mode()
+    );
+    let guards = guards::asked(context);
     if features.has(Feature::Predict) && !features.has(Feature::Unguarded) {
-        methods.push(guarded_prediction(context));
+        methods.push(guards::prediction(context));
     }
-    let own = Vec::from_iter(guard_functions(context, &guards).into_iter().chain(externs(context)));
+    let mut own = guards::functions(context, &guards);
+    own.extend(externs(context).chain(code_of(context)));
     features.need_if(!own.is_empty(), Feature::Spec);
     let own = features.has(Feature::Spec).then(|| {
         Item::Block(format!("{}\n#[allow(dead_code)]\nimpl {}", code::ALLOWED, scope.item("Spec")), own, "")
@@ -80,51 +78,20 @@ pub fn rules(context: &Context) -> Rules {
     Rules { items, starts, guards: if guards.is_empty() { Guards::Absent } else { Guards::Present } }
 }
 
-fn decided_guards(context: &Context) -> BTreeSet<CodeId> {
-    let branches = context.plan.decisions.iter().flat_map(|decision| &decision.branches);
-    let guard = |branch: &Branch| {
-        if let Some(Contest::Guard { code, .. }) = branch.contest { Some(code) } else { None }
+/// The function that gives the code of each of the user's own tokens.
+fn code_of(context: &Context) -> Option<Item> {
+    let arm = |token: &Token| match (&token.mapping, token.matcher()?) {
+        (Some(mapping), Matcher::Literal(code)) => Some(format!("{}\n => {code:?},", mapping.test)),
+        _ => None,
     };
-    branches.filter_map(guard).collect()
-}
-
-/// The method by which the rules predict, where the predictor may have to ask guards.
-fn guarded_prediction(context: &Context) -> Item {
-    let (scope, ctx) = (&context.scope, context.context_type().unwrap_or("()".to_owned()));
-    let [fork, guard, source, span] = ["fork", "guard", "source", "span"].map(|name| scope.own(name));
-    let text = match context.borrows {
-        true => format!("&{source}[{span}.start..{span}.end]"),
-        false => format!("{}({source}, {span})", scope.path("slice")),
-    };
-    let asker =
-        format!("&mut |{guard}, {source}, {span}| {}::guard({guard}, {text}, ctx)", scope.item("Spec"));
-    Item::Code(format!(
-        "fn guarded(&mut self, {fork}: {}, ctx: &mut {ctx}) -> {}<u32> {{ self.predict_asking({fork}, {asker}) }}",
-        scope.item("Fork"),
-        scope.item("Step")
-    ))
-}
-
-/// A function for each guard, and one that finds them by number.
-fn guard_functions(context: &Context, guards: &BTreeSet<CodeId>) -> Vec<Item> {
-    let (generics, next) =
-        if context.borrows { ("<'input>", "next: &'input str") } else { ("", "next: &str") };
-    let function = |&code: &CodeId| {
-        let (name, ctx) = (guard_name(context, code), context.context_parameter());
-        format!("fn {name}{generics}({next}{ctx}) -> bool {{ {} }}", marker(code))
-    };
-    let mut functions: Vec<String> = guards.iter().map(function).collect();
-    if (context.plan.rows.is_some() || context.grammar.tree.is_some()) && !guards.is_empty() {
-        let ctx = context.context_type();
-        let arguments = if ctx.is_some() { "next, ctx" } else { "next" };
-        let arms: String = guards
-            .iter()
-            .map(|&code| format!("{} => Self::{}({arguments}),", code.0, guard_name(context, code)))
-            .collect();
-        let ctx = ctx.unwrap_or("()".to_owned());
-        functions.push(format!("fn guard{generics}(number: u32, {next}, ctx: &mut {ctx}) -> bool {{ match number {{ {arms} _ => false }} }}"));
-    }
-    functions.into_iter().map(Item::Code).collect()
+    let (of, token) = (context.token_type()?, context.scope.own("token"));
+    let arms: String = context.grammar.tokens.iter().filter_map(arm).collect();
+    Some(Item::Code(format!(
+        "#[allow(unreachable_patterns)] fn code_of{}({token}: &{of}) -> &'static str{} {{ match *{token} {{ {arms} _ => {:?} }} }}",
+        context.declared_generics(),
+        context.generics.bounds(None),
+        no_code(context.grammar)
+    )))
 }
 
 fn externs(context: &Context) -> impl Iterator<Item = Item> {

@@ -89,6 +89,7 @@ impl<'a> Slots<'a> {
         let known = |name| self.context.scope.path(name);
         match of {
             Type::OfRule(rule) => self.context.type_of(*rule),
+            Type::OfToken(token) => self.context.payload_type(*token),
             Type::Text => "&'input str".to_owned(),
             Type::String => known("String"),
             Type::Optional(inner) => format!("{}<{}>", known("Option"), self.type_text(inner)),
@@ -115,6 +116,8 @@ impl<'a> Slots<'a> {
                 self.context.mode(),
                 self.content_type(slot)
             )
+        } else if self.is_value(slot) {
+            format!("{}<{}>", self.context.scope.path("Option"), self.content_type(slot))
         } else {
             self.content_type(slot)
         }
@@ -162,7 +165,15 @@ impl<'a> Slots<'a> {
     pub fn wrapped(&self, slot: Slot, content: &str) -> String {
         self.context.features.need(Feature::Values);
         let of = self.written_type(slot).map(|of| format!("::<{of}>")).unwrap_or_default();
-        format!("{}::value{of}(|| {content})", self.context.mode())
+        self.context.value(&of, &self.runs_code(), content)
+    }
+
+    /// The test that the spec's code runs here.
+    pub fn runs_code(&self) -> String {
+        match self.context.features.has(Feature::Salvage) {
+            true => format!("{}.runs_code()", self.parser()),
+            false => self.context.writes(),
+        }
     }
 
     /// For calling a method that changes the content. Under [`Storage::Locals`] a value has none.
@@ -204,8 +215,10 @@ impl<'a> Slots<'a> {
     }
 
     pub fn where_actions_run(&self, statement: Stmt) -> Stmt {
-        // The bottom-up engine has effects only then, unless a tree needs some.
-        let is_certain = self.storage == Storage::Frames && !self.context.features.has(Feature::InlinedNodes);
-        if is_certain { statement } else { Stmt::when(self.context.writes(), vec![statement]) }
+        // The bottom-up engine has effects only then, unless a feature needs them in other runs.
+        let mut others = [Feature::InlinedNodes, Feature::Salvage, Feature::Always].into_iter();
+        let is_certain =
+            self.storage == Storage::Frames && !others.any(|other| self.context.features.has(other));
+        if is_certain { statement } else { Stmt::when(self.runs_code(), vec![statement]) }
     }
 }

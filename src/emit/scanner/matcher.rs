@@ -43,6 +43,18 @@ pub struct Code {
     pub attributes: &'static str,
 }
 
+impl Code {
+    /// The whole as one expression, if it only runs over white space.
+    pub fn one_run(&self) -> Option<String> {
+        let [Stmt::Set(POS, _), Stmt::Set(POS, run), Stmt::Return(lexeme)] = &self.statements[..] else {
+            return None;
+        };
+        let (table, head) =
+            (run.text.strip_prefix("self.skip_blanks(pos")?, lexeme.text.strip_suffix(", pos)")?);
+        head.starts_with("Lexeme(").then(|| format!("{head}, self.skip_blanks(start{table})"))
+    }
+}
+
 struct Coding<'c> {
     graph: Graph,
     points: HashMap<ScanState, PointId>,
@@ -171,10 +183,10 @@ impl<'a> Matchers<'a> {
         Stmt::Return(match (coding.watched, coding.after_a_match.contains(&id)) {
             (true, _) => {
                 self.context.features.need(Feature::Memo);
-                Expr::reading("self.memo.conclude(start, found, pos)", [POS, FOUND])
+                Expr::reading("self.conclude(start, found, pos)", [POS, FOUND])
             }
             (false, true) => Expr::reading(
-                format!("{}(found, pos)", self.context.features.call(Feature::FallBack)),
+                format!("self.{}(start, found, pos)", self.context.features.call(Feature::FallBack)),
                 [POS, FOUND],
             ),
             (false, false) => at_pos("failed(pos)"),
@@ -281,7 +293,7 @@ impl<'a> Matchers<'a> {
 
     fn at_the_end(&mut self, token: TokenId, watched: bool) -> Stmt {
         let lexeme = self.lexeme(token);
-        let result = if watched { format!("self.memo.conclude(start, Some({lexeme}), pos)") } else { lexeme };
+        let result = if watched { format!("self.conclude(start, Some({lexeme}), pos)") } else { lexeme };
         Stmt::when(at_pos("self.byte(pos) == EOF"), vec![Stmt::Return(at_pos(result))])
     }
 

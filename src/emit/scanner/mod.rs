@@ -126,7 +126,11 @@ impl Scanning<'_> {
                     // With the guard first, what a choice does not want is no part of its jump.
                     Some(wanted) if is_direct => {
                         let wanted = if wanted.contains("||") { format!("({wanted})") } else { wanted };
-                        format!("byte if {wanted} && matches!(byte, {pattern}) => {scan},")
+                        let is_it = match group.bytes.len() {
+                            1 if !pattern.contains("..") => format!("byte == {pattern}"),
+                            _ => format!("matches!(byte, {pattern})"),
+                        };
+                        format!("byte if {wanted} && {is_it} => {scan},")
                     }
                     Some(wanted) => format!("{pattern} if {wanted} => {scan},"),
                 };
@@ -214,9 +218,9 @@ impl Scanning<'_> {
                 &group.specials.iter().map(|&special| self.scanner.specials[special].token).collect(),
             );
             let code = self.matchers.code(from, &group.steps, Certainty::FirstByteFits, &winners);
-            self.function(&winners, code)
+            code.one_run().unwrap_or_else(|| format!("self.{}(start)", self.function(&winners, code)))
         });
-        let plain = plain.map_or(NO_TOKEN.to_owned(), |name| format!("self.{name}(start)"));
+        let plain = plain.unwrap_or(NO_TOKEN.to_owned());
         if group.specials.is_empty() {
             return plain;
         }

@@ -11,6 +11,8 @@ use crate::read::spec::syntax::{Alternative, ItemKind, Text};
 pub enum Role {
     Guard,
     Action,
+    /// An action behind `%always`.
+    Always,
     Value,
 }
 
@@ -90,7 +92,7 @@ impl Blocks {
         });
         let label = |name: &str| match role {
             Role::Guard => None,
-            Role::Action | Role::Value => sight.visible.get(name)?.last().copied(),
+            Role::Action | Role::Always | Role::Value => sight.visible.get(name)?.last().copied(),
         };
         for (name, &span) in &mentions.free {
             let is_given = match name.as_str() {
@@ -112,6 +114,8 @@ impl Blocks {
             labels,
             mentions_span: mentions_own("span"),
             mentions_out: role == Role::Action && mentions_own("out"),
+            mentions_ctx: mentions_own("ctx"),
+            runs_always: role == Role::Always,
             leaves_early: mentions.leaves_early,
         }
     }
@@ -134,6 +138,9 @@ fn out_of_sight(name: &str, span: Span, role: Role, sight: &Sight) -> Option<Dia
             .label(item, "code sees labels, not the names of items")
             .help(format!("write `value:{name}`, and use `value`")),
         (None, None) if name == "ctx" => error.help("declare its type with `%context Type;`"),
+        (None, None) if name == "out" && role == Role::Always => {
+            error.note("an action behind `%always` runs also where nothing is written")
+        }
         (None, None) if name == "out" => error.note("only an action, `{ … }` with no `=>`, writes"),
         (None, None) => return None,
     })

@@ -4,6 +4,7 @@ use std::collections::{HashMap, HashSet};
 
 use super::model::{Declaration, Grammar, Lexer, Matcher, ModeChange, ModeId, Token, TokenId, TokenKind};
 use super::names::{DEFAULT_MODE, Meaning, Names, suggesting};
+use super::own_lexer;
 use super::pattern::Patterns;
 use super::quote::quote_literal;
 use super::tokens::{TokenIndex, empty_literal, placeholder};
@@ -34,7 +35,10 @@ pub fn declare(
     spec.directives.iter().for_each(|directive| reader.declare(directive));
     reader.index.adopt_named_literals(reader.grammar);
     spec.directives.iter().for_each(|directive| reader.declare_literal(directive));
-    reader.add_default_skip(spec);
+    own_lexer::declare(spec, names, &mut reader.index, reader.grammar, reader.reports);
+    if reader.grammar.token_type.is_none() {
+        reader.add_default_skip(spec);
+    }
     reader.check_modes(spec);
     reader.patterns.report_unused(reader.reports);
     reader.index

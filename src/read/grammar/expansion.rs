@@ -5,11 +5,12 @@
 use std::collections::{HashMap, HashSet};
 
 use super::RuleId;
+use super::macro_types::MacroTypes;
 use super::names::{MacroId, Names};
 use crate::base::diagnostic::{Code, Diagnostic, Source, Span, abridged};
 use crate::base::id::{Id, IdVec, Interner, ids};
 use crate::read::spec::NESTING_LIMIT;
-use crate::read::spec::syntax::{self, Alternative, Ending, Item, ItemKind};
+use crate::read::spec::syntax::{self, Alternative, Ending, Item, ItemKind, Text};
 
 ids! {
     ExpansionId,
@@ -29,6 +30,8 @@ pub struct Argument<'a> {
     pub environment: Environment,
     shape: Shape,
     shown: String,
+    /// That of its value, if it can be told.
+    value_type: Option<String>,
 }
 
 pub struct Expansion<'a> {
@@ -49,11 +52,13 @@ pub struct Expansions<'a> {
     names_taken: HashSet<String>,
     shapes: Interner<Shape, String>,
     items_left: usize,
+    pub types: MacroTypes,
 }
 
 impl<'a> Expansions<'a> {
-    pub fn new(source: &'a Source, names: &'a Names<'a>) -> Self {
+    pub fn new(source: &'a Source, names: &'a Names<'a>, types: MacroTypes) -> Self {
         Self {
+            types,
             source,
             names,
             list: IdVec::default(),
@@ -66,6 +71,20 @@ impl<'a> Expansions<'a> {
 
     pub fn argument(&self, environment: Environment, parameter: &str) -> Option<&Argument<'a>> {
         self.list[environment?].arguments.get(parameter)
+    }
+
+    /// A macro rule's type, with the types of its arguments put in.
+    pub fn type_in(&self, environment: Environment, written: &Text) -> Result<String, Box<Diagnostic>> {
+        let argument = |name: &str| self.argument(environment, name);
+        let known = self.types.substituted(&written.value, &|name| Some(argument(name)?.value_type.clone()));
+        known.map_err(|name| {
+            let place = argument(&name).map_or(written.span, |argument| argument.item.span);
+            let error = Diagnostic::new(Code::Macro, "the type of this argument cannot be told")
+                .label(place, "")
+                .label(written.span, format!("`{name}` stands for it here"))
+                .help("give the argument a rule of its own, with a type");
+            Box::new(error)
+        })
     }
 
     /// The rule that this use stands for. `user` is the expansion being built, which sees
@@ -155,6 +174,9 @@ impl<'a> Expansions<'a> {
             environment,
             shape: self.shape(item, environment),
             shown: self.shown(item, environment),
+            value_type: self.types.of(item, self.names, &|name| {
+                self.argument(environment, name).map(|argument| argument.value_type.clone())
+            }),
         }
     }
 
@@ -180,6 +202,7 @@ impl<'a> Expansions<'a> {
             ItemKind::Literal(text) => format!("'{text}"),
             ItemKind::Output(text) => format!("[{text}"),
             ItemKind::Action(code) => code.value.clone(),
+            ItemKind::Always(code) => format!("%{}", code.value),
             ItemKind::Name(name) => match self.argument(environment, name) {
                 Some(argument) => return argument.shape,
                 None => format!("<{name}"),

@@ -6,31 +6,16 @@ use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
 
 use super::model::{Grammar, RuleId};
-use super::names::{Meaning, Names, suggesting};
-use crate::base::diagnostic::{Code, Diagnostic, Span, Suggester};
-use crate::read::spec::syntax::{DirectiveKind, Spec, Text};
+use super::names::Names;
+use crate::base::diagnostic::{Code, Diagnostic, Span};
+use crate::read::spec::syntax::{DirectiveKind, Spec};
 
 pub fn mark(spec: &Spec, names: &Names, grammar: &mut Grammar, reports: &mut Vec<Diagnostic>) {
     let listed = spec.directives.iter().flat_map(|each| match &each.kind {
         DirectiveKind::Inline(listed) => listed.as_slice(),
         _ => &[],
     });
-    // All expansions of a macro rule have its head.
-    let mut by_head: BTreeMap<Span, Span> = BTreeMap::new();
-    let mut suggester = Suggester::default();
-    for Text { value: name, span } in listed {
-        let label = match (names.meaning(name), names.definition(name)) {
-            (Some(Meaning::Rule(_) | Meaning::Macro(_)), Some(head)) => {
-                by_head.insert(head, *span);
-                continue;
-            }
-            (Some(_), _) => "a token cannot be inlined",
-            (None, _) => "",
-        };
-        let rules = names.rules.iter().chain(names.macros.iter()).map(|rule| rule.name.value.as_str());
-        let error = Diagnostic::new(Code::Undefined, format!("there is no rule `{name}`"));
-        reports.push(suggesting(error.label(*span, label), suggester.closest(name, rules)));
-    }
+    let by_head = names.heads_of(listed, "a token cannot be inlined", reports);
     let is_listed = |&rule: &RuleId| by_head.contains_key(&grammar.rules[rule].head);
     grammar.inlined = grammar.rules.ids().filter(is_listed).collect();
     for cycle in cycles(grammar) {

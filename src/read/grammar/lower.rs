@@ -6,12 +6,15 @@ use std::collections::HashMap;
 
 use super::blocks::{Blocks, Role, Sight};
 use super::expansion::{Environment, ExpansionId, Expansions};
+use super::macro_types::MacroTypes;
 use super::names::{END_NAME, Meaning, Names, report_repeats};
 use super::rust;
 use super::template::{self, Referents};
 use super::tokens::{TokenIndex, placeholder};
 use super::value::{self, BindingFacts};
-use super::{Alternative, Binding, BindingId, CodeId, Grammar, Item, ItemKind, Rule, Times, TokenId, Value};
+use super::{
+    Alternative, Binding, BindingId, CodeId, Grammar, Item, ItemKind, Rule, RustText, Times, TokenId, Value,
+};
 use crate::base::diagnostic::{Code, Diagnostic, Source, Span, Suggester};
 use crate::base::id::Id;
 use crate::read::spec::NESTING_LIMIT;
@@ -32,11 +35,11 @@ pub fn rules<'a>(
 ) -> Option<()> {
     let mut lowering = Lowering {
         blocks: Blocks::new(grammar),
+        expansions: Expansions::new(source, names, MacroTypes::new(grammar)),
         names,
         tokens,
         grammar,
         reports,
-        expansions: Expansions::new(source, names),
         building: None,
         scope: Scope::default(),
         facts: BindingFacts::default(),
@@ -94,17 +97,34 @@ impl<'a> Lowering<'a> {
             self.scope.sight = Sight::within(alternative);
             alternatives.push(self.alternative(alternative)?);
         }
-        let value_type = rule.value_type.as_ref();
+        self.scope.sight = Sight::default();
+        let recovery = match &rule.recovery {
+            Some(code) => Some(self.code(code, Role::Value)?),
+            None => None,
+        };
+        let value_type = rule.value_type.as_ref().map(|text| self.value_type(rule, text));
         let mut rule = Rule {
             name,
             head: rule.name.span,
             span: rule.span,
-            value_type: value_type.map(|text| rust::type_of(text, self.reports)),
+            description: rule.description.as_ref().map(|text| text.value.clone()),
+            value_type,
             alternatives,
+            recovery,
         };
         value::assign(&mut rule, self.names, self.grammar, &self.facts, self.reports);
         self.grammar.rules.push(rule);
         Some(())
+    }
+
+    fn value_type(&mut self, rule: &syntax::Rule, written: &Text) -> RustText {
+        let checked = rust::type_of(written, self.reports);
+        if self.building.is_none() {
+            return checked;
+        }
+        self.reports.extend(self.expansions.types.unknown_name(rule, written, self.names));
+        let text = self.expansions.type_in(self.building, written).map_err(|error| self.reports.push(*error));
+        RustText { text: text.unwrap_or(checked.text), span: written.span }
     }
 
     fn alternatives(&mut self, written: &'a [syntax::Alternative]) -> Option<Vec<Alternative>> {
@@ -197,6 +217,7 @@ impl<'a> Lowering<'a> {
             syntax::ItemKind::Name(name) => self.reference(name, &[], span)?,
             syntax::ItemKind::MacroUse { name, arguments } => self.reference(&name.value, arguments, span)?,
             syntax::ItemKind::Action(code) => item(ItemKind::Action(self.code(code, Role::Action)?)),
+            syntax::ItemKind::Always(code) => item(ItemKind::Action(self.code(code, Role::Always)?)),
             syntax::ItemKind::Echo(inner) => item(ItemKind::Echo(self.item(inner)?.into())),
             syntax::ItemKind::Group(inner) => item(ItemKind::Group(self.alternatives(inner)?)),
             syntax::ItemKind::Repeat { item: inner, times, separator } => item(ItemKind::Repeat {
@@ -230,7 +251,7 @@ impl<'a> Lowering<'a> {
         }
         let known = self.scope.named_by_template.remove(&label.span.start);
         let id = known.unwrap_or_else(|| self.grammar.bindings.push(binding(&label.value)));
-        self.facts.labels.insert(id);
+        self.grammar.bindings[id].is_label = true;
         id
     }
 
@@ -300,7 +321,7 @@ fn labels_of(mut item: &syntax::Item) -> impl Iterator<Item = &Text> {
 }
 
 fn binding(name: &str) -> Binding {
-    Binding { name: name.to_owned(), mutable: false }
+    Binding { name: name.to_owned(), is_label: false, mutable: false }
 }
 
 fn empty_alternative(span: Span) -> Alternative {

@@ -65,11 +65,21 @@ pub struct Grammar {
     pub indentation: Option<Indentation>,
     /// Where `%tree` stands.
     pub tree: Option<Span>,
+    /// Where `%tree typed` stands.
+    pub views: Option<Span>,
+    /// The rules of `%collapse`.
+    pub collapsed: BTreeSet<RuleId>,
     /// The insides of the `%rust` blocks, after their inner attributes.
     pub rust_items: Vec<RustText>,
     /// What stands between `#![` and `]` at the head of the `%rust` blocks. It holds for all the spec's Rust.
     pub rust_attributes: Vec<RustText>,
     pub context: Option<RustText>,
+    /// That of `%error`.
+    pub error_type: Option<RustText>,
+    /// What each `%generic` would have between angle brackets.
+    pub generics: Vec<RustText>,
+    /// That of `%lexer extern`.
+    pub token_type: Option<RustText>,
     pub tests: Vec<Test>,
     pub allowed: Vec<Code>,
 }
@@ -140,6 +150,18 @@ pub struct Token {
     pub declarations: Vec<Declaration>,
     /// The first declaration, or a literal's first use.
     pub span: Span,
+    /// Under `%lexer extern`. Its one declaration then holds a code, which stands for it in the text that is scanned.
+    pub mapping: Option<Box<Mapping>>,
+}
+
+/// Which of the user's tokens a token is.
+#[derive(Clone, Debug)]
+pub struct Mapping {
+    /// A Rust pattern, and the same with no variable in it.
+    pub pattern: RustText,
+    pub test: String,
+    /// Its type, and the expression for it in the pattern's variables. With none, the value is the whole token.
+    pub payload: Option<(RustText, String)>,
 }
 
 /// One way to scan a token.
@@ -215,8 +237,12 @@ pub struct Rule {
     pub head: Span,
     /// The whole definition.
     pub span: Span,
+    /// What messages call it.
+    pub description: Option<String>,
     pub value_type: Option<RustText>,
     pub alternatives: Vec<Alternative>,
+    /// The value of `%recover`.
+    pub recovery: Option<CodeId>,
 }
 
 #[derive(Clone, Debug)]
@@ -281,6 +307,7 @@ pub enum Times {
 pub struct Binding {
     /// The label, or the name of the rule or token.
     pub name: String,
+    pub is_label: bool,
     pub mutable: bool,
 }
 
@@ -327,6 +354,9 @@ pub struct RustCode {
     pub labels: Vec<BindingId>,
     pub mentions_span: bool,
     pub mentions_out: bool,
+    pub mentions_ctx: bool,
+    /// `%always`: it runs also where only the syntax is checked.
+    pub runs_always: bool,
     /// It holds a `?` or a `return`.
     pub leaves_early: bool,
 }
@@ -348,7 +378,8 @@ pub enum Expectation {
 
 impl Token {
     pub fn new(name: &str, kind: TokenKind, span: Span) -> Self {
-        Token { name: name.to_owned(), description: name.to_owned(), kind, declarations: Vec::new(), span }
+        let (name, description) = (name.to_owned(), name.to_owned());
+        Token { name, description, kind, declarations: Vec::new(), span, mapping: None }
     }
 
     pub fn is_skip(&self) -> bool {

@@ -1,11 +1,11 @@
 //! What each name of a spec stands for. Rules, macro rules and tokens share one set of names.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::{BTreeMap, HashMap, HashSet};
 
 use super::{RuleId, Token, TokenKind};
-use crate::base::diagnostic::{Code, Diagnostic, Span};
+use crate::base::diagnostic::{Code, Diagnostic, Span, Suggester};
 use crate::base::id::{IdVec, ids};
-use crate::read::spec::syntax::{self, DirectiveKind, Matcher, Spec, Text};
+use crate::read::spec::syntax::{self, DirectiveKind, Mapping, Matcher, Spec, Symbol, Text};
 
 ids!(MacroId);
 
@@ -34,6 +34,7 @@ pub struct Names<'a> {
     refused: HashSet<Span>,
     /// The tokens that are declared with a literal, by its text in lower case.
     by_text: HashMap<String, Vec<&'a str>>,
+    literals: HashSet<&'a str>,
 }
 
 #[derive(Clone, Copy)]
@@ -58,8 +59,13 @@ impl<'a> Names<'a> {
                 DirectiveKind::Token { name, matcher, .. } => {
                     definitions.push((name.span, &name.value, placed(Meaning::Token)));
                     if let Matcher::Literal(text) = matcher {
+                        names.literals.insert(&name.value);
                         names.by_text.entry(text.value.to_lowercase()).or_default().push(&name.value);
                     }
+                }
+                DirectiveKind::Mapping(Mapping { token: Symbol::Name(name), payload, .. }) => {
+                    definitions.push((name.span, &name.value, Definition::Free(Meaning::Token)));
+                    names.literals.extend(payload.is_none().then_some(&*name.value));
                 }
                 DirectiveKind::Skip { name: Some(name), .. } => {
                     definitions.push((name.span, &name.value, placed(Meaning::Skip)));
@@ -122,9 +128,39 @@ impl<'a> Names<'a> {
         self.by_text.get(&text.to_lowercase()).map_or(&[], Vec::as_slice)
     }
 
+    /// Whether it names a token that is always the same.
+    pub fn is_literal(&self, name: &str) -> bool {
+        self.literals.contains(name)
+    }
+
     /// Whether it is the placeholder for a name that is no token's.
     pub fn is_undefined(&self, token: &Token) -> bool {
         matches!(token.kind, TokenKind::Layout) && self.meaning(&token.name) != Some(Meaning::Token)
+    }
+
+    /// For each rule that a directive lists, its head and its place in the list. All expansions of a macro rule have its
+    /// head. `no_token` says why a token is refused.
+    pub fn heads_of<'t>(
+        &self,
+        listed: impl Iterator<Item = &'t Text>,
+        no_token: &str,
+        reports: &mut Vec<Diagnostic>,
+    ) -> BTreeMap<Span, Span> {
+        let (mut by_head, mut suggester) = (BTreeMap::new(), Suggester::default());
+        for Text { value: name, span } in listed {
+            let label = match (self.meaning(name), self.definition(name)) {
+                (Some(Meaning::Rule(_) | Meaning::Macro(_)), Some(head)) => {
+                    by_head.insert(head, *span);
+                    continue;
+                }
+                (Some(_), _) => no_token,
+                (None, _) => "",
+            };
+            let rules = self.rules.iter().chain(self.macros.iter()).map(|rule| rule.name.value.as_str());
+            let error = Diagnostic::new(Code::Undefined, format!("there is no rule `{name}`"));
+            reports.push(suggesting(error.label(*span, label), suggester.closest(name, rules)));
+        }
+        by_head
     }
 
     pub fn definition(&self, name: &str) -> Option<Span> {

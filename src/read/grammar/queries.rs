@@ -1,7 +1,8 @@
 //! Questions about a grammar that several stages ask.
 
 use super::{
-    Alternative, CodeId, Declaration, Grammar, Item, ItemKind, ModeId, Rule, RuleId, Times, TokenId, Value,
+    Alternative, CodeId, Declaration, Grammar, Item, ItemKind, ModeId, Rule, RuleId, RustText, Times,
+    TokenId, Value,
 };
 use crate::base::id::IdVec;
 
@@ -74,8 +75,47 @@ impl Grammar {
     pub fn has_rust(&self) -> bool {
         !self.code.is_empty()
             || !self.rust_items.is_empty()
-            || self.context.is_some()
-            || self.rules.iter().any(|rule| rule.value_type.is_some())
+            || !self.generics.is_empty()
+            || self.error_type.is_some()
+            || self.written_types().next().is_some()
+    }
+
+    /// Those of the rules, the context and the tokens.
+    pub fn written_types(&self) -> impl Iterator<Item = &RustText> {
+        let payloads =
+            self.tokens.iter().filter_map(|token| Some(&token.mapping.as_ref()?.payload.as_ref()?.0));
+        let rules = self.rules.iter().flat_map(|rule| &rule.value_type);
+        rules.chain(&self.context).chain(&self.token_type).chain(payloads)
+    }
+
+    pub fn guards(&self) -> impl Iterator<Item = CodeId> {
+        self.rules.iter().flat_map(Rule::all_alternatives).filter_map(|alternative| alternative.guard)
+    }
+
+    /// Whether a rule has `%recover`.
+    pub fn salvages(&self) -> bool {
+        self.rules.iter().any(|rule| rule.recovery.is_some())
+    }
+
+    /// Whether some run reads on after a mistake.
+    pub fn recovers(&self) -> bool {
+        self.tree.is_some() || self.salvages()
+    }
+
+    /// Whether the item's value is all the input that it matches.
+    pub fn is_text(&self, item: &Item) -> bool {
+        self.token_type.is_none() && super::front_end::is_text(item)
+    }
+
+    pub fn has_always(&self) -> bool {
+        self.code.iter().any(|code| code.runs_always)
+    }
+
+    /// Whether `parse_all` cannot look for mistakes ahead of its code, since that may change what guards say.
+    pub fn code_steers_guards(&self) -> bool {
+        let sees_ctx = |code: CodeId| self.code[code].mentions_ctx;
+        self.has_always()
+            || self.guards().any(sees_ctx) && self.rules.iter().flat_map(Rule::code).any(sees_ctx)
     }
 }
 
@@ -113,7 +153,7 @@ impl Rule {
 
     /// Its actions and `=> { }` blocks.
     pub fn code(&self) -> Vec<CodeId> {
-        self.all_alternatives().into_iter().flat_map(Alternative::own_code).collect()
+        self.all_alternatives().into_iter().flat_map(Alternative::own_code).chain(self.recovery).collect()
     }
 }
 

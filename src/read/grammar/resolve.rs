@@ -3,7 +3,10 @@
 use std::collections::HashSet;
 
 use super::names::Names;
-use super::{Grammar, declarations, habits, inline, lower, precedence, productive, settings, tokens, uses};
+use super::{
+    Grammar, declarations, front_end, habits, inline, lower, own_lexer, precedence, productive, settings,
+    tokens, uses,
+};
 use crate::base::diagnostic::{Code, Diagnostic, Source};
 use crate::read::spec::{self, syntax::Spec};
 
@@ -22,6 +25,11 @@ pub fn read(source: &Source) -> (Option<Grammar>, Vec<Diagnostic>) {
     let place = |report: &Diagnostic| report.labels.first().map(|label| label.span);
     let mut seen = HashSet::new();
     reports.retain(|report| seen.insert((report.code, place(report))));
+    // A spec need not use all that it includes.
+    reports.retain(|report| {
+        !matches!(report.code, Code::UnusedRule | Code::UnusedToken)
+            || place(report).is_none_or(|span| source.file_at(span.start) == source.name)
+    });
     reports.sort_by_key(place);
     (grammar, reports)
 }
@@ -41,6 +49,8 @@ fn resolve(source: &Source, spec: &Spec, reports: &mut Vec<Diagnostic>) -> Optio
     tokens.report_unclear_literals(&grammar, reports);
     tokens::mark_soft(spec, &tokens, &mut grammar, reports);
     inline::mark(spec, &names, &mut grammar, reports);
+    front_end::check(spec, &names, &mut grammar, reports);
+    own_lexer::finish(spec, &mut grammar, reports);
     precedence::assign(spec, &names, &tokens, &mut grammar, reports);
     let is_productive = productive::check(&grammar, &names, reports);
     (is_productive && !habits.has_braces).then_some(grammar)

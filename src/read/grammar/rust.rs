@@ -1,9 +1,11 @@
 //! Has syn check the Rust in a spec, and finds out what a block of it mentions.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::{BTreeMap, BTreeSet, HashSet};
+use std::ops::Range;
 
 use proc_macro2::{TokenStream, TokenTree};
 use syn::parse::Parse;
+use syn::spanned::Spanned;
 use syn::visit::{self, Visit};
 
 use super::RustText;
@@ -29,6 +31,79 @@ pub fn type_of(text: &Text, reports: &mut Vec<Diagnostic>) -> RustText {
 
 pub fn path(text: &Text, reports: &mut Vec<Diagnostic>) -> RustText {
     checked::<syn::ExprPath>(kept(text), reports)
+}
+
+/// What `%generic` declares, unless that is faulty.
+pub fn generics(text: &Text, reports: &mut Vec<Diagnostic>) -> Option<RustText> {
+    struct Parameters;
+    impl Parse for Parameters {
+        fn parse(input: syn::parse::ParseStream) -> syn::Result<Self> {
+            input.parse_terminated(syn::GenericParam::parse, syn::Token![,]).map(|_| Parameters)
+        }
+    }
+    let code = kept(text);
+    parse::<Parameters>(&code).map_err(|error| reports.push(*error)).ok().map(|_| code)
+}
+
+/// A pattern in braces: its text, and its variables, each with its place in that text.
+pub fn pattern(block: &Text) -> Checked<(RustText, Vec<(String, Range<usize>)>)> {
+    struct Pattern(syn::Pat);
+    impl Parse for Pattern {
+        fn parse(input: syn::parse::ParseStream) -> syn::Result<Self> {
+            input.call(syn::Pat::parse_multi).map(Pattern)
+        }
+    }
+    struct Bound(Vec<(String, Range<usize>)>);
+    impl Visit<'_> for Bound {
+        fn visit_pat_ident(&mut self, pattern: &syn::PatIdent) {
+            let name = pattern.ident.to_string();
+            if !name.starts_with(char::is_uppercase) {
+                let range = pattern.span().byte_range();
+                let end =
+                    pattern.subpat.as_ref().map_or(range.end, |(_, inner)| inner.span().byte_range().start);
+                self.0.push((name, range.start..end));
+            }
+        }
+    }
+    let inside = &block.value[1..block.value.len() - 1];
+    let code =
+        RustText { text: inside.to_owned(), span: Span::new(block.span.start + 1, block.span.end - 1) };
+    let mut bound = Bound(Vec::new());
+    bound.visit_pat(&parse::<Pattern>(&code)?.0.0);
+    Ok((code, bound.0))
+}
+
+/// The types in a type that are one word alone, each with its place.
+pub fn plain_types(written: &str) -> Vec<(String, Range<usize>)> {
+    struct Plain(Vec<(String, Range<usize>)>);
+    impl Visit<'_> for Plain {
+        fn visit_type_path(&mut self, of: &syn::TypePath) {
+            let word = of.path.get_ident().filter(|_| of.qself.is_none());
+            self.0.extend(word.map(|word| (word.to_string(), word.span().byte_range())));
+            visit::visit_type_path(self, of);
+        }
+    }
+    let mut plain = Plain(Vec::new());
+    if let Ok((parsed, _)) = parse(&RustText { text: written.to_owned(), span: Span::default() }) {
+        plain.visit_type(&parsed);
+    }
+    plain.0
+}
+
+/// The names of the types that the items of a `%rust` block declare, and all that they import.
+pub fn declared_types(items: &RustText) -> HashSet<String> {
+    let mut names = BTreeSet::new();
+    for item in parse::<syn::File>(items).map_or(Vec::new(), |(file, _)| file.items) {
+        match item {
+            syn::Item::Use(import) => Words(&mut names).visit_use_tree(&import.tree),
+            syn::Item::Enum(syn::ItemEnum { ident, .. })
+            | syn::Item::Struct(syn::ItemStruct { ident, .. })
+            | syn::Item::Type(syn::ItemType { ident, .. })
+            | syn::Item::Union(syn::ItemUnion { ident, .. }) => drop(names.insert(ident.to_string())),
+            _ => {}
+        }
+    }
+    names.into_iter().collect()
 }
 
 /// The inside of a `%rust` block: what its inner attributes hold, and the items after them.

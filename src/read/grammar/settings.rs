@@ -42,6 +42,11 @@ pub fn read(spec: &Spec, names: &Names, reports: &mut Vec<Diagnostic>) -> Gramma
         separator: None,
         indentation: None,
         tree: None,
+        views: None,
+        collapsed: BTreeSet::new(),
+        error_type: None,
+        generics: Vec::new(),
+        token_type: None,
         rust_items: Vec::new(),
         rust_attributes: Vec::new(),
         context: None,
@@ -62,6 +67,10 @@ pub fn read(spec: &Spec, names: &Names, reports: &mut Vec<Diagnostic>) -> Gramma
             DirectiveKind::IgnoreCase => grammar.letter_case = LetterCase::Ignored,
             DirectiveKind::Separator(text) => grammar.separator = Some(text.value.clone()),
             DirectiveKind::Tree => grammar.tree = Some(span),
+            DirectiveKind::TypedTree => (grammar.tree, grammar.views) = (Some(span), Some(span)),
+            DirectiveKind::OwnLexer(text) => grammar.token_type = Some(rust::type_of(text, reports)),
+            DirectiveKind::Error(text) => grammar.error_type = Some(rust::type_of(text, reports)),
+            DirectiveKind::Generic(text) => grammar.generics.extend(rust::generics(text, reports)),
             DirectiveKind::Lexer(word) => {
                 // After a fault, the setting that accepts most brings no errors in its wake.
                 let lexer = or_report(one_of("lexer", word, LEXERS), reports);
@@ -132,7 +141,8 @@ fn any_is_top_down(lookahead: Span, engine: Span) -> Diagnostic {
 
 fn single_use_keyword(kind: &DirectiveKind) -> Option<&'static str> {
     match kind {
-        DirectiveKind::Lexer(_) => Some("%lexer"),
+        DirectiveKind::Lexer(_) | DirectiveKind::OwnLexer(_) => Some("%lexer"),
+        DirectiveKind::Error(_) => Some("%error"),
         DirectiveKind::Engine(_) => Some("%engine"),
         DirectiveKind::Lookahead(_) | DirectiveKind::LookaheadAny => Some("%lookahead"),
         DirectiveKind::Depth(_) => Some("%depth"),

@@ -67,7 +67,8 @@ impl<'a> Referents<'a> {
             syntax::ItemKind::Empty
             | syntax::ItemKind::Literal(_)
             | syntax::ItemKind::Output(_)
-            | syntax::ItemKind::Action(_) => {}
+            | syntax::ItemKind::Action(_)
+            | syntax::ItemKind::Always(_) => {}
         }
     }
 

@@ -12,8 +12,6 @@ const NOT_TEXT: &str = "bool char f32 f64 i8 i16 i32 i64 i128 isize u8 u16 u32 u
 
 #[derive(Default)]
 pub struct BindingFacts {
-    /// Those that the user wrote, as against those made for a template.
-    pub labels: HashSet<BindingId>,
     /// Those whose value some code uses.
     pub mentioned: HashSet<BindingId>,
 }
@@ -60,7 +58,7 @@ impl Values<'_> {
             Some(Value::Code(code)) => Some(code),
             _ => None,
         });
-        if let Some(code) = code {
+        if let Some(code) = code.or(rule.recovery) {
             let error = Diagnostic::new(Code::Value, "a rule with no type cannot be given a value")
                 .label(self.grammar.code[code].block.span, "this is a value")
                 .label(rule.head, "add `-> Type` after this name")
@@ -110,9 +108,14 @@ impl Values<'_> {
 
     fn implied(&mut self, alternative: &mut Alternative) -> Option<Value> {
         let items = &mut alternative.items;
-        let is_labelled = |item: &Item| matches!(&item.kind, ItemKind::Bind(binding, _) if self.facts.labels.contains(binding));
+        let is_labelled = |item: &Item| matches!(&item.kind, ItemKind::Bind(binding, _) if self.grammar.bindings[*binding].is_label);
         match only(items, is_labelled).or_else(|| only(items, |item| self.bears_value(item))) {
             Some(at) => Some(Value::Item(self.bind(&mut items[at]))),
+            // The user's own tokens have no text, so one alone stands for itself.
+            None if self.grammar.token_type.is_some() => match &mut items[..] {
+                [only] if is_plain_text(only) => Some(Value::Item(self.bind(only))),
+                _ => None,
+            },
             None => items.iter().all(is_plain_text).then_some(Value::Text),
         }
     }
@@ -125,6 +128,7 @@ impl Values<'_> {
                 let token = &self.grammar.tokens[*token];
                 match token.kind {
                     TokenKind::Literal { .. } => false,
+                    _ if token.mapping.as_ref().is_some_and(|mapping| mapping.payload.is_none()) => false,
                     _ => !LAYOUT_NAMES.contains(&&*token.name) || self.grammar.indentation.is_none(),
                 }
             }
@@ -143,6 +147,7 @@ impl Values<'_> {
     fn is_text(&self, item: &Item) -> bool {
         match &item.kind {
             ItemKind::Bind(_, item) => self.is_text(item),
+            ItemKind::Token(_) if self.grammar.token_type.is_some() => false,
             ItemKind::Token(token) => !self.names.is_undefined(&self.grammar.tokens[*token]),
             _ => false,
         }
@@ -153,8 +158,11 @@ impl Values<'_> {
             return binding;
         }
         let span = item.span;
-        let binding =
-            self.grammar.bindings.push(Binding { name: self.name_for(item).to_owned(), mutable: false });
+        let binding = self.grammar.bindings.push(Binding {
+            name: self.name_for(item).to_owned(),
+            is_label: false,
+            mutable: false,
+        });
         let kind = std::mem::replace(&mut item.kind, ItemKind::Group(Vec::new()));
         item.kind = ItemKind::Bind(binding, Box::new(Item { kind, span }));
         binding

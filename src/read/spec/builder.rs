@@ -8,13 +8,13 @@ use super::escape::unescape;
 use super::lexemes::{bare_name, swallows_a_rule};
 use super::limits::NESTING_LIMIT;
 use super::syntax::{
-    Alternative, Directive, DirectiveKind, Ending, FilterArgument, Item, ItemKind, Number, Part, Rule, Spec,
-    Symbol, Text, Times,
+    Alternative, Directive, DirectiveKind, Ending, FilterArgument, Item, ItemKind, Mapping, Number, Part,
+    Rule, Spec, Symbol, Text, Times,
 };
 use crate::base::diagnostic::{Code, Diagnostic, Span, abridged};
 
-/// A rule's parameters, type and alternatives.
-pub type Body = (Vec<Text>, Option<Text>, Vec<Alternative>);
+/// A rule's parameters, description, type and alternatives.
+pub type Body = (Vec<Text>, Option<Text>, Option<Text>, Vec<Alternative>);
 
 /// How often, with which separator, and where the mark or the separator ends.
 pub type Repetition = (Times, Option<Item>, usize);
@@ -57,13 +57,23 @@ pub struct Builder<'input> {
     notation: Notation,
     /// The start and the levels of each nested part that no other holds as yet, in order.
     heights: Vec<(usize, usize)>,
+    /// The rule's `%recover`s, each with its code.
+    recoveries: Vec<(Span, Text)>,
     pub refusal: Option<Cause>,
 }
 
 impl<'input> Builder<'input> {
     pub fn new(text: &'input str) -> Self {
         let (spec, notation) = (Spec::default(), Notation::Plain);
-        Self { text, spec, definition: 0, notation, heights: Vec::new(), refusal: None }
+        Self {
+            text,
+            spec,
+            definition: 0,
+            notation,
+            heights: Vec::new(),
+            recoveries: Vec::new(),
+            refusal: None,
+        }
     }
 
     pub fn unexpected<T>(&mut self) -> Built<T> {
@@ -82,9 +92,64 @@ impl<'input> Builder<'input> {
         self.name(span)
     }
 
-    pub fn add_rule(&mut self, name: Text, (parameters, value_type, alternatives): Body, span: Range<usize>) {
+    pub fn add_rule(&mut self, name: Text, body: Body, span: Range<usize>) -> Built<()> {
+        let (parameters, description, value_type, mut alternatives) = body;
+        let recovery = self.recoveries.pop();
+        if let Some((place, _)) = recovery {
+            alternatives.retain(|alternative| alternative.span != place);
+            let message = match (&self.recoveries[..], &alternatives[..]) {
+                ([_, ..], _) => Some("a rule has one `%recover` at most"),
+                (_, []) => Some("this rule has no alternative but `%recover`"),
+                _ => None,
+            };
+            if let Some(message) = message {
+                return Err(self.refuse(Diagnostic::new(Code::Syntax, message).label(place, "")));
+            }
+        }
         self.definition = span.end;
-        self.spec.rules.push(Rule { name, parameters, value_type, alternatives, span: span.into() });
+        let (recovery, span) = (recovery.map(|(_, code)| code), span.into());
+        self.spec.rules.push(Rule {
+            name,
+            parameters,
+            description,
+            value_type,
+            alternatives,
+            recovery,
+            span,
+        });
+        Ok(())
+    }
+
+    /// An alternative that stands for it until its rule ends.
+    pub fn recovery(&mut self, code: Text, span: Range<usize>) -> Alternative {
+        self.recoveries.push((span.clone().into(), code));
+        Alternative { span: span.into(), ..Alternative::default() }
+    }
+
+    fn refuse_recovery_from(&mut self, start: usize) -> Built<()> {
+        let Some(&(place, _)) = self.recoveries.last().filter(|last| last.0.start >= start) else {
+            return Ok(());
+        };
+        let report =
+            Diagnostic::new(Code::Syntax, "`%recover` is an alternative of a rule, and not of a group")
+                .label(place, "")
+                .help("make a rule of what stands in the parentheses");
+        Err(self.refuse(report))
+    }
+
+    pub fn group(&mut self, alternatives: Vec<Alternative>, span: Range<usize>) -> Built<ItemKind> {
+        self.refuse_recovery_from(span.start)?;
+        self.nested(ItemKind::Group(alternatives), span)
+    }
+
+    pub fn mapping(
+        &self,
+        token: Symbol,
+        description: Option<Text>,
+        payload: Option<Text>,
+        pattern: Text,
+    ) -> DirectiveKind {
+        DirectiveKind::Mapping(Mapping { token, description, payload, pattern })
     }
 
     pub fn add_directive(&mut self, kind: DirectiveKind, span: Range<usize>) {
@@ -213,6 +278,7 @@ impl<'input> Builder<'input> {
         mut all: Vec<Vec<Alternative>>,
         span: Range<usize>,
     ) -> Built<ItemKind> {
+        self.refuse_recovery_from(span.start)?;
         let is_blank =
             |argument: &[Alternative]| matches!(argument, [only] if only.span.start == only.span.end);
         if all.len() > 1 {

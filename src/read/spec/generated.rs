@@ -50,8 +50,8 @@ const _: () = {
 
         /// ```text
         /// rule -> ()
-        ///     = name:plain_head body:body ';'                      => { ctx.add_rule(name, body, span) }
-        ///     | name:paper_head body:body (';' | '[;]' ';'?)       => { ctx.add_rule(name, body, span) } ;
+        ///     = name:plain_head body:body ';'                      => { ctx.add_rule(name, body, span)? }
+        ///     | name:paper_head body:body (';' | '[;]' ';'?)       => { ctx.add_rule(name, body, span)? } ;
         /// ```
         fn parse_rule(&mut self, ctx: &mut Builder<'input>) -> Step<support::Value<M, ()>> {
             let value_2;
@@ -62,14 +62,18 @@ const _: () = {
                     let body_value = self.parse_body(ctx)?;
                     self.expect(support::Token::SEMI)?;
                     span_span.reach(self.last_end());
-                    value_2 = M::value::<
-                        (),
-                    >(|| {
-                        let name = name_value.get();
-                        let body = body_value.get();
-                        let span = span_span.start..span_span.end;
-                        /* rtf.rtf:25 */ { ctx.add_rule(name, body, span) }
-                    });
+                    value_2 = self
+                        .attempt::<
+                            (),
+                        >(
+                            span_span,
+                            |this| {
+                                let name = name_value.get();
+                                let body = body_value.get();
+                                let span = span_span.start..span_span.end;
+                                support::Ok(/* rtf.rtf:25 */ { ctx.add_rule(name, body, span)? })
+                            },
+                        )?;
                 }
                 _ => {
                     let mut span_span = self.here();
@@ -89,14 +93,18 @@ const _: () = {
                             }
                         }
                     }
-                    value_2 = M::value::<
-                        (),
-                    >(|| {
-                        let name = name_value_2.get();
-                        let body = body_value.get();
-                        let span = span_span.start..span_span.end;
-                        /* rtf.rtf:26 */ { ctx.add_rule(name, body, span) }
-                    });
+                    value_2 = self
+                        .attempt::<
+                            (),
+                        >(
+                            span_span,
+                            |this| {
+                                let name = name_value_2.get();
+                                let body = body_value.get();
+                                let span = span_span.start..span_span.end;
+                                support::Ok(/* rtf.rtf:26 */ { ctx.add_rule(name, body, span)? })
+                            },
+                        )?;
                 }
             }
             support::Ok(value_2)
@@ -142,51 +150,97 @@ const _: () = {
 
         /// ```text
         /// body -> Body
-        ///     = parameters:parameters? value_type:('->' rust_type)? ('=' | '::=') all:alternatives
-        ///                                                          => { (parameters.unwrap_or_default(), value_type, all) } ;
+        ///     = parameters:parameters? description:literal? value_type:('->' rust_type)? ('=' | '::=') all:alternatives
+        ///                                                          => { (parameters.unwrap_or_default(), description, value_type, all) } ;
         /// ```
         fn parse_body(&mut self, ctx: &mut Builder<'input>) -> Step<support::Value<M, Body>> {
             let parameters_value;
+            let description_value;
             let value_type_value;
             'to_alternatives: {
-                match self.peek(Set::BODY) {
-                    support::Token::MINUS_GREATER => {
-                        parameters_value = M::value::<
-                            support::Option<Vec<Text>>,
-                        >(|| support::None);
-                        self.take();
-                    }
-                    support::Token::EQUALS | support::Token::COLON_COLON_EQUALS => {
-                        parameters_value = M::value::<
-                            support::Option<Vec<Text>>,
-                        >(|| support::None);
-                        value_type_value = M::value::<support::Option<Text>>(|| support::None);
-                        self.take();
-                        break 'to_alternatives;
-                    }
-                    _ => {
-                        let item_value = self.parse_parameters(ctx)?;
-                        parameters_value = M::value::<
-                            support::Option<Vec<Text>>,
-                        >(|| support::Some(item_value.get()));
-                        match self.require(Set::BODY_2)? {
-                            support::Token::MINUS_GREATER => {
-                                self.take();
+                'to_rust_type: {
+                    match self.require(Set::BODY)? {
+                        support::Token::MINUS_GREATER => {
+                            parameters_value = M::value::<
+                                support::Option<Vec<Text>>,
+                            >(|| support::None);
+                            description_value = M::value::<
+                                support::Option<Text>,
+                            >(|| support::None);
+                            self.take();
+                            break 'to_rust_type;
+                        }
+                        support::Token::BANG => {
+                            let item_value = self.parse_parameters(ctx)?;
+                            parameters_value = M::value::<
+                                support::Option<Vec<Text>>,
+                            >(|| support::Some(item_value.get()));
+                            match self.peek(Set::IN_BODY) {
+                                support::Token::MINUS_GREATER => {
+                                    description_value = M::value::<
+                                        support::Option<Text>,
+                                    >(|| support::None);
+                                    self.take();
+                                    break 'to_rust_type;
+                                }
+                                support::Token::EQUALS | support::Token::COLON_COLON_EQUALS => {
+                                    description_value = M::value::<
+                                        support::Option<Text>,
+                                    >(|| support::None);
+                                    value_type_value = M::value::<
+                                        support::Option<Text>,
+                                    >(|| support::None);
+                                    self.take();
+                                    break 'to_alternatives;
+                                }
+                                _ => {
+                                    let item_value_2 = self.parse_literal(ctx)?;
+                                    description_value = M::value::<
+                                        support::Option<Text>,
+                                    >(|| support::Some(item_value_2.get()));
+                                }
                             }
-                            _ => {
-                                value_type_value = M::value::<
-                                    support::Option<Text>,
-                                >(|| support::None);
-                                self.take();
-                                break 'to_alternatives;
-                            }
+                        }
+                        support::Token::LITERAL => {
+                            parameters_value = M::value::<
+                                support::Option<Vec<Text>>,
+                            >(|| support::None);
+                            let item_value_2 = self.parse_literal(ctx)?;
+                            description_value = M::value::<
+                                support::Option<Text>,
+                            >(|| support::Some(item_value_2.get()));
+                        }
+                        _ => {
+                            parameters_value = M::value::<
+                                support::Option<Vec<Text>>,
+                            >(|| support::None);
+                            description_value = M::value::<
+                                support::Option<Text>,
+                            >(|| support::None);
+                            value_type_value = M::value::<
+                                support::Option<Text>,
+                            >(|| support::None);
+                            self.take();
+                            break 'to_alternatives;
+                        }
+                    }
+                    match self.require(Set::IN_BODY_2)? {
+                        support::Token::MINUS_GREATER => {
+                            self.take();
+                        }
+                        _ => {
+                            value_type_value = M::value::<
+                                support::Option<Text>,
+                            >(|| support::None);
+                            self.take();
+                            break 'to_alternatives;
                         }
                     }
                 }
-                let item_value_2 = self.parse_rust_type(ctx)?;
+                let item_value_3 = self.parse_rust_type(ctx)?;
                 value_type_value = M::value::<
                     support::Option<Text>,
-                >(|| support::Some(item_value_2.get()));
+                >(|| support::Some(item_value_3.get()));
                 self.expect(Set::EQUALS_OR_COLON_COLON_EQUALS)?;
             }
             let all_value = self.parse_alternatives(ctx)?;
@@ -194,60 +248,107 @@ const _: () = {
                 Body,
             >(|| {
                 let parameters = parameters_value.get();
+                let description = description_value.get();
                 let value_type = value_type_value.get();
                 let all = all_value.get();
-                /* rtf.rtf:33 */ { (parameters.unwrap_or_default(), value_type, all) }
+                /* rtf.rtf:33 */ { (parameters.unwrap_or_default(), description, value_type, all) }
             });
             support::Ok(value_2)
         }
 
         /// ```text
         /// body -> Body
-        ///     = parameters:parameters? value_type:('->' rust_type)? ('=' | '::=') all:alternatives
-        ///                                                          => { (parameters.unwrap_or_default(), value_type, all) } ;
+        ///     = parameters:parameters? description:literal? value_type:('->' rust_type)? ('=' | '::=') all:alternatives
+        ///                                                          => { (parameters.unwrap_or_default(), description, value_type, all) } ;
         /// ```
         fn parse_body_2(&mut self, ctx: &mut Builder<'input>) -> Step<support::Value<M, Body>> {
             let parameters_value;
+            let description_value;
             let value_type_value;
             'to_alternatives: {
-                match self.peek(Set::BODY) {
-                    support::Token::MINUS_GREATER => {
-                        parameters_value = M::value::<
-                            support::Option<Vec<Text>>,
-                        >(|| support::None);
-                        self.take();
-                    }
-                    support::Token::EQUALS | support::Token::COLON_COLON_EQUALS => {
-                        parameters_value = M::value::<
-                            support::Option<Vec<Text>>,
-                        >(|| support::None);
-                        value_type_value = M::value::<support::Option<Text>>(|| support::None);
-                        self.take();
-                        break 'to_alternatives;
-                    }
-                    _ => {
-                        let item_value = self.parse_parameters(ctx)?;
-                        parameters_value = M::value::<
-                            support::Option<Vec<Text>>,
-                        >(|| support::Some(item_value.get()));
-                        match self.require(Set::BODY_2)? {
-                            support::Token::MINUS_GREATER => {
-                                self.take();
+                'to_rust_type: {
+                    match self.require(Set::BODY)? {
+                        support::Token::MINUS_GREATER => {
+                            parameters_value = M::value::<
+                                support::Option<Vec<Text>>,
+                            >(|| support::None);
+                            description_value = M::value::<
+                                support::Option<Text>,
+                            >(|| support::None);
+                            self.take();
+                            break 'to_rust_type;
+                        }
+                        support::Token::BANG => {
+                            let item_value = self.parse_parameters(ctx)?;
+                            parameters_value = M::value::<
+                                support::Option<Vec<Text>>,
+                            >(|| support::Some(item_value.get()));
+                            match self.peek(Set::IN_BODY) {
+                                support::Token::MINUS_GREATER => {
+                                    description_value = M::value::<
+                                        support::Option<Text>,
+                                    >(|| support::None);
+                                    self.take();
+                                    break 'to_rust_type;
+                                }
+                                support::Token::EQUALS | support::Token::COLON_COLON_EQUALS => {
+                                    description_value = M::value::<
+                                        support::Option<Text>,
+                                    >(|| support::None);
+                                    value_type_value = M::value::<
+                                        support::Option<Text>,
+                                    >(|| support::None);
+                                    self.take();
+                                    break 'to_alternatives;
+                                }
+                                _ => {
+                                    let item_value_2 = self.parse_literal(ctx)?;
+                                    description_value = M::value::<
+                                        support::Option<Text>,
+                                    >(|| support::Some(item_value_2.get()));
+                                }
                             }
-                            _ => {
-                                value_type_value = M::value::<
-                                    support::Option<Text>,
-                                >(|| support::None);
-                                self.take();
-                                break 'to_alternatives;
-                            }
+                        }
+                        support::Token::LITERAL => {
+                            parameters_value = M::value::<
+                                support::Option<Vec<Text>>,
+                            >(|| support::None);
+                            let item_value_2 = self.parse_literal(ctx)?;
+                            description_value = M::value::<
+                                support::Option<Text>,
+                            >(|| support::Some(item_value_2.get()));
+                        }
+                        _ => {
+                            parameters_value = M::value::<
+                                support::Option<Vec<Text>>,
+                            >(|| support::None);
+                            description_value = M::value::<
+                                support::Option<Text>,
+                            >(|| support::None);
+                            value_type_value = M::value::<
+                                support::Option<Text>,
+                            >(|| support::None);
+                            self.take();
+                            break 'to_alternatives;
+                        }
+                    }
+                    match self.require(Set::IN_BODY_2)? {
+                        support::Token::MINUS_GREATER => {
+                            self.take();
+                        }
+                        _ => {
+                            value_type_value = M::value::<
+                                support::Option<Text>,
+                            >(|| support::None);
+                            self.take();
+                            break 'to_alternatives;
                         }
                     }
                 }
-                let item_value_2 = self.parse_rust_type(ctx)?;
+                let item_value_3 = self.parse_rust_type(ctx)?;
                 value_type_value = M::value::<
                     support::Option<Text>,
-                >(|| support::Some(item_value_2.get()));
+                >(|| support::Some(item_value_3.get()));
                 self.expect(Set::EQUALS_OR_COLON_COLON_EQUALS)?;
             }
             let all_value = self.parse_alternatives_2(ctx)?;
@@ -255,9 +356,10 @@ const _: () = {
                 Body,
             >(|| {
                 let parameters = parameters_value.get();
+                let description = description_value.get();
                 let value_type = value_type_value.get();
                 let all = all_value.get();
-                /* rtf.rtf:33 */ { (parameters.unwrap_or_default(), value_type, all) }
+                /* rtf.rtf:33 */ { (parameters.unwrap_or_default(), description, value_type, all) }
             });
             support::Ok(value_2)
         }
@@ -269,7 +371,7 @@ const _: () = {
             &mut self,
             ctx: &mut Builder<'input>,
         ) -> Step<support::Value<M, Vec<Text>>> {
-            self.expect(support::Token::BANG)?;
+            self.take();
             self.expect(support::Token::LPAREN)?;
             let mut value_2 = M::value::<Vec<Text>>(|| support::Vec::new());
             let mut item_value = self.parse_name(ctx)?;
@@ -406,147 +508,214 @@ const _: () = {
         /// ```text
         /// alternative -> Alternative
         ///     = head:alternative_head items:(&{ !ctx.ends_rule(next) } item)* tail:alternative_tail
-        ///                                                          => { ctx.alternative(head, items, tail, span)? } ;
+        ///                                                          => { ctx.alternative(head, items, tail, span)? }
+        ///     | keyword!('%recover') '=>' code:block               => { ctx.recovery(code, span) } ;
         /// ```
         fn parse_alternative(
             &mut self,
             ctx: &mut Builder<'input>,
         ) -> Step<support::Value<M, Alternative>> {
-            self.at(Set::NOTHING);
-            let mut span_span = self.here();
-            let head_value = self.parse_alternative_head(ctx)?;
-            let mut items_value = M::value::<support::Vec<Item>>(|| support::Vec::new());
-            while self.at(Set::ITEM) {
-                let item_value = self.parse_item(ctx)?;
-                items_value = items_value.with(item_value);
-            }
-            let tail_value = self.parse_alternative_tail(ctx)?;
-            span_span.reach(self.last_end());
-            let value_2 = self
-                .attempt::<
+            let value_2;
+            if self.at(Set::PERCENT_RECOVER) {
+                let mut span_span = self.here();
+                self.parse_keyword_recover(ctx)?;
+                self.expect(support::Token::EQUALS_GREATER)?;
+                let code_value = self.parse_block_2(ctx)?;
+                span_span.reach(self.last_end());
+                value_2 = M::value::<
                     Alternative,
-                >(
-                    span_span,
-                    |this| {
-                        let head = head_value.get();
-                        let items = items_value.get();
-                        let tail = tail_value.get();
-                        let span = span_span.start..span_span.end;
-                        support::Ok(/* rtf.rtf:44 */ { ctx.alternative(head, items, tail, span)? })
-                    },
-                )?;
+                >(|| {
+                    let code = code_value.get();
+                    let span = span_span.start..span_span.end;
+                    /* rtf.rtf:45 */ { ctx.recovery(code, span) }
+                });
+            } else {
+                let mut span_span = self.here();
+                let head_value = self.parse_alternative_head(ctx)?;
+                let mut items_value = M::value::<support::Vec<Item>>(|| support::Vec::new());
+                while self.at(Set::ITEM) {
+                    let item_value = self.parse_item(ctx)?;
+                    items_value = items_value.with(item_value);
+                }
+                let tail_value = self.parse_alternative_tail(ctx)?;
+                span_span.reach(self.last_end());
+                value_2 = self
+                    .attempt::<
+                        Alternative,
+                    >(
+                        span_span,
+                        |this| {
+                            let head = head_value.get();
+                            let items = items_value.get();
+                            let tail = tail_value.get();
+                            let span = span_span.start..span_span.end;
+                            support::Ok(/* rtf.rtf:44 */ { ctx.alternative(head, items, tail, span)? })
+                        },
+                    )?;
+            }
             support::Ok(value_2)
         }
 
         /// ```text
         /// alternative -> Alternative
         ///     = head:alternative_head items:(&{ !ctx.ends_rule(next) } item)* tail:alternative_tail
-        ///                                                          => { ctx.alternative(head, items, tail, span)? } ;
+        ///                                                          => { ctx.alternative(head, items, tail, span)? }
+        ///     | keyword!('%recover') '=>' code:block               => { ctx.recovery(code, span) } ;
         /// ```
         fn parse_alternative_2(
             &mut self,
             ctx: &mut Builder<'input>,
         ) -> Step<support::Value<M, Alternative>> {
-            self.at(Set::NOTHING);
-            let mut span_span = self.here();
-            let head_value = self.parse_alternative_head(ctx)?;
-            let mut items_value = M::value::<support::Vec<Item>>(|| support::Vec::new());
-            loop {
-                match self.peek(Set::ITEM) {
-                    _ if self.is(Set::ITEM_2)
-                        && (self.is(Set::IN_ALTERNATIVE)
-                            || Spec::guard_of_alternative(self.text(self.next_span()), ctx)) => {
-                        let item_value = self.parse_item(ctx)?;
-                        items_value = items_value.with(item_value);
-                    }
-                    _ => break,
-                }
-            }
-            let tail_value = self.parse_alternative_tail(ctx)?;
-            span_span.reach(self.last_end());
-            let value_2 = self
-                .attempt::<
+            let value_2;
+            if self.at(Set::PERCENT_RECOVER) {
+                let mut span_span = self.here();
+                self.parse_keyword_recover(ctx)?;
+                self.expect(support::Token::EQUALS_GREATER)?;
+                let code_value = self.parse_block_2(ctx)?;
+                span_span.reach(self.last_end());
+                value_2 = M::value::<
                     Alternative,
-                >(
-                    span_span,
-                    |this| {
-                        let head = head_value.get();
-                        let items = items_value.get();
-                        let tail = tail_value.get();
-                        let span = span_span.start..span_span.end;
-                        support::Ok(/* rtf.rtf:44 */ { ctx.alternative(head, items, tail, span)? })
-                    },
-                )?;
+                >(|| {
+                    let code = code_value.get();
+                    let span = span_span.start..span_span.end;
+                    /* rtf.rtf:45 */ { ctx.recovery(code, span) }
+                });
+            } else {
+                let mut span_span = self.here();
+                let head_value = self.parse_alternative_head(ctx)?;
+                let mut items_value = M::value::<support::Vec<Item>>(|| support::Vec::new());
+                loop {
+                    match self.peek(Set::ITEM) {
+                        _ if self.is(Set::ITEM_2)
+                            && (self.is(Set::IN_ALTERNATIVE)
+                                || Spec::guard_of_alternative(
+                                    self.text(self.next_span()),
+                                    ctx,
+                                )) => {
+                            let item_value = self.parse_item(ctx)?;
+                            items_value = items_value.with(item_value);
+                        }
+                        _ => break,
+                    }
+                }
+                let tail_value = self.parse_alternative_tail(ctx)?;
+                span_span.reach(self.last_end());
+                value_2 = self
+                    .attempt::<
+                        Alternative,
+                    >(
+                        span_span,
+                        |this| {
+                            let head = head_value.get();
+                            let items = items_value.get();
+                            let tail = tail_value.get();
+                            let span = span_span.start..span_span.end;
+                            support::Ok(/* rtf.rtf:44 */ { ctx.alternative(head, items, tail, span)? })
+                        },
+                    )?;
+            }
             support::Ok(value_2)
         }
 
         /// ```text
         /// alternative -> Alternative
         ///     = head:alternative_head items:(&{ !ctx.ends_rule(next) } item)* tail:alternative_tail
-        ///                                                          => { ctx.alternative(head, items, tail, span)? } ;
+        ///                                                          => { ctx.alternative(head, items, tail, span)? }
+        ///     | keyword!('%recover') '=>' code:block               => { ctx.recovery(code, span) } ;
         /// ```
         fn parse_alternative_3(
             &mut self,
             ctx: &mut Builder<'input>,
         ) -> Step<support::Value<M, Alternative>> {
-            self.at(Set::NOTHING);
-            let mut span_span = self.here();
-            let head_value = self.parse_alternative_head(ctx)?;
-            let mut items_value = M::value::<support::Vec<Item>>(|| support::Vec::new());
-            while self.at(Set::ITEM_3) {
-                let item_value = self.parse_item_2(ctx)?;
-                items_value = items_value.with(item_value);
-            }
-            let tail_value = self.parse_alternative_tail_2(ctx)?;
-            span_span.reach(self.last_end());
-            let value_2 = self
-                .attempt::<
+            let value_2;
+            if self.at(Set::PERCENT_RECOVER) {
+                let mut span_span = self.here();
+                self.parse_keyword_recover(ctx)?;
+                self.expect(support::Token::EQUALS_GREATER)?;
+                let code_value = self.parse_block_2(ctx)?;
+                span_span.reach(self.last_end());
+                value_2 = M::value::<
                     Alternative,
-                >(
-                    span_span,
-                    |this| {
-                        let head = head_value.get();
-                        let items = items_value.get();
-                        let tail = tail_value.get();
-                        let span = span_span.start..span_span.end;
-                        support::Ok(/* rtf.rtf:44 */ { ctx.alternative(head, items, tail, span)? })
-                    },
-                )?;
+                >(|| {
+                    let code = code_value.get();
+                    let span = span_span.start..span_span.end;
+                    /* rtf.rtf:45 */ { ctx.recovery(code, span) }
+                });
+            } else {
+                let mut span_span = self.here();
+                let head_value = self.parse_alternative_head(ctx)?;
+                let mut items_value = M::value::<support::Vec<Item>>(|| support::Vec::new());
+                while self.at(Set::ITEM_3) {
+                    let item_value = self.parse_item_2(ctx)?;
+                    items_value = items_value.with(item_value);
+                }
+                let tail_value = self.parse_alternative_tail_2(ctx)?;
+                span_span.reach(self.last_end());
+                value_2 = self
+                    .attempt::<
+                        Alternative,
+                    >(
+                        span_span,
+                        |this| {
+                            let head = head_value.get();
+                            let items = items_value.get();
+                            let tail = tail_value.get();
+                            let span = span_span.start..span_span.end;
+                            support::Ok(/* rtf.rtf:44 */ { ctx.alternative(head, items, tail, span)? })
+                        },
+                    )?;
+            }
             support::Ok(value_2)
         }
 
         /// ```text
         /// alternative -> Alternative
         ///     = head:alternative_head items:(&{ !ctx.ends_rule(next) } item)* tail:alternative_tail
-        ///                                                          => { ctx.alternative(head, items, tail, span)? } ;
+        ///                                                          => { ctx.alternative(head, items, tail, span)? }
+        ///     | keyword!('%recover') '=>' code:block               => { ctx.recovery(code, span) } ;
         /// ```
         fn parse_alternative_4(
             &mut self,
             ctx: &mut Builder<'input>,
         ) -> Step<support::Value<M, Alternative>> {
-            self.at(Set::NOTHING);
-            let mut span_span = self.here();
-            let head_value = self.parse_alternative_head(ctx)?;
-            let mut items_value = M::value::<support::Vec<Item>>(|| support::Vec::new());
-            while self.at(Set::ITEM_4) {
-                let item_value = self.parse_item_3(ctx)?;
-                items_value = items_value.with(item_value);
-            }
-            let tail_value = self.parse_alternative_tail_3(ctx)?;
-            span_span.reach(self.last_end());
-            let value_2 = self
-                .attempt::<
+            let value_2;
+            if self.at(Set::PERCENT_RECOVER) {
+                let mut span_span = self.here();
+                self.parse_keyword_recover(ctx)?;
+                self.expect(support::Token::EQUALS_GREATER)?;
+                let code_value = self.parse_block_2(ctx)?;
+                span_span.reach(self.last_end());
+                value_2 = M::value::<
                     Alternative,
-                >(
-                    span_span,
-                    |this| {
-                        let head = head_value.get();
-                        let items = items_value.get();
-                        let tail = tail_value.get();
-                        let span = span_span.start..span_span.end;
-                        support::Ok(/* rtf.rtf:44 */ { ctx.alternative(head, items, tail, span)? })
-                    },
-                )?;
+                >(|| {
+                    let code = code_value.get();
+                    let span = span_span.start..span_span.end;
+                    /* rtf.rtf:45 */ { ctx.recovery(code, span) }
+                });
+            } else {
+                let mut span_span = self.here();
+                let head_value = self.parse_alternative_head(ctx)?;
+                let mut items_value = M::value::<support::Vec<Item>>(|| support::Vec::new());
+                while self.at(Set::ITEM_4) {
+                    let item_value = self.parse_item_3(ctx)?;
+                    items_value = items_value.with(item_value);
+                }
+                let tail_value = self.parse_alternative_tail_3(ctx)?;
+                span_span.reach(self.last_end());
+                value_2 = self
+                    .attempt::<
+                        Alternative,
+                    >(
+                        span_span,
+                        |this| {
+                            let head = head_value.get();
+                            let items = items_value.get();
+                            let tail = tail_value.get();
+                            let span = span_span.start..span_span.end;
+                            support::Ok(/* rtf.rtf:44 */ { ctx.alternative(head, items, tail, span)? })
+                        },
+                    )?;
+            }
             support::Ok(value_2)
         }
 
@@ -579,7 +748,7 @@ const _: () = {
                     >(|| {
                         let prefer = prefer_value.get();
                         let guard = guard_value.get();
-                        /* rtf.rtf:47 */ { (Some(prefer), guard) }
+                        /* rtf.rtf:48 */ { (Some(prefer), guard) }
                     });
                 }
                 support::Token::AMP => {
@@ -597,11 +766,11 @@ const _: () = {
                     >(|| {
                         let guard = guard_value_2.get();
                         let prefer = prefer_value_2.get();
-                        /* rtf.rtf:48 */ { (prefer, Some(guard)) }
+                        /* rtf.rtf:49 */ { (prefer, Some(guard)) }
                     });
                 }
                 _ => {
-                    value_2 = M::value::<(Option<Span>, Option<Text>)>(|| { /* rtf.rtf:49 */ { (None, None) } });
+                    value_2 = M::value::<(Option<Span>, Option<Text>)>(|| { /* rtf.rtf:50 */ { (None, None) } });
                 }
             }
             support::Ok(value_2)
@@ -636,7 +805,7 @@ const _: () = {
                     >(|| {
                         let level = level_value.get();
                         let ending = ending_value.get();
-                        /* rtf.rtf:52 */ { (Some(level), ending) }
+                        /* rtf.rtf:53 */ { (Some(level), ending) }
                     });
                 }
                 support::Token::EQUALS_GREATER => {
@@ -654,11 +823,11 @@ const _: () = {
                     >(|| {
                         let ending = ending_value_2.get();
                         let level = level_value_2.get();
-                        /* rtf.rtf:53 */ { (level, Some(ending)) }
+                        /* rtf.rtf:54 */ { (level, Some(ending)) }
                     });
                 }
                 _ => {
-                    value_2 = M::value::<(Option<Symbol>, Option<Ending>)>(|| { /* rtf.rtf:54 */ { (None, None) } });
+                    value_2 = M::value::<(Option<Symbol>, Option<Ending>)>(|| { /* rtf.rtf:55 */ { (None, None) } });
                 }
             }
             support::Ok(value_2)
@@ -693,7 +862,7 @@ const _: () = {
                     >(|| {
                         let level = level_value.get();
                         let ending = ending_value.get();
-                        /* rtf.rtf:52 */ { (Some(level), ending) }
+                        /* rtf.rtf:53 */ { (Some(level), ending) }
                     });
                 }
                 support::Token::EQUALS_GREATER => {
@@ -711,11 +880,11 @@ const _: () = {
                     >(|| {
                         let ending = ending_value_2.get();
                         let level = level_value_2.get();
-                        /* rtf.rtf:53 */ { (level, Some(ending)) }
+                        /* rtf.rtf:54 */ { (level, Some(ending)) }
                     });
                 }
                 _ => {
-                    value_2 = M::value::<(Option<Symbol>, Option<Ending>)>(|| { /* rtf.rtf:54 */ { (None, None) } });
+                    value_2 = M::value::<(Option<Symbol>, Option<Ending>)>(|| { /* rtf.rtf:55 */ { (None, None) } });
                 }
             }
             support::Ok(value_2)
@@ -750,7 +919,7 @@ const _: () = {
                     >(|| {
                         let level = level_value.get();
                         let ending = ending_value.get();
-                        /* rtf.rtf:52 */ { (Some(level), ending) }
+                        /* rtf.rtf:53 */ { (Some(level), ending) }
                     });
                 }
                 support::Token::EQUALS_GREATER => {
@@ -768,11 +937,11 @@ const _: () = {
                     >(|| {
                         let ending = ending_value_2.get();
                         let level = level_value_2.get();
-                        /* rtf.rtf:53 */ { (level, Some(ending)) }
+                        /* rtf.rtf:54 */ { (level, Some(ending)) }
                     });
                 }
                 _ => {
-                    value_2 = M::value::<(Option<Symbol>, Option<Ending>)>(|| { /* rtf.rtf:54 */ { (None, None) } });
+                    value_2 = M::value::<(Option<Symbol>, Option<Ending>)>(|| { /* rtf.rtf:55 */ { (None, None) } });
                 }
             }
             support::Ok(value_2)
@@ -791,7 +960,7 @@ const _: () = {
         /// ```
         fn parse_guard(&mut self, ctx: &mut Builder<'input>) -> Step<support::Value<M, Text>> {
             self.take();
-            let value_2 = self.parse_block_2(ctx)?;
+            let value_2 = self.parse_block_3(ctx)?;
             support::Ok(value_2)
         }
 
@@ -819,12 +988,12 @@ const _: () = {
             let value_2;
             self.take();
             if self.at(Set::BLOCK) {
-                let code_value = self.parse_block_3(ctx)?;
+                let code_value = self.parse_block_2(ctx)?;
                 value_2 = M::value::<
                     Ending,
                 >(|| {
                     let code = code_value.get();
-                    /* rtf.rtf:61 */ { Ending::Value(code) }
+                    /* rtf.rtf:62 */ { Ending::Value(code) }
                 });
             } else {
                 let parts_value = self.parse_template(ctx)?;
@@ -832,7 +1001,7 @@ const _: () = {
                     Ending,
                 >(|| {
                     let parts = parts_value.get();
-                    /* rtf.rtf:62 */ { Ending::Template(parts) }
+                    /* rtf.rtf:63 */ { Ending::Template(parts) }
                 });
             }
             support::Ok(value_2)
@@ -850,12 +1019,12 @@ const _: () = {
             let value_2;
             self.take();
             if self.at(Set::BLOCK_2) {
-                let code_value = self.parse_block_3(ctx)?;
+                let code_value = self.parse_block_2(ctx)?;
                 value_2 = M::value::<
                     Ending,
                 >(|| {
                     let code = code_value.get();
-                    /* rtf.rtf:61 */ { Ending::Value(code) }
+                    /* rtf.rtf:62 */ { Ending::Value(code) }
                 });
             } else {
                 let parts_value = self.parse_template(ctx)?;
@@ -863,7 +1032,7 @@ const _: () = {
                     Ending,
                 >(|| {
                     let parts = parts_value.get();
-                    /* rtf.rtf:62 */ { Ending::Template(parts) }
+                    /* rtf.rtf:63 */ { Ending::Template(parts) }
                 });
             }
             support::Ok(value_2)
@@ -881,12 +1050,12 @@ const _: () = {
             let value_2;
             self.take();
             if self.at(Set::BLOCK_3) {
-                let code_value = self.parse_block_3(ctx)?;
+                let code_value = self.parse_block_2(ctx)?;
                 value_2 = M::value::<
                     Ending,
                 >(|| {
                     let code = code_value.get();
-                    /* rtf.rtf:61 */ { Ending::Value(code) }
+                    /* rtf.rtf:62 */ { Ending::Value(code) }
                 });
             } else {
                 let parts_value = self.parse_template(ctx)?;
@@ -894,7 +1063,7 @@ const _: () = {
                     Ending,
                 >(|| {
                     let parts = parts_value.get();
-                    /* rtf.rtf:62 */ { Ending::Template(parts) }
+                    /* rtf.rtf:63 */ { Ending::Template(parts) }
                 });
             }
             support::Ok(value_2)
@@ -912,12 +1081,12 @@ const _: () = {
             let value_2;
             self.take();
             if self.at(Set::BLOCK_4) {
-                let code_value = self.parse_block_3(ctx)?;
+                let code_value = self.parse_block_2(ctx)?;
                 value_2 = M::value::<
                     Ending,
                 >(|| {
                     let code = code_value.get();
-                    /* rtf.rtf:61 */ { Ending::Value(code) }
+                    /* rtf.rtf:62 */ { Ending::Value(code) }
                 });
             } else {
                 let parts_value = self.parse_template(ctx)?;
@@ -925,7 +1094,7 @@ const _: () = {
                     Ending,
                 >(|| {
                     let parts = parts_value.get();
-                    /* rtf.rtf:62 */ { Ending::Template(parts) }
+                    /* rtf.rtf:63 */ { Ending::Template(parts) }
                 });
             }
             support::Ok(value_2)
@@ -943,12 +1112,12 @@ const _: () = {
             let value_2;
             self.take();
             if self.at(Set::BLOCK_5) {
-                let code_value = self.parse_block_3(ctx)?;
+                let code_value = self.parse_block_2(ctx)?;
                 value_2 = M::value::<
                     Ending,
                 >(|| {
                     let code = code_value.get();
-                    /* rtf.rtf:61 */ { Ending::Value(code) }
+                    /* rtf.rtf:62 */ { Ending::Value(code) }
                 });
             } else {
                 let parts_value = self.parse_template(ctx)?;
@@ -956,7 +1125,7 @@ const _: () = {
                     Ending,
                 >(|| {
                     let parts = parts_value.get();
-                    /* rtf.rtf:62 */ { Ending::Template(parts) }
+                    /* rtf.rtf:63 */ { Ending::Template(parts) }
                 });
             }
             support::Ok(value_2)
@@ -974,12 +1143,12 @@ const _: () = {
             let value_2;
             self.take();
             if self.at(Set::BLOCK_6) {
-                let code_value = self.parse_block_3(ctx)?;
+                let code_value = self.parse_block_2(ctx)?;
                 value_2 = M::value::<
                     Ending,
                 >(|| {
                     let code = code_value.get();
-                    /* rtf.rtf:61 */ { Ending::Value(code) }
+                    /* rtf.rtf:62 */ { Ending::Value(code) }
                 });
             } else {
                 let parts_value = self.parse_template(ctx)?;
@@ -987,7 +1156,7 @@ const _: () = {
                     Ending,
                 >(|| {
                     let parts = parts_value.get();
-                    /* rtf.rtf:62 */ { Ending::Template(parts) }
+                    /* rtf.rtf:63 */ { Ending::Template(parts) }
                 });
             }
             support::Ok(value_2)
@@ -1056,7 +1225,7 @@ const _: () = {
                                     let label = label_value.get();
                                     let item = item_value.get();
                                     let span = span_span.start..span_span.end;
-                                    support::Ok(/* rtf.rtf:68 */ { ctx.labelled(label, false, item, span)? })
+                                    support::Ok(/* rtf.rtf:69 */ { ctx.labelled(label, false, item, span)? })
                                 },
                             )?;
                     }
@@ -1072,7 +1241,7 @@ const _: () = {
                                     let label = label_value.get();
                                     let item = item_value.get();
                                     let span = span_span.start..span_span.end;
-                                    support::Ok(/* rtf.rtf:67 */ { ctx.labelled(label, true, item, span)? })
+                                    support::Ok(/* rtf.rtf:68 */ { ctx.labelled(label, true, item, span)? })
                                 },
                             )?;
                     }
@@ -1144,7 +1313,7 @@ const _: () = {
                                     let label = label_value.get();
                                     let item = item_value.get();
                                     let span = span_span.start..span_span.end;
-                                    support::Ok(/* rtf.rtf:68 */ { ctx.labelled(label, false, item, span)? })
+                                    support::Ok(/* rtf.rtf:69 */ { ctx.labelled(label, false, item, span)? })
                                 },
                             )?;
                     }
@@ -1160,7 +1329,7 @@ const _: () = {
                                     let label = label_value.get();
                                     let item = item_value.get();
                                     let span = span_span.start..span_span.end;
-                                    support::Ok(/* rtf.rtf:67 */ { ctx.labelled(label, true, item, span)? })
+                                    support::Ok(/* rtf.rtf:68 */ { ctx.labelled(label, true, item, span)? })
                                 },
                             )?;
                     }
@@ -1232,7 +1401,7 @@ const _: () = {
                                     let label = label_value.get();
                                     let item = item_value.get();
                                     let span = span_span.start..span_span.end;
-                                    support::Ok(/* rtf.rtf:68 */ { ctx.labelled(label, false, item, span)? })
+                                    support::Ok(/* rtf.rtf:69 */ { ctx.labelled(label, false, item, span)? })
                                 },
                             )?;
                     }
@@ -1248,7 +1417,7 @@ const _: () = {
                                     let label = label_value.get();
                                     let item = item_value.get();
                                     let span = span_span.start..span_span.end;
-                                    support::Ok(/* rtf.rtf:67 */ { ctx.labelled(label, true, item, span)? })
+                                    support::Ok(/* rtf.rtf:68 */ { ctx.labelled(label, true, item, span)? })
                                 },
                             )?;
                     }
@@ -1266,7 +1435,7 @@ const _: () = {
             &mut self,
             ctx: &mut Builder<'input>,
         ) -> Step<support::Value<M, Item>> {
-            self.at(Set::NOTHING_2);
+            self.at(Set::NOTHING);
             let mut span_span = self.here();
             let item_value = self.parse_echoed(ctx)?;
             let mut marks_value = M::value::<support::Vec<Repetition>>(|| support::Vec::new());
@@ -1293,7 +1462,7 @@ const _: () = {
                     |this| {
                         let item = item_value.get();
                         let marks = marks_value.get();
-                        support::Ok(/* rtf.rtf:73 */ { ctx.repeated(item, marks)? })
+                        support::Ok(/* rtf.rtf:74 */ { ctx.repeated(item, marks)? })
                     },
                 )?;
             support::Ok(value_2)
@@ -1321,7 +1490,7 @@ const _: () = {
                         Repetition,
                     >(|| {
                         let span = span_span.start..span_span.end;
-                        /* rtf.rtf:78 */ { (Times::AtLeastOnce, None, span.end) }
+                        /* rtf.rtf:79 */ { (Times::AtLeastOnce, None, span.end) }
                     });
                 }
                 support::Token::QUESTION => {
@@ -1332,7 +1501,7 @@ const _: () = {
                         Repetition,
                     >(|| {
                         let span = span_span.start..span_span.end;
-                        /* rtf.rtf:76 */ { (Times::AtMostOnce, None, span.end) }
+                        /* rtf.rtf:77 */ { (Times::AtMostOnce, None, span.end) }
                     });
                 }
                 support::Token::STAR => {
@@ -1343,7 +1512,7 @@ const _: () = {
                         Repetition,
                     >(|| {
                         let span = span_span.start..span_span.end;
-                        /* rtf.rtf:77 */ { (Times::Any, None, span.end) }
+                        /* rtf.rtf:78 */ { (Times::Any, None, span.end) }
                     });
                 }
                 support::Token::STAR_STAR => {
@@ -1356,7 +1525,7 @@ const _: () = {
                     >(|| {
                         let separator = separator_value.get();
                         let span = span_span.start..span_span.end;
-                        /* rtf.rtf:79 */ { (Times::Any, Some(separator), span.end) }
+                        /* rtf.rtf:80 */ { (Times::Any, Some(separator), span.end) }
                     });
                 }
                 _ => {
@@ -1369,7 +1538,7 @@ const _: () = {
                     >(|| {
                         let separator = separator_value.get();
                         let span = span_span.start..span_span.end;
-                        /* rtf.rtf:80 */ { (Times::AtLeastOnce, Some(separator), span.end) }
+                        /* rtf.rtf:81 */ { (Times::AtLeastOnce, Some(separator), span.end) }
                     });
                 }
             }
@@ -1398,7 +1567,7 @@ const _: () = {
             >(|| {
                 let kind = kind_value.get();
                 let span = span_span.start..span_span.end;
-                /* rtf.rtf:84 */ { Item { kind, span: span.into() } }
+                /* rtf.rtf:85 */ { Item { kind, span: span.into() } }
             });
             while let support::Some(mut span_span) = pending.pop() {
                 let item_value = value_2;
@@ -1411,7 +1580,7 @@ const _: () = {
                         |this| {
                             let item = item_value.get();
                             let span = span_span.start..span_span.end;
-                            support::Ok(/* rtf.rtf:83 */ { ctx.echoed(item, span)? })
+                            support::Ok(/* rtf.rtf:84 */ { ctx.echoed(item, span)? })
                         },
                     )?;
             }
@@ -1424,7 +1593,8 @@ const _: () = {
         ///     | text:literal                                       => { ItemKind::Literal(text.value) }
         ///     | text:output                                        => { ItemKind::Output(text.value) }
         ///     | code:block                                         => { ItemKind::Action(code) }
-        ///     | '(' all:alternatives ')'                           => { ctx.nested(ItemKind::Group(all), span)? }
+        ///     | keyword!('%always') code:block                     => { ItemKind::Always(code) }
+        ///     | '(' all:alternatives ')'                           => { ctx.group(all, span)? }
         ///     | name:name                                          => { ItemKind::Name(name.value) }
         ///     | name:name '!' '(' all:alternatives ++ ',' ')'      => { ctx.macro_use(name, all, span)? } ;
         /// ```
@@ -1448,13 +1618,13 @@ const _: () = {
                             |this| {
                                 let all = all_value.get();
                                 let span = span_span.start..span_span.end;
-                                support::Ok(/* rtf.rtf:91 */ { ctx.nested(ItemKind::Group(all), span)? })
+                                support::Ok(/* rtf.rtf:93 */ { ctx.group(all, span)? })
                             },
                         )?;
                 }
                 support::Token::U3B5 => {
                     self.take();
-                    value_2 = M::value::<ItemKind>(|| { /* rtf.rtf:87 */ { ItemKind::Empty } });
+                    value_2 = M::value::<ItemKind>(|| { /* rtf.rtf:88 */ { ItemKind::Empty } });
                 }
                 support::Token::LITERAL => {
                     let text_value = self.parse_literal_2(ctx)?;
@@ -1462,7 +1632,7 @@ const _: () = {
                         ItemKind,
                     >(|| {
                         let text = text_value.get();
-                        /* rtf.rtf:88 */ { ItemKind::Literal(text.value) }
+                        /* rtf.rtf:89 */ { ItemKind::Literal(text.value) }
                     });
                 }
                 support::Token::OUTPUT | support::Token::LBRACKET_SEMI_RBRACKET => {
@@ -1471,16 +1641,26 @@ const _: () = {
                         ItemKind,
                     >(|| {
                         let text = text_value_2.get();
-                        /* rtf.rtf:89 */ { ItemKind::Output(text.value) }
+                        /* rtf.rtf:90 */ { ItemKind::Output(text.value) }
                     });
                 }
                 support::Token::BLOCK => {
-                    let code_value = self.parse_block_2(ctx)?;
+                    let code_value = self.parse_block_3(ctx)?;
                     value_2 = M::value::<
                         ItemKind,
                     >(|| {
                         let code = code_value.get();
-                        /* rtf.rtf:90 */ { ItemKind::Action(code) }
+                        /* rtf.rtf:91 */ { ItemKind::Action(code) }
+                    });
+                }
+                support::Token::PERCENT_ALWAYS => {
+                    self.parse_keyword_always(ctx)?;
+                    let code_value = self.parse_block_3(ctx)?;
+                    value_2 = M::value::<
+                        ItemKind,
+                    >(|| {
+                        let code = code_value.get();
+                        /* rtf.rtf:92 */ { ItemKind::Always(code) }
                     });
                 }
                 _ => {
@@ -1520,7 +1700,7 @@ const _: () = {
                                     let name = name_value.get();
                                     let all = all_value_2.get();
                                     let span = span_span.start..span_span.end;
-                                    support::Ok(/* rtf.rtf:93 */ { ctx.macro_use(name, all, span)? })
+                                    support::Ok(/* rtf.rtf:95 */ { ctx.macro_use(name, all, span)? })
                                 },
                             )?;
                     } else {
@@ -1529,7 +1709,7 @@ const _: () = {
                             ItemKind,
                         >(|| {
                             let name = name_value.get();
-                            /* rtf.rtf:92 */ { ItemKind::Name(name.value) }
+                            /* rtf.rtf:94 */ { ItemKind::Name(name.value) }
                         });
                     }
                 }
@@ -1566,7 +1746,7 @@ const _: () = {
                 Vec<Part>,
             >(|| {
                 let parts = parts_value.get();
-                /* rtf.rtf:98 */ { parts.into_iter().flatten().collect() }
+                /* rtf.rtf:100 */ { parts.into_iter().flatten().collect() }
             });
             support::Ok(value_2)
         }
@@ -1587,7 +1767,7 @@ const _: () = {
             match self.require(Set::TEMPLATE)? {
                 support::Token::U3B5 => {
                     self.take();
-                    value_2 = M::value::<Option<Part>>(|| { /* rtf.rtf:101 */ { None } });
+                    value_2 = M::value::<Option<Part>>(|| { /* rtf.rtf:103 */ { None } });
                 }
                 support::Token::NAME | support::Token::ANGLE_NAME | support::Token::MUT => {
                     let held_span = self.here();
@@ -1627,7 +1807,7 @@ const _: () = {
                                     let parts = parts_value.get();
                                     let arguments = arguments_value.get();
                                     let span = span_span.start..span_span.end;
-                                    support::Ok(/* rtf.rtf:105 */ { Some(ctx.filtered(filter, parts, arguments, span)?) })
+                                    support::Ok(/* rtf.rtf:107 */ { Some(ctx.filtered(filter, parts, arguments, span)?) })
                                 },
                             )?;
                     } else {
@@ -1636,7 +1816,7 @@ const _: () = {
                             Option<Part>,
                         >(|| {
                             let name = name_value.get();
-                            /* rtf.rtf:103 */ { Some(Part::Name(name)) }
+                            /* rtf.rtf:105 */ { Some(Part::Name(name)) }
                         });
                     }
                 }
@@ -1646,7 +1826,7 @@ const _: () = {
                         Option<Part>,
                     >(|| {
                         let text = text_value.get();
-                        /* rtf.rtf:102 */ { Some(Part::Text(text.value)) }
+                        /* rtf.rtf:104 */ { Some(Part::Text(text.value)) }
                     });
                 }
             }
@@ -1670,7 +1850,7 @@ const _: () = {
                         FilterArgument,
                     >(|| {
                         let number = number_value.get();
-                        /* rtf.rtf:109 */ { FilterArgument::Number(number.value) }
+                        /* rtf.rtf:111 */ { FilterArgument::Number(number.value) }
                     });
                 }
                 _ => {
@@ -1679,7 +1859,7 @@ const _: () = {
                         FilterArgument,
                     >(|| {
                         let text = text_value.get();
-                        /* rtf.rtf:108 */ { FilterArgument::Text(text.value) }
+                        /* rtf.rtf:110 */ { FilterArgument::Text(text.value) }
                     });
                 }
             }
@@ -1702,7 +1882,7 @@ const _: () = {
                     self.take();
                     span_span.reach(self.last_end());
                     let value_2 = self
-                        .attempt::<()>(span_span, |this| { support::Ok(/* rtf.rtf:117 */ { ctx.unexpected()? }) })?;
+                        .attempt::<()>(span_span, |this| { support::Ok(/* rtf.rtf:119 */ { ctx.unexpected()? }) })?;
                     return support::Ok(value_2);
                 }
                 support::Token::PERCENT_RUST => {
@@ -1719,7 +1899,7 @@ const _: () = {
                     >(|| {
                         let items = items_value.get();
                         let span = span_span.start..span_span.end;
-                        /* rtf.rtf:115 */ { ctx.add_directive(DirectiveKind::Rust(items), span) }
+                        /* rtf.rtf:117 */ { ctx.add_directive(DirectiveKind::Rust(items), span) }
                     });
                     return support::Ok(value_2);
                 }
@@ -1750,7 +1930,7 @@ const _: () = {
                         let name = name_value.get();
                         let all = all_value.get();
                         let span = span_span.start..span_span.end;
-                        /* rtf.rtf:116 */ { ctx.add_mode(name, all, span) }
+                        /* rtf.rtf:118 */ { ctx.add_mode(name, all, span) }
                     });
                     return support::Ok(value_2);
                 }
@@ -1772,7 +1952,7 @@ const _: () = {
             >(|| {
                 let kind = kind_value.get();
                 let span = span_span.start..span_span.end;
-                /* rtf.rtf:114 */ { ctx.add_directive(kind, span) }
+                /* rtf.rtf:116 */ { ctx.add_directive(kind, span) }
             });
             support::Ok(value_2)
         }
@@ -1794,7 +1974,7 @@ const _: () = {
                 value_2 = self
                     .attempt::<
                         (DirectiveKind, Span),
-                    >(span_span, |this| { support::Ok(/* rtf.rtf:121 */ { ctx.unexpected()? }) })?;
+                    >(span_span, |this| { support::Ok(/* rtf.rtf:123 */ { ctx.unexpected()? }) })?;
             } else {
                 let mut span_span = self.here();
                 let kind_value = self.parse_declaration(ctx)?;
@@ -1805,7 +1985,7 @@ const _: () = {
                 >(|| {
                     let kind = kind_value.get();
                     let span = span_span.start..span_span.end;
-                    /* rtf.rtf:120 */ { (kind, span.into()) }
+                    /* rtf.rtf:122 */ { (kind, span.into()) }
                 });
             }
             support::Ok(value_2)
@@ -1815,6 +1995,9 @@ const _: () = {
         /// declaration -> DirectiveKind
         ///     = '%token' name:name description:literal? ('=' | '::=') matcher:token_matcher changes:changes
         ///                                                          => { DirectiveKind::Token { name, description, matcher, changes } }
+        ///     | '%token' name:name description:literal? payload:('->' rust_type)? ('=' | '::=') pattern:block
+        ///                                                          => { ctx.mapping(Symbol::Name(name), description, payload, pattern) }
+        ///     | '%token' text:literal '=' pattern:block            => { ctx.mapping(Symbol::Literal(text), None, None, pattern) }
         ///     | '%token' text:literal changes:changes              => { DirectiveKind::Literal { text, changes } }
         ///     | '%skip' name:(name '=')? matcher:matcher changes:changes
         ///                                                          => { DirectiveKind::Skip { name, matcher, changes } }
@@ -1827,6 +2010,8 @@ const _: () = {
         ) -> Step<support::Value<M, DirectiveKind>> {
             let value_2;
             let description_value;
+            let payload_value;
+            let pattern_value;
             let name_value_2;
             let matcher_value_2;
             match self.require(Set::DECLARATION)? {
@@ -1835,39 +2020,100 @@ const _: () = {
                     match self.require(Set::SYMBOL)? {
                         support::Token::LITERAL => {
                             let text_value = self.parse_literal(ctx)?;
-                            let changes_value = self.parse_changes(ctx)?;
-                            value_2 = M::value::<
-                                DirectiveKind,
-                            >(|| {
-                                let text = text_value.get();
-                                let changes = changes_value.get();
-                                /* rtf.rtf:126 */ { DirectiveKind::Literal { text, changes } }
-                            });
+                            if self.eat(support::Token::EQUALS) {
+                                pattern_value = self.parse_block_2(ctx)?;
+                                value_2 = M::value::<
+                                    DirectiveKind,
+                                >(|| {
+                                    let text = text_value.get();
+                                    let pattern = pattern_value.get();
+                                    /* rtf.rtf:130 */ { ctx.mapping(Symbol::Literal(text), None, None, pattern) }
+                                });
+                            } else {
+                                let changes_value = self.parse_changes(ctx)?;
+                                value_2 = M::value::<
+                                    DirectiveKind,
+                                >(|| {
+                                    let text = text_value.get();
+                                    let changes = changes_value.get();
+                                    /* rtf.rtf:131 */ { DirectiveKind::Literal { text, changes } }
+                                });
+                            }
                         }
                         _ => {
                             let name_value = self.parse_name(ctx)?;
-                            if self.at(Set::EQUALS_OR_COLON_COLON_EQUALS_2) {
-                                description_value = M::value::<
-                                    support::Option<Text>,
-                                >(|| support::None);
-                                self.take();
-                            } else {
-                                let item_value = self.parse_literal(ctx)?;
-                                description_value = M::value::<
-                                    support::Option<Text>,
-                                >(|| support::Some(item_value.get()));
-                                self.expect(Set::EQUALS_OR_COLON_COLON_EQUALS)?;
+                            'to_code: {
+                                'to_token_matcher: {
+                                    match self.peek(Set::IN_BODY) {
+                                        support::Token::MINUS_GREATER => {
+                                            description_value = M::value::<
+                                                support::Option<Text>,
+                                            >(|| support::None);
+                                            self.take();
+                                        }
+                                        support::Token::EQUALS
+                                        | support::Token::COLON_COLON_EQUALS => {
+                                            description_value = M::value::<
+                                                support::Option<Text>,
+                                            >(|| support::None);
+                                            self.take();
+                                            break 'to_token_matcher;
+                                        }
+                                        _ => {
+                                            let item_value = self.parse_literal(ctx)?;
+                                            description_value = M::value::<
+                                                support::Option<Text>,
+                                            >(|| support::Some(item_value.get()));
+                                            match self.require(Set::IN_BODY_2)? {
+                                                support::Token::MINUS_GREATER => {
+                                                    self.take();
+                                                }
+                                                _ => {
+                                                    self.take();
+                                                    break 'to_token_matcher;
+                                                }
+                                            }
+                                        }
+                                    }
+                                    let item_value_2 = self.parse_rust_type(ctx)?;
+                                    payload_value = M::value::<
+                                        support::Option<Text>,
+                                    >(|| support::Some(item_value_2.get()));
+                                    self.expect(Set::EQUALS_OR_COLON_COLON_EQUALS)?;
+                                    pattern_value = self.parse_block_2(ctx)?;
+                                    break 'to_code;
+                                }
+                                match self.require(Set::IN_DECLARATION_2)? {
+                                    support::Token::BLOCK => {
+                                        payload_value = M::value::<
+                                            support::Option<Text>,
+                                        >(|| support::None);
+                                        pattern_value = self.parse_block_2(ctx)?;
+                                    }
+                                    _ => {
+                                        let matcher_value = self.parse_token_matcher(ctx)?;
+                                        let changes_value = self.parse_changes(ctx)?;
+                                        value_2 = M::value::<
+                                            DirectiveKind,
+                                        >(|| {
+                                            let name = name_value.get();
+                                            let description = description_value.get();
+                                            let matcher = matcher_value.get();
+                                            let changes = changes_value.get();
+                                            /* rtf.rtf:127 */ { DirectiveKind::Token { name, description, matcher, changes } }
+                                        });
+                                        return support::Ok(value_2);
+                                    }
+                                }
                             }
-                            let matcher_value = self.parse_token_matcher(ctx)?;
-                            let changes_value = self.parse_changes(ctx)?;
                             value_2 = M::value::<
                                 DirectiveKind,
                             >(|| {
                                 let name = name_value.get();
                                 let description = description_value.get();
-                                let matcher = matcher_value.get();
-                                let changes = changes_value.get();
-                                /* rtf.rtf:125 */ { DirectiveKind::Token { name, description, matcher, changes } }
+                                let payload = payload_value.get();
+                                let pattern = pattern_value.get();
+                                /* rtf.rtf:129 */ { ctx.mapping(Symbol::Name(name), description, payload, pattern) }
                             });
                         }
                     }
@@ -1877,17 +2123,17 @@ const _: () = {
                     match self.require(Set::IN_DECLARATION)? {
                         support::Token::NONE_2 => {
                             self.take();
-                            value_2 = M::value::<DirectiveKind>(|| { /* rtf.rtf:129 */ { DirectiveKind::SkipNone } });
+                            value_2 = M::value::<DirectiveKind>(|| { /* rtf.rtf:134 */ { DirectiveKind::SkipNone } });
                             return support::Ok(value_2);
                         }
                         support::Token::NAME
                         | support::Token::ANGLE_NAME
                         | support::Token::MUT => {
-                            let item_value_2 = self.parse_name(ctx)?;
+                            let item_value_3 = self.parse_name(ctx)?;
                             self.expect(support::Token::EQUALS)?;
                             name_value_2 = M::value::<
                                 support::Option<Text>,
-                            >(|| support::Some(item_value_2.get()));
+                            >(|| support::Some(item_value_3.get()));
                             matcher_value_2 = self.parse_matcher(ctx)?;
                         }
                         _ => {
@@ -1902,20 +2148,20 @@ const _: () = {
                         let name = name_value_2.get();
                         let matcher = matcher_value_2.get();
                         let changes = changes_value.get();
-                        /* rtf.rtf:128 */ { DirectiveKind::Skip { name, matcher, changes } }
+                        /* rtf.rtf:133 */ { DirectiveKind::Skip { name, matcher, changes } }
                     });
                 }
                 _ => {
                     self.take();
                     let name_value = self.parse_name(ctx)?;
                     self.expect(support::Token::EQUALS)?;
-                    let pattern_value = self.parse_pattern(ctx)?;
+                    let pattern_value_2 = self.parse_pattern(ctx)?;
                     value_2 = M::value::<
                         DirectiveKind,
                     >(|| {
                         let name = name_value.get();
-                        let pattern = pattern_value.get();
-                        /* rtf.rtf:130 */ { DirectiveKind::Fragment { name, pattern } }
+                        let pattern = pattern_value_2.get();
+                        /* rtf.rtf:135 */ { DirectiveKind::Fragment { name, pattern } }
                     });
                 }
             }
@@ -1949,7 +2195,7 @@ const _: () = {
                 Vec<Change>,
             >(|| {
                 let all = all_value.get();
-                /* rtf.rtf:132 */ { all.unwrap_or_default() }
+                /* rtf.rtf:137 */ { all.unwrap_or_default() }
             });
             support::Ok(value_2)
         }
@@ -1975,7 +2221,7 @@ const _: () = {
                         Change,
                     >(|| {
                         let mode = mode_value.get();
-                        /* rtf.rtf:135 */ { Change::Push(mode) }
+                        /* rtf.rtf:140 */ { Change::Push(mode) }
                     });
                 }
                 support::Token::SWITCH => {
@@ -1987,12 +2233,12 @@ const _: () = {
                         Change,
                     >(|| {
                         let mode = mode_value.get();
-                        /* rtf.rtf:136 */ { Change::Switch(mode) }
+                        /* rtf.rtf:141 */ { Change::Switch(mode) }
                     });
                 }
                 _ => {
                     self.take();
-                    value_2 = M::value::<Change>(|| { /* rtf.rtf:137 */ { Change::Pop } });
+                    value_2 = M::value::<Change>(|| { /* rtf.rtf:142 */ { Change::Pop } });
                 }
             }
             support::Ok(value_2)
@@ -2004,12 +2250,16 @@ const _: () = {
         ///     | '%separator' text:text                             => { DirectiveKind::Separator(text) }
         ///     | '%soft' words:literal+                             => { DirectiveKind::Soft(words) }
         ///     | '%lexer' name:name                                 => { DirectiveKind::Lexer(name) }
+        ///     | '%lexer' 'extern' written:rust_type                => { DirectiveKind::OwnLexer(written) }
         ///     | '%indent' brackets:symbol*                         => { DirectiveKind::Indent(brackets) }
         ///     | '%left' operators:symbol+                          => { DirectiveKind::Left(operators) }
         ///     | '%right' operators:symbol+                         => { DirectiveKind::Right(operators) }
         ///     | '%nonassoc' operators:symbol+                      => { DirectiveKind::Nonassoc(operators) }
         ///     | '%precedence' operators:symbol+                    => { DirectiveKind::Precedence(operators) }
         ///     | '%context' written:rust_type                       => { DirectiveKind::Context(written) }
+        ///     | '%error' written:rust_type                         => { DirectiveKind::Error(written) }
+        ///     | '%generic' written:rust_type                       => { DirectiveKind::Generic(written) }
+        ///     | '%include' path:literal                            => { DirectiveKind::Include(path) }
         ///     | '%test' input:example outcome:outcome              => { DirectiveKind::Test { input, outcome } }
         ///     | '%start' rules:name+                               => { DirectiveKind::Start(rules) }
         ///     | '%lookahead' k:number                              => { DirectiveKind::Lookahead(k) }
@@ -2019,6 +2269,8 @@ const _: () = {
         ///     | '%depth' levels:number                             => { DirectiveKind::Depth(levels) }
         ///     | '%stack' kib:number                                => { DirectiveKind::Stack(kib) }
         ///     | '%tree'                                            => { DirectiveKind::Tree }
+        ///     | '%tree' 'typed'                                    => { DirectiveKind::TypedTree }
+        ///     | '%collapse' rules:name+                            => { DirectiveKind::Collapse(rules) }
         ///     | '%allow' codes:code+                               => { DirectiveKind::Allow(codes) } ;
         /// ```
         fn parse_setting(
@@ -2029,7 +2281,7 @@ const _: () = {
             match self.seen() {
                 support::Token::PERCENT_IGNORE_CASE => {
                     self.take();
-                    value_2 = M::value::<DirectiveKind>(|| { /* rtf.rtf:140 */ { DirectiveKind::IgnoreCase } });
+                    value_2 = M::value::<DirectiveKind>(|| { /* rtf.rtf:145 */ { DirectiveKind::IgnoreCase } });
                 }
                 support::Token::PERCENT_SEPARATOR => {
                     self.take();
@@ -2038,7 +2290,7 @@ const _: () = {
                         DirectiveKind,
                     >(|| {
                         let text = text_value.get();
-                        /* rtf.rtf:141 */ { DirectiveKind::Separator(text) }
+                        /* rtf.rtf:146 */ { DirectiveKind::Separator(text) }
                     });
                 }
                 support::Token::PERCENT_SOFT => {
@@ -2054,18 +2306,28 @@ const _: () = {
                         DirectiveKind,
                     >(|| {
                         let words = words_value.get();
-                        /* rtf.rtf:142 */ { DirectiveKind::Soft(words) }
+                        /* rtf.rtf:147 */ { DirectiveKind::Soft(words) }
                     });
                 }
                 support::Token::PERCENT_LEXER => {
                     self.take();
-                    let name_value = self.parse_name(ctx)?;
-                    value_2 = M::value::<
-                        DirectiveKind,
-                    >(|| {
-                        let name = name_value.get();
-                        /* rtf.rtf:143 */ { DirectiveKind::Lexer(name) }
-                    });
+                    if self.eat(Set::EXTERN) {
+                        let written_value = self.parse_rust_type(ctx)?;
+                        value_2 = M::value::<
+                            DirectiveKind,
+                        >(|| {
+                            let written = written_value.get();
+                            /* rtf.rtf:149 */ { DirectiveKind::OwnLexer(written) }
+                        });
+                    } else {
+                        let name_value = self.parse_name(ctx)?;
+                        value_2 = M::value::<
+                            DirectiveKind,
+                        >(|| {
+                            let name = name_value.get();
+                            /* rtf.rtf:148 */ { DirectiveKind::Lexer(name) }
+                        });
+                    }
                 }
                 support::Token::PERCENT_INDENT => {
                     self.take();
@@ -2080,7 +2342,7 @@ const _: () = {
                         DirectiveKind,
                     >(|| {
                         let brackets = brackets_value.get();
-                        /* rtf.rtf:144 */ { DirectiveKind::Indent(brackets) }
+                        /* rtf.rtf:150 */ { DirectiveKind::Indent(brackets) }
                     });
                 }
                 support::Token::PERCENT_LEFT => {
@@ -2098,7 +2360,7 @@ const _: () = {
                         DirectiveKind,
                     >(|| {
                         let operators = operators_value.get();
-                        /* rtf.rtf:145 */ { DirectiveKind::Left(operators) }
+                        /* rtf.rtf:151 */ { DirectiveKind::Left(operators) }
                     });
                 }
                 support::Token::PERCENT_RIGHT => {
@@ -2116,7 +2378,7 @@ const _: () = {
                         DirectiveKind,
                     >(|| {
                         let operators = operators_value.get();
-                        /* rtf.rtf:146 */ { DirectiveKind::Right(operators) }
+                        /* rtf.rtf:152 */ { DirectiveKind::Right(operators) }
                     });
                 }
                 support::Token::PERCENT_NONASSOC => {
@@ -2134,7 +2396,7 @@ const _: () = {
                         DirectiveKind,
                     >(|| {
                         let operators = operators_value.get();
-                        /* rtf.rtf:147 */ { DirectiveKind::Nonassoc(operators) }
+                        /* rtf.rtf:153 */ { DirectiveKind::Nonassoc(operators) }
                     });
                 }
                 support::Token::PERCENT_PRECEDENCE => {
@@ -2152,7 +2414,7 @@ const _: () = {
                         DirectiveKind,
                     >(|| {
                         let operators = operators_value.get();
-                        /* rtf.rtf:148 */ { DirectiveKind::Precedence(operators) }
+                        /* rtf.rtf:154 */ { DirectiveKind::Precedence(operators) }
                     });
                 }
                 support::Token::PERCENT_CONTEXT => {
@@ -2162,7 +2424,37 @@ const _: () = {
                         DirectiveKind,
                     >(|| {
                         let written = written_value.get();
-                        /* rtf.rtf:149 */ { DirectiveKind::Context(written) }
+                        /* rtf.rtf:155 */ { DirectiveKind::Context(written) }
+                    });
+                }
+                support::Token::PERCENT_ERROR => {
+                    self.take();
+                    let written_value = self.parse_rust_type(ctx)?;
+                    value_2 = M::value::<
+                        DirectiveKind,
+                    >(|| {
+                        let written = written_value.get();
+                        /* rtf.rtf:156 */ { DirectiveKind::Error(written) }
+                    });
+                }
+                support::Token::PERCENT_GENERIC => {
+                    self.take();
+                    let written_value = self.parse_rust_type(ctx)?;
+                    value_2 = M::value::<
+                        DirectiveKind,
+                    >(|| {
+                        let written = written_value.get();
+                        /* rtf.rtf:157 */ { DirectiveKind::Generic(written) }
+                    });
+                }
+                support::Token::PERCENT_INCLUDE => {
+                    self.take();
+                    let path_value = self.parse_literal(ctx)?;
+                    value_2 = M::value::<
+                        DirectiveKind,
+                    >(|| {
+                        let path = path_value.get();
+                        /* rtf.rtf:158 */ { DirectiveKind::Include(path) }
                     });
                 }
                 support::Token::PERCENT_TEST => {
@@ -2174,7 +2466,7 @@ const _: () = {
                     >(|| {
                         let input = input_value.get();
                         let outcome = outcome_value.get();
-                        /* rtf.rtf:150 */ { DirectiveKind::Test { input, outcome } }
+                        /* rtf.rtf:159 */ { DirectiveKind::Test { input, outcome } }
                     });
                 }
                 support::Token::PERCENT_START => {
@@ -2190,20 +2482,20 @@ const _: () = {
                         DirectiveKind,
                     >(|| {
                         let rules = rules_value.get();
-                        /* rtf.rtf:151 */ { DirectiveKind::Start(rules) }
+                        /* rtf.rtf:160 */ { DirectiveKind::Start(rules) }
                     });
                 }
                 support::Token::PERCENT_LOOKAHEAD => {
                     self.take();
                     if self.eat(Set::ANY) {
-                        value_2 = M::value::<DirectiveKind>(|| { /* rtf.rtf:153 */ { DirectiveKind::LookaheadAny } });
+                        value_2 = M::value::<DirectiveKind>(|| { /* rtf.rtf:162 */ { DirectiveKind::LookaheadAny } });
                     } else {
                         let k_value = self.parse_number(ctx)?;
                         value_2 = M::value::<
                             DirectiveKind,
                         >(|| {
                             let k = k_value.get();
-                            /* rtf.rtf:152 */ { DirectiveKind::Lookahead(k) }
+                            /* rtf.rtf:161 */ { DirectiveKind::Lookahead(k) }
                         });
                     }
                 }
@@ -2220,7 +2512,7 @@ const _: () = {
                         DirectiveKind,
                     >(|| {
                         let rules = rules_value.get();
-                        /* rtf.rtf:154 */ { DirectiveKind::Inline(rules) }
+                        /* rtf.rtf:163 */ { DirectiveKind::Inline(rules) }
                     });
                 }
                 support::Token::PERCENT_ENGINE => {
@@ -2230,7 +2522,7 @@ const _: () = {
                         DirectiveKind,
                     >(|| {
                         let name = name_value.get();
-                        /* rtf.rtf:155 */ { DirectiveKind::Engine(name) }
+                        /* rtf.rtf:164 */ { DirectiveKind::Engine(name) }
                     });
                 }
                 support::Token::PERCENT_DEPTH => {
@@ -2240,7 +2532,7 @@ const _: () = {
                         DirectiveKind,
                     >(|| {
                         let levels = levels_value.get();
-                        /* rtf.rtf:156 */ { DirectiveKind::Depth(levels) }
+                        /* rtf.rtf:165 */ { DirectiveKind::Depth(levels) }
                     });
                 }
                 support::Token::PERCENT_STACK => {
@@ -2250,12 +2542,32 @@ const _: () = {
                         DirectiveKind,
                     >(|| {
                         let kib = kib_value.get();
-                        /* rtf.rtf:157 */ { DirectiveKind::Stack(kib) }
+                        /* rtf.rtf:166 */ { DirectiveKind::Stack(kib) }
                     });
                 }
                 support::Token::PERCENT_TREE => {
                     self.take();
-                    value_2 = M::value::<DirectiveKind>(|| { /* rtf.rtf:158 */ { DirectiveKind::Tree } });
+                    if self.eat(support::Token::TYPED) {
+                        value_2 = M::value::<DirectiveKind>(|| { /* rtf.rtf:168 */ { DirectiveKind::TypedTree } });
+                    } else {
+                        value_2 = M::value::<DirectiveKind>(|| { /* rtf.rtf:167 */ { DirectiveKind::Tree } });
+                    }
+                }
+                support::Token::PERCENT_COLLAPSE => {
+                    self.take();
+                    let mut rules_value = M::value::<support::Vec<Text>>(|| support::Vec::new());
+                    let mut item_value_3 = self.parse_name(ctx)?;
+                    rules_value = rules_value.with(item_value_3);
+                    while self.at(Set::NAME) {
+                        item_value_3 = self.parse_name(ctx)?;
+                        rules_value = rules_value.with(item_value_3);
+                    }
+                    value_2 = M::value::<
+                        DirectiveKind,
+                    >(|| {
+                        let rules = rules_value.get();
+                        /* rtf.rtf:169 */ { DirectiveKind::Collapse(rules) }
+                    });
                 }
                 _ => {
                     self.take();
@@ -2270,7 +2582,7 @@ const _: () = {
                         DirectiveKind,
                     >(|| {
                         let codes = codes_value.get();
-                        /* rtf.rtf:159 */ { DirectiveKind::Allow(codes) }
+                        /* rtf.rtf:170 */ { DirectiveKind::Allow(codes) }
                     });
                 }
             }
@@ -2285,14 +2597,14 @@ const _: () = {
             ctx: &mut Builder<'input>,
         ) -> Step<support::Value<M, Matcher>> {
             let value_2;
-            match self.require(Set::TOKEN_MATCHER)? {
+            match self.seen() {
                 support::Token::LITERAL => {
                     let text_value = self.parse_literal(ctx)?;
                     value_2 = M::value::<
                         Matcher,
                     >(|| {
                         let text = text_value.get();
-                        /* rtf.rtf:161 */ { Matcher::Literal(text) }
+                        /* rtf.rtf:172 */ { Matcher::Literal(text) }
                     });
                 }
                 _ => {
@@ -2315,6 +2627,16 @@ const _: () = {
         ) -> Step<support::Value<M, Matcher>> {
             let value_2;
             match self.peek(Set::MATCHER) {
+                support::Token::EXTERN => {
+                    self.take();
+                    let path_value = self.parse_rust_path(ctx)?;
+                    value_2 = M::value::<
+                        Matcher,
+                    >(|| {
+                        let path = path_value.get();
+                        /* rtf.rtf:178 */ { Matcher::Extern(path) }
+                    });
+                }
                 support::Token::NESTED => {
                     self.take();
                     self.expect(support::Token::LPAREN)?;
@@ -2327,7 +2649,7 @@ const _: () = {
                     >(|| {
                         let open = open_value.get();
                         let close = close_value.get();
-                        /* rtf.rtf:165 */ { Matcher::Nested { open, close } }
+                        /* rtf.rtf:176 */ { Matcher::Nested { open, close } }
                     });
                 }
                 support::Token::FENCED => {
@@ -2342,17 +2664,7 @@ const _: () = {
                     >(|| {
                         let opener = opener_value.get();
                         let closer = closer_value.get();
-                        /* rtf.rtf:166 */ { Matcher::Fenced { opener, closer } }
-                    });
-                }
-                support::Token::EXTERN => {
-                    self.take();
-                    let path_value = self.parse_rust_path(ctx)?;
-                    value_2 = M::value::<
-                        Matcher,
-                    >(|| {
-                        let path = path_value.get();
-                        /* rtf.rtf:167 */ { Matcher::Extern(path) }
+                        /* rtf.rtf:177 */ { Matcher::Fenced { opener, closer } }
                     });
                 }
                 _ => {
@@ -2361,7 +2673,7 @@ const _: () = {
                         Matcher,
                     >(|| {
                         let pattern = pattern_value.get();
-                        /* rtf.rtf:164 */ { Matcher::Regex(pattern) }
+                        /* rtf.rtf:175 */ { Matcher::Regex(pattern) }
                     });
                 }
             }
@@ -2387,15 +2699,15 @@ const _: () = {
                         Outcome,
                     >(|| {
                         let output = output_value.get();
-                        /* rtf.rtf:170 */ { Outcome::Output(output) }
+                        /* rtf.rtf:181 */ { Outcome::Output(output) }
                     });
                 }
                 support::Token::FAILS => {
                     self.take();
-                    value_2 = M::value::<Outcome>(|| { /* rtf.rtf:171 */ { Outcome::Fails } });
+                    value_2 = M::value::<Outcome>(|| { /* rtf.rtf:182 */ { Outcome::Fails } });
                 }
                 _ => {
-                    value_2 = M::value::<Outcome>(|| { /* rtf.rtf:172 */ { Outcome::Accepted } });
+                    value_2 = M::value::<Outcome>(|| { /* rtf.rtf:183 */ { Outcome::Accepted } });
                 }
             }
             support::Ok(value_2)
@@ -2418,7 +2730,7 @@ const _: () = {
                         Symbol,
                     >(|| {
                         let text = text_value.get();
-                        /* rtf.rtf:175 */ { Symbol::Literal(text) }
+                        /* rtf.rtf:186 */ { Symbol::Literal(text) }
                     });
                 }
                 _ => {
@@ -2427,7 +2739,7 @@ const _: () = {
                         Symbol,
                     >(|| {
                         let name = name_value.get();
-                        /* rtf.rtf:176 */ { Symbol::Name(name) }
+                        /* rtf.rtf:187 */ { Symbol::Name(name) }
                     });
                 }
             }
@@ -2446,7 +2758,7 @@ const _: () = {
                 Text,
             >(|| {
                 let span = span_span.start..span_span.end;
-                /* rtf.rtf:180 */ { ctx.name(span) }
+                /* rtf.rtf:191 */ { ctx.name(span) }
             });
             support::Ok(value_2)
         }
@@ -2462,7 +2774,7 @@ const _: () = {
                 Text,
             >(|| {
                 let span = span_span.start..span_span.end;
-                /* rtf.rtf:180 */ { ctx.name(span) }
+                /* rtf.rtf:191 */ { ctx.name(span) }
             });
             support::Ok(value_2)
         }
@@ -2479,7 +2791,7 @@ const _: () = {
                 Text,
             >(|| {
                 let span = span_span.start..span_span.end;
-                /* rtf.rtf:181 */ { ctx.verbatim(span) }
+                /* rtf.rtf:192 */ { ctx.verbatim(span) }
             });
             support::Ok(value_2)
         }
@@ -2499,7 +2811,7 @@ const _: () = {
                 Number,
             >(|| {
                 let span = span_span.start..span_span.end;
-                /* rtf.rtf:182 */ { ctx.number(span) }
+                /* rtf.rtf:193 */ { ctx.number(span) }
             });
             support::Ok(value_2)
         }
@@ -2535,7 +2847,7 @@ const _: () = {
                     span_span,
                     |this| {
                         let span = span_span.start..span_span.end;
-                        support::Ok(/* rtf.rtf:184 */ { ctx.unescaped(span)? })
+                        support::Ok(/* rtf.rtf:195 */ { ctx.unescaped(span)? })
                     },
                 )?;
             support::Ok(value_2)
@@ -2558,7 +2870,7 @@ const _: () = {
                     span_span,
                     |this| {
                         let span = span_span.start..span_span.end;
-                        support::Ok(/* rtf.rtf:184 */ { ctx.unescaped(span)? })
+                        support::Ok(/* rtf.rtf:195 */ { ctx.unescaped(span)? })
                     },
                 )?;
             support::Ok(value_2)
@@ -2579,7 +2891,7 @@ const _: () = {
                     span_span,
                     |this| {
                         let span = span_span.start..span_span.end;
-                        support::Ok(/* rtf.rtf:185 */ { ctx.unescaped(span)? })
+                        support::Ok(/* rtf.rtf:196 */ { ctx.unescaped(span)? })
                     },
                 )?;
             support::Ok(value_2)
@@ -2599,7 +2911,7 @@ const _: () = {
                     span_span,
                     |this| {
                         let span = span_span.start..span_span.end;
-                        support::Ok(/* rtf.rtf:186 */ { ctx.output(span)? })
+                        support::Ok(/* rtf.rtf:197 */ { ctx.output(span)? })
                     },
                 )?;
             support::Ok(value_2)
@@ -2622,7 +2934,7 @@ const _: () = {
                     span_span,
                     |this| {
                         let span = span_span.start..span_span.end;
-                        support::Ok(/* rtf.rtf:186 */ { ctx.output(span)? })
+                        support::Ok(/* rtf.rtf:197 */ { ctx.output(span)? })
                     },
                 )?;
             support::Ok(value_2)
@@ -2640,7 +2952,7 @@ const _: () = {
                 Text,
             >(|| {
                 let span = span_span.start..span_span.end;
-                /* rtf.rtf:187 */ { ctx.pattern(span) }
+                /* rtf.rtf:198 */ { ctx.pattern(span) }
             });
             support::Ok(value_2)
         }
@@ -2657,7 +2969,7 @@ const _: () = {
                 Text,
             >(|| {
                 let span = span_span.start..span_span.end;
-                /* rtf.rtf:188 */ { ctx.verbatim(span) }
+                /* rtf.rtf:199 */ { ctx.verbatim(span) }
             });
             support::Ok(value_2)
         }
@@ -2674,7 +2986,7 @@ const _: () = {
                 Text,
             >(|| {
                 let span = span_span.start..span_span.end;
-                /* rtf.rtf:188 */ { ctx.verbatim(span) }
+                /* rtf.rtf:199 */ { ctx.verbatim(span) }
             });
             support::Ok(value_2)
         }
@@ -2683,6 +2995,7 @@ const _: () = {
         /// block -> Text = BLOCK                                    => { ctx.verbatim(span) } ;
         /// ```
         fn parse_block_3(&mut self, ctx: &mut Builder<'input>) -> Step<support::Value<M, Text>> {
+            self.require(support::Token::BLOCK)?;
             let mut span_span = self.here();
             self.take();
             span_span.reach(self.last_end());
@@ -2690,7 +3003,7 @@ const _: () = {
                 Text,
             >(|| {
                 let span = span_span.start..span_span.end;
-                /* rtf.rtf:188 */ { ctx.verbatim(span) }
+                /* rtf.rtf:199 */ { ctx.verbatim(span) }
             });
             support::Ok(value_2)
         }
@@ -2710,7 +3023,7 @@ const _: () = {
                 Text,
             >(|| {
                 let span = span_span.start..span_span.end;
-                /* rtf.rtf:189 */ { ctx.verbatim(span) }
+                /* rtf.rtf:200 */ { ctx.verbatim(span) }
             });
             support::Ok(value_2)
         }
@@ -2730,7 +3043,7 @@ const _: () = {
                 Text,
             >(|| {
                 let span = span_span.start..span_span.end;
-                /* rtf.rtf:190 */ { ctx.verbatim(span) }
+                /* rtf.rtf:201 */ { ctx.verbatim(span) }
             });
             support::Ok(value_2)
         }
@@ -2785,7 +3098,7 @@ const _: () = {
                         (TokenKind, Span),
                     >(|| {
                         let span = span_span.start..span_span.end;
-                        /* rtf.rtf:218 */ { (TokenKind::Name, span.into()) }
+                        /* rtf.rtf:229 */ { (TokenKind::Name, span.into()) }
                     });
                 }
                 support::Token::KEYWORD => {
@@ -2796,7 +3109,7 @@ const _: () = {
                         (TokenKind, Span),
                     >(|| {
                         let span = span_span.start..span_span.end;
-                        /* rtf.rtf:219 */ { (TokenKind::Keyword, span.into()) }
+                        /* rtf.rtf:230 */ { (TokenKind::Keyword, span.into()) }
                     });
                 }
                 support::Token::LITERAL => {
@@ -2807,7 +3120,7 @@ const _: () = {
                         (TokenKind, Span),
                     >(|| {
                         let span = span_span.start..span_span.end;
-                        /* rtf.rtf:220 */ { (TokenKind::Literal, span.into()) }
+                        /* rtf.rtf:231 */ { (TokenKind::Literal, span.into()) }
                     });
                 }
                 support::Token::OUTPUT => {
@@ -2818,7 +3131,7 @@ const _: () = {
                         (TokenKind, Span),
                     >(|| {
                         let span = span_span.start..span_span.end;
-                        /* rtf.rtf:221 */ { (TokenKind::Output, span.into()) }
+                        /* rtf.rtf:232 */ { (TokenKind::Output, span.into()) }
                     });
                 }
                 support::Token::BLOCK => {
@@ -2829,7 +3142,7 @@ const _: () = {
                         (TokenKind, Span),
                     >(|| {
                         let span = span_span.start..span_span.end;
-                        /* rtf.rtf:222 */ { (TokenKind::Block, span.into()) }
+                        /* rtf.rtf:233 */ { (TokenKind::Block, span.into()) }
                     });
                 }
                 support::Token::STRAY | support::Token::SLASH => {
@@ -2840,7 +3153,7 @@ const _: () = {
                         (TokenKind, Span),
                     >(|| {
                         let span = span_span.start..span_span.end;
-                        /* rtf.rtf:223 */ { (TokenKind::Stray, span.into()) }
+                        /* rtf.rtf:234 */ { (TokenKind::Stray, span.into()) }
                     });
                 }
                 _ => {
@@ -2851,10 +3164,33 @@ const _: () = {
                         (TokenKind, Span),
                     >(|| {
                         let span = span_span.start..span_span.end;
-                        /* rtf.rtf:225 */ { (TokenKind::Mark, span.into()) }
+                        /* rtf.rtf:236 */ { (TokenKind::Mark, span.into()) }
                     });
                 }
             }
+            support::Ok(value_2)
+        }
+
+        /// ```text
+        /// keyword!(word) -> Span = word                            => { ctx.whole_word(span)? } ;
+        /// ```
+        fn parse_keyword_recover(
+            &mut self,
+            ctx: &mut Builder<'input>,
+        ) -> Step<support::Value<M, Span>> {
+            let mut span_span = self.here();
+            self.take();
+            span_span.reach(self.last_end());
+            let value_2 = self
+                .attempt::<
+                    Span,
+                >(
+                    span_span,
+                    |this| {
+                        let span = span_span.start..span_span.end;
+                        support::Ok(/* rtf.rtf:204 */ { ctx.whole_word(span)? })
+                    },
+                )?;
             support::Ok(value_2)
         }
 
@@ -2875,7 +3211,7 @@ const _: () = {
                     span_span,
                     |this| {
                         let span = span_span.start..span_span.end;
-                        support::Ok(/* rtf.rtf:193 */ { ctx.whole_word(span)? })
+                        support::Ok(/* rtf.rtf:204 */ { ctx.whole_word(span)? })
                     },
                 )?;
             support::Ok(value_2)
@@ -2898,7 +3234,30 @@ const _: () = {
                     span_span,
                     |this| {
                         let span = span_span.start..span_span.end;
-                        support::Ok(/* rtf.rtf:193 */ { ctx.whole_word(span)? })
+                        support::Ok(/* rtf.rtf:204 */ { ctx.whole_word(span)? })
+                    },
+                )?;
+            support::Ok(value_2)
+        }
+
+        /// ```text
+        /// keyword!(word) -> Span = word                            => { ctx.whole_word(span)? } ;
+        /// ```
+        fn parse_keyword_always(
+            &mut self,
+            ctx: &mut Builder<'input>,
+        ) -> Step<support::Value<M, Span>> {
+            let mut span_span = self.here();
+            self.take();
+            span_span.reach(self.last_end());
+            let value_2 = self
+                .attempt::<
+                    Span,
+                >(
+                    span_span,
+                    |this| {
+                        let span = span_span.start..span_span.end;
+                        support::Ok(/* rtf.rtf:204 */ { ctx.whole_word(span)? })
                     },
                 )?;
             support::Ok(value_2)
@@ -2913,11 +3272,11 @@ const _: () = {
         }
 
         fn guard_of_repeated<'input>(next: &'input str, ctx: &mut Builder<'input>) -> bool {
-            /* rtf.rtf:72 */ { !ctx.is_choice(next) }
+            /* rtf.rtf:73 */ { !ctx.is_choice(next) }
         }
 
         fn guard_of_template<'input>(next: &'input str, ctx: &mut Builder<'input>) -> bool {
-            /* rtf.rtf:98 */ { !ctx.ends_rule(next) }
+            /* rtf.rtf:100 */ { !ctx.ends_rule(next) }
         }
 
         const SCAN_KEYWORD: fn(&str) -> support::Option<usize> = delimited::keyword_length;
@@ -3055,8 +3414,8 @@ mod support {
         pub(crate) const RPAREN: Token = Token(26);
         pub(crate) const BAR: Token = Token(27);
         pub(crate) const PLUS: Token = Token(28);
-        pub(crate) const AMP: Token = Token(29);
-        pub(crate) const EQUALS_GREATER: Token = Token(30);
+        pub(crate) const EQUALS_GREATER: Token = Token(29);
+        pub(crate) const AMP: Token = Token(30);
         pub(crate) const MUT: Token = Token(31);
         pub(crate) const COLON: Token = Token(32);
         pub(crate) const QUESTION: Token = Token(33);
@@ -3080,107 +3439,116 @@ mod support {
         pub(crate) const PERCENT_SEPARATOR: Token = Token(51);
         pub(crate) const PERCENT_SOFT: Token = Token(52);
         pub(crate) const PERCENT_LEXER: Token = Token(53);
-        pub(crate) const PERCENT_INDENT: Token = Token(54);
-        pub(crate) const PERCENT_LEFT: Token = Token(55);
-        pub(crate) const PERCENT_RIGHT: Token = Token(56);
-        pub(crate) const PERCENT_NONASSOC: Token = Token(57);
-        pub(crate) const PERCENT_PRECEDENCE: Token = Token(58);
-        pub(crate) const PERCENT_CONTEXT: Token = Token(59);
-        pub(crate) const PERCENT_TEST: Token = Token(60);
-        pub(crate) const PERCENT_START: Token = Token(61);
-        pub(crate) const PERCENT_LOOKAHEAD: Token = Token(62);
-        pub(crate) const ANY: Token = Token(63);
-        pub(crate) const PERCENT_INLINE: Token = Token(64);
-        pub(crate) const PERCENT_ENGINE: Token = Token(65);
-        pub(crate) const PERCENT_DEPTH: Token = Token(66);
-        pub(crate) const PERCENT_STACK: Token = Token(67);
-        pub(crate) const PERCENT_TREE: Token = Token(68);
-        pub(crate) const PERCENT_ALLOW: Token = Token(69);
-        pub(crate) const NESTED: Token = Token(70);
-        pub(crate) const FENCED: Token = Token(71);
-        pub(crate) const EXTERN: Token = Token(72);
-        pub(crate) const FAILS: Token = Token(73);
-        pub(crate) const SLASH: Token = Token(74);
-        pub(crate) const PERCENT_PREFER: Token = Token(75);
-        pub(crate) const PERCENT_PREC: Token = Token(76);
+        pub(crate) const EXTERN: Token = Token(54);
+        pub(crate) const PERCENT_INDENT: Token = Token(55);
+        pub(crate) const PERCENT_LEFT: Token = Token(56);
+        pub(crate) const PERCENT_RIGHT: Token = Token(57);
+        pub(crate) const PERCENT_NONASSOC: Token = Token(58);
+        pub(crate) const PERCENT_PRECEDENCE: Token = Token(59);
+        pub(crate) const PERCENT_CONTEXT: Token = Token(60);
+        pub(crate) const PERCENT_ERROR: Token = Token(61);
+        pub(crate) const PERCENT_GENERIC: Token = Token(62);
+        pub(crate) const PERCENT_INCLUDE: Token = Token(63);
+        pub(crate) const PERCENT_TEST: Token = Token(64);
+        pub(crate) const PERCENT_START: Token = Token(65);
+        pub(crate) const PERCENT_LOOKAHEAD: Token = Token(66);
+        pub(crate) const ANY: Token = Token(67);
+        pub(crate) const PERCENT_INLINE: Token = Token(68);
+        pub(crate) const PERCENT_ENGINE: Token = Token(69);
+        pub(crate) const PERCENT_DEPTH: Token = Token(70);
+        pub(crate) const PERCENT_STACK: Token = Token(71);
+        pub(crate) const PERCENT_TREE: Token = Token(72);
+        pub(crate) const TYPED: Token = Token(73);
+        pub(crate) const PERCENT_COLLAPSE: Token = Token(74);
+        pub(crate) const PERCENT_ALLOW: Token = Token(75);
+        pub(crate) const NESTED: Token = Token(76);
+        pub(crate) const FENCED: Token = Token(77);
+        pub(crate) const FAILS: Token = Token(78);
+        pub(crate) const SLASH: Token = Token(79);
+        pub(crate) const PERCENT_RECOVER: Token = Token(80);
+        pub(crate) const PERCENT_PREFER: Token = Token(81);
+        pub(crate) const PERCENT_PREC: Token = Token(82);
+        pub(crate) const PERCENT_ALWAYS: Token = Token(83);
     }
 
     impl Set {
         // NAME ANGLE_NAME KEYWORD '%rust' '%mode' '%token' '%skip' '%fragment' '%ignore_case' '%separator' '%soft' '%lexer' …
-        pub(crate) const SPEC: Set = Set(80);
-        pub(crate) const SEMI_OR_LBRACKET_SEMI_RBRACKET: Set = Set(82);
-        pub(crate) const SEMI: Set = Set(83);
+        pub(crate) const SPEC: Set = Set(87);
+        pub(crate) const SEMI_OR_LBRACKET_SEMI_RBRACKET: Set = Set(89);
+        pub(crate) const SEMI: Set = Set(90);
+        // LITERAL '->' '=' '::=' '!'
+        pub(crate) const BODY: Set = Set(91);
         // '->' '=' '::='
-        pub(crate) const BODY: Set = Set(84);
+        pub(crate) const IN_BODY: Set = Set(92);
         // '->' '=' '::='
-        pub(crate) const BODY_2: Set = Set(85);
-        pub(crate) const EQUALS_OR_COLON_COLON_EQUALS: Set = Set(86);
-        pub(crate) const COMMA_OR_RPAREN: Set = Set(87);
-        pub(crate) const RPAREN: Set = Set(88);
-        pub(crate) const BAR_OR_PLUS: Set = Set(89);
-        pub(crate) const NOTHING: Set = Set(90);
-        // NAME ANGLE_NAME LITERAL OUTPUT BLOCK '[;]' '(' 'mut' '@' 'ε'
-        pub(crate) const ITEM: Set = Set(91);
-        // NAME ANGLE_NAME LITERAL OUTPUT BLOCK '[;]' '(' 'mut' '@' 'ε'
-        pub(crate) const ITEM_3: Set = Set(92);
-        // NAME ANGLE_NAME LITERAL OUTPUT BLOCK '[;]' '(' 'mut' '@' 'ε'
-        pub(crate) const ITEM_4: Set = Set(93);
-        pub(crate) const AMP_OR_PERCENT_PREFER: Set = Set(94);
-        pub(crate) const AMP: Set = Set(95);
-        pub(crate) const PERCENT_PREFER: Set = Set(96);
-        pub(crate) const EQUALS_GREATER_OR_PERCENT_PREC: Set = Set(97);
-        pub(crate) const BLOCK: Set = Set(98);
-        pub(crate) const BLOCK_2: Set = Set(99);
-        pub(crate) const BLOCK_3: Set = Set(100);
-        pub(crate) const BLOCK_4: Set = Set(101);
-        pub(crate) const BLOCK_5: Set = Set(102);
-        pub(crate) const BLOCK_6: Set = Set(103);
+        pub(crate) const IN_BODY_2: Set = Set(93);
+        pub(crate) const EQUALS_OR_COLON_COLON_EQUALS: Set = Set(94);
+        pub(crate) const COMMA_OR_RPAREN: Set = Set(95);
+        pub(crate) const RPAREN: Set = Set(96);
+        pub(crate) const BAR_OR_PLUS: Set = Set(97);
+        pub(crate) const PERCENT_RECOVER: Set = Set(98);
+        // NAME ANGLE_NAME LITERAL OUTPUT BLOCK '[;]' '(' 'mut' '@' 'ε' '%always'
+        pub(crate) const ITEM: Set = Set(99);
+        // NAME ANGLE_NAME LITERAL OUTPUT BLOCK '[;]' '(' 'mut' '@' 'ε' '%always'
+        pub(crate) const ITEM_3: Set = Set(100);
+        // NAME ANGLE_NAME LITERAL OUTPUT BLOCK '[;]' '(' 'mut' '@' 'ε' '%always'
+        pub(crate) const ITEM_4: Set = Set(101);
+        pub(crate) const AMP_OR_PERCENT_PREFER: Set = Set(102);
+        pub(crate) const AMP: Set = Set(103);
+        pub(crate) const PERCENT_PREFER: Set = Set(104);
+        pub(crate) const EQUALS_GREATER_OR_PERCENT_PREC: Set = Set(105);
+        pub(crate) const BLOCK: Set = Set(106);
+        pub(crate) const BLOCK_2: Set = Set(107);
+        pub(crate) const BLOCK_3: Set = Set(108);
+        pub(crate) const BLOCK_4: Set = Set(109);
+        pub(crate) const BLOCK_5: Set = Set(110);
+        pub(crate) const BLOCK_6: Set = Set(111);
         // NAME ANGLE_NAME 'mut'
-        pub(crate) const NAME: Set = Set(105);
-        // NAME ANGLE_NAME LITERAL OUTPUT BLOCK '[;]' '(' 'mut' '@' 'ε'
-        pub(crate) const ITEM_2: Set = Set(108);
-        pub(crate) const NOTHING_2: Set = Set(109);
+        pub(crate) const NAME: Set = Set(113);
+        // NAME ANGLE_NAME LITERAL OUTPUT BLOCK '[;]' '(' 'mut' '@' 'ε' '%always'
+        pub(crate) const ITEM_2: Set = Set(116);
+        pub(crate) const NOTHING: Set = Set(117);
         // '+' '?' '*' '**' '++'
-        pub(crate) const REPETITION: Set = Set(110);
+        pub(crate) const REPETITION: Set = Set(118);
         // '+' '?' '*' '**' '++'
-        pub(crate) const REPETITION_2: Set = Set(111);
-        pub(crate) const AT: Set = Set(112);
-        // NAME ANGLE_NAME LITERAL OUTPUT BLOCK '[;]' '(' 'mut' 'ε'
-        pub(crate) const PRIMARY: Set = Set(113);
-        pub(crate) const BANG: Set = Set(114);
+        pub(crate) const REPETITION_2: Set = Set(119);
+        pub(crate) const AT: Set = Set(120);
+        // NAME ANGLE_NAME LITERAL OUTPUT BLOCK '[;]' '(' 'mut' 'ε' '%always'
+        pub(crate) const PRIMARY: Set = Set(121);
+        pub(crate) const BANG: Set = Set(122);
         // NAME ANGLE_NAME LITERAL OUTPUT '[;]' 'mut' 'ε'
-        pub(crate) const TEMPLATE: Set = Set(115);
+        pub(crate) const TEMPLATE: Set = Set(123);
         // NUMBER LITERAL OUTPUT '[;]'
-        pub(crate) const FILTER_ARGUMENT: Set = Set(116);
+        pub(crate) const FILTER_ARGUMENT: Set = Set(124);
         // KEYWORD '%rust' '%mode' '%token' '%skip' '%fragment' '%ignore_case' '%separator' '%soft' '%lexer' '%indent' '%left' …
-        pub(crate) const DIRECTIVE: Set = Set(117);
-        pub(crate) const RBRACE: Set = Set(118);
-        pub(crate) const KEYWORD: Set = Set(119);
+        pub(crate) const DIRECTIVE: Set = Set(125);
+        pub(crate) const RBRACE: Set = Set(126);
+        pub(crate) const KEYWORD: Set = Set(127);
         // '%token' '%skip' '%fragment'
-        pub(crate) const DECLARATION: Set = Set(120);
+        pub(crate) const DECLARATION: Set = Set(128);
         // NAME ANGLE_NAME LITERAL 'mut'
-        pub(crate) const SYMBOL: Set = Set(121);
-        // NAME ANGLE_NAME PATTERN 'mut' 'none' 'nested' 'fenced' 'extern'
-        pub(crate) const IN_DECLARATION: Set = Set(122);
-        pub(crate) const EQUALS_OR_COLON_COLON_EQUALS_2: Set = Set(123);
+        pub(crate) const SYMBOL: Set = Set(129);
+        // NAME ANGLE_NAME PATTERN 'mut' 'none' 'extern' 'nested' 'fenced'
+        pub(crate) const IN_DECLARATION: Set = Set(130);
+        // LITERAL PATTERN BLOCK 'extern' 'nested' 'fenced'
+        pub(crate) const IN_DECLARATION_2: Set = Set(131);
         // 'push' 'switch' 'pop'
-        pub(crate) const CHANGE: Set = Set(124);
-        pub(crate) const ANY: Set = Set(126);
-        // LITERAL PATTERN 'nested' 'fenced' 'extern'
-        pub(crate) const TOKEN_MATCHER: Set = Set(127);
-        // 'nested' 'fenced' 'extern'
-        pub(crate) const MATCHER: Set = Set(128);
-        pub(crate) const EQUALS_GREATER_OR_FAILS: Set = Set(129);
+        pub(crate) const CHANGE: Set = Set(132);
+        pub(crate) const EXTERN: Set = Set(134);
+        pub(crate) const ANY: Set = Set(135);
+        // 'extern' 'nested' 'fenced'
+        pub(crate) const MATCHER: Set = Set(137);
+        pub(crate) const EQUALS_GREATER_OR_FAILS: Set = Set(138);
         // LITERAL OUTPUT '[;]'
-        pub(crate) const TEXT: Set = Set(130);
+        pub(crate) const TEXT: Set = Set(139);
         // NAME ANGLE_NAME KEYWORD NUMBER LITERAL OUTPUT BLOCK STRAY ';' '->' '=' '::=' …
-        pub(crate) const FIRST_TOKEN: Set = Set(132);
-        // NAME ANGLE_NAME LITERAL OUTPUT BLOCK '(' 'mut' '@' 'ε'
-        pub(crate) const IN_ALTERNATIVE: Set = Set(139);
+        pub(crate) const FIRST_TOKEN: Set = Set(141);
+        // NAME ANGLE_NAME LITERAL OUTPUT BLOCK '(' 'mut' '@' 'ε' '%always'
+        pub(crate) const IN_ALTERNATIVE: Set = Set(151);
         // '?' '*' '**' '++'
-        pub(crate) const IN_REPEATED: Set = Set(140);
+        pub(crate) const IN_REPEATED: Set = Set(152);
         // NAME ANGLE_NAME LITERAL OUTPUT 'mut' 'ε'
-        pub(crate) const IN_TEMPLATE: Set = Set(141);
+        pub(crate) const IN_TEMPLATE: Set = Set(153);
     }
 
     impl Look {
@@ -3193,9 +3561,9 @@ mod support {
     const TABLES: &Tables = &Tables {
         names: NAMES,
         sets: SETS,
-        all: Set(77),
-        skips: Set(78),
-        literals: Set(79),
+        all: Set(84),
+        skips: Set(85),
+        literals: Set(86),
         listed: LISTED,
         listed_rivals: LISTED_RIVALS,
         quotes: &[
@@ -3222,19 +3590,19 @@ mod support {
         ],
         depth: 4000,
         looks: &[
-            Choice(Set(104), &[(Set(32), Then::Way(2))], Some(1)),
-            Choice(Set(104), &[(Set(32), Then::Way(0))], Some(1)),
+            Choice(Set(112), &[(Set(32), Then::Way(2))], Some(1)),
+            Choice(Set(112), &[(Set(32), Then::Way(0))], Some(1)),
             Choice(
-                Set(106),
-                &[(Set(32), Then::Way(2)), (Set(105), Then::Further(Look(1)))],
+                Set(114),
+                &[(Set(32), Then::Way(2)), (Set(113), Then::Further(Look(1)))],
                 Some(1),
             ),
             Choice(
-                Set(77),
+                Set(84),
                 &[
-                    (Set(81), Then::Further(Look(0))),
+                    (Set(88), Then::Further(Look(0))),
                     (Set(31), Then::Further(Look(2))),
-                    (Set(107), Then::Way(1)),
+                    (Set(115), Then::Way(1)),
                 ],
                 None,
             ),
@@ -3245,52 +3613,57 @@ mod support {
         "end of input", "a name", "a name", "a directive", "a warning's code", "a number", "text in quotes",
         "text in quotes", "an output", "a `/pattern/`", "Rust code in braces", "a Rust type or path",
         "a Rust type or path", "skip", "skip", "skip", "STRAY", "REST", "';'", "'[;]'", "'->'", "'='",
-        "'::='", "'!'", "'('", "','", "')'", "'|'", "'+'", "'&'", "'=>'", "'mut'", "':'", "'?'", "'*'",
+        "'::='", "'!'", "'('", "','", "')'", "'|'", "'+'", "'=>'", "'&'", "'mut'", "':'", "'?'", "'*'",
         "'**'", "'++'", "'@'", "'ε'", "'%rust'", "'%mode'", "'{'", "'}'", "'%token'", "'%skip'", "'none'",
         "'%fragment'", "'push'", "'switch'", "'pop'", "'%ignore_case'", "'%separator'", "'%soft'",
-        "'%lexer'", "'%indent'", "'%left'", "'%right'", "'%nonassoc'", "'%precedence'", "'%context'",
-        "'%test'", "'%start'", "'%lookahead'", "'any'", "'%inline'", "'%engine'", "'%depth'", "'%stack'",
-        "'%tree'", "'%allow'", "'nested'", "'fenced'", "'extern'", "'fails'", "'/'", "'%prefer'", "'%prec'",
+        "'%lexer'", "'extern'", "'%indent'", "'%left'", "'%right'", "'%nonassoc'", "'%precedence'",
+        "'%context'", "'%error'", "'%generic'", "'%include'", "'%test'", "'%start'", "'%lookahead'", "'any'",
+        "'%inline'", "'%engine'", "'%depth'", "'%stack'", "'%tree'", "'typed'", "'%collapse'", "'%allow'",
+        "'nested'", "'fenced'", "'fails'", "'/'", "'%recover'", "'%prefer'", "'%prec'", "'%always'",
     ];
 
     const SETS: &[(u32, &[u64])] = &[
-        (0, &[0xffffffffffffffff, 0x1fff]), (0, &[0xe000]), (0, &[0xfffffffffffc0000, 0x1fff]),
-        (0, &[0x7ffc59800000000e, 0x3f]), (0, &[6]), (0, &[0xc0000]), (0, &[0x40000]), (0, &[0x700000]),
-        (0, &[0x700000]), (0, &[0x600000]), (0, &[0x6000000]), (0, &[0x4000000]), (0, &[0x18000000]),
-        (0, &[]), (0, &[0x6081080546]), (0, &[0x6081080546]), (0, &[0x6081080546]),
-        (0, &[0x20000000, 0x800]), (0, &[0x20000000]), (1, &[0x800]), (0, &[0x40000000, 0x1000]),
-        (0, &[0x400]), (0, &[0x400]), (0, &[0x400]), (0, &[0x400]), (0, &[0x400]), (0, &[0x400]),
-        (0, &[0x100000000]), (0, &[0x80000006]), (0, &[0x180000006]), (0, &[0x6001080540]),
-        (0, &[0x6081080546]), (0, &[]), (0, &[0x1e10000000]), (0, &[0x1e10000000]), (0, &[0x2000000000]),
-        (0, &[0x4081080546]), (0, &[0x800000]), (0, &[0x4080080146]), (0, &[0x80160]),
-        (0, &[0x7ffc598000000008, 0x3f]), (0, &[0x40000000000]), (0, &[8]), (0, &[0x580000000000]),
-        (0, &[0x80000046]), (0, &[0x200080000206, 0x1c0]), (0, &[0x600000]), (0, &[0x3800000000000]),
-        (0, &[0x7ffc000000000000, 0x3f]), (0, &[0x8000000000000000]), (0, &[0x240, 0x1c0]), (1, &[0x1c0]),
-        (0, &[0x40000000, 0x200]), (0, &[0x80140]), (0, &[0x80100]), (0, &[0x3f7ff5056e, 0x400]),
-        (0, &[0xfffff98080480000, 0x1bff]), (0, &[0x7ffc598000000000, 0x3f]), (0, &[0x80080000, 0x1000]),
-        (0, &[0x80080000]), (0, &[0x200080000000, 0x1c0]), (1, &[0x1c0]), (0, &[0x6081000546]),
-        (0, &[0x1e00000000]), (0, &[0x4080000146]),
+        (0, &[0xffffffffffffffff, 0xfffff]), (0, &[0xe000]), (0, &[0xfffffffffffc0000, 0xfffff]),
+        (0, &[0xffbc59800000000e, 0xdf7]), (0, &[6]), (0, &[0xc0000]), (0, &[0x40000]), (0, &[0xf00040]),
+        (0, &[0x700000]), (0, &[0x700000]), (0, &[0x600000]), (0, &[0x6000000]), (0, &[0x4000000]),
+        (0, &[0x18000000]), (1, &[0x10000]), (0, &[0x6081080546, 0x80000]), (0, &[0x6081080546, 0x80000]),
+        (0, &[0x6081080546, 0x80000]), (0, &[0x40000000, 0x20000]), (0, &[0x40000000]), (1, &[0x20000]),
+        (0, &[0x20000000, 0x40000]), (0, &[0x400]), (0, &[0x400]), (0, &[0x400]), (0, &[0x400]),
+        (0, &[0x400]), (0, &[0x400]), (0, &[0x100000000]), (0, &[0x80000006]), (0, &[0x180000006]),
+        (0, &[0x6001080540, 0x80000]), (0, &[0x6081080546, 0x80000]), (0, &[]), (0, &[0x1e10000000]),
+        (0, &[0x1e10000000]), (0, &[0x2000000000]), (0, &[0x4081080546, 0x80000]), (0, &[0x800000]),
+        (0, &[0x4080080146]), (0, &[0x80160]), (0, &[0xffbc598000000008, 0xdf7]), (0, &[0x40000000000]),
+        (0, &[8]), (0, &[0x580000000000]), (0, &[0x80000046]), (0, &[0x40200080000206, 0x3000]),
+        (0, &[0x40000000000640, 0x3000]), (0, &[0x3800000000000]), (0, &[0xffbc000000000000, 0xdf7]),
+        (0, &[0x40000000000000]), (1, &[8]), (0, &[0x40000000000240, 0x3000]),
+        (0, &[0x40000000000000, 0x3000]), (0, &[0x20000000, 0x4000]), (0, &[0x80140]), (0, &[0x80100]),
+        (0, &[0x3f7ff5056e, 0x8000]), (0, &[0xfffff98080480000, 0xf7fff]), (0, &[0xffbc598000000000, 0xdf7]),
+        (0, &[0x80080000, 0xc0000]), (0, &[0x80080000, 0x40000]), (0, &[0x80080000]),
+        (0, &[0x80080000, 0x80000]), (0, &[0x40200080000000, 0x3000]), (0, &[0x40000000000000, 0x3000]),
+        (0, &[0x40000080000000]), (0, &[0x6081000546, 0x80000]), (0, &[0x1e00000000]), (0, &[0x4080000146]),
     ];
 
     const LISTED: &[(&str, Token)] = &[
-        ("%allow", Token(69)), ("%context", Token(59)), ("%depth", Token(66)), ("%engine", Token(65)),
-        ("%fragment", Token(46)), ("%ignore_case", Token(50)), ("%indent", Token(54)),
-        ("%inline", Token(64)), ("%left", Token(55)), ("%lexer", Token(53)), ("%lookahead", Token(62)),
-        ("%mode", Token(40)), ("%nonassoc", Token(57)), ("%prec", Token(76)), ("%precedence", Token(58)),
-        ("%prefer", Token(75)), ("%right", Token(56)), ("%rust", Token(39)), ("%separator", Token(51)),
-        ("%skip", Token(44)), ("%soft", Token(52)), ("%stack", Token(67)), ("%start", Token(61)),
-        ("%test", Token(60)), ("%token", Token(43)), ("%tree", Token(68)), ("::=", Token(22)),
-        ("[;]", Token(19)), ("any", Token(63)), ("extern", Token(72)), ("fails", Token(73)),
-        ("fenced", Token(71)), ("mut", Token(31)), ("nested", Token(70)), ("none", Token(45)),
-        ("pop", Token(49)), ("push", Token(47)), ("switch", Token(48)),
+        ("%allow", Token(75)), ("%always", Token(83)), ("%collapse", Token(74)), ("%context", Token(60)),
+        ("%depth", Token(70)), ("%engine", Token(69)), ("%error", Token(61)), ("%fragment", Token(46)),
+        ("%generic", Token(62)), ("%ignore_case", Token(50)), ("%include", Token(63)),
+        ("%indent", Token(55)), ("%inline", Token(68)), ("%left", Token(56)), ("%lexer", Token(53)),
+        ("%lookahead", Token(66)), ("%mode", Token(40)), ("%nonassoc", Token(58)), ("%prec", Token(82)),
+        ("%precedence", Token(59)), ("%prefer", Token(81)), ("%recover", Token(80)), ("%right", Token(57)),
+        ("%rust", Token(39)), ("%separator", Token(51)), ("%skip", Token(44)), ("%soft", Token(52)),
+        ("%stack", Token(71)), ("%start", Token(65)), ("%test", Token(64)), ("%token", Token(43)),
+        ("%tree", Token(72)), ("::=", Token(22)), ("[;]", Token(19)), ("any", Token(67)),
+        ("extern", Token(54)), ("fails", Token(78)), ("fenced", Token(77)), ("mut", Token(31)),
+        ("nested", Token(76)), ("none", Token(45)), ("pop", Token(49)), ("push", Token(47)),
+        ("switch", Token(48)), ("typed", Token(73)),
     ];
 
     const LISTED_RIVALS: &[u32] = &[
         0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
         0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-        0, 0, 0, 0, 0, 0, 0, 75, 76, 0, 0, 133, 134, 0, 19, 0, 22, 22, 22, 0, 31, 0, 0, 135, 135, 135, 75, 0,
-        75, 76, 135, 136, 135, 136, 135, 136, 0, 31, 31, 0, 136, 136, 0, 0, 136, 136, 0, 136, 19, 134, 120,
-        120, 120, 31, 137, 22, 124, 125, 63, 138, 138, 73, 19, 19, 22,
+        0, 0, 0, 0, 0, 73, 0, 0, 0, 0, 0, 0, 80, 81, 82, 83, 0, 0, 142, 143, 0, 19, 0, 22, 22, 22, 22, 0, 31,
+        0, 80, 144, 144, 144, 81, 0, 81, 82, 145, 146, 145, 146, 145, 146, 0, 31, 31, 0, 147, 147, 0, 0, 147,
+        147, 0, 146, 19, 143, 128, 128, 128, 31, 148, 149, 132, 133, 150, 67, 149, 149, 78, 19, 19, 22,
     ];
 
     impl<S: Source, M: Mode> Parser<S, M> {
@@ -3305,65 +3678,66 @@ mod support {
                 | b'>'
                 | b'\\'..=b'^'
                 | b'`'
-                | b'~'..=0x7f if matches!(wanted.0, 77) => Lexeme(Token::STRAY, start + 1),
+                | b'~'..=0x7f if matches!(wanted.0, 84) => Lexeme(Token::STRAY, start + 1),
                 b'\t'..=b'\r'
                 | b' ' if matches!(
                     wanted.0,
                     1
-                    | 77
-                    | 79..=81
-                    | 88
-                    | 91..=93
-                    | 98..=103
-                    | 105..=106
-                    | 108..=109
-                    | 112..=113
-                    | 115
-                    | 121..=122
-                    | 132
+                    | 84
+                    | 86..=88
+                    | 96
+                    | 99..=101
+                    | 106..=111
+                    | 113..=114
+                    | 116..=117
+                    | 120..=121
+                    | 123
+                    | 129..=130
+                    | 134
+                    | 141
                 ) => self.scan_skip(start),
-                b'!' if matches!(wanted.0, 23 | 77 | 79 | 84 | 114 | 132) => {
+                b'!' if matches!(wanted.0, 23 | 84 | 86 | 91 | 122 | 141) => {
                     Lexeme(Token::BANG, start + 1)
                 }
-                b'"' | b'\'' if matches!(wanted.0, 77) => self.scan_literal_example_etc(start),
-                b'%' if matches!(wanted.0, 77) => self.scan_stray_percent_rust_etc(start),
-                b'&' if matches!(wanted.0, 29 | 77 | 79 | 94..=95 | 132) => {
+                b'"' | b'\'' if matches!(wanted.0, 84) => self.scan_literal_example_etc(start),
+                b'%' if matches!(wanted.0, 84) => self.scan_stray_percent_rust_etc(start),
+                b'&' if matches!(wanted.0, 30 | 84 | 86 | 102..=103 | 141) => {
                     Lexeme(Token::AMP, start + 1)
                 }
                 b'(' if matches!(
                     wanted.0,
-                    24 | 77 | 79 | 91..=93 | 108..=109 | 112..=113 | 132
+                    24 | 84 | 86 | 99..=101 | 116..=117 | 120..=121 | 141
                 ) => Lexeme(Token::LPAREN, start + 1),
                 b')' if matches!(
                     wanted.0,
-                    26 | 77 | 79 | 87..=88 | 92..=93 | 100..=103 | 132
+                    26 | 84 | 86 | 95..=96 | 100..=101 | 108..=111 | 141
                 ) => Lexeme(Token::RPAREN, start + 1),
-                b'*' if matches!(wanted.0, 77 | 79 | 110..=111 | 132) => {
+                b'*' if matches!(wanted.0, 84 | 86 | 118..=119 | 141) => {
                     self.scan_star_or_star_star(start)
                 }
-                b'+' if matches!(wanted.0, 77 | 79 | 110..=111 | 132) => {
+                b'+' if matches!(wanted.0, 84 | 86 | 118..=119 | 141) => {
                     self.scan_plus_or_plus_plus(start)
                 }
-                b',' if matches!(wanted.0, 25 | 77 | 79 | 87 | 93 | 102..=103 | 132) => {
+                b',' if matches!(wanted.0, 25 | 84 | 86 | 95 | 101 | 110..=111 | 141) => {
                     Lexeme(Token::COMMA, start + 1)
                 }
-                b'-' if matches!(wanted.0, 77 | 132) => self.scan_stray_or_minus_greater(start),
-                b'/' if matches!(wanted.0, 77 | 79 | 132) => self.scan_skip_2_skip_3_etc(start),
-                b'0'..=b'9' if matches!(wanted.0, 5 | 77 | 116 | 126 | 132) => {
+                b'-' if matches!(wanted.0, 84 | 141) => self.scan_stray_or_minus_greater(start),
+                b'/' if matches!(wanted.0, 84 | 86 | 141) => self.scan_skip_2_skip_3_etc(start),
+                b'0'..=b'9' if matches!(wanted.0, 5 | 84 | 124 | 135 | 141) => {
                     self.scan_number(start)
                 }
-                b':' if matches!(wanted.0, 77) => self.scan_colon_colon_equals_or_colon(start),
-                b';' if matches!(wanted.0, 18 | 77 | 79 | 82..=83 | 91 | 98..=99 | 132) => {
+                b':' if matches!(wanted.0, 84) => self.scan_colon_colon_equals_or_colon(start),
+                b';' if matches!(wanted.0, 18 | 84 | 86 | 89..=90 | 99 | 106..=107 | 141) => {
                     Lexeme(Token::SEMI, start + 1)
                 }
-                b'<' if matches!(wanted.0, 77 | 132) => self.scan_angle_name_or_stray(start),
-                b'=' if matches!(wanted.0, 77 | 79 | 132) => {
+                b'<' if matches!(wanted.0, 84 | 141) => self.scan_angle_name_or_stray(start),
+                b'=' if matches!(wanted.0, 84 | 86 | 141) => {
                     self.scan_equals_or_equals_greater(start)
                 }
-                b'?' if matches!(wanted.0, 77 | 79 | 110..=111 | 132) => {
+                b'?' if matches!(wanted.0, 84 | 86 | 118..=119 | 141) => {
                     Lexeme(Token::QUESTION, start + 1)
                 }
-                b'@' if matches!(wanted.0, 77 | 79 | 91..=93 | 108..=109 | 112 | 132) => {
+                b'@' if matches!(wanted.0, 84 | 86 | 99..=101 | 116..=117 | 120 | 141) => {
                     Lexeme(Token::AT, start + 1)
                 }
                 b'A'..=b'Z'
@@ -3372,21 +3746,22 @@ mod support {
                 | b'g'..=b'l'
                 | b'o'
                 | b'q'..=b'r'
-                | b't'..=b'z' if matches!(wanted.0, 77) => self.scan_name_or_code(start),
-                b'[' if matches!(wanted.0, 77) => self.scan_output_stray_etc(start),
-                b'a' if matches!(wanted.0, 77) => self.scan_name_code_etc(start),
-                b'e' if matches!(wanted.0, 77) => self.scan_name_code_etc_2(start),
-                b'f' if matches!(wanted.0, 77) => self.scan_name_code_etc_3(start),
-                b'm' if matches!(wanted.0, 77) => self.scan_name_code_etc_4(start),
-                b'n' if matches!(wanted.0, 77) => self.scan_name_code_etc_5(start),
-                b'p' if matches!(wanted.0, 77) => self.scan_name_code_etc_6(start),
-                b's' if matches!(wanted.0, 77) => self.scan_name_code_etc_7(start),
-                b'{' if matches!(wanted.0, 41 | 77 | 79) => Lexeme(Token::LBRACE, start + 1),
-                b'|' if matches!(wanted.0, 77 | 79 | 89 | 91..=93 | 98..=103 | 132) => {
+                | b'u'..=b'z' if matches!(wanted.0, 84) => self.scan_name_or_code(start),
+                b'[' if matches!(wanted.0, 84) => self.scan_output_stray_etc(start),
+                b'a' if matches!(wanted.0, 84) => self.scan_name_code_etc(start),
+                b'e' if matches!(wanted.0, 84) => self.scan_name_code_etc_2(start),
+                b'f' if matches!(wanted.0, 84) => self.scan_name_code_etc_3(start),
+                b'm' if matches!(wanted.0, 84) => self.scan_name_code_etc_4(start),
+                b'n' if matches!(wanted.0, 84) => self.scan_name_code_etc_5(start),
+                b'p' if matches!(wanted.0, 84) => self.scan_name_code_etc_6(start),
+                b's' if matches!(wanted.0, 84) => self.scan_name_code_etc_7(start),
+                b't' if matches!(wanted.0, 84) => self.scan_name_code_etc_8(start),
+                b'{' if matches!(wanted.0, 41 | 84 | 86) => Lexeme(Token::LBRACE, start + 1),
+                b'|' if matches!(wanted.0, 84 | 86 | 97 | 99..=101 | 106..=111 | 141) => {
                     Lexeme(Token::BAR, start + 1)
                 }
-                b'}' if matches!(wanted.0, 77 | 79 | 118) => Lexeme(Token::RBRACE, start + 1),
-                0xc2..=0xf4 if matches!(wanted.0, 77) => self.scan_name_skip_etc(start),
+                b'}' if matches!(wanted.0, 84 | 86 | 126) => Lexeme(Token::RBRACE, start + 1),
+                0xc2..=0xf4 if matches!(wanted.0, 84) => self.scan_name_skip_etc(start),
                 b'\t'..=b'\r'
                 | b' '
                 | 0xc2..=0xf4 if matches!(
@@ -3401,16 +3776,18 @@ mod support {
                     | 29..=30
                     | 32
                     | 41
-                    | 75..=76
-                    | 78
-                    | 82..=87
-                    | 89..=90
-                    | 94..=97
-                    | 104
-                    | 110..=111
-                    | 114
-                    | 116..=120
-                    | 123..=131
+                    | 73
+                    | 80..=83
+                    | 85
+                    | 89..=95
+                    | 97..=98
+                    | 102..=105
+                    | 112
+                    | 118..=119
+                    | 122
+                    | 124..=128
+                    | 131..=133
+                    | 135..=140
                 ) => self.scan_skip_2(start),
                 b'/' if matches!(
                     wanted.0,
@@ -3423,42 +3800,45 @@ mod support {
                     | 29..=30
                     | 32
                     | 41
-                    | 75..=76
-                    | 78
-                    | 80..=106
-                    | 108..=131
+                    | 73
+                    | 80..=83
+                    | 85
+                    | 87..=114
+                    | 116..=140
                 ) => self.scan_skip_2_or_skip_3(start),
                 b'A'..=b'Z'
                 | b'_'
                 | b'a'..=b'z' if matches!(
                     wanted.0,
                     1
-                    | 80..=81
-                    | 88
-                    | 91..=93
-                    | 98..=103
-                    | 105..=106
-                    | 108..=109
-                    | 112..=113
-                    | 115
-                    | 121..=122
-                    | 132
+                    | 87..=88
+                    | 96
+                    | 99..=101
+                    | 106..=111
+                    | 113..=114
+                    | 116..=117
+                    | 120..=121
+                    | 123
+                    | 129..=130
+                    | 134
+                    | 141
                 ) => self.scan_name(start),
-                0xc2..=0xf4 if matches!(wanted.0, 1 | 80..=81 | 88 | 105 | 121..=122) => {
+                0xc2..=0xf4 if matches!(wanted.0, 1 | 87..=88 | 96 | 113 | 129..=130 | 134) => {
                     self.scan_name_or_skip(start)
                 }
                 b'<' if matches!(
                     wanted.0,
                     2
-                    | 80..=81
-                    | 88
-                    | 91..=93
-                    | 98..=103
-                    | 105..=106
-                    | 108..=109
-                    | 112..=113
-                    | 115
-                    | 121..=122
+                    | 87..=88
+                    | 96
+                    | 99..=101
+                    | 106..=111
+                    | 113..=114
+                    | 116..=117
+                    | 120..=121
+                    | 123
+                    | 129..=130
+                    | 134
                 ) => self.scan_angle_name(start),
                 b'A'..=b'Z' | b'_' | b'a'..=b'z' if matches!(wanted.0, 4) => {
                     self.scan_code(start)
@@ -3467,38 +3847,37 @@ mod support {
                 | b'\'' if matches!(
                     wanted.0,
                     6
-                    | 91..=93
-                    | 98..=103
-                    | 108..=109
-                    | 112..=113
-                    | 115..=116
-                    | 121
-                    | 123
-                    | 127
-                    | 130
+                    | 91..=92
+                    | 99..=101
+                    | 106..=111
+                    | 116..=117
+                    | 120..=121
+                    | 123..=124
+                    | 129
+                    | 131
+                    | 136
+                    | 139
                 ) => self.scan_literal(start),
                 b'"' | b'\'' if matches!(wanted.0, 7) => self.scan_example(start),
-                b'-' if matches!(wanted.0, 20 | 79 | 84..=85) => self.scan_minus_greater(start),
-                b'=' if matches!(wanted.0, 21 | 84..=86 | 123) => {
-                    Lexeme(Token::EQUALS, start + 1)
-                }
-                b'=' if matches!(wanted.0, 30 | 91..=93 | 97 | 129) => {
+                b'-' if matches!(wanted.0, 20 | 86 | 91..=93) => self.scan_minus_greater(start),
+                b'=' if matches!(wanted.0, 21 | 91..=94) => Lexeme(Token::EQUALS, start + 1),
+                b'=' if matches!(wanted.0, 29 | 99..=101 | 105 | 138) => {
                     self.scan_equals_greater(start)
                 }
-                b':' if matches!(wanted.0, 32 | 79 | 104 | 106 | 132) => {
+                b':' if matches!(wanted.0, 32 | 86 | 112 | 114 | 141) => {
                     Lexeme(Token::COLON, start + 1)
                 }
-                0xc2..=0xf4 if matches!(wanted.0, 79) => self.scan_skip_or_u3b5(start),
-                b'+' if matches!(wanted.0, 89 | 91..=93 | 98..=103) => {
+                0xc2..=0xf4 if matches!(wanted.0, 86) => self.scan_skip_or_u3b5(start),
+                b'+' if matches!(wanted.0, 97 | 99..=101 | 106..=111) => {
                     Lexeme(Token::PLUS, start + 1)
                 }
                 b'[' if matches!(
                     wanted.0,
-                    91..=93 | 98..=103 | 108..=109 | 112..=113 | 115..=116 | 130..=131
+                    99..=101 | 106..=111 | 116..=117 | 120..=121 | 123..=124 | 139..=140
                 ) => self.scan_output(start),
                 0xc2..=0xf4 if matches!(
                     wanted.0,
-                    91..=93 | 98..=103 | 106 | 108..=109 | 112..=113 | 115
+                    99..=101 | 106..=111 | 114 | 116..=117 | 120..=121 | 123
                 ) => self.scan_name_skip_etc_2(start),
                 0x00..=0x08
                 | 0x0e..=0x1f
@@ -3508,14 +3887,14 @@ mod support {
                 | b'\\'..=b'^'
                 | b'`'
                 | b'{'
-                | b'}'..=0x7f if matches!(wanted.0, 132) => Lexeme(Token::STRAY, start + 1),
-                b'"' | b'\'' if matches!(wanted.0, 132) => self.scan_literal_or_stray(start),
-                b'[' if matches!(wanted.0, 132) => self.scan_output_or_stray(start),
-                0xc2..=0xf4 if matches!(wanted.0, 132) => self.scan_name_skip_etc_3(start),
+                | b'}'..=0x7f if matches!(wanted.0, 141) => Lexeme(Token::STRAY, start + 1),
+                b'"' | b'\'' if matches!(wanted.0, 141) => self.scan_literal_or_stray(start),
+                b'[' if matches!(wanted.0, 141) => self.scan_output_or_stray(start),
+                0xc2..=0xf4 if matches!(wanted.0, 141) => self.scan_name_skip_etc_3(start),
                 EOF => return Lexeme(Token::END, start),
                 _ => Lexeme(Token::NONE, start),
             };
-            if matches!(wanted.0, 77 | 80 | 83 | 117..=119 | 132) {
+            if matches!(wanted.0, 84 | 87 | 90 | 125..=127 | 141) {
                 let rival = self.external(Token::KEYWORD, start, Spec::SCAN_KEYWORD);
                 found = found
                     .against(
@@ -3537,7 +3916,7 @@ mod support {
                         },
                     );
             }
-            if matches!(wanted.0, 9 | 77 | 122 | 127..=128) {
+            if matches!(wanted.0, 9 | 84 | 130..=131 | 136..=137) {
                 let rival = self.external(Token::PATTERN, start, Spec::SCAN_PATTERN);
                 found = found
                     .against(
@@ -3555,7 +3934,7 @@ mod support {
             }
             if matches!(
                 wanted.0,
-                10 | 77 | 90..=96 | 98..=104 | 106 | 108..=110 | 112..=114 | 132
+                10 | 84 | 98..=104 | 106..=112 | 114 | 116..=118 | 120..=122 | 131 | 141
             ) {
                 let rival = self.external(Token::BLOCK, start, Spec::SCAN_BLOCK);
                 found = found
@@ -3570,7 +3949,7 @@ mod support {
                         },
                     );
             }
-            if matches!(wanted.0, 11 | 77) {
+            if matches!(wanted.0, 11 | 84) {
                 let rival = self.external(Token::TYPE, start, Spec::SCAN_TYPE);
                 found = found
                     .against(
@@ -3582,7 +3961,7 @@ mod support {
                         },
                     );
             }
-            if matches!(wanted.0, 12 | 77) {
+            if matches!(wanted.0, 12 | 84) {
                 let rival = self.external(Token::PATH, start, Spec::SCAN_PATH);
                 found = found
                     .against(
@@ -3594,7 +3973,7 @@ mod support {
                         },
                     );
             }
-            if matches!(wanted.0, 17 | 77) {
+            if matches!(wanted.0, 17 | 84) {
                 let rival = self.external(Token::REST, start, Spec::SCAN_REST);
                 found = found
                     .against(
@@ -3645,23 +4024,23 @@ mod support {
                                     b'"' => break 'rest_too,
                                     b'\\' => {
                                         pos += 1;
-                                        if self.memo.is_hopeless(98, pos) {
-                                            return self.memo.conclude(start, found, pos);
+                                        if self.memo.is_hopeless(99, pos) {
+                                            return self.conclude(start, found, pos);
                                         }
                                         match self.byte(pos) {
                                             0x00..=b'\t' | 0x0b..=0x7f => {}
                                             b'\n' => break 'rest_too_too,
                                             0xc2..=0xf4 => pos += width(self.byte(pos)) - 1,
-                                            _ => return self.memo.conclude(start, found, pos),
+                                            _ => return self.conclude(start, found, pos),
                                         }
                                     }
                                     0xc2..=0xf4 => pos += width(self.byte(pos)) - 1,
-                                    _ => return self.memo.conclude(start, found, pos),
+                                    _ => return self.conclude(start, found, pos),
                                 }
                                 loop {
                                     pos += 1;
-                                    if self.memo.is_hopeless(96, pos) {
-                                        return self.memo.conclude(start, found, pos);
+                                    if self.memo.is_hopeless(97, pos) {
+                                        return self.conclude(start, found, pos);
                                     }
                                     if self.memo.is_new(pos) {
                                         pos = self
@@ -3679,25 +4058,25 @@ mod support {
                                         b'"' => break 'rest_too,
                                         b'\\' => {
                                             pos += 1;
-                                            if self.memo.is_hopeless(98, pos) {
-                                                return self.memo.conclude(start, found, pos);
+                                            if self.memo.is_hopeless(99, pos) {
+                                                return self.conclude(start, found, pos);
                                             }
                                             match self.byte(pos) {
                                                 0x00..=b'\t' | 0x0b..=0x7f => {}
                                                 b'\n' => break,
                                                 0xc2..=0xf4 => pos += width(self.byte(pos)) - 1,
-                                                _ => return self.memo.conclude(start, found, pos),
+                                                _ => return self.conclude(start, found, pos),
                                             }
                                         }
                                         0xc2..=0xf4 => pos += width(self.byte(pos)) - 1,
-                                        _ => return self.memo.conclude(start, found, pos),
+                                        _ => return self.conclude(start, found, pos),
                                     }
                                 }
                             }
                             loop {
                                 pos += 1;
-                                if self.memo.is_hopeless(84, pos) {
-                                    return self.memo.conclude(start, found, pos);
+                                if self.memo.is_hopeless(85, pos) {
+                                    return self.conclude(start, found, pos);
                                 }
                                 if self.memo.is_new(pos) {
                                     pos = self
@@ -3711,17 +4090,17 @@ mod support {
                                     b'"' => break 'rest,
                                     b'\\' => {
                                         pos += 1;
-                                        if self.memo.is_hopeless(138, pos) {
-                                            return self.memo.conclude(start, found, pos);
+                                        if self.memo.is_hopeless(141, pos) {
+                                            return self.conclude(start, found, pos);
                                         }
                                         match self.byte(pos) {
                                             0x00..=0x7f => {}
                                             0xc2..=0xf4 => pos += width(self.byte(pos)) - 1,
-                                            _ => return self.memo.conclude(start, found, pos),
+                                            _ => return self.conclude(start, found, pos),
                                         }
                                     }
                                     0xc2..=0xf4 => pos += width(self.byte(pos)) - 1,
-                                    _ => return self.memo.conclude(start, found, pos),
+                                    _ => return self.conclude(start, found, pos),
                                 }
                             }
                         }
@@ -3735,23 +4114,23 @@ mod support {
                                     b'\'' => break 'rest_too,
                                     b'\\' => {
                                         pos += 1;
-                                        if self.memo.is_hopeless(113, pos) {
-                                            return self.memo.conclude(start, found, pos);
+                                        if self.memo.is_hopeless(115, pos) {
+                                            return self.conclude(start, found, pos);
                                         }
                                         match self.byte(pos) {
                                             0x00..=b'\t' | 0x0b..=0x7f => {}
                                             b'\n' => break 'rest_too_too,
                                             0xc2..=0xf4 => pos += width(self.byte(pos)) - 1,
-                                            _ => return self.memo.conclude(start, found, pos),
+                                            _ => return self.conclude(start, found, pos),
                                         }
                                     }
                                     0xc2..=0xf4 => pos += width(self.byte(pos)) - 1,
-                                    _ => return self.memo.conclude(start, found, pos),
+                                    _ => return self.conclude(start, found, pos),
                                 }
                                 loop {
                                     pos += 1;
-                                    if self.memo.is_hopeless(112, pos) {
-                                        return self.memo.conclude(start, found, pos);
+                                    if self.memo.is_hopeless(114, pos) {
+                                        return self.conclude(start, found, pos);
                                     }
                                     if self.memo.is_new(pos) {
                                         pos = self
@@ -3769,25 +4148,25 @@ mod support {
                                         b'\'' => break 'rest_too,
                                         b'\\' => {
                                             pos += 1;
-                                            if self.memo.is_hopeless(113, pos) {
-                                                return self.memo.conclude(start, found, pos);
+                                            if self.memo.is_hopeless(115, pos) {
+                                                return self.conclude(start, found, pos);
                                             }
                                             match self.byte(pos) {
                                                 0x00..=b'\t' | 0x0b..=0x7f => {}
                                                 b'\n' => break,
                                                 0xc2..=0xf4 => pos += width(self.byte(pos)) - 1,
-                                                _ => return self.memo.conclude(start, found, pos),
+                                                _ => return self.conclude(start, found, pos),
                                             }
                                         }
                                         0xc2..=0xf4 => pos += width(self.byte(pos)) - 1,
-                                        _ => return self.memo.conclude(start, found, pos),
+                                        _ => return self.conclude(start, found, pos),
                                     }
                                 }
                             }
                             loop {
                                 pos += 1;
-                                if self.memo.is_hopeless(85, pos) {
-                                    return self.memo.conclude(start, found, pos);
+                                if self.memo.is_hopeless(86, pos) {
+                                    return self.conclude(start, found, pos);
                                 }
                                 if self.memo.is_new(pos) {
                                     pos = self
@@ -3801,17 +4180,17 @@ mod support {
                                     b'\'' => break 'rest,
                                     b'\\' => {
                                         pos += 1;
-                                        if self.memo.is_hopeless(139, pos) {
-                                            return self.memo.conclude(start, found, pos);
+                                        if self.memo.is_hopeless(142, pos) {
+                                            return self.conclude(start, found, pos);
                                         }
                                         match self.byte(pos) {
                                             0x00..=0x7f => {}
                                             0xc2..=0xf4 => pos += width(self.byte(pos)) - 1,
-                                            _ => return self.memo.conclude(start, found, pos),
+                                            _ => return self.conclude(start, found, pos),
                                         }
                                     }
                                     0xc2..=0xf4 => pos += width(self.byte(pos)) - 1,
-                                    _ => return self.memo.conclude(start, found, pos),
+                                    _ => return self.conclude(start, found, pos),
                                 }
                             }
                         }
@@ -3820,11 +4199,11 @@ mod support {
                 }
                 pos += 1;
                 let found = Some(Lexeme(Token::LITERAL, pos));
-                return self.memo.conclude(start, found, pos);
+                return self.conclude(start, found, pos);
             }
             pos += 1;
             let found = Some(Lexeme(Token::EXAMPLE, pos));
-            self.memo.conclude(start, found, pos)
+            self.conclude(start, found, pos)
         }
 
         #[inline]
@@ -3835,42 +4214,100 @@ mod support {
             match self.byte(pos) {
                 b'a' => {
                     pos += 1;
-                    if !self.passes(&mut pos, b"llow") {
-                        fall_back(found, pos)
-                    } else {
-                        Lexeme(Token::PERCENT_ALLOW, pos + 1)
+                    match self.byte(pos) {
+                        b'l' => pos += 1,
+                        _ => return self.fall_back(start, found, pos),
+                    }
+                    match self.byte(pos) {
+                        b'l' => {
+                            pos += 1;
+                            if !self.passes(&mut pos, b"ow") {
+                                self.fall_back(start, found, pos)
+                            } else {
+                                Lexeme(Token::PERCENT_ALLOW, pos + 1)
+                            }
+                        }
+                        b'w' => {
+                            pos += 1;
+                            if !self.passes(&mut pos, b"ays") {
+                                self.fall_back(start, found, pos)
+                            } else {
+                                Lexeme(Token::PERCENT_ALWAYS, pos + 1)
+                            }
+                        }
+                        _ => self.fall_back(start, found, pos),
                     }
                 }
                 b'c' => {
                     pos += 1;
-                    if !self.passes(&mut pos, b"ontext") {
-                        fall_back(found, pos)
-                    } else {
-                        Lexeme(Token::PERCENT_CONTEXT, pos + 1)
+                    match self.byte(pos) {
+                        b'o' => pos += 1,
+                        _ => return self.fall_back(start, found, pos),
+                    }
+                    match self.byte(pos) {
+                        b'l' => {
+                            pos += 1;
+                            if !self.passes(&mut pos, b"lapse") {
+                                self.fall_back(start, found, pos)
+                            } else {
+                                Lexeme(Token::PERCENT_COLLAPSE, pos + 1)
+                            }
+                        }
+                        b'n' => {
+                            pos += 1;
+                            if !self.passes(&mut pos, b"text") {
+                                self.fall_back(start, found, pos)
+                            } else {
+                                Lexeme(Token::PERCENT_CONTEXT, pos + 1)
+                            }
+                        }
+                        _ => self.fall_back(start, found, pos),
                     }
                 }
                 b'd' => {
                     pos += 1;
                     if !self.passes(&mut pos, b"epth") {
-                        fall_back(found, pos)
+                        self.fall_back(start, found, pos)
                     } else {
                         Lexeme(Token::PERCENT_DEPTH, pos + 1)
                     }
                 }
                 b'e' => {
                     pos += 1;
-                    if !self.passes(&mut pos, b"ngine") {
-                        fall_back(found, pos)
-                    } else {
-                        Lexeme(Token::PERCENT_ENGINE, pos + 1)
+                    match self.byte(pos) {
+                        b'n' => {
+                            pos += 1;
+                            if !self.passes(&mut pos, b"gine") {
+                                self.fall_back(start, found, pos)
+                            } else {
+                                Lexeme(Token::PERCENT_ENGINE, pos + 1)
+                            }
+                        }
+                        b'r' => {
+                            pos += 1;
+                            if !self.passes(&mut pos, b"ror") {
+                                self.fall_back(start, found, pos)
+                            } else {
+                                Lexeme(Token::PERCENT_ERROR, pos + 1)
+                            }
+                        }
+                        _ => self.fall_back(start, found, pos),
                     }
                 }
                 b'f' => {
                     pos += 1;
                     if !self.passes(&mut pos, b"ragment") {
-                        fall_back(found, pos)
+                        self.fall_back(start, found, pos)
                     } else {
                         Lexeme(Token::PERCENT_FRAGMENT, pos + 1)
+                    }
+                }
+                b'g' => {
+                    pos += 1;
+                    if !self.passes(&mut pos, b"eneric") {
+                        self.fall_back(start, found, pos)
+                    } else {
+                        Lexeme(Token::PERCENT_GENERIC, pos + 1)
                     }
                 }
                 b'i' => {
@@ -3879,7 +4316,7 @@ mod support {
                         b'g' => {
                             pos += 1;
                             if !self.passes(&mut pos, b"nore_case") {
-                                fall_back(found, pos)
+                                self.fall_back(start, found, pos)
                             } else {
                                 Lexeme(Token::PERCENT_IGNORE_CASE, pos + 1)
                             }
@@ -3887,10 +4324,18 @@ mod support {
                         b'n' => {
                             pos += 1;
                             match self.byte(pos) {
+                                b'c' => {
+                                    pos += 1;
+                                    if !self.passes(&mut pos, b"lude") {
+                                        self.fall_back(start, found, pos)
+                                    } else {
+                                        Lexeme(Token::PERCENT_INCLUDE, pos + 1)
+                                    }
+                                }
                                 b'd' => {
                                     pos += 1;
                                     if !self.passes(&mut pos, b"ent") {
-                                        fall_back(found, pos)
+                                        self.fall_back(start, found, pos)
                                     } else {
                                         Lexeme(Token::PERCENT_INDENT, pos + 1)
                                     }
@@ -3898,15 +4343,15 @@ mod support {
                                 b'l' => {
                                     pos += 1;
                                     if !self.passes(&mut pos, b"ine") {
-                                        fall_back(found, pos)
+                                        self.fall_back(start, found, pos)
                                     } else {
                                         Lexeme(Token::PERCENT_INLINE, pos + 1)
                                     }
                                 }
-                                _ => fall_back(found, pos),
+                                _ => self.fall_back(start, found, pos),
                             }
                         }
-                        _ => fall_back(found, pos),
+                        _ => self.fall_back(start, found, pos),
                     }
                 }
                 b'l' => {
@@ -3919,35 +4364,35 @@ mod support {
                                     pos += 1;
                                     match self.byte(pos) {
                                         b't' => Lexeme(Token::PERCENT_LEFT, pos + 1),
-                                        _ => fall_back(found, pos),
+                                        _ => self.fall_back(start, found, pos),
                                     }
                                 }
                                 b'x' => {
                                     pos += 1;
                                     if !self.passes(&mut pos, b"er") {
-                                        fall_back(found, pos)
+                                        self.fall_back(start, found, pos)
                                     } else {
                                         Lexeme(Token::PERCENT_LEXER, pos + 1)
                                     }
                                 }
-                                _ => fall_back(found, pos),
+                                _ => self.fall_back(start, found, pos),
                             }
                         }
                         b'o' => {
                             pos += 1;
                             if !self.passes(&mut pos, b"okahead") {
-                                fall_back(found, pos)
+                                self.fall_back(start, found, pos)
                             } else {
                                 Lexeme(Token::PERCENT_LOOKAHEAD, pos + 1)
                             }
                         }
-                        _ => fall_back(found, pos),
+                        _ => self.fall_back(start, found, pos),
                     }
                 }
                 b'm' => {
                     pos += 1;
                     if !self.passes(&mut pos, b"ode") {
-                        fall_back(found, pos)
+                        self.fall_back(start, found, pos)
                     } else {
                         Lexeme(Token::PERCENT_MODE, pos + 1)
                     }
@@ -3955,7 +4400,7 @@ mod support {
                 b'n' => {
                     pos += 1;
                     if !self.passes(&mut pos, b"onassoc") {
-                        fall_back(found, pos)
+                        self.fall_back(start, found, pos)
                     } else {
                         Lexeme(Token::PERCENT_NONASSOC, pos + 1)
                     }
@@ -3963,7 +4408,7 @@ mod support {
                 b'p' => {
                     pos += 1;
                     if !self.passes(&mut pos, b"re") {
-                        return fall_back(found, pos);
+                        return self.fall_back(start, found, pos);
                     } else {
                         pos += 1;
                     }
@@ -3976,7 +4421,7 @@ mod support {
                                 _ => return Lexeme(Token::PERCENT_PREC, pos),
                             }
                             if !self.passes(&mut pos, b"dence") {
-                                fall_back(found, pos)
+                                self.fall_back(start, found, pos)
                             } else {
                                 Lexeme(Token::PERCENT_PRECEDENCE, pos + 1)
                             }
@@ -3984,21 +4429,29 @@ mod support {
                         b'f' => {
                             pos += 1;
                             if !self.passes(&mut pos, b"er") {
-                                fall_back(found, pos)
+                                self.fall_back(start, found, pos)
                             } else {
                                 Lexeme(Token::PERCENT_PREFER, pos + 1)
                             }
                         }
-                        _ => fall_back(found, pos),
+                        _ => self.fall_back(start, found, pos),
                     }
                 }
                 b'r' => {
                     pos += 1;
                     match self.byte(pos) {
+                        b'e' => {
+                            pos += 1;
+                            if !self.passes(&mut pos, b"cover") {
+                                self.fall_back(start, found, pos)
+                            } else {
+                                Lexeme(Token::PERCENT_RECOVER, pos + 1)
+                            }
+                        }
                         b'i' => {
                             pos += 1;
                             if !self.passes(&mut pos, b"ght") {
-                                fall_back(found, pos)
+                                self.fall_back(start, found, pos)
                             } else {
                                 Lexeme(Token::PERCENT_RIGHT, pos + 1)
                             }
@@ -4006,12 +4459,12 @@ mod support {
                         b'u' => {
                             pos += 1;
                             if !self.passes(&mut pos, b"st") {
-                                fall_back(found, pos)
+                                self.fall_back(start, found, pos)
                             } else {
                                 Lexeme(Token::PERCENT_RUST, pos + 1)
                             }
                         }
-                        _ => fall_back(found, pos),
+                        _ => self.fall_back(start, found, pos),
                     }
                 }
                 b's' => {
@@ -4020,7 +4473,7 @@ mod support {
                         b'e' => {
                             pos += 1;
                             if !self.passes(&mut pos, b"parator") {
-                                fall_back(found, pos)
+                                self.fall_back(start, found, pos)
                             } else {
                                 Lexeme(Token::PERCENT_SEPARATOR, pos + 1)
                             }
@@ -4028,7 +4481,7 @@ mod support {
                         b'k' => {
                             pos += 1;
                             if !self.passes(&mut pos, b"ip") {
-                                fall_back(found, pos)
+                                self.fall_back(start, found, pos)
                             } else {
                                 Lexeme(Token::PERCENT_SKIP, pos + 1)
                             }
@@ -4036,7 +4489,7 @@ mod support {
                         b'o' => {
                             pos += 1;
                             if !self.passes(&mut pos, b"ft") {
-                                fall_back(found, pos)
+                                self.fall_back(start, found, pos)
                             } else {
                                 Lexeme(Token::PERCENT_SOFT, pos + 1)
                             }
@@ -4045,27 +4498,27 @@ mod support {
                             pos += 1;
                             match self.byte(pos) {
                                 b'a' => pos += 1,
-                                _ => return fall_back(found, pos),
+                                _ => return self.fall_back(start, found, pos),
                             }
                             match self.byte(pos) {
                                 b'c' => {
                                     pos += 1;
                                     match self.byte(pos) {
                                         b'k' => Lexeme(Token::PERCENT_STACK, pos + 1),
-                                        _ => fall_back(found, pos),
+                                        _ => self.fall_back(start, found, pos),
                                     }
                                 }
                                 b'r' => {
                                     pos += 1;
                                     match self.byte(pos) {
                                         b't' => Lexeme(Token::PERCENT_START, pos + 1),
-                                        _ => fall_back(found, pos),
+                                        _ => self.fall_back(start, found, pos),
                                     }
                                 }
-                                _ => fall_back(found, pos),
+                                _ => self.fall_back(start, found, pos),
                             }
                         }
-                        _ => fall_back(found, pos),
+                        _ => self.fall_back(start, found, pos),
                     }
                 }
                 b't' => {
@@ -4074,7 +4527,7 @@ mod support {
                         b'e' => {
                             pos += 1;
                             if !self.passes(&mut pos, b"st") {
-                                fall_back(found, pos)
+                                self.fall_back(start, found, pos)
                             } else {
                                 Lexeme(Token::PERCENT_TEST, pos + 1)
                             }
@@ -4082,7 +4535,7 @@ mod support {
                         b'o' => {
                             pos += 1;
                             if !self.passes(&mut pos, b"ken") {
-                                fall_back(found, pos)
+                                self.fall_back(start, found, pos)
                             } else {
                                 Lexeme(Token::PERCENT_TOKEN, pos + 1)
                             }
@@ -4090,12 +4543,12 @@ mod support {
                         b'r' => {
                             pos += 1;
                             if !self.passes(&mut pos, b"ee") {
-                                fall_back(found, pos)
+                                self.fall_back(start, found, pos)
                             } else {
                                 Lexeme(Token::PERCENT_TREE, pos + 1)
                             }
                         }
-                        _ => fall_back(found, pos),
+                        _ => self.fall_back(start, found, pos),
                     }
                 }
                 _ => Lexeme(Token::STRAY, pos),
@@ -4141,8 +4594,8 @@ mod support {
                 b'*' => {
                     'again: loop {
                         pos += 1;
-                        if self.memo.is_hopeless(117, pos) {
-                            return self.memo.conclude(start, found, pos);
+                        if self.memo.is_hopeless(119, pos) {
+                            return self.conclude(start, found, pos);
                         }
                         if self.memo.is_new(pos) {
                             pos = self.run_until(pos, |word| equal(word, b'*') & !word);
@@ -4152,8 +4605,8 @@ mod support {
                             b'*' => {
                                 loop {
                                     pos += 1;
-                                    if self.memo.is_hopeless(161, pos) {
-                                        return self.memo.conclude(start, found, pos);
+                                    if self.memo.is_hopeless(167, pos) {
+                                        return self.conclude(start, found, pos);
                                     }
                                     if self.memo.is_new(pos) {
                                         pos = self.short_run(pos, b'*', b'*');
@@ -4166,12 +4619,12 @@ mod support {
                                             pos += width(self.byte(pos)) - 1;
                                             break;
                                         }
-                                        _ => return self.memo.conclude(start, found, pos),
+                                        _ => return self.conclude(start, found, pos),
                                     }
                                 }
                             }
                             0xc2..=0xf4 => pos += width(self.byte(pos)) - 1,
-                            _ => return self.memo.conclude(start, found, pos),
+                            _ => return self.conclude(start, found, pos),
                         }
                     }
                     pos += 1;
@@ -4183,7 +4636,7 @@ mod support {
                 }
                 _ => {}
             }
-            self.memo.conclude(start, found, pos)
+            self.conclude(start, found, pos)
         }
 
         #[inline]
@@ -4208,7 +4661,7 @@ mod support {
             }
             match self.byte(pos) {
                 b'=' => Lexeme(Token::COLON_COLON_EQUALS, pos + 1),
-                _ => fall_back(found, pos),
+                _ => self.fall_back(start, found, pos),
             }
         }
 
@@ -4223,20 +4676,20 @@ mod support {
                     b'\t' | 0x0b..=b'\r' | b' ' => {}
                     0xc2..=0xf4 => {
                         match self.wide_class(pos, WIDE_CLASSES) {
-                            1 | 52 => pos += width(self.byte(pos)) - 1,
-                            0 | 53..=55 => {
+                            1 | 53 => pos += width(self.byte(pos)) - 1,
+                            0 | 54..=56 => {
                                 pos += width(self.byte(pos)) - 1;
                                 break 'rest;
                             }
-                            _ => return self.memo.conclude(start, found, pos),
+                            _ => return self.conclude(start, found, pos),
                         }
                     }
-                    _ => return self.memo.conclude(start, found, pos),
+                    _ => return self.conclude(start, found, pos),
                 }
                 loop {
                     pos += 1;
-                    if self.memo.is_hopeless(80, pos) {
-                        return self.memo.conclude(start, found, pos);
+                    if self.memo.is_hopeless(81, pos) {
+                        return self.conclude(start, found, pos);
                     }
                     if self.memo.is_new(pos) {
                         pos = self
@@ -4253,22 +4706,22 @@ mod support {
                         b'\t' | 0x0b..=b'\r' | b' ' => {}
                         0xc2..=0xf4 => {
                             match self.wide_class(pos, WIDE_CLASSES) {
-                                1 | 52 => pos += width(self.byte(pos)) - 1,
-                                0 | 53..=55 => {
+                                1 | 53 => pos += width(self.byte(pos)) - 1,
+                                0 | 54..=56 => {
                                     pos += width(self.byte(pos)) - 1;
                                     break;
                                 }
-                                _ => return self.memo.conclude(start, found, pos),
+                                _ => return self.conclude(start, found, pos),
                             }
                         }
-                        _ => return self.memo.conclude(start, found, pos),
+                        _ => return self.conclude(start, found, pos),
                     }
                 }
             }
             loop {
                 pos += 1;
-                if self.memo.is_hopeless(120, pos) {
-                    return self.memo.conclude(start, found, pos);
+                if self.memo.is_hopeless(122, pos) {
+                    return self.conclude(start, found, pos);
                 }
                 if self.memo.is_new(pos) {
                     pos = self
@@ -4278,12 +4731,12 @@ mod support {
                     0x00..=b'\t' | 0x0b..=b'=' | b'?'..=0x7f => {}
                     b'>' => break,
                     0xc2..=0xf4 => pos += width(self.byte(pos)) - 1,
-                    _ => return self.memo.conclude(start, found, pos),
+                    _ => return self.conclude(start, found, pos),
                 }
             }
             pos += 1;
             found = Some(Lexeme(Token::ANGLE_NAME, pos));
-            self.memo.conclude(start, found, pos)
+            self.conclude(start, found, pos)
         }
 
         #[inline]
@@ -4322,7 +4775,7 @@ mod support {
                 }
                 0xc2..=0xf4 => {
                     match self.wide_class(pos, WIDE_CLASSES) {
-                        53..=55 => pos += width(self.byte(pos)) - 1,
+                        54..=56 => pos += width(self.byte(pos)) - 1,
                         _ => return Lexeme(Token::NAME, pos),
                     }
                     loop {
@@ -4337,7 +4790,7 @@ mod support {
                         match self.byte(pos) {
                             0xc2..=0xf4 => {
                                 match self.wide_class(pos, WIDE_CLASSES) {
-                                    53..=55 => pos += width(self.byte(pos)) - 1,
+                                    54..=56 => pos += width(self.byte(pos)) - 1,
                                     _ => return Lexeme(Token::NAME, pos),
                                 }
                             }
@@ -4363,43 +4816,43 @@ mod support {
                             0x00..=b'[' | b'^'..=0x7f => {}
                             b'\\' => {
                                 pos += 1;
-                                if self.memo.is_hopeless(123, pos) {
-                                    return self.memo.conclude(start, found, pos);
+                                if self.memo.is_hopeless(125, pos) {
+                                    return self.conclude(start, found, pos);
                                 }
                                 match self.byte(pos) {
                                     0x00..=0x7f => {}
                                     0xc2..=0xf4 => pos += width(self.byte(pos)) - 1,
-                                    _ => return self.memo.conclude(start, found, pos),
+                                    _ => return self.conclude(start, found, pos),
                                 }
                             }
                             b']' => {
                                 pos += 1;
                                 found = Some(Lexeme(Token::LBRACKET_SEMI_RBRACKET, pos));
-                                return self.memo.conclude(start, found, pos);
+                                return self.conclude(start, found, pos);
                             }
                             0xc2..=0xf4 => pos += width(self.byte(pos)) - 1,
-                            _ => return self.memo.conclude(start, found, pos),
+                            _ => return self.conclude(start, found, pos),
                         }
                     }
                     b'\\' => {
                         pos += 1;
-                        if self.memo.is_hopeless(123, pos) {
-                            return self.memo.conclude(start, found, pos);
+                        if self.memo.is_hopeless(125, pos) {
+                            return self.conclude(start, found, pos);
                         }
                         match self.byte(pos) {
                             0x00..=0x7f => {}
                             0xc2..=0xf4 => pos += width(self.byte(pos)) - 1,
-                            _ => return self.memo.conclude(start, found, pos),
+                            _ => return self.conclude(start, found, pos),
                         }
                     }
                     b']' => break 'rest,
                     0xc2..=0xf4 => pos += width(self.byte(pos)) - 1,
-                    _ => return self.memo.conclude(start, found, pos),
+                    _ => return self.conclude(start, found, pos),
                 }
                 loop {
                     pos += 1;
-                    if self.memo.is_hopeless(92, pos) {
-                        return self.memo.conclude(start, found, pos);
+                    if self.memo.is_hopeless(93, pos) {
+                        return self.conclude(start, found, pos);
                     }
                     if self.memo.is_new(pos) {
                         pos = self.run_until(pos, |word| within(word, b'\\', b']') & !word);
@@ -4408,24 +4861,24 @@ mod support {
                         0x00..=b'[' | b'^'..=0x7f => {}
                         b'\\' => {
                             pos += 1;
-                            if self.memo.is_hopeless(123, pos) {
-                                return self.memo.conclude(start, found, pos);
+                            if self.memo.is_hopeless(125, pos) {
+                                return self.conclude(start, found, pos);
                             }
                             match self.byte(pos) {
                                 0x00..=0x7f => {}
                                 0xc2..=0xf4 => pos += width(self.byte(pos)) - 1,
-                                _ => return self.memo.conclude(start, found, pos),
+                                _ => return self.conclude(start, found, pos),
                             }
                         }
                         b']' => break,
                         0xc2..=0xf4 => pos += width(self.byte(pos)) - 1,
-                        _ => return self.memo.conclude(start, found, pos),
+                        _ => return self.conclude(start, found, pos),
                     }
                 }
             }
             pos += 1;
             found = Some(Lexeme(Token::OUTPUT, pos));
-            self.memo.conclude(start, found, pos)
+            self.conclude(start, found, pos)
         }
 
         #[inline]
@@ -4450,14 +4903,14 @@ mod support {
                                         b'0'..=b'9' | b'A'..=b'Z' | b'_' | b'a'..=b'z' => {}
                                         0xc2..=0xf4 => {
                                             match self.wide_class(pos, WIDE_CLASSES) {
-                                                53..=55 => {
+                                                54..=56 => {
                                                     pos += width(self.byte(pos)) - 1;
                                                     break 'rest;
                                                 }
-                                                _ => return fall_back(found, pos),
+                                                _ => return self.fall_back(start, found, pos),
                                             }
                                         }
-                                        _ => return fall_back(found, pos),
+                                        _ => return self.fall_back(start, found, pos),
                                     }
                                 }
                                 _ => pos -= 1,
@@ -4477,7 +4930,7 @@ mod support {
                         b'-' => {}
                         0xc2..=0xf4 => {
                             match self.wide_class(pos, WIDE_CLASSES) {
-                                53..=55 => {
+                                54..=56 => {
                                     pos += width(self.byte(pos)) - 1;
                                     break 'rest;
                                 }
@@ -4510,7 +4963,7 @@ mod support {
                 match self.byte(pos) {
                     0xc2..=0xf4 => {
                         match self.wide_class(pos, WIDE_CLASSES) {
-                            53..=55 => pos += width(self.byte(pos)) - 1,
+                            54..=56 => pos += width(self.byte(pos)) - 1,
                             _ => return Lexeme(Token::NAME, pos),
                         }
                     }
@@ -4550,14 +5003,14 @@ mod support {
                                                                 b'0'..=b'9' | b'A'..=b'Z' | b'_' | b'a'..=b'z' => {}
                                                                 0xc2..=0xf4 => {
                                                                     match self.wide_class(pos, WIDE_CLASSES) {
-                                                                        53..=55 => {
+                                                                        54..=56 => {
                                                                             pos += width(self.byte(pos)) - 1;
                                                                             break 'rest;
                                                                         }
-                                                                        _ => return fall_back(found, pos),
+                                                                        _ => return self.fall_back(start, found, pos),
                                                                     }
                                                                 }
-                                                                _ => return fall_back(found, pos),
+                                                                _ => return self.fall_back(start, found, pos),
                                                             }
                                                         }
                                                         _ => pos -= 1,
@@ -4586,7 +5039,7 @@ mod support {
                         b'-' => {}
                         0xc2..=0xf4 => {
                             match self.wide_class(pos, WIDE_CLASSES) {
-                                53..=55 => {
+                                54..=56 => {
                                     pos += width(self.byte(pos)) - 1;
                                     break 'rest;
                                 }
@@ -4619,7 +5072,7 @@ mod support {
                 match self.byte(pos) {
                     0xc2..=0xf4 => {
                         match self.wide_class(pos, WIDE_CLASSES) {
-                            53..=55 => pos += width(self.byte(pos)) - 1,
+                            54..=56 => pos += width(self.byte(pos)) - 1,
                             _ => return Lexeme(Token::NAME, pos),
                         }
                     }
@@ -4656,14 +5109,14 @@ mod support {
                                                         b'0'..=b'9' | b'A'..=b'Z' | b'_' | b'a'..=b'z' => {}
                                                         0xc2..=0xf4 => {
                                                             match self.wide_class(pos, WIDE_CLASSES) {
-                                                                53..=55 => {
+                                                                54..=56 => {
                                                                     pos += width(self.byte(pos)) - 1;
                                                                     break 'rest;
                                                                 }
-                                                                _ => return fall_back(found, pos),
+                                                                _ => return self.fall_back(start, found, pos),
                                                             }
                                                         }
-                                                        _ => return fall_back(found, pos),
+                                                        _ => return self.fall_back(start, found, pos),
                                                     }
                                                 }
                                                 _ => pos -= 1,
@@ -4699,14 +5152,14 @@ mod support {
                                                                 b'0'..=b'9' | b'A'..=b'Z' | b'_' | b'a'..=b'z' => {}
                                                                 0xc2..=0xf4 => {
                                                                     match self.wide_class(pos, WIDE_CLASSES) {
-                                                                        53..=55 => {
+                                                                        54..=56 => {
                                                                             pos += width(self.byte(pos)) - 1;
                                                                             break 'rest;
                                                                         }
-                                                                        _ => return fall_back(found, pos),
+                                                                        _ => return self.fall_back(start, found, pos),
                                                                     }
                                                                 }
-                                                                _ => return fall_back(found, pos),
+                                                                _ => return self.fall_back(start, found, pos),
                                                             }
                                                         }
                                                         _ => pos -= 1,
@@ -4735,7 +5188,7 @@ mod support {
                         b'-' => {}
                         0xc2..=0xf4 => {
                             match self.wide_class(pos, WIDE_CLASSES) {
-                                53..=55 => {
+                                54..=56 => {
                                     pos += width(self.byte(pos)) - 1;
                                     break 'rest;
                                 }
@@ -4768,7 +5221,7 @@ mod support {
                 match self.byte(pos) {
                     0xc2..=0xf4 => {
                         match self.wide_class(pos, WIDE_CLASSES) {
-                            53..=55 => pos += width(self.byte(pos)) - 1,
+                            54..=56 => pos += width(self.byte(pos)) - 1,
                             _ => return Lexeme(Token::NAME, pos),
                         }
                     }
@@ -4799,14 +5252,14 @@ mod support {
                                         b'0'..=b'9' | b'A'..=b'Z' | b'_' | b'a'..=b'z' => {}
                                         0xc2..=0xf4 => {
                                             match self.wide_class(pos, WIDE_CLASSES) {
-                                                53..=55 => {
+                                                54..=56 => {
                                                     pos += width(self.byte(pos)) - 1;
                                                     break 'rest;
                                                 }
-                                                _ => return fall_back(found, pos),
+                                                _ => return self.fall_back(start, found, pos),
                                             }
                                         }
-                                        _ => return fall_back(found, pos),
+                                        _ => return self.fall_back(start, found, pos),
                                     }
                                 }
                                 _ => pos -= 1,
@@ -4826,7 +5279,7 @@ mod support {
                         b'-' => {}
                         0xc2..=0xf4 => {
                             match self.wide_class(pos, WIDE_CLASSES) {
-                                53..=55 => {
+                                54..=56 => {
                                     pos += width(self.byte(pos)) - 1;
                                     break 'rest;
                                 }
@@ -4859,7 +5312,7 @@ mod support {
                 match self.byte(pos) {
                     0xc2..=0xf4 => {
                         match self.wide_class(pos, WIDE_CLASSES) {
-                            53..=55 => pos += width(self.byte(pos)) - 1,
+                            54..=56 => pos += width(self.byte(pos)) - 1,
                             _ => return Lexeme(Token::NAME, pos),
                         }
                     }
@@ -4899,14 +5352,14 @@ mod support {
                                                                 b'0'..=b'9' | b'A'..=b'Z' | b'_' | b'a'..=b'z' => {}
                                                                 0xc2..=0xf4 => {
                                                                     match self.wide_class(pos, WIDE_CLASSES) {
-                                                                        53..=55 => {
+                                                                        54..=56 => {
                                                                             pos += width(self.byte(pos)) - 1;
                                                                             break 'rest;
                                                                         }
-                                                                        _ => return fall_back(found, pos),
+                                                                        _ => return self.fall_back(start, found, pos),
                                                                     }
                                                                 }
-                                                                _ => return fall_back(found, pos),
+                                                                _ => return self.fall_back(start, found, pos),
                                                             }
                                                         }
                                                         _ => pos -= 1,
@@ -4939,14 +5392,14 @@ mod support {
                                                 b'0'..=b'9' | b'A'..=b'Z' | b'_' | b'a'..=b'z' => {}
                                                 0xc2..=0xf4 => {
                                                     match self.wide_class(pos, WIDE_CLASSES) {
-                                                        53..=55 => {
+                                                        54..=56 => {
                                                             pos += width(self.byte(pos)) - 1;
                                                             break 'rest;
                                                         }
-                                                        _ => return fall_back(found, pos),
+                                                        _ => return self.fall_back(start, found, pos),
                                                     }
                                                 }
-                                                _ => return fall_back(found, pos),
+                                                _ => return self.fall_back(start, found, pos),
                                             }
                                         }
                                         _ => pos -= 1,
@@ -4969,7 +5422,7 @@ mod support {
                         b'-' => {}
                         0xc2..=0xf4 => {
                             match self.wide_class(pos, WIDE_CLASSES) {
-                                53..=55 => {
+                                54..=56 => {
                                     pos += width(self.byte(pos)) - 1;
                                     break 'rest;
                                 }
@@ -5002,7 +5455,7 @@ mod support {
                 match self.byte(pos) {
                     0xc2..=0xf4 => {
                         match self.wide_class(pos, WIDE_CLASSES) {
-                            53..=55 => pos += width(self.byte(pos)) - 1,
+                            54..=56 => pos += width(self.byte(pos)) - 1,
                             _ => return Lexeme(Token::NAME, pos),
                         }
                     }
@@ -5033,14 +5486,14 @@ mod support {
                                         b'0'..=b'9' | b'A'..=b'Z' | b'_' | b'a'..=b'z' => {}
                                         0xc2..=0xf4 => {
                                             match self.wide_class(pos, WIDE_CLASSES) {
-                                                53..=55 => {
+                                                54..=56 => {
                                                     pos += width(self.byte(pos)) - 1;
                                                     break 'rest;
                                                 }
-                                                _ => return fall_back(found, pos),
+                                                _ => return self.fall_back(start, found, pos),
                                             }
                                         }
-                                        _ => return fall_back(found, pos),
+                                        _ => return self.fall_back(start, found, pos),
                                     }
                                 }
                                 _ => pos -= 1,
@@ -5064,14 +5517,14 @@ mod support {
                                                 b'0'..=b'9' | b'A'..=b'Z' | b'_' | b'a'..=b'z' => {}
                                                 0xc2..=0xf4 => {
                                                     match self.wide_class(pos, WIDE_CLASSES) {
-                                                        53..=55 => {
+                                                        54..=56 => {
                                                             pos += width(self.byte(pos)) - 1;
                                                             break 'rest;
                                                         }
-                                                        _ => return fall_back(found, pos),
+                                                        _ => return self.fall_back(start, found, pos),
                                                     }
                                                 }
-                                                _ => return fall_back(found, pos),
+                                                _ => return self.fall_back(start, found, pos),
                                             }
                                         }
                                         _ => pos -= 1,
@@ -5094,7 +5547,7 @@ mod support {
                         b'-' => {}
                         0xc2..=0xf4 => {
                             match self.wide_class(pos, WIDE_CLASSES) {
-                                53..=55 => {
+                                54..=56 => {
                                     pos += width(self.byte(pos)) - 1;
                                     break 'rest;
                                 }
@@ -5127,7 +5580,7 @@ mod support {
                 match self.byte(pos) {
                     0xc2..=0xf4 => {
                         match self.wide_class(pos, WIDE_CLASSES) {
-                            53..=55 => pos += width(self.byte(pos)) - 1,
+                            54..=56 => pos += width(self.byte(pos)) - 1,
                             _ => return Lexeme(Token::NAME, pos),
                         }
                     }
@@ -5167,14 +5620,14 @@ mod support {
                                                                 b'0'..=b'9' | b'A'..=b'Z' | b'_' | b'a'..=b'z' => {}
                                                                 0xc2..=0xf4 => {
                                                                     match self.wide_class(pos, WIDE_CLASSES) {
-                                                                        53..=55 => {
+                                                                        54..=56 => {
                                                                             pos += width(self.byte(pos)) - 1;
                                                                             break 'rest;
                                                                         }
-                                                                        _ => return fall_back(found, pos),
+                                                                        _ => return self.fall_back(start, found, pos),
                                                                     }
                                                                 }
-                                                                _ => return fall_back(found, pos),
+                                                                _ => return self.fall_back(start, found, pos),
                                                             }
                                                         }
                                                         _ => pos -= 1,
@@ -5203,7 +5656,7 @@ mod support {
                         b'-' => {}
                         0xc2..=0xf4 => {
                             match self.wide_class(pos, WIDE_CLASSES) {
-                                53..=55 => {
+                                54..=56 => {
                                     pos += width(self.byte(pos)) - 1;
                                     break 'rest;
                                 }
@@ -5236,7 +5689,110 @@ mod support {
                 match self.byte(pos) {
                     0xc2..=0xf4 => {
                         match self.wide_class(pos, WIDE_CLASSES) {
-                            53..=55 => pos += width(self.byte(pos)) - 1,
+                            54..=56 => pos += width(self.byte(pos)) - 1,
+                            _ => return Lexeme(Token::NAME, pos),
+                        }
+                    }
+                    _ => return Lexeme(Token::NAME, pos),
+                }
+            }
+        }
+
+        #[inline]
+        fn scan_name_code_etc_8(&mut self, start: usize) -> Lexeme {
+            let mut pos = start;
+            pos += 1;
+            'rest: {
+                'rest_too: {
+                    match self.byte(pos) {
+                        b'y' => {
+                            pos += 1;
+                            match self.byte(pos) {
+                                b'p' => {
+                                    pos += 1;
+                                    match self.byte(pos) {
+                                        b'e' => {
+                                            pos += 1;
+                                            match self.byte(pos) {
+                                                b'd' => {
+                                                    pos += 1;
+                                                    let found = if self.is_word_at(pos) {
+                                                        Some(Lexeme(Token::NAME, pos))
+                                                    } else {
+                                                        Some(Lexeme(Token::TYPED, pos))
+                                                    };
+                                                    match self.byte(pos) {
+                                                        b'-' => break 'rest_too,
+                                                        b'0'..=b'9' | b'A'..=b'Z' | b'_' | b'a'..=b'z' => {}
+                                                        0xc2..=0xf4 => {
+                                                            match self.wide_class(pos, WIDE_CLASSES) {
+                                                                54..=56 => {
+                                                                    pos += width(self.byte(pos)) - 1;
+                                                                    break 'rest;
+                                                                }
+                                                                _ => return self.fall_back(start, found, pos),
+                                                            }
+                                                        }
+                                                        _ => return self.fall_back(start, found, pos),
+                                                    }
+                                                }
+                                                _ => pos -= 1,
+                                            }
+                                        }
+                                        _ => pos -= 1,
+                                    }
+                                }
+                                _ => pos -= 1,
+                            }
+                        }
+                        _ => pos -= 1,
+                    }
+                    pos = self
+                        .run_until(
+                            pos + 1,
+                            |word| {
+                                !(within(word, b'0', b'9') | within(word, b'_', b'_')
+                                    | within(lower_case(word), b'a', b'z')) | word
+                            },
+                        );
+                    match self.byte(pos) {
+                        b'-' => {}
+                        0xc2..=0xf4 => {
+                            match self.wide_class(pos, WIDE_CLASSES) {
+                                54..=56 => {
+                                    pos += width(self.byte(pos)) - 1;
+                                    break 'rest;
+                                }
+                                _ => return Lexeme(Token::NAME, pos),
+                            }
+                        }
+                        _ => return Lexeme(Token::NAME, pos),
+                    }
+                }
+                pos = self
+                    .run_until(
+                        pos + 1,
+                        |word| {
+                            !(within(word, b'-', b'-') | within(word, b'0', b'9')
+                                | within(word, b'_', b'_')
+                                | within(lower_case(word), b'a', b'z')) | word
+                        },
+                    );
+                return Lexeme(Token::CODE, pos);
+            }
+            loop {
+                pos = self
+                    .run_until(
+                        pos + 1,
+                        |word| {
+                            !(within(word, b'0', b'9') | within(word, b'_', b'_')
+                                | within(lower_case(word), b'a', b'z')) | word
+                        },
+                    );
+                match self.byte(pos) {
+                    0xc2..=0xf4 => {
+                        match self.wide_class(pos, WIDE_CLASSES) {
+                            54..=56 => pos += width(self.byte(pos)) - 1,
                             _ => return Lexeme(Token::NAME, pos),
                         }
                     }
@@ -5253,7 +5809,7 @@ mod support {
                 _ => return failed(pos),
             }
             match self.wide_class(pos, WIDE_CLASSES) {
-                0 | 52 | 54 => {
+                0 | 53 | 55 => {
                     pos += width(self.byte(pos)) - 1;
                     return Lexeme(Token::STRAY, pos + 1);
                 }
@@ -5279,8 +5835,8 @@ mod support {
                         }
                     }
                 }
-                53 => pos += width(self.byte(pos)) - 1,
-                55 => {
+                54 => pos += width(self.byte(pos)) - 1,
+                56 => {
                     pos += width(self.byte(pos)) - 1;
                     pos += 1;
                     let found = if self.is_word_at(pos) {
@@ -5292,11 +5848,11 @@ mod support {
                         b'0'..=b'9' | b'A'..=b'Z' | b'_' | b'a'..=b'z' => {}
                         0xc2..=0xf4 => {
                             match self.wide_class(pos, WIDE_CLASSES) {
-                                53..=55 => pos += width(self.byte(pos)) - 1,
-                                _ => return fall_back(found, pos),
+                                54..=56 => pos += width(self.byte(pos)) - 1,
+                                _ => return self.fall_back(start, found, pos),
                             }
                         }
-                        _ => return fall_back(found, pos),
+                        _ => return self.fall_back(start, found, pos),
                     }
                 }
                 _ => return failed(pos),
@@ -5313,7 +5869,7 @@ mod support {
                 match self.byte(pos) {
                     0xc2..=0xf4 => {
                         match self.wide_class(pos, WIDE_CLASSES) {
-                            53..=55 => pos += width(self.byte(pos)) - 1,
+                            54..=56 => pos += width(self.byte(pos)) - 1,
                             _ => return Lexeme(Token::NAME, pos),
                         }
                     }
@@ -5362,8 +5918,8 @@ mod support {
                 b'*' => {
                     'again: loop {
                         pos += 1;
-                        if self.memo.is_hopeless(117, pos) {
-                            return self.memo.conclude(start, found, pos);
+                        if self.memo.is_hopeless(119, pos) {
+                            return self.conclude(start, found, pos);
                         }
                         if self.memo.is_new(pos) {
                             pos = self.run_until(pos, |word| equal(word, b'*') & !word);
@@ -5373,8 +5929,8 @@ mod support {
                             b'*' => {
                                 loop {
                                     pos += 1;
-                                    if self.memo.is_hopeless(161, pos) {
-                                        return self.memo.conclude(start, found, pos);
+                                    if self.memo.is_hopeless(167, pos) {
+                                        return self.conclude(start, found, pos);
                                     }
                                     if self.memo.is_new(pos) {
                                         pos = self.short_run(pos, b'*', b'*');
@@ -5387,12 +5943,12 @@ mod support {
                                             pos += width(self.byte(pos)) - 1;
                                             break;
                                         }
-                                        _ => return self.memo.conclude(start, found, pos),
+                                        _ => return self.conclude(start, found, pos),
                                     }
                                 }
                             }
                             0xc2..=0xf4 => pos += width(self.byte(pos)) - 1,
-                            _ => return self.memo.conclude(start, found, pos),
+                            _ => return self.conclude(start, found, pos),
                         }
                     }
                     pos += 1;
@@ -5404,7 +5960,7 @@ mod support {
                 }
                 _ => {}
             }
-            self.memo.conclude(start, found, pos)
+            self.conclude(start, found, pos)
         }
 
         #[inline]
@@ -5422,7 +5978,7 @@ mod support {
                 match self.byte(pos) {
                     0xc2..=0xf4 => {
                         match self.wide_class(pos, WIDE_CLASSES) {
-                            53..=55 => pos += width(self.byte(pos)) - 1,
+                            54..=56 => pos += width(self.byte(pos)) - 1,
                             _ => return Lexeme(Token::NAME, pos),
                         }
                     }
@@ -5459,7 +6015,7 @@ mod support {
                                 }
                             }
                         }
-                        53 | 55 => {
+                        54 | 56 => {
                             pos += width(self.byte(pos)) - 1;
                             loop {
                                 pos = self
@@ -5473,7 +6029,7 @@ mod support {
                                 match self.byte(pos) {
                                     0xc2..=0xf4 => {
                                         match self.wide_class(pos, WIDE_CLASSES) {
-                                            53..=55 => pos += width(self.byte(pos)) - 1,
+                                            54..=56 => pos += width(self.byte(pos)) - 1,
                                             _ => return Lexeme(Token::NAME, pos),
                                         }
                                     }
@@ -5494,8 +6050,8 @@ mod support {
             let mut pos = start;
             loop {
                 pos += 1;
-                if self.memo.is_hopeless(80, pos) {
-                    return self.memo.conclude(start, found, pos);
+                if self.memo.is_hopeless(81, pos) {
+                    return self.conclude(start, found, pos);
                 }
                 if self.memo.is_new(pos) {
                     pos = self
@@ -5512,21 +6068,21 @@ mod support {
                     b'\t' | 0x0b..=b'\r' | b' ' => {}
                     0xc2..=0xf4 => {
                         match self.wide_class(pos, WIDE_CLASSES) {
-                            1 | 52 => pos += width(self.byte(pos)) - 1,
-                            0 | 53..=55 => {
+                            1 | 53 => pos += width(self.byte(pos)) - 1,
+                            0 | 54..=56 => {
                                 pos += width(self.byte(pos)) - 1;
                                 break;
                             }
-                            _ => return self.memo.conclude(start, found, pos),
+                            _ => return self.conclude(start, found, pos),
                         }
                     }
-                    _ => return self.memo.conclude(start, found, pos),
+                    _ => return self.conclude(start, found, pos),
                 }
             }
             loop {
                 pos += 1;
-                if self.memo.is_hopeless(120, pos) {
-                    return self.memo.conclude(start, found, pos);
+                if self.memo.is_hopeless(122, pos) {
+                    return self.conclude(start, found, pos);
                 }
                 if self.memo.is_new(pos) {
                     pos = self
@@ -5536,12 +6092,12 @@ mod support {
                     0x00..=b'\t' | 0x0b..=b'=' | b'?'..=0x7f => {}
                     b'>' => break,
                     0xc2..=0xf4 => pos += width(self.byte(pos)) - 1,
-                    _ => return self.memo.conclude(start, found, pos),
+                    _ => return self.conclude(start, found, pos),
                 }
             }
             pos += 1;
             found = Some(Lexeme(Token::ANGLE_NAME, pos));
-            self.memo.conclude(start, found, pos)
+            self.conclude(start, found, pos)
         }
 
         #[inline]
@@ -5567,8 +6123,8 @@ mod support {
                 b'"' => {
                     loop {
                         pos += 1;
-                        if self.memo.is_hopeless(82, pos) {
-                            return self.memo.conclude(start, found, pos);
+                        if self.memo.is_hopeless(83, pos) {
+                            return self.conclude(start, found, pos);
                         }
                         if self.memo.is_new(pos) {
                             pos = self
@@ -5585,25 +6141,25 @@ mod support {
                             b'"' => break,
                             b'\\' => {
                                 pos += 1;
-                                if self.memo.is_hopeless(135, pos) {
-                                    return self.memo.conclude(start, found, pos);
+                                if self.memo.is_hopeless(138, pos) {
+                                    return self.conclude(start, found, pos);
                                 }
                                 match self.byte(pos) {
                                     0x00..=b'\t' | 0x0b..=0x7f => {}
                                     0xc2..=0xf4 => pos += width(self.byte(pos)) - 1,
-                                    _ => return self.memo.conclude(start, found, pos),
+                                    _ => return self.conclude(start, found, pos),
                                 }
                             }
                             0xc2..=0xf4 => pos += width(self.byte(pos)) - 1,
-                            _ => return self.memo.conclude(start, found, pos),
+                            _ => return self.conclude(start, found, pos),
                         }
                     }
                 }
                 b'\'' => {
                     loop {
                         pos += 1;
-                        if self.memo.is_hopeless(83, pos) {
-                            return self.memo.conclude(start, found, pos);
+                        if self.memo.is_hopeless(84, pos) {
+                            return self.conclude(start, found, pos);
                         }
                         if self.memo.is_new(pos) {
                             pos = self
@@ -5620,17 +6176,17 @@ mod support {
                             b'\'' => break,
                             b'\\' => {
                                 pos += 1;
-                                if self.memo.is_hopeless(136, pos) {
-                                    return self.memo.conclude(start, found, pos);
+                                if self.memo.is_hopeless(139, pos) {
+                                    return self.conclude(start, found, pos);
                                 }
                                 match self.byte(pos) {
                                     0x00..=b'\t' | 0x0b..=0x7f => {}
                                     0xc2..=0xf4 => pos += width(self.byte(pos)) - 1,
-                                    _ => return self.memo.conclude(start, found, pos),
+                                    _ => return self.conclude(start, found, pos),
                                 }
                             }
                             0xc2..=0xf4 => pos += width(self.byte(pos)) - 1,
-                            _ => return self.memo.conclude(start, found, pos),
+                            _ => return self.conclude(start, found, pos),
                         }
                     }
                 }
@@ -5638,7 +6194,7 @@ mod support {
             }
             pos += 1;
             found = Some(Lexeme(Token::LITERAL, pos));
-            self.memo.conclude(start, found, pos)
+            self.conclude(start, found, pos)
         }
 
         #[inline]
@@ -5649,8 +6205,8 @@ mod support {
                 b'"' => {
                     loop {
                         pos += 1;
-                        if self.memo.is_hopeless(84, pos) {
-                            return self.memo.conclude(start, found, pos);
+                        if self.memo.is_hopeless(85, pos) {
+                            return self.conclude(start, found, pos);
                         }
                         if self.memo.is_new(pos) {
                             pos = self
@@ -5664,25 +6220,25 @@ mod support {
                             b'"' => break,
                             b'\\' => {
                                 pos += 1;
-                                if self.memo.is_hopeless(138, pos) {
-                                    return self.memo.conclude(start, found, pos);
+                                if self.memo.is_hopeless(141, pos) {
+                                    return self.conclude(start, found, pos);
                                 }
                                 match self.byte(pos) {
                                     0x00..=0x7f => {}
                                     0xc2..=0xf4 => pos += width(self.byte(pos)) - 1,
-                                    _ => return self.memo.conclude(start, found, pos),
+                                    _ => return self.conclude(start, found, pos),
                                 }
                             }
                             0xc2..=0xf4 => pos += width(self.byte(pos)) - 1,
-                            _ => return self.memo.conclude(start, found, pos),
+                            _ => return self.conclude(start, found, pos),
                         }
                     }
                 }
                 b'\'' => {
                     loop {
                         pos += 1;
-                        if self.memo.is_hopeless(85, pos) {
-                            return self.memo.conclude(start, found, pos);
+                        if self.memo.is_hopeless(86, pos) {
+                            return self.conclude(start, found, pos);
                         }
                         if self.memo.is_new(pos) {
                             pos = self
@@ -5696,17 +6252,17 @@ mod support {
                             b'\'' => break,
                             b'\\' => {
                                 pos += 1;
-                                if self.memo.is_hopeless(139, pos) {
-                                    return self.memo.conclude(start, found, pos);
+                                if self.memo.is_hopeless(142, pos) {
+                                    return self.conclude(start, found, pos);
                                 }
                                 match self.byte(pos) {
                                     0x00..=0x7f => {}
                                     0xc2..=0xf4 => pos += width(self.byte(pos)) - 1,
-                                    _ => return self.memo.conclude(start, found, pos),
+                                    _ => return self.conclude(start, found, pos),
                                 }
                             }
                             0xc2..=0xf4 => pos += width(self.byte(pos)) - 1,
-                            _ => return self.memo.conclude(start, found, pos),
+                            _ => return self.conclude(start, found, pos),
                         }
                     }
                 }
@@ -5714,7 +6270,7 @@ mod support {
             }
             pos += 1;
             found = Some(Lexeme(Token::EXAMPLE, pos));
-            self.memo.conclude(start, found, pos)
+            self.conclude(start, found, pos)
         }
 
         #[inline]
@@ -5766,7 +6322,7 @@ mod support {
                                 }
                             }
                         }
-                        55 => {
+                        56 => {
                             pos += width(self.byte(pos)) - 1;
                             pos += 1;
                             found = if self.is_word_at(pos) {
@@ -5774,7 +6330,7 @@ mod support {
                             } else {
                                 Some(Lexeme(Token::U3B5, pos))
                             };
-                            return fall_back(found, pos);
+                            return self.fall_back(start, found, pos);
                         }
                         _ => return failed(pos),
                     }
@@ -5789,8 +6345,8 @@ mod support {
             let mut pos = start;
             loop {
                 pos += 1;
-                if self.memo.is_hopeless(92, pos) {
-                    return self.memo.conclude(start, found, pos);
+                if self.memo.is_hopeless(93, pos) {
+                    return self.conclude(start, found, pos);
                 }
                 if self.memo.is_new(pos) {
                     pos = self.run_until(pos, |word| within(word, b'\\', b']') & !word);
@@ -5799,23 +6355,23 @@ mod support {
                     0x00..=b'[' | b'^'..=0x7f => {}
                     b'\\' => {
                         pos += 1;
-                        if self.memo.is_hopeless(123, pos) {
-                            return self.memo.conclude(start, found, pos);
+                        if self.memo.is_hopeless(125, pos) {
+                            return self.conclude(start, found, pos);
                         }
                         match self.byte(pos) {
                             0x00..=0x7f => {}
                             0xc2..=0xf4 => pos += width(self.byte(pos)) - 1,
-                            _ => return self.memo.conclude(start, found, pos),
+                            _ => return self.conclude(start, found, pos),
                         }
                     }
                     b']' => break,
                     0xc2..=0xf4 => pos += width(self.byte(pos)) - 1,
-                    _ => return self.memo.conclude(start, found, pos),
+                    _ => return self.conclude(start, found, pos),
                 }
             }
             pos += 1;
             found = Some(Lexeme(Token::OUTPUT, pos));
-            self.memo.conclude(start, found, pos)
+            self.conclude(start, found, pos)
         }
 
         #[inline]
@@ -5848,8 +6404,8 @@ mod support {
                         }
                     }
                 }
-                53 => pos += width(self.byte(pos)) - 1,
-                55 => {
+                54 => pos += width(self.byte(pos)) - 1,
+                56 => {
                     pos += width(self.byte(pos)) - 1;
                     pos += 1;
                     let found = if self.is_word_at(pos) {
@@ -5861,11 +6417,11 @@ mod support {
                         b'0'..=b'9' | b'A'..=b'Z' | b'_' | b'a'..=b'z' => {}
                         0xc2..=0xf4 => {
                             match self.wide_class(pos, WIDE_CLASSES) {
-                                53..=55 => pos += width(self.byte(pos)) - 1,
-                                _ => return fall_back(found, pos),
+                                54..=56 => pos += width(self.byte(pos)) - 1,
+                                _ => return self.fall_back(start, found, pos),
                             }
                         }
-                        _ => return fall_back(found, pos),
+                        _ => return self.fall_back(start, found, pos),
                     }
                 }
                 _ => return failed(pos),
@@ -5882,7 +6438,7 @@ mod support {
                 match self.byte(pos) {
                     0xc2..=0xf4 => {
                         match self.wide_class(pos, WIDE_CLASSES) {
-                            53..=55 => pos += width(self.byte(pos)) - 1,
+                            54..=56 => pos += width(self.byte(pos)) - 1,
                             _ => return Lexeme(Token::NAME, pos),
                         }
                     }
@@ -5904,22 +6460,22 @@ mod support {
                             b'"' => break 'rest,
                             b'\\' => {
                                 pos += 1;
-                                if self.memo.is_hopeless(135, pos) {
-                                    return self.memo.conclude(start, found, pos);
+                                if self.memo.is_hopeless(138, pos) {
+                                    return self.conclude(start, found, pos);
                                 }
                                 match self.byte(pos) {
                                     0x00..=b'\t' | 0x0b..=0x7f => {}
                                     0xc2..=0xf4 => pos += width(self.byte(pos)) - 1,
-                                    _ => return self.memo.conclude(start, found, pos),
+                                    _ => return self.conclude(start, found, pos),
                                 }
                             }
                             0xc2..=0xf4 => pos += width(self.byte(pos)) - 1,
-                            _ => return self.memo.conclude(start, found, pos),
+                            _ => return self.conclude(start, found, pos),
                         }
                         loop {
                             pos += 1;
-                            if self.memo.is_hopeless(82, pos) {
-                                return self.memo.conclude(start, found, pos);
+                            if self.memo.is_hopeless(83, pos) {
+                                return self.conclude(start, found, pos);
                             }
                             if self.memo.is_new(pos) {
                                 pos = self
@@ -5936,17 +6492,17 @@ mod support {
                                 b'"' => break,
                                 b'\\' => {
                                     pos += 1;
-                                    if self.memo.is_hopeless(135, pos) {
-                                        return self.memo.conclude(start, found, pos);
+                                    if self.memo.is_hopeless(138, pos) {
+                                        return self.conclude(start, found, pos);
                                     }
                                     match self.byte(pos) {
                                         0x00..=b'\t' | 0x0b..=0x7f => {}
                                         0xc2..=0xf4 => pos += width(self.byte(pos)) - 1,
-                                        _ => return self.memo.conclude(start, found, pos),
+                                        _ => return self.conclude(start, found, pos),
                                     }
                                 }
                                 0xc2..=0xf4 => pos += width(self.byte(pos)) - 1,
-                                _ => return self.memo.conclude(start, found, pos),
+                                _ => return self.conclude(start, found, pos),
                             }
                         }
                     }
@@ -5958,22 +6514,22 @@ mod support {
                             b'\'' => break 'rest,
                             b'\\' => {
                                 pos += 1;
-                                if self.memo.is_hopeless(136, pos) {
-                                    return self.memo.conclude(start, found, pos);
+                                if self.memo.is_hopeless(139, pos) {
+                                    return self.conclude(start, found, pos);
                                 }
                                 match self.byte(pos) {
                                     0x00..=b'\t' | 0x0b..=0x7f => {}
                                     0xc2..=0xf4 => pos += width(self.byte(pos)) - 1,
-                                    _ => return self.memo.conclude(start, found, pos),
+                                    _ => return self.conclude(start, found, pos),
                                 }
                             }
                             0xc2..=0xf4 => pos += width(self.byte(pos)) - 1,
-                            _ => return self.memo.conclude(start, found, pos),
+                            _ => return self.conclude(start, found, pos),
                         }
                         loop {
                             pos += 1;
-                            if self.memo.is_hopeless(83, pos) {
-                                return self.memo.conclude(start, found, pos);
+                            if self.memo.is_hopeless(84, pos) {
+                                return self.conclude(start, found, pos);
                             }
                             if self.memo.is_new(pos) {
                                 pos = self
@@ -5990,17 +6546,17 @@ mod support {
                                 b'\'' => break,
                                 b'\\' => {
                                     pos += 1;
-                                    if self.memo.is_hopeless(136, pos) {
-                                        return self.memo.conclude(start, found, pos);
+                                    if self.memo.is_hopeless(139, pos) {
+                                        return self.conclude(start, found, pos);
                                     }
                                     match self.byte(pos) {
                                         0x00..=b'\t' | 0x0b..=0x7f => {}
                                         0xc2..=0xf4 => pos += width(self.byte(pos)) - 1,
-                                        _ => return self.memo.conclude(start, found, pos),
+                                        _ => return self.conclude(start, found, pos),
                                     }
                                 }
                                 0xc2..=0xf4 => pos += width(self.byte(pos)) - 1,
-                                _ => return self.memo.conclude(start, found, pos),
+                                _ => return self.conclude(start, found, pos),
                             }
                         }
                     }
@@ -6009,7 +6565,7 @@ mod support {
             }
             pos += 1;
             let found = Some(Lexeme(Token::LITERAL, pos));
-            self.memo.conclude(start, found, pos)
+            self.conclude(start, found, pos)
         }
 
         #[inline]
@@ -6022,23 +6578,23 @@ mod support {
                     0x00..=b'[' | b'^'..=0x7f => {}
                     b'\\' => {
                         pos += 1;
-                        if self.memo.is_hopeless(123, pos) {
-                            return self.memo.conclude(start, found, pos);
+                        if self.memo.is_hopeless(125, pos) {
+                            return self.conclude(start, found, pos);
                         }
                         match self.byte(pos) {
                             0x00..=0x7f => {}
                             0xc2..=0xf4 => pos += width(self.byte(pos)) - 1,
-                            _ => return self.memo.conclude(start, found, pos),
+                            _ => return self.conclude(start, found, pos),
                         }
                     }
                     b']' => break 'rest,
                     0xc2..=0xf4 => pos += width(self.byte(pos)) - 1,
-                    _ => return self.memo.conclude(start, found, pos),
+                    _ => return self.conclude(start, found, pos),
                 }
                 loop {
                     pos += 1;
-                    if self.memo.is_hopeless(92, pos) {
-                        return self.memo.conclude(start, found, pos);
+                    if self.memo.is_hopeless(93, pos) {
+                        return self.conclude(start, found, pos);
                     }
                     if self.memo.is_new(pos) {
                         pos = self.run_until(pos, |word| within(word, b'\\', b']') & !word);
@@ -6047,24 +6603,24 @@ mod support {
                         0x00..=b'[' | b'^'..=0x7f => {}
                         b'\\' => {
                             pos += 1;
-                            if self.memo.is_hopeless(123, pos) {
-                                return self.memo.conclude(start, found, pos);
+                            if self.memo.is_hopeless(125, pos) {
+                                return self.conclude(start, found, pos);
                             }
                             match self.byte(pos) {
                                 0x00..=0x7f => {}
                                 0xc2..=0xf4 => pos += width(self.byte(pos)) - 1,
-                                _ => return self.memo.conclude(start, found, pos),
+                                _ => return self.conclude(start, found, pos),
                             }
                         }
                         b']' => break,
                         0xc2..=0xf4 => pos += width(self.byte(pos)) - 1,
-                        _ => return self.memo.conclude(start, found, pos),
+                        _ => return self.conclude(start, found, pos),
                     }
                 }
             }
             pos += 1;
             found = Some(Lexeme(Token::OUTPUT, pos));
-            self.memo.conclude(start, found, pos)
+            self.conclude(start, found, pos)
         }
 
         #[inline]
@@ -6073,7 +6629,7 @@ mod support {
             match self.byte(pos) {
                 0xc2..=0xf4 => {
                     match self.wide_class(pos, WIDE_CLASSES) {
-                        0 | 52 | 54 => {
+                        0 | 53 | 55 => {
                             pos += width(self.byte(pos)) - 1;
                             return Lexeme(Token::STRAY, pos + 1);
                         }
@@ -6099,7 +6655,7 @@ mod support {
                                 }
                             }
                         }
-                        53 | 55 => {
+                        54 | 56 => {
                             pos += width(self.byte(pos)) - 1;
                             loop {
                                 pos = self
@@ -6113,7 +6669,7 @@ mod support {
                                 match self.byte(pos) {
                                     0xc2..=0xf4 => {
                                         match self.wide_class(pos, WIDE_CLASSES) {
-                                            53..=55 => pos += width(self.byte(pos)) - 1,
+                                            54..=56 => pos += width(self.byte(pos)) - 1,
                                             _ => return Lexeme(Token::NAME, pos),
                                         }
                                     }
@@ -6129,7 +6685,7 @@ mod support {
         }
     }
 
-    const WIDE_CLASSES: &[u32] = &unpacked::<3656>(WIDE_RUNS, &[0, 1, 52, 53, 54, 55]);
+    const WIDE_CLASSES: &[u32] = &unpacked::<3656>(WIDE_RUNS, &[0, 1, 53, 54, 55, 56]);
 
     const WIDE_RUNS: &[u64] = &[
         768, 31, 6, 158, 6, 57, 6, 63, 6, 10, 6, 15, 6, 33, 138, 9, 186, 9, 2748, 27, 72, 87, 30, 45, 6, 9,
@@ -6270,14 +6826,9 @@ mod support {
 
     pub(crate) type Step<T = ()> = Result<T, Stop>;
 
-    #[cold]
-    #[inline]
-    fn stop() -> Stop {
-        Stop
-    }
-
     pub(crate) trait Mode: Sized {
         const WRITES: bool = false;
+        const ACTS: bool = Self::WRITES;
         type Keeper: Keeper;
 
         #[cfg_attr(not(debug_assertions), inline(always))]
@@ -6316,10 +6867,12 @@ mod support {
         mode: PhantomData<M>,
         pub(crate) cursor: Cursor,
         pub(crate) next: Lexeme,
-        pub(crate) marks: [usize; 133],
+        pub(crate) marks: [usize; 142],
         pub(crate) out: String,
-        failure: Option<(Span, String)>,
-        pub(crate) depth: Depth,
+        failure: Option<Error>,
+        levels: usize,
+        stack_limit: usize,
+        overreach: Span,
         last_end: usize,
         lookahead: Lookahead,
         furthest: Cursor,
@@ -6377,7 +6930,9 @@ mod support {
 
     #[cold]
     #[inline]
-    fn rarely() {}
+    fn rarely<T>(value: T) -> T {
+        value
+    }
 
     #[inline]
     pub(crate) fn width(lead: u8) -> usize {
@@ -6388,49 +6943,106 @@ mod support {
     #[derive(Clone, Debug, PartialEq, Eq)]
     pub struct Error {
         span: Range<usize>,
-        line: usize,
-        column: usize,
+        place: Place,
         expected: Vec<&'static str>,
         message: String,
+        is_incomplete: bool,
     }
 
     #[allow(dead_code)]
     impl Error {
-        /// The bytes of the input that are at fault.
+        fn new(span: Range<usize>, message: String) -> Error {
+            Error {
+                span,
+                place: Place::START,
+                expected: vec![],
+                message,
+                is_incomplete: false,
+            }
+        }
+
+        fn at(self, place: Place) -> Error {
+            Error { span: place.pos..place.pos + self.span.len(), place, ..self }
+        }
+
+        /// The bytes at fault.
         pub fn span(&self) -> Range<usize> {
             self.span.clone()
         }
 
-        /// The line, counted from 1.
+        /// From 1.
         pub fn line(&self) -> usize {
-            self.line
+            self.place.line
         }
 
-        /// The column, counted from 1 in characters.
+        /// From 1, in characters.
         pub fn column(&self) -> usize {
-            self.column
+            self.place.column
         }
 
-        /// Exactly the tokens that could have come next. Empty if the error is not one of syntax.
+        /// The tokens that could have come next, in an error of syntax.
         pub fn expected(&self) -> &[&'static str] {
             &self.expected
         }
 
-        /// The message, without the position that `Display` puts before it.
+        /// What `Display` shows behind the position.
         pub fn message(&self) -> &str {
             &self.message
+        }
+
+        /// Whether more input could mend it.
+        pub fn is_incomplete(&self) -> bool {
+            self.is_incomplete
+        }
+
+        /// With its line, a caret, and an unclosed bracket's opener.
+        pub fn render(&self, name: &str, input: &str) -> String {
+            let shown = excerpt(name, input, self.span.start, &self.message);
+            if let Some(pos) = self.opener(input) {
+                return shown + "\n" + &excerpt(name, input, pos, "unclosed");
+            }
+            shown
+        }
+
+        fn opener(&self, input: &str) -> Option<usize> {
+            let lacks_closer =
+                self.is_incomplete || self.expected.iter().any(|name| ["')'", "']'", "'}'"].contains(name));
+            let text = input.get(..self.span.start).filter(|_| lacks_closer)?;
+            let (mut parser, mut open) =
+                (Parser::<_, Validating>::new(text, String::new()), Vec::new());
+            parser.begin();
+            loop {
+                parser.find_next(TABLES.all);
+                match TABLES.names.get(parser.next.0.0 as usize).map(|name| name.as_bytes()) {
+                    _ if parser.cursor.pos == text.len() => return open.pop(),
+                    Some([.., b'(' | b'[' | b'{', b'\'']) => open.push(parser.cursor.pos),
+                    Some([b'\'', b')' | b']' | b'}', ..]) => drop(open.pop()),
+                    Some(_) => {}
+                    None => return None,
+                }
+                parser.pass();
+            }
         }
     }
 
     impl fmt::Display for Error {
         fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-            write!(formatter, "{}:{}: {}", self.line, self.column, self.message)
+            return write!(formatter, "{}:{}: {}", self.line(), self.column(), self.message);
         }
     }
 
     impl core::error::Error for Error {}
 
-    #[derive(Clone, Copy)]
+    fn excerpt(name: &str, input: &str, pos: usize, message: &str) -> String {
+        let before = input.get(..pos).unwrap_or(input);
+        let Place { line, column, .. } = Place::START.after(before.as_bytes());
+        let text = input[before.rfind('\n').map_or(0, |end| end + 1)..].lines().next().unwrap_or("");
+        let text = String::from_iter(text.chars().skip(column.max(80) - 80).take(120));
+        let text = text.replace(char::is_control, " ");
+        format!("{name}:{line}:{column}: {message}\n    {text}\n    {:>1$}", "^", column.min(80))
+    }
+
+    #[derive(Clone, Copy, Debug, PartialEq, Eq)]
     pub(crate) struct Place {
         pub(crate) pos: usize,
         pub(crate) line: usize,
@@ -6455,10 +7067,6 @@ mod support {
             self.column += count(line, |byte| byte & 0xc0 != 0x80);
             self
         }
-
-        pub(crate) fn error(self, length: usize, expected: Vec<&'static str>, message: String) -> Error {
-            Error { span: self.pos..self.pos + length, line: self.line, column: self.column, expected, message }
-        }
     }
 
     pub(crate) const TOO_DEEP: &str = "the input is nested too deeply: it passes the depth limit";
@@ -6477,11 +7085,6 @@ mod support {
             }
         }
         shown + if characters.next().is_some() { "…'" } else { "'" }
-    }
-
-    pub(crate) struct Depth {
-        pub(crate) levels: usize,
-        stack_limit: usize,
     }
 
     const OUT_OF_STACK: &str = "the input is nested too deeply for the stack";
@@ -6532,11 +7135,6 @@ mod support {
         up_to(word ^ (byte as u64 * ONES), 0)
     }
 
-    #[inline]
-    fn fall_back(found: Option<Lexeme>, pos: usize) -> Lexeme {
-        found.unwrap_or(Lexeme(Token::NONE, pos))
-    }
-
     const fn unpacked<const SIZE: usize>(packed: &[u64], classes: &[u32]) -> [u32; SIZE] {
         let (mut runs, mut first, mut at, base) = ([0; SIZE], 0, 0, classes.len() as u64);
         while at < packed.len() {
@@ -6581,14 +7179,13 @@ mod support {
         }
 
         #[cfg_attr(not(debug_assertions), inline(always))]
-        pub(crate) fn conclude(&mut self, start: usize, found: Option<Lexeme>, pos: usize) -> Lexeme {
+        fn conclude(&mut self, start: usize, found: Option<Lexeme>, pos: usize) {
             if found.is_some_and(|found| pos > found.1 + 16) {
                 self.overrun = self.overrun.max(pos);
             }
             if !self.visited.is_empty() {
                 self.remember(start, found.map_or(start, |found| found.1));
             }
-            found.unwrap_or(Lexeme(Token::NONE, pos))
         }
 
         #[cold]
@@ -6664,14 +7261,26 @@ mod support {
         }
     }
 
+    impl<M: Mode, T> Value<M, T> {
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        pub(crate) fn of(value: T) -> Self {
+            Value(M::Keeper::keep(|| value))
+        }
+
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        pub(crate) fn nothing() -> Self {
+            return M::value(|| unreachable!());
+        }
+    }
+
     impl<M: Mode, T> Value<M, Vec<T>> {
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn with(self, item: Value<M, T>) -> Self {
-            M::value(|| {
+            Value(M::Keeper::keep(|| {
                 let mut list = self.get();
                 list.push(item.get());
                 list
-            })
+            }))
         }
     }
 
@@ -6681,6 +7290,11 @@ mod support {
         fn from(error: E) -> Refusal {
             Refusal(format!("{error}"))
         }
+    }
+
+    #[cold]
+    fn refused(span: Range<usize>, refusal: Refusal) -> Error {
+        return Error::new(span, refusal.0);
     }
 
     impl<'input, M> Parser<&'input str, M> {
@@ -6697,10 +7311,12 @@ mod support {
                 mode: PhantomData,
                 cursor: Cursor::default(),
                 next: Lexeme(UNSEEN, 0),
-                marks: [0; 133],
+                marks: [0; 142],
                 out,
                 failure: None,
-                depth: Depth { levels: TABLES.depth, stack_limit: 0 },
+                levels: TABLES.depth,
+                stack_limit: 0,
+                overreach: Span::default(),
                 last_end: 0,
                 lookahead: Lookahead::default(),
                 furthest: Cursor::default(),
@@ -6733,10 +7349,10 @@ mod support {
 
         #[inline]
         pub(crate) fn note(&mut self, set: Set) {
-            if self.marks.as_mut()[set.0 as usize] > self.cursor.rank() {
+            if self.marks[set.0 as usize] > self.cursor.rank() {
                 return;
             }
-            self.marks.as_mut()[set.0 as usize] = self.cursor.rank();
+            self.marks[set.0 as usize] = self.cursor.rank();
         }
 
         #[inline]
@@ -6764,12 +7380,12 @@ mod support {
 
         #[inline]
         pub(crate) fn require(&mut self, wanted: impl Into<Set>) -> Step<Token> {
-            if self.at(wanted) { Ok(self.next.0) } else { Err(stop()) }
+            if self.at(wanted) { Ok(self.next.0) } else { rarely(Err(Stop)) }
         }
 
         #[inline]
         pub(crate) fn expect(&mut self, wanted: impl Into<Set>) -> Step<Span> {
-            if self.at(wanted) { Ok(self.take()) } else { Err(stop()) }
+            if self.at(wanted) { Ok(self.take()) } else { rarely(Err(Stop)) }
         }
 
         #[inline]
@@ -6800,7 +7416,7 @@ mod support {
         #[inline]
         pub(crate) fn take(&mut self) -> Span {
             let span = Span { start: self.cursor.pos, end: self.next.1 };
-            if M::WRITES && span.start < span.end {
+            if M::ACTS && span.start < span.end {
                 self.last_end = span.end;
             }
             self.pass();
@@ -6828,7 +7444,7 @@ mod support {
             if let Some(&byte) = self.source.window().as_bytes().get(pos) {
                 return byte;
             }
-            rarely();
+            rarely(());
             EOF
         }
 
@@ -6853,24 +7469,22 @@ mod support {
 
         #[cold]
         pub(crate) fn fail_here(&mut self, message: &str) -> Stop {
-            self.failure = Some((Span { start: self.cursor.pos, end: self.cursor.pos }, message.into()));
+            self.failure = Some(Error::new(self.cursor.pos..self.cursor.pos, message.into()));
             Stop
         }
 
         #[cold]
         pub(crate) fn error(&mut self) -> Error {
-            let (span, expected, message) = self.mistake();
+            let error = self.mistake();
+
             let origin = Place::START;
-            origin.after(&self.source.window().as_bytes()[..span.start]).error(
-                span.end - span.start,
-                expected,
-                message,
-            )
+            let place = origin.after(&self.source.window().as_bytes()[..error.span.start]);
+            error.at(place)
         }
 
-        fn mistake(&mut self) -> (Span, Vec<&'static str>, String) {
-            if let Some((span, message)) = self.failure.take() {
-                return (span, Vec::new(), message);
+        fn mistake(&mut self) -> Error {
+            if let Some(error) = self.failure.take() {
+                return error;
             }
             if self.furthest.rank() > self.cursor.rank() {
                 self.cursor = self.furthest;
@@ -6891,11 +7505,13 @@ mod support {
             self.find_next(tables.all);
             self.find_in_context(&sets);
             let (Lexeme(token, end), start) = (self.next, self.cursor.pos);
-            if let Some((span, message)) = self.mistake_in_quotes(is_expected) {
-                return (span, expected, message);
+            if let Some(error) = self.mistake_in_quotes(is_expected) {
+                return Error { expected, ..error };
             }
             let first = start + width(self.byte(start));
             let span = Span { start, end: if token == Token::NONE { end.max(first) } else { end } };
+            let is_incomplete = self.byte(start) == EOF;
+            let is_incomplete = is_incomplete || self.breaks_off(&expected, is_expected);
             let text = slice(&self.source, span);
             let found = match token {
                 Token::UNCLOSED => format!("{}, which is never closed", quoted(text)),
@@ -6904,15 +7520,42 @@ mod support {
                 _ if text.is_empty() || text.starts_with(['\n', '\r']) => tables.names[token.0 as usize].into(),
                 _ => quoted(text),
             };
-            let message = match expected.split_last() {
+            let last_and_others = expected.split_last();
+            let message = match last_and_others {
                 None => format!("unexpected {found}"),
                 Some((last, [])) => format!("expected {last}, found {found}"),
                 Some((last, others)) => format!("expected {} or {last}, found {found}", others.join(", ")),
             };
-            (span, expected, message)
+            Error { expected, is_incomplete, ..Error::new(start..span.end, message) }
         }
 
-        fn mistake_in_quotes(&mut self, is_expected: impl Fn(Token) -> bool) -> Option<(Span, String)> {
+        fn breaks_off(&self, expected: &[&str], _is_expected: impl Fn(Token) -> bool) -> bool {
+            let (Lexeme(token, end), start) = (self.next, self.cursor.pos);
+            let length = start + rest(&self.source, start).len();
+            let (text, is_cut) =
+                (slice(&self.source, Span { start, end: length }), token == Token::NONE && end == length);
+            let is_cut = is_cut || token == Token::UNCLOSED;
+            if self.overreach.end == length && self.overreach.start < start {
+                return true;
+            }
+            let (tables, opens) = (TABLES, |quote: &Quote| {
+                text.starts_with(quote.opener) || quote.opener.starts_with(text)
+            });
+            if tables.quotes.iter().any(opens) {
+                let is_cut = is_cut || tables.quotes.iter().any(|quote| quote.opener.starts_with(text));
+                let is_cut = is_cut || self.overreach.end == length && self.overreach.start == start;
+                let mut quotes = tables.quotes.iter().filter(|quote| opens(quote));
+                return is_cut
+                    && quotes.any(|quote| _is_expected(quote.token) || tables.holds(tables.skips, quote.token));
+            }
+            is_cut
+                || expected.iter().any(|name| {
+                    name.strip_prefix('\'')
+                        .is_some_and(|name| name.len() > text.len() + 1 && name.starts_with(text))
+                })
+        }
+
+        fn mistake_in_quotes(&mut self, is_expected: impl Fn(Token) -> bool) -> Option<Error> {
             let (Lexeme(token, end), start, tables) = (self.next, self.cursor.pos, TABLES);
             let stray = (token == Token::NONE).then(|| self.byte(end)).filter(|&byte| byte != EOF)?;
             let (text, span) =
@@ -6920,7 +7563,8 @@ mod support {
             let mut quotes = tables.quotes.iter().filter(|quote| text.starts_with(quote.opener));
             quotes.find(|quote| is_expected(quote.token) || tables.holds(tables.skips, quote.token))?;
             let stray = quoted(slice(&self.source, span));
-            Some((span, format!("{stray} cannot go on {}, which is not a complete token", quoted(text))))
+            let message = format!("{stray} cannot go on {}, which is not a complete token", quoted(text));
+            Some(Error::new(span.start..span.end, message))
         }
 
         fn find_in_context(&mut self, sets: &[Set]) {
@@ -6956,7 +7600,7 @@ mod support {
         }
 
         pub(crate) fn using(&mut self, stack: usize) -> &mut Self {
-            self.depth.stack_limit = stack_address().saturating_sub(stack);
+            self.stack_limit = stack_address().saturating_sub(stack);
             self
         }
 
@@ -6964,16 +7608,16 @@ mod support {
         pub(crate) fn deeper<T>(&mut self, rule: impl FnOnce(&mut Self) -> Step<T>) -> Step<T> {
             self.enter()?;
             let outcome = rule(self);
-            self.depth.levels += 1;
+            self.levels += 1;
             outcome
         }
 
         #[inline]
         pub(crate) fn enter(&mut self) -> Step {
-            if self.depth.levels == 0 || stack_address() < self.depth.stack_limit {
-                return Err(self.fail_here(if self.depth.levels == 0 { TOO_DEEP } else { OUT_OF_STACK }));
+            if self.levels == 0 || stack_address() < self.stack_limit {
+                return Err(self.fail_here(if self.levels == 0 { TOO_DEEP } else { OUT_OF_STACK }));
             }
-            self.depth.levels -= 1;
+            self.levels -= 1;
             Ok(())
         }
 
@@ -7005,6 +7649,14 @@ mod support {
             way
         }
 
+        #[inline]
+        pub(crate) fn fall_back(&mut self, start: usize, found: Option<Lexeme>, pos: usize) -> Lexeme {
+            if found.is_some_and(|found| found.1 < pos) {
+                self.overreach = rarely(Span { start, end: pos });
+            }
+            found.unwrap_or(Lexeme(Token::NONE, pos))
+        }
+
         #[cfg_attr(not(debug_assertions), inline(always))]
         fn eight(&self, pos: usize) -> Option<&[u8; 8]> {
             self.source.window().as_bytes().get(pos..pos.wrapping_add(8))?.first_chunk()
@@ -7020,7 +7672,7 @@ mod support {
                     }
                     pos += 8;
                 }
-                rarely();
+                rarely(());
                 let byte = self.byte(pos);
                 if byte == EOF || stops(byte.into()) & 0x80 != 0 {
                     return pos;
@@ -7080,6 +7732,12 @@ mod support {
             look_up(runs, self.character(pos).map_or(0x80, u32::from))
         }
 
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        pub(crate) fn conclude(&mut self, start: usize, found: Option<Lexeme>, pos: usize) -> Lexeme {
+            self.memo.conclude(start, found, pos);
+            self.fall_back(start, found, pos)
+        }
+
         pub(crate) fn external(&mut self, token: Token, start: usize, scan: fn(&str) -> Option<usize>) -> Lexeme {
             let rest = slice(&self.source, Span { start, end: start + rest(&self.source, start).len() });
             match scan(rest).filter(|&length| length > 0 && rest.is_char_boundary(length)) {
@@ -7095,15 +7753,14 @@ mod support {
             code: impl FnOnce(&mut Self) -> Result<T, Refusal>,
         ) -> Step<Value<M, T>> {
             if !M::WRITES {
-                return Ok(M::value(|| unreachable!()));
+                return Ok(Value::nothing());
             }
-            match code(self) {
-                Ok(value) => Ok(M::value(|| value)),
-                Err(Refusal(message)) => {
-                    self.failure = Some((span, message));
-                    Err(Stop)
-                }
-            }
+            let error = match code(self) {
+                Ok(value) => return Ok(Value::of(value)),
+                Err(refusal) => refused(span.start..span.end, refusal),
+            };
+            self.failure = Some(error);
+            Err(Stop)
         }
     }
 }

@@ -8,9 +8,9 @@ use super::stray::faulty_token;
 use super::tokens::{Token, Tokens};
 use crate::base::diagnostic::{Code, Diagnostic, Span, abridged, closest};
 
-const KEYWORDS: &str = "%allow %context %depth %engine %fragment %ignore_case %indent %inline %left \
-    %lexer %lookahead %mode %nonassoc %precedence %right %rust %separator %skip %soft %stack %start %test %token %tree";
-const INNER_KEYWORDS: [&str; 2] = ["%prec", "%prefer"];
+const KEYWORDS: &str = "%allow %collapse %context %depth %engine %error %fragment %generic %ignore_case %include \
+    %indent %inline %left %lexer %lookahead %mode %nonassoc %precedence %right %rust %separator %skip %soft %stack %start %test %token %tree";
+pub const INNER_KEYWORDS: [&str; 4] = ["%always", "%prec", "%prefer", "%recover"];
 
 pub struct Mistake<'a> {
     tokens: &'a Tokens<'a>,
@@ -59,6 +59,7 @@ impl<'a> Mistake<'a> {
         let fits_head = |&index: &usize| {
             tokens.get(index).kind == TokenKind::Name
                 || matches!(tokens.get(index).written, "!" | "(" | "," | ")")
+                || tokens.is_description(index)
         };
         let mut heads =
             before.clone().rev().take_while(fits_head).filter(|&index| tokens.is_rule_head(index));
@@ -151,6 +152,7 @@ impl<'a> Mistake<'a> {
         match found.written {
             "," => report.help("items follow one another with no comma; to read one, quote it: `','`"),
             "%prefer" => report.help("`%prefer` stands at the head of an alternative"),
+            "%recover" => report.help("it is an alternative of its own: `| %recover => { … }`"),
             "%prec" => report.help("an alternative has one `%prec`, after its last item"),
             "&" => report.help("a guard, `&{ … }`, stands at the head of an alternative"),
             "=>" => report.help("an alternative has one `=>`, with a template or with `{ … }`"),

@@ -9,6 +9,7 @@ mod delimited;
 mod escape;
 mod foreign;
 mod generated;
+mod include;
 mod lexemes;
 mod limits;
 mod mistakes;
@@ -23,6 +24,7 @@ mod tokens;
 
 use crate::base::diagnostic::{Code, Diagnostic, Source};
 pub use decode::decode;
+pub use include::load;
 use limits::MOST_ERRORS;
 pub use limits::NESTING_LIMIT;
 use mistakes::Mistake;

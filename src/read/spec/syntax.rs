@@ -28,8 +28,11 @@ pub struct Rule {
     pub name: Text,
     /// Not empty in a macro rule.
     pub parameters: Vec<Text>,
+    pub description: Option<Text>,
     pub value_type: Option<Text>,
     pub alternatives: Vec<Alternative>,
+    /// The code of `%recover`.
+    pub recovery: Option<Text>,
     pub span: Span,
 }
 
@@ -51,6 +54,17 @@ pub enum Ending {
     Value(Text),
 }
 
+/// `%token` under `%lexer extern`.
+#[derive(Clone, Debug)]
+pub struct Mapping {
+    pub token: Symbol,
+    pub description: Option<Text>,
+    /// The type of what the pattern binds.
+    pub payload: Option<Text>,
+    /// A Rust pattern, in braces.
+    pub pattern: Text,
+}
+
 #[derive(Clone, Debug)]
 pub struct Item {
     pub kind: ItemKind,
@@ -69,6 +83,8 @@ pub enum ItemKind {
     },
     Output(String),
     Action(Text),
+    /// An action behind `%always`.
+    Always(Text),
     Echo(Box<Item>),
     Group(Vec<Alternative>),
     Repeat {
@@ -131,6 +147,7 @@ pub enum DirectiveKind {
         text: Text,
         changes: Vec<Change>,
     },
+    Mapping(Mapping),
     Fragment {
         name: Text,
         pattern: Text,
@@ -147,6 +164,8 @@ pub enum DirectiveKind {
     Separator(Text),
     Soft(Vec<Text>),
     Lexer(Text),
+    /// With the type of its tokens.
+    OwnLexer(Text),
     Indent(Vec<Symbol>),
     Left(Vec<Symbol>),
     Right(Vec<Symbol>),
@@ -154,6 +173,10 @@ pub enum DirectiveKind {
     Precedence(Vec<Symbol>),
     Rust(Text),
     Context(Text),
+    Error(Text),
+    Generic(Text),
+    /// `load` has put the file's text behind it.
+    Include(Text),
     Test {
         input: Text,
         outcome: Outcome,
@@ -166,6 +189,8 @@ pub enum DirectiveKind {
     Depth(Number),
     Stack(Number),
     Tree,
+    TypedTree,
+    Collapse(Vec<Text>),
     Allow(Vec<Text>),
 }
 
@@ -232,7 +257,8 @@ impl Item {
             | ItemKind::Literal(_)
             | ItemKind::Name(_)
             | ItemKind::Output(_)
-            | ItemKind::Action(_) => {}
+            | ItemKind::Action(_)
+            | ItemKind::Always(_) => {}
         }
     }
 }

@@ -7,6 +7,7 @@ use super::builder::Builder;
 use super::generated;
 use super::lexemes::{TokenKind, bare_name, swallows_a_rule};
 use super::limits::MOST_ERRORS;
+use super::mistakes::INNER_KEYWORDS;
 use super::pattern_text::pattern_length;
 use super::rust_code::{path_length, quoted_length, type_length};
 use crate::base::diagnostic::Span;
@@ -83,14 +84,21 @@ impl<'a> Tokens<'a> {
             }
             after += 1;
         }
+        after += usize::from(self.is_description(after));
         self.get(index).kind == TokenKind::Name && matches!(self.get(after).written, "=" | "::=" | "->")
+    }
+
+    /// Whether it may be the words for a rule, which stand on the line of its name.
+    pub fn is_description(&self, index: usize) -> bool {
+        let token = self.get(index);
+        token.kind == TokenKind::Literal && token.written.starts_with('"') && !self.starts_line(index)
     }
 
     /// Whether a rule or a directive begins here, or the spec ends.
     pub fn is_between_definitions(&self, index: usize) -> bool {
         match self.get(index).kind {
             TokenKind::End => true,
-            TokenKind::Keyword => !matches!(self.get(index).written, "%prec" | "%prefer"),
+            TokenKind::Keyword => !INNER_KEYWORDS.contains(&self.get(index).written),
             _ => self.is_rule_head(index),
         }
     }
@@ -146,8 +154,12 @@ impl<'a> Cutter<'a> {
         let Some(first) = rest.chars().next() else { return (TokenKind::End, 0) };
         let rust = match (self.previous, self.directive) {
             ("extern", "%token" | "%skip") => Some(path_length(rest)),
+            ("->", "%token") if !["push", "pop", "switch"].iter().any(|word| rest.starts_with(word)) => {
+                let is_payload = |&length: &usize| rest[length..].trim_start().starts_with('=');
+                type_length(rest).filter(is_payload).map(Some)
+            }
             ("->", "%token" | "%skip") => None,
-            ("%context" | "->", _) => Some(type_length(rest)),
+            ("%context" | "%error" | "%generic" | "->", _) | ("extern", "%lexer") => Some(type_length(rest)),
             _ => None,
         };
         if let Some(length) = rust {

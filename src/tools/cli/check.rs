@@ -117,16 +117,22 @@ impl Findings {
 }
 
 fn diagnostic_json(source: &Source, diagnostic: &Diagnostic) -> Value {
-    let (line, column) = source.position(diagnostic.labels.first().map_or(0, |label| label.span.start));
+    let start = diagnostic.labels.first().map_or(0, |label| label.span.start);
+    let (line, column) = source.position(start);
     let labels = diagnostic.labels.iter().map(|label| {
         let ((line, column), end) = (source.position(label.span.start), source.position(label.span.end));
-        json!({"line": line, "column": column, "end_line": end.0, "end_column": end.1, "text": label.text})
+        let mut json =
+            json!({"line": line, "column": column, "end_line": end.0, "end_column": end.1, "text": label.text});
+        if source.file_at(label.span.start) != source.file_at(start) {
+            json["file"] = json!(source.file_at(label.span.start));
+        }
+        json
     });
     json!({
         "severity": if diagnostic.is_error() { "error" } else { "warning" },
         "code": diagnostic.code.name(),
         "message": diagnostic.message,
-        "file": source.name,
+        "file": source.file_at(start),
         "line": line,
         "column": column,
         "labels": labels.collect::<Value>(),

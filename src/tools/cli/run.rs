@@ -11,8 +11,8 @@ use super::{progress, spec};
 use crate::base::diagnostic::{Code, Diagnostic, Source, Span};
 use crate::read::grammar::Grammar;
 use crate::tools::interpret::{
-    Decoded, Interpreter, NoTranslations, StreamError, all_translations, indispensable_code, read_whole,
-    standard_output,
+    Decoded, Interpreter, NoTranslations, StreamError, Tokens, all_translations, indispensable_code,
+    read_whole, standard_output, tokens_of,
 };
 use crate::translator;
 
@@ -55,7 +55,8 @@ impl Run {
         });
         let translator = spec::accept(&source, outcome)?;
         do_without_code(&source, &translator.grammar)?;
-        let (interpreter, mut input) = (Interpreter::new(&translator), Input::open(&self.input)?);
+        let interpreter = Interpreter::new(&translator);
+        let mut input = Input::open(&self.input, interpreter.tokens())?;
         if self.tree {
             print_tree(&interpreter, input)
         } else if self.trace {
@@ -87,10 +88,11 @@ fn do_without_code(source: &Source, grammar: &Grammar) -> Done {
 struct Input {
     name: String,
     reader: Decoded<Box<dyn Read>>,
+    language: Tokens,
 }
 
 impl Input {
-    fn open(path: &Path) -> Done<Self> {
+    fn open(path: &Path, language: Tokens) -> Done<Self> {
         let name = spec::name_of(path);
         let reader: Box<dyn Read> = if console::is_standard_stream(path) {
             Box::new(io::stdin().lock())
@@ -98,7 +100,7 @@ impl Input {
             let unreadable = |error| console::trouble(format_args!("cannot read {name}: {error}"));
             progress::watch(File::open(path).map_err(unreadable)?)
         };
-        Ok(Self { name, reader: Decoded::from_reader(reader) })
+        Ok(Self { name, reader: Decoded::from_reader(reader), language })
     }
 
     fn text(&mut self) -> Done<String> {
@@ -107,7 +109,7 @@ impl Input {
 
     /// Reports the error in the words of a generated `--main`.
     fn complain(&mut self, error: &StreamError) -> Done {
-        let Some((message, status)) = self.reader.encoding.complaint(&self.name, error) else {
+        let Some((message, status)) = self.reader.witness.complaint(self.language, &self.name, error) else {
             return Ok(());
         };
         console::say(message);
@@ -140,7 +142,8 @@ fn print_tree(interpreter: &Interpreter, mut input: Input) -> Done {
 fn print_all(source: &Source, input: &Path) -> Done {
     let (grammar, lexicon) = spec::accept(source, translator::read(source))?;
     do_without_code(source, &grammar)?;
-    let mut input = Input::open(input)?;
+    let tokens = tokens_of(&grammar, &lexicon).map_err(|error| console::refuse(source, error))?;
+    let mut input = Input::open(input, tokens)?;
     match all_translations(&grammar, &lexicon, &input.text()?) {
         Ok(translations) => console::print_json_strings(&translations),
         Err(NoTranslations::Input(error)) => input.complain(&StreamError::Input(error)),

@@ -27,7 +27,7 @@ pub fn decode(path: &Path) -> Done<Result<Source, (Source, Diagnostic)>> {
     let bytes =
         if is_standard_stream(path) { files::read_spec_from(io::stdin()) } else { files::read_spec(path) };
     let bytes = bytes.map_err(|error| console::trouble(format_args!("cannot read {name}: {error}")))?;
-    Ok(crate::read::spec::decode(&name, &bytes))
+    Ok(crate::read::spec::load(&name, &bytes))
 }
 
 pub fn load(path: &Path) -> Done<Source> {
@@ -43,5 +43,5 @@ pub fn accept<T>(source: &Source, outcome: Outcome<T>) -> Done<T> {
 /// Like `a.rtf:2:5`.
 pub fn place(source: &Source, offset: usize) -> String {
     let (line, column) = source.position(offset);
-    format!("{}:{line}:{column}", source.name)
+    format!("{}:{line}:{column}", source.file_at(offset))
 }

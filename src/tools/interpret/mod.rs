@@ -20,7 +20,9 @@ mod words;
 use std::io;
 
 use crate::analyse::automaton::Program;
-use crate::plan::Machine;
+use crate::analyse::scanner::Lexicon;
+use crate::base::diagnostic::Diagnostic;
+use crate::plan::{Machine, Scanning, WantedSets};
 use crate::read::grammar::{Grammar, Matcher};
 use crate::runtime::{self, Building, Chart, Mode, Reading, Rehearsal, Source, Step, Walker};
 pub(crate) use crate::runtime::{Decoded, Error, StreamError, Tree, standard_output};
@@ -30,6 +32,15 @@ use trace::Trace;
 #[cfg(test)]
 pub use words::GeneralTranslator;
 pub use words::{NoTranslations, all_translations};
+
+/// What an error needs to find an unclosed bracket.
+pub type Tokens = &'static Loaded;
+
+/// Those of a spec that may have conflicts.
+pub fn tokens_of(grammar: &Grammar, lexicon: &Lexicon) -> Result<Tokens, Diagnostic> {
+    let scanning = Scanning::new(grammar, lexicon, WantedSets::new(grammar), std::iter::empty())?;
+    Ok(leak::leak_one(Loaded::for_scanning(grammar, &scanning)))
+}
 
 /// Runs the default entry point.
 pub struct Interpreter<'t> {
@@ -44,12 +55,17 @@ pub fn indispensable_code(grammar: &Grammar) -> Option<(crate::base::diagnostic:
         .find_map(|alternative| alternative.guard)
         .map(|code| (grammar.code[code].block.span, "a guard"));
     let external = grammar.tokens.iter().find(|token| matches!(token.matcher(), Some(Matcher::Extern(_))));
-    guard.or(external.map(|token| (token.span, "an extern token")))
+    let lexer = grammar.token_type.as_ref().map(|written| (written.span, "a lexer of its own"));
+    lexer.or(guard).or(external.map(|token| (token.span, "an extern token")))
 }
 
 impl<'t> Interpreter<'t> {
     pub fn new(translator: &'t Translator) -> Self {
         Interpreter { translator, language: leak::leak_one(Loaded::new(translator)) }
+    }
+
+    pub fn tokens(&self) -> Tokens {
+        self.language
     }
 
     pub fn translate(&self, input: &str) -> Result<String, Error> {

@@ -124,7 +124,7 @@ impl TableScanner {
         if let Some(TokenId(token)) = state.accept_at_end.filter(|_| parser.byte(pos) == EOF) {
             found = Some(Lexeme(Token(token), pos));
         }
-        parser.memo.conclude(start, found, pos)
+        parser.conclude(start, found, pos)
     }
 }
 

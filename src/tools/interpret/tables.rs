@@ -57,6 +57,10 @@ impl Loaded {
                 .zip(NodeKind::all(grammar))
                 .map(|(number, kind)| (Kind(number), leak_text(kind.name(grammar)))),
         );
+        loaded.tables.collapsed =
+            leak(grammar.collapsed.iter().map(|&rule| NodeKind::number_of(grammar, rule)));
+        loaded.tables.descriptions =
+            leak(plan.descriptions.iter().map(|(words, first)| (leak_text(words), set(*first))));
         loaded.tables.lookahead = plan.recognisers_lookahead();
         if let plan::Machine::BottomUp(machine) = &plan.machine {
             loaded.tables.ladder = ladder(Some(machine), plan.ladder.as_ref());
@@ -110,6 +114,8 @@ impl Loaded {
             enders: leak(scanning.scanner.enders(grammar).iter().copied()),
             enders_of: leak(grammar.tokens.ids().map(|token| token.0)),
             kinds: &[],
+            collapsed: &[],
+            descriptions: &[],
             suppliable: leak(plan::suppliable(grammar).map(|token| token.0)),
             lookahead: 1,
             ladder: ladder(None, None),

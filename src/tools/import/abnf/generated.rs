@@ -508,38 +508,38 @@ mod support {
         #[cfg_attr(not(debug_assertions), inline(always))]
         fn scan(&mut self, start: usize, wanted: Set) -> Lexeme {
             match self.byte(start) {
-                byte if TABLES.holds(wanted, Token::STRING) && matches!(byte, b'"') => {
+                byte if TABLES.holds(wanted, Token::STRING) && byte == b'"' => {
                     self.scan_string(start)
                 }
                 byte if (TABLES.holds(wanted, Token::STRING)
-                    || TABLES.holds(wanted, Token::VALUES)) && matches!(byte, b'%') => {
+                    || TABLES.holds(wanted, Token::VALUES)) && byte == b'%' => {
                     self.scan_string_or_values(start)
                 }
-                byte if TABLES.holds(wanted, Token::LPAREN) && matches!(byte, b'(') => {
+                byte if TABLES.holds(wanted, Token::LPAREN) && byte == b'(' => {
                     Lexeme(Token::LPAREN, start + 1)
                 }
-                byte if TABLES.holds(wanted, Token::RPAREN) && matches!(byte, b')') => {
+                byte if TABLES.holds(wanted, Token::RPAREN) && byte == b')' => {
                     Lexeme(Token::RPAREN, start + 1)
                 }
                 byte if TABLES.holds(wanted, Token::COUNT)
                     && matches!(byte, b'*' | b'0'..=b'9') => self.scan_count(start),
-                byte if TABLES.holds(wanted, Token::SLASH) && matches!(byte, b'/') => {
+                byte if TABLES.holds(wanted, Token::SLASH) && byte == b'/' => {
                     Lexeme(Token::SLASH, start + 1)
                 }
                 b';' => self.scan_skip_2(start),
-                byte if TABLES.holds(wanted, Token::PROSE) && matches!(byte, b'<') => {
+                byte if TABLES.holds(wanted, Token::PROSE) && byte == b'<' => {
                     self.scan_prose(start)
                 }
                 byte if (TABLES.holds(wanted, Token::EQUALS)
-                    || TABLES.holds(wanted, Token::EQUALS_SLASH)) && matches!(byte, b'=') => {
+                    || TABLES.holds(wanted, Token::EQUALS_SLASH)) && byte == b'=' => {
                     self.scan_equals_or_equals_slash(start)
                 }
                 byte if TABLES.holds(wanted, Token::NAME)
                     && matches!(byte, b'A'..=b'Z' | b'a'..=b'z') => self.scan_name(start),
-                byte if TABLES.holds(wanted, Token::LBRACKET) && matches!(byte, b'[') => {
+                byte if TABLES.holds(wanted, Token::LBRACKET) && byte == b'[' => {
                     Lexeme(Token::LBRACKET, start + 1)
                 }
-                byte if TABLES.holds(wanted, Token::RBRACKET) && matches!(byte, b']') => {
+                byte if TABLES.holds(wanted, Token::RBRACKET) && byte == b']' => {
                     Lexeme(Token::RBRACKET, start + 1)
                 }
                 byte if TABLES.holds(wanted, Token::END) && byte == EOF => {
@@ -623,7 +623,7 @@ mod support {
                                         );
                                     return Lexeme(Token::VALUES, pos);
                                 }
-                                _ => return fall_back(found, pos),
+                                _ => return self.fall_back(start, found, pos),
                             }
                         }
                         b'.' => {
@@ -631,7 +631,7 @@ mod support {
                                 pos += 1;
                                 match self.byte(pos) {
                                     b'0'..=b'9' | b'A'..=b'F' | b'a'..=b'f' => {}
-                                    _ => return fall_back(found, pos),
+                                    _ => return self.fall_back(start, found, pos),
                                 }
                                 pos = self
                                     .run_until(
@@ -790,14 +790,9 @@ mod support {
 
     pub(crate) type Step<T = ()> = Result<T, Stop>;
 
-    #[cold]
-    #[inline]
-    fn stop() -> Stop {
-        Stop
-    }
-
     pub(crate) trait Mode: Sized {
         const WRITES: bool = false;
+        const ACTS: bool = Self::WRITES;
         type Keeper: Keeper;
 
         #[cfg_attr(not(debug_assertions), inline(always))]
@@ -838,8 +833,10 @@ mod support {
         pub(crate) next: Lexeme,
         pub(crate) marks: [usize; 23],
         pub(crate) out: String,
-        failure: Option<(Span, String)>,
-        pub(crate) depth: Depth,
+        failure: Option<Error>,
+        levels: usize,
+        stack_limit: usize,
+        overreach: Span,
         last_end: usize,
         lookahead: Lookahead,
         furthest: Cursor,
@@ -885,13 +882,20 @@ mod support {
     }
 
     #[inline]
+    pub(crate) fn rest(source: &impl Source, pos: usize) -> &[u8] {
+        source.window().as_bytes().get(pos..).unwrap_or_default()
+    }
+
+    #[inline]
     pub(crate) fn slice(source: &impl Source, Span { start, end }: Span) -> &str {
         &source.window()[start..end]
     }
 
     #[cold]
     #[inline]
-    fn rarely() {}
+    fn rarely<T>(value: T) -> T {
+        value
+    }
 
     #[inline]
     pub(crate) fn width(lead: u8) -> usize {
@@ -902,49 +906,106 @@ mod support {
     #[derive(Clone, Debug, PartialEq, Eq)]
     pub struct Error {
         span: Range<usize>,
-        line: usize,
-        column: usize,
+        place: Place,
         expected: Vec<&'static str>,
         message: String,
+        is_incomplete: bool,
     }
 
     #[allow(dead_code)]
     impl Error {
-        /// The bytes of the input that are at fault.
+        fn new(span: Range<usize>, message: String) -> Error {
+            Error {
+                span,
+                place: Place::START,
+                expected: vec![],
+                message,
+                is_incomplete: false,
+            }
+        }
+
+        fn at(self, place: Place) -> Error {
+            Error { span: place.pos..place.pos + self.span.len(), place, ..self }
+        }
+
+        /// The bytes at fault.
         pub fn span(&self) -> Range<usize> {
             self.span.clone()
         }
 
-        /// The line, counted from 1.
+        /// From 1.
         pub fn line(&self) -> usize {
-            self.line
+            self.place.line
         }
 
-        /// The column, counted from 1 in characters.
+        /// From 1, in characters.
         pub fn column(&self) -> usize {
-            self.column
+            self.place.column
         }
 
-        /// Exactly the tokens that could have come next. Empty if the error is not one of syntax.
+        /// The tokens that could have come next, in an error of syntax.
         pub fn expected(&self) -> &[&'static str] {
             &self.expected
         }
 
-        /// The message, without the position that `Display` puts before it.
+        /// What `Display` shows behind the position.
         pub fn message(&self) -> &str {
             &self.message
+        }
+
+        /// Whether more input could mend it.
+        pub fn is_incomplete(&self) -> bool {
+            self.is_incomplete
+        }
+
+        /// With its line, a caret, and an unclosed bracket's opener.
+        pub fn render(&self, name: &str, input: &str) -> String {
+            let shown = excerpt(name, input, self.span.start, &self.message);
+            if let Some(pos) = self.opener(input) {
+                return shown + "\n" + &excerpt(name, input, pos, "unclosed");
+            }
+            shown
+        }
+
+        fn opener(&self, input: &str) -> Option<usize> {
+            let lacks_closer =
+                self.is_incomplete || self.expected.iter().any(|name| ["')'", "']'", "'}'"].contains(name));
+            let text = input.get(..self.span.start).filter(|_| lacks_closer)?;
+            let (mut parser, mut open) =
+                (Parser::<_, Validating>::new(text, String::new()), Vec::new());
+            parser.begin();
+            loop {
+                parser.find_next(TABLES.all);
+                match TABLES.names.get(parser.next.0.0 as usize).map(|name| name.as_bytes()) {
+                    _ if parser.cursor.pos == text.len() => return open.pop(),
+                    Some([.., b'(' | b'[' | b'{', b'\'']) => open.push(parser.cursor.pos),
+                    Some([b'\'', b')' | b']' | b'}', ..]) => drop(open.pop()),
+                    Some(_) => {}
+                    None => return None,
+                }
+                parser.pass();
+            }
         }
     }
 
     impl fmt::Display for Error {
         fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-            write!(formatter, "{}:{}: {}", self.line, self.column, self.message)
+            return write!(formatter, "{}:{}: {}", self.line(), self.column(), self.message);
         }
     }
 
     impl core::error::Error for Error {}
 
-    #[derive(Clone, Copy)]
+    fn excerpt(name: &str, input: &str, pos: usize, message: &str) -> String {
+        let before = input.get(..pos).unwrap_or(input);
+        let Place { line, column, .. } = Place::START.after(before.as_bytes());
+        let text = input[before.rfind('\n').map_or(0, |end| end + 1)..].lines().next().unwrap_or("");
+        let text = String::from_iter(text.chars().skip(column.max(80) - 80).take(120));
+        let text = text.replace(char::is_control, " ");
+        format!("{name}:{line}:{column}: {message}\n    {text}\n    {:>1$}", "^", column.min(80))
+    }
+
+    #[derive(Clone, Copy, Debug, PartialEq, Eq)]
     pub(crate) struct Place {
         pub(crate) pos: usize,
         pub(crate) line: usize,
@@ -969,10 +1030,6 @@ mod support {
             self.column += count(line, |byte| byte & 0xc0 != 0x80);
             self
         }
-
-        pub(crate) fn error(self, length: usize, expected: Vec<&'static str>, message: String) -> Error {
-            Error { span: self.pos..self.pos + length, line: self.line, column: self.column, expected, message }
-        }
     }
 
     pub(crate) const TOO_DEEP: &str = "the input is nested too deeply: it passes the depth limit";
@@ -991,11 +1048,6 @@ mod support {
             }
         }
         shown + if characters.next().is_some() { "…'" } else { "'" }
-    }
-
-    pub(crate) struct Depth {
-        pub(crate) levels: usize,
-        stack_limit: usize,
     }
 
     const OUT_OF_STACK: &str = "the input is nested too deeply for the stack";
@@ -1052,11 +1104,6 @@ mod support {
     #[inline]
     const fn equal(word: u64, byte: u8) -> u64 {
         up_to(word ^ (byte as u64 * ONES), 0)
-    }
-
-    #[inline]
-    fn fall_back(found: Option<Lexeme>, pos: usize) -> Lexeme {
-        found.unwrap_or(Lexeme(Token::NONE, pos))
     }
 
     const fn byte_table(mut ranges: &[(u8, u8)]) -> [bool; 256] {
@@ -1136,11 +1183,11 @@ mod support {
     impl<M: Mode, T> Value<M, Vec<T>> {
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn with(self, item: Value<M, T>) -> Self {
-            M::value(|| {
+            Value(M::Keeper::keep(|| {
                 let mut list = self.get();
                 list.push(item.get());
                 list
-            })
+            }))
         }
     }
 
@@ -1155,7 +1202,9 @@ mod support {
                 marks: [0; 23],
                 out,
                 failure: None,
-                depth: Depth { levels: TABLES.depth, stack_limit: 0 },
+                levels: TABLES.depth,
+                stack_limit: 0,
+                overreach: Span::default(),
                 last_end: 0,
                 lookahead: Lookahead::default(),
                 furthest: Cursor::default(),
@@ -1174,7 +1223,7 @@ mod support {
             value.ok_or_else(|| self.error())
         }
 
-        #[cfg_attr(not(debug_assertions), inline(always))]
+        #[inline(always)]
         pub(crate) fn find_next(&mut self, wanted: Set) {
             self.next = loop {
                 let found = self.scan(self.cursor.pos, wanted);
@@ -1187,10 +1236,10 @@ mod support {
 
         #[inline]
         pub(crate) fn note(&mut self, set: Set) {
-            if self.marks.as_mut()[set.0 as usize] > self.cursor.rank() {
+            if self.marks[set.0 as usize] > self.cursor.rank() {
                 return;
             }
-            self.marks.as_mut()[set.0 as usize] = self.cursor.rank();
+            self.marks[set.0 as usize] = self.cursor.rank();
         }
 
         #[cfg_attr(not(debug_assertions), inline(always))]
@@ -1215,12 +1264,12 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn require(&mut self, wanted: impl Into<Set>) -> Step<Token> {
-            if self.at(wanted) { Ok(self.next.0) } else { Err(stop()) }
+            if self.at(wanted) { Ok(self.next.0) } else { rarely(Err(Stop)) }
         }
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn expect(&mut self, wanted: impl Into<Set>) -> Step<Span> {
-            if self.at(wanted) { Ok(self.take()) } else { Err(stop()) }
+            if self.at(wanted) { Ok(self.take()) } else { rarely(Err(Stop)) }
         }
 
         #[cfg_attr(not(debug_assertions), inline(always))]
@@ -1241,7 +1290,7 @@ mod support {
         #[inline]
         pub(crate) fn take(&mut self) -> Span {
             let span = Span { start: self.cursor.pos, end: self.next.1 };
-            if M::WRITES && span.start < span.end {
+            if M::ACTS && span.start < span.end {
                 self.last_end = span.end;
             }
             self.pass();
@@ -1269,7 +1318,7 @@ mod support {
             if let Some(&byte) = self.source.window().as_bytes().get(pos) {
                 return byte;
             }
-            rarely();
+            rarely(());
             EOF
         }
 
@@ -1306,24 +1355,22 @@ mod support {
 
         #[cold]
         pub(crate) fn fail_here(&mut self, message: &str) -> Stop {
-            self.failure = Some((Span { start: self.cursor.pos, end: self.cursor.pos }, message.into()));
+            self.failure = Some(Error::new(self.cursor.pos..self.cursor.pos, message.into()));
             Stop
         }
 
         #[cold]
         pub(crate) fn error(&mut self) -> Error {
-            let (span, expected, message) = self.mistake();
+            let error = self.mistake();
+
             let origin = Place::START;
-            origin.after(&self.source.window().as_bytes()[..span.start]).error(
-                span.end - span.start,
-                expected,
-                message,
-            )
+            let place = origin.after(&self.source.window().as_bytes()[..error.span.start]);
+            error.at(place)
         }
 
-        fn mistake(&mut self) -> (Span, Vec<&'static str>, String) {
-            if let Some((span, message)) = self.failure.take() {
-                return (span, Vec::new(), message);
+        fn mistake(&mut self) -> Error {
+            if let Some(error) = self.failure.take() {
+                return error;
             }
             if self.furthest.rank() > self.cursor.rank() {
                 self.cursor = self.furthest;
@@ -1343,11 +1390,13 @@ mod support {
             expected.extend(is_expected(Token::END).then_some(tables.names[0]));
             self.find_next(tables.all);
             let (Lexeme(token, end), start) = (self.next, self.cursor.pos);
-            if let Some((span, message)) = self.mistake_in_quotes(is_expected) {
-                return (span, expected, message);
+            if let Some(error) = self.mistake_in_quotes(is_expected) {
+                return Error { expected, ..error };
             }
             let first = start + width(self.byte(start));
             let span = Span { start, end: if token == Token::NONE { end.max(first) } else { end } };
+            let is_incomplete = self.byte(start) == EOF;
+            let is_incomplete = is_incomplete || self.breaks_off(&expected, is_expected);
             let text = slice(&self.source, span);
             let found = match token {
                 Token::NONE if end > first => format!("{}, which is not a complete token", quoted(text)),
@@ -1355,15 +1404,41 @@ mod support {
                 _ if text.is_empty() || text.starts_with(['\n', '\r']) => tables.names[token.0 as usize].into(),
                 _ => quoted(text),
             };
-            let message = match expected.split_last() {
+            let last_and_others = expected.split_last();
+            let message = match last_and_others {
                 None => format!("unexpected {found}"),
                 Some((last, [])) => format!("expected {last}, found {found}"),
                 Some((last, others)) => format!("expected {} or {last}, found {found}", others.join(", ")),
             };
-            (span, expected, message)
+            Error { expected, is_incomplete, ..Error::new(start..span.end, message) }
         }
 
-        fn mistake_in_quotes(&mut self, is_expected: impl Fn(Token) -> bool) -> Option<(Span, String)> {
+        fn breaks_off(&self, expected: &[&str], _is_expected: impl Fn(Token) -> bool) -> bool {
+            let (Lexeme(token, end), start) = (self.next, self.cursor.pos);
+            let length = start + rest(&self.source, start).len();
+            let (text, is_cut) =
+                (slice(&self.source, Span { start, end: length }), token == Token::NONE && end == length);
+            if self.overreach.end == length && self.overreach.start < start {
+                return true;
+            }
+            let (tables, opens) = (TABLES, |quote: &Quote| {
+                text.starts_with(quote.opener) || quote.opener.starts_with(text)
+            });
+            if tables.quotes.iter().any(opens) {
+                let is_cut = is_cut || tables.quotes.iter().any(|quote| quote.opener.starts_with(text));
+                let is_cut = is_cut || self.overreach.end == length && self.overreach.start == start;
+                let mut quotes = tables.quotes.iter().filter(|quote| opens(quote));
+                return is_cut
+                    && quotes.any(|quote| _is_expected(quote.token) || tables.holds(tables.skips, quote.token));
+            }
+            is_cut
+                || expected.iter().any(|name| {
+                    name.strip_prefix('\'')
+                        .is_some_and(|name| name.len() > text.len() + 1 && name.starts_with(text))
+                })
+        }
+
+        fn mistake_in_quotes(&mut self, is_expected: impl Fn(Token) -> bool) -> Option<Error> {
             let (Lexeme(token, end), start, tables) = (self.next, self.cursor.pos, TABLES);
             let stray = (token == Token::NONE).then(|| self.byte(end)).filter(|&byte| byte != EOF)?;
             let (text, span) =
@@ -1371,25 +1446,26 @@ mod support {
             let mut quotes = tables.quotes.iter().filter(|quote| text.starts_with(quote.opener));
             quotes.find(|quote| is_expected(quote.token) || tables.holds(tables.skips, quote.token))?;
             let stray = quoted(slice(&self.source, span));
-            Some((span, format!("{stray} cannot go on {}, which is not a complete token", quoted(text))))
+            let message = format!("{stray} cannot go on {}, which is not a complete token", quoted(text));
+            Some(Error::new(span.start..span.end, message))
         }
 
         pub(crate) fn using(&mut self, stack: usize) -> &mut Self {
-            self.depth.stack_limit = stack_address().saturating_sub(stack);
+            self.stack_limit = stack_address().saturating_sub(stack);
             self
         }
 
         #[inline]
         pub(crate) fn emerge(&mut self) {
-            self.depth.levels += 1;
+            self.levels += 1;
         }
 
         #[inline]
         pub(crate) fn enter(&mut self) -> Step {
-            if self.depth.levels == 0 || stack_address() < self.depth.stack_limit {
-                return Err(self.fail_here(if self.depth.levels == 0 { TOO_DEEP } else { OUT_OF_STACK }));
+            if self.levels == 0 || stack_address() < self.stack_limit {
+                return Err(self.fail_here(if self.levels == 0 { TOO_DEEP } else { OUT_OF_STACK }));
             }
-            self.depth.levels -= 1;
+            self.levels -= 1;
             Ok(())
         }
 
@@ -1421,6 +1497,14 @@ mod support {
             way
         }
 
+        #[inline]
+        pub(crate) fn fall_back(&mut self, start: usize, found: Option<Lexeme>, pos: usize) -> Lexeme {
+            if found.is_some_and(|found| found.1 < pos) {
+                self.overreach = rarely(Span { start, end: pos });
+            }
+            found.unwrap_or(Lexeme(Token::NONE, pos))
+        }
+
         #[cfg_attr(not(debug_assertions), inline(always))]
         fn eight(&self, pos: usize) -> Option<&[u8; 8]> {
             self.source.window().as_bytes().get(pos..pos.wrapping_add(8))?.first_chunk()
@@ -1436,7 +1520,7 @@ mod support {
                     }
                     pos += 8;
                 }
-                rarely();
+                rarely(());
                 let byte = self.byte(pos);
                 if byte == EOF || stops(byte.into()) & 0x80 != 0 {
                     return pos;
@@ -1457,7 +1541,7 @@ mod support {
             }
         }
 
-        #[cfg_attr(not(debug_assertions), inline(always))]
+        #[inline(always)]
         fn skip_blanks(&mut self, pos: usize, blanks: &[bool; 256]) -> usize {
             let (bytes, mut at) = (self.source.window().as_bytes(), pos);
             while let Some(&byte) = bytes.get(at) {

@@ -3210,10 +3210,10 @@ mod support {
                                         pos += width(self.byte(pos)) - 1;
                                         state = 18;
                                     }
-                                    _ => return self.memo.conclude(start, found, pos),
+                                    _ => return self.conclude(start, found, pos),
                                 }
                             }
-                            _ => return self.memo.conclude(start, found, pos),
+                            _ => return self.conclude(start, found, pos),
                         }
                     }
                     1 => {
@@ -3232,10 +3232,10 @@ mod support {
                                         pos += width(self.byte(pos)) - 1;
                                         state = 18;
                                     }
-                                    _ => return self.memo.conclude(start, found, pos),
+                                    _ => return self.conclude(start, found, pos),
                                 }
                             }
-                            _ => return self.memo.conclude(start, found, pos),
+                            _ => return self.conclude(start, found, pos),
                         }
                     }
                     2 => {
@@ -3254,10 +3254,10 @@ mod support {
                                         pos += width(self.byte(pos)) - 1;
                                         state = 18;
                                     }
-                                    _ => return self.memo.conclude(start, found, pos),
+                                    _ => return self.conclude(start, found, pos),
                                 }
                             }
-                            _ => return self.memo.conclude(start, found, pos),
+                            _ => return self.conclude(start, found, pos),
                         }
                     }
                     3 => {
@@ -3276,10 +3276,10 @@ mod support {
                                         pos += width(self.byte(pos)) - 1;
                                         state = 18;
                                     }
-                                    _ => return self.memo.conclude(start, found, pos),
+                                    _ => return self.conclude(start, found, pos),
                                 }
                             }
-                            _ => return self.memo.conclude(start, found, pos),
+                            _ => return self.conclude(start, found, pos),
                         }
                     }
                     4 => {
@@ -3299,10 +3299,10 @@ mod support {
                                         pos += width(self.byte(pos)) - 1;
                                         state = 18;
                                     }
-                                    _ => return self.memo.conclude(start, found, pos),
+                                    _ => return self.conclude(start, found, pos),
                                 }
                             }
-                            _ => return self.memo.conclude(start, found, pos),
+                            _ => return self.conclude(start, found, pos),
                         }
                     }
                     5 => {
@@ -3321,10 +3321,10 @@ mod support {
                                         pos += width(self.byte(pos)) - 1;
                                         state = 18;
                                     }
-                                    _ => return self.memo.conclude(start, found, pos),
+                                    _ => return self.conclude(start, found, pos),
                                 }
                             }
-                            _ => return self.memo.conclude(start, found, pos),
+                            _ => return self.conclude(start, found, pos),
                         }
                     }
                     6 => {
@@ -3343,10 +3343,10 @@ mod support {
                                         pos += width(self.byte(pos)) - 1;
                                         state = 18;
                                     }
-                                    _ => return self.memo.conclude(start, found, pos),
+                                    _ => return self.conclude(start, found, pos),
                                 }
                             }
-                            _ => return self.memo.conclude(start, found, pos),
+                            _ => return self.conclude(start, found, pos),
                         }
                     }
                     7 => {
@@ -3365,10 +3365,10 @@ mod support {
                                         pos += width(self.byte(pos)) - 1;
                                         state = 18;
                                     }
-                                    _ => return self.memo.conclude(start, found, pos),
+                                    _ => return self.conclude(start, found, pos),
                                 }
                             }
-                            _ => return self.memo.conclude(start, found, pos),
+                            _ => return self.conclude(start, found, pos),
                         }
                     }
                     8 => {
@@ -3387,10 +3387,10 @@ mod support {
                                         pos += width(self.byte(pos)) - 1;
                                         state = 18;
                                     }
-                                    _ => return self.memo.conclude(start, found, pos),
+                                    _ => return self.conclude(start, found, pos),
                                 }
                             }
-                            _ => return self.memo.conclude(start, found, pos),
+                            _ => return self.conclude(start, found, pos),
                         }
                     }
                     9 => {
@@ -3409,10 +3409,10 @@ mod support {
                                         pos += width(self.byte(pos)) - 1;
                                         state = 18;
                                     }
-                                    _ => return self.memo.conclude(start, found, pos),
+                                    _ => return self.conclude(start, found, pos),
                                 }
                             }
-                            _ => return self.memo.conclude(start, found, pos),
+                            _ => return self.conclude(start, found, pos),
                         }
                     }
                     10 => {
@@ -3431,10 +3431,10 @@ mod support {
                                         pos += width(self.byte(pos)) - 1;
                                         state = 18;
                                     }
-                                    _ => return self.memo.conclude(start, found, pos),
+                                    _ => return self.conclude(start, found, pos),
                                 }
                             }
-                            _ => return self.memo.conclude(start, found, pos),
+                            _ => return self.conclude(start, found, pos),
                         }
                     }
                     11 => {
@@ -3463,16 +3463,16 @@ mod support {
                                         pos += width(self.byte(pos)) - 1;
                                         state = 12;
                                     }
-                                    _ => return self.memo.conclude(start, found, pos),
+                                    _ => return self.conclude(start, found, pos),
                                 }
                             }
-                            _ => return self.memo.conclude(start, found, pos),
+                            _ => return self.conclude(start, found, pos),
                         }
                     }
                     12 => {
                         pos += 1;
                         if self.memo.is_hopeless(212, pos) {
-                            return self.memo.conclude(start, found, pos);
+                            return self.conclude(start, found, pos);
                         }
                         if self.memo.is_new(pos) {
                             pos = self
@@ -3500,16 +3500,16 @@ mod support {
                                         pos += width(self.byte(pos)) - 1;
                                         state = 12;
                                     }
-                                    _ => return self.memo.conclude(start, found, pos),
+                                    _ => return self.conclude(start, found, pos),
                                 }
                             }
-                            _ => return self.memo.conclude(start, found, pos),
+                            _ => return self.conclude(start, found, pos),
                         }
                     }
                     13 => {
                         pos += 1;
                         if self.memo.is_hopeless(213, pos) {
-                            return self.memo.conclude(start, found, pos);
+                            return self.conclude(start, found, pos);
                         }
                         match self.byte(pos) {
                             b'*' => {
@@ -3518,13 +3518,13 @@ mod support {
                             b'/' => {
                                 state = 16;
                             }
-                            _ => return self.memo.conclude(start, found, pos),
+                            _ => return self.conclude(start, found, pos),
                         }
                     }
                     14 => {
                         pos += 1;
                         if self.memo.is_hopeless(219, pos) {
-                            return self.memo.conclude(start, found, pos);
+                            return self.conclude(start, found, pos);
                         }
                         if self.memo.is_new(pos) {
                             pos = self.run_until(pos, |word| equal(word, b'*') & !word);
@@ -3540,13 +3540,13 @@ mod support {
                                 pos += width(self.byte(pos)) - 1;
                                 state = 14;
                             }
-                            _ => return self.memo.conclude(start, found, pos),
+                            _ => return self.conclude(start, found, pos),
                         }
                     }
                     15 => {
                         pos += 1;
                         if self.memo.is_hopeless(222, pos) {
-                            return self.memo.conclude(start, found, pos);
+                            return self.conclude(start, found, pos);
                         }
                         if self.memo.is_new(pos) {
                             pos = self.short_run(pos, b'*', b'*');
@@ -3565,13 +3565,13 @@ mod support {
                                 pos += width(self.byte(pos)) - 1;
                                 state = 14;
                             }
-                            _ => return self.memo.conclude(start, found, pos),
+                            _ => return self.conclude(start, found, pos),
                         }
                     }
                     16 => {
                         pos += 1;
                         if self.memo.is_hopeless(220, pos) {
-                            return self.memo.conclude(start, found, pos);
+                            return self.conclude(start, found, pos);
                         }
                         if self.memo.is_new(pos) {
                             pos = self.run_until(pos, |word| equal(word, b'\n') & !word);
@@ -3587,13 +3587,13 @@ mod support {
                                 pos += width(self.byte(pos)) - 1;
                                 state = 16;
                             }
-                            _ => return self.memo.conclude(start, found, pos),
+                            _ => return self.conclude(start, found, pos),
                         }
                     }
                     17 => {
                         pos += 1;
                         found = Some(Lexeme(Token::CHANNELS, pos));
-                        return self.memo.conclude(start, found, pos);
+                        return self.conclude(start, found, pos);
                     }
                     _ => {
                         pos = self
@@ -3612,10 +3612,10 @@ mod support {
                                         pos += width(self.byte(pos)) - 1;
                                         state = 18;
                                     }
-                                    _ => return self.memo.conclude(start, found, pos),
+                                    _ => return self.conclude(start, found, pos),
                                 }
                             }
-                            _ => return self.memo.conclude(start, found, pos),
+                            _ => return self.conclude(start, found, pos),
                         }
                     }
                 }
@@ -3654,10 +3654,10 @@ mod support {
                                                                 0xc2..=0xf4 => {
                                                                     match self.wide_class(pos, WIDE_CLASSES) {
                                                                         21 | 25 | 35 => pos += width(self.byte(pos)) - 1,
-                                                                        _ => return fall_back(found, pos),
+                                                                        _ => return self.fall_back(start, found, pos),
                                                                     }
                                                                 }
-                                                                _ => return fall_back(found, pos),
+                                                                _ => return self.fall_back(start, found, pos),
                                                             }
                                                         }
                                                         _ => pos -= 1,
@@ -3705,10 +3705,10 @@ mod support {
                                                                         0xc2..=0xf4 => {
                                                                             match self.wide_class(pos, WIDE_CLASSES) {
                                                                                 21 | 25 | 35 => pos += width(self.byte(pos)) - 1,
-                                                                                _ => return fall_back(found, pos),
+                                                                                _ => return self.fall_back(start, found, pos),
                                                                             }
                                                                         }
-                                                                        _ => return fall_back(found, pos),
+                                                                        _ => return self.fall_back(start, found, pos),
                                                                     }
                                                                 }
                                                                 _ => pos -= 1,
@@ -3784,10 +3784,10 @@ mod support {
                                                                 0xc2..=0xf4 => {
                                                                     match self.wide_class(pos, WIDE_CLASSES) {
                                                                         21 | 25 | 35 => pos += width(self.byte(pos)) - 1,
-                                                                        _ => return fall_back(found, pos),
+                                                                        _ => return self.fall_back(start, found, pos),
                                                                     }
                                                                 }
-                                                                _ => return fall_back(found, pos),
+                                                                _ => return self.fall_back(start, found, pos),
                                                             }
                                                         }
                                                         _ => pos -= 1,
@@ -3857,10 +3857,10 @@ mod support {
                                                         0xc2..=0xf4 => {
                                                             match self.wide_class(pos, WIDE_CLASSES) {
                                                                 21 | 25 | 35 => pos += width(self.byte(pos)) - 1,
-                                                                _ => return fall_back(found, pos),
+                                                                _ => return self.fall_back(start, found, pos),
                                                             }
                                                         }
-                                                        _ => return fall_back(found, pos),
+                                                        _ => return self.fall_back(start, found, pos),
                                                     }
                                                 }
                                                 _ => pos -= 1,
@@ -3924,10 +3924,10 @@ mod support {
                                                 0xc2..=0xf4 => {
                                                     match self.wide_class(pos, WIDE_CLASSES) {
                                                         21 | 25 | 35 => pos += width(self.byte(pos)) - 1,
-                                                        _ => return fall_back(found, pos),
+                                                        _ => return self.fall_back(start, found, pos),
                                                     }
                                                 }
-                                                _ => return fall_back(found, pos),
+                                                _ => return self.fall_back(start, found, pos),
                                             }
                                         }
                                         _ => pos -= 1,
@@ -3963,10 +3963,10 @@ mod support {
                                                         0xc2..=0xf4 => {
                                                             match self.wide_class(pos, WIDE_CLASSES) {
                                                                 21 | 25 | 35 => pos += width(self.byte(pos)) - 1,
-                                                                _ => return fall_back(found, pos),
+                                                                _ => return self.fall_back(start, found, pos),
                                                             }
                                                         }
-                                                        _ => return fall_back(found, pos),
+                                                        _ => return self.fall_back(start, found, pos),
                                                     }
                                                 }
                                                 _ => pos -= 1,
@@ -4027,10 +4027,10 @@ mod support {
                                         0xc2..=0xf4 => {
                                             match self.wide_class(pos, WIDE_CLASSES) {
                                                 21 | 25 | 35 => pos += width(self.byte(pos)) - 1,
-                                                _ => return fall_back(found, pos),
+                                                _ => return self.fall_back(start, found, pos),
                                             }
                                         }
-                                        _ => return fall_back(found, pos),
+                                        _ => return self.fall_back(start, found, pos),
                                     }
                                 }
                                 _ => pos -= 1,
@@ -4158,10 +4158,10 @@ mod support {
                                                                                         pos += width(self.byte(pos)) - 1;
                                                                                         state = 1;
                                                                                     }
-                                                                                    _ => return self.memo.conclude(start, found, pos),
+                                                                                    _ => return self.conclude(start, found, pos),
                                                                                 }
                                                                             }
-                                                                            _ => return self.memo.conclude(start, found, pos),
+                                                                            _ => return self.conclude(start, found, pos),
                                                                         }
                                                                     }
                                                                     0xc2..=0xf4 => {
@@ -4170,10 +4170,10 @@ mod support {
                                                                                 pos += width(self.byte(pos)) - 1;
                                                                                 state = 7;
                                                                             }
-                                                                            _ => return self.memo.conclude(start, found, pos),
+                                                                            _ => return self.conclude(start, found, pos),
                                                                         }
                                                                     }
-                                                                    _ => return self.memo.conclude(start, found, pos),
+                                                                    _ => return self.conclude(start, found, pos),
                                                                 }
                                                             }
                                                             0xc2..=0xf4 => {
@@ -4182,10 +4182,10 @@ mod support {
                                                                         pos += width(self.byte(pos)) - 1;
                                                                         state = 7;
                                                                     }
-                                                                    _ => return self.memo.conclude(start, found, pos),
+                                                                    _ => return self.conclude(start, found, pos),
                                                                 }
                                                             }
-                                                            _ => return self.memo.conclude(start, found, pos),
+                                                            _ => return self.conclude(start, found, pos),
                                                         }
                                                     }
                                                     0xc2..=0xf4 => {
@@ -4194,10 +4194,10 @@ mod support {
                                                                 pos += width(self.byte(pos)) - 1;
                                                                 state = 7;
                                                             }
-                                                            _ => return self.memo.conclude(start, found, pos),
+                                                            _ => return self.conclude(start, found, pos),
                                                         }
                                                     }
-                                                    _ => return self.memo.conclude(start, found, pos),
+                                                    _ => return self.conclude(start, found, pos),
                                                 }
                                             }
                                             0xc2..=0xf4 => {
@@ -4206,10 +4206,10 @@ mod support {
                                                         pos += width(self.byte(pos)) - 1;
                                                         state = 7;
                                                     }
-                                                    _ => return self.memo.conclude(start, found, pos),
+                                                    _ => return self.conclude(start, found, pos),
                                                 }
                                             }
-                                            _ => return self.memo.conclude(start, found, pos),
+                                            _ => return self.conclude(start, found, pos),
                                         }
                                     }
                                     0xc2..=0xf4 => {
@@ -4218,10 +4218,10 @@ mod support {
                                                 pos += width(self.byte(pos)) - 1;
                                                 state = 7;
                                             }
-                                            _ => return self.memo.conclude(start, found, pos),
+                                            _ => return self.conclude(start, found, pos),
                                         }
                                     }
-                                    _ => return self.memo.conclude(start, found, pos),
+                                    _ => return self.conclude(start, found, pos),
                                 }
                             }
                             0xc2..=0xf4 => {
@@ -4230,16 +4230,16 @@ mod support {
                                         pos += width(self.byte(pos)) - 1;
                                         state = 7;
                                     }
-                                    _ => return self.memo.conclude(start, found, pos),
+                                    _ => return self.conclude(start, found, pos),
                                 }
                             }
-                            _ => return self.memo.conclude(start, found, pos),
+                            _ => return self.conclude(start, found, pos),
                         }
                     }
                     1 => {
                         pos += 1;
                         if self.memo.is_hopeless(204, pos) {
-                            return self.memo.conclude(start, found, pos);
+                            return self.conclude(start, found, pos);
                         }
                         if self.memo.is_new(pos) {
                             pos = self
@@ -4267,16 +4267,16 @@ mod support {
                                         pos += width(self.byte(pos)) - 1;
                                         state = 1;
                                     }
-                                    _ => return self.memo.conclude(start, found, pos),
+                                    _ => return self.conclude(start, found, pos),
                                 }
                             }
-                            _ => return self.memo.conclude(start, found, pos),
+                            _ => return self.conclude(start, found, pos),
                         }
                     }
                     2 => {
                         pos += 1;
                         if self.memo.is_hopeless(207, pos) {
-                            return self.memo.conclude(start, found, pos);
+                            return self.conclude(start, found, pos);
                         }
                         match self.byte(pos) {
                             b'*' => {
@@ -4285,13 +4285,13 @@ mod support {
                             b'/' => {
                                 state = 5;
                             }
-                            _ => return self.memo.conclude(start, found, pos),
+                            _ => return self.conclude(start, found, pos),
                         }
                     }
                     3 => {
                         pos += 1;
                         if self.memo.is_hopeless(215, pos) {
-                            return self.memo.conclude(start, found, pos);
+                            return self.conclude(start, found, pos);
                         }
                         if self.memo.is_new(pos) {
                             pos = self.run_until(pos, |word| equal(word, b'*') & !word);
@@ -4307,13 +4307,13 @@ mod support {
                                 pos += width(self.byte(pos)) - 1;
                                 state = 3;
                             }
-                            _ => return self.memo.conclude(start, found, pos),
+                            _ => return self.conclude(start, found, pos),
                         }
                     }
                     4 => {
                         pos += 1;
                         if self.memo.is_hopeless(221, pos) {
-                            return self.memo.conclude(start, found, pos);
+                            return self.conclude(start, found, pos);
                         }
                         if self.memo.is_new(pos) {
                             pos = self.short_run(pos, b'*', b'*');
@@ -4332,13 +4332,13 @@ mod support {
                                 pos += width(self.byte(pos)) - 1;
                                 state = 3;
                             }
-                            _ => return self.memo.conclude(start, found, pos),
+                            _ => return self.conclude(start, found, pos),
                         }
                     }
                     5 => {
                         pos += 1;
                         if self.memo.is_hopeless(216, pos) {
-                            return self.memo.conclude(start, found, pos);
+                            return self.conclude(start, found, pos);
                         }
                         if self.memo.is_new(pos) {
                             pos = self.run_until(pos, |word| equal(word, b'\n') & !word);
@@ -4354,13 +4354,13 @@ mod support {
                                 pos += width(self.byte(pos)) - 1;
                                 state = 5;
                             }
-                            _ => return self.memo.conclude(start, found, pos),
+                            _ => return self.conclude(start, found, pos),
                         }
                     }
                     6 => {
                         pos += 1;
                         found = Some(Lexeme(Token::OPTIONS, pos));
-                        return self.memo.conclude(start, found, pos);
+                        return self.conclude(start, found, pos);
                     }
                     _ => {
                         pos = self
@@ -4379,10 +4379,10 @@ mod support {
                                         pos += width(self.byte(pos)) - 1;
                                         state = 7;
                                     }
-                                    _ => return self.memo.conclude(start, found, pos),
+                                    _ => return self.conclude(start, found, pos),
                                 }
                             }
-                            _ => return self.memo.conclude(start, found, pos),
+                            _ => return self.conclude(start, found, pos),
                         }
                     }
                 }
@@ -4418,10 +4418,10 @@ mod support {
                                                         0xc2..=0xf4 => {
                                                             match self.wide_class(pos, WIDE_CLASSES) {
                                                                 21 | 25 | 35 => pos += width(self.byte(pos)) - 1,
-                                                                _ => return fall_back(found, pos),
+                                                                _ => return self.fall_back(start, found, pos),
                                                             }
                                                         }
-                                                        _ => return fall_back(found, pos),
+                                                        _ => return self.fall_back(start, found, pos),
                                                     }
                                                 }
                                                 _ => pos -= 1,
@@ -4463,10 +4463,10 @@ mod support {
                                                                 0xc2..=0xf4 => {
                                                                     match self.wide_class(pos, WIDE_CLASSES) {
                                                                         21 | 25 | 35 => pos += width(self.byte(pos)) - 1,
-                                                                        _ => return fall_back(found, pos),
+                                                                        _ => return self.fall_back(start, found, pos),
                                                                     }
                                                                 }
-                                                                _ => return fall_back(found, pos),
+                                                                _ => return self.fall_back(start, found, pos),
                                                             }
                                                         }
                                                         _ => pos -= 1,
@@ -4511,10 +4511,10 @@ mod support {
                                                                                 0xc2..=0xf4 => {
                                                                                     match self.wide_class(pos, WIDE_CLASSES) {
                                                                                         21 | 25 | 35 => pos += width(self.byte(pos)) - 1,
-                                                                                        _ => return fall_back(found, pos),
+                                                                                        _ => return self.fall_back(start, found, pos),
                                                                                     }
                                                                                 }
-                                                                                _ => return fall_back(found, pos),
+                                                                                _ => return self.fall_back(start, found, pos),
                                                                             }
                                                                         }
                                                                         _ => pos -= 1,
@@ -4562,10 +4562,10 @@ mod support {
                                                         0xc2..=0xf4 => {
                                                             match self.wide_class(pos, WIDE_CLASSES) {
                                                                 21 | 25 | 35 => pos += width(self.byte(pos)) - 1,
-                                                                _ => return fall_back(found, pos),
+                                                                _ => return self.fall_back(start, found, pos),
                                                             }
                                                         }
-                                                        _ => return fall_back(found, pos),
+                                                        _ => return self.fall_back(start, found, pos),
                                                     }
                                                 }
                                                 _ => pos -= 1,
@@ -4635,10 +4635,10 @@ mod support {
                                                                 0xc2..=0xf4 => {
                                                                     match self.wide_class(pos, WIDE_CLASSES) {
                                                                         21 | 25 | 35 => pos += width(self.byte(pos)) - 1,
-                                                                        _ => return fall_back(found, pos),
+                                                                        _ => return self.fall_back(start, found, pos),
                                                                     }
                                                                 }
-                                                                _ => return fall_back(found, pos),
+                                                                _ => return self.fall_back(start, found, pos),
                                                             }
                                                         }
                                                         _ => pos -= 1,
@@ -4711,10 +4711,10 @@ mod support {
                                         pos += width(self.byte(pos)) - 1;
                                         state = 17;
                                     }
-                                    _ => return self.memo.conclude(start, found, pos),
+                                    _ => return self.conclude(start, found, pos),
                                 }
                             }
-                            _ => return self.memo.conclude(start, found, pos),
+                            _ => return self.conclude(start, found, pos),
                         }
                     }
                     1 => {
@@ -4733,10 +4733,10 @@ mod support {
                                         pos += width(self.byte(pos)) - 1;
                                         state = 17;
                                     }
-                                    _ => return self.memo.conclude(start, found, pos),
+                                    _ => return self.conclude(start, found, pos),
                                 }
                             }
-                            _ => return self.memo.conclude(start, found, pos),
+                            _ => return self.conclude(start, found, pos),
                         }
                     }
                     2 => {
@@ -4755,10 +4755,10 @@ mod support {
                                         pos += width(self.byte(pos)) - 1;
                                         state = 17;
                                     }
-                                    _ => return self.memo.conclude(start, found, pos),
+                                    _ => return self.conclude(start, found, pos),
                                 }
                             }
-                            _ => return self.memo.conclude(start, found, pos),
+                            _ => return self.conclude(start, found, pos),
                         }
                     }
                     3 => {
@@ -4777,10 +4777,10 @@ mod support {
                                         pos += width(self.byte(pos)) - 1;
                                         state = 17;
                                     }
-                                    _ => return self.memo.conclude(start, found, pos),
+                                    _ => return self.conclude(start, found, pos),
                                 }
                             }
-                            _ => return self.memo.conclude(start, found, pos),
+                            _ => return self.conclude(start, found, pos),
                         }
                     }
                     4 => {
@@ -4799,10 +4799,10 @@ mod support {
                                         pos += width(self.byte(pos)) - 1;
                                         state = 17;
                                     }
-                                    _ => return self.memo.conclude(start, found, pos),
+                                    _ => return self.conclude(start, found, pos),
                                 }
                             }
-                            _ => return self.memo.conclude(start, found, pos),
+                            _ => return self.conclude(start, found, pos),
                         }
                     }
                     5 => {
@@ -4822,10 +4822,10 @@ mod support {
                                         pos += width(self.byte(pos)) - 1;
                                         state = 17;
                                     }
-                                    _ => return self.memo.conclude(start, found, pos),
+                                    _ => return self.conclude(start, found, pos),
                                 }
                             }
-                            _ => return self.memo.conclude(start, found, pos),
+                            _ => return self.conclude(start, found, pos),
                         }
                     }
                     6 => {
@@ -4844,10 +4844,10 @@ mod support {
                                         pos += width(self.byte(pos)) - 1;
                                         state = 17;
                                     }
-                                    _ => return self.memo.conclude(start, found, pos),
+                                    _ => return self.conclude(start, found, pos),
                                 }
                             }
-                            _ => return self.memo.conclude(start, found, pos),
+                            _ => return self.conclude(start, found, pos),
                         }
                     }
                     7 => {
@@ -4866,10 +4866,10 @@ mod support {
                                         pos += width(self.byte(pos)) - 1;
                                         state = 17;
                                     }
-                                    _ => return self.memo.conclude(start, found, pos),
+                                    _ => return self.conclude(start, found, pos),
                                 }
                             }
-                            _ => return self.memo.conclude(start, found, pos),
+                            _ => return self.conclude(start, found, pos),
                         }
                     }
                     8 => {
@@ -4888,10 +4888,10 @@ mod support {
                                         pos += width(self.byte(pos)) - 1;
                                         state = 17;
                                     }
-                                    _ => return self.memo.conclude(start, found, pos),
+                                    _ => return self.conclude(start, found, pos),
                                 }
                             }
-                            _ => return self.memo.conclude(start, found, pos),
+                            _ => return self.conclude(start, found, pos),
                         }
                     }
                     9 => {
@@ -4910,10 +4910,10 @@ mod support {
                                         pos += width(self.byte(pos)) - 1;
                                         state = 17;
                                     }
-                                    _ => return self.memo.conclude(start, found, pos),
+                                    _ => return self.conclude(start, found, pos),
                                 }
                             }
-                            _ => return self.memo.conclude(start, found, pos),
+                            _ => return self.conclude(start, found, pos),
                         }
                     }
                     10 => {
@@ -4942,16 +4942,16 @@ mod support {
                                         pos += width(self.byte(pos)) - 1;
                                         state = 11;
                                     }
-                                    _ => return self.memo.conclude(start, found, pos),
+                                    _ => return self.conclude(start, found, pos),
                                 }
                             }
-                            _ => return self.memo.conclude(start, found, pos),
+                            _ => return self.conclude(start, found, pos),
                         }
                     }
                     11 => {
                         pos += 1;
                         if self.memo.is_hopeless(201, pos) {
-                            return self.memo.conclude(start, found, pos);
+                            return self.conclude(start, found, pos);
                         }
                         if self.memo.is_new(pos) {
                             pos = self
@@ -4979,16 +4979,16 @@ mod support {
                                         pos += width(self.byte(pos)) - 1;
                                         state = 11;
                                     }
-                                    _ => return self.memo.conclude(start, found, pos),
+                                    _ => return self.conclude(start, found, pos),
                                 }
                             }
-                            _ => return self.memo.conclude(start, found, pos),
+                            _ => return self.conclude(start, found, pos),
                         }
                     }
                     12 => {
                         pos += 1;
                         if self.memo.is_hopeless(202, pos) {
-                            return self.memo.conclude(start, found, pos);
+                            return self.conclude(start, found, pos);
                         }
                         match self.byte(pos) {
                             b'*' => {
@@ -4997,13 +4997,13 @@ mod support {
                             b'/' => {
                                 state = 15;
                             }
-                            _ => return self.memo.conclude(start, found, pos),
+                            _ => return self.conclude(start, found, pos),
                         }
                     }
                     13 => {
                         pos += 1;
                         if self.memo.is_hopeless(210, pos) {
-                            return self.memo.conclude(start, found, pos);
+                            return self.conclude(start, found, pos);
                         }
                         if self.memo.is_new(pos) {
                             pos = self.run_until(pos, |word| equal(word, b'*') & !word);
@@ -5019,13 +5019,13 @@ mod support {
                                 pos += width(self.byte(pos)) - 1;
                                 state = 13;
                             }
-                            _ => return self.memo.conclude(start, found, pos),
+                            _ => return self.conclude(start, found, pos),
                         }
                     }
                     14 => {
                         pos += 1;
                         if self.memo.is_hopeless(218, pos) {
-                            return self.memo.conclude(start, found, pos);
+                            return self.conclude(start, found, pos);
                         }
                         if self.memo.is_new(pos) {
                             pos = self.short_run(pos, b'*', b'*');
@@ -5044,13 +5044,13 @@ mod support {
                                 pos += width(self.byte(pos)) - 1;
                                 state = 13;
                             }
-                            _ => return self.memo.conclude(start, found, pos),
+                            _ => return self.conclude(start, found, pos),
                         }
                     }
                     15 => {
                         pos += 1;
                         if self.memo.is_hopeless(211, pos) {
-                            return self.memo.conclude(start, found, pos);
+                            return self.conclude(start, found, pos);
                         }
                         if self.memo.is_new(pos) {
                             pos = self.run_until(pos, |word| equal(word, b'\n') & !word);
@@ -5066,13 +5066,13 @@ mod support {
                                 pos += width(self.byte(pos)) - 1;
                                 state = 15;
                             }
-                            _ => return self.memo.conclude(start, found, pos),
+                            _ => return self.conclude(start, found, pos),
                         }
                     }
                     16 => {
                         pos += 1;
                         found = Some(Lexeme(Token::TOKENS, pos));
-                        return self.memo.conclude(start, found, pos);
+                        return self.conclude(start, found, pos);
                     }
                     _ => {
                         pos = self
@@ -5091,10 +5091,10 @@ mod support {
                                         pos += width(self.byte(pos)) - 1;
                                         state = 17;
                                     }
-                                    _ => return self.memo.conclude(start, found, pos),
+                                    _ => return self.conclude(start, found, pos),
                                 }
                             }
-                            _ => return self.memo.conclude(start, found, pos),
+                            _ => return self.conclude(start, found, pos),
                         }
                     }
                 }
@@ -5217,12 +5217,12 @@ mod support {
             let mut pos = start;
             pos += 1;
             if !self.passes(&mut pos, b"ptions") {
-                return self.memo.conclude(start, found, pos);
+                return self.conclude(start, found, pos);
             }
             loop {
                 pos += 1;
                 if self.memo.is_hopeless(204, pos) {
-                    return self.memo.conclude(start, found, pos);
+                    return self.conclude(start, found, pos);
                 }
                 if self.memo.is_new(pos) {
                     pos = self
@@ -5238,14 +5238,14 @@ mod support {
                     b'/' => {
                         pos += 1;
                         if self.memo.is_hopeless(207, pos) {
-                            return self.memo.conclude(start, found, pos);
+                            return self.conclude(start, found, pos);
                         }
                         match self.byte(pos) {
                             b'*' => {
                                 'again: loop {
                                     pos += 1;
                                     if self.memo.is_hopeless(215, pos) {
-                                        return self.memo.conclude(start, found, pos);
+                                        return self.conclude(start, found, pos);
                                     }
                                     if self.memo.is_new(pos) {
                                         pos = self.run_until(pos, |word| equal(word, b'*') & !word);
@@ -5256,7 +5256,7 @@ mod support {
                                             loop {
                                                 pos += 1;
                                                 if self.memo.is_hopeless(221, pos) {
-                                                    return self.memo.conclude(start, found, pos);
+                                                    return self.conclude(start, found, pos);
                                                 }
                                                 if self.memo.is_new(pos) {
                                                     pos = self.short_run(pos, b'*', b'*');
@@ -5269,12 +5269,12 @@ mod support {
                                                         pos += width(self.byte(pos)) - 1;
                                                         break;
                                                     }
-                                                    _ => return self.memo.conclude(start, found, pos),
+                                                    _ => return self.conclude(start, found, pos),
                                                 }
                                             }
                                         }
                                         0xc2..=0xf4 => pos += width(self.byte(pos)) - 1,
-                                        _ => return self.memo.conclude(start, found, pos),
+                                        _ => return self.conclude(start, found, pos),
                                     }
                                 }
                             }
@@ -5282,7 +5282,7 @@ mod support {
                                 loop {
                                     pos += 1;
                                     if self.memo.is_hopeless(216, pos) {
-                                        return self.memo.conclude(start, found, pos);
+                                        return self.conclude(start, found, pos);
                                     }
                                     if self.memo.is_new(pos) {
                                         pos = self
@@ -5292,26 +5292,26 @@ mod support {
                                         0x00..=b'\t' | 0x0b..=0x7f => {}
                                         b'\n' => break,
                                         0xc2..=0xf4 => pos += width(self.byte(pos)) - 1,
-                                        _ => return self.memo.conclude(start, found, pos),
+                                        _ => return self.conclude(start, found, pos),
                                     }
                                 }
                             }
-                            _ => return self.memo.conclude(start, found, pos),
+                            _ => return self.conclude(start, found, pos),
                         }
                     }
                     b'{' => break,
                     0xc2..=0xf4 => {
                         match self.wide_class(pos, WIDE_CLASSES) {
                             1 => pos += width(self.byte(pos)) - 1,
-                            _ => return self.memo.conclude(start, found, pos),
+                            _ => return self.conclude(start, found, pos),
                         }
                     }
-                    _ => return self.memo.conclude(start, found, pos),
+                    _ => return self.conclude(start, found, pos),
                 }
             }
             pos += 1;
             found = Some(Lexeme(Token::OPTIONS, pos));
-            self.memo.conclude(start, found, pos)
+            self.conclude(start, found, pos)
         }
 
         #[inline]
@@ -5531,10 +5531,10 @@ mod support {
                                                                                                 pos += width(self.byte(pos)) - 1;
                                                                                                 state = 1;
                                                                                             }
-                                                                                            _ => return self.memo.conclude(start, found, pos),
+                                                                                            _ => return self.conclude(start, found, pos),
                                                                                         }
                                                                                     }
-                                                                                    _ => return self.memo.conclude(start, found, pos),
+                                                                                    _ => return self.conclude(start, found, pos),
                                                                                 }
                                                                             }
                                                                             0xc2..=0xf4 => {
@@ -5543,10 +5543,10 @@ mod support {
                                                                                         pos += width(self.byte(pos)) - 1;
                                                                                         state = 7;
                                                                                     }
-                                                                                    _ => return self.memo.conclude(start, found, pos),
+                                                                                    _ => return self.conclude(start, found, pos),
                                                                                 }
                                                                             }
-                                                                            _ => return self.memo.conclude(start, found, pos),
+                                                                            _ => return self.conclude(start, found, pos),
                                                                         }
                                                                     }
                                                                     0xc2..=0xf4 => {
@@ -5555,10 +5555,10 @@ mod support {
                                                                                 pos += width(self.byte(pos)) - 1;
                                                                                 state = 7;
                                                                             }
-                                                                            _ => return self.memo.conclude(start, found, pos),
+                                                                            _ => return self.conclude(start, found, pos),
                                                                         }
                                                                     }
-                                                                    _ => return self.memo.conclude(start, found, pos),
+                                                                    _ => return self.conclude(start, found, pos),
                                                                 }
                                                             }
                                                             0xc2..=0xf4 => {
@@ -5567,10 +5567,10 @@ mod support {
                                                                         pos += width(self.byte(pos)) - 1;
                                                                         state = 7;
                                                                     }
-                                                                    _ => return self.memo.conclude(start, found, pos),
+                                                                    _ => return self.conclude(start, found, pos),
                                                                 }
                                                             }
-                                                            _ => return self.memo.conclude(start, found, pos),
+                                                            _ => return self.conclude(start, found, pos),
                                                         }
                                                     }
                                                     0xc2..=0xf4 => {
@@ -5579,10 +5579,10 @@ mod support {
                                                                 pos += width(self.byte(pos)) - 1;
                                                                 state = 7;
                                                             }
-                                                            _ => return self.memo.conclude(start, found, pos),
+                                                            _ => return self.conclude(start, found, pos),
                                                         }
                                                     }
-                                                    _ => return self.memo.conclude(start, found, pos),
+                                                    _ => return self.conclude(start, found, pos),
                                                 }
                                             }
                                             0xc2..=0xf4 => {
@@ -5591,10 +5591,10 @@ mod support {
                                                         pos += width(self.byte(pos)) - 1;
                                                         state = 7;
                                                     }
-                                                    _ => return self.memo.conclude(start, found, pos),
+                                                    _ => return self.conclude(start, found, pos),
                                                 }
                                             }
-                                            _ => return self.memo.conclude(start, found, pos),
+                                            _ => return self.conclude(start, found, pos),
                                         }
                                     }
                                     0xc2..=0xf4 => {
@@ -5603,10 +5603,10 @@ mod support {
                                                 pos += width(self.byte(pos)) - 1;
                                                 state = 7;
                                             }
-                                            _ => return self.memo.conclude(start, found, pos),
+                                            _ => return self.conclude(start, found, pos),
                                         }
                                     }
-                                    _ => return self.memo.conclude(start, found, pos),
+                                    _ => return self.conclude(start, found, pos),
                                 }
                             }
                             0xc2..=0xf4 => {
@@ -5615,16 +5615,16 @@ mod support {
                                         pos += width(self.byte(pos)) - 1;
                                         state = 7;
                                     }
-                                    _ => return self.memo.conclude(start, found, pos),
+                                    _ => return self.conclude(start, found, pos),
                                 }
                             }
-                            _ => return self.memo.conclude(start, found, pos),
+                            _ => return self.conclude(start, found, pos),
                         }
                     }
                     1 => {
                         pos += 1;
                         if self.memo.is_hopeless(212, pos) {
-                            return self.memo.conclude(start, found, pos);
+                            return self.conclude(start, found, pos);
                         }
                         if self.memo.is_new(pos) {
                             pos = self
@@ -5652,16 +5652,16 @@ mod support {
                                         pos += width(self.byte(pos)) - 1;
                                         state = 1;
                                     }
-                                    _ => return self.memo.conclude(start, found, pos),
+                                    _ => return self.conclude(start, found, pos),
                                 }
                             }
-                            _ => return self.memo.conclude(start, found, pos),
+                            _ => return self.conclude(start, found, pos),
                         }
                     }
                     2 => {
                         pos += 1;
                         if self.memo.is_hopeless(213, pos) {
-                            return self.memo.conclude(start, found, pos);
+                            return self.conclude(start, found, pos);
                         }
                         match self.byte(pos) {
                             b'*' => {
@@ -5670,13 +5670,13 @@ mod support {
                             b'/' => {
                                 state = 5;
                             }
-                            _ => return self.memo.conclude(start, found, pos),
+                            _ => return self.conclude(start, found, pos),
                         }
                     }
                     3 => {
                         pos += 1;
                         if self.memo.is_hopeless(219, pos) {
-                            return self.memo.conclude(start, found, pos);
+                            return self.conclude(start, found, pos);
                         }
                         if self.memo.is_new(pos) {
                             pos = self.run_until(pos, |word| equal(word, b'*') & !word);
@@ -5692,13 +5692,13 @@ mod support {
                                 pos += width(self.byte(pos)) - 1;
                                 state = 3;
                             }
-                            _ => return self.memo.conclude(start, found, pos),
+                            _ => return self.conclude(start, found, pos),
                         }
                     }
                     4 => {
                         pos += 1;
                         if self.memo.is_hopeless(222, pos) {
-                            return self.memo.conclude(start, found, pos);
+                            return self.conclude(start, found, pos);
                         }
                         if self.memo.is_new(pos) {
                             pos = self.short_run(pos, b'*', b'*');
@@ -5717,13 +5717,13 @@ mod support {
                                 pos += width(self.byte(pos)) - 1;
                                 state = 3;
                             }
-                            _ => return self.memo.conclude(start, found, pos),
+                            _ => return self.conclude(start, found, pos),
                         }
                     }
                     5 => {
                         pos += 1;
                         if self.memo.is_hopeless(220, pos) {
-                            return self.memo.conclude(start, found, pos);
+                            return self.conclude(start, found, pos);
                         }
                         if self.memo.is_new(pos) {
                             pos = self.run_until(pos, |word| equal(word, b'\n') & !word);
@@ -5739,13 +5739,13 @@ mod support {
                                 pos += width(self.byte(pos)) - 1;
                                 state = 5;
                             }
-                            _ => return self.memo.conclude(start, found, pos),
+                            _ => return self.conclude(start, found, pos),
                         }
                     }
                     6 => {
                         pos += 1;
                         found = Some(Lexeme(Token::CHANNELS, pos));
-                        return self.memo.conclude(start, found, pos);
+                        return self.conclude(start, found, pos);
                     }
                     _ => {
                         pos = self
@@ -5764,10 +5764,10 @@ mod support {
                                         pos += width(self.byte(pos)) - 1;
                                         state = 7;
                                     }
-                                    _ => return self.memo.conclude(start, found, pos),
+                                    _ => return self.conclude(start, found, pos),
                                 }
                             }
-                            _ => return self.memo.conclude(start, found, pos),
+                            _ => return self.conclude(start, found, pos),
                         }
                     }
                 }
@@ -5859,10 +5859,10 @@ mod support {
                                                                                 pos += width(self.byte(pos)) - 1;
                                                                                 state = 1;
                                                                             }
-                                                                            _ => return self.memo.conclude(start, found, pos),
+                                                                            _ => return self.conclude(start, found, pos),
                                                                         }
                                                                     }
-                                                                    _ => return self.memo.conclude(start, found, pos),
+                                                                    _ => return self.conclude(start, found, pos),
                                                                 }
                                                             }
                                                             0xc2..=0xf4 => {
@@ -5871,10 +5871,10 @@ mod support {
                                                                         pos += width(self.byte(pos)) - 1;
                                                                         state = 7;
                                                                     }
-                                                                    _ => return self.memo.conclude(start, found, pos),
+                                                                    _ => return self.conclude(start, found, pos),
                                                                 }
                                                             }
-                                                            _ => return self.memo.conclude(start, found, pos),
+                                                            _ => return self.conclude(start, found, pos),
                                                         }
                                                     }
                                                     0xc2..=0xf4 => {
@@ -5883,10 +5883,10 @@ mod support {
                                                                 pos += width(self.byte(pos)) - 1;
                                                                 state = 7;
                                                             }
-                                                            _ => return self.memo.conclude(start, found, pos),
+                                                            _ => return self.conclude(start, found, pos),
                                                         }
                                                     }
-                                                    _ => return self.memo.conclude(start, found, pos),
+                                                    _ => return self.conclude(start, found, pos),
                                                 }
                                             }
                                             0xc2..=0xf4 => {
@@ -5895,10 +5895,10 @@ mod support {
                                                         pos += width(self.byte(pos)) - 1;
                                                         state = 7;
                                                     }
-                                                    _ => return self.memo.conclude(start, found, pos),
+                                                    _ => return self.conclude(start, found, pos),
                                                 }
                                             }
-                                            _ => return self.memo.conclude(start, found, pos),
+                                            _ => return self.conclude(start, found, pos),
                                         }
                                     }
                                     0xc2..=0xf4 => {
@@ -5907,10 +5907,10 @@ mod support {
                                                 pos += width(self.byte(pos)) - 1;
                                                 state = 7;
                                             }
-                                            _ => return self.memo.conclude(start, found, pos),
+                                            _ => return self.conclude(start, found, pos),
                                         }
                                     }
-                                    _ => return self.memo.conclude(start, found, pos),
+                                    _ => return self.conclude(start, found, pos),
                                 }
                             }
                             0xc2..=0xf4 => {
@@ -5919,16 +5919,16 @@ mod support {
                                         pos += width(self.byte(pos)) - 1;
                                         state = 7;
                                     }
-                                    _ => return self.memo.conclude(start, found, pos),
+                                    _ => return self.conclude(start, found, pos),
                                 }
                             }
-                            _ => return self.memo.conclude(start, found, pos),
+                            _ => return self.conclude(start, found, pos),
                         }
                     }
                     1 => {
                         pos += 1;
                         if self.memo.is_hopeless(201, pos) {
-                            return self.memo.conclude(start, found, pos);
+                            return self.conclude(start, found, pos);
                         }
                         if self.memo.is_new(pos) {
                             pos = self
@@ -5956,16 +5956,16 @@ mod support {
                                         pos += width(self.byte(pos)) - 1;
                                         state = 1;
                                     }
-                                    _ => return self.memo.conclude(start, found, pos),
+                                    _ => return self.conclude(start, found, pos),
                                 }
                             }
-                            _ => return self.memo.conclude(start, found, pos),
+                            _ => return self.conclude(start, found, pos),
                         }
                     }
                     2 => {
                         pos += 1;
                         if self.memo.is_hopeless(202, pos) {
-                            return self.memo.conclude(start, found, pos);
+                            return self.conclude(start, found, pos);
                         }
                         match self.byte(pos) {
                             b'*' => {
@@ -5974,13 +5974,13 @@ mod support {
                             b'/' => {
                                 state = 5;
                             }
-                            _ => return self.memo.conclude(start, found, pos),
+                            _ => return self.conclude(start, found, pos),
                         }
                     }
                     3 => {
                         pos += 1;
                         if self.memo.is_hopeless(210, pos) {
-                            return self.memo.conclude(start, found, pos);
+                            return self.conclude(start, found, pos);
                         }
                         if self.memo.is_new(pos) {
                             pos = self.run_until(pos, |word| equal(word, b'*') & !word);
@@ -5996,13 +5996,13 @@ mod support {
                                 pos += width(self.byte(pos)) - 1;
                                 state = 3;
                             }
-                            _ => return self.memo.conclude(start, found, pos),
+                            _ => return self.conclude(start, found, pos),
                         }
                     }
                     4 => {
                         pos += 1;
                         if self.memo.is_hopeless(218, pos) {
-                            return self.memo.conclude(start, found, pos);
+                            return self.conclude(start, found, pos);
                         }
                         if self.memo.is_new(pos) {
                             pos = self.short_run(pos, b'*', b'*');
@@ -6021,13 +6021,13 @@ mod support {
                                 pos += width(self.byte(pos)) - 1;
                                 state = 3;
                             }
-                            _ => return self.memo.conclude(start, found, pos),
+                            _ => return self.conclude(start, found, pos),
                         }
                     }
                     5 => {
                         pos += 1;
                         if self.memo.is_hopeless(211, pos) {
-                            return self.memo.conclude(start, found, pos);
+                            return self.conclude(start, found, pos);
                         }
                         if self.memo.is_new(pos) {
                             pos = self.run_until(pos, |word| equal(word, b'\n') & !word);
@@ -6043,13 +6043,13 @@ mod support {
                                 pos += width(self.byte(pos)) - 1;
                                 state = 5;
                             }
-                            _ => return self.memo.conclude(start, found, pos),
+                            _ => return self.conclude(start, found, pos),
                         }
                     }
                     6 => {
                         pos += 1;
                         found = Some(Lexeme(Token::TOKENS, pos));
-                        return self.memo.conclude(start, found, pos);
+                        return self.conclude(start, found, pos);
                     }
                     _ => {
                         pos = self
@@ -6068,10 +6068,10 @@ mod support {
                                         pos += width(self.byte(pos)) - 1;
                                         state = 7;
                                     }
-                                    _ => return self.memo.conclude(start, found, pos),
+                                    _ => return self.conclude(start, found, pos),
                                 }
                             }
-                            _ => return self.memo.conclude(start, found, pos),
+                            _ => return self.conclude(start, found, pos),
                         }
                     }
                 }
@@ -6287,14 +6287,9 @@ mod support {
 
     pub(crate) type Step<T = ()> = Result<T, Stop>;
 
-    #[cold]
-    #[inline]
-    fn stop() -> Stop {
-        Stop
-    }
-
     pub(crate) trait Mode: Sized {
         const WRITES: bool = false;
+        const ACTS: bool = Self::WRITES;
         type Keeper: Keeper;
 
         #[cfg_attr(not(debug_assertions), inline(always))]
@@ -6335,8 +6330,10 @@ mod support {
         pub(crate) next: Lexeme,
         pub(crate) marks: [usize; 103],
         pub(crate) out: String,
-        failure: Option<(Span, String)>,
-        pub(crate) depth: Depth,
+        failure: Option<Error>,
+        levels: usize,
+        stack_limit: usize,
+        overreach: Span,
         last_end: usize,
         lookahead: Lookahead,
         furthest: Cursor,
@@ -6394,7 +6391,9 @@ mod support {
 
     #[cold]
     #[inline]
-    fn rarely() {}
+    fn rarely<T>(value: T) -> T {
+        value
+    }
 
     #[inline]
     pub(crate) fn width(lead: u8) -> usize {
@@ -6405,49 +6404,106 @@ mod support {
     #[derive(Clone, Debug, PartialEq, Eq)]
     pub struct Error {
         span: Range<usize>,
-        line: usize,
-        column: usize,
+        place: Place,
         expected: Vec<&'static str>,
         message: String,
+        is_incomplete: bool,
     }
 
     #[allow(dead_code)]
     impl Error {
-        /// The bytes of the input that are at fault.
+        fn new(span: Range<usize>, message: String) -> Error {
+            Error {
+                span,
+                place: Place::START,
+                expected: vec![],
+                message,
+                is_incomplete: false,
+            }
+        }
+
+        fn at(self, place: Place) -> Error {
+            Error { span: place.pos..place.pos + self.span.len(), place, ..self }
+        }
+
+        /// The bytes at fault.
         pub fn span(&self) -> Range<usize> {
             self.span.clone()
         }
 
-        /// The line, counted from 1.
+        /// From 1.
         pub fn line(&self) -> usize {
-            self.line
+            self.place.line
         }
 
-        /// The column, counted from 1 in characters.
+        /// From 1, in characters.
         pub fn column(&self) -> usize {
-            self.column
+            self.place.column
         }
 
-        /// Exactly the tokens that could have come next. Empty if the error is not one of syntax.
+        /// The tokens that could have come next, in an error of syntax.
         pub fn expected(&self) -> &[&'static str] {
             &self.expected
         }
 
-        /// The message, without the position that `Display` puts before it.
+        /// What `Display` shows behind the position.
         pub fn message(&self) -> &str {
             &self.message
+        }
+
+        /// Whether more input could mend it.
+        pub fn is_incomplete(&self) -> bool {
+            self.is_incomplete
+        }
+
+        /// With its line, a caret, and an unclosed bracket's opener.
+        pub fn render(&self, name: &str, input: &str) -> String {
+            let shown = excerpt(name, input, self.span.start, &self.message);
+            if let Some(pos) = self.opener(input) {
+                return shown + "\n" + &excerpt(name, input, pos, "unclosed");
+            }
+            shown
+        }
+
+        fn opener(&self, input: &str) -> Option<usize> {
+            let lacks_closer =
+                self.is_incomplete || self.expected.iter().any(|name| ["')'", "']'", "'}'"].contains(name));
+            let text = input.get(..self.span.start).filter(|_| lacks_closer)?;
+            let (mut parser, mut open) =
+                (Parser::<_, Validating>::new(text, String::new()), Vec::new());
+            parser.begin();
+            loop {
+                parser.find_next(TABLES.all);
+                match TABLES.names.get(parser.next.0.0 as usize).map(|name| name.as_bytes()) {
+                    _ if parser.cursor.pos == text.len() => return open.pop(),
+                    Some([.., b'(' | b'[' | b'{', b'\'']) => open.push(parser.cursor.pos),
+                    Some([b'\'', b')' | b']' | b'}', ..]) => drop(open.pop()),
+                    Some(_) => {}
+                    None => return None,
+                }
+                parser.pass();
+            }
         }
     }
 
     impl fmt::Display for Error {
         fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-            write!(formatter, "{}:{}: {}", self.line, self.column, self.message)
+            return write!(formatter, "{}:{}: {}", self.line(), self.column(), self.message);
         }
     }
 
     impl core::error::Error for Error {}
 
-    #[derive(Clone, Copy)]
+    fn excerpt(name: &str, input: &str, pos: usize, message: &str) -> String {
+        let before = input.get(..pos).unwrap_or(input);
+        let Place { line, column, .. } = Place::START.after(before.as_bytes());
+        let text = input[before.rfind('\n').map_or(0, |end| end + 1)..].lines().next().unwrap_or("");
+        let text = String::from_iter(text.chars().skip(column.max(80) - 80).take(120));
+        let text = text.replace(char::is_control, " ");
+        format!("{name}:{line}:{column}: {message}\n    {text}\n    {:>1$}", "^", column.min(80))
+    }
+
+    #[derive(Clone, Copy, Debug, PartialEq, Eq)]
     pub(crate) struct Place {
         pub(crate) pos: usize,
         pub(crate) line: usize,
@@ -6472,10 +6528,6 @@ mod support {
             self.column += count(line, |byte| byte & 0xc0 != 0x80);
             self
         }
-
-        pub(crate) fn error(self, length: usize, expected: Vec<&'static str>, message: String) -> Error {
-            Error { span: self.pos..self.pos + length, line: self.line, column: self.column, expected, message }
-        }
     }
 
     pub(crate) const TOO_DEEP: &str = "the input is nested too deeply: it passes the depth limit";
@@ -6494,11 +6546,6 @@ mod support {
             }
         }
         shown + if characters.next().is_some() { "…'" } else { "'" }
-    }
-
-    pub(crate) struct Depth {
-        pub(crate) levels: usize,
-        stack_limit: usize,
     }
 
     const OUT_OF_STACK: &str = "the input is nested too deeply for the stack";
@@ -6557,11 +6604,6 @@ mod support {
         up_to(word ^ (byte as u64 * ONES), 0)
     }
 
-    #[inline]
-    fn fall_back(found: Option<Lexeme>, pos: usize) -> Lexeme {
-        found.unwrap_or(Lexeme(Token::NONE, pos))
-    }
-
     const fn unpacked<const SIZE: usize>(packed: &[u64], classes: &[u32]) -> [u32; SIZE] {
         let (mut runs, mut first, mut at, base) = ([0; SIZE], 0, 0, classes.len() as u64);
         while at < packed.len() {
@@ -6606,14 +6648,13 @@ mod support {
         }
 
         #[cfg_attr(not(debug_assertions), inline(always))]
-        pub(crate) fn conclude(&mut self, start: usize, found: Option<Lexeme>, pos: usize) -> Lexeme {
+        fn conclude(&mut self, start: usize, found: Option<Lexeme>, pos: usize) {
             if found.is_some_and(|found| pos > found.1 + 16) {
                 self.overrun = self.overrun.max(pos);
             }
             if !self.visited.is_empty() {
                 self.remember(start, found.map_or(start, |found| found.1));
             }
-            found.unwrap_or(Lexeme(Token::NONE, pos))
         }
 
         #[cold]
@@ -6692,11 +6733,11 @@ mod support {
     impl<M: Mode, T> Value<M, Vec<T>> {
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn with(self, item: Value<M, T>) -> Self {
-            M::value(|| {
+            Value(M::Keeper::keep(|| {
                 let mut list = self.get();
                 list.push(item.get());
                 list
-            })
+            }))
         }
     }
 
@@ -6717,7 +6758,9 @@ mod support {
                 marks: [0; 103],
                 out,
                 failure: None,
-                depth: Depth { levels: TABLES.depth, stack_limit: 0 },
+                levels: TABLES.depth,
+                stack_limit: 0,
+                overreach: Span::default(),
                 last_end: 0,
                 lookahead: Lookahead::default(),
                 furthest: Cursor::default(),
@@ -6750,10 +6793,10 @@ mod support {
 
         #[inline]
         pub(crate) fn note(&mut self, set: Set) {
-            if self.marks.as_mut()[set.0 as usize] > self.cursor.rank() {
+            if self.marks[set.0 as usize] > self.cursor.rank() {
                 return;
             }
-            self.marks.as_mut()[set.0 as usize] = self.cursor.rank();
+            self.marks[set.0 as usize] = self.cursor.rank();
         }
 
         #[inline]
@@ -6781,12 +6824,12 @@ mod support {
 
         #[inline]
         pub(crate) fn require(&mut self, wanted: impl Into<Set>) -> Step<Token> {
-            if self.at(wanted) { Ok(self.next.0) } else { Err(stop()) }
+            if self.at(wanted) { Ok(self.next.0) } else { rarely(Err(Stop)) }
         }
 
         #[inline]
         pub(crate) fn expect(&mut self, wanted: impl Into<Set>) -> Step<Span> {
-            if self.at(wanted) { Ok(self.take()) } else { Err(stop()) }
+            if self.at(wanted) { Ok(self.take()) } else { rarely(Err(Stop)) }
         }
 
         #[inline]
@@ -6807,7 +6850,7 @@ mod support {
         #[inline]
         pub(crate) fn take(&mut self) -> Span {
             let span = Span { start: self.cursor.pos, end: self.next.1 };
-            if M::WRITES && span.start < span.end {
+            if M::ACTS && span.start < span.end {
                 self.last_end = span.end;
             }
             self.pass();
@@ -6835,7 +6878,7 @@ mod support {
             if let Some(&byte) = self.source.window().as_bytes().get(pos) {
                 return byte;
             }
-            rarely();
+            rarely(());
             EOF
         }
 
@@ -6880,24 +6923,22 @@ mod support {
 
         #[cold]
         pub(crate) fn fail_here(&mut self, message: &str) -> Stop {
-            self.failure = Some((Span { start: self.cursor.pos, end: self.cursor.pos }, message.into()));
+            self.failure = Some(Error::new(self.cursor.pos..self.cursor.pos, message.into()));
             Stop
         }
 
         #[cold]
         pub(crate) fn error(&mut self) -> Error {
-            let (span, expected, message) = self.mistake();
+            let error = self.mistake();
+
             let origin = Place::START;
-            origin.after(&self.source.window().as_bytes()[..span.start]).error(
-                span.end - span.start,
-                expected,
-                message,
-            )
+            let place = origin.after(&self.source.window().as_bytes()[..error.span.start]);
+            error.at(place)
         }
 
-        fn mistake(&mut self) -> (Span, Vec<&'static str>, String) {
-            if let Some((span, message)) = self.failure.take() {
-                return (span, Vec::new(), message);
+        fn mistake(&mut self) -> Error {
+            if let Some(error) = self.failure.take() {
+                return error;
             }
             if self.furthest.rank() > self.cursor.rank() {
                 self.cursor = self.furthest;
@@ -6918,11 +6959,13 @@ mod support {
             self.find_next(tables.all);
             self.find_in_context(&sets);
             let (Lexeme(token, end), start) = (self.next, self.cursor.pos);
-            if let Some((span, message)) = self.mistake_in_quotes(is_expected) {
-                return (span, expected, message);
+            if let Some(error) = self.mistake_in_quotes(is_expected) {
+                return Error { expected, ..error };
             }
             let first = start + width(self.byte(start));
             let span = Span { start, end: if token == Token::NONE { end.max(first) } else { end } };
+            let is_incomplete = self.byte(start) == EOF;
+            let is_incomplete = is_incomplete || self.breaks_off(&expected, is_expected);
             let text = slice(&self.source, span);
             let found = match token {
                 Token::UNCLOSED => format!("{}, which is never closed", quoted(text)),
@@ -6931,15 +6974,42 @@ mod support {
                 _ if text.is_empty() || text.starts_with(['\n', '\r']) => tables.names[token.0 as usize].into(),
                 _ => quoted(text),
             };
-            let message = match expected.split_last() {
+            let last_and_others = expected.split_last();
+            let message = match last_and_others {
                 None => format!("unexpected {found}"),
                 Some((last, [])) => format!("expected {last}, found {found}"),
                 Some((last, others)) => format!("expected {} or {last}, found {found}", others.join(", ")),
             };
-            (span, expected, message)
+            Error { expected, is_incomplete, ..Error::new(start..span.end, message) }
         }
 
-        fn mistake_in_quotes(&mut self, is_expected: impl Fn(Token) -> bool) -> Option<(Span, String)> {
+        fn breaks_off(&self, expected: &[&str], _is_expected: impl Fn(Token) -> bool) -> bool {
+            let (Lexeme(token, end), start) = (self.next, self.cursor.pos);
+            let length = start + rest(&self.source, start).len();
+            let (text, is_cut) =
+                (slice(&self.source, Span { start, end: length }), token == Token::NONE && end == length);
+            let is_cut = is_cut || token == Token::UNCLOSED;
+            if self.overreach.end == length && self.overreach.start < start {
+                return true;
+            }
+            let (tables, opens) = (TABLES, |quote: &Quote| {
+                text.starts_with(quote.opener) || quote.opener.starts_with(text)
+            });
+            if tables.quotes.iter().any(opens) {
+                let is_cut = is_cut || tables.quotes.iter().any(|quote| quote.opener.starts_with(text));
+                let is_cut = is_cut || self.overreach.end == length && self.overreach.start == start;
+                let mut quotes = tables.quotes.iter().filter(|quote| opens(quote));
+                return is_cut
+                    && quotes.any(|quote| _is_expected(quote.token) || tables.holds(tables.skips, quote.token));
+            }
+            is_cut
+                || expected.iter().any(|name| {
+                    name.strip_prefix('\'')
+                        .is_some_and(|name| name.len() > text.len() + 1 && name.starts_with(text))
+                })
+        }
+
+        fn mistake_in_quotes(&mut self, is_expected: impl Fn(Token) -> bool) -> Option<Error> {
             let (Lexeme(token, end), start, tables) = (self.next, self.cursor.pos, TABLES);
             let stray = (token == Token::NONE).then(|| self.byte(end)).filter(|&byte| byte != EOF)?;
             let (text, span) =
@@ -6947,7 +7017,8 @@ mod support {
             let mut quotes = tables.quotes.iter().filter(|quote| text.starts_with(quote.opener));
             quotes.find(|quote| is_expected(quote.token) || tables.holds(tables.skips, quote.token))?;
             let stray = quoted(slice(&self.source, span));
-            Some((span, format!("{stray} cannot go on {}, which is not a complete token", quoted(text))))
+            let message = format!("{stray} cannot go on {}, which is not a complete token", quoted(text));
+            Some(Error::new(span.start..span.end, message))
         }
 
         fn find_in_context(&mut self, sets: &[Set]) {
@@ -6983,7 +7054,7 @@ mod support {
         }
 
         pub(crate) fn using(&mut self, stack: usize) -> &mut Self {
-            self.depth.stack_limit = stack_address().saturating_sub(stack);
+            self.stack_limit = stack_address().saturating_sub(stack);
             self
         }
 
@@ -6991,16 +7062,16 @@ mod support {
         pub(crate) fn deeper<T>(&mut self, rule: impl FnOnce(&mut Self) -> Step<T>) -> Step<T> {
             self.enter()?;
             let outcome = rule(self);
-            self.depth.levels += 1;
+            self.levels += 1;
             outcome
         }
 
         #[inline]
         pub(crate) fn enter(&mut self) -> Step {
-            if self.depth.levels == 0 || stack_address() < self.depth.stack_limit {
-                return Err(self.fail_here(if self.depth.levels == 0 { TOO_DEEP } else { OUT_OF_STACK }));
+            if self.levels == 0 || stack_address() < self.stack_limit {
+                return Err(self.fail_here(if self.levels == 0 { TOO_DEEP } else { OUT_OF_STACK }));
             }
-            self.depth.levels -= 1;
+            self.levels -= 1;
             Ok(())
         }
 
@@ -7032,6 +7103,14 @@ mod support {
             way
         }
 
+        #[inline]
+        pub(crate) fn fall_back(&mut self, start: usize, found: Option<Lexeme>, pos: usize) -> Lexeme {
+            if found.is_some_and(|found| found.1 < pos) {
+                self.overreach = rarely(Span { start, end: pos });
+            }
+            found.unwrap_or(Lexeme(Token::NONE, pos))
+        }
+
         #[cfg_attr(not(debug_assertions), inline(always))]
         fn eight(&self, pos: usize) -> Option<&[u8; 8]> {
             self.source.window().as_bytes().get(pos..pos.wrapping_add(8))?.first_chunk()
@@ -7047,7 +7126,7 @@ mod support {
                     }
                     pos += 8;
                 }
-                rarely();
+                rarely(());
                 let byte = self.byte(pos);
                 if byte == EOF || stops(byte.into()) & 0x80 != 0 {
                     return pos;
@@ -7105,6 +7184,12 @@ mod support {
 
         fn wide_class(&mut self, pos: usize, runs: &[u32]) -> u32 {
             look_up(runs, self.character(pos).map_or(0x80, u32::from))
+        }
+
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        pub(crate) fn conclude(&mut self, start: usize, found: Option<Lexeme>, pos: usize) -> Lexeme {
+            self.memo.conclude(start, found, pos);
+            self.fall_back(start, found, pos)
         }
 
         pub(crate) fn external(&mut self, token: Token, start: usize, scan: fn(&str) -> Option<usize>) -> Lexeme {

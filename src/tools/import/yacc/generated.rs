@@ -2520,7 +2520,7 @@ mod support {
                                         );
                                     return Lexeme(Token::NUMBER, pos);
                                 }
-                                _ => return fall_back(found, pos),
+                                _ => return self.fall_back(start, found, pos),
                             }
                         }
                         _ => pos -= 1,
@@ -2661,7 +2661,7 @@ mod support {
                                 _ => return Lexeme(Token::PERCENT_EXPECT, pos),
                             }
                             if !self.passes(&mut pos, b"rr") {
-                                fall_back(found, pos)
+                                self.fall_back(start, found, pos)
                             } else {
                                 Lexeme(Token::PERCENT_EXPECT_MINUS_RR, pos + 1)
                             }
@@ -2971,7 +2971,7 @@ mod support {
                                 _ => return Lexeme(Token::PERCENT_EXPECT, pos),
                             }
                             if !self.passes(&mut pos, b"rr") {
-                                fall_back(found, pos)
+                                self.fall_back(start, found, pos)
                             } else {
                                 Lexeme(Token::PERCENT_EXPECT_MINUS_RR, pos + 1)
                             }
@@ -3064,14 +3064,9 @@ mod support {
 
     pub(crate) type Step<T = ()> = Result<T, Stop>;
 
-    #[cold]
-    #[inline]
-    fn stop() -> Stop {
-        Stop
-    }
-
     pub(crate) trait Mode: Sized {
         const WRITES: bool = false;
+        const ACTS: bool = Self::WRITES;
         type Keeper: Keeper;
 
         #[cfg_attr(not(debug_assertions), inline(always))]
@@ -3112,6 +3107,7 @@ mod support {
         pub(crate) next: Lexeme,
         pub(crate) marks: [usize; 50],
         pub(crate) out: String,
+        overreach: Span,
         last_end: usize,
         lookahead: Lookahead,
         furthest: Cursor,
@@ -3168,7 +3164,9 @@ mod support {
 
     #[cold]
     #[inline]
-    fn rarely() {}
+    fn rarely<T>(value: T) -> T {
+        value
+    }
 
     #[inline]
     pub(crate) fn width(lead: u8) -> usize {
@@ -3179,49 +3177,106 @@ mod support {
     #[derive(Clone, Debug, PartialEq, Eq)]
     pub struct Error {
         span: Range<usize>,
-        line: usize,
-        column: usize,
+        place: Place,
         expected: Vec<&'static str>,
         message: String,
+        is_incomplete: bool,
     }
 
     #[allow(dead_code)]
     impl Error {
-        /// The bytes of the input that are at fault.
+        fn new(span: Range<usize>, message: String) -> Error {
+            Error {
+                span,
+                place: Place::START,
+                expected: vec![],
+                message,
+                is_incomplete: false,
+            }
+        }
+
+        fn at(self, place: Place) -> Error {
+            Error { span: place.pos..place.pos + self.span.len(), place, ..self }
+        }
+
+        /// The bytes at fault.
         pub fn span(&self) -> Range<usize> {
             self.span.clone()
         }
 
-        /// The line, counted from 1.
+        /// From 1.
         pub fn line(&self) -> usize {
-            self.line
+            self.place.line
         }
 
-        /// The column, counted from 1 in characters.
+        /// From 1, in characters.
         pub fn column(&self) -> usize {
-            self.column
+            self.place.column
         }
 
-        /// Exactly the tokens that could have come next. Empty if the error is not one of syntax.
+        /// The tokens that could have come next, in an error of syntax.
         pub fn expected(&self) -> &[&'static str] {
             &self.expected
         }
 
-        /// The message, without the position that `Display` puts before it.
+        /// What `Display` shows behind the position.
         pub fn message(&self) -> &str {
             &self.message
+        }
+
+        /// Whether more input could mend it.
+        pub fn is_incomplete(&self) -> bool {
+            self.is_incomplete
+        }
+
+        /// With its line, a caret, and an unclosed bracket's opener.
+        pub fn render(&self, name: &str, input: &str) -> String {
+            let shown = excerpt(name, input, self.span.start, &self.message);
+            if let Some(pos) = self.opener(input) {
+                return shown + "\n" + &excerpt(name, input, pos, "unclosed");
+            }
+            shown
+        }
+
+        fn opener(&self, input: &str) -> Option<usize> {
+            let lacks_closer =
+                self.is_incomplete || self.expected.iter().any(|name| ["')'", "']'", "'}'"].contains(name));
+            let text = input.get(..self.span.start).filter(|_| lacks_closer)?;
+            let (mut parser, mut open) =
+                (Parser::<_, Validating>::new(text, String::new()), Vec::new());
+            parser.begin();
+            loop {
+                parser.find_next(TABLES.all);
+                match TABLES.names.get(parser.next.0.0 as usize).map(|name| name.as_bytes()) {
+                    _ if parser.cursor.pos == text.len() => return open.pop(),
+                    Some([.., b'(' | b'[' | b'{', b'\'']) => open.push(parser.cursor.pos),
+                    Some([b'\'', b')' | b']' | b'}', ..]) => drop(open.pop()),
+                    Some(_) => {}
+                    None => return None,
+                }
+                parser.pass();
+            }
         }
     }
 
     impl fmt::Display for Error {
         fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-            write!(formatter, "{}:{}: {}", self.line, self.column, self.message)
+            return write!(formatter, "{}:{}: {}", self.line(), self.column(), self.message);
         }
     }
 
     impl core::error::Error for Error {}
 
-    #[derive(Clone, Copy)]
+    fn excerpt(name: &str, input: &str, pos: usize, message: &str) -> String {
+        let before = input.get(..pos).unwrap_or(input);
+        let Place { line, column, .. } = Place::START.after(before.as_bytes());
+        let text = input[before.rfind('\n').map_or(0, |end| end + 1)..].lines().next().unwrap_or("");
+        let text = String::from_iter(text.chars().skip(column.max(80) - 80).take(120));
+        let text = text.replace(char::is_control, " ");
+        format!("{name}:{line}:{column}: {message}\n    {text}\n    {:>1$}", "^", column.min(80))
+    }
+
+    #[derive(Clone, Copy, Debug, PartialEq, Eq)]
     pub(crate) struct Place {
         pub(crate) pos: usize,
         pub(crate) line: usize,
@@ -3245,10 +3300,6 @@ mod support {
             self.line += lines;
             self.column += count(line, |byte| byte & 0xc0 != 0x80);
             self
-        }
-
-        pub(crate) fn error(self, length: usize, expected: Vec<&'static str>, message: String) -> Error {
-            Error { span: self.pos..self.pos + length, line: self.line, column: self.column, expected, message }
         }
     }
 
@@ -3302,11 +3353,6 @@ mod support {
     #[inline]
     const fn equal(word: u64, byte: u8) -> u64 {
         up_to(word ^ (byte as u64 * ONES), 0)
-    }
-
-    #[inline]
-    fn fall_back(found: Option<Lexeme>, pos: usize) -> Lexeme {
-        found.unwrap_or(Lexeme(Token::NONE, pos))
     }
 
     const fn unpacked<const SIZE: usize>(packed: &[u64], classes: &[u32]) -> [u32; SIZE] {
@@ -3395,11 +3441,11 @@ mod support {
     impl<M: Mode, T> Value<M, Vec<T>> {
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub(crate) fn with(self, item: Value<M, T>) -> Self {
-            M::value(|| {
+            Value(M::Keeper::keep(|| {
                 let mut list = self.get();
                 list.push(item.get());
                 list
-            })
+            }))
         }
     }
 
@@ -3413,6 +3459,7 @@ mod support {
                 next: Lexeme(UNSEEN, 0),
                 marks: [0; 50],
                 out,
+                overreach: Span::default(),
                 last_end: 0,
                 lookahead: Lookahead::default(),
                 furthest: Cursor::default(),
@@ -3444,10 +3491,10 @@ mod support {
 
         #[inline]
         pub(crate) fn note(&mut self, set: Set) {
-            if self.marks.as_mut()[set.0 as usize] > self.cursor.rank() {
+            if self.marks[set.0 as usize] > self.cursor.rank() {
                 return;
             }
-            self.marks.as_mut()[set.0 as usize] = self.cursor.rank();
+            self.marks[set.0 as usize] = self.cursor.rank();
         }
 
         #[inline]
@@ -3475,12 +3522,12 @@ mod support {
 
         #[inline]
         pub(crate) fn require(&mut self, wanted: impl Into<Set>) -> Step<Token> {
-            if self.at(wanted) { Ok(self.next.0) } else { Err(stop()) }
+            if self.at(wanted) { Ok(self.next.0) } else { rarely(Err(Stop)) }
         }
 
         #[inline]
         pub(crate) fn expect(&mut self, wanted: impl Into<Set>) -> Step<Span> {
-            if self.at(wanted) { Ok(self.take()) } else { Err(stop()) }
+            if self.at(wanted) { Ok(self.take()) } else { rarely(Err(Stop)) }
         }
 
         #[inline]
@@ -3506,7 +3553,7 @@ mod support {
         #[inline]
         pub(crate) fn take(&mut self) -> Span {
             let span = Span { start: self.cursor.pos, end: self.next.1 };
-            if M::WRITES && span.start < span.end {
+            if M::ACTS && span.start < span.end {
                 self.last_end = span.end;
             }
             self.pass();
@@ -3534,7 +3581,7 @@ mod support {
             if let Some(&byte) = self.source.window().as_bytes().get(pos) {
                 return byte;
             }
-            rarely();
+            rarely(());
             EOF
         }
 
@@ -3559,16 +3606,14 @@ mod support {
 
         #[cold]
         pub(crate) fn error(&mut self) -> Error {
-            let (span, expected, message) = self.mistake();
+            let error = self.mistake();
+
             let origin = Place::START;
-            origin.after(&self.source.window().as_bytes()[..span.start]).error(
-                span.end - span.start,
-                expected,
-                message,
-            )
+            let place = origin.after(&self.source.window().as_bytes()[..error.span.start]);
+            error.at(place)
         }
 
-        fn mistake(&mut self) -> (Span, Vec<&'static str>, String) {
+        fn mistake(&mut self) -> Error {
             if self.furthest.rank() > self.cursor.rank() {
                 self.cursor = self.furthest;
             }
@@ -3590,6 +3635,8 @@ mod support {
             let (Lexeme(token, end), start) = (self.next, self.cursor.pos);
             let first = start + width(self.byte(start));
             let span = Span { start, end: if token == Token::NONE { end.max(first) } else { end } };
+            let is_incomplete = self.byte(start) == EOF;
+            let is_incomplete = is_incomplete || self.breaks_off(&expected, is_expected);
             let text = slice(&self.source, span);
             let found = match token {
                 Token::UNCLOSED => format!("{}, which is never closed", quoted(text)),
@@ -3598,12 +3645,29 @@ mod support {
                 _ if text.is_empty() || text.starts_with(['\n', '\r']) => tables.names[token.0 as usize].into(),
                 _ => quoted(text),
             };
-            let message = match expected.split_last() {
+            let last_and_others = expected.split_last();
+            let message = match last_and_others {
                 None => format!("unexpected {found}"),
                 Some((last, [])) => format!("expected {last}, found {found}"),
                 Some((last, others)) => format!("expected {} or {last}, found {found}", others.join(", ")),
             };
-            (span, expected, message)
+            Error { expected, is_incomplete, ..Error::new(start..span.end, message) }
+        }
+
+        fn breaks_off(&self, expected: &[&str], _is_expected: impl Fn(Token) -> bool) -> bool {
+            let (Lexeme(token, end), start) = (self.next, self.cursor.pos);
+            let length = start + rest(&self.source, start).len();
+            let (text, is_cut) =
+                (slice(&self.source, Span { start, end: length }), token == Token::NONE && end == length);
+            let is_cut = is_cut || token == Token::UNCLOSED;
+            if self.overreach.end == length && self.overreach.start < start {
+                return true;
+            }
+            is_cut
+                || expected.iter().any(|name| {
+                    name.strip_prefix('\'')
+                        .is_some_and(|name| name.len() > text.len() + 1 && name.starts_with(text))
+                })
         }
 
         fn find_in_context(&mut self, sets: &[Set]) {
@@ -3666,6 +3730,14 @@ mod support {
             way
         }
 
+        #[inline]
+        pub(crate) fn fall_back(&mut self, start: usize, found: Option<Lexeme>, pos: usize) -> Lexeme {
+            if found.is_some_and(|found| found.1 < pos) {
+                self.overreach = rarely(Span { start, end: pos });
+            }
+            found.unwrap_or(Lexeme(Token::NONE, pos))
+        }
+
         #[cfg_attr(not(debug_assertions), inline(always))]
         fn eight(&self, pos: usize) -> Option<&[u8; 8]> {
             self.source.window().as_bytes().get(pos..pos.wrapping_add(8))?.first_chunk()
@@ -3681,7 +3753,7 @@ mod support {
                     }
                     pos += 8;
                 }
-                rarely();
+                rarely(());
                 let byte = self.byte(pos);
                 if byte == EOF || stops(byte.into()) & 0x80 != 0 {
                     return pos;
