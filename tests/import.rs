@@ -38,6 +38,43 @@ fn no_grammar_is_replaced_and_a_failure_writes_nothing() {
 }
 
 #[test]
+fn lalrpops_grammars_give_their_values() {
+    const MAIN: &str = r#"
+        mod sheet;
+        mod tokens;
+        pub enum Token<'input> { Open, Close, Word(&'input str), Pair { left: u8, right: u8 } }
+        fn main() {
+            let mut names = Vec::new();
+            let parameters = &mut sheet::Parameters { scale: 1, names: &mut names };
+            println!("{:?}", sheet::parse("a = 9 - 2 - 2^1^2; // b\nb = SuM(1, {2 3, 4 5},) . end", parameters));
+            println!("{}", sheet::Expr::parse("1 - 99999999999999999999", parameters).unwrap_err());
+            let (cells, errors) = sheet::parse_all("c = = 1; d = 2 end", parameters);
+            println!("{cells:?} {} {names:?}", errors.len());
+            let lexed = [Token::Open, Token::Word("w"), Token::Pair { left: 1, right: 2 }, Token::Close];
+            println!("{:?}", tokens::parse_tokens::<f64, String>(lexed.map(|token| Ok((0, token, 0)))));
+        }"#;
+    let folder = tempfile::tempdir().unwrap();
+    for name in ["sheet", "tokens"] {
+        let spec = rdtgen(&format!("import {FIXTURES}/{name}.lalrpop"), "").ends(0, &[]).out;
+        fs::write(folder.path().join(name).with_extension("rs"), rdtgen("-", spec).ends(0, &[]).out).unwrap();
+    }
+    fs::write(folder.path().join("main.rs"), MAIN).unwrap();
+    let mut rustc = assert_cmd::Command::new("rustc");
+    finish(rustc.args(["--edition", "2021", "-D", "warnings", "main.rs"]).current_dir(&folder), "")
+        .ends(0, &[]);
+    let expected = "\
+Ok([(4, 5, 17), (28, 27, 47)])
+1:5: 99999999999999999999 is too large
+Some([(0, 0, 7), (13, 2, 14)]) 1 [\"a\", \"b\", \"d\"]
+Ok((\"w\", [3.0]))
+";
+    assert_eq!(
+        finish(&mut assert_cmd::Command::new(folder.path().join("main")), "").ends(0, &[]).out,
+        expected
+    );
+}
+
+#[test]
 fn the_files_of_a_grammar_may_be_given_in_any_order_or_be_found() {
     let spec = |files: &[&str]| {
         let paths = Vec::from_iter(files.iter().map(|name| format!("{FIXTURES}/{name}.g4")));

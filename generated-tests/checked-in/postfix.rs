@@ -52,25 +52,25 @@ mod support {
         translate_into(input, &mut out).map(|()| out)
     }
 
-    /// Appends the translation to `out`. After an error, `out` is as it was.
+    /// Appends to `out`, which an error leaves as it was.
     #[allow(dead_code)]
     pub fn translate_into(input: &str, out: &mut String) -> Result<(), Error> {
         retrying(|stack| translating(input, out, |parser| parser.using(stack).parse_e()))
     }
 
-    /// Checks the input's syntax. Writes nothing, and runs no action.
+    /// Checks the syntax alone.
     #[allow(dead_code)]
     pub fn validate(input: &str) -> Result<(), Error> {
         retrying(|stack| validating(input, |parser| parser.using(stack).parse_e()))
     }
 
-    /// Translates UTF-8 from a reader to a writer, and writes output as soon as it is final.
+    /// Translates UTF-8, and writes output as soon as it is final.
     #[allow(dead_code)]
     pub fn translate_stream(input: impl io::Read, mut out: impl io::Write) -> Result<(), StreamError> {
         streaming(&mut Reading::new(input), &mut out, |parser| parser.using(STACK).parse_e())
     }
 
-    // The scanner, the tables and the support code.
+    // The scanner and the support code.
 
     impl Token {
         const SKIP: Token = Token(1);
@@ -104,7 +104,7 @@ mod support {
     }
 
     impl<S: Source, M: Mode> Parser<S, M> {
-        #[cfg_attr(not(debug_assertions), inline(always))]
+        #[inline(always)]
         fn scan(&mut self, start: usize, wanted: Set) -> Lexeme {
             match self.byte(start) {
                 byte if TABLES.holds(wanted, Token::LPAREN) && byte == b'(' => {
@@ -144,7 +144,6 @@ mod support {
     struct Set(u32);
 
     impl From<Token> for Set {
-        #[inline]
         fn from(token: Token) -> Set {
             Set(token.0)
         }
@@ -192,9 +191,8 @@ mod support {
     }
 
     impl Cursor {
-        #[inline]
         fn rank(&self) -> usize {
-            return self.pos + 1;
+            self.pos + 1
         }
     }
 
@@ -258,7 +256,6 @@ mod support {
     }
 
     impl Source for &str {
-        #[inline]
         fn window(&self) -> &str {
             self
         }
@@ -275,16 +272,16 @@ mod support {
         value
     }
 
-    #[inline]
     fn width(lead: u8) -> usize {
         (lead.leading_ones() as usize).max(1)
     }
 
-    /// Why the input was refused, and where.
+    /// Why the input was refused.
     #[derive(Clone, Debug, PartialEq, Eq)]
     pub struct Error {
         span: Range<usize>,
-        place: Place,
+        line: usize,
+        column: usize,
         expected: Vec<&'static str>,
         message: String,
         is_incomplete: bool,
@@ -295,15 +292,16 @@ mod support {
         fn new(span: Range<usize>, message: String) -> Error {
             Error {
                 span,
-                place: Place::START,
+                line: 0,
+                column: 0,
                 expected: vec![],
                 message,
                 is_incomplete: false,
             }
         }
 
-        fn at(self, place: Place) -> Error {
-            Error { span: place.pos..place.pos + self.span.len(), place, ..self }
+        fn at(self, Place { pos, line, column }: Place) -> Error {
+            Error { span: pos..pos + self.span.len(), line, column, ..self }
         }
 
         /// The bytes at fault.
@@ -313,12 +311,12 @@ mod support {
 
         /// From 1.
         pub fn line(&self) -> usize {
-            self.place.line
+            self.line
         }
 
         /// From 1, in characters.
         pub fn column(&self) -> usize {
-            self.place.column
+            self.column
         }
 
         /// The tokens that could have come next, in an error of syntax.
@@ -356,22 +354,20 @@ mod support {
 
     impl fmt::Display for Error {
         fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-            return write!(formatter, "{}:{}: {}", self.line(), self.column(), self.message);
+            write!(formatter, "{}:{}: {}", self.line, self.column, self.message)
         }
     }
 
     impl core::error::Error for Error {}
 
     fn excerpt(name: &str, input: &str, pos: usize, message: &str) -> String {
-        let before = input.get(..pos).unwrap_or(input);
-        let Place { line, column, .. } = Place::START.after(before.as_bytes());
-        let text = input[before.rfind('\n').map_or(0, |end| end + 1)..].lines().next().unwrap_or("");
-        let text = String::from_iter(text.chars().skip(column.max(80) - 80).take(120));
-        let text = text.replace(char::is_control, " ");
+        let Place { line, column, .. } = Place::START.after(&input.as_bytes()[..pos.min(input.len())]);
+        let text = input.lines().nth(line - 1).unwrap_or("").chars().skip(column.max(80) - 80);
+        let text = String::from_iter(text.take(120)).replace(char::is_control, " ");
         format!("{name}:{line}:{column}: {message}\n    {text}\n    {:>1$}", "^", column.min(80))
     }
 
-    #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+    #[derive(Clone, Copy)]
     struct Place {
         pos: usize,
         line: usize,
@@ -557,7 +553,6 @@ mod support {
                 }
         }
 
-        #[inline]
         fn turn(&self) -> usize {
             self.turn
         }
@@ -741,8 +736,8 @@ mod support {
             let error = self.mistake();
 
             let origin = self.source.origin();
-            let place = origin.after(&self.source.window().as_bytes()[..error.span.start]);
-            error.at(place)
+            let before = &self.source.window().as_bytes()[..error.span.start];
+            error.at(origin.after(before))
         }
 
         fn mistake(&mut self) -> Error {
@@ -787,7 +782,6 @@ mod support {
             self
         }
 
-        #[inline]
         fn emerge(&mut self) {
             self.levels += 1;
         }

@@ -50,7 +50,6 @@ impl Feature {
             Look => &[Furthest, Unseen],
             PlainNodes => &[OpenNodes],
             Predict => &[Furthest, Machine, Failures, Acts],
-            LongTokens => &[Rest],
             Memo => &[FallBack],
             Contextual => &[Words],
             Ascent => &[Failures, Effects, Here, LastEnd],

@@ -38,7 +38,7 @@ const HEADER: &str = "\
 // This file belongs to whoever owns the spec.
 ";
 
-const SUPPORT: &str = "// The scanner, the tables and the support code.";
+const SUPPORT: &str = "// The scanner and the support code.";
 
 /// Whole groups of clippy's lints are allowed, since a file must stay quiet under lints that do not exist yet.
 /// Those on correctness and speed stay on.

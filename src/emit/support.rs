@@ -159,6 +159,7 @@ fn kept_lines(file: &str, features: &Features, visibility: &str) -> Vec<String> 
     let mut lines = file.lines().skip_while(|line| *line != "use super::*;").skip(1).peekable();
     let (mut kept, mut docs, mut attributes, mut is_wanted) =
         (Vec::<String>::new(), Vec::new(), Vec::new(), true);
+    let mut open_function = None;
     while let Some(line) = lines.next() {
         let (margin, code) = line.split_at(indentation(line));
         if code.starts_with("///") {
@@ -195,6 +196,14 @@ fn kept_lines(file: &str, features: &Features, visibility: &str) -> Vec<String> 
                 kept.pop();
                 continue;
             }
+            // So does a function's value in a `return`.
+            if let (Some(last), "}") = (kept.last_mut().filter(|_| open_function == Some(margin.len())), code)
+                && let Some(value) =
+                    last.trim_start().strip_prefix("return ").and_then(|rest| rest.strip_suffix(';'))
+            {
+                *last = format!("{margin}    {value}");
+            }
+            open_function = if code.contains("fn ") { Some(margin.len()) } else { open_function };
             let is_empty_impl =
                 |last: &String| last.starts_with("impl") && last.ends_with('{') && !last.contains(" for ");
             if line == "}" && kept.pop_if(|last| is_empty_impl(last)).is_some() {

@@ -38,7 +38,6 @@ impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
 
     /// Stands with [`Self::enter`] around a rule that is to be inlined, which a closure would prevent.
     #[cfg(not(no_emerge))]
-    #[inline]
     pub(crate) fn emerge(&mut self) {
         self.levels += 1;
     }

@@ -2,11 +2,12 @@
 
 use super::*;
 
-/// Why the input was refused, and where.
+/// Why the input was refused.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Error {
     pub(super) span: Range<usize>,
-    pub(super) place: Place,
+    pub(super) line: usize,
+    pub(super) column: usize,
     pub(super) expected: Vec<&'static str>,
     pub(super) message: String,
     pub(super) is_incomplete: bool,
@@ -34,7 +35,8 @@ impl Error {
     pub(super) fn new(span: Range<usize>, message: String) -> Error {
         Error {
             span,
-            place: Place::START,
+            line: 0,
+            column: 0,
             expected: vec![],
             message,
             is_incomplete: false,
@@ -44,8 +46,13 @@ impl Error {
     }
 
     /// The same with its start at this place.
-    pub(super) fn at(self, place: Place) -> Error {
-        Error { span: place.pos..place.pos + self.span.len(), place, ..self }
+    pub(super) fn at(self, Place { pos, line, column }: Place) -> Error {
+        Error { span: pos..pos + self.span.len(), line, column, ..self }
+    }
+
+    #[cfg(not(no_recovery))]
+    pub(super) fn place(&self) -> Place {
+        Place { pos: self.span.start, line: self.line, column: self.column }
     }
 
     /// The bytes at fault.
@@ -55,12 +62,12 @@ impl Error {
 
     /// From 1.
     pub fn line(&self) -> usize {
-        self.place.line
+        self.line
     }
 
     /// From 1, in characters.
     pub fn column(&self) -> usize {
-        self.place.column
+        self.column
     }
 
     /// The tokens that could have come next, in an error of syntax.
@@ -82,6 +89,12 @@ impl Error {
     #[cfg(not(no_user_error))]
     pub fn user(&self) -> Option<&Refusal> {
         self.user.0.as_deref()
+    }
+
+    /// The same by value, unless a clone of this error still shares it.
+    #[cfg(not(no_user_error))]
+    pub fn into_user(self) -> Option<Refusal> {
+        Arc::into_inner(self.user.0?)
     }
 
     /// With its line, a caret, and an unclosed bracket's opener.
@@ -142,7 +155,7 @@ impl Error {
 impl fmt::Display for Error {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         #[cfg(not(no_text_input))]
-        return write!(formatter, "{}:{}: {}", self.line(), self.column(), self.message);
+        return write!(formatter, "{}:{}: {}", self.line, self.column, self.message);
         #[cfg(no_text_input)]
         return write!(formatter, "byte {}: {}", self.span.start, self.message);
     }
@@ -152,16 +165,14 @@ impl core::error::Error for Error {}
 
 /// Of a long line only the part around `pos` is shown.
 fn excerpt(name: &str, input: &str, pos: usize, message: &str) -> String {
-    let before = input.get(..pos).unwrap_or(input);
-    let Place { line, column, .. } = Place::START.after(before.as_bytes());
-    let text = input[before.rfind('\n').map_or(0, |end| end + 1)..].lines().next().unwrap_or("");
-    let text = String::from_iter(text.chars().skip(column.max(80) - 80).take(120));
-    let text = text.replace(char::is_control, " ");
+    let Place { line, column, .. } = Place::START.after(&input.as_bytes()[..pos.min(input.len())]);
+    let text = input.lines().nth(line - 1).unwrap_or("").chars().skip(column.max(80) - 80);
+    let text = String::from_iter(text.take(120)).replace(char::is_control, " ");
     format!("{name}:{line}:{column}: {message}\n    {text}\n    {:>1$}", "^", column.min(80))
 }
 
 /// A position with its line and column.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy)]
 pub(crate) struct Place {
     pub(crate) pos: usize,
     pub(crate) line: usize,

@@ -26,7 +26,6 @@ impl Token {
 pub(crate) struct Set(pub(crate) u32);
 
 impl From<Token> for Set {
-    #[inline]
     fn from(token: Token) -> Set {
         Set(token.0)
     }

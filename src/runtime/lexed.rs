@@ -44,7 +44,7 @@ impl<T> Lexed<T> {
                 }
                 Err(error) => {
                     codes.push_str(no_code);
-                    faults.push((tokens.len(), unplaced(refused(last_end..last_end, error.into()))));
+                    faults.push((tokens.len(), refused(last_end..last_end, error.into())));
                     tokens.push((last_end, None, last_end));
                     failures += 1;
                     if failures == patience {
@@ -82,7 +82,7 @@ impl<T> Lexed<T> {
         let Range { start, end } = error.span;
         match self.faults.binary_search_by_key(&(start / self.width), |fault| fault.0) {
             Ok(at) if !error.expected.is_empty() => self.faults[at].1.clone(),
-            _ => unplaced(Error { span: self.bytes(Span { start, end }), ..error }),
+            _ => Error { span: self.bytes(Span { start, end }), line: 0, column: 0, ..error },
         }
     }
 
@@ -101,11 +101,6 @@ impl<T> Lexed<T> {
         all.sort_by_key(|error| error.span.start);
         all
     }
-}
-
-/// With no text, lines and columns are not known.
-fn unplaced(error: Error) -> Error {
-    Error { place: Place { pos: error.span.start, line: 0, column: 0 }, ..error }
 }
 
 pub(crate) fn parsing<K, L: Language, T>(

@@ -41,8 +41,8 @@ impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
         #[cfg(not(no_stream))]
         #[cfg(no_renumbering)]
         let error = Error { span: error.span.start - origin.pos..error.span.end - origin.pos, ..error };
-        let place = origin.after(&self.source.window().as_bytes()[..error.span.start]);
-        error.at(place)
+        let before = &self.source.window().as_bytes()[..error.span.start];
+        error.at(origin.after(before))
     }
 
     /// The error, as yet with no line and column.
@@ -85,7 +85,7 @@ impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
         let span = Span { start, end: if token == Token::NONE { end.max(first) } else { end } };
         let is_incomplete = self.byte(start) == EOF;
         #[cfg(not(no_long_tokens))]
-        let is_incomplete = is_incomplete || self.breaks_off(&expected, is_expected);
+        let is_incomplete = is_incomplete || self.breaks_off(&sets, &expected, is_expected);
         let text = slice(&self.source, span);
         let found = match token {
             #[cfg(no_text_input)]
@@ -119,48 +119,82 @@ impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
         Error { expected, is_incomplete, ..Error::new(start..span.end, message) }
     }
 
-    /// Whether the input ends inside what may yet become a token that fits: the next, or one before it.
+    /// Whether the input ends inside what may yet become a token that fits: the next, or one before it. A stream is
+    /// read no further than the scanner has read it.
     #[cfg(not(no_long_tokens))]
-    fn breaks_off(&self, expected: &[&str], _is_expected: impl Fn(Token) -> bool) -> bool {
-        let (Lexeme(token, end), start) = (self.next, self.cursor.pos);
-        let length = start + rest(&self.source, start).len();
-        let (text, is_cut) =
-            (slice(&self.source, Span { start, end: length }), token == Token::NONE && end == length);
-        #[cfg(not(no_delimited))]
-        let is_cut = is_cut || token == Token::UNCLOSED;
+    fn breaks_off(&mut self, _sets: &[Set], expected: &[&str], _is_expected: impl Fn(Token) -> bool) -> bool {
+        let (start, _tables) = (self.cursor.pos, self.language.tables());
         #[cfg(not(no_fall_back))]
-        if self.overreach.end == length && self.overreach.start < start {
+        let overreach = Some(self.overreach).filter(|span| span.end > start && self.byte(span.end) == EOF);
+        #[cfg(not(no_fall_back))]
+        if overreach.is_some_and(|span| span.start <= start) {
             return true;
         }
-        #[cfg(not(no_quotes))]
-        let (tables, opens) = (self.language.tables(), |quote: &Quote| {
-            text.starts_with(quote.opener) || quote.opener.starts_with(text)
-        });
-        #[cfg(not(no_quotes))]
-        if tables.quotes.iter().any(opens) {
-            let is_cut = is_cut || tables.quotes.iter().any(|quote| quote.opener.starts_with(text));
-            #[cfg(not(no_fall_back))]
-            let is_cut = is_cut || self.overreach.end == length && self.overreach.start == start;
-            let mut quotes = tables.quotes.iter().filter(|quote| opens(quote));
-            return is_cut
-                && quotes.any(|quote| _is_expected(quote.token) || tables.holds(tables.skips, quote.token));
+        #[cfg(not(no_layout))]
+        if self.next.1 == start && self.next.0 != Token::NONE {
+            return false;
         }
+        #[cfg(no_contextual)]
+        let is_cut = self.is_cut(self.next);
+        #[cfg(not(no_contextual))]
+        let is_cut = match _tables.literals == _tables.all {
+            true => self.is_cut(self.next),
+            false => _sets.iter().any(|&set| {
+                let found = L::scan(self, start, set);
+                self.is_cut(found)
+            }),
+        };
+        #[cfg(not(no_quotes))]
+        if _tables.quotes.iter().any(|quote| self.shared_with(quote.opener) == quote.opener.len()) {
+            #[cfg(not(no_fall_back))]
+            let is_cut = is_cut || overreach.is_some();
+            return is_cut
+                && self.fitting_quotes(_is_expected).any(|opener| self.shared_with(opener) == opener.len());
+        }
+        let literals = expected.iter().filter_map(|name| name.strip_prefix('\'')?.strip_suffix('\''));
+        #[cfg(not(no_quotes))]
+        let literals = literals.chain(self.fitting_quotes(_is_expected).map(|opener| -> &str { opener }));
         is_cut
-            || expected.iter().any(|name| {
-                name.strip_prefix('\'')
-                    .is_some_and(|name| name.len() > text.len() + 1 && name.starts_with(text))
+            || literals.into_iter().any(|text| {
+                let shared = self.shared_with(text);
+                (1..text.len()).contains(&shared) && self.byte(start + shared) == EOF
             })
+    }
+
+    #[cfg(not(no_long_tokens))]
+    fn is_cut(&mut self, Lexeme(token, end): Lexeme) -> bool {
+        #[cfg(not(no_delimited))]
+        if token == Token::UNCLOSED {
+            return true;
+        }
+        token == Token::NONE && end > self.cursor.pos && self.byte(end) == EOF
+    }
+
+    /// How much of `text` stands at the cursor.
+    #[cfg(not(no_long_tokens))]
+    fn shared_with(&mut self, text: &str) -> usize {
+        (self.cursor.pos..).zip(text.bytes()).take_while(|&(pos, byte)| self.byte(pos) == byte).count()
+    }
+
+    /// The openers of the strings and comments that could stand here.
+    #[cfg(not(no_quotes))]
+    fn fitting_quotes(
+        &self,
+        is_expected: impl Fn(Token) -> bool,
+    ) -> <Vec<&'static str> as IntoIterator>::IntoIter {
+        let tables = self.language.tables();
+        let fits = |quote: &&Quote| is_expected(quote.token) || tables.holds(tables.skips, quote.token);
+        Vec::from_iter(tables.quotes.iter().filter(fits).map(|quote| quote.opener)).into_iter()
     }
 
     /// A string or comment that could stand here is at fault where it cannot go on, unless that is the input's end.
     #[cfg(not(no_quotes))]
     fn mistake_in_quotes(&mut self, is_expected: impl Fn(Token) -> bool) -> Option<Error> {
-        let (Lexeme(token, end), start, tables) = (self.next, self.cursor.pos, self.language.tables());
+        let (Lexeme(token, end), start) = (self.next, self.cursor.pos);
         let stray = (token == Token::NONE).then(|| self.byte(end)).filter(|&byte| byte != EOF)?;
         let (text, span) =
             (slice(&self.source, Span { start, end }), Span { start: end, end: end + width(stray) });
-        let mut quotes = tables.quotes.iter().filter(|quote| text.starts_with(quote.opener));
-        quotes.find(|quote| is_expected(quote.token) || tables.holds(tables.skips, quote.token))?;
+        self.fitting_quotes(is_expected).find(|opener| text.starts_with(opener))?;
         let stray = quoted(slice(&self.source, span));
         let message = format!("{stray} cannot go on {}, which is not a complete token", quoted(text));
         Some(Error::new(span.start..span.end, message))

@@ -81,7 +81,6 @@ pub(crate) struct Cursor {
 
 impl Cursor {
     /// Grows with every token, from 1.
-    #[inline]
     pub(crate) fn rank(&self) -> usize {
         #[cfg(not(no_empty_tokens))]
         return self.pos + self.empties + 1;
@@ -107,7 +106,7 @@ pub(crate) struct Parser<S, M, L: Language> {
     pub(super) levels: usize,
     #[cfg(not(no_depth))]
     pub(super) stack_limit: usize,
-    /// The last scan that ran on behind its match and found no longer one.
+    /// The scan that ran furthest behind its match and found no longer one, without its first byte.
     #[cfg(not(no_fall_back))]
     pub(super) overreach: Span,
     /// Where the last token with text ended.

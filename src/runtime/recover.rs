@@ -204,7 +204,7 @@ impl<L: Language, R: Recogniser> Recovery<'_, '_, L, R> {
             }
         }
         self.recogniser.explain(self.parser, &now.state);
-        let (error, last) = (self.parser.mistake(), errors.last().map_or(Place::START, |last| last.place));
+        let (error, last) = (self.parser.mistake(), errors.last().map_or(Place::START, Error::place));
         let (start, stuck, length) = (error.span.start, self.parser.cursor, self.parser.source.len());
         // What fails right behind a repair is the same mistake.
         if errors.is_empty() || (survey.since > 0 && start > last.pos) {

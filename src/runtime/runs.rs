@@ -63,8 +63,8 @@ impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
     #[cfg(not(no_fall_back))]
     #[inline]
     pub(crate) fn fall_back(&mut self, start: usize, found: Option<Lexeme>, pos: usize) -> Lexeme {
-        if found.is_some_and(|found| found.1 < pos) {
-            self.overreach = rarely(Span { start, end: pos });
+        if found.is_some_and(|found| found.1 < pos) && self.overreach.end < pos {
+            self.overreach = rarely(Span { start: start + 1, end: pos });
         }
         found.unwrap_or(Lexeme(Token::NONE, pos))
     }

@@ -21,6 +21,7 @@ impl Keeper for Salvaging {
         Some(code())
     }
 
+    #[cfg(not(no_get))]
     fn give<T>(kept: Option<T>) -> T {
         kept.expect("code runs only where nothing is broken")
     }
@@ -122,7 +123,7 @@ impl<S: Source, L: Language> Parser<S, Salvaging, L> {
         errors.sort_by_key(|error| error.span.start);
         for error in &mut errors {
             place = place.after(&self.source.window().as_bytes()[place.pos..error.span.start]);
-            error.place = place;
+            (error.line, error.column) = (place.line, place.column);
         }
         let mut mistakes = core::mem::take(&mut self.salvage.mistakes);
         #[cfg(not(no_scout))]

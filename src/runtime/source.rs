@@ -52,7 +52,6 @@ pub(crate) trait Source {
 }
 
 impl Source for &str {
-    #[inline]
     fn window(&self) -> &str {
         self
     }
@@ -85,7 +84,6 @@ pub(super) fn rarely<T>(value: T) -> T {
 }
 
 /// The bytes of the character that begins with `lead`.
-#[inline]
 pub(crate) fn width(lead: u8) -> usize {
     (lead.leading_ones() as usize).max(1)
 }

@@ -49,7 +49,6 @@ impl Source for Stream<'_> {
             }
     }
 
-    #[inline]
     fn turn(&self) -> usize {
         self.turn
     }
@@ -117,7 +116,9 @@ impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
         }
         #[cfg(not(no_fall_back))]
         {
-            self.overreach = Span::default();
+            let [start, end] =
+                [self.overreach.start, self.overreach.end].map(|pos| pos.saturating_sub(shift));
+            self.overreach = Span { start, end };
         }
         #[cfg(not(no_memo))]
         self.memo.forget();

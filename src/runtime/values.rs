@@ -9,6 +9,7 @@ pub(crate) trait Keeper {
 
     fn keep<T>(code: impl FnOnce() -> T) -> Self::Kept<T>;
 
+    #[cfg(not(no_get))]
     fn give<T>(kept: Self::Kept<T>) -> T;
 
     #[cfg(not(no_salvage))]
@@ -35,6 +36,7 @@ impl Keeper for Translating {
         code()
     }
 
+    #[cfg(not(no_get))]
     #[inline(always)]
     fn give<T>(kept: T) -> T {
         kept
@@ -48,6 +50,7 @@ impl Keeper for Validating {
     #[inline(always)]
     fn keep<T>(_: impl FnOnce() -> T) {}
 
+    #[cfg(not(no_get))]
     fn give<T>((): ()) -> T {
         unreachable!("only code that is kept asks for a value")
     }

@@ -9,6 +9,7 @@ const FILES: &[(&str, &str)] = &[
     ("specs/rtf.rtf", "src/read/spec/generated.rs"),
     ("specs/abnf.rtf", "src/tools/import/abnf/generated.rs"),
     ("specs/antlr.rtf", "src/tools/import/antlr/generated.rs"),
+    ("specs/lalrpop.rtf", "src/tools/import/lalrpop/generated.rs"),
     ("specs/yacc.rtf", "src/tools/import/yacc/generated.rs"),
     ("specs/json.rtf", "generated-tests/checked-in/json.rs"),
     ("specs/postfix.rtf", "generated-tests/checked-in/postfix.rs"),

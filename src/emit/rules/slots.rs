@@ -165,7 +165,7 @@ impl<'a> Slots<'a> {
     pub fn wrapped(&self, slot: Slot, content: &str) -> String {
         self.context.features.need(Feature::Values);
         let of = self.written_type(slot).map(|of| format!("::<{of}>")).unwrap_or_default();
-        self.context.value(&of, &self.runs_code(), content)
+        self.context.value(&of, &format!("{}.runs_code()", self.parser()), content)
     }
 
     /// The test that the spec's code runs here.

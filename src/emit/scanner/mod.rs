@@ -155,7 +155,11 @@ impl Scanning<'_> {
         }
         let wanted =
             if is_direct || asks && !self.context.features.has(Feature::Modes) { "wanted" } else { "_" };
-        let inline = if is_direct { inline_always() } else { "#[inline]" };
+        let inline = match is_direct {
+            true if self.methods.is_empty() => "#[inline(always)]",
+            true => inline_always(),
+            false => "#[inline]",
+        };
         // The arms of different entries overlap, and their guards tell them apart.
         let overlap = self.sets.len() > 1 && !is_direct;
         let allowed = if overlap { "#[allow(overlapping_range_endpoints)]" } else { "" };

@@ -67,6 +67,8 @@ impl Batch {
             let translated = interpreter.translate(input);
             let line =
                 format!("{translated:?} {:?} {:?}", interpreter.validate(input), tree.unwrap_or_default());
+            // The interpreter has every feature, and so room for the user's error.
+            let line = line.replace(", user: Shared(None)", "");
             self.expected.push((line, format!("{module} on {input:?}:\n{spec}")));
             translated.ok()
         };

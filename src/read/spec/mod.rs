@@ -29,6 +29,8 @@ use limits::MOST_ERRORS;
 pub use limits::NESTING_LIMIT;
 use mistakes::Mistake;
 pub use pattern_text::pattern_comments;
+#[cfg(feature = "cli")]
+pub use rust_code::{Piece, next_piece};
 use syntax::Spec;
 use tokens::Tokens;
 pub use tokens::{bare_symbols, is_identifier};

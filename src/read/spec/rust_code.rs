@@ -68,7 +68,7 @@ fn length_before(text: &str, enders: &[&str]) -> Option<usize> {
 const TYPE_PREFIXES: [&str; 6] = ["const", "dyn", "extern", "impl", "mut", "unsafe"];
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Piece {
+pub enum Piece {
     /// White space or a comment.
     Blank,
     Word,
@@ -78,7 +78,7 @@ enum Piece {
 }
 
 /// `None` at the end of the text, also inside a string or a comment.
-fn next_piece(text: &str) -> Option<(Piece, usize)> {
+pub fn next_piece(text: &str) -> Option<(Piece, usize)> {
     Some(match text.chars().next()? {
         '/' if text.starts_with("//") => (Piece::Blank, text.find('\n')?),
         '/' if text.starts_with("/*") => (Piece::Blank, comment_length(text)?),

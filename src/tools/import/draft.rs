@@ -26,6 +26,8 @@ pub enum StatementKind {
     Rule(Rule),
     /// A directive that takes plain words, like `%lookahead any`.
     Setting(String),
+    /// Text that is laid out already, as rules with Rust code must be.
+    Verbatim(String),
     Start(String),
     Level(Associativity, Vec<Item>),
     Fragment {

@@ -52,6 +52,7 @@ impl Page {
     fn statement(&mut self, statement: &Statement, indent: usize) {
         let directive = match &statement.kind {
             StatementKind::Nothing => return self.noted(indent, &[], &statement.notes),
+            StatementKind::Verbatim(text) => return self.line(0, text),
             StatementKind::Rule(rule) => return self.rule(rule, &statement.notes),
             StatementKind::Mode { name: mode, members } => {
                 self.noted(0, &[format!("%mode {} {{", name(mode))], &statement.notes);

@@ -8,6 +8,7 @@ mod comments;
 mod delimited;
 mod draft;
 mod files;
+mod lalrpop;
 mod layout;
 mod pattern;
 mod survey;
@@ -24,11 +25,17 @@ pub enum Format {
     Antlr,
     Abnf,
     Yacc,
+    Lalrpop,
 }
 
 impl Format {
-    pub const ENDINGS: [(&str, Format); 4] =
-        [("g4", Format::Antlr), ("abnf", Format::Abnf), ("y", Format::Yacc), ("yy", Format::Yacc)];
+    pub const ENDINGS: [(&str, Format); 5] = [
+        ("g4", Format::Antlr),
+        ("abnf", Format::Abnf),
+        ("y", Format::Yacc),
+        ("yy", Format::Yacc),
+        ("lalrpop", Format::Lalrpop),
+    ];
 
     pub fn of(path: &Path) -> Option<Format> {
         let ending = path.extension()?;
@@ -42,6 +49,7 @@ pub fn import(format: Format, files: &mut Files, start: Option<&str>) -> Result<
         Format::Antlr => antlr::read(files, start),
         Format::Abnf => abnf::read(files, start),
         Format::Yacc => yacc::read(files, start),
+        Format::Lalrpop => lalrpop::read(files, start),
     }?;
     files.check()?;
     Ok(layout::text(&draft))

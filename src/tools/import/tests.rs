@@ -7,7 +7,8 @@ use super::{Files, Format, Stop, import};
 use crate::base::diagnostic::{Code, Colour, Source, render};
 use crate::read::spec::parse;
 
-const FIXTURES: [&str; 4] = ["Calc.g4", "PageParser.g4", "request.abnf", "desk.y"];
+const FIXTURES: [&str; 6] =
+    ["Calc.g4", "PageParser.g4", "request.abnf", "desk.y", "sheet.lalrpop", "tokens.lalrpop"];
 
 fn folder() -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/import")
@@ -64,6 +65,13 @@ fn a_malformed_file_gets_a_report_at_its_place() {
         ("a.y", "%% s : 'a' { if (x) { ;", Code::Syntax, "{"),
         ("a.y", "%start t\n%% s : ;", Code::Undefined, "t"),
         ("a.y", "%% s : s 'a' | error ;", Code::Unproductive, "s"),
+        ("a.lalrpop", "grammar; pub A = B;", Code::Undefined, "B"),
+        ("a.lalrpop", "grammar; pub A = \"a\" => 1 }", Code::Syntax, "}"),
+        ("a.lalrpop", "grammar; pub A = \"a\"; A = \"b\";", Code::Duplicate, "A"),
+        ("a.lalrpop", "grammar; pub A = M<\"a\">;", Code::Macro, "M<\"a\">"),
+        ("a.lalrpop", "grammar; pub A = A \"a\";", Code::Value, "A"),
+        ("a.lalrpop", "grammar; pub A = r\"(\";", Code::Pattern, "r\"(\""),
+        ("a.lalrpop", "grammar; pub A = M<\"a\">; M<X> = M<(X X)>;", Code::Limit, "M<(X X)>"),
         ("a.abnf", "a = b", Code::Undefined, "b"),
         ("a.abnf", "a = \"x\"\nA = \"y\"", Code::Duplicate, "A"),
         ("a.abnf", "a = \"x\" | \"y\"", Code::Syntax, "|"),
@@ -83,7 +91,7 @@ fn a_malformed_file_gets_a_report_at_its_place() {
 
 #[test]
 fn a_damaged_file_gives_a_spec_that_reads_or_an_error() {
-    for name in ["Calc.g4", "request.abnf", "desk.y"] {
+    for name in ["Calc.g4", "request.abnf", "desk.y", "sheet.lalrpop"] {
         let text = std::fs::read_to_string(folder().join(name)).unwrap();
         for (at, character) in text.char_indices().filter(|(_, character)| !character.is_alphabetic()) {
             let damaged = format!("{}{}", &text[..at], &text[at + character.len_utf8()..]);

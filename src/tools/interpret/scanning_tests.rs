@@ -155,7 +155,7 @@ fn a_token_that_recovery_supplies_changes_the_mode_and_one_that_it_drops_does_no
     let spec = "%tree; %token '<' -> push(tag); %token TEXT = /[a-z;]+/;
         %mode tag { %token NAME = /[a-z]+/; %token '>' -> pop; %token '!' -> pop; }
         s = (TEXT | tag)* ; tag = '<' NAME '>' | '<' '!' ;";
-    let leaves = "tag=<a|'<'=<|NAME=a|TEXT=;b|tag=<c>|'<'=<|NAME=c|'>'=>|TEXT=d";
+    let leaves = "tag=<a|'<'=<|NAME=a|'>'=|TEXT=;b|tag=<c>|'<'=<|NAME=c|'>'=>|TEXT=d";
     assert_eq!(outline(spec, "<a;b<c>d"), (leaves.to_owned(), 1));
     let leaves = "tag=<a!>|'<'=<|NAME=a|error=!|'>'=>|TEXT=b|tag=<c>|'<'=<|NAME=c|'>'=>";
     assert_eq!(outline(spec, "<a!>b<c>"), (leaves.to_owned(), 1));

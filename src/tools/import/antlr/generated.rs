@@ -2540,14 +2540,14 @@ pub fn translate(input: &str, ctx: &mut Vec<Span>) -> support::Result<support::S
     translate_into(input, &mut out, ctx).map(|()| out)
 }
 
-/// Appends the translation to `out`. After an error, `out` is as it was.
+/// Appends to `out`, which an error leaves as it was.
 #[rustfmt::skip]
 #[allow(dead_code, private_interfaces)]
 pub fn translate_into(input: &str, out: &mut support::String, ctx: &mut Vec<Span>) -> support::Result<(), support::Error> {
     support::translating(input, out, |parser| parser.using(support::STACK).parse_file(ctx)).map(|_| ())
 }
 
-/// Checks the input's syntax. Writes nothing, and runs no action.
+/// Checks the syntax alone.
 #[rustfmt::skip]
 #[allow(dead_code, private_interfaces)]
 pub fn validate(input: &str, ctx: &mut Vec<Span>) -> support::Result<(), support::Error> {
@@ -2562,7 +2562,7 @@ pub fn parse<'input>(input: &'input str, ctx: &mut Vec<Span>) -> support::Result
     support::translating(input, out, |parser| parser.using(support::STACK).parse_file(ctx)).map(support::Value::get)
 }
 
-// The scanner, the tables and the support code.
+// The scanner and the support code.
 #[rustfmt::skip]
 #[allow(clippy::complexity, clippy::style)]
 mod support {
@@ -6240,7 +6240,6 @@ mod support {
     pub(crate) struct Set(pub(crate) u32);
 
     impl From<Token> for Set {
-        #[inline]
         fn from(token: Token) -> Set {
             Set(token.0)
         }
@@ -6317,9 +6316,8 @@ mod support {
     }
 
     impl Cursor {
-        #[inline]
         pub(crate) fn rank(&self) -> usize {
-            return self.pos + 1;
+            self.pos + 1
         }
     }
 
@@ -6373,7 +6371,6 @@ mod support {
     }
 
     impl Source for &str {
-        #[inline]
         fn window(&self) -> &str {
             self
         }
@@ -6395,16 +6392,16 @@ mod support {
         value
     }
 
-    #[inline]
     pub(crate) fn width(lead: u8) -> usize {
         (lead.leading_ones() as usize).max(1)
     }
 
-    /// Why the input was refused, and where.
+    /// Why the input was refused.
     #[derive(Clone, Debug, PartialEq, Eq)]
     pub struct Error {
         span: Range<usize>,
-        place: Place,
+        line: usize,
+        column: usize,
         expected: Vec<&'static str>,
         message: String,
         is_incomplete: bool,
@@ -6415,15 +6412,16 @@ mod support {
         fn new(span: Range<usize>, message: String) -> Error {
             Error {
                 span,
-                place: Place::START,
+                line: 0,
+                column: 0,
                 expected: vec![],
                 message,
                 is_incomplete: false,
             }
         }
 
-        fn at(self, place: Place) -> Error {
-            Error { span: place.pos..place.pos + self.span.len(), place, ..self }
+        fn at(self, Place { pos, line, column }: Place) -> Error {
+            Error { span: pos..pos + self.span.len(), line, column, ..self }
         }
 
         /// The bytes at fault.
@@ -6433,12 +6431,12 @@ mod support {
 
         /// From 1.
         pub fn line(&self) -> usize {
-            self.place.line
+            self.line
         }
 
         /// From 1, in characters.
         pub fn column(&self) -> usize {
-            self.place.column
+            self.column
         }
 
         /// The tokens that could have come next, in an error of syntax.
@@ -6488,22 +6486,20 @@ mod support {
 
     impl fmt::Display for Error {
         fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-            return write!(formatter, "{}:{}: {}", self.line(), self.column(), self.message);
+            write!(formatter, "{}:{}: {}", self.line, self.column, self.message)
         }
     }
 
     impl core::error::Error for Error {}
 
     fn excerpt(name: &str, input: &str, pos: usize, message: &str) -> String {
-        let before = input.get(..pos).unwrap_or(input);
-        let Place { line, column, .. } = Place::START.after(before.as_bytes());
-        let text = input[before.rfind('\n').map_or(0, |end| end + 1)..].lines().next().unwrap_or("");
-        let text = String::from_iter(text.chars().skip(column.max(80) - 80).take(120));
-        let text = text.replace(char::is_control, " ");
+        let Place { line, column, .. } = Place::START.after(&input.as_bytes()[..pos.min(input.len())]);
+        let text = input.lines().nth(line - 1).unwrap_or("").chars().skip(column.max(80) - 80);
+        let text = String::from_iter(text.take(120)).replace(char::is_control, " ");
         format!("{name}:{line}:{column}: {message}\n    {text}\n    {:>1$}", "^", column.min(80))
     }
 
-    #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+    #[derive(Clone, Copy)]
     pub(crate) struct Place {
         pub(crate) pos: usize,
         pub(crate) line: usize,
@@ -6932,8 +6928,8 @@ mod support {
             let error = self.mistake();
 
             let origin = Place::START;
-            let place = origin.after(&self.source.window().as_bytes()[..error.span.start]);
-            error.at(place)
+            let before = &self.source.window().as_bytes()[..error.span.start];
+            error.at(origin.after(before))
         }
 
         fn mistake(&mut self) -> Error {
@@ -6965,7 +6961,7 @@ mod support {
             let first = start + width(self.byte(start));
             let span = Span { start, end: if token == Token::NONE { end.max(first) } else { end } };
             let is_incomplete = self.byte(start) == EOF;
-            let is_incomplete = is_incomplete || self.breaks_off(&expected, is_expected);
+            let is_incomplete = is_incomplete || self.breaks_off(&sets, &expected, is_expected);
             let text = slice(&self.source, span);
             let found = match token {
                 Token::UNCLOSED => format!("{}, which is never closed", quoted(text)),
@@ -6983,39 +6979,59 @@ mod support {
             Error { expected, is_incomplete, ..Error::new(start..span.end, message) }
         }
 
-        fn breaks_off(&self, expected: &[&str], _is_expected: impl Fn(Token) -> bool) -> bool {
-            let (Lexeme(token, end), start) = (self.next, self.cursor.pos);
-            let length = start + rest(&self.source, start).len();
-            let (text, is_cut) =
-                (slice(&self.source, Span { start, end: length }), token == Token::NONE && end == length);
-            let is_cut = is_cut || token == Token::UNCLOSED;
-            if self.overreach.end == length && self.overreach.start < start {
+        fn breaks_off(&mut self, _sets: &[Set], expected: &[&str], _is_expected: impl Fn(Token) -> bool) -> bool {
+            let (start, _tables) = (self.cursor.pos, TABLES);
+            let overreach = Some(self.overreach).filter(|span| span.end > start && self.byte(span.end) == EOF);
+            if overreach.is_some_and(|span| span.start <= start) {
                 return true;
             }
-            let (tables, opens) = (TABLES, |quote: &Quote| {
-                text.starts_with(quote.opener) || quote.opener.starts_with(text)
-            });
-            if tables.quotes.iter().any(opens) {
-                let is_cut = is_cut || tables.quotes.iter().any(|quote| quote.opener.starts_with(text));
-                let is_cut = is_cut || self.overreach.end == length && self.overreach.start == start;
-                let mut quotes = tables.quotes.iter().filter(|quote| opens(quote));
+            let is_cut = match _tables.literals == _tables.all {
+                true => self.is_cut(self.next),
+                false => _sets.iter().any(|&set| {
+                    let found = self.scan(start, set);
+                    self.is_cut(found)
+                }),
+            };
+            if _tables.quotes.iter().any(|quote| self.shared_with(quote.opener) == quote.opener.len()) {
+                let is_cut = is_cut || overreach.is_some();
                 return is_cut
-                    && quotes.any(|quote| _is_expected(quote.token) || tables.holds(tables.skips, quote.token));
+                    && self.fitting_quotes(_is_expected).any(|opener| self.shared_with(opener) == opener.len());
             }
+            let literals = expected.iter().filter_map(|name| name.strip_prefix('\'')?.strip_suffix('\''));
+            let literals = literals.chain(self.fitting_quotes(_is_expected).map(|opener| -> &str { opener }));
             is_cut
-                || expected.iter().any(|name| {
-                    name.strip_prefix('\'')
-                        .is_some_and(|name| name.len() > text.len() + 1 && name.starts_with(text))
+                || literals.into_iter().any(|text| {
+                    let shared = self.shared_with(text);
+                    (1..text.len()).contains(&shared) && self.byte(start + shared) == EOF
                 })
         }
 
+        fn is_cut(&mut self, Lexeme(token, end): Lexeme) -> bool {
+            if token == Token::UNCLOSED {
+                return true;
+            }
+            token == Token::NONE && end > self.cursor.pos && self.byte(end) == EOF
+        }
+
+        fn shared_with(&mut self, text: &str) -> usize {
+            (self.cursor.pos..).zip(text.bytes()).take_while(|&(pos, byte)| self.byte(pos) == byte).count()
+        }
+
+        fn fitting_quotes(
+            &self,
+            is_expected: impl Fn(Token) -> bool,
+        ) -> <Vec<&'static str> as IntoIterator>::IntoIter {
+            let tables = TABLES;
+            let fits = |quote: &&Quote| is_expected(quote.token) || tables.holds(tables.skips, quote.token);
+            Vec::from_iter(tables.quotes.iter().filter(fits).map(|quote| quote.opener)).into_iter()
+        }
+
         fn mistake_in_quotes(&mut self, is_expected: impl Fn(Token) -> bool) -> Option<Error> {
-            let (Lexeme(token, end), start, tables) = (self.next, self.cursor.pos, TABLES);
+            let (Lexeme(token, end), start) = (self.next, self.cursor.pos);
             let stray = (token == Token::NONE).then(|| self.byte(end)).filter(|&byte| byte != EOF)?;
             let (text, span) =
                 (slice(&self.source, Span { start, end }), Span { start: end, end: end + width(stray) });
-            let mut quotes = tables.quotes.iter().filter(|quote| text.starts_with(quote.opener));
-            quotes.find(|quote| is_expected(quote.token) || tables.holds(tables.skips, quote.token))?;
+            self.fitting_quotes(is_expected).find(|opener| text.starts_with(opener))?;
             let stray = quoted(slice(&self.source, span));
             let message = format!("{stray} cannot go on {}, which is not a complete token", quoted(text));
             Some(Error::new(span.start..span.end, message))
@@ -7105,8 +7121,8 @@ mod support {
 
         #[inline]
         pub(crate) fn fall_back(&mut self, start: usize, found: Option<Lexeme>, pos: usize) -> Lexeme {
-            if found.is_some_and(|found| found.1 < pos) {
-                self.overreach = rarely(Span { start, end: pos });
+            if found.is_some_and(|found| found.1 < pos) && self.overreach.end < pos {
+                self.overreach = rarely(Span { start: start + 1, end: pos });
             }
             found.unwrap_or(Lexeme(Token::NONE, pos))
         }
