@@ -137,6 +137,22 @@ fn the_program_answers_and_refuses_while_its_input_is_still_open() {
 }
 
 #[test]
+#[cfg(target_os = "linux")]
+#[ignore = "needs util-linux's script"]
+fn on_a_terminal_an_error_comes_with_its_line() {
+    let folder = json_program();
+    fs::write(folder.path().join("in.json"), "[1,\n 2 }").unwrap();
+    fs::copy(JSON, folder.path().join("json.rtf")).unwrap();
+    let expected = "in.json:2:4: expected ',' or ']', found '}'\n     2 }\n       ^\nin.json:1:1: unclosed\n    [1,\n    ^\n";
+    for program in ["./main".to_owned(), format!("{} run json.rtf", env!("CARGO_BIN_EXE_rdtgen"))] {
+        let mut script = Command::new("script");
+        script.args(["-qec", &format!("{program} in.json >/dev/null"), "/dev/null"]).current_dir(&folder);
+        let shown = finish(&mut script, "").ends(1, &[]).out.replace('\r', "");
+        assert!(shown.ends_with(expected), "{shown}");
+    }
+}
+
+#[test]
 fn the_program_does_what_run_does() {
     let folder = json_program();
     fs::write(folder.path().join("in.json"), "[1,\n 2 }").unwrap();

@@ -76,7 +76,7 @@ impl Feature {
             Get | Of => &[Values],
             Push => &[Get],
             Refusals => &[Of, Failures, Effects],
-            UserError | Lexed => &[Refusals],
+            Lexed => &[Refusals],
             Recovery => &[EmptyTokens],
             Tree => &[Recovery, Trivia],
             Salvage => &[Recovery, Values, Effects],

@@ -75,7 +75,7 @@ use std::io;
 use std::sync::Arc;
 
 /// In a generated file it is the type of `%error`.
-type Refusal = String;
+type Refusal = fmt::Error;
 
 /// A generated file has an enum in its place.
 #[derive(Clone, Copy, PartialEq)]

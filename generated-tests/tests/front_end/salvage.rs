@@ -58,7 +58,7 @@ crate::for_each!(counted counted_lr counted_any => {
             match spec::parse(&input, &mut spec::Log::default()) {
                 Ok(whole) => assert_eq!((value.as_ref(), &errors[..]), (Some(&whole), &[][..]), "{input}"),
                 Err(first) => {
-                    assert!(errors.iter().any(|error| *error == first) || first.expected().is_empty() && !errors.is_empty(), "{input}\n{first}\n{errors:?}");
+                    assert!(errors.contains(&first) || first.expected().is_empty() && !errors.is_empty(), "{input}\n{first}\n{errors:?}");
                     (broken, kept) = (broken + 1, kept + usize::from(value.is_some()));
                 }
             }

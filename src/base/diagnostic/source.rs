@@ -11,11 +11,10 @@ pub struct Source {
     pub name: String,
     /// Lines end in LF alone, and there is no byte-order mark.
     pub text: String,
-    line_starts: Vec<usize>,
-    characters_before_block: Vec<usize>,
-    /// The files of which the text is spliced, the spec's own first. None, if it includes nothing.
-    files: Vec<Source>,
-    stretches: Vec<Stretch>,
+    line_starts: Box<[usize]>,
+    characters_before_block: Box<[usize]>,
+    /// Where the text comes from, if the spec includes files.
+    splice: Option<Box<Splice>>,
 }
 
 /// A part of a spliced text that comes from one place.
@@ -30,9 +29,10 @@ struct Stretch {
 pub struct FileId(usize);
 
 /// Makes one text of parts of several files.
-#[derive(Default)]
+#[derive(Clone, Debug, Default)]
 pub struct Splice {
     text: String,
+    /// The spec's own comes first.
     files: Vec<Source>,
     stretches: Vec<Stretch>,
 }
@@ -54,9 +54,10 @@ impl Splice {
     }
 
     /// `ending` counts as standing at the end of the last part.
-    pub fn finish(self, ending: &str) -> Source {
-        let whole = Source::new(&self.files[0].name, self.text + ending);
-        Source { files: self.files, stretches: self.stretches, ..whole }
+    pub fn finish(mut self, ending: &str) -> Source {
+        let text = std::mem::take(&mut self.text) + ending;
+        let whole = Source::new(&self.files[0].name, text);
+        Source { splice: Some(Box::new(self)), ..whole }
     }
 }
 
@@ -73,18 +74,17 @@ impl Source {
             line_starts: std::iter::once(0).chain(after_line_ends).collect(),
             characters_before_block: std::iter::once(0).chain(after_blocks).collect(),
             text,
-            files: Vec::new(),
-            stretches: Vec::new(),
+            splice: None,
         }
     }
 
     /// The file in which a span begins, and its place there.
     pub fn locate(&self, span: Span) -> (&Source, Span) {
-        let later = self.stretches.partition_point(|stretch| stretch.start <= span.start);
-        let Some(stretch) = self.stretches[..later].last() else { return (self, span) };
+        let Some(Splice { files, stretches, .. }) = self.splice.as_deref() else { return (self, span) };
+        let stretch = &stretches[stretches.partition_point(|stretch| stretch.start <= span.start) - 1];
         let moved =
             |offset: usize| (stretch.span.start + offset.saturating_sub(stretch.start)).min(stretch.span.end);
-        (&self.files[stretch.file.0], Span::new(moved(span.start), moved(span.end)))
+        (&files[stretch.file.0], Span::new(moved(span.start), moved(span.end)))
     }
 
     /// The name of the file that holds `offset`.
@@ -94,12 +94,12 @@ impl Source {
 
     /// The paths of the files that it includes.
     pub fn included(&self) -> impl Iterator<Item = &str> {
-        self.files.iter().skip(1).map(|file| &*file.name)
+        self.splice.iter().flat_map(|splice| &splice.files[1..]).map(|file| &*file.name)
     }
 
     /// The line and the column in the file that holds `offset`, both from 1. Columns count characters.
     pub fn position(&self, offset: usize) -> (usize, usize) {
-        if !self.files.is_empty() {
+        if self.splice.is_some() {
             let (file, span) = self.locate(Span::new(offset, offset));
             return file.position(span.start);
         }

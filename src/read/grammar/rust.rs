@@ -16,6 +16,9 @@ use crate::read::spec::syntax::Text;
 
 type Checked<T> = Result<T, Box<Diagnostic>>;
 
+/// A word, and its bytes in a piece of code.
+type PlacedWord = (String, Range<usize>);
+
 #[derive(Debug, Default)]
 pub struct Mentions {
     /// All that may be variables, also inside format strings.
@@ -46,14 +49,14 @@ pub fn generics(text: &Text, reports: &mut Vec<Diagnostic>) -> Option<RustText> 
 }
 
 /// A pattern in braces: its text, and its variables, each with its place in that text.
-pub fn pattern(block: &Text) -> Checked<(RustText, Vec<(String, Range<usize>)>)> {
+pub fn pattern(block: &Text) -> Checked<(RustText, Vec<PlacedWord>)> {
     struct Pattern(syn::Pat);
     impl Parse for Pattern {
         fn parse(input: syn::parse::ParseStream) -> syn::Result<Self> {
             input.call(syn::Pat::parse_multi).map(Pattern)
         }
     }
-    struct Bound(Vec<(String, Range<usize>)>);
+    struct Bound(Vec<PlacedWord>);
     impl Visit<'_> for Bound {
         fn visit_pat_ident(&mut self, pattern: &syn::PatIdent) {
             let name = pattern.ident.to_string();
@@ -74,8 +77,8 @@ pub fn pattern(block: &Text) -> Checked<(RustText, Vec<(String, Range<usize>)>)>
 }
 
 /// The types in a type that are one word alone, each with its place.
-pub fn plain_types(written: &str) -> Vec<(String, Range<usize>)> {
-    struct Plain(Vec<(String, Range<usize>)>);
+pub fn plain_types(written: &str) -> Vec<PlacedWord> {
+    struct Plain(Vec<PlacedWord>);
     impl Visit<'_> for Plain {
         fn visit_type_path(&mut self, of: &syn::TypePath) {
             let word = of.path.get_ident().filter(|_| of.qself.is_none());
