@@ -29,7 +29,7 @@ features! {
     Effects Write Echo Copy ExpectCopy JoinedEchoes Here LastEnd Reach Separator SpacedTokens
     Hold Cut Merge Replay Rendered Filter Substitution Upper Lower Trim Json Xml Strip Replace Indent
     // Values
-    Values Get Push Of Locals Certain Refusals Out Text
+    Values Get Push Of Locals Boxed Certain Refusals Out Text
     // Trees
     Tree Draft OpenNodes PlainNodes Wrap InlinedNodes NamedSkips Trivia Recovery Machine Walker ChartRecovery LineRepairs Collapse Views SurveyedTree ScoutedTree Salvage Survey Scout
 }

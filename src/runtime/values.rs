@@ -156,6 +156,10 @@ impl<T> Local<T> {
     }
 }
 
+/// A large grammar has some large value. Boxed, it does not make every symbol as large.
+#[cfg(not(no_boxed))]
+pub(crate) type Boxed<T> = Box<T>;
+
 /// For a local of which the compiler cannot see that it is set.
 #[cfg(not(no_certain))]
 #[inline]

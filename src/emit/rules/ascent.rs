@@ -147,6 +147,22 @@ impl Ascent<'_> {
         )
     }
 
+    /// The type that holds each value on the stack, if there is one.
+    fn holder(&self) -> Option<String> {
+        (self.machine.form == Form::Tables).then(|| {
+            self.context.features.need(Feature::Boxed);
+            self.context.scope.item("Boxed")
+        })
+    }
+
+    fn held(&self, value: String) -> String {
+        self.holder().map_or(value.clone(), |holder| format!("{holder}::new({value})"))
+    }
+
+    fn taken(&self, held: &str) -> String {
+        format!("{}{held}", self.holder().map_or("", |_| "*"))
+    }
+
     fn value_type(&self) -> Option<String> {
         let is_typed = self.context.grammar.rules.iter().any(|rule| rule.value_type.is_some());
         is_typed.then(|| self.own("RuleValue") + &self.context.generics.used(self.context.input_lifetime()))
@@ -154,9 +170,10 @@ impl Ascent<'_> {
 
     fn value_enum(&self) -> Option<Item> {
         let typed = self.context.grammar.rules.entries().filter(|(_, rule)| rule.value_type.is_some());
-        let variants: String = typed
-            .map(|(rule, _)| format!("{}({}),", self.variant_name(rule), self.context.type_of(rule)))
-            .collect();
+        let held = |of: String| self.holder().map_or(of.clone(), |holder| format!("{holder}<{of}>"));
+        let variant =
+            |(rule, _)| format!("{}({}),", self.variant_name(rule), held(self.context.type_of(rule)));
+        let variants: String = typed.map(variant).collect();
         let input = if self.context.borrows { "Input(&'input str)," } else { "" };
         let generics = &self.context.generics;
         let others =
@@ -181,8 +198,10 @@ impl Ascent<'_> {
         let made = match context.grammar.rules[start.rule].value_type {
             Some(_) => {
                 let stacked = self.stacked(start.rule, &value);
-                let content =
-                    format!("match {value} {{ {stacked} => {value}, _ => ::core::unreachable!() }}");
+                let content = format!(
+                    "match {value} {{ {stacked} => {}, _ => ::core::unreachable!() }}",
+                    self.taken(&value)
+                );
                 format!("|{value}| {}", context.value("", &format!("{value}.is_some()"), &content))
             }
             None => "|_| ()".to_owned(),
@@ -398,13 +417,13 @@ impl Ascent<'_> {
                 if let Keep::Into(slot) = keep {
                     let made = self.own("made");
                     let condition = format!("let {} = {symbol}.value.take()", self.stacked(callee, &made));
-                    statements.push(Stmt::when(condition, vec![slots.set(slot, made.into())]));
+                    statements.push(Stmt::when(condition, vec![slots.set(slot, self.taken(&made).into())]));
                 }
             }
             (Reads::End, Keep::Into(result)) => {
                 statements.push(slots.where_actions_run(Stmt::run(format!(
                     "{symbol}.value = {}",
-                    self.stacked(work.rule, &slots.get(result))
+                    self.stacked(work.rule, &self.held(slots.get(result)))
                 ))));
             }
             (Reads::Token | Reads::End | Reads::Nothing, _) => {}
