@@ -33,6 +33,9 @@ ids!(GroupId);
 /// How many statements the copies of one scanning function may come to, where choices have their own.
 const MOST_INLINED: usize = 1500;
 
+/// A longer function would take registers from the scan of every token.
+const MOST_IN_A_SHARED_SCAN: usize = 20;
+
 const NO_TOKEN: &str = "Lexeme(Token::NONE, start)";
 
 struct Scanning<'a> {
@@ -116,9 +119,12 @@ impl Scanning<'_> {
             asks |= condition.is_some();
             let scan = self.scan(group, self.scanner.entries[users[id][0]].start);
             // A lookup in a table keeps the compiler from testing for skipped bytes before the wanted ones.
-            if is_direct && condition.is_none() && skips == group.winners.len() && group.bytes.len() > 1 {
+            // In a shared scanner they come first, which spares every other token a jump.
+            let is_blank = is_direct || scan.contains("skip_blanks");
+            if is_blank && condition.is_none() && skips == group.winners.len() && group.bytes.len() > 1 {
                 let table = self.matchers.table(&group.bytes, &group.winners);
-                last_arms += &format!("byte if {table}[usize::from(byte)] => {scan},");
+                let arm = format!("byte if {table}[usize::from(byte)] => {scan},");
+                if is_direct { last_arms += &arm } else { arms.insert_str(0, &arm) }
             } else {
                 let pattern = bytes::pattern(&group.bytes).join(" | ");
                 arms += &match condition {
@@ -266,10 +272,10 @@ impl Scanning<'_> {
                 .filter(|decision| is_used(&context.plan.scanning.sets[decision.wanted].tokens))
                 .count();
             // Inlined, the scan's outcome joins the branch on it, and its result stays in registers.
-            let inline = if context.features.has(Feature::Direct) && copies * size <= MOST_INLINED {
-                inline_always()
-            } else {
-                "#[inline]"
+            let inline = match context.features.has(Feature::Direct) {
+                true if copies * size <= MOST_INLINED => inline_always(),
+                false if size > MOST_IN_A_SHARED_SCAN => "#[inline(never)]",
+                _ => "#[inline]",
             };
             methods.push(Item::Code(format!(
                 "{inline} {} fn {name}(&mut self, start: usize) -> Lexeme {{ {} }}",

@@ -4008,7 +4008,7 @@ mod support {
             }
         }
 
-        #[inline]
+        #[inline(never)]
         fn scan_literal_example_etc(&mut self, start: usize) -> Lexeme {
             let mut pos = start;
             'rest: {
@@ -4206,7 +4206,7 @@ mod support {
             self.conclude(start, found, pos)
         }
 
-        #[inline]
+        #[inline(never)]
         fn scan_stray_percent_rust_etc(&mut self, start: usize) -> Lexeme {
             let mut pos = start;
             pos += 1;
@@ -4585,7 +4585,7 @@ mod support {
             }
         }
 
-        #[inline]
+        #[inline(never)]
         fn scan_skip_2_skip_3_etc(&mut self, start: usize) -> Lexeme {
             let mut pos = start;
             pos += 1;
@@ -4665,7 +4665,7 @@ mod support {
             }
         }
 
-        #[inline]
+        #[inline(never)]
         fn scan_angle_name_or_stray(&mut self, start: usize) -> Lexeme {
             let mut pos = start;
             pos += 1;
@@ -4802,7 +4802,7 @@ mod support {
             }
         }
 
-        #[inline]
+        #[inline(never)]
         fn scan_output_stray_etc(&mut self, start: usize) -> Lexeme {
             let mut pos = start;
             pos += 1;
@@ -4881,7 +4881,7 @@ mod support {
             self.conclude(start, found, pos)
         }
 
-        #[inline]
+        #[inline(never)]
         fn scan_name_code_etc(&mut self, start: usize) -> Lexeme {
             let mut pos = start;
             pos += 1;
@@ -4972,7 +4972,7 @@ mod support {
             }
         }
 
-        #[inline]
+        #[inline(never)]
         fn scan_name_code_etc_2(&mut self, start: usize) -> Lexeme {
             let mut pos = start;
             pos += 1;
@@ -5081,7 +5081,7 @@ mod support {
             }
         }
 
-        #[inline]
+        #[inline(never)]
         fn scan_name_code_etc_3(&mut self, start: usize) -> Lexeme {
             let mut pos = start;
             pos += 1;
@@ -5230,7 +5230,7 @@ mod support {
             }
         }
 
-        #[inline]
+        #[inline(never)]
         fn scan_name_code_etc_4(&mut self, start: usize) -> Lexeme {
             let mut pos = start;
             pos += 1;
@@ -5321,7 +5321,7 @@ mod support {
             }
         }
 
-        #[inline]
+        #[inline(never)]
         fn scan_name_code_etc_5(&mut self, start: usize) -> Lexeme {
             let mut pos = start;
             pos += 1;
@@ -5464,7 +5464,7 @@ mod support {
             }
         }
 
-        #[inline]
+        #[inline(never)]
         fn scan_name_code_etc_6(&mut self, start: usize) -> Lexeme {
             let mut pos = start;
             pos += 1;
@@ -5589,7 +5589,7 @@ mod support {
             }
         }
 
-        #[inline]
+        #[inline(never)]
         fn scan_name_code_etc_7(&mut self, start: usize) -> Lexeme {
             let mut pos = start;
             pos += 1;
@@ -5698,7 +5698,7 @@ mod support {
             }
         }
 
-        #[inline]
+        #[inline(never)]
         fn scan_name_code_etc_8(&mut self, start: usize) -> Lexeme {
             let mut pos = start;
             pos += 1;
@@ -5801,7 +5801,7 @@ mod support {
             }
         }
 
-        #[inline]
+        #[inline(never)]
         fn scan_name_skip_etc(&mut self, start: usize) -> Lexeme {
             let mut pos = start;
             match self.byte(pos) {
@@ -5909,7 +5909,7 @@ mod support {
             }
         }
 
-        #[inline]
+        #[inline(never)]
         fn scan_skip_2_or_skip_3(&mut self, start: usize) -> Lexeme {
             let mut found = None;
             let mut pos = start;
@@ -5987,7 +5987,7 @@ mod support {
             }
         }
 
-        #[inline]
+        #[inline(never)]
         fn scan_name_or_skip(&mut self, start: usize) -> Lexeme {
             let mut pos = start;
             match self.byte(pos) {
@@ -6044,7 +6044,7 @@ mod support {
             }
         }
 
-        #[inline]
+        #[inline(never)]
         fn scan_angle_name(&mut self, start: usize) -> Lexeme {
             let mut found = None;
             let mut pos = start;
@@ -6115,7 +6115,7 @@ mod support {
             Lexeme(Token::CODE, pos)
         }
 
-        #[inline]
+        #[inline(never)]
         fn scan_literal(&mut self, start: usize) -> Lexeme {
             let mut found = None;
             let mut pos = start;
@@ -6197,7 +6197,7 @@ mod support {
             self.conclude(start, found, pos)
         }
 
-        #[inline]
+        #[inline(never)]
         fn scan_example(&mut self, start: usize) -> Lexeme {
             let mut found = None;
             let mut pos = start;
@@ -6339,7 +6339,7 @@ mod support {
             }
         }
 
-        #[inline]
+        #[inline(never)]
         fn scan_output(&mut self, start: usize) -> Lexeme {
             let mut found = None;
             let mut pos = start;
@@ -6374,7 +6374,7 @@ mod support {
             self.conclude(start, found, pos)
         }
 
-        #[inline]
+        #[inline(never)]
         fn scan_name_skip_etc_2(&mut self, start: usize) -> Lexeme {
             let mut pos = start;
             match self.byte(pos) {
@@ -6447,7 +6447,7 @@ mod support {
             }
         }
 
-        #[inline]
+        #[inline(never)]
         fn scan_literal_or_stray(&mut self, start: usize) -> Lexeme {
             let mut pos = start;
             'rest: {
@@ -6568,7 +6568,7 @@ mod support {
             self.conclude(start, found, pos)
         }
 
-        #[inline]
+        #[inline(never)]
         fn scan_output_or_stray(&mut self, start: usize) -> Lexeme {
             let mut pos = start;
             pos += 1;
@@ -6623,7 +6623,7 @@ mod support {
             self.conclude(start, found, pos)
         }
 
-        #[inline]
+        #[inline(never)]
         fn scan_name_skip_etc_3(&mut self, start: usize) -> Lexeme {
             let mut pos = start;
             match self.byte(pos) {

@@ -3183,7 +3183,7 @@ mod support {
             }
         }
 
-        #[inline]
+        #[inline(never)]
         #[allow(unused_mut)]
         fn scan_channels_rule_name_etc(&mut self, start: usize) -> Lexeme {
             let mut found = None;
@@ -3622,7 +3622,7 @@ mod support {
             }
         }
 
-        #[inline]
+        #[inline(never)]
         fn scan_rule_name_fragment_etc(&mut self, start: usize) -> Lexeme {
             let mut pos = start;
             pos += 1;
@@ -3752,7 +3752,7 @@ mod support {
             }
         }
 
-        #[inline]
+        #[inline(never)]
         fn scan_rule_name_or_grammar(&mut self, start: usize) -> Lexeme {
             let mut pos = start;
             pos += 1;
@@ -3828,7 +3828,7 @@ mod support {
             }
         }
 
-        #[inline]
+        #[inline(never)]
         fn scan_rule_name_or_import(&mut self, start: usize) -> Lexeme {
             let mut pos = start;
             pos += 1;
@@ -3898,7 +3898,7 @@ mod support {
             }
         }
 
-        #[inline]
+        #[inline(never)]
         fn scan_rule_name_lexer_etc(&mut self, start: usize) -> Lexeme {
             let mut pos = start;
             pos += 1;
@@ -4004,7 +4004,7 @@ mod support {
             }
         }
 
-        #[inline]
+        #[inline(never)]
         fn scan_rule_name_or_mode(&mut self, start: usize) -> Lexeme {
             let mut pos = start;
             pos += 1;
@@ -4062,7 +4062,7 @@ mod support {
             }
         }
 
-        #[inline]
+        #[inline(never)]
         #[allow(unused_mut)]
         fn scan_options_or_rule_name(&mut self, start: usize) -> Lexeme {
             let mut found = None;
@@ -4389,7 +4389,7 @@ mod support {
             }
         }
 
-        #[inline]
+        #[inline(never)]
         fn scan_rule_name_parser_etc(&mut self, start: usize) -> Lexeme {
             let mut pos = start;
             pos += 1;
@@ -4603,7 +4603,7 @@ mod support {
             }
         }
 
-        #[inline]
+        #[inline(never)]
         fn scan_rule_name_or_returns(&mut self, start: usize) -> Lexeme {
             let mut pos = start;
             pos += 1;
@@ -4679,7 +4679,7 @@ mod support {
             }
         }
 
-        #[inline]
+        #[inline(never)]
         #[allow(unused_mut)]
         fn scan_tokens_rule_name_etc(&mut self, start: usize) -> Lexeme {
             let mut found = None;
@@ -5101,7 +5101,7 @@ mod support {
             }
         }
 
-        #[inline]
+        #[inline(never)]
         fn scan_token_name_rule_name_etc(&mut self, start: usize) -> Lexeme {
             let mut pos = start;
             match self.byte(pos) {
@@ -5211,7 +5211,7 @@ mod support {
             }
         }
 
-        #[inline]
+        #[inline(never)]
         fn scan_options(&mut self, start: usize) -> Lexeme {
             let mut found = None;
             let mut pos = start;
@@ -5314,7 +5314,7 @@ mod support {
             self.conclude(start, found, pos)
         }
 
-        #[inline]
+        #[inline(never)]
         fn scan_token_name_or_skip(&mut self, start: usize) -> Lexeme {
             let mut pos = start;
             match self.byte(pos) {
@@ -5371,7 +5371,7 @@ mod support {
             }
         }
 
-        #[inline]
+        #[inline(never)]
         fn scan_rule_name_or_skip(&mut self, start: usize) -> Lexeme {
             let mut pos = start;
             match self.byte(pos) {
@@ -5428,7 +5428,7 @@ mod support {
             }
         }
 
-        #[inline]
+        #[inline(never)]
         #[allow(unused_mut)]
         fn scan_channels_or_rule_name(&mut self, start: usize) -> Lexeme {
             let mut found = None;
@@ -5774,7 +5774,7 @@ mod support {
             }
         }
 
-        #[inline]
+        #[inline(never)]
         #[allow(unused_mut)]
         fn scan_tokens_or_rule_name(&mut self, start: usize) -> Lexeme {
             let mut found = None;

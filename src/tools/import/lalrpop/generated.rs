@@ -2122,7 +2122,7 @@ mod support {
             }
         }
 
-        #[inline]
+        #[inline(never)]
         fn scan_name_macro_etc_2(&mut self, start: usize) -> Lexeme {
             let mut pos = start;
             pos += 1;
@@ -2259,7 +2259,7 @@ mod support {
             Lexeme(Token::MACRO, pos + 1)
         }
 
-        #[inline]
+        #[inline(never)]
         fn scan_name_macro_etc_3(&mut self, start: usize) -> Lexeme {
             let mut pos = start;
             pos += 1;
@@ -2340,7 +2340,7 @@ mod support {
             Lexeme(Token::MACRO, pos + 1)
         }
 
-        #[inline]
+        #[inline(never)]
         fn scan_name_macro_etc_4(&mut self, start: usize) -> Lexeme {
             let mut pos = start;
             pos += 1;
@@ -2391,7 +2391,7 @@ mod support {
             Lexeme(Token::MACRO, pos + 1)
         }
 
-        #[inline]
+        #[inline(never)]
         fn scan_name_macro_etc_5(&mut self, start: usize) -> Lexeme {
             let mut pos = start;
             pos += 1;
@@ -2485,7 +2485,7 @@ mod support {
             Lexeme(Token::MACRO, pos + 1)
         }
 
-        #[inline]
+        #[inline(never)]
         fn scan_name_macro_etc_6(&mut self, start: usize) -> Lexeme {
             let mut pos = start;
             pos += 1;
@@ -2556,7 +2556,7 @@ mod support {
             }
         }
 
-        #[inline]
+        #[inline(never)]
         fn scan_name_macro_etc_7(&mut self, start: usize) -> Lexeme {
             let mut pos = start;
             pos += 1;
@@ -2619,7 +2619,7 @@ mod support {
             Lexeme(Token::MACRO, pos + 1)
         }
 
-        #[inline]
+        #[inline(never)]
         fn scan_name_macro_etc_8(&mut self, start: usize) -> Lexeme {
             let mut pos = start;
             pos += 1;
@@ -2676,7 +2676,7 @@ mod support {
             Lexeme(Token::MACRO, pos + 1)
         }
 
-        #[inline]
+        #[inline(never)]
         fn scan_name_macro_etc_9(&mut self, start: usize) -> Lexeme {
             let mut pos = start;
             pos += 1;
@@ -2755,7 +2755,7 @@ mod support {
             }
         }
 
-        #[inline]
+        #[inline(never)]
         fn scan_name_macro_etc_10(&mut self, start: usize) -> Lexeme {
             let mut pos = start;
             match self.byte(pos) {
@@ -2869,7 +2869,7 @@ mod support {
             }
         }
 
-        #[inline]
+        #[inline(never)]
         fn scan_name_or_skip(&mut self, start: usize) -> Lexeme {
             let mut pos = start;
             match self.byte(pos) {

@@ -1382,7 +1382,7 @@ mod support {
             Lexeme(Token::EPILOGUE, pos)
         }
 
-        #[inline]
+        #[inline(never)]
         fn scan_directive_epilogue_etc(&mut self, start: usize) -> Lexeme {
             let mut pos = start;
             pos += 1;
@@ -2007,7 +2007,7 @@ mod support {
             Lexeme(Token::EPILOGUE, pos)
         }
 
-        #[inline]
+        #[inline(never)]
         fn scan_character_or_epilogue(&mut self, start: usize) -> Lexeme {
             let mut pos = start;
             pos += 1;
@@ -2089,7 +2089,7 @@ mod support {
             Lexeme(Token::EPILOGUE, pos)
         }
 
-        #[inline]
+        #[inline(never)]
         fn scan_number_or_epilogue(&mut self, start: usize) -> Lexeme {
             let mut pos = start;
             'rest: {
@@ -2188,7 +2188,7 @@ mod support {
             Lexeme(Token::EPILOGUE, pos)
         }
 
-        #[inline]
+        #[inline(never)]
         fn scan_label_or_epilogue(&mut self, start: usize) -> Lexeme {
             let mut pos = start;
             'again: loop {
@@ -2434,7 +2434,7 @@ mod support {
             Lexeme(Token::NAME, pos)
         }
 
-        #[inline]
+        #[inline(never)]
         fn scan_label(&mut self, start: usize) -> Lexeme {
             let mut pos = start;
             loop {
@@ -2622,7 +2622,7 @@ mod support {
             Lexeme(Token::EPILOGUE, pos)
         }
 
-        #[inline]
+        #[inline(never)]
         fn scan_percent_percent_percent_question_etc(&mut self, start: usize) -> Lexeme {
             let mut pos = start;
             pos += 1;
@@ -2743,7 +2743,7 @@ mod support {
             }
         }
 
-        #[inline]
+        #[inline(never)]
         fn scan_directive_percent_percent_etc(&mut self, start: usize) -> Lexeme {
             let mut pos = start;
             pos += 1;
@@ -2933,7 +2933,7 @@ mod support {
             Lexeme(Token::DIRECTIVE, pos)
         }
 
-        #[inline]
+        #[inline(never)]
         fn scan_percent_question_percent_prec_etc(&mut self, start: usize) -> Lexeme {
             let mut pos = start;
             pos += 1;
