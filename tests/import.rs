@@ -38,6 +38,23 @@ fn no_grammar_is_replaced_and_a_failure_writes_nothing() {
 }
 
 #[test]
+fn a_machines_table_gives_a_spec_that_runs() {
+    let folder = tempfile::tempdir().unwrap();
+    let run = |line: &str, input: &str| finish(command(line).current_dir(&folder), input);
+    fs::copy(format!("{FIXTURES}/postfix.pda"), folder.path().join("a.pda")).unwrap();
+    run("import a.pda -o a.rtf", "").ends(0, &["warning[unused-rule]", "a.pda:28:1"]);
+    assert!(run("check a.rtf", "").ends(0, &[]).out.contains("LR(1)"));
+    assert_eq!(run("run a.rtf", "n + n * (n + n) * n").ends(0, &[]).out, "nnnn+*n*+");
+    run("run a.rtf", "(n").ends(1, &["end of input"]);
+    run("import a.pda --start q", "").ends(2, &["`%start`"]);
+
+    fs::write(folder.path().join("b.pda"), "%start p\n%accept p\np 'a' - -> p [x]\np 'a' - -> p [y]")
+        .unwrap();
+    run("import b.pda -o b.rtf", "").ends(0, &["not deterministic", "b.pda:4:1"]);
+    assert_eq!(run("run b.rtf --all", "a").ends(0, &[]).out, "\"x\"\n\"y\"\n");
+}
+
+#[test]
 fn lalrpops_grammars_give_their_values() {
     const MAIN: &str = r#"
         mod sheet;

@@ -8,7 +8,7 @@ use std::{env, fs};
 pub type Outcome<T> = Result<T, Box<dyn Error>>;
 
 /// Their Rust code refers to rdtgen's own modules, so they are generated but not compiled here.
-const PARTS_OF_RDTGEN: &[&str] = &["abnf", "antlr", "lalrpop", "rtf", "yacc"];
+const PARTS_OF_RDTGEN: &[&str] = &["abnf", "antlr", "lalrpop", "pda", "rtf", "yacc"];
 
 pub struct Module {
     name: String,

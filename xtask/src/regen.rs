@@ -10,6 +10,7 @@ const FILES: &[(&str, &str)] = &[
     ("specs/abnf.rtf", "src/tools/import/abnf/generated.rs"),
     ("specs/antlr.rtf", "src/tools/import/antlr/generated.rs"),
     ("specs/lalrpop.rtf", "src/tools/import/lalrpop/generated.rs"),
+    ("specs/pda.rtf", "src/tools/import/pda/generated.rs"),
     ("specs/yacc.rtf", "src/tools/import/yacc/generated.rs"),
     ("specs/json.rtf", "generated-tests/checked-in/json.rs"),
     ("specs/postfix.rtf", "generated-tests/checked-in/postfix.rs"),

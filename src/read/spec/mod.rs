@@ -24,6 +24,8 @@ mod tokens;
 
 use crate::base::diagnostic::{Code, Diagnostic, Source};
 pub use decode::decode;
+#[cfg(feature = "cli")]
+pub use escape::unescape;
 pub use include::load;
 use limits::MOST_ERRORS;
 pub use limits::NESTING_LIMIT;

@@ -7,7 +7,8 @@ use clap::Args;
 use super::console::{self, Done, Failure};
 use crate::tools::import::{Files, Format, Stop, import};
 
-/// Write a spec from an ANTLR 4 (.g4), yacc (.y, .yy), LALRPOP (.lalrpop) or ABNF (.abnf) grammar
+/// Write a spec from an ANTLR 4 (.g4), yacc (.y, .yy), LALRPOP (.lalrpop) or ABNF (.abnf) grammar, or from a
+/// pushdown translator's table (.pda)
 #[derive(Args)]
 pub struct Import {
     /// The files of one grammar. Those that they import are looked up beside them

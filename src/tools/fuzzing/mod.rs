@@ -1,6 +1,6 @@
 //! What the targets in `fuzz/` run. Each takes any bytes, and panics only on a fault of rdtgen.
 //!
-//! The bytes are a spec. For [`interpret`] it may be followed by inputs, each after a NUL.
+//! The bytes are a spec, but for [`pda`]. For [`interpret`] it may be followed by inputs, each after a NUL.
 
 #[cfg(test)]
 mod tests;
@@ -20,6 +20,7 @@ use crate::tools::explain::distinction::distinction;
 use crate::tools::explain::matrices::Matrices;
 use crate::tools::explain::sets::Sets;
 use crate::tools::explain::{Analysis, table::table};
+use crate::tools::import::{Files, Format, import};
 use crate::tools::interpret::{Interpreter, StreamError, indispensable_code};
 use crate::tools::sample::samples;
 use crate::tools::summary::Summary;
@@ -73,6 +74,20 @@ pub fn interpret(bytes: &[u8]) {
         inputs.extend(samples(grammar, &translator.lexicon, Some(SAMPLES), 0, &|_| true).inputs);
         let interpreter = Interpreter::new(&translator);
         inputs.iter().for_each(|input| assert_agreement(&interpreter, input));
+    });
+}
+
+/// Imports a pushdown translator's table. The spec must read with no report.
+pub fn pda(bytes: &[u8]) {
+    with_source(bytes, |source| {
+        let mut files = Files::default();
+        let file = files.supply("fuzz.pda", &source.text);
+        let spec = import(Format::Pda, &mut files, None);
+        report(source, &files.get(file).reports);
+        match spec {
+            Ok(spec) => assert_eq!(grammar::read(&Source::new("fuzz.rtf", spec)).1, []),
+            Err(_) => assert!(files.check().is_err(), "refused with no error"),
+        }
     });
 }
 

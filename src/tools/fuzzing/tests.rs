@@ -49,3 +49,9 @@ fn what_grows_faster_than_a_spec_is_refused() {
     let spec = format!("%engine lr; s = {choice} ; {}", String::from_iter((0..24).map(rule)));
     assert_verdict(spec.as_bytes(), "limit: the parser is too large, mostly for `r");
 }
+
+#[test]
+fn every_beginning_of_a_table_is_imported_or_refused() {
+    let table = include_bytes!("../../../tests/fixtures/import/postfix.pda");
+    (0..=table.len()).step_by(7).for_each(|end| super::pda(&table[..end]));
+}

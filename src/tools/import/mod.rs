@@ -11,6 +11,7 @@ mod files;
 mod lalrpop;
 mod layout;
 mod pattern;
+mod pda;
 mod survey;
 #[cfg(test)]
 mod tests;
@@ -26,15 +27,17 @@ pub enum Format {
     Abnf,
     Yacc,
     Lalrpop,
+    Pda,
 }
 
 impl Format {
-    pub const ENDINGS: [(&str, Format); 5] = [
+    pub const ENDINGS: [(&str, Format); 6] = [
         ("g4", Format::Antlr),
         ("abnf", Format::Abnf),
         ("y", Format::Yacc),
         ("yy", Format::Yacc),
         ("lalrpop", Format::Lalrpop),
+        ("pda", Format::Pda),
     ];
 
     pub fn of(path: &Path) -> Option<Format> {
@@ -50,6 +53,7 @@ pub fn import(format: Format, files: &mut Files, start: Option<&str>) -> Result<
         Format::Abnf => abnf::read(files, start),
         Format::Yacc => yacc::read(files, start),
         Format::Lalrpop => lalrpop::read(files, start),
+        Format::Pda => pda::read(files, start),
     }?;
     files.check()?;
     Ok(layout::text(&draft))

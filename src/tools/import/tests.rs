@@ -7,8 +7,8 @@ use super::{Files, Format, Stop, import};
 use crate::base::diagnostic::{Code, Colour, Source, render};
 use crate::read::spec::parse;
 
-const FIXTURES: [&str; 6] =
-    ["Calc.g4", "PageParser.g4", "request.abnf", "desk.y", "sheet.lalrpop", "tokens.lalrpop"];
+const FIXTURES: [&str; 7] =
+    ["Calc.g4", "PageParser.g4", "request.abnf", "desk.y", "sheet.lalrpop", "tokens.lalrpop", "postfix.pda"];
 
 fn folder() -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/import")
@@ -80,6 +80,16 @@ fn a_malformed_file_gets_a_report_at_its_place() {
         ("a.abnf", "a = %b12", Code::Syntax, "%b12"),
         ("a.abnf", "a = %x39-30", Code::Syntax, "%x39-30"),
         ("a.abnf", "a = %xD800", Code::Syntax, "%xD800"),
+        ("a.pda", "%accept q\nq 'a' Z -> q", Code::Syntax, ""),
+        ("a.pda", "%start q", Code::Syntax, ""),
+        ("a.pda", "%start q\n%start p\n%accept q", Code::Duplicate, "%start p"),
+        ("a.pda", "%start q\n%accept p", Code::Undefined, "p"),
+        ("a.pda", "%start q Z\n%accept q Y", Code::Undefined, "Y"),
+        ("a.pda", "%start q\n%accept q\nq a Z -> q", Code::Syntax, "a"),
+        ("a.pda", "%start q\n%accept q\nq '' Z -> q", Code::EmptyToken, "''"),
+        ("a.pda", "%start q\n%accept q\nq 'a' Z -> q [\\q]", Code::Syntax, r"\q"),
+        ("a.pda", "%start q\n%accept q\nq - Z -> q\nq ε Z -> q ε", Code::Duplicate, "q ε Z -> q ε"),
+        ("a.pda", "%start q Z\n%accept q EMPTY\nq - Z -> q Z Z", Code::Unproductive, "%start q Z"),
     ] {
         let (outcome, files) = crate::translator::with_large_stack(|| imported(name, text)).unwrap();
         let file = &files.all()[0];
@@ -91,7 +101,7 @@ fn a_malformed_file_gets_a_report_at_its_place() {
 
 #[test]
 fn a_damaged_file_gives_a_spec_that_reads_or_an_error() {
-    for name in ["Calc.g4", "request.abnf", "desk.y", "sheet.lalrpop"] {
+    for name in ["Calc.g4", "request.abnf", "desk.y", "sheet.lalrpop", "postfix.pda"] {
         let text = std::fs::read_to_string(folder().join(name)).unwrap();
         for (at, character) in text.char_indices().filter(|(_, character)| !character.is_alphabetic()) {
             let damaged = format!("{}{}", &text[..at], &text[at + character.len_utf8()..]);
