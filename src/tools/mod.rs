@@ -2,7 +2,9 @@
 
 pub mod cli;
 mod cover;
+mod examples;
 mod explain;
+mod format;
 #[cfg(any(fuzzing, test))]
 pub mod fuzzing;
 mod import;

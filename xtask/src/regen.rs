@@ -4,9 +4,13 @@ use std::fs;
 
 use crate::repository::root;
 
+/// The commands' reader of specs. It has the lossless tree, which the library does without.
+const READER_WITH_TREE: &str = "src/read/spec/generated_with_tree.rs";
+
 /// A spec, and the file that it gives.
 const FILES: &[(&str, &str)] = &[
     ("specs/rtf.rtf", "src/read/spec/generated.rs"),
+    ("specs/rtf.rtf", READER_WITH_TREE),
     ("specs/abnf.rtf", "src/tools/import/abnf/generated.rs"),
     ("specs/antlr.rtf", "src/tools/import/antlr/generated.rs"),
     ("specs/lalrpop.rtf", "src/tools/import/lalrpop/generated.rs"),
@@ -33,6 +37,7 @@ pub fn run(mode: Mode) -> Result<(), String> {
 fn refresh(spec: &str, file: &str, mode: Mode) -> Result<(), String> {
     let text =
         fs::read_to_string(root().join(spec)).map_err(|error| format!("cannot read {spec}: {error}"))?;
+    let text = if file == READER_WITH_TREE { text + "%tree;\n" } else { text };
     // rdtgen's own readers need no code for streams, which every build would have to compile.
     let generated = rdtgen::Generator::new()
         .no_std(file.starts_with("src/"))

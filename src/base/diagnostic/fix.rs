@@ -31,6 +31,11 @@ impl Edit {
 }
 
 impl Edits {
+    #[cfg(feature = "cli")]
+    pub fn iter(&self) -> impl Iterator<Item = &Edit> {
+        self.0.iter()
+    }
+
     /// The part `region` of `text`, with the edits that lie in it made.
     pub fn apply_within(&self, text: &str, region: Span) -> String {
         let (mut edited, mut copied) = (String::new(), region.start);

@@ -22,6 +22,8 @@ pub struct Diagnostic {
     pub help: Vec<String>,
     /// The edits behind those lines of `help` that propose a text.
     pub fixes: Vec<Fix>,
+    /// The word that was probably meant at the first label.
+    pub meant: Option<String>,
 }
 
 impl Diagnostic {
@@ -34,6 +36,7 @@ impl Diagnostic {
             notes: Vec::new(),
             help: Vec::new(),
             fixes: Vec::new(),
+            meant: None,
         }
     }
 
@@ -62,6 +65,11 @@ impl Diagnostic {
         let title = title.into();
         self.fixes.push(Fix { title: title.clone(), edits });
         self.help(title)
+    }
+
+    pub fn suggest(mut self, meant: &str) -> Self {
+        self.meant = Some(meant.to_owned());
+        self.help(format!("did you mean `{meant}`?"))
     }
 
     pub fn is_error(&self) -> bool {

@@ -41,9 +41,9 @@ pub use own_lexer::no_code;
 pub use pattern::matches_empty;
 pub use precedence::idle_prec;
 pub use queries::LayoutRole;
-#[cfg(feature = "cli")]
-pub use quote::quote_output;
 pub use quote::{quote_literal, quote_name};
+#[cfg(feature = "cli")]
+pub use quote::{quote_output, quote_with};
 pub use resolve::read;
 #[cfg(test)]
 pub use tests::for_test;

@@ -193,7 +193,7 @@ pub fn report_repeats<'a>(
 /// Offers the name that was probably meant, if there is one.
 pub fn suggesting(report: Diagnostic, meant: Option<&str>) -> Diagnostic {
     match meant {
-        Some(meant) => report.help(format!("did you mean `{meant}`?")),
+        Some(meant) => report.suggest(meant),
         None => report,
     }
 }

@@ -14,6 +14,11 @@ pub fn quote_output(text: &str) -> String {
     delimited('[', text, ']')
 }
 
+#[cfg(feature = "cli")]
+pub fn quote_with(quote: char, text: &str) -> String {
+    delimited(quote, text, quote)
+}
+
 /// In angle brackets, where the name needs them.
 pub fn quote_name(name: &str) -> String {
     if is_identifier(name) && name != "ε" { name.to_owned() } else { format!("<{name}>") }

@@ -86,10 +86,9 @@ impl<'input> Builder<'input> {
         Refused
     }
 
-    pub fn head(&mut self, notation: Notation, span: Range<usize>) -> Text {
+    pub fn begin_rule(&mut self, notation: Notation) {
         self.notation = notation;
         self.heights.clear();
-        self.name(span)
     }
 
     pub fn add_rule(&mut self, name: Text, body: Body, span: Range<usize>) -> Built<()> {

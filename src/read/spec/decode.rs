@@ -61,7 +61,7 @@ fn foreign_format(bytes: &[u8]) -> Option<&'static str> {
 type UnitReader = fn([u8; 2]) -> u16;
 
 /// With no byte-order mark, UTF-16 shows in its ASCII characters, each of which has a zero byte.
-fn utf16_order(bytes: &[u8]) -> Option<UnitReader> {
+pub fn utf16_order(bytes: &[u8]) -> Option<UnitReader> {
     let orders: [UnitReader; 2] = [u16::from_le_bytes, u16::from_be_bytes];
     let sample = &bytes[..bytes.len().min(4096)];
     let marked = |&unit: &UnitReader| units(sample, unit).next() == Some(0xfeff);
@@ -73,7 +73,7 @@ fn utf16_order(bytes: &[u8]) -> Option<UnitReader> {
     by_mark.or_else(|| orders.into_iter().find(much_ascii))
 }
 
-fn units(bytes: &[u8], unit: UnitReader) -> impl Iterator<Item = u16> {
+pub fn units(bytes: &[u8], unit: UnitReader) -> impl Iterator<Item = u16> {
     bytes.as_chunks().0.iter().copied().map(unit)
 }
 
@@ -106,7 +106,8 @@ fn from_utf8(bytes: &[u8]) -> (String, Option<Fault>) {
     (String::from_utf8_lossy(bytes).into_owned(), fault)
 }
 
-fn normalised(text: &str) -> String {
+/// With LF for each line end, and no byte-order mark.
+pub fn normalised(text: &str) -> String {
     let text = text.trim_start_matches('\u{feff}');
     text.replace("\r\n", "\n").replace('\r', "\n")
 }

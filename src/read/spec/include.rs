@@ -9,16 +9,25 @@ use super::{decode, parse};
 use crate::base::diagnostic::{Code, Diagnostic, Source, Span, Splice};
 use crate::base::files::{self, SIZE_LIMIT};
 
+/// The bytes that stand in for a file's own.
+type Unsaved<'a> = &'a dyn Fn(&Path) -> Option<Vec<u8>>;
+
 type Loaded<T> = Result<T, Box<(Source, Diagnostic)>>;
 
 /// A spec with all that it includes. `name` is its path. Of a file with a mistake of syntax, that file alone is given,
 /// so that whoever reads it reports them.
 pub fn load(name: &str, bytes: &[u8]) -> Result<Source, (Source, Diagnostic)> {
+    load_with(name, bytes, &|_| None)
+}
+
+/// The same, where an editor has some files in another state than the disk has.
+pub fn load_with(name: &str, bytes: &[u8], unsaved: Unsaved) -> Result<Source, (Source, Diagnostic)> {
     let main = decode(name, bytes)?;
     if !main.text.contains("%include") {
         return Ok(main);
     }
-    let mut loader = Loader { seen: HashSet::from([identity(Path::new(name))]), ..Loader::default() };
+    let seen = HashSet::from([identity(Path::new(name))]);
+    let mut loader = Loader { splice: Splice::default(), seen, has_start: false, unsaved };
     let first_rule = match loader.add(main, 0).map_err(|fault| *fault)? {
         Added::Malformed(file) => return Ok(file),
         Added::Whole(first_rule) => first_rule,
@@ -28,11 +37,11 @@ pub fn load(name: &str, bytes: &[u8]) -> Result<Source, (Source, Diagnostic)> {
     Ok(loader.splice.finish(&start.unwrap_or_default()))
 }
 
-#[derive(Default)]
-struct Loader {
+struct Loader<'a> {
     splice: Splice,
     seen: HashSet<PathBuf>,
     has_start: bool,
+    unsaved: Unsaved<'a>,
 }
 
 enum Added {
@@ -41,11 +50,13 @@ enum Added {
     Malformed(Source),
 }
 
-fn identity(path: &Path) -> PathBuf {
-    path.canonicalize().unwrap_or_else(|_| path.to_owned())
+/// The same for all paths to one file, also before it is first saved.
+pub fn identity(path: &Path) -> PathBuf {
+    let in_folder = || Some(path.parent()?.canonicalize().ok()?.join(path.file_name()?));
+    path.canonicalize().ok().or_else(in_folder).unwrap_or_else(|| path.to_owned())
 }
 
-impl Loader {
+impl Loader<'_> {
     fn add(&mut self, file: Source, depth: usize) -> Loaded<Added> {
         let (Spec { rules, directives }, mistakes) = parse(&file);
         if !mistakes.is_empty() {
@@ -82,7 +93,8 @@ impl Loader {
         if path.exists() && !path.is_file() {
             return Err(unreadable("it is not a file".to_owned()));
         }
-        let bytes = files::read_spec(&path).map_err(|error| unreadable(error.to_string()))?;
+        let bytes = (self.unsaved)(&path).map_or_else(|| files::read_spec(&path), Ok);
+        let bytes = bytes.map_err(|error| unreadable(error.to_string()))?;
         if depth == NESTING_LIMIT {
             let message = format!("files include each other more than {NESTING_LIMIT} levels deep");
             return Err(refuse(Diagnostic::new(Code::Limit, message)));

@@ -8,7 +8,7 @@ use super::stray::faulty_token;
 use super::tokens::{Token, Tokens};
 use crate::base::diagnostic::{Code, Diagnostic, Span, abridged, closest};
 
-const KEYWORDS: &str = "%allow %collapse %context %depth %engine %error %fragment %generic %ignore_case %include \
+pub const KEYWORDS: &str = "%allow %collapse %context %depth %engine %error %fragment %generic %ignore_case %include \
     %indent %inline %left %lexer %lookahead %mode %nonassoc %precedence %right %rust %separator %skip %soft %stack %start %test %token %tree";
 pub const INNER_KEYWORDS: [&str; 4] = ["%always", "%prec", "%prefer", "%recover"];
 
@@ -276,14 +276,14 @@ fn starts_item(token: Token) -> bool {
 fn unknown_directive(token: Token) -> Diagnostic {
     let keyword = token.written;
     let meant = closest(keyword, KEYWORDS.split(' ').chain(INNER_KEYWORDS));
-    let help = match (foreign::directive(keyword), meant) {
-        _ if INNER_KEYWORDS.contains(&keyword) => {
-            format!("`{keyword}` stands inside an alternative of a rule")
-        }
-        (Some(cure), _) => cure.to_owned(),
-        (None, Some(meant)) => format!("did you mean `{meant}`?"),
-        (None, None) => format!("the directives are {KEYWORDS}"),
-    };
     let message = format!("there is no directive `{}`", abridged(keyword));
-    Diagnostic::new(Code::Syntax, message).label(token.span(), "").help(help)
+    let report = Diagnostic::new(Code::Syntax, message).label(token.span(), "");
+    match (foreign::directive(keyword), meant) {
+        _ if INNER_KEYWORDS.contains(&keyword) => {
+            report.help(format!("`{keyword}` stands inside an alternative of a rule"))
+        }
+        (Some(cure), _) => report.help(cure),
+        (None, Some(meant)) => report.suggest(meant),
+        (None, None) => report.help(format!("the directives are {KEYWORDS}")),
+    }
 }

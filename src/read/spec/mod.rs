@@ -6,8 +6,12 @@
 mod builder;
 mod decode;
 mod delimited;
+#[cfg(feature = "cli")]
+mod encode;
 mod escape;
 mod foreign;
+// A build script has no use for the tree, and need not compile it.
+#[cfg_attr(feature = "cli", path = "generated_with_tree.rs")]
 mod generated;
 mod include;
 mod lexemes;
@@ -21,9 +25,13 @@ pub mod syntax;
 #[cfg(test)]
 mod tests;
 mod tokens;
+#[cfg(feature = "cli")]
+pub mod tree;
 
 use crate::base::diagnostic::{Code, Diagnostic, Source};
 pub use decode::decode;
+#[cfg(feature = "cli")]
+pub use encode::encode_like;
 #[cfg(feature = "cli")]
 pub use escape::unescape;
 pub use include::load;

@@ -6,14 +6,16 @@ use clap::{Args, ValueEnum};
 use serde_json::{Value, json};
 
 use super::console::{self, Done, Failure};
-use super::{examples, spec};
+use super::{spec, update};
 use crate::base::diagnostic::{Diagnostic, Source, Span};
+use crate::tools::examples;
 use crate::tools::summary::Summary;
 use crate::translator;
 
 const EXAMPLES: &str = "\
 Examples:
   rdtgen check calc.rtf
+  rdtgen check calc.rtf --update
   rdtgen check specs/*.rtf --format json";
 
 /// Report a spec's errors and warnings, run its %test lines, and sum it up
@@ -26,6 +28,9 @@ pub struct Check {
     /// How to print the findings
     #[arg(long, value_enum, default_value_t = Format::Text)]
     format: Format,
+    /// Where a %test gives another text than it expects, write that text into the spec
+    #[arg(long)]
+    update: bool,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -47,14 +52,19 @@ struct Findings {
 impl Check {
     pub fn execute(self) -> Done {
         spec::distinct_inputs(self.specs.iter().map(PathBuf::as_path), "the specs")?;
+        if self.update && self.specs.iter().any(|path| console::is_standard_stream(path)) {
+            return Err(console::trouble("`--update` rewrites files, and cannot take standard input"));
+        }
         self.specs.iter().filter_map(|path| self.check(path).err()).max().map_or(Ok(()), Err)
     }
 
     fn check(&self, path: &Path) -> Done {
-        let findings = match spec::decode(path)? {
-            Ok(source) => Findings::of(source),
-            Err((source, error)) => Findings::untested(source, vec![error]),
-        };
+        let mut findings = Findings::read(path)?;
+        let fixes = Vec::from_iter(findings.tests.failed.iter().flat_map(|failure| &failure.fixes));
+        if self.update && !fixes.is_empty() {
+            update::write(&findings.source, fixes.iter().flat_map(|fix| fix.edits.iter()))?;
+            findings = Findings::read(path)?;
+        }
         match self.format {
             Format::Text => findings.print_text()?,
             Format::Json => console::print(format_args!("{}\n", findings.to_json()))?,
@@ -64,6 +74,13 @@ impl Check {
 }
 
 impl Findings {
+    fn read(path: &Path) -> Done<Self> {
+        Ok(match spec::decode(path)? {
+            Ok(source) => Findings::of(source),
+            Err((source, error)) => Findings::untested(source, vec![error]),
+        })
+    }
+
     fn untested(source: Source, diagnostics: Vec<Diagnostic>) -> Self {
         Self { source, diagnostics, summary: None, tests: examples::Results::default() }
     }
@@ -73,7 +90,7 @@ impl Findings {
         let mut findings = Self::untested(source, outcome.diagnostics);
         if let Some(translator) = outcome.result {
             findings.summary = Some(Summary::of(&translator));
-            findings.tests = examples::run(&translator);
+            findings.tests = examples::run(&findings.source, &translator);
             findings.diagnostics.extend(findings.tests.failed.iter().cloned());
         }
         findings

@@ -31,6 +31,20 @@ pub fn print(result: impl Display) -> Done {
     written("the output", write!(out, "{result}").and_then(|()| out.flush()))
 }
 
+pub fn print_bytes(result: &[u8]) -> Done {
+    let mut out = io::stdout().lock();
+    written("the output", out.write_all(result).and_then(|()| out.flush()))
+}
+
+/// Gives a spec that has been read a new content.
+pub fn rewrite(spec: &Path, content: &[u8]) -> Done {
+    let outcome = match spec.is_file() {
+        true => files::replace(spec, content),
+        false => Err(io::Error::new(ErrorKind::InvalidInput, "it is not a regular file")),
+    };
+    written(spec.display(), outcome)
+}
+
 pub fn print_json_strings<'t>(texts: impl IntoIterator<Item = &'t String>) -> Done {
     print(texts.into_iter().map(|text| serde_json::json!(text).to_string() + "\n").collect::<String>())
 }

@@ -4,14 +4,15 @@ mod check;
 mod completions;
 mod console;
 mod cover;
-mod examples;
 mod explain;
+mod fmt;
 mod generate;
 mod import;
 mod progress;
 mod run;
 mod sample;
 mod spec;
+mod update;
 
 use std::process::ExitCode;
 
@@ -49,6 +50,7 @@ enum Command {
     Sample(sample::Sample),
     Cover(cover::Cover),
     Import(import::Import),
+    Fmt(fmt::Fmt),
     Completions(completions::Completions),
 }
 
@@ -69,6 +71,7 @@ impl Arguments {
             Command::Sample(command) => command.execute(),
             Command::Cover(command) => command.execute(),
             Command::Import(command) => command.execute(),
+            Command::Fmt(command) => command.execute(),
             Command::Completions(command) => command.execute(Arguments::command()),
         }
     }

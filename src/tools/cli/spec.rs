@@ -23,11 +23,13 @@ pub fn distinct_inputs<'p>(paths: impl IntoIterator<Item = &'p Path>, roles: &st
 
 /// Reports an I/O error, and leaves a fault of the encoding or the size to the caller.
 pub fn decode(path: &Path) -> Done<Result<Source, (Source, Diagnostic)>> {
-    let name = name_of(path);
+    Ok(crate::read::spec::load(&name_of(path), &read(path)?))
+}
+
+pub fn read(path: &Path) -> Done<Vec<u8>> {
     let bytes =
         if is_standard_stream(path) { files::read_spec_from(io::stdin()) } else { files::read_spec(path) };
-    let bytes = bytes.map_err(|error| console::trouble(format_args!("cannot read {name}: {error}")))?;
-    Ok(crate::read::spec::load(&name, &bytes))
+    bytes.map_err(|error| console::trouble(format_args!("cannot read {}: {error}", name_of(path))))
 }
 
 pub fn load(path: &Path) -> Done<Source> {

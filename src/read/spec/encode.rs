@@ -1,0 +1,49 @@
+//! From text back to bytes, for the commands that rewrite a spec.
+
+use super::decode::{units, utf16_order};
+
+const BYTE_ORDER_MARK: char = '\u{feff}';
+
+/// `text`, which has been decoded, with the encoding, the byte-order mark and the line ends of `original`.
+pub fn encode_like(original: &[u8], text: &str) -> Vec<u8> {
+    let order = utf16_order(original);
+    let saved = match order {
+        Some(unit) => String::from_utf16_lossy(&Vec::from_iter(units(original, unit))),
+        None => String::from_utf8_lossy(original).into_owned(),
+    };
+    let mut whole = String::from_iter(saved.starts_with(BYTE_ORDER_MARK).then_some(BYTE_ORDER_MARK));
+    whole += &text.replace('\n', line_end_of(&saved));
+    match order {
+        Some(unit) if unit([1, 0]) == 1 => whole.encode_utf16().flat_map(u16::to_le_bytes).collect(),
+        Some(_) => whole.encode_utf16().flat_map(u16::to_be_bytes).collect(),
+        None => whole.into_bytes(),
+    }
+}
+
+/// The line end that most lines have.
+pub fn line_end_of(saved: &str) -> &'static str {
+    let [both, returns, feeds] = ["\r\n", "\r", "\n"].map(|end| saved.matches(end).count());
+    let counts = [(returns - both, "\r"), (both, "\r\n"), (feeds - both, "\n")];
+    counts.into_iter().max_by_key(|count| count.0).map_or("\n", |count| count.1)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::read::spec::decode;
+
+    #[test]
+    fn every_way_of_saving_comes_back() {
+        for mark in ["", "\u{feff}"] {
+            for line_end in ["\n", "\r\n", "\r"] {
+                let saved = format!("{mark}// größe 😀{line_end}{line_end}s = 'a' ;{line_end}");
+                let utf16 = |bytes: fn(u16) -> [u8; 2]| saved.encode_utf16().flat_map(bytes).collect();
+                for bytes in [saved.clone().into_bytes(), utf16(u16::to_le_bytes), utf16(u16::to_be_bytes)] {
+                    assert_eq!(encode_like(&bytes, &decode("a.rtf", &bytes).unwrap().text), bytes);
+                }
+            }
+        }
+        assert_eq!(encode_like(b"a\nb\r\nc\r\n", "d\n"), b"d\r\n");
+        assert_eq!(encode_like(b"a", "a\n"), b"a\n");
+    }
+}

@@ -1,0 +1,102 @@
+//! The tree of any text, by the rules of specs/rtf.rtf: for the formatter and the language server.
+//!
+//! Each faulty definition is parsed on its own, so an unclosed quote or bracket spoils no other.
+
+use super::builder::Builder;
+use super::generated;
+pub use super::generated::Kind;
+use super::limits::MOST_ERRORS;
+use super::mistakes::Mistake;
+use super::reading;
+use super::tokens::Tokens;
+use crate::base::diagnostic::Span;
+
+/// Its leaves and its comments are all of the text but white space.
+#[derive(Default)]
+pub struct Tree {
+    /// The rules and directives, and text that fits nowhere.
+    pub definitions: Vec<Node>,
+    pub comments: Vec<Span>,
+    /// Each begins at the end of a sound definition, and ends at the start of the next.
+    pub faulty: Vec<Span>,
+}
+
+/// It is not empty: what recovery made up is left out.
+pub struct Node {
+    pub kind: Kind,
+    pub span: Span,
+    pub children: Vec<Node>,
+}
+
+impl Tree {
+    pub fn of(text: &str) -> Tree {
+        let mut tree = Tree { faulty: faulty_parts(text), ..Tree::default() };
+        let cuts = tree.faulty.iter().flat_map(|part| [part.start, part.end]);
+        let cuts = Vec::from_iter([0].into_iter().chain(cuts).chain([text.len()]));
+        for (&start, &end) in cuts.iter().zip(&cuts[1..]) {
+            let part = &text[start..end];
+            let (parsed, _) = generated::parse_tree(part, &mut Builder::new(part));
+            let definitions = tree.copy_children(parsed.root(), start);
+            tree.definitions.extend(definitions);
+        }
+        tree
+    }
+
+    fn copy_children(&mut self, parent: generated::Node, offset: usize) -> Vec<Node> {
+        let copy = |node: generated::Node| {
+            let (kind, span) = (node.kind(), Span::new(offset + node.span().start, offset + node.span().end));
+            match kind {
+                _ if span.start == span.end => None,
+                Kind::Skipped => None,
+                Kind::LINE_COMMENT | Kind::BLOCK_COMMENT => {
+                    self.comments.push(span);
+                    None
+                }
+                _ => {
+                    let children = self.copy_children(node, offset);
+                    let inner = children.first().zip(children.last());
+                    let span = inner.map_or(span, |(first, last)| first.span.to(last.span));
+                    (inner.is_some() || node.children().len() == 0).then_some(Node { kind, span, children })
+                }
+            }
+        };
+        parent.children().filter_map(copy).collect()
+    }
+}
+
+impl Node {
+    pub fn child(&self, kind: Kind) -> Option<&Node> {
+        self.children.iter().find(|child| child.kind == kind)
+    }
+
+    /// It and all nodes inside it, each before those that it holds.
+    pub fn descendants(&self) -> impl Iterator<Item = &Node> {
+        let mut pending = vec![self];
+        std::iter::from_fn(move || {
+            let node = pending.pop()?;
+            pending.extend(node.children.iter().rev());
+            Some(node)
+        })
+    }
+
+    pub fn leaves(&self) -> impl Iterator<Item = &Node> {
+        self.descendants().filter(|node| node.children.is_empty())
+    }
+
+    pub fn text<'t>(&self, whole: &'t str) -> &'t str {
+        &whole[self.span.start..self.span.end]
+    }
+}
+
+fn faulty_parts(text: &str) -> Vec<Span> {
+    let (mut parts, mut tokens, mut from) = (Vec::new(), None, 0);
+    while let Err(failure) = reading::read(text, from) {
+        let start = failure.definition;
+        let tokens = tokens.get_or_insert_with(|| Tokens::new(text, start));
+        let resume = Mistake::explain(tokens, failure).1;
+        let gives_up = parts.len() == MOST_ERRORS || tokens.is_cut_at(resume) || resume.start <= start;
+        from = if gives_up { text.len() } else { resume.start };
+        parts.push(Span::new(start, from));
+    }
+    parts
+}
