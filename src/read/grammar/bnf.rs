@@ -39,6 +39,15 @@ pub enum Symbol {
     Rule(RuleId),
 }
 
+impl Symbol {
+    pub fn rule(self) -> Option<RuleId> {
+        match self {
+            Symbol::Rule(rule) => Some(rule),
+            Symbol::Token(_) => None,
+        }
+    }
+}
+
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Element {
     Text(String),
@@ -88,7 +97,7 @@ impl<'g> Bnf<'g> {
 }
 
 /// Appends to a translation, keeping its texts joined and not empty.
-fn append(translation: &mut Vec<Element>, element: Element) {
+pub fn append(translation: &mut Vec<Element>, element: Element) {
     match (translation.last_mut(), element) {
         (_, Element::Text(text)) if text.is_empty() => {}
         (Some(Element::Text(last)), Element::Text(text)) => last.push_str(&text),

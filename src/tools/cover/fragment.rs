@@ -2,11 +2,32 @@
 
 use std::ops::Range;
 
-use crate::read::grammar::bnf::{Bnf, ProductionId};
+use crate::read::grammar::RuleId;
+use crate::read::grammar::bnf::{Bnf, Element, ProductionId, Symbol};
+
+/// A target rule, and a source rule that it covers.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Pair {
+    pub target: RuleId,
+    pub source: RuleId,
+}
+
+impl Pair {
+    /// The rules among a fragment's leaves, each with the one at its turn in the source's alternative.
+    pub fn all(leaves: &[Symbol], symbols: &[Symbol]) -> Vec<Pair> {
+        let [targets, sources] = [leaves, symbols].map(|all| all.iter().filter_map(|symbol| symbol.rule()));
+        targets.zip(sources).map(|(target, source)| Pair { target, source }).collect()
+    }
+}
 
 pub struct Fragment {
+    pub pair: Pair,
     pub source: ProductionId,
     pub root: Node,
+    /// The target's symbols at its leaves.
+    pub leaves: Vec<Symbol>,
+    /// That of the source's alternative, in terms of the leaves.
+    pub translation: Vec<Element>,
 }
 
 /// A use of one of the target's alternatives.
@@ -14,12 +35,12 @@ pub struct Node {
     pub production: ProductionId,
     /// One for each of its symbols.
     pub children: Vec<Child>,
-    /// The symbols of the source's alternative that it derives: the paper's associated string.
+    /// The fragment's leaves that it derives: the paper's associated string.
     pub leaves: Range<usize>,
 }
 
 pub enum Child {
-    /// This symbol of the source's alternative.
+    /// This leaf of the fragment.
     Leaf(usize),
     Node(Node),
 }

@@ -3,9 +3,11 @@
 //! Each alternative of the source answers to a fragment of the target: a small derivation tree with the
 //! same symbols at its leaves. `search` finds the fragments, `map` names the one alternative in each that
 //! stands for the source's, `templates` shares the translation out over the tree, and `write` prints it.
+//! If no such fragments exist, `moving` looks for ones that have only the same rules at their leaves.
 
 mod fragment;
 mod map;
+mod moving;
 mod search;
 mod sides;
 mod templates;
@@ -28,7 +30,8 @@ pub fn carry(
 ) -> Result<String, Refusal> {
     let grammars = Grammars::new(source.1, target.1)?;
     let given = map.map(|pairs| map::read(&grammars, pairs)).transpose()?;
-    let fragments = search::fragments(&grammars, given.as_ref())?;
+    let fragments = search::fragments(&grammars, given.as_ref(), None)
+        .or_else(|unmoved| moving::fragments(&grammars, given.as_ref(), unmoved))?;
     let map = given.map_or_else(|| map::infer(&grammars, &fragments), Ok)?;
     let templates = templates::share_out(&grammars, &fragments)?;
     write::spec(source.0, target.0, &grammars.target, &map, &templates)

@@ -4,25 +4,20 @@
 //! alternatives, with covering rules in the places of rules, and every alternative is spelt. Rules refer
 //! to one another, so a pair is taken to hold until it fails, and then all that relied on it is tried again.
 
-use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::collections::{BTreeMap, BTreeSet};
 
-use super::fragment::{Fragment, Node, Step};
+use super::fragment::{Fragment, Node, Pair, Step};
 use super::map::Map;
+use super::moving::{Context, Words};
 use super::sides::{Grammars, Refusal, Side, fault};
 use crate::base::diagnostic::{Code, Diagnostic};
 use crate::base::id::IdVec;
-use crate::read::grammar::bnf::{ProductionId, Symbol};
-use crate::read::grammar::{LetterCase, RuleId, Token, TokenId, TokenKind};
+use crate::read::grammar::RuleId;
+use crate::read::grammar::bnf::{Production, ProductionId, Symbol};
 
 const MAX_WORK: usize = 20_000_000;
 /// The most rules, unfolded or at its leaves, in one fragment.
 const MAX_RULES: usize = 1_000;
-
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-struct Pair {
-    target: RuleId,
-    source: RuleId,
-}
 
 /// A fragment, while it may still stand for any of several alternatives.
 struct Unfolding {
@@ -44,22 +39,24 @@ enum Failure {
 
 struct TooLarge;
 
-pub fn fragments(grammars: &Grammars, map: Option<&Map>) -> Result<Vec<Fragment>, Refusal> {
-    let (source, target) = (grammars.source.grammar, grammars.target.grammar);
+/// With `moving`, only the rules among the leaves must be in their places, and the result needs its check.
+/// A pair's fragments come after one that has the pair at a leaf.
+pub fn fragments(
+    grammars: &Grammars,
+    map: Option<&Map>,
+    moving: Option<&Words>,
+) -> Result<Vec<Fragment>, Refusal> {
+    let target = grammars.target.grammar;
     let start = target.rules[target.starts[0]].head;
-    if source.starts.len() != target.starts.len() {
-        let report = fault("the two specs have different numbers of entry points").label(
-            start,
-            format!("the target has {}, the source {}", target.starts.len(), source.starts.len()),
-        );
-        return Err(Refusal::new(Side::Target, report));
-    }
-    let pair = |(&target, &source)| Pair { target, source };
-    let starts: Vec<Pair> = target.starts.iter().zip(&source.starts).map(pair).collect();
+    let starts = Vec::from_iter(grammars.starts());
+    let shape = |production: &Production| {
+        production.symbols.iter().copied().filter(|&symbol| is_compared(symbol, moving)).collect()
+    };
     let mut search = Search {
         grammars,
         map,
-        tokens: source_tokens(grammars),
+        moving,
+        shapes: grammars.source.productions.iter().map(shape).collect(),
         holding: BTreeMap::new(),
         failed: BTreeMap::new(),
         work: 0,
@@ -73,23 +70,16 @@ pub fn fragments(grammars: &Grammars, map: Option<&Map>) -> Result<Vec<Fragment>
     search.collect(&starts)
 }
 
-/// For each token of the target, the source's token of that text or name.
-fn source_tokens(grammars: &Grammars) -> IdVec<TokenId, Option<TokenId>> {
-    let (source, target) = (grammars.source.grammar, grammars.target.grammar);
-    let folds = [source, target].iter().any(|grammar| grammar.letter_case == LetterCase::Ignored);
-    let key = |token: &Token| match token.kind {
-        TokenKind::Literal { .. } if folds => token.name.to_lowercase(),
-        _ => token.name.clone(),
-    };
-    let readable = source.tokens.entries().filter(|(_, token)| !token.is_skip());
-    let known: HashMap<String, TokenId> = readable.map(|(id, token)| (key(token), id)).collect();
-    target.tokens.iter().map(|token| known.get(&key(token)).copied()).collect()
+fn is_compared(symbol: Symbol, moving: Option<&Words>) -> bool {
+    moving.is_none() || symbol.rule().is_some()
 }
 
 struct Search<'a> {
     grammars: &'a Grammars<'a>,
     map: Option<&'a Map>,
-    tokens: IdVec<TokenId, Option<TokenId>>,
+    moving: Option<&'a Words<'a>>,
+    /// The symbols of each source alternative that are compared.
+    shapes: IdVec<ProductionId, Vec<Symbol>>,
     holding: BTreeMap<Pair, Vec<Unfolding>>,
     failed: BTreeMap<Pair, Failure>,
     work: usize,
@@ -105,6 +95,8 @@ struct Walk {
     root: ProductionId,
     steps: Vec<Step>,
     leaves: Vec<Symbol>,
+    /// How many of them were compared.
+    compared: usize,
     /// The source alternatives that begin like `leaves`.
     sources: Vec<ProductionId>,
 }
@@ -167,12 +159,7 @@ impl Search<'_> {
     }
 
     fn pairs_at_leaves(&self, unfolding: &Unfolding, source: ProductionId) -> Vec<Pair> {
-        let symbols = &self.grammars.source.productions[source].symbols;
-        let pair = |symbols| match symbols {
-            (&Symbol::Rule(target), &Symbol::Rule(source)) => Some(Pair { target, source }),
-            _ => None,
-        };
-        unfolding.leaves.iter().zip(symbols).filter_map(pair).collect()
+        Pair::all(&unfolding.leaves, &self.shapes[source])
     }
 
     /// An alternative of the source rule that no unfolding spells, while the pair holds.
@@ -193,6 +180,7 @@ impl Search<'_> {
                 root,
                 steps: Vec::new(),
                 leaves: Vec::new(),
+                compared: 0,
                 sources: self.grammars.source.of_rule[pair.source].clone(),
             };
             if !self.unfold(walk, root, 0, &mut found)? {
@@ -257,23 +245,27 @@ impl Search<'_> {
     }
 
     fn take_as_leaf(&self, walk: &mut Walk, leaf: Symbol) {
-        walk.sources.retain(|&source| {
-            let symbols = &self.grammars.source.productions[source].symbols;
-            match (leaf, symbols.get(walk.leaves.len())) {
-                (Symbol::Token(token), Some(&Symbol::Token(same))) => self.tokens[token] == Some(same),
+        if is_compared(leaf, self.moving) {
+            walk.sources.retain(|&source| match (leaf, self.shapes[source].get(walk.compared)) {
+                (Symbol::Token(token), Some(&Symbol::Token(same))) => {
+                    self.grammars.source_tokens[token] == Some(same)
+                }
                 (Symbol::Rule(target), Some(&Symbol::Rule(source))) => {
                     !self.failed.contains_key(&Pair { target, source })
                 }
                 _ => false,
-            }
-        });
+            });
+            walk.compared += 1;
+        }
         walk.steps.push(Step::Leaf);
         walk.leaves.push(leaf);
     }
 
     fn conclude(&mut self, mut walk: Walk, found: &mut Vec<Unfolding>) -> bool {
-        let productions = &self.grammars.source.productions;
-        walk.sources.retain(|&source| productions[source].symbols.len() == walk.leaves.len());
+        walk.sources.retain(|&source| self.shapes[source].len() == walk.compared);
+        if let Some(words) = self.moving.filter(|_| !walk.sources.is_empty()) {
+            self.work += words.narrow(&mut walk.sources, walk.root, &walk.leaves);
+        }
         // Each of these brings a pair for each of its rules.
         self.work += 8 * walk.sources.len() * walk.leaves.len();
         let spells = !walk.sources.is_empty() && walk.is_mapped == self.map.is_some();
@@ -293,6 +285,7 @@ impl Search<'_> {
         let mut fragments = Vec::new();
         let mut seen: BTreeSet<Pair> = starts.iter().copied().collect();
         let mut pending = seen.clone();
+        let mut contexts = BTreeMap::from_iter(starts.iter().map(|&pair| (pair, Context::NONE)));
         while let Some(pair) = pending.pop_first() {
             let Some(unfoldings) = self.holding.get(&pair) else {
                 return Err(self.refusal(pair, self.failed[&pair]));
@@ -305,14 +298,36 @@ impl Search<'_> {
                     pairs.filter(|&pair| matches!(self.names(pair), [one, other] if one == other)).count()
                 };
                 let sources = unfolding.sources.iter().copied().rev();
-                let best = sources.max_by_key(|source| (unspelt.contains(source), namesakes(*source)));
-                let Some(source) = best else { continue };
+                let fits = |source| {
+                    self.moving.is_none_or(|words| {
+                        words.fits(&words.align(source, &unfolding.leaves), contexts[&pair])
+                    })
+                };
+                let best = sources
+                    .max_by_key(|source| (fits(*source), unspelt.contains(source), namesakes(*source)));
+                let Some(source) = best.filter(|&source| fits(source)) else {
+                    return Err(self.refusal(pair, Failure::Stray(unfolding.root)));
+                };
+                if let Some(words) = self.moving {
+                    for (inner, context) in
+                        words.contexts(&words.align(source, &unfolding.leaves), contexts[&pair])
+                    {
+                        contexts.entry(inner).or_insert(context);
+                    }
+                }
                 unspelt.remove(&source);
                 let relied = self.pairs_at_leaves(unfolding, source).into_iter();
                 pending.extend(relied.filter(|&pair| seen.insert(pair)));
                 let mut steps = unfolding.steps.iter().copied();
                 let root = Node::grow(&self.grammars.target, unfolding.root, &mut steps, 0);
-                fragments.push(Fragment { source, root });
+                let translation = self.grammars.source.productions[source].translation.clone();
+                fragments.push(Fragment {
+                    pair,
+                    source,
+                    root,
+                    leaves: unfolding.leaves.clone(),
+                    translation,
+                });
             }
             if let Some(&&missing) = unspelt.first() {
                 return Err(self.refusal(pair, Failure::Missing(missing)));
@@ -322,12 +337,12 @@ impl Search<'_> {
     }
 
     fn names(&self, pair: Pair) -> [&str; 2] {
-        let Grammars { source, target } = self.grammars;
+        let Grammars { source, target, .. } = self.grammars;
         [&target.grammar.rules[pair.target].name, &source.grammar.rules[pair.source].name]
     }
 
     fn refusal(&self, mut pair: Pair, mut failure: Failure) -> Refusal {
-        let Grammars { source, target } = self.grammars;
+        let Grammars { source, target, .. } = self.grammars;
         let verdict = match self.map {
             Some(_) => "the map is not a cover",
             None => "the target does not cover the source",
@@ -355,7 +370,7 @@ impl Search<'_> {
             }
         };
         let mut report = fault(verdict).label(span, message).note(
-            "with its helper rules written out, each alternative of the target must have the symbols of one of the source",
+            "with its helper rules written out, each alternative of the target must have the rules of one of the source, and its tokens but for those that move between rules",
         );
         if self.map.is_some() {
             report = report.help("the map must name just one of the alternatives that are written out together; leave `--map` out to have it inferred");

@@ -9,7 +9,7 @@ use std::ops::Range;
 
 use super::fragment::{Child, Fragment, Node};
 use super::sides::{Grammars, Refusal, Side, fault};
-use crate::read::grammar::bnf::{Element, ProductionId};
+use crate::read::grammar::bnf::{Element, ProductionId, Symbol};
 
 /// For each target alternative whose output is used.
 pub type Templates = BTreeMap<ProductionId, Vec<Element>>;
@@ -31,8 +31,7 @@ pub fn share_out(grammars: &Grammars, fragments: &[Fragment]) -> Result<Template
     for fragment in fragments {
         let nodes = fragment.root.preorder();
         let owner = nodes.iter().copied().find(|node| uses[&node.production] == 1);
-        let translation = &grammars.source.productions[fragment.source].translation;
-        let sharings = sharings(&fragment.root, owner.unwrap_or(&fragment.root), translation);
+        let sharings = sharings(&fragment.root, owner.unwrap_or(&fragment.root), &fragment.translation);
         choices.push((fragment.source, sharings.map_err(|node| scattered(grammars, fragment, node))?));
     }
     choices.sort_by_key(|(_, sharings)| sharings.len());
@@ -182,7 +181,7 @@ fn agree(choices: &[(ProductionId, Vec<Sharing>)]) -> Result<Templates, Clash> {
 }
 
 impl Clash {
-    fn refusal(&self, Grammars { source, target }: &Grammars) -> Refusal {
+    fn refusal(&self, Grammars { source, target, .. }: &Grammars) -> Refusal {
         let [one, other] = self.sources;
         let shared = target.show(self.shared);
         let mut report = fault(format!("the translation of `{}` cannot be carried", source.show(one)))
@@ -198,10 +197,13 @@ impl Clash {
     }
 }
 
-fn scattered(Grammars { source, target }: &Grammars, fragment: &Fragment, node: &Node) -> Refusal {
+fn scattered(Grammars { source, target, .. }: &Grammars, fragment: &Fragment, node: &Node) -> Refusal {
     let production = &source.productions[fragment.source];
-    let names = production.symbols[node.leaves.clone()].iter().map(|&symbol| source.name(symbol));
-    let group = names.collect::<Vec<_>>().join(" ");
+    let mut rules = production.symbols.iter().filter(|symbol| symbol.rule().is_some());
+    let name = |&leaf: &Symbol| {
+        leaf.rule().and_then(|_| rules.next()).map_or_else(|| target.name(leaf), |&rule| source.name(rule))
+    };
+    let group = Vec::from_iter(fragment.leaves.iter().map(name))[node.leaves.clone()].join(" ");
     let helper = target.show(node.production);
     let report = fault(format!("the order of `{}` cannot be carried", source.show(fragment.source)))
         .label(production.span, format!("this does not write `{group}` in one piece"));

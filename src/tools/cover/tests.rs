@@ -11,13 +11,13 @@ const GROUPED_TARGET: &str = include_str!("../../../tests/cases/cover/grouped-ta
 const INTERLEAVE_SOURCE: &str = include_str!("../../../tests/cases/cover/interleave-source.rtf");
 const ROTATE_SOURCE: &str = include_str!("../../../tests/cases/cover/rotate-source.rtf");
 
-fn run(source: &str, target: &str, map: Option<&[(usize, usize)]>) -> Result<String, Refusal> {
+pub fn run(source: &str, target: &str, map: Option<&[(usize, usize)]>) -> Result<String, Refusal> {
     let [source, target] = [source, target].map(|text| (Source::new("", text), for_test(text)));
     carry((&source.0, &source.1), (&target.0, &target.1), map)
 }
 
 /// The carried spec, once it has passed the source's tests.
-fn carried(source: &str, target: &str) -> String {
+pub fn carried(source: &str, target: &str) -> String {
     let spec = run(source, target, None).unwrap();
     let oracle = Oracle::new(&spec);
     assert_eq!(oracle.grammar.tests.len(), source.matches("%test").count());
@@ -31,7 +31,7 @@ fn carried(source: &str, target: &str) -> String {
 }
 
 /// The side and the text that the refusal points at.
-fn blamed<'a>(source: &'a str, target: &'a str, map: Option<&[(usize, usize)]>) -> (Side, &'a str) {
+pub fn blamed<'a>(source: &'a str, target: &'a str, map: Option<&[(usize, usize)]>) -> (Side, &'a str) {
     let (side, report) = run(source, target, map).unwrap_err().reports.remove(0);
     let text = if side == Side::Source { source } else { target };
     (side, &text[report.labels[0].span.start..report.labels[0].span.end])
@@ -41,7 +41,7 @@ fn blamed<'a>(source: &'a str, target: &'a str, map: Option<&[(usize, usize)]>) 
 fn example_1_1_has_the_papers_associated_strings_and_parse_set() {
     let (source, target) = (for_test(BINARY_SOURCE), for_test(BINARY_TARGET));
     let grammars = Grammars::new(&source, &target).unwrap();
-    let fragments = search::fragments(&grammars, None).unwrap();
+    let fragments = search::fragments(&grammars, None, None).unwrap();
     let mut associated = vec![String::new(); 5];
     for fragment in &fragments {
         let symbols = &grammars.source.productions[fragment.source].symbols;
