@@ -2,11 +2,12 @@
 //!
 //! A fragment then has only the rules of its source alternative, with other tokens between them. The paper
 //! is given that the grammars still read the same input in corresponding derivations. Here `shortest` tells the
-//! search which alternatives can correspond, `check` decides whether they do, and `echoes` finds the tokens
-//! that a translation copies.
+//! search which alternatives can correspond, `check` decides whether they do, `places` finds the tokens
+//! that a translation copies, and `echoes` makes their output follow them.
 
 mod check;
 mod echoes;
+mod places;
 mod print;
 mod shortest;
 #[cfg(test)]

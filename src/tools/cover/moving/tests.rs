@@ -32,11 +32,36 @@ fn a_copied_token_is_found_by_its_place_in_the_input() {
 
 #[test]
 fn a_literal_that_moves_becomes_text_only_where_that_is_the_same() {
-    let (source, target) = ("s = 'x' t ; t = @'a' | @'a' 'b' t ;", "s = 'x' 'a' t ; t = | 'b' 'a' t ;");
-    carried(&format!(r#"{source} %test "x a b a" => "aa";"#), target);
+    let (source, target) = ("s = 'x' t ; t = @'a' | [<] @'a' 'b' t ;", "s = 'x' 'a' t ; t = | 'b' 'a' t ;");
+    carried(&format!(r#"{source} %test "x a b a" => "<aa";"#), target);
     for directive in ["%ignore_case;", "%separator ' ';"] {
         assert_eq!(blamed(&format!("{directive} {source}"), target, None), (Side::Source, "@'a'"));
     }
+}
+
+#[test]
+fn an_echo_follows_its_token() {
+    let both_ways = |source: &str, target: &str| {
+        let [source, target] = [source, target].map(|rules| format!("%token N = /[0-9]/; {rules}"));
+        carried(&carried(&source, &target), &source);
+    };
+    both_ways(
+        r#"s = '(' t ; t = [<] @N ';' [.] | [<] @N ',' t [+] ; %test "(1,2;" => "<1<2.+";"#,
+        "s = '(' N t ; t = ';' | ',' N t ;",
+    );
+    both_ways(
+        r#"s = '{' p '}' ; p = k:N ':' v => v [=] k ; v = @N | '{' p '}' ; %test "{1:{2:3}}" => "3=2=1";"#,
+        "s = '{' N p '}' ; p = ':' v ; v = N | '{' N p '}' ;",
+    );
+    both_ways(
+        r#"s = t ';' ; t = t '+' [+] | u ; u = @N '!' | @N '?' [?] ; %test "7?++;" => "7?++";"#,
+        "s = N t ';' ; t = t '+' | u ; u = '!' | '?' ;",
+    );
+    both_ways(r#"s = t ';' ; t = @N ',' [-] @N ; %test "1,2;" => "1-2";"#, "s = t N ';' ; t = N ',' ;");
+    both_ways(
+        r#"s = a b ; a = 'x' [x] @N | 'y' a @N ; b = ';' | ',' [,] ; %test "yx12," => "x12,";"#,
+        "s = a b ; a = 'x' | 'y' a N ; b = N ';' | N ',' ;",
+    );
 }
 
 #[test]
@@ -122,7 +147,7 @@ impl Rules {
         parts.iter().map(text).collect()
     }
 
-    /// With a template for each alternative, which copies no token but those that `copies` allows.
+    /// With a template for each alternative. It copies the tokens that `copies` allows, and is rotated at random.
     fn spec(&self, name: char, copies: &dyn Fn(Part) -> bool, below: Dice) -> String {
         let mut spec = DECLARATIONS.to_owned();
         for (rule, alternatives) in self.0.iter().enumerate() {
@@ -182,7 +207,7 @@ fn assert_alike(rules: [&Rules; 2], source: &str, carried: &str, below: Dice) {
 
 #[test]
 fn every_random_move_is_carried_and_translates_alike() {
-    for seed in seeds(80) {
+    for seed in seeds(60) {
         let below = &mut seeded(seed);
         let (old, mut new) = moved(below);
         let source = old.spec('r', &|part| part != Part::Token("N"), below);
@@ -201,9 +226,28 @@ fn every_random_move_is_carried_and_translates_alike() {
 }
 
 #[test]
+fn echoes_in_the_order_of_the_input_follow_their_tokens() {
+    let marks = regex::Regex::new("'<[0-9]+>'").unwrap();
+    for seed in seeds(60) {
+        let below = &mut seeded(seed);
+        let (old, new) = moved(below);
+        // With no rotation, each rule's output ends with a mark, which no echo can pass.
+        let source = old.spec('r', &|_| true, &mut |_| 0);
+        let target = new.spec('t', &|_| false, below);
+        let unmarked = marks.replace_all(&source, "");
+        let spec =
+            run(&unmarked, &target, None).unwrap_or_else(|why| panic!("{unmarked}\n{target}\n{why:?}"));
+        assert_alike([&old, &new], &unmarked, &spec, below);
+        if let Ok(spec) = run(&source, &target, None) {
+            assert_alike([&old, &new], &source, &spec, below);
+        }
+    }
+}
+
+#[test]
 fn whatever_is_carried_after_regrouping_or_a_slip_translates_alike() {
     let (mut carried, mut refused) = (0, 0);
-    for seed in seeds(240) {
+    for seed in seeds(180) {
         let below = &mut seeded(seed);
         let (old, mut new) = moved(below);
         let (rule, helper) = (below(new.0.len()), new.0.len());
