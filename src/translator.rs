@@ -1,5 +1,7 @@
 //! The pipeline: from the text of a spec to its plan, with all that there is to say about it.
 
+use std::rc::Rc;
+
 use crate::analyse::ascent;
 use crate::analyse::automaton::{self, Automata};
 use crate::analyse::conflict::{self, Analysis, Tables};
@@ -8,8 +10,9 @@ use crate::analyse::lookahead::{FULL_BUDGET, Task};
 use crate::analyse::scanner::Lexicon;
 use crate::analyse::sets::{Sets, cycles};
 use crate::base::diagnostic::{Diagnostic, Source};
+use crate::base::id::IdVec;
 use crate::plan::{self, Decided, Plan};
-use crate::read::grammar::{self, Engine, Grammar, Prediction, Settling};
+use crate::read::grammar::{self, Engine, FilterId, Grammar, Prediction, Settling};
 
 /// A spec with no errors.
 pub struct Translator {
@@ -18,6 +21,7 @@ pub struct Translator {
     pub lexicon: Lexicon,
     pub automata: Automata,
     pub plan: Plan,
+    pub filters: IdVec<FilterId, Rc<Translator>>,
     /// What the plan was made from, under the bottom-up engine.
     #[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "the commands read it"))]
     pub item_sets: ascent::Ascent,
@@ -66,7 +70,22 @@ pub fn read(source: &Source) -> Outcome<(Grammar, Lexicon)> {
     Outcome::new(lexicon.map(|lexicon| (grammar, lexicon)), diagnostics, &allowed)
 }
 
+/// The translators of a spec's own filters.
+pub fn filters(source: &Source, grammar: &Grammar) -> Outcome<IdVec<FilterId, Rc<Translator>>> {
+    let (mut translators, mut diagnostics) = (Vec::new(), Vec::new());
+    for filter in grammar.filters.iter() {
+        let mut own = Vec::new();
+        let translator = analyse(source, filter.grammar.clone(), &mut own);
+        let outcome = Outcome::new(translator, own, &filter.grammar.allowed);
+        translators.push(outcome.result.map(Rc::new));
+        diagnostics.extend(outcome.diagnostics);
+    }
+    Outcome { result: translators.into_iter().collect(), diagnostics }
+}
+
 fn analyse(source: &Source, grammar: Grammar, diagnostics: &mut Vec<Diagnostic>) -> Option<Translator> {
+    let filters = filters(source, &grammar);
+    diagnostics.extend(filters.diagnostics);
     let (lexicon, more) = Lexicon::compile(&grammar);
     diagnostics.extend(more);
     let automata = automaton::build(&grammar).map_err(|error| diagnostics.push(error)).ok()?;
@@ -121,7 +140,7 @@ fn analyse(source: &Source, grammar: Grammar, diagnostics: &mut Vec<Diagnostic>)
         }
     };
     let plan = plan.map_err(|error| diagnostics.push(error)).ok()?;
-    Some(Translator { grammar, lexicon, automata, plan, item_sets })
+    Some(Translator { grammar, lexicon, automata, plan, filters: filters.result?, item_sets })
 }
 
 /// Runs `work` on a stack large enough for a spec that is nested up to the limits.

@@ -10,6 +10,7 @@ const VARIANTS: &[(&str, &str, &str)] = &[
     ("counted_lr", "specs/counted.rtf", "%engine lr;"),
     ("lexed_any", "specs/lexed.rtf", "%lookahead any;"),
     ("lexed_lr", "specs/lexed.rtf", "%engine lr;"),
+    ("tags_lr", "specs/tags.rtf", "%engine lr;"),
     ("tiny_lr", "specs/tiny.rtf", "%engine lr;"),
     ("typedefs_inlined", "specs/typedefs.rtf", "%inline declared;"),
     ("typedefs_lr", "specs/typedefs.rtf", "%engine lr;"),

@@ -59,6 +59,8 @@ struct Api<'a> {
     tree: Trees,
     /// Whether a tree is first built as if the input were valid.
     drafts: bool,
+    /// Whether the spec has `==`.
+    compares: bool,
     /// What reads the input for recovery.
     recogniser: &'a str,
 }
@@ -151,7 +153,7 @@ impl Api<'_> {
         let (lent, borrowed) = if call.context.is_empty() { ("&mut ()", "_") } else { ("ctx", "ctx") };
         let guards = if let Trees::Recovering(guards) = &self.tree { guards } else { "" };
         let start = format!("({module}Kind::{kind}, {module}{}::starting({state}))", self.recogniser);
-        self.guarded(self.retries_checks.then_some("retrying_tree"), &call, |call| {
+        let built = self.guarded(self.retries_checks.then_some("retrying_tree"), &call, |call| {
             if self.tree == Trees::Scouting {
                 return format!("{module}scouting(input, {start}, |parser| {call})");
             }
@@ -163,7 +165,8 @@ impl Api<'_> {
                 ),
                 false => recovering,
             }
-        })
+        });
+        if self.compares { format!("{module}with_mismatches({built})") } else { built }
     }
 
     fn plain_call(&self, entry: &Entry) -> String {
@@ -292,7 +295,9 @@ pub fn api(context: &Context, starts: &[Start], guards: Guards) -> askama::Resul
     let is_program = context.options.product == Product::Program;
     let streaming = match features.has(Feature::Stream) {
         true => Streaming::Streams,
-        false if is_std && !context_borrows && grammar.token_type.is_none() => Streaming::Whole,
+        false if context.options.reads_streams() && !context_borrows && grammar.token_type.is_none() => {
+            Streaming::Whole
+        }
         false => Streaming::Absent,
     };
     features.need_if(
@@ -352,6 +357,7 @@ pub fn api(context: &Context, starts: &[Start], guards: Guards) -> askama::Resul
         })),
         writes: context.automata.outputs.writes(grammar.starts[0]),
         drafts: features.has(Feature::Draft),
+        compares: grammar.compares(),
         recogniser: match (&context.plan.predictor, &context.plan.ladder) {
             (Some(_), _) => "Chart",
             (_, Some(_)) => "Rehearsal",

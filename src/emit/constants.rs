@@ -6,8 +6,9 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::names::{Namer, Names, camel, printable};
 use super::print::Item;
 use crate::analyse::automaton::Program;
+use crate::base::id::Id;
 use crate::plan::{LookId, Machine, NodeKind, Plan, WantedId, WantedSets};
-use crate::read::grammar::{Grammar, RuleId, TokenId, TokenKind, TokenSet};
+use crate::read::grammar::{CollectionId, Grammar, RuleId, TokenId, TokenKind, TokenSet, VariableId};
 
 /// A set of up to so many tokens is named after them, and a comment lists so many of a larger one.
 const MOST_IN_A_NAME: usize = 2;
@@ -31,6 +32,8 @@ struct Named {
     sets: (BTreeMap<WantedId, String>, Namer),
     looks: (BTreeMap<LookId, String>, Namer),
     forks: (BTreeMap<u32, String>, Namer),
+    /// The variables, and behind them the collections.
+    shared: (BTreeMap<usize, String>, Namer),
 }
 
 impl<'a> Constants<'a> {
@@ -92,6 +95,24 @@ impl<'a> Constants<'a> {
         known.entry(state).or_insert_with(|| namer.fresh(&constant(user))).clone()
     }
 
+    /// The name of its constant in `Name`.
+    pub fn variable(&self, variable: VariableId) -> String {
+        self.shared(variable.index(), &self.grammar.variables[variable].name)
+    }
+
+    pub fn collection(&self, collection: CollectionId) -> String {
+        self.shared(self.grammar.variables.len() + collection.index(), &self.grammar.collections[collection])
+    }
+
+    fn shared(&self, number: usize, name: &str) -> String {
+        let (known, namer) = &mut self.named.borrow_mut().shared;
+        let words = Vec::from_iter(
+            name.split(|letter: char| !letter.is_ascii_alphanumeric()).filter(|word| !word.is_empty()),
+        );
+        let wish = if words.is_empty() { "name".to_owned() } else { words.join("_") };
+        known.entry(number).or_insert_with(|| namer.fresh(&constant(&wish))).clone()
+    }
+
     pub fn kind(&self, rule: RuleId) -> &str {
         self.kinds[NodeKind::number_of(self.grammar, rule) as usize].as_deref().unwrap_or_default()
     }
@@ -119,7 +140,9 @@ impl<'a> Constants<'a> {
         };
         let looks = named.looks.0.iter().map(|(id, name)| line("Look", name, id.0)).collect();
         let forks = named.forks.0.iter().map(|(&state, name)| line("Fork", name, state)).collect();
-        let blocks: [(&str, String); 4] = [
+        let shared = named.shared.0.iter().map(|(&number, name)| line("Name", name, number as u32)).collect();
+        let blocks: [(&str, String); 5] = [
+            ("Name", shared),
             ("Token", tokens),
             ("Set", named.sets.0.iter().map(set).collect()),
             ("Look", looks),

@@ -2,6 +2,7 @@
 
 use super::constants::Constants;
 use super::features::{Feature, Features};
+use super::filters::Filters;
 use super::generics::Generics;
 use super::names::printable;
 use super::options::{Library, Options};
@@ -21,6 +22,7 @@ pub struct Context<'a> {
     pub grammar: &'a Grammar,
     pub automata: &'a Automata,
     pub plan: &'a Plan,
+    pub filters: Filters,
     pub options: Options,
     pub items: Items,
     pub scope: Scope,
@@ -36,7 +38,8 @@ impl<'a> Context<'a> {
         let (items, borrows) = (Items::of(grammar, source), borrows(grammar, automata));
         let (scope, constants) = (Scope::new(grammar, &items), Constants::new(grammar, plan));
         let features = Features::default();
-        features.need_if(options.library == Library::Std && !borrows, Feature::Stream);
+        features.need_if(options.reads_streams() && !borrows, Feature::Stream);
+        features.need_if(grammar.compares(), Feature::Compare);
         // Code sees positions that count from the start of the input.
         features.need_if(!grammar.code.iter().any(|code| code.mentions_span), Feature::Renumbering);
         features.need_if(grammar.lexer == Lexer::Contextual, Feature::Contextual);
@@ -60,6 +63,7 @@ impl<'a> Context<'a> {
             grammar,
             automata,
             plan,
+            filters: Filters::of(translator),
             options,
             items,
             scope,
@@ -217,7 +221,11 @@ impl<'a> Context<'a> {
 fn need_front_end(features: &Features, grammar: &Grammar) {
     let (is_text, has_tree) = (grammar.token_type.is_none(), grammar.tree.is_some());
     features.need(if is_text { Feature::TextInput } else { Feature::Lexed });
-    features.need(if grammar.has_always() { Feature::Always } else { Feature::PureChecks });
+    features.need(if grammar.has_always() || grammar.compares() {
+        Feature::Always
+    } else {
+        Feature::PureChecks
+    });
     features.need_if(grammar.error_type.is_some(), Feature::UserError);
     features.need_if(grammar.views.is_some(), Feature::Views);
     features

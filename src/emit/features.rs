@@ -28,6 +28,7 @@ features! {
     // Output
     Effects Write Echo Copy ExpectCopy JoinedEchoes Here LastEnd Reach Separator SpacedTokens
     Hold Cut Merge Replay Rendered Filter Substitution Upper Lower Trim Json Xml Strip Replace Indent
+    Unjson Unxml Style Ordered Variables Fresh Collections OwnFilters Compare Claims
     // Values
     Values Get Push Of Locals Boxed Certain Refusals Out Text
     // Trees
@@ -72,7 +73,13 @@ impl Feature {
             SpacedTokens => &[Separator, Rest],
             Cut | Merge | Rendered | Filter | Captures => &[Hold],
             Json | Xml | Replace => &[Filter, Substitution],
-            Upper | Lower | Trim | Strip | Indent => &[Filter],
+            Upper | Lower | Trim | Strip | Indent | Unjson | Unxml | Style => &[Filter],
+            Ordered => &[Hold],
+            Variables | Collections => &[Ordered, Rendered, Write],
+            Fresh => &[Ordered, Write],
+            OwnFilters => &[Ordered, Rendered, Write, Failures],
+            Compare => &[Failures],
+            Claims => &[Compare],
             Get | Of => &[Values],
             Push => &[Get],
             Refusals => &[Of, Failures, Effects],

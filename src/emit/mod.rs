@@ -7,6 +7,7 @@ mod api;
 mod constants;
 mod context;
 mod features;
+mod filters;
 mod generics;
 mod ladder;
 mod language;
@@ -52,7 +53,7 @@ pub fn rust(translator: &Translator, source: &Source, options: Options) -> Resul
     });
     // Spans keep all the text that has been parsed on this thread.
     proc_macro2::extra::invalidate_current_thread_spans();
-    file
+    Ok(format!("{HEADER}{}", file?))
 }
 
 fn assemble(context: &Context) -> Result<String, Box<dyn std::error::Error>> {
@@ -77,13 +78,14 @@ fn assemble(context: &Context) -> Result<String, Box<dyn std::error::Error>> {
         scope.visibility(),
         &marks,
     ))]);
+    let support = support.chain(filters::items(context)?);
     if scope.is_inside {
         let all = [imports]
             .into_iter()
             .chain(items)
             .chain([Item::Lines(format!("{}\n\n{SUPPORT}", api.functions.trim()))]);
         return Ok(format!(
-            "{HEADER}\n{}\n{}",
+            "\n{}\n{}",
             api.exports,
             print::items(&[Item::Block(head, all.chain(support).collect(), "")])?
         ));
@@ -97,7 +99,7 @@ fn assemble(context: &Context) -> Result<String, Box<dyn std::error::Error>> {
         user_code::splice(&print::items(&[Item::Block(block, rules, ";")])?, context.grammar, context.source);
     let support = print::items(&[Item::Block(head, [imports].into_iter().chain(support).collect(), "")])?;
     Ok(format!(
-        "{HEADER}{}\n{rules}\n{}\n{}\n\n{SUPPORT}\n{support}",
+        "{}\n{rules}\n{}\n{}\n\n{SUPPORT}\n{support}",
         context.items.text,
         api.exports,
         api.functions.trim()

@@ -19,4 +19,12 @@ pub enum Product {
     Module,
     /// With a `main`, which needs [`Library::Std`].
     Program,
+    /// A `%filter`, which stands in another file and reads no stream.
+    Filter,
+}
+
+impl Options {
+    pub fn reads_streams(self) -> bool {
+        self.library == Library::Std && self.product != Product::Filter
+    }
 }

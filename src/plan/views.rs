@@ -88,7 +88,7 @@ fn chosen_rules(grammar: &Grammar, rule: RuleId) -> Option<Vec<NodeKind>> {
         let mut read = alternative
             .items
             .iter()
-            .filter(|item| !matches!(item.kind, ItemKind::Output(_) | ItemKind::Action(_)));
+            .filter(|item| !matches!(item.kind, ItemKind::Output(_) | ItemKind::Fresh | ItemKind::Action(_)));
         callee(grammar, read.next()?).filter(|_| read.next().is_none())
     };
     let alternatives = &grammar.rules[rule].alternatives;
@@ -134,7 +134,7 @@ impl Facts<'_> {
         match &item.kind {
             ItemKind::Token(token) => *token == TokenId::END,
             ItemKind::Rule(rule) => self.vanishes[*rule],
-            ItemKind::Output(_) | ItemKind::Action(_) => true,
+            ItemKind::Output(_) | ItemKind::Fresh | ItemKind::Action(_) => true,
             ItemKind::Repeat { item, times, .. } => *times != Times::AtLeastOnce || self.vanishes(item),
             ItemKind::Echo(item) | ItemKind::Bind(_, item) => self.vanishes(item),
             ItemKind::Group(alternatives) => self.choice_vanishes(alternatives),
@@ -164,7 +164,7 @@ impl Facts<'_> {
 
     fn add_only_child(&self, item: &Item, all: &mut Vec<NodeKind>) {
         match &item.kind {
-            ItemKind::Token(TokenId::END) | ItemKind::Output(_) | ItemKind::Action(_) => {}
+            ItemKind::Token(TokenId::END) | ItemKind::Output(_) | ItemKind::Fresh | ItemKind::Action(_) => {}
             &ItemKind::Token(token) => all.push(NodeKind::Token(token)),
             &ItemKind::Rule(rule) => all.push(NodeKind::Rule(rule)),
             ItemKind::Repeat { item, separator, .. } => {
@@ -242,7 +242,7 @@ impl Shaping<'_> {
     fn item(&mut self, item: &Item) {
         let (grammar, start) = (self.facts.grammar, self.shape.len());
         match &item.kind {
-            ItemKind::Token(TokenId::END) | ItemKind::Output(_) | ItemKind::Action(_) => {}
+            ItemKind::Token(TokenId::END) | ItemKind::Output(_) | ItemKind::Fresh | ItemKind::Action(_) => {}
             &ItemKind::Token(token) => self.child(NodeKind::Token(token)),
             &ItemKind::Rule(rule) if self.facts.vanishes[rule] => {
                 self.optionally(|this| this.child(NodeKind::Rule(rule)))

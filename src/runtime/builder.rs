@@ -341,6 +341,9 @@ impl<'input, M: Mode, L: Language> Parser<&'input str, M, L> {
         }
         tree.add_gap::<M>(length);
         tree.add(root.number(), 0, length);
-        (Tree::new(self.source, tree.elements, self.language.tables().kinds), error)
+        let tree = Tree::new(self.source, tree.elements, self.language.tables().kinds);
+        #[cfg(not(no_compare))]
+        let tree = tree.with(core::mem::take(&mut self.comparisons.mismatches));
+        (tree, error)
     }
 }

@@ -14,6 +14,12 @@ pub(crate) enum Filter {
     Json,
     #[cfg(not(no_xml))]
     Xml,
+    #[cfg(not(no_unjson))]
+    Unjson,
+    #[cfg(not(no_unxml))]
+    Unxml,
+    #[cfg(not(no_style))]
+    Style(Style),
     #[cfg(not(no_strip))]
     Strip(usize, usize),
     #[cfg(not(no_replace))]
@@ -130,6 +136,12 @@ impl Filters {
             }
             #[cfg(not(no_xml))]
             Filter::Xml => self.clean = substitute(text, start, clean, "", xml).map(|clean| (filter, clean)),
+            #[cfg(not(no_unjson))]
+            Filter::Unjson => rewrite(text, start, |part| unescaped(part, '\\', json_escape)),
+            #[cfg(not(no_unxml))]
+            Filter::Unxml => rewrite(text, start, |part| unescaped(part, '&', xml_reference)),
+            #[cfg(not(no_style))]
+            Filter::Style(style) => rewrite(text, start, |part| styled(part, style)),
             #[cfg(not(no_replace))]
             Filter::Replace(from, to) => {
                 self.clean = substitute(text, start, clean, from, |part| part.replace(from, to))
@@ -156,6 +168,12 @@ impl Filters {
             text.replace_range(start.., &changed);
         }
     }
+}
+
+#[cfg(not(all(no_unjson, no_unxml, no_style)))]
+fn rewrite(text: &mut String, start: usize, change: impl Fn(&str) -> String) {
+    let changed = change(&text[start..]);
+    text.replace_range(start.., &changed);
 }
 
 /// Cuts the text from `start` on down to a part of it.

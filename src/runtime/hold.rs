@@ -21,21 +21,32 @@ impl Piece {
     fn is_blank(self) -> bool {
         self.link == 0 && self.start == self.end
     }
+
+    /// What stands behind its link.
+    #[cfg(not(no_ordered))]
+    pub(super) fn tail(self) -> Piece {
+        Piece { link: 0, ..self }
+    }
 }
 
-struct Link {
-    front: Piece,
-    back: Piece,
+pub(super) struct Link {
+    pub(super) front: Piece,
+    pub(super) back: Piece,
     /// Applies to the back.
     #[cfg(not(no_filter))]
-    filter: Option<&'static Filter>,
+    pub(super) filter: Option<&'static Filter>,
+    /// It stands behind the back.
+    #[cfg(not(no_ordered))]
+    pub(super) instruction: Option<Instruction>,
+    #[cfg(not(no_ordered))]
+    pub(super) has_instructions: bool,
 }
 
 #[derive(Default)]
 pub(crate) struct Rope {
     links: Vec<Link>,
     /// The piece being written. It reaches to the end of the buffer.
-    current: Piece,
+    pub(super) current: Piece,
     /// How many captures are alive.
     pub(crate) holds: usize,
     /// The buffer is final up to here.
@@ -85,6 +96,31 @@ impl Rope {
         }
     }
 
+    #[cfg(not(no_ordered))]
+    pub(super) fn link_of(&self, piece: Piece) -> Option<&Link> {
+        self.links.get(piece.link.wrapping_sub(1))
+    }
+
+    #[cfg(not(no_ordered))]
+    pub(super) fn has_instructions(&self, piece: Piece) -> bool {
+        self.link_of(piece).is_some_and(|link| link.has_instructions)
+    }
+
+    /// Whether the piece has at most so many bytes and links.
+    #[cfg(not(no_variables))]
+    pub(super) fn is_within(&self, piece: Piece, (most_bytes, most_links): (usize, usize)) -> bool {
+        let (mut open, mut next, mut bytes, mut links) = (Vec::new(), Some(piece), 0, 0);
+        while let Some(piece) = next.filter(|_| bytes <= most_bytes && links <= most_links) {
+            bytes += piece.end - piece.start;
+            if let Some(link) = self.link_of(piece) {
+                links += 1;
+                open.extend([link.front, link.back]);
+            }
+            next = open.pop();
+        }
+        bytes <= most_bytes && links <= most_links
+    }
+
     /// Adds a piece to `text`.
     #[cfg(no_separator)]
     fn join(&mut self, piece: Piece, buffer: &str, text: &mut String) {
@@ -102,7 +138,7 @@ impl Rope {
 impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
     /// Ends the piece being written, and starts an empty one.
     #[inline]
-    fn cut(&mut self) -> Piece {
+    pub(super) fn cut(&mut self) -> Piece {
         #[cfg(not(no_joined_echoes))]
         self.flush_echo();
         let end = self.out.len();
@@ -189,6 +225,13 @@ impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
         }
     }
 
+    #[cfg(not(no_ordered))]
+    pub(super) fn link_instruction(&mut self, instruction: Instruction) {
+        self.link(Piece::default());
+        let link = &mut self.rope.links[self.rope.current.link - 1];
+        (link.instruction, link.has_instructions) = (Some(instruction), true);
+    }
+
     fn link(&mut self, back: Piece) {
         let front = self.cut();
         self.rope.links.push(Link {
@@ -196,13 +239,22 @@ impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
             back,
             #[cfg(not(no_filter))]
             filter: None,
+            #[cfg(not(no_ordered))]
+            instruction: None,
+            #[cfg(not(no_ordered))]
+            has_instructions: self.rope.has_instructions(front) || self.rope.has_instructions(back),
         });
         self.rope.current.link = self.rope.links.len();
     }
 
     /// Gives back a hold. After the last, the output is put in its final order.
     #[inline]
+    #[cfg_attr(not(no_ordered), allow(dead_code))]
     pub(crate) fn release(&mut self) {
+        #[cfg(not(no_ordered))]
+        if M::WRITES && self.rope.holds == self.ordered.holds + 1 {
+            self.catch_up();
+        }
         if M::WRITES {
             self.rope.holds -= 1;
             if self.rope.holds == 0 {
@@ -211,7 +263,7 @@ impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
         }
     }
 
-    fn settle(&mut self) {
+    pub(super) fn settle(&mut self) {
         let all = self.cut();
         if all.link == 0 {
             self.out.drain(self.rope.settled..all.start);
@@ -258,6 +310,8 @@ impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
     /// A piece as a value.
     #[cfg(not(no_rendered))]
     pub(crate) fn rendered(&mut self, piece: Piece) -> String {
+        #[cfg(not(no_ordered))]
+        let piece = self.obeyed(piece);
         let mut text = String::new();
         #[cfg(not(no_separator))]
         self.join_apart(piece, &mut text, None);

@@ -31,6 +31,11 @@ impl From<Token> for Set {
     }
 }
 
+/// A variable or a collection.
+#[cfg(not(all(no_variables, no_collections, no_claims)))]
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) struct Name(pub(crate) u32);
+
 /// Bytes of the input, counted from its start or from that of a stream's window.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Span {

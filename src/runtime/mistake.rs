@@ -32,6 +32,10 @@ impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
 
     #[cold]
     pub(crate) fn error(&mut self) -> Error {
+        #[cfg(not(no_own_filters))]
+        if let Some(refusal) = self.ordered.refusal.take() {
+            return refusal;
+        }
         let error = self.mistake();
 
         #[cfg(no_stream)]
@@ -258,7 +262,7 @@ fn described(
 }
 
 /// The start of `text` in quotes, with what cannot be seen spelt out.
-fn quoted(text: &str) -> String {
+pub(super) fn quoted(text: &str) -> String {
     let (mut shown, mut characters) = (String::from("'"), text.chars());
     for character in characters.by_ref().take(32) {
         match character {

@@ -17,6 +17,7 @@ mod automaton;
 mod builder;
 mod chart;
 mod chart_recovery;
+mod compare;
 mod delimited;
 mod depth;
 mod error;
@@ -36,7 +37,9 @@ mod machine;
 mod memo;
 mod mistake;
 mod modes;
+mod naming;
 mod offer;
+mod ordered;
 mod output;
 mod parser;
 mod predict;
@@ -56,16 +59,18 @@ mod stream;
 mod stream_error;
 mod threads;
 mod tree;
+mod unescape;
 mod values;
 mod views;
 mod walker;
 
 pub(crate) use self::{
-    ahead::*, ascent::*, automaton::*, builder::*, chart::*, delimited::*, depth::*, error::*, filter::*,
-    first_reading::*, hold::*, keyword_table::*, keywords::*, ladder::*, language::*, layout::*, look::*,
-    machine::*, memo::*, mistake::*, modes::*, offer::*, output::*, parser::*, predict::*, program::*,
-    reading::*, recover::*, rehearsal::*, repair::*, replay::*, runs::*, salvage::*, scout::*, source::*,
-    spacing::*, stream::*, stream_error::*, threads::*, tree::*, values::*, walker::*,
+    ahead::*, ascent::*, automaton::*, builder::*, chart::*, compare::*, delimited::*, depth::*, error::*,
+    filter::*, first_reading::*, hold::*, keyword_table::*, keywords::*, ladder::*, language::*, layout::*,
+    look::*, machine::*, memo::*, mistake::*, modes::*, naming::*, offer::*, ordered::*, output::*,
+    parser::*, predict::*, program::*, reading::*, recover::*, rehearsal::*, repair::*, replay::*, runs::*,
+    salvage::*, scout::*, source::*, spacing::*, stream::*, stream_error::*, threads::*, tree::*,
+    unescape::*, values::*, walker::*,
 };
 use core::fmt;
 use core::marker::PhantomData;

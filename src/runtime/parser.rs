@@ -138,6 +138,10 @@ pub(crate) struct Parser<S, M, L: Language> {
     pub(super) stacks: Stacks,
     #[cfg(not(no_hold))]
     pub(crate) rope: Rope,
+    #[cfg(not(no_ordered))]
+    pub(crate) ordered: Ordered,
+    #[cfg(not(no_compare))]
+    pub(super) comparisons: Comparisons,
     #[cfg(not(no_replay))]
     pub(crate) log: Vec<Logged>,
     #[cfg(not(no_separator))]
@@ -197,6 +201,10 @@ impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
             stacks: Stacks::default(),
             #[cfg(not(no_hold))]
             rope: Rope::default(),
+            #[cfg(not(no_ordered))]
+            ordered: Ordered::default(),
+            #[cfg(not(no_compare))]
+            comparisons: Comparisons::default(),
             #[cfg(not(no_replay))]
             log: Vec::new(),
             #[cfg(not(no_separator))]
@@ -223,6 +231,8 @@ impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
     pub(crate) fn read_all<T>(&mut self, rule: impl FnOnce(&mut Self) -> Step<T>) -> Result<T, Error> {
         self.begin();
         let value = rule(self).ok().filter(|_| self.at(Token::END));
+        #[cfg(not(no_own_filters))]
+        let value = value.filter(|_| self.ordered.refusal.is_none());
         #[cfg(not(all(no_stream, no_joined_echoes)))]
         self.send_output();
         value.ok_or_else(|| self.error())

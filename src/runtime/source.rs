@@ -112,6 +112,10 @@ impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
     fn byte_after_reading(&mut self, index: usize) -> u8 {
         #[cfg(not(no_stream))]
         self.send_output();
+        #[cfg(not(no_own_filters))]
+        if self.ordered.refusal.is_some() {
+            return EOF;
+        }
         while self.source.read_on() && index >= self.source.window().len() {}
         self.source.window().as_bytes().get(index).map_or(EOF, |&byte| byte)
     }

@@ -5,9 +5,12 @@ use super::*;
 /// All of an input, valid or not, as a tree. A rule that matched nothing has no node.
 #[derive(Clone)]
 pub struct Tree<'input> {
-    input: &'input str,
+    pub(super) input: &'input str,
     elements: Vec<Element>,
     kinds: &'static [(Kind, &'static str)],
+    /// On their way to the other errors.
+    #[cfg(not(no_compare))]
+    pub(super) mismatches: Vec<Error>,
     /// For each element but the root. They are found when first needed, where the library can share that among threads.
     #[cfg(not(no_std_library))]
     parents: std::sync::OnceLock<Vec<usize>>,
@@ -51,7 +54,14 @@ impl<'input> Tree<'input> {
         let parents = std::sync::OnceLock::new();
         #[cfg(no_std_library)]
         let parents = parents_of(&elements);
-        Tree { input, elements, kinds, parents }
+        Tree {
+            input,
+            elements,
+            kinds,
+            #[cfg(not(no_compare))]
+            mismatches: Vec::new(),
+            parents,
+        }
     }
 
     fn parents(&self) -> &[usize] {

@@ -32,7 +32,17 @@ struct Doubt<'g> {
     literals: Vec<&'g str>,
 }
 
+/// Those of the spec's filters too.
 pub fn run(source: &Source, translator: &Translator) -> Results {
+    let mut results = run_own(source, translator);
+    for own in translator.filters.iter().map(|filter| run(source, filter)) {
+        results.passed += own.passed;
+        results.failed.extend(own.failed);
+    }
+    results
+}
+
+fn run_own(source: &Source, translator: &Translator) -> Results {
     let grammar = &translator.grammar;
     if let Some((_, what)) = indispensable_code(grammar) {
         let skipped = grammar.tests.iter().map(|test| test.span).collect();

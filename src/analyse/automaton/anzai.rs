@@ -134,7 +134,7 @@ impl Lowering<'_> {
             &ItemKind::Rule(rule) => self.read(from, Symbol::Rule(rule, Floor::NONE), item.span),
             ItemKind::Output(text) if self.echoes > 0 || text.is_empty() => from,
             ItemKind::Output(text) => self.output(from, spell_output(text), item.span),
-            ItemKind::Action(_) => self.as_written(from, item.span),
+            ItemKind::Action(_) | ItemKind::Fresh => self.as_written(from, item.span),
             ItemKind::Echo(inner) => {
                 self.echoes += 1;
                 let end = self.item(from, inner);

@@ -15,7 +15,10 @@ impl Lowering<'_> {
             Some(to) if self.grammar.rules[callee].value_type.is_none() => self.scoped(|this| {
                 let piece = this.slot("output", SlotKind::Piece);
                 this.ops([Op::Open(piece)]);
+                // Its instructions are done for the value, perhaps before the frame around them is entered.
+                let frame = this.frame.take();
                 this.call_or_write_out(item, callee, Writes::Outputs, None);
+                this.frame = frame;
                 this.ops([Op::Close(piece), Op::Make { to, value: Made::Rendered(piece) }]);
                 this.ops((writes != Writes::Nothing).then_some(Op::Append(piece)));
                 this.ops([Op::Release]);

@@ -204,7 +204,7 @@ impl<'a> Directors<'a> {
                         self.calls(one(separator), self.before(item, again), note);
                     }
                 }
-                ItemKind::Token(_) | ItemKind::Output(_) | ItemKind::Action(_) => {}
+                ItemKind::Token(_) | ItemKind::Output(_) | ItemKind::Fresh | ItemKind::Action(_) => {}
             }
             after = self.before(item, after);
         }

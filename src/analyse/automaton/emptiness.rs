@@ -35,7 +35,7 @@ impl Emptiness {
         match &item.kind {
             &ItemKind::Token(token) => token == TokenId::END,
             &ItemKind::Rule(rule) => self.rule(rule),
-            ItemKind::Output(_) | ItemKind::Action(_) => true,
+            ItemKind::Output(_) | ItemKind::Fresh | ItemKind::Action(_) => true,
             ItemKind::Echo(item) | ItemKind::Bind(_, item) => self.item(item),
             ItemKind::Repeat { item, times, .. } => *times != Times::AtLeastOnce || self.item(item),
             ItemKind::Group(alternatives) => self.choice(alternatives),

@@ -58,7 +58,14 @@ fn can_be_caught_up(letter: &Letter) -> bool {
         letter,
         Letter::Character(_)
             | Letter::Effect(
-                Open(_) | Close(_) | Cut(_) | Merge(_) | Append(_) | AppendFiltered(..) | Release
+                Open(_)
+                    | Close(_)
+                    | Cut(_)
+                    | Merge(_)
+                    | Append(_)
+                    | AppendFiltered(..)
+                    | Release
+                    | Instruct(_)
             )
     )
 }

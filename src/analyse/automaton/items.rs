@@ -3,8 +3,8 @@
 use super::lowering::{Lowering, Writes};
 use super::network::Symbol;
 use super::nfa::NodeKind;
-use super::op::{Keep, Made, Op, Role, Slot, SlotKind};
-use crate::read::grammar::{Alternative, Item, ItemKind, TokenId};
+use super::op::{Instruction, Keep, Made, Op, Role, Slot, SlotKind};
+use crate::read::grammar::{Alternative, Item, ItemKind, Part, TokenId};
 
 impl<'a> Lowering<'a> {
     /// `want` is the slot for the alternative's value, if that is used.
@@ -13,11 +13,22 @@ impl<'a> Lowering<'a> {
             if let Some(guard) = alternative.guard {
                 this.read(Symbol::Guard(guard), Keep::Nothing, this.grammar.code[guard].block.span);
             }
-            this.with_values(alternative, want, |this| match &alternative.template {
-                Some(template) if writes != Writes::Nothing => this.templated(&alternative.items, template),
-                _ => alternative.items.iter().for_each(|item| this.item(item, writes, None)),
+            this.with_values(alternative, want, |this| {
+                this.with_notes(alternative, |this| {
+                    this.with_variables(alternative, |this| this.sequence(alternative, writes));
+                });
             });
         });
+    }
+
+    fn sequence(&mut self, alternative: &'a Alternative, writes: Writes) {
+        match &alternative.template {
+            Some(template) if writes != Writes::Nothing => self.templated(alternative, template),
+            Some(template) if Part::all_in(template).any(Part::has_effect) => {
+                self.dropping(|this| this.templated(alternative, template));
+            }
+            _ => alternative.items.iter().for_each(|item| self.item(item, writes, None)),
+        }
     }
 
     /// The alternatives of a group, or of a rule that is written out.
@@ -56,7 +67,7 @@ impl<'a> Lowering<'a> {
                 };
                 this.ops([Op::Make { to, value }, Op::Unpin]);
             }),
-            (ItemKind::Output(_) | ItemKind::Action(_), Some(to)) => {
+            (ItemKind::Output(_) | ItemKind::Fresh | ItemKind::Action(_), Some(to)) => {
                 self.item(item, writes, None);
                 self.ops([Op::Make { to, value: Made::Unit }]);
             }
@@ -70,6 +81,10 @@ impl<'a> Lowering<'a> {
                     self.ops([Op::Write(text.as_str().into())]);
                 }
             }
+            (ItemKind::Fresh, None) if writes == Writes::Nothing => {
+                self.dropping(|this| this.instruct([Instruction::Fresh]));
+            }
+            (ItemKind::Fresh, None) => self.instruct([Instruction::Fresh]),
             (&ItemKind::Action(code), None) => {
                 self.read(Symbol::Action(code), Keep::Nothing, item.span);
                 if writes == Writes::Nothing && self.grammar.code[code].mentions_out {
@@ -121,7 +136,8 @@ impl<'a> Lowering<'a> {
         match &item.kind {
             ItemKind::Token(_) => true,
             ItemKind::Bind(binding, inner) => {
-                !self.captures.contains_key(binding) && self.is_one_token(inner)
+                let is_used = self.captures.contains_key(binding) || self.facts.mentioned.contains(binding);
+                !is_used && self.is_plain(*binding) && self.is_one_token(inner)
             }
             ItemKind::Group(alternatives) => alternatives.iter().all(|alternative| {
                 let plain = alternative.template.is_none()

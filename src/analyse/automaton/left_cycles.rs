@@ -103,7 +103,7 @@ fn sole_calls(alternative: &Alternative, emptiness: &Emptiness, callees: &mut Ve
             ItemKind::Group(alternatives) => {
                 alternatives.iter().for_each(|inner| sole_calls(inner, emptiness, callees));
             }
-            ItemKind::Token(_) | ItemKind::Output(_) | ItemKind::Action(_) => {}
+            ItemKind::Token(_) | ItemKind::Output(_) | ItemKind::Fresh | ItemKind::Action(_) => {}
         }
     }
 }

@@ -1,7 +1,8 @@
 //! The state in which items are lowered to a nondeterministic automaton.
 //!
 //! Building goes forward: each method continues from the node `at` and leaves it at its own end.
-//! `items`, `calls`, `loops`, `template` and `values` add the methods for their part of the language.
+//! `items`, `calls`, `loops`, `template`, `ordered`, `comparisons` and `values` add the methods for their part of the
+//! language.
 
 use std::collections::{HashMap, HashSet};
 
@@ -10,9 +11,10 @@ use super::network::{Position, Symbol};
 use super::nfa::{Nfa, NodeId, NodeKind, Read};
 use super::op::{Keep, Op, Slot, SlotInfo, SlotKind, Type};
 use super::operands::LastCalls;
+use super::ordered::{Buffer, Frame};
 use super::outputs::Outputs;
 use crate::base::diagnostic::Span;
-use crate::read::grammar::{BindingId, Grammar, RuleId};
+use crate::read::grammar::{BindingId, Grammar, Item, RuleId};
 
 /// What is known of the whole grammar before any rule is lowered.
 pub(super) struct Facts<'a> {
@@ -37,9 +39,9 @@ pub(super) enum Capture {
     Through,
     /// One token: its span is enough.
     Span(Slot),
-    Piece(Slot),
+    Piece(Buffer),
     /// Bound inside a group or a repetition, so it occurs any number of times.
-    Gathered(Slot),
+    Gathered(Buffer),
 }
 
 /// How many more nodes the rules that are written out in others may take.
@@ -62,6 +64,9 @@ pub(super) struct Lowering<'a> {
     slots_in_use: Vec<SlotInfo>,
     pub captures: HashMap<BindingId, Capture>,
     pub values: HashMap<BindingId, Slot>,
+    /// Of the labels that `==` needs.
+    pub notes: HashMap<BindingId, Slot>,
+    pub frame: Option<Frame>,
     /// For each enclosing alternative, the slot of its span if code needs it.
     pub spans: Vec<Option<Slot>>,
     pub last_calls: LastCalls<'a>,
@@ -81,6 +86,13 @@ impl<'a> Facts<'a> {
             emptiness: Emptiness::of(grammar),
             mentioned: code.flat_map(|code| &grammar.code[code].labels).copied().collect(),
         }
+    }
+}
+
+impl Writes {
+    /// What a template means by the item's label.
+    pub fn as_label(item: &Item) -> Writes {
+        if item.is_tokens_alone() { Writes::TokenText } else { Writes::Outputs }
     }
 }
 
@@ -106,6 +118,8 @@ impl<'a> Lowering<'a> {
             slots_in_use: Vec::new(),
             captures: HashMap::new(),
             values: HashMap::new(),
+            notes: HashMap::new(),
+            frame: None,
             spans: Vec::new(),
             last_calls: LastCalls::default(),
             enclosing_rules: Vec::new(),
@@ -133,8 +147,9 @@ impl<'a> Lowering<'a> {
 
     /// Frees the slots that `build` takes.
     pub fn scoped(&mut self, build: impl FnOnce(&mut Self)) {
-        let in_use = self.slots_in_use.len();
+        let (in_use, registers) = (self.slots_in_use.len(), self.frame.map(|frame| frame.in_use));
         build(self);
+        self.frame.iter_mut().zip(registers).for_each(|(frame, registers)| frame.in_use = registers);
         self.slots_in_use.truncate(in_use);
     }
 
@@ -178,11 +193,11 @@ impl<'a> Lowering<'a> {
 
     /// Runs `build` with its output thrown away.
     pub fn dropping(&mut self, build: impl FnOnce(&mut Self)) {
-        self.scoped(|this| {
-            let dropped = this.slot("dropped", SlotKind::Piece);
-            this.ops([Op::Open(dropped)]);
+        self.framed(|this| {
+            let dropped = this.buffer("dropped");
+            this.ops([dropped.open()]);
             build(this);
-            this.ops([Op::Close(dropped), Op::Release]);
+            this.ops([dropped.close(), dropped.release()]);
         });
     }
 }

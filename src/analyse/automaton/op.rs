@@ -5,10 +5,12 @@
 use std::rc::Rc;
 
 use crate::base::id::ids;
-use crate::read::grammar::{BindingId, CodeId, Filter, RuleId, TokenId};
+use crate::read::grammar::{BindingId, CodeId, CollectionId, Filter, FilterId, RuleId, TokenId, VariableId};
 
 ids! {
     Slot,
+    /// A place for captured output in the innermost frame of [`Instruction::Enter`].
+    Register,
     /// A move taken while the output was undecided.
     LogId,
     /// The effects of one reading of such a move.
@@ -90,6 +92,34 @@ pub enum Op {
     AppendFiltered(Slot, Filter),
     Release,
 
+    Instruct(Instruction),
+    /// An instruction too: writes what a `%filter` makes of a register, or fails at the span.
+    Translate {
+        filter: FilterId,
+        operand: Register,
+        span: Slot,
+    },
+
+    /// Keeps the text of a label for `==`, until the matching [`Op::Forget`].
+    Note {
+        to: Slot,
+        span: Slot,
+    },
+    Forget(Slot),
+    Compare {
+        span: Slot,
+        note: Slot,
+    },
+    /// `== $name`. The alternative that hands the name down may not be known yet, so that compares it, at its end.
+    Claim {
+        variable: VariableId,
+        span: Slot,
+    },
+    CheckClaims {
+        variable: VariableId,
+        note: Slot,
+    },
+
     /// Between slots of one kind.
     Move {
         to: Slot,
@@ -119,6 +149,32 @@ pub enum Op {
         rule: RuleId,
         span: Slot,
     },
+}
+
+/// An effect that must be done in the order of the input, though the rule's effects may run before its caller's.
+/// It travels with the output, and is done once all before it has its place.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Instruction {
+    Enter,
+    Leave,
+    /// As the [`Op`]s of these names.
+    Open(Register),
+    Close(Register),
+    Append(Register),
+    AppendFiltered(Register, Filter),
+    Move {
+        to: Register,
+        from: Register,
+    },
+    Release,
+    /// Gives a variable an empty text, which hides its earlier one until the matching [`Instruction::Unbind`].
+    Bind(VariableId),
+    Extend(VariableId, Register),
+    Unbind(VariableId),
+    Write(VariableId),
+    Fresh,
+    Add(CollectionId, Register),
+    Collected(CollectionId),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -204,6 +260,7 @@ impl Op {
         match self {
             Op::Write(_) | Op::Echo(_) | Op::Open(_) | Op::Close(_) | Op::Cut(_) | Op::Merge(_) => true,
             Op::Append(_) | Op::AppendFiltered(..) | Op::Replay { .. } => true,
+            Op::Instruct(_) | Op::Translate { .. } => true,
             Op::Run(run) => run.role == Role::Action,
             _ => false,
         }
@@ -219,7 +276,9 @@ impl Op {
             Op::StartFrom { noted: slot, .. } | Op::Move { from: slot, .. } => {
                 vec![slot]
             }
-            Op::EndFrom { span, noted } => vec![span, noted],
+            Op::EndFrom { span, noted } | Op::Compare { span, note: noted } => vec![span, noted],
+            Op::Translate { span, .. } | Op::Note { span, .. } | Op::Claim { span, .. } => vec![span],
+            Op::Forget(note) | Op::CheckClaims { note, .. } => vec![note],
             Op::Push { list, from } => vec![list, from],
             Op::Make { value, .. } => value.source().into_iter().collect(),
             Op::Run(Run { role: Role::Recovery { value, .. }, span, .. }) => {
@@ -237,6 +296,7 @@ impl Op {
             Op::StartFrom { span: slot, .. } | Op::Move { to: slot, .. } | Op::Make { to: slot, .. } => {
                 Some(slot)
             }
+            Op::Note { to, .. } => Some(to),
             Op::Run(Run { role: Role::Value(slot), .. }) => slot,
             _ => None,
         }

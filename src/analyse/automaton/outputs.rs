@@ -5,6 +5,7 @@ use crate::read::grammar::{Alternative, Grammar, Item, ItemKind, RuleId};
 
 pub struct Outputs {
     writes: IdVec<RuleId, bool>,
+    is_ordered: IdVec<RuleId, bool>,
 }
 
 impl Outputs {
@@ -22,7 +23,16 @@ impl Outputs {
             });
             writes
         };
-        Outputs { writes: grammar.rules_that_reach(writes_itself) }
+        let is_ordered = grammar.rules_that_reach(|rule| grammar.needs_order(&grammar.rules[rule]));
+        Outputs {
+            writes: grammar.rules_that_reach(|rule| is_ordered[rule] || writes_itself(rule)),
+            is_ordered,
+        }
+    }
+
+    /// Whether the rule's output can hold instructions, which must never be dropped, repeated or moved.
+    pub fn is_ordered(&self, rule: RuleId) -> bool {
+        self.is_ordered[rule]
     }
 
     pub fn writes(&self, rule: RuleId) -> bool {
@@ -44,7 +54,9 @@ struct Constant<'a> {
 
 impl Constant<'_> {
     fn rule(&mut self, rule: RuleId) -> Option<String> {
-        if self.outputs.writes(rule) {
+        if self.outputs.is_ordered(rule) {
+            None
+        } else if self.outputs.writes(rule) {
             self.choice(&self.grammar.rules[rule].alternatives)
         } else {
             Some(String::new())
@@ -72,7 +84,7 @@ impl Constant<'_> {
                 let mut parts = [item].into_iter().chain(separator);
                 parts.all(|part| self.item(part).is_some_and(|text| text.is_empty())).then(String::new)
             }
-            ItemKind::Echo(_) | ItemKind::Action(_) => None,
+            ItemKind::Echo(_) | ItemKind::Fresh | ItemKind::Action(_) => None,
         }
     }
 }

@@ -30,7 +30,8 @@ pub fn place(edge: &Edge) -> Span {
 
 /// The alternative's items, but for outputs and actions.
 pub fn reading_items(alternative: &Alternative) -> impl DoubleEndedIterator<Item = &Item> {
-    let reads = |item: &&Item| !matches!(item.kind, ItemKind::Output(_) | ItemKind::Action(_));
+    let reads =
+        |item: &&Item| !matches!(item.kind, ItemKind::Output(_) | ItemKind::Fresh | ItemKind::Action(_));
     alternative.items.iter().map(bare).filter(reads)
 }
 

@@ -190,7 +190,7 @@ fn silent_loop(rule: &Rule) -> Option<Span> {
             && separator.as_deref().is_none_or(can_be_silent)
         {
             whole.walk(&mut |inner| {
-                if matches!(inner.kind, ItemKind::Output(_)) {
+                if matches!(inner.kind, ItemKind::Output(_) | ItemKind::Fresh) {
                     found = Some(whole.span);
                 }
             });
@@ -202,7 +202,9 @@ fn silent_loop(rule: &Rule) -> Option<Span> {
 fn can_be_silent(item: &Item) -> bool {
     match &item.kind {
         ItemKind::Token(_) | ItemKind::Rule(_) | ItemKind::Action(_) => false,
-        ItemKind::Output(_) | ItemKind::Repeat { times: Times::AtMostOnce | Times::Any, .. } => true,
+        ItemKind::Output(_)
+        | ItemKind::Fresh
+        | ItemKind::Repeat { times: Times::AtMostOnce | Times::Any, .. } => true,
         ItemKind::Echo(item) | ItemKind::Bind(_, item) | ItemKind::Repeat { item, .. } => can_be_silent(item),
         ItemKind::Group(alternatives) => {
             alternatives.iter().any(|each| reading_items(each).all(can_be_silent))

@@ -251,10 +251,8 @@ impl<'a> Evaluator<'a> {
     }
 
     fn echo(&self, words: Range<u32>) -> &'a str {
-        let spans = &self.spans[words.start as usize..words.end as usize];
-        // A DEDENT has no text, and stands behind the blank lines that follow its block.
-        let ends = spans.first().zip(spans.iter().rfind(|span| !span.is_empty()));
-        ends.and_then(|(first, last)| self.input.get(first.start..last.end)).unwrap_or_default()
+        let bytes = extent(&self.spans[words.start as usize..words.end as usize]);
+        bytes.and_then(|bytes| self.input.get(bytes)).unwrap_or_default()
     }
 
     fn length(&self, draft: &Draft) -> usize {
@@ -264,6 +262,12 @@ impl<'a> Evaluator<'a> {
         };
         draft.iter().map(length).fold(0, usize::saturating_add)
     }
+}
+
+/// From the first of these words to the last that has text.
+pub fn extent(words: &[Range<usize>]) -> Option<Range<usize>> {
+    // A DEDENT has no text, and stands behind the blank lines that follow its block.
+    Some(words.first()?.start..words.iter().rfind(|word| !word.is_empty())?.end)
 }
 
 fn channel(whole: &Draft, number: u32) -> TextId {

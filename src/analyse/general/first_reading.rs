@@ -70,6 +70,7 @@ impl Reading {
                 .map(|(_, text)| &**text)
                 .collect(),
             Part::Filtered(filter, parts) => filter::apply(filter, &self.filled(parts)),
+            _ => unreachable!("its specs have nothing that depends on order"),
         };
         parts.iter().map(part).collect()
     }
@@ -185,6 +186,7 @@ impl Search<'_> {
                 Some(so_far) => vec![so_far],
                 None => self.rule(rule, at)?,
             },
+            ItemKind::Fresh => unreachable!("its specs have nothing that depends on order"),
             ItemKind::Output(text) => vec![Reading { output: text.clone(), ..nothing }],
             ItemKind::Action(_) => vec![nothing],
             ItemKind::Echo(inner) => {

@@ -12,6 +12,8 @@ pub mod first_reading;
 mod forest;
 mod parser;
 pub mod productions;
+#[cfg(feature = "cli")]
+mod readings;
 mod refusal;
 mod rope;
 pub mod shortest;
@@ -22,6 +24,8 @@ mod tests;
 
 pub use ambiguity::{Next, Passage};
 pub use parser::{Parser, Word};
+#[cfg(feature = "cli")]
+pub use readings::{Failure, goes_by_readings};
 pub use refusal::Refusal;
 #[cfg(feature = "cli")]
 pub use rope::Spacing;

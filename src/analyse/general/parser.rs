@@ -37,13 +37,16 @@ pub struct Parser<'g> {
 /// A parse under way, for a caller that must know what may come next before it can scan.
 pub struct Parse<'p> {
     pub(super) chart: Chart<'p>,
-    spans: Vec<Range<usize>>,
+    pub(super) spans: Vec<Range<usize>>,
     granted: usize,
 }
 
 impl<'g> Parser<'g> {
     pub fn new(grammar: &'g Grammar) -> Self {
-        let productions = Productions::new(grammar);
+        Self::with(grammar, Productions::new(grammar))
+    }
+
+    pub(super) fn with(grammar: &'g Grammar, productions: Productions) -> Self {
         Self {
             grammar,
             shortest: Shortest::new(&productions),

@@ -1,7 +1,8 @@
 //! A grammar as plain productions, with a head of their own for each group and repetition.
 //!
 //! A template may name an item deep inside a group, so such a head yields several texts at once,
-//! its channels. A rule yields one: its output.
+//! its channels. A rule yields one: its output. What depends on the rest of a reading has a sign in its place, which
+//! serves for reports.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -141,6 +142,7 @@ impl Productions {
                 only(Channel::Output, Piece::Child { child, channel })
             }
             ItemKind::Output(text) => only(Channel::Output, Piece::Text(text.clone())),
+            ItemKind::Fresh => only(Channel::Output, Piece::Text("‹number›".to_owned())),
             ItemKind::Action(_) => Texts::new(),
             ItemKind::Echo(inner) => {
                 let mut inside = wanted.clone();
@@ -273,11 +275,9 @@ fn yielded_by(item: &Item, wanted: &Wanted) -> Wanted {
 }
 
 fn mention(parts: &[Part], wanted: &mut Wanted) {
-    for part in parts {
-        match part {
-            Part::Text(_) => {}
-            Part::Item(binding) => wanted.extend([Channel::Binding(*binding)]),
-            Part::Filtered(_, operand) => mention(operand, wanted),
+    for part in Part::all_in(parts) {
+        if let Part::Item(binding) = part {
+            wanted.insert(Channel::Binding(*binding));
         }
     }
 }
@@ -295,6 +295,14 @@ fn filled(parts: &[Part], texts: &Texts) -> Vec<Piece> {
                 pieces.push(Piece::Open);
                 pieces.extend(filled(operand, texts));
                 pieces.push(Piece::Apply(filter.clone()));
+            }
+            Part::Variable(..) => pieces.push(Piece::Text("‹handed down›".to_owned())),
+            Part::Collected(_) => pieces.push(Piece::Text("‹collected›".to_owned())),
+            Part::Into(_, operand) | Part::Translated(_, operand) => {
+                let opener = if let Part::Into(..) = part { "‹into " } else { "‹filtered " };
+                pieces.push(Piece::Text(opener.to_owned()));
+                pieces.extend(filled(operand, texts));
+                pieces.push(Piece::Text("›".to_owned()));
             }
         }
     }

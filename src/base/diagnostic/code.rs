@@ -54,6 +54,7 @@ codes! {
     UnusedRule "unused-rule" Warning,
     UnusedToken "unused-token" Warning,
     Ambiguous "ambiguous" Warning,
+    UnusedCollection "unused-collection" Warning,
     UnusedPrec "unused-prec" Warning,
     UnusedGuard "unused-guard" Warning,
     ShadowedToken "shadowed-token" Warning,

@@ -12,6 +12,6 @@ pub use code::{Code, Severity};
 pub use fix::{Edit, Edits, Fix};
 pub use model::{Diagnostic, Label};
 pub use render::{Colour, render};
-pub use source::{Source, Splice};
+pub use source::{FileId, Source, Splice};
 pub use span::Span;
 pub use suggest::{Suggester, abridged, closest};

@@ -53,9 +53,13 @@ impl Splice {
         self.text.extend([self.files[file.0].slice(span), "\n"]);
     }
 
-    /// `ending` counts as standing at the end of the last part.
-    pub fn finish(mut self, ending: &str) -> Source {
-        let text = std::mem::take(&mut self.text) + ending;
+    /// Text that no file has. It counts as standing at the end of the last part.
+    pub fn insert(&mut self, text: &str) {
+        self.text.extend([text, "\n"]);
+    }
+
+    pub fn finish(mut self) -> Source {
+        let text = std::mem::take(&mut self.text);
         let whole = Source::new(&self.files[0].name, text);
         Source { splice: Some(Box::new(self)), ..whole }
     }

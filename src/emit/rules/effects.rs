@@ -2,7 +2,7 @@
 
 use super::code;
 use super::slots::{Slots, Storage};
-use crate::analyse::automaton::{BlockId, Made, Op, Slot, Trail};
+use crate::analyse::automaton::{BlockId, Instruction, Made, Op, Slot, Trail};
 use crate::emit::features::Feature;
 use crate::emit::syntax::{Arm, Expr, Locals, Pattern, Stmt};
 use crate::read::grammar::{Filter, Mapping};
@@ -96,9 +96,40 @@ impl Effects<'_> {
             Op::Merge(slot) => run(self.call(Feature::Merge, "merge", &slots.get(slot))),
             Op::Append(slot) => run(hold("append", slot)),
             Op::AppendFiltered(slot, ref filter) => {
-                let (feature, variant) = filter_variant(filter);
-                let arguments = format!("{}, &{}::{variant}", slots.get(slot), context.scope.item("Filter"));
-                run(self.call(feature, "append_filtered", &arguments))
+                let arguments = format!("{}, {}", slots.get(slot), self.filter(filter));
+                run(self.call(Feature::Filter, "append_filtered", &arguments))
+            }
+            Op::Instruct(ref instruction) => {
+                let (feature, variant) = self.instruction(instruction);
+                run(self.call(
+                    feature,
+                    "in_order",
+                    &format!("{}::{variant}", context.scope.item("Instruction")),
+                ))
+            }
+            Op::Translate { filter, operand, span } => {
+                let filter = context.scope.path(&context.filters.constant(filter));
+                let arguments = format!("&{filter}, {}, {}", operand.0, slots.get(span));
+                run(self.call(Feature::OwnFilters, "translate_in_order", &arguments) + "?")
+            }
+            Op::Note { to, span } => set(to, self.call(Feature::Compare, "note_text", &slots.get(span))),
+            Op::Forget(note) => run(self.call(Feature::Compare, "forget_text", &slots.get(note))),
+            Op::Compare { span, note } => {
+                let arguments = format!("{}, {}", slots.get(span), slots.get(note));
+                run(self.call(Feature::Compare, "compare", &arguments) + "?")
+            }
+            Op::Claim { variable, span } => {
+                let arguments = format!("{}, {}", context.constants.variable(variable), slots.get(span));
+                run(self.call(
+                    Feature::Claims,
+                    "claim",
+                    &format!("{}::{arguments}", context.scope.item("Name")),
+                ))
+            }
+            Op::CheckClaims { variable, note } => {
+                let arguments = format!("{}, {}", context.constants.variable(variable), slots.get(note));
+                let arguments = format!("{}::{arguments}", context.scope.item("Name"));
+                run(self.call(Feature::Claims, "check_claims", &arguments) + "?")
             }
             Op::Release => run(self.call(Feature::Hold, "release", "")),
             Op::Move { to, from } if slots.storage == Storage::Locals && slots.is_value(from) => {
@@ -127,6 +158,57 @@ impl Effects<'_> {
                 &format!("{}, {}", context.kind(rule), slots.get(span)),
             )),
         }]
+    }
+
+    fn instruction(&self, instruction: &Instruction) -> (Feature, String) {
+        let (constants, scope) = (&self.slots.context.constants, &self.slots.context.scope);
+        let variable = |id| format!("{}::{}", scope.item("Name"), constants.variable(id));
+        let collection = |id| format!("{}::{}", scope.item("Name"), constants.collection(id));
+        match *instruction {
+            Instruction::Enter => (Feature::Ordered, "Enter".to_owned()),
+            Instruction::Leave => (Feature::Ordered, "Leave".to_owned()),
+            Instruction::Open(to) => (Feature::Ordered, format!("Open({})", to.0)),
+            Instruction::Close(to) => (Feature::Ordered, format!("Close({})", to.0)),
+            Instruction::Append(from) => (Feature::Ordered, format!("Append({})", from.0)),
+            Instruction::AppendFiltered(from, ref filter) => {
+                (Feature::Ordered, format!("AppendFiltered({}, {})", from.0, self.filter(filter)))
+            }
+            Instruction::Move { to, from } => (Feature::Ordered, format!("Move({}, {})", to.0, from.0)),
+            Instruction::Release => (Feature::Ordered, "Release".to_owned()),
+            Instruction::Bind(id) => (Feature::Variables, format!("Bind({})", variable(id))),
+            Instruction::Extend(id, from) => {
+                (Feature::Variables, format!("Extend({}, {})", variable(id), from.0))
+            }
+            Instruction::Unbind(id) => (Feature::Variables, format!("Unbind({})", variable(id))),
+            Instruction::Write(id) => (Feature::Variables, format!("Write({})", variable(id))),
+            Instruction::Fresh => (Feature::Fresh, "Fresh".to_owned()),
+            Instruction::Add(id, from) => {
+                (Feature::Collections, format!("Add({}, {})", collection(id), from.0))
+            }
+            Instruction::Collected(id) => (Feature::Collections, format!("Collected({})", collection(id))),
+        }
+    }
+
+    /// A reference to it.
+    fn filter(&self, filter: &Filter) -> String {
+        let context = self.slots.context;
+        let (feature, variant) = match filter {
+            Filter::Upper => (Feature::Upper, "Upper".to_owned()),
+            Filter::Lower => (Feature::Lower, "Lower".to_owned()),
+            Filter::Trim => (Feature::Trim, "Trim".to_owned()),
+            Filter::Json => (Feature::Json, "Json".to_owned()),
+            Filter::Xml => (Feature::Xml, "Xml".to_owned()),
+            Filter::Unjson => (Feature::Unjson, "Unjson".to_owned()),
+            Filter::Unxml => (Feature::Unxml, "Unxml".to_owned()),
+            Filter::Style(style) => {
+                (Feature::Style, format!("Style({}::{style:?})", context.scope.item("Style")))
+            }
+            Filter::Strip { front, back } => (Feature::Strip, format!("Strip({front}, {back})")),
+            Filter::Replace { from, to } => (Feature::Replace, format!("Replace({from:?}, {to:?})")),
+            Filter::Indent(prefix) => (Feature::Indent, format!("Indent({prefix:?})")),
+        };
+        context.features.need(feature);
+        format!("&{}::{variant}", context.scope.item("Filter"))
     }
 
     fn made(&self, value: Made) -> String {
@@ -195,18 +277,5 @@ impl Effects<'_> {
             fields.iter().map(|&(field, slot)| format!("{field}: {},", slots.get(slot))).collect();
         let logged = format!("{} {{ readings: &[{readings}], {values} }}", scope.item("Logged"));
         Stmt::Do(Expr::reading(self.call(Feature::Replay, "log_move", &logged), fields.map(|field| field.1)))
-    }
-}
-
-fn filter_variant(filter: &Filter) -> (Feature, String) {
-    match filter {
-        Filter::Upper => (Feature::Upper, "Upper".to_owned()),
-        Filter::Lower => (Feature::Lower, "Lower".to_owned()),
-        Filter::Trim => (Feature::Trim, "Trim".to_owned()),
-        Filter::Json => (Feature::Json, "Json".to_owned()),
-        Filter::Xml => (Feature::Xml, "Xml".to_owned()),
-        Filter::Strip { front, back } => (Feature::Strip, format!("Strip({front}, {back})")),
-        Filter::Replace { from, to } => (Feature::Replace, format!("Replace({from:?}, {to:?})")),
-        Filter::Indent(prefix) => (Feature::Indent, format!("Indent({prefix:?})")),
     }
 }

@@ -40,12 +40,12 @@ fn cases(folders: &[&str], directive: &str) {
 
 #[test]
 fn the_examples_of_the_cases_hold() {
-    cases(&["core", "rewriting", "lexing", "bottom-up", "faults", "any"], "");
+    cases(&["core", "rewriting", "lexing", "bottom-up", "faults", "any", "translating"], "");
 }
 
 #[test]
 fn they_hold_under_the_bottom_up_engine_too() {
-    cases(&["core", "rewriting", "lexing"], "%engine lr;");
+    cases(&["core", "rewriting", "lexing", "translating"], "%engine lr;");
 }
 
 /// Calls `add` with one seed after another, until enough specs have been accepted.
@@ -62,6 +62,18 @@ fn random_specs_compile_and_agree_with_the_interpreter() {
     random_batches(10, |batch, seed| {
         let features = if seed % 4 == 0 { Features::ALL.with(Feature::Separator) } else { Features::ALL };
         let spec = Spec::new(seed, features);
+        batch.add(&spec.text, &spec.text, &spec.inputs(16)).is_some()
+    });
+}
+
+#[test]
+fn comparisons_and_output_that_depends_on_order_agree_with_the_interpreter() {
+    random_batches(6, |batch, seed| {
+        let own =
+            [Feature::Tree, Feature::Separator, Feature::Inline, Feature::Prediction][seed as usize % 4];
+        let features = Features::ALL.with(Feature::Ordered).with(Feature::Templates).with(own);
+        let spec =
+            Spec::new(seed, if seed % 3 == 0 { features } else { features.with(Feature::Comparisons) });
         batch.add(&spec.text, &spec.text, &spec.inputs(16)).is_some()
     });
 }

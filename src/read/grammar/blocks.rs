@@ -47,6 +47,28 @@ impl<'a> Sight<'a> {
         self.visible.entry(label).or_default().push(binding);
     }
 
+    /// The label that `==` names. Code could see the same ones.
+    pub fn compared(&self, label: &Text) -> Result<BindingId, Box<Diagnostic>> {
+        let name = label.value.as_str();
+        if let Some(&binding) = self.visible.get(name).and_then(|all| all.last()) {
+            return Ok(binding);
+        }
+        let error = Diagnostic::new(Code::Undefined, format!("there is no earlier label `{name}`"))
+            .label(label.span, "");
+        Err(Box::new(match (self.labels.get(name), self.symbols.get(name)) {
+            (Some(&place), _) if place.start > label.span.start => error.label(place, "this is read later"),
+            (Some(&place), _) => error
+                .label(place, "this label is inside a group, or its item has not ended")
+                .help(format!("label an earlier item as a whole, as in `{name}:( … )?`")),
+            (None, Some(&item)) => error
+                .label(item, "`==` takes a label, not the name of an item")
+                .help(format!("write `first:{name}`, and `== first`")),
+            (None, None) => {
+                error.help(format!("from another rule, hand it down: `${name}:item`, and `== ${name}`"))
+            }
+        }))
+    }
+
     pub fn hide(&mut self, label: &'a str) {
         self.visible.entry(label).or_default().pop();
     }

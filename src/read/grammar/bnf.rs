@@ -140,7 +140,8 @@ fn production(grammar: &Grammar, rule: RuleId, alternative: &Alternative) -> Res
             elements.extend(match part {
                 Part::Text(text) => Some(Element::Text(text.clone())),
                 Part::Item(binding) => reader.bound.get(binding).cloned(),
-                Part::Filtered(..) => {
+                &Part::Variable(_, span) => return Err(Extra { what: "text that is handed down", span }),
+                Part::Filtered(..) | Part::Translated(..) | Part::Into(..) | Part::Collected(_) => {
                     let what = "an alternative with a filter in its template";
                     return Err(Extra { what, span });
                 }
@@ -179,6 +180,8 @@ impl Reader<'_> {
                 self.item(inner)?;
                 return Ok(Some(own));
             }
+            ItemKind::Fresh => "a fresh number",
+            ItemKind::Bind(binding, _) if self.grammar.bindings[*binding].equals.is_some() => "a comparison",
             ItemKind::Bind(binding, inner) => {
                 let output = self.item(inner)?;
                 self.bound.insert(*binding, output.clone().unwrap_or(own));

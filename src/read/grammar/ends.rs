@@ -48,7 +48,7 @@ impl<'a, F: Fn(RuleId) -> bool> Search<'a, F> {
     fn item(&mut self, item: &'a Item) -> bool {
         match &item.kind {
             ItemKind::Token(_) => false,
-            ItemKind::Output(_) | ItemKind::Action(_) => true,
+            ItemKind::Output(_) | ItemKind::Fresh | ItemKind::Action(_) => true,
             &ItemKind::Rule(callee) => {
                 self.calls.push(Call { callee, item });
                 (self.may_be_absent)(callee)

@@ -10,7 +10,7 @@ use super::names::{MacroId, Names};
 use crate::base::diagnostic::{Code, Diagnostic, Source, Span, abridged};
 use crate::base::id::{Id, IdVec, Interner, ids};
 use crate::read::spec::NESTING_LIMIT;
-use crate::read::spec::syntax::{self, Alternative, Ending, Item, ItemKind, Text};
+use crate::read::spec::syntax::{self, Alternative, Ending, Item, ItemKind, Referent, Text};
 
 ids! {
     ExpansionId,
@@ -208,8 +208,10 @@ impl<'a> Expansions<'a> {
                 None => format!("<{name}"),
             },
             ItemKind::Echo(item) => format!("@{}", inner(item)),
-            ItemKind::Labelled { label, mutable, item } => {
-                format!(":{mutable} {} {}", inner(item), label.value)
+            ItemKind::Fresh => "%fresh".to_owned(),
+            ItemKind::Labelled { label, kind, item } => format!(":{kind:?} {} {}", inner(item), label.value),
+            ItemKind::Compared { item, with: Referent::Label(name) | Referent::Variable(name) } => {
+                format!("={} {}", inner(item), self.source.slice(name.span))
             }
             ItemKind::Repeat { item, times, separator } => {
                 format!("*{times:?} {} {:?}", inner(item), separator.as_deref().map(inner))

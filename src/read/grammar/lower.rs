@@ -6,29 +6,32 @@ use std::collections::HashMap;
 
 use super::blocks::{Blocks, Role, Sight};
 use super::expansion::{Environment, ExpansionId, Expansions};
+use super::filters::OwnFilters;
 use super::macro_types::MacroTypes;
 use super::names::{END_NAME, Meaning, Names, report_repeats};
 use super::rust;
-use super::template::{self, Referents};
+use super::template::{self, Enclosing, Resolver};
 use super::tokens::{TokenIndex, placeholder};
 use super::value::{self, BindingFacts};
+use super::variables::Shared;
 use super::{
-    Alternative, Binding, BindingId, CodeId, Grammar, Item, ItemKind, Rule, RustText, Times, TokenId, Value,
+    Alternative, Binding, BindingId, CodeId, Grammar, Item, ItemKind, Referent, Rule, RustText, Times,
+    TokenId, Value,
 };
 use crate::base::diagnostic::{Code, Diagnostic, Source, Span, Suggester};
 use crate::base::id::Id;
 use crate::read::spec::NESTING_LIMIT;
-use crate::read::spec::syntax::{self, Ending, Text};
+use crate::read::spec::syntax::{self, Ending, LabelKind, Text};
 
-/// One level of a spec is up to four items deep: `label:@(…)*`.
-const DEEPEST_ITEM: usize = 4 * (NESTING_LIMIT + 2);
+/// One level of a spec is up to five items deep: `label:@(…)* == other`.
+const DEEPEST_ITEM: usize = 5 * (NESTING_LIMIT + 2);
 /// What a rule costs of the allowance for expansions, beside its items.
 const RULE_COST: usize = 4;
 
 /// `None` if an expansion passes a limit.
 pub fn rules<'a>(
     source: &'a Source,
-    names: &'a Names<'a>,
+    (names, filters): (&'a Names<'a>, &'a OwnFilters<'a>),
     tokens: &'a mut TokenIndex,
     grammar: &'a mut Grammar,
     reports: &'a mut Vec<Diagnostic>,
@@ -37,6 +40,8 @@ pub fn rules<'a>(
         blocks: Blocks::new(grammar),
         expansions: Expansions::new(source, names, MacroTypes::new(grammar)),
         names,
+        filters,
+        shared: Shared::default(),
         tokens,
         grammar,
         reports,
@@ -60,11 +65,14 @@ pub fn rules<'a>(
         }
         next += 1;
     }
+    lowering.shared.check(lowering.grammar, lowering.reports);
     Some(())
 }
 
 struct Lowering<'a> {
     names: &'a Names<'a>,
+    filters: &'a OwnFilters<'a>,
+    shared: Shared,
     tokens: &'a mut TokenIndex,
     grammar: &'a mut Grammar,
     reports: &'a mut Vec<Diagnostic>,
@@ -82,14 +90,15 @@ struct Lowering<'a> {
 struct Scope<'a> {
     environment: Environment,
     sight: Sight<'a>,
-    /// The items that a template names, by where their label or name starts.
-    named_by_template: HashMap<usize, BindingId>,
+    /// Those of the rule's labels, and of the items that a template names, by where the label or the name starts.
+    bindings: HashMap<usize, BindingId>,
+    enclosing: Vec<Enclosing<'a>>,
 }
 
 /// Each method gives `None` when an expansion passes a limit.
 impl<'a> Lowering<'a> {
     fn rule(&mut self, rule: &'a syntax::Rule, name: String) -> Option<()> {
-        self.scope.environment = self.building;
+        self.scope = Scope { environment: self.building, ..Scope::default() };
         let type_length = rule.value_type.as_ref().map_or(0, |text| text.value.len());
         self.spend(RULE_COST, name.len() + type_length * 16)?;
         let mut alternatives = Vec::new();
@@ -146,6 +155,7 @@ impl<'a> Lowering<'a> {
         };
 
         let mut items = Vec::new();
+        self.scope.enclosing.push(Enclosing::default());
         for item in &written.items {
             if matches!(item.kind, syntax::ItemKind::Empty) {
                 continue;
@@ -159,7 +169,9 @@ impl<'a> Lowering<'a> {
                 }
             }
             items.push(lowered);
+            self.scope.enclosing.last_mut().into_iter().for_each(|own| own.pass(item));
         }
+        let gathers = self.scope.enclosing.pop().unwrap_or_default().gathers.into_values().collect();
         let value = match &written.ending {
             Some(Ending::Value(code)) => Some(Value::Code(self.code(code, Role::Value)?)),
             _ => None,
@@ -178,6 +190,7 @@ impl<'a> Lowering<'a> {
             level: None,
             wide_level: None,
             template,
+            gathers,
             value,
             span: written.span,
         })
@@ -188,12 +201,17 @@ impl<'a> Lowering<'a> {
         let is_defined = |name: &str| {
             self.names.meaning(name).is_some() || self.expansions.argument(environment, name).is_some()
         };
-        let referents = Referents::of(alternative, &is_defined);
-        let mut bind = |name: &str, span: Span| {
-            let entry = self.scope.named_by_template.entry(span.start);
-            *entry.or_insert_with(|| self.grammar.bindings.push(binding(name)))
+        let mut resolver = Resolver {
+            grammar: self.grammar,
+            reports: self.reports,
+            suggester: &mut self.suggester,
+            filters: self.filters,
+            shared: &mut self.shared,
+            bindings: &mut self.scope.bindings,
+            enclosing: &mut self.scope.enclosing,
+            is_defined: &is_defined,
         };
-        referents.resolve(parts, &mut self.suggester, &mut bind, self.reports)
+        resolver.template(parts, alternative)
     }
 
     fn item(&mut self, written: &'a syntax::Item) -> Option<Item> {
@@ -205,7 +223,7 @@ impl<'a> Lowering<'a> {
         let span = written.span;
         let item = |kind| Item { kind, span };
         let lowered = match &written.kind {
-            syntax::ItemKind::Empty => item(ItemKind::Group(vec![empty_alternative(span)])),
+            syntax::ItemKind::Empty => item(ItemKind::Group(vec![Alternative::of(Vec::new(), span)])),
             syntax::ItemKind::Literal(text) => {
                 self.spend(0, text.len())?;
                 item(ItemKind::Token(self.tokens.literal(self.grammar, text, span)))
@@ -232,26 +250,50 @@ impl<'a> Lowering<'a> {
                     None => None,
                 },
             }),
-            syntax::ItemKind::Labelled { label, mutable, item: inner } => {
-                let id = self.label(label);
-                self.grammar.bindings[id].mutable = *mutable;
-                item(ItemKind::Bind(id, self.item(inner)?.into()))
+            syntax::ItemKind::Fresh => item(ItemKind::Fresh),
+            syntax::ItemKind::Labelled { label, kind, item: inner } => {
+                item(ItemKind::Bind(self.label(label, *kind), self.item(inner)?.into()))
             }
+            syntax::ItemKind::Compared { item: inner, with } => match self.comparison(with) {
+                Some(comparison) => item(ItemKind::Bind(comparison, self.item(inner)?.into())),
+                None => self.item(inner)?,
+            },
         };
         self.depth -= 1;
         Some(lowered)
     }
 
-    fn label(&mut self, label: &Text) -> BindingId {
+    /// `None` after an error.
+    fn comparison(&mut self, written: &syntax::Referent) -> Option<BindingId> {
+        let referent = match written {
+            syntax::Referent::Label(label) => {
+                let label =
+                    self.scope.sight.compared(label).map_err(|error| self.reports.push(*error)).ok()?;
+                self.grammar.bindings[label].is_compared = true;
+                Referent::Label(label)
+            }
+            syntax::Referent::Variable(name) => {
+                let variable = self.shared.variable(self.grammar, name);
+                self.grammar.variables[variable].is_compared = true;
+                Referent::Variable(variable)
+            }
+        };
+        Some(self.grammar.bindings.push(Binding { equals: Some(referent), ..binding("compared") }))
+    }
+
+    fn label(&mut self, label: &Text, kind: LabelKind) -> BindingId {
         if label.value == "ctx" && self.grammar.context.is_some() {
             let error = Diagnostic::new(Code::Duplicate, "the label `ctx` hides the `%context`")
                 .label(label.span, "")
                 .help("rename the label");
             self.reports.push(error);
         }
-        let known = self.scope.named_by_template.remove(&label.span.start);
-        let id = known.unwrap_or_else(|| self.grammar.bindings.push(binding(&label.value)));
-        self.grammar.bindings[id].is_label = true;
+        let known = self.scope.bindings.entry(label.span.start);
+        let id = *known.or_insert_with(|| self.grammar.bindings.push(binding(&label.value)));
+        let hands_down = (kind == LabelKind::HandedDown).then(|| self.shared.variable(self.grammar, label));
+        let binding = &mut self.grammar.bindings[id];
+        (binding.is_label, binding.mutable, binding.hands_down) =
+            (true, kind == LabelKind::Mutable, hands_down);
         id
     }
 
@@ -259,14 +301,14 @@ impl<'a> Lowering<'a> {
     fn reference(&mut self, name: &str, arguments: &'a [syntax::Item], span: Span) -> Option<Item> {
         self.spend(0, name.len())?;
         let environment = self.scope.environment;
-        let binding = self.scope.named_by_template.remove(&span.start);
+        let binding = self.scope.bindings.remove(&span.start);
         let item = if let Some(argument) = self.expansions.argument(environment, name) {
             let (item, environment) = (argument.item, argument.environment);
             let inner = Scope { environment, ..Scope::default() };
             let outer = std::mem::replace(&mut self.scope, inner);
             let lowered = self.item(item);
             self.scope = outer;
-            lowered?
+            self.confined(lowered?)
         } else {
             let kind = match self.names.meaning(name) {
                 Some(Meaning::Rule(rule)) => ItemKind::Rule(rule),
@@ -297,6 +339,19 @@ impl<'a> Lowering<'a> {
         })
     }
 
+    /// An argument is an alternative to itself, so a `$name` on it reaches nothing in the macro rule.
+    fn confined(&self, argument: Item) -> Item {
+        let (span, mut inner) = (argument.span, &argument);
+        while let ItemKind::Bind(binding, item) = &inner.kind {
+            if self.grammar.bindings[*binding].hands_down.is_some() {
+                let alone = Alternative::of(vec![argument], span);
+                return Item { kind: ItemKind::Group(vec![alone]), span };
+            }
+            inner = item;
+        }
+        argument
+    }
+
     fn code(&mut self, block: &Text, role: Role) -> Option<CodeId> {
         self.spend(1, block.value.len())?;
         let code = self.blocks.read(block, role, &self.scope.sight, self.reports);
@@ -321,18 +376,5 @@ fn labels_of(mut item: &syntax::Item) -> impl Iterator<Item = &Text> {
 }
 
 fn binding(name: &str) -> Binding {
-    Binding { name: name.to_owned(), is_label: false, mutable: false }
-}
-
-fn empty_alternative(span: Span) -> Alternative {
-    Alternative {
-        items: Vec::new(),
-        preferred: None,
-        guard: None,
-        level: None,
-        wide_level: None,
-        template: None,
-        value: None,
-        span,
-    }
+    Binding { name: name.to_owned(), ..Binding::default() }
 }

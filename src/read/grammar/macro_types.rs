@@ -89,7 +89,8 @@ impl MacroTypes {
                 Some("()".to_owned())
             }
             ItemKind::Literal(_) | ItemKind::Echo(_) => Some(self.token.clone()),
-            ItemKind::Labelled { item, .. } => of(item),
+            ItemKind::Fresh => Some("()".to_owned()),
+            ItemKind::Labelled { item, .. } | ItemKind::Compared { item, .. } => of(item),
             ItemKind::Name(name) => parameters(name).unwrap_or_else(|| match names.meaning(name) {
                 Some(Meaning::Rule(rule)) => of_rule(names.rules[rule], &|_| None),
                 _ => Some(self.payloads.get(name).unwrap_or(&self.token).clone()),

@@ -9,6 +9,7 @@ pub mod bnf;
 mod declarations;
 mod ends;
 mod expansion;
+mod filters;
 mod fragments;
 mod front_end;
 mod habits;
@@ -34,6 +35,7 @@ mod token_set;
 mod tokens;
 mod uses;
 mod value;
+mod variables;
 
 pub use ends::End;
 pub use model::*;

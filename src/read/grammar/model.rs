@@ -14,6 +14,10 @@ ids! {
     ModeId,
     /// A label, or an item that a template or a value refers to by its name.
     BindingId,
+    /// Text that is handed down: a `$name`, or a label that a template in a group uses.
+    VariableId,
+    CollectionId,
+    FilterId,
     /// One piece of Rust code in a rule. Each expansion of a macro rule has its own.
     CodeId,
     /// A line of `%left`, `%right` or `%nonassoc`. A greater level binds tighter.
@@ -39,6 +43,10 @@ pub struct Grammar {
     /// Their names, [`ModeId::DEFAULT`] first.
     pub modes: IdVec<ModeId, String>,
     pub bindings: IdVec<BindingId, Binding>,
+    pub variables: IdVec<VariableId, Variable>,
+    /// Their names.
+    pub collections: IdVec<CollectionId, String>,
+    pub filters: IdVec<FilterId, OwnFilter>,
     pub code: IdVec<CodeId, RustCode>,
     pub levels: IdVec<Level, Associativity>,
     pub token_levels: BTreeMap<TokenId, Level>,
@@ -258,6 +266,8 @@ pub struct Alternative {
     pub wide_level: Option<Level>,
     /// The alternative's whole output.
     pub template: Option<Vec<Part>>,
+    /// One for each of its labels that a template in a later group uses. They are empty at its start.
+    pub gathers: Vec<VariableId>,
     /// Present for `=> { }`, and in every alternative of a typed rule or of a group whose value is used.
     pub value: Option<Value>,
     pub span: Span,
@@ -284,6 +294,8 @@ pub enum ItemKind {
     Token(TokenId),
     Rule(RuleId),
     Output(String),
+    /// `%fresh`
+    Fresh,
     /// `@item`. Its value is the text that it writes.
     Echo(Box<Item>),
     Group(Vec<Alternative>),
@@ -303,12 +315,43 @@ pub enum Times {
     AtLeastOnce,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct Binding {
     /// The label, or the name of the rule or token.
     pub name: String,
     pub is_label: bool,
     pub mutable: bool,
+    /// `$name:item`. It holds to the end of the alternative, of which it is one of the own items.
+    pub hands_down: Option<VariableId>,
+    /// The [`Alternative::gathers`] to which it adds.
+    pub adds_to: Vec<VariableId>,
+    /// It stands behind a later `==`.
+    pub is_compared: bool,
+    /// `item == label`. Such a binding is no label.
+    pub equals: Option<Referent>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Referent {
+    /// Bound directly by an earlier item of the same alternative or of one around it.
+    Label(BindingId),
+    Variable(VariableId),
+}
+
+#[derive(Clone, Debug)]
+pub struct Variable {
+    /// As it is written, with its `$` if it has one.
+    pub name: String,
+    /// Whether a template uses it, and whether `==` does.
+    pub is_written: bool,
+    pub is_compared: bool,
+}
+
+/// `%filter`. Its grammar has no Rust.
+#[derive(Clone, Debug)]
+pub struct OwnFilter {
+    pub name: String,
+    pub grammar: Grammar,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -317,6 +360,10 @@ pub enum Part {
     /// May be bound at any depth inside the alternative.
     Item(BindingId),
     Filtered(Filter, Vec<Part>),
+    Variable(VariableId, Span),
+    Into(CollectionId, Vec<Part>),
+    Collected(CollectionId),
+    Translated(FilterId, Vec<Part>),
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -326,6 +373,9 @@ pub enum Filter {
     Trim,
     Json,
     Xml,
+    Unjson,
+    Unxml,
+    Style(Style),
     Strip {
         front: usize,
         back: usize,
@@ -336,6 +386,14 @@ pub enum Filter {
         to: String,
     },
     Indent(String),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Style {
+    Snake,
+    Camel,
+    Pascal,
+    Kebab,
 }
 
 /// Rust that syn has accepted, as the user wrote it.
@@ -410,6 +468,27 @@ impl Regex {
     }
 }
 
+impl Part {
+    /// The template that it holds.
+    pub fn operand(&self) -> &[Part] {
+        match self {
+            Part::Filtered(_, parts) | Part::Into(_, parts) | Part::Translated(_, parts) => parts,
+            Part::Text(_) | Part::Item(_) | Part::Variable(..) | Part::Collected(_) => &[],
+        }
+    }
+
+    /// These parts and all inside them, outermost first, in the order of the text.
+    pub fn all_in(parts: &[Part]) -> impl Iterator<Item = &Part> {
+        let mut open = Vec::from_iter(parts.iter().rev());
+        std::iter::from_fn(move || open.pop().inspect(|part| open.extend(part.operand().iter().rev())))
+    }
+
+    /// Whether it matters even where its text is dropped.
+    pub fn has_effect(&self) -> bool {
+        matches!(self, Part::Into(..) | Part::Collected(_) | Part::Translated(..))
+    }
+}
+
 impl Item {
     /// Calls `visit` on this item and on all inside it, outermost first, in the order of the text.
     pub fn walk<'a>(&'a self, visit: &mut impl FnMut(&'a Item)) {
@@ -423,7 +502,8 @@ impl Item {
                 item.walk(visit);
                 separator.iter().for_each(|separator| separator.walk(visit));
             }
-            ItemKind::Token(_) | ItemKind::Rule(_) | ItemKind::Output(_) | ItemKind::Action(_) => {}
+            ItemKind::Token(_) | ItemKind::Rule(_) => {}
+            ItemKind::Output(_) | ItemKind::Fresh | ItemKind::Action(_) => {}
         }
     }
 
@@ -436,7 +516,8 @@ impl Item {
                 ItemKind::Group(alternatives) => {
                     alternatives.iter().all(|alternative| alternative.template.is_none())
                 }
-                ItemKind::Rule(_) | ItemKind::Output(_) | ItemKind::Echo(_) | ItemKind::Action(_) => false,
+                ItemKind::Rule(_) | ItemKind::Action(_) => false,
+                ItemKind::Output(_) | ItemKind::Fresh | ItemKind::Echo(_) => false,
             }
         });
         alone

@@ -138,6 +138,10 @@ pub fn finish(spec: &Spec, grammar: &mut Grammar, reports: &mut Vec<Diagnostic>)
     for rule in grammar.rules.iter() {
         rule.walk(&mut |item| match item.kind {
             ItemKind::Echo(_) => reports.push(refuse("`@`", item.span)),
+            ItemKind::Fresh => reports.push(refuse("`%fresh`", item.span)),
+            ItemKind::Bind(binding, _) if grammar.bindings[binding].equals.is_some() => {
+                reports.push(refuse("`==`", item.span).help("compare the values in code"));
+            }
             ItemKind::Action(code) if grammar.code[code].runs_always => {
                 reports
                     .push(refuse("`%always`", item.span).help("every run of such a parser runs all actions"));

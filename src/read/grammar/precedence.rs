@@ -296,7 +296,7 @@ impl Operators<'_> {
         let unlisted = Operator::Uniform(None, item.span);
         let operator = match &item.kind {
             ItemKind::Token(token) => Operator::Uniform(self.levels.get(token).copied(), item.span),
-            ItemKind::Output(_) | ItemKind::Action(_) => unlisted,
+            ItemKind::Output(_) | ItemKind::Fresh | ItemKind::Action(_) => unlisted,
             ItemKind::Bind(_, item) | ItemKind::Echo(item) => self.item(item),
             ItemKind::Repeat { item, times, .. } => match (self.item(item), times) {
                 (operator @ Operator::Not, _) | (operator, Times::AtLeastOnce) => operator,

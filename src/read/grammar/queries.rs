@@ -1,9 +1,10 @@
 //! Questions about a grammar that several stages ask.
 
 use super::{
-    Alternative, CodeId, Declaration, Grammar, Item, ItemKind, ModeId, Rule, RuleId, RustText, Times,
-    TokenId, Value,
+    Alternative, Binding, BindingId, CodeId, Declaration, Grammar, Item, ItemKind, ModeId, Part, Rule,
+    RuleId, RustText, Times, TokenId, Value, VariableId,
 };
+use crate::base::diagnostic::Span;
 use crate::base::id::IdVec;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -107,6 +108,32 @@ impl Grammar {
         self.token_type.is_none() && super::front_end::is_text(item)
     }
 
+    /// Whether some rule has `==`.
+    pub fn compares(&self) -> bool {
+        self.bindings.iter().any(|binding| binding.equals.is_some())
+    }
+
+    /// The `$name` that the binding gives its text to, if a template uses that.
+    pub fn written_by(&self, binding: &Binding) -> Option<VariableId> {
+        binding.hands_down.filter(|&variable| self.variables[variable].is_written)
+    }
+
+    /// Whether the rule's own items or templates must take effect in the order of the input, and not just be linked in it.
+    pub fn needs_order(&self, rule: &Rule) -> bool {
+        let mut needs = false;
+        rule.walk(&mut |item| {
+            needs |= match item.kind {
+                ItemKind::Bind(binding, _) => self.written_by(&self.bindings[binding]).is_some(),
+                _ => matches!(item.kind, ItemKind::Fresh),
+            }
+        });
+        needs || rule.parts().any(|part| part.has_effect() || matches!(part, Part::Variable(..)))
+    }
+
+    pub fn has_ordered_output(&self) -> bool {
+        self.rules.iter().any(|rule| self.needs_order(rule))
+    }
+
     pub fn has_always(&self) -> bool {
         self.code.iter().any(|code| code.runs_always)
     }
@@ -151,6 +178,11 @@ impl Rule {
         all
     }
 
+    /// All parts of all its templates.
+    pub fn parts(&self) -> impl Iterator<Item = &Part> {
+        self.all_alternatives().into_iter().flat_map(|each| each.template.as_deref()).flat_map(Part::all_in)
+    }
+
     /// Its actions and `=> { }` blocks.
     pub fn code(&self) -> Vec<CodeId> {
         self.all_alternatives().into_iter().flat_map(Alternative::own_code).chain(self.recovery).collect()
@@ -158,6 +190,35 @@ impl Rule {
 }
 
 impl Alternative {
+    /// These items and nothing else.
+    pub fn of(items: Vec<Item>, span: Span) -> Self {
+        Alternative {
+            items,
+            preferred: None,
+            guard: None,
+            level: None,
+            wide_level: None,
+            template: None,
+            gathers: Vec::new(),
+            value: None,
+            span,
+        }
+    }
+
+    /// Those that stand directly before its own items, in the order in which they end.
+    pub fn own_bindings(&self) -> Vec<BindingId> {
+        let mut all = Vec::new();
+        for mut item in &self.items {
+            let first = all.len();
+            while let ItemKind::Bind(binding, inner) = &item.kind {
+                all.push(*binding);
+                item = inner;
+            }
+            all[first..].reverse();
+        }
+        all
+    }
+
     pub fn is_plainly_optional(&self) -> bool {
         self.items.iter().all(Item::is_plainly_optional)
     }
@@ -187,7 +248,7 @@ impl Item {
     /// Whether it can match nothing, as far as can be seen without a look into other rules.
     pub fn is_plainly_optional(&self) -> bool {
         match &self.kind {
-            ItemKind::Output(_) | ItemKind::Action(_) => true,
+            ItemKind::Output(_) | ItemKind::Fresh | ItemKind::Action(_) => true,
             ItemKind::Repeat { times, .. } => *times != Times::AtLeastOnce,
             ItemKind::Bind(_, item) | ItemKind::Echo(item) => item.is_plainly_optional(),
             ItemKind::Group(alternatives) => alternatives.iter().any(Alternative::is_plainly_optional),

@@ -4,8 +4,8 @@ use std::collections::HashSet;
 
 use super::names::Names;
 use super::{
-    Grammar, declarations, front_end, habits, inline, lower, own_lexer, precedence, productive, settings,
-    tokens, uses,
+    Grammar, declarations, filters, front_end, habits, inline, lower, own_lexer, precedence, productive,
+    settings, tokens, uses,
 };
 use crate::base::diagnostic::{Code, Diagnostic, Source};
 use crate::read::spec::{self, syntax::Spec};
@@ -34,7 +34,7 @@ pub fn read(source: &Source) -> (Option<Grammar>, Vec<Diagnostic>) {
     (grammar, reports)
 }
 
-fn resolve(source: &Source, spec: &Spec, reports: &mut Vec<Diagnostic>) -> Option<Grammar> {
+pub(super) fn resolve(source: &Source, spec: &Spec, reports: &mut Vec<Diagnostic>) -> Option<Grammar> {
     let names = Names::declare(spec, reports);
     let mut grammar = settings::read(spec, &names, reports);
     let mut tokens = declarations::declare(spec, &names, &mut grammar, reports);
@@ -45,7 +45,8 @@ fn resolve(source: &Source, spec: &Spec, reports: &mut Vec<Diagnostic>) -> Optio
     }
     let habits = habits::check(source, spec, &names, reports);
     uses::check(spec, &names, &grammar.starts, &habits.names_meant, reports);
-    lower::rules(source, &names, &mut tokens, &mut grammar, reports)?;
+    let filters = filters::declare(source, spec, &mut grammar, reports);
+    lower::rules(source, (&names, &filters), &mut tokens, &mut grammar, reports)?;
     tokens.report_unclear_literals(&grammar, reports);
     tokens::mark_soft(spec, &tokens, &mut grammar, reports);
     inline::mark(spec, &names, &mut grammar, reports);

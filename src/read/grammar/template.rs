@@ -1,47 +1,46 @@
-//! Resolves the names and filters of a template, and finds output that it would lose.
+//! Resolves the names in a template, and finds output that it would lose.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashMap};
 
+use super::filters::{self, OwnFilters};
 use super::names::suggesting;
-use super::{BindingId, Filter, Grammar, Item, ItemKind, Part};
-use crate::base::diagnostic::{Code, Diagnostic, Span, Suggester, closest};
+use super::variables::Shared;
+use super::{Binding, BindingId, Grammar, Item, ItemKind, Part, Variable, VariableId};
+use crate::base::diagnostic::{Code, Diagnostic, Span, Suggester};
 use crate::read::spec::syntax::{self, Ending, FilterArgument, Text};
 
-/// Each filter's name, and how it is used.
-const FILTERS: [(&str, &str); 8] = [
-    ("upper", "upper(t)"),
-    ("lower", "lower(t)"),
-    ("trim", "trim(t)"),
-    ("json", "json(t)"),
-    ("xml", "xml(t)"),
-    ("strip", "strip(t, 1, 2)"),
-    ("replace", r#"replace(t, "old", "new")"#),
-    ("indent", r#"indent(t, "  ")"#),
-];
 const MOST_PLACES_SHOWN: usize = 4;
 
-/// What the template of one alternative can name.
+/// What a template can name among some items.
 #[derive(Default)]
-pub struct Referents<'a> {
+struct Referents<'a> {
     labels: BTreeMap<&'a str, Vec<Span>>,
     symbols: BTreeMap<&'a str, Vec<Span>>,
-    /// Then an unknown name may be the right spelling of an item, whose error is enough.
-    has_undefined_item: bool,
     /// How often each label stands directly in the alternative. Such repeats are reported elsewhere.
     direct_labels: BTreeMap<&'a str, usize>,
 }
 
+/// An alternative around the one that is being lowered.
+#[derive(Default)]
+pub struct Enclosing<'a> {
+    /// Those of the items that are behind.
+    earlier: Referents<'a>,
+    /// For each of their labels that a template has used, by where it starts.
+    pub gathers: BTreeMap<usize, VariableId>,
+}
+
+impl<'a> Enclosing<'a> {
+    pub fn pass(&mut self, item: &'a syntax::Item) {
+        self.earlier.add_own(item);
+    }
+}
+
 impl<'a> Referents<'a> {
-    pub fn of(alternative: &'a syntax::Alternative, is_defined: &impl Fn(&str) -> bool) -> Self {
-        let mut referents = Self::default();
-        for item in &alternative.items {
-            if let syntax::ItemKind::Labelled { label, .. } = &item.kind {
-                *referents.direct_labels.entry(&label.value).or_default() += 1;
-            }
-            referents.add(item);
+    fn add_own(&mut self, item: &'a syntax::Item) {
+        if let syntax::ItemKind::Labelled { label, .. } = &item.kind {
+            *self.direct_labels.entry(&label.value).or_default() += 1;
         }
-        referents.has_undefined_item = !referents.symbols.keys().all(|name| is_defined(name));
-        referents
+        self.add(item);
     }
 
     fn add(&mut self, item: &'a syntax::Item) {
@@ -54,7 +53,7 @@ impl<'a> Referents<'a> {
                 self.labels.entry(&label.value).or_default().push(label.span);
                 self.add(item);
             }
-            syntax::ItemKind::Echo(item) => self.add(item),
+            syntax::ItemKind::Echo(item) | syntax::ItemKind::Compared { item, .. } => self.add(item),
             syntax::ItemKind::Repeat { item, separator, .. } => {
                 self.add(item);
                 separator.iter().for_each(|separator| self.add(separator));
@@ -65,6 +64,7 @@ impl<'a> Referents<'a> {
                 .flat_map(|each| &each.items)
                 .for_each(|item| self.add(item)),
             syntax::ItemKind::Empty
+            | syntax::ItemKind::Fresh
             | syntax::ItemKind::Literal(_)
             | syntax::ItemKind::Output(_)
             | syntax::ItemKind::Action(_)
@@ -72,45 +72,10 @@ impl<'a> Referents<'a> {
         }
     }
 
-    /// `bind` gives the binding of the label or name at a span. Faulty parts are left out.
-    pub fn resolve(
-        &self,
-        written: &[syntax::Part],
-        suggester: &mut Suggester,
-        bind: &mut impl FnMut(&str, Span) -> BindingId,
-        reports: &mut Vec<Diagnostic>,
-    ) -> Vec<Part> {
-        let mut resolved = Vec::new();
-        for part in written {
-            match part {
-                syntax::Part::Text(text) if text.is_empty() => {}
-                syntax::Part::Text(text) => resolved.push(Part::Text(text.clone())),
-                syntax::Part::Name(name) => {
-                    let place = self.find(name, suggester, reports);
-                    resolved.extend(place.map(|span| Part::Item(bind(&name.value, span))));
-                }
-                syntax::Part::Filtered { filter: name, parts, arguments, span } => {
-                    let parts = self.resolve(parts, suggester, bind, reports);
-                    match filter(&name.value, arguments) {
-                        Some(filter) => resolved.push(Part::Filtered(filter, parts)),
-                        None => {
-                            reports.push(bad_filter(name, *span));
-                            resolved.extend(parts);
-                        }
-                    }
-                }
-            }
-        }
-        resolved
-    }
-
     /// A label comes before a rule or a token of the same name.
-    fn find(&self, name: &Text, suggester: &mut Suggester, reports: &mut Vec<Diagnostic>) -> Option<Span> {
+    fn find(&self, name: &Text, reports: &mut Vec<Diagnostic>) -> Option<Span> {
         let word = name.value.as_str();
-        let Some(places) = self.labels.get(word).or(self.symbols.get(word)) else {
-            reports.extend((!self.has_undefined_item).then(|| self.unknown(name, suggester)));
-            return None;
-        };
+        let places = self.labels.get(word).or(self.symbols.get(word))?;
         if places.len() > 1 && self.direct_labels.get(word) != Some(&places.len()) {
             let help = if self.labels.contains_key(word) {
                 "give each its own label, or put one label before the group that holds them".into()
@@ -125,13 +90,116 @@ impl<'a> Referents<'a> {
         }
         places.first().copied()
     }
+}
 
-    fn unknown(&self, name: &Text, suggester: &mut Suggester) -> Diagnostic {
-        let word = &name.value;
-        let known = self.labels.keys().chain(self.symbols.keys()).copied();
+/// What a template is resolved in.
+pub struct Resolver<'a, 'r> {
+    pub grammar: &'r mut Grammar,
+    pub reports: &'r mut Vec<Diagnostic>,
+    pub suggester: &'r mut Suggester,
+    pub filters: &'r OwnFilters<'a>,
+    pub shared: &'r mut Shared,
+    /// The bindings of labels, and of the items that a template names, by where the label or the name starts.
+    pub bindings: &'r mut HashMap<usize, BindingId>,
+    /// Innermost last.
+    pub enclosing: &'r mut [Enclosing<'a>],
+    pub is_defined: &'r dyn Fn(&str) -> bool,
+}
+
+impl Resolver<'_, '_> {
+    /// Faulty parts are left out.
+    pub fn template(&mut self, parts: &[syntax::Part], alternative: &syntax::Alternative) -> Vec<Part> {
+        let mut own = Referents::default();
+        alternative.items.iter().for_each(|item| own.add_own(item));
+        self.parts(parts, &own)
+    }
+
+    fn parts(&mut self, written: &[syntax::Part], own: &Referents) -> Vec<Part> {
+        let mut resolved = Vec::new();
+        for part in written {
+            match part {
+                syntax::Part::Text(text) if text.is_empty() => {}
+                syntax::Part::Text(text) => resolved.push(Part::Text(text.clone())),
+                syntax::Part::Name(name) => resolved.extend(self.name(name, own)),
+                syntax::Part::Variable(name) => {
+                    let variable = self.shared.variable(self.grammar, name);
+                    self.grammar.variables[variable].is_written = true;
+                    resolved.push(Part::Variable(variable, name.span));
+                }
+                syntax::Part::Filtered { filter, parts, arguments, span } => {
+                    resolved.extend(self.call(filter, (parts, arguments), *span, own));
+                }
+            }
+        }
+        resolved
+    }
+
+    fn call(
+        &mut self,
+        name: &Text,
+        (first, rest): (&[syntax::Part], &[FilterArgument]),
+        span: Span,
+        own: &Referents,
+    ) -> Vec<Part> {
+        let part = match (self.filters.get(&*name.value), &*name.value, first, rest) {
+            (Some(&Some(filter)), .., []) => Some(Part::Translated(filter, self.parts(first, own))),
+            (Some(None), .., []) => return self.parts(first, own),
+            (Some(_), ..) => None,
+            (_, "into", [syntax::Part::Name(collection)], [FilterArgument::Template(parts)]) => {
+                Some(Part::Into(self.shared.filled(self.grammar, collection), self.parts(parts, own)))
+            }
+            (_, "collected", [syntax::Part::Name(collection)], []) => {
+                Some(Part::Collected(self.shared.emptied(self.grammar, collection)))
+            }
+            (_, "into" | "collected", ..) => None,
+            (_, word, ..) => match (filters::built_in(word, rest), self.parts(first, own)) {
+                (Some(filter), parts) => Some(Part::Filtered(filter, parts)),
+                (None, parts) => {
+                    self.reports.push(filters::misuse(name, span, self.filters));
+                    return parts;
+                }
+            },
+        };
+        self.reports.extend(part.is_none().then(|| filters::misuse(name, span, self.filters)));
+        Vec::from_iter(part)
+    }
+
+    fn name(&mut self, name: &Text, own: &Referents) -> Option<Part> {
+        let word = name.value.as_str();
+        if let Some(place) = own.find(name, self.reports) {
+            let add = || self.grammar.bindings.push(Binding { name: word.to_owned(), ..Binding::default() });
+            return Some(Part::Item(*self.bindings.entry(place.start).or_insert_with(add)));
+        }
+        let Some(around) = self.enclosing.iter_mut().rfind(|around| around.earlier.labels.contains_key(word))
+        else {
+            // An unknown name may be the right spelling of an undefined item, whose error is enough.
+            let error =
+                own.symbols.keys().all(|name| (self.is_defined)(name)).then(|| self.unknown(name, own));
+            self.reports.extend(error);
+            return None;
+        };
+        let start = around.earlier.find(name, self.reports)?.start;
+        let label = *self.bindings.get(&start)?;
+        let variable = *around.gathers.entry(start).or_insert_with(|| {
+            let variable = Variable { name: word.to_owned(), is_written: true, is_compared: false };
+            let variable = self.grammar.variables.push(variable);
+            self.grammar.bindings[label].adds_to.push(variable);
+            variable
+        });
+        Some(Part::Variable(variable, name.span))
+    }
+
+    fn unknown(&mut self, name: &Text, own: &Referents) -> Diagnostic {
+        let word = name.value.as_str();
+        let outer = self.enclosing.iter().flat_map(|around| around.earlier.labels.keys());
+        let known = own.labels.keys().chain(own.symbols.keys()).chain(outer).copied();
         let message = format!("this alternative has no label or item `{word}`");
         let error = Diagnostic::new(Code::Template, message).label(name.span, "");
-        match suggester.closest(word, known) {
+        match self.suggester.closest(word, known) {
+            _ if self.enclosing.iter().any(|around| around.earlier.symbols.contains_key(word)) => error
+                .note("of the alternatives around it, a template sees only the labels")
+                .help(format!("write `name:{word}` there, and use `name`")),
+            _ if self.shared.has_variable(word) => error.help(format!("what is handed down is `${word}`")),
             None => error
                 .note("a template cannot see into a group that has a template of its own")
                 .help(format!("to write this text, quote it: `\"{word}\"`")),
@@ -140,52 +208,17 @@ impl<'a> Referents<'a> {
     }
 }
 
-fn filter(name: &str, arguments: &[FilterArgument]) -> Option<Filter> {
-    use FilterArgument::{Number, Text};
-    Some(match (name, arguments) {
-        ("upper", []) => Filter::Upper,
-        ("lower", []) => Filter::Lower,
-        ("trim", []) => Filter::Trim,
-        ("json", []) => Filter::Json,
-        ("xml", []) => Filter::Xml,
-        // The numbers are written into the generated file, which must compile for 32 bits too.
-        ("strip", &[Number(front), Number(back)]) if front.max(back) <= i32::MAX as usize => {
-            Filter::Strip { front, back }
-        }
-        ("replace", [Text(from), Text(to)]) if !from.is_empty() => {
-            Filter::Replace { from: from.clone(), to: to.clone() }
-        }
-        ("indent", [Text(prefix)]) => Filter::Indent(prefix.clone()),
-        _ => return None,
-    })
-}
-
-fn bad_filter(name: &Text, span: Span) -> Diagnostic {
-    let word = &name.value;
-    if let Some((_, form)) = FILTERS.iter().find(|filter| filter.0 == word) {
-        let error = Diagnostic::new(Code::Template, format!("wrong arguments for `{word}`"))
-            .label(span, "")
-            .help(format!("it is used as in `{form}`, where `t` is any template"));
-        return match word.as_str() {
-            "replace" => error.note("the text to replace cannot be empty"),
-            _ => error,
-        };
-    }
-    let names = FILTERS.map(|filter| filter.0);
-    let error = Diagnostic::new(Code::Template, format!("there is no filter `{word}`")).label(name.span, "");
-    match closest(word, names) {
-        _ if word == "join" => error.help("let the separator write the text, as in `@NAME ++ (',' [, ])`"),
-        None => error.help(format!("the filters are {}", names.join(", "))),
-        meant => suggesting(error, meant),
-    }
-}
-
 /// `items` are those of an alternative that has a template.
 pub fn report_lost_output(items: &[Item], grammar: &Grammar, reports: &mut Vec<Diagnostic>) {
+    let only_adds =
+        |parts: &[Part]| !parts.is_empty() && parts.iter().all(|part| matches!(part, Part::Into(..)));
     let mut pending: Vec<&Item> = items.iter().collect();
     while let Some(item) = pending.pop() {
         let (what, help) = match &item.kind {
             ItemKind::Output(_) => ("this output", "move its text into the template"),
+            ItemKind::Fresh => {
+                ("this number", "label it, as in `n:%fresh`, and use the label in the template")
+            }
             ItemKind::Echo(_) => (
                 "what this `@` writes",
                 "remove the `@` from a token; else label it, as in `text:@item`, and use the label",
@@ -193,17 +226,26 @@ pub fn report_lost_output(items: &[Item], grammar: &Grammar, reports: &mut Vec<D
             ItemKind::Action(code) if grammar.code[*code].mentions_out => {
                 ("what this action writes", "label it, as in `text:{ … }`, and use the label in the template")
             }
-            ItemKind::Group(inner) if inner.iter().any(|each| each.template.is_some()) => (
-                "the output of this group",
-                "label it, as in `part:( … )`, and use the label in the template",
-            ),
+            ItemKind::Group(inner)
+                if !inner.iter().flat_map(|each| each.template.as_deref()).all(only_adds) =>
+            {
+                (
+                    "the output of this group",
+                    "label it, as in `part:( … )`, and use the label in the template",
+                )
+            }
             ItemKind::Group(inner) => {
-                pending.extend(inner.iter().flat_map(|each| &each.items));
+                pending
+                    .extend(inner.iter().filter(|each| each.template.is_none()).flat_map(|each| &each.items));
                 continue;
             }
             ItemKind::Repeat { item, separator, .. } => {
                 pending.push(item);
                 pending.extend(separator.as_deref());
+                continue;
+            }
+            ItemKind::Bind(binding, item) if grammar.bindings[*binding].equals.is_some() => {
+                pending.push(item);
                 continue;
             }
             _ => continue,

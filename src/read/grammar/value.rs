@@ -139,7 +139,7 @@ impl Values<'_> {
                 let is_bound = |item: &Item| matches!(item.kind, ItemKind::Bind(..));
                 each.value.is_some() || each.items.iter().any(|item| is_bound(item) || self.bears_value(item))
             }),
-            ItemKind::Output(_) | ItemKind::Action(_) => false,
+            ItemKind::Output(_) | ItemKind::Fresh | ItemKind::Action(_) => false,
         }
     }
 
@@ -158,11 +158,10 @@ impl Values<'_> {
             return binding;
         }
         let span = item.span;
-        let binding = self.grammar.bindings.push(Binding {
-            name: self.name_for(item).to_owned(),
-            is_label: false,
-            mutable: false,
-        });
+        let binding = self
+            .grammar
+            .bindings
+            .push(Binding { name: self.name_for(item).to_owned(), ..Binding::default() });
         let kind = std::mem::replace(&mut item.kind, ItemKind::Group(Vec::new()));
         item.kind = ItemKind::Bind(binding, Box::new(Item { kind, span }));
         binding
@@ -213,7 +212,14 @@ impl Values<'_> {
                     self.descend(alternative);
                 }
             }
-            ItemKind::Token(_) | ItemKind::Rule(_) | ItemKind::Output(_) | ItemKind::Action(_) => {}
+            ItemKind::Fresh if demand == Demand::Used => {
+                let error = Diagnostic::new(Code::Unsupported, "`%fresh` does not work as a Rust value")
+                    .label(item.span, "")
+                    .help("write it with a template, or count in the `%context`");
+                self.reports.push(error);
+            }
+            ItemKind::Token(_) | ItemKind::Rule(_) => {}
+            ItemKind::Output(_) | ItemKind::Fresh | ItemKind::Action(_) => {}
         }
     }
 }

@@ -6,10 +6,10 @@ use std::ops::Range;
 use super::delimited::keyword_length;
 use super::escape::unescape;
 use super::lexemes::{bare_name, swallows_a_rule};
-use super::limits::NESTING_LIMIT;
+use super::limits::{MOST_NESTED_FILTERS, NESTING_LIMIT};
 use super::syntax::{
-    Alternative, Directive, DirectiveKind, Ending, FilterArgument, Item, ItemKind, Mapping, Number, Part,
-    Rule, Spec, Symbol, Text, Times,
+    Alternative, Directive, DirectiveKind, Ending, FilterArgument, Item, ItemKind, LabelKind, Mapping,
+    Number, Part, Referent, Rule, Spec, Symbol, Text, Times,
 };
 use crate::base::diagnostic::{Code, Diagnostic, Span, abridged};
 
@@ -52,6 +52,8 @@ impl From<Range<usize>> for Span {
 pub struct Builder<'input> {
     text: &'input str,
     pub spec: Spec,
+    /// The specs around the `%filter` that is being read, each with the place of that `%filter`'s head.
+    pub outer: Vec<(Spec, Span)>,
     /// The end of the last sound rule or directive.
     pub definition: usize,
     notation: Notation,
@@ -68,6 +70,7 @@ impl<'input> Builder<'input> {
         Self {
             text,
             spec,
+            outer: Vec::new(),
             definition: 0,
             notation,
             heights: Vec::new(),
@@ -162,6 +165,21 @@ impl<'input> Builder<'input> {
         self.spec.directives.extend(members.into_iter().map(member));
     }
 
+    pub fn open_filter(&mut self, name: Text, span: Range<usize>) -> Built<Text> {
+        if self.outer.len() == MOST_NESTED_FILTERS {
+            return Err(self.refuse(filters_too_deep().label(name.span, "")));
+        }
+        self.definition = span.end;
+        self.outer.push((std::mem::take(&mut self.spec), span.into()));
+        Ok(name)
+    }
+
+    pub fn add_filter(&mut self, name: Text, span: Range<usize>) {
+        let (outer, _) = self.outer.pop().unwrap_or_default();
+        let spec = std::mem::replace(&mut self.spec, outer);
+        self.add_directive(DirectiveKind::Filter { name, spec }, span);
+    }
+
     pub fn ends_rule(&self, token: &str) -> bool {
         self.notation == Notation::Paper && token == "[;]"
     }
@@ -254,7 +272,19 @@ impl<'input> Builder<'input> {
     }
 
     pub fn labelled(&mut self, label: Text, mutable: bool, item: Item, span: Range<usize>) -> Built<Item> {
-        self.wrapped(ItemKind::Labelled { label, mutable, item: item.into() }, span)
+        let kind = if mutable { LabelKind::Mutable } else { LabelKind::Plain };
+        self.wrapped(ItemKind::Labelled { label, kind, item: item.into() }, span)
+    }
+
+    pub fn handed_down(&mut self, label: Text, item: Item, span: Range<usize>) -> Built<Item> {
+        self.wrapped(ItemKind::Labelled { label, kind: LabelKind::HandedDown, item: item.into() }, span)
+    }
+
+    pub fn compared(&self, item: Item, with: Option<Referent>, span: Range<usize>) -> Item {
+        match with {
+            Some(with) => Item { kind: ItemKind::Compared { item: item.into(), with }, span: span.into() },
+            None => item,
+        }
     }
 
     pub fn echoed(&mut self, item: Item, span: Range<usize>) -> Built<Item> {
@@ -322,6 +352,10 @@ impl<'input> Builder<'input> {
         Text { value: bare_name(&self.text[span.clone()]).to_owned(), span: span.into() }
     }
 
+    pub fn variable(&self, span: Range<usize>) -> Text {
+        Text { value: self.text[span.start + 1..span.end].to_owned(), span: span.into() }
+    }
+
     pub fn number(&self, span: Range<usize>) -> Number {
         let value = self.text[span.clone()].replace('_', "").parse().unwrap_or(usize::MAX);
         Number { value, span: span.into() }
@@ -355,6 +389,10 @@ fn argument(mut alternatives: Vec<Alternative>) -> Item {
         return item;
     }
     Item { kind: ItemKind::Group(alternatives), span }
+}
+
+pub fn filters_too_deep() -> Diagnostic {
+    Diagnostic::new(Code::Limit, format!("filters stand in filters more than {MOST_NESTED_FILTERS} deep"))
 }
 
 pub fn too_deep(span: Span) -> Diagnostic {

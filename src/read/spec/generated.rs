@@ -1168,17 +1168,23 @@ const _: () = {
         /// item -> Item
         ///     = %prefer 'mut' label:name ':' item:item             => { ctx.labelled(label, true, item, span)? }
         ///     | label:name ':' item:item                           => { ctx.labelled(label, false, item, span)? }
-        ///     | repeated ;
+        ///     | label:variable ':' item:item                       => { ctx.handed_down(label, item, span)? }
+        ///     | item:repeated label:('==' referent)?               => { ctx.compared(item, label, span) } ;
         /// ```
         fn parse_item(&mut self, ctx: &mut Builder<'input>) -> Step<support::Value<M, Item>> {
-            let mut value_2;
+            let mut span_span;
+            let item_value_2;
+            let label_value_3;
             #[allow(non_camel_case_types)]
-            enum Pending<T0, T1, T2, T3> {
+            enum Pending<T0, T1, T2, T3, T4, T5> {
                 AfterColon(T0, T1),
                 AfterColon_2(T2, T3),
+                AfterColon_3(T4, T5),
             }
             let mut pending = support::Vec::<
                 Pending<
+                    support::Span,
+                    support::Value<M, Text>,
                     support::Span,
                     support::Value<M, Text>,
                     support::Span,
@@ -1187,10 +1193,18 @@ const _: () = {
             >::new();
             loop {
                 match self.peek(Set::ITEM_2) {
+                    support::Token::VARIABLE => {
+                        span_span = self.here();
+                        let label_value_2 = self.parse_variable(ctx)?;
+                        self.expect(support::Token::COLON)?;
+                        if M::WRITES {
+                            pending.push(Pending::AfterColon_2(span_span, label_value_2));
+                        }
+                    }
                     support::Token::NAME
                     | support::Token::ANGLE_NAME
                     | support::Token::MUT if self.picks(Look::ITEM, 2) => {
-                        let span_span = self.here();
+                        span_span = self.here();
                         let label_value = self.parse_name(ctx)?;
                         self.expect(support::Token::COLON)?;
                         if M::WRITES {
@@ -1198,21 +1212,40 @@ const _: () = {
                         }
                     }
                     support::Token::MUT if self.picks(Look::ITEM, 0) => {
-                        let span_span = self.here();
+                        span_span = self.here();
                         self.take();
                         let label_value = self.parse_name(ctx)?;
                         self.expect(support::Token::COLON)?;
                         if M::WRITES {
-                            pending.push(Pending::AfterColon_2(span_span, label_value));
+                            pending.push(Pending::AfterColon_3(span_span, label_value));
                         }
                     }
-                    _ if self.is(Set::ITEM_2) && self.picks(Look::ITEM, 1) => {
-                        value_2 = self.parse_repeated(ctx)?;
+                    _ if self.is(Set::IN_ITEM) && self.picks(Look::ITEM, 1) => {
+                        span_span = self.here();
+                        item_value_2 = self.parse_repeated(ctx)?;
                         break;
                     }
                     _ => return support::Err(Stop),
                 }
             }
+            if self.eat(Set::EQUALS_EQUALS) {
+                let item_value_3 = self.parse_referent(ctx)?;
+                label_value_3 = M::value::<
+                    support::Option<Referent>,
+                >(|| support::Some(item_value_3.get()));
+                span_span.reach(self.last_end());
+            } else {
+                label_value_3 = M::value::<support::Option<Referent>>(|| support::None);
+                span_span.reach(self.last_end());
+            }
+            let mut value_2 = M::value::<
+                Item,
+            >(|| {
+                let item = item_value_2.get();
+                let label = label_value_3.get();
+                let span = span_span.start..span_span.end;
+                /* rtf.rtf:72 */ { ctx.compared(item, label, span) }
+            });
             while let support::Some(rest) = pending.pop() {
                 match rest {
                     Pending::AfterColon(mut span_span, mut label_value) => {
@@ -1231,7 +1264,23 @@ const _: () = {
                                 },
                             )?;
                     }
-                    Pending::AfterColon_2(mut span_span, mut label_value) => {
+                    Pending::AfterColon_2(mut span_span, mut label_value_2) => {
+                        let item_value = value_2;
+                        span_span.reach(self.last_end());
+                        value_2 = self
+                            .attempt::<
+                                Item,
+                            >(
+                                span_span,
+                                |this| {
+                                    let label = label_value_2.get();
+                                    let item = item_value.get();
+                                    let span = span_span.start..span_span.end;
+                                    support::Ok(/* rtf.rtf:71 */ { ctx.handed_down(label, item, span)? })
+                                },
+                            )?;
+                    }
+                    Pending::AfterColon_3(mut span_span, mut label_value) => {
                         let item_value = value_2;
                         span_span.reach(self.last_end());
                         value_2 = self
@@ -1256,17 +1305,23 @@ const _: () = {
         /// item -> Item
         ///     = %prefer 'mut' label:name ':' item:item             => { ctx.labelled(label, true, item, span)? }
         ///     | label:name ':' item:item                           => { ctx.labelled(label, false, item, span)? }
-        ///     | repeated ;
+        ///     | label:variable ':' item:item                       => { ctx.handed_down(label, item, span)? }
+        ///     | item:repeated label:('==' referent)?               => { ctx.compared(item, label, span) } ;
         /// ```
         fn parse_item_2(&mut self, ctx: &mut Builder<'input>) -> Step<support::Value<M, Item>> {
-            let mut value_2;
+            let mut span_span;
+            let item_value_2;
+            let label_value_3;
             #[allow(non_camel_case_types)]
-            enum Pending<T0, T1, T2, T3> {
+            enum Pending<T0, T1, T2, T3, T4, T5> {
                 AfterColon(T0, T1),
                 AfterColon_2(T2, T3),
+                AfterColon_3(T4, T5),
             }
             let mut pending = support::Vec::<
                 Pending<
+                    support::Span,
+                    support::Value<M, Text>,
                     support::Span,
                     support::Value<M, Text>,
                     support::Span,
@@ -1275,10 +1330,18 @@ const _: () = {
             >::new();
             loop {
                 match self.peek(Set::ITEM_2) {
+                    support::Token::VARIABLE => {
+                        span_span = self.here();
+                        let label_value_2 = self.parse_variable(ctx)?;
+                        self.expect(support::Token::COLON)?;
+                        if M::WRITES {
+                            pending.push(Pending::AfterColon_2(span_span, label_value_2));
+                        }
+                    }
                     support::Token::NAME
                     | support::Token::ANGLE_NAME
                     | support::Token::MUT if self.picks(Look::ITEM, 2) => {
-                        let span_span = self.here();
+                        span_span = self.here();
                         let label_value = self.parse_name(ctx)?;
                         self.expect(support::Token::COLON)?;
                         if M::WRITES {
@@ -1286,21 +1349,40 @@ const _: () = {
                         }
                     }
                     support::Token::MUT if self.picks(Look::ITEM, 0) => {
-                        let span_span = self.here();
+                        span_span = self.here();
                         self.take();
                         let label_value = self.parse_name(ctx)?;
                         self.expect(support::Token::COLON)?;
                         if M::WRITES {
-                            pending.push(Pending::AfterColon_2(span_span, label_value));
+                            pending.push(Pending::AfterColon_3(span_span, label_value));
                         }
                     }
-                    _ if self.is(Set::ITEM_2) && self.picks(Look::ITEM, 1) => {
-                        value_2 = self.parse_repeated(ctx)?;
+                    _ if self.is(Set::IN_ITEM) && self.picks(Look::ITEM, 1) => {
+                        span_span = self.here();
+                        item_value_2 = self.parse_repeated(ctx)?;
                         break;
                     }
                     _ => return support::Err(Stop),
                 }
             }
+            if self.eat(Set::EQUALS_EQUALS) {
+                let item_value_3 = self.parse_referent(ctx)?;
+                label_value_3 = M::value::<
+                    support::Option<Referent>,
+                >(|| support::Some(item_value_3.get()));
+                span_span.reach(self.last_end());
+            } else {
+                label_value_3 = M::value::<support::Option<Referent>>(|| support::None);
+                span_span.reach(self.last_end());
+            }
+            let mut value_2 = M::value::<
+                Item,
+            >(|| {
+                let item = item_value_2.get();
+                let label = label_value_3.get();
+                let span = span_span.start..span_span.end;
+                /* rtf.rtf:72 */ { ctx.compared(item, label, span) }
+            });
             while let support::Some(rest) = pending.pop() {
                 match rest {
                     Pending::AfterColon(mut span_span, mut label_value) => {
@@ -1319,7 +1401,23 @@ const _: () = {
                                 },
                             )?;
                     }
-                    Pending::AfterColon_2(mut span_span, mut label_value) => {
+                    Pending::AfterColon_2(mut span_span, mut label_value_2) => {
+                        let item_value = value_2;
+                        span_span.reach(self.last_end());
+                        value_2 = self
+                            .attempt::<
+                                Item,
+                            >(
+                                span_span,
+                                |this| {
+                                    let label = label_value_2.get();
+                                    let item = item_value.get();
+                                    let span = span_span.start..span_span.end;
+                                    support::Ok(/* rtf.rtf:71 */ { ctx.handed_down(label, item, span)? })
+                                },
+                            )?;
+                    }
+                    Pending::AfterColon_3(mut span_span, mut label_value) => {
                         let item_value = value_2;
                         span_span.reach(self.last_end());
                         value_2 = self
@@ -1344,17 +1442,23 @@ const _: () = {
         /// item -> Item
         ///     = %prefer 'mut' label:name ':' item:item             => { ctx.labelled(label, true, item, span)? }
         ///     | label:name ':' item:item                           => { ctx.labelled(label, false, item, span)? }
-        ///     | repeated ;
+        ///     | label:variable ':' item:item                       => { ctx.handed_down(label, item, span)? }
+        ///     | item:repeated label:('==' referent)?               => { ctx.compared(item, label, span) } ;
         /// ```
         fn parse_item_3(&mut self, ctx: &mut Builder<'input>) -> Step<support::Value<M, Item>> {
-            let mut value_2;
+            let mut span_span;
+            let item_value_2;
+            let label_value_3;
             #[allow(non_camel_case_types)]
-            enum Pending<T0, T1, T2, T3> {
+            enum Pending<T0, T1, T2, T3, T4, T5> {
                 AfterColon(T0, T1),
                 AfterColon_2(T2, T3),
+                AfterColon_3(T4, T5),
             }
             let mut pending = support::Vec::<
                 Pending<
+                    support::Span,
+                    support::Value<M, Text>,
                     support::Span,
                     support::Value<M, Text>,
                     support::Span,
@@ -1363,10 +1467,18 @@ const _: () = {
             >::new();
             loop {
                 match self.peek(Set::ITEM_2) {
+                    support::Token::VARIABLE => {
+                        span_span = self.here();
+                        let label_value_2 = self.parse_variable(ctx)?;
+                        self.expect(support::Token::COLON)?;
+                        if M::WRITES {
+                            pending.push(Pending::AfterColon_2(span_span, label_value_2));
+                        }
+                    }
                     support::Token::NAME
                     | support::Token::ANGLE_NAME
                     | support::Token::MUT if self.picks(Look::ITEM, 2) => {
-                        let span_span = self.here();
+                        span_span = self.here();
                         let label_value = self.parse_name(ctx)?;
                         self.expect(support::Token::COLON)?;
                         if M::WRITES {
@@ -1374,21 +1486,40 @@ const _: () = {
                         }
                     }
                     support::Token::MUT if self.picks(Look::ITEM, 0) => {
-                        let span_span = self.here();
+                        span_span = self.here();
                         self.take();
                         let label_value = self.parse_name(ctx)?;
                         self.expect(support::Token::COLON)?;
                         if M::WRITES {
-                            pending.push(Pending::AfterColon_2(span_span, label_value));
+                            pending.push(Pending::AfterColon_3(span_span, label_value));
                         }
                     }
-                    _ if self.is(Set::ITEM_2) && self.picks(Look::ITEM, 1) => {
-                        value_2 = self.parse_repeated(ctx)?;
+                    _ if self.is(Set::IN_ITEM) && self.picks(Look::ITEM, 1) => {
+                        span_span = self.here();
+                        item_value_2 = self.parse_repeated(ctx)?;
                         break;
                     }
                     _ => return support::Err(Stop),
                 }
             }
+            if self.eat(Set::EQUALS_EQUALS) {
+                let item_value_3 = self.parse_referent(ctx)?;
+                label_value_3 = M::value::<
+                    support::Option<Referent>,
+                >(|| support::Some(item_value_3.get()));
+                span_span.reach(self.last_end());
+            } else {
+                label_value_3 = M::value::<support::Option<Referent>>(|| support::None);
+                span_span.reach(self.last_end());
+            }
+            let mut value_2 = M::value::<
+                Item,
+            >(|| {
+                let item = item_value_2.get();
+                let label = label_value_3.get();
+                let span = span_span.start..span_span.end;
+                /* rtf.rtf:72 */ { ctx.compared(item, label, span) }
+            });
             while let support::Some(rest) = pending.pop() {
                 match rest {
                     Pending::AfterColon(mut span_span, mut label_value) => {
@@ -1407,7 +1538,23 @@ const _: () = {
                                 },
                             )?;
                     }
-                    Pending::AfterColon_2(mut span_span, mut label_value) => {
+                    Pending::AfterColon_2(mut span_span, mut label_value_2) => {
+                        let item_value = value_2;
+                        span_span.reach(self.last_end());
+                        value_2 = self
+                            .attempt::<
+                                Item,
+                            >(
+                                span_span,
+                                |this| {
+                                    let label = label_value_2.get();
+                                    let item = item_value.get();
+                                    let span = span_span.start..span_span.end;
+                                    support::Ok(/* rtf.rtf:71 */ { ctx.handed_down(label, item, span)? })
+                                },
+                            )?;
+                    }
+                    Pending::AfterColon_3(mut span_span, mut label_value) => {
                         let item_value = value_2;
                         span_span.reach(self.last_end());
                         value_2 = self
@@ -1423,6 +1570,39 @@ const _: () = {
                                 },
                             )?;
                     }
+                }
+            }
+            support::Ok(value_2)
+        }
+
+        /// ```text
+        /// referent -> Referent
+        ///     = name:name                                          => { Referent::Label(name) }
+        ///     | name:variable                                      => { Referent::Variable(name) } ;
+        /// ```
+        fn parse_referent(
+            &mut self,
+            ctx: &mut Builder<'input>,
+        ) -> Step<support::Value<M, Referent>> {
+            let value_2;
+            match self.require(Set::REFERENT)? {
+                support::Token::VARIABLE => {
+                    let name_value_2 = self.parse_variable_2(ctx)?;
+                    value_2 = M::value::<
+                        Referent,
+                    >(|| {
+                        let name = name_value_2.get();
+                        /* rtf.rtf:76 */ { Referent::Variable(name) }
+                    });
+                }
+                _ => {
+                    let name_value = self.parse_name_2(ctx)?;
+                    value_2 = M::value::<
+                        Referent,
+                    >(|| {
+                        let name = name_value.get();
+                        /* rtf.rtf:75 */ { Referent::Label(name) }
+                    });
                 }
             }
             support::Ok(value_2)
@@ -1464,7 +1644,7 @@ const _: () = {
                     |this| {
                         let item = item_value.get();
                         let marks = marks_value.get();
-                        support::Ok(/* rtf.rtf:75 */ { ctx.repeated(item, marks)? })
+                        support::Ok(/* rtf.rtf:80 */ { ctx.repeated(item, marks)? })
                     },
                 )?;
             support::Ok(value_2)
@@ -1492,7 +1672,7 @@ const _: () = {
                         Repetition,
                     >(|| {
                         let span = span_span.start..span_span.end;
-                        /* rtf.rtf:80 */ { (Times::AtLeastOnce, None, span.end) }
+                        /* rtf.rtf:85 */ { (Times::AtLeastOnce, None, span.end) }
                     });
                 }
                 support::Token::QUESTION => {
@@ -1503,7 +1683,7 @@ const _: () = {
                         Repetition,
                     >(|| {
                         let span = span_span.start..span_span.end;
-                        /* rtf.rtf:78 */ { (Times::AtMostOnce, None, span.end) }
+                        /* rtf.rtf:83 */ { (Times::AtMostOnce, None, span.end) }
                     });
                 }
                 support::Token::STAR => {
@@ -1514,7 +1694,7 @@ const _: () = {
                         Repetition,
                     >(|| {
                         let span = span_span.start..span_span.end;
-                        /* rtf.rtf:79 */ { (Times::Any, None, span.end) }
+                        /* rtf.rtf:84 */ { (Times::Any, None, span.end) }
                     });
                 }
                 support::Token::STAR_STAR => {
@@ -1527,7 +1707,7 @@ const _: () = {
                     >(|| {
                         let separator = separator_value.get();
                         let span = span_span.start..span_span.end;
-                        /* rtf.rtf:81 */ { (Times::Any, Some(separator), span.end) }
+                        /* rtf.rtf:86 */ { (Times::Any, Some(separator), span.end) }
                     });
                 }
                 _ => {
@@ -1540,7 +1720,7 @@ const _: () = {
                     >(|| {
                         let separator = separator_value.get();
                         let span = span_span.start..span_span.end;
-                        /* rtf.rtf:82 */ { (Times::AtLeastOnce, Some(separator), span.end) }
+                        /* rtf.rtf:87 */ { (Times::AtLeastOnce, Some(separator), span.end) }
                     });
                 }
             }
@@ -1569,7 +1749,7 @@ const _: () = {
             >(|| {
                 let kind = kind_value.get();
                 let span = span_span.start..span_span.end;
-                /* rtf.rtf:86 */ { Item { kind, span: span.into() } }
+                /* rtf.rtf:91 */ { Item { kind, span: span.into() } }
             });
             while let support::Some(mut span_span) = pending.pop() {
                 let item_value = value_2;
@@ -1582,7 +1762,7 @@ const _: () = {
                         |this| {
                             let item = item_value.get();
                             let span = span_span.start..span_span.end;
-                            support::Ok(/* rtf.rtf:85 */ { ctx.echoed(item, span)? })
+                            support::Ok(/* rtf.rtf:90 */ { ctx.echoed(item, span)? })
                         },
                     )?;
             }
@@ -1596,6 +1776,7 @@ const _: () = {
         ///     | text:output                                        => { ItemKind::Output(text.value) }
         ///     | code:block                                         => { ItemKind::Action(code) }
         ///     | keyword!('%always') code:block                     => { ItemKind::Always(code) }
+        ///     | keyword!('%fresh')                                 => { ItemKind::Fresh }
         ///     | '(' all:alternatives ')'                           => { ctx.group(all, span)? }
         ///     | name:name                                          => { ItemKind::Name(name.value) }
         ///     | name:name '!' '(' all:alternatives ++ ',' ')'      => { ctx.macro_use(name, all, span)? } ;
@@ -1620,13 +1801,13 @@ const _: () = {
                             |this| {
                                 let all = all_value.get();
                                 let span = span_span.start..span_span.end;
-                                support::Ok(/* rtf.rtf:94 */ { ctx.group(all, span)? })
+                                support::Ok(/* rtf.rtf:100 */ { ctx.group(all, span)? })
                             },
                         )?;
                 }
                 support::Token::U3B5 => {
                     self.take();
-                    value_2 = M::value::<ItemKind>(|| { /* rtf.rtf:89 */ { ItemKind::Empty } });
+                    value_2 = M::value::<ItemKind>(|| { /* rtf.rtf:94 */ { ItemKind::Empty } });
                 }
                 support::Token::LITERAL => {
                     let text_value = self.parse_literal_2(ctx)?;
@@ -1634,7 +1815,7 @@ const _: () = {
                         ItemKind,
                     >(|| {
                         let text = text_value.get();
-                        /* rtf.rtf:90 */ { ItemKind::Literal(text.value) }
+                        /* rtf.rtf:95 */ { ItemKind::Literal(text.value) }
                     });
                 }
                 support::Token::OUTPUT | support::Token::LBRACKET_SEMI_RBRACKET => {
@@ -1643,7 +1824,7 @@ const _: () = {
                         ItemKind,
                     >(|| {
                         let text = text_value_2.get();
-                        /* rtf.rtf:91 */ { ItemKind::Output(text.value) }
+                        /* rtf.rtf:96 */ { ItemKind::Output(text.value) }
                     });
                 }
                 support::Token::BLOCK => {
@@ -1652,7 +1833,7 @@ const _: () = {
                         ItemKind,
                     >(|| {
                         let code = code_value.get();
-                        /* rtf.rtf:92 */ { ItemKind::Action(code) }
+                        /* rtf.rtf:97 */ { ItemKind::Action(code) }
                     });
                 }
                 support::Token::PERCENT_ALWAYS => {
@@ -1662,8 +1843,12 @@ const _: () = {
                         ItemKind,
                     >(|| {
                         let code = code_value.get();
-                        /* rtf.rtf:93 */ { ItemKind::Always(code) }
+                        /* rtf.rtf:98 */ { ItemKind::Always(code) }
                     });
+                }
+                support::Token::PERCENT_FRESH => {
+                    self.parse_keyword_fresh(ctx)?;
+                    value_2 = M::value::<ItemKind>(|| { /* rtf.rtf:99 */ { ItemKind::Fresh } });
                 }
                 _ => {
                     let held_span = self.here();
@@ -1702,7 +1887,7 @@ const _: () = {
                                     let name = name_value.get();
                                     let all = all_value_2.get();
                                     let span = span_span.start..span_span.end;
-                                    support::Ok(/* rtf.rtf:96 */ { ctx.macro_use(name, all, span)? })
+                                    support::Ok(/* rtf.rtf:102 */ { ctx.macro_use(name, all, span)? })
                                 },
                             )?;
                     } else {
@@ -1711,7 +1896,7 @@ const _: () = {
                             ItemKind,
                         >(|| {
                             let name = name_value.get();
-                            /* rtf.rtf:95 */ { ItemKind::Name(name.value) }
+                            /* rtf.rtf:101 */ { ItemKind::Name(name.value) }
                         });
                     }
                 }
@@ -1731,6 +1916,7 @@ const _: () = {
             loop {
                 match self.peek(Set::TEMPLATE) {
                     support::Token::NAME
+                    | support::Token::VARIABLE
                     | support::Token::ANGLE_NAME
                     | support::Token::LITERAL
                     | support::Token::OUTPUT
@@ -1748,7 +1934,7 @@ const _: () = {
                 Vec<Part>,
             >(|| {
                 let parts = parts_value.get();
-                /* rtf.rtf:101 */ { parts.into_iter().flatten().collect() }
+                /* rtf.rtf:107 */ { parts.into_iter().flatten().collect() }
             });
             support::Ok(value_2)
         }
@@ -1758,6 +1944,7 @@ const _: () = {
         ///     = 'ε'                                                => { None }
         ///     | text:text                                          => { Some(Part::Text(text.value)) }
         ///     | name:name                                          => { Some(Part::Name(name)) }
+        ///     | name:variable                                      => { Some(Part::Variable(name)) }
         ///     | filter:name '(' parts:template arguments:(',' filter_argument)* ')'
         ///                                                          => { Some(ctx.filtered(filter, parts, arguments, span)?) } ;
         /// ```
@@ -1769,7 +1956,7 @@ const _: () = {
             match self.require(Set::TEMPLATE)? {
                 support::Token::U3B5 => {
                     self.take();
-                    value_2 = M::value::<Option<Part>>(|| { /* rtf.rtf:104 */ { None } });
+                    value_2 = M::value::<Option<Part>>(|| { /* rtf.rtf:110 */ { None } });
                 }
                 support::Token::NAME | support::Token::ANGLE_NAME | support::Token::MUT => {
                     let held_span = self.here();
@@ -1809,7 +1996,7 @@ const _: () = {
                                     let parts = parts_value.get();
                                     let arguments = arguments_value.get();
                                     let span = span_span.start..span_span.end;
-                                    support::Ok(/* rtf.rtf:108 */ { Some(ctx.filtered(filter, parts, arguments, span)?) })
+                                    support::Ok(/* rtf.rtf:115 */ { Some(ctx.filtered(filter, parts, arguments, span)?) })
                                 },
                             )?;
                     } else {
@@ -1818,9 +2005,18 @@ const _: () = {
                             Option<Part>,
                         >(|| {
                             let name = name_value.get();
-                            /* rtf.rtf:106 */ { Some(Part::Name(name)) }
+                            /* rtf.rtf:112 */ { Some(Part::Name(name)) }
                         });
                     }
+                }
+                support::Token::VARIABLE => {
+                    let name_value_2 = self.parse_variable(ctx)?;
+                    value_2 = M::value::<
+                        Option<Part>,
+                    >(|| {
+                        let name = name_value_2.get();
+                        /* rtf.rtf:113 */ { Some(Part::Variable(name)) }
+                    });
                 }
                 _ => {
                     let text_value = self.parse_text(ctx)?;
@@ -1828,7 +2024,7 @@ const _: () = {
                         Option<Part>,
                     >(|| {
                         let text = text_value.get();
-                        /* rtf.rtf:105 */ { Some(Part::Text(text.value)) }
+                        /* rtf.rtf:111 */ { Some(Part::Text(text.value)) }
                     });
                 }
             }
@@ -1837,7 +2033,7 @@ const _: () = {
 
         /// ```text
         /// filter_argument -> FilterArgument
-        ///     = text:text                                          => { FilterArgument::Text(text.value) }
+        ///     = parts:template                                     => { FilterArgument::Template(parts) }
         ///     | number:number                                      => { FilterArgument::Number(number.value) } ;
         /// ```
         fn parse_filter_argument(
@@ -1845,25 +2041,22 @@ const _: () = {
             ctx: &mut Builder<'input>,
         ) -> Step<support::Value<M, FilterArgument>> {
             let value_2;
-            match self.require(Set::FILTER_ARGUMENT)? {
-                support::Token::NUMBER => {
-                    let number_value = self.parse_number(ctx)?;
-                    value_2 = M::value::<
-                        FilterArgument,
-                    >(|| {
-                        let number = number_value.get();
-                        /* rtf.rtf:112 */ { FilterArgument::Number(number.value) }
-                    });
-                }
-                _ => {
-                    let text_value = self.parse_text(ctx)?;
-                    value_2 = M::value::<
-                        FilterArgument,
-                    >(|| {
-                        let text = text_value.get();
-                        /* rtf.rtf:111 */ { FilterArgument::Text(text.value) }
-                    });
-                }
+            if self.at(support::Token::NUMBER) {
+                let number_value = self.parse_number(ctx)?;
+                value_2 = M::value::<
+                    FilterArgument,
+                >(|| {
+                    let number = number_value.get();
+                    /* rtf.rtf:119 */ { FilterArgument::Number(number.value) }
+                });
+            } else {
+                let parts_value = self.deeper(|this| this.parse_template(ctx))?;
+                value_2 = M::value::<
+                    FilterArgument,
+                >(|| {
+                    let parts = parts_value.get();
+                    /* rtf.rtf:118 */ { FilterArgument::Template(parts) }
+                });
             }
             support::Ok(value_2)
         }
@@ -1873,18 +2066,20 @@ const _: () = {
         ///     = kind:(setting | declaration) ';'                   => { ctx.add_directive(kind, span) }
         ///     | '%rust' items:block ';'?                           => { ctx.add_directive(DirectiveKind::Rust(items), span) }
         ///     | '%mode' name:name '{' all:mode_member* '}' ';'?    => { ctx.add_mode(name, all, span) }
+        ///     | name:filter_head (rule | directive)* '}' ';'?      => { ctx.add_filter(name, span) }
+        ///     | '%filter' name:name '=' path:literal ';'           => { ctx.add_directive(DirectiveKind::FilterFile { name, path }, span) }
         ///     | KEYWORD                                            => { ctx.unexpected()? } ;
         /// ```
         fn parse_directive(&mut self, ctx: &mut Builder<'input>) -> Step<support::Value<M, ()>> {
             let mut span_span;
             let kind_value;
-            match self.seen() {
+            match self.peek(Set::DIRECTIVE) {
                 support::Token::KEYWORD => {
                     span_span = self.here();
                     self.take();
                     span_span.reach(self.last_end());
                     let value_2 = self
-                        .attempt::<()>(span_span, |this| { support::Ok(/* rtf.rtf:120 */ { ctx.unexpected()? }) })?;
+                        .attempt::<()>(span_span, |this| { support::Ok(/* rtf.rtf:129 */ { ctx.unexpected()? }) })?;
                     return support::Ok(value_2);
                 }
                 support::Token::PERCENT_RUST => {
@@ -1901,7 +2096,7 @@ const _: () = {
                     >(|| {
                         let items = items_value.get();
                         let span = span_span.start..span_span.end;
-                        /* rtf.rtf:118 */ { ctx.add_directive(DirectiveKind::Rust(items), span) }
+                        /* rtf.rtf:125 */ { ctx.add_directive(DirectiveKind::Rust(items), span) }
                     });
                     return support::Ok(value_2);
                 }
@@ -1932,7 +2127,7 @@ const _: () = {
                         let name = name_value.get();
                         let all = all_value.get();
                         let span = span_span.start..span_span.end;
-                        /* rtf.rtf:119 */ { ctx.add_mode(name, all, span) }
+                        /* rtf.rtf:126 */ { ctx.add_mode(name, all, span) }
                     });
                     return support::Ok(value_2);
                 }
@@ -1942,10 +2137,60 @@ const _: () = {
                     span_span = self.here();
                     kind_value = self.parse_declaration(ctx)?;
                 }
-                _ => {
+                support::Token::PERCENT_FILTER if self.picks(Look::DIRECTIVE, 3) => {
+                    span_span = self.here();
+                    self.take();
+                    let name_value = self.parse_name(ctx)?;
+                    self.expect(support::Token::EQUALS)?;
+                    let path_value = self.parse_literal(ctx)?;
+                    self.expect(support::Token::SEMI)?;
+                    span_span.reach(self.last_end());
+                    let value_2 = M::value::<
+                        (),
+                    >(|| {
+                        let name = name_value.get();
+                        let path = path_value.get();
+                        let span = span_span.start..span_span.end;
+                        /* rtf.rtf:128 */ { ctx.add_directive(DirectiveKind::FilterFile { name, path }, span) }
+                    });
+                    return support::Ok(value_2);
+                }
+                support::Token::PERCENT_FILTER if self.picks(Look::DIRECTIVE, 4) => {
+                    span_span = self.here();
+                    let name_value_2 = self.parse_filter_head(ctx)?;
+                    loop {
+                        match self.require(Set::IN_DIRECTIVE)? {
+                            support::Token::RBRACE => {
+                                self.take();
+                                break;
+                            }
+                            support::Token::NAME | support::Token::ANGLE_NAME => {
+                                self.parse_rule(ctx)?;
+                            }
+                            _ => {
+                                self.deeper(|this| this.parse_directive(ctx))?;
+                            }
+                        }
+                    }
+                    if self.eat(Set::SEMI) {
+                        span_span.reach(self.last_end());
+                    } else {
+                        span_span.reach(self.last_end());
+                    }
+                    let value_2 = M::value::<
+                        (),
+                    >(|| {
+                        let name = name_value_2.get();
+                        let span = span_span.start..span_span.end;
+                        /* rtf.rtf:127 */ { ctx.add_filter(name, span) }
+                    });
+                    return support::Ok(value_2);
+                }
+                _ if self.is(Set::SETTING) => {
                     span_span = self.here();
                     kind_value = self.parse_setting(ctx)?;
                 }
+                _ => return support::Err(Stop),
             }
             self.expect(support::Token::SEMI)?;
             span_span.reach(self.last_end());
@@ -1954,8 +2199,34 @@ const _: () = {
             >(|| {
                 let kind = kind_value.get();
                 let span = span_span.start..span_span.end;
-                /* rtf.rtf:117 */ { ctx.add_directive(kind, span) }
+                /* rtf.rtf:124 */ { ctx.add_directive(kind, span) }
             });
+            support::Ok(value_2)
+        }
+
+        /// ```text
+        /// filter_head -> Text = '%filter' name:name '{'            => { ctx.open_filter(name, span)? } ;
+        /// ```
+        fn parse_filter_head(
+            &mut self,
+            ctx: &mut Builder<'input>,
+        ) -> Step<support::Value<M, Text>> {
+            let mut span_span = self.here();
+            self.take();
+            let name_value = self.parse_name(ctx)?;
+            self.expect(support::Token::LBRACE)?;
+            span_span.reach(self.last_end());
+            let value_2 = self
+                .attempt::<
+                    Text,
+                >(
+                    span_span,
+                    |this| {
+                        let name = name_value.get();
+                        let span = span_span.start..span_span.end;
+                        support::Ok(/* rtf.rtf:131 */ { ctx.open_filter(name, span)? })
+                    },
+                )?;
             support::Ok(value_2)
         }
 
@@ -1976,7 +2247,7 @@ const _: () = {
                 value_2 = self
                     .attempt::<
                         (DirectiveKind, Span),
-                    >(span_span, |this| { support::Ok(/* rtf.rtf:124 */ { ctx.unexpected()? }) })?;
+                    >(span_span, |this| { support::Ok(/* rtf.rtf:135 */ { ctx.unexpected()? }) })?;
             } else {
                 let mut span_span = self.here();
                 let kind_value = self.parse_declaration(ctx)?;
@@ -1987,7 +2258,7 @@ const _: () = {
                 >(|| {
                     let kind = kind_value.get();
                     let span = span_span.start..span_span.end;
-                    /* rtf.rtf:123 */ { (kind, span.into()) }
+                    /* rtf.rtf:134 */ { (kind, span.into()) }
                 });
             }
             support::Ok(value_2)
@@ -2029,7 +2300,7 @@ const _: () = {
                                 >(|| {
                                     let text = text_value.get();
                                     let pattern = pattern_value.get();
-                                    /* rtf.rtf:131 */ { ctx.mapping(Symbol::Literal(text), None, None, pattern) }
+                                    /* rtf.rtf:142 */ { ctx.mapping(Symbol::Literal(text), None, None, pattern) }
                                 });
                             } else {
                                 let changes_value = self.parse_changes(ctx)?;
@@ -2038,7 +2309,7 @@ const _: () = {
                                 >(|| {
                                     let text = text_value.get();
                                     let changes = changes_value.get();
-                                    /* rtf.rtf:132 */ { DirectiveKind::Literal { text, changes } }
+                                    /* rtf.rtf:143 */ { DirectiveKind::Literal { text, changes } }
                                 });
                             }
                         }
@@ -2102,7 +2373,7 @@ const _: () = {
                                             let description = description_value.get();
                                             let matcher = matcher_value.get();
                                             let changes = changes_value.get();
-                                            /* rtf.rtf:128 */ { DirectiveKind::Token { name, description, matcher, changes } }
+                                            /* rtf.rtf:139 */ { DirectiveKind::Token { name, description, matcher, changes } }
                                         });
                                         return support::Ok(value_2);
                                     }
@@ -2115,7 +2386,7 @@ const _: () = {
                                 let description = description_value.get();
                                 let payload = payload_value.get();
                                 let pattern = pattern_value.get();
-                                /* rtf.rtf:130 */ { ctx.mapping(Symbol::Name(name), description, payload, pattern) }
+                                /* rtf.rtf:141 */ { ctx.mapping(Symbol::Name(name), description, payload, pattern) }
                             });
                         }
                     }
@@ -2125,7 +2396,7 @@ const _: () = {
                     match self.require(Set::IN_DECLARATION)? {
                         support::Token::NONE_2 => {
                             self.take();
-                            value_2 = M::value::<DirectiveKind>(|| { /* rtf.rtf:135 */ { DirectiveKind::SkipNone } });
+                            value_2 = M::value::<DirectiveKind>(|| { /* rtf.rtf:146 */ { DirectiveKind::SkipNone } });
                             return support::Ok(value_2);
                         }
                         support::Token::NAME
@@ -2150,7 +2421,7 @@ const _: () = {
                         let name = name_value_2.get();
                         let matcher = matcher_value_2.get();
                         let changes = changes_value.get();
-                        /* rtf.rtf:134 */ { DirectiveKind::Skip { name, matcher, changes } }
+                        /* rtf.rtf:145 */ { DirectiveKind::Skip { name, matcher, changes } }
                     });
                 }
                 _ => {
@@ -2163,7 +2434,7 @@ const _: () = {
                     >(|| {
                         let name = name_value.get();
                         let pattern = pattern_value_2.get();
-                        /* rtf.rtf:136 */ { DirectiveKind::Fragment { name, pattern } }
+                        /* rtf.rtf:147 */ { DirectiveKind::Fragment { name, pattern } }
                     });
                 }
             }
@@ -2197,7 +2468,7 @@ const _: () = {
                 Vec<Change>,
             >(|| {
                 let all = all_value.get();
-                /* rtf.rtf:138 */ { all.unwrap_or_default() }
+                /* rtf.rtf:149 */ { all.unwrap_or_default() }
             });
             support::Ok(value_2)
         }
@@ -2223,7 +2494,7 @@ const _: () = {
                         Change,
                     >(|| {
                         let mode = mode_value.get();
-                        /* rtf.rtf:141 */ { Change::Push(mode) }
+                        /* rtf.rtf:152 */ { Change::Push(mode) }
                     });
                 }
                 support::Token::SWITCH => {
@@ -2235,12 +2506,12 @@ const _: () = {
                         Change,
                     >(|| {
                         let mode = mode_value.get();
-                        /* rtf.rtf:142 */ { Change::Switch(mode) }
+                        /* rtf.rtf:153 */ { Change::Switch(mode) }
                     });
                 }
                 _ => {
                     self.take();
-                    value_2 = M::value::<Change>(|| { /* rtf.rtf:143 */ { Change::Pop } });
+                    value_2 = M::value::<Change>(|| { /* rtf.rtf:154 */ { Change::Pop } });
                 }
             }
             support::Ok(value_2)
@@ -2283,7 +2554,7 @@ const _: () = {
             match self.seen() {
                 support::Token::PERCENT_IGNORE_CASE => {
                     self.take();
-                    value_2 = M::value::<DirectiveKind>(|| { /* rtf.rtf:146 */ { DirectiveKind::IgnoreCase } });
+                    value_2 = M::value::<DirectiveKind>(|| { /* rtf.rtf:157 */ { DirectiveKind::IgnoreCase } });
                 }
                 support::Token::PERCENT_SEPARATOR => {
                     self.take();
@@ -2292,7 +2563,7 @@ const _: () = {
                         DirectiveKind,
                     >(|| {
                         let text = text_value.get();
-                        /* rtf.rtf:147 */ { DirectiveKind::Separator(text) }
+                        /* rtf.rtf:158 */ { DirectiveKind::Separator(text) }
                     });
                 }
                 support::Token::PERCENT_SOFT => {
@@ -2308,7 +2579,7 @@ const _: () = {
                         DirectiveKind,
                     >(|| {
                         let words = words_value.get();
-                        /* rtf.rtf:148 */ { DirectiveKind::Soft(words) }
+                        /* rtf.rtf:159 */ { DirectiveKind::Soft(words) }
                     });
                 }
                 support::Token::PERCENT_LEXER => {
@@ -2319,7 +2590,7 @@ const _: () = {
                             DirectiveKind,
                         >(|| {
                             let written = written_value.get();
-                            /* rtf.rtf:150 */ { DirectiveKind::OwnLexer(written) }
+                            /* rtf.rtf:161 */ { DirectiveKind::OwnLexer(written) }
                         });
                     } else {
                         let name_value = self.parse_name(ctx)?;
@@ -2327,7 +2598,7 @@ const _: () = {
                             DirectiveKind,
                         >(|| {
                             let name = name_value.get();
-                            /* rtf.rtf:149 */ { DirectiveKind::Lexer(name) }
+                            /* rtf.rtf:160 */ { DirectiveKind::Lexer(name) }
                         });
                     }
                 }
@@ -2344,7 +2615,7 @@ const _: () = {
                         DirectiveKind,
                     >(|| {
                         let brackets = brackets_value.get();
-                        /* rtf.rtf:151 */ { DirectiveKind::Indent(brackets) }
+                        /* rtf.rtf:162 */ { DirectiveKind::Indent(brackets) }
                     });
                 }
                 support::Token::PERCENT_LEFT => {
@@ -2362,7 +2633,7 @@ const _: () = {
                         DirectiveKind,
                     >(|| {
                         let operators = operators_value.get();
-                        /* rtf.rtf:152 */ { DirectiveKind::Left(operators) }
+                        /* rtf.rtf:163 */ { DirectiveKind::Left(operators) }
                     });
                 }
                 support::Token::PERCENT_RIGHT => {
@@ -2380,7 +2651,7 @@ const _: () = {
                         DirectiveKind,
                     >(|| {
                         let operators = operators_value.get();
-                        /* rtf.rtf:153 */ { DirectiveKind::Right(operators) }
+                        /* rtf.rtf:164 */ { DirectiveKind::Right(operators) }
                     });
                 }
                 support::Token::PERCENT_NONASSOC => {
@@ -2398,7 +2669,7 @@ const _: () = {
                         DirectiveKind,
                     >(|| {
                         let operators = operators_value.get();
-                        /* rtf.rtf:154 */ { DirectiveKind::Nonassoc(operators) }
+                        /* rtf.rtf:165 */ { DirectiveKind::Nonassoc(operators) }
                     });
                 }
                 support::Token::PERCENT_PRECEDENCE => {
@@ -2416,7 +2687,7 @@ const _: () = {
                         DirectiveKind,
                     >(|| {
                         let operators = operators_value.get();
-                        /* rtf.rtf:155 */ { DirectiveKind::Precedence(operators) }
+                        /* rtf.rtf:166 */ { DirectiveKind::Precedence(operators) }
                     });
                 }
                 support::Token::PERCENT_CONTEXT => {
@@ -2426,7 +2697,7 @@ const _: () = {
                         DirectiveKind,
                     >(|| {
                         let written = written_value.get();
-                        /* rtf.rtf:156 */ { DirectiveKind::Context(written) }
+                        /* rtf.rtf:167 */ { DirectiveKind::Context(written) }
                     });
                 }
                 support::Token::PERCENT_ERROR => {
@@ -2436,7 +2707,7 @@ const _: () = {
                         DirectiveKind,
                     >(|| {
                         let written = written_value.get();
-                        /* rtf.rtf:157 */ { DirectiveKind::Error(written) }
+                        /* rtf.rtf:168 */ { DirectiveKind::Error(written) }
                     });
                 }
                 support::Token::PERCENT_GENERIC => {
@@ -2446,7 +2717,7 @@ const _: () = {
                         DirectiveKind,
                     >(|| {
                         let written = written_value.get();
-                        /* rtf.rtf:158 */ { DirectiveKind::Generic(written) }
+                        /* rtf.rtf:169 */ { DirectiveKind::Generic(written) }
                     });
                 }
                 support::Token::PERCENT_INCLUDE => {
@@ -2456,7 +2727,7 @@ const _: () = {
                         DirectiveKind,
                     >(|| {
                         let path = path_value.get();
-                        /* rtf.rtf:159 */ { DirectiveKind::Include(path) }
+                        /* rtf.rtf:170 */ { DirectiveKind::Include(path) }
                     });
                 }
                 support::Token::PERCENT_TEST => {
@@ -2468,7 +2739,7 @@ const _: () = {
                     >(|| {
                         let input = input_value.get();
                         let outcome = outcome_value.get();
-                        /* rtf.rtf:160 */ { DirectiveKind::Test { input, outcome } }
+                        /* rtf.rtf:171 */ { DirectiveKind::Test { input, outcome } }
                     });
                 }
                 support::Token::PERCENT_START => {
@@ -2484,20 +2755,20 @@ const _: () = {
                         DirectiveKind,
                     >(|| {
                         let rules = rules_value.get();
-                        /* rtf.rtf:161 */ { DirectiveKind::Start(rules) }
+                        /* rtf.rtf:172 */ { DirectiveKind::Start(rules) }
                     });
                 }
                 support::Token::PERCENT_LOOKAHEAD => {
                     self.take();
                     if self.eat(Set::ANY) {
-                        value_2 = M::value::<DirectiveKind>(|| { /* rtf.rtf:163 */ { DirectiveKind::LookaheadAny } });
+                        value_2 = M::value::<DirectiveKind>(|| { /* rtf.rtf:174 */ { DirectiveKind::LookaheadAny } });
                     } else {
                         let k_value = self.parse_number(ctx)?;
                         value_2 = M::value::<
                             DirectiveKind,
                         >(|| {
                             let k = k_value.get();
-                            /* rtf.rtf:162 */ { DirectiveKind::Lookahead(k) }
+                            /* rtf.rtf:173 */ { DirectiveKind::Lookahead(k) }
                         });
                     }
                 }
@@ -2514,7 +2785,7 @@ const _: () = {
                         DirectiveKind,
                     >(|| {
                         let rules = rules_value.get();
-                        /* rtf.rtf:164 */ { DirectiveKind::Inline(rules) }
+                        /* rtf.rtf:175 */ { DirectiveKind::Inline(rules) }
                     });
                 }
                 support::Token::PERCENT_ENGINE => {
@@ -2524,7 +2795,7 @@ const _: () = {
                         DirectiveKind,
                     >(|| {
                         let name = name_value.get();
-                        /* rtf.rtf:165 */ { DirectiveKind::Engine(name) }
+                        /* rtf.rtf:176 */ { DirectiveKind::Engine(name) }
                     });
                 }
                 support::Token::PERCENT_DEPTH => {
@@ -2534,7 +2805,7 @@ const _: () = {
                         DirectiveKind,
                     >(|| {
                         let levels = levels_value.get();
-                        /* rtf.rtf:166 */ { DirectiveKind::Depth(levels) }
+                        /* rtf.rtf:177 */ { DirectiveKind::Depth(levels) }
                     });
                 }
                 support::Token::PERCENT_STACK => {
@@ -2544,15 +2815,15 @@ const _: () = {
                         DirectiveKind,
                     >(|| {
                         let kib = kib_value.get();
-                        /* rtf.rtf:167 */ { DirectiveKind::Stack(kib) }
+                        /* rtf.rtf:178 */ { DirectiveKind::Stack(kib) }
                     });
                 }
                 support::Token::PERCENT_TREE => {
                     self.take();
                     if self.eat(support::Token::TYPED) {
-                        value_2 = M::value::<DirectiveKind>(|| { /* rtf.rtf:169 */ { DirectiveKind::TypedTree } });
+                        value_2 = M::value::<DirectiveKind>(|| { /* rtf.rtf:180 */ { DirectiveKind::TypedTree } });
                     } else {
-                        value_2 = M::value::<DirectiveKind>(|| { /* rtf.rtf:168 */ { DirectiveKind::Tree } });
+                        value_2 = M::value::<DirectiveKind>(|| { /* rtf.rtf:179 */ { DirectiveKind::Tree } });
                     }
                 }
                 support::Token::PERCENT_COLLAPSE => {
@@ -2568,7 +2839,7 @@ const _: () = {
                         DirectiveKind,
                     >(|| {
                         let rules = rules_value.get();
-                        /* rtf.rtf:170 */ { DirectiveKind::Collapse(rules) }
+                        /* rtf.rtf:181 */ { DirectiveKind::Collapse(rules) }
                     });
                 }
                 _ => {
@@ -2584,7 +2855,7 @@ const _: () = {
                         DirectiveKind,
                     >(|| {
                         let codes = codes_value.get();
-                        /* rtf.rtf:171 */ { DirectiveKind::Allow(codes) }
+                        /* rtf.rtf:182 */ { DirectiveKind::Allow(codes) }
                     });
                 }
             }
@@ -2606,7 +2877,7 @@ const _: () = {
                         Matcher,
                     >(|| {
                         let text = text_value.get();
-                        /* rtf.rtf:173 */ { Matcher::Literal(text) }
+                        /* rtf.rtf:184 */ { Matcher::Literal(text) }
                     });
                 }
                 _ => {
@@ -2636,7 +2907,7 @@ const _: () = {
                         Matcher,
                     >(|| {
                         let path = path_value.get();
-                        /* rtf.rtf:179 */ { Matcher::Extern(path) }
+                        /* rtf.rtf:190 */ { Matcher::Extern(path) }
                     });
                 }
                 support::Token::NESTED => {
@@ -2651,7 +2922,7 @@ const _: () = {
                     >(|| {
                         let open = open_value.get();
                         let close = close_value.get();
-                        /* rtf.rtf:177 */ { Matcher::Nested { open, close } }
+                        /* rtf.rtf:188 */ { Matcher::Nested { open, close } }
                     });
                 }
                 support::Token::FENCED => {
@@ -2666,7 +2937,7 @@ const _: () = {
                     >(|| {
                         let opener = opener_value.get();
                         let closer = closer_value.get();
-                        /* rtf.rtf:178 */ { Matcher::Fenced { opener, closer } }
+                        /* rtf.rtf:189 */ { Matcher::Fenced { opener, closer } }
                     });
                 }
                 _ => {
@@ -2675,7 +2946,7 @@ const _: () = {
                         Matcher,
                     >(|| {
                         let pattern = pattern_value.get();
-                        /* rtf.rtf:176 */ { Matcher::Regex(pattern) }
+                        /* rtf.rtf:187 */ { Matcher::Regex(pattern) }
                     });
                 }
             }
@@ -2701,15 +2972,15 @@ const _: () = {
                         Outcome,
                     >(|| {
                         let output = output_value.get();
-                        /* rtf.rtf:182 */ { Outcome::Output(output) }
+                        /* rtf.rtf:193 */ { Outcome::Output(output) }
                     });
                 }
                 support::Token::FAILS => {
                     self.take();
-                    value_2 = M::value::<Outcome>(|| { /* rtf.rtf:183 */ { Outcome::Fails } });
+                    value_2 = M::value::<Outcome>(|| { /* rtf.rtf:194 */ { Outcome::Fails } });
                 }
                 _ => {
-                    value_2 = M::value::<Outcome>(|| { /* rtf.rtf:184 */ { Outcome::Accepted } });
+                    value_2 = M::value::<Outcome>(|| { /* rtf.rtf:195 */ { Outcome::Accepted } });
                 }
             }
             support::Ok(value_2)
@@ -2732,7 +3003,7 @@ const _: () = {
                         Symbol,
                     >(|| {
                         let text = text_value.get();
-                        /* rtf.rtf:187 */ { Symbol::Literal(text) }
+                        /* rtf.rtf:198 */ { Symbol::Literal(text) }
                     });
                 }
                 _ => {
@@ -2741,7 +3012,7 @@ const _: () = {
                         Symbol,
                     >(|| {
                         let name = name_value.get();
-                        /* rtf.rtf:188 */ { Symbol::Name(name) }
+                        /* rtf.rtf:199 */ { Symbol::Name(name) }
                     });
                 }
             }
@@ -2760,7 +3031,7 @@ const _: () = {
                 Text,
             >(|| {
                 let span = span_span.start..span_span.end;
-                /* rtf.rtf:192 */ { ctx.name(span) }
+                /* rtf.rtf:203 */ { ctx.name(span) }
             });
             support::Ok(value_2)
         }
@@ -2776,7 +3047,45 @@ const _: () = {
                 Text,
             >(|| {
                 let span = span_span.start..span_span.end;
-                /* rtf.rtf:192 */ { ctx.name(span) }
+                /* rtf.rtf:203 */ { ctx.name(span) }
+            });
+            support::Ok(value_2)
+        }
+
+        /// ```text
+        /// variable -> Text = VARIABLE                              => { ctx.variable(span) } ;
+        /// ```
+        fn parse_variable(
+            &mut self,
+            ctx: &mut Builder<'input>,
+        ) -> Step<support::Value<M, Text>> {
+            let mut span_span = self.here();
+            self.take();
+            span_span.reach(self.last_end());
+            let value_2 = M::value::<
+                Text,
+            >(|| {
+                let span = span_span.start..span_span.end;
+                /* rtf.rtf:204 */ { ctx.variable(span) }
+            });
+            support::Ok(value_2)
+        }
+
+        /// ```text
+        /// variable -> Text = VARIABLE                              => { ctx.variable(span) } ;
+        /// ```
+        fn parse_variable_2(
+            &mut self,
+            ctx: &mut Builder<'input>,
+        ) -> Step<support::Value<M, Text>> {
+            let mut span_span = self.here();
+            self.take();
+            span_span.reach(self.last_end());
+            let value_2 = M::value::<
+                Text,
+            >(|| {
+                let span = span_span.start..span_span.end;
+                /* rtf.rtf:204 */ { ctx.variable(span) }
             });
             support::Ok(value_2)
         }
@@ -2793,7 +3102,7 @@ const _: () = {
                 Text,
             >(|| {
                 let span = span_span.start..span_span.end;
-                /* rtf.rtf:193 */ { ctx.verbatim(span) }
+                /* rtf.rtf:205 */ { ctx.verbatim(span) }
             });
             support::Ok(value_2)
         }
@@ -2813,7 +3122,7 @@ const _: () = {
                 Number,
             >(|| {
                 let span = span_span.start..span_span.end;
-                /* rtf.rtf:194 */ { ctx.number(span) }
+                /* rtf.rtf:206 */ { ctx.number(span) }
             });
             support::Ok(value_2)
         }
@@ -2849,7 +3158,7 @@ const _: () = {
                     span_span,
                     |this| {
                         let span = span_span.start..span_span.end;
-                        support::Ok(/* rtf.rtf:196 */ { ctx.unescaped(span)? })
+                        support::Ok(/* rtf.rtf:208 */ { ctx.unescaped(span)? })
                     },
                 )?;
             support::Ok(value_2)
@@ -2872,7 +3181,7 @@ const _: () = {
                     span_span,
                     |this| {
                         let span = span_span.start..span_span.end;
-                        support::Ok(/* rtf.rtf:196 */ { ctx.unescaped(span)? })
+                        support::Ok(/* rtf.rtf:208 */ { ctx.unescaped(span)? })
                     },
                 )?;
             support::Ok(value_2)
@@ -2893,7 +3202,7 @@ const _: () = {
                     span_span,
                     |this| {
                         let span = span_span.start..span_span.end;
-                        support::Ok(/* rtf.rtf:197 */ { ctx.unescaped(span)? })
+                        support::Ok(/* rtf.rtf:209 */ { ctx.unescaped(span)? })
                     },
                 )?;
             support::Ok(value_2)
@@ -2913,7 +3222,7 @@ const _: () = {
                     span_span,
                     |this| {
                         let span = span_span.start..span_span.end;
-                        support::Ok(/* rtf.rtf:198 */ { ctx.output(span)? })
+                        support::Ok(/* rtf.rtf:210 */ { ctx.output(span)? })
                     },
                 )?;
             support::Ok(value_2)
@@ -2936,7 +3245,7 @@ const _: () = {
                     span_span,
                     |this| {
                         let span = span_span.start..span_span.end;
-                        support::Ok(/* rtf.rtf:198 */ { ctx.output(span)? })
+                        support::Ok(/* rtf.rtf:210 */ { ctx.output(span)? })
                     },
                 )?;
             support::Ok(value_2)
@@ -2954,7 +3263,7 @@ const _: () = {
                 Text,
             >(|| {
                 let span = span_span.start..span_span.end;
-                /* rtf.rtf:199 */ { ctx.pattern(span) }
+                /* rtf.rtf:211 */ { ctx.pattern(span) }
             });
             support::Ok(value_2)
         }
@@ -2971,7 +3280,7 @@ const _: () = {
                 Text,
             >(|| {
                 let span = span_span.start..span_span.end;
-                /* rtf.rtf:200 */ { ctx.verbatim(span) }
+                /* rtf.rtf:212 */ { ctx.verbatim(span) }
             });
             support::Ok(value_2)
         }
@@ -2988,7 +3297,7 @@ const _: () = {
                 Text,
             >(|| {
                 let span = span_span.start..span_span.end;
-                /* rtf.rtf:200 */ { ctx.verbatim(span) }
+                /* rtf.rtf:212 */ { ctx.verbatim(span) }
             });
             support::Ok(value_2)
         }
@@ -3005,7 +3314,7 @@ const _: () = {
                 Text,
             >(|| {
                 let span = span_span.start..span_span.end;
-                /* rtf.rtf:200 */ { ctx.verbatim(span) }
+                /* rtf.rtf:212 */ { ctx.verbatim(span) }
             });
             support::Ok(value_2)
         }
@@ -3025,7 +3334,7 @@ const _: () = {
                 Text,
             >(|| {
                 let span = span_span.start..span_span.end;
-                /* rtf.rtf:201 */ { ctx.verbatim(span) }
+                /* rtf.rtf:213 */ { ctx.verbatim(span) }
             });
             support::Ok(value_2)
         }
@@ -3045,7 +3354,7 @@ const _: () = {
                 Text,
             >(|| {
                 let span = span_span.start..span_span.end;
-                /* rtf.rtf:202 */ { ctx.verbatim(span) }
+                /* rtf.rtf:214 */ { ctx.verbatim(span) }
             });
             support::Ok(value_2)
         }
@@ -3077,13 +3386,13 @@ const _: () = {
 
         /// ```text
         /// any_token -> (TokenKind, Span)
-        ///     = (NAME | ANGLE_NAME)                                => { (TokenKind::Name, span.into()) }
+        ///     = (NAME | ANGLE_NAME | VARIABLE)                     => { (TokenKind::Name, span.into()) }
         ///     | KEYWORD                                            => { (TokenKind::Keyword, span.into()) }
         ///     | LITERAL                                            => { (TokenKind::Literal, span.into()) }
         ///     | OUTPUT                                             => { (TokenKind::Output, span.into()) }
         ///     | BLOCK                                              => { (TokenKind::Block, span.into()) }
         ///     | (STRAY | '/')                                      => { (TokenKind::Stray, span.into()) }
-        ///     | (NUMBER | '::=' | '=>' | '->' | '**' | '++' | '=' | ';' | '|' | '(' | ')'
+        ///     | (NUMBER | '::=' | '=>' | '->' | '**' | '++' | '==' | '=' | ';' | '|' | '(' | ')'
         ///         | '?' | '*' | '+' | '@' | ':' | '!' | ',' | '&')       => { (TokenKind::Mark, span.into()) } ;
         /// ```
         fn parse_any_token(
@@ -3092,7 +3401,7 @@ const _: () = {
         ) -> Step<support::Value<M, (TokenKind, Span)>> {
             let value_2;
             match self.seen() {
-                support::Token::NAME | support::Token::ANGLE_NAME => {
+                support::Token::NAME | support::Token::VARIABLE | support::Token::ANGLE_NAME => {
                     let mut span_span = self.here();
                     self.take();
                     span_span.reach(self.last_end());
@@ -3100,7 +3409,7 @@ const _: () = {
                         (TokenKind, Span),
                     >(|| {
                         let span = span_span.start..span_span.end;
-                        /* rtf.rtf:230 */ { (TokenKind::Name, span.into()) }
+                        /* rtf.rtf:243 */ { (TokenKind::Name, span.into()) }
                     });
                 }
                 support::Token::KEYWORD => {
@@ -3111,7 +3420,7 @@ const _: () = {
                         (TokenKind, Span),
                     >(|| {
                         let span = span_span.start..span_span.end;
-                        /* rtf.rtf:231 */ { (TokenKind::Keyword, span.into()) }
+                        /* rtf.rtf:244 */ { (TokenKind::Keyword, span.into()) }
                     });
                 }
                 support::Token::LITERAL => {
@@ -3122,7 +3431,7 @@ const _: () = {
                         (TokenKind, Span),
                     >(|| {
                         let span = span_span.start..span_span.end;
-                        /* rtf.rtf:232 */ { (TokenKind::Literal, span.into()) }
+                        /* rtf.rtf:245 */ { (TokenKind::Literal, span.into()) }
                     });
                 }
                 support::Token::OUTPUT => {
@@ -3133,7 +3442,7 @@ const _: () = {
                         (TokenKind, Span),
                     >(|| {
                         let span = span_span.start..span_span.end;
-                        /* rtf.rtf:233 */ { (TokenKind::Output, span.into()) }
+                        /* rtf.rtf:246 */ { (TokenKind::Output, span.into()) }
                     });
                 }
                 support::Token::BLOCK => {
@@ -3144,7 +3453,7 @@ const _: () = {
                         (TokenKind, Span),
                     >(|| {
                         let span = span_span.start..span_span.end;
-                        /* rtf.rtf:234 */ { (TokenKind::Block, span.into()) }
+                        /* rtf.rtf:247 */ { (TokenKind::Block, span.into()) }
                     });
                 }
                 support::Token::STRAY | support::Token::SLASH => {
@@ -3155,7 +3464,7 @@ const _: () = {
                         (TokenKind, Span),
                     >(|| {
                         let span = span_span.start..span_span.end;
-                        /* rtf.rtf:235 */ { (TokenKind::Stray, span.into()) }
+                        /* rtf.rtf:248 */ { (TokenKind::Stray, span.into()) }
                     });
                 }
                 _ => {
@@ -3166,7 +3475,7 @@ const _: () = {
                         (TokenKind, Span),
                     >(|| {
                         let span = span_span.start..span_span.end;
-                        /* rtf.rtf:237 */ { (TokenKind::Mark, span.into()) }
+                        /* rtf.rtf:250 */ { (TokenKind::Mark, span.into()) }
                     });
                 }
             }
@@ -3190,7 +3499,7 @@ const _: () = {
                     span_span,
                     |this| {
                         let span = span_span.start..span_span.end;
-                        support::Ok(/* rtf.rtf:205 */ { ctx.whole_word(span)? })
+                        support::Ok(/* rtf.rtf:217 */ { ctx.whole_word(span)? })
                     },
                 )?;
             support::Ok(value_2)
@@ -3213,7 +3522,7 @@ const _: () = {
                     span_span,
                     |this| {
                         let span = span_span.start..span_span.end;
-                        support::Ok(/* rtf.rtf:205 */ { ctx.whole_word(span)? })
+                        support::Ok(/* rtf.rtf:217 */ { ctx.whole_word(span)? })
                     },
                 )?;
             support::Ok(value_2)
@@ -3236,7 +3545,7 @@ const _: () = {
                     span_span,
                     |this| {
                         let span = span_span.start..span_span.end;
-                        support::Ok(/* rtf.rtf:205 */ { ctx.whole_word(span)? })
+                        support::Ok(/* rtf.rtf:217 */ { ctx.whole_word(span)? })
                     },
                 )?;
             support::Ok(value_2)
@@ -3259,7 +3568,30 @@ const _: () = {
                     span_span,
                     |this| {
                         let span = span_span.start..span_span.end;
-                        support::Ok(/* rtf.rtf:205 */ { ctx.whole_word(span)? })
+                        support::Ok(/* rtf.rtf:217 */ { ctx.whole_word(span)? })
+                    },
+                )?;
+            support::Ok(value_2)
+        }
+
+        /// ```text
+        /// keyword!(word) -> Span = word                            => { ctx.whole_word(span)? } ;
+        /// ```
+        fn parse_keyword_fresh(
+            &mut self,
+            ctx: &mut Builder<'input>,
+        ) -> Step<support::Value<M, Span>> {
+            let mut span_span = self.here();
+            self.take();
+            span_span.reach(self.last_end());
+            let value_2 = self
+                .attempt::<
+                    Span,
+                >(
+                    span_span,
+                    |this| {
+                        let span = span_span.start..span_span.end;
+                        support::Ok(/* rtf.rtf:217 */ { ctx.whole_word(span)? })
                     },
                 )?;
             support::Ok(value_2)
@@ -3274,11 +3606,11 @@ const _: () = {
         }
 
         fn guard_of_repeated<'input>(next: &'input str, ctx: &mut Builder<'input>) -> bool {
-            /* rtf.rtf:74 */ { !ctx.is_choice(next) }
+            /* rtf.rtf:79 */ { !ctx.is_choice(next) }
         }
 
         fn guard_of_template<'input>(next: &'input str, ctx: &mut Builder<'input>) -> bool {
-            /* rtf.rtf:101 */ { !ctx.ends_rule(next) }
+            /* rtf.rtf:107 */ { !ctx.ends_rule(next) }
         }
 
         const SCAN_KEYWORD: fn(&str) -> support::Option<usize> = delimited::keyword_length;
@@ -3389,172 +3721,184 @@ mod support {
 
     impl Token {
         pub(crate) const NAME: Token = Token(1);
-        pub(crate) const ANGLE_NAME: Token = Token(2);
-        pub(crate) const KEYWORD: Token = Token(3);
-        pub(crate) const CODE: Token = Token(4);
-        pub(crate) const NUMBER: Token = Token(5);
-        pub(crate) const LITERAL: Token = Token(6);
-        pub(crate) const EXAMPLE: Token = Token(7);
-        pub(crate) const OUTPUT: Token = Token(8);
-        pub(crate) const PATTERN: Token = Token(9);
-        pub(crate) const BLOCK: Token = Token(10);
-        pub(crate) const TYPE: Token = Token(11);
-        pub(crate) const PATH: Token = Token(12);
-        pub(crate) const SKIP: Token = Token(13);
-        pub(crate) const LINE_COMMENT: Token = Token(14);
-        pub(crate) const BLOCK_COMMENT: Token = Token(15);
-        pub(crate) const STRAY: Token = Token(16);
-        pub(crate) const REST: Token = Token(17);
-        pub(crate) const SEMI: Token = Token(18);
-        pub(crate) const LBRACKET_SEMI_RBRACKET: Token = Token(19);
-        pub(crate) const MINUS_GREATER: Token = Token(20);
-        pub(crate) const EQUALS: Token = Token(21);
-        pub(crate) const COLON_COLON_EQUALS: Token = Token(22);
-        pub(crate) const BANG: Token = Token(23);
-        pub(crate) const LPAREN: Token = Token(24);
-        pub(crate) const COMMA: Token = Token(25);
-        pub(crate) const RPAREN: Token = Token(26);
-        pub(crate) const BAR: Token = Token(27);
-        pub(crate) const PLUS: Token = Token(28);
-        pub(crate) const EQUALS_GREATER: Token = Token(29);
-        pub(crate) const AMP: Token = Token(30);
-        pub(crate) const MUT: Token = Token(31);
-        pub(crate) const COLON: Token = Token(32);
-        pub(crate) const QUESTION: Token = Token(33);
-        pub(crate) const STAR: Token = Token(34);
-        pub(crate) const STAR_STAR: Token = Token(35);
-        pub(crate) const PLUS_PLUS: Token = Token(36);
-        pub(crate) const AT: Token = Token(37);
-        pub(crate) const U3B5: Token = Token(38);
-        pub(crate) const PERCENT_RUST: Token = Token(39);
-        pub(crate) const PERCENT_MODE: Token = Token(40);
-        pub(crate) const LBRACE: Token = Token(41);
-        pub(crate) const RBRACE: Token = Token(42);
-        pub(crate) const PERCENT_TOKEN: Token = Token(43);
-        pub(crate) const PERCENT_SKIP: Token = Token(44);
-        pub(crate) const NONE_2: Token = Token(45);
-        pub(crate) const PERCENT_FRAGMENT: Token = Token(46);
-        pub(crate) const PUSH: Token = Token(47);
-        pub(crate) const SWITCH: Token = Token(48);
-        pub(crate) const POP: Token = Token(49);
-        pub(crate) const PERCENT_IGNORE_CASE: Token = Token(50);
-        pub(crate) const PERCENT_SEPARATOR: Token = Token(51);
-        pub(crate) const PERCENT_SOFT: Token = Token(52);
-        pub(crate) const PERCENT_LEXER: Token = Token(53);
-        pub(crate) const EXTERN: Token = Token(54);
-        pub(crate) const PERCENT_INDENT: Token = Token(55);
-        pub(crate) const PERCENT_LEFT: Token = Token(56);
-        pub(crate) const PERCENT_RIGHT: Token = Token(57);
-        pub(crate) const PERCENT_NONASSOC: Token = Token(58);
-        pub(crate) const PERCENT_PRECEDENCE: Token = Token(59);
-        pub(crate) const PERCENT_CONTEXT: Token = Token(60);
-        pub(crate) const PERCENT_ERROR: Token = Token(61);
-        pub(crate) const PERCENT_GENERIC: Token = Token(62);
-        pub(crate) const PERCENT_INCLUDE: Token = Token(63);
-        pub(crate) const PERCENT_TEST: Token = Token(64);
-        pub(crate) const PERCENT_START: Token = Token(65);
-        pub(crate) const PERCENT_LOOKAHEAD: Token = Token(66);
-        pub(crate) const ANY: Token = Token(67);
-        pub(crate) const PERCENT_INLINE: Token = Token(68);
-        pub(crate) const PERCENT_ENGINE: Token = Token(69);
-        pub(crate) const PERCENT_DEPTH: Token = Token(70);
-        pub(crate) const PERCENT_STACK: Token = Token(71);
-        pub(crate) const PERCENT_TREE: Token = Token(72);
-        pub(crate) const TYPED: Token = Token(73);
-        pub(crate) const PERCENT_COLLAPSE: Token = Token(74);
-        pub(crate) const PERCENT_ALLOW: Token = Token(75);
-        pub(crate) const NESTED: Token = Token(76);
-        pub(crate) const FENCED: Token = Token(77);
-        pub(crate) const FAILS: Token = Token(78);
-        pub(crate) const SLASH: Token = Token(79);
-        pub(crate) const PERCENT_RECOVER: Token = Token(80);
-        pub(crate) const PERCENT_PREFER: Token = Token(81);
-        pub(crate) const PERCENT_PREC: Token = Token(82);
-        pub(crate) const PERCENT_ALWAYS: Token = Token(83);
+        pub(crate) const VARIABLE: Token = Token(2);
+        pub(crate) const ANGLE_NAME: Token = Token(3);
+        pub(crate) const KEYWORD: Token = Token(4);
+        pub(crate) const CODE: Token = Token(5);
+        pub(crate) const NUMBER: Token = Token(6);
+        pub(crate) const LITERAL: Token = Token(7);
+        pub(crate) const EXAMPLE: Token = Token(8);
+        pub(crate) const OUTPUT: Token = Token(9);
+        pub(crate) const PATTERN: Token = Token(10);
+        pub(crate) const BLOCK: Token = Token(11);
+        pub(crate) const TYPE: Token = Token(12);
+        pub(crate) const PATH: Token = Token(13);
+        pub(crate) const SKIP: Token = Token(14);
+        pub(crate) const LINE_COMMENT: Token = Token(15);
+        pub(crate) const BLOCK_COMMENT: Token = Token(16);
+        pub(crate) const STRAY: Token = Token(17);
+        pub(crate) const REST: Token = Token(18);
+        pub(crate) const SEMI: Token = Token(19);
+        pub(crate) const LBRACKET_SEMI_RBRACKET: Token = Token(20);
+        pub(crate) const MINUS_GREATER: Token = Token(21);
+        pub(crate) const EQUALS: Token = Token(22);
+        pub(crate) const COLON_COLON_EQUALS: Token = Token(23);
+        pub(crate) const BANG: Token = Token(24);
+        pub(crate) const LPAREN: Token = Token(25);
+        pub(crate) const COMMA: Token = Token(26);
+        pub(crate) const RPAREN: Token = Token(27);
+        pub(crate) const BAR: Token = Token(28);
+        pub(crate) const PLUS: Token = Token(29);
+        pub(crate) const EQUALS_GREATER: Token = Token(30);
+        pub(crate) const AMP: Token = Token(31);
+        pub(crate) const MUT: Token = Token(32);
+        pub(crate) const COLON: Token = Token(33);
+        pub(crate) const EQUALS_EQUALS: Token = Token(34);
+        pub(crate) const QUESTION: Token = Token(35);
+        pub(crate) const STAR: Token = Token(36);
+        pub(crate) const STAR_STAR: Token = Token(37);
+        pub(crate) const PLUS_PLUS: Token = Token(38);
+        pub(crate) const AT: Token = Token(39);
+        pub(crate) const U3B5: Token = Token(40);
+        pub(crate) const PERCENT_RUST: Token = Token(41);
+        pub(crate) const PERCENT_MODE: Token = Token(42);
+        pub(crate) const LBRACE: Token = Token(43);
+        pub(crate) const RBRACE: Token = Token(44);
+        pub(crate) const PERCENT_FILTER: Token = Token(45);
+        pub(crate) const PERCENT_TOKEN: Token = Token(46);
+        pub(crate) const PERCENT_SKIP: Token = Token(47);
+        pub(crate) const NONE_2: Token = Token(48);
+        pub(crate) const PERCENT_FRAGMENT: Token = Token(49);
+        pub(crate) const PUSH: Token = Token(50);
+        pub(crate) const SWITCH: Token = Token(51);
+        pub(crate) const POP: Token = Token(52);
+        pub(crate) const PERCENT_IGNORE_CASE: Token = Token(53);
+        pub(crate) const PERCENT_SEPARATOR: Token = Token(54);
+        pub(crate) const PERCENT_SOFT: Token = Token(55);
+        pub(crate) const PERCENT_LEXER: Token = Token(56);
+        pub(crate) const EXTERN: Token = Token(57);
+        pub(crate) const PERCENT_INDENT: Token = Token(58);
+        pub(crate) const PERCENT_LEFT: Token = Token(59);
+        pub(crate) const PERCENT_RIGHT: Token = Token(60);
+        pub(crate) const PERCENT_NONASSOC: Token = Token(61);
+        pub(crate) const PERCENT_PRECEDENCE: Token = Token(62);
+        pub(crate) const PERCENT_CONTEXT: Token = Token(63);
+        pub(crate) const PERCENT_ERROR: Token = Token(64);
+        pub(crate) const PERCENT_GENERIC: Token = Token(65);
+        pub(crate) const PERCENT_INCLUDE: Token = Token(66);
+        pub(crate) const PERCENT_TEST: Token = Token(67);
+        pub(crate) const PERCENT_START: Token = Token(68);
+        pub(crate) const PERCENT_LOOKAHEAD: Token = Token(69);
+        pub(crate) const ANY: Token = Token(70);
+        pub(crate) const PERCENT_INLINE: Token = Token(71);
+        pub(crate) const PERCENT_ENGINE: Token = Token(72);
+        pub(crate) const PERCENT_DEPTH: Token = Token(73);
+        pub(crate) const PERCENT_STACK: Token = Token(74);
+        pub(crate) const PERCENT_TREE: Token = Token(75);
+        pub(crate) const TYPED: Token = Token(76);
+        pub(crate) const PERCENT_COLLAPSE: Token = Token(77);
+        pub(crate) const PERCENT_ALLOW: Token = Token(78);
+        pub(crate) const NESTED: Token = Token(79);
+        pub(crate) const FENCED: Token = Token(80);
+        pub(crate) const FAILS: Token = Token(81);
+        pub(crate) const SLASH: Token = Token(82);
+        pub(crate) const PERCENT_RECOVER: Token = Token(83);
+        pub(crate) const PERCENT_PREFER: Token = Token(84);
+        pub(crate) const PERCENT_PREC: Token = Token(85);
+        pub(crate) const PERCENT_ALWAYS: Token = Token(86);
+        pub(crate) const PERCENT_FRESH: Token = Token(87);
     }
 
     impl Set {
-        // NAME ANGLE_NAME KEYWORD '%rust' '%mode' '%token' '%skip' '%fragment' '%ignore_case' '%separator' '%soft' '%lexer' …
-        pub(crate) const SPEC: Set = Set(88);
-        pub(crate) const SEMI_OR_LBRACKET_SEMI_RBRACKET: Set = Set(90);
-        pub(crate) const SEMI: Set = Set(91);
+        // NAME ANGLE_NAME KEYWORD '%rust' '%mode' '%filter' '%token' '%skip' '%fragment' '%ignore_case' '%separator' '%soft' …
+        pub(crate) const SPEC: Set = Set(92);
+        pub(crate) const SEMI_OR_LBRACKET_SEMI_RBRACKET: Set = Set(94);
+        pub(crate) const SEMI: Set = Set(95);
         // LITERAL '->' '=' '::=' '!'
-        pub(crate) const BODY: Set = Set(92);
+        pub(crate) const BODY: Set = Set(96);
         // '->' '=' '::='
-        pub(crate) const IN_BODY: Set = Set(93);
+        pub(crate) const IN_BODY: Set = Set(97);
         // '->' '=' '::='
-        pub(crate) const IN_BODY_2: Set = Set(94);
-        pub(crate) const EQUALS_OR_COLON_COLON_EQUALS: Set = Set(95);
-        pub(crate) const COMMA_OR_RPAREN: Set = Set(96);
-        pub(crate) const RPAREN: Set = Set(97);
-        pub(crate) const BAR_OR_PLUS: Set = Set(98);
-        pub(crate) const PERCENT_RECOVER: Set = Set(99);
-        // NAME ANGLE_NAME LITERAL OUTPUT BLOCK '[;]' '(' 'mut' '@' 'ε' '%always'
-        pub(crate) const ITEM: Set = Set(100);
-        // NAME ANGLE_NAME LITERAL OUTPUT BLOCK '[;]' '(' 'mut' '@' 'ε' '%always'
-        pub(crate) const ITEM_3: Set = Set(101);
-        // NAME ANGLE_NAME LITERAL OUTPUT BLOCK '[;]' '(' 'mut' '@' 'ε' '%always'
-        pub(crate) const ITEM_4: Set = Set(102);
-        pub(crate) const AMP_OR_PERCENT_PREFER: Set = Set(103);
-        pub(crate) const AMP: Set = Set(104);
-        pub(crate) const PERCENT_PREFER: Set = Set(105);
-        pub(crate) const EQUALS_GREATER_OR_PERCENT_PREC: Set = Set(106);
-        pub(crate) const BLOCK: Set = Set(107);
-        pub(crate) const BLOCK_2: Set = Set(108);
-        pub(crate) const BLOCK_3: Set = Set(109);
-        pub(crate) const BLOCK_4: Set = Set(110);
-        pub(crate) const BLOCK_5: Set = Set(111);
-        pub(crate) const BLOCK_6: Set = Set(112);
+        pub(crate) const IN_BODY_2: Set = Set(98);
+        pub(crate) const EQUALS_OR_COLON_COLON_EQUALS: Set = Set(99);
+        pub(crate) const COMMA_OR_RPAREN: Set = Set(100);
+        pub(crate) const RPAREN: Set = Set(101);
+        pub(crate) const BAR_OR_PLUS: Set = Set(102);
+        pub(crate) const PERCENT_RECOVER: Set = Set(103);
+        // NAME VARIABLE ANGLE_NAME LITERAL OUTPUT BLOCK '[;]' '(' 'mut' '@' 'ε' '%always' …
+        pub(crate) const ITEM: Set = Set(104);
+        // NAME VARIABLE ANGLE_NAME LITERAL OUTPUT BLOCK '[;]' '(' 'mut' '@' 'ε' '%always' …
+        pub(crate) const ITEM_3: Set = Set(105);
+        // NAME VARIABLE ANGLE_NAME LITERAL OUTPUT BLOCK '[;]' '(' 'mut' '@' 'ε' '%always' …
+        pub(crate) const ITEM_4: Set = Set(106);
+        pub(crate) const AMP_OR_PERCENT_PREFER: Set = Set(107);
+        pub(crate) const AMP: Set = Set(108);
+        pub(crate) const PERCENT_PREFER: Set = Set(109);
+        pub(crate) const EQUALS_GREATER_OR_PERCENT_PREC: Set = Set(110);
+        pub(crate) const BLOCK: Set = Set(111);
+        pub(crate) const BLOCK_2: Set = Set(112);
+        pub(crate) const BLOCK_3: Set = Set(113);
+        pub(crate) const BLOCK_4: Set = Set(114);
+        pub(crate) const BLOCK_5: Set = Set(115);
+        pub(crate) const BLOCK_6: Set = Set(116);
         // NAME ANGLE_NAME 'mut'
-        pub(crate) const NAME: Set = Set(114);
-        // NAME ANGLE_NAME LITERAL OUTPUT BLOCK '[;]' '(' 'mut' '@' 'ε' '%always'
-        pub(crate) const ITEM_2: Set = Set(117);
-        pub(crate) const NOTHING: Set = Set(118);
+        pub(crate) const NAME: Set = Set(118);
+        // NAME VARIABLE ANGLE_NAME LITERAL OUTPUT BLOCK '[;]' '(' 'mut' '@' 'ε' '%always' …
+        pub(crate) const ITEM_2: Set = Set(121);
+        pub(crate) const EQUALS_EQUALS: Set = Set(122);
+        // NAME VARIABLE ANGLE_NAME 'mut'
+        pub(crate) const REFERENT: Set = Set(123);
+        pub(crate) const NOTHING: Set = Set(124);
         // '+' '?' '*' '**' '++'
-        pub(crate) const REPETITION: Set = Set(119);
+        pub(crate) const REPETITION: Set = Set(125);
         // '+' '?' '*' '**' '++'
-        pub(crate) const REPETITION_2: Set = Set(120);
-        pub(crate) const AT: Set = Set(121);
-        // NAME ANGLE_NAME LITERAL OUTPUT BLOCK '[;]' '(' 'mut' 'ε' '%always'
-        pub(crate) const PRIMARY: Set = Set(122);
-        pub(crate) const BANG: Set = Set(123);
-        // NAME ANGLE_NAME LITERAL OUTPUT '[;]' 'mut' 'ε'
-        pub(crate) const TEMPLATE: Set = Set(124);
-        // NUMBER LITERAL OUTPUT '[;]'
-        pub(crate) const FILTER_ARGUMENT: Set = Set(125);
-        // KEYWORD '%rust' '%mode' '%token' '%skip' '%fragment' '%ignore_case' '%separator' '%soft' '%lexer' '%indent' '%left' …
-        pub(crate) const DIRECTIVE: Set = Set(126);
-        pub(crate) const RBRACE: Set = Set(127);
-        pub(crate) const KEYWORD: Set = Set(128);
+        pub(crate) const REPETITION_2: Set = Set(126);
+        pub(crate) const AT: Set = Set(127);
+        // NAME ANGLE_NAME LITERAL OUTPUT BLOCK '[;]' '(' 'mut' 'ε' '%always' '%fresh'
+        pub(crate) const PRIMARY: Set = Set(128);
+        pub(crate) const BANG: Set = Set(129);
+        // NAME VARIABLE ANGLE_NAME LITERAL OUTPUT '[;]' 'mut' 'ε'
+        pub(crate) const TEMPLATE: Set = Set(130);
+        // KEYWORD '%rust' '%mode' '%filter' '%token' '%skip' '%fragment' '%ignore_case' '%separator' '%soft' '%lexer' '%indent' …
+        pub(crate) const DIRECTIVE: Set = Set(132);
+        // NAME ANGLE_NAME KEYWORD '%rust' '%mode' '}' '%filter' '%token' '%skip' '%fragment' '%ignore_case' '%separator' …
+        pub(crate) const IN_DIRECTIVE: Set = Set(133);
+        pub(crate) const RBRACE: Set = Set(134);
+        pub(crate) const KEYWORD: Set = Set(135);
         // '%token' '%skip' '%fragment'
-        pub(crate) const DECLARATION: Set = Set(129);
+        pub(crate) const DECLARATION: Set = Set(136);
         // NAME ANGLE_NAME LITERAL 'mut'
-        pub(crate) const SYMBOL: Set = Set(130);
+        pub(crate) const SYMBOL: Set = Set(137);
         // NAME ANGLE_NAME PATTERN 'mut' 'none' 'extern' 'nested' 'fenced'
-        pub(crate) const IN_DECLARATION: Set = Set(131);
+        pub(crate) const IN_DECLARATION: Set = Set(138);
         // LITERAL PATTERN BLOCK 'extern' 'nested' 'fenced'
-        pub(crate) const IN_DECLARATION_2: Set = Set(132);
+        pub(crate) const IN_DECLARATION_2: Set = Set(139);
         // 'push' 'switch' 'pop'
-        pub(crate) const CHANGE: Set = Set(133);
-        pub(crate) const EXTERN: Set = Set(135);
-        pub(crate) const ANY: Set = Set(136);
+        pub(crate) const CHANGE: Set = Set(140);
+        // '%ignore_case' '%separator' '%soft' '%lexer' '%indent' '%left' '%right' '%nonassoc' '%precedence' '%context' '%error' '%generic' …
+        pub(crate) const SETTING: Set = Set(141);
+        pub(crate) const EXTERN: Set = Set(142);
+        pub(crate) const ANY: Set = Set(143);
         // 'extern' 'nested' 'fenced'
-        pub(crate) const MATCHER: Set = Set(138);
-        pub(crate) const EQUALS_GREATER_OR_FAILS: Set = Set(139);
+        pub(crate) const MATCHER: Set = Set(145);
+        pub(crate) const EQUALS_GREATER_OR_FAILS: Set = Set(146);
         // LITERAL OUTPUT '[;]'
-        pub(crate) const TEXT: Set = Set(140);
-        // NAME ANGLE_NAME KEYWORD NUMBER LITERAL OUTPUT BLOCK STRAY ';' '->' '=' '::=' …
-        pub(crate) const FIRST_TOKEN: Set = Set(142);
-        // NAME ANGLE_NAME LITERAL OUTPUT BLOCK '(' 'mut' '@' 'ε' '%always'
-        pub(crate) const IN_ALTERNATIVE: Set = Set(152);
+        pub(crate) const TEXT: Set = Set(147);
+        // NAME VARIABLE ANGLE_NAME KEYWORD NUMBER LITERAL OUTPUT BLOCK STRAY ';' '->' '=' …
+        pub(crate) const FIRST_TOKEN: Set = Set(149);
+        // NAME VARIABLE ANGLE_NAME LITERAL OUTPUT BLOCK '(' 'mut' '@' 'ε' '%always' '%fresh'
+        pub(crate) const IN_ALTERNATIVE: Set = Set(159);
+        // NAME ANGLE_NAME LITERAL OUTPUT BLOCK '[;]' '(' 'mut' '@' 'ε' '%always' '%fresh'
+        pub(crate) const IN_ITEM: Set = Set(160);
         // '?' '*' '**' '++'
-        pub(crate) const IN_REPEATED: Set = Set(153);
-        // NAME ANGLE_NAME LITERAL OUTPUT 'mut' 'ε'
-        pub(crate) const IN_TEMPLATE: Set = Set(154);
+        pub(crate) const IN_REPEATED: Set = Set(161);
+        // NAME VARIABLE ANGLE_NAME LITERAL OUTPUT 'mut' 'ε'
+        pub(crate) const IN_TEMPLATE: Set = Set(162);
     }
 
     impl Look {
         pub(crate) const ITEM: Look = Look(3);
+        pub(crate) const DIRECTIVE: Look = Look(6);
     }
 
     #[allow(dead_code)]
@@ -3563,9 +3907,9 @@ mod support {
     const TABLES: &Tables = &Tables {
         names: NAMES,
         sets: SETS,
-        all: Set(84),
-        skips: Set(85),
-        literals: Set(87),
+        all: Set(88),
+        skips: Set(89),
+        literals: Set(91),
         listed: LISTED,
         listed_rivals: LISTED_RIVALS,
         quotes: &[
@@ -3592,82 +3936,88 @@ mod support {
         ],
         depth: 4000,
         looks: &[
-            Choice(Set(113), &[(Set(32), Then::Way(2))], Some(1)),
-            Choice(Set(113), &[(Set(32), Then::Way(0))], Some(1)),
+            Choice(Set(117), &[(Set(33), Then::Way(2))], Some(1)),
+            Choice(Set(117), &[(Set(33), Then::Way(0))], Some(1)),
             Choice(
-                Set(115),
-                &[(Set(32), Then::Way(2)), (Set(114), Then::Further(Look(1)))],
+                Set(119),
+                &[(Set(33), Then::Way(2)), (Set(118), Then::Further(Look(1)))],
                 Some(1),
             ),
             Choice(
-                Set(84),
+                Set(88),
                 &[
-                    (Set(89), Then::Further(Look(0))),
-                    (Set(31), Then::Further(Look(2))),
-                    (Set(116), Then::Way(1)),
+                    (Set(93), Then::Further(Look(0))),
+                    (Set(32), Then::Further(Look(2))),
+                    (Set(120), Then::Way(1)),
                 ],
                 None,
             ),
+            Choice(Set(131), &[(Set(22), Then::Way(3)), (Set(43), Then::Way(4))], None),
+            Choice(Set(118), &[(Set(118), Then::Further(Look(4)))], None),
+            Choice(Set(88), &[(Set(45), Then::Further(Look(5)))], None),
         ],
     };
 
     const NAMES: &[&str] = &[
-        "end of input", "a name", "a name", "a directive", "a warning's code", "a number", "text in quotes",
-        "text in quotes", "an output", "a `/pattern/`", "Rust code in braces", "a Rust type or path",
-        "a Rust type or path", "skip", "LINE_COMMENT", "BLOCK_COMMENT", "STRAY", "REST", "';'", "'[;]'",
-        "'->'", "'='", "'::='", "'!'", "'('", "','", "')'", "'|'", "'+'", "'=>'", "'&'", "'mut'", "':'",
-        "'?'", "'*'", "'**'", "'++'", "'@'", "'ε'", "'%rust'", "'%mode'", "'{'", "'}'", "'%token'",
-        "'%skip'", "'none'", "'%fragment'", "'push'", "'switch'", "'pop'", "'%ignore_case'", "'%separator'",
-        "'%soft'", "'%lexer'", "'extern'", "'%indent'", "'%left'", "'%right'", "'%nonassoc'",
-        "'%precedence'", "'%context'", "'%error'", "'%generic'", "'%include'", "'%test'", "'%start'",
-        "'%lookahead'", "'any'", "'%inline'", "'%engine'", "'%depth'", "'%stack'", "'%tree'", "'typed'",
-        "'%collapse'", "'%allow'", "'nested'", "'fenced'", "'fails'", "'/'", "'%recover'", "'%prefer'",
-        "'%prec'", "'%always'",
+        "end of input", "a name", "a `$name`", "a name", "a directive", "a warning's code", "a number",
+        "text in quotes", "text in quotes", "an output", "a `/pattern/`", "Rust code in braces",
+        "a Rust type or path", "a Rust type or path", "skip", "LINE_COMMENT", "BLOCK_COMMENT", "STRAY",
+        "REST", "';'", "'[;]'", "'->'", "'='", "'::='", "'!'", "'('", "','", "')'", "'|'", "'+'", "'=>'",
+        "'&'", "'mut'", "':'", "'=='", "'?'", "'*'", "'**'", "'++'", "'@'", "'ε'", "'%rust'", "'%mode'",
+        "'{'", "'}'", "'%filter'", "'%token'", "'%skip'", "'none'", "'%fragment'", "'push'", "'switch'",
+        "'pop'", "'%ignore_case'", "'%separator'", "'%soft'", "'%lexer'", "'extern'", "'%indent'", "'%left'",
+        "'%right'", "'%nonassoc'", "'%precedence'", "'%context'", "'%error'", "'%generic'", "'%include'",
+        "'%test'", "'%start'", "'%lookahead'", "'any'", "'%inline'", "'%engine'", "'%depth'", "'%stack'",
+        "'%tree'", "'typed'", "'%collapse'", "'%allow'", "'nested'", "'fenced'", "'fails'", "'/'",
+        "'%recover'", "'%prefer'", "'%prec'", "'%always'", "'%fresh'",
     ];
 
     const SETS: &[(u32, &[u64])] = &[
-        (0, &[0xffffffffffffffff, 0xfffff]), (0, &[0xe000]), (0, &[0xc000]),
-        (0, &[0xfffffffffffc0000, 0xfffff]), (0, &[0xffbc59800000000e, 0xdf7]), (0, &[6]), (0, &[0xc0000]),
-        (0, &[0x40000]), (0, &[0xf00040]), (0, &[0x700000]), (0, &[0x700000]), (0, &[0x600000]),
-        (0, &[0x6000000]), (0, &[0x4000000]), (0, &[0x18000000]), (1, &[0x10000]),
-        (0, &[0x6081080546, 0x80000]), (0, &[0x6081080546, 0x80000]), (0, &[0x6081080546, 0x80000]),
-        (0, &[0x40000000, 0x20000]), (0, &[0x40000000]), (1, &[0x20000]), (0, &[0x20000000, 0x40000]),
-        (0, &[0x400]), (0, &[0x400]), (0, &[0x400]), (0, &[0x400]), (0, &[0x400]), (0, &[0x400]),
-        (0, &[0x100000000]), (0, &[0x80000006]), (0, &[0x180000006]), (0, &[0x6001080540, 0x80000]),
-        (0, &[0x6081080546, 0x80000]), (0, &[]), (0, &[0x1e10000000]), (0, &[0x1e10000000]),
-        (0, &[0x2000000000]), (0, &[0x4081080546, 0x80000]), (0, &[0x800000]), (0, &[0x4080080146]),
-        (0, &[0x80160]), (0, &[0xffbc598000000008, 0xdf7]), (0, &[0x40000000000]), (0, &[8]),
-        (0, &[0x580000000000]), (0, &[0x80000046]), (0, &[0x40200080000206, 0x3000]),
-        (0, &[0x40000000000640, 0x3000]), (0, &[0x3800000000000]), (0, &[0xffbc000000000000, 0xdf7]),
-        (0, &[0x40000000000000]), (1, &[8]), (0, &[0x40000000000240, 0x3000]),
-        (0, &[0x40000000000000, 0x3000]), (0, &[0x20000000, 0x4000]), (0, &[0x80140]), (0, &[0x80100]),
-        (0, &[0x3f7ff5056e, 0x8000]), (0, &[0xfffff98080480000, 0xf7fff]), (0, &[0xffbc598000000000, 0xdf7]),
-        (0, &[0x80080000, 0xc0000]), (0, &[0x80080000, 0x40000]), (0, &[0x80080000]),
-        (0, &[0x80080000, 0x80000]), (0, &[0x40200080000000, 0x3000]), (0, &[0x40000000000000, 0x3000]),
-        (0, &[0x40000080000000]), (0, &[0x6081000546, 0x80000]), (0, &[0x1e00000000]), (0, &[0x4080000146]),
+        (0, &[0xffffffffffffffff, 0xffffff]), (0, &[0x1c000]), (0, &[0x18000]),
+        (0, &[0xfffffffffff80000, 0xffffff]), (0, &[0xfde2e6000000001a, 0x6fbf]), (0, &[0xa]),
+        (0, &[0x180000]), (0, &[0x80000]), (0, &[0x1e00080]), (0, &[0xe00000]), (0, &[0xe00000]),
+        (0, &[0xc00000]), (0, &[0xc000000]), (0, &[0x8000000]), (0, &[0x30000000]), (1, &[0x80000]),
+        (0, &[0x18102100a8e, 0xc00000]), (0, &[0x18102100a8e, 0xc00000]), (0, &[0x18102100a8e, 0xc00000]),
+        (0, &[0x80000000, 0x100000]), (0, &[0x80000000]), (1, &[0x100000]), (0, &[0x40000000, 0x200000]),
+        (0, &[0x800]), (0, &[0x800]), (0, &[0x800]), (0, &[0x800]), (0, &[0x800]), (0, &[0x800]),
+        (0, &[0x200000000]), (0, &[0x10000000a]), (0, &[0x30000000a]), (0, &[0x18002100a80, 0xc00000]),
+        (0, &[0x18102100a8e, 0xc00000]), (0, &[0x400000000]), (0, &[0x10000000e]), (0, &[]),
+        (0, &[0x7820000000]), (0, &[0x7820000000]), (0, &[0x8000000000]), (0, &[0x10102100a8a, 0xc00000]),
+        (0, &[0x1000000]), (0, &[0x1010010028e]), (0, &[0x80000400000]), (0, &[0xfde2e60000000010, 0x6fbf]),
+        (0, &[0xfde2f6000000001a, 0x6fbf]), (0, &[0x100000000000]), (0, &[0x10]), (0, &[0x2c00000000000]),
+        (0, &[0x10000008a]), (0, &[0x20100010000040a, 0x18000]), (0, &[0x200000000000c80, 0x18000]),
+        (0, &[0x1c000000000000]), (0, &[0xfde0000000000000, 0x6fbf]), (0, &[0x200000000000000]),
+        (1, &[0x40]), (0, &[0x200000000000480, 0x18000]), (0, &[0x200000000000000, 0x18000]),
+        (0, &[0x40000000, 0x20000]), (0, &[0x100280]), (0, &[0x100200]), (0, &[0xfeffea0ade, 0x40000]),
+        (0, &[0xffffe60100900000, 0xfbffff]), (0, &[0xfde2e60000000000, 0x6fbf]),
+        (0, &[0x100100000, 0xe00000]), (0, &[0x100100000, 0x200000]), (0, &[0x100100000]),
+        (0, &[0x100100000, 0xc00000]), (0, &[0x201000100000000, 0x18000]),
+        (0, &[0x200000000000000, 0x18000]), (0, &[0x200000100000000]), (0, &[0x18102000a8e, 0xc00000]),
+        (0, &[0x18102100a8a, 0xc00000]), (0, &[0x7800000000]), (0, &[0x1010000028e]),
     ];
 
     const LISTED: &[(&str, Token)] = &[
-        ("%allow", Token(75)), ("%always", Token(83)), ("%collapse", Token(74)), ("%context", Token(60)),
-        ("%depth", Token(70)), ("%engine", Token(69)), ("%error", Token(61)), ("%fragment", Token(46)),
-        ("%generic", Token(62)), ("%ignore_case", Token(50)), ("%include", Token(63)),
-        ("%indent", Token(55)), ("%inline", Token(68)), ("%left", Token(56)), ("%lexer", Token(53)),
-        ("%lookahead", Token(66)), ("%mode", Token(40)), ("%nonassoc", Token(58)), ("%prec", Token(82)),
-        ("%precedence", Token(59)), ("%prefer", Token(81)), ("%recover", Token(80)), ("%right", Token(57)),
-        ("%rust", Token(39)), ("%separator", Token(51)), ("%skip", Token(44)), ("%soft", Token(52)),
-        ("%stack", Token(71)), ("%start", Token(65)), ("%test", Token(64)), ("%token", Token(43)),
-        ("%tree", Token(72)), ("::=", Token(22)), ("[;]", Token(19)), ("any", Token(67)),
-        ("extern", Token(54)), ("fails", Token(78)), ("fenced", Token(77)), ("mut", Token(31)),
-        ("nested", Token(76)), ("none", Token(45)), ("pop", Token(49)), ("push", Token(47)),
-        ("switch", Token(48)), ("typed", Token(73)),
+        ("%allow", Token(78)), ("%always", Token(86)), ("%collapse", Token(77)), ("%context", Token(63)),
+        ("%depth", Token(73)), ("%engine", Token(72)), ("%error", Token(64)), ("%filter", Token(45)),
+        ("%fragment", Token(49)), ("%fresh", Token(87)), ("%generic", Token(65)),
+        ("%ignore_case", Token(53)), ("%include", Token(66)), ("%indent", Token(58)), ("%inline", Token(71)),
+        ("%left", Token(59)), ("%lexer", Token(56)), ("%lookahead", Token(69)), ("%mode", Token(42)),
+        ("%nonassoc", Token(61)), ("%prec", Token(85)), ("%precedence", Token(62)), ("%prefer", Token(84)),
+        ("%recover", Token(83)), ("%right", Token(60)), ("%rust", Token(41)), ("%separator", Token(54)),
+        ("%skip", Token(47)), ("%soft", Token(55)), ("%stack", Token(74)), ("%start", Token(68)),
+        ("%test", Token(67)), ("%token", Token(46)), ("%tree", Token(75)), ("::=", Token(23)),
+        ("[;]", Token(20)), ("any", Token(70)), ("extern", Token(57)), ("fails", Token(81)),
+        ("fenced", Token(80)), ("mut", Token(32)), ("nested", Token(79)), ("none", Token(48)),
+        ("pop", Token(52)), ("push", Token(50)), ("switch", Token(51)), ("typed", Token(76)),
     ];
 
     const LISTED_RIVALS: &[u32] = &[
         0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-        0, 0, 0, 0, 0, 73, 0, 0, 0, 0, 0, 0, 80, 81, 82, 83, 0, 0, 0, 143, 144, 0, 19, 0, 22, 22, 22, 22, 0,
-        31, 0, 80, 145, 145, 145, 81, 0, 81, 82, 146, 147, 146, 147, 146, 147, 0, 31, 31, 0, 148, 148, 0, 0,
-        148, 148, 0, 147, 19, 144, 129, 129, 129, 31, 149, 150, 133, 134, 151, 67, 150, 150, 78, 19, 19, 22,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 45, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 76, 0, 0, 0, 0, 0, 0, 83, 84, 85, 86, 87, 0, 0, 0, 150, 151, 0, 20, 0, 23,
+        23, 23, 23, 0, 32, 0, 83, 152, 152, 152, 84, 0, 84, 85, 153, 154, 153, 154, 153, 154, 0, 32, 32, 0,
+        155, 0, 32, 155, 0, 0, 155, 155, 0, 154, 0, 151, 151, 136, 136, 136, 32, 156, 157, 140, 141, 158, 70,
+        157, 157, 81, 20, 20, 23,
     ];
 
     impl<S: Source, M: Mode> Parser<S, M> {
@@ -3677,73 +4027,74 @@ mod support {
             let mut found = match self.byte(start) {
                 0x00..=0x08
                 | 0x0e..=0x1f
-                | b'#'..=b'$'
+                | b'#'
                 | b'.'
                 | b'>'
                 | b'\\'..=b'^'
                 | b'`'
-                | b'~'..=0x7f if matches!(wanted.0, 84) => Lexeme(Token::STRAY, start + 1),
+                | b'~'..=0x7f if matches!(wanted.0, 88) => Lexeme(Token::STRAY, start + 1),
                 b'\t'..=b'\r'
                 | b' ' if matches!(
                     wanted.0,
                     1
-                    | 84
-                    | 87..=89
-                    | 97
-                    | 100..=102
-                    | 107..=112
-                    | 114..=115
-                    | 117..=118
-                    | 121..=122
-                    | 124
-                    | 130..=131
-                    | 135
+                    | 88
+                    | 91..=93
+                    | 101
+                    | 104..=106
+                    | 111..=116
+                    | 118..=119
+                    | 121
+                    | 123..=124
+                    | 127..=128
+                    | 130
+                    | 133
+                    | 137..=138
                     | 142
+                    | 149
                 ) => self.scan_skip(start),
-                b'!' if matches!(wanted.0, 23 | 84 | 87 | 92 | 123 | 142) => {
+                b'!' if matches!(wanted.0, 24 | 88 | 91 | 96 | 129 | 149) => {
                     Lexeme(Token::BANG, start + 1)
                 }
-                b'"' | b'\'' if matches!(wanted.0, 84) => self.scan_literal_example_etc(start),
-                b'%' if matches!(wanted.0, 84) => self.scan_stray_percent_rust_etc(start),
-                b'&' if matches!(wanted.0, 30 | 84 | 87 | 103..=104 | 142) => {
+                b'"' | b'\'' if matches!(wanted.0, 88) => self.scan_literal_example_etc(start),
+                b'$' if matches!(wanted.0, 88 | 149) => self.scan_variable_or_stray(start),
+                b'%' if matches!(wanted.0, 88) => self.scan_stray_percent_rust_etc(start),
+                b'&' if matches!(wanted.0, 31 | 88 | 91 | 107..=108 | 149) => {
                     Lexeme(Token::AMP, start + 1)
                 }
                 b'(' if matches!(
                     wanted.0,
-                    24 | 84 | 87 | 100..=102 | 117..=118 | 121..=122 | 142
+                    25 | 88 | 91 | 104..=106 | 121 | 124 | 127..=128 | 149
                 ) => Lexeme(Token::LPAREN, start + 1),
                 b')' if matches!(
                     wanted.0,
-                    26 | 84 | 87 | 96..=97 | 101..=102 | 109..=112 | 142
+                    27 | 88 | 91 | 100..=101 | 105..=106 | 113..=116 | 149
                 ) => Lexeme(Token::RPAREN, start + 1),
-                b'*' if matches!(wanted.0, 84 | 87 | 119..=120 | 142) => {
+                b'*' if matches!(wanted.0, 88 | 91 | 125..=126 | 149) => {
                     self.scan_star_or_star_star(start)
                 }
-                b'+' if matches!(wanted.0, 84 | 87 | 119..=120 | 142) => {
+                b'+' if matches!(wanted.0, 88 | 91 | 125..=126 | 149) => {
                     self.scan_plus_or_plus_plus(start)
                 }
-                b',' if matches!(wanted.0, 25 | 84 | 87 | 96 | 102 | 111..=112 | 142) => {
+                b',' if matches!(wanted.0, 26 | 88 | 91 | 100 | 106 | 115..=116 | 149) => {
                     Lexeme(Token::COMMA, start + 1)
                 }
-                b'-' if matches!(wanted.0, 84 | 142) => self.scan_stray_or_minus_greater(start),
-                b'/' if matches!(wanted.0, 84 | 87 | 142) => {
+                b'-' if matches!(wanted.0, 88 | 149) => self.scan_stray_or_minus_greater(start),
+                b'/' if matches!(wanted.0, 88 | 91 | 149) => {
                     self.scan_line_comment_block_comment_etc(start)
                 }
-                b'0'..=b'9' if matches!(wanted.0, 5 | 84 | 125 | 136 | 142) => {
-                    self.scan_number(start)
-                }
-                b':' if matches!(wanted.0, 84) => self.scan_colon_colon_equals_or_colon(start),
-                b';' if matches!(wanted.0, 18 | 84 | 87 | 90..=91 | 100 | 107..=108 | 142) => {
+                b'0'..=b'9' if matches!(wanted.0, 6 | 88 | 143 | 149) => self.scan_number(start),
+                b':' if matches!(wanted.0, 88) => self.scan_colon_colon_equals_or_colon(start),
+                b';' if matches!(wanted.0, 19 | 88 | 91 | 94..=95 | 104 | 111..=112 | 149) => {
                     Lexeme(Token::SEMI, start + 1)
                 }
-                b'<' if matches!(wanted.0, 84 | 142) => self.scan_angle_name_or_stray(start),
-                b'=' if matches!(wanted.0, 84 | 87 | 142) => {
-                    self.scan_equals_or_equals_greater(start)
+                b'<' if matches!(wanted.0, 88 | 149) => self.scan_angle_name_or_stray(start),
+                b'=' if matches!(wanted.0, 88 | 91 | 149) => {
+                    self.scan_equals_equals_greater_etc(start)
                 }
-                b'?' if matches!(wanted.0, 84 | 87 | 119..=120 | 142) => {
+                b'?' if matches!(wanted.0, 88 | 91 | 125..=126 | 149) => {
                     Lexeme(Token::QUESTION, start + 1)
                 }
-                b'@' if matches!(wanted.0, 84 | 87 | 100..=102 | 117..=118 | 121 | 142) => {
+                b'@' if matches!(wanted.0, 88 | 91 | 104..=106 | 121 | 124 | 127 | 149) => {
                     Lexeme(Token::AT, start + 1)
                 }
                 b'A'..=b'Z'
@@ -3752,155 +4103,176 @@ mod support {
                 | b'g'..=b'l'
                 | b'o'
                 | b'q'..=b'r'
-                | b'u'..=b'z' if matches!(wanted.0, 84) => self.scan_name_or_code(start),
-                b'[' if matches!(wanted.0, 84) => self.scan_output_stray_etc(start),
-                b'a' if matches!(wanted.0, 84) => self.scan_name_code_etc(start),
-                b'e' if matches!(wanted.0, 84) => self.scan_name_code_etc_2(start),
-                b'f' if matches!(wanted.0, 84) => self.scan_name_code_etc_3(start),
-                b'm' if matches!(wanted.0, 84) => self.scan_name_code_etc_4(start),
-                b'n' if matches!(wanted.0, 84) => self.scan_name_code_etc_5(start),
-                b'p' if matches!(wanted.0, 84) => self.scan_name_code_etc_6(start),
-                b's' if matches!(wanted.0, 84) => self.scan_name_code_etc_7(start),
-                b't' if matches!(wanted.0, 84) => self.scan_name_code_etc_8(start),
-                b'{' if matches!(wanted.0, 41 | 84 | 87) => Lexeme(Token::LBRACE, start + 1),
-                b'|' if matches!(wanted.0, 84 | 87 | 98 | 100..=102 | 107..=112 | 142) => {
+                | b'u'..=b'z' if matches!(wanted.0, 88) => self.scan_name_or_code(start),
+                b'[' if matches!(wanted.0, 88) => self.scan_output_stray_etc(start),
+                b'a' if matches!(wanted.0, 88) => self.scan_name_code_etc(start),
+                b'e' if matches!(wanted.0, 88) => self.scan_name_code_etc_2(start),
+                b'f' if matches!(wanted.0, 88) => self.scan_name_code_etc_3(start),
+                b'm' if matches!(wanted.0, 88) => self.scan_name_code_etc_4(start),
+                b'n' if matches!(wanted.0, 88) => self.scan_name_code_etc_5(start),
+                b'p' if matches!(wanted.0, 88) => self.scan_name_code_etc_6(start),
+                b's' if matches!(wanted.0, 88) => self.scan_name_code_etc_7(start),
+                b't' if matches!(wanted.0, 88) => self.scan_name_code_etc_8(start),
+                b'{' if matches!(wanted.0, 43 | 88 | 91 | 131) => {
+                    Lexeme(Token::LBRACE, start + 1)
+                }
+                b'|' if matches!(wanted.0, 88 | 91 | 102 | 104..=106 | 111..=116 | 149) => {
                     Lexeme(Token::BAR, start + 1)
                 }
-                b'}' if matches!(wanted.0, 84 | 87 | 127) => Lexeme(Token::RBRACE, start + 1),
-                0xc2..=0xf4 if matches!(wanted.0, 84) => self.scan_name_skip_etc(start),
+                b'}' if matches!(wanted.0, 88 | 91 | 133..=134) => {
+                    Lexeme(Token::RBRACE, start + 1)
+                }
+                0xc2..=0xf4 if matches!(wanted.0, 88) => self.scan_name_skip_etc(start),
                 b'\t'..=b'\r'
                 | b' '
                 | 0xc2..=0xf4 if matches!(
                     wanted.0,
                     0
-                    | 2
-                    | 4..=7
-                    | 9..=12
-                    | 17..=18
-                    | 20..=21
-                    | 23..=26
-                    | 29..=30
-                    | 32
-                    | 41
-                    | 73
-                    | 80..=83
-                    | 85
-                    | 90..=96
-                    | 98..=99
-                    | 103..=106
-                    | 113
-                    | 119..=120
-                    | 123
-                    | 125..=129
-                    | 132..=134
-                    | 136..=141
+                    | 2..=3
+                    | 5..=8
+                    | 10..=13
+                    | 18..=19
+                    | 21..=22
+                    | 24..=27
+                    | 30..=31
+                    | 33
+                    | 43
+                    | 45
+                    | 76
+                    | 83..=87
+                    | 89
+                    | 94..=100
+                    | 102..=103
+                    | 107..=110
+                    | 117
+                    | 122
+                    | 125..=126
+                    | 129
+                    | 131..=132
+                    | 134..=136
+                    | 139..=141
+                    | 143..=148
                 ) => self.scan_skip_2(start),
                 b'/' if matches!(
                     wanted.0,
-                    0..=2
-                    | 4..=7
-                    | 9..=12
-                    | 17..=18
-                    | 20..=21
-                    | 23..=26
-                    | 29..=30
-                    | 32
-                    | 41
-                    | 73
-                    | 80..=83
-                    | 85
-                    | 88..=115
-                    | 117..=141
+                    0..=3
+                    | 5..=8
+                    | 10..=13
+                    | 18..=19
+                    | 21..=22
+                    | 24..=27
+                    | 30..=31
+                    | 33
+                    | 43
+                    | 45
+                    | 76
+                    | 83..=87
+                    | 89
+                    | 92..=119
+                    | 121..=148
                 ) => self.scan_line_comment_or_block_comment(start),
                 b'A'..=b'Z'
                 | b'_'
                 | b'a'..=b'z' if matches!(
                     wanted.0,
                     1
-                    | 88..=89
-                    | 97
-                    | 100..=102
-                    | 107..=112
-                    | 114..=115
-                    | 117..=118
-                    | 121..=122
-                    | 124
-                    | 130..=131
-                    | 135
+                    | 92..=93
+                    | 101
+                    | 104..=106
+                    | 111..=116
+                    | 118..=119
+                    | 121
+                    | 123..=124
+                    | 127..=128
+                    | 130
+                    | 133
+                    | 137..=138
                     | 142
+                    | 149
                 ) => self.scan_name(start),
-                0xc2..=0xf4 if matches!(wanted.0, 1 | 88..=89 | 97 | 114 | 130..=131 | 135) => {
-                    self.scan_name_or_skip(start)
+                0xc2..=0xf4 if matches!(
+                    wanted.0,
+                    1 | 92..=93 | 101 | 118 | 123 | 133 | 137..=138 | 142
+                ) => self.scan_name_or_skip(start),
+                b'$' if matches!(wanted.0, 2 | 104..=106 | 111..=116 | 121 | 123 | 130) => {
+                    self.scan_variable(start)
                 }
                 b'<' if matches!(
                     wanted.0,
-                    2
-                    | 88..=89
-                    | 97
-                    | 100..=102
-                    | 107..=112
-                    | 114..=115
-                    | 117..=118
-                    | 121..=122
-                    | 124
-                    | 130..=131
-                    | 135
+                    3
+                    | 92..=93
+                    | 101
+                    | 104..=106
+                    | 111..=116
+                    | 118..=119
+                    | 121
+                    | 123..=124
+                    | 127..=128
+                    | 130
+                    | 133
+                    | 137..=138
+                    | 142
                 ) => self.scan_angle_name(start),
-                b'A'..=b'Z' | b'_' | b'a'..=b'z' if matches!(wanted.0, 4) => {
+                b'A'..=b'Z' | b'_' | b'a'..=b'z' if matches!(wanted.0, 5) => {
                     self.scan_code(start)
                 }
                 b'"'
                 | b'\'' if matches!(
                     wanted.0,
-                    6
-                    | 92..=93
-                    | 100..=102
-                    | 107..=112
-                    | 117..=118
-                    | 121..=122
-                    | 124..=125
+                    7
+                    | 96..=97
+                    | 104..=106
+                    | 111..=116
+                    | 121
+                    | 124
+                    | 127..=128
                     | 130
-                    | 132
                     | 137
-                    | 140
+                    | 139
+                    | 144
+                    | 147
                 ) => self.scan_literal(start),
-                b'"' | b'\'' if matches!(wanted.0, 7) => self.scan_example(start),
-                b'-' if matches!(wanted.0, 20 | 87 | 92..=94) => self.scan_minus_greater(start),
-                b'=' if matches!(wanted.0, 21 | 92..=95) => Lexeme(Token::EQUALS, start + 1),
-                b'=' if matches!(wanted.0, 29 | 100..=102 | 106 | 139) => {
+                b'"' | b'\'' if matches!(wanted.0, 8) => self.scan_example(start),
+                b'-' if matches!(wanted.0, 21 | 91 | 96..=98) => self.scan_minus_greater(start),
+                b'=' if matches!(wanted.0, 22 | 96..=99 | 131) => {
+                    Lexeme(Token::EQUALS, start + 1)
+                }
+                b'=' if matches!(wanted.0, 30 | 104..=106 | 110 | 146) => {
                     self.scan_equals_greater(start)
                 }
-                b':' if matches!(wanted.0, 32 | 87 | 113 | 115 | 142) => {
+                b':' if matches!(wanted.0, 33 | 91 | 117 | 119 | 149) => {
                     Lexeme(Token::COLON, start + 1)
                 }
-                0xc2..=0xf4 if matches!(wanted.0, 87) => self.scan_skip_or_u3b5(start),
-                b'+' if matches!(wanted.0, 98 | 100..=102 | 107..=112) => {
+                0xc2..=0xf4 if matches!(wanted.0, 91) => self.scan_skip_or_u3b5(start),
+                b'+' if matches!(wanted.0, 102 | 104..=106 | 111..=116) => {
                     Lexeme(Token::PLUS, start + 1)
                 }
                 b'[' if matches!(
                     wanted.0,
-                    100..=102 | 107..=112 | 117..=118 | 121..=122 | 124..=125 | 140..=141
+                    104..=106 | 111..=116 | 121 | 124 | 127..=128 | 130 | 147..=148
                 ) => self.scan_output(start),
                 0xc2..=0xf4 if matches!(
                     wanted.0,
-                    100..=102 | 107..=112 | 115 | 117..=118 | 121..=122 | 124
+                    104..=106 | 111..=116 | 119 | 121 | 124 | 127..=128 | 130
                 ) => self.scan_name_skip_etc_2(start),
+                b'=' if matches!(wanted.0, 122) => self.scan_equals_equals(start),
                 0x00..=0x08
                 | 0x0e..=0x1f
-                | b'#'..=b'%'
+                | b'#'
+                | b'%'
                 | b'.'
                 | b'>'
                 | b'\\'..=b'^'
                 | b'`'
                 | b'{'
-                | b'}'..=0x7f if matches!(wanted.0, 142) => Lexeme(Token::STRAY, start + 1),
-                b'"' | b'\'' if matches!(wanted.0, 142) => self.scan_literal_or_stray(start),
-                b'[' if matches!(wanted.0, 142) => self.scan_output_or_stray(start),
-                0xc2..=0xf4 if matches!(wanted.0, 142) => self.scan_name_skip_etc_3(start),
+                | b'}'..=0x7f if matches!(wanted.0, 149) => Lexeme(Token::STRAY, start + 1),
+                b'"' | b'\'' if matches!(wanted.0, 149) => self.scan_literal_or_stray(start),
+                b'[' if matches!(wanted.0, 149) => self.scan_output_or_stray(start),
+                0xc2..=0xf4 if matches!(wanted.0, 149) => self.scan_name_skip_etc_3(start),
                 EOF => return Lexeme(Token::END, start),
                 _ => Lexeme(Token::NONE, start),
             };
-            if matches!(wanted.0, 84 | 88 | 91 | 126..=128 | 142) {
+            if matches!(wanted.0, 88 | 92 | 95 | 132..=135 | 149) {
                 let rival = self.external(Token::KEYWORD, start, Spec::SCAN_KEYWORD);
                 found = found
                     .against(
@@ -3924,7 +4296,7 @@ mod support {
                         },
                     );
             }
-            if matches!(wanted.0, 9 | 84 | 131..=132 | 137..=138) {
+            if matches!(wanted.0, 10 | 88 | 138..=139 | 144..=145) {
                 let rival = self.external(Token::PATTERN, start, Spec::SCAN_PATTERN);
                 found = found
                     .against(
@@ -3944,7 +4316,16 @@ mod support {
             }
             if matches!(
                 wanted.0,
-                10 | 84 | 99..=105 | 107..=113 | 115 | 117..=119 | 121..=123 | 132 | 142
+                11
+                | 88
+                | 103..=109
+                | 111..=117
+                | 119
+                | 121..=122
+                | 124..=125
+                | 127..=129
+                | 139
+                | 149
             ) {
                 let rival = self.external(Token::BLOCK, start, Spec::SCAN_BLOCK);
                 found = found
@@ -3961,7 +4342,7 @@ mod support {
                         },
                     );
             }
-            if matches!(wanted.0, 11 | 84) {
+            if matches!(wanted.0, 12 | 88) {
                 let rival = self.external(Token::TYPE, start, Spec::SCAN_TYPE);
                 found = found
                     .against(
@@ -3975,7 +4356,7 @@ mod support {
                         },
                     );
             }
-            if matches!(wanted.0, 12 | 84) {
+            if matches!(wanted.0, 13 | 88) {
                 let rival = self.external(Token::PATH, start, Spec::SCAN_PATH);
                 found = found
                     .against(
@@ -3989,7 +4370,7 @@ mod support {
                         },
                     );
             }
-            if matches!(wanted.0, 17 | 84) {
+            if matches!(wanted.0, 18 | 88) {
                 let rival = self.external(Token::REST, start, Spec::SCAN_REST);
                 found = found
                     .against(
@@ -4042,7 +4423,7 @@ mod support {
                                     b'"' => break 'rest_too,
                                     b'\\' => {
                                         pos += 1;
-                                        if self.memo.is_hopeless(99, pos) {
+                                        if self.memo.is_hopeless(107, pos) {
                                             return self.conclude(start, found, pos);
                                         }
                                         match self.byte(pos) {
@@ -4057,7 +4438,7 @@ mod support {
                                 }
                                 loop {
                                     pos += 1;
-                                    if self.memo.is_hopeless(97, pos) {
+                                    if self.memo.is_hopeless(105, pos) {
                                         return self.conclude(start, found, pos);
                                     }
                                     if self.memo.is_new(pos) {
@@ -4076,7 +4457,7 @@ mod support {
                                         b'"' => break 'rest_too,
                                         b'\\' => {
                                             pos += 1;
-                                            if self.memo.is_hopeless(99, pos) {
+                                            if self.memo.is_hopeless(107, pos) {
                                                 return self.conclude(start, found, pos);
                                             }
                                             match self.byte(pos) {
@@ -4093,7 +4474,7 @@ mod support {
                             }
                             loop {
                                 pos += 1;
-                                if self.memo.is_hopeless(85, pos) {
+                                if self.memo.is_hopeless(92, pos) {
                                     return self.conclude(start, found, pos);
                                 }
                                 if self.memo.is_new(pos) {
@@ -4108,7 +4489,7 @@ mod support {
                                     b'"' => break 'rest,
                                     b'\\' => {
                                         pos += 1;
-                                        if self.memo.is_hopeless(141, pos) {
+                                        if self.memo.is_hopeless(151, pos) {
                                             return self.conclude(start, found, pos);
                                         }
                                         match self.byte(pos) {
@@ -4132,7 +4513,7 @@ mod support {
                                     b'\'' => break 'rest_too,
                                     b'\\' => {
                                         pos += 1;
-                                        if self.memo.is_hopeless(115, pos) {
+                                        if self.memo.is_hopeless(124, pos) {
                                             return self.conclude(start, found, pos);
                                         }
                                         match self.byte(pos) {
@@ -4147,7 +4528,7 @@ mod support {
                                 }
                                 loop {
                                     pos += 1;
-                                    if self.memo.is_hopeless(114, pos) {
+                                    if self.memo.is_hopeless(123, pos) {
                                         return self.conclude(start, found, pos);
                                     }
                                     if self.memo.is_new(pos) {
@@ -4166,7 +4547,7 @@ mod support {
                                         b'\'' => break 'rest_too,
                                         b'\\' => {
                                             pos += 1;
-                                            if self.memo.is_hopeless(115, pos) {
+                                            if self.memo.is_hopeless(124, pos) {
                                                 return self.conclude(start, found, pos);
                                             }
                                             match self.byte(pos) {
@@ -4183,7 +4564,7 @@ mod support {
                             }
                             loop {
                                 pos += 1;
-                                if self.memo.is_hopeless(86, pos) {
+                                if self.memo.is_hopeless(93, pos) {
                                     return self.conclude(start, found, pos);
                                 }
                                 if self.memo.is_new(pos) {
@@ -4198,7 +4579,7 @@ mod support {
                                     b'\'' => break 'rest,
                                     b'\\' => {
                                         pos += 1;
-                                        if self.memo.is_hopeless(142, pos) {
+                                        if self.memo.is_hopeless(152, pos) {
                                             return self.conclude(start, found, pos);
                                         }
                                         match self.byte(pos) {
@@ -4222,6 +4603,41 @@ mod support {
             pos += 1;
             let found = Some(Lexeme(Token::EXAMPLE, pos));
             self.conclude(start, found, pos)
+        }
+
+        #[inline]
+        fn scan_variable_or_stray(&mut self, start: usize) -> Lexeme {
+            let mut pos = start;
+            pos += 1;
+            match self.byte(pos) {
+                b'A'..=b'Z' | b'_' | b'a'..=b'z' => {}
+                0xc2..=0xf4 => {
+                    match self.wide_class(pos, WIDE_CLASSES) {
+                        55 | 57 => pos += width(self.byte(pos)) - 1,
+                        _ => return Lexeme(Token::STRAY, pos),
+                    }
+                }
+                _ => return Lexeme(Token::STRAY, pos),
+            }
+            loop {
+                pos = self
+                    .run_until(
+                        pos + 1,
+                        |word| {
+                            !(within(word, b'0', b'9') | within(word, b'_', b'_')
+                                | within(lower_case(word), b'a', b'z')) | word
+                        },
+                    );
+                match self.byte(pos) {
+                    0xc2..=0xf4 => {
+                        match self.wide_class(pos, WIDE_CLASSES) {
+                            55..=57 => pos += width(self.byte(pos)) - 1,
+                            _ => return Lexeme(Token::VARIABLE, pos),
+                        }
+                    }
+                    _ => return Lexeme(Token::VARIABLE, pos),
+                }
+            }
         }
 
         #[inline(never)]
@@ -4314,10 +4730,38 @@ mod support {
                 }
                 b'f' => {
                     pos += 1;
-                    if !self.passes(&mut pos, b"ragment") {
-                        self.fall_back(start, found, pos)
-                    } else {
-                        Lexeme(Token::PERCENT_FRAGMENT, pos + 1)
+                    match self.byte(pos) {
+                        b'i' => {
+                            pos += 1;
+                            if !self.passes(&mut pos, b"lter") {
+                                self.fall_back(start, found, pos)
+                            } else {
+                                Lexeme(Token::PERCENT_FILTER, pos + 1)
+                            }
+                        }
+                        b'r' => {
+                            pos += 1;
+                            match self.byte(pos) {
+                                b'a' => {
+                                    pos += 1;
+                                    if !self.passes(&mut pos, b"gment") {
+                                        self.fall_back(start, found, pos)
+                                    } else {
+                                        Lexeme(Token::PERCENT_FRAGMENT, pos + 1)
+                                    }
+                                }
+                                b'e' => {
+                                    pos += 1;
+                                    if !self.passes(&mut pos, b"sh") {
+                                        self.fall_back(start, found, pos)
+                                    } else {
+                                        Lexeme(Token::PERCENT_FRESH, pos + 1)
+                                    }
+                                }
+                                _ => self.fall_back(start, found, pos),
+                            }
+                        }
+                        _ => self.fall_back(start, found, pos),
                     }
                 }
                 b'g' => {
@@ -4612,7 +5056,7 @@ mod support {
                 b'*' => {
                     'again: loop {
                         pos += 1;
-                        if self.memo.is_hopeless(119, pos) {
+                        if self.memo.is_hopeless(128, pos) {
                             return self.conclude(start, found, pos);
                         }
                         if self.memo.is_new(pos) {
@@ -4623,7 +5067,7 @@ mod support {
                             b'*' => {
                                 loop {
                                     pos += 1;
-                                    if self.memo.is_hopeless(167, pos) {
+                                    if self.memo.is_hopeless(178, pos) {
                                         return self.conclude(start, found, pos);
                                     }
                                     if self.memo.is_new(pos) {
@@ -4694,8 +5138,8 @@ mod support {
                     b'\t' | 0x0b..=b'\r' | b' ' => {}
                     0xc2..=0xf4 => {
                         match self.wide_class(pos, WIDE_CLASSES) {
-                            1 | 53 => pos += width(self.byte(pos)) - 1,
-                            0 | 54..=56 => {
+                            1 | 54 => pos += width(self.byte(pos)) - 1,
+                            0 | 55..=57 => {
                                 pos += width(self.byte(pos)) - 1;
                                 break 'rest;
                             }
@@ -4706,7 +5150,7 @@ mod support {
                 }
                 loop {
                     pos += 1;
-                    if self.memo.is_hopeless(81, pos) {
+                    if self.memo.is_hopeless(88, pos) {
                         return self.conclude(start, found, pos);
                     }
                     if self.memo.is_new(pos) {
@@ -4724,8 +5168,8 @@ mod support {
                         b'\t' | 0x0b..=b'\r' | b' ' => {}
                         0xc2..=0xf4 => {
                             match self.wide_class(pos, WIDE_CLASSES) {
-                                1 | 53 => pos += width(self.byte(pos)) - 1,
-                                0 | 54..=56 => {
+                                1 | 54 => pos += width(self.byte(pos)) - 1,
+                                0 | 55..=57 => {
                                     pos += width(self.byte(pos)) - 1;
                                     break;
                                 }
@@ -4738,7 +5182,7 @@ mod support {
             }
             loop {
                 pos += 1;
-                if self.memo.is_hopeless(122, pos) {
+                if self.memo.is_hopeless(131, pos) {
                     return self.conclude(start, found, pos);
                 }
                 if self.memo.is_new(pos) {
@@ -4758,10 +5202,11 @@ mod support {
         }
 
         #[inline]
-        fn scan_equals_or_equals_greater(&mut self, start: usize) -> Lexeme {
+        fn scan_equals_equals_greater_etc(&mut self, start: usize) -> Lexeme {
             let mut pos = start;
             pos += 1;
             match self.byte(pos) {
+                b'=' => Lexeme(Token::EQUALS_EQUALS, pos + 1),
                 b'>' => Lexeme(Token::EQUALS_GREATER, pos + 1),
                 _ => Lexeme(Token::EQUALS, pos),
             }
@@ -4793,7 +5238,7 @@ mod support {
                 }
                 0xc2..=0xf4 => {
                     match self.wide_class(pos, WIDE_CLASSES) {
-                        54..=56 => pos += width(self.byte(pos)) - 1,
+                        55..=57 => pos += width(self.byte(pos)) - 1,
                         _ => return Lexeme(Token::NAME, pos),
                     }
                     loop {
@@ -4808,7 +5253,7 @@ mod support {
                         match self.byte(pos) {
                             0xc2..=0xf4 => {
                                 match self.wide_class(pos, WIDE_CLASSES) {
-                                    54..=56 => pos += width(self.byte(pos)) - 1,
+                                    55..=57 => pos += width(self.byte(pos)) - 1,
                                     _ => return Lexeme(Token::NAME, pos),
                                 }
                             }
@@ -4834,7 +5279,7 @@ mod support {
                             0x00..=b'[' | b'^'..=0x7f => {}
                             b'\\' => {
                                 pos += 1;
-                                if self.memo.is_hopeless(125, pos) {
+                                if self.memo.is_hopeless(135, pos) {
                                     return self.conclude(start, found, pos);
                                 }
                                 match self.byte(pos) {
@@ -4854,7 +5299,7 @@ mod support {
                     }
                     b'\\' => {
                         pos += 1;
-                        if self.memo.is_hopeless(125, pos) {
+                        if self.memo.is_hopeless(135, pos) {
                             return self.conclude(start, found, pos);
                         }
                         match self.byte(pos) {
@@ -4869,7 +5314,7 @@ mod support {
                 }
                 loop {
                     pos += 1;
-                    if self.memo.is_hopeless(93, pos) {
+                    if self.memo.is_hopeless(100, pos) {
                         return self.conclude(start, found, pos);
                     }
                     if self.memo.is_new(pos) {
@@ -4879,7 +5324,7 @@ mod support {
                         0x00..=b'[' | b'^'..=0x7f => {}
                         b'\\' => {
                             pos += 1;
-                            if self.memo.is_hopeless(125, pos) {
+                            if self.memo.is_hopeless(135, pos) {
                                 return self.conclude(start, found, pos);
                             }
                             match self.byte(pos) {
@@ -4921,7 +5366,7 @@ mod support {
                                         b'0'..=b'9' | b'A'..=b'Z' | b'_' | b'a'..=b'z' => {}
                                         0xc2..=0xf4 => {
                                             match self.wide_class(pos, WIDE_CLASSES) {
-                                                54..=56 => {
+                                                55..=57 => {
                                                     pos += width(self.byte(pos)) - 1;
                                                     break 'rest;
                                                 }
@@ -4948,7 +5393,7 @@ mod support {
                         b'-' => {}
                         0xc2..=0xf4 => {
                             match self.wide_class(pos, WIDE_CLASSES) {
-                                54..=56 => {
+                                55..=57 => {
                                     pos += width(self.byte(pos)) - 1;
                                     break 'rest;
                                 }
@@ -4981,7 +5426,7 @@ mod support {
                 match self.byte(pos) {
                     0xc2..=0xf4 => {
                         match self.wide_class(pos, WIDE_CLASSES) {
-                            54..=56 => pos += width(self.byte(pos)) - 1,
+                            55..=57 => pos += width(self.byte(pos)) - 1,
                             _ => return Lexeme(Token::NAME, pos),
                         }
                     }
@@ -5021,7 +5466,7 @@ mod support {
                                                                 b'0'..=b'9' | b'A'..=b'Z' | b'_' | b'a'..=b'z' => {}
                                                                 0xc2..=0xf4 => {
                                                                     match self.wide_class(pos, WIDE_CLASSES) {
-                                                                        54..=56 => {
+                                                                        55..=57 => {
                                                                             pos += width(self.byte(pos)) - 1;
                                                                             break 'rest;
                                                                         }
@@ -5057,7 +5502,7 @@ mod support {
                         b'-' => {}
                         0xc2..=0xf4 => {
                             match self.wide_class(pos, WIDE_CLASSES) {
-                                54..=56 => {
+                                55..=57 => {
                                     pos += width(self.byte(pos)) - 1;
                                     break 'rest;
                                 }
@@ -5090,7 +5535,7 @@ mod support {
                 match self.byte(pos) {
                     0xc2..=0xf4 => {
                         match self.wide_class(pos, WIDE_CLASSES) {
-                            54..=56 => pos += width(self.byte(pos)) - 1,
+                            55..=57 => pos += width(self.byte(pos)) - 1,
                             _ => return Lexeme(Token::NAME, pos),
                         }
                     }
@@ -5127,7 +5572,7 @@ mod support {
                                                         b'0'..=b'9' | b'A'..=b'Z' | b'_' | b'a'..=b'z' => {}
                                                         0xc2..=0xf4 => {
                                                             match self.wide_class(pos, WIDE_CLASSES) {
-                                                                54..=56 => {
+                                                                55..=57 => {
                                                                     pos += width(self.byte(pos)) - 1;
                                                                     break 'rest;
                                                                 }
@@ -5170,7 +5615,7 @@ mod support {
                                                                 b'0'..=b'9' | b'A'..=b'Z' | b'_' | b'a'..=b'z' => {}
                                                                 0xc2..=0xf4 => {
                                                                     match self.wide_class(pos, WIDE_CLASSES) {
-                                                                        54..=56 => {
+                                                                        55..=57 => {
                                                                             pos += width(self.byte(pos)) - 1;
                                                                             break 'rest;
                                                                         }
@@ -5206,7 +5651,7 @@ mod support {
                         b'-' => {}
                         0xc2..=0xf4 => {
                             match self.wide_class(pos, WIDE_CLASSES) {
-                                54..=56 => {
+                                55..=57 => {
                                     pos += width(self.byte(pos)) - 1;
                                     break 'rest;
                                 }
@@ -5239,7 +5684,7 @@ mod support {
                 match self.byte(pos) {
                     0xc2..=0xf4 => {
                         match self.wide_class(pos, WIDE_CLASSES) {
-                            54..=56 => pos += width(self.byte(pos)) - 1,
+                            55..=57 => pos += width(self.byte(pos)) - 1,
                             _ => return Lexeme(Token::NAME, pos),
                         }
                     }
@@ -5270,7 +5715,7 @@ mod support {
                                         b'0'..=b'9' | b'A'..=b'Z' | b'_' | b'a'..=b'z' => {}
                                         0xc2..=0xf4 => {
                                             match self.wide_class(pos, WIDE_CLASSES) {
-                                                54..=56 => {
+                                                55..=57 => {
                                                     pos += width(self.byte(pos)) - 1;
                                                     break 'rest;
                                                 }
@@ -5297,7 +5742,7 @@ mod support {
                         b'-' => {}
                         0xc2..=0xf4 => {
                             match self.wide_class(pos, WIDE_CLASSES) {
-                                54..=56 => {
+                                55..=57 => {
                                     pos += width(self.byte(pos)) - 1;
                                     break 'rest;
                                 }
@@ -5330,7 +5775,7 @@ mod support {
                 match self.byte(pos) {
                     0xc2..=0xf4 => {
                         match self.wide_class(pos, WIDE_CLASSES) {
-                            54..=56 => pos += width(self.byte(pos)) - 1,
+                            55..=57 => pos += width(self.byte(pos)) - 1,
                             _ => return Lexeme(Token::NAME, pos),
                         }
                     }
@@ -5370,7 +5815,7 @@ mod support {
                                                                 b'0'..=b'9' | b'A'..=b'Z' | b'_' | b'a'..=b'z' => {}
                                                                 0xc2..=0xf4 => {
                                                                     match self.wide_class(pos, WIDE_CLASSES) {
-                                                                        54..=56 => {
+                                                                        55..=57 => {
                                                                             pos += width(self.byte(pos)) - 1;
                                                                             break 'rest;
                                                                         }
@@ -5410,7 +5855,7 @@ mod support {
                                                 b'0'..=b'9' | b'A'..=b'Z' | b'_' | b'a'..=b'z' => {}
                                                 0xc2..=0xf4 => {
                                                     match self.wide_class(pos, WIDE_CLASSES) {
-                                                        54..=56 => {
+                                                        55..=57 => {
                                                             pos += width(self.byte(pos)) - 1;
                                                             break 'rest;
                                                         }
@@ -5440,7 +5885,7 @@ mod support {
                         b'-' => {}
                         0xc2..=0xf4 => {
                             match self.wide_class(pos, WIDE_CLASSES) {
-                                54..=56 => {
+                                55..=57 => {
                                     pos += width(self.byte(pos)) - 1;
                                     break 'rest;
                                 }
@@ -5473,7 +5918,7 @@ mod support {
                 match self.byte(pos) {
                     0xc2..=0xf4 => {
                         match self.wide_class(pos, WIDE_CLASSES) {
-                            54..=56 => pos += width(self.byte(pos)) - 1,
+                            55..=57 => pos += width(self.byte(pos)) - 1,
                             _ => return Lexeme(Token::NAME, pos),
                         }
                     }
@@ -5504,7 +5949,7 @@ mod support {
                                         b'0'..=b'9' | b'A'..=b'Z' | b'_' | b'a'..=b'z' => {}
                                         0xc2..=0xf4 => {
                                             match self.wide_class(pos, WIDE_CLASSES) {
-                                                54..=56 => {
+                                                55..=57 => {
                                                     pos += width(self.byte(pos)) - 1;
                                                     break 'rest;
                                                 }
@@ -5535,7 +5980,7 @@ mod support {
                                                 b'0'..=b'9' | b'A'..=b'Z' | b'_' | b'a'..=b'z' => {}
                                                 0xc2..=0xf4 => {
                                                     match self.wide_class(pos, WIDE_CLASSES) {
-                                                        54..=56 => {
+                                                        55..=57 => {
                                                             pos += width(self.byte(pos)) - 1;
                                                             break 'rest;
                                                         }
@@ -5565,7 +6010,7 @@ mod support {
                         b'-' => {}
                         0xc2..=0xf4 => {
                             match self.wide_class(pos, WIDE_CLASSES) {
-                                54..=56 => {
+                                55..=57 => {
                                     pos += width(self.byte(pos)) - 1;
                                     break 'rest;
                                 }
@@ -5598,7 +6043,7 @@ mod support {
                 match self.byte(pos) {
                     0xc2..=0xf4 => {
                         match self.wide_class(pos, WIDE_CLASSES) {
-                            54..=56 => pos += width(self.byte(pos)) - 1,
+                            55..=57 => pos += width(self.byte(pos)) - 1,
                             _ => return Lexeme(Token::NAME, pos),
                         }
                     }
@@ -5638,7 +6083,7 @@ mod support {
                                                                 b'0'..=b'9' | b'A'..=b'Z' | b'_' | b'a'..=b'z' => {}
                                                                 0xc2..=0xf4 => {
                                                                     match self.wide_class(pos, WIDE_CLASSES) {
-                                                                        54..=56 => {
+                                                                        55..=57 => {
                                                                             pos += width(self.byte(pos)) - 1;
                                                                             break 'rest;
                                                                         }
@@ -5674,7 +6119,7 @@ mod support {
                         b'-' => {}
                         0xc2..=0xf4 => {
                             match self.wide_class(pos, WIDE_CLASSES) {
-                                54..=56 => {
+                                55..=57 => {
                                     pos += width(self.byte(pos)) - 1;
                                     break 'rest;
                                 }
@@ -5707,7 +6152,7 @@ mod support {
                 match self.byte(pos) {
                     0xc2..=0xf4 => {
                         match self.wide_class(pos, WIDE_CLASSES) {
-                            54..=56 => pos += width(self.byte(pos)) - 1,
+                            55..=57 => pos += width(self.byte(pos)) - 1,
                             _ => return Lexeme(Token::NAME, pos),
                         }
                     }
@@ -5744,7 +6189,7 @@ mod support {
                                                         b'0'..=b'9' | b'A'..=b'Z' | b'_' | b'a'..=b'z' => {}
                                                         0xc2..=0xf4 => {
                                                             match self.wide_class(pos, WIDE_CLASSES) {
-                                                                54..=56 => {
+                                                                55..=57 => {
                                                                     pos += width(self.byte(pos)) - 1;
                                                                     break 'rest;
                                                                 }
@@ -5777,7 +6222,7 @@ mod support {
                         b'-' => {}
                         0xc2..=0xf4 => {
                             match self.wide_class(pos, WIDE_CLASSES) {
-                                54..=56 => {
+                                55..=57 => {
                                     pos += width(self.byte(pos)) - 1;
                                     break 'rest;
                                 }
@@ -5810,7 +6255,7 @@ mod support {
                 match self.byte(pos) {
                     0xc2..=0xf4 => {
                         match self.wide_class(pos, WIDE_CLASSES) {
-                            54..=56 => pos += width(self.byte(pos)) - 1,
+                            55..=57 => pos += width(self.byte(pos)) - 1,
                             _ => return Lexeme(Token::NAME, pos),
                         }
                     }
@@ -5827,7 +6272,7 @@ mod support {
                 _ => return failed(pos),
             }
             match self.wide_class(pos, WIDE_CLASSES) {
-                0 | 53 | 55 => {
+                0 | 54 | 56 => {
                     pos += width(self.byte(pos)) - 1;
                     return Lexeme(Token::STRAY, pos + 1);
                 }
@@ -5853,8 +6298,8 @@ mod support {
                         }
                     }
                 }
-                54 => pos += width(self.byte(pos)) - 1,
-                56 => {
+                55 => pos += width(self.byte(pos)) - 1,
+                57 => {
                     pos += width(self.byte(pos)) - 1;
                     pos += 1;
                     let found = if self.is_word_at(pos) {
@@ -5866,7 +6311,7 @@ mod support {
                         b'0'..=b'9' | b'A'..=b'Z' | b'_' | b'a'..=b'z' => {}
                         0xc2..=0xf4 => {
                             match self.wide_class(pos, WIDE_CLASSES) {
-                                54..=56 => pos += width(self.byte(pos)) - 1,
+                                55..=57 => pos += width(self.byte(pos)) - 1,
                                 _ => return self.fall_back(start, found, pos),
                             }
                         }
@@ -5887,7 +6332,7 @@ mod support {
                 match self.byte(pos) {
                     0xc2..=0xf4 => {
                         match self.wide_class(pos, WIDE_CLASSES) {
-                            54..=56 => pos += width(self.byte(pos)) - 1,
+                            55..=57 => pos += width(self.byte(pos)) - 1,
                             _ => return Lexeme(Token::NAME, pos),
                         }
                     }
@@ -5936,7 +6381,7 @@ mod support {
                 b'*' => {
                     'again: loop {
                         pos += 1;
-                        if self.memo.is_hopeless(119, pos) {
+                        if self.memo.is_hopeless(128, pos) {
                             return self.conclude(start, found, pos);
                         }
                         if self.memo.is_new(pos) {
@@ -5947,7 +6392,7 @@ mod support {
                             b'*' => {
                                 loop {
                                     pos += 1;
-                                    if self.memo.is_hopeless(167, pos) {
+                                    if self.memo.is_hopeless(178, pos) {
                                         return self.conclude(start, found, pos);
                                     }
                                     if self.memo.is_new(pos) {
@@ -5996,7 +6441,7 @@ mod support {
                 match self.byte(pos) {
                     0xc2..=0xf4 => {
                         match self.wide_class(pos, WIDE_CLASSES) {
-                            54..=56 => pos += width(self.byte(pos)) - 1,
+                            55..=57 => pos += width(self.byte(pos)) - 1,
                             _ => return Lexeme(Token::NAME, pos),
                         }
                     }
@@ -6033,7 +6478,7 @@ mod support {
                                 }
                             }
                         }
-                        54 | 56 => {
+                        55 | 57 => {
                             pos += width(self.byte(pos)) - 1;
                             loop {
                                 pos = self
@@ -6047,7 +6492,7 @@ mod support {
                                 match self.byte(pos) {
                                     0xc2..=0xf4 => {
                                         match self.wide_class(pos, WIDE_CLASSES) {
-                                            54..=56 => pos += width(self.byte(pos)) - 1,
+                                            55..=57 => pos += width(self.byte(pos)) - 1,
                                             _ => return Lexeme(Token::NAME, pos),
                                         }
                                     }
@@ -6062,13 +6507,48 @@ mod support {
             }
         }
 
+        #[inline]
+        fn scan_variable(&mut self, start: usize) -> Lexeme {
+            let mut pos = start;
+            pos += 1;
+            match self.byte(pos) {
+                b'A'..=b'Z' | b'_' | b'a'..=b'z' => {}
+                0xc2..=0xf4 => {
+                    match self.wide_class(pos, WIDE_CLASSES) {
+                        55 | 57 => pos += width(self.byte(pos)) - 1,
+                        _ => return failed(pos),
+                    }
+                }
+                _ => return failed(pos),
+            }
+            loop {
+                pos = self
+                    .run_until(
+                        pos + 1,
+                        |word| {
+                            !(within(word, b'0', b'9') | within(word, b'_', b'_')
+                                | within(lower_case(word), b'a', b'z')) | word
+                        },
+                    );
+                match self.byte(pos) {
+                    0xc2..=0xf4 => {
+                        match self.wide_class(pos, WIDE_CLASSES) {
+                            55..=57 => pos += width(self.byte(pos)) - 1,
+                            _ => return Lexeme(Token::VARIABLE, pos),
+                        }
+                    }
+                    _ => return Lexeme(Token::VARIABLE, pos),
+                }
+            }
+        }
+
         #[inline(never)]
         fn scan_angle_name(&mut self, start: usize) -> Lexeme {
             let mut found = None;
             let mut pos = start;
             loop {
                 pos += 1;
-                if self.memo.is_hopeless(81, pos) {
+                if self.memo.is_hopeless(88, pos) {
                     return self.conclude(start, found, pos);
                 }
                 if self.memo.is_new(pos) {
@@ -6086,8 +6566,8 @@ mod support {
                     b'\t' | 0x0b..=b'\r' | b' ' => {}
                     0xc2..=0xf4 => {
                         match self.wide_class(pos, WIDE_CLASSES) {
-                            1 | 53 => pos += width(self.byte(pos)) - 1,
-                            0 | 54..=56 => {
+                            1 | 54 => pos += width(self.byte(pos)) - 1,
+                            0 | 55..=57 => {
                                 pos += width(self.byte(pos)) - 1;
                                 break;
                             }
@@ -6099,7 +6579,7 @@ mod support {
             }
             loop {
                 pos += 1;
-                if self.memo.is_hopeless(122, pos) {
+                if self.memo.is_hopeless(131, pos) {
                     return self.conclude(start, found, pos);
                 }
                 if self.memo.is_new(pos) {
@@ -6141,7 +6621,7 @@ mod support {
                 b'"' => {
                     loop {
                         pos += 1;
-                        if self.memo.is_hopeless(83, pos) {
+                        if self.memo.is_hopeless(90, pos) {
                             return self.conclude(start, found, pos);
                         }
                         if self.memo.is_new(pos) {
@@ -6159,7 +6639,7 @@ mod support {
                             b'"' => break,
                             b'\\' => {
                                 pos += 1;
-                                if self.memo.is_hopeless(138, pos) {
+                                if self.memo.is_hopeless(148, pos) {
                                     return self.conclude(start, found, pos);
                                 }
                                 match self.byte(pos) {
@@ -6176,7 +6656,7 @@ mod support {
                 b'\'' => {
                     loop {
                         pos += 1;
-                        if self.memo.is_hopeless(84, pos) {
+                        if self.memo.is_hopeless(91, pos) {
                             return self.conclude(start, found, pos);
                         }
                         if self.memo.is_new(pos) {
@@ -6194,7 +6674,7 @@ mod support {
                             b'\'' => break,
                             b'\\' => {
                                 pos += 1;
-                                if self.memo.is_hopeless(139, pos) {
+                                if self.memo.is_hopeless(149, pos) {
                                     return self.conclude(start, found, pos);
                                 }
                                 match self.byte(pos) {
@@ -6223,7 +6703,7 @@ mod support {
                 b'"' => {
                     loop {
                         pos += 1;
-                        if self.memo.is_hopeless(85, pos) {
+                        if self.memo.is_hopeless(92, pos) {
                             return self.conclude(start, found, pos);
                         }
                         if self.memo.is_new(pos) {
@@ -6238,7 +6718,7 @@ mod support {
                             b'"' => break,
                             b'\\' => {
                                 pos += 1;
-                                if self.memo.is_hopeless(141, pos) {
+                                if self.memo.is_hopeless(151, pos) {
                                     return self.conclude(start, found, pos);
                                 }
                                 match self.byte(pos) {
@@ -6255,7 +6735,7 @@ mod support {
                 b'\'' => {
                     loop {
                         pos += 1;
-                        if self.memo.is_hopeless(86, pos) {
+                        if self.memo.is_hopeless(93, pos) {
                             return self.conclude(start, found, pos);
                         }
                         if self.memo.is_new(pos) {
@@ -6270,7 +6750,7 @@ mod support {
                             b'\'' => break,
                             b'\\' => {
                                 pos += 1;
-                                if self.memo.is_hopeless(142, pos) {
+                                if self.memo.is_hopeless(152, pos) {
                                     return self.conclude(start, found, pos);
                                 }
                                 match self.byte(pos) {
@@ -6340,7 +6820,7 @@ mod support {
                                 }
                             }
                         }
-                        56 => {
+                        57 => {
                             pos += width(self.byte(pos)) - 1;
                             pos += 1;
                             found = if self.is_word_at(pos) {
@@ -6363,7 +6843,7 @@ mod support {
             let mut pos = start;
             loop {
                 pos += 1;
-                if self.memo.is_hopeless(93, pos) {
+                if self.memo.is_hopeless(100, pos) {
                     return self.conclude(start, found, pos);
                 }
                 if self.memo.is_new(pos) {
@@ -6373,7 +6853,7 @@ mod support {
                     0x00..=b'[' | b'^'..=0x7f => {}
                     b'\\' => {
                         pos += 1;
-                        if self.memo.is_hopeless(125, pos) {
+                        if self.memo.is_hopeless(135, pos) {
                             return self.conclude(start, found, pos);
                         }
                         match self.byte(pos) {
@@ -6422,8 +6902,8 @@ mod support {
                         }
                     }
                 }
-                54 => pos += width(self.byte(pos)) - 1,
-                56 => {
+                55 => pos += width(self.byte(pos)) - 1,
+                57 => {
                     pos += width(self.byte(pos)) - 1;
                     pos += 1;
                     let found = if self.is_word_at(pos) {
@@ -6435,7 +6915,7 @@ mod support {
                         b'0'..=b'9' | b'A'..=b'Z' | b'_' | b'a'..=b'z' => {}
                         0xc2..=0xf4 => {
                             match self.wide_class(pos, WIDE_CLASSES) {
-                                54..=56 => pos += width(self.byte(pos)) - 1,
+                                55..=57 => pos += width(self.byte(pos)) - 1,
                                 _ => return self.fall_back(start, found, pos),
                             }
                         }
@@ -6456,12 +6936,22 @@ mod support {
                 match self.byte(pos) {
                     0xc2..=0xf4 => {
                         match self.wide_class(pos, WIDE_CLASSES) {
-                            54..=56 => pos += width(self.byte(pos)) - 1,
+                            55..=57 => pos += width(self.byte(pos)) - 1,
                             _ => return Lexeme(Token::NAME, pos),
                         }
                     }
                     _ => return Lexeme(Token::NAME, pos),
                 }
+            }
+        }
+
+        #[inline]
+        fn scan_equals_equals(&mut self, start: usize) -> Lexeme {
+            let mut pos = start;
+            pos += 1;
+            match self.byte(pos) {
+                b'=' => Lexeme(Token::EQUALS_EQUALS, pos + 1),
+                _ => failed(pos),
             }
         }
 
@@ -6478,7 +6968,7 @@ mod support {
                             b'"' => break 'rest,
                             b'\\' => {
                                 pos += 1;
-                                if self.memo.is_hopeless(138, pos) {
+                                if self.memo.is_hopeless(148, pos) {
                                     return self.conclude(start, found, pos);
                                 }
                                 match self.byte(pos) {
@@ -6492,7 +6982,7 @@ mod support {
                         }
                         loop {
                             pos += 1;
-                            if self.memo.is_hopeless(83, pos) {
+                            if self.memo.is_hopeless(90, pos) {
                                 return self.conclude(start, found, pos);
                             }
                             if self.memo.is_new(pos) {
@@ -6510,7 +7000,7 @@ mod support {
                                 b'"' => break,
                                 b'\\' => {
                                     pos += 1;
-                                    if self.memo.is_hopeless(138, pos) {
+                                    if self.memo.is_hopeless(148, pos) {
                                         return self.conclude(start, found, pos);
                                     }
                                     match self.byte(pos) {
@@ -6532,7 +7022,7 @@ mod support {
                             b'\'' => break 'rest,
                             b'\\' => {
                                 pos += 1;
-                                if self.memo.is_hopeless(139, pos) {
+                                if self.memo.is_hopeless(149, pos) {
                                     return self.conclude(start, found, pos);
                                 }
                                 match self.byte(pos) {
@@ -6546,7 +7036,7 @@ mod support {
                         }
                         loop {
                             pos += 1;
-                            if self.memo.is_hopeless(84, pos) {
+                            if self.memo.is_hopeless(91, pos) {
                                 return self.conclude(start, found, pos);
                             }
                             if self.memo.is_new(pos) {
@@ -6564,7 +7054,7 @@ mod support {
                                 b'\'' => break,
                                 b'\\' => {
                                     pos += 1;
-                                    if self.memo.is_hopeless(139, pos) {
+                                    if self.memo.is_hopeless(149, pos) {
                                         return self.conclude(start, found, pos);
                                     }
                                     match self.byte(pos) {
@@ -6596,7 +7086,7 @@ mod support {
                     0x00..=b'[' | b'^'..=0x7f => {}
                     b'\\' => {
                         pos += 1;
-                        if self.memo.is_hopeless(125, pos) {
+                        if self.memo.is_hopeless(135, pos) {
                             return self.conclude(start, found, pos);
                         }
                         match self.byte(pos) {
@@ -6611,7 +7101,7 @@ mod support {
                 }
                 loop {
                     pos += 1;
-                    if self.memo.is_hopeless(93, pos) {
+                    if self.memo.is_hopeless(100, pos) {
                         return self.conclude(start, found, pos);
                     }
                     if self.memo.is_new(pos) {
@@ -6621,7 +7111,7 @@ mod support {
                         0x00..=b'[' | b'^'..=0x7f => {}
                         b'\\' => {
                             pos += 1;
-                            if self.memo.is_hopeless(125, pos) {
+                            if self.memo.is_hopeless(135, pos) {
                                 return self.conclude(start, found, pos);
                             }
                             match self.byte(pos) {
@@ -6647,7 +7137,7 @@ mod support {
             match self.byte(pos) {
                 0xc2..=0xf4 => {
                     match self.wide_class(pos, WIDE_CLASSES) {
-                        0 | 53 | 55 => {
+                        0 | 54 | 56 => {
                             pos += width(self.byte(pos)) - 1;
                             return Lexeme(Token::STRAY, pos + 1);
                         }
@@ -6673,7 +7163,7 @@ mod support {
                                 }
                             }
                         }
-                        54 | 56 => {
+                        55 | 57 => {
                             pos += width(self.byte(pos)) - 1;
                             loop {
                                 pos = self
@@ -6687,7 +7177,7 @@ mod support {
                                 match self.byte(pos) {
                                     0xc2..=0xf4 => {
                                         match self.wide_class(pos, WIDE_CLASSES) {
-                                            54..=56 => pos += width(self.byte(pos)) - 1,
+                                            55..=57 => pos += width(self.byte(pos)) - 1,
                                             _ => return Lexeme(Token::NAME, pos),
                                         }
                                     }
@@ -6703,7 +7193,7 @@ mod support {
         }
     }
 
-    const WIDE_CLASSES: &[u32] = &unpacked::<3656>(WIDE_RUNS, &[0, 1, 53, 54, 55, 56]);
+    const WIDE_CLASSES: &[u32] = &unpacked::<3656>(WIDE_RUNS, &[0, 1, 54, 55, 56, 57]);
 
     const WIDE_RUNS: &[u64] = &[
         768, 31, 6, 158, 6, 57, 6, 63, 6, 10, 6, 15, 6, 33, 138, 9, 186, 9, 2748, 27, 72, 87, 30, 45, 6, 9,
@@ -6883,7 +7373,7 @@ mod support {
         mode: PhantomData<M>,
         pub(crate) cursor: Cursor,
         pub(crate) next: Lexeme,
-        pub(crate) marks: [usize; 143],
+        pub(crate) marks: [usize; 150],
         pub(crate) out: String,
         failure: Option<Error>,
         levels: usize,
@@ -7325,7 +7815,7 @@ mod support {
                 mode: PhantomData,
                 cursor: Cursor::default(),
                 next: Lexeme(UNSEEN, 0),
-                marks: [0; 143],
+                marks: [0; 150],
                 out,
                 failure: None,
                 levels: TABLES.depth,

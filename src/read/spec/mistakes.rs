@@ -8,9 +8,9 @@ use super::stray::faulty_token;
 use super::tokens::{Token, Tokens};
 use crate::base::diagnostic::{Code, Diagnostic, Span, abridged, closest};
 
-pub const KEYWORDS: &str = "%allow %collapse %context %depth %engine %error %fragment %generic %ignore_case %include \
+pub const KEYWORDS: &str = "%allow %collapse %context %depth %engine %error %filter %fragment %generic %ignore_case %include \
     %indent %inline %left %lexer %lookahead %mode %nonassoc %precedence %right %rust %separator %skip %soft %stack %start %test %token %tree";
-pub const INNER_KEYWORDS: [&str; 4] = ["%always", "%prec", "%prefer", "%recover"];
+pub const INNER_KEYWORDS: [&str; 5] = ["%always", "%fresh", "%prec", "%prefer", "%recover"];
 
 pub struct Mistake<'a> {
     tokens: &'a Tokens<'a>,
@@ -19,6 +19,8 @@ pub struct Mistake<'a> {
     at: usize,
     /// As the generated parser names them.
     expected: Vec<&'static str>,
+    /// The head of the `%filter` around it.
+    filter: Option<Span>,
 }
 
 impl<'a> Mistake<'a> {
@@ -29,7 +31,7 @@ impl<'a> Mistake<'a> {
         let member = |&index: &usize| tokens.get(index).kind == TokenKind::Keyword;
         let is_inside = in_mode && !matches!(tokens.get(at - usize::from(at > 0)).written, ";" | "{");
         let first = if is_inside { (first..at).rfind(member).unwrap_or(first) } else { first };
-        let mut mistake = Mistake { tokens, first, at, expected: Vec::new() };
+        let mut mistake = Mistake { tokens, first, at, expected: Vec::new(), filter: failure.filter };
         let report = match failure.cause {
             Cause::Explained(report) => *report,
             Cause::Expected(expected) => {
@@ -69,6 +71,16 @@ impl<'a> Mistake<'a> {
 
     fn report(&self) -> Diagnostic {
         let (first, found) = (self.tokens.get(self.first), self.found());
+        match self.filter {
+            Some(head) if found.kind == TokenKind::End && self.at == self.first => {
+                return self.instead_of("`}`").label(head, "this filter is still open");
+            }
+            Some(_) if found.written == "}" && self.expects("';'") => {
+                let what = if first.kind == TokenKind::Keyword { "directive" } else { "rule" };
+                return self.missing_semicolon(what);
+            }
+            _ => {}
+        }
         if let Some(report) = faulty_token(found) {
             return report;
         }
@@ -159,6 +171,7 @@ impl<'a> Mistake<'a> {
             "*" if self.tokens.text[..found.start].ends_with('(') => {
                 report.help("a comment is written `/* … */`; to read a star, quote it: `'*'`")
             }
+            "==" => report.help("`==` stands between an item and an earlier label, as in `NAME == tag`"),
             ":" => report.help("a label is a name before its item, as in `left:expr` or `text:@NAME`"),
             text => report.help(format!("to read this text, quote it: `'{}'`", abridged(text))),
         }
@@ -184,7 +197,7 @@ impl<'a> Mistake<'a> {
         let report = Diagnostic::new(Code::Syntax, format!("this {definition} has no `;` at its end"))
             .label(self.tokens.end_before(self.at), "add `;` here");
         match next.kind {
-            TokenKind::End | TokenKind::Mark => report,
+            TokenKind::End | TokenKind::Mark | TokenKind::Stray => report,
             TokenKind::Keyword => report.label(next.span(), "a directive begins here"),
             _ if self.tokens.starts_line(self.at) => report.label(next.span(), "the next rule begins here"),
             _ => report
@@ -231,6 +244,8 @@ impl<'a> Mistake<'a> {
             "%token" => "the token's name",
             "%fragment" => "the fragment's name",
             "%mode" => "the mode's name",
+            "%filter" => "the filter's name",
+            "==" => "a label",
             "%start" => "a rule's name",
             "%lexer" => "`contextual`",
             "%engine" => "`ll` or `lr`",

@@ -55,6 +55,11 @@ pub fn parse(source: &Source) -> (Spec, Vec<Diagnostic>) {
     let tokens = Tokens::new(text, failure.definition);
     let mut errors = Vec::new();
     for count in 1.. {
+        // Behind a mistake in a filter, nothing tells which spec a rule belongs to.
+        if failure.filter.is_some() {
+            record(&mut errors, Mistake::explain(&Tokens::new(text, failure.definition), failure).0);
+            break;
+        }
         let (error, resume) = Mistake::explain(&tokens, failure);
         record(&mut errors, error);
         if resume.start == text.len() {

@@ -85,6 +85,8 @@ pub enum ItemKind {
     Action(Text),
     /// An action behind `%always`.
     Always(Text),
+    /// `%fresh`
+    Fresh,
     Echo(Box<Item>),
     Group(Vec<Alternative>),
     Repeat {
@@ -94,9 +96,28 @@ pub enum ItemKind {
     },
     Labelled {
         label: Text,
-        mutable: bool,
+        kind: LabelKind,
         item: Box<Item>,
     },
+    /// `item == label`
+    Compared {
+        item: Box<Item>,
+        with: Referent,
+    },
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum LabelKind {
+    Plain,
+    Mutable,
+    /// `$name:`. The label's span includes the `$`, and its value does not.
+    HandedDown,
+}
+
+#[derive(Clone, Debug)]
+pub enum Referent {
+    Label(Text),
+    Variable(Text),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -110,13 +131,20 @@ pub enum Times {
 pub enum Part {
     Text(String),
     Name(Text),
-    Filtered { filter: Text, parts: Vec<Part>, arguments: Vec<FilterArgument>, span: Span },
+    /// `$name`
+    Variable(Text),
+    Filtered {
+        filter: Text,
+        parts: Vec<Part>,
+        arguments: Vec<FilterArgument>,
+        span: Span,
+    },
 }
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug)]
 pub enum FilterArgument {
     Number(usize),
-    Text(String),
+    Template(Vec<Part>),
 }
 
 /// A token or a level of precedence, where a directive refers to one.
@@ -177,6 +205,15 @@ pub enum DirectiveKind {
     Generic(Text),
     /// `load` has put the file's text behind it.
     Include(Text),
+    Filter {
+        name: Text,
+        spec: Spec,
+    },
+    /// `load` makes a [`DirectiveKind::Filter`] of it.
+    FilterFile {
+        name: Text,
+        path: Text,
+    },
     Test {
         input: Text,
         outcome: Outcome,
@@ -241,7 +278,9 @@ impl Item {
     pub fn walk<'a>(&'a self, visit: &mut impl FnMut(&'a Item)) {
         visit(self);
         match &self.kind {
-            ItemKind::Echo(item) | ItemKind::Labelled { item, .. } => item.walk(visit),
+            ItemKind::Echo(item) | ItemKind::Labelled { item, .. } | ItemKind::Compared { item, .. } => {
+                item.walk(visit)
+            }
             ItemKind::MacroUse { arguments, .. } => {
                 arguments.iter().for_each(|item| item.walk(visit));
             }
@@ -254,6 +293,7 @@ impl Item {
                 separator.iter().for_each(|item| item.walk(visit));
             }
             ItemKind::Empty
+            | ItemKind::Fresh
             | ItemKind::Literal(_)
             | ItemKind::Name(_)
             | ItemKind::Output(_)

@@ -23,7 +23,11 @@ fn the_words_of_the_language_are_not_reserved() {
     let kinds: Vec<_> = spec.rules[0].alternatives[0].items.iter().map(|item| &item.kind).collect();
     assert!(matches!(
         kinds[..],
-        [ItemKind::Name(_), ItemKind::Labelled { mutable: true, .. }, ItemKind::Name(_)]
+        [
+            ItemKind::Name(_),
+            ItemKind::Labelled { kind: super::syntax::LabelKind::Mutable, .. },
+            ItemKind::Name(_)
+        ]
     ));
 }
 

@@ -143,8 +143,9 @@ fn print_all(source: &Source, input: &Path) -> Done {
     let (grammar, lexicon) = spec::accept(source, translator::read(source))?;
     do_without_code(source, &grammar)?;
     let tokens = tokens_of(&grammar, &lexicon).map_err(|error| console::refuse(source, error))?;
+    let filters = spec::accept(source, translator::filters(source, &grammar))?;
     let mut input = Input::open(input, tokens)?;
-    match all_translations(&grammar, &lexicon, &input.text()?) {
+    match all_translations(&grammar, &lexicon, &filters, &input.text()?) {
         Ok(translations) => console::print_json_strings(&translations),
         Err(NoTranslations::Input(error)) => input.complain(&StreamError::Input(error)),
         Err(NoTranslations::Scanner(error)) => Err(console::refuse(source, error)),

@@ -32,15 +32,14 @@ pub(super) fn run<S: Source, M: Mode>(
             pos: symbol.start,
             end: symbol.before,
         };
-        scope.perform(parser, &work.effects.before);
+        scope.perform(parser, &work.effects.before)?;
         match work.reads {
             Reads::Token => scope.keep_token(parser, work.effects.keep, symbol.span()),
             Reads::Rule(_) => parser.deliver(symbol),
             Reads::Nothing | Reads::End => {}
         }
         scope.end = symbol.end;
-        scope.perform(parser, &work.effects.after);
-        Ok(())
+        scope.perform(parser, &work.effects.after)
     };
 
     let arrows = parser.language.tables().ladder.arrows;

@@ -42,6 +42,14 @@ pub fn tokens_of(grammar: &Grammar, lexicon: &Lexicon) -> Result<Tokens, Diagnos
     Ok(leak::leak_one(Loaded::for_scanning(grammar, &scanning)))
 }
 
+/// Checks the syntax of a spec with `==`, which needs the effects on spans.
+struct Comparing;
+
+impl Mode for Comparing {
+    const ACTS: bool = true;
+    type Keeper = runtime::Validating;
+}
+
 /// Runs the default entry point.
 pub struct Interpreter<'t> {
     translator: &'t Translator,
@@ -83,7 +91,11 @@ impl<'t> Interpreter<'t> {
     }
 
     pub fn validate(&self, input: &str) -> Result<(), Error> {
-        runtime::validating(self.language, input, |parser| self.run(parser, None))
+        if !self.translator.grammar.compares() {
+            return runtime::validating(self.language, input, |parser| self.run(parser, None));
+        }
+        Parser::<_, Comparing>::new(self.language, input, String::new())
+            .read_all(|parser| self.run(parser, None))
     }
 
     pub fn translate_stream(
@@ -96,6 +108,10 @@ impl<'t> Interpreter<'t> {
 
     /// The spec must have been compiled with `%tree`.
     pub fn parse_tree<'input>(&self, input: &'input str) -> (Tree<'input>, Vec<Error>) {
+        runtime::with_mismatches(self.recovered(input))
+    }
+
+    fn recovered<'input>(&self, input: &'input str) -> (Tree<'input>, Vec<Error>) {
         let Translator { grammar, plan, .. } = self.translator;
         let root = effects::kind_of(grammar, grammar.starts[0]);
         let guards = (&mut (), |_, _, _: &mut ()| false);
@@ -122,7 +138,8 @@ impl<'t> Interpreter<'t> {
             Machine::BottomUp(machine) => bottom_up::run(parser, self.translator, machine, trace)?,
         }
         debug_assert!(
-            (parser.rope.holds, parser.pins, parser.log.len()) == (0, 0, 0),
+            (parser.rope.holds, parser.pins, parser.log.len()) == (0, 0, 0)
+                || parser.ordered.refusal.is_some(),
             "output or input is still held"
         );
         Ok(())

@@ -1,17 +1,20 @@
 //! The plan as the [`Language`] that the support code takes.
 
 use std::collections::HashMap;
+use std::rc::Rc;
 
+use super::Interpreter;
 use super::ladder::ladder;
 use super::leak::{leak, leak_one, leak_text};
 use super::scanning::TableScanner;
-use crate::analyse::automaton::{Logged, Op, Program};
+use crate::analyse::automaton::{Instruction, Logged, Op, Program};
 use crate::analyse::scanner;
+use crate::base::id::IdVec;
 use crate::plan::{self, NodeKind, Rows, Scanning, WantedId, bit_words};
-use crate::read::grammar::{Filter, Grammar, ModeChange};
+use crate::read::grammar::{Filter, FilterId, Grammar, ModeChange, Style};
 use crate::runtime::{
-    self, Choice, Kind, Language, Lexeme, LineContext, Lines, Look, Machine, Mode, Quote, Readings, Set,
-    Source, Switch, Tables, Then, Token,
+    self, Choice, Kind, Language, Lexeme, LineContext, Lines, Look, Machine, Mode, OwnFilter, Quote,
+    Readings, Set, Source, Switch, Tables, Then, Token,
 };
 use crate::translator::Translator;
 
@@ -21,6 +24,7 @@ pub struct Loaded {
     tables: Tables,
     scanner: TableScanner,
     pub filters: HashMap<Filter, &'static runtime::Filter>,
+    pub own_filters: IdVec<FilterId, OwnFilter>,
     pub readings: HashMap<Logged, Readings>,
 }
 
@@ -70,10 +74,11 @@ impl Loaded {
                 machine(rows, plan.predictor.as_ref().is_some_and(|predictor| predictor.is_cyclic));
         }
         for op in automata.programs.iter().flat_map(Program::ops) {
-            if let Op::AppendFiltered(_, used) = op {
+            if let Op::AppendFiltered(_, used) | Op::Instruct(Instruction::AppendFiltered(_, used)) = op {
                 loaded.filters.entry(used.clone()).or_insert_with(|| leak_one(filter(used)));
             }
         }
+        loaded.own_filters = own_filters(grammar, &translator.filters);
         for logged in
             automata.programs.iter().flat_map(|program| &program.trail).flat_map(|trail| trail.logs.iter())
         {
@@ -121,9 +126,25 @@ impl Loaded {
             ladder: ladder(None, None),
             machine: machine(&Rows::default(), false),
         };
-        let (filters, readings) = Default::default();
-        Loaded { tables, scanner: TableScanner::new(grammar, scanning), filters, readings }
+        let (filters, own_filters, readings) = Default::default();
+        Loaded { tables, scanner: TableScanner::new(grammar, scanning), filters, own_filters, readings }
     }
+}
+
+pub fn own_filters(
+    grammar: &Grammar,
+    translators: &IdVec<FilterId, Rc<Translator>>,
+) -> IdVec<FilterId, OwnFilter> {
+    let own = |(id, translator): (FilterId, &Rc<Translator>)| {
+        let (translator, language) = (Rc::clone(translator), leak_one(Loaded::new(translator)));
+        let translate = move |text: &str| {
+            Interpreter { translator: &translator, language }
+                .translate(text)
+                .map_err(|error| error.to_string())
+        };
+        OwnFilter(leak_text(&grammar.filters[id].name), leak_one(translate))
+    };
+    translators.entries().map(own).collect()
 }
 
 fn lines(grammar: &Grammar, scanning: &Scanning) -> Option<&'static Lines> {
@@ -178,6 +199,14 @@ fn filter(filter: &Filter) -> runtime::Filter {
         Filter::Trim => runtime::Filter::Trim,
         Filter::Json => runtime::Filter::Json,
         Filter::Xml => runtime::Filter::Xml,
+        Filter::Unjson => runtime::Filter::Unjson,
+        Filter::Unxml => runtime::Filter::Unxml,
+        Filter::Style(style) => runtime::Filter::Style(match style {
+            Style::Snake => runtime::Style::Snake,
+            Style::Camel => runtime::Style::Camel,
+            Style::Pascal => runtime::Style::Pascal,
+            Style::Kebab => runtime::Style::Kebab,
+        }),
         &Filter::Strip { front, back } => runtime::Filter::Strip(front, back),
         Filter::Replace { from, to } => runtime::Filter::Replace(leak_text(from), leak_text(to)),
         Filter::Indent(prefix) => runtime::Filter::Indent(leak_text(prefix)),

@@ -36,19 +36,19 @@ impl<S: Source, M: Mode> Machine<'_, S, M> {
     }
 
     #[inline]
-    fn perform(&mut self, frame: &Frame, ops: &[Op]) {
-        if !ops.is_empty() {
-            let (mut scope, parser) = self.scope(frame);
-            scope.perform(parser, ops);
+    fn perform(&mut self, frame: &Frame, ops: &[Op]) -> Step {
+        if ops.is_empty() {
+            return Ok(());
         }
+        let (mut scope, parser) = self.scope(frame);
+        scope.perform(parser, ops)
     }
 
-    fn begin<'p>(&mut self, function: &'p Function, floor: Level) -> Frame<'p> {
+    fn begin<'p>(&mut self, function: &'p Function, floor: Level) -> Step<Frame<'p>> {
         let node = self.parser.open(kind_of(self.grammar, function.rule));
         let frame = Frame { function, floor, base: self.cells.len(), node, is_followed: false };
         self.cells.resize(frame.base + function.slots.len(), Cell::default());
-        self.perform(&frame, &function.entry);
-        frame
+        self.perform(&frame, &function.entry).map(|()| frame)
     }
 }
 
@@ -61,7 +61,7 @@ pub(super) fn run<S: Source, M: Mode>(
     let mut machine = Machine { parser, grammar: &translator.grammar, cells: Vec::new() };
     let start = &top_down.functions[top_down.starts[0]];
     trace.iter_mut().for_each(|trace| trace.call(machine.parser, start.rule));
-    let (mut frame, mut at) = (machine.begin(start, Level(0)), Program::START);
+    let (mut frame, mut at) = (machine.begin(start, Level(0))?, Program::START);
     let mut callers: Vec<(Frame, &Route, Cost)> = Vec::new();
     // The rule has called itself last, and all that is left is its end.
     let mut is_resumed = false;
@@ -74,7 +74,7 @@ pub(super) fn run<S: Source, M: Mode>(
             (None, None) => Way(0),
         };
         let mut route = &node.ways[way];
-        machine.perform(&frame, &route.effects.before);
+        machine.perform(&frame, &route.effects.before)?;
         if route.wraps {
             machine.parser.wrap();
         }
@@ -104,13 +104,13 @@ pub(super) fn run<S: Source, M: Mode>(
                     frame = Frame {
                         node: frame.node,
                         is_followed: frame.is_followed,
-                        ..machine.begin(callee, call.floor)
+                        ..machine.begin(callee, call.floor)?
                     };
                 } else {
                     callers.push((frame, route, cost));
                     let site = call.site.filter(|_| resumption.is_none());
                     site.into_iter().for_each(|site| _ = machine.parser.by(site));
-                    frame = Frame { is_followed: site.is_some(), ..machine.begin(callee, call.floor) };
+                    frame = Frame { is_followed: site.is_some(), ..machine.begin(callee, call.floor)? };
                 }
                 at = Program::START;
                 continue;
@@ -134,7 +134,7 @@ pub(super) fn run<S: Source, M: Mode>(
                 }
             }
         }
-        machine.perform(&frame, &route.effects.after);
+        machine.perform(&frame, &route.effects.after)?;
         at = route.to.unwrap_or(at);
         trace.iter_mut().for_each(|trace| trace.show_output(machine.parser));
     }

@@ -2,14 +2,18 @@
 
 use std::collections::{BTreeSet, HashMap};
 
+use std::rc::Rc;
+
 use super::leak::leak_one;
-use super::tables::{Loaded, Parser, set};
-use crate::analyse::general::{self, Refusal, Spacing, Word};
+use super::tables::{Loaded, Parser, own_filters, set};
+use crate::analyse::general::{self, Failure, Refusal, Spacing, Word};
 use crate::analyse::scanner::Lexicon;
 use crate::base::diagnostic::Diagnostic;
+use crate::base::id::IdVec;
 use crate::plan::{Context, Scanning, WantedSets};
-use crate::read::grammar::{Grammar, Lexer, TokenId, TokenSet};
-use crate::runtime::{Error, Language, Rereader, Set, Validating};
+use crate::read::grammar::{FilterId, Grammar, Lexer, TokenId, TokenSet};
+use crate::runtime::{Error, Language, OwnFilter, Rereader, Set, Span, Validating, mismatch};
+use crate::translator::Translator;
 
 pub enum NoTranslations {
     Input(Error),
@@ -22,16 +26,18 @@ pub enum NoTranslations {
 pub fn all_translations(
     grammar: &Grammar,
     lexicon: &Lexicon,
+    filters: &IdVec<FilterId, Rc<Translator>>,
     input: &str,
 ) -> Result<BTreeSet<String>, NoTranslations> {
-    GeneralTranslator::new(grammar, lexicon).translations(input)
+    GeneralTranslator::new(grammar, lexicon).with_filters(filters).translations(input)
 }
 
 /// The general parser with its scanners, for any number of inputs.
 pub struct GeneralTranslator<'g> {
     grammar: &'g Grammar,
     lexicon: &'g Lexicon,
-    parser: std::rc::Rc<general::Parser<'g>>,
+    parser: Rc<general::Parser<'g>>,
+    filters: IdVec<FilterId, OwnFilter>,
     /// By the tokens that are allowed next, and those behind an INDENT and behind DEDENTs. Each with the set of the first.
     scanners: HashMap<[TokenSet; 3], (&'static Loaded, Set)>,
 }
@@ -41,9 +47,15 @@ impl<'g> GeneralTranslator<'g> {
         GeneralTranslator {
             grammar,
             lexicon,
-            parser: general::Parser::new(grammar).into(),
+            parser: general::Parser::for_translating(grammar).into(),
+            filters: IdVec::default(),
             scanners: HashMap::new(),
         }
+    }
+
+    /// The spec's own filters have one translation each, so the interpreter runs them.
+    pub fn with_filters(self, filters: &IdVec<FilterId, Rc<Translator>>) -> Self {
+        GeneralTranslator { filters: own_filters(self.grammar, filters), ..self }
     }
 
     fn scanner(&mut self, allowed: [TokenSet; 3]) -> Result<(&'static Loaded, Set), NoTranslations> {
@@ -61,7 +73,7 @@ impl<'g> GeneralTranslator<'g> {
     }
 
     pub fn translations(&mut self, input: &str) -> Result<BTreeSet<String>, NoTranslations> {
-        let (grammar, lexicon, general) = (self.grammar, self.lexicon, std::rc::Rc::clone(&self.parser));
+        let (grammar, lexicon, general) = (self.grammar, self.lexicon, Rc::clone(&self.parser));
         let (plain, _) = self.scanner(Default::default())?;
         let mut scanner: Parser<&str, Validating> = Parser::new(plain, input, String::new());
         let (mut parse, mut words) = (general.begin(grammar.starts[0]).map_err(refused)?, Vec::new());
@@ -92,7 +104,20 @@ impl<'g> GeneralTranslator<'g> {
                 };
                 let spacing =
                     grammar.separator.as_deref().map(|separator| Spacing { separator, clash: &mut clash });
-                return parse.translations(input, spacing).map_err(refused);
+                if !general::goes_by_readings(grammar) {
+                    return parse.translations(input, spacing).map_err(refused);
+                }
+                let filter = |filter, text: &str| self.filters[filter].apply(text);
+                let (span, message) = match parse.by_readings(grammar, input, spacing, &filter) {
+                    Ok(translations) => return Ok(translations),
+                    Err(Failure::Refused(refusal)) => return Err(refused(refusal)),
+                    Err(Failure::Filter(span, message)) => (span, message),
+                    Err(Failure::Mismatch(span, earlier)) => {
+                        (span.clone(), mismatch(&input[earlier], &input[span]))
+                    }
+                };
+                _ = scanner.refuse(Span { start: span.start, end: span.end }, message);
+                return Err(NoTranslations::Input(scanner.error()));
             }
             parse.push(&word).map_err(refused)?;
             words.push(word);

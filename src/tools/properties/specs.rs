@@ -35,14 +35,18 @@ impl Spec {
         let features = features.drawn(&mut random);
         let (mut rules, levels) = shapes::rules(features, &mut random);
         outputs::add(&mut rules, features, &mut random);
-        let mut body = String::new();
+        let mut body = if features.has(Feature::Ordered) { outputs::ORDERED_HEAD } else { "" }.to_owned();
         for (number, alternatives) in rules.iter().enumerate() {
             body += &format!("r{number} = {} ;\n", choice(alternatives));
         }
         if body.contains("list!") {
             body += &format!("{}\n", random.pick(&LISTS));
         }
-        let entries = if features.has(Feature::Starts) { rules.len().min(2 + random.below(2)) } else { 1 };
+        let entries = if features.has(Feature::Starts) && !features.has(Feature::Ordered) {
+            rules.len().min(2 + random.below(2))
+        } else {
+            1
+        };
         let starts: Vec<String> = (0..entries).map(|number| format!("r{number}")).collect();
         let has_name = body.contains("NAME");
         let is_inlined = |number: &usize| {

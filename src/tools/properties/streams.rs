@@ -58,6 +58,11 @@ fn validating_and_streaming_agree_with_translating() {
 }
 
 #[test]
+fn they_agree_on_comparisons_and_on_output_that_depends_on_order() {
+    check(all_ways_in_agree, Features::ALL.with(Feature::Ordered).with(Feature::Comparisons), 150, 30);
+}
+
+#[test]
 fn they_agree_on_separators() {
     check(all_ways_in_agree, Features::ALL.with(Feature::Separator).with(Feature::Patterns), 60, 40);
 }

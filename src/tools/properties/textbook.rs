@@ -75,7 +75,7 @@ impl Textbook {
         match &item.kind {
             ItemKind::Token(token) => vec![Symbol::Token(*token)],
             ItemKind::Rule(rule) => vec![Symbol::Head(rule.index())],
-            ItemKind::Output(_) | ItemKind::Action(_) => Vec::new(),
+            ItemKind::Output(_) | ItemKind::Fresh | ItemKind::Action(_) => Vec::new(),
             ItemKind::Echo(item) | ItemKind::Bind(_, item) => self.item(item),
             ItemKind::Group(alternatives) => {
                 let bodies = self.bodies(alternatives);

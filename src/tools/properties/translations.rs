@@ -16,7 +16,7 @@ fn beside_the_general_parser(
 ) -> Result<Verdict, Failure> {
     let translators = case.translators();
     let Some(first) = translators.first() else { return Ok(Verdict::Vacuous) };
-    let mut oracle = GeneralTranslator::new(&first.grammar, &first.lexicon);
+    let mut oracle = GeneralTranslator::new(&first.grammar, &first.lexicon).with_filters(&first.filters);
     let interpreters: Vec<Interpreter> = translators.iter().map(Interpreter::new).collect();
     for input in &case.inputs {
         let general = match oracle.translations(input) {
@@ -110,6 +110,38 @@ fn so_does_one_with_a_separator() {
     let echoing = plain().with(Feature::Separator).with(Feature::Echoes).with(Feature::Patterns);
     check(equals_the_general_parser, echoing, 200, 40);
     check(equals_the_general_parser, echoing.with(Feature::Contextual), 50, 40);
+}
+
+/// A comparison may fail before a mistake of syntax is reached, so only the verdicts are the same. The general
+/// parser gives no translations where such a spec has endlessly many readings.
+fn accepts_and_writes_as_the_general_parser(case: &Case) -> Result<Verdict, Failure> {
+    beside_the_general_parser(case, |result, general| match (result, general) {
+        (Ok(output), Ok(all)) => {
+            (!all.is_empty() && !all.contains(output)).then_some("the output is a translation")
+        }
+        (Err(_), Err(_)) => None,
+        _ => Some("the language is the grammar's"),
+    })
+}
+
+#[test]
+fn output_that_depends_on_order_is_that_of_an_evaluation_over_the_tree() {
+    let ordered = plain().with(Feature::Ordered).with(Feature::Templates);
+    check(accepts_and_writes_as_the_general_parser, ordered, 150, 30);
+    check(
+        accepts_and_writes_as_the_general_parser,
+        ordered.with(Feature::Separator).with(Feature::Patterns),
+        50,
+        30,
+    );
+    check(
+        accepts_and_writes_as_the_general_parser,
+        ordered.with(Feature::Inline).with(Feature::LeftCycles),
+        50,
+        10,
+    );
+    check(accepts_and_writes_as_the_general_parser, ordered.with(Feature::Comparisons), 100, 30);
+    check(is_one_of_the_general_parsers, ordered.with(Feature::Prediction), 30, 30);
 }
 
 #[test]

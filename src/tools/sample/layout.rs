@@ -45,7 +45,8 @@ impl<'a> Layout<'a> {
         Self { grammar, lexicon, spacings: spacings.chain([Spacing::Nowhere]).collect() }
     }
 
-    /// The sentence with one text for each token, in each spacing in turn.
+    /// The sentence with one text for each token, in each spacing in turn. For `==`, it is then tried with the same text
+    /// wherever a token stands.
     pub fn spellings(
         &self,
         tokens: &[TokenId],
@@ -54,8 +55,13 @@ impl<'a> Layout<'a> {
         let mut below = |bound| random.below(bound);
         let word = |&token| (token, self.lexicon.random_text(self.grammar, token, &mut below));
         let words: Vec<(TokenId, String)> = tokens.iter().map(word).collect();
-        let spacings = self.spacings.iter();
-        spacings.map(move |spacing| self.joined(&words, spacing))
+        let uniform = self.grammar.compares().then(|| {
+            let texts: std::collections::BTreeMap<TokenId, String> = words.iter().cloned().collect();
+            Vec::from_iter(tokens.iter().map(|token| (*token, texts[token].clone())))
+        });
+        let spaced =
+            move |words: Vec<_>| self.spacings.iter().map(move |spacing| self.joined(&words, spacing));
+        [words].into_iter().chain(uniform).flat_map(spaced)
     }
 
     fn joined(&self, words: &[(TokenId, String)], spacing: &Spacing) -> String {

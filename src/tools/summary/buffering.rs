@@ -4,8 +4,9 @@
 
 use std::collections::BTreeMap;
 
+use super::piles;
 use super::reason::{Cause, Extent, Reason, Subject};
-use crate::analyse::automaton::{Move, Network, Op, Program, StateId, StepId, Symbol};
+use crate::analyse::automaton::{Instruction, Move, Network, Op, Program, StateId, StepId, Symbol};
 use crate::analyse::sets::{Relation, components};
 use crate::base::diagnostic::Span;
 use crate::base::id::{Id, IdVec};
@@ -30,6 +31,7 @@ impl<'t> Buffering<'t> {
         for (rule, _) in grammar.rules_in_use().entries().filter(|(_, used)| **used) {
             buffering.add_program(rule);
         }
+        piles::add(grammar, &mut buffering);
         let external =
             grammar.tokens.iter().find(|token| matches!(token.matcher(), Some(Matcher::Extern(_))));
         if let Some(token) = external {
@@ -155,6 +157,10 @@ impl<'t> Blame<'t> {
             undecided
         } else if !rule.code().is_empty() || rule.value_type.is_some() {
             Cause::Code
+        } else if program.ops().any(|op| matches!(op, Op::Instruct(Instruction::Extend(..)))) {
+            Cause::Template
+        } else if program.ops().any(|op| matches!(op, Op::Note { .. } | Op::Claim { .. })) {
+            Cause::Comparison
         } else if templates.0.is_empty() {
             Cause::Echo
         } else {
@@ -192,6 +198,8 @@ impl Resource {
         ops.iter().fold((start, start), |(count, lowest), op| {
             let count = match (self, op) {
                 (Resource::Output, Op::Open(_) | Op::Cut(_)) | (Resource::Input, Op::Pin) => count + 1,
+                (Resource::Output, Op::Instruct(Instruction::Open(_))) => count + 1,
+                (Resource::Output, Op::Instruct(Instruction::Release)) => count.saturating_sub(1),
                 (Resource::Output, Op::Release) | (Resource::Input, Op::Unpin) => count.saturating_sub(1),
                 _ => count,
             };

@@ -47,14 +47,40 @@ pub fn verdicts(grammar: &Grammar, outputs: &Outputs) -> Vec<Verdict> {
     let mut verdicts = Vec::new();
     for (rule, body) in grammar.rules.entries().filter(|&(rule, _)| in_use[rule]) {
         for alternative in body.all_alternatives() {
-            let found = match &alternative.template {
+            let beyond = beyond_context_free(grammar, alternative).map(|why| (Class::General, why));
+            let found = beyond.or_else(|| match &alternative.template {
                 Some(template) => Template::read(grammar, outputs, alternative, template).class(),
                 None => order(alternative.items.iter().filter_map(|item| role(grammar, item))),
-            };
+            });
             verdicts.extend(found.map(|(class, why)| Verdict { rule, place: alternative.span, class, why }));
         }
     }
     verdicts
+}
+
+/// What the alternative has that no translation scheme over a context-free grammar can say.
+fn beyond_context_free(grammar: &Grammar, alternative: &Alternative) -> Option<&'static str> {
+    let mut why = None;
+    let mut items = Vec::from_iter(&alternative.items);
+    while let Some(item) = items.pop() {
+        match &item.kind {
+            ItemKind::Fresh => why = Some("`%fresh` counts through the whole input"),
+            ItemKind::Bind(binding, _) if grammar.bindings[*binding].equals.is_some() => {
+                why = Some("`==` compares two parts of the input");
+            }
+            ItemKind::Bind(_, inner) | ItemKind::Echo(inner) => items.push(inner),
+            ItemKind::Repeat { item, separator, .. } => {
+                items.extend([&**item].into_iter().chain(separator.as_deref()))
+            }
+            _ => {}
+        }
+    }
+    let mut parts = Part::all_in(alternative.template.as_deref().unwrap_or_default());
+    why.or(parts.find_map(|part| match part {
+        Part::Variable(..) => Some("a template writes text that is handed down"),
+        Part::Into(..) | Part::Collected(_) => Some("a collection moves output out of its rule"),
+        _ => None,
+    }))
 }
 
 fn role(grammar: &Grammar, item: &Item) -> Option<Role> {
@@ -62,7 +88,7 @@ fn role(grammar: &Grammar, item: &Item) -> Option<Role> {
         ItemKind::Token(_) => None,
         ItemKind::Rule(_) | ItemKind::Group(_) | ItemKind::Repeat { .. } => Some(Role::Nonterminal),
         ItemKind::Output(text) => (!text.is_empty()).then_some(Role::Output),
-        ItemKind::Echo(_) => Some(Role::Output),
+        ItemKind::Echo(_) | ItemKind::Fresh => Some(Role::Output),
         ItemKind::Action(code) => grammar.code[*code].mentions_out.then_some(Role::Output),
         ItemKind::Bind(_, inner) => role(grammar, inner),
     }
@@ -94,12 +120,8 @@ struct Template<'g> {
 }
 
 fn mentions(parts: &[Part]) -> Vec<BindingId> {
-    let of_part = |part: &Part| match part {
-        Part::Text(_) => Vec::new(),
-        Part::Item(binding) => vec![*binding],
-        Part::Filtered(_, inner) => mentions(inner),
-    };
-    parts.iter().flat_map(of_part).collect()
+    let binding = |part: &Part| if let Part::Item(binding) = part { Some(*binding) } else { None };
+    Part::all_in(parts).filter_map(binding).collect()
 }
 
 impl<'g> Template<'g> {
@@ -159,7 +181,7 @@ impl<'g> Template<'g> {
         let keeps_order = |one: &&Source, next: &&Source| {
             one.rank < next.rank && (one.in_loop.is_none() || one.in_loop != next.in_loop)
         };
-        let filters = |part: &Part| matches!(part, Part::Filtered(_, inner) if !written(inner).is_empty());
+        let filters = |part: &Part| !written(part.operand()).is_empty();
         let why = if self.overlaps || distinct.len() < all.len() {
             "a template repeats output"
         } else if !all.is_sorted_by(keeps_order) {
@@ -172,7 +194,7 @@ impl<'g> Template<'g> {
             return order(self.parts.iter().filter_map(|part| match part {
                 Part::Item(binding) => self.sources.get(binding).map(|source| source.role),
                 Part::Text(text) if text.is_empty() => None,
-                Part::Text(_) | Part::Filtered(..) => Some(Role::Output),
+                _ => Some(Role::Output),
             }));
         };
         Some((Class::General, why))

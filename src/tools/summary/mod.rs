@@ -4,6 +4,7 @@ mod bottom_up;
 mod buffering;
 mod class;
 mod item_outputs;
+mod piles;
 mod reason;
 #[cfg(test)]
 mod tests;

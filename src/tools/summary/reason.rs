@@ -30,6 +30,8 @@ pub enum Cause {
     LeftRecursion,
     Echo,
     WorkAfterRecursion,
+    Collection,
+    Comparison,
     Code,
     ExternToken,
     BorrowedValue,
@@ -74,6 +76,14 @@ impl Cause {
                 "work after recursion",
                 "work is left after its last call to itself, and piles up with each call",
             ],
+            Cause::Collection => {
+                ["collection", "a collection", "`into` keeps its text until `collected` takes it"]
+            }
+            Cause::Comparison => [
+                "comparison",
+                "a comparison",
+                "`==` keeps the input until the label's whole text has been compared",
+            ],
             Cause::Code => ["code", "Rust code", "Rust code needs this text or output as a whole"],
             Cause::ExternToken => {
                 ["extern-token", "an extern token", "an extern token must see all the rest of the input"]
@@ -98,9 +108,9 @@ impl Cause {
         self.words()[1]
     }
 
-    /// The others come from Rust code, and say nothing of the translation.
+    /// The others keep only input, and say nothing of the translation.
     pub fn buffers_output(self) -> bool {
-        !matches!(self, Cause::Code | Cause::ExternToken | Cause::BorrowedValue)
+        !matches!(self, Cause::Comparison | Cause::Code | Cause::ExternToken | Cause::BorrowedValue)
     }
 }
 

@@ -86,6 +86,7 @@ impl Outline<'_> {
             ItemKind::Token(token) => self.0.tokens[*token].name.clone(),
             ItemKind::Rule(rule) => self.0.rules[*rule].name.clone(),
             ItemKind::Output(text) => quote_output(text),
+            ItemKind::Fresh => "%fresh".to_owned(),
             ItemKind::Echo(item) => format!("@{}", self.item(item)),
             ItemKind::Group(alternatives) => {
                 let each = alternatives.iter().map(|each| self.alternative(each));
@@ -112,6 +113,14 @@ impl Outline<'_> {
             Part::Text(text) => quote_output(text),
             Part::Item(binding) => self.binding(*binding),
             Part::Filtered(filter, parts) => format!("{filter:?}({})", self.parts(parts)),
+            Part::Variable(variable, _) => format!("{}#v{}", self.0.variables[*variable].name, variable.0),
+            Part::Into(collection, parts) => {
+                format!("into({}, {})", self.0.collections[*collection], self.parts(parts))
+            }
+            Part::Collected(collection) => format!("collected({})", self.0.collections[*collection]),
+            Part::Translated(filter, parts) => {
+                format!("{}({})", self.0.filters[*filter].name, self.parts(parts))
+            }
         });
         Vec::from_iter(each).join(" ")
     }

@@ -8,7 +8,7 @@ use railroad::{
 use super::parts::{Kind, Marks};
 use crate::analyse::automaton::anzai::{ending, spell};
 use crate::base::diagnostic::Span;
-use crate::read::grammar::{Alternative, Item, ItemKind, RuleId, Times, quote_output};
+use crate::read::grammar::{Alternative, Binding, Item, ItemKind, RuleId, Times, quote_output};
 use crate::tools::explain::analysis::Analysis;
 use crate::tools::explain::words;
 
@@ -79,7 +79,9 @@ impl Builder<'_> {
                 Box::new(Link::new(station, format!("#rule-{}", rule.0)))
             }
             ItemKind::Output(text) => self.station(Kind::Output, &quote_output(text), item.span),
-            ItemKind::Action(_) => self.station(Kind::Output, &spell(source, item.span), item.span),
+            ItemKind::Action(_) | ItemKind::Fresh => {
+                self.station(Kind::Output, &spell(source, item.span), item.span)
+            }
             ItemKind::Echo(inner) => match inner.kind {
                 ItemKind::Token(token) => {
                     self.station(Kind::Token, &format!("@{}", grammar.tokens[token].name), inner.span)
@@ -88,7 +90,15 @@ impl Builder<'_> {
             },
             // A rule or a token that a template calls by its own name has no label to show.
             ItemKind::Bind(_, inner) if inner.span == item.span => self.item(inner),
-            ItemKind::Bind(binding, inner) => self.boxed(inner, &grammar.bindings[*binding].name),
+            ItemKind::Bind(binding, inner) => match &grammar.bindings[*binding] {
+                Binding { equals: Some(_), .. } => {
+                    self.boxed(inner, spell(source, Span::new(inner.span.end, item.span.end)).trim())
+                }
+                Binding { hands_down: Some(variable), .. } => {
+                    self.boxed(inner, &grammar.variables[*variable].name)
+                }
+                Binding { name, .. } => self.boxed(inner, name),
+            },
             ItemKind::Group(alternatives) => self.choice(alternatives),
             ItemKind::Repeat { item, times, separator } => {
                 let back =

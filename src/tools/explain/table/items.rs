@@ -63,6 +63,7 @@ fn written_by(op: &Op) -> &str {
         Op::Write(text) => text,
         Op::Echo(_) => "@",
         Op::Append(_) | Op::AppendFiltered(..) | Op::Replay { .. } => "…",
+        Op::Instruct(_) | Op::Translate { .. } => "…",
         _ => "",
     }
 }

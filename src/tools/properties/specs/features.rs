@@ -35,6 +35,9 @@ pub enum Feature {
     Inline,
     /// `%lookahead any`, over so few tokens that most specs are ambiguous.
     Prediction,
+    /// `$name`, outer labels, `%fresh`, collections and a `%filter` that takes any text.
+    Ordered,
+    Comparisons,
 }
 
 /// What a spec may use. Each spec draws its own part of these.

@@ -97,8 +97,8 @@ impl Derivation<'_> {
             Item::Token(token) => self.tokens.push(token),
             Item::Rule(rule) => self.choice(&self.rules[*rule]),
             Item::List(item, separator) => self.repeat(item, 1, Some(&Item::Token(separator))),
-            Item::Output(_) => {}
-            Item::Echo(item) | Item::Label(_, item) => self.item(item),
+            Item::Output(_) | Item::Fresh => {}
+            Item::Echo(item) | Item::Equal(item, _) | Item::Label(_, item) => self.item(item),
             Item::Group(alternatives) => self.choice(alternatives),
             Item::Repeat(item, Times::AtMostOnce) if self.random.chance(50) => self.item(item),
             Item::Repeat(_, Times::AtMostOnce) => {}
@@ -131,10 +131,12 @@ impl Item {
     fn calls(&self) -> bool {
         match self {
             Item::Rule(_) => true,
-            Item::Token(_) | Item::Output(_) => false,
-            Item::List(item, _) | Item::Echo(item) | Item::Label(_, item) | Item::Repeat(item, _) => {
-                item.calls()
-            }
+            Item::Token(_) | Item::Output(_) | Item::Fresh => false,
+            Item::List(item, _)
+            | Item::Echo(item)
+            | Item::Equal(item, _)
+            | Item::Label(_, item)
+            | Item::Repeat(item, _) => item.calls(),
             Item::Group(alternatives) => alternatives.iter().flat_map(|each| &each.items).any(Item::calls),
         }
     }

@@ -16,6 +16,17 @@ const FILTERS: [(&str, &str); 8] = [
     ("indent", r#", "-""#),
 ];
 
+/// Only beside [`Feature::Ordered`], so that the other specs keep their seeds.
+const MORE_FILTERS: [&str; 7] = ["snake", "camel", "pascal", "kebab", "unjson", "unxml", "own"];
+const VARIABLES: [&str; 2] = ["$a", "$b"];
+const COLLECTIONS: [&str; 2] = ["c", "d"];
+
+/// What a spec with the features that depend on order begins with. Its first rule hands down every name.
+pub(super) const ORDERED_HEAD: &str = "%allow unused-collection;
+%filter own { %skip none; %token C = /(?s)./; all = [{] ('x' %fresh | @C)* [}] ; }
+top = $a:[A] $b:() r0 rest:(=> collected(c) collected(d)) ;
+";
+
 /// Whether an output may stand here.
 #[derive(Clone, Copy, PartialEq)]
 enum Place {
@@ -32,11 +43,14 @@ struct Writer<'r> {
     labels: usize,
     /// For each template around, the labels that it can see.
     visible: Vec<Vec<String>>,
+    /// The labels directly before the earlier items of the alternatives around.
+    earlier: Vec<String>,
 }
 
 pub(super) fn add(rules: &mut [Vec<Alternative>], features: Features, random: &mut Random) {
     let density = random.pick(&[10, 30, 50]);
-    let mut writer = Writer { features, random, density, labels: 0, visible: Vec::new() };
+    let mut writer =
+        Writer { features, random, density, labels: 0, visible: Vec::new(), earlier: Vec::new() };
     for alternative in rules.iter_mut().flatten() {
         writer.labels = 0;
         writer.alternative(alternative, Place::Heard);
@@ -59,15 +73,65 @@ impl Writer<'_> {
             self.visible.push(Vec::new());
             place = Place::Lost;
         }
+        let (outer, mut variables) = (self.earlier.len(), VARIABLES.to_vec());
         for item in std::mem::take(&mut alternative.items).into_iter().map(Some).chain([None]) {
             if place == Place::Heard && self.uses(Feature::Outputs, self.density) {
                 alternative.items.push(Item::Output(self.text()));
             }
-            alternative.items.extend(item.map(|item| self.item(item, place)));
+            if (place == Place::Heard || templated) && self.uses(Feature::Ordered, 10) {
+                let label = self.label();
+                self.visible.last_mut().into_iter().for_each(|visible| visible.push(label.clone()));
+                alternative.items.push(Item::Label(label, Box::new(Item::Fresh)));
+            }
+            let item = item.map(|item| self.item(item, place));
+            alternative.items.extend(item.map(|item| self.shared(item, &mut variables)));
         }
+        self.earlier.truncate(outer);
         if templated {
             let labels = self.visible.pop().unwrap_or_default();
             alternative.template = Some(self.template(&labels));
+        }
+    }
+
+    fn label(&mut self) -> String {
+        self.labels += 1;
+        format!("l{}", self.labels)
+    }
+
+    /// Lets later items see one of an alternative's own. `variables` are those that it has not yet handed down.
+    fn shared(&mut self, mut item: Item, variables: &mut Vec<&str>) -> Item {
+        if !self.features.has(Feature::Ordered) {
+            return item;
+        }
+        if !matches!(item, Item::Label(..)) && self.uses(Feature::Comparisons, 12) {
+            let label = match self.earlier.is_empty() || self.random.chance(25) {
+                true => self.random.pick(&VARIABLES).to_owned(),
+                false => self.random.pick(&self.earlier),
+            };
+            item = Item::Equal(Box::new(item), label);
+        }
+        if let Some(variable) = variables.pop_if(|_| self.random.chance(20)) {
+            item = Item::Label(variable.to_owned(), Box::new(item));
+        }
+        if self.random.chance(35) {
+            let label = self.label();
+            self.earlier.push(label.clone());
+            item = Item::Label(label, Box::new(item));
+        }
+        item
+    }
+
+    /// Adds the parts that come from outside the alternative, and sends some elsewhere.
+    fn order(&mut self, parts: &mut Vec<String>) {
+        while self.uses(Feature::Ordered, 60) {
+            let (at, collection) = (self.random.below(parts.len()), self.random.pick(&COLLECTIONS));
+            match self.random.below(6) {
+                0 => parts[at] = format!("into({collection}, {} )", parts[at]),
+                1 => parts[at] = format!("{}( {} )", self.random.pick(&MORE_FILTERS), parts[at]),
+                2 => parts.insert(at, format!("collected({collection})")),
+                3 | 4 if !self.earlier.is_empty() => parts.insert(at, self.random.pick(&self.earlier)),
+                _ => parts.insert(at + 1, self.random.pick(&VARIABLES).to_owned()),
+            }
         }
     }
 
@@ -113,6 +177,7 @@ impl Writer<'_> {
             let text = format!("[{}]", self.text());
             parts.insert(self.random.below(parts.len() + 1), text);
         }
+        self.order(&mut parts);
         while self.uses(Feature::Filters, 25) {
             let start = self.random.below(parts.len());
             let end = start + 1 + self.random.below(parts.len() - start);

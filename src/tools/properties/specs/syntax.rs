@@ -19,6 +19,9 @@ pub enum Item {
     /// A use of the macro rule that reads the first item one or more times, with the second between.
     List(Box<Item>, &'static str),
     Output(String),
+    Fresh,
+    /// With a label or a `$name`.
+    Equal(Box<Item>, String),
     Echo(Box<Item>),
     Label(String, Box<Item>),
     Group(Vec<Alternative>),
@@ -68,6 +71,8 @@ impl Display for Item {
             Item::Rule(rule) => write!(formatter, "r{rule}"),
             Item::List(item, separator) => write!(formatter, "list!({item}, {separator})"),
             Item::Output(text) => write!(formatter, "[{text}]"),
+            Item::Fresh => formatter.write_str("%fresh"),
+            Item::Equal(item, label) => write!(formatter, "{item} == {label}"),
             Item::Echo(item) => write!(formatter, "@{}", item.operand()),
             Item::Label(label, item) => write!(formatter, "{label}:{item}"),
             Item::Group(alternatives) => write!(formatter, "( {} )", choice(alternatives)),
