@@ -8474,7 +8474,12 @@ mod support {
             kinds: &'static [(Kind, &'static str)],
         ) -> Self {
             let parents = parents_of(&elements);
-            Tree { input, elements, kinds, parents }
+            Tree {
+                input,
+                elements,
+                kinds,
+                parents,
+            }
         }
 
         fn parents(&self) -> &[usize] {
@@ -8784,7 +8789,8 @@ mod support {
             }
             tree.add_gap::<M>(length);
             tree.add(root.number(), 0, length);
-            (Tree::new(self.source, tree.elements, TABLES.kinds), error)
+            let tree = Tree::new(self.source, tree.elements, TABLES.kinds);
+            (tree, error)
         }
     }
 
