@@ -73,7 +73,7 @@ impl<'a> Mistake<'a> {
         let (first, found) = (self.tokens.get(self.first), self.found());
         match self.filter {
             Some(head) if found.kind == TokenKind::End && self.at == self.first => {
-                return self.instead_of("`}`").label(head, "this filter is still open");
+                return Diagnostic::new(Code::Syntax, "this filter has no `}` at its end").label(head, "");
             }
             Some(_) if found.written == "}" && self.expects("';'") => {
                 let what = if first.kind == TokenKind::Keyword { "directive" } else { "rule" };
