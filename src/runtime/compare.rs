@@ -73,7 +73,7 @@ impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
         let text = self.sound(span);
         #[cfg(not(no_claims))]
         let claims = text.map_or(self.comparisons.claims.len(), |text| {
-            self.comparisons.claims.partition_point(|claim| claim.1.start < text.end)
+            self.comparisons.claims.partition_point(|claim| claim.1.end <= text.end)
         });
         #[cfg(not(no_stream))]
         let text = text.map(|text| if S::GROWS { self.copied(text) } else { text });

@@ -29,13 +29,15 @@ impl Piece {
     }
 }
 
+#[cfg_attr(not(no_ordered), derive(Clone))]
+#[cfg_attr(not(no_ordered), derive(Copy))]
 pub(super) struct Link {
     pub(super) front: Piece,
     pub(super) back: Piece,
     /// Applies to the back.
     #[cfg(not(no_filter))]
     pub(super) filter: Option<&'static Filter>,
-    /// It stands behind the back.
+    /// In place of a back.
     #[cfg(not(no_ordered))]
     pub(super) instruction: Option<Instruction>,
     #[cfg(not(no_ordered))]

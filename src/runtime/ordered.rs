@@ -137,16 +137,25 @@ impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
 
     /// Appends a piece, and does its instructions on the way.
     fn replay_piece(&mut self, piece: Piece) {
-        let mut open = vec![(piece, None)];
-        while let Some((piece, first)) = open.pop() {
-            if let Some(instruction) = first {
-                self.obey(instruction);
+        let mut open = vec![(piece, false)];
+        while let Some((piece, is_front_done)) = open.pop() {
+            let Some(&link) = self.rope.link_of(piece).filter(|link| link.has_instructions) else {
+                self.append(piece);
+                continue;
+            };
+            if !is_front_done {
+                open.extend([(piece, true), (link.front, false)]);
+                continue;
             }
-            match self.rope.link_of(piece).filter(|link| link.has_instructions) {
-                Some(link) => {
-                    open.extend([(piece.tail(), link.instruction), (link.back, None), (link.front, None)])
-                }
-                None => self.append(piece),
+            open.push((piece.tail(), false));
+            #[cfg(not(no_filter))]
+            if let Some(filter) = link.filter {
+                self.append_filtered(link.back, filter);
+                continue;
+            }
+            match link.instruction {
+                Some(instruction) => self.obey(instruction),
+                None => open.push((link.back, false)),
             }
         }
     }

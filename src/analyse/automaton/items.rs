@@ -122,7 +122,6 @@ impl<'a> Lowering<'a> {
             self.ops((writes != Writes::Nothing).then_some(Op::Echo(span)));
         } else if self.is_one_token(item) {
             self.one_token(item, span);
-            self.ops([Op::Pin]);
             self.ops((writes == Writes::TokenText).then_some(Op::Echo(span)));
         } else {
             self.ops([Op::MarkStart(span), Op::Pin]);
@@ -151,7 +150,11 @@ impl<'a> Lowering<'a> {
 
     fn one_token(&mut self, item: &Item, span: Slot) {
         match &item.kind {
-            &ItemKind::Token(token) => self.read(Symbol::Token(token), Keep::Into(span), item.span),
+            &ItemKind::Token(token) => {
+                self.read(Symbol::Token(token), Keep::Into(span), item.span);
+                // Behind the end of a `%prefer`, it would wait for the next token, and a stream could move on.
+                self.ops([Op::Pin]);
+            }
             ItemKind::Bind(_, inner) => self.one_token(inner, span),
             ItemKind::Group(alternatives) => self.branches(alternatives, |this, alternative| {
                 this.preferring(alternative, |this| this.one_token(&alternative.items[0], span));

@@ -42,9 +42,12 @@ impl<'a> Lowering<'a> {
         let (mut written, mut writable) = (0, 0);
         for item in &alternative.items {
             let (mut bound, mut giving) = (Vec::new(), Vec::new());
+            // What stands in an item that a variable captures cannot be written straight through.
+            let mut is_shared = false;
             item.walk(&mut |inner| {
                 if let ItemKind::Bind(binding, target) = &inner.kind {
                     bound.extend(uses.bindings.contains_key(binding).then_some((*binding, inner, &**target)));
+                    is_shared |= bound.is_empty() && !self.is_plain(*binding);
                     giving.extend(bindings[*binding].hands_down.map(|_| *binding));
                 }
             });
@@ -58,7 +61,7 @@ impl<'a> Lowering<'a> {
             writable += template[writable..].iter().take_while(is_ready).count();
             match (&bound[..], template.get(writable)) {
                 (&[(binding, ..)], Some(&Part::Item(next)))
-                    if binding == next && uses.bindings[&binding] == 1 =>
+                    if binding == next && uses.bindings[&binding] == 1 && !is_shared =>
                 {
                     self.write_parts(&template[written..writable], uses);
                     written = writable + 1;

@@ -63,6 +63,13 @@ fn they_agree_on_comparisons_and_on_output_that_depends_on_order() {
 }
 
 #[test]
+fn a_preferred_token_is_kept_for_a_template() {
+    let case =
+        Case { spec: "s = x:(%prefer 'c') '.' y:'d' => y x ;".to_owned(), inputs: vec!["c. d".to_owned()] };
+    assert_eq!(all_ways_in_agree(&case), Ok(Verdict::Holds));
+}
+
+#[test]
 fn they_agree_on_separators() {
     check(all_ways_in_agree, Features::ALL.with(Feature::Separator).with(Feature::Patterns), 60, 40);
 }

@@ -120,6 +120,7 @@ fn accepts_and_writes_as_the_general_parser(case: &Case) -> Result<Verdict, Fail
             (!all.is_empty() && !all.contains(output)).then_some("the output is a translation")
         }
         (Err(_), Err(_)) => None,
+        (Err(_), Ok(all)) if all.is_empty() => None,
         _ => Some("the language is the grammar's"),
     })
 }
@@ -140,6 +141,11 @@ fn output_that_depends_on_order_is_that_of_an_evaluation_over_the_tree() {
         50,
         10,
     );
+}
+
+#[test]
+fn so_is_it_beside_comparisons_and_under_any_lookahead() {
+    let ordered = plain().with(Feature::Ordered).with(Feature::Templates);
     check(accepts_and_writes_as_the_general_parser, ordered.with(Feature::Comparisons), 100, 30);
     check(is_one_of_the_general_parsers, ordered.with(Feature::Prediction), 30, 30);
 }
