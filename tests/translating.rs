@@ -12,6 +12,11 @@ fn samples_satisfy_comparisons() {
 }
 
 #[test]
+fn nothing_is_not_compared_with_a_name() {
+    rdtgen("check -", "s = $a:'a' 'a'? == $a ;").ends(1, &["an item that can match nothing"]);
+}
+
+#[test]
 fn a_filter_comes_from_a_file_and_reports_point_into_it() {
     let folder = tempfile::tempdir().unwrap();
     let write = |name: &str, text: &str| std::fs::write(folder.path().join(name), text).unwrap();

@@ -2,6 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use super::comparisons;
 use super::delay::Delay;
 use super::determinize::{ArcCache, MOST_STATES, TooLarge, determinize};
 use super::directors::Directors;
@@ -42,6 +43,7 @@ struct Builder<'a> {
 
 pub fn build(grammar: &Grammar) -> Result<Automata, Diagnostic> {
     let facts = Facts::of(grammar);
+    comparisons::refuse_empty_claims(&facts)?;
     let directors = (grammar.prediction == Prediction::Any).then(|| Directors::of(grammar, &facts.emptiness));
     let mut builder = Builder { facts: &facts, directors, ambiguities: Vec::new() };
     let mut called = builder.called_rules()?;

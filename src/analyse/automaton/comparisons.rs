@@ -1,8 +1,26 @@
 //! Lowers `item == label`. Both texts are input, so a comparison needs no output, and runs in every mode.
 
-use super::lowering::{Lowering, Writes};
+use super::lowering::{Facts, Lowering, Writes};
 use super::op::{Made, Op, Slot, SlotKind};
+use crate::base::diagnostic::{Code, Diagnostic};
 use crate::read::grammar::{Alternative, BindingId, Item, ItemKind, Referent};
+
+/// A claim finds its label by its place in the input, which an empty one may share with the label's end.
+pub(super) fn refuse_empty_claims(Facts { grammar, emptiness, .. }: &Facts) -> Result<(), Diagnostic> {
+    let mut first = None;
+    for rule in grammar.rules.iter().filter(|_| !grammar.variables.is_empty()) {
+        rule.walk(&mut |item| {
+            let ItemKind::Bind(binding, inner) = &item.kind else { return };
+            let is_claim = matches!(grammar.bindings[*binding].equals, Some(Referent::Variable(_)));
+            first = first.or((is_claim && emptiness.item(inner)).then_some(inner.span));
+        });
+    }
+    first.map_or(Ok(()), |place| {
+        Err(Diagnostic::new(Code::Unsupported, "`== $name` does not work on an item that can match nothing")
+            .label(place, "")
+            .help("make the comparison optional as a whole, as in `(NAME == $name)?`"))
+    })
+}
 
 impl<'a> Lowering<'a> {
     /// Runs `build` for the alternative's items, and keeps the texts of its labels that are compared meanwhile.
