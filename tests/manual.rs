@@ -80,7 +80,7 @@ fn run_page(page: &Path, cargo: Cargo) -> usize {
                 }
             }
             other => assert!(
-                ["antlr", "rust", "toml", "text", "sh"].contains(&other),
+                ["antlr", "lua", "rust", "toml", "text", "sh"].contains(&other),
                 "{}: a block of `{other}`",
                 page.display()
             ),

@@ -13,8 +13,7 @@ use crate::translator::Translator;
 /// Characters shown before the first difference between two outputs, and in all.
 const BEFORE: usize = 60;
 const SHOWN: usize = 240;
-/// The title of a failed test's fix.
-pub const UPDATE: &str = "if what was found is right, `rdtgen check --update` makes the test expect it";
+const UPDATE: &str = "if what was found is right, `rdtgen check --update` makes the test expect it";
 
 #[derive(Default)]
 pub struct Results {

@@ -9,6 +9,7 @@ mod format;
 pub mod fuzzing;
 mod import;
 pub mod interpret;
+mod lsp;
 #[cfg(test)]
 pub mod properties;
 mod sample;

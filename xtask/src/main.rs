@@ -3,6 +3,7 @@
 mod bench;
 mod beside_antlr;
 mod compare;
+mod editor;
 mod regen;
 mod repository;
 
@@ -13,6 +14,7 @@ use compare::Figures;
 const USAGE: &str = "\
 usage: cargo xtask regen [--check]    refresh the checked-in generated files, or fail if one is stale
        cargo xtask bench [FILTER]     time generated code beside its peers; --help lists the rows
+       cargo xtask editor [RDTGEN]    time the language server
        cargo xtask compare RDTGEN [--size]
                                       generated size and rustc's time, beside those of another rdtgen program
        cargo xtask beside-antlr JAR FOLDER [SUBFOLDER…]
@@ -24,6 +26,8 @@ fn main() -> ExitCode {
         ["regen"] => regen::run(regen::Mode::Write),
         ["regen", "--check"] => regen::run(regen::Mode::Check),
         ["bench", ref rest @ ..] => bench::run(rest),
+        ["editor"] => editor::run(None).map_err(|error| error.to_string()),
+        ["editor", program] => editor::run(Some(program)).map_err(|error| error.to_string()),
         ["compare", baseline] => {
             compare::run(baseline, Figures::SizeAndTime).map_err(|error| error.to_string())
         }

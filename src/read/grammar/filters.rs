@@ -9,7 +9,7 @@ use crate::base::diagnostic::{Code, Diagnostic, Source, Span, closest};
 use crate::read::spec::syntax::{DirectiveKind, FilterArgument, Part, Spec, Text};
 
 /// How each is used.
-const FORMS: [&str; 16] = [
+pub const FORMS: [&str; 16] = [
     "upper(t)",
     "lower(t)",
     "trim(t)",
@@ -121,10 +121,13 @@ pub fn built_in(name: &str, arguments: &[FilterArgument]) -> Option<Filter> {
     })
 }
 
+pub fn name_of(form: &str) -> &str {
+    form.split('(').next().unwrap_or(form)
+}
+
 /// The error for a use that is no filter's.
 pub fn misuse(name: &Text, span: Span, own: &OwnFilters) -> Diagnostic {
     let word = name.value.as_str();
-    let name_of = |form: &'static str| form.split('(').next().unwrap_or(form);
     let own_form = own.contains_key(word).then(|| format!("{word}(t)"));
     if let Some(form) = own_form.as_deref().or(FORMS.into_iter().find(|form| name_of(form) == word)) {
         let operand = if form == "collected(name)" { "" } else { ", where `t` is any template" };

@@ -50,6 +50,11 @@ pub use resolve::read;
 #[cfg(test)]
 pub use tests::for_test;
 pub use token_set::TokenSet;
+#[cfg(feature = "cli")]
+pub use {
+    filters::{FORMS as FILTER_FORMS, name_of as filter_name},
+    names::{DEFAULT_MODE, END_NAME, LAYOUT_NAMES},
+};
 
 /// The greatest `%lookahead`.
 pub const MOST_LOOKAHEAD: usize = 8;

@@ -31,7 +31,8 @@ impl<'a> Mistake<'a> {
         let member = |&index: &usize| tokens.get(index).kind == TokenKind::Keyword;
         let is_inside = in_mode && !matches!(tokens.get(at - usize::from(at > 0)).written, ";" | "{");
         let first = if is_inside { (first..at).rfind(member).unwrap_or(first) } else { first };
-        let mut mistake = Mistake { tokens, first, at, expected: Vec::new(), filter: failure.filter };
+        let mut mistake =
+            Mistake { tokens, first, at, expected: Vec::new(), filter: failure.filters.last().copied() };
         let report = match failure.cause {
             Cause::Explained(report) => *report,
             Cause::Expected(expected) => {

@@ -31,7 +31,7 @@ pub mod tree;
 use crate::base::diagnostic::{Code, Diagnostic, Source};
 pub use decode::decode;
 #[cfg(feature = "cli")]
-pub use encode::encode_like;
+pub use encode::{encode_like, line_end_of};
 #[cfg(feature = "cli")]
 pub use escape::unescape;
 pub use include::load;
@@ -44,6 +44,13 @@ pub use rust_code::{Piece, next_piece};
 use syntax::Spec;
 use tokens::Tokens;
 pub use tokens::{bare_symbols, is_identifier};
+#[cfg(feature = "cli")]
+pub use {
+    decode::normalised,
+    include::{identity, load_with},
+    lexemes::bare_name,
+    mistakes::{INNER_KEYWORDS, KEYWORDS},
+};
 
 /// Each faulty rule or directive gets one report. With any, the tree is empty.
 pub fn parse(source: &Source) -> (Spec, Vec<Diagnostic>) {
@@ -56,7 +63,7 @@ pub fn parse(source: &Source) -> (Spec, Vec<Diagnostic>) {
     let mut errors = Vec::new();
     for count in 1.. {
         // Behind a mistake in a filter, nothing tells which spec a rule belongs to.
-        if failure.filter.is_some() {
+        if !failure.filters.is_empty() {
             record(&mut errors, Mistake::explain(&Tokens::new(text, failure.definition), failure).0);
             break;
         }

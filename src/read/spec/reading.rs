@@ -11,8 +11,8 @@ pub struct Failure {
     pub definition: usize,
     pub at: usize,
     pub cause: Cause,
-    /// The head of the `%filter` that it lies in.
-    pub filter: Option<Span>,
+    /// The heads of the `%filter`s that it lies in, the innermost last.
+    pub filters: Vec<Span>,
 }
 
 /// Reads from `start` to the end. The tree's places count from `start`, and a failure's from 0.
@@ -29,6 +29,6 @@ pub fn read(text: &str, start: usize) -> Result<Spec, Failure> {
             label.span = Span::new(start + label.span.start, start + label.span.end);
         }
     }
-    let filter = builder.outer.last().map(|(_, head)| Span::new(start + head.start, start + head.end));
-    Err(Failure { definition: start + builder.definition, at: start + at, cause, filter })
+    let filters = builder.outer.iter().map(|(_, head)| Span::new(start + head.start, start + head.end));
+    Err(Failure { definition: start + builder.definition, at: start + at, cause, filters: filters.collect() })
 }

@@ -5,6 +5,7 @@
 use super::builder::Builder;
 use super::generated;
 pub use super::generated::Kind;
+use super::lexemes::TokenKind;
 use super::limits::MOST_ERRORS;
 use super::mistakes::Mistake;
 use super::reading;
@@ -17,7 +18,7 @@ pub struct Tree {
     /// The rules and directives, and text that fits nowhere.
     pub definitions: Vec<Node>,
     pub comments: Vec<Span>,
-    /// Each begins at the end of a sound definition, and ends at the start of the next.
+    /// All between two sound definitions.
     pub faulty: Vec<Span>,
 }
 
@@ -88,15 +89,44 @@ impl Node {
     }
 }
 
+/// A `%filter` with a mistake in it is one part.
 fn faulty_parts(text: &str) -> Vec<Span> {
-    let (mut parts, mut tokens, mut from) = (Vec::new(), None, 0);
+    let (mut parts, mut cut, mut from) = (Vec::new(), None, 0);
     while let Err(failure) = reading::read(text, from) {
-        let start = failure.definition;
-        let tokens = tokens.get_or_insert_with(|| Tokens::new(text, start));
+        let (definition, at) = (failure.definition, failure.at);
+        let start = failure.filters.first().map_or(definition, |head| head.start);
+        let filter_end = end_of_filters(text, definition, failure.filters.len());
+        let tokens = cut.get_or_insert_with(|| Tokens::new(text, definition));
         let resume = Mistake::explain(tokens, failure).1;
-        let gives_up = parts.len() == MOST_ERRORS || tokens.is_cut_at(resume) || resume.start <= start;
-        from = if gives_up { text.len() } else { resume.start };
+        let is_stuck = tokens.is_cut_at(resume) || resume.start <= start;
+        from = if is_stuck || start < definition { text.len() } else { resume.start };
+        // An unclosed `{` or `/*` is one token up to the end.
+        if let Some(end) =
+            filter_end.or_else(|| unindented_definition(text, Span::new(at.max(definition), from)))
+        {
+            (from, cut) = (end, None);
+        }
+        from = if parts.len() == MOST_ERRORS { text.len() } else { from };
         parts.push(Span::new(start, from));
     }
     parts
+}
+
+/// Behind the braces that close the filters that are open at `inside`.
+fn end_of_filters(text: &str, inside: usize, open: usize) -> Option<usize> {
+    let last = open.checked_sub(1)?;
+    let tokens = Tokens::new(text, inside);
+    let mut braces = tokens.all.iter().filter(|token| token.kind == TokenKind::Stray && token.written == "}");
+    let end = braces.nth(last)?.span().end;
+    Some(end + usize::from(text[end..].starts_with(';')))
+}
+
+/// The first line that begins inside the span, in its first column, with a rule's head or a directive.
+fn unindented_definition(text: &str, span: Span) -> Option<usize> {
+    let starts = text.get(span.start..span.end)?.match_indices('\n').map(|(at, _)| span.start + at + 1);
+    starts.take_while(|&start| start < span.end).find(|&start| {
+        let line = text[start..].lines().next().unwrap_or_default();
+        line.starts_with(|first: char| first.is_alphabetic() || "%<_".contains(first))
+            && Tokens::new(line, 0).is_between_definitions(0)
+    })
 }

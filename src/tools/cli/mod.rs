@@ -8,6 +8,7 @@ mod explain;
 mod fmt;
 mod generate;
 mod import;
+mod lsp;
 mod progress;
 mod run;
 mod sample;
@@ -51,6 +52,7 @@ enum Command {
     Cover(cover::Cover),
     Import(import::Import),
     Fmt(fmt::Fmt),
+    Lsp(lsp::Lsp),
     Completions(completions::Completions),
 }
 
@@ -72,6 +74,7 @@ impl Arguments {
             Command::Cover(command) => command.execute(),
             Command::Import(command) => command.execute(),
             Command::Fmt(command) => command.execute(),
+            Command::Lsp(command) => command.execute(),
             Command::Completions(command) => command.execute(Arguments::command()),
         }
     }

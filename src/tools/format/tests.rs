@@ -57,6 +57,10 @@ fn white_space_is_made_uniform() {
         "%token N \"a\" = /a/ -> push(m), pop;\ns = mut x:@N ** ',' (a | b)* l!(a, b) => f(x, 1) ;\n\n%tree;\n",
     );
     gives("l ! (x)->Vec< x >=& {a}x %prec  P=>{ b }|;", "l!(x) -> Vec< x > = &{a} x %prec P => { b } | ;\n");
+    gives(
+        "%filter f{%filter g='g';t=$a : @T n:%fresh T\n==n=>into(c,$a n);u=T=>T;}",
+        "%filter f {\n    %filter g = 'g';\n    t = $a:@T n:%fresh T == n => into(c, $a n) ;\n    u = T                     => T ;\n}\n",
+    );
     gives("%mode m{\n\n%skip/a/;// b\n// c\n\n};", "%mode m {\n    %skip /a/; // b\n    // c\n};\n");
 }
 

@@ -188,7 +188,7 @@ impl Cutter<'_, '_> {
             match child.kind {
                 Kind::ModeMember | Kind::Rule | Kind::Directive => members.push(self.definition(child)),
                 Kind::RBRACE => tail_start = self.all.len(),
-                Kind::LBRACE => head_end = Some(self.all.len() + 1),
+                Kind::LBRACE | Kind::FilterHead => head_end = Some(self.all.len() + child.leaves().count()),
                 _ => {}
             }
             if !matches!(child.kind, Kind::ModeMember | Kind::Rule | Kind::Directive) {
@@ -312,7 +312,8 @@ fn role(leaf: Leaf, before: Option<&Leaf>) -> Role {
 
 fn join((left, left_role): (Leaf, Role), (right, right_role): (Leaf, Role)) -> Join {
     let is_sign = |role| matches!(role, Role::Sign | Role::Bar | Role::Arrow);
-    let is_infix = |kind| matches!(kind, Kind::STAR_STAR | Kind::PLUS_PLUS | Kind::MINUS_GREATER);
+    let is_infix =
+        |kind| matches!(kind, Kind::STAR_STAR | Kind::PLUS_PLUS | Kind::MINUS_GREATER | Kind::EQUALS_EQUALS);
     let is_keyword = matches!(left.kind, Kind::PERCENT_PREC | Kind::PERCENT_ALWAYS)
         || left.kind == Kind::MUT && left.parent == Kind::Item;
     match (left.kind, right.kind) {

@@ -2,6 +2,7 @@
 //!
 //! The bytes are a spec, but for [`pda`]. For [`interpret`] it may be followed by inputs, each after a NUL.
 
+mod editing;
 #[cfg(test)]
 mod tests;
 
@@ -25,6 +26,7 @@ use crate::tools::interpret::{Interpreter, StreamError, indispensable_code};
 use crate::tools::sample::samples;
 use crate::tools::summary::Summary;
 use crate::translator::{self, with_large_stack};
+pub use editing::{format, lsp};
 
 /// Sentences made up for each spec, since a mutated spec seldom accepts the inputs that came with it.
 const SAMPLES: usize = 3;

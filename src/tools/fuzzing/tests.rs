@@ -30,6 +30,7 @@ fn each_fixture_passes_every_target_and_gets_its_verdict() {
         super::read(spec);
         super::analyse(spec);
         super::interpret(&bytes);
+        super::format(spec);
     }
 }
 
@@ -54,4 +55,11 @@ fn what_grows_faster_than_a_spec_is_refused() {
 fn every_beginning_of_a_table_is_imported_or_refused() {
     let table = include_bytes!("../../../tests/fixtures/import/postfix.pda");
     (0..=table.len()).step_by(7).for_each(|end| super::pda(&table[..end]));
+}
+
+#[test]
+fn the_server_answers_every_request_about_an_unfinished_spec() {
+    let spec = include_bytes!("../../../specs/calc.rtf");
+    (0..=spec.len()).step_by(599).for_each(|end| super::lsp(&spec[..end]));
+    super::lsp(b"%include 'f:b'; s = b ;\0b = 'b' ;\0{\"id\": 1, \"method\": \"textDocument/rename\"}");
 }

@@ -1,17 +1,15 @@
-//! Writes a draft as text, with the alternatives of a rule under one another.
+//! Writes a draft as text. It chooses the line ends that a person would, and leaves margins and long lines to `format`.
 
 use super::draft::{Alternative, Change, Draft, Item, Matcher, Notes, Rule, Statement, StatementKind};
 use crate::read::grammar::{Associativity, Times, quote_literal, quote_name};
 
-const WIDTH: usize = 110;
-const INDENT: usize = 4;
 /// After a longer head, the alternatives begin on a line of their own.
 const LONGEST_HEAD: usize = 16;
 
 pub fn text(draft: &Draft) -> String {
     let mut page = Page::default();
     for paragraph in &draft.0 {
-        paragraph.iter().for_each(|statement| page.statement(statement, 0));
+        paragraph.iter().for_each(|statement| page.statement(statement));
         page.gap();
     }
     page.text.trim_end().to_owned() + "\n"
@@ -29,35 +27,35 @@ impl Page {
         }
     }
 
-    fn line(&mut self, indent: usize, line: &str) {
-        self.text += &format!("{:indent$}{line}\n", "");
+    fn line(&mut self, line: &str) {
+        self.text.extend([line, "\n"]);
     }
 
-    /// One short comment trails the last line, and any others stand above.
-    fn noted(&mut self, indent: usize, lines: &[String], notes: &Notes) {
+    /// One short comment trails the line, and any others stand above.
+    fn noted(&mut self, line: Option<&str>, notes: &Notes) {
         let trailing = match &notes.beside[..] {
             [only] if !only.contains('\n') => Some(only),
             _ => None,
         };
         for comment in notes.above.iter().chain(notes.beside.iter().filter(|_| trailing.is_none())) {
-            if comment.is_empty() { self.gap() } else { self.line(indent, comment) }
+            if comment.is_empty() { self.gap() } else { self.line(comment) }
         }
-        lines.iter().for_each(|line| self.line(0, line));
+        line.into_iter().for_each(|line| self.line(line));
         if let Some(comment) = trailing {
             self.text.pop();
-            self.text += &format!("  {comment}\n");
+            self.text += &format!(" {comment}\n");
         }
     }
 
-    fn statement(&mut self, statement: &Statement, indent: usize) {
+    fn statement(&mut self, statement: &Statement) {
         let directive = match &statement.kind {
-            StatementKind::Nothing => return self.noted(indent, &[], &statement.notes),
-            StatementKind::Verbatim(text) => return self.line(0, text),
+            StatementKind::Nothing => return self.noted(None, &statement.notes),
+            StatementKind::Verbatim(text) => return self.line(text),
             StatementKind::Rule(rule) => return self.rule(rule, &statement.notes),
             StatementKind::Mode { name: mode, members } => {
-                self.noted(0, &[format!("%mode {} {{", name(mode))], &statement.notes);
-                members.iter().for_each(|member| self.statement(member, INDENT));
-                return self.line(0, "}");
+                self.noted(Some(&format!("%mode {} {{", name(mode))), &statement.notes);
+                members.iter().for_each(|member| self.statement(member));
+                return self.line("}");
             }
             StatementKind::Setting(words) => words.clone(),
             StatementKind::Start(rule) => format!("%start {}", name(rule)),
@@ -70,12 +68,7 @@ impl Page {
                 };
                 let mut words = Words::default();
                 words.sequence(listed);
-                words.extend_last(";");
-                return self.noted(
-                    indent,
-                    &wrapped(keyword.to_owned(), &words.all, INDENT),
-                    &statement.notes,
-                );
+                format!("{keyword} {}", words.all.join(" "))
             }
             StatementKind::Fragment { name: own, pattern } => {
                 format!("%fragment {} = /{pattern}/", name(own))
@@ -93,7 +86,7 @@ impl Page {
         if !statement.notes.above.is_empty() && !matches!(statement.kind, StatementKind::Level(..)) {
             self.gap();
         }
-        self.noted(indent, &[format!("{:indent$}{directive};", "")], &statement.notes);
+        self.noted(Some(&format!("{directive};")), &statement.notes);
     }
 
     fn rule(&mut self, rule: &Rule, notes: &Notes) {
@@ -101,62 +94,26 @@ impl Page {
         if !rule.parameters.is_empty() {
             head += &format!("!({})", rule.parameters.join(", "));
         }
-        let bodies: Vec<String> = rule.alternatives.iter().map(|each| words(each).join(" ")).collect();
-        let whole = format!("{head} = {} ;", bodies.join(" | "));
+        let bodies: Vec<String> = rule.alternatives.iter().map(body).collect();
         let is_plain = |each: &Alternative| {
             each.notes.above.is_empty() && each.notes.beside.is_empty() && each.level.is_none()
         };
         let is_list =
             rule.alternatives.len() == 1 || rule.alternatives.iter().all(|each| each.items.len() <= 2);
-        if is_list && width(&whole) <= WIDTH && rule.alternatives.iter().all(is_plain) {
-            return self.noted(0, &[whole], notes);
+        if is_list && rule.alternatives.iter().all(is_plain) {
+            return self.noted(Some(&format!("{head} = {} ;", bodies.join(" | "))), notes);
         }
-        let is_filled = rule
-            .alternatives
-            .iter()
-            .all(|each| is_plain(each) && matches!(each.items[..], [Item::Name(_) | Item::Literal(_)]));
-        let hangs = width(&head) <= LONGEST_HEAD
+        let hangs = head.chars().count() <= LONGEST_HEAD
             && rule.alternatives.first().is_some_and(|first| first.notes.above.is_empty());
-        let margin = if hangs { width(&head) + 1 } else { INDENT };
         let above = notes.above.iter().chain(&notes.beside).cloned().collect();
-        self.noted(
-            0,
-            if hangs { &[] } else { std::slice::from_ref(&head) },
-            &Notes { above, beside: Vec::new() },
-        );
-        let opening = if hangs { format!("{head} =") } else { format!("{:margin$}=", "") };
-        if is_filled {
-            let choices = format!("{} ;", bodies.join("\n| "));
-            let lines = wrapped(opening, &Vec::from_iter(choices.lines().map(str::to_owned)), margin);
-            return self.noted(0, &lines, &Notes::default());
-        }
-        for (at, alternative) in rule.alternatives.iter().enumerate() {
-            let mut words = words(alternative);
-            if let Some(last) = words.last_mut().filter(|_| at + 1 == rule.alternatives.len()) {
-                *last += " ;";
-            }
-            let front = if at == 0 { opening.clone() } else { format!("{:margin$}|", "") };
-            let indent = if at == 0 && hangs { 0 } else { margin };
-            self.noted(indent, &wrapped(front, &words, margin + INDENT), &alternative.notes);
+        self.noted((!hangs).then_some(&head), &Notes { above, beside: Vec::new() });
+        let opening = if hangs { format!("{head} =") } else { "=".to_owned() };
+        for (at, (alternative, body)) in rule.alternatives.iter().zip(&bodies).enumerate() {
+            let front = if at == 0 { &opening } else { "|" };
+            let end = if at + 1 == bodies.len() { " ;" } else { "" };
+            self.noted(Some(&format!("{front} {body}{end}")), &alternative.notes);
         }
     }
-}
-
-fn width(text: &str) -> usize {
-    text.chars().count()
-}
-
-fn wrapped(mut line: String, words: &[String], margin: usize) -> Vec<String> {
-    let mut lines = Vec::new();
-    for (at, word) in words.iter().enumerate() {
-        if at > 0 && width(&line) + 1 + width(word) > WIDTH {
-            lines.push(std::mem::replace(&mut line, " ".repeat(margin - 1)));
-        }
-        line += " ";
-        line += word;
-    }
-    lines.push(line);
-    lines
 }
 
 /// `mut` and the words after `%skip` are names only where nothing else fits.
@@ -186,15 +143,14 @@ fn declaration(matcher: &Matcher, changes: &[Change]) -> String {
     }
 }
 
-/// The parts of an alternative between which a line may end.
-fn words(alternative: &Alternative) -> Vec<String> {
+fn body(alternative: &Alternative) -> String {
     let mut words = Words::default();
     words.sequence(&alternative.items);
     if let Some(level) = &alternative.level {
         words.front += "%prec ";
         words.item(level);
     }
-    words.all
+    words.all.join(" ")
 }
 
 #[derive(Default)]

@@ -1,6 +1,6 @@
 //! `rdtgen import`: from another tool's grammar to a spec.
 //!
-//! Each format has a folder that reads its files into a [`draft::Draft`], and `layout` writes any draft.
+//! Each format has a folder that reads its files into a [`draft::Draft`], and `layout` writes any draft for the formatter.
 
 mod abnf;
 mod antlr;
@@ -19,6 +19,8 @@ mod yacc;
 
 use std::path::Path;
 
+use crate::base::diagnostic::Source;
+use crate::tools::format;
 pub use files::{Files, Stop};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -56,5 +58,7 @@ pub fn import(format: Format, files: &mut Files, start: Option<&str>) -> Result<
         Format::Pda => pda::read(files, start),
     }?;
     files.check()?;
-    Ok(layout::text(&draft))
+    let rough = Source::new("", layout::text(&draft));
+    // A spec that needs a person's hand to be read at all is still worth having.
+    Ok(format::format(&rough).unwrap_or(rough.text))
 }
