@@ -1,6 +1,6 @@
 //! `rdtgen fmt`: lays a spec out by changing its white space, and nothing else.
 //!
-//! A line end that the author put between two items stays. More are added where a line is too long, and where
+//! A line end that the author put between two items stays, unless a list is filled anew. More are added where a line is too long, and where
 //! alternatives belong under one another. No decision takes a line end away that it could have added, and so a second
 //! run changes nothing.
 
@@ -17,10 +17,11 @@ use words::Words;
 
 /// The text in its layout, or else the mistakes of syntax. Included files are not looked at.
 pub fn format(source: &Source) -> Result<String, Vec<Diagnostic>> {
-    let (text, tree) = (&source.text, Tree::of(&source.text));
-    if !tree.faulty.is_empty() {
-        return Err(spec::parse(source).1);
+    let mistakes = spec::parse(source).1;
+    if !mistakes.is_empty() {
+        return Err(mistakes);
     }
+    let (text, tree) = (&source.text, Tree::of(&source.text));
     let (words, definitions) = Words::of(text, &tree);
     let laid_out = definitions::lay_out(&words, &definitions);
     match first_change((text, &tree), (&laid_out, &Tree::of(&laid_out))) {

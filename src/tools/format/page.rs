@@ -19,6 +19,8 @@ pub enum Place {
     /// Behind at least one space, and no further left than this column.
     Apart(usize),
     Below,
+    /// Beside, even if the author began a line with it.
+    Filling,
 }
 
 impl Page {
@@ -30,6 +32,7 @@ impl Page {
     pub fn put(&mut self, word: &Word, place: Place, margin: usize) {
         self.put_comments(word, margin);
         match place {
+            Place::Filling if word.comments.is_empty() => self.pad(self.column + 1),
             _ if word.starts_line() || place == Place::Below => self.begin_line(word.before, margin),
             Place::Apart(column) => self.pad(column.max(self.column + 1)),
             _ => self.pad(self.column + usize::from(word.is_spaced())),

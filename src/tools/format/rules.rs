@@ -130,10 +130,15 @@ impl Layout<'_> {
             (is_plain && left <= LAST_ARROW).then_some(left + 1)
         };
         let arrows = alternatives.iter().filter_map(left).max();
+        // What a full line hands on would stand alone, unless the lines below are filled anew.
+        let mut beside = Place::Beside;
         for (number, alternative) in alternatives.iter().enumerate() {
             if number > 0 {
                 let bar = alternative.items.start - 1;
-                let place = if fills && self.fits(bar, usize::MAX) { Place::Beside } else { Place::Below };
+                let place = if fills && self.fits(bar, usize::MAX) { beside } else { Place::Below };
+                if place == Place::Below && !words[bar].starts_line() {
+                    beside = Place::Filling;
+                }
                 self.page.put(&words[bar], place, bars);
             }
             self.sequence(alternative.items.clone(), Place::Apart(0), bars + 2, Wrapping::WhenFull);

@@ -107,6 +107,13 @@ fn long_lines_are_wrapped() {
 }
 
 #[test]
+fn a_list_with_one_full_line_is_filled_anew_from_there() {
+    let [a, b] = ["a", "b"].map(|letter| letter.repeat(52));
+    gives(&format!("s = x\n| {a} | {b} | y\n| z ;"), &format!("s = x\n  | {a}\n  | {b} | y | z ;\n"));
+    gives("s = ( => x) ;", "s = (=> x) ;\n");
+}
+
+#[test]
 fn the_notation_of_the_paper_and_rust_code_stay() {
     gives(
         "<E>=<T>('+'<T>[+])*[;]\n<T> ::= 'a'+ +\n 'b'[;]",

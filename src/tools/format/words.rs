@@ -317,6 +317,7 @@ fn join((left, left_role): (Leaf, Role), (right, right_role): (Leaf, Role)) -> J
     let is_keyword = matches!(left.kind, Kind::PERCENT_PREC | Kind::PERCENT_ALWAYS)
         || left.kind == Kind::MUT && left.parent == Kind::Item;
     match (left.kind, right.kind) {
+        (Kind::LPAREN, Kind::EQUALS_GREATER) => Join::Tight,
         _ if is_sign(right_role) => Join::Free,
         _ if is_sign(left_role) || right.parent == Kind::Rule => Join::Glued,
         // Together they would be another mark.
