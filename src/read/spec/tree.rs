@@ -13,7 +13,7 @@ use super::tokens::Tokens;
 use crate::base::diagnostic::Span;
 
 /// Its leaves and its comments are all of the text but white space.
-#[derive(Default)]
+#[derive(Debug, Default, PartialEq)]
 pub struct Tree {
     /// The rules and directives, and text that fits nowhere.
     pub definitions: Vec<Node>,
@@ -23,6 +23,7 @@ pub struct Tree {
 }
 
 /// It is not empty: what recovery made up is left out.
+#[derive(Debug, PartialEq)]
 pub struct Node {
     pub kind: Kind,
     pub span: Span,
@@ -41,6 +42,42 @@ impl Tree {
             tree.definitions.extend(definitions);
         }
         tree
+    }
+
+    /// The tree of `new`, where this is that of `old`. Only the changed lines and a definition on either side are read.
+    /// `None` after a mistake, since an unclosed token may pair with any later text.
+    pub fn after_edit(&self, old: &str, new: &str) -> Option<Tree> {
+        let pairs = old.split_inclusive('\n').zip(new.split_inclusive('\n'));
+        let front: usize = pairs.take_while(|(old, new)| old == new).map(|(line, _)| line.len()).sum();
+        let pairs = old[front..].split_inclusive('\n').rev().zip(new[front..].split_inclusive('\n').rev());
+        let back: usize = pairs.take_while(|(old, new)| old == new).map(|(line, _)| line.len()).sum();
+
+        let all = Some(&self.definitions).filter(|_| self.faulty.is_empty())?;
+        let above = &all[..all.partition_point(|node| node.span.end <= front).saturating_sub(1)];
+        let next = all.partition_point(|node| node.span.start < old.len() - back);
+        let start = above.last().map_or(0, |node| node.span.end);
+        let end = all.get(next).map_or(old.len(), |node| node.span.end);
+        let moved = |offset: usize| offset + new.len() - old.len();
+        let part = Some(&new[start..moved(end)]).filter(|part| reading::read(part, 0).is_ok())?;
+        let middle = Tree::of(part);
+        let is_in_step = all.get(next).is_none_or(|known| {
+            let last = middle.definitions.last().map(|node| mapped(node.span, &|offset| start + offset));
+            last == Some(mapped(known.span, &moved))
+        });
+        if !is_in_step {
+            return None;
+        }
+        let comments = |range| self.comments.iter().filter(move |comment| Span::contains(range, **comment));
+        let mut tree = Tree::default();
+        tree.append(above, comments(Span::new(0, start)), &|offset| offset);
+        tree.append(&middle.definitions, middle.comments.iter(), &|offset| start + offset);
+        tree.append(all.get(next + 1..).unwrap_or_default(), comments(Span::new(end, old.len())), &moved);
+        Some(tree)
+    }
+
+    fn append<'c>(&mut self, nodes: &[Node], comments: impl Iterator<Item = &'c Span>, moved: Moved) {
+        self.definitions.extend(nodes.iter().map(|node| node.copy(moved)));
+        self.comments.extend(comments.map(|&comment| mapped(comment, moved)));
     }
 
     fn copy_children(&mut self, parent: generated::Node, offset: usize) -> Vec<Node> {
@@ -65,7 +102,19 @@ impl Tree {
     }
 }
 
+/// From an old offset to its new one.
+type Moved<'a> = &'a dyn Fn(usize) -> usize;
+
+fn mapped(span: Span, moved: Moved) -> Span {
+    Span::new(moved(span.start), moved(span.end))
+}
+
 impl Node {
+    fn copy(&self, moved: Moved) -> Node {
+        let children = self.children.iter().map(|child| child.copy(moved)).collect();
+        Node { kind: self.kind, span: mapped(self.span, moved), children }
+    }
+
     pub fn child(&self, kind: Kind) -> Option<&Node> {
         self.children.iter().find(|child| child.kind == kind)
     }
@@ -129,4 +178,24 @@ fn unindented_definition(text: &str, span: Span) -> Option<usize> {
         line.starts_with(|first: char| first.is_alphabetic() || "%<_".contains(first))
             && Tokens::new(line, 0).is_between_definitions(0)
     })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_edited_tree_equals_a_fresh_one() {
+        let old = "a = b ; // c\n%rust {}\n\nd = [e]\n  | f ; g = ;\n/* h */ %tree;\ni = ;\n// j";
+        let (tree, mut reused) = (Tree::of(old), 0);
+        for at in 0..old.len() {
+            for (cut, typed) in [(1, ""), (0, "\n"), (0, ";"), (0, "//"), (0, "/*"), (0, "x = ;")] {
+                let new = format!("{}{typed}{}", &old[..at], &old[at + cut..]);
+                let Some(edited) = tree.after_edit(old, &new) else { continue };
+                assert_eq!(edited, Tree::of(&new), "{new}");
+                reused += 1;
+            }
+        }
+        assert!(reused > 100, "{reused}");
+    }
 }

@@ -75,7 +75,7 @@ impl Places<'_> {
         }
         let key = identity(part.name.as_ref());
         // A file that cannot be decoded is no part of the program.
-        let unread = || Some(Arc::new(File::new(uri::from_path(&key)?, None, &part.text)));
+        let unread = || Some(Arc::new(File::closed(uri::from_path(&key)?, &part.text)));
         let file =
             self.program.file(&key).cloned().or_else(unread).unwrap_or_else(|| self.program.root().clone());
         self.files.push((&part.name, file.clone()));

@@ -53,6 +53,8 @@ struct Document {
     /// As the editor has it.
     text: String,
     file: OnceCell<Arc<File>>,
+    /// The last state that had no mistake of syntax.
+    earlier: Option<Arc<File>>,
 }
 
 #[derive(PartialEq)]
@@ -72,10 +74,15 @@ pub struct Workspace {
 }
 
 impl File {
-    pub fn new(uri: Uri, version: Option<i32>, as_saved: &str) -> File {
+    pub fn closed(uri: Uri, as_saved: &str) -> File {
+        File::new(uri, None, as_saved, None)
+    }
+
+    fn new(uri: Uri, version: Option<i32>, as_saved: &str, earlier: Option<&File>) -> File {
         let (path, text) = (path_of(&uri), normalised(as_saved));
         let marks = as_saved.chars().take_while(|&character| character == '\u{feff}').count();
-        let (tree, lines) = (Tree::of(&text), Lines::of(&text, marks));
+        let edited = earlier.and_then(|earlier| earlier.tree.after_edit(&earlier.text, &text));
+        let (tree, lines) = (edited.unwrap_or_else(|| Tree::of(&text)), Lines::of(&text, marks));
         let (names, line_end) = (Names::of(&text, &tree), line_end_of(as_saved));
         File { uri, key: identity(&path), path, version, text, line_end, lines, tree, names }
     }
@@ -148,14 +155,17 @@ impl Program {
 
 impl Workspace {
     pub fn open(&mut self, TextDocumentItem { uri, version, text, .. }: TextDocumentItem) {
-        let document = Document { key: identity(&path_of(&uri)), version, text, file: OnceCell::new() };
+        let document =
+            Document { key: identity(&path_of(&uri)), version, text, file: OnceCell::new(), earlier: None };
         self.open.insert(uri.to_string(), (uri, document));
     }
 
     pub fn change(&mut self, params: DidChangeTextDocumentParams) {
         let Some((_, document)) = self.open.get_mut(params.text_document.uri.as_str()) else { return };
         params.content_changes.into_iter().for_each(|change| text::apply(&mut document.text, change));
-        (document.version, document.file) = (params.text_document.version, OnceCell::new());
+        document.version = params.text_document.version;
+        document.earlier =
+            document.file.take().filter(|file| file.tree.faulty.is_empty()).or(document.earlier.take());
     }
 
     pub fn close(&mut self, uri: &Uri) {
@@ -209,7 +219,7 @@ impl Workspace {
         let stamp = Stamp { modified: metadata.modified().ok(), length: metadata.len() };
         let mut saved = self.saved.borrow_mut();
         if saved.get(&key).is_none_or(|known| known.0 != stamp) {
-            let file = File::new(uri::from_path(&key)?, None, &read(&key)?);
+            let file = File::closed(uri::from_path(&key)?, &read(&key)?);
             saved.insert(key.clone(), (stamp, Arc::new(file)));
         }
         Some(saved[&key].1.clone())
@@ -258,10 +268,8 @@ impl Workspace {
 }
 
 fn current((uri, document): &(Uri, Document)) -> Arc<File> {
-    document
-        .file
-        .get_or_init(|| Arc::new(File::new(uri.clone(), Some(document.version), &document.text)))
-        .clone()
+    let Document { version, text, file, earlier, .. } = document;
+    file.get_or_init(|| Arc::new(File::new(uri.clone(), Some(*version), text, earlier.as_deref()))).clone()
 }
 
 /// A pipe or a terminal would keep the server waiting.
