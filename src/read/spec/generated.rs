@@ -50,8 +50,8 @@ const _: () = {
 
         /// ```text
         /// rule -> ()
-        ///     = name:plain_head body:body ';'                      => { ctx.add_rule(name, body, span)? }
-        ///     | name:paper_head body:body (';' | '[;]' ';'?)       => { ctx.add_rule(name, body, span)? } ;
+        ///     = name:plain_head body:body ';'                => { ctx.add_rule(name, body, span)? }
+        ///     | name:paper_head body:body (';' | '[;]' ';'?) => { ctx.add_rule(name, body, span)? } ;
         /// ```
         fn parse_rule(&mut self, ctx: &mut Builder<'input>) -> Step<support::Value<M, ()>> {
             let value_2;
@@ -111,7 +111,7 @@ const _: () = {
         }
 
         /// ```text
-        /// plain_head -> Text = NAME %always { ctx.begin_rule(Notation::Plain); }       => { ctx.name(span) } ;
+        /// plain_head -> Text = NAME %always { ctx.begin_rule(Notation::Plain); } => { ctx.name(span) } ;
         /// ```
         fn parse_plain_head(
             &mut self,
@@ -153,7 +153,7 @@ const _: () = {
         /// ```text
         /// body -> Body
         ///     = parameters:parameters? description:literal? value_type:('->' rust_type)? ('=' | '::=') all:alternatives
-        ///                                                          => { (parameters.unwrap_or_default(), description, value_type, all) } ;
+        ///       => { (parameters.unwrap_or_default(), description, value_type, all) } ;
         /// ```
         fn parse_body(&mut self, ctx: &mut Builder<'input>) -> Step<support::Value<M, Body>> {
             let parameters_value;
@@ -261,7 +261,7 @@ const _: () = {
         /// ```text
         /// body -> Body
         ///     = parameters:parameters? description:literal? value_type:('->' rust_type)? ('=' | '::=') all:alternatives
-        ///                                                          => { (parameters.unwrap_or_default(), description, value_type, all) } ;
+        ///       => { (parameters.unwrap_or_default(), description, value_type, all) } ;
         /// ```
         fn parse_body_2(&mut self, ctx: &mut Builder<'input>) -> Step<support::Value<M, Body>> {
             let parameters_value;
@@ -479,7 +479,8 @@ const _: () = {
         }
 
         /// ```text
-        /// or -> () = '|' => { } | '+'                              => { ctx.choice_plus(span)? } ;
+        /// or -> () = '|' => { }
+        ///          | '+' => { ctx.choice_plus(span)? } ;
         /// ```
         fn parse_or(&mut self, ctx: &mut Builder<'input>) -> Step<support::Value<M, ()>> {
             let value_2;
@@ -499,7 +500,7 @@ const _: () = {
                             span_span,
                             |this| {
                                 let span = span_span.start..span_span.end;
-                                support::Ok(/* rtf.rtf:41 */ { ctx.choice_plus(span)? })
+                                support::Ok(/* rtf.rtf:42 */ { ctx.choice_plus(span)? })
                             },
                         )?;
                 }
@@ -510,8 +511,8 @@ const _: () = {
         /// ```text
         /// alternative -> Alternative
         ///     = head:alternative_head items:(&{ !ctx.ends_rule(next) } item)* tail:alternative_tail
-        ///                                                          => { ctx.alternative(head, items, tail, span)? }
-        ///     | keyword!('%recover') '=>' code:block               => { ctx.recovery(code, span) } ;
+        ///                                            => { ctx.alternative(head, items, tail, span)? }
+        ///     | keyword!('%recover') '=>' code:block => { ctx.recovery(code, span) } ;
         /// ```
         fn parse_alternative(
             &mut self,
@@ -529,7 +530,7 @@ const _: () = {
                 >(|| {
                     let code = code_value.get();
                     let span = span_span.start..span_span.end;
-                    /* rtf.rtf:46 */ { ctx.recovery(code, span) }
+                    /* rtf.rtf:47 */ { ctx.recovery(code, span) }
                 });
             } else {
                 let mut span_span = self.here();
@@ -551,7 +552,7 @@ const _: () = {
                             let items = items_value.get();
                             let tail = tail_value.get();
                             let span = span_span.start..span_span.end;
-                            support::Ok(/* rtf.rtf:45 */ { ctx.alternative(head, items, tail, span)? })
+                            support::Ok(/* rtf.rtf:46 */ { ctx.alternative(head, items, tail, span)? })
                         },
                     )?;
             }
@@ -561,8 +562,8 @@ const _: () = {
         /// ```text
         /// alternative -> Alternative
         ///     = head:alternative_head items:(&{ !ctx.ends_rule(next) } item)* tail:alternative_tail
-        ///                                                          => { ctx.alternative(head, items, tail, span)? }
-        ///     | keyword!('%recover') '=>' code:block               => { ctx.recovery(code, span) } ;
+        ///                                            => { ctx.alternative(head, items, tail, span)? }
+        ///     | keyword!('%recover') '=>' code:block => { ctx.recovery(code, span) } ;
         /// ```
         fn parse_alternative_2(
             &mut self,
@@ -580,7 +581,7 @@ const _: () = {
                 >(|| {
                     let code = code_value.get();
                     let span = span_span.start..span_span.end;
-                    /* rtf.rtf:46 */ { ctx.recovery(code, span) }
+                    /* rtf.rtf:47 */ { ctx.recovery(code, span) }
                 });
             } else {
                 let mut span_span = self.here();
@@ -612,7 +613,7 @@ const _: () = {
                             let items = items_value.get();
                             let tail = tail_value.get();
                             let span = span_span.start..span_span.end;
-                            support::Ok(/* rtf.rtf:45 */ { ctx.alternative(head, items, tail, span)? })
+                            support::Ok(/* rtf.rtf:46 */ { ctx.alternative(head, items, tail, span)? })
                         },
                     )?;
             }
@@ -622,8 +623,8 @@ const _: () = {
         /// ```text
         /// alternative -> Alternative
         ///     = head:alternative_head items:(&{ !ctx.ends_rule(next) } item)* tail:alternative_tail
-        ///                                                          => { ctx.alternative(head, items, tail, span)? }
-        ///     | keyword!('%recover') '=>' code:block               => { ctx.recovery(code, span) } ;
+        ///                                            => { ctx.alternative(head, items, tail, span)? }
+        ///     | keyword!('%recover') '=>' code:block => { ctx.recovery(code, span) } ;
         /// ```
         fn parse_alternative_3(
             &mut self,
@@ -641,7 +642,7 @@ const _: () = {
                 >(|| {
                     let code = code_value.get();
                     let span = span_span.start..span_span.end;
-                    /* rtf.rtf:46 */ { ctx.recovery(code, span) }
+                    /* rtf.rtf:47 */ { ctx.recovery(code, span) }
                 });
             } else {
                 let mut span_span = self.here();
@@ -663,7 +664,7 @@ const _: () = {
                             let items = items_value.get();
                             let tail = tail_value.get();
                             let span = span_span.start..span_span.end;
-                            support::Ok(/* rtf.rtf:45 */ { ctx.alternative(head, items, tail, span)? })
+                            support::Ok(/* rtf.rtf:46 */ { ctx.alternative(head, items, tail, span)? })
                         },
                     )?;
             }
@@ -673,8 +674,8 @@ const _: () = {
         /// ```text
         /// alternative -> Alternative
         ///     = head:alternative_head items:(&{ !ctx.ends_rule(next) } item)* tail:alternative_tail
-        ///                                                          => { ctx.alternative(head, items, tail, span)? }
-        ///     | keyword!('%recover') '=>' code:block               => { ctx.recovery(code, span) } ;
+        ///                                            => { ctx.alternative(head, items, tail, span)? }
+        ///     | keyword!('%recover') '=>' code:block => { ctx.recovery(code, span) } ;
         /// ```
         fn parse_alternative_4(
             &mut self,
@@ -692,7 +693,7 @@ const _: () = {
                 >(|| {
                     let code = code_value.get();
                     let span = span_span.start..span_span.end;
-                    /* rtf.rtf:46 */ { ctx.recovery(code, span) }
+                    /* rtf.rtf:47 */ { ctx.recovery(code, span) }
                 });
             } else {
                 let mut span_span = self.here();
@@ -714,7 +715,7 @@ const _: () = {
                             let items = items_value.get();
                             let tail = tail_value.get();
                             let span = span_span.start..span_span.end;
-                            support::Ok(/* rtf.rtf:45 */ { ctx.alternative(head, items, tail, span)? })
+                            support::Ok(/* rtf.rtf:46 */ { ctx.alternative(head, items, tail, span)? })
                         },
                     )?;
             }
@@ -723,9 +724,9 @@ const _: () = {
 
         /// ```text
         /// alternative_head -> (Option<Span>, Option<Text>)
-        ///     = prefer:prefer guard:guard?                         => { (Some(prefer), guard) }
-        ///     | guard:guard prefer:prefer?                         => { (prefer, Some(guard)) }
-        ///     | ε                                                  => { (None, None) } ;
+        ///     = prefer:prefer guard:guard? => { (Some(prefer), guard) }
+        ///     | guard:guard prefer:prefer? => { (prefer, Some(guard)) }
+        ///     | ε                          => { (None, None) } ;
         /// ```
         fn parse_alternative_head(
             &mut self,
@@ -750,7 +751,7 @@ const _: () = {
                     >(|| {
                         let prefer = prefer_value.get();
                         let guard = guard_value.get();
-                        /* rtf.rtf:49 */ { (Some(prefer), guard) }
+                        /* rtf.rtf:50 */ { (Some(prefer), guard) }
                     });
                 }
                 support::Token::AMP => {
@@ -768,11 +769,11 @@ const _: () = {
                     >(|| {
                         let guard = guard_value_2.get();
                         let prefer = prefer_value_2.get();
-                        /* rtf.rtf:50 */ { (prefer, Some(guard)) }
+                        /* rtf.rtf:51 */ { (prefer, Some(guard)) }
                     });
                 }
                 _ => {
-                    value_2 = M::value::<(Option<Span>, Option<Text>)>(|| { /* rtf.rtf:51 */ { (None, None) } });
+                    value_2 = M::value::<(Option<Span>, Option<Text>)>(|| { /* rtf.rtf:52 */ { (None, None) } });
                 }
             }
             support::Ok(value_2)
@@ -780,9 +781,9 @@ const _: () = {
 
         /// ```text
         /// alternative_tail -> (Option<Symbol>, Option<Ending>)
-        ///     = level:precedence ending:ending?                    => { (Some(level), ending) }
-        ///     | ending:ending level:precedence?                    => { (level, Some(ending)) }
-        ///     | ε                                                  => { (None, None) } ;
+        ///     = level:precedence ending:ending? => { (Some(level), ending) }
+        ///     | ending:ending level:precedence? => { (level, Some(ending)) }
+        ///     | ε                               => { (None, None) } ;
         /// ```
         fn parse_alternative_tail(
             &mut self,
@@ -807,7 +808,7 @@ const _: () = {
                     >(|| {
                         let level = level_value.get();
                         let ending = ending_value.get();
-                        /* rtf.rtf:54 */ { (Some(level), ending) }
+                        /* rtf.rtf:55 */ { (Some(level), ending) }
                     });
                 }
                 support::Token::EQUALS_GREATER => {
@@ -825,11 +826,11 @@ const _: () = {
                     >(|| {
                         let ending = ending_value_2.get();
                         let level = level_value_2.get();
-                        /* rtf.rtf:55 */ { (level, Some(ending)) }
+                        /* rtf.rtf:56 */ { (level, Some(ending)) }
                     });
                 }
                 _ => {
-                    value_2 = M::value::<(Option<Symbol>, Option<Ending>)>(|| { /* rtf.rtf:56 */ { (None, None) } });
+                    value_2 = M::value::<(Option<Symbol>, Option<Ending>)>(|| { /* rtf.rtf:57 */ { (None, None) } });
                 }
             }
             support::Ok(value_2)
@@ -837,9 +838,9 @@ const _: () = {
 
         /// ```text
         /// alternative_tail -> (Option<Symbol>, Option<Ending>)
-        ///     = level:precedence ending:ending?                    => { (Some(level), ending) }
-        ///     | ending:ending level:precedence?                    => { (level, Some(ending)) }
-        ///     | ε                                                  => { (None, None) } ;
+        ///     = level:precedence ending:ending? => { (Some(level), ending) }
+        ///     | ending:ending level:precedence? => { (level, Some(ending)) }
+        ///     | ε                               => { (None, None) } ;
         /// ```
         fn parse_alternative_tail_2(
             &mut self,
@@ -864,7 +865,7 @@ const _: () = {
                     >(|| {
                         let level = level_value.get();
                         let ending = ending_value.get();
-                        /* rtf.rtf:54 */ { (Some(level), ending) }
+                        /* rtf.rtf:55 */ { (Some(level), ending) }
                     });
                 }
                 support::Token::EQUALS_GREATER => {
@@ -882,11 +883,11 @@ const _: () = {
                     >(|| {
                         let ending = ending_value_2.get();
                         let level = level_value_2.get();
-                        /* rtf.rtf:55 */ { (level, Some(ending)) }
+                        /* rtf.rtf:56 */ { (level, Some(ending)) }
                     });
                 }
                 _ => {
-                    value_2 = M::value::<(Option<Symbol>, Option<Ending>)>(|| { /* rtf.rtf:56 */ { (None, None) } });
+                    value_2 = M::value::<(Option<Symbol>, Option<Ending>)>(|| { /* rtf.rtf:57 */ { (None, None) } });
                 }
             }
             support::Ok(value_2)
@@ -894,9 +895,9 @@ const _: () = {
 
         /// ```text
         /// alternative_tail -> (Option<Symbol>, Option<Ending>)
-        ///     = level:precedence ending:ending?                    => { (Some(level), ending) }
-        ///     | ending:ending level:precedence?                    => { (level, Some(ending)) }
-        ///     | ε                                                  => { (None, None) } ;
+        ///     = level:precedence ending:ending? => { (Some(level), ending) }
+        ///     | ending:ending level:precedence? => { (level, Some(ending)) }
+        ///     | ε                               => { (None, None) } ;
         /// ```
         fn parse_alternative_tail_3(
             &mut self,
@@ -921,7 +922,7 @@ const _: () = {
                     >(|| {
                         let level = level_value.get();
                         let ending = ending_value.get();
-                        /* rtf.rtf:54 */ { (Some(level), ending) }
+                        /* rtf.rtf:55 */ { (Some(level), ending) }
                     });
                 }
                 support::Token::EQUALS_GREATER => {
@@ -939,11 +940,11 @@ const _: () = {
                     >(|| {
                         let ending = ending_value_2.get();
                         let level = level_value_2.get();
-                        /* rtf.rtf:55 */ { (level, Some(ending)) }
+                        /* rtf.rtf:56 */ { (level, Some(ending)) }
                     });
                 }
                 _ => {
-                    value_2 = M::value::<(Option<Symbol>, Option<Ending>)>(|| { /* rtf.rtf:56 */ { (None, None) } });
+                    value_2 = M::value::<(Option<Symbol>, Option<Ending>)>(|| { /* rtf.rtf:57 */ { (None, None) } });
                 }
             }
             support::Ok(value_2)
@@ -980,8 +981,8 @@ const _: () = {
 
         /// ```text
         /// ending -> Ending
-        ///     = '=>' code:block                                    => { Ending::Value(code) }
-        ///     | '=>' parts:template                                => { Ending::Template(parts) } ;
+        ///     = '=>' code:block     => { Ending::Value(code) }
+        ///     | '=>' parts:template => { Ending::Template(parts) } ;
         /// ```
         fn parse_ending(
             &mut self,
@@ -995,7 +996,7 @@ const _: () = {
                     Ending,
                 >(|| {
                     let code = code_value.get();
-                    /* rtf.rtf:63 */ { Ending::Value(code) }
+                    /* rtf.rtf:64 */ { Ending::Value(code) }
                 });
             } else {
                 let parts_value = self.parse_template(ctx)?;
@@ -1003,7 +1004,7 @@ const _: () = {
                     Ending,
                 >(|| {
                     let parts = parts_value.get();
-                    /* rtf.rtf:64 */ { Ending::Template(parts) }
+                    /* rtf.rtf:65 */ { Ending::Template(parts) }
                 });
             }
             support::Ok(value_2)
@@ -1011,8 +1012,8 @@ const _: () = {
 
         /// ```text
         /// ending -> Ending
-        ///     = '=>' code:block                                    => { Ending::Value(code) }
-        ///     | '=>' parts:template                                => { Ending::Template(parts) } ;
+        ///     = '=>' code:block     => { Ending::Value(code) }
+        ///     | '=>' parts:template => { Ending::Template(parts) } ;
         /// ```
         fn parse_ending_2(
             &mut self,
@@ -1026,7 +1027,7 @@ const _: () = {
                     Ending,
                 >(|| {
                     let code = code_value.get();
-                    /* rtf.rtf:63 */ { Ending::Value(code) }
+                    /* rtf.rtf:64 */ { Ending::Value(code) }
                 });
             } else {
                 let parts_value = self.parse_template(ctx)?;
@@ -1034,7 +1035,7 @@ const _: () = {
                     Ending,
                 >(|| {
                     let parts = parts_value.get();
-                    /* rtf.rtf:64 */ { Ending::Template(parts) }
+                    /* rtf.rtf:65 */ { Ending::Template(parts) }
                 });
             }
             support::Ok(value_2)
@@ -1042,8 +1043,8 @@ const _: () = {
 
         /// ```text
         /// ending -> Ending
-        ///     = '=>' code:block                                    => { Ending::Value(code) }
-        ///     | '=>' parts:template                                => { Ending::Template(parts) } ;
+        ///     = '=>' code:block     => { Ending::Value(code) }
+        ///     | '=>' parts:template => { Ending::Template(parts) } ;
         /// ```
         fn parse_ending_3(
             &mut self,
@@ -1057,7 +1058,7 @@ const _: () = {
                     Ending,
                 >(|| {
                     let code = code_value.get();
-                    /* rtf.rtf:63 */ { Ending::Value(code) }
+                    /* rtf.rtf:64 */ { Ending::Value(code) }
                 });
             } else {
                 let parts_value = self.parse_template(ctx)?;
@@ -1065,7 +1066,7 @@ const _: () = {
                     Ending,
                 >(|| {
                     let parts = parts_value.get();
-                    /* rtf.rtf:64 */ { Ending::Template(parts) }
+                    /* rtf.rtf:65 */ { Ending::Template(parts) }
                 });
             }
             support::Ok(value_2)
@@ -1073,8 +1074,8 @@ const _: () = {
 
         /// ```text
         /// ending -> Ending
-        ///     = '=>' code:block                                    => { Ending::Value(code) }
-        ///     | '=>' parts:template                                => { Ending::Template(parts) } ;
+        ///     = '=>' code:block     => { Ending::Value(code) }
+        ///     | '=>' parts:template => { Ending::Template(parts) } ;
         /// ```
         fn parse_ending_4(
             &mut self,
@@ -1088,7 +1089,7 @@ const _: () = {
                     Ending,
                 >(|| {
                     let code = code_value.get();
-                    /* rtf.rtf:63 */ { Ending::Value(code) }
+                    /* rtf.rtf:64 */ { Ending::Value(code) }
                 });
             } else {
                 let parts_value = self.parse_template(ctx)?;
@@ -1096,7 +1097,7 @@ const _: () = {
                     Ending,
                 >(|| {
                     let parts = parts_value.get();
-                    /* rtf.rtf:64 */ { Ending::Template(parts) }
+                    /* rtf.rtf:65 */ { Ending::Template(parts) }
                 });
             }
             support::Ok(value_2)
@@ -1104,8 +1105,8 @@ const _: () = {
 
         /// ```text
         /// ending -> Ending
-        ///     = '=>' code:block                                    => { Ending::Value(code) }
-        ///     | '=>' parts:template                                => { Ending::Template(parts) } ;
+        ///     = '=>' code:block     => { Ending::Value(code) }
+        ///     | '=>' parts:template => { Ending::Template(parts) } ;
         /// ```
         fn parse_ending_5(
             &mut self,
@@ -1119,7 +1120,7 @@ const _: () = {
                     Ending,
                 >(|| {
                     let code = code_value.get();
-                    /* rtf.rtf:63 */ { Ending::Value(code) }
+                    /* rtf.rtf:64 */ { Ending::Value(code) }
                 });
             } else {
                 let parts_value = self.parse_template(ctx)?;
@@ -1127,7 +1128,7 @@ const _: () = {
                     Ending,
                 >(|| {
                     let parts = parts_value.get();
-                    /* rtf.rtf:64 */ { Ending::Template(parts) }
+                    /* rtf.rtf:65 */ { Ending::Template(parts) }
                 });
             }
             support::Ok(value_2)
@@ -1135,8 +1136,8 @@ const _: () = {
 
         /// ```text
         /// ending -> Ending
-        ///     = '=>' code:block                                    => { Ending::Value(code) }
-        ///     | '=>' parts:template                                => { Ending::Template(parts) } ;
+        ///     = '=>' code:block     => { Ending::Value(code) }
+        ///     | '=>' parts:template => { Ending::Template(parts) } ;
         /// ```
         fn parse_ending_6(
             &mut self,
@@ -1150,7 +1151,7 @@ const _: () = {
                     Ending,
                 >(|| {
                     let code = code_value.get();
-                    /* rtf.rtf:63 */ { Ending::Value(code) }
+                    /* rtf.rtf:64 */ { Ending::Value(code) }
                 });
             } else {
                 let parts_value = self.parse_template(ctx)?;
@@ -1158,7 +1159,7 @@ const _: () = {
                     Ending,
                 >(|| {
                     let parts = parts_value.get();
-                    /* rtf.rtf:64 */ { Ending::Template(parts) }
+                    /* rtf.rtf:65 */ { Ending::Template(parts) }
                 });
             }
             support::Ok(value_2)
@@ -1166,10 +1167,10 @@ const _: () = {
 
         /// ```text
         /// item -> Item
-        ///     = %prefer 'mut' label:name ':' item:item             => { ctx.labelled(label, true, item, span)? }
-        ///     | label:name ':' item:item                           => { ctx.labelled(label, false, item, span)? }
-        ///     | label:variable ':' item:item                       => { ctx.handed_down(label, item, span)? }
-        ///     | item:repeated label:('==' referent)?               => { ctx.compared(item, label, span) } ;
+        ///     = %prefer 'mut' label:name ':' item:item => { ctx.labelled(label, true, item, span)? }
+        ///     | label:name ':' item:item               => { ctx.labelled(label, false, item, span)? }
+        ///     | label:variable ':' item:item           => { ctx.handed_down(label, item, span)? }
+        ///     | item:repeated label:('==' referent)?   => { ctx.compared(item, label, span) } ;
         /// ```
         fn parse_item(&mut self, ctx: &mut Builder<'input>) -> Step<support::Value<M, Item>> {
             let mut span_span;
@@ -1244,7 +1245,7 @@ const _: () = {
                 let item = item_value_2.get();
                 let label = label_value_3.get();
                 let span = span_span.start..span_span.end;
-                /* rtf.rtf:72 */ { ctx.compared(item, label, span) }
+                /* rtf.rtf:73 */ { ctx.compared(item, label, span) }
             });
             while let support::Some(rest) = pending.pop() {
                 match rest {
@@ -1260,7 +1261,7 @@ const _: () = {
                                     let label = label_value.get();
                                     let item = item_value.get();
                                     let span = span_span.start..span_span.end;
-                                    support::Ok(/* rtf.rtf:70 */ { ctx.labelled(label, false, item, span)? })
+                                    support::Ok(/* rtf.rtf:71 */ { ctx.labelled(label, false, item, span)? })
                                 },
                             )?;
                     }
@@ -1276,7 +1277,7 @@ const _: () = {
                                     let label = label_value_2.get();
                                     let item = item_value.get();
                                     let span = span_span.start..span_span.end;
-                                    support::Ok(/* rtf.rtf:71 */ { ctx.handed_down(label, item, span)? })
+                                    support::Ok(/* rtf.rtf:72 */ { ctx.handed_down(label, item, span)? })
                                 },
                             )?;
                     }
@@ -1292,7 +1293,7 @@ const _: () = {
                                     let label = label_value.get();
                                     let item = item_value.get();
                                     let span = span_span.start..span_span.end;
-                                    support::Ok(/* rtf.rtf:69 */ { ctx.labelled(label, true, item, span)? })
+                                    support::Ok(/* rtf.rtf:70 */ { ctx.labelled(label, true, item, span)? })
                                 },
                             )?;
                     }
@@ -1303,10 +1304,10 @@ const _: () = {
 
         /// ```text
         /// item -> Item
-        ///     = %prefer 'mut' label:name ':' item:item             => { ctx.labelled(label, true, item, span)? }
-        ///     | label:name ':' item:item                           => { ctx.labelled(label, false, item, span)? }
-        ///     | label:variable ':' item:item                       => { ctx.handed_down(label, item, span)? }
-        ///     | item:repeated label:('==' referent)?               => { ctx.compared(item, label, span) } ;
+        ///     = %prefer 'mut' label:name ':' item:item => { ctx.labelled(label, true, item, span)? }
+        ///     | label:name ':' item:item               => { ctx.labelled(label, false, item, span)? }
+        ///     | label:variable ':' item:item           => { ctx.handed_down(label, item, span)? }
+        ///     | item:repeated label:('==' referent)?   => { ctx.compared(item, label, span) } ;
         /// ```
         fn parse_item_2(&mut self, ctx: &mut Builder<'input>) -> Step<support::Value<M, Item>> {
             let mut span_span;
@@ -1381,7 +1382,7 @@ const _: () = {
                 let item = item_value_2.get();
                 let label = label_value_3.get();
                 let span = span_span.start..span_span.end;
-                /* rtf.rtf:72 */ { ctx.compared(item, label, span) }
+                /* rtf.rtf:73 */ { ctx.compared(item, label, span) }
             });
             while let support::Some(rest) = pending.pop() {
                 match rest {
@@ -1397,7 +1398,7 @@ const _: () = {
                                     let label = label_value.get();
                                     let item = item_value.get();
                                     let span = span_span.start..span_span.end;
-                                    support::Ok(/* rtf.rtf:70 */ { ctx.labelled(label, false, item, span)? })
+                                    support::Ok(/* rtf.rtf:71 */ { ctx.labelled(label, false, item, span)? })
                                 },
                             )?;
                     }
@@ -1413,7 +1414,7 @@ const _: () = {
                                     let label = label_value_2.get();
                                     let item = item_value.get();
                                     let span = span_span.start..span_span.end;
-                                    support::Ok(/* rtf.rtf:71 */ { ctx.handed_down(label, item, span)? })
+                                    support::Ok(/* rtf.rtf:72 */ { ctx.handed_down(label, item, span)? })
                                 },
                             )?;
                     }
@@ -1429,7 +1430,7 @@ const _: () = {
                                     let label = label_value.get();
                                     let item = item_value.get();
                                     let span = span_span.start..span_span.end;
-                                    support::Ok(/* rtf.rtf:69 */ { ctx.labelled(label, true, item, span)? })
+                                    support::Ok(/* rtf.rtf:70 */ { ctx.labelled(label, true, item, span)? })
                                 },
                             )?;
                     }
@@ -1440,10 +1441,10 @@ const _: () = {
 
         /// ```text
         /// item -> Item
-        ///     = %prefer 'mut' label:name ':' item:item             => { ctx.labelled(label, true, item, span)? }
-        ///     | label:name ':' item:item                           => { ctx.labelled(label, false, item, span)? }
-        ///     | label:variable ':' item:item                       => { ctx.handed_down(label, item, span)? }
-        ///     | item:repeated label:('==' referent)?               => { ctx.compared(item, label, span) } ;
+        ///     = %prefer 'mut' label:name ':' item:item => { ctx.labelled(label, true, item, span)? }
+        ///     | label:name ':' item:item               => { ctx.labelled(label, false, item, span)? }
+        ///     | label:variable ':' item:item           => { ctx.handed_down(label, item, span)? }
+        ///     | item:repeated label:('==' referent)?   => { ctx.compared(item, label, span) } ;
         /// ```
         fn parse_item_3(&mut self, ctx: &mut Builder<'input>) -> Step<support::Value<M, Item>> {
             let mut span_span;
@@ -1518,7 +1519,7 @@ const _: () = {
                 let item = item_value_2.get();
                 let label = label_value_3.get();
                 let span = span_span.start..span_span.end;
-                /* rtf.rtf:72 */ { ctx.compared(item, label, span) }
+                /* rtf.rtf:73 */ { ctx.compared(item, label, span) }
             });
             while let support::Some(rest) = pending.pop() {
                 match rest {
@@ -1534,7 +1535,7 @@ const _: () = {
                                     let label = label_value.get();
                                     let item = item_value.get();
                                     let span = span_span.start..span_span.end;
-                                    support::Ok(/* rtf.rtf:70 */ { ctx.labelled(label, false, item, span)? })
+                                    support::Ok(/* rtf.rtf:71 */ { ctx.labelled(label, false, item, span)? })
                                 },
                             )?;
                     }
@@ -1550,7 +1551,7 @@ const _: () = {
                                     let label = label_value_2.get();
                                     let item = item_value.get();
                                     let span = span_span.start..span_span.end;
-                                    support::Ok(/* rtf.rtf:71 */ { ctx.handed_down(label, item, span)? })
+                                    support::Ok(/* rtf.rtf:72 */ { ctx.handed_down(label, item, span)? })
                                 },
                             )?;
                     }
@@ -1566,7 +1567,7 @@ const _: () = {
                                     let label = label_value.get();
                                     let item = item_value.get();
                                     let span = span_span.start..span_span.end;
-                                    support::Ok(/* rtf.rtf:69 */ { ctx.labelled(label, true, item, span)? })
+                                    support::Ok(/* rtf.rtf:70 */ { ctx.labelled(label, true, item, span)? })
                                 },
                             )?;
                     }
@@ -1577,8 +1578,8 @@ const _: () = {
 
         /// ```text
         /// referent -> Referent
-        ///     = name:name                                          => { Referent::Label(name) }
-        ///     | name:variable                                      => { Referent::Variable(name) } ;
+        ///     = name:name     => { Referent::Label(name) }
+        ///     | name:variable => { Referent::Variable(name) } ;
         /// ```
         fn parse_referent(
             &mut self,
@@ -1592,7 +1593,7 @@ const _: () = {
                         Referent,
                     >(|| {
                         let name = name_value_2.get();
-                        /* rtf.rtf:76 */ { Referent::Variable(name) }
+                        /* rtf.rtf:77 */ { Referent::Variable(name) }
                     });
                 }
                 _ => {
@@ -1601,7 +1602,7 @@ const _: () = {
                         Referent,
                     >(|| {
                         let name = name_value.get();
-                        /* rtf.rtf:75 */ { Referent::Label(name) }
+                        /* rtf.rtf:76 */ { Referent::Label(name) }
                     });
                 }
             }
@@ -1611,7 +1612,7 @@ const _: () = {
         /// ```text
         /// repeated -> Item
         ///     = item:echoed marks:(&{ !ctx.is_choice(next) } repetition)*
-        ///                                                          => { ctx.repeated(item, marks)? } ;
+        ///       => { ctx.repeated(item, marks)? } ;
         /// ```
         fn parse_repeated(
             &mut self,
@@ -1644,7 +1645,7 @@ const _: () = {
                     |this| {
                         let item = item_value.get();
                         let marks = marks_value.get();
-                        support::Ok(/* rtf.rtf:80 */ { ctx.repeated(item, marks)? })
+                        support::Ok(/* rtf.rtf:81 */ { ctx.repeated(item, marks)? })
                     },
                 )?;
             support::Ok(value_2)
@@ -1652,11 +1653,11 @@ const _: () = {
 
         /// ```text
         /// repetition -> Repetition
-        ///     = '?'                                                => { (Times::AtMostOnce, None, span.end) }
-        ///     | '*'                                                => { (Times::Any, None, span.end) }
-        ///     | '+'                                                => { (Times::AtLeastOnce, None, span.end) }
-        ///     | '**' separator:echoed                              => { (Times::Any, Some(separator), span.end) }
-        ///     | '++' separator:echoed                              => { (Times::AtLeastOnce, Some(separator), span.end) } ;
+        ///     = '?'                   => { (Times::AtMostOnce, None, span.end) }
+        ///     | '*'                   => { (Times::Any, None, span.end) }
+        ///     | '+'                   => { (Times::AtLeastOnce, None, span.end) }
+        ///     | '**' separator:echoed => { (Times::Any, Some(separator), span.end) }
+        ///     | '++' separator:echoed => { (Times::AtLeastOnce, Some(separator), span.end) } ;
         /// ```
         fn parse_repetition(
             &mut self,
@@ -1672,7 +1673,7 @@ const _: () = {
                         Repetition,
                     >(|| {
                         let span = span_span.start..span_span.end;
-                        /* rtf.rtf:85 */ { (Times::AtLeastOnce, None, span.end) }
+                        /* rtf.rtf:86 */ { (Times::AtLeastOnce, None, span.end) }
                     });
                 }
                 support::Token::QUESTION => {
@@ -1683,7 +1684,7 @@ const _: () = {
                         Repetition,
                     >(|| {
                         let span = span_span.start..span_span.end;
-                        /* rtf.rtf:83 */ { (Times::AtMostOnce, None, span.end) }
+                        /* rtf.rtf:84 */ { (Times::AtMostOnce, None, span.end) }
                     });
                 }
                 support::Token::STAR => {
@@ -1694,7 +1695,7 @@ const _: () = {
                         Repetition,
                     >(|| {
                         let span = span_span.start..span_span.end;
-                        /* rtf.rtf:84 */ { (Times::Any, None, span.end) }
+                        /* rtf.rtf:85 */ { (Times::Any, None, span.end) }
                     });
                 }
                 support::Token::STAR_STAR => {
@@ -1707,7 +1708,7 @@ const _: () = {
                     >(|| {
                         let separator = separator_value.get();
                         let span = span_span.start..span_span.end;
-                        /* rtf.rtf:86 */ { (Times::Any, Some(separator), span.end) }
+                        /* rtf.rtf:87 */ { (Times::Any, Some(separator), span.end) }
                     });
                 }
                 _ => {
@@ -1720,7 +1721,7 @@ const _: () = {
                     >(|| {
                         let separator = separator_value.get();
                         let span = span_span.start..span_span.end;
-                        /* rtf.rtf:87 */ { (Times::AtLeastOnce, Some(separator), span.end) }
+                        /* rtf.rtf:88 */ { (Times::AtLeastOnce, Some(separator), span.end) }
                     });
                 }
             }
@@ -1729,8 +1730,8 @@ const _: () = {
 
         /// ```text
         /// echoed -> Item
-        ///     = '@' item:echoed                                    => { ctx.echoed(item, span)? }
-        ///     | kind:primary                                       => { Item { kind, span: span.into() } } ;
+        ///     = '@' item:echoed => { ctx.echoed(item, span)? }
+        ///     | kind:primary    => { Item { kind, span: span.into() } } ;
         /// ```
         fn parse_echoed(&mut self, ctx: &mut Builder<'input>) -> Step<support::Value<M, Item>> {
             let mut pending = support::Vec::<support::Span>::new();
@@ -1749,7 +1750,7 @@ const _: () = {
             >(|| {
                 let kind = kind_value.get();
                 let span = span_span.start..span_span.end;
-                /* rtf.rtf:91 */ { Item { kind, span: span.into() } }
+                /* rtf.rtf:92 */ { Item { kind, span: span.into() } }
             });
             while let support::Some(mut span_span) = pending.pop() {
                 let item_value = value_2;
@@ -1762,7 +1763,7 @@ const _: () = {
                         |this| {
                             let item = item_value.get();
                             let span = span_span.start..span_span.end;
-                            support::Ok(/* rtf.rtf:90 */ { ctx.echoed(item, span)? })
+                            support::Ok(/* rtf.rtf:91 */ { ctx.echoed(item, span)? })
                         },
                     )?;
             }
@@ -1771,15 +1772,15 @@ const _: () = {
 
         /// ```text
         /// primary -> ItemKind
-        ///     = 'ε'                                                => { ItemKind::Empty }
-        ///     | text:literal                                       => { ItemKind::Literal(text.value) }
-        ///     | text:output                                        => { ItemKind::Output(text.value) }
-        ///     | code:block                                         => { ItemKind::Action(code) }
-        ///     | keyword!('%always') code:block                     => { ItemKind::Always(code) }
-        ///     | keyword!('%fresh')                                 => { ItemKind::Fresh }
-        ///     | '(' all:alternatives ')'                           => { ctx.group(all, span)? }
-        ///     | name:name                                          => { ItemKind::Name(name.value) }
-        ///     | name:name '!' '(' all:alternatives ++ ',' ')'      => { ctx.macro_use(name, all, span)? } ;
+        ///     = 'ε'                                           => { ItemKind::Empty }
+        ///     | text:literal                                  => { ItemKind::Literal(text.value) }
+        ///     | text:output                                   => { ItemKind::Output(text.value) }
+        ///     | code:block                                    => { ItemKind::Action(code) }
+        ///     | keyword!('%always') code:block                => { ItemKind::Always(code) }
+        ///     | keyword!('%fresh')                            => { ItemKind::Fresh }
+        ///     | '(' all:alternatives ')'                      => { ctx.group(all, span)? }
+        ///     | name:name                                     => { ItemKind::Name(name.value) }
+        ///     | name:name '!' '(' all:alternatives ++ ',' ')' => { ctx.macro_use(name, all, span)? } ;
         /// ```
         fn parse_primary(
             &mut self,
@@ -1801,13 +1802,13 @@ const _: () = {
                             |this| {
                                 let all = all_value.get();
                                 let span = span_span.start..span_span.end;
-                                support::Ok(/* rtf.rtf:100 */ { ctx.group(all, span)? })
+                                support::Ok(/* rtf.rtf:101 */ { ctx.group(all, span)? })
                             },
                         )?;
                 }
                 support::Token::U3B5 => {
                     self.take();
-                    value_2 = M::value::<ItemKind>(|| { /* rtf.rtf:94 */ { ItemKind::Empty } });
+                    value_2 = M::value::<ItemKind>(|| { /* rtf.rtf:95 */ { ItemKind::Empty } });
                 }
                 support::Token::LITERAL => {
                     let text_value = self.parse_literal_2(ctx)?;
@@ -1815,7 +1816,7 @@ const _: () = {
                         ItemKind,
                     >(|| {
                         let text = text_value.get();
-                        /* rtf.rtf:95 */ { ItemKind::Literal(text.value) }
+                        /* rtf.rtf:96 */ { ItemKind::Literal(text.value) }
                     });
                 }
                 support::Token::OUTPUT | support::Token::LBRACKET_SEMI_RBRACKET => {
@@ -1824,7 +1825,7 @@ const _: () = {
                         ItemKind,
                     >(|| {
                         let text = text_value_2.get();
-                        /* rtf.rtf:96 */ { ItemKind::Output(text.value) }
+                        /* rtf.rtf:97 */ { ItemKind::Output(text.value) }
                     });
                 }
                 support::Token::BLOCK => {
@@ -1833,7 +1834,7 @@ const _: () = {
                         ItemKind,
                     >(|| {
                         let code = code_value.get();
-                        /* rtf.rtf:97 */ { ItemKind::Action(code) }
+                        /* rtf.rtf:98 */ { ItemKind::Action(code) }
                     });
                 }
                 support::Token::PERCENT_ALWAYS => {
@@ -1843,12 +1844,12 @@ const _: () = {
                         ItemKind,
                     >(|| {
                         let code = code_value.get();
-                        /* rtf.rtf:98 */ { ItemKind::Always(code) }
+                        /* rtf.rtf:99 */ { ItemKind::Always(code) }
                     });
                 }
                 support::Token::PERCENT_FRESH => {
                     self.parse_keyword_fresh(ctx)?;
-                    value_2 = M::value::<ItemKind>(|| { /* rtf.rtf:99 */ { ItemKind::Fresh } });
+                    value_2 = M::value::<ItemKind>(|| { /* rtf.rtf:100 */ { ItemKind::Fresh } });
                 }
                 _ => {
                     let held_span = self.here();
@@ -1887,7 +1888,7 @@ const _: () = {
                                     let name = name_value.get();
                                     let all = all_value_2.get();
                                     let span = span_span.start..span_span.end;
-                                    support::Ok(/* rtf.rtf:102 */ { ctx.macro_use(name, all, span)? })
+                                    support::Ok(/* rtf.rtf:103 */ { ctx.macro_use(name, all, span)? })
                                 },
                             )?;
                     } else {
@@ -1896,7 +1897,7 @@ const _: () = {
                             ItemKind,
                         >(|| {
                             let name = name_value.get();
-                            /* rtf.rtf:101 */ { ItemKind::Name(name.value) }
+                            /* rtf.rtf:102 */ { ItemKind::Name(name.value) }
                         });
                     }
                 }
@@ -1906,7 +1907,7 @@ const _: () = {
 
         /// ```text
         /// template -> Vec<Part>
-        ///     = parts:(&{ !ctx.ends_rule(next) } part)*            => { parts.into_iter().flatten().collect() } ;
+        ///     = parts:(&{ !ctx.ends_rule(next) } part)* => { parts.into_iter().flatten().collect() } ;
         /// ```
         fn parse_template(
             &mut self,
@@ -1934,19 +1935,19 @@ const _: () = {
                 Vec<Part>,
             >(|| {
                 let parts = parts_value.get();
-                /* rtf.rtf:107 */ { parts.into_iter().flatten().collect() }
+                /* rtf.rtf:108 */ { parts.into_iter().flatten().collect() }
             });
             support::Ok(value_2)
         }
 
         /// ```text
         /// part -> Option<Part>
-        ///     = 'ε'                                                => { None }
-        ///     | text:text                                          => { Some(Part::Text(text.value)) }
-        ///     | name:name                                          => { Some(Part::Name(name)) }
-        ///     | name:variable                                      => { Some(Part::Variable(name)) }
+        ///     = 'ε'           => { None }
+        ///     | text:text     => { Some(Part::Text(text.value)) }
+        ///     | name:name     => { Some(Part::Name(name)) }
+        ///     | name:variable => { Some(Part::Variable(name)) }
         ///     | filter:name '(' parts:template arguments:(',' filter_argument)* ')'
-        ///                                                          => { Some(ctx.filtered(filter, parts, arguments, span)?) } ;
+        ///                     => { Some(ctx.filtered(filter, parts, arguments, span)?) } ;
         /// ```
         fn parse_part(
             &mut self,
@@ -1956,7 +1957,7 @@ const _: () = {
             match self.require(Set::TEMPLATE)? {
                 support::Token::U3B5 => {
                     self.take();
-                    value_2 = M::value::<Option<Part>>(|| { /* rtf.rtf:110 */ { None } });
+                    value_2 = M::value::<Option<Part>>(|| { /* rtf.rtf:111 */ { None } });
                 }
                 support::Token::NAME | support::Token::ANGLE_NAME | support::Token::MUT => {
                     let held_span = self.here();
@@ -1996,7 +1997,7 @@ const _: () = {
                                     let parts = parts_value.get();
                                     let arguments = arguments_value.get();
                                     let span = span_span.start..span_span.end;
-                                    support::Ok(/* rtf.rtf:115 */ { Some(ctx.filtered(filter, parts, arguments, span)?) })
+                                    support::Ok(/* rtf.rtf:116 */ { Some(ctx.filtered(filter, parts, arguments, span)?) })
                                 },
                             )?;
                     } else {
@@ -2005,7 +2006,7 @@ const _: () = {
                             Option<Part>,
                         >(|| {
                             let name = name_value.get();
-                            /* rtf.rtf:112 */ { Some(Part::Name(name)) }
+                            /* rtf.rtf:113 */ { Some(Part::Name(name)) }
                         });
                     }
                 }
@@ -2015,7 +2016,7 @@ const _: () = {
                         Option<Part>,
                     >(|| {
                         let name = name_value_2.get();
-                        /* rtf.rtf:113 */ { Some(Part::Variable(name)) }
+                        /* rtf.rtf:114 */ { Some(Part::Variable(name)) }
                     });
                 }
                 _ => {
@@ -2024,7 +2025,7 @@ const _: () = {
                         Option<Part>,
                     >(|| {
                         let text = text_value.get();
-                        /* rtf.rtf:111 */ { Some(Part::Text(text.value)) }
+                        /* rtf.rtf:112 */ { Some(Part::Text(text.value)) }
                     });
                 }
             }
@@ -2033,8 +2034,8 @@ const _: () = {
 
         /// ```text
         /// filter_argument -> FilterArgument
-        ///     = parts:template                                     => { FilterArgument::Template(parts) }
-        ///     | number:number                                      => { FilterArgument::Number(number.value) } ;
+        ///     = parts:template => { FilterArgument::Template(parts) }
+        ///     | number:number  => { FilterArgument::Number(number.value) } ;
         /// ```
         fn parse_filter_argument(
             &mut self,
@@ -2047,7 +2048,7 @@ const _: () = {
                     FilterArgument,
                 >(|| {
                     let number = number_value.get();
-                    /* rtf.rtf:119 */ { FilterArgument::Number(number.value) }
+                    /* rtf.rtf:120 */ { FilterArgument::Number(number.value) }
                 });
             } else {
                 let parts_value = self.deeper(|this| this.parse_template(ctx))?;
@@ -2055,7 +2056,7 @@ const _: () = {
                     FilterArgument,
                 >(|| {
                     let parts = parts_value.get();
-                    /* rtf.rtf:118 */ { FilterArgument::Template(parts) }
+                    /* rtf.rtf:119 */ { FilterArgument::Template(parts) }
                 });
             }
             support::Ok(value_2)
@@ -2063,12 +2064,12 @@ const _: () = {
 
         /// ```text
         /// directive -> ()
-        ///     = kind:(setting | declaration) ';'                   => { ctx.add_directive(kind, span) }
-        ///     | '%rust' items:block ';'?                           => { ctx.add_directive(DirectiveKind::Rust(items), span) }
-        ///     | '%mode' name:name '{' all:mode_member* '}' ';'?    => { ctx.add_mode(name, all, span) }
-        ///     | name:filter_head (rule | directive)* '}' ';'?      => { ctx.add_filter(name, span) }
-        ///     | '%filter' name:name '=' path:literal ';'           => { ctx.add_directive(DirectiveKind::FilterFile { name, path }, span) }
-        ///     | KEYWORD                                            => { ctx.unexpected()? } ;
+        ///     = kind:(setting | declaration) ';'                => { ctx.add_directive(kind, span) }
+        ///     | '%rust' items:block ';'?                        => { ctx.add_directive(DirectiveKind::Rust(items), span) }
+        ///     | '%mode' name:name '{' all:mode_member* '}' ';'? => { ctx.add_mode(name, all, span) }
+        ///     | name:filter_head (rule | directive)* '}' ';'?   => { ctx.add_filter(name, span) }
+        ///     | '%filter' name:name '=' path:literal ';'        => { ctx.add_directive(DirectiveKind::FilterFile { name, path }, span) }
+        ///     | KEYWORD                                         => { ctx.unexpected()? } ;
         /// ```
         fn parse_directive(&mut self, ctx: &mut Builder<'input>) -> Step<support::Value<M, ()>> {
             let mut span_span;
@@ -2079,7 +2080,7 @@ const _: () = {
                     self.take();
                     span_span.reach(self.last_end());
                     let value_2 = self
-                        .attempt::<()>(span_span, |this| { support::Ok(/* rtf.rtf:129 */ { ctx.unexpected()? }) })?;
+                        .attempt::<()>(span_span, |this| { support::Ok(/* rtf.rtf:130 */ { ctx.unexpected()? }) })?;
                     return support::Ok(value_2);
                 }
                 support::Token::PERCENT_RUST => {
@@ -2096,7 +2097,7 @@ const _: () = {
                     >(|| {
                         let items = items_value.get();
                         let span = span_span.start..span_span.end;
-                        /* rtf.rtf:125 */ { ctx.add_directive(DirectiveKind::Rust(items), span) }
+                        /* rtf.rtf:126 */ { ctx.add_directive(DirectiveKind::Rust(items), span) }
                     });
                     return support::Ok(value_2);
                 }
@@ -2127,7 +2128,7 @@ const _: () = {
                         let name = name_value.get();
                         let all = all_value.get();
                         let span = span_span.start..span_span.end;
-                        /* rtf.rtf:126 */ { ctx.add_mode(name, all, span) }
+                        /* rtf.rtf:127 */ { ctx.add_mode(name, all, span) }
                     });
                     return support::Ok(value_2);
                 }
@@ -2151,7 +2152,7 @@ const _: () = {
                         let name = name_value.get();
                         let path = path_value.get();
                         let span = span_span.start..span_span.end;
-                        /* rtf.rtf:128 */ { ctx.add_directive(DirectiveKind::FilterFile { name, path }, span) }
+                        /* rtf.rtf:129 */ { ctx.add_directive(DirectiveKind::FilterFile { name, path }, span) }
                     });
                     return support::Ok(value_2);
                 }
@@ -2182,7 +2183,7 @@ const _: () = {
                     >(|| {
                         let name = name_value_2.get();
                         let span = span_span.start..span_span.end;
-                        /* rtf.rtf:127 */ { ctx.add_filter(name, span) }
+                        /* rtf.rtf:128 */ { ctx.add_filter(name, span) }
                     });
                     return support::Ok(value_2);
                 }
@@ -2199,13 +2200,13 @@ const _: () = {
             >(|| {
                 let kind = kind_value.get();
                 let span = span_span.start..span_span.end;
-                /* rtf.rtf:124 */ { ctx.add_directive(kind, span) }
+                /* rtf.rtf:125 */ { ctx.add_directive(kind, span) }
             });
             support::Ok(value_2)
         }
 
         /// ```text
-        /// filter_head -> Text = '%filter' name:name '{'            => { ctx.open_filter(name, span)? } ;
+        /// filter_head -> Text = '%filter' name:name '{' => { ctx.open_filter(name, span)? } ;
         /// ```
         fn parse_filter_head(
             &mut self,
@@ -2224,7 +2225,7 @@ const _: () = {
                     |this| {
                         let name = name_value.get();
                         let span = span_span.start..span_span.end;
-                        support::Ok(/* rtf.rtf:131 */ { ctx.open_filter(name, span)? })
+                        support::Ok(/* rtf.rtf:132 */ { ctx.open_filter(name, span)? })
                     },
                 )?;
             support::Ok(value_2)
@@ -2232,8 +2233,8 @@ const _: () = {
 
         /// ```text
         /// mode_member -> (DirectiveKind, Span)
-        ///     = kind:declaration ';'                               => { (kind, span.into()) }
-        ///     | KEYWORD                                            => { ctx.unexpected()? } ;
+        ///     = kind:declaration ';' => { (kind, span.into()) }
+        ///     | KEYWORD              => { ctx.unexpected()? } ;
         /// ```
         fn parse_mode_member(
             &mut self,
@@ -2247,7 +2248,7 @@ const _: () = {
                 value_2 = self
                     .attempt::<
                         (DirectiveKind, Span),
-                    >(span_span, |this| { support::Ok(/* rtf.rtf:135 */ { ctx.unexpected()? }) })?;
+                    >(span_span, |this| { support::Ok(/* rtf.rtf:136 */ { ctx.unexpected()? }) })?;
             } else {
                 let mut span_span = self.here();
                 let kind_value = self.parse_declaration(ctx)?;
@@ -2258,7 +2259,7 @@ const _: () = {
                 >(|| {
                     let kind = kind_value.get();
                     let span = span_span.start..span_span.end;
-                    /* rtf.rtf:134 */ { (kind, span.into()) }
+                    /* rtf.rtf:135 */ { (kind, span.into()) }
                 });
             }
             support::Ok(value_2)
@@ -2267,15 +2268,15 @@ const _: () = {
         /// ```text
         /// declaration -> DirectiveKind
         ///     = '%token' name:name description:literal? ('=' | '::=') matcher:token_matcher changes:changes
-        ///                                                          => { DirectiveKind::Token { name, description, matcher, changes } }
+        ///                                                 => { DirectiveKind::Token { name, description, matcher, changes } }
         ///     | '%token' name:name description:literal? payload:('->' rust_type)? ('=' | '::=') pattern:block
-        ///                                                          => { ctx.mapping(Symbol::Name(name), description, payload, pattern) }
-        ///     | '%token' text:literal '=' pattern:block            => { ctx.mapping(Symbol::Literal(text), None, None, pattern) }
-        ///     | '%token' text:literal changes:changes              => { DirectiveKind::Literal { text, changes } }
+        ///                                                 => { ctx.mapping(Symbol::Name(name), description, payload, pattern) }
+        ///     | '%token' text:literal '=' pattern:block   => { ctx.mapping(Symbol::Literal(text), None, None, pattern) }
+        ///     | '%token' text:literal changes:changes     => { DirectiveKind::Literal { text, changes } }
         ///     | '%skip' name:(name '=')? matcher:matcher changes:changes
-        ///                                                          => { DirectiveKind::Skip { name, matcher, changes } }
-        ///     | '%skip' 'none'                                     => { DirectiveKind::SkipNone }
-        ///     | '%fragment' name:name '=' pattern:pattern          => { DirectiveKind::Fragment { name, pattern } } ;
+        ///                                                 => { DirectiveKind::Skip { name, matcher, changes } }
+        ///     | '%skip' 'none'                            => { DirectiveKind::SkipNone }
+        ///     | '%fragment' name:name '=' pattern:pattern => { DirectiveKind::Fragment { name, pattern } } ;
         /// ```
         fn parse_declaration(
             &mut self,
@@ -2300,7 +2301,7 @@ const _: () = {
                                 >(|| {
                                     let text = text_value.get();
                                     let pattern = pattern_value.get();
-                                    /* rtf.rtf:142 */ { ctx.mapping(Symbol::Literal(text), None, None, pattern) }
+                                    /* rtf.rtf:143 */ { ctx.mapping(Symbol::Literal(text), None, None, pattern) }
                                 });
                             } else {
                                 let changes_value = self.parse_changes(ctx)?;
@@ -2309,7 +2310,7 @@ const _: () = {
                                 >(|| {
                                     let text = text_value.get();
                                     let changes = changes_value.get();
-                                    /* rtf.rtf:143 */ { DirectiveKind::Literal { text, changes } }
+                                    /* rtf.rtf:144 */ { DirectiveKind::Literal { text, changes } }
                                 });
                             }
                         }
@@ -2373,7 +2374,7 @@ const _: () = {
                                             let description = description_value.get();
                                             let matcher = matcher_value.get();
                                             let changes = changes_value.get();
-                                            /* rtf.rtf:139 */ { DirectiveKind::Token { name, description, matcher, changes } }
+                                            /* rtf.rtf:140 */ { DirectiveKind::Token { name, description, matcher, changes } }
                                         });
                                         return support::Ok(value_2);
                                     }
@@ -2386,7 +2387,7 @@ const _: () = {
                                 let description = description_value.get();
                                 let payload = payload_value.get();
                                 let pattern = pattern_value.get();
-                                /* rtf.rtf:141 */ { ctx.mapping(Symbol::Name(name), description, payload, pattern) }
+                                /* rtf.rtf:142 */ { ctx.mapping(Symbol::Name(name), description, payload, pattern) }
                             });
                         }
                     }
@@ -2396,7 +2397,7 @@ const _: () = {
                     match self.require(Set::IN_DECLARATION)? {
                         support::Token::NONE_2 => {
                             self.take();
-                            value_2 = M::value::<DirectiveKind>(|| { /* rtf.rtf:146 */ { DirectiveKind::SkipNone } });
+                            value_2 = M::value::<DirectiveKind>(|| { /* rtf.rtf:147 */ { DirectiveKind::SkipNone } });
                             return support::Ok(value_2);
                         }
                         support::Token::NAME
@@ -2421,7 +2422,7 @@ const _: () = {
                         let name = name_value_2.get();
                         let matcher = matcher_value_2.get();
                         let changes = changes_value.get();
-                        /* rtf.rtf:145 */ { DirectiveKind::Skip { name, matcher, changes } }
+                        /* rtf.rtf:146 */ { DirectiveKind::Skip { name, matcher, changes } }
                     });
                 }
                 _ => {
@@ -2434,7 +2435,7 @@ const _: () = {
                     >(|| {
                         let name = name_value.get();
                         let pattern = pattern_value_2.get();
-                        /* rtf.rtf:147 */ { DirectiveKind::Fragment { name, pattern } }
+                        /* rtf.rtf:148 */ { DirectiveKind::Fragment { name, pattern } }
                     });
                 }
             }
@@ -2442,7 +2443,7 @@ const _: () = {
         }
 
         /// ```text
-        /// changes -> Vec<Change> = all:('->' all:change ++ ',')?   => { all.unwrap_or_default() } ;
+        /// changes -> Vec<Change> = all:('->' all:change ++ ',')? => { all.unwrap_or_default() } ;
         /// ```
         fn parse_changes(
             &mut self,
@@ -2468,16 +2469,16 @@ const _: () = {
                 Vec<Change>,
             >(|| {
                 let all = all_value.get();
-                /* rtf.rtf:149 */ { all.unwrap_or_default() }
+                /* rtf.rtf:150 */ { all.unwrap_or_default() }
             });
             support::Ok(value_2)
         }
 
         /// ```text
         /// change -> Change
-        ///     = 'push' '(' mode:name ')'                           => { Change::Push(mode) }
-        ///     | 'switch' '(' mode:name ')'                         => { Change::Switch(mode) }
-        ///     | 'pop'                                              => { Change::Pop } ;
+        ///     = 'push' '(' mode:name ')'   => { Change::Push(mode) }
+        ///     | 'switch' '(' mode:name ')' => { Change::Switch(mode) }
+        ///     | 'pop'                      => { Change::Pop } ;
         /// ```
         fn parse_change(
             &mut self,
@@ -2494,7 +2495,7 @@ const _: () = {
                         Change,
                     >(|| {
                         let mode = mode_value.get();
-                        /* rtf.rtf:152 */ { Change::Push(mode) }
+                        /* rtf.rtf:153 */ { Change::Push(mode) }
                     });
                 }
                 support::Token::SWITCH => {
@@ -2506,12 +2507,12 @@ const _: () = {
                         Change,
                     >(|| {
                         let mode = mode_value.get();
-                        /* rtf.rtf:153 */ { Change::Switch(mode) }
+                        /* rtf.rtf:154 */ { Change::Switch(mode) }
                     });
                 }
                 _ => {
                     self.take();
-                    value_2 = M::value::<Change>(|| { /* rtf.rtf:154 */ { Change::Pop } });
+                    value_2 = M::value::<Change>(|| { /* rtf.rtf:155 */ { Change::Pop } });
                 }
             }
             support::Ok(value_2)
@@ -2519,32 +2520,32 @@ const _: () = {
 
         /// ```text
         /// setting -> DirectiveKind
-        ///     = '%ignore_case'                                     => { DirectiveKind::IgnoreCase }
-        ///     | '%separator' text:text                             => { DirectiveKind::Separator(text) }
-        ///     | '%soft' words:literal+                             => { DirectiveKind::Soft(words) }
-        ///     | '%lexer' name:name                                 => { DirectiveKind::Lexer(name) }
-        ///     | '%lexer' 'extern' written:rust_type                => { DirectiveKind::OwnLexer(written) }
-        ///     | '%indent' brackets:symbol*                         => { DirectiveKind::Indent(brackets) }
-        ///     | '%left' operators:symbol+                          => { DirectiveKind::Left(operators) }
-        ///     | '%right' operators:symbol+                         => { DirectiveKind::Right(operators) }
-        ///     | '%nonassoc' operators:symbol+                      => { DirectiveKind::Nonassoc(operators) }
-        ///     | '%precedence' operators:symbol+                    => { DirectiveKind::Precedence(operators) }
-        ///     | '%context' written:rust_type                       => { DirectiveKind::Context(written) }
-        ///     | '%error' written:rust_type                         => { DirectiveKind::Error(written) }
-        ///     | '%generic' written:rust_type                       => { DirectiveKind::Generic(written) }
-        ///     | '%include' path:literal                            => { DirectiveKind::Include(path) }
-        ///     | '%test' input:example outcome:outcome              => { DirectiveKind::Test { input, outcome } }
-        ///     | '%start' rules:name+                               => { DirectiveKind::Start(rules) }
-        ///     | '%lookahead' k:number                              => { DirectiveKind::Lookahead(k) }
-        ///     | '%lookahead' 'any'                                 => { DirectiveKind::LookaheadAny }
-        ///     | '%inline' rules:name+                              => { DirectiveKind::Inline(rules) }
-        ///     | '%engine' name:name                                => { DirectiveKind::Engine(name) }
-        ///     | '%depth' levels:number                             => { DirectiveKind::Depth(levels) }
-        ///     | '%stack' kib:number                                => { DirectiveKind::Stack(kib) }
-        ///     | '%tree'                                            => { DirectiveKind::Tree }
-        ///     | '%tree' 'typed'                                    => { DirectiveKind::TypedTree }
-        ///     | '%collapse' rules:name+                            => { DirectiveKind::Collapse(rules) }
-        ///     | '%allow' codes:code+                               => { DirectiveKind::Allow(codes) } ;
+        ///     = '%ignore_case'                        => { DirectiveKind::IgnoreCase }
+        ///     | '%separator' text:text                => { DirectiveKind::Separator(text) }
+        ///     | '%soft' words:literal+                => { DirectiveKind::Soft(words) }
+        ///     | '%lexer' name:name                    => { DirectiveKind::Lexer(name) }
+        ///     | '%lexer' 'extern' written:rust_type   => { DirectiveKind::OwnLexer(written) }
+        ///     | '%indent' brackets:symbol*            => { DirectiveKind::Indent(brackets) }
+        ///     | '%left' operators:symbol+             => { DirectiveKind::Left(operators) }
+        ///     | '%right' operators:symbol+            => { DirectiveKind::Right(operators) }
+        ///     | '%nonassoc' operators:symbol+         => { DirectiveKind::Nonassoc(operators) }
+        ///     | '%precedence' operators:symbol+       => { DirectiveKind::Precedence(operators) }
+        ///     | '%context' written:rust_type          => { DirectiveKind::Context(written) }
+        ///     | '%error' written:rust_type            => { DirectiveKind::Error(written) }
+        ///     | '%generic' written:rust_type          => { DirectiveKind::Generic(written) }
+        ///     | '%include' path:literal               => { DirectiveKind::Include(path) }
+        ///     | '%test' input:example outcome:outcome => { DirectiveKind::Test { input, outcome } }
+        ///     | '%start' rules:name+                  => { DirectiveKind::Start(rules) }
+        ///     | '%lookahead' k:number                 => { DirectiveKind::Lookahead(k) }
+        ///     | '%lookahead' 'any'                    => { DirectiveKind::LookaheadAny }
+        ///     | '%inline' rules:name+                 => { DirectiveKind::Inline(rules) }
+        ///     | '%engine' name:name                   => { DirectiveKind::Engine(name) }
+        ///     | '%depth' levels:number                => { DirectiveKind::Depth(levels) }
+        ///     | '%stack' kib:number                   => { DirectiveKind::Stack(kib) }
+        ///     | '%tree'                               => { DirectiveKind::Tree }
+        ///     | '%tree' 'typed'                       => { DirectiveKind::TypedTree }
+        ///     | '%collapse' rules:name+               => { DirectiveKind::Collapse(rules) }
+        ///     | '%allow' codes:code+                  => { DirectiveKind::Allow(codes) } ;
         /// ```
         fn parse_setting(
             &mut self,
@@ -2554,7 +2555,7 @@ const _: () = {
             match self.seen() {
                 support::Token::PERCENT_IGNORE_CASE => {
                     self.take();
-                    value_2 = M::value::<DirectiveKind>(|| { /* rtf.rtf:157 */ { DirectiveKind::IgnoreCase } });
+                    value_2 = M::value::<DirectiveKind>(|| { /* rtf.rtf:158 */ { DirectiveKind::IgnoreCase } });
                 }
                 support::Token::PERCENT_SEPARATOR => {
                     self.take();
@@ -2563,7 +2564,7 @@ const _: () = {
                         DirectiveKind,
                     >(|| {
                         let text = text_value.get();
-                        /* rtf.rtf:158 */ { DirectiveKind::Separator(text) }
+                        /* rtf.rtf:159 */ { DirectiveKind::Separator(text) }
                     });
                 }
                 support::Token::PERCENT_SOFT => {
@@ -2579,7 +2580,7 @@ const _: () = {
                         DirectiveKind,
                     >(|| {
                         let words = words_value.get();
-                        /* rtf.rtf:159 */ { DirectiveKind::Soft(words) }
+                        /* rtf.rtf:160 */ { DirectiveKind::Soft(words) }
                     });
                 }
                 support::Token::PERCENT_LEXER => {
@@ -2590,7 +2591,7 @@ const _: () = {
                             DirectiveKind,
                         >(|| {
                             let written = written_value.get();
-                            /* rtf.rtf:161 */ { DirectiveKind::OwnLexer(written) }
+                            /* rtf.rtf:162 */ { DirectiveKind::OwnLexer(written) }
                         });
                     } else {
                         let name_value = self.parse_name(ctx)?;
@@ -2598,7 +2599,7 @@ const _: () = {
                             DirectiveKind,
                         >(|| {
                             let name = name_value.get();
-                            /* rtf.rtf:160 */ { DirectiveKind::Lexer(name) }
+                            /* rtf.rtf:161 */ { DirectiveKind::Lexer(name) }
                         });
                     }
                 }
@@ -2615,7 +2616,7 @@ const _: () = {
                         DirectiveKind,
                     >(|| {
                         let brackets = brackets_value.get();
-                        /* rtf.rtf:162 */ { DirectiveKind::Indent(brackets) }
+                        /* rtf.rtf:163 */ { DirectiveKind::Indent(brackets) }
                     });
                 }
                 support::Token::PERCENT_LEFT => {
@@ -2633,7 +2634,7 @@ const _: () = {
                         DirectiveKind,
                     >(|| {
                         let operators = operators_value.get();
-                        /* rtf.rtf:163 */ { DirectiveKind::Left(operators) }
+                        /* rtf.rtf:164 */ { DirectiveKind::Left(operators) }
                     });
                 }
                 support::Token::PERCENT_RIGHT => {
@@ -2651,7 +2652,7 @@ const _: () = {
                         DirectiveKind,
                     >(|| {
                         let operators = operators_value.get();
-                        /* rtf.rtf:164 */ { DirectiveKind::Right(operators) }
+                        /* rtf.rtf:165 */ { DirectiveKind::Right(operators) }
                     });
                 }
                 support::Token::PERCENT_NONASSOC => {
@@ -2669,7 +2670,7 @@ const _: () = {
                         DirectiveKind,
                     >(|| {
                         let operators = operators_value.get();
-                        /* rtf.rtf:165 */ { DirectiveKind::Nonassoc(operators) }
+                        /* rtf.rtf:166 */ { DirectiveKind::Nonassoc(operators) }
                     });
                 }
                 support::Token::PERCENT_PRECEDENCE => {
@@ -2687,7 +2688,7 @@ const _: () = {
                         DirectiveKind,
                     >(|| {
                         let operators = operators_value.get();
-                        /* rtf.rtf:166 */ { DirectiveKind::Precedence(operators) }
+                        /* rtf.rtf:167 */ { DirectiveKind::Precedence(operators) }
                     });
                 }
                 support::Token::PERCENT_CONTEXT => {
@@ -2697,7 +2698,7 @@ const _: () = {
                         DirectiveKind,
                     >(|| {
                         let written = written_value.get();
-                        /* rtf.rtf:167 */ { DirectiveKind::Context(written) }
+                        /* rtf.rtf:168 */ { DirectiveKind::Context(written) }
                     });
                 }
                 support::Token::PERCENT_ERROR => {
@@ -2707,7 +2708,7 @@ const _: () = {
                         DirectiveKind,
                     >(|| {
                         let written = written_value.get();
-                        /* rtf.rtf:168 */ { DirectiveKind::Error(written) }
+                        /* rtf.rtf:169 */ { DirectiveKind::Error(written) }
                     });
                 }
                 support::Token::PERCENT_GENERIC => {
@@ -2717,7 +2718,7 @@ const _: () = {
                         DirectiveKind,
                     >(|| {
                         let written = written_value.get();
-                        /* rtf.rtf:169 */ { DirectiveKind::Generic(written) }
+                        /* rtf.rtf:170 */ { DirectiveKind::Generic(written) }
                     });
                 }
                 support::Token::PERCENT_INCLUDE => {
@@ -2727,7 +2728,7 @@ const _: () = {
                         DirectiveKind,
                     >(|| {
                         let path = path_value.get();
-                        /* rtf.rtf:170 */ { DirectiveKind::Include(path) }
+                        /* rtf.rtf:171 */ { DirectiveKind::Include(path) }
                     });
                 }
                 support::Token::PERCENT_TEST => {
@@ -2739,7 +2740,7 @@ const _: () = {
                     >(|| {
                         let input = input_value.get();
                         let outcome = outcome_value.get();
-                        /* rtf.rtf:171 */ { DirectiveKind::Test { input, outcome } }
+                        /* rtf.rtf:172 */ { DirectiveKind::Test { input, outcome } }
                     });
                 }
                 support::Token::PERCENT_START => {
@@ -2755,20 +2756,20 @@ const _: () = {
                         DirectiveKind,
                     >(|| {
                         let rules = rules_value.get();
-                        /* rtf.rtf:172 */ { DirectiveKind::Start(rules) }
+                        /* rtf.rtf:173 */ { DirectiveKind::Start(rules) }
                     });
                 }
                 support::Token::PERCENT_LOOKAHEAD => {
                     self.take();
                     if self.eat(Set::ANY) {
-                        value_2 = M::value::<DirectiveKind>(|| { /* rtf.rtf:174 */ { DirectiveKind::LookaheadAny } });
+                        value_2 = M::value::<DirectiveKind>(|| { /* rtf.rtf:175 */ { DirectiveKind::LookaheadAny } });
                     } else {
                         let k_value = self.parse_number(ctx)?;
                         value_2 = M::value::<
                             DirectiveKind,
                         >(|| {
                             let k = k_value.get();
-                            /* rtf.rtf:173 */ { DirectiveKind::Lookahead(k) }
+                            /* rtf.rtf:174 */ { DirectiveKind::Lookahead(k) }
                         });
                     }
                 }
@@ -2785,7 +2786,7 @@ const _: () = {
                         DirectiveKind,
                     >(|| {
                         let rules = rules_value.get();
-                        /* rtf.rtf:175 */ { DirectiveKind::Inline(rules) }
+                        /* rtf.rtf:176 */ { DirectiveKind::Inline(rules) }
                     });
                 }
                 support::Token::PERCENT_ENGINE => {
@@ -2795,7 +2796,7 @@ const _: () = {
                         DirectiveKind,
                     >(|| {
                         let name = name_value.get();
-                        /* rtf.rtf:176 */ { DirectiveKind::Engine(name) }
+                        /* rtf.rtf:177 */ { DirectiveKind::Engine(name) }
                     });
                 }
                 support::Token::PERCENT_DEPTH => {
@@ -2805,7 +2806,7 @@ const _: () = {
                         DirectiveKind,
                     >(|| {
                         let levels = levels_value.get();
-                        /* rtf.rtf:177 */ { DirectiveKind::Depth(levels) }
+                        /* rtf.rtf:178 */ { DirectiveKind::Depth(levels) }
                     });
                 }
                 support::Token::PERCENT_STACK => {
@@ -2815,15 +2816,15 @@ const _: () = {
                         DirectiveKind,
                     >(|| {
                         let kib = kib_value.get();
-                        /* rtf.rtf:178 */ { DirectiveKind::Stack(kib) }
+                        /* rtf.rtf:179 */ { DirectiveKind::Stack(kib) }
                     });
                 }
                 support::Token::PERCENT_TREE => {
                     self.take();
                     if self.eat(support::Token::TYPED) {
-                        value_2 = M::value::<DirectiveKind>(|| { /* rtf.rtf:180 */ { DirectiveKind::TypedTree } });
+                        value_2 = M::value::<DirectiveKind>(|| { /* rtf.rtf:181 */ { DirectiveKind::TypedTree } });
                     } else {
-                        value_2 = M::value::<DirectiveKind>(|| { /* rtf.rtf:179 */ { DirectiveKind::Tree } });
+                        value_2 = M::value::<DirectiveKind>(|| { /* rtf.rtf:180 */ { DirectiveKind::Tree } });
                     }
                 }
                 support::Token::PERCENT_COLLAPSE => {
@@ -2839,7 +2840,7 @@ const _: () = {
                         DirectiveKind,
                     >(|| {
                         let rules = rules_value.get();
-                        /* rtf.rtf:181 */ { DirectiveKind::Collapse(rules) }
+                        /* rtf.rtf:182 */ { DirectiveKind::Collapse(rules) }
                     });
                 }
                 _ => {
@@ -2855,7 +2856,7 @@ const _: () = {
                         DirectiveKind,
                     >(|| {
                         let codes = codes_value.get();
-                        /* rtf.rtf:182 */ { DirectiveKind::Allow(codes) }
+                        /* rtf.rtf:183 */ { DirectiveKind::Allow(codes) }
                     });
                 }
             }
@@ -2863,7 +2864,7 @@ const _: () = {
         }
 
         /// ```text
-        /// token_matcher -> Matcher = matcher | text:literal        => { Matcher::Literal(text) } ;
+        /// token_matcher -> Matcher = matcher | text:literal => { Matcher::Literal(text) } ;
         /// ```
         fn parse_token_matcher(
             &mut self,
@@ -2877,7 +2878,7 @@ const _: () = {
                         Matcher,
                     >(|| {
                         let text = text_value.get();
-                        /* rtf.rtf:184 */ { Matcher::Literal(text) }
+                        /* rtf.rtf:185 */ { Matcher::Literal(text) }
                     });
                 }
                 _ => {
@@ -2907,7 +2908,7 @@ const _: () = {
                         Matcher,
                     >(|| {
                         let path = path_value.get();
-                        /* rtf.rtf:190 */ { Matcher::Extern(path) }
+                        /* rtf.rtf:191 */ { Matcher::Extern(path) }
                     });
                 }
                 support::Token::NESTED => {
@@ -2922,7 +2923,7 @@ const _: () = {
                     >(|| {
                         let open = open_value.get();
                         let close = close_value.get();
-                        /* rtf.rtf:188 */ { Matcher::Nested { open, close } }
+                        /* rtf.rtf:189 */ { Matcher::Nested { open, close } }
                     });
                 }
                 support::Token::FENCED => {
@@ -2937,7 +2938,7 @@ const _: () = {
                     >(|| {
                         let opener = opener_value.get();
                         let closer = closer_value.get();
-                        /* rtf.rtf:189 */ { Matcher::Fenced { opener, closer } }
+                        /* rtf.rtf:190 */ { Matcher::Fenced { opener, closer } }
                     });
                 }
                 _ => {
@@ -2946,7 +2947,7 @@ const _: () = {
                         Matcher,
                     >(|| {
                         let pattern = pattern_value.get();
-                        /* rtf.rtf:187 */ { Matcher::Regex(pattern) }
+                        /* rtf.rtf:188 */ { Matcher::Regex(pattern) }
                     });
                 }
             }
@@ -2955,9 +2956,9 @@ const _: () = {
 
         /// ```text
         /// outcome -> Outcome
-        ///     = '=>' output:example                                => { Outcome::Output(output) }
-        ///     | 'fails'                                            => { Outcome::Fails }
-        ///     | ε                                                  => { Outcome::Accepted } ;
+        ///     = '=>' output:example => { Outcome::Output(output) }
+        ///     | 'fails'             => { Outcome::Fails }
+        ///     | ε                   => { Outcome::Accepted } ;
         /// ```
         fn parse_outcome(
             &mut self,
@@ -2972,15 +2973,15 @@ const _: () = {
                         Outcome,
                     >(|| {
                         let output = output_value.get();
-                        /* rtf.rtf:193 */ { Outcome::Output(output) }
+                        /* rtf.rtf:194 */ { Outcome::Output(output) }
                     });
                 }
                 support::Token::FAILS => {
                     self.take();
-                    value_2 = M::value::<Outcome>(|| { /* rtf.rtf:194 */ { Outcome::Fails } });
+                    value_2 = M::value::<Outcome>(|| { /* rtf.rtf:195 */ { Outcome::Fails } });
                 }
                 _ => {
-                    value_2 = M::value::<Outcome>(|| { /* rtf.rtf:195 */ { Outcome::Accepted } });
+                    value_2 = M::value::<Outcome>(|| { /* rtf.rtf:196 */ { Outcome::Accepted } });
                 }
             }
             support::Ok(value_2)
@@ -2988,8 +2989,8 @@ const _: () = {
 
         /// ```text
         /// symbol -> Symbol
-        ///     = text:literal                                       => { Symbol::Literal(text) }
-        ///     | name:name                                          => { Symbol::Name(name) } ;
+        ///     = text:literal => { Symbol::Literal(text) }
+        ///     | name:name    => { Symbol::Name(name) } ;
         /// ```
         fn parse_symbol(
             &mut self,
@@ -3003,7 +3004,7 @@ const _: () = {
                         Symbol,
                     >(|| {
                         let text = text_value.get();
-                        /* rtf.rtf:198 */ { Symbol::Literal(text) }
+                        /* rtf.rtf:199 */ { Symbol::Literal(text) }
                     });
                 }
                 _ => {
@@ -3012,7 +3013,7 @@ const _: () = {
                         Symbol,
                     >(|| {
                         let name = name_value.get();
-                        /* rtf.rtf:199 */ { Symbol::Name(name) }
+                        /* rtf.rtf:200 */ { Symbol::Name(name) }
                     });
                 }
             }
@@ -3020,7 +3021,7 @@ const _: () = {
         }
 
         /// ```text
-        /// name -> Text = (NAME | ANGLE_NAME | 'mut')               => { ctx.name(span) } ;
+        /// name -> Text = (NAME | ANGLE_NAME | 'mut') => { ctx.name(span) } ;
         /// ```
         fn parse_name(&mut self, ctx: &mut Builder<'input>) -> Step<support::Value<M, Text>> {
             self.require(Set::NAME)?;
@@ -3031,13 +3032,13 @@ const _: () = {
                 Text,
             >(|| {
                 let span = span_span.start..span_span.end;
-                /* rtf.rtf:203 */ { ctx.name(span) }
+                /* rtf.rtf:204 */ { ctx.name(span) }
             });
             support::Ok(value_2)
         }
 
         /// ```text
-        /// name -> Text = (NAME | ANGLE_NAME | 'mut')               => { ctx.name(span) } ;
+        /// name -> Text = (NAME | ANGLE_NAME | 'mut') => { ctx.name(span) } ;
         /// ```
         fn parse_name_2(&mut self, ctx: &mut Builder<'input>) -> Step<support::Value<M, Text>> {
             let mut span_span = self.here();
@@ -3047,13 +3048,13 @@ const _: () = {
                 Text,
             >(|| {
                 let span = span_span.start..span_span.end;
-                /* rtf.rtf:203 */ { ctx.name(span) }
+                /* rtf.rtf:204 */ { ctx.name(span) }
             });
             support::Ok(value_2)
         }
 
         /// ```text
-        /// variable -> Text = VARIABLE                              => { ctx.variable(span) } ;
+        /// variable -> Text = VARIABLE                => { ctx.variable(span) } ;
         /// ```
         fn parse_variable(
             &mut self,
@@ -3066,13 +3067,13 @@ const _: () = {
                 Text,
             >(|| {
                 let span = span_span.start..span_span.end;
-                /* rtf.rtf:204 */ { ctx.variable(span) }
+                /* rtf.rtf:205 */ { ctx.variable(span) }
             });
             support::Ok(value_2)
         }
 
         /// ```text
-        /// variable -> Text = VARIABLE                              => { ctx.variable(span) } ;
+        /// variable -> Text = VARIABLE                => { ctx.variable(span) } ;
         /// ```
         fn parse_variable_2(
             &mut self,
@@ -3085,13 +3086,13 @@ const _: () = {
                 Text,
             >(|| {
                 let span = span_span.start..span_span.end;
-                /* rtf.rtf:204 */ { ctx.variable(span) }
+                /* rtf.rtf:205 */ { ctx.variable(span) }
             });
             support::Ok(value_2)
         }
 
         /// ```text
-        /// code -> Text = CODE                                      => { ctx.verbatim(span) } ;
+        /// code -> Text = CODE                        => { ctx.verbatim(span) } ;
         /// ```
         fn parse_code(&mut self, ctx: &mut Builder<'input>) -> Step<support::Value<M, Text>> {
             self.require(support::Token::CODE)?;
@@ -3102,13 +3103,13 @@ const _: () = {
                 Text,
             >(|| {
                 let span = span_span.start..span_span.end;
-                /* rtf.rtf:205 */ { ctx.verbatim(span) }
+                /* rtf.rtf:206 */ { ctx.verbatim(span) }
             });
             support::Ok(value_2)
         }
 
         /// ```text
-        /// number -> Number = NUMBER                                => { ctx.number(span) } ;
+        /// number -> Number = NUMBER                  => { ctx.number(span) } ;
         /// ```
         fn parse_number(
             &mut self,
@@ -3122,7 +3123,7 @@ const _: () = {
                 Number,
             >(|| {
                 let span = span_span.start..span_span.end;
-                /* rtf.rtf:206 */ { ctx.number(span) }
+                /* rtf.rtf:207 */ { ctx.number(span) }
             });
             support::Ok(value_2)
         }
@@ -3144,54 +3145,10 @@ const _: () = {
         }
 
         /// ```text
-        /// literal -> Text = LITERAL                                => { ctx.unescaped(span)? } ;
+        /// literal -> Text = LITERAL         => { ctx.unescaped(span)? } ;
         /// ```
         fn parse_literal(&mut self, ctx: &mut Builder<'input>) -> Step<support::Value<M, Text>> {
             self.require(support::Token::LITERAL)?;
-            let mut span_span = self.here();
-            self.take();
-            span_span.reach(self.last_end());
-            let value_2 = self
-                .attempt::<
-                    Text,
-                >(
-                    span_span,
-                    |this| {
-                        let span = span_span.start..span_span.end;
-                        support::Ok(/* rtf.rtf:208 */ { ctx.unescaped(span)? })
-                    },
-                )?;
-            support::Ok(value_2)
-        }
-
-        /// ```text
-        /// literal -> Text = LITERAL                                => { ctx.unescaped(span)? } ;
-        /// ```
-        fn parse_literal_2(
-            &mut self,
-            ctx: &mut Builder<'input>,
-        ) -> Step<support::Value<M, Text>> {
-            let mut span_span = self.here();
-            self.take();
-            span_span.reach(self.last_end());
-            let value_2 = self
-                .attempt::<
-                    Text,
-                >(
-                    span_span,
-                    |this| {
-                        let span = span_span.start..span_span.end;
-                        support::Ok(/* rtf.rtf:208 */ { ctx.unescaped(span)? })
-                    },
-                )?;
-            support::Ok(value_2)
-        }
-
-        /// ```text
-        /// example -> Text = EXAMPLE                                => { ctx.unescaped(span)? } ;
-        /// ```
-        fn parse_example(&mut self, ctx: &mut Builder<'input>) -> Step<support::Value<M, Text>> {
-            self.require(support::Token::EXAMPLE)?;
             let mut span_span = self.here();
             self.take();
             span_span.reach(self.last_end());
@@ -3209,7 +3166,51 @@ const _: () = {
         }
 
         /// ```text
-        /// output -> Text = (OUTPUT | '[;]')                        => { ctx.output(span)? } ;
+        /// literal -> Text = LITERAL         => { ctx.unescaped(span)? } ;
+        /// ```
+        fn parse_literal_2(
+            &mut self,
+            ctx: &mut Builder<'input>,
+        ) -> Step<support::Value<M, Text>> {
+            let mut span_span = self.here();
+            self.take();
+            span_span.reach(self.last_end());
+            let value_2 = self
+                .attempt::<
+                    Text,
+                >(
+                    span_span,
+                    |this| {
+                        let span = span_span.start..span_span.end;
+                        support::Ok(/* rtf.rtf:209 */ { ctx.unescaped(span)? })
+                    },
+                )?;
+            support::Ok(value_2)
+        }
+
+        /// ```text
+        /// example -> Text = EXAMPLE         => { ctx.unescaped(span)? } ;
+        /// ```
+        fn parse_example(&mut self, ctx: &mut Builder<'input>) -> Step<support::Value<M, Text>> {
+            self.require(support::Token::EXAMPLE)?;
+            let mut span_span = self.here();
+            self.take();
+            span_span.reach(self.last_end());
+            let value_2 = self
+                .attempt::<
+                    Text,
+                >(
+                    span_span,
+                    |this| {
+                        let span = span_span.start..span_span.end;
+                        support::Ok(/* rtf.rtf:210 */ { ctx.unescaped(span)? })
+                    },
+                )?;
+            support::Ok(value_2)
+        }
+
+        /// ```text
+        /// output -> Text = (OUTPUT | '[;]') => { ctx.output(span)? } ;
         /// ```
         fn parse_output(&mut self, ctx: &mut Builder<'input>) -> Step<support::Value<M, Text>> {
             let mut span_span = self.here();
@@ -3222,14 +3223,14 @@ const _: () = {
                     span_span,
                     |this| {
                         let span = span_span.start..span_span.end;
-                        support::Ok(/* rtf.rtf:210 */ { ctx.output(span)? })
+                        support::Ok(/* rtf.rtf:211 */ { ctx.output(span)? })
                     },
                 )?;
             support::Ok(value_2)
         }
 
         /// ```text
-        /// output -> Text = (OUTPUT | '[;]')                        => { ctx.output(span)? } ;
+        /// output -> Text = (OUTPUT | '[;]') => { ctx.output(span)? } ;
         /// ```
         fn parse_output_2(
             &mut self,
@@ -3245,14 +3246,14 @@ const _: () = {
                     span_span,
                     |this| {
                         let span = span_span.start..span_span.end;
-                        support::Ok(/* rtf.rtf:210 */ { ctx.output(span)? })
+                        support::Ok(/* rtf.rtf:211 */ { ctx.output(span)? })
                     },
                 )?;
             support::Ok(value_2)
         }
 
         /// ```text
-        /// pattern -> Text = PATTERN                                => { ctx.pattern(span) } ;
+        /// pattern -> Text = PATTERN         => { ctx.pattern(span) } ;
         /// ```
         fn parse_pattern(&mut self, ctx: &mut Builder<'input>) -> Step<support::Value<M, Text>> {
             self.require(support::Token::PATTERN)?;
@@ -3263,70 +3264,16 @@ const _: () = {
                 Text,
             >(|| {
                 let span = span_span.start..span_span.end;
-                /* rtf.rtf:211 */ { ctx.pattern(span) }
+                /* rtf.rtf:212 */ { ctx.pattern(span) }
             });
             support::Ok(value_2)
         }
 
         /// ```text
-        /// block -> Text = BLOCK                                    => { ctx.verbatim(span) } ;
+        /// block -> Text = BLOCK             => { ctx.verbatim(span) } ;
         /// ```
         fn parse_block(&mut self, ctx: &mut Builder<'input>) -> Step<support::Value<M, Text>> {
             self.require(support::Token::BLOCK)?;
-            let mut span_span = self.here();
-            self.take();
-            span_span.reach(self.last_end());
-            let value_2 = M::value::<
-                Text,
-            >(|| {
-                let span = span_span.start..span_span.end;
-                /* rtf.rtf:212 */ { ctx.verbatim(span) }
-            });
-            support::Ok(value_2)
-        }
-
-        /// ```text
-        /// block -> Text = BLOCK                                    => { ctx.verbatim(span) } ;
-        /// ```
-        fn parse_block_2(&mut self, ctx: &mut Builder<'input>) -> Step<support::Value<M, Text>> {
-            self.require(support::Token::BLOCK)?;
-            let mut span_span = self.here();
-            self.take();
-            span_span.reach(self.last_end());
-            let value_2 = M::value::<
-                Text,
-            >(|| {
-                let span = span_span.start..span_span.end;
-                /* rtf.rtf:212 */ { ctx.verbatim(span) }
-            });
-            support::Ok(value_2)
-        }
-
-        /// ```text
-        /// block -> Text = BLOCK                                    => { ctx.verbatim(span) } ;
-        /// ```
-        fn parse_block_3(&mut self, ctx: &mut Builder<'input>) -> Step<support::Value<M, Text>> {
-            self.require(support::Token::BLOCK)?;
-            let mut span_span = self.here();
-            self.take();
-            span_span.reach(self.last_end());
-            let value_2 = M::value::<
-                Text,
-            >(|| {
-                let span = span_span.start..span_span.end;
-                /* rtf.rtf:212 */ { ctx.verbatim(span) }
-            });
-            support::Ok(value_2)
-        }
-
-        /// ```text
-        /// rust_type -> Text = TYPE                                 => { ctx.verbatim(span) } ;
-        /// ```
-        fn parse_rust_type(
-            &mut self,
-            ctx: &mut Builder<'input>,
-        ) -> Step<support::Value<M, Text>> {
-            self.require(support::Token::TYPE)?;
             let mut span_span = self.here();
             self.take();
             span_span.reach(self.last_end());
@@ -3340,7 +3287,61 @@ const _: () = {
         }
 
         /// ```text
-        /// rust_path -> Text = PATH                                 => { ctx.verbatim(span) } ;
+        /// block -> Text = BLOCK             => { ctx.verbatim(span) } ;
+        /// ```
+        fn parse_block_2(&mut self, ctx: &mut Builder<'input>) -> Step<support::Value<M, Text>> {
+            self.require(support::Token::BLOCK)?;
+            let mut span_span = self.here();
+            self.take();
+            span_span.reach(self.last_end());
+            let value_2 = M::value::<
+                Text,
+            >(|| {
+                let span = span_span.start..span_span.end;
+                /* rtf.rtf:213 */ { ctx.verbatim(span) }
+            });
+            support::Ok(value_2)
+        }
+
+        /// ```text
+        /// block -> Text = BLOCK             => { ctx.verbatim(span) } ;
+        /// ```
+        fn parse_block_3(&mut self, ctx: &mut Builder<'input>) -> Step<support::Value<M, Text>> {
+            self.require(support::Token::BLOCK)?;
+            let mut span_span = self.here();
+            self.take();
+            span_span.reach(self.last_end());
+            let value_2 = M::value::<
+                Text,
+            >(|| {
+                let span = span_span.start..span_span.end;
+                /* rtf.rtf:213 */ { ctx.verbatim(span) }
+            });
+            support::Ok(value_2)
+        }
+
+        /// ```text
+        /// rust_type -> Text = TYPE          => { ctx.verbatim(span) } ;
+        /// ```
+        fn parse_rust_type(
+            &mut self,
+            ctx: &mut Builder<'input>,
+        ) -> Step<support::Value<M, Text>> {
+            self.require(support::Token::TYPE)?;
+            let mut span_span = self.here();
+            self.take();
+            span_span.reach(self.last_end());
+            let value_2 = M::value::<
+                Text,
+            >(|| {
+                let span = span_span.start..span_span.end;
+                /* rtf.rtf:214 */ { ctx.verbatim(span) }
+            });
+            support::Ok(value_2)
+        }
+
+        /// ```text
+        /// rust_path -> Text = PATH          => { ctx.verbatim(span) } ;
         /// ```
         fn parse_rust_path(
             &mut self,
@@ -3354,7 +3355,7 @@ const _: () = {
                 Text,
             >(|| {
                 let span = span_span.start..span_span.end;
-                /* rtf.rtf:214 */ { ctx.verbatim(span) }
+                /* rtf.rtf:215 */ { ctx.verbatim(span) }
             });
             support::Ok(value_2)
         }
@@ -3386,14 +3387,15 @@ const _: () = {
 
         /// ```text
         /// any_token -> (TokenKind, Span)
-        ///     = (NAME | ANGLE_NAME | VARIABLE)                     => { (TokenKind::Name, span.into()) }
-        ///     | KEYWORD                                            => { (TokenKind::Keyword, span.into()) }
-        ///     | LITERAL                                            => { (TokenKind::Literal, span.into()) }
-        ///     | OUTPUT                                             => { (TokenKind::Output, span.into()) }
-        ///     | BLOCK                                              => { (TokenKind::Block, span.into()) }
-        ///     | (STRAY | '/')                                      => { (TokenKind::Stray, span.into()) }
-        ///     | (NUMBER | '::=' | '=>' | '->' | '**' | '++' | '==' | '=' | ';' | '|' | '(' | ')'
-        ///         | '?' | '*' | '+' | '@' | ':' | '!' | ',' | '&')       => { (TokenKind::Mark, span.into()) } ;
+        ///     = (NAME | ANGLE_NAME | VARIABLE) => { (TokenKind::Name, span.into()) }
+        ///     | KEYWORD                        => { (TokenKind::Keyword, span.into()) }
+        ///     | LITERAL                        => { (TokenKind::Literal, span.into()) }
+        ///     | OUTPUT                         => { (TokenKind::Output, span.into()) }
+        ///     | BLOCK                          => { (TokenKind::Block, span.into()) }
+        ///     | (STRAY | '/')                  => { (TokenKind::Stray, span.into()) }
+        ///     | ( NUMBER | '::=' | '=>' | '->' | '**' | '++' | '==' | '=' | ';' | '|' | '(' | ')'
+        ///       | '?' | '*' | '+' | '@' | ':' | '!' | ',' | '&' )
+        ///                                      => { (TokenKind::Mark, span.into()) } ;
         /// ```
         fn parse_any_token(
             &mut self,
@@ -3409,7 +3411,7 @@ const _: () = {
                         (TokenKind, Span),
                     >(|| {
                         let span = span_span.start..span_span.end;
-                        /* rtf.rtf:243 */ { (TokenKind::Name, span.into()) }
+                        /* rtf.rtf:244 */ { (TokenKind::Name, span.into()) }
                     });
                 }
                 support::Token::KEYWORD => {
@@ -3420,7 +3422,7 @@ const _: () = {
                         (TokenKind, Span),
                     >(|| {
                         let span = span_span.start..span_span.end;
-                        /* rtf.rtf:244 */ { (TokenKind::Keyword, span.into()) }
+                        /* rtf.rtf:245 */ { (TokenKind::Keyword, span.into()) }
                     });
                 }
                 support::Token::LITERAL => {
@@ -3431,7 +3433,7 @@ const _: () = {
                         (TokenKind, Span),
                     >(|| {
                         let span = span_span.start..span_span.end;
-                        /* rtf.rtf:245 */ { (TokenKind::Literal, span.into()) }
+                        /* rtf.rtf:246 */ { (TokenKind::Literal, span.into()) }
                     });
                 }
                 support::Token::OUTPUT => {
@@ -3442,7 +3444,7 @@ const _: () = {
                         (TokenKind, Span),
                     >(|| {
                         let span = span_span.start..span_span.end;
-                        /* rtf.rtf:246 */ { (TokenKind::Output, span.into()) }
+                        /* rtf.rtf:247 */ { (TokenKind::Output, span.into()) }
                     });
                 }
                 support::Token::BLOCK => {
@@ -3453,7 +3455,7 @@ const _: () = {
                         (TokenKind, Span),
                     >(|| {
                         let span = span_span.start..span_span.end;
-                        /* rtf.rtf:247 */ { (TokenKind::Block, span.into()) }
+                        /* rtf.rtf:248 */ { (TokenKind::Block, span.into()) }
                     });
                 }
                 support::Token::STRAY | support::Token::SLASH => {
@@ -3464,7 +3466,7 @@ const _: () = {
                         (TokenKind, Span),
                     >(|| {
                         let span = span_span.start..span_span.end;
-                        /* rtf.rtf:248 */ { (TokenKind::Stray, span.into()) }
+                        /* rtf.rtf:249 */ { (TokenKind::Stray, span.into()) }
                     });
                 }
                 _ => {
@@ -3475,7 +3477,7 @@ const _: () = {
                         (TokenKind, Span),
                     >(|| {
                         let span = span_span.start..span_span.end;
-                        /* rtf.rtf:250 */ { (TokenKind::Mark, span.into()) }
+                        /* rtf.rtf:252 */ { (TokenKind::Mark, span.into()) }
                     });
                 }
             }
@@ -3483,7 +3485,7 @@ const _: () = {
         }
 
         /// ```text
-        /// keyword!(word) -> Span = word                            => { ctx.whole_word(span)? } ;
+        /// keyword!(word) -> Span = word => { ctx.whole_word(span)? } ;
         /// ```
         fn parse_keyword_recover(
             &mut self,
@@ -3499,14 +3501,14 @@ const _: () = {
                     span_span,
                     |this| {
                         let span = span_span.start..span_span.end;
-                        support::Ok(/* rtf.rtf:217 */ { ctx.whole_word(span)? })
+                        support::Ok(/* rtf.rtf:218 */ { ctx.whole_word(span)? })
                     },
                 )?;
             support::Ok(value_2)
         }
 
         /// ```text
-        /// keyword!(word) -> Span = word                            => { ctx.whole_word(span)? } ;
+        /// keyword!(word) -> Span = word => { ctx.whole_word(span)? } ;
         /// ```
         fn parse_keyword_prefer(
             &mut self,
@@ -3522,14 +3524,14 @@ const _: () = {
                     span_span,
                     |this| {
                         let span = span_span.start..span_span.end;
-                        support::Ok(/* rtf.rtf:217 */ { ctx.whole_word(span)? })
+                        support::Ok(/* rtf.rtf:218 */ { ctx.whole_word(span)? })
                     },
                 )?;
             support::Ok(value_2)
         }
 
         /// ```text
-        /// keyword!(word) -> Span = word                            => { ctx.whole_word(span)? } ;
+        /// keyword!(word) -> Span = word => { ctx.whole_word(span)? } ;
         /// ```
         fn parse_keyword_prec(
             &mut self,
@@ -3545,14 +3547,14 @@ const _: () = {
                     span_span,
                     |this| {
                         let span = span_span.start..span_span.end;
-                        support::Ok(/* rtf.rtf:217 */ { ctx.whole_word(span)? })
+                        support::Ok(/* rtf.rtf:218 */ { ctx.whole_word(span)? })
                     },
                 )?;
             support::Ok(value_2)
         }
 
         /// ```text
-        /// keyword!(word) -> Span = word                            => { ctx.whole_word(span)? } ;
+        /// keyword!(word) -> Span = word => { ctx.whole_word(span)? } ;
         /// ```
         fn parse_keyword_always(
             &mut self,
@@ -3568,14 +3570,14 @@ const _: () = {
                     span_span,
                     |this| {
                         let span = span_span.start..span_span.end;
-                        support::Ok(/* rtf.rtf:217 */ { ctx.whole_word(span)? })
+                        support::Ok(/* rtf.rtf:218 */ { ctx.whole_word(span)? })
                     },
                 )?;
             support::Ok(value_2)
         }
 
         /// ```text
-        /// keyword!(word) -> Span = word                            => { ctx.whole_word(span)? } ;
+        /// keyword!(word) -> Span = word => { ctx.whole_word(span)? } ;
         /// ```
         fn parse_keyword_fresh(
             &mut self,
@@ -3591,7 +3593,7 @@ const _: () = {
                     span_span,
                     |this| {
                         let span = span_span.start..span_span.end;
-                        support::Ok(/* rtf.rtf:217 */ { ctx.whole_word(span)? })
+                        support::Ok(/* rtf.rtf:218 */ { ctx.whole_word(span)? })
                     },
                 )?;
             support::Ok(value_2)
@@ -3602,15 +3604,15 @@ const _: () = {
     #[allow(dead_code)]
     impl Spec {
         fn guard_of_alternative<'input>(next: &'input str, ctx: &mut Builder<'input>) -> bool {
-            /* rtf.rtf:44 */ { !ctx.ends_rule(next) }
+            /* rtf.rtf:45 */ { !ctx.ends_rule(next) }
         }
 
         fn guard_of_repeated<'input>(next: &'input str, ctx: &mut Builder<'input>) -> bool {
-            /* rtf.rtf:79 */ { !ctx.is_choice(next) }
+            /* rtf.rtf:80 */ { !ctx.is_choice(next) }
         }
 
         fn guard_of_template<'input>(next: &'input str, ctx: &mut Builder<'input>) -> bool {
-            /* rtf.rtf:107 */ { !ctx.ends_rule(next) }
+            /* rtf.rtf:108 */ { !ctx.ends_rule(next) }
         }
 
         const SCAN_KEYWORD: fn(&str) -> support::Option<usize> = delimited::keyword_length;

@@ -32,7 +32,7 @@ const _: () = {
 
         /// ```text
         /// rule -> Rule = name:word!(NAME) sign:@('=' | '=/') alternatives:alternatives
-        ///                                                          => { Rule { name, adds: sign == "=/", alternatives } } ;
+        ///                => { Rule { name, adds: sign == "=/", alternatives } } ;
         /// ```
         fn parse_rule(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, Rule>> {
             let name_value = self.parse_word_name(ctx)?;
@@ -89,7 +89,7 @@ const _: () = {
         }
 
         /// ```text
-        /// alternative -> Alternative = items:repetition+           => { Alternative { items, span: span.into() } } ;
+        /// alternative -> Alternative = items:repetition+ => { Alternative { items, span: span.into() } } ;
         /// ```
         fn parse_alternative(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, Alternative>> {
             self.at(Set::NOTHING);
@@ -125,7 +125,7 @@ const _: () = {
         }
 
         /// ```text
-        /// alternative -> Alternative = items:repetition+           => { Alternative { items, span: span.into() } } ;
+        /// alternative -> Alternative = items:repetition+ => { Alternative { items, span: span.into() } } ;
         /// ```
         fn parse_alternative_2(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, Alternative>> {
             self.at(Set::NOTHING);
@@ -151,7 +151,7 @@ const _: () = {
 
         /// ```text
         /// repetition -> Repetition = count:word!(COUNT)? element:element
-        ///                                                          => { Repetition { count, element } } ;
+        ///                            => { Repetition { count, element } } ;
         /// ```
         #[cfg_attr(not(debug_assertions), inline(always))]
         fn parse_repetition(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, Repetition>> {
@@ -183,12 +183,12 @@ const _: () = {
 
         /// ```text
         /// element -> Element
-        ///     = name:word!(NAME)                                   => { Element::Name(name) }
-        ///     | '(' all:alternatives ')'                           => { Element::Group(all) }
-        ///     | '[' all:alternatives ']'                           => { Element::Optional(all) }
-        ///     | text:quoted!(STRING)                               => { Element::String(text) }
-        ///     | text:word!(VALUES)                                 => { Element::Values(text) }
-        ///     | text:quoted!(PROSE)                                => { Element::Prose(text) } ;
+        ///     = name:word!(NAME)         => { Element::Name(name) }
+        ///     | '(' all:alternatives ')' => { Element::Group(all) }
+        ///     | '[' all:alternatives ']' => { Element::Optional(all) }
+        ///     | text:quoted!(STRING)     => { Element::String(text) }
+        ///     | text:word!(VALUES)       => { Element::Values(text) }
+        ///     | text:quoted!(PROSE)      => { Element::Prose(text) } ;
         /// ```
         fn parse_element(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, Element>> {
             let value;
@@ -260,7 +260,7 @@ const _: () = {
         }
 
         /// ```text
-        /// word!(token) -> Word = text:token                        => { Word { text: text.to_owned(), span: span.into() } } ;
+        /// word!(token) -> Word = text:token          => { Word { text: text.to_owned(), span: span.into() } } ;
         /// ```
         #[cfg_attr(not(debug_assertions), inline(always))]
         fn parse_word_name(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, Word>> {
@@ -278,7 +278,7 @@ const _: () = {
         }
 
         /// ```text
-        /// word!(token) -> Word = text:token                        => { Word { text: text.to_owned(), span: span.into() } } ;
+        /// word!(token) -> Word = text:token          => { Word { text: text.to_owned(), span: span.into() } } ;
         /// ```
         fn parse_word_count(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, Word>> {
             let mut span_span = self.here();
@@ -295,7 +295,7 @@ const _: () = {
         }
 
         /// ```text
-        /// quoted!(token) -> Word = word:word!(token)               => { ctx.push(word.span); word } ;
+        /// quoted!(token) -> Word = word:word!(token) => { ctx.push(word.span); word } ;
         /// ```
         #[cfg_attr(not(debug_assertions), inline(always))]
         fn parse_quoted_string(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, Word>> {
@@ -310,7 +310,7 @@ const _: () = {
         }
 
         /// ```text
-        /// word!(token) -> Word = text:token                        => { Word { text: text.to_owned(), span: span.into() } } ;
+        /// word!(token) -> Word = text:token          => { Word { text: text.to_owned(), span: span.into() } } ;
         /// ```
         #[cfg_attr(not(debug_assertions), inline(always))]
         fn parse_word_values(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, Word>> {
@@ -328,7 +328,7 @@ const _: () = {
         }
 
         /// ```text
-        /// quoted!(token) -> Word = word:word!(token)               => { ctx.push(word.span); word } ;
+        /// quoted!(token) -> Word = word:word!(token) => { ctx.push(word.span); word } ;
         /// ```
         #[cfg_attr(not(debug_assertions), inline(always))]
         fn parse_quoted_prose(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, Word>> {
@@ -343,7 +343,7 @@ const _: () = {
         }
 
         /// ```text
-        /// word!(token) -> Word = text:token                        => { Word { text: text.to_owned(), span: span.into() } } ;
+        /// word!(token) -> Word = text:token          => { Word { text: text.to_owned(), span: span.into() } } ;
         /// ```
         fn parse_word_string(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, Word>> {
             let mut span_span = self.here();
@@ -360,7 +360,7 @@ const _: () = {
         }
 
         /// ```text
-        /// word!(token) -> Word = text:token                        => { Word { text: text.to_owned(), span: span.into() } } ;
+        /// word!(token) -> Word = text:token          => { Word { text: text.to_owned(), span: span.into() } } ;
         /// ```
         fn parse_word_prose(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, Word>> {
             let mut span_span = self.here();

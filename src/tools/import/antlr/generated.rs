@@ -26,7 +26,7 @@ const _: () = {
     #[allow(non_snake_case, unreachable_code, unused_assignments, unused_braces, unused_mut, unused_parens, unused_variables)]
     impl<'input, M: support::Mode> support::Parser<&'input str, M> {
         /// ```text
-        /// file -> File = header:header parts:part*                 => { File::new(header, parts) } ;
+        /// file -> File = header:header parts:part* => { File::new(header, parts) } ;
         /// ```
         fn parse_file(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, File>> {
             let header_value = self.parse_header(ctx)?;
@@ -46,7 +46,7 @@ const _: () = {
         }
 
         /// ```text
-        /// header -> Header = kind:kind 'grammar' name:name ';'     => { Header { kind, name, span: span.into() } } ;
+        /// header -> Header = kind:kind 'grammar' name:name ';' => { Header { kind, name, span: span.into() } } ;
         /// ```
         fn parse_header(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, Header>> {
             self.at(support::Set::NOTHING);
@@ -69,9 +69,9 @@ const _: () = {
 
         /// ```text
         /// kind -> GrammarKind
-        ///     = 'lexer'                                            => { GrammarKind::Lexer }
-        ///     | 'parser'                                           => { GrammarKind::Parser }
-        ///     | ε                                                  => { GrammarKind::Combined } ;
+        ///     = 'lexer'  => { GrammarKind::Lexer }
+        ///     | 'parser' => { GrammarKind::Parser }
+        ///     | ε        => { GrammarKind::Combined } ;
         /// ```
         fn parse_kind(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, GrammarKind>> {
             let value_2;
@@ -93,12 +93,12 @@ const _: () = {
 
         /// ```text
         /// part -> Part
-        ///     = all:options                                        => { Part::Options(all) }
-        ///     | 'import' all:((name '=')? file:name) ++ ',' ';'    => { Part::Imports(all) }
-        ///     | (TOKENS | CHANNELS) (name ','?)* '}'               => { Part::Names }
-        ///     | code:named_action                                  => { Part::Code(code) }
-        ///     | 'mode' name:name ';'                               => { Part::Mode(name) }
-        ///     | rule:(parser_rule | lexer_rule)                    => { Part::Rule(rule) } ;
+        ///     = all:options                                     => { Part::Options(all) }
+        ///     | 'import' all:((name '=')? file:name) ++ ',' ';' => { Part::Imports(all) }
+        ///     | (TOKENS | CHANNELS) (name ','?)* '}'            => { Part::Names }
+        ///     | code:named_action                               => { Part::Code(code) }
+        ///     | 'mode' name:name ';'                            => { Part::Mode(name) }
+        ///     | rule:(parser_rule | lexer_rule)                 => { Part::Rule(rule) } ;
         /// ```
         fn parse_part(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, Part>> {
             let rule_value;
@@ -238,7 +238,7 @@ const _: () = {
         }
 
         /// ```text
-        /// setting -> Setting = name:name '=' value:value           => { Setting { name, value } } ;
+        /// setting -> Setting = name:name '=' value:value => { Setting { name, value } } ;
         /// ```
         fn parse_setting(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, Setting>> {
             let name_value = self.parse_name(ctx)?;
@@ -256,8 +256,8 @@ const _: () = {
 
         /// ```text
         /// value -> String
-        ///     = text:@(name ++ '.' | NUMBER | action)              => { text.to_owned() }
-        ///     | text:quoted                                        => { text.inside } ;
+        ///     = text:@(name ++ '.' | NUMBER | action) => { text.to_owned() }
+        ///     | text:quoted                           => { text.inside } ;
         /// ```
         fn parse_value(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, String>> {
             let mut text_span;
@@ -304,7 +304,7 @@ const _: () = {
         }
 
         /// ```text
-        /// named_action -> Code = '@' name ('::' name)? action      => { Code::new(CodeKind::Action, span) } ;
+        /// named_action -> Code = '@' name ('::' name)? action => { Code::new(CodeKind::Action, span) } ;
         /// ```
         fn parse_named_action(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, Code>> {
             let mut span_span = self.here();
@@ -331,7 +331,7 @@ const _: () = {
         /// parser_rule -> Rule
         ///     = ('public' | 'private' | 'protected')? name:rule_name before:signature* prequel:prequel
         ///       ':' body:alternatives!(parser_atom) ';' after:handler*
-        ///                                                          => { Rule::new(name, prequel, body, span).with(before).with(after) } ;
+        ///       => { Rule::new(name, prequel, body, span).with(before).with(after) } ;
         /// ```
         fn parse_parser_rule(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, Rule>> {
             let mut span_span;
@@ -389,7 +389,7 @@ const _: () = {
         /// ```text
         /// lexer_rule -> Rule
         ///     = mark:'fragment'? name:token_name prequel:prequel ':' body:alternatives!(lexer_atom) ';'
-        ///                                                          => { Rule { is_fragment: mark.is_some(), ..Rule::new(name, prequel, body, span) } } ;
+        ///       => { Rule { is_fragment: mark.is_some(), ..Rule::new(name, prequel, body, span) } } ;
         /// ```
         fn parse_lexer_rule(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, Rule>> {
             let mut span_span;
@@ -432,7 +432,7 @@ const _: () = {
         /// ```text
         /// signature -> Code
         ///     = (('returns' | 'locals')? arguments | 'throws' (name ++ '.') ++ ',')
-        ///                                                          => { Code::new(CodeKind::Attributes, span) } ;
+        ///       => { Code::new(CodeKind::Attributes, span) } ;
         /// ```
         fn parse_signature(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, Code>> {
             let mut span_span;
@@ -510,8 +510,8 @@ const _: () = {
 
         /// ```text
         /// prequel_part -> Part
-        ///     = all:options                                        => { Part::Options(all) }
-        ///     | code:named_action                                  => { Part::Code(code) } ;
+        ///     = all:options       => { Part::Options(all) }
+        ///     | code:named_action => { Part::Code(code) } ;
         /// ```
         fn parse_prequel_part(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, Part>> {
             let value_2;
@@ -540,7 +540,7 @@ const _: () = {
 
         /// ```text
         /// command -> Command = name:name argument:('(' operand ')')?
-        ///                                                          => { Command { name, argument } } ;
+        ///                      => { Command { name, argument } } ;
         /// ```
         fn parse_command(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, Command>> {
             let argument_value;
@@ -565,7 +565,7 @@ const _: () = {
         }
 
         /// ```text
-        /// operand -> Name = name | text:NUMBER                     => { Name::new(text, span) } ;
+        /// operand -> Name = name | text:NUMBER => { Name::new(text, span) } ;
         /// ```
         fn parse_operand(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, Name>> {
             let value_2;
@@ -588,10 +588,10 @@ const _: () = {
 
         /// ```text
         /// parser_atom -> Atom
-        ///     = name:rule_name given:given?                        => { Atom::Rule(name, given) }
-        ///     | name:token_name                                    => { Atom::Token(name) }
-        ///     | text:quoted                                        => { Atom::Literal(text) }
-        ///     | '.'                                                => { Atom::Any } ;
+        ///     = name:rule_name given:given? => { Atom::Rule(name, given) }
+        ///     | name:token_name             => { Atom::Token(name) }
+        ///     | text:quoted                 => { Atom::Literal(text) }
+        ///     | '.'                         => { Atom::Any } ;
         /// ```
         fn parse_parser_atom(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, Atom>> {
             let value_2;
@@ -643,10 +643,10 @@ const _: () = {
 
         /// ```text
         /// parser_atom -> Atom
-        ///     = name:rule_name given:given?                        => { Atom::Rule(name, given) }
-        ///     | name:token_name                                    => { Atom::Token(name) }
-        ///     | text:quoted                                        => { Atom::Literal(text) }
-        ///     | '.'                                                => { Atom::Any } ;
+        ///     = name:rule_name given:given? => { Atom::Rule(name, given) }
+        ///     | name:token_name             => { Atom::Token(name) }
+        ///     | text:quoted                 => { Atom::Literal(text) }
+        ///     | '.'                         => { Atom::Any } ;
         /// ```
         fn parse_parser_atom_2(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, Atom>> {
             let value_2;
@@ -698,11 +698,11 @@ const _: () = {
 
         /// ```text
         /// lexer_atom -> Atom
-        ///     = name:token_name                                    => { Atom::Token(name) }
-        ///     | text:quoted                                        => { Atom::Literal(text) }
-        ///     | low:quoted '..' high:quoted                        => { Atom::Range(low, high) }
-        ///     | text:SET                                           => { Atom::Set(Quoted::new(text, span, ctx)) }
-        ///     | '.'                                                => { Atom::Any } ;
+        ///     = name:token_name             => { Atom::Token(name) }
+        ///     | text:quoted                 => { Atom::Literal(text) }
+        ///     | low:quoted '..' high:quoted => { Atom::Range(low, high) }
+        ///     | text:SET                    => { Atom::Set(Quoted::new(text, span, ctx)) }
+        ///     | '.'                         => { Atom::Any } ;
         /// ```
         fn parse_lexer_atom(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, Atom>> {
             let value_2;
@@ -760,7 +760,7 @@ const _: () = {
         }
 
         /// ```text
-        /// given -> Code = arguments                                => { Code::new(CodeKind::Attributes, span) } ;
+        /// given -> Code = arguments => { Code::new(CodeKind::Attributes, span) } ;
         /// ```
         fn parse_given(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, Code>> {
             self.at(support::Set::NOTHING_2);
@@ -777,7 +777,7 @@ const _: () = {
         }
 
         /// ```text
-        /// repeat -> Repeat = times:times lazy:'?'?                 => { Repeat { times, is_lazy: lazy.is_some() } } ;
+        /// repeat -> Repeat = times:times lazy:'?'? => { Repeat { times, is_lazy: lazy.is_some() } } ;
         /// ```
         fn parse_repeat(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, Repeat>> {
             let lazy_value;
@@ -803,9 +803,9 @@ const _: () = {
 
         /// ```text
         /// times -> Times
-        ///     = '?'                                                => { Times::AtMostOnce }
-        ///     | '*'                                                => { Times::Any }
-        ///     | '+'                                                => { Times::AtLeastOnce } ;
+        ///     = '?' => { Times::AtMostOnce }
+        ///     | '*' => { Times::Any }
+        ///     | '+' => { Times::AtLeastOnce } ;
         /// ```
         fn parse_times(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, Times>> {
             let value_2;
@@ -853,7 +853,7 @@ const _: () = {
 
         /// ```text
         /// element_option -> Setting
-        ///     = name:name value:('=' value)?                       => { Setting { name, value: value.unwrap_or_default() } } ;
+        ///     = name:name value:('=' value)? => { Setting { name, value: value.unwrap_or_default() } } ;
         /// ```
         fn parse_element_option(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, Setting>> {
             let value_3;
@@ -925,7 +925,7 @@ const _: () = {
         }
 
         /// ```text
-        /// rule_name -> Name = text:RULE_NAME                       => { Name::new(text, span) } ;
+        /// rule_name -> Name = text:RULE_NAME   => { Name::new(text, span) } ;
         /// ```
         fn parse_rule_name(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, Name>> {
             let mut span_span = self.here();
@@ -942,7 +942,7 @@ const _: () = {
         }
 
         /// ```text
-        /// rule_name -> Name = text:RULE_NAME                       => { Name::new(text, span) } ;
+        /// rule_name -> Name = text:RULE_NAME   => { Name::new(text, span) } ;
         /// ```
         fn parse_rule_name_2(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, Name>> {
             self.require(support::Token::RULE_NAME)?;
@@ -960,7 +960,7 @@ const _: () = {
         }
 
         /// ```text
-        /// rule_name -> Name = text:RULE_NAME                       => { Name::new(text, span) } ;
+        /// rule_name -> Name = text:RULE_NAME   => { Name::new(text, span) } ;
         /// ```
         fn parse_rule_name_3(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, Name>> {
             let mut span_span = self.here();
@@ -977,7 +977,7 @@ const _: () = {
         }
 
         /// ```text
-        /// rule_name -> Name = text:RULE_NAME                       => { Name::new(text, span) } ;
+        /// rule_name -> Name = text:RULE_NAME   => { Name::new(text, span) } ;
         /// ```
         fn parse_rule_name_4(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, Name>> {
             let mut span_span = self.here();
@@ -994,7 +994,7 @@ const _: () = {
         }
 
         /// ```text
-        /// token_name -> Name = text:TOKEN_NAME                     => { Name::new(text, span) } ;
+        /// token_name -> Name = text:TOKEN_NAME => { Name::new(text, span) } ;
         /// ```
         fn parse_token_name(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, Name>> {
             self.require(support::Token::TOKEN_NAME)?;
@@ -1012,7 +1012,7 @@ const _: () = {
         }
 
         /// ```text
-        /// token_name -> Name = text:TOKEN_NAME                     => { Name::new(text, span) } ;
+        /// token_name -> Name = text:TOKEN_NAME => { Name::new(text, span) } ;
         /// ```
         fn parse_token_name_2(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, Name>> {
             let mut span_span = self.here();
@@ -1029,7 +1029,7 @@ const _: () = {
         }
 
         /// ```text
-        /// token_name -> Name = text:TOKEN_NAME                     => { Name::new(text, span) } ;
+        /// token_name -> Name = text:TOKEN_NAME => { Name::new(text, span) } ;
         /// ```
         fn parse_token_name_3(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, Name>> {
             let mut span_span = self.here();
@@ -1046,7 +1046,7 @@ const _: () = {
         }
 
         /// ```text
-        /// quoted -> Quoted = text:LITERAL                          => { Quoted::new(text, span, ctx) } ;
+        /// quoted -> Quoted = text:LITERAL      => { Quoted::new(text, span, ctx) } ;
         /// ```
         fn parse_quoted(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, Quoted>> {
             let mut span_span = self.here();
@@ -1063,7 +1063,7 @@ const _: () = {
         }
 
         /// ```text
-        /// quoted -> Quoted = text:LITERAL                          => { Quoted::new(text, span, ctx) } ;
+        /// quoted -> Quoted = text:LITERAL      => { Quoted::new(text, span, ctx) } ;
         /// ```
         fn parse_quoted_2(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, Quoted>> {
             self.require(support::Token::LITERAL)?;
@@ -1081,7 +1081,7 @@ const _: () = {
         }
 
         /// ```text
-        /// action -> () = ACTION                                    => { ctx.push(span.into()) } ;
+        /// action -> () = ACTION                => { ctx.push(span.into()) } ;
         /// ```
         fn parse_action(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, ()>> {
             self.require(support::Token::ACTION)?;
@@ -1098,7 +1098,7 @@ const _: () = {
         }
 
         /// ```text
-        /// action -> () = ACTION                                    => { ctx.push(span.into()) } ;
+        /// action -> () = ACTION                => { ctx.push(span.into()) } ;
         /// ```
         fn parse_action_2(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, ()>> {
             let mut span_span = self.here();
@@ -1114,7 +1114,7 @@ const _: () = {
         }
 
         /// ```text
-        /// arguments -> () = ARGUMENTS                              => { ctx.push(span.into()) } ;
+        /// arguments -> () = ARGUMENTS          => { ctx.push(span.into()) } ;
         /// ```
         fn parse_arguments(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, ()>> {
             self.require(support::Token::ARGUMENTS)?;
@@ -1131,7 +1131,7 @@ const _: () = {
         }
 
         /// ```text
-        /// arguments -> () = ARGUMENTS                              => { ctx.push(span.into()) } ;
+        /// arguments -> () = ARGUMENTS          => { ctx.push(span.into()) } ;
         /// ```
         fn parse_arguments_2(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, ()>> {
             self.require(support::Token::ARGUMENTS)?;
@@ -1222,7 +1222,7 @@ const _: () = {
         /// ```text
         /// alternative!(atom) -> Alternative
         ///     = options:element_options? elements:element!(atom)* commands:('->' command ++ ',')? label:('#' name)?
-        ///                                                          => { Alternative::new(options, elements, commands, label, span) } ;
+        ///       => { Alternative::new(options, elements, commands, label, span) } ;
         /// ```
         fn parse_alternative_parser_atom(
             &mut self,
@@ -1397,7 +1397,7 @@ const _: () = {
         /// ```text
         /// alternative!(atom) -> Alternative
         ///     = options:element_options? elements:element!(atom)* commands:('->' command ++ ',')? label:('#' name)?
-        ///                                                          => { Alternative::new(options, elements, commands, label, span) } ;
+        ///       => { Alternative::new(options, elements, commands, label, span) } ;
         /// ```
         fn parse_alternative_parser_atom_2(
             &mut self,
@@ -1572,7 +1572,7 @@ const _: () = {
         /// ```text
         /// alternative!(atom) -> Alternative
         ///     = options:element_options? elements:element!(atom)* commands:('->' command ++ ',')? label:('#' name)?
-        ///                                                          => { Alternative::new(options, elements, commands, label, span) } ;
+        ///       => { Alternative::new(options, elements, commands, label, span) } ;
         /// ```
         fn parse_alternative_lexer_atom(
             &mut self,
@@ -1749,7 +1749,7 @@ const _: () = {
         /// ```text
         /// alternative!(atom) -> Alternative
         ///     = options:element_options? elements:element!(atom)* commands:('->' command ++ ',')? label:('#' name)?
-        ///                                                          => { Alternative::new(options, elements, commands, label, span) } ;
+        ///       => { Alternative::new(options, elements, commands, label, span) } ;
         /// ```
         fn parse_alternative_lexer_atom_2(
             &mut self,
@@ -1926,8 +1926,8 @@ const _: () = {
         /// ```text
         /// element!(atom) -> Element
         ///     = label:(name ('=' | '+='))? atom:operand_of!(atom) repeat:repeat?
-        ///                                                          => { Element { label, atom, repeat, span: span.into() } }
-        ///     | action mark:'?'? element_options?                  => { Element::code(mark.is_some(), span) } ;
+        ///                                         => { Element { label, atom, repeat, span: span.into() } }
+        ///     | action mark:'?'? element_options? => { Element::code(mark.is_some(), span) } ;
         /// ```
         fn parse_element_parser_atom(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, Element>> {
             let mut span_span;
@@ -2023,8 +2023,8 @@ const _: () = {
         /// ```text
         /// element!(atom) -> Element
         ///     = label:(name ('=' | '+='))? atom:operand_of!(atom) repeat:repeat?
-        ///                                                          => { Element { label, atom, repeat, span: span.into() } }
-        ///     | action mark:'?'? element_options?                  => { Element::code(mark.is_some(), span) } ;
+        ///                                         => { Element { label, atom, repeat, span: span.into() } }
+        ///     | action mark:'?'? element_options? => { Element::code(mark.is_some(), span) } ;
         /// ```
         fn parse_element_parser_atom_2(
             &mut self,
@@ -2123,8 +2123,8 @@ const _: () = {
         /// ```text
         /// element!(atom) -> Element
         ///     = label:(name ('=' | '+='))? atom:operand_of!(atom) repeat:repeat?
-        ///                                                          => { Element { label, atom, repeat, span: span.into() } }
-        ///     | action mark:'?'? element_options?                  => { Element::code(mark.is_some(), span) } ;
+        ///                                         => { Element { label, atom, repeat, span: span.into() } }
+        ///     | action mark:'?'? element_options? => { Element::code(mark.is_some(), span) } ;
         /// ```
         fn parse_element_lexer_atom(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, Element>> {
             let mut span_span;
@@ -2220,8 +2220,8 @@ const _: () = {
         /// ```text
         /// element!(atom) -> Element
         ///     = label:(name ('=' | '+='))? atom:operand_of!(atom) repeat:repeat?
-        ///                                                          => { Element { label, atom, repeat, span: span.into() } }
-        ///     | action mark:'?'? element_options?                  => { Element::code(mark.is_some(), span) } ;
+        ///                                         => { Element { label, atom, repeat, span: span.into() } }
+        ///     | action mark:'?'? element_options? => { Element::code(mark.is_some(), span) } ;
         /// ```
         fn parse_element_lexer_atom_2(
             &mut self,
@@ -2320,8 +2320,8 @@ const _: () = {
         /// ```text
         /// operand_of!(atom) -> Atom
         ///     = it:atom element_options?
-        ///     | '~' inner:operand_of!(atom)                        => { Atom::Not(inner.into()) }
-        ///     | '(' (prequel ':')? all:alternatives!(atom) ')'     => { Atom::Group(all) } ;
+        ///     | '~' inner:operand_of!(atom)                    => { Atom::Not(inner.into()) }
+        ///     | '(' (prequel ':')? all:alternatives!(atom) ')' => { Atom::Group(all) } ;
         /// ```
         fn parse_operand_of_parser_atom(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, Atom>> {
             let mut value_2;
@@ -2386,8 +2386,8 @@ const _: () = {
         /// ```text
         /// operand_of!(atom) -> Atom
         ///     = it:atom element_options?
-        ///     | '~' inner:operand_of!(atom)                        => { Atom::Not(inner.into()) }
-        ///     | '(' (prequel ':')? all:alternatives!(atom) ')'     => { Atom::Group(all) } ;
+        ///     | '~' inner:operand_of!(atom)                    => { Atom::Not(inner.into()) }
+        ///     | '(' (prequel ':')? all:alternatives!(atom) ')' => { Atom::Group(all) } ;
         /// ```
         fn parse_operand_of_parser_atom_2(
             &mut self,
@@ -2455,8 +2455,8 @@ const _: () = {
         /// ```text
         /// operand_of!(atom) -> Atom
         ///     = it:atom element_options?
-        ///     | '~' inner:operand_of!(atom)                        => { Atom::Not(inner.into()) }
-        ///     | '(' (prequel ':')? all:alternatives!(atom) ')'     => { Atom::Group(all) } ;
+        ///     | '~' inner:operand_of!(atom)                    => { Atom::Not(inner.into()) }
+        ///     | '(' (prequel ':')? all:alternatives!(atom) ')' => { Atom::Group(all) } ;
         /// ```
         fn parse_operand_of_lexer_atom(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, Atom>> {
             let mut value_2;

@@ -21,7 +21,7 @@ const _: () = {
         /// file -> File<'input>
         ///     = head:head* 'grammar' generics:('<' generic ** ',' ','? '>')? parameters:('(' parameter ** ',' ','? ')')?
         ///       bounds:('where' STATEMENT)? ';' items:item*
-        ///                                             => { File::new(head, generics, parameters, bounds, items) } ;
+        ///       => { File::new(head, generics, parameters, bounds, items) } ;
         /// ```
         fn parse_file(&mut self) -> Step<Value<M, File<'input>>> {
             let generics_value;
@@ -242,9 +242,9 @@ const _: () = {
 
         /// ```text
         /// head -> Head<'input>
-        ///     = '#!' '[' text:INSIDE ']'              => { Head::Attribute(text, span.into()) }
-        ///     | 'use' path:STATEMENT ';'              => { Head::Use(path, span.into()) }
-        ///     | attribute                             => { Head::Other } ;
+        ///     = '#!' '[' text:INSIDE ']' => { Head::Attribute(text, span.into()) }
+        ///     | 'use' path:STATEMENT ';' => { Head::Use(path, span.into()) }
+        ///     | attribute                => { Head::Other } ;
         /// ```
         fn parse_head(&mut self) -> Step<Value<M, Head<'input>>> {
             let value_2;
@@ -296,7 +296,7 @@ const _: () = {
         }
 
         /// ```text
-        /// parameter -> (&'input str, &'input str) = name:NAME ':' of:TYPE     => { (name, of) } ;
+        /// parameter -> (&'input str, &'input str) = name:NAME ':' of:TYPE => { (name, of) } ;
         /// ```
         fn parse_parameter(&mut self) -> Step<Value<M, (&'input str, &'input str)>> {
             let name_span = self.expect(support::Token::NAME)?;
@@ -313,7 +313,7 @@ const _: () = {
         }
 
         /// ```text
-        /// attribute -> Attribute<'input> = '#' '[' text:INSIDE ']'            => { Attribute { text, span: span.into() } } ;
+        /// attribute -> Attribute<'input> = '#' '[' text:INSIDE ']'        => { Attribute { text, span: span.into() } } ;
         /// ```
         fn parse_attribute(&mut self) -> Step<Value<M, Attribute<'input>>> {
             self.require(support::Token::HASH)?;
@@ -335,10 +335,10 @@ const _: () = {
 
         /// ```text
         /// item -> Item<'input>
-        ///     = 'use' path:STATEMENT ';'                                      => { Item::Use(path) }
-        ///     | 'extern' '{' all:external* '}'                                => { Item::Extern(all) }
-        ///     | 'match' rungs:('{' entry ** ',' ','? '}') ++ 'else'           => { Item::Match(rungs) }
-        ///     | rule:rule                                                     => { Item::Rule(rule) } ;
+        ///     = 'use' path:STATEMENT ';'                            => { Item::Use(path) }
+        ///     | 'extern' '{' all:external* '}'                      => { Item::Extern(all) }
+        ///     | 'match' rungs:('{' entry ** ',' ','? '}') ++ 'else' => { Item::Match(rungs) }
+        ///     | rule:rule                                           => { Item::Rule(rule) } ;
         /// ```
         fn parse_item(&mut self) -> Step<Value<M, Item<'input>>> {
             let value_2;
@@ -447,8 +447,8 @@ const _: () = {
 
         /// ```text
         /// external -> External<'input>
-        ///     = 'type' name:NAME '=' of:TYPE ';'                              => { External::Type(name, of, span.into()) }
-        ///     | 'enum' of:TYPE '{' all:conversion ** ',' ','? '}'             => { External::Enum(of, all) } ;
+        ///     = 'type' name:NAME '=' of:TYPE ';'                  => { External::Type(name, of, span.into()) }
+        ///     | 'enum' of:TYPE '{' all:conversion ** ',' ','? '}' => { External::Enum(of, all) } ;
         /// ```
         fn parse_external(&mut self) -> Step<Value<M, External<'input>>> {
             let value_2;
@@ -521,7 +521,7 @@ const _: () = {
 
         /// ```text
         /// conversion -> Conversion<'input>
-        ///     = attribute* terminal:terminal '=>' pattern:CODE                => { Conversion { terminal, pattern } } ;
+        ///     = attribute* terminal:terminal '=>' pattern:CODE => { Conversion { terminal, pattern } } ;
         /// ```
         fn parse_conversion(&mut self) -> Step<Value<M, Conversion<'input>>> {
             let terminal_value;
@@ -550,10 +550,10 @@ const _: () = {
 
         /// ```text
         /// entry -> Entry
-        ///     = '_'                                                           => { Entry::Others }
-        ///     | text:quoted                                                   => { Entry::Token(text.clone(), text, span.into()) }
-        ///     | text:quoted '=>' name:terminal                                => { Entry::Token(text, name, span.into()) }
-        ///     | text:quoted '=>' '{' '}'                                      => { Entry::Skip(text, span.into()) } ;
+        ///     = '_'                            => { Entry::Others }
+        ///     | text:quoted                    => { Entry::Token(text.clone(), text, span.into()) }
+        ///     | text:quoted '=>' name:terminal => { Entry::Token(text, name, span.into()) }
+        ///     | text:quoted '=>' '{' '}'       => { Entry::Skip(text, span.into()) } ;
         /// ```
         fn parse_entry(&mut self) -> Step<Value<M, Entry>> {
             let value_2;
@@ -600,7 +600,7 @@ const _: () = {
         }
 
         /// ```text
-        /// terminal -> Terminal = quoted | name:name                           => { Terminal::Name(name) } ;
+        /// terminal -> Terminal = quoted | name:name => { Terminal::Name(name) } ;
         /// ```
         fn parse_terminal(&mut self) -> Step<Value<M, Terminal>> {
             let value_2;
@@ -623,8 +623,8 @@ const _: () = {
 
         /// ```text
         /// quoted -> Terminal
-        ///     = text:STRING                                                   => { Terminal::Literal(code::unquoted(text)?) }
-        ///     | text:RAW                                                      => { Terminal::Regex(code::unquoted(text)?) } ;
+        ///     = text:STRING => { Terminal::Literal(code::unquoted(text)?) }
+        ///     | text:RAW    => { Terminal::Regex(code::unquoted(text)?) } ;
         /// ```
         fn parse_quoted(&mut self) -> Step<Value<M, Terminal>> {
             let value_2;
@@ -664,7 +664,7 @@ const _: () = {
         }
 
         /// ```text
-        /// name -> String = text:(NAME | ESCAPED)                              => { code::plain_name(text) } ;
+        /// name -> String = text:(NAME | ESCAPED) => { code::plain_name(text) } ;
         /// ```
         fn parse_name(&mut self) -> Step<Value<M, String>> {
             let text_span = self.expect(Set::NAME_OR_ESCAPED)?;
@@ -679,9 +679,10 @@ const _: () = {
 
         /// ```text
         /// rule -> Rule<'input>
-        ///     = attributes:attribute* public:('pub' ('(' INSIDE ')')? => { })? name:placed!(name) parameters:('<' name ** ',' ','? '>')?
+        ///     = attributes:attribute* public:('pub' ('(' INSIDE ')')? => { })? name:placed!(name)
+        ///       parameters:('<' name ** ',' ','? '>')?
         ///       of:(':' TYPE)? '=' alternatives:alternatives
-        ///         => { Rule::new(attributes, public.is_some(), name, parameters, of, alternatives, span.into()) } ;
+        ///       => { Rule::new(attributes, public.is_some(), name, parameters, of, alternatives, span.into()) } ;
         /// ```
         fn parse_rule(&mut self) -> Step<Value<M, Rule<'input>>> {
             let mut span_span;
@@ -862,14 +863,14 @@ const _: () = {
                 let of = of_value.get();
                 let alternatives = alternatives_value.get();
                 let span = span_span.start..span_span.end;
-                /* lalrpop.rtf:56 */ { Rule::new(attributes, public.is_some(), name, parameters, of, alternatives, span.into()) }
+                /* lalrpop.rtf:57 */ { Rule::new(attributes, public.is_some(), name, parameters, of, alternatives, span.into()) }
             });
             support::Ok(value_2)
         }
 
         /// ```text
         /// alternatives -> Vec<Alternative<'input>>
-        ///     = only:alternative ';'                                          => { vec![only] }
+        ///     = only:alternative ';' => { vec![only] }
         ///     | '{' all:alternative ** ',' ','? '}' ';'? ;
         /// ```
         fn parse_alternatives(&mut self) -> Step<Value<M, Vec<Alternative<'input>>>> {
@@ -914,7 +915,7 @@ const _: () = {
                     Vec<Alternative<'input>>,
                 >(|| {
                     let only = only_value.get();
-                    /* lalrpop.rtf:59 */ { vec![only] }
+                    /* lalrpop.rtf:60 */ { vec![only] }
                 });
             }
             support::Ok(value_2)
@@ -923,9 +924,9 @@ const _: () = {
         /// ```text
         /// alternative -> Alternative<'input>
         ///     = attributes:attribute* symbols:symbol+ condition:condition? action:action?
-        ///         => { Alternative { attributes, symbols, condition, action, span: span.into() } }
+        ///       => { Alternative { attributes, symbols, condition, action, span: span.into() } }
         ///     | attributes:attribute* condition:condition? action:action
-        ///         => { Alternative { attributes, symbols: Vec::new(), condition, action: Some(action), span: span.into() } } ;
+        ///       => { Alternative { attributes, symbols: Vec::new(), condition, action: Some(action), span: span.into() } } ;
         /// ```
         fn parse_alternative(&mut self) -> Step<Value<M, Alternative<'input>>> {
             let mut span_span;
@@ -1028,7 +1029,7 @@ const _: () = {
                     let condition = condition_value.get();
                     let action = action_value_2.get();
                     let span = span_span.start..span_span.end;
-                    /* lalrpop.rtf:66 */ { Alternative { attributes, symbols: Vec::new(), condition, action: Some(action), span: span.into() } }
+                    /* lalrpop.rtf:67 */ { Alternative { attributes, symbols: Vec::new(), condition, action: Some(action), span: span.into() } }
                 });
                 return support::Ok(value_2);
             }
@@ -1091,7 +1092,7 @@ const _: () = {
                 let condition = condition_value.get();
                 let action = action_value.get();
                 let span = span_span.start..span_span.end;
-                /* lalrpop.rtf:64 */ { Alternative { attributes, symbols, condition, action, span: span.into() } }
+                /* lalrpop.rtf:65 */ { Alternative { attributes, symbols, condition, action, span: span.into() } }
             });
             support::Ok(value_2)
         }
@@ -1099,7 +1100,7 @@ const _: () = {
         /// ```text
         /// condition -> Condition
         ///     = 'if' parameter:name test:('==' | '!=' | '~~' | '!~') text:STRING
-        ///         => { Condition::new(parameter, test, code::unquoted(text)?, span.into()) } ;
+        ///       => { Condition::new(parameter, test, code::unquoted(text)?, span.into()) } ;
         /// ```
         fn parse_condition(&mut self) -> Step<Value<M, Condition>> {
             let mut span_span = self.here();
@@ -1118,7 +1119,7 @@ const _: () = {
                         let test = this.text(test_span);
                         let text = this.text(text_span);
                         let span = span_span.start..span_span.end;
-                        support::Ok(/* lalrpop.rtf:70 */ { Condition::new(parameter, test, code::unquoted(text)?, span.into()) })
+                        support::Ok(/* lalrpop.rtf:71 */ { Condition::new(parameter, test, code::unquoted(text)?, span.into()) })
                     },
                 )?;
             support::Ok(value_2)
@@ -1126,10 +1127,10 @@ const _: () = {
 
         /// ```text
         /// action -> Action<'input>
-        ///     = '=>' code:CODE                                                => { Action::Plain(code) }
-        ///     | '=>?' code:CODE                                               => { Action::Fallible(code) }
-        ///     | '=>@L'                                                        => { Action::Plain("span.start") }
-        ///     | '=>@R'                                                        => { Action::Plain("span.end") } ;
+        ///     = '=>' code:CODE  => { Action::Plain(code) }
+        ///     | '=>?' code:CODE => { Action::Fallible(code) }
+        ///     | '=>@L'          => { Action::Plain("span.start") }
+        ///     | '=>@R'          => { Action::Plain("span.end") } ;
         /// ```
         fn parse_action(&mut self) -> Step<Value<M, Action<'input>>> {
             let value_2;
@@ -1141,7 +1142,7 @@ const _: () = {
                         Action<'input>,
                     >(|| {
                         let code = self.text(code_span);
-                        /* lalrpop.rtf:73 */ { Action::Plain(code) }
+                        /* lalrpop.rtf:74 */ { Action::Plain(code) }
                     });
                 }
                 support::Token::EQUALS_GREATER_QUESTION => {
@@ -1151,16 +1152,16 @@ const _: () = {
                         Action<'input>,
                     >(|| {
                         let code = self.text(code_span);
-                        /* lalrpop.rtf:74 */ { Action::Fallible(code) }
+                        /* lalrpop.rtf:75 */ { Action::Fallible(code) }
                     });
                 }
                 support::Token::EQUALS_GREATER_AT_L => {
                     self.take();
-                    value_2 = M::value::<Action<'input>>(|| { /* lalrpop.rtf:75 */ { Action::Plain("span.start") } });
+                    value_2 = M::value::<Action<'input>>(|| { /* lalrpop.rtf:76 */ { Action::Plain("span.start") } });
                 }
                 _ => {
                     self.take();
-                    value_2 = M::value::<Action<'input>>(|| { /* lalrpop.rtf:76 */ { Action::Plain("span.end") } });
+                    value_2 = M::value::<Action<'input>>(|| { /* lalrpop.rtf:77 */ { Action::Plain("span.end") } });
                 }
             }
             support::Ok(value_2)
@@ -1168,8 +1169,8 @@ const _: () = {
 
         /// ```text
         /// symbol -> Symbol
-        ///     = '<' mutable:'mut'? label:NAME ':' inner:repeated '>'          => { Symbol::labelled(label, mutable.is_some(), inner, span) }
-        ///     | '<' inner:repeated '>'                                        => { Symbol::new(Kind::Chosen(inner.into()), span) }
+        ///     = '<' mutable:'mut'? label:NAME ':' inner:repeated '>' => { Symbol::labelled(label, mutable.is_some(), inner, span) }
+        ///     | '<' inner:repeated '>'                               => { Symbol::new(Kind::Chosen(inner.into()), span) }
         ///     | repeated ;
         /// ```
         fn parse_symbol(&mut self) -> Step<Value<M, Symbol>> {
@@ -1203,7 +1204,7 @@ const _: () = {
                         >(|| {
                             let inner = inner_value.get();
                             let span = span_span.start..span_span.end;
-                            /* lalrpop.rtf:80 */ { Symbol::new(Kind::Chosen(inner.into()), span) }
+                            /* lalrpop.rtf:81 */ { Symbol::new(Kind::Chosen(inner.into()), span) }
                         });
                         return support::Ok(value_2);
                     }
@@ -1220,7 +1221,7 @@ const _: () = {
                     let inner = inner_value.get();
                     let label = self.text(label_span);
                     let span = span_span.start..span_span.end;
-                    /* lalrpop.rtf:79 */ { Symbol::labelled(label, mutable.is_some(), inner, span) }
+                    /* lalrpop.rtf:80 */ { Symbol::labelled(label, mutable.is_some(), inner, span) }
                 });
             } else {
                 value_2 = self.parse_repeated()?;
@@ -1230,7 +1231,7 @@ const _: () = {
 
         /// ```text
         /// repeated -> Symbol
-        ///     = first:placed!(primary) marks:placed!('*' | '+' | '?')*        => { Symbol::repeated(first, marks)? } ;
+        ///     = first:placed!(primary) marks:placed!('*' | '+' | '?')* => { Symbol::repeated(first, marks)? } ;
         /// ```
         fn parse_repeated(&mut self) -> Step<Value<M, Symbol>> {
             self.at(Set::NOTHING);
@@ -1252,7 +1253,7 @@ const _: () = {
                     |this| {
                         let first = first_value.get();
                         let marks = marks_value.get();
-                        support::Ok(/* lalrpop.rtf:84 */ { Symbol::repeated(first, marks)? })
+                        support::Ok(/* lalrpop.rtf:85 */ { Symbol::repeated(first, marks)? })
                     },
                 )?;
             support::Ok(value_2)
@@ -1260,12 +1261,12 @@ const _: () = {
 
         /// ```text
         /// primary -> Kind
-        ///     = terminal:terminal                                             => { Kind::Named(terminal) }
-        ///     | name:MACRO all:symbol ** ',' ','? '>'                         => { Kind::Macro(code::plain_name(name), all) }
-        ///     | '(' all:symbol* ')'                                           => { Kind::Group(all) }
-        ///     | '@L'                                                          => { Kind::Start }
-        ///     | '@R'                                                          => { Kind::End }
-        ///     | '!'                                                           => { Kind::Error } ;
+        ///     = terminal:terminal                     => { Kind::Named(terminal) }
+        ///     | name:MACRO all:symbol ** ',' ','? '>' => { Kind::Macro(code::plain_name(name), all) }
+        ///     | '(' all:symbol* ')'                   => { Kind::Group(all) }
+        ///     | '@L'                                  => { Kind::Start }
+        ///     | '@R'                                  => { Kind::End }
+        ///     | '!'                                   => { Kind::Error } ;
         /// ```
         fn parse_primary(&mut self) -> Step<Value<M, Kind>> {
             let value_2;
@@ -1308,7 +1309,7 @@ const _: () = {
                     >(|| {
                         let all = all_value.get();
                         let name = self.text(name_span);
-                        /* lalrpop.rtf:89 */ { Kind::Macro(code::plain_name(name), all) }
+                        /* lalrpop.rtf:90 */ { Kind::Macro(code::plain_name(name), all) }
                     });
                 }
                 support::Token::LPAREN => {
@@ -1326,20 +1327,20 @@ const _: () = {
                         Kind,
                     >(|| {
                         let all = all_value.get();
-                        /* lalrpop.rtf:90 */ { Kind::Group(all) }
+                        /* lalrpop.rtf:91 */ { Kind::Group(all) }
                     });
                 }
                 support::Token::AT_L => {
                     self.take();
-                    value_2 = M::value::<Kind>(|| { /* lalrpop.rtf:91 */ { Kind::Start } });
+                    value_2 = M::value::<Kind>(|| { /* lalrpop.rtf:92 */ { Kind::Start } });
                 }
                 support::Token::AT_R => {
                     self.take();
-                    value_2 = M::value::<Kind>(|| { /* lalrpop.rtf:92 */ { Kind::End } });
+                    value_2 = M::value::<Kind>(|| { /* lalrpop.rtf:93 */ { Kind::End } });
                 }
                 support::Token::BANG => {
                     self.take();
-                    value_2 = M::value::<Kind>(|| { /* lalrpop.rtf:93 */ { Kind::Error } });
+                    value_2 = M::value::<Kind>(|| { /* lalrpop.rtf:94 */ { Kind::Error } });
                 }
                 _ => {
                     let terminal_value = self.parse_terminal()?;
@@ -1347,7 +1348,7 @@ const _: () = {
                         Kind,
                     >(|| {
                         let terminal = terminal_value.get();
-                        /* lalrpop.rtf:88 */ { Kind::Named(terminal) }
+                        /* lalrpop.rtf:89 */ { Kind::Named(terminal) }
                     });
                 }
             }
@@ -1355,7 +1356,7 @@ const _: () = {
         }
 
         /// ```text
-        /// placed!(item) -> (item, std::ops::Range<usize>) = value:item        => { (value, span) } ;
+        /// placed!(item) -> (item, std::ops::Range<usize>) = value:item => { (value, span) } ;
         /// ```
         fn parse_placed_name(&mut self) -> Step<Value<M, (String, std::ops::Range<usize>)>> {
             self.at(Set::NOTHING_2);
@@ -1367,13 +1368,13 @@ const _: () = {
             >(|| {
                 let value = value_3.get();
                 let span = span_span.start..span_span.end;
-                /* lalrpop.rtf:95 */ { (value, span) }
+                /* lalrpop.rtf:96 */ { (value, span) }
             });
             support::Ok(value_2)
         }
 
         /// ```text
-        /// placed!(item) -> (item, std::ops::Range<usize>) = value:item        => { (value, span) } ;
+        /// placed!(item) -> (item, std::ops::Range<usize>) = value:item => { (value, span) } ;
         /// ```
         fn parse_placed_primary(&mut self) -> Step<Value<M, (Kind, std::ops::Range<usize>)>> {
             self.at(Set::NOTHING);
@@ -1385,13 +1386,13 @@ const _: () = {
             >(|| {
                 let value = value_3.get();
                 let span = span_span.start..span_span.end;
-                /* lalrpop.rtf:95 */ { (value, span) }
+                /* lalrpop.rtf:96 */ { (value, span) }
             });
             support::Ok(value_2)
         }
 
         /// ```text
-        /// placed!(item) -> (item, std::ops::Range<usize>) = value:item        => { (value, span) } ;
+        /// placed!(item) -> (item, std::ops::Range<usize>) = value:item => { (value, span) } ;
         /// ```
         fn parse_placed(&mut self) -> Step<Value<M, (&'input str, std::ops::Range<usize>)>> {
             let mut span_span = self.here();
@@ -1402,7 +1403,7 @@ const _: () = {
             >(|| {
                 let value = self.text(value_span);
                 let span = span_span.start..span_span.end;
-                /* lalrpop.rtf:95 */ { (value, span) }
+                /* lalrpop.rtf:96 */ { (value, span) }
             });
             support::Ok(value_2)
         }

@@ -34,10 +34,10 @@ const _: () = {
 
         /// ```text
         /// line -> Option<Line>
-        ///     = '%start' state:name stack:stack          => { Some(Line::Start(Start { state, stack, span: span.into() })) }
-        ///     | '%accept' all:acceptance ++ ','          => { Some(Line::Accept(all)) }
-        ///     | row:row                                  => { Some(Line::Move(row)) }
-        ///     | ε                                        => { None } ;
+        ///     = '%start' state:name stack:stack => { Some(Line::Start(Start { state, stack, span: span.into() })) }
+        ///     | '%accept' all:acceptance ++ ',' => { Some(Line::Accept(all)) }
+        ///     | row:row                         => { Some(Line::Move(row)) }
+        ///     | ε                               => { None } ;
         /// ```
         fn parse_line(&mut self) -> Step<Value<M, Option<Line>>> {
             let value_2;
@@ -110,9 +110,9 @@ const _: () = {
 
         /// ```text
         /// condition -> Condition
-        ///     = top:name                                 => { Condition::Top(top) }
-        ///     | 'EMPTY'                                  => { Condition::Empty }
-        ///     | ε                                        => { Condition::Any } ;
+        ///     = top:name => { Condition::Top(top) }
+        ///     | 'EMPTY'  => { Condition::Empty }
+        ///     | ε        => { Condition::Any } ;
         /// ```
         fn parse_condition(&mut self) -> Step<Value<M, Condition>> {
             let value_2;
@@ -139,7 +139,7 @@ const _: () = {
 
         /// ```text
         /// row -> Row = from:name input:input top:top '->' to:name push:stack output:word!(OUTPUT)?
-        ///                                                => { Row { from, input, top, to, push, output, span: span.into() } } ;
+        ///              => { Row { from, input, top, to, push, output, span: span.into() } } ;
         /// ```
         fn parse_row(&mut self) -> Step<Value<M, Row>> {
             let output_value;
@@ -178,9 +178,9 @@ const _: () = {
 
         /// ```text
         /// input -> Input
-        ///     = text:word!(LITERAL)                      => { Input::Text(text) }
-        ///     | 'EOF'                                    => { Input::End }
-        ///     | nothing                                  => { Input::Nothing } ;
+        ///     = text:word!(LITERAL) => { Input::Text(text) }
+        ///     | 'EOF'               => { Input::End }
+        ///     | nothing             => { Input::Nothing } ;
         /// ```
         fn parse_input(&mut self) -> Step<Value<M, Input>> {
             let value_2;
@@ -207,7 +207,8 @@ const _: () = {
         }
 
         /// ```text
-        /// top -> Option<Span> = name:name => { Some(name) } | nothing => { None } ;
+        /// top -> Option<Span> = name:name => { Some(name) }
+        ///                     | nothing   => { None } ;
         /// ```
         fn parse_top(&mut self) -> Step<Value<M, Option<Span>>> {
             let value_2;
@@ -223,14 +224,15 @@ const _: () = {
                 }
                 _ => {
                     self.parse_nothing()?;
-                    value_2 = M::value::<Option<Span>>(|| { /* pda.rtf:32 */ { None } });
+                    value_2 = M::value::<Option<Span>>(|| { /* pda.rtf:33 */ { None } });
                 }
             }
             support::Ok(value_2)
         }
 
         /// ```text
-        /// stack -> Vec<Span> = names:name+ => { names } | nothing? => { Vec::new() } ;
+        /// stack -> Vec<Span> = names:name+ => { names }
+        ///                    | nothing?    => { Vec::new() } ;
         /// ```
         fn parse_stack(&mut self) -> Step<Value<M, Vec<Span>>> {
             match self.peek(Set::TOP) {
@@ -249,13 +251,13 @@ const _: () = {
                         Vec<Span>,
                     >(|| {
                         let names = names_value.get();
-                        /* pda.rtf:34 */ { names }
+                        /* pda.rtf:35 */ { names }
                     });
                     return support::Ok(value_2);
                 }
                 _ => {}
             }
-            let value_2 = M::value::<Vec<Span>>(|| { /* pda.rtf:34 */ { Vec::new() } });
+            let value_2 = M::value::<Vec<Span>>(|| { /* pda.rtf:36 */ { Vec::new() } });
             support::Ok(value_2)
         }
 
@@ -286,7 +288,7 @@ const _: () = {
                 Span,
             >(|| {
                 let span = span_span.start..span_span.end;
-                /* pda.rtf:40 */ { span.into() }
+                /* pda.rtf:42 */ { span.into() }
             });
             support::Ok(value_2)
         }
@@ -302,7 +304,7 @@ const _: () = {
                 Span,
             >(|| {
                 let span = span_span.start..span_span.end;
-                /* pda.rtf:40 */ { span.into() }
+                /* pda.rtf:42 */ { span.into() }
             });
             support::Ok(value_2)
         }
@@ -319,7 +321,7 @@ const _: () = {
                 Span,
             >(|| {
                 let span = span_span.start..span_span.end;
-                /* pda.rtf:40 */ { span.into() }
+                /* pda.rtf:42 */ { span.into() }
             });
             support::Ok(value_2)
         }

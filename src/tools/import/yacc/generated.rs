@@ -23,7 +23,7 @@ const _: () = {
     impl<S: support::Source, M: support::Mode> Parser<S, M> {
         /// ```text
         /// file -> File = first:prologue_part* '%%' rest:grammar_part* ('%%' quoted!(EPILOGUE)?)?
-        ///                                                          => { File::of(first.into_iter().flatten().chain(rest)) } ;
+        ///                => { File::of(first.into_iter().flatten().chain(rest)) } ;
         /// ```
         fn parse_file(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, File>> {
             let mut first_value = M::value::<support::Vec<Option<Part>>>(|| support::Vec::new());
@@ -66,9 +66,9 @@ const _: () = {
 
         /// ```text
         /// prologue_part -> Option<Part>
-        ///     = declaration:declaration                            => { Some(Part::Declaration(declaration)) }
-        ///     | quoted!(PROLOGUE)                                  => { None }
-        ///     | ';'                                                => { None } ;
+        ///     = declaration:declaration => { Some(Part::Declaration(declaration)) }
+        ///     | quoted!(PROLOGUE)       => { None }
+        ///     | ';'                     => { None } ;
         /// ```
         fn parse_prologue_part(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, Option<Part>>> {
             let value;
@@ -96,9 +96,9 @@ const _: () = {
 
         /// ```text
         /// grammar_part -> Part
-        ///     = declaration:declaration ';'                        => { Part::Declaration(declaration) }
+        ///     = declaration:declaration ';' => { Part::Declaration(declaration) }
         ///     | name:word!(NAME) LABEL? ':' first:alternative more:further*
-        ///                                                          => { Part::Rule(Rule::of(name, first, more)) } ;
+        ///                                   => { Part::Rule(Rule::of(name, first, more)) } ;
         /// ```
         fn parse_grammar_part(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, Part>> {
             let value;
@@ -146,15 +146,16 @@ const _: () = {
         }
 
         /// ```text
-        /// further -> Option<Alternative> = '|' next:alternative    => { Some(next) }
-        ///                                | ';'                     => { None } ;
+        /// further -> Option<Alternative>
+        ///     = '|' next:alternative => { Some(next) }
+        ///     | ';'                  => { None } ;
         /// ```
         fn parse_further(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, Option<Alternative>>> {
             let value;
             match self.seen() {
                 Token::SEMI => {
                     self.take();
-                    value = M::value::<Option<Alternative>>(|| { /* yacc.rtf:31 */ { None } });
+                    value = M::value::<Option<Alternative>>(|| { /* yacc.rtf:32 */ { None } });
                 }
                 _ => {
                     self.take();
@@ -163,7 +164,7 @@ const _: () = {
                         Option<Alternative>,
                     >(|| {
                         let next = next_value.get();
-                        /* yacc.rtf:30 */ { Some(next) }
+                        /* yacc.rtf:31 */ { Some(next) }
                     });
                 }
             }
@@ -172,7 +173,7 @@ const _: () = {
 
         /// ```text
         /// declaration -> Declaration = keyword:word!(DIRECTIVE) all:argument*
-        ///                                                          => { Declaration::of(keyword, all, span.into()) } ;
+        ///                              => { Declaration::of(keyword, all, span.into()) } ;
         /// ```
         fn parse_declaration(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, Declaration>> {
             self.at(Set::NOTHING);
@@ -192,14 +193,14 @@ const _: () = {
                 let keyword = keyword_value.get();
                 let all = all_value.get();
                 let span = span_span.start..span_span.end;
-                /* yacc.rtf:34 */ { Declaration::of(keyword, all, span.into()) }
+                /* yacc.rtf:35 */ { Declaration::of(keyword, all, span.into()) }
             });
             support::Ok(value)
         }
 
         /// ```text
         /// declaration -> Declaration = keyword:word!(DIRECTIVE) all:argument*
-        ///                                                          => { Declaration::of(keyword, all, span.into()) } ;
+        ///                              => { Declaration::of(keyword, all, span.into()) } ;
         /// ```
         fn parse_declaration_2(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, Declaration>> {
             self.at(Set::NOTHING);
@@ -219,17 +220,17 @@ const _: () = {
                 let keyword = keyword_value.get();
                 let all = all_value.get();
                 let span = span_span.start..span_span.end;
-                /* yacc.rtf:34 */ { Declaration::of(keyword, all, span.into()) }
+                /* yacc.rtf:35 */ { Declaration::of(keyword, all, span.into()) }
             });
             support::Ok(value)
         }
 
         /// ```text
         /// argument -> Option<Argument>
-        ///     = symbol:symbol                                      => { Some(Argument::Symbol(symbol)) }
-        ///     | '_(' text:quoted!(STRING) ')'                      => { Some(Argument::Symbol(Symbol::String(text))) }
-        ///     | digits:word!(NUMBER)                               => { Some(Argument::Number(digits)) }
-        ///     | (quoted!(CODE) | quoted!(TAG) | '=')               => { None } ;
+        ///     = symbol:symbol                        => { Some(Argument::Symbol(symbol)) }
+        ///     | '_(' text:quoted!(STRING) ')'        => { Some(Argument::Symbol(Symbol::String(text))) }
+        ///     | digits:word!(NUMBER)                 => { Some(Argument::Number(digits)) }
+        ///     | (quoted!(CODE) | quoted!(TAG) | '=') => { None } ;
         /// ```
         fn parse_argument(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, Option<Argument>>> {
             match self.seen() {
@@ -241,7 +242,7 @@ const _: () = {
                         Option<Argument>,
                     >(|| {
                         let text = text_value.get();
-                        /* yacc.rtf:38 */ { Some(Argument::Symbol(Symbol::String(text))) }
+                        /* yacc.rtf:39 */ { Some(Argument::Symbol(Symbol::String(text))) }
                     });
                     return support::Ok(value);
                 }
@@ -254,7 +255,7 @@ const _: () = {
                         Option<Argument>,
                     >(|| {
                         let digits = digits_value.get();
-                        /* yacc.rtf:39 */ { Some(Argument::Number(digits)) }
+                        /* yacc.rtf:40 */ { Some(Argument::Number(digits)) }
                     });
                     return support::Ok(value);
                 }
@@ -270,21 +271,21 @@ const _: () = {
                         Option<Argument>,
                     >(|| {
                         let symbol = symbol_value.get();
-                        /* yacc.rtf:37 */ { Some(Argument::Symbol(symbol)) }
+                        /* yacc.rtf:38 */ { Some(Argument::Symbol(symbol)) }
                     });
                     return support::Ok(value);
                 }
             }
-            let value = M::value::<Option<Argument>>(|| { /* yacc.rtf:40 */ { None } });
+            let value = M::value::<Option<Argument>>(|| { /* yacc.rtf:41 */ { None } });
             support::Ok(value)
         }
 
         /// ```text
         /// argument -> Option<Argument>
-        ///     = symbol:symbol                                      => { Some(Argument::Symbol(symbol)) }
-        ///     | '_(' text:quoted!(STRING) ')'                      => { Some(Argument::Symbol(Symbol::String(text))) }
-        ///     | digits:word!(NUMBER)                               => { Some(Argument::Number(digits)) }
-        ///     | (quoted!(CODE) | quoted!(TAG) | '=')               => { None } ;
+        ///     = symbol:symbol                        => { Some(Argument::Symbol(symbol)) }
+        ///     | '_(' text:quoted!(STRING) ')'        => { Some(Argument::Symbol(Symbol::String(text))) }
+        ///     | digits:word!(NUMBER)                 => { Some(Argument::Number(digits)) }
+        ///     | (quoted!(CODE) | quoted!(TAG) | '=') => { None } ;
         /// ```
         fn parse_argument_2(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, Option<Argument>>> {
             match self.seen() {
@@ -296,7 +297,7 @@ const _: () = {
                         Option<Argument>,
                     >(|| {
                         let text = text_value.get();
-                        /* yacc.rtf:38 */ { Some(Argument::Symbol(Symbol::String(text))) }
+                        /* yacc.rtf:39 */ { Some(Argument::Symbol(Symbol::String(text))) }
                     });
                     return support::Ok(value);
                 }
@@ -309,7 +310,7 @@ const _: () = {
                         Option<Argument>,
                     >(|| {
                         let digits = digits_value.get();
-                        /* yacc.rtf:39 */ { Some(Argument::Number(digits)) }
+                        /* yacc.rtf:40 */ { Some(Argument::Number(digits)) }
                     });
                     return support::Ok(value);
                 }
@@ -325,17 +326,17 @@ const _: () = {
                         Option<Argument>,
                     >(|| {
                         let symbol = symbol_value.get();
-                        /* yacc.rtf:37 */ { Some(Argument::Symbol(symbol)) }
+                        /* yacc.rtf:38 */ { Some(Argument::Symbol(symbol)) }
                     });
                     return support::Ok(value);
                 }
             }
-            let value = M::value::<Option<Argument>>(|| { /* yacc.rtf:40 */ { None } });
+            let value = M::value::<Option<Argument>>(|| { /* yacc.rtf:41 */ { None } });
             support::Ok(value)
         }
 
         /// ```text
-        /// alternative -> Alternative = all:element*                => { Alternative::of(all, span.into()) } ;
+        /// alternative -> Alternative = all:element* => { Alternative::of(all, span.into()) } ;
         /// ```
         fn parse_alternative(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, Alternative>> {
             let mut span_span;
@@ -373,19 +374,19 @@ const _: () = {
             >(|| {
                 let all = all_value.get();
                 let span = span_span.start..span_span.end;
-                /* yacc.rtf:42 */ { Alternative::of(all, span.into()) }
+                /* yacc.rtf:43 */ { Alternative::of(all, span.into()) }
             });
             support::Ok(value)
         }
 
         /// ```text
         /// element -> Option<Element>
-        ///     = symbol:symbol label:word!(LABEL)?                  => { Some(Element::Symbol(symbol, label)) }
-        ///     | ('=' | TAG)? quoted!(CODE) LABEL?                  => { Some(Element::Action) }
-        ///     | '%?' code:quoted!(CODE)                            => { Some(Element::Predicate(code.span)) }
-        ///     | '%prec' symbol:symbol                              => { Some(Element::Prec(symbol)) }
+        ///     = symbol:symbol label:word!(LABEL)? => { Some(Element::Symbol(symbol, label)) }
+        ///     | ('=' | TAG)? quoted!(CODE) LABEL? => { Some(Element::Action) }
+        ///     | '%?' code:quoted!(CODE)           => { Some(Element::Predicate(code.span)) }
+        ///     | '%prec' symbol:symbol             => { Some(Element::Prec(symbol)) }
         ///     | ('%empty' | '%merge' TAG | ('%dprec' | '%expect' | '%expect-rr') NUMBER)
-        ///                                                          => { None } ;
+        ///                                         => { None } ;
         /// ```
         fn parse_element(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, Option<Element>>> {
             let label_value;
@@ -403,7 +404,7 @@ const _: () = {
                             Option<Element>,
                         >(|| {
                             let code = code_value.get();
-                            /* yacc.rtf:47 */ { Some(Element::Predicate(code.span)) }
+                            /* yacc.rtf:48 */ { Some(Element::Predicate(code.span)) }
                         });
                         return support::Ok(value);
                     }
@@ -414,7 +415,7 @@ const _: () = {
                             Option<Element>,
                         >(|| {
                             let symbol = symbol_value.get();
-                            /* yacc.rtf:48 */ { Some(Element::Prec(symbol)) }
+                            /* yacc.rtf:49 */ { Some(Element::Prec(symbol)) }
                         });
                         return support::Ok(value);
                     }
@@ -450,24 +451,24 @@ const _: () = {
                         >(|| {
                             let symbol = symbol_value.get();
                             let label = label_value.get();
-                            /* yacc.rtf:45 */ { Some(Element::Symbol(symbol, label)) }
+                            /* yacc.rtf:46 */ { Some(Element::Symbol(symbol, label)) }
                         });
                         return support::Ok(value);
                     }
                 }
-                let value = M::value::<Option<Element>>(|| { /* yacc.rtf:50 */ { None } });
+                let value = M::value::<Option<Element>>(|| { /* yacc.rtf:51 */ { None } });
                 return support::Ok(value);
             }
             if self.eat(Set::LABEL) {}
-            let value = M::value::<Option<Element>>(|| { /* yacc.rtf:46 */ { Some(Element::Action) } });
+            let value = M::value::<Option<Element>>(|| { /* yacc.rtf:47 */ { Some(Element::Action) } });
             support::Ok(value)
         }
 
         /// ```text
         /// symbol -> Symbol
-        ///     = name:word!(NAME)                                   => { Symbol::Name(name) }
-        ///     | text:quoted!(CHARACTER)                            => { Symbol::Character(text) }
-        ///     | text:quoted!(STRING)                               => { Symbol::String(text) } ;
+        ///     = name:word!(NAME)        => { Symbol::Name(name) }
+        ///     | text:quoted!(CHARACTER) => { Symbol::Character(text) }
+        ///     | text:quoted!(STRING)    => { Symbol::String(text) } ;
         /// ```
         fn parse_symbol(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, Symbol>> {
             let value;
@@ -478,7 +479,7 @@ const _: () = {
                         Symbol,
                     >(|| {
                         let name = name_value.get();
-                        /* yacc.rtf:53 */ { Symbol::Name(name) }
+                        /* yacc.rtf:54 */ { Symbol::Name(name) }
                     });
                 }
                 Token::STRING => {
@@ -487,7 +488,7 @@ const _: () = {
                         Symbol,
                     >(|| {
                         let text = text_value_2.get();
-                        /* yacc.rtf:55 */ { Symbol::String(text) }
+                        /* yacc.rtf:56 */ { Symbol::String(text) }
                     });
                 }
                 _ => {
@@ -496,7 +497,7 @@ const _: () = {
                         Symbol,
                     >(|| {
                         let text = text_value.get();
-                        /* yacc.rtf:54 */ { Symbol::Character(text) }
+                        /* yacc.rtf:55 */ { Symbol::Character(text) }
                     });
                 }
             }
@@ -505,9 +506,9 @@ const _: () = {
 
         /// ```text
         /// symbol -> Symbol
-        ///     = name:word!(NAME)                                   => { Symbol::Name(name) }
-        ///     | text:quoted!(CHARACTER)                            => { Symbol::Character(text) }
-        ///     | text:quoted!(STRING)                               => { Symbol::String(text) } ;
+        ///     = name:word!(NAME)        => { Symbol::Name(name) }
+        ///     | text:quoted!(CHARACTER) => { Symbol::Character(text) }
+        ///     | text:quoted!(STRING)    => { Symbol::String(text) } ;
         /// ```
         fn parse_symbol_2(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, Symbol>> {
             let value;
@@ -518,7 +519,7 @@ const _: () = {
                         Symbol,
                     >(|| {
                         let name = name_value.get();
-                        /* yacc.rtf:53 */ { Symbol::Name(name) }
+                        /* yacc.rtf:54 */ { Symbol::Name(name) }
                     });
                 }
                 Token::STRING => {
@@ -527,7 +528,7 @@ const _: () = {
                         Symbol,
                     >(|| {
                         let text = text_value_2.get();
-                        /* yacc.rtf:55 */ { Symbol::String(text) }
+                        /* yacc.rtf:56 */ { Symbol::String(text) }
                     });
                 }
                 _ => {
@@ -536,7 +537,7 @@ const _: () = {
                         Symbol,
                     >(|| {
                         let text = text_value.get();
-                        /* yacc.rtf:54 */ { Symbol::Character(text) }
+                        /* yacc.rtf:55 */ { Symbol::Character(text) }
                     });
                 }
             }
@@ -544,7 +545,7 @@ const _: () = {
         }
 
         /// ```text
-        /// quoted!(token) -> Word = word:word!(token)               => { ctx.push(word.span); word } ;
+        /// quoted!(token) -> Word = word:word!(token) => { ctx.push(word.span); word } ;
         /// ```
         fn parse_quoted_epilogue(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, Word>> {
             let word_value = self.parse_word_epilogue(ctx)?;
@@ -552,13 +553,13 @@ const _: () = {
                 Word,
             >(|| {
                 let word = word_value.get();
-                /* yacc.rtf:58 */ { ctx.push(word.span); word }
+                /* yacc.rtf:59 */ { ctx.push(word.span); word }
             });
             support::Ok(value)
         }
 
         /// ```text
-        /// quoted!(token) -> Word = word:word!(token)               => { ctx.push(word.span); word } ;
+        /// quoted!(token) -> Word = word:word!(token) => { ctx.push(word.span); word } ;
         /// ```
         fn parse_quoted_prologue(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, Word>> {
             let word_value = self.parse_word_prologue(ctx)?;
@@ -566,13 +567,13 @@ const _: () = {
                 Word,
             >(|| {
                 let word = word_value.get();
-                /* yacc.rtf:58 */ { ctx.push(word.span); word }
+                /* yacc.rtf:59 */ { ctx.push(word.span); word }
             });
             support::Ok(value)
         }
 
         /// ```text
-        /// word!(token) -> Word = text:token                        => { Word { text: text.to_owned(), span: span.into() } } ;
+        /// word!(token) -> Word = text:token          => { Word { text: text.to_owned(), span: span.into() } } ;
         /// ```
         fn parse_word_name(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, Word>> {
             let mut span_span = self.here();
@@ -583,13 +584,13 @@ const _: () = {
             >(|| {
                 let text = support::slice(&self.source, text_span);
                 let span = span_span.start..span_span.end;
-                /* yacc.rtf:57 */ { Word { text: text.to_owned(), span: span.into() } }
+                /* yacc.rtf:58 */ { Word { text: text.to_owned(), span: span.into() } }
             });
             support::Ok(value)
         }
 
         /// ```text
-        /// word!(token) -> Word = text:token                        => { Word { text: text.to_owned(), span: span.into() } } ;
+        /// word!(token) -> Word = text:token          => { Word { text: text.to_owned(), span: span.into() } } ;
         /// ```
         fn parse_word_name_2(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, Word>> {
             let mut span_span = self.here();
@@ -600,13 +601,13 @@ const _: () = {
             >(|| {
                 let text = support::slice(&self.source, text_span);
                 let span = span_span.start..span_span.end;
-                /* yacc.rtf:57 */ { Word { text: text.to_owned(), span: span.into() } }
+                /* yacc.rtf:58 */ { Word { text: text.to_owned(), span: span.into() } }
             });
             support::Ok(value)
         }
 
         /// ```text
-        /// word!(token) -> Word = text:token                        => { Word { text: text.to_owned(), span: span.into() } } ;
+        /// word!(token) -> Word = text:token          => { Word { text: text.to_owned(), span: span.into() } } ;
         /// ```
         fn parse_word_name_3(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, Word>> {
             let mut span_span = self.here();
@@ -617,13 +618,13 @@ const _: () = {
             >(|| {
                 let text = support::slice(&self.source, text_span);
                 let span = span_span.start..span_span.end;
-                /* yacc.rtf:57 */ { Word { text: text.to_owned(), span: span.into() } }
+                /* yacc.rtf:58 */ { Word { text: text.to_owned(), span: span.into() } }
             });
             support::Ok(value)
         }
 
         /// ```text
-        /// word!(token) -> Word = text:token                        => { Word { text: text.to_owned(), span: span.into() } } ;
+        /// word!(token) -> Word = text:token          => { Word { text: text.to_owned(), span: span.into() } } ;
         /// ```
         fn parse_word_directive(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, Word>> {
             self.require(Token::DIRECTIVE)?;
@@ -635,13 +636,13 @@ const _: () = {
             >(|| {
                 let text = support::slice(&self.source, text_span);
                 let span = span_span.start..span_span.end;
-                /* yacc.rtf:57 */ { Word { text: text.to_owned(), span: span.into() } }
+                /* yacc.rtf:58 */ { Word { text: text.to_owned(), span: span.into() } }
             });
             support::Ok(value)
         }
 
         /// ```text
-        /// word!(token) -> Word = text:token                        => { Word { text: text.to_owned(), span: span.into() } } ;
+        /// word!(token) -> Word = text:token          => { Word { text: text.to_owned(), span: span.into() } } ;
         /// ```
         fn parse_word_directive_2(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, Word>> {
             self.require(Token::DIRECTIVE)?;
@@ -653,13 +654,13 @@ const _: () = {
             >(|| {
                 let text = support::slice(&self.source, text_span);
                 let span = span_span.start..span_span.end;
-                /* yacc.rtf:57 */ { Word { text: text.to_owned(), span: span.into() } }
+                /* yacc.rtf:58 */ { Word { text: text.to_owned(), span: span.into() } }
             });
             support::Ok(value)
         }
 
         /// ```text
-        /// quoted!(token) -> Word = word:word!(token)               => { ctx.push(word.span); word } ;
+        /// quoted!(token) -> Word = word:word!(token) => { ctx.push(word.span); word } ;
         /// ```
         fn parse_quoted_string(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, Word>> {
             let word_value = self.parse_word_string(ctx)?;
@@ -667,13 +668,13 @@ const _: () = {
                 Word,
             >(|| {
                 let word = word_value.get();
-                /* yacc.rtf:58 */ { ctx.push(word.span); word }
+                /* yacc.rtf:59 */ { ctx.push(word.span); word }
             });
             support::Ok(value)
         }
 
         /// ```text
-        /// quoted!(token) -> Word = word:word!(token)               => { ctx.push(word.span); word } ;
+        /// quoted!(token) -> Word = word:word!(token) => { ctx.push(word.span); word } ;
         /// ```
         fn parse_quoted_string_2(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, Word>> {
             let word_value = self.parse_word_string_2(ctx)?;
@@ -681,13 +682,13 @@ const _: () = {
                 Word,
             >(|| {
                 let word = word_value.get();
-                /* yacc.rtf:58 */ { ctx.push(word.span); word }
+                /* yacc.rtf:59 */ { ctx.push(word.span); word }
             });
             support::Ok(value)
         }
 
         /// ```text
-        /// quoted!(token) -> Word = word:word!(token)               => { ctx.push(word.span); word } ;
+        /// quoted!(token) -> Word = word:word!(token) => { ctx.push(word.span); word } ;
         /// ```
         fn parse_quoted_string_3(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, Word>> {
             let word_value = self.parse_word_string_3(ctx)?;
@@ -695,13 +696,13 @@ const _: () = {
                 Word,
             >(|| {
                 let word = word_value.get();
-                /* yacc.rtf:58 */ { ctx.push(word.span); word }
+                /* yacc.rtf:59 */ { ctx.push(word.span); word }
             });
             support::Ok(value)
         }
 
         /// ```text
-        /// word!(token) -> Word = text:token                        => { Word { text: text.to_owned(), span: span.into() } } ;
+        /// word!(token) -> Word = text:token          => { Word { text: text.to_owned(), span: span.into() } } ;
         /// ```
         fn parse_word_number(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, Word>> {
             let mut span_span = self.here();
@@ -712,13 +713,13 @@ const _: () = {
             >(|| {
                 let text = support::slice(&self.source, text_span);
                 let span = span_span.start..span_span.end;
-                /* yacc.rtf:57 */ { Word { text: text.to_owned(), span: span.into() } }
+                /* yacc.rtf:58 */ { Word { text: text.to_owned(), span: span.into() } }
             });
             support::Ok(value)
         }
 
         /// ```text
-        /// word!(token) -> Word = text:token                        => { Word { text: text.to_owned(), span: span.into() } } ;
+        /// word!(token) -> Word = text:token          => { Word { text: text.to_owned(), span: span.into() } } ;
         /// ```
         fn parse_word_number_2(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, Word>> {
             let mut span_span = self.here();
@@ -729,13 +730,13 @@ const _: () = {
             >(|| {
                 let text = support::slice(&self.source, text_span);
                 let span = span_span.start..span_span.end;
-                /* yacc.rtf:57 */ { Word { text: text.to_owned(), span: span.into() } }
+                /* yacc.rtf:58 */ { Word { text: text.to_owned(), span: span.into() } }
             });
             support::Ok(value)
         }
 
         /// ```text
-        /// quoted!(token) -> Word = word:word!(token)               => { ctx.push(word.span); word } ;
+        /// quoted!(token) -> Word = word:word!(token) => { ctx.push(word.span); word } ;
         /// ```
         fn parse_quoted_code(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, Word>> {
             let word_value = self.parse_word_code(ctx)?;
@@ -743,13 +744,13 @@ const _: () = {
                 Word,
             >(|| {
                 let word = word_value.get();
-                /* yacc.rtf:58 */ { ctx.push(word.span); word }
+                /* yacc.rtf:59 */ { ctx.push(word.span); word }
             });
             support::Ok(value)
         }
 
         /// ```text
-        /// quoted!(token) -> Word = word:word!(token)               => { ctx.push(word.span); word } ;
+        /// quoted!(token) -> Word = word:word!(token) => { ctx.push(word.span); word } ;
         /// ```
         fn parse_quoted_code_2(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, Word>> {
             let word_value = self.parse_word_code_2(ctx)?;
@@ -757,13 +758,13 @@ const _: () = {
                 Word,
             >(|| {
                 let word = word_value.get();
-                /* yacc.rtf:58 */ { ctx.push(word.span); word }
+                /* yacc.rtf:59 */ { ctx.push(word.span); word }
             });
             support::Ok(value)
         }
 
         /// ```text
-        /// quoted!(token) -> Word = word:word!(token)               => { ctx.push(word.span); word } ;
+        /// quoted!(token) -> Word = word:word!(token) => { ctx.push(word.span); word } ;
         /// ```
         fn parse_quoted_tag(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, Word>> {
             let word_value = self.parse_word_tag(ctx)?;
@@ -771,13 +772,13 @@ const _: () = {
                 Word,
             >(|| {
                 let word = word_value.get();
-                /* yacc.rtf:58 */ { ctx.push(word.span); word }
+                /* yacc.rtf:59 */ { ctx.push(word.span); word }
             });
             support::Ok(value)
         }
 
         /// ```text
-        /// quoted!(token) -> Word = word:word!(token)               => { ctx.push(word.span); word } ;
+        /// quoted!(token) -> Word = word:word!(token) => { ctx.push(word.span); word } ;
         /// ```
         fn parse_quoted_tag_2(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, Word>> {
             let word_value = self.parse_word_tag_2(ctx)?;
@@ -785,13 +786,13 @@ const _: () = {
                 Word,
             >(|| {
                 let word = word_value.get();
-                /* yacc.rtf:58 */ { ctx.push(word.span); word }
+                /* yacc.rtf:59 */ { ctx.push(word.span); word }
             });
             support::Ok(value)
         }
 
         /// ```text
-        /// word!(token) -> Word = text:token                        => { Word { text: text.to_owned(), span: span.into() } } ;
+        /// word!(token) -> Word = text:token          => { Word { text: text.to_owned(), span: span.into() } } ;
         /// ```
         fn parse_word_label(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, Word>> {
             let mut span_span = self.here();
@@ -802,13 +803,13 @@ const _: () = {
             >(|| {
                 let text = support::slice(&self.source, text_span);
                 let span = span_span.start..span_span.end;
-                /* yacc.rtf:57 */ { Word { text: text.to_owned(), span: span.into() } }
+                /* yacc.rtf:58 */ { Word { text: text.to_owned(), span: span.into() } }
             });
             support::Ok(value)
         }
 
         /// ```text
-        /// quoted!(token) -> Word = word:word!(token)               => { ctx.push(word.span); word } ;
+        /// quoted!(token) -> Word = word:word!(token) => { ctx.push(word.span); word } ;
         /// ```
         fn parse_quoted_character(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, Word>> {
             let word_value = self.parse_word_character(ctx)?;
@@ -816,13 +817,13 @@ const _: () = {
                 Word,
             >(|| {
                 let word = word_value.get();
-                /* yacc.rtf:58 */ { ctx.push(word.span); word }
+                /* yacc.rtf:59 */ { ctx.push(word.span); word }
             });
             support::Ok(value)
         }
 
         /// ```text
-        /// quoted!(token) -> Word = word:word!(token)               => { ctx.push(word.span); word } ;
+        /// quoted!(token) -> Word = word:word!(token) => { ctx.push(word.span); word } ;
         /// ```
         fn parse_quoted_character_2(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, Word>> {
             let word_value = self.parse_word_character_2(ctx)?;
@@ -830,13 +831,13 @@ const _: () = {
                 Word,
             >(|| {
                 let word = word_value.get();
-                /* yacc.rtf:58 */ { ctx.push(word.span); word }
+                /* yacc.rtf:59 */ { ctx.push(word.span); word }
             });
             support::Ok(value)
         }
 
         /// ```text
-        /// word!(token) -> Word = text:token                        => { Word { text: text.to_owned(), span: span.into() } } ;
+        /// word!(token) -> Word = text:token          => { Word { text: text.to_owned(), span: span.into() } } ;
         /// ```
         fn parse_word_epilogue(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, Word>> {
             let mut span_span = self.here();
@@ -847,13 +848,13 @@ const _: () = {
             >(|| {
                 let text = support::slice(&self.source, text_span);
                 let span = span_span.start..span_span.end;
-                /* yacc.rtf:57 */ { Word { text: text.to_owned(), span: span.into() } }
+                /* yacc.rtf:58 */ { Word { text: text.to_owned(), span: span.into() } }
             });
             support::Ok(value)
         }
 
         /// ```text
-        /// word!(token) -> Word = text:token                        => { Word { text: text.to_owned(), span: span.into() } } ;
+        /// word!(token) -> Word = text:token          => { Word { text: text.to_owned(), span: span.into() } } ;
         /// ```
         fn parse_word_prologue(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, Word>> {
             let mut span_span = self.here();
@@ -864,13 +865,13 @@ const _: () = {
             >(|| {
                 let text = support::slice(&self.source, text_span);
                 let span = span_span.start..span_span.end;
-                /* yacc.rtf:57 */ { Word { text: text.to_owned(), span: span.into() } }
+                /* yacc.rtf:58 */ { Word { text: text.to_owned(), span: span.into() } }
             });
             support::Ok(value)
         }
 
         /// ```text
-        /// word!(token) -> Word = text:token                        => { Word { text: text.to_owned(), span: span.into() } } ;
+        /// word!(token) -> Word = text:token          => { Word { text: text.to_owned(), span: span.into() } } ;
         /// ```
         fn parse_word_string(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, Word>> {
             self.require(Token::STRING)?;
@@ -882,13 +883,13 @@ const _: () = {
             >(|| {
                 let text = support::slice(&self.source, text_span);
                 let span = span_span.start..span_span.end;
-                /* yacc.rtf:57 */ { Word { text: text.to_owned(), span: span.into() } }
+                /* yacc.rtf:58 */ { Word { text: text.to_owned(), span: span.into() } }
             });
             support::Ok(value)
         }
 
         /// ```text
-        /// word!(token) -> Word = text:token                        => { Word { text: text.to_owned(), span: span.into() } } ;
+        /// word!(token) -> Word = text:token          => { Word { text: text.to_owned(), span: span.into() } } ;
         /// ```
         fn parse_word_string_2(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, Word>> {
             let mut span_span = self.here();
@@ -899,13 +900,13 @@ const _: () = {
             >(|| {
                 let text = support::slice(&self.source, text_span);
                 let span = span_span.start..span_span.end;
-                /* yacc.rtf:57 */ { Word { text: text.to_owned(), span: span.into() } }
+                /* yacc.rtf:58 */ { Word { text: text.to_owned(), span: span.into() } }
             });
             support::Ok(value)
         }
 
         /// ```text
-        /// word!(token) -> Word = text:token                        => { Word { text: text.to_owned(), span: span.into() } } ;
+        /// word!(token) -> Word = text:token          => { Word { text: text.to_owned(), span: span.into() } } ;
         /// ```
         fn parse_word_string_3(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, Word>> {
             let mut span_span = self.here();
@@ -916,13 +917,13 @@ const _: () = {
             >(|| {
                 let text = support::slice(&self.source, text_span);
                 let span = span_span.start..span_span.end;
-                /* yacc.rtf:57 */ { Word { text: text.to_owned(), span: span.into() } }
+                /* yacc.rtf:58 */ { Word { text: text.to_owned(), span: span.into() } }
             });
             support::Ok(value)
         }
 
         /// ```text
-        /// word!(token) -> Word = text:token                        => { Word { text: text.to_owned(), span: span.into() } } ;
+        /// word!(token) -> Word = text:token          => { Word { text: text.to_owned(), span: span.into() } } ;
         /// ```
         fn parse_word_code(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, Word>> {
             let mut span_span = self.here();
@@ -933,13 +934,13 @@ const _: () = {
             >(|| {
                 let text = support::slice(&self.source, text_span);
                 let span = span_span.start..span_span.end;
-                /* yacc.rtf:57 */ { Word { text: text.to_owned(), span: span.into() } }
+                /* yacc.rtf:58 */ { Word { text: text.to_owned(), span: span.into() } }
             });
             support::Ok(value)
         }
 
         /// ```text
-        /// word!(token) -> Word = text:token                        => { Word { text: text.to_owned(), span: span.into() } } ;
+        /// word!(token) -> Word = text:token          => { Word { text: text.to_owned(), span: span.into() } } ;
         /// ```
         fn parse_word_code_2(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, Word>> {
             self.require(Token::CODE)?;
@@ -951,13 +952,13 @@ const _: () = {
             >(|| {
                 let text = support::slice(&self.source, text_span);
                 let span = span_span.start..span_span.end;
-                /* yacc.rtf:57 */ { Word { text: text.to_owned(), span: span.into() } }
+                /* yacc.rtf:58 */ { Word { text: text.to_owned(), span: span.into() } }
             });
             support::Ok(value)
         }
 
         /// ```text
-        /// word!(token) -> Word = text:token                        => { Word { text: text.to_owned(), span: span.into() } } ;
+        /// word!(token) -> Word = text:token          => { Word { text: text.to_owned(), span: span.into() } } ;
         /// ```
         fn parse_word_tag(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, Word>> {
             let mut span_span = self.here();
@@ -968,13 +969,13 @@ const _: () = {
             >(|| {
                 let text = support::slice(&self.source, text_span);
                 let span = span_span.start..span_span.end;
-                /* yacc.rtf:57 */ { Word { text: text.to_owned(), span: span.into() } }
+                /* yacc.rtf:58 */ { Word { text: text.to_owned(), span: span.into() } }
             });
             support::Ok(value)
         }
 
         /// ```text
-        /// word!(token) -> Word = text:token                        => { Word { text: text.to_owned(), span: span.into() } } ;
+        /// word!(token) -> Word = text:token          => { Word { text: text.to_owned(), span: span.into() } } ;
         /// ```
         fn parse_word_tag_2(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, Word>> {
             let mut span_span = self.here();
@@ -985,13 +986,13 @@ const _: () = {
             >(|| {
                 let text = support::slice(&self.source, text_span);
                 let span = span_span.start..span_span.end;
-                /* yacc.rtf:57 */ { Word { text: text.to_owned(), span: span.into() } }
+                /* yacc.rtf:58 */ { Word { text: text.to_owned(), span: span.into() } }
             });
             support::Ok(value)
         }
 
         /// ```text
-        /// word!(token) -> Word = text:token                        => { Word { text: text.to_owned(), span: span.into() } } ;
+        /// word!(token) -> Word = text:token          => { Word { text: text.to_owned(), span: span.into() } } ;
         /// ```
         fn parse_word_character(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, Word>> {
             let mut span_span = self.here();
@@ -1002,13 +1003,13 @@ const _: () = {
             >(|| {
                 let text = support::slice(&self.source, text_span);
                 let span = span_span.start..span_span.end;
-                /* yacc.rtf:57 */ { Word { text: text.to_owned(), span: span.into() } }
+                /* yacc.rtf:58 */ { Word { text: text.to_owned(), span: span.into() } }
             });
             support::Ok(value)
         }
 
         /// ```text
-        /// word!(token) -> Word = text:token                        => { Word { text: text.to_owned(), span: span.into() } } ;
+        /// word!(token) -> Word = text:token          => { Word { text: text.to_owned(), span: span.into() } } ;
         /// ```
         fn parse_word_character_2(&mut self, ctx: &mut Vec<Span>) -> Step<Value<M, Word>> {
             let mut span_span = self.here();
@@ -1019,7 +1020,7 @@ const _: () = {
             >(|| {
                 let text = support::slice(&self.source, text_span);
                 let span = span_span.start..span_span.end;
-                /* yacc.rtf:57 */ { Word { text: text.to_owned(), span: span.into() } }
+                /* yacc.rtf:58 */ { Word { text: text.to_owned(), span: span.into() } }
             });
             support::Ok(value)
         }
