@@ -110,7 +110,10 @@ fn assemble(context: &Context) -> Result<String, Box<dyn std::error::Error>> {
 fn imports(context: &Context) -> String {
     let has = |feature| context.features.has(feature);
     let collections = [
-        ("BTreeMap", has(Feature::Layout) || has(Feature::Modes) || has(Feature::Scout)),
+        (
+            "BTreeMap",
+            has(Feature::Layout) || has(Feature::Predict) || has(Feature::Modes) || has(Feature::Scout),
+        ),
         ("BTreeSet", has(Feature::Memo) || has(Feature::FenceGroup) || has(Feature::Recovery)),
         ("VecDeque", has(Feature::Trivia)),
     ];

@@ -52,6 +52,8 @@ const FILES: &[(&str, &[Feature])] = files! {
     "chart": Predict,
     "first_reading": Predict,
     "predict": Predict,
+    "recall": Predict,
+    "prospects": Predict,
     "walker": Walker,
     "chart_recovery": ChartRecovery,
     "recover": Recovery,

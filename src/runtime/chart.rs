@@ -40,7 +40,7 @@ impl Stand {
 
     /// Where a caller stands once the rule that it called has ended so.
     #[inline]
-    fn behind(self, call: Way, usage: u32) -> Stand {
+    pub(super) fn behind(self, call: Way, usage: u32) -> Stand {
         let (ceiling, bar) = match call.act {
             Act::Call { floor, bar, .. } if call.is(Mark::Operand) => {
                 (self.ceiling.min(floor.saturating_sub(u32::from(bar.is_some()))), self.bar.or(bar))

@@ -44,7 +44,9 @@ mod output;
 mod parser;
 mod predict;
 mod program;
+mod prospects;
 mod reading;
+mod recall;
 mod recover;
 mod rehearsal;
 mod repair;
@@ -68,9 +70,9 @@ pub(crate) use self::{
     ahead::*, ascent::*, automaton::*, builder::*, chart::*, compare::*, delimited::*, depth::*, error::*,
     filter::*, first_reading::*, hold::*, keyword_table::*, keywords::*, ladder::*, language::*, layout::*,
     look::*, machine::*, memo::*, mistake::*, modes::*, naming::*, offer::*, ordered::*, output::*,
-    parser::*, predict::*, program::*, reading::*, recover::*, rehearsal::*, repair::*, replay::*, runs::*,
-    salvage::*, scout::*, source::*, spacing::*, stream::*, stream_error::*, threads::*, tree::*,
-    unescape::*, values::*, walker::*,
+    parser::*, predict::*, program::*, prospects::*, reading::*, recall::*, recover::*, rehearsal::*,
+    repair::*, replay::*, runs::*, salvage::*, scout::*, source::*, spacing::*, stream::*, stream_error::*,
+    threads::*, tree::*, unescape::*, values::*, walker::*,
 };
 use core::fmt;
 use core::marker::PhantomData;

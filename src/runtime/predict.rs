@@ -14,12 +14,13 @@ pub(super) const TOO_AMBIGUOUS: &str = "the input from here on can be read in to
 #[derive(Default)]
 pub(super) struct Foresight {
     /// The ways by which the open rules have been called, as far as they can come to a fork.
-    calls: Vec<u32>,
+    pub(super) calls: Vec<u32>,
     /// The ways of the forks to come, the next one last. Each has the spot at which it was taken.
     choices: Vec<(u32, u32)>,
     offered: Vec<u32>,
     chart: Chart,
     picker: Picker,
+    pub(super) recall: Recall,
 }
 
 impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
@@ -52,13 +53,20 @@ impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
 
     /// Which of the fork's ways to take, counted from 0. The next token has then been looked at.
     #[cfg(not(no_unguarded))]
-    #[inline]
+    #[inline(never)]
     pub(crate) fn predict(&mut self, fork: Fork) -> Step<u32> {
         self.predict_asking(fork, &mut |_, _, _| false)
     }
 
-    #[inline(never)]
+    #[cfg_attr(not(no_unguarded), inline(always))]
+    #[cfg_attr(no_unguarded, inline(never))]
     pub(crate) fn predict_asking(&mut self, Fork(state): Fork, asker: Asker<'_, S>) -> Step<u32> {
+        let recalled = if self.foresight.choices.is_empty() { self.recall(state) } else { None };
+        recalled.map_or_else(|| self.predict_by_chart(state, asker), Ok)
+    }
+
+    #[inline(never)]
+    fn predict_by_chart(&mut self, state: u32, asker: Asker<'_, S>) -> Step<u32> {
         let stand = Stand::at(state, OUTER + self.foresight.calls.len() as u32);
         let way = match self.foreseen(stand, asker).or_else(|| self.only_way(stand, asker)) {
             Some(way) => way,

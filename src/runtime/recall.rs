@@ -1,0 +1,222 @@
+//! Predictions that have been made before: an automaton over the tokens ahead and the open rules, which grows as
+//! input needs it. It answers as the chart would, or leaves the fork to the chart.
+
+use super::*;
+
+/// Keeps time linear, though nested forks read the same tokens again.
+const MOST_TOKENS_AHEAD: usize = 256;
+/// The steps of learning that a run may take, and how many more for each prediction.
+const FIRST_LEARNING: usize = 1_000_000;
+const LEARNING_A_PREDICTION: usize = 100;
+/// A memory with more parts than this, some megabytes, starts afresh.
+const MOST_PARTS: usize = 1 << 17;
+
+/// What comes of a token, or of a caller, in one node of the automaton. Each fork's state is a node.
+#[derive(Clone, Copy)]
+pub(super) enum Sequel {
+    Unknown,
+    /// The fork's only way that fits the token, and the set that it looks for.
+    Only(u32, Set),
+    /// The list of the ways of all forks in front of the first token.
+    Decided(u32),
+    /// The node for the token after this one.
+    Read(u32),
+    /// The node for the way by which an open rule has been called, and how far out that rule is.
+    Ask(u32, u32),
+    /// All readings are in one rule. The node for the rest of that rule, and the node behind it.
+    Enter(u32, u32),
+    Leave,
+    Unsure,
+}
+
+#[derive(Default)]
+pub(super) struct Memory {
+    /// An open hash table, by node and by token or way.
+    sequels: Vec<((u32, u32), Sequel)>,
+    count: usize,
+    pub(super) prospects: Prospects,
+    #[cfg(not(no_interpreter))]
+    machine: usize,
+}
+
+/// The memories that no run is using.
+#[cfg(not(no_std_library))]
+static MEMORIES: std::sync::Mutex<Vec<Memory>> = std::sync::Mutex::new(Vec::new());
+
+#[derive(Default)]
+pub(super) struct Recall {
+    pub(super) memory: Memory,
+    /// The ways of the forks to come, and the token in front of which they are.
+    decided: Option<(u32, Token)>,
+    /// The nodes behind the rules that have been entered.
+    behind: Vec<u32>,
+    pub(super) steps: usize,
+    predictions: usize,
+}
+
+#[cfg(not(no_std_library))]
+impl Drop for Recall {
+    fn drop(&mut self) {
+        if let Some(mut memories) = (self.memory.count > 0).then(|| MEMORIES.lock().ok()).flatten() {
+            memories.push(core::mem::take(&mut self.memory));
+        }
+    }
+}
+
+impl Memory {
+    #[inline]
+    fn place(&self, key: (u32, u32)) -> usize {
+        let hash = (u64::from(key.0) << 32 | u64::from(key.1)).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 44;
+        let (mask, mut at) = (self.sequels.len().wrapping_sub(1), hash as usize);
+        while self.sequels.get(at & mask).is_some_and(|place| place.0 != key && place.0.0 != NOWHERE) {
+            at += 1;
+        }
+        at & mask
+    }
+
+    #[inline]
+    fn get(&self, node: u32, symbol: u32) -> Sequel {
+        self.sequels.get(self.place((node, symbol))).map_or(Sequel::Unknown, |place| place.1)
+    }
+
+    fn set(&mut self, key: (u32, u32), sequel: Sequel) {
+        self.count += 1;
+        if self.sequels.len() < 4 * self.count {
+            let larger = vec![((NOWHERE, 0), Sequel::Unknown); (2 * self.sequels.len()).max(128)];
+            for known in core::mem::replace(&mut self.sequels, larger) {
+                let at = self.place(known.0);
+                self.sequels[at] = known;
+            }
+        }
+        let at = self.place(key);
+        self.sequels[at] = (key, sequel);
+    }
+}
+
+impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
+    /// Which of the fork's ways to take, counted from 0, unless the chart must say.
+    #[inline(always)]
+    pub(super) fn recall(&mut self, state: u32) -> Option<u32> {
+        let tables = self.language.tables();
+        #[cfg(not(no_contextual))]
+        if self.is_contextual() {
+            return None;
+        }
+        #[cfg(not(no_cycles))]
+        if tables.machine.is_cyclic {
+            return None;
+        }
+        if self.next.0 == UNSEEN {
+            self.find_next(tables.all);
+        }
+        let list = match self.foresight.recall.decided.take() {
+            Some((list, token)) if token == self.next.0 => list,
+            _ => match self.foresight.recall.memory.get(state, self.next.0.0) {
+                Sequel::Only(answer, wanted) => {
+                    // The token may turn out to fit only other callers.
+                    self.note(wanted);
+                    return Some(answer);
+                }
+                sequel => self.read_ahead(state, sequel)?,
+            },
+        };
+        let (recall, ways) = (&mut self.foresight.recall, tables.machine.ways(state));
+        let (way, rest) = recall.memory.prospects.links[list as usize];
+        recall.decided = (rest != NOWHERE).then_some((rest, self.next.0));
+        // In front of an error, the rules may have gone another way.
+        ways.contains(&way).then(|| way - ways.start)
+    }
+
+    /// Runs the automaton from a fork, and gives the list that it comes to.
+    #[inline(never)]
+    fn read_ahead(&mut self, mut node: u32, mut sequel: Sequel) -> Option<u32> {
+        let (cursor, next, mut tokens) = (self.cursor, self.next, 0);
+        self.foresight.recall.predictions += 1;
+        self.foresight.recall.behind.clear();
+        #[cfg(not(no_pins))]
+        self.pin();
+        let list = loop {
+            let recall = &mut self.foresight.recall;
+            node = match sequel {
+                Sequel::Unknown => {
+                    sequel = self.learn(node);
+                    continue;
+                }
+                Sequel::Ask(asking, distance) => {
+                    sequel = self.foresight.recall.memory.get(asking, self.call_at(distance));
+                    continue;
+                }
+                Sequel::Decided(list) => break Some(list),
+                Sequel::Only(..) | Sequel::Unsure => break None,
+                _ if tokens == MOST_TOKENS_AHEAD => break None,
+                Sequel::Read(further) => further,
+                Sequel::Enter(inner, behind) => {
+                    recall.behind.push(behind);
+                    inner
+                }
+                Sequel::Leave => recall.behind.pop().unwrap_or_default(),
+            };
+            tokens += 1;
+            self.pass();
+            self.find_next(self.language.tables().all);
+            sequel = self.foresight.recall.memory.get(node, self.next.0.0);
+        };
+        #[cfg(not(no_pins))]
+        self.unpin();
+        (self.cursor, self.next) = (cursor, next);
+        list
+    }
+
+    /// The way by which the open rule so far out has been called.
+    #[inline]
+    pub(super) fn call_at(&self, distance: u32) -> u32 {
+        self.foresight.calls.iter().rev().nth(distance as usize).map_or(NOWHERE, |&way| way)
+    }
+
+    /// Finds out what comes of the next token in this node, and remembers it with the callers on which that depends.
+    #[cold]
+    fn learn(&mut self, node: u32) -> Sequel {
+        let (recall, _machine) = (&mut self.foresight.recall, self.language.tables().machine);
+        #[cfg(not(no_std_library))]
+        if recall.memory.count == 0 {
+            let idle = MEMORIES.lock().ok().and_then(|mut memories| memories.pop());
+            #[cfg(not(no_interpreter))]
+            let idle = idle.filter(|idle| idle.machine == core::ptr::from_ref(_machine).addr());
+            if let Some(idle) = idle {
+                recall.memory = idle;
+                return recall.memory.get(node, self.next.0.0);
+            }
+        }
+        #[cfg(not(no_interpreter))]
+        {
+            recall.memory.machine = core::ptr::from_ref(_machine).addr();
+        }
+        if recall.memory.count + recall.memory.prospects.size > MOST_PARTS {
+            recall.memory = Memory::default();
+            return Sequel::Unsure;
+        } else if recall.steps / LEARNING_A_PREDICTION
+            > FIRST_LEARNING / LEARNING_A_PREDICTION + recall.predictions
+        {
+            return Sequel::Unsure;
+        }
+        let mut memory = core::mem::take(&mut recall.memory);
+        let sequel = memory.prospects.behind(self, node).unwrap_or(Sequel::Unsure);
+        let mut key = (node, self.next.0.0);
+        for at in 0..memory.prospects.asked.len() {
+            let distance = memory.prospects.asked[at];
+            key.0 = match memory.get(key.0, key.1) {
+                Sequel::Ask(asking, _) => asking,
+                _ => {
+                    // These nodes count down, and so never meet the others.
+                    let asking = OUTER - memory.count as u32;
+                    memory.set(key, Sequel::Ask(asking, distance));
+                    asking
+                }
+            };
+            key.1 = self.call_at(distance);
+        }
+        memory.set(key, sequel);
+        self.foresight.recall.memory = memory;
+        sequel
+    }
+}
