@@ -32,7 +32,7 @@ features! {
     // Values
     Values Get Push Of Locals Boxed Certain Refusals Out Text
     // Trees
-    Tree Draft OpenNodes PlainNodes Wrap InlinedNodes NamedSkips Trivia Recovery Machine Walker ChartRecovery LineRepairs Collapse Views SurveyedTree ScoutedTree Salvage Survey Scout
+    Tree Draft OpenNodes Reopen Wrap InlinedNodes NamedSkips Trivia Recovery Machine Walker ChartRecovery LineRepairs Collapse Views SurveyedTree ScoutedTree Salvage Survey Scout
 }
 
 impl Feature {
@@ -49,7 +49,6 @@ impl Feature {
             Deeper | Emerge => &[Depth],
             SharedScan => &[Unseen],
             Look => &[Furthest, Unseen],
-            PlainNodes => &[OpenNodes],
             Predict => &[Furthest, Machine, Failures, Acts],
             Memo => &[FallBack],
             Contextual => &[Words],

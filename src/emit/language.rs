@@ -277,8 +277,8 @@ fn tree(context: &Context, tables: &mut Tables) {
     ]);
     if !grammar.collapsed.is_empty() {
         context.features.need(Feature::Collapse);
-        let numbers = grammar.collapsed.iter().map(|&rule| NodeKind::number_of(grammar, rule).to_string());
-        tables.table_field("collapsed", "u32", numbers);
+        let words = NodeKind::collapsed(grammar).into_iter().map(|word| format!("{word:#x}"));
+        tables.table_field("collapsed", "u64", words);
     }
     let row = |(variant, kind): (&Option<String>, NodeKind)| match variant {
         Some(variant) => format!("(Kind::{variant}, {:?})", kind.name(grammar)),

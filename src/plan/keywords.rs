@@ -6,9 +6,13 @@ use crate::read::grammar::TokenId;
 pub fn keyword_table(keywords: &[(String, TokenId)]) -> Vec<Option<&(String, TokenId)>> {
     let mut table = vec![None; keywords.len() * 3 / 2 + 1];
     for keyword in keywords {
-        let bytes = keyword.0.bytes();
-        let hash = bytes.fold(0u32, |hash, byte| (hash ^ u32::from(byte | 0x20)).wrapping_mul(0x9e37_79b1));
-        let mut place = ((u64::from(hash) * table.len() as u64) >> 32) as usize;
+        let word = keyword.0.as_bytes();
+        let ends =
+            if word.len() < 4 { word.to_vec() } else { [&word[..4], &word[word.len() - 4..]].concat() };
+        let ends = ends.into_iter().fold(0, |ends, byte| ends << 8 | u64::from(byte));
+        let hash =
+            ((ends | 0x2020_2020_2020_2020) ^ word.len() as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 32;
+        let mut place = ((hash * table.len() as u64) >> 32) as usize;
         while table[place].is_some() {
             place = (place + 1) % table.len();
         }

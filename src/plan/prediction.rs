@@ -79,6 +79,7 @@ pub(super) fn add_rows(
                 ways: offers.iter().map(|offer| offer.way).collect(),
                 guards: offers.iter().filter_map(asked_guard).collect(),
                 has_gates: state.edges.iter().any(|edge| edge.label.level().is_some()),
+                is_settled: forks.settled.contains(&step.state),
             });
         }
     }

@@ -51,6 +51,8 @@ pub struct Fork {
     pub ways: Vec<Way>,
     pub guards: Vec<CodeId>,
     pub has_gates: bool,
+    /// A few tokens would settle it too.
+    pub is_settled: bool,
 }
 
 pub struct Route {

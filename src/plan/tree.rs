@@ -22,6 +22,16 @@ impl NodeKind {
         (2 + grammar.tokens.len() + rule.0 as usize) as u32
     }
 
+    /// A bit for the number of each rule that is collapsed.
+    pub fn collapsed(grammar: &Grammar) -> Vec<u64> {
+        let mut words = Vec::new();
+        for number in grammar.collapsed.iter().map(|&rule| NodeKind::number_of(grammar, rule) as usize) {
+            words.resize(words.len().max(number / 64 + 1), 0);
+            words[number / 64] |= 1 << (number % 64);
+        }
+        words
+    }
+
     pub fn number(self, grammar: &Grammar) -> u32 {
         match self {
             NodeKind::Skipped => 0,

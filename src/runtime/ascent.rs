@@ -334,7 +334,7 @@ impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
     #[inline(always)]
     pub(crate) fn node<V>(&mut self, kind: Kind, rule: Symbol<V>) -> Symbol<V> {
         if M::BUILDS_TREE {
-            self.tree.end_node(kind.number(), rule.node);
+            self.end_node(kind.number(), rule.node);
             // An inlined rule that ends with this one holds its node too.
             #[cfg(not(no_inlined_nodes))]
             return Symbol { end: self.tree.elements.len(), ..rule };

@@ -72,9 +72,15 @@ pub(super) struct Builder {
     pub(super) elements: Vec<Element>,
     /// Where the last leaf ends.
     end: usize,
-    /// The kind and the first element of each node that has not ended.
+    /// How many elements there were when the last one began, before any skipped text at its front.
+    #[cfg(not(no_collapse))]
+    front: usize,
+    /// The kind and the first element of each node that has not ended, and that its rule does not keep for itself.
     #[cfg(not(no_open_nodes))]
     open: Vec<(u32, usize)>,
+    /// The tree is dropped after an error, so no open node need be ended then.
+    #[cfg(not(no_open_nodes))]
+    pub(super) is_tentative: bool,
     /// Text between tokens that has a leaf of its own, with its kind.
     #[cfg(not(no_trivia))]
     trivia: VecDeque<(Span, u32)>,
@@ -82,10 +88,15 @@ pub(super) struct Builder {
     /// in their place.
     #[cfg(not(no_inlined_nodes))]
     inlined: Vec<(Span, u32)>,
-    /// The kinds that have no node around a single child, sorted.
-    #[cfg(not(no_collapse))]
-    collapsed: &'static [u32],
 }
+
+/// A node that has begun: its kind, and its first element or else [`LISTED`] and its place among the open ones.
+#[cfg(not(no_open_nodes))]
+#[derive(Clone, Copy)]
+pub(crate) struct Opened(Kind, usize);
+
+#[cfg(not(no_open_nodes))]
+const LISTED: usize = 1 << (usize::BITS - 1);
 
 impl Builder {
     #[inline(always)]
@@ -140,23 +151,6 @@ impl Builder {
         }
     }
 
-    /// Makes a node of all that has been added since `first`, but for what is no token at its front.
-    #[inline(always)]
-    pub(super) fn end_node(&mut self, kind: u32, mut first: usize) {
-        while let Some(element) = self.elements.get(first) {
-            if !element.is_trivia() {
-                #[cfg(not(no_collapse))]
-                if self.elements[self.elements.len() - 1].first == first
-                    && self.collapsed.binary_search(&kind).is_ok()
-                {
-                    return;
-                }
-                return self.add(kind, first, self.end);
-            }
-            first += 1;
-        }
-    }
-
     /// While a tree is built, the spans of effects count elements.
     #[cfg(not(no_inlined_nodes))]
     pub(super) fn here(&self) -> Span {
@@ -171,29 +165,18 @@ impl Builder {
         let [start, end] = [start, end].map(|at| self.elements[..at].last().map_or(0, |last| last.end()));
         Span { start, end }
     }
-
-    /// Puts each inlined rule's node behind its last element.
-    #[cfg(not(no_inlined_nodes))]
-    fn add_inlined(&mut self) {
-        let mut inlined = core::mem::take(&mut self.inlined);
-        inlined.sort_by_key(|node| (node.0.end, core::cmp::Reverse(node.0.start)));
-        let (mut inlined, mut places) = (inlined.into_iter().peekable(), Vec::new());
-        for (index, element) in core::mem::take(&mut self.elements).into_iter().enumerate() {
-            places.push(self.elements.len());
-            self.end = element.end();
-            self.add(element.end_and_kind as u32 & 0xff_ffff, places[element.first], self.end);
-            while let Some((span, kind)) = inlined.next_if(|node| node.0.end <= index + 1) {
-                self.end_node(kind, places[span.start]);
-            }
-        }
-    }
 }
 
 impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
-    #[inline(always)]
+    #[cfg_attr(not(no_direct), inline(always))]
+    #[cfg_attr(no_direct, inline(never))]
     pub(super) fn take_as_leaf(&mut self, span: Span) -> Span {
         #[cfg(not(no_inlined_nodes))]
         let before = self.tree.elements.len();
+        #[cfg(not(no_collapse))]
+        {
+            self.tree.front = self.tree.elements.len();
+        }
         if span.start < span.end {
             self.tree.add_gap::<M>(span.start);
             self.tree.add_leaf(Element::TOKENS + self.next.0.0, span.end);
@@ -230,50 +213,109 @@ impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
         self.tree.add_leaf(Element::TOKENS + self.next.0.0, self.tree.end);
     }
 
-    /// Begins a node. The result is for [`Self::end`].
+    /// Whether this kind has no node around a single child.
+    #[cfg(not(no_collapse))]
+    #[inline(always)]
+    fn collapses(&self, kind: u32) -> bool {
+        let words = self.language.tables().collapsed;
+        words.get(kind as usize / 64).is_some_and(|word| word >> (kind % 64) & 1 == 1)
+    }
+
+    /// Makes a node of all that has been added since `front`, but for what is no token at its front.
+    #[inline(always)]
+    pub(super) fn end_node(&mut self, kind: u32, front: usize) {
+        let mut first = front;
+        while let Some(element) = self.tree.elements.get(first) {
+            if !element.is_trivia() {
+                #[cfg(not(no_collapse))]
+                if self.tree.elements[self.tree.elements.len() - 1].first == first && self.collapses(kind) {
+                    return;
+                }
+                #[cfg(not(no_collapse))]
+                {
+                    self.tree.front = front;
+                }
+                return self.tree.add(kind, first, self.tree.end);
+            }
+            first += 1;
+        }
+    }
+
     #[cfg(not(no_open_nodes))]
     #[inline(always)]
-    pub(crate) fn open(&mut self, kind: Kind) -> usize {
-        let outer = self.tree.open.len();
+    pub(crate) fn open(&mut self, kind: Kind) -> Opened {
+        let node = Opened(kind, self.tree.elements.len());
+        if M::BUILDS_TREE && M::MENDS && !self.tree.is_tentative { rarely(self.list(node)) } else { node }
+    }
+
+    #[cfg(not(no_open_nodes))]
+    #[inline(never)]
+    fn list(&mut self, Opened(kind, first): Opened) -> Opened {
+        self.tree.open.push((kind.number(), first));
+        Opened(kind, LISTED + self.tree.open.len() - 1)
+    }
+
+    /// Begins a node inside this one that ends with it, for a rule's last call to itself.
+    #[cfg(not(no_reopen))]
+    #[inline]
+    pub(crate) fn reopen(&mut self, node: &mut Opened) {
         if M::BUILDS_TREE {
-            self.tree.open.push((kind.number(), self.tree.elements.len()));
+            *node = if node.1 < LISTED { self.list(*node) } else { *node };
+            self.list(Opened(node.0, self.tree.elements.len()));
         }
-        outer
     }
 
-    /// Ends a node, and those that the rule's last calls to itself have begun.
     #[cfg(not(no_open_nodes))]
     #[inline(always)]
-    pub(crate) fn end(&mut self, node: usize) {
-        while M::BUILDS_TREE && self.tree.open.len() > node {
-            let Some((kind, first)) = self.tree.open.pop() else { break };
-            self.tree.end_node(kind, first);
+    pub(crate) fn end(&mut self, Opened(kind, place): Opened) {
+        #[cfg(not(no_collapse))]
+        if self.collapses(kind.number()) && self.tree.front == place {
+            return;
+        }
+        if M::BUILDS_TREE {
+            self.end_from(kind.number(), place);
         }
     }
 
-    /// Begins a node that has one round. A draft is dropped after an error, so it keeps no record of these.
-    #[cfg(not(no_plain_nodes))]
-    #[inline(always)]
-    pub(crate) fn open_plain(&mut self, kind: Kind) -> (Kind, usize) {
-        (kind, if M::MENDS { self.open(kind) } else { self.tree.elements.len() })
+    #[cfg(not(no_open_nodes))]
+    #[cfg_attr(not(no_direct), inline(always))]
+    #[cfg_attr(no_direct, inline(never))]
+    fn end_from(&mut self, kind: u32, place: usize) {
+        if place < LISTED { self.end_node(kind, place) } else { self.end_listed(place - LISTED) }
     }
 
-    #[cfg(not(no_plain_nodes))]
-    #[inline(always)]
-    pub(crate) fn end_plain(&mut self, (kind, node): (Kind, usize)) {
-        if M::MENDS {
-            self.end(node);
-        } else if M::BUILDS_TREE {
-            self.tree.end_node(kind.number(), node);
+    #[cfg(not(no_open_nodes))]
+    #[inline(never)]
+    fn end_listed(&mut self, outer: usize) {
+        while self.tree.open.len() > outer {
+            let Some((kind, first)) = self.tree.open.pop() else { break };
+            self.end_node(kind, first);
         }
     }
 
     /// Makes all that the open node has so far its first child, for another round of a left-recursive rule.
     #[cfg(not(no_wrap))]
-    #[inline]
-    pub(crate) fn wrap(&mut self) {
-        if let (true, Some(&(kind, first))) = (M::BUILDS_TREE, self.tree.open.last()) {
-            self.tree.end_node(kind, first);
+    #[inline(always)]
+    pub(crate) fn wrap(&mut self, Opened(kind, place): Opened) {
+        self.end(Opened(
+            kind,
+            if place < LISTED { place } else { self.tree.open[self.tree.open.len() - 1].1 },
+        ));
+    }
+
+    /// Puts each inlined rule's node behind its last element.
+    #[cfg(not(no_inlined_nodes))]
+    fn add_inlined(&mut self) {
+        let mut inlined = core::mem::take(&mut self.tree.inlined);
+        inlined.sort_by_key(|node| (node.0.end, core::cmp::Reverse(node.0.start)));
+        let (mut inlined, mut places) = (inlined.into_iter().peekable(), Vec::new());
+        for (index, element) in core::mem::take(&mut self.tree.elements).into_iter().enumerate() {
+            places.push(self.tree.elements.len());
+            self.tree.end = element.end();
+            self.tree.add(element.end_and_kind as u32 & 0xff_ffff, places[element.first], element.end());
+            while let Some((span, kind)) = inlined.next_if(|node| node.0.end <= index + 1) {
+                self.end_node(kind, places[span.start]);
+            }
         }
     }
 
@@ -304,10 +346,6 @@ impl<'input, M: Mode, L: Language> Parser<&'input str, M, L> {
     pub(crate) fn for_tree(language: L, input: &'input str) -> Self {
         let mut parser = Parser::new(language, input, String::new());
         parser.tree.elements.reserve(input.len() / 8);
-        #[cfg(not(no_collapse))]
-        {
-            parser.tree.collapsed = language.tables().collapsed;
-        }
         parser
     }
 
@@ -322,12 +360,12 @@ impl<'input, M: Mode, L: Language> Parser<&'input str, M, L> {
         let (stop, length) = (self.cursor, self.source.len());
         let error = (!is_whole).then(|| self.error());
         #[cfg(not(no_open_nodes))]
-        self.end(0);
-        let mut tree = core::mem::take(&mut self.tree);
+        self.end_listed(0);
         #[cfg(not(no_inlined_nodes))]
-        if !tree.inlined.is_empty() {
-            tree.add_inlined();
+        if !self.tree.inlined.is_empty() {
+            self.add_inlined();
         }
+        let mut tree = core::mem::take(&mut self.tree);
         let is_root = |last: &Element| {
             last.number() == root.number()
                 && tree.elements[..last.first].iter().all(|before| before.is_trivia())

@@ -2,18 +2,34 @@
 
 use super::*;
 
-/// The keyword that `is_it`. A free place has the empty text, and `plan::keyword_table` has the same hash.
+/// Where the search for a word begins, whatever its letter case. `plan::keyword_table` has the same hash.
+#[inline]
+fn keyword_place(word: &[u8], places: usize) -> usize {
+    let ends = match (word.first_chunk(), word.last_chunk()) {
+        (Some(&first), Some(&last)) => {
+            u64::from(u32::from_be_bytes(first)) << 32 | u64::from(u32::from_be_bytes(last))
+        }
+        _ => word.iter().fold(0, |ends, &byte| ends << 8 | u64::from(byte)),
+    };
+    let hash = ((ends | 0x2020_2020_2020_2020) ^ word.len() as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 32;
+    ((hash * places as u64) >> 32) as usize
+}
+
+/// The keyword that `is_it`. A free place has the empty text.
 #[inline]
 pub(crate) fn find_keyword(
     table: &[(&str, Token)],
     word: &str,
     is_it: impl Fn(&str) -> bool,
 ) -> Option<Token> {
-    let hash =
-        word.bytes().fold(0u32, |hash, byte| (hash ^ u32::from(byte | 0x20)).wrapping_mul(0x9e37_79b1));
-    let first = ((u64::from(hash) * table.len() as u64) >> 32) as usize;
-    let mut taken = table[first..].iter().chain(table).take_while(|place| !place.0.is_empty());
-    taken.find(|place| is_it(place.0)).map(|place| place.1)
+    let mut at = keyword_place(word.as_bytes(), table.len());
+    loop {
+        match table[at] {
+            ("", _) => return None,
+            (keyword, token) if is_it(keyword) => return Some(token),
+            _ => at = if at + 1 == table.len() { 0 } else { at + 1 },
+        }
+    }
 }
 
 /// Two letters outside ASCII are other cases of letters in it.
@@ -21,5 +37,6 @@ pub(crate) fn find_keyword(
 #[inline]
 pub(crate) fn find_in_any_case(table: &[(&str, Token)], word: &str) -> Option<Token> {
     let find = |word: &str| find_keyword(table, word, |keyword| keyword.eq_ignore_ascii_case(word));
-    if word.is_ascii() { find(word) } else { find(&word.replace('\u{17f}', "s").replace('\u{212a}', "k")) }
+    let other = || rarely(word.replace('\u{17f}', "s").replace('\u{212a}', "k"));
+    find(word).or_else(|| if word.is_ascii() { None } else { find(&other()) })
 }

@@ -109,8 +109,9 @@ pub(crate) struct Tables {
     /// By the numbers that elements of a tree have.
     #[cfg(not(no_tree))]
     pub(crate) kinds: &'static [(Kind, &'static str)],
+    /// A bit for each of those numbers.
     #[cfg(not(no_collapse))]
-    pub(crate) collapsed: &'static [u32],
+    pub(crate) collapsed: &'static [u64],
     /// The tokens that a repair may put in, and the most that recovery's recogniser looks at for one step.
     #[cfg(not(no_recovery))]
     pub(crate) suppliable: &'static [u32],

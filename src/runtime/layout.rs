@@ -65,13 +65,12 @@ impl Blocks {
 }
 
 impl Layout {
-    /// Passes a skipped byte that is no line end. False if it is part of a comment.
+    /// Passes a skipped byte that is no space or line end. False if it is part of a comment.
     #[inline]
     fn measure(&mut self, byte: u8) -> bool {
         let (wide, narrow) = self.indent;
         match byte {
-            b' ' | b'\t' | 0x0c if self.measured => {}
-            b' ' => self.indent = (wide.saturating_add(1), narrow.saturating_add(1)),
+            b'\t' | 0x0c if self.measured => {}
             b'\t' => self.indent = ((wide | 7).saturating_add(1), narrow.saturating_add(1)),
             0x0c => self.indent = (0, 0),
             b'\\' => {}
@@ -82,6 +81,13 @@ impl Layout {
         }
         true
     }
+}
+
+/// Some or all of the spaces with which the text begins. It has at least one.
+#[inline]
+fn spaces(text: &[u8]) -> usize {
+    let others = |chunk: &[u8; 16]| u128::from_le_bytes(*chunk) ^ u128::from_le_bytes([b' '; 16]);
+    text.first_chunk().map_or(1, |chunk| others(chunk).trailing_zeros() as usize / 8)
 }
 
 impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
@@ -185,7 +191,13 @@ impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
         while pos < end {
             let byte = self.byte(pos);
             let joins = core::mem::replace(&mut layout.joins, byte == b'\\' && is_blank);
-            if !matches!(byte, b'\n' | b'\r') {
+            if byte == b' ' {
+                let spaces = spaces(rest(&self.source, pos)).min(end - pos);
+                let more = if layout.measured { 0 } else { spaces as u32 };
+                layout.indent = (layout.indent.0.saturating_add(more), layout.indent.1.saturating_add(more));
+                pos += spaces;
+                continue;
+            } else if !matches!(byte, b'\n' | b'\r') {
                 is_blank &= layout.measure(byte);
                 let text = &rest(&self.source, pos)[..if is_blank { 1 } else { end - pos }];
                 pos += text.iter().position(|byte| matches!(byte, b'\n' | b'\r')).unwrap_or(text.len());
@@ -212,9 +224,24 @@ impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
     }
 
     /// Moves the layout past the token that has been looked at.
-    #[inline]
+    #[inline(always)]
     pub(super) fn lay_out(&mut self, lines: &Lines) {
         let (token, tables, layout) = (self.next.0, self.language.tables(), &mut self.cursor.layout);
+        if token == lines.newline || token == lines.indent || token == lines.dedent {
+            self.pass_layout_token(lines);
+        } else if token != Token::END {
+            if tables.holds(lines.openers, token) {
+                layout.brackets = layout.brackets.saturating_add(1);
+            }
+            if tables.holds(lines.closers, token) {
+                layout.brackets = layout.brackets.saturating_sub(1);
+            }
+            (layout.in_line, layout.measured, layout.joins) = (true, true, false);
+        }
+    }
+
+    fn pass_layout_token(&mut self, lines: &Lines) {
+        let (token, layout) = (self.next.0, &mut self.cursor.layout);
         if token == lines.newline {
             // One that recovery supplies leaves the rest of its line in the same block.
             if layout.measured && layout.line_end == 0 {
@@ -224,14 +251,9 @@ impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
             (layout.in_line, layout.line_end) = (false, 0);
         } else if token == lines.indent {
             layout.block = self.blocks.inside(layout.block, layout.indent);
-        } else if token == lines.dedent {
+        } else {
             layout.block = self.blocks.block(layout.block).0;
-        } else if token != Token::END {
-            let opened = layout.brackets.saturating_add(u32::from(tables.holds(lines.openers, token)));
-            layout.brackets = opened.saturating_sub(u32::from(tables.holds(lines.closers, token)));
-            (layout.in_line, layout.measured, layout.joins) = (true, true, false);
-            return;
         }
-        self.cursor.empties += usize::from(token != Token::END);
+        self.cursor.empties += 1;
     }
 }

@@ -300,6 +300,9 @@ impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
         let wanted = wanted.into();
         #[cfg(not(no_shared_scan))]
         if self.next.0 == UNSEEN {
+            #[cfg(not(no_predict))]
+            self.see_next(wanted);
+            #[cfg(no_predict)]
             self.find_next(wanted);
         }
         #[cfg(no_shared_scan)]

@@ -16,7 +16,7 @@ pub(super) struct Foresight {
     /// The ways by which the open rules have been called, as far as they can come to a fork.
     pub(super) calls: Vec<u32>,
     /// The ways of the forks to come, the next one last. Each has the spot at which it was taken.
-    choices: Vec<(u32, u32)>,
+    pub(super) choices: Vec<(u32, u32)>,
     offered: Vec<u32>,
     chart: Chart,
     picker: Picker,
@@ -53,19 +53,20 @@ impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
 
     /// Which of the fork's ways to take, counted from 0. The next token has then been looked at.
     #[cfg(not(no_unguarded))]
-    #[inline(never)]
+    #[inline]
     pub(crate) fn predict(&mut self, fork: Fork) -> Step<u32> {
         self.predict_asking(fork, &mut |_, _, _| false)
     }
 
-    #[cfg_attr(not(no_unguarded), inline(always))]
-    #[cfg_attr(no_unguarded, inline(never))]
+    #[inline]
     pub(crate) fn predict_asking(&mut self, Fork(state): Fork, asker: Asker<'_, S>) -> Step<u32> {
-        let recalled = if self.foresight.choices.is_empty() { self.recall(state) } else { None };
-        recalled.map_or_else(|| self.predict_by_chart(state, asker), Ok)
+        match self.recall(state) {
+            Some(answer) => Ok(answer),
+            None => self.predict_by_chart(state, asker),
+        }
     }
 
-    #[inline(never)]
+    #[cold]
     fn predict_by_chart(&mut self, state: u32, asker: Asker<'_, S>) -> Step<u32> {
         let stand = Stand::at(state, OUTER + self.foresight.calls.len() as u32);
         let way = match self.foreseen(stand, asker).or_else(|| self.only_way(stand, asker)) {

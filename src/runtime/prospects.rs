@@ -139,24 +139,23 @@ impl Prospects {
         &mut self,
         parser: &mut Parser<S, M, L>,
         stand: Stand,
-        is_first: bool,
+        _is_first: bool,
     ) -> Option<()> {
-        let (tables, token, mut floor) = (parser.language.tables(), parser.next.0, 0);
-        for way in tables.machine.ways(stand.state).map(|way| tables.machine.way(way)) {
-            match way.gate.zip(way.tokens) {
-                _ if way.is(Mark::Guarded) => return None,
-                Some(((_, Some(_)), _)) if is_first => return None,
-                Some((_, tokens)) if tables.holds(tokens, token) => {
-                    floor = self.floor(parser, stand.usage)?
-                }
-                _ => {}
-            }
+        let (machine, token) = (parser.language.tables().machine, Some(parser.next.0));
+        #[cfg(not(no_bars))]
+        if _is_first
+            && machine.ways(stand.state).any(|way| matches!(machine.way(way).gate, Some((_, Some(_)))))
+        {
+            return None;
         }
-        parser.offer(
-            Question { stand, floor, token: Some(token), is_lenient: false },
-            None,
-            &mut self.offered,
-        );
+        let question = Question { stand, floor: 0, token, is_lenient: false };
+        parser.offer(question, None, &mut self.offered);
+        if self.offered.iter().any(|&way| machine.way(way).is(Mark::Guarded)) {
+            return None;
+        } else if self.offered.iter().any(|&way| machine.way(way).gate.is_some()) {
+            let floor = self.floor(parser, stand.usage)?;
+            parser.offer(Question { floor, ..question }, None, &mut self.offered);
+        }
         Some(())
     }
 

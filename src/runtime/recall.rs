@@ -3,8 +3,10 @@
 
 use super::*;
 
-/// Keeps time linear, though nested forks read the same tokens again.
-const MOST_TOKENS_AHEAD: usize = 256;
+/// Nested forks read the same tokens again. To keep time linear, a prediction may read so many, and each token that is
+/// scanned for the first time pays for so many more.
+const TOKENS_A_PREDICTION: usize = 256;
+const READINGS_A_TOKEN: usize = 16;
 /// The steps of learning that a run may take, and how many more for each prediction.
 const FIRST_LEARNING: usize = 1_000_000;
 const LEARNING_A_PREDICTION: usize = 100;
@@ -50,6 +52,11 @@ pub(super) struct Recall {
     decided: Option<(u32, Token)>,
     /// The nodes behind the rules that have been entered.
     behind: Vec<u32>,
+    /// Tokens that have been read ahead, each with the rank from which it was found, and how many the rules have seen.
+    ahead: Vec<(usize, Cursor, Lexeme)>,
+    seen: usize,
+    /// The tokens that have been paid for, and not read.
+    credit: usize,
     pub(super) steps: usize,
     predictions: usize,
 }
@@ -97,48 +104,65 @@ impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
     /// Which of the fork's ways to take, counted from 0, unless the chart must say.
     #[inline(always)]
     pub(super) fn recall(&mut self, state: u32) -> Option<u32> {
-        let tables = self.language.tables();
         #[cfg(not(no_contextual))]
         if self.is_contextual() {
             return None;
         }
         #[cfg(not(no_cycles))]
-        if tables.machine.is_cyclic {
+        if self.language.tables().machine.is_cyclic {
             return None;
         }
         if self.next.0 == UNSEEN {
-            self.find_next(tables.all);
+            self.see_next(self.language.tables().all);
         }
-        let list = match self.foresight.recall.decided.take() {
-            Some((list, token)) if token == self.next.0 => list,
-            _ => match self.foresight.recall.memory.get(state, self.next.0.0) {
-                Sequel::Only(answer, wanted) => {
-                    // The token may turn out to fit only other callers.
-                    self.note(wanted);
-                    return Some(answer);
-                }
-                sequel => self.read_ahead(state, sequel)?,
-            },
+        self.recall_seen(state)
+    }
+
+    #[inline(never)]
+    fn recall_seen(&mut self, state: u32) -> Option<u32> {
+        let mut sequel = match self.foresight.recall.decided.take() {
+            Some((list, token)) if token == self.next.0 => return self.follow(state, list),
+            _ if !self.foresight.choices.is_empty() => return None,
+            _ => self.foresight.recall.memory.get(state, self.next.0.0),
         };
-        let (recall, ways) = (&mut self.foresight.recall, tables.machine.ways(state));
-        let (way, rest) = recall.memory.prospects.links[list as usize];
-        recall.decided = (rest != NOWHERE).then_some((rest, self.next.0));
-        // In front of an error, the rules may have gone another way.
+        while let Sequel::Ask(asking, distance) = sequel {
+            sequel = self.foresight.recall.memory.get(asking, self.call_at(distance));
+        }
+        match sequel {
+            Sequel::Only(answer, wanted) => {
+                // The token may turn out to fit only other callers.
+                self.note(wanted);
+                Some(answer)
+            }
+            Sequel::Decided(list) => self.follow(state, list),
+            _ => self.read_ahead(state, sequel),
+        }
+    }
+
+    /// Takes the first way of a list. In front of an error, the rules may have come to another fork than it is for.
+    #[inline(always)]
+    fn follow(&mut self, state: u32, list: u32) -> Option<u32> {
+        let (recall, ways) = (&mut self.foresight.recall, self.language.tables().machine.ways(state));
+        let &(way, rest) = recall.memory.prospects.links.get(list as usize)?;
+        recall.decided = (rest != NOWHERE && ways.contains(&way)).then_some((rest, self.next.0));
         ways.contains(&way).then(|| way - ways.start)
     }
 
-    /// Runs the automaton from a fork, and gives the list that it comes to.
+    /// Runs the automaton on from what has come of a fork's first token.
     #[inline(never)]
-    fn read_ahead(&mut self, mut node: u32, mut sequel: Sequel) -> Option<u32> {
-        let (cursor, next, mut tokens) = (self.cursor, self.next, 0);
-        self.foresight.recall.predictions += 1;
+    fn read_ahead(&mut self, state: u32, mut sequel: Sequel) -> Option<u32> {
+        let first = self.queue_next();
+        let (mut at, mut node, mut allowed) =
+            (first, state, self.foresight.recall.credit + TOKENS_A_PREDICTION);
         self.foresight.recall.behind.clear();
+        self.foresight.recall.predictions += 1;
         #[cfg(not(no_pins))]
         self.pin();
         let list = loop {
             let recall = &mut self.foresight.recall;
             node = match sequel {
                 Sequel::Unknown => {
+                    (_, self.cursor, self.next) = recall.ahead[at];
                     sequel = self.learn(node);
                     continue;
                 }
@@ -146,9 +170,9 @@ impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
                     sequel = self.foresight.recall.memory.get(asking, self.call_at(distance));
                     continue;
                 }
-                Sequel::Decided(list) => break Some(list),
-                Sequel::Only(..) | Sequel::Unsure => break None,
-                _ if tokens == MOST_TOKENS_AHEAD => break None,
+                Sequel::Decided(list) => break list,
+                Sequel::Only(..) | Sequel::Unsure => break NOWHERE,
+                _ if allowed == 0 => break NOWHERE,
                 Sequel::Read(further) => further,
                 Sequel::Enter(inner, behind) => {
                     recall.behind.push(behind);
@@ -156,15 +180,77 @@ impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
                 }
                 Sequel::Leave => recall.behind.pop().unwrap_or_default(),
             };
-            tokens += 1;
-            self.pass();
-            self.find_next(self.language.tables().all);
-            sequel = self.foresight.recall.memory.get(node, self.next.0.0);
+            (at, allowed) = (at + 1, allowed - 1);
+            let token = match recall.ahead.get(at) {
+                Some(known) => known.2.0,
+                None => {
+                    allowed += if self.keeps_tokens() { READINGS_A_TOKEN } else { 0 };
+                    self.read_one_more()
+                }
+            };
+            sequel = self.foresight.recall.memory.get(node, token.0);
         };
         #[cfg(not(no_pins))]
         self.unpin();
-        (self.cursor, self.next) = (cursor, next);
-        list
+        self.foresight.recall.credit = allowed.saturating_sub(TOKENS_A_PREDICTION).min(usize::MAX / 2);
+        (_, self.cursor, self.next) = self.foresight.recall.ahead[first];
+        self.follow(state, list)
+    }
+
+    /// Gives the place of the next token among those that have been read ahead.
+    #[inline(always)]
+    fn queue_next(&mut self) -> usize {
+        let (keeps, recall) = (self.keeps_tokens(), &mut self.foresight.recall);
+        match recall.ahead.get(recall.seen.wrapping_sub(1)..) {
+            Some([next, _, ..]) if keeps && next.1.rank() == self.cursor.rank() => {
+                if recall.seen > TOKENS_A_PREDICTION.max(recall.ahead.len() / 2) {
+                    recall.ahead.drain(..core::mem::replace(&mut recall.seen, 1) - 1);
+                }
+            }
+            _ => {
+                recall.ahead.clear();
+                recall.ahead.push((0, self.cursor, self.next));
+                recall.seen = 1;
+            }
+        }
+        recall.seen - 1
+    }
+
+    #[inline(always)]
+    fn read_one_more(&mut self) -> Token {
+        let ahead = &self.foresight.recall.ahead;
+        (_, self.cursor, self.next) = ahead[ahead.len() - 1];
+        self.pass();
+        let rank = self.cursor.rank();
+        self.find_next(self.language.tables().all);
+        self.foresight.recall.ahead.push((rank, self.cursor, self.next));
+        self.next.0
+    }
+
+    /// Whether tokens that have been read ahead stay valid. A stream's positions move, and patches may be added.
+    #[inline(always)]
+    fn keeps_tokens(&self) -> bool {
+        #[cfg(not(no_growing))]
+        if S::GROWS {
+            return false;
+        }
+        #[cfg(not(no_recovery))]
+        if M::MENDS && !self.patches.is_empty() {
+            return false;
+        }
+        true
+    }
+
+    /// Takes the next token from those that have been read ahead, or else scans it.
+    #[inline(never)]
+    pub(super) fn see_next(&mut self, wanted: Set) {
+        match self.foresight.recall.ahead.get(self.foresight.recall.seen) {
+            Some(&(rank, cursor, next)) if rank == self.cursor.rank() && self.keeps_tokens() => {
+                (self.cursor, self.next) = (cursor, next);
+                self.foresight.recall.seen += 1;
+            }
+            _ => self.find_next(wanted),
+        }
     }
 
     /// The way by which the open rule so far out has been called.

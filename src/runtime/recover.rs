@@ -250,12 +250,23 @@ pub(crate) fn recovering<'input, L: Language, R: Recogniser, C: ?Sized, T>(
     (ctx, guard): (&mut C, impl Fn(u32, &'input str, &mut C) -> bool),
     rule: impl Fn(&mut TrialParser<'input, L>, &mut C) -> Step<T>,
 ) -> (Tree<'input>, Vec<Error>) {
-    let (tree, error) = Parser::for_tree(language, input).build(root, |parser| rule(parser, ctx));
-    // Nesting that is too deep is no matter of syntax, and cannot be mended.
-    let Some(first) = error.clone().filter(Error::is_of_syntax) else {
-        return (tree, Vec::from_iter(error));
+    let mut build = |_is_tentative| {
+        let mut parser = Parser::for_tree(language, input);
+        #[cfg(not(no_open_nodes))]
+        {
+            parser.tree.is_tentative = _is_tentative;
+        }
+        parser.build(root, |parser| rule(parser, ctx))
     };
-    drop(tree);
+    let first = match build(true) {
+        (tree, None) => return (tree, Vec::new()),
+        (_, Some(first)) => first,
+    };
+    // Nesting that is too deep is no matter of syntax, and cannot be mended.
+    if !first.is_of_syntax() {
+        let (tree, error) = build(false);
+        return (tree, Vec::from_iter(error));
+    }
     let mut parser = Parser::new(language, input, String::new());
     let guards = &mut |number, next| guard(number, next, ctx);
     let mut survey = Survey::starting(&mut parser, state);

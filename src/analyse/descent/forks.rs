@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::{Descent, Instance, InstanceId, choose};
-use crate::analyse::automaton::{State, StateId, Symbol, Way};
+use crate::analyse::automaton::{Floor, State, StateId, Symbol, Way};
 use crate::analyse::lookahead::{
     Arm, Choice, Chooser, Context, Forecast, Outcome, Reached, Task, widen_until_decided,
 };
@@ -22,6 +22,8 @@ const NO_BUDGET: usize = usize::MAX / 2;
 
 pub struct Forks {
     pub states: BTreeSet<StateId>,
+    /// Those of them that a few tokens would settle.
+    pub settled: BTreeSet<StateId>,
     /// The ways of every state, in the order of their readings.
     pub offers: IdVec<StateId, Vec<Offer>>,
     /// Some way leads back to where it began with nothing read.
@@ -55,7 +57,7 @@ pub fn decide_any(task: Task, lexer: Lexer) -> Option<Reached<Descent>> {
     };
     let Reached { result, looks, work, .. } =
         widen_until_decided(wide, attempt).or_else(|| widen_until_decided(narrow, attempt))?;
-    Some(Reached { result: assemble(task, result, offers), looks, cut_short: None, work })
+    Some(Reached { result: assemble(task, lexer, result, offers), looks, cut_short: None, work })
 }
 
 fn offers(chooser: &mut Chooser, id: StateId) -> Vec<Offer> {
@@ -119,6 +121,7 @@ fn settle(chooser: &mut Chooser, id: StateId, offers: &[Offer]) -> Option<Choice
 
 fn assemble(
     task: Task,
+    lexer: Lexer,
     mut choices: BTreeMap<StateId, Option<Choice>>,
     offers: IdVec<StateId, Vec<Offer>>,
 ) -> Descent {
@@ -138,6 +141,18 @@ fn assemble(
             choices.iter_mut().filter(|(state, _)| offers[**state].iter().any(|offer| is_asked(&offer)));
         guarded.for_each(|(_, choice)| *choice = None);
     }
+    // Where predictions are remembered, one look ahead serves all choices in front of a token, and is the faster.
+    let depends_on_more =
+        |symbol| matches!(symbol, Symbol::Guard(_) | Symbol::Rule(_, Floor { bars: Some(_), .. }));
+    let is_remembered = !is_cyclic
+        && lexer == Lexer::Standard
+        && choices.values().any(Option::is_none)
+        && !sets.network.edges().any(|(_, edge)| depends_on_more(edge.label.symbol));
+    let looks = |choice: &mut Choice| {
+        is_remembered && choice.arms.iter().any(|arm| matches!(arm.outcome, Outcome::Look(_)))
+    };
+    let settled =
+        choices.iter_mut().filter_map(|(&state, choice)| choice.take_if(looks).map(|_| state)).collect();
     let rules = Vec::from_iter(sets.network.rules.ids().filter(|&rule| sets.in_use[rule]));
     let instance_of = |rule: RuleId| InstanceId::new(rules.partition_point(|&other| other < rule));
     let mut states = BTreeSet::new();
@@ -166,6 +181,6 @@ fn assemble(
         descent.instances.push(instance);
     }
     descent.starts = sets.starts.iter().map(|&start| instance_of(start)).collect();
-    descent.forks = (!states.is_empty()).then_some(Forks { states, offers, is_cyclic });
+    descent.forks = (!states.is_empty()).then_some(Forks { states, settled, offers, is_cyclic });
     descent
 }

@@ -27,7 +27,9 @@ impl Keywords {
         // For each text in each mode, whether its first literal is left out. Later ones never win.
         let mut settled = BTreeMap::new();
         for (id, competitor) in competitors.entries() {
-            let Some(text) = competitor.literal() else { continue };
+            // A sign costs one state, and is found sooner by that than by a lookup.
+            let is_sign = |text: &&str| matches!(text.as_bytes(), [only] if !only.is_ascii_alphanumeric() && *only != b'_');
+            let Some(text) = competitor.literal().filter(|text| !is_sign(text)) else { continue };
             let text = if grammar.letter_case == LetterCase::Exact { text.to_owned() } else { folded(text) };
             let mode = competitor.declaration.mode;
             let is_left_out = settled.entry((mode, text.clone())).or_insert_with(|| {

@@ -32,6 +32,8 @@ pub struct Builder<'b> {
     pending: Vec<(&'b Resumption, String)>,
     /// Paths that end alike share the user's code on them.
     tails: HashMap<(Vec<Op>, Option<StepId>), PointId>,
+    /// The function starts again somewhere, in place of calling itself.
+    is_reopened: bool,
 }
 
 struct WaysOf<'w, 'b>(&'w mut Builder<'b>, &'b Node);
@@ -75,6 +77,7 @@ impl<'b> Builder<'b> {
             epilogue: None,
             pending,
             tails,
+            is_reopened: false,
         };
         let mut namer = Namer::default();
         for &at in &signatures[id].nodes {
@@ -122,21 +125,21 @@ impl<'b> Builder<'b> {
     }
 
     /// Begins the rule's node, under `%tree`.
-    fn opening(&self) -> Option<Expr> {
+    fn opening(&self) -> Option<Stmt> {
         self.context.grammar.tree.map(|_| {
             self.context.features.need(Feature::OpenNodes);
-            format!("self.open{}({})", self.node_suffix(), self.context.kind(self.function.rule)).into()
+            let name =
+                format!("{}{}", if self.is_reopened { "mut " } else { "" }, self.context.scope.own("node"));
+            Stmt::Let(name, format!("self.open({})", self.context.kind(self.function.rule)).into())
         })
     }
 
-    /// What tells the methods for a node of one round from the others.
-    fn node_suffix(&self) -> &'static str {
-        let (features, function) = (&self.context.features, self.function);
-        let is_plain = features.has(Feature::Draft)
-            && function.resumptions.is_empty()
-            && !function.routes().any(|route| route.wraps);
-        features.need_if(is_plain, Feature::PlainNodes);
-        if is_plain { "_plain" } else { "" }
+    /// A call of a method on the rule's node, under `%tree`.
+    fn on_node(&self, method: Feature, borrow: &str) -> Option<Stmt> {
+        let call = |_| {
+            format!("self.{}({borrow}{})", self.context.features.call(method), self.context.scope.own("node"))
+        };
+        self.context.grammar.tree.map(call).map(Stmt::run)
     }
 
     /// The statements that come before the graph, and the graph.
@@ -164,7 +167,7 @@ impl<'b> Builder<'b> {
             graph.points[self.points[at]] = std::mem::take(&mut graph.points[first]);
             graph.points[self.points[at]].name = node.ways.iter().find_map(|route| self.word_for(route));
         }
-        let mut prologue = Vec::from_iter(self.opening().map(|open| Stmt::Let(scope.own("node"), open)));
+        let mut prologue = Vec::from_iter(self.opening());
         if self.pending.len() > 1 {
             prologue.push(Stmt::Item(self.pending_enum()));
         }
@@ -212,9 +215,7 @@ impl<'b> Builder<'b> {
             return graph.add(body, Branch::Goto(end));
         };
         body.extend(self.effects.statements(&route.effects.before, Now::AtTheCursor));
-        if route.wraps && self.context.grammar.tree.is_some() {
-            body.push(Stmt::run(format!("self.{}()", self.context.features.call(Feature::Wrap))));
-        }
+        body.extend(route.wraps.then(|| self.on_node(Feature::Wrap, "")).flatten());
         let rest = |this: &mut Self, graph: &mut Graph| match this.ending(to) {
             Some(ending) => this.tail(graph, &[&route.effects.after, ending].concat(), None),
             None => this.tail(graph, &route.effects.after, Some(to)),
@@ -223,8 +224,9 @@ impl<'b> Builder<'b> {
             Act::Take(_) => body.extend(self.taking(route.effects.keep, arrival)),
             Act::Call(call @ Call { resumption: Some(resumption), .. }) => {
                 let suspending = self.suspending(&self.function.resumptions[resumption]);
+                self.is_reopened = true;
                 let again = graph.add(
-                    suspending.into_iter().chain(self.opening().map(Stmt::Do)).collect(),
+                    suspending.into_iter().chain(self.on_node(Feature::Reopen, "&mut ")).collect(),
                     Branch::Goto(self.entry),
                 );
                 let Some(floor) = self.deciding().floor else { return graph.add(body, Branch::Goto(again)) };
@@ -300,7 +302,7 @@ impl<'b> Builder<'b> {
             Some(result) if slots.storage == Storage::Locals => slots.name(result),
             Some(result) => slots.wrapped(result, &slots.get(result)),
         };
-        let end = |_| Stmt::run(format!("self.end{}({})", self.node_suffix(), scope.own("node")));
+        let end = |_| Stmt::run(format!("self.end({})", scope.own("node")));
         let end = self.context.grammar.tree.map(end);
         let is_followed = self.function.is_followed && self.context.features.has(Feature::By);
         end.into_iter()

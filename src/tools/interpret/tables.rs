@@ -61,8 +61,7 @@ impl Loaded {
                 .zip(NodeKind::all(grammar))
                 .map(|(number, kind)| (Kind(number), leak_text(kind.name(grammar)))),
         );
-        loaded.tables.collapsed =
-            leak(grammar.collapsed.iter().map(|&rule| NodeKind::number_of(grammar, rule)));
+        loaded.tables.collapsed = leak(NodeKind::collapsed(grammar));
         loaded.tables.descriptions =
             leak(plan.descriptions.iter().map(|(words, first)| (leak_text(words), set(*first))));
         loaded.tables.lookahead = plan.recognisers_lookahead();

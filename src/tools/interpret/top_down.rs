@@ -7,7 +7,7 @@ use super::trace::Trace;
 use crate::analyse::automaton::{Keep, Op, Program, Way};
 use crate::plan::{Act, Cost, Function, Route, TopDown};
 use crate::read::grammar::{Grammar, Level};
-use crate::runtime::{Fork, Mode, Source, Step};
+use crate::runtime::{Fork, Mode, Opened, Source, Step};
 use crate::translator::Translator;
 
 /// A use of a rule.
@@ -17,7 +17,7 @@ struct Frame<'p> {
     floor: Level,
     /// Where its slots begin.
     base: usize,
-    node: usize,
+    node: Opened,
     /// The predictor has been told of its call.
     is_followed: bool,
 }
@@ -46,6 +46,10 @@ impl<S: Source, M: Mode> Machine<'_, S, M> {
 
     fn begin<'p>(&mut self, function: &'p Function, floor: Level) -> Step<Frame<'p>> {
         let node = self.parser.open(kind_of(self.grammar, function.rule));
+        self.begin_in(node, function, floor)
+    }
+
+    fn begin_in<'p>(&mut self, node: Opened, function: &'p Function, floor: Level) -> Step<Frame<'p>> {
         let frame = Frame { function, floor, base: self.cells.len(), node, is_followed: false };
         self.cells.resize(frame.base + function.slots.len(), Cell::default());
         self.perform(&frame, &function.entry).map(|()| frame)
@@ -76,7 +80,7 @@ pub(super) fn run<S: Source, M: Mode>(
         let mut route = &node.ways[way];
         machine.perform(&frame, &route.effects.before)?;
         if route.wraps {
-            machine.parser.wrap();
+            machine.parser.wrap(frame.node);
         }
         match route.act {
             Act::Take(_) => {
@@ -101,11 +105,9 @@ pub(super) fn run<S: Source, M: Mode>(
                     && trace.is_none()
                 {
                     machine.cells.truncate(frame.base);
-                    frame = Frame {
-                        node: frame.node,
-                        is_followed: frame.is_followed,
-                        ..machine.begin(callee, call.floor)?
-                    };
+                    machine.parser.reopen(&mut frame.node);
+                    let again = machine.begin_in(frame.node, callee, call.floor)?;
+                    frame = Frame { is_followed: frame.is_followed, ..again };
                 } else {
                     callers.push((frame, route, cost));
                     let site = call.site.filter(|_| resumption.is_none());

@@ -117,7 +117,12 @@ fn forks(translator: &Translator) -> Vec<Reason> {
     let mut places = BTreeSet::new();
     for function in machine.functions.iter() {
         let steps = translator.automata.programs[function.rule].steps.iter();
-        for (_, step) in function.nodes.iter().zip(steps).filter(|(node, _)| node.fork.is_some()) {
+        for (_, step) in function
+            .nodes
+            .iter()
+            .zip(steps)
+            .filter(|(node, _)| node.fork.as_ref().is_some_and(|fork| !fork.is_settled))
+        {
             let place = step.moves.iter().flat_map(|next| &next.places).min();
             places.insert((*place.unwrap_or(&translator.grammar.rules[function.rule].head), function.rule));
         }
