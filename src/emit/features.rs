@@ -24,7 +24,7 @@ features! {
     Layout EmptyTokens Quotes Memo Automaton WideClass Characters Words Rest HashedKeywords Failed FallBack
     Listed KeywordTable FoldedKeywords Modes EndOfInput
     Delimited Nested Fenced FenceText FenceInner FenceGroup External
-    RunUntil RunOver ShortRun SkipBlanks Passes ByteTable Within LowerCase UpTo Equal ControlOr
+    RunUntil RunOver ShortRun SkipBlanks Passes ByteTable SignTable Within LowerCase UpTo Equal ControlOr
     // Output
     Effects Write Echo Copy ExpectCopy JoinedEchoes Here LastEnd Reach Separator SpacedTokens
     Hold Cut Merge Replay Rendered Filter Substitution Upper Lower Trim Json Xml Strip Replace Indent

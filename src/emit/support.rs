@@ -26,7 +26,7 @@ const FILES: &[(&str, &[Feature])] = files! {
     "ladder": Ladder,
     "rehearsal": Rehearsal,
     "ladder_recovery": LadderRecovery,
-    "runs": RunUntil RunOver SkipBlanks Passes ByteTable HashedKeywords FallBack,
+    "runs": RunUntil RunOver SkipBlanks Passes ByteTable SignTable HashedKeywords FallBack,
     "keywords": HashedKeywords,
     "keyword_table": KeywordTable,
     "listed": Listed,

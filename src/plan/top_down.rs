@@ -52,6 +52,7 @@ pub struct Fork {
     pub guards: Vec<CodeId>,
     pub has_gates: bool,
     /// A few tokens would settle it too.
+    #[cfg_attr(not(feature = "cli"), allow(dead_code))]
     pub is_settled: bool,
 }
 

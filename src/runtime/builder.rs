@@ -90,13 +90,13 @@ pub(super) struct Builder {
     inlined: Vec<(Span, u32)>,
 }
 
-/// A node that has begun: its kind, and its first element or else [`LISTED`] and its place among the open ones.
+/// A node that has begun: its kind, and its first element or else [`ON_THE_LIST`] and its place among the open ones.
 #[cfg(not(no_open_nodes))]
 #[derive(Clone, Copy)]
 pub(crate) struct Opened(Kind, usize);
 
 #[cfg(not(no_open_nodes))]
-const LISTED: usize = 1 << (usize::BITS - 1);
+const ON_THE_LIST: usize = 1 << (usize::BITS - 1);
 
 impl Builder {
     #[inline(always)]
@@ -252,7 +252,7 @@ impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
     #[inline(never)]
     fn list(&mut self, Opened(kind, first): Opened) -> Opened {
         self.tree.open.push((kind.number(), first));
-        Opened(kind, LISTED + self.tree.open.len() - 1)
+        Opened(kind, ON_THE_LIST + self.tree.open.len() - 1)
     }
 
     /// Begins a node inside this one that ends with it, for a rule's last call to itself.
@@ -260,7 +260,7 @@ impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
     #[inline]
     pub(crate) fn reopen(&mut self, node: &mut Opened) {
         if M::BUILDS_TREE {
-            *node = if node.1 < LISTED { self.list(*node) } else { *node };
+            *node = if node.1 < ON_THE_LIST { self.list(*node) } else { *node };
             self.list(Opened(node.0, self.tree.elements.len()));
         }
     }
@@ -281,7 +281,7 @@ impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
     #[cfg_attr(not(no_direct), inline(always))]
     #[cfg_attr(no_direct, inline(never))]
     fn end_from(&mut self, kind: u32, place: usize) {
-        if place < LISTED { self.end_node(kind, place) } else { self.end_listed(place - LISTED) }
+        if place < ON_THE_LIST { self.end_node(kind, place) } else { self.end_listed(place - ON_THE_LIST) }
     }
 
     #[cfg(not(no_open_nodes))]
@@ -299,7 +299,7 @@ impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
     pub(crate) fn wrap(&mut self, Opened(kind, place): Opened) {
         self.end(Opened(
             kind,
-            if place < LISTED { place } else { self.tree.open[self.tree.open.len() - 1].1 },
+            if place < ON_THE_LIST { place } else { self.tree.open[self.tree.open.len() - 1].1 },
         ));
     }
 

@@ -97,8 +97,19 @@ impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
             // An empty span may lie in input that a stream has let go.
             #[cfg(not(no_stream))]
             _ if S::GROWS && length == 0 => {}
+            #[cfg(no_direct)]
             _ => self.out.push_str(slice(&self.source, span)),
+            #[cfg(not(no_direct))]
+            _ => self.copy_long(span),
         }
+    }
+
+    /// Out of line, it leaves the rules their registers.
+    #[cfg(not(no_echo))]
+    #[cfg(not(no_direct))]
+    #[inline(never)]
+    fn copy_long(&mut self, span: Span) {
+        self.out.push_str(slice(&self.source, span));
     }
 
     /// Writes what is pending, and gives a stream all output that is final.

@@ -58,6 +58,15 @@ pub(super) const fn byte_table(mut ranges: &[(u8, u8)]) -> [bool; 256] {
     table
 }
 
+#[cfg(not(no_sign_table))]
+pub(super) const fn sign_table(mut signs: &[(u8, Token)]) -> [Token; 256] {
+    let mut table = [Token::NONE; 256];
+    while let [(byte, token), rest @ ..] = signs {
+        (table[*byte as usize], signs) = (*token, rest);
+    }
+    table
+}
+
 impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
     /// The last match, or if there was none, the text up to where the scan failed.
     #[cfg(not(no_fall_back))]

@@ -36,6 +36,9 @@ const MOST_INLINED: usize = 1500;
 /// A longer function would take registers from the scan of every token.
 const MOST_IN_A_SHARED_SCAN: usize = 20;
 
+/// So many tokens of one byte are looked up in a table.
+const FEWEST_SIGNS: usize = 6;
+
 const NO_TOKEN: &str = "Lexeme(Token::NONE, start)";
 
 struct Scanning<'a> {
@@ -49,6 +52,8 @@ struct Scanning<'a> {
     openers: BTreeMap<SpecialId, String>,
     namer: Namer,
     methods: Vec<Item>,
+    /// The tokens of one byte, if they are in a table.
+    signs: Vec<(u8, TokenId)>,
 }
 
 /// The parser's method `scan`, and the items that it needs.
@@ -64,7 +69,7 @@ pub fn scanner(context: &Context) -> Vec<Item> {
         let noted = plan.sets.ids().filter(|set| *set != plan.sets.all && !plan.entries.contains_key(set));
         sets.entry(EntryId::EVERYTHING).or_default().extend(noted);
     }
-    let (functions, openers, namer, methods) = Default::default();
+    let (functions, openers, namer, methods, signs) = Default::default();
     let mut scanning = Scanning {
         context,
         scanner: &plan.scanner,
@@ -74,13 +79,18 @@ pub fn scanner(context: &Context) -> Vec<Item> {
         openers,
         namer,
         methods,
+        signs,
     };
     let dispatch = scanning.dispatch();
-    let Scanning { mut methods, matchers, .. } = scanning;
+    let Scanning { mut methods, matchers, signs, .. } = scanning;
     methods.extend(matchers.keyword_patterns.iter().map(|&pattern| keywords::method(context, pattern)));
     methods.insert(0, dispatch);
     let methods = Item::Block("impl<S: Source, M: Mode> Parser<S, M>".to_owned(), methods, "");
-    [methods].into_iter().chain(tables::constants(context, &matchers.byte_tables)).collect()
+    [methods]
+        .into_iter()
+        .chain(tables::signs(context, &signs))
+        .chain(tables::constants(context, &matchers.byte_tables))
+        .collect()
 }
 
 /// The tokens that can win from each state.
@@ -110,7 +120,30 @@ impl Scanning<'_> {
             }
         }
         let (mut arms, mut last_arms, mut asks) = (String::new(), String::new(), false);
-        for (id, group) in groups.entries() {
+        // In a shared scanner a test is foreseen more often than a jump, so the commonest tokens have tests.
+        let has_tests = !is_direct && self.sets.len() == 1;
+        let is_words = |&(_, group): &(GroupId, &Group)| {
+            group.bytes.len() > 1
+                && group.winners.iter().any(|token| self.scanner.keywords.contains_key(&token))
+        };
+        let words = groups.entries().filter(is_words).max_by_key(|(_, group)| group.bytes.len());
+        let (words, mut words_arm) = (words.filter(|_| has_tests).map(|(id, _)| id), String::new());
+        let is_sign =
+            |group: &Group| self.single_byte(group).filter(|&token| has_tests && !self.is_skip(token));
+        let mut signs: BTreeMap<GroupId, TokenId> = groups
+            .entries()
+            .filter_map(|(id, group)| Some((id, is_sign(group).filter(|_| group.bytes.len() == 1)?)))
+            .collect();
+        if signs.len() >= FEWEST_SIGNS {
+            arms += "byte if SIGNS[usize::from(byte)] != Token::NONE => Lexeme(SIGNS[usize::from(byte)], start + 1),";
+            self.signs = signs
+                .iter()
+                .flat_map(|(&id, &token)| groups[id].bytes.iter().map(move |&byte| (byte, token)))
+                .collect();
+        } else {
+            signs.clear();
+        }
+        for (id, group) in groups.entries().filter(|(id, _)| !signs.contains_key(id)) {
             let skips = group.winners.iter().filter(|&token| self.is_skip(token)).count();
             let condition = match self.among(&users[id]) {
                 None if is_direct && skips == 0 && self.sets.len() == 1 => Some(self.wants(&group.winners)),
@@ -120,8 +153,12 @@ impl Scanning<'_> {
             let scan = self.scan(group, self.scanner.entries[users[id][0]].start);
             // A lookup in a table keeps the compiler from testing for skipped bytes before the wanted ones.
             // In a shared scanner they come first, which spares every other token a jump.
-            let is_blank = is_direct || scan.contains("skip_blanks");
-            if is_blank && condition.is_none() && skips == group.winners.len() && group.bytes.len() > 1 {
+            let is_blank = is_direct || scan.contains("skip_blanks") || group.bytes.contains(&b' ');
+            if words == Some(id) {
+                let table = self.matchers.table(&group.bytes, &group.winners);
+                words_arm = format!("byte if {table}[usize::from(byte)] => {scan},");
+            } else if is_blank && condition.is_none() && skips == group.winners.len() && group.bytes.len() > 1
+            {
                 let table = self.matchers.table(&group.bytes, &group.winners);
                 let arm = format!("byte if {table}[usize::from(byte)] => {scan},");
                 if is_direct { last_arms += &arm } else { arms.insert_str(0, &arm) }
@@ -153,7 +190,8 @@ impl Scanning<'_> {
             "{end} => {}Lexeme(Token::END, start),",
             if contests.is_empty() { "" } else { "return " }
         );
-        let mut body = format!("match self.byte(start) {{ {arms} {end} {last_arms} _ => {NO_TOKEN} }}");
+        let mut body =
+            format!("match self.byte(start) {{ {words_arm} {arms} {end} {last_arms} _ => {NO_TOKEN} }}");
         let last = if has_list { "self.or_listed(found, start, wanted)" } else { "found" };
         if has_list || !contests.is_empty() {
             let mutable = if contests.is_empty() { "" } else { "mut" };

@@ -9,6 +9,17 @@ use crate::emit::features::Feature;
 use crate::emit::print::Item;
 use crate::read::grammar::TokenId;
 
+pub fn signs(context: &Context, signs: &[(u8, TokenId)]) -> Option<Item> {
+    let sign = |&(byte, token): &(u8, TokenId)| {
+        format!("({}, Token::{}),", bytes::literal(byte), context.constants.token(token))
+    };
+    (!signs.is_empty()).then(|| {
+        let (table, signs) =
+            (context.features.call(Feature::SignTable), String::from_iter(signs.iter().map(sign)));
+        Item::Code(format!("static SIGNS: [Token; 256] = {table}(&[{signs}]);"))
+    })
+}
+
 pub fn constants(context: &Context, byte_tables: &BTreeMap<Bytes, String>) -> Vec<Item> {
     let (scanner, features) = (&context.plan.scanning.scanner, &context.features);
     let table = |(bytes, name)| {
