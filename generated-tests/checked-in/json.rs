@@ -1028,8 +1028,13 @@ mod support {
                     self.out.truncate(had + length);
                 }
                 _ if S::GROWS && length == 0 => {}
-                _ => self.out.push_str(slice(&self.source, span)),
+                _ => self.copy_long(span),
             }
+        }
+
+        #[inline(never)]
+        fn copy_long(&mut self, span: Span) {
+            self.out.push_str(slice(&self.source, span));
         }
 
         fn send_output(&mut self) {

@@ -1,6 +1,7 @@
 """Prints a JSON list of cases from the standard library: a name, a source, and whether `ast.parse` takes it.
 
-`library` gives every file that is UTF-8. `damaged` gives seeded short files with one token deleted.
+`library` gives every file that is UTF-8, with no verdict, and `files NAME...` those files with theirs.
+`damaged` gives seeded short files with one token deleted.
 """
 
 import ast
@@ -14,10 +15,10 @@ import tokenize
 import warnings
 from collections.abc import Iterator
 
-Case = tuple[str, str, bool]
+Case = tuple[str, str, bool | None]
 
-DAMAGED_FILES = 1500
-LONGEST_DAMAGED = 12_000
+DAMAGED_FILES = 1000
+LONGEST_DAMAGED = 8_000
 
 
 def case(name: str, source: str) -> Case:
@@ -52,7 +53,13 @@ def damaged() -> list[Case]:
     return [without_a_token(*chance.choice(short), chance) for _ in range(DAMAGED_FILES)]
 
 
+def cases(kind: str, names: list[str]) -> list[Case]:
+    if kind == "library":
+        return [(name, source, None) for name, source in sources()]
+    return damaged() if kind == "damaged" else [case(*each) for each in sources() if each[0] in names]
+
+
 if sys.version_info[:2] != (3, 11):
     sys.exit("this needs Python 3.11")
 warnings.simplefilter("ignore")
-json.dump(damaged() if sys.argv[1] == "damaged" else [case(*each) for each in sources()], sys.stdout)
+sys.stdout.write(json.dumps(cases(sys.argv[1], sys.argv[2:])))

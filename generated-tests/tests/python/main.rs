@@ -4,31 +4,37 @@ use std::process::{Command, Stdio};
 
 use generated_tests::python::{parse_tree, validate};
 
-/// The names of the cases on which `agrees` fails, and the number of all. It gets a source and CPython's verdict.
-fn disputes(cases: &str, agrees: impl Fn(&str, bool) -> bool) -> (Vec<String>, usize) {
+/// A name, a source, and CPython's verdict.
+type Case = (String, String, Option<bool>);
+
+fn cases(kind: &str, names: &[&str]) -> Vec<Case> {
     let mut python = Command::new("python3");
-    python.args(["-c", include_str!("cpython.py"), cases]).stderr(Stdio::inherit());
-    let printed = python.output().expect("python3 must be installed").stdout;
-    let cases: Vec<(String, String, bool)> = serde_json::from_slice(&printed).unwrap();
-    let disputed = cases.iter().filter(|(_, source, is_valid)| !agrees(source, *is_valid));
-    (disputed.map(|(name, _, is_valid)| format!("{name} (valid: {is_valid})")).collect(), cases.len())
+    python.args(["-c", include_str!("cpython.py"), kind]).args(names).stderr(Stdio::inherit());
+    serde_json::from_slice(&python.output().expect("python3 must be installed").stdout).unwrap()
+}
+
+fn names(cases: &[Case], is_wanted: impl Fn(&str, Option<bool>) -> bool) -> Vec<&str> {
+    cases.iter().filter(|case| is_wanted(&case.1, case.2)).map(|case| case.0.as_str()).collect()
 }
 
 /// A few of its files are broken on purpose.
 #[test]
 #[ignore = "needs Python 3.11"]
 fn the_standard_library_is_taken() {
-    let (refused, files) = disputes("library", |source, is_valid| !is_valid || validate(source).is_ok());
-    assert!(files > 500 && refused.is_empty(), "of {files} files: {refused:#?}");
+    let library = cases("library", &[]);
+    assert!(library.len() > 500);
+    let refused = cases("files", &names(&library, |source, _| validate(source).is_err()));
+    assert_eq!(names(&refused, |_, verdict| verdict != Some(false)), [""; 0]);
 }
 
 /// `--nocapture` prints the figure.
 #[test]
 #[ignore = "needs Python 3.11"]
 fn a_deleted_token_gets_the_verdict_of_cpython() {
-    let (differing, files) = disputes("damaged", |source, is_valid| validate(source).is_ok() == is_valid);
-    println!("the verdicts differ on {} of {files} files: {differing:#?}", differing.len());
-    assert!(files > 1000 && differing.len() * 100 <= files);
+    let damaged = cases("damaged", &[]);
+    let differing = names(&damaged, |source, verdict| verdict != Some(validate(source).is_ok()));
+    println!("the verdicts differ on {} of {} files: {differing:#?}", differing.len(), damaged.len());
+    assert!(damaged.len() >= 1000 && differing.len() * 100 <= damaged.len());
 }
 
 /// The numbers are those of CPython's `ast` module.

@@ -1334,8 +1334,13 @@ mod support {
                     self.out.push_str(block);
                     self.out.truncate(had + length);
                 }
-                _ => self.out.push_str(slice(&self.source, span)),
+                _ => self.copy_long(span),
             }
+        }
+
+        #[inline(never)]
+        fn copy_long(&mut self, span: Span) {
+            self.out.push_str(slice(&self.source, span));
         }
 
         fn note_furthest(&mut self) {

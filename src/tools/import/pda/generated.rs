@@ -440,12 +440,10 @@ mod support {
         #[inline]
         fn scan(&mut self, start: usize, _: Set) -> Lexeme {
             match self.byte(start) {
-                b'\t' | 0x0b..=b'\r' | b' ' => self.scan_skip(start),
+                byte if NAME_BYTES[usize::from(byte)] => self.scan_name(start),
+                byte if SKIP_BYTES[usize::from(byte)] => self.scan_skip(start),
                 b'\n' => Lexeme(Token::LINE_END, start + 1),
                 b'"' | b'\'' => self.scan_literal(start),
-                b'#'..=b'$' | b'0'..=b'9' | b'A'..=b'Z' | b'_' | b'a'..=b'z' => {
-                    self.scan_name(start)
-                }
                 b'%' => self.scan_percent_start_or_percent_accept(start),
                 b',' => Lexeme(Token::COMMA, start + 1),
                 b'-' => self.scan_minus_greater_or_minus(start),
@@ -690,6 +688,8 @@ mod support {
     }
 
     static SKIP_BYTES: [bool; 256] = byte_table(&[(b'\t', b'\t'), (0x0b, b'\r'), (b' ', b' ')]);
+
+    static NAME_BYTES: [bool; 256] = byte_table(&[(b'#', b'$'), (b'0', b'9'), (b'A', b'Z'), (b'_', b'_'), (b'a', b'z')]);
 
     const WIDE_CLASSES: &[u32] = &unpacked::<3050>(WIDE_RUNS, &[0, 1, 4]);
 
