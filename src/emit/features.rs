@@ -19,7 +19,7 @@ features! {
     // Runs
     Interpreter Spec StdLibrary TextInput Lexed LongTokens Brackets Descriptions UserError Acts PureChecks Always Stream Renumbering Growing Pins WholeText Program Depth Deeper Emerge DefaultStack Retry Failures
     // Choices
-    Direct SharedScan Unseen Contextual Seen Peek Require Expect Eat Is NextSpan Bars Look Furthest EndTaken Predict Unguarded By Soft Cycles Inexact Ascent SmallAscent Ladder Climb Doubts Rehearsal LadderRecovery SymbolSpan Captures
+    Direct SharedScan Unseen Contextual Seen Peek Require Expect Eat Is NextSpan Bars Look Furthest EndTaken Predict Unguarded By Finish Soft Cycles Inexact Ascent SmallAscent Ladder Climb Doubts Rehearsal LadderRecovery SymbolSpan Captures
     // Scanning
     Layout EmptyTokens Quotes Memo Automaton WideClass Characters Words Rest HashedKeywords Failed FallBack
     Listed KeywordTable FoldedKeywords Modes EndOfInput

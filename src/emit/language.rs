@@ -298,17 +298,12 @@ fn machine(context: &Context, tables: &mut Tables) {
         tables.items.extend(items);
     }
     let Some(rows) = &context.plan.rows else { return };
-    let mut fields = vec![
-        format!(
-            "states: {}",
-            tables.table("states", "[u32; 3]", rows.states.iter().map(|row| format!("{row:?}")))
-        ),
-        format!("ways: {}", tables.table("ways", "[u32; 4]", rows.ways.iter().map(|row| format!("{row:?}")))),
-        format!(
-            "details: {}",
-            tables.table("details", "[u32; 7]", rows.details.iter().map(|row| format!("{row:?}")))
-        ),
-    ];
+    let details = Vec::from_iter(rows.details.iter().flatten().copied());
+    let numbers =
+        [("states", rows.states.as_flattened()), ("ways", rows.ways.as_flattened()), ("details", &details)];
+    let mut fields = Vec::from(numbers.map(|(name, numbers)| {
+        format!("{name}: {}.as_chunks().0", tables.table(name, "u32", numbers.iter().map(u32::to_string)))
+    }));
     fields.extend(context.features.has(Feature::Cycles).then(|| "is_cyclic: true".to_owned()));
     tables.field("machine", format!("&Machine {{ {} }}", list(fields)));
 }

@@ -39,6 +39,15 @@ impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
         self.foresight.calls.pop();
     }
 
+    /// Ends a rule that has a node and no value.
+    #[cfg(not(no_finish))]
+    #[inline(always)]
+    pub(crate) fn finish(&mut self, node: Opened) -> Step {
+        self.end(node);
+        self.leave();
+        Ok(())
+    }
+
     /// The call of a rule that is really open. `None` for the start rule.
     #[inline]
     pub(super) fn call_of(&self, usage: u32) -> Option<Way> {

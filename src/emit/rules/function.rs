@@ -305,6 +305,10 @@ impl<'b> Builder<'b> {
         let end = |_| Stmt::run(format!("self.end({})", scope.own("node")));
         let end = self.context.grammar.tree.map(end);
         let is_followed = self.function.is_followed && self.context.features.has(Feature::By);
+        if is_followed && end.is_some() && self.function.result.is_none() {
+            let finish = self.context.features.call(Feature::Finish);
+            return vec![Stmt::Return(format!("self.{finish}({})", scope.own("node")).into())];
+        }
         end.into_iter()
             .chain(is_followed.then(|| Stmt::run("self.leave()")))
             .chain([Stmt::Return(Expr::reading(

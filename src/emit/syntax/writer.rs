@@ -120,6 +120,12 @@ impl<'a> Writer<'a> {
             }
             Stmt::Return(value) => self.put(&format!("return {}{end}", value.text)),
             Stmt::Value(Expr { text, .. }) | Stmt::Item(text) => self.put(text),
+            Stmt::If { condition, then, otherwise } if then.is_empty() && is_a_call(condition) => {
+                match otherwise.is_empty() {
+                    true => self.put(&format!("{};", condition.text)),
+                    false => self.braced(&format!("if !{}", condition.text), otherwise, place),
+                }
+            }
             Stmt::If { condition, then, otherwise } => {
                 self.braced(&format!("if {}", condition.text), then, place);
                 match &otherwise[..] {
@@ -235,6 +241,10 @@ impl<'a> Writer<'a> {
         let mutable = if self.mutable.contains(&self.declarations) { "mut " } else { "" };
         self.put(&format!("let {mutable}{name} = {value};"));
     }
+}
+
+fn is_a_call(condition: &Expr) -> bool {
+    condition.text.starts_with("self.") && !condition.text.contains(' ')
 }
 
 fn always_returns(statement: &Stmt) -> bool {
