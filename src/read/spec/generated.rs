@@ -2455,7 +2455,7 @@ const _: () = {
                 loop {
                     let item_value_2 = self.parse_change(ctx)?;
                     item_value = item_value.with(item_value_2);
-                    if self.eat(support::Token::COMMA) {} else {
+                    if !self.eat(support::Token::COMMA) {
                         break;
                     }
                 }

@@ -62,7 +62,7 @@ const _: () = {
             loop {
                 let item_value = self.parse_alternative(ctx)?;
                 value = value.with(item_value);
-                if self.eat(Token::SLASH) {} else {
+                if !self.eat(Token::SLASH) {
                     break;
                 }
             }
@@ -81,7 +81,7 @@ const _: () = {
             loop {
                 let item_value = self.parse_alternative_2(ctx)?;
                 value = value.with(item_value);
-                if self.eat(Token::SLASH) {} else {
+                if !self.eat(Token::SLASH) {
                     break;
                 }
             }

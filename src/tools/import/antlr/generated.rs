@@ -448,7 +448,7 @@ const _: () = {
                     self.take();
                     loop {
                         self.parse_name_3(ctx)?;
-                        if self.eat(support::Set::COMMA_OR_DOT) {} else {
+                        if !self.eat(support::Set::COMMA_OR_DOT) {
                             break;
                         }
                     }
@@ -1158,7 +1158,7 @@ const _: () = {
             loop {
                 let item_value = self.parse_alternative_parser_atom(ctx)?;
                 value_2 = value_2.with(item_value);
-                if self.eat(support::Token::BAR) {} else {
+                if !self.eat(support::Token::BAR) {
                     break;
                 }
             }
@@ -1176,7 +1176,7 @@ const _: () = {
             loop {
                 let item_value = self.parse_alternative_parser_atom_2(ctx)?;
                 value_2 = value_2.with(item_value);
-                if self.eat(support::Token::BAR) {} else {
+                if !self.eat(support::Token::BAR) {
                     break;
                 }
             }
@@ -1194,7 +1194,7 @@ const _: () = {
             loop {
                 let item_value = self.parse_alternative_lexer_atom(ctx)?;
                 value_2 = value_2.with(item_value);
-                if self.eat(support::Token::BAR) {} else {
+                if !self.eat(support::Token::BAR) {
                     break;
                 }
             }
@@ -1212,7 +1212,7 @@ const _: () = {
             loop {
                 let item_value = self.parse_alternative_lexer_atom_2(ctx)?;
                 value_2 = value_2.with(item_value);
-                if self.eat(support::Token::BAR) {} else {
+                if !self.eat(support::Token::BAR) {
                     break;
                 }
             }

@@ -421,7 +421,7 @@ const _: () = {
                                 }
                             }
                         }
-                        if self.eat(Set::ELSE) {} else {
+                        if !self.eat(Set::ELSE) {
                             break;
                         }
                     }
@@ -907,7 +907,7 @@ const _: () = {
                         }
                     }
                 }
-                if self.eat(support::Token::SEMI) {}
+                self.eat(support::Token::SEMI);
             } else {
                 let only_value = self.parse_alternative()?;
                 self.expect(support::Token::SEMI)?;

@@ -25,7 +25,7 @@ const _: () = {
             loop {
                 let item_value = self.parse_line()?;
                 value_2 = value_2.with(item_value);
-                if self.eat(Token::LINE_END) {} else {
+                if !self.eat(Token::LINE_END) {
                     break;
                 }
             }
@@ -65,7 +65,7 @@ const _: () = {
                     loop {
                         let item_value = self.parse_acceptance()?;
                         all_value = all_value.with(item_value);
-                        if self.eat(Token::COMMA) {} else {
+                        if !self.eat(Token::COMMA) {
                             break;
                         }
                     }
