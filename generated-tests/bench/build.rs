@@ -21,6 +21,7 @@ const TRANSLATORS: &[(&str, &str, &str)] = &[
     ("csv", "../../specs/csv.rtf", ""),
     ("csv_fields", "specs/csv-fields.rtf", ""),
     ("lisp", "../../specs/lisp.rtf", ""),
+    ("lisp_tree", "specs/lisp-tree.rtf", ""),
     ("prefix", "specs/prefix.rtf", ""),
     ("reversal", "specs/reversal.rtf", ""),
     ("right_list", "specs/right-list.rtf", ""),
@@ -30,6 +31,7 @@ fn main() -> Result<()> {
     println!("cargo::rerun-if-env-changed=RDTGEN_BASELINE");
     let out = env::var("OUT_DIR")?;
     let out = Path::new(&out);
+    println!("cargo::rustc-env=PARSER={}", out.join("today_json_tree.rs").display());
     write(out, "today", |spec, directives| {
         let generated = rdtgen::Generator::new().generate(spec, read(spec)? + directives)?;
         generated.warnings().lines().for_each(|line| println!("cargo::warning={line}"));

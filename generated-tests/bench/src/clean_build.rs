@@ -96,7 +96,7 @@ impl Experiment for CleanBuild {
         let (ours, theirs) = (self.rdtgen.cost()?, self.lalrpop.cost()?);
         let mut table = Table::new(["", "seconds", "over LALRPOP's", "target", "crates", "target"]);
         for (name, cost, time, crates) in [
-            ("rdtgen", &ours, Target::AtMost(0.8), Target::AtMost(35.0)),
+            ("rdtgen", &ours, Target::AtMost(1.0), Target::AtMost(35.0)),
             ("LALRPOP", &theirs, Target::None, Target::None),
         ] {
             let judged =

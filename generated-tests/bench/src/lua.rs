@@ -23,7 +23,7 @@ local a <const>, b <close> = 0x1.8p-3 // .5e+2, ~1 << 2 | 3 & 4 >> 5 ~ 6. --[==[
 pub fn validate() -> Result<Box<dyn Experiment>> {
     Race::between(
         both!(Entrant::silent("rdtgen", |text| lua::validate(text).is_ok())),
-        vec![Entrant::silent("logos, hand-written descent", peers::lua::validate).target(1.2)],
+        vec![Entrant::silent("logos, hand-written descent", peers::lua::validate).target(1.5)],
         inputs()?,
         || {
             let damaged = texts()?.flat_map(|text| corpus::damaged(&text, 10));

@@ -9,6 +9,7 @@ mod generator;
 mod growth;
 mod interpreter;
 mod json;
+mod languages;
 mod lisp;
 mod lua;
 mod process;
@@ -17,6 +18,7 @@ mod stream;
 mod table;
 mod timing;
 mod toml;
+mod worker;
 
 use std::process::ExitCode;
 use std::time::Duration;
@@ -43,7 +45,9 @@ const ROWS: &[(&str, Prepare)] = &[
     ("lr-minify", json::lr_minify),
     ("tree-json", json::tree),
     ("tree-lua", lua::tree),
+    ("tree-python", languages::python),
     ("value-json", json::value),
+    ("value-lisp", lisp::value),
     ("lua-validate", lua::validate),
     ("toml-validate", toml::validate),
     ("csv-validate", csv::validate),
@@ -53,6 +57,7 @@ const ROWS: &[(&str, Prepare)] = &[
     ("growth-prefix", growth::prefix),
     ("growth-reversal", growth::reversal),
     ("growth-right-list", growth::right_list),
+    ("growth-python", languages::growth),
     ("stream-json", stream::json),
     ("generator-lua", generator::lua),
     ("generator-rules", generator::rules),
@@ -70,6 +75,7 @@ const ROWS: &[(&str, Prepare)] = &[
 #[command(bin_name = "cargo xtask bench", after_help = row_names())]
 struct Arguments {
     /// Runs only the rows whose names start with one of these
+    #[arg(conflicts_with = "grammar")]
     filters: Vec<String>,
 
     /// The time for the rounds on each input; there are at least 3 and at most 201
@@ -77,11 +83,14 @@ struct Arguments {
     seconds: u64,
 
     /// Only does rdtgen's side of one row N times, for callgrind or perf; 0 gives the cost of setting up
-    #[arg(long, value_name = "N")]
+    #[arg(long, value_name = "N", conflicts_with = "grammar")]
     repeat: Option<u32>,
 
     #[arg(long, hide = true)]
     child: Option<process::Child>,
+
+    #[command(flatten)]
+    imported: languages::Imported,
 }
 
 fn row_names() -> String {
@@ -101,6 +110,9 @@ fn main() -> ExitCode {
 fn run(arguments: &Arguments) -> Result<()> {
     if let Some(child) = arguments.child {
         return child.run();
+    }
+    if !arguments.imported.grammar.is_empty() {
+        return arguments.imported.prepare()?.report(Duration::from_secs(arguments.seconds));
     }
     let rows = select(&arguments.filters)?;
     if let Some(times) = arguments.repeat {

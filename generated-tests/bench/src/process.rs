@@ -74,9 +74,17 @@ pub fn build(cargo: &mut Command) -> Result<Vec<Value>> {
 
 /// The path of the release program, which is first brought up to date.
 pub fn rdtgen() -> Result<PathBuf> {
-    let artifacts = build(cargo(&corpus::in_repository("")).stderr(Stdio::inherit()))?;
-    let mut own = artifacts.iter().filter(|artifact| artifact["target"]["name"] == "rdtgen");
-    Ok(own.find_map(|artifact| artifact["executable"].as_str()).ok_or("cargo built no rdtgen")?.into())
+    executable(&corpus::in_repository(""), "rdtgen")
+}
+
+/// The same for a program of any package.
+pub fn executable(package: &Path, name: &str) -> Result<PathBuf> {
+    let artifacts = build(cargo(package).stderr(Stdio::inherit()))?;
+    let mut own = artifacts.iter().filter(|artifact| artifact["target"]["name"] == name);
+    Ok(own
+        .find_map(|artifact| artifact["executable"].as_str())
+        .ok_or(format!("cargo built no {name}"))?
+        .into())
 }
 
 /// Makes something with today's program, and with the baseline.

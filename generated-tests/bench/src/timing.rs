@@ -14,6 +14,15 @@ pub struct Rounds(Vec<Vec<f64>>);
 impl Rounds {
     /// Runs the jobs numbered below `jobs` once a round, until the budget is spent.
     pub fn run(jobs: usize, budget: Duration, mut job: impl FnMut(usize) -> Result<()>) -> Result<Self> {
+        Self::self_timed(jobs, budget, |number| seconds(|| job(number)))
+    }
+
+    /// The same for jobs that give their own time in seconds.
+    pub fn self_timed(
+        jobs: usize,
+        budget: Duration,
+        mut job: impl FnMut(usize) -> Result<f64>,
+    ) -> Result<Self> {
         let mut random = fastrand::Rng::with_seed(0);
         let mut order: Vec<usize> = (0..jobs).collect();
         let mut rounds = Vec::new();
@@ -22,7 +31,7 @@ impl Rounds {
             random.shuffle(&mut order);
             let mut round = vec![0.0; jobs];
             for &number in &order {
-                round[number] = seconds(|| job(number))?;
+                round[number] = job(number)?;
             }
             rounds.push(round);
         }
@@ -51,7 +60,7 @@ pub fn seconds(job: impl FnOnce() -> Result<()>) -> Result<f64> {
     job().map(|()| start.elapsed().as_secs_f64())
 }
 
-fn median(values: impl Iterator<Item = f64>) -> f64 {
+pub fn median(values: impl Iterator<Item = f64>) -> f64 {
     let mut values: Vec<f64> = values.collect();
     values.sort_by(f64::total_cmp);
     values[values.len() / 2]

@@ -91,7 +91,7 @@ impl Tree<'_> {
     }
 }
 
-fn print(program: Option<Vec<Tree<'_>>>, out: &mut String) -> bool {
+pub fn print(program: Option<Vec<Tree<'_>>>, out: &mut String) -> bool {
     let Some(program) = program else { return false };
     for expression in program {
         expression.print(out);
@@ -107,10 +107,10 @@ pub fn translator() -> impl Fn(&str, &mut String) -> bool {
     move |text, out| print(parser.parse(text).ok(), out)
 }
 
-pub fn by_table(text: &str, out: &mut String) -> bool {
-    print(lalrpop_lisp_table::ProgramParser::new().parse(Token::lexer(text)).ok(), out)
+pub fn by_table(text: &str) -> Option<Vec<Tree<'_>>> {
+    lalrpop_lisp_table::ProgramParser::new().parse(Token::lexer(text)).ok()
 }
 
-pub fn by_ascent(text: &str, out: &mut String) -> bool {
-    print(lalrpop_lisp_ascent::ProgramParser::new().parse(Token::lexer(text)).ok(), out)
+pub fn by_ascent(text: &str) -> Option<Vec<Tree<'_>>> {
+    lalrpop_lisp_ascent::ProgramParser::new().parse(Token::lexer(text)).ok()
 }

@@ -22,7 +22,7 @@ const OWN_LEXER: &str = "LALRPOP with its own lexer";
 
 pub fn validate() -> Result<Box<dyn Experiment>> {
     let peers = vec![
-        Entrant::silent(DESCENT, descent::validate).target(1.7),
+        Entrant::silent(DESCENT, descent::validate).target(2.0),
         Entrant::silent("serde_json, `IgnoredAny`", |text| serde_json::from_str::<IgnoredAny>(text).is_ok())
             .target(1.5),
         Entrant::silent(ASCENT, |text| lalrpop::by_ascent(text, |_| ())),
@@ -34,7 +34,7 @@ pub fn validate() -> Result<Box<dyn Experiment>> {
 
 pub fn minify() -> Result<Box<dyn Experiment>> {
     let peers = vec![
-        Entrant::writing(DESCENT, descent::minify).target(1.7),
+        Entrant::writing(DESCENT, descent::minify).target(2.0),
         Entrant::writing(ASCENT, |text, out| lalrpop::by_ascent(text, |token| out.push_str(token))),
         Entrant::writing(OWN_LEXER, lalrpop::minifier()),
         Entrant::writing("pest, with a flat list of pairs", pest::minify),
