@@ -459,7 +459,7 @@ const _: () = {
                 let value = M::value::<Option<Element>>(|| { /* yacc.rtf:51 */ { None } });
                 return support::Ok(value);
             }
-            if self.eat(Set::LABEL) {}
+            self.eat(Set::LABEL);
             let value = M::value::<Option<Element>>(|| { /* yacc.rtf:47 */ { Some(Element::Action) } });
             support::Ok(value)
         }
