@@ -13,7 +13,7 @@ import sysconfig
 import tokenize
 
 
-def program(source):
+def program(source: str) -> str | None:
     """By `ast`, since before 3.12 the `tokenize` module only imitates the tokenizer, and lets more pass."""
     try:
         return statements(ast.parse(source).body)
@@ -21,19 +21,19 @@ def program(source):
         return None
 
 
-def statements(body):
+def statements(body: list[ast.stmt]) -> str:
     return "".join(
         names(each.test) + "{" + statements(each.body) + "}" if isinstance(each, ast.If) else names(each) + ";"
         for each in body
     )
 
 
-def names(node):
+def names(node: ast.AST) -> str:
     found = [each for each in ast.walk(node) if isinstance(each, ast.Name)]
     return "".join(each.id for each in sorted(found, key=lambda each: (each.lineno, each.col_offset)))
 
 
-def outline(source):
+def outline(source: str) -> str:
     marks = {tokenize.NEWLINE: ";", tokenize.INDENT: "{", tokenize.DEDENT: "}"}
     written, begins_line = [], True
     for token in tokenize.generate_tokens(io.StringIO(source, newline="").readline):
