@@ -1,8 +1,11 @@
 //! What the targets in `fuzz/` run. Each takes any bytes, and panics only on a fault of rdtgen.
 //!
-//! The bytes are a spec, but for [`pda`]. For [`interpret`] it may be followed by inputs, each after a NUL.
+//! The bytes are a spec, but for the imports. For [`interpret`] and [`predict`] it may be followed by inputs, each
+//! after a NUL.
 
 mod editing;
+mod importing;
+mod predicting;
 #[cfg(test)]
 mod tests;
 
@@ -21,12 +24,13 @@ use crate::tools::explain::distinction::distinction;
 use crate::tools::explain::matrices::Matrices;
 use crate::tools::explain::sets::Sets;
 use crate::tools::explain::{Analysis, table::table};
-use crate::tools::import::{Files, Format, import};
 use crate::tools::interpret::{Interpreter, StreamError, indispensable_code};
 use crate::tools::sample::samples;
 use crate::tools::summary::Summary;
-use crate::translator::{self, with_large_stack};
+use crate::translator::{self, Translator, with_large_stack};
 pub use editing::{format, lsp};
+pub use importing::{abnf, antlr, lalrpop, pda, yacc};
+pub use predicting::predict;
 
 /// Sentences made up for each spec, since a mutated spec seldom accepts the inputs that came with it.
 const SAMPLES: usize = 3;
@@ -62,35 +66,28 @@ pub fn analyse(bytes: &[u8]) {
 
 /// Runs the inputs, the `%test` lines and some samples through every entry point. All must agree.
 pub fn interpret(bytes: &[u8]) {
-    let mut parts = bytes.split(|&byte| byte == 0);
-    let spec = parts.next().unwrap_or_default();
-    let mut inputs: Vec<String> = parts.map(|input| String::from_utf8_lossy(input).into_owned()).collect();
+    let spec = bytes.split(|&byte| byte == 0).next().unwrap_or_default();
     with_source(spec, |source| {
-        let with_tree = |grammar: &mut Grammar| grammar.tree = grammar.tree.or(Some(Span::default()));
-        let Some(translator) = translator::compile_with(source, with_tree).result else { return };
-        let grammar = &translator.grammar;
-        if indispensable_code(grammar).is_some() {
+        let Some(translator) = translator::compile_with(source, give_a_tree).result else { return };
+        if indispensable_code(&translator.grammar).is_some() {
             return;
         }
-        inputs.extend(grammar.tests.iter().map(|test| test.input.clone()));
-        inputs.extend(samples(grammar, &translator.lexicon, Some(SAMPLES), 0, &|_| true).inputs);
         let interpreter = Interpreter::new(&translator);
-        inputs.iter().for_each(|input| assert_agreement(&interpreter, input));
+        inputs_for(&translator, bytes).iter().for_each(|input| assert_agreement(&interpreter, input));
     });
 }
 
-/// Imports a pushdown translator's table. The spec must read with no report.
-pub fn pda(bytes: &[u8]) {
-    with_source(bytes, |source| {
-        let mut files = Files::default();
-        let file = files.supply("fuzz.pda", &source.text);
-        let spec = import(Format::Pda, &mut files, None);
-        report(source, &files.get(file).reports);
-        match spec {
-            Ok(spec) => assert_eq!(grammar::read(&Source::new("fuzz.rtf", spec)).1, []),
-            Err(_) => assert!(files.check().is_err(), "refused with no error"),
-        }
-    });
+fn give_a_tree(grammar: &mut Grammar) {
+    grammar.tree = grammar.tree.or(Some(Span::default()));
+}
+
+/// Those behind the spec in `bytes`, those of its tests, and some samples.
+fn inputs_for(translator: &Translator, bytes: &[u8]) -> Vec<String> {
+    let Translator { grammar, lexicon, .. } = translator;
+    let given =
+        bytes.split(|&byte| byte == 0).skip(1).map(|input| String::from_utf8_lossy(input).into_owned());
+    let tested = grammar.tests.iter().map(|test| test.input.clone());
+    given.chain(tested).chain(samples(grammar, lexicon, Some(SAMPLES), 0, &|_| true).inputs).collect()
 }
 
 fn with_source(bytes: &[u8], work: impl FnOnce(&Source) + Send) {

@@ -30,6 +30,7 @@ fn each_fixture_passes_every_target_and_gets_its_verdict() {
         super::read(spec);
         super::analyse(spec);
         super::interpret(&bytes);
+        super::predict(&bytes);
         super::format(spec);
     }
 }
@@ -52,9 +53,17 @@ fn what_grows_faster_than_a_spec_is_refused() {
 }
 
 #[test]
-fn every_beginning_of_a_table_is_imported_or_refused() {
-    let table = include_bytes!("../../../tests/fixtures/import/postfix.pda");
-    (0..=table.len()).step_by(7).for_each(|end| super::pda(&table[..end]));
+fn an_unfinished_grammar_is_imported_or_refused() {
+    let cut_short = |name: &str, target: fn(&[u8])| {
+        let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/import");
+        let grammar = std::fs::read(folder.join(name)).unwrap();
+        (0..=grammar.len()).rev().step_by(grammar.len() / 20).for_each(|end| target(&grammar[..end]));
+    };
+    cut_short("Calc.g4", super::antlr);
+    cut_short("desk.y", super::yacc);
+    cut_short("sheet.lalrpop", super::lalrpop);
+    cut_short("request.abnf", super::abnf);
+    cut_short("postfix.pda", super::pda);
 }
 
 #[test]
