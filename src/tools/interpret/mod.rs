@@ -29,7 +29,7 @@ pub(crate) use crate::runtime::{Decoded, Error, StreamError, Tree, standard_outp
 use crate::translator::Translator;
 use tables::{Loaded, Parser};
 use trace::Trace;
-#[cfg(test)]
+#[cfg(any(test, fuzzing))]
 pub use words::GeneralTranslator;
 pub use words::{NoTranslations, all_translations};
 
