@@ -59,7 +59,7 @@ pub fn rust(translator: &Translator, source: &Source, options: Options) -> Resul
 fn assemble(context: &Context) -> Result<String, Box<dyn std::error::Error>> {
     let features = &context.features;
     let rules::Rules { items, starts, guards } = rules::rules(context);
-    let api = api::api(context, &starts, guards)?;
+    let api = api::api(context, &starts, guards);
     let scanner = scanner::scanner(context);
     features.complete();
     let (scope, (language, marks)) = (&context.scope, language::items(context));

@@ -44,6 +44,6 @@ pub fn items(items: &[Item]) -> syn::Result<String> {
     Ok(texts.collect::<syn::Result<Vec<String>>>()?.join("\n"))
 }
 
-fn indented(text: &str) -> String {
+pub fn indented(text: &str) -> String {
     text.lines().map(|line| if line.is_empty() { "\n".to_owned() } else { format!("    {line}\n") }).collect()
 }
