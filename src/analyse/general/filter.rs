@@ -112,6 +112,8 @@ fn xml(character: char) -> String {
         '>' => "&gt;".into(),
         '"' => "&quot;".into(),
         '\'' => "&apos;".into(),
+        '\r' => "&#13;".into(),
+        '\0'..='\u{8}' | '\u{b}'..' ' | '\u{fffe}' | '\u{ffff}' => char::REPLACEMENT_CHARACTER.into(),
         _ => character.into(),
     }
 }

@@ -51,6 +51,7 @@ fn filters_do_as_the_manual_says() {
     assert_eq!(through("trim(T)", r"' a b\n'"), "a b");
     assert_eq!(through("json(T)", r#"'"\\\n\u{8}\u{c}\u{1f}\u{7f}'"#), "\\\"\\\\\\n\\b\\f\\u001f\u{7f}");
     assert_eq!(through("xml(T)", r#"'<&>"\''"#), "&lt;&amp;&gt;&quot;&apos;");
+    assert_eq!(through("xml(T)", r"'\r\n\t\u{1b}\u{ffff}'"), "&#13;\n\t\u{fffd}\u{fffd}");
     assert_eq!(through("strip(T, 1, 2) strip(T, 3, 3)", "'éèàùç'"), "èà");
     assert_eq!(through("replace(T, 'aa', 'b')", "'aaa'"), "ba");
     assert_eq!(through("indent(T, '>')", r"'a\n\r\n\rb\rc'"), ">a\n\r\n\r>b\rc");

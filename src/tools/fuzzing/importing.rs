@@ -5,18 +5,22 @@ use crate::base::diagnostic::{Diagnostic, Source};
 use crate::read::{grammar, spec};
 use crate::tools::import::{Files, Format, Stop, import};
 
+/// Imports an ANTLR grammar.
 pub fn antlr(bytes: &[u8]) {
     with_import(Format::Antlr, bytes, assert_well_formed);
 }
 
+/// Imports a yacc grammar.
 pub fn yacc(bytes: &[u8]) {
     with_import(Format::Yacc, bytes, assert_well_formed);
 }
 
+/// Imports a LALRPOP grammar.
 pub fn lalrpop(bytes: &[u8]) {
     with_import(Format::Lalrpop, bytes, assert_well_formed);
 }
 
+/// Imports an ABNF grammar.
 pub fn abnf(bytes: &[u8]) {
     with_import(Format::Abnf, bytes, assert_well_formed);
 }

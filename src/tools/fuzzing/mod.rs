@@ -73,7 +73,9 @@ pub fn interpret(bytes: &[u8]) {
             return;
         }
         let interpreter = Interpreter::new(&translator);
-        inputs_for(&translator, bytes).iter().for_each(|input| assert_agreement(&interpreter, input));
+        for input in inputs_for(&translator, bytes) {
+            assert_agreement(&translator.grammar, &interpreter, &input);
+        }
     });
 }
 
@@ -119,10 +121,11 @@ fn explain(source: &Source, grammar: &Grammar, summary: Option<Summary>) {
     show(source, views);
 }
 
-fn assert_agreement(interpreter: &Interpreter, input: &str) {
-    let whole = interpreter.translate(input);
-    let refusal = whole.as_ref().err();
-    assert_eq!(interpreter.validate(input).as_ref().err(), refusal, "validate differs on {input:?}");
+fn assert_agreement(grammar: &Grammar, interpreter: &Interpreter, input: &str) {
+    let (whole, refusal) = (interpreter.translate(input), interpreter.validate(input).err());
+    // Only a translation runs the spec's filters, which may refuse their text.
+    let may_be_filtered = whole.is_err() && !grammar.filters.is_empty();
+    assert!(may_be_filtered || whole.as_ref().err() == refusal.as_ref(), "validate differs on {input:?}");
 
     let mut written = Vec::new();
     let streamed = match interpreter.translate_stream(&mut ByteByByte(input.as_bytes()), &mut written) {
@@ -134,7 +137,7 @@ fn assert_agreement(interpreter: &Interpreter, input: &str) {
 
     let (tree, errors) = interpreter.parse_tree(input);
     assert_eq!(tree.text(), input, "the tree loses text");
-    assert_eq!(errors.first(), refusal, "the tree's first error differs on {input:?}");
+    assert_eq!(errors.first(), refusal.as_ref(), "the tree's first error differs on {input:?}");
     black_box(tree.to_string());
 }
 

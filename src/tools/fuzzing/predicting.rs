@@ -31,7 +31,7 @@ pub fn predict(bytes: &[u8]) {
             GeneralTranslator::new(grammar, &translator.lexicon).with_filters(&translator.filters);
         for input in &inputs {
             // Each entry point runs on what the ones before it have left in the memory of predictions.
-            assert_agreement(&interpreter, input);
+            assert_agreement(grammar, &interpreter, input);
             if input.len() > LONGEST_INPUT {
                 continue;
             }
