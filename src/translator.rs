@@ -11,6 +11,7 @@ use crate::analyse::scanner::Lexicon;
 use crate::analyse::sets::{Sets, cycles};
 use crate::base::diagnostic::{Diagnostic, Source};
 use crate::base::id::IdVec;
+use crate::base::order::Sorting;
 use crate::plan::{self, Decided, Plan};
 use crate::read::grammar::{self, Engine, FilterId, Grammar, Prediction, Settling};
 
@@ -40,7 +41,7 @@ impl<T> Outcome<T> {
         allowed: &[crate::base::diagnostic::Code],
     ) -> Self {
         diagnostics.retain(|diagnostic| diagnostic.is_error() || !allowed.contains(&diagnostic.code));
-        diagnostics.sort_by_key(|diagnostic| diagnostic.labels.first().map(|label| label.span.start));
+        diagnostics.order_by_key(|diagnostic| diagnostic.labels.first().map(|label| label.span.start));
         Outcome { result: result.filter(|_| !diagnostics.iter().any(Diagnostic::is_error)), diagnostics }
     }
 }

@@ -1218,13 +1218,15 @@ mod support {
             while let Some(&byte) = bytes.get(at) {
                 at += match byte {
                     b'!'.. => break,
-                    b' ' => {
-                        match bytes[at..].first_chunk().map(|&chunk| u64::from_le_bytes(chunk) ^ (0x20 * ONES)) {
-                            Some(0) => 8,
-                            Some(others) => others.trailing_zeros() as usize / 8,
-                            None => 1,
+                    b' ' => loop {
+                        match bytes.get(at..at.wrapping_add(8)).and_then(<[u8]>::first_chunk) {
+                            Some(chunk) if *chunk == [b' '; 8] => at += 8,
+                            Some(&chunk) => {
+                                break (u64::from_le_bytes(chunk) ^ (0x20 * ONES)).trailing_zeros() as usize / 8;
+                            }
+                            None => break rarely(usize::from(bytes.get(at) == Some(&b' '))),
                         }
-                    }
+                    },
                     _ if blanks[usize::from(byte)] => 1,
                     _ => break,
                 };

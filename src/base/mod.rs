@@ -3,4 +3,5 @@
 pub mod diagnostic;
 pub mod files;
 pub mod id;
+pub mod order;
 pub mod partition;

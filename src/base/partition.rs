@@ -3,6 +3,8 @@
 use std::collections::{BTreeMap, HashMap};
 use std::hash::Hash;
 
+use crate::base::order::Sorting;
+
 /// Numbers the classes of states that have equal `signatures` and, position by position, `successors`
 /// of one class. Classes are numbered by their first state, so state 0 is in class 0.
 ///
@@ -31,7 +33,7 @@ pub fn equivalent_states<Signature: Eq + Hash>(
         let mut moved = Vec::new();
         for (old, parts) in splits {
             let mut parts: Vec<Vec<usize>> = parts.into_values().collect();
-            parts.sort_by_key(Vec::len);
+            parts.order_by_key(Vec::len);
             let untouched = members[old].len() - parts.iter().map(Vec::len).sum::<usize>();
             if parts.last().is_some_and(|largest| largest.len() > untouched) {
                 parts.pop();

@@ -1,7 +1,7 @@
 //! The constants for tokens, sets and kinds. A file has those that its code names.
 
 use std::cell::RefCell;
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use super::names::{Namer, Names, camel, printable};
 use super::print::Item;
@@ -22,7 +22,7 @@ pub struct Constants<'a> {
     /// Each variant of `Kind`, by the number of its elements. No node is made of some tokens.
     pub kinds: Vec<Option<String>>,
     /// The rule that each set begins.
-    firsts: BTreeMap<TokenSet, RuleId>,
+    firsts: HashMap<TokenSet, RuleId>,
     named: RefCell<Named>,
 }
 
@@ -39,7 +39,7 @@ struct Named {
 impl<'a> Constants<'a> {
     pub fn new(grammar: &'a Grammar, plan: &Plan) -> Self {
         let (names, sets) = (Names::of(grammar, &plan.scanning.scanner), plan.scanning.sets.clone());
-        let mut firsts = BTreeMap::new();
+        let mut firsts = HashMap::new();
         if let Machine::TopDown(machine) = &plan.machine {
             for function in machine.functions.iter() {
                 if let Some(first) = function.nodes[Program::START].decision {

@@ -7,6 +7,7 @@ use super::scanner::{byte_literal, pattern_of};
 use super::support::{Marks, inline_always};
 use crate::analyse::scanner::{AsciiSet, Switch};
 use crate::base::id::Id;
+use crate::base::order::Sorting;
 use crate::plan::{DEFAULT_DEPTH, Look, Machine, NodeKind, Then, Wanted, WantedId, bit_words, suppliable};
 use crate::read::grammar::{ModeChange, TokenId};
 
@@ -254,7 +255,7 @@ fn output(context: &Context, tables: &mut Tables) {
         // Most characters may touch most tokens, so the complement is the shorter to write.
         let enders = context.plan.scanning.scanner.enders(context.grammar);
         let mut kinds = Vec::from_iter(enders.iter().copied());
-        kinds.sort_unstable();
+        kinds.order();
         kinds.dedup();
         let kind = |&set: &AsciiSet| if set == 0 { "0".to_owned() } else { format!("!{:#x}", !set) };
         tables.table_field("enders", "u128", kinds.iter().map(kind));

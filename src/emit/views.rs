@@ -6,6 +6,7 @@ use super::context::Context;
 use super::names::{Namer, identifier, printable, snake};
 use super::print::Item;
 use crate::base::id::IdVec;
+use crate::base::order::Gather;
 use crate::plan::NodeKind;
 use crate::plan::views::{Field, FieldName, Fields, Part, Selection, View};
 use crate::read::grammar::RuleId;
@@ -23,7 +24,7 @@ struct Viewing<'a> {
 
 pub fn module(context: &Context) -> Option<Item> {
     let views = context.plan.views.as_ref()?;
-    let mut taken = BTreeSet::from_iter(views.ids().map(|rule| context.constants.kind(rule).to_owned()));
+    let mut taken = views.ids().map(|rule| context.constants.kind(rule).to_owned()).into_set();
     let mut namer = Namer::avoiding(taken.clone());
     let node = |(rule, view): (RuleId, &View)| match context.constants.kind(rule) {
         name if view.variants.is_empty() => name.to_owned(),

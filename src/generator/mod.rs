@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 
 use crate::base::diagnostic::{Colour, Diagnostic, Source, render};
 use crate::base::files;
+use crate::base::order::Sorting;
 use crate::emit::{self, Library, Options};
 use crate::read::spec;
 use crate::translator::{compile, with_large_stack};
@@ -146,7 +147,7 @@ fn specs_at(path: &Path) -> Result<Vec<PathBuf>, Error> {
     if specs.iter().any(|spec| !parts.iter().any(|part| files::is_same(spec, part))) {
         specs.retain(|spec| !parts.iter().any(|part| files::is_same(spec, part)));
     }
-    specs.sort();
+    specs.order();
     if specs.is_empty() {
         Err(Error::new(format!("the folder {} holds no .rtf file", path.display())))
     } else {

@@ -12,6 +12,7 @@ use crate::analyse::ascent::{self, Ascent, Certainty, ItemSet, Origin, SetId};
 use crate::analyse::automaton::{Automata, Effects, Keep, Op, Program, StateId, Symbol, Way};
 use crate::analyse::lookahead::Outcome;
 use crate::base::id::{Id, IdVec, Interner, ids};
+use crate::base::order::Gather;
 use crate::read::grammar::{Grammar, Level, RuleId};
 
 ids!(WorkId, ArrowId);
@@ -133,7 +134,7 @@ impl BottomUp {
     pub fn names(&self, grammar: &Grammar) -> IdVec<SetId, String> {
         let mut names: IdVec<SetId, String> = IdVec::filled("#".to_owned(), self.rows.len());
         let entries: std::collections::BTreeMap<SetId, Symbol> =
-            self.arrows.iter().map(|arrow| (arrow.to, arrow.symbol)).collect();
+            self.arrows.iter().map(|arrow| (arrow.to, arrow.symbol)).into_map();
         let mut counts = std::collections::HashMap::new();
         for (set, symbol) in entries {
             let name = match symbol {

@@ -1,12 +1,13 @@
 //! Choices made ready to run: one branch for each way, with the set of tokens to look for.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use super::lines::LineStarts;
 use super::wanted::{Context, WantedId, WantedSets};
 use crate::analyse::automaton::{Network, StateId, Way};
 use crate::analyse::lookahead::{self, Arm, Choice, Looks, Outcome};
 use crate::base::id::{Interner, ids};
+use crate::base::order::Gather;
 use crate::read::grammar::{Associativity, CodeId, Grammar, Level, TokenSet};
 
 ids!(DecisionId, LookId);
@@ -156,11 +157,11 @@ impl<'a> Decisions<'a> {
 
     fn branches(&mut self, choice: &Choice) -> Vec<Branch> {
         let mut branches: Vec<Branch> = Vec::new();
-        let mut places: BTreeMap<Way, usize> = BTreeMap::new();
+        let mut places: HashMap<Way, usize> = HashMap::new();
         let (mut contested, mut root) = (BTreeSet::new(), Vec::new());
         for arm in &choice.arms {
             let ways = match arm.outcome {
-                Outcome::Take(way) | Outcome::Guarded(_, way) => BTreeSet::from([way]),
+                Outcome::Take(way) | Outcome::Guarded(_, way) => [way].into_set(),
                 Outcome::Look(look) => {
                     let mut later = self.later(look);
                     later.ways.retain(|&way| Some(way) != choice.default);
@@ -204,7 +205,7 @@ impl<'a> Decisions<'a> {
             return known.clone();
         }
         let choice = &self.choices[id];
-        let (mut arms, mut depth, mut ways) = (Vec::new(), 1, BTreeSet::from_iter(choice.default));
+        let (mut arms, mut depth, mut ways) = (Vec::new(), 1, choice.default.into_set());
         for arm in &choice.arms {
             let then = match arm.outcome {
                 Outcome::Take(way) | Outcome::Guarded(_, way) => {

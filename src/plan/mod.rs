@@ -43,6 +43,7 @@ use crate::analyse::scanner::Lexicon;
 use crate::analyse::sets::Sets;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::id::IdVec;
+use crate::base::order::{Gather, Sorting};
 use crate::read::grammar::{Grammar, RuleId, TokenId};
 use decision::Decisions;
 
@@ -147,7 +148,7 @@ pub fn build(
         .ids()
         .filter(|&rule| grammar.rules[rule].recovery.is_some())
         .filter(follows_itself)
-        .collect();
+        .into_set();
     let views = grammar.views.map(|_| views::of(grammar, lexicon.soft()));
     Ok(Plan {
         scanning,
@@ -171,6 +172,6 @@ fn descriptions(grammar: &Grammar, analysed: &Sets, sets: &mut WantedSets) -> Ve
     let mut described = Vec::from_iter(
         described.filter_map(|(id, rule)| Some((rule.description.clone()?, &analysed.first[id]))),
     );
-    described.sort_by_key(|(_, first)| std::cmp::Reverse(first.len()));
+    described.order_by_key(|(_, first)| std::cmp::Reverse(first.len()));
     described.into_iter().map(|(words, first)| (words, sets.plain(first.clone()))).collect()
 }

@@ -3,7 +3,7 @@
 //! One call on each cycle counts, so that a bracket in the input is one level however many rules lie
 //! between it and the next.
 
-use std::collections::BTreeSet;
+use std::collections::HashSet;
 
 use crate::analyse::automaton::{Edge, Floor, Network, Position, StateId, Symbol};
 use crate::base::id::IdVec;
@@ -13,7 +13,7 @@ use crate::read::grammar::{Engine, Grammar, RuleId};
 const LONGEST_CHAIN: usize = 64;
 
 /// Pairs of caller and callee.
-pub(super) struct Nesting(BTreeSet<(RuleId, RuleId)>);
+pub(super) struct Nesting(HashSet<(RuleId, RuleId)>);
 
 #[derive(Clone, Copy)]
 enum Visit {
@@ -25,7 +25,7 @@ enum Visit {
 
 impl Nesting {
     pub fn of(grammar: &Grammar, network: &Network) -> Self {
-        let mut nesting = Nesting(BTreeSet::new());
+        let mut nesting = Nesting(HashSet::new());
         let mut visits = IdVec::filled(Visit::Unseen, network.rules.len());
         for &start in &grammar.starts {
             nesting.visit(grammar, network, start, &mut visits);

@@ -5,6 +5,7 @@
 use std::collections::{BTreeSet, VecDeque};
 
 use crate::analyse::scanner::{EntryId, ScanState, Scanner};
+use crate::base::order::Gather;
 use crate::read::grammar::TokenId;
 
 /// In bytes, with a prefix such as Python's `rb`.
@@ -51,7 +52,7 @@ pub(super) fn quotes(scanner: &Scanner) -> Vec<Quote> {
 
 /// The token that the shortest text from a state ends, and the last byte of that text.
 fn closer(scanner: &Scanner, inside: ScanState) -> Option<(TokenId, u8)> {
-    let (mut open, mut seen) = (VecDeque::from([inside]), BTreeSet::from([inside]));
+    let (mut open, mut seen) = (VecDeque::from([inside]), [inside].into_set());
     while let Some(state) = open.pop_front() {
         for (byte, &class) in (0..).zip(&scanner.alphabet.ascii) {
             let Some(to) = scanner.states[state].next[class].filter(|&to| seen.insert(to)) else { continue };

@@ -7,6 +7,7 @@ use super::wanted::{WantedId, WantedSets};
 use crate::analyse::scanner::{EntryId, Lexicon, Scanner};
 use crate::base::diagnostic::Diagnostic;
 use crate::base::id::{Id, Interner};
+use crate::base::order::Gather;
 use crate::read::grammar::{Grammar, Lexer, TokenId, TokenSet};
 
 pub struct Scanning {
@@ -39,7 +40,7 @@ impl Scanning {
         looked_for: impl Iterator<Item = WantedId>,
     ) -> Result<Self, Diagnostic> {
         let mut scanned: BTreeSet<WantedId> =
-            looked_for.chain([WantedId::of(TokenId::END), sets.skips, sets.literals]).collect();
+            looked_for.chain([WantedId::of(TokenId::END), sets.skips, sets.literals]).into_set();
         let contexts = scanned.iter().filter_map(|&set| sets[set].context.as_ref());
         scanned.extend(Vec::from_iter(
             contexts.flat_map(|context| [context.deeper, context.shallower]).flatten(),
@@ -54,7 +55,7 @@ impl Scanning {
             listed_in.extend((!rivals.is_empty()).then(|| (set, sets.plain(rivals))));
             Some((set, EntryId::new(candidates.intern(all.without(&apart)).index() + 1)))
         };
-        let entries = scanned.into_iter().filter_map(entry).collect();
+        let entries = scanned.into_iter().filter_map(entry).into_map();
         let scanner = lexicon.scanner(grammar, &candidates)?;
         Ok(Scanning { quotes: quotes(&scanner), scanner, sets, entries, listed, listed_in, lines })
     }

@@ -4,6 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::NodeKind;
 use crate::base::id::IdVec;
+use crate::base::order::Gather;
 use crate::read::grammar::{Alternative, Grammar, Item, ItemKind, RuleId, Times, TokenId, TokenKind};
 
 pub struct View {
@@ -319,7 +320,7 @@ impl Shaping<'_> {
     }
 
     fn field(&self, name: FieldName, parts: &[usize]) -> Field {
-        let parts = Vec::from_iter(BTreeSet::from_iter(parts.iter().copied()));
+        let parts = Vec::from_iter(parts.iter().copied().into_set());
         let (mut kinds, mut others) = (BTreeSet::new(), BTreeSet::new());
         for (at, part) in self.shape.iter().enumerate() {
             if let Part::Child(own) = part {
@@ -327,7 +328,7 @@ impl Shaping<'_> {
                     .extend(own.iter().copied());
             }
         }
-        let rule = match Vec::from_iter(BTreeSet::from_iter(parts.iter().map(|at| self.reads[at].0)))[..] {
+        let rule = match Vec::from_iter(parts.iter().map(|at| self.reads[at].0).into_set())[..] {
             [NodeKind::Rule(rule)] => Some(rule),
             _ => None,
         };

@@ -345,7 +345,8 @@ impl<'input, M: Mode, L: Language> Parser<&'input str, M, L> {
     #[inline]
     pub(crate) fn for_tree(language: L, input: &'input str) -> Self {
         let mut parser = Parser::new(language, input, String::new());
-        parser.tree.elements.reserve(input.len() / 8);
+        // Source code has an element for about three bytes. A large list grows without being copied.
+        parser.tree.elements.reserve((input.len() / 3).min(1 << 16).max(input.len() / 8));
         parser
     }
 

@@ -230,12 +230,8 @@ impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
         if token == lines.newline || token == lines.indent || token == lines.dedent {
             self.pass_layout_token(lines);
         } else if token != Token::END {
-            if tables.holds(lines.openers, token) {
-                layout.brackets = layout.brackets.saturating_add(1);
-            }
-            if tables.holds(lines.closers, token) {
-                layout.brackets = layout.brackets.saturating_sub(1);
-            }
+            let (opens, closes) = (tables.holds(lines.openers, token), tables.holds(lines.closers, token));
+            layout.brackets = layout.brackets.saturating_add(opens.into()).saturating_sub(closes.into());
             (layout.in_line, layout.measured, layout.joins) = (true, true, false);
         }
     }

@@ -8,6 +8,7 @@ use super::model::{Action, ByDefault, Ending, ItemSet};
 use crate::analyse::automaton::{Network, Symbol, Way};
 use crate::analyse::lookahead::{Clash, Tries};
 use crate::base::id::Id;
+use crate::base::order::Sorting;
 use crate::read::grammar::{Associativity, Grammar, Item, ItemKind, Level, Settling, TokenId, TokenSet};
 
 pub(super) struct Settler<'s> {
@@ -67,7 +68,7 @@ impl Settler<'_> {
         };
         let shifts = Vec::from_iter(ways.iter().filter_map(shift));
         let mut reductions = Vec::from_iter(ways.iter().filter_map(|&way| Some((way, self.ending(way)?))));
-        reductions.sort_by_key(|&(way, _)| self.order(way));
+        reductions.order_by_key(|&(way, _)| self.order(way));
         let (mut used, mut refused) = (BTreeSet::new(), TokenSet::default());
         for (reduction, ending) in reductions.into_iter().filter(|_| !shifts.is_empty()) {
             let mut losses = Vec::new();
@@ -109,7 +110,7 @@ impl Settler<'_> {
     /// A shift wins, and else the reduction that stands first.
     pub fn by_default(&mut self, clash: &Clash) -> Vec<ByDefault> {
         let mut ways = clash.ways.clone();
-        ways.sort_by_key(|&way| self.order(way));
+        ways.order_by_key(|&way| self.order(way));
         let winner = self.ending(ways[0]);
         ways[1..].iter().for_each(|&loser| self.lose(loser, &clash.tokens));
         let settled = |loser| ByDefault { winner, loser, tokens: clash.tokens.clone() };

@@ -1,11 +1,12 @@
 //! Settles, by their levels, the end of one alternative against an operator that would extend its operand.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 
 use super::model::Action;
 use crate::analyse::automaton::{StateId, Symbol, Way};
 use crate::analyse::lookahead::{Contender, Tries};
 use crate::analyse::sets::Sets;
+use crate::base::order::Gather;
 use crate::read::grammar::{Associativity, Grammar, Level, Settling, TokenSet};
 
 pub(super) struct Precedence<'a> {
@@ -98,7 +99,7 @@ impl Precedence<'_> {
     /// The numbers of the alternatives that a state lies in.
     fn endings_from(&self, state: StateId) -> impl Iterator<Item = usize> {
         let states = &self.sets.network.states;
-        let (mut seen, mut open) = (BTreeSet::from([state]), vec![state]);
+        let (mut seen, mut open) = ([state].into_set(), vec![state]);
         while let Some(state) = open.pop() {
             open.extend(states[state].edges.iter().map(|edge| edge.to).filter(|&to| seen.insert(to)));
         }
@@ -127,6 +128,6 @@ impl Precedence<'_> {
             let others = levels.iter().filter(|(other, _)| *other != level);
             Some(((*level)?, others.fold(tokens.clone(), |rest, (_, taken)| rest.without(taken))))
         };
-        levels.iter().filter_map(own).collect()
+        levels.iter().filter_map(own).into_map()
     }
 }

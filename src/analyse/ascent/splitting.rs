@@ -1,12 +1,13 @@
 //! Builds the item sets again, with the contexts that matter: the tokens that have been traced back to each item.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 
 use super::lookaheads::{ItemId, Lookaheads};
 use super::model::{Ascent, ItemSet, Origin, SetId, Transition};
 use crate::analyse::automaton::Way;
 use crate::analyse::sets::Sets;
 use crate::base::id::{IdVec, Interner};
+use crate::base::order::Gather;
 use crate::read::grammar::TokenSet;
 
 const MOST_TRANSITIONS: usize = 6_000_000;
@@ -61,8 +62,8 @@ impl Splitter<'_> {
     /// Hands the contexts of the kernel on to the rules that can end its items.
     fn inherited(&self, set: &ItemSet, contexts: Vec<TokenSet>) -> BTreeMap<Origin, TokenSet> {
         let kernel = (0..).map(Origin::Kernel).zip(contexts).filter(|(_, tokens)| !tokens.is_empty());
-        let mut inherited = BTreeMap::from_iter(kernel);
-        let mut open = BTreeSet::from_iter(inherited.keys().copied());
+        let mut inherited = kernel.into_map();
+        let mut open = inherited.keys().copied().into_set();
         while let Some(origin) = open.pop_first() {
             let (state, tokens) = (set.state_of(origin, self.sets.network), inherited[&origin].clone());
             for edge in

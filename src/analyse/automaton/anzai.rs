@@ -14,6 +14,7 @@ use super::outputs::Outputs;
 use super::ways::Sharing;
 use crate::base::diagnostic::{Diagnostic, Source, Span};
 use crate::base::id::{Id, IdVec, Interner};
+use crate::base::order::Sorting;
 use crate::read::grammar::{
     Alternative, CodeId, Engine, Grammar, Item, ItemKind, RuleId, Times, Value, quote_output,
 };
@@ -55,7 +56,7 @@ pub fn build(source: &Source, grammar: &Grammar) -> Result<Anzai, Diagnostic> {
 /// The edges in the order of the text, `[;]` last.
 pub fn in_written_order(edges: &[Edge]) -> Vec<(usize, &Edge)> {
     let mut edges: Vec<_> = edges.iter().enumerate().collect();
-    edges.sort_by_key(|(_, edge)| edge.places.first());
+    edges.order_by_key(|(_, edge)| edge.places.first());
     edges
 }
 

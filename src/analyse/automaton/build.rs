@@ -19,6 +19,7 @@ use super::trail::Logging;
 use super::ways::Sharing;
 use crate::base::diagnostic::{Code, Diagnostic};
 use crate::base::id::IdVec;
+use crate::base::order::{Gather, Sorting};
 use crate::read::grammar::{Grammar, Prediction, RuleId};
 
 /// The most edges that a rule may have beyond one for each place in its text. Each becomes code.
@@ -65,7 +66,7 @@ pub fn build(grammar: &Grammar) -> Result<Automata, Diagnostic> {
         programs.push(program);
     }
     let mut ambiguities = builder.ambiguities;
-    ambiguities.sort_by_key(|ambiguity| ambiguity.rule);
+    ambiguities.order_by_key(|ambiguity| ambiguity.rule);
     Ok(Automata { network, programs, outputs: facts.outputs, ambiguities })
 }
 
@@ -76,7 +77,7 @@ impl Builder<'_> {
         let mut cycles = LeftCycles::of(grammar, &self.facts.emptiness);
         let mut allowance = Allowance::Nodes(MOST_WRITTEN_OUT);
         let mut programs = BTreeMap::new();
-        let mut open: BTreeSet<RuleId> = grammar.starts.iter().copied().collect();
+        let mut open: BTreeSet<RuleId> = grammar.starts.iter().copied().into_set();
         while let Some(rule) = open.pop_first() {
             let nfa = lower_rule(self.facts, rule, cycles.members(&rule), &mut allowance);
             if allowance == Allowance::Overdrawn {
@@ -160,7 +161,7 @@ fn shares_a_call(program: &Program) -> bool {
 
 fn repeated_edges(program: &Program) -> usize {
     let moves = || program.steps.iter().flat_map(|step| &step.moves);
-    let places: BTreeSet<_> = moves().flat_map(|next| &next.places).collect();
+    let places: BTreeSet<_> = moves().flat_map(|next| &next.places).into_set();
     moves().count().saturating_sub(places.len())
 }
 

@@ -14,6 +14,7 @@ use super::op::{Op, tidy};
 use super::program::{Effects, Leaving, Move, Program, Step, StepId};
 use super::ways::{Candidate, Group, Sharing, group};
 use crate::base::id::{IdVec, Interner};
+use crate::base::order::Sorting;
 
 /// The most states that one rule's automaton may have.
 pub const MOST_STATES: usize = 50_000;
@@ -138,7 +139,7 @@ pub(super) fn determinize(
         }
         steps.push(step);
     }
-    undecided.sort();
+    undecided.order();
     undecided.dedup();
     Ok(Program {
         slots: nfa.slots.clone(),

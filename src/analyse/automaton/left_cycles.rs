@@ -3,6 +3,7 @@
 use super::emptiness::Emptiness;
 use crate::analyse::closure::{Relation, components};
 use crate::base::id::{IdVec, ids};
+use crate::base::order::Sorting;
 use crate::read::grammar::{Alternative, End, Engine, Grammar, Item, ItemKind, Prediction, RuleId};
 
 /// A cycle is written out once for each of its rules that is called. This bounds the items of all copies.
@@ -30,7 +31,7 @@ impl LeftCycles {
         for mut members in components(&left_corners) {
             members.retain(|rule| !grammar.inlined.contains(rule));
             if members.len() > 1 {
-                members.sort();
+                members.order();
                 let cycle = cycles.members.push(members);
                 cycles.members[cycle].iter().for_each(|&rule| cycles.of_rule[rule] = Some(cycle));
             }

@@ -3,6 +3,7 @@
 use super::network::{Edge, Exit, Network, Rank, State, StateId};
 use super::program::{Effects, Move, Program, Step, StepId};
 use crate::base::id::Id;
+use crate::base::order::Sorting;
 use crate::base::partition::{equivalent_states, representatives};
 use crate::read::grammar::{Engine, RuleId};
 
@@ -15,7 +16,7 @@ fn input_signature(step: &Step) -> impl Eq + std::hash::Hash + use<> {
     let ranks: Vec<Rank> =
         step.moves.iter().map(|next| next.rank).chain(step.exit.iter().map(|exit| exit.rank)).collect();
     let mut distinct = ranks.clone();
-    distinct.sort();
+    distinct.order();
     distinct.dedup();
     let ranking: Vec<usize> =
         ranks.iter().map(|rank| distinct.partition_point(|lower| lower < rank)).collect();
@@ -36,7 +37,7 @@ fn merged(program: &Program, classes: &[usize]) -> Vec<Step> {
     }
     for next in steps.iter_mut().flat_map(|step| &mut step.moves) {
         next.to = StepId::new(classes[next.to.index()]);
-        next.places.sort();
+        next.places.order();
         next.places.dedup();
     }
     steps

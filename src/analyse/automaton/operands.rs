@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::network::{Floor, Position};
+use crate::base::order::Gather;
 use crate::read::grammar::{Alternative, Associativity, End, Engine, Grammar, Item, Level, RuleId};
 
 /// The levels of a rule's alternatives that begin with the rule.
@@ -24,7 +25,7 @@ impl<'a> Operators<'a> {
     pub fn of(grammar: &'a Grammar, rule: RuleId) -> Self {
         let alternatives = grammar.rules[rule].alternatives.iter().filter(|_| grammar.engine == Engine::Ll);
         let rounds = alternatives.filter(|alternative| !alternative.calls_of(rule, End::Front).is_empty());
-        Operators { grammar, rule, levels: rounds.filter_map(|round| round.level).collect() }
+        Operators { grammar, rule, levels: rounds.filter_map(|round| round.level).into_set() }
     }
 
     pub fn level(&self, alternative: &Alternative) -> Option<Level> {

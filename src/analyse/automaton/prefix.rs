@@ -4,6 +4,7 @@ use std::collections::{BTreeSet, HashMap};
 
 use super::network::{Position, Symbol};
 use super::nfa::{Nfa, NodeId, NodeKind};
+use crate::base::order::Gather;
 use crate::read::grammar::{RuleId, TokenId};
 
 pub(super) struct Prefix {
@@ -49,7 +50,7 @@ impl Prefix {
     pub fn paths_to(&self, is_wanted: impl Fn(NodeId) -> bool) -> Option<Paths> {
         let mut open: Vec<NodeId> = self.ends.iter().copied().filter(|&end| is_wanted(end)).collect();
         let mut paths =
-            Paths { entry: self.entry, ends: open.iter().copied().collect(), nodes: BTreeSet::new() };
+            Paths { entry: self.entry, ends: open.iter().copied().into_set(), nodes: BTreeSet::new() };
         while let Some(node) = open.pop() {
             if paths.nodes.insert(node) {
                 open.extend(self.sources.get(&node).into_iter().flatten());

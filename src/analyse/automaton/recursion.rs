@@ -7,7 +7,7 @@
 //! starts with a `β` of any of them, and each has a node where it is complete, from which the rounds of
 //! those that begin with it go on. Only the rule that was called may end there.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::{BTreeSet, HashMap};
 
 use super::lowering::{Allowance, Facts, Lowering, Writes};
 use super::network::{Gate, Symbol};
@@ -39,7 +39,7 @@ pub(super) fn lower_rule(facts: &Facts, rule: RuleId, cycle: &[RuleId], allowanc
     let mut lowering = Lowering::new(facts, *allowance);
     let values: Vec<Option<Slot>> = cycle.iter().map(|&member| lowering.slot_for_value_of(member)).collect();
     let has_floor = Operators::of(grammar, rule).has_operands();
-    let mut members = BTreeMap::new();
+    let mut members = HashMap::new();
     for (&member, value) in cycle.iter().zip(values) {
         let mut branches = branches(&mut lowering, member, cycle, value);
         // The floor that this rule is called with says nothing of another's operators.
@@ -104,7 +104,7 @@ struct Joining<'a> {
     grammar: &'a Grammar,
     nfa: &'a mut Nfa,
     rule: RuleId,
-    members: &'a BTreeMap<RuleId, Member>,
+    members: &'a HashMap<RuleId, Member>,
     /// Before the alternatives that begin with no member.
     fork: NodeId,
     /// The capture of all that the rule writes, where a round must put something before it.
@@ -121,7 +121,7 @@ impl<'a> Joining<'a> {
         grammar: &'a Grammar,
         nfa: &'a mut Nfa,
         rule: RuleId,
-        members: &'a BTreeMap<RuleId, Member>,
+        members: &'a HashMap<RuleId, Member>,
     ) -> Self {
         let fork = nfa.add(NodeKind::Empty, 0);
         Joining { grammar, nfa, rule, members, fork, so_far: None, earlier: None, start: None, pinned: false }

@@ -1,6 +1,6 @@
 //! Logs undecided moves at run time, for a rule in which the wait has no bound.
 
-use std::collections::{BTreeMap, BTreeSet, HashSet};
+use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 
 use super::delay::Held;
 use super::determinize::{Advance, MOST_ARCS, Reading, Subset, Taken, TooLarge, Waiting, take_common_prefix};
@@ -10,6 +10,7 @@ use super::op::{BlockId, Keep, LogId, LogSlots, Made, Op, Slot, SlotKind, Type, 
 use super::outputs::Outputs;
 use super::program::{Effects, Logged, Program, StepId, Trail};
 use crate::base::id::{IdVec, Interner};
+use crate::base::order::Gather;
 use crate::read::grammar::RuleId;
 
 pub(super) struct Logging<'a> {
@@ -35,7 +36,7 @@ impl<'a> Logging<'a> {
         });
         let typed: BTreeSet<RuleId> = kept
             .filter_map(|symbol| if let Symbol::Rule(rule, _) = symbol { Some(rule) } else { None })
-            .collect();
+            .into_set();
         let queue = |rule| {
             let list = SlotKind::Value(Type::List(Box::new(Type::OfRule(rule))));
             (rule, (nfa.add_slot("held", SlotKind::Value(Type::OfRule(rule))), nfa.add_slot("queue", list)))
@@ -43,7 +44,7 @@ impl<'a> Logging<'a> {
         Logging {
             outputs,
             slots,
-            queues: typed.into_iter().map(queue).collect(),
+            queues: typed.into_iter().map(queue).into_map(),
             logs: Interner::default(),
             blocks: Interner::default(),
         }
@@ -64,7 +65,7 @@ impl<'a> Logging<'a> {
         }
         let mut work = 0;
         for id in program.steps.ids() {
-            let mut known = BTreeMap::new();
+            let mut known = HashMap::new();
             let step = &mut program.steps[id];
             let lists = step
                 .moves

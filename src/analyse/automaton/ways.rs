@@ -8,6 +8,7 @@ use super::arcs::{Arc, ArcEnd};
 use super::directors::Directors;
 use super::network::{Floor, Label, Order, Position, Symbol};
 use super::nfa::{Nfa, NodeId};
+use crate::base::order::Sorting;
 use crate::read::grammar::{RuleId, TokenSet};
 
 /// An arc, and the number of the reading that it continues.
@@ -103,7 +104,7 @@ struct Queue<'a, 'd> {
 
 /// Of the arcs to one node the first wins.
 fn in_order<'a>(nfa: &Nfa, mut arcs: Vec<Candidate<'a>>, sharing: Sharing) -> Vec<Group<'a>> {
-    arcs.sort_by_key(|(_, arc)| Reverse(arc.rank.touched));
+    arcs.order_by_key(|(_, arc)| Reverse(arc.rank.touched));
     let mut queue = Queue { nfa, sharing, groups: Vec::new() };
     let mut by_target: HashMap<(Option<Label>, Option<NodeId>), usize> = HashMap::new();
     let mut latest: HashMap<Option<Label>, usize> = HashMap::new();
@@ -124,7 +125,7 @@ fn in_order<'a>(nfa: &Nfa, mut arcs: Vec<Candidate<'a>>, sharing: Sharing) -> Ve
         by_target.insert((label, arc.target()), at);
         latest.insert(label, at);
     }
-    queue.groups.sort_by_key(|(group, _)| group.label);
+    queue.groups.order_by_key(|(group, _)| group.label);
     queue.groups.into_iter().map(|(group, _)| group).collect()
 }
 

@@ -1,6 +1,6 @@
 //! What would settle a group of conflicts. A text is proposed only if the group is gone with it.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeSet, HashSet};
 
 use super::analysis::{Analysis, Link};
 use super::causes::Group;
@@ -14,6 +14,7 @@ use super::wording::quoted_input;
 use super::{levels, operators};
 use crate::analyse::automaton::{Edge, Symbol};
 use crate::base::diagnostic::{Edit, Edits, Fix};
+use crate::base::order::{Gather, Sorting};
 use crate::read::grammar::{Engine, RuleId, quote_name};
 
 /// More changes than this at once are no cure for one mistake.
@@ -36,7 +37,7 @@ pub enum Cure {
 }
 
 /// What a conflict is known by before and after an edit.
-#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
 enum Trace {
     /// An item that competes, by where it begins in the text as the user wrote it.
     Item(Option<usize>),
@@ -50,7 +51,7 @@ pub struct Adviser<'e, 'a> {
     /// One such trial serves all reports, so those of edits must not use up its budget.
     trials_of_settings: Trials<'a>,
     /// Those of all conflicts of the spec.
-    traces: BTreeSet<Trace>,
+    traces: HashSet<Trace>,
 }
 
 impl<'e, 'a> Adviser<'e, 'a> {
@@ -166,7 +167,7 @@ impl<'e, 'a> Adviser<'e, 'a> {
         let in_order = |conflict: &Conflict| {
             let mut alternatives: Vec<_> =
                 conflict.sides.iter().filter_map(|&side| alternative_of(explorer, side)).collect();
-            alternatives.sort_by_key(|alternative| alternative.span);
+            alternatives.order_by_key(|alternative| alternative.span);
             alternatives
         };
         let promoted = |conflict: &Conflict| match greedy(explorer, conflict) {
@@ -178,7 +179,7 @@ impl<'e, 'a> Adviser<'e, 'a> {
             later.filter_map(|alternative| Change::not_preferring(analysis, alternative)).collect::<Vec<_>>()
         };
         let for_one = |conflict| promoted(conflict).map_or_else(|| demoted(conflict), |change| vec![change]);
-        let for_all: BTreeSet<Change> = group.conflicts.iter().flat_map(for_one).collect();
+        let for_all: BTreeSet<Change> = group.conflicts.iter().flat_map(for_one).into_set();
         let mut proposals = vec![for_one(conflict), Vec::from_iter(for_all)];
         proposals.extend(Change::outranking(explorer, conflict).map(|change| vec![change]));
         proposals.dedup();
@@ -287,6 +288,6 @@ fn traces(analysis: &Analysis, sides: &[Side], edits: &Edits) -> Vec<Trace> {
     if items.is_empty() { vec![Trace::Ends(sides.iter().map(name).collect())] } else { items }
 }
 
-fn traces_of_all(analysis: &Analysis, conflicts: &[Conflict]) -> BTreeSet<Trace> {
+fn traces_of_all(analysis: &Analysis, conflicts: &[Conflict]) -> HashSet<Trace> {
     conflicts.iter().flat_map(|conflict| traces(analysis, &conflict.sides, &Edits::default())).collect()
 }

@@ -1,6 +1,6 @@
 //! The warning `ambiguous`: under `%lookahead any`, inputs that only the order of the readings settles.
 
-use std::collections::BTreeSet;
+use std::collections::HashSet;
 
 use super::analysis::Analysis;
 use super::approaches::Approaches;
@@ -12,6 +12,7 @@ use super::two_readings::{Mark, Search, TwoReadings};
 use super::wording::{SETTLING_AN_AMBIGUITY, quoted_input};
 use crate::analyse::automaton::{StateId, Symbol, Way};
 use crate::base::diagnostic::{Code, Diagnostic, Span};
+use crate::base::order::Sorting;
 use crate::read::grammar::{Prediction, RuleId, TokenId, TokenSet};
 
 /// Steps for a whole spec: some tenths of a second.
@@ -36,7 +37,7 @@ pub fn ambiguities(analysis: &Analysis) -> Vec<Diagnostic> {
     let explorer = Explorer::new(analysis);
     let approaches = Approaches::new(&explorer);
     let mut open = overlaps(&explorer);
-    let (mut warnings, mut reported, mut effort) = (Vec::new(), BTreeSet::new(), EFFORT);
+    let (mut warnings, mut reported, mut effort) = (Vec::new(), HashSet::new(), EFFORT);
     for most_steps in EFFORTS_OF_ONE {
         open.retain(|&overlap| {
             let loser = places(&explorer, overlap)[1];
@@ -61,7 +62,7 @@ fn overlaps(explorer: &Explorer) -> Vec<Overlap> {
     let mut overlaps = Vec::new();
     for (id, state) in network.states.entries().filter(|(_, state)| sets.in_use[state.rule]) {
         let mut ways: Vec<Way> = state.ways().collect();
-        ways.sort_by_key(|&way| state.order(way));
+        ways.order_by_key(|&way| state.order(way));
         let (mut earlier, mut all): (Vec<(Way, TokenSet)>, _) = (Vec::new(), TokenSet::default());
         for way in ways {
             let director = sets.director(id, way);

@@ -12,6 +12,7 @@ use super::places::place;
 use crate::analyse::automaton::StateId;
 use crate::analyse::sets::{Cycle, components};
 use crate::base::diagnostic::Span;
+use crate::base::order::Sorting;
 use crate::read::grammar::{RuleId, TokenId};
 
 pub struct Group<'a> {
@@ -48,7 +49,7 @@ pub fn group<'d>(explorer: &Explorer, conflicts: Vec<Conflict<'d>>, cycles: &[Cy
     let mut caused: Vec<(Vec<Cause>, Conflict)> =
         conflicts.into_iter().map(|conflict| (finder.causes(&conflict), conflict)).collect();
     caused.retain(|(causes, _)| !causes.iter().any(is_cyclic));
-    caused.sort_by_key(|(_, conflict)| conflict.sides[0]);
+    caused.order_by_key(|(_, conflict)| conflict.sides[0]);
 
     let mut joined = UnionFind::new(caused.len());
     let mut first_with = HashMap::new();
@@ -65,7 +66,7 @@ pub fn group<'d>(explorer: &Explorer, conflicts: Vec<Conflict<'d>>, cycles: &[Cy
         group.conflicts.push(conflict);
     }
     let mut groups: Vec<Group> = groups.into_values().collect();
-    groups.sort_by_key(|group| group.conflicts[0].sides[0]);
+    groups.order_by_key(|group| group.conflicts[0].sides[0]);
     groups
 }
 

@@ -4,7 +4,7 @@
 //! Once it has read the lookahead, it and its nearest variants are finished in the shortest way and replayed.
 
 use std::cmp::Reverse;
-use std::collections::{BTreeMap, BinaryHeap, HashSet};
+use std::collections::{BinaryHeap, HashMap, HashSet};
 
 use super::contexts::{Contexts, Item, Step};
 use super::explorer::Explorer;
@@ -13,6 +13,7 @@ use super::replay::{Move, Replay, Stop};
 use super::sentences::{LONGEST_EXAMPLE, Pending};
 use super::spelling::verified_text;
 use crate::analyse::automaton::{StateId, Symbol};
+use crate::base::order::Sorting;
 use crate::read::grammar::{TokenId, TokenSet};
 
 /// Steps for all the conflicts of a spec: some tens of milliseconds.
@@ -56,7 +57,7 @@ struct Search<'s, 'a> {
     tables: Tables<'a>,
     contexts: &'s Contexts<'a>,
     /// The tokens on which a site has a conflict still. What the parser will do there is not yet known.
-    undecided: &'s BTreeMap<Site, TokenSet>,
+    undecided: &'s HashMap<Site, TokenSet>,
     settled: Settled<'a>,
     derivations: Vec<Derivation>,
     /// By the length of their shortest sentences.
@@ -74,11 +75,11 @@ pub fn find<'a>(
     mut effort: usize,
 ) -> impl Iterator<Item = LostInput<'a>> {
     // Each pair of ways gets its first search before any gets its second.
-    let mut earlier: BTreeMap<(Side, Side), usize> = BTreeMap::new();
+    let mut earlier: HashMap<(Side, Side), usize> = HashMap::new();
     settled.sort_by_cached_key(|each| {
         *earlier.entry((each.winner, each.loser)).and_modify(|n| *n += 1).or_default()
     });
-    let mut undecided: BTreeMap<Site, TokenSet> = BTreeMap::new();
+    let mut undecided: HashMap<Site, TokenSet> = HashMap::new();
     for conflict in tables.conflicts(explorer.sets) {
         let site = match conflict.route {
             Route::ToSet(_, set) => Site::Set(set),
@@ -157,7 +158,7 @@ impl<'a> Search<'_, 'a> {
     /// The shortest first.
     fn steps_to(&mut self, item: Item) -> Vec<(Item, Step)> {
         let mut steps: Vec<_> = self.contexts.steps_to(item).collect();
-        steps.sort_by_key(|&(from, step)| {
+        steps.order_by_key(|&(from, step)| {
             (self.contexts.distance(from) + self.contexts.length(step), matches!(step, Step::Call(_)), from)
         });
         self.steps += 1 + steps.len() / 4;

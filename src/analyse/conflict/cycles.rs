@@ -1,6 +1,6 @@
 //! Reports loops that need read nothing, and the left recursion that the engine cannot take.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeSet, HashSet};
 
 use super::analysis::{Analysis, Link, MOST_REPORTS};
 use super::places::{Surroundings, place};
@@ -20,7 +20,7 @@ pub fn cycles(analysis: &Analysis, cycles: &[Cycle]) -> Vec<Diagnostic> {
         Cycle::LeftRecursion(links) => left_recursion(analysis, links, &trials),
     };
     // The expansions of a macro rule, and the copies of a loop in an automaton, share their text.
-    let mut seen = BTreeSet::new();
+    let mut seen = HashSet::new();
     let is_new = |report: &Diagnostic| seen.insert(report.labels.first().map(|label| label.span));
     cycles.iter().take(MOST_REPORTS).map(report).filter(is_new).collect()
 }

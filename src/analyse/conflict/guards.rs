@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 use super::analysis::Analysis;
 use crate::analyse::lookahead::{Choice, Outcome};
 use crate::base::diagnostic::{Code, Diagnostic, Span};
+use crate::base::order::Gather;
 
 /// The guards of the rules in use. The expansions of a macro rule count as one.
 fn guards(analysis: &Analysis) -> BTreeSet<Span> {
@@ -12,7 +13,7 @@ fn guards(analysis: &Analysis) -> BTreeSet<Span> {
     let rules = analysis.grammar.rules.entries().filter(|&(id, _)| in_use[id]);
     let guards =
         rules.flat_map(|(_, rule)| rule.all_alternatives()).filter_map(|alternative| alternative.guard);
-    guards.map(|guard| analysis.grammar.code[guard].block.span).collect()
+    guards.map(|guard| analysis.grammar.code[guard].block.span).into_set()
 }
 
 pub fn unused_guards<'c>(analysis: &Analysis, choices: impl Iterator<Item = &'c Choice>) -> Vec<Diagnostic> {

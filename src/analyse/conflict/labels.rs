@@ -8,6 +8,7 @@ use super::preference::greedy;
 use super::wording::list;
 use crate::analyse::automaton::{Edge, Symbol};
 use crate::base::diagnostic::{Diagnostic, Span};
+use crate::base::order::Sorting;
 use crate::read::grammar::TokenId;
 
 const MOST_SIDES: usize = 4;
@@ -30,7 +31,7 @@ pub fn with_sides(explorer: &Explorer, mut report: Diagnostic, conflict: &Confli
         let origin = edge.callee().zip(explorer.origin(edge, conflict.token()));
         origins.extend(origin.map(|(callee, origin)| (place(origin), analysis.rule_name(callee))));
     }
-    labels.sort();
+    labels.order();
     for (at, (_, span, text)) in labels.into_iter().enumerate() {
         report = report.label(span, if at == 0 { text } else { format!("or {text}") });
     }

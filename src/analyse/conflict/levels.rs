@@ -11,6 +11,7 @@ use super::places::{Surroundings, place, reading_items};
 use super::preference::alternative_of;
 use super::wording::{list, list_in_full, quotable};
 use crate::base::diagnostic::{Edit, Fix, Span};
+use crate::base::order::Gather;
 use crate::read::grammar::{Alternative, Associativity, ItemKind, Level, RuleId, TokenId, TokenSet};
 
 /// Ways to give levels to the `lacking` alternatives of `rule`: by their operators, and by a name alone.
@@ -104,9 +105,9 @@ impl<'a> Apart<'a> {
     pub fn find(explorer: &Explorer<'a>, conflict: &Conflict, chain: &[Link]) -> Option<Self> {
         conflict.leaving_side(explorer.sets)?;
         let states = conflict.sides.iter().map(|side| side.state).chain(chain.iter().map(|link| link.0));
-        let involved: BTreeSet<RuleId> = states.map(|state| explorer.analysis.rule_of(state)).collect();
+        let involved: BTreeSet<RuleId> = states.map(|state| explorer.analysis.rule_of(state)).into_set();
         let operands = involved.iter().flat_map(|&rule| explorer.grammar.rules[rule].callees());
-        let mut found = BTreeSet::from_iter(operands).into_iter().map(|operand| Apart::of(explorer, operand));
+        let mut found = operands.into_set().into_iter().map(|operand| Apart::of(explorer, operand));
         found.find(|apart| apart.operators.iter().any(|(rule, _)| involved.contains(rule)))
     }
 
@@ -198,7 +199,7 @@ pub fn offence(explorer: &Explorer, directives: &Directives, conflict: &Conflict
     let is_exit = leaving.edge(explorer.network).is_none();
     let mut waiting =
         Vec::from_iter(alternative_of(explorer, leaving).filter(|_| is_exit).map(|ended| (ending, ended)));
-    let (mut seen, mut open) = (BTreeSet::from([ending]), vec![ending]);
+    let (mut seen, mut open) = ([ending].into_set(), vec![ending]);
     while let Some(callee) = open.pop() {
         for &(from, call) in explorer.call_sites[callee].iter().filter(|(_, call)| sets.vanishes[call.to]) {
             let caller = analysis.rule_of(from);

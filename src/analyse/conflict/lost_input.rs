@@ -1,6 +1,6 @@
 //! Warns of a `%prefer` or a soft keyword that makes the parser refuse a sentence of the grammar.
 
-use std::collections::BTreeSet;
+use std::collections::HashSet;
 
 use super::analysis::{Analysis, MOST_REPORTS};
 use super::counterexample::{self, FULL_EFFORT, LostInput};
@@ -24,7 +24,7 @@ pub fn lost_inputs(analysis: &Analysis, tables: Tables) -> Vec<Diagnostic> {
     }
     let explorer = Explorer::new(analysis);
     // The expansions of a macro rule, and the copies of an item in an automaton, share their text.
-    let mut seen = BTreeSet::new();
+    let mut seen = HashSet::new();
     let found = counterexample::find(&explorer, tables, settled, FULL_EFFORT);
     let found = found.filter(|lost| seen.insert(label(&explorer, lost.settled, lost.settled.winner).0));
     let found: Vec<LostInput> = found.take(MOST_REPORTS).collect();

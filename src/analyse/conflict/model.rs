@@ -16,14 +16,14 @@ pub enum Tables<'a> {
 }
 
 /// Where a parser chooses.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Site {
     State(StateId),
     Set(SetId),
 }
 
 /// One of the ways on between which the parser must choose.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Side {
     pub state: StateId,
     pub way: Way,

@@ -6,6 +6,7 @@ use super::explorer::Explorer;
 use super::model::Conflict;
 use super::places::{has_place, place, reading_items};
 use crate::base::diagnostic::Span;
+use crate::base::order::Gather;
 use crate::read::grammar::{Alternative, Engine, Item, ItemKind, RuleId, TokenSet};
 
 fn is_call(item: Option<&Item>, rule: RuleId) -> bool {
@@ -105,9 +106,9 @@ pub fn lacking_levels<'a>(
     conflicts: &[Conflict],
 ) -> Vec<&'a Alternative> {
     let places: BTreeSet<Span> =
-        conflicts.iter().filter_map(|conflict| operator_place(explorer, conflict, rule)).collect();
+        conflicts.iter().filter_map(|conflict| operator_place(explorer, conflict, rule)).into_set();
     let extended = places.into_iter().filter_map(|place| extended_at(explorer, rule, place));
-    let conflicting: BTreeSet<Span> = extended.map(|alternative| alternative.span).collect();
+    let conflicting: BTreeSet<Span> = extended.map(|alternative| alternative.span).into_set();
     let lacks = |alternative: &&Alternative| {
         alternative.level.is_none()
             && (ends_with(alternative, rule) || conflicting.contains(&alternative.span))

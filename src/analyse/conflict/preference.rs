@@ -6,6 +6,7 @@ use super::model::{Conflict, Side};
 use super::places::{Surroundings, place};
 use super::wording::{list_in_full, quotable};
 use crate::base::diagnostic::{Edit, Edits, Span};
+use crate::base::order::Sorting;
 use crate::read::grammar::{Alternative, ItemKind};
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -112,7 +113,7 @@ pub fn greedy<'a>(explorer: &Explorer<'a>, conflict: &Conflict) -> Option<Surrou
     let readers = readers.filter(|(_, edge)| explorer.begins_with(edge, conflict.token()));
     let mut readers: Vec<_> =
         readers.map(|(side, edge)| (place(edge), analysis.rule_of(side.state))).collect();
-    readers.sort();
+    readers.order();
     let &(place, rule) = readers.first()?;
     let mut around = Surroundings::of(explorer.grammar, rule, place);
     let has_competitor = |span: Span| readers[1..].iter().any(|&(other, _)| span.contains(other));

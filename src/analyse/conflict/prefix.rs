@@ -12,6 +12,7 @@ use super::model::{Route, Side};
 use crate::analyse::ascent::SetId;
 use crate::analyse::automaton::{Edge, StateId, Symbol};
 use crate::base::id::{Id, IdVec};
+use crate::base::order::Gather;
 use crate::read::grammar::{RuleId, TokenId};
 
 /// A bit for each position in the tokens that must come next, and one for their end.
@@ -94,7 +95,7 @@ impl<'e, 'a> Upcoming<'e, 'a> {
         }
         let mut upcoming = Upcoming { explorer, tokens, ends };
         for at in (0..tokens.len()).rev() {
-            let mut stale: BTreeSet<StateId> = network.states.ids().collect();
+            let mut stale: BTreeSet<StateId> = network.states.ids().into_set();
             while let Some(state) = stale.pop_last() {
                 explorer.spend(1 + network.states[state].edges.len())?;
                 let ends = upcoming.ends_of_state(state, at, |_| true);

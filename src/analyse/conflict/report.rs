@@ -16,6 +16,7 @@ use crate::analyse::automaton::Symbol;
 use crate::analyse::general::{Next, Passage};
 use crate::analyse::lookahead::Undecided;
 use crate::base::diagnostic::{Code, Diagnostic};
+use crate::base::order::Gather;
 use crate::read::grammar::{Engine, TokenId, TokenSet};
 
 const MOST_OPERATORS: usize = 8;
@@ -223,7 +224,7 @@ impl<'e, 'a> Reporter<'e, 'a> {
     fn others(&self, group: &Group) -> Option<String> {
         let first = &group.conflicts[0];
         let others = group.conflicts.iter().filter(|other| other.sides != first.sides);
-        let rules: BTreeSet<_> = others.map(|other| self.analysis.rule_of(other.sides[0].state)).collect();
+        let rules: BTreeSet<_> = others.map(|other| self.analysis.rule_of(other.sides[0].state)).into_set();
         let names = list(rules.iter().map(|&rule| self.analysis.rule_name(rule)), "and");
         (!rules.is_empty()).then(|| format!("the same cause brings further conflicts in {names}"))
     }

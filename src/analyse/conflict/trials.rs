@@ -1,7 +1,7 @@
 //! Analyses the spec as it would be if advice were followed. All trials share one budget.
 
 use std::cell::{Cell, OnceCell};
-use std::collections::BTreeSet;
+use std::collections::HashSet;
 
 use super::analysis::Analysis;
 use super::directives::Directives;
@@ -42,7 +42,7 @@ struct Faults {
 }
 
 struct Clashing {
-    sides: BTreeSet<Side>,
+    sides: HashSet<Side>,
     cut_short: bool,
 }
 

@@ -9,6 +9,7 @@ use crate::analyse::lookahead::{
 };
 use crate::analyse::sets::cycles;
 use crate::base::id::{Id, IdVec};
+use crate::base::order::{Gather, Sorting};
 use crate::read::grammar::{CodeId, Engine, Lexer, RuleId, TokenId, TokenSet};
 
 /// How far a choice may look from tables.
@@ -53,7 +54,7 @@ pub fn decide_any(task: Task, lexer: Lexer) -> Option<Reached<Descent>> {
     let wide = Task { k: if lexer == Lexer::Contextual { 1 } else { MOST_TOKENS }, ..task };
     let attempt = |chooser: &mut Chooser| {
         let used = states().filter(|&state| task.sets.in_use[task.sets.network.states[state].rule]);
-        used.map(|state| (state, settle(chooser, state, &offers[state]))).collect::<BTreeMap<_, _>>()
+        used.map(|state| (state, settle(chooser, state, &offers[state]))).into_map()
     };
     let Reached { result, looks, work, .. } =
         widen_until_decided(wide, attempt).or_else(|| widen_until_decided(narrow, attempt))?;
@@ -75,7 +76,7 @@ fn offers(chooser: &mut Chooser, id: StateId) -> Vec<Offer> {
         },
     };
     let mut offers = Vec::from_iter(state.ways().map(offer));
-    offers.sort_by_key(|offer| state.order(offer.way));
+    offers.order_by_key(|offer| state.order(offer.way));
     if let Some(exit) = offers.iter().position(|offer| state.edge(offer.way).is_none()) {
         offers[exit].yields = yielded(chooser, state, &offers[..exit]);
     }
@@ -152,7 +153,7 @@ fn assemble(
         is_remembered && choice.arms.iter().any(|arm| matches!(arm.outcome, Outcome::Look(_)))
     };
     let settled =
-        choices.iter_mut().filter_map(|(&state, choice)| choice.take_if(looks).map(|_| state)).collect();
+        choices.iter_mut().filter_map(|(&state, choice)| choice.take_if(looks).map(|_| state)).into_set();
     let rules = Vec::from_iter(sets.network.rules.ids().filter(|&rule| sets.in_use[rule]));
     let instance_of = |rule: RuleId| InstanceId::new(rules.partition_point(|&other| other < rule));
     let mut states = BTreeSet::new();

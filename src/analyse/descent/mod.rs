@@ -7,7 +7,7 @@ mod forks;
 
 pub use forks::{Forks, Offer, decide_any};
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::{BTreeMap, BTreeSet, HashSet};
 
 use crate::analyse::automaton::{Rank, StateId, Symbol, Way};
 use crate::analyse::lookahead::{
@@ -15,6 +15,7 @@ use crate::analyse::lookahead::{
     widen_until_decided,
 };
 use crate::base::id::{Id, IdVec, Interner, ids};
+use crate::base::order::Sorting;
 use crate::base::partition::{equivalent_states, representatives};
 use crate::read::grammar::{RuleId, TokenId};
 
@@ -108,7 +109,7 @@ fn instantiate(
     let mut keys: Interner<InstanceId, (RuleId, TrieId)> = Interner::default();
     let end = chooser.forecast.token(TokenId::END);
     descent.starts = sets.starts.iter().map(|&start| keys.intern(key(start, end))).collect();
-    let mut reported = BTreeSet::new();
+    let mut reported = HashSet::new();
     while let Some(&(rule, follow)) = keys.get(descent.instances.len()) {
         if chooser.forecast.tries.is_exhausted() {
             descent.instances = IdVec::default();
@@ -172,7 +173,7 @@ fn merge_instances(descent: &mut Descent) {
             *kept = choices.intern(choice);
         }
     }
-    merged.sort_by_key(|(_, instance)| instance.rule);
+    merged.order_by_key(|(_, instance)| instance.rule);
     let mut renamed = vec![InstanceId(0); merged.len()];
     merged.iter().enumerate().for_each(|(place, (class, _))| renamed[*class] = InstanceId::new(place));
     let uses = merged.iter_mut().flat_map(|(_, instance)| instance.callees.values_mut()).chain(starts);

@@ -1,6 +1,6 @@
 //! Finds an input with two trees of rules, and shows both.
 
-use std::collections::{BTreeSet, VecDeque};
+use std::collections::{HashSet, VecDeque};
 
 use super::chart::{CallId, Chart, ItemId};
 use super::evaluate::{Evaluator, Keep};
@@ -9,6 +9,7 @@ use super::parser::{Parser, Word};
 use super::productions::{Piece, Production, ProductionId, Symbol};
 use super::refusal::{Refusal, Work};
 use crate::base::id::IdVec;
+use crate::base::order::Sorting;
 use crate::read::grammar::{RuleId, TokenId};
 
 /// Some tens of milliseconds.
@@ -63,7 +64,7 @@ impl Parser<'_> {
         let brief = trees.each_ref().map(|tree| without_chains(tree));
         let trees = if brief[0] == brief[1] { trees } else { brief };
         let mut readings = trees.map(|tree| self.show(&tree, input, words));
-        readings.sort();
+        readings.order();
         Some(readings)
     }
 
@@ -73,7 +74,7 @@ impl Parser<'_> {
     pub fn find_ambiguity(&self, start: RuleId, prefix: &[TokenId]) -> Option<Vec<TokenId>> {
         let shapes = self.shapes();
         let mut work = Work(SEARCH_WORK);
-        let mut tried = BTreeSet::new();
+        let mut tried = HashSet::new();
         let mut prefixes = VecDeque::from([prefix.to_vec()]);
         while let Some(prefix) = prefixes.pop_front() {
             let mut chart = self.chart(start, &prefix, work).ok()?;
@@ -125,7 +126,7 @@ impl Parser<'_> {
             ending.retain(|&token| token != TokenId::END);
             endings.push(ending);
         }
-        endings.sort_by_key(Vec::len);
+        endings.order_by_key(Vec::len);
         Ok(endings)
     }
 

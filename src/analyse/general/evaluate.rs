@@ -13,6 +13,7 @@ use super::productions::{Piece, ProductionId};
 use super::refusal::{Refusal, Work};
 use super::rope::{Ropes, Spacing, TextId};
 use crate::base::id::{IdVec, Interner, ids};
+use crate::base::order::Gather;
 use crate::read::grammar::Filter;
 
 ids! {
@@ -130,7 +131,7 @@ impl<'a> Evaluator<'a> {
 
     /// Says whether the vertex gained a draft.
     fn update(&mut self, vertex: VertexId, keep: Keep, drafts: &mut Drafts) -> Result<bool, Refusal> {
-        let mut found: BTreeSet<Draft> = drafts[vertex].iter().cloned().collect();
+        let mut found: BTreeSet<Draft> = drafts[vertex].iter().cloned().into_set();
         let mut offer = |evaluator: &mut Self, draft: Draft| {
             evaluator.work.spend(1 + draft.len() / 8)?;
             match keep {

@@ -7,6 +7,7 @@ use std::collections::HashMap;
 
 use super::filter;
 use super::parser::Word;
+use crate::base::order::Sorting;
 use crate::read::grammar::{Alternative, BindingId, Grammar, Item, ItemKind, Part, RuleId, Times, TokenId};
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -84,7 +85,7 @@ fn firsts(mut readings: Vec<Reading>) -> Vec<Reading> {
 
 fn in_order(alternatives: &[Alternative]) -> Vec<&Alternative> {
     let mut ordered = Vec::from_iter(alternatives);
-    ordered.sort_by_key(|alternative| alternative.preferred.is_none());
+    ordered.order_by_key(|alternative| alternative.preferred.is_none());
     ordered
 }
 

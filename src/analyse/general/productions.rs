@@ -8,6 +8,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use crate::base::diagnostic::Span;
 use crate::base::id::{IdVec, ids};
+use crate::base::order::Gather;
 use crate::read::grammar::{
     Alternative, BindingId, Filter, Grammar, Item, ItemKind, Part, RuleId, Times, TokenId, TokenSet,
 };
@@ -259,7 +260,7 @@ fn call(head: HeadId, wanted: &Wanted, symbols: &mut Vec<Symbol>) -> Texts {
     let child = symbols.len() as u32;
     symbols.push(Symbol::Head(head));
     let pass = |(&name, channel)| (name, vec![Piece::Child { child, channel }]);
-    wanted.iter().zip(0..).map(pass).collect()
+    wanted.iter().zip(0..).map(pass).into_map()
 }
 
 /// `wanted`, less the bindings that are not inside `item`.

@@ -12,6 +12,7 @@ use super::trie::TrieId;
 use crate::analyse::automaton::{Rank, Way};
 use crate::analyse::scanner::Rivals;
 use crate::base::id::{Interner, ids};
+use crate::base::order::Sorting;
 use crate::read::grammar::{CodeId, TokenId, TokenSet};
 
 ids!(LookId);
@@ -208,7 +209,7 @@ impl Chooser<'_, '_> {
             .filter(|arm| !arm.1.is_empty())
             .map(|(outcome, tokens)| Arm { tokens, outcome })
             .collect();
-        arms.sort_by_key(|arm| !matches!(arm.outcome, Outcome::Guarded(..)));
+        arms.order_by_key(|arm| !matches!(arm.outcome, Outcome::Guarded(..)));
         let candidates =
             alive.iter().flat_map(|one| self.forecast.tries.get(one.full).tokens.iter()).collect();
         Choice { arms, candidates, ..Choice::default() }

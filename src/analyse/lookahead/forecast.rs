@@ -6,6 +6,7 @@ use super::trie::{Trie, TrieId, Tries};
 use crate::analyse::automaton::{Edge, Position, StateId, Symbol, Way};
 use crate::analyse::sets::Sets;
 use crate::base::id::IdVec;
+use crate::base::order::Gather;
 use crate::read::grammar::{RuleId, TokenId, TokenSet};
 
 /// How far tries reach: `depth` tokens, but on only behind those in `through`.
@@ -73,7 +74,7 @@ impl<'a> Forecast<'a> {
             dependents[edge.to].push(from);
             edge.callee().into_iter().for_each(|callee| dependents[network.start(callee)].push(from));
         }
-        let mut stale: BTreeSet<StateId> = network.states.ids().collect();
+        let mut stale: BTreeSet<StateId> = network.states.ids().into_set();
         while let Some(state) = stale.pop_last().filter(|_| !self.tries.is_exhausted()) {
             let ways: Vec<TrieId> = network.states[state].ways().map(|way| self.way(state, way)).collect();
             let ahead = self.tries.union_of(ways);
@@ -88,7 +89,7 @@ impl<'a> Forecast<'a> {
         let end = self.token(TokenId::END);
         self.sets.starts.iter().for_each(|&start| self.follow[start] = end);
         let mut stale: BTreeSet<RuleId> =
-            network.rules.ids().filter(|&rule| self.sets.in_use[rule]).collect();
+            network.rules.ids().filter(|&rule| self.sets.in_use[rule]).into_set();
         while let Some(caller) = stale.pop_first().filter(|_| !self.tries.is_exhausted()) {
             for edge in network.states_of(caller).flat_map(|state| &network.states[state].edges) {
                 let Some(callee) = edge.callee() else { continue };

@@ -3,6 +3,8 @@
 use std::collections::HashMap;
 use std::ops::Range;
 
+use crate::base::order::Sorting;
+
 /// Ranges in rising order that do not overlap.
 pub type Ranges = Vec<Range<u32>>;
 
@@ -25,7 +27,7 @@ pub fn character(ordinal: u32) -> char {
 
 /// Sorts `ranges`, and joins those that touch.
 pub fn joined(mut ranges: Ranges) -> Ranges {
-    ranges.sort_unstable_by_key(|range| range.start);
+    ranges.order_by_key(|range| range.start);
     ranges.dedup_by(|later, earlier| {
         let touch = later.start <= earlier.end;
         if touch {
@@ -39,7 +41,7 @@ pub fn joined(mut ranges: Ranges) -> Ranges {
 /// Every bound of `ranges`, once, in rising order. Two neighbours enclose a piece.
 pub fn cuts<'a>(ranges: impl IntoIterator<Item = &'a Range<u32>>) -> Vec<u32> {
     let mut cuts: Vec<u32> = ranges.into_iter().flat_map(|range| [range.start, range.end]).collect();
-    cuts.sort_unstable();
+    cuts.order();
     cuts.dedup();
     cuts
 }

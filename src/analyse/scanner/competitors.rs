@@ -1,6 +1,7 @@
 //! The declarations of all tokens in one row. A token that is declared twice competes twice.
 
 use crate::base::id::{Id, IdVec, ids};
+use crate::base::order::Sorting;
 use crate::read::grammar::{Declaration, Grammar, Matcher, TokenId};
 
 ids! {
@@ -26,7 +27,7 @@ pub fn competitors(grammar: &Grammar) -> Competitors {
             |declaration| Competitor { token: id, outcome: id, is_skip: token.is_skip(), declaration };
         all.extend(token.declarations.iter().cloned().map(competitor));
     }
-    all.sort_by_key(|competitor| competitor.declaration.span.start);
+    all.order_by_key(|competitor| competitor.declaration.span.start);
     // A pattern's keywords differ from mode to mode.
     let is_guest = |competitor: &Competitor| {
         let first = &grammar.tokens[competitor.token].declarations[0];

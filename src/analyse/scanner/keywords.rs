@@ -1,6 +1,6 @@
 //! Finds the literals that a lookup can tell from a pattern's other matches, so that they need no states.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::{BTreeMap, HashMap, HashSet};
 
 use super::competitors::CompetitorId;
 use super::machines::{Machines, ThreadId};
@@ -12,7 +12,7 @@ use crate::read::grammar::{Declaration, Grammar, LetterCase, Lexer, Matcher, Mod
 pub struct Keywords {
     /// As in [`super::Scanner::keywords`].
     pub by_host: BTreeMap<TokenId, Vec<(String, TokenId)>>,
-    pub left_out: BTreeSet<CompetitorId>,
+    pub left_out: HashSet<CompetitorId>,
 }
 
 impl Keywords {
@@ -25,7 +25,7 @@ impl Keywords {
         let patterns = competitors.ids().filter(|&id| competitors[id].is_regex()).collect();
         let finder = Finder { grammar, machines, patterns };
         // For each text in each mode, whether its first literal is left out. Later ones never win.
-        let mut settled = BTreeMap::new();
+        let mut settled = HashMap::new();
         for (id, competitor) in competitors.entries() {
             // A sign costs one state, and is found sooner by that than by a lookup.
             let is_sign = |text: &&str| matches!(text.as_bytes(), [only] if !only.is_ascii_alphanumeric() && *only != b'_');

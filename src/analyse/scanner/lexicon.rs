@@ -12,6 +12,7 @@ use super::table::Table;
 use super::texts::Texts;
 use crate::base::diagnostic::{Code, Diagnostic};
 use crate::base::id::Id;
+use crate::base::order::Gather;
 use crate::read::grammar::{Grammar, Lexer, Matcher, ModeId, Token, TokenId, TokenKind, TokenSet};
 
 #[derive(Clone, Debug)]
@@ -187,7 +188,7 @@ fn switches(machines: &Machines) -> BTreeMap<TokenId, Switch> {
             || Switch { mode: declaration.mode, token: *token, changes: declaration.changes.clone() };
         (outcome != token).then(|| (*outcome, switch()))
     };
-    machines.competitors.iter().filter_map(switch).collect()
+    machines.competitors.iter().filter_map(switch).into_map()
 }
 
 fn of_mode(machines: &Machines, mode: ModeId) -> Vec<CompetitorId> {
@@ -204,5 +205,5 @@ fn soft_readings(grammar: &Grammar, machines: &Machines) -> BTreeMap<TokenId, To
         let mut patterns = patterns.iter().filter(|(_, pattern)| pattern.declaration.mode == mode);
         Some((id, patterns.find(|(pattern, _)| machines.matches(*pattern, text))?.1.token))
     };
-    grammar.tokens.entries().filter_map(reading).collect()
+    grammar.tokens.entries().filter_map(reading).into_map()
 }

@@ -1,6 +1,6 @@
 //! A deterministic automaton for each declaration alone, all in one arena.
 
-use std::collections::{BTreeMap, VecDeque};
+use std::collections::{BTreeMap, HashMap, VecDeque};
 
 use super::classes::{Classes, Ranges, ordinal};
 use super::competitors::{CompetitorId, Competitors};
@@ -8,6 +8,7 @@ use super::model::ScanState;
 use super::nfa::{Extent, Nfa, SetId, Step, StepId};
 use super::subsets::{Budget, Edge, Nondeterministic, Subsets, determinise, follow};
 use crate::base::id::{Id, IdVec, ids};
+use crate::base::order::Sorting;
 use crate::read::grammar::TokenId;
 
 ids! {
@@ -42,7 +43,7 @@ impl Thread {
 #[derive(Clone, Debug)]
 pub struct Machines {
     pub competitors: Competitors,
-    first_of_token: BTreeMap<TokenId, CompetitorId>,
+    first_of_token: HashMap<TokenId, CompetitorId>,
     pub classes: Classes,
     pub threads: IdVec<ThreadId, Thread>,
     /// Of each literal, each pattern and each fenced token's opener.
@@ -105,7 +106,7 @@ impl Machines {
                 Edge { classes: class..class + 1, target: [run, single][beginners >> bit & 1] }
             };
             let mut edges: Vec<_> = BLANKS.iter().enumerate().map(edge).collect();
-            edges.sort_by_key(|edge| edge.classes.start);
+            edges.order_by_key(|edge| edge.classes.start);
             let looping = edges.iter().filter(|edge| edge.target == run).cloned();
             self.threads.push(thread(looping.collect(), 0));
             let start = self.threads.push(thread(edges, 1));

@@ -9,6 +9,7 @@ use super::competitors::{Competitor, CompetitorId};
 use super::lexicon::Lexicon;
 use super::machines::BLANKS;
 use crate::base::id::IdVec;
+use crate::base::order::Sorting;
 use crate::read::grammar::{Grammar, LetterCase, Lexer, Matcher, TokenId, TokenSet};
 
 /// There are none under the standard lexer.
@@ -85,7 +86,7 @@ impl Lexicon {
             is_alone.then(|| (text.to_owned(), each.token))
         };
         let mut listed = Vec::from_iter(competitors.entries().filter_map(listed));
-        listed.sort();
+        listed.order();
         let is_distinct = listed.windows(2).all(|pair| pair[0].0 != pair[1].0);
         if listed.len() >= FEWEST && is_distinct { listed } else { Vec::new() }
     }

@@ -10,6 +10,7 @@ use super::model::{Alphabet, ClassId, ScanState, State};
 use super::product::{Product, Winners};
 use super::subsets::Edge;
 use crate::base::id::{Id, IdVec};
+use crate::base::order::Sorting;
 use crate::base::partition::{equivalent_states, representatives};
 use crate::read::grammar::TokenId;
 
@@ -109,7 +110,7 @@ fn columns(states: &[Vec<Edge<ScanState>>], classes: &Classes) -> Columns {
     let mut sets = std::collections::BTreeSet::new();
     for edges in states {
         let mut edges: Vec<_> = edges.iter().collect();
-        edges.sort_by_key(|edge| edge.target);
+        edges.order_by_key(|edge| edge.target);
         for parallel in edges.chunk_by(|one, other| one.target == other.target) {
             let bounds = |edge: &&Edge<_>| (edge.classes.start, edge.classes.end);
             sets.insert(parallel.iter().map(bounds).collect::<Vec<_>>());

@@ -1,6 +1,6 @@
 //! Walks the automata to find texts that they match, of the most readable characters.
 
-use std::collections::{BTreeMap, VecDeque};
+use std::collections::{HashMap, VecDeque};
 
 use super::classes::character;
 use super::competitors::CompetitorId;
@@ -9,6 +9,7 @@ use super::model::ScanState;
 use super::product::Product;
 use super::subsets::Edge;
 use crate::base::id::IdVec;
+use crate::base::order::Sorting;
 
 /// Classes are numbered by their least character, so those of ASCII come first in any range.
 const CLASSES_TRIED: usize = 128;
@@ -51,7 +52,7 @@ pub struct Texts {
     /// Some members of each class, the most readable first.
     members: Vec<Vec<char>>,
     /// A shortest text on which each wins against all others of its mode, for those that ever do.
-    winning: BTreeMap<CompetitorId, String>,
+    winning: HashMap<CompetitorId, String>,
 }
 
 impl Texts {
@@ -63,10 +64,10 @@ impl Texts {
             members.extend(run.take(room).map(character));
         }
         for members in &mut members {
-            members.sort_by_key(|&member| oddness(member));
+            members.order_by_key(|&member| oddness(member));
             members.truncate(MEMBERS_KEPT);
         }
-        let mut texts = Self { members, winning: BTreeMap::new() };
+        let mut texts = Self { members, winning: HashMap::new() };
         everything.starts.iter().for_each(|&start| texts.find_winning_texts(everything, start));
         texts
     }
@@ -101,7 +102,7 @@ impl Texts {
                 .filter(|edge| edge.target != start && came_from[edge.target].is_none())
                 .map(|edge| (self.plainest(edge), edge.target))
                 .collect();
-            moves.sort_by_key(|&(read, _)| oddness(read));
+            moves.order_by_key(|&(read, _)| oddness(read));
             for (read, target) in moves {
                 if came_from[target].is_none() {
                     came_from[target] = Some((state, read));

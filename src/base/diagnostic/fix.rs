@@ -1,6 +1,7 @@
 //! Changes to the text of a spec that a diagnostic proposes.
 
 use super::span::Span;
+use crate::base::order::Sorting;
 
 /// An empty span inserts.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -67,7 +68,7 @@ impl Edits {
 impl FromIterator<Edit> for Edits {
     fn from_iter<All: IntoIterator<Item = Edit>>(edits: All) -> Self {
         let mut edits = Vec::from_iter(edits);
-        edits.sort_by_key(|edit| edit.span);
+        edits.order_by_key(|edit| edit.span);
         edits.dedup_by(|later, earlier| later.span.start < earlier.span.end);
         Edits(edits)
     }

@@ -8,6 +8,7 @@ use super::code::Severity;
 use super::model::{Diagnostic, Label};
 use super::source::Source;
 use super::span::Span;
+use crate::base::order::Sorting;
 
 const MOST_DIAGNOSTICS: usize = 100;
 const MOST_LABELS: usize = 16;
@@ -32,9 +33,9 @@ pub fn render(source: &Source, diagnostics: &[Diagnostic], colour: Colour) -> St
         Colour::Ansi => Renderer::styled(),
     };
     let mut shown: Vec<usize> = (0..diagnostics.len()).collect();
-    shown.sort_by_key(|&at| !diagnostics[at].is_error());
+    shown.order_by_key(|&at| !diagnostics[at].is_error());
     let hidden = shown.split_off(shown.len().min(MOST_DIAGNOSTICS));
-    shown.sort_unstable();
+    shown.order();
 
     let mut groups: Vec<Group> = shown.iter().map(|&at| report(source, &diagnostics[at])).collect();
     if !hidden.is_empty() {

@@ -4,6 +4,7 @@ use super::first_token::{self, FirstToken};
 use crate::analyse::automaton::{Op, Program, StepId, Way};
 use crate::analyse::descent::InstanceId;
 use crate::base::id::IdVec;
+use crate::base::order::{Gather, Sorting};
 use crate::emit::context::Context;
 use crate::emit::features::Feature;
 use crate::emit::names::Namer;
@@ -39,7 +40,7 @@ pub fn open_ways(plan: &Plan, node: &Node) -> Vec<Way> {
 }
 
 fn reached_nodes(plan: &Plan, function: &Function) -> Vec<StepId> {
-    let (mut seen, mut open) = (std::collections::BTreeSet::from([Program::START]), vec![Program::START]);
+    let (mut seen, mut open) = ([Program::START].into_set(), vec![Program::START]);
     while let Some(node) = open.pop().map(|at| &function.nodes[at]) {
         open.extend(
             open_ways(plan, node)
@@ -121,7 +122,7 @@ fn inline_small_rules(
         |function: &Function| function.nodes.iter().filter(|node| node.decision.is_some()).count().max(1);
     let mut sizes: IdVec<InstanceId, usize> = machine.functions.iter().map(size).collect();
     let mut order: Vec<InstanceId> = machine.functions.ids().collect();
-    order.sort_by_key(|&id| sizes[id]);
+    order.order_by_key(|&id| sizes[id]);
     for id in order {
         // A rule whose caller is inlined already stays, so no cycle is ever inlined whole.
         let closes_a_cycle = callers[id].iter().any(|&caller| caller == id || signatures[caller].is_inlined);

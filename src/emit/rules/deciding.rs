@@ -5,6 +5,7 @@ use std::hash::Hash;
 use super::guards;
 use crate::analyse::automaton::Way;
 use crate::base::id::{Id, Interner, ids};
+use crate::base::order::Sorting;
 use crate::emit::context::Context;
 use crate::emit::features::Feature;
 use crate::emit::syntax::{Arm, Branch, Graph, Pattern, PointId, Stmt};
@@ -220,7 +221,7 @@ fn grouped(decision: &Decision, ways: &impl Ways) -> Vec<plan::Branch> {
             None => groups.push(branch.clone()),
         }
     }
-    groups.sort_by_key(|group| {
+    groups.order_by_key(|group| {
         !matches!(group.contest, Some(Contest::Guard { .. })) && group.tokens.len() > LONGEST_PATTERN
     });
     groups

@@ -3,6 +3,7 @@
 use super::code;
 use super::slots::{Slots, Storage};
 use crate::analyse::automaton::{BlockId, Instruction, Made, Op, Slot, Trail};
+use crate::base::order::Sorting;
 use crate::emit::features::Feature;
 use crate::emit::syntax::{Arm, Expr, Locals, Pattern, Stmt};
 use crate::read::grammar::{Filter, Mapping};
@@ -246,7 +247,7 @@ impl Effects<'_> {
         ];
         if let Op::Replay { reading, blocks } = op {
             let (mut blocks, block, logged) = (blocks.clone(), scope.own("block"), scope.own("logged"));
-            blocks.sort_by_key(|&block| context.inference_order(&trail.blocks[block]));
+            blocks.order_by_key(|&block| context.inference_order(&trail.blocks[block]));
             let arm = |&id: &BlockId| {
                 Arm::new(Pattern::Values(vec![id.0.to_string()]), self.statements(&trail.blocks[id], now))
             };

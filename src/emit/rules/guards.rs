@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 
+use crate::base::order::Gather;
 use crate::emit::context::Context;
 use crate::emit::features::Feature;
 use crate::emit::print::Item;
@@ -15,7 +16,7 @@ pub fn decided(context: &Context) -> BTreeSet<CodeId> {
     let guard = |branch: &Branch| {
         if let Some(Contest::Guard { code, .. }) = branch.contest { Some(code) } else { None }
     };
-    branches.filter_map(guard).collect()
+    branches.filter_map(guard).into_set()
 }
 
 /// Those, and the ones that the predictor asks.

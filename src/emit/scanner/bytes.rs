@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 
+use crate::base::order::Gather;
 use crate::emit::features::{Feature, Features};
 
 /// The lead bytes of all characters outside ASCII.
@@ -123,7 +124,7 @@ impl Run {
                 let wide = (0x80..=0xf4).filter(|_| self.all_wide);
                 run(
                     Feature::RunOver,
-                    format!("&{}", table(&self.ascii.iter().copied().chain(wide).collect())),
+                    format!("&{}", table(&self.ascii.iter().copied().chain(wide).into_set())),
                 )
             }
         }

@@ -4,8 +4,10 @@ use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use super::bytes::{self, Bytes, Run, WIDE};
 use super::keywords;
+use super::words::Word;
 use crate::analyse::automaton::Slot;
 use crate::analyse::scanner::{ClassId, ScanState, Scanner, State};
+use crate::base::order::{Gather, Sorting};
 use crate::emit::context::Context;
 use crate::emit::features::Feature;
 use crate::emit::names::Namer;
@@ -89,7 +91,7 @@ impl Steps {
 impl<'a> Matchers<'a> {
     pub fn new(context: &'a Context<'a>) -> Self {
         let scanner = &context.plan.scanning.scanner;
-        let wide_classes = scanner.alphabet.wide.iter().map(|run| run.1).collect();
+        let wide_classes = scanner.alphabet.wide.iter().map(|run| run.1).into_set();
         let (divisible, (namer, byte_tables, keyword_patterns)) =
             (scanner.divisible_skips(context.grammar), Default::default());
         Matchers { context, scanner, wide_classes, divisible, namer, byte_tables, keyword_patterns }
@@ -156,6 +158,20 @@ impl<'a> Matchers<'a> {
         Code { text: syntax::body(&statements, &ScanLocals, &pruned.reassigned()), statements, attributes }
     }
 
+    pub fn plain_word(&mut self, Word { token, firsts, letters, sequels }: Word) -> String {
+        let (own, context) = (TokenSet::of(token), self.context);
+        let (firsts, sequels) = (self.table(&firsts, &own), bytes::pattern(&sequels).join(" | "));
+        let run = Run { ascii: letters, all_wide: false, divisible: false };
+        let end = run.end("start + 1", &context.features, |bytes| self.table(bytes, &own));
+        format!(
+            "if {firsts}[usize::from(self.byte(start))] {{
+                let pos = {end};
+                if !matches!(self.byte(pos), {sequels}) {{ return {}; }}
+            }}",
+            self.lexeme(token)
+        )
+    }
+
     fn by_table(&mut self, from: ScanState, winners: &TokenSet) -> Code {
         self.context.features.need(Feature::Automaton);
         let hosts = Vec::from_iter(winners.iter().filter(|token| self.scanner.keywords.contains_key(token)));
@@ -194,7 +210,7 @@ impl<'a> Matchers<'a> {
     }
 
     fn reachable(&self, first: &Steps) -> Option<Vec<ScanState>> {
-        let mut seen: BTreeSet<ScanState> = first.targets().collect();
+        let mut seen: BTreeSet<ScanState> = first.targets().into_set();
         let mut open = Vec::from_iter(seen.clone());
         while let Some(state) = open.pop().filter(|_| seen.len() <= MOST_CODED_STATES) {
             open.extend(self.scanner.states[state].next.iter().flatten().filter(|&&next| seen.insert(next)));
@@ -367,7 +383,7 @@ impl<'a> Matchers<'a> {
         };
         let mut ascii: Vec<(&Bytes, PointId)> =
             steps.ascii.iter().map(|(to, bytes)| (bytes, step(None, to))).collect();
-        ascii.sort();
+        ascii.order();
         let mut arms: Vec<_> = ascii
             .into_iter()
             .map(|(bytes, to)| Arm::new(Pattern::Values(bytes::pattern(bytes)), to))

@@ -9,12 +9,14 @@ mod keywords;
 mod matcher;
 mod specials;
 mod tables;
+mod words;
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 pub use bytes::{literal as byte_literal, pattern_of};
 use groups::{Group, groups_of};
 use matcher::{Certainty, Matchers};
+use words::Word;
 
 use super::context::Context;
 use super::features::Feature;
@@ -25,6 +27,7 @@ use super::syntax::Stmt;
 use crate::analyse::scanner::{EntryId, ScanState, Scanner, SpecialId, SpecialKind};
 use crate::analyse::sets::closure;
 use crate::base::id::{Id, IdVec, Interner, ids};
+use crate::base::order::Gather;
 use crate::plan::WantedId;
 use crate::read::grammar::{TokenId, TokenSet};
 
@@ -49,17 +52,19 @@ struct Scanning<'a> {
     sets: BTreeMap<EntryId, Vec<WantedId>>,
     /// Functions that would be the same are one.
     functions: HashMap<Vec<Stmt>, String>,
-    openers: BTreeMap<SpecialId, String>,
+    openers: HashMap<SpecialId, String>,
     namer: Namer,
     methods: Vec<Item>,
     /// The tokens of one byte, if they are in a table.
     signs: Vec<(u8, TokenId)>,
+    /// The token that has a short cut, so that its functions seldom run.
+    word: Option<TokenId>,
 }
 
 /// The parser's method `scan`, and the items that it needs.
 pub fn scanner(context: &Context) -> Vec<Item> {
     let plan = &context.plan.scanning;
-    let mut sets = BTreeMap::from([(EntryId::EVERYTHING, vec![plan.sets.all])]);
+    let mut sets = [(EntryId::EVERYTHING, vec![plan.sets.all])].into_map();
     if context.features.has(Feature::Modes) {
         sets.extend(plan.scanner.entries.ids().map(|mode| (mode, vec![plan.sets.all])));
     }
@@ -80,6 +85,7 @@ pub fn scanner(context: &Context) -> Vec<Item> {
         namer,
         methods,
         signs,
+        word: None,
     };
     let dispatch = scanning.dispatch();
     let Scanning { mut methods, matchers, signs, .. } = scanning;
@@ -95,10 +101,8 @@ pub fn scanner(context: &Context) -> Vec<Item> {
 
 /// The tokens that can win from each state.
 fn winners(scanner: &Scanner) -> IdVec<ScanState, TokenSet> {
-    let targets = scanner
-        .states
-        .iter()
-        .map(|state| Vec::from_iter(BTreeSet::from_iter(state.next.iter().flatten().copied())));
+    let targets =
+        scanner.states.iter().map(|state| Vec::from_iter(state.next.iter().flatten().copied().into_set()));
     let own = scanner.states.iter().map(|state| {
         [state.accept, state.accept_before_word, state.accept_at_end].into_iter().flatten().collect()
     });
@@ -128,12 +132,14 @@ impl Scanning<'_> {
         };
         let words = groups.entries().filter(is_words).max_by_key(|(_, group)| group.bytes.len());
         let (words, mut words_arm) = (words.filter(|_| has_tests).map(|(id, _)| id), String::new());
+        let short_cut = words.and_then(|names| self.short_cut(&groups[names], &groups));
+        let words = words.filter(|_| short_cut.is_none());
         let is_sign =
             |group: &Group| self.single_byte(group).filter(|&token| has_tests && !self.is_skip(token));
         let mut signs: BTreeMap<GroupId, TokenId> = groups
             .entries()
             .filter_map(|(id, group)| Some((id, is_sign(group).filter(|_| group.bytes.len() == 1)?)))
-            .collect();
+            .into_map();
         if signs.len() >= FEWEST_SIGNS {
             arms += "byte if SIGNS[usize::from(byte)] != Token::NONE => Lexeme(SIGNS[usize::from(byte)], start + 1),";
             self.signs = signs
@@ -190,8 +196,8 @@ impl Scanning<'_> {
             "{end} => {}Lexeme(Token::END, start),",
             if contests.is_empty() { "" } else { "return " }
         );
-        let mut body =
-            format!("match self.byte(start) {{ {words_arm} {arms} {end} {last_arms} _ => {NO_TOKEN} }}");
+        let mut body = short_cut.unwrap_or_default()
+            + &format!("match self.byte(start) {{ {words_arm} {arms} {end} {last_arms} _ => {NO_TOKEN} }}");
         let last = if has_list { "self.or_listed(found, start, wanted)" } else { "found" };
         if has_list || !contests.is_empty() {
             let mutable = if contests.is_empty() { "" } else { "mut" };
@@ -212,6 +218,18 @@ impl Scanning<'_> {
         ))
     }
 
+    /// The statement that returns a plain word. Tokens that compete behind the dispatch would be left out by it.
+    fn short_cut(&mut self, names: &Group, groups: &[Group]) -> Option<String> {
+        let has_externs =
+            self.scanner.specials.iter().any(|special| matches!(special.kind, SpecialKind::Extern));
+        if has_externs || self.context.features.has(Feature::Listed) {
+            return None;
+        }
+        let word = Word::of(self.scanner, &self.matchers, names, groups)?;
+        self.word = Some(word.token);
+        Some(self.matchers.plain_word(word))
+    }
+
     fn is_skip(&self, found: TokenId) -> bool {
         self.context.grammar.tokens[self.scanner.token_of(found)].is_skip()
     }
@@ -219,9 +237,9 @@ impl Scanning<'_> {
     /// The test that the mode or the wanted set has one of these entries, unless all have.
     fn among(&self, entries: &[EntryId]) -> Option<String> {
         let (asked, numbers): (_, BTreeSet<u32>) = match self.context.features.has(Feature::Modes) {
-            true => ("self.lexer_mode()", entries.iter().map(|mode| mode.0).collect()),
+            true => ("self.lexer_mode()", entries.iter().map(|mode| mode.0).into_set()),
             false => {
-                ("wanted.0", entries.iter().flat_map(|entry| &self.sets[entry]).map(|set| set.0).collect())
+                ("wanted.0", entries.iter().flat_map(|entry| &self.sets[entry]).map(|set| set.0).into_set())
             }
         };
         (entries.len() < self.sets.len()).then(|| {
@@ -296,7 +314,7 @@ impl Scanning<'_> {
     fn function(&mut self, winners: &TokenSet, code: matcher::Code) -> String {
         let has_skip = winners.iter().any(|token| self.is_skip(token));
         let (context, namer, methods) = (self.context, &mut self.namer, &mut self.methods);
-        let key = code.statements.clone();
+        let (key, is_rare) = (code.statements.clone(), self.word.is_some_and(|word| winners.contains(word)));
         let write = || {
             let name = namer.fresh(&format!("scan_{}", context.constants.names.of_set(winners)));
             context.features.need_if(code.text.contains("failed("), Feature::Failed);
@@ -312,7 +330,7 @@ impl Scanning<'_> {
             // Inlined, the scan's outcome joins the branch on it, and its result stays in registers.
             let inline = match context.features.has(Feature::Direct) {
                 true if copies * size <= MOST_INLINED => inline_always(),
-                false if size > MOST_IN_A_SHARED_SCAN => "#[inline(never)]",
+                false if is_rare || size > MOST_IN_A_SHARED_SCAN => "#[inline(never)]",
                 _ => "#[inline]",
             };
             methods.push(Item::Code(format!(

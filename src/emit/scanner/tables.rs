@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use super::bytes::{self, Bytes};
 use crate::analyse::scanner::State;
+use crate::base::order::Sorting;
 use crate::emit::context::Context;
 use crate::emit::features::Feature;
 use crate::emit::print::Item;
@@ -30,7 +31,7 @@ pub fn constants(context: &Context, byte_tables: &BTreeMap<Bytes, String>) -> Ve
         // Most runs are short, so their lengths take fewer digits than their first characters.
         let wide = &scanner.alphabet.wide;
         let mut classes = Vec::from_iter(wide.iter().map(|run| run.1.0));
-        classes.sort_unstable();
+        classes.order();
         classes.dedup();
         let starts = [0].into_iter().chain(wide.iter().map(|run| u64::from(run.0)));
         let runs = wide.iter().zip(starts).map(|(&(first, class), before)| {

@@ -12,6 +12,7 @@ use super::graph::{Branch, Graph, PointId};
 use super::simplify::simplified;
 use super::statement::{Arm, Label, Pattern, Stmt};
 use crate::base::id::{Id, IdVec};
+use crate::base::order::Sorting;
 
 /// Deeper nesting reads worse than a state loop, and strains the compiler.
 const DEEPEST: usize = 40;
@@ -149,7 +150,7 @@ impl Shape {
                     );
                 }
             }
-            members.sort_by_key(|&member| rank[member]);
+            members.order_by_key(|&member| rank[member]);
             let exits = members
                 .iter()
                 .flat_map(|&member| graph.points[member].branch.targets())

@@ -6,6 +6,7 @@ use super::graph::{Branch, Graph, PointId};
 use super::statement::Stmt;
 use crate::analyse::automaton::Slot;
 use crate::base::id::IdVec;
+use crate::base::order::Gather;
 
 type Slots = BTreeSet<Slot>;
 
@@ -20,7 +21,7 @@ impl Graph {
                 Branch::If { condition: head, .. } | Branch::Match { on: head, .. } => &head.reads[..],
                 Branch::End | Branch::Goto(_) => &[],
             };
-            branch.targets().into_iter().flat_map(|to| &live[to]).chain(own).copied().collect()
+            branch.targets().into_iter().flat_map(|to| &live[to]).chain(own).copied().into_set()
         };
         let mut is_changing = true;
         while std::mem::take(&mut is_changing) {

@@ -2,6 +2,7 @@
 
 use super::graph::{Branch, Graph, PointId};
 use crate::base::id::IdVec;
+use crate::base::order::Sorting;
 
 /// The most points in a part that is copied, and the most parts that are tried.
 const LARGEST: usize = 8;
@@ -18,7 +19,7 @@ pub fn variants(graph: &Graph) -> impl Iterator<Item = Graph> {
         .map(|point| (size(graph, &entries, point, LARGEST + 1), point))
         .collect();
     parts.retain(|&(size, point)| size <= LARGEST && !matches!(graph.points[point].branch, Branch::End));
-    parts.sort();
+    parts.order();
     parts.truncate(MOST_PARTS);
     let choices = (0..parts.len()).map(|at| at..at + 1).chain((2..=parts.len()).map(|count| 0..count));
     choices.map(move |chosen| {

@@ -142,7 +142,12 @@ fn large_and_awkward_scanners_agree_with_the_interpreter() {
     let folded = format!("%ignore_case; {keywords}");
     let listed =
         format!("%lexer contextual; %tree; {}", keywords.replace("(W [w] |", "(W [w] | '=' 'k0_is_long' |"));
-    let specs: [(&str, &[&str]); 12] = [
+    // So many tokens share one scanner, in which names have a short cut.
+    let prefixed = keywords
+        .replace("(W [w] |", "(W [w] | F [f] | X [x] | H [h] | 'a-b' [d] | '-' | 'if' [i] |")
+        + r"%token F = /(f|rb?)'[^']*'/; %token H = fenced(/r(#+)/, '$1'); %token X = /x\d+\.\d|y\d*\z/;";
+    let specs: [(&str, &[&str]); 13] = [
+        (&prefixed, &["f f'' fr rb'x' rbé if iffy", "r#a# r x1 x1.2 a-b a-c ab-b y1", "ff''", "x1.", "f'"]),
         (&listed, &["k0_is_long k37_is_longer k37_is_longé =k0_is_long", "=k0_is_lon", "=k37_is_long"]),
         (&keywords, &["k0_is_long k14763_is_long K37_is_long k1_is_long k"]),
         (&folded, &["k0_is_long K14763_IS_LONG \u{212a}37_iſ_long k1_is_long é"]),

@@ -5,6 +5,7 @@ use std::collections::{HashMap, HashSet};
 use super::rust::{self, Mentions};
 use super::{BindingId, Grammar, RustCode};
 use crate::base::diagnostic::{Code, Diagnostic, Span};
+use crate::base::order::Sorting;
 use crate::read::spec::syntax::{Alternative, ItemKind, Text};
 
 #[derive(Clone, Copy, PartialEq)]
@@ -129,7 +130,7 @@ impl Blocks {
             }
         }
         let mut labels: Vec<_> = mentions.names.iter().filter_map(|name| label(name)).collect();
-        labels.sort_unstable();
+        labels.order();
         let mentions_own = |name| mentions.names.contains(name) && label(name).is_none();
         RustCode {
             block: rust::kept(block),

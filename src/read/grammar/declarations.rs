@@ -9,6 +9,7 @@ use super::pattern::Patterns;
 use super::quote::quote_literal;
 use super::tokens::{TokenIndex, empty_literal, placeholder};
 use crate::base::diagnostic::{Code, Diagnostic, Span, closest};
+use crate::base::order::Sorting;
 use crate::read::spec::syntax::{self, Change, Directive, DirectiveKind, Spec, Text};
 
 pub fn declare(
@@ -105,7 +106,7 @@ impl<'a> Reader<'a> {
         let token = self.index.undeclared_literal(self.grammar, &text.value, directive.span);
         let declarations = &mut self.grammar.tokens[token].declarations;
         declarations.extend(declaration);
-        declarations.sort_by_key(|declaration| declaration.span);
+        declarations.order_by_key(|declaration| declaration.span);
     }
 
     fn declaration(

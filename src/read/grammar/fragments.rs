@@ -12,6 +12,7 @@ use regex_syntax::hir::{Hir, translate::Translator};
 
 use super::names::{report_repeats, suggesting};
 use crate::base::diagnostic::{Code, Diagnostic, Span, Suggester};
+use crate::base::order::Sorting;
 use crate::read::spec::syntax::{DirectiveKind, Spec, Text};
 use crate::read::spec::{NESTING_LIMIT, pattern_comments};
 
@@ -80,7 +81,7 @@ impl<'a> Fragments<'a> {
             }
         }
         for mut component in kosaraju_scc(&graph) {
-            component.sort_unstable();
+            component.order();
             if component.len() > 1 || graph.contains_edge(component[0], component[0]) {
                 let names = component.iter().map(|node| self.list[node.index()].name);
                 let error = Diagnostic::new(Code::Pattern, "a fragment cannot contain itself")

@@ -5,6 +5,7 @@ use std::collections::HashMap;
 use super::names::Names;
 use super::{BindingId, Grammar, Item, ItemKind, Prediction, Rule, Value};
 use crate::base::diagnostic::{Code, Diagnostic};
+use crate::base::order::Gather;
 use crate::read::spec::syntax::{DirectiveKind, Spec};
 
 pub fn check(spec: &Spec, names: &Names, grammar: &mut Grammar, reports: &mut Vec<Diagnostic>) {
@@ -14,7 +15,7 @@ pub fn check(spec: &Spec, names: &Names, grammar: &mut Grammar, reports: &mut Ve
     });
     let heads = names.heads_of(listed, "a token is a leaf already", reports);
     grammar.collapsed =
-        grammar.rules.ids().filter(|&rule| heads.contains_key(&grammar.rules[rule].head)).collect();
+        grammar.rules.ids().filter(|&rule| heads.contains_key(&grammar.rules[rule].head)).into_set();
     check_recoveries(grammar, reports);
     grammar.rules.iter().for_each(|rule| check_always(grammar, rule, reports));
     reports.extend(steered_prediction(grammar));

@@ -8,6 +8,7 @@ use petgraph::graph::{DiGraph, NodeIndex};
 use super::model::{Grammar, RuleId};
 use super::names::Names;
 use crate::base::diagnostic::{Code, Diagnostic, Span};
+use crate::base::order::{Gather, Sorting};
 use crate::read::spec::syntax::{DirectiveKind, Spec};
 
 pub fn mark(spec: &Spec, names: &Names, grammar: &mut Grammar, reports: &mut Vec<Diagnostic>) {
@@ -17,7 +18,7 @@ pub fn mark(spec: &Spec, names: &Names, grammar: &mut Grammar, reports: &mut Vec
     });
     let by_head = names.heads_of(listed, "a token cannot be inlined", reports);
     let is_listed = |&rule: &RuleId| by_head.contains_key(&grammar.rules[rule].head);
-    grammar.inlined = grammar.rules.ids().filter(is_listed).collect();
+    grammar.inlined = grammar.rules.ids().filter(is_listed).into_set();
     for cycle in cycles(grammar) {
         reports.push(recursive(grammar, &cycle, by_head[&grammar.rules[cycle[0]].head]));
         grammar.inlined.retain(|rule| cycle.binary_search(rule).is_err());
@@ -28,7 +29,7 @@ pub fn mark(spec: &Spec, names: &Names, grammar: &mut Grammar, reports: &mut Vec
 fn cycles(grammar: &Grammar) -> Vec<Vec<RuleId>> {
     let mut graph: DiGraph<RuleId, ()> = DiGraph::new();
     let nodes: BTreeMap<RuleId, NodeIndex> =
-        grammar.inlined.iter().map(|&rule| (rule, graph.add_node(rule))).collect();
+        grammar.inlined.iter().map(|&rule| (rule, graph.add_node(rule))).into_map();
     for (&rule, &node) in &nodes {
         for &callee in grammar.rules[rule].callees().iter().filter_map(|callee| nodes.get(callee)) {
             graph.add_edge(node, callee, ());
@@ -36,7 +37,7 @@ fn cycles(grammar: &Grammar) -> Vec<Vec<RuleId>> {
     }
     let mut cycles = kosaraju_scc(&graph);
     cycles.retain(|members| members.len() > 1 || graph.contains_edge(members[0], members[0]));
-    cycles.iter_mut().for_each(|members| members.sort());
+    cycles.iter_mut().for_each(|members| members.order());
     cycles.iter().map(|members| members.iter().map(|&node| graph[node]).collect()).collect()
 }
 

@@ -1,10 +1,11 @@
 //! What each name of a spec stands for. Rules, macro rules and tokens share one set of names.
 
-use std::collections::{BTreeMap, HashMap, HashSet};
+use std::collections::{HashMap, HashSet};
 
 use super::{RuleId, Token, TokenKind};
 use crate::base::diagnostic::{Code, Diagnostic, Span, Suggester};
 use crate::base::id::{IdVec, ids};
+use crate::base::order::Sorting;
 use crate::read::spec::syntax::{self, DirectiveKind, Mapping, Matcher, Spec, Symbol, Text};
 
 ids!(MacroId);
@@ -77,7 +78,7 @@ impl<'a> Names<'a> {
         if let Some(span) = indent {
             definitions.extend(LAYOUT_NAMES.map(|name| (span, name, Definition::Free(Meaning::Token))));
         }
-        definitions.sort_by_key(|definition| definition.0);
+        definitions.order_by_key(|definition| definition.0);
 
         let mut free = HashSet::new();
         for (span, name, definition) in definitions {
@@ -145,8 +146,8 @@ impl<'a> Names<'a> {
         listed: impl Iterator<Item = &'t Text>,
         no_token: &str,
         reports: &mut Vec<Diagnostic>,
-    ) -> BTreeMap<Span, Span> {
-        let (mut by_head, mut suggester) = (BTreeMap::new(), Suggester::default());
+    ) -> HashMap<Span, Span> {
+        let (mut by_head, mut suggester) = (HashMap::new(), Suggester::default());
         for Text { value: name, span } in listed {
             let label = match (self.meaning(name), self.definition(name)) {
                 (Some(Meaning::Rule(_) | Meaning::Macro(_)), Some(head)) => {

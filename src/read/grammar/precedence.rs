@@ -10,6 +10,7 @@ use super::{
     quote_literal,
 };
 use crate::base::diagnostic::{Code, Diagnostic, Span, Suggester};
+use crate::base::order::Gather;
 use crate::read::spec::NESTING_LIMIT;
 use crate::read::spec::syntax::{self, DirectiveKind, Spec, Symbol};
 
@@ -24,7 +25,7 @@ pub fn assign(
     let is_token = |name: &str| grammar.settling == Settling::Yacc && tokens.find_named(name).is_some();
     let stated = table.stated_levels(spec, is_token, reports);
     table.report_unused(reports);
-    grammar.token_levels = table.by_token.iter().map(|(&token, &level)| (token, level)).collect();
+    grammar.token_levels = table.by_token.iter().map(|(&token, &level)| (token, level)).into_map();
     assign_wide_levels(grammar, &stated, &table.by_token);
     if grammar.settling == Settling::Yacc {
         return;

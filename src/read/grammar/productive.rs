@@ -11,6 +11,7 @@ use super::names::Names;
 use super::{Alternative, Grammar, Item, ItemKind, Rule, Times};
 use crate::base::diagnostic::{Code, Diagnostic};
 use crate::base::id::Id;
+use crate::base::order::Sorting;
 
 /// Whether every rule derives some input.
 pub fn check(grammar: &Grammar, names: &Names, reports: &mut Vec<Diagnostic>) -> bool {
@@ -34,7 +35,7 @@ pub fn check(grammar: &Grammar, names: &Names, reports: &mut Vec<Diagnostic>) ->
     );
     for mut cycle in kosaraju_scc(&unmet) {
         cycle.retain(|&node| needs.0[node] > 0);
-        cycle.sort_unstable();
+        cycle.order();
         let rules = cycle.iter().filter_map(|node| grammar.rules.get(node.index()));
         reports.extend(unproductive(&Vec::from_iter(rules)));
         cycle.into_iter().for_each(|node| needs.grant(node));

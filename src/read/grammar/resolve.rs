@@ -8,6 +8,7 @@ use super::{
     settings, tokens, uses,
 };
 use crate::base::diagnostic::{Code, Diagnostic, Source};
+use crate::base::order::Sorting;
 use crate::read::spec::{self, syntax::Spec};
 
 /// The diagnostics stand in the order of the text, and `%allow` has not been applied to them.
@@ -30,7 +31,7 @@ pub fn read(source: &Source) -> (Option<Grammar>, Vec<Diagnostic>) {
         !matches!(report.code, Code::UnusedRule | Code::UnusedToken)
             || place(report).is_none_or(|span| source.file_at(span.start) == source.name)
     });
-    reports.sort_by_key(place);
+    reports.order_by_key(place);
     (grammar, reports)
 }
 

@@ -11,6 +11,7 @@ use syn::visit::{self, Visit};
 use super::RustText;
 use super::rust_nesting::{KEYWORDS, LONGEST_CHAIN, check_nesting};
 use crate::base::diagnostic::{Code, Diagnostic, Span};
+use crate::base::order::Gather;
 use crate::read::spec::NESTING_LIMIT;
 use crate::read::spec::syntax::Text;
 
@@ -137,7 +138,7 @@ pub fn block(text: &Text) -> Checked<Mentions> {
     variables.visit_block(&block);
     let free = variables.used.into_iter().filter(|(name, _)| !variables.declared.contains(name));
     let mut mentions = Mentions {
-        free: free.map(|(name, span)| (name, located(span, text.span))).collect(),
+        free: free.map(|(name, span)| (name, located(span, text.span))).into_map(),
         ..Mentions::default()
     };
     mentions.collect(tokens, Place::Code);

@@ -17,7 +17,7 @@ struct Referents<'a> {
     labels: BTreeMap<&'a str, Vec<Span>>,
     symbols: BTreeMap<&'a str, Vec<Span>>,
     /// How often each label stands directly in the alternative. Such repeats are reported elsewhere.
-    direct_labels: BTreeMap<&'a str, usize>,
+    direct_labels: HashMap<&'a str, usize>,
 }
 
 /// An alternative around the one that is being lowered.

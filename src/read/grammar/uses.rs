@@ -6,6 +6,7 @@ use super::names::{END_NAME, LAYOUT_NAMES, Meaning, Names, suggesting};
 use super::tokens::empty_literal;
 use super::{RuleId, quote_literal};
 use crate::base::diagnostic::{Code, Diagnostic, Label, Span, Suggester, abridged};
+use crate::base::order::Sorting;
 use crate::read::spec::syntax::{DirectiveKind, ItemKind, Rule, Spec, Symbol};
 
 pub fn check(
@@ -167,7 +168,7 @@ impl<'a> Uses<'a, '_> {
             .copied()
             .collect();
         let mut suspects = self.names.all.clone();
-        suspects.sort_by_key(|name| (used_by_others.contains(name), !self.by_rule.contains_key(name)));
+        suspects.order_by_key(|name| (used_by_others.contains(name), !self.by_rule.contains_key(name)));
         for name in suspects {
             if reached.contains(name) {
                 continue;

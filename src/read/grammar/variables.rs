@@ -1,6 +1,6 @@
 //! What rules share beyond their own text: `$name`s and collections. Checks that each use has what it needs.
 
-use std::collections::{BTreeMap, BTreeSet, HashMap, VecDeque};
+use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet, VecDeque};
 
 use super::names::suggesting;
 use super::{
@@ -9,6 +9,7 @@ use super::{
 };
 use crate::base::diagnostic::{Code, Diagnostic, Span, closest};
 use crate::base::id::IdVec;
+use crate::base::order::Gather;
 use crate::read::spec::syntax::Text;
 
 const MOST_CALLS_SHOWN: usize = 4;
@@ -165,7 +166,7 @@ impl Needs {
 
     fn report_unbound(&self, grammar: &Grammar, reports: &mut Vec<Diagnostic>) {
         let given: BTreeSet<VariableId> =
-            grammar.bindings.iter().filter_map(|each| each.hands_down).collect();
+            grammar.bindings.iter().filter_map(|each| each.hands_down).into_set();
         for &start in &grammar.starts {
             for (&variable, &need) in &self.0[start] {
                 let next = |need: &Need| match *need {
@@ -207,7 +208,7 @@ impl Needs {
             let name = written.next().map(|variable| format!("`{}`", variable.name));
             name.or(counts[rule].then(|| "`%fresh` or a collection".to_owned()))
         };
-        let mentioned: BTreeSet<_> = grammar.code.iter().flat_map(|code| &code.labels).collect();
+        let mentioned: HashSet<_> = grammar.code.iter().flat_map(|code| &code.labels).collect();
         for alternative in grammar.rules.iter().flat_map(Rule::all_alternatives) {
             for mut item in &alternative.items {
                 let mut is_value = false;

@@ -8731,7 +8731,7 @@ mod support {
         #[inline]
         pub(crate) fn for_tree(input: &'input str) -> Self {
             let mut parser = Parser::new(input, String::new());
-            parser.tree.elements.reserve(input.len() / 8);
+            parser.tree.elements.reserve((input.len() / 3).min(1 << 16).max(input.len() / 8));
             parser
         }
 

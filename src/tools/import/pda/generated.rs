@@ -439,11 +439,27 @@ mod support {
     impl<S: Source, M: Mode> Parser<S, M> {
         #[inline]
         fn scan(&mut self, start: usize, _: Set) -> Lexeme {
+            if NAME_BYTES[usize::from(self.byte(start))] {
+                let pos = self
+                    .run_until(
+                        start + 1,
+                        |word| {
+                            !(within(word, b'#', b'$') | within(word, b'0', b'9')
+                                | within(word, b'_', b'_')
+                                | within(lower_case(word), b'a', b'z')) | word
+                        },
+                    );
+                if !matches!(self.byte(pos), 0xc2..=0xf4) {
+                    return self.keyword_or_name(start, pos);
+                }
+            }
             match self.byte(start) {
-                byte if NAME_BYTES[usize::from(byte)] => self.scan_name(start),
                 byte if SKIP_BYTES[usize::from(byte)] => self.scan_skip(start),
                 b'\n' => Lexeme(Token::LINE_END, start + 1),
                 b'"' | b'\'' => self.scan_literal(start),
+                b'#'..=b'$' | b'0'..=b'9' | b'A'..=b'Z' | b'_' | b'a'..=b'z' => {
+                    self.scan_name(start)
+                }
                 b'%' => self.scan_percent_start_or_percent_accept(start),
                 b',' => Lexeme(Token::COMMA, start + 1),
                 b'-' => self.scan_minus_greater_or_minus(start),
@@ -525,7 +541,7 @@ mod support {
             Lexeme(Token::LITERAL, pos + 1)
         }
 
-        #[inline]
+        #[inline(never)]
         fn scan_name(&mut self, start: usize) -> Lexeme {
             let mut pos = start;
             loop {
@@ -1390,13 +1406,15 @@ mod support {
             while let Some(&byte) = bytes.get(at) {
                 at += match byte {
                     b'!'.. => break,
-                    b' ' => {
-                        match bytes[at..].first_chunk().map(|&chunk| u64::from_le_bytes(chunk) ^ (0x20 * ONES)) {
-                            Some(0) => 8,
-                            Some(others) => others.trailing_zeros() as usize / 8,
-                            None => 1,
+                    b' ' => loop {
+                        match bytes.get(at..at.wrapping_add(8)).and_then(<[u8]>::first_chunk) {
+                            Some(chunk) if *chunk == [b' '; 8] => at += 8,
+                            Some(&chunk) => {
+                                break (u64::from_le_bytes(chunk) ^ (0x20 * ONES)).trailing_zeros() as usize / 8;
+                            }
+                            None => break rarely(usize::from(bytes.get(at) == Some(&b' '))),
                         }
-                    }
+                    },
                     _ if blanks[usize::from(byte)] => 1,
                     _ => break,
                 };
