@@ -48,6 +48,7 @@ fn what_is_handed_down_compared_or_collected_is_renamed() {
 fn a_filter_has_names_of_its_own() {
     renames("%filter X { a = 'a' => a(a) ; }\ns = a => X(a) ; a = ;", "a");
     renames("%filter X = 'a.rtf'; s = a => X(a) ;", "a");
+    renames("s = X => collected(X) ; X = ; %filter collected { s = ; }", "a");
     renames("%filter f { %filter g { a = ; } s = X ; X = ; }\ns = a ; a = ;", "a");
     renames("%filter f {\n    s = X ( ;\n    X = X\n}\ns = a ; a = ;", "a");
     renames("s = X ;\n%filter f {\n    s = a\n    a = ;\n};\nX = ;", "a");

@@ -1,7 +1,7 @@
 //! The targets for `rdtgen import`.
 
 use super::{report, with_source};
-use crate::base::diagnostic::{Diagnostic, Source};
+use crate::base::diagnostic::{Code, Diagnostic, Source};
 use crate::read::{grammar, spec};
 use crate::tools::import::{Files, Format, Stop, import};
 
@@ -25,15 +25,17 @@ pub fn abnf(bytes: &[u8]) {
     with_import(Format::Abnf, bytes, assert_well_formed);
 }
 
-/// A table's spec must read with no report at all.
+/// A table's spec must read with no report, but for the tokens that it declares only to refuse them.
 pub fn pda(bytes: &[u8]) {
-    with_import(Format::Pda, bytes, |spec| assert_eq!(grammar::read(spec).1, []));
+    with_import(Format::Pda, bytes, |spec| {
+        assert_eq!(grammar::read(spec).1.iter().find(|report| report.code != Code::UnusedToken), None);
+    });
 }
 
 /// A faulty grammar may give a faulty spec, but none that has a mistake of syntax.
 fn assert_well_formed(spec: &Source) {
     let mistakes = spec::parse(spec).1;
-    let is_limit = |mistake: &Diagnostic| mistake.code == crate::base::diagnostic::Code::Limit;
+    let is_limit = |mistake: &Diagnostic| mistake.code == Code::Limit;
     assert!(mistakes.iter().all(is_limit), "{mistakes:?} in\n{}", spec.text);
     report(spec, &grammar::read(spec).1);
 }

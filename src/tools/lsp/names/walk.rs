@@ -37,6 +37,8 @@ struct Walk<'t> {
     text: &'t str,
     names: Names,
     nest: Nest,
+    /// Those of the spec that is being walked. They hide built-in ones.
+    own_filters: BTreeSet<&'t str>,
     parameters: Locals<'t>,
     frames: Vec<Frame<'t>>,
     probe: Option<usize>,
@@ -45,10 +47,9 @@ struct Walk<'t> {
 
 /// With the choices for the name at `probe`.
 pub fn names(text: &str, tree: &Tree, probe: Option<usize>) -> (Names, Choices) {
-    let (names, choices) = Default::default();
-    let mut walk =
-        Walk { text, names, nest: Nest::Top, parameters: Locals::new(), frames: Vec::new(), probe, choices };
-    tree.definitions.iter().for_each(|node| walk.definition(node));
+    let (names, choices, own_filters, parameters, frames) = Default::default();
+    let mut walk = Walk { text, names, nest: Nest::Top, own_filters, parameters, frames, probe, choices };
+    walk.spec(&Vec::from_iter(&tree.definitions));
     walk.names.mentions.sort_by_key(|mention| mention.span);
     (walk.names, walk.choices)
 }
@@ -61,6 +62,18 @@ impl<'t> Referents<'t> {
 }
 
 impl<'t> Walk<'t> {
+    fn spec(&mut self, definitions: &[&Node]) {
+        let filter_name = |node: &&Node| {
+            let mut leaves = node.leaves();
+            leaves.next().filter(|keyword| keyword.kind == Kind::PERCENT_FILTER)?;
+            leaves.next().map(|name| self.name(name.span))
+        };
+        let own = definitions.iter().filter_map(filter_name).collect();
+        let outer = std::mem::replace(&mut self.own_filters, own);
+        definitions.iter().for_each(|node| self.definition(node));
+        self.own_filters = outer;
+    }
+
     fn definition(&mut self, node: &Node) {
         match node.kind {
             Kind::Rule => self.rule(node),
@@ -76,7 +89,7 @@ impl<'t> Walk<'t> {
         let outer = std::mem::replace(&mut self.nest, Nest::Filter { start: node.span.start });
         self.names.filters.push(self.nest);
         let members = node.children.iter().filter(|child| child.kind != Kind::FilterHead);
-        members.for_each(|member| self.definition(member));
+        self.spec(&Vec::from_iter(members));
         self.nest = outer;
     }
 
@@ -245,7 +258,9 @@ impl<'t> Walk<'t> {
             match (child.kind, filter) {
                 (Kind::Name, Some(_)) => _ = self.shared(child.span, Space::Filter, &[Sort::Filter]),
                 (Kind::Name, None) => self.in_template(child.span),
-                (Kind::Template, Some("into" | "collected")) if is_one_name() => {
+                (Kind::Template, Some(word @ ("into" | "collected")))
+                    if is_one_name() && !self.own_filters.contains(word) =>
+                {
                     let definition = Definition { sort: Sort::Collection, extent: node.span };
                     let mention = self.shared(child.span, Space::Collection, &[Sort::Collection]);
                     mention.definition = (filter == Some("into")).then_some(definition);
