@@ -112,7 +112,8 @@ fn imports(context: &Context) -> String {
     let collections = [
         (
             "BTreeMap",
-            has(Feature::Layout) || has(Feature::Predict) || has(Feature::Modes) || has(Feature::Scout),
+            [Feature::Layout, Feature::Predict, Feature::Modes, Feature::Scout].into_iter().any(has)
+                || has(Feature::External) && has(Feature::Recovery),
         ),
         ("BTreeSet", has(Feature::Memo) || has(Feature::FenceGroup) || has(Feature::Recovery)),
         ("VecDeque", has(Feature::Trivia)),

@@ -2,6 +2,10 @@
 
 use super::*;
 
+#[cfg(not(no_external))]
+#[cfg(not(no_recovery))]
+const MOST_ASKED_OF_EXTERNS: usize = 4096;
+
 /// A part of a fenced token's closer.
 #[cfg(not(no_fenced))]
 pub(crate) enum Fence {
@@ -180,7 +184,20 @@ impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
             while self.source.read_on() {}
         }
         let rest = slice(&self.source, Span { start, end: start + rest(&self.source, start).len() });
-        match scan(rest).filter(|&length| length > 0 && rest.is_char_boundary(length)) {
+        let ask = || scan(rest).filter(|&length| length > 0 && rest.is_char_boundary(length));
+        // Trials of repairs come to one place very often, and the function may read all the rest only to fail.
+        #[cfg(not(no_recovery))]
+        let length = if M::MENDS && !self.patches.is_empty() {
+            if self.asked.len() == MOST_ASKED_OF_EXTERNS {
+                self.asked.clear();
+            }
+            *self.asked.entry((start, token.0)).or_insert_with(ask)
+        } else {
+            ask()
+        };
+        #[cfg(no_recovery)]
+        let length = ask();
+        match length {
             Some(length) => Lexeme(token, start + length),
             None => Lexeme(Token::NONE, start),
         }

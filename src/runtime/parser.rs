@@ -150,6 +150,10 @@ pub(crate) struct Parser<S, M, L: Language> {
     pub(super) tree: Builder,
     #[cfg(not(no_recovery))]
     pub(super) patches: Vec<Patch>,
+    /// The lengths that `extern` functions have given since the first patch, by place and token.
+    #[cfg(not(no_external))]
+    #[cfg(not(no_recovery))]
+    pub(super) asked: BTreeMap<(usize, u32), Option<usize>>,
     #[cfg(not(no_scout))]
     pub(super) scouting: Scouting<L>,
     #[cfg(not(no_salvage))]
@@ -213,6 +217,9 @@ impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
             tree: Builder::default(),
             #[cfg(not(no_recovery))]
             patches: Vec::new(),
+            #[cfg(not(no_external))]
+            #[cfg(not(no_recovery))]
+            asked: BTreeMap::new(),
             #[cfg(not(no_scout))]
             scouting: Scouting::idle(),
             #[cfg(not(no_salvage))]

@@ -2,6 +2,7 @@
 
 mod errors;
 mod own_lexer;
+mod own_tokens;
 mod salvage;
 mod steered_guards;
 mod views;

@@ -7971,6 +7971,7 @@ mod support {
         pub(crate) memo: Memo,
         tree: Builder,
         patches: Vec<Patch>,
+        asked: BTreeMap<(usize, u32), Option<usize>>,
         scouting: Scouting,
     }
 
@@ -8298,6 +8299,8 @@ mod support {
             self.hopeless.extend(self.visited.drain(..).filter(|visit| visit.0 > end));
         }
     }
+
+    const MOST_ASKED_OF_EXTERNS: usize = 4096;
 
     #[derive(Clone, Copy, PartialEq)]
     #[allow(dead_code)]
@@ -9499,6 +9502,7 @@ mod support {
                 memo: Memo::default(),
                 tree: Builder::default(),
                 patches: Vec::new(),
+                asked: BTreeMap::new(),
                 scouting: Scouting::idle(),
             }
         }
@@ -9955,7 +9959,16 @@ mod support {
 
         pub(crate) fn external(&mut self, token: Token, start: usize, scan: fn(&str) -> Option<usize>) -> Lexeme {
             let rest = slice(&self.source, Span { start, end: start + rest(&self.source, start).len() });
-            match scan(rest).filter(|&length| length > 0 && rest.is_char_boundary(length)) {
+            let ask = || scan(rest).filter(|&length| length > 0 && rest.is_char_boundary(length));
+            let length = if M::MENDS && !self.patches.is_empty() {
+                if self.asked.len() == MOST_ASKED_OF_EXTERNS {
+                    self.asked.clear();
+                }
+                *self.asked.entry((start, token.0)).or_insert_with(ask)
+            } else {
+                ask()
+            };
+            match length {
                 Some(length) => Lexeme(token, start + length),
                 None => Lexeme(Token::NONE, start),
             }
