@@ -90,7 +90,7 @@ fn assemble(context: &Context) -> Result<String, Box<dyn std::error::Error>> {
             print::items(&[Item::Block(head, all.chain(support).collect(), "")])?
         ));
     }
-    let rules = [Item::Code(scope.import())].into_iter().chain(items).collect();
+    let rules = scope.import().map(Item::Code).into_iter().chain(items).collect();
     let block = format!(
         "// The rules, in a block that keeps its imports to itself.\n{AS_IT_IS}{}const _: () =",
         context.items.attributes

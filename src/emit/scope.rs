@@ -107,12 +107,10 @@ impl Scope {
         Namer::sharing(Rc::clone(&self.mentioned))
     }
 
-    pub fn import(&self) -> String {
-        format!(
-            "use self::{}::{{{}}};",
-            self.module,
-            Vec::from_iter(self.imports.borrow().iter().copied()).join(", ")
-        )
+    /// An empty list would draw a warning.
+    pub fn import(&self) -> Option<String> {
+        let names = Vec::from_iter(self.imports.borrow().iter().copied());
+        (!names.is_empty()).then(|| format!("use self::{}::{{{}}};", self.module, names.join(", ")))
     }
 }
 
