@@ -31,7 +31,7 @@ pub(super) struct Prospects {
     nodes: BTreeMap<Vec<Prospective>, u32>,
     pub(super) size: usize,
     /// The distances of the open rules on which the last sequel depends, in the order in which it asked for them.
-    pub(super) asked: Vec<u32>,
+    pub(super) asked: Vec<u16>,
     offered: Vec<u32>,
 }
 
@@ -59,9 +59,8 @@ impl Prospects {
         calls: u32,
     ) -> Option<(u32, u32)> {
         let Some(distance) = calls.checked_sub(OUTER) else { return Some(self.links[calls as usize]) };
-        if calls == NOWHERE || self.asked.len() == MOST_ASKED {
-            return None;
-        } else if !self.asked.contains(&distance) {
+        let distance = u16::try_from(distance).ok().filter(|_| self.asked.len() < MOST_ASKED)?;
+        if !self.asked.contains(&distance) {
             self.asked.push(distance);
         }
         Some((parser.call_at(distance), calls + 1))
@@ -88,7 +87,8 @@ impl Prospects {
             } else if number == NOWHERE {
                 self.offer(parser, stand, prospect.is_none())?;
                 if let (&[only], None, 1) = (&self.offered[..], prospect, steps) {
-                    return Some(Sequel::Only(only - machine.ways(node).start, machine.wanted(node)?));
+                    let answer = u16::try_from(only - machine.ways(node).start).ok()?;
+                    return Some(Sequel::Only(answer, machine.wanted(node)?));
                 }
                 open.extend(self.offered.iter().rev().map(|&number| (reading, stand, number)));
                 continue;
@@ -178,7 +178,8 @@ impl Prospects {
         };
         readings.iter_mut().for_each(|reading| reading.state = end);
         let inner = vec![Prospective { state: first.state, calls: NOWHERE, ways: NOWHERE, is_soft: false }];
-        Some(Sequel::Enter(self.node(machine, inner), self.node(machine, readings)))
+        let (inner, behind) = (self.node(machine, inner), self.node(machine, readings));
+        Some(Sequel::Enter(self.link(inner, behind)))
     }
 }
 

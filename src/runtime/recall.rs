@@ -18,23 +18,36 @@ const MOST_PARTS: usize = 1 << 17;
 pub(super) enum Sequel {
     Unknown,
     /// The fork's only way that fits the token, and the set that it looks for.
-    Only(u32, Set),
+    Only(u16, Set),
     /// The list of the ways of all forks in front of the first token.
     Decided(u32),
     /// The node for the token after this one.
     Read(u32),
     /// The node for the way by which an open rule has been called, and how far out that rule is.
-    Ask(u32, u32),
-    /// All readings are in one rule. The node for the rest of that rule, and the node behind it.
-    Enter(u32, u32),
+    Ask(u32, u16),
+    /// All readings are in one rule. The cell that links the node for the rest of that rule to the node behind it.
+    Enter(u32),
     Leave,
     Unsure,
 }
 
+/// A node, and a token or a way.
+#[derive(Clone, Copy, PartialEq)]
+struct Key(u64);
+
+impl Key {
+    const FREE: Key = Key(u64::MAX);
+
+    #[inline]
+    fn of(node: u32, symbol: u32) -> Key {
+        Key(u64::from(node) << 32 | u64::from(symbol))
+    }
+}
+
 #[derive(Default)]
 pub(super) struct Memory {
-    /// An open hash table, by node and by token or way.
-    sequels: Vec<((u32, u32), Sequel)>,
+    /// An open hash table.
+    sequels: Vec<(Key, Sequel)>,
     count: usize,
     pub(super) prospects: Prospects,
     #[cfg(not(no_interpreter))]
@@ -71,31 +84,35 @@ impl Drop for Recall {
 }
 
 impl Memory {
+    /// The place of the key, or a free one.
     #[inline]
-    fn place(&self, key: (u32, u32)) -> usize {
-        let hash = (u64::from(key.0) << 32 | u64::from(key.1)).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 44;
-        let (mask, mut at) = (self.sequels.len().wrapping_sub(1), hash as usize);
-        while self.sequels.get(at & mask).is_some_and(|place| place.0 != key && place.0.0 != NOWHERE) {
-            at += 1;
+    fn find(&self, key: Key) -> (usize, Sequel) {
+        let mut at = (key.0.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 44) as usize;
+        loop {
+            at &= self.sequels.len().wrapping_sub(1);
+            match self.sequels.get(at) {
+                Some(&(known, sequel)) if known == key => return (at, sequel),
+                Some((Key::FREE, _)) | None => return rarely((at, Sequel::Unknown)),
+                _ => at += 1,
+            }
         }
-        at & mask
     }
 
     #[inline]
     fn get(&self, node: u32, symbol: u32) -> Sequel {
-        self.sequels.get(self.place((node, symbol))).map_or(Sequel::Unknown, |place| place.1)
+        self.find(Key::of(node, symbol)).1
     }
 
-    fn set(&mut self, key: (u32, u32), sequel: Sequel) {
+    fn set(&mut self, key: Key, sequel: Sequel) {
         self.count += 1;
         if self.sequels.len() < 4 * self.count {
-            let larger = vec![((NOWHERE, 0), Sequel::Unknown); (2 * self.sequels.len()).max(128)];
+            let larger = vec![(Key::FREE, Sequel::Unknown); (2 * self.sequels.len()).max(128)];
             for known in core::mem::replace(&mut self.sequels, larger) {
-                let at = self.place(known.0);
+                let at = self.find(known.0).0;
                 self.sequels[at] = known;
             }
         }
-        let at = self.place(key);
+        let at = self.find(key).0;
         self.sequels[at] = (key, sequel);
     }
 }
@@ -132,7 +149,7 @@ impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
             Sequel::Only(answer, wanted) => {
                 // The token may turn out to fit only other callers.
                 self.note(wanted);
-                Some(answer)
+                Some(answer.into())
             }
             Sequel::Decided(list) => self.follow(state, list),
             _ => self.read_ahead(state, sequel),
@@ -174,7 +191,8 @@ impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
                 Sequel::Only(..) | Sequel::Unsure => break NOWHERE,
                 _ if allowed == 0 => break NOWHERE,
                 Sequel::Read(further) => further,
-                Sequel::Enter(inner, behind) => {
+                Sequel::Enter(cell) => {
+                    let (inner, behind) = recall.memory.prospects.links[cell as usize];
                     recall.behind.push(behind);
                     inner
                 }
@@ -219,7 +237,10 @@ impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
     #[inline(always)]
     fn read_one_more(&mut self) -> Token {
         let ahead = &self.foresight.recall.ahead;
-        (_, self.cursor, self.next) = ahead[ahead.len() - 1];
+        let last = &ahead[ahead.len() - 1];
+        if last.1.rank() != self.cursor.rank() {
+            (_, self.cursor, self.next) = *last;
+        }
         self.pass();
         let rank = self.cursor.rank();
         self.find_next(self.language.tables().all);
@@ -255,8 +276,8 @@ impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
 
     /// The way by which the open rule so far out has been called.
     #[inline]
-    pub(super) fn call_at(&self, distance: u32) -> u32 {
-        self.foresight.calls.iter().rev().nth(distance as usize).map_or(NOWHERE, |&way| way)
+    pub(super) fn call_at(&self, distance: u16) -> u32 {
+        self.foresight.calls.iter().rev().nth(distance.into()).map_or(NOWHERE, |&way| way)
     }
 
     /// Finds out what comes of the next token in this node, and remembers it with the callers on which that depends.
@@ -287,10 +308,10 @@ impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
         }
         let mut memory = core::mem::take(&mut recall.memory);
         let sequel = memory.prospects.behind(self, node).unwrap_or(Sequel::Unsure);
-        let mut key = (node, self.next.0.0);
+        let mut key = Key::of(node, self.next.0.0);
         for at in 0..memory.prospects.asked.len() {
             let distance = memory.prospects.asked[at];
-            key.0 = match memory.get(key.0, key.1) {
+            let asking = match memory.find(key).1 {
                 Sequel::Ask(asking, _) => asking,
                 _ => {
                     // These nodes count down, and so never meet the others.
@@ -299,7 +320,7 @@ impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
                     asking
                 }
             };
-            key.1 = self.call_at(distance);
+            key = Key::of(asking, self.call_at(distance));
         }
         memory.set(key, sequel);
         self.foresight.recall.memory = memory;
