@@ -184,22 +184,18 @@ impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
             while self.source.read_on() {}
         }
         let rest = slice(&self.source, Span { start, end: start + rest(&self.source, start).len() });
-        let ask = || scan(rest).filter(|&length| length > 0 && rest.is_char_boundary(length));
-        // Trials of repairs come to one place very often, and the function may read all the rest only to fail.
-        #[cfg(not(no_recovery))]
-        let length = if M::MENDS && !self.patches.is_empty() {
-            if self.asked.len() == MOST_ASKED_OF_EXTERNS {
-                self.asked.clear();
-            }
-            *self.asked.entry((start, token.0)).or_insert_with(ask)
-        } else {
-            ask()
-        };
-        #[cfg(no_recovery)]
-        let length = ask();
-        match length {
+        let ask = || match scan(rest).filter(|&length| length > 0 && rest.is_char_boundary(length)) {
             Some(length) => Lexeme(token, start + length),
             None => Lexeme(Token::NONE, start),
+        };
+        // Trials of repairs come to one place very often, and the function may read all the rest only to fail.
+        #[cfg(not(no_recovery))]
+        if let Some(asked) = self.asked.as_mut().filter(|_| M::MENDS) {
+            if asked.len() == MOST_ASKED_OF_EXTERNS {
+                asked.clear();
+            }
+            return *asked.entry((start, token.0)).or_insert_with(ask);
         }
+        ask()
     }
 }

@@ -150,10 +150,10 @@ pub(crate) struct Parser<S, M, L: Language> {
     pub(super) tree: Builder,
     #[cfg(not(no_recovery))]
     pub(super) patches: Vec<Patch>,
-    /// The lengths that `extern` functions have given since the first patch, by place and token.
+    /// What `extern` functions have found since a repair was first looked for, by place and token.
     #[cfg(not(no_external))]
     #[cfg(not(no_recovery))]
-    pub(super) asked: BTreeMap<(usize, u32), Option<usize>>,
+    pub(super) asked: Option<BTreeMap<(usize, u32), Lexeme>>,
     #[cfg(not(no_scout))]
     pub(super) scouting: Scouting<L>,
     #[cfg(not(no_salvage))]
@@ -219,7 +219,7 @@ impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
             patches: Vec::new(),
             #[cfg(not(no_external))]
             #[cfg(not(no_recovery))]
-            asked: BTreeMap::new(),
+            asked: None,
             #[cfg(not(no_scout))]
             scouting: Scouting::idle(),
             #[cfg(not(no_salvage))]

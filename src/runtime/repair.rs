@@ -46,6 +46,8 @@ impl<T> Search<'_, T> {
 impl<L: Language, R: Recogniser> Recovery<'_, '_, L, R> {
     /// Adds a repair's patches to the parser, and returns the state from which to go on with them.
     pub(super) fn mend(&mut self, history: &[Snapshot<R::State>], stuck: Cursor) -> Snapshot<R::State> {
+        #[cfg(not(no_external))]
+        self.parser.asked.get_or_insert_default();
         let mut places: Vec<Cursor> = history.iter().map(|snapshot| snapshot.cursor).collect();
         loop {
             let (span, after) = self.token_at(places[places.len() - 1]);

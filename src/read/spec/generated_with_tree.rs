@@ -7971,7 +7971,7 @@ mod support {
         pub(crate) memo: Memo,
         tree: Builder,
         patches: Vec<Patch>,
-        asked: BTreeMap<(usize, u32), Option<usize>>,
+        asked: Option<BTreeMap<(usize, u32), Lexeme>>,
         scouting: Scouting,
     }
 
@@ -9129,6 +9129,7 @@ mod support {
 
     impl<R: Recogniser> Recovery<'_, '_, R> {
         fn mend(&mut self, history: &[Snapshot<R::State>], stuck: Cursor) -> Snapshot<R::State> {
+            self.parser.asked.get_or_insert_default();
             let mut places: Vec<Cursor> = history.iter().map(|snapshot| snapshot.cursor).collect();
             loop {
                 let (span, after) = self.token_at(places[places.len() - 1]);
@@ -9502,7 +9503,7 @@ mod support {
                 memo: Memo::default(),
                 tree: Builder::default(),
                 patches: Vec::new(),
-                asked: BTreeMap::new(),
+                asked: None,
                 scouting: Scouting::idle(),
             }
         }
@@ -9959,19 +9960,17 @@ mod support {
 
         pub(crate) fn external(&mut self, token: Token, start: usize, scan: fn(&str) -> Option<usize>) -> Lexeme {
             let rest = slice(&self.source, Span { start, end: start + rest(&self.source, start).len() });
-            let ask = || scan(rest).filter(|&length| length > 0 && rest.is_char_boundary(length));
-            let length = if M::MENDS && !self.patches.is_empty() {
-                if self.asked.len() == MOST_ASKED_OF_EXTERNS {
-                    self.asked.clear();
-                }
-                *self.asked.entry((start, token.0)).or_insert_with(ask)
-            } else {
-                ask()
-            };
-            match length {
+            let ask = || match scan(rest).filter(|&length| length > 0 && rest.is_char_boundary(length)) {
                 Some(length) => Lexeme(token, start + length),
                 None => Lexeme(Token::NONE, start),
+            };
+            if let Some(asked) = self.asked.as_mut().filter(|_| M::MENDS) {
+                if asked.len() == MOST_ASKED_OF_EXTERNS {
+                    asked.clear();
+                }
+                return *asked.entry((start, token.0)).or_insert_with(ask);
             }
+            ask()
         }
 
         #[cfg_attr(not(debug_assertions), inline(always))]

@@ -3806,12 +3806,11 @@ mod support {
 
         pub(crate) fn external(&mut self, token: Token, start: usize, scan: fn(&str) -> Option<usize>) -> Lexeme {
             let rest = slice(&self.source, Span { start, end: start + rest(&self.source, start).len() });
-            let ask = || scan(rest).filter(|&length| length > 0 && rest.is_char_boundary(length));
-            let length = ask();
-            match length {
+            let ask = || match scan(rest).filter(|&length| length > 0 && rest.is_char_boundary(length)) {
                 Some(length) => Lexeme(token, start + length),
                 None => Lexeme(Token::NONE, start),
-            }
+            };
+            ask()
         }
     }
 }
