@@ -3,7 +3,7 @@
 #[expect(dead_code, reason = "other tests use the rest")]
 mod cli_support;
 
-use cli_support::rdtgen;
+use cli_support::{Ran, rdtgen};
 
 #[test]
 fn samples_satisfy_comparisons() {
@@ -41,14 +41,40 @@ fn a_filter_comes_from_a_file_and_reports_point_into_it() {
     on("check", "").ends(1, &["within itself"]);
 }
 
+fn run(spec: &str, input: String) -> Ran {
+    let folder = tempfile::tempdir().unwrap();
+    let file = folder.path().join("spec.rtf");
+    std::fs::write(&file, spec).unwrap();
+    rdtgen(&format!("run {}", file.display()), input)
+}
+
 #[test]
 fn a_long_text_is_handed_down_at_each_of_many_levels() {
-    let folder = tempfile::tempdir().unwrap();
-    let spec = folder.path().join("list.rtf");
     // Copying the text at each level would take 90 GB.
-    std::fs::write(&spec, "list = l:list all:(',' x:'b' => l x) => all | @'a' ;").unwrap();
-    let ran = rdtgen(&format!("run {}", spec.display()), format!("a{}", ",b".repeat(420_000)));
+    let spec = "list = l:list all:(',' x:'b' => l x) => all | @'a' ;";
+    let ran = run(spec, format!("a{}", ",b".repeat(420_000)));
     assert!(ran.ends(0, &[]).out == format!("a{}", "b".repeat(420_000)));
+}
+
+#[test]
+fn a_long_collection_is_set_aside_by_each_of_many_blocks() {
+    // The same with 200 GB.
+    let spec = "block = outer:(=> collected(vars)) '{' body:statement* '}' => collected(vars) body into(vars, outer) ;
+                statement = 'v' => into(vars, \"var;\") | '.' [.] | block ;";
+    let ran = run(spec, format!("{{{}{}}}", "v".repeat(250_000), "{.}".repeat(200_000)));
+    assert!(ran.ends(0, &[]).out == "var;".repeat(250_000) + &".".repeat(200_000));
+}
+
+#[test]
+fn a_stream_compares_long_texts_that_lie_far_apart() {
+    let (long, gap) = ("a".repeat(10_000), ".".repeat(300_000));
+    for end in ["W == w", "end"] {
+        let spec =
+            format!("%token W = /a+/; s = ('<' $w:W '.'* {end} [k])* ; end = W == $w ; %allow unused-rule;");
+        let input = format!("<a{gap}a<{long}{gap}{long}<aa{gap}aa");
+        assert_eq!(run(&spec, input.clone()).ends(0, &[]).out, "kkk");
+        run(&spec, format!("{input}<{long}{gap}{long}a")).ends(1, &["as before"]);
+    }
 }
 
 #[test]

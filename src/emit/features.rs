@@ -124,6 +124,7 @@ impl Features {
     pub fn complete(&self) {
         let both = |one, other| self.has(one) && self.has(other);
         self.need_if(both(Feature::Stream, Feature::Furthest), Feature::Pins);
+        self.need_if(both(Feature::Stream, Feature::Compare), Feature::Pins);
         self.need_if(both(Feature::Recovery, Feature::Predict), Feature::ChartRecovery);
         self.need_if(
             self.has(Feature::Recovery) && !self.has(Feature::Predict) && !self.has(Feature::Ladder),

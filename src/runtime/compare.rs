@@ -2,13 +2,25 @@
 
 use super::*;
 
+/// A stream copies a label's text of up to so many bytes. For a longer one it keeps its input, since labels may nest.
+#[cfg(not(no_stream))]
+const MOST_COPIED: usize = 4096;
+
+#[derive(Clone, Copy)]
+enum Noted {
+    Input(Span),
+    #[cfg(not(no_stream))]
+    Copy(Span),
+    /// A mistake has spoilt it.
+    Unsound,
+}
+
 #[derive(Clone, Copy)]
 struct Note {
-    /// In the input, or in the copies that a stream needs. `None` for a text that a mistake has spoilt.
-    text: Option<Span>,
-    /// How many claims were made before the label had ended.
+    text: Noted,
+    /// Where the label ends, from the start of the input.
     #[cfg(not(no_claims))]
-    claims: usize,
+    end: usize,
 }
 
 #[derive(Default)]
@@ -16,9 +28,9 @@ pub(super) struct Comparisons {
     notes: Vec<Note>,
     #[cfg(not(no_stream))]
     copies: String,
-    /// Each `== $name` that is yet to be checked, in the order of the input. Each has a pin.
+    /// For each name, the `== $name` that are yet to be checked, in the order of the input. Each has a pin.
     #[cfg(not(no_claims))]
-    claims: Vec<(Name, Span)>,
+    claims: Vec<Vec<Span>>,
     /// Those that building a tree has passed over, as yet with no line and column.
     #[cfg(not(no_tree))]
     pub(super) mismatches: Vec<Error>,
@@ -68,36 +80,46 @@ impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
         if span.start == span.end { "" } else { slice(&self.source, span) }
     }
 
-    /// Gives the number of the note.
+    /// Gives the number of the note. Here and below, only a rule that is never read may have the use.
+    #[allow(dead_code)]
     pub(crate) fn note_text(&mut self, span: Span) -> usize {
-        let text = self.sound(span);
-        #[cfg(not(no_claims))]
-        let claims = text.map_or(self.comparisons.claims.len(), |text| {
-            self.comparisons.claims.partition_point(|claim| claim.1.end <= text.end)
-        });
-        #[cfg(not(no_stream))]
-        let text = text.map(|text| if S::GROWS { self.copied(text) } else { text });
+        let span = self.sound(span);
+        let text = match span {
+            #[cfg(not(no_stream))]
+            Some(span) if S::GROWS => self.kept(span),
+            Some(span) => Noted::Input(span),
+            None => Noted::Unsound,
+        };
         self.comparisons.notes.push(Note {
             text,
             #[cfg(not(no_claims))]
-            claims,
+            end: self.passed() + span.map_or(self.cursor.pos, |span| span.end),
         });
         self.comparisons.notes.len() - 1
     }
 
     #[cfg(not(no_stream))]
-    fn copied(&mut self, text: Span) -> Span {
+    fn kept(&mut self, text: Span) -> Noted {
+        if text.end - text.start > MOST_COPIED {
+            self.pin();
+            return Noted::Input(text);
+        }
         let mut copies = core::mem::take(&mut self.comparisons.copies);
         let start = copies.len();
         copies.push_str(self.text_at(text));
         self.comparisons.copies = copies;
-        Span { start, end: self.comparisons.copies.len() }
+        Noted::Copy(Span { start, end: self.comparisons.copies.len() })
     }
 
+    #[allow(dead_code)]
     pub(crate) fn forget_text(&mut self, note: usize) {
         #[cfg(not(no_stream))]
-        if let (true, Some(copy)) = (S::GROWS, self.comparisons.notes[note].text) {
-            self.comparisons.copies.truncate(copy.start);
+        for at in (note..self.comparisons.notes.len()).rev() {
+            match self.comparisons.notes[at].text {
+                Noted::Input(_) => self.unpin(),
+                Noted::Copy(copy) => self.comparisons.copies.truncate(copy.start),
+                Noted::Unsound => {}
+            }
         }
         self.comparisons.notes.truncate(note);
     }
@@ -109,10 +131,10 @@ impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
 
     fn compare_bytes(&mut self, span: Span, note: usize) -> Step {
         let earlier = match self.comparisons.notes[note].text {
+            Noted::Input(text) => self.text_at(text),
             #[cfg(not(no_stream))]
-            Some(copy) if S::GROWS => &self.comparisons.copies[copy.start..copy.end],
-            Some(text) => self.text_at(text),
-            None => return Ok(()),
+            Noted::Copy(copy) => &self.comparisons.copies[copy.start..copy.end],
+            Noted::Unsound => return Ok(()),
         };
         if earlier == self.text_at(span) {
             return Ok(());
@@ -138,25 +160,37 @@ impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
         Err(Stop)
     }
 
+    /// The bytes before position 0.
     #[cfg(not(no_claims))]
-    pub(crate) fn claim(&mut self, variable: Name, span: Span) {
+    fn passed(&self) -> usize {
+        #[cfg(not(no_stream))]
+        #[cfg(not(no_renumbering))]
+        if S::GROWS {
+            return self.source.origin().pos;
+        }
+        0
+    }
+
+    #[cfg(not(no_claims))]
+    #[allow(dead_code)]
+    pub(crate) fn claim(&mut self, Name(variable): Name, span: Span) {
         let Some(span) = self.sound(span) else { return };
+        let all = &mut self.comparisons.claims;
+        all.resize_with(all.len().max(variable as usize + 1), Vec::new);
+        let claims = &mut all[variable as usize];
         // A caller's effects may run after those of the rules that it has read since.
-        let place = self.comparisons.claims.partition_point(|claim| claim.1.start <= span.start);
-        self.comparisons.claims.insert(place, (variable, span));
+        claims.insert(claims.partition_point(|claim| claim.start <= span.start), span);
         #[cfg(not(no_pins))]
         self.pin();
     }
 
     /// Those that an inner alternative was for are gone, so all behind the label are for this one.
     #[cfg(not(no_claims))]
-    pub(crate) fn check_claims(&mut self, variable: Name, note: usize) -> Step {
-        let first = self.comparisons.notes[note].claims.min(self.comparisons.claims.len());
-        for (claimed, span) in self.comparisons.claims.split_off(first) {
-            if claimed != variable {
-                self.comparisons.claims.push((claimed, span));
-                continue;
-            }
+    #[allow(dead_code)]
+    pub(crate) fn check_claims(&mut self, Name(variable): Name, note: usize) -> Step {
+        let (passed, end) = (self.passed(), self.comparisons.notes[note].end);
+        let Some(claims) = self.comparisons.claims.get_mut(variable as usize) else { return Ok(()) };
+        for span in claims.split_off(claims.partition_point(|claim| passed + claim.end <= end)) {
             self.compare_bytes(span, note)?;
             #[cfg(not(no_pins))]
             self.unpin();

@@ -18,7 +18,7 @@ pub(crate) struct Piece {
 }
 
 impl Piece {
-    fn is_blank(self) -> bool {
+    pub(super) fn is_blank(self) -> bool {
         self.link == 0 && self.start == self.end
     }
 
@@ -266,6 +266,8 @@ impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
     }
 
     pub(super) fn settle(&mut self) {
+        #[cfg(not(no_collections))]
+        self.save_collections();
         let all = self.cut();
         if all.link == 0 {
             self.out.drain(self.rope.settled..all.start);

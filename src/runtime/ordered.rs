@@ -20,7 +20,10 @@ pub(crate) struct OwnFilter(
 #[cfg(not(no_own_filters))]
 impl OwnFilter {
     pub(crate) fn apply(&self, text: &str) -> Result<String, String> {
-        self.1(text).map_err(|cause| format!("the filter `{}` refuses {}, at {cause}", self.0, quoted(text)))
+        // A translator passes over a byte-order mark, and here that character is text.
+        let outcome =
+            if text.starts_with('\u{feff}') { self.1(&format!("\u{feff}{text}")) } else { self.1(text) };
+        outcome.map_err(|cause| format!("the filter `{}` refuses {}, at {cause}", self.0, quoted(text)))
     }
 }
 
@@ -71,6 +74,14 @@ enum Variable {
     Large(Piece),
 }
 
+/// While there are holds, what is added is only linked, so that it can be taken out and put back at no cost.
+#[cfg(not(no_collections))]
+#[derive(Default)]
+struct Collection {
+    saved: Saved,
+    added: Piece,
+}
+
 #[derive(Default)]
 pub(crate) struct Ordered {
     /// How many of the rope's holds are those of instructions.
@@ -84,7 +95,7 @@ pub(crate) struct Ordered {
     #[cfg(not(no_fresh))]
     fresh: u64,
     #[cfg(not(no_collections))]
-    collections: Vec<Saved>,
+    collections: Vec<Collection>,
     /// That of the first filter to fail.
     #[cfg(not(no_own_filters))]
     pub(crate) refusal: Option<Error>,
@@ -223,14 +234,17 @@ impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
             }
             #[cfg(not(no_collections))]
             Instruction::Add(collection, from) => {
-                let (mut all, piece) = (self.collection(collection), *self.register(from));
-                self.save(piece, &mut all);
-                self.ordered.collections[collection.0 as usize] = all;
+                let pieces = [self.collection(collection).added, *self.register(from)];
+                let before = self.open_in_order();
+                pieces.into_iter().for_each(|piece| self.append(piece));
+                self.collection(collection).added = self.close(before);
+                self.release_in_order();
             }
             #[cfg(not(no_collections))]
             Instruction::Collected(collection) => {
-                let all = self.collection(collection);
-                self.restore(&all);
+                let Collection { saved, added } = core::mem::take(self.collection(collection));
+                self.restore(&saved);
+                self.append(added);
             }
             #[cfg(not(no_own_filters))]
             Instruction::Translate(filter, from, span) => {
@@ -241,8 +255,20 @@ impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
     }
 
     #[cfg(not(no_collections))]
-    fn collection(&mut self, name: Name) -> Saved {
-        core::mem::take(nth(&mut self.ordered.collections, name.0 as usize))
+    fn collection(&mut self, name: Name) -> &mut Collection {
+        nth(&mut self.ordered.collections, name.0 as usize)
+    }
+
+    /// The last hold has been given back, and all pieces are about to go.
+    #[cfg(not(no_collections))]
+    pub(super) fn save_collections(&mut self) {
+        let mut all = core::mem::take(&mut self.ordered.collections);
+        self.rope.holds += 1;
+        for Collection { saved, added } in all.iter_mut().filter(|each| !each.added.is_blank()) {
+            self.save(core::mem::take(added), saved);
+        }
+        self.rope.holds -= 1;
+        self.ordered.collections = all;
     }
 
     #[cfg(not(no_variables))]

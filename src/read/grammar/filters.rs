@@ -73,8 +73,13 @@ fn read(source: &Source, name: &Text, spec: &Spec, reports: &mut Vec<Diagnostic>
     let allowed = grammar.as_ref().map_or(&[][..], |grammar| &grammar.allowed);
     own_reports.retain(|report| !allowed.contains(&report.code));
     let is_sound = !own_reports.iter().any(Diagnostic::is_error);
-    let placed =
-        |report: Diagnostic| if report.labels.is_empty() { report.label(name.span, "") } else { report };
+    let placed = |report: Diagnostic| match report.labels[..] {
+        [] => report.label(name.span, ""),
+        _ if matches!(report.code, Code::Undefined | Code::Template) && report.meant.is_none() => {
+            report.note(format!("the filter `{}` sees nothing of the spec around it", name.value))
+        }
+        _ => report,
+    };
     reports.extend(own_reports.into_iter().map(placed));
     grammar.filter(|_| is_sound)
 }

@@ -201,7 +201,7 @@ impl Resolver<'_, '_> {
                 .help(format!("write `name:{word}` there, and use `name`")),
             _ if self.shared.has_variable(word) => error.help(format!("what is handed down is `${word}`")),
             None => error
-                .note("a template cannot see into a group that has a template of its own")
+                .note("a template cannot see into a group that has a template of its own, nor a label that follows the group around it")
                 .help(format!("to write this text, quote it: `\"{word}\"`")),
             meant => suggesting(error, meant),
         }
