@@ -16,7 +16,7 @@ fn each_type_is_the_one_that_protobuf_means() {
     let types = proto_rust::translate(include_str!("../../samples/awkward.proto")).unwrap();
     let main = "fn main() {
         use shop::r#type::v1 as all;
-        use all::option::{Kind, OneofKind};
+        use all::option::{Kind, kind_};
         let value = all::Option {
             r#type: String::new(),
             self_: Some(1_i64),
@@ -25,13 +25,24 @@ fn each_type_is_the_one_that_protobuf_means() {
             absolute: Some(Box::new(all::Vec {})),
             partial: Some(Box::new(all::vec::r#box::Kind::Zero)),
             kind_of: Some(Box::new(Kind::Self_)),
-            kind: Some(OneofKind::Enum(Box::new(Kind::default()))),
+            kind: Some(kind_::Kind::Enum(Box::new(Kind::default()))),
         };
         assert_ne!(value, all::Option::default());
         let kinds = [Kind::KindUnknown, Kind::Self_, Kind::KindOther, Kind::KindOctal, Kind::KindBelow];
         assert_eq!(kinds.map(Kind::number), [0, 31, 0, 8, -1]);
     }";
     compile_and_run(&(types + main));
+}
+
+#[test]
+fn a_package_is_not_taken_for_the_message_of_its_name() {
+    let file = "syntax = 'proto3'; // Lines end in CR.\rpackage shop; message Item { int32 outer = 1; }
+        message Shop { message Item {} shop.Item item = 1; oneof kind { Shop.Item own = 2; } }";
+    let main = "fn main() {
+        let own = shop::shop::kind_::Kind::Own(Box::new(shop::shop::Item {}));
+        assert!(shop::Shop { item: Some(Box::new(shop::Item { outer: 1 })), kind: Some(own) }.item.is_some());
+    }";
+    compile_and_run(&(proto_rust::translate(file).unwrap() + main));
 }
 
 #[test]
