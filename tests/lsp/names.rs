@@ -32,6 +32,10 @@ fn labels_and_parameters_are_renamed_in_their_scope() {
     renames("s = (X:b)* a => X ;", "a");
     renames("s = { a } X:b (c { f(X.a) } | a:c { a }) => { format!(\"{X} a\") } | &{ a } b ;", "a");
     renames("l!(X, b) -> Vec<X> = X b => X | a:b => a ; m!(a) = a ; a = ;", "a");
+    for prefix in ["b", "c", "r"] {
+        renames("s = X:t { f(X, b'0', b\"\", c\"\", r#type) } ;", prefix);
+    }
+    renames("s = X:t { let v: Vec<&str> = f::<str>(&X, S { t: &X }) } ;", "str");
     let mut editor = Editor::with("s -> S = a:b => { S { a, b: a } } ;");
     editor.rename("a.rtf", "^a:", "c").unwrap();
     assert_eq!(editor.text("a.rtf"), "s -> S = c:b => { S { a: c, b: c } } ;");
@@ -99,6 +103,13 @@ fn a_rename_that_would_change_the_meaning_is_refused() {
     ] {
         let refusal = editor.rename("a.rtf", marked, new).unwrap_err();
         assert!(refusal.contains(cause), "{new}: {refusal}");
+    }
+    for (spec, marked, new) in [
+        ("s = $a:'a' b:'b' t => t b ; t = => $a ;", "$^a", "b"),
+        ("%indent; %token N = /n/; s = N NEWLINE ;", "^N =", "INDENT"),
+        ("%token 'q' -> push(m); %mode m { %token 'z' -> pop; } s = 'q' 'z' ;", "^m {", "default"),
+    ] {
+        assert!(Editor::with(spec).rename("a.rtf", marked, new).unwrap_err().contains("taken"), "{new}");
     }
     let mut editor = Editor::with("s = e ; <e> = 'a' [;]");
     editor.rename("a.rtf", "^e ;", "an item").unwrap();

@@ -40,6 +40,9 @@ fn what_is_misspelt_is_corrected() {
         ("s = first:'a' => uper(first) ;", "^uper", "s = first:'a' => upper(first) ;"),
         ("s = first:'a' => frist ;", "^frist", "s = first:'a' => first ;"),
         ("%tokn A = /a/; s = A ;", "^tokn", "%token A = /a/; s = A ;"),
+        ("s = 'a' (%prefe 'b')? ;", "^prefe", "s = 'a' (%prefer 'b')? ;"),
+        ("s = $scope:'a' t ; t = 'b' => $scop ;", "^$scop ", "s = $scope:'a' t ; t = 'b' => $scope ;"),
+        ("s = $scope:'a' t ; t = 'b' == $scop ;", "^$scop ", "s = $scope:'a' t ; t = 'b' == $scope ;"),
         ("%allow unused-rul; s = ;", "^unused", "%allow unused-rule; s = ;"),
         (
             "%fragment ONE = /1/; %token A = /(?&OEN)/; s = A ;",
@@ -100,4 +103,23 @@ fn a_change_on_the_disk_is_seen() {
     editor.notify("workspace/didChangeWatchedFiles", json!({"changes": []}));
     let is_shown = |message: &serde_json::Value| message["params"]["diagnostics"][0]["code"] == "encoding";
     assert_eq!(editor.receive(is_shown)["params"]["uri"], editor.uri("b.rtf"));
+}
+
+#[test]
+fn a_report_goes_with_the_spec_that_caused_it() {
+    let mut editor = Editor::start(&[("lib.rtf", "t = u ;")]);
+    editor.open("a.rtf", "%include 'lib.rtf'; s = t ; u = 'x' ;");
+    assert_eq!(editor.codes("lib.rtf"), NONE);
+    editor.open("b.rtf", "%include 'lib.rtf'; s = t ;");
+    assert_eq!(editor.codes("lib.rtf"), ["undefined"]);
+    editor.notify("textDocument/didClose", json!({"textDocument": {"uri": editor.uri("b.rtf")}}));
+    assert_eq!(editor.codes("lib.rtf"), NONE);
+}
+
+#[test]
+fn a_uri_may_have_raw_characters() {
+    let mut editor = Editor::start(&[]);
+    editor.open("[é] a|b.rtf", "s = t ;");
+    let reports = editor.receive(|message| message["params"]["diagnostics"][0]["code"] == "undefined");
+    assert_eq!(reports["params"]["uri"], editor.uri("%5B%C3%A9%5D%20a%7Cb.rtf"));
 }

@@ -23,6 +23,7 @@ fn a_rule_shows_its_sets_and_a_shortest_example() {
     let shown = hover(&mut editor, "s = ^sum");
     assert!(shown.starts_with(expected) && shown.contains("mistakes of syntax"), "{shown}");
 
+    assert!(hover(&mut Editor::with("%skip /#.*/; s = 'a' '+' ;"), "^s =").contains("example: `a+`"));
     let shown = hover(&mut Editor::with("s = l!('`') ; l!(x) = x* ;"), "^l!");
     assert!(shown.contains("- First: `` '`' ``, `ε`\n") && shown.contains("the empty input"), "{shown}");
 }
@@ -56,6 +57,9 @@ fn completion_offers_what_can_stand_there() {
     assert_eq!(offered("%token U = /(?&^)/;"), ["D"]);
     assert_eq!(offered("%token U = /u/ -> push(^"), ["default", "m"]);
     assert_eq!(offered("%engine ^"), ["ll", "lr", "yacc"]);
+    assert_eq!(offered("%engine lr\ns = ^"), ["<an item>", "EOF", "T", "s"]);
+    assert_eq!(offered("%token U = /u/ -> ^"), ["pop", "push", "switch"]);
+    assert_eq!(offered("%test 'a' ^"), ["fails"]);
     assert!(offered("%allow unused-^").contains(&"unused-rule".to_owned()));
     for line in ["%^", "%to^", "%token^", "s = %pre^"] {
         assert!(offered(line).contains(&"%token".to_owned()), "{line}");

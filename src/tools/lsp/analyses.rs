@@ -36,7 +36,7 @@ enum State {
 }
 
 impl Analyses {
-    /// Gives what clears the reports of files that are part of no open spec any more.
+    /// Gives what takes back the reports of the specs that are gone.
     pub fn update(&mut self, programs: Vec<Program>) -> Vec<PublishDiagnosticsParams> {
         let mut old = std::mem::take(&mut self.all);
         for program in
@@ -47,20 +47,25 @@ impl Analyses {
                 None => Analysis { program: Arc::new(program), state: State::Waiting },
             });
         }
-        for analysis in old {
-            if let State::Running { is_outdated } = analysis.state {
+        let mut publications = Vec::new();
+        for analysis in &old {
+            if let State::Running { is_outdated } = &analysis.state {
                 is_outdated.store(true, Ordering::Relaxed);
             }
         }
-        let is_left = |file: &&Arc<File>| {
-            !self.all.iter().any(|analysis| analysis.files().any(|own| own.key == file.key))
-        };
-        let left = Vec::from_iter(self.shown.values().filter(is_left).cloned());
-        let clear = |file: Arc<File>| {
-            self.shown.remove(&file.key);
-            PublishDiagnosticsParams::new(file.uri.clone(), Vec::new(), None)
-        };
-        left.into_iter().map(clear).collect()
+        for (key, file) in std::mem::take(&mut self.shown) {
+            let mut holders = self.all.iter().filter(|analysis| analysis.has(&file)).peekable();
+            if holders.peek().is_none() {
+                publications.push(PublishDiagnosticsParams::new(file.uri.clone(), Vec::new(), None));
+                continue;
+            }
+            // One that is not done will say all of the file when it is.
+            if holders.all(Analysis::is_done) && old.iter().any(|analysis| analysis.has(&file)) {
+                publications.push(self.publication(&file));
+            }
+            self.shown.insert(key, file);
+        }
+        publications
     }
 
     pub fn start(&mut self, events: &Sender<Event>) {
@@ -87,11 +92,7 @@ impl Analyses {
         };
         analysis.state = State::Done(outcome.unwrap_or_else(|cause| vec![reports::failure(program, cause)]));
         let files = BTreeMap::from_iter(analysis.files().map(|file| (file.key.clone(), file.clone())));
-        let publication = |file: &Arc<File>| {
-            let diagnostics = self.reports_in(file).into_iter().map(|report| report.diagnostic.clone());
-            PublishDiagnosticsParams::new(file.uri.clone(), diagnostics.collect(), file.version)
-        };
-        let mut publications = Vec::from_iter(files.values().map(publication));
+        let mut publications = Vec::from_iter(files.values().map(|file| self.publication(file)));
         for (key, file) in files {
             // The editor may have another name for a file than the one that it got while it was closed.
             let renamed = self.shown.insert(key, file.clone()).filter(|old| old.uri != file.uri);
@@ -103,14 +104,19 @@ impl Analyses {
         publications
     }
 
+    fn publication(&self, file: &File) -> PublishDiagnosticsParams {
+        let diagnostics = self.reports_in(file).into_iter().map(|report| report.diagnostic.clone());
+        PublishDiagnosticsParams::new(file.uri.clone(), diagnostics.collect(), file.version)
+    }
+
     pub fn is_idle(&self) -> bool {
-        self.all.iter().all(|analysis| matches!(analysis.state, State::Done(_)))
+        self.all.iter().all(Analysis::is_done)
     }
 
     /// `None` while the file's reports are awaited.
     pub fn fixes(&self, file: &File, range: Range) -> Option<Vec<CodeActionOrCommand>> {
         let mut own = self.all.iter().filter(|analysis| analysis.program.file(&file.key).is_some());
-        own.all(|analysis| matches!(analysis.state, State::Done(_))).then_some(())?;
+        own.all(Analysis::is_done).then_some(())?;
         // Whoever asks anywhere on a report's lines means that report.
         let meets = |other: Range| other.start.line <= range.end.line && range.start.line <= other.end.line;
         let is_meant = |report: &&Report| {
@@ -136,6 +142,14 @@ impl Analyses {
 }
 
 impl Analysis {
+    fn is_done(&self) -> bool {
+        matches!(self.state, State::Done(_))
+    }
+
+    fn has(&self, file: &File) -> bool {
+        self.files().any(|own| own.key == file.key)
+    }
+
     fn reports(&self) -> &[Report] {
         match &self.state {
             State::Done(reports) => reports,

@@ -31,15 +31,18 @@ pub fn complete(workspace: &Workspace, params: CompletionParams) -> Option<Compl
     let is_in_comment = |span: &Span| {
         span.start < offset && (offset < span.end || offset == span.end && !file.slice(*span).ends_with("*/"))
     };
-    let directive =
-        before.iter().rev().map(|leaf| leaf.text(&file.text)).find(|word| word.starts_with(['%', ';']));
+    let words = || before.iter().rev().map(|leaf| (leaf.span.start, leaf.text(&file.text)));
+    let directive = words().find(|word| word.1.starts_with(['%', ';']));
+    // A directive whose `;` is missing ends with its line.
+    let directive = directive.filter(|word| !file.text[word.0..start].contains('\n')).map(|word| word.1);
+    let last = words().next().map_or("", |word| word.1);
 
     let offers = if file.tree.comments.iter().any(is_in_comment) {
         return None;
     } else if file.text[..start].ends_with('%') && !is_in_token {
         start -= 1;
         keywords(KEYWORDS.split_whitespace().chain(INNER_KEYWORDS))
-    } else if let Some(words) = directive.and_then(settings) {
+    } else if let Some(words) = directive.and_then(|directive| settings(directive, last)) {
         start =
             file.text[..offset].trim_end_matches(|character| is_in_word(character) || character == '-').len();
         keywords(words)
@@ -69,8 +72,8 @@ fn keywords<'w>(words: impl IntoIterator<Item = &'w str>) -> Offers {
     words.into_iter().map(|word| (word.to_owned(), (CompletionItemKind::KEYWORD, None))).collect()
 }
 
-/// The words of a directive that takes no names.
-fn settings(directive: &str) -> Option<Vec<&'static str>> {
+/// The words of a directive where it takes no names. `last` stands before the cursor.
+fn settings(directive: &str, last: &str) -> Option<Vec<&'static str>> {
     let warnings = Code::ALL.iter().filter(|code| code.severity() == Severity::Warning);
     Some(match directive {
         "%allow" => warnings.map(|code| code.name()).collect(),
@@ -78,6 +81,8 @@ fn settings(directive: &str) -> Option<Vec<&'static str>> {
         "%lexer" => vec!["contextual", "extern"],
         "%lookahead" => vec!["any"],
         "%tree" => vec!["typed"],
+        "%test" if last.ends_with(['"', '\'']) => vec!["fails"],
+        "%token" | "%skip" if last == "->" => vec!["pop", "push", "switch"],
         _ => return None,
     })
 }

@@ -13,9 +13,7 @@ use crate::analyse::general::shortest::Shortest;
 use crate::analyse::scanner::Lexicon;
 use crate::analyse::sets::Sets;
 use crate::base::diagnostic::Span;
-use crate::read::grammar::{
-    self, FILTER_FORMS, Grammar, Rule, RuleId, Token, TokenId, TokenSet, filter_name,
-};
+use crate::read::grammar::{self, FILTER_FORMS, Grammar, Rule, RuleId, TokenId, TokenSet, filter_name};
 use crate::read::spec::identity;
 
 const MOST_LINES: usize = 20;
@@ -183,7 +181,9 @@ impl Examples<'_> {
             None => grammar.tokens[token].name.clone(),
         };
         let words = Vec::from_iter(tokens.into_iter().filter(|&token| token != TokenId::END).map(spell));
-        let input = words.join(if grammar.tokens.iter().any(Token::is_skip) { " " } else { "" });
+        let space = self.lexicon.as_ref().and_then(|lexicon| lexicon.winner(" "));
+        let input =
+            words.join(if space.is_some_and(|token| grammar.tokens[token].is_skip()) { " " } else { "" });
         let visible = |character: char| match character.is_control() {
             true => character.escape_default().to_string(),
             false => character.to_string(),

@@ -1,13 +1,15 @@
 //! Gives a name another spelling wherever it stands, unless that would change what the spec means.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use lsp_types::{PrepareRenameResponse, RenameParams, TextDocumentPositionParams, WorkspaceEdit};
 
 use super::names::{Form, Mention, Names, Space, Target, is_rust_keyword};
 use super::scopes::{Families, Scope, definitions};
-use super::workspace::{File, Workspace, workspace_edit};
-use crate::base::diagnostic::{Edit, Edits};
+use super::workspace::{File, Program, Workspace, workspace_edit};
+use crate::base::diagnostic::{Code, Edit, Edits};
+use crate::read::grammar::{self, DEFAULT_MODE};
 use crate::read::spec::{bare_name, is_identifier, tree::Tree};
 
 /// The error says why it cannot be done.
@@ -37,7 +39,7 @@ pub fn rename(workspace: &Workspace, params: RenameParams) -> Checked<Option<Wor
     if new != mention.name && is_taken(&families, &scopes, mention, new) {
         return Err(format!("the name `{new}` is taken"));
     }
-    let mut all = Vec::new();
+    let (mut all, mut texts) = (Vec::new(), BTreeMap::new());
     for scope in &scopes {
         let file = &scope.file;
         let edits = scope.like(mention).map(|found| respell(file, found, new)).collect::<Checked<Edits>>()?;
@@ -47,8 +49,21 @@ pub fn rename(workspace: &Workspace, params: RenameParams) -> Checked<Option<Wor
             return Err(format!("`{new}` would be taken for something else in {}", file.name()));
         }
         all.extend(edits.iter().map(|edit| (&**file, edit.clone())));
+        texts.insert(&file.key, text);
+    }
+    let renamed = |file: &File| texts.get(&file.key).unwrap_or(&file.text).clone();
+    for program in workspace.programs_and(&file).iter().filter(|program| program.has_part(&file)) {
+        if is_defined_twice(program, renamed) && !is_defined_twice(program, |file| file.text.clone()) {
+            return Err(format!("the name `{new}` is taken"));
+        }
     }
     Ok(Some(workspace_edit(all)))
+}
+
+/// The reader knows of more clashes than the mentions show, such as those with built-in tokens.
+fn is_defined_twice(program: &Program, text_of: impl Fn(&File) -> String) -> bool {
+    let reports = program.load(text_of).map(|source| grammar::read(&source).1).unwrap_or_default();
+    reports.iter().any(|report| report.code == Code::Duplicate)
 }
 
 fn renamed_scopes(families: &Families, file: &Arc<File>, mention: &Mention) -> Checked<Vec<Scope>> {
@@ -69,7 +84,8 @@ fn is_taken(families: &Families, scopes: &[Scope], mention: &Mention, new: &str)
         true => families.neighbours(scope.clone()),
         false => vec![scope.clone()],
     });
-    seen.any(|scope| scope.mentions().any(is_rival))
+    let is_built_in = mention.target == Target::Shared(Space::Mode) && new == DEFAULT_MODE;
+    is_built_in || seen.any(|scope| scope.mentions().any(is_rival))
 }
 
 /// A head keeps its angle brackets, or its lack of them, since they choose the rule's notation.

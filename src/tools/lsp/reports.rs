@@ -127,7 +127,7 @@ impl Places<'_> {
                 let (file, span) = self.locate(edit.span);
                 (file, Edit { span, ..edit.clone() })
             };
-            fixes.push((title.to_owned(), fix.edits.iter().map(located).collect()));
+            fixes.push((title.replace('\n', " "), fix.edits.iter().map(located).collect()));
         }
         if let (Some(meant), [first, ..]) = (&diagnostic.meant, &diagnostic.labels[..]) {
             let source = self.source;
@@ -144,11 +144,12 @@ impl Places<'_> {
         let (file, span) = self.locate(span);
         let mentions = &file.names.mentions;
         let first = mentions.get(mentions.partition_point(|mention| mention.span.start < span.start));
-        let edit =
-            match first.filter(|mention| span.contains(mention.span) && !meant.starts_with(['\'', '"'])) {
-                Some(mention) => respell(&file, mention, spec::bare_name(meant)).ok()?,
-                None => Edit::replace(span, meant),
-            };
+        let is_name = !meant.starts_with(['\'', '"', '%', '$']);
+        let edit = match first.filter(|mention| is_name && span.contains(mention.span)) {
+            Some(mention) => respell(&file, mention, spec::bare_name(meant)).ok()?,
+            None if meant.starts_with('$') => Edit::replace(first?.span, meant),
+            None => Edit::replace(span, meant),
+        };
         Some((file, edit))
     }
 }

@@ -5,6 +5,7 @@ use std::io::{self, BufRead, Read, Write};
 use lsp_server::{ErrorCode, Message};
 use serde_json::{Value, json};
 
+use super::uri;
 use crate::base::files::SIZE_LIMIT;
 
 const LENGTH_FIELD: &str = "content-length:";
@@ -47,11 +48,12 @@ pub fn read(input: &mut impl BufRead) -> Option<Result<Message, Malformed>> {
 fn parse(body: &str) -> Result<Message, Malformed> {
     let value =
         serde_json::from_str::<Value>(body).or_else(|_| serde_json::from_str(&without_surrogates(body)));
-    let value = value.map_err(|error| Malformed {
+    let mut value = value.map_err(|error| Malformed {
         id: Value::Null,
         code: ErrorCode::ParseError,
         cause: error.to_string(),
     })?;
+    uri::mend_all(&mut value);
     let is_object = value.is_object();
     let id = value.get("id").filter(|id| !id.is_null()).cloned();
     match serde_json::from_value(value) {

@@ -3,9 +3,42 @@
 use std::path::{Path, PathBuf};
 
 use lsp_types::Uri;
-use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_decode_str, utf8_percent_encode};
+use percent_encoding::{AsciiSet, CONTROLS, NON_ALPHANUMERIC, percent_decode_str, utf8_percent_encode};
+use serde_json::Value;
 
 const ESCAPED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'/').remove(b'.').remove(b'-').remove(b'_').remove(b'~');
+
+const FORBIDDEN: &AsciiSet = &CONTROLS
+    .add(b' ')
+    .add(b'"')
+    .add(b'<')
+    .add(b'>')
+    .add(b'[')
+    .add(b'\\')
+    .add(b']')
+    .add(b'^')
+    .add(b'`')
+    .add(b'{')
+    .add(b'|')
+    .add(b'}');
+
+/// Some editors leave characters raw that a URI must escape, as in `app/[id]/a.rtf`. lsp-types would refuse the message.
+pub fn mend_all(message: &mut Value) {
+    match message {
+        Value::Array(items) => items.iter_mut().for_each(mend_all),
+        Value::Object(fields) => {
+            for (name, field) in fields {
+                match (name.as_str(), field) {
+                    ("uri" | "rootUri", Value::String(uri)) => {
+                        *uri = utf8_percent_encode(uri, FORBIDDEN).to_string()
+                    }
+                    (_, other) => mend_all(other),
+                }
+            }
+        }
+        _ => {}
+    }
+}
 
 /// `None` for what is no file, such as a text that has never been saved.
 pub fn to_path(uri: &Uri) -> Option<PathBuf> {

@@ -11,13 +11,16 @@ const KEYWORDS: &str = "_ Self abstract as async await become box break const co
     false final fn for gen if impl in let loop macro match mod move mut override priv pub ref return self static struct \
     super trait true try type typeof unsafe unsized use virtual where while yield";
 /// Their strings are no format strings.
-const PLAIN_MACROS: [&str; 4] = ["concat", "matches", "stringify", "vec"];
+const PLAIN_MACROS: [&str; 5] = ["concat", "json", "matches", "stringify", "vec"];
+/// The types whose names a label is likely to have.
+const PRIMITIVES: &str = "bool char f32 f64 i8 i16 i32 i64 i128 isize str u8 u16 u32 u64 u128 usize";
 
 #[derive(Clone, Copy, PartialEq)]
 enum Bracket {
     Plain,
     Fields,
-    Macro,
+    /// Its format string is the first string behind so many commas.
+    Macro(usize),
 }
 
 /// What decides whether a `{` behind a name opens the fields of a struct.
@@ -58,17 +61,25 @@ pub fn variables(code: &str) -> Vec<(Range<usize>, Form)> {
                 let is_block = this == "{" && inside.1 == Heading::Condition;
                 let is_name = |word: &str| word.starts_with(char::is_alphabetic) && !is_rust_keyword(word);
                 let bracket = match before {
-                    "!" if is_name(earlier) && !PLAIN_MACROS.contains(&earlier) => Bracket::Macro,
-                    _ if this == "{" && !is_block && before.starts_with(char::is_uppercase) => {
-                        Bracket::Fields
+                    "!" if is_name(earlier) && !PLAIN_MACROS.contains(&earlier) => {
+                        Bracket::Macro(arguments_before_format(earlier))
                     }
+                    _ if this != "{" || is_block => Bracket::Plain,
+                    ">" if earlier != "=" => Bracket::Fields,
+                    _ if before.starts_with(char::is_uppercase) => Bracket::Fields,
                     _ => Bracket::Plain,
                 };
                 around.push((inside.0, if is_block { Heading::None } else { inside.1 }));
                 inside = (bracket, Heading::None);
             }
             Piece::Mark(')' | ']' | '}') => inside = around.pop().unwrap_or(inside),
-            Piece::Quoted if inside.0 == Bracket::Macro && this.ends_with(['"', '#']) => {
+            Piece::Mark(',') => {
+                if let Bracket::Macro(commas) = &mut inside.0 {
+                    *commas = commas.saturating_sub(1);
+                }
+            }
+            Piece::Quoted if inside.0 == Bracket::Macro(0) && this.ends_with(['"', '#']) => {
+                inside.0 = Bracket::Plain;
                 let moved =
                     |name: Range<usize>| (range.start + name.start..range.start + name.end, Form::Rust);
                 found.extend(in_format_string(this).into_iter().map(moved));
@@ -78,14 +89,32 @@ pub fn variables(code: &str) -> Vec<(Range<usize>, Form)> {
                 let is_member = before == "." && earlier != "." || begins_field && next == ":";
                 let is_path = [earlier, before] == [":"; 2] || [next, later] == [":"; 2];
                 let is_macro = next == "!" && later != "=";
+                let is_prefix = code[range.end..].starts_with(['"', '\'', '#']);
+                let is_type = PRIMITIVES.split(' ').any(|primitive| primitive == this)
+                    && match [earlier, before] {
+                        [_, "as"] | ["-", ">"] => true,
+                        [outer, "<"] => outer == ":" || outer.starts_with(char::is_uppercase),
+                        [_, ":"] | [":" | "<", "&"] => inside.0 != Bracket::Fields,
+                        _ => false,
+                    };
                 let form =
                     if begins_field && matches!(next, "," | "}") { Form::Shorthand } else { Form::Rust };
-                found.extend((!is_member && !is_path && !is_macro).then_some((range, form)));
+                found.extend(
+                    (!is_member && !is_path && !is_macro && !is_prefix && !is_type).then_some((range, form)),
+                );
             }
             _ => {}
         }
     }
     found
+}
+
+fn arguments_before_format(name: &str) -> usize {
+    match name.trim_start_matches("debug_") {
+        "assert_eq" | "assert_ne" => 2,
+        "assert" | "ensure" | "write" | "writeln" => 1,
+        _ => 0,
+    }
 }
 
 /// `name` in `{name}`, `{name:?}` and `{:name$}`.
@@ -122,6 +151,11 @@ mod tests {
             ),
             ("{ S { a, b: a } T { a: a } Self { b, a } }", "{ S { F, b: V } T { a: V } Self { b, F } }"),
             ("{ if b == K::N { a } else { S { a } } }", "{ if b == K::N { V } else { S { F } } }"),
+            ("{ P::<u8> { a } }", "{ P::<u8> { F } }"),
+            (
+                r#"{ f!("{}{a}", "{a}"); assert_ne!(a, "{a}", "{a}") }"#,
+                r#"{ f!("{}{V}", "{a}"); assert_ne!(V, "{a}", "{V}") }"#,
+            ),
             ("{ if let S { a } = N { a } }", "{ if let S { F } = N { V } }"),
             ("{ match N { S { a } if N => T { a }, } }", "{ match N { S { F } if N => T { F }, } }"),
             (
