@@ -79,3 +79,22 @@ fn update_rewrites_expected_texts_alone() {
     assert_eq!(folder.text("b.rtf"), "%test 'a' => '\"x\"\n\\0';");
     rdtgen("check --update -", "").ends(2, &["standard input"]);
 }
+
+#[test]
+fn update_keeps_mixed_line_ends_and_writes_a_file_once() {
+    let own = "\u{feff}s = 'x' [1] ;\r\n// a\r\n// b\n%test 'x' => '0';\r\n";
+    let main = b"%filter f = 'f.rtf'; %filter g = './f.rtf'; s = a:'x' => f(a) g(a) ;";
+    let folder = Folder::with(&[("f.rtf", own.as_bytes()), ("a.rtf", main)]);
+    folder.run("check --update a.rtf").ends(0, &["f.rtf: 1 test updated"]);
+    assert_eq!(folder.text("f.rtf"), own.replace("'0'", "'1'"));
+}
+
+#[test]
+fn a_read_only_spec_is_not_rewritten() {
+    let folder = Folder::with(&[("a.rtf", b"s=a;")]);
+    let mut permissions = folder.0.path().join("a.rtf").metadata().unwrap().permissions();
+    permissions.set_readonly(true);
+    fs::set_permissions(folder.0.path().join("a.rtf"), permissions).unwrap();
+    folder.run("fmt a.rtf").ends(2, &["read-only"]);
+    assert_eq!(folder.text("a.rtf"), "s=a;");
+}

@@ -2,6 +2,8 @@
 
 use std::fs::{self, File, OpenOptions};
 use std::io::{self, ErrorKind, Read, Write};
+#[cfg(unix)]
+use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
 /// In bytes, as the spec is saved.
@@ -94,6 +96,9 @@ fn draft_beside(target: &Path) -> io::Result<(PathBuf, File)> {
 
 fn fill(mut draft: File, target: &Path, content: &[u8]) -> io::Result<()> {
     if let Ok(old) = fs::metadata(target) {
+        // Only a privileged user may give a file away.
+        #[cfg(unix)]
+        let _ = std::os::unix::fs::fchown(&draft, Some(old.uid()), Some(old.gid()));
         draft.set_permissions(old.permissions())?;
     }
     draft.write_all(content)?;
@@ -102,7 +107,7 @@ fn fill(mut draft: File, target: &Path, content: &[u8]) -> io::Result<()> {
 
 #[cfg(all(test, unix))]
 mod tests {
-    use std::os::unix::fs::{MetadataExt, PermissionsExt, symlink};
+    use std::os::unix::fs::{PermissionsExt, symlink};
 
     use super::*;
 

@@ -1,19 +1,38 @@
 //! From text back to bytes, for the commands that rewrite a spec.
 
 use super::decode::{units, utf16_order};
+use crate::base::diagnostic::{Edit, Edits, Span};
 
 const BYTE_ORDER_MARK: char = '\u{feff}';
 
 /// `text`, which has been decoded, with the encoding, the byte-order mark and the line ends of `original`.
 pub fn encode_like(original: &[u8], text: &str) -> Vec<u8> {
-    let order = utf16_order(original);
-    let saved = match order {
+    let saved = as_saved(original);
+    let mark = String::from_iter(saved.starts_with(BYTE_ORDER_MARK).then_some(BYTE_ORDER_MARK));
+    in_encoding_of(original, mark + &text.replace('\n', line_end_of(&saved)))
+}
+
+/// `original` with edits that are to its decoded text. All other bytes stay.
+pub fn edited(original: &[u8], edits: &Edits) -> Vec<u8> {
+    let saved = as_saved(original);
+    let (text, line_end) = (saved.trim_start_matches(BYTE_ORDER_MARK), line_end_of(&saved));
+    let pairs = Vec::from_iter(text.match_indices("\r\n").enumerate().map(|(earlier, (at, _))| at - earlier));
+    let moved = |offset| saved.len() - text.len() + offset + pairs.partition_point(|&pair| pair < offset);
+    let move_edit = |Edit { span, replacement }: &Edit| {
+        Edit::replace(Span::new(moved(span.start), moved(span.end)), replacement.replace('\n', line_end))
+    };
+    in_encoding_of(original, Edits::from_iter(edits.iter().map(move_edit)).apply(&saved))
+}
+
+fn as_saved(original: &[u8]) -> String {
+    match utf16_order(original) {
         Some(unit) => String::from_utf16_lossy(&Vec::from_iter(units(original, unit))),
         None => String::from_utf8_lossy(original).into_owned(),
-    };
-    let mut whole = String::from_iter(saved.starts_with(BYTE_ORDER_MARK).then_some(BYTE_ORDER_MARK));
-    whole += &text.replace('\n', line_end_of(&saved));
-    match order {
+    }
+}
+
+fn in_encoding_of(original: &[u8], whole: String) -> Vec<u8> {
+    match utf16_order(original) {
         Some(unit) if unit([1, 0]) == 1 => whole.encode_utf16().flat_map(u16::to_le_bytes).collect(),
         Some(_) => whole.encode_utf16().flat_map(u16::to_be_bytes).collect(),
         None => whole.into_bytes(),

@@ -31,7 +31,7 @@ pub mod tree;
 use crate::base::diagnostic::{Code, Diagnostic, Source};
 pub use decode::decode;
 #[cfg(feature = "cli")]
-pub use encode::{encode_like, line_end_of};
+pub use encode::{edited, encode_like, line_end_of};
 #[cfg(feature = "cli")]
 pub use escape::unescape;
 pub use include::load;

@@ -38,10 +38,13 @@ pub fn print_bytes(result: &[u8]) -> Done {
 
 /// Gives a spec that has been read a new content.
 pub fn rewrite(spec: &Path, content: &[u8]) -> Done {
-    let outcome = match spec.is_file() {
-        true => files::replace(spec, content),
+    let outcome = spec.metadata().and_then(|file| match file.is_file() {
         false => Err(io::Error::new(ErrorKind::InvalidInput, "it is not a regular file")),
-    };
+        true if file.permissions().readonly() => {
+            Err(io::Error::new(ErrorKind::PermissionDenied, "it is read-only"))
+        }
+        true => files::replace(spec, content),
+    });
     written(spec.display(), outcome)
 }
 

@@ -39,8 +39,8 @@ impl Fmt {
             _ if self.check => {}
             // An editor replaces its text with the output, even after a failure.
             new if is_standard_stream(path) => console::print_bytes(new.as_ref().unwrap_or(&old))?,
-            Ok(new) => console::rewrite(path, new)?,
-            Err(_) => {}
+            Ok(new) if *new != old => console::rewrite(path, new)?,
+            _ => {}
         }
         outcome.map(drop)
     }
@@ -54,6 +54,9 @@ impl Fmt {
         let new = encode_like(old, &text);
         if !self.check || new == old {
             return Ok(new);
+        }
+        if text == source.text {
+            return Err(console::fault(format_args!("{name}: its lines do not all end alike")));
         }
         let same = source.text.bytes().zip(text.bytes()).take_while(|(old, new)| old == new).count();
         let place = spec::place(&source, same);
