@@ -283,6 +283,9 @@ pub(crate) fn recovering<'input, L: Language, R: Recogniser, C: ?Sized, T>(
     #[cfg(not(no_modes))]
     core::mem::swap(&mut patched.stacks, &mut parser.stacks);
     let (tree, error) = patched.build(root, |parser| rule(parser, ctx));
-    error.into_iter().for_each(|last| end_with(&mut errors, last));
+    // Before the first mistake, only a repair can have stopped the rules, as by nesting too deeply.
+    if let Some(last) = error.filter(|last| last.span.start >= errors[0].span.start) {
+        end_with(&mut errors, last);
+    }
     (tree, errors)
 }
