@@ -52,6 +52,16 @@ fn permute(mut sources: Vec<usize>, swap: &mut dyn FnMut(usize, usize)) {
 }
 
 pub trait Gather: IntoIterator + Sized {
+    /// With no room to spare.
+    fn into_list(self) -> Vec<Self::Item> {
+        let mut list = Vec::new();
+        for item in self {
+            list.push(item);
+        }
+        list.shrink_to_fit();
+        list
+    }
+
     fn into_set(self) -> BTreeSet<Self::Item>
     where
         Self::Item: Ord,

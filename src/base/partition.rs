@@ -14,7 +14,10 @@ pub fn equivalent_states<Signature: Eq + Hash>(
     signatures: impl IntoIterator<Item = Signature>,
     successors: &[Vec<usize>],
 ) -> Vec<usize> {
-    let mut class = numbered(signatures);
+    refined(numbered(signatures), successors)
+}
+
+fn refined(mut class: Vec<usize>, successors: &[Vec<usize>]) -> Vec<usize> {
     let mut members: Vec<Vec<usize>> = vec![Vec::new(); class.iter().max().map_or(0, |last| last + 1)];
     let mut place = Vec::with_capacity(class.len());
     let mut predecessors = vec![Vec::new(); class.len()];

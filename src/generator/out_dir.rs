@@ -8,6 +8,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::{fs, io};
 
 use crate::base::files;
+use crate::base::order::Gather;
 
 const MANIFEST: &str = ".rdtgen-manifest";
 
@@ -35,7 +36,7 @@ impl OutDir {
         let path = path.canonicalize()?;
         // Without a manifest, nothing is removed.
         let text = fs::read_to_string(path.join(MANIFEST)).unwrap_or_default();
-        Ok(OutDir { manifest: text.lines().filter_map(read_entry).collect(), path, written })
+        Ok(OutDir { manifest: text.lines().filter_map(read_entry).into_map(), path, written })
     }
 
     /// Writes the file `name`, unless this process has given it to another spec.

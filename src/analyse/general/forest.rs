@@ -9,6 +9,7 @@ use super::chart::{Chart, ItemId, NodeId};
 use super::productions::ProductionId;
 use super::refusal::Refusal;
 use crate::base::id::{Id, IdVec, Interner, ids};
+use crate::base::order::Sorting;
 
 ids! {
     VertexId,
@@ -107,7 +108,7 @@ impl Forest {
         }
         kosaraju_scc(&graph).into_iter().map(|mut component| {
             // Vertices are numbered from the root down, so this puts most operands first.
-            component.sort_unstable_by(|one, other| other.cmp(one));
+            component.order_by_key(|&node| std::cmp::Reverse(node));
             let vertices = component.iter().map(|node| VertexId::new(node.index()));
             vertices.collect()
         })

@@ -96,7 +96,7 @@ impl Productions {
         let head = |rule| Head { rule: Some(rule), ..Head::default() };
         let mut productions =
             Productions { heads: grammar.rules.ids().map(head).collect(), ..Productions::default() };
-        let output = Wanted::from([Channel::Output]);
+        let output = [Channel::Output].into_set();
         for (id, rule) in grammar.rules.entries() {
             for alternative in &rule.alternatives {
                 productions.alternative(id.into(), alternative, &output);
@@ -129,7 +129,7 @@ impl Productions {
         let first = symbols.len() as u32;
         let only = |channel, piece| -> Texts {
             let text = wanted.contains(&channel).then(|| (channel, vec![piece]));
-            text.into_iter().collect()
+            text.into_map()
         };
         match &item.kind {
             ItemKind::Token(token) => {

@@ -10,6 +10,7 @@ use super::{Start, code, guards};
 use crate::analyse::ascent::SetId;
 use crate::analyse::automaton::{Keep, Way};
 use crate::base::id::{IdVec, Interner, ids};
+use crate::base::order::Sorting;
 use crate::emit::context::Context;
 use crate::emit::features::Feature;
 use crate::emit::ladder;
@@ -385,7 +386,7 @@ impl Ascent<'_> {
             })
             .collect();
         let mut works: Vec<_> = self.machine.works.entries().collect();
-        works.sort_by_cached_key(|(_, work)| {
+        works.order_by_key(|(_, work)| {
             context.inference_order(&[&work.effects.before[..], &work.effects.after].concat())
         });
         let arm = |(id, work): (crate::plan::WorkId, &Work)| {
