@@ -902,6 +902,7 @@ mod support {
 
         fn begin(&mut self) {
             if self.byte(0) == 0xef && self.source.window().starts_with('\u{feff}') {
+                self.omit(3);
                 self.cursor.pos = 3;
             }
         }
@@ -921,6 +922,7 @@ mod support {
                 if !TABLES.holds(TABLES.skips, found.0) {
                     break found;
                 }
+                self.omit(found.1);
                 self.cursor.pos = found.1;
             };
         }
@@ -980,8 +982,7 @@ mod support {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         fn copy(&mut self) {
-            let span = self.take();
-            self.echo(span);
+            self.take();
         }
 
         #[cfg_attr(not(debug_assertions), inline(always))]
@@ -994,27 +995,21 @@ mod support {
         }
 
         #[cfg_attr(not(debug_assertions), inline(always))]
-        fn echo(&mut self, span: Span) {
-            if M::WRITES {
-                let Some(span) = self.join_echo(span) else { return };
-                self.copy_input(span);
-            }
-        }
-
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        fn join_echo(&mut self, span: Span) -> Option<Span> {
-            let end = core::mem::replace(&mut self.echoed.end, span.end);
-            if span.start == end {
-                return None;
-            }
-            Some(Span { start: core::mem::replace(&mut self.echoed.start, span.start), end })
-        }
-
-        #[cfg_attr(not(debug_assertions), inline(always))]
         fn flush_echo(&mut self) {
+            if M::WRITES {
+                self.echoed.end = self.cursor.pos;
+            }
             if M::WRITES && self.echoed.start != self.echoed.end {
                 self.copy_input(self.echoed);
                 self.echoed.start = self.echoed.end;
+            }
+        }
+
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        fn omit(&mut self, end: usize) {
+            if M::WRITES {
+                self.copy_input(Span { start: self.echoed.start, end: self.cursor.pos });
+                self.echoed.start = end;
             }
         }
 
@@ -1177,14 +1172,14 @@ mod support {
         }
 
         #[cfg_attr(not(debug_assertions), inline(always))]
-        fn eight(&self, pos: usize) -> Option<&[u8; 8]> {
-            self.source.window().as_bytes().get(pos..pos.wrapping_add(8))?.first_chunk()
+        fn bytes_at<const COUNT: usize>(&self, pos: usize) -> Option<&[u8; COUNT]> {
+            self.source.window().as_bytes().get(pos..pos.wrapping_add(COUNT))?.first_chunk()
         }
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         fn run_until(&mut self, mut pos: usize, stops: impl Fn(u64) -> u64) -> usize {
             loop {
-                while let Some(&chunk) = self.eight(pos) {
+                while let Some(&chunk) = self.bytes_at(pos) {
                     let found = stops(u64::from_le_bytes(chunk)) & TOPS;
                     if found != 0 {
                         return pos + found.trailing_zeros() as usize / 8;
@@ -1201,15 +1196,27 @@ mod support {
         }
 
         #[cfg_attr(not(debug_assertions), inline(always))]
-        fn short_run(&mut self, pos: usize, low: u8, high: u8) -> usize {
-            if !(low..=high).contains(&self.byte(pos)) {
-                pos
-            } else if !(low..=high).contains(&self.byte(pos + 1)) {
-                pos + 1
-            } else {
-                let (below, above) = (u64::from(low) * ONES, u64::from(0x7f - high) * ONES);
-                self.run_until(pos + 2, |word| word.wrapping_sub(below) | word.wrapping_add(above) | word)
+        fn short_run(&mut self, mut pos: usize, low: u8, high: u8) -> usize {
+            let (below, above) = (u64::from(low) * ONES, u64::from(0x7f - high) * ONES);
+            let stops = |word: u64| word.wrapping_sub(below) | word.wrapping_add(above) | word;
+            if let Some(chunk) = self.bytes_at::<16>(pos) {
+                if let Some(length) = chunk[..2].iter().position(|byte| !(low..=high).contains(byte)) {
+                    return pos + length;
+                }
+                for &word in chunk.as_chunks().0 {
+                    match stops(u64::from_le_bytes(word)) & TOPS {
+                        0 => pos += 8,
+                        found => return pos + found.trailing_zeros() as usize / 8,
+                    }
+                }
             }
+            self.long_run(pos, stops)
+        }
+
+        #[cold]
+        #[inline(never)]
+        fn long_run(&mut self, pos: usize, stops: impl Fn(u64) -> u64) -> usize {
+            self.run_until(pos, stops)
         }
 
         #[inline(always)]
@@ -1254,11 +1261,9 @@ mod support {
 
         #[cold]
         fn move_window(&mut self, pos: usize) -> usize {
-            {
-                self.flush_echo();
-                self.echoed = Span::default();
-            }
+            self.flush_echo();
             let shift = self.source.move_on(pos);
+            self.echoed = Span { start: pos - shift, end: pos - shift };
             self.marks.iter_mut().for_each(|mark| *mark = mark.saturating_sub(shift));
             {
                 let [start, end] =

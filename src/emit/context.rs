@@ -208,6 +208,24 @@ impl<'a> Context<'a> {
         echoed.len() > others.len()
     }
 
+    /// Whether the cursor moves only over skipped text and over tokens that are written at once. Ask once the rules are written.
+    pub fn only_copies(&self) -> bool {
+        let copies = |program: &Program| {
+            let mut moves = program.steps.iter().flat_map(|step| &step.moves);
+            moves
+                .all(|next| !matches!(next.label.symbol, Symbol::Token(_)) || next.effects.keep == Keep::Echo)
+                && program.ops().all(|op| matches!(op, Op::Write(_)))
+        };
+        let has = |feature| self.features.has(feature);
+        matches!(self.plan.machine, Machine::TopDown(_))
+            && has(Feature::Direct)
+            && has(Feature::JoinedEchoes)
+            && !has(Feature::Look)
+            && !has(Feature::Salvage)
+            && self.grammar.separator.is_none()
+            && self.automata.programs.iter().all(copies)
+    }
+
     /// Sorts effects so that code comes after the code that gives its arguments their types.
     pub fn inference_order(&self, ops: &[Op]) -> impl Ord + use<> {
         let end = |op: &Op| {

@@ -26,7 +26,7 @@ features! {
     Delimited Nested Fenced FenceText FenceInner FenceGroup External
     RunUntil RunOver ShortRun SkipBlanks Passes ByteTable SignTable Within LowerCase UpTo Equal ControlOr
     // Output
-    Effects Write Echo Copy ExpectCopy JoinedEchoes Here LastEnd Reach Separator SpacedTokens
+    Effects Write Echo Copy ExpectCopy JoinedEchoes ChosenEchoes Here LastEnd Reach Separator SpacedTokens
     Hold Cut Merge Replay Rendered Filter Substitution Upper Lower Trim Json Xml Strip Replace Indent
     Unjson Unxml Style Ordered Variables Fresh Collections OwnFilters Compare Claims
     // Values

@@ -48,7 +48,7 @@ impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
     ) -> Token {
         const FILLS: [u64; 10] =
             [!0, !0 << 8, !0 << 16, !0 << 24, !0 << 32, !0 << 40, !0 << 48, !0 << 56, 0, !0];
-        let bytes = match self.eight(start) {
+        let bytes = match self.bytes_at(start) {
             Some(&chunk) => u64::from_le_bytes(chunk),
             None => {
                 rarely(());

@@ -1,4 +1,7 @@
 //! Writing text, and copying parts of the input.
+//!
+//! A translator with no `chosen_echoes` copies every token. For it, all up to the cursor counts as echoed, so a token
+//! costs nothing, and only skipped or written text ends a piece.
 
 use super::*;
 
@@ -21,11 +24,15 @@ impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
     pub(crate) fn copy(&mut self) {
         #[cfg(not(no_spaced_tokens))]
         let token = self.next.0;
+        #[cfg(no_chosen_echoes)]
+        self.take();
+        #[cfg(not(no_chosen_echoes))]
         let span = self.take();
         #[cfg(not(no_spaced_tokens))]
         if M::WRITES && !self.language.tables().separator.is_empty() {
             return self.echo_token(token, span);
         }
+        #[cfg(not(no_chosen_echoes))]
         self.echo(span);
     }
 
@@ -43,6 +50,7 @@ impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
 
     /// Writes a part of the input.
     #[cfg(not(no_echo))]
+    #[cfg(not(no_chosen_echoes))]
     #[cfg_attr(not(no_direct), inline(always))]
     #[cfg_attr(no_direct, inline)]
     pub(crate) fn echo(&mut self, span: Span) {
@@ -59,6 +67,7 @@ impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
 
     /// Gives the echoes before this one, unless it goes on where they end.
     #[cfg(not(no_joined_echoes))]
+    #[cfg(not(no_chosen_echoes))]
     #[cfg_attr(not(no_direct), inline(always))]
     #[cfg_attr(no_direct, inline)]
     fn join_echo(&mut self, span: Span) -> Option<Span> {
@@ -73,9 +82,23 @@ impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
     #[cfg_attr(not(no_direct), inline(always))]
     #[cfg_attr(no_direct, inline)]
     pub(crate) fn flush_echo(&mut self) {
+        #[cfg(no_chosen_echoes)]
+        if M::WRITES {
+            self.echoed.end = self.cursor.pos;
+        }
         if M::WRITES && self.echoed.start != self.echoed.end {
             self.copy_input(self.echoed);
             self.echoed.start = self.echoed.end;
+        }
+    }
+
+    /// The text from the cursor to `end` is not to be written.
+    #[cfg(no_chosen_echoes)]
+    #[inline(always)]
+    pub(super) fn omit(&mut self, end: usize) {
+        if M::WRITES {
+            self.copy_input(Span { start: self.echoed.start, end: self.cursor.pos });
+            self.echoed.start = end;
         }
     }
 

@@ -230,6 +230,8 @@ impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
     /// Moves past a byte-order mark.
     pub(crate) fn begin(&mut self) {
         if self.byte(0) == 0xef && self.source.window().starts_with('\u{feff}') {
+            #[cfg(no_chosen_echoes)]
+            self.omit(3);
             self.cursor.pos = 3;
         }
     }
@@ -272,6 +274,8 @@ impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
             self.note_skip(self.cursor.pos, found);
             #[cfg(not(no_modes))]
             self.pass_switch();
+            #[cfg(no_chosen_echoes)]
+            self.omit(found.1);
             self.cursor.pos = found.1;
         };
     }

@@ -78,14 +78,14 @@ impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
         found.unwrap_or(Lexeme(Token::NONE, pos))
     }
 
-    /// The next eight bytes, if they are at hand.
+    /// The next bytes, if they are at hand.
     #[cfg(not(all(no_run_until, no_run_over, no_hashed_keywords)))]
     #[inline(always)]
-    pub(super) fn eight(&self, pos: usize) -> Option<&[u8; 8]> {
+    pub(super) fn bytes_at<const COUNT: usize>(&self, pos: usize) -> Option<&[u8; COUNT]> {
         #[cfg(not(no_stream))]
         #[cfg(no_renumbering)]
         let pos = pos.wrapping_sub(self.source.offset());
-        self.source.window().as_bytes().get(pos..pos.wrapping_add(8))?.first_chunk()
+        self.source.window().as_bytes().get(pos..pos.wrapping_add(COUNT))?.first_chunk()
     }
 
     /// Runs over eight bytes at a time, to the first whose top bit `stops` sets.
@@ -93,7 +93,7 @@ impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
     #[inline(always)]
     pub(super) fn run_until(&mut self, mut pos: usize, stops: impl Fn(u64) -> u64) -> usize {
         loop {
-            while let Some(&chunk) = self.eight(pos) {
+            while let Some(&chunk) = self.bytes_at(pos) {
                 let found = stops(u64::from_le_bytes(chunk)) & TOPS;
                 if found != 0 {
                     return pos + found.trailing_zeros() as usize / 8;
@@ -112,15 +112,28 @@ impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
     /// Runs over the bytes in `low..=high`. Such runs are mostly short, so two bytes are tested singly first.
     #[cfg(not(no_short_run))]
     #[inline(always)]
-    pub(super) fn short_run(&mut self, pos: usize, low: u8, high: u8) -> usize {
-        if !(low..=high).contains(&self.byte(pos)) {
-            pos
-        } else if !(low..=high).contains(&self.byte(pos + 1)) {
-            pos + 1
-        } else {
-            let (below, above) = (u64::from(low) * ONES, u64::from(0x7f - high) * ONES);
-            self.run_until(pos + 2, |word| word.wrapping_sub(below) | word.wrapping_add(above) | word)
+    pub(super) fn short_run(&mut self, mut pos: usize, low: u8, high: u8) -> usize {
+        let (below, above) = (u64::from(low) * ONES, u64::from(0x7f - high) * ONES);
+        let stops = |word: u64| word.wrapping_sub(below) | word.wrapping_add(above) | word;
+        if let Some(chunk) = self.bytes_at::<16>(pos) {
+            if let Some(length) = chunk[..2].iter().position(|byte| !(low..=high).contains(byte)) {
+                return pos + length;
+            }
+            for &word in chunk.as_chunks().0 {
+                match stops(u64::from_le_bytes(word)) & TOPS {
+                    0 => pos += 8,
+                    found => return pos + found.trailing_zeros() as usize / 8,
+                }
+            }
         }
+        self.long_run(pos, stops)
+    }
+
+    #[cfg(not(no_short_run))]
+    #[cold]
+    #[inline(never)]
+    fn long_run(&mut self, pos: usize, stops: impl Fn(u64) -> u64) -> usize {
+        self.run_until(pos, stops)
     }
 
     /// Runs over as much white space as is at hand. Only spaces come in long runs.
@@ -159,7 +172,7 @@ impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
     #[inline(always)]
     pub(super) fn run_over(&mut self, mut pos: usize, table: &[bool; 256]) -> usize {
         loop {
-            while let Some(chunk) = self.eight(pos) {
+            while let Some(chunk) = self.bytes_at::<8>(pos) {
                 if let Some(length) = chunk.iter().position(|&byte| !table[usize::from(byte)]) {
                     return pos + length;
                 }

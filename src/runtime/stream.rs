@@ -91,11 +91,12 @@ impl<S: Source, M: Mode, L: Language> Parser<S, M, L> {
             return pos;
         }
         #[cfg(not(no_joined_echoes))]
-        {
-            self.flush_echo();
-            self.echoed = Span::default();
-        }
+        self.flush_echo();
         let shift = self.source.move_on(pos);
+        #[cfg(not(no_joined_echoes))]
+        {
+            self.echoed = Span { start: pos - shift, end: pos - shift };
+        }
         self.marks.as_mut().iter_mut().for_each(|mark| *mark = mark.saturating_sub(shift));
         #[cfg(not(no_last_end))]
         {

@@ -46,6 +46,7 @@ pub fn rules(context: &Context) -> Rules {
     };
     let (features, scope) = (&context.features, &context.scope);
     features.need_if(features.has(Feature::Echo) && context.mostly_echoes(), Feature::JoinedEchoes);
+    features.need_if(!context.only_copies(), Feature::ChosenEchoes);
     let mut parameters = Vec::from_iter(context.borrows.then(|| "'input".to_owned()));
     parameters.extend(context.generics.lifetimes.iter().cloned());
     let source = match context.token_type() {

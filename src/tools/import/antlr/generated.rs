@@ -7128,14 +7128,14 @@ mod support {
         }
 
         #[cfg_attr(not(debug_assertions), inline(always))]
-        fn eight(&self, pos: usize) -> Option<&[u8; 8]> {
-            self.source.window().as_bytes().get(pos..pos.wrapping_add(8))?.first_chunk()
+        fn bytes_at<const COUNT: usize>(&self, pos: usize) -> Option<&[u8; COUNT]> {
+            self.source.window().as_bytes().get(pos..pos.wrapping_add(COUNT))?.first_chunk()
         }
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         fn run_until(&mut self, mut pos: usize, stops: impl Fn(u64) -> u64) -> usize {
             loop {
-                while let Some(&chunk) = self.eight(pos) {
+                while let Some(&chunk) = self.bytes_at(pos) {
                     let found = stops(u64::from_le_bytes(chunk)) & TOPS;
                     if found != 0 {
                         return pos + found.trailing_zeros() as usize / 8;
@@ -7152,15 +7152,27 @@ mod support {
         }
 
         #[cfg_attr(not(debug_assertions), inline(always))]
-        fn short_run(&mut self, pos: usize, low: u8, high: u8) -> usize {
-            if !(low..=high).contains(&self.byte(pos)) {
-                pos
-            } else if !(low..=high).contains(&self.byte(pos + 1)) {
-                pos + 1
-            } else {
-                let (below, above) = (u64::from(low) * ONES, u64::from(0x7f - high) * ONES);
-                self.run_until(pos + 2, |word| word.wrapping_sub(below) | word.wrapping_add(above) | word)
+        fn short_run(&mut self, mut pos: usize, low: u8, high: u8) -> usize {
+            let (below, above) = (u64::from(low) * ONES, u64::from(0x7f - high) * ONES);
+            let stops = |word: u64| word.wrapping_sub(below) | word.wrapping_add(above) | word;
+            if let Some(chunk) = self.bytes_at::<16>(pos) {
+                if let Some(length) = chunk[..2].iter().position(|byte| !(low..=high).contains(byte)) {
+                    return pos + length;
+                }
+                for &word in chunk.as_chunks().0 {
+                    match stops(u64::from_le_bytes(word)) & TOPS {
+                        0 => pos += 8,
+                        found => return pos + found.trailing_zeros() as usize / 8,
+                    }
+                }
             }
+            self.long_run(pos, stops)
+        }
+
+        #[cold]
+        #[inline(never)]
+        fn long_run(&mut self, pos: usize, stops: impl Fn(u64) -> u64) -> usize {
+            self.run_until(pos, stops)
         }
 
         #[cfg_attr(not(debug_assertions), inline(always))]

@@ -1377,14 +1377,14 @@ mod support {
         }
 
         #[cfg_attr(not(debug_assertions), inline(always))]
-        fn eight(&self, pos: usize) -> Option<&[u8; 8]> {
-            self.source.window().as_bytes().get(pos..pos.wrapping_add(8))?.first_chunk()
+        fn bytes_at<const COUNT: usize>(&self, pos: usize) -> Option<&[u8; COUNT]> {
+            self.source.window().as_bytes().get(pos..pos.wrapping_add(COUNT))?.first_chunk()
         }
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         fn run_until(&mut self, mut pos: usize, stops: impl Fn(u64) -> u64) -> usize {
             loop {
-                while let Some(&chunk) = self.eight(pos) {
+                while let Some(&chunk) = self.bytes_at(pos) {
                     let found = stops(u64::from_le_bytes(chunk)) & TOPS;
                     if found != 0 {
                         return pos + found.trailing_zeros() as usize / 8;
