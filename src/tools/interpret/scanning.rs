@@ -111,7 +111,18 @@ impl TableScanner {
             if state.watched && parser.memo.is_hopeless(next.0, pos) {
                 break;
             }
-            let before_word = state.accept != state.accept_before_word && parser.is_word_at(pos);
+            let is_plain = state.accept == state.accept_before_word;
+            if is_plain && !state.watched {
+                let stays = |byte: &&u8| {
+                    scanner
+                        .alphabet
+                        .ascii
+                        .get(usize::from(**byte))
+                        .is_some_and(|&class| state.next[class] == Some(next))
+                };
+                pos += rest(&parser.source, pos).iter().take_while(stays).count();
+            }
+            let before_word = !is_plain && parser.is_word_at(pos);
             if let Some(TokenId(token)) = if before_word { state.accept_before_word } else { state.accept } {
                 found = Some(Lexeme(Token(token), pos));
             }
