@@ -4,6 +4,7 @@ use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
 
 use crate::base::id::{Id, IdVec};
+use crate::base::order::Gather;
 use crate::read::grammar::TokenSet;
 
 /// A Boolean matrix, stored as the columns that are set in each row.
@@ -19,8 +20,8 @@ pub fn components<I: Id>(relation: &Relation<I>) -> Vec<Vec<I>> {
         }
     }
     let members =
-        |component: Vec<NodeIndex>| component.into_iter().map(|node| I::new(node.index())).collect();
-    kosaraju_scc(&graph).into_iter().map(members).collect()
+        |component: Vec<NodeIndex>| component.into_iter().map(|node| I::new(node.index())).into_list();
+    kosaraju_scc(&graph).into_iter().map(members).into_list()
 }
 
 /// Solves `u = R u + d` as `u = R* d`, without forming `R*`: all members of a cycle have one value,

@@ -1,7 +1,8 @@
-//! Sorting, and collecting into ordered sets and maps, in ways that compile quickly.
+//! Sorting and collecting, in ways that compile quickly.
 //!
 //! The standard sort is compiled anew for each key, and `collect` into a `BTreeSet` or `BTreeMap` brings another sort
-//! with it. Every build script waits for this crate, so these stand in for both wherever speed is no concern.
+//! with it. Into a `Vec` it brings a dozen functions for each chain of adapters. Every build script waits for this crate,
+//! so these stand in for them wherever speed is no concern.
 
 use std::cmp::Ordering;
 use std::collections::{BTreeMap, BTreeSet};

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, HashMap};
 use std::hash::Hash;
 
-use crate::base::order::Sorting;
+use crate::base::order::{Gather, Sorting};
 
 /// Numbers the classes of states that have equal `signatures` and, position by position, `successors`
 /// of one class. Classes are numbered by their first state, so state 0 is in class 0.
@@ -26,16 +26,16 @@ fn refined(mut class: Vec<usize>, successors: &[Vec<usize>]) -> Vec<usize> {
         members[class[state]].push(state);
         targets.iter().for_each(|&target| predecessors[target].push(state));
     }
-    let mut stale: Vec<usize> = (0..class.len()).collect();
+    let mut stale: Vec<usize> = (0..class.len()).into_list();
     while !stale.is_empty() {
         let mut splits: BTreeMap<usize, BTreeMap<Vec<usize>, Vec<usize>>> = BTreeMap::new();
         for &state in &stale {
-            let targets = successors[state].iter().map(|&target| class[target]).collect();
+            let targets = successors[state].iter().map(|&target| class[target]).into_list();
             splits.entry(class[state]).or_default().entry(targets).or_default().push(state);
         }
         let mut moved = Vec::new();
         for (old, parts) in splits {
-            let mut parts: Vec<Vec<usize>> = parts.into_values().collect();
+            let mut parts: Vec<Vec<usize>> = parts.into_values().into_list();
             parts.order_by_key(Vec::len);
             let untouched = members[old].len() - parts.iter().map(Vec::len).sum::<usize>();
             if parts.last().is_some_and(|largest| largest.len() > untouched) {
@@ -45,7 +45,7 @@ fn refined(mut class: Vec<usize>, successors: &[Vec<usize>]) -> Vec<usize> {
                         .iter()
                         .copied()
                         .filter(|state| stale.binary_search(state).is_err())
-                        .collect(),
+                        .into_list(),
                 );
             }
             for part in parts.into_iter().filter(|part| !part.is_empty()) {
@@ -60,7 +60,7 @@ fn refined(mut class: Vec<usize>, successors: &[Vec<usize>]) -> Vec<usize> {
                 members.push(part);
             }
         }
-        stale = moved.iter().flat_map(|&state| &predecessors[state]).copied().collect();
+        stale = moved.iter().flat_map(|&state| &predecessors[state]).copied().into_list();
         stale.sort_unstable();
         stale.dedup();
     }
@@ -84,5 +84,5 @@ fn numbered<Key: Eq + Hash>(keys: impl IntoIterator<Item = Key>) -> Vec<usize> {
         let next = known.len();
         *known.entry(key).or_insert(next)
     };
-    keys.into_iter().map(number).collect()
+    keys.into_iter().map(number).into_list()
 }

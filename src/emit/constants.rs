@@ -7,6 +7,7 @@ use super::names::{Namer, Names, camel, printable};
 use super::print::Item;
 use crate::analyse::automaton::Program;
 use crate::base::id::Id;
+use crate::base::order::Gather;
 use crate::plan::{LookId, Machine, NodeKind, Plan, WantedId, WantedSets};
 use crate::read::grammar::{CollectionId, Grammar, RuleId, TokenId, TokenKind, TokenSet, VariableId};
 
@@ -106,9 +107,10 @@ impl<'a> Constants<'a> {
 
     fn shared(&self, number: usize, name: &str) -> String {
         let (known, namer) = &mut self.named.borrow_mut().shared;
-        let words = Vec::from_iter(
-            name.split(|letter: char| !letter.is_ascii_alphanumeric()).filter(|word| !word.is_empty()),
-        );
+        let words = name
+            .split(|letter: char| !letter.is_ascii_alphanumeric())
+            .filter(|word| !word.is_empty())
+            .into_list();
         let wish = if words.is_empty() { "name".to_owned() } else { words.join("_") };
         known.entry(number).or_insert_with(|| namer.fresh(&constant(&wish))).clone()
     }
@@ -129,8 +131,7 @@ impl<'a> Constants<'a> {
                 .iter()
                 .take(MOST_IN_A_COMMENT)
                 .map(|token| printable(&self.grammar.tokens[token].name));
-            let listed =
-                Vec::from_iter(listed.chain((tokens.len() > MOST_IN_A_COMMENT).then(|| "…".to_owned())));
+            let listed = listed.chain((tokens.len() > MOST_IN_A_COMMENT).then(|| "…".to_owned())).into_list();
             let comment = if tokens.len() > MOST_IN_A_NAME {
                 format!("// {}\n", listed.join(" "))
             } else {
@@ -170,5 +171,5 @@ fn kinds(grammar: &Grammar, names: &Names) -> Vec<Option<String>> {
             _ => Some(namer.fresh(&names.tokens[token])),
         },
     };
-    NodeKind::all(grammar).map(variant).collect()
+    NodeKind::all(grammar).map(variant).into_list()
 }

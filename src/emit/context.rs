@@ -10,6 +10,7 @@ use super::scope::Scope;
 use super::user_code::Items;
 use crate::analyse::automaton::{Automata, Keep, Op, Program, Symbol};
 use crate::base::diagnostic::Source;
+use crate::base::order::Gather;
 use crate::plan::{Act, Form, Machine, Plan, WantedId, borrows, with_lifetimes};
 use crate::read::grammar::{Grammar, Lexer, Matcher, RuleId, Token, TokenId, TokenKind};
 use crate::translator::Translator;
@@ -231,7 +232,7 @@ impl<'a> Context<'a> {
         let end = |op: &Op| {
             if let Op::Run(run) = op { Some(self.grammar.code[run.code].block.span.end) } else { None }
         };
-        let ends: Vec<usize> = ops.iter().filter_map(end).collect();
+        let ends: Vec<usize> = ops.iter().filter_map(end).into_list();
         (ends.iter().max().copied(), std::cmp::Reverse(ends.len()))
     }
 }

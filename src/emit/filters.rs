@@ -10,6 +10,7 @@ use super::names::{Namer, snake};
 use super::options::{Options, Product};
 use super::print::Item;
 use crate::base::id::IdVec;
+use crate::base::order::Gather;
 use crate::read::grammar::FilterId;
 use crate::translator::Translator;
 
@@ -24,7 +25,7 @@ impl Filters {
         let mut namer = Namer::default();
         let named = translator.grammar.filters.iter().zip(translator.filters.iter()).map(|(filter, own)| {
             let stem = snake(&filter.name).replace(|letter: char| !letter.is_ascii_alphanumeric(), "_");
-            let stem = Vec::from_iter(stem.split('_').filter(|word| !word.is_empty())).join("_");
+            let stem = stem.split('_').filter(|word| !word.is_empty()).into_list().join("_");
             (namer.fresh(format!("filter_{stem}").trim_end_matches('_')), Rc::clone(own))
         });
         Filters { all: named.collect(), used: RefCell::default() }

@@ -7,6 +7,7 @@ use syn::punctuated::Punctuated;
 use syn::visit::{self, Visit};
 use syn::{GenericParam, Token};
 
+use crate::base::order::Gather;
 use crate::plan::with_lifetimes;
 use crate::read::grammar::Grammar;
 
@@ -71,7 +72,7 @@ impl Generics {
 
     /// A `where` clause with a space before it, or nothing.
     pub fn bounds(&self, more: Option<&str>) -> String {
-        let all = Vec::from_iter(self.outlives.iter().map(String::as_str).chain(more));
+        let all = self.outlives.iter().map(String::as_str).chain(more).into_list();
         if all.is_empty() { String::new() } else { format!(" where {}", all.join(", ")) }
     }
 
@@ -86,7 +87,7 @@ impl Generics {
 }
 
 fn bracketed<'t>(opening: &str, parts: impl Iterator<Item = &'t str>) -> String {
-    let parts = Vec::from_iter(parts);
+    let parts = parts.into_list();
     if parts.is_empty() { String::new() } else { format!("{opening}{}>", parts.join(", ")) }
 }
 
@@ -158,7 +159,7 @@ impl Generics {
                 inner.words.contains(&parameter.0) && !parameter.1.starts_with("const ")
             };
             let types =
-                Vec::from_iter(self.parameters.iter().filter(is_type).map(|parameter| parameter.0.clone()));
+                self.parameters.iter().filter(is_type).map(|parameter| parameter.0.clone()).into_list();
             if outer == "'input" || self.lifetimes.contains(&outer) && !bound.contains(&outer) {
                 let longer = inner.free().chain(types).filter(|name| *name != outer);
                 self.outlives.extend(longer.map(|name| format!("{name}: {outer}")));

@@ -3,6 +3,7 @@
 use super::context::Context;
 use super::features::Feature;
 use super::print::Item;
+use crate::base::order::Gather;
 use crate::plan::{BottomUp, From, Ladder, Source};
 
 /// The support code numbers effects from 1. `prefix` stands before the variant.
@@ -17,7 +18,7 @@ pub fn step(prefix: &str, source: Source) -> String {
 
 /// The value of the field `ladder`, and the constants that it names.
 pub fn tables(context: &Context, machine: &BottomUp, ladder: &Ladder) -> (String, Vec<Item>) {
-    let rows = |rows: &[[u32; 5]]| Vec::from_iter(rows.iter().map(|row| format!("{row:?}")));
+    let rows = |rows: &[[u32; 5]]| rows.iter().map(|row| format!("{row:?}")).into_list();
     let reduction = |&(rule, last, bar, kind): &(u32, Source, u32, u32)| {
         format!("({rule}, {}, {bar}, {kind})", step("Move::", last))
     };
@@ -25,7 +26,7 @@ pub fn tables(context: &Context, machine: &BottomUp, ladder: &Ladder) -> (String
     let arrows = machine.numbered_arrows().map(|(to, pins, sources)| {
         let row = &machine.rows[to];
         let traits = u32::from(row.decided) | u32::from(row.nests) << 1 | u32::from(pins && has_pins) << 2;
-        let moves = Vec::from_iter(sources.iter().map(|&source| step("Move::", source))).join(", ");
+        let moves = sources.iter().map(|&source| step("Move::", source)).into_list().join(", ");
         format!("arrow({}, {traits}, &[{moves}])", to.0)
     });
     let items = vec![

@@ -7,7 +7,7 @@ use super::scanner::{byte_literal, pattern_of};
 use super::support::{Marks, inline_always};
 use crate::analyse::scanner::{AsciiSet, Switch};
 use crate::base::id::Id;
-use crate::base::order::Sorting;
+use crate::base::order::{Gather, Sorting};
 use crate::plan::{DEFAULT_DEPTH, Look, Machine, NodeKind, Then, Wanted, WantedId, bit_words, suppliable};
 use crate::read::grammar::{ModeChange, TokenId};
 
@@ -22,7 +22,7 @@ fn set(id: WantedId) -> String {
 }
 
 fn list(items: impl IntoIterator<Item = String>) -> String {
-    Vec::from_iter(items).join(", ")
+    items.into_list().join(", ")
 }
 
 /// The fields of `Tables`, and the constants that the long ones name.
@@ -43,7 +43,7 @@ impl Tables {
     }
 
     fn table_field(&mut self, name: &str, of: &str, rows: impl IntoIterator<Item = String>) {
-        let rows = Vec::from_iter(rows);
+        let rows = rows.into_list();
         let value = if rows.len() > 8 { self.table(name, of, rows) } else { format!("&[{}]", list(rows)) };
         self.field(name, value);
     }
@@ -94,7 +94,7 @@ pub fn items(context: &Context) -> (Vec<Item>, Marks) {
         .has(Feature::Spec)
         .then(|| Item::Lines(format!("#[allow(dead_code)]\n{}struct Spec;", context.scope.visibility())));
     let own = Item::Code(format!("const TABLES: &Tables = &Tables {{ {} }};", list(tables.fields)));
-    (spec.into_iter().chain([own]).chain(tables.items).collect(), marks)
+    (spec.into_iter().chain([own]).chain(tables.items).into_list(), marks)
 }
 
 fn tokens(context: &Context, tables: &mut Tables) {
@@ -127,9 +127,10 @@ fn tokens(context: &Context, tables: &mut Tables) {
     if context.features.has(Feature::NamedSkips) {
         tables.field("named_skips", set(sets.named_skips));
     }
-    let named = Vec::from_iter(
-        sets.entries().filter_map(|(id, wanted)| Some(format!("({}, {})", set(id), set(wanted.named?)))),
-    );
+    let named = sets
+        .entries()
+        .filter_map(|(id, wanted)| Some(format!("({}, {})", set(id), set(wanted.named?))))
+        .into_list();
     if !named.is_empty() {
         context.features.need(Feature::Inexact);
         tables.table_field("named", "(Set, Set)", named);
@@ -254,7 +255,7 @@ fn output(context: &Context, tables: &mut Tables) {
     if context.features.has(Feature::SpacedTokens) {
         // Most characters may touch most tokens, so the complement is the shorter to write.
         let enders = context.plan.scanning.scanner.enders(context.grammar);
-        let mut kinds = Vec::from_iter(enders.iter().copied());
+        let mut kinds = enders.iter().copied().into_list();
         kinds.order();
         kinds.dedup();
         let kind = |&set: &AsciiSet| if set == 0 { "0".to_owned() } else { format!("!{:#x}", !set) };
@@ -299,7 +300,7 @@ fn machine(context: &Context, tables: &mut Tables) {
         tables.items.extend(items);
     }
     let Some(rows) = &context.plan.rows else { return };
-    let details = Vec::from_iter(rows.details.iter().flatten().copied());
+    let details = rows.details.iter().flatten().copied().into_list();
     let numbers =
         [("states", rows.states.as_flattened()), ("ways", rows.ways.as_flattened()), ("details", &details)];
     let mut fields = Vec::from(numbers.map(|(name, numbers)| {

@@ -29,6 +29,7 @@ pub use options::Product;
 pub use options::{Library, Options};
 
 use crate::base::diagnostic::{Code, Diagnostic, Source};
+use crate::base::order::Gather;
 use crate::translator::Translator;
 use context::Context;
 use features::Feature;
@@ -87,17 +88,17 @@ fn assemble(context: &Context) -> Result<String, Box<dyn std::error::Error>> {
         return Ok(format!(
             "\n{}\n{}",
             api.exports,
-            print::items(&[Item::Block(head, all.chain(support).collect(), "")])?
+            print::items(&[Item::Block(head, all.chain(support).into_list(), "")])?
         ));
     }
-    let rules = scope.import().map(Item::Code).into_iter().chain(items).collect();
+    let rules = scope.import().map(Item::Code).into_iter().chain(items).into_list();
     let block = format!(
         "// The rules, in a block that keeps its imports to itself.\n{AS_IT_IS}{}const _: () =",
         context.items.attributes
     );
     let rules =
         user_code::splice(&print::items(&[Item::Block(block, rules, ";")])?, context.grammar, context.source);
-    let support = print::items(&[Item::Block(head, [imports].into_iter().chain(support).collect(), "")])?;
+    let support = print::items(&[Item::Block(head, [imports].into_iter().chain(support).into_list(), "")])?;
     Ok(format!(
         "{}\n{rules}\n{}\n{}\n\n{SUPPORT}\n{support}",
         context.items.text,

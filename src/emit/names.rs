@@ -5,6 +5,7 @@ use std::rc::Rc;
 
 use crate::analyse::scanner::Scanner;
 use crate::base::id::IdVec;
+use crate::base::order::Gather;
 use crate::read::grammar::{Grammar, RuleId, TokenId, TokenKind, TokenSet};
 
 /// Hands out names that differ from all before.
@@ -68,7 +69,7 @@ impl Names {
     /// A short name for what finds these tokens.
     pub fn of_set(&self, tokens: &TokenSet) -> String {
         let names: Vec<String> =
-            tokens.iter().take(2).map(|token| self.tokens[token].to_lowercase()).collect();
+            tokens.iter().take(2).map(|token| self.tokens[token].to_lowercase()).into_list();
         match tokens.len() {
             0 => "nothing".to_owned(),
             1 | 2 => names.join("_or_"),
@@ -88,7 +89,7 @@ pub fn snake(name: &str) -> String {
         }
         spaced.push(if character.is_ascii_alphanumeric() { character } else { ' ' });
     }
-    let joined = spaced.split_whitespace().collect::<Vec<_>>().join("_").to_lowercase();
+    let joined = spaced.split_whitespace().into_list().join("_").to_lowercase();
     if joined.is_empty() { "unnamed".to_owned() } else { joined }
 }
 

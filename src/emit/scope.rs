@@ -11,6 +11,7 @@ use proc_macro2::{TokenStream, TokenTree};
 
 use super::names::{Namer, identifier};
 use super::user_code::Items;
+use crate::base::order::Gather;
 use crate::read::grammar::{Grammar, Matcher};
 
 /// Macros whose expansion names nothing of the user's.
@@ -109,13 +110,13 @@ impl Scope {
 
     /// An empty list would draw a warning.
     pub fn import(&self) -> Option<String> {
-        let names = Vec::from_iter(self.imports.borrow().iter().copied());
+        let names = self.imports.borrow().iter().copied().into_list();
         (!names.is_empty()).then(|| format!("use self::{}::{{{}}};", self.module, names.join(", ")))
     }
 }
 
 fn collect(tokens: TokenStream, names: &mut HashSet<String>, macros: &mut HashSet<String>) {
-    let tokens = Vec::from_iter(tokens);
+    let tokens = tokens.into_list();
     for (at, token) in tokens.iter().enumerate() {
         match (token, &tokens[at + 1..]) {
             (TokenTree::Group(group), _) => collect(group.stream(), names, macros),

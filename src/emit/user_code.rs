@@ -6,6 +6,7 @@ use syn::{Item, UseTree};
 
 use super::names::printable;
 use crate::base::diagnostic::{Source, Span};
+use crate::base::order::Gather;
 use crate::read::grammar::{CodeId, Grammar};
 
 /// Stands for a piece of code while the file is formatted. No other text can hold it, since strings and
@@ -51,7 +52,7 @@ fn reindented(code: &str, margin: &str) -> String {
         0 => line.trim_end().to_owned(),
         _ => format!("{margin}{}", line.get(least..).unwrap_or_default()).trim_end().to_owned(),
     };
-    code.lines().enumerate().map(moved).collect::<Vec<_>>().join("\n")
+    code.lines().enumerate().map(moved).into_list().join("\n")
 }
 
 fn has_long_literal(tokens: TokenStream) -> bool {

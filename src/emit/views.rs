@@ -34,7 +34,7 @@ pub fn module(context: &Context) -> Option<Item> {
     taken.extend(nodes.iter().cloned());
     let viewing = Viewing { context, nodes, taken };
     let imported =
-        Vec::from_iter(["Kind", "Node", "Part"].into_iter().filter(|name| !viewing.taken.contains(*name)));
+        ["Kind", "Node", "Part"].into_iter().filter(|name| !viewing.taken.contains(*name)).into_list();
     let mut items =
         vec![Item::Code(format!("#[allow(unused_imports)] use super::{{{}}};", imported.join(", ")))];
     for (rule, view) in views.entries() {
@@ -66,7 +66,7 @@ impl Viewing<'_> {
     }
 
     fn kinds(&self, kinds: &BTreeSet<NodeKind>) -> String {
-        format!("&[{}]", Vec::from_iter(kinds.iter().map(|&kind| self.kind(kind))).join(", "))
+        format!("&[{}]", kinds.iter().map(|&kind| self.kind(kind)).into_list().join(", "))
     }
 
     /// `cast` and `syntax`, with these bodies, and more methods.
@@ -80,7 +80,7 @@ impl Viewing<'_> {
         ];
         Item::Block(
             format!("impl{LIFETIMES} {name}{LIFETIMES}"),
-            own.into_iter().map(Item::Code).chain(more).collect(),
+            own.into_iter().map(Item::Code).chain(more).into_list(),
             "",
         )
     }
@@ -126,7 +126,7 @@ impl Viewing<'_> {
 
     fn node(&self, rule: RuleId, Fields { shape, fields }: &Fields) -> [Item; 2] {
         let (name, mut namer) = (&self.nodes[rule], Namer::avoiding(["cast", "syntax"]));
-        let mut methods = Vec::from_iter(fields.iter().map(|field| self.field(field, &mut namer)));
+        let mut methods = fields.iter().map(|field| self.field(field, &mut namer)).into_list();
         if fields.iter().any(|field| matches!(field.selection, Selection::Parts(_))) {
             let part = |part: &Part| match part {
                 Part::Child(kinds) => format!("{}::Child({})", self.path("Part"), self.kinds(kinds)),

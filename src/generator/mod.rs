@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 
 use crate::base::diagnostic::{Colour, Diagnostic, Source, render};
 use crate::base::files;
-use crate::base::order::Sorting;
+use crate::base::order::{Gather, Sorting};
 use crate::emit::{self, Library, Options};
 use crate::read::spec;
 use crate::translator::{compile, with_large_stack};
@@ -94,7 +94,11 @@ impl Generator {
             let Some(translator) = outcome.result else { return Err(Error { report }) };
             let code = emit::rust(&translator, &source, self.options)
                 .map_err(|fault| Error { report: plain(&source, &[fault]) })?;
-            Ok(Generated { code, warnings: report, included: source.included().map(str::to_owned).collect() })
+            Ok(Generated {
+                code,
+                warnings: report,
+                included: source.included().map(str::to_owned).into_list(),
+            })
         };
         with_large_stack(work).map_err(|error| Error::io("start a thread for", Path::new(name), &error))?
     }
@@ -116,7 +120,7 @@ impl Generator {
             .iter()
             .filter_map(|spec| self.build_one(spec, &folder).err())
             .map(|error| error.report)
-            .collect();
+            .into_list();
         if failures.is_empty() { Ok(()) } else { Err(Error { report: failures.join("\n") }) }
     }
 
@@ -159,9 +163,9 @@ fn specs_at(path: &Path) -> Result<Vec<PathBuf>, Error> {
 fn included_by(specs: &[PathBuf]) -> Vec<PathBuf> {
     let parts = |spec: &PathBuf| {
         let source = spec::load(&spec.display().to_string(), &files::read_spec(spec).ok()?).ok()?;
-        Some(Vec::from_iter(source.included().map(PathBuf::from)))
+        Some(source.included().map(PathBuf::from).into_list())
     };
-    with_large_stack(|| specs.iter().filter_map(parts).flatten().collect()).unwrap_or_default()
+    with_large_stack(|| specs.iter().filter_map(parts).flatten().into_list()).unwrap_or_default()
 }
 
 impl Generated {

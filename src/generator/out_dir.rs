@@ -93,7 +93,7 @@ impl OutDir {
 }
 
 fn read_entry(line: &str) -> Option<(String, Entry)> {
-    let [name, checksum, spec] = line.split('\t').collect::<Vec<_>>()[..] else { return None };
+    let [name, checksum, spec] = line.split('\t').into_list()[..] else { return None };
     let entry = Entry { checksum: u64::from_str_radix(checksum, 16).ok()?, spec: spec.to_owned() };
     (Path::new(name).file_name()? == name).then(|| (name.to_owned(), entry))
 }

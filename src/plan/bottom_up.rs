@@ -173,7 +173,7 @@ pub(super) fn build(
             .transitions
             .iter()
             .map(|transition| arrows.intern(planner.arrow(id, set, transition)))
-            .collect();
+            .into_list();
         let action = |action: &ascent::Action| match *action {
             ascent::Action::Shift(at) if matches!(set.transitions[at].symbol, Symbol::Token(_)) => {
                 Action::Shift(own[at])
@@ -204,7 +204,7 @@ pub(super) fn build(
                 [Action::Reduce(Reduction { item: Source { from: From::Kernel(_), .. }, bar: None, .. })]
             );
         let predicted = set.predicted.iter().map(|&rule| network.start(rule));
-        let states: Vec<StateId> = set.kernel.iter().copied().chain(predicted).collect();
+        let states: Vec<StateId> = set.kernel.iter().copied().chain(predicted).into_list();
         let decision = (!blind).then(|| decisions.add(&set.choice, &gates(set), &states));
         let nests = states.iter().any(|&state| {
             let rule = network.states[state].rule;
@@ -220,7 +220,7 @@ pub(super) fn build(
         rows.push(Row {
             decision,
             actions,
-            gotos: own.iter().filter_map(goto).collect(),
+            gotos: own.iter().filter_map(goto).into_list(),
             arrows: own,
             decided: set.is_decided(),
             nests,
@@ -245,7 +245,7 @@ fn form_of(ascent: &Ascent) -> Form {
 }
 
 fn pins_a_span(program: &Program) -> bool {
-    let ops: Vec<&Op> = program.ops().collect();
+    let ops: Vec<&Op> = program.ops().into_list();
     program.trail.is_some() || ops.windows(2).any(|pair| matches!(pair, [Op::MarkStart(_), Op::Pin]))
 }
 
@@ -256,16 +256,16 @@ fn gates(set: &ItemSet) -> Vec<Gated> {
         Gated {
             level: *level,
             tokens: tokens.clone(),
-            ways: ways.filter(|way| matches!(set.actions[way.index()], ascent::Action::Shift(_))).collect(),
+            ways: ways.filter(|way| matches!(set.actions[way.index()], ascent::Action::Shift(_))).into_list(),
         }
     };
-    set.gated.iter().map(gate).collect()
+    set.gated.iter().map(gate).into_list()
 }
 
 impl Planner<'_> {
     fn arrow(&mut self, id: SetId, set: &ItemSet, transition: &ascent::Transition) -> Arrow {
         let sources: Vec<Source> =
-            transition.sources.iter().map(|&(item, way)| self.source(id, set, item, way)).collect();
+            transition.sources.iter().map(|&(item, way)| self.source(id, set, item, way)).into_list();
         let keeps = sources
             .iter()
             .filter_map(|source| source.work)
@@ -288,7 +288,7 @@ impl Planner<'_> {
                 Some((effects, Symbol::Rule(callee, _))) => (effects, Reads::Rule(callee)),
                 Some((effects, Symbol::Action(_) | Symbol::Guard(_))) => (effects, Reads::Nothing),
                 None => {
-                    let before = step.exit.iter().flat_map(|exit| exit.ops.clone()).collect();
+                    let before = step.exit.iter().flat_map(|exit| exit.ops.clone()).into_list();
                     (
                         Effects {
                             before,

@@ -8,6 +8,7 @@ use std::collections::{BTreeSet, HashMap};
 use crate::analyse::ascent::{Ascent, Origin, SetId};
 use crate::analyse::automaton::{Automata, Keep, Op, StateId, Step, StepId, Symbol};
 use crate::base::id::Id;
+use crate::base::order::Gather;
 use crate::read::grammar::RuleId;
 
 /// An item in a set. It is *late* if output of its own rule may be missing up to here.
@@ -21,7 +22,7 @@ pub(super) struct Holding {
 impl Holding {
     pub fn of(automata: &Automata, ascent: &Ascent) -> Self {
         let network = &automata.network;
-        let writes: Vec<bool> = network.rules.ids().map(|rule| automata.outputs.writes(rule)).collect();
+        let writes: Vec<bool> = network.rules.ids().map(|rule| automata.outputs.writes(rule)).into_list();
         let touches = |ops: &[Op]| ops.iter().any(Op::touches_output);
         let mut open: Vec<Place> = Vec::new();
         let mut spreads: HashMap<Place, Vec<Place>> = HashMap::new();

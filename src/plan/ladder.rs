@@ -10,6 +10,7 @@ use crate::analyse::ascent::{Ascent, Certainty, ItemSet, SetId};
 use crate::analyse::automaton::{Network, StateId, Symbol, Way};
 use crate::analyse::sets::{Shortest, shortest_ends};
 use crate::base::id::{Id, IdVec, Interner, ids};
+use crate::base::order::Gather;
 use crate::read::grammar::{Grammar, TokenId, TokenSet};
 
 ids!(RunId, ReductionId);
@@ -93,7 +94,7 @@ fn usual_arrows(grammar: &Grammar, machine: &BottomUp) -> Vec<u32> {
         };
         usual[place] = usual[place].max((uses[id], id.0));
     }
-    usual.into_iter().map(|(_, arrow)| arrow).collect()
+    usual.into_iter().map(|(_, arrow)| arrow).into_list()
 }
 
 /// The first token of the shortest way to finish one of the kernel's items. `None` if that needs none.
@@ -107,7 +108,7 @@ fn escape(set: &ItemSet, network: &Network, shortest: &IdVec<StateId, Shortest>)
             .any(|edge| edge.to == state && edge.callee() == Some(rule))
     };
     let best = set.kernel.iter().copied().min_by_key(|&state| (is_a_round(state), shortest[state].tokens));
-    let mut open = Vec::from_iter(best.filter(|&state| shortest[state].tokens > 0));
+    let mut open = best.filter(|&state| shortest[state].tokens > 0).into_list();
     while let Some(state) = open.pop() {
         let edge = network.states[state].edge(shortest[state].way)?;
         match edge.label.symbol {
@@ -161,14 +162,14 @@ impl Writer<'_> {
     }
 
     fn add_shifts(&mut self, shifts: &BTreeMap<TokenId, ArrowId>) {
-        let deed = match Vec::from_iter(shifts.values().take(2))[..] {
+        let deed = match shifts.values().take(2).into_list()[..] {
             [] => return,
             [only] => Deed::Shift.with(only.0),
             _ => {
                 let unusual =
                     shifts.iter().filter(|(token, arrow)| self.ladder.usual[token.index()] != arrow.0);
                 Deed::ShiftAny
-                    .with(self.runs.intern(unusual.map(|(token, arrow)| [token.0, arrow.0]).collect()).0)
+                    .with(self.runs.intern(unusual.map(|(token, arrow)| [token.0, arrow.0]).into_list()).0)
             }
         };
         let tokens: TokenSet = shifts.keys().copied().collect();

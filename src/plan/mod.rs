@@ -93,7 +93,7 @@ impl Plan {
 /// The tokens that a repair may put in.
 pub fn suppliable(grammar: &Grammar) -> impl Iterator<Item = TokenId> {
     // A repair changes the blocks by a line's indentation, so that they stay in pairs.
-    let blocks = Vec::from_iter(grammar.indentation.iter().flat_map(|layout| [layout.indent, layout.dedent]));
+    let blocks = grammar.indentation.iter().flat_map(|layout| [layout.indent, layout.dedent]).into_list();
     let is_real =
         move |id: &TokenId| *id != TokenId::END && !grammar.tokens[*id].is_skip() && !blocks.contains(id);
     grammar.tokens.ids().filter(is_real)
@@ -169,9 +169,8 @@ pub fn build(
 fn descriptions(grammar: &Grammar, analysed: &Sets, sets: &mut WantedSets) -> Vec<(String, WantedId)> {
     let described =
         grammar.rules.entries().filter(|&(id, _)| analysed.in_use[id] && !analysed.first[id].is_empty());
-    let mut described = Vec::from_iter(
-        described.filter_map(|(id, rule)| Some((rule.description.clone()?, &analysed.first[id]))),
-    );
+    let mut described =
+        described.filter_map(|(id, rule)| Some((rule.description.clone()?, &analysed.first[id]))).into_list();
     described.order_by_key(|(_, first)| std::cmp::Reverse(first.len()));
-    described.into_iter().map(|(words, first)| (words, sets.plain(first.clone()))).collect()
+    described.into_iter().map(|(words, first)| (words, sets.plain(first.clone()))).into_list()
 }

@@ -9,6 +9,7 @@ use super::wanted::WantedId;
 use crate::analyse::automaton::{Automata, Op, Position, State, StateId, Way};
 use crate::analyse::descent::{Forks, InstanceId, Offer};
 use crate::base::id::IdVec;
+use crate::base::order::Gather;
 use crate::read::grammar::{CodeId, Grammar, Lexer, TokenId, TokenSet};
 
 /// In the order of `runtime::Mark`.
@@ -76,8 +77,8 @@ pub(super) fn add_rows(
             }
             node.fork = is_fork.then(|| Fork {
                 state: writer.rows.state(id, at),
-                ways: offers.iter().map(|offer| offer.way).collect(),
-                guards: offers.iter().filter_map(asked_guard).collect(),
+                ways: offers.iter().map(|offer| offer.way).into_list(),
+                guards: offers.iter().filter_map(asked_guard).into_list(),
                 has_gates: state.edges.iter().any(|edge| edge.label.level().is_some()),
                 is_settled: forks.settled.contains(&step.state),
             });
@@ -107,7 +108,7 @@ fn reaching_a_fork(automata: &Automata, forks: &Forks, machine: &TopDown) -> IdV
     let has_fork = |function: &Function| {
         automata.network.states_of(function.rule).any(|state| forks.states.contains(&state))
     };
-    let mut open = Vec::from_iter(machine.functions.ids().filter(|&id| has_fork(&machine.functions[id])));
+    let mut open = machine.functions.ids().filter(|&id| has_fork(&machine.functions[id])).into_list();
     let mut reaches = IdVec::filled(false, machine.functions.len());
     while let Some(id) = open.pop() {
         if !std::mem::replace(&mut reaches[id], true) {

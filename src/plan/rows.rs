@@ -6,6 +6,7 @@ use super::wanted::{WantedId, WantedSets};
 use crate::analyse::automaton::{Program, StepId, Way};
 use crate::analyse::descent::InstanceId;
 use crate::base::id::{IdVec, Interner, ids};
+use crate::base::order::Gather;
 use crate::read::grammar::TokenSet;
 
 ids!(DetailId);
@@ -72,7 +73,7 @@ impl Rows {
                 });
                 let default = decision.map_or(Some(Way(0)), |decision| decision.default);
                 let rows = branches.chain(default.map(Row::of));
-                let rows = Vec::from_iter(rows);
+                let rows = rows.into_list();
                 let escape = rows.iter().position(|row| row.way == node.escape).unwrap_or(0);
                 self.add_state(decision.map(|decision| decision.wanted), escape);
                 rows.into_iter().for_each(|row| self.add_way(id, node, row, sets));

@@ -42,9 +42,8 @@ impl Scanning {
         let mut scanned: BTreeSet<WantedId> =
             looked_for.chain([WantedId::of(TokenId::END), sets.skips, sets.literals]).into_set();
         let contexts = scanned.iter().filter_map(|&set| sets[set].context.as_ref());
-        scanned.extend(Vec::from_iter(
-            contexts.flat_map(|context| [context.deeper, context.shallower]).flatten(),
-        ));
+        scanned
+            .extend(contexts.flat_map(|context| [context.deeper, context.shallower]).flatten().into_list());
         let lines = Lines::of(grammar, &mut sets, scanned.last().map_or(0, |last| last.index() + 1));
         let mut candidates: Interner<EntryId, TokenSet> = Interner::default();
         let (listed, mut listed_in) = (lexicon.listed_literals(grammar), BTreeMap::new());
@@ -82,7 +81,7 @@ impl Lines {
                     [context.deeper, context.shallower].map(|set| set.unwrap_or(sets.skips));
                 (context.candidates.contains(layout.newline), deeper, shallower)
             });
-        let contexts = contexts.collect();
+        let contexts = contexts.into_list();
         let (openers, closers): (Vec<_>, Vec<_>) = layout.brackets.iter().copied().unzip();
         let [openers, closers] = [openers, closers].map(|tokens| sets.plain(tokens.into_iter().collect()));
         Some(Lines { openers, closers, contexts })

@@ -12,6 +12,7 @@ use crate::analyse::descent::{Descent, Instance, InstanceId};
 use crate::analyse::lookahead::{Arm, Choice, Outcome};
 use crate::analyse::sets::shortest_ends;
 use crate::base::id::{Id, IdVec};
+use crate::base::order::Gather;
 use crate::read::grammar::{CodeId, Grammar, Level, RuleId, TokenId, TokenSet};
 
 pub struct TopDown {
@@ -240,7 +241,7 @@ impl Planner<'_, '_> {
             }
         }
         leave_to_a_callee(&mut choice, ways);
-        Some(self.decisions.add(&choice, &levels.into_values().collect::<Vec<_>>(), &[id]))
+        Some(self.decisions.add(&choice, &levels.into_values().into_list(), &[id]))
     }
 }
 
@@ -257,7 +258,7 @@ fn leave_to_a_callee(choice: &mut Choice, ways: &IdVec<Way, Route>) {
             && !route.effects.before.iter().any(|op| matches!(op, Op::Run(_) | Op::Replay { .. }))
     };
     let calls: Vec<usize> =
-        (0..choice.arms.len()).filter(|&at| way_of(&choice.arms[at]).is_some_and(is_plain_call)).collect();
+        (0..choice.arms.len()).filter(|&at| way_of(&choice.arms[at]).is_some_and(is_plain_call)).into_list();
     // Among several calls, a choice by first tokens reads better and is no slower.
     if let [only] = calls[..] {
         let arm = choice.arms.remove(only);
@@ -287,10 +288,10 @@ fn operator_levels(program: &Program) -> IdVec<StepId, Option<Level>> {
 fn resumption(call: &Effects, exit: Vec<Op>, result: Option<Slot>) -> Resumption {
     let kept =
         call.keep.slot().zip(result).filter(|(to, from)| to != from).map(|(to, from)| Op::Move { to, from });
-    let ops: Vec<Op> = kept.into_iter().chain(call.after.iter().cloned()).chain(exit).collect();
-    let (mut saved, mut known) = (Vec::new(), Vec::from_iter(result));
+    let ops: Vec<Op> = kept.into_iter().chain(call.after.iter().cloned()).chain(exit).into_list();
+    let (mut saved, mut known) = (Vec::new(), result.into_list());
     for op in &ops {
-        for slot in op.reads().into_iter().filter(|slot| !known.contains(slot)).collect::<Vec<_>>() {
+        for slot in op.reads().into_iter().filter(|slot| !known.contains(slot)).into_list() {
             saved.push(slot);
             known.push(slot);
         }

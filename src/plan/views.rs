@@ -58,7 +58,7 @@ pub fn of(grammar: &Grammar, soft: &BTreeMap<TokenId, TokenId>) -> IdVec<RuleId,
         vanishes: IdVec::filled(false, grammar.rules.len()),
         variants: IdVec::default(),
     };
-    let (users, mut open) = (grammar.users(), Vec::from_iter(grammar.rules.ids()));
+    let (users, mut open) = (grammar.users(), grammar.rules.ids().into_list());
     while let Some(rule) = open.pop() {
         if !facts.vanishes[rule] && facts.choice_vanishes(&grammar.rules[rule].alternatives) {
             facts.vanishes[rule] = true;
@@ -70,7 +70,7 @@ pub fn of(grammar: &Grammar, soft: &BTreeMap<TokenId, TokenId>) -> IdVec<RuleId,
     let view = |rule| {
         let has_node = facts.variants[rule].is_empty() || chosen_rules(grammar, rule).is_none();
         let variants = facts.variants[rule].iter().map(|&variant| (variant, facts.kinds(variant)));
-        View { node: has_node.then(|| facts.fields(rule)), variants: variants.collect() }
+        View { node: has_node.then(|| facts.fields(rule)), variants: variants.into_list() }
     };
     grammar.rules.ids().map(view).collect()
 }
@@ -99,8 +99,8 @@ fn chosen_rules(grammar: &Grammar, rule: RuleId) -> Option<Vec<NodeKind>> {
 /// An enum cannot hold itself, and no first reading goes round such a cycle.
 fn break_cycles(variants: &mut IdVec<RuleId, Vec<NodeKind>>) {
     let (mut is_open, mut is_seen) = (BTreeSet::new(), BTreeSet::new());
-    for root in Vec::from_iter(variants.ids()) {
-        let mut path = Vec::from_iter(is_seen.insert(root).then_some((root, 0)));
+    for root in variants.ids().into_list() {
+        let mut path = is_seen.insert(root).then_some((root, 0)).into_list();
         while let Some((rule, at)) = path.pop() {
             is_open.insert(rule);
             match variants[rule].get(at) {
@@ -155,7 +155,7 @@ impl Facts<'_> {
     /// Adds what can be the one child that these alternatives give.
     fn add_only_children(&self, alternatives: &[Alternative], all: &mut Vec<NodeKind>) {
         for Alternative { items, .. } in alternatives {
-            match Vec::from_iter(items.iter().filter(|item| !self.vanishes(item)))[..] {
+            match items.iter().filter(|item| !self.vanishes(item)).into_list()[..] {
                 [] => items.iter().for_each(|item| self.add_only_child(item, all)),
                 [needed] => self.add_only_child(needed, all),
                 _ => {}
@@ -200,7 +200,7 @@ impl Facts<'_> {
         let mut shaping =
             Shaping { facts: self, shape: Vec::new(), reads: BTreeMap::new(), named: BTreeMap::new() };
         shaping.choice(&self.grammar.rules[rule].alternatives);
-        let fields = shaping.named.iter().map(|(name, parts)| shaping.field(name.clone(), parts)).collect();
+        let fields = shaping.named.iter().map(|(name, parts)| shaping.field(name.clone(), parts)).into_list();
         Fields { fields, shape: shaping.shape }
     }
 }
@@ -296,17 +296,16 @@ impl Shaping<'_> {
     fn label(&mut self, name: &str, start: usize) {
         let inside = self.reads.range(start..).filter(|(_, (_, is_separator))| !is_separator);
         let is_literal = |kind: NodeKind| matches!(kind, NodeKind::Token(token) if !matches!(self.facts.grammar.tokens[token].kind, TokenKind::Pattern));
-        let is_choice = !self.reaches(&Vec::from_iter(inside.clone().map(|(&at, _)| at)), false);
+        let is_choice = !self.reaches(&inside.clone().map(|(&at, _)| at).into_list(), false);
         let keeps_literals = is_choice || inside.clone().all(|(_, read)| is_literal(read.0));
-        let parts = Vec::from_iter(
-            inside.filter(|(_, read)| keeps_literals || !is_literal(read.0)).map(|(&at, _)| at),
-        );
+        let parts =
+            inside.filter(|(_, read)| keeps_literals || !is_literal(read.0)).map(|(&at, _)| at).into_list();
         self.named.entry(FieldName::Label(name.to_owned())).or_default().extend(parts);
     }
 
     /// Whether one of these parts can come after another, with or without going round a loop.
     fn reaches(&self, parts: &[usize], loops: bool) -> bool {
-        let (mut seen, mut open) = (BTreeSet::new(), Vec::from_iter(parts.iter().map(|at| at + 1)));
+        let (mut seen, mut open) = (BTreeSet::new(), parts.iter().map(|at| at + 1).into_list());
         while let Some(at) = open.pop() {
             match self.shape.get(at).filter(|_| seen.insert(at)) {
                 Some(Part::Child(_)) if parts.binary_search(&at).is_ok() => return true,
@@ -320,7 +319,7 @@ impl Shaping<'_> {
     }
 
     fn field(&self, name: FieldName, parts: &[usize]) -> Field {
-        let parts = Vec::from_iter(parts.iter().copied().into_set());
+        let parts = parts.iter().copied().into_set().into_list();
         let (mut kinds, mut others) = (BTreeSet::new(), BTreeSet::new());
         for (at, part) in self.shape.iter().enumerate() {
             if let Part::Child(own) = part {
@@ -328,7 +327,7 @@ impl Shaping<'_> {
                     .extend(own.iter().copied());
             }
         }
-        let rule = match Vec::from_iter(parts.iter().map(|at| self.reads[at].0).into_set())[..] {
+        let rule = match parts.iter().map(|at| self.reads[at].0).into_set().into_list()[..] {
             [NodeKind::Rule(rule)] => Some(rule),
             _ => None,
         };

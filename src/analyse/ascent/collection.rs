@@ -7,6 +7,7 @@ use crate::analyse::automaton::{Edge, Floor, Network, Rank, StateId, Symbol, Way
 use crate::analyse::lookahead::{Forecast, Task, TrieId, widen_until_decided};
 use crate::analyse::sets::{Sets, components};
 use crate::base::id::{Id, IdVec, Interner};
+use crate::base::order::Gather;
 use crate::read::grammar::{RuleId, TokenId};
 
 /// How far `%prefer` on calls adds up through recursion, which would otherwise do so without end.
@@ -84,7 +85,7 @@ pub fn largest_rules(task: Task) -> Vec<RuleId> {
         }
     });
     let most = counts.iter().copied().max().unwrap_or(0);
-    let mut rules = Vec::from_iter(network.rules.ids().filter(|&rule| counts[rule] > most / 4));
+    let mut rules = network.rules.ids().filter(|&rule| counts[rule] > most / 4).into_list();
     rules.sort_by_key(|&rule| std::cmp::Reverse(counts[rule]));
     rules
 }
@@ -95,7 +96,7 @@ fn longest_preferred_chain(network: &Network) -> u16 {
         let edges = network.states_of(rule).flat_map(|state| &network.states[state].edges);
         edges.filter_map(|edge| Some((edge.callee()?, edge.rank.inside)))
     };
-    let callees = network.rules.ids().map(|rule| calls(rule).map(|(callee, _)| callee).collect()).collect();
+    let callees = network.rules.ids().map(|rule| calls(rule).map(|(callee, _)| callee).into_list()).collect();
     let mut longest: IdVec<RuleId, Option<u16>> = IdVec::filled(None, network.rules.len());
     for component in components(&callees) {
         let calls = component.iter().flat_map(|&rule| calls(rule));
@@ -106,7 +107,8 @@ fn longest_preferred_chain(network: &Network) -> u16 {
 }
 
 fn left_cycles(network: &Network) -> IdVec<RuleId, usize> {
-    let corners = |rule| network.states[network.start(rule)].edges.iter().filter_map(Edge::callee).collect();
+    let corners =
+        |rule| network.states[network.start(rule)].edges.iter().filter_map(Edge::callee).into_list();
     let mut numbers = IdVec::filled(0, network.rules.len());
     for (number, rules) in components(&network.rules.ids().map(corners).collect()).into_iter().enumerate() {
         rules.into_iter().for_each(|rule| numbers[rule] = number);
@@ -127,7 +129,7 @@ impl<'c, 'a> Collection<'c, 'a> {
     }
 
     pub fn starts(&self) -> Vec<SetId> {
-        (0..self.sets.starts.len()).map(SetId::new).collect()
+        (0..self.sets.starts.len()).map(SetId::new).into_list()
     }
 
     /// The next set, with no choice yet. `None` at the end, and once the budget is spent.
@@ -143,7 +145,7 @@ impl<'c, 'a> Collection<'c, 'a> {
         }
         movers.sort_by_key(|mover| mover.0);
         let mut groups =
-            Vec::from_iter(movers.chunk_by(|one, other| one.0 == other.0).map(|group| (group[0].0, group)));
+            movers.chunk_by(|one, other| one.0 == other.0).map(|group| (group[0].0, group)).into_list();
         if let Role::Initial(start) = core.role {
             let symbol = Symbol::Rule(start, Floor::NONE);
             if let Err(at) = groups.binary_search_by_key(&symbol, |group| group.0) {
@@ -151,10 +153,12 @@ impl<'c, 'a> Collection<'c, 'a> {
             }
         }
         let transitions =
-            Vec::from_iter(groups.iter().map(|&(symbol, group)| self.transition(core.role, symbol, group)));
+            groups.iter().map(|&(symbol, group)| self.transition(core.role, symbol, group)).into_list();
         forecast.tries.spend(TRANSITION_COST * transitions.len() + movers.len());
-        let (kernel, predicted) =
-            (core.kernel.iter().map(|item| item.state).collect(), core.predicted.keys().copied().collect());
+        let (kernel, predicted) = (
+            core.kernel.iter().map(|item| item.state).into_list(),
+            core.predicted.keys().copied().into_list(),
+        );
         Some((ItemSet { kernel, predicted, transitions, ..ItemSet::default() }, core))
     }
 
@@ -220,7 +224,7 @@ impl<'c, 'a> Collection<'c, 'a> {
             let state = self.sets.network.states[item.state].edges[way.index()].to;
             (Item { state, favour: item.favour - least, ..item }, (origin, way))
         };
-        let mut moved: Vec<(Item, (Origin, Way))> = movers.iter().map(moved).collect();
+        let mut moved: Vec<(Item, (Origin, Way))> = movers.iter().map(moved).into_list();
         moved.sort();
         // Equal items that began at different places clash when they reduce. Two are enough to show it.
         let kept = moved.iter().enumerate().filter(|(at, (item, _))| *at < 2 || moved[at - 2].0 != *item);

@@ -15,6 +15,7 @@ use crate::analyse::automaton::{State, Symbol, Way};
 use crate::analyse::lookahead::{Chooser, Context, Outcome, Reached, Task, widen_until_decided};
 use crate::analyse::sets::{Sets, cycles};
 use crate::base::id::{Id, IdVec};
+use crate::base::order::Gather;
 use crate::read::grammar::{Associativity, Engine, Grammar, Settling, TokenId, TokenSet};
 
 /// A transition costs less here than in the canonical construction, which chooses among all of them.
@@ -67,7 +68,7 @@ fn split_sets<'l>(grammar: &'l Grammar, chooser: &mut Chooser) -> Option<(Lanes<
     let lanes = Lanes { grammar, cores, is_large: shape.transitions() > MOST_APART };
     let lookaheads = Lookaheads::new(&shape, sets);
     let contested = shape.sets.entries().flat_map(|(id, set)| lanes.contested(chooser, id, set, &lookaheads));
-    let contested = Vec::from_iter(contested);
+    let contested = contested.into_list();
     let always = lookaheads.in_any_context();
     let traced = lookaheads.traced_back(contested, &always);
     if traced.iter().all(TokenSet::is_empty) {
@@ -166,7 +167,7 @@ impl Lanes<'_> {
             let state = &sets.network.states[shape.state_of(origin, sets.network)];
             state.exit.is_some() || has_code(state)
         };
-        let leaving = Vec::from_iter(items_of(shape).filter(leaves));
+        let leaving = items_of(shape).filter(leaves).into_list();
         if leaving.is_empty() {
             return Vec::new();
         }
@@ -197,7 +198,7 @@ impl Lanes<'_> {
         contested.add_all(&names);
         contested.add_all(&rivals_among(chooser, &set));
         let own = |origin| (lookaheads.item(id, origin), lookaheads.of(id, origin).intersection(&contested));
-        leaving.into_iter().map(own).collect()
+        leaving.into_iter().map(own).into_list()
     }
 }
 

@@ -8,7 +8,7 @@ use super::model::{Action, ByDefault, Ending, ItemSet};
 use crate::analyse::automaton::{Network, Symbol, Way};
 use crate::analyse::lookahead::{Clash, Tries};
 use crate::base::id::Id;
-use crate::base::order::Sorting;
+use crate::base::order::{Gather, Sorting};
 use crate::read::grammar::{Associativity, Grammar, Item, ItemKind, Level, Settling, TokenId, TokenSet};
 
 pub(super) struct Settler<'s> {
@@ -44,7 +44,7 @@ impl Settler<'_> {
         let twins = alternatives[1..].iter().filter(|other| {
             is_yacc && other.items.len() == own.len() && own.iter().zip(&other.items).all(is_same)
         });
-        alternatives[..1].iter().chain(twins).map(|alternative| alternative.wide_level).collect()
+        alternatives[..1].iter().chain(twins).map(|alternative| alternative.wide_level).into_list()
     }
 
     fn holds(&self, way: Way, token: TokenId) -> bool {
@@ -60,14 +60,14 @@ impl Settler<'_> {
     /// Each reduction in turn meets the shifts that those before it have left. Gives the alternatives whose level has
     /// settled something.
     pub fn by_levels(&mut self, may_settle: impl Fn(Way, TokenId) -> bool) -> BTreeSet<Ending> {
-        let ways = Vec::from_iter((0..self.set.actions.len()).map(Way::new));
+        let ways = (0..self.set.actions.len()).map(Way::new).into_list();
         let shift = |&way: &Way| {
             let Action::Shift(at) = self.set.actions[way.index()] else { return None };
             let Symbol::Token(token) = self.set.transitions[at].symbol else { return None };
             Some((way, token, *self.grammar.token_levels.get(&token)?))
         };
-        let shifts = Vec::from_iter(ways.iter().filter_map(shift));
-        let mut reductions = Vec::from_iter(ways.iter().filter_map(|&way| Some((way, self.ending(way)?))));
+        let shifts = ways.iter().filter_map(shift).into_list();
+        let mut reductions = ways.iter().filter_map(|&way| Some((way, self.ending(way)?))).into_list();
         reductions.order_by_key(|&(way, _)| self.order(way));
         let (mut used, mut refused) = (BTreeSet::new(), TokenSet::default());
         for (reduction, ending) in reductions.into_iter().filter(|_| !shifts.is_empty()) {
@@ -114,6 +114,6 @@ impl Settler<'_> {
         let winner = self.ending(ways[0]);
         ways[1..].iter().for_each(|&loser| self.lose(loser, &clash.tokens));
         let settled = |loser| ByDefault { winner, loser, tokens: clash.tokens.clone() };
-        ways[1..].iter().filter_map(|&loser| self.ending(loser)).map(settled).collect()
+        ways[1..].iter().filter_map(|&loser| self.ending(loser)).map(settled).into_list()
     }
 }

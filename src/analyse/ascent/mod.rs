@@ -22,6 +22,7 @@ pub use model::*;
 
 use crate::analyse::lookahead::{Reached, Task};
 use crate::base::id::Id;
+use crate::base::order::Gather;
 use crate::base::partition::{equivalent_states, representatives};
 use crate::read::grammar::{Grammar, Settling};
 
@@ -58,19 +59,19 @@ pub fn decide(grammar: &Grammar, task: Task) -> Option<Reached<Ascent>> {
 /// Joins the sets that behave alike.
 fn merged(ascent: Ascent) -> Ascent {
     let signatures = ascent.sets.iter().map(|set| {
-        let transitions: Vec<_> =
-            set.transitions.iter().map(|transition| (transition.symbol, &transition.sources)).collect();
-        let clashes: Vec<_> = set.clashes.iter().map(|clash| (&clash.ways, &clash.lookahead)).collect();
+        let transitions =
+            set.transitions.iter().map(|transition| (transition.symbol, &transition.sources)).into_list();
+        let clashes = set.clashes.iter().map(|clash| (&clash.ways, &clash.lookahead)).into_list();
         (&set.kernel, &set.actions, transitions, set.choice.behaviour(), clashes, set.certainty)
     });
     let successors: Vec<Vec<usize>> = ascent
         .sets
         .iter()
-        .map(|set| set.transitions.iter().map(|transition| transition.to.index()).collect())
-        .collect();
+        .map(|set| set.transitions.iter().map(|transition| transition.to.index()).into_list())
+        .into_list();
     let classes = equivalent_states(signatures, &successors);
     let mut sets: Vec<ItemSet> =
-        representatives(&classes).into_iter().map(|first| ascent.sets[SetId::new(first)].clone()).collect();
+        representatives(&classes).into_iter().map(|first| ascent.sets[SetId::new(first)].clone()).into_list();
     for (set, &class) in ascent.sets.iter().zip(&classes) {
         sets[class].choice.candidates.add_all(&set.choice.candidates);
         if sets[class].overrulings.is_empty() {
@@ -81,6 +82,6 @@ fn merged(ascent: Ascent) -> Ascent {
     sets.iter_mut()
         .flat_map(|set| &mut set.transitions)
         .for_each(|transition| transition.to = renamed(transition.to));
-    let starts = ascent.starts.iter().copied().map(renamed).collect();
+    let starts = ascent.starts.iter().copied().map(renamed).into_list();
     Ascent { sets: sets.into(), starts, ..ascent }
 }

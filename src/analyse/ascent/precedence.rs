@@ -32,7 +32,7 @@ impl Precedence<'_> {
             .iter()
             .enumerate()
             .filter_map(|(at, edge)| Some((at, self.ending_level(kernel, (*edge)?)?)))
-            .collect();
+            .into_list();
         let operators = self.operators(kernel);
         for (&level, tokens) in &operators {
             let mut an_ending_wins = false;
@@ -66,7 +66,7 @@ impl Precedence<'_> {
         operators
             .into_iter()
             .filter(|(level, _)| self.grammar.levels[*level] == Associativity::None)
-            .collect()
+            .into_list()
     }
 
     fn is_exit(&self, (state, way): (StateId, Way)) -> bool {
@@ -116,7 +116,7 @@ impl Precedence<'_> {
             for (way, edge) in state.ways().zip(&state.edges) {
                 let alternatives = &self.grammar.rules[state.rule].alternatives;
                 let found: Vec<Option<Level>> = match follows_own_call {
-                    true => self.endings_from(edge.to).map(|ending| alternatives[ending].level).collect(),
+                    true => self.endings_from(edge.to).map(|ending| alternatives[ending].level).into_list(),
                     false => vec![None],
                 };
                 found.into_iter().for_each(|level| {

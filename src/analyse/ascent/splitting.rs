@@ -32,7 +32,7 @@ impl Splitter<'_> {
         };
         let carries: IdVec<SetId, bool> = self.shape.sets.entries().map(carries).collect();
         let mut keys: Interner<SetId, (SetId, Vec<TokenSet>)> = Interner::default();
-        let starts = self.shape.starts.iter().map(|&start| keys.intern((start, Vec::new()))).collect();
+        let starts = self.shape.starts.iter().map(|&start| keys.intern((start, Vec::new()))).into_list();
         let mut plain: IdVec<SetId, Option<SetId>> = IdVec::filled(None, self.shape.sets.len());
         let (mut split, mut count) = (Ascent { starts, ..Ascent::default() }, 0);
         while let Some((core, contexts)) = keys.get(split.sets.len()).cloned() {
@@ -49,7 +49,7 @@ impl Splitter<'_> {
                     context
                 };
                 *to = match carries[*to] {
-                    true => keys.intern((*to, sources.iter().enumerate().map(context).collect())),
+                    true => keys.intern((*to, sources.iter().enumerate().map(context).into_list())),
                     false => *plain[*to].get_or_insert_with(|| keys.intern((*to, Vec::new()))),
                 };
             }

@@ -14,7 +14,7 @@ use super::outputs::Outputs;
 use super::ways::Sharing;
 use crate::base::diagnostic::{Diagnostic, Source, Span};
 use crate::base::id::{Id, IdVec, Interner};
-use crate::base::order::Sorting;
+use crate::base::order::{Gather, Sorting};
 use crate::read::grammar::{
     Alternative, CodeId, Engine, Grammar, Item, ItemKind, RuleId, Times, Value, quote_output,
 };
@@ -55,7 +55,7 @@ pub fn build(source: &Source, grammar: &Grammar) -> Result<Anzai, Diagnostic> {
 
 /// The edges in the order of the text, `[;]` last.
 pub fn in_written_order(edges: &[Edge]) -> Vec<(usize, &Edge)> {
-    let mut edges: Vec<_> = edges.iter().enumerate().collect();
+    let mut edges = edges.iter().enumerate().into_list();
     edges.order_by_key(|(_, edge)| edge.places.first());
     edges
 }
@@ -67,7 +67,7 @@ pub fn spell_output(text: &str) -> String {
 
 /// Text of the spec on one line.
 pub fn spell(source: &Source, span: Span) -> String {
-    source.slice(span).lines().map(str::trim).collect::<Vec<_>>().join(" ")
+    source.slice(span).lines().map(str::trim).into_list().join(" ")
 }
 
 /// Where `=>` and what follows it stand, if the alternative has a template or Rust code for its value.
@@ -173,8 +173,8 @@ fn renumber(network: &mut Network, rule: RuleId) {
             open.extend(in_written_order(&state.edges).into_iter().rev().map(|(_, edge)| edge.to));
         }
     }
-    let numbers: Vec<StateId> = network.states_of(rule).map(|state| order.intern(state)).collect();
-    let states: Vec<_> = order.iter().map(|&old| network.states[old].clone()).collect();
+    let numbers: Vec<StateId> = network.states_of(rule).map(|state| order.intern(state)).into_list();
+    let states = order.iter().map(|&old| network.states[old].clone()).into_list();
     for (slot, mut state) in network.states.iter_mut().skip(first).zip(states) {
         for edge in &mut state.edges {
             edge.to = StateId::new(first + numbers[edge.to.index() - first].index());

@@ -6,6 +6,7 @@ use super::network::{Gate, Label, Rank};
 use super::nfa::{Nfa, NodeId, NodeKind, Read};
 use super::op::{Keep, Op};
 use crate::base::id::{Interner, ids};
+use crate::base::order::Gather;
 
 ids! {
     /// A sequence of letters.
@@ -54,7 +55,7 @@ impl Arc {
 
 pub fn letters(op: &Op) -> Vec<Letter> {
     match op {
-        Op::Write(text) => text.chars().map(Letter::Character).collect(),
+        Op::Write(text) => text.chars().map(Letter::Character).into_list(),
         _ => vec![Letter::Effect(op.clone())],
     }
 }
@@ -110,7 +111,7 @@ pub fn arcs(nfa: &Nfa, start: NodeId) -> Vec<Arc> {
             }
         };
         let backwards = std::iter::successors(path.last_op, |&at| ops[at].0);
-        let mut before: Vec<Op> = backwards.map(|at| ops[at].1.clone()).collect();
+        let mut before: Vec<Op> = backwards.map(|at| ops[at].1.clone()).into_list();
         before.reverse();
         arcs.push(Arc { before, rank: Rank { touched: most, inside: node.preference }, end });
     }

@@ -8,6 +8,7 @@ use super::nfa::Nfa;
 use super::op::{Keep, Op, Role, Run, Slot, SlotKind, Type};
 use super::outputs::Outputs;
 use super::program::Effects;
+use crate::base::order::Gather;
 
 /// A longer wait is left to the trail.
 const MOST_PENDING: usize = 48;
@@ -41,7 +42,7 @@ impl Held {
             Keep::Echo => Some(Op::Echo(from)),
             Keep::Into(to) => Some(Op::Move { to, from }),
         });
-        self.piece.into_iter().flat_map(|piece| [Op::Append(piece), Op::Release]).chain(kept).collect()
+        self.piece.into_iter().flat_map(|piece| [Op::Append(piece), Op::Release]).chain(kept).into_list()
     }
 }
 
@@ -88,7 +89,7 @@ impl<'a> Delay<'a> {
 impl Waiting for Delay<'_> {
     fn advance(&mut self, nfa: &mut Nfa, from: &Subset, taken: &[Taken]) -> Option<Advance> {
         let due = |taken: &Taken| [&from.readings[taken.source].pending[..], taken.before].concat();
-        let mut waiting: Vec<Vec<Op>> = taken.iter().map(due).collect();
+        let mut waiting: Vec<Vec<Op>> = taken.iter().map(due).into_list();
         let first = taken[0].read;
         let mut effects =
             Effects { before: take_common_prefix(&mut waiting), keep: first.keep, after: Vec::new() };
@@ -109,7 +110,7 @@ impl Waiting for Delay<'_> {
             }
         }
         for (ops, taken) in waiting.iter_mut().zip(taken) {
-            *ops = ops.iter().filter_map(|op| held.postponed(op)).collect();
+            *ops = ops.iter().filter_map(|op| held.postponed(op)).into_list();
             ops.extend(held.reading(first.symbol, taken.read.keep));
             // The reading's own pin comes first, so that the input is never let go in between.
             ops.extend_from_slice(taken.after);
@@ -123,9 +124,9 @@ impl Waiting for Delay<'_> {
         }) {
             return None;
         }
-        self.shapes.insert(taken.iter().map(|taken| taken.to).collect());
+        self.shapes.insert(taken.iter().map(|taken| taken.to).into_list());
         let readings =
-            taken.iter().zip(waiting).map(|(taken, pending)| Reading { node: taken.to, pending }).collect();
+            taken.iter().zip(waiting).map(|(taken, pending)| Reading { node: taken.to, pending }).into_list();
         Some(Advance {
             effects,
             to: Subset { readings, logging: false },

@@ -14,7 +14,7 @@ use super::op::{Op, tidy};
 use super::program::{Effects, Leaving, Move, Program, Step, StepId};
 use super::ways::{Candidate, Group, Sharing, group};
 use crate::base::id::{IdVec, Interner};
-use crate::base::order::Sorting;
+use crate::base::order::{Gather, Sorting};
 
 /// The most states that one rule's automaton may have.
 pub const MOST_STATES: usize = 50_000;
@@ -114,7 +114,7 @@ pub(super) fn determinize(
         let mut step = Step { state: StateId(0), moves: Vec::new(), exit: None };
         let candidates =
             arcs.iter().enumerate().flat_map(|(source, own)| own.iter().map(move |arc| (source, arc)));
-        for Group { label, order, arcs, winners, has_tie } in group(nfa, candidates.collect(), sharing) {
+        for Group { label, order, arcs, winners, has_tie } in group(nfa, candidates.into_list(), sharing) {
             cache.converged |= has_tie;
             let rank = arcs.iter().map(|(_, arc)| arc.rank).max().unwrap_or_default();
             let Some(label) = label else {
@@ -124,10 +124,9 @@ pub(super) fn determinize(
                 step.exit = Some(Leaving { ops, rank, order, alternative });
                 continue;
             };
-            let taken: Vec<Taken> = winners.into_iter().filter_map(taken).collect();
+            let taken: Vec<Taken> = winners.into_iter().filter_map(taken).into_list();
             let advance = waiting.advance(nfa, &subset, &taken).ok_or(TooLarge)?;
-            let places: Vec<_> =
-                arcs.into_iter().filter_map(self::taken).map(|taken| taken.read.place).collect();
+            let places = arcs.into_iter().filter_map(self::taken).map(|taken| taken.read.place).into_list();
             if advance.undecided {
                 undecided.push(places[0]);
             }
@@ -148,7 +147,7 @@ pub(super) fn determinize(
         steps,
         trail: None,
         undecided,
-        cycle: nfa.written_out.iter().copied().collect(),
+        cycle: nfa.written_out.iter().copied().into_list(),
     })
 }
 

@@ -12,6 +12,7 @@ use super::nfa::{Nfa, NodeId, NodeKind};
 use super::program::{Program, StepId};
 use crate::analyse::closure::{Relation, closure};
 use crate::base::id::IdVec;
+use crate::base::order::Gather;
 use crate::read::grammar::{Grammar, Item, ItemKind, RuleId, Times, TokenId, TokenSet};
 
 pub(super) struct Directors<'a> {
@@ -90,7 +91,7 @@ impl<'a> Directors<'a> {
                     ends_with[rule].extend(last.contains(&next.to).then_some(callee));
                 }
             }
-            let mut open = Vec::from_iter(last.iter().copied());
+            let mut open = last.iter().copied().into_list();
             while let Some(step) = open.pop() {
                 for next in &program.steps[step].moves {
                     let passes = self.add_first(next.label.symbol, &mut own[rule]);
@@ -109,7 +110,7 @@ impl<'a> Directors<'a> {
             empty.for_each(|next| sources[next.to].push(from));
         }
         let mut last = HashSet::new();
-        let mut open = Vec::from_iter(program.steps.ids().filter(|&step| program.steps[step].exit.is_some()));
+        let mut open = program.steps.ids().filter(|&step| program.steps[step].exit.is_some()).into_list();
         while let Some(step) = open.pop() {
             if last.insert(step) {
                 open.extend(&sources[step]);

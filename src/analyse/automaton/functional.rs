@@ -13,6 +13,7 @@ use super::op::{Keep, Op};
 use super::outputs::Outputs;
 use super::ways::without_floor;
 use crate::base::diagnostic::Span;
+use crate::base::order::Gather;
 use crate::read::grammar::{Grammar, LetterCase, Prediction, RuleId, TokenKind};
 
 const MOST_WORK: usize = 20_000_000;
@@ -72,7 +73,7 @@ fn can_be_caught_up(letter: &Letter) -> bool {
 
 /// The letters of effects that have no symbol between them, so that an echo within them is of nothing.
 fn letters_between_symbols(nfa: &Nfa, ops: &[Op]) -> Vec<Letter> {
-    let ops: Vec<&Op> = ops.iter().filter(|op| !nfa.is_for_the_tree(op)).collect();
+    let ops: Vec<&Op> = ops.iter().filter(|op| !nfa.is_for_the_tree(op)).into_list();
     let mut ops = &ops[..];
     let mut all = Vec::new();
     loop {
@@ -186,11 +187,11 @@ impl Search<'_> {
     }
 
     fn ambiguity(&mut self, pairs: &[Pair], last: usize, unfinished: Option<NodeId>) -> Ambiguity {
-        let mut path: Vec<_> =
-            std::iter::successors(pairs[last].came_by, |came_by| pairs[came_by.0].came_by).collect();
+        let mut path =
+            std::iter::successors(pairs[last].came_by, |came_by| pairs[came_by.0].came_by).into_list();
         path.reverse();
         let places = path.iter().map(|came_by| came_by.2).find(|[one, other]| one != other);
-        let mut symbols: Vec<Symbol> = path.iter().map(|came_by| came_by.1).collect();
+        let mut symbols: Vec<Symbol> = path.iter().map(|came_by| came_by.1).into_list();
         symbols.extend(unfinished.into_iter().flat_map(|node| self.shortest_end(node)));
         Ambiguity { rule: self.rule, symbols, places: places.map_or(Vec::new(), Vec::from) }
     }
@@ -202,7 +203,7 @@ impl Search<'_> {
             for arc in self.cache.from(self.nfa, node).iter() {
                 let ArcEnd::Read { read, to, .. } = &arc.end else {
                     let backwards = std::iter::successors(came_by[&node], |(earlier, _)| came_by[earlier]);
-                    let mut symbols: Vec<Symbol> = backwards.map(|(_, symbol)| symbol).collect();
+                    let mut symbols: Vec<Symbol> = backwards.map(|(_, symbol)| symbol).into_list();
                     symbols.reverse();
                     return symbols;
                 };

@@ -3,7 +3,7 @@
 use super::emptiness::Emptiness;
 use crate::analyse::closure::{Relation, components};
 use crate::base::id::{IdVec, ids};
-use crate::base::order::Sorting;
+use crate::base::order::{Gather, Sorting};
 use crate::read::grammar::{Alternative, End, Engine, Grammar, Item, ItemKind, Prediction, RuleId};
 
 /// A cycle is written out once for each of its rules that is called. This bounds the items of all copies.
@@ -91,9 +91,9 @@ fn relation(grammar: &Grammar, add: impl Fn(&Alternative, &mut Vec<RuleId>)) -> 
 
 /// Adds the rules that can take all the input that the alternative takes.
 fn sole_calls(alternative: &Alternative, emptiness: &Emptiness, callees: &mut Vec<RuleId>) {
-    let needed: Vec<&Item> = alternative.items.iter().filter(|item| !emptiness.item(item)).collect();
+    let needed: Vec<&Item> = alternative.items.iter().filter(|item| !emptiness.item(item)).into_list();
     let mut open = match needed.len() {
-        0 => alternative.items.iter().collect(),
+        0 => alternative.items.iter().into_list(),
         1 => needed,
         _ => return,
     };

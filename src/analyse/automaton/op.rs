@@ -5,6 +5,7 @@
 use std::rc::Rc;
 
 use crate::base::id::ids;
+use crate::base::order::Gather;
 use crate::read::grammar::{BindingId, CodeId, CollectionId, Filter, FilterId, RuleId, TokenId, VariableId};
 
 ids! {
@@ -280,11 +281,13 @@ impl Op {
             Op::Translate { span, .. } | Op::Note { span, .. } | Op::Claim { span, .. } => vec![span],
             Op::Forget(note) | Op::CheckClaims { note, .. } => vec![note],
             Op::Push { list, from } => vec![list, from],
-            Op::Make { value, .. } => value.source().into_iter().collect(),
+            Op::Make { value, .. } => value.source().into_iter().into_list(),
             Op::Run(Run { role: Role::Recovery { value, .. }, span, .. }) => {
-                span.into_iter().chain([value]).collect()
+                span.into_iter().chain([value]).into_list()
             }
-            Op::Run(ref run) => run.arguments.iter().map(|argument| argument.slot).chain(run.span).collect(),
+            Op::Run(ref run) => {
+                run.arguments.iter().map(|argument| argument.slot).chain(run.span).into_list()
+            }
             _ => Vec::new(),
         }
     }

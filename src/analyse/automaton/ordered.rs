@@ -6,6 +6,7 @@
 use super::lowering::{Lowering, Writes};
 use super::nfa::NodeKind;
 use super::op::{Instruction, Op, Register, Slot, SlotKind};
+use crate::base::order::Gather;
 use crate::read::grammar::{Alternative, BindingId, Filter, Item};
 
 /// Where captured output is kept.
@@ -134,7 +135,7 @@ impl<'a> Lowering<'a> {
                     .chain(variables.map(|&variable| Instruction::Extend(variable, text)))
                     .chain((writes == own).then_some(Instruction::Append(text)))
                     .map(Op::Instruct)
-                    .collect()
+                    .into_list()
             },
         );
     }

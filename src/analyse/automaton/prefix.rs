@@ -48,7 +48,7 @@ impl Prefix {
 
     /// `None` if no path has such an end.
     pub fn paths_to(&self, is_wanted: impl Fn(NodeId) -> bool) -> Option<Paths> {
-        let mut open: Vec<NodeId> = self.ends.iter().copied().filter(|&end| is_wanted(end)).collect();
+        let mut open: Vec<NodeId> = self.ends.iter().copied().filter(|&end| is_wanted(end)).into_list();
         let mut paths =
             Paths { entry: self.entry, ends: open.iter().copied().into_set(), nodes: BTreeSet::new() };
         while let Some(node) = open.pop() {
@@ -73,7 +73,7 @@ impl Paths {
             let last = nfa.chain(copies[node], rewrite(original.kind));
             nfa.nodes[last].next = match self.ends.contains(node) {
                 true => original.next,
-                false => original.next.iter().filter_map(|next| copies.get(next).copied()).collect(),
+                false => original.next.iter().filter_map(|next| copies.get(next).copied()).into_list(),
             };
         }
         copies[&self.entry]

@@ -15,6 +15,7 @@ use super::nfa::{Nfa, NodeId, NodeKind};
 use super::op::{Op, Role, Run, Slot, SlotKind};
 use super::operands::Operators;
 use super::prefix::{Paths, Prefix, without_empty_paths};
+use crate::base::order::Gather;
 use crate::read::grammar::{Alternative, End, Engine, Grammar, Level, Prediction, RuleId};
 
 /// A rule whose alternatives are in the automaton.
@@ -37,7 +38,8 @@ struct Branch {
 pub(super) fn lower_rule(facts: &Facts, rule: RuleId, cycle: &[RuleId], allowance: &mut Allowance) -> Nfa {
     let grammar = facts.grammar;
     let mut lowering = Lowering::new(facts, *allowance);
-    let values: Vec<Option<Slot>> = cycle.iter().map(|&member| lowering.slot_for_value_of(member)).collect();
+    let values: Vec<Option<Slot>> =
+        cycle.iter().map(|&member| lowering.slot_for_value_of(member)).into_list();
     let has_floor = Operators::of(grammar, rule).has_operands();
     let mut members = HashMap::new();
     for (&member, value) in cycle.iter().zip(values) {
@@ -91,7 +93,7 @@ fn branches<'a>(
         lowering.recoverable(recovery.as_ref(), |this| this.alternative(alternative, Writes::Outputs, value));
         Branch { entry, end: lowering.node(NodeKind::Empty), level: operators.level(alternative) }
     };
-    alternatives.map(branch).collect()
+    alternatives.map(branch).into_list()
 }
 
 /// What is left to do in joining the members.
@@ -229,7 +231,7 @@ impl<'a> Joining<'a> {
             (NodeKind::Read(read), _) if matches!(read.symbol, Symbol::Rule(..)) => {
                 let output = earlier.into_iter().flat_map(|earlier| [Op::Append(earlier), Op::Release]);
                 let value = read.keep.slot().zip(value).filter(|(to, from)| to != from);
-                output.chain(value.map(|(to, from)| Op::Move { to, from })).map(NodeKind::Op).collect()
+                output.chain(value.map(|(to, from)| Op::Move { to, from })).map(NodeKind::Op).into_list()
             }
             (other, _) => vec![other],
         });
@@ -249,7 +251,7 @@ impl<'a> Joining<'a> {
     fn left_corners(&self, prefix: &Prefix) -> Vec<RuleId> {
         let mut seen = BTreeSet::new();
         let called = prefix.ends().iter().filter_map(|&end| self.member_called_at(end));
-        called.filter(|&member| seen.insert(member)).collect()
+        called.filter(|&member| seen.insert(member)).into_list()
     }
 
     fn member_called_at(&self, node: NodeId) -> Option<RuleId> {

@@ -116,7 +116,7 @@ impl<'a> Logging<'a> {
                 .chain(taken.after.iter().filter_map(|op| past.postponed(op)));
             (continues.then_some(taken.source), self.blocks.intern(tidy(block)))
         };
-        let readings = taken.iter().zip(waiting).map(reading).collect();
+        let readings = taken.iter().zip(waiting).map(reading).into_list();
         effects.after.extend(piece.map(Op::Close));
         effects.after.extend(queue.map(|(from, list)| Op::Push { list, from }));
         effects.after.extend([Op::LastEnd(after), Op::Log(self.logs.intern(Logged { readings }))]);
@@ -140,14 +140,14 @@ fn blocks_behind(
             open.extend(earlier.map(|earlier| (from, earlier)).filter(|&place| seen.insert(place)));
         }
     }
-    blocks.into_iter().collect()
+    blocks.into_iter().into_list()
 }
 
 impl Waiting for Logging<'_> {
     fn advance(&mut self, _: &mut Nfa, from: &Subset, taken: &[Taken]) -> Option<Advance> {
         let first = &taken[0];
         let continues = from.logging && taken.iter().any(|taken| taken.source != first.source);
-        let mut waiting: Vec<Vec<Op>> = taken.iter().map(|taken| taken.before.to_vec()).collect();
+        let mut waiting: Vec<Vec<Op>> = taken.iter().map(|taken| taken.before.to_vec()).into_list();
         let mut effects = Effects { before: Vec::new(), keep: first.read.keep, after: Vec::new() };
         if !continues {
             effects.before = [self.settle(from, first.source), take_common_prefix(&mut waiting)].concat();
@@ -159,7 +159,7 @@ impl Waiting for Logging<'_> {
         } else {
             effects.after = first.after.to_vec();
         }
-        let readings = taken.iter().map(|taken| Reading { node: taken.to, pending: Vec::new() }).collect();
+        let readings = taken.iter().map(|taken| Reading { node: taken.to, pending: Vec::new() }).into_list();
         Some(Advance { effects, to: Subset { readings, logging }, undecided: logging })
     }
 
@@ -168,7 +168,7 @@ impl Waiting for Logging<'_> {
             return Vec::new();
         }
         let reversals = self.queues.values().map(|&(_, list)| Op::Reverse(list));
-        reversals.chain([Op::Replay { reading, blocks: Vec::new() }, Op::Unpin]).collect()
+        reversals.chain([Op::Replay { reading, blocks: Vec::new() }, Op::Unpin]).into_list()
     }
 
     fn may_go_on(&mut self, _: usize) -> bool {

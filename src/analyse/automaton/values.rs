@@ -2,6 +2,7 @@
 
 use super::lowering::{Lowering, Writes};
 use super::op::{Argument, Made, Op, Role, Run, Slot, SlotKind, Type};
+use crate::base::order::Gather;
 use crate::read::grammar::{Alternative, BindingId, CodeId, Item, ItemKind, Times, Value};
 
 impl<'a> Lowering<'a> {
@@ -92,7 +93,7 @@ impl<'a> Lowering<'a> {
         let span =
             self.spans.last().copied().flatten().filter(|_| written.mentions_span || written.leaves_early);
         let argument = |&label| Some(Argument { label, slot: *self.values.get(&label)?, lent: false });
-        let arguments = written.labels.iter().filter_map(argument).collect();
+        let arguments = written.labels.iter().filter_map(argument).into_list();
         self.ops(span.map(Op::MarkEnd));
         self.ops([Op::Run(Run { code, role, span, arguments })]);
     }

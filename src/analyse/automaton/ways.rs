@@ -8,7 +8,7 @@ use super::arcs::{Arc, ArcEnd};
 use super::directors::Directors;
 use super::network::{Floor, Label, Order, Position, Symbol};
 use super::nfa::{Nfa, NodeId};
-use crate::base::order::Sorting;
+use crate::base::order::{Gather, Sorting};
 use crate::read::grammar::{RuleId, TokenSet};
 
 /// An arc, and the number of the reading that it continues.
@@ -55,7 +55,7 @@ fn by_label(arcs: Vec<Candidate>) -> Vec<Group> {
         };
         groups.entry(label).or_default().push((source, arc));
     }
-    groups.into_iter().map(|(label, arcs)| most_preferred(label, arcs)).collect()
+    groups.into_iter().map(|(label, arcs)| most_preferred(label, arcs)).into_list()
 }
 
 /// An operand that may turn out to be the last is limited by its level, also where a longer alternative
@@ -91,7 +91,7 @@ fn most_preferred(label: Option<Label>, arcs: Vec<Candidate>) -> Group {
         }
         has_tie |= arc.rank == winner.1.rank && !(source == winner.0 && std::ptr::eq(arc, winner.1));
     }
-    Group { label, order: Order(0), arcs, winners: winners.into_values().collect(), has_tie }
+    Group { label, order: Order(0), arcs, winners: winners.into_values().into_list(), has_tie }
 }
 
 /// The groups of a state so far, in their order.
@@ -126,7 +126,7 @@ fn in_order<'a>(nfa: &Nfa, mut arcs: Vec<Candidate<'a>>, sharing: Sharing) -> Ve
         latest.insert(label, at);
     }
     queue.groups.order_by_key(|(group, _)| group.label);
-    queue.groups.into_iter().map(|(group, _)| group).collect()
+    queue.groups.into_iter().map(|(group, _)| group).into_list()
 }
 
 impl Queue<'_, '_> {

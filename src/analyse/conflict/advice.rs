@@ -70,7 +70,7 @@ impl<'e, 'a> Adviser<'e, 'a> {
             title: format!("{}, which settles this", setting.wording),
             edits: Edits::from_iter([setting.edit]),
         });
-        lookahead.into_iter().chain(self.trials_of_settings.engine_advice(k)).map(Cure::Checked).collect()
+        lookahead.into_iter().chain(self.trials_of_settings.engine_advice(k)).map(Cure::Checked).into_list()
     }
 
     /// For a rule whose operators lack levels.
@@ -111,7 +111,7 @@ impl<'e, 'a> Adviser<'e, 'a> {
                 Some(fix) => vec![Cure::Checked(fix)],
                 None => {
                     let hint = Cure::Hint(apart.hint(explorer));
-                    [hint].into_iter().chain(self.preference(group, ambiguous)).collect()
+                    [hint].into_iter().chain(self.preference(group, ambiguous)).into_list()
                 }
             };
         }
@@ -121,7 +121,7 @@ impl<'e, 'a> Adviser<'e, 'a> {
         self.preference(group, ambiguous)
             .into_iter()
             .chain([Cure::Hint(self.hint(conflict, ambiguous))])
-            .collect()
+            .into_list()
     }
 
     fn hint(&self, conflict: &Conflict, ambiguous: Ambiguous) -> String {
@@ -165,8 +165,8 @@ impl<'e, 'a> Adviser<'e, 'a> {
             return None;
         }
         let in_order = |conflict: &Conflict| {
-            let mut alternatives: Vec<_> =
-                conflict.sides.iter().filter_map(|&side| alternative_of(explorer, side)).collect();
+            let mut alternatives =
+                conflict.sides.iter().filter_map(|&side| alternative_of(explorer, side)).into_list();
             alternatives.order_by_key(|alternative| alternative.span);
             alternatives
         };
@@ -176,11 +176,11 @@ impl<'e, 'a> Adviser<'e, 'a> {
         };
         let demoted = |conflict: &Conflict| {
             let later = in_order(conflict).into_iter().skip(1);
-            later.filter_map(|alternative| Change::not_preferring(analysis, alternative)).collect::<Vec<_>>()
+            later.filter_map(|alternative| Change::not_preferring(analysis, alternative)).into_list()
         };
         let for_one = |conflict| promoted(conflict).map_or_else(|| demoted(conflict), |change| vec![change]);
         let for_all: BTreeSet<Change> = group.conflicts.iter().flat_map(for_one).into_set();
-        let mut proposals = vec![for_one(conflict), Vec::from_iter(for_all)];
+        let mut proposals = vec![for_one(conflict), for_all.into_list()];
         proposals.extend(Change::outranking(explorer, conflict).map(|change| vec![change]));
         proposals.dedup();
         proposals
@@ -244,7 +244,10 @@ impl<'e, 'a> Adviser<'e, 'a> {
             format!("write {inner} in place of that {outer}; a looser {outer} can then not stand there");
         let fix = (rules[0] != rules[1]).then(|| self.cures(group, &edits, |_, _| ())).flatten();
         Some(
-            [Cure::Hint(hint)].into_iter().chain(fix.map(|()| Cure::Checked(Fix { title, edits }))).collect(),
+            [Cure::Hint(hint)]
+                .into_iter()
+                .chain(fix.map(|()| Cure::Checked(Fix { title, edits })))
+                .into_list(),
         )
     }
 
@@ -283,9 +286,9 @@ pub fn action<'a>(explorer: &Explorer<'a>, conflict: &Conflict) -> Option<&'a Ed
 fn traces(analysis: &Analysis, sides: &[Side], edits: &Edits) -> Vec<Trace> {
     let edges = sides.iter().filter_map(|side| side.edge(&analysis.automata.network));
     let places = edges.flat_map(|edge| &edge.places);
-    let items: Vec<Trace> = places.map(|place| Trace::Item(edits.origin(place.start))).collect();
+    let items: Vec<Trace> = places.map(|place| Trace::Item(edits.origin(place.start))).into_list();
     let name = |side: &Side| analysis.grammar.rules[analysis.rule_of(side.state)].name.clone();
-    if items.is_empty() { vec![Trace::Ends(sides.iter().map(name).collect())] } else { items }
+    if items.is_empty() { vec![Trace::Ends(sides.iter().map(name).into_list())] } else { items }
 }
 
 fn traces_of_all(analysis: &Analysis, conflicts: &[Conflict]) -> HashSet<Trace> {

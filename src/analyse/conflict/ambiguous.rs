@@ -12,7 +12,7 @@ use super::two_readings::{Mark, Search, TwoReadings};
 use super::wording::{SETTLING_AN_AMBIGUITY, quoted_input};
 use crate::analyse::automaton::{StateId, Symbol, Way};
 use crate::base::diagnostic::{Code, Diagnostic, Span};
-use crate::base::order::Sorting;
+use crate::base::order::{Gather, Sorting};
 use crate::read::grammar::{Prediction, RuleId, TokenId, TokenSet};
 
 /// Steps for a whole spec: some tenths of a second.
@@ -61,7 +61,7 @@ fn overlaps(explorer: &Explorer) -> Vec<Overlap> {
     let Explorer { network, sets, .. } = *explorer;
     let mut overlaps = Vec::new();
     for (id, state) in network.states.entries().filter(|(_, state)| sets.in_use[state.rule]) {
-        let mut ways: Vec<Way> = state.ways().collect();
+        let mut ways: Vec<Way> = state.ways().into_list();
         ways.order_by_key(|&way| state.order(way));
         let (mut earlier, mut all): (Vec<(Way, TokenSet)>, _) = (Vec::new(), TokenSet::default());
         for way in ways {
@@ -153,7 +153,7 @@ fn show(explorer: &Explorer, marks: &[Mark], chains: Chains) -> String {
     let mut parts: Vec<(String, bool)> = Vec::new();
     let close = |parts: &mut Vec<(String, bool)>, (rule, first): (RuleId, usize)| {
         if chains == Chains::Shown || !matches!(parts[first..], [(_, true)]) {
-            let inside = Vec::from_iter(parts.drain(first..).map(|part| part.0)).join(" ");
+            let inside = parts.drain(first..).map(|part| part.0).into_list().join(" ");
             parts.push((node(rule, &inside), true));
         }
     };

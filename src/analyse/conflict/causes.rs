@@ -12,7 +12,7 @@ use super::places::place;
 use crate::analyse::automaton::StateId;
 use crate::analyse::sets::{Cycle, components};
 use crate::base::diagnostic::Span;
-use crate::base::order::Sorting;
+use crate::base::order::{Gather, Sorting};
 use crate::read::grammar::{RuleId, TokenId};
 
 pub struct Group<'a> {
@@ -47,7 +47,7 @@ pub fn group<'d>(explorer: &Explorer, conflicts: Vec<Conflict<'d>>, cycles: &[Cy
     let is_cyclic = |cause: &Cause| matches!(cause, Cause::Item(at) | Cause::Call(at) if cyclic.contains(at));
     let mut finder = Finder { explorer, chains: HashMap::new() };
     let mut caused: Vec<(Vec<Cause>, Conflict)> =
-        conflicts.into_iter().map(|conflict| (finder.causes(&conflict), conflict)).collect();
+        conflicts.into_iter().map(|conflict| (finder.causes(&conflict), conflict)).into_list();
     caused.retain(|(causes, _)| !causes.iter().any(is_cyclic));
     caused.order_by_key(|(_, conflict)| conflict.sides[0]);
 
@@ -65,7 +65,7 @@ pub fn group<'d>(explorer: &Explorer, conflicts: Vec<Conflict<'d>>, cycles: &[Cy
             groups.entry(joined.find_mut(at)).or_insert(Group { conflicts: Vec::new(), operators_of });
         group.conflicts.push(conflict);
     }
-    let mut groups: Vec<Group> = groups.into_values().collect();
+    let mut groups: Vec<Group> = groups.into_values().into_list();
     groups.order_by_key(|group| group.conflicts[0].sides[0]);
     groups
 }
@@ -97,7 +97,7 @@ impl Finder<'_, '_> {
             _ if sides[0].edge(explorer.network).is_none() => Some(Cause::Ends(sides.map(|side| side.state))),
             _ => None,
         };
-        items.chain(calls).chain(pair).collect()
+        items.chain(calls).chain(pair).into_list()
     }
 }
 

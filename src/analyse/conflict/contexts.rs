@@ -15,6 +15,7 @@ use super::sentences::LONGEST_EXAMPLE;
 use crate::analyse::ascent::{Action, Ascent, Origin, SetId, Transition};
 use crate::analyse::automaton::{StateId, Symbol};
 use crate::base::id::{Id, IdVec};
+use crate::base::order::Gather;
 
 pub type Item = NodeIndex;
 
@@ -98,7 +99,7 @@ impl<'a> Contexts<'a> {
             (self.item(ascent, id, origin), Side { state: set.state_of(origin, self.explorer.network), way })
         };
         match set.actions[settled.overruling.loser.index()] {
-            Action::Shift(transition) => set.transitions[transition].sources.iter().map(moved).collect(),
+            Action::Shift(transition) => set.transitions[transition].sources.iter().map(moved).into_list(),
             Action::Reduce { item, .. } => vec![(self.item(ascent, id, item), settled.loser)],
             Action::Accept | Action::ShiftAny | Action::Refuse => Vec::new(),
         }

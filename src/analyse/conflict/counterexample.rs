@@ -13,7 +13,7 @@ use super::replay::{Move, Replay, Stop};
 use super::sentences::{LONGEST_EXAMPLE, Pending};
 use super::spelling::verified_text;
 use crate::analyse::automaton::{StateId, Symbol};
-use crate::base::order::Sorting;
+use crate::base::order::{Gather, Sorting};
 use crate::read::grammar::{TokenId, TokenSet};
 
 /// Steps for all the conflicts of a spec: some tens of milliseconds.
@@ -157,7 +157,7 @@ impl<'a> Search<'_, 'a> {
 
     /// The shortest first.
     fn steps_to(&mut self, item: Item) -> Vec<(Item, Step)> {
-        let mut steps: Vec<_> = self.contexts.steps_to(item).collect();
+        let mut steps = self.contexts.steps_to(item).into_list();
         steps.order_by_key(|&(from, step)| {
             (self.contexts.distance(from) + self.contexts.length(step), matches!(step, Step::Call(_)), from)
         });

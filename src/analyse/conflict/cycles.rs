@@ -9,6 +9,7 @@ use super::wording::list;
 use crate::analyse::automaton::Symbol;
 use crate::analyse::sets::Cycle;
 use crate::base::diagnostic::{Code, Diagnostic};
+use crate::base::order::Gather;
 use crate::read::grammar::Times;
 
 const MOST_LINKS: usize = 8;
@@ -22,7 +23,7 @@ pub fn cycles(analysis: &Analysis, cycles: &[Cycle]) -> Vec<Diagnostic> {
     // The expansions of a macro rule, and the copies of a loop in an automaton, share their text.
     let mut seen = HashSet::new();
     let is_new = |report: &Diagnostic| seen.insert(report.labels.first().map(|label| label.span));
-    cycles.iter().take(MOST_REPORTS).map(report).filter(is_new).collect()
+    cycles.iter().take(MOST_REPORTS).map(report).filter(is_new).into_list()
 }
 
 fn empty_loop(analysis: &Analysis, links: &[Link]) -> Diagnostic {

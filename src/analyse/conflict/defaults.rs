@@ -6,6 +6,7 @@ use super::analysis::{Analysis, MOST_REPORTS};
 use super::wording::list;
 use crate::analyse::ascent::{Ascent, ByDefault, Ending};
 use crate::base::diagnostic::{Code, Diagnostic};
+use crate::base::order::Gather;
 use crate::read::grammar::{Settling, TokenSet, idle_prec};
 
 /// One for each winner and loser, with the tokens of all sets in which they meet.
@@ -14,7 +15,7 @@ pub fn joined_defaults(ascent: &Ascent) -> Vec<ByDefault> {
     for ByDefault { winner, loser, tokens } in &ascent.by_default {
         joined.entry((*loser, *winner)).or_default().add_all(tokens);
     }
-    joined.into_iter().map(|((loser, winner), tokens)| ByDefault { winner, loser, tokens }).collect()
+    joined.into_iter().map(|((loser, winner), tokens)| ByDefault { winner, loser, tokens }).into_list()
 }
 
 pub fn settled_by_default(analysis: &Analysis, ascent: &Ascent) -> Vec<Diagnostic> {
@@ -37,7 +38,7 @@ pub fn settled_by_default(analysis: &Analysis, ascent: &Ascent) -> Vec<Diagnosti
                 .help("give the alternative and the token levels, or accept this with `%allow settled-by-default;`"),
         }
     };
-    joined_defaults(ascent).into_iter().take(MOST_REPORTS).map(report).collect()
+    joined_defaults(ascent).into_iter().take(MOST_REPORTS).map(report).into_list()
 }
 
 /// Under this engine a `%prec` may settle a conflict with another rule, so only the item sets show an idle one.
@@ -46,5 +47,5 @@ pub fn idle_precs(analysis: &Analysis, ascent: &Ascent) -> Vec<Diagnostic> {
         analysis.grammar.settling == Settling::Strictly
             && !ascent.by_levels.contains(&Ending { rule, alternative })
     };
-    analysis.grammar.wide_precs.iter().filter(is_idle).map(|&(.., place)| idle_prec(place)).collect()
+    analysis.grammar.wide_precs.iter().filter(is_idle).map(|&(.., place)| idle_prec(place)).into_list()
 }

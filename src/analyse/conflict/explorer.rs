@@ -8,6 +8,7 @@ use crate::analyse::automaton::{Edge, Network, Position, Symbol};
 use crate::analyse::general::Parser;
 use crate::analyse::sets::{Sets, Shortest, shortest_ends};
 use crate::base::id::IdVec;
+use crate::base::order::Gather;
 use crate::read::grammar::{Grammar, RuleId, TokenId};
 
 /// Steps for all the reports of one kind: about a second. Past it, reports say less.
@@ -114,7 +115,7 @@ impl<'a> Explorer<'a> {
                 self.afford(4)?;
                 if self.reader_after(call, token).is_some() {
                     let inner = |link: &Link| came_by[&link.1.callee()?];
-                    let mut chain: Vec<Link> = std::iter::successors(Some((from, call)), inner).collect();
+                    let mut chain: Vec<Link> = std::iter::successors(Some((from, call)), inner).into_list();
                     chain.reverse();
                     return Some(chain);
                 }

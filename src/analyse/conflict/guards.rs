@@ -29,5 +29,5 @@ pub fn unused_guards<'c>(analysis: &Analysis, choices: impl Iterator<Item = &'c 
             .note("a guard is asked only to settle a conflict")
             .help("remove it; to reject input, use `?` in an action")
     };
-    unused.into_iter().map(report).collect()
+    unused.into_iter().map(report).into_list()
 }

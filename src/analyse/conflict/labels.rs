@@ -8,7 +8,7 @@ use super::preference::greedy;
 use super::wording::list;
 use crate::analyse::automaton::{Edge, Symbol};
 use crate::base::diagnostic::{Diagnostic, Span};
-use crate::base::order::Sorting;
+use crate::base::order::{Gather, Sorting};
 use crate::read::grammar::TokenId;
 
 const MOST_SIDES: usize = 4;
@@ -130,7 +130,7 @@ fn place_before(explorer: &Explorer, call: &Edge, token: TokenId) -> Span {
 
 /// Says where in the example the parser must choose.
 pub fn moment(explorer: &Explorer, read: &[TokenId], lookahead: &[TokenId]) -> String {
-    let names: Vec<String> = lookahead.iter().map(|&token| explorer.analysis.token_name(token)).collect();
+    let names: Vec<String> = lookahead.iter().map(|&token| explorer.analysis.token_name(token)).into_list();
     let when = match read {
         [] => "at the start".to_owned(),
         _ => format!("after `{}`", explorer.input(read).text),

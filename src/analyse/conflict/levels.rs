@@ -25,7 +25,7 @@ pub fn declarations(
     [(lines, named), (Vec::new(), lacking.to_vec())]
         .into_iter()
         .filter_map(|(lines, named)| declaration(explorer, directives, lines, &named))
-        .collect()
+        .into_list()
 }
 
 /// A line for each alternative that has an operator of its own, and the alternatives that have none.
@@ -48,7 +48,7 @@ fn by_operators<'a>(
         if tokens.is_empty() || tokens.iter().any(is_taken) {
             named.push(alternative);
         } else if tokens.intersection(&listed).is_empty() {
-            let names: Vec<&str> = tokens.iter().map(name).collect();
+            let names: Vec<&str> = tokens.iter().map(name).into_list();
             lines.push(format!("%{} {};", if is_prefix { "right" } else { "left" }, names.join(" ")));
             listed.add_all(&tokens);
         } else if !tokens.without(&listed).is_empty() {
@@ -114,12 +114,12 @@ impl<'a> Apart<'a> {
     fn of(explorer: &Explorer<'a>, operand: RuleId) -> Self {
         let rules = &explorer.grammar.rules;
         let operator = |call: &'a Alternative| {
-            let items: Vec<_> = reading_items(call).take(2).map(|item| &item.kind).collect();
+            let items = reading_items(call).take(2).map(|item| &item.kind).into_list();
             let [&ItemKind::Rule(rule)] = items[..] else { return None };
             let mut alternatives = rules[rule].alternatives.iter();
             (rule != operand && alternatives.any(|each| is_operator(each, operand))).then_some((rule, call))
         };
-        Apart { operand, operators: rules[operand].alternatives.iter().filter_map(operator).collect() }
+        Apart { operand, operators: rules[operand].alternatives.iter().filter_map(operator).into_list() }
     }
 
     pub fn hint(&self, explorer: &Explorer) -> String {
@@ -198,7 +198,7 @@ pub fn offence(explorer: &Explorer, directives: &Directives, conflict: &Conflict
     // The alternatives that could end before the token, and will now wait for it.
     let is_exit = leaving.edge(explorer.network).is_none();
     let mut waiting =
-        Vec::from_iter(alternative_of(explorer, leaving).filter(|_| is_exit).map(|ended| (ending, ended)));
+        alternative_of(explorer, leaving).filter(|_| is_exit).map(|ended| (ending, ended)).into_list();
     let (mut seen, mut open) = ([ending].into_set(), vec![ending]);
     while let Some(callee) = open.pop() {
         for &(from, call) in explorer.call_sites[callee].iter().filter(|(_, call)| sets.vanishes[call.to]) {

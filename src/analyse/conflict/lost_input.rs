@@ -10,6 +10,7 @@ use super::model::{Settled, Side, Tables};
 use super::trials::Trials;
 use crate::analyse::lookahead::{FULL_BUDGET, Task};
 use crate::base::diagnostic::{Code, Diagnostic, Edits, Span};
+use crate::base::order::Gather;
 use crate::read::grammar::MOST_LOOKAHEAD;
 
 /// The spec is fit for use, so the search for a cure must not hold up its build.
@@ -27,13 +28,13 @@ pub fn lost_inputs(analysis: &Analysis, tables: Tables) -> Vec<Diagnostic> {
     let mut seen = HashSet::new();
     let found = counterexample::find(&explorer, tables, settled, FULL_EFFORT);
     let found = found.filter(|lost| seen.insert(label(&explorer, lost.settled, lost.settled.winner).0));
-    let found: Vec<LostInput> = found.take(MOST_REPORTS).collect();
+    let found: Vec<LostInput> = found.take(MOST_REPORTS).into_list();
     if found.is_empty() {
         return Vec::new();
     }
     let trials = Trials::new(analysis);
     let further = (analysis.task.k + 1..=MOST_LOOKAHEAD).take(MORE_TOKENS_TRIED);
-    let further: Vec<_> = further.map_while(|k| Some((k, still_settled(analysis, &trials, k)?))).collect();
+    let further = further.map_while(|k| Some((k, still_settled(analysis, &trials, k)?))).into_list();
     let report = |lost: &LostInput| {
         let mut report = describe(&explorer, lost);
         let place = report.labels[0].span;
@@ -58,14 +59,14 @@ pub fn lost_inputs(analysis: &Analysis, tables: Tables) -> Vec<Diagnostic> {
             Edits::from_iter([allow.edit]),
         )
     };
-    found.iter().map(report).collect()
+    found.iter().map(report).into_list()
 }
 
 /// The winners and losers of the conflicts that `k` tokens leave to a preference.
 fn still_settled(analysis: &Analysis, trials: &Trials, k: usize) -> Option<Vec<(Side, Side)>> {
     trials.decide(analysis, Task { k, budget: TRIAL_BUDGET, ..analysis.task }, |tables| {
         let settled = tables.settled(analysis.task.sets).into_iter();
-        tables.cut_short().is_none().then(|| settled.map(|each| (each.winner, each.loser)).collect())
+        tables.cut_short().is_none().then(|| settled.map(|each| (each.winner, each.loser)).into_list())
     })
 }
 

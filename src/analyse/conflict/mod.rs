@@ -48,6 +48,7 @@ use crate::analyse::descent::Descent;
 use crate::analyse::lookahead::Reached;
 use crate::analyse::sets::Cycle;
 use crate::base::diagnostic::{Code, Diagnostic};
+use crate::base::order::Gather;
 use crate::read::grammar::{Engine, TokenId};
 use analysis::MOST_REPORTS;
 use explorer::Explorer;
@@ -95,7 +96,7 @@ fn reports(analysis: &Analysis, tables: Option<Tables>, cycles: &[Cycle]) -> Vec
     let reporter = Reporter::new(&explorer, tables);
     let mut groups = causes::group(&explorer, conflicts, cycles);
     let left_out = groups.split_off(groups.len().min(MOST_REPORTS)).len();
-    let mut reports: Vec<Diagnostic> = groups.iter().map(|group| reporter.report(group)).collect();
+    let mut reports: Vec<Diagnostic> = groups.iter().map(|group| reporter.report(group)).into_list();
     if let (Some(last), 1..) = (reports.last_mut(), left_out) {
         last.notes.push(format!("further conflicts that are not shown: {left_out}"));
     }

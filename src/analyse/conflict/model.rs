@@ -6,6 +6,7 @@ use crate::analyse::descent::Descent;
 use crate::analyse::lookahead::{Clash, Looks, Overruling, Reached, Undecided};
 use crate::analyse::sets::Sets;
 use crate::base::id::Id;
+use crate::base::order::Gather;
 use crate::read::grammar::{TokenId, TokenSet};
 
 /// An engine's choices.
@@ -69,7 +70,7 @@ impl<'a> Conflict<'a> {
     fn new(clash: &'a Clash, route: Route<'a>, side: impl Fn(Way) -> Side) -> Self {
         let Clash { ways, reason, tokens, lookahead } = clash;
         Conflict {
-            sides: ways.iter().copied().map(side).collect(),
+            sides: ways.iter().copied().map(side).into_list(),
             reason: *reason,
             tokens,
             lookahead,

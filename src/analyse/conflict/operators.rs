@@ -70,7 +70,7 @@ pub fn inner_operand(explorer: &Explorer, conflict: &Conflict) -> Option<String>
     let reduced = |number| {
         let exits = conflict.sides.iter().filter(|side| side.edge(explorer.network).is_none());
         let exits = exits.map(|side| &explorer.network.states[side.state]).filter(|state| state.rule == rule);
-        let endings: Vec<_> = exits.filter_map(|state| state.exit.as_ref()?.alternative).collect();
+        let endings = exits.filter_map(|state| state.exit.as_ref()?.alternative).into_list();
         endings.len() > 1 && endings.contains(&number)
     };
     let closer = alternatives.iter().enumerate().find_map(|(number, alternative)| {
@@ -113,7 +113,7 @@ pub fn lacking_levels<'a>(
         alternative.level.is_none()
             && (ends_with(alternative, rule) || conflicting.contains(&alternative.span))
     };
-    explorer.grammar.rules[rule].alternatives.iter().filter(lacks).collect()
+    explorer.grammar.rules[rule].alternatives.iter().filter(lacks).into_list()
 }
 
 /// The tokens of the first item that the alternative must read, other than its leading operand.

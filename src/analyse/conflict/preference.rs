@@ -6,7 +6,7 @@ use super::model::{Conflict, Side};
 use super::places::{Surroundings, place};
 use super::wording::{list_in_full, quotable};
 use crate::base::diagnostic::{Edit, Edits, Span};
-use crate::base::order::Sorting;
+use crate::base::order::{Gather, Sorting};
 use crate::read::grammar::{Alternative, ItemKind};
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -111,8 +111,7 @@ pub fn greedy<'a>(explorer: &Explorer<'a>, conflict: &Conflict) -> Option<Surrou
     let is_leaving = conflict.leaving_side(explorer.sets).is_some();
     let readers = conflict.sides.iter().take(2).filter_map(|side| Some((side, side.edge(explorer.network)?)));
     let readers = readers.filter(|(_, edge)| explorer.begins_with(edge, conflict.token()));
-    let mut readers: Vec<_> =
-        readers.map(|(side, edge)| (place(edge), analysis.rule_of(side.state))).collect();
+    let mut readers = readers.map(|(side, edge)| (place(edge), analysis.rule_of(side.state))).into_list();
     readers.order();
     let &(place, rule) = readers.first()?;
     let mut around = Surroundings::of(explorer.grammar, rule, place);

@@ -110,7 +110,7 @@ impl<'e, 'a> Upcoming<'e, 'a> {
     /// A shortest prefix to `state` after which each of `sides`, all of that state, can read the tokens.
     pub fn prefix(&self, route: Route, state: StateId, sides: &[Side]) -> Option<Prefix<'a>> {
         let Explorer { network, sets, .. } = self.explorer;
-        let needs: Vec<Positions> = sides.iter().map(|&side| self.ends_of_side(side)).collect();
+        let needs: Vec<Positions> = sides.iter().map(|&side| self.ends_of_side(side)).into_list();
         let all_read: Positions = 1 << self.tokens.len();
         let context = all_read | if self.tokens.last() == Some(&TokenId::END) { all_read >> 1 } else { 0 };
         let start = |(number, &rule): (usize, &RuleId)| {
@@ -119,7 +119,7 @@ impl<'e, 'a> Upcoming<'e, 'a> {
                 Step::Start(rule),
             )
         };
-        let mut found: Vec<(Node, Step)> = sets.starts.iter().enumerate().map(start).collect();
+        let mut found: Vec<(Node, Step)> = sets.starts.iter().enumerate().map(start).into_list();
         let mut queue: BinaryHeap<_> = (0..found.len()).map(|at| Reverse((0usize, at))).collect();
         let mut settled = HashSet::new();
         while let Some(Reverse((length, at))) = queue.pop() {

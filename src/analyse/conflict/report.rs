@@ -179,7 +179,7 @@ impl<'e, 'a> Reporter<'e, 'a> {
             Some(Prefix { calls, .. }) => calls
                 .iter()
                 .rposition(is_source)
-                .map(|source| calls[source..].iter().rev().copied().collect()),
+                .map(|source| calls[source..].iter().rev().copied().into_list()),
             None => explorer.follow_chain(analysis.rule_of(side.state), conflict.token()),
         };
         chain.unwrap_or_default()

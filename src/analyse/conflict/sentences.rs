@@ -6,6 +6,7 @@ use std::collections::BinaryHeap;
 use super::explorer::Explorer;
 use crate::analyse::automaton::{StateId, Symbol};
 use crate::analyse::general::Word;
+use crate::base::order::Gather;
 use crate::read::grammar::{Token, TokenId};
 
 /// In tokens. A chain of rules can double the shortest input at each link.
@@ -46,7 +47,7 @@ impl Explorer<'_> {
 
     /// `None` if it is too long to show.
     pub fn shortest_sentence(&self, parts: impl IntoIterator<Item = Pending>) -> Option<Vec<TokenId>> {
-        let mut pending: Vec<Pending> = parts.into_iter().collect();
+        let mut pending: Vec<Pending> = parts.into_iter().into_list();
         if self.total_length(&pending) > LONGEST_EXAMPLE {
             return None;
         }
@@ -65,7 +66,7 @@ impl Explorer<'_> {
 
     /// Some of the sentences of `symbols`, the shorter first.
     pub fn sentences(&self, symbols: &[Symbol]) -> impl Iterator<Item = Vec<TokenId>> {
-        let pending: Vec<Pending> = symbols.iter().rev().copied().map(Pending::Symbol).collect();
+        let pending: Vec<Pending> = symbols.iter().rev().copied().map(Pending::Symbol).into_list();
         let mut queue = BinaryHeap::from([Reverse((self.total_length(&pending), 0, pending, Vec::new()))]);
         let mut made = 0;
         std::iter::from_fn(move || {

@@ -1,6 +1,7 @@
 //! Writes tokens as an input that is known to scan as just those tokens.
 
 use super::analysis::Analysis;
+use crate::base::order::Gather;
 use crate::read::grammar::{LayoutRole, Matcher, ModeId, TokenId};
 
 /// How far behind a token a longer match is looked for, in characters.
@@ -10,10 +11,10 @@ pub fn verified_text(analysis: &Analysis, tokens: &[TokenId]) -> Option<String> 
     let Analysis { grammar, lexicon, .. } = *analysis;
     if grammar.token_type.is_some() {
         let read = tokens.iter().filter(|&&token| token != TokenId::END);
-        return Some(Vec::from_iter(read.map(|&token| lexicon.spell(grammar, token))).join(" "));
+        return Some(read.map(|&token| lexicon.spell(grammar, token)).into_list().join(" "));
     }
     let skips = grammar.tokens.entries().filter(|(_, token)| token.is_skip());
-    let mut gaps: Vec<String> = skips.map(|(skip, _)| lexicon.spell(grammar, skip)).collect();
+    let mut gaps: Vec<String> = skips.map(|(skip, _)| lexicon.spell(grammar, skip)).into_list();
     gaps.retain(|gap| grammar.indentation.is_none() || !gap.contains(['\r', '\n']));
     let mut gaps = [" "].into_iter().chain([""]).chain(gaps.iter().map(String::as_str));
     gaps.find_map(|gap| {

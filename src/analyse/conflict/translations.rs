@@ -16,6 +16,7 @@ use super::wording::SETTLING_AN_AMBIGUITY;
 use crate::analyse::automaton::Ambiguity;
 use crate::analyse::general::Refusal;
 use crate::base::diagnostic::{Code, Diagnostic, Fix, Span};
+use crate::base::order::Gather;
 use crate::read::grammar::{Item, ItemKind, Prediction, Rule, RuleId, Times, TokenId};
 
 const MOST_SENTENCES: usize = 200;
@@ -42,13 +43,13 @@ pub fn two_translations(analysis: &Analysis) -> Vec<Diagnostic> {
     let mut heads = BTreeSet::new();
     let found = analysis.automata.ambiguities.iter().filter(|found| analysis.task.sets.in_use[found.rule]);
     let found = found.filter(|found| heads.insert(analysis.grammar.rules[found.rule].head));
-    let found: Vec<&Ambiguity> = found.take(MOST_REPORTS).collect();
+    let found: Vec<&Ambiguity> = found.take(MOST_REPORTS).into_list();
     if found.is_empty() {
         return Vec::new();
     }
     let explorer = Explorer::new(analysis);
     let trials = Trials::new(analysis);
-    found.into_iter().map(|found| report(&explorer, &trials, found)).collect()
+    found.into_iter().map(|found| report(&explorer, &trials, found)).into_list()
 }
 
 fn report(explorer: &Explorer, trials: &Trials, found: &Ambiguity) -> Diagnostic {

@@ -11,6 +11,7 @@ use crate::analyse::scanner::Lexicon;
 use crate::analyse::sets::{Sets, cycles};
 use crate::analyse::{ascent, automaton, descent};
 use crate::base::diagnostic::{Diagnostic, Edits, Fix, Source};
+use crate::base::order::Gather;
 use crate::read::grammar::{self, Engine, Grammar, MOST_LOOKAHEAD};
 
 /// For the edits of one kind of report. Past it, advice proposes no text.
@@ -76,8 +77,7 @@ impl<'a> Trials<'a> {
         let (grammar, reports) = grammar::read(&source);
         // A command may have set these in place of the text.
         let grammar = Grammar { engine, lookahead: old.grammar.lookahead, ..grammar? };
-        let names =
-            |grammar: &Grammar| grammar.tokens.iter().map(|token| token.name.clone()).collect::<Vec<_>>();
+        let names = |grammar: &Grammar| grammar.tokens.iter().map(|token| token.name.clone()).into_list();
         let renumbered = match names(&grammar) == names(old.grammar) {
             true => None,
             false => {

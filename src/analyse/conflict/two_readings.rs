@@ -12,6 +12,7 @@ use super::explorer::Explorer;
 use super::places::place;
 use crate::analyse::automaton::{Edge, Floor, Position, StateId, Symbol, Way};
 use crate::base::diagnostic::Span;
+use crate::base::order::Gather;
 use crate::read::grammar::{Level, RuleId, TokenSet};
 
 const DEEPEST_STACK: usize = 64;
@@ -297,14 +298,14 @@ impl<'s, 'a> Search<'s, 'a> {
 
     fn retrace(&self, last: usize) -> TwoReadings {
         let came_by = std::iter::successors(self.nodes[last].came_by, |&(at, _)| self.nodes[at].came_by);
-        let steps: Vec<Step> = came_by.map(|(_, step)| step).collect();
+        let steps: Vec<Step> = came_by.map(|(_, step)| step).into_list();
         let callers = steps
             .iter()
             .filter_map(|step| if let Step::CalledFrom(from) = step { Some(*from) } else { None });
         let mut before = Vec::new();
         for state in callers.chain([self.state]) {
             before.push(Mark::Open(self.explorer.analysis.rule_of(state)));
-            let edges: Vec<Link> = self.approaches.edges_to(state).collect();
+            let edges: Vec<Link> = self.approaches.edges_to(state).into_list();
             before.extend(
                 edges
                     .iter()
@@ -324,7 +325,7 @@ impl<'s, 'a> Search<'s, 'a> {
                 .iter()
                 .rev()
                 .flat_map(|frame| [Mark::Rest(frame.state), Mark::Close]);
-            before.iter().copied().chain(own).chain(rest).collect()
+            before.iter().copied().chain(own).chain(rest).into_list()
         });
         TwoReadings { rule: pair.outermost, marks }
     }

@@ -3,6 +3,7 @@
 use super::analysis::Analysis;
 use super::directives::Directives;
 use crate::base::diagnostic::{Code, Diagnostic, Edits};
+use crate::base::order::Gather;
 use crate::read::grammar::Engine;
 
 /// It comes last among the cures, since it trades the guarantee of one reading for the order of the alternatives.
@@ -21,5 +22,5 @@ pub fn offer_any_lookahead(analysis: &Analysis, reports: Vec<Diagnostic>) -> Vec
             format!("{or}{}, to look as far as it takes and let the first reading win", setting.wording);
         report.fix(title, Edits::from_iter([setting.edit]))
     };
-    reports.into_iter().map(offer).collect()
+    reports.into_iter().map(offer).into_list()
 }

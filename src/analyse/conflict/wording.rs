@@ -2,6 +2,7 @@
 
 use super::analysis::Analysis;
 use crate::base::diagnostic::{Span, abridged};
+use crate::base::order::Gather;
 use crate::read::grammar::{RuleId, TokenId};
 
 const MOST_LISTED: usize = 6;
@@ -25,14 +26,14 @@ impl Analysis<'_> {
 
     /// The user's own text, on one line.
     pub(super) fn text(&self, span: Span) -> String {
-        let lines: Vec<&str> = self.source.slice(span).lines().map(str::trim).collect();
+        let lines: Vec<&str> = self.source.slice(span).lines().map(str::trim).into_list();
         abridged(&lines.join(" "))
     }
 }
 
 /// `a, b and c`, with a count in place of the tail of a long list.
 pub fn list(items: impl IntoIterator<Item = String>, conjunction: &str) -> String {
-    let mut items: Vec<String> = items.into_iter().collect();
+    let mut items: Vec<String> = items.into_iter().into_list();
     if items.len() > MOST_LISTED {
         let rest = items.split_off(MOST_LISTED - 1).len();
         items.push(format!("{rest} more"));
@@ -41,7 +42,7 @@ pub fn list(items: impl IntoIterator<Item = String>, conjunction: &str) -> Strin
 }
 
 pub fn list_in_full(items: impl IntoIterator<Item = String>, conjunction: &str) -> String {
-    let items: Vec<String> = items.into_iter().collect();
+    let items: Vec<String> = items.into_iter().into_list();
     match items.split_last() {
         Some((last, earlier @ [_, ..])) => format!("{} {conjunction} {last}", earlier.join(", ")),
         _ => items.concat(),
@@ -50,7 +51,7 @@ pub fn list_in_full(items: impl IntoIterator<Item = String>, conjunction: &str) 
 
 /// A text to write, on one line and in backquotes, unless it would then be too long or mean something else.
 pub fn quotable(text: &str) -> Option<String> {
-    let lines: Vec<&str> = text.trim().lines().map(str::trim).collect();
+    let lines: Vec<&str> = text.trim().lines().map(str::trim).into_list();
     // A line's end may close a comment, or stand in an output, a string or code.
     let can_be_joined = lines.len() == 1 || !(text.contains("//") || text.contains(['[', '{', '"']));
     let line = lines.join(" ");

@@ -75,7 +75,7 @@ fn offers(chooser: &mut Chooser, id: StateId) -> Vec<Offer> {
             _ => None,
         },
     };
-    let mut offers = Vec::from_iter(state.ways().map(offer));
+    let mut offers = state.ways().map(offer).into_list();
     offers.order_by_key(|offer| state.order(offer.way));
     if let Some(exit) = offers.iter().position(|offer| state.edge(offer.way).is_none()) {
         offers[exit].yields = yielded(chooser, state, &offers[..exit]);
@@ -154,7 +154,7 @@ fn assemble(
     };
     let settled =
         choices.iter_mut().filter_map(|(&state, choice)| choice.take_if(looks).map(|_| state)).into_set();
-    let rules = Vec::from_iter(sets.network.rules.ids().filter(|&rule| sets.in_use[rule]));
+    let rules = sets.network.rules.ids().filter(|&rule| sets.in_use[rule]).into_list();
     let instance_of = |rule: RuleId| InstanceId::new(rules.partition_point(|&other| other < rule));
     let mut states = BTreeSet::new();
     for &rule in &rules {
@@ -169,7 +169,7 @@ fn assemble(
                     })
                 };
                 Choice {
-                    arms: offers[id].iter().filter(is_asked).filter_map(arm).collect(),
+                    arms: offers[id].iter().filter(is_asked).filter_map(arm).into_list(),
                     ..Choice::default()
                 }
             });
@@ -181,7 +181,7 @@ fn assemble(
         }
         descent.instances.push(instance);
     }
-    descent.starts = sets.starts.iter().map(|&start| instance_of(start)).collect();
+    descent.starts = sets.starts.iter().map(|&start| instance_of(start)).into_list();
     descent.forks = (!states.is_empty()).then_some(Forks { states, settled, offers, is_cyclic });
     descent
 }

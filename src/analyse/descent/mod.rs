@@ -15,7 +15,7 @@ use crate::analyse::lookahead::{
     widen_until_decided,
 };
 use crate::base::id::{Id, IdVec, Interner, ids};
-use crate::base::order::Sorting;
+use crate::base::order::{Gather, Sorting};
 use crate::base::partition::{equivalent_states, representatives};
 use crate::read::grammar::{RuleId, TokenId};
 
@@ -91,7 +91,7 @@ fn choose(chooser: &mut Chooser, id: StateId, follow: TrieId, context: Context) 
         };
         Contender { way, local, full: chooser.forecast.join(local, follow), rank, guard }
     };
-    let contenders: Vec<Contender> = state.ways().map(contender).collect();
+    let contenders: Vec<Contender> = state.ways().map(contender).into_list();
     let dangles = |forecast: &Forecast, way, token| {
         state.edge(way).is_some_and(|edge| forecast.follows_only_through(state.rule, token, edge))
     };
@@ -108,7 +108,7 @@ fn instantiate(
     let key = |rule, follow| (rule, if sensitive[rule] { follow } else { TrieId::NOTHING });
     let mut keys: Interner<InstanceId, (RuleId, TrieId)> = Interner::default();
     let end = chooser.forecast.token(TokenId::END);
-    descent.starts = sets.starts.iter().map(|&start| keys.intern(key(start, end))).collect();
+    descent.starts = sets.starts.iter().map(|&start| keys.intern(key(start, end))).into_list();
     let mut reported = HashSet::new();
     while let Some(&(rule, follow)) = keys.get(descent.instances.len()) {
         if chooser.forecast.tries.is_exhausted() {
@@ -149,17 +149,17 @@ fn merge_instances(descent: &mut Descent) {
     let behaviour = |choice: &ChoiceId| choices[*choice].behaviour();
     let signatures = instances
         .iter()
-        .map(|instance| (instance.rule, instance.choices.values().map(behaviour).collect::<Vec<_>>()));
+        .map(|instance| (instance.rule, instance.choices.values().map(behaviour).into_list()));
     let successors: Vec<Vec<usize>> = instances
         .iter()
-        .map(|instance| instance.callees.values().map(|callee| callee.index()).collect())
-        .collect();
+        .map(|instance| instance.callees.values().map(|callee| callee.index()).into_list())
+        .into_list();
     let classes = equivalent_states(signatures, &successors);
     let mut merged: Vec<(usize, Instance)> = representatives(&classes)
         .into_iter()
         .map(|first| instances[InstanceId::new(first)].clone())
         .enumerate()
-        .collect();
+        .into_list();
     for (instance, &class) in instances.iter().zip(&classes) {
         for (kept, other) in merged[class]
             .1

@@ -9,7 +9,7 @@ use super::parser::{Parser, Word};
 use super::productions::{Piece, Production, ProductionId, Symbol};
 use super::refusal::{Refusal, Work};
 use crate::base::id::IdVec;
-use crate::base::order::Sorting;
+use crate::base::order::{Gather, Sorting};
 use crate::read::grammar::{RuleId, TokenId};
 
 /// Some tens of milliseconds.
@@ -110,7 +110,7 @@ impl Parser<'_> {
     /// Ways to finish the sentence, the shortest first.
     fn endings(&self, chart: &mut Chart) -> Result<Vec<Vec<TokenId>>, Refusal> {
         let exits = self.exits(chart)?;
-        let mut endings = Vec::from_iter(chart.expected().contains(TokenId::END).then(Vec::new));
+        let mut endings = chart.expected().contains(TokenId::END).then(Vec::new).into_list();
         for (rest, mut call) in chart.continuations() {
             if self.shortest.length(rest).saturating_add(exits[call].0) > MAX_ENDING {
                 continue;
@@ -164,7 +164,7 @@ impl Parser<'_> {
                 .chain(production.symbols.iter().zip(0..).map(child))
                 .chain(rule.map(|_| mark(&CLOSE_MARK)))
                 .chain([Piece::End])
-                .collect()
+                .into_list()
         };
         self.productions.all.iter().map(shape).collect()
     }
@@ -193,7 +193,7 @@ impl Parser<'_> {
 
 /// Leaves out each rule that holds just one other rule: under many levels of precedence they hide the difference.
 fn without_chains(tree: &str) -> String {
-    let mut marks: Vec<&str> = tree.split_whitespace().collect();
+    let mut marks: Vec<&str> = tree.split_whitespace().into_list();
     let (mut open, mut last_closed) = (Vec::new(), None);
     for at in 0..marks.len() {
         if marks[at] == CLOSE_MARK {

@@ -12,6 +12,7 @@ use super::productions::{HeadId, ProductionId, Productions, Symbol};
 use super::refusal::{Refusal, Work};
 use super::shortest::Shortest;
 use crate::base::id::{Id, IdVec, ids};
+use crate::base::order::Gather;
 use crate::read::grammar::{RuleId, TokenId, TokenSet};
 
 ids! {
@@ -191,7 +192,7 @@ impl<'p> Chart<'p> {
     /// For each item that reads a token next, the symbols that it has yet to read and its call.
     pub fn continuations(&self) -> Vec<(&'p [Symbol], CallId)> {
         let under_way = |&(_, item): &(TokenId, ItemId)| (self.rest(item), self.items[item].call);
-        let mut found: Vec<_> = self.here.before_tokens.iter().map(under_way).collect();
+        let mut found = self.here.before_tokens.iter().map(under_way).into_list();
         let productions = self.productions;
         for call in self.calls_here() {
             let opened = productions.heads[self.calls[call].head].opened_by.values();
@@ -213,7 +214,7 @@ impl<'p> Chart<'p> {
     pub fn ways(&mut self, item: ItemId) -> Vec<Way> {
         let link = |link: Option<LinkId>| link.map(|link| self.links[link]);
         let first = link(self.items[item].links);
-        let links: Vec<Link> = std::iter::successors(first, |last| link(last.sibling)).collect();
+        let links: Vec<Link> = std::iter::successors(first, |last| link(last.sibling)).into_list();
         let mut known = HashMap::new();
         if links.iter().any(|link| matches!(link.cause, Cause::Shortcut(_))) {
             for link in &links {
@@ -235,7 +236,7 @@ impl<'p> Chart<'p> {
             let Node { call, end, .. } = self.nodes[node];
             Some(Way { before, words: self.calls[call].position..end, node: Some(node) })
         };
-        links.into_iter().filter_map(way).collect()
+        links.into_iter().filter_map(way).into_list()
     }
 
     /// Makes the nodes that a shortcut skipped, and gives the one that `outermost` called for.

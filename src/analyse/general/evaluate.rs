@@ -176,7 +176,7 @@ impl<'a> Evaluator<'a> {
             }
         }
         let changed = !found.iter().eq(&drafts[vertex]);
-        drafts[vertex] = found.into_iter().collect();
+        drafts[vertex] = found.into_iter().into_list();
         Ok(changed)
     }
 

@@ -9,7 +9,7 @@ use super::chart::{Chart, ItemId, NodeId};
 use super::productions::ProductionId;
 use super::refusal::Refusal;
 use crate::base::id::{Id, IdVec, Interner, ids};
-use crate::base::order::Sorting;
+use crate::base::order::{Gather, Sorting};
 
 ids! {
     VertexId,
@@ -61,7 +61,7 @@ impl Forest {
                 Source::Unread(production) => Vertex::Unread(production),
                 Source::Node(node) => {
                     let items = chart.finished_items(node);
-                    Vertex::Whole(items.map(|item| sources.intern(source(chart, item))).collect())
+                    Vertex::Whole(items.map(|item| sources.intern(source(chart, item))).into_list())
                 }
                 Source::Item(item) => {
                     let child = chart.items[item].dot - 1;
@@ -71,7 +71,7 @@ impl Forest {
                         words: way.words,
                         whole: way.node.filter(|_| needed).map(|node| sources.intern(Source::Node(node))),
                     });
-                    let splits = splits.collect();
+                    let splits = splits.into_list();
                     Vertex::Partial { child, splits }
                 }
             });
@@ -110,7 +110,7 @@ impl Forest {
             // Vertices are numbered from the root down, so this puts most operands first.
             component.order_by_key(|&node| std::cmp::Reverse(node));
             let vertices = component.iter().map(|node| VertexId::new(node.index()));
-            vertices.collect()
+            vertices.into_list()
         })
     }
 }

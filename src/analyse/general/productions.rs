@@ -219,7 +219,7 @@ impl Productions {
         };
         let production = self.all.push(Production {
             head,
-            pieces: wanted.iter().flat_map(text).collect(),
+            pieces: wanted.iter().flat_map(text).into_list(),
             symbols: body.symbols,
             span,
         });

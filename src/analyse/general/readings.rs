@@ -11,6 +11,7 @@ use super::parser::{Parse, Parser};
 use super::productions::Productions;
 use super::refusal::{Refusal, Work};
 use super::rope::{Ropes, Spacing, TextId};
+use crate::base::order::Gather;
 use crate::read::grammar::{
     Alternative, BindingId, CollectionId, FilterId, Grammar, Item, ItemKind, Part, Referent, Times, TokenId,
     VariableId,
@@ -57,7 +58,7 @@ fn write_choices(alternatives: &mut [Alternative]) {
     for (number, alternative) in alternatives.iter_mut().enumerate() {
         let own = Item { kind: ItemKind::Output(format!("{number} ")), span: alternative.span };
         let items = std::mem::take(&mut alternative.items).into_iter().map(choices_of);
-        (alternative.items, alternative.template) = ([own].into_iter().chain(items).collect(), None);
+        (alternative.items, alternative.template) = ([own].into_iter().chain(items).into_list(), None);
     }
 }
 

@@ -12,7 +12,7 @@ use super::trie::TrieId;
 use crate::analyse::automaton::{Rank, Way};
 use crate::analyse::scanner::Rivals;
 use crate::base::id::{Interner, ids};
-use crate::base::order::Sorting;
+use crate::base::order::{Gather, Sorting};
 use crate::read::grammar::{CodeId, TokenId, TokenSet};
 
 ids!(LookId);
@@ -136,7 +136,7 @@ impl Chooser<'_, '_> {
             open: self.forecast.tries.get(contender.local).ends,
             softened: 0,
         };
-        let alive: Vec<Alive> = contenders.iter().enumerate().map(alive).collect();
+        let alive: Vec<Alive> = contenders.iter().enumerate().map(alive).into_list();
         let mut question = Question {
             contenders,
             context,
@@ -174,7 +174,7 @@ impl Chooser<'_, '_> {
         question.needs_context |= alive.iter().filter(|one| one.open).count() > 1;
         let accepted =
             |one: &Alive| self.with_soft_keywords(self.forecast.tries.get(one.full).tokens.clone());
-        let accepted: Vec<TokenSet> = alive.iter().map(accepted).collect();
+        let accepted: Vec<TokenSet> = alive.iter().map(accepted).into_list();
         let (mut seen, mut shared) = (TokenSet::default(), TokenSet::default());
         for tokens in &accepted {
             shared.add_all(&tokens.intersection(&seen));
@@ -208,7 +208,7 @@ impl Chooser<'_, '_> {
             .into_iter()
             .filter(|arm| !arm.1.is_empty())
             .map(|(outcome, tokens)| Arm { tokens, outcome })
-            .collect();
+            .into_list();
         arms.order_by_key(|arm| !matches!(arm.outcome, Outcome::Guarded(..)));
         let candidates =
             alive.iter().flat_map(|one| self.forecast.tries.get(one.full).tokens.iter()).collect();
@@ -252,7 +252,7 @@ impl Chooser<'_, '_> {
                 .into_iter()
                 .flatten()
                 .filter(|&reading| tries.get(trie).tokens.contains(reading));
-            let behind: Vec<TrieId> = readings.map(|reading| tries.behind(trie, reading)).collect();
+            let behind: Vec<TrieId> = readings.map(|reading| tries.behind(trie, reading)).into_list();
             behind.into_iter().reduce(|one, other| tries.union(one, other))
         };
         let (local, full) = (one.local.and_then(&mut behind), behind(one.full).unwrap_or(TrieId::NOTHING));
@@ -266,7 +266,7 @@ impl Chooser<'_, '_> {
         let contenders = question.contenders;
         let merit = |one: &Alive| (contenders[one.index].rank, std::cmp::Reverse(one.softened));
         let best = matching.iter().map(merit).max();
-        let winners: Vec<&Alive> = matching.iter().filter(|one| Some(merit(one)) == best).collect();
+        let winners: Vec<&Alive> = matching.iter().filter(|one| Some(merit(one)) == best).into_list();
         let way = contenders[winners[0].index].way;
         if matching.len() == 1 || self.forecast.tries.is_exhausted() {
             return Outcome::Take(way);
@@ -279,7 +279,7 @@ impl Chooser<'_, '_> {
                 && only_follow_competes
                 && readings().all(|reading| (question.wins_at_once)(self.forecast, way, reading))
         };
-        let ways = |some: &[&Alive]| some.iter().map(|one| contenders[one.index].way).collect();
+        let ways = |some: &[&Alive]| some.iter().map(|one| contenders[one.index].way).into_list();
         if depth < self.k && token != TokenId::END && !is_dangling() {
             let horizon = &self.forecast.horizon;
             if depth < horizon.depth && readings().all(|reading| horizon.through.contains(reading)) {
@@ -289,7 +289,7 @@ impl Chooser<'_, '_> {
             readings().for_each(|reading| self.wanted.through.insert(reading));
             // This stands only if the wider horizon is out of reach. No preference may decide so early.
             if winners.len() == 1 {
-                let all: Vec<&Alive> = matching.iter().collect();
+                let all: Vec<&Alive> = matching.iter().into_list();
                 question.findings.clash(ways(&all), Undecided::PreferenceMustWait, &question.path);
                 return Outcome::Take(way);
             }
@@ -297,7 +297,7 @@ impl Chooser<'_, '_> {
             question.needs_context |= winners.iter().any(|one| one.local.is_none());
         }
         if question.context == Context::Predicted && (token == TokenId::END || !is_dangling()) {
-            let all: Vec<&Alive> = matching.iter().collect();
+            let all: Vec<&Alive> = matching.iter().into_list();
             question.findings.clash(ways(&all), Undecided::Tie, &question.path);
         } else if winners.len() > 1 {
             question.findings.clash(ways(&winners), Undecided::Tie, &question.path);

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use crate::analyse::automaton::Way;
+use crate::base::order::Gather;
 use crate::read::grammar::{TokenId, TokenSet};
 
 /// For one pair of ways. They only seed the search for an input that is lost.
@@ -79,6 +80,6 @@ impl Findings {
         let overrulings = self.overruled.into_iter().flat_map(|((winner, loser), lookaheads)| {
             lookaheads.into_iter().map(move |lookahead| Overruling { winner, loser, lookahead })
         });
-        (self.clashes.into_values().collect(), overrulings.collect())
+        (self.clashes.into_values().into_list(), overrulings.into_list())
     }
 }

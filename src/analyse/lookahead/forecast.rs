@@ -76,7 +76,7 @@ impl<'a> Forecast<'a> {
         }
         let mut stale: BTreeSet<StateId> = network.states.ids().into_set();
         while let Some(state) = stale.pop_last().filter(|_| !self.tries.is_exhausted()) {
-            let ways: Vec<TrieId> = network.states[state].ways().map(|way| self.way(state, way)).collect();
+            let ways: Vec<TrieId> = network.states[state].ways().map(|way| self.way(state, way)).into_list();
             let ahead = self.tries.union_of(ways);
             if std::mem::replace(&mut self.ahead[state], ahead) != ahead {
                 stale.extend(&dependents[state]);
@@ -159,7 +159,7 @@ impl<'a> Forecast<'a> {
     /// The rules whose callers must be told apart if those of `rules` must.
     pub fn sensitive_rules(&mut self, rules: impl IntoIterator<Item = RuleId>) -> IdVec<RuleId, bool> {
         let mut sensitive: IdVec<RuleId, bool> = IdVec::filled(false, self.follow.len());
-        let mut open: Vec<RuleId> = rules.into_iter().collect();
+        let mut open: Vec<RuleId> = rules.into_iter().into_list();
         while let Some(rule) = open.pop() {
             if std::mem::replace(&mut sensitive[rule], true) {
                 continue;

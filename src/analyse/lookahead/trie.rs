@@ -6,6 +6,7 @@
 use std::collections::{BTreeMap, HashMap};
 
 use crate::base::id::{Interner, ids};
+use crate::base::order::Gather;
 use crate::read::grammar::{TokenId, TokenSet};
 
 ids!(TrieId);
@@ -101,7 +102,7 @@ impl Tries {
                 deeper.insert(token, self.union(known, behind));
             }
         }
-        sum.deeper = deeper.into_iter().collect();
+        sum.deeper = deeper.into_iter().into_list();
         self.add(sum)
     }
 

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::model::{Entry, ScanState, Scanner, State};
+use crate::base::order::Gather;
 use crate::read::grammar::Grammar;
 
 impl Scanner {
@@ -21,13 +22,13 @@ impl Scanner {
             }
         }
         // A state that a longer match leads to has more behind it than the run.
-        let starts: Vec<ScanState> = self.entries.iter().map(|entry| entry.start).collect();
+        let starts: Vec<ScanState> = self.entries.iter().map(|entry| entry.start).into_list();
         for (id, state) in self.states.entries().filter(|(id, _)| !starts.contains(id)) {
             for to in state.next.iter().flatten().filter(|&&to| to != id) {
                 divisible.remove(to);
             }
         }
-        divisible.into_iter().filter_map(|(state, holds)| holds.then_some(state)).collect()
+        divisible.into_iter().filter_map(|(state, holds)| holds.then_some(state)).into_list()
     }
 
     fn restarts(&self, entry: &Entry, state: ScanState) -> bool {

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::ops::Range;
 
-use crate::base::order::Sorting;
+use crate::base::order::{Gather, Sorting};
 
 /// Ranges in rising order that do not overlap.
 pub type Ranges = Vec<Range<u32>>;
@@ -40,7 +40,7 @@ pub fn joined(mut ranges: Ranges) -> Ranges {
 
 /// Every bound of `ranges`, once, in rising order. Two neighbours enclose a piece.
 pub fn cuts<'a>(ranges: impl IntoIterator<Item = &'a Range<u32>>) -> Vec<u32> {
-    let mut cuts: Vec<u32> = ranges.into_iter().flat_map(|range| [range.start, range.end]).collect();
+    let mut cuts: Vec<u32> = ranges.into_iter().flat_map(|range| [range.start, range.end]).into_list();
     cuts.order();
     cuts.dedup();
     cuts
@@ -95,7 +95,7 @@ impl Classes {
             *numbers.entry(class).or_insert(next)
         };
         Self {
-            class_of_piece: class_of_piece.into_iter().map(renumber).collect(),
+            class_of_piece: class_of_piece.into_iter().map(renumber).into_list(),
             count: numbers.len(),
             cuts,
         }
@@ -113,7 +113,7 @@ impl Classes {
     /// The classes that make up one of the sets.
     pub fn covering(&self, set: &Ranges) -> Ranges {
         let classes = set.iter().flat_map(|range| self.within(range));
-        joined(classes.map(|&class| class..class + 1).collect())
+        joined(classes.map(|&class| class..class + 1).into_list())
     }
 
     /// Every piece with its class, in rising order.

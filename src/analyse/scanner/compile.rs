@@ -9,6 +9,7 @@ use super::machines::{BLANKS, MAX_TOKEN_STATES, Machines};
 use super::nfa::{MAX_STEPS, Nfa, Sets};
 use super::subsets::Budget;
 use crate::base::diagnostic::{Code, Diagnostic};
+use crate::base::order::Gather;
 use crate::read::grammar::{Grammar, Matcher};
 
 /// The most steps of all tokens together.
@@ -20,7 +21,7 @@ pub fn machines(grammar: &Grammar) -> Result<(Machines, Fences), Vec<Diagnostic>
     let competitors = competitors(grammar);
     let mut sets = Sets::default();
     for blank in BLANKS.map(ordinal) {
-        sets.intern(std::iter::once(blank..blank + 1).collect());
+        sets.intern(std::iter::once(blank..blank + 1).into_list());
     }
     let mut errors = Vec::new();
     let mut fences = Fences::new();

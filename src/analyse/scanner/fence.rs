@@ -8,6 +8,7 @@ use super::classes::character;
 use super::model::{CaptureStep, FencePart};
 use super::nfa::{Nfa, Sets, Step, StepId};
 use crate::base::id::{Id, Interner};
+use crate::base::order::Gather;
 use crate::read::grammar::CloserPart;
 
 /// The fields of [`super::SpecialKind::Fenced`] that do not depend on the automaton.
@@ -26,7 +27,7 @@ impl Fence {
                 None => FencePart::Group(group as usize),
             },
         };
-        let closer: Vec<FencePart> = closer.iter().map(part).collect();
+        let closer: Vec<FencePart> = closer.iter().map(part).into_list();
         let is_group = |part: &FencePart| matches!(part, FencePart::Group(_));
         let captures = match closer.iter().any(is_group) {
             true => capture_steps(nfa, sets),
@@ -108,7 +109,7 @@ fn capture_steps(nfa: &Nfa, sets: &Sets) -> Vec<CaptureStep> {
             Step::Read(set, next) => {
                 let ranges = sets[set].iter();
                 let ranges = ranges.map(|range| (character(range.start), character(range.end - 1)));
-                CaptureStep::Class(ranges.collect(), number(next))
+                CaptureStep::Class(ranges.into_list(), number(next))
             }
             Step::Split(first, second) => CaptureStep::Split(number(first), number(second)),
             Step::Save { bound, next } => CaptureStep::Save { bound, next: number(next) },

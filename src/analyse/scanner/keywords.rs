@@ -6,6 +6,7 @@ use super::competitors::CompetitorId;
 use super::machines::{Machines, ThreadId};
 use super::nfa::spellings;
 use super::subsets::follow;
+use crate::base::order::Gather;
 use crate::read::grammar::{Declaration, Grammar, LetterCase, Lexer, Matcher, ModeId, TokenId};
 
 #[derive(Default)]
@@ -22,7 +23,7 @@ impl Keywords {
             return keywords;
         }
         let competitors = &machines.competitors;
-        let patterns = competitors.ids().filter(|&id| competitors[id].is_regex()).collect();
+        let patterns = competitors.ids().filter(|&id| competitors[id].is_regex()).into_list();
         let finder = Finder { grammar, machines, patterns };
         // For each text in each mode, whether its first literal is left out. Later ones never win.
         let mut settled = HashMap::new();
@@ -67,7 +68,7 @@ impl Finder<'_> {
     /// What a scan would give for every spelling of `text`, if there were no literals.
     fn host(&self, text: &str, mode: ModeId) -> Option<TokenId> {
         let competitors = &self.machines.competitors;
-        let spellings: Vec<_> = text.chars().map(|letter| self.classes(letter)).collect();
+        let spellings = text.chars().map(|letter| self.classes(letter)).into_list();
         let patterns = self.patterns.iter().filter(|&&id| competitors[id].declaration.mode == mode);
         let mut shares = patterns.map(|&id| (&competitors[id], self.share(id, &spellings)));
         let (host, Share::All) = shares.find(|(_, share)| *share != Share::None)? else { return None };
@@ -80,7 +81,7 @@ impl Finder<'_> {
 
     fn classes(&self, letter: char) -> Vec<u32> {
         let spellings = spellings(letter, self.grammar.letter_case);
-        spellings.into_iter().map(|spelling| self.machines.class(spelling)).collect()
+        spellings.into_iter().map(|spelling| self.machines.class(spelling)).into_list()
     }
 
     fn share(&self, pattern: CompetitorId, spellings: &[Vec<u32>]) -> Share {
@@ -91,7 +92,7 @@ impl Finder<'_> {
             let moves = reached
                 .iter()
                 .flat_map(|&at| classes.iter().map(move |&class| follow(&threads[at].edges, class)));
-            reached = moves.inspect(|next| lost_some |= next.is_none()).flatten().collect();
+            reached = moves.inspect(|next| lost_some |= next.is_none()).flatten().into_list();
             reached.sort_unstable();
             reached.dedup();
         }

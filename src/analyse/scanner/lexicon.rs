@@ -59,16 +59,16 @@ impl Lexicon {
         let machines = &self.machines;
         let keywords = Keywords::find(grammar, machines);
         let mut fields: Vec<Vec<CompetitorId>> =
-            grammar.modes.ids().map(|mode| of_mode(machines, mode)).collect();
+            grammar.modes.ids().map(|mode| of_mode(machines, mode)).into_list();
         // The contextual lexer has only the default mode, though a spec may name empty ones.
         fields.truncate(if grammar.lexer == Lexer::Contextual { 1 } else { usize::MAX });
         fields.iter_mut().for_each(|field| field.retain(|id| !keywords.left_out.contains(id)));
         fields.extend(candidates.iter().map(|tokens| {
             let competes = |competitor: &Competitor| competitor.is_skip || tokens.contains(competitor.token);
-            Vec::from_iter(machines.competitors.ids().filter(|&id| competes(&machines.competitors[id])))
+            machines.competitors.ids().filter(|&id| competes(&machines.competitors[id])).into_list()
         }));
         let mut starts: Vec<Vec<ThreadId>> =
-            fields.iter().map(|field| starting_threads(machines, field)).collect();
+            fields.iter().map(|field| starting_threads(machines, field)).into_list();
         starts.extend(self.fences.keys().map(|fenced| vec![machines.starts[fenced]]));
         let product = Product::new(grammar, machines, &starts)?;
         let table = Table::new(&product, machines).ok_or_else(|| too_large(grammar, machines, &starts[0]))?;
@@ -78,7 +78,7 @@ impl Lexicon {
         let special = |id: &CompetitorId| ids.binary_search(id).ok().map(SpecialId::new);
         let entry = |(&start, field): (&ScanState, &Vec<CompetitorId>)| Entry {
             start,
-            specials: field.iter().filter_map(special).collect(),
+            specials: field.iter().filter_map(special).into_list(),
         };
         Ok(Scanner {
             entries: entry_starts.iter().zip(&fields).map(entry).collect(),
@@ -93,7 +93,7 @@ impl Lexicon {
     fn build(grammar: &Grammar) -> Result<Lexicon, Vec<Diagnostic>> {
         let (machines, fences) = machines(grammar)?;
         let start = |mode| starting_threads(&machines, &of_mode(&machines, mode));
-        let starts: Vec<_> = grammar.modes.ids().map(start).collect();
+        let starts = grammar.modes.ids().map(start).into_list();
         let everything = Product::new(grammar, &machines, &starts).map_err(|error| vec![error])?;
         Ok(Lexicon {
             soft: soft_readings(grammar, &machines),
@@ -115,7 +115,7 @@ impl Lexicon {
             }
             _ => None,
         };
-        grammar.tokens.entries().filter_map(report).collect()
+        grammar.tokens.entries().filter_map(report).into_list()
     }
 
     fn shadowed_tokens(&self, grammar: &Grammar) -> Vec<Diagnostic> {
@@ -125,7 +125,7 @@ impl Lexicon {
             !competitor.is_special() && !self.texts.wins(id) && !soft_readings.contains(competitor.token)
         };
         let shadowed = self.machines.starts.keys().copied().filter(is_shadowed);
-        shadowed.map(|id| self.shadow_warning(grammar, id)).collect()
+        shadowed.map(|id| self.shadow_warning(grammar, id)).into_list()
     }
 
     fn shadow_warning(&self, grammar: &Grammar, id: CompetitorId) -> Diagnostic {
@@ -192,13 +192,13 @@ fn switches(machines: &Machines) -> BTreeMap<TokenId, Switch> {
 }
 
 fn of_mode(machines: &Machines, mode: ModeId) -> Vec<CompetitorId> {
-    machines.competitors.ids().filter(|&id| machines.competitors[id].declaration.mode == mode).collect()
+    machines.competitors.ids().filter(|&id| machines.competitors[id].declaration.mode == mode).into_list()
 }
 
 /// A soft literal counts as the first pattern of its own mode that matches it.
 fn soft_readings(grammar: &Grammar, machines: &Machines) -> BTreeMap<TokenId, TokenId> {
     let patterns = machines.competitors.entries().filter(|(_, each)| each.is_regex() && !each.is_skip);
-    let patterns: Vec<_> = patterns.collect();
+    let patterns = patterns.into_list();
     let reading = |(id, token): (TokenId, &Token)| {
         let TokenKind::Literal { text, soft: Some(_) } = &token.kind else { return None };
         let mode = token.declarations.first()?.mode;

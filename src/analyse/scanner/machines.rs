@@ -8,7 +8,7 @@ use super::model::ScanState;
 use super::nfa::{Extent, Nfa, SetId, Step, StepId};
 use super::subsets::{Budget, Edge, Nondeterministic, Subsets, determinise, follow};
 use crate::base::id::{Id, IdVec, ids};
-use crate::base::order::Sorting;
+use crate::base::order::{Gather, Sorting};
 use crate::read::grammar::TokenId;
 
 ids! {
@@ -88,7 +88,7 @@ impl Machines {
             let edges =
                 useful.map(|edge| Edge { classes: edge.classes.clone(), target: thread(edge.target) });
             let (distance, accepts_end) = (distances[state], accepts_end[state]);
-            self.threads.push(Thread { competitor, edges: edges.collect(), distance, accepts_end });
+            self.threads.push(Thread { competitor, edges: edges.into_list(), distance, accepts_end });
         }
         self.starts.insert(competitor, thread(subsets.starts[0]));
         Some(())
@@ -105,10 +105,10 @@ impl Machines {
                 let class = self.class(blank);
                 Edge { classes: class..class + 1, target: [run, single][beginners >> bit & 1] }
             };
-            let mut edges: Vec<_> = BLANKS.iter().enumerate().map(edge).collect();
+            let mut edges = BLANKS.iter().enumerate().map(edge).into_list();
             edges.order_by_key(|edge| edge.classes.start);
             let looping = edges.iter().filter(|edge| edge.target == run).cloned();
-            self.threads.push(thread(looping.collect(), 0));
+            self.threads.push(thread(looping.into_list(), 0));
             let start = self.threads.push(thread(edges, 1));
             self.default_skips.push(start);
         }
@@ -172,7 +172,7 @@ impl Nondeterministic for Steps<'_> {
     /// Where the preferred match counts, the steps stay in the order of preference, and none follows a match.
     fn settle(&mut self, reached: &[StepId], budget: &mut Budget) -> Vec<StepId> {
         self.round += 1;
-        let mut pending: Vec<StepId> = reached.iter().rev().copied().collect();
+        let mut pending: Vec<StepId> = reached.iter().rev().copied().into_list();
         let mut subset = Vec::new();
         while let Some(step) = pending.pop() {
             budget.spend(1);

@@ -2,6 +2,7 @@
 
 use super::model::{EntryId, ScanState, Scanner};
 use crate::base::id::IdVec;
+use crate::base::order::Gather;
 use crate::read::grammar::{Grammar, Lexer, TokenId};
 
 /// A bit for each ASCII character.
@@ -35,7 +36,7 @@ impl Scanner {
         let mut open: Vec<ScanState> = firsts
             .filter(|&(class, _)| self.begins_special(entry, class))
             .filter_map(|(_, &to)| to)
-            .collect();
+            .into_list();
         let mut contested = IdVec::filled(false, self.states.len());
         while let Some(state) = open.pop() {
             if !std::mem::replace(&mut contested[state], true) {

@@ -6,6 +6,7 @@ use regex_syntax::hir::{Class, ClassUnicode, ClassUnicodeRange, Hir, HirKind, Re
 
 use super::classes::{Ranges, joined, ordinal};
 use crate::base::id::{IdVec, Interner, ids};
+use crate::base::order::Gather;
 use crate::read::grammar::{LetterCase, matches_empty};
 
 ids! {
@@ -84,7 +85,7 @@ impl<'a> Builder<'a> {
     fn text(&mut self, text: &str, case: LetterCase, next: StepId) -> Option<StepId> {
         text.chars().try_rfold(next, |next, character| {
             let set =
-                self.sets.intern(joined(spellings(character, case).into_iter().map(range_of).collect()));
+                self.sets.intern(joined(spellings(character, case).into_iter().map(range_of).into_list()));
             self.add(Step::Read(set, next))
         })
     }
@@ -126,7 +127,7 @@ impl<'a> Builder<'a> {
         {
             return self.pattern(only, next);
         }
-        let union = || self.sets.intern(joined(run.iter().flat_map(characters).collect()));
+        let union = || self.sets.intern(joined(run.iter().flat_map(characters).into_list()));
         let set = *self.set_of_run.entry(run).or_insert_with(union);
         self.add(Step::Read(set, next))
     }
@@ -174,7 +175,7 @@ pub fn spellings(character: char, case: LetterCase) -> Vec<char> {
     if case == LetterCase::Ignored {
         class.case_fold_simple();
     }
-    class.iter().flat_map(|range| range.start()..=range.end()).collect()
+    class.iter().flat_map(|range| range.start()..=range.end()).into_list()
 }
 
 fn is_one_character(hir: &Hir) -> bool {
@@ -188,14 +189,14 @@ fn is_one_character(hir: &Hir) -> bool {
 /// Those of a pattern that reads one.
 fn characters(hir: &Hir) -> Ranges {
     let of_class = |class: &ClassUnicode| {
-        class.iter().map(|range| ordinal(range.start())..ordinal(range.end()) + 1).collect()
+        class.iter().map(|range| ordinal(range.start())..ordinal(range.end()) + 1).into_list()
     };
     match hir.kind() {
         HirKind::Class(Class::Unicode(class)) => of_class(class),
         HirKind::Class(Class::Bytes(class)) => {
             class.to_unicode_class().as_ref().map_or_else(Vec::new, of_class)
         }
-        HirKind::Literal(literal) => String::from_utf8_lossy(&literal.0).chars().map(range_of).collect(),
+        HirKind::Literal(literal) => String::from_utf8_lossy(&literal.0).chars().map(range_of).into_list(),
         _ => Vec::new(),
     }
 }

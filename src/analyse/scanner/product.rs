@@ -8,6 +8,7 @@ use super::model::ScanState;
 use super::subsets::{Budget, Edge, Nondeterministic, Overflow, Subsets, determinise, follow};
 use crate::base::diagnostic::{Code, Diagnostic};
 use crate::base::id::{Id, IdVec};
+use crate::base::order::Gather;
 use crate::read::grammar::{Grammar, Lexer, Matcher, ModeId};
 
 /// The most states of the scanner, before it is minimised.
@@ -68,7 +69,7 @@ pub fn starting_threads(machines: &Machines, field: &[CompetitorId]) -> Vec<Thre
         special if special.is_special() => None,
         _ => machines.starts.get(&id).copied(),
     };
-    field.iter().filter_map(start).collect()
+    field.iter().filter_map(start).into_list()
 }
 
 /// Blames the token with the largest automaton among the threads that are `alive`.

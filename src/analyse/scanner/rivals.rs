@@ -9,7 +9,7 @@ use super::competitors::{Competitor, CompetitorId};
 use super::lexicon::Lexicon;
 use super::machines::BLANKS;
 use crate::base::id::IdVec;
-use crate::base::order::Sorting;
+use crate::base::order::{Gather, Sorting};
 use crate::read::grammar::{Grammar, LetterCase, Lexer, Matcher, TokenId, TokenSet};
 
 /// There are none under the standard lexer.
@@ -76,16 +76,17 @@ impl Lexicon {
         let competitors = &self.machines.competitors;
         let is_delimited =
             |each: &Competitor| matches!(each.matcher(), Matcher::Nested { .. } | Matcher::Fenced { .. });
-        let ordered = Vec::from_iter(
-            competitors.ids().filter(|&id| competitors[id].is_skip || is_delimited(&competitors[id])),
-        );
+        let ordered = competitors
+            .ids()
+            .filter(|&id| competitors[id].is_skip || is_delimited(&competitors[id]))
+            .into_list();
         let listed = |(id, each): (CompetitorId, &Competitor)| {
             let text = each.literal().filter(|text| text.len() > 2 && text.is_ascii())?;
             let is_alone = grammar.tokens[each.token].declarations.len() == 1
                 && !ordered.iter().any(|&other| self.begin_alike(id, other));
             is_alone.then(|| (text.to_owned(), each.token))
         };
-        let mut listed = Vec::from_iter(competitors.entries().filter_map(listed));
+        let mut listed = competitors.entries().filter_map(listed).into_list();
         listed.order();
         let is_distinct = listed.windows(2).all(|pair| pair[0].0 != pair[1].0);
         if listed.len() >= FEWEST && is_distinct { listed } else { Vec::new() }
@@ -113,11 +114,11 @@ impl Lexicon {
         let class = |character| self.machines.class(character)..self.machines.class(character) + 1;
         match self.machines.competitors[id].matcher() {
             Matcher::Blanks => BLANKS.map(class).into(),
-            Matcher::Nested { open, .. } => open.chars().take(1).map(class).collect(),
-            Matcher::Extern(_) => std::iter::once(0..u32::MAX).collect(),
+            Matcher::Nested { open, .. } => open.chars().take(1).map(class).into_list(),
+            Matcher::Extern(_) => std::iter::once(0..u32::MAX).into_list(),
             Matcher::Literal(_) | Matcher::Regex(_) | Matcher::Fenced { .. } => {
                 let start = &self.machines.threads[self.machines.starts[&id]];
-                start.edges.iter().map(|edge| edge.classes.clone()).collect()
+                start.edges.iter().map(|edge| edge.classes.clone()).into_list()
             }
         }
     }

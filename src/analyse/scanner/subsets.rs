@@ -8,6 +8,7 @@ use std::ops::Range;
 use super::classes::{cuts, pieces};
 use super::model::ScanState;
 use crate::base::id::{Id, IdVec, Interner};
+use crate::base::order::Gather;
 
 #[derive(Clone, Debug)]
 pub struct Edge<Target> {
@@ -70,12 +71,12 @@ pub fn determinise<Automaton: Nondeterministic>(
     budget: &mut Budget,
 ) -> Result<Subsets<Automaton::Member>, Overflow<Automaton::Member>> {
     let mut members: Interner<ScanState, Vec<Automaton::Member>> = Interner::default();
-    let starts = starts.iter().map(|start| members.intern(automaton.settle(start, budget))).collect();
+    let starts = starts.iter().map(|start| members.intern(automaton.settle(start, budget))).into_list();
     let mut all_edges = IdVec::default();
     let mut reached: Vec<Vec<Automaton::Member>> = Vec::new();
     while all_edges.len() < members.len() {
         let state = ScanState::new(all_edges.len());
-        let leaving: Vec<_> = members[state].iter().flat_map(|&member| automaton.edges(member)).collect();
+        let leaving = members[state].iter().flat_map(|&member| automaton.edges(member)).into_list();
         let cuts = cuts(leaving.iter().map(|edge| &edge.classes));
         reached.resize_with(reached.len().max(cuts.len()), Vec::new);
         budget.spend(WORK_OF_A_STATE);

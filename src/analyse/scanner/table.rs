@@ -10,7 +10,7 @@ use super::model::{Alphabet, ClassId, ScanState, State};
 use super::product::{Product, Winners};
 use super::subsets::Edge;
 use crate::base::id::{Id, IdVec};
-use crate::base::order::Sorting;
+use crate::base::order::{Gather, Sorting};
 use crate::base::partition::{equivalent_states, representatives};
 use crate::read::grammar::TokenId;
 
@@ -31,11 +31,11 @@ impl Table {
         let outcomes = product.winners.iter().map(|winners| Outcome::new(winners, machines)).collect();
         let merged = merged_states(product, &outcomes, classes)?;
         let rename = |state: ScanState| ScanState::new(merged[state.index()]);
-        let kept: Vec<ScanState> = representatives(&merged).into_iter().map(ScanState::new).collect();
+        let kept: Vec<ScanState> = representatives(&merged).into_iter().map(ScanState::new).into_list();
         let renamed =
             |edge: &Edge<ScanState>| Edge { classes: edge.classes.clone(), target: rename(edge.target) };
         let edges: Vec<Vec<_>> =
-            kept.iter().map(|&state| product.edges[state].iter().map(renamed).collect()).collect();
+            kept.iter().map(|&state| product.edges[state].iter().map(renamed).into_list()).collect();
         let columns = columns(&edges, classes);
         let state = |(&old, edges): (&ScanState, &Vec<_>)| State {
             next: row(edges, &columns),
@@ -49,7 +49,7 @@ impl Table {
         Some(Table {
             alphabet: alphabet(classes, &columns),
             states,
-            starts: product.starts.iter().copied().map(rename).collect(),
+            starts: product.starts.iter().copied().map(rename).into_list(),
         })
     }
 }
@@ -86,9 +86,9 @@ fn merged_states(
     let mut successors = Vec::new();
     for (state, edges) in product.edges.entries() {
         let row = row(edges, &columns);
-        let filled: Vec<bool> = row.iter().map(Option::is_some).collect();
+        let filled: Vec<bool> = row.iter().map(Option::is_some).into_list();
         signatures.push((outcomes[state], filled));
-        successors.push(row.iter().flatten().map(|next| next.index()).collect());
+        successors.push(row.iter().flatten().map(|next| next.index()).into_list());
     }
     Some(equivalent_states(signatures, &successors))
 }
@@ -109,15 +109,15 @@ impl Columns {
 fn columns(states: &[Vec<Edge<ScanState>>], classes: &Classes) -> Columns {
     let mut sets = std::collections::BTreeSet::new();
     for edges in states {
-        let mut edges: Vec<_> = edges.iter().collect();
+        let mut edges = edges.iter().into_list();
         edges.order_by_key(|edge| edge.target);
         for parallel in edges.chunk_by(|one, other| one.target == other.target) {
             let bounds = |edge: &&Edge<_>| (edge.classes.start, edge.classes.end);
-            sets.insert(parallel.iter().map(bounds).collect::<Vec<_>>());
+            sets.insert(parallel.iter().map(bounds).into_list());
         }
     }
     let sets: Vec<Ranges> =
-        sets.into_iter().map(|set| set.into_iter().map(|(start, end)| start..end).collect()).collect();
+        sets.into_iter().map(|set| set.into_iter().map(|(start, end)| start..end).into_list()).into_list();
     let groups = Classes::new(&sets, classes.count as u32);
     let mut leaders = Vec::new();
     for (run, column) in groups.runs() {
@@ -144,7 +144,7 @@ fn alphabet(classes: &Classes, columns: &Columns) -> Alphabet {
         .runs()
         .filter(|(run, _)| run.end > FIRST_WIDE)
         .map(|(run, class)| (character(run.start.max(FIRST_WIDE)), column(class)))
-        .collect();
+        .into_list();
     wide.dedup_by_key(|run| run.1);
     Alphabet { ascii: std::array::from_fn(|code| column(classes.of(code as u32))), wide }
 }
@@ -154,7 +154,7 @@ fn watch(states: &mut IdVec<ScanState, State>, edges: &[Vec<Edge<ScanState>>]) {
     let targets = |state: ScanState| edges[state.index()].iter().map(|edge| edge.target);
     let mut after_match: IdVec<ScanState, bool> = IdVec::filled(false, states.len());
     let accepting = states.ids().filter(|&state| states[state].accept.is_some());
-    let mut pending: Vec<ScanState> = accepting.collect();
+    let mut pending: Vec<ScanState> = accepting.into_list();
     while let Some(state) = pending.pop() {
         if !std::mem::replace(&mut after_match[state], true) {
             pending.extend(targets(state));

@@ -9,7 +9,7 @@ use super::model::ScanState;
 use super::product::Product;
 use super::subsets::Edge;
 use crate::base::id::IdVec;
-use crate::base::order::Sorting;
+use crate::base::order::{Gather, Sorting};
 
 /// Classes are numbered by their least character, so those of ASCII come first in any range.
 const CLASSES_TRIED: usize = 128;
@@ -93,15 +93,15 @@ impl Texts {
             for competitor in winners.accept.into_iter().chain(winners.at_end) {
                 self.winning.entry(competitor).or_insert_with(|| {
                     let back = std::iter::successors(came_from[state], |&(to, _)| came_from[to]);
-                    let backwards: Vec<char> = back.map(|(_, read)| read).collect();
+                    let backwards: Vec<char> = back.map(|(_, read)| read).into_list();
                     backwards.iter().rev().collect()
                 });
             }
             let edges = product.edges[state].iter();
-            let mut moves: Vec<_> = edges
+            let mut moves = edges
                 .filter(|edge| edge.target != start && came_from[edge.target].is_none())
                 .map(|edge| (self.plainest(edge), edge.target))
-                .collect();
+                .into_list();
             moves.order_by_key(|&(read, _)| oddness(read));
             for (read, target) in moves {
                 if came_from[target].is_none() {

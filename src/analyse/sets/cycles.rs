@@ -7,6 +7,7 @@ use super::first_follow::Sets;
 use crate::analyse::automaton::{Edge, StateId, Symbol};
 use crate::analyse::closure::{Relation, components};
 use crate::base::id::{Id, IdVec};
+use crate::base::order::Gather;
 use crate::read::grammar::{Engine, RuleId, TokenId};
 
 /// An edge and the state that it leaves.
@@ -33,17 +34,17 @@ pub fn cycles<'a>(sets: &Sets<'a>, engine: Engine) -> Vec<Cycle<'a>> {
         Symbol::Action(_) | Symbol::Guard(_) => true,
     };
     let vanishing: Vec<Link> =
-        network.edges().filter(in_use).filter(|(_, edge)| takes_nothing(edge.label.symbol)).collect();
+        network.edges().filter(in_use).filter(|(_, edge)| takes_nothing(edge.label.symbol)).into_list();
     let empty_loops = shortest_cycles(network.states.len(), &vanishing, |link| (link.0, link.1.to), |_| true);
 
     let leading = network.rules.ids().flat_map(|rule| sets.edges_behind(network.start(rule), takes_nothing));
-    let calls: Vec<Link> = leading.filter(in_use).filter(|(_, edge)| edge.callee().is_some()).collect();
+    let calls: Vec<Link> = leading.filter(in_use).filter(|(_, edge)| edge.callee().is_some()).into_list();
     let ends = |link: &Link| -> (RuleId, RuleId) {
         let caller = network.states[link.0].rule;
         (caller, link.1.callee().unwrap_or(caller))
     };
     let rules = network.rules.len();
-    let whole: Vec<Link> = calls.iter().copied().filter(|(_, edge)| vanishes[edge.to]).collect();
+    let whole: Vec<Link> = calls.iter().copied().filter(|(_, edge)| vanishes[edge.to]).into_list();
     let recursions = match engine {
         Engine::Ll => {
             // A rule that can be nothing but itself is why its cycle has not been written out.
@@ -51,7 +52,7 @@ pub fn cycles<'a>(sets: &Sets<'a>, engine: Engine) -> Vec<Cycle<'a>> {
             let mut shown = HashSet::new();
             let all =
                 [&whole, &calls].into_iter().flat_map(|links| shortest_cycles(rules, links, ends, |_| true));
-            all.filter(|cycle| shown.insert(component[ends(&cycle[0]).0])).collect()
+            all.filter(|cycle| shown.insert(component[ends(&cycle[0]).0])).into_list()
         }
         Engine::Lr => {
             // A start that can be come back to through vanishing symbols is an empty loop already.
@@ -63,7 +64,7 @@ pub fn cycles<'a>(sets: &Sets<'a>, engine: Engine) -> Vec<Cycle<'a>> {
         .into_iter()
         .map(Cycle::EmptyLoop)
         .chain(recursions.into_iter().map(Cycle::LeftRecursion))
-        .collect()
+        .into_list()
 }
 
 fn component_numbers<I: Id>(nodes: usize, links: &[Link], ends: impl Fn(&Link) -> (I, I)) -> IdVec<I, usize> {
@@ -85,7 +86,7 @@ fn shortest_cycles<'a, I: Id + Eq + std::hash::Hash>(
 ) -> Vec<Vec<Link<'a>>> {
     let component = component_numbers(nodes, links, &ends);
     let inner: Vec<&Link> =
-        links.iter().filter(|link| component[ends(link).0] == component[ends(link).1]).collect();
+        links.iter().filter(|link| component[ends(link).0] == component[ends(link).1]).into_list();
     let mut leaving: IdVec<I, Vec<Link>> = IdVec::filled(Vec::new(), nodes);
     inner.iter().for_each(|link| leaving[ends(link).0].push(**link));
     let mut done = vec![false; nodes];
@@ -105,9 +106,9 @@ fn shortest_cycles<'a, I: Id + Eq + std::hash::Hash>(
             }
         }
         let earlier = |link: &Link<'a>| (ends(link).1 != from).then(|| came_by[&ends(link).0]);
-        let mut cycle: Vec<Link> = std::iter::successors(Some(came_by[&goal]), earlier).collect();
+        let mut cycle: Vec<Link> = std::iter::successors(Some(came_by[&goal]), earlier).into_list();
         cycle.reverse();
         cycle
     };
-    firsts.map(cycle_through).collect()
+    firsts.map(cycle_through).into_list()
 }

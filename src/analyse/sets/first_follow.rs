@@ -5,6 +5,7 @@
 use crate::analyse::automaton::{Edge, Network, StateId, Symbol, Way};
 use crate::analyse::closure::{Relation, closure};
 use crate::base::id::IdVec;
+use crate::base::order::Gather;
 use crate::read::grammar::{RuleId, TokenId, TokenSet};
 
 /// A system `u = R u + d`.
@@ -89,7 +90,7 @@ impl<'a> Sets<'a> {
         passes: impl Fn(Symbol) -> bool,
     ) -> Vec<(StateId, &'a Edge)> {
         let mut seen = std::collections::HashSet::from([state]);
-        let mut edges: Vec<_> = self.network.states[state].edges.iter().map(|edge| (state, edge)).collect();
+        let mut edges = self.network.states[state].edges.iter().map(|edge| (state, edge)).into_list();
         let mut next = 0;
         while let Some(&(_, edge)) = edges.get(next) {
             if passes(edge.label.symbol) && seen.insert(edge.to) {
@@ -180,7 +181,7 @@ fn vanishing_states(network: &Network, empty: impl Fn(TokenId) -> bool) -> IdVec
     }
     let mut vanishes: IdVec<StateId, bool> = IdVec::filled(false, network.states.len());
     let mut open: Vec<StateId> =
-        network.states.ids().filter(|&state| network.states[state].exit.is_some()).collect();
+        network.states.ids().filter(|&state| network.states[state].exit.is_some()).into_list();
     while let Some(state) = open.pop() {
         if !std::mem::replace(&mut vanishes[state], true) {
             open.extend(waiting[state].iter().filter(|&&(_, other)| vanishes[other]).map(|&(from, _)| from));

@@ -1,7 +1,7 @@
 //! Changes to the text of a spec that a diagnostic proposes.
 
 use super::span::Span;
-use crate::base::order::Sorting;
+use crate::base::order::{Gather, Sorting};
 
 /// An empty span inserts.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -67,7 +67,7 @@ impl Edits {
 /// Insertions at one place keep their order. Of two edits that overlap, the later is dropped.
 impl FromIterator<Edit> for Edits {
     fn from_iter<All: IntoIterator<Item = Edit>>(edits: All) -> Self {
-        let mut edits = Vec::from_iter(edits);
+        let mut edits = edits.into_list();
         edits.order_by_key(|edit| edit.span);
         edits.dedup_by(|later, earlier| later.span.start < earlier.span.end);
         Edits(edits)

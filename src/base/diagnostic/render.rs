@@ -8,7 +8,7 @@ use super::code::Severity;
 use super::model::{Diagnostic, Label};
 use super::source::Source;
 use super::span::Span;
-use crate::base::order::Sorting;
+use crate::base::order::{Gather, Sorting};
 
 const MOST_DIAGNOSTICS: usize = 100;
 const MOST_LABELS: usize = 16;
@@ -32,12 +32,12 @@ pub fn render(source: &Source, diagnostics: &[Diagnostic], colour: Colour) -> St
         #[cfg(feature = "cli")]
         Colour::Ansi => Renderer::styled(),
     };
-    let mut shown: Vec<usize> = (0..diagnostics.len()).collect();
+    let mut shown: Vec<usize> = (0..diagnostics.len()).into_list();
     shown.order_by_key(|&at| !diagnostics[at].is_error());
     let hidden = shown.split_off(shown.len().min(MOST_DIAGNOSTICS));
     shown.order();
 
-    let mut groups: Vec<Group> = shown.iter().map(|&at| report(source, &diagnostics[at])).collect();
+    let mut groups: Vec<Group> = shown.iter().map(|&at| report(source, &diagnostics[at])).into_list();
     if !hidden.is_empty() {
         let errors = hidden.iter().filter(|&&at| diagnostics[at].is_error());
         let title = format!(
@@ -47,7 +47,7 @@ pub fn render(source: &Source, diagnostics: &[Diagnostic], colour: Colour) -> St
         );
         groups.push(Group::with_title(Level::NOTE.primary_title(title)));
     }
-    let reports: Vec<String> = groups.into_iter().map(|group| renderer.render(&[group]) + "\n").collect();
+    let reports: Vec<String> = groups.into_iter().map(|group| renderer.render(&[group]) + "\n").into_list();
     reports.join("\n")
 }
 

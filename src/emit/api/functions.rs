@@ -1,6 +1,7 @@
 //! The text of the entry points. It is laid out here, since prettyplease cannot lay out the body of a macro.
 
 use super::{Api, Entry, Lexer, Streaming, Trees};
+use crate::base::order::Gather;
 use crate::emit::print::indented;
 
 const SKIP: &str = "#[rustfmt::skip]\n";
@@ -163,7 +164,7 @@ impl Api<'_> {
                 }),
             ),
         };
-        [first].into_iter().chain(second).collect()
+        [first].into_iter().chain(second).into_list()
     }
 
     fn main_function(&self, levels: usize) -> String {

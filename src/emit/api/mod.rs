@@ -9,6 +9,7 @@ use super::names::{Namer, identifier, printable};
 use super::options::{Library, Options, Product};
 use super::rules::{Guards, Start, asker};
 use crate::base::diagnostic::{Code, Diagnostic};
+use crate::base::order::Gather;
 use crate::plan::DEFAULT_DEPTH;
 use crate::read::grammar::{Grammar, Matcher, RustText, no_code};
 
@@ -171,7 +172,7 @@ pub fn api(context: &Context, starts: &[Start], guards: Guards) -> Text {
         state: start.state.to_string(),
         value_type: grammar.rules[start.rule].value_type.as_ref().map(|_| context.type_of(start.rule)),
     };
-    let mut others: Vec<Entry> = starts.iter().map(entry).collect();
+    let mut others: Vec<Entry> = starts.iter().map(entry).into_list();
     let default = others.remove(0);
     features.need_if(others.iter().chain([&default]).any(|entry| entry.value_type.is_some()), Feature::Get);
 
@@ -281,7 +282,7 @@ fn exports(context: &Context, api: &Api) -> String {
         other => (!is_taken(&other)).then(|| format!("{name} as {other}")),
     };
     let (mut names, module, mut main) =
-        (Vec::from_iter(types.filter_map(export)), &context.scope.module, String::new());
+        (types.filter_map(export).into_list(), &context.scope.module, String::new());
     if context.scope.is_inside {
         names.extend(["translate", "translate_into", "validate"].map(str::to_owned));
         names.extend((api.streaming != Streaming::Absent).then(|| "translate_stream".to_owned()));

@@ -10,7 +10,7 @@ use super::{Start, code, guards};
 use crate::analyse::ascent::SetId;
 use crate::analyse::automaton::{Keep, Way};
 use crate::base::id::{IdVec, Interner, ids};
-use crate::base::order::Sorting;
+use crate::base::order::{Gather, Sorting};
 use crate::emit::context::Context;
 use crate::emit::features::Feature;
 use crate::emit::ladder;
@@ -66,10 +66,10 @@ pub fn methods(context: &Context, machine: &BottomUp) -> (Vec<Item>, Vec<Start>,
         has_floor: false,
         state: (machine.arrows.len() + number) as u32,
     };
-    let starts: Vec<Start> = context.grammar.starts.iter().enumerate().map(start).collect();
+    let starts: Vec<Start> = context.grammar.starts.iter().enumerate().map(start).into_list();
     let entries = starts.iter().zip(&machine.starts).map(|(start, &set)| ascent.entry(start, set));
-    let methods = entries.chain([ascent.method()]).map(Item::Code).collect();
-    (methods, starts, ascent.value_enum().into_iter().chain([ascent.constants()]).collect())
+    let methods = entries.chain([ascent.method()]).map(Item::Code).into_list();
+    (methods, starts, ascent.value_enum().into_iter().chain([ascent.constants()]).into_list())
 }
 
 struct WaysOf<'w>(&'w Ascent<'w>, &'w Row, &'w Deciding<'w>);
@@ -90,7 +90,7 @@ impl Ways for WaysOf<'_> {
             None
         };
         graph.add(
-            require.map(Stmt::run).into_iter().chain(self.0.action(self.1.actions[way], self.2)).collect(),
+            require.map(Stmt::run).into_iter().chain(self.0.action(self.1.actions[way], self.2)).into_list(),
             Branch::End,
         )
     }
@@ -120,7 +120,7 @@ impl Ascent<'_> {
             let (Row { decided, nests, .. }, arrow) =
                 (&self.machine.rows[*to], self.context.scope.item("Arrow"));
             let pins = if has_pins { format!(" pins: {pins},") } else { String::new() };
-            let moves = Vec::from_iter(sources.iter().map(|&source| self.step(source))).join(", ");
+            let moves = sources.iter().map(|&source| self.step(source)).into_list().join(", ");
             let name = self.own(&format!("ARROW_{}", name.0));
             format!(
                 "const {name}: &{arrow} = &{arrow} {{ to: {}, decided: {decided}, nests: {nests},{pins} moves: &[{moves}] }};\n",
@@ -367,7 +367,7 @@ impl Ascent<'_> {
                 let bar = reduction.bar.map(|bar| deciding.note(bar));
                 bar.into_iter()
                     .chain([reduce, Stmt::Value(format!("({}, {whole})", reduction.rule.0).into())])
-                    .collect()
+                    .into_list()
             }
             Action::Accept => vec![Stmt::Return(self.accepting(&format!("{stack}.accept()")).into())],
             // A machine that has these runs from tables.
@@ -385,7 +385,7 @@ impl Ascent<'_> {
                 trail: program.trail.as_ref(),
             })
             .collect();
-        let mut works: Vec<_> = self.machine.works.entries().collect();
+        let mut works = self.machine.works.entries().into_list();
         works.order_by_key(|(_, work)| {
             context.inference_order(&[&work.effects.before[..], &work.effects.after].concat())
         });

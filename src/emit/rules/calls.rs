@@ -35,7 +35,7 @@ pub fn decision_of<'p>(plan: &'p Plan, node: &Node) -> Option<&'p Decision> {
 pub fn open_ways(plan: &Plan, node: &Node) -> Vec<Way> {
     match &node.fork {
         Some(fork) => fork.ways.clone(),
-        None => decision_of(plan, node).map_or(vec![Way(0)], |decision| decision.ways().collect()),
+        None => decision_of(plan, node).map_or(vec![Way(0)], |decision| decision.ways().into_list()),
     }
 }
 
@@ -49,7 +49,7 @@ fn reached_nodes(plan: &Plan, function: &Function) -> Vec<StepId> {
                 .filter(|&to| seen.insert(to)),
         );
     }
-    seen.into_iter().collect()
+    seen.into_iter().into_list()
 }
 
 pub fn signatures(context: &Context, machine: &TopDown) -> IdVec<InstanceId, Signature> {
@@ -72,7 +72,7 @@ pub fn signatures(context: &Context, machine: &TopDown) -> IdVec<InstanceId, Sig
             .entry
             .iter()
             .chain(function.trail.iter().flat_map(|trail| trail.blocks.iter().flatten()))
-            .collect();
+            .into_list();
         for node in signature.nodes.iter().map(|&at| &function.nodes[at]) {
             let branches = decision_of(plan, node).into_iter().flat_map(|decision| &decision.branches);
             signature.has_floor |= branches.clone().any(|branch| branch.gate.is_some());
@@ -121,7 +121,7 @@ fn inline_small_rules(
     let size =
         |function: &Function| function.nodes.iter().filter(|node| node.decision.is_some()).count().max(1);
     let mut sizes: IdVec<InstanceId, usize> = machine.functions.iter().map(size).collect();
-    let mut order: Vec<InstanceId> = machine.functions.ids().collect();
+    let mut order: Vec<InstanceId> = machine.functions.ids().into_list();
     order.order_by_key(|&id| sizes[id]);
     for id in order {
         // A rule whose caller is inlined already stays, so no cycle is ever inlined whole.

@@ -2,6 +2,7 @@
 
 use super::slots::{Slots, Storage};
 use crate::analyse::automaton::{Role, Run, Slot, SlotKind};
+use crate::base::order::Gather;
 use crate::emit::context::Context;
 use crate::emit::features::Feature;
 use crate::emit::names::identifier;
@@ -20,7 +21,7 @@ pub fn run(slots: &Slots, run: &Run, reads: Vec<Slot>) -> Vec<Stmt> {
         Role::Action => None,
     };
     let lent: Vec<Slot> =
-        run.arguments.iter().filter(|argument| argument.lent).map(|argument| argument.slot).collect();
+        run.arguments.iter().filter(|argument| argument.lent).map(|argument| argument.slot).into_list();
     let expression = |text: String| Expr::reading(text, reads.clone()).changing(lent.clone());
     let span = run.span.map(|span| slots.get(span)).unwrap_or_default();
     let of = result.and_then(|slot| slots.written_type(slot));

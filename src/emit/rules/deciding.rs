@@ -5,7 +5,7 @@ use std::hash::Hash;
 use super::guards;
 use crate::analyse::automaton::Way;
 use crate::base::id::{Id, Interner, ids};
-use crate::base::order::Sorting;
+use crate::base::order::{Gather, Sorting};
 use crate::emit::context::Context;
 use crate::emit::features::Feature;
 use crate::emit::syntax::{Arm, Branch, Graph, Pattern, PointId, Stmt};
@@ -76,10 +76,10 @@ impl Deciding<'_> {
             }
             let largest = (0..branches.len()).max_by_key(|&at| branches[at].tokens.len()).unwrap_or(0);
             let last = decision.default.unwrap_or_else(|| branches.remove(largest).way);
-            let mut arms: Vec<_> = branches
+            let mut arms = branches
                 .iter()
                 .map(|branch| self.arm(branch, bound(graph, ways, branch.way, Arrival::Seen)))
-                .collect();
+                .into_list();
             arms.push(Arm::new(Pattern::Rest, bound(graph, ways, last, Arrival::Seen)));
             let on = match is_seen {
                 true => format!("self.{}()", self.context.features.call(Feature::Seen)),
@@ -105,10 +105,10 @@ impl Deciding<'_> {
                 }
             }
             _ => {
-                let mut arms: Vec<_> = branches
+                let mut arms = branches
                     .iter()
                     .map(|branch| self.arm(branch, bound(graph, ways, branch.way, Arrival::Seen)))
-                    .collect();
+                    .into_list();
                 arms.push(Arm::new(Pattern::Rest, graph.add_bound(Vec::new(), Branch::Goto(otherwise))));
                 Branch::Match { on: self.call(Feature::Peek, wanted).into(), arms }
             }
@@ -132,21 +132,21 @@ impl Deciding<'_> {
             let pattern = if is_last { Pattern::Rest } else { Pattern::Values(vec![answer.to_string()]) };
             Arm::new(pattern, bound(graph, ways, way, Arrival::Seen))
         };
-        let arms = fork.ways.iter().enumerate().map(arm).collect();
+        let arms = fork.ways.iter().enumerate().map(arm).into_list();
         graph.add(Vec::new(), Branch::Match { on: call.into(), arms })
     }
 
     fn arm(&self, branch: &plan::Branch, body: PointId) -> Arm<PointId> {
         let (pattern, member) = match branch.tokens.len() {
-            ..=LONGEST_PATTERN => {
-                (Pattern::Names(branch.tokens.iter().map(|token| self.context.token(token)).collect()), None)
-            }
+            ..=LONGEST_PATTERN => (
+                Pattern::Names(branch.tokens.iter().map(|token| self.context.token(token)).into_list()),
+                None,
+            ),
             _ => (Pattern::Rest, Some(self.is_among(&branch.tokens))),
         };
         let contest = branch.contest.as_ref().map(|contest| self.contest(contest, branch.way));
-        let tests = Vec::from_iter(
-            member.into_iter().chain(branch.gate.and_then(|gate| self.gate(gate))).chain(contest),
-        );
+        let tests =
+            member.into_iter().chain(branch.gate.and_then(|gate| self.gate(gate))).chain(contest).into_list();
         Arm { guard: (!tests.is_empty()).then(|| tests.join(" && ").into()), ..Arm::new(pattern, body) }
     }
 
@@ -186,7 +186,7 @@ impl Deciding<'_> {
         if decision.operators.is_empty() {
             last
         } else {
-            graph.add(decision.operators.iter().map(note).collect(), Branch::Goto(last))
+            graph.add(decision.operators.iter().map(note).into_list(), Branch::Goto(last))
         }
     }
 

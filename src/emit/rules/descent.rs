@@ -8,6 +8,7 @@ use super::slots::{Slots, Storage};
 use crate::analyse::automaton::Program;
 use crate::analyse::descent::InstanceId;
 use crate::base::id::IdVec;
+use crate::base::order::Gather;
 use crate::emit::context::Context;
 use crate::emit::print::Item;
 use crate::emit::support::inline_always;
@@ -18,14 +19,14 @@ use crate::plan::TopDown;
 pub fn methods(context: &Context, machine: &TopDown) -> (Vec<Item>, Vec<Start>, Vec<Item>) {
     let signatures = signatures(context, machine);
     let used = machine.functions.ids().filter(|&id| !signatures[id].nodes.is_empty());
-    let methods = used.map(|id| Item::Code(method(context, machine, &signatures, id))).collect();
+    let methods = used.map(|id| Item::Code(method(context, machine, &signatures, id))).into_list();
     let start = |&id: &InstanceId| Start {
         rule: machine.functions[id].rule,
         method: signatures[id].name.clone(),
         has_floor: signatures[id].has_floor,
         state: context.plan.rows.as_ref().map_or(0, |rows| rows.state(id, Program::START)),
     };
-    (methods, machine.starts.iter().map(start).collect(), Vec::new())
+    (methods, machine.starts.iter().map(start).into_list(), Vec::new())
 }
 
 fn method(

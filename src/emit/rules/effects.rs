@@ -3,7 +3,7 @@
 use super::code;
 use super::slots::{Slots, Storage};
 use crate::analyse::automaton::{BlockId, Instruction, Made, Op, Slot, Trail};
-use crate::base::order::Sorting;
+use crate::base::order::{Gather, Sorting};
 use crate::emit::features::Feature;
 use crate::emit::syntax::{Arm, Expr, Locals, Pattern, Stmt};
 use crate::read::grammar::{Filter, Mapping};
@@ -28,7 +28,7 @@ impl Effects<'_> {
     }
 
     pub fn statements(&self, ops: &[Op], now: Now) -> Vec<Stmt> {
-        ops.iter().filter(|op| self.keeps(op)).flat_map(|op| self.statement(op, now)).collect()
+        ops.iter().filter(|op| self.keeps(op)).flat_map(|op| self.statement(op, now)).into_list()
     }
 
     /// A call of a method of the parser, which belongs to this feature.
@@ -151,7 +151,7 @@ impl Effects<'_> {
             Op::Reverse(list) => slots.where_actions_run(change(list, "reverse()".to_owned())),
             Op::Run(ref code) => return code::run(slots, code, op.reads()),
             Op::Log(_) | Op::Replay { .. } => {
-                return Vec::from_iter(self.trail.map(|trail| self.on_trail(trail, op, now)));
+                return self.trail.map(|trail| self.on_trail(trail, op, now)).into_list();
             }
             Op::Node { rule, span } => run(self.call(
                 Feature::InlinedNodes,
@@ -251,7 +251,7 @@ impl Effects<'_> {
             let arm = |&id: &BlockId| {
                 Arm::new(Pattern::Values(vec![id.0.to_string()]), self.statements(&trail.blocks[id], now))
             };
-            let arms = blocks.iter().map(arm).chain([Arm::new(Pattern::Rest, Vec::new())]).collect();
+            let arms = blocks.iter().map(arm).chain([Arm::new(Pattern::Rest, Vec::new())]).into_list();
             let restore =
                 fields.iter().map(|&(field, slot)| slots.set(slot, format!("{logged}.{field}").into()));
             let head = format!(
@@ -261,7 +261,7 @@ impl Effects<'_> {
             return Stmt::Each {
                 head: head.into(),
                 binds: Vec::new(),
-                body: restore.chain([Stmt::Match { on: block.into(), arms }]).collect(),
+                body: restore.chain([Stmt::Match { on: block.into(), arms }]).into_list(),
             };
         }
         let reading = |&(earlier, block): &(Option<usize>, BlockId)| {

@@ -4,7 +4,7 @@ use super::calls::{Signature, decision_of, open_ways};
 use crate::analyse::automaton::{Op, Program, Way};
 use crate::analyse::descent::InstanceId;
 use crate::base::id::IdVec;
-use crate::base::order::Sorting;
+use crate::base::order::{Gather, Sorting};
 use crate::emit::context::Context;
 use crate::emit::features::Feature;
 use crate::plan::{Act, Cost, Function, Node, TopDown, WantedId};
@@ -78,7 +78,7 @@ pub fn hand_on(context: &Context, machine: &TopDown, signatures: &mut IdVec<Inst
         }
     }
     // What a function knows reaches the call with which it begins, so callers come first.
-    let mut order = Vec::from_iter(functions.ids().filter_map(|id| Some((id, requirements[id].as_ref()?))));
+    let mut order = functions.ids().filter_map(|id| Some((id, requirements[id].as_ref()?))).into_list();
     order.order_by_key(|(_, required)| std::cmp::Reverse(required.calls));
     for (id, required) in order {
         let knows = |&(caller, _): &(InstanceId, bool)| signatures[caller].first_token != FirstToken::Itself;

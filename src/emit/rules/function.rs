@@ -11,6 +11,7 @@ use super::slots::Storage;
 use crate::analyse::automaton::{Keep, Op, Program, Slot, StepId, Way};
 use crate::analyse::descent::InstanceId;
 use crate::base::id::IdVec;
+use crate::base::order::Gather;
 use crate::emit::context::Context;
 use crate::emit::features::Feature;
 use crate::emit::names::{Namer, camel};
@@ -149,8 +150,9 @@ impl<'b> Builder<'b> {
         self.points = self.function.nodes.iter().map(|_| graph.add(Vec::new(), Branch::End)).collect();
         graph.points[self.entry].branch = Branch::Goto(self.points[Program::START]);
         if !self.pending.is_empty() {
-            self.epilogue =
-                Some(graph.add([self.resuming()].into_iter().chain(self.returning()).collect(), Branch::End));
+            self.epilogue = Some(
+                graph.add([self.resuming()].into_iter().chain(self.returning()).into_list(), Branch::End),
+            );
         }
         for &at in &self.signatures[self.id].nodes {
             let node = &self.function.nodes[at];
@@ -167,7 +169,7 @@ impl<'b> Builder<'b> {
             graph.points[self.points[at]] = std::mem::take(&mut graph.points[first]);
             graph.points[self.points[at]].name = node.ways.iter().find_map(|route| self.word_for(route));
         }
-        let mut prologue = Vec::from_iter(self.opening());
+        let mut prologue = self.opening().into_list();
         if self.pending.len() > 1 {
             prologue.push(Stmt::Item(self.pending_enum()));
         }
@@ -226,7 +228,7 @@ impl<'b> Builder<'b> {
                 let suspending = self.suspending(&self.function.resumptions[resumption]);
                 self.is_reopened = true;
                 let again = graph.add(
-                    suspending.into_iter().chain(self.on_node(Feature::Reopen, "&mut ")).collect(),
+                    suspending.into_iter().chain(self.on_node(Feature::Reopen, "&mut ")).into_list(),
                     Branch::Goto(self.entry),
                 );
                 let Some(floor) = self.deciding().floor else { return graph.add(body, Branch::Goto(again)) };
@@ -315,7 +317,7 @@ impl<'b> Builder<'b> {
                 format!("{}({value})", scope.variant("Ok")),
                 self.function.result,
             ))])
-            .collect()
+            .into_list()
     }
 
     fn calling(&self, call: Call, route: &Route) -> Vec<Stmt> {
@@ -327,7 +329,7 @@ impl<'b> Builder<'b> {
             .then(|| call.floor.0.to_string())
             .into_iter()
             .chain(takes_context.then(|| "ctx".to_owned()));
-        let arguments = Vec::from_iter(arguments).join(", ");
+        let arguments = arguments.into_list().join(", ");
         let is_open = call.cost == Cost::OneLevel && context.features.has(Feature::Direct);
         context.features.need_if(call.cost == Cost::OneLevel && !is_open, Feature::Deeper);
         let this = call.site.map_or("self".to_owned(), |site| format!("self.by({site})"));
@@ -337,7 +339,7 @@ impl<'b> Builder<'b> {
             Cost::OneLevel if arguments.is_empty() => format!("{this}.deeper(Self::{method})?"),
             Cost::OneLevel => format!("{this}.deeper(|this| this.{method}({arguments}))?"),
         };
-        let mut statements = Vec::from_iter(is_open.then(|| Stmt::run("self.enter()?")));
+        let mut statements = is_open.then(|| Stmt::run("self.enter()?")).into_list();
         let callee = &self.machine.functions[call.function];
         match route.effects.keep.slot().filter(|_| callee.result.is_some()) {
             Some(slot) => statements.extend(self.effects.slots.set_from(
@@ -356,16 +358,15 @@ impl<'b> Builder<'b> {
     fn saved(&self, resumption: &Resumption) -> Vec<Slot> {
         let is_needed =
             |slot: &Slot| resumption.ops.iter().any(|op| self.effects.keeps(op) && op.reads().contains(slot));
-        resumption.saved.iter().copied().filter(is_needed).collect()
+        resumption.saved.iter().copied().filter(is_needed).into_list()
     }
 
     /// What is left to do after each call, as a local enum. Its fields are generic, since it cannot name the method's parameters.
     fn pending_enum(&self) -> String {
         let (mut parameters, mut variants) = (Vec::new(), String::new());
         for (resumption, name) in &self.pending {
-            let fields = Vec::from_iter(
-                (0..self.saved(resumption).len()).map(|at| format!("T{}", parameters.len() + at)),
-            );
+            let fields =
+                (0..self.saved(resumption).len()).map(|at| format!("T{}", parameters.len() + at)).into_list();
             variants += &format!("{name}({}),", fields.join(", "));
             parameters.extend(fields);
         }
@@ -379,7 +380,7 @@ impl<'b> Builder<'b> {
     /// The code that takes from the list may stand before the code that adds to it, so inference is not enough.
     fn pending_type(&self) -> String {
         let saved = self.pending.iter().flat_map(|(resumption, _)| self.saved(resumption));
-        let types = Vec::from_iter(saved.map(|slot| self.effects.slots.saved_type(slot)));
+        let types = saved.map(|slot| self.effects.slots.saved_type(slot)).into_list();
         match (self.pending.len(), &types[..]) {
             (1, [only]) => only.clone(),
             (1, _) => format!("({})", types.join(", ")),
@@ -388,7 +389,7 @@ impl<'b> Builder<'b> {
     }
 
     fn pending_value(&self, name: &str, fields: impl Iterator<Item = String>) -> String {
-        let fields = Vec::from_iter(fields).join(", ");
+        let fields = fields.into_list().join(", ");
         match self.pending.len() {
             1 if fields.is_empty() || fields.contains(", ") => format!("({fields})"),
             1 => fields,
@@ -420,9 +421,9 @@ impl<'b> Builder<'b> {
                 Stmt::Do(Expr::from(format!("{} = {}", slots.name(*slot), local(slot))).changing([*slot]))
             };
             let restore = saved.iter().filter(|slot| is_stored(slot)).map(restore);
-            let body = restore.chain(self.effects.statements(&resumption.ops, Now::AtTheCursor)).collect();
+            let body = restore.chain(self.effects.statements(&resumption.ops, Now::AtTheCursor)).into_list();
             let pattern = self.pending_value(name, saved.iter().map(|slot| format!("mut {}", local(slot))));
-            (pattern, Vec::from_iter(saved.iter().copied().filter(|slot| !is_stored(slot))), body)
+            (pattern, saved.iter().copied().filter(|slot| !is_stored(slot)).into_list(), body)
         };
         let head = |pattern: &str| {
             format!("while let {}({pattern}) = {}.pop()", scope.variant("Some"), scope.own("pending")).into()
@@ -440,7 +441,7 @@ impl<'b> Builder<'b> {
         Stmt::Each {
             head: head(&rest),
             binds: Vec::new(),
-            body: vec![Stmt::Match { on: rest.into(), arms: arms.collect() }],
+            body: vec![Stmt::Match { on: rest.into(), arms: arms.into_list() }],
         }
     }
 }

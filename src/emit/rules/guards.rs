@@ -100,7 +100,7 @@ pub fn functions(context: &Context, guards: &BTreeSet<CodeId>) -> Vec<Item> {
         let (name, ctx) = (name(context, code), context.context_parameter());
         format!("fn {name}{generics}({next}{ctx}) -> bool{bounds} {{ {} }}", marker(code))
     };
-    let mut functions: Vec<String> = guards.iter().map(function).collect();
+    let mut functions: Vec<String> = guards.iter().map(function).into_list();
     if (context.plan.rows.is_some() || context.grammar.recovers()) && !guards.is_empty() {
         let (ctx, given) = (context.context_type(), context.generics.given());
         let arguments = if ctx.is_some() { "next, ctx" } else { "next" };
@@ -111,5 +111,5 @@ pub fn functions(context: &Context, guards: &BTreeSet<CodeId>) -> Vec<Item> {
             "fn guard{generics}(number: u32, {next}, ctx: &mut {ctx}) -> bool{bounds} {{ match number {{ {arms} _ => false }} }}"
         ));
     }
-    functions.into_iter().map(Item::Code).collect()
+    functions.into_iter().map(Item::Code).into_list()
 }

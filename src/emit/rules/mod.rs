@@ -14,6 +14,7 @@ mod slots;
 use super::context::Context;
 use super::features::Feature;
 use super::print::Item;
+use crate::base::order::Gather;
 use crate::plan::Machine;
 use crate::read::grammar::{Matcher, RuleId, Token, no_code};
 pub use guards::asker;
@@ -47,7 +48,7 @@ pub fn rules(context: &Context) -> Rules {
     let (features, scope) = (&context.features, &context.scope);
     features.need_if(features.has(Feature::Echo) && context.mostly_echoes(), Feature::JoinedEchoes);
     features.need_if(!context.only_copies(), Feature::ChosenEchoes);
-    let mut parameters = Vec::from_iter(context.borrows.then(|| "'input".to_owned()));
+    let mut parameters = context.borrows.then(|| "'input".to_owned()).into_list();
     parameters.extend(context.generics.lifetimes.iter().cloned());
     let source = match context.token_type() {
         Some(token) => format!("{}<{token}>", scope.item("Lexed")),
@@ -75,7 +76,7 @@ pub fn rules(context: &Context) -> Rules {
     let own = features.has(Feature::Spec).then(|| {
         Item::Block(format!("{}\n#[allow(dead_code)]\nimpl {}", code::ALLOWED, scope.item("Spec")), own, "")
     });
-    let items = Item::block(head, methods).into_iter().chain(own).chain(beside).collect();
+    let items = Item::block(head, methods).into_iter().chain(own).chain(beside).into_list();
     Rules { items, starts, guards: if guards.is_empty() { Guards::Absent } else { Guards::Present } }
 }
 

@@ -43,7 +43,7 @@ pub fn pattern_of<T: Copy + Into<u32>>(
         0 => literal(low),
         _ => format!("{}..={}", literal(low), literal(high)),
     };
-    ranges(members).into_iter().map(range).collect()
+    ranges(members).into_iter().map(range).into_list()
 }
 
 pub fn pattern(bytes: &Bytes) -> Vec<String> {
@@ -74,7 +74,7 @@ impl Run {
             low.is_ascii_alphabetic() && low >> 5 == high >> 5 && stays.contains(&(low ^ 0x20, high ^ 0x20))
         };
         let test = |range: &(u8, u8)| (*range, if has_twin(range) { Cases::Both } else { Cases::One });
-        stays.iter().filter(|range| !(has_twin(range) && range.0.is_ascii_uppercase())).map(test).collect()
+        stays.iter().filter(|range| !(has_twin(range) && range.0.is_ascii_uppercase())).map(test).into_list()
     }
 
     /// The position at which the run `from` a position ends. `table` names a table of the given bytes.
@@ -94,9 +94,9 @@ impl Run {
                 let tests: Vec<String> = match stops[..] {
                     [(0, 0x1f), (sign @ 0x21..0x40, last), ref others @ ..] if sign == last => {
                         let both = format!("{}(word, {})", features.call(Feature::ControlOr), literal(sign));
-                        [both].into_iter().chain(others.iter().map(test)).collect()
+                        [both].into_iter().chain(others.iter().map(test)).into_list()
                     }
-                    _ => stops.iter().map(test).collect(),
+                    _ => stops.iter().map(test).into_list(),
                 };
                 run(Feature::RunUntil, format!("|word| {} & !word", grouped(&tests)))
             }
@@ -114,10 +114,7 @@ impl Run {
                 };
                 run(
                     Feature::RunUntil,
-                    format!(
-                        "|word| !{} | word",
-                        grouped(&Vec::from_iter(self.word_tests().iter().map(test)))
-                    ),
+                    format!("|word| !{} | word", grouped(&self.word_tests().iter().map(test).into_list())),
                 )
             }
             _ => {
@@ -138,6 +135,6 @@ fn grouped(tests: &[String]) -> String {
 /// An expression for a table of these bytes.
 pub fn table(bytes: &Bytes, features: &Features) -> String {
     let pair = |(low, high)| format!("({}, {})", literal(low), literal(high));
-    let pairs: Vec<String> = ranges(bytes.iter().copied()).into_iter().map(pair).collect();
+    let pairs: Vec<String> = ranges(bytes.iter().copied()).into_iter().map(pair).into_list();
     format!("{}(&[{}])", features.call(Feature::ByteTable), pairs.join(", "))
 }

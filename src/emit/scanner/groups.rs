@@ -4,6 +4,7 @@ use super::bytes::Bytes;
 use super::matcher::{Matchers, Steps};
 use crate::analyse::scanner::{Entry, ScanState, Scanner, SpecialId, SpecialKind};
 use crate::base::id::IdVec;
+use crate::base::order::Gather;
 use crate::read::grammar::TokenSet;
 
 /// First characters behind which the same tokens can win. They share one function.
@@ -31,7 +32,7 @@ pub fn groups_of(
                 None
             }
         })
-        .collect();
+        .into_list();
     let specials_at = |byte: u8| -> Vec<SpecialId> {
         let begins = |&(&special, opener): &(&SpecialId, &Option<Steps>)| match (
             &scanner.specials[special].kind,
@@ -42,7 +43,7 @@ pub fn groups_of(
             (_, Some(steps)) => steps.ascii.values().any(|bytes| bytes.contains(&byte)),
             (_, None) => false,
         };
-        entry.specials.iter().zip(&openers).filter(begins).map(|(&special, _)| special).collect()
+        entry.specials.iter().zip(&openers).filter(begins).map(|(&special, _)| special).into_list()
     };
     let mut groups: Vec<Group> = Vec::new();
     // 0x80 stands for every character outside ASCII.
@@ -53,7 +54,7 @@ pub fn groups_of(
             .get(usize::from(byte))
             .and_then(|&class| scanner.states[entry.start].next[class]);
         let targets: Vec<ScanState> =
-            if byte == 0x80 { all.wide.keys().copied().collect() } else { target.into_iter().collect() };
+            if byte == 0x80 { all.wide.keys().copied().into_list() } else { target.into_iter().into_list() };
         let specials = specials_at(byte);
         let mut own: TokenSet = specials.iter().map(|&special| scanner.specials[special].token).collect();
         targets.iter().for_each(|&to| own.add_all(&winners[to]));

@@ -2,6 +2,7 @@
 
 use std::collections::HashSet;
 
+use crate::base::order::Gather;
 use crate::emit::context::Context;
 use crate::emit::features::Feature;
 use crate::emit::print::Item;
@@ -57,9 +58,9 @@ fn by_code(context: &Context, pattern: TokenId, keywords: &[(String, TokenId)]) 
             keywords.iter().map(|(text, keyword)| format!("{text:?} => {},", token(*keyword))).collect();
         format!("match slice(&self.source, word) {{ {arms} _ => {own} }}")
     };
-    let keys: Vec<u64> = short.iter().map(|(text, _)| key(text)).collect();
+    let keys: Vec<u64> = short.iter().map(|(text, _)| key(text)).into_list();
     let (table, found) = match HASHED.contains(&keys.len()).then(|| perfect_hash(&keys)).flatten() {
-        None => (String::new(), matched(&Vec::from_iter(keywords))),
+        None => (String::new(), matched(&keywords.into_list())),
         Some((size, factor)) => {
             context.features.need(Feature::HashedKeywords);
             let entries: String = short

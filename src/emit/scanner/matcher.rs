@@ -124,7 +124,7 @@ impl<'a> Matchers<'a> {
         let watched = states.iter().any(|&state| self.scanner.states[state].watched);
         let (graph, points, after_a_match) = Default::default();
         let mut coding = Coding { graph, points, after_a_match, watched, winners };
-        let mut open = Vec::from_iter(states.iter().copied().filter(|&state| self.records(state, watched)));
+        let mut open = states.iter().copied().filter(|&state| self.records(state, watched)).into_list();
         while let Some(state) = open.pop() {
             let state_is_new = coding.after_a_match.insert(state);
             let onward = self.scanner.states[state].next.iter().flatten();
@@ -134,7 +134,7 @@ impl<'a> Matchers<'a> {
         let entry = coding.graph.add(vec![nothing, Stmt::Set(POS, "start".into())], Branch::End);
         coding.points =
             states.iter().map(|&state| (state, coding.graph.add(Vec::new(), Branch::End))).collect();
-        coding.graph.points[entry].branch = match (Vec::from_iter(first.ascii.keys()).as_slice(), certain) {
+        coding.graph.points[entry].branch = match (first.ascii.keys().into_list().as_slice(), certain) {
             ([only], Certainty::FirstByteFits) if first.wide.is_empty() => Branch::Goto(coding.points[only]),
             _ => self.dispatch(&mut coding, first, Stmt::Return(at_pos("failed(pos)"))),
         };
@@ -174,7 +174,7 @@ impl<'a> Matchers<'a> {
 
     fn by_table(&mut self, from: ScanState, winners: &TokenSet) -> Code {
         self.context.features.need(Feature::Automaton);
-        let hosts = Vec::from_iter(winners.iter().filter(|token| self.scanner.keywords.contains_key(token)));
+        let hosts = winners.iter().filter(|token| self.scanner.keywords.contains_key(token)).into_list();
         let arm = |token| {
             format!("Lexeme(Token::{}, pos) => {},", self.context.constants.token(token), self.lexeme(token))
         };
@@ -211,7 +211,7 @@ impl<'a> Matchers<'a> {
 
     fn reachable(&self, first: &Steps) -> Option<Vec<ScanState>> {
         let mut seen: BTreeSet<ScanState> = first.targets().into_set();
-        let mut open = Vec::from_iter(seen.clone());
+        let mut open = seen.clone().into_list();
         while let Some(state) = open.pop().filter(|_| seen.len() <= MOST_CODED_STATES) {
             open.extend(self.scanner.states[state].next.iter().flatten().filter(|&&next| seen.insert(next)));
         }
@@ -301,7 +301,7 @@ impl<'a> Matchers<'a> {
         let own = targets.iter().map(|(&to, bytes)| {
             arm(Pattern::Values(bytes::pattern(bytes)), to.is_none().then(|| stop.clone()), to)
         });
-        let mut arms = Vec::from_iter(own);
+        let mut arms = own.into_list();
         // The model looks at this byte again.
         arms.push(arm(Pattern::Rest, Some(Stmt::Do(at_pos("pos -= 1").changing([POS]))), Some(model)));
         Branch::Match { on: at_pos("self.byte(pos)"), arms }
@@ -382,20 +382,20 @@ impl<'a> Matchers<'a> {
             graph.add_bound(Vec::from_iter(body), Branch::Goto(points[to]))
         };
         let mut ascii: Vec<(&Bytes, PointId)> =
-            steps.ascii.iter().map(|(to, bytes)| (bytes, step(None, to))).collect();
+            steps.ascii.iter().map(|(to, bytes)| (bytes, step(None, to))).into_list();
         ascii.order();
-        let mut arms: Vec<_> = ascii
+        let mut arms = ascii
             .into_iter()
             .map(|(bytes, to)| Arm::new(Pattern::Values(bytes::pattern(bytes)), to))
-            .collect();
+            .into_list();
         let classes = |classes: &BTreeSet<ClassId>| {
             Pattern::Values(bytes::pattern_of(classes.iter().map(|class| class.0), |class| class.to_string()))
         };
-        let mut wide: Vec<_> = steps
+        let mut wide = steps
             .wide
             .iter()
             .map(|(to, set)| Arm::new(classes(set), step(Some(advance("width(self.byte(pos)) - 1")), to)))
-            .collect();
+            .into_list();
         let leads = Pattern::Values(vec![WIDE.to_owned()]);
         if steps.wide.values().any(|set| *set == self.wide_classes) {
             arms.push(Arm::new(leads, wide[0].body));

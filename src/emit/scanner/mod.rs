@@ -102,7 +102,7 @@ pub fn scanner(context: &Context) -> Vec<Item> {
 /// The tokens that can win from each state.
 fn winners(scanner: &Scanner) -> IdVec<ScanState, TokenSet> {
     let targets =
-        scanner.states.iter().map(|state| Vec::from_iter(state.next.iter().flatten().copied().into_set()));
+        scanner.states.iter().map(|state| state.next.iter().flatten().copied().into_set().into_list());
     let own = scanner.states.iter().map(|state| {
         [state.accept, state.accept_before_word, state.accept_at_end].into_iter().flatten().collect()
     });
@@ -145,7 +145,7 @@ impl Scanning<'_> {
             self.signs = signs
                 .iter()
                 .flat_map(|(&id, &token)| groups[id].bytes.iter().map(move |&byte| (byte, token)))
-                .collect();
+                .into_list();
         } else {
             signs.clear();
         }
@@ -252,7 +252,7 @@ impl Scanning<'_> {
 
     fn wants(&self, tokens: &TokenSet) -> String {
         let holds = |token| format!("TABLES.holds(wanted, Token::{})", self.context.constants.token(token));
-        Vec::from_iter(tokens.iter().map(holds)).join(" || ")
+        tokens.iter().map(holds).into_list().join(" || ")
     }
 
     /// The statements by which `extern` tokens compete. They may begin with any byte.
@@ -265,9 +265,12 @@ impl Scanning<'_> {
             .entries()
             .filter(|(_, special)| matches!(special.kind, SpecialKind::Extern));
         let contest = |(id, _): (SpecialId, _)| {
-            let users = Vec::from_iter(
-                self.sets.keys().copied().filter(|&entry| self.scanner.entries[entry].specials.contains(&id)),
-            );
+            let users = self
+                .sets
+                .keys()
+                .copied()
+                .filter(|&entry| self.scanner.entries[entry].specials.contains(&id))
+                .into_list();
             let contest = specials::competing(self.context, id, "", &all);
             self.among(&users).map_or(contest.clone(), |among| format!("if {among} {{ {contest} }}"))
         };
@@ -344,7 +347,7 @@ impl Scanning<'_> {
 
     /// The token of a group that is settled by its first byte.
     fn single_byte(&self, group: &Group) -> Option<TokenId> {
-        let [&only] = Vec::from_iter(group.steps.ascii.keys())[..] else { return None };
+        let [&only] = group.steps.ascii.keys().into_list()[..] else { return None };
         let state = &self.scanner.states[only];
         let is_plain = group.steps.wide.is_empty()
             && group.specials.is_empty()

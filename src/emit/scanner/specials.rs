@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use crate::analyse::scanner::{CaptureStep, FencePart, Priority, SpecialId, SpecialKind, priority};
+use crate::base::order::Gather;
 use crate::emit::context::Context;
 use crate::emit::features::Feature;
 use crate::read::grammar::TokenSet;
@@ -27,7 +28,7 @@ pub fn competing(context: &Context, id: SpecialId, opener: &str, rivals: &TokenS
             context.constants.names.tokens[scanner.token_of(special.token)]
         ),
         SpecialKind::Fenced { closer, captures, .. } => {
-            let parts = Vec::from_iter(closer.iter().map(|part| fence(context, part, captures))).join(", ");
+            let parts = closer.iter().map(|part| fence(context, part, captures)).into_list().join(", ");
             format!(
                 "let opener = self.{opener}(start); let rival = self.{}(start, opener, &[{parts}]);",
                 features.call(Feature::Fenced)
@@ -41,7 +42,7 @@ pub fn competing(context: &Context, id: SpecialId, opener: &str, rivals: &TokenS
     priorities.remove(&Priority::IfLonger);
     let arm = |(priority, tokens): (&Priority, &Vec<_>)| {
         let names =
-            Vec::from_iter(tokens.iter().map(|&token| format!("Token::{}", context.constants.token(token))));
+            tokens.iter().map(|&token| format!("Token::{}", context.constants.token(token))).into_list();
         format!("{} => Wins::{priority:?},", names.join(" | "))
     };
     let arms: String = priorities.iter().map(arm).collect();

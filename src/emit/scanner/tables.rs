@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::bytes::{self, Bytes};
 use crate::analyse::scanner::State;
-use crate::base::order::Sorting;
+use crate::base::order::{Gather, Sorting};
 use crate::emit::context::Context;
 use crate::emit::features::Feature;
 use crate::emit::print::Item;
@@ -26,11 +26,11 @@ pub fn constants(context: &Context, byte_tables: &BTreeMap<Bytes, String>) -> Ve
     let table = |(bytes, name)| {
         Item::Lines(format!("static {name}: [bool; 256] = {};", bytes::table(bytes, features)))
     };
-    let mut items: Vec<Item> = byte_tables.iter().map(table).collect();
+    let mut items: Vec<Item> = byte_tables.iter().map(table).into_list();
     if features.has(Feature::WideClass) {
         // Most runs are short, so their lengths take fewer digits than their first characters.
         let wide = &scanner.alphabet.wide;
-        let mut classes = Vec::from_iter(wide.iter().map(|run| run.1.0));
+        let mut classes = wide.iter().map(|run| run.1.0).into_list();
         classes.order();
         classes.dedup();
         let starts = [0].into_iter().chain(wide.iter().map(|run| u64::from(run.0)));
@@ -47,7 +47,7 @@ pub fn constants(context: &Context, byte_tables: &BTreeMap<Bytes, String>) -> Ve
     if features.has(Feature::Automaton) {
         let ascii = scanner.alphabet.ascii.map(|class| class.0);
         let ends = scanner.states.entries().filter_map(|(id, state)| Some((id.0, state.accept_at_end?.0)));
-        let ends = Vec::from_iter(ends);
+        let ends = ends.into_list();
         features.need_if(!ends.is_empty(), Feature::EndOfInput);
         let ends = if ends.is_empty() { String::new() } else { format!("ends: &{ends:?}") };
         items.push(Item::Code(format!("static AUTOMATON: Automaton = Automaton {{ ascii: {ascii:?}, wide: WIDE_CLASSES, states: ROWS, {ends} }};")));
@@ -58,7 +58,7 @@ pub fn constants(context: &Context, byte_tables: &BTreeMap<Bytes, String>) -> Ve
 
 fn row(state: &State) -> String {
     let mut runs: Vec<[u32; 2]> =
-        state.next.entries().map(|(class, to)| [class.0, to.map_or(0, |to| to.0 + 1)]).collect();
+        state.next.entries().map(|(class, to)| [class.0, to.map_or(0, |to| to.0 + 1)]).into_list();
     runs.dedup_by_key(|run| run[1]);
     let token = |token: Option<TokenId>| token.map_or(0, |token| token.0);
     format!(

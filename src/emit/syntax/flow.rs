@@ -12,7 +12,7 @@ use super::graph::{Branch, Graph, PointId};
 use super::simplify::simplified;
 use super::statement::{Arm, Label, Pattern, Stmt};
 use crate::base::id::{Id, IdVec};
-use crate::base::order::Sorting;
+use crate::base::order::{Gather, Sorting};
 
 /// Deeper nesting reads worse than a state loop, and strains the compiler.
 const DEEPEST: usize = 40;
@@ -47,7 +47,7 @@ impl Graph {
             point == first || entries[point] > 1 || would_nest
         };
         let mut numbers: IdVec<PointId, Option<usize>> = IdVec::filled(None, self.points.len());
-        let states: Vec<PointId> = order.iter().copied().filter(is_state).collect();
+        let states: Vec<PointId> = order.iter().copied().filter(is_state).into_list();
         states.iter().enumerate().for_each(|(number, &point)| numbers[point] = Some(number));
         let pattern = |number: usize| {
             if number + 1 == states.len() { Pattern::Rest } else { Pattern::Values(vec![number.to_string()]) }
@@ -56,7 +56,7 @@ impl Graph {
             .iter()
             .enumerate()
             .map(|(number, &point)| Arm::new(pattern(number), self.state_body(point, &numbers, state)))
-            .collect();
+            .into_list();
         vec![
             Stmt::Let(format!("mut {state}"), "0".into()),
             Stmt::Labelled(Label::Loop(0), vec![Stmt::Match { on: state.into(), arms }]),
@@ -90,7 +90,7 @@ fn branched(branch: &Branch, mut go: impl FnMut(PointId) -> Vec<Stmt>) -> Vec<St
         }
         Branch::Match { on, arms } => vec![Stmt::Match {
             on: on.clone(),
-            arms: arms.iter().map(|arm| arm.with(go(arm.body))).collect(),
+            arms: arms.iter().map(|arm| arm.with(go(arm.body))).into_list(),
         }],
     }
 }
@@ -133,7 +133,7 @@ impl Shape {
         let mut main_exits = HashSet::new();
         for &head in &order {
             let mut open: Vec<PointId> =
-                sources[head].iter().copied().filter(|&from| rank[from] >= rank[head]).collect();
+                sources[head].iter().copied().filter(|&from| rank[from] >= rank[head]).into_list();
             shape.is_loop[head] = !open.is_empty();
             let mut members = Vec::new();
             open.extend(shape.is_loop[head].then_some(head));

@@ -5,6 +5,7 @@ use petgraph::visit::DfsPostOrder;
 
 use super::statement::{Arm, Expr, Stmt};
 use crate::base::id::{Id, IdVec, ids};
+use crate::base::order::Gather;
 
 ids!(PointId);
 
@@ -49,7 +50,7 @@ impl Branch {
             Branch::End => Vec::new(),
             Branch::Goto(to) => vec![to],
             Branch::If { then, otherwise, .. } => vec![then, otherwise],
-            Branch::Match { arms, .. } => arms.iter_mut().map(|arm| &mut arm.body).collect(),
+            Branch::Match { arms, .. } => arms.iter_mut().map(|arm| &mut arm.body).into_list(),
         }
     }
 
@@ -58,7 +59,7 @@ impl Branch {
             Branch::End => Vec::new(),
             Branch::Goto(to) => vec![*to],
             Branch::If { then, otherwise, .. } => vec![*then, *otherwise],
-            Branch::Match { arms, .. } => arms.iter().map(|arm| arm.body).collect(),
+            Branch::Match { arms, .. } => arms.iter().map(|arm| arm.body).into_list(),
         }
     }
 }
@@ -97,7 +98,7 @@ impl Graph {
         }
         let mut walk = DfsPostOrder::new(&graph, NodeIndex::new(0));
         let mut order: Vec<PointId> =
-            std::iter::from_fn(|| walk.next(&graph)).map(|node| PointId::new(node.index())).collect();
+            std::iter::from_fn(|| walk.next(&graph)).map(|node| PointId::new(node.index())).into_list();
         order.reverse();
         (order, graph)
     }

@@ -48,7 +48,7 @@ impl Graph {
                         other => Some(other),
                     }
                 });
-            self.points[point].body = body.collect::<Vec<_>>().into_iter().rev().collect();
+            self.points[point].body = body.into_list().into_iter().rev().into_list();
         }
     }
 

@@ -1,6 +1,7 @@
 //! Statements as a tree.
 
 use crate::analyse::automaton::Slot;
+use crate::base::order::Gather;
 
 #[derive(Clone, Default, PartialEq, Eq, Hash)]
 pub struct Expr {
@@ -69,11 +70,11 @@ pub enum Pattern {
 
 impl Expr {
     pub fn reading(text: impl Into<String>, reads: impl IntoIterator<Item = Slot>) -> Self {
-        Expr { text: text.into(), reads: reads.into_iter().collect(), ..Expr::default() }
+        Expr { text: text.into(), reads: reads.into_iter().into_list(), ..Expr::default() }
     }
 
     pub fn changing(self, slots: impl IntoIterator<Item = Slot>) -> Self {
-        Expr { changes: slots.into_iter().collect(), ..self }
+        Expr { changes: slots.into_iter().into_list(), ..self }
     }
 }
 
@@ -124,7 +125,7 @@ impl Stmt {
     pub fn blocks(&self) -> Vec<&Vec<Stmt>> {
         match self {
             Stmt::If { then, otherwise, .. } => vec![then, otherwise],
-            Stmt::Match { arms, .. } => arms.iter().map(|arm| &arm.body).collect(),
+            Stmt::Match { arms, .. } => arms.iter().map(|arm| &arm.body).into_list(),
             Stmt::Each { body, .. } | Stmt::Labelled(_, body) => vec![body],
             _ => Vec::new(),
         }
@@ -133,7 +134,7 @@ impl Stmt {
     pub fn blocks_mut(&mut self) -> Vec<&mut Vec<Stmt>> {
         match self {
             Stmt::If { then, otherwise, .. } => vec![then, otherwise],
-            Stmt::Match { arms, .. } => arms.iter_mut().map(|arm| &mut arm.body).collect(),
+            Stmt::Match { arms, .. } => arms.iter_mut().map(|arm| &mut arm.body).into_list(),
             Stmt::Each { body, .. } | Stmt::Labelled(_, body) => vec![body],
             _ => Vec::new(),
         }

@@ -2,7 +2,7 @@
 
 use super::graph::{Branch, Graph, PointId};
 use crate::base::id::IdVec;
-use crate::base::order::Sorting;
+use crate::base::order::{Gather, Sorting};
 
 /// The most points in a part that is copied, and the most parts that are tried.
 const LARGEST: usize = 8;
@@ -17,7 +17,7 @@ pub fn variants(graph: &Graph) -> impl Iterator<Item = Graph> {
         .ids()
         .filter(is_a_join)
         .map(|point| (size(graph, &entries, point, LARGEST + 1), point))
-        .collect();
+        .into_list();
     parts.retain(|&(size, point)| size <= LARGEST && !matches!(graph.points[point].branch, Branch::End));
     parts.order();
     parts.truncate(MOST_PARTS);

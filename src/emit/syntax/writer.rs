@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 
 use super::statement::{Arm, Expr, Label, Pattern, Stmt};
 use crate::analyse::automaton::Slot;
+use crate::base::order::Gather;
 
 /// How the locals of a function are spelt.
 pub trait Locals {
@@ -226,7 +227,7 @@ impl<'a> Writer<'a> {
             }
         }
         let changed: Vec<usize> =
-            expression.changes.iter().filter_map(|&slot| self.declaration(slot)).collect();
+            expression.changes.iter().filter_map(|&slot| self.declaration(slot)).into_list();
         self.mutable.extend(changed);
     }
 

@@ -5,7 +5,7 @@ use std::collections::{HashMap, HashSet};
 use super::rust::{self, Mentions};
 use super::{BindingId, Grammar, RustCode};
 use crate::base::diagnostic::{Code, Diagnostic, Span};
-use crate::base::order::Sorting;
+use crate::base::order::{Gather, Sorting};
 use crate::read::spec::syntax::{Alternative, ItemKind, Text};
 
 #[derive(Clone, Copy, PartialEq)]
@@ -129,7 +129,7 @@ impl Blocks {
                 reports.extend(out_of_sight(name, span, role, sight));
             }
         }
-        let mut labels: Vec<_> = mentions.names.iter().filter_map(|name| label(name)).collect();
+        let mut labels = mentions.names.iter().filter_map(|name| label(name)).into_list();
         labels.order();
         let mentions_own = |name| mentions.names.contains(name) && label(name).is_none();
         RustCode {

@@ -6,6 +6,7 @@ use super::names::END_NAME;
 use super::{Alternative, BindingId, Grammar, Item, ItemKind, Part, RuleId, TokenId, Value, quote_name};
 use crate::base::diagnostic::{Code, Diagnostic, Span};
 use crate::base::id::{Id, IdVec, ids};
+use crate::base::order::Gather;
 
 ids! {
     /// An alternative, counted through all rules in file order.
@@ -90,7 +91,7 @@ impl<'g> Bnf<'g> {
     /// Like `S = '1' S '0'`.
     pub fn show(&self, production: ProductionId) -> String {
         let Production { rule, symbols, .. } = &self.productions[production];
-        let names: Vec<String> = symbols.iter().map(|&symbol| self.name(symbol)).collect();
+        let names: Vec<String> = symbols.iter().map(|&symbol| self.name(symbol)).into_list();
         let body = if names.is_empty() { "ε".to_owned() } else { names.join(" ") };
         format!("{} = {body}", self.name(Symbol::Rule(*rule)))
     }

@@ -9,7 +9,7 @@ use super::pattern::Patterns;
 use super::quote::quote_literal;
 use super::tokens::{TokenIndex, empty_literal, placeholder};
 use crate::base::diagnostic::{Code, Diagnostic, Span, closest};
-use crate::base::order::Sorting;
+use crate::base::order::{Gather, Sorting};
 use crate::read::spec::syntax::{self, Change, Directive, DirectiveKind, Spec, Text};
 
 pub fn declare(
@@ -122,7 +122,7 @@ impl<'a> Reader<'a> {
             Change::Switch(mode) => self.enter(mode).map(ModeChange::Switch),
             Change::Pop => Some(ModeChange::Pop),
         };
-        let changes = changes.iter().filter_map(change).collect();
+        let changes = changes.iter().filter_map(change).into_list();
         Some(Declaration { matcher: matcher?, mode: self.mode_of(directive), changes, span: directive.span })
     }
 

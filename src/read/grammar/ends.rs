@@ -1,6 +1,7 @@
 //! The calls that can stand at either end of an alternative. Precedence and left recursion turn on them.
 
 use super::model::{Alternative, Item, ItemKind, RuleId, Times};
+use crate::base::order::Gather;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum End {
@@ -19,7 +20,7 @@ impl Alternative {
     /// The calls of `rule` that only optional items keep from this end.
     pub fn calls_of(&self, rule: RuleId, end: End) -> Vec<&Item> {
         let calls = self.calls_at(end, |_| false).into_iter();
-        calls.filter(|call| call.callee == rule).map(|call| call.item).collect()
+        calls.filter(|call| call.callee == rule).map(|call| call.item).into_list()
     }
 
     /// The calls that only optional items, and rules that `may_be_absent`, keep from this end.

@@ -9,6 +9,7 @@ use super::macro_types::MacroTypes;
 use super::names::{MacroId, Names};
 use crate::base::diagnostic::{Code, Diagnostic, Source, Span, abridged};
 use crate::base::id::{Id, IdVec, Interner, ids};
+use crate::base::order::Gather;
 use crate::read::spec::NESTING_LIMIT;
 use crate::read::spec::syntax::{self, Alternative, Ending, Item, ItemKind, Referent, Text};
 
@@ -96,11 +97,11 @@ impl<'a> Expansions<'a> {
         environment: Environment,
         user: Environment,
     ) -> RuleId {
-        let arguments: Vec<_> = items.iter().map(|item| self.close(item, environment)).collect();
-        let key = (id, arguments.iter().map(|each| each.shape).collect());
+        let arguments = items.iter().map(|item| self.close(item, environment)).into_list();
+        let key = (id, arguments.iter().map(|each| each.shape).into_list());
         let expansion = self.known.get(&key).copied().unwrap_or_else(|| {
             let definition = self.names.macros[id];
-            let shown: Vec<&str> = arguments.iter().map(|each| &*each.shown).collect();
+            let shown: Vec<&str> = arguments.iter().map(|each| &*each.shown).into_list();
             let mut name = format!("{}!({})", definition.name.value, shown.join(", "));
             if !self.names_taken.insert(name.clone()) {
                 name = format!("{name}#{}", self.list.len());
@@ -133,7 +134,7 @@ impl<'a> Expansions<'a> {
     /// Names the culprit when a limit is passed in the expansion `id`.
     pub fn refusal(&self, id: ExpansionId) -> Diagnostic {
         let users = std::iter::successors(Some(&self.list[id]), |each| Some(&self.list[each.user?]));
-        let chain: Vec<&Expansion> = users.collect();
+        let chain: Vec<&Expansion> = users.into_list();
         let origin = chain[chain.len() - 1];
         let mut counts = HashMap::new();
         let recurring = chain.iter().find(|each| {
@@ -192,7 +193,7 @@ impl<'a> Expansions<'a> {
             }
         });
         shown += self.source.slice(Span::new(copied, item.span.end));
-        abridged(&Vec::from_iter(shown.split_whitespace()).join(" "))
+        abridged(&shown.split_whitespace().into_list().join(" "))
     }
 
     fn shape(&mut self, item: &Item, environment: Environment) -> Shape {
@@ -217,11 +218,11 @@ impl<'a> Expansions<'a> {
                 format!("*{times:?} {} {:?}", inner(item), separator.as_deref().map(inner))
             }
             ItemKind::MacroUse { name, arguments } => {
-                format!("!{:?}{}", Vec::from_iter(arguments.iter().map(inner)), name.value)
+                format!("!{:?}{}", arguments.iter().map(inner).into_list(), name.value)
             }
             ItemKind::Group(alternatives) => {
                 let each = |alternative| self.alternative_key(alternative, environment);
-                format!("({:?}", Vec::from_iter(alternatives.iter().map(each)))
+                format!("({:?}", alternatives.iter().map(each).into_list())
             }
         };
         self.spend(usize::from(environment.is_some()) * (1 + key.len() / 64));
@@ -230,7 +231,7 @@ impl<'a> Expansions<'a> {
 
     fn alternative_key(&mut self, alternative: &Alternative, environment: Environment) -> String {
         let items = alternative.items.iter();
-        let shapes: Vec<u32> = items.map(|item| self.shape(item, environment).0).collect();
+        let shapes: Vec<u32> = items.map(|item| self.shape(item, environment).0).into_list();
         let guard = alternative.guard.as_ref().map(|guard| &guard.value);
         let mut key = format!("{shapes:?} {} {guard:?}", alternative.preferred.is_some());
         match (&alternative.ending, environment) {

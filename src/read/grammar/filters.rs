@@ -6,7 +6,7 @@ use super::names::{defined_twice, suggesting};
 use super::resolve::resolve;
 use super::{Filter, FilterId, Grammar, Matcher, OwnFilter, Style};
 use crate::base::diagnostic::{Code, Diagnostic, Source, Span, closest};
-use crate::base::order::Sorting;
+use crate::base::order::{Gather, Sorting};
 use crate::read::spec::syntax::{DirectiveKind, FilterArgument, Part, Spec, Text};
 
 /// How each is used.
@@ -145,7 +145,7 @@ pub fn misuse(name: &Text, span: Span, own: &OwnFilters) -> Diagnostic {
             false => error,
         };
     }
-    let mut names = Vec::from_iter(own.keys().copied());
+    let mut names = own.keys().copied().into_list();
     names.order();
     names.extend(FORMS.map(name_of));
     let error = Diagnostic::new(Code::Template, format!("there is no filter `{word}`")).label(name.span, "");

@@ -12,7 +12,7 @@ use regex_syntax::hir::{Hir, translate::Translator};
 
 use super::names::{report_repeats, suggesting};
 use crate::base::diagnostic::{Code, Diagnostic, Span, Suggester};
-use crate::base::order::Sorting;
+use crate::base::order::{Gather, Sorting};
 use crate::read::spec::syntax::{DirectiveKind, Spec, Text};
 use crate::read::spec::{NESTING_LIMIT, pattern_comments};
 
@@ -55,7 +55,7 @@ impl<'a> Fragments<'a> {
             }
             _ => None,
         });
-        let list: Vec<Fragment> = declared.collect();
+        let list: Vec<Fragment> = declared.into_list();
         report_repeats("the fragment", list.iter().map(|each| each.name), reports);
         let numbered = list.iter().enumerate().rev();
         let mut fragments = Self {
@@ -118,7 +118,7 @@ impl<'a> Fragments<'a> {
 
     fn parse(&mut self, pattern: &Text, reports: &mut Vec<Diagnostic>) -> Option<Parsed> {
         let text = &pattern.value;
-        let references: Vec<_> = references(text).collect();
+        let references = references(text).into_list();
         let mut masked = text.clone();
         let mut uses = BTreeMap::new();
         for &(at, name) in &references {

@@ -38,7 +38,7 @@ fn cycles(grammar: &Grammar) -> Vec<Vec<RuleId>> {
     let mut cycles = kosaraju_scc(&graph);
     cycles.retain(|members| members.len() > 1 || graph.contains_edge(members[0], members[0]));
     cycles.iter_mut().for_each(|members| members.order());
-    cycles.iter().map(|members| members.iter().map(|&node| graph[node]).collect()).collect()
+    cycles.iter().map(|members| members.iter().map(|&node| graph[node]).into_list()).into_list()
 }
 
 fn recursive(grammar: &Grammar, cycle: &[RuleId], listed: Span) -> Diagnostic {

@@ -20,6 +20,7 @@ use super::{
 };
 use crate::base::diagnostic::{Code, Diagnostic, Source, Span, Suggester};
 use crate::base::id::Id;
+use crate::base::order::Gather;
 use crate::read::spec::NESTING_LIMIT;
 use crate::read::spec::syntax::{self, Ending, LabelKind, Text};
 
@@ -171,7 +172,7 @@ impl<'a> Lowering<'a> {
             items.push(lowered);
             self.scope.enclosing.last_mut().into_iter().for_each(|own| own.pass(item));
         }
-        let gathers = self.scope.enclosing.pop().unwrap_or_default().gathers.into_values().collect();
+        let gathers = self.scope.enclosing.pop().unwrap_or_default().gathers.into_values().into_list();
         let value = match &written.ending {
             Some(Ending::Value(code)) => Some(Value::Code(self.code(code, Role::Value)?)),
             _ => None,

@@ -5,6 +5,7 @@ use std::collections::{HashMap, HashSet};
 use super::names::{Meaning, Names, suggesting};
 use super::{Grammar, rust};
 use crate::base::diagnostic::{Code, Diagnostic, Span, closest};
+use crate::base::order::Gather;
 use crate::read::spec::syntax::{Alternative, Ending, Item, ItemKind, Rule, Text, Times};
 
 const PRIMITIVES: &str = "bool char f32 f64 i8 i16 i32 i64 i128 isize str u8 u16 u32 u64 u128 usize";
@@ -100,7 +101,7 @@ impl MacroTypes {
                 let Some(Meaning::Macro(id)) = names.meaning(&name.value) else {
                     return Some("()".to_owned());
                 };
-                let (rule, types) = (names.macros[id], Vec::from_iter(arguments.iter().map(of)));
+                let (rule, types) = (names.macros[id], arguments.iter().map(of).into_list());
                 of_rule(rule, &|name| {
                     types.get(rule.parameters.iter().position(|own| own.value == name)?).cloned()
                 })
@@ -134,9 +135,8 @@ fn value_item<'a>(alternative: &'a Alternative, names: &Names) -> Option<Option<
         bears
     };
     let items = alternative.items.iter();
-    let labelled =
-        Vec::from_iter(items.clone().filter(|item| matches!(item.kind, ItemKind::Labelled { .. })));
-    match (&labelled[..], &Vec::from_iter(items.filter(bears_value))[..], &alternative.items[..]) {
+    let labelled = items.clone().filter(|item| matches!(item.kind, ItemKind::Labelled { .. })).into_list();
+    match (&labelled[..], &items.filter(bears_value).into_list()[..], &alternative.items[..]) {
         (&[only], ..) | (_, &[only], _) | (_, _, [only]) => Some(Some(only)),
         (_, [], _) => Some(None),
         _ => None,

@@ -6,6 +6,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use crate::base::diagnostic::{Code, Span};
 use crate::base::id::{IdVec, ids};
+use crate::base::order::Gather;
 
 ids! {
     RuleId,
@@ -479,7 +480,7 @@ impl Part {
 
     /// These parts and all inside them, outermost first, in the order of the text.
     pub fn all_in(parts: &[Part]) -> impl Iterator<Item = &Part> {
-        let mut open = Vec::from_iter(parts.iter().rev());
+        let mut open = parts.iter().rev().into_list();
         std::iter::from_fn(move || open.pop().inspect(|part| open.extend(part.operand().iter().rev())))
     }
 

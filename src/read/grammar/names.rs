@@ -5,7 +5,7 @@ use std::collections::{HashMap, HashSet};
 use super::{RuleId, Token, TokenKind};
 use crate::base::diagnostic::{Code, Diagnostic, Span, Suggester};
 use crate::base::id::{IdVec, ids};
-use crate::base::order::Sorting;
+use crate::base::order::{Gather, Sorting};
 use crate::read::spec::syntax::{self, DirectiveKind, Mapping, Matcher, Spec, Symbol, Text};
 
 ids!(MacroId);
@@ -51,8 +51,8 @@ impl<'a> Names<'a> {
     pub fn declare(spec: &'a Spec, reports: &mut Vec<Diagnostic>) -> Self {
         let mut names = Names::default();
         let rules = spec.rules.iter();
-        let mut definitions: Vec<_> =
-            rules.map(|rule| (rule.name.span, rule.name.value.as_str(), Definition::Rule(rule))).collect();
+        let mut definitions =
+            rules.map(|rule| (rule.name.span, rule.name.value.as_str(), Definition::Rule(rule))).into_list();
         let mut indent = None;
         for directive in &spec.directives {
             let placed = if directive.mode.is_some() { Definition::InMode } else { Definition::Free };

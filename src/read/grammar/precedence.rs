@@ -96,7 +96,7 @@ fn assign_wide_levels(
     };
     let all =
         grammar.rules.entries().flat_map(|(id, rule)| rule.alternatives.iter().map(move |each| (id, each)));
-    let found = Vec::from_iter(all.map(|(rule, alternative)| wide_level(rule, alternative)));
+    let found = all.map(|(rule, alternative)| wide_level(rule, alternative)).into_list();
     let alternatives = grammar.rules.iter_mut().flat_map(|rule| &mut rule.alternatives);
     alternatives.zip(found).for_each(|(alternative, level)| alternative.wide_level = level);
 }

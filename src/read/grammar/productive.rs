@@ -11,7 +11,7 @@ use super::names::Names;
 use super::{Alternative, Grammar, Item, ItemKind, Rule, Times};
 use crate::base::diagnostic::{Code, Diagnostic};
 use crate::base::id::Id;
-use crate::base::order::Sorting;
+use crate::base::order::{Gather, Sorting};
 
 /// Whether every rule derives some input.
 pub fn check(grammar: &Grammar, names: &Names, reports: &mut Vec<Diagnostic>) -> bool {
@@ -37,7 +37,7 @@ pub fn check(grammar: &Grammar, names: &Names, reports: &mut Vec<Diagnostic>) ->
         cycle.retain(|&node| needs.0[node] > 0);
         cycle.order();
         let rules = cycle.iter().filter_map(|node| grammar.rules.get(node.index()));
-        reports.extend(unproductive(&Vec::from_iter(rules)));
+        reports.extend(unproductive(&rules.into_list()));
         cycle.into_iter().for_each(|node| needs.grant(node));
     }
     false
@@ -63,7 +63,7 @@ struct Needs(DiGraph<usize, ()>);
 impl Needs {
     fn of(grammar: &Grammar) -> Self {
         let mut needs = Needs(DiGraph::new());
-        let rules: Vec<_> = grammar.rules.iter().map(|_| needs.0.add_node(1)).collect();
+        let rules = grammar.rules.iter().map(|_| needs.0.add_node(1)).into_list();
         let mut free = Vec::new();
         for (node, rule) in rules.into_iter().zip(grammar.rules.iter()) {
             needs.add_choice(node, &rule.alternatives, &mut free);
@@ -76,7 +76,7 @@ impl Needs {
     fn add_choice(&mut self, choice: NodeIndex, each: &[Alternative], free: &mut Vec<NodeIndex>) {
         for alternative in each {
             let items = alternative.items.iter();
-            let needed: Vec<_> = items.filter_map(|item| self.need(item, free)).collect();
+            let needed = items.filter_map(|item| self.need(item, free)).into_list();
             if needed.is_empty() {
                 return free.push(choice);
             }

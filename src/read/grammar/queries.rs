@@ -6,6 +6,7 @@ use super::{
 };
 use crate::base::diagnostic::Span;
 use crate::base::id::IdVec;
+use crate::base::order::Gather;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum LayoutRole {
@@ -29,7 +30,7 @@ impl Grammar {
     /// Marks the rules for which `holds` is true, and all that use one of them, however indirectly.
     pub fn rules_that_reach(&self, holds: impl Fn(RuleId) -> bool) -> IdVec<RuleId, bool> {
         let users = self.users();
-        spread(self.rules.len(), self.rules.ids().filter(|&rule| holds(rule)).collect(), |rule| {
+        spread(self.rules.len(), self.rules.ids().filter(|&rule| holds(rule)).into_list(), |rule| {
             users[rule].clone()
         })
     }
@@ -169,7 +170,7 @@ impl Rule {
 
     /// Its own alternatives and those of its groups.
     pub fn all_alternatives(&self) -> Vec<&Alternative> {
-        let mut all: Vec<&Alternative> = self.alternatives.iter().collect();
+        let mut all: Vec<&Alternative> = self.alternatives.iter().into_list();
         self.walk(&mut |item| {
             if let ItemKind::Group(alternatives) = &item.kind {
                 all.extend(alternatives);
@@ -185,7 +186,7 @@ impl Rule {
 
     /// Its actions and `=> { }` blocks.
     pub fn code(&self) -> Vec<CodeId> {
-        self.all_alternatives().into_iter().flat_map(Alternative::own_code).chain(self.recovery).collect()
+        self.all_alternatives().into_iter().flat_map(Alternative::own_code).chain(self.recovery).into_list()
     }
 }
 

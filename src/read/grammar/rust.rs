@@ -247,7 +247,7 @@ enum Place {
 
 impl Mentions {
     fn collect(&mut self, tokens: TokenStream, place: Place) {
-        let tokens: Vec<TokenTree> = tokens.into_iter().collect();
+        let tokens: Vec<TokenTree> = tokens.into_iter().into_list();
         let mark = |at: usize| match tokens.get(at) {
             Some(TokenTree::Punct(mark)) => mark.as_char(),
             _ => ' ',

@@ -7,6 +7,7 @@ use super::names::{Meaning, Names, defined_twice, report_repeats, suggesting};
 use super::{Engine, Expectation, Grammar, LetterCase, Lexer, Prediction, RuleId, Settling, Test, rust};
 use crate::base::diagnostic::{Code, Diagnostic, Severity, Span, Suggester, closest};
 use crate::base::id::IdVec;
+use crate::base::order::Gather;
 use crate::read::spec::syntax::{DirectiveKind, Number, Outcome, Spec, Text};
 
 const LOOKAHEADS: RangeInclusive<usize> = 1..=super::MOST_LOOKAHEAD;
@@ -234,7 +235,7 @@ fn warning_code(word: &Text) -> Checked<Code> {
     let message = format!("there is no warning `{}`", word.value);
     let error = Diagnostic::new(Code::Undefined, message).label(word.span, label);
     Err(Box::new(match closest(&word.value, warnings.clone()) {
-        None => error.help(format!("the warnings are {}", Vec::from_iter(warnings).join(", "))),
+        None => error.help(format!("the warnings are {}", warnings.into_list().join(", "))),
         meant => suggesting(error, meant),
     }))
 }

@@ -7,6 +7,7 @@ use super::names::suggesting;
 use super::variables::Shared;
 use super::{Binding, BindingId, Grammar, Item, ItemKind, Part, Variable, VariableId};
 use crate::base::diagnostic::{Code, Diagnostic, Span, Suggester};
+use crate::base::order::Gather;
 use crate::read::spec::syntax::{self, Ending, FilterArgument, Text};
 
 const MOST_PLACES_SHOWN: usize = 4;
@@ -161,7 +162,7 @@ impl Resolver<'_, '_> {
             },
         };
         self.reports.extend(part.is_none().then(|| filters::misuse(name, span, self.filters)));
-        Vec::from_iter(part)
+        part.into_list()
     }
 
     fn name(&mut self, name: &Text, own: &Referents) -> Option<Part> {
@@ -212,7 +213,7 @@ impl Resolver<'_, '_> {
 pub fn report_lost_output(items: &[Item], grammar: &Grammar, reports: &mut Vec<Diagnostic>) {
     let only_adds =
         |parts: &[Part]| !parts.is_empty() && parts.iter().all(|part| matches!(part, Part::Into(..)));
-    let mut pending: Vec<&Item> = items.iter().collect();
+    let mut pending: Vec<&Item> = items.iter().into_list();
     while let Some(item) = pending.pop() {
         let (what, help) = match &item.kind {
             ItemKind::Output(_) => ("this output", "move its text into the template"),

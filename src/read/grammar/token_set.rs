@@ -1,6 +1,7 @@
 //! Sets of tokens.
 
 use super::TokenId;
+use crate::base::order::Gather;
 
 /// A bit set that stores only its occupied words: a spec with thousands of tokens has as many small
 /// sets, and dense ones would cost their product.
@@ -63,7 +64,7 @@ impl TokenSet {
 
     fn masked(&self, mask: impl Fn(u32) -> u64) -> TokenSet {
         let words = self.words.iter().map(|&(number, bits)| (number, bits & mask(number)));
-        TokenSet { words: words.filter(|word| word.1 != 0).collect() }
+        TokenSet { words: words.filter(|word| word.1 != 0).into_list() }
     }
 }
 

@@ -6,6 +6,7 @@ use super::model::{Declaration, Grammar, Indentation, LetterCase, Matcher, Token
 use super::names::{LAYOUT_NAMES, Meaning, Names, suggesting};
 use super::quote::quote_literal;
 use crate::base::diagnostic::{Code, Diagnostic, Span, Suggester};
+use crate::base::order::Gather;
 use crate::read::spec::syntax::{DirectiveKind, Spec, Symbol, Text};
 
 pub struct TokenIndex {
@@ -31,8 +32,8 @@ impl TokenIndex {
                 Matcher::Literal(text) => Some(text.clone()),
                 _ => None,
             });
-            let texts: Vec<String> = texts.collect();
-            let mut keys: Vec<String> = texts.iter().map(|text| self.key(text)).collect();
+            let texts: Vec<String> = texts.into_list();
+            let mut keys: Vec<String> = texts.iter().map(|text| self.key(text)).into_list();
             keys.dedup();
             if keys.len() == 1 && texts.len() == token.declarations.len() {
                 if token.description == token.name {

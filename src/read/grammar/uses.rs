@@ -6,7 +6,7 @@ use super::names::{END_NAME, LAYOUT_NAMES, Meaning, Names, suggesting};
 use super::tokens::empty_literal;
 use super::{RuleId, quote_literal};
 use crate::base::diagnostic::{Code, Diagnostic, Label, Span, Suggester, abridged};
-use crate::base::order::Sorting;
+use crate::base::order::{Gather, Sorting};
 use crate::read::spec::syntax::{DirectiveKind, ItemKind, Rule, Spec, Symbol};
 
 pub fn check(
@@ -31,7 +31,7 @@ pub fn check(
     };
     spec.rules.iter().for_each(|rule| uses.check_rule(rule));
 
-    let mut roots: Vec<&str> = names_meant.iter().copied().collect();
+    let mut roots: Vec<&str> = names_meant.iter().copied().into_list();
     roots.extend(starts.iter().map(|&start| &*names.rules[start].name.value));
     for directive in &spec.directives {
         match &directive.kind {
@@ -213,7 +213,7 @@ impl<'a> Uses<'a, '_> {
 fn still_reserved(literals: &[&str]) -> Option<String> {
     const MOST_SHOWN: usize = 5;
     let shown = literals.iter().take(MOST_SHOWN).map(|literal| abridged(&quote_literal(literal)));
-    let shown = shown.collect::<Vec<_>>().join(", ");
+    let shown = shown.into_list().join(", ");
     match literals.len() {
         0 => None,
         1 => Some(format!("its literal {shown} stays reserved: no other token can have that text")),

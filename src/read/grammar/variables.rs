@@ -174,7 +174,7 @@ impl Needs {
                     Need::Use(_) => None,
                 };
                 let place = |(Need::Use(span) | Need::Call(_, span)): Need| span;
-                let mut path = Vec::from_iter(std::iter::successors(Some(need), next).map(place));
+                let mut path = std::iter::successors(Some(need), next).map(place).into_list();
                 let (name, used) = (&grammar.variables[variable].name, path.pop().unwrap_or_default());
                 let help = format!("write `{name}:item` earlier in an alternative that leads here");
                 let error = |message: String| Diagnostic::new(Code::Template, message).label(used, "");

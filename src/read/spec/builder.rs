@@ -12,6 +12,7 @@ use super::syntax::{
     Number, Part, Referent, Rule, Spec, Symbol, Text, Times,
 };
 use crate::base::diagnostic::{Code, Diagnostic, Span, abridged};
+use crate::base::order::Gather;
 
 /// A rule's parameters, description, type and alternatives.
 pub type Body = (Vec<Text>, Option<Text>, Option<Text>, Vec<Alternative>);
@@ -323,7 +324,7 @@ impl<'input> Builder<'input> {
                 .help("an empty argument is written `ε`");
             return Err(self.refuse(report));
         }
-        self.nested(ItemKind::MacroUse { name, arguments: all.into_iter().map(argument).collect() }, span)
+        self.nested(ItemKind::MacroUse { name, arguments: all.into_iter().map(argument).into_list() }, span)
     }
 
     pub fn filtered(

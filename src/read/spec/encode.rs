@@ -2,6 +2,7 @@
 
 use super::decode::{units, utf16_order};
 use crate::base::diagnostic::{Edit, Edits, Span};
+use crate::base::order::Gather;
 
 const BYTE_ORDER_MARK: char = '\u{feff}';
 
@@ -16,7 +17,7 @@ pub fn encode_like(original: &[u8], text: &str) -> Vec<u8> {
 pub fn edited(original: &[u8], edits: &Edits) -> Vec<u8> {
     let saved = as_saved(original);
     let (text, line_end) = (saved.trim_start_matches(BYTE_ORDER_MARK), line_end_of(&saved));
-    let pairs = Vec::from_iter(text.match_indices("\r\n").enumerate().map(|(earlier, (at, _))| at - earlier));
+    let pairs = text.match_indices("\r\n").enumerate().map(|(earlier, (at, _))| at - earlier).into_list();
     let moved = |offset| saved.len() - text.len() + offset + pairs.partition_point(|&pair| pair < offset);
     let move_edit = |Edit { span, replacement }: &Edit| {
         Edit::replace(Span::new(moved(span.start), moved(span.end)), replacement.replace('\n', line_end))
@@ -26,15 +27,15 @@ pub fn edited(original: &[u8], edits: &Edits) -> Vec<u8> {
 
 fn as_saved(original: &[u8]) -> String {
     match utf16_order(original) {
-        Some(unit) => String::from_utf16_lossy(&Vec::from_iter(units(original, unit))),
+        Some(unit) => String::from_utf16_lossy(&units(original, unit).into_list()),
         None => String::from_utf8_lossy(original).into_owned(),
     }
 }
 
 fn in_encoding_of(original: &[u8], whole: String) -> Vec<u8> {
     match utf16_order(original) {
-        Some(unit) if unit([1, 0]) == 1 => whole.encode_utf16().flat_map(u16::to_le_bytes).collect(),
-        Some(_) => whole.encode_utf16().flat_map(u16::to_be_bytes).collect(),
+        Some(unit) if unit([1, 0]) == 1 => whole.encode_utf16().flat_map(u16::to_le_bytes).into_list(),
+        Some(_) => whole.encode_utf16().flat_map(u16::to_be_bytes).into_list(),
         None => whole.into_bytes(),
     }
 }

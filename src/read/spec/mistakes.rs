@@ -7,6 +7,7 @@ use super::reading::Failure;
 use super::stray::faulty_token;
 use super::tokens::{Token, Tokens};
 use crate::base::diagnostic::{Code, Diagnostic, Span, abridged, closest};
+use crate::base::order::Gather;
 
 pub const KEYWORDS: &str = "%allow %collapse %context %depth %engine %error %filter %fragment %generic %ignore_case %include \
     %indent %inline %left %lexer %lookahead %mode %nonassoc %precedence %right %rust %separator %skip %soft %stack %start %test %token %tree";
@@ -258,9 +259,9 @@ impl<'a> Mistake<'a> {
     /// A name may be `mut`, and an output `[;]`, which goes without saying.
     fn listed(&self) -> String {
         let shown = self.expected.iter().filter(|name| !matches!(**name, "'mut'" | "'[;]'"));
-        let mut names: Vec<_> = shown
+        let mut names = shown
             .map(|name| if name.starts_with('\'') { name.replace('\'', "`") } else { name.to_string() })
-            .collect();
+            .into_list();
         let last = names.pop().unwrap_or_else(|| "an item".to_owned());
         if names.is_empty() { last } else { format!("{} or {last}", names.join(", ")) }
     }

@@ -4,6 +4,7 @@ use super::builder::{Builder, Cause, too_deep};
 use super::generated;
 use super::syntax::Spec;
 use crate::base::diagnostic::Span;
+use crate::base::order::Gather;
 
 /// Where the parser stopped, and why.
 pub struct Failure {
@@ -30,5 +31,10 @@ pub fn read(text: &str, start: usize) -> Result<Spec, Failure> {
         }
     }
     let filters = builder.outer.iter().map(|(_, head)| Span::new(start + head.start, start + head.end));
-    Err(Failure { definition: start + builder.definition, at: start + at, cause, filters: filters.collect() })
+    Err(Failure {
+        definition: start + builder.definition,
+        at: start + at,
+        cause,
+        filters: filters.into_list(),
+    })
 }

@@ -11,6 +11,7 @@ use super::mistakes::Mistake;
 use super::reading;
 use super::tokens::Tokens;
 use crate::base::diagnostic::Span;
+use crate::base::order::Gather;
 
 /// Its leaves and its comments are all of the text but white space.
 #[derive(Debug, Default, PartialEq)]
@@ -34,7 +35,7 @@ impl Tree {
     pub fn of(text: &str) -> Tree {
         let mut tree = Tree { faulty: faulty_parts(text), ..Tree::default() };
         let cuts = tree.faulty.iter().flat_map(|part| [part.start, part.end]);
-        let cuts = Vec::from_iter([0].into_iter().chain(cuts).chain([text.len()]));
+        let cuts = [0].into_iter().chain(cuts).chain([text.len()]).into_list();
         for (&start, &end) in cuts.iter().zip(&cuts[1..]) {
             let part = &text[start..end];
             let (parsed, _) = generated::parse_tree(part, &mut Builder::new(part));
@@ -98,7 +99,7 @@ impl Tree {
                 }
             }
         };
-        parent.children().filter_map(copy).collect()
+        parent.children().filter_map(copy).into_list()
     }
 }
 
@@ -111,7 +112,7 @@ fn mapped(span: Span, moved: Moved) -> Span {
 
 impl Node {
     fn copy(&self, moved: Moved) -> Node {
-        let children = self.children.iter().map(|child| child.copy(moved)).collect();
+        let children = self.children.iter().map(|child| child.copy(moved)).into_list();
         Node { kind: self.kind, span: mapped(self.span, moved), children }
     }
 
