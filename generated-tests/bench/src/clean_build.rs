@@ -7,6 +7,7 @@ use std::time::{Duration, Instant};
 use crate::corpus::in_repository;
 use crate::process::{build, cargo, succeed};
 use crate::table::{Table, Target};
+use crate::timing::Rounds;
 use crate::{Experiment, Result};
 
 struct Package {
@@ -92,18 +93,25 @@ impl Package {
 }
 
 impl Experiment for CleanBuild {
-    fn report(&self, _budget: Duration) -> Result<()> {
-        let (ours, theirs) = (self.rdtgen.cost()?, self.lalrpop.cost()?);
+    fn report(&self, budget: Duration) -> Result<()> {
+        let (packages, mut crates) = ([&self.rdtgen, &self.lalrpop], [0; 2]);
+        let rounds = Rounds::self_timed(packages.len(), budget, |job| {
+            let cost = packages[job].cost()?;
+            crates[job] = cost.crates;
+            Ok(cost.seconds)
+        })?;
         let mut table = Table::new(["", "seconds", "over LALRPOP's", "target", "crates", "target"]);
-        for (name, cost, time, crates) in [
-            ("rdtgen", &ours, Target::AtMost(1.0), Target::AtMost(35.0)),
-            ("LALRPOP", &theirs, Target::None, Target::None),
+        for (job, name, time, most) in [
+            (0, "rdtgen", Target::AtMost(1.0), Target::AtMost(35.0)),
+            (1, "LALRPOP", Target::None, Target::None),
         ] {
-            let judged =
-                [time.judge(cost.seconds / theirs.seconds, "×"), crates.judge(cost.crates as f64, "")];
-            table.row(name, [format!("{:.1}", cost.seconds)].into_iter().chain(judged.concat()));
+            let judged = [time.judge(rounds.ratio(job, 1), "×"), most.judge(crates[job] as f64, "")];
+            table.row(name, [format!("{:.1}", rounds.seconds(job))].into_iter().chain(judged.concat()));
         }
-        println!("{table}\nOne build of each. The count of crates leaves out the one being built.\n");
+        println!(
+            "{table}\nThe count of crates leaves out the one being built. Rounds: {}.\n",
+            rounds.count()
+        );
         Ok(())
     }
 
